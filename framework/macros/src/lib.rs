@@ -1,0 +1,1 @@
+//! The attributes that declare heurikit plugins and their parameters.

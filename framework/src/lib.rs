@@ -1,0 +1,7 @@
+//! The traits, registry, recipes, engine and search loops of heurikit.
+
+mod error;
+pub mod random;
+pub mod text;
+
+pub use error::{Error, Result};

@@ -1,0 +1,125 @@
+//! Seeded random streams. Every stream derives from the run's seed and a position in the search,
+//! never from a thread or the clock.
+
+use std::convert::Infallible;
+
+use rand::{Rng as _, RngExt, SeedableRng, TryRng};
+use rand_xoshiro::Xoshiro256PlusPlus;
+
+/// A xoshiro256++ stream.
+///
+/// The sampling methods are written out here, so that a seed gives the same values whatever
+/// version of `rand` is linked. `Rng` also implements `rand`'s generator trait, for its
+/// distributions.
+#[derive(Clone, Debug)]
+pub struct Rng(Xoshiro256PlusPlus);
+
+impl Rng {
+    /// The stream of `seed`.
+    #[inline]
+    pub fn new(seed: u64) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+    }
+
+    /// An independent stream of `seed` for each `position`, such as `[iteration, ant]`.
+    #[inline]
+    pub fn at(seed: u64, position: &[u64]) -> Self {
+        Self::new(
+            position.iter().fold(mix(seed), |key, &part| mix(key ^ mix(part).rotate_left(17))),
+        )
+    }
+
+    /// 64 random bits.
+    #[inline]
+    pub fn bits(&mut self) -> u64 {
+        self.0.next_u64()
+    }
+
+    /// A whole number in `0..count`; 0 when `count` is 0.
+    #[inline]
+    pub fn below(&mut self, count: usize) -> usize {
+        ((u128::from(self.bits()) * count as u128) >> 64) as usize
+    }
+
+    /// Two different whole numbers in `0..count`; both 0 when `count` is below 2.
+    #[inline]
+    pub fn two_below(&mut self, count: usize) -> (usize, usize) {
+        if count < 2 {
+            return (0, 0);
+        }
+        let (first, second) = (self.below(count), self.below(count - 1));
+        (first, second + usize::from(second >= first))
+    }
+
+    /// A number in `[0, 1)`.
+    #[inline]
+    pub fn unit(&mut self) -> f64 {
+        (self.bits() >> 11) as f64 / (1u64 << 53) as f64
+    }
+
+    /// True with the given probability.
+    #[inline]
+    pub fn chance(&mut self, probability: f64) -> bool {
+        self.unit() < probability
+    }
+
+    /// A draw from the standard normal distribution.
+    pub fn normal(&mut self) -> f64 {
+        let radius = (-2.0 * (1.0 - self.unit()).ln()).sqrt();
+        radius * (std::f64::consts::TAU * self.unit()).cos()
+    }
+
+    /// One of `items`, each as likely as the next.
+    #[inline]
+    pub fn pick<'a, T>(&mut self, items: &'a [T]) -> Option<&'a T> {
+        items.get(self.below(items.len()))
+    }
+
+    /// An index drawn in proportion to `weights`; uniform where they have no positive, finite sum.
+    #[inline]
+    pub fn weighted(&mut self, weights: &[f64]) -> usize {
+        let total: f64 = weights.iter().sum();
+        if !(total > 0.0 && total.is_finite()) {
+            return self.below(weights.len());
+        }
+        let mut left = self.unit() * total;
+        let drawn = weights.iter().position(|weight| {
+            left -= weight;
+            left < 0.0
+        });
+        drawn.or_else(|| weights.iter().rposition(|&weight| weight > 0.0)).unwrap_or(0)
+    }
+
+    /// Puts `items` in a random order.
+    pub fn shuffle<T>(&mut self, items: &mut [T]) {
+        for last in (1..items.len()).rev() {
+            items.swap(last, self.below(last + 1));
+        }
+    }
+}
+
+impl TryRng for Rng {
+    type Error = Infallible;
+
+    fn try_next_u32(&mut self) -> Result<u32, Infallible> {
+        Ok(self.0.next_u32())
+    }
+
+    fn try_next_u64(&mut self) -> Result<u64, Infallible> {
+        Ok(self.bits())
+    }
+
+    fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
+        self.0.fill(bytes);
+        Ok(())
+    }
+}
+
+/// Scatters the bits of `key` (the SplitMix64 step): a hash for keyed noise and for seeds.
+#[inline]
+pub fn mix(key: u64) -> u64 {
+    let mut bits = key.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ (bits >> 31)
+}

@@ -1,0 +1,143 @@
+//! The one layer through which recipes, instances and solutions are read, and files are written.
+
+mod decode;
+mod write;
+
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+pub use write::{write_whole, write_whole_with};
+
+use crate::{Error, Result};
+
+/// The largest input file, in bytes.
+const LARGEST_FILE: u64 = 1 << 30;
+
+/// A decoded text file that knows its name, so that errors can point into it.
+///
+/// Byte-order marks, UTF-16, Windows-1252 and all three kinds of line end are undone on reading.
+#[derive(Clone, Debug)]
+pub struct Text {
+    path: PathBuf,
+    content: String,
+}
+
+/// A line of a [`Text`], without the space around it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Line<'a> {
+    /// The line's number in the file, from 1.
+    pub number: usize,
+    /// What the line holds.
+    pub text: &'a str,
+    file: &'a Path,
+}
+
+impl Text {
+    /// Reads and decodes the file at `path`.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let unreadable =
+            |cause| Error::input(format!("cannot read the file: {cause}")).in_file(path);
+        let too_large = || Error::input("the file is larger than the limit of 1 GiB").in_file(path);
+        let file = std::fs::File::open(path).map_err(unreadable)?;
+        if file.metadata().map_err(unreadable)?.len() > LARGEST_FILE {
+            return Err(too_large());
+        }
+        let mut bytes = Vec::new();
+        if file.take(LARGEST_FILE + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64
+            > LARGEST_FILE
+        {
+            return Err(too_large());
+        }
+        Self::decode(path, bytes)
+    }
+
+    /// Decodes `bytes` as the content of a file called `name`.
+    pub fn decode(name: impl Into<PathBuf>, bytes: Vec<u8>) -> Result<Self> {
+        let path = name.into();
+        let content = decode::to_string(bytes).map_err(|error| error.in_file(&path))?;
+        Ok(Self::new(path, content))
+    }
+
+    /// Text that is already in memory, with the name that errors give it.
+    pub fn new(name: impl Into<PathBuf>, content: impl Into<String>) -> Self {
+        Self { path: name.into(), content: decode::unify_line_ends(content.into()) }
+    }
+
+    /// The file's path.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The whole text, with `\n` line ends.
+    pub fn content(&self) -> &str {
+        &self.content
+    }
+
+    /// The lines that are not blank.
+    pub fn lines(&self) -> impl Iterator<Item = Line<'_>> + Clone {
+        let line = |(index, text): (usize, _)| Line {
+            number: index + 1,
+            text: str::trim(text),
+            file: &self.path,
+        };
+        self.content.lines().enumerate().map(line).filter(|line| !line.text.is_empty())
+    }
+
+    /// The words between white space, each with its line.
+    pub fn words(&self) -> impl Iterator<Item = (&str, Line<'_>)> + Clone {
+        self.lines().flat_map(|line| line.text.split_whitespace().map(move |word| (word, line)))
+    }
+
+    /// An input error about the file as a whole.
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        Error::input(message).in_file(&self.path)
+    }
+
+    /// An input error that points at line `number`, from 1.
+    pub fn error_on_line(&self, number: usize, message: impl Into<String>) -> Error {
+        let text = self.content.lines().nth(number.saturating_sub(1)).unwrap_or_default();
+        self.error(message).on_line(number, text)
+    }
+
+    /// An input error that points at the line which holds byte `offset` of the content.
+    pub fn error_at(&self, offset: usize, message: impl Into<String>) -> Error {
+        let before = self.content.bytes().take(offset);
+        self.error_on_line(1 + before.filter(|&byte| byte == b'\n').count(), message)
+    }
+
+    /// An input error that points at the last line, for a file that ends too soon.
+    pub fn error_at_end(&self, message: impl Into<String>) -> Error {
+        self.error_at(self.content.trim_end().len(), message)
+    }
+
+    /// Parses the text as JSON.
+    pub fn json<T: serde::de::DeserializeOwned>(&self) -> Result<T> {
+        serde_json::from_str(&self.content)
+            .map_err(|cause| self.error_on_line(cause.line().max(1), cause.to_string()))
+    }
+}
+
+impl Line<'_> {
+    /// An input error that points at this line.
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        Error::input(message).in_file(self.file).on_line(self.number, self.text)
+    }
+
+    /// Parses a `word` of this line; `what` completes "expected ...".
+    pub fn parse<T: FromStr>(&self, word: &str, what: &str) -> Result<T> {
+        word.parse().map_err(|_| self.unexpected(word, what))
+    }
+
+    /// Parses a `word` of this line as a finite number; `what` completes "expected ...".
+    pub fn finite(&self, word: &str, what: &str) -> Result<f64> {
+        let number: f64 = self.parse(word, what)?;
+        if number.is_finite() { Ok(number) } else { Err(self.unexpected(word, what)) }
+    }
+
+    fn unexpected(&self, word: &str, what: &str) -> Error {
+        self.error(format!("expected {what}, found `{word:.40}`"))
+    }
+}

@@ -1,0 +1,1 @@
+//! Benchmarks, indicators, statistics, landscape analysis and reports for heurikit.

@@ -1,0 +1,1 @@
+//! Representations for heurikit, and the operators that fit them.

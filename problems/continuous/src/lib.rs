@@ -1,0 +1,1 @@
+//! The standard continuous test problems for heurikit.

@@ -1,0 +1,1 @@
+//! Problems in any language for heurikit, evaluated by worker processes.

@@ -1,0 +1,1 @@
+//! The multi-objective knapsack problem for heurikit.

@@ -1,0 +1,1 @@
+//! Multi-tree multicast routing for heurikit.

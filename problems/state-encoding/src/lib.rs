@@ -1,0 +1,1 @@
+//! State encoding of finite state machines for heurikit.

@@ -1,0 +1,1 @@
+//! Course timetabling for heurikit.
