@@ -1,0 +1,9 @@
+//! Pareto mathematics on plain points. A set of points is a row-major slice with `dimensions`
+//! values a point; every objective is minimised, and no value is NaN.
+
+mod layer;
+mod order;
+mod sort;
+
+pub use order::lexicographic_order;
+pub use sort::{dominator_counts, non_dominated, ranks};

@@ -1,0 +1,66 @@
+//! Sorts points by packing the leading bits of a coordinate and the point's index into one
+//! integer, which sorts several times faster than floats behind an index, in 8 bytes a point.
+
+/// Runs of tied keys up to this length are settled by comparing whole points.
+const SHORT_RUN: usize = 16;
+
+/// The indices of `points` in lexicographic order; equal points stay in their given order.
+///
+/// # Panics
+///
+/// If `dimensions` is 0, or there are more than `u32::MAX` points.
+pub fn lexicographic_order(points: &[f64], dimensions: usize) -> Vec<u32> {
+    order_from(points, dimensions, 0)
+}
+
+/// The order by the objective `first`, with ties in lexicographic order.
+pub(super) fn order_from(points: &[f64], dimensions: usize, first: usize) -> Vec<u32> {
+    let count = u32::try_from(points.len() / dimensions).expect("at most u32::MAX points");
+    let index_mask = u64::from(count).next_power_of_two() - 1;
+    let mut entries: Vec<u64> = (0..u64::from(count)).collect();
+    Sorter { points, dimensions, first, index_mask }.sort(&mut entries, 0);
+    entries.iter().map(|entry| (entry & index_mask) as u32).collect()
+}
+
+struct Sorter<'a> {
+    points: &'a [f64],
+    dimensions: usize,
+    first: usize,
+    index_mask: u64,
+}
+
+impl Sorter<'_> {
+    /// Pass 0 sorts by the high bits of the first objective, pass 1 its ties by the low bits, and
+    /// pass 2 those by the high bits of the next objective.
+    fn sort(&self, entries: &mut [u64], pass: usize) {
+        let mask = self.index_mask;
+        let point = |entry: u64| &self.points[(entry & mask) as usize * self.dimensions..];
+        if entries.len() <= SHORT_RUN || pass == 3.min(2 * self.dimensions) {
+            entries.sort_unstable_by(|&a, &b| {
+                let (left, right) = (point(a), point(b));
+                let mut columns = std::iter::once(self.first).chain(0..self.dimensions);
+                match columns.find(|&column| left[column] != right[column]) {
+                    Some(column) => left[column].total_cmp(&right[column]),
+                    None => (a & mask).cmp(&(b & mask)),
+                }
+            });
+            return;
+        }
+        let column = if pass < 2 { self.first } else { usize::from(self.first == 0) };
+        let shift = if pass == 1 { 32 } else { 0 };
+        for entry in entries.iter_mut() {
+            *entry = (ordered_bits(point(*entry)[column]) << shift) & !mask | *entry & mask;
+        }
+        entries.sort_unstable();
+        for run in entries.chunk_by_mut(|a, b| a ^ b <= mask).filter(|run| run.len() > 1) {
+            self.sort(run, pass + 1);
+        }
+    }
+}
+
+/// An integer that sorts as `value` does, and is the same for both zeros.
+#[inline]
+fn ordered_bits(value: f64) -> u64 {
+    let bits = (value + 0.0).to_bits();
+    bits ^ ((bits as i64 >> 63) as u64 | 1 << 63)
+}
