@@ -1,12 +1,17 @@
 //! The one layer through which recipes, instances and solutions are read, and files are written.
 
+mod decimal;
 mod decode;
+mod records;
+mod table;
 mod write;
 
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+pub use records::CsvWriter;
+pub use table::{Column, Row, Table};
 pub use write::{write_whole, write_whole_with};
 
 use crate::{Error, Result};
