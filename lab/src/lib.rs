@@ -1,1 +1,4 @@
 //! Benchmarks, indicators, statistics, landscape analysis and reports for heurikit.
+
+pub mod plot;
+pub mod report;

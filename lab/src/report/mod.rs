@@ -1,0 +1,28 @@
+//! Reports: one offline HTML page, with no scripts.
+//!
+//! # Styles for pictures
+//!
+//! A problem's pictures and a study's figures are HTML or SVG fragments, which must escape the names
+//! they show. The page styles them as follows.
+//!
+//! | Markup | Effect |
+//! |---|---|
+//! | `svg` with a `viewBox` | shrinks to fit the page |
+//! | `table` | ruled rows, figures aligned right, scrolls sideways when wide |
+//! | `table.grid` | a ruled grid of small, centred cells, such as a timetable |
+//! | `td.text`, `th.text` | aligned left |
+//! | `.best` | bold on pale green: the winner of a row |
+//! | `.good`, `.warn`, `.bad` | a green, amber or red background |
+//! | `.heat` with `style="--heat:0.4"` | a blue background, from none at 0 to strong at 1 |
+//! | `.note` | small grey text, for captions |
+//! | `.notice` | an amber box, for what the reader must not miss |
+//! | `div.row` | lays its children side by side, and wraps them |
+//! | `figure` with `figcaption` | a picture under a small heading |
+//! | `var(--c0)` to `var(--c9)` | the colours of [`plot::colour`](crate::plot::colour) |
+//! | `var(--ink)`, `var(--muted)`, `var(--line)` | the colours of text, captions and rules |
+
+mod number;
+mod table;
+
+pub use number::number;
+pub use table::{Cell, Table};

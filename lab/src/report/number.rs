@@ -1,0 +1,41 @@
+//! Numbers as a reader wants them.
+
+/// `value` for a table or a caption: five significant digits, or all those before the point, with
+/// commas between thousands. What is not a number shows as a dash.
+pub fn number(value: f64) -> String {
+    let size = value.abs();
+    if value.is_nan() {
+        return "–".to_owned();
+    } else if value.is_infinite() {
+        return if value > 0.0 { "∞" } else { "-∞" }.to_owned();
+    } else if size == 0.0 {
+        return "0".to_owned();
+    } else if !(1e-4..1e15).contains(&size) {
+        return format!("{value:.2e}");
+    }
+    let digits = format!("{size:.*}", (4.0 - size.log10().floor()).max(0.0) as usize);
+    let (whole, fraction) = digits.split_once('.').unwrap_or((&digits, ""));
+    let mut text = String::from(if value < 0.0 { "-" } else { "" });
+    for (index, digit) in whole.char_indices() {
+        if index > 0 && (whole.len() - index) % 3 == 0 {
+            text.push(',');
+        }
+        text.push(digit);
+    }
+    match fraction.trim_end_matches('0') {
+        "" => text,
+        fraction => format!("{text}.{fraction}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::number;
+
+    #[test]
+    fn numbers_keep_their_whole_part_and_five_digits() {
+        let values = [1234567.8, -21282.0, 0.869_712_3, 2.5, 999.999_9, 1.234e-7, -0.0];
+        let expected = ["1,234,568", "-21,282", "0.86971", "2.5", "1,000", "1.23e-7", "0"];
+        assert_eq!(values.map(number), expected);
+    }
+}

@@ -1,0 +1,178 @@
+//! A table of text and figures, written as HTML, Markdown or LaTeX. Names stay text in each.
+
+use maud::html;
+
+use super::number;
+
+/// A table with a header row.
+///
+/// ```
+/// use heurikit_lab::report::{Cell, Table};
+///
+/// let mut table = Table::new(["algorithm", "rejected, %"]);
+/// table.row([Cell::text("mmma"), Cell::number(7.75).best(true)]);
+/// assert!(table.html().contains("7.75"));
+/// ```
+#[derive(Clone, Debug)]
+pub struct Table {
+    header: Vec<String>,
+    rows: Vec<Vec<Cell>>,
+}
+
+/// One cell of a [`Table`].
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Cell {
+    content: String,
+    note: String,
+    is_text: bool,
+    best: bool,
+}
+
+impl Cell {
+    /// Words, aligned left.
+    pub fn text(text: impl Into<String>) -> Self {
+        Self { is_text: true, ..Self::figure(text) }
+    }
+
+    /// A value as [`number`] writes it, aligned right.
+    pub fn number(value: f64) -> Self {
+        Self::figure(number(value))
+    }
+
+    /// A figure that is already formatted, aligned right.
+    pub fn figure(text: impl Into<String>) -> Self {
+        Self { content: text.into(), ..Self::default() }
+    }
+
+    /// Adds small print, such as an interval.
+    pub fn note(self, note: impl Into<String>) -> Self {
+        Self { note: note.into(), ..self }
+    }
+
+    /// Marks the cell as a winner, or not.
+    pub fn best(self, best: bool) -> Self {
+        Self { best, ..self }
+    }
+
+    /// The cell in a markup language, given how that escapes text and opens and closes bold.
+    fn marked_up(&self, escape: fn(&str) -> String, bold: [&str; 2]) -> String {
+        let [open, close] = if self.best { bold } else { ["", ""] };
+        let cell = format!("{open}{}{close} {}", escape(&self.content), escape(&self.note));
+        cell.trim_end().to_owned()
+    }
+}
+
+impl Table {
+    /// A table with these column names, and no rows yet.
+    pub fn new(header: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { header: header.into_iter().map(Into::into).collect(), rows: Vec::new() }
+    }
+
+    /// Adds a row, padded or cut to the header's length.
+    pub fn row(&mut self, cells: impl IntoIterator<Item = Cell>) {
+        let mut row: Vec<Cell> = cells.into_iter().collect();
+        row.resize(self.header.len(), Cell::default());
+        self.rows.push(row);
+    }
+
+    fn holds_text(&self, column: usize) -> bool {
+        self.rows.first().is_some_and(|row| row[column].is_text)
+    }
+
+    /// The table as an HTML fragment for a report.
+    pub fn html(&self) -> String {
+        html! {
+            table {
+                thead { tr {
+                    @for (column, name) in self.header.iter().enumerate() {
+                        th class=[self.holds_text(column).then_some("text")] { (name) }
+                    }
+                } }
+                tbody { @for row in &self.rows { tr { @for cell in row {
+                    td class=[cell.best.then_some("best").or(cell.is_text.then_some("text"))] {
+                        (cell.content)
+                        @if !cell.note.is_empty() { " " small { (cell.note) } }
+                    }
+                } } } }
+            }
+        }
+        .into_string()
+    }
+
+    /// The table in GitHub's Markdown.
+    pub fn markdown(&self) -> String {
+        let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
+        let alignment = |column| if self.holds_text(column) { ":--" } else { "--:" }.to_owned();
+        let mut text = line(self.header.iter().map(|name| markdown_text(name)).collect());
+        text += &line((0..self.header.len()).map(alignment).collect());
+        for row in &self.rows {
+            text +=
+                &line(row.iter().map(|cell| cell.marked_up(markdown_text, ["**"; 2])).collect());
+        }
+        text
+    }
+
+    /// The table as a LaTeX `tabular`, which needs the `booktabs` package.
+    pub fn latex(&self) -> String {
+        // The braces keep a row that opens with `[` or `*` from being read as part of the `\\`.
+        let line = |cells: Vec<String>| format!("{{}}{} \\\\\n", cells.join(" & "));
+        let alignment = |column| if self.holds_text(column) { 'l' } else { 'r' };
+        let columns: String = (0..self.header.len()).map(alignment).collect();
+        let mut text = format!("\\begin{{tabular}}{{{columns}}}\n\\toprule\n");
+        text += &line(self.header.iter().map(|name| latex_text(name)).collect());
+        text += "\\midrule\n";
+        for row in &self.rows {
+            let cells = row.iter().map(|cell| cell.marked_up(latex_text, ["\\textbf{", "}"]));
+            text += &line(cells.collect());
+        }
+        text + "\\bottomrule\n\\end{tabular}\n"
+    }
+}
+
+fn markdown_text(text: &str) -> String {
+    let mut escaped = String::new();
+    for character in text.chars() {
+        if "\\`*_[]<>|&~$".contains(character) {
+            escaped.push('\\');
+        }
+        escaped.push(if character.is_control() { ' ' } else { character });
+    }
+    escaped
+}
+
+fn latex_text(text: &str) -> String {
+    let escape = |character: char| match character {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{character}"),
+        '\\' => "\\textbackslash{}".to_owned(),
+        '~' => "\\textasciitilde{}".to_owned(),
+        '^' => "\\textasciicircum{}".to_owned(),
+        '|' => "\\textbar{}".to_owned(),
+        '<' | '>' => format!("${character}$"),
+        '∞' => "$\\infty$".to_owned(),
+        '≈' => "$\\approx$".to_owned(),
+        '−' => "$-$".to_owned(),
+        '–' => "--".to_owned(),
+        _ if character.is_control() => " ".to_owned(),
+        _ => character.to_string(),
+    };
+    text.chars().map(escape).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn names_stay_text_in_every_format() {
+        let mut table = Table::new(["name", "gap, %"]);
+        table.row([Cell::text("<b>|\\input{x}_\n"), Cell::number(1.5).note("[1, 2]").best(true)]);
+        assert!(table.html().contains("&lt;b&gt;|"));
+        assert_eq!(
+            table.markdown().lines().last(),
+            Some(r"| \<b\>\|\\input{x}\_ | **1.5** \[1, 2\] |")
+        );
+        let row = r"{}$<$b$>$\textbar{}\textbackslash{}input\{x\}\_ & \textbf{1.5} [1, 2] \\";
+        assert_eq!(table.latex().lines().nth(4), Some(row));
+    }
+}
