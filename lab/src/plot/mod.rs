@@ -8,13 +8,17 @@
 //! assert!(svg.starts_with("<svg"));
 //! ```
 
+mod boxes;
 mod canvas;
 mod chart;
+mod critical;
 mod layer;
 mod parallel;
 mod scale;
 
+pub use boxes::box_plot;
 pub use chart::Chart;
+pub use critical::critical_difference;
 pub use parallel::parallel_coordinates;
 
 const PALETTE: [&str; 10] = [

@@ -22,7 +22,9 @@ fn ticks_are_round_and_distinct() {
 fn names_stay_text() {
     let name = "</svg><script>\u{1}\"";
     let chart = Chart::new(name, name).points(name, [(1.0, 2.0)]).svg();
-    for svg in [chart, parallel_coordinates(&[name, name], &[[1.0, 2.0]])] {
+    let parallel = parallel_coordinates(&[name, name], &[[1.0, 2.0]]);
+    let ranks = critical_difference(&[(name, 1.0), (name, 2.0)], 0.5);
+    for svg in [chart, parallel, ranks, box_plot(name, &[(name, [1.0])])] {
         assert!(!svg.contains("<script") && !svg.contains('\u{1}'));
         assert!(svg.contains("&lt;script&gt;"));
     }
@@ -55,8 +57,14 @@ fn awkward_numbers_never_reach_the_picture() {
         let chart = Chart::new("x", "y").points("a", points.clone()).steps("b", points.clone());
         let rows: Vec<_> = points.iter().map(|&(x, y)| [x, y]).collect();
         let parallel = parallel_coordinates(&["x", "y"], &rows);
-        for svg in [chart.svg(), chart.log_x().log_y().svg(), parallel] {
+        let boxes = box_plot("x", &[("a", rows.concat())]);
+        for svg in [chart.svg(), chart.log_x().log_y().svg(), parallel, boxes] {
             assert!(!svg.contains("NaN") && !svg.contains("inf"), "{points:?}: {svg}");
         }
     }
+}
+
+#[test]
+fn bars_join_the_longest_groups_that_cannot_be_told_apart() {
+    assert_eq!(critical::groups(&[1.0, 1.5, 1.9, 2.6, 5.0], 1.0), [0..3, 2..4]);
 }
