@@ -1,0 +1,254 @@
+//! Exact hypervolume: dimension sweeps in two and three objectives (Beume et al., 2009), and above
+//! them the WFG algorithm with slicing (While, Bradstreet and Barone, 2012).
+//!
+//! Points are first turned into their distances from the reference point, so that each is the far
+//! corner of a box at the origin, and larger is better.
+
+use std::collections::BTreeMap;
+
+use heurikit_framework::{Error, Result};
+
+use super::points::{Points, finite};
+
+/// The volume that `points` dominate and `reference` bounds.
+///
+/// A point that is not better than `reference` in every objective adds nothing. Takes O(N log N)
+/// time up to three objectives; above, the worst case grows exponentially with their number.
+pub fn hypervolume(points: &Points, reference: &[f64]) -> Result<f64> {
+    let dimensions = points.dimensions();
+    points.check_dimensions("the reference point", reference.len())?;
+    if !reference.iter().all(|bound| bound.is_finite()) {
+        return Err(Error::input("the reference point is not finite"));
+    }
+    let mut corners = Vec::with_capacity(points.values().len());
+    for point in points.rows().filter(|point| point.iter().zip(reference).all(|(x, r)| x < r)) {
+        corners.extend(point.iter().zip(reference).map(|(value, bound)| bound - value));
+    }
+    let mut levels = vec![Level::default(); dimensions];
+    finite(volume(&mut corners, dimensions, &mut levels))
+}
+
+/// The buffers of one depth of the recursion.
+#[derive(Clone, Default)]
+struct Level {
+    order: Vec<(f64, usize)>,
+    front: Vec<f64>,
+    limited: Vec<f64>,
+    corner: Vec<f64>,
+    steps: Vec<[f64; 2]>,
+}
+
+/// Up to this many points, shifting a sorted list beats a search tree.
+const LIST_POINTS: usize = 4096;
+
+/// The volume of the union of the boxes from the origin to `corners`.
+fn volume(corners: &mut [f64], dimensions: usize, levels: &mut [Level]) -> f64 {
+    match dimensions {
+        _ if corners.is_empty() => 0.0,
+        _ if corners.len() == dimensions => corners.iter().product(),
+        1 => corners.iter().copied().fold(0.0, f64::max),
+        2 => area(corners.as_chunks_mut().0),
+        3 => {
+            let corners: &mut [[f64; 3]] = corners.as_chunks_mut().0;
+            corners.sort_unstable_by_key(|corner| !corner[2].to_bits());
+            if corners.len() <= LIST_POINTS {
+                sweep_with_list(corners, &mut levels[0].steps)
+            } else {
+                sweep_with_tree(corners)
+            }
+        }
+        // Each arm is compiled with its loops unrolled.
+        4 => slices(corners, 4, levels),
+        5 => slices(corners, 5, levels),
+        6 => slices(corners, 6, levels),
+        7 => slices(corners, 7, levels),
+        _ => slices(corners, dimensions, levels),
+    }
+}
+
+// Corners are positive, so their bits sort as they do.
+fn area(corners: &mut [[f64; 2]]) -> f64 {
+    corners.sort_unstable_by_key(|corner| !corner[0].to_bits());
+    let (mut area, mut height) = (0.0, 0.0);
+    for &[x, y] in corners.iter() {
+        if y > height {
+            area += x * (y - height);
+            height = y;
+        }
+    }
+    area
+}
+
+/// Sweeps from the top down. `steps` outlines the cross-section, rising in x and falling in y; the
+/// area that a corner adds to it stays for the whole of that corner's height.
+fn sweep_with_list(corners: &[[f64; 3]], steps: &mut Vec<[f64; 2]>) -> f64 {
+    steps.clear();
+    steps.extend([[0.0, f64::INFINITY], [f64::INFINITY, 0.0]]);
+    let mut volume = 0.0;
+    for &[x, y, z] in corners {
+        let end = steps.partition_point(|step| step[0] < x);
+        let (mut start, mut right, mut floor, mut added) = (end, x, steps[end][1], 0.0);
+        if floor >= y {
+            continue;
+        }
+        loop {
+            let [left, top] = steps[start - 1];
+            added += (right - left) * (y - floor);
+            if top >= y {
+                break;
+            }
+            (start, right, floor) = (start - 1, left, top);
+        }
+        if start == end {
+            steps.insert(start, [x, y]);
+        } else {
+            steps[start] = [x, y];
+            steps.drain(start + 1..end);
+        }
+        volume += added * z;
+    }
+    volume
+}
+
+/// The same sweep, with the steps in a search tree.
+fn sweep_with_tree(corners: &[[f64; 3]]) -> f64 {
+    let mut steps = BTreeMap::new();
+    let mut volume = 0.0;
+    for &[x, y, z] in corners {
+        let mut floor = steps.range(x.to_bits()..).next().map_or(0.0, |(_, &top)| top);
+        if floor >= y {
+            continue;
+        }
+        let (mut right, mut added) = (x, 0.0);
+        loop {
+            let before = steps.range(..x.to_bits()).next_back();
+            let (left, top) = before.map_or((0, f64::INFINITY), |(&left, &top)| (left, top));
+            added += (right - f64::from_bits(left)) * (y - floor);
+            if top >= y {
+                break;
+            }
+            steps.remove(&left);
+            (right, floor) = (f64::from_bits(left), top);
+        }
+        steps.insert(x.to_bits(), y);
+        volume += added * z;
+    }
+    volume
+}
+
+/// Sweeps the last objective from the top down. What a box adds to the cross-section is its own
+/// base less the part that the boxes before it cover, which is a volume in one dimension fewer.
+#[inline(always)]
+fn slices(corners: &[f64], dimensions: usize, levels: &mut [Level]) -> f64 {
+    let width = dimensions - 1;
+    let (Level { order, front, limited, corner, .. }, deeper) =
+        levels.split_first_mut().expect("a level for each dimension");
+    order.clear();
+    order.extend(corners.chunks_exact(dimensions).map(|corner| corner[width]).zip(0..));
+    order.sort_unstable_by_key(|&(height, _)| !height.to_bits());
+    front.clear();
+    corner.resize(width, 0.0);
+    let corner = &mut corner[..width];
+    let mut total = 0.0;
+    for &(height, index) in order.iter() {
+        let base = &corners[index * dimensions..][..width];
+        if front.chunks_exact(width).any(|earlier| contains(earlier, base)) {
+            continue;
+        }
+        limited.clear();
+        // The latest boxes overlap this one most, and so rule out most of the others.
+        for earlier in front.rchunks_exact(width) {
+            for axis in 0..width {
+                corner[axis] = if earlier[axis] < base[axis] { earlier[axis] } else { base[axis] };
+            }
+            match limited.chunks_exact(width).position(|kept| contains(kept, corner)) {
+                Some(0) => {}
+                // Boxes that often contain others drift to the start of the search.
+                Some(at) => {
+                    (0..width).for_each(|i| limited.swap(at / 2 * width + i, at * width + i))
+                }
+                None => add(limited, corner),
+            }
+        }
+        total += height * (base.iter().product::<f64>() - volume(limited, width, deeper));
+        add(front, base);
+    }
+    total
+}
+
+#[inline(always)]
+fn contains(outer: &[f64], inner: &[f64]) -> bool {
+    outer.iter().zip(inner).fold(true, |all, (outer, inner)| all & (outer >= inner))
+}
+
+/// Adds `corner` to `boxes`, and drops those that it contains.
+#[inline(always)]
+fn add(boxes: &mut Vec<f64>, corner: &[f64]) {
+    let width = corner.len();
+    let mut kept = 0;
+    for start in (0..boxes.len() / width).map(|index| index * width) {
+        let stays = !contains(corner, &boxes[start..start + width]);
+        boxes.copy_within(start..start + width, kept);
+        kept += width * usize::from(stays);
+    }
+    boxes.truncate(kept);
+    boxes.extend_from_slice(corner);
+}
+
+#[cfg(test)]
+mod tests {
+    use heurikit_framework::random::Rng;
+
+    use super::*;
+
+    #[test]
+    fn negative_repeated_and_outlying_points_are_handled() {
+        for rows in [
+            vec![[-1.0, -2.0, -3.0]],
+            vec![[-1.0, -2.0, -3.0]; 2],
+            vec![[-1.0, -2.0, -3.0], [-9.0, -9.0, 0.0], [-9.0, 4.0, -9.0]],
+        ] {
+            assert_eq!(hypervolume(&Points::from_rows(rows).unwrap(), &[0.0; 3]).unwrap(), 6.0);
+        }
+        assert_eq!(hypervolume(&Points::new(4, vec![]).unwrap(), &[1.0; 4]).unwrap(), 0.0);
+    }
+
+    #[test]
+    fn a_wrong_reference_or_an_overflow_is_an_error() {
+        let points = Points::from_rows([[-1e300, -1e300]]).unwrap();
+        for reference in [&[0.0][..], &[0.0, f64::NAN], &[0.0, 0.0]] {
+            assert!(hypervolume(&points, reference).unwrap_err().is_input());
+        }
+    }
+
+    #[test]
+    fn the_volume_is_the_number_of_dominated_cells_of_a_grid() {
+        let rng = &mut Rng::new(1);
+        for (dimensions, side) in [(1, 9), (2, 30), (3, 12), (4, 7), (5, 5), (6, 4), (7, 3), (9, 2)]
+        {
+            for count in [1, 2, 3, 5, 10, 20, 40, 80] {
+                let values = (0..count * dimensions).map(|_| rng.below(side) as f64).collect();
+                let points = Points::new(dimensions, values).unwrap();
+                let dominated = |cell: &usize| {
+                    let at = |axis| (cell / side.pow(axis) % side) as f64;
+                    points.rows().any(|point| point.iter().zip(0..).all(|(&x, axis)| x <= at(axis)))
+                };
+                let cells = (0..side.pow(dimensions as u32)).filter(dominated).count() as f64;
+                let doubled = Points::new(dimensions, points.values().repeat(2)).unwrap();
+                for points in [&points, &doubled] {
+                    assert_eq!(hypervolume(points, &vec![side as f64; dimensions]).unwrap(), cells);
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn a_large_simplex_has_its_tetrahedral_number_of_cells() {
+        let plane = (0..=100).flat_map(|x| (0..=100 - x).map(move |y| [x, y, 100 - x - y]));
+        let mut rows: Vec<_> = plane.map(|point| point.map(f64::from)).collect();
+        Rng::new(1).shuffle(&mut rows);
+        assert!(rows.len() > LIST_POINTS);
+        let volume = hypervolume(&Points::from_rows(rows).unwrap(), &[101.0; 3]).unwrap();
+        assert_eq!(volume, f64::from(101 * 101 * 101 - 100 * 101 * 102 / 6));
+    }
+}
