@@ -1,5 +1,5 @@
 //! Exact hypervolume: dimension sweeps in two and three objectives (Beume et al., 2009), and above
-//! them the WFG algorithm with slicing (While, Bradstreet and Barone, 2012).
+//! them divide and conquer around a pivot (Quick Hypervolume II; Jaszkiewicz, 2018).
 //!
 //! Points are first turned into their distances from the reference point, so that each is the far
 //! corner of a box at the origin, and larger is better.
@@ -24,45 +24,34 @@ pub fn hypervolume(points: &Points, reference: &[f64]) -> Result<f64> {
     for point in points.rows().filter(|point| point.iter().zip(reference).all(|(x, r)| x < r)) {
         corners.extend(point.iter().zip(reference).map(|(value, bound)| bound - value));
     }
-    let mut levels = vec![Level::default(); dimensions];
-    finite(volume(&mut corners, dimensions, &mut levels))
-}
-
-/// The buffers of one depth of the recursion.
-#[derive(Clone, Default)]
-struct Level {
-    order: Vec<(f64, usize)>,
-    front: Vec<f64>,
-    limited: Vec<f64>,
-    corner: Vec<f64>,
-    steps: Vec<[f64; 2]>,
+    finite(volume(corners, dimensions))
 }
 
 /// Up to this many points, shifting a sorted list beats a search tree.
 const LIST_POINTS: usize = 4096;
 
 /// The volume of the union of the boxes from the origin to `corners`.
-fn volume(corners: &mut [f64], dimensions: usize, levels: &mut [Level]) -> f64 {
+fn volume(mut corners: Vec<f64>, dimensions: usize) -> f64 {
     match dimensions {
         _ if corners.is_empty() => 0.0,
-        _ if corners.len() == dimensions => corners.iter().product(),
-        1 => corners.iter().copied().fold(0.0, f64::max),
+        1 => corners.into_iter().fold(0.0, f64::max),
         2 => area(corners.as_chunks_mut().0),
         3 => {
             let corners: &mut [[f64; 3]] = corners.as_chunks_mut().0;
             corners.sort_unstable_by_key(|corner| !corner[2].to_bits());
             if corners.len() <= LIST_POINTS {
-                sweep_with_list(corners, &mut levels[0].steps)
+                sweep_with_list(corners)
             } else {
                 sweep_with_tree(corners)
             }
         }
         // Each arm is compiled with its loops unrolled.
-        4 => slices(corners, 4, levels),
-        5 => slices(corners, 5, levels),
-        6 => slices(corners, 6, levels),
-        7 => slices(corners, 7, levels),
-        _ => slices(corners, dimensions, levels),
+        4 => divide(corners, 4),
+        5 => divide(corners, 5),
+        6 => divide(corners, 6),
+        7 => divide(corners, 7),
+        8 => divide(corners, 8),
+        _ => divide(corners, dimensions),
     }
 }
 
@@ -81,9 +70,8 @@ fn area(corners: &mut [[f64; 2]]) -> f64 {
 
 /// Sweeps from the top down. `steps` outlines the cross-section, rising in x and falling in y; the
 /// area that a corner adds to it stays for the whole of that corner's height.
-fn sweep_with_list(corners: &[[f64; 3]], steps: &mut Vec<[f64; 2]>) -> f64 {
-    steps.clear();
-    steps.extend([[0.0, f64::INFINITY], [f64::INFINITY, 0.0]]);
+fn sweep_with_list(corners: &[[f64; 3]]) -> f64 {
+    let mut steps = vec![[0.0, f64::INFINITY], [f64::INFINITY, 0.0]];
     let mut volume = 0.0;
     for &[x, y, z] in corners {
         let end = steps.partition_point(|step| step[0] < x);
@@ -136,63 +124,64 @@ fn sweep_with_tree(corners: &[[f64; 3]]) -> f64 {
     volume
 }
 
-/// Sweeps the last objective from the top down. What a box adds to the cross-section is its own
-/// base less the part that the boxes before it cover, which is a volume in one dimension fewer.
+/// Counts the largest box, and cuts what sticks out of it into a disjoint part for each axis. A part
+/// is moved back to the origin and waits on `stack`, where it is the same task with fewer boxes.
 #[inline(always)]
-fn slices(corners: &[f64], dimensions: usize, levels: &mut [Level]) -> f64 {
-    let width = dimensions - 1;
-    let (Level { order, front, limited, corner, .. }, deeper) =
-        levels.split_first_mut().expect("a level for each dimension");
-    order.clear();
-    order.extend(corners.chunks_exact(dimensions).map(|corner| corner[width]).zip(0..));
-    order.sort_unstable_by_key(|&(height, _)| !height.to_bits());
-    front.clear();
-    corner.resize(width, 0.0);
-    let corner = &mut corner[..width];
-    let mut total = 0.0;
-    for &(height, index) in order.iter() {
-        let base = &corners[index * dimensions..][..width];
-        if front.chunks_exact(width).any(|earlier| contains(earlier, base)) {
+fn divide(mut stack: Vec<f64>, dimensions: usize) -> f64 {
+    let size = |corner: &[f64]| corner.iter().product::<f64>();
+    let (mut starts, mut part) = (vec![0], Vec::new());
+    let (mut pivot, mut axes) = (vec![0.0; dimensions], vec![(0, 0); dimensions]);
+    let mut total = CompensatedSum::default();
+    while let Some(start) = starts.pop() {
+        if stack.len() - start <= 2 * dimensions {
+            let (first, second) = stack[start..].split_at(dimensions);
+            let overlap: f64 = first.iter().zip(second).map(|(a, b)| a.min(*b)).product();
+            total.add(size(first) + if second.is_empty() { 0.0 } else { size(second) - overlap });
+            stack.truncate(start);
             continue;
         }
-        limited.clear();
-        // The latest boxes overlap this one most, and so rule out most of the others.
-        for earlier in front.rchunks_exact(width) {
-            for axis in 0..width {
-                corner[axis] = if earlier[axis] < base[axis] { earlier[axis] } else { base[axis] };
-            }
-            match limited.chunks_exact(width).position(|kept| contains(kept, corner)) {
-                Some(0) => {}
-                // Boxes that often contain others drift to the start of the search.
-                Some(at) => {
-                    (0..width).for_each(|i| limited.swap(at / 2 * width + i, at * width + i))
+        part.clear();
+        part.extend_from_slice(&stack[start..]);
+        stack.truncate(start);
+
+        let sized = part.chunks_exact(dimensions).map(|corner| (size(corner), corner));
+        let largest = sized.fold((0.0, &part[..dimensions]), |a, b| if b.0 > a.0 { b } else { a });
+        total.add(largest.0);
+        pivot.copy_from_slice(largest.1);
+
+        // Later parts are cut on more sides, and so shed boxes sooner: the fullest goes last.
+        for (axis, entry) in axes.iter_mut().enumerate() {
+            let beyond = part.chunks_exact(dimensions).filter(|corner| corner[axis] > pivot[axis]);
+            *entry = (beyond.count(), axis);
+        }
+        axes.sort_unstable();
+        for &(_, axis) in axes.iter().filter(|(count, _)| *count > 0) {
+            starts.push(stack.len());
+            for corner in part.chunks_exact_mut(dimensions) {
+                if corner[axis] > pivot[axis] {
+                    corner[axis] -= pivot[axis];
+                    stack.extend_from_slice(corner);
+                    corner[axis] = pivot[axis];
                 }
-                None => add(limited, corner),
             }
         }
-        total += height * (base.iter().product::<f64>() - volume(limited, width, deeper));
-        add(front, base);
     }
-    total
+    total.sum
 }
 
-#[inline(always)]
-fn contains(outer: &[f64], inner: &[f64]) -> bool {
-    outer.iter().zip(inner).fold(true, |all, (outer, inner)| all & (outer >= inner))
+/// Kahan's summation: millions of tiny parts are added to a large first one.
+#[derive(Default)]
+struct CompensatedSum {
+    sum: f64,
+    excess: f64,
 }
 
-/// Adds `corner` to `boxes`, and drops those that it contains.
-#[inline(always)]
-fn add(boxes: &mut Vec<f64>, corner: &[f64]) {
-    let width = corner.len();
-    let mut kept = 0;
-    for start in (0..boxes.len() / width).map(|index| index * width) {
-        let stays = !contains(corner, &boxes[start..start + width]);
-        boxes.copy_within(start..start + width, kept);
-        kept += width * usize::from(stays);
+impl CompensatedSum {
+    fn add(&mut self, value: f64) {
+        let corrected = value - self.excess;
+        let sum = self.sum + corrected;
+        *self = Self { sum, excess: (sum - self.sum) - corrected };
     }
-    boxes.truncate(kept);
-    boxes.extend_from_slice(corner);
 }
 
 #[cfg(test)]
