@@ -18,6 +18,9 @@ struct Report {
     line: Option<(usize, String)>,
     key: Option<String>,
     help: Option<String>,
+    /// Whether `key` is a whole path from the top of the recipe.
+    anchored: bool,
+    misfit: bool,
 }
 
 /// How much of a faulty line a message quotes.
@@ -40,6 +43,34 @@ impl Error {
         let mut error = Self::input(message);
         error.0.key = Some(key.to_owned());
         error
+    }
+
+    /// A plugin does not suit the problem; `reason` completes "does not fit this problem: ...".
+    /// The message gains a list of the plugins that would.
+    pub fn misfit(reason: impl Into<String>) -> Self {
+        let mut error = Self::input(reason);
+        error.0.misfit = true;
+        error
+    }
+
+    pub(crate) fn is_unexplained_misfit(&self) -> bool {
+        self.0.misfit
+    }
+
+    /// Places an error from binding under the plugin at the dotted `path`, unless it has a place.
+    pub(crate) fn within(mut self, path: &str) -> Self {
+        if !self.0.anchored && self.0.file.is_none() && !path.is_empty() {
+            self.0.key = Some(
+                self.0.key.take().map_or_else(|| path.to_owned(), |key| format!("{path}.{key}")),
+            );
+            self.0.anchored = true;
+        }
+        self
+    }
+
+    /// The key of an error that does not yet name a file.
+    pub(crate) fn unplaced_key(&self) -> Option<&str> {
+        self.0.key.as_deref().filter(|_| self.0.file.is_none())
     }
 
     /// Names the file at fault.

@@ -1,1 +1,5 @@
-//! Representations for heurikit, and the operators that fit them.
+//! Representations for heurikit, and the operators that fit any problem using them.
+
+mod permutation;
+
+pub use permutation::Permutation;

@@ -109,8 +109,13 @@ impl Text {
 
     /// An input error that points at the line which holds byte `offset` of the content.
     pub fn error_at(&self, offset: usize, message: impl Into<String>) -> Error {
-        let before = self.content.bytes().take(offset);
-        self.error_on_line(1 + before.filter(|&byte| byte == b'\n').count(), message)
+        self.place(offset, Error::input(message))
+    }
+
+    pub(crate) fn place(&self, offset: usize, error: Error) -> Error {
+        let index = self.content.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+        let text = self.content.lines().nth(index).unwrap_or_default();
+        error.in_file(&self.path).on_line(index + 1, text)
     }
 
     /// An input error that points at the last line, for a file that ends too soon.

@@ -1,0 +1,146 @@
+//! A set of mutually non-dominated solutions, with a quick dominance test.
+
+use serde_json::Value;
+
+use super::nd_tree::NdTree;
+use crate::{Archive, BoundProblem, Individual, Result, Score, Spec, kind, plugin};
+
+/// Keeps every non-dominated solution, one per objective vector.
+///
+/// The dominance test is a binary search for two objectives and an ND-tree for more.
+#[plugin(kind::Archive, "unbounded")]
+struct Unbounded;
+
+impl Spec<kind::Archive> for Unbounded {
+    fn bind(&self, _: &BoundProblem) -> Result<Box<dyn Archive>> {
+        Ok(Box::new(Front::default()))
+    }
+}
+
+/// Keeps the non-dominated members of an evolution's current population, which is the result that
+/// the literature reports for NSGA-II and SPEA2. Under any other loop it is unbounded.
+#[plugin(kind::Archive, "population")]
+struct Population;
+
+impl Spec<kind::Archive> for Population {
+    fn bind(&self, _: &BoundProblem) -> Result<Box<dyn Archive>> {
+        Ok(Box::new(Front { mirror: true, ..Front::default() }))
+    }
+}
+
+/// The members all have the same violation, the least seen.
+#[derive(Default)]
+pub(crate) struct Front {
+    members: Vec<Individual>,
+    /// With one or two objectives: the members' costs, the first rising and the second falling.
+    stairs: Vec<[f64; 2]>,
+    /// With more.
+    tree: NdTree,
+    mirror: bool,
+}
+
+#[inline]
+fn stair(costs: &[f64]) -> Option<[f64; 2]> {
+    match *costs {
+        [only] => Some([only, 0.0]),
+        [first, second] => Some([first, second]),
+        _ => None,
+    }
+}
+
+impl Front {
+    pub(crate) fn into_members(self) -> Vec<Individual> {
+        self.members
+    }
+
+    #[inline]
+    pub(super) fn violation(&self) -> f64 {
+        self.members.first().map_or(f64::INFINITY, |member| member.score().violation())
+    }
+
+    /// Whether some member is no worse than `costs` in every one.
+    #[inline]
+    pub(super) fn covers(&self, costs: &[f64]) -> bool {
+        let Some([first, second]) = stair(costs) else { return self.tree.covers(costs) };
+        let after = self.stairs.partition_point(|stair| stair[0] <= first);
+        after > 0 && self.stairs[after - 1][1] <= second
+    }
+
+    /// Whether `costs` are no worse in every one than those of some member.
+    #[inline]
+    pub(super) fn yields_to(&self, costs: &[f64]) -> bool {
+        let Some([first, second]) = stair(costs) else { return self.tree.yields_to(costs) };
+        self.stairs
+            .get(self.stairs.partition_point(|stair| stair[0] < first))
+            .is_some_and(|stair| stair[1] >= second)
+    }
+
+    /// Keeps the members at `indices`, which rise.
+    pub(super) fn keep(&mut self, indices: &[usize]) {
+        let kept = indices.iter().map(|&index| self.members[index].clone()).collect();
+        self.restore(kept, Value::Null);
+    }
+
+    fn clear(&mut self) {
+        self.members.clear();
+        self.stairs.clear();
+        self.tree = NdTree::default();
+    }
+}
+
+impl Archive for Front {
+    #[inline]
+    fn accepts(&self, score: &Score) -> bool {
+        let violation = self.violation();
+        score.violation() < violation
+            || (score.violation() == violation && !self.covers(score.costs()))
+    }
+
+    fn insert(&mut self, individual: Individual) -> bool {
+        let score = individual.score();
+        if !self.accepts(score) {
+            return false;
+        }
+        if score.violation() < self.violation() {
+            self.clear();
+        }
+        if let Some(new) = stair(score.costs()) {
+            let from = self.stairs.partition_point(|stair| stair[0] < new[0]);
+            let beaten = self.stairs[from..].iter().take_while(|stair| stair[1] >= new[1]).count();
+            replace(&mut self.stairs, from, beaten, new);
+            replace(&mut self.members, from, beaten, individual);
+        } else {
+            for index in self.tree.insert(score.costs()) {
+                self.members.swap_remove(index);
+            }
+            self.members.push(individual);
+        }
+        true
+    }
+
+    fn members(&self) -> &[Individual] {
+        &self.members
+    }
+
+    fn restore(&mut self, members: Vec<Individual>, _: Value) {
+        self.clear();
+        for member in members {
+            self.insert(member);
+        }
+    }
+
+    fn mirrors_population(&self) -> bool {
+        self.mirror
+    }
+}
+
+/// Puts `new` in place of the `count` items at `from`.
+#[inline]
+fn replace<T>(items: &mut Vec<T>, from: usize, count: usize, new: T) {
+    if count == 0 {
+        items.insert(from, new);
+    } else {
+        items[from] = new;
+        items.drain(from + 1..from + count);
+    }
+}

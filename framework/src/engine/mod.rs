@@ -1,0 +1,25 @@
+//! The engine. It owns the loop: budgets, evaluation counts, threads, history, interruption and
+//! checkpoints.
+
+mod checkpoint;
+mod control;
+mod history;
+mod outcome;
+mod run;
+mod search;
+mod solver;
+mod stop;
+mod threads;
+mod worker;
+
+pub(crate) use checkpoint::Checkpoint;
+pub(crate) use control::Control;
+pub use history::HistoryRow;
+pub use outcome::{Outcome, Progress};
+pub use search::Search;
+pub(crate) use solver::Saving;
+pub use solver::Solver;
+pub(crate) use stop::Mark;
+pub use stop::{Stop, StoppedBy};
+pub use worker::Worker;
+pub(crate) use worker::{random_shares, spread_shares};

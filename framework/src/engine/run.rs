@@ -1,0 +1,184 @@
+//! The loop that every run goes through: start, step until a rule is met, save, conclude.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+use super::checkpoint::{self, Snapshot};
+use super::control::Control;
+use super::history::History;
+use super::stop::{Mark, Window};
+use crate::archive::Front;
+use crate::{AnyState, Archive, Outcome, Progress, Result, Search, Solver, Step, StoppedBy};
+
+/// An algorithm that evaluates nothing for this many steps is taken to have finished; it would
+/// never use up a budget of evaluations.
+const MOST_IDLE_STEPS: u64 = 1000;
+/// Checkpoints are put off so that they take at most this share of the time.
+const SAVING_SHARE: f64 = 0.03;
+
+struct Run<'a> {
+    solver: Solver<'a>,
+    history: History,
+    state: Option<AnyState>,
+    finished: bool,
+    next_save: Instant,
+}
+
+pub(super) fn run(mut solver: Solver<'_>) -> Result<Outcome> {
+    let started = solver.started.unwrap_or_else(Instant::now);
+    let snapshot = solver
+        .resume
+        .take()
+        .map(|checkpoint| checkpoint.into_snapshot(&solver.problem))
+        .transpose()?;
+    let earlier = snapshot.as_ref().map_or(0.0, |snapshot| snapshot.seconds);
+    let control = Control::new(started, earlier, solver.interrupt.clone(), solver.audit);
+    let threads = solver
+        .threads
+        .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    let mut search =
+        Search::new(solver.problem.clone(), solver.seed, solver.archive()?, control, threads);
+    search.is_study = solver.algorithm.is_study();
+
+    let next_save =
+        Instant::now() + solver.saving.as_ref().map_or(Duration::ZERO, |saving| saving.every);
+    let mut run =
+        Run { solver, history: History::default(), state: None, finished: false, next_save };
+    match snapshot {
+        Some(snapshot) => run.restore(snapshot, &mut search),
+        // From here on there is always something to resume from, however the process dies.
+        None => run.save(&search)?,
+    }
+    let window = Window::OPEN.part(Mark::default(), None, &run.solver.stop);
+    let ended = search.within(window, |search| run.steps(search));
+    Ok(run.conclude(ended, search))
+}
+
+impl Run<'_> {
+    fn steps(&mut self, search: &mut Search) -> Result<StoppedBy> {
+        loop {
+            if self.state.is_some() {
+                let finished = self.finished
+                    || (search.counters.idle_steps >= MOST_IDLE_STEPS && !search.is_study);
+                let met = self
+                    .solver
+                    .stop
+                    .met(search, Mark::default())
+                    .or(finished.then_some(StoppedBy::Finished));
+                if let Some(rule) =
+                    met.or(search.control.is_interrupted().then_some(StoppedBy::Interrupted))
+                {
+                    return Ok(rule);
+                }
+                if self.solver.saving.is_some() && Instant::now() >= self.next_save {
+                    self.save(search)?;
+                }
+            }
+            self.step(search)?;
+            if let Some(error) = search.control.fault() {
+                return Err(error.clone());
+            }
+            if search.control.is_cut() {
+                return Ok(StoppedBy::Interrupted);
+            }
+            self.history.record(search);
+            if let Some(observer) = &mut self.solver.observer {
+                observer(&Progress {
+                    search,
+                    own: self
+                        .state
+                        .as_ref()
+                        .and_then(|state| self.solver.algorithm.progress(state)),
+                });
+            }
+        }
+    }
+
+    fn step(&mut self, search: &mut Search) -> Result<()> {
+        let Solver { algorithm, warm_start, .. } = &self.solver;
+        let Some(state) = &mut self.state else {
+            let known = search.parallel(warm_start.len(), |index, worker| {
+                worker.evaluate(warm_start[index].clone())
+            });
+            search.offer(known.iter().flatten());
+            self.state = Some(algorithm.init(search)?);
+            return Ok(());
+        };
+        let before = search.evaluations();
+        search.counters.iterations += 1;
+        self.finished = algorithm.step(state, search)? == Step::Finished;
+        search.counters.idle_steps =
+            if search.evaluations() == before { search.counters.idle_steps + 1 } else { 0 };
+        Ok(())
+    }
+
+    fn save(&mut self, search: &Search) -> Result<()> {
+        let Some(saving) = &self.solver.saving else { return Ok(()) };
+        let began = Instant::now();
+        let snapshot = Snapshot {
+            counters: search.counters,
+            seconds: search.control.seconds(),
+            failures: search.control.failures.load(Relaxed),
+            history: self.history.clone(),
+            archive: search.archive().members(),
+            archive_memory: search.archive().memory(),
+            state: self.state.as_ref(),
+            finished: self.finished,
+        };
+        checkpoint::write(&saving.path, saving.identity.as_ref(), &snapshot)?;
+        self.next_save = Instant::now() + saving.every.max(began.elapsed().div_f64(SAVING_SHARE));
+        Ok(())
+    }
+
+    fn restore(&mut self, snapshot: Snapshot, search: &mut Search) {
+        search.counters = snapshot.counters;
+        search.control.failures.store(snapshot.failures, Relaxed);
+        search.archive.restore(snapshot.archive, snapshot.archive_memory);
+        (self.history, self.state, self.finished) =
+            (snapshot.history, snapshot.state, snapshot.finished);
+    }
+
+    fn conclude(mut self, ended: Result<StoppedBy>, mut search: Search) -> Outcome {
+        let seconds = search.control.seconds();
+        let history = self.history.clone().finish(&search);
+        let stopped_by = *ended.as_ref().unwrap_or(&StoppedBy::Failure);
+        // A step that failed or was cut short leaves a state that a run left alone never has.
+        let saved =
+            if ended.is_ok() && !search.control.is_cut() { self.save(&search) } else { Ok(()) };
+        let findings = self
+            .state
+            .as_mut()
+            .map_or(Ok(None), |state| self.solver.algorithm.findings(state, &mut search));
+        let error = ended.err().or(findings.as_ref().err().cloned()).or(saved.err());
+
+        let problem = search.problem().clone();
+        let mut front = Front::default();
+        front.restore(search.archive().members().to_vec(), serde_json::Value::Null);
+        let mut front = front.into_members();
+        front.sort_by(|a, b| {
+            let natural = |(index, sign): (usize, &f64)| {
+                (a.score().costs()[index] * sign).total_cmp(&(b.score().costs()[index] * sign))
+            };
+            problem
+                .signs()
+                .iter()
+                .enumerate()
+                .map(natural)
+                .find(|order| order.is_ne())
+                .unwrap_or(std::cmp::Ordering::Equal)
+        });
+        Outcome {
+            problem,
+            front,
+            seed: search.seed(),
+            evaluations: search.evaluations(),
+            failures: search.control.failures.load(Relaxed),
+            iterations: search.counters.iterations,
+            seconds,
+            stopped_by,
+            error,
+            history,
+            findings: findings.ok().flatten(),
+        }
+    }
+}

@@ -1,0 +1,286 @@
+//! The running search, as an algorithm sees it: batches of tasks, the archive and the budget.
+
+use std::panic::Location;
+use std::sync::{Arc, OnceLock};
+
+use serde::{Deserialize, Serialize};
+
+use super::control::{Control, Deadline};
+use super::stop::{Mark, Window};
+use super::threads::Threads;
+use super::worker::Batch;
+use crate::archive::Front;
+use crate::{Archive, BoundOperator, BoundProblem, Individual, Rng, Worker};
+
+/// The counts that a checkpoint carries over.
+#[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Counters {
+    pub(crate) evaluations: u64,
+    pub(crate) iterations: u64,
+    /// The random streams handed out; with the seed, this is all the random state there is.
+    streams: u64,
+    /// The entries into the archive.
+    pub(crate) entries: u64,
+    /// The iteration of the last of them.
+    pub(crate) improved_at: u64,
+    /// The steps in a row that evaluated nothing.
+    pub(super) idle_steps: u64,
+}
+
+/// The engine's side of a run, which an [`Algorithm`](crate::Algorithm) does its work through.
+pub struct Search {
+    problem: BoundProblem,
+    seed: u64,
+    pub(super) archive: Box<dyn Archive>,
+    pub(super) control: Arc<Control>,
+    threads: Threads,
+    pub(crate) counters: Counters,
+    pub(crate) window: Window,
+    pub(super) is_study: bool,
+}
+
+impl Search {
+    pub(super) fn new(
+        problem: BoundProblem,
+        seed: u64,
+        archive: Box<dyn Archive>,
+        control: Arc<Control>,
+        threads: usize,
+    ) -> Self {
+        let (threads, counters) = (Threads::new(threads), Counters::default());
+        Self {
+            problem,
+            seed,
+            archive,
+            control,
+            threads,
+            counters,
+            window: Window::OPEN,
+            is_study: false,
+        }
+    }
+
+    /// The problem.
+    pub fn problem(&self) -> &BoundProblem {
+        &self.problem
+    }
+
+    /// The run's seed.
+    pub fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The archive, whose non-dominated members become the result.
+    pub fn archive(&self) -> &dyn Archive {
+        &*self.archive
+    }
+
+    /// The evaluations so far.
+    pub fn evaluations(&self) -> u64 {
+        self.counters.evaluations
+    }
+
+    /// Counts evaluations that were done elsewhere, as by the searches inside a study.
+    pub fn count_evaluations(&mut self, evaluations: u64) {
+        self.counters.evaluations += evaluations;
+    }
+
+    /// The share of the evaluations or time of this run or phase that is spent; `None` if it has a
+    /// limit on neither.
+    pub fn progress(&self) -> Option<f64> {
+        self.window.progress(self.counters.evaluations as f64, self.control.seconds())
+    }
+
+    /// Whether the evaluations or the time are used up, or the step has to be cut short.
+    pub fn is_exhausted(&self) -> bool {
+        self.evaluations_left() == 0 || self.control.is_past(Deadline::at(self.window.seconds.end))
+    }
+
+    /// A new random stream, for the algorithm's own decisions.
+    pub fn stream(&mut self) -> Rng {
+        self.counters.streams += 1;
+        Rng::at(self.seed, &[self.counters.streams])
+    }
+
+    /// Runs `task` for each index below `tasks`, on several threads where that pays, and gives the
+    /// results in order. The workers' peers are the archive's members.
+    ///
+    /// The evaluations left are shared out evenly, and a task that would get none, or that starts
+    /// after the time is up, is left out.
+    #[track_caller]
+    pub fn parallel<T: Send>(
+        &mut self,
+        tasks: usize,
+        task: impl Fn(usize, &mut Worker) -> T + Sync,
+    ) -> Vec<T> {
+        self.batch(None, tasks, task)
+    }
+
+    /// As [`parallel`](Self::parallel), with `population` as the workers' peers.
+    #[track_caller]
+    pub fn parallel_among<T: Send>(
+        &mut self,
+        population: &[Individual],
+        tasks: usize,
+        task: impl Fn(usize, &mut Worker) -> T + Sync,
+    ) -> Vec<T> {
+        self.batch(Some(population), tasks, task)
+    }
+
+    /// Runs one task on this thread, with all the evaluations left.
+    pub fn single<T>(&mut self, task: impl FnOnce(&mut Worker) -> T) -> T {
+        let (rng, quota) = (self.stream(), self.evaluations_left());
+        let batch = Batch::new(
+            &self.problem,
+            &self.control,
+            &*self.archive,
+            None,
+            self.window,
+            self.counters,
+            1,
+        );
+        let mut worker = Worker::new(&batch, rng, quota);
+        let value = task(&mut worker);
+        let report = (value, worker.spent, worker.offers);
+        let value = self.absorb(report);
+        self.archive.settle();
+        value
+    }
+
+    #[track_caller]
+    fn batch<T: Send>(
+        &mut self,
+        population: Option<&[Individual]>,
+        tasks: usize,
+        task: impl Fn(usize, &mut Worker) -> T + Sync,
+    ) -> Vec<T> {
+        let (key, left) = (self.stream().bits(), self.evaluations_left());
+        let tasks = tasks.min(usize::try_from(left).unwrap_or(usize::MAX));
+        let batch = Batch::new(
+            &self.problem,
+            &self.control,
+            &*self.archive,
+            population,
+            self.window,
+            self.counters,
+            tasks,
+        );
+        let (each, extra) = (left / tasks.max(1) as u64, left % tasks.max(1) as u64);
+        let reports = self.threads.map(Location::caller(), tasks, |index| {
+            let rng = Rng::new(key.wrapping_add(crate::random::mix(index as u64)));
+            let mut worker = Worker::new(&batch, rng, each + u64::from((index as u64) < extra));
+            // The first task runs however late it is, so that a run always has a solution to show.
+            (index == 0 || !worker.is_exhausted())
+                .then(|| (task(index, &mut worker), worker.spent, worker.offers))
+        });
+        let mut values = Vec::with_capacity(reports.len());
+        values.extend(reports.into_iter().flatten().map(|report| self.absorb(report)));
+        self.archive.settle();
+        values
+    }
+
+    fn absorb<T>(&mut self, (value, spent, offers): (T, u64, Option<Box<Front>>)) -> T {
+        self.counters.evaluations += spent;
+        offers.iter().flat_map(|offers| offers.members()).for_each(|offer| self.insert(offer));
+        value
+    }
+
+    /// Offers `individuals` to the archive.
+    pub fn offer<'a>(&mut self, individuals: impl IntoIterator<Item = &'a Individual>) {
+        individuals.into_iter().for_each(|individual| self.insert(individual));
+        self.archive.settle();
+    }
+
+    /// Reports a generation. An archive that mirrors the population takes `survivors`; any other
+    /// is offered the `offspring`.
+    pub(crate) fn offer_generation(&mut self, offspring: &[Individual], survivors: &[Individual]) {
+        if !self.archive.mirrors_population() {
+            return self.offer(offspring);
+        }
+        if survivors
+            .iter()
+            .any(|survivor| !survivor.score().is_failed() && self.archive.accepts(survivor.score()))
+        {
+            self.counters.improved_at = self.counters.iterations;
+        }
+        let mut members: Vec<_> =
+            survivors.iter().filter(|survivor| !survivor.score().is_failed()).collect();
+        members.sort_unstable_by(|a, b| a.score().lexical(b.score()));
+        self.counters.entries += 1;
+        let stamped = members.into_iter().map(|member| member.entered(self.counters.entries));
+        self.archive.restore(stamped.collect(), serde_json::Value::Null);
+    }
+
+    fn insert(&mut self, individual: &Individual) {
+        let wanted = !individual.score().is_failed() && self.archive.accepts(individual.score());
+        if wanted && self.archive.insert(individual.entered(self.counters.entries + 1)) {
+            self.counters.entries += 1;
+            self.counters.improved_at = self.counters.iterations;
+        }
+    }
+
+    /// `count` solutions to start from, offered to the archive: a spread of its members first,
+    /// then fresh ones. There are fewer if the budget runs out.
+    pub fn starts(&mut self, count: usize, initialise: Option<&BoundOperator>) -> Vec<Individual> {
+        let members = self.archive.members();
+        let mut starts: Vec<_> = crate::archive::spread(members.len(), count)
+            .map(|index| members[index].clone())
+            .collect();
+        let fresh = self.parallel(count - starts.len(), |_, worker| worker.fresh(initialise));
+        starts.extend(fresh.into_iter().flatten());
+        self.offer(&starts);
+        starts
+    }
+
+    /// The archive's best member under `weights`.
+    pub fn best(&self, weights: &[f64]) -> Option<&Individual> {
+        crate::archive::best(self.archive.members(), weights)
+    }
+
+    /// Runs `work` with the budget narrowed to `window`.
+    pub(crate) fn within<T>(&mut self, window: Window, work: impl FnOnce(&mut Self) -> T) -> T {
+        if window.seconds.end.is_finite() {
+            self.control.keep_time();
+        }
+        let outer = std::mem::replace(&mut self.window, window);
+        let value = work(self);
+        self.window = outer;
+        value
+    }
+
+    pub(crate) fn mark(&self) -> Mark {
+        Mark {
+            evaluations: self.counters.evaluations,
+            iterations: self.counters.iterations,
+            seconds: self.control.seconds(),
+        }
+    }
+
+    fn evaluations_left(&self) -> u64 {
+        (self.window.evaluations.end as u64).saturating_sub(self.counters.evaluations)
+    }
+}
+
+impl<'a> Batch<'a> {
+    fn new(
+        problem: &'a BoundProblem,
+        control: &'a Arc<Control>,
+        archive: &'a dyn Archive,
+        population: Option<&'a [Individual]>,
+        window: Window,
+        counters: Counters,
+        tasks: usize,
+    ) -> Self {
+        let population = population.unwrap_or_else(|| archive.members());
+        Self {
+            problem,
+            control,
+            archive,
+            population,
+            window,
+            evaluations_before: counters.evaluations,
+            tasks,
+            extent: OnceLock::new(),
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! What a problem offers beyond evaluation, with the types erased.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use crate::colony::Choice;
+use crate::{
+    AnySolution, BoundNeighbourhood, ConstructionGraph, Distance, Neighbourhood, Representation,
+    Worker,
+};
+
+/// The capabilities of a problem whose solutions are `S`.
+pub struct Capabilities<S> {
+    pub(super) offered: Offered,
+    solution: PhantomData<S>,
+}
+
+#[derive(Default)]
+pub(super) struct Offered {
+    pub(super) graph: Option<BoundGraph>,
+    pub(super) neighbourhood: Option<BoundNeighbourhood>,
+    pub(super) distance: Option<BoundDistance>,
+}
+
+impl<S: Representation> Capabilities<S> {
+    /// No capabilities.
+    pub fn new() -> Self {
+        Self { offered: Offered::default(), solution: PhantomData }
+    }
+
+    /// Lets ants build solutions.
+    #[must_use]
+    pub fn graph(mut self, graph: impl ConstructionGraph<Solution = S>) -> Self {
+        self.offered.graph = Some(BoundGraph(Arc::new(graph)));
+        self
+    }
+
+    /// Sets the `standard` neighbourhood, which a local search gets when the recipe names none.
+    #[must_use]
+    pub fn neighbourhood(mut self, neighbourhood: impl Neighbourhood<Solution = S>) -> Self {
+        self.offered.neighbourhood = Some(BoundNeighbourhood::unchecked(neighbourhood));
+        self
+    }
+
+    /// Lets landscape analysis compare solutions.
+    #[must_use]
+    pub fn distance(mut self, distance: impl Distance<Solution = S>) -> Self {
+        self.offered.distance = Some(BoundDistance(Arc::new(distance)));
+        self
+    }
+}
+
+impl<S: Representation> Default for Capabilities<S> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// A problem's construction graph, as loops hold it.
+#[derive(Clone)]
+pub struct BoundGraph(Arc<dyn Graph>);
+
+type Decide<'a> = dyn FnMut(&[Choice], &mut Worker) -> usize + 'a;
+
+impl BoundGraph {
+    /// See [`ConstructionGraph::components`].
+    pub fn components(&self) -> usize {
+        self.0.components()
+    }
+
+    /// Builds a solution. At each decision, `decide` gives the index of the choice to take.
+    pub fn construct(
+        &self,
+        worker: &mut Worker,
+        mut decide: impl FnMut(&[Choice], &mut Worker) -> usize,
+    ) -> AnySolution {
+        self.0.construct(worker, &mut decide)
+    }
+
+    /// See [`ConstructionGraph::components_of`].
+    pub fn components_of(&self, solution: &AnySolution) -> Vec<usize> {
+        self.0.components_of(solution)
+    }
+}
+
+trait Graph: Send + Sync {
+    fn components(&self) -> usize;
+    fn construct(&self, worker: &mut Worker, decide: &mut Decide<'_>) -> AnySolution;
+    fn components_of(&self, solution: &AnySolution) -> Vec<usize>;
+}
+
+impl<G: ConstructionGraph> Graph for G {
+    fn components(&self) -> usize {
+        ConstructionGraph::components(self)
+    }
+
+    fn construct(&self, worker: &mut Worker, decide: &mut Decide<'_>) -> AnySolution {
+        let (mut partial, mut choices) = (self.start(worker), Vec::new());
+        loop {
+            choices.clear();
+            self.choices(&mut partial, &mut choices);
+            if choices.is_empty() {
+                return AnySolution::new(self.finish(partial, worker));
+            }
+            let taken = decide(&choices, worker);
+            self.choose(&mut partial, choices[taken].value());
+        }
+    }
+
+    fn components_of(&self, solution: &AnySolution) -> Vec<usize> {
+        ConstructionGraph::components_of(self, solution.typed())
+    }
+}
+
+/// A problem's distance between solutions, as studies hold it.
+#[derive(Clone)]
+pub struct BoundDistance(Arc<dyn Measure>);
+
+impl BoundDistance {
+    /// See [`Distance::between`].
+    pub fn between(&self, a: &AnySolution, b: &AnySolution) -> f64 {
+        self.0.between(a, b)
+    }
+}
+
+trait Measure: Send + Sync {
+    fn between(&self, a: &AnySolution, b: &AnySolution) -> f64;
+}
+
+impl<D: Distance> Measure for D {
+    fn between(&self, a: &AnySolution, b: &AnySolution) -> f64 {
+        Distance::between(self, a.typed(), b.typed())
+    }
+}

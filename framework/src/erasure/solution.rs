@@ -1,0 +1,146 @@
+//! A solution of any representation.
+
+use std::any::Any;
+use std::cell::RefCell;
+use std::fmt;
+use std::sync::Arc;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use crate::{BoundProblem, Representation, Result};
+
+trait Stored: Any + Send + Sync + erased_serde::Serialize {}
+
+impl<S: Representation> Stored for S {}
+
+/// A solution of whatever representation the problem uses. Clones share it until one changes.
+#[derive(Clone)]
+pub struct AnySolution(Arc<dyn Stored>);
+
+const CHECKED: &str = "binding has checked the representation";
+
+impl AnySolution {
+    /// Wraps `solution`.
+    #[inline]
+    pub fn new<S: Representation>(solution: S) -> Self {
+        Self(Arc::new(solution))
+    }
+
+    /// The solution, if it is an `S`.
+    #[inline]
+    pub fn get<S: Representation>(&self) -> Option<&S> {
+        (&*self.0 as &dyn Any).downcast_ref()
+    }
+
+    #[inline]
+    pub(super) fn typed<S: Representation>(&self) -> &S {
+        self.get().expect(CHECKED)
+    }
+
+    #[inline]
+    pub(super) fn typed_mut<S: Representation>(&mut self) -> &mut S {
+        if Arc::strong_count(&self.0) > 1 {
+            *self = Self::new(self.typed::<S>().clone());
+        }
+        Arc::get_mut(&mut self.0)
+            .and_then(|own| (own as &mut dyn Any).downcast_mut())
+            .expect(CHECKED)
+    }
+}
+
+impl fmt::Debug for AnySolution {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&serde_json::to_string(self).unwrap_or_default())
+    }
+}
+
+impl Serialize for AnySolution {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        erased_serde::serialize(&*self.0, out)
+    }
+}
+
+thread_local! {
+    /// Only the problem knows the type to read. Keeping it here while a checkpoint is read lets an
+    /// algorithm's state derive `Deserialize` like any other struct.
+    static READING: RefCell<Option<BoundProblem>> = const { RefCell::new(None) };
+}
+
+/// Runs `read`, during which solutions deserialise as those of `problem`.
+pub(crate) fn reading_solutions_of<T>(problem: &BoundProblem, read: impl FnOnce() -> T) -> T {
+    let outer = READING.replace(Some(problem.clone()));
+    let value = read();
+    READING.set(outer);
+    value
+}
+
+impl<'de> Deserialize<'de> for AnySolution {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        let problem = READING.with_borrow(Clone::clone);
+        let problem = problem
+            .ok_or_else(|| de::Error::custom("solutions are read only as part of a checkpoint"))?;
+        problem
+            .restore(&mut <dyn erased_serde::Deserializer>::erase(input))
+            .map_err(de::Error::custom)
+    }
+}
+
+/// A [`Representation`], or [`AnySolution`] for a neighbourhood that suits every problem. It
+/// cannot be implemented for anything else.
+pub trait SolutionType: sealed::Sealed {}
+
+impl<S: sealed::Sealed> SolutionType for S {}
+
+mod sealed {
+    use super::{AnySolution, BoundProblem, Representation, Result};
+
+    pub trait Sealed: Sized + 'static {
+        fn fits(problem: &BoundProblem) -> Result<()>;
+        fn view(solution: &AnySolution) -> &Self;
+        fn erase(self) -> AnySolution;
+    }
+
+    impl<S: Representation> Sealed for S {
+        fn fits(problem: &BoundProblem) -> Result<()> {
+            problem.space::<S>().map(drop)
+        }
+
+        fn view(solution: &AnySolution) -> &Self {
+            solution.typed()
+        }
+
+        fn erase(self) -> AnySolution {
+            AnySolution::new(self)
+        }
+    }
+
+    impl Sealed for AnySolution {
+        fn fits(_: &BoundProblem) -> Result<()> {
+            Ok(())
+        }
+
+        fn view(solution: &AnySolution) -> &Self {
+            solution
+        }
+
+        fn erase(self) -> AnySolution {
+            self
+        }
+    }
+}
+
+impl AnySolution {
+    pub(crate) fn view<S: SolutionType>(&self) -> &S {
+        S::view(self)
+    }
+
+    pub(crate) fn erase<S: SolutionType>(solution: S) -> Self {
+        solution.erase()
+    }
+}
+
+impl BoundProblem {
+    pub(super) fn takes<S: SolutionType>(&self) -> Result<()> {
+        S::fits(self)
+    }
+}

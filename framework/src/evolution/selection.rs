@@ -1,0 +1,79 @@
+//! Ways to pick parents.
+
+use super::{Pool, Selection, best_first};
+use crate::{Rng, kind, plugin};
+
+/// The fittest of a few members drawn at random.
+#[plugin(kind::Selection, "tournament")]
+struct Tournament {
+    /// How many compete; 1 picks at random.
+    #[param(default = 2, min = 1, max = 1_000)]
+    size: usize,
+}
+
+impl Selection for Tournament {
+    fn select(&self, _: Pool<'_>, fitness: &[f64], count: usize, rng: &mut Rng) -> Vec<usize> {
+        let mut winner = || {
+            let entrants = (0..self.size).map(|_| rng.below(fitness.len()));
+            entrants
+                .reduce(|best, next| if fitness[next] < fitness[best] { next } else { best })
+                .unwrap_or(0)
+        };
+        (0..count).map(|_| winner()).collect()
+    }
+}
+
+/// The roulette wheel: chances in proportion to a maximised value, or in inverse proportion to a
+/// minimised one. Where the values differ in sign, to the lead over the worst.
+#[plugin(kind::Selection, "proportional")]
+struct Proportional;
+
+impl Selection for Proportional {
+    fn select(&self, _: Pool<'_>, fitness: &[f64], count: usize, rng: &mut Rng) -> Vec<usize> {
+        let best = fitness.iter().copied().fold(f64::INFINITY, f64::min);
+        let worst = fitness.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let chance = |&value: &f64| if best > 0.0 { best / value } else { worst.max(0.0) - value };
+        spin(fitness.iter().map(chance), count, rng)
+    }
+}
+
+/// Linear ranking (Baker, 1985): chances fall evenly from the fittest to the least fit.
+#[plugin(kind::Selection, "rank")]
+struct Rank {
+    /// How many times the average chance the fittest has.
+    #[param(default = 1.8, min = 1, max = 2)]
+    pressure: f64,
+}
+
+impl Selection for Rank {
+    fn select(&self, _: Pool<'_>, fitness: &[f64], count: usize, rng: &mut Rng) -> Vec<usize> {
+        let order = best_first(fitness);
+        let fall = 2.0 * (self.pressure - 1.0) / (order.len() - 1).max(1) as f64;
+        let mut chances = vec![0.0; order.len()];
+        let mut ahead = 0;
+        for tied in order.chunk_by(|&a, &b| fitness[a] == fitness[b]) {
+            let rank = ahead as f64 + (tied.len() - 1) as f64 / 2.0;
+            tied.iter().for_each(|&member| chances[member] = self.pressure - fall * rank);
+            ahead += tied.len();
+        }
+        spin(chances.into_iter(), count, rng)
+    }
+}
+
+/// `count` indices drawn in proportion to `chances`; uniform where these have no positive sum.
+fn spin(chances: impl Iterator<Item = f64>, count: usize, rng: &mut Rng) -> Vec<usize> {
+    let mut total = 0.0;
+    let mut running = |chance: f64| {
+        total += chance;
+        total
+    };
+    let wheel: Vec<f64> = chances.map(&mut running).collect();
+    let mut draw = || match total > 0.0 && total.is_finite() {
+        true => {
+            let stop = rng.unit() * total;
+            wheel.partition_point(|&edge| edge <= stop).min(wheel.len() - 1)
+        }
+        false => rng.below(wheel.len()),
+    };
+    (0..count).map(|_| draw()).collect()
+}

@@ -1,0 +1,234 @@
+//! Tabu search (Glover, 1989): always the best move, unless it undoes a recent one.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Attributes, Change, Method, Neighbourhood, Walk, fresh, improver, start};
+use crate::compose::bind_some;
+use crate::objective::Values;
+use crate::score::given_weights;
+use crate::{
+    Algorithm, BoundAlgorithm, BoundNeighbourhood, BoundOperator, BoundProblem, Individual, Result,
+    Search, Slot, Spec, Step, Worker, kind, plugin,
+};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Rules {
+    moves: u64,
+    tenure: u32,
+    sample: Option<usize>,
+}
+
+/// Makes a number of tabu search moves, and gives the best solution that it met.
+#[plugin(kind::Operator, "tabu_search")]
+struct TabuOperator {
+    /// The moves.
+    #[param(default = "standard")]
+    neighbourhood: Slot<kind::Neighbourhood>,
+    /// The moves to make.
+    #[param(default = 100, min = 1)]
+    moves: u64,
+    /// Undoing a move is tabu for between this many moves and twice as many.
+    #[param(default = 7)]
+    tenure: u32,
+    /// The sites, drawn at random, that are scanned for each move. All if left out.
+    #[param(min = 1)]
+    sample: Option<usize>,
+}
+
+impl Spec<kind::Operator> for TabuOperator {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
+        let rules = Rules { moves: self.moves, tenure: self.tenure, sample: self.sample };
+        Ok(improver(self.neighbourhood.bind(problem)?, move |moves, start, worker| {
+            let mut memory = Memory::new(&start);
+            moves.search(Method::Tabu(rules, &mut memory), &start, worker);
+            memory.best
+        }))
+    }
+}
+
+/// Tabu search: makes the best move, even a worsening one, unless it undoes a recent move without
+/// giving the best solution yet.
+#[plugin(kind::Algorithm, "tabu_search")]
+pub struct TabuSearch {
+    /// The moves.
+    #[param(default = "standard")]
+    pub neighbourhood: Slot<kind::Neighbourhood>,
+    /// The moves of one iteration.
+    #[param(default = 100, min = 1)]
+    pub moves: u64,
+    /// Undoing a move is tabu for between this many moves and twice as many.
+    #[param(default = 7)]
+    pub tenure: u32,
+    /// The sites, drawn at random, that are scanned for each move. All if left out.
+    #[param(min = 1)]
+    pub sample: Option<usize>,
+    /// With several objectives, the weight of each. Equal if left out.
+    #[param(min = 0)]
+    pub weights: Option<Vec<f64>>,
+    /// Turns a random solution into the start, if the archive has none.
+    pub initialise: Option<Slot<kind::Operator>>,
+    /// Keeps the result.
+    #[param(default = "unbounded")]
+    pub archive: Slot<kind::Archive>,
+}
+
+impl Spec<kind::Algorithm> for TabuSearch {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
+        Ok(BoundAlgorithm::new(Searching {
+            neighbourhood: self.neighbourhood.bind(problem)?,
+            rules: Rules { moves: self.moves, tenure: self.tenure, sample: self.sample },
+            weights: given_weights(&self.weights, problem)?,
+            initialise: bind_some(&self.initialise, problem)?,
+            archive: self.archive.clone(),
+        }))
+    }
+}
+
+struct Searching {
+    neighbourhood: BoundNeighbourhood,
+    rules: Rules,
+    weights: Values,
+    initialise: Option<BoundOperator>,
+    archive: Slot<kind::Archive>,
+}
+
+impl Algorithm for Searching {
+    type State = Option<(Individual, Memory)>;
+
+    fn init(&self, search: &mut Search) -> Result<Self::State> {
+        Ok(start(search, &self.weights, self.initialise.as_ref()).map(Memory::with))
+    }
+
+    fn step(&self, state: &mut Self::State, search: &mut Search) -> Result<Step> {
+        *state = search.single(|worker| {
+            let (current, mut memory) = state.take().or_else(|| {
+                fresh(&self.weights, self.initialise.as_ref(), worker).map(Memory::with)
+            })?;
+            worker.set_weights(&self.weights);
+            let current =
+                self.neighbourhood.search(Method::Tabu(self.rules, &mut memory), &current, worker);
+            worker.offer(&memory.best);
+            Some((current, memory))
+        });
+        Ok(Step::Continue)
+    }
+
+    fn archive(&self) -> Option<&Slot<kind::Archive>> {
+        Some(&self.archive)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Memory {
+    best: Individual,
+    /// The moves made.
+    clock: u64,
+    /// Until when adding each attribute is tabu.
+    tabu: BTreeMap<u64, u64>,
+}
+
+impl Memory {
+    fn new(start: &Individual) -> Self {
+        Self { best: start.clone(), clock: 0, tabu: BTreeMap::new() }
+    }
+
+    fn with(start: Individual) -> (Individual, Self) {
+        let memory = Self::new(&start);
+        (start, memory)
+    }
+
+    fn forbids(&self, attributes: &Attributes) -> bool {
+        attributes
+            .added
+            .iter()
+            .any(|attribute| self.tabu.get(attribute).is_some_and(|&until| until > self.clock))
+    }
+}
+
+fn attributes_of<N: Neighbourhood>(
+    moves: &N,
+    state: &N::State,
+    step: &N::Move,
+    site: usize,
+) -> Attributes {
+    let mut attributes = Attributes::default();
+    moves.attributes(state, step, &mut attributes);
+    if attributes.added.is_empty() && attributes.removed.is_empty() {
+        attributes.adds(site as u64);
+        attributes.removes(site as u64);
+    }
+    attributes
+}
+
+pub(super) fn search<N: Neighbourhood>(
+    walk: &mut Walk<'_, N>,
+    rules: Rules,
+    memory: &mut Memory,
+    worker: &mut Worker,
+) {
+    for _ in 0..rules.moves {
+        if worker.is_exhausted() {
+            break;
+        }
+        memory.clock += 1;
+        let Some((step, attributes)) = best_allowed(walk, rules, memory, worker) else { continue };
+        // An impossible move is made tabu, or it would be chosen again.
+        let barred = if walk.make(&step, worker) { attributes.removed } else { attributes.added };
+        let tenure = u64::from(rules.tenure) + worker.rng().below(rules.tenure as usize + 1) as u64;
+        memory
+            .tabu
+            .extend(barred.into_iter().map(|attribute| (attribute, memory.clock + 1 + tenure)));
+        if walk.beats(memory.best.score()) {
+            memory.best = walk.individual(worker);
+        }
+        if walk.gauge.weights.len() > 1 {
+            walk.offer(worker);
+        }
+    }
+    memory.tabu.retain(|_, until| *until > memory.clock);
+}
+
+fn best_allowed<N: Neighbourhood>(
+    walk: &mut Walk<'_, N>,
+    rules: Rules,
+    memory: &Memory,
+    worker: &mut Worker,
+) -> Option<(N::Move, Attributes)> {
+    let (moves, sites, weights) = (walk.moves, walk.sites(), &walk.gauge.weights);
+    let (here, best) = (&walk.here.score, memory.best.score());
+    let to_record = Change {
+        violation: best.violation() - here.violation(),
+        cost: best.weighted(weights) - here.weighted(weights),
+    };
+    let sample = rules.sample.filter(|&sample| sample < sites);
+    let (mut chosen, mut ties): (Option<(Change, N::Move, Attributes)>, usize) = (None, 0);
+    for turn in 0..sample.unwrap_or(sites) {
+        if worker.is_exhausted() {
+            break;
+        }
+        let site = if sample.is_some() { worker.rng().below(sites) } else { turn };
+        walk.scan(site, f64::INFINITY, worker, |seen| {
+            let order = chosen
+                .as_ref()
+                .map_or(std::cmp::Ordering::Less, |(best, ..)| seen.change.compare(*best));
+            if order.is_le() {
+                let attributes = attributes_of(moves, &seen.here.state, &seen.step, site);
+                let aspires = seen
+                    .change
+                    .less(to_record)
+                    .is_below(seen.gauge.delta.bias - seen.gauge.rounding);
+                if aspires || !memory.forbids(&attributes) {
+                    ties = if order.is_lt() { 1 } else { ties + 1 };
+                    if seen.worker.rng().below(ties) == 0 {
+                        chosen = Some((seen.change, seen.step, attributes));
+                    }
+                }
+            }
+            ControlFlow::Continue(())
+        });
+    }
+    chosen.map(|(_, step, attributes)| (step, attributes))
+}

@@ -1,0 +1,284 @@
+//! The shape of a parameter: what a recipe may write for it. Checking, defaults, `describe` and
+//! the JSON Schema all read these descriptions.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::path::PathBuf;
+
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use crate::{Error, Result};
+
+/// A type that can be the value of a recipe key.
+pub trait Param: DeserializeOwned {
+    /// Whether the key may be left out without a default.
+    const OPTIONAL: bool = false;
+
+    /// What a recipe may write.
+    fn shape() -> Shape;
+}
+
+/// What a recipe may write for a key.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Shape {
+    /// `true` or `false`.
+    Boolean,
+    /// A whole number between the least and the greatest, inclusive.
+    Integer(i64, i64),
+    /// A finite number.
+    Number,
+    /// A string.
+    Text,
+    /// A file or folder, relative to the recipe. It reaches the plugin as an absolute path, and a
+    /// checkpoint notices when the file changes.
+    Path,
+    /// One of these words, each with its meaning.
+    Word(&'static [(&'static str, &'static str)]),
+    /// A list of values.
+    List(Box<Shape>),
+    /// A table with free keys.
+    Map(Box<Shape>),
+    /// A table with these keys.
+    Table(fn() -> Vec<Field>),
+    /// A plugin.
+    #[non_exhaustive]
+    Plugin {
+        /// The name of its kind.
+        kind: &'static str,
+        /// Whether it accepts the `probability` key.
+        sometimes: bool,
+    },
+    /// The first of two shapes that suits the value's TOML type.
+    Either(Box<Shape>, Box<Shape>),
+    /// Any value.
+    Any,
+}
+
+/// One key of a table.
+#[derive(Clone, Debug)]
+pub struct Field {
+    pub(crate) name: &'static str,
+    pub(crate) doc: &'static str,
+    pub(crate) shape: Shape,
+    pub(crate) default: Option<&'static str>,
+    pub(crate) optional: bool,
+    pub(crate) bounds: Bounds,
+}
+
+/// Limits on a number, or on a list and the numbers in it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Bounds {
+    pub(crate) min: Option<f64>,
+    pub(crate) max: Option<f64>,
+    pub(crate) above: Option<f64>,
+    pub(crate) below: Option<f64>,
+    pub(crate) non_empty: bool,
+}
+
+/// A value that a recipe may write in either of two ways, such as a number or a list of numbers.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub enum Either<A, B> {
+    /// The first way.
+    First(A),
+    /// The second way.
+    Second(B),
+}
+
+impl Field {
+    /// The key.
+    pub fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// What the key means.
+    pub fn doc(&self) -> &'static str {
+        self.doc
+    }
+
+    /// What a recipe may write for it.
+    pub fn shape(&self) -> &Shape {
+        &self.shape
+    }
+
+    /// The default, as TOML.
+    pub fn default(&self) -> Option<&'static str> {
+        self.default
+    }
+
+    /// Whether a recipe has to give the key.
+    pub fn is_required(&self) -> bool {
+        self.default.is_none() && !self.optional
+    }
+
+    /// The allowed range in words; empty if there is none.
+    pub fn range(&self) -> String {
+        self.bounds.to_string()
+    }
+}
+
+impl Bounds {
+    pub(crate) fn check(&self, number: f64) -> Result<(), String> {
+        if !number.is_finite() {
+            return Err(format!("expected a finite number, found {number}"));
+        }
+        let outside = self.min.is_some_and(|min| number < min)
+            || self.max.is_some_and(|max| number > max)
+            || self.above.is_some_and(|above| number <= above)
+            || self.below.is_some_and(|below| number >= below);
+        if outside { Err(format!("{number} is out of range: it must be {self}")) } else { Ok(()) }
+    }
+}
+
+impl fmt::Display for Bounds {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let limits = [
+            ("at least", self.min),
+            ("above", self.above),
+            ("at most", self.max),
+            ("below", self.below),
+        ];
+        let words: Vec<_> = limits
+            .iter()
+            .filter_map(|(word, limit)| Some(format!("{word} {}", (*limit)?)))
+            .collect();
+        out.write_str(&words.join(" and "))
+    }
+}
+
+impl fmt::Display for Shape {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Boolean => out.write_str("true or false"),
+            Self::Integer(..) => out.write_str("whole number"),
+            Self::Number => out.write_str("number"),
+            Self::Text => out.write_str("string"),
+            Self::Path => out.write_str("path"),
+            Self::Word(words) => out.write_str(
+                &words
+                    .iter()
+                    .map(|(word, _)| format!("\"{word}\""))
+                    .collect::<Vec<_>>()
+                    .join(" or "),
+            ),
+            Self::List(item) => write!(out, "list of {item}"),
+            Self::Map(item) => write!(out, "table of {item}"),
+            Self::Table(_) => out.write_str("table"),
+            Self::Plugin { kind, .. } => write!(out, "{kind} plugin"),
+            Self::Either(first, second) => write!(out, "{first} or {second}"),
+            Self::Any => out.write_str("any value"),
+        }
+    }
+}
+
+macro_rules! shapes {
+    ($($type:ty => $shape:expr,)*) => {$(
+        impl Param for $type {
+            fn shape() -> Shape {
+                $shape
+            }
+        }
+    )*};
+}
+
+shapes! {
+    bool => Shape::Boolean,
+    u8 => Shape::Integer(0, u8::MAX.into()),
+    u16 => Shape::Integer(0, u16::MAX.into()),
+    u32 => Shape::Integer(0, u32::MAX.into()),
+    u64 => Shape::Integer(0, i64::MAX),
+    // A `usize` is as a rule the size of something, so it has a ceiling even where none is declared.
+    usize => Shape::Integer(0, 1_000_000_000),
+    i32 => Shape::Integer(i32::MIN.into(), i32::MAX.into()),
+    i64 => Shape::Integer(i64::MIN, i64::MAX),
+    f64 => Shape::Number,
+    String => Shape::Text,
+    PathBuf => Shape::Path,
+    Value => Shape::Any,
+}
+
+impl<T: Param> Param for Option<T> {
+    const OPTIONAL: bool = true;
+
+    fn shape() -> Shape {
+        T::shape()
+    }
+}
+
+impl<T: Param> Param for Vec<T> {
+    fn shape() -> Shape {
+        Shape::List(Box::new(T::shape()))
+    }
+}
+
+impl<T: Param> Param for BTreeMap<String, T> {
+    fn shape() -> Shape {
+        Shape::Map(Box::new(T::shape()))
+    }
+}
+
+impl<A: Param, B: Param> Param for Either<A, B> {
+    fn shape() -> Shape {
+        Shape::Either(Box::new(A::shape()), Box::new(B::shape()))
+    }
+}
+
+/// Builds a [`Field`] for the `plugin` and `parameters` attributes.
+pub struct FieldDeclaration(Field);
+
+#[allow(missing_docs)]
+impl FieldDeclaration {
+    pub fn new<T: Param>(name: &'static str, doc: &'static str, non_empty: bool) -> Self {
+        let bounds = Bounds { non_empty, ..Bounds::default() };
+        Self(Field { name, doc, shape: T::shape(), default: None, optional: T::OPTIONAL, bounds })
+    }
+
+    pub fn default(mut self, toml: &'static str) -> Self {
+        self.0.default = Some(toml);
+        self
+    }
+
+    pub fn min(mut self, limit: f64) -> Self {
+        self.0.bounds.min = Some(limit);
+        self
+    }
+
+    pub fn max(mut self, limit: f64) -> Self {
+        self.0.bounds.max = Some(limit);
+        self
+    }
+
+    pub fn above(mut self, limit: f64) -> Self {
+        self.0.bounds.above = Some(limit);
+        self
+    }
+
+    pub fn below(mut self, limit: f64) -> Self {
+        self.0.bounds.below = Some(limit);
+        self
+    }
+
+    pub fn finish(self) -> Field {
+        self.0
+    }
+}
+
+/// Holds a value that a setter was given to the bounds of its field.
+pub fn check_bounds(field: &Field, value: &impl Serialize) -> Result<()> {
+    fn check(bounds: &Bounds, value: &Value) -> Result<(), String> {
+        match value {
+            Value::Array(items) if items.is_empty() && bounds.non_empty => {
+                Err("the list is empty".into())
+            }
+            Value::Array(items) => items.iter().try_for_each(|item| check(bounds, item)),
+            // JSON has `null` for NaN and infinity.
+            Value::Number(_) | Value::Null => bounds.check(value.as_f64().unwrap_or(f64::NAN)),
+            _ => Ok(()),
+        }
+    }
+    let value = serde_json::to_value(value).unwrap_or_default();
+    check(&field.bounds, &value).map_err(|cause| Error::parameter(field.name, cause))
+}

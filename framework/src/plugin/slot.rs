@@ -1,0 +1,140 @@
+//! A slot: the place in a recipe where any plugin of one kind can go.
+
+use std::cell::Cell;
+use std::fmt;
+use std::sync::Arc;
+
+use serde::{Deserialize, Deserializer, de};
+use serde_json::{Map, Value, json};
+
+use super::registry::Registered;
+use super::shape::FieldDeclaration;
+use super::{Field, Kind, Param, Shape, Spec, find, plugins};
+use crate::{Error, Result, recipe};
+
+/// The key under which a checked plugin table holds its own dotted path, for errors in binding.
+pub(crate) const LOCATION: &str = "@";
+pub(crate) const PROBABILITY: &str = "probability";
+
+pub(super) fn probability_field() -> Field {
+    let doc = "The chance that it is applied at all.";
+    FieldDeclaration::new::<f64>(PROBABILITY, doc, false).default("1.0").min(0.0).max(1.0).finish()
+}
+
+/// A spec of kind `K`, from a recipe or from Rust.
+pub struct Slot<K: Kind> {
+    spec: Arc<dyn Spec<K>>,
+    name: Option<&'static str>,
+    location: String,
+    probability: f64,
+}
+
+impl<K: Kind> Slot<K> {
+    /// A slot that holds `spec`, registered or not.
+    pub fn new(spec: impl Spec<K>) -> Self {
+        Self { spec: Arc::new(spec), name: None, location: String::new(), probability: 1.0 }
+    }
+
+    /// A registered plugin as a recipe would write it: a bare name such as `swap`, or an inline
+    /// table.
+    pub fn parse(toml: &str) -> Result<Self> {
+        recipe::parse_value(toml)
+    }
+
+    /// The name of the plugin, if it came from the registry.
+    pub fn name(&self) -> Option<&'static str> {
+        self.name
+    }
+
+    /// Binds the spec. An error points at the slot's place in the recipe and, if the plugin does
+    /// not fit the problem, lists those that would.
+    pub fn bind(&self, context: &K::Context) -> Result<K::Bound> {
+        let bound = self.spec.bind(context).map_err(|error| {
+            let error = match self.name {
+                Some(name) if error.is_unexplained_misfit() => {
+                    Self::explain_misfit(error, name, context)
+                }
+                _ => error,
+            };
+            error.within(&self.location)
+        })?;
+        Ok(match K::SOMETIMES {
+            Some(sometimes) if self.probability < 1.0 => sometimes(bound, self.probability),
+            _ => bound,
+        })
+    }
+
+    fn explain_misfit(error: Error, name: &str, context: &K::Context) -> Error {
+        thread_local!(static TRYING: Cell<bool> = const { Cell::new(false) });
+        // The plugins that are tried have slots of their own, which need no such list.
+        if TRYING.replace(true) {
+            return error;
+        }
+        let fits = |name: &&str| Self::parse(name).is_ok_and(|slot| slot.bind(context).is_ok());
+        let names =
+            plugins().iter().filter(|plugin| plugin.kind() == K::NAME).map(|plugin| plugin.name());
+        let fitting: Vec<_> = names.filter(fits).collect();
+        TRYING.set(false);
+        let error = Error::input(format!(
+            "the {} `{name}` does not fit this problem: {}",
+            K::NAME,
+            error.message()
+        ));
+        if fitting.is_empty() {
+            error
+        } else {
+            error.help(format!("these would fit: {}", fitting.join(", ")))
+        }
+    }
+
+    fn from_table(mut table: Map<String, Value>) -> Result<Self> {
+        let mut text = |key| {
+            table
+                .remove(key)
+                .and_then(|value| value.as_str().map(str::to_owned))
+                .unwrap_or_default()
+        };
+        let (name, location) = (text("type"), text(LOCATION));
+        let plugin = find(K::NAME, &name)?;
+        let probability =
+            K::SOMETIMES.and_then(|_| table.remove(PROBABILITY)?.as_f64()).unwrap_or(1.0);
+        let registered: Box<dyn Registered> = serde_json::from_value(json!({ plugin.tag: table }))
+            .map_err(|cause| Error::input(cause.to_string()))?;
+        Ok(Self {
+            spec: registered.erase().into_spec()?,
+            name: Some(plugin.name()),
+            location,
+            probability,
+        })
+    }
+}
+
+impl<K: Kind> Spec<K> for Slot<K> {
+    fn bind(&self, context: &K::Context) -> Result<K::Bound> {
+        Slot::bind(self, context)
+    }
+}
+
+impl<K: Kind> Param for Slot<K> {
+    fn shape() -> Shape {
+        Shape::Plugin { kind: K::NAME, sometimes: K::SOMETIMES.is_some() }
+    }
+}
+
+impl<'de, K: Kind> Deserialize<'de> for Slot<K> {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        Self::from_table(Map::deserialize(input)?).map_err(de::Error::custom)
+    }
+}
+
+impl<K: Kind> Clone for Slot<K> {
+    fn clone(&self) -> Self {
+        Self { spec: Arc::clone(&self.spec), location: self.location.clone(), ..*self }
+    }
+}
+
+impl<K: Kind> fmt::Debug for Slot<K> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(out, "{} {}", K::NAME, self.name.unwrap_or("built in Rust"))
+    }
+}

@@ -1,0 +1,125 @@
+//! What a problem has to say, and what it may offer besides.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::text::Text;
+use crate::{Capabilities, Error, Evaluation, Objective, Representation, Result, Space};
+
+/// An instance of an optimisation problem. The first three methods are all that a search needs.
+pub trait Problem: Send + Sync + Sized + 'static {
+    /// The representation of its solutions.
+    type Solution: Representation;
+
+    /// The objectives, in the order in which [`evaluate`](Self::evaluate) reports them.
+    fn objectives(&self) -> Vec<Objective>;
+
+    /// The set of well-formed solutions.
+    fn space(&self) -> Space<Self::Solution>;
+
+    /// Scores `solution`. A value that is not finite ends the run with an error.
+    fn evaluate(&self, solution: &Self::Solution) -> Evaluation;
+
+    /// Offers what some loops need: a construction graph, a neighbourhood, a distance.
+    fn capabilities(self: &Arc<Self>) -> Capabilities<Self::Solution> {
+        Capabilities::new()
+    }
+
+    /// Objective values that no solution can beat. The search stops on reaching them.
+    fn bound(&self) -> Option<Vec<f64>> {
+        None
+    }
+
+    /// What the user should know about how the instance was read. Each note is shown once.
+    fn notes(&self) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Facts about the instance, for `problem` in `result.json` and for the report.
+    fn facts(&self) -> Map<String, Value> {
+        Map::new()
+    }
+
+    /// A breakdown of the score of `solution`, for `details` in `heurikit evaluate`.
+    fn details(&self, _solution: &Self::Solution) -> Map<String, Value> {
+        Map::new()
+    }
+
+    /// `solution` as `result.json` shows it. By default, its serde form.
+    fn encode(&self, solution: &Self::Solution) -> Value {
+        serde_json::to_value(solution).unwrap_or_default()
+    }
+
+    /// The inverse of [`encode`](Self::encode).
+    fn decode(&self, json: Value) -> Result<Self::Solution> {
+        serde_json::from_value(json)
+            .map_err(|cause| Error::input(format!("this is not a solution: {cause}")))
+    }
+
+    /// Reads a solution file in the field's own format. By default, the JSON form.
+    fn read_solution(&self, text: &Text) -> Result<Self::Solution> {
+        self.decode(text.json()?).map_err(|error| error.in_file(text.path()))
+    }
+
+    /// The files for `solution`; the first is one that [`read_solution`](Self::read_solution)
+    /// reads. By default, the JSON form.
+    fn write_solution(&self, solution: &Self::Solution) -> Vec<OutputFile> {
+        vec![OutputFile::new("json", format!("{}\n", self.encode(solution)))]
+    }
+
+    /// Pictures of `solution` for the report.
+    fn figures(&self, _solution: &Self::Solution) -> Vec<Figure> {
+        Vec::new()
+    }
+}
+
+/// How far apart two solutions are, for landscape analysis.
+pub trait Distance: Send + Sync + 'static {
+    /// The representation that it measures.
+    type Solution: Representation;
+
+    /// A symmetric distance, 0 for solutions that are the same but for a symmetry.
+    fn between(&self, a: &Self::Solution, b: &Self::Solution) -> f64;
+}
+
+/// What a problem's spec is bound to. It holds nothing yet.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Setup {}
+
+/// A file for the result folder.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct OutputFile {
+    /// For a solution, what follows its number and a dot, such as `tour`. For a study, the whole
+    /// file name.
+    pub name: String,
+    /// What the file holds.
+    pub content: String,
+}
+
+impl OutputFile {
+    /// A file called `name`, or ending in it for a solution.
+    pub fn new(name: impl Into<String>, content: impl Into<String>) -> Self {
+        Self { name: name.into(), content: content.into() }
+    }
+}
+
+/// A picture or table for the report.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Figure {
+    /// The heading, as plain text.
+    pub title: String,
+    /// HTML or inline SVG. It goes into the page as it is, so names in it must be escaped.
+    pub html: String,
+}
+
+impl Figure {
+    /// A figure with a plain-text `title` and escaped `html`.
+    pub fn new(title: impl Into<String>, html: impl Into<String>) -> Self {
+        Self { title: title.into(), html: html.into() }
+    }
+}

@@ -1,0 +1,267 @@
+//! Checks a document against declared shapes and fills in the defaults.
+//!
+//! This comes before deserialisation because typetag loses positions: here every fault still has
+//! its file, line and key.
+
+use std::path::{Component, Path, PathBuf};
+
+use serde::de::DeserializeOwned;
+use serde_json::{Map, Value};
+
+use super::node::{Content, Node, Origin};
+use crate::plugin::{self, Bounds, Field, LOCATION, Param, Shape};
+use crate::{Error, Result};
+
+/// The plugin for which a list in a slot is short.
+pub(crate) const SEQUENCE: &str = "sequence";
+
+/// A document whose every key is known, typed, in range and present.
+#[derive(Clone)]
+pub(super) struct Checked {
+    pub(super) value: Value,
+    /// Each path in the document, with its dotted key.
+    pub(super) paths: Vec<(String, PathBuf)>,
+}
+
+impl Checked {
+    pub(super) fn build<T: DeserializeOwned>(&self) -> Result<T> {
+        T::deserialize(&self.value).map_err(|cause| Error::input(cause.to_string()))
+    }
+}
+
+pub(super) fn check(node: &Node, shape: &Shape) -> Result<Checked> {
+    let mut checker = Checker::default();
+    let value = checker.value(node, shape, &Bounds::default())?;
+    Ok(Checked { value, paths: checker.paths })
+}
+
+/// Checks and builds one value written as TOML.
+pub(crate) fn parse_value<T: Param>(toml: &str) -> Result<T> {
+    check(&Node::parse_value(toml, &Origin::Rust)?, &T::shape())?.build()
+}
+
+/// A declared table with every key at its default.
+///
+/// # Panics
+/// If a declared default is itself invalid, which is a bug in the declaration.
+pub fn defaults<T: Param>() -> T {
+    parse_value("{}").unwrap_or_else(|error| panic!("a declared default is invalid: {error}"))
+}
+
+#[derive(Default)]
+struct Checker {
+    key: Vec<String>,
+    paths: Vec<(String, PathBuf)>,
+}
+
+impl Checker {
+    fn fault(&self, node: &Node, error: Error) -> Error {
+        node.origin.place(error.within(&self.key.join(".")))
+    }
+
+    fn under<T>(
+        &mut self,
+        key: impl ToString,
+        check: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        self.key.push(key.to_string());
+        let checked = check(self);
+        self.key.pop();
+        checked
+    }
+
+    fn value(&mut self, node: &Node, shape: &Shape, bounds: &Bounds) -> Result<Value> {
+        let in_range = |number: f64| {
+            bounds.check(number).map_err(|cause| self.fault(node, Error::input(cause)))
+        };
+        match (shape, &node.value) {
+            (Shape::Boolean | Shape::Any, Content::Boolean(truth)) => Ok((*truth).into()),
+            (Shape::Any, Content::Integer(number)) => Ok((*number).into()),
+            (&Shape::Integer(least, greatest), _) if let Some(number) = whole_number(node) => {
+                in_range(number as f64)?;
+                if (least..=greatest).contains(&number) {
+                    return Ok(number.into());
+                }
+                let cause = format!(
+                    "{number} is out of range: it must be at least {least} and at most {greatest}"
+                );
+                Err(self.fault(node, Error::input(cause)))
+            }
+            (Shape::Number, &Content::Integer(number)) => {
+                in_range(number as f64).map(|()| (number as f64).into())
+            }
+            (Shape::Number | Shape::Any, &Content::Float(number)) => {
+                in_range(number).map(|()| number.into())
+            }
+            (Shape::Text | Shape::Any, Content::Text(text)) => Ok(text.as_str().into()),
+            // Names such as those of nodes and states are often numbers.
+            (Shape::Text, Content::Integer(number)) => Ok(number.to_string().into()),
+            (Shape::Path, Content::Text(path)) => Ok(self.path(&node.origin.folder().join(path))),
+            (Shape::Word(words), Content::Text(given)) => {
+                let words = words.iter().map(|(word, _)| *word);
+                let unknown = || {
+                    Error::input(format!("`{given}` is not a choice here"))
+                        .suggest(given, words.clone())
+                };
+                words
+                    .clone()
+                    .find(|word| word == given)
+                    .map(Value::from)
+                    .ok_or_else(|| self.fault(node, unknown()))
+            }
+            (Shape::List(_), Content::List(items)) if items.is_empty() && bounds.non_empty => {
+                Err(self.fault(node, Error::input("the list is empty")))
+            }
+            (Shape::List(item), Content::List(items)) => self.list(items, item, bounds),
+            (Shape::Any, Content::List(items)) => self.list(items, shape, bounds),
+            (Shape::Map(item), Content::Table(entries)) => self.map(entries, item, bounds),
+            (Shape::Any, Content::Table(entries)) => self.map(entries, shape, bounds),
+            (Shape::Table(fields), Content::Table(_)) => self.table(node, &fields(), Map::new()),
+            (Shape::Plugin { kind, .. }, _) if suits(shape, node) => self.plugin(node, kind),
+            (Shape::Either(first, _), _) if suits(first, node) => self.value(node, first, bounds),
+            (Shape::Either(_, second), _) if suits(second, node) => {
+                self.value(node, second, bounds)
+            }
+            _ => Err(self.fault(
+                node,
+                Error::input(format!("expected {}, found {}", expectation(shape), node.describe())),
+            )),
+        }
+    }
+
+    fn list(&mut self, items: &[Node], shape: &Shape, bounds: &Bounds) -> Result<Value> {
+        let checked =
+            |(index, item)| self.under(index, |checker| checker.value(item, shape, bounds));
+        items.iter().enumerate().map(checked).collect()
+    }
+
+    fn map(&mut self, entries: &[(String, Node)], shape: &Shape, bounds: &Bounds) -> Result<Value> {
+        let mut map = Map::new();
+        for (key, node) in entries {
+            map.insert(key.clone(), self.under(key, |checker| checker.value(node, shape, bounds))?);
+        }
+        Ok(map.into())
+    }
+
+    /// Adds `fields` to `table`, which holds the keys that are dealt with already.
+    fn table(
+        &mut self,
+        node: &Node,
+        fields: &[Field],
+        mut table: Map<String, Value>,
+    ) -> Result<Value> {
+        if let Content::Table(entries) = &node.value {
+            let known = |key: &str| {
+                (key == "type" && table.contains_key(key))
+                    || fields.iter().any(|field| field.name == key)
+            };
+            if let Some((key, stray)) = entries.iter().find(|(key, _)| !known(key)) {
+                let owner =
+                    table.get("type").and_then(Value::as_str).map(|name| format!(" of `{name}`"));
+                let error =
+                    Error::parameter(key, format!("unknown key{}", owner.unwrap_or_default()));
+                let error = if fields.is_empty() { error.help("it takes no keys") } else { error };
+                return Err(self.fault(stray, error.suggest(key, fields.iter().map(Field::name))));
+            }
+        }
+        for field in fields {
+            let default;
+            let given = match (node.get(field.name), field.default) {
+                (Some(given), _) => given,
+                (None, Some(toml)) => {
+                    default = Node::parse_value(toml, &node.origin)?;
+                    &default
+                }
+                (None, None) if field.optional => continue,
+                (None, None) => {
+                    let error = Error::parameter(field.name, "this key is missing");
+                    return Err(self.fault(node, error.help(field.doc.replace('\n', " "))));
+                }
+            };
+            let value = self
+                .under(field.name, |checker| checker.value(given, &field.shape, &field.bounds))?;
+            table.insert(field.name.to_owned(), value);
+        }
+        Ok(table.into())
+    }
+
+    fn plugin(&mut self, node: &Node, kind: &str) -> Result<Value> {
+        let name = match &node.value {
+            Content::List(_) => {
+                let mut sequence = Node::empty_table(&node.origin);
+                sequence.set(&["type"], Node::parse_value(SEQUENCE, &node.origin)?)?;
+                sequence.set(&["of"], node.clone())?;
+                return self.plugin(&sequence, kind);
+            }
+            Content::Table(_) => node.get("type").ok_or_else(|| {
+                let error = Error::parameter("type", "this key is missing");
+                self.fault(
+                    node,
+                    error.help(format!(
+                        "name the {kind} with it; `heurikit list {kind}` shows them all"
+                    )),
+                )
+            })?,
+            _ => node,
+        };
+        let Content::Text(text) = &name.value else {
+            return Err(self.fault(
+                name,
+                Error::parameter("type", format!("expected a name, found {}", name.describe())),
+            ));
+        };
+        let plugin = plugin::find(kind, text).map_err(|error| self.fault(name, error))?;
+        let mut table = Map::new();
+        table.insert("type".to_owned(), plugin.name().into());
+        table.insert(LOCATION.to_owned(), self.key.join(".").into());
+        self.table(node, &plugin.fields(), table)
+    }
+
+    fn path(&mut self, path: &Path) -> Value {
+        let path = if path.as_os_str().is_empty() { Path::new(".") } else { path };
+        let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+        // `..` may cross a link, so only the file system can resolve it.
+        let climbs = absolute.components().any(|part| part == Component::ParentDir);
+        let absolute = absolute.canonicalize().ok().filter(|_| climbs).unwrap_or(absolute);
+        let value = absolute.to_string_lossy().as_ref().into();
+        self.paths.push((self.key.join("."), absolute));
+        value
+    }
+}
+
+/// An integer, also where it is written as `1e6`.
+fn whole_number(node: &Node) -> Option<i64> {
+    match node.value {
+        Content::Integer(number) => Some(number),
+        Content::Float(number) if number.fract() == 0.0 && number.abs() < 9e18 => {
+            Some(number as i64)
+        }
+        _ => None,
+    }
+}
+
+/// Whether the TOML type of `node` is one that `shape` takes.
+fn suits(shape: &Shape, node: &Node) -> bool {
+    match (shape, &node.value) {
+        (Shape::Either(first, second), _) => suits(first, node) || suits(second, node),
+        (Shape::Integer(..), _) => whole_number(node).is_some(),
+        (Shape::Plugin { kind, .. }, Content::List(_)) => plugin::find(kind, SEQUENCE).is_ok(),
+        (Shape::Any, _)
+        | (Shape::Boolean, Content::Boolean(_))
+        | (Shape::Number, Content::Integer(_) | Content::Float(_))
+        | (Shape::Text | Shape::Path | Shape::Word(_) | Shape::Plugin { .. }, Content::Text(_))
+        | (Shape::List(_), Content::List(_))
+        | (Shape::Map(_) | Shape::Table(_) | Shape::Plugin { .. }, Content::Table(_)) => true,
+        _ => false,
+    }
+}
+
+fn expectation(shape: &Shape) -> String {
+    match shape {
+        Shape::Boolean | Shape::Word(_) => shape.to_string(),
+        Shape::Plugin { kind, .. } => {
+            format!("a plugin ({kind}), as a name or as a table with a `type`")
+        }
+        _ => format!("a {shape}"),
+    }
+}

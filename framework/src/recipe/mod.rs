@@ -1,0 +1,170 @@
+//! Recipes: TOML text, checked against the registry and bound into a [`Solver`].
+
+mod check;
+mod document;
+mod identity;
+mod node;
+mod render;
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+#[doc(hidden)]
+pub use check::defaults;
+pub(crate) use check::{SEQUENCE, parse_value};
+pub use document::Document;
+pub(crate) use identity::Identity;
+
+use crate::folder::{Output, read_solutions};
+use crate::plugin::{Field, Param, Shape};
+use crate::text::Text;
+use crate::{BoundProblem, Error, Result, Setup, Slot, Solver, Stop, kind, parameters};
+
+#[parameters]
+struct Settings {
+    /// The seed of every random stream in the search.
+    #[param(default = 1)]
+    seed: u64,
+    /// An earlier result, as its folder or its `result.json`, whose front the search starts from.
+    warm_start: Option<PathBuf>,
+    /// The problem to solve.
+    problem: Slot<kind::Problem>,
+    /// The search to run. A recipe has this or a `study`.
+    algorithm: Option<Slot<kind::Algorithm>>,
+    /// An experiment to run in place of one search.
+    study: Option<Slot<kind::Study>>,
+    /// When to stop: whichever rule is met first.
+    #[param(toml = "{}")]
+    stop: Stop,
+    /// What goes into the result folder.
+    #[param(toml = "{}")]
+    output: Output,
+}
+
+/// The top-level keys of a recipe.
+pub fn fields() -> Vec<Field> {
+    match Settings::shape() {
+        Shape::Table(fields) => fields(),
+        _ => Vec::new(),
+    }
+}
+
+/// A checked recipe, with every default filled in.
+#[derive(Clone)]
+pub struct Recipe {
+    document: Document,
+    settings: Settings,
+    checked: check::Checked,
+}
+
+impl Recipe {
+    /// Reads and checks the recipe at `path`.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::new(Document::read(path)?)
+    }
+
+    /// Checks a recipe given as text. Its paths are relative to the working directory.
+    pub fn parse(toml: &str) -> Result<Self> {
+        Self::new(Document::parse(Text::new("recipe", toml))?)
+    }
+
+    /// Checks `document` against the registry. No instance is read yet.
+    pub fn new(document: Document) -> Result<Self> {
+        let (settings, checked) = document.check()?;
+        Ok(Self { document, settings, checked })
+    }
+
+    /// This recipe with an override of the form `KEY=VALUE`, as `--set` takes.
+    pub fn with(&self, assignment: &str) -> Result<Self> {
+        let mut document = self.document.clone();
+        document.set(assignment)?;
+        Self::new(document)
+    }
+
+    /// The seed.
+    pub fn seed(&self) -> u64 {
+        self.settings.seed
+    }
+
+    /// The stop rules.
+    pub fn stop(&self) -> &Stop {
+        &self.settings.stop
+    }
+
+    /// Whether the recipe runs a study in place of one search.
+    pub fn is_study(&self) -> bool {
+        self.settings.study.is_some()
+    }
+
+    /// Every file and folder that the recipe names, as absolute paths.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.checked.paths.iter().map(|(_, path)| path.as_path())
+    }
+
+    /// The recipe as TOML, with every default, override and include filled in.
+    pub fn to_toml(&self) -> String {
+        render::to_toml(&self.checked.value)
+    }
+
+    /// Loads the problem.
+    pub fn problem(&self) -> Result<BoundProblem> {
+        self.settings.problem.bind(&Setup::default()).map_err(|error| self.document.place(error))
+    }
+
+    /// Loads the problem and binds the search to it. The solver's clock starts here.
+    pub fn solver(&self) -> Result<Solver<'static>> {
+        let started = Instant::now();
+        Ok(self.solver_for(&self.problem()?)?.started_at(started))
+    }
+
+    /// Binds the search to a problem that is loaded already.
+    pub fn solver_for(&self, problem: &BoundProblem) -> Result<Solver<'static>> {
+        self.bind(problem).map_err(|error| self.document.place(error))
+    }
+
+    fn bind(&self, problem: &BoundProblem) -> Result<Solver<'static>> {
+        let Settings { seed, warm_start, algorithm, study, stop, .. } = &self.settings;
+        let algorithm = match (algorithm, study) {
+            (Some(algorithm), None) => algorithm.bind(problem)?,
+            (None, Some(study)) => study.bind(problem)?.into_algorithm(),
+            (None, None) => {
+                let error =
+                    Error::parameter("algorithm", "the recipe needs an [algorithm] or a [study]");
+                return Err(error.help("`heurikit list algorithm` shows the algorithms"));
+            }
+            (Some(_), Some(_)) => {
+                return Err(Error::parameter(
+                    "algorithm",
+                    "a recipe with a [study] has no [algorithm] of its own",
+                ));
+            }
+        };
+        let start = warm_start.as_ref().map(|path| read_solutions(path, problem)).transpose()?;
+        let solver = Solver::bound(problem, &algorithm).seed(*seed).stop(stop.clone());
+        let solver = solver.warm_start(start.unwrap_or_default());
+        solver.check()?;
+        Ok(solver)
+    }
+
+    pub(crate) fn output(&self) -> &Output {
+        &self.settings.output
+    }
+
+    pub(crate) fn identity(&self) -> Identity {
+        Identity::of(&self.checked)
+    }
+
+    /// Fails if the settings or the files differ from those that `before` records.
+    pub(crate) fn check_unchanged(&self, before: &Identity) -> Result<()> {
+        let Some(key) = before.first_change(&self.identity()) else { return Ok(()) };
+        let error = match self.checked.paths.iter().find(|(at, _)| *at == key) {
+            Some((_, path)) if !path.exists() => format!("{} is missing", path.display()),
+            Some((_, path)) => {
+                format!("{} has changed since the checkpoint was saved", path.display())
+            }
+            None => "this setting has changed since the checkpoint was saved".to_owned(),
+        };
+        let help = "put it back as it was, or start a new run with `warm_start` set to this folder";
+        Err(self.document.place(Error::parameter(&key, error).help(help)))
+    }
+}

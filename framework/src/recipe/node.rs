@@ -1,0 +1,203 @@
+//! A TOML value that remembers where each part of it was written.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use crate::text::Text;
+use crate::{Error, Result};
+
+#[derive(Clone, Debug)]
+pub(super) struct Node {
+    pub(super) value: Content,
+    pub(super) origin: Origin,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Content {
+    Boolean(bool),
+    Integer(i64),
+    Float(f64),
+    Text(String),
+    List(Vec<Node>),
+    Table(Vec<(String, Node)>),
+}
+
+/// Where a value was written, and so where its relative paths start.
+#[derive(Clone, Debug)]
+pub(super) enum Origin {
+    File(Arc<Text>, usize),
+    /// A `--set` argument, whole.
+    Override(Arc<str>),
+    Rust,
+}
+
+impl Origin {
+    pub(super) fn place(&self, error: Error) -> Error {
+        match self {
+            Self::File(text, offset) => text.place(*offset, error),
+            Self::Override(argument) => error.in_file(format!("--set {argument}")),
+            Self::Rust => error,
+        }
+    }
+
+    /// The folder that relative paths start from.
+    pub(super) fn folder(&self) -> PathBuf {
+        match self {
+            Self::File(text, _) => text.path().parent().map(Path::to_owned).unwrap_or_default(),
+            Self::Override(_) | Self::Rust => PathBuf::new(),
+        }
+    }
+}
+
+impl Node {
+    pub(super) fn parse_file(text: Text) -> Result<Self> {
+        let text = Arc::new(text);
+        let table = DeTable::parse(text.content()).map_err(|cause| {
+            text.error_at(
+                cause.span().map_or(0, |span| span.start),
+                format!("this is not valid TOML: {}", cause.message()),
+            )
+        })?;
+        Self::convert(&DeValue::Table(table.into_inner()), 0, &|offset| {
+            Origin::File(Arc::clone(&text), offset)
+        })
+    }
+
+    /// Parses one TOML value; a bare word is a string.
+    pub(super) fn parse_value(toml: &str, origin: &Origin) -> Result<Self> {
+        let toml = toml.trim();
+        match DeValue::parse(toml) {
+            Ok(value) => Self::convert(value.get_ref(), 0, &|_| origin.clone()),
+            Err(cause) if toml.starts_with(['{', '[', '"', '\'']) => {
+                let error =
+                    Error::input(format!("this is not a valid TOML value: {}", cause.message()));
+                Err(origin.place(error.help("strings inside a table or a list need quotes")))
+            }
+            Err(_) => Ok(Self { value: Content::Text(toml.to_owned()), origin: origin.clone() }),
+        }
+    }
+
+    pub(super) fn empty_table(origin: &Origin) -> Self {
+        Self { value: Content::Table(Vec::new()), origin: origin.clone() }
+    }
+
+    fn convert(
+        value: &DeValue<'_>,
+        offset: usize,
+        origin_at: &dyn Fn(usize) -> Origin,
+    ) -> Result<Self> {
+        let origin = origin_at(offset);
+        let too_large = || origin.place(Error::input("the number is too large for TOML"));
+        let value = match value {
+            DeValue::Boolean(truth) => Content::Boolean(*truth),
+            DeValue::Integer(number) => Content::Integer(
+                i64::from_str_radix(number.as_str(), number.radix()).map_err(|_| too_large())?,
+            ),
+            DeValue::Float(number) => {
+                Content::Float(number.as_str().parse().map_err(|_| too_large())?)
+            }
+            DeValue::String(text) => Content::Text(text.to_string()),
+            DeValue::Datetime(date) => Content::Text(date.to_string()),
+            DeValue::Array(items) => {
+                let item = |item: &Spanned<DeValue<'_>>| {
+                    Self::convert(item.get_ref(), item.span().start, origin_at)
+                };
+                Content::List(items.iter().map(item).collect::<Result<_>>()?)
+            }
+            DeValue::Table(table) => {
+                let mut entries = Vec::new();
+                for (key, value) in table {
+                    let node = Self::convert(value.get_ref(), key.span().start, origin_at)?;
+                    entries.push((key.get_ref().to_string(), node));
+                }
+                Content::Table(entries)
+            }
+        };
+        Ok(Self { value, origin })
+    }
+
+    /// The entry `key` of a table, or the item of a list that `key` numbers from 0.
+    pub(super) fn get(&self, key: &str) -> Option<&Self> {
+        match &self.value {
+            Content::Table(entries) => {
+                entries.iter().find(|(name, _)| name == key).map(|(_, node)| node)
+            }
+            Content::List(items) => items.get(key.parse::<usize>().ok()?),
+            _ => None,
+        }
+    }
+
+    pub(super) fn remove(&mut self, key: &str) -> Option<Self> {
+        let Content::Table(entries) = &mut self.value else { return None };
+        Some(entries.remove(entries.iter().position(|(name, _)| name == key)?).1)
+    }
+
+    /// Puts `node` at `path`, making the tables on the way.
+    pub(super) fn set(&mut self, path: &[&str], node: Self) -> Result<()> {
+        let Some((&key, rest)) = path.split_first() else {
+            *self = node;
+            return Ok(());
+        };
+        if matches!(self.value, Content::Text(_)) {
+            // A bare plugin name is short for a table with that `type`.
+            self.value = Content::Table(vec![("type".to_owned(), self.clone())]);
+        }
+        let fault = |message: String| node.origin.place(Error::input(message));
+        let child = match &mut self.value {
+            Content::Table(entries) => {
+                let index = entries.iter().position(|(name, _)| name == key).unwrap_or_else(|| {
+                    entries.push((key.to_owned(), Self::empty_table(&node.origin)));
+                    entries.len() - 1
+                });
+                &mut entries[index].1
+            }
+            Content::List(items) => {
+                let count = items.len();
+                let item = key.parse::<usize>().ok().and_then(|index| items.get_mut(index));
+                item.ok_or_else(|| {
+                    fault(format!(
+                        "`{key}` is not an item of this list of {count}, numbered from 0"
+                    ))
+                })?
+            }
+            _ => {
+                return Err(fault(format!(
+                    "`{key}` cannot be set inside a value that is not a table"
+                )));
+            }
+        };
+        child.set(rest, node)
+    }
+
+    /// Lays `newer` over this value. Tables merge key by key, unless `newer` names a `type`.
+    pub(super) fn merge(&mut self, newer: Self) {
+        let replaces = newer.get("type").is_some();
+        match (&mut self.value, newer.value) {
+            (Content::Table(entries), Content::Table(newer_entries)) if !replaces => {
+                for (key, node) in newer_entries {
+                    match entries.iter_mut().find(|(name, _)| *name == key) {
+                        Some((_, older)) => older.merge(node),
+                        None => entries.push((key, node)),
+                    }
+                }
+            }
+            (_, value) => self.value = value,
+        }
+        self.origin = newer.origin;
+    }
+
+    /// The value in a few words, for "found ...".
+    pub(super) fn describe(&self) -> String {
+        match &self.value {
+            Content::Boolean(truth) => truth.to_string(),
+            Content::Integer(number) => format!("the number {number}"),
+            Content::Float(number) => format!("the number {number:?}"),
+            Content::Text(text) => format!("the string \"{text:.60}\""),
+            Content::List(_) => "a list".to_owned(),
+            Content::Table(_) => "a table".to_owned(),
+        }
+    }
+}

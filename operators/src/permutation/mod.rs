@@ -1,0 +1,100 @@
+//! Permutations, such as tours and assignments.
+
+mod crossover;
+mod mutation;
+
+use std::ops::{Deref, DerefMut};
+
+use heurikit_framework::{Representation, Rng};
+use serde::{Deserialize, Serialize};
+
+/// The numbers from 0 to n - 1 in some order. Its space is the length n, and it derefs to a slice.
+///
+/// The standard mutation is `inversion` and the standard crossover is `order`.
+#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Permutation(Vec<u32>);
+
+impl Permutation {
+    /// The numbers below `length`, rising.
+    pub fn identity(length: usize) -> Self {
+        Self((0..length as u32).collect())
+    }
+
+    /// The place of each number: the inverse permutation.
+    pub fn positions(&self) -> Vec<u32> {
+        let mut positions = vec![0; self.len()];
+        self.iter().zip(0..).for_each(|(&item, place)| positions[item as usize] = place);
+        positions
+    }
+}
+
+/// The items are not checked here, but wherever a solution enters a search from outside.
+impl From<Vec<u32>> for Permutation {
+    fn from(items: Vec<u32>) -> Self {
+        Self(items)
+    }
+}
+
+impl Deref for Permutation {
+    type Target = [u32];
+
+    #[inline]
+    fn deref(&self) -> &[u32] {
+        &self.0
+    }
+}
+
+impl DerefMut for Permutation {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [u32] {
+        &mut self.0
+    }
+}
+
+impl Representation for Permutation {
+    const NAME: &'static str = "permutation";
+    type Space = usize;
+
+    fn random(&length: &usize, rng: &mut Rng) -> Self {
+        let mut permutation = Self::identity(length);
+        rng.shuffle(&mut permutation);
+        permutation
+    }
+
+    fn check(&self, &length: &usize) -> Result<(), String> {
+        if self.len() != length {
+            return Err(format!(
+                "the permutation has {} items, and should have {length}",
+                self.len()
+            ));
+        }
+        let mut seen = vec![false; length];
+        self.iter().try_for_each(|&item| {
+            match seen.get_mut(item as usize).map(|seen| std::mem::replace(seen, true)) {
+                None => Err(format!("the item {item} is not below {length}")),
+                Some(true) => Err(format!("the item {item} occurs twice")),
+                Some(false) => Ok(()),
+            }
+        })
+    }
+
+    fn mutate(&mut self, _: &usize, rng: &mut Rng) {
+        segment(self, rng).reverse();
+    }
+
+    fn cross(&mut self, other: &mut Self, _: &usize, rng: &mut Rng) {
+        crossover::order(self, other, rng);
+    }
+}
+
+/// A random run of at least two items, where there are two.
+fn segment<'a>(items: &'a mut [u32], rng: &mut Rng) -> &'a mut [u32] {
+    let span = span(items.len(), rng);
+    &mut items[span]
+}
+
+fn span(length: usize, rng: &mut Rng) -> std::ops::Range<usize> {
+    let (a, b) = rng.two_below(length);
+    a.min(b)..(a.max(b) + 1).min(length)
+}

@@ -1,0 +1,100 @@
+//! Splits a TSPLIB file into its keywords, each with its value and the lines of data below it.
+
+use heurikit_framework::Result;
+use heurikit_framework::text::{Line, Text};
+
+/// Keywords whose value is free text, and which may stand more than once.
+const REMARKS: [&str; 2] = ["COMMENT", "NAME"];
+
+pub(super) struct Entry<'a> {
+    /// In capitals.
+    pub(super) keyword: String,
+    pub(super) value: &'a str,
+    pub(super) line: Line<'a>,
+    pub(super) data: Vec<Line<'a>>,
+}
+
+pub(super) struct Sections<'a> {
+    text: &'a Text,
+    entries: Vec<Entry<'a>>,
+}
+
+impl<'a> Entry<'a> {
+    /// The first word of the value, in capitals; some files have remarks after it.
+    pub(super) fn word(&self) -> String {
+        self.value.split_whitespace().next().unwrap_or_default().to_ascii_uppercase()
+    }
+
+    /// The words of a section, each with its line.
+    pub(super) fn words(&self) -> impl Iterator<Item = (&'a str, Line<'a>)> + Clone + '_ {
+        let lines = std::iter::once((self.value, self.line))
+            .chain(self.data.iter().map(|line| (line.text, *line)));
+        lines.flat_map(|(text, line)| text.split_whitespace().map(move |word| (word, line)))
+    }
+
+    pub(super) fn last_line(&self) -> &Line<'a> {
+        self.data.last().unwrap_or(&self.line)
+    }
+}
+
+impl<'a> Sections<'a> {
+    /// Reads `text`, in which only the `known` keywords and remarks may stand.
+    pub(super) fn read(text: &'a Text, known: &[&str]) -> Result<Self> {
+        let mut entries: Vec<Entry<'a>> = Vec::new();
+        for line in text.lines().filter(|line| !line.text.starts_with('#')) {
+            let end = line
+                .text
+                .find(|letter: char| letter == ':' || letter.is_whitespace())
+                .unwrap_or(line.text.len());
+            let (word, rest) = line.text.split_at(end);
+            let keyword = if word.starts_with(char::is_alphabetic) {
+                word.to_ascii_uppercase()
+            } else {
+                String::new()
+            };
+            let is_remark = REMARKS.contains(&keyword.as_str());
+            if keyword == "EOF" {
+                break;
+            } else if is_remark || known.contains(&keyword.as_str()) {
+                if !is_remark
+                    && let Some(first) = entries.iter().find(|entry| entry.keyword == keyword)
+                {
+                    return Err(line.error(format!(
+                        "{keyword} is given twice; the first is on line {}",
+                        first.line.number
+                    )));
+                }
+                entries.retain(|entry| entry.keyword != keyword);
+                entries.push(Entry {
+                    keyword,
+                    value: rest.trim_start().trim_start_matches(':').trim(),
+                    line,
+                    data: Vec::new(),
+                });
+            } else if let Some(section) =
+                entries.last_mut().filter(|entry| entry.keyword.ends_with("_SECTION"))
+                && !keyword.ends_with("_SECTION")
+            {
+                section.data.push(line);
+            } else if keyword.is_empty() {
+                return Err(line.error(
+                    "expected a TSPLIB keyword; data has to follow one that ends in _SECTION",
+                ));
+            } else {
+                return Err(line
+                    .error(format!("the keyword {keyword:.40} is unknown or not supported"))
+                    .suggest(&keyword, known));
+            }
+        }
+        Ok(Self { text, entries })
+    }
+
+    pub(super) fn get(&self, keyword: &str) -> Option<&Entry<'a>> {
+        self.entries.iter().find(|entry| entry.keyword == keyword)
+    }
+
+    pub(super) fn require(&self, keyword: &str) -> Result<&Entry<'a>> {
+        self.get(keyword)
+            .ok_or_else(|| self.text.error_at_end(format!("the file ends with no {keyword}")))
+    }
+}

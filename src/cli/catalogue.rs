@@ -1,0 +1,214 @@
+//! `heurikit list`, `describe` and `schema`: views of the registry.
+
+use std::fmt::Write;
+
+use clap::Subcommand;
+use heurikit_framework::plugin::{Field, Plugin, Shape, json_schema, plugins};
+use heurikit_framework::{Error, Result, recipe};
+
+use super::{bundled, print};
+
+/// What `list` calls the bundled recipes, and `describe` the top level of one.
+const RECIPE: &str = "recipe";
+
+#[derive(Subcommand)]
+pub(super) enum Catalogue {
+    /// List the plugins and the bundled recipes
+    List {
+        /// Only this kind, such as algorithm, operator or recipe
+        kind: Option<String>,
+        /// Print the whole reference, with every key, as Markdown
+        #[arg(long, conflicts_with = "kind")]
+        markdown: bool,
+    },
+    /// Show what a plugin does and the keys it takes
+    Describe {
+        /// The plugin; `recipe` for the top-level keys
+        name: String,
+    },
+    /// Print the JSON Schema of recipes
+    Schema,
+}
+
+impl Catalogue {
+    pub(super) fn execute(&self) -> Result<()> {
+        print(match self {
+            Self::List { markdown: true, .. } => reference(),
+            Self::List { kind, .. } => list(kind.as_deref())?,
+            Self::Describe { name } => describe(name)?,
+            Self::Schema => format!("{:#}\n", json_schema()),
+        })
+    }
+}
+
+fn kinds() -> impl Iterator<Item = &'static [&'static Plugin]> + Clone {
+    let mut kinds: Vec<_> = plugins().chunk_by(|a, b| a.kind() == b.kind()).collect();
+    let first =
+        ["problem", "algorithm", "study", "operator", "crossover", "neighbourhood", "archive"];
+    kinds.sort_by_key(|of_kind| {
+        first.iter().position(|kind| *kind == of_kind[0].kind()).unwrap_or(first.len())
+    });
+    kinds.into_iter()
+}
+
+fn list(wanted: Option<&str>) -> Result<String> {
+    let group = |of_kind: &[&'static Plugin]| {
+        (
+            of_kind[0].kind(),
+            of_kind[0].kind_summary(),
+            of_kind.iter().map(|plugin| (plugin.name(), plugin.summary())).collect(),
+        )
+    };
+    let mut groups: Vec<(&str, &str, Vec<(&str, String)>)> = kinds().map(group).collect();
+    let recipes = bundled::recipes().map(|(name, text)| (name, bundled::summary(text)));
+    groups.push((RECIPE, "Ready to run after `heurikit init NAME`.", recipes.collect()));
+
+    let mut text = String::new();
+    for (kind, summary, entries) in &groups {
+        let plural =
+            kind.strip_suffix('y').map_or_else(|| format!("{kind}s"), |stem| format!("{stem}ies"));
+        if wanted.is_none_or(|wanted| wanted == *kind || wanted == plural) {
+            let width = entries.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
+            let _ = writeln!(text, "{}{kind}: {summary}", if text.is_empty() { "" } else { "\n" });
+            for (name, summary) in entries {
+                let _ = writeln!(
+                    text,
+                    "  {name:width$}  {}",
+                    summary.split_inclusive(". ").next().unwrap_or_default().trim()
+                );
+            }
+        }
+    }
+    match wanted {
+        Some(wanted) if text.is_empty() => {
+            Err(Error::input(format!("there is no kind called `{wanted}`"))
+                .suggest(wanted, groups.iter().map(|group| group.0)))
+        }
+        _ => Ok(text),
+    }
+}
+
+fn describe(name: &str) -> Result<String> {
+    if name == RECIPE {
+        return Ok(format!("The keys of a recipe.\n\n{}", describe_keys(&recipe::fields())));
+    }
+    let describe = |plugin: &&Plugin| {
+        format!(
+            "{name} ({})\n\n{}\n\n{}",
+            plugin.kind(),
+            plugin.doc(),
+            describe_keys(&plugin.fields())
+        )
+    };
+    let described: Vec<String> =
+        plugins().iter().filter(|plugin| plugin.name() == name).map(describe).collect();
+    if !described.is_empty() {
+        return Ok(described.join("\n"));
+    }
+    let bundled =
+        bundled::recipes().find(|(recipe, _)| *recipe == name).map(|(_, text)| text.to_owned());
+    let names = plugins().iter().map(|plugin| plugin.name());
+    bundled.ok_or_else(|| {
+        Error::input(format!("there is no plugin called `{name}`")).suggest(name, names)
+    })
+}
+
+/// One key as the reference shows it.
+struct Key {
+    name: String,
+    value: String,
+    default: String,
+    meaning: String,
+}
+
+/// The keys of `fields` and of the tables within them, under dotted names.
+fn keys(prefix: &str, fields: &[Field]) -> Vec<Key> {
+    let mut all = Vec::new();
+    for field in fields {
+        let (name, range) = (format!("{prefix}{}", field.name()), field.range());
+        let (mut meaning, mut inner) = (field.doc().replace('\n', " "), Vec::new());
+        let mut shapes = vec![field.shape()];
+        while let Some(shape) = shapes.pop() {
+            match shape {
+                Shape::List(item) | Shape::Map(item) => shapes.push(item),
+                Shape::Either(first, second) => shapes.extend([&**second, &**first]),
+                Shape::Table(fields) if prefix.matches('.').count() < 4 => {
+                    inner.extend(keys(&format!("{name}."), &fields()))
+                }
+                Shape::Word(words) => words.iter().for_each(|(word, doc)| {
+                    meaning += &format!(" `{word}`: {}", doc.replace('\n', " "))
+                }),
+                _ => {}
+            }
+        }
+        let value = if range.is_empty() {
+            field.shape().to_string()
+        } else {
+            format!("{}, {range}", field.shape())
+        };
+        let unset = if field.is_required() { "required" } else { "optional" };
+        all.push(Key {
+            name,
+            value,
+            default: field.default().map_or(unset.to_owned(), |toml| format!("`{toml}`")),
+            meaning,
+        });
+        all.extend(inner);
+    }
+    all
+}
+
+fn describe_keys(fields: &[Field]) -> String {
+    let line = |Key { name, value, default, meaning }| {
+        let default = if default.starts_with('`') { format!("default {default}") } else { default };
+        format!("  {name}: {value}; {default}\n      {meaning}\n")
+    };
+    if fields.is_empty() {
+        "  It takes no keys.\n".to_owned()
+    } else {
+        keys("", fields).into_iter().map(line).collect()
+    }
+}
+
+fn reference() -> String {
+    let table = |fields: &[Field]| {
+        let row = |key: Key| {
+            format!(
+                "| `{}` | {} | {} | {} |\n",
+                key.name,
+                key.value,
+                key.default,
+                key.meaning.replace('|', "\\|")
+            )
+        };
+        let rows: String = keys("", fields).into_iter().map(row).collect();
+        if rows.is_empty() {
+            rows
+        } else {
+            format!("\n| Key | Value | Default | Meaning |\n|---|---|---|---|\n{rows}")
+        }
+    };
+    let mut text = "# Reference\n\nEvery recipe key and plugin. `heurikit list --markdown` writes this page from the registry.\n".to_owned();
+    let contents: Vec<_> =
+        kinds().map(|of_kind| format!("[{0}](#{0})", of_kind[0].kind())).collect();
+    let _ = write!(
+        text,
+        "\nKinds: {}.\n\n## Top-level keys\n{}",
+        contents.join(", "),
+        table(&recipe::fields())
+    );
+    for of_kind in kinds() {
+        let _ = writeln!(text, "\n## {}\n\n{}", of_kind[0].kind(), of_kind[0].kind_summary());
+        for plugin in of_kind {
+            let _ = write!(
+                text,
+                "\n### `{}` ({})\n\n{}\n{}",
+                plugin.name(),
+                plugin.kind(),
+                plugin.doc(),
+                table(&plugin.fields())
+            );
+        }
+    }
+    text
+}

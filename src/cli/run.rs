@@ -1,0 +1,144 @@
+//! `heurikit run` and `heurikit resume`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::time::Instant;
+use std::{fs, io};
+
+use clap::Args;
+use heurikit_framework::folder::{RunFolder, RunResult};
+use heurikit_framework::{Error, Recipe, Result, Solver, StoppedBy};
+
+use super::progress::Bar;
+use super::{
+    INTERRUPTED, RecipeArguments, interrupt, print, print_with, report, show_notes, summary,
+};
+
+#[derive(Args)]
+pub(super) struct Run {
+    #[command(flatten)]
+    recipe: RecipeArguments,
+    /// The result folder [default: a new one under runs/]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Replace a result that is in the folder already
+    #[arg(long, requires = "out")]
+    force: bool,
+    /// Override the recipe's seed
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Args)]
+pub(super) struct Resume {
+    /// The result folder of the run
+    dir: PathBuf,
+    /// Change a stop rule, such as stop.seconds=60; the budget counts from the start of the first run
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    #[command(flatten)]
+    options: Options,
+}
+
+#[derive(Args)]
+struct Options {
+    /// The most threads to use [default: the number of cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Print result.json in place of the summary
+    #[arg(long)]
+    json: bool,
+    /// Print no progress, notes or summary
+    #[arg(long, short)]
+    quiet: bool,
+}
+
+impl Run {
+    pub(super) fn execute(&self) -> Result<ExitCode> {
+        let started = Instant::now();
+        let mut document = self.recipe.document()?;
+        self.seed.map_or(Ok(()), |seed| document.set(&format!("seed={seed}")))?;
+        let recipe = Recipe::new(document)?;
+        let solver = recipe.solver()?.started_at(started).interrupt_on(interrupt::flag()?);
+        let folder = match &self.out {
+            Some(path) => self.chosen_folder(path)?,
+            None => new_folder(&self.recipe.recipe)?,
+        };
+        self.options.search(&recipe, folder.start(&recipe, solver)?, &folder)
+    }
+
+    fn chosen_folder(&self, path: &Path) -> Result<RunFolder> {
+        let folder = RunFolder::new(path);
+        if path.is_file() {
+            return Err(Error::input("--out names a file, and needs a folder").in_file(path));
+        }
+        if !self.force && (folder.holds_run() || path.join(report::FILE).exists()) {
+            let error = Error::input("the folder holds a result already").in_file(path);
+            return Err(error.help("choose another --out, continue it with `heurikit resume`, or replace it with --force"));
+        }
+        Ok(folder)
+    }
+}
+
+/// Makes `runs/NAME-N` for the first free N; making it is what claims it against other processes.
+fn new_folder(recipe: &Path) -> Result<RunFolder> {
+    let name = recipe.file_stem().unwrap_or_default().to_string_lossy();
+    let unwritable = |cause: io::Error| {
+        Error::failure(format!("cannot make a result folder: {cause}")).in_file("runs")
+    };
+    fs::create_dir_all("runs").map_err(unwritable)?;
+    let mut number = 0;
+    loop {
+        number += 1;
+        let path = Path::new("runs").join(format!("{name}-{number}"));
+        match fs::create_dir(&path) {
+            Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {}
+            made => return made.map(|()| RunFolder::new(path)).map_err(unwritable),
+        }
+    }
+}
+
+impl Resume {
+    pub(super) fn execute(&self) -> Result<ExitCode> {
+        let folder = RunFolder::new(&self.dir);
+        let (recipe, solver) = folder.resume(&self.set)?;
+        self.options.search(&recipe, solver.interrupt_on(interrupt::flag()?), &folder)
+    }
+}
+
+impl Options {
+    fn search(
+        &self,
+        recipe: &Recipe,
+        mut solver: Solver<'_>,
+        folder: &RunFolder,
+    ) -> Result<ExitCode> {
+        if !self.quiet {
+            show_notes(solver.problem());
+        }
+        if let Some(threads) = self.threads {
+            solver = solver.threads(threads.into());
+        }
+        let mut bar = Bar::new(self.quiet);
+        let outcome = solver.observe(move |progress| bar.show(progress)).run()?;
+
+        let result = RunResult::new(&outcome);
+        let saved = folder
+            .save(recipe, &outcome, &result)
+            .and_then(|()| report::write(folder, recipe, &outcome, &result));
+        // What was found is printed even if it could not be saved.
+        if self.json {
+            print_with(|out| result.write(out))?;
+        } else if !self.quiet {
+            print(summary::of(&outcome, folder.path(), saved.is_ok()))?;
+        }
+        outcome.error.map_or(saved, Err)?;
+        Ok(ExitCode::from(if outcome.stopped_by == StoppedBy::Interrupted {
+            INTERRUPTED
+        } else {
+            0
+        }))
+    }
+}

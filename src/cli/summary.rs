@@ -1,0 +1,79 @@
+//! The few lines that a run prints at its end.
+
+use std::path::Path;
+
+use heurikit_framework::{Outcome, StoppedBy};
+use indicatif::HumanCount;
+
+/// A number with at most six decimals, or six figures where it is very small.
+pub(super) fn short(number: f64) -> String {
+    if number != 0.0 && number.abs() < 1e-3 {
+        format!("{number:.5e}")
+    } else {
+        ((number * 1e6).round() / 1e6).to_string()
+    }
+}
+
+pub(super) fn of(outcome: &Outcome, folder: &Path, saved: bool) -> String {
+    let ending = match outcome.stopped_by {
+        StoppedBy::Finished => "Finished".to_owned(),
+        StoppedBy::Interrupted => "Interrupted".to_owned(),
+        StoppedBy::Failure => "Failed".to_owned(),
+        StoppedBy::Bound => "Reached the problem's bound".to_owned(),
+        rule => format!("Stopped by `{rule}`"),
+    };
+    let mut lines = vec![format!(
+        "{ending} after {} evaluations in {:.2} s",
+        HumanCount(outcome.evaluations),
+        outcome.seconds
+    )];
+    if outcome.failures > 0 {
+        lines.push(format!("{} evaluations failed and were skipped", HumanCount(outcome.failures)));
+    }
+    match (&outcome.findings, outcome.front.first()) {
+        (Some(findings), _) => lines.push(findings.summary.trim_end().to_owned()),
+        (None, None) => lines.push("No solution could be evaluated".to_owned()),
+        (None, Some(first)) => {
+            lines.push(match outcome.front.len() {
+                _ if !outcome.is_feasible() => format!(
+                    "Nothing feasible was found; the least violation is {}",
+                    short(first.score().violation())
+                ),
+                1 => "Best solution".to_owned(),
+                count => format!("Front of {} solutions", HumanCount(count as u64)),
+            });
+            lines.extend(ranges(outcome));
+        }
+    }
+    let facts = outcome.problem.facts();
+    let plain = facts
+        .iter()
+        .filter(|(_, value)| value.is_number())
+        .map(|(name, value)| format!("{name} {value}"));
+    lines.extend(
+        plain
+            .reduce(|all, next| format!("{all}, {next}"))
+            .map(|facts| format!("Instance: {facts}")),
+    );
+    lines.extend(saved.then(|| format!("Report: {}", folder.join(super::report::FILE).display())));
+    if outcome.stopped_by == StoppedBy::Interrupted {
+        lines.push(format!("To go on: heurikit resume {}", folder.display()));
+    }
+    lines.join("\n") + "\n"
+}
+
+fn ranges(outcome: &Outcome) -> impl Iterator<Item = String> {
+    let objectives = outcome.problem.objectives();
+    let width =
+        objectives.iter().map(|objective| objective.name.chars().count()).max().unwrap_or(0);
+    objectives.iter().enumerate().map(move |(index, objective)| {
+        let values = outcome
+            .front
+            .iter()
+            .map(|member| member.score().costs()[index] * objective.sense.sign() + 0.0);
+        let [least, greatest] =
+            [f64::min, f64::max].map(|pick| short(values.clone().reduce(pick).unwrap_or(0.0)));
+        let range = if least == greatest { least } else { format!("{least} to {greatest}") };
+        format!("  {:width$}  {range}", objective.name)
+    })
+}

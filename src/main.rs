@@ -1,0 +1,5 @@
+//! The `heurikit` command.
+
+fn main() -> std::process::ExitCode {
+    heurikit::main()
+}
