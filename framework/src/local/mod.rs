@@ -2,11 +2,13 @@
 //! search and Pareto local search.
 
 mod annealing;
+mod cooling;
 mod descent;
 mod iterated;
 mod mutation;
 mod neighbourhood;
 mod pareto;
+mod record;
 mod surroundings;
 mod tabu;
 mod walk;
@@ -31,7 +33,7 @@ use crate::{BoundNeighbourhood, BoundOperator, Draft, Individual, Search, Worker
 pub(crate) enum Method<'a> {
     Descend(descent::Rules),
     Iterate(iterated::Rules),
-    Anneal(&'a annealing::Schedule, &'a mut annealing::Chain),
+    Anneal(&'a cooling::Schedule, &'a mut cooling::Chain),
     Tabu(tabu::Rules, &'a mut tabu::Memory),
     Explore { slack: f64 },
 }
@@ -45,7 +47,7 @@ impl Method<'_> {
         match self {
             Self::Descend(rules) => descent::descend(&mut walk, rules, worker),
             Self::Iterate(rules) => iterated::iterate(&mut walk, rules, worker),
-            Self::Anneal(schedule, chain) => annealing::anneal(&mut walk, schedule, chain, worker),
+            Self::Anneal(schedule, chain) => cooling::anneal(&mut walk, schedule, chain, worker),
             Self::Tabu(rules, memory) => tabu::search(&mut walk, rules, memory, worker),
             Self::Explore { slack } => pareto::explore(&mut walk, slack, worker),
         }

@@ -61,6 +61,17 @@ pub trait Neighbourhood: Send + Sync + 'static {
     /// as by default, the move's site becomes tabu.
     fn attributes(&self, _state: &Self::State, _step: &Self::Move, _attributes: &mut Attributes) {}
 
+    /// Whether `open` had to change the solution to fit it into `state`, which is then scored anew.
+    fn was_repaired(&self, _state: &Self::State) -> bool {
+        false
+    }
+
+    /// How large this instance's changes in cost are beside those of a usual instance. Annealing
+    /// with `scaled = true` multiplies its temperatures by it.
+    fn scale(&self) -> f64 {
+        1.0
+    }
+
     /// `open`, for a neighbourhood that evaluates in full and so keeps the score.
     #[doc(hidden)]
     fn open_scored(&self, start: &Individual, worker: &mut Worker) -> Self::State {

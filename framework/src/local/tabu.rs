@@ -5,14 +5,18 @@ use std::ops::ControlFlow;
 
 use serde::{Deserialize, Serialize};
 
+use super::record::Record;
 use super::{Attributes, Change, Method, Neighbourhood, Walk, fresh, improver, start};
 use crate::compose::bind_some;
 use crate::objective::Values;
 use crate::score::given_weights;
 use crate::{
     Algorithm, BoundAlgorithm, BoundNeighbourhood, BoundOperator, BoundProblem, Individual, Result,
-    Search, Slot, Spec, Step, Worker, kind, plugin,
+    Score, Search, Slot, Spec, Step, Worker, kind, plugin,
 };
+
+/// How often expired entries are dropped, which keeps the list short to search.
+const MOVES_PER_SWEEP: u64 = 64;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Rules {
@@ -50,7 +54,7 @@ impl Spec<kind::Operator> for TabuOperator {
 }
 
 /// Tabu search: makes the best move, even a worsening one, unless it undoes a recent move without
-/// giving the best solution yet.
+/// giving the best solution yet. It ends by itself if the neighbourhood runs out of sites.
 #[plugin(kind::Algorithm, "tabu_search")]
 pub struct TabuSearch {
     /// The moves.
@@ -113,7 +117,8 @@ impl Algorithm for Searching {
             worker.offer(&memory.best);
             Some((current, memory))
         });
-        Ok(Step::Continue)
+        let is_stranded = state.as_ref().is_some_and(|(_, memory)| memory.is_stranded);
+        Ok(if is_stranded { Step::Finished } else { Step::Continue })
     }
 
     fn archive(&self) -> Option<&Slot<kind::Archive>> {
@@ -124,27 +129,39 @@ impl Algorithm for Searching {
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Memory {
     best: Individual,
+    list: TabuList,
+    /// Whether the walk has come to a solution with no sites, which it can never leave.
+    is_stranded: bool,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct TabuList {
     /// The moves made.
     clock: u64,
     /// Until when adding each attribute is tabu.
-    tabu: BTreeMap<u64, u64>,
+    until: BTreeMap<u64, u64>,
 }
 
 impl Memory {
     fn new(start: &Individual) -> Self {
-        Self { best: start.clone(), clock: 0, tabu: BTreeMap::new() }
+        Self { best: start.clone(), list: TabuList::default(), is_stranded: false }
     }
 
     fn with(start: Individual) -> (Individual, Self) {
         let memory = Self::new(&start);
         (start, memory)
     }
+}
 
+impl TabuList {
     fn forbids(&self, attributes: &Attributes) -> bool {
-        attributes
-            .added
-            .iter()
-            .any(|attribute| self.tabu.get(attribute).is_some_and(|&until| until > self.clock))
+        let is_tabu =
+            |attribute| self.until.get(attribute).is_some_and(|&until| until > self.clock);
+        attributes.added.iter().any(is_tabu)
+    }
+
+    fn forget_expired(&mut self) {
+        self.until.retain(|_, until| *until > self.clock);
     }
 }
 
@@ -169,36 +186,44 @@ pub(super) fn search<N: Neighbourhood>(
     memory: &mut Memory,
     worker: &mut Worker,
 ) {
+    let Memory { best, list, is_stranded } = memory;
+    let mut record = Record::new(best, walk);
     for _ in 0..rules.moves {
-        if worker.is_exhausted() {
+        *is_stranded = walk.sites() == 0;
+        if *is_stranded || worker.is_exhausted() {
             break;
         }
-        memory.clock += 1;
-        let Some((step, attributes)) = best_allowed(walk, rules, memory, worker) else { continue };
-        // An impossible move is made tabu, or it would be chosen again.
-        let barred = if walk.make(&step, worker) { attributes.removed } else { attributes.added };
-        let tenure = u64::from(rules.tenure) + worker.rng().below(rules.tenure as usize + 1) as u64;
-        memory
-            .tabu
-            .extend(barred.into_iter().map(|attribute| (attribute, memory.clock + 1 + tenure)));
-        if walk.beats(memory.best.score()) {
-            memory.best = walk.individual(worker);
+        list.clock += 1;
+        if list.clock.is_multiple_of(MOVES_PER_SWEEP) {
+            list.forget_expired();
         }
+        let Some((step, attributes)) = best_allowed(walk, rules, list, &record.score, worker)
+        else {
+            continue;
+        };
+        let change = walk.measure(&step);
+        let made = record.apply(walk, &step, change, worker);
+        // An impossible move is made tabu, or it would be chosen again.
+        let barred = if made { attributes.removed } else { attributes.added };
+        let tenure = u64::from(rules.tenure) + worker.rng().below(rules.tenure as usize + 1) as u64;
+        list.until.extend(barred.into_iter().map(|attribute| (attribute, list.clock + 1 + tenure)));
         if walk.gauge.weights.len() > 1 {
             walk.offer(worker);
         }
     }
-    memory.tabu.retain(|_, until| *until > memory.clock);
+    record.finish(walk, worker);
+    list.forget_expired();
 }
 
 fn best_allowed<N: Neighbourhood>(
     walk: &mut Walk<'_, N>,
     rules: Rules,
-    memory: &Memory,
+    list: &TabuList,
+    best: &Score,
     worker: &mut Worker,
 ) -> Option<(N::Move, Attributes)> {
     let (moves, sites, weights) = (walk.moves, walk.sites(), &walk.gauge.weights);
-    let (here, best) = (&walk.here.score, memory.best.score());
+    let here = &walk.here.score;
     let to_record = Change {
         violation: best.violation() - here.violation(),
         cost: best.weighted(weights) - here.weighted(weights),
@@ -220,7 +245,7 @@ fn best_allowed<N: Neighbourhood>(
                     .change
                     .less(to_record)
                     .is_below(seen.gauge.delta.bias - seen.gauge.rounding);
-                if aspires || !memory.forbids(&attributes) {
+                if aspires || !list.forbids(&attributes) {
                     ties = if order.is_lt() { 1 } else { ties + 1 };
                     if seen.worker.rng().below(ties) == 0 {
                         chosen = Some((seen.change, seen.step, attributes));

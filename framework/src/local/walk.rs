@@ -156,7 +156,12 @@ impl<'n, N: Neighbourhood> Walk<'n, N> {
             level: Change::default(),
             built: Some(start.clone()),
         };
-        Self { moves, here, gauge, audited: worker.control().audit.then_some(0) }
+        let mut walk = Self { moves, here, gauge, audited: worker.control().audit.then_some(0) };
+        if moves.was_repaired(&walk.here.state) {
+            walk.here.built = None;
+            walk.here.score = walk.individual(worker).score().clone();
+        }
+        walk
     }
 
     pub(super) fn sites(&self) -> usize {
