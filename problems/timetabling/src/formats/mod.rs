@@ -1,0 +1,6 @@
+//! The files that instances and timetables come in.
+
+pub(crate) mod named;
+pub(crate) mod school;
+pub(crate) mod sln;
+pub(crate) mod tim;

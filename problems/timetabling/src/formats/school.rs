@@ -1,0 +1,229 @@
+//! A school's own data: courses, rooms and enrolments, as three CSV files from a spreadsheet.
+
+use std::collections::BTreeMap;
+
+use heurikit_framework::Result;
+use heurikit_framework::text::{Column, Row, Table, Text};
+
+use crate::instance::{
+    Description, Event, MOST_ATTENDANCES, MOST_EVENTS, MOST_FEATURES, MOST_ROOMS, MOST_STUDENTS,
+    Room,
+};
+use crate::week::Week;
+
+pub(super) const COURSE: &[&str] = &["course", "course name", "subject", "module", "class"];
+pub(super) const ROOM: &[&str] = &["room", "room name", "classroom", "venue"];
+const SESSIONS: &[&str] =
+    &["sessions", "sessions a week", "sessions per week", "weekly sessions", "lessons"];
+const CAPACITY: &[&str] = &["capacity", "seats", "size", "places"];
+const FEATURES: &[&str] =
+    &["features", "features needed", "feature", "needs", "requires", "equipment", "facilities"];
+const STUDENT: &[&str] = &["student", "student id", "student name", "pupil"];
+
+/// An instance, and what the user should know about how it was read.
+pub(crate) struct School {
+    pub(crate) description: Description,
+    pub(crate) notes: Vec<String>,
+}
+
+/// Names in the order of their first use. Case and runs of spaces do not tell two names apart.
+#[derive(Default)]
+pub(super) struct Roster {
+    names: Vec<String>,
+    index: BTreeMap<String, usize>,
+}
+
+impl Roster {
+    fn key(name: &str) -> String {
+        name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+    }
+
+    pub(super) fn enter(&mut self, name: &str) -> usize {
+        *self.index.entry(Self::key(name)).or_insert_with(|| {
+            self.names.push(name.to_owned());
+            self.names.len() - 1
+        })
+    }
+
+    fn find(&self, name: &str) -> Option<usize> {
+        self.index.get(&Self::key(name)).copied()
+    }
+
+    /// The index of `name`, which `row` gives in `column`.
+    pub(super) fn known(&self, name: &str, row: Row, column: Column, kind: &str) -> Result<usize> {
+        self.find(name).ok_or_else(|| {
+            let error = row.error_in(column, format!("there is no {kind} `{name:.60}`"));
+            error.suggest(name, &self.names)
+        })
+    }
+
+    /// Enters the name in `column`, which no earlier row may have.
+    fn define<'a>(&mut self, row: Row<'a>, column: Column) -> Result<&'a str> {
+        let (name, known) = (row.text(column)?, self.names.len());
+        if self.enter(name) < known {
+            return Err(row.error_in(column, format!("`{name:.60}` is listed twice")));
+        }
+        Ok(name)
+    }
+
+    /// Enters each feature that `row` lists.
+    fn features(&mut self, row: Row, column: Option<Column>) -> Result<Vec<usize>> {
+        let cell = row.optional_text(column).unwrap_or_default();
+        let names = list(cell).filter(|name| !["-", "none"].contains(&&*name.to_lowercase()));
+        let mut features: Vec<usize> = names.map(|name| self.enter(name)).collect();
+        features.sort_unstable();
+        features.dedup();
+        within_limit(row, self.names.len(), MOST_FEATURES, "features")?;
+        Ok(features)
+    }
+}
+
+/// The items of a cell that lists several.
+fn list(cell: &str) -> impl Iterator<Item = &str> {
+    cell.split([';', ',', '|', '\n']).map(str::trim).filter(|item| !item.is_empty())
+}
+
+fn within_limit(row: Row, count: usize, limit: usize, what: &str) -> Result<()> {
+    if count > limit {
+        return Err(row.error(format!("this makes {count} {what}, and the limit is {limit}")));
+    }
+    Ok(())
+}
+
+/// A course: how many sessions it has, and what each of them is like.
+struct Course {
+    sessions: usize,
+    event: Event,
+}
+
+#[derive(Default)]
+struct Reader {
+    courses: Roster,
+    features: Roster,
+    students: Roster,
+    notes: Vec<String>,
+}
+
+pub(crate) fn read(courses: &Text, rooms: &Text, enrolments: &Text, week: Week) -> Result<School> {
+    let mut reader = Reader::default();
+    let rooms = reader.rooms(rooms)?;
+    let mut courses = reader.courses(courses, week)?;
+    reader.enrol(enrolments, &mut courses)?;
+
+    let Reader { features, students, mut notes, .. } = reader;
+    let empty =
+        courses.iter().filter(|course| course.sessions > 0 && course.event.students.is_empty());
+    let empty: Vec<&str> = empty.map(|course| &*course.event.name).collect();
+    if let Some(first) = empty.first() {
+        let others = if empty.len() > 1 {
+            format!(" or in {} more courses", empty.len() - 1)
+        } else {
+            String::new()
+        };
+        notes.push(format!("nobody is enrolled in `{first}`{others}"));
+    }
+    let sessions = courses.iter().flat_map(|course| {
+        (1..=course.sessions).map(|session| Event { session, ..course.event.clone() })
+    });
+    let (events, students, features) = (sessions.collect(), students.names, features.names);
+    Ok(School { description: Description { week, events, rooms, students, features }, notes })
+}
+
+impl Reader {
+    /// A misspelt optional column would otherwise drop its constraints in silence.
+    fn note_unused(&mut self, text: &Text, table: &Table, used: &[Option<Column>]) {
+        let unused =
+            table.columns().filter(|(at, name)| !used.contains(&Some(*at)) && !name.is_empty());
+        let names: Vec<&str> = unused.map(|(_, name)| name).collect();
+        if !names.is_empty() {
+            let (file, names) = (text.path().display(), names.join("`, `"));
+            self.notes.push(format!("{file}: these columns are not used: `{names}`"));
+        }
+    }
+
+    fn rooms(&mut self, text: &Text) -> Result<Vec<Room>> {
+        let titles = [ROOM, &["name"]].concat();
+        let table = Table::read(text, &[&titles, CAPACITY])?;
+        let (name, capacity) = (table.column(&titles)?, table.column(CAPACITY)?);
+        let features = table.optional_column(FEATURES)?;
+        self.note_unused(text, &table, &[Some(name), Some(capacity), features]);
+        let (mut names, mut rooms) = (Roster::default(), Vec::new());
+        for row in table.rows() {
+            rooms.push(Room {
+                name: names.define(row, name)?.to_owned(),
+                capacity: row.count(capacity)?,
+                features: self.features.features(row, features)?,
+            });
+            within_limit(row, rooms.len(), MOST_ROOMS, "rooms")?;
+        }
+        if rooms.is_empty() {
+            return Err(text.error("the file lists no rooms"));
+        }
+        Ok(rooms)
+    }
+
+    fn courses(&mut self, text: &Text, week: Week) -> Result<Vec<Course>> {
+        let titles = [COURSE, &["name"]].concat();
+        let table = Table::read(text, &[&titles, SESSIONS])?;
+        let (name, count) = (table.column(&titles)?, table.column(SESSIONS)?);
+        let features = table.optional_column(FEATURES)?;
+        self.note_unused(text, &table, &[Some(name), Some(count), features]);
+        let (mut courses, mut events) = (Vec::new(), 0);
+        for row in table.rows() {
+            let name = self.courses.define(row, name)?.to_owned();
+            let (sessions, slots) = (row.count(count)?, week.slots());
+            if sessions > slots {
+                let message = format!("{sessions} sessions do not fit in a week of {slots} slots");
+                return Err(row.error_in(count, message));
+            }
+            events += sessions;
+            within_limit(row, events, MOST_EVENTS, "sessions")?;
+            let needs = self.features.features(row, features)?;
+            courses.push(Course { sessions, event: Event { name, needs, ..Event::default() } });
+        }
+        if events == 0 {
+            return Err(text.error("the file lists no sessions"));
+        }
+        Ok(courses)
+    }
+
+    fn enrol(&mut self, text: &Text, courses: &mut [Course]) -> Result<()> {
+        let (who, what) = ([STUDENT, &["name"]].concat(), [COURSE, &["courses"]].concat());
+        let table = Table::read(text, &[&who, &what])?;
+        // Two students may share a name, so an ID is preferred where there is one.
+        let id = table.optional_column(&["student id", "student number"])?;
+        let (who, what) = (id.map_or_else(|| table.column(&who), Ok)?, table.column(&what)?);
+        self.note_unused(text, &table, &[Some(who), Some(what)]);
+        if table.rows().len() == 0 {
+            return Err(text.error("the file lists no enrolments"));
+        }
+        let mut attendances = 0;
+        for row in table.rows() {
+            let student = self.students.enter(row.text(who)?);
+            within_limit(row, student + 1, MOST_STUDENTS, "students")?;
+            let cell = row.text(what)?;
+            // A course may have a comma in its name, so the whole cell is tried first.
+            let whole = self.courses.find(cell).is_some();
+            let separator = [';', '|', '\n'].into_iter().find(|&mark| cell.contains(mark));
+            let names = cell.split(|c| !whole && c == separator.unwrap_or(','));
+            for name in names.map(str::trim).filter(|name| !name.is_empty()) {
+                let course = &mut courses[self.courses.known(name, row, what, "course")?];
+                course.event.students.push(student as u32);
+                attendances += course.sessions;
+            }
+            within_limit(row, attendances, MOST_ATTENDANCES, "attendances")?;
+        }
+        let mut repeats = 0;
+        for Course { event: Event { students, .. }, .. } in courses {
+            let listed = students.len();
+            students.sort_unstable();
+            students.dedup();
+            repeats += listed - students.len();
+        }
+        if repeats > 0 {
+            let file = text.path().display();
+            self.notes.push(format!("{file}: repeated enrolments count once ({repeats} found)"));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,61 @@
+//! The timetabling plugin, through the framework's public interface.
+
+mod distance;
+mod formats;
+mod reference;
+mod school;
+mod scoring;
+mod search;
+
+use heurikit_framework::text::Text;
+use heurikit_framework::{BoundProblem, Recipe, Result, Rng};
+use heurikit_timetabling as _;
+use serde_json::{Map, Value};
+
+fn bundled(name: &str) -> Recipe {
+    Recipe::read(format!("{}/../../configs/{name}.toml", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+/// A recipe whose problem has a file for each key, and the folder that holds them.
+fn with_files(
+    recipe: &Recipe,
+    files: &[(&str, &[u8])],
+    settings: &str,
+) -> (Recipe, tempfile::TempDir) {
+    let folder = tempfile::tempdir().unwrap();
+    let mut table = String::from("type = 'timetabling'");
+    for (key, content) in files {
+        let path = folder.path().join(key);
+        std::fs::write(&path, content).unwrap();
+        table += &format!(", {key} = '{}'", path.display());
+    }
+    (recipe.with(&format!("problem={{{table}, {settings}}}")).unwrap(), folder)
+}
+
+fn load(files: &[(&str, &[u8])], settings: &str) -> Result<BoundProblem> {
+    with_files(&bundled("timetabling-best"), files, settings).0.problem()
+}
+
+fn details(problem: &BoundProblem, solution: &str) -> Result<Map<String, Value>> {
+    Ok(problem.details(&problem.read_solution(&Text::new("solution", solution))?))
+}
+
+/// The message of an input error.
+fn fault<T>(result: Result<T>) -> String {
+    let error = result.err().expect("the input is faulty");
+    assert!(error.is_input(), "{error}");
+    error.to_string()
+}
+
+/// `content` after a few random edits.
+fn damaged(content: &str, rng: &mut Rng) -> Vec<u8> {
+    const PIECES: [&str; 12] =
+        ["", "\n", " ", ",", ";", "\"", "-1", "0", "1", "7", "é", "99999999999999999999"];
+    let mut bytes = content.as_bytes().to_vec();
+    for _ in 0..=rng.below(3) {
+        let start = rng.below(bytes.len());
+        let end = bytes.len().min(start + rng.below(4).pow(2));
+        bytes.splice(start..end, PIECES[rng.below(PIECES.len())].bytes());
+    }
+    bytes
+}

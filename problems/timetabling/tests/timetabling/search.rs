@@ -1,0 +1,113 @@
+//! The searches keep the rules, find known optima, repeat and resume.
+
+use heurikit_framework::text::Text;
+use heurikit_framework::{Outcome, Recipe, Rng, conformance};
+
+use crate::reference::{Plan, Reference, sln};
+use crate::{bundled, with_files};
+
+fn on(reference: &Reference, recipe: &Recipe) -> (Recipe, tempfile::TempDir) {
+    with_files(recipe, &[("instance", reference.tim().as_bytes())], &reference.settings())
+}
+
+fn for_evaluations(name: &str, evaluations: u64) -> Recipe {
+    bundled(name).with(&format!("stop={{evaluations={evaluations}}}")).unwrap()
+}
+
+/// The violation and the penalty.
+fn score(outcome: &Outcome) -> (usize, usize) {
+    let score = outcome.front[0].score();
+    (score.violation() as usize, score.costs()[0] as usize)
+}
+
+fn run(recipe: &Recipe) -> Outcome {
+    recipe.solver().unwrap().threads(1).run().unwrap().completed().unwrap()
+}
+
+#[test]
+fn recipes_conform_with_availability_and_order() {
+    let reference = Reference::random(70, 4, [4, 6], &mut Rng::new(1));
+    for name in
+        ["timetabling-best", "timetabling-mmas", "timetabling-max-min", "timetabling-restarts"]
+    {
+        conformance::check(&on(&reference, &bundled(name)).0)
+            .unwrap_or_else(|error| panic!("{name}: {error}"));
+    }
+    for (algorithm, evaluations) in
+        [("genetic", 600), ("tabu_search", 20_000), ("iterated_local_search", 20_000)]
+    {
+        let recipe =
+            bundled("timetabling-best").with(&format!("algorithm={{type='{algorithm}'}}")).unwrap();
+        conformance::check_with_budget(&on(&reference, &recipe).0, evaluations)
+            .unwrap_or_else(|error| panic!("{algorithm}: {error}"));
+    }
+}
+
+#[test]
+fn more_than_64_rooms_and_512_events_are_handled() {
+    let problem = "problem={type='timetabling', days=2, slots_per_day=5, generate={events=560, rooms=70, events_per_student=4}}";
+    let recipe = for_evaluations("timetabling-best", 200_000).with(problem).unwrap();
+    assert_eq!(score(&run(&recipe)).0, 0);
+}
+
+#[test]
+fn tiny_instances_are_solved_to_the_optimum_of_brute_force() {
+    let rng = &mut Rng::new(5);
+    let mut feasible = 0;
+    for _ in 0..8 {
+        let reference = Reference::random(4, 2, [2, 3], rng);
+        let plan = |code: usize| -> Plan {
+            (0..4)
+                .map(|event| code / 12usize.pow(event) % 12)
+                .map(|cell| Some((cell / 2, cell % 2)))
+                .collect()
+        };
+        let optimum = (0..12usize.pow(4)).map(|code| reference.score(&plan(code))).min().unwrap();
+        if optimum.0 == 0 {
+            feasible += 1;
+            for name in ["timetabling-best", "timetabling-mmas"] {
+                assert_eq!(
+                    score(&run(&on(&reference, &for_evaluations(name, 20_000)).0)),
+                    optimum,
+                    "{name}"
+                );
+            }
+        }
+    }
+    assert!(feasible >= 4);
+}
+
+#[test]
+fn a_planted_timetable_is_matched() {
+    let problem = "problem.generate={events=150, rooms=5, students=80, events_per_student=12}";
+    assert_eq!(
+        score(&run(&for_evaluations("timetabling-best", 3_000_000).with(problem).unwrap())),
+        (0, 0)
+    );
+}
+
+#[test]
+fn a_start_full_of_clashes_is_repaired() {
+    let rng = &mut Rng::new(6);
+    let reference = Reference::random(40, 5, [4, 6], rng);
+    let (plan, (recipe, _folder)) =
+        (reference.random_plan(rng), on(&reference, &for_evaluations("timetabling-best", 50_000)));
+    let solver = recipe.solver().unwrap();
+    let start = solver.problem().read_solution(&Text::new("start.sln", sln(&plan))).unwrap();
+    let outcome = solver.warm_start(vec![start]).run().unwrap().completed().unwrap();
+    assert!(reference.score(&plan).0 > 20);
+    assert_eq!(score(&outcome).0, 0);
+}
+
+#[test]
+fn an_event_that_fits_no_room_alone_stays_unplaced() {
+    let mut reference = Reference::random(30, 4, [5, 9], &mut Rng::new(7));
+    reference.sizes.fill(7);
+    for name in ["timetabling-best", "timetabling-mmas"] {
+        let outcome = run(&on(&reference, &for_evaluations(name, 50_000)).0);
+        let roomless =
+            outcome.problem.notes().iter().filter(|note| note.contains("fits no room")).count();
+        assert!(roomless > 0);
+        assert_eq!(score(&outcome).0, roomless, "{name}");
+    }
+}
