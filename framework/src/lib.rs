@@ -32,7 +32,7 @@ mod score;
 pub mod text;
 
 pub use algorithm::{Algorithm, Findings, Step, Study};
-pub use archive::Archive;
+pub use archive::{Archive, spread};
 pub use colony::ConstructionGraph;
 pub use engine::{HistoryRow, Outcome, Progress, Search, Solver, Stop, StoppedBy, Worker};
 pub use erasure::{

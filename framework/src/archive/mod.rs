@@ -63,7 +63,7 @@ pub(crate) fn best<'a>(
 }
 
 /// Up to `count` evenly spaced indices below `length`, with both ends among them.
-pub(crate) fn spread(length: usize, count: usize) -> impl Iterator<Item = usize> {
+pub fn spread(length: usize, count: usize) -> impl Iterator<Item = usize> {
     let count = count.min(length);
     (0..count)
         .map(move |index| if count == 1 { length / 2 } else { index * (length - 1) / (count - 1) })

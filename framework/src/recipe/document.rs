@@ -16,7 +16,7 @@ const DEEPEST_KEY: usize = 64;
 /// A TOML document that remembers where each value was written.
 #[derive(Clone, Debug)]
 pub struct Document {
-    root: Node,
+    pub(super) root: Node,
 }
 
 impl Document {

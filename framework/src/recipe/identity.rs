@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use xxhash_rust::xxh3::Xxh3;
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::check::Checked;
 use crate::plugin::LOCATION;
@@ -29,6 +29,11 @@ impl Identity {
             table.retain(|key, _| !["stop", "output"].contains(&key.as_str()));
         }
         Self(settings)
+    }
+
+    /// A hash of these settings and of `more`.
+    pub(super) fn hash_with(&self, more: &Value) -> String {
+        format!("{:016x}", xxh3_64(format!("{}{more}", self.0).as_bytes()))
     }
 
     /// The dotted key of the first setting that `now` has changed. Keys that only `now` has are no

@@ -4,6 +4,7 @@ mod check;
 mod document;
 mod identity;
 mod node;
+mod parts;
 mod render;
 
 use std::path::{Path, PathBuf};
@@ -70,6 +71,10 @@ impl Recipe {
 
     /// Checks `document` against the registry. No instance is read yet.
     pub fn new(document: Document) -> Result<Self> {
+        if let Some(bench) = document.part("bench") {
+            let error = Error::input("this recipe is a benchmark, not a single run");
+            return Err(bench.blame(error.help("run it with `heurikit bench`")));
+        }
         let (settings, checked) = document.check()?;
         Ok(Self { document, settings, checked })
     }
@@ -104,6 +109,12 @@ impl Recipe {
     /// The recipe as TOML, with every default, override and include filled in.
     pub fn to_toml(&self) -> String {
         render::to_toml(&self.checked.value)
+    }
+
+    /// A hash of all that decides the result: the settings, the stop rules and the content of the
+    /// files, wherever they lie.
+    pub fn fingerprint(&self) -> String {
+        self.identity().hash_with(&self.checked.value["stop"])
     }
 
     /// Loads the problem.
