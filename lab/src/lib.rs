@@ -1,5 +1,6 @@
 //! Benchmarks, indicators, statistics, landscape analysis and reports for heurikit.
 
+pub mod bench;
 pub mod indicators;
 pub mod plot;
 pub mod report;

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod bench;
 mod bundled;
 mod catalogue;
 mod evaluate;
@@ -32,11 +33,13 @@ enum Command {
     Run(run::Run),
     /// Continue a run from its checkpoint
     Resume(run::Resume),
+    /// Run a grid of instances, algorithms and seeds, and report on it
+    Bench(bench::Bench),
     /// Score a solution file on a recipe's problem
     Evaluate(evaluate::Evaluate),
     /// Check a recipe and its instance without running it
-    Check(RecipeArguments),
-    /// Write report.html again from a result folder
+    Check(bench::BenchRecipe),
+    /// Write report.html again from the folder of a run or a benchmark
     Report(report::Report),
     /// Write a bundled recipe and its instance into a folder
     Init(bundled::Init),
@@ -89,6 +92,7 @@ fn execute(command: Command) -> Result<ExitCode> {
     match command {
         Command::Run(run) => return run.execute(),
         Command::Resume(resume) => return resume.execute(),
+        Command::Bench(bench) => return bench.execute(),
         Command::Evaluate(evaluate) => evaluate.execute(),
         Command::Check(recipe) => recipe.check(),
         Command::Report(report) => report.execute(),

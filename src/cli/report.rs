@@ -4,22 +4,67 @@ use std::path::PathBuf;
 
 use clap::Args;
 use heurikit_framework::folder::{RunFolder, RunResult};
+use heurikit_framework::text::{Text, write_whole};
 use heurikit_framework::{Error, Outcome, Recipe, Result};
+use heurikit_lab::report::RunReport;
+
+use super::print;
 
 pub(super) const FILE: &str = "report.html";
 
 #[derive(Args)]
 pub(super) struct Report {
-    /// The result folder
+    /// The folder of a run or of a benchmark
     dir: PathBuf,
 }
 
 impl Report {
     pub(super) fn execute(&self) -> Result<()> {
-        Err(Error::failure("reports are not wired in yet").in_file(&self.dir))
+        if heurikit_lab::bench::is_in(&self.dir) {
+            return super::bench::report(&self.dir, false).map(drop);
+        }
+        let folder = RunFolder::new(&self.dir);
+        if !folder.holds_run() {
+            return Err(Error::input("this is not the folder of a run or of a benchmark")
+                .in_file(&self.dir));
+        }
+        let (result, history, figures) = (folder.result()?, folder.history()?, folder.figures()?);
+        let recipe = Text::read(self.dir.join("recipe.toml"))?;
+        let report = RunReport::new(title(&folder), &result)
+            .history(&history)
+            .figures(&figures)
+            .recipe(recipe.content());
+        // The folder may have been copied to where its instance is not, and the rest is still worth having.
+        let page = match folder.recipe().and_then(|recipe| recipe.problem()) {
+            Ok(problem) => report.problem(&problem).html(),
+            Err(error) => {
+                let warning = format!(
+                    "The solutions are not drawn, since the problem cannot be loaded: {error}"
+                );
+                super::tell(format_args!("warning: {warning}"));
+                report.notice(warning).html()
+            }
+        };
+        write_whole(self.dir.join(FILE), page)?;
+        print(format_args!("{}\n", self.dir.join(FILE).display()))
     }
 }
 
-pub(super) fn write(_: &RunFolder, _: &Recipe, _: &Outcome, _: &RunResult) -> Result<()> {
-    Ok(())
+pub(super) fn write(
+    folder: &RunFolder,
+    recipe: &Recipe,
+    outcome: &Outcome,
+    result: &RunResult,
+) -> Result<()> {
+    let figures = outcome.findings.as_ref().map_or(&[][..], |findings| &findings.figures);
+    let report = RunReport::new(title(folder), result).history(&outcome.history).figures(figures);
+    write_whole(
+        folder.path().join(FILE),
+        report.problem(&outcome.problem).recipe(&recipe.to_toml()).html(),
+    )
+}
+
+fn title(folder: &RunFolder) -> String {
+    let path = folder.path().canonicalize().unwrap_or_default();
+    path.file_name().map_or("run".into(), |name| name.to_string_lossy().into_owned())
 }

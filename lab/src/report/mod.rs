@@ -22,7 +22,10 @@
 //! | `var(--ink)`, `var(--muted)`, `var(--line)` | the colours of text, captions and rules |
 
 mod number;
+pub(crate) mod page;
+pub(crate) mod run;
 mod table;
 
-pub use number::number;
+pub use number::{duration, number};
+pub use run::RunReport;
 pub use table::{Cell, Table};

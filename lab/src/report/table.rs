@@ -1,5 +1,7 @@
-//! A table of text and figures, written as HTML, Markdown or LaTeX. Names stay text in each.
+//! A table of text and figures, written as HTML, CSV, Markdown, LaTeX or plain text.
+//! Names stay text in each.
 
+use heurikit_framework::text::CsvWriter;
 use maud::html;
 
 use super::number;
@@ -24,6 +26,8 @@ pub struct Table {
 #[must_use]
 pub struct Cell {
     content: String,
+    /// The content unrounded, where it is a number.
+    exact: Option<f64>,
     note: String,
     is_text: bool,
     best: bool,
@@ -37,7 +41,7 @@ impl Cell {
 
     /// A value as [`number`] writes it, aligned right.
     pub fn number(value: f64) -> Self {
-        Self::figure(number(value))
+        Self { exact: Some(value), ..Self::figure(number(value)) }
     }
 
     /// A figure that is already formatted, aligned right.
@@ -98,6 +102,49 @@ impl Table {
             }
         }
         .into_string()
+    }
+
+    /// The table as CSV, with numbers unrounded and without the small print.
+    pub fn csv(&self) -> String {
+        let exact = |cell: &Cell| match cell.exact {
+            Some(value) if value.is_finite() => value.to_string(),
+            Some(_) => String::new(),
+            None => cell.content.clone(),
+        };
+        let mut csv = CsvWriter::new();
+        csv.row(&self.header);
+        for row in &self.rows {
+            csv.row(row.iter().map(exact));
+        }
+        csv.finish()
+    }
+
+    /// The table in aligned columns for a terminal, without the small print.
+    pub fn plain(&self) -> String {
+        let printable = |text: &String| text.replace(char::is_control, " ");
+        let body =
+            self.rows.iter().map(|row| row.iter().map(|cell| printable(&cell.content)).collect());
+        let lines: Vec<Vec<String>> =
+            [self.header.iter().map(printable).collect()].into_iter().chain(body).collect();
+        let widest = |column: usize| lines.iter().map(|line| line[column].chars().count()).max();
+        let widths: Vec<usize> = (0..self.header.len()).filter_map(widest).collect();
+        let aligned = |(column, (cell, &width)): (usize, (&String, &usize))| {
+            if self.holds_text(column) {
+                format!("{cell:<width$}")
+            } else {
+                format!("{cell:>width$}")
+            }
+        };
+        let line = |cells: &Vec<String>| {
+            let cells: Vec<String> = cells.iter().zip(&widths).enumerate().map(aligned).collect();
+            format!("{}\n", cells.join("  ").trim_end())
+        };
+        lines.iter().map(line).collect()
+    }
+
+    /// The number of cells, the header aside.
+    pub(crate) fn size(&self) -> usize {
+        self.rows.len() * self.header.len()
     }
 
     /// The table in GitHub's Markdown.

@@ -1,0 +1,113 @@
+//! `bench.json`: the grid of a benchmark, and all that its report needs besides the runs.
+
+use std::path::{Path, PathBuf};
+
+use heurikit_framework::text::Text;
+use heurikit_framework::{Objective, Result};
+use serde::{Deserialize, Serialize};
+
+use super::indicator::Indicator;
+
+/// The version of a benchmark's folder: the manifest, the records and where they lie.
+pub(super) const FORMAT: u32 = 1;
+pub(super) const MANIFEST: &str = "bench.json";
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Manifest {
+    pub format: u32,
+    pub title: String,
+    pub recipe: String,
+    pub stand_in: bool,
+    pub seeds: Vec<u64>,
+    pub indicators: Vec<Indicator>,
+    pub normalise: bool,
+    pub baseline: Option<usize>,
+    pub figures: Vec<String>,
+    pub algorithms: Vec<Label>,
+    pub instances: Vec<InstancePlan>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Label {
+    pub name: String,
+    /// The keys that were swept, each with its value here.
+    pub swept: Vec<(String, String)>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct InstancePlan {
+    pub label: Label,
+    pub objectives: Vec<Objective>,
+    pub best_known: Option<f64>,
+    pub reference_front: Option<Vec<Vec<f64>>>,
+    pub reference_point: Option<Vec<f64>>,
+    /// A cell for each algorithm.
+    pub cells: Vec<CellPlan>,
+}
+
+/// One algorithm on one instance.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct CellPlan {
+    /// A hash of its settings and of the content of its files. It names the folder of its runs, so
+    /// runs of different settings can never meet.
+    pub fingerprint: String,
+    pub is_study: bool,
+    /// Whether a time limit makes its results depend on the load of the machine.
+    pub is_timed: bool,
+}
+
+impl CellPlan {
+    /// Its folder, within the benchmark's.
+    pub fn folder(&self) -> PathBuf {
+        Path::new("runs").join(&self.fingerprint)
+    }
+
+    /// A file of the run with `seed`, within the benchmark's folder.
+    pub fn file(&self, seed: u64, extension: &str) -> PathBuf {
+        self.folder().join(format!("seed-{seed}.{extension}"))
+    }
+}
+
+impl Manifest {
+    pub fn read(folder: &Path) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Versioned {
+            format: u32,
+        }
+        let text = Text::read(folder.join(MANIFEST))?;
+        let Versioned { format } = text.json()?;
+        if format != FORMAT {
+            let cause = format!(
+                "the benchmark has format {format}, and this version reads format {FORMAT}"
+            );
+            return Err(text.error(cause).help("open it with a newer heurikit"));
+        }
+        let manifest: Self = text.json()?;
+        if manifest.is_consistent() { Ok(manifest) } else { Err(text.error("the file is damaged")) }
+    }
+
+    fn is_consistent(&self) -> bool {
+        let fits = |instance: &InstancePlan| {
+            let mut points =
+                instance.reference_front.iter().flatten().chain(&instance.reference_point);
+            instance.cells.len() == self.algorithms.len()
+                && !instance.objectives.is_empty()
+                && points.all(|point| point.len() == instance.objectives.len())
+        };
+        !self.algorithms.is_empty()
+            && self.baseline.is_none_or(|baseline| baseline < self.algorithms.len())
+            && self.instances.iter().all(fits)
+    }
+
+    pub fn runs(&self) -> usize {
+        self.instances.len() * self.algorithms.len() * self.seeds.len()
+    }
+
+    /// A cell in words.
+    pub fn describe(&self, instance: usize, algorithm: usize) -> String {
+        format!(
+            "`{}` on `{}`",
+            self.algorithms[algorithm].name, self.instances[instance].label.name
+        )
+    }
+}

@@ -1,0 +1,37 @@
+//! Benchmarks: a grid of instances, algorithms and seeds, run into a folder and reported on.
+//!
+//! ```no_run
+//! use heurikit_lab::bench::{Benchmark, Source, report};
+//!
+//! let benchmark = Benchmark::read(Source::new("configs/bench-quickstart.toml"))?;
+//! benchmark.prepare("results", None)?.run(None, &Default::default(), |_| {})?;
+//! println!("{}", report("results")?.text);
+//! # Ok::<(), heurikit_framework::Error>(())
+//! ```
+
+mod algorithms;
+mod indicator;
+mod instances;
+mod manifest;
+mod pattern;
+mod plan;
+mod record;
+mod report;
+mod settings;
+mod slurm;
+mod source;
+mod variant;
+mod work;
+
+use std::path::Path;
+
+pub use plan::Benchmark;
+pub use report::{Summary, report};
+pub use slurm::Submission;
+pub use source::Source;
+pub use work::{Ended, Shard, Work};
+
+/// Whether `folder` holds a benchmark, finished or not.
+pub fn is_in(folder: impl AsRef<Path>) -> bool {
+    folder.as_ref().join(manifest::MANIFEST).exists()
+}

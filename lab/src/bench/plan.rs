@@ -1,0 +1,281 @@
+//! Plans a benchmark: crosses its instances with its algorithms, and checks every cell by loading
+//! its problem and binding its search.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::time::SystemTime;
+
+use heurikit_framework::plugin::Either;
+use heurikit_framework::recipe::Document;
+use heurikit_framework::{BoundProblem, Error, Objective, Recipe, Result};
+use serde_json::Value;
+
+use super::algorithms::{self, Algorithm};
+use super::indicator::Indicator;
+use super::instances::{self, Instance};
+use super::manifest::{CellPlan, FORMAT, InstancePlan, Label, Manifest};
+use super::settings::{MOST_RUNS, Settings};
+use super::source::{Draft, Source};
+use super::variant::{Sweep, Variant};
+use crate::indicators::PointFile;
+use crate::report::number;
+
+/// The size and the time of the last change of a file.
+type Stamp = Option<(u64, SystemTime)>;
+
+/// A checked grid of instances, algorithms and seeds.
+pub struct Benchmark {
+    pub(super) source: Source,
+    pub(super) settings: Settings,
+    pub(super) manifest: Manifest,
+    instances: Vec<Instance>,
+    algorithms: Vec<Algorithm>,
+    stamps: BTreeMap<PathBuf, Stamp>,
+    notes: BTreeSet<String>,
+}
+
+impl Benchmark {
+    /// Whether `document` is a benchmark, as opposed to the recipe of one run.
+    pub fn is_described_by(document: &Document) -> bool {
+        document.contains("bench")
+    }
+
+    /// Reads the benchmark and checks every cell of it. Nothing is run or written.
+    pub fn read(source: Source) -> Result<Self> {
+        let draft = source.read()?;
+        let sweeps = Sweep::all_of(&draft.bench)?;
+        let algorithms = algorithms::expand(&draft, &sweeps)?;
+        let instances = instances::expand(&draft, &algorithms[0].base, &sweeps)?;
+        check_names("algorithms", algorithms.iter().map(|entry| (&entry.variant, &*entry.place)))?;
+        check_names("instances", instances.iter().map(|entry| (&entry.variant, &*entry.place)))?;
+
+        let Draft { settings, text, is_stand_in, .. } = &draft;
+        let file_name = source.recipe.file_stem().unwrap_or_default().to_string_lossy();
+        let manifest = Manifest {
+            format: FORMAT,
+            title: settings.title.clone().unwrap_or(file_name.into_owned()),
+            recipe: text.clone(),
+            stand_in: *is_stand_in,
+            seeds: seeds(&draft, instances.len().saturating_mul(algorithms.len()))?,
+            indicators: settings.indicators.clone().unwrap_or_default(),
+            normalise: settings.normalise,
+            baseline: baseline(&draft, &algorithms)?,
+            figures: settings.figures.clone(),
+            algorithms: algorithms.iter().map(|algorithm| label(&algorithm.variant)).collect(),
+            instances: Vec::new(),
+        };
+        let (stamps, notes) = Default::default();
+        let mut benchmark = Self {
+            source,
+            settings: draft.settings,
+            manifest,
+            instances,
+            algorithms,
+            stamps,
+            notes,
+        };
+        for instance in 0..benchmark.instances.len() {
+            let plan = benchmark.check_instance(instance)?;
+            benchmark.manifest.instances.push(plan);
+        }
+        if benchmark.manifest.indicators.is_empty() {
+            benchmark.manifest.indicators = Indicator::usual(&benchmark.manifest.instances);
+        }
+        Ok(benchmark)
+    }
+
+    /// The size of the grid, in words.
+    pub fn size(&self) -> String {
+        let Manifest { instances, algorithms, seeds, .. } = &self.manifest;
+        let factors =
+            [(instances.len(), "instance"), (algorithms.len(), "algorithm"), (seeds.len(), "seed")];
+        let factors = factors.map(|(count, noun)| counted(count, noun));
+        format!("{} = {}", factors.join(" × "), counted(self.manifest.runs(), "run"))
+    }
+
+    /// Whether the recipe's stand-in has taken the place of data that was not given.
+    pub fn is_stand_in(&self) -> bool {
+        self.manifest.stand_in
+    }
+
+    /// What the problems say about how their instances were read, each note once.
+    pub fn notes(&self) -> impl Iterator<Item = &str> {
+        self.notes.iter().map(String::as_str)
+    }
+
+    /// The recipe of a cell is made anew when needed, since a large grid of them would fill the memory.
+    fn document(&self, instance: usize, algorithm: usize, seed: u64) -> Result<Document> {
+        let Algorithm { base, variant, place } = &self.algorithms[algorithm];
+        let mut document = variant.and(&self.instances[instance].variant).lay_over(base)?;
+        document.put(&["seed"], place.instead(&seed.to_string())?)?;
+        Ok(document)
+    }
+
+    pub(super) fn recipe(&self, instance: usize, algorithm: usize, seed: u64) -> Result<Recipe> {
+        Recipe::new(self.document(instance, algorithm, seed)?)
+    }
+
+    /// Fails if a file of `recipe` is no longer the one whose content went into the fingerprint.
+    pub(super) fn check_unchanged(&self, recipe: &Recipe) -> Result<()> {
+        match recipe.paths().find(|path| self.stamps.get(*path) != Some(&stamp(path))) {
+            Some(path) => {
+                Err(Error::failure("the file changed while the benchmark ran").in_file(path))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn check_instance(&mut self, index: usize) -> Result<InstancePlan> {
+        let mut loaded = None;
+        let (mut cells, mut objectives) = (Vec::new(), None);
+        for algorithm in 0..self.algorithms.len() {
+            let cell = self.check_cell(index, algorithm, &mut loaded, &mut objectives);
+            cells.push(cell.map_err(|error| {
+                let names = [&self.algorithms[algorithm].variant, &self.instances[index].variant];
+                let message =
+                    format!("{error}\n  in the runs of `{}` on `{}`", names[0].name, names[1].name);
+                if error.is_input() { Error::input(message) } else { Error::failure(message) }
+            })?);
+        }
+        let (instance, objectives) = (&self.instances[index], objectives.unwrap_or_default());
+        Ok(InstancePlan {
+            label: label(&instance.variant),
+            reference_front: references(instance, objectives.len())?,
+            reference_point: instance.reference_point.clone(),
+            best_known: instance.best_known,
+            objectives,
+            cells,
+        })
+    }
+
+    /// `loaded` is the problem of the cell before, with its settings; most cells can share it.
+    fn check_cell(
+        &mut self,
+        instance: usize,
+        algorithm: usize,
+        loaded: &mut Option<(Option<Value>, BoundProblem)>,
+        objectives: &mut Option<Vec<Objective>>,
+    ) -> Result<CellPlan> {
+        let document = self.document(instance, algorithm, 1)?;
+        let settings = document.part("problem").map(|problem| problem.to_json());
+        let is_timed = has_time_limit(&document.to_json());
+        let recipe = Recipe::new(document)?;
+        for path in recipe.paths() {
+            self.stamps.entry(path.to_owned()).or_insert_with(|| stamp(path));
+        }
+        let problem = match loaded.take().filter(|(before, _)| *before == settings) {
+            Some((_, problem)) => problem,
+            None => recipe.problem()?,
+        };
+        recipe.solver_for(&problem).map(drop)?;
+        self.notes.extend(problem.notes());
+        if objectives.get_or_insert_with(|| problem.objectives().to_vec()) != problem.objectives() {
+            let error = Error::input(
+                "the algorithms are given different objectives, so they cannot be compared",
+            );
+            let help = "give the benchmark a [problem] with a `type`, which replaces those of included recipes";
+            return Err(self.algorithms[algorithm].place.blame(error.help(help)));
+        }
+        *loaded = Some((settings, problem));
+
+        let mut fingerprint = recipe.fingerprint();
+        if is_timed && self.settings.threads > 1 {
+            fingerprint += &format!("-{}", self.settings.threads);
+        }
+        Ok(CellPlan { fingerprint, is_study: recipe.is_study(), is_timed })
+    }
+}
+
+/// `count` with its `noun`, in the plural where it needs one.
+pub(super) fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", number(count as f64), if count == 1 { "" } else { "s" })
+}
+
+fn label(variant: &Variant) -> Label {
+    Label { name: variant.name.clone(), swept: variant.swept.clone() }
+}
+
+fn stamp(path: &Path) -> Stamp {
+    let file = path.metadata().ok().filter(|metadata| metadata.is_file())?;
+    Some((file.len(), file.modified().ok()?))
+}
+
+/// Phases and studies have stop rules of their own, so the whole recipe is searched.
+fn has_time_limit(value: &Value) -> bool {
+    match value {
+        Value::Object(table) => table.contains_key("seconds") || table.values().any(has_time_limit),
+        Value::Array(items) => items.iter().any(has_time_limit),
+        _ => false,
+    }
+}
+
+fn check_names<'a>(
+    what: &str,
+    entries: impl Iterator<Item = (&'a Variant, &'a Document)>,
+) -> Result<()> {
+    let mut seen = BTreeSet::new();
+    for (Variant { name, .. }, place) in entries {
+        if !seen.insert(name) {
+            let error = Error::input(format!("two {what} are called `{name}`"));
+            return Err(
+                place.blame(error.help("give each a `name` of its own, and sweep no value twice"))
+            );
+        }
+    }
+    Ok(())
+}
+
+fn seeds(draft: &Draft, cells: usize) -> Result<Vec<u64>> {
+    let place = draft.bench.part("seeds").unwrap_or(draft.bench.clone());
+    let fault = |cause: String| place.blame(Error::parameter("bench.seeds", cause));
+    let count = match &draft.settings.seeds {
+        Either::First(count) => *count,
+        Either::Second(seeds) => seeds.len(),
+    };
+    if !(1..=MOST_RUNS).contains(&count.saturating_mul(cells)) {
+        let (seeds, cells) = (counted(count, "seed"), counted(cells, "cell"));
+        let most = counted(MOST_RUNS, "run");
+        return Err(fault(format!("{seeds} in each of {cells}: a benchmark has 1 to {most}")));
+    }
+    match &draft.settings.seeds {
+        Either::First(_) => {
+            let first = draft.base.part("seed").map_or(Ok(1), |seed| seed.settings::<u64>())?;
+            Ok((first..).take(count).collect())
+        }
+        Either::Second(seeds) if seeds.iter().collect::<BTreeSet<_>>().len() < count => {
+            Err(fault("a seed is listed twice".to_owned()))
+        }
+        Either::Second(seeds) => Ok(seeds.clone()),
+    }
+}
+
+fn baseline(draft: &Draft, algorithms: &[Algorithm]) -> Result<Option<usize>> {
+    let (Some(wanted), Some(place)) = (&draft.settings.baseline, draft.bench.part("baseline"))
+    else {
+        return Ok(None);
+    };
+    let names = algorithms.iter().map(|algorithm| &algorithm.variant.name);
+    let unknown = Error::parameter("bench.baseline", format!("no algorithm is called `{wanted}`"));
+    let found = names.clone().position(|name| name == wanted);
+    found.map(Some).ok_or_else(|| place.blame(unknown.suggest(wanted, names)))
+}
+
+/// Checks what is known of `instance` against its number of objectives, and reads its reference front.
+fn references(instance: &Instance, objectives: usize) -> Result<Option<Vec<Vec<f64>>>> {
+    let path = instance.reference_front.as_ref();
+    let front = path.map(PointFile::read).transpose()?.map(|file| file.points);
+    let given = [
+        ("best_known", instance.best_known.map(|_| 1)),
+        ("reference_point", instance.reference_point.as_ref().map(Vec::len)),
+        ("reference_front", front.as_ref().map(|points| points.dimensions())),
+    ];
+    for (key, count) in given {
+        if let Some(count) = count.filter(|&count| count != objectives) {
+            let (name, count) = (&instance.variant.name, counted(count, "objective"));
+            let error =
+                Error::parameter(key, format!("it is for {count}, and `{name}` has {objectives}"));
+            return Err(instance.place.part(key).as_ref().unwrap_or(&instance.place).blame(error));
+        }
+    }
+    Ok(front.map(|points| points.rows().map(<[f64]>::to_vec).collect()))
+}

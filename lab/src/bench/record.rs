@@ -1,0 +1,148 @@
+//! What is saved of one run: its counts, its front, a few solutions, and how the front grew.
+
+use std::path::Path;
+
+use heurikit_framework::spread;
+use heurikit_framework::text::{Text, write_whole_with};
+use heurikit_framework::{Outcome, Result, Search, StoppedBy};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::manifest::FORMAT;
+
+/// A snapshot is taken each time the evaluations have grown by this factor.
+const GROWTH: f64 = 1.3;
+/// The most points in a snapshot.
+pub(super) const SNAPSHOT_POINTS: usize = 100;
+
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Record {
+    pub format: u32,
+    /// The release of heurikit that made the run.
+    pub version: String,
+    pub seed: u64,
+    pub evaluations: u64,
+    pub iterations: u64,
+    pub seconds: f64,
+    pub stopped_by: StoppedBy,
+    /// That of the front; none if it is empty.
+    pub violation: Option<f64>,
+    /// Objective values, in their natural sign.
+    pub front: Vec<Vec<f64>>,
+    /// What the run says under `study`, `problem` and, for one objective, `details`.
+    pub figures: Value,
+    pub solutions: Vec<Value>,
+    pub snapshots: Vec<Snapshot>,
+}
+
+/// The feasible members of the archive at one moment, or an even spread of them.
+#[derive(Debug, Serialize, Deserialize)]
+pub(super) struct Snapshot {
+    pub evaluations: u64,
+    pub seconds: f64,
+    pub front: Vec<Vec<f64>>,
+}
+
+impl Snapshot {
+    /// Adds a snapshot of `search` if one is due.
+    pub fn take(snapshots: &mut Vec<Self>, search: &Search, seconds: f64) {
+        let evaluations = search.evaluations();
+        if snapshots
+            .last()
+            .is_some_and(|last| evaluations as f64 <= last.evaluations as f64 * GROWTH)
+        {
+            return;
+        }
+        let scores = search.archive().members().iter().map(|member| member.score());
+        let mut scores: Vec<_> = scores.filter(|score| score.is_feasible()).collect();
+        scores.sort_unstable_by(|a, b| a.costs()[0].total_cmp(&b.costs()[0]));
+        if search.problem().objectives().len() == 1 {
+            scores.truncate(1);
+        }
+        let chosen = spread(scores.len(), SNAPSHOT_POINTS);
+        let front = chosen.map(|index| search.problem().natural(scores[index])).collect();
+        snapshots.push(Self { evaluations, seconds, front });
+    }
+}
+
+impl Record {
+    pub fn new(outcome: &Outcome, snapshots: Vec<Snapshot>, solutions: usize) -> Self {
+        let (problem, front) = (&outcome.problem, &outcome.front);
+        let best = front.first().filter(|_| problem.objectives().len() == 1);
+        let solution = |index: usize| {
+            let member = &front[index];
+            json!({
+                "objectives": problem.natural(member.score()),
+                "solution": problem.encode(member.solution()),
+            })
+        };
+        Self {
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            seed: outcome.seed,
+            evaluations: outcome.evaluations,
+            iterations: outcome.iterations,
+            seconds: outcome.seconds,
+            stopped_by: outcome.stopped_by,
+            violation: front.first().map(|member| member.score().violation()),
+            front: front.iter().map(|member| problem.natural(member.score())).collect(),
+            figures: json!({
+                "study": outcome.findings.as_ref().map(|findings| &findings.json),
+                "problem": problem.facts(),
+                "details": best.map(|member| problem.details(member.solution())),
+            }),
+            solutions: spread(front.len(), solutions).map(solution).collect(),
+            snapshots,
+        }
+    }
+
+    /// The record at `path`, if it is whole and is that of `seed` on a problem with so many
+    /// `objectives`.
+    pub fn read(path: &Path, seed: u64, objectives: usize) -> Option<Self> {
+        let record: Self = Text::read(path).ok()?.json().ok()?;
+        let earlier = record.snapshots.iter().flat_map(|snapshot| &snapshot.front);
+        let fits = record.front.iter().chain(earlier).all(|point| point.len() == objectives);
+        (fits && record.format == FORMAT && record.seed == seed).then_some(record)
+    }
+
+    pub fn write(&self, path: &Path) -> Result<()> {
+        write_whole_with(path, |out| {
+            serde_json::to_writer(&mut *out, self)?;
+            writeln!(out)
+        })
+    }
+
+    pub fn is_feasible(&self) -> bool {
+        self.violation == Some(0.0) && !self.front.is_empty()
+    }
+
+    /// Every number among the figures, under its dotted key. An item of a list goes by its `name`
+    /// if it has one, and by its number from 0 otherwise. True counts as 1, and `null` as NaN.
+    pub fn numbers(&self) -> Vec<(String, f64)> {
+        fn collect(key: &str, value: &Value, numbers: &mut Vec<(String, f64)>) {
+            match value {
+                Value::Object(table) => {
+                    table
+                        .iter()
+                        .for_each(|(name, item)| collect(&format!("{key}.{name}"), item, numbers));
+                }
+                Value::Array(items) => {
+                    for (index, item) in items.iter().enumerate() {
+                        let name = item["name"].as_str().map_or(index.to_string(), str::to_owned);
+                        collect(&format!("{key}.{name}"), item, numbers);
+                    }
+                }
+                Value::Bool(truth) => numbers.push((key.to_owned(), f64::from(*truth))),
+                Value::String(_) => {}
+                _ => numbers.push((key.to_owned(), value.as_f64().unwrap_or(f64::NAN))),
+            }
+        }
+        let mut numbers = Vec::new();
+        for (key, value) in self.figures.as_object().into_iter().flatten() {
+            if !value.is_null() {
+                collect(key, value, &mut numbers);
+            }
+        }
+        numbers
+    }
+}

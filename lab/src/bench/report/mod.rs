@@ -1,0 +1,143 @@
+//! Turns the folder of a benchmark into its tables, plots and page. It needs nothing but the folder,
+//! and gives the same files wherever and in whatever order the runs were made.
+
+mod attainment;
+mod comparison;
+mod exports;
+mod figures;
+mod plots;
+mod results;
+mod sections;
+mod tables;
+mod tidy;
+mod warnings;
+
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use heurikit_framework::Result;
+use heurikit_framework::text::write_whole;
+use maud::html;
+
+use self::comparison::Comparison;
+use self::exports::Exports;
+use self::results::{Results, Sketch, Status};
+use super::manifest::Manifest;
+use crate::report::page::Page;
+use crate::report::{duration, number};
+
+/// A table with more cells is not printed in the terminal.
+const LARGEST_PRINTED: usize = 400;
+
+/// What a report found.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The leading table, for a terminal; empty if it is too large for one.
+    pub text: String,
+    /// What the reader must know, such as which runs failed or are missing.
+    pub warnings: Vec<String>,
+    /// The number of runs that failed.
+    pub failed: usize,
+    /// The number of runs that have not been made.
+    pub missing: usize,
+    /// The page.
+    pub page: PathBuf,
+}
+
+/// Writes `runs.csv`, `summary.csv`, `report.html` and their tables and plots into the folder of a
+/// benchmark, from the runs that it holds.
+pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
+    let folder = folder.as_ref();
+    let manifest = &Manifest::read(folder)?;
+    // Two shards may end together. Without locks, as on some shared folders, each file is still whole.
+    let _turn = File::create(folder.join(".lock")).and_then(|file| file.lock().map(|()| file));
+
+    let mut exports = Exports::new(folder);
+    let (mut results, mut progress) = (Vec::new(), Vec::new());
+    for (index, plan) in manifest.instances.iter().enumerate() {
+        let mut read = Results::read(folder, manifest, plan, index < sections::MOST_DRAWN);
+        progress.extend(sections::progress(manifest, &read, &mut exports));
+        read.cells.iter_mut().flatten().for_each(|run| run.sketch = Sketch::default());
+        tidy::built_front(&read).into_iter().for_each(|csv| exports.front(&plan.label.name, csv));
+        results.push(read);
+    }
+    let comparisons =
+        (0..manifest.indicators.len()).map(|index| Comparison::new(manifest, &results, index));
+    let comparisons: Vec<_> =
+        comparisons.filter(|comparison| !comparison.blocks.is_empty()).collect();
+    write_whole(folder.join("runs.csv"), tidy::runs(manifest, &results))?;
+    write_whole(folder.join("summary.csv"), tidy::summary(manifest, &results, &comparisons))?;
+
+    let warnings = warnings::all(manifest, &results);
+    let mut page = heading(manifest, &results, &warnings);
+    for (index, comparison) in comparisons.iter().enumerate() {
+        page.section(
+            comparison.indicator.title(),
+            sections::indicator(manifest, comparison, index == 0, &mut exports),
+        );
+    }
+    let figures = figures::tables(manifest, &results);
+    if !figures.is_empty() {
+        page.section("Figures", html! {
+            p.note { "Means over the seeds at which a figure is defined, ± the standard deviation." }
+            @for (title, table) in &figures { h3 { (title) } (exports.table(title, table)) }
+        });
+    }
+    if !progress.is_empty() {
+        page.section(
+            "Convergence",
+            html! { (sections::progress_note(manifest)) @for plots in progress { (plots) } },
+        );
+    }
+    if let Some(references) = sections::references(manifest, &results, &mut exports) {
+        page.section("References", references);
+    }
+    let effort = exports.table("effort", &tables::effort(manifest, &results));
+    page.section("Runs", html! { (effort) p.note { "Counts of runs, then medians. runs.csv has a row for each run." } });
+    page.section("Recipe", html! { pre { (manifest.recipe.trim()) } });
+    exports.write()?;
+    let path = folder.join("report.html");
+    write_whole(&path, page.html())?;
+
+    let medians = |first: &Comparison| {
+        (format!("{}, median", first.indicator.title()), tables::medians(manifest, first))
+    };
+    let means = figures.into_iter().map(|(title, table)| (format!("{title}, mean"), table));
+    let leading = comparisons.first().map(medians).into_iter().chain(means).next();
+    let leading = leading.filter(|(_, table)| table.size() <= LARGEST_PRINTED);
+    let statuses =
+        || results.iter().flat_map(|results| &results.cells).flatten().map(|run| &run.status);
+    Ok(Summary {
+        text: leading
+            .map_or(String::new(), |(title, table)| format!("{title}:\n{}", table.plain())),
+        failed: statuses().filter(|status| matches!(status, Status::Failed(_))).count(),
+        missing: statuses().filter(|status| **status == Status::Missing).count(),
+        warnings,
+        page: path,
+    })
+}
+
+fn heading(manifest: &Manifest, results: &[Results], warnings: &[String]) -> Page {
+    let mut page = Page { title: manifest.title.clone(), ..Page::default() };
+    page.subtitle = "Benchmark. Its tables are also in tables/ as CSV, Markdown and LaTeX, and its plots in plots/ as SVG.".to_owned();
+    let runs = results.iter().flat_map(|results| &results.cells).flatten();
+    let seconds: Vec<f64> = runs.filter_map(|run| Some(run.effort.as_ref()?.seconds)).collect();
+    for (label, count) in [
+        ("Instances", manifest.instances.len()),
+        ("Algorithms", manifest.algorithms.len()),
+        ("Seeds", manifest.seeds.len()),
+        ("Runs done", seconds.len()),
+    ] {
+        page.tile(label, number(count as f64));
+    }
+    page.tile("Time in runs", duration(seconds.iter().fold(0.0, |sum, seconds| sum + seconds)));
+    if manifest.stand_in {
+        page.notices.push(
+            "This is a small stand-in for the benchmark. The benchmark itself needs --data."
+                .to_owned(),
+        );
+    }
+    page.notices.extend_from_slice(warnings);
+    page
+}

@@ -1,0 +1,203 @@
+//! The tables of a benchmark's report.
+
+use super::comparison::{Block, Comparison};
+use super::results::{Effort, Results, Run, Status};
+use crate::bench::manifest::Manifest;
+use crate::report::{Cell, Table, number};
+use crate::statistics::{Friedman, median, median_interval};
+
+/// With more algorithms than this, and fewer instances, the algorithms get the rows.
+const MOST_COLUMNS: usize = 6;
+
+fn instance_name(manifest: &Manifest, instance: usize) -> &str {
+    &manifest.instances[instance].label.name
+}
+
+/// The median of each algorithm on each instance, with its interval and its verdict against the baseline.
+pub(super) fn medians(manifest: &Manifest, comparison: &Comparison) -> Table {
+    let instances: Vec<&str> =
+        comparison.blocks.iter().map(|block| instance_name(manifest, block.instance)).collect();
+    let algorithms: Vec<&str> =
+        manifest.algorithms.iter().map(|label| label.name.as_str()).collect();
+    let cells: Vec<Vec<Cell>> = comparison
+        .blocks
+        .iter()
+        .map(|block| median_cells(block, &comparison.pairs, manifest.baseline.unwrap_or(0)))
+        .collect();
+
+    let is_turned = algorithms.len() > MOST_COLUMNS.max(instances.len());
+    let (corner, rows, columns) = if is_turned {
+        ("algorithm", algorithms, instances)
+    } else {
+        ("instance", instances, algorithms)
+    };
+    let mut table = Table::new([corner].into_iter().chain(columns.iter().copied()));
+    for (row, name) in rows.into_iter().enumerate() {
+        let cell =
+            |column: usize| if is_turned { &cells[column][row] } else { &cells[row][column] };
+        table.row([Cell::text(name)].into_iter().chain((0..columns.len()).map(cell).cloned()));
+    }
+    table
+}
+
+fn median_cells(block: &Block, pairs: &[(usize, usize)], baseline: usize) -> Vec<Cell> {
+    let standings = block.standings();
+    let mut verdicts = vec![String::new(); standings.len()];
+    for (&(first, _), test) in
+        pairs.iter().zip(&block.tests).filter(|((_, second), _)| *second == baseline)
+    {
+        verdicts[first] = format!(" {}", test.verdict());
+    }
+    let cell = |((values, standing), verdict): ((&Vec<f64>, &f64), String)| {
+        let (middle, interval) = (median(values), median_interval(values, 0.95));
+        match values.len() {
+            0 => Cell::number(f64::NAN),
+            count if !middle.is_finite() => {
+                let valid = values.iter().filter(|value| value.is_finite()).count();
+                Cell::number(f64::NAN).note(format!("{valid} of {count} valid{verdict}"))
+            }
+            count => {
+                let cell = Cell::number(middle).best(*standing == 0.0 && standings.len() > 1);
+                let note =
+                    format!("[{}; {}]{verdict}", number(interval.low), number(interval.high));
+                if count > 1 { cell.note(note) } else { cell }
+            }
+        }
+    };
+    block.values.iter().zip(&standings).zip(verdicts).map(cell).collect()
+}
+
+pub(super) fn ranks(manifest: &Manifest, ranking: &Friedman) -> Table {
+    let mut ranked: Vec<_> = manifest.algorithms.iter().zip(&ranking.mean_ranks).collect();
+    ranked.sort_by(|a, b| a.1.total_cmp(b.1));
+    let mut table = Table::new(["algorithm", "mean rank"]);
+    ranked
+        .into_iter()
+        .for_each(|(label, &rank)| table.row([Cell::text(&label.name), Cell::number(rank)]));
+    table
+}
+
+/// For each tested pair: on how many instances the first wins, ties and loses, and the test across them.
+pub(super) fn pairs(manifest: &Manifest, comparison: &Comparison) -> Table {
+    let mut table = Table::new([
+        "algorithm",
+        "against",
+        "better on",
+        "undecided on",
+        "worse on",
+        "signed-rank p, Holm",
+    ]);
+    for (index, (&(first, second), p)) in
+        comparison.pairs.iter().zip(comparison.across_instances()).enumerate()
+    {
+        let count = |verdict| {
+            comparison.blocks.iter().filter(|block| block.tests[index].verdict() == verdict).count()
+        };
+        let names =
+            [first, second].map(|algorithm| Cell::text(&manifest.algorithms[algorithm].name));
+        let counts = ['+', '≈', '−'].map(|verdict| Cell::number(count(verdict) as f64));
+        table.row(names.into_iter().chain(counts).chain([Cell::number(p)]));
+    }
+    table
+}
+
+/// Every rank-sum test.
+pub(super) fn tests(manifest: &Manifest, comparison: &Comparison) -> Table {
+    let mut table =
+        Table::new(["instance", "algorithm", "against", "A12", "rank-sum p", "p, Holm", "verdict"]);
+    for block in &comparison.blocks {
+        for (&(first, second), test) in comparison.pairs.iter().zip(&block.tests) {
+            let verdict = match test.verdict() {
+                '+' => "better",
+                '−' => "worse",
+                _ => "undecided",
+            };
+            let names =
+                [first, second].map(|algorithm| Cell::text(&manifest.algorithms[algorithm].name));
+            let figures = [test.a12, test.p, test.adjusted].map(Cell::number);
+            let instance = Cell::text(instance_name(manifest, block.instance));
+            table.row(
+                [instance].into_iter().chain(names).chain(figures).chain([Cell::text(verdict)]),
+            );
+        }
+    }
+    table
+}
+
+/// How the runs of each cell ended, and the medians of what they took.
+pub(super) fn effort(manifest: &Manifest, results: &[Results]) -> Table {
+    type Column = (&'static str, fn(&[Run]) -> f64);
+    fn count(runs: &[Run], counts: fn(&Run) -> bool) -> f64 {
+        runs.iter().filter(|run| counts(run)).count() as f64
+    }
+    fn middle(runs: &[Run], measure: fn(&Effort) -> f64) -> f64 {
+        median(&runs.iter().filter_map(|run| run.effort.as_ref().map(measure)).collect::<Vec<_>>())
+    }
+    let columns: [Column; 8] = [
+        ("ok", |runs| count(runs, |run| run.status == Status::Ok)),
+        ("infeasible", |runs| count(runs, |run| run.status == Status::Infeasible)),
+        ("failed", |runs| count(runs, |run| matches!(run.status, Status::Failed(_)))),
+        ("missing", |runs| count(runs, |run| run.status == Status::Missing)),
+        ("reached best known", |runs| count(runs, |run| run.reached_best_known)),
+        ("evaluations", |runs| middle(runs, |effort| effort.evaluations as f64)),
+        ("seconds", |runs| middle(runs, |effort| effort.seconds)),
+        ("front size", |runs| middle(runs, |effort| effort.front_size as f64)),
+    ];
+    let says_something = |(name, value): &Column| match *name {
+        "reached best known" => results.iter().any(|results| results.plan.best_known.is_some()),
+        _ => results
+            .iter()
+            .flat_map(|results| &results.cells)
+            .any(|runs| value(runs) > f64::from(*name == "front size")),
+    };
+    let columns: Vec<Column> = columns.into_iter().filter(says_something).collect();
+    let mut table = Table::new(
+        ["instance", "algorithm"].into_iter().chain(columns.iter().map(|column| column.0)),
+    );
+    for results in results {
+        for (algorithm, runs) in manifest.algorithms.iter().zip(&results.cells) {
+            let names = [&results.plan.label.name, &algorithm.name].map(Cell::text);
+            table.row(
+                names.into_iter().chain(columns.iter().map(|(_, value)| Cell::number(value(runs)))),
+            );
+        }
+    }
+    table
+}
+
+/// What the fronts of each instance with several objectives were measured against.
+pub(super) fn references(results: &[Results]) -> Table {
+    let mut table = Table::new([
+        "instance",
+        "reference front",
+        "points",
+        "objective",
+        "best",
+        "worst",
+        "hypervolume's corner",
+    ]);
+    for Results { plan, yardstick, .. } in
+        results.iter().filter(|results| results.plan.objectives.len() > 1)
+    {
+        let Some(yardstick) = yardstick else { continue };
+        let source = if plan.reference_front.is_some() { "given" } else { "built from all runs" };
+        for ((objective, &(best, worst)), corner) in
+            plan.objectives.iter().zip(&yardstick.bounds).zip(yardstick.corner())
+        {
+            let points = Cell::number(yardstick.reference.len() as f64);
+            let about = [
+                Cell::text(&plan.label.name),
+                Cell::text(source),
+                points,
+                Cell::text(&objective.name),
+            ];
+            let sign = objective.sense.sign();
+            table.row(
+                about
+                    .into_iter()
+                    .chain([best * sign + 0.0, worst * sign + 0.0, corner].map(Cell::number)),
+            );
+        }
+    }
+    table
+}

@@ -1,0 +1,86 @@
+//! What the reader of a benchmark must know before trusting its tables.
+
+use std::collections::BTreeSet;
+
+use super::results::{MOST_FIGURES, Results, Run, Status};
+use crate::bench::manifest::Manifest;
+use crate::bench::plan::counted;
+
+/// A warning names so many cells, and so many seeds of each; `runs.csv` names all.
+const MOST_NAMED: usize = 12;
+
+pub(super) fn all(manifest: &Manifest, results: &[Results]) -> Vec<String> {
+    let runs = || results.iter().flat_map(|results| &results.cells).flatten();
+    let mut warnings = Vec::new();
+    let failed = name_runs(manifest, results, |run| matches!(run.status, Status::Failed(_)));
+    warnings.extend(failed.map(|(count, names)| {
+        format!("{count} failed, and rank last; runs.csv has the causes:{names}")
+    }));
+    let missing = name_runs(manifest, results, |run| run.status == Status::Missing);
+    warnings.extend(missing.map(|(count, names)| {
+        format!("{count} missing; the same `heurikit bench` again makes them:{names}")
+    }));
+
+    let versions: BTreeSet<&str> =
+        runs().filter_map(|run| Some(run.effort.as_ref()?.version.as_str())).collect();
+    if versions.len() > 1 {
+        warnings.push(format!(
+            "the runs come from several releases: {}",
+            Vec::from_iter(versions).join(", ")
+        ));
+    }
+    if runs().any(|run| run.figures.len() == MOST_FIGURES) {
+        warnings.push(format!(
+            "only the first {MOST_FIGURES} figures of each run are reported; choose with `figures`"
+        ));
+    }
+    // Until some run has ended well, nothing can be said of what the runs report.
+    if runs().any(|run| run.status == Status::Ok) {
+        for (index, indicator) in manifest.indicators.iter().enumerate() {
+            if runs().all(|run| run.values[index].is_none()) {
+                warnings
+                    .push(format!("the indicator `{}` has no value for any run", indicator.key()));
+            }
+        }
+        if manifest.figures.iter().any(|pattern| pattern != "study.*")
+            && runs().all(|run| run.figures.is_empty())
+        {
+            warnings.push("`figures` matches nothing; a pattern starts with `study.`, `problem.` or `details.`".to_owned());
+        }
+    }
+    warnings
+}
+
+/// How many runs are `chosen`, and a line for each cell that has some.
+fn name_runs(
+    manifest: &Manifest,
+    results: &[Results],
+    chosen: fn(&Run) -> bool,
+) -> Option<(String, String)> {
+    let (mut count, mut lines) = (0, Vec::new());
+    for (instance, results) in results.iter().enumerate() {
+        for (algorithm, runs) in results.cells.iter().enumerate() {
+            let seeds: Vec<String> =
+                runs.iter().filter(|run| chosen(run)).map(|run| run.seed.to_string()).collect();
+            count += seeds.len();
+            if !seeds.is_empty() {
+                let noun = if seeds.len() > 1 { "seeds" } else { "seed" };
+                lines.push(format!(
+                    "{}, {noun} {}",
+                    manifest.describe(instance, algorithm),
+                    first_few(&seeds, ", ")
+                ));
+            }
+        }
+    }
+    (count > 0).then(|| (counted(count, "run"), format!("\n  {}", first_few(&lines, "\n  "))))
+}
+
+fn first_few(items: &[String], separator: &str) -> String {
+    match items.split_at_checked(MOST_NAMED) {
+        Some((few, rest)) if !rest.is_empty() => {
+            format!("{}{separator}and {} more", few.join(separator), rest.len())
+        }
+        _ => items.join(separator),
+    }
+}

@@ -1,0 +1,71 @@
+//! The page around a report: its heading, key figures, list of contents and sections.
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use crate::plot::colour;
+
+/// Even a plugin's picture that forgets to escape a name can run no script and fetch nothing.
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; img-src data:";
+
+#[derive(Default)]
+pub(crate) struct Page {
+    pub title: String,
+    pub subtitle: String,
+    /// Key figures, as a label and a value.
+    pub tiles: Vec<(String, String)>,
+    /// What the reader must not miss.
+    pub notices: Vec<String>,
+    pub sections: Vec<(String, Markup)>,
+}
+
+impl Page {
+    pub fn tile(&mut self, label: impl Into<String>, value: impl Into<String>) {
+        self.tiles.push((label.into(), value.into()));
+    }
+
+    pub fn section(&mut self, title: impl Into<String>, content: Markup) {
+        self.sections.push((title.into(), content));
+    }
+
+    pub fn html(&self) -> String {
+        let palette: String =
+            (0..10).map(|index| format!("--c{index}:{};", colour(index))).collect();
+        html! {
+            (DOCTYPE)
+            html lang="en" {
+                head {
+                    meta charset="utf-8";
+                    meta http-equiv="Content-Security-Policy" content=(POLICY);
+                    meta name="viewport" content="width=device-width, initial-scale=1";
+                    title { (self.title) " · heurikit" }
+                    style { ":root{" (palette) "}" (PreEscaped(include_str!("style.css"))) }
+                }
+                body {
+                    header {
+                        p.brand { "heurikit" }
+                        h1 { (self.title) }
+                        p { (self.subtitle) }
+                        nav { @for (index, (title, _)) in self.sections.iter().enumerate() {
+                            a href={ "#section-" (index) } { (title) }
+                        } }
+                    }
+                    main {
+                        dl.tiles { @for (label, value) in &self.tiles {
+                            div { dt { (label) } dd { (value) } }
+                        } }
+                        @for notice in &self.notices { p.notice { (notice) } }
+                        @for (index, (title, content)) in self.sections.iter().enumerate() {
+                            section id={ "section-" (index) } { h2 { (title) } (content) }
+                        }
+                    }
+                }
+            }
+        }
+        .into_string()
+    }
+}
+
+/// A picture under a small heading. `fragment` is markup that is already escaped.
+pub(crate) fn figure(caption: &str, fragment: &str) -> Markup {
+    html! { figure { figcaption { (caption) } (PreEscaped(fragment)) } }
+}

@@ -1,0 +1,275 @@
+//! The report of one run: its front, its convergence, pictures of its solutions, a study's figures.
+
+use heurikit_framework::folder::RunResult;
+use heurikit_framework::spread;
+use heurikit_framework::{BoundProblem, Figure, HistoryRow, Objective, Sense, StoppedBy};
+use maud::{Markup, PreEscaped, html};
+use serde_json::Value;
+
+use super::page::{Page, figure};
+use super::{Cell, Table, duration, number};
+use crate::plot::{Chart, parallel_coordinates};
+
+/// The front's table lists this many solutions, evenly spread.
+const MOST_LISTED: usize = 30;
+/// Only so many objectives are plotted in pairs.
+const MOST_PAIRED: usize = 5;
+/// Only so many objectives get a convergence chart, and a picture of their best solution.
+const MOST_FOLLOWED: usize = 8;
+
+/// The page of one run. Only the result is needed; each other part adds its section.
+#[must_use]
+pub struct RunReport<'a> {
+    page: Page,
+    result: &'a RunResult,
+    history: &'a [HistoryRow],
+    figures: &'a [Figure],
+    problem: Option<&'a BoundProblem>,
+    recipe: Option<&'a str>,
+}
+
+impl<'a> RunReport<'a> {
+    /// A report of `result` under the heading `title`.
+    pub fn new(title: impl Into<String>, result: &'a RunResult) -> Self {
+        let page = Page { title: title.into(), ..Page::default() };
+        Self { page, result, history: &[], figures: &[], problem: None, recipe: None }
+    }
+
+    /// Adds the convergence.
+    pub fn history(self, history: &'a [HistoryRow]) -> Self {
+        Self { history, ..self }
+    }
+
+    /// Adds the figures of a study.
+    pub fn figures(self, figures: &'a [Figure]) -> Self {
+        Self { figures, ..self }
+    }
+
+    /// Adds the pictures that `problem` draws of the best solutions, and its notes.
+    pub fn problem(self, problem: &'a BoundProblem) -> Self {
+        Self { problem: Some(problem), ..self }
+    }
+
+    /// Adds the text of the recipe.
+    pub fn recipe(self, toml: &'a str) -> Self {
+        Self { recipe: Some(toml), ..self }
+    }
+
+    /// Adds a warning at the top.
+    pub fn notice(mut self, text: impl Into<String>) -> Self {
+        self.page.notices.push(text.into());
+        self
+    }
+
+    /// The whole page.
+    #[must_use]
+    pub fn html(mut self) -> String {
+        let result = self.result;
+        self.summarise();
+        for Figure { title, html, .. } in self.figures {
+            self.page.section(title, PreEscaped(html.clone()));
+        }
+        let shown = highlights(result);
+        if result.objectives.len() > 1 && !result.front.is_empty() {
+            self.page.section("Front", front(result, &shown));
+        }
+        if self.history.len() > 1 && result.study.is_none() {
+            self.page.section("Convergence", convergence(&result.objectives, self.history));
+        }
+        if let Some(problem) = self.problem.filter(|_| !shown.is_empty()) {
+            let title = if shown.len() > 1 { "Solutions" } else { "Solution" };
+            self.page.section(title, solutions(result, problem, &shown));
+        }
+        let notes = self.problem.map(BoundProblem::notes).unwrap_or_default();
+        if !(result.problem.is_empty() && notes.is_empty()) {
+            let notes = html! { @for note in notes { p.note { (note) } } };
+            self.page.section("Instance", html! { (facts(result.problem.iter())) (notes) });
+        }
+        if let Some(recipe) = self.recipe {
+            self.page.section("Recipe", html! { pre { (recipe.trim()) } });
+        }
+        self.page.html()
+    }
+
+    fn summarise(&mut self) {
+        let (page, result) = (&mut self.page, self.result);
+        page.subtitle = format!("Seed {}; stopped by: {}", result.seed, result.stopped_by);
+        match (result.objectives.as_slice(), result.front.first()) {
+            (_, None) => {}
+            ([objective], Some(best)) => page.tile(heading(objective), number(best.objectives[0])),
+            (_, Some(_)) => page.tile("Solutions on the front", number(result.front.len() as f64)),
+        }
+        if result.evaluations > 0 {
+            page.tile("Evaluations", number(result.evaluations as f64));
+        }
+        page.tile("Iterations", number(result.iterations as f64));
+        page.tile("Time", duration(result.seconds));
+
+        if let Some(least) = result.front.first().filter(|entry| entry.violation > 0.0) {
+            let violation = number(least.violation);
+            page.notices
+                .push(format!("Nothing feasible was found. The least violation is {violation}."));
+        }
+        if result.stopped_by == StoppedBy::Interrupted {
+            page.notices.push("The run was interrupted; this is what it had found.".to_owned());
+        }
+        if result.failures > 0 {
+            page.notices.push(format!("{} evaluations failed and were skipped.", result.failures));
+        }
+        page.notices.extend(result.error.iter().map(|error| format!("The run failed: {error}")));
+    }
+}
+
+/// An objective's name, with its direction where that is not the usual one.
+pub(crate) fn heading(objective: &Objective) -> String {
+    match objective.sense {
+        Sense::Minimise => objective.name.clone(),
+        Sense::Maximise => format!("{} (maximised)", objective.name),
+    }
+}
+
+/// The solutions worth a picture, each with why: the most balanced, and the best in each objective.
+fn highlights(result: &RunResult) -> Vec<(usize, String)> {
+    let count = result.front.len();
+    if count <= 1 {
+        return (0..count).map(|index| (index, "Best".to_owned())).collect();
+    }
+    let cost = |index: usize, axis: usize| {
+        result.front[index].objectives[axis] * result.objectives[axis].sense.sign()
+    };
+    let least = |key: &dyn Fn(usize) -> f64| {
+        (0..count).min_by(|&a, &b| key(a).total_cmp(&key(b))).unwrap_or(0)
+    };
+    let ends: Vec<(usize, usize)> = (0..result.objectives.len())
+        .map(|axis| (least(&|index| cost(index, axis)), least(&|index| -cost(index, axis))))
+        .collect();
+    let from_ideal = |index: usize| -> f64 {
+        let squared = |(axis, &(best, worst)): (usize, _)| {
+            let range = cost(worst, axis) - cost(best, axis);
+            if range > 0.0 { ((cost(index, axis) - cost(best, axis)) / range).powi(2) } else { 0.0 }
+        };
+        ends.iter().enumerate().map(squared).sum()
+    };
+    let mut shown = vec![(least(&from_ideal), "Nearest the ideal point".to_owned())];
+    for (objective, &(best, _)) in result.objectives.iter().zip(&ends).take(MOST_FOLLOWED) {
+        match shown.iter_mut().find(|(index, _)| *index == best) {
+            Some((_, why)) => *why += &format!("; best {}", objective.name),
+            None => shown.push((best, format!("Best {}", objective.name))),
+        }
+    }
+    shown
+}
+
+fn front(result: &RunResult, shown: &[(usize, String)]) -> Markup {
+    let axes: Vec<String> = result.objectives.iter().map(heading).collect();
+    let rows: Vec<&[f64]> = result.front.iter().map(|entry| entry.objectives.as_slice()).collect();
+    let scatter = |x: usize, y: usize| Chart::new(&axes[x], &axes[y]);
+    let paired = axes.len().min(MOST_PAIRED);
+
+    let mut table = Table::new(["row".to_owned()].into_iter().chain(axes.iter().cloned()));
+    for index in spread(rows.len(), MOST_LISTED) {
+        let values = rows[index].iter().map(|&value| Cell::number(value));
+        table.row([Cell::figure((index + 1).to_string())].into_iter().chain(values));
+    }
+    html! {
+        @if axes.len() == 2 {
+            (PreEscaped(scatter(0, 1)
+                .size(1060, 480)
+                .points("front", rows.iter().map(|row| (row[0], row[1])))
+                .points("shown below", shown.iter().map(|(at, _)| (rows[*at][0], rows[*at][1])))
+                .svg()))
+        } @else {
+            (PreEscaped(parallel_coordinates(&axes, &rows)))
+            p.note { "A line for each solution, or an even spread of them; darker is less " (axes[0]) "." }
+            div.row { @for x in 0..paired { @for y in x + 1..paired {
+                (PreEscaped(scatter(x, y)
+                    .size(345, 270)
+                    .points("", rows.iter().map(|row| (row[x], row[y])))
+                    .svg()))
+            } } }
+        }
+        details {
+            summary { (rows.len().min(MOST_LISTED)) " of the " (number(rows.len() as f64)) " rows of front.csv" }
+            (PreEscaped(table.html()))
+        }
+    }
+}
+
+fn convergence(objectives: &[Objective], history: &[HistoryRow]) -> Markup {
+    let chart = |title: &str, rows: &[HistoryRow], value: &dyn Fn(&HistoryRow) -> f64| {
+        let steps = rows.iter().map(|row| (row.evaluations as f64, value(row)));
+        let size = if objectives.len() > 1 { (345, 250) } else { (520, 320) };
+        let chart = Chart::new("evaluations", title).size(size.0, size.1).steps("", steps);
+        // Most of the gain comes early, where a linear axis would leave it no room.
+        let is_long = rows[rows.len() - 1].evaluations / 100 > rows[0].evaluations;
+        PreEscaped(if is_long { chart.log_x() } else { chart }.svg())
+    };
+    // The objectives of infeasible solutions mean little once a feasible one is known.
+    let first_feasible = history.iter().position(|row| row.violation == 0.0).unwrap_or(0);
+    html! {
+        div.row {
+            @if history[0].violation > 0.0 { (chart("violation", history, &|row| row.violation)) }
+            @for (axis, objective) in objectives.iter().enumerate().take(MOST_FOLLOWED) {
+                @let best = |row: &HistoryRow| row.best.get(axis).copied().unwrap_or(f64::NAN);
+                (chart(&format!("best {}", objective.name), &history[first_feasible..], &best))
+            }
+            @if objectives.len() > 1 { (chart("solutions kept", history, &|row| row.front_size as f64)) }
+        }
+    }
+}
+
+fn solutions(result: &RunResult, problem: &BoundProblem, shown: &[(usize, String)]) -> Markup {
+    let one = |index: usize| match result.front[index].solution(problem) {
+        Err(error) => html! { p.notice { "This solution cannot be drawn: " (error.message()) } },
+        Ok(solution) => {
+            let pictures = problem.figures(&solution);
+            html! {
+                (facts(problem.details(&solution).iter()))
+                div.row { @for picture in &pictures { (figure(&picture.title, &picture.html)) } }
+                @if pictures.is_empty() { pre.wrapped { (brief(&problem.encode(&solution), 2000)) } }
+            }
+        }
+    };
+    html! {
+        @for (place, (index, why)) in shown.iter().enumerate() {
+            @let values = result.objectives.iter().zip(&result.front[*index].objectives);
+            @let values = values.map(|(objective, &value)| format!("{} {}", objective.name, number(value)));
+            details open[place == 0] {
+                summary { (why) " (row " (index + 1) "): " (values.collect::<Vec<_>>().join(", ")) }
+                (one(*index))
+            }
+        }
+    }
+}
+
+/// The short entries of a JSON table, as labelled values.
+fn facts<'a>(entries: impl Iterator<Item = (&'a String, &'a Value)>) -> Markup {
+    const LONGEST: usize = 80;
+    let entries = entries.map(|(key, value)| (key, brief(value, LONGEST + 1)));
+    html! {
+        dl.facts { @for (key, value) in entries.filter(|(_, value)| value.chars().count() <= LONGEST) {
+            div { dt { (key.replace('_', " ")) } dd { (value) } }
+        } }
+    }
+}
+
+/// `value` for a reader, cut to `length` characters.
+fn brief(value: &Value, length: usize) -> String {
+    fn spell(value: &Value, nested: bool) -> String {
+        let text = match value {
+            Value::String(text) => return text.clone(),
+            Value::Array(items) => items.iter().map(|item| spell(item, true)).collect::<Vec<_>>(),
+            Value::Object(table) => {
+                table.iter().map(|(key, item)| format!("{key} {}", spell(item, true))).collect()
+            }
+            // Without separators, which would pass for those of a list.
+            _ if nested => {
+                return value.as_f64().map_or(value.to_string(), |x| number(x).replace(',', ""));
+            }
+            _ => return value.as_f64().map_or(value.to_string(), number),
+        };
+        if nested { format!("({})", text.join(", ")) } else { text.join(", ") }
+    }
+    let text = spell(value, false);
+    if text.chars().nth(length).is_some() { format!("{text:.length$}…") } else { text }
+}

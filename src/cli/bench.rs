@@ -1,0 +1,193 @@
+//! `heurikit bench`.
+
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::atomic::Ordering;
+use std::time::Duration;
+
+use clap::Args;
+use heurikit_framework::{Error, Result};
+use heurikit_lab::bench::{self, Benchmark, Shard, Source, Summary, Work};
+use heurikit_lab::report::duration;
+use indicatif::{ProgressBar, ProgressState, ProgressStyle};
+
+use super::{INTERRUPTED, RecipeArguments, interrupt, print, tell};
+
+/// More notes than these, about how instances were read, would bury everything else.
+const MOST_NOTES: usize = 8;
+
+#[derive(Args)]
+pub(super) struct Bench {
+    #[command(flatten)]
+    recipe: BenchRecipe,
+    /// The benchmark's folder; runs that it holds are not made again [default: runs/NAME]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// The most threads to use for all runs together [default: the number of cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
+    threads: Option<u16>,
+    /// Make only part I, from 1, of N parts of the runs
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
+    /// Submit the runs as a Slurm job array
+    #[arg(long, conflicts_with_all = ["shard", "threads"])]
+    slurm: bool,
+    /// Wait until the Slurm jobs have ended
+    #[arg(long, requires = "slurm")]
+    wait: bool,
+    /// Print only warnings and errors
+    #[arg(long, short)]
+    quiet: bool,
+    /// The fingerprint of the benchmark when its job was submitted
+    #[arg(long, hide = true)]
+    expect: Option<String>,
+}
+
+/// A recipe that may be a benchmark.
+#[derive(Args)]
+pub(super) struct BenchRecipe {
+    #[command(flatten)]
+    arguments: RecipeArguments,
+    /// The folder that {data} stands for in a benchmark
+    #[arg(long, value_name = "DIR")]
+    data: Option<PathBuf>,
+}
+
+impl BenchRecipe {
+    /// `heurikit check`.
+    pub(super) fn check(&self) -> Result<()> {
+        if !Benchmark::is_described_by(&self.arguments.document()?) {
+            return self.arguments.check();
+        }
+        let benchmark = self.read(false)?;
+        print(format_args!(
+            "{} is ready to run: {}\n",
+            self.arguments.recipe.display(),
+            benchmark.size()
+        ))
+    }
+
+    fn read(&self, quiet: bool) -> Result<Benchmark> {
+        let path = &self.arguments.recipe;
+        let source = self.arguments.set.iter().fold(Source::new(path), Source::set);
+        let source = self.data.iter().fold(source, Source::data);
+        let benchmark =
+            Benchmark::read(source).map_err(|error| super::bundled::hint(path, error))?;
+        if benchmark.is_stand_in() {
+            tell(
+                "warning: without `--data DIR` this is a small stand-in, not the benchmark itself",
+            );
+        }
+        if !quiet {
+            benchmark.notes().take(MOST_NOTES).for_each(|note| tell(format_args!("note: {note}")));
+            if let left @ 1.. = benchmark.notes().skip(MOST_NOTES).count() {
+                tell(format_args!("note: and {left} more such notes"));
+            }
+        }
+        Ok(benchmark)
+    }
+}
+
+impl Bench {
+    pub(super) fn execute(&self) -> Result<ExitCode> {
+        let (benchmark, recipe) = (self.recipe.read(self.quiet)?, &self.recipe.arguments.recipe);
+        if self.expect.as_ref().is_some_and(|expected| *expected != benchmark.fingerprint()) {
+            let error =
+                Error::input("the recipe or its files have changed since the job was submitted");
+            return Err(error.in_file(recipe).help("submit it again"));
+        }
+        let folder = self
+            .out
+            .clone()
+            .unwrap_or_else(|| Path::new("runs").join(recipe.file_stem().unwrap_or_default()));
+        let work = benchmark.prepare(&folder, self.shard)?;
+        work.notes().iter().for_each(|note| tell(format_args!("warning: {note}")));
+        self.say(format_args!("{}; {} to do", benchmark.size(), work.runs()))?;
+
+        let mut status = ExitCode::SUCCESS;
+        if self.slurm && work.runs() > 0 {
+            let program = std::env::current_exe()
+                .map_err(|cause| Error::failure(format!("cannot find this program: {cause}")))?;
+            let submission = work.submit(&program)?;
+            let (job, tasks, logs) = (&submission.job, submission.tasks, submission.logs.display());
+            self.say(format_args!(
+                "submitted Slurm job {job} with {tasks} tasks; their logs are in {logs}"
+            ))?;
+            submission.then_report(self.wait)?;
+            if !self.wait {
+                return Ok(status);
+            }
+        } else {
+            status = self.run(&work)?;
+        }
+        if self.shard.is_some() && !work.is_complete() {
+            self.say(format_args!(
+                "other runs are still missing; `heurikit report {}` names them",
+                folder.display()
+            ))?;
+            return Ok(status);
+        }
+        let summary = report(&folder, self.quiet)?;
+        // A shard answers for its own runs only.
+        let is_flawed = self.shard.is_none() && summary.failed + summary.missing > 0;
+        Ok(if is_flawed && status == ExitCode::SUCCESS { ExitCode::FAILURE } else { status })
+    }
+
+    fn run(&self, work: &Work) -> Result<ExitCode> {
+        let wanted = self.threads.map(usize::from);
+        let threads = work.threads(wanted)?;
+        if wanted.is_some_and(|wanted| threads < wanted) {
+            tell(format_args!(
+                "warning: using {threads} threads, one for each core, since the runs have a time limit"
+            ));
+        }
+        let bar = if self.quiet { ProgressBar::hidden() } else { progress_bar(work.runs()) };
+        let interrupted = interrupt::flag()?;
+        let failed = work.run(wanted, &interrupted, |ended| {
+            if let Some(error) = ended.error {
+                bar.suspend(|| tell(format_args!("error: {} failed: {error}", ended.name)));
+            }
+            bar.inc(1);
+        });
+        bar.finish_and_clear();
+        let status = u8::from(failed? > 0);
+        Ok(ExitCode::from(if interrupted.load(Ordering::Relaxed) { INTERRUPTED } else { status }))
+    }
+
+    fn say(&self, line: impl std::fmt::Display) -> Result<()> {
+        if self.quiet { Ok(()) } else { print(format_args!("{line}\n")) }
+    }
+}
+
+/// Writes the report of the benchmark in `folder`, and prints its warnings and its leading table.
+pub(super) fn report(folder: &Path, quiet: bool) -> Result<Summary> {
+    let summary = bench::report(folder)?;
+    summary.warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+    if !quiet {
+        print(format_args!("{}report: {}\n", summary.text, summary.page.display()))?;
+    }
+    Ok(summary)
+}
+
+fn progress_bar(runs: usize) -> ProgressBar {
+    // From the mean of all runs so far: indicatif's own estimate forgets, which suits long runs badly.
+    let time_left = move |state: &ProgressState, out: &mut dyn std::fmt::Write| {
+        if state.pos() > 0 {
+            let whole = state.elapsed().as_secs_f64() * runs as f64 / state.pos() as f64;
+            let _ = write!(
+                out,
+                ", about {} left",
+                duration((whole - state.elapsed().as_secs_f64()).ceil())
+            );
+        }
+    };
+    let style = ProgressStyle::with_template(
+        "{bar:24.cyan/blue} {human_pos}/{human_len} runs in {elapsed}{left}",
+    );
+    let bar = ProgressBar::new(runs as u64);
+    if let (Ok(style), false) = (style, bar.is_hidden()) {
+        bar.set_style(style.with_key("left", time_left));
+        bar.enable_steady_tick(Duration::from_millis(250));
+    }
+    bar
+}
