@@ -1,6 +1,7 @@
 //! An instance: the same cities under one metric per objective.
 
 use crate::metric::Metric;
+use crate::nearest::NearestCache;
 
 /// The most cities of an instance.
 pub(crate) const MOST_CITIES: usize = 10_000_000;
@@ -18,6 +19,7 @@ pub(crate) struct Tsp {
     pub(crate) cities: usize,
     /// Whether every objective has the same distance in both directions.
     pub(crate) symmetric: bool,
+    pub(crate) nearest: NearestCache,
 }
 
 impl Tsp {
@@ -30,7 +32,7 @@ impl Tsp {
         }
         let (cities, symmetric) =
             (layers[0].metric.cities(), layers.iter().all(|layer| layer.metric.is_symmetric()));
-        Self { layers, cities, symmetric }
+        Self { layers, cities, symmetric, nearest: NearestCache::default() }
     }
 
     /// The length of `tour` under each objective.

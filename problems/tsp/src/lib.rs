@@ -2,9 +2,15 @@
 //!
 //! Linking this crate registers the problem `tsp` and its operators.
 
+mod costs;
 mod generate;
+mod graph;
+mod greedy;
 mod instance;
 mod metric;
+mod moves;
+mod nearest;
+mod partition;
 mod picture;
 mod problem;
 mod tsplib;

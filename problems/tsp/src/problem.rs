@@ -8,8 +8,9 @@ use heurikit_operators::Permutation;
 use serde_json::{Map, Value};
 
 use crate::generate::Generate;
+use crate::graph::Roads;
 use crate::instance::{Layer, Tsp};
-use crate::{picture, tsplib};
+use crate::{moves, picture, tsplib};
 
 /// The travelling salesman problem, with one tour length to minimise per objective.
 ///
@@ -76,6 +77,10 @@ impl Problem for Tsp {
 
     fn evaluate(&self, tour: &Permutation) -> Evaluation {
         Evaluation::new(self.lengths(tour))
+    }
+
+    fn capabilities(self: &Arc<Self>) -> Capabilities<Permutation> {
+        Capabilities::new().graph(Roads::new(self)).neighbourhood(moves::standard(self))
     }
 
     fn facts(&self) -> Map<String, Value> {

@@ -1,0 +1,144 @@
+//! The construction graph: an ant walks from city to city, and pheromone lies on candidate edges,
+//! so that its memory grows with the cities and not with their square.
+
+use std::sync::OnceLock;
+
+use heurikit_framework::prelude::*;
+use heurikit_operators::Permutation;
+
+use crate::costs::Costs;
+use crate::instance::{Tsp, edges};
+
+/// The candidates of a city, shared out over the weights for which they are found.
+const CANDIDATES: usize = 20;
+const VISITED: u32 = u32::MAX;
+
+pub(crate) struct Roads {
+    tsp: Arc<Tsp>,
+    /// Made on first use, since most runs have no ants.
+    network: OnceLock<Network>,
+}
+
+struct Network {
+    /// From each city: the cities that it has an edge to, each with the edge's component.
+    exits: Vec<Vec<(u32, usize)>>,
+    components: usize,
+}
+
+pub(crate) struct Route {
+    costs: Costs,
+    tour: Vec<u32>,
+    unvisited: Vec<u32>,
+    /// Each city's index in `unvisited`.
+    index_of: Vec<u32>,
+    /// Whether the run has ended, so that any tour will do.
+    hurried: bool,
+}
+
+impl Roads {
+    pub(crate) fn new(tsp: &Arc<Tsp>) -> Self {
+        Self { tsp: Arc::clone(tsp), network: OnceLock::new() }
+    }
+
+    fn network(&self) -> &Network {
+        self.network.get_or_init(|| Network::new(&self.tsp))
+    }
+}
+
+impl Network {
+    /// Takes the candidates of each objective alone, of all alike, and of the mixtures between.
+    fn new(tsp: &Tsp) -> Self {
+        let objectives = tsp.layers.len();
+        let sizes: Vec<f64> = tsp
+            .lengths(&Permutation::identity(tsp.cities))
+            .map(|length| length.abs().max(1.0))
+            .collect();
+        let leaning = |objective: usize, others: f64| {
+            (0..objectives).map(|k| if k == objective { 1.0 } else { others } / sizes[k]).collect()
+        };
+        let mut mixtures: Vec<Vec<f64>> = (0..objectives)
+            .flat_map(|objective| [0.0, 0.3].map(|others| leaning(objective, others)))
+            .collect();
+        mixtures.push(leaning(0, 1.0));
+        let each = if objectives == 1 { CANDIDATES } else { CANDIDATES / 2 };
+
+        let mut pairs = Vec::new();
+        for nearest in mixtures.iter().filter_map(|weights| tsp.nearest(weights, each, || false)) {
+            for from in 0..tsp.cities as u32 {
+                pairs.extend(
+                    nearest.of(from).iter().map(|&to| {
+                        if tsp.symmetric && to < from { (to, from) } else { (from, to) }
+                    }),
+                );
+            }
+        }
+        pairs.sort_unstable();
+        pairs.dedup();
+        let mut exits = vec![Vec::new(); tsp.cities];
+        for (component, &(from, to)) in pairs.iter().enumerate() {
+            exits[from as usize].push((to, component));
+            if tsp.symmetric {
+                exits[to as usize].push((from, component));
+            }
+        }
+        Self { exits, components: pairs.len() }
+    }
+}
+
+impl ConstructionGraph for Roads {
+    type Solution = Permutation;
+    type Partial = Route;
+
+    fn components(&self) -> usize {
+        self.network().components
+    }
+
+    fn start(&self, worker: &mut Worker) -> Route {
+        let all: Vec<u32> = (0..self.tsp.cities as u32).collect();
+        let (costs, tour) = (Costs::new(worker.weights()), Vec::with_capacity(all.len()));
+        let mut route = Route {
+            costs,
+            tour,
+            unvisited: all.clone(),
+            index_of: all,
+            hurried: worker.is_exhausted(),
+        };
+        self.choose(&mut route, worker.rng().below(self.tsp.cities));
+        route
+    }
+
+    fn choices(&self, route: &mut Route, choices: &mut Vec<Choice>) {
+        let Some(&here) = route.tour.last() else { return };
+        let cost = |to: u32| route.costs.plain(&self.tsp, here, to);
+        let open = self.network().exits[here as usize]
+            .iter()
+            .filter(|&&(to, _)| route.index_of[to as usize] != VISITED);
+        choices.extend(open.map(|&(to, component)| {
+            Choice::new(to as usize, component).with_heuristic(1.0 / cost(to).max(0.0))
+        }));
+        if choices.is_empty() {
+            let left = route.unvisited.iter().take(if route.hurried { 1 } else { usize::MAX });
+            let nearest = left.map(|&to| (cost(to), to)).min_by(crate::nearest::by_cost);
+            choices.extend(nearest.map(|(_, to)| Choice::unmarked(to as usize)));
+        }
+    }
+
+    fn choose(&self, route: &mut Route, city: usize) {
+        let index = std::mem::replace(&mut route.index_of[city], VISITED);
+        route.tour.push(route.unvisited.swap_remove(index as usize));
+        if let Some(&moved) = route.unvisited.get(index as usize) {
+            route.index_of[moved as usize] = index;
+        }
+    }
+
+    fn finish(&self, route: Route, _: &mut Worker) -> Permutation {
+        route.tour.into()
+    }
+
+    fn components_of(&self, tour: &Permutation) -> Vec<usize> {
+        let component = |(from, to): (u32, u32)| {
+            self.network().exits[from as usize].iter().find(|exit| exit.0 == to).map(|exit| exit.1)
+        };
+        edges(tour).filter_map(component).collect()
+    }
+}

@@ -1,0 +1,95 @@
+//! The edges that one search may add, with their costs under its weights.
+
+use heurikit_framework::Worker;
+use heurikit_operators::Permutation;
+
+use crate::costs::Costs;
+use crate::instance::{Tsp, edges};
+use crate::nearest::by_cost;
+
+/// The most peers whose edges become candidates.
+const MOST_PEERS: usize = 24;
+/// The most candidates of one city that come from them.
+const MOST_PEER_EDGES: usize = 12;
+
+pub(super) struct Candidates {
+    pub(super) costs: Costs,
+    /// Where each city's list starts, and after the last one the end.
+    starts: Vec<usize>,
+    lists: Vec<(f64, u32)>,
+}
+
+impl Candidates {
+    pub(super) fn new(
+        tsp: &Tsp,
+        costs: Costs,
+        nearest: usize,
+        archive_edges: bool,
+        worker: &Worker,
+    ) -> Self {
+        let near = tsp.nearest(costs.weights(), nearest, || worker.is_exhausted());
+        let used = if archive_edges { peer_edges(tsp, worker) } else { Vec::new() };
+        let (mut starts, mut lists) = (
+            Vec::with_capacity(tsp.cities + 1),
+            Vec::with_capacity(tsp.cities * nearest.clamp(4, 16)),
+        );
+        for city in 0..tsp.cities as u32 {
+            let near = near.as_ref().map_or(&[][..], |near| near.of(city));
+            let used = used
+                .get(city as usize)
+                .map_or(&[][..], Used::cities)
+                .iter()
+                .filter(|other| !near.contains(other));
+            let start = lists.len();
+            lists.extend(near.iter().chain(used).map(|&other| (costs.of(tsp, city, other), other)));
+            lists[start..].sort_unstable_by(by_cost);
+            starts.push(start);
+        }
+        starts.push(lists.len());
+        Self { costs, starts, lists }
+    }
+
+    /// The candidates of `city` with their costs, cheapest first.
+    #[inline(always)]
+    pub(super) fn of(&self, city: u32) -> &[(f64, u32)] {
+        &self.lists[self.starts[city as usize]..self.starts[city as usize + 1]]
+    }
+}
+
+/// The cities that peers go to from one city.
+#[derive(Clone, Copy)]
+struct Used {
+    count: usize,
+    cities: [u32; MOST_PEER_EDGES],
+}
+
+impl Used {
+    fn cities(&self) -> &[u32] {
+        &self.cities[..self.count]
+    }
+
+    #[inline]
+    fn add(&mut self, city: u32) {
+        // Comparing the whole array has no branch to mispredict.
+        if !self.cities.iter().fold(false, |known, &other| known | (other == city))
+            && self.count < MOST_PEER_EDGES
+        {
+            self.cities[self.count] = city;
+            self.count += 1;
+        }
+    }
+}
+
+fn peer_edges(tsp: &Tsp, worker: &Worker) -> Vec<Used> {
+    let mut used = vec![Used { count: 0, cities: [u32::MAX; MOST_PEER_EDGES] }; tsp.cities];
+    let peers = (0..worker.peer_count()).step_by(worker.peer_count().div_ceil(MOST_PEERS).max(1));
+    for tour in peers.filter_map(|index| worker.peer(index)?.solution().get::<Permutation>()) {
+        for (from, to) in edges(tour).filter(|(from, to)| from != to) {
+            used[from as usize].add(to);
+            if tsp.symmetric {
+                used[to as usize].add(from);
+            }
+        }
+    }
+    used
+}

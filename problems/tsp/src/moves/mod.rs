@@ -1,0 +1,252 @@
+//! The neighbourhoods of a tour: 2-opt, Or-opt and 3-opt over candidate lists, with constant-time
+//! deltas for every objective.
+
+mod candidates;
+mod plugins;
+mod scan;
+#[cfg(test)]
+mod tests;
+mod tour;
+
+use std::rc::Rc;
+
+use candidates::Candidates;
+use heurikit_framework::prelude::*;
+use heurikit_operators::Permutation;
+use scan::{LONGEST_RUN, Scan};
+use tour::{Join, Move, THREE_WAY, Tour};
+
+use crate::costs::Costs;
+use crate::instance::{Tsp, edges};
+
+/// The candidates of each city where a recipe does not say.
+const CANDIDATES: usize = 8;
+/// The steps along candidate edges from one cut of a kick to the next.
+const KICK_WALK: usize = 4;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Family {
+    TwoOpt,
+    OrOpt,
+    ThreeOpt,
+}
+
+struct Moves {
+    tsp: Arc<Tsp>,
+    family: Family,
+    candidates: usize,
+    archive_edges: bool,
+    noise: f64,
+}
+
+/// The `standard` neighbourhood.
+pub(crate) fn standard(tsp: &Arc<Tsp>) -> impl Neighbourhood<Solution = Permutation> {
+    Moves {
+        tsp: Arc::clone(tsp),
+        family: Family::ThreeOpt,
+        candidates: CANDIDATES,
+        archive_edges: false,
+        noise: 0.0,
+    }
+}
+
+struct State {
+    tour: Tour,
+    candidates: Rc<Candidates>,
+    /// For 2-opt with asymmetric distances, per objective and place: how much longer the path up to
+    /// there is when travelled backward. Empty otherwise.
+    skew: Vec<Vec<i64>>,
+}
+
+impl Clone for State {
+    fn clone(&self) -> Self {
+        Self {
+            tour: self.tour.clone(),
+            candidates: Rc::clone(&self.candidates),
+            skew: self.skew.clone(),
+        }
+    }
+
+    fn clone_from(&mut self, source: &Self) {
+        self.tour.clone_from(&source.tour);
+        self.candidates.clone_from(&source.candidates);
+        self.skew.clone_from(&source.skew);
+    }
+}
+
+impl Moves {
+    fn scanner<'a>(&'a self, state: &'a State) -> Scan<'a> {
+        Scan { tsp: &self.tsp, tour: &state.tour, candidates: &state.candidates }
+    }
+
+    fn measure_skew(&self, state: &mut State) {
+        if self.tsp.symmetric || self.family != Family::TwoOpt {
+            return;
+        }
+        state.skew.resize_with(self.tsp.layers.len(), Vec::new);
+        for (sums, layer) in state.skew.iter_mut().zip(&self.tsp.layers) {
+            sums.clear();
+            sums.extend(edges(&state.tour.order).scan(0, |sum, (from, to)| {
+                *sum += layer.metric.distance(to, from) - layer.metric.distance(from, to);
+                Some(*sum)
+            }));
+        }
+    }
+
+    /// How much longer the run between two cuts is when travelled backward.
+    fn skew(&self, state: &State, objective: usize, from: u32, to: u32) -> i64 {
+        let (tour, metric) = (&state.tour, &self.tsp.layers[objective].metric);
+        let first = tour.shift(from, true);
+        if let Some(sums) = state.skew.get(objective) {
+            return sums[to as usize] - sums[first as usize]
+                + if to < first { sums[sums.len() - 1] } else { 0 };
+        }
+        // Only Or-opt comes here, with a run of a few cities.
+        let city = |step: u32| tour.order[((first + step) % tour.len()) as usize];
+        (0..tour.gap(first, to))
+            .map(|step| {
+                metric.distance(city(step + 1), city(step))
+                    - metric.distance(city(step), city(step + 1))
+            })
+            .sum()
+    }
+
+    /// A random candidate of `city`; any city if it has none.
+    fn near(&self, state: &State, city: u32, rng: &mut Rng) -> u32 {
+        rng.pick(state.candidates.of(city))
+            .map_or_else(|| rng.below(self.tsp.cities) as u32, |&(_, other)| other)
+    }
+}
+
+impl Neighbourhood for Moves {
+    type Solution = Permutation;
+    type State = State;
+    type Move = Move;
+
+    fn open(&self, tour: &Permutation, worker: &mut Worker) -> State {
+        let costs = Costs::new(worker.weights()).with_noise(self.noise, worker.rng().bits());
+        let candidates =
+            Rc::new(Candidates::new(&self.tsp, costs, self.candidates, self.archive_edges, worker));
+        let mut state = State { tour: Tour::new(tour), candidates, skew: Vec::new() };
+        self.measure_skew(&mut state);
+        state
+    }
+
+    fn solution(&self, state: &State) -> Permutation {
+        state.tour.order.clone().into()
+    }
+
+    fn propose(&self, state: &mut State, rng: &mut Rng) -> Option<Move> {
+        let (tour, scan) = (&state.tour, self.scanner(state));
+        let city = rng.below(self.tsp.cities) as u32;
+        let (near, forward) = (self.near(state, city, rng), rng.chance(0.5));
+        let cut = |city: u32| {
+            if forward || !self.tsp.symmetric {
+                tour.place(city)
+            } else {
+                tour.shift(tour.place(city), false)
+            }
+        };
+        match self.family {
+            Family::OrOpt => scan.relocation(
+                city,
+                1 + rng.below(LONGEST_RUN as usize) as u32,
+                forward,
+                near,
+                rng.chance(0.5),
+            ),
+            Family::ThreeOpt if !self.tsp.symmetric || rng.chance(0.5) => {
+                let before = |city: u32| tour.shift(tour.place(city), false);
+                let third = self.near(state, tour.beside(near, false), rng);
+                let join =
+                    THREE_WAY[rng.below(if self.tsp.symmetric { THREE_WAY.len() } else { 1 })];
+                Some(Move {
+                    cuts: tour.arrange([tour.place(city), before(near), before(third)])?,
+                    join,
+                })
+            }
+            Family::TwoOpt | Family::ThreeOpt => scan.reversal(cut(city), cut(near)),
+        }
+    }
+
+    fn sites(&self, _: &State) -> usize {
+        self.tsp.cities
+    }
+
+    #[inline]
+    fn scan(
+        &self,
+        state: &State,
+        city: usize,
+        visitor: &mut impl Visitor<Move>,
+    ) -> ControlFlow<()> {
+        match self.family {
+            Family::OrOpt => self.scanner(state).or_opt(city as u32, visitor),
+            family => {
+                self.scanner(state).sequential(city as u32, family == Family::ThreeOpt, visitor)
+            }
+        }
+    }
+
+    fn delta(&self, state: &State, step: &Move, delta: &mut Delta) {
+        let (tsp, costs, ends) =
+            (&*self.tsp, &state.candidates.costs, state.tour.ends(step.cuts()));
+        let exchanges =
+            step.join.edges().iter().enumerate().map(|(cut, &[from, to])| {
+                ([ends[from], ends[to]], [ends[2 * cut], ends[2 * cut + 1]])
+            });
+        for (objective, layer) in tsp.layers.iter().enumerate() {
+            let length = |[from, to]: [u32; 2]| layer.metric.distance(from, to);
+            let mut change: i64 =
+                exchanges.clone().map(|(added, removed)| length(added) - length(removed)).sum();
+            if !tsp.symmetric {
+                let runs = step.join.reversed_runs().iter();
+                change += runs
+                    .map(|&run| self.skew(state, objective, step.cuts[run], step.cuts[run + 1]))
+                    .sum::<i64>();
+            }
+            delta.set(objective, change as f64);
+        }
+        if costs.is_noisy() {
+            let noise =
+                |[from, to]: [u32; 2]| costs.noise_on(tsp, from, to, costs.plain(tsp, from, to));
+            delta.set_bias(exchanges.map(|(added, removed)| noise(added) - noise(removed)).sum());
+        }
+    }
+
+    fn apply(&self, state: &mut State, step: &Move) -> bool {
+        state.tour.apply(step);
+        self.measure_skew(state);
+        true
+    }
+
+    /// A double bridge between cities near one another, which no 3-opt move undoes.
+    fn kick(&self, state: &mut State, rng: &mut Rng) -> Option<Move> {
+        let mut city = rng.below(self.tsp.cities) as u32;
+        let cuts = [0; 4].map(|_| {
+            city = (0..KICK_WALK).fold(city, |city, _| self.near(state, city, rng));
+            state.tour.place(city)
+        });
+        match state.tour.arrange(cuts) {
+            Some(cuts) => Some(Move { cuts, join: Join::DoubleBridge }),
+            None => self.propose(state, rng),
+        }
+    }
+
+    fn touched(&self, state: &State, step: &Move, cities: &mut Vec<usize>) {
+        cities.extend(
+            state.tour.ends(step.cuts())[..2 * step.cuts().len()].iter().map(|&city| city as usize),
+        );
+    }
+
+    fn attributes(&self, state: &State, step: &Move, attributes: &mut Attributes) {
+        let ends = state.tour.ends(step.cuts());
+        let edge = |a: usize, b: usize| {
+            u64::from(ends[a].min(ends[b])) << 32 | u64::from(ends[a].max(ends[b]))
+        };
+        for (cut, &[from, to]) in step.join.edges().iter().enumerate() {
+            attributes.adds(edge(from, to));
+            attributes.removes(edge(2 * cut, 2 * cut + 1));
+        }
+    }
+}
