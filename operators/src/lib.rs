@@ -1,5 +1,15 @@
 //! Representations for heurikit, and the operators that fit any problem using them.
 
+mod bits;
+mod integer;
 mod permutation;
+mod real;
+mod vector;
 
+pub use bits::{BitFlip, BitVector, Hamming};
+pub use integer::{Creep, IntegerVector};
 pub use permutation::Permutation;
+pub use real::{
+    Blend, Differential, DifferentialBase, Euclidean, Gaussian, Polynomial, RealVector, Sbx,
+};
+pub use vector::{Bounds, OnePoint, Reset, TwoPoint, Uniform};

@@ -1,0 +1,66 @@
+//! Real vectors, and their operators.
+
+mod crossover;
+mod differential;
+mod index;
+mod mutation;
+
+pub use crossover::{Blend, Sbx};
+pub use differential::{Differential, DifferentialBase};
+use heurikit_framework::{Distance, Representation, Rng};
+pub use mutation::{Gaussian, Polynomial};
+
+use crate::Bounds;
+use crate::vector::vector;
+
+vector! {
+    /// A row of real numbers within [`Bounds`].
+    ///
+    /// The standard mutation is `polynomial`, and the standard crossover `sbx`.
+    RealVector of f64
+}
+
+impl Representation for RealVector {
+    const NAME: &'static str = "real";
+    type Space = Bounds<f64>;
+
+    fn random(bounds: &Bounds<f64>, rng: &mut Rng) -> Self {
+        bounds.ranges().iter().map(|&range| draw(range, rng)).collect()
+    }
+
+    fn check(&self, bounds: &Bounds<f64>) -> Result<(), String> {
+        bounds.check(self)
+    }
+
+    fn mutate(&mut self, bounds: &Bounds<f64>, rng: &mut Rng) {
+        Polynomial::STANDARD.perturb(self, bounds, rng);
+    }
+
+    fn cross(&mut self, other: &mut Self, bounds: &Bounds<f64>, rng: &mut Rng) {
+        Sbx::STANDARD.mix(self, other, bounds, rng);
+    }
+}
+
+/// A value drawn uniformly from the range.
+pub(crate) fn draw(range: (f64, f64), rng: &mut Rng) -> f64 {
+    clip(range.0 + rng.unit() * (range.1 - range.0), range)
+}
+
+/// The value of the range that is nearest to `value`; the lower bound for NaN.
+#[inline]
+fn clip(value: f64, (lower, upper): (f64, f64)) -> f64 {
+    let raised = if value > lower { value } else { lower };
+    if raised < upper { raised } else { upper }
+}
+
+/// The straight-line distance between two real vectors.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Euclidean;
+
+impl Distance for Euclidean {
+    type Solution = RealVector;
+
+    fn between(&self, a: &RealVector, b: &RealVector) -> f64 {
+        a.iter().zip(b.iter()).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
+    }
+}

@@ -1,0 +1,47 @@
+//! The mutation that draws genes afresh.
+
+use heurikit_framework::{
+    BoundOperator, BoundProblem, Error, Operator, Result, Rng, Spec, Worker, kind, plugin,
+};
+
+use super::{Bounds, for_some};
+use crate::{IntegerVector, RealVector, integer, real};
+
+/// Redraws some variables of a real or integer vector, uniformly within their bounds. It suits
+/// integers that stand for categories.
+#[plugin(kind::Operator, "reset")]
+pub struct Reset {
+    /// The chance that a variable is redrawn. One over their number if left out.
+    #[param(min = 0, max = 1)]
+    pub rate: Option<f64>,
+}
+
+struct Redraw<T> {
+    rate: Option<f64>,
+    draw: fn((T, T), &mut Rng) -> T,
+}
+
+macro_rules! redraws {
+    ($($vector:ty: $gene:ty),*) => {$(
+        impl Operator for Redraw<$gene> {
+            type Solution = $vector;
+
+            fn apply(&self, genes: &mut $vector, bounds: &Bounds<$gene>, worker: &mut Worker) {
+                for_some(genes.len(), self.rate, worker.rng(), |index, rng| {
+                    genes[index] = (self.draw)(bounds.ranges()[index], rng);
+                });
+            }
+        }
+    )*};
+}
+
+redraws!(RealVector: f64, IntegerVector: i64);
+
+impl Spec<kind::Operator> for Reset {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
+        let rate = self.rate;
+        BoundOperator::new(Redraw { rate, draw: real::draw }, problem)
+            .or_else(|_| BoundOperator::new(Redraw { rate, draw: integer::draw }, problem))
+            .map_err(|_| Error::misfit("it works on real and integer solutions"))
+    }
+}
