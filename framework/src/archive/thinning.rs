@@ -31,10 +31,41 @@ impl Cloud {
         let point = |index: usize| &self.coordinates[index * self.dimensions..][..self.dimensions];
         point(a).iter().zip(point(b)).map(|(x, y)| (x - y) * (x - y)).sum()
     }
+
+    /// A lower bound on the squared distance, which grows along a cloud in lexicographic order.
+    #[inline]
+    fn squared_lead(&self, a: usize, b: usize) -> f64 {
+        (self.coordinates[a * self.dimensions] - self.coordinates[b * self.dimensions]).powi(2)
+    }
+
+    /// The distance from each point to its `k`-th nearest, in a cloud in lexicographic order.
+    pub(crate) fn neighbour_distances(&self, k: usize) -> Vec<f64> {
+        let size = self.coordinates.len() / self.dimensions;
+        // A point is its own nearest, at index 0. Distances are not negative, so their bits sort.
+        let (k, mut found) = (k.min(size.saturating_sub(1)), Vec::new());
+        let mut distance = |point: usize| {
+            let square = |other: usize| self.squared_distance(point, other).to_bits();
+            let (from, to) = (point.saturating_sub(k), size.min(point + k + 1));
+            found.clear();
+            found.extend((from..to).map(square));
+            let bound = *found.select_nth_unstable(k).1;
+            found.truncate(k + 1);
+            let near = |other: &usize| self.squared_lead(point, *other).to_bits() < bound;
+            let beyond = (0..from).rev().take_while(near).chain((to..size).take_while(near));
+            found.extend(beyond.map(square).filter(|&square| square < bound));
+            f64::from_bits(if found.len() > k + 1 {
+                *found.select_nth_unstable(k).1
+            } else {
+                bound
+            })
+            .sqrt()
+        };
+        (0..size).map(&mut distance).collect()
+    }
 }
 
 /// NSGA-II's crowding distance: the size of the gap around each point, infinite at the ends.
-pub(crate) fn crowding_distances(scores: &[&Score]) -> Vec<f64> {
+fn crowding_distances(scores: &[&Score]) -> Vec<f64> {
     let mut distances = vec![0.0; scores.len()];
     let mut order: Vec<(f64, usize)> = Vec::with_capacity(scores.len());
     for objective in 0..scores.first().map_or(0, |score| score.costs().len()) {
@@ -67,52 +98,61 @@ pub(crate) fn least_crowded(scores: &[&Score], count: usize) -> Vec<usize> {
 /// SPEA2's truncation: drops the point nearest to another, with ties decided by the second-nearest
 /// distance, then the third, and so on.
 pub(crate) fn truncate(scores: &[&Score], count: usize) -> Vec<usize> {
-    let cloud = Cloud::new(scores);
+    let mut order: Vec<usize> = (0..scores.len()).collect();
+    order.sort_by(|&a, &b| scores[a].lexical(scores[b]));
+    let scores: Vec<&Score> = order.iter().map(|&index| scores[index]).collect();
+    let cloud = Cloud::new(&scores);
+    // `kept` and `nearest` shrink together.
     let mut kept: Vec<usize> = (0..scores.len()).collect();
-    let two_nearest = |point: usize, kept: &[usize]| {
-        let mut nearest = [(f64::INFINITY, point); 2];
-        for &other in kept.iter().filter(|&&other| other != point) {
-            let found = (cloud.squared_distance(point, other), other);
-            if found.0 < nearest[1].0 {
-                nearest =
-                    if found.0 < nearest[0].0 { [found, nearest[0]] } else { [nearest[0], found] };
-            }
-        }
-        nearest
-    };
-    let all_distances = |point: usize, kept: &[usize]| {
-        let mut distances: Vec<f64> =
-            kept.iter().map(|&other| cloud.squared_distance(point, other)).collect();
-        distances.sort_unstable_by(f64::total_cmp);
-        distances
-    };
-    let mut nearest: Vec<_> = kept.iter().map(|&point| two_nearest(point, &kept)).collect();
+    let mut nearest: Vec<_> = (0..kept.len()).map(|at| two_nearest(&cloud, &kept, at)).collect();
+    let mut tied = Vec::new();
     while kept.len() > count {
-        let key = |point: usize| (nearest[point][0].0, nearest[point][1].0);
-        let least = kept
-            .iter()
-            .map(|&point| key(point))
-            .fold((f64::INFINITY, f64::INFINITY), |a, b| if b < a { b } else { a });
-        let mut tied: Vec<usize> =
-            kept.iter().copied().filter(|&point| key(point) == least).collect();
+        let least = nearest.iter().map(|(squares, _)| *squares).min().unwrap_or_default();
+        tied.clear();
+        tied.extend((0..kept.len()).filter(|&at| nearest[at].0 == least));
         // Copies of one point tie all the way, and there can be very many.
-        tied.sort_by(|&a, &b| scores[a].lexical(scores[b]));
-        tied.dedup_by(|a, b| scores[*a] == scores[*b]);
-        let mut leaving = tied[0];
-        if tied.len() > 1 {
-            let lists = tied.iter().map(|&point| (all_distances(point, &kept), point));
-            leaving = lists
-                .reduce(|a, b| if b.0 < a.0 { b } else { a })
-                .map_or(leaving, |(_, point)| point);
-        }
-        kept.retain(|&point| point != leaving);
-        for &point in &kept {
-            if nearest[point].iter().any(|&(_, other)| other == leaving) {
-                nearest[point] = two_nearest(point, &kept);
+        tied.dedup_by(|a, b| scores[kept[*a]] == scores[kept[*b]]);
+        let all_distances = |&at: &usize| {
+            let squares = kept.iter().map(|&other| cloud.squared_distance(kept[at], other));
+            let mut squares: Vec<u64> = squares.map(f64::to_bits).collect();
+            squares.sort_unstable();
+            squares
+        };
+        let at = match tied[..] {
+            [only] => only,
+            _ => tied.iter().copied().min_by_key(all_distances).unwrap_or(0),
+        };
+        let leaving = kept.remove(at);
+        nearest.remove(at);
+        for (at, entry) in nearest.iter_mut().enumerate() {
+            if entry.1.contains(&leaving) {
+                *entry = two_nearest(&cloud, &kept, at);
             }
         }
     }
+    kept.iter_mut().for_each(|point| *point = order[*point]);
+    kept.sort_unstable();
     kept
+}
+
+/// The two points of `kept` nearest to the one at `at`, after the bits of their squared distances.
+fn two_nearest(cloud: &Cloud, kept: &[usize], at: usize) -> ([u64; 2], [usize; 2]) {
+    let point = kept[at];
+    let (mut squares, mut points) = ([u64::MAX; 2], [point; 2]);
+    let mut meet = |other: Option<&usize>| {
+        let in_reach = |other: &&usize| cloud.squared_lead(point, **other).to_bits() < squares[1];
+        let Some(&other) = other.filter(in_reach) else { return false };
+        let square = cloud.squared_distance(point, other).to_bits();
+        if square < squares[0] {
+            (squares, points) = ([square, squares[0]], [other, points[0]]);
+        } else if square < squares[1] {
+            (squares[1], points[1]) = (square, other);
+        }
+        true
+    };
+    let (mut before, mut after) = (kept[..at].iter().rev(), kept[at + 1..].iter());
+    while meet(before.next()) | meet(after.next()) {}
+    (squares, points)
 }
 
 /// SPEA's clustering: average linkage down to `count` clusters, and the most central point of each.

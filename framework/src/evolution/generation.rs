@@ -29,29 +29,33 @@ pub(super) struct Population {
     memory: Vec<f64>,
 }
 
+/// The newcomers of a generation, each with the member that it began as.
+#[derive(Default)]
+struct Brood {
+    children: Vec<Individual>,
+    origins: Vec<Option<usize>>,
+}
+
 impl Algorithm for Evolution {
     type State = Population;
 
     fn init(&self, search: &mut Search) -> Result<Population> {
         let mut population = Population::default();
-        let starts = search.starts(self.population, self.initialise.as_ref());
-        self.replace(&mut population, starts, search);
+        let children = search.starts(self.population, self.initialise.as_ref());
+        self.replace(&mut population, Brood { children, origins: Vec::new() }, search);
         Ok(population)
     }
 
     fn step(&self, population: &mut Population, search: &mut Search) -> Result<Step> {
-        let mut offspring = self.breed(population, search);
+        let mut brood = self.breed(population, search);
         // A start that the budget cut short is made up when the run is resumed with more.
         let newcomers = self.immigrants + self.population.saturating_sub(population.members.len());
         if newcomers > 0 {
-            offspring.extend(
-                search
-                    .parallel(newcomers, |_, worker| worker.fresh(self.initialise.as_ref()))
-                    .into_iter()
-                    .flatten(),
-            );
+            let fresh =
+                search.parallel(newcomers, |_, worker| worker.fresh(self.initialise.as_ref()));
+            brood.children.extend(fresh.into_iter().flatten());
         }
-        self.replace(population, offspring, search);
+        self.replace(population, brood, search);
         Ok(Step::Continue)
     }
 
@@ -61,7 +65,7 @@ impl Algorithm for Evolution {
 }
 
 impl Evolution {
-    fn breed(&self, population: &mut Population, search: &mut Search) -> Vec<Individual> {
+    fn breed(&self, population: &mut Population, search: &mut Search) -> Brood {
         let with_archive;
         let (pool, known_fitness) = if self.mate_with_archive {
             with_archive = [&population.members, search.archive().members()].concat();
@@ -70,16 +74,29 @@ impl Evolution {
             (Pool::new(&population.members), population.fitness.take())
         };
         if pool.members.is_empty() {
-            return Vec::new();
+            return Brood::default();
         }
         let fitness = known_fitness.unwrap_or_else(|| self.fitness.assess(pool));
-        let pairs = self.offspring.div_ceil(2);
+        let litter = 1 + usize::from(self.selection.has_twins());
+        let pairs = self.offspring.div_ceil(litter);
         let parents = self.selection.select(pool, &fitness, 2 * pairs, &mut search.stream());
-        let children = search.parallel_among(pool.members, pairs, |pair, worker| {
-            let mates = [&pool.members[parents[2 * pair]], &pool.members[parents[2 * pair + 1]]];
-            self.mate(mates, 2 * pair + 1 < self.offspring, worker)
+        let litters = search.parallel_among(pool.members, pairs, |pair, worker| {
+            let mates = [parents[2 * pair], parents[2 * pair + 1]];
+            self.selection.prepare(pool, mates[0], worker);
+            let twins = litter == 2 && 2 * pair + 1 < self.offspring;
+            (mates, self.mate(mates.map(|mate| &pool.members[mate]), twins, worker))
         });
-        children.into_iter().flatten().flatten().collect()
+        let (mut children, mut origins) =
+            (Vec::with_capacity(self.offspring), Vec::with_capacity(self.offspring));
+        for (mates, litter) in litters {
+            for (mate, child) in mates.into_iter().zip(litter) {
+                if let Some(child) = child {
+                    children.push(child);
+                    origins.push(Some(mate).filter(|&mate| mate < population.members.len()));
+                }
+            }
+        }
+        Brood { children, origins }
     }
 
     fn mate(
@@ -101,21 +118,18 @@ impl Evolution {
         [raise(a), if twins { raise(b) } else { None }]
     }
 
-    fn replace(
-        &self,
-        population: &mut Population,
-        offspring: Vec<Individual>,
-        search: &mut Search,
-    ) {
+    fn replace(&self, population: &mut Population, mut brood: Brood, search: &mut Search) {
         let parents = population.members.len();
         let mut members = std::mem::take(&mut population.members);
-        members.extend(offspring);
+        brood.origins.resize(brood.children.len(), None);
+        members.append(&mut brood.children);
         if members.is_empty() {
             return;
         }
         let survivors = self.replacement.replace(Generation {
             members: &members,
             parents,
+            origins: &brood.origins,
             size: self.population,
             fitness: &*self.fitness,
             memory: &mut population.memory,

@@ -1,14 +1,22 @@
 //! The evolution loop, its slots and its presets.
 
+mod crowding;
+mod decomposition;
+mod directions;
 mod fitness;
 mod generation;
+mod layers;
+mod niching;
 mod presets;
 mod replacement;
 mod selection;
+mod strength;
+#[cfg(test)]
+mod tests;
 
-pub use presets::{Genetic, Nsga2, Spea, Spea2};
+pub use presets::{Genetic, Moead, Nsga2, Nsga3, Spea, Spea2};
 
-use crate::{Individual, Rng};
+use crate::{Individual, Rng, Worker, pareto};
 
 /// Individuals that are rated or chosen together.
 #[derive(Clone, Copy)]
@@ -37,6 +45,15 @@ pub trait Fitness: Send + Sync + 'static {
 pub trait Selection: Send + Sync + 'static {
     /// `count` indices into the pool, which is not empty; each two in a row are mates.
     fn select(&self, pool: Pool<'_>, fitness: &[f64], count: usize, rng: &mut Rng) -> Vec<usize>;
+
+    /// Whether both children of a pair are kept, as by default, or only the first.
+    fn has_twins(&self) -> bool {
+        true
+    }
+
+    /// Sets the weights or the peers of the worker that breeds a pair whose first member is
+    /// `parent`. By default it leaves them alone.
+    fn prepare(&self, _pool: Pool<'_>, _parent: usize, _worker: &mut Worker) {}
 }
 
 /// What a replacement chooses from.
@@ -46,6 +63,9 @@ pub struct Generation<'a> {
     pub members: &'a [Individual],
     /// How many of the members are the current population.
     pub parents: usize,
+    /// For each of the offspring, the member that it began as a copy of; `None` for an immigrant,
+    /// or for the child of an archive's member.
+    pub origins: &'a [Option<usize>],
     /// The size that the population is to have.
     pub size: usize,
     /// The loop's fitness.
@@ -88,4 +108,24 @@ fn best_first(fitness: &[f64]) -> Vec<usize> {
     let mut order: Vec<usize> = (0..fitness.len()).collect();
     order.sort_by(|&a, &b| fitness[a].total_cmp(&fitness[b]));
     order
+}
+
+/// The indices of the `count` fittest, rising; of those that tie, the first.
+fn fittest(fitness: &[f64], count: usize) -> Vec<usize> {
+    if count >= fitness.len() {
+        return (0..fitness.len()).collect();
+    }
+    let mut keys: Vec<u64> = fitness.iter().map(|&value| pareto::ordered_bits(value)).collect();
+    let (fitter, &mut limit, _) = keys.select_nth_unstable(count);
+    let mut ties = fitter.iter().filter(|&&key| key == limit).count();
+    let (mut indices, mut taken) = (vec![0; count + 1], 0);
+    for (index, &value) in fitness.iter().enumerate() {
+        let key = pareto::ordered_bits(value);
+        let tie = (key == limit) & (ties > 0);
+        ties -= usize::from(tie);
+        indices[taken] = index;
+        taken += usize::from((key < limit) | tie);
+    }
+    indices.truncate(count);
+    indices
 }

@@ -115,6 +115,32 @@ preset! {
 }
 
 preset! {
+    /// NSGA-III (Deb and Jain, 2014), for three objectives or more: non-dominated sorting, with ties
+    /// broken by evenly spread reference directions.
+    Nsga3 "nsga3" {
+        largest: 10_000,
+        fitness: "violation",
+        selection: "tournament",
+        replacement: "niching",
+        mate_with_archive: false,
+        archive: "population",
+    }
+}
+
+preset! {
+    /// MOEA/D (Zhang and Li, 2007): each member optimises one direction of the objectives, and
+    /// mates and competes with its neighbours. All children of a generation are bred at once.
+    Moead "moead" {
+        largest: 10_000,
+        fitness: "violation",
+        selection: "neighbours",
+        replacement: "decomposition",
+        mate_with_archive: false,
+        archive: "population",
+    }
+}
+
+preset! {
     /// A generational genetic algorithm with elitism, for one objective or a weighted sum.
     Genetic "genetic" {
         largest: 1_000_000,

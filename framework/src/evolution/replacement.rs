@@ -1,6 +1,7 @@
 //! Ways to pick the next population.
 
-use super::{Generation, Pool, Replacement, Survivors, best_first};
+use super::layers::Layers;
+use super::{Generation, Pool, Replacement, Survivors, fittest};
 use crate::archive::thinning::truncate;
 use crate::{Score, kind, plugin};
 
@@ -34,18 +35,15 @@ fn keep_elites(
     elites: usize,
 ) -> Survivors {
     let staying = elites.max(size.saturating_sub(members.len() - parents)).min(parents).min(size);
-    let fittest = |from: usize, to: usize, count: usize| -> Vec<usize> {
+    let among = |from: usize, to: usize, count: usize| -> Vec<usize> {
         if count == 0 || count >= to - from {
             return (from..to).take(count).collect();
         }
-        best_first(&fitness.assess(Pool::new(&members[from..to])))
-            .into_iter()
-            .take(count)
-            .map(|index| from + index)
-            .collect()
+        let fitness = fitness.assess(Pool::new(&members[from..to]));
+        fittest(&fitness, count).into_iter().map(|index| from + index).collect()
     };
     Survivors::new(
-        [fittest(0, parents, staying), fittest(parents, members.len(), size - staying)].concat(),
+        [among(0, parents, staying), among(parents, members.len(), size - staying)].concat(),
     )
 }
 
@@ -56,9 +54,7 @@ struct Fittest;
 impl Replacement for Fittest {
     fn replace(&self, Generation { members, size, fitness, .. }: Generation<'_>) -> Survivors {
         let fitness = fitness.assess(Pool::new(members));
-        let mut order = best_first(&fitness);
-        order.truncate(size);
-        Survivors::rated(order, &fitness)
+        Survivors::rated(fittest(&fitness, size), &fitness)
     }
 }
 
@@ -70,17 +66,38 @@ struct Truncation;
 impl Replacement for Truncation {
     fn replace(&self, Generation { members, size, fitness, .. }: Generation<'_>) -> Survivors {
         let fitness = fitness.assess(Pool::new(members));
-        let scores: Vec<&Score> = members.iter().map(|member| member.score()).collect();
-        let mut kept = super::fitness::layers(&scores).swap_remove(0);
+        let layers = Layers::of(members);
+        let order = layers.order.iter().map(|&member| member as usize);
+        let (mut kept, others): (Vec<usize>, Vec<usize>) =
+            order.partition(|&member| layers.ranks[member] == 0);
         if kept.len() > size {
-            let front: Vec<&Score> = kept.iter().map(|&member| scores[member]).collect();
+            let front: Vec<&Score> = kept.iter().map(|&member| members[member].score()).collect();
             kept = truncate(&front, size).into_iter().map(|index| kept[index]).collect();
         } else {
-            let others = best_first(&fitness)
-                .into_iter()
-                .filter(|member| kept.binary_search(member).is_err());
-            kept.extend(others.take(size - kept.len()).collect::<Vec<_>>());
+            let rated: Vec<f64> = others.iter().map(|&member| fitness[member]).collect();
+            kept.extend(fittest(&rated, size - kept.len()).into_iter().map(|index| others[index]));
         }
         Survivors::rated(kept, &fitness)
+    }
+}
+
+/// Each child takes the place of the parent that it began as, unless that is fitter: the survival
+/// of differential evolution. A child without one challenges a member drawn at random.
+#[plugin(kind::Replacement, "pairwise")]
+struct Pairwise;
+
+impl Replacement for Pairwise {
+    fn replace(&self, generation: Generation<'_>) -> Survivors {
+        let Generation { members, parents, origins, size, fitness, rng, .. } = generation;
+        let fitness = fitness.assess(Pool::new(members));
+        // Until the population is full, newcomers take the empty places.
+        let mut holders: Vec<usize> = (0..size.min(members.len())).collect();
+        for child in holders.len().max(parents)..members.len() {
+            let holder = &mut holders[origins[child - parents].unwrap_or_else(|| rng.below(size))];
+            if fitness[child] <= fitness[*holder] {
+                *holder = child;
+            }
+        }
+        Survivors::rated(holders, &fitness)
     }
 }

@@ -23,6 +23,24 @@ impl Selection for Tournament {
     }
 }
 
+/// Every member in turn, whatever its fitness, as in differential evolution.
+#[plugin(kind::Selection, "in_turn")]
+struct InTurn;
+
+impl Selection for InTurn {
+    fn select(&self, pool: Pool<'_>, _: &[f64], count: usize, rng: &mut Rng) -> Vec<usize> {
+        in_turn(pool.members.len(), count, rng)
+    }
+}
+
+/// `count` indices below `members`, from one random order after another.
+pub(super) fn in_turn(members: usize, count: usize, rng: &mut Rng) -> Vec<usize> {
+    let mut turns: Vec<usize> = (0..count.div_ceil(members)).flat_map(|_| 0..members).collect();
+    turns.chunks_mut(members).for_each(|round| rng.shuffle(round));
+    turns.truncate(count);
+    turns
+}
+
 /// The roulette wheel: chances in proportion to a maximised value, or in inverse proportion to a
 /// minimised one. Where the values differ in sign, to the lead over the worst.
 #[plugin(kind::Selection, "proportional")]

@@ -6,4 +6,6 @@ mod order;
 mod sort;
 
 pub use order::lexicographic_order;
+pub(crate) use order::ordered_bits;
+pub(crate) use sort::rank_along;
 pub use sort::{dominator_counts, non_dominated, ranks};

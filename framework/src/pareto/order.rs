@@ -60,7 +60,7 @@ impl Sorter<'_> {
 
 /// An integer that sorts as `value` does, and is the same for both zeros.
 #[inline]
-fn ordered_bits(value: f64) -> u64 {
+pub(crate) fn ordered_bits(value: f64) -> u64 {
     let bits = (value + 0.0).to_bits();
     bits ^ ((bits as i64 >> 63) as u64 | 1 << 63)
 }

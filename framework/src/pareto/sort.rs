@@ -32,14 +32,25 @@ pub fn non_dominated(points: &[f64], dimensions: usize) -> Vec<usize> {
 
 /// The ranks, with every layer from `last` on counted as `last`.
 fn ranks_up_to(points: &[f64], dimensions: usize, last: usize) -> Vec<u32> {
+    let order = lexicographic_order(points, dimensions);
+    let mut ranks = vec![0; order.len()];
+    rank_along(points, dimensions, &order, last, |index, rank| ranks[index] = rank);
+    ranks
+}
+
+/// Ranks the points at `order`, which is lexicographic, and gives the number of layers before `last`.
+pub(crate) fn rank_along(
+    points: &[f64],
+    dimensions: usize,
+    order: &[u32],
+    last: usize,
+    assign: impl FnMut(usize, u32),
+) -> usize {
     match dimensions {
-        1 => {
-            let doubled: Vec<f64> = points.iter().flat_map(|&value| [value; 2]).collect();
-            sweep::<Least>(&doubled, 2, last)
-        }
-        2 => sweep::<Least>(points, 2, last),
-        3 => sweep::<Staircase>(points, 3, last),
-        _ => sweep::<Tree>(points, dimensions, last),
+        1 => sweep::<Least>(points, 1, order, last, assign),
+        2 => sweep::<Least>(points, 2, order, last, assign),
+        3 => sweep::<Staircase>(points, 3, order, last, assign),
+        _ => sweep::<Tree>(points, dimensions, order, last, assign),
     }
 }
 
@@ -47,9 +58,13 @@ fn ranks_up_to(points: &[f64], dimensions: usize, last: usize) -> Vec<u32> {
 const FETCHED: usize = 256;
 
 #[inline(always)]
-fn sweep<L: Layer>(points: &[f64], dimensions: usize, last: usize) -> Vec<u32> {
-    let order = lexicographic_order(points, dimensions);
-    let mut ranks = vec![0; order.len()];
+fn sweep<L: Layer>(
+    points: &[f64],
+    dimensions: usize,
+    order: &[u32],
+    last: usize,
+    mut assign: impl FnMut(usize, u32),
+) -> usize {
     let mut layers: Vec<L> = Vec::new();
     let (mut previous, mut rank) = (None, 0);
     let mut fetched = Vec::with_capacity(FETCHED.min(order.len()) * dimensions);
@@ -60,19 +75,21 @@ fn sweep<L: Layer>(points: &[f64], dimensions: usize, last: usize) -> Vec<u32> {
         }
         for (&index, point) in indices.iter().zip(fetched.chunks_exact(dimensions)) {
             if previous.is_none_or(|previous| row(points, dimensions, previous) != point) {
-                rank = layers.partition_point(|layer| layer.covers(&point[1..]));
+                // A lone objective stands in for the second one too.
+                let rest = &point[usize::from(dimensions > 1)..];
+                rank = layers.partition_point(|layer| layer.covers(rest));
                 if rank < last {
                     if rank == layers.len() {
                         layers.push(L::default());
                     }
-                    layers[rank].insert(&point[1..]);
+                    layers[rank].insert(rest);
                 }
             }
-            ranks[index as usize] = rank as u32;
+            assign(index as usize, rank as u32);
             previous = Some(index);
         }
     }
-    ranks
+    layers.len()
 }
 
 #[inline(always)]

@@ -1,0 +1,62 @@
+//! NSGA-II's fitness (Deb, Pratap, Agarwal and Meyarivan, 2002).
+
+use super::layers::Layers;
+use super::{Fitness, Pool};
+use crate::{kind, plugin};
+
+/// NSGA-II's fitness: the non-dominated layer from 0, plus at most 1/2 for being crowded in it.
+///
+/// Of members with equal objectives, the first has the crowding distance and the others none.
+#[plugin(kind::Fitness, "rank_crowding")]
+struct RankCrowding;
+
+impl Fitness for RankCrowding {
+    fn assess(&self, pool: Pool<'_>) -> Vec<f64> {
+        let layers = Layers::of(pool.members);
+        let mut distances = vec![0.0; pool.members.len()];
+        let mut grouped = by_layer(&layers);
+        for layer in grouped.chunk_by_mut(|&a, &b| layers.ranks[a] == layers.ranks[b]) {
+            for objective in 0..layers.objectives {
+                let cost = |member: usize| layers.costs[member * layers.objectives + objective];
+                match (objective, layers.objectives) {
+                    (0, _) => {}
+                    // Along a layer, one cost falls as the other rises.
+                    (1, 2) => layer.reverse(),
+                    _ => {
+                        layer.sort_unstable_by(|&a, &b| cost(a).total_cmp(&cost(b)).then(a.cmp(&b)))
+                    }
+                }
+                let (first, last) = (layer[0], layer[layer.len() - 1]);
+                let range = cost(last) - cost(first);
+                if range > 0.0 && range.is_finite() {
+                    for &[before, member, after] in layer.array_windows() {
+                        distances[member] += (cost(after) - cost(before)) / range;
+                    }
+                }
+                if range > 0.0 || layer.len() == 1 {
+                    (distances[first], distances[last]) = (f64::INFINITY, f64::INFINITY);
+                }
+            }
+        }
+        let rate = |(&rank, distance)| f64::from(rank) + 1.0 / (2.0 + distance);
+        layers.ranks.iter().zip::<Vec<f64>>(distances).map(rate).collect()
+    }
+}
+
+/// The members layer by layer, each layer in lexicographic order and without repeats.
+fn by_layer(layers: &Layers) -> Vec<usize> {
+    let mut distinct: Vec<usize> = layers.order.iter().map(|&member| member as usize).collect();
+    distinct.dedup_by(|&mut a, &mut b| {
+        layers.costs_of(a) == layers.costs_of(b) && layers.ranks[a] == layers.ranks[b]
+    });
+    let mut starts = vec![0; layers.count + 1];
+    distinct.iter().for_each(|&member| starts[layers.ranks[member] as usize + 1] += 1);
+    (1..starts.len()).for_each(|layer| starts[layer] += starts[layer - 1]);
+    let mut grouped = vec![0; distinct.len()];
+    for member in distinct {
+        let next = &mut starts[layers.ranks[member] as usize];
+        grouped[*next] = member;
+        *next += 1;
+    }
+    grouped
+}

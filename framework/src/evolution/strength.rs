@@ -1,0 +1,96 @@
+//! The fitness assignments of SPEA (Zitzler and Thiele, 1999) and SPEA2 (Zitzler, Laumanns and
+//! Thiele, 2001).
+
+use super::layers::{Layers, Sorted};
+use super::{Fitness, Pool};
+use crate::archive::thinning::Cloud;
+use crate::{Score, kind, plugin};
+
+/// SPEA's fitness (1999). A member of the external set has the share of the population that it
+/// covers; any other has 1 plus the shares of the external members that cover it.
+///
+/// Without `mate_with_archive`, the population's own non-dominated members are the external set.
+#[plugin(kind::Fitness, "strength")]
+struct Strength;
+
+impl Fitness for Strength {
+    fn assess(&self, Pool { members, external }: Pool<'_>) -> Vec<f64> {
+        let (leaders, population) = if external == 0 {
+            let layers = Layers::of(members);
+            (layers.members(0..1), layers.members(1..u32::MAX))
+        } else {
+            let split = members.len() - external;
+            ((split..members.len()).collect(), (0..split).collect())
+        };
+        let mut fitness = vec![1.0; members.len()];
+        let mut covered: Vec<usize> = Vec::new();
+        for leader in leaders {
+            let score = members[leader].score();
+            covered.clear();
+            covered
+                .extend(population.iter().filter(|&&member| score.covers(members[member].score())));
+            let strength = covered.len() as f64 / (population.len() + 1) as f64;
+            fitness[leader] = strength;
+            covered.iter().for_each(|&member| fitness[member] += strength);
+        }
+        fitness
+    }
+}
+
+/// SPEA2's fitness: the summed strengths of a member's dominators, where strength is the number
+/// that one dominates, plus a density of at most 1/2 from the distance to the k-th nearest member.
+#[plugin(kind::Fitness, "strength_density")]
+struct StrengthDensity {
+    /// Which neighbour measures density (k). The square root of the pool's size if left out.
+    #[param(min = 1)]
+    neighbour: Option<usize>,
+}
+
+impl Fitness for StrengthDensity {
+    fn assess(&self, Pool { members, .. }: Pool<'_>) -> Vec<f64> {
+        let sorted = Sorted::of(members);
+        let score = |&member: &u32| members[member as usize].score();
+        let mut fitness = vec![0.0; members.len()];
+        let raw = raw_fitness(&sorted.ranking.iter().map(score).collect::<Vec<_>>());
+        sorted.ranking.iter().zip(raw).for_each(|(&member, raw)| fitness[member as usize] = raw);
+
+        let cloud = Cloud::new(&sorted.by_costs.iter().map(score).collect::<Vec<_>>());
+        let k = self.neighbour.unwrap_or(members.len().isqrt());
+        for (&member, distance) in sorted.by_costs.iter().zip(cloud.neighbour_distances(k)) {
+            fitness[member as usize] += 1.0 / (distance + 2.0);
+        }
+        fitness
+    }
+}
+
+/// The summed strengths of each score's dominators. The scores are in lexical order, so one can
+/// dominate only later ones, and the first cost need not be looked at.
+fn raw_fitness(scores: &[&Score]) -> Vec<f64> {
+    let objectives = scores.first().map_or(0, |score| score.costs().len());
+    let column = |objective: usize| scores.iter().map(|score| score.costs()[objective]).collect();
+    let columns: Vec<Vec<f64>> = (1..objectives).map(column).collect();
+    let (mut raw, mut dominated) = (vec![0.0; scores.len()], vec![0u64; scores.len()]);
+    let (mut after, mut equals_end) = (0, 0);
+    for copies in scores.chunk_by(|a, b| a == b) {
+        let own = after;
+        after += copies.len();
+        if equals_end < after {
+            equals_end = scores.partition_point(|other| other.violation() <= copies[0].violation());
+        }
+        // Masks in place of branches let these loops run several scores at a time.
+        dominated[after..].fill(u64::MAX);
+        for column in &columns {
+            for (mask, &cost) in dominated[after..equals_end].iter_mut().zip(&column[after..]) {
+                *mask &= if cost >= column[own] { u64::MAX } else { 0 };
+            }
+        }
+        let strength: u64 = dominated[after..].iter().map(|mask| mask & 1).sum();
+        if strength > 0 {
+            let added = (strength as f64 * copies.len() as f64).to_bits();
+            for (raw, mask) in raw[after..].iter_mut().zip(&dominated[after..]) {
+                *raw += f64::from_bits(added & mask);
+            }
+        }
+    }
+    raw
+}
