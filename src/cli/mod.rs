@@ -4,6 +4,7 @@ mod bench;
 mod bundled;
 mod catalogue;
 mod evaluate;
+mod indicators;
 mod interrupt;
 mod progress;
 mod report;
@@ -40,6 +41,10 @@ enum Command {
     /// Check a recipe and its instance without running it
     Check(bench::BenchRecipe),
     /// Write report.html again from the folder of a run or a benchmark
+    Check(RecipeArguments),
+    /// Measure the quality of a front: hypervolume, IGD, epsilon and more
+    Indicators(indicators::Indicators),
+    /// Write report.html again from a result folder
     Report(report::Report),
     /// Write a bundled recipe and its instance into a folder
     Init(bundled::Init),
@@ -95,6 +100,7 @@ fn execute(command: Command) -> Result<ExitCode> {
         Command::Bench(bench) => return bench.execute(),
         Command::Evaluate(evaluate) => evaluate.execute(),
         Command::Check(recipe) => recipe.check(),
+        Command::Indicators(indicators) => indicators.execute(),
         Command::Report(report) => report.execute(),
         Command::Init(init) => init.execute(),
         Command::Catalogue(catalogue) => catalogue.execute(),

@@ -1,1 +1,11 @@
-//! The standard continuous test problems for heurikit.
+//! The standard test functions of real variables, for comparing heurikit with the literature.
+
+mod constrained;
+mod dtlz;
+mod function;
+mod problem;
+mod single;
+mod zdt;
+
+pub use function::Function;
+pub use problem::Continuous;

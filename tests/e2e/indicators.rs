@@ -1,0 +1,101 @@
+//! `heurikit indicators`.
+
+use heurikit::lab::indicators::{PointFile, Points};
+use serde_json::{Value, json};
+
+use crate::sandbox::{Sandbox, data};
+
+#[test]
+fn only_what_the_arguments_allow_is_printed() {
+    let sandbox = Sandbox::new();
+    sandbox.write("front.csv", "cost,gain\n-3,1\n-1,2\n-1,2\n");
+    sandbox.write("reference", "-3 2\n");
+    sandbox.write("zero", "0 2\n");
+    let with = |more: &[&str]| sandbox.json(&[&["indicators", "front.csv"], more].concat());
+
+    let volume = with(&["--reference-point", "-0.5,-1", "--maximise", "2"]);
+    assert_eq!((&volume["hypervolume"], &volume["igd"]), (&json!(5.5), &Value::Null));
+    assert_eq!((&volume["points"], &volume["non_dominated"]), (&json!(3), &json!(2)));
+
+    let distances = with(&["--reference-front", "reference", "--maximise", "2"]);
+    for (name, value) in [("igd", 1), ("epsilon_mult", 2), ("coverage", 0), ("covered", 1)] {
+        assert_eq!(distances[name], value, "{name}");
+    }
+    assert_eq!(with(&["--reference-front", "zero"]).get("epsilon_mult"), None);
+
+    sandbox.write("values", "90\n98\n");
+    let gap = sandbox.json(&["indicators", "values", "--best-known", "100", "--maximise", "1"]);
+    assert_eq!(gap["gap"], 0.02);
+}
+
+#[test]
+fn arguments_that_do_not_fit_the_file_are_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write("two", "1 2\n");
+    sandbox.write("three", "1 2 3\n");
+    for (flag, value, expected) in [
+        ("--reference-point", "1,2,3", "the reference point has 3"),
+        ("--reference-point", "1,nan", "finite"),
+        ("--reference-front", "three", "three: the points have 2 objectives"),
+        ("--maximise", "0", "from 1 to 2"),
+        ("--best-known", "1", "needs 1 objective"),
+    ] {
+        sandbox.refuses(&["indicators", "two", flag, value], &[expected]);
+    }
+}
+
+#[test]
+fn a_forgotten_maximise_is_pointed_out() {
+    let sandbox = Sandbox::new();
+    let recipe = crate::sandbox::config("knapsack-spea2");
+    sandbox.ok(&["run", &recipe, "--out", "run", "--set", "stop={iterations=1}"]);
+    let warnings = sandbox.run(&["indicators", "run/front.csv", "--maximise", "1"]).stderr;
+    assert_eq!(warnings, "warning: by result.json, objective 2 should be in --maximise\n");
+}
+
+/// The path of a file with the points that `source` lists or names.
+fn file_of(source: &Value, sandbox: &Sandbox, name: &str) -> String {
+    let points = match (source["file"].as_str(), source["set"].as_u64()) {
+        (Some(file), None) => return data(&format!("indicators/{file}")),
+        (Some(file), Some(set)) => {
+            let file = PointFile::read(data(&format!("indicators/{file}"))).unwrap();
+            file.sets().nth(set as usize - 1).unwrap()
+        }
+        _ => Points::from_rows(serde_json::from_value::<Vec<Vec<f64>>>(source.clone()).unwrap())
+            .unwrap(),
+    };
+    sandbox.write(name, points.rows().map(|row| list(row) + "\n").collect::<String>());
+    name.to_owned()
+}
+
+fn list(items: impl IntoIterator<Item: ToString>) -> String {
+    items.into_iter().map(|item| item.to_string()).collect::<Vec<_>>().join(",")
+}
+
+#[test]
+#[ignore = "needs HEURIKIT_DATA"]
+fn the_published_values_are_reproduced() {
+    let cases = std::fs::read_to_string(data("indicators/expected.json")).unwrap();
+    let cases: Vec<Value> = serde_json::from_str(&cases).unwrap();
+    assert_eq!(cases.len(), 39);
+    let sandbox = Sandbox::new();
+    for case in cases {
+        let (name, file) =
+            (case["indicator"].as_str().unwrap(), file_of(&case["points"], &sandbox, "a"));
+        let (flag, reference) = match name {
+            "hypervolume" => ("--reference-point", list(case["reference"].as_array().unwrap())),
+            _ => ("--reference-front", file_of(&case["reference"], &sandbox, "b")),
+        };
+        let objectives = PointFile::read(sandbox.path(&file)).unwrap().points.dimensions();
+        let sense = &case["maximise"];
+        let maximise =
+            list((1..=objectives).filter(|number| *sense == true || sense[number - 1] == true));
+        let mut arguments = vec!["indicators", &file, flag, &reference];
+        if !maximise.is_empty() {
+            arguments.extend(["--maximise", &maximise]);
+        }
+        let found = sandbox.json(&arguments)[name].as_f64().unwrap();
+        let error = (found / case["expected"].as_f64().unwrap() - 1.0).abs();
+        assert!(error <= case["rel_tol"].as_f64().unwrap(), "{found} for {case}");
+    }
+}
