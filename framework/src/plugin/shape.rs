@@ -51,7 +51,8 @@ pub enum Shape {
         /// Whether it accepts the `probability` key.
         sometimes: bool,
     },
-    /// The first of two shapes that suits the value's TOML type.
+    /// The first of two shapes that suits the value's TOML type. A string that is none of the first
+    /// shape's words goes to the second, so a key can take a built-in name or a path.
     Either(Box<Shape>, Box<Shape>),
     /// Any value.
     Any,

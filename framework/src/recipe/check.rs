@@ -118,6 +118,11 @@ impl Checker {
             (Shape::Any, Content::Table(entries)) => self.map(entries, shape, bounds),
             (Shape::Table(fields), Content::Table(_)) => self.table(node, &fields(), Map::new()),
             (Shape::Plugin { kind, .. }, _) if suits(shape, node) => self.plugin(node, kind),
+            (Shape::Either(first, second), Content::Text(text))
+                if is_other_word(first, text) && suits(second, node) =>
+            {
+                self.value(node, second, bounds)
+            }
             (Shape::Either(first, _), _) if suits(first, node) => self.value(node, first, bounds),
             (Shape::Either(_, second), _) if suits(second, node) => {
                 self.value(node, second, bounds)
@@ -254,6 +259,11 @@ fn suits(shape: &Shape, node: &Node) -> bool {
         | (Shape::Map(_) | Shape::Table(_) | Shape::Plugin { .. }, Content::Table(_)) => true,
         _ => false,
     }
+}
+
+/// Whether `shape` is a choice of words, and `text` is none of them.
+fn is_other_word(shape: &Shape, text: &str) -> bool {
+    matches!(shape, Shape::Word(words) if words.iter().all(|(word, _)| *word != text))
 }
 
 fn expectation(shape: &Shape) -> String {
