@@ -141,6 +141,22 @@ impl Spec<kind::Operator> for Random {
     }
 }
 
+/// Replaces the solution with a member of the archive, drawn at random. Ahead of a mutation, it
+/// explores around the whole front, however little of it the population holds.
+#[plugin(kind::Operator, "archive_member")]
+struct ArchiveMember;
+
+impl Spec<kind::Operator> for ArchiveMember {
+    fn bind(&self, _: &BoundProblem) -> Result<BoundOperator> {
+        Ok(BoundOperator::from_fn(|draft, worker| {
+            let members = worker.archive().members();
+            if let Some(member) = worker.rng().pick(members) {
+                *draft = member.draft();
+            }
+        }))
+    }
+}
+
 /// The usual mutation for the problem's representation.
 #[plugin(kind::Operator, "standard")]
 struct StandardMutation;
