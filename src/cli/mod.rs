@@ -40,11 +40,9 @@ enum Command {
     Evaluate(evaluate::Evaluate),
     /// Check a recipe and its instance without running it
     Check(bench::BenchRecipe),
-    /// Write report.html again from the folder of a run or a benchmark
-    Check(RecipeArguments),
     /// Measure the quality of a front: hypervolume, IGD, epsilon and more
     Indicators(indicators::Indicators),
-    /// Write report.html again from a result folder
+    /// Write report.html again from the folder of a run or a benchmark
     Report(report::Report),
     /// Write a bundled recipe and its instance into a folder
     Init(bundled::Init),
