@@ -64,6 +64,12 @@ impl Parameter {
         self.default.is_none() && argument_of("Option", &self.ty).is_none()
     }
 
+    /// The field within a struct expression, taken from `_keys`.
+    pub(crate) fn initialiser(&self) -> Tokens {
+        let (ident, name) = (&self.ident, self.ident.unraw().to_string());
+        quote!(#ident: _keys.take(#name)?)
+    }
+
     /// An expression for the field's run-time description.
     pub(crate) fn description(&self, framework: &Tokens) -> Tokens {
         let Self { ty, doc, non_empty, .. } = self;

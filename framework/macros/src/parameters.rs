@@ -15,20 +15,9 @@ pub(crate) fn table(mut item: ItemStruct, framework: &Tokens) -> syn::Result<Tok
     let setters = parameters.iter().filter_map(|parameter| parameter.setter(framework));
     let serde = quote!(#framework::__private::serde);
 
-    // A derived unit struct would expect `null`, where a recipe has an empty table.
-    let (derive, unit) = if matches!(item.fields, Fields::Unit) {
-        let unit = quote! {
-            impl<'de> #serde::Deserialize<'de> for #ident {
-                fn deserialize<D: #serde::Deserializer<'de>>(input: D) -> ::std::result::Result<Self, D::Error> {
-                    <#serde::de::IgnoredAny as #serde::Deserialize>::deserialize(input).map(|_| Self)
-                }
-            }
-        };
-        (None, Some(unit))
-    } else {
-        let path = serde.to_string();
-        (Some(quote!(#[derive(#serde::Deserialize)] #[serde(crate = #path)])), None)
-    };
+    // Serde's derive would compile a set of visitors for each plugin, which was half the build time.
+    // The table is checked already, so taking its keys one by one is all that is left to do.
+    let keys = parameters.iter().map(Parameter::initialiser);
     let default = (!parameters.iter().any(Parameter::is_required)).then(|| {
         quote! {
             impl ::std::default::Default for #ident {
@@ -40,9 +29,12 @@ pub(crate) fn table(mut item: ItemStruct, framework: &Tokens) -> syn::Result<Tok
     });
     Ok(quote! {
         #[derive(::std::clone::Clone)]
-        #derive
         #item
-        #unit
+        impl<'de> #serde::Deserialize<'de> for #ident {
+            fn deserialize<D: #serde::Deserializer<'de>>(input: D) -> ::std::result::Result<Self, D::Error> {
+                #framework::__private::Keys::read(input, |_keys| ::std::result::Result::Ok(Self { #(#keys),* }))
+            }
+        }
         #default
         impl #ident { #(#setters)* }
         impl #framework::plugin::Param for #ident {

@@ -96,12 +96,24 @@ impl Algorithm for Exploring {
         search.parallel(self.spec.batch.div_ceil(8).min(members.len() + 1), |_, worker| {
             let members = worker.archive().members();
             let member = worker.rng().below(members.len());
-            surroundings.focus(member, worker);
+            let slack = surroundings.focus(member, worker);
             let mut draft = members[member].draft();
             perturbation.apply(&mut draft, worker);
             if let Some(perturbed) = worker.evaluate(draft) {
                 worker.offer(&perturbed);
                 self.mix(&perturbed, worker);
+                // It is likely to be just dominated, and so to have neighbours that no member has.
+                let (own, weights) = (members[member].score(), worker.weights());
+                let excess = perturbed.score().weighted(weights) - own.weighted(weights);
+                if let Some(widest) =
+                    self.neighbourhoods.last().filter(|_| perturbed.score() != own)
+                {
+                    widest.search(
+                        Method::Explore { slack: slack - excess.min(slack) },
+                        &perturbed,
+                        worker,
+                    );
+                }
             }
         });
         Ok(Step::Continue)

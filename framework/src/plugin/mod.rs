@@ -4,6 +4,7 @@
 //! A recipe names a *spec*, a plain struct of parameters. Before the search starts, each spec is
 //! *bound* to the problem once, which checks that it fits and yields the part that runs.
 
+mod keys;
 mod registry;
 mod schema;
 mod shape;
@@ -17,6 +18,7 @@ pub use shape::{Either, Field, Param, Shape};
 
 #[doc(hidden)]
 pub mod private {
+    pub use super::keys::Keys;
     pub use super::registry::{Registered, register};
     pub use super::shape::{FieldDeclaration, check_bounds};
     pub use crate::erasure::Erased;

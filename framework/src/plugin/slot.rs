@@ -5,11 +5,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, de};
-use serde_json::{Map, Value, json};
+use serde_json::{Map, Value};
 
 use super::registry::Registered;
 use super::shape::FieldDeclaration;
 use super::{Field, Kind, Param, Shape, Spec, find, plugins};
+use crate::erasure::Erased;
 use crate::{Error, Result, recipe};
 
 /// The key under which a checked plugin table holds its own dotted path, for errors in binding.
@@ -87,26 +88,26 @@ impl<K: Kind> Slot<K> {
         }
     }
 
-    fn from_table(mut table: Map<String, Value>) -> Result<Self> {
-        let mut text = |key| {
-            table
-                .remove(key)
-                .and_then(|value| value.as_str().map(str::to_owned))
-                .unwrap_or_default()
-        };
-        let (name, location) = (text("type"), text(LOCATION));
-        let plugin = find(K::NAME, &name)?;
-        let probability =
-            K::SOMETIMES.and_then(|_| table.remove(PROBABILITY)?.as_f64()).unwrap_or(1.0);
-        let registered: Box<dyn Registered> = serde_json::from_value(json!({ plugin.tag: table }))
-            .map_err(|cause| Error::input(cause.to_string()))?;
-        Ok(Self {
-            spec: registered.erase().into_spec()?,
-            name: Some(plugin.name()),
-            location,
-            probability,
-        })
+    fn from_table(table: Value) -> Result<Self> {
+        let (spec, name, location, probability) =
+            read_plugin(table, K::NAME, K::SOMETIMES.is_some())?;
+        Ok(Self { spec: spec.into_spec()?, name: Some(name), location, probability })
     }
+}
+
+/// The spec that a checked table describes, with its name, location and probability.
+fn read_plugin(
+    table: Value,
+    kind: &str,
+    sometimes: bool,
+) -> Result<(Erased, &'static str, String, f64)> {
+    let text = |key: &str| table[key].as_str().unwrap_or_default();
+    let (plugin, location) = (find(kind, text("type"))?, text(LOCATION).to_owned());
+    let probability = table[PROBABILITY].as_f64().filter(|_| sometimes).unwrap_or(1.0);
+    let tagged = Value::Object(Map::from_iter([(plugin.tag.to_owned(), table)]));
+    let spec: Box<dyn Registered> =
+        serde_json::from_value(tagged).map_err(|cause| Error::input(cause.to_string()))?;
+    Ok((spec.erase(), plugin.name(), location, probability))
 }
 
 impl<K: Kind> Spec<K> for Slot<K> {
@@ -123,7 +124,7 @@ impl<K: Kind> Param for Slot<K> {
 
 impl<'de, K: Kind> Deserialize<'de> for Slot<K> {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        Self::from_table(Map::deserialize(input)?).map_err(de::Error::custom)
+        Self::from_table(Value::deserialize(input)?).map_err(de::Error::custom)
     }
 }
 

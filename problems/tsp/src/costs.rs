@@ -33,13 +33,11 @@ impl Costs {
     /// The cost without noise.
     #[inline(always)]
     pub(crate) fn plain(&self, tsp: &Tsp, from: u32, to: u32) -> f64 {
-        let term =
-            |index: usize| self.weights[index] * tsp.layers[index].metric.distance(from, to) as f64;
-        match self.weights.len() {
-            1 => term(0),
-            2 => term(0) + term(1),
-            objectives => (0..objectives).map(term).sum(),
+        let mut cost = 0.0;
+        for (weight, layer) in self.weights.iter().zip(&tsp.layers) {
+            cost += weight * layer.metric.distance(from, to) as f64;
         }
+        cost
     }
 
     /// The cost that guides a search.

@@ -1,5 +1,7 @@
 //! The edges that one search may add, with their costs under its weights.
 
+use std::cell::OnceCell;
+
 use heurikit_framework::Worker;
 use heurikit_operators::Permutation;
 
@@ -11,12 +13,16 @@ use crate::nearest::by_cost;
 const MOST_PEERS: usize = 24;
 /// The most candidates of one city that come from them.
 const MOST_PEER_EDGES: usize = 12;
+/// The most cities for which a table of all costs repays its making within a few dozen kicks.
+const LARGEST_TABLE: usize = 256;
 
 pub(super) struct Candidates {
     pub(super) costs: Costs,
     /// Where each city's list starts, and after the last one the end.
     starts: Vec<usize>,
     lists: Vec<(f64, u32)>,
+    /// The cost of every edge, row by row, once a search has shown that it is a long one.
+    table: OnceCell<Vec<f64>>,
 }
 
 impl Candidates {
@@ -46,7 +52,29 @@ impl Candidates {
             starts.push(start);
         }
         starts.push(lists.len());
-        Self { costs, starts, lists }
+        Self { costs, starts, lists, table: OnceCell::new() }
+    }
+
+    pub(super) fn prepare_for_long_search(&self, tsp: &Tsp) {
+        if tsp.cities <= LARGEST_TABLE {
+            self.table.get_or_init(|| {
+                let (cities, mut table) = (tsp.cities, Vec::with_capacity(tsp.cities * tsp.cities));
+                for from in 0..cities {
+                    let known = if tsp.symmetric { from } else { 0 };
+                    (0..known).for_each(|to| table.push(table[to * cities + from]));
+                    table.extend(
+                        (known..cities).map(|to| self.costs.of(tsp, from as u32, to as u32)),
+                    );
+                }
+                table
+            });
+        }
+    }
+
+    /// The table of all costs; empty if there is none.
+    #[inline]
+    pub(super) fn table(&self) -> &[f64] {
+        self.table.get().map_or(&[], Vec::as_slice)
     }
 
     /// The candidates of `city` with their costs, cheapest first.

@@ -76,7 +76,12 @@ impl Clone for State {
 
 impl Moves {
     fn scanner<'a>(&'a self, state: &'a State) -> Scan<'a> {
-        Scan { tsp: &self.tsp, tour: &state.tour, candidates: &state.candidates }
+        Scan {
+            tsp: &self.tsp,
+            tour: &state.tour,
+            candidates: &state.candidates,
+            table: state.candidates.table(),
+        }
     }
 
     fn measure_skew(&self, state: &mut State) {
@@ -222,6 +227,7 @@ impl Neighbourhood for Moves {
 
     /// A double bridge between cities near one another, which no 3-opt move undoes.
     fn kick(&self, state: &mut State, rng: &mut Rng) -> Option<Move> {
+        state.candidates.prepare_for_long_search(&self.tsp);
         let mut city = rng.below(self.tsp.cities) as u32;
         let cuts = [0; 4].map(|_| {
             city = (0..KICK_WALK).fold(city, |city, _| self.near(state, city, rng));

@@ -19,12 +19,16 @@ pub(super) struct Scan<'a> {
     pub(super) tsp: &'a Tsp,
     pub(super) tour: &'a Tour,
     pub(super) candidates: &'a Candidates,
+    pub(super) table: &'a [f64],
 }
 
 impl Scan<'_> {
     #[inline(always)]
     fn cost(&self, from: u32, to: u32) -> f64 {
-        self.candidates.costs.of(self.tsp, from, to)
+        match self.table.get(from as usize * self.tour.order.len() + to as usize) {
+            Some(&cost) => cost,
+            None => self.candidates.costs.of(self.tsp, from, to),
+        }
     }
 
     /// The 2-opt move that removes the edges at both cuts.
