@@ -158,7 +158,6 @@ impl Benchmark {
     ) -> Result<CellPlan> {
         let document = self.document(instance, algorithm, 1)?;
         let settings = document.part("problem").map(|problem| problem.to_json());
-        let is_timed = has_time_limit(&document.to_json());
         let recipe = Recipe::new(document)?;
         for path in recipe.paths() {
             self.stamps.entry(path.to_owned()).or_insert_with(|| stamp(path));
@@ -178,7 +177,7 @@ impl Benchmark {
         }
         *loaded = Some((settings, problem));
 
-        let mut fingerprint = recipe.fingerprint();
+        let (mut fingerprint, is_timed) = (recipe.fingerprint(), has_time_limit(&recipe));
         if is_timed && self.settings.threads > 1 {
             fingerprint += &format!("-{}", self.settings.threads);
         }
@@ -200,13 +199,9 @@ fn stamp(path: &Path) -> Stamp {
     Some((file.len(), file.modified().ok()?))
 }
 
-/// Phases and studies have stop rules of their own, so the whole recipe is searched.
-fn has_time_limit(value: &Value) -> bool {
-    match value {
-        Value::Object(table) => table.contains_key("seconds") || table.values().any(has_time_limit),
-        Value::Array(items) => items.iter().any(has_time_limit),
-        _ => false,
-    }
+/// Phases and studies have stop rules of their own, some by default, so the whole recipe is searched.
+fn has_time_limit(recipe: &Recipe) -> bool {
+    recipe.to_toml().split_whitespace().any(|word| word == "seconds")
 }
 
 fn check_names<'a>(

@@ -1,7 +1,9 @@
 //! The report of one run: its front, its convergence, pictures of its solutions, a study's figures.
 
 use heurikit_framework::folder::RunResult;
+use heurikit_framework::recipe::Document;
 use heurikit_framework::spread;
+use heurikit_framework::text::Text;
 use heurikit_framework::{BoundProblem, Figure, HistoryRow, Objective, Sense, StoppedBy};
 use maud::{Markup, PreEscaped, html};
 use serde_json::Value;
@@ -93,7 +95,8 @@ impl<'a> RunReport<'a> {
 
     fn summarise(&mut self) {
         let (page, result) = (&mut self.page, self.result);
-        page.subtitle = format!("Seed {}; stopped by: {}", result.seed, result.stopped_by);
+        let what = self.recipe.and_then(search_and_problem).unwrap_or_default();
+        page.subtitle = format!("{what}seed {} · stopped by {}", result.seed, result.stopped_by);
         match (result.objectives.as_slice(), result.front.first()) {
             (_, None) => {}
             ([objective], Some(best)) => page.tile(heading(objective), number(best.objectives[0])),
@@ -118,6 +121,13 @@ impl<'a> RunReport<'a> {
         }
         page.notices.extend(result.error.iter().map(|error| format!("The run failed: {error}")));
     }
+}
+
+/// The start of a subtitle, such as "spea2 on tsp · ".
+fn search_and_problem(recipe: &str) -> Option<String> {
+    let recipe = Document::parse(Text::new("recipe", recipe)).ok()?.to_json();
+    let kind = |key: &str| recipe[key]["type"].as_str();
+    Some(format!("{} on {} · ", kind("algorithm").or(kind("study"))?, kind("problem")?))
 }
 
 /// An objective's name, with its direction where that is not the usual one.
@@ -183,7 +193,7 @@ fn front(result: &RunResult, shown: &[(usize, String)]) -> Markup {
             p.note { "A line for each solution, or an even spread of them; darker is less " (axes[0]) "." }
             div.row { @for x in 0..paired { @for y in x + 1..paired {
                 (PreEscaped(scatter(x, y)
-                    .size(345, 270)
+                    .size(340, 270)
                     .points("", rows.iter().map(|row| (row[x], row[y])))
                     .svg()))
             } } }
@@ -198,7 +208,7 @@ fn front(result: &RunResult, shown: &[(usize, String)]) -> Markup {
 fn convergence(objectives: &[Objective], history: &[HistoryRow]) -> Markup {
     let chart = |title: &str, rows: &[HistoryRow], value: &dyn Fn(&HistoryRow) -> f64| {
         let steps = rows.iter().map(|row| (row.evaluations as f64, value(row)));
-        let size = if objectives.len() > 1 { (345, 250) } else { (520, 320) };
+        let size = if objectives.len() > 1 { (340, 250) } else { (520, 320) };
         let chart = Chart::new("evaluations", title).size(size.0, size.1).steps("", steps);
         // Most of the gain comes early, where a linear axis would leave it no room.
         let is_long = rows[rows.len() - 1].evaluations / 100 > rows[0].evaluations;

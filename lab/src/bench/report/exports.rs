@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use heurikit_framework::Result;
 use heurikit_framework::text::write_whole;
 use maud::{Markup, PreEscaped, html};
+use rayon::prelude::*;
 
 use crate::bench::work::make_folder;
 use crate::report::Table;
@@ -16,7 +17,8 @@ const LIST: &str = ".exports";
 const FOLDERS: [&str; 3] = ["tables", "plots", "fronts"];
 /// A table with more cells is left to its files.
 const LARGEST_SHOWN: usize = 12_000;
-const LONGEST_NAME: usize = 100;
+/// In bytes.
+const LONGEST_NAME: usize = 150;
 
 pub(super) struct Exports<'a> {
     folder: &'a Path,
@@ -32,10 +34,10 @@ impl<'a> Exports<'a> {
 
     /// A path in `subfolder`, less its extension, that resembles `name` and is safe and unused.
     fn path(&mut self, subfolder: &str, name: &str) -> String {
-        let words = name
-            .split(|c: char| !c.is_ascii_alphanumeric() && c != '_')
-            .filter(|word| !word.is_empty());
-        let stem = format!("{subfolder}/{:.LONGEST_NAME$}", words.collect::<Vec<_>>().join("-"));
+        let words =
+            name.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty());
+        let mut stem = format!("{subfolder}/{}", words.collect::<Vec<_>>().join("-"));
+        stem.truncate(stem.floor_char_boundary(LONGEST_NAME));
         let mut path = stem.clone();
         let mut number = 1;
         while !self.taken.insert(path.to_lowercase()) {
@@ -81,11 +83,14 @@ impl<'a> Exports<'a> {
             let _ = fs::remove_file(self.folder.join(stale));
         }
         write_whole(self.folder.join(LIST), Vec::from_iter(now).join("\n"))?;
-        for (path, content) in &self.files {
-            let path: PathBuf = self.folder.join(path);
+        self.files.par_iter().try_for_each(|(path, content)| {
+            let path = self.folder.join(path);
+            // Reading costs far less than a synced write.
+            if fs::read(&path).is_ok_and(|before| before == content.as_bytes()) {
+                return Ok(());
+            }
             path.parent().map_or(Ok(()), make_folder)?;
-            write_whole(path, content)?;
-        }
-        Ok(())
+            write_whole(path, content)
+        })
     }
 }

@@ -57,7 +57,7 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
     let (mut results, mut progress) = (Vec::new(), Vec::new());
     for (index, plan) in manifest.instances.iter().enumerate() {
         let mut read = Results::read(folder, manifest, plan, index < sections::MOST_DRAWN);
-        progress.extend(sections::progress(manifest, &read, &mut exports));
+        progress.extend(sections::progress(manifest, &read, index < 2, &mut exports));
         read.cells.iter_mut().flatten().for_each(|run| run.sketch = Sketch::default());
         tidy::built_front(&read).into_iter().for_each(|csv| exports.front(&plan.label.name, csv));
         results.push(read);
@@ -85,10 +85,10 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
         });
     }
     if !progress.is_empty() {
-        page.section(
-            "Convergence",
-            html! { (sections::progress_note(manifest)) @for plots in progress { (plots) } },
-        );
+        let plots =
+            html! { (sections::progress_note(manifest)) @for plots in progress { (plots) } };
+        // After the leading indicator, which is what it follows.
+        page.sections.insert(page.sections.len().min(1), ("Convergence".to_owned(), plots));
     }
     if let Some(references) = sections::references(manifest, &results, &mut exports) {
         page.section("References", references);

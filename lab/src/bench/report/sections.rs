@@ -17,8 +17,8 @@ use crate::report::page::figure;
 pub(super) const MOST_DRAWN: usize = 100;
 /// With more algorithms, box plots and diagrams are too tall to read.
 const MOST_BOXES: usize = 100;
-/// The plots of so many instances are unfolded from the start.
-const MOST_UNFOLDED: usize = 4;
+/// With more instances, the box plots start folded.
+const MOST_UNFOLDED: usize = 8;
 
 pub(super) fn indicator(
     manifest: &Manifest,
@@ -98,6 +98,7 @@ fn ranks(manifest: &Manifest, comparison: &Comparison, exports: &mut Exports) ->
 pub(super) fn progress(
     manifest: &Manifest,
     results: &Results,
+    is_unfolded: bool,
     exports: &mut Exports,
 ) -> Option<Markup> {
     let name = &results.plan.label.name;
@@ -106,7 +107,7 @@ pub(super) fn progress(
     let attainment = plots::attainment(manifest, results)
         .map(|svg| exports.plot(&format!("attainment {name}"), svg));
     Some(html! {
-        details open[manifest.instances.len() <= MOST_UNFOLDED] {
+        details open[is_unfolded] {
             summary { (name) }
             div.row {
                 (figure("Convergence", &convergence))

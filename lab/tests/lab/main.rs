@@ -1,0 +1,4 @@
+//! Tests of the lab through its public API.
+
+mod bench;
+mod scripted;

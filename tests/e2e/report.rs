@@ -1,0 +1,35 @@
+//! The report of one run.
+
+use std::fs;
+
+use crate::sandbox::{Sandbox, config};
+
+#[test]
+fn a_report_is_made_again_from_its_folder() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&["run", &config("tsp-spea2"), "--out", "out", "--set", "stop.evaluations=2000"]);
+    let page = sandbox.read("out/report.html");
+    for section in ["Front", "Convergence", "Solutions", "Instance", "Recipe"] {
+        assert!(page.contains(&format!("<h2>{section}</h2>")), "no {section}");
+    }
+    fs::remove_file(sandbox.path("out/report.html")).unwrap();
+    sandbox.ok(&["report", "out"]);
+    assert_eq!(sandbox.read("out/report.html"), page);
+    sandbox.refuses(&["report", "."], &["not the folder of a run"]);
+}
+
+#[test]
+fn a_vast_front_without_its_instance_still_gives_a_small_report() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&["run", &config("tsp-spea2"), "--out", "out", "--set", "stop.evaluations=200"]);
+    let mut result: serde_json::Value =
+        serde_json::from_str(&sandbox.read("out/result.json")).unwrap();
+    let entry = |x: u32| serde_json::json!({ "objectives": [x, 1e9 / f64::from(x)], "violation": 0, "solution": [] });
+    result["front"] = (5_000..105_000).map(entry).collect();
+    sandbox.write("out/result.json", result.to_string());
+    sandbox.write("out/recipe.toml", "problem = { type = 'tsp', instances = ['gone.tsp'] }");
+
+    assert!(sandbox.run(&["report", "out"]).stderr.contains("gone.tsp"));
+    let page = sandbox.read("out/report.html");
+    assert!(page.contains("100,000") && page.len() < 200_000, "{} bytes", page.len());
+}
