@@ -128,7 +128,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Fails if the run could not start.
-    pub(crate) fn check(&self) -> Result<()> {
+    pub fn check(&self) -> Result<()> {
         if !self.stop.has_rule() && !self.algorithm.is_study() {
             let error = Error::parameter("stop", "the search has no rule to stop it");
             return Err(error.help(
