@@ -1,0 +1,122 @@
+//! GML, as the Topology Zoo and NetworkX write it: keys, each with a value or a list in brackets.
+
+use heurikit_framework::Result;
+use heurikit_framework::text::Text;
+
+use super::DEEPEST;
+use super::attributes::Attributes;
+use crate::network::Sketch;
+
+pub(super) fn read(text: &Text) -> Result<Sketch> {
+    let (mut sketch, mut tokens) = (Sketch::default(), Tokens { text, offset: 0 });
+    // The keys of the lists that are open, each with its place.
+    let mut open: Vec<(String, usize)> = Vec::new();
+    let (mut item, mut edges) = (Attributes::default(), Vec::new());
+    let (mut directed, mut graphs) = (false, 0);
+    while let Some((offset, key)) = tokens.next()? {
+        let in_graph = open.first().is_some_and(|(key, _)| key == "graph");
+        if key == "]" {
+            let (key, start) =
+                open.pop().ok_or_else(|| text.error_at(offset, "this `]` closes nothing"))?;
+            if in_graph && open.len() == 1 {
+                let item = std::mem::take(&mut item);
+                match key.as_str() {
+                    "node" => {
+                        item.declare(&mut sketch).map_err(|cause| text.error_at(start, cause))?
+                    }
+                    "edge" => edges.push((start, item)),
+                    _ => {}
+                }
+            }
+            continue;
+        }
+        if !key.starts_with(|c: char| c.is_alphabetic() || c == '_') {
+            return Err(text.error_at(offset, format!("expected a key, found `{key:.40}`")));
+        }
+        let key = key.to_lowercase();
+        match tokens.next()?.map(|(_, value)| value) {
+            None | Some("]") => {
+                return Err(text.error_at(offset, format!("`{key:.40}` has no value")));
+            }
+            Some("[") if open.len() == DEEPEST => {
+                return Err(
+                    text.error_at(offset, format!("lists nest deeper than the limit of {DEEPEST}"))
+                );
+            }
+            Some("[") => {
+                graphs += usize::from(open.is_empty() && key == "graph");
+                if graphs > 1 {
+                    return Err(text.error_at(offset, "the file holds more than one graph"));
+                }
+                open.push((key, offset));
+            }
+            Some(value) if in_graph && open.len() == 1 && key == "directed" => {
+                directed = !matches!(unquoted(value).to_lowercase().as_str(), "0" | "false");
+            }
+            // Of the inner lists, such as `graphics`, only a position is of use.
+            Some(value) if in_graph && (open.len() == 2 || (open.len() == 3 && key.len() == 1)) => {
+                item.push(&key, &unquoted(value));
+            }
+            Some(_) => {}
+        }
+    }
+    if let Some((key, offset)) = open.pop() {
+        return Err(text.error_at(offset, format!("the list `{key:.40}` is never closed")));
+    }
+    for (offset, edge) in edges {
+        edge.connect(&mut sketch, directed).map_err(|cause| text.error_at(offset, cause))?;
+    }
+    Ok(sketch)
+}
+
+struct Tokens<'a> {
+    text: &'a Text,
+    offset: usize,
+}
+
+impl<'a> Tokens<'a> {
+    /// The next bracket, word or quoted string, with its place.
+    fn next(&mut self) -> Result<Option<(usize, &'a str)>> {
+        let content = self.text.content();
+        let mut rest = content[self.offset..].trim_start();
+        while rest.starts_with('#') {
+            rest = rest.split_once('\n').map_or("", |(_, after)| after.trim_start());
+        }
+        let start = content.len() - rest.len();
+        let length = match rest.chars().next() {
+            None => return Ok(None),
+            Some('[' | ']') => 1,
+            Some('"') => {
+                let unclosed = || self.text.error_at(start, "a quote opens here and never closes");
+                2 + rest[1..].find('"').ok_or_else(unclosed)?
+            }
+            Some(_) => {
+                rest.find(|c: char| c.is_whitespace() || "[]\"".contains(c)).unwrap_or(rest.len())
+            }
+        };
+        self.offset = start + length;
+        Ok(Some((start, &rest[..length])))
+    }
+}
+
+/// A value without its quotes, and with entities such as `&amp;` and `&#233;` undone.
+fn unquoted(value: &str) -> String {
+    let mut pieces = value.trim_matches('"').split('&');
+    let mut plain = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        match piece.split_once(';').and_then(|(name, rest)| Some((entity(name)?, rest))) {
+            Some((letter, rest)) => plain.extend([letter].into_iter().chain(rest.chars())),
+            None => plain.extend(['&'].into_iter().chain(piece.chars())),
+        }
+    }
+    plain
+}
+
+fn entity(name: &str) -> Option<char> {
+    let named = [("amp", '&'), ("quot", '"'), ("apos", '\''), ("lt", '<'), ("gt", '>')];
+    let Some(number) = name.strip_prefix('#') else {
+        return named.iter().find(|(known, _)| *known == name).map(|(_, letter)| *letter);
+    };
+    let code = number.strip_prefix('x').map_or(number.parse(), |hex| u32::from_str_radix(hex, 16));
+    char::from_u32(code.ok()?)
+}

@@ -1,0 +1,54 @@
+//! The readers of network files, and which of them a file goes to.
+
+mod attributes;
+mod edge_list;
+mod gml;
+mod graphml;
+mod node_link;
+mod rocketfuel;
+mod sndlib;
+mod steinlib;
+
+use heurikit_framework::Result;
+use heurikit_framework::text::Text;
+
+use crate::network::Sketch;
+
+/// How deeply the elements of GML and GraphML may nest.
+const DEEPEST: usize = 64;
+
+/// Reads `text` by its extension or, if that says nothing, by how it begins. `directed` is for edge
+/// lists.
+pub(crate) fn read(text: &Text, directed: bool) -> Result<Sketch> {
+    let extension = text.path().extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let top: Vec<String> = text
+        .lines()
+        .filter(|line| !line.text.starts_with('#'))
+        .take(20)
+        .map(|line| line.text.chars().take(40).flat_map(char::to_lowercase).collect())
+        .collect();
+    let Some(first) = top.first() else { return Err(text.error("the file is empty")) };
+    let opens = |word: &str, bracket: char| {
+        let rests = top.iter().filter_map(|line| line.strip_prefix(word)).map(str::trim_start);
+        rests.into_iter().any(|rest| rest.is_empty() || rest.starts_with(bracket))
+    };
+    let sketch = match extension.as_str() {
+        "csv" | "tsv" => edge_list::read(text, directed),
+        "intra" => rocketfuel::read(text),
+        "graphml" => graphml::read(text),
+        "gml" => gml::read(text),
+        "json" => node_link::read(text),
+        "stp" => steinlib::read(text),
+        _ if first.starts_with('<') => graphml::read(text),
+        _ if first.starts_with('{') => node_link::read(text),
+        _ if first.starts_with("33d32945") || first.starts_with("section ") => steinlib::read(text),
+        _ if first.starts_with("?sndlib") || opens("nodes", '(') => sndlib::read(text),
+        _ if opens("graph", '[') => gml::read(text),
+        _ if rocketfuel::looks_like(text) => rocketfuel::read(text),
+        _ => edge_list::read(text, directed),
+    }?;
+    if sketch.edges.is_empty() { Err(text.error("the file has no links")) } else { Ok(sketch) }
+}
+
+#[cfg(test)]
+mod tests;

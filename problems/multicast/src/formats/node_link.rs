@@ -1,0 +1,62 @@
+//! NetworkX's node-link JSON, which TopoHub and D3 use too.
+
+use heurikit_framework::Result;
+use heurikit_framework::text::Text;
+use serde::Deserialize;
+use serde_json::value::RawValue;
+use serde_json::{Map, Value};
+
+use super::attributes::Attributes;
+use crate::network::Sketch;
+
+/// The items are left as text, which tells where in the file each one is.
+#[derive(Deserialize)]
+#[serde(expecting = "a node-link graph, with `nodes` and `links` or `edges`")]
+struct Graph<'a> {
+    #[serde(default)]
+    directed: bool,
+    #[serde(borrow)]
+    nodes: Vec<&'a RawValue>,
+    #[serde(borrow, alias = "edges")]
+    links: Vec<&'a RawValue>,
+}
+
+pub(super) fn read(text: &Text) -> Result<Sketch> {
+    let graph: Graph = serde_json::from_str(text.content())
+        .map_err(|cause| text.error_on_line(cause.line().max(1), cause.to_string()))?;
+    let fault = |item: &RawValue, cause: String| {
+        text.error_at(item.get().as_ptr().addr() - text.content().as_ptr().addr(), cause)
+    };
+    let mut sketch = Sketch::default();
+    for (index, node) in graph.nodes.into_iter().enumerate() {
+        let declare = |mut node: Attributes| {
+            // D3's nodes may have no ids, and its links then give their positions in the list.
+            node.push("id", &index.to_string());
+            node.declare(&mut sketch)
+        };
+        attributes(node).and_then(declare).map_err(|cause| fault(node, cause))?;
+    }
+    for link in graph.links {
+        let connect = |link: Attributes| link.connect(&mut sketch, graph.directed);
+        attributes(link).and_then(connect).map_err(|cause| fault(link, cause))?;
+    }
+    Ok(sketch)
+}
+
+fn attributes(item: &RawValue) -> Result<Attributes, String> {
+    let object: Map<String, Value> = serde_json::from_str(item.get())
+        .map_err(|_| format!("expected an object, found `{:.40}`", item.get()))?;
+    let mut attributes = Attributes::default();
+    for (name, value) in &object {
+        match value {
+            Value::Null => {}
+            Value::String(text) => attributes.push(name, text),
+            Value::Array(pair) if name == "pos" && pair.len() == 2 => {
+                attributes.push("longitude", &pair[0].to_string());
+                attributes.push("latitude", &pair[1].to_string());
+            }
+            other => attributes.push(name, &other.to_string()),
+        }
+    }
+    Ok(attributes)
+}

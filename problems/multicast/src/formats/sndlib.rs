@@ -1,0 +1,66 @@
+//! SNDlib's native format (Orlowski, Wessäly, Pióro and Tomaszewski, 2010). Only the nodes and the
+//! links are read: its demands are point to point.
+
+use heurikit_framework::Result;
+use heurikit_framework::text::{Line, Text};
+
+use crate::network::{Edge, Sketch};
+
+pub(super) fn read(text: &Text) -> Result<Sketch> {
+    let mut sketch = Sketch::default();
+    let mut section: Option<(fn(&mut Sketch, &[&str], &Line) -> Result<()>, Line)> = None;
+    for line in text.lines().filter(|line| !line.text.starts_with(['#', '?'])) {
+        let content = line.text.split('#').next().unwrap_or_default();
+        let spaced = content.replace('(', " ( ").replace(')', " ) ");
+        let words: Vec<&str> = spaced.split_whitespace().collect();
+        match (section, &words[..]) {
+            (None, [name, "("]) if name.eq_ignore_ascii_case("nodes") => {
+                section = Some((node, line))
+            }
+            (None, [name, "("]) if name.eq_ignore_ascii_case("links") => {
+                section = Some((link, line))
+            }
+            (None, _) => {}
+            (Some(_), [")"]) => section = None,
+            (Some((add, _)), _) => add(&mut sketch, &words, &line)?,
+        }
+    }
+    if let Some((_, line)) = section {
+        return Err(line.error("this section is never closed"));
+    }
+    // Most instances price only the building of links, and give 0 for routing over them.
+    if sketch.edges.iter().all(|edge| edge.cost == Some(0.0)) {
+        sketch.edges.iter_mut().for_each(|edge| edge.cost = None);
+    }
+    Ok(sketch)
+}
+
+fn node(sketch: &mut Sketch, words: &[&str], line: &Line) -> Result<()> {
+    let (name, place) = match *words {
+        [name] | [name, "(", ")"] => (name, None),
+        [name, "(", east, north, ")"] => {
+            (name, Some([line.finite(east, "a longitude")?, line.finite(north, "a latitude")?]))
+        }
+        _ => return Err(line.error("expected a node: NAME ( LONGITUDE LATITUDE )")),
+    };
+    sketch
+        .declare(&name.to_lowercase(), Some(name), place)
+        .map(drop)
+        .map_err(|cause| line.error(cause))
+}
+
+fn link(sketch: &mut Sketch, words: &[&str], line: &Line) -> Result<()> {
+    let [_, "(", from, to, ")", capacity, _, cost, _, ..] = *words else {
+        let form = "ID ( FROM TO ) CAPACITY CAPACITY_COST ROUTING_COST SETUP_COST ( MODULES )";
+        return Err(line.error(format!("expected a link: {form}")));
+    };
+    // With nothing installed, a link's capacity is for the planner to choose.
+    let capacity = Some(line.finite(capacity, "a capacity")?).filter(|&installed| installed != 0.0);
+    let cost = Some(line.finite(cost, "a routing cost")?);
+    let mut connect = || {
+        let (from, to) =
+            (sketch.declared(&from.to_lowercase())?, sketch.declared(&to.to_lowercase())?);
+        sketch.connect(Edge { from, to, capacity, cost, ..Edge::default() })
+    };
+    connect().map_err(|cause| line.error(cause))
+}

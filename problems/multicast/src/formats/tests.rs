@@ -1,0 +1,169 @@
+//! Every format on one small network: clean, as people save it, with faults, and mutated.
+
+use std::collections::BTreeMap;
+
+use heurikit_framework::Rng;
+
+use super::*;
+use crate::network::{Assumptions, Network};
+
+const CSV: &str = "from,to,capacity,delay,cost\nOslo,Malmö,100,2.5,3\nMalmö,Rome,200,7,4\n";
+const GML: &str = r#"# By hand.
+graph [ directed 0
+  edge [ source 0 target 1 LinkSpeedRaw 100000.0 delay 2.5 weight 3 ]
+  node [ id 0 label "Oslo" graphics [ type "oval" ] ] node [ id 1 label "Malm&#246;" ]
+  node [ id 2 label "Rome" ]
+  edge [ source 1 target 2 capacity 200 dist 1400 cost 4 ]
+]"#;
+const GRAPHML: &str = r#"<?xml version="1.0" encoding="utf-8"?>
+<graphml xmlns="http://graphml.graphdrawing.org/xmlns">
+<key id="n" for="node" attr.name="label"/><key id="d" for="edge" attr.name="Delay"/>
+<key id="z" for="edge" attr.name="capacity"><default>100</default></key>
+<graph edgedefault="undirected"><!-- <node> -->
+<node id="Oslo"/><node id="m"><data key="n">Malmö</data></node><node id="Rome"/>
+<edge source="Oslo" target="m"><data key="d">2.5</data><data key="cost">3</data></edge>
+<edge source="m" target="Rome" cost="4"><data key="d">7</data><data key="z">200</data></edge>
+</graph></graphml>"#;
+const JSON: &str = r#"{"directed": false, "nodes": [{"id": "Oslo"}, {"id": 1, "name": "Malmö"},
+{"id": "Rome"}], "edges": [
+{"source": "Oslo", "target": 1, "capacity": 100, "latency": 2.5, "cost": 3},
+{"source": 1, "target": "Rome", "capacity": 200, "dist": 1400, "cost": 4, "delay": null}]}"#;
+const SNDLIB: &str = "?SNDlib native format\nNODES (\n Oslo ( 10.75 59.91 )\n Rome (12.5 41.9)\n)
+LINKS ( # id ( ends ) numbers\n L1 ( Oslo Rome ) 0.00 0.00 2.00 9.00 ( 155.00 9.00 )\n)
+DEMANDS (\n D ( Oslo Rome ) 1 5.00 UNLIMITED\n)\n";
+const STP: &str = "33D32945 STP File\nSECTION Graph\nNodes 3\nEdges 2\nE 1 2 3\nE 2 3 4\nEND
+SECTION Terminals\nTerminals 2\nT 3\nT 1\nEND\nEOF\n";
+const INTRA: &str = "Oslo1 Oslo2 1\nOslo1 San+Jose7 9\nOslo2 San+Jose8 4\nSan+Jose8 Oslo2 5\n";
+const SAMPLES: [(&str, &str); 7] = [
+    ("a.csv", CSV),
+    ("a.gml", GML),
+    ("a.graphml", GRAPHML),
+    ("a.json", JSON),
+    ("a.txt", SNDLIB),
+    ("a.stp", STP),
+    ("latencies.intra", INTRA),
+];
+
+fn load(text: &Text) -> Result<(Network, Vec<usize>, Vec<String>)> {
+    let given = Assumptions { capacity: 1500.0, delay: 1.0, aliases: &BTreeMap::new() };
+    read(text, false)?.finish(&given)
+}
+
+/// Each link as `from>to capacity delay cost`.
+fn links(text: &Text) -> Vec<String> {
+    let (network, ..) = load(text).unwrap();
+    let written = network.links().iter().map(|link| {
+        let (from, to) = (network.name(link.from), network.name(link.to));
+        format!("{from}>{to} {} {} {}", link.capacity, link.delay, link.cost)
+    });
+    written.collect()
+}
+
+#[test]
+fn four_formats_give_one_network() {
+    let expected = [
+        "Oslo>Malmö 100 2.5 3",
+        "Malmö>Oslo 100 2.5 3",
+        "Malmö>Rome 200 7 4",
+        "Rome>Malmö 200 7 4",
+    ];
+    let sheet = "Our links\n\n Source ;TARGET;Capacity (kbps);latency_ms;Weight;owner
+        Oslo;Malmö;100;2,5;3;x\n;;\nmalmö ;Rome;200;7;4;y";
+    for (name, content) in SAMPLES[..4].iter().chain(&[("a.csv", sheet)]) {
+        assert_eq!(links(&Text::new(name, *content)), expected, "{name}");
+    }
+}
+
+#[test]
+fn the_other_formats_fill_their_gaps() {
+    let of = |name, content| links(&Text::new(name, content));
+    // Oslo to Rome is 2,006 km.
+    assert_eq!(of("a.txt", SNDLIB), ["Oslo>Rome 1500 10.031 2", "Rome>Oslo 1500 10.031 2"]);
+    assert_eq!(of("a.intra", INTRA), ["Oslo>San+Jose 1500 4 1", "San+Jose>Oslo 1500 5 1"]);
+    assert_eq!(of("a.stp", STP)[2], "2>3 1500 1 4");
+    assert_eq!(load(&Text::new("a.stp", STP)).unwrap().1, [2, 0]);
+}
+
+#[test]
+fn every_format_reads_alike_however_it_is_saved_or_named() {
+    for (name, content) in SAMPLES {
+        let clean = links(&Text::new(name, content));
+        let windows = format!("\r\n{}", content.replace('\n', " \r\n\r\n"));
+        let utf16 =
+            format!("\u{feff}{content}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+        let latin = content.chars().map(|letter| letter as u8).collect();
+        for bytes in [windows.into_bytes(), format!("\u{feff}{content}").into_bytes(), utf16, latin]
+        {
+            let unnamed = name.replace('.', "-");
+            assert_eq!(links(&Text::decode(unnamed, bytes).unwrap()), clean, "{name}");
+        }
+    }
+}
+
+#[test]
+fn parallel_links_loops_and_repeated_labels_are_dealt_with_and_noted() {
+    let text = Text::new("a.csv", "from,to,capacity,delay\na,b,10,5\nb,a,30,2\nb,b,1,1\nb,c,0,1\n");
+    assert_eq!(links(&text), ["a>b 40 2 1", "b>a 40 2 1"]);
+    let notes = load(&text).unwrap().2.join("\n");
+    assert!(["1 self-loop", "1 zero-capacity", "1 parallel"].iter().all(|at| notes.contains(at)));
+
+    let both_ways = Text::new("a.tsv", "src\tdst\tcapacity\na\tb\t10\nb\ta\t30\n");
+    assert_eq!(links(&both_ways), ["a>b 10 1 1", "b>a 30 1 1"]);
+
+    let (network, ..) = load(&Text::new("a.gml", GML.replace("Rome", "Oslo"))).unwrap();
+    let find = |name| network.find(name, heurikit_framework::Error::input);
+    assert_eq!([find("Oslo#2").unwrap(), find(" MALMÖ").unwrap(), find("0").unwrap()], [2, 1, 0]);
+    assert!(find("Oslo").unwrap_err().to_string().contains("Oslo#0, Oslo#2"));
+}
+
+#[test]
+fn faults_name_their_line_and_cause() {
+    for (index, old, new, expected) in [
+        (0, "200", "-200", "a.csv:3: the link from `Malmö` to `Rome` has a negative capacity"),
+        (0, "2.5", "slow", "a.csv:2: column `delay`: expected a number"),
+        (0, "cost", "Delay (ms)", "a.csv:1: column `Delay (ms)`: an earlier column"),
+        (0, "capacity,delay", "capacity_gbps,traffic_mbps", "a.csv:1: capacity is in gbps"),
+        (1, "target 2", "target 9", "a.gml:6: unknown node `9`"),
+        (1, "id 2", "id 1", "a.gml:5: the node `1` is declared twice"),
+        (1, "4 ]", "4", "a.gml:2: the list `graph` is never closed"),
+        (1, "directed 0", &"a [ ".repeat(100_000), "a.gml:2: lists nest deeper"),
+        (2, ">7<", ">NaN<", "a.graphml:8: `delay`: expected a number"),
+        (2, "</graph>", "", "a.graphml:9: this is not well-formed XML"),
+        (2, "<!--", &"<a b='/>'>".repeat(100_000), "a.graphml:5: elements nest deeper"),
+        (3, "200", "-1", "a.json:4: the link from `Malmö` to `Rome` has a negative capacity"),
+        (4, "( Oslo Rome ) 0", "( Oslo Bonn ) 0", "a.txt:7: unknown node `bonn`"),
+        (5, "Nodes 3", "Nodes 1000000000", "a.stp:3: 1000000000 is above the limit"),
+        (5, "E 2 3 4\n", "", "a.stp:4: the file declares 2 links, and lists 1"),
+        (5, "T 3", "T 4", "a.stp:10: unknown node 4"),
+        (6, " 9", "", "latencies.intra:2: expected two routers"),
+    ] {
+        let (name, content) = SAMPLES[index];
+        let message = load(&Text::new(name, content.replace(old, new))).unwrap_err().to_string();
+        assert!(message.starts_with(expected), "{expected}: {message}");
+    }
+}
+
+#[test]
+fn no_mutation_panics() {
+    const PIECES: [&str; 16] =
+        ["[", "]", "\"", "<", ">", "(", ")", "#", "\n", "-", "1e999", "0", "é", "&#", ",", " "];
+    let rng = &mut Rng::new(1);
+    for (name, content) in SAMPLES.repeat(1500) {
+        let mut letters: Vec<char> = content.chars().collect();
+        for _ in 0..=rng.below(3) {
+            let (start, from) = (rng.below(letters.len()), rng.below(letters.len()));
+            let new: Vec<char> = match rng.below(3) {
+                0 => Vec::new(),
+                1 => PIECES[rng.below(PIECES.len())].chars().collect(),
+                _ => letters[from..].iter().take(rng.below(30)).copied().collect(),
+            };
+            letters.splice(start..letters.len().min(start + rng.below(6)), new);
+        }
+        match load(&Text::new(name, String::from_iter(letters))) {
+            Err(error) => assert!(error.is_input()),
+            Ok((network, ..)) => assert!(network.links().iter().all(|link| {
+                link.from != link.to && link.capacity > 0.0 && link.delay.is_finite()
+            })),
+        }
+    }
+}
