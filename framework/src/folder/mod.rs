@@ -18,7 +18,7 @@ use crate::{
     parameters,
 };
 
-const RESULT: &str = "result.json";
+pub(crate) const RESULT: &str = "result.json";
 const RECIPE: &str = "recipe.toml";
 const CHECKPOINT: &str = "checkpoint.json";
 const FRONT: &str = "front.csv";

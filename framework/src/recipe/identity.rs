@@ -9,6 +9,7 @@ use serde_json::Value;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::check::Checked;
+use crate::folder::RESULT;
 use crate::plugin::LOCATION;
 
 /// The settings of a recipe, with a hash of the content in place of each path. The stop rules and
@@ -61,8 +62,9 @@ impl Identity {
     }
 }
 
-/// The hash of a regular file; folders and unreadable files have none.
+/// The hash of a regular file, or of the result in a run's folder. Other paths have none.
 fn content_hash(path: &Path) -> Option<String> {
+    let path = if path.is_dir() { &path.join(RESULT) } else { path };
     let mut file = path.is_file().then(|| std::fs::File::open(path).ok())??;
     let (mut hash, mut block) = (Xxh3::new(), vec![0; 1 << 16]);
     loop {

@@ -1,6 +1,7 @@
 //! Files are written whole: to a neighbour first, synced, then renamed into place.
 
 use std::fs::{self, File};
+use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
@@ -18,7 +19,9 @@ pub fn write_whole_with(
 ) -> Result<()> {
     let path = path.as_ref();
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let partial = path.with_file_name(format!(".{name}.{}.partial", std::process::id()));
+    // Random, since writers on other machines of a cluster may have the same process number.
+    let writer = RandomState::new().hash_one(());
+    let partial = path.with_file_name(format!(".{name}.{writer:x}.partial"));
     let write = || {
         let mut out = BufWriter::with_capacity(1 << 16, File::create(&partial)?);
         fill(&mut out)?;

@@ -5,7 +5,7 @@ use std::process::{Child, Stdio};
 use std::time::Duration;
 
 use super::{assert_same_but_for_times, column, line_of_cities, small};
-use crate::sandbox::Sandbox;
+use crate::sandbox::{Sandbox, config};
 
 /// 80 runs, long enough to be caught in the middle.
 fn long(out: &str) -> Vec<&str> {
@@ -131,6 +131,35 @@ fn a_changed_recipe_or_instance_is_never_mixed_in() {
     sandbox.write("b.tsp", line_of_cities(20));
     assert!(sandbox.ok(&bench).contains("; 0 to do"));
     assert_eq!(column(&sandbox, "out", "best"), ["20", "40"]);
+}
+
+#[test]
+fn a_changed_warm_start_is_noticed() {
+    let sandbox = small();
+    let earlier = |seed| {
+        sandbox.ok(&[
+            "run",
+            &config("tsp-spea2"),
+            "--out",
+            "earlier",
+            "--force",
+            "--seed",
+            seed,
+            "--set",
+            "stop.evaluations=100",
+        ])
+    };
+    let settings = ["bench.seeds=1", "stop.evaluations=200", "warm_start=earlier"];
+    let recipe = config("tsp-spea2");
+    let bench: Vec<&str> = ["bench", &recipe]
+        .into_iter()
+        .chain(settings.into_iter().flat_map(|setting| ["--set", setting]))
+        .collect();
+    for seed in ["1", "2"] {
+        earlier(seed);
+        assert!(sandbox.ok(&bench).contains("; 1 to do"));
+        assert!(sandbox.ok(&bench).contains("; 0 to do"));
+    }
 }
 
 #[test]
