@@ -8,7 +8,7 @@ use std::time::Duration;
 use clap::Args;
 use heurikit_framework::{Error, Result};
 use heurikit_lab::bench::{self, Benchmark, Shard, Source, Summary, Work};
-use heurikit_lab::report::duration;
+use heurikit_lab::report::{duration, number};
 use indicatif::{ProgressBar, ProgressState, ProgressStyle};
 
 use super::{INTERRUPTED, RecipeArguments, interrupt, print, tell};
@@ -102,7 +102,7 @@ impl Bench {
             .unwrap_or_else(|| Path::new("runs").join(recipe.file_stem().unwrap_or_default()));
         let work = benchmark.prepare(&folder, self.shard)?;
         work.notes().iter().for_each(|note| tell(format_args!("warning: {note}")));
-        self.say(format_args!("{}; {} to do", benchmark.size(), work.runs()))?;
+        self.say(format_args!("{}; {} to do", benchmark.size(), number(work.runs() as f64)))?;
 
         let mut status = ExitCode::SUCCESS;
         if self.slurm && work.runs() > 0 {

@@ -5,6 +5,7 @@ use std::fmt::Write;
 use clap::Subcommand;
 use heurikit_framework::plugin::{Field, Plugin, Shape, json_schema, plugins};
 use heurikit_framework::{Error, Result, recipe};
+use heurikit_lab::bench;
 
 use super::{bundled, print};
 
@@ -23,7 +24,7 @@ pub(super) enum Catalogue {
     },
     /// Show what a plugin does and the keys it takes
     Describe {
-        /// The plugin; `recipe` for the top-level keys
+        /// The plugin; `recipe` for the top-level keys, `bench` for those of a benchmark
         name: String,
     },
     /// Print the JSON Schema of recipes
@@ -36,7 +37,7 @@ impl Catalogue {
             Self::List { markdown: true, .. } => reference(),
             Self::List { kind, .. } => list(kind.as_deref())?,
             Self::Describe { name } => describe(name)?,
-            Self::Schema => format!("{:#}\n", json_schema()),
+            Self::Schema => format!("{:#}\n", json_schema(&bench::fields())),
         })
     }
 }
@@ -91,6 +92,9 @@ fn list(wanted: Option<&str>) -> Result<String> {
 fn describe(name: &str) -> Result<String> {
     if name == RECIPE {
         return Ok(format!("The keys of a recipe.\n\n{}", describe_keys(&recipe::fields())));
+    }
+    if name == "bench" {
+        return Ok(format!("The keys of a benchmark.\n\n{}", describe_keys(&bench::fields())));
     }
     let describe = |plugin: &&Plugin| {
         format!(

@@ -6,15 +6,21 @@ use super::shape::Bounds;
 use super::{Field, Plugin, Shape, plugins};
 use crate::recipe;
 
-/// The JSON Schema of recipes over the registered plugins.
-pub fn json_schema() -> Value {
+/// The JSON Schema of recipes over the registered plugins. `more` are optional top-level tables
+/// that other crates read, such as `[bench]`; a recipe with one of them need not be complete.
+pub fn json_schema(more: &[Field]) -> Value {
     let mut definitions = Map::new();
     for of_kind in plugins().chunk_by(|a, b| a.kind() == b.kind()) {
         definitions.insert(of_kind[0].kind().to_owned(), kind(of_kind));
     }
     let mut schema = table(&recipe::fields());
+    for field in more {
+        schema["properties"][field.name] = table(more)["properties"][field.name].take();
+    }
     // An included recipe may supply any key.
-    schema["if"] = json!({ "required": ["include"] });
+    let excuses = more.iter().map(Field::name).chain(["include"]);
+    schema["if"] =
+        json!({ "anyOf": Vec::from_iter(excuses.map(|key| json!({ "required": [key] }))) });
     schema["else"] = json!({ "required": schema["required"].take() });
     schema["required"] = json!([]);
     schema["properties"]["include"] = json!({ "type": "string", "description": "A recipe that this one starts from and overrides." });

@@ -25,11 +25,21 @@ mod work;
 
 use std::path::Path;
 
+use heurikit_framework::plugin::{Field, Param, Shape};
+
 pub use plan::Benchmark;
 pub use report::{Summary, report};
 pub use slurm::Submission;
 pub use source::Source;
 pub use work::{Ended, Shard, Work};
+
+/// The top-level keys that a benchmark adds to a recipe.
+pub fn fields() -> Vec<Field> {
+    match settings::Root::shape() {
+        Shape::Table(fields) => fields(),
+        _ => Vec::new(),
+    }
+}
 
 /// Whether `folder` holds a benchmark, finished or not.
 pub fn is_in(folder: impl AsRef<Path>) -> bool {

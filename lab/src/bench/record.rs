@@ -10,7 +10,8 @@ use serde_json::{Value, json};
 
 use super::manifest::FORMAT;
 
-/// A snapshot is taken each time the evaluations have grown by this factor.
+/// A snapshot is taken each time the evaluations, or under a time limit the seconds, have grown by
+/// this factor.
 const GROWTH: f64 = 1.3;
 /// The most points in a snapshot.
 pub(super) const SNAPSHOT_POINTS: usize = 100;
@@ -45,12 +46,13 @@ pub(super) struct Snapshot {
 
 impl Snapshot {
     /// Adds a snapshot of `search` if one is due.
-    pub fn take(snapshots: &mut Vec<Self>, search: &Search, seconds: f64) {
+    pub fn take(snapshots: &mut Vec<Self>, search: &Search, seconds: f64, is_timed: bool) {
         let evaluations = search.evaluations();
-        if snapshots
-            .last()
-            .is_some_and(|last| evaluations as f64 <= last.evaluations as f64 * GROWTH)
-        {
+        let is_due = |last: &Self| match is_timed {
+            true => seconds > last.seconds * GROWTH,
+            false => evaluations as f64 > last.evaluations as f64 * GROWTH,
+        };
+        if !snapshots.last().is_none_or(is_due) {
             return;
         }
         let scores = search.archive().members().iter().map(|member| member.score());

@@ -253,7 +253,8 @@ impl<'a> Work<'a> {
         let recipe = self.benchmark.recipe(task.instance, task.algorithm, task.seed)?;
         self.open(cell, task)?;
         let file = |extension: &str| self.folder.join(cell.file(task.seed, extension));
-        let searched = catch_unwind(AssertUnwindSafe(|| self.search(&recipe, threads, interrupt)));
+        let searched =
+            catch_unwind(AssertUnwindSafe(|| self.search(cell, &recipe, threads, interrupt)));
         let error = match searched.unwrap_or_else(|panic| Err(panic_error(&*panic))) {
             Ok((outcome, _)) if outcome.stopped_by == StoppedBy::Interrupted => return Ok(None),
             // The signal may have reached a problem's own processes too, which is no failure.
@@ -301,6 +302,7 @@ impl<'a> Work<'a> {
 
     fn search(
         &self,
+        cell: &CellPlan,
         recipe: &Recipe,
         threads: usize,
         interrupt: &Arc<AtomicBool>,
@@ -310,12 +312,9 @@ impl<'a> Work<'a> {
         self.benchmark.check_unchanged(recipe)?;
         let outcome = solver
             .observe(|progress| {
-                if !recipe.is_study() {
-                    Snapshot::take(
-                        &mut snapshots,
-                        progress.search(),
-                        started.elapsed().as_secs_f64(),
-                    );
+                if !cell.is_study {
+                    let seconds = started.elapsed().as_secs_f64();
+                    Snapshot::take(&mut snapshots, progress.search(), seconds, cell.is_timed);
                 }
             })
             .run()?

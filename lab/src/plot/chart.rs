@@ -5,7 +5,7 @@ use maud::html;
 use super::canvas::{self, Area, LINE_HEIGHT, MUTED};
 use super::colour;
 use super::layer::{Bins, Layer, MOST_DOTS};
-use super::scale::Scale;
+use super::scale::{Extent, Scale};
 
 /// A chart on two numeric axes.
 ///
@@ -49,6 +49,13 @@ impl Chart {
     pub fn log_y(mut self) -> Self {
         self.logarithmic[1] = true;
         self
+    }
+
+    /// Makes the vertical axis logarithmic if the values so far are positive and span over two decades.
+    pub(crate) fn log_y_if_steep(self) -> Self {
+        let heights = self.layers.iter().flat_map(|(_, layer)| layer.points()).map(|point| point.1);
+        let Extent { low, high } = Extent::of(heights);
+        if low > 0.0 && high > 100.0 * low { self.log_y() } else { self }
     }
 
     /// Adds a scatter. Of many thousands of points, those that others hide are left out.

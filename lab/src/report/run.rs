@@ -209,7 +209,8 @@ fn convergence(objectives: &[Objective], history: &[HistoryRow]) -> Markup {
     let chart = |title: &str, rows: &[HistoryRow], value: &dyn Fn(&HistoryRow) -> f64| {
         let steps = rows.iter().map(|row| (row.evaluations as f64, value(row)));
         let size = if objectives.len() > 1 { (340, 250) } else { (520, 320) };
-        let chart = Chart::new("evaluations", title).size(size.0, size.1).steps("", steps);
+        let chart =
+            Chart::new("evaluations", title).size(size.0, size.1).steps("", steps).log_y_if_steep();
         // Most of the gain comes early, where a linear axis would leave it no room.
         let is_long = rows[rows.len() - 1].evaluations / 100 > rows[0].evaluations;
         PreEscaped(if is_long { chart.log_x() } else { chart }.svg())

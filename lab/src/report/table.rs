@@ -59,6 +59,12 @@ impl Cell {
         Self { best, ..self }
     }
 
+    fn class(&self) -> Option<&'static str> {
+        // A sentence may wrap, but a name that breaks at its hyphen is hard to read.
+        let text = if self.content.len() > 48 { "text" } else { "text name" };
+        self.best.then_some("best").or(self.is_text.then_some(text))
+    }
+
     /// The cell in a markup language, given how that escapes text and opens and closes bold.
     fn marked_up(&self, escape: fn(&str) -> String, bold: [&str; 2]) -> String {
         let [open, close] = if self.best { bold } else { ["", ""] };
@@ -94,7 +100,7 @@ impl Table {
                     }
                 } }
                 tbody { @for row in &self.rows { tr { @for cell in row {
-                    td class=[cell.best.then_some("best").or(cell.is_text.then_some("text"))] {
+                    td class=[cell.class()] {
                         (cell.content)
                         @if !cell.note.is_empty() { " " small { (cell.note) } }
                     }
@@ -140,6 +146,12 @@ impl Table {
             format!("{}\n", cells.join("  ").trim_end())
         };
         lines.iter().map(line).collect()
+    }
+
+    /// The first rows, with about so many `cells` in all.
+    pub(crate) fn cut_to(&self, cells: usize) -> Self {
+        let rows = self.rows.iter().take(cells.div_ceil(self.header.len().max(1)));
+        Self { header: self.header.clone(), rows: rows.cloned().collect() }
     }
 
     /// The number of cells, the header aside.

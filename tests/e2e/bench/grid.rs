@@ -157,6 +157,14 @@ fn each_command_points_to_the_other() {
 }
 
 #[test]
+fn the_keys_are_described_and_in_the_schema() {
+    let sandbox = Sandbox::new();
+    assert!(sandbox.ok(&["describe", "bench"]).contains("bench.slurm.partition"));
+    let schema: serde_json::Value = serde_json::from_str(&sandbox.ok(&["schema"])).unwrap();
+    assert_eq!(schema["properties"]["bench"]["properties"]["seeds"]["default"], 10);
+}
+
+#[test]
 fn a_time_limit_keeps_the_runs_to_the_cores() {
     let sandbox = small();
     let wide = ["bench", "small.toml", "--threads", "1024"];

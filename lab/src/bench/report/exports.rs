@@ -15,8 +15,8 @@ use crate::report::Table;
 /// The list of what the last report wrote, so that the next removes what has gone stale and nothing else.
 const LIST: &str = ".exports";
 const FOLDERS: [&str; 3] = ["tables", "plots", "fronts"];
-/// A table with more cells is left to its files.
-const LARGEST_SHOWN: usize = 12_000;
+/// The page shows at most this many cells of a table.
+const LARGEST_SHOWN: usize = 4000;
 /// In bytes.
 const LONGEST_NAME: usize = 150;
 
@@ -55,9 +55,10 @@ impl<'a> Exports<'a> {
         {
             self.files.push((format!("{path}.{extension}"), content));
         }
+        let shown = table.cut_to(LARGEST_SHOWN);
         html! {
-            @if table.size() <= LARGEST_SHOWN { (PreEscaped(table.html())) }
-            @else { p.note { "The table is too large for this page; see " (path) ".csv." } }
+            (PreEscaped(shown.html()))
+            @if shown.size() < table.size() { p.note { "These are the first rows only; " (path) ".csv has all." } }
         }
     }
 

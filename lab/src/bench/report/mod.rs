@@ -81,7 +81,7 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
     if !figures.is_empty() {
         page.section("Figures", html! {
             p.note { "Means over the seeds at which a figure is defined, ± the standard deviation." }
-            @for (title, table) in &figures { h3 { (title) } (exports.table(title, table)) }
+            @for (title, table) in &figures { @if title != "figures" { h3 { (title) } } (exports.table(title, table)) }
         });
     }
     if !progress.is_empty() {

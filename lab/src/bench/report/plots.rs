@@ -4,6 +4,7 @@ use heurikit_framework::spread;
 
 use super::attainment::{staircase, surfaces};
 use super::results::{Results, Run, Status};
+use crate::bench::indicator::Indicator;
 use crate::bench::manifest::Manifest;
 use crate::plot::Chart;
 use crate::report::run::heading;
@@ -61,7 +62,10 @@ pub(super) fn convergence(manifest: &Manifest, results: &Results) -> Option<Stri
         };
         chart = chart.band(name, line(0.25, 0.75), line(0.75, 0.75)).line(name, line(0.5, 0.5));
     }
-    Some(chart.log_x().svg())
+    // With two objectives, the attainment surfaces take the other half of the page.
+    let width = if results.plan.objectives.len() == 2 { 520 } else { 900 };
+    let chart = if indicator == Indicator::Hypervolume { chart } else { chart.log_y_if_steep() };
+    Some(chart.size(width, 340).log_x().svg())
 }
 
 /// What half of the runs attain, in a band between what any and what all of them do.

@@ -2,7 +2,7 @@
 
 use maud::{Markup, PreEscaped, html};
 
-use super::comparison::{Comparison, LEVEL};
+use super::comparison::{Block, Comparison, LEVEL};
 use super::exports::Exports;
 use super::plots::{self, MOST_SERIES};
 use super::results::Results;
@@ -33,6 +33,7 @@ pub(super) fn indicator(
         _ => "Each instance has its own direction.",
     };
     let baseline = &manifest.algorithms[manifest.baseline.unwrap_or(0)].name;
+    let has_values = |block: &&Block| block.values.iter().flatten().any(|value| value.is_finite());
     let is_compared = !comparison.pairs.is_empty();
     html! {
         (exports.table(&key, &tables::medians(manifest, comparison)))
@@ -40,14 +41,14 @@ pub(super) fn indicator(
             (direction) " Medians over the seeds, "
             @if manifest.seeds.len() < 6 { "with their range." } @else { "with 95% confidence intervals." }
             @if is_compared {
-                " The best is marked. Against " b { (baseline) } ": + better, − worse, ≈ undecided, by the rank-sum test \
+                " The best is marked. Against " b { (baseline) } ": +\u{a0}better, −\u{a0}worse, ≈\u{a0}undecided, by the rank-sum test \
                 with Holm's correction at " (LEVEL) ". Infeasible and failed runs rank last."
             }
         }
         @if manifest.algorithms.len() <= MOST_BOXES && manifest.seeds.len() > 1 {
             details open[is_first && blocks.len() <= MOST_UNFOLDED] {
                 summary { "Box plots" }
-                div.row { @for block in blocks.iter().take(MOST_DRAWN) {
+                div.row { @for block in blocks.iter().take(MOST_DRAWN).filter(has_values) {
                     @let name = &manifest.instances[block.instance].label.name;
                     @let samples: Vec<_> = manifest.algorithms.iter().map(|label| &label.name).zip(&block.values).collect();
                     (figure(name, &exports.plot(&format!("box {key} {name}"), box_plot(comparison.indicator.title(), &samples))))

@@ -133,12 +133,13 @@ pub(super) fn effort(manifest: &Manifest, results: &[Results]) -> Table {
     fn middle(runs: &[Run], measure: fn(&Effort) -> f64) -> f64 {
         median(&runs.iter().filter_map(|run| run.effort.as_ref().map(measure)).collect::<Vec<_>>())
     }
-    let columns: [Column; 8] = [
+    let columns: [Column; 9] = [
         ("ok", |runs| count(runs, |run| run.status == Status::Ok)),
         ("infeasible", |runs| count(runs, |run| run.status == Status::Infeasible)),
         ("failed", |runs| count(runs, |run| matches!(run.status, Status::Failed(_)))),
         ("missing", |runs| count(runs, |run| run.status == Status::Missing)),
         ("reached best known", |runs| count(runs, |run| run.reached_best_known)),
+        ("violation", |runs| middle(runs, |effort| effort.violation.unwrap_or(0.0))),
         ("evaluations", |runs| middle(runs, |effort| effort.evaluations as f64)),
         ("seconds", |runs| middle(runs, |effort| effort.seconds)),
         ("front size", |runs| middle(runs, |effort| effort.front_size as f64)),

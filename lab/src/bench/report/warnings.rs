@@ -14,7 +14,7 @@ pub(super) fn all(manifest: &Manifest, results: &[Results]) -> Vec<String> {
     let mut warnings = Vec::new();
     let failed = name_runs(manifest, results, |run| matches!(run.status, Status::Failed(_)));
     warnings.extend(failed.map(|(count, names)| {
-        format!("{count} failed, and rank last; runs.csv has the causes:{names}")
+        format!("{count} failed and ranked last; runs.csv has the causes:{names}")
     }));
     let missing = name_runs(manifest, results, |run| run.status == Status::Missing);
     warnings.extend(missing.map(|(count, names)| {
