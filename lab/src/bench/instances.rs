@@ -63,10 +63,11 @@ pub(super) fn expand(draft: &Draft, base: &Document, sweeps: &[Sweep]) -> Result
         }
     }
     // A table may list more instances than are run, but one that fits none is a mistake.
-    if let (Some(first), Some(place)) = (best_known.keys().next(), draft.bench.part("best_known"))
+    if let Some(place) = draft.bench.part("best_known")
         && !best_known.keys().any(|name| names.contains(name))
     {
         let error = Error::parameter("bench.best_known", "it names none of the instances");
+        let first = best_known.keys().next().map_or("", String::as_str);
         return Err(place.blame(error.suggest(first, &names)));
     }
     Ok(instances)

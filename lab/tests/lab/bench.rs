@@ -89,6 +89,9 @@ fn a_maximised_objective_keeps_its_sign_and_its_direction() {
     );
     done.assert_numbers("summary.csv", "median", &[30.0, 80.0, 70.0, 20.0]);
     done.assert_numbers("tables/effort.csv", "reached best known", &[0.0, 2.0]);
+    for (column, value) in [("low", 50.0), ("high", 110.0), ("best known", 100.0)] {
+        done.assert_numbers("tables/best-top.csv", column, &[value]);
+    }
     for indicator in ["best", "gap_percent"] {
         let tests = format!("tables/{indicator}-tests.csv");
         assert_eq!(done.column(&tests, "verdict"), ["better"]);
@@ -151,6 +154,7 @@ fn the_figures_of_a_study_are_averaged_over_the_seeds_that_define_them() {
 fn algorithms_are_compared_across_instances() {
     let recipe = [
         "[bench]\nseeds = 1\nbaseline = 'second'\nsweep.problem.offset = [1, 2, 3, 4, 5, 6]\n",
+        "best_known = { 'echo offset=1' = 2 }\n",
         &scripted("first", "[[[1]]]"),
         &scripted("second", "[[[2]]]"),
         &scripted("twin", "[[[2]]]"),
@@ -158,6 +162,7 @@ fn algorithms_are_compared_across_instances() {
     let done = bench(&recipe.concat(), &[]);
     assert_eq!(done.column("runs.csv", "problem.offset")[..4], ["1", "1", "1", "2"]);
     done.assert_numbers("tables/best-ranks.csv", "mean rank", &[1.0, 2.5, 2.5]);
+    assert!(done.summary.warnings[0].contains("no best-known value for `echo offset=2`"));
     // Six wins of six have a chance of 2 in 64, and Holm doubles that.
     done.assert_numbers("tables/best-pairs.csv", "signed-rank p, Holm", &[0.0625, 1.0]);
 }

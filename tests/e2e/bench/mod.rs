@@ -2,6 +2,7 @@
 
 mod browser;
 mod cluster;
+mod format;
 mod grid;
 mod restart;
 

@@ -45,6 +45,12 @@ pub(super) fn indicator(
                 with Holm's correction at " (LEVEL) ". Infeasible and failed runs rank last."
             }
         }
+        @if manifest.seeds.len() > 1 {
+            details {
+                summary { "Best runs and means" }
+                (exports.table(&format!("{key} top"), &tables::best_runs(manifest, comparison)))
+            }
+        }
         @if manifest.algorithms.len() <= MOST_BOXES && manifest.seeds.len() > 1 {
             details open[is_first && blocks.len() <= MOST_UNFOLDED] {
                 summary { "Box plots" }

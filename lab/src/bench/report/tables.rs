@@ -1,7 +1,9 @@
 //! The tables of a benchmark's report.
 
 use super::comparison::{Block, Comparison};
+use super::figures::moments;
 use super::results::{Effort, Results, Run, Status};
+use crate::bench::indicator::Indicator;
 use crate::bench::manifest::Manifest;
 use crate::report::{Cell, Table, number};
 use crate::statistics::{Friedman, median, median_interval};
@@ -13,17 +15,49 @@ fn instance_name(manifest: &Manifest, instance: usize) -> &str {
     &manifest.instances[instance].label.name
 }
 
-/// The median of each algorithm on each instance, with its interval and its verdict against the baseline.
+/// The median of each algorithm on each instance, with its interval and its verdict against the
+/// baseline.
 pub(super) fn medians(manifest: &Manifest, comparison: &Comparison) -> Table {
-    let instances: Vec<&str> =
-        comparison.blocks.iter().map(|block| instance_name(manifest, block.instance)).collect();
-    let algorithms: Vec<&str> =
+    let baseline = manifest.baseline.unwrap_or(0);
+    grid(manifest, comparison, |block| median_cells(block, &comparison.pairs, baseline))
+}
+
+/// The best run of each algorithm on each instance, with the mean of its runs if all have a value.
+pub(super) fn best_runs(manifest: &Manifest, comparison: &Comparison) -> Table {
+    grid(manifest, comparison, |block| {
+        let least = |values: &[f64]| {
+            values.iter().map(|value| value * block.sign).fold(f64::INFINITY, f64::min)
+        };
+        let overall = least(&block.values.concat());
+        let cell = |values: &Vec<f64>| match (least(values), moments(values).0) {
+            (f64::INFINITY, _) => Cell::number(f64::NAN),
+            (best, mean) => {
+                let cell =
+                    Cell::number(best * block.sign).best(best == overall && block.values.len() > 1);
+                if mean.is_finite() { cell.note(format!("mean {}", number(mean))) } else { cell }
+            }
+        };
+        block.values.iter().map(cell).collect()
+    })
+}
+
+/// Instances against algorithms, with the best-known values beside objective values.
+fn grid(
+    manifest: &Manifest,
+    comparison: &Comparison,
+    cells: impl Fn(&Block) -> Vec<Cell>,
+) -> Table {
+    let plans = || comparison.blocks.iter().map(|block| &manifest.instances[block.instance]);
+    let instances: Vec<&str> = plans().map(|plan| plan.label.name.as_str()).collect();
+    let mut algorithms: Vec<&str> =
         manifest.algorithms.iter().map(|label| label.name.as_str()).collect();
-    let cells: Vec<Vec<Cell>> = comparison
-        .blocks
-        .iter()
-        .map(|block| median_cells(block, &comparison.pairs, manifest.baseline.unwrap_or(0)))
-        .collect();
+    let mut cells: Vec<Vec<Cell>> = comparison.blocks.iter().map(cells).collect();
+    if comparison.indicator == Indicator::Best && plans().any(|plan| plan.best_known.is_some()) {
+        algorithms.push("best known");
+        for (row, plan) in cells.iter_mut().zip(plans()) {
+            row.push(Cell::number(plan.best_known.unwrap_or(f64::NAN)));
+        }
+    }
 
     let is_turned = algorithms.len() > MOST_COLUMNS.max(instances.len());
     let (corner, rows, columns) = if is_turned {

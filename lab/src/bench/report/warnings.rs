@@ -21,6 +21,14 @@ pub(super) fn all(manifest: &Manifest, results: &[Results]) -> Vec<String> {
         format!("{count} missing; the same `heurikit bench` again makes them:{names}")
     }));
 
+    let singles = manifest.instances.iter().filter(|plan| plan.objectives.len() == 1);
+    let (known, unknown): (Vec<_>, Vec<_>) = singles.partition(|plan| plan.best_known.is_some());
+    if !known.is_empty() && !unknown.is_empty() {
+        let names: Vec<String> =
+            unknown.iter().map(|plan| format!("`{}`", plan.label.name)).collect();
+        warnings.push(format!("there is no best-known value for {}", first_few(&names, ", ")));
+    }
+
     let versions: BTreeSet<&str> =
         runs().filter_map(|run| Some(run.effort.as_ref()?.version.as_str())).collect();
     if versions.len() > 1 {
