@@ -7,7 +7,9 @@ use super::colour;
 use super::scale::{Extent, Scale};
 use crate::statistics::quantile;
 
+/// The usual width, and how much of it is left for the names. Longer names widen the plot.
 const WIDTH: f64 = 520.0;
+const NAMES: f64 = 180.0;
 const ROW: f64 = 30.0;
 /// Up to this many values are all drawn; of more, only the outliers.
 const FEW: usize = 40;
@@ -17,11 +19,12 @@ const FEW: usize = 40;
 pub fn box_plot(title: &str, samples: &[(impl AsRef<str>, impl AsRef<[f64]>)]) -> String {
     let values = || samples.iter().map(|(_, values)| values.as_ref());
     let widest = samples.iter().map(|(name, _)| text_width(name.as_ref())).fold(0.0, f64::max);
-    let room = widest.min(220.0);
+    let room = widest.min(440.0);
+    let width = (WIDTH + room - NAMES).max(WIDTH).round();
     let all_finite = values().flatten().all(|value| value.is_finite());
     let area = Area {
         left: (room + 16.0).round(),
-        right: WIDTH - if all_finite { 20.0 } else { 96.0 },
+        right: width - if all_finite { 20.0 } else { 96.0 },
         top: 4.0,
         bottom: 8.0 + ROW * samples.len() as f64,
     };
@@ -39,7 +42,7 @@ pub fn box_plot(title: &str, samples: &[(impl AsRef<str>, impl AsRef<[f64]>)]) -
             }
         }
     };
-    canvas::svg(WIDTH, area.bottom + 42.0, &format!("box plot of {title}"), content)
+    canvas::svg(width, area.bottom + 42.0, &format!("box plot of {title}"), content)
 }
 
 fn one_box(values: &[f64], scale: &Scale, y: f64, paint: &str) -> Markup {

@@ -11,7 +11,7 @@ pub(super) const INK: &str = "#2a323d";
 pub(super) const MUTED: &str = "#66707d";
 pub(super) const GRID: &str = "#e6e9ee";
 /// The mean width of a character, in pixels: SVG cannot measure its text.
-const CHARACTER: f64 = 6.7;
+const CHARACTER: f64 = 7.1;
 pub(super) const LINE_HEIGHT: f64 = 18.0;
 
 /// A whole SVG document. `description` is what a screen reader says.

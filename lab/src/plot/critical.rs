@@ -20,7 +20,7 @@ pub fn critical_difference(mean_ranks: &[(impl AsRef<str>, f64)], difference: f6
     let bars = groups(&ranks, difference);
 
     let widest = mean_ranks.iter().map(|(name, _)| text_width(name.as_ref())).fold(0.0, f64::max);
-    let room = widest.min(260.0);
+    let room = widest.min(380.0);
     let (left, span) = ((room + 56.0).round(), count.max(2) as f64 - 1.0);
     let x = |rank: f64| pixel(left + (rank - 1.0) / span * AXIS_LENGTH);
     let bar_y = |bar: usize| AXIS_Y + 12.0 + 8.0 * bar as f64;

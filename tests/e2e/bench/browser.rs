@@ -94,6 +94,15 @@ fn the_report_of_each_kind_of_run_lays_out_cleanly() {
         sandbox.ok(&["run", &config(&name), "--out", &name, "--set", "stop.seconds=1"]);
         files.push(format!("{name}/report.html"));
     }
+    sandbox.ok(&[
+        "bench",
+        &config("bench-operators"),
+        "--out",
+        "operators",
+        "--set",
+        "bench.seeds=2",
+    ]);
+    files.push("operators/report.html".to_owned());
     for (file, page) in files.iter().zip(inspect(&sandbox, &files)) {
         assert!(page["pictures"].as_u64() > Some(0), "{file}");
     }

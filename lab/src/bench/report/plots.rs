@@ -12,6 +12,8 @@ use crate::statistics::{median, quantile};
 
 /// More series than there are colours cannot be told apart.
 pub(super) const MOST_SERIES: usize = 10;
+/// With more series, the bands of the attainment surfaces would hide them.
+pub(super) const MOST_BANDS: usize = 4;
 const CURVE_POINTS: usize = 60;
 
 /// The name and the runs of each algorithm to draw: all, or those that end best.
@@ -86,10 +88,10 @@ pub(super) fn attainment(manifest: &Manifest, results: &Results) -> Option<Strin
         let levels = [1, runs.len().div_ceil(2).max(1), runs.len().max(1)];
         let [any, half, all] = surfaces(&fronts, levels);
         let stairs = |corners| staircase(corners, far).into_iter().map(natural);
-        chart = chart.band(name, stairs(&any), stairs(&all));
-        if !half.is_empty() {
-            chart = chart.line(name, stairs(&half));
+        if series.len() <= MOST_BANDS {
+            chart = chart.band(name, stairs(&any), stairs(&all));
         }
+        chart = chart.line(name, stairs(&half).filter(|_| !half.is_empty()));
     }
     if let Some(front) = &results.plan.reference_front {
         let shown = spread(front.len(), 500).map(|index| (front[index][0], front[index][1]));

@@ -4,7 +4,7 @@ use maud::{Markup, PreEscaped, html};
 
 use super::comparison::{Block, Comparison, LEVEL};
 use super::exports::Exports;
-use super::plots::{self, MOST_SERIES};
+use super::plots::{self, MOST_BANDS, MOST_SERIES};
 use super::results::Results;
 use super::tables;
 use crate::bench::manifest::Manifest;
@@ -133,7 +133,8 @@ pub(super) fn progress_note(manifest: &Manifest) -> Markup {
             "Convergence: the median run, in a band between the quartiles."
             @if has(|count| count > 1) { " It is measured on an even spread of at most 100 points of each front." }
             @if has(|count| count == 2) {
-                " Attainment: what half of the runs dominate, in a band from what any run does to what all do."
+                " Attainment: what half of the runs dominate"
+                @if manifest.algorithms.len() <= MOST_BANDS { ", in a band from what any run does to what all do" } "."
             }
             @if manifest.algorithms.len() > MOST_SERIES { " Each plot shows the " (MOST_SERIES) " algorithms that end best." }
             @if manifest.instances.len() > MOST_DRAWN { " Only the first " (MOST_DRAWN) " instances have plots." }
