@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{AnySolution, Score};
+use crate::{AnySolution, BoundProblem, Result, Score};
 
 /// A solution with its score. Cloning shares the solution, so it is cheap.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -22,6 +22,11 @@ impl Individual {
     #[inline]
     pub(crate) fn entered(&self, serial: u64) -> Self {
         Self { serial, ..self.clone() }
+    }
+
+    /// Checks and scores `solution` outside any search, as a test of an archive or a fitness may.
+    pub fn evaluated(solution: AnySolution, problem: &BoundProblem) -> Result<Self> {
+        problem.evaluate(&solution).map(|score| Self::new(solution, score))
     }
 
     /// The solution.

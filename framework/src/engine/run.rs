@@ -1,5 +1,6 @@
 //! The loop that every run goes through: start, step until a rule is met, save, conclude.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
@@ -8,7 +9,7 @@ use super::control::Control;
 use super::history::History;
 use super::stop::{Mark, Window};
 use crate::archive::Front;
-use crate::{AnyState, Archive, Outcome, Progress, Result, Search, Solver, Step, StoppedBy};
+use crate::{AnyState, Archive, Error, Outcome, Progress, Result, Search, Solver, Step, StoppedBy};
 
 /// An algorithm that evaluates nothing for this many steps is taken to have finished; it would
 /// never use up a budget of evaluations.
@@ -74,7 +75,9 @@ impl Run<'_> {
                     self.save(search)?;
                 }
             }
-            self.step(search)?;
+            // A fault in a plugin must not cost the user what the run has found.
+            catch_unwind(AssertUnwindSafe(|| self.step(search)))
+                .map_err(|_| Error::failure("a plugin panicked"))??;
             if let Some(error) = search.control.fault() {
                 return Err(error.clone());
             }

@@ -9,8 +9,8 @@ use crate::archive::Front;
 use crate::objective::Values;
 use crate::score::{Extent, normalised};
 use crate::{
-    AnySolution, Archive, BoundOperator, BoundProblem, Draft, Error, Evaluation, Individual,
-    Representation, Rng, Score,
+    AnySolution, Archive, BoundOperator, BoundProblem, Draft, Error, Individual, Representation,
+    Rng, Score,
 };
 
 /// What the tasks of one batch have in common. None of it changes while they run, which is why
@@ -103,7 +103,12 @@ impl<'a> Worker<'a> {
     /// Whether the task's evaluations or the run's time are used up. Long loops have to ask.
     #[inline]
     pub fn is_exhausted(&self) -> bool {
-        self.spent >= self.quota || self.control.is_past(self.deadline)
+        self.spent >= self.quota || self.is_out_of_time()
+    }
+
+    #[inline]
+    pub(crate) fn is_out_of_time(&self) -> bool {
+        self.control.is_past(self.deadline)
     }
 
     /// Counts one evaluation that is done by other means, such as a delta. False, with nothing
@@ -180,12 +185,6 @@ impl<'a> Worker<'a> {
         !score.is_failed()
             && self.batch.archive.accepts(score)
             && self.offers.as_ref().is_none_or(|offers| offers.accepts(score))
-    }
-
-    /// As [`wants`](Self::wants), for objective values in their natural sign.
-    #[inline]
-    pub fn wants_evaluation(&self, evaluation: &Evaluation) -> bool {
-        matches!(self.batch.problem.to_score(evaluation), Ok(Some(score)) if self.wants(&score))
     }
 
     /// Offers `individual` to the archive. Offers arrive when the batch ends, in task order.

@@ -4,12 +4,16 @@
 use std::ops::ControlFlow;
 
 use super::surroundings::Surroundings;
+use super::walk::Position;
 use super::{Method, Neighbourhood, Walk};
 use crate::compose::{bind_all, bind_some};
 use crate::{
     Algorithm, BoundAlgorithm, BoundCrossover, BoundNeighbourhood, BoundOperator, BoundProblem,
-    Draft, Individual, Result, Search, Slot, Spec, Step, Worker, kind, plugin,
+    Draft, Individual, Result, Score, Search, Slot, Spec, Step, Worker, kind, plugin,
 };
+
+/// The most neighbours that wait to be built.
+const MOST_WAITING: usize = 4096;
 
 /// Pareto local search: offers the archive every neighbour of every member, oldest first.
 ///
@@ -174,12 +178,25 @@ pub(super) fn explore<N: Neighbourhood>(walk: &mut Walk<'_, N>, slack: f64, work
             }
             ControlFlow::Continue(())
         });
-        // An earlier neighbour may have beaten a later one since the scan.
-        for (step, score) in wanted.drain(..) {
-            if worker.wants(&score) && walk.make(&step, worker) {
-                walk.offer(worker);
-                walk.here.clone_from(&home);
-            }
+        if wanted.len() >= MOST_WAITING {
+            offer_best_first(walk, &home, &mut wanted, worker);
+        }
+    }
+    offer_best_first(walk, &home, &mut wanted, worker);
+}
+
+/// Building a neighbour costs far more than scoring it, and the best ones dominate many others.
+fn offer_best_first<N: Neighbourhood>(
+    walk: &mut Walk<'_, N>,
+    home: &Position<N::State>,
+    wanted: &mut Vec<(N::Move, Score)>,
+    worker: &mut Worker,
+) {
+    wanted.sort_by(|a, b| a.1.compare(&b.1, &walk.gauge.weights));
+    for (step, score) in wanted.drain(..) {
+        if !worker.is_out_of_time() && worker.wants(&score) && walk.make(&step, worker) {
+            walk.offer(worker);
+            walk.here.clone_from(home);
         }
     }
 }

@@ -162,18 +162,29 @@ impl Union {
         (0..from_b.len())
             .filter(|&part| from_b[part])
             .for_each(|part| add(&mut lengths, part, 1.0));
-        for code in 1..1usize << free.len() {
+        let weights = worker.weights().to_vec();
+        let (start, mut wanted) = (from_b.clone(), Vec::new());
+        for count in 1..1usize << free.len() {
             if !worker.spend() {
-                return;
+                break;
             }
-            let part = free[code.trailing_zeros() as usize];
+            let part = free[count.trailing_zeros() as usize];
             from_b[part] ^= true;
             add(&mut lengths, part, if from_b[part] { 1.0 } else { -1.0 });
-            if worker.wants_evaluation(&Evaluation::new(lengths.iter().copied()))
-                && let Some(child) =
-                    self.child(&from_b).and_then(|child| worker.evaluate(AnySolution::new(child)))
-            {
-                worker.offer(&child);
+            let score =
+                Score::new(lengths.iter().copied(), 0.0).filter(|score| worker.wants(score));
+            wanted.extend(score.map(|score| (score, count ^ count >> 1)));
+        }
+        // The best children dominate many others, which then need not be built.
+        wanted.sort_by(|a, b| a.0.compare(&b.0, &weights));
+        for (score, code) in wanted {
+            if !worker.is_exhausted() && worker.wants(&score) {
+                free.iter()
+                    .enumerate()
+                    .for_each(|(bit, &part)| from_b[part] = start[part] ^ (code >> bit & 1 == 1));
+                let child =
+                    self.child(&from_b).and_then(|child| worker.evaluate(AnySolution::new(child)));
+                child.inspect(|child| worker.offer(child));
             }
         }
     }

@@ -64,7 +64,7 @@ impl Algorithm for Probe {
 fn run(problem: &BoundProblem, probe: Probe, seed: u64) {
     let solver = Solver::bound(problem, &BoundAlgorithm::new(probe))
         .stop(Stop::default().iterations(0).unwrap());
-    assert_eq!(solver.seed(seed).run().unwrap().completed().unwrap().front.len(), 1);
+    assert!(solver.seed(seed).run().unwrap().completed().unwrap().is_feasible());
 }
 
 struct Collect(Vec<Move>, f64);

@@ -1,0 +1,179 @@
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use heurikit_framework::evolution::Genetic;
+use heurikit_framework::folder::RunFolder;
+use heurikit_framework::local::Annealing;
+use heurikit_framework::prelude::*;
+use heurikit_framework::{Outcome, StoppedBy, conformance};
+use serde_json::Value;
+
+use crate::toys::{ALGORITHMS, Custom, Sums, Switches, recipe, solve};
+
+/// A descent in which every move claims a gain.
+const ENDLESS: &str =
+    "{ type = 'descent', neighbourhood = { type = 'faulty_flips', bias = -100 } }";
+
+#[test]
+fn streams_are_pinned() {
+    // The first outputs of xoshiro256++ seeded through SplitMix64 with 0, as its authors' code gives them.
+    let mut rng = Rng::new(0);
+    assert_eq!([rng.bits(), rng.bits()], [5987356902031041503, 7051070477665621255]);
+    let mut rng = Rng::at(1, &[2, 3]);
+    assert_eq!([rng.below(1000), rng.below(1000), (rng.unit() * 1000.0) as usize], [571, 886, 772]);
+}
+
+#[test]
+fn each_rule_stops_a_run() {
+    for (stop, rule) in [
+        ("iterations = 3", StoppedBy::Iterations),
+        ("evaluations = 250", StoppedBy::Evaluations),
+        ("seconds = 0.01", StoppedBy::Seconds),
+        ("stagnation = 5", StoppedBy::Stagnation),
+        ("target = 5, iterations = 500", StoppedBy::Target),
+        ("target = 5000, iterations = 5", StoppedBy::Iterations),
+        ("feasible = true", StoppedBy::Feasible),
+    ] {
+        assert_eq!(
+            solve("goals = 1, negated = true, least_on = 3", "'genetic'", stop).stopped_by,
+            rule,
+            "{stop}"
+        );
+    }
+    assert_eq!(solve("", "'pareto_local_search'", "seconds = 100").stopped_by, StoppedBy::Finished);
+}
+
+#[test]
+fn time_limits_and_interrupts_hold_inside_a_local_search() {
+    assert_eq!(solve("goals = 1", ENDLESS, "seconds = 0.05").stopped_by, StoppedBy::Seconds);
+    let flag = Arc::new(AtomicBool::new(false));
+    let solver = recipe("goals = 1", ENDLESS, "iterations = 5")
+        .solver()
+        .unwrap()
+        .interrupt_on(Arc::clone(&flag));
+    let outcome = std::thread::scope(|scope| {
+        let raise = || {
+            std::thread::sleep(std::time::Duration::from_millis(50));
+            flag.store(true, Ordering::Relaxed);
+        };
+        scope.spawn(raise);
+        solver.run().unwrap()
+    });
+    assert_eq!((outcome.stopped_by, outcome.front.len()), (StoppedBy::Interrupted, 1));
+}
+
+#[test]
+fn a_wrong_delta_is_caught() {
+    let faulty = recipe(
+        "",
+        "{ type = 'annealing', neighbourhood = { type = 'faulty_flips', error = 0.5 } }",
+        "",
+    );
+    assert!(
+        conformance::check(&faulty).unwrap_err().to_string().contains("a full evaluation gives")
+    );
+}
+
+fn run_custom(evaluate: fn(&Switches) -> Evaluation) -> Outcome {
+    let solver =
+        Solver::new(Custom(8, evaluate), Genetic::default().population(10).unwrap()).unwrap();
+    solver.stop(Stop::default().evaluations(2000).unwrap()).run().unwrap()
+}
+
+fn count_on(solution: &Switches) -> f64 {
+    solution.0.iter().filter(|&&on| on).count() as f64
+}
+
+#[test]
+fn skipped_evaluations_are_counted_and_never_archived() {
+    let outcome = run_custom(|solution| {
+        if count_on(solution) < 2.0 { Evaluation::skipped() } else { count_on(solution).into() }
+    });
+    assert!(outcome.failures > 0 && outcome.error.is_none());
+    assert_eq!(outcome.solutions::<Switches>().unwrap()[0].1, [2.0]);
+    assert_eq!(
+        (
+            run_custom(|_| Evaluation::skipped()).failures,
+            run_custom(|_| Evaluation::skipped()).front.len()
+        ),
+        (2000, 0)
+    );
+}
+
+#[test]
+fn nan_ends_the_run_and_keeps_what_was_found() {
+    let outcome = run_custom(|solution| {
+        if count_on(solution) == 0.0 { f64::NAN } else { count_on(solution) }.into()
+    });
+    assert_eq!((outcome.stopped_by, outcome.front.len()), (StoppedBy::Failure, 1));
+    assert!(outcome.error.unwrap().to_string().contains("NaN"));
+}
+
+#[test]
+fn a_panic_ends_the_run_and_keeps_what_was_found() {
+    let outcome = run_custom(|solution| {
+        if count_on(solution) == 0.0 { panic!("a bug") } else { count_on(solution).into() }
+    });
+    assert_eq!((outcome.stopped_by, outcome.front.len()), (StoppedBy::Failure, 1));
+}
+
+#[test]
+fn a_search_built_in_rust_equals_its_recipe() {
+    let solver =
+        Solver::new(Sums::default(), Annealing::default().moves(100).unwrap().restart(true))
+            .unwrap();
+    let built = solver.stop(Stop::default().evaluations(900).unwrap()).run().unwrap();
+    let read =
+        solve("", "{ type = 'annealing', moves = 100, restart = true }", "evaluations = 900");
+    assert_eq!(built.solutions::<Switches>().unwrap(), read.solutions::<Switches>().unwrap());
+    assert!(
+        Genetic::default().population(0).is_err() && Stop::default().seconds(f64::NAN).is_err()
+    );
+}
+
+/// The checkpoint after a run to each of `stops` in turn, without its times.
+fn checkpoint_after(algorithm: &str, stops: &[u64]) -> Value {
+    fn without_times(value: &mut Value) {
+        match value {
+            Value::Object(table) => {
+                table.retain(|key, _| key != "seconds" && key != "checksum");
+                table.values_mut().for_each(without_times);
+            }
+            Value::Array(items) => items.iter_mut().for_each(without_times),
+            _ => {}
+        }
+    }
+    let scratch = tempfile::tempdir().unwrap();
+    let (folder, first) = (
+        RunFolder::new(scratch.path()),
+        recipe("", algorithm, &format!("iterations = {}", stops[0])),
+    );
+    folder.start(&first, first.solver().unwrap()).unwrap().run().unwrap();
+    for stop in &stops[1..] {
+        assert_eq!(
+            folder
+                .resume(&[format!("stop.iterations={stop}")])
+                .unwrap()
+                .1
+                .run()
+                .unwrap()
+                .iterations,
+            *stop
+        );
+    }
+    let mut checkpoint =
+        Text::read(scratch.path().join("checkpoint.json")).unwrap().json().unwrap();
+    without_times(&mut checkpoint);
+    checkpoint
+}
+
+#[test]
+fn fifty_iterations_equal_twenty_then_thirty_five_then_fifty() {
+    // A share of the budget is by its nature another number of iterations under another budget.
+    for algorithm in ALGORITHMS.into_iter().filter(|algorithm| !algorithm.contains("share")) {
+        assert_eq!(
+            checkpoint_after(algorithm, &[20, 35, 50]),
+            checkpoint_after(algorithm, &[50]),
+            "{algorithm}"
+        );
+    }
+}

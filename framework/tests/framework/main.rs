@@ -1,0 +1,9 @@
+//! Tests of the framework through its public API, on small problems of their own.
+
+mod archives;
+mod colony;
+mod engine;
+mod evolution;
+mod recipes;
+mod searches;
+mod toys;

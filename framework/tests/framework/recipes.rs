@@ -1,0 +1,149 @@
+use heurikit_framework::plugin::{check_registry, plugins};
+use heurikit_framework::prelude::*;
+use heurikit_framework::recipe::Document;
+
+use crate::toys::{ALGORITHMS, recipe};
+
+const RECIPE: &str = "seed = 3
+
+[problem]
+type = \"sums\"
+
+[algorithm]
+type = \"spea2\"
+population = 10
+mutation = [
+    \"standard\",
+    { type = \"choice\", of = [\"none\", \"random\"], weights = [3, 1] },
+]
+
+[stop]
+evaluations = 1e3
+";
+
+fn bind(toml: &str) -> Result<()> {
+    Recipe::new(Document::parse(Text::new("r.toml", toml))?)?.solver().map(drop)
+}
+
+#[test]
+fn faults_name_the_line_the_key_and_the_remedy() {
+    bind(RECIPE).unwrap();
+    for (right, wrong, expected) in [
+        (
+            "population",
+            "populaton",
+            ["r.toml:8: `algorithm.populaton`: unknown key", "did you mean `population`?"],
+        ),
+        (
+            "= 10",
+            "= \"ten\"",
+            [
+                "r.toml:8: `algorithm.population`",
+                "expected a whole number, found the string \"ten\"",
+            ],
+        ),
+        ("= 10", "= 1_000_000_000_000", ["r.toml:8: `algorithm.population`", "at most 10000"]),
+        ("= 10", "= 2.5", ["r.toml:8:", "expected a whole number"]),
+        ("spea2", "spae2", ["r.toml:7: `algorithm`", "did you mean `spea2`?"]),
+        ("[3, 1]", "[3, nan]", ["r.toml:11: `algorithm.mutation.of.1.weights.1`", "finite"]),
+        (
+            "[3, 1]",
+            "[3]",
+            ["r.toml:11: `algorithm.mutation.of.1.weights`", "1 weights for 2 choices"],
+        ),
+        ("\"random\"", "\"tournament\"", ["r.toml:11:", "it is of the kind `selection`"]),
+        ("type = \"sums\"", "", ["r.toml:3: `problem.type`", "missing"]),
+        ("evaluations = 1e3", "", ["r.toml:14: `stop`", "no rule"]),
+        ("evaluations = 1e3", "target = [1, 2, 3]", ["r.toml:15: `stop.target`", "2 objectives"]),
+        ("[stop]", "[stop", ["r.toml:14:", "not valid TOML"]),
+    ] {
+        let error = bind(&RECIPE.replace(right, wrong)).unwrap_err();
+        assert!(
+            error.is_input() && expected.iter().all(|part| error.to_string().contains(part)),
+            "{error}"
+        );
+    }
+}
+
+#[test]
+fn overrides_reach_into_lists_and_replace_whole_tables() {
+    let recipe = Recipe::parse(RECIPE)
+        .unwrap()
+        .with("algorithm.mutation.0=random")
+        .unwrap()
+        .with("stop={seconds=2}")
+        .unwrap();
+    let toml: toml::Table = recipe.to_toml().parse().unwrap();
+    assert_eq!(toml["algorithm"]["mutation"]["of"][0]["type"].as_str(), Some("random"));
+    assert_eq!(toml["stop"].to_string(), "{ seconds = 2.0 }");
+    for faulty in ["seed", "seed.x=1", "algorithm.mutation.2=none", "stop={seconds=}", "=1"] {
+        assert!(
+            recipe
+                .with(faulty)
+                .err()
+                .unwrap()
+                .to_string()
+                .starts_with(&format!("--set {faulty}: "))
+        );
+    }
+}
+
+#[test]
+fn a_filled_in_recipe_reads_back_the_same() {
+    for algorithm in ALGORITHMS {
+        let filled = recipe("", algorithm, "iterations = 1").to_toml();
+        assert_eq!(Recipe::parse(&filled).unwrap().to_toml(), filled);
+    }
+}
+
+#[test]
+fn includes_merge_and_cannot_form_a_cycle() {
+    let folder = tempfile::tempdir().unwrap();
+    let write = |name: &str, toml: &str| std::fs::write(folder.path().join(name), toml).unwrap();
+    write("base.toml", RECIPE);
+    write("a.toml", "include = 'base.toml'\nalgorithm.population = 30");
+    let merged = Recipe::read(folder.path().join("a.toml")).unwrap();
+    assert!(merged.seed() == 3 && merged.to_toml().contains("population = 30"));
+    write("base.toml", "include = 'a.toml'");
+    assert!(
+        Recipe::read(folder.path().join("a.toml")).err().unwrap().to_string().contains("cycle")
+    );
+}
+
+#[test]
+fn mangled_recipes_are_bound_or_refused() {
+    let mut rng = Rng::new(1);
+    let words = [
+        "0",
+        "-1",
+        "1e400",
+        "[]",
+        "{}",
+        "''",
+        "type",
+        ".",
+        "=",
+        "\n",
+        "\"",
+        "é",
+        "true",
+        "99999999999999999999",
+        "[[of]]",
+    ];
+    let mut refused = 0;
+    for _ in 0..3000 {
+        let (mut toml, at) = (RECIPE.to_owned(), rng.below(RECIPE.len()));
+        toml.replace_range(at..(at + rng.below(9)).min(RECIPE.len()), rng.pick(&words).unwrap());
+        if let Err(error) = bind(&toml) {
+            assert!(error.is_input() && error.to_string().starts_with("r.toml:"), "{error}");
+            refused += 1;
+        }
+    }
+    assert!(refused > 2000);
+}
+
+#[test]
+fn the_registry_is_sorted_and_has_no_clash() {
+    check_registry().unwrap();
+    assert!(plugins().is_sorted_by_key(|plugin| (plugin.kind(), plugin.name())));
+}
