@@ -3,6 +3,42 @@
 //!
 //! This crate is all that a user depends on. It holds the framework's API, the representations and
 //! the command line, and links every built-in plugin.
+//!
+//! A search needs no recipe and no registration, and gives back typed solutions:
+//!
+//! ```
+//! use heurikit::evolution::Genetic;
+//! use heurikit::prelude::*;
+//!
+//! /// Eight queens, one per row and column; the cost is the pairs on a shared diagonal.
+//! struct Queens;
+//!
+//! impl Problem for Queens {
+//!     type Solution = Permutation;
+//!
+//!     fn objectives(&self) -> Vec<Objective> {
+//!         vec![Objective::minimise("attacks")]
+//!     }
+//!
+//!     fn space(&self) -> usize {
+//!         8
+//!     }
+//!
+//!     fn evaluate(&self, columns: &Permutation) -> Evaluation {
+//!         let pairs = (0..8).flat_map(|a| (0..a).map(move |b| (a, b)));
+//!         (pairs.filter(|&(a, b)| columns[a].abs_diff(columns[b]) as usize == a - b).count() as f64).into()
+//!     }
+//! }
+//!
+//! let algorithm = Genetic::default().population(50)?.mutation(Slot::parse("swap")?);
+//! let outcome = Solver::new(Queens, algorithm)?.stop(Stop::default().evaluations(5_000)?).run()?.completed()?;
+//! let (columns, objectives) = &outcome.solutions::<Permutation>()?[0];
+//! assert_eq!((columns.len(), objectives[0]), (8, 0.0));
+//! # Ok::<(), Error>(())
+//! ```
+//!
+//! To give a plugin a name in recipes, see [`macro@plugin`]; to get the whole command line with
+//! your plugins added, call [`main`].
 
 mod cli;
 

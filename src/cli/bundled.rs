@@ -4,10 +4,11 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use heurikit_framework::text::write_whole;
+
 use heurikit_framework::{Error, Result};
 
 use super::print;
+use super::scaffold::write_new;
 
 /// Each file under `configs/`, by its path there.
 const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/configs.rs"));
@@ -66,11 +67,7 @@ impl Init {
         for (path, text) in &files {
             let path =
                 if self.dir == Path::new(".") { PathBuf::from(path) } else { self.dir.join(path) };
-            let folder = path.parent().unwrap_or(&self.dir);
-            fs::create_dir_all(folder).map_err(|cause| {
-                Error::failure(format!("cannot make the folder: {cause}")).in_file(folder)
-            })?;
-            write_whole(&path, text)?;
+            write_new(&path, text)?;
             print(format_args!("{}\n", path.display()))?;
         }
         Ok(())

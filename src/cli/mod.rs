@@ -9,6 +9,7 @@ mod interrupt;
 mod progress;
 mod report;
 mod run;
+mod scaffold;
 mod summary;
 
 use std::io::{self, Write};
@@ -46,6 +47,8 @@ enum Command {
     Report(report::Report),
     /// Write a bundled recipe and its instance into a folder
     Init(bundled::Init),
+    /// Make a crate for plugins of your own, with its own command line
+    New(scaffold::New),
     #[command(flatten)]
     Catalogue(catalogue::Catalogue),
     /// Print a script that completes commands in a shell
@@ -101,6 +104,7 @@ fn execute(command: Command) -> Result<ExitCode> {
         Command::Indicators(indicators) => indicators.execute(),
         Command::Report(report) => report.execute(),
         Command::Init(init) => init.execute(),
+        Command::New(new) => new.execute(),
         Command::Catalogue(catalogue) => catalogue.execute(),
         Command::Completions { shell } => {
             let mut script = Vec::new();

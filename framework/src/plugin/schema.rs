@@ -98,6 +98,9 @@ fn shape(of: &Shape, bounds: &Bounds) -> Value {
         Shape::List(item) => {
             json!({ "type": "array", "items": shape(item, bounds), "minItems": u8::from(bounds.non_empty) })
         }
+        Shape::Tuple(item, length) => {
+            json!({ "type": "array", "items": shape(item, bounds), "minItems": length, "maxItems": length })
+        }
         Shape::Map(item) => {
             json!({ "type": "object", "additionalProperties": shape(item, bounds) })
         }

@@ -39,6 +39,8 @@ pub enum Shape {
     Word(&'static [(&'static str, &'static str)]),
     /// A list of values.
     List(Box<Shape>),
+    /// A list of exactly so many values.
+    Tuple(Box<Shape>, usize),
     /// A table with free keys.
     Map(Box<Shape>),
     /// A table with these keys.
@@ -166,6 +168,7 @@ impl fmt::Display for Shape {
                     .join(" or "),
             ),
             Self::List(item) => write!(out, "list of {item}"),
+            Self::Tuple(item, length) => write!(out, "list of {length} x {item}"),
             Self::Map(item) => write!(out, "table of {item}"),
             Self::Table(_) => out.write_str("table"),
             Self::Plugin { kind, .. } => write!(out, "{kind} plugin"),
@@ -212,6 +215,15 @@ impl<T: Param> Param for Option<T> {
 impl<T: Param> Param for Vec<T> {
     fn shape() -> Shape {
         Shape::List(Box::new(T::shape()))
+    }
+}
+
+impl<T: Param, const LENGTH: usize> Param for [T; LENGTH]
+where
+    Self: DeserializeOwned,
+{
+    fn shape() -> Shape {
+        Shape::Tuple(Box::new(T::shape()), LENGTH)
     }
 }
 

@@ -113,6 +113,9 @@ impl Checker {
                 Err(self.fault(node, Error::input("the list is empty")))
             }
             (Shape::List(item), Content::List(items)) => self.list(items, item, bounds),
+            (Shape::Tuple(item, length), Content::List(items)) if items.len() == *length => {
+                self.list(items, item, bounds)
+            }
             (Shape::Any, Content::List(items)) => self.list(items, shape, bounds),
             (Shape::Map(item), Content::Table(entries)) => self.map(entries, item, bounds),
             (Shape::Any, Content::Table(entries)) => self.map(entries, shape, bounds),
@@ -255,7 +258,7 @@ fn suits(shape: &Shape, node: &Node) -> bool {
         | (Shape::Boolean, Content::Boolean(_))
         | (Shape::Number, Content::Integer(_) | Content::Float(_))
         | (Shape::Text | Shape::Path | Shape::Word(_) | Shape::Plugin { .. }, Content::Text(_))
-        | (Shape::List(_), Content::List(_))
+        | (Shape::List(_) | Shape::Tuple(..), Content::List(_))
         | (Shape::Map(_) | Shape::Table(_) | Shape::Plugin { .. }, Content::Table(_)) => true,
         _ => false,
     }

@@ -196,7 +196,7 @@ impl Node {
             Content::Integer(number) => format!("the number {number}"),
             Content::Float(number) => format!("the number {number:?}"),
             Content::Text(text) => format!("the string \"{text:.60}\""),
-            Content::List(_) => "a list".to_owned(),
+            Content::List(items) => format!("a list of {}", items.len()),
             Content::Table(_) => "a table".to_owned(),
         }
     }

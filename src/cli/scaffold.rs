@@ -1,0 +1,108 @@
+//! `heurikit new`: a crate for a user's own plugins.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use heurikit_framework::text::write_whole;
+use heurikit_framework::{Error, Result};
+use serde_json::json;
+
+use super::print;
+
+macro_rules! templates {
+    ($($path:literal),*) => {
+        [$(($path, include_str!(concat!("../../templates/crate/", $path)))),*]
+    };
+}
+
+/// An ending of `.in` keeps cargo and git from acting on a template, and is dropped.
+const TEMPLATES: [(&str, &str); 8] = templates![
+    "Cargo.toml.in",
+    "gitignore.in",
+    "recipe.toml",
+    "src/lib.rs",
+    "src/main.rs",
+    "src/operator.rs",
+    "src/problem.rs",
+    "tests/conformance.rs"
+];
+
+/// Names that Rust keeps for itself or that the crate depends on.
+const RESERVED: &str = "abstract alloc as async await become box break build const continue core crate deps do dyn else \
+    enum examples extern false final fn for gen heurikit if impl in incremental let loop macro match mod move mut \
+    override priv proc_macro pub ref return self static std struct super test trait true try type typeof unsafe \
+    unsized use virtual where while yield";
+
+#[derive(Args)]
+pub(super) struct New {
+    /// The folder to make; its last part names the crate
+    name: PathBuf,
+    /// Depend on the heurikit checkout in this folder [default: the published crate]
+    #[arg(long, value_name = "DIR", conflicts_with = "git")]
+    path: Option<PathBuf>,
+    /// Depend on heurikit from this git repository
+    #[arg(long, value_name = "URL")]
+    git: Option<String>,
+}
+
+impl New {
+    pub(super) fn execute(&self) -> Result<()> {
+        let (name, source) = (self.crate_name()?, self.source()?);
+        if self.name.exists()
+            && fs::read_dir(&self.name).map_or(true, |mut entries| entries.next().is_some())
+        {
+            return Err(
+                Error::input("it is there already, and is not an empty folder").in_file(&self.name)
+            );
+        }
+        for (path, template) in TEMPLATES {
+            let path =
+                self.name.join(path.trim_end_matches(".in").replace("gitignore", ".gitignore"));
+            let text =
+                template.replace("CRATE_NAME", name).replace("crate_name", &name.replace('-', "_"));
+            write_new(&path, &text.replace("SOURCE", &source))?;
+        }
+        let folder = self.name.display();
+        print(format_args!(
+            "Made {folder}. Next:\n  cd {folder}\n  cargo test\n  cargo run --release -- run recipe.toml\n"
+        ))
+    }
+
+    fn crate_name(&self) -> Result<&str> {
+        let name = self.name.file_name().and_then(|name| name.to_str()).unwrap_or_default();
+        let well_formed = name.starts_with(|letter: char| letter.is_ascii_alphabetic())
+            && name.chars().all(|letter| letter.is_ascii_alphanumeric() || "-_".contains(letter));
+        if well_formed && !RESERVED.split_whitespace().any(|word| word == name.replace('-', "_")) {
+            return Ok(name);
+        }
+        let error = Error::input(format!("`{name}` cannot name a crate"));
+        Err(error
+            .help("use a letter, then letters, digits, - and _, and no word that Rust reserves"))
+    }
+
+    /// The dependency on heurikit, as TOML.
+    fn source(&self) -> Result<String> {
+        Ok(match (&self.path, &self.git) {
+            (Some(path), _) => {
+                let checkout =
+                    path.canonicalize().ok().filter(|path| path.join("Cargo.toml").is_file());
+                let checkout = checkout.ok_or_else(|| {
+                    Error::input("--path needs the folder of heurikit's Cargo.toml").in_file(path)
+                })?;
+                format!("{{ path = {} }}", json!(checkout.to_string_lossy()))
+            }
+            (None, Some(url)) => format!("{{ git = {} }}", json!(url)),
+            (None, None) => json!(env!("CARGO_PKG_VERSION")).to_string(),
+        })
+    }
+}
+
+/// Writes a file, and makes the folders above it.
+pub(super) fn write_new(path: &Path, text: &str) -> Result<()> {
+    let folder = path.parent().unwrap_or(path);
+    fs::create_dir_all(folder).map_err(|cause| {
+        Error::failure(format!("cannot make the folder: {cause}")).in_file(folder)
+    })?;
+    write_whole(path, text)
+}

@@ -1,0 +1,7 @@
+//! The whole heurikit command line, with this crate's plugins added.
+
+use crate_name as _;
+
+fn main() -> std::process::ExitCode {
+    heurikit::main()
+}
