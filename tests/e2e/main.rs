@@ -1,8 +1,12 @@
 //! End-to-end tests of the binary and of the public API.
 
 mod bench;
+mod commands;
+mod docs;
 mod indicators;
 mod recipes;
 mod report;
+mod resume;
 mod sandbox;
 mod suite;
+mod tsp;
