@@ -22,6 +22,17 @@ pub trait Problem: Send + Sync + Sized + 'static {
     /// Scores `solution`. A value that is not finite ends the run with an error.
     fn evaluate(&self, solution: &Self::Solution) -> Evaluation;
 
+    /// As [`evaluate`](Self::evaluate), which it calls by default, for an evaluation that can take
+    /// long. `cancelled` turns true when the time is up or the run is ending; answer
+    /// [`Evaluation::skipped`] then, which counts neither as an evaluation nor as a failure.
+    fn evaluate_until(
+        &self,
+        solution: &Self::Solution,
+        _cancelled: &dyn Fn() -> bool,
+    ) -> Evaluation {
+        self.evaluate(solution)
+    }
+
     /// Offers what some loops need: a construction graph, a neighbourhood, a distance.
     fn capabilities(self: &Arc<Self>) -> Capabilities<Self::Solution> {
         Capabilities::new()

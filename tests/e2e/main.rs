@@ -3,6 +3,7 @@
 mod bench;
 mod commands;
 mod docs;
+mod external;
 mod indicators;
 mod recipes;
 mod report;

@@ -147,7 +147,8 @@ impl<'a> Worker<'a> {
         self.evaluate(draft)
     }
 
-    /// Scores `draft`, unless it has its score. `None` if the task has no evaluations left.
+    /// Scores `draft`, unless it has its score. `None` if the task has no evaluations left, or the
+    /// problem gave the evaluation up when it was cancelled.
     #[inline]
     pub fn evaluate(&mut self, draft: impl Into<Draft>) -> Option<Individual> {
         let Draft { solution, score } = draft.into();
@@ -155,8 +156,9 @@ impl<'a> Worker<'a> {
             Some(score) => score,
             None if self.spent >= self.quota => return None,
             None => {
+                let score = self.try_score(&solution)?;
                 self.spent += 1;
-                self.rescore(&solution)
+                score
             }
         };
         Some(Individual::new(solution, score))
@@ -165,18 +167,26 @@ impl<'a> Worker<'a> {
     /// A full evaluation that is not counted, of a solution whose delta was.
     #[inline]
     pub(crate) fn rescore(&self, solution: &AnySolution) -> Score {
-        let problem = self.batch.problem;
+        self.try_score(solution)
+            .unwrap_or_else(|| Score::failed(self.batch.problem.objectives().len()))
+    }
+
+    /// `None` if the evaluation was cancelled.
+    #[inline]
+    fn try_score(&self, solution: &AnySolution) -> Option<Score> {
+        let (problem, cancelled) = (self.batch.problem, || self.control.is_past(self.deadline));
         let ill_formed = |error: Error| {
             Error::failure(format!("an operator made an ill-formed solution: {}", error.message()))
         };
         let checked =
             if self.control.audit { problem.check(solution).map_err(ill_formed) } else { Ok(()) };
-        match checked.and_then(|()| problem.score(solution)) {
-            Ok(Some(score)) => return score,
+        match checked.and_then(|()| problem.score(solution, &cancelled)) {
+            Ok(Some(score)) => return Some(score),
+            Ok(None) if cancelled() => return None,
             Ok(None) => drop(self.control.failures.fetch_add(1, Relaxed)),
             Err(error) => self.fail(error),
         }
-        Score::failed(problem.objectives().len())
+        Some(Score::failed(problem.objectives().len()))
     }
 
     /// Whether a solution with `score` would enter the archive, as far as this task can tell.

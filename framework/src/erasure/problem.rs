@@ -108,13 +108,18 @@ impl BoundProblem {
     /// Scores `solution` outside any budget. A search uses [`Worker::evaluate`](crate::Worker::evaluate).
     pub fn evaluate(&self, solution: &AnySolution) -> Result<Score> {
         self.check(solution)?;
-        self.score(solution)?.ok_or_else(|| Error::failure("the solution could not be evaluated"))
+        self.score(solution, &|| false)?
+            .ok_or_else(|| Error::failure("the solution could not be evaluated"))
     }
 
     /// The score of a well-formed solution; `None` if the problem skipped it.
     #[inline]
-    pub(crate) fn score(&self, solution: &AnySolution) -> Result<Option<Score>> {
-        self.to_score(&self.0.erased.evaluate(solution))
+    pub(crate) fn score(
+        &self,
+        solution: &AnySolution,
+        cancelled: &dyn Fn() -> bool,
+    ) -> Result<Option<Score>> {
+        self.to_score(&self.0.erased.evaluate(solution, cancelled))
     }
 
     #[inline]
@@ -224,7 +229,7 @@ impl BoundProblem {
 /// [`Problem`] and its [`Representation`], object-safe.
 trait Instance: Send + Sync {
     fn random(&self, rng: &mut Rng) -> AnySolution;
-    fn evaluate(&self, solution: &AnySolution) -> Evaluation;
+    fn evaluate(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation;
     fn check(&self, solution: &AnySolution) -> Result<(), String>;
     fn mutate(&self, solution: &mut AnySolution, rng: &mut Rng);
     fn cross(&self, a: &mut AnySolution, b: &mut AnySolution, rng: &mut Rng);
@@ -252,8 +257,8 @@ impl<P: Problem> Instance for Typed<P> {
         AnySolution::new(P::Solution::random(&self.space, rng))
     }
 
-    fn evaluate(&self, solution: &AnySolution) -> Evaluation {
-        self.problem.evaluate(solution.typed())
+    fn evaluate(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation {
+        self.problem.evaluate_until(solution.typed(), cancelled)
     }
 
     fn check(&self, solution: &AnySolution) -> Result<(), String> {

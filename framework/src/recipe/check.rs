@@ -177,7 +177,11 @@ impl Checker {
             let given = match (node.get(field.name), field.default) {
                 (Some(given), _) => given,
                 (None, Some(toml)) => {
-                    default = Node::parse_value(toml, &node.origin)?;
+                    // A default path starts where the table's first key was written, which may be
+                    // on the command line.
+                    let first =
+                        node.get(fields[0].name).filter(|_| matches!(field.shape, Shape::Path));
+                    default = Node::parse_value(toml, &first.unwrap_or(node).origin)?;
                     &default
                 }
                 (None, None) if field.optional => continue,

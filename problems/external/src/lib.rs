@@ -1,1 +1,10 @@
-//! Problems in any language for heurikit, evaluated by worker processes.
+//! Problems in any language: the `external` problem sends solutions to worker processes, a line of
+//! JSON each, and reads their objective values back.
+
+mod cache;
+mod group;
+mod problem;
+mod process;
+mod protocol;
+mod settings;
+mod workers;

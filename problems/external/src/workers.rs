@@ -1,0 +1,150 @@
+//! The pool of worker processes, and the policy for their failures. A thread takes an idle worker
+//! or starts one, so there are never more workers than threads.
+
+use std::io::Write;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use heurikit_framework::{Error, Result, parameters};
+
+use crate::process::{Process, Program, Silence};
+use crate::protocol::{self, Answer, Reply, excerpt};
+
+/// How long idle workers get to end by themselves once their stdin is closed.
+const FAREWELL: Duration = Duration::from_millis(500);
+/// How many of the failures that the run survives are shown.
+const WARNINGS: u64 = 3;
+
+#[parameters]
+pub(crate) enum OnFailure {
+    /// End the run, and keep what it has found.
+    Stop,
+    /// Count the solution as failed, and go on.
+    Skip,
+    /// Try the solution again up to `retries` times, then stop.
+    Retry,
+}
+
+pub(crate) struct Workers {
+    program: Program,
+    objectives: usize,
+    timeout: Duration,
+    on_failure: OnFailure,
+    retries: usize,
+    idle: Mutex<Vec<Process>>,
+    calls: AtomicU64,
+    failed_calls: AtomicU64,
+}
+
+enum Call {
+    Answered(Answer),
+    Cancelled,
+    /// What the worker did, and the end of its stderr.
+    Failed(String, Vec<String>),
+}
+
+impl Workers {
+    pub(crate) fn new(
+        program: Program,
+        objectives: usize,
+        timeout: Duration,
+        on_failure: OnFailure,
+        retries: usize,
+    ) -> Self {
+        let (idle, calls, failed_calls) = Default::default();
+        Self { program, objectives, timeout, on_failure, retries, idle, calls, failed_calls }
+    }
+
+    pub(crate) fn counts(&self) -> [(&'static str, u64); 2] {
+        [("calls", self.calls.load(Relaxed)), ("failed_calls", self.failed_calls.load(Relaxed))]
+    }
+
+    /// The answer for `solution`; `None` if it is skipped, or no longer wanted.
+    pub(crate) fn evaluate(
+        &self,
+        solution: &str,
+        cancelled: &dyn Fn() -> bool,
+    ) -> Result<Option<Answer>> {
+        let mut retries = if self.on_failure == OnFailure::Retry { self.retries } else { 0 };
+        loop {
+            let report = match self.call(solution, cancelled)? {
+                Call::Answered(answer) => return Ok(Some(answer)),
+                Call::Cancelled => return Ok(None),
+                Call::Failed(fault, stderr) => self.report(&fault, solution, &stderr),
+            };
+            let earlier = self.failed_calls.fetch_add(1, Relaxed);
+            if self.on_failure == OnFailure::Skip {
+                warn(earlier, "skipping a solution", &report);
+                return Ok(None);
+            }
+            if retries == 0 {
+                return Err(Error::failure(report).help(
+                    "a worker reads a line, prints one line of JSON, flushes, and repeats; \
+                     with `on_failure = \"skip\"` the search goes on without such solutions",
+                ));
+            }
+            warn(earlier, "trying again", &report);
+            retries -= 1;
+        }
+    }
+
+    fn call(&self, solution: &str, cancelled: &dyn Fn() -> bool) -> Result<Call> {
+        if cancelled() {
+            return Ok(Call::Cancelled);
+        }
+        let idle = self.idle().pop();
+        let mut process =
+            idle.map_or_else(|| Process::start(&self.program), Ok).map_err(|cause| {
+                Error::failure(format!("cannot start the worker `{}`: {cause}", self.program.name))
+            })?;
+        self.calls.fetch_add(1, Relaxed);
+        let fault = match process.ask(protocol::request(solution), self.timeout, cancelled) {
+            Err(Silence::Cancelled) => return Ok(Call::Cancelled),
+            Err(Silence::Fault(fault)) => fault,
+            Ok(line) => match protocol::reply(&line, self.objectives) {
+                Ok(reply) => {
+                    self.idle().push(process);
+                    return Ok(match reply {
+                        Reply::Answer(answer) => Call::Answered(answer),
+                        Reply::Declined(reason) => Call::Failed(
+                            format!("reported an error: {}", excerpt(&reason)),
+                            Vec::new(),
+                        ),
+                    });
+                }
+                Err(cause) => {
+                    format!("printed `{}`, which is no answer: {}", excerpt(&line), excerpt(&cause))
+                }
+            },
+        };
+        Ok(Call::Failed(fault, process.kill()))
+    }
+
+    fn report(&self, fault: &str, solution: &str, stderr: &[String]) -> String {
+        let head = format!(
+            "the worker `{}` {fault}\n  solution: {}",
+            self.program.name,
+            excerpt(solution)
+        );
+        stderr.iter().fold(head, |report, line| report + "\n  stderr | " + line)
+    }
+
+    fn idle(&self) -> MutexGuard<'_, Vec<Process>> {
+        self.idle.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+fn warn(earlier: u64, action: &str, report: &str) {
+    let _ = match earlier {
+        ..WARNINGS => writeln!(std::io::stderr(), "warning: {action}: {report}"),
+        WARNINGS => writeln!(std::io::stderr(), "warning: further failures are only counted"),
+        _ => Ok(()),
+    };
+}
+
+impl Drop for Workers {
+    fn drop(&mut self) {
+        Process::dismiss(std::mem::take(&mut self.idle()), Instant::now() + FAREWELL);
+    }
+}
