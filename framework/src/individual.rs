@@ -21,7 +21,7 @@ impl Individual {
 
     #[inline]
     pub(crate) fn entered(&self, serial: u64) -> Self {
-        Self { serial, ..self.clone() }
+        Self { solution: self.solution.clone(), score: self.score.clone(), serial }
     }
 
     /// Checks and scores `solution` outside any search, as a test of an archive or a fitness may.
@@ -35,6 +35,11 @@ impl Individual {
         &self.solution
     }
 
+    #[inline]
+    pub(crate) fn into_solution(self) -> AnySolution {
+        self.solution
+    }
+
     /// The solution's score.
     #[inline]
     pub fn score(&self) -> &Score {
@@ -46,6 +51,17 @@ impl Individual {
     pub fn draft(&self) -> Draft {
         self.clone().into()
     }
+}
+
+/// The costs of `members`, row-major.
+pub(crate) fn costs_of(members: &[Individual], objectives: usize) -> Vec<f64> {
+    let mut costs = vec![0.0; members.len() * objectives];
+    for objective in 0..objectives {
+        for (row, member) in costs.chunks_exact_mut(objectives).zip(members) {
+            row[objective] = member.score.costs()[objective];
+        }
+    }
+    costs
 }
 
 /// A solution on its way through operators. It has a score only while that is known to be right.

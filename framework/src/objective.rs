@@ -8,6 +8,21 @@ use crate::{Error, parameters};
 /// A few numbers, one per objective, kept off the heap.
 pub(crate) type Values = SmallVec<[f64; 4]>;
 
+/// Collects `numbers`, several times faster than `collect` while they fit without the heap.
+#[inline(always)]
+pub(crate) fn values(numbers: impl IntoIterator<Item = f64>) -> Values {
+    let (mut numbers, mut inline) = (numbers.into_iter(), [0.0; 4]);
+    for length in 0..inline.len() {
+        match numbers.next() {
+            Some(number) => inline[length] = number,
+            None => return Values::from_buf_and_len(inline, length),
+        }
+    }
+    let mut values = Values::from_buf(inline);
+    values.extend(numbers);
+    values
+}
+
 /// The direction in which an objective is better.
 #[parameters]
 pub enum Sense {
@@ -73,7 +88,7 @@ impl Evaluation {
     /// A feasible solution with these values, in the order of the problem's objectives.
     #[inline]
     pub fn new(objectives: impl IntoIterator<Item = f64>) -> Self {
-        Self { objectives: objectives.into_iter().collect(), violation: 0.0, failure: None }
+        Self { objectives: values(objectives), violation: 0.0, failure: None }
     }
 
     /// Sets the amount by which constraints are violated: 0 when feasible, and never negative.

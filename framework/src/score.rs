@@ -4,7 +4,7 @@ use std::cmp::Ordering;
 
 use serde::{Deserialize, Serialize};
 
-use crate::objective::Values;
+use crate::objective::{Values, values};
 use crate::{BoundProblem, Error, Result};
 
 /// Costs and a violation, all finite. A cost is an objective turned to be minimised, so loops and
@@ -21,7 +21,7 @@ impl Score {
     #[inline]
     pub fn new(costs: impl IntoIterator<Item = f64>, violation: f64) -> Option<Self> {
         // Adding zero turns -0 into 0, so that equal values also sort as equal.
-        let costs: Values = costs.into_iter().map(|cost| cost + 0.0).collect();
+        let costs = values(costs.into_iter().map(|cost| cost + 0.0));
         let valid =
             costs.iter().all(|cost| cost.is_finite()) && (0.0..f64::MAX).contains(&violation);
         valid.then_some(Self { costs, violation: violation + 0.0 })
@@ -98,7 +98,7 @@ impl Score {
 impl Clone for Score {
     #[inline]
     fn clone(&self) -> Self {
-        Self { costs: Values::from_slice(&self.costs), violation: self.violation }
+        Self { costs: values(self.costs.iter().copied()), violation: self.violation }
     }
 
     #[inline]

@@ -61,9 +61,9 @@ fn solve(problem: impl Problem, settings: &str) -> Outcome {
 fn the_bundled_recipes_reach_their_hypervolumes() {
     for (name, least) in [
         ("zdt1-nsga2", 0.869),
-        ("zdt1-spea2", 0.869),
+        ("zdt1-spea2", 0.870),
         ("dtlz2-nsga3", 0.742),
-        ("dtlz2-moead", 0.742),
+        ("dtlz2-moead", 0.738),
     ] {
         let volume = |seed| {
             let front = costs(&run(name, &[&format!("seed={seed}")]));

@@ -125,7 +125,18 @@ impl Archive for Front {
     fn restore(&mut self, members: Vec<Individual>, _: Value) {
         self.clear();
         for member in members {
-            self.insert(member);
+            // Members that come in order need no search.
+            match (self.stairs.last(), stair(member.score().costs())) {
+                (Some(last), Some(new))
+                    if last[0] < new[0]
+                        && last[1] > new[1]
+                        && member.score().violation() == self.violation() =>
+                {
+                    self.stairs.push(new);
+                    self.members.push(member);
+                }
+                _ => drop(self.insert(member)),
+            }
         }
     }
 

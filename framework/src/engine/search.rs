@@ -10,7 +10,8 @@ use super::stop::{Mark, Window};
 use super::threads::Threads;
 use super::worker::Batch;
 use crate::archive::Front;
-use crate::{Archive, BoundOperator, BoundProblem, Individual, Rng, Worker};
+use crate::individual::costs_of;
+use crate::{Archive, BoundOperator, BoundProblem, Individual, Rng, Worker, pareto};
 
 /// The counts that a checkpoint carries over.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -191,24 +192,19 @@ impl Search {
         self.archive.settle();
     }
 
-    /// Reports a generation. An archive that mirrors the population takes `survivors`; any other
-    /// is offered the `offspring`.
-    pub(crate) fn offer_generation(&mut self, offspring: &[Individual], survivors: &[Individual]) {
-        if !self.archive.mirrors_population() {
-            return self.offer(offspring);
-        }
-        if survivors
-            .iter()
-            .any(|survivor| !survivor.score().is_failed() && self.archive.accepts(survivor.score()))
-        {
+    /// Hands the population to an archive that mirrors it.
+    pub(crate) fn mirror(&mut self, population: &[Individual]) {
+        let counts = |member: &&Individual| !member.score().is_failed();
+        if population.iter().filter(counts).any(|member| self.archive.accepts(member.score())) {
             self.counters.improved_at = self.counters.iterations;
         }
-        let mut members: Vec<_> =
-            survivors.iter().filter(|survivor| !survivor.score().is_failed()).collect();
-        members.sort_unstable_by(|a, b| a.score().lexical(b.score()));
         self.counters.entries += 1;
-        let stamped = members.into_iter().map(|member| member.entered(self.counters.entries));
-        self.archive.restore(stamped.collect(), serde_json::Value::Null);
+        let objectives = self.problem.objectives().len();
+        let order = pareto::lexicographic_order(&costs_of(population, objectives), objectives);
+        let mut members = Vec::with_capacity(order.len());
+        let sorted = order.into_iter().map(|index| &population[index as usize]).filter(counts);
+        members.extend(sorted.map(|member| member.entered(self.counters.entries)));
+        self.archive.restore(members, serde_json::Value::Null);
     }
 
     fn insert(&mut self, individual: &Individual) {

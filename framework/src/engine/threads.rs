@@ -12,6 +12,9 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 const LIGHTEST_BATCH: Duration = Duration::from_micros(400);
 const LIGHTEST_TASK: Duration = Duration::from_micros(4);
 
+/// In a batch this long, doing the first task alone loses little even if it turns out heavy.
+const PROBED_TASKS: usize = 8;
+
 type Caller = &'static Location<'static>;
 
 pub(super) struct Threads {
@@ -33,35 +36,48 @@ impl Threads {
         tasks: usize,
         task: impl Fn(usize) -> T + Sync,
     ) -> Vec<T> {
-        if self.count < 2 || tasks < 2 {
-            return (0..tasks).map(task).collect();
-        }
-        let (results, busy) = match self.pool_for(caller, tasks) {
-            Some(pool) => {
-                let results: Vec<Mutex<Option<T>>> = (0..tasks).map(|_| Mutex::new(None)).collect();
-                let busy = spread(pool, tasks, &|index| {
-                    let result = task(index);
-                    *results[index].lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
-                });
-                (results.into_iter().filter_map(|result| result.into_inner().ok()?).collect(), busy)
-            }
-            None => {
-                let started = Instant::now();
-                ((0..tasks).map(task).collect(), started.elapsed())
-            }
+        let mut results = Vec::with_capacity(tasks);
+        let mut run_until = |end: usize| {
+            let started = Instant::now();
+            results.extend((results.len()..end).map(&task));
+            started.elapsed()
         };
+        if self.count < 2 || tasks < 2 {
+            run_until(tasks);
+            return results;
+        }
+        let (mut cost, mut done, mut busy) = (self.cost(caller), 0, Duration::ZERO);
+        // Even starting a pool shows in the run of a cheap problem, so the first tasks are timed here.
+        if cost.is_none() && self.pool.is_none() && tasks >= PROBED_TASKS {
+            while done < tasks && busy < LIGHTEST_BATCH {
+                done = tasks.min(2 * done + 1);
+                busy += run_until(done);
+            }
+            cost = Some(busy.div_f64(done as f64));
+        }
+        match self.pool_for(cost, tasks - done) {
+            Some(pool) => {
+                let rest: Vec<Mutex<Option<T>>> = (done..tasks).map(|_| Mutex::new(None)).collect();
+                busy += spread(pool, rest.len(), &|index| {
+                    let result = task(done + index);
+                    *rest[index].lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
+                });
+                results.extend(rest.into_iter().filter_map(|result| result.into_inner().ok()?));
+            }
+            None => busy += run_until(tasks),
+        }
         self.record(caller, busy.div_f64(tasks as f64));
         results
     }
 
-    /// The pool, if the last batches from `caller` were heavy enough for it.
-    fn pool_for(&mut self, caller: Caller, tasks: usize) -> Option<&ThreadPool> {
-        // The lesser of two, so that one pre-emption does not make a batch look heavy.
-        let cost = self
-            .costs
-            .iter()
-            .find(|(place, _)| *place == caller)
-            .map(|(_, [last, before])| *last.min(before));
+    /// The lesser of the last two, so that one pre-emption does not make a batch look heavy.
+    fn cost(&self, caller: Caller) -> Option<Duration> {
+        let known = self.costs.iter().find(|(place, _)| *place == caller);
+        known.map(|(_, [last, before])| *last.min(before))
+    }
+
+    /// The pool, unless `tasks` that take `cost` each are too light for it.
+    fn pool_for(&mut self, cost: Option<Duration>, tasks: usize) -> Option<&ThreadPool> {
         if cost
             .is_some_and(|cost| cost < LIGHTEST_TASK || cost.mul_f64(tasks as f64) < LIGHTEST_BATCH)
         {
@@ -92,4 +108,26 @@ fn spread(pool: &ThreadPool, tasks: usize, task: &(dyn Fn(usize) + Sync)) -> Dur
     // Heavy tasks differ in length, so they are dealt out in small lots.
     let lot = (tasks / (32 * pool.current_num_threads())).max(1);
     pool.install(|| (0..tasks).into_par_iter().with_max_len(lot).map(timed).sum())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn light_batches_start_no_pool() {
+        let mut threads = Threads::new(4);
+        assert!(threads.pool_for(Some(LIGHTEST_TASK / 2), 1_000_000).is_none());
+        assert!(threads.pool_for(Some(LIGHTEST_BATCH / 4), 3).is_none());
+        assert!(threads.pool.is_none());
+    }
+
+    #[test]
+    fn a_heavy_batch_moves_to_the_pool_after_its_first_task() {
+        let results = Threads::new(2).map(Location::caller(), PROBED_TASKS, |index| {
+            std::thread::sleep(LIGHTEST_BATCH);
+            (index, rayon::current_thread_index().is_some())
+        });
+        assert_eq!(results, Vec::from_iter((0..PROBED_TASKS).map(|index| (index, index > 0))));
+    }
 }

@@ -18,8 +18,8 @@ pub use algorithm::{AnyState, BoundAlgorithm, BoundStudy};
 pub use capabilities::{BoundDistance, BoundGraph, Capabilities};
 pub use neighbourhood::BoundNeighbourhood;
 pub use problem::BoundProblem;
-pub(crate) use solution::reading_solutions_of;
 pub use solution::{AnySolution, SolutionType};
+pub(crate) use solution::{reading_solutions_of, recycling};
 
 use crate::{Error, Kind, Result, Spec};
 

@@ -40,12 +40,33 @@ impl AnySolution {
     #[inline]
     pub(super) fn typed_mut<S: Representation>(&mut self) -> &mut S {
         if Arc::strong_count(&self.0) > 1 {
-            *self = Self::new(self.typed::<S>().clone());
+            let spare = SPARES.with_borrow_mut(Vec::pop);
+            let reused = spare.and_then(|mut spare| {
+                spare.unshared::<S>()?.clone_from(self.typed());
+                Some(spare)
+            });
+            *self = reused.unwrap_or_else(|| Self::new(self.typed::<S>().clone()));
         }
-        Arc::get_mut(&mut self.0)
-            .and_then(|own| (own as &mut dyn Any).downcast_mut())
-            .expect(CHECKED)
+        self.unshared().expect(CHECKED)
     }
+
+    #[inline]
+    fn unshared<S: Representation>(&mut self) -> Option<&mut S> {
+        (Arc::get_mut(&mut self.0)? as &mut dyn Any).downcast_mut()
+    }
+}
+
+thread_local! {
+    static SPARES: RefCell<Vec<AnySolution>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Runs `work`, during which this thread copies solutions into `spares` while they last. That
+/// spares a cheap problem the allocator, which would take a fifth of its time.
+pub(crate) fn recycling<T>(spares: Vec<AnySolution>, work: impl FnOnce() -> T) -> T {
+    let outer = SPARES.replace(spares);
+    let value = work();
+    SPARES.set(outer);
+    value
 }
 
 impl fmt::Debug for AnySolution {

@@ -45,10 +45,20 @@ impl Fitness for RankCrowding {
 
 /// The members layer by layer, each layer in lexicographic order and without repeats.
 fn by_layer(layers: &Layers) -> Vec<usize> {
-    let mut distinct: Vec<usize> = layers.order.iter().map(|&member| member as usize).collect();
-    distinct.dedup_by(|&mut a, &mut b| {
-        layers.costs_of(a) == layers.costs_of(b) && layers.ranks[a] == layers.ranks[b]
-    });
+    let (mut distinct, mut count) = (vec![0; layers.order.len()], 0);
+    let mut previous = None;
+    for member in layers.order.iter().map(|&member| member as usize) {
+        let repeats = previous.is_some_and(|previous: usize| {
+            let pairs = layers.costs_of(previous).iter().zip(layers.costs_of(member));
+            pairs.fold(layers.ranks[previous] == layers.ranks[member], |same, (a, b)| {
+                same & (a == b)
+            })
+        });
+        distinct[count] = member;
+        count += usize::from(!repeats);
+        previous = Some(member);
+    }
+    distinct.truncate(count);
     let mut starts = vec![0; layers.count + 1];
     distinct.iter().for_each(|&member| starts[layers.ranks[member] as usize + 1] += 1);
     (1..starts.len()).for_each(|layer| starts[layer] += starts[layer - 1]);

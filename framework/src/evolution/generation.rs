@@ -3,8 +3,10 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Fitness, Generation, Pool, Replacement, Selection};
+use crate::erasure::recycling;
 use crate::{
-    Algorithm, BoundCrossover, BoundOperator, Individual, Result, Search, Slot, Step, Worker, kind,
+    Algorithm, AnySolution, BoundCrossover, BoundOperator, Individual, Result, Search, Slot, Step,
+    Worker, kind,
 };
 
 pub(super) struct Evolution {
@@ -27,6 +29,9 @@ pub(super) struct Population {
     members: Vec<Individual>,
     fitness: Option<Vec<f64>>,
     memory: Vec<f64>,
+    /// The solutions of the dead, for the next children to be copied into.
+    #[serde(skip)]
+    spares: Vec<AnySolution>,
 }
 
 /// The newcomers of a generation, each with the member that it began as.
@@ -47,7 +52,8 @@ impl Algorithm for Evolution {
     }
 
     fn step(&self, population: &mut Population, search: &mut Search) -> Result<Step> {
-        let mut brood = self.breed(population, search);
+        let spares = std::mem::take(&mut population.spares);
+        let mut brood = recycling(spares, || self.breed(population, search));
         // A start that the budget cut short is made up when the run is resumed with more.
         let newcomers = self.immigrants + self.population.saturating_sub(population.members.len());
         if newcomers > 0 {
@@ -135,9 +141,30 @@ impl Evolution {
             memory: &mut population.memory,
             rng: &mut search.stream(),
         });
-        population.members =
-            survivors.indices.iter().map(|&index| members[index].clone()).collect();
         population.fitness = survivors.fitness;
-        search.offer_generation(&members[parents..], &population.members);
+        let mirrored = search.archive().mirrors_population();
+        if !mirrored {
+            search.offer(&members[parents..]);
+        }
+        population.keep(members, &survivors.indices);
+        if mirrored {
+            search.mirror(&population.members);
+        }
+    }
+}
+
+impl Population {
+    /// Becomes the `candidates` at `indices`, which may repeat.
+    fn keep(&mut self, candidates: Vec<Individual>, indices: &[usize]) {
+        let mut uses = vec![0u32; candidates.len()];
+        indices.iter().for_each(|&index| uses[index] += 1);
+        let mut candidates: Vec<_> = candidates.into_iter().map(Some).collect();
+        self.members = Vec::with_capacity(candidates.len());
+        self.members.extend(indices.iter().filter_map(|&index| {
+            uses[index] -= 1;
+            if uses[index] == 0 { candidates[index].take() } else { candidates[index].clone() }
+        }));
+        self.spares = Vec::with_capacity(candidates.len());
+        self.spares.extend(candidates.into_iter().flatten().map(Individual::into_solution));
     }
 }

@@ -1,5 +1,6 @@
 //! A pool sorted into non-dominated layers, with less violation before more.
 
+use crate::individual::costs_of;
 use crate::{Individual, pareto};
 
 /// A pool's costs, and its members in two orders.
@@ -15,10 +16,7 @@ pub(super) struct Sorted {
 impl Sorted {
     pub(super) fn of(members: &[Individual]) -> Self {
         let objectives = members.first().map_or(1, |member| member.score().costs().len());
-        let mut costs = Vec::with_capacity(members.len() * objectives);
-        for member in members {
-            member.score().costs().iter().for_each(|&cost| costs.push(cost));
-        }
+        let costs = costs_of(members, objectives);
         let by_costs = pareto::lexicographic_order(&costs, objectives);
         let mut ranking = by_costs.clone();
         if !members.iter().all(|member| member.score().is_feasible()) {

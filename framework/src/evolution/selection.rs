@@ -1,9 +1,12 @@
 //! Ways to pick parents.
 
+use std::hint::select_unpredictable;
+
 use super::{Pool, Selection, best_first};
 use crate::{Rng, kind, plugin};
 
-/// The fittest of a few members drawn at random.
+/// The fittest of a few members drawn at random. All members enter equally often, so that none is
+/// passed over by chance.
 #[plugin(kind::Selection, "tournament")]
 struct Tournament {
     /// How many compete; 1 picks at random.
@@ -13,13 +16,16 @@ struct Tournament {
 
 impl Selection for Tournament {
     fn select(&self, _: Pool<'_>, fitness: &[f64], count: usize, rng: &mut Rng) -> Vec<usize> {
-        let mut winner = || {
-            let entrants = (0..self.size).map(|_| rng.below(fitness.len()));
-            entrants
-                .reduce(|best, next| if fitness[next] < fitness[best] { next } else { best })
-                .unwrap_or(0)
+        let (mut deck, mut left): (Vec<usize>, _) = ((0..fitness.len()).collect(), 0);
+        let mut deal = || {
+            left = if left == 0 { deck.len() } else { left } - 1;
+            deck.swap(left, rng.below(left + 1));
+            deck[left]
         };
-        (0..count).map(|_| winner()).collect()
+        let fitter = |best: usize, next: usize| {
+            select_unpredictable(fitness[next] < fitness[best], next, best)
+        };
+        (0..count).map(|_| (0..self.size).map(|_| deal()).reduce(fitter).unwrap_or(0)).collect()
     }
 }
 

@@ -10,22 +10,6 @@ pub(super) trait Layer: Default {
     fn insert(&mut self, rest: &[f64]);
 }
 
-/// A layer in two objectives: its least second value.
-#[derive(Default)]
-pub(super) struct Least(f64);
-
-impl Layer for Least {
-    #[inline]
-    fn covers(&self, rest: &[f64]) -> bool {
-        self.0 <= rest[0]
-    }
-
-    #[inline]
-    fn insert(&mut self, rest: &[f64]) {
-        self.0 = rest[0];
-    }
-}
-
 /// A layer in three objectives: the steps of its projection (Kung, Luccio and Preparata, 1975),
 /// rising in one objective and falling in the other. Flights bound the cost of an insertion.
 #[derive(Default)]

@@ -38,11 +38,13 @@ impl Sorter<'_> {
         if entries.len() <= SHORT_RUN || pass == 3.min(2 * self.dimensions) {
             entries.sort_unstable_by(|&a, &b| {
                 let (left, right) = (point(a), point(b));
-                let mut columns = std::iter::once(self.first).chain(0..self.dimensions);
-                match columns.find(|&column| left[column] != right[column]) {
-                    Some(column) => left[column].total_cmp(&right[column]),
-                    None => (a & mask).cmp(&(b & mask)),
+                let mut column = self.first;
+                let mut rest = 0..self.dimensions;
+                while left[column] == right[column] {
+                    let Some(next) = rest.next() else { return (a & mask).cmp(&(b & mask)) };
+                    column = next;
                 }
+                left[column].total_cmp(&right[column])
             });
             return;
         }

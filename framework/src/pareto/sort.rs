@@ -1,7 +1,9 @@
 //! Non-dominated sorting and dominance counts. Sorting sweeps the points in lexicographic order
 //! and finds each one's layer by binary search (Jensen, 2003; Zhang et al., 2015).
 
-use super::layer::{Layer, Least, Staircase, Tree};
+use std::hint::select_unpredictable;
+
+use super::layer::{Layer, Staircase, Tree};
 use super::order::{lexicographic_order, order_from};
 
 /// The non-dominated layer of each point, from 0. Equal points share a layer.
@@ -47,8 +49,7 @@ pub(crate) fn rank_along(
     assign: impl FnMut(usize, u32),
 ) -> usize {
     match dimensions {
-        1 => sweep::<Least>(points, 1, order, last, assign),
-        2 => sweep::<Least>(points, 2, order, last, assign),
+        1 | 2 => sweep_plane(points, dimensions, order, last, assign),
         3 => sweep::<Staircase>(points, 3, order, last, assign),
         _ => sweep::<Tree>(points, dimensions, order, last, assign),
     }
@@ -56,6 +57,51 @@ pub(crate) fn rank_along(
 
 /// Points are fetched this many at a time, so that their cache misses overlap.
 const FETCHED: usize = 256;
+
+/// In two objectives a layer is just its least second value so far, and those rise from layer to
+/// layer. The first few, where most of a population lies, are updated without a search or a branch.
+fn sweep_plane(
+    points: &[f64],
+    dimensions: usize,
+    order: &[u32],
+    last: usize,
+    mut assign: impl FnMut(usize, u32),
+) -> usize {
+    const FIRST: usize = 4;
+    // NaN marks a layer that is empty: it covers nothing.
+    let (mut first, mut later) = ([f64::NAN; FIRST], Vec::new());
+    let (mut previous, mut rank, mut layers) = ([f64::NAN; 2], 0, 0);
+    let mut fetched = Vec::with_capacity(FETCHED.min(order.len()));
+    for indices in order.chunks(FETCHED) {
+        fetched.clear();
+        // A lone objective stands in for the second one too.
+        let rows = indices.iter().map(|&index| row(points, dimensions, index));
+        fetched.extend(rows.map(|row| [row[0], row[dimensions - 1]]));
+        for (&index, &[x, y]) in indices.iter().zip(&fetched) {
+            if (x != previous[0]) | (y != previous[1]) {
+                rank = first.iter().filter(|&&least| least <= y).count();
+                first = std::array::from_fn(|layer| {
+                    f64::from_bits(select_unpredictable(
+                        layer == rank,
+                        y.to_bits(),
+                        first[layer].to_bits(),
+                    ))
+                });
+                if rank == FIRST && rank < last {
+                    let layer = later.partition_point(|&least| least <= y);
+                    match later.get_mut(layer) {
+                        Some(least) => *least = y,
+                        None => later.push(y),
+                    }
+                    rank += layer;
+                }
+                (previous, layers) = ([x, y], layers.max(rank + 1));
+            }
+            assign(index as usize, rank.min(last) as u32);
+        }
+    }
+    layers.min(last)
+}
 
 #[inline(always)]
 fn sweep<L: Layer>(
@@ -75,8 +121,7 @@ fn sweep<L: Layer>(
         }
         for (&index, point) in indices.iter().zip(fetched.chunks_exact(dimensions)) {
             if previous.is_none_or(|previous| row(points, dimensions, previous) != point) {
-                // A lone objective stands in for the second one too.
-                let rest = &point[usize::from(dimensions > 1)..];
+                let rest = &point[1..];
                 rank = layers.partition_point(|layer| layer.covers(rest));
                 if rank < last {
                     if rank == layers.len() {

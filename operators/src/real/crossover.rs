@@ -2,17 +2,17 @@
 
 use heurikit_framework::{Crossover, Rng, Worker, kind, plugin};
 
-use super::index::Index;
+use super::spread::spread_factors;
 use super::{RealVector, clip, draw};
 use crate::Bounds;
-use crate::vector::for_many;
+use crate::vector::for_some;
 
 /// Simulated binary crossover (Deb and Agrawal, 1995), in the form whose spread is cut off at the
 /// bounds.
 #[plugin(kind::Crossover, "sbx")]
 pub struct Sbx {
     /// The distribution index (η). The larger, the nearer the children stay to their parents.
-    #[param(default = 15, min = 0, max = 1e6)]
+    #[param(default = 15, min = 0, max = 1_000)]
     pub eta: f64,
     /// The chance that a variable is crossed.
     #[param(default = 0.5, min = 0, max = 1)]
@@ -23,30 +23,59 @@ impl Sbx {
     pub(super) const STANDARD: Self = Self { eta: 15.0, rate: 0.5 };
 
     pub(super) fn mix(&self, a: &mut [f64], b: &mut [f64], bounds: &Bounds<f64>, rng: &mut Rng) {
-        let index = Index::new(self.eta);
-        for_many(a.len(), self.rate, rng, |at, rng| {
-            let range = bounds.ranges()[at];
-            let (low, high) = if a[at] < b[at] { (a[at], b[at]) } else { (b[at], a[at]) };
-            let (gap, bits) = (high - low, rng.bits());
-            if gap == 0.0 {
-                return;
+        let (mut group, mut waiting) = ([0; GROUP], 0);
+        for_some(a.len(), self.rate, rng, |at, rng| {
+            group[waiting] = at as u32;
+            waiting = (waiting + 1) % GROUP;
+            if waiting == 0 {
+                self.cross_group(&group, a, b, bounds.ranges(), rng);
             }
-            // Each side loses the tail of the distribution that lies beyond its bound.
-            let tails =
-                index.power([low - range.0, range.1 - high].map(|room| gap / (gap + 2.0 * room)));
-            let unit = (bits >> 11) as f64 / (1u64 << 53) as f64;
-            let spreads = index.root(tails.map(|tail| {
-                let drawn = unit * (2.0 - tail);
-                // This is `drawn` up to 1 and 1 / (2 - drawn) above, with no branch to mispredict.
-                let (below, above) = if drawn < 1.0 { (drawn, 1.0) } else { (1.0, drawn) };
-                below / (2.0 - above)
-            }));
-            let (middle, half) = (low + 0.5 * gap, 0.5 * gap);
-            let children = [middle - half * spreads[0], middle + half * spreads[1]];
-            let first = (bits & 1) as usize;
-            (a[at], b[at]) = (clip(children[first], range), clip(children[1 - first], range));
         });
+        self.cross_group(&group[..waiting], a, b, bounds.ranges(), rng);
     }
+
+    fn cross_group(
+        &self,
+        group: &[u32],
+        a: &mut [f64],
+        b: &mut [f64],
+        ranges: &[(f64, f64)],
+        rng: &mut Rng,
+    ) {
+        // A pair of values for each variable: for the child of `a`, and for that of `b`.
+        let (mut factors, mut reaches) = ([[0.0; 2]; GROUP], [[0.0; 2]; GROUP]);
+        let exchanges = rng.bits();
+        let parents = |place: usize, a: f64, b: f64| {
+            let sign = (exchanges >> place) << 63;
+            (0.5 * a + 0.5 * b, f64::from_bits((0.5 * (a - b)).to_bits() ^ sign))
+        };
+        for (place, at) in group.iter().map(|&at| at as usize).enumerate() {
+            let ((middle, half), (lower, upper)) = (parents(place, a[at], b[at]), ranges[at]);
+            let (up, down) = (half / (upper - middle), half / (lower - middle));
+            // Only the bound that a child moves towards gives a positive reach.
+            reaches[place] = [larger(up, down) as f32, larger(-up, -down) as f32];
+            factors[place] = [(rng.bits() >> 40) as u32 as f32 / (1 << 24) as f32; 2];
+        }
+        let quads = group.len().div_ceil(2);
+        spread_factors(
+            self.eta as f32,
+            &mut factors.as_flattened_mut().as_chunks_mut().0[..quads],
+            &mut reaches.as_flattened_mut().as_chunks_mut().0[..quads],
+        );
+        for (place, at) in group.iter().map(|&at| at as usize).enumerate() {
+            let (middle, half) = parents(place, a[at], b[at]);
+            a[at] = clip(middle + half * f64::from(factors[place][0]), ranges[at]);
+            b[at] = clip(middle - half * f64::from(factors[place][1]), ranges[at]);
+        }
+    }
+}
+
+/// The most variables that are crossed at once.
+const GROUP: usize = 32;
+
+#[inline]
+fn larger(a: f64, b: f64) -> f64 {
+    if a > b { a } else { b }
 }
 
 impl Crossover for Sbx {
@@ -106,7 +135,7 @@ mod tests {
     #[test]
     fn the_spread_follows_the_published_distribution_up_to_the_bound() {
         let (bounds, rng) = (Bounds::unit(1), &mut Rng::new(1));
-        for eta in [1.0, 2.5, 15.0] {
+        for eta in [1.0, 2.5, 4.0, 15.0] {
             let lower_child = |_| {
                 let (mut a, mut b) = ([0.1], [0.5]);
                 Sbx { eta, rate: 1.0 }.mix(&mut a, &mut b, &bounds, rng);

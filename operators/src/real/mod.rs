@@ -2,8 +2,8 @@
 
 mod crossover;
 mod differential;
-mod index;
 mod mutation;
+mod spread;
 
 pub use crossover::{Blend, Sbx};
 pub use differential::{Differential, DifferentialBase};

@@ -2,7 +2,6 @@
 
 use heurikit_framework::{Operator, Rng, Worker, kind, plugin};
 
-use super::index::Index;
 use super::{RealVector, clip};
 use crate::Bounds;
 use crate::vector::for_some;
@@ -23,18 +22,30 @@ impl Polynomial {
     pub(super) const STANDARD: Self = Self { eta: 20.0, rate: None };
 
     pub(super) fn perturb(&self, genes: &mut [f64], bounds: &Bounds<f64>, rng: &mut Rng) {
-        let index = Index::new(self.eta);
+        let order = self.eta + 1.0;
         for_some(genes.len(), self.rate, rng, |at, rng| {
             let (value, (lower, upper)) = (genes[at], bounds.ranges()[at]);
             let (width, drawn) = (upper - lower, 2.0 * rng.unit() - 1.0);
             if width > 0.0 {
                 let behind = [value - lower, upper - value][usize::from(drawn < 0.0)];
-                let [tail] = index.power([behind / width]);
-                let [kept] = index.root([1.0 - drawn.abs() * (1.0 - tail)]);
+                let tail = power(behind / width, order);
+                let kept = (1.0 - drawn.abs() * (1.0 - tail)).powf(order.recip());
                 genes[at] = clip(value + ((1.0 - kept) * width).copysign(drawn), (lower, upper));
             }
         });
     }
+}
+
+/// Multiplies where the exponent is whole, as it nearly always is.
+#[inline]
+fn power(base: f64, exponent: f64) -> f64 {
+    let whole = exponent as u32;
+    if f64::from(whole) != exponent {
+        return base.powf(exponent);
+    }
+    let digit =
+        |power: f64, digit| power * power * if whole >> digit & 1u32 == 1 { base } else { 1.0 };
+    (0..whole.ilog2()).rev().fold(base, digit)
 }
 
 impl Operator for Polynomial {
@@ -81,7 +92,7 @@ mod tests {
                 &bounds,
                 &mut twin.clone(),
             );
-            let [_, u] = [twin.unit(), twin.unit()];
+            let u = twin.unit();
             let delta = if u < 0.5 {
                 (2.0 * u + (1.0 - 2.0 * u) * 0.75f64.powi(3)).cbrt() - 1.0
             } else {

@@ -8,7 +8,7 @@ use heurikit_framework::{
     kind, plugin,
 };
 
-use super::for_many;
+use super::for_some;
 use crate::{BitVector, IntegerVector, RealVector};
 
 /// Exchanges each gene of two real, integer or bit vectors independently (Syswerda, 1989).
@@ -29,7 +29,7 @@ pub struct TwoPoint;
 
 #[inline]
 pub(crate) fn exchange_uniformly<T>(a: &mut [T], b: &mut [T], rate: f64, rng: &mut Rng) {
-    for_many(a.len(), rate, rng, |index, _| std::mem::swap(&mut a[index], &mut b[index]));
+    for_some(a.len(), rate, rng, |index, _| std::mem::swap(&mut a[index], &mut b[index]));
 }
 
 trait Exchange: Clone + Send + Sync + 'static {

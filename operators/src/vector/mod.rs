@@ -14,9 +14,19 @@ pub use reset::Reset;
 /// Declares a representation that is a list of genes, and is a plain list in JSON.
 macro_rules! vector {
     ($(#[$attribute:meta])* $name:ident of $gene:ty) => {
-        #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
+        #[derive(Debug, PartialEq, serde::Serialize, serde::Deserialize)]
         $(#[$attribute])*
         pub struct $name(Vec<$gene>);
+
+        impl Clone for $name {
+            fn clone(&self) -> Self {
+                Self(self.0.clone())
+            }
+
+            fn clone_from(&mut self, source: &Self) {
+                self.0.clone_from(&source.0);
+            }
+        }
 
         impl std::ops::Deref for $name {
             type Target = [$gene];
@@ -50,49 +60,39 @@ macro_rules! vector {
 pub(crate) use vector;
 
 /// Calls `visit` for each index below `length` with probability `rate`, which is `1 / length` if
-/// left out. It draws the gaps between the indices, so its cost does not grow with the length.
+/// left out.
 #[inline]
 pub(crate) fn for_some(
     length: usize,
-    rate: Option<f64>,
+    rate: impl Into<Option<f64>>,
     rng: &mut Rng,
     mut visit: impl FnMut(usize, &mut Rng),
 ) {
-    let rate = rate.unwrap_or(1.0 / length as f64);
-    if rate <= 0.0 {
-        return;
-    }
-    let per_index = (-rate).ln_1p();
-    let mut next = 0usize;
-    while next < length {
-        next = next.saturating_add(((1.0 - rng.unit()).ln() / per_index) as usize);
-        if next < length {
-            visit(next, rng);
-            next += 1;
-        }
-    }
-}
-
-/// As [`for_some`], but a rate of one half, the usual one in crossovers, costs a bit an index.
-#[inline]
-pub(crate) fn for_many(
-    length: usize,
-    rate: f64,
-    rng: &mut Rng,
-    mut visit: impl FnMut(usize, &mut Rng),
-) {
+    let rate = rate.into().unwrap_or(1.0 / length as f64);
     for start in (0..length).step_by(64) {
-        let width = (length - start).min(64);
-        let mut chosen = if rate == 0.5 {
-            rng.bits() >> (64 - width)
-        } else {
-            (0..width).fold(0, |chosen, _| chosen << 1 | u64::from(rng.chance(rate)))
-        };
+        let mut chosen = choose(u64::MAX >> (64 - (length - start).min(64)), rate, rng);
         while chosen != 0 {
             visit(start + chosen.trailing_zeros() as usize, rng);
             chosen &= chosen - 1;
         }
     }
+}
+
+/// Keeps each bit of `open` with probability `rate`. Every bit compares a random number of its own
+/// with the rate, a binary digit at a time, and each digit settles half of those still open.
+#[inline]
+fn choose(mut open: u64, rate: f64, rng: &mut Rng) -> u64 {
+    if rate >= 1.0 {
+        return open;
+    }
+    let (mut digits, mut chosen) = ((rate * 2f64.powi(64)) as u64, 0);
+    while open != 0 && digits != 0 {
+        let (digit, drawn) = ((digits as i64 >> 63) as u64, rng.bits());
+        chosen |= open & digit & !drawn;
+        open &= !(digit ^ drawn);
+        digits <<= 1;
+    }
+    chosen
 }
 
 /// Says what is wrong if a solution has `found` genes in place of `expected`.
@@ -112,15 +112,12 @@ mod tests {
     fn every_index_is_visited_at_the_rate() {
         let rng = &mut Rng::new(1);
         for rate in [0.0, 0.03, 0.5, 0.9, 1.0] {
-            let (mut some, mut many) = ([0.0; 70], [0.0; 70]);
+            let mut visits = [0.0; 70];
             for _ in 0..4000 {
-                for_some(70, Some(rate), rng, |index, _| some[index] += 1.0);
-                for_many(70, rate, rng, |index, _| many[index] += 1.0);
+                for_some(70, rate, rng, |index, _| visits[index] += 1.0);
             }
             let tolerance = 4.5 * f64::sqrt(4000.0 * rate * (1.0 - rate));
-            assert!(
-                some.iter().chain(&many).all(|seen| f64::abs(seen - 4000.0 * rate) <= tolerance)
-            );
+            assert!(visits.iter().all(|seen| f64::abs(seen - 4000.0 * rate) <= tolerance));
         }
     }
 }
