@@ -9,6 +9,7 @@ mod layers;
 mod niching;
 mod presets;
 mod replacement;
+mod reproduction;
 mod selection;
 mod strength;
 #[cfg(test)]
@@ -101,6 +102,11 @@ impl Survivors {
 pub trait Replacement: Send + Sync + 'static {
     /// Chooses the survivors. There may be fewer members than `size`, and no offspring.
     fn replace(&self, generation: Generation<'_>) -> Survivors;
+
+    /// How many children a generation has, unless the recipe says. By default, `population`.
+    fn offspring(&self, population: usize) -> usize {
+        population
+    }
 }
 
 /// The indices of `fitness` from the best to the worst; ties keep their order.

@@ -21,7 +21,7 @@ macro_rules! preset {
             /// The size of the population.
             #[param(default = 100, min = 1, max = $largest)]
             pub population: usize,
-            /// The children of each generation. As many as the population if left out.
+            /// The children of each generation. If left out, as many as the replacement has room for.
             #[param(min = 1, max = $largest)]
             pub offspring: Option<usize>,
             /// Fresh solutions that join the offspring of each generation.
@@ -56,9 +56,10 @@ macro_rules! preset {
 
         impl Spec<kind::Algorithm> for $preset {
             fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
+                let replacement = self.replacement.bind(problem)?;
                 Ok(BoundAlgorithm::new(Evolution {
                     population: self.population,
-                    offspring: self.offspring.unwrap_or(self.population),
+                    offspring: self.offspring.unwrap_or(replacement.offspring(self.population)),
                     immigrants: self.immigrants,
                     mate_with_archive: self.mate_with_archive,
                     initialise: bind_some(&self.initialise, problem)?,
@@ -67,7 +68,7 @@ macro_rules! preset {
                     crossover: self.crossover.bind(problem)?,
                     mutation: self.mutation.bind(problem)?,
                     local_search: bind_some(&self.local_search, problem)?,
-                    replacement: self.replacement.bind(problem)?,
+                    replacement,
                     archive: self.archive.clone(),
                 }))
             }
