@@ -1,0 +1,152 @@
+//! The encoded machine as synthesisable Verilog-2001, split into the paper's two sub-circuits.
+
+use crate::decomposition::{Decomposition, Part};
+use crate::encoding::Code;
+use crate::machine::{State, Transition};
+
+pub(crate) fn write(encoded: &Decomposition) -> String {
+    let mut module = Module { encoded, text: String::new() };
+    module.ports();
+    module.codes();
+    module.state_only();
+    module.input_dependent();
+    let reset = module.constant(encoded.instance.machine.reset, 0);
+    module.line(1, "always @(posedge clk)");
+    module.line(2, format!("state <= rst ? {reset} : by_state | by_inputs;"));
+    module.line(0, "endmodule");
+    module.text
+}
+
+struct Module<'a> {
+    encoded: &'a Decomposition<'a>,
+    text: String,
+}
+
+impl Module<'_> {
+    fn line(&mut self, depth: usize, line: impl AsRef<str>) {
+        self.text.extend(["  ".repeat(depth).as_str(), line.as_ref(), "\n"]);
+    }
+
+    fn literal(&self, code: Code) -> String {
+        literal(&self.encoded.instance.binary(code))
+    }
+
+    fn register(&self) -> String {
+        format!("[{}:0]", self.encoded.instance.bits - 1)
+    }
+
+    /// The name of a state's code number `index`. The prefix keeps it apart from keywords and ports.
+    fn constant(&self, state: State, index: usize) -> String {
+        let ordinal = if index == 0 { String::new() } else { (index + 1).to_string() };
+        identifier(&format!("S{ordinal}_{}", self.encoded.instance.machine.name_of(state)))
+    }
+
+    fn case_label(&self, state: State) -> String {
+        let indices = 0..self.encoded.encoding.codes(state).len();
+        indices.map(|index| self.constant(state, index)).collect::<Vec<_>>().join(", ")
+    }
+
+    fn ports(&mut self) {
+        let machine = &self.encoded.instance.machine;
+        let name = machine.name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
+        self.line(0, "// The leftmost column of a KISS2 cube is the highest bit of `in` or `out`.");
+        self.line(0, format!("module fsm_{name} ("));
+        self.line(1, "input wire clk,");
+        self.line(1, "input wire rst, // synchronous, active high");
+        if machine.inputs > 0 {
+            self.line(1, format!("input wire [{}:0] in,", machine.inputs - 1));
+        }
+        if machine.outputs > 0 {
+            self.line(1, format!("output reg [{}:0] out,", machine.outputs - 1));
+        }
+        // Without the attribute, a synthesiser would pick codes of its own.
+        self.line(1, format!("(* fsm_encoding = \"none\" *) output reg {} state", self.register()));
+        self.line(0, ");");
+    }
+
+    fn codes(&mut self) {
+        for (state, codes) in (0..).zip(&self.encoded.encoding.0) {
+            for (index, &code) in codes.iter().enumerate() {
+                let (name, value) = (self.constant(state, index), self.literal(code));
+                self.line(1, format!("localparam {} {name} = {value};", self.register()));
+            }
+        }
+        self.line(0, "");
+    }
+
+    fn state_only(&mut self) {
+        self.line(1, "// The next-state bits that depend on the state alone.");
+        self.line(1, format!("reg {} by_state;", self.register()));
+        self.line(1, "always @*");
+        self.line(2, "case (state)");
+        for part in &self.encoded.parts {
+            let (label, ones) = (self.case_label(part.state), self.literal(part.face.ones()));
+            self.line(3, format!("{label}: by_state = {ones};"));
+        }
+        self.line(3, format!("default: by_state = {};", self.literal(0)));
+        self.line(2, "endcase\n");
+    }
+
+    fn input_dependent(&mut self) {
+        let machine = &self.encoded.instance.machine;
+        self.line(1, "// The other next-state bits, and the outputs. Unspecified bits are 0.");
+        self.line(1, format!("reg {} by_inputs;", self.register()));
+        self.line(1, "always @* begin");
+        self.line(2, format!("by_inputs = {};", self.literal(0)));
+        if machine.outputs > 0 {
+            self.line(2, format!("out = {}'b0;", machine.outputs));
+        }
+        self.line(2, "case (state)");
+        for (part, rows) in self.encoded.parts.iter().zip(machine.rows_by_state()) {
+            self.line(3, format!("{}: begin", self.case_label(part.state)));
+            rows.into_iter().for_each(|row| self.transition(part, row));
+            self.line(3, "end");
+        }
+        self.line(3, "default: ;");
+        self.line(2, "endcase");
+        self.line(1, "end\n");
+    }
+
+    /// Rows may overlap, each fixing other outputs, so they are ORed and have no priority.
+    fn transition(&mut self, part: &Part, row: &Transition) {
+        let next = row.to.map_or(0, |to| self.encoded.next_code(part, to)) & !part.face.fixed();
+        let mut actions = String::new();
+        if next != 0 {
+            actions += &format!("by_inputs = by_inputs | {}; ", self.literal(next));
+        }
+        if row.output.contains('1') {
+            actions += &format!("out = out | {}; ", literal(&row.output));
+        }
+        if actions.is_empty() {
+            return;
+        }
+        let cared_for = row.input.replace('0', "1");
+        let condition = match (cared_for.contains('1'), cared_for.contains('-')) {
+            (false, _) => String::new(),
+            (true, false) => format!("if (in == {}) ", literal(&row.input)),
+            (true, true) => {
+                format!("if ((in & {}) == {}) ", literal(&cared_for), literal(&row.input))
+            }
+        };
+        self.line(4, format!("{condition}begin {actions}end"));
+    }
+}
+
+/// `cube` as a number, with 0 for `-`.
+fn literal(cube: &str) -> String {
+    format!("{}'b{}", cube.len(), cube.replace('-', "0"))
+}
+
+/// `name`, which starts with a letter, as an identifier; an escaped one if need be. Those hold only
+/// printable ASCII, and preprocessors trip over quotes and comment marks even there, so such bytes
+/// are written as `%XX`.
+fn identifier(name: &str) -> String {
+    if name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_') {
+        return name.to_owned();
+    }
+    let spell = |byte: u8| match byte.is_ascii_graphic() && !br#"%`"\/*"#.contains(&byte) {
+        true => char::from(byte).to_string(),
+        false => format!("%{byte:02X}"),
+    };
+    format!("\\{} ", name.bytes().map(spell).collect::<String>())
+}
