@@ -9,5 +9,6 @@ mod recipes;
 mod report;
 mod resume;
 mod sandbox;
+mod state_encoding;
 mod suite;
 mod tsp;
