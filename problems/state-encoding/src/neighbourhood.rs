@@ -13,6 +13,8 @@ const FREE: State = State::MAX;
 const HANDOVERS: f64 = 0.3;
 /// What a further code costs in the eyes of the search. Without it, idle codes would fill the cube.
 const EXTRA_CODE_BIAS: f64 = 0.4;
+/// The random moves per state from one rise in urgency to the next.
+const MOVES_PER_RISE: usize = 10;
 
 /// Exchanges the states of two codes, one of which may be free. Where the problem has
 /// `multiple_codes`, it also gives a state a further code or takes one away.
@@ -22,6 +24,11 @@ pub(crate) struct CodeSwap {
     /// sets. The rest take it anywhere.
     #[param(default = 0.8, min = 0, max = 1)]
     guided: f64,
+    /// How much more a successor set counts for, in the eyes of a search by random moves, each time
+    /// it is found short of its bound (the breakout method: Morris, 1993). It helps where the upper
+    /// bound can be reached, and is forgotten after each iteration.
+    #[param(default = 0.0, min = 0, max = 100)]
+    urgency: f64,
     /// Whether states may gain and lose codes, where the problem has `multiple_codes`.
     #[param(default = true)]
     extra_codes: bool,
@@ -38,6 +45,7 @@ impl CodeSwap {
         CodeMoves {
             instance: Arc::clone(instance),
             guided: self.guided,
+            urgency: self.urgency as f32,
             extra_codes: self.extra_codes && instance.multiple_codes,
         }
     }
@@ -46,6 +54,7 @@ impl CodeSwap {
 pub(crate) struct CodeMoves {
     instance: Arc<Instance>,
     guided: f64,
+    urgency: f32,
     extra_codes: bool,
 }
 
@@ -57,6 +66,8 @@ pub(crate) struct Placement {
     /// How many more codes are in use than there are states.
     extras: usize,
     sets: Vec<Agreement>,
+    /// The random moves since urgency last rose.
+    proposed: usize,
 }
 
 /// What the members of a successor set agree on. The masks are over their first codes.
@@ -70,6 +81,22 @@ struct Agreement {
     filter: u64,
     weight: u32,
     count: u32,
+    urgency: f32,
+}
+
+/// What a move adds to the weight, and to the weight as urgency would have it.
+#[derive(Default)]
+struct Gain {
+    weight: i64,
+    urgent: f32,
+}
+
+impl Gain {
+    #[inline]
+    fn add(&mut self, set: &Agreement, change: i32) {
+        self.weight += i64::from(change) * i64::from(set.count);
+        self.urgent += change as f32 * set.urgency;
+    }
 }
 
 impl Agreement {
@@ -155,31 +182,29 @@ impl CodeMoves {
         }
         let face = if has_extras { self.instance.face(members, encoding) } else { Face(all) };
         let count = self.instance.sets[set as usize].count;
-        Agreement { all, nearly, filter, weight: face.weight(), count }
+        Agreement { all, nearly, filter, weight: face.weight(), count, urgency: 0.0 }
     }
 
-    /// With single codes, the gain in the sets of the state at `from` when it moves to `to`. A set
+    /// With single codes, adds the gain in the sets of the state at `from` when it moves to `to`. A set
     /// that also has the state at `to` keeps its codes, and is passed over.
     #[inline]
-    fn masked_gain(&self, placement: &Placement, from: Code, to: Code) -> i64 {
+    fn masked_gain(&self, placement: &Placement, from: Code, to: Code, gain: &mut Gain) {
         let partner = placement.owner(to);
         let partner_bit = u64::from(partner != FREE) << (partner % 64);
-        let mut gain = 0;
         for &set in self.sets_of(placement.owner(from)) {
             let agreement = &placement.sets[set as usize];
             let weight = agreement.without(from).with(to).weight();
-            let change = i64::from(weight) - i64::from(agreement.weight);
+            let change = weight as i32 - agreement.weight as i32;
             // Moving onto a fellow member can only seem a gain, so a loss needs no look-up.
             let is_shared = change > 0
                 && agreement.filter & partner_bit != 0
                 && self.members(set).binary_search(&partner).is_ok();
-            gain += if is_shared { 0 } else { change * i64::from(agreement.count) };
+            gain.add(agreement, if is_shared { 0 } else { change });
         }
-        gain
     }
 
-    /// The gain of any move, by choosing codes afresh in each set that it touches.
-    fn searched_gain(&self, placement: &Placement, step: Move) -> i64 {
+    /// Adds the gain of any move, by choosing codes afresh in each set that it touches.
+    fn searched_gain(&self, placement: &Placement, step: Move, gain: &mut Gain) {
         let [(a, codes_a), (b, codes_b)] = placement.after(step);
         let codes_of = |state: State| match state {
             _ if state == a => &codes_a[..],
@@ -188,12 +213,20 @@ impl CodeMoves {
         };
         let only_b =
             self.sets_of(b).iter().filter(|set| self.sets_of(a).binary_search(set).is_err());
-        let gain = |&set: &u32| {
-            let Agreement { weight, count, .. } = placement.sets[set as usize];
+        for &set in self.sets_of(a).iter().chain(only_b) {
+            let agreement = &placement.sets[set as usize];
             let face = Face::around(self.members(set), self.instance.bits, codes_of);
-            (i64::from(face.weight()) - i64::from(weight)) * i64::from(count)
-        };
-        self.sets_of(a).iter().chain(only_b).map(gain).sum()
+            gain.add(agreement, face.weight() as i32 - agreement.weight as i32);
+        }
+    }
+
+    fn raise_urgency(&self, placement: &mut Placement) {
+        placement.proposed = 0;
+        for (agreement, set) in placement.sets.iter_mut().zip(&self.instance.sets) {
+            if agreement.weight < set.bound {
+                agreement.urgency += self.urgency;
+            }
+        }
     }
 
     /// A code for `state` to move to.
@@ -222,7 +255,7 @@ impl Neighbourhood for CodeMoves {
         let sets = (0..self.instance.sets.len() as u32)
             .map(|set| self.agreement(set, encoding, extras > 0))
             .collect();
-        Placement { encoding: encoding.clone(), owners, extras, sets }
+        Placement { encoding: encoding.clone(), owners, extras, sets, proposed: 0 }
     }
 
     fn solution(&self, placement: &Placement) -> Encoding {
@@ -233,6 +266,10 @@ impl Neighbourhood for CodeMoves {
 
     #[inline]
     fn propose(&self, placement: &mut Placement, rng: &mut Rng) -> Option<Move> {
+        placement.proposed += 1;
+        if self.urgency > 0.0 && placement.proposed >= MOVES_PER_RISE * self.instance.states() {
+            self.raise_urgency(placement);
+        }
         let state = rng.below(self.instance.states()) as State;
         let from = *rng.pick(placement.encoding.codes(state))?;
         let to = self.destination(placement, state, rng);
@@ -270,16 +307,16 @@ impl Neighbourhood for CodeMoves {
 
     #[inline]
     fn delta(&self, placement: &Placement, &step: &Move, delta: &mut Delta) {
-        let gain = match step {
+        let mut gain = Gain::default();
+        match step {
             Move::Exchange(x, y) if placement.extras == 0 => {
-                self.masked_gain(placement, x, y) + self.masked_gain(placement, y, x)
+                self.masked_gain(placement, x, y, &mut gain);
+                self.masked_gain(placement, y, x, &mut gain);
             }
-            _ => {
-                delta.set_bias(EXTRA_CODE_BIAS * placement.growth(step) as f64);
-                self.searched_gain(placement, step)
-            }
-        };
-        delta.set(0, gain as f64);
+            _ => self.searched_gain(placement, step, &mut gain),
+        }
+        delta.set(0, gain.weight as f64);
+        delta.set_bias(EXTRA_CODE_BIAS * placement.growth(step) as f64 - f64::from(gain.urgent));
     }
 
     fn apply(&self, placement: &mut Placement, &step: &Move) -> bool {
@@ -294,8 +331,9 @@ impl Neighbourhood for CodeMoves {
             placement.encoding.0[state as usize] = codes;
         }
         for &set in states.iter().flat_map(|&state| self.sets_of(state)) {
-            placement.sets[set as usize] =
-                self.agreement(set, &placement.encoding, placement.extras > 0);
+            let fresh = self.agreement(set, &placement.encoding, placement.extras > 0);
+            let agreement = &mut placement.sets[set as usize];
+            *agreement = Agreement { urgency: agreement.urgency, ..fresh };
         }
         true
     }
