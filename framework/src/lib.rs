@@ -36,8 +36,8 @@ pub use archive::{Archive, spread};
 pub use colony::ConstructionGraph;
 pub use engine::{HistoryRow, Outcome, Progress, Search, Solver, Stop, StoppedBy, Worker};
 pub use erasure::{
-    AnySolution, AnyState, BoundAlgorithm, BoundDistance, BoundGraph, BoundNeighbourhood,
-    BoundProblem, BoundStudy, Capabilities, SolutionType,
+    AnySolution, AnyState, BoundAlgorithm, BoundDistance, BoundEnumeration, BoundGraph,
+    BoundNeighbourhood, BoundProblem, BoundStudy, Capabilities, SolutionType,
 };
 pub use error::{Error, Result};
 pub use heurikit_macros::{parameters, plugin};
@@ -48,7 +48,7 @@ pub use operator::{BoundCrossover, BoundOperator, Crossover, Operator};
 #[doc(hidden)]
 pub use plugin::private as __private;
 pub use plugin::{Kind, Slot, Spec};
-pub use problem::{Distance, Figure, OutputFile, Problem, Setup};
+pub use problem::{Distance, Enumeration, Figure, OutputFile, Problem, Setup};
 pub use random::Rng;
 pub use recipe::Recipe;
 pub use representation::{Representation, Space};
@@ -64,10 +64,10 @@ pub mod prelude {
     pub use crate::text::Text;
     pub use crate::{
         Algorithm, Archive, BoundAlgorithm, BoundCrossover, BoundNeighbourhood, BoundOperator,
-        BoundProblem, Capabilities, ConstructionGraph, Crossover, Distance, Draft, Error,
-        Evaluation, Figure, Individual, Neighbourhood, Objective, Operator, OutputFile, Problem,
-        Recipe, Representation, Result, Rng, Score, Search, Setup, Slot, Solver, Space, Spec, Step,
-        Stop, Worker, kind, parameters,
+        BoundProblem, Capabilities, ConstructionGraph, Crossover, Distance, Draft, Enumeration,
+        Error, Evaluation, Figure, Individual, Neighbourhood, Objective, Operator, OutputFile,
+        Problem, Recipe, Representation, Result, Rng, Score, Search, Setup, Slot, Solver, Space,
+        Spec, Step, Stop, Worker, kind, parameters,
     };
     pub use heurikit_macros::plugin;
 }

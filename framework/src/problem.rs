@@ -93,6 +93,27 @@ pub trait Distance: Send + Sync + 'static {
 
     /// A symmetric distance, 0 for solutions that are the same but for a symmetry.
     fn between(&self, a: &Self::Solution, b: &Self::Solution) -> f64;
+
+    /// A shortcut that spares a study from comparing all pairs. If a solution is a set of features,
+    /// such as a tour's edges, and the distance is half the number of features that only one of the
+    /// two has, this appends a number for each feature, none twice, and gives true. By default it
+    /// gives false.
+    fn features(&self, _solution: &Self::Solution, _features: &mut Vec<u64>) -> bool {
+        false
+    }
+}
+
+/// All the solutions of a small instance, by number, for exhaustive studies.
+pub trait Enumeration: Send + Sync + 'static {
+    /// The representation that it lists.
+    type Solution: Representation;
+
+    /// How many solutions there are, counting symmetric ones once. It is exact below 2^53, and may
+    /// be infinite.
+    fn count(&self) -> f64;
+
+    /// The solution numbered `index`, from 0 and below the count.
+    fn solution(&self, index: u64) -> Self::Solution;
 }
 
 /// What a problem's spec is bound to. It holds nothing yet.

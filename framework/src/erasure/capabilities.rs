@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use crate::colony::Choice;
 use crate::{
-    AnySolution, BoundNeighbourhood, ConstructionGraph, Distance, Neighbourhood, Representation,
-    Worker,
+    AnySolution, BoundNeighbourhood, ConstructionGraph, Distance, Enumeration, Neighbourhood,
+    Representation, Worker,
 };
 
 /// The capabilities of a problem whose solutions are `S`.
@@ -20,6 +20,7 @@ pub(super) struct Offered {
     pub(super) graph: Option<BoundGraph>,
     pub(super) neighbourhood: Option<BoundNeighbourhood>,
     pub(super) distance: Option<BoundDistance>,
+    pub(super) enumeration: Option<BoundEnumeration>,
 }
 
 impl<S: Representation> Capabilities<S> {
@@ -46,6 +47,13 @@ impl<S: Representation> Capabilities<S> {
     #[must_use]
     pub fn distance(mut self, distance: impl Distance<Solution = S>) -> Self {
         self.offered.distance = Some(BoundDistance(Arc::new(distance)));
+        self
+    }
+
+    /// Lets a study go through every solution.
+    #[must_use]
+    pub fn enumeration(mut self, enumeration: impl Enumeration<Solution = S>) -> Self {
+        self.offered.enumeration = Some(BoundEnumeration(Arc::new(enumeration)));
         self
     }
 }
@@ -121,14 +129,55 @@ impl BoundDistance {
     pub fn between(&self, a: &AnySolution, b: &AnySolution) -> f64 {
         self.0.between(a, b)
     }
+
+    /// See [`Distance::features`].
+    pub fn features(&self, solution: &AnySolution, features: &mut Vec<u64>) -> bool {
+        self.0.features(solution, features)
+    }
 }
 
 trait Measure: Send + Sync {
     fn between(&self, a: &AnySolution, b: &AnySolution) -> f64;
+    fn features(&self, solution: &AnySolution, features: &mut Vec<u64>) -> bool;
 }
 
 impl<D: Distance> Measure for D {
     fn between(&self, a: &AnySolution, b: &AnySolution) -> f64 {
         Distance::between(self, a.typed(), b.typed())
+    }
+
+    fn features(&self, solution: &AnySolution, features: &mut Vec<u64>) -> bool {
+        Distance::features(self, solution.typed(), features)
+    }
+}
+
+/// A problem's list of all its solutions, as studies hold it.
+#[derive(Clone)]
+pub struct BoundEnumeration(Arc<dyn Listing>);
+
+impl BoundEnumeration {
+    /// See [`Enumeration::count`].
+    pub fn count(&self) -> f64 {
+        self.0.count()
+    }
+
+    /// See [`Enumeration::solution`].
+    pub fn solution(&self, index: u64) -> AnySolution {
+        self.0.solution(index)
+    }
+}
+
+trait Listing: Send + Sync {
+    fn count(&self) -> f64;
+    fn solution(&self, index: u64) -> AnySolution;
+}
+
+impl<E: Enumeration> Listing for E {
+    fn count(&self) -> f64 {
+        Enumeration::count(self)
+    }
+
+    fn solution(&self, index: u64) -> AnySolution {
+        AnySolution::new(Enumeration::solution(self, index))
     }
 }

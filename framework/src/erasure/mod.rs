@@ -15,7 +15,7 @@ use std::any::Any;
 use std::sync::Arc;
 
 pub use algorithm::{AnyState, BoundAlgorithm, BoundStudy};
-pub use capabilities::{BoundDistance, BoundGraph, Capabilities};
+pub use capabilities::{BoundDistance, BoundEnumeration, BoundGraph, Capabilities};
 pub use neighbourhood::BoundNeighbourhood;
 pub use problem::BoundProblem;
 pub use solution::{AnySolution, SolutionType};

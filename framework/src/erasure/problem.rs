@@ -9,8 +9,8 @@ use super::capabilities::Offered;
 use crate::objective::Failure;
 use crate::text::Text;
 use crate::{
-    AnySolution, BoundDistance, BoundGraph, BoundNeighbourhood, Error, Evaluation, Figure,
-    Objective, OutputFile, Problem, Representation, Result, Rng, Score, Space,
+    AnySolution, BoundDistance, BoundEnumeration, BoundGraph, BoundNeighbourhood, Error,
+    Evaluation, Figure, Objective, OutputFile, Problem, Representation, Result, Rng, Score, Space,
 };
 
 /// A loaded problem, whatever its type. Cloning shares it.
@@ -94,6 +94,12 @@ impl BoundProblem {
             .distance
             .clone()
             .ok_or_else(|| Error::misfit("it needs a distance, and the problem offers none"))
+    }
+
+    /// The list of all solutions, or an error that says the problem has none.
+    pub fn enumeration(&self) -> Result<BoundEnumeration> {
+        let offered = self.0.offered.enumeration.clone();
+        offered.ok_or_else(|| Error::misfit("the problem cannot list all its solutions"))
     }
 
     pub(crate) fn neighbourhood(&self) -> Option<BoundNeighbourhood> {

@@ -3,6 +3,7 @@
 mod crowding;
 mod decomposition;
 mod directions;
+mod dominance;
 mod fitness;
 mod generation;
 mod layers;

@@ -3,6 +3,7 @@
 
 use std::hint::select_unpredictable;
 
+use super::counts::earlier_in_three;
 use super::layer::{Layer, Staircase, Tree};
 use super::order::{lexicographic_order, order_from};
 
@@ -144,7 +145,7 @@ fn row(points: &[f64], dimensions: usize, index: u32) -> &[f64] {
 
 /// How many points dominate each point. Equal points do not dominate each other.
 ///
-/// Takes O(N log N) time up to two objectives; above, it compares 256 pairs at a time.
+/// Takes O(N log N) time up to two objectives and O(N log² N) in three; above, it compares 256 pairs at a time.
 ///
 /// # Panics
 ///
@@ -157,7 +158,10 @@ pub fn dominator_counts(points: &[f64], dimensions: usize) -> Vec<u32> {
         earlier_in_both(&order, order_from(points, dimensions, dimensions - 1))
     } else {
         let others = (1..dimensions).map(|first| order_from(points, dimensions, first));
-        earlier_in_all(&order, &others.collect::<Vec<_>>())
+        match &others.collect::<Vec<_>>()[..] {
+            [second, third] => earlier_in_three(&order, second, third),
+            others => earlier_in_all(&order, others),
+        }
     };
     for pair in order.windows(2) {
         if row(points, dimensions, pair[0]) == row(points, dimensions, pair[1]) {

@@ -1,0 +1,32 @@
+//! Fitness by dominance alone: the category and range of Villagra, Barán and Gómez.
+
+use super::{Fitness, Pool};
+use crate::{kind, pareto, plugin};
+
+/// A member's category: how many others dominate it. It does nothing to spread the population.
+#[plugin(kind::Fitness, "category")]
+struct Category;
+
+impl Fitness for Category {
+    fn assess(&self, pool: Pool<'_>) -> Vec<f64> {
+        rate(pool, pareto::constrained_dominator_counts)
+    }
+}
+
+/// A member's range: its non-dominated layer, from 0. It does nothing to spread the population.
+#[plugin(kind::Fitness, "range")]
+struct Range;
+
+impl Fitness for Range {
+    fn assess(&self, pool: Pool<'_>) -> Vec<f64> {
+        rate(pool, pareto::constrained_ranks)
+    }
+}
+
+fn rate(pool: Pool<'_>, measure: fn(&[f64], usize, &[f64]) -> Vec<u32>) -> Vec<f64> {
+    let scores = pool.members.iter().map(|member| member.score());
+    let points: Vec<f64> = scores.clone().flat_map(|score| score.costs()).copied().collect();
+    let violations: Vec<f64> = scores.map(|score| score.violation()).collect();
+    let objectives = points.len().checked_div(violations.len()).unwrap_or(1);
+    measure(&points, objectives, &violations).into_iter().map(f64::from).collect()
+}
