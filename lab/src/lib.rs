@@ -1,6 +1,7 @@
 //! Benchmarks, indicators, statistics, landscape analysis and reports for heurikit.
 
 pub mod bench;
+mod convexity;
 pub mod indicators;
 pub mod plot;
 pub mod report;

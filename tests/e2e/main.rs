@@ -2,6 +2,7 @@
 
 mod bench;
 mod commands;
+mod convexity;
 mod docs;
 mod external;
 mod indicators;

@@ -7,6 +7,8 @@ use crate::metric::{Formula, Metric};
 
 /// The side of the square, as in the `euclid` instances of Paquete and Stützle.
 const SIDE: usize = 3163;
+/// The most entries in the tables of correlated objectives.
+const MOST_DISTANCES: usize = 100_000_000;
 
 #[parameters]
 pub(crate) struct Generate {
@@ -16,13 +18,24 @@ pub(crate) struct Generate {
     /// The number of objectives.
     #[param(default = 2, min = 1, max = 20)]
     objectives: usize,
+    /// The correlation of each later objective's distances with those of the first. Unless it is 0,
+    /// those objectives are not Euclidean.
+    #[param(default = 0.0, min = -1, max = 1)]
+    correlation: f64,
     /// The seed of the instance, which is apart from that of the search.
     #[param(default = 1)]
     seed: u64,
 }
 
 impl Generate {
-    pub(crate) fn layers(&self) -> Vec<Layer> {
+    pub(crate) fn layers(&self) -> Result<Vec<Layer>> {
+        let distances = (self.objectives - 1) * self.cities * self.cities;
+        if self.correlation != 0.0 && distances > MOST_DISTANCES {
+            let message = format!(
+                "correlated objectives would need {distances} distances, over the limit of {MOST_DISTANCES}"
+            );
+            return Err(Error::parameter("generate.correlation", message));
+        }
         // A larger instance gets a larger square, so that rounding does not make its cities coincide.
         let side = SIDE.max(100 * self.cities.isqrt());
         let layer = |objective: usize| {
@@ -42,6 +55,57 @@ impl Generate {
                 display: Some(places),
             }
         };
-        (0..self.objectives).map(layer).collect()
+        let mut layers: Vec<Layer> = (0..self.objectives).map(layer).collect();
+        if let [first, later @ ..] = &mut layers[..]
+            && self.correlation != 0.0
+        {
+            for layer in later {
+                layer.metric = self.blend(&first.metric, &layer.metric, side);
+                layer.display = first.display.clone();
+            }
+        }
+        Ok(layers)
+    }
+
+    /// Two independent metrics have the same variance, so with the factors r and sqrt(1 - r²) their
+    /// sum correlates with the first by r. A negative term is counted from the square's diagonal,
+    /// which keeps distances positive and adds the same to every tour.
+    fn blend(&self, first: &Metric, own: &Metric, side: usize) -> Metric {
+        let (cities, correlation) = (self.cities, self.correlation);
+        let offset = (-correlation).max(0.0) * (1.5 * side as f64);
+        let distance = |pair: usize| {
+            let (from, to) = ((pair / cities) as u32, (pair % cities) as u32);
+            let blended = correlation * first.distance(from, to) as f64
+                + (1.0 - correlation * correlation).sqrt() * own.distance(from, to) as f64;
+            if from == to { 0 } else { (offset + blended).round() as i32 }
+        };
+        Metric::Table { cities, distances: (0..cities * cities).map(distance).collect() }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn distances_correlate_as_asked() {
+        for correlation in [-1.0, -0.6, 0.0, 0.3, 0.9, 1.0] {
+            let generate = Generate { cities: 150, objectives: 3, correlation, seed: 1 };
+            let standardised = |layer: &Layer| -> Vec<f64> {
+                assert!(layer.metric.is_symmetric());
+                let pairs = (0..150).flat_map(|a| (0..a).map(move |b| (a, b)));
+                let lengths: Vec<_> =
+                    pairs.map(|(a, b)| layer.metric.distance(a, b) as f64).collect();
+                assert!(lengths.iter().all(|&length| length >= 0.0));
+                let mean = lengths.iter().sum::<f64>() / lengths.len() as f64;
+                let norm = lengths.iter().map(|length| (length - mean).powi(2)).sum::<f64>().sqrt();
+                lengths.iter().map(|length| (length - mean) / norm).collect()
+            };
+            let layers: Vec<_> = generate.layers().unwrap().iter().map(standardised).collect();
+            for later in &layers[1..] {
+                let found: f64 = layers[0].iter().zip(later).map(|(a, b)| a * b).sum();
+                assert!((found - correlation).abs() < 0.08, "{found} for {correlation}");
+            }
+        }
     }
 }

@@ -7,6 +7,7 @@ mod generate;
 mod graph;
 mod greedy;
 mod instance;
+mod landscape;
 mod metric;
 mod moves;
 mod nearest;

@@ -10,6 +10,7 @@ use serde_json::{Map, Value};
 use crate::generate::Generate;
 use crate::graph::Roads;
 use crate::instance::{Layer, Tsp};
+use crate::landscape::Tours;
 use crate::{moves, picture, tsplib};
 
 /// The travelling salesman problem, with one tour length to minimise per objective.
@@ -28,7 +29,7 @@ impl Spec<kind::Problem> for TspSpec {
     fn bind(&self, _: &Setup) -> Result<BoundProblem> {
         let layers = match (&self.instances, &self.generate) {
             (Some(paths), None) => read_layers(paths)?,
-            (None, Some(generate)) => generate.layers(),
+            (None, Some(generate)) => generate.layers()?,
             (None, None) => {
                 return Err(Error::input("the problem needs `instances` or `generate`"));
             }
@@ -80,7 +81,11 @@ impl Problem for Tsp {
     }
 
     fn capabilities(self: &Arc<Self>) -> Capabilities<Permutation> {
-        Capabilities::new().graph(Roads::new(self)).neighbourhood(moves::standard(self))
+        Capabilities::new()
+            .graph(Roads::new(self))
+            .neighbourhood(moves::standard(self))
+            .distance(Tours::of(self))
+            .enumeration(Tours::of(self))
     }
 
     fn facts(&self) -> Map<String, Value> {
