@@ -16,7 +16,7 @@ from pathlib import Path
 RECIPE = Path(__file__).resolve().parents[2] / "configs" / "state-encoding-best.toml"
 RANDOM_SEEDS = 3
 UNSEARCHED = ["--set", "stop={evaluations=1}"]
-SEQUENTIAL = [*UNSEARCHED, "--set", "algorithm.initialise=sequential_codes"]
+SEQUENTIAL = [*UNSEARCHED, "--set", "algorithm={type='descent', initialise='sequential_codes'}"]
 YOSYS = "read_verilog 1.v; synth -noabc; abc -g AND,NAND,OR,NOR,XOR,XNOR; opt_clean; stat"
 ABC = "read_pla 1.pla; strash; dc2; dc2; print_stats"
 
