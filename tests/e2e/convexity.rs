@@ -219,7 +219,8 @@ fn a_study_stopped_at_any_step_resumes_to_the_same_findings() {
             sandbox.json(&["resume", "stopped", "--set", &format!("stop.iterations={steps}")])
         };
         // The last few resume a study that has finished.
-        let resumed = (2..20).map(resume).last().unwrap();
+        (2..19).map(resume).for_each(drop);
+        let resumed = resume(19);
         for key in ["study", "front", "evaluations", "stopped_by"] {
             assert_eq!(resumed[key], alone[key], "{recipe}: {key}");
         }

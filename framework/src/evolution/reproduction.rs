@@ -91,6 +91,7 @@ mod tests {
             members: &members,
             parents: parents.len(),
             size: 4,
+            origins: &[],
             fitness: &Cost,
             memory: &mut Vec::new(),
             rng: &mut Rng::new(1),
