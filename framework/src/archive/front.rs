@@ -17,17 +17,6 @@ impl Spec<kind::Archive> for Unbounded {
     }
 }
 
-/// Keeps the non-dominated members of an evolution's current population, which is the result that
-/// the literature reports for NSGA-II and SPEA2. Under any other loop it is unbounded.
-#[plugin(kind::Archive, "population")]
-struct Population;
-
-impl Spec<kind::Archive> for Population {
-    fn bind(&self, _: &BoundProblem) -> Result<Box<dyn Archive>> {
-        Ok(Box::new(Front { mirror: true, ..Front::default() }))
-    }
-}
-
 /// The members all have the same violation, the least seen.
 #[derive(Default)]
 pub(crate) struct Front {
@@ -36,7 +25,6 @@ pub(crate) struct Front {
     stairs: Vec<[f64; 2]>,
     /// With more.
     tree: NdTree,
-    mirror: bool,
 }
 
 #[inline]
@@ -125,23 +113,8 @@ impl Archive for Front {
     fn restore(&mut self, members: Vec<Individual>, _: Value) {
         self.clear();
         for member in members {
-            // Members that come in order need no search.
-            match (self.stairs.last(), stair(member.score().costs())) {
-                (Some(last), Some(new))
-                    if last[0] < new[0]
-                        && last[1] > new[1]
-                        && member.score().violation() == self.violation() =>
-                {
-                    self.stairs.push(new);
-                    self.members.push(member);
-                }
-                _ => drop(self.insert(member)),
-            }
+            self.insert(member);
         }
-    }
-
-    fn mirrors_population(&self) -> bool {
-        self.mirror
     }
 }
 

@@ -5,6 +5,7 @@ mod bounded;
 mod capped;
 mod epsilon;
 mod front;
+mod mirror;
 mod nd_tree;
 pub(crate) mod thinning;
 
@@ -47,9 +48,15 @@ pub trait Archive: Send + Sync + 'static {
         }
     }
 
-    /// Whether an evolution is to hand over each new population, through `restore`.
+    /// Whether an evolution is to hand over each new population, through `mirror`.
     #[doc(hidden)]
     fn mirrors_population(&self) -> bool {
+        false
+    }
+
+    /// Becomes the front of `population`, stamped with `serial`; true if that is better anywhere.
+    #[doc(hidden)]
+    fn mirror(&mut self, _population: &[Individual], _serial: u64) -> bool {
         false
     }
 }

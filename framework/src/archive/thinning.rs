@@ -26,7 +26,7 @@ impl Cloud {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn squared_distance(&self, a: usize, b: usize) -> f64 {
         let point = |index: usize| &self.coordinates[index * self.dimensions..][..self.dimensions];
         point(a).iter().zip(point(b)).map(|(x, y)| (x - y) * (x - y)).sum()
@@ -41,27 +41,60 @@ impl Cloud {
     /// The distance from each point to its `k`-th nearest, in a cloud in lexicographic order.
     pub(crate) fn neighbour_distances(&self, k: usize) -> Vec<f64> {
         let size = self.coordinates.len() / self.dimensions;
-        // A point is its own nearest, at index 0. Distances are not negative, so their bits sort.
-        let (k, mut found) = (k.min(size.saturating_sub(1)), Vec::new());
-        let mut distance = |point: usize| {
-            let square = |other: usize| self.squared_distance(point, other).to_bits();
-            let (from, to) = (point.saturating_sub(k), size.min(point + k + 1));
-            found.clear();
-            found.extend((from..to).map(square));
-            let bound = *found.select_nth_unstable(k).1;
-            found.truncate(k + 1);
-            let near = |other: &usize| self.squared_lead(point, *other).to_bits() < bound;
-            let beyond = (0..from).rev().take_while(near).chain((to..size).take_while(near));
-            found.extend(beyond.map(square).filter(|&square| square < bound));
-            f64::from_bits(if found.len() > k + 1 {
-                *found.select_nth_unstable(k).1
-            } else {
-                bound
-            })
-            .sqrt()
-        };
-        (0..size).map(&mut distance).collect()
+        let column =
+            |axis| self.coordinates.iter().skip(axis).step_by(self.dimensions).copied().collect();
+        let columns: Vec<Vec<f64>> = (0..self.dimensions).map(column).collect();
+        let (mut distances, mut buffer) = (Vec::<f64>::with_capacity(size), vec![0.0; size]);
+        for point in 0..size {
+            // By the triangle inequality, the neighbours of the points just before are within reach.
+            let via =
+                |earlier: usize| distances[earlier] + self.squared_distance(point, earlier).sqrt();
+            let reach = (point.saturating_sub(3)..point).map(via).fold(f64::INFINITY, f64::min)
+                * (1.0 + 1e-9)
+                + 1e-15;
+            let (along, own) = (&columns[0], columns[0][point]);
+            let from =
+                point - along[..point].iter().rev().take_while(|&&x| own - x <= reach).count();
+            let squares = &mut buffer
+                [from..point + along[point..].iter().take_while(|&&x| x - own <= reach).count()];
+            squares.fill(0.0);
+            for column in &columns {
+                let own = column[point];
+                squares
+                    .iter_mut()
+                    .zip(&column[from..])
+                    .for_each(|(sum, x)| *sum += (x - own) * (x - own));
+            }
+            let mut within = 0;
+            for at in 0..squares.len() {
+                let square = squares[at];
+                squares[within] = square;
+                within += usize::from(square <= reach * reach);
+            }
+            // A point is its own nearest, at index 0.
+            distances.push(nth_least(&mut squares[..within], k.min(within - 1)).sqrt());
+        }
+        distances
     }
+}
+
+/// The value that would stand at `index` if `values` were sorted.
+fn nth_least(values: &mut [f64], index: usize) -> f64 {
+    const FEW: usize = 8;
+    if values.len() - index > FEW {
+        return *values.select_nth_unstable_by_key(index, |value| value.to_bits()).1;
+    }
+    // Each value sinks through the greatest few so far, with no branch to mispredict.
+    let mut greatest = [0.0; FEW];
+    for mut value in values.iter().copied() {
+        for kept in &mut greatest {
+            (*kept, value) = (
+                if *kept > value { *kept } else { value },
+                if value < *kept { value } else { *kept },
+            );
+        }
+    }
+    greatest[values.len() - 1 - index]
 }
 
 /// NSGA-II's crowding distance: the size of the gap around each point, infinite at the ends.
@@ -107,9 +140,10 @@ pub(crate) fn truncate(scores: &[&Score], count: usize) -> Vec<usize> {
     let mut nearest: Vec<_> = (0..kept.len()).map(|at| two_nearest(&cloud, &kept, at)).collect();
     let mut tied = Vec::new();
     while kept.len() > count {
-        let least = nearest.iter().map(|(squares, _)| *squares).min().unwrap_or_default();
+        let key = |squares: [u64; 2]| u128::from(squares[0]) << 64 | u128::from(squares[1]);
+        let least = nearest.iter().map(|(squares, _)| key(*squares)).min().unwrap_or_default();
         tied.clear();
-        tied.extend((0..kept.len()).filter(|&at| nearest[at].0 == least));
+        tied.extend((0..kept.len()).filter(|&at| key(nearest[at].0) == least));
         // Copies of one point tie all the way, and there can be very many.
         tied.dedup_by(|a, b| scores[kept[*a]] == scores[kept[*b]]);
         let all_distances = |&at: &usize| {

@@ -10,8 +10,7 @@ use super::stop::{Mark, Window};
 use super::threads::Threads;
 use super::worker::Batch;
 use crate::archive::Front;
-use crate::individual::costs_of;
-use crate::{Archive, BoundOperator, BoundProblem, Individual, Rng, Worker, pareto};
+use crate::{Archive, BoundOperator, BoundProblem, Individual, Rng, Worker};
 
 /// The counts that a checkpoint carries over.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -194,17 +193,10 @@ impl Search {
 
     /// Hands the population to an archive that mirrors it.
     pub(crate) fn mirror(&mut self, population: &[Individual]) {
-        let counts = |member: &&Individual| !member.score().is_failed();
-        if population.iter().filter(counts).any(|member| self.archive.accepts(member.score())) {
+        self.counters.entries += 1;
+        if self.archive.mirror(population, self.counters.entries) {
             self.counters.improved_at = self.counters.iterations;
         }
-        self.counters.entries += 1;
-        let objectives = self.problem.objectives().len();
-        let order = pareto::lexicographic_order(&costs_of(population, objectives), objectives);
-        let mut members = Vec::with_capacity(order.len());
-        let sorted = order.into_iter().map(|index| &population[index as usize]).filter(counts);
-        members.extend(sorted.map(|member| member.entered(self.counters.entries)));
-        self.archive.restore(members, serde_json::Value::Null);
     }
 
     fn insert(&mut self, individual: &Individual) {

@@ -172,7 +172,7 @@ impl<'a> Worker<'a> {
     }
 
     /// `None` if the evaluation was cancelled.
-    #[inline]
+    #[inline(always)]
     fn try_score(&self, solution: &AnySolution) -> Option<Score> {
         let (problem, cancelled) = (self.batch.problem, || self.control.is_past(self.deadline));
         let ill_formed = |error: Error| {

@@ -40,12 +40,15 @@ impl AnySolution {
     #[inline]
     pub(super) fn typed_mut<S: Representation>(&mut self) -> &mut S {
         if Arc::strong_count(&self.0) > 1 {
-            let spare = SPARES.with_borrow_mut(Vec::pop);
-            let reused = spare.and_then(|mut spare| {
-                spare.unshared::<S>()?.clone_from(self.typed());
-                Some(spare)
-            });
-            *self = reused.unwrap_or_else(|| Self::new(self.typed::<S>().clone()));
+            let fits =
+                |spare: &Self| Arc::strong_count(&spare.0) == 1 && spare.get::<S>().is_some();
+            if let Some(spare) = SPARES.with_borrow_mut(Vec::pop).filter(fits) {
+                let source = std::mem::replace(self, spare);
+                let own = self.unshared::<S>().expect(CHECKED);
+                own.clone_from(source.typed());
+                return own;
+            }
+            *self = Self::new(self.typed::<S>().clone());
         }
         self.unshared().expect(CHECKED)
     }

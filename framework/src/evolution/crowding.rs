@@ -12,7 +12,7 @@ struct RankCrowding;
 
 impl Fitness for RankCrowding {
     fn assess(&self, pool: Pool<'_>) -> Vec<f64> {
-        let layers = Layers::of(pool.members);
+        let layers = pool.layers();
         let mut distances = vec![0.0; pool.members.len()];
         let mut grouped = by_layer(&layers);
         for layer in grouped.chunk_by_mut(|&a, &b| layers.ranks[a] == layers.ranks[b]) {
@@ -28,9 +28,10 @@ impl Fitness for RankCrowding {
                 }
                 let (first, last) = (layer[0], layer[layer.len() - 1]);
                 let range = cost(last) - cost(first);
-                if range > 0.0 && range.is_finite() {
+                let scale = range.recip();
+                if range.is_finite() && scale.is_finite() {
                     for &[before, member, after] in layer.array_windows() {
-                        distances[member] += (cost(after) - cost(before)) / range;
+                        distances[member] += (cost(after) - cost(before)) * scale;
                     }
                 }
                 if range > 0.0 || layer.len() == 1 {
@@ -45,22 +46,9 @@ impl Fitness for RankCrowding {
 
 /// The members layer by layer, each layer in lexicographic order and without repeats.
 fn by_layer(layers: &Layers) -> Vec<usize> {
-    let (mut distinct, mut count) = (vec![0; layers.order.len()], 0);
-    let mut previous = None;
-    for member in layers.order.iter().map(|&member| member as usize) {
-        let repeats = previous.is_some_and(|previous: usize| {
-            let pairs = layers.costs_of(previous).iter().zip(layers.costs_of(member));
-            pairs.fold(layers.ranks[previous] == layers.ranks[member], |same, (a, b)| {
-                same & (a == b)
-            })
-        });
-        distinct[count] = member;
-        count += usize::from(!repeats);
-        previous = Some(member);
-    }
-    distinct.truncate(count);
+    let distinct = layers.distinct.iter().map(|&member| member as usize);
     let mut starts = vec![0; layers.count + 1];
-    distinct.iter().for_each(|&member| starts[layers.ranks[member] as usize + 1] += 1);
+    distinct.clone().for_each(|member| starts[layers.ranks[member] as usize + 1] += 1);
     (1..starts.len()).for_each(|layer| starts[layer] += starts[layer - 1]);
     let mut grouped = vec![0; distinct.len()];
     for member in distinct {

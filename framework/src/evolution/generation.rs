@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use super::{Fitness, Generation, Pool, Replacement, Selection};
 use crate::erasure::recycling;
 use crate::{
-    Algorithm, AnySolution, BoundCrossover, BoundOperator, Individual, Result, Search, Slot, Step,
-    Worker, kind,
+    Algorithm, AnySolution, BoundCrossover, BoundOperator, Draft, Individual, Result, Search, Slot,
+    Step, Worker, kind,
 };
 
 pub(super) struct Evolution {
@@ -75,7 +75,7 @@ impl Evolution {
         let with_archive;
         let (pool, known_fitness) = if self.mate_with_archive {
             with_archive = [&population.members, search.archive().members()].concat();
-            (Pool { members: &with_archive, external: search.archive().members().len() }, None)
+            (Pool { external: search.archive().members().len(), ..Pool::new(&with_archive) }, None)
         } else {
             (Pool::new(&population.members), population.fitness.take())
         };
@@ -105,6 +105,7 @@ impl Evolution {
         Brood { children, origins }
     }
 
+    #[inline]
     fn mate(
         &self,
         [a, b]: [&Individual; 2],
@@ -114,14 +115,20 @@ impl Evolution {
         // Every child is evaluated, changed or not, so that a generation has a fixed cost.
         let (mut a, mut b) = (a.solution().clone().into(), b.solution().clone().into());
         self.crossover.cross(&mut a, &mut b, worker);
-        let mut raise = |mut child| {
-            self.mutation.apply(&mut child, worker);
-            if let Some(local_search) = &self.local_search {
-                local_search.apply(&mut child, worker);
-            }
-            worker.evaluate(child)
-        };
-        [raise(a), if twins { raise(b) } else { None }]
+        // Mutating both before evaluating either lets the processor overlap their work.
+        self.mutation.apply(&mut a, worker);
+        if twins {
+            self.mutation.apply(&mut b, worker);
+        }
+        [self.raise(a, worker), if twins { self.raise(b, worker) } else { None }]
+    }
+
+    #[inline(always)]
+    fn raise(&self, mut child: Draft, worker: &mut Worker) -> Option<Individual> {
+        if let Some(local_search) = &self.local_search {
+            local_search.apply(&mut child, worker);
+        }
+        worker.evaluate(child)
     }
 
     fn replace(&self, population: &mut Population, mut brood: Brood, search: &mut Search) {

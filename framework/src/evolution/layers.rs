@@ -1,56 +1,83 @@
 //! A pool sorted into non-dominated layers, with less violation before more.
 
+use std::borrow::Cow;
+
+use super::Pool;
 use crate::individual::costs_of;
 use crate::{Individual, pareto};
 
-/// A pool's costs, and its members in two orders.
-pub(super) struct Sorted {
-    objectives: usize,
-    costs: Vec<f64>,
-    /// In the lexicographic order of their costs.
-    pub(super) by_costs: Vec<u32>,
-    /// By violation first, so that none dominates an earlier one.
-    pub(super) ranking: Vec<u32>,
-}
-
-impl Sorted {
-    pub(super) fn of(members: &[Individual]) -> Self {
-        let objectives = members.first().map_or(1, |member| member.score().costs().len());
-        let costs = costs_of(members, objectives);
-        let by_costs = pareto::lexicographic_order(&costs, objectives);
-        let mut ranking = by_costs.clone();
-        if !members.iter().all(|member| member.score().is_feasible()) {
-            // No violation is negative, so its bits sort as it does.
-            ranking.sort_by_key(|&member| members[member as usize].score().violation().to_bits());
-        }
-        Self { objectives, costs, by_costs, ranking }
-    }
-}
-
+#[derive(Clone)]
 pub(super) struct Layers {
     pub(super) objectives: usize,
     /// The members' costs, row-major.
     pub(super) costs: Vec<f64>,
-    /// The members by violation, then in lexicographic order.
+    /// The members in the lexicographic order of their costs.
+    pub(super) by_costs: Vec<u32>,
+    /// The same, but by violation first, so that none dominates an earlier one.
     pub(super) order: Vec<u32>,
+    /// `order` without the members that repeat a score.
+    pub(super) distinct: Vec<u32>,
     /// Each member's layer, from 0.
     pub(super) ranks: Vec<u32>,
     /// How many layers there are.
     pub(super) count: usize,
 }
 
+impl<'a> Pool<'a> {
+    /// A pool whose `layers` the replacement needs too, so that they are found once.
+    pub(super) fn layered(members: &'a [Individual], layers: &'a Layers) -> Self {
+        Self { layers: Some(layers), ..Self::new(members) }
+    }
+
+    pub(super) fn layers(&self) -> Cow<'a, Layers> {
+        self.layers.map_or_else(|| Cow::Owned(Layers::of(self.members)), Cow::Borrowed)
+    }
+}
+
 impl Layers {
     pub(super) fn of(members: &[Individual]) -> Self {
-        let Sorted { objectives, costs, ranking: order, .. } = Sorted::of(members);
-        let violation = |member: &u32| members[*member as usize].score().violation();
-        let (mut ranks, mut count) = (vec![0; members.len()], 0);
-        for equals in order.chunk_by(|a, b| violation(a) == violation(b)) {
-            let first = count as u32;
-            count += pareto::rank_along(&costs, objectives, equals, usize::MAX, |member, rank| {
-                ranks[member] = first + rank;
-            });
+        let objectives = members.first().map_or(1, |member| member.score().costs().len());
+        let costs = costs_of(members, objectives);
+        let by_costs = pareto::population_order(&costs, objectives);
+        let mut order = by_costs.clone();
+        // No violation is negative, so its bits sort as it does.
+        let violation = |member: &u32| members[*member as usize].score().violation().to_bits();
+        let feasible = members.iter().all(|member| member.score().is_feasible());
+        if !feasible {
+            order.sort_by_key(violation);
         }
-        Self { objectives, costs, order, ranks, count }
+        let (mut ranks, mut count) = (vec![0; members.len()], 0);
+        let (mut distinct, mut scores) = (vec![0; members.len()], 0);
+        for equals in order.chunk_by(|a, b| feasible || violation(a) == violation(b)) {
+            let first = count as u32;
+            count += pareto::rank_along(
+                &costs,
+                objectives,
+                equals,
+                usize::MAX,
+                |member, rank, repeats| {
+                    ranks[member] = first + rank;
+                    distinct[scores] = member as u32;
+                    scores += usize::from(!repeats);
+                },
+            );
+        }
+        distinct.truncate(scores);
+        Self { objectives, costs, by_costs, order, distinct, ranks, count }
+    }
+
+    /// `chosen`, which are different members, in the order of their costs. A population that is
+    /// kept in this order is quick to sort again.
+    pub(super) fn sorted(&self, mut chosen: Vec<usize>) -> Vec<usize> {
+        let (mut is_chosen, mut count) = (vec![false; self.ranks.len()], 0);
+        chosen.iter().for_each(|&member| is_chosen[member] = true);
+        chosen.push(0);
+        for &member in &self.by_costs {
+            chosen[count] = member as usize;
+            count += usize::from(is_chosen[member as usize]);
+        }
+        chosen.truncate(count);
+        chosen
     }
 
     #[inline]

@@ -28,12 +28,13 @@ pub struct Pool<'a> {
     pub members: &'a [Individual],
     /// How many of them, at the end, come from the archive: SPEA's external set.
     pub external: usize,
+    layers: Option<&'a layers::Layers>,
 }
 
 impl<'a> Pool<'a> {
     /// A pool with no external set.
     pub fn new(members: &'a [Individual]) -> Self {
-        Self { members, external: 0 }
+        Self { members, external: 0, layers: None }
     }
 }
 

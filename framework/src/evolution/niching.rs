@@ -1,11 +1,13 @@
 //! NSGA-III's survival (Deb and Jain, 2014), normalised as Blank, Deb and Roy (2019) advise.
 
+use std::array::from_fn;
+use std::hint::select_unpredictable;
 use std::sync::OnceLock;
 
 use super::directions::{lattice, unit};
 use super::layers::Layers;
 use super::{Generation, Replacement, Survivors};
-use crate::objective::Values;
+use crate::objective::{Values, values};
 use crate::{BoundProblem, Error, Result, Rng, Spec, kind, plugin};
 
 /// NSGA-III's survival: whole non-dominated layers while they fit, then the members of the next
@@ -54,14 +56,12 @@ impl Replacement for Niching {
             let points = lattice(layers.objectives, size);
             Directions::new(&points.iter().map(|point| unit(point)).collect::<Vec<_>>())
         });
-        let mut along = Vec::new();
-        let mut nearest =
-            |member| directions.nearest(&scale.apply(layers.costs_of(member)), &mut along);
+        let nearest = |member| directions.nearest(&scale.apply(layers.costs_of(member)));
         let mut crowds = vec![0; directions.count];
         kept.iter().for_each(|&member| crowds[nearest(member).0] += 1);
         let placed = contenders.into_iter().map(|member| (nearest(member), member)).collect();
         kept.extend(least_crowded(placed, crowds, size - kept.len(), rng));
-        Survivors::new(kept)
+        Survivors::new(layers.sorted(kept))
     }
 }
 
@@ -96,29 +96,51 @@ fn least_crowded(
     turns.into_iter().take(count).map(|(_, member)| member)
 }
 
-/// Directions of length 1, stored objective by objective so that a point meets many at once.
+/// Directions of length 1, in blocks that a point meets at once.
 struct Directions {
     count: usize,
-    columns: Vec<f64>,
+    /// Block by block, and within a block objective by objective. The last is filled up with zeros.
+    blocks: Vec<[f64; BLOCK]>,
 }
+
+const BLOCK: usize = 8;
 
 impl Directions {
     fn new(units: &[Values]) -> Self {
-        let column = |objective| units.iter().map(move |unit: &Values| unit[objective]);
-        Self { count: units.len(), columns: (0..units[0].len()).flat_map(column).collect() }
+        let mut blocks = Vec::new();
+        for block in units.chunks(BLOCK) {
+            let lanes = |objective: usize| {
+                from_fn(|lane| block.get(lane).map_or(0.0, |unit| unit[objective]))
+            };
+            blocks.extend((0..units[0].len()).map(lanes));
+        }
+        Self { count: units.len(), blocks }
     }
 
     /// The direction whose line passes nearest to `point`, and the squared distance from it.
-    fn nearest(&self, point: &[f64], along: &mut Vec<f64>) -> (usize, f64) {
-        along.clear();
-        along.resize(self.count, 0.0);
-        for (column, x) in self.columns.chunks_exact(self.count).zip(point) {
-            along.iter_mut().zip(column).for_each(|(along, share)| *along += x * share);
+    fn nearest(&self, point: &[f64]) -> (usize, f64) {
+        let lengths = |block: &[[f64; BLOCK]]| {
+            let add = |sums: [f64; BLOCK], (lanes, x): (&[f64; BLOCK], &f64)| {
+                from_fn(|lane| sums[lane] + x * lanes[lane])
+            };
+            block.iter().zip(point).fold([0.0; BLOCK], add)
+        };
+        let larger = |a: f64, b: f64| if a > b { a } else { b };
+        let (mut longest, mut found) = (0.0, 0);
+        for (index, block) in self.blocks.chunks_exact(point.len()).enumerate() {
+            let lengths = lengths(block);
+            let halves: [f64; BLOCK / 2] =
+                from_fn(|lane| larger(lengths[lane], lengths[lane + BLOCK / 2]));
+            let length = larger(larger(halves[0], halves[2]), larger(halves[1], halves[3]));
+            found = select_unpredictable(length > longest, index, found);
+            longest = larger(length, longest);
         }
-        let further =
-            |best: (usize, f64), (at, &length)| if length > best.1 { (at, length) } else { best };
-        let (nearest, length) = along.iter().enumerate().fold((0, 0.0), further);
-        (nearest, point.iter().map(|x| x * x).sum::<f64>() - length * length)
+        let lengths = lengths(&self.blocks[found * point.len()..][..point.len()]);
+        let lane = (0..BLOCK)
+            .rev()
+            .fold(0, |first, lane| select_unpredictable(lengths[lane] == longest, lane, first));
+        let nearest = (found * BLOCK + lane).min(self.count - 1);
+        (nearest, point.iter().map(|x| x * x).sum::<f64>() - longest * longest)
     }
 }
 
@@ -172,13 +194,10 @@ impl Scale {
         scale
     }
 
+    #[inline]
     fn apply(&self, costs: &[f64]) -> Values {
-        costs
-            .iter()
-            .zip(&self.ideal)
-            .zip(&self.spans)
-            .map(|((cost, ideal), span)| (cost - ideal) / span)
-            .collect()
+        let axes = costs.iter().zip(&self.ideal).zip(&self.spans);
+        values(axes.map(|((cost, ideal), span)| (cost - ideal) / span))
     }
 }
 

@@ -53,8 +53,9 @@ struct Fittest;
 
 impl Replacement for Fittest {
     fn replace(&self, Generation { members, size, fitness, .. }: Generation<'_>) -> Survivors {
-        let fitness = fitness.assess(Pool::new(members));
-        Survivors::rated(fittest(&fitness, size), &fitness)
+        let layers = Layers::of(members);
+        let fitness = fitness.assess(Pool::layered(members, &layers));
+        Survivors::rated(layers.sorted(fittest(&fitness, size)), &fitness)
     }
 }
 
@@ -65,8 +66,8 @@ struct Truncation;
 
 impl Replacement for Truncation {
     fn replace(&self, Generation { members, size, fitness, .. }: Generation<'_>) -> Survivors {
-        let fitness = fitness.assess(Pool::new(members));
         let layers = Layers::of(members);
+        let fitness = fitness.assess(Pool::layered(members, &layers));
         let order = layers.order.iter().map(|&member| member as usize);
         let (mut kept, others): (Vec<usize>, Vec<usize>) =
             order.partition(|&member| layers.ranks[member] == 0);
@@ -77,7 +78,7 @@ impl Replacement for Truncation {
             let rated: Vec<f64> = others.iter().map(|&member| fitness[member]).collect();
             kept.extend(fittest(&rated, size - kept.len()).into_iter().map(|index| others[index]));
         }
-        Survivors::rated(kept, &fitness)
+        Survivors::rated(layers.sorted(kept), &fitness)
     }
 }
 

@@ -1,7 +1,6 @@
 //! The fitness assignments of SPEA (Zitzler and Thiele, 1999) and SPEA2 (Zitzler, Laumanns and
 //! Thiele, 2001).
 
-use super::layers::{Layers, Sorted};
 use super::{Fitness, Pool};
 use crate::archive::thinning::Cloud;
 use crate::{Score, kind, plugin};
@@ -14,9 +13,10 @@ use crate::{Score, kind, plugin};
 struct Strength;
 
 impl Fitness for Strength {
-    fn assess(&self, Pool { members, external }: Pool<'_>) -> Vec<f64> {
+    fn assess(&self, pool: Pool<'_>) -> Vec<f64> {
+        let Pool { members, external, .. } = pool;
         let (leaders, population) = if external == 0 {
-            let layers = Layers::of(members);
+            let layers = pool.layers();
             (layers.members(0..1), layers.members(1..u32::MAX))
         } else {
             let split = members.len() - external;
@@ -47,12 +47,12 @@ struct StrengthDensity {
 }
 
 impl Fitness for StrengthDensity {
-    fn assess(&self, Pool { members, .. }: Pool<'_>) -> Vec<f64> {
-        let sorted = Sorted::of(members);
+    fn assess(&self, pool: Pool<'_>) -> Vec<f64> {
+        let (members, sorted) = (pool.members, pool.layers());
         let score = |&member: &u32| members[member as usize].score();
         let mut fitness = vec![0.0; members.len()];
-        let raw = raw_fitness(&sorted.ranking.iter().map(score).collect::<Vec<_>>());
-        sorted.ranking.iter().zip(raw).for_each(|(&member, raw)| fitness[member as usize] = raw);
+        let raw = raw_fitness(&sorted.order.iter().map(score).collect::<Vec<_>>());
+        sorted.order.iter().zip(raw).for_each(|(&member, raw)| fitness[member as usize] = raw);
 
         let cloud = Cloud::new(&sorted.by_costs.iter().map(score).collect::<Vec<_>>());
         let k = self.neighbour.unwrap_or(members.len().isqrt());

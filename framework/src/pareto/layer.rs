@@ -19,25 +19,44 @@ pub(super) struct Staircase {
 
 const LONGEST_FLIGHT: usize = 512;
 
+/// How many of `steps` pass `test`, which only the first ones do. Counting a few beats searching.
+#[inline(always)]
+fn passing(steps: &[[f64; 2]], test: impl Fn(f64) -> bool) -> usize {
+    if steps.len() <= 24 {
+        steps.iter().filter(|step| test(step[0])).count()
+    } else {
+        steps.partition_point(|step| test(step[0]))
+    }
+}
+
+impl Staircase {
+    /// The last flight whose first step passes `test`, or else the first flight.
+    #[inline(always)]
+    fn flight(&self, test: impl Fn(f64) -> bool) -> usize {
+        self.flights.get(1..).map_or(0, |later| later.partition_point(|flight| test(flight[0][0])))
+    }
+}
+
 impl Layer for Staircase {
     #[inline]
     fn covers(&self, rest: &[f64]) -> bool {
-        let after = self.flights.partition_point(|flight| flight[0][0] <= rest[0]);
-        self.flights[..after].last().is_some_and(|flight| {
-            flight[flight.partition_point(|step| step[0] <= rest[0]) - 1][1] <= rest[1]
+        self.flights.get(self.flight(|x| x <= rest[0])).is_some_and(|flight| {
+            let after = passing(flight, |x| x <= rest[0]);
+            (after > 0) & (flight[after.saturating_sub(1)][1] <= rest[1])
         })
     }
 
     fn insert(&mut self, rest: &[f64]) {
         let new = [rest[0], rest[1]];
-        let at = self.flights.partition_point(|flight| flight[0][0] < new[0]).saturating_sub(1);
+        let at = self.flight(|x| x < new[0]);
         let Some(flight) = self.flights.get_mut(at) else {
             return self.flights.push(vec![new]);
         };
         let hidden = |steps: &[[f64; 2]]| steps.iter().take_while(|step| step[1] >= new[1]).count();
-        let start = flight.partition_point(|step| step[0] < new[0]);
+        let start = passing(flight, |x| x < new[0]);
         match hidden(&flight[start..]) {
             0 => flight.insert(start, new),
+            1 => flight[start] = new,
             count => {
                 flight[start] = new;
                 flight.drain(start + 1..start + count);

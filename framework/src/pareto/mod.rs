@@ -9,6 +9,6 @@ mod sort;
 
 pub use constrained::{constrained_dominator_counts, constrained_ranks};
 pub use order::lexicographic_order;
-pub(crate) use order::ordered_bits;
+pub(crate) use order::{ordered_bits, population_order};
 pub(crate) use sort::rank_along;
 pub use sort::{dominator_counts, non_dominated, ranks};

@@ -1,6 +1,9 @@
 //! Sorts points by packing the leading bits of a coordinate and the point's index into one
 //! integer, which sorts several times faster than floats behind an index, in 8 bytes a point.
 
+use std::cmp::Ordering;
+use std::hint::select_unpredictable;
+
 /// Runs of tied keys up to this length are settled by comparing whole points.
 const SHORT_RUN: usize = 16;
 
@@ -11,6 +14,45 @@ const SHORT_RUN: usize = 16;
 /// If `dimensions` is 0, or there are more than `u32::MAX` points.
 pub fn lexicographic_order(points: &[f64], dimensions: usize) -> Vec<u32> {
     order_from(points, dimensions, 0)
+}
+
+/// As [`lexicographic_order`], in more memory and less time for a population: its survivors come
+/// first and in order, and many members share a first objective.
+pub(crate) fn population_order(points: &[f64], dimensions: usize) -> Vec<u32> {
+    let key = |(point, index): (&[f64], u32)| {
+        let second = ordered_bits(point[usize::from(dimensions > 1)]) >> 32 << 32;
+        u128::from(ordered_bits(point[0])) << 64 | u128::from(second | u64::from(index))
+    };
+    let mut keys: Vec<u128> = points.chunks_exact(dimensions).zip(0..u32::MAX).map(key).collect();
+    let ordered = keys.array_windows().position(|[a, b]| a > b).map_or(keys.len(), |last| last + 1);
+    if ordered < keys.len() {
+        let (before, after) = keys.split_at_mut(ordered);
+        after.sort_unstable();
+        keys = merged(before, after);
+    }
+    let point = |key: u128| &points[key as u32 as usize * dimensions..][..dimensions];
+    for at in 1..keys.len() {
+        // The keys have left out some bits, so where two tie, the points themselves may be out of order.
+        if keys[at - 1] >> 32 == keys[at] >> 32 && point(keys[at - 1]) > point(keys[at]) {
+            let run = keys.partition_point(|key| key >> 32 < keys[at] >> 32)
+                ..keys.partition_point(|key| key >> 32 <= keys[at] >> 32);
+            keys[run].sort_by(|&a, &b| point(a).partial_cmp(point(b)).unwrap_or(Ordering::Equal));
+        }
+    }
+    keys.iter().map(|&key| key as u32).collect()
+}
+
+fn merged(left: &[u128], right: &[u128]) -> Vec<u128> {
+    let mut all = vec![0; left.len() + right.len()];
+    let (mut from_left, mut from_right) = (0, 0);
+    while let (Some(&a), Some(&b)) = (left.get(from_left), right.get(from_right)) {
+        all[from_left + from_right] = select_unpredictable(a < b, a, b);
+        from_left += usize::from(a < b);
+        from_right += usize::from(a >= b);
+    }
+    let rest = if from_left < left.len() { &left[from_left..] } else { &right[from_right..] };
+    all[from_left + from_right..].copy_from_slice(rest);
+    all
 }
 
 /// The order by the objective `first`, with ties in lexicographic order.

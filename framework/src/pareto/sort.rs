@@ -37,17 +37,18 @@ pub fn non_dominated(points: &[f64], dimensions: usize) -> Vec<usize> {
 fn ranks_up_to(points: &[f64], dimensions: usize, last: usize) -> Vec<u32> {
     let order = lexicographic_order(points, dimensions);
     let mut ranks = vec![0; order.len()];
-    rank_along(points, dimensions, &order, last, |index, rank| ranks[index] = rank);
+    rank_along(points, dimensions, &order, last, |index, rank, _| ranks[index] = rank);
     ranks
 }
 
 /// Ranks the points at `order`, which is lexicographic, and gives the number of layers before `last`.
+/// `assign` gets each index, its rank, and whether the point repeats the one before it.
 pub(crate) fn rank_along(
     points: &[f64],
     dimensions: usize,
     order: &[u32],
     last: usize,
-    assign: impl FnMut(usize, u32),
+    assign: impl FnMut(usize, u32, bool),
 ) -> usize {
     match dimensions {
         1 | 2 => sweep_plane(points, dimensions, order, last, assign),
@@ -66,7 +67,7 @@ fn sweep_plane(
     dimensions: usize,
     order: &[u32],
     last: usize,
-    mut assign: impl FnMut(usize, u32),
+    mut assign: impl FnMut(usize, u32, bool),
 ) -> usize {
     const FIRST: usize = 4;
     // NaN marks a layer that is empty: it covers nothing.
@@ -79,7 +80,8 @@ fn sweep_plane(
         let rows = indices.iter().map(|&index| row(points, dimensions, index));
         fetched.extend(rows.map(|row| [row[0], row[dimensions - 1]]));
         for (&index, &[x, y]) in indices.iter().zip(&fetched) {
-            if (x != previous[0]) | (y != previous[1]) {
+            let repeats = (x == previous[0]) & (y == previous[1]);
+            if !repeats {
                 rank = first.iter().filter(|&&least| least <= y).count();
                 first = std::array::from_fn(|layer| {
                     f64::from_bits(select_unpredictable(
@@ -98,7 +100,7 @@ fn sweep_plane(
                 }
                 (previous, layers) = ([x, y], layers.max(rank + 1));
             }
-            assign(index as usize, rank.min(last) as u32);
+            assign(index as usize, rank.min(last) as u32, repeats);
         }
     }
     layers.min(last)
@@ -110,7 +112,7 @@ fn sweep<L: Layer>(
     dimensions: usize,
     order: &[u32],
     last: usize,
-    mut assign: impl FnMut(usize, u32),
+    mut assign: impl FnMut(usize, u32, bool),
 ) -> usize {
     let mut layers: Vec<L> = Vec::new();
     let (mut previous, mut rank) = (None, 0);
@@ -121,7 +123,9 @@ fn sweep<L: Layer>(
             fetched.extend_from_slice(row(points, dimensions, index));
         }
         for (&index, point) in indices.iter().zip(fetched.chunks_exact(dimensions)) {
-            if previous.is_none_or(|previous| row(points, dimensions, previous) != point) {
+            let repeats =
+                previous.is_some_and(|previous| row(points, dimensions, previous) == point);
+            if !repeats {
                 let rest = &point[1..];
                 rank = layers.partition_point(|layer| layer.covers(rest));
                 if rank < last {
@@ -131,7 +135,7 @@ fn sweep<L: Layer>(
                     layers[rank].insert(rest);
                 }
             }
-            assign(index as usize, rank as u32);
+            assign(index as usize, rank as u32, repeats);
             previous = Some(index);
         }
     }
@@ -245,6 +249,8 @@ mod tests {
             assert_eq!(ranks[index], above.iter().map(|&i| ranks[i] + 1).max().unwrap_or(0));
         }
         let best: Vec<usize> = (0..rows.len()).filter(|&i| dominators[i].is_empty()).collect();
+        let order = super::super::population_order(points, dimensions);
+        assert_eq!(order, lexicographic_order(points, dimensions));
         assert_eq!(non_dominated(points, dimensions), best);
     }
 

@@ -4,7 +4,11 @@
 use std::f64::consts::PI;
 
 fn mean_of_rest(x: &[f64]) -> f64 {
-    x[1..].iter().sum::<f64>() / (x.len() - 1) as f64
+    // Four sums, so that each addition need not wait for the last.
+    let (fours, rest) = x[1..].as_chunks::<4>();
+    let sums =
+        fours.iter().fold([0.0; 4], |sums, x| std::array::from_fn(|lane| sums[lane] + x[lane]));
+    (rest.iter().sum::<f64>() + (sums[0] + sums[2]) + (sums[1] + sums[3])) / (x.len() - 1) as f64
 }
 
 fn convex(first: f64, g: f64) -> [f64; 2] {
