@@ -5,8 +5,7 @@ use std::sync::OnceLock;
 use serde_json::Value;
 
 use super::Front;
-use crate::individual::costs_of;
-use crate::{Archive, BoundProblem, Individual, Result, Score, Spec, kind, pareto, plugin};
+use crate::{Archive, BoundProblem, Individual, Result, Score, Spec, kind, plugin};
 
 /// Keeps the non-dominated members of an evolution's current population, which is the result that
 /// the literature reports for NSGA-II and SPEA2. Under any other loop it is unbounded.
@@ -55,12 +54,14 @@ impl Archive for Mirror {
         true
     }
 
-    fn mirror(&mut self, population: &[Individual], serial: u64) -> bool {
-        let leaders = leaders(population);
+    fn mirror(&mut self, population: &[Individual], leaders: &[usize], serial: u64) -> bool {
+        // The leaders have one violation, so either all have failed or none has.
+        let failed = leaders.first().is_some_and(|&leader| population[leader].score().is_failed());
+        let leaders = if failed { &[] } else { leaders };
         let improved = {
             // Both lists are in order as a rule, so those that stay are passed over in one walk.
             let mut old = self.members().iter().map(Individual::score).peekable();
-            leaders.iter().map(|&leader| population[leader as usize].score()).any(|new| {
+            leaders.iter().map(|&leader| population[leader].score()).any(|new| {
                 while old.next_if(|old| old.lexical(new).is_lt()).is_some() {}
                 old.peek() != Some(&new)
                     && !self.members().iter().any(|old| old.score().covers(new))
@@ -68,29 +69,7 @@ impl Archive for Mirror {
         };
         self.front.take();
         self.image.clear();
-        self.image
-            .extend(leaders.iter().map(|&leader| population[leader as usize].entered(serial)));
+        self.image.extend(leaders.iter().map(|&leader| population[leader].entered(serial)));
         improved
     }
-}
-
-/// The non-dominated members in lexicographic order, one for each score, and none that failed.
-fn leaders(population: &[Individual]) -> Vec<u32> {
-    let scores = population.iter().map(Individual::score);
-    let Some(least) =
-        scores.min_by_key(|score| score.violation().to_bits()).filter(|score| !score.is_failed())
-    else {
-        return Vec::new();
-    };
-    let objectives = least.costs().len();
-    let costs = costs_of(population, objectives);
-    let mut order = pareto::population_order(&costs, objectives);
-    order.retain(|&member| population[member as usize].score().violation() == least.violation());
-    let (mut leaders, mut count) = (vec![0; order.len()], 0);
-    pareto::rank_along(&costs, objectives, &order, 1, |member, rank, repeats| {
-        leaders[count] = member as u32;
-        count += usize::from((rank == 0) & !repeats);
-    });
-    leaders.truncate(count);
-    leaders
 }

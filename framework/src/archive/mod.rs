@@ -54,9 +54,9 @@ pub trait Archive: Send + Sync + 'static {
         false
     }
 
-    /// Becomes the front of `population`, stamped with `serial`; true if that is better anywhere.
+    /// Becomes the `leaders` of `population`, stamped with `serial`; true if that is better anywhere.
     #[doc(hidden)]
-    fn mirror(&mut self, _population: &[Individual], _serial: u64) -> bool {
+    fn mirror(&mut self, _population: &[Individual], _leaders: &[usize], _serial: u64) -> bool {
         false
     }
 }

@@ -191,10 +191,10 @@ impl Search {
         self.archive.settle();
     }
 
-    /// Hands the population to an archive that mirrors it.
-    pub(crate) fn mirror(&mut self, population: &[Individual]) {
+    /// Hands the population, with the indices of its front, to an archive that mirrors it.
+    pub(crate) fn mirror(&mut self, population: &[Individual], leaders: &[usize]) {
         self.counters.entries += 1;
-        if self.archive.mirror(population, self.counters.entries) {
+        if self.archive.mirror(population, leaders, self.counters.entries) {
             self.counters.improved_at = self.counters.iterations;
         }
     }

@@ -3,15 +3,24 @@
 use std::any::Any;
 use std::cell::RefCell;
 use std::fmt;
-use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+// With no weak references to rule out, it tests for a sole owner without a locked instruction.
+use triomphe::Arc;
+use unsize::{CoerceUnsize, Coercion};
 
 use crate::{BoundProblem, Representation, Result};
 
-trait Stored: Any + Send + Sync + erased_serde::Serialize {}
+trait Stored: Any + Send + Sync + erased_serde::Serialize {
+    /// Overwrites `spare`, if that has this type and no other owner.
+    fn copy_into(&self, spare: &mut AnySolution) -> Option<()>;
+}
 
-impl<S: Representation> Stored for S {}
+impl<S: Representation> Stored for S {
+    fn copy_into(&self, spare: &mut AnySolution) -> Option<()> {
+        spare.unshared::<S>().map(|spare| spare.clone_from(self))
+    }
+}
 
 /// A solution of whatever representation the problem uses. Clones share it until one changes.
 #[derive(Clone)]
@@ -23,7 +32,7 @@ impl AnySolution {
     /// Wraps `solution`.
     #[inline]
     pub fn new<S: Representation>(solution: S) -> Self {
-        Self(Arc::new(solution))
+        Self(Arc::new(solution).unsize(Coercion!(to dyn Stored)))
     }
 
     /// The solution, if it is an `S`.
@@ -39,18 +48,17 @@ impl AnySolution {
 
     #[inline]
     pub(super) fn typed_mut<S: Representation>(&mut self) -> &mut S {
-        if Arc::strong_count(&self.0) > 1 {
-            let fits =
-                |spare: &Self| Arc::strong_count(&spare.0) == 1 && spare.get::<S>().is_some();
-            if let Some(spare) = SPARES.with_borrow_mut(Vec::pop).filter(fits) {
-                let source = std::mem::replace(self, spare);
-                let own = self.unshared::<S>().expect(CHECKED);
-                own.clone_from(source.typed());
-                return own;
-            }
+        if !self.0.is_unique() {
             *self = Self::new(self.typed::<S>().clone());
         }
         self.unshared().expect(CHECKED)
+    }
+
+    /// A clone that is about to be changed, and so is copied at once if there is a spare.
+    #[inline]
+    pub(crate) fn offspring(&self) -> Self {
+        let reused = |mut spare| self.0.copy_into(&mut spare).map(|()| spare);
+        SPARES.with_borrow_mut(Vec::pop).and_then(reused).unwrap_or_else(|| self.clone())
     }
 
     #[inline]
@@ -63,7 +71,7 @@ thread_local! {
     static SPARES: RefCell<Vec<AnySolution>> = const { RefCell::new(Vec::new()) };
 }
 
-/// Runs `work`, during which this thread copies solutions into `spares` while they last. That
+/// Runs `work`, during which this thread copies offspring into `spares` while they last. That
 /// spares a cheap problem the allocator, which would take a fifth of its time.
 pub(crate) fn recycling<T>(spares: Vec<AnySolution>, work: impl FnOnce() -> T) -> T {
     let outer = SPARES.replace(spares);

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::layers::Layers;
 use super::{Fitness, Generation, Pool, Replacement, Selection};
 use crate::erasure::recycling;
 use crate::{
@@ -113,7 +114,7 @@ impl Evolution {
         worker: &mut Worker,
     ) -> [Option<Individual>; 2] {
         // Every child is evaluated, changed or not, so that a generation has a fixed cost.
-        let (mut a, mut b) = (a.solution().clone().into(), b.solution().clone().into());
+        let (mut a, mut b) = (a.solution().offspring().into(), b.solution().offspring().into());
         self.crossover.cross(&mut a, &mut b, worker);
         // Mutating both before evaluating either lets the processor overlap their work.
         self.mutation.apply(&mut a, worker);
@@ -155,7 +156,9 @@ impl Evolution {
         }
         population.keep(members, &survivors.indices);
         if mirrored {
-            search.mirror(&population.members);
+            let leaders =
+                survivors.leaders.unwrap_or_else(|| Layers::of(&population.members).leaders());
+            search.mirror(&population.members, &leaders);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::Pool;
+use super::{Pool, Survivors};
 use crate::individual::costs_of;
 use crate::{Individual, pareto};
 
@@ -66,9 +66,18 @@ impl Layers {
         Self { objectives, costs, by_costs, order, distinct, ranks, count }
     }
 
+    /// The front: the members of the first layer in lexicographic order, one for each score.
+    pub(super) fn leaders(&self) -> Vec<usize> {
+        self.distinct
+            .iter()
+            .map(|&member| member as usize)
+            .filter(|&member| self.ranks[member] == 0)
+            .collect()
+    }
+
     /// `chosen`, which are different members, in the order of their costs. A population that is
     /// kept in this order is quick to sort again.
-    pub(super) fn sorted(&self, mut chosen: Vec<usize>) -> Vec<usize> {
+    pub(super) fn survivors(&self, mut chosen: Vec<usize>) -> Survivors {
         let (mut is_chosen, mut count) = (vec![false; self.ranks.len()], 0);
         chosen.iter().for_each(|&member| is_chosen[member] = true);
         chosen.push(0);
@@ -77,7 +86,26 @@ impl Layers {
             count += usize::from(is_chosen[member as usize]);
         }
         chosen.truncate(count);
-        chosen
+
+        let (mut leaders, mut found, mut leading) = (vec![0; count], 0, 0);
+        let mut last: &[f64] = &[];
+        for (place, &member) in chosen.iter().enumerate() {
+            leaders[leading] = place;
+            leading += usize::from(self.ranks[member] == 0);
+        }
+        for at in 0..leading {
+            let costs = self.costs_of(chosen[leaders[at]]);
+            leaders[found] = leaders[at];
+            found +=
+                usize::from(costs.iter().zip(last).fold(at == 0, |new, (a, b)| new | (a != b)));
+            last = costs;
+        }
+        leaders.truncate(found);
+        // A member of a later layer joins the front only if all that dominate it are gone.
+        let whole =
+            self.distinct.iter().filter(|&&member| self.ranks[member as usize] == 0).count();
+        let is_front = leading == count || found == whole;
+        Survivors { leaders: is_front.then_some(leaders), ..Survivors::new(chosen) }
     }
 
     #[inline]

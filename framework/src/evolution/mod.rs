@@ -86,17 +86,23 @@ pub struct Survivors {
     pub indices: Vec<usize>,
     /// Their fitness, where choosing them has found it; the loop assesses them otherwise.
     pub fitness: Option<Vec<f64>>,
+    /// The places of their front, where choosing them has found it.
+    leaders: Option<Vec<usize>>,
 }
 
 impl Survivors {
     /// The members at `indices`.
     pub fn new(indices: Vec<usize>) -> Self {
-        Self { indices, fitness: None }
+        Self { indices, fitness: None, leaders: None }
     }
 
     /// The members at `indices`, which keep the `fitness` that they had among all the members.
     pub fn rated(indices: Vec<usize>, fitness: &[f64]) -> Self {
-        Self { fitness: Some(indices.iter().map(|&index| fitness[index]).collect()), indices }
+        Self::new(indices).keeping(fitness)
+    }
+
+    fn keeping(self, fitness: &[f64]) -> Self {
+        Self { fitness: Some(self.indices.iter().map(|&index| fitness[index]).collect()), ..self }
     }
 }
 

@@ -61,7 +61,7 @@ impl Replacement for Niching {
         kept.iter().for_each(|&member| crowds[nearest(member).0] += 1);
         let placed = contenders.into_iter().map(|member| (nearest(member), member)).collect();
         kept.extend(least_crowded(placed, crowds, size - kept.len(), rng));
-        Survivors::new(layers.sorted(kept))
+        layers.survivors(kept)
     }
 }
 

@@ -55,7 +55,7 @@ impl Replacement for Fittest {
     fn replace(&self, Generation { members, size, fitness, .. }: Generation<'_>) -> Survivors {
         let layers = Layers::of(members);
         let fitness = fitness.assess(Pool::layered(members, &layers));
-        Survivors::rated(layers.sorted(fittest(&fitness, size)), &fitness)
+        layers.survivors(fittest(&fitness, size)).keeping(&fitness)
     }
 }
 
@@ -78,7 +78,7 @@ impl Replacement for Truncation {
             let rated: Vec<f64> = others.iter().map(|&member| fitness[member]).collect();
             kept.extend(fittest(&rated, size - kept.len()).into_iter().map(|index| others[index]));
         }
-        Survivors::rated(layers.sorted(kept), &fitness)
+        layers.survivors(kept).keeping(&fitness)
     }
 }
 

@@ -1,9 +1,10 @@
 //! The fitness assignments of SPEA (Zitzler and Thiele, 1999) and SPEA2 (Zitzler, Laumanns and
 //! Thiele, 2001).
 
+use super::layers::Layers;
 use super::{Fitness, Pool};
 use crate::archive::thinning::Cloud;
-use crate::{Score, kind, plugin};
+use crate::{Individual, kind, plugin};
 
 /// SPEA's fitness (1999). A member of the external set has the share of the population that it
 /// covers; any other has 1 plus the shares of the external members that cover it.
@@ -50,10 +51,7 @@ impl Fitness for StrengthDensity {
     fn assess(&self, pool: Pool<'_>) -> Vec<f64> {
         let (members, sorted) = (pool.members, pool.layers());
         let score = |&member: &u32| members[member as usize].score();
-        let mut fitness = vec![0.0; members.len()];
-        let raw = raw_fitness(&sorted.order.iter().map(score).collect::<Vec<_>>());
-        sorted.order.iter().zip(raw).for_each(|(&member, raw)| fitness[member as usize] = raw);
-
+        let mut fitness = raw_fitness(members, &sorted);
         let cloud = Cloud::new(&sorted.by_costs.iter().map(score).collect::<Vec<_>>());
         let k = self.neighbour.unwrap_or(members.len().isqrt());
         for (&member, distance) in sorted.by_costs.iter().zip(cloud.neighbour_distances(k)) {
@@ -63,34 +61,42 @@ impl Fitness for StrengthDensity {
     }
 }
 
-/// The summed strengths of each score's dominators. The scores are in lexical order, so one can
-/// dominate only later ones, and the first cost need not be looked at.
-fn raw_fitness(scores: &[&Score]) -> Vec<f64> {
-    let objectives = scores.first().map_or(0, |score| score.costs().len());
-    let column = |objective: usize| scores.iter().map(|score| score.costs()[objective]).collect();
-    let columns: Vec<Vec<f64>> = (1..objectives).map(column).collect();
-    let (mut raw, mut dominated) = (vec![0.0; scores.len()], vec![0u64; scores.len()]);
-    let (mut after, mut equals_end) = (0, 0);
-    for copies in scores.chunk_by(|a, b| a == b) {
-        let own = after;
-        after += copies.len();
-        if equals_end < after {
-            equals_end = scores.partition_point(|other| other.violation() <= copies[0].violation());
+/// The summed strengths of each member's dominators.
+fn raw_fitness(members: &[Individual], layers: &Layers) -> Vec<f64> {
+    let score = |member: u32| members[member as usize].score();
+    let is_target = |member: &&u32| layers.ranks[**member as usize] > 0;
+    // Only those behind the front gain anything. In this order a member dominates only later ones,
+    // so the first cost need not be looked at.
+    let targets: Vec<u32> = layers.order.iter().filter(is_target).copied().collect();
+    let column = |objective: usize| {
+        targets.iter().map(|&target| layers.costs_of(target as usize)[objective]).collect()
+    };
+    let columns: Vec<Vec<f64>> = (1..layers.objectives).map(column).collect();
+    let (mut sums, mut dominated) = (vec![0.0; targets.len()], vec![0u64; targets.len()]);
+    let (mut after, mut equals_end, mut violation) = (0, 0, -1.0);
+    for copies in layers.order.chunk_by(|&a, &b| score(a) == score(b)) {
+        let own = score(copies[0]);
+        after += copies.len() * usize::from(is_target(&&copies[0]));
+        if own.violation() != violation {
+            violation = own.violation();
+            equals_end = targets.partition_point(|&target| score(target).violation() <= violation);
         }
-        // Masks in place of branches let these loops run several scores at a time.
+        // Masks in place of branches let these loops take several members at a time.
         dominated[after..].fill(u64::MAX);
-        for column in &columns {
+        for (column, &own) in columns.iter().zip(&own.costs()[1..]) {
             for (mask, &cost) in dominated[after..equals_end].iter_mut().zip(&column[after..]) {
-                *mask &= if cost >= column[own] { u64::MAX } else { 0 };
+                *mask &= if cost >= own { u64::MAX } else { 0 };
             }
         }
         let strength: u64 = dominated[after..].iter().map(|mask| mask & 1).sum();
         if strength > 0 {
             let added = (strength as f64 * copies.len() as f64).to_bits();
-            for (raw, mask) in raw[after..].iter_mut().zip(&dominated[after..]) {
-                *raw += f64::from_bits(added & mask);
+            for (sum, mask) in sums[after..].iter_mut().zip(&dominated[after..]) {
+                *sum += f64::from_bits(added & mask);
             }
         }
     }
+    let mut raw = vec![0.0; members.len()];
+    targets.iter().zip(sums).for_each(|(&target, sum)| raw[target as usize] = sum);
     raw
 }

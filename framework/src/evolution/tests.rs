@@ -143,3 +143,18 @@ fn the_fittest_are_the_first_of_a_stable_sort() {
         assert_eq!(fittest(&fitness, count), expected);
     }
 }
+
+#[test]
+fn the_front_of_any_survivors_is_known_rightly_or_not_at_all() {
+    let (rng, mut known) = (&mut Rng::new(1), 0);
+    for members in pools(5) {
+        let chosen = (0..members.len()).filter(|_| rng.chance(0.8)).collect();
+        let survivors = layers::Layers::of(&members).survivors(chosen);
+        let kept: Vec<_> = survivors.indices.iter().map(|&index| members[index].clone()).collect();
+        if let Some(leaders) = survivors.leaders {
+            assert_eq!(leaders, layers::Layers::of(&kept).leaders());
+            known += 1;
+        }
+    }
+    assert!(known > 100);
+}
