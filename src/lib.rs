@@ -47,11 +47,12 @@ pub use heurikit_framework::*;
 pub use heurikit_lab as lab;
 pub use heurikit_multicast as multicast;
 pub use heurikit_operators::*;
+pub use heurikit_tsp as tsp;
 pub use {serde, serde_json};
 // A crate that no code names is not linked, and would register nothing.
 use {
     heurikit_continuous as _, heurikit_external as _, heurikit_knapsack as _,
-    heurikit_state_encoding as _, heurikit_timetabling as _, heurikit_tsp as _,
+    heurikit_state_encoding as _, heurikit_timetabling as _,
 };
 
 /// What a plugin needs: `use heurikit::prelude::*`.

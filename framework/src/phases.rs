@@ -29,6 +29,7 @@ struct Phases {
 #[parameters]
 struct Phase {
     /// The most that the phase takes of the whole budget of seconds, evaluations or iterations.
+    /// With no such budget, it ends after this share of the run's `stagnation`, or of 200.
     #[param(above = 0, max = 1)]
     share: Option<f64>,
     /// Rules that end the phase, counted from its start.

@@ -60,7 +60,7 @@ fn list(wanted: Option<&str>) -> Result<String> {
             of_kind.iter().map(|plugin| (plugin.name(), plugin.summary())).collect(),
         )
     };
-    let mut groups: Vec<(&str, &str, Vec<(&str, String)>)> = kinds().map(group).collect();
+    let mut groups: Vec<(_, _, Vec<_>)> = kinds().map(group).collect();
     let recipes = bundled::recipes().map(|(name, text)| (name, bundled::summary(text)));
     groups.push((RECIPE, "Ready to run after `heurikit init NAME`.", recipes.collect()));
 
@@ -92,6 +92,12 @@ fn list(wanted: Option<&str>) -> Result<String> {
 fn describe(name: &str) -> Result<String> {
     if name == RECIPE {
         return Ok(format!("The keys of a recipe.\n\n{}", describe_keys(&recipe::fields())));
+    }
+    if let Some(table) = recipe::fields()
+        .into_iter()
+        .find(|field| field.name() == name && matches!(field.shape(), Shape::Table(_)))
+    {
+        return Ok(describe_keys(&[table]));
     }
     if name == "bench" {
         return Ok(format!("The keys of a benchmark.\n\n{}", describe_keys(&bench::fields())));

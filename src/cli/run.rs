@@ -11,7 +11,7 @@ use heurikit_framework::{Error, Recipe, Result, Solver, StoppedBy};
 
 use super::progress::Bar;
 use super::{
-    INTERRUPTED, RecipeArguments, interrupt, print, print_with, report, show_notes, summary,
+    INTERRUPTED, RecipeArguments, interrupt, print, print_with, report, show_notes, summary, tell,
 };
 
 #[derive(Args)]
@@ -74,9 +74,24 @@ impl Run {
         if path.is_file() {
             return Err(Error::input("--out names a file, and needs a folder").in_file(path));
         }
-        if !self.force && (folder.holds_run() || path.join(report::FILE).exists()) {
-            let error = Error::input("the folder holds a result already").in_file(path);
-            return Err(error.help("choose another --out, continue it with `heurikit resume`, or replace it with --force"));
+        let is_own = |name: &str| {
+            path.join(name).canonicalize().ok() == self.recipe.recipe.canonicalize().ok()
+        };
+        if !folder.holds_run() && is_own("recipe.toml") {
+            let error = Error::input("the run would write its recipe.toml over the recipe itself");
+            return Err(error.in_file(path).help("choose another --out"));
+        }
+        let in_the_way =
+            folder.in_the_way().or(Some(path.join(report::FILE)).filter(|report| report.exists()));
+        if let Some(file) = in_the_way.filter(|_| !self.force) {
+            return Err(if folder.holds_run() {
+                let error = Error::input("the folder holds a result already").in_file(path);
+                error.help("choose another --out, continue it with `heurikit resume`, or replace it with --force")
+            } else {
+                Error::input("the run would write over this")
+                    .in_file(file)
+                    .help("choose another --out, or allow it with --force")
+            });
         }
         Ok(folder)
     }
@@ -104,7 +119,16 @@ impl Resume {
     pub(super) fn execute(&self) -> Result<ExitCode> {
         let folder = RunFolder::new(&self.dir);
         let (recipe, solver) = folder.resume(&self.set)?;
-        self.options.search(&recipe, solver.interrupt_on(interrupt::flag()?), &folder)
+        let evaluations = || Some(folder.history().ok()?.last()?.evaluations);
+        let before = evaluations();
+        let status =
+            self.options.search(&recipe, solver.interrupt_on(interrupt::flag()?), &folder)?;
+        if !self.options.quiet && before.is_some() && before == evaluations() {
+            tell(
+                "note: the run had met a stop rule already; change that rule, or replace them all with --set 'stop={...}'",
+            );
+        }
+        Ok(status)
     }
 }
 

@@ -72,6 +72,11 @@ fn results_are_never_overwritten_unasked() {
     assert_eq!(sandbox.read("runs/tsp-spea-1/result.json"), first);
     assert_eq!(sandbox.json(&[&again[..], &["--force"]].concat())["seed"], 2);
 
+    sandbox.write("mine/solutions/1.tour", "mine");
+    sandbox.refuses(&["run", &recipe, "--out", "mine"], &["mine/solutions", "would write over"]);
+    sandbox.write("recipe.toml", std::fs::read(&recipe).unwrap());
+    sandbox.refuses(&["run", "recipe.toml", "--out", ".", "--force"], &["over the recipe itself"]);
+
     sandbox.write("tsp-best.toml", "mine");
     sandbox.refuses(&["init", "tsp-best"], &["tsp-best.toml", "is there already"]);
 }

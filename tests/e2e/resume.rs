@@ -82,6 +82,41 @@ fn an_interrupted_run_saves_its_result_and_exits_with_130() {
     }
 }
 
+#[test]
+fn a_short_resume_keeps_what_a_step_cut_short_had_found() {
+    let (sandbox, endless) =
+        (Sandbox::new(), "algorithm={type='iterated_local_search', kicks_per_site=1e9}");
+    let arguments = ["run", &config("tsp-mmas"), "--set", endless];
+    // The signal may come before the step has begun, and then nothing is cut short.
+    let cut = |out: &&str| {
+        signalled(&sandbox, &arguments, out, 1, "INT") == Some(130)
+            && sandbox.path(out).join("ahead.json").exists()
+    };
+    let out = ["a", "b", "c"].into_iter().find(cut).unwrap();
+    let found: Value = serde_json::from_str(&sandbox.read(&format!("{out}/result.json"))).unwrap();
+    for budget in ["stop.evaluations=50", "stop.evaluations=100"] {
+        assert_eq!(sandbox.json(&["resume", out, "--set", budget])["front"], found["front"]);
+    }
+}
+
+#[test]
+fn a_warm_started_run_resumes_without_its_source() {
+    let (sandbox, recipe) = (Sandbox::new(), config("tsp-nsga2"));
+    sandbox.ok(&["run", &recipe, "--out", "out", "--set", "stop={iterations=2}"]);
+    sandbox.ok(&[
+        "run",
+        &recipe,
+        "--out",
+        "out",
+        "--force",
+        "--set",
+        "warm_start=out",
+        "--set",
+        "stop={iterations=2}",
+    ]);
+    assert_eq!(sandbox.json(&["resume", "out", "--set", "stop.iterations=3"])["iterations"], 3);
+}
+
 const SQUARE: &str =
     "DIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 0 3\n3 4 3\n4 4 0\n";
 
@@ -108,6 +143,12 @@ fn changes_and_damage_are_refused_and_cost_nothing_saved() {
     let result = sandbox.read("out/result.json");
     for (file, right, wrong, expected) in [
         ("square.tsp", "4 4 0", "4 5 0", "square.tsp has changed"),
+        (
+            "out/recipe.toml",
+            "restart = 250",
+            "restart = 250, floor = 0.1",
+            "`algorithm.update.floor`",
+        ),
         ("out/recipe.toml", "ants = 25", "ants = 26", "`algorithm.ants`: this setting has changed"),
         ("out/checkpoint.json", "\"iterations\":2", "\"iterations\":3", "damaged"),
         ("out/checkpoint.json", "\"}\n", "", "damaged"),

@@ -1,5 +1,6 @@
 //! Archives of a fixed size, which differ in how they thin a front that has outgrown it.
 
+use super::crowding::least_crowded;
 use super::{Front, thinning};
 use crate::{Archive, BoundProblem, Individual, Result, Score, Spec, kind, plugin};
 
@@ -39,7 +40,7 @@ macro_rules! thinned_by {
     )*};
 }
 
-thinned_by!(Clustering => thinning::cluster, Truncation => thinning::truncate, Crowding => thinning::least_crowded);
+thinned_by!(Clustering => thinning::cluster, Truncation => thinning::truncate, Crowding => least_crowded);
 
 struct Bounded {
     front: Front,
@@ -63,10 +64,9 @@ impl Archive for Bounded {
     fn settle(&mut self) {
         // A local search can offer thousands at once, and the finer methods take quadratic time.
         let shortlist = (2 * self.capacity).max(1000);
-        for (count, thin) in [
-            (shortlist, thinning::least_crowded as fn(&[&Score], usize) -> _),
-            (self.capacity, self.thin),
-        ] {
+        for (count, thin) in
+            [(shortlist, least_crowded as fn(&[&Score], usize) -> _), (self.capacity, self.thin)]
+        {
             if self.members().len() > count {
                 let scores: Vec<_> = self.members().iter().map(Individual::score).collect();
                 self.front.keep(&thin(&scores, count));

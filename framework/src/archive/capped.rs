@@ -2,10 +2,13 @@
 
 use serde_json::{Value, json};
 
-use super::Front;
+use super::{Front, spread};
 use crate::objective::Values;
 use crate::score::Extent;
 use crate::{Archive, BoundProblem, Individual, Result, Score, Spec, kind, plugin};
+
+/// The members whose surroundings set the margin.
+const SAMPLE: usize = 48;
 
 /// Keeps every non-dominated solution until there are more than `capacity`. From then on a newcomer
 /// has to beat a member or stand clear of them all, by a margin that widens whenever the archive
@@ -47,11 +50,11 @@ impl Coarsening {
         !front.covers(&relaxed)
     }
 
-    fn coarsen(&mut self) {
+    fn coarsen(&mut self, target: usize) {
         let members = self.front.members();
         let objectives = members[0].score().costs().len();
         let extent = Extent::of(members.iter().map(Individual::score), objectives);
-        self.resolution = (self.resolution * 1.2).max(0.02 / self.capacity as f64);
+        self.resolution = (self.resolution * 1.05).max(resolution_for(members, &extent, target));
         self.margin =
             (0..objectives).map(|objective| extent.range(objective) * self.resolution).collect();
 
@@ -71,6 +74,38 @@ impl Coarsening {
         }
         self.front = thinned;
     }
+}
+
+/// The resolution that leaves about `target` of `members`, from how clear a sample of them stand.
+/// Each try takes a pass over the front, so a good guess saves seconds.
+fn resolution_for(members: &[Individual], extent: &Extent, target: usize) -> f64 {
+    let scales: Values = (0..extent.least.len())
+        .map(|objective| 1.0 / extent.range(objective).max(1e-300))
+        .collect();
+    let leaving = 1.0 - target as f64 / members.len() as f64;
+    // To keep one in n, a member has to cover about n - 1 others.
+    let others = (members.len() / target).clamp(1, members.len() - 1);
+    let mut leads = Vec::new();
+    let clearance = |member: usize| {
+        let own = members[member].score().costs();
+        let lead = |other: &Individual| {
+            other
+                .score()
+                .costs()
+                .iter()
+                .zip(own)
+                .zip(&scales)
+                .map(|((other, own), scale)| (other - own) * scale)
+                .fold(0.0, f64::max)
+        };
+        leads.clear();
+        leads.extend(members.iter().map(lead));
+        *leads.select_nth_unstable_by(others, f64::total_cmp).1
+    };
+    let mut clearances: Vec<f64> = spread(members.len(), SAMPLE).map(clearance).collect();
+    clearances.sort_by(f64::total_cmp);
+    // Of two that are close, only one leaves.
+    clearances[((2.0 * leaving).min(0.6) * clearances.len() as f64) as usize].max(f64::EPSILON)
 }
 
 impl Archive for Coarsening {
@@ -96,8 +131,10 @@ impl Archive for Coarsening {
     fn settle(&mut self) {
         if self.members().len() > self.capacity {
             // Leaving room spares a pass over the whole front after every batch.
-            while self.members().len() > self.capacity - self.capacity / 10 {
-                self.coarsen();
+            let target = self.capacity - self.capacity / 8;
+            self.coarsen(target);
+            while self.members().len() > self.capacity {
+                self.coarsen(target);
             }
         }
     }

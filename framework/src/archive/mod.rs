@@ -3,6 +3,7 @@
 mod best;
 mod bounded;
 mod capped;
+mod crowding;
 mod epsilon;
 mod front;
 mod mirror;

@@ -97,37 +97,6 @@ fn nth_least(values: &mut [f64], index: usize) -> f64 {
     greatest[values.len() - 1 - index]
 }
 
-/// NSGA-II's crowding distance: the size of the gap around each point, infinite at the ends.
-fn crowding_distances(scores: &[&Score]) -> Vec<f64> {
-    let mut distances = vec![0.0; scores.len()];
-    let mut order: Vec<(f64, usize)> = Vec::with_capacity(scores.len());
-    for objective in 0..scores.first().map_or(0, |score| score.costs().len()) {
-        order.clear();
-        order.extend(
-            scores.iter().enumerate().map(|(index, score)| (score.costs()[objective], index)),
-        );
-        order.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)));
-        let (first, last) = (order[0], order[order.len() - 1]);
-        let range = last.0 - first.0;
-        if range > 0.0 && range.is_finite() {
-            order
-                .windows(3)
-                .for_each(|three| distances[three[1].1] += (three[2].0 - three[0].0) / range);
-            (distances[first.1], distances[last.1]) = (f64::INFINITY, f64::INFINITY);
-        }
-    }
-    distances
-}
-
-pub(crate) fn least_crowded(scores: &[&Score], count: usize) -> Vec<usize> {
-    let distances = crowding_distances(scores);
-    let mut kept: Vec<usize> = (0..scores.len()).collect();
-    kept.sort_by(|&a, &b| distances[b].total_cmp(&distances[a]));
-    kept.truncate(count);
-    kept.sort_unstable();
-    kept
-}
-
 /// SPEA2's truncation: drops the point nearest to another, with ties decided by the second-nearest
 /// distance, then the third, and so on.
 pub(crate) fn truncate(scores: &[&Score], count: usize) -> Vec<usize> {

@@ -14,7 +14,7 @@ use super::search::Counters;
 use crate::erasure::reading_solutions_of;
 use crate::recipe::Identity;
 use crate::text::write_whole_with;
-use crate::{AnyState, BoundProblem, Error, Individual, Result};
+use crate::{AnySolution, AnyState, BoundProblem, Error, Individual, Result};
 
 const FORMAT: u32 = 1;
 
@@ -30,6 +30,8 @@ pub(super) struct Snapshot<Members = Vec<Individual>, State = AnyState> {
     /// Missing before the algorithm has started.
     pub(super) state: Option<State>,
     pub(super) finished: bool,
+    /// What the algorithm is to start from, until it has.
+    pub(super) warm_start: Vec<AnySolution>,
 }
 
 #[derive(Deserialize)]

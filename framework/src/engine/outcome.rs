@@ -32,6 +32,8 @@ pub struct Outcome {
     pub history: Vec<HistoryRow>,
     /// What a study found.
     pub findings: Option<Findings>,
+    /// If the front holds more than the checkpoint, the evaluations that it took.
+    pub(crate) ahead: Option<u64>,
 }
 
 impl Outcome {

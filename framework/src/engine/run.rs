@@ -127,6 +127,11 @@ impl Run<'_> {
             archive_memory: search.archive().memory(),
             state: self.state.as_ref(),
             finished: self.finished,
+            warm_start: if self.state.is_none() {
+                self.solver.warm_start.clone()
+            } else {
+                Vec::new()
+            },
         };
         checkpoint::write(&saving.path, saving.identity.as_ref(), &snapshot)?;
         self.next_save = Instant::now() + saving.every.max(began.elapsed().div_f64(SAVING_SHARE));
@@ -135,6 +140,7 @@ impl Run<'_> {
 
     fn restore(&mut self, snapshot: Snapshot, search: &mut Search) {
         search.counters = snapshot.counters;
+        self.solver.warm_start = snapshot.warm_start;
         search.control.failures.store(snapshot.failures, Relaxed);
         search.archive.restore(snapshot.archive, snapshot.archive_memory);
         (self.history, self.state, self.finished) =
@@ -146,8 +152,10 @@ impl Run<'_> {
         let history = self.history.clone().finish(&search);
         let stopped_by = *ended.as_ref().unwrap_or(&StoppedBy::Failure);
         // A step that failed or was cut short leaves a state that a run left alone never has.
-        let saved =
-            if ended.is_ok() && !search.control.is_cut() { self.save(&search) } else { Ok(()) };
+        let whole = ended.is_ok() && !search.control.is_cut();
+        let saved = if whole { self.save(&search) } else { Ok(()) };
+        let ahead =
+            self.solver.ahead.take().filter(|ahead| ahead.evaluations > search.evaluations());
         let findings = self
             .state
             .as_mut()
@@ -156,7 +164,8 @@ impl Run<'_> {
 
         let problem = search.problem().clone();
         let mut front = Front::default();
-        front.restore(search.archive().members().to_vec(), serde_json::Value::Null);
+        let earlier = ahead.as_ref().map_or(&[][..], |ahead| &ahead.front);
+        front.restore([search.archive().members(), earlier].concat(), serde_json::Value::Null);
         let mut front = front.into_members();
         front.sort_by(|a, b| {
             let natural = |(index, sign): (usize, &f64)| {
@@ -182,6 +191,7 @@ impl Run<'_> {
             error,
             history,
             findings: findings.ok().flatten(),
+            ahead: ahead.map(|ahead| ahead.evaluations).or((!whole).then(|| search.evaluations())),
         }
     }
 }

@@ -12,6 +12,11 @@ use super::worker::Batch;
 use crate::archive::Front;
 use crate::{Archive, BoundOperator, BoundProblem, Individual, Rng, Worker};
 
+/// Once the time is overrun by this factor and these seconds, a task brings in only a few offers.
+const LATE: f64 = 1.01;
+const LATE_SECONDS: f64 = 0.03;
+const LATE_OFFERS: usize = 8;
+
 /// The counts that a checkpoint carries over.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Counters {
@@ -37,6 +42,8 @@ pub struct Search {
     pub(crate) counters: Counters,
     pub(crate) window: Window,
     pub(super) is_study: bool,
+    /// The entries before this batch of offers, if it has added any.
+    unsettled: Option<u64>,
 }
 
 impl Search {
@@ -57,6 +64,7 @@ impl Search {
             counters,
             window: Window::OPEN,
             is_study: false,
+            unsettled: None,
         }
     }
 
@@ -143,7 +151,7 @@ impl Search {
         let value = task(&mut worker);
         let report = (value, worker.spent, worker.offers);
         let value = self.absorb(report);
-        self.archive.settle();
+        self.settle();
         value
     }
 
@@ -175,20 +183,27 @@ impl Search {
         });
         let mut values = Vec::with_capacity(reports.len());
         values.extend(reports.into_iter().flatten().map(|report| self.absorb(report)));
-        self.archive.settle();
+        self.settle();
         values
     }
 
     fn absorb<T>(&mut self, (value, spent, offers): (T, u64, Option<Box<Front>>)) -> T {
         self.counters.evaluations += spent;
-        offers.iter().flat_map(|offers| offers.members()).for_each(|offer| self.insert(offer));
+        if let Some(offers) = offers {
+            // With many objectives, taking in all of a batch's offers can itself overrun the time.
+            let late =
+                self.control.is_past(Deadline::at(self.window.seconds.end * LATE + LATE_SECONDS));
+            let offers = offers.members();
+            crate::archive::spread(offers.len(), if late { LATE_OFFERS } else { usize::MAX })
+                .for_each(|index| self.insert(&offers[index]));
+        }
         value
     }
 
     /// Offers `individuals` to the archive.
     pub fn offer<'a>(&mut self, individuals: impl IntoIterator<Item = &'a Individual>) {
         individuals.into_iter().for_each(|individual| self.insert(individual));
-        self.archive.settle();
+        self.settle();
     }
 
     /// Hands the population, with the indices of its front, to an archive that mirrors it.
@@ -202,7 +217,17 @@ impl Search {
     fn insert(&mut self, individual: &Individual) {
         let wanted = !individual.score().is_failed() && self.archive.accepts(individual.score());
         if wanted && self.archive.insert(individual.entered(self.counters.entries + 1)) {
+            self.unsettled.get_or_insert(self.counters.entries);
             self.counters.entries += 1;
+        }
+    }
+
+    /// Ends a batch of offers. An entry that a bounded archive drops at once is no progress.
+    fn settle(&mut self) {
+        self.archive.settle();
+        if let Some(before) = self.unsettled.take()
+            && self.archive.members().iter().any(|member| member.serial > before)
+        {
             self.counters.improved_at = self.counters.iterations;
         }
     }

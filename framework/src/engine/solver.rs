@@ -9,8 +9,8 @@ use super::checkpoint::Checkpoint;
 use crate::archive::Front;
 use crate::recipe::Identity;
 use crate::{
-    AnySolution, Archive, BoundAlgorithm, BoundProblem, Error, Outcome, Problem, Progress, Result,
-    Spec, Stop, kind,
+    AnySolution, Archive, BoundAlgorithm, BoundProblem, Error, Individual, Outcome, Problem,
+    Progress, Result, Spec, Stop, kind,
 };
 
 /// The most threads that a run starts.
@@ -31,7 +31,15 @@ pub struct Solver<'a> {
     pub(super) observer: Option<Observer<'a>>,
     pub(super) saving: Option<Saving>,
     pub(super) resume: Option<Checkpoint>,
+    pub(super) ahead: Option<Ahead>,
     pub(super) audit: bool,
+}
+
+/// What a step that was cut short had found beyond the checkpoint. It joins the result, and not the
+/// search, until a resumed run has done as many evaluations.
+pub(crate) struct Ahead {
+    pub(crate) evaluations: u64,
+    pub(crate) front: Vec<Individual>,
 }
 
 /// Where and how often a run saves checkpoints.
@@ -62,6 +70,7 @@ impl<'a> Solver<'a> {
             observer: None,
             saving: None,
             resume: None,
+            ahead: None,
             audit: cfg!(debug_assertions),
         }
     }
@@ -118,8 +127,8 @@ impl<'a> Solver<'a> {
         Self { saving: Some(saving), ..self }
     }
 
-    pub(crate) fn resuming(self, checkpoint: Checkpoint) -> Self {
-        Self { resume: Some(checkpoint), ..self }
+    pub(crate) fn resuming(self, checkpoint: Checkpoint, ahead: Option<Ahead>) -> Self {
+        Self { resume: Some(checkpoint), ahead, ..self }
     }
 
     /// Checks solutions and deltas as the search goes, as debug builds always do.

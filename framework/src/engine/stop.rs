@@ -101,16 +101,32 @@ pub(crate) struct Window {
     pub(super) evaluations: Span,
     pub(super) iterations: Span,
     pub(super) seconds: Span,
+    /// The iterations without a new archive member after which it ends.
+    stagnation: Option<u64>,
 }
 
+/// The stagnation that a phase takes its share of, where the run has neither that rule nor a budget.
+const OPEN_ENDED_STAGNATION: u64 = 200;
+
 impl Window {
-    pub(super) const OPEN: Self =
-        Self { evaluations: Span::OPEN, iterations: Span::OPEN, seconds: Span::OPEN };
+    pub(super) const OPEN: Self = Self {
+        evaluations: Span::OPEN,
+        iterations: Span::OPEN,
+        seconds: Span::OPEN,
+        stagnation: None,
+    };
 
     /// The window from `since` that takes `share` of this one and obeys `stop`.
     pub(crate) fn part(self, since: Mark, share: Option<f64>, stop: &Stop) -> Self {
         let count = |limit: Option<u64>| limit.map(|count| count as f64);
+        let open_ended = [self.evaluations, self.iterations, self.seconds]
+            .iter()
+            .all(|span| span.end.is_infinite());
+        let patience = |share: f64| {
+            (share * self.stagnation.unwrap_or(OPEN_ENDED_STAGNATION) as f64).ceil() as u64
+        };
         Self {
+            stagnation: stop.stagnation.or(share.filter(|_| open_ended).map(patience)),
             evaluations: self
                 .evaluations
                 .part(since.evaluations as f64, share, count(stop.evaluations))
@@ -190,7 +206,7 @@ impl Stop {
             (now.evaluations as f64 >= window.evaluations.end, StoppedBy::Evaluations),
             (now.iterations as f64 >= window.iterations.end, StoppedBy::Iterations),
             (now.seconds >= window.seconds.end, StoppedBy::Seconds),
-            (self.stagnation.is_some_and(|limit| idle >= limit), StoppedBy::Stagnation),
+            (window.stagnation.is_some_and(|limit| idle >= limit), StoppedBy::Stagnation),
         ];
         rules.into_iter().find_map(|(met, rule)| met.then_some(rule))
     }

@@ -3,13 +3,14 @@
 mod result;
 mod tables;
 
+use std::collections::BTreeSet;
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 pub use result::{FrontEntry, RunResult, json_number};
 
-use crate::engine::{Checkpoint, Saving};
+use crate::engine::{Ahead, Checkpoint, Saving};
 use crate::plugin::Either;
 use crate::recipe::Document;
 use crate::text::{Text, write_whole, write_whole_with};
@@ -21,6 +22,7 @@ use crate::{
 pub(crate) const RESULT: &str = "result.json";
 const RECIPE: &str = "recipe.toml";
 const CHECKPOINT: &str = "checkpoint.json";
+const AHEAD: &str = "ahead.json";
 const FRONT: &str = "front.csv";
 const HISTORY: &str = "history.csv";
 const FIGURES: &str = "figures.json";
@@ -62,14 +64,20 @@ impl RunFolder {
 
     /// Whether it holds a run, finished or not.
     pub fn holds_run(&self) -> bool {
-        [RESULT, RECIPE, CHECKPOINT].iter().any(|name| self.path.join(name).exists())
+        [RESULT, CHECKPOINT].iter().any(|name| self.path.join(name).exists())
+    }
+
+    /// A file or folder that is there already and that a run would write to.
+    pub fn in_the_way(&self) -> Option<PathBuf> {
+        let names = [RESULT, CHECKPOINT, RECIPE, FRONT, HISTORY, FIGURES, AHEAD, SOLUTIONS];
+        names.iter().map(|name| self.path.join(name)).find(|path| path.exists())
     }
 
     /// Makes the folder, writes `recipe` into it and sets `solver` to save its checkpoints there.
     /// A run that the folder holds is replaced.
     pub fn start<'a>(&self, recipe: &Recipe, solver: Solver<'a>) -> Result<Solver<'a>> {
         make_folder(&self.path)?;
-        for stale in [RESULT, FIGURES] {
+        for stale in [RESULT, FIGURES, AHEAD] {
             let _ = fs::remove_file(self.path.join(stale));
         }
         write_whole(self.path.join(RECIPE), recipe.to_toml())?;
@@ -96,9 +104,23 @@ impl RunFolder {
         }
         let recipe = Recipe::new(document)?;
         checkpoint.identity().map_or(Ok(()), |identity| recipe.check_unchanged(identity))?;
-        let solver = recipe.solver()?.saving(self.saving(&recipe)).resuming(checkpoint);
+        let solver = recipe.solver_to_resume()?.saving(self.saving(&recipe));
+        let ahead =
+            self.path.join(AHEAD).exists().then(|| self.ahead(solver.problem())).transpose()?;
+        let solver = solver.resuming(checkpoint, ahead);
         write_whole(self.path.join(RECIPE), recipe.to_toml())?;
         Ok((recipe, solver))
+    }
+
+    fn ahead(&self, problem: &BoundProblem) -> Result<Ahead> {
+        let path = self.path.join(AHEAD);
+        let result = RunResult::read(&path)?;
+        let front =
+            result.front.iter().map(|entry| entry.individual(problem)).collect::<Result<_>>();
+        Ok(Ahead {
+            evaluations: result.evaluations,
+            front: front.map_err(|error| error.in_file(path))?,
+        })
     }
 
     fn saving(&self, recipe: &Recipe) -> Saving {
@@ -109,6 +131,12 @@ impl RunFolder {
     /// Writes the `result` of `outcome`, the front, the history, the solution files and a study's files.
     pub fn save(&self, recipe: &Recipe, outcome: &Outcome, result: &RunResult) -> Result<()> {
         write_whole_with(self.path.join(RESULT), |out| result.write(out))?;
+        match outcome.ahead {
+            Some(evaluations) => write_whole_with(self.path.join(AHEAD), |out| {
+                RunResult { evaluations, ..result.clone() }.write(out)
+            })?,
+            None => drop(fs::remove_file(self.path.join(AHEAD))),
+        }
         write_whole(self.path.join(FRONT), tables::front(result))?;
         write_whole(
             self.path.join(HISTORY),
@@ -134,8 +162,7 @@ impl RunFolder {
             Either::First(count) => count,
             Either::Second(All::All) => front.len(),
         };
-        let (width, mut written) =
-            (front.len().to_string().len(), std::collections::BTreeSet::new());
+        let (width, mut written) = (front.len().to_string().len(), BTreeSet::<String>::new());
         for index in archive::spread(front.len(), count) {
             for file in outcome.problem.write_solution(front[index].solution()) {
                 let name = format!("{:0width$}.{}", index + 1, file.name);
@@ -143,10 +170,19 @@ impl RunFolder {
                 written.insert(name);
             }
         }
-        // Numbered files from before a resume belong to a front that is gone.
+        // Files named like these, from before a resume, belong to a front that is gone.
+        let ending = |name: &str| {
+            Some(
+                name.split_once('.')
+                    .filter(|(number, _)| number.parse::<usize>().is_ok())?
+                    .1
+                    .to_owned(),
+            )
+        };
+        let endings: BTreeSet<String> = written.iter().filter_map(|name| ending(name)).collect();
         for entry in fs::read_dir(&folder).into_iter().flatten().flatten() {
             let name = entry.file_name().to_string_lossy().into_owned();
-            if name.split_once('.').is_some_and(|(number, _)| number.parse::<usize>().is_ok())
+            if ending(&name).is_some_and(|ending| endings.contains(&ending))
                 && !written.contains(&name)
             {
                 let _ = fs::remove_file(entry.path());

@@ -8,7 +8,9 @@ use serde::{Deserialize, Serialize, Serializer};
 use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Map, Value};
 
-use crate::{AnySolution, BoundProblem, Error, Objective, Outcome, Result, StoppedBy};
+use crate::{
+    AnySolution, BoundProblem, Error, Evaluation, Individual, Objective, Outcome, Result, StoppedBy,
+};
 
 const FORMAT: u32 = 1;
 
@@ -66,6 +68,16 @@ pub struct FrontEntry {
 }
 
 impl FrontEntry {
+    /// The solution with the score that is recorded for it.
+    pub(super) fn individual(&self, problem: &BoundProblem) -> Result<Individual> {
+        let evaluation =
+            Evaluation::new(self.objectives.iter().copied()).with_violation(self.violation);
+        let score = problem
+            .to_score(&evaluation)?
+            .ok_or_else(|| Error::input("a solution has no score"))?;
+        Ok(Individual::new(self.solution(problem)?, score))
+    }
+
     /// The solution, as one of `problem`.
     pub fn solution(&self, problem: &BoundProblem) -> Result<AnySolution> {
         problem.decode(
@@ -79,7 +91,7 @@ impl RunResult {
     /// The result of `outcome`.
     pub fn new(outcome: &Outcome) -> Self {
         let problem = &outcome.problem;
-        let entry = |member: &crate::Individual| FrontEntry {
+        let entry = |member: &Individual| FrontEntry {
             objectives: problem.natural(member.score()),
             violation: member.score().violation(),
             solution: to_raw_value(&problem.encode(member.solution())).unwrap_or_default(),

@@ -25,6 +25,7 @@ pub use walk::Change;
 pub(crate) use walk::Walk;
 pub use walker::Walker;
 pub(crate) use walker::Walking;
+pub use weighted_sums::WeightedSums;
 
 use crate::objective::Values;
 use crate::{BoundNeighbourhood, BoundOperator, Draft, Individual, Search, Worker};

@@ -14,21 +14,21 @@ use crate::{
 /// The weights cover the front evenly wherever the run is cut: each objective alone, then ever
 /// finer between them. With one objective, each sum goes on from the best so far.
 #[plugin(kind::Algorithm, "weighted_sums")]
-struct WeightedSums {
+pub struct WeightedSums {
     /// Improves a solution under the weights.
     #[param(default = "iterated_local_search")]
-    improve: Slot<kind::Operator>,
+    pub improve: Slot<kind::Operator>,
     /// The number of sums after which it finishes. Endless if left out.
     #[param(min = 1)]
-    sums: Option<usize>,
+    pub sums: Option<usize>,
     /// The sums of one iteration, which can run side by side.
     #[param(default = 4, min = 1, max = 10_000)]
-    batch: usize,
+    pub batch: usize,
     /// Turns a random solution into a start, which is used if it beats the archive's best.
-    initialise: Option<Slot<kind::Operator>>,
+    pub initialise: Option<Slot<kind::Operator>>,
     /// Keeps the result.
     #[param(default = "unbounded")]
-    archive: Slot<kind::Archive>,
+    pub archive: Slot<kind::Archive>,
 }
 
 impl Spec<kind::Algorithm> for WeightedSums {

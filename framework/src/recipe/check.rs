@@ -8,7 +8,7 @@ use std::path::{Component, Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
-use super::node::{Content, Node, Origin};
+use super::node::{BACKSLASHES, Content, Node, Origin};
 use crate::plugin::{self, Bounds, Field, LOCATION, Param, Shape};
 use crate::{Error, Result};
 
@@ -21,6 +21,10 @@ pub(super) struct Checked {
     pub(super) value: Value,
     /// Each path in the document, with its dotted key.
     pub(super) paths: Vec<(String, PathBuf)>,
+    /// The dotted keys that are optional and left out.
+    pub(super) unset: Vec<String>,
+    /// Those that have their default value, written or not.
+    pub(super) at_default: Vec<String>,
 }
 
 impl Checked {
@@ -32,7 +36,8 @@ impl Checked {
 pub(super) fn check(node: &Node, shape: &Shape) -> Result<Checked> {
     let mut checker = Checker::default();
     let value = checker.value(node, shape, &Bounds::default())?;
-    Ok(Checked { value, paths: checker.paths })
+    let Checker { paths, unset, at_default, .. } = checker;
+    Ok(Checked { value, paths, unset, at_default })
 }
 
 /// Checks and builds one value written as TOML.
@@ -52,6 +57,8 @@ pub fn defaults<T: Param>() -> T {
 struct Checker {
     key: Vec<String>,
     paths: Vec<(String, PathBuf)>,
+    unset: Vec<String>,
+    at_default: Vec<String>,
 }
 
 impl Checker {
@@ -96,6 +103,8 @@ impl Checker {
             (Shape::Text | Shape::Any, Content::Text(text)) => Ok(text.as_str().into()),
             // Names such as those of nodes and states are often numbers.
             (Shape::Text, Content::Integer(number)) => Ok(number.to_string().into()),
+            (Shape::Path, Content::Text(path)) if path.contains(char::is_control) => Err(self
+                .fault(node, Error::input("the path holds a control character").help(BACKSLASHES))),
             (Shape::Path, Content::Text(path)) => Ok(self.path(&node.origin.folder().join(path))),
             (Shape::Word(words), Content::Text(given)) => {
                 let words = words.iter().map(|(word, _)| *word);
@@ -173,28 +182,59 @@ impl Checker {
             }
         }
         for field in fields {
-            let default;
-            let given = match (node.get(field.name), field.default) {
-                (Some(given), _) => given,
-                (None, Some(toml)) => {
-                    // A default path starts where the table's first key was written, which may be
-                    // on the command line.
-                    let first =
-                        node.get(fields[0].name).filter(|_| matches!(field.shape, Shape::Path));
-                    default = Node::parse_value(toml, &first.unwrap_or(node).origin)?;
-                    &default
-                }
-                (None, None) if field.optional => continue,
-                (None, None) => {
-                    let error = Error::parameter(field.name, "this key is missing");
-                    return Err(self.fault(node, error.help(field.doc.replace('\n', " "))));
-                }
-            };
-            let value = self
-                .under(field.name, |checker| checker.value(given, &field.shape, &field.bounds))?;
-            table.insert(field.name.to_owned(), value);
+            if let Some(value) =
+                self.under(field.name, |checker| checker.field(node, field, &fields[0]))?
+            {
+                table.insert(field.name.to_owned(), value);
+            }
         }
         Ok(table.into())
+    }
+
+    /// The value of `field` in `table`; `None` if it is optional and left out.
+    fn field(&mut self, table: &Node, field: &Field, first: &Field) -> Result<Option<Value>> {
+        // A default path starts where the table's first key was written, which may be on the
+        // command line.
+        let anchor =
+            table.get(first.name).filter(|_| matches!(field.shape, Shape::Path)).unwrap_or(table);
+        let default =
+            field.default.map(|toml| Node::parse_value(toml, &anchor.origin)).transpose()?;
+        let check =
+            |checker: &mut Self, node: &Node| checker.value(node, &field.shape, &field.bounds);
+        let (value, is_default) = match (table.get(field.name), &default) {
+            (Some(given), None) => (check(self, given)?, false),
+            (Some(given), Some(default)) => {
+                let value = match (&field.shape, &given.value) {
+                    // A table with no `type` sets keys of the slot's default plugin.
+                    (Shape::Plugin { .. }, Content::Table(entries))
+                        if given.get("type").is_none() =>
+                    {
+                        let mut plugin = default.clone();
+                        entries
+                            .iter()
+                            .try_for_each(|(key, node)| plugin.set(&[key], node.clone()))?;
+                        check(self, &plugin)?
+                    }
+                    _ => check(self, given)?,
+                };
+                let default =
+                    check(&mut Self { key: self.key.clone(), ..Self::default() }, default)?;
+                (value.clone(), value == default)
+            }
+            (None, Some(default)) => (check(self, default)?, true),
+            (None, None) if field.optional => {
+                self.unset.push(self.key.join("."));
+                return Ok(None);
+            }
+            (None, None) => {
+                return Err(self.fault(
+                    table,
+                    Error::input("this key is missing").help(field.doc.replace('\n', " ")),
+                ));
+            }
+        };
+        self.at_default.extend(is_default.then(|| self.key.join(".")));
+        Ok(Some(value))
     }
 
     fn plugin(&mut self, node: &Node, kind: &str) -> Result<Value> {

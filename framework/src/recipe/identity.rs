@@ -5,36 +5,68 @@ use std::io::Read;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
-use serde_json::Value;
+use serde_json::{Map, Value};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::check::Checked;
 use crate::folder::RESULT;
 use crate::plugin::LOCATION;
 
-/// The settings of a recipe, with a hash of the content in place of each path. The stop rules and
-/// the output settings are left out.
+/// The settings that a checkpoint holds a resumed run to, with a hash of the content in place of
+/// each path and `null` for each optional key that is left out.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(transparent)]
 pub(crate) struct Identity(Value);
 
+/// The settings of `checked`, with a hash of the content in place of each path.
+fn hashed_settings(checked: &Checked) -> Value {
+    let mut settings = checked.value.clone();
+    for (key, path) in &checked.paths {
+        if let Some(value) = settings.pointer_mut(&pointer(key)) {
+            *value = content_hash(path).into();
+        }
+    }
+    settings
+}
+
+fn pointer(key: &str) -> String {
+    key.split_terminator('.').flat_map(|part| ["/", part]).collect()
+}
+
+/// The table that holds the dotted `key`, and the key's last part.
+fn holder<'a>(
+    settings: &'a mut Value,
+    key: &'a str,
+) -> Option<(&'a mut Map<String, Value>, &'a str)> {
+    let (table, name) = key.rsplit_once('.').unwrap_or(("", key));
+    Some((settings.pointer_mut(&pointer(table))?.as_object_mut()?, name))
+}
+
+fn remove<'a>(settings: &mut Value, keys: impl IntoIterator<Item = &'a str>) {
+    for key in keys {
+        holder(settings, key).and_then(|(table, name)| table.shift_remove(name));
+    }
+}
+
+/// A hash of all that decides a result. Keys at their defaults are left out, so that it stays the
+/// same when a later release adds keys.
+pub(super) fn fingerprint(checked: &Checked) -> String {
+    let mut settings = hashed_settings(checked);
+    remove(&mut settings, checked.at_default.iter().map(String::as_str).chain(["output"]));
+    settings.sort_all_objects();
+    format!("{:016x}", xxh3_64(settings.to_string().as_bytes()))
+}
+
 impl Identity {
     pub(super) fn of(checked: &Checked) -> Self {
-        let mut settings = checked.value.clone();
-        for (key, path) in &checked.paths {
-            if let Some(value) = settings.pointer_mut(&format!("/{}", key.replace('.', "/"))) {
-                *value = content_hash(path).into();
-            }
+        let mut settings = hashed_settings(checked);
+        for key in &checked.unset {
+            holder(&mut settings, key)
+                .and_then(|(table, name)| table.insert(name.to_owned(), Value::Null));
         }
-        if let Some(table) = settings.as_object_mut() {
-            table.retain(|key, _| !["stop", "output"].contains(&key.as_str()));
-        }
+        // The first two may change, and the checkpoint has what it needs of the third.
+        remove(&mut settings, ["stop", "output", "warm_start"]);
         Self(settings)
-    }
-
-    /// A hash of these settings and of `more`.
-    pub(super) fn hash_with(&self, more: &Value) -> String {
-        format!("{:016x}", xxh3_64(format!("{}{more}", self.0).as_bytes()))
     }
 
     /// The dotted key of the first setting that `now` has changed. Keys that only `now` has are no

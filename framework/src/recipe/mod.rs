@@ -114,7 +114,7 @@ impl Recipe {
     /// A hash of all that decides the result: the settings, the stop rules and the content of the
     /// files, wherever they lie.
     pub fn fingerprint(&self) -> String {
-        self.identity().hash_with(&self.checked.value["stop"])
+        identity::fingerprint(&self.checked)
     }
 
     /// Loads the problem.
@@ -155,6 +155,13 @@ impl Recipe {
         let solver = solver.warm_start(start.unwrap_or_default());
         solver.check()?;
         Ok(solver)
+    }
+
+    /// As [`solver`](Self::solver), for a run whose checkpoint stands in for the warm start.
+    pub(crate) fn solver_to_resume(&self) -> Result<Solver<'static>> {
+        let mut recipe = self.clone();
+        recipe.settings.warm_start = None;
+        recipe.solver()
     }
 
     pub(crate) fn output(&self) -> &Output {

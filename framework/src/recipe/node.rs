@@ -9,6 +9,9 @@ use toml::de::{DeTable, DeValue};
 use crate::text::Text;
 use crate::{Error, Result};
 
+pub(super) const BACKSLASHES: &str =
+    "a backslash within double quotes starts an escape: write a path with / or in single quotes";
+
 #[derive(Clone, Debug)]
 pub(super) struct Node {
     pub(super) value: Content,
@@ -56,10 +59,15 @@ impl Node {
     pub(super) fn parse_file(text: Text) -> Result<Self> {
         let text = Arc::new(text);
         let table = DeTable::parse(text.content()).map_err(|cause| {
-            text.error_at(
-                cause.span().map_or(0, |span| span.start),
-                format!("this is not valid TOML: {}", cause.message()),
-            )
+            let offset = cause.span().map_or(0, |span| span.start);
+            let error =
+                text.error_at(offset, format!("this is not valid TOML: {}", cause.message()));
+            let line = text.content().get(..offset).and_then(|before| before.rsplit('\n').next());
+            if line.is_some_and(|line| line.contains('\\')) {
+                error.help(BACKSLASHES)
+            } else {
+                error
+            }
         })?;
         Self::convert(&DeValue::Table(table.into_inner()), 0, &|offset| {
             Origin::File(Arc::clone(&text), offset)

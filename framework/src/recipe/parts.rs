@@ -8,6 +8,8 @@ use super::node::{Content, Node};
 use crate::plugin::Param;
 use crate::{Error, Result};
 
+// For the lab crate alone, which is released with this one; no part of the kept API.
+#[doc(hidden)]
 impl Document {
     /// The value at the dotted `key`. The items of a list are numbered from 0.
     pub fn part(&self, key: &str) -> Option<Self> {

@@ -51,6 +51,19 @@ fn bounded_archives_keep_their_capacity_of_the_true_front() {
 }
 
 #[test]
+fn thinning_keeps_some_of_a_dense_stretch() {
+    let offers: Vec<_> = (-700..=700)
+        .map(|step| (f64::from(step) / 700.0).powi(3))
+        .map(|x| point(&[x, -x], 0.0))
+        .collect();
+    for name in ["crowding", "truncation", "clustering", "capped"] {
+        let kept =
+            costs(archive(&format!("{{ type = '{name}', capacity = 30 }}"), &offers).members());
+        assert!(kept.windows(2).all(|pair| pair[1][0] - pair[0][0] < 0.25), "{name}");
+    }
+}
+
+#[test]
 fn clustering_keeps_the_centre_of_each_group() {
     let offers = [0.0, 1.0, 2.0, 50.0, 51.0, 53.0, 100.0].map(|x| point(&[x, -x], 0.0));
     let kept = costs(archive("{ type = 'clustering', capacity = 3 }", &offers).members());

@@ -62,6 +62,18 @@ fn time_limits_and_interrupts_hold_inside_a_local_search() {
 }
 
 #[test]
+fn a_share_ends_its_phase_without_a_budget() {
+    let blind = "{ type = 'genetic', mutation = 'none', crossover = 'none', population = 2 }";
+    let phases = format!(
+        "{{ type = 'phases', phases = [{{ share = 0.1, algorithm = {blind} }}, {{ algorithm = 'descent' }}] }}"
+    );
+    let best = |algorithm: &str| {
+        solve("goals = 1, switches = 40", algorithm, "stagnation = 20").front[0].score().clone()
+    };
+    assert_eq!(best(&phases), best("'descent'"));
+}
+
+#[test]
 fn a_wrong_delta_is_caught() {
     let faulty = recipe(
         "",

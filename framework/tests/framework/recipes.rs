@@ -89,6 +89,24 @@ fn overrides_reach_into_lists_and_replace_whole_tables() {
 }
 
 #[test]
+fn a_table_with_no_type_sets_keys_of_the_default() {
+    let toml = Recipe::parse(RECIPE).unwrap().with("algorithm.selection.size=4").unwrap().to_toml();
+    assert!(toml.contains("selection = { type = \"tournament\", size = 4 }"));
+}
+
+#[test]
+fn the_fingerprint_follows_the_meaning_and_not_the_wording() {
+    let recipe = Recipe::parse(RECIPE).unwrap();
+    assert_eq!(Recipe::parse(&recipe.to_toml()).unwrap().fingerprint(), recipe.fingerprint());
+    assert_eq!(recipe.with("output.solutions=3").unwrap().fingerprint(), recipe.fingerprint());
+    for change in
+        ["seed=1", "stop.seconds=3", "algorithm.selection.size=3", "algorithm.offspring=10"]
+    {
+        assert_ne!(recipe.with(change).unwrap().fingerprint(), recipe.fingerprint(), "{change}");
+    }
+}
+
+#[test]
 fn a_filled_in_recipe_reads_back_the_same() {
     for algorithm in ALGORITHMS {
         let filled = recipe("", algorithm, "iterations = 1").to_toml();

@@ -11,6 +11,8 @@ use crate::instance::{Tsp, edges};
 
 /// The candidates of a city, shared out over the weights for which they are found.
 const CANDIDATES: usize = 20;
+/// The most cities that an ant looks at when all its candidates are visited.
+const WIDEST_LOOK: usize = 2_000;
 const VISITED: u32 = u32::MAX;
 
 pub(crate) struct Roads {
@@ -22,7 +24,6 @@ pub(crate) struct Roads {
 struct Network {
     /// From each city: the cities that it has an edge to, each with the edge's component.
     exits: Vec<Vec<(u32, usize)>>,
-    components: usize,
 }
 
 pub(crate) struct Route {
@@ -40,14 +41,29 @@ impl Roads {
         Self { tsp: Arc::clone(tsp), network: OnceLock::new() }
     }
 
-    fn network(&self) -> &Network {
-        self.network.get_or_init(|| Network::new(&self.tsp))
+    /// The network; `None` if the run ends before it is made.
+    fn network(&self, worker: &Worker) -> Option<&Network> {
+        self.network.get().or_else(|| {
+            Network::new(&self.tsp, worker).map(|network| self.network.get_or_init(|| network))
+        })
+    }
+
+    fn exits(&self, city: u32) -> &[(u32, usize)] {
+        self.network.get().map_or(&[], |network| &network.exits[city as usize])
+    }
+}
+
+/// The mixtures of the objectives that candidates are found for, and the candidates for each.
+fn sampling(tsp: &Tsp) -> (usize, usize) {
+    match tsp.layers.len() {
+        1 => (1, CANDIDATES),
+        objectives => (2 * objectives + 1, CANDIDATES / 2),
     }
 }
 
 impl Network {
     /// Takes the candidates of each objective alone, of all alike, and of the mixtures between.
-    fn new(tsp: &Tsp) -> Self {
+    fn new(tsp: &Tsp, worker: &Worker) -> Option<Self> {
         let objectives = tsp.layers.len();
         let sizes: Vec<f64> = tsp
             .lengths(&Permutation::identity(tsp.cities))
@@ -60,10 +76,11 @@ impl Network {
             .flat_map(|objective| [0.0, 0.3].map(|others| leaning(objective, others)))
             .collect();
         mixtures.push(leaning(0, 1.0));
-        let each = if objectives == 1 { CANDIDATES } else { CANDIDATES / 2 };
+        let (count, each) = sampling(tsp);
 
         let mut pairs = Vec::new();
-        for nearest in mixtures.iter().filter_map(|weights| tsp.nearest(weights, each, || false)) {
+        for weights in &mixtures[..count] {
+            let nearest = tsp.nearest(weights, each, || worker.is_exhausted())?;
             for from in 0..tsp.cities as u32 {
                 pairs.extend(
                     nearest.of(from).iter().map(|&to| {
@@ -81,7 +98,7 @@ impl Network {
                 exits[to as usize].push((from, component));
             }
         }
-        Self { exits, components: pairs.len() }
+        Some(Self { exits })
     }
 }
 
@@ -89,8 +106,10 @@ impl ConstructionGraph for Roads {
     type Solution = Permutation;
     type Partial = Route;
 
+    /// Some go unused, where candidates repeat; counting them would mean making the network.
     fn components(&self) -> usize {
-        self.network().components
+        let (mixtures, each) = sampling(&self.tsp);
+        self.tsp.cities * (mixtures * each).min(self.tsp.cities)
     }
 
     fn start(&self, worker: &mut Worker) -> Route {
@@ -101,7 +120,7 @@ impl ConstructionGraph for Roads {
             tour,
             unvisited: all.clone(),
             index_of: all,
-            hurried: worker.is_exhausted(),
+            hurried: self.network(worker).is_none(),
         };
         self.choose(&mut route, worker.rng().below(self.tsp.cities));
         route
@@ -110,14 +129,13 @@ impl ConstructionGraph for Roads {
     fn choices(&self, route: &mut Route, choices: &mut Vec<Choice>) {
         let Some(&here) = route.tour.last() else { return };
         let cost = |to: u32| route.costs.plain(&self.tsp, here, to);
-        let open = self.network().exits[here as usize]
-            .iter()
-            .filter(|&&(to, _)| route.index_of[to as usize] != VISITED);
+        let open =
+            self.exits(here).iter().filter(|&&(to, _)| route.index_of[to as usize] != VISITED);
         choices.extend(open.map(|&(to, component)| {
             Choice::new(to as usize, component).with_heuristic(1.0 / cost(to).max(0.0))
         }));
         if choices.is_empty() {
-            let left = route.unvisited.iter().take(if route.hurried { 1 } else { usize::MAX });
+            let left = route.unvisited.iter().take(if route.hurried { 1 } else { WIDEST_LOOK });
             let nearest = left.map(|&to| (cost(to), to)).min_by(crate::nearest::by_cost);
             choices.extend(nearest.map(|(_, to)| Choice::unmarked(to as usize)));
         }
@@ -137,7 +155,7 @@ impl ConstructionGraph for Roads {
 
     fn components_of(&self, tour: &Permutation) -> Vec<usize> {
         let component = |(from, to): (u32, u32)| {
-            self.network().exits[from as usize].iter().find(|exit| exit.0 == to).map(|exit| exit.1)
+            self.exits(from).iter().find(|exit| exit.0 == to).map(|exit| exit.1)
         };
         edges(tour).filter_map(component).collect()
     }

@@ -14,17 +14,25 @@ pub(crate) struct Layer {
     pub(crate) display: Option<Vec<[f64; 2]>>,
 }
 
-pub(crate) struct Tsp {
+/// A TSP instance, for operators of your own: `problem.typed::<Tsp>()`. Its solutions are
+/// permutations of the cities, numbered from 0.
+pub struct Tsp {
     pub(crate) layers: Vec<Layer>,
     pub(crate) cities: usize,
     /// Whether every objective has the same distance in both directions.
     pub(crate) symmetric: bool,
+    pub(crate) notes: Vec<String>,
     pub(crate) nearest: NearestCache,
 }
 
 impl Tsp {
     /// The layers, at least one, have the same number of cities.
     pub(crate) fn new(mut layers: Vec<Layer>) -> Self {
+        // A header of numbers would pass for a point in front.csv.
+        layers
+            .iter_mut()
+            .filter(|layer| layer.name.parse::<f64>().is_ok())
+            .for_each(|layer| layer.name.insert_str(0, "length_"));
         for index in 1..layers.len() {
             if layers[..index].iter().any(|earlier| earlier.name == layers[index].name) {
                 layers[index].name += &format!("_{}", index + 1);
@@ -32,7 +40,23 @@ impl Tsp {
         }
         let (cities, symmetric) =
             (layers[0].metric.cities(), layers.iter().all(|layer| layer.metric.is_symmetric()));
-        Self { layers, cities, symmetric, nearest: NearestCache::default() }
+        Self { layers, cities, symmetric, notes: Vec::new(), nearest: NearestCache::default() }
+    }
+
+    /// The number of cities.
+    pub fn cities(&self) -> usize {
+        self.cities
+    }
+
+    /// Whether every distance is the same in both directions.
+    pub fn is_symmetric(&self) -> bool {
+        self.symmetric
+    }
+
+    /// The distance between two cities under each objective.
+    #[inline]
+    pub fn distances(&self, from: u32, to: u32) -> impl Iterator<Item = f64> + '_ {
+        self.layers.iter().map(move |layer| layer.metric.distance(from, to) as f64)
     }
 
     /// The length of `tour` under each objective.

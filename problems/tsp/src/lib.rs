@@ -15,3 +15,5 @@ mod partition;
 mod picture;
 mod problem;
 mod tsplib;
+
+pub use instance::Tsp;

@@ -27,8 +27,9 @@ struct TspSpec {
 
 impl Spec<kind::Problem> for TspSpec {
     fn bind(&self, _: &Setup) -> Result<BoundProblem> {
+        let mut notes = Vec::new();
         let layers = match (&self.instances, &self.generate) {
-            (Some(paths), None) => read_layers(paths)?,
+            (Some(paths), None) => read_layers(paths, &mut notes)?,
             (None, Some(generate)) => generate.layers()?,
             (None, None) => {
                 return Err(Error::input("the problem needs `instances` or `generate`"));
@@ -43,15 +44,22 @@ impl Spec<kind::Problem> for TspSpec {
                 ));
             }
         };
-        BoundProblem::new(Tsp::new(layers))
+        BoundProblem::new(Tsp { notes, ..Tsp::new(layers) })
     }
 }
 
-fn read_layers(paths: &[PathBuf]) -> Result<Vec<Layer>> {
-    let layers = paths
-        .iter()
-        .map(|path| tsplib::read_instance(&Text::read(path)?))
-        .collect::<Result<Vec<_>>>()?;
+fn read_layers(paths: &[PathBuf], notes: &mut Vec<String>) -> Result<Vec<Layer>> {
+    let mut layers = Vec::new();
+    for path in paths {
+        let text = Text::read(path)?;
+        layers.push(tsplib::read_instance(&text)?);
+        if text.content().ends_with(|last: char| last.is_ascii_digit() || last == '.') {
+            notes.push(format!(
+                "{} ends with no EOF and no line end; check that its last number is whole",
+                path.display()
+            ));
+        }
+    }
     let sizes: Vec<usize> = layers.iter().map(|layer| layer.metric.cities()).collect();
     let Some(odd) = sizes.iter().position(|&cities| cities != sizes[0]) else { return Ok(layers) };
     let message = format!(
@@ -86,6 +94,10 @@ impl Problem for Tsp {
             .neighbourhood(moves::standard(self))
             .distance(Tours::of(self))
             .enumeration(Tours::of(self))
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.notes.clone()
     }
 
     fn facts(&self) -> Map<String, Value> {
