@@ -8,13 +8,13 @@ use serde_json::Value;
 use crate::recipes::bundled;
 use crate::sandbox::{Sandbox, config};
 
-/// Starts a run that saves after every step, and sends it `signal` once it has done `evaluations`.
-/// Gives its exit status.
+/// Starts a run that saves after every step, and sends it `signal` `delay` milliseconds after it
+/// has saved `evaluations`. Gives its exit status.
 fn signalled(
     sandbox: &Sandbox,
     arguments: &[&str],
     out: &str,
-    evaluations: u64,
+    (evaluations, delay): (u64, u64),
     signal: &str,
 ) -> Option<i32> {
     let arguments = [arguments, &["--out", out, "--set", "output.checkpoint_seconds=0"]].concat();
@@ -29,6 +29,7 @@ fn signalled(
     while saved().is_none_or(|saved| saved < evaluations) && child.try_wait().unwrap().is_none() {
         std::thread::sleep(Duration::from_millis(2));
     }
+    std::thread::sleep(Duration::from_millis(delay));
     if child.try_wait().unwrap().is_none() {
         Command::new("sh")
             .args(["-c", &format!("kill -{signal} {}", child.id())])
@@ -49,7 +50,8 @@ fn every_bundled_search_resumes_after_a_signal_as_if_left_alone() {
             ["run", &recipe, "--set", "stop={evaluations=30000}", "--set", "output.solutions=0"];
         let alone = sandbox.json(&arguments);
         for signal in ["INT", "KILL"] {
-            caught += usize::from(signalled(&sandbox, &arguments, signal, 1, signal) != Some(0));
+            caught +=
+                usize::from(signalled(&sandbox, &arguments, signal, (1, 0), signal) != Some(0));
             let resumed = sandbox.json(&["resume", signal]);
             assert!(
                 resumed["front"] == alone["front"]
@@ -69,7 +71,7 @@ fn an_interrupted_run_saves_its_result_and_exits_with_130() {
             &sandbox,
             &["run", &config("tsp-best"), "--set", "stop={seconds=1000}"],
             signal,
-            1,
+            (1, 0),
             signal,
         );
         let result: Value =
@@ -89,7 +91,7 @@ fn a_short_resume_keeps_what_a_step_cut_short_had_found() {
     let arguments = ["run", &config("tsp-mmas"), "--set", endless];
     // The signal may come before the step has begun, and then nothing is cut short.
     let cut = |out: &&str| {
-        signalled(&sandbox, &arguments, out, 1, "INT") == Some(130)
+        signalled(&sandbox, &arguments, out, (0, 300), "INT") == Some(130)
             && sandbox.path(out).join("ahead.json").exists()
     };
     let out = ["a", "b", "c"].into_iter().find(cut).unwrap();

@@ -20,7 +20,8 @@ fn spea_fitness_is_that_of_the_paper() {
 fn selections_pick_with_their_stated_chances() {
     let members = pool(&[[0.0; 2]; 3]);
     for (selection, fitness, expected) in [
-        ("tournament", [1.0, 2.0, 3.0], [5.0 / 9.0, 3.0 / 9.0, 1.0 / 9.0]),
+        // Entrants are dealt from a deck, so one pair in three spans a reshuffle and may be a twin.
+        ("tournament", [1.0, 2.0, 3.0], [17.0 / 27.0, 9.0 / 27.0, 1.0 / 27.0]),
         ("proportional", [-5.0, -3.0, -2.0], [0.5, 0.3, 0.2]),
         ("proportional", [1.0, 2.0, 2.0], [0.5, 0.25, 0.25]),
         ("proportional", [0.0; 3], [1.0 / 3.0; 3]),
