@@ -6,6 +6,7 @@ mod convexity;
 mod docs;
 mod external;
 mod indicators;
+mod multicast;
 mod recipes;
 mod report;
 mod resume;
