@@ -116,10 +116,20 @@ pub trait Enumeration: Send + Sync + 'static {
     fn solution(&self, index: u64) -> Self::Solution;
 }
 
-/// What a problem's spec is bound to. It holds nothing yet.
+/// What a problem's spec is bound to: what the rest of the recipe is to do with it.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
-pub struct Setup {}
+pub struct Setup {
+    pub(crate) study: Option<&'static str>,
+}
+
+impl Setup {
+    /// The type of the recipe's study, if it has one. A study may need less of a problem than a
+    /// search does.
+    pub fn study(&self) -> Option<&str> {
+        self.study
+    }
+}
 
 /// A file for the result folder.
 #[derive(Clone, Debug)]

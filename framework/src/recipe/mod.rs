@@ -119,7 +119,8 @@ impl Recipe {
 
     /// Loads the problem.
     pub fn problem(&self) -> Result<BoundProblem> {
-        self.settings.problem.bind(&Setup::default()).map_err(|error| self.document.place(error))
+        let setup = Setup { study: self.settings.study.as_ref().and_then(Slot::name) };
+        self.settings.problem.bind(&setup).map_err(|error| self.document.place(error))
     }
 
     /// Loads the problem and binds the search to it. The solver's clock starts here.
