@@ -14,7 +14,7 @@ use crate::{Instance, Routing, Subflow, Tree, picture};
 pub(crate) struct Multicast {
     pub instance: Arc<Instance>,
     pub notes: Vec<String>,
-    /// False if the recipe gave a network alone.
+    /// False in a traffic study, which draws requests of its own.
     pub has_request: bool,
 }
 

@@ -66,25 +66,27 @@ struct MulticastSpec {
 }
 
 impl Spec<kind::Problem> for MulticastSpec {
-    fn bind(&self, _: &Setup) -> Result<BoundProblem> {
+    fn bind(&self, setup: &Setup) -> Result<BoundProblem> {
         if let Some(repeat) = first_repeat(self.objectives.iter().map(|measure| measure.name())) {
             return Err(Error::parameter("objectives", format!("`{repeat}` is listed twice")));
         }
         let given =
             Assumptions { capacity: self.capacity, delay: self.delay, aliases: &self.aliases };
         let (network, terminals, mut notes) = self.sketch()?.finish(&given)?;
-        let request = self.request(&network, &terminals, &mut notes)?;
+        let mut on_request = Vec::new();
+        let request = self.request(&network, &terminals, &mut on_request)?;
         let traffic = network.links.iter().map(|link| link.traffic).collect();
         let instance =
             Instance::new(network.into(), traffic, request, self.trees, self.objectives.clone());
-        let has_request = self.destinations.is_some() || !terminals.is_empty();
-        if has_request && instance.is_hopeless() {
-            notes.push(format!(
+        if instance.is_hopeless() {
+            on_request.push(format!(
                 "the demand cannot fit: no tree has room for more than {}, and `trees` is {}",
                 (instance.widest.max(0.0) * 1e3).round() / 1e3,
                 self.trees
             ));
         }
+        let has_request = setup.study() != Some("traffic");
+        notes.extend(on_request.into_iter().filter(|_| has_request));
         BoundProblem::new(Multicast { instance: instance.into(), notes, has_request })
     }
 }
@@ -138,7 +140,7 @@ impl MulticastSpec {
             }
             None if terminals.is_empty() => {
                 notes.push(format!(
-                    "no `destinations`: outside a traffic study, `{}` sends {demand} to the {} that it reaches",
+                    "no `destinations`: `{}` sends {demand} to the {} that it reaches",
                     network.name(source),
                     network::counted(reached.len(), "node")
                 ));

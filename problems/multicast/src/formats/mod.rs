@@ -29,8 +29,8 @@ pub(crate) fn read(text: &Text, directed: bool) -> Result<Sketch> {
         .collect();
     let Some(first) = top.first() else { return Err(text.error("the file is empty")) };
     let opens = |word: &str, bracket: char| {
-        let rests = top.iter().filter_map(|line| line.strip_prefix(word)).map(str::trim_start);
-        rests.into_iter().any(|rest| rest.is_empty() || rest.starts_with(bracket))
+        let mut rests = top.iter().filter_map(|line| line.strip_prefix(word)).map(str::trim_start);
+        rests.any(|rest| rest.is_empty() || rest.starts_with(bracket))
     };
     let sketch = match extension.as_str() {
         "csv" | "tsv" => edge_list::read(text, directed),

@@ -6,9 +6,12 @@ use heurikit_framework::text::{Line, Text};
 
 use crate::network::{Edge, Sketch};
 
+/// Adds the item that the words of a line describe.
+type Add = fn(&mut Sketch, &[&str], &Line) -> Result<()>;
+
 pub(super) fn read(text: &Text) -> Result<Sketch> {
     let mut sketch = Sketch::default();
-    let mut section: Option<(fn(&mut Sketch, &[&str], &Line) -> Result<()>, Line)> = None;
+    let mut section: Option<(Add, Line)> = None;
     for line in text.lines().filter(|line| !line.text.starts_with(['#', '?'])) {
         let content = line.text.split('#').next().unwrap_or_default();
         let spaced = content.replace('(', " ( ").replace(')', " ) ");

@@ -206,11 +206,14 @@ impl Sketch {
             edge.delay = Some(km.map_or(setting, |km| (km / KM_PER_MS * 1e3).round() / 1e3));
         }
         self.notes.extend((measured > 0).then(|| {
-            let links = counted(measured, "link");
+            let links = some_links(measured, self.edges.len());
             format!("no delay on {links}: taken from the coordinates, at {KM_PER_MS} km per ms")
         }));
         self.notes.extend((assumed > 0).then(|| {
-            format!("no delay on {}: assumed `delay` = {setting}", counted(assumed, "link"))
+            format!(
+                "no delay on {}: assumed `delay` = {setting}",
+                some_links(assumed, self.edges.len())
+            )
         }));
         let north = places().map(|at| at[1]).sum::<f64>() / places().count().max(1) as f64;
         let squeeze = if on_earth { north.to_radians().cos() } else { 1.0 };
@@ -238,7 +241,10 @@ impl Sketch {
         let lacks = |edge: &&Edge| bundles[&(edge.from, edge.to)].capacity == 0.0;
         let assumed = self.edges.iter().filter(lacks).count();
         self.notes.extend((assumed > 0).then(|| {
-            format!("no capacity on {}: assumed `capacity` = {capacity}", counted(assumed, "link"))
+            format!(
+                "no capacity on {}: assumed `capacity` = {capacity}",
+                some_links(assumed, self.edges.len())
+            )
         }));
         let costless = self.edges.iter().filter(|edge| edge.cost.is_none()).count();
         if costless > 0 && costless < self.edges.len() {
@@ -259,6 +265,10 @@ impl Sketch {
 /// "1 link" or "2 links".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+fn some_links(count: usize, of: usize) -> String {
+    if count == of { "any link".to_owned() } else { counted(count, "link") }
 }
 
 /// The haversine distance between two longitudes and latitudes, in km.

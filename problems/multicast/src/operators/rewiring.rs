@@ -24,9 +24,11 @@ pub(super) struct Rewiring<'a> {
     pub weights: Vec<f64>,
     entries: Vec<u32>,
     children: Vec<u32>,
-    /// The entries that were replaced since the last `keep` or `undo`, and the weight gained.
+    /// The entries that were replaced since the last `keep` or `undo`, and the change in weight.
     log: Vec<(usize, u32)>,
     pub change: f64,
+    /// The weight that those changes added, without what they removed.
+    added: f64,
     marks: Vec<Mark>,
     search: u64,
     branch: Vec<usize>,
@@ -46,6 +48,7 @@ impl<'a> Rewiring<'a> {
             children,
             log: Vec::new(),
             change: 0.0,
+            added: 0.0,
             marks: vec![Mark::default(); nodes],
             search: 0,
             branch: Vec::new(),
@@ -105,19 +108,26 @@ impl<'a> Rewiring<'a> {
         if let Some(new) = self.entry(node) {
             self.children[self.links[new].from] += 1;
             self.change += self.weights[new];
+            self.added += self.weights[new];
         }
+    }
+
+    /// Whether the changes have lowered the weight by more than `least`, and by more than rounding
+    /// could: among links with penalties, a path may seem lighter than itself.
+    pub fn has_gained(&self, least: f64) -> bool {
+        -self.change > least + 1e-12 * self.added
     }
 
     pub fn keep(&mut self) {
         self.log.clear();
-        self.change = 0.0;
+        (self.change, self.added) = (0.0, 0.0);
     }
 
     pub fn undo(&mut self) {
         while let Some((node, link)) = self.log.pop() {
             self.replace(node, link);
         }
-        self.change = 0.0;
+        self.keep();
     }
 
     /// Cuts off the branch from `node` down, and removes the path that led to it alone.

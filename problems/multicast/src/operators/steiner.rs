@@ -1,4 +1,4 @@
-//! Local search for light Steiner trees, with the moves that Uchoa and Werneck (2012) compare:
+//! Local search for light Steiner trees, with the classic moves (see Uchoa and Werneck, 2012):
 //! key-path exchange, key-node elimination and node insertion. Here they work on directed links.
 
 use heurikit_framework::prelude::*;
@@ -99,7 +99,7 @@ impl Descent<'_> {
         node: usize,
         worker: &mut Worker,
     ) -> bool {
-        let gained = worker.spend() && change(self, node) && self.tree.change < -LEAST_GAIN;
+        let gained = worker.spend() && change(self, node) && self.tree.has_gained(LEAST_GAIN);
         if gained {
             self.tree.keep()
         } else {

@@ -124,7 +124,8 @@ impl Contender {
         let (request, objectives) = (group.request.clone(), base.objectives.clone());
         let instance = Arc::new(Instance::new(network, traffic, request, self.trees, objectives));
         if instance.is_hopeless() {
-            return Ok(Some(Verdict { admitted: None, evaluations: 0 }));
+            // It counts as one evaluation, so that every step uses up some of the study's budget.
+            return Ok(Some(Verdict { admitted: None, evaluations: 1 }));
         }
         let problem =
             Multicast { instance: Arc::clone(&instance), notes: Vec::new(), has_request: true };

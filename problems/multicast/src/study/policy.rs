@@ -35,15 +35,22 @@ pub trait Policy: Send + Sync + 'static {
     fn choose(&self, front: &[Candidate<'_>]) -> usize;
 }
 
-/// The routing closest to the origin, once each objective is scaled from 0 at its least on the front
-/// to 1 at its greatest. Ties go to the least utilisation.
+/// The routing whose objectives are closest to the origin. Ties go to the least utilisation.
 #[plugin(PolicyKind, "closest_to_origin")]
-struct ClosestToOrigin;
+struct ClosestToOrigin {
+    /// Whether each objective is first scaled from 0 at its least on the front to 1 at its greatest.
+    /// If not, the objective with the largest numbers decides.
+    #[param(default = true)]
+    normalise: bool,
+}
 
 impl Policy for ClosestToOrigin {
     fn choose(&self, front: &[Candidate<'_>]) -> usize {
         least_by(
-            squared_distances(front).into_iter().zip(front).map(|(far, at)| [far, at.utilisation]),
+            squared_distances(front, self.normalise)
+                .into_iter()
+                .zip(front)
+                .map(|(far, at)| [far, at.utilisation]),
         )
     }
 }
@@ -55,14 +62,17 @@ struct LeastUtilisation;
 impl Policy for LeastUtilisation {
     fn choose(&self, front: &[Candidate<'_>]) -> usize {
         least_by(
-            squared_distances(front).into_iter().zip(front).map(|(far, at)| [at.utilisation, far]),
+            squared_distances(front, true)
+                .into_iter()
+                .zip(front)
+                .map(|(far, at)| [at.utilisation, far]),
         )
     }
 }
 
 impl Spec<PolicyKind> for ClosestToOrigin {
     fn bind(&self, _: &BoundProblem) -> Result<Box<dyn Policy>> {
-        Ok(Box::new(Self))
+        Ok(Box::new(self.clone()))
     }
 }
 
@@ -72,12 +82,13 @@ impl Spec<PolicyKind> for LeastUtilisation {
     }
 }
 
-fn squared_distances(front: &[Candidate<'_>]) -> Vec<f64> {
+fn squared_distances(front: &[Candidate<'_>], normalise: bool) -> Vec<f64> {
     let mut distances = vec![0.0; front.len()];
     for objective in 0..front.first().map_or(0, |first| first.objectives.len()) {
         let values = front.iter().map(|candidate| candidate.objectives[objective]);
         let [least, greatest] =
             [f64::min, f64::max].map(|pick| values.clone().reduce(pick).unwrap_or(0.0));
+        let [least, greatest] = if normalise { [least, greatest] } else { [0.0, 1.0] };
         for (distance, value) in distances.iter_mut().zip(values).filter(|_| greatest > least) {
             *distance += ((value - least) / (greatest - least)).powi(2);
         }
@@ -97,13 +108,13 @@ mod tests {
     #[test]
     fn policies_choose_by_scaled_distance_or_by_utilisation() {
         let routing = &Routing { subflows: Vec::new() };
-        // Unscaled, the last would be the closest; the third objective is the same for all.
         let points = [[0.1, 900.0, 5.0], [0.3, 400.0, 5.0], [0.9, 100.0, 5.0]];
         let front: Vec<_> = (points.iter())
             .map(|objectives| Candidate { routing, objectives, utilisation: objectives[0] })
             .collect();
-        assert_eq!(ClosestToOrigin.choose(&front), 1);
+        assert_eq!(ClosestToOrigin { normalise: true }.choose(&front), 1);
+        assert_eq!(ClosestToOrigin { normalise: false }.choose(&front), 2);
         assert_eq!(LeastUtilisation.choose(&front), 0);
-        assert_eq!(ClosestToOrigin.choose(&front[2..]), 0);
+        assert_eq!(ClosestToOrigin::default().choose(&front[2..]), 0);
     }
 }

@@ -116,3 +116,15 @@ fn a_demand_that_no_tree_can_carry_is_split() {
         assert_eq!(trees_used("best", &[61.0, 29.0, 7.0, 3.0], 4), Some(4));
     }
 }
+
+#[test]
+fn descent_ends_where_every_link_is_overloaded() {
+    for seed in 0..2 {
+        let roomy = random_instance(300, 1, &Measure::ALL[5..], &mut Rng::new(seed));
+        let request = Request { demand: 1000.0, ..roomy.request.clone() };
+        let (network, traffic) = (Arc::clone(&roomy.network), roomy.traffic.clone());
+        let instance = Instance::new(network, traffic, request, 1, roomy.objectives.clone());
+        let outcome = solve("best", &instance.into(), 100_000);
+        assert!(!outcome.is_feasible() && outcome.iterations > 1, "{}", outcome.iterations);
+    }
+}
