@@ -45,7 +45,7 @@ fn zdt1(population: &Array2<f64>) -> Array2<f64> {
 fn main() -> Result<(), Box<dyn Error>> {
     let numbers =
         std::env::args().skip(1).map(|word| word.parse()).collect::<Result<Vec<usize>, _>>()?;
-    let &[population, generations @ 1.., seed] = &numbers[..] else {
+    let &[population, generations @ (1..), seed] = &numbers[..] else {
         return Err("usage: time-moors POPULATION GENERATIONS SEED".into());
     };
     let mut search = Nsga2Builder::default()
