@@ -98,14 +98,22 @@ impl Openings {
     }
 
     fn refresh_clashes(&mut self, slot: usize, schedule: &Schedule, instance: &Instance) {
-        for (word, &barred) in instance.barred.row(slot).iter().enumerate() {
-            let mut clashes = Clashes { any: barred, several: barred };
+        // A block of words at a time stays on the stack, and the compiler vectorises it.
+        const BLOCK: usize = 8;
+        for (first, barred) in (0..).step_by(BLOCK).zip(instance.barred.row(slot).chunks(BLOCK)) {
+            let mut any = [0; BLOCK];
+            any[..barred.len()].copy_from_slice(barred);
+            let mut several = any;
             for event in schedule.rooms().occupants(slot).flatten() {
-                let conflicting = instance.conflicts.row(event)[word];
-                clashes.several |= clashes.any & conflicting;
-                clashes.any |= conflicting;
+                let conflicts = &instance.conflicts.row(event)[first..];
+                for ((any, several), conflicting) in any.iter_mut().zip(&mut several).zip(conflicts) {
+                    *several |= *any & conflicting;
+                    *any |= conflicting;
+                }
             }
-            self.clashes[word * self.slots + slot] = clashes;
+            for (word, (any, several)) in (first..first + barred.len()).zip(any.into_iter().zip(several)) {
+                self.clashes[word * self.slots + slot] = Clashes { any, several };
+            }
         }
     }
 
