@@ -13,4 +13,5 @@ mod resume;
 mod sandbox;
 mod state_encoding;
 mod suite;
+mod timetabling;
 mod tsp;

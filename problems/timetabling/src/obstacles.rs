@@ -58,11 +58,14 @@ fn crowded_rooms(instance: &Instance) -> Vec<String> {
     for event in (0..events).filter(|&event| instance.suitable.count(event) > 0) {
         confined.entry(instance.suitable.row(event)).or_insert((event, 0)).1 += 1;
     }
-    let crowding = |(set, &(example, _)): (&&[u64], &(usize, usize))| {
-        let within = |other: &[u64]| other.iter().zip(*set).all(|(other, set)| other & !set == 0);
+    let confined: Vec<_> = confined.into_iter().collect();
+    let crowding = |&(set, (example, _)): &(&[u64], (usize, usize))| {
+        let places =
+            Some(instance.suitable.count(example) * slots).filter(|&places| places < events)?;
+        let within = |other: &[u64]| other.iter().zip(set).all(|(other, set)| other & !set == 0);
         let inside = confined.iter().filter(|(other, _)| within(other));
-        let demand: usize = inside.map(|(_, &(_, count))| count).sum();
-        (demand > instance.suitable.count(example) * slots).then(|| {
+        let demand: usize = inside.map(|(_, (_, count))| count).sum();
+        (demand > places).then(|| {
             let names = instance.suitable.ones(example).map(|room| &*instance.rooms[room].name);
             let names = names.collect::<Vec<_>>().join("` or `");
             format!("{demand} events fit only `{names}`, and the week has {slots} slots")

@@ -111,22 +111,34 @@ pub(crate) fn read(courses: &Text, rooms: &Text, enrolments: &Text, week: Week) 
     reader.enrol(enrolments, &mut courses)?;
 
     let Reader { features, students, mut notes, .. } = reader;
-    let empty =
-        courses.iter().filter(|course| course.sessions > 0 && course.event.students.is_empty());
-    let empty: Vec<&str> = empty.map(|course| &*course.event.name).collect();
-    if let Some(first) = empty.first() {
-        let others = if empty.len() > 1 {
-            format!(" or in {} more courses", empty.len() - 1)
-        } else {
-            String::new()
-        };
-        notes.push(format!("nobody is enrolled in `{first}`{others}"));
-    }
+    notes.extend(doubts(&courses, &features));
     let sessions = courses.iter().flat_map(|course| {
         (1..=course.sessions).map(|session| Event { session, ..course.event.clone() })
     });
     let (events, students, features) = (sessions.collect(), students.names, features.names);
     Ok(School { description: Description { week, events, rooms, students, features }, notes })
+}
+
+/// What is allowed, but is often the trace of a misspelt name.
+fn doubts(courses: &[Course], features: &Roster) -> impl Iterator<Item = String> + use<> {
+    let taught = || courses.iter().filter(|course| course.sessions > 0).map(|course| &course.event);
+    let empty = taught().filter(|event| event.students.is_empty()).map(|event| &event.name);
+    let is_needed =
+        |feature: &usize| taught().any(|event| event.needs.binary_search(feature).is_ok());
+    let spare = (0..features.names.len())
+        .filter(|feature| !is_needed(feature))
+        .map(|feature| &features.names[feature]);
+    let sentence = |start: &str, names: Vec<&String>| {
+        let listed: Vec<&str> = names.iter().take(10).map(|name| name.as_str()).collect();
+        let more = if names.len() > listed.len() { ", ..." } else { "" };
+        (!names.is_empty()).then(|| format!("{start}: `{}`{more}", listed.join("`, `")))
+    };
+    [
+        sentence("courses with no students", empty.collect()),
+        sentence("features that no course needs", spare.collect()),
+    ]
+    .into_iter()
+    .flatten()
 }
 
 impl Reader {
@@ -141,6 +153,20 @@ impl Reader {
         }
     }
 
+    /// The rows of a list of things, without a spreadsheet's row of totals under them.
+    fn listed<'a>(&mut self, text: &Text, table: &'a Table, name: Column) -> Vec<Row<'a>> {
+        let mut rows: Vec<Row> = table.rows().collect();
+        let is_total = |row: &mut Row| {
+            let name = Roster::key(row.optional_text(name).unwrap_or_default());
+            ["total", "totals", "grand total", "sum"].contains(&name.trim_end_matches(':'))
+        };
+        if let Some(row) = rows.pop_if(is_total) {
+            let (file, line) = (text.path().display(), row.line());
+            self.notes.push(format!("{file}:{line}: the row of totals is skipped"));
+        }
+        rows
+    }
+
     fn rooms(&mut self, text: &Text) -> Result<Vec<Room>> {
         let titles = [ROOM, &["name"]].concat();
         let table = Table::read(text, &[&titles, CAPACITY])?;
@@ -148,7 +174,7 @@ impl Reader {
         let features = table.optional_column(FEATURES)?;
         self.note_unused(text, &table, &[Some(name), Some(capacity), features]);
         let (mut names, mut rooms) = (Roster::default(), Vec::new());
-        for row in table.rows() {
+        for row in self.listed(text, &table, name) {
             rooms.push(Room {
                 name: names.define(row, name)?.to_owned(),
                 capacity: row.count(capacity)?,
@@ -169,7 +195,7 @@ impl Reader {
         let features = table.optional_column(FEATURES)?;
         self.note_unused(text, &table, &[Some(name), Some(count), features]);
         let (mut courses, mut events) = (Vec::new(), 0);
-        for row in table.rows() {
+        for row in self.listed(text, &table, name) {
             let name = self.courses.define(row, name)?.to_owned();
             let (sessions, slots) = (row.count(count)?, week.slots());
             if sessions > slots {

@@ -106,12 +106,15 @@ impl Openings {
             let mut several = any;
             for event in schedule.rooms().occupants(slot).flatten() {
                 let conflicts = &instance.conflicts.row(event)[first..];
-                for ((any, several), conflicting) in any.iter_mut().zip(&mut several).zip(conflicts) {
+                for ((any, several), conflicting) in any.iter_mut().zip(&mut several).zip(conflicts)
+                {
                     *several |= *any & conflicting;
                     *any |= conflicting;
                 }
             }
-            for (word, (any, several)) in (first..first + barred.len()).zip(any.into_iter().zip(several)) {
+            for (word, (any, several)) in
+                (first..first + barred.len()).zip(any.into_iter().zip(several))
+            {
                 self.clashes[word * self.slots + slot] = Clashes { any, several };
             }
         }

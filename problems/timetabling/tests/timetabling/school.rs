@@ -96,7 +96,9 @@ fn obstacles_and_doubts_are_noted_before_the_search() {
         ),
         (0, "Álgebra,2", "Álgebra,40", "`Ana` attends 41 events, and the week has 40 slots"),
         (0, "Álgebra,2,", "Álgebra,2,\nArt,40,sink", "41 events fit only `B2`"),
-        (0, "Álgebra,2,", "Álgebra,2,\nArt,1,", "nobody is enrolled in `Art`"),
+        (0, "Álgebra,2,", "Álgebra,2,\nArt,1,", "courses with no students: `Art`"),
+        (1, "3,projector", "3,projektor", "features that no course needs: `projektor`"),
+        (1, "sink\n", "sink\nTotal,4,\n", "rooms:4: the row of totals is skipped"),
         (0, "features", "featurs", "these columns are not used: `featurs`"),
         (2, "Bo,Álgebra", "Bo,Álgebra\nbo,Álgebra", "repeated enrolments count once"),
     ] {

@@ -1,0 +1,96 @@
+//! Timetabling from the command line: a school's files in, a named timetable out.
+
+use serde_json::json;
+
+use crate::sandbox::{Sandbox, config, data};
+
+const SHORT: &str = "stop={evaluations=100000}";
+
+fn instance(path: &str) -> String {
+    format!("problem={{type='timetabling', instance='{path}'}}")
+}
+
+#[test]
+fn a_school_gets_a_feasible_named_timetable() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&["init", "timetabling-school"]);
+    let result = sandbox.json(&["run", "timetabling-school.toml", "--out", "out", "--set", SHORT]);
+    let best = &result["front"][0];
+    assert_eq!(best["violation"], 0);
+    assert_eq!(best["solution"].as_array().unwrap().len(), 196);
+
+    let named = sandbox.read("out/solutions/1.csv");
+    assert_eq!(named.lines().count(), 1 + 196);
+    assert!(named.contains(",Network Lab,Networking I,2,"));
+    for file in ["out/solutions/1.csv", "out/solutions/1.sln"] {
+        let scored = sandbox.json(&["evaluate", "timetabling-school.toml", file]);
+        assert_eq!((&scored["objectives"], &scored["violation"]), (&best["objectives"], &json!(0)));
+    }
+    let report = sandbox.read("out/report.html");
+    for part in [
+        "Where the penalties fall",
+        "The week by room",
+        "Auditorium",
+        "The week by student",
+        "S600",
+    ] {
+        assert!(report.contains(part), "{part}");
+    }
+}
+
+#[test]
+fn an_event_that_fits_no_room_is_named_without_a_search() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&["init", "timetabling-school"]);
+    let courses = "instances/timetabling-school-courses.csv";
+    sandbox.write(courses, sandbox.read(courses).replace("Ethics,2,", "Ethics,2,piano"));
+    let checked = sandbox.run(&["check", "timetabling-school.toml"]);
+    assert!(
+        checked.stderr.contains("`Ethics` fits no room: no room has piano"),
+        "{}",
+        checked.stderr
+    );
+
+    let result = sandbox.json(&["run", "timetabling-school.toml", "--out", "out", "--set", SHORT]);
+    assert_eq!(result["front"][0]["violation"], 2);
+    assert!(sandbox.read("out/solutions/1.csv").contains("\n,,,Ethics,1,"));
+}
+
+#[test]
+fn faulty_files_are_refused_with_their_place() {
+    let (sandbox, recipe) = (Sandbox::new(), config("timetabling-best"));
+    sandbox.write("short.tim", "2 1 0 1\n5\n1\n");
+    sandbox.refuses(
+        &["check", &recipe, "--set", &instance("short.tim")],
+        &["short.tim:3", "student 0 at event 1"],
+    );
+    sandbox.write("whole.tim", "2 1 0 1\n5\n1\n1\n");
+    sandbox.write("half.sln", "0 0\n1 -1\n");
+    let arguments = ["evaluate", &recipe, "half.sln", "--set", &instance("whole.tim")];
+    sandbox.refuses(&arguments, &["half.sln:2", "event 1 is half placed"]);
+    sandbox.refuses(
+        &["check", &recipe, "--set", "problem.instance=whole.tim"],
+        &["both `instance` and `generate`"],
+    );
+}
+
+/// The penalty of a feasible run of `recipe` on a public instance.
+fn penalty(recipe: &str, file: &str, evaluations: u64) -> f64 {
+    let (problem, stop) = (
+        instance(&data(&format!("timetabling/{file}"))),
+        format!("stop={{evaluations={evaluations}}}"),
+    );
+    let result = Sandbox::new().json(&["run", &config(recipe), "--set", &problem, "--set", &stop]);
+    assert_eq!(result["front"][0]["violation"], 0, "{file}");
+    result["front"][0]["objectives"][0].as_f64().unwrap()
+}
+
+#[test]
+#[ignore = "needs the public instances in HEURIKIT_DATA"]
+fn short_runs_keep_their_quality_on_public_instances() {
+    assert_eq!(penalty("timetabling-best", "socha/easy01.tim", 1_000_000), 0.0);
+    assert!(penalty("timetabling-best", "itc2002/competition01.tim", 5_000_000) <= 80.0);
+    assert!(penalty("timetabling-best", "itc2007/comp-2007-2-8.tim", 2_000_000) <= 20.0);
+    // The result that Johnson, Crawford and Palma give.
+    assert!(penalty("timetabling-mmas", "itc2002/competition01.tim", 3_000_000) <= 270.0);
+}
