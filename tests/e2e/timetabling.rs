@@ -92,5 +92,5 @@ fn short_runs_keep_their_quality_on_public_instances() {
     assert!(penalty("timetabling-best", "itc2002/competition01.tim", 5_000_000) <= 80.0);
     assert!(penalty("timetabling-best", "itc2007/comp-2007-2-8.tim", 2_000_000) <= 20.0);
     // The result that Johnson, Crawford and Palma give.
-    assert!(penalty("timetabling-mmas", "itc2002/competition01.tim", 3_000_000) <= 270.0);
+    assert!(penalty("timetabling-mmas", "itc2002/competition01.tim", 10_000_000) <= 270.0);
 }

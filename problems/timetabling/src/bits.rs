@@ -51,7 +51,7 @@ impl BitMatrix {
 
 /// The positions of the bits set in `word`, lowest first.
 #[inline]
-pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
+pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = usize> + Clone {
     std::iter::from_fn(move || {
         let lowest = (word != 0).then(|| word.trailing_zeros() as usize);
         word &= word.wrapping_sub(1);
@@ -61,6 +61,8 @@ pub(crate) fn ones(mut word: u64) -> impl Iterator<Item = usize> {
 
 /// The positions of the bits set in a row of `words`.
 #[inline]
-pub(crate) fn ones_of(words: impl Iterator<Item = u64>) -> impl Iterator<Item = usize> {
+pub(crate) fn ones_of(
+    words: impl Iterator<Item = u64> + Clone,
+) -> impl Iterator<Item = usize> + Clone {
     words.enumerate().flat_map(|(index, word)| ones(word).map(move |bit| index * 64 + bit))
 }

@@ -15,22 +15,22 @@ const COHORT_SIZE: usize = 10;
 pub(crate) struct Generator {
     /// The number of events. They must fit in the rooms without the last slot of each day.
     #[param(default = 400, min = 1, max = 30_000)]
-    events: usize,
+    pub(crate) events: usize,
     /// The number of rooms.
     #[param(default = 10, min = 1, max = 2_000)]
-    rooms: usize,
+    pub(crate) rooms: usize,
     /// The number of features that rooms may have and events may need.
     #[param(default = 5, max = 1_000)]
-    features: usize,
+    pub(crate) features: usize,
     /// The number of students.
     #[param(default = 200, min = 1, max = 500_000)]
-    students: usize,
+    pub(crate) students: usize,
     /// About how many events each student attends, as far as a week with no penalty allows.
     #[param(default = 18, min = 2, max = 200)]
-    events_per_student: usize,
+    pub(crate) events_per_student: usize,
     /// The seed of the instance, which is apart from the seed of the search.
     #[param(default = 1)]
-    seed: u64,
+    pub(crate) seed: u64,
 }
 
 impl Generator {

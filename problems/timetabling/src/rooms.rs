@@ -1,6 +1,7 @@
 //! Gives rooms to the events of each timeslot by bipartite matching, one augmenting path at a time.
 
-use crate::instance::Instance;
+use crate::bits::{ones, ones_of};
+use crate::instance::{Instance, MOST_ROOMS};
 
 /// A room with no event in it.
 const VACANT: u16 = u16::MAX;
@@ -63,6 +64,32 @@ impl RoomPlan {
     pub(crate) fn seat(&mut self, event: usize, slot: usize, instance: &Instance) -> bool {
         self.reached.fill(0);
         self.augment(event, slot, instance)
+    }
+
+    /// `None` if `event` would find a room in `slot` once the events that `leave` have left.
+    /// Otherwise the events any one of which would make room by leaving too.
+    pub(crate) fn blockers(
+        &self,
+        event: usize,
+        slot: usize,
+        instance: &Instance,
+        leave: impl Fn(usize) -> bool,
+    ) -> Option<impl Iterator<Item = usize> + Clone> {
+        let words = self.reached.len();
+        let [mut reached, mut seen] = [[0; MOST_ROOMS.div_ceil(64)]; 2];
+        reached[..words].copy_from_slice(instance.suitable.row(event));
+        while let Some(word) = (0..words).find(|&word| reached[word] != seen[word]) {
+            for bit in ones(reached[word] & !std::mem::replace(&mut seen[word], reached[word])) {
+                let staying =
+                    self.occupant(slot, word * 64 + bit).filter(|&other| !leave(other))?;
+                let further = instance.suitable.row(staying);
+                reached.iter_mut().zip(further).for_each(|(reached, further)| *reached |= further);
+            }
+        }
+        Some(
+            ones_of(reached.into_iter().take(words))
+                .filter_map(move |room| self.occupant(slot, room)),
+        )
     }
 
     fn augment(&mut self, event: usize, slot: usize, instance: &Instance) -> bool {

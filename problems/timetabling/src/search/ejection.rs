@@ -6,6 +6,12 @@ use heurikit_framework::prelude::*;
 use super::board::{Board, Rules, Trade};
 use crate::timetable::Timetable;
 
+/// An event is offered at least this many of its best slots. With fewer, they can all be tabu, and
+/// two events then eject each other for ever.
+const CANDIDATE_SLOTS: usize = 6;
+/// How many ways to free a room in one slot are tried; with many rooms, a spread of them will do.
+const MOST_BLOCKERS: usize = 10;
+
 /// Places an unplaced event in a timeslot and unplaces the events in its way: those that share its
 /// students or hold the room that it needs. An event that it must precede or follow may also be
 /// unplaced. A complete timetable has no such moves.
@@ -55,31 +61,21 @@ impl Moves {
         Some(trade)
     }
 
-    /// Shows `visit` the `entry` of `event` if it finds a room, and otherwise each way to free one.
+    /// Shows `visit` the `entry` of `event` if it finds a room, and otherwise ways to free one.
     fn with_room(
         &self,
-        Board { schedule, openings, .. }: &Board,
+        Board { schedule, .. }: &Board,
         (event, slot): (usize, usize),
         entry: Trade,
         visit: &mut impl FnMut(Trade) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let Rules { instance, suitability, .. } = &self.rules;
-        // Where the sets of rooms are not exact, only a room that suits the event itself will do.
-        let makes_room = |&leaving: &usize| match suitability.is_exact {
-            true => openings.has_room_after(event, leaving, suitability),
-            false => instance.suitable.get(event, schedule.rooms().room_of(leaving)),
-        };
-        let has_room = match suitability.is_exact {
-            true => openings.has_room(event, slot, suitability),
-            false => instance
-                .suitable
-                .ones(event)
-                .any(|room| schedule.rooms().occupant(slot, room).is_none()),
-        };
-        if has_room || entry.events().skip(1).any(|rival| makes_room(&rival)) {
+        let instance = &self.rules.instance;
+        let is_rival = |other| instance.conflicts.get(event, other);
+        let Some(blockers) = schedule.rooms().blockers(event, slot, instance, is_rival) else {
             return visit(entry);
-        }
-        schedule.rooms().occupants(slot).flatten().filter(makes_room).try_for_each(|blocker| {
+        };
+        let stride = blockers.clone().count().div_ceil(MOST_BLOCKERS).max(1);
+        blockers.skip((event + slot) % stride).step_by(stride).try_for_each(|blocker| {
             let mut trade = entry;
             trade.include(blocker).map_or(ControlFlow::Continue(()), |()| visit(trade))
         })
@@ -93,15 +89,18 @@ impl Moves {
         mut visit: impl FnMut(Trade) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let (schedule, instance) = (&board.schedule, &self.rules.instance);
-        // Pricing a move costs more than finding it, and one that ejects many is never the best.
-        let mut shortest = usize::MAX - 1;
+        // Pricing a move costs more than finding it, and one that ejects many is seldom chosen.
+        let mut shortest = [usize::MAX; CANDIDATE_SLOTS];
         for slot in 0..schedule.pool() {
             let Some(entry) = self.entry(board, event, slot) else { continue };
-            if entry.events().len() <= shortest + 1 {
+            let mut length = shortest[CANDIDATE_SLOTS - 1];
+            if entry.events().len() <= length {
                 self.with_room(board, (event, slot), entry, &mut |trade| {
-                    shortest = shortest.min(trade.events().len());
+                    length = length.min(trade.events().len());
                     visit(trade)
                 })?;
+                shortest[CANDIDATE_SLOTS - 1] = length;
+                shortest.sort_unstable();
             }
         }
         // The events that it must precede or follow may have left it no slot.

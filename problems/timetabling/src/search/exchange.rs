@@ -100,7 +100,7 @@ impl Moves {
         self.rules.instance.events.len().div_ceil(64)
     }
 
-    /// The move of `event` to `target`, unless it puts events out of order.
+    /// The move of `event` to `target`, unless it puts events out of order or finds no rooms.
     #[inline]
     fn trade(&self, board: &Board, event: usize, Target(target): Target) -> Option<Trade> {
         let schedule = &board.schedule;
@@ -108,7 +108,17 @@ impl Moves {
         let to = partner.map_or(target.into(), |partner| schedule.slot_of(partner));
         let mut trade = Trade::new(event, schedule.slot_of(event), to);
         partner.and_then(|partner| trade.include(partner));
-        self.keeps_order(board, &trade).then_some(trade)
+        let has_rooms = || self.rules.suitability.is_exact || self.finds_rooms(board, &trade);
+        (self.keeps_order(board, &trade) && has_rooms()).then_some(trade)
+    }
+
+    fn finds_rooms(&self, Board { schedule, .. }: &Board, trade: &Trade) -> bool {
+        let leaves = |other| trade.events().any(|event| event == other);
+        trade.events().all(|event| {
+            let to = trade.other_than(schedule.slot_of(event));
+            to == schedule.pool()
+                || schedule.rooms().blockers(event, to, &self.rules.instance, leaves).is_none()
+        })
     }
 
     #[inline]
@@ -274,9 +284,16 @@ mod tests {
     }
 
     #[test]
-    fn the_bit_sets_list_exactly_the_moves_that_work() {
-        let (description, planted) =
-            Generator::default().plant(Week { days: 5, slots_per_day: 9 }).unwrap();
+    fn exactly_the_moves_that_work_are_listed() {
+        check_moves(Week { days: 5, slots_per_day: 9 }, &Generator::default());
+        check_moves(
+            Week { days: 2, slots_per_day: 3 },
+            &Generator { events: 280, rooms: 70, ..Generator::default() },
+        );
+    }
+
+    fn check_moves(week: Week, generator: &Generator) {
+        let (description, planted) = generator.plant(week).unwrap();
         let instance = Arc::new(Instance::new(description));
         let moves = Moves { rules: Rules::new(instance.clone()), settings: Exchanges::default() };
         let (mut board, rng) = (moves.rules.open(&planted), &mut Rng::new(1));
@@ -284,7 +301,8 @@ mod tests {
             let (event, schedule) = (rng.below(instance.events.len()), &board.schedule);
             let mut listed = Vec::new();
             moves.targets(&board, event, 0..moves.words(), |target, fits| {
-                listed.extend(fits.then_some(target.0))
+                let works = fits && moves.trade(&board, event, target).is_some();
+                listed.extend(works.then_some(target.0));
             });
             let transfers = (0..=schedule.pool()).map(|slot| (slot, None));
             let swaps = (0..instance.events.len())

@@ -10,8 +10,8 @@ use crate::bits::{BitMatrix, ones};
 use crate::instance::Instance;
 use crate::schedule::Schedule;
 
-/// A set of rooms, with room `r` at bit `r % 64`. Up to 64 rooms it is exact. Beyond, it lets some
-/// moves through that the matching then refuses.
+/// A set of rooms. Where there are more than 64, they are all one: the sets then let every move
+/// through, and the rooms of a move are checked once it is drawn.
 type Rooms = u64;
 
 /// The rooms that suit each event, and the events that suit a set of rooms.
@@ -27,8 +27,12 @@ pub(super) struct Suitability {
 impl Suitability {
     pub(super) fn new(instance: &Instance) -> Self {
         let events = instance.events.len();
-        let fold = |event| instance.suitable.row(event).iter().fold(0, |rooms, word| rooms | word);
-        let rooms_of: Vec<Rooms> = (0..events).map(fold).collect();
+        let is_exact = instance.rooms.len() <= Rooms::BITS as usize;
+        let rooms_of = |event| match instance.suitable.row(event) {
+            &[rooms] => rooms,
+            words => words.iter().any(|&word| word != 0).into(),
+        };
+        let rooms_of: Vec<Rooms> = (0..events).map(rooms_of).collect();
         let table = |byte: usize| {
             let mut table = BitMatrix::new(256, events);
             for (event, rooms) in rooms_of.iter().enumerate() {
@@ -37,8 +41,9 @@ impl Suitability {
             }
             table
         };
-        let events_of = (0..instance.rooms.len().min(64).div_ceil(8)).map(table).collect();
-        Self { rooms_of, events_of, is_exact: instance.rooms.len() <= 64 }
+        let bytes = if is_exact { instance.rooms.len().div_ceil(8) } else { 1 };
+        let events_of = (0..bytes).map(table).collect();
+        Self { rooms_of, events_of, is_exact }
     }
 
     /// One word of the set of events that suit any of `rooms`.
@@ -93,7 +98,9 @@ impl Openings {
             schedule.members().ones(slot).for_each(|event| self.freed_by[event] = Rooms::MAX);
         } else {
             self.refresh_clashes(slot, schedule, instance);
-            self.refresh_rooms(slot, schedule, instance.rooms.len(), suitability);
+            if suitability.is_exact {
+                self.refresh_rooms(slot, schedule, instance.rooms.len(), suitability);
+            }
         }
     }
 
@@ -128,9 +135,9 @@ impl Openings {
         rooms: usize,
         suitability: &Suitability,
     ) {
-        let occupants = || schedule.rooms().occupants(slot).zip((0..rooms).map(|room| room % 64));
+        let occupants = || schedule.rooms().occupants(slot).zip(0..rooms);
         let mut cleared_through: [Rooms; 64] = [0; 64];
-        let cleared_through = &mut cleared_through[..rooms.min(64)];
+        let cleared_through = &mut cleared_through[..rooms];
         let (mut movable, mut vacant) = (0, 0);
         for (occupant, room) in occupants() {
             cleared_through[room] |= 1 << room;
@@ -158,23 +165,6 @@ impl Openings {
     #[inline]
     fn clashes_near(&self, event: usize) -> &[Clashes] {
         &self.clashes[event / 64 * self.slots..][..self.slots]
-    }
-
-    /// Whether `event` finds a room in `slot` as it is. Exact if [`Suitability::is_exact`].
-    #[inline]
-    pub(super) fn has_room(&self, event: usize, slot: usize, suitability: &Suitability) -> bool {
-        self.open[slot] & suitability.rooms_of[event] != 0
-    }
-
-    /// Whether `event` finds a room in the slot of `leaving` once that has left. Exact likewise.
-    #[inline]
-    pub(super) fn has_room_after(
-        &self,
-        event: usize,
-        leaving: usize,
-        suitability: &Suitability,
-    ) -> bool {
-        self.freed_by[leaving] & suitability.rooms_of[event] != 0
     }
 
     /// Calls `visit` with each slot, the pool included, and whether `event` can move there, order

@@ -51,6 +51,13 @@ fn more_than_64_rooms_and_512_events_are_handled() {
 }
 
 #[test]
+fn ten_times_competition_size_is_completed() {
+    let recipe = for_evaluations("timetabling-best", 5_000_000).with("stop.feasible=true").unwrap();
+    let recipe = recipe.with("problem.generate={events=4000, rooms=100, students=2000}").unwrap();
+    assert_eq!(score(&run(&recipe)).0, 0);
+}
+
+#[test]
 fn tiny_instances_are_solved_to_the_optimum_of_brute_force() {
     let rng = &mut Rng::new(5);
     let mut feasible = 0;
