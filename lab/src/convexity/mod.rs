@@ -66,7 +66,7 @@ struct Convexity {
     local_search: Slot<kind::Operator>,
     /// The weights of the objectives in the local search: a word, or one for each. Under dominance
     /// they only guide the order in which moves are tried.
-    #[param(default = "equal", min = 0)]
+    #[param(default = "random", min = 0)]
     weights: Either<Weights, Vec<f64>>,
     /// For `population = "front"`: one or more earlier runs, each as its folder or `result.json`.
     from: Option<Either<PathBuf, Vec<PathBuf>>>,

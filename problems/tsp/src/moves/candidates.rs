@@ -48,7 +48,7 @@ impl Candidates {
                 .filter(|other| !near.contains(other));
             let start = lists.len();
             lists.extend(near.iter().chain(used).map(|&other| (costs.of(tsp, city, other), other)));
-            lists[start..].sort_unstable_by(by_cost);
+            sort_nearly_sorted(&mut lists[start..]);
             starts.push(start);
         }
         starts.push(lists.len());
@@ -81,6 +81,21 @@ impl Candidates {
     #[inline(always)]
     pub(super) fn of(&self, city: u32) -> &[(f64, u32)] {
         &self.lists[self.starts[city as usize]..self.starts[city as usize + 1]]
+    }
+}
+
+/// A list comes in the order of weights close to these, so insertion has little to move.
+fn sort_nearly_sorted(list: &mut [(f64, u32)]) {
+    if list.len() > 256 {
+        return list.sort_unstable_by(by_cost);
+    }
+    for unsorted in 1..list.len() {
+        let (entry, mut place) = (list[unsorted], unsorted);
+        while place > 0 && entry < list[place - 1] {
+            list[place] = list[place - 1];
+            place -= 1;
+        }
+        list[place] = entry;
     }
 }
 
