@@ -82,7 +82,7 @@ impl Analysis {
                         population.features.mean_distances(population.best(size), &mut means);
                     }
                     self.measured.record(population, size, means);
-                    Stage::Subsets
+                    if self.measured.is_complete() { Stage::Done } else { Stage::Subsets }
                 }
                 None => Stage::Done,
             },
