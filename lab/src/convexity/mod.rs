@@ -48,6 +48,8 @@ enum Weights {
     Equal,
     /// Drawn afresh for each start.
     Random,
+    /// Halfway between those two.
+    Varied,
 }
 
 /// Landscape analysis: how the quality of solutions, by dominance, correlates with their distance
@@ -66,7 +68,7 @@ struct Convexity {
     local_search: Slot<kind::Operator>,
     /// The weights of the objectives in the local search: a word, or one for each. Under dominance
     /// they only guide the order in which moves are tried.
-    #[param(default = "random", min = 0)]
+    #[param(default = "varied", min = 0)]
     weights: Either<Weights, Vec<f64>>,
     /// For `population = "front"`: one or more earlier runs, each as its folder or `result.json`.
     from: Option<Either<PathBuf, Vec<PathBuf>>>,
@@ -127,20 +129,22 @@ impl Spec<kind::Study> for Convexity {
 impl Convexity {
     fn sampling(&self, problem: &BoundProblem) -> Result<Source> {
         let objectives = problem.objectives().len();
-        let weights = match &self.weights {
-            Either::First(Weights::Equal) => Some(vec![1.0; objectives]),
-            Either::First(Weights::Random) => None,
+        let equal = |total: f64| vec![total / objectives as f64; objectives];
+        let (fixed, random) = match &self.weights {
+            Either::First(Weights::Equal) => (equal(1.0), 0.0),
+            Either::First(Weights::Random) => (equal(0.0), 1.0),
+            Either::First(Weights::Varied) => (equal(0.5), 0.5),
             Either::Second(given)
                 if given.len() == objectives && given.iter().sum::<f64>() > 0.0 =>
             {
-                Some(given.clone())
+                (given.clone(), 0.0)
             }
             Either::Second(_) => {
                 let message = format!("give {objectives} weights, one per objective and not all 0");
                 return Err(Error::parameter("weights", message));
             }
         };
-        Ok(Source::Sampled { local_search: self.local_search.bind(problem)?, weights })
+        Ok(Source::Sampled { local_search: self.local_search.bind(problem)?, fixed, random })
     }
 
     fn fronts(&self, problem: &BoundProblem) -> Result<Vec<AnySolution>> {

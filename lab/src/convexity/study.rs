@@ -21,7 +21,12 @@ const LOADED_PER_TASK: usize = 4_096;
 const MOST_PAIRED_IN_HASTE: usize = 500;
 
 pub(super) enum Source {
-    Sampled { local_search: BoundOperator, weights: Option<Vec<f64>> },
+    /// Each search's weights are `fixed`, plus random ones that sum to `random`.
+    Sampled {
+        local_search: BoundOperator,
+        fixed: Vec<f64>,
+        random: f64,
+    },
     Given(Vec<AnySolution>),
     Exhaustive(BoundEnumeration),
 }
@@ -165,8 +170,11 @@ impl Landscape {
         let first = state.drawn;
         let drawn = search.parallel(DRAWS.min(self.size - first), |task, worker| {
             let member = match &self.source {
-                Source::Sampled { local_search, weights } => {
-                    weights.iter().for_each(|weights| worker.set_weights(weights));
+                Source::Sampled { local_search, fixed, random } => {
+                    let parts = fixed.iter().zip(worker.weights());
+                    let weights: Vec<_> =
+                        parts.map(|(fixed, drawn)| fixed + random * drawn).collect();
+                    worker.set_weights(&weights);
                     // A search that the budget cut short has not reached its local optimum.
                     worker.fresh(Some(local_search)).filter(|_| !worker.is_exhausted())
                 }
