@@ -36,8 +36,9 @@ impl Distance for Tours {
             let (from, to) = if self.symmetric { (from.min(to), from.max(to)) } else { (from, to) };
             u64::from(from) * self.cities as u64 + u64::from(to)
         };
-        // A tour of two cities has the same edge twice.
-        features.extend(edges(tour).map(number).skip(usize::from(self.cities == 2)));
+        // Without direction, a tour of two cities has the same edge twice.
+        let is_doubled = self.symmetric && self.cities == 2;
+        features.extend(edges(tour).map(number).skip(usize::from(is_doubled)));
         true
     }
 }
