@@ -25,6 +25,7 @@ const CANDIDATES: usize = 8;
 const KICK_WALK: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[allow(clippy::enum_variant_names, reason = "these are the names in the literature")]
 enum Family {
     TwoOpt,
     OrOpt,

@@ -119,8 +119,9 @@ pub(crate) fn by_cost(a: &(f64, u32), b: &(f64, u32)) -> std::cmp::Ordering {
 /// Brings `count` candidates to the front of `pool`, which is sorted: the nearest half, then those
 /// that lie behind none already chosen. A city at the rim of a cluster so gets edges out of it.
 fn choose_spread(pool: &mut [(f64, u32)], count: usize, cost: impl Fn(u32, u32) -> f64) {
-    let mut chosen = count / 2 + 1;
-    for index in chosen..pool.len() {
+    let nearest = count / 2 + 1;
+    let mut chosen = nearest;
+    for index in nearest..pool.len() {
         let (direct, city) = pool[index];
         if chosen < count
             && count < pool.len()
