@@ -63,7 +63,7 @@ fn the_bundled_recipes_reach_their_hypervolumes() {
         ("zdt1-nsga2", 0.869),
         ("zdt1-spea2", 0.870),
         ("dtlz2-nsga3", 0.742),
-        ("dtlz2-moead", 0.738),
+        ("dtlz2-moead", 0.742),
     ] {
         let volume = |seed| {
             let front = costs(&run(name, &[&format!("seed={seed}")]));
@@ -144,10 +144,10 @@ fn maximising_and_minimising_the_negation_choose_the_same_solutions() {
 
 #[test]
 fn reference_directions_do_not_mind_the_units_of_the_objectives() {
-    for preset in ["nsga3", "moead"] {
+    for preset in ["'nsga3'", "'moead', replacement.normalise = true"] {
         let problem =
             minimising::<RealVector>(Bounds::unit(1), |x| [x[0], 1e6 * (1.0 - x[0]) - 5e7]);
-        let front = costs(&solve(problem, &format!("type = '{preset}', population = 11")));
+        let front = costs(&solve(problem, &format!("type = {preset}, population = 11")));
         assert_eq!(front.len(), 11);
         for (point, place) in front.rows().zip(0..) {
             assert!((point[0] - f64::from(place) / 10.0).abs() < 0.03, "{preset}: {front:?}");

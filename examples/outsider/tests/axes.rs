@@ -35,7 +35,7 @@ fn a_new_problem_runs_under_the_built_in_loops() -> Result<()> {
     for overrides in [
         &[][..],
         &["algorithm={type='aco', deposit='archive', colonies=3}"],
-        &["algorithm=annealing"],
+        &["algorithm={type='annealing', moves=1000, restart=true}"],
     ] {
         let outcome = run("recipes/qap.toml", overrides)?;
         assert_eq!(

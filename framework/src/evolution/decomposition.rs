@@ -92,7 +92,7 @@ struct Decomposition {
     #[param(default = 2, min = 1)]
     replacements: usize,
     /// Whether objectives are divided by their ranges, so that their units do not matter.
-    #[param(default = true)]
+    #[param(default = false)]
     normalise: bool,
 }
 
