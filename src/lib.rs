@@ -8,6 +8,7 @@
 //!
 //! ```
 //! use heurikit::evolution::Genetic;
+//! use heurikit::operators::Swap;
 //! use heurikit::prelude::*;
 //!
 //! /// Eight queens, one per row and column; the cost is the pairs on a shared diagonal.
@@ -30,7 +31,7 @@
 //!     }
 //! }
 //!
-//! let algorithm = Genetic::default().population(50)?.mutation(Slot::parse("swap")?);
+//! let algorithm = Genetic::default().population(50)?.mutation(Swap::default());
 //! let outcome = Solver::new(Queens, algorithm)?.stop(Stop::default().evaluations(5_000)?).run()?.completed()?;
 //! let (columns, objectives) = &outcome.solutions::<Permutation>()?[0];
 //! assert_eq!((columns.len(), objectives[0]), (8, 0.0));
@@ -44,9 +45,10 @@ mod cli;
 
 pub use cli::main;
 pub use heurikit_framework::*;
-pub use heurikit_lab as lab;
+
 pub use heurikit_multicast as multicast;
-pub use heurikit_operators::*;
+pub use heurikit_operators as operators;
+pub use heurikit_operators::{BitVector, Bounds, IntegerVector, Permutation, RealVector};
 pub use heurikit_tsp as tsp;
 pub use {serde, serde_json};
 // A crate that no code names is not linked, and would register nothing.
@@ -55,8 +57,14 @@ use {
     heurikit_state_encoding as _, heurikit_timetabling as _,
 };
 
+/// Quality indicators, statistics, and the plots and tables that a study's figures are made of.
+pub mod lab {
+    pub use heurikit_lab::report::{Cell, Table};
+    pub use heurikit_lab::{indicators, plot, statistics};
+}
+
 /// What a plugin needs: `use heurikit::prelude::*`.
 pub mod prelude {
     pub use heurikit_framework::prelude::*;
-    pub use heurikit_operators::*;
+    pub use heurikit_operators::{BitVector, Bounds, IntegerVector, Permutation, RealVector};
 }

@@ -1,5 +1,7 @@
 //! Benchmarks, indicators, statistics, landscape analysis and reports for heurikit.
 
+// For the command line alone; no part of the kept API.
+#[doc(hidden)]
 pub mod bench;
 mod convexity;
 pub mod indicators;

@@ -8,7 +8,10 @@ mod vector;
 
 pub use bits::{BitFlip, BitVector, Hamming};
 pub use integer::{Creep, IntegerVector};
-pub use permutation::Permutation;
+pub use permutation::{
+    Cycle, DoubleBridge, EdgeRecombination, Insertion, Inversion, Order, PartiallyMapped,
+    Permutation, Scramble, Swap,
+};
 pub use real::{
     Blend, Differential, DifferentialBase, Euclidean, Gaussian, Polynomial, RealVector, Sbx,
 };

@@ -177,7 +177,13 @@ fn optimum(name: &str) -> i64 {
     let mut rows = tables.lines().map(|line| {
         line.split([' ', ':', '\t']).filter(|word| !word.is_empty()).collect::<Vec<_>>()
     });
-    rows.find(|row| row.first() == Some(&name)).unwrap()[1].parse().unwrap()
+    // The table calls kro124p kro124.
+    rows.find(|row| {
+        row.first().is_some_and(|listed| [name, name.trim_end_matches('p')].contains(listed))
+    })
+    .unwrap()[1]
+        .parse()
+        .unwrap()
 }
 
 fn tsplib_files(ending: &str) -> Vec<String> {

@@ -9,7 +9,8 @@ use super::{Permutation, span};
 /// Order crossover (Davis, 1985): a child keeps a run of one parent, and takes the other items in
 /// the order of the other.
 #[plugin(kind::Crossover, "order")]
-struct Order;
+#[non_exhaustive]
+pub struct Order;
 
 impl Crossover for Order {
     type Solution = Permutation;
@@ -40,7 +41,8 @@ fn order_child(keeper: &Permutation, donor: &Permutation, run: Range<usize>) -> 
 /// Partially mapped crossover (Goldberg and Lingle, 1985): the parents exchange a run, and the
 /// items displaced go where the newcomers were.
 #[plugin(kind::Crossover, "pmx")]
-struct PartiallyMapped;
+#[non_exhaustive]
+pub struct PartiallyMapped;
 
 impl Crossover for PartiallyMapped {
     type Solution = Permutation;
@@ -70,7 +72,8 @@ fn mapped_child(base: &Permutation, donor: &Permutation, run: Range<usize>) -> P
 /// Cycle crossover (Oliver, Smith and Holland, 1987): every item stays where one of the parents has
 /// it, and the cycles of places come from the parents in turn.
 #[plugin(kind::Crossover, "cycle")]
-struct Cycle;
+#[non_exhaustive]
+pub struct Cycle;
 
 impl Crossover for Cycle {
     type Solution = Permutation;
@@ -99,7 +102,8 @@ fn exchange_cycles(a: &mut Permutation, b: &mut Permutation) {
 /// Edge recombination (Whitley, Starkweather and Fuquay, 1989): a child follows the parents' cyclic
 /// edges, shared ones first, then to the item with the fewest edges left.
 #[plugin(kind::Crossover, "edge_recombination")]
-struct EdgeRecombination;
+#[non_exhaustive]
+pub struct EdgeRecombination;
 
 impl Crossover for EdgeRecombination {
     type Solution = Permutation;

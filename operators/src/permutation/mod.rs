@@ -5,7 +5,9 @@ mod mutation;
 
 use std::ops::{Deref, DerefMut};
 
+pub use crossover::{Cycle, EdgeRecombination, Order, PartiallyMapped};
 use heurikit_framework::{Representation, Rng};
+pub use mutation::{DoubleBridge, Insertion, Inversion, Scramble, Swap};
 use serde::{Deserialize, Serialize};
 
 /// The numbers from 0 to n - 1 in some order. Its space is the length n, and it derefs to a slice.

@@ -6,7 +6,8 @@ use super::{Permutation, segment};
 
 /// Exchanges two items of a permutation.
 #[plugin(kind::Operator, "swap")]
-struct Swap;
+#[non_exhaustive]
+pub struct Swap;
 
 impl Operator for Swap {
     type Solution = Permutation;
@@ -20,7 +21,8 @@ impl Operator for Swap {
 
 /// Moves one item of a permutation to another place.
 #[plugin(kind::Operator, "insertion")]
-struct Insertion;
+#[non_exhaustive]
+pub struct Insertion;
 
 impl Operator for Insertion {
     type Solution = Permutation;
@@ -34,7 +36,8 @@ impl Operator for Insertion {
 
 /// Reverses a run of a permutation: a random 2-opt move, on a tour.
 #[plugin(kind::Operator, "inversion")]
-struct Inversion;
+#[non_exhaustive]
+pub struct Inversion;
 
 impl Operator for Inversion {
     type Solution = Permutation;
@@ -46,7 +49,8 @@ impl Operator for Inversion {
 
 /// Shuffles a run of a permutation.
 #[plugin(kind::Operator, "scramble")]
-struct Scramble;
+#[non_exhaustive]
+pub struct Scramble;
 
 impl Operator for Scramble {
     type Solution = Permutation;
@@ -60,7 +64,8 @@ impl Operator for Scramble {
 /// Cuts a permutation into four runs A B C D and joins them as A D C B, which changes four edges of
 /// a tour (Martin, Otto and Felten, 1991).
 #[plugin(kind::Operator, "double_bridge")]
-struct DoubleBridge;
+#[non_exhaustive]
+pub struct DoubleBridge;
 
 impl Operator for DoubleBridge {
     type Solution = Permutation;

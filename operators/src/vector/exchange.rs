@@ -21,10 +21,12 @@ pub struct Uniform {
 
 /// Cuts two real, integer or bit vectors at one place, and exchanges their tails.
 #[plugin(kind::Crossover, "one_point")]
+#[non_exhaustive]
 pub struct OnePoint;
 
 /// Cuts two real, integer or bit vectors at two places, and exchanges what lies between.
 #[plugin(kind::Crossover, "two_point")]
+#[non_exhaustive]
 pub struct TwoPoint;
 
 #[inline]
