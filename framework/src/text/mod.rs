@@ -2,6 +2,7 @@
 
 mod decimal;
 mod decode;
+mod lock;
 mod records;
 mod table;
 mod write;
@@ -10,8 +11,12 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+#[doc(hidden)]
+pub use lock::FolderLock;
 pub use records::CsvWriter;
 pub use table::{Column, Row, Table};
+#[doc(hidden)]
+pub use write::{make_folder, remove_partials};
 pub use write::{write_whole, write_whole_with};
 
 use crate::{Error, Result};
