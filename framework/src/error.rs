@@ -53,6 +53,10 @@ impl Error {
         error
     }
 
+    pub(crate) fn has_help(&self) -> bool {
+        self.0.help.is_some()
+    }
+
     pub(crate) fn is_unexplained_misfit(&self) -> bool {
         self.0.misfit
     }

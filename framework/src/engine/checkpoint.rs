@@ -13,10 +13,12 @@ use super::history::History;
 use super::search::Counters;
 use crate::erasure::reading_solutions_of;
 use crate::recipe::Identity;
-use crate::text::write_whole_with;
+use crate::text::{check_format, plainly, write_whole_with};
 use crate::{AnySolution, AnyState, BoundProblem, Error, Individual, Result};
 
 const FORMAT: u32 = 1;
+const START_AFRESH: &str =
+    "if the folder has a result.json, a new run can start from it with `warm_start`";
 
 /// A run between two steps. The parameters let it be written from borrowed parts.
 #[derive(Serialize, Deserialize)]
@@ -32,11 +34,6 @@ pub(super) struct Snapshot<Members = Vec<Individual>, State = AnyState> {
     pub(super) finished: bool,
     /// What the algorithm is to start from, until it has.
     pub(super) warm_start: Vec<AnySolution>,
-}
-
-#[derive(Deserialize)]
-struct Versioned {
-    format: u32,
 }
 
 #[derive(Deserialize)]
@@ -63,14 +60,9 @@ impl Checkpoint {
         let unreadable =
             |cause| Error::input(format!("cannot read the checkpoint: {cause}")).in_file(path);
         let bytes = std::fs::read(path).map_err(unreadable)?;
-        let Versioned { format } =
-            serde_json::from_slice(&bytes).map_err(|cause| damaged(path, cause))?;
-        if format != FORMAT {
-            let error = Error::input(format!(
-                "the checkpoint has format {format}, and this version reads format {FORMAT}"
-            ));
-            return Err(error.in_file(path).help("resume it with a newer heurikit"));
-        }
+        check_format(&bytes, "the checkpoint", FORMAT).map_err(|error| {
+            if error.has_help() { error } else { error.help(START_AFRESH) }.in_file(path)
+        })?;
         let Envelope { body, checksum } =
             serde_json::from_slice(&bytes).map_err(|cause| damaged(path, cause))?;
         if checksum != format!("{:016x}", xxh3_64(body.get().as_bytes())) {
@@ -93,7 +85,7 @@ impl Checkpoint {
         };
         let snapshot: Snapshot =
             reading_solutions_of(problem, || serde_json::from_str(self.body.run.get()))
-                .map_err(|cause| unsuited(cause.to_string()))?;
+                .map_err(|cause| unsuited(plainly(cause)))?;
         if snapshot
             .archive
             .iter()
@@ -106,8 +98,9 @@ impl Checkpoint {
 }
 
 fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
-    let error = Error::input(format!("the checkpoint is damaged: {cause}")).in_file(path);
-    error.help("if the folder has a result.json, a new run can start from it with `warm_start`")
+    let error =
+        Error::input(format!("the checkpoint is damaged: {}", plainly(cause))).in_file(path);
+    error.help(START_AFRESH)
 }
 
 pub(super) fn write(

@@ -116,21 +116,10 @@ impl RunResult {
 
     /// Reads a `result.json`, given the file or its folder.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            format: u32,
-        }
         let path = path.as_ref();
         let path = if path.is_dir() { path.join(super::RESULT) } else { path.to_owned() };
         let text = crate::text::Text::read(&path)?;
-        let Versioned { format } = text.json()?;
-        if format != FORMAT {
-            let error = text.error(format!(
-                "the result has format {format}, and this version reads format {FORMAT}"
-            ));
-            return Err(error.help("open it with a newer heurikit"));
-        }
-        let result: Self = text.json()?;
+        let result: Self = text.stored("the result", FORMAT)?;
         match result
             .front
             .iter()

@@ -105,8 +105,8 @@ fn read_plugin(
     let (plugin, location) = (find(kind, text("type"))?, text(LOCATION).to_owned());
     let probability = table[PROBABILITY].as_f64().filter(|_| sometimes).unwrap_or(1.0);
     let tagged = Value::Object(Map::from_iter([(plugin.tag.to_owned(), table)]));
-    let spec: Box<dyn Registered> =
-        serde_json::from_value(tagged).map_err(|cause| Error::input(cause.to_string()))?;
+    let spec: Box<dyn Registered> = serde_json::from_value(tagged)
+        .map_err(|cause| Error::input(crate::text::plainly(cause)))?;
     Ok((spec.erase(), plugin.name(), location, probability))
 }
 

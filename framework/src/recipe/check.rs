@@ -29,7 +29,7 @@ pub(super) struct Checked {
 
 impl Checked {
     pub(super) fn build<T: DeserializeOwned>(&self) -> Result<T> {
-        T::deserialize(&self.value).map_err(|cause| Error::input(cause.to_string()))
+        T::deserialize(&self.value).map_err(|cause| Error::input(crate::text::plainly(cause)))
     }
 }
 

@@ -1,7 +1,9 @@
 //! The one layer through which recipes, instances and solutions are read, and files are written.
 
+mod count;
 mod decimal;
 mod decode;
+mod json;
 mod lock;
 mod records;
 mod table;
@@ -11,6 +13,10 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
+#[doc(hidden)]
+pub use count::{counted, grouped};
+#[doc(hidden)]
+pub use json::{check_format, plainly};
 #[doc(hidden)]
 pub use lock::FolderLock;
 pub use records::CsvWriter;
@@ -130,8 +136,27 @@ impl Text {
 
     /// Parses the text as JSON.
     pub fn json<T: serde::de::DeserializeOwned>(&self) -> Result<T> {
-        serde_json::from_str(&self.content)
-            .map_err(|cause| self.error_on_line(cause.line().max(1), cause.to_string()))
+        serde_json::from_str(&self.content).map_err(|cause| self.json_error(&cause))
+    }
+
+    /// An input error that points at the place where the text failed to parse as JSON.
+    #[doc(hidden)]
+    pub fn json_error(&self, cause: &serde_json::Error) -> Error {
+        let message = match cause.column() {
+            0 => plainly(cause),
+            column => format!("{}, at column {column}", plainly(cause)),
+        };
+        self.error_on_line(cause.line().max(1), message)
+    }
+
+    /// Parses a JSON file that heurikit stored, in a `format` up to `newest`. `what` names the kind
+    /// of file, as in "the result".
+    #[doc(hidden)]
+    pub fn stored<T: serde::de::DeserializeOwned>(&self, what: &str, newest: u32) -> Result<T> {
+        check_format(self.content.as_bytes(), what, newest).map_err(|error| {
+            self.json::<serde::de::IgnoredAny>().err().unwrap_or(error.in_file(&self.path))
+        })?;
+        self.json()
     }
 }
 
