@@ -5,6 +5,7 @@ mod commands;
 mod convexity;
 mod docs;
 mod external;
+mod golden;
 mod indicators;
 mod multicast;
 mod recipes;
