@@ -7,11 +7,16 @@ use crate::{HistoryRow, Objective, Result};
 const HISTORY_COLUMNS: [&str; 5] =
     ["iteration", "evaluations", "seconds", "front_size", "violation"];
 
+/// An infeasible front has one more column, so that it cannot pass for a feasible one.
 pub(super) fn front(result: &RunResult) -> String {
+    let names = result.objectives.iter().map(|objective| objective.name.as_str());
+    let is_infeasible = result.front.iter().any(|entry| entry.violation > 0.0);
+    let is_taken = names.clone().any(|name| name == "violation");
+    let violation = if is_taken { "constraint_violation" } else { "violation" };
     let mut csv = CsvWriter::new();
-    csv.row(result.objectives.iter().map(|objective| &objective.name));
+    csv.row(names.chain(is_infeasible.then_some(violation)));
     for entry in &result.front {
-        csv.row(&entry.objectives);
+        csv.row(entry.objectives.iter().chain(is_infeasible.then_some(&entry.violation)));
     }
     csv.finish()
 }

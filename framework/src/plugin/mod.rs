@@ -14,7 +14,7 @@ pub(crate) use registry::find;
 pub use registry::{Plugin, check_registry, plugins};
 pub use schema::json_schema;
 pub(crate) use shape::Bounds;
-pub use shape::{Either, Field, Param, Shape};
+pub use shape::{Directory, Either, Field, Param, Shape};
 
 #[doc(hidden)]
 pub mod private {

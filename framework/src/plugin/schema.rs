@@ -91,7 +91,7 @@ fn shape(of: &Shape, bounds: &Bounds) -> Value {
             bounded(json!({ "type": "integer", "minimum": least, "maximum": greatest }))
         }
         Shape::Number => bounded(json!({ "type": "number" })),
-        Shape::Text | Shape::Path => json!({ "type": "string" }),
+        Shape::Text | Shape::Path | Shape::Directory => json!({ "type": "string" }),
         Shape::Word(words) => {
             json!({ "enum": words.iter().map(|(word, _)| word).collect::<Vec<_>>() })
         }

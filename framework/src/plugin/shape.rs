@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -58,6 +58,8 @@ pub enum Shape {
     Either(Box<Shape>, Box<Shape>),
     /// Any value.
     Any,
+    /// A [`Directory`].
+    Directory,
 }
 
 /// One key of a table.
@@ -89,6 +91,20 @@ pub enum Either<A, B> {
     First(A),
     /// The second way.
     Second(B),
+}
+
+/// A folder to work in, relative to the recipe, as an absolute path. Unlike a `PathBuf` it is no
+/// input: what it holds may change between a run and its resume.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct Directory(PathBuf);
+
+impl std::ops::Deref for Directory {
+    type Target = Path;
+
+    fn deref(&self) -> &Path {
+        &self.0
+    }
 }
 
 impl Field {
@@ -159,7 +175,7 @@ impl fmt::Display for Shape {
             Self::Integer(..) => out.write_str("whole number"),
             Self::Number => out.write_str("number"),
             Self::Text => out.write_str("string"),
-            Self::Path => out.write_str("path"),
+            Self::Path | Self::Directory => out.write_str("path"),
             Self::Word(words) => out.write_str(
                 &words
                     .iter()
@@ -201,6 +217,7 @@ shapes! {
     f64 => Shape::Number,
     String => Shape::Text,
     PathBuf => Shape::Path,
+    Directory => Shape::Directory,
     Value => Shape::Any,
 }
 

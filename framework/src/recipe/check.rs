@@ -21,10 +21,14 @@ pub(super) struct Checked {
     pub(super) value: Value,
     /// Each path in the document, with its dotted key.
     pub(super) paths: Vec<(String, PathBuf)>,
+    /// The keys among those that name a folder to work in.
+    pub(super) directories: Vec<String>,
     /// The dotted keys that are optional and left out.
     pub(super) unset: Vec<String>,
     /// Those that have their default value, written or not.
     pub(super) at_default: Vec<String>,
+    /// Whether any declared key called `seconds` has a value.
+    pub(super) has_time_limit: bool,
 }
 
 impl Checked {
@@ -36,8 +40,8 @@ impl Checked {
 pub(super) fn check(node: &Node, shape: &Shape) -> Result<Checked> {
     let mut checker = Checker::default();
     let value = checker.value(node, shape, &Bounds::default())?;
-    let Checker { paths, unset, at_default, .. } = checker;
-    Ok(Checked { value, paths, unset, at_default })
+    let Checker { paths, directories, unset, at_default, has_time_limit, .. } = checker;
+    Ok(Checked { value, paths, directories, unset, at_default, has_time_limit })
 }
 
 /// Checks and builds one value written as TOML.
@@ -57,8 +61,10 @@ pub fn defaults<T: Param>() -> T {
 struct Checker {
     key: Vec<String>,
     paths: Vec<(String, PathBuf)>,
+    directories: Vec<String>,
     unset: Vec<String>,
     at_default: Vec<String>,
+    has_time_limit: bool,
 }
 
 impl Checker {
@@ -106,6 +112,10 @@ impl Checker {
             (Shape::Path, Content::Text(path)) if path.contains(char::is_control) => Err(self
                 .fault(node, Error::input("the path holds a control character").help(BACKSLASHES))),
             (Shape::Path, Content::Text(path)) => Ok(self.path(&node.origin.folder().join(path))),
+            (Shape::Directory, _) => {
+                self.directories.push(self.key.join("."));
+                self.value(node, &Shape::Path, bounds)
+            }
             (Shape::Word(words), Content::Text(given)) => {
                 let words = words.iter().map(|(word, _)| *word);
                 let unknown = || {
@@ -195,8 +205,10 @@ impl Checker {
     fn field(&mut self, table: &Node, field: &Field, first: &Field) -> Result<Option<Value>> {
         // A default path starts where the table's first key was written, which may be on the
         // command line.
-        let anchor =
-            table.get(first.name).filter(|_| matches!(field.shape, Shape::Path)).unwrap_or(table);
+        let anchor = table
+            .get(first.name)
+            .filter(|_| matches!(field.shape, Shape::Path | Shape::Directory))
+            .unwrap_or(table);
         let default =
             field.default.map(|toml| Node::parse_value(toml, &anchor.origin)).transpose()?;
         let check =
@@ -233,6 +245,7 @@ impl Checker {
                 ));
             }
         };
+        self.has_time_limit |= field.name == "seconds";
         self.at_default.extend(is_default.then(|| self.key.join(".")));
         Ok(Some(value))
     }
@@ -296,6 +309,7 @@ fn whole_number(node: &Node) -> Option<i64> {
 fn suits(shape: &Shape, node: &Node) -> bool {
     match (shape, &node.value) {
         (Shape::Either(first, second), _) => suits(first, node) || suits(second, node),
+        (Shape::Directory, _) => suits(&Shape::Path, node),
         (Shape::Integer(..), _) => whole_number(node).is_some(),
         (Shape::Plugin { kind, .. }, Content::List(_)) => plugin::find(kind, SEQUENCE).is_ok(),
         (Shape::Any, _)

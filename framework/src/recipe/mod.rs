@@ -96,6 +96,12 @@ impl Recipe {
         &self.settings.stop
     }
 
+    /// Whether the run, or a part of it such as a phase, has a limit in `seconds`, written or by
+    /// default. Its result then depends on the speed of the machine.
+    pub fn has_time_limit(&self) -> bool {
+        self.checked.has_time_limit
+    }
+
     /// Whether the recipe runs a study in place of one search.
     pub fn is_study(&self) -> bool {
         self.settings.study.is_some()
@@ -112,9 +118,21 @@ impl Recipe {
     }
 
     /// A hash of all that decides the result: the settings, the stop rules and the content of the
-    /// files, wherever they lie.
+    /// files, wherever they lie. It does not tell one folder to work in from another.
     pub fn fingerprint(&self) -> String {
         identity::fingerprint(&self.checked)
+    }
+
+    /// The [`fingerprint`](Self::fingerprint) that release 0.1.0 gave.
+    #[doc(hidden)]
+    pub fn first_release_fingerprint(&self) -> String {
+        identity::first_release_fingerprint(&self.checked)
+    }
+
+    /// The folders that the fingerprint does not tell from others, each with its dotted key.
+    #[doc(hidden)]
+    pub fn folders(&self) -> impl Iterator<Item = (&str, &Path)> {
+        identity::folders(&self.checked)
     }
 
     /// Loads the problem.
@@ -175,7 +193,7 @@ impl Recipe {
 
     /// Fails if the settings or the files differ from those that `before` records.
     pub(crate) fn check_unchanged(&self, before: &Identity) -> Result<()> {
-        let Some(key) = before.first_change(&self.identity()) else { return Ok(()) };
+        let Some(key) = before.first_change(&self.checked) else { return Ok(()) };
         let error = match self.checked.paths.iter().find(|(at, _)| *at == key) {
             Some((_, path)) if !path.exists() => format!("{} is missing", path.display()),
             Some((_, path)) => {

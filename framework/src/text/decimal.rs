@@ -1,14 +1,16 @@
 //! Reads numbers written with a decimal point or a decimal comma, and with grouped thousands.
 
+use crate::{Error, Result};
+
 /// Which decimal marks a table is known to use.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Marks {
+pub struct Marks {
     point: bool,
     comma: bool,
 }
 
 /// Why a cell gives no number.
-pub(super) enum Unreadable {
+enum Unreadable {
     NotANumber,
     /// Its one mark may be a decimal mark or may group thousands.
     Ambiguous,
@@ -17,7 +19,7 @@ pub(super) enum Unreadable {
 impl Marks {
     /// Learns from the `cells` that can be read only one way; failing those, from the separator,
     /// since spreadsheets write semicolons where the comma is the decimal mark.
-    pub(super) fn of<'a>(cells: impl Iterator<Item = &'a str>, separator: char) -> Self {
+    pub fn of<'a>(cells: impl Iterator<Item = &'a str>, separator: char) -> Self {
         let mut marks = Self::default();
         for cell in cells {
             let plain = |mark| read_with(cell, mark).is_some() && cell.contains(mark);
@@ -30,7 +32,18 @@ impl Marks {
         marks
     }
 
-    pub(super) fn read(self, cell: &str) -> Result<f64, Unreadable> {
+    /// The finite number in `cell`. `error` gives a message its place in the file.
+    pub fn number(self, cell: &str, error: impl FnOnce(String) -> Error) -> Result<f64> {
+        self.read(cell).map_err(|cause| match cause {
+            Unreadable::NotANumber => error(format!("expected a number, found `{cell:.40}`")),
+            Unreadable::Ambiguous => {
+                error(format!("`{cell}` may have a decimal mark or a thousands mark"))
+                    .help("leave out a thousands mark, or add a 0 after the decimals")
+            }
+        })
+    }
+
+    fn read(self, cell: &str) -> Result<f64, Unreadable> {
         if !cell.contains(['.', ',']) {
             return read_with(cell, '.').ok_or(Unreadable::NotANumber);
         }

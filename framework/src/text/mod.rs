@@ -16,6 +16,8 @@ use std::str::FromStr;
 #[doc(hidden)]
 pub use count::{counted, grouped};
 #[doc(hidden)]
+pub use decimal::Marks;
+#[doc(hidden)]
 pub use json::{check_format, plainly};
 #[doc(hidden)]
 pub use lock::FolderLock;

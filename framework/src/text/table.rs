@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::Text;
-use super::decimal::{Marks, Unreadable};
+use super::decimal::Marks;
 use super::records::{Record, Records};
 use crate::{Error, Result};
 
@@ -150,15 +150,7 @@ impl<'a> Row<'a> {
 
     /// The finite number in `column`.
     pub fn number(&self, column: Column) -> Result<f64> {
-        let cell = self.text(column)?;
-        self.table.marks.read(cell).map_err(|cause| match cause {
-            Unreadable::NotANumber => {
-                self.error_in(column, format!("expected a number, found `{cell:.40}`"))
-            }
-            Unreadable::Ambiguous => self
-                .error_in(column, format!("`{cell}` may have a decimal mark or a thousands mark"))
-                .help("leave out a thousands mark, or add a 0 after the decimals"),
-        })
+        self.table.marks.number(self.text(column)?, |message| self.error_in(column, message))
     }
 
     /// The finite number in `column`, unless the cell is empty or the column absent.

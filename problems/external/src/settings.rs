@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use heurikit_framework::plugin::Either;
+use heurikit_framework::plugin::{Directory, Either};
 use heurikit_framework::{
     BoundProblem, Error, Objective, Representation, Result, Sense, Setup, Spec, kind, parameters,
     plugin,
@@ -30,7 +30,7 @@ struct Settings {
     command: Vec<String>,
     /// The folder that it runs in.
     #[param(default = ".")]
-    directory: PathBuf,
+    directory: Directory,
     /// What a solution is.
     variables: Variables,
     /// The objectives, in the order of the answers.
