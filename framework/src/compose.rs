@@ -1,5 +1,6 @@
 //! Operators and crossovers for any problem: those made of others, and the standard ones.
 
+use crate::text::counted;
 use crate::{
     BoundCrossover, BoundOperator, BoundProblem, Error, Kind, Result, Slot, Spec, kind, plugin,
 };
@@ -20,7 +21,11 @@ fn choice_weights(given: &Option<Vec<f64>>, choices: usize) -> Result<Vec<f64>> 
         None => Ok(vec![1.0; choices]),
         Some(weights) if weights.len() != choices => Err(Error::parameter(
             "weights",
-            format!("there are {} weights for {choices} choices", weights.len()),
+            format!(
+                "the list has {} for {}",
+                counted(weights.len(), "weight"),
+                counted(choices, "choice")
+            ),
         )),
         Some(weights) if weights.iter().all(|&weight| weight == 0.0) => {
             Err(Error::parameter("weights", "at least one weight must be above 0"))

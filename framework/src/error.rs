@@ -21,6 +21,8 @@ struct Report {
     /// Whether `key` is a whole path from the top of the recipe.
     anchored: bool,
     misfit: bool,
+    /// The kind and the name, if the fault is that no plugin has them.
+    unknown_plugin: Option<(String, String)>,
 }
 
 /// How much of a faulty line a message quotes.
@@ -51,6 +53,15 @@ impl Error {
         let mut error = Self::input(reason);
         error.0.misfit = true;
         error
+    }
+
+    pub(crate) fn about_unknown_plugin(mut self, kind: &str, name: &str) -> Self {
+        self.0.unknown_plugin = Some((kind.to_owned(), name.to_owned()));
+        self
+    }
+
+    pub(crate) fn unknown_plugin(&self) -> Option<(String, String)> {
+        self.0.unknown_plugin.clone()
     }
 
     pub(crate) fn has_help(&self) -> bool {

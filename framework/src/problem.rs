@@ -65,8 +65,9 @@ pub trait Problem: Send + Sync + Sized + 'static {
 
     /// The inverse of [`encode`](Self::encode).
     fn decode(&self, json: Value) -> Result<Self::Solution> {
-        serde_json::from_value(json)
-            .map_err(|cause| Error::input(format!("this is not a solution: {cause}")))
+        serde_json::from_value(json).map_err(|cause| {
+            Error::input(format!("this is not a solution: {}", crate::text::plainly(cause)))
+        })
     }
 
     /// Reads a solution file in the field's own format. By default, the JSON form.
@@ -121,6 +122,7 @@ pub trait Enumeration: Send + Sync + 'static {
 #[non_exhaustive]
 pub struct Setup {
     pub(crate) study: Option<&'static str>,
+    pub(crate) study_spec: Option<std::any::TypeId>,
 }
 
 impl Setup {
@@ -128,6 +130,11 @@ impl Setup {
     /// search does.
     pub fn study(&self) -> Option<&str> {
         self.study
+    }
+
+    /// Whether the recipe's study is the plugin whose spec is `S`.
+    pub fn has_study<S: 'static>(&self) -> bool {
+        self.study_spec == Some(std::any::TypeId::of::<S>())
     }
 }
 

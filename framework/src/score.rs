@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use serde::{Deserialize, Serialize};
 
 use crate::objective::{Values, values};
+use crate::text::counted;
 use crate::{BoundProblem, Error, Result};
 
 /// Costs and a violation, all finite. A cost is an objective turned to be minimised, so loops and
@@ -177,7 +178,11 @@ pub(crate) fn given_weights(given: &Option<Vec<f64>>, problem: &BoundProblem) ->
     match given {
         Some(weights) if weights.len() != objectives => Err(Error::parameter(
             "weights",
-            format!("there are {} weights for {objectives} objectives", weights.len()),
+            format!(
+                "the list has {} for {}",
+                counted(weights.len(), "weight"),
+                counted(objectives, "objective")
+            ),
         )),
         Some(weights) => Ok(normalised(weights.iter().copied())),
         None => Ok(normalised(vec![1.0; objectives])),

@@ -3,6 +3,7 @@
 use crate::objective::Values;
 use crate::plugin::Either;
 use crate::score::covers;
+use crate::text::counted;
 use crate::{Archive, BoundProblem, Error, Individual, Result, Score, Spec, kind, plugin};
 
 /// Lays a grid over the objectives and keeps one solution in each non-dominated box. Every
@@ -23,7 +24,11 @@ impl Spec<kind::Archive> for Epsilon {
             Either::Second(sides) => {
                 return Err(Error::parameter(
                     "epsilon",
-                    format!("there are {} values for {objectives} objectives", sides.len()),
+                    format!(
+                        "the list has {} for {}",
+                        counted(sides.len(), "value"),
+                        counted(objectives, "objective")
+                    ),
                 ));
             }
         };

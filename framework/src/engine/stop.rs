@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::plugin::Either;
+use crate::text::counted;
 use crate::{BoundProblem, Error, Result, Score, Search, parameters};
 
 /// When a run or a phase ends: whichever rule is met first.
@@ -166,8 +167,9 @@ impl Stop {
             Some(values) if values.len() != objectives => Err(Error::parameter(
                 &format!("{key}.target"),
                 format!(
-                    "the target has {} values, and the problem has {objectives} objectives",
-                    values.len()
+                    "the target has {}, and the problem has {}",
+                    counted(values.len(), "value"),
+                    counted(objectives, "objective")
                 ),
             )),
             _ => Ok(()),

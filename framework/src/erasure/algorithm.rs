@@ -28,7 +28,10 @@ impl AnyState {
             let state: A::State =
                 reading_solutions_of(problem, || serde_json::from_str(json.get())).map_err(
                     |cause| {
-                        Error::input(format!("the checkpoint does not suit the algorithm: {cause}"))
+                        Error::input(format!(
+                            "the checkpoint does not suit the algorithm: {}",
+                            crate::text::plainly(cause)
+                        ))
                     },
                 )?;
             self.0 = Held::Live(Box::new(state));

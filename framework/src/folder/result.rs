@@ -82,7 +82,7 @@ impl FrontEntry {
     pub fn solution(&self, problem: &BoundProblem) -> Result<AnySolution> {
         problem.decode(
             serde_json::from_str(self.solution.get())
-                .map_err(|cause| Error::input(cause.to_string()))?,
+                .map_err(|cause| Error::input(crate::text::plainly(cause)))?,
         )
     }
 }

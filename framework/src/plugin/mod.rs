@@ -4,12 +4,14 @@
 //! A recipe names a *spec*, a plain struct of parameters. Before the search starts, each spec is
 //! *bound* to the problem once, which checks that it fits and yields the part that runs.
 
+mod fit;
 mod keys;
 mod registry;
 mod schema;
 mod shape;
 mod slot;
 
+pub(crate) use fit::fitting;
 pub(crate) use registry::find;
 pub use registry::{Plugin, check_registry, plugins};
 pub use schema::json_schema;
@@ -28,6 +30,8 @@ pub mod private {
 
 pub use slot::Slot;
 pub(crate) use slot::{LOCATION, PROBABILITY};
+
+use std::any::Any;
 
 use crate::Result;
 
@@ -51,7 +55,7 @@ pub trait Kind: 'static {
 ///
 /// Any `Clone` type that implements the kind's own trait is a spec already. Implement `Spec` by
 /// hand to read files, to bind inner slots, or to get at the typed problem.
-pub trait Spec<K: Kind>: Send + Sync + 'static {
+pub trait Spec<K: Kind>: Any + Send + Sync {
     /// Checks the parameters against `context` and builds the part.
     fn bind(&self, context: &K::Context) -> Result<K::Bound>;
 }

@@ -1,5 +1,6 @@
 //! The registry of every plugin linked into the program.
 
+use std::any::Any;
 use std::sync::LazyLock;
 
 use super::{Field, Kind, Param, Shape};
@@ -22,6 +23,7 @@ pub struct Plugin {
     module: &'static str,
     sometimes: bool,
     shape: fn() -> Shape,
+    pub(super) binds: fn(&str, &dyn Any) -> Option<bool>,
     pub(super) tag: &'static str,
 }
 
@@ -43,6 +45,7 @@ pub const fn register<K: Kind, T: Param>(
         module,
         sometimes,
         shape: T::shape,
+        binds: super::fit::binds::<K>,
         tag,
     }
 }
@@ -103,6 +106,7 @@ pub(crate) fn find(kind: &str, name: &str) -> Result<&'static Plugin> {
             .unwrap_or_default();
         Error::input(format!("there is no {kind} called `{name}`{hint}"))
             .suggest(name, of_kind.map(Plugin::name))
+            .about_unknown_plugin(kind, name)
     })
 }
 

@@ -6,109 +6,175 @@ use super::shape::Bounds;
 use super::{Field, Plugin, Shape, plugins};
 use crate::recipe;
 
+/// How much of a recipe one file has to hold.
+#[derive(Clone, Copy, PartialEq)]
+enum Extent {
+    Whole,
+    /// An included recipe or a benchmark's entries may supply any key, a `type` too.
+    Partial,
+}
+
 /// The JSON Schema of recipes over the registered plugins. `more` are optional top-level tables
 /// that other crates read, such as `[bench]`; a recipe with one of them need not be complete.
 pub fn json_schema(more: &[Field]) -> Value {
     let mut definitions = Map::new();
-    for of_kind in plugins().chunk_by(|a, b| a.kind() == b.kind()) {
-        definitions.insert(of_kind[0].kind().to_owned(), kind(of_kind));
+    for extent in [Extent::Whole, Extent::Partial] {
+        for of_kind in plugins().chunk_by(|a, b| a.kind() == b.kind()) {
+            definitions.insert(extent.name(of_kind[0].kind()), extent.kind(of_kind));
+            for plugin in of_kind {
+                definitions.insert(extent.name(&full_name(plugin)), extent.keys(plugin));
+            }
+        }
     }
-    let mut schema = table(&recipe::fields());
-    for field in more {
-        schema["properties"][field.name] = table(more)["properties"][field.name].take();
-    }
-    // An included recipe may supply any key.
-    let excuses = more.iter().map(Field::name).chain(["include"]);
-    schema["if"] =
-        json!({ "anyOf": Vec::from_iter(excuses.map(|key| json!({ "required": [key] }))) });
-    schema["else"] = json!({ "required": schema["required"].take() });
-    schema["required"] = json!([]);
+    let fields = recipe::fields();
+    let mut schema = Extent::Partial.table(&[&fields, more].concat());
     schema["properties"]["include"] = json!({ "type": "string", "description": "A recipe that this one starts from and overrides." });
+    let excuses: Vec<_> = more.iter().map(|field| json!({ "required": [field.name] })).collect();
+    let complete = Extent::Whole.table(&fields);
+    schema["if"] = json!({ "required": ["include"] });
+    schema["else"] = match excuses.as_slice() {
+        [] => complete,
+        _ => json!({
+            "if": { "anyOf": excuses },
+            "then": { "properties": Extent::Whole.table(more)["properties"] },
+            "else": complete,
+        }),
+    };
     schema["$schema"] = json!("http://json-schema.org/draft-07/schema#");
     schema["title"] = json!("heurikit recipe");
     schema["definitions"] = definitions.into();
     schema
 }
 
-fn kind(plugins: &[&Plugin]) -> Value {
-    let mut forms: Vec<Value> = Vec::new();
-    for plugin in plugins {
-        let fields = plugin.fields();
-        let mut form = table(&fields);
-        form["description"] = plugin.doc().into();
-        form["properties"]["type"] = json!({ "const": plugin.name() });
-        if let Some(required) = form["required"].as_array_mut() {
-            required.push("type".into());
-        }
-        forms.push(form);
-        if !fields.iter().any(Field::is_required) {
-            forms.push(json!({ "const": plugin.name(), "description": plugin.summary() }));
-        }
-        if plugin.name() == recipe::SEQUENCE {
-            forms.push(json!({ "type": "array", "items": reference(plugin.kind()) }));
+fn full_name(plugin: &Plugin) -> String {
+    format!("{}.{}", plugin.kind(), plugin.name())
+}
+
+fn default_of(field: &Field) -> Option<Value> {
+    Some(json!(field.default?.parse::<toml::Value>().ok()?))
+}
+
+impl Extent {
+    fn name(self, definition: &str) -> String {
+        match self {
+            Self::Whole => definition.to_owned(),
+            Self::Partial => format!("partial.{definition}"),
         }
     }
-    json!({ "description": plugins[0].kind_summary(), "anyOf": forms })
-}
 
-fn table(fields: &[Field]) -> Value {
-    let property = |field: &Field| {
-        let mut schema = shape(&field.shape, &field.bounds);
-        schema["description"] = field.doc.into();
-        if let Some(default) = field.default.and_then(|toml| toml.parse::<toml::Value>().ok()) {
-            schema["default"] = json!(default);
-        }
-        (field.name.to_owned(), schema)
-    };
-    let required: Vec<_> =
-        fields.iter().filter(|field| field.is_required()).map(Field::name).collect();
-    let properties: Map<_, _> = fields.iter().map(property).collect();
-    json!({ "type": "object", "properties": properties, "required": required, "additionalProperties": false })
-}
+    fn reference(self, definition: &str) -> Value {
+        json!({ "$ref": format!("#/definitions/{}", self.name(definition)) })
+    }
 
-fn reference(kind: &str) -> Value {
-    json!({ "$ref": format!("#/definitions/{kind}") })
-}
+    fn required(self, fields: &[Field]) -> Vec<&'static str> {
+        let required = fields.iter().filter(|field| self == Self::Whole && field.is_required());
+        required.map(Field::name).collect()
+    }
 
-fn shape(of: &Shape, bounds: &Bounds) -> Value {
-    let bounded = |mut schema: Value| {
-        let Bounds { min, max, above, below, .. } = *bounds;
-        for (key, limit) in [
-            ("minimum", min),
-            ("maximum", max),
-            ("exclusiveMinimum", above),
-            ("exclusiveMaximum", below),
-        ] {
-            if let Some(limit) = limit {
-                schema[key] = limit.into();
+    /// Every way to write a plugin of one kind.
+    fn kind(self, plugins: &[&Plugin]) -> Value {
+        let mut forms: Vec<Value> = Vec::new();
+        for plugin in plugins {
+            let mut required = self.required(&plugin.fields());
+            if required.is_empty() {
+                forms.push(json!({ "const": plugin.name(), "description": plugin.summary() }));
+            }
+            required.extend((self == Self::Whole).then_some("type"));
+            forms.push(
+                json!({ "allOf": [self.reference(&full_name(plugin))], "required": required }),
+            );
+            if plugin.name() == recipe::SEQUENCE {
+                forms.push(self.list(self.reference(plugin.kind()), 0, None));
             }
         }
-        schema
-    };
-    match of {
-        Shape::Boolean => json!({ "type": "boolean" }),
-        Shape::Integer(least, greatest) => {
-            bounded(json!({ "type": "integer", "minimum": least, "maximum": greatest }))
-        }
-        Shape::Number => bounded(json!({ "type": "number" })),
-        Shape::Text | Shape::Path | Shape::Directory => json!({ "type": "string" }),
-        Shape::Word(words) => {
-            json!({ "enum": words.iter().map(|(word, _)| word).collect::<Vec<_>>() })
-        }
-        Shape::List(item) => {
-            json!({ "type": "array", "items": shape(item, bounds), "minItems": u8::from(bounds.non_empty) })
-        }
-        Shape::Tuple(item, length) => {
-            json!({ "type": "array", "items": shape(item, bounds), "minItems": length, "maxItems": length })
-        }
-        Shape::Map(item) => {
-            json!({ "type": "object", "additionalProperties": shape(item, bounds) })
-        }
-        Shape::Table(fields) => table(&fields()),
-        Shape::Plugin { kind, .. } => json!({ "allOf": [reference(kind)] }),
-        Shape::Either(first, second) => {
-            json!({ "anyOf": [shape(first, bounds), shape(second, bounds)] })
-        }
-        Shape::Any => json!({}),
+        json!({ "description": plugins[0].kind_summary(), "anyOf": forms })
     }
+
+    /// The keys that a plugin takes, with none of them required.
+    fn keys(self, plugin: &Plugin) -> Value {
+        let mut keys = self.table(&plugin.fields());
+        keys["description"] = plugin.doc().into();
+        keys["properties"]["type"] = json!({ "const": plugin.name() });
+        keys["required"] = json!([]);
+        keys
+    }
+
+    fn table(self, fields: &[Field]) -> Value {
+        let properties: Map<_, _> =
+            fields.iter().map(|field| (field.name.to_owned(), self.field(field))).collect();
+        let required = self.required(fields);
+        json!({ "type": "object", "properties": properties, "required": required, "additionalProperties": false })
+    }
+
+    fn field(self, field: &Field) -> Value {
+        let mut schema = self.shape(&field.shape, &field.bounds);
+        if let Some(default) = default_of(field) {
+            // A table with no `type` sets keys of the slot's default plugin.
+            if let (Shape::Plugin { kind, .. }, Self::Whole) = (&field.shape, self) {
+                let name = default.get("type").unwrap_or(&default).as_str();
+                let keys = self.reference(&format!("{kind}.{}", name.unwrap_or(recipe::SEQUENCE)));
+                let untyped = json!({ "allOf": [keys], "not": { "required": ["type"] } });
+                schema = json!({ "anyOf": [self.reference(kind), untyped] });
+            }
+            schema["default"] = default;
+        }
+        schema["description"] = field.doc.into();
+        schema
+    }
+
+    fn list(self, item: Value, least: usize, most: Option<usize>) -> Value {
+        let mut list = json!({ "type": "array", "items": item, "minItems": least });
+        if let Some(most) = most {
+            list["maxItems"] = most.into();
+        }
+        // A table with numbers for keys changes items of an included list.
+        if self == Self::Partial {
+            list["type"] = json!(["array", "object"]);
+            list["patternProperties"] = json!({ "^[0-9]+$": item });
+            list["additionalProperties"] = false.into();
+        }
+        list
+    }
+
+    fn shape(self, of: &Shape, bounds: &Bounds) -> Value {
+        match of {
+            Shape::Boolean => json!({ "type": "boolean" }),
+            Shape::Integer(least, greatest) => {
+                bounded(json!({ "type": "integer", "minimum": least, "maximum": greatest }), bounds)
+            }
+            Shape::Number => bounded(json!({ "type": "number" }), bounds),
+            Shape::Text => json!({ "type": ["string", "integer"] }),
+            Shape::Path | Shape::Directory => json!({ "type": "string" }),
+            Shape::Word(words) => {
+                json!({ "enum": words.iter().map(|(word, _)| word).collect::<Vec<_>>() })
+            }
+            Shape::List(item) => self.list(self.shape(item, bounds), bounds.non_empty.into(), None),
+            Shape::Tuple(item, length) => {
+                self.list(self.shape(item, bounds), *length, Some(*length))
+            }
+            Shape::Map(item) => {
+                json!({ "type": "object", "additionalProperties": self.shape(item, bounds) })
+            }
+            Shape::Table(fields) => self.table(&fields()),
+            Shape::Plugin { kind, .. } => json!({ "allOf": [self.reference(kind)] }),
+            Shape::Either(first, second) => {
+                json!({ "anyOf": [self.shape(first, bounds), self.shape(second, bounds)] })
+            }
+            Shape::Any => json!({}),
+        }
+    }
+}
+
+fn bounded(mut schema: Value, &Bounds { min, max, above, below, .. }: &Bounds) -> Value {
+    for (key, limit) in [
+        ("minimum", min),
+        ("maximum", max),
+        ("exclusiveMinimum", above),
+        ("exclusiveMaximum", below),
+    ] {
+        if let Some(limit) = limit {
+            schema[key] = limit.into();
+        }
+    }
+    schema
 }

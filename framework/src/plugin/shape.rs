@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use crate::text::compact;
 use crate::{Error, Result};
 
 /// A type that can be the value of a recipe key.
@@ -148,7 +149,11 @@ impl Bounds {
             || self.max.is_some_and(|max| number > max)
             || self.above.is_some_and(|above| number <= above)
             || self.below.is_some_and(|below| number >= below);
-        if outside { Err(format!("{number} is out of range: it must be {self}")) } else { Ok(()) }
+        if outside {
+            Err(format!("{} is out of range: it must be {self}", compact(number)))
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -162,7 +167,7 @@ impl fmt::Display for Bounds {
         ];
         let words: Vec<_> = limits
             .iter()
-            .filter_map(|(word, limit)| Some(format!("{word} {}", (*limit)?)))
+            .filter_map(|(word, limit)| Some(format!("{word} {}", compact((*limit)?))))
             .collect();
         out.write_str(&words.join(" and "))
     }

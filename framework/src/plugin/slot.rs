@@ -1,15 +1,16 @@
 //! A slot: the place in a recipe where any plugin of one kind can go.
 
-use std::cell::Cell;
+use std::any::{Any, TypeId};
 use std::fmt;
 use std::sync::Arc;
 
 use serde::{Deserialize, Deserializer, de};
 use serde_json::{Map, Value};
 
+use super::fit::{fitting, is_trial};
 use super::registry::Registered;
 use super::shape::FieldDeclaration;
-use super::{Field, Kind, Param, Shape, Spec, find, plugins};
+use super::{Field, Kind, Param, Shape, Spec, find};
 use crate::erasure::Erased;
 use crate::{Error, Result, recipe};
 
@@ -47,6 +48,10 @@ impl<K: Kind> Slot<K> {
         self.name
     }
 
+    pub(crate) fn spec_type(&self) -> TypeId {
+        <dyn Any>::type_id(&*self.spec)
+    }
+
     /// Binds the spec. An error points at the slot's place in the recipe and, if the plugin does
     /// not fit the problem, lists those that would.
     pub fn bind(&self, context: &K::Context) -> Result<K::Bound> {
@@ -66,16 +71,12 @@ impl<K: Kind> Slot<K> {
     }
 
     fn explain_misfit(error: Error, name: &str, context: &K::Context) -> Error {
-        thread_local!(static TRYING: Cell<bool> = const { Cell::new(false) });
         // The plugins that are tried have slots of their own, which need no such list.
-        if TRYING.replace(true) {
+        if is_trial() {
             return error;
         }
-        let fits = |name: &&str| Self::parse(name).is_ok_and(|slot| slot.bind(context).is_ok());
-        let names =
-            plugins().iter().filter(|plugin| plugin.kind() == K::NAME).map(|plugin| plugin.name());
-        let fitting: Vec<_> = names.filter(fits).collect();
-        TRYING.set(false);
+        let mut fitting = fitting(K::NAME, context);
+        fitting.retain(|other| *other != name);
         let error = Error::input(format!(
             "the {} `{name}` does not fit this problem: {}",
             K::NAME,

@@ -8,12 +8,9 @@ use std::path::{Component, Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
-use super::node::{BACKSLASHES, Content, Node, Origin};
+use super::node::{BACKSLASHES, Content, Node, Origin, SEQUENCE};
 use crate::plugin::{self, Bounds, Field, LOCATION, Param, Shape};
 use crate::{Error, Result};
-
-/// The plugin for which a list in a slot is short.
-pub(crate) const SEQUENCE: &str = "sequence";
 
 /// A document whose every key is known, typed, in range and present.
 #[derive(Clone)]
@@ -88,6 +85,14 @@ impl Checker {
             bounds.check(number).map_err(|cause| self.fault(node, Error::input(cause)))
         };
         match (shape, &node.value) {
+            (Shape::Map(_) | Shape::Table(_), _) if let Some(written) = node.as_written() => {
+                self.value(&written, shape, bounds)
+            }
+            (Shape::List(_) | Shape::Tuple(..), Content::Table(_)) => {
+                let error = Error::input(format!("expected {}, found a table", expectation(shape)));
+                let help = "to change one item of a list, put its number in the key, from 0";
+                Err(self.fault(node, error.help(help)))
+            }
             (Shape::Boolean | Shape::Any, Content::Boolean(truth)) => Ok((*truth).into()),
             (Shape::Any, Content::Integer(number)) => Ok((*number).into()),
             (&Shape::Integer(least, greatest), _) if let Some(number) = whole_number(node) => {

@@ -93,6 +93,6 @@ fn with_includes(text: Text, chain: &mut Vec<PathBuf>) -> Result<Node> {
     }
     let mut base =
         with_includes(Text::read(&path).map_err(|error| fault(error.to_string()))?, chain)?;
-    base.merge(root);
+    base.merge(root)?;
     Ok(base)
 }

@@ -12,9 +12,10 @@ use std::time::Instant;
 
 #[doc(hidden)]
 pub use check::defaults;
-pub(crate) use check::{SEQUENCE, parse_value};
+pub(crate) use check::parse_value;
 pub use document::Document;
 pub(crate) use identity::Identity;
+pub(crate) use node::SEQUENCE;
 
 use crate::folder::{Output, read_solutions};
 use crate::plugin::{Field, Param, Shape};
@@ -50,6 +51,34 @@ pub fn fields() -> Vec<Field> {
     }
 }
 
+#[parameters]
+struct ProblemAlone {
+    /// The problem to solve.
+    problem: Slot<kind::Problem>,
+}
+
+/// Loads the problem of `document`, whatever state the rest of it is in.
+#[doc(hidden)]
+pub fn problem_of(document: &Document) -> Result<BoundProblem> {
+    let mut alone = document.instead("{}")?;
+    if let Some(problem) = document.part("problem") {
+        alone.put(&["problem"], problem)?;
+    }
+    let ProblemAlone { problem } = alone.settings()?;
+    problem.bind(&Setup::default()).map_err(|error| document.place(error))
+}
+
+/// Narrows the choices for an unknown plugin to those that fit the problem, if that loads.
+fn suggest_what_fits(error: Error, document: &Document) -> Error {
+    match error.unknown_plugin().and_then(|unknown| Some((unknown, problem_of(document).ok()?))) {
+        Some(((kind, name), problem)) => match crate::plugin::fitting(&kind, &problem) {
+            none if none.is_empty() => error.help(format!("no {kind} fits this problem")),
+            fitting => error.suggest(&name, fitting),
+        },
+        None => error,
+    }
+}
+
 /// A checked recipe, with every default filled in.
 #[derive(Clone)]
 pub struct Recipe {
@@ -69,13 +98,15 @@ impl Recipe {
         Self::new(Document::parse(Text::new("recipe", toml))?)
     }
 
-    /// Checks `document` against the registry. No instance is read yet.
+    /// Checks `document` against the registry. No instance is read, except to suggest what would fit
+    /// in place of an unknown name.
     pub fn new(document: Document) -> Result<Self> {
         if let Some(bench) = document.part("bench") {
             let error = Error::input("this recipe is a benchmark, not a single run");
             return Err(bench.blame(error.help("run it with `heurikit bench`")));
         }
-        let (settings, checked) = document.check()?;
+        let (settings, checked) =
+            document.check().map_err(|error| suggest_what_fits(error, &document))?;
         Ok(Self { document, settings, checked })
     }
 
@@ -137,7 +168,9 @@ impl Recipe {
 
     /// Loads the problem.
     pub fn problem(&self) -> Result<BoundProblem> {
-        let setup = Setup { study: self.settings.study.as_ref().and_then(Slot::name) };
+        let study = self.settings.study.as_ref();
+        let setup =
+            Setup { study: study.and_then(Slot::name), study_spec: study.map(Slot::spec_type) };
         self.settings.problem.bind(&setup).map_err(|error| self.document.place(error))
     }
 

@@ -9,6 +9,9 @@ use toml::de::{DeTable, DeValue};
 use crate::text::Text;
 use crate::{Error, Result};
 
+/// The plugin for which a list in a slot is short.
+pub(crate) const SEQUENCE: &str = "sequence";
+
 pub(super) const BACKSLASHES: &str =
     "a backslash within double quotes starts an escape: write a path with / or in single quotes";
 
@@ -16,6 +19,8 @@ pub(super) const BACKSLASHES: &str =
 pub(super) struct Node {
     pub(super) value: Content,
     pub(super) origin: Origin,
+    /// Whether its key was not written, but follows from the short form of a plugin.
+    implied: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -56,6 +61,10 @@ impl Origin {
 }
 
 impl Node {
+    fn new(value: Content, origin: Origin) -> Self {
+        Self { value, origin, implied: false }
+    }
+
     pub(super) fn parse_file(text: Text) -> Result<Self> {
         let text = Arc::new(text);
         let table = DeTable::parse(text.content()).map_err(|cause| {
@@ -84,12 +93,12 @@ impl Node {
                     Error::input(format!("this is not a valid TOML value: {}", cause.message()));
                 Err(origin.place(error.help("strings inside a table or a list need quotes")))
             }
-            Err(_) => Ok(Self { value: Content::Text(toml.to_owned()), origin: origin.clone() }),
+            Err(_) => Ok(Self::new(Content::Text(toml.to_owned()), origin.clone())),
         }
     }
 
     pub(super) fn empty_table(origin: &Origin) -> Self {
-        Self { value: Content::Table(Vec::new()), origin: origin.clone() }
+        Self::new(Content::Table(Vec::new()), origin.clone())
     }
 
     fn convert(
@@ -124,7 +133,7 @@ impl Node {
                 Content::Table(entries)
             }
         };
-        Ok(Self { value, origin })
+        Ok(Self::new(value, origin))
     }
 
     /// The entry `key` of a table, or the item of a list that `key` numbers from 0.
@@ -149,52 +158,78 @@ impl Node {
             *self = node;
             return Ok(());
         };
-        if matches!(self.value, Content::Text(_)) {
-            // A bare plugin name is short for a table with that `type`.
-            self.value = Content::Table(vec![("type".to_owned(), self.clone())]);
+        self.child(key, &node.origin)?.set(rest, node)
+    }
+
+    /// Lays `newer` over this value. A table sets its keys one by one, as `--set` would, unless it
+    /// names a `type`.
+    pub(super) fn merge(&mut self, newer: Self) -> Result<()> {
+        let has_parts =
+            matches!(self.value, Content::Table(_) | Content::List(_) | Content::Text(_));
+        let merges = has_parts && newer.get("type").is_none();
+        match newer.value {
+            Content::Table(entries) if merges => {
+                for (key, node) in entries {
+                    self.child(&key, &node.origin)?.merge(node)?;
+                }
+                // A name or a list that is left standing keeps the folder of its own file.
+                if matches!(self.value, Content::Table(_)) {
+                    self.origin = newer.origin;
+                }
+            }
+            _ => *self = newer,
         }
-        let fault = |message: String| node.origin.place(Error::input(message));
-        let child = match &mut self.value {
+        Ok(())
+    }
+
+    /// The part that a setting of `key` written at `origin` goes to; a new one is an empty table.
+    fn child(&mut self, key: &str, origin: &Origin) -> Result<&mut Self> {
+        let index = key.parse::<usize>().ok();
+        let fault = |message: String| origin.place(Error::input(message));
+        match self.value {
+            Content::Text(_) => self.spell_out(vec![("type", self.clone())]),
+            Content::List(_) if index.is_none() => {
+                let name = Self::new(Content::Text(SEQUENCE.to_owned()), self.origin.clone());
+                self.spell_out(vec![("type", name), ("of", self.clone())]);
+            }
+            _ if index.is_some() && self.get("of").is_some_and(|list| list.implied) => {
+                return self.child("of", origin)?.child(key, origin);
+            }
+            _ => {}
+        }
+        match &mut self.value {
             Content::Table(entries) => {
                 let index = entries.iter().position(|(name, _)| name == key).unwrap_or_else(|| {
-                    entries.push((key.to_owned(), Self::empty_table(&node.origin)));
+                    entries.push((key.to_owned(), Self::empty_table(origin)));
                     entries.len() - 1
                 });
-                &mut entries[index].1
+                Ok(&mut entries[index].1)
             }
             Content::List(items) => {
                 let count = items.len();
-                let item = key.parse::<usize>().ok().and_then(|index| items.get_mut(index));
-                item.ok_or_else(|| {
+                index.and_then(|index| items.get_mut(index)).ok_or_else(|| {
                     fault(format!(
                         "`{key}` is not an item of this list of {count}, numbered from 0"
                     ))
-                })?
+                })
             }
-            _ => {
-                return Err(fault(format!(
-                    "`{key}` cannot be set inside a value that is not a table"
-                )));
-            }
-        };
-        child.set(rest, node)
+            _ => Err(fault(format!("`{key}` cannot be set inside a value that is not a table"))),
+        }
     }
 
-    /// Lays `newer` over this value. Tables merge key by key, unless `newer` names a `type`.
-    pub(super) fn merge(&mut self, newer: Self) {
-        let replaces = newer.get("type").is_some();
-        match (&mut self.value, newer.value) {
-            (Content::Table(entries), Content::Table(newer_entries)) if !replaces => {
-                for (key, node) in newer_entries {
-                    match entries.iter_mut().find(|(name, _)| *name == key) {
-                        Some((_, older)) => older.merge(node),
-                        None => entries.push((key, node)),
-                    }
-                }
-            }
-            (_, value) => self.value = value,
-        }
-        self.origin = newer.origin;
+    /// Turns a bare name or a list into the table for which it is short in a slot.
+    fn spell_out(&mut self, entries: Vec<(&str, Self)>) {
+        let implied = |(key, node): (&str, _)| (key.to_owned(), Self { implied: true, ..node });
+        self.value = Content::Table(entries.into_iter().map(implied).collect());
+    }
+
+    /// This table without the entries that were implied, if it has any. Outside a slot a string or
+    /// a list is short for nothing, and keys that are laid over it replace it.
+    pub(super) fn as_written(&self) -> Option<Self> {
+        let Content::Table(entries) = &self.value else { return None };
+        let written = entries.iter().filter(|(_, node)| !node.implied).cloned();
+        let has_implied = entries.iter().any(|(_, node)| node.implied);
+        has_implied.then(|| Self::new(Content::Table(written.collect()), self.origin.clone()))
     }
 
     /// The value in a few words, for "found ...".

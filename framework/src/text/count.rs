@@ -1,4 +1,4 @@
-//! Counts as messages spell them.
+//! Counts and numbers as messages spell them.
 
 use std::fmt::Display;
 
@@ -28,6 +28,12 @@ pub fn grouped(number: impl Display) -> String {
     text
 }
 
+/// A number in full, with an exponent where it would otherwise have a long run of zeros.
+pub fn compact(number: f64) -> String {
+    let (plain, scientific) = (number.to_string(), format!("{number:e}"));
+    if plain.len() > scientific.len() + 7 { scientific } else { plain }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -39,5 +45,9 @@ mod tests {
         assert_eq!(counted(999, "city"), "999 cities");
         assert_eq!(counted(1_234_567u64, "search"), "1,234,567 searches");
         assert_eq!(grouped(-123456.7891), "-123,456.7891");
+        assert_eq!(
+            [1e9, 1e100, -2.5e-30, 0.001].map(compact),
+            ["1000000000", "1e100", "-2.5e-30", "0.001"]
+        );
     }
 }

@@ -5,22 +5,27 @@ mod decimal;
 mod decode;
 mod json;
 mod lock;
+mod name;
 mod records;
 mod table;
 mod write;
 
-use std::io::Read;
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
+use std::sync::{Mutex, PoisonError};
 
 #[doc(hidden)]
-pub use count::{counted, grouped};
+pub use count::{compact, counted, grouped};
 #[doc(hidden)]
 pub use decimal::Marks;
 #[doc(hidden)]
 pub use json::{check_format, plainly};
 #[doc(hidden)]
 pub use lock::FolderLock;
+pub use name::normalised;
 pub use records::CsvWriter;
 pub use table::{Column, Row, Table};
 #[doc(hidden)]
@@ -53,7 +58,7 @@ pub struct Line<'a> {
 }
 
 impl Text {
-    /// Reads and decodes the file at `path`.
+    /// Reads and decodes the file at `path`. One that mixes encodings gets a warning on stderr.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let unreadable =
@@ -69,19 +74,31 @@ impl Text {
         {
             return Err(too_large());
         }
-        Self::decode(path, bytes)
+        let decoded = decode::decode(bytes).map_err(|error| error.in_file(path))?;
+        if let Some(line) = decoded.mixed_from {
+            warn_of_mixed_encodings(path, line);
+        }
+        Ok(Self::new(path, decoded.content))
     }
 
     /// Decodes `bytes` as the content of a file called `name`.
     pub fn decode(name: impl Into<PathBuf>, bytes: Vec<u8>) -> Result<Self> {
         let path = name.into();
-        let content = decode::to_string(bytes).map_err(|error| error.in_file(&path))?;
-        Ok(Self::new(path, content))
+        let decoded = decode::decode(bytes).map_err(|error| error.in_file(&path))?;
+        Ok(Self::new(path, decoded.content))
     }
 
     /// Text that is already in memory, with the name that errors give it.
     pub fn new(name: impl Into<PathBuf>, content: impl Into<String>) -> Self {
         Self { path: name.into(), content: decode::unify_line_ends(content.into()) }
+    }
+
+    /// This text with every name in it [`normalised`].
+    pub fn normalised(&self) -> Cow<'_, Self> {
+        match normalised(&self.content) {
+            Cow::Borrowed(_) => Cow::Borrowed(self),
+            Cow::Owned(content) => Cow::Owned(Self { path: self.path.clone(), content }),
+        }
     }
 
     /// The file's path.
@@ -159,6 +176,19 @@ impl Text {
             self.json::<serde::de::IgnoredAny>().err().unwrap_or(error.in_file(&self.path))
         })?;
         self.json()
+    }
+}
+
+/// Once for each file, however many runs read it.
+fn warn_of_mixed_encodings(path: &Path, line: usize) {
+    static WARNED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+    if WARNED.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned()) {
+        let _ = writeln!(
+            std::io::stderr(),
+            "warning: {}:{line}: the file mixes encodings; words that are not UTF-8, the first of \
+             them on this line, are read as Windows-1252",
+            path.display()
+        );
     }
 }
 

@@ -1,11 +1,14 @@
 //! Splits delimited text into records, and writes records that a spreadsheet opens safely.
 //!
-//! The splitter is stricter than RFC 4180 readers usually are about a quote left open, which
-//! swallows rows in silence, and more lenient about spaces around a quoted cell.
+//! `csv-core` splits and quotes, cell by cell, so that our policies see how each was written: a
+//! quote left open, which would swallow rows in silence, is an error; spaces may stand around a
+//! quoted cell; and no cell that we write can become a formula.
 
 use std::borrow::Cow;
 use std::fmt::{Display, Write as _};
 use std::io;
+
+use csv_core::{ReadFieldResult, Reader, ReaderBuilder, Terminator};
 
 use super::Text;
 use crate::Result;
@@ -17,6 +20,7 @@ const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
 #[derive(Clone, Debug)]
 pub(super) struct Record<'a> {
     pub(super) line: usize,
+    /// Those that were not quoted are borrowed.
     pub(super) cells: Vec<Cow<'a, str>>,
 }
 
@@ -26,11 +30,20 @@ pub(super) struct Records<'a> {
     rest: &'a str,
     line: usize,
     separator: char,
+    reader: Reader,
+    /// The content of the last cell.
+    buffer: Vec<u8>,
 }
 
 impl<'a> Records<'a> {
+    /// The `separator` is ASCII.
     pub(super) fn new(text: &'a Text, separator: char) -> Self {
-        Self { text, rest: text.content(), line: 1, separator }
+        let reader = ReaderBuilder::new()
+            .delimiter(separator as u8)
+            .terminator(Terminator::Any(b'\n'))
+            .build();
+        let rest = text.content().trim_start_matches('\u{feff}');
+        Self { text, rest, line: 1, separator, reader, buffer: vec![0; rest.len() + 1] }
     }
 
     fn skip_spaces(&mut self) {
@@ -38,47 +51,45 @@ impl<'a> Records<'a> {
         self.rest = self.rest.trim_start_matches(|c: char| c.is_whitespace() && !ends.contains(&c));
     }
 
-    fn cell(&mut self) -> Cow<'a, str> {
-        let end = self.rest.find([self.separator, '\n']).unwrap_or(self.rest.len());
-        let (cell, rest) = self.rest.split_at(end);
-        self.rest = rest;
-        Cow::Borrowed(without_guard(cell.trim_end()))
-    }
-
-    fn quoted_cell(&mut self) -> Result<Cow<'a, str>> {
-        let (text, opened) = (self.text, self.line);
-        let unclosed = || {
-            text.error_on_line(opened, "a quote opens here and does not close at the end of a cell")
-                .help("write a quote inside a quoted cell twice")
+    /// The next cell, and whether it is the last of its record.
+    fn cell(&mut self) -> Result<(Cow<'a, str>, bool)> {
+        let (outcome, read, length) =
+            self.reader.read_field(self.rest.as_bytes(), &mut self.buffer);
+        let (raw, rest) = self.rest.split_at(read);
+        let opened = self.line;
+        (self.rest, self.line) = (rest, opened + raw.matches('\n').count());
+        let (raw, is_last) = match outcome {
+            ReadFieldResult::Field { record_end } if read > 0 => (&raw[..read - 1], record_end),
+            _ => (raw, true),
         };
-        let mut cell = String::new();
-        while let Some(inside) = self.rest.strip_prefix('"') {
-            let (part, rest) = inside.split_once('"').ok_or_else(unclosed)?;
-            cell.push_str(part);
-            cell.extend(rest.starts_with('"').then_some('"'));
-            self.rest = rest;
+        let Some(quoted) = raw.trim_end().strip_prefix('"') else {
+            return Ok((Cow::Borrowed(without_guard(raw.trim_end())), is_last));
+        };
+        if quoted.strip_suffix('"').is_none_or(|inside| inside.replace("\"\"", "").contains('"')) {
+            let cause = "a quote opens here and does not close at the end of a cell";
+            let error = self.text.error_on_line(opened, cause);
+            return Err(error.help("write a quote inside a quoted cell twice"));
         }
-        self.line += cell.matches('\n').count();
-        if !self.cell().is_empty() {
-            return Err(unclosed());
-        }
-        Ok(Cow::Owned(without_guard(cell.trim()).to_owned()))
+        let cell = String::from_utf8_lossy(&self.buffer[..length]);
+        Ok((Cow::Owned(without_guard(cell.trim()).to_owned()), is_last))
     }
 
     fn record(&mut self) -> Result<Record<'a>> {
         let mut record = Record { line: self.line, cells: Vec::new() };
+        self.skip_spaces();
+        // The reader would pass over an empty line as a part of the next cell.
+        if let Some(rest) = self.rest.strip_prefix('\n') {
+            (self.rest, self.line) = (rest, self.line + 1);
+            return Ok(record);
+        }
         loop {
-            self.skip_spaces();
-            let cell = if self.rest.starts_with('"') { self.quoted_cell()? } else { self.cell() };
+            let (cell, is_last) = self.cell()?;
             record.cells.push(cell);
-            let mut after = self.rest.chars();
-            let end = after.next();
-            self.rest = after.as_str();
-            if end != Some(self.separator) {
+            if is_last {
                 break;
             }
+            self.skip_spaces();
         }
-        self.line += 1;
         while record.cells.pop_if(|cell| cell.is_empty()).is_some() {}
         Ok(record)
     }
@@ -148,8 +159,10 @@ impl CsvWriter {
         }
         // Semicolons and tabs separate cells in other locales, so they are quoted too.
         if self.out[start..].contains([',', ';', '\t', '"', '\n', '\r']) {
-            let cell = self.out.split_off(start).replace('"', "\"\"");
-            let _ = write!(self.out, "\"{cell}\"");
+            let cell = self.out.split_off(start);
+            let mut inside = vec![0; 2 * cell.len()];
+            let (_, _, length) = csv_core::quote(cell.as_bytes(), &mut inside, b'"', b'"', true);
+            let _ = write!(self.out, "\"{}\"", String::from_utf8_lossy(&inside[..length]));
         }
         self
     }

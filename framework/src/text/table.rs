@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::Text;
 use super::decimal::Marks;
 use super::records::{Record, Records};
+use super::{Text, normalised};
 use crate::{Error, Result};
 
 const SEPARATORS: [char; 3] = [',', ';', '\t'];
@@ -16,6 +16,7 @@ const TITLE_ROWS: usize = 50;
 ///
 /// A `sep=` line, a title above the header, blank rows and space around cells are skipped. Column
 /// names match whatever their case, spaces and punctuation. Numbers may have a decimal comma.
+/// Cells are [`normalised`].
 ///
 /// ```
 /// # use heurikit_framework::text::{Table, Text};
@@ -64,7 +65,12 @@ impl<'a> Table<'a> {
         });
         let (_, index, separator) = best.max_by_key(|found| found.0).unwrap_or(((0, 0), 0, ','));
 
-        let records = Records::new(text, separator).collect::<Result<Vec<_>>>()?;
+        let mut records = Records::new(text, separator).collect::<Result<Vec<_>>>()?;
+        for cell in records.iter_mut().flat_map(|record| &mut record.cells) {
+            if let Cow::Owned(composed) = normalised(cell) {
+                *cell = Cow::Owned(composed);
+            }
+        }
         let mut records = records.into_iter().skip(start + index);
         let header = records.next().ok_or_else(|| text.error("the file is empty"))?;
         let records: Vec<_> = records.collect();
@@ -268,6 +274,8 @@ mod tests {
             ("room,area,Area\nA,1,2", "rooms.csv:1: two columns are named `area`"),
             ("room,area\n\nA,1,5", "rooms.csv:3: the row has 3 cells and the header 2"),
             ("room,area\n\"A\nB\",1\nC,NaN", "rooms.csv:4: column `area`: expected a number"),
+            ("room,area\n \n\nA,1\n\n\"B\"x,1", "rooms.csv:6: a quote opens here"),
+            ("room,area\nA,\"1\"\",", "rooms.csv:2: a quote opens here"),
             ("room,area\nA", "rooms.csv:2: column `area`: the cell is empty"),
             ("room,area\n\"A,1\nB,2\n", "rooms.csv:2: a quote opens here"),
             ("room,area\n\"A,1\n\"B\",2\n", "rooms.csv:2: a quote opens here"),
@@ -277,6 +285,12 @@ mod tests {
             let message = rooms(content).unwrap_err().to_string();
             assert!(message.starts_with(expected), "{content}: {message}");
         }
+    }
+
+    #[test]
+    fn a_name_has_one_spelling() {
+        let read = rooms("room,area\nCafe\u{301},1\n\"Caf\u{e9}\",1").unwrap();
+        assert_eq!(read[0], read[1]);
     }
 
     #[test]

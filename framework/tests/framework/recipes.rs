@@ -1,4 +1,6 @@
-use heurikit_framework::plugin::{check_registry, plugins};
+use std::collections::BTreeMap;
+
+use heurikit_framework::plugin::{Either, check_registry, plugins};
 use heurikit_framework::prelude::*;
 use heurikit_framework::recipe::Document;
 
@@ -49,7 +51,7 @@ fn faults_name_the_line_the_key_and_the_remedy() {
         (
             "[3, 1]",
             "[3]",
-            ["r.toml:11: `algorithm.mutation.of.1.weights`", "1 weights for 2 choices"],
+            ["r.toml:11: `algorithm.mutation.of.1.weights`", "1 weight for 2 choices"],
         ),
         ("\"random\"", "\"tournament\"", ["r.toml:11:", "it is of the kind `selection`"]),
         ("type = \"sums\"", "", ["r.toml:3: `problem.type`", "missing"]),
@@ -126,6 +128,58 @@ fn includes_merge_and_cannot_form_a_cycle() {
     assert!(
         Recipe::read(folder.path().join("a.toml")).err().unwrap().to_string().contains("cycle")
     );
+}
+
+#[test]
+fn keys_laid_over_a_name_or_a_list_keep_it() {
+    let folder = tempfile::tempdir().unwrap();
+    let (base, top) = (folder.path().join("base.toml"), folder.path().join("top.toml"));
+    let halved = "algorithm.mutation.probability = 0.5";
+    for (written, laid_over, meant) in [
+        ("'random'", halved, "{ type = 'random', probability = 0.5 }"),
+        (
+            "['none', 'random']",
+            halved,
+            "{ type = 'sequence', of = ['none', 'random'], probability = 0.5 }",
+        ),
+        (
+            "['none', 'random']",
+            "algorithm.mutation.1.probability = 0.5",
+            "['none', { type = 'random', probability = 0.5 }]",
+        ),
+        (
+            "['none', 'none']",
+            "algorithm.mutation.times = 2\nalgorithm.mutation.0 = 'random'",
+            "{ type = 'sequence', of = ['random', 'none'], times = 2 }",
+        ),
+    ] {
+        let with = |mutation| {
+            format!("problem = 'sums'\nalgorithm = {{ type = 'spea2', mutation = {mutation} }}")
+        };
+        std::fs::write(&base, with(written)).unwrap();
+        std::fs::write(&top, format!("include = 'base.toml'\n{laid_over}")).unwrap();
+        let set = laid_over
+            .lines()
+            .fold(Recipe::read(&base).unwrap(), |recipe, line| recipe.with(line).unwrap());
+        let meant = Recipe::parse(&with(meant)).unwrap().to_toml();
+        assert_eq!((Recipe::read(&top).unwrap().to_toml(), set.to_toml()), (meant.clone(), meant));
+    }
+    std::fs::write(&top, "include = 'base.toml'\nalgorithm.mutation.2.probability = 0.5").unwrap();
+    let error = Recipe::read(&top).err().unwrap().to_string();
+    assert!(error.contains("top.toml:2: `2` is not an item of this list of 2"), "{error}");
+}
+
+#[test]
+fn a_table_replaces_a_string_that_names_no_plugin() {
+    #[parameters]
+    struct Known {
+        /// A file, or the values.
+        values: Either<String, BTreeMap<String, f64>>,
+    }
+    let mut document = Document::parse(Text::new("r.toml", "values = 'values.csv'")).unwrap();
+    document.set("values.a=1").unwrap();
+    let Known { values } = document.settings().unwrap();
+    assert_eq!(values, Either::Second([("a".to_owned(), 1.0)].into()));
 }
 
 #[test]
