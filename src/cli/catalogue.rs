@@ -1,16 +1,20 @@
 //! `heurikit list`, `describe` and `schema`: views of the registry.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
+use std::path::PathBuf;
 
 use clap::Subcommand;
 use heurikit_framework::plugin::{Field, Plugin, Shape, json_schema, plugins};
-use heurikit_framework::{Error, Result, recipe};
+use heurikit_framework::{BoundProblem, Error, Result, recipe};
 use heurikit_lab::bench;
 
-use super::{bundled, print};
+use super::{RecipeArguments, bundled, print};
 
 /// What `list` calls the bundled recipes, and `describe` the top level of one.
 const RECIPE: &str = "recipe";
+/// The columns that `describe` fills.
+const WIDTH: usize = 80;
 
 #[derive(Subcommand)]
 pub(super) enum Catalogue {
@@ -18,6 +22,9 @@ pub(super) enum Catalogue {
     List {
         /// Only this kind, such as algorithm, operator or recipe
         kind: Option<String>,
+        /// Only the plugins that fit the problem of this recipe
+        #[arg(long = "for", value_name = "RECIPE", conflicts_with = "markdown")]
+        recipe: Option<PathBuf>,
         /// Print the whole reference, with every key, as Markdown
         #[arg(long, conflicts_with = "kind")]
         markdown: bool,
@@ -35,7 +42,13 @@ impl Catalogue {
     pub(super) fn execute(&self) -> Result<()> {
         print(match self {
             Self::List { markdown: true, .. } => reference(),
-            Self::List { kind, .. } => list(kind.as_deref())?,
+            Self::List { kind, recipe, .. } => {
+                let problem = |path: &PathBuf| {
+                    let arguments = RecipeArguments { recipe: path.clone(), set: Vec::new() };
+                    recipe::problem_of(&arguments.document()?)
+                };
+                list(kind.as_deref(), recipe.as_ref().map(problem).transpose()?.as_ref())?
+            }
             Self::Describe { name } => describe(name)?,
             Self::Schema => format!("{:#}\n", json_schema(&bench::fields())),
         })
@@ -52,25 +65,60 @@ fn kinds() -> impl Iterator<Item = &'static [&'static Plugin]> + Clone {
     kinds.into_iter()
 }
 
-fn list(wanted: Option<&str>) -> Result<String> {
+/// The plugins that fit `problem`, of the kinds for which a recipe on it can have a slot.
+fn fitting(problem: &BoundProblem) -> Vec<&'static Plugin> {
+    let (mut found, mut seen) = (Vec::new(), BTreeSet::from(["problem"]));
+    let mut open = recipe::fields();
+    while let Some(field) = open.pop() {
+        for shape in parts(field.shape()) {
+            match shape {
+                Shape::Table(fields) => open.extend(fields()),
+                Shape::Plugin { kind, .. } if seen.insert(kind) => {
+                    let of_kind = plugins().iter().filter(|plugin| plugin.kind() == *kind);
+                    for &plugin in of_kind.filter(|plugin| plugin.fits(problem) != Some(false)) {
+                        open.extend(plugin.fields());
+                        found.push(plugin);
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+    found
+}
+
+/// The shapes within lists, maps and alternatives, or else `shape` itself.
+fn parts(shape: &Shape) -> Vec<&Shape> {
+    match shape {
+        Shape::List(item) | Shape::Map(item) | Shape::Tuple(item, _) => parts(item),
+        Shape::Either(first, second) => [parts(first), parts(second)].concat(),
+        other => vec![other],
+    }
+}
+
+fn list(wanted: Option<&str>, problem: Option<&BoundProblem>) -> Result<String> {
+    let shown = problem.map_or_else(|| plugins().to_vec(), fitting);
     let group = |of_kind: &[&'static Plugin]| {
-        (
-            of_kind[0].kind(),
-            of_kind[0].kind_summary(),
-            of_kind.iter().map(|plugin| (plugin.name(), plugin.summary())).collect(),
-        )
+        let kind = of_kind[0].kind();
+        let shown = shown.iter().filter(|plugin| plugin.kind() == kind);
+        let entries = shown.map(|plugin| (plugin.name(), plugin.summary()));
+        (kind, of_kind[0].kind_summary(), entries.collect())
     };
     let mut groups: Vec<(_, _, Vec<_>)> = kinds().map(group).collect();
-    let recipes = bundled::recipes().map(|(name, text)| (name, bundled::summary(text)));
+    let recipes = bundled::recipes().filter(|_| problem.is_none());
+    let recipes = recipes.map(|(name, text)| (name, bundled::summary(text)));
     groups.push((RECIPE, "Ready to run after `heurikit init NAME`.", recipes.collect()));
 
     let mut text = String::new();
     for (kind, summary, entries) in &groups {
         let plural =
             kind.strip_suffix('y').map_or_else(|| format!("{kind}s"), |stem| format!("{stem}ies"));
-        if wanted.is_none_or(|wanted| wanted == *kind || wanted == plural) {
+        if wanted.map_or(!entries.is_empty(), |wanted| wanted == *kind || wanted == plural) {
             let width = entries.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
             let _ = writeln!(text, "{}{kind}: {summary}", if text.is_empty() { "" } else { "\n" });
+            if entries.is_empty() {
+                text += "  None for this problem.\n";
+            }
             for (name, summary) in entries {
                 let _ = writeln!(
                     text,
@@ -104,9 +152,9 @@ fn describe(name: &str) -> Result<String> {
     }
     let describe = |plugin: &&Plugin| {
         format!(
-            "{name} ({})\n\n{}\n\n{}",
+            "{name} ({})\n\n{}\n{}",
             plugin.kind(),
-            plugin.doc(),
+            paragraphs(plugin.doc()),
             describe_keys(&plugin.fields())
         )
     };
@@ -137,11 +185,8 @@ fn keys(prefix: &str, fields: &[Field]) -> Vec<Key> {
     for field in fields {
         let (name, range) = (format!("{prefix}{}", field.name()), field.range());
         let (mut meaning, mut inner) = (field.doc().replace('\n', " "), Vec::new());
-        let mut shapes = vec![field.shape()];
-        while let Some(shape) = shapes.pop() {
+        for shape in parts(field.shape()) {
             match shape {
-                Shape::List(item) | Shape::Map(item) => shapes.push(item),
-                Shape::Either(first, second) => shapes.extend([&**second, &**first]),
                 Shape::Table(fields) if prefix.matches('.').count() < 4 => {
                     inner.extend(keys(&format!("{name}."), &fields()))
                 }
@@ -171,13 +216,37 @@ fn keys(prefix: &str, fields: &[Field]) -> Vec<Key> {
 fn describe_keys(fields: &[Field]) -> String {
     let line = |Key { name, value, default, meaning }| {
         let default = if default.starts_with('`') { format!("default {default}") } else { default };
-        format!("  {name}: {value}; {default}\n      {meaning}\n")
+        wrapped(&format!("{name}: {value}; {default}"), 2, 4) + &wrapped(&meaning, 6, 6)
     };
     if fields.is_empty() {
         "  It takes no keys.\n".to_owned()
     } else {
         keys("", fields).into_iter().map(line).collect()
     }
+}
+
+/// `text` in lines of at most [`WIDTH`], the first indented by `first` and the others by `indent`.
+fn wrapped(text: &str, first: usize, indent: usize) -> String {
+    let (mut lines, mut line) = (String::new(), " ".repeat(first));
+    for (index, word) in text.split_whitespace().enumerate() {
+        if index > 0 && line.chars().count() + 1 + word.chars().count() > WIDTH {
+            lines += &(std::mem::replace(&mut line, " ".repeat(indent)) + "\n");
+        } else if index > 0 {
+            line.push(' ');
+        }
+        line += word;
+    }
+    lines + &line + "\n"
+}
+
+/// A doc comment with its prose wrapped anew. Lists, tables and code keep their lines.
+fn paragraphs(doc: &str) -> String {
+    let paragraph = |text: &str| {
+        let is_prose =
+            !text.lines().any(|line| ["- ", "|", "```"].iter().any(|mark| line.starts_with(mark)));
+        if is_prose { wrapped(text, 0, 0) } else { format!("{text}\n") }
+    };
+    doc.split("\n\n").map(paragraph).collect::<Vec<_>>().join("\n")
 }
 
 fn reference() -> String {

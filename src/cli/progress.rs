@@ -3,6 +3,7 @@
 use std::time::{Duration, Instant};
 
 use heurikit_framework::Progress;
+use heurikit_framework::text::counted;
 use indicatif::{HumanCount, ProgressBar, ProgressStyle};
 
 use super::summary::short;
@@ -39,8 +40,8 @@ impl Bar {
         self.bar.set_style(style(progress.fraction().is_some()));
         self.bar.set_position((progress.fraction().unwrap_or(0.0) * STEPS as f64) as u64);
         self.bar.set_message(format!(
-            "{} evaluations{state}",
-            HumanCount(progress.search().evaluations())
+            "{}{state}",
+            counted(progress.search().evaluations(), "evaluation")
         ));
     }
 }

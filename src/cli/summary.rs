@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
+use heurikit_framework::text::counted;
 use heurikit_framework::{Outcome, StoppedBy};
-use indicatif::HumanCount;
 
-/// A number with at most six decimals, or six figures where it is very small.
+/// A number with at most six decimals, or six figures where it is very small or large.
 pub(super) fn short(number: f64) -> String {
-    if number != 0.0 && number.abs() < 1e-3 {
+    if number != 0.0 && !(1e-3..1e16).contains(&number.abs()) {
         format!("{number:.5e}")
     } else {
         ((number * 1e6).round() / 1e6).to_string()
@@ -23,12 +23,12 @@ pub(super) fn of(outcome: &Outcome, folder: &Path, saved: bool) -> String {
         rule => format!("Stopped by `{rule}`"),
     };
     let mut lines = vec![format!(
-        "{ending} after {} evaluations in {:.2} s",
-        HumanCount(outcome.evaluations),
+        "{ending} after {} in {:.2} s",
+        counted(outcome.evaluations, "evaluation"),
         outcome.seconds
     )];
     if outcome.failures > 0 {
-        lines.push(format!("{} evaluations failed and were skipped", HumanCount(outcome.failures)));
+        lines.push(format!("Skipped {} that failed", counted(outcome.failures, "evaluation")));
     }
     match (&outcome.findings, outcome.front.first()) {
         (Some(findings), _) => lines.push(findings.summary.trim_end().to_owned()),
@@ -40,7 +40,7 @@ pub(super) fn of(outcome: &Outcome, folder: &Path, saved: bool) -> String {
                     short(first.score().violation())
                 ),
                 1 => "Best solution".to_owned(),
-                count => format!("Front of {} solutions", HumanCount(count as u64)),
+                count => format!("Front of {}", counted(count, "solution")),
             });
             lines.extend(ranges(outcome));
         }

@@ -2,11 +2,13 @@
 #![cfg(unix)]
 
 use std::os::unix::process::CommandExt;
+use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
 
+use crate::docs::blocks;
 use crate::sandbox::Sandbox;
 
 const RECIPE: &str = r#"
@@ -146,6 +148,56 @@ fn every_kind_of_failure_follows_the_policy() {
 }
 
 #[test]
+fn a_worker_stays_alive_after_any_whole_answer() {
+    for values in ["[NaN, 7]", "[7, -Infinity]", "[7]", r#"[7, 7], "violation": null"#] {
+        let sandbox = model(&format!(r#"echo '{{"objectives": {values}}}'; continue"#));
+        let result = sandbox.json(&run(&["problem.on_failure=skip"]));
+        assert!(result["failures"].as_u64() > Some(2) && !found(&result).contains(&7), "{values}");
+        assert!(sandbox.read("model/pids").lines().count() <= 2, "{values}");
+    }
+}
+
+#[test]
+fn a_cache_from_the_first_release_opens_whole_whatever_the_other_keys_are() {
+    let sandbox = Sandbox::new();
+    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/cache-format-1");
+    for name in ["recipe.toml", "worker.sh", "answers.jsonl"] {
+        sandbox.write(name, std::fs::read(fixture.join(name)).unwrap());
+    }
+    let cache = sandbox.read("answers.jsonl");
+    let lines = cache.lines().filter(|line| line.contains("solution"));
+    let answers: Vec<Value> = lines.map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!(answers.len(), 16);
+    let keys = ["problem.timeout=60", "problem.timeout=5", "problem.on_failure=skip"];
+    for (answer, key) in answers.iter().zip(keys.iter().cycle()) {
+        sandbox.write("solution.json", answer["solution"].to_string());
+        let scored = sandbox.json(&["evaluate", "recipe.toml", "solution.json", "--set", key]);
+        assert_eq!(scored["objectives"], answer["objectives"]);
+        assert_eq!(scored["violation"].as_f64(), answer["violation"].as_f64());
+    }
+    // An answer that is asked for again is added to the file, as a new one is.
+    assert_eq!(sandbox.read("answers.jsonl"), cache);
+    sandbox.write("solution.json", "[0.5, 0, 1e20]");
+    sandbox.ok(&["evaluate", "recipe.toml", "solution.json"]);
+    assert!(sandbox.read("answers.jsonl").len() > cache.len());
+}
+
+#[test]
+#[ignore = "needs R with jsonlite"]
+fn the_r_worker_in_the_manual_answers_in_full_precision() {
+    let (sandbox, page) = (Sandbox::new(), include_str!("../../docs/external.md"));
+    let worker = blocks(page, "r").next().unwrap();
+    sandbox.write("recipe.toml", blocks(page, "toml").next().unwrap());
+    sandbox.write("solution.json", "[0.123456789, 0.5, 0]");
+    let command = "problem.command=['Rscript', 'model.R']";
+    for more in ["", "violation = 0, error = '', ", "error = NULL, "] {
+        sandbox.write("model.R", worker.replace("list(", &format!("list({more}")));
+        let scored = sandbox.json(&["evaluate", "recipe.toml", "solution.json", "--set", command]);
+        assert_eq!(scored["objectives"], json!([0.623456789, 0.0617283945]));
+    }
+}
+
+#[test]
 fn a_worker_that_hangs_or_never_reads_times_out() {
     let sandbox = model(HANG);
     let long = "problem.variables={type='real', count=20_000, lower=0, upper=1}";
@@ -267,12 +319,13 @@ fn checking_runs_nothing_and_names_what_is_wrong() {
     assert!(!sandbox.path("model/pids").exists());
     for (assignment, expected) in [
         ("command=['sh worker.sh']", "no shell reads the command"),
-        ("variables.lower=[0, 0]", "2 bounds for 1 variables"),
+        ("variables.lower=[0, 0]", "2 bounds for 1 variable\n"),
         ("variables.lower=0.5", "a whole number"),
         ("variables.lower=10", "no value from 10 up to 9"),
         ("variables.type=bits", "only real and integer"),
         ("variables.count=1_000_000_000", "at most 1000000"),
         ("objectives=[{name='a'}, {name='a'}]", "a name of its own"),
+        ("objectives=[{name='e\u{301}'}, {name='\u{e9}'}]", "a name of its own"),
         ("depends_on=['missing']", "cannot read"),
         ("cache=worker.sh", "not a line of a cache file"),
     ] {

@@ -6,6 +6,7 @@ mod mutation;
 use std::ops::{Deref, DerefMut};
 
 pub use crossover::{Cycle, EdgeRecombination, Order, PartiallyMapped};
+use heurikit_framework::text::counted;
 use heurikit_framework::{Representation, Rng};
 pub use mutation::{DoubleBridge, Insertion, Inversion, Scramble, Swap};
 use serde::{Deserialize, Serialize};
@@ -67,8 +68,8 @@ impl Representation for Permutation {
     fn check(&self, &length: &usize) -> Result<(), String> {
         if self.len() != length {
             return Err(format!(
-                "the permutation has {} items, and should have {length}",
-                self.len()
+                "the permutation has {}, and should have {length}",
+                counted(self.len(), "item")
             ));
         }
         let mut seen = vec![false; length];

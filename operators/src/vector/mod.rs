@@ -9,6 +9,7 @@ pub use bounds::Bounds;
 pub(crate) use exchange::exchange_uniformly;
 pub use exchange::{OnePoint, TwoPoint, Uniform};
 use heurikit_framework::Rng;
+use heurikit_framework::text::counted;
 pub use reset::Reset;
 
 /// Declares a representation that is a list of genes, and is a plain list in JSON.
@@ -100,7 +101,7 @@ pub(crate) fn check_length(found: usize, expected: usize) -> Result<(), String> 
     if found == expected {
         Ok(())
     } else {
-        Err(format!("expected {expected} values, found {found}"))
+        Err(format!("expected {}, found {found}", counted(expected, "value")))
     }
 }
 

@@ -13,7 +13,7 @@ use crate::{Function, constrained, dtlz, single, zdt};
 const MOST_VARIABLES: usize = 1_000_000;
 const MOST_OBJECTIVES: usize = 100;
 
-/// Test functions: zdt1 to zdt6, dtlz1 to dtlz7, tnk, osy, sphere, rastrigin and rosenbrock.
+/// Test functions: zdt1 to zdt4, zdt6, dtlz1 to dtlz7, tnk, osy, sphere, rastrigin and rosenbrock.
 #[plugin(kind::Problem, "continuous")]
 struct Settings {
     /// The function to minimise.

@@ -181,11 +181,14 @@ impl Process {
     pub(crate) fn kill(self) -> Vec<String> {
         drop(self.group);
         wait_for(Instant::now() + LAST_WORDS, || self.stderr_reader.is_finished());
-        let mut tail = self.stderr.lock().unwrap_or_else(PoisonError::into_inner);
-        let text = String::from_utf8_lossy(tail.make_contiguous());
-        let mut lines: Vec<String> =
-            text.lines().map(excerpt).filter(|line| !line.is_empty()).collect();
-        lines.split_off(lines.len().saturating_sub(STDERR_LINES))
+        take_lines(&self.stderr)
+    }
+
+    /// The last lines of stderr of a process that goes on.
+    pub(crate) fn take_stderr(&self) -> Vec<String> {
+        // They were written before its answer, but come through another pipe.
+        thread::sleep(3 * POLL);
+        take_lines(&self.stderr)
     }
 
     /// Closes the stdin of all, gives them until `deadline` to end by themselves, and kills the rest.
@@ -193,6 +196,14 @@ impl Process {
         all.iter_mut().for_each(|process| process.requests = None);
         wait_for(deadline, || all.iter_mut().all(Self::has_exited));
     }
+}
+
+fn take_lines(tail: &Mutex<VecDeque<u8>>) -> Vec<String> {
+    let mut tail = std::mem::take(&mut *tail.lock().unwrap_or_else(PoisonError::into_inner));
+    let text = String::from_utf8_lossy(tail.make_contiguous());
+    let mut lines: Vec<String> =
+        text.lines().map(excerpt).filter(|line| !line.is_empty()).collect();
+    lines.split_off(lines.len().saturating_sub(STDERR_LINES))
 }
 
 fn wait_for(deadline: Instant, mut done: impl FnMut() -> bool) {

@@ -1,6 +1,9 @@
 //! The lines that go to a worker and come back.
 
-use serde::Deserialize;
+use heurikit_framework::text::{counted, plainly};
+use serde_json::{Map, Value};
+
+const KEYS: [&str; 3] = ["objectives", "violation", "error"];
 
 /// The values of a solution, checked to be fit for a score.
 #[derive(Clone, Debug, PartialEq)]
@@ -9,21 +12,14 @@ pub(crate) struct Answer {
     pub(crate) violation: f64,
 }
 
-/// What a worker that keeps to the protocol may say.
+/// A whole answer to one request, after which the worker is ready for the next.
 #[derive(Debug, PartialEq)]
 pub(crate) enum Reply {
     Answer(Answer),
-    /// It could not evaluate this solution, and is ready for the next.
+    /// It could not evaluate this solution, and says why.
     Declined(String),
-}
-
-/// A misspelt `violation` would make every solution feasible, so no other key is let through.
-#[derive(Deserialize)]
-#[serde(deny_unknown_fields)]
-struct Line {
-    objectives: Option<Vec<f64>>,
-    violation: Option<f64>,
-    error: Option<String>,
+    /// Its values make no score, for this cause.
+    Unfit(String),
 }
 
 /// The request for a solution, which is JSON already.
@@ -39,8 +35,8 @@ impl Answer {
     ) -> Result<Self, String> {
         if objectives.len() != expected {
             return Err(format!(
-                "it has {} objectives, and the recipe {expected}",
-                objectives.len()
+                "it has {}, and the recipe {expected}",
+                counted(objectives.len(), "objective")
             ));
         }
         if !(0.0..f64::MAX).contains(&violation) {
@@ -50,27 +46,82 @@ impl Answer {
     }
 }
 
-/// Reads a worker's `line`, or says what is wrong with it.
+/// Reads a worker's `line`. After an error it is unknown whether the answer is still to come.
 pub(crate) fn reply(line: &str, objectives: usize) -> Result<Reply, String> {
     let line = line.trim_start_matches('\u{feff}').trim();
     if !line.starts_with('{') {
         return Err("it is no JSON object; anything but answers belongs on stderr".to_owned());
     }
-    match serde_json::from_str(line) {
-        Ok(Line { error: Some(reason), .. }) => Ok(Reply::Declined(reason)),
-        Ok(Line { objectives: Some(values), violation, .. }) => {
-            Answer::new(values, violation.unwrap_or(0.0), objectives).map(Reply::Answer)
+    let object: Map<String, Value> = serde_json::from_str(line)
+        .or_else(|_| serde_json::from_str(&with_non_finite_quoted(line)))
+        .map_err(plainly)?;
+    Ok(match (object.get("error").and_then(reason), object.get("objectives")) {
+        (Some(reason), _) => Reply::Declined(reason),
+        (None, Some(values)) => {
+            answer(&object, values, objectives).map_or_else(Reply::Unfit, Reply::Answer)
         }
-        Ok(_) => Err("it has no `objectives`".to_owned()),
-        Err(_) if holds_no_number(line) => Err("it holds NaN or infinity".to_owned()),
-        Err(cause) => Err(cause.to_string()),
+        (None, None) if object.get("error").is_some() => Reply::Declined("no reason given".into()),
+        (None, None) => return Err("it has no `objectives`".to_owned()),
+    })
+}
+
+fn answer(object: &Map<String, Value>, values: &Value, expected: usize) -> Result<Answer, String> {
+    // A misspelt `violation` would make every solution feasible, so no other key is let through.
+    if let Some(key) = object.keys().find(|key| !KEYS.contains(&key.as_str())) {
+        return Err(format!("the key `{key}` is unknown; the keys are {}", KEYS.join(", ")));
+    }
+    let objectives = numbers("objectives", values)?;
+    match object.get("violation").map_or(Ok(vec![0.0]), |value| numbers("violation", value))?[..] {
+        [violation] => Answer::new(objectives, violation, expected),
+        _ => Err("`violation` must be one number".to_owned()),
     }
 }
 
-/// JSON has no such numbers, and each language prints them in its own way.
-fn holds_no_number(line: &str) -> bool {
-    let mut words = line.split(|c: char| !c.is_ascii_alphabetic());
-    words.any(|word| ["nan", "inf", "infinity"].iter().any(|odd| word.eq_ignore_ascii_case(odd)))
+/// The numbers in `value`, however they are nested: R and MATLAB know no difference between a number
+/// and a list of one.
+fn numbers(key: &str, value: &Value) -> Result<Vec<f64>, String> {
+    match value {
+        Value::Number(number) => Ok(Vec::from_iter(number.as_f64())),
+        Value::Array(items) => {
+            let lists = items.iter().map(|item| numbers(key, item));
+            Ok(lists.collect::<Result<Vec<_>, _>>()?.concat())
+        }
+        Value::Null => Err(format!("`{key}` holds null, which stands for NaN or infinity")),
+        Value::String(word) if is_non_finite(word) => Err(format!("`{key}` holds NaN or infinity")),
+        other => Err(format!("`{key}` holds {other} in place of a number")),
+    }
+}
+
+/// The text of an `error`, unless it is one of the ways to write that there is none.
+fn reason(error: &Value) -> Option<String> {
+    match error {
+        Value::Null | Value::Bool(false) => None,
+        Value::String(text) => Some(text.clone()).filter(|text| !text.trim().is_empty()),
+        Value::Array(items) => {
+            items.iter().filter_map(reason).reduce(|all, next| all + " " + &next)
+        }
+        Value::Object(entries) if entries.is_empty() => None,
+        other => Some(other.to_string()),
+    }
+}
+
+fn is_non_finite(word: &str) -> bool {
+    word == "NA" || word.parse::<f64>().is_ok_and(|number| !number.is_finite())
+}
+
+/// Makes JSON of a line with NaN or infinity in it, which each language prints in its own way.
+fn with_non_finite_quoted(line: &str) -> String {
+    let is_in_word = |c: char| c.is_ascii_alphanumeric() || "+-.".contains(c);
+    let (mut json, mut in_string, mut escaped) = (String::new(), false, false);
+    for piece in line.split_inclusive(|c| !is_in_word(c)) {
+        let (word, end) = piece.split_at(piece.find(|c| !is_in_word(c)).unwrap_or(piece.len()));
+        let quote = if !in_string && is_non_finite(word) { "\"" } else { "" };
+        json.extend([quote, word, quote, end]);
+        let is_literal = escaped && word.is_empty();
+        in_string ^= end == "\"" && !is_literal;
+        escaped = end == "\\" && !is_literal;
+    }
+    json
 }
 
 /// The start of `text`, made safe for a terminal.
@@ -97,18 +148,54 @@ mod tests {
         for (line, expected) in [
             ("starting up", "belongs on stderr"),
             ("[[1, 2], 0, null]", "no JSON object"),
-            ("{}", "no `objectives`"),
-            (r#"{"objectives": [1]}"#, "it has 1 objectives"),
-            (r#"{"objectives": [1, NaN]}"#, "NaN"),
-            (r#"{"objectives": [1, -Infinity]}"#, "infinity"),
-            (r#"{"objectives": [1, null]}"#, "null"),
-            (r#"{"objectives": [1, 1e999]}"#, "out of range"),
-            (r#"{"objectives": [1, 2], "violation": -1}"#, "at least 0"),
-            (r#"{"objectives": [1, 2], "violations": 1}"#, "unknown field `violations`"),
+            (r#"{"progress": 0.5}"#, "no `objectives`"),
+            (r#"{"objectives": [1, NaN"#, "ends too soon"),
         ] {
             let message = reply(line, 2).unwrap_err();
             assert!(message.contains(expected), "{line}: {message}");
         }
+    }
+
+    #[test]
+    fn a_whole_answer_that_makes_no_score_is_unfit() {
+        for (values, expected) in [
+            ("[1]", "it has 1 objective,"),
+            ("[1, NaN]", "NaN"),
+            ("[-nan,-Infinity]", "infinity"),
+            (r#"[1, "NA"]"#, "NaN"),
+            ("[1, null]", "null"),
+            ("null", "null"),
+            ("[1, 1e999]", "infinity"),
+            (r#"[1, "2"]"#, "in place of a number"),
+            (r#"[1, 2], "violation": -1"#, "at least 0"),
+            (r#"[1, 2], "violation": null"#, "`violation` holds null"),
+            (r#"[1, 2], "violation": ["Inf"]"#, "infinity"),
+            (r#"[1, 2], "violation": []"#, "one number"),
+            (r#"[1, 2], "violations": 1"#, "`violations` is unknown"),
+        ] {
+            let reply = reply(&format!("{{\"objectives\": {values}}}"), 2);
+            assert!(
+                matches!(&reply, Ok(Reply::Unfit(cause)) if cause.contains(expected)),
+                "{values}: {reply:?}"
+            );
+        }
+        let declined = reply(r#"{"error": "a \"NaN\" in \\", "objectives": [NaN]}"#, 1);
+        assert_eq!(declined, Ok(Reply::Declined(r#"a "NaN" in \"#.into())));
+    }
+
+    #[test]
+    fn a_number_and_a_list_of_one_are_the_same() {
+        for line in [
+            r#"{"objectives":0.25,"violation":[2]}"#,
+            r#"{"objectives":[[0.25]],"violation":2,"error":""}"#,
+            r#"{"objectives":[0.25],"violation":[2],"error":[""]}"#,
+            r#"{"objectives":[0.25],"violation":[2],"error":{}}"#,
+            r#"{"objectives":[0.25],"violation":[2],"error":[null]}"#,
+        ] {
+            let answer = Answer { objectives: vec![0.25], violation: 2.0 };
+            assert_eq!(reply(line, 1), Ok(Reply::Answer(answer)), "{line}");
+        }
+        assert_eq!(reply(r#"{"error":["no mesh"]}"#, 1), Ok(Reply::Declined("no mesh".into())));
     }
 
     #[test]

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use heurikit_framework::plugin::{Directory, Either};
+use heurikit_framework::text::{counted, normalised};
 use heurikit_framework::{
     BoundProblem, Error, Objective, Representation, Result, Sense, Setup, Spec, kind, parameters,
     plugin,
@@ -124,7 +125,11 @@ impl Variables {
                 Some(Either::Second(list)) => {
                     return Err(fault(
                         key,
-                        format!("there are {} bounds for {count} variables", list.len()),
+                        format!(
+                            "the list has {} for {}",
+                            counted(list.len(), "bound"),
+                            counted(count, "variable")
+                        ),
                     ));
                 }
                 None => return Err(fault(key, "this key is missing")),
@@ -188,7 +193,9 @@ impl Settings {
         }
         for (index, Goal { name, .. }) in self.objectives.iter().enumerate() {
             if name.trim().is_empty()
-                || self.objectives[..index].iter().any(|goal| goal.name == *name)
+                || self.objectives[..index]
+                    .iter()
+                    .any(|goal| normalised(&goal.name) == normalised(name))
             {
                 let key = format!("objectives.{index}.name");
                 return Err(Error::parameter(&key, "each objective needs a name of its own"));
@@ -197,7 +204,8 @@ impl Settings {
         Ok(self.objectives.iter().map(|goal| Objective::new(&goal.name, goal.sense)).collect())
     }
 
-    /// A hash of all that we know the answers to depend on.
+    /// A hash of all that we know the answers to depend on. Cache files hold it, so a new key may
+    /// enter it only when it is not at its default.
     fn fingerprint(&self) -> Result<String> {
         let names: Vec<_> = self.objectives.iter().map(|goal| &goal.name).collect();
         let mut hash = Xxh3::new();

@@ -68,7 +68,8 @@ impl Workers {
     ) -> Result<Option<Answer>> {
         let mut retries = if self.on_failure == OnFailure::Retry { self.retries } else { 0 };
         loop {
-            let report = match self.call(solution, cancelled)? {
+            let ends_run = retries == 0 && self.on_failure != OnFailure::Skip;
+            let report = match self.call(solution, cancelled, ends_run)? {
                 Call::Answered(answer) => return Ok(Some(answer)),
                 Call::Cancelled => return Ok(None),
                 Call::Failed(fault, stderr) => self.report(&fault, solution, &stderr),
@@ -78,7 +79,7 @@ impl Workers {
                 warn(earlier, "skipping a solution", &report);
                 return Ok(None);
             }
-            if retries == 0 {
+            if ends_run {
                 return Err(Error::failure(report).help(
                     "a worker reads a line, prints one line of JSON, flushes, and repeats; \
                      with `on_failure = \"skip\"` the search goes on without such solutions",
@@ -89,7 +90,8 @@ impl Workers {
         }
     }
 
-    fn call(&self, solution: &str, cancelled: &dyn Fn() -> bool) -> Result<Call> {
+    /// `ends_run` says whether a failure would.
+    fn call(&self, solution: &str, cancelled: &dyn Fn() -> bool, ends_run: bool) -> Result<Call> {
         if cancelled() {
             return Ok(Call::Cancelled);
         }
@@ -99,26 +101,28 @@ impl Workers {
                 Error::failure(format!("cannot start the worker `{}`: {cause}", self.program.name))
             })?;
         self.calls.fetch_add(1, Relaxed);
-        let fault = match process.ask(protocol::request(solution), self.timeout, cancelled) {
-            Err(Silence::Cancelled) => return Ok(Call::Cancelled),
-            Err(Silence::Fault(fault)) => fault,
-            Ok(line) => match protocol::reply(&line, self.objectives) {
-                Ok(reply) => {
-                    self.idle().push(process);
-                    return Ok(match reply {
-                        Reply::Answer(answer) => Call::Answered(answer),
-                        Reply::Declined(reason) => Call::Failed(
-                            format!("reported an error: {}", excerpt(&reason)),
-                            Vec::new(),
-                        ),
-                    });
-                }
-                Err(cause) => {
-                    format!("printed `{}`, which is no answer: {}", excerpt(&line), excerpt(&cause))
-                }
-            },
+        let no_answer = |line: &str, cause: &str| {
+            format!("printed `{}`, which is no answer: {}", excerpt(line), excerpt(cause))
         };
-        Ok(Call::Failed(fault, process.kill()))
+        let line = match process.ask(protocol::request(solution), self.timeout, cancelled) {
+            Ok(line) => line,
+            Err(Silence::Cancelled) => return Ok(Call::Cancelled),
+            Err(Silence::Fault(fault)) => return Ok(Call::Failed(fault, process.kill())),
+        };
+        let failed = |fault| {
+            let is_shown = ends_run || self.failed_calls.load(Relaxed) < WARNINGS;
+            Call::Failed(fault, if is_shown { process.take_stderr() } else { Vec::new() })
+        };
+        let call = match protocol::reply(&line, self.objectives) {
+            Ok(Reply::Answer(answer)) => Call::Answered(answer),
+            Ok(Reply::Declined(reason)) => {
+                failed(format!("reported an error: {}", excerpt(&reason)))
+            }
+            Ok(Reply::Unfit(cause)) => failed(no_answer(&line, &cause)),
+            Err(cause) => return Ok(Call::Failed(no_answer(&line, &cause), process.kill())),
+        };
+        self.idle().push(process);
+        Ok(call)
     }
 
     fn report(&self, fault: &str, solution: &str, stderr: &[String]) -> String {

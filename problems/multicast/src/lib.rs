@@ -15,6 +15,7 @@ mod operators;
 mod picture;
 mod problem;
 mod queue;
+mod repeat;
 mod routing;
 mod spec;
 pub mod study;

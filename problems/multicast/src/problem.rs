@@ -2,6 +2,7 @@
 
 use heurikit_framework::folder::json_number;
 use heurikit_framework::prelude::*;
+use heurikit_framework::text::plainly;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
@@ -97,7 +98,7 @@ impl Problem for Multicast {
                 .help(r#"write [{ "flow": 100, "links": [["from", "to"], ...] }, ...]"#)
         };
         let written: Vec<Written> =
-            serde_json::from_value(json).map_err(|cause| malformed(cause.to_string()))?;
+            serde_json::from_value(json).map_err(|cause| malformed(plainly(cause)))?;
         let subflows =
             written.iter().zip(1..).map(|(written, number)| self.subflow(written, number));
         let mut routing = Routing { subflows: subflows.collect::<Result<_>>()? };

@@ -1,6 +1,7 @@
 //! The representation: trees, and the part of the demand that each carries.
 
 use heurikit_framework::prelude::*;
+use heurikit_framework::text::counted;
 use serde::{Deserialize, Serialize};
 use smallvec::SmallVec;
 
@@ -138,8 +139,8 @@ impl Representation for Routing {
 
     fn check(&self, instance: &Arc<Instance>) -> Result<(), String> {
         if self.subflows.len() != instance.trees {
-            let count = self.subflows.len();
-            return Err(format!("there are {count} trees, and `trees` is {}", instance.trees));
+            let trees = counted(self.subflows.len(), "tree");
+            return Err(format!("it has {trees}, and `trees` is {}", instance.trees));
         }
         for (Subflow { flow, tree }, number) in self.subflows.iter().zip(1..) {
             let fault = match Tree::new(instance, tree.links()) {

@@ -5,10 +5,13 @@ use std::path::PathBuf;
 
 use heurikit_framework::plugin::Either;
 use heurikit_framework::prelude::*;
+use heurikit_framework::text::counted;
 
 use crate::measure::Measure;
 use crate::network::{self, Assumptions, Generate, LEAST_AMOUNT, MOST_AMOUNT, Network, Sketch};
 use crate::problem::Multicast;
+use crate::repeat::first_repeat;
+use crate::study::TrafficSpec;
 use crate::{Instance, Request, formats};
 
 pub(crate) const MOST_TREES: usize = 1_000;
@@ -85,7 +88,7 @@ impl Spec<kind::Problem> for MulticastSpec {
                 self.trees
             ));
         }
-        let has_request = setup.study() != Some("traffic");
+        let has_request = !setup.has_study::<TrafficSpec>();
         notes.extend(on_request.into_iter().filter(|_| has_request));
         BoundProblem::new(Multicast { instance: instance.into(), notes, has_request })
     }
@@ -142,7 +145,7 @@ impl MulticastSpec {
                 notes.push(format!(
                     "no `destinations`: `{}` sends {demand} to the {} that it reaches",
                     network.name(source),
-                    network::counted(reached.len(), "node")
+                    counted(reached.len(), "node")
                 ));
                 reached.clone()
             }
@@ -177,14 +180,9 @@ fn fault_in(request: &Request, network: &Network, reached: &[usize]) -> Option<S
     let first = network.name(*cut_off.next()?);
     let others = match cut_off.count() {
         0 => String::new(),
-        more => format!(", nor to {}", network::counted(more, "other destination")),
+        more => format!(", nor to {}", counted(more, "other destination")),
     };
     Some(format!(
         "`{first}` is unreachable: no path leads to it from the source `{source}`{others}"
     ))
-}
-
-pub(crate) fn first_repeat<T: Ord + Copy>(items: impl IntoIterator<Item = T>) -> Option<T> {
-    let mut seen = std::collections::BTreeSet::new();
-    items.into_iter().find(|&item| !seen.insert(item))
 }

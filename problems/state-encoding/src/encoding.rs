@@ -1,6 +1,7 @@
 //! The representation: the codes of each state.
 
 use heurikit_framework::prelude::*;
+use heurikit_framework::text::counted;
 use serde::{Deserialize, Serialize};
 use smallvec::{SmallVec, smallvec};
 
@@ -54,7 +55,11 @@ impl Representation for Encoding {
 
     fn check(&self, instance: &Arc<Instance>) -> Result<(), String> {
         if self.0.len() != instance.states() {
-            return Err(format!("it codes {} states of {}", self.0.len(), instance.states()));
+            return Err(format!(
+                "it codes {} of {}",
+                counted(self.0.len(), "state"),
+                instance.states()
+            ));
         }
         let mut checked = Partial::new(instance);
         for (state, codes) in (0..).zip(&self.0) {
@@ -127,7 +132,7 @@ impl<'a> Partial<'a> {
         let Instance { machine, bits, multiple_codes, .. } = self.instance;
         let name = machine.name_of(state);
         if code as usize >= self.instance.codes() {
-            return Err(format!("a code of `{name}` is longer than {bits} bits"));
+            return Err(format!("a code of `{name}` is longer than {}", counted(bits, "bit")));
         }
         if !self.is_free(code) {
             let owner = self.encoding.0.iter().position(|codes| codes.contains(&code));

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use heurikit_framework::prelude::*;
+use heurikit_framework::text::counted;
 
 use crate::encoding::{Code, Encoding};
 use crate::face::Face;
@@ -39,8 +40,9 @@ impl Instance {
         let bits = bits.unwrap_or(least);
         if bits < least {
             let message = format!(
-                "too few bits: {bits} bits give {} codes, and the machine has {states} states",
-                1 << bits
+                "too few bits: there are {} codes of {}, and the machine has {states} states",
+                1 << bits,
+                counted(bits, "bit")
             );
             return Err(Error::parameter("bits", message)
                 .help(format!("set `bits` to at least {least}, or leave it out")));

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use heurikit_framework::prelude::*;
+use heurikit_framework::text::normalised;
 
 /// The most states of a machine.
 pub(crate) const MOST_STATES: usize = 100_000;
@@ -59,13 +60,19 @@ impl Machine {
     /// The machine of a recipe's successor lists. States are ordered as people count: a2 before a10.
     pub(crate) fn from_lists(lists: &BTreeMap<String, Vec<String>>) -> Result<Self> {
         let fault = |message: String| Err(Error::parameter("successors", message));
-        let mut states: Vec<&String> = lists.keys().chain(lists.values().flatten()).collect();
-        states.sort_by_key(|name| counting_order(name));
-        states.dedup();
+        let mut names: Vec<&String> = lists.keys().chain(lists.values().flatten()).collect();
+        names.sort_by_key(|name| counting_order(name));
+        let (mut states, mut numbers) = (Vec::new(), BTreeMap::new());
+        for name in names.into_iter().map(|name| normalised(name)) {
+            numbers.entry(name).or_insert_with_key(|name| {
+                states.push(name.to_string());
+                states.len() as State - 1
+            });
+        }
         if states.is_empty() || states.len() > MOST_STATES {
             return fault(format!("a machine has 1 to {MOST_STATES} states, not {}", states.len()));
         }
-        let unwritable = |name: &&&String| {
+        let unwritable = |name: &&String| {
             name.is_empty() || name.starts_with('#') || name.contains(char::is_whitespace)
         };
         if let Some(name) = states.iter().find(unwritable) {
@@ -73,16 +80,14 @@ impl Machine {
                 "`{name}` cannot name a state: a name is one word that does not start with `#`"
             ));
         }
-        let numbers: BTreeMap<&String, State> = states.iter().copied().zip(0..).collect();
-        let successors = |name: &&String| {
-            let mut targets: Vec<State> =
-                lists.get(*name).into_iter().flatten().map(|target| numbers[target]).collect();
+        let mut successors = vec![Vec::new(); states.len()];
+        for (name, listed) in lists {
+            let targets = &mut successors[numbers[&normalised(name)] as usize];
+            targets.extend(listed.iter().map(|target| numbers[&normalised(target)]));
             targets.sort_unstable();
             targets.dedup();
-            targets
-        };
-        let successors: Vec<_> = states.iter().map(successors).collect();
-        Ok(Self::choosing("successors", states.into_iter().cloned().collect(), &successors))
+        }
+        Ok(Self::choosing("successors", states, &successors))
     }
 
     /// The rows that apply in each state, in the table's order.

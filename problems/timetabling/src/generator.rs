@@ -1,5 +1,6 @@
 //! Random instances built around a perfect timetable, so that the optimum is known to be 0.
 
+use heurikit_framework::text::counted;
 use heurikit_framework::{Error, Result, Rng, parameters};
 
 use crate::instance::{Description, Event, MOST_ATTENDANCES, Room};
@@ -69,7 +70,11 @@ impl Generator {
     fn check(&self, week: Week) -> Result<()> {
         let places = self.rooms * week.days * (week.slots_per_day - 1);
         let fault = if self.events > places {
-            format!("{} rooms hold at most {places} events without a penalty", self.rooms)
+            format!(
+                "at most {} can be held in {} without a penalty",
+                counted(places, "event"),
+                counted(self.rooms, "room")
+            )
         } else if self.students * self.events_per_student > MOST_ATTENDANCES {
             format!("students may attend at most {MOST_ATTENDANCES} events in all")
         } else {

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use heurikit_framework::text::counted;
+
 use crate::instance::{Event, Instance};
 
 /// How many obstacles of one kind are spelt out.
@@ -19,7 +21,11 @@ pub(crate) fn obstacles(instance: &Instance) -> Vec<String> {
     let timeless = timeless.map(|event| format!("`{}` is available in no slot", event.label()));
     let students = instance.students.iter().zip(&instance.attendance);
     let overworked = students.filter(|(_, events)| events.len() > slots).map(|(name, events)| {
-        format!("`{name}` attends {} events, and the week has {slots} slots", events.len())
+        format!(
+            "`{name}` attends {} events, and the week has {}",
+            events.len(),
+            counted(slots, "slot")
+        )
     });
     let crowded = crowded_rooms(instance).into_iter();
     [first_few(roomless), first_few(timeless), first_few(overworked), first_few(crowded)].concat()
@@ -39,10 +45,13 @@ fn misfit(instance: &Instance, event: &Event) -> String {
     match equipped.map(|room| room.capacity).max() {
         None => format!("no room has {needs}"),
         Some(seats) if needs.is_empty() => {
-            format!("it has {size} students, and the largest room seats {seats}")
+            format!("it has {}, and the largest room seats {seats}", counted(size, "student"))
         }
         Some(seats) => {
-            format!("it has {size} students, and the largest room with {needs} seats {seats}")
+            format!(
+                "it has {}, and the largest room with {needs} seats {seats}",
+                counted(size, "student")
+            )
         }
     }
 }
@@ -52,7 +61,11 @@ fn crowded_rooms(instance: &Instance) -> Vec<String> {
     let slots = instance.week.slots();
     let (events, rooms) = (instance.events.len(), instance.rooms.len());
     if events > rooms * slots {
-        return vec![format!("{events} events do not fit in {rooms} rooms and {slots} slots")];
+        return vec![format!(
+            "{events} events do not fit in {} and {}",
+            counted(rooms, "room"),
+            counted(slots, "slot")
+        )];
     }
     let mut confined: BTreeMap<&[u64], (usize, usize)> = BTreeMap::new();
     for event in (0..events).filter(|&event| instance.suitable.count(event) > 0) {
@@ -68,7 +81,10 @@ fn crowded_rooms(instance: &Instance) -> Vec<String> {
         (demand > places).then(|| {
             let names = instance.suitable.ones(example).map(|room| &*instance.rooms[room].name);
             let names = names.collect::<Vec<_>>().join("` or `");
-            format!("{demand} events fit only `{names}`, and the week has {slots} slots")
+            format!(
+                "{demand} events fit only `{names}`, and the week has {}",
+                counted(slots, "slot")
+            )
         })
     };
     confined.iter().filter_map(crowding).collect()

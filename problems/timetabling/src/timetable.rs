@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use heurikit_framework::text::counted;
 use heurikit_framework::{Representation, Rng};
 use serde::{Deserialize, Serialize};
 
@@ -122,7 +123,10 @@ impl Representation for Timetable {
     fn check(&self, instance: &Arc<Instance>) -> Result<(), String> {
         let (found, events) = (self.0.len(), instance.events.len());
         if found != events {
-            return Err(format!("the timetable has {found} events and the instance {events}"));
+            return Err(format!(
+                "the timetable has {} and the instance {events}",
+                counted(found, "event")
+            ));
         }
         for (event, &placement) in self.0.iter().enumerate() {
             Placement::within(

@@ -22,8 +22,8 @@ struct Graph<'a> {
 }
 
 pub(super) fn read(text: &Text) -> Result<Sketch> {
-    let graph: Graph = serde_json::from_str(text.content())
-        .map_err(|cause| text.error_on_line(cause.line().max(1), cause.to_string()))?;
+    let graph: Graph =
+        serde_json::from_str(text.content()).map_err(|cause| text.json_error(&cause))?;
     let fault = |item: &RawValue, cause: String| {
         text.error_at(item.get().as_ptr().addr() - text.content().as_ptr().addr(), cause)
     };

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use heurikit_framework::prelude::*;
+use heurikit_framework::text::counted;
 
 use super::{Edge, KM_PER_MS, MOST_NODES, Sketch};
 
@@ -35,8 +36,9 @@ impl Generate {
         let destinations = self.destinations.unwrap_or(self.nodes.div_ceil(4));
         if destinations >= self.nodes {
             return Err(format!(
-                "{} nodes are too few for a source and {destinations} destinations",
-                self.nodes
+                "{} nodes are too few for a source and {}",
+                self.nodes,
+                counted(destinations, "destination")
             ));
         }
         let (mut sketch, mut rng) = (Sketch::default(), Rng::new(self.seed));

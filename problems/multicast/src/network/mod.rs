@@ -8,8 +8,9 @@ use std::ops::Range;
 
 pub(crate) use generate::Generate;
 use heurikit_framework::Error;
+use heurikit_framework::text::normalised;
 pub(crate) use nsfnet::nsfnet;
-pub(crate) use sketch::{Assumptions, Edge, KM_PER_MS, Sketch, counted};
+pub(crate) use sketch::{Assumptions, Edge, KM_PER_MS, Sketch};
 
 pub(crate) const MOST_NODES: usize = 100_000;
 pub(crate) const MOST_LINKS: usize = 5_000_000;
@@ -149,6 +150,7 @@ impl Network {
     /// The node that a person means by `name`: its very name, that name typed loosely, or its id.
     /// `fault` makes the error from a cause.
     pub(crate) fn find(&self, name: &str, fault: impl Fn(String) -> Error) -> Result<usize, Error> {
+        let name = &*normalised(name);
         if let Ok(at) = self.by_name.binary_search_by_key(&name, |&node| self.name(node)) {
             return Ok(self.by_name[at]);
         }

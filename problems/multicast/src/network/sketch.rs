@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 
+use heurikit_framework::text::{counted, normalised};
 use heurikit_framework::{Error, Result};
 
 use super::{LEAST_AMOUNT, Link, MOST_AMOUNT, MOST_LINKS, MOST_NODES, Network, Node, folded};
@@ -55,17 +56,19 @@ impl Sketch {
         place: Option<[f64; 2]>,
     ) -> Result<usize, String> {
         let name = label.map(str::trim).filter(|label| !label.is_empty()).unwrap_or(id);
-        self.add(id.to_owned(), Node { name: name.to_owned(), id: id.to_owned(), place })
+        let [name, id] = [name, id].map(|text| normalised(text).into_owned());
+        self.add(id.clone(), Node { name, id, place })
     }
 
     /// The declared node with this `id`.
     pub fn declared(&self, id: &str) -> Result<usize, String> {
         let unknown = || format!("unknown node `{id:.80}`: the file does not declare it");
-        self.by_id.get(id).copied().ok_or_else(unknown)
+        self.by_id.get(&*normalised(id)).copied().ok_or_else(unknown)
     }
 
     /// The node that a link names, for formats that declare none.
     pub fn mention(&mut self, name: &str) -> Result<usize, String> {
+        let name = &*normalised(name);
         let key = folded(name);
         let Some(&node) = self.by_id.get(&key) else {
             return self.add(key, Node { name: name.to_owned(), id: name.to_owned(), place: None });
@@ -166,7 +169,9 @@ impl Sketch {
         }
         let fault = |cause| Error::parameter("aliases", cause);
         let as_written = Network::new(self.nodes.clone(), Vec::new());
-        for (alias, name) in aliases {
+        let aliases: BTreeMap<_, _> =
+            aliases.iter().map(|(alias, name)| (normalised(alias), normalised(name))).collect();
+        for (alias, name) in &aliases {
             if aliases.get(name).is_some_and(|next| next != name) {
                 return Err(fault(format!("`{alias}` becomes `{name}`, which is an alias itself")));
             }
@@ -260,11 +265,6 @@ impl Sketch {
             |link: Link| if link.capacity > 0.0 { link } else { Link { capacity, ..link } };
         bundles.into_values().map(filled).collect()
     }
-}
-
-/// "1 link" or "2 links".
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn some_links(count: usize, of: usize) -> String {

@@ -1,6 +1,6 @@
 //! What the study reports: the paper's Tables 2 to 4, and a row for every group.
 
-use heurikit_framework::text::CsvWriter;
+use heurikit_framework::text::{CsvWriter, counted};
 use heurikit_framework::{Figure, Findings, OutputFile};
 use heurikit_lab::plot::Chart;
 use heurikit_lab::report::{Cell, Table};
@@ -164,7 +164,7 @@ fn summary(
     let names = standings.iter().map(|standing| standing.name.chars().count());
     let width = names.max().unwrap_or(0);
     let mut lines = vec![
-        format!("{} of {} groups", simulation.done, study.load.groups),
+        format!("{} of {}", simulation.done, counted(study.load.groups, "group")),
         format!("  {:width$}  rejected, %  single tree, %", ""),
     ];
     lines.extend(standings.iter().map(|standing| {
@@ -177,11 +177,12 @@ fn summary(
         format!("  {first} dominates {won}%, {second} {lost}%; indifferent {indifferent}%, equal {equal}%")
     }));
     let others = study.base.network.node_count() - 1;
-    lines.extend(
-        (study.load.destinations[1] > others).then(|| {
-            format!("The network is small, so no group had more than {others} destinations")
-        }),
-    );
+    lines.extend((study.load.destinations[1] > others).then(|| {
+        format!(
+            "The network is small, so no group had more than {}",
+            counted(others, "destination")
+        )
+    }));
     lines.join("\n")
 }
 

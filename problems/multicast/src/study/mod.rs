@@ -10,6 +10,7 @@ mod trace;
 use contender::{Contender, Entry, Preset};
 use heurikit_framework::plugin::Either;
 use heurikit_framework::prelude::*;
+use heurikit_framework::text::counted;
 use heurikit_framework::{BoundStudy, Findings, Study};
 use lane::Lane;
 pub use policy::{Candidate, Policy, PolicyKind};
@@ -17,7 +18,7 @@ use serde::{Deserialize, Serialize};
 use trace::{Group, Load};
 
 use crate::network::{LEAST_AMOUNT, MOST_AMOUNT};
-use crate::spec::first_repeat;
+use crate::repeat::first_repeat;
 use crate::{Instance, Routing};
 
 const MOST_ALGORITHMS: usize = 100;
@@ -27,7 +28,7 @@ const MOST_ALGORITHMS: usize = 100;
 ///
 /// The problem gives the network, `trees` and `objectives`; its request is not used.
 #[plugin(kind::Study, "traffic")]
-struct TrafficSpec {
+pub(crate) struct TrafficSpec {
     /// How many groups arrive.
     #[param(default = 300, min = 1, max = 1_000_000)]
     groups: usize,
@@ -62,8 +63,8 @@ impl Spec<kind::Study> for TrafficSpec {
         let sources = trace::sources(base.network(), destinations[0]);
         if sources.is_empty() {
             let cause = format!(
-                "a group needs at least {} destinations, and none of the {} nodes reaches that many",
-                destinations[0],
+                "a group needs at least {}, and none of the {} nodes reaches that many",
+                counted(destinations[0], "destination"),
                 base.network.node_count()
             );
             return Err(Error::parameter("destinations", cause));

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use heurikit_framework::plugin::Either;
 use heurikit_framework::prelude::*;
+use heurikit_framework::text::{counted, normalised};
 use serde_json::Value;
 
 use super::{opens_with, statements};
@@ -27,6 +28,7 @@ impl<'a> StateNames<'a> {
     }
 
     pub(super) fn find(&self, name: &str) -> Result<State> {
+        let name = &*normalised(name);
         let found = match self.by_lowercase.get(&name.to_lowercase()).map(Vec::as_slice) {
             Some(&[only]) => Some(only),
             Some(alike) => alike.iter().copied().find(|&state| self.machine.name_of(state) == name),
@@ -62,7 +64,8 @@ impl<'a> Reader<'a> {
         }
         let (length, bits) = (binary.len(), self.instance.bits);
         if length != bits as usize {
-            let message = format!("the code of `{name}` has {length} bits, not {bits}");
+            let message =
+                format!("the code of `{name}` has {}, not {bits}", counted(length, "bit"));
             return Err(Error::input(message).help("`problem.bits` sets the length of a code"));
         }
         let code = binary.bytes().fold(0, |code, digit| code << 1 | Code::from(digit == b'1'));

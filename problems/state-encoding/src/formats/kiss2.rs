@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use heurikit_framework::prelude::*;
-use heurikit_framework::text::Line;
+use heurikit_framework::text::{Line, counted};
 
 use super::{opens_with, statements};
 use crate::machine::{MOST_STATES, MOST_TRANSITIONS, Machine, State, Transition};
@@ -31,6 +31,7 @@ struct Header<'a> {
 
 /// The machine in `text`, with notes on what is odd about it.
 pub(crate) fn read(text: &Text) -> Result<(Machine, Vec<String>)> {
+    let text = &*text.normalised();
     let (header, rows) = split(text)?;
     let Some((_, first)) = rows.first() else {
         return Err(text.error("the file has no transitions").help(
@@ -206,14 +207,16 @@ fn check_counts(header: &Header, machine: &Machine) -> Result<Vec<String>> {
     let mut notes = Vec::new();
     let (rows, states) = (machine.transitions.len(), machine.states.len());
     if let Some((declared, line)) = header.rows.filter(|&(declared, _)| declared != rows) {
-        let message = format!("`.p` declares {declared} rows, but the table has {rows}");
+        let message =
+            format!("`.p` declares {}, but the table has {rows}", counted(declared, "row"));
         if rows < declared {
             return Err(line.error(message).help("is the file cut short? If not, correct `.p`"));
         }
         notes.push(message);
     }
     if let Some((declared, line)) = header.states.filter(|&(declared, _)| declared != states) {
-        let message = format!("`.s` declares {declared} states, but the table names {states}");
+        let message =
+            format!("`.s` declares {}, but the table names {states}", counted(declared, "state"));
         if states > declared {
             return Err(line
                 .error(message)

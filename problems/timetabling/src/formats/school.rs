@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{Column, Row, Table, Text};
+use heurikit_framework::text::{Column, Row, Table, Text, counted};
 
 use crate::instance::{
     Description, Event, MOST_ATTENDANCES, MOST_EVENTS, MOST_FEATURES, MOST_ROOMS, MOST_STUDENTS,
@@ -199,7 +199,10 @@ impl Reader {
             let name = self.courses.define(row, name)?.to_owned();
             let (sessions, slots) = (row.count(count)?, week.slots());
             if sessions > slots {
-                let message = format!("{sessions} sessions do not fit in a week of {slots} slots");
+                let message = format!(
+                    "{sessions} sessions do not fit in a week of {}",
+                    counted(slots, "slot")
+                );
                 return Err(row.error_in(count, message));
             }
             events += sessions;

@@ -2,7 +2,7 @@
 //! event that is not placed.
 
 use heurikit_framework::Result;
-use heurikit_framework::text::Text;
+use heurikit_framework::text::{Text, counted};
 
 use crate::instance::Instance;
 use crate::timetable::{Placement, Timetable};
@@ -12,7 +12,7 @@ pub(crate) fn read(text: &Text, instance: &Instance) -> Result<Timetable> {
     let mut placements = Vec::with_capacity(events);
     for (event, line) in text.lines().enumerate() {
         if event == events {
-            return Err(line.error(format!("the instance has only {events} events")));
+            return Err(line.error(format!("the instance has only {}", counted(events, "event"))));
         }
         let mut words = line.text.split_whitespace();
         let (Some(slot), Some(room), None) = (words.next(), words.next(), words.next()) else {
@@ -26,7 +26,8 @@ pub(crate) fn read(text: &Text, instance: &Instance) -> Result<Timetable> {
     }
     if placements.len() < events {
         let read = placements.len();
-        return Err(text.error_at_end(format!("the file ends after {read} of {events} events")));
+        return Err(text
+            .error_at_end(format!("the file ends after {read} of {}", counted(events, "event"))));
     }
     Ok(Timetable::new(placements))
 }

@@ -2,7 +2,7 @@
 //!
 //! A file is whole numbers between white space. The 2007 form goes on where the 2002 form ends.
 
-use heurikit_framework::text::{Line, Text};
+use heurikit_framework::text::{Line, Text, counted};
 use heurikit_framework::{Error, Result};
 
 use crate::instance::{
@@ -73,8 +73,9 @@ pub(crate) fn read(text: &Text, week: Week) -> Result<Description> {
     let found = text.words().count();
     numbers.lengths = Some(format!(
         "the file holds {found} numbers; its header calls for {form_2002} in the 2002 form, or \
-         {form_2007} in the 2007 form with {} days of {} slots",
-        week.days, week.slots_per_day
+         {form_2007} in the 2007 form with {} of {}",
+        counted(week.days, "day"),
+        counted(week.slots_per_day, "slot")
     ));
 
     let named = |kind: &str, count| (0..count).map(|index| format!("{kind} {index}")).collect();

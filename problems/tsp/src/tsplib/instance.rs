@@ -1,7 +1,7 @@
 //! Reads a `.tsp` or `.atsp` file.
 
 use heurikit_framework::Result;
-use heurikit_framework::text::Text;
+use heurikit_framework::text::{Text, counted};
 
 use super::matrix;
 use super::sections::{Entry, Sections};
@@ -150,8 +150,8 @@ fn coordinates(section: &Entry<'_>, cities: usize, axes: usize) -> Result<Vec<Po
         let number: usize = line.parse(words[0], "a city number")?;
         if words.len() != axes + 1 {
             return Err(line.error(format!(
-                "expected a city number and {axes} coordinates, found {} values",
-                words.len()
+                "expected a city number and {axes} coordinates, found {}",
+                counted(words.len(), "value")
             )));
         }
         let mut point = [0.0; 3];
