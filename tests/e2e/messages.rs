@@ -65,7 +65,7 @@ fn the_list_and_the_suggestions_for_a_problem_hold_only_what_fits() {
             &["aco", "pmx", "swap", "choice", "phases", "convexity", "tournament"][..],
             &["sbx", "minimum_hop", "traffic", "closest_to_origin", "tsp", "tsp-best"][..],
         ),
-        ("bench-multicast-fronts", &["traffic", "closest_to_origin"], &["pmx", "swap"]),
+        ("multicast-best", &["traffic", "closest_to_origin"], &["pmx", "swap"]),
         ("zdt1-nsga2", &["sbx", "sequence", "annealing"], &["aco", "pmx", "rule:"]),
     ] {
         let list = sandbox.ok(&["list", "--for", &config(recipe)]);

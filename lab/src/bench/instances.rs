@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use heurikit_framework::plugin::{Either, Shape, plugins};
 use heurikit_framework::recipe::Document;
-use heurikit_framework::text::{Table, Text};
+use heurikit_framework::text::{Table, Text, normalised};
 use heurikit_framework::{Error, Result};
 
 use super::algorithms::plugin_name;
@@ -46,17 +46,17 @@ pub(super) fn expand(draft: &Draft, base: &Document, sweeps: &[Sweep]) -> Result
     let (mut instances, mut names) = (Vec::new(), BTreeSet::new());
     for (entry, place) in &entries {
         for plain in of_entry(entry, place, base)? {
-            names.insert(plain.variant.name.clone());
+            names.insert(normalised(&plain.variant.name).into_owned());
             for swept in plain.variant.clone().swept(Sweep::all_of(&plain.place)?.iter())? {
                 if instances.len() + scenarios.len() > MOST_RUNS / 10 {
                     let cause = format!("there are more than {} instances", MOST_RUNS / 10);
                     return Err(place.blame(Error::input(cause)));
                 }
                 for variant in scenarios.iter().map(|scenario| swept.and(scenario)) {
-                    let listed =
-                        [&variant.name, &plain.variant.name].map(|name| best_known.get(name));
+                    let listed = [&variant.name, &plain.variant.name]
+                        .map(|name| best_known.get(&*normalised(name)));
                     let best_known = plain.best_known.or(listed[0].or(listed[1]).copied());
-                    names.insert(variant.name.clone());
+                    names.insert(normalised(&variant.name).into_owned());
                     instances.push(Instance { variant, best_known, ..plain.clone() });
                 }
             }
@@ -162,7 +162,12 @@ fn best_known(draft: &Draft) -> Result<BTreeMap<String, f64>> {
     const COLUMNS: [&[&str]; 2] = [&["instance", "name"], &["best_known", "optimum", "best"]];
     let text = match &draft.settings.best_known {
         None => return Ok(BTreeMap::new()),
-        Some(Either::Second(values)) => return Ok(values.clone()),
+        Some(Either::Second(values)) => {
+            return Ok(values
+                .iter()
+                .map(|(name, &best)| (normalised(name).into(), best))
+                .collect());
+        }
         Some(Either::First(path)) => Text::read(path)?,
     };
     let table = Table::read(&text, &COLUMNS)?;

@@ -3,7 +3,7 @@
 use heurikit_framework::folder::RunResult;
 use heurikit_framework::recipe::Document;
 use heurikit_framework::spread;
-use heurikit_framework::text::Text;
+use heurikit_framework::text::{Text, counted};
 use heurikit_framework::{BoundProblem, Figure, HistoryRow, Objective, Sense, StoppedBy};
 use maud::{Markup, PreEscaped, html};
 use serde_json::Value;
@@ -96,7 +96,7 @@ impl<'a> RunReport<'a> {
     fn summarise(&mut self) {
         let (page, result) = (&mut self.page, self.result);
         let what = self.recipe.and_then(search_and_problem).unwrap_or_default();
-        page.subtitle = format!("{what}seed {} · stopped by {}", result.seed, result.stopped_by);
+        page.subtitle = format!("{what}seed {} · {}", result.seed, ending(result.stopped_by));
         match (result.objectives.as_slice(), result.front.first()) {
             (_, None) => {}
             ([objective], Some(best)) => page.tile(heading(objective), number(best.objectives[0])),
@@ -117,7 +117,8 @@ impl<'a> RunReport<'a> {
             page.notices.push("The run was interrupted; this is what it had found.".to_owned());
         }
         if result.failures > 0 {
-            page.notices.push(format!("{} evaluations failed and were skipped.", result.failures));
+            page.notices
+                .push(format!("Skipped {} that failed.", counted(result.failures, "evaluation")));
         }
         page.notices.extend(result.error.iter().map(|error| format!("The run failed: {error}")));
     }
@@ -283,4 +284,13 @@ fn brief(value: &Value, length: usize) -> String {
     }
     let text = spell(value, false);
     if text.chars().nth(length).is_some() { format!("{text:.length$}…") } else { text }
+}
+
+fn ending(stopped_by: StoppedBy) -> String {
+    match stopped_by {
+        StoppedBy::Finished | StoppedBy::Interrupted => stopped_by.to_string(),
+        StoppedBy::Failure => "failed".to_owned(),
+        StoppedBy::Bound => "reached the problem's bound".to_owned(),
+        rule => format!("stopped by {rule}"),
+    }
 }
