@@ -147,6 +147,6 @@ mod tests {
     #[test]
     fn more_events_than_places_are_refused() {
         let error = Generator::default().plant(Week { days: 5, slots_per_day: 8 }).unwrap_err();
-        assert_eq!(error.message(), "10 rooms hold at most 350 events without a penalty");
+        assert_eq!(error.message(), "at most 350 events can be held in 10 rooms without a penalty");
     }
 }
