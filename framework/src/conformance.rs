@@ -23,7 +23,7 @@ const EVALUATIONS: u64 = 20_000;
 /// - operators keep solutions well-formed, and deltas agree with full evaluation;
 /// - the budget holds, and no solution of the front dominates another;
 /// - each solution, read back from its JSON form and its file, has the score that was reported;
-/// - the result is the same on 1, 2 and 8 threads, and from the `recipe.toml` that a run leaves;
+/// - the result is the same on 1, 2 and 8 threads, however light the work, and from the `recipe.toml` that a run leaves;
 /// - a run that is interrupted and resumed gives the result of one left alone.
 pub fn check(recipe: &Recipe) -> Result<()> {
     check_with_budget(recipe, EVALUATIONS)
@@ -44,7 +44,7 @@ pub fn check_with_budget(recipe: &Recipe, evaluations: u64) -> Result<()> {
     check_front(&alone)?;
     let expected = comparable(&alone);
     for threads in [2, 8] {
-        let again = recipe.solver()?.threads(threads).run()?.completed()?;
+        let again = recipe.solver()?.always_on(threads).run()?.completed()?;
         require(
             comparable(&again) == expected,
             &format!("the result on {threads} threads differs from that on one"),

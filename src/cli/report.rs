@@ -24,6 +24,8 @@ impl Report {
             return super::bench::report(&self.dir, false).map(drop);
         }
         let folder = RunFolder::new(&self.dir);
+        // This clears up after a command that was killed. A run that is still at work is no obstacle.
+        let _lock = folder.holds_run().then(|| folder.lock().ok());
         if !folder.holds_run() {
             return Err(Error::input("this is not the folder of a run or of a benchmark")
                 .in_file(&self.dir));

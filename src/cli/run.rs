@@ -7,6 +7,7 @@ use std::{fs, io};
 
 use clap::Args;
 use heurikit_framework::folder::{RunFolder, RunResult};
+use heurikit_framework::text::make_folder;
 use heurikit_framework::{Error, Recipe, Result, Solver, StoppedBy};
 
 use super::progress::Bar;
@@ -63,17 +64,19 @@ impl Run {
         let recipe = Recipe::new(document)?;
         let solver = recipe.solver()?.started_at(started).interrupt_on(interrupt::flag()?);
         let folder = match &self.out {
-            Some(path) => self.chosen_folder(path)?,
+            Some(path) if path.is_file() => {
+                return Err(Error::input("--out names a file, and needs a folder").in_file(path));
+            }
+            Some(path) => make_folder(path).map(|()| RunFolder::new(path))?,
             None => new_folder(&self.recipe.recipe)?,
         };
+        let _lock = folder.lock()?;
+        self.check_free(&folder)?;
         self.options.search(&recipe, folder.start(&recipe, solver)?, &folder)
     }
 
-    fn chosen_folder(&self, path: &Path) -> Result<RunFolder> {
-        let folder = RunFolder::new(path);
-        if path.is_file() {
-            return Err(Error::input("--out names a file, and needs a folder").in_file(path));
-        }
+    fn check_free(&self, folder: &RunFolder) -> Result<()> {
+        let path = folder.path();
         let is_own = |name: &str| {
             path.join(name).canonicalize().ok() == self.recipe.recipe.canonicalize().ok()
         };
@@ -93,24 +96,22 @@ impl Run {
                     .help("choose another --out, or allow it with --force")
             });
         }
-        Ok(folder)
+        Ok(())
     }
 }
 
 /// Makes `runs/NAME-N` for the first free N; making it is what claims it against other processes.
 fn new_folder(recipe: &Path) -> Result<RunFolder> {
     let name = recipe.file_stem().unwrap_or_default().to_string_lossy();
-    let unwritable = |cause: io::Error| {
-        Error::failure(format!("cannot make a result folder: {cause}")).in_file("runs")
-    };
-    fs::create_dir_all("runs").map_err(unwritable)?;
+    make_folder(Path::new("runs"))?;
     let mut number = 0;
     loop {
         number += 1;
         let path = Path::new("runs").join(format!("{name}-{number}"));
         match fs::create_dir(&path) {
             Err(cause) if cause.kind() == io::ErrorKind::AlreadyExists => {}
-            made => return made.map(|()| RunFolder::new(path)).map_err(unwritable),
+            Err(_) => return make_folder(&path).map(|()| RunFolder::new(path)),
+            Ok(()) => return Ok(RunFolder::new(path)),
         }
     }
 }
@@ -119,8 +120,14 @@ impl Resume {
     pub(super) fn execute(&self) -> Result<ExitCode> {
         let folder = RunFolder::new(&self.dir);
         let (recipe, solver) = folder.resume(&self.set)?;
+        let _lock = folder.lock()?;
         let evaluations = || Some(folder.history().ok()?.last()?.evaluations);
-        let before = evaluations();
+        let before = evaluations().filter(|_| !folder.is_being_replaced());
+        if !self.options.quiet && folder.is_being_replaced() {
+            tell(
+                "note: going on with the run that --force began; it will replace the folder's result",
+            );
+        }
         let status =
             self.options.search(&recipe, solver.interrupt_on(interrupt::flag()?), &folder)?;
         if !self.options.quiet && before.is_some() && before == evaluations() {
@@ -149,14 +156,18 @@ impl Options {
         let outcome = solver.observe(move |progress| bar.show(progress)).run()?;
 
         let result = RunResult::new(&outcome);
-        let saved = folder
-            .save(recipe, &outcome, &result)
-            .and_then(|()| report::write(folder, recipe, &outcome, &result));
+        let is_void = folder.keeps_earlier_run(&outcome);
+        let mut saved = folder.save(recipe, &outcome, &result);
+        if is_void {
+            tell("note: this run found nothing, so the folder keeps its earlier one");
+        } else {
+            saved = saved.and_then(|()| report::write(folder, recipe, &outcome, &result));
+        }
         // What was found is printed even if it could not be saved.
         if self.json {
             print_with(|out| result.write(out))?;
         } else if !self.quiet {
-            print(summary::of(&outcome, folder.path(), saved.is_ok()))?;
+            print(summary::of(&outcome, folder.path(), saved.is_ok() && !is_void))?;
         }
         outcome.error.map_or(saved, Err)?;
         Ok(ExitCode::from(if outcome.stopped_by == StoppedBy::Interrupted {

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use heurikit_framework::text::write_whole;
+use heurikit_framework::text::{make_folder, write_whole};
 use heurikit_framework::{Error, Result};
 use serde_json::json;
 
@@ -100,9 +100,6 @@ impl New {
 
 /// Writes a file, and makes the folders above it.
 pub(super) fn write_new(path: &Path, text: &str) -> Result<()> {
-    let folder = path.parent().unwrap_or(path);
-    fs::create_dir_all(folder).map_err(|cause| {
-        Error::failure(format!("cannot make the folder: {cause}")).in_file(folder)
-    })?;
+    make_folder(path.parent().unwrap_or(path))?;
     write_whole(path, text)
 }

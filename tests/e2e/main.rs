@@ -5,6 +5,7 @@ mod commands;
 mod convexity;
 mod docs;
 mod external;
+mod folder;
 mod golden;
 mod indicators;
 mod messages;

@@ -1,5 +1,6 @@
 //! Signals, checkpoints and the formats that later releases have to open.
 
+use std::io::Write;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
@@ -18,6 +19,10 @@ fn signalled(
     signal: &str,
 ) -> Option<i32> {
     let arguments = [arguments, &["--out", out, "--set", "output.checkpoint_seconds=0"]].concat();
+    // A shell that waits for the number of its victim is quicker than a short run.
+    let script = format!("read -r run && kill -{signal} $run");
+    let mut killer =
+        Command::new("sh").args(["-c", &script]).stdin(Stdio::piped()).spawn().unwrap();
     let mut child =
         sandbox.command(&arguments).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     let saved = || {
@@ -27,40 +32,43 @@ fn signalled(
         checkpoint["body"]["run"]["counters"]["evaluations"].as_u64()
     };
     while saved().is_none_or(|saved| saved < evaluations) && child.try_wait().unwrap().is_none() {
-        std::thread::sleep(Duration::from_millis(2));
+        std::thread::sleep(Duration::from_micros(200));
     }
     std::thread::sleep(Duration::from_millis(delay));
     if child.try_wait().unwrap().is_none() {
-        Command::new("sh")
-            .args(["-c", &format!("kill -{signal} {}", child.id())])
-            .status()
-            .unwrap();
+        writeln!(killer.stdin.as_mut().unwrap(), "{}", child.id()).unwrap();
     }
+    killer.wait().unwrap();
     child.wait().unwrap().code()
 }
 
 #[test]
 fn every_bundled_search_resumes_after_a_signal_as_if_left_alone() {
-    let mut caught = 0;
     for name in
         bundled("").iter().filter(|name| !heurikit::Recipe::read(config(name)).unwrap().is_study())
     {
-        let (sandbox, recipe) = (Sandbox::new(), config(name));
-        let arguments =
-            ["run", &recipe, "--set", "stop={evaluations=30000}", "--set", "output.solutions=0"];
-        let alone = sandbox.json(&arguments);
         for signal in ["INT", "KILL"] {
-            caught +=
-                usize::from(signalled(&sandbox, &arguments, signal, (1, 0), signal) != Some(0));
-            let resumed = sandbox.json(&["resume", signal]);
-            assert!(
-                resumed["front"] == alone["front"]
-                    && resumed["evaluations"] == alone["evaluations"],
-                "{name}, {signal}"
-            );
+            // A run that ends before its signal shows nothing, and is tried again with more to do.
+            let landed = (0..40).any(|attempt| {
+                let (sandbox, recipe) = (Sandbox::new(), config(name));
+                let budget = format!("stop={{evaluations={}}}", 30_000 * (attempt + 1));
+                let arguments = ["run", &recipe, "--set", &budget, "--set", "output.solutions=0"];
+                // One that ends within a few steps, at its problem's bound, is caught in the first.
+                let status =
+                    signalled(&sandbox, &arguments, "out", (u64::from(attempt < 2), 0), signal);
+                let landed = status == Some(130) || !sandbox.path("out/result.json").exists();
+                if landed {
+                    let (alone, resumed) =
+                        (sandbox.json(&arguments), sandbox.json(&["resume", "out"]));
+                    for key in ["front", "evaluations", "iterations"] {
+                        assert!(resumed[key] == alone[key], "{name}, {signal}: {key}");
+                    }
+                }
+                landed
+            });
+            assert!(landed, "{name}, {signal}");
         }
     }
-    assert!(caught > 0);
 }
 
 #[test]

@@ -13,7 +13,7 @@ use super::history::History;
 use super::search::Counters;
 use crate::erasure::reading_solutions_of;
 use crate::recipe::Identity;
-use crate::text::{check_format, plainly, write_whole_with};
+use crate::text::{Survives, check_format, plainly, write_file};
 use crate::{AnySolution, AnyState, BoundProblem, Error, Individual, Result};
 
 const FORMAT: u32 = 1;
@@ -78,6 +78,16 @@ impl Checkpoint {
         self.body.recipe.as_ref()
     }
 
+    /// Whether the run had evaluated anything.
+    pub(crate) fn has_work(&self) -> bool {
+        #[derive(Deserialize)]
+        struct Counted {
+            counters: Counters,
+        }
+        serde_json::from_str(self.body.run.get())
+            .is_ok_and(|run: Counted| run.counters.evaluations > 0)
+    }
+
     pub(super) fn into_snapshot(self, problem: &BoundProblem) -> Result<Snapshot> {
         let unsuited = |cause: String| {
             Error::input(format!("the checkpoint does not suit the problem: {cause}"))
@@ -105,10 +115,11 @@ fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
 
 pub(super) fn write(
     path: &Path,
+    survives: Survives,
     recipe: Option<&Identity>,
     run: &Snapshot<&[Individual], &AnyState>,
 ) -> Result<()> {
-    write_whole_with(path, |out| {
+    write_file(path, survives, |out| {
         write!(out, "{{\"format\":{FORMAT},\"body\":")?;
         let mut body =
             BufWriter::with_capacity(1 << 16, Hashing { out: &mut *out, hash: Xxh3::new() });

@@ -17,6 +17,8 @@ pub(crate) struct Control {
     started: Instant,
     /// The seconds that the run had used before it was resumed.
     earlier: f64,
+    /// When the whole run's time is up.
+    limit: Deadline,
     /// Microseconds, kept up by a ticker thread. Hot loops read this: it is far cheaper than the
     /// system's clock, and right however long a move takes.
     clock: AtomicU64,
@@ -42,6 +44,7 @@ impl Control {
     pub(super) fn new(
         started: Instant,
         earlier: f64,
+        limit: Option<f64>,
         interrupt: Option<Arc<AtomicBool>>,
         audit: bool,
     ) -> Arc<Self> {
@@ -49,6 +52,7 @@ impl Control {
         let control = Arc::new(Self {
             started,
             earlier,
+            limit: Deadline::at(limit.unwrap_or(f64::INFINITY)),
             clock,
             ticker: Once::new(),
             interrupt,
@@ -102,6 +106,11 @@ impl Control {
     #[inline]
     pub(super) fn is_past(&self, deadline: Deadline) -> bool {
         self.clock.load(Relaxed) >= deadline.0
+    }
+
+    /// Whether the whole run's time is up, as opposed to its being cut short.
+    pub(super) fn is_out_of_time(&self) -> bool {
+        (self.limit.0..CUT).contains(&self.clock.load(Relaxed))
     }
 
     pub(super) fn is_interrupted(&self) -> bool {

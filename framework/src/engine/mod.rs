@@ -13,12 +13,11 @@ mod threads;
 mod worker;
 
 pub(crate) use checkpoint::Checkpoint;
-pub(crate) use control::Control;
 pub use history::HistoryRow;
 pub use outcome::{Outcome, Progress};
 pub use search::Search;
 pub use solver::Solver;
-pub(crate) use solver::{Ahead, Saving};
+pub(crate) use solver::{Saving, UnsavedFront};
 pub(crate) use stop::Mark;
 pub use stop::{Stop, StoppedBy};
 pub use worker::Worker;

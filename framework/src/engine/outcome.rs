@@ -33,7 +33,7 @@ pub struct Outcome {
     /// What a study found.
     pub findings: Option<Findings>,
     /// If the front holds more than the checkpoint, the evaluations that it took.
-    pub(crate) ahead: Option<u64>,
+    pub(crate) unsaved: Option<u64>,
 }
 
 impl Outcome {

@@ -8,7 +8,9 @@ use super::checkpoint::{self, Snapshot};
 use super::control::Control;
 use super::history::History;
 use super::stop::{Mark, Window};
+use super::threads::Threads;
 use crate::archive::Front;
+use crate::text::{Survives, sync};
 use crate::{AnyState, Archive, Error, Outcome, Progress, Result, Search, Solver, Step, StoppedBy};
 
 /// An algorithm that evaluates nothing for this many steps is taken to have finished; it would
@@ -33,10 +35,12 @@ pub(super) fn run(mut solver: Solver<'_>) -> Result<Outcome> {
         .map(|checkpoint| checkpoint.into_snapshot(&solver.problem))
         .transpose()?;
     let earlier = snapshot.as_ref().map_or(0.0, |snapshot| snapshot.seconds);
-    let control = Control::new(started, earlier, solver.interrupt.clone(), solver.audit);
+    let control =
+        Control::new(started, earlier, solver.stop.seconds, solver.interrupt.clone(), solver.audit);
     let threads = solver
         .threads
         .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    let threads = Threads::new(threads, solver.always_parallel);
     let mut search =
         Search::new(solver.problem.clone(), solver.seed, solver.archive()?, control, threads);
     search.is_study = solver.algorithm.is_study();
@@ -48,7 +52,7 @@ pub(super) fn run(mut solver: Solver<'_>) -> Result<Outcome> {
     match snapshot {
         Some(snapshot) => run.restore(snapshot, &mut search),
         // From here on there is always something to resume from, however the process dies.
-        None => run.save(&search)?,
+        None => run.save(&search, Survives::Kill)?,
     }
     let window = Window::OPEN.part(Mark::default(), None, &run.solver.stop);
     let ended = search.within(window, |search| run.steps(search));
@@ -72,7 +76,7 @@ impl Run<'_> {
                     return Ok(rule);
                 }
                 if self.solver.saving.is_some() && Instant::now() >= self.next_save {
-                    self.save(search)?;
+                    self.save(search, Survives::PowerCut)?;
                 }
             }
             // A fault in a plugin must not cost the user what the run has found.
@@ -115,9 +119,10 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn save(&mut self, search: &Search) -> Result<()> {
-        let Some(saving) = &self.solver.saving else { return Ok(()) };
+    fn save(&mut self, search: &Search, survives: Survives) -> Result<()> {
+        let Some(saving) = &mut self.solver.saving else { return Ok(()) };
         let began = Instant::now();
+        saving.unsynced.take_if(|_| survives == Survives::PowerCut).inspect(|path| sync(path));
         let snapshot = Snapshot {
             counters: search.counters,
             seconds: search.control.seconds(),
@@ -133,7 +138,7 @@ impl Run<'_> {
                 Vec::new()
             },
         };
-        checkpoint::write(&saving.path, saving.identity.as_ref(), &snapshot)?;
+        checkpoint::write(&saving.path, survives, saving.identity.as_ref(), &snapshot)?;
         self.next_save = Instant::now() + saving.every.max(began.elapsed().div_f64(SAVING_SHARE));
         Ok(())
     }
@@ -153,9 +158,9 @@ impl Run<'_> {
         let stopped_by = *ended.as_ref().unwrap_or(&StoppedBy::Failure);
         // A step that failed or was cut short leaves a state that a run left alone never has.
         let whole = ended.is_ok() && !search.control.is_cut();
-        let saved = if whole { self.save(&search) } else { Ok(()) };
-        let ahead =
-            self.solver.ahead.take().filter(|ahead| ahead.evaluations > search.evaluations());
+        let saved = if whole { self.save(&search, Survives::PowerCut) } else { Ok(()) };
+        let unsaved =
+            self.solver.unsaved.take().filter(|unsaved| unsaved.evaluations > search.evaluations());
         let findings = self
             .state
             .as_mut()
@@ -164,7 +169,7 @@ impl Run<'_> {
 
         let problem = search.problem().clone();
         let mut front = Front::default();
-        let earlier = ahead.as_ref().map_or(&[][..], |ahead| &ahead.front);
+        let earlier = unsaved.as_ref().map_or(&[][..], |unsaved| &unsaved.front);
         front.restore([search.archive().members(), earlier].concat(), serde_json::Value::Null);
         let mut front = front.into_members();
         front.sort_by(|a, b| {
@@ -191,7 +196,9 @@ impl Run<'_> {
             error,
             history,
             findings: findings.ok().flatten(),
-            ahead: ahead.map(|ahead| ahead.evaluations).or((!whole).then(|| search.evaluations())),
+            unsaved: unsaved
+                .map(|unsaved| unsaved.evaluations)
+                .or((!whole).then(|| search.evaluations())),
         }
     }
 }

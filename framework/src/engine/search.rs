@@ -1,7 +1,8 @@
 //! The running search, as an algorithm sees it: batches of tasks, the archive and the budget.
 
-use std::panic::Location;
+use std::panic::{AssertUnwindSafe, Location, catch_unwind, resume_unwind};
 use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
@@ -10,11 +11,11 @@ use super::stop::{Mark, Window};
 use super::threads::Threads;
 use super::worker::Batch;
 use crate::archive::Front;
-use crate::{Archive, BoundOperator, BoundProblem, Individual, Rng, Worker};
+use crate::{Archive, BoundOperator, BoundProblem, Error, Individual, Rng, Worker};
 
-/// Once the time is overrun by this factor and these seconds, a task brings in only a few offers.
-const LATE: f64 = 1.01;
-const LATE_SECONDS: f64 = 0.03;
+/// With many objectives, taking in a batch's offers can itself overrun the time. Once the run's
+/// time is up and they have taken this long, each task brings in only a spread of a few more.
+const LONGEST_LATE_INTAKE: Duration = Duration::from_millis(100);
 const LATE_OFFERS: usize = 8;
 
 /// The counts that a checkpoint carries over.
@@ -52,16 +53,15 @@ impl Search {
         seed: u64,
         archive: Box<dyn Archive>,
         control: Arc<Control>,
-        threads: usize,
+        threads: Threads,
     ) -> Self {
-        let (threads, counters) = (Threads::new(threads), Counters::default());
         Self {
             problem,
             seed,
             archive,
             control,
             threads,
-            counters,
+            counters: Counters::default(),
             window: Window::OPEN,
             is_study: false,
             unsettled: None,
@@ -148,11 +148,11 @@ impl Search {
             1,
         );
         let mut worker = Worker::new(&batch, rng, quota);
-        let value = task(&mut worker);
-        let report = (value, worker.spent, worker.offers);
-        let value = self.absorb(report);
+        let value = catch_unwind(AssertUnwindSafe(|| task(&mut worker)));
+        let (spent, offers) = (worker.spent, worker.offers);
+        self.absorb(spent, offers, &mut None);
         self.settle();
-        value
+        value.unwrap_or_else(|panic| resume_unwind(panic))
     }
 
     #[track_caller]
@@ -178,26 +178,37 @@ impl Search {
             let rng = Rng::new(key.wrapping_add(crate::random::mix(index as u64)));
             let mut worker = Worker::new(&batch, rng, each + u64::from((index as u64) < extra));
             // The first task runs however late it is, so that a run always has a solution to show.
-            (index == 0 || !worker.is_exhausted())
-                .then(|| (task(index, &mut worker), worker.spent, worker.offers))
+            let value = (index == 0 || !worker.is_exhausted()).then(|| {
+                // A panic ends the run, but must not take the other tasks' finds with it.
+                catch_unwind(AssertUnwindSafe(|| task(index, &mut worker)))
+                    .inspect_err(|_| worker.fail(Error::failure("a plugin panicked")))
+            });
+            (value.and_then(Result::ok), worker.spent, worker.offers)
         });
-        let mut values = Vec::with_capacity(reports.len());
-        values.extend(reports.into_iter().flatten().map(|report| self.absorb(report)));
+        let (mut values, mut late_since) = (Vec::with_capacity(reports.len()), None);
+        for (value, spent, offers) in reports {
+            self.absorb(spent, offers, &mut late_since);
+            values.extend(value);
+        }
         self.settle();
         values
     }
 
-    fn absorb<T>(&mut self, (value, spent, offers): (T, u64, Option<Box<Front>>)) -> T {
+    #[inline]
+    fn absorb(&mut self, spent: u64, offers: Option<Box<Front>>, late_since: &mut Option<Instant>) {
         self.counters.evaluations += spent;
-        if let Some(offers) = offers {
-            // With many objectives, taking in all of a batch's offers can itself overrun the time.
-            let late =
-                self.control.is_past(Deadline::at(self.window.seconds.end * LATE + LATE_SECONDS));
-            let offers = offers.members();
-            crate::archive::spread(offers.len(), if late { LATE_OFFERS } else { usize::MAX })
-                .for_each(|index| self.insert(&offers[index]));
+        let Some(offers) = offers else { return };
+        let offers = offers.members();
+        for (taken, offer) in offers.iter().enumerate() {
+            // A run that is interrupted or has failed has no time to keep, and loses nothing.
+            if self.control.is_out_of_time()
+                && late_since.get_or_insert_with(Instant::now).elapsed() > LONGEST_LATE_INTAKE
+            {
+                return crate::archive::spread(offers.len() - taken, LATE_OFFERS)
+                    .for_each(|index| self.insert(&offers[taken + index]));
+            }
+            self.insert(offer);
         }
-        value
     }
 
     /// Offers `individuals` to the archive.

@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use super::checkpoint::Checkpoint;
 use crate::archive::Front;
 use crate::recipe::Identity;
+use crate::text::FolderLock;
 use crate::{
     AnySolution, Archive, BoundAlgorithm, BoundProblem, Error, Individual, Outcome, Problem,
     Progress, Result, Spec, Stop, kind,
@@ -31,13 +32,15 @@ pub struct Solver<'a> {
     pub(super) observer: Option<Observer<'a>>,
     pub(super) saving: Option<Saving>,
     pub(super) resume: Option<Checkpoint>,
-    pub(super) ahead: Option<Ahead>,
+    pub(super) unsaved: Option<UnsavedFront>,
     pub(super) audit: bool,
+    /// Whether even the lightest batch goes to the threads.
+    pub(super) always_parallel: bool,
 }
 
 /// What a step that was cut short had found beyond the checkpoint. It joins the result, and not the
 /// search, until a resumed run has done as many evaluations.
-pub(crate) struct Ahead {
+pub(crate) struct UnsavedFront {
     pub(crate) evaluations: u64,
     pub(crate) front: Vec<Individual>,
 }
@@ -47,6 +50,9 @@ pub(crate) struct Saving {
     pub(crate) path: PathBuf,
     pub(crate) every: Duration,
     pub(crate) identity: Option<Identity>,
+    /// A file that the checkpoints need, and that is yet to be synced.
+    pub(crate) unsynced: Option<PathBuf>,
+    pub(crate) _lock: Option<FolderLock>,
 }
 
 impl<'a> Solver<'a> {
@@ -70,7 +76,8 @@ impl<'a> Solver<'a> {
             observer: None,
             saving: None,
             resume: None,
-            ahead: None,
+            unsaved: None,
+            always_parallel: false,
             audit: cfg!(debug_assertions),
         }
     }
@@ -127,13 +134,18 @@ impl<'a> Solver<'a> {
         Self { saving: Some(saving), ..self }
     }
 
-    pub(crate) fn resuming(self, checkpoint: Checkpoint, ahead: Option<Ahead>) -> Self {
-        Self { resume: Some(checkpoint), ahead, ..self }
+    pub(crate) fn resuming(self, checkpoint: Checkpoint, unsaved: Option<UnsavedFront>) -> Self {
+        Self { resume: Some(checkpoint), unsaved, ..self }
     }
 
     /// Checks solutions and deltas as the search goes, as debug builds always do.
     pub(crate) fn audited(self) -> Self {
         Self { audit: true, ..self }
+    }
+
+    /// Runs every batch on `threads` threads, also where one would be quicker.
+    pub(crate) fn always_on(self, threads: usize) -> Self {
+        Self { always_parallel: true, ..self.threads(threads) }
     }
 
     /// Fails if the run could not start.

@@ -19,14 +19,16 @@ type Caller = &'static Location<'static>;
 
 pub(super) struct Threads {
     count: usize,
+    /// Whether even the lightest batch goes to the pool.
+    always: bool,
     pool: Option<ThreadPool>,
     /// What a task took in the last two batches from each place in the code.
     costs: Vec<(Caller, [Duration; 2])>,
 }
 
 impl Threads {
-    pub(super) fn new(count: usize) -> Self {
-        Self { count, pool: None, costs: Vec::new() }
+    pub(super) fn new(count: usize, always: bool) -> Self {
+        Self { count, always, pool: None, costs: Vec::new() }
     }
 
     /// The results of `task` for each index below `tasks`, in order.
@@ -48,7 +50,7 @@ impl Threads {
         }
         let (mut cost, mut done, mut busy) = (self.cost(caller), 0, Duration::ZERO);
         // Even starting a pool shows in the run of a cheap problem, so the first tasks are timed here.
-        if cost.is_none() && self.pool.is_none() && tasks >= PROBED_TASKS {
+        if !self.always && cost.is_none() && self.pool.is_none() && tasks >= PROBED_TASKS {
             while done < tasks && busy < LIGHTEST_BATCH {
                 done = tasks.min(2 * done + 1);
                 busy += run_until(done);
@@ -78,8 +80,10 @@ impl Threads {
 
     /// The pool, unless `tasks` that take `cost` each are too light for it.
     fn pool_for(&mut self, cost: Option<Duration>, tasks: usize) -> Option<&ThreadPool> {
-        if cost
-            .is_some_and(|cost| cost < LIGHTEST_TASK || cost.mul_f64(tasks as f64) < LIGHTEST_BATCH)
+        if !self.always
+            && cost.is_some_and(|cost| {
+                cost < LIGHTEST_TASK || cost.mul_f64(tasks as f64) < LIGHTEST_BATCH
+            })
         {
             return None;
         }
@@ -116,7 +120,7 @@ mod tests {
 
     #[test]
     fn light_batches_start_no_pool() {
-        let mut threads = Threads::new(4);
+        let mut threads = Threads::new(4, false);
         assert!(threads.pool_for(Some(LIGHTEST_TASK / 2), 1_000_000).is_none());
         assert!(threads.pool_for(Some(LIGHTEST_BATCH / 4), 3).is_none());
         assert!(threads.pool.is_none());
@@ -124,7 +128,7 @@ mod tests {
 
     #[test]
     fn a_heavy_batch_moves_to_the_pool_after_its_first_task() {
-        let results = Threads::new(2).map(Location::caller(), PROBED_TASKS, |index| {
+        let results = Threads::new(2, false).map(Location::caller(), PROBED_TASKS, |index| {
             std::thread::sleep(LIGHTEST_BATCH);
             (index, rayon::current_thread_index().is_some())
         });

@@ -56,25 +56,19 @@ impl<'a> Worker<'a> {
         }
     }
 
-    /// Runs `task` on a worker with no archive and one evaluation, which the caller counts.
-    pub(crate) fn detached<T>(
-        problem: &BoundProblem,
-        control: &Arc<Control>,
-        rng: Rng,
-        task: impl FnOnce(&mut Worker) -> T,
-    ) -> T {
-        let (archive, window, extent) = (&Front::default(), Window::OPEN, OnceLock::new());
-        let batch = Batch {
-            problem,
-            control,
-            archive,
-            population: &[],
-            window,
-            evaluations_before: 0,
-            tasks: 1,
-            extent,
-        };
-        task(&mut Worker::new(&batch, rng, 1))
+    /// Runs `work` with `rng` in place of the task's stream.
+    #[inline]
+    pub(crate) fn with_stream<T>(&mut self, rng: Rng, work: impl FnOnce(&mut Self) -> T) -> T {
+        let own = std::mem::replace(&mut self.rng, rng);
+        let value = work(self);
+        self.rng = own;
+        value
+    }
+
+    /// The evaluations that the task has spent.
+    #[inline]
+    pub(crate) fn spent(&self) -> u64 {
+        self.spent
     }
 
     /// The task's random stream.
@@ -156,7 +150,7 @@ impl<'a> Worker<'a> {
             Some(score) => score,
             None if self.spent >= self.quota => return None,
             None => {
-                let score = self.try_score(&solution)?;
+                let score = self.rescore(&solution)?;
                 self.spent += 1;
                 score
             }
@@ -164,16 +158,9 @@ impl<'a> Worker<'a> {
         Some(Individual::new(solution, score))
     }
 
-    /// A full evaluation that is not counted, of a solution whose delta was.
-    #[inline]
-    pub(crate) fn rescore(&self, solution: &AnySolution) -> Score {
-        self.try_score(solution)
-            .unwrap_or_else(|| Score::failed(self.batch.problem.objectives().len()))
-    }
-
-    /// `None` if the evaluation was cancelled.
+    /// A full evaluation that is not counted; `None` if it was cancelled.
     #[inline(always)]
-    fn try_score(&self, solution: &AnySolution) -> Option<Score> {
+    pub(crate) fn rescore(&self, solution: &AnySolution) -> Option<Score> {
         let (problem, cancelled) = (self.batch.problem, || self.control.is_past(self.deadline));
         let ill_formed = |error: Error| {
             Error::failure(format!("an operator made an ill-formed solution: {}", error.message()))

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use crate::local::{Method, Walk, Walker, Walking};
+use crate::local::{ByDeltas, Method, Moves, Walk, Walker, Walking};
 use crate::{BoundProblem, Individual, Neighbourhood, Result, Worker};
 
 /// A neighbourhood bound to a problem, as loops hold it.
@@ -17,7 +17,11 @@ impl BoundNeighbourhood {
     }
 
     pub(super) fn unchecked<N: Neighbourhood>(neighbourhood: N) -> Self {
-        Self(Arc::new(neighbourhood))
+        Self::of(ByDeltas(neighbourhood))
+    }
+
+    pub(crate) fn of(moves: impl Moves) -> Self {
+        Self(Arc::new(moves))
     }
 
     /// Runs `method` from `start`, and gives the solution that it ends on.
@@ -41,7 +45,7 @@ trait Searchable: Send + Sync {
     fn walk(&self, start: &Individual, worker: &mut Worker) -> Walker<'_>;
 }
 
-impl<N: Neighbourhood> Searchable for N {
+impl<N: Moves> Searchable for N {
     fn search(&self, method: Method<'_>, start: &Individual, worker: &mut Worker) -> Individual {
         method.run(Walk::open(self, start, worker), worker)
     }

@@ -20,6 +20,9 @@ const FORMAT: u32 = 1;
 pub struct RunResult {
     /// The version of this format.
     pub format: u32,
+    /// The version of heurikit that wrote it; unknown for 0.1.0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub version: Option<String>,
     /// The seed.
     pub seed: u64,
     /// The evaluations done.
@@ -98,6 +101,7 @@ impl RunResult {
         };
         Self {
             format: FORMAT,
+            version: Some(env!("CARGO_PKG_VERSION").to_owned()),
             seed: outcome.seed,
             evaluations: outcome.evaluations,
             failures: outcome.failures,
@@ -117,7 +121,7 @@ impl RunResult {
     /// Reads a `result.json`, given the file or its folder.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let path = if path.is_dir() { path.join(super::RESULT) } else { path.to_owned() };
+        let path = if path.is_dir() { path.join(super::names::RESULT) } else { path.to_owned() };
         let text = crate::text::Text::read(&path)?;
         let result: Self = text.stored("the result", FORMAT)?;
         match result

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::record::Record;
-use super::{Change, Neighbourhood, Walk};
+use super::{Change, Moves, Walk};
 use crate::{Error, Individual, Result, Rng, Worker};
 
 /// The length of the first cycle where neither the recipe nor the budget gives one. Each later
@@ -45,7 +45,7 @@ impl Schedule {
         })
     }
 
-    fn scale(&self, moves: &impl Neighbourhood) -> f64 {
+    fn scale(&self, moves: &impl Moves) -> f64 {
         if self.scaled { moves.scale() } else { 1.0 }
     }
 
@@ -64,11 +64,7 @@ impl Schedule {
     }
 
     /// Hot enough to take many worsening moves, and cold enough to refuse nearly all.
-    fn temperatures<N: Neighbourhood>(
-        &self,
-        walk: &mut Walk<'_, N>,
-        worker: &mut Worker,
-    ) -> [f64; 2] {
+    fn temperatures<N: Moves>(&self, walk: &mut Walk<'_, N>, worker: &mut Worker) -> [f64; 2] {
         let [start, end] =
             [self.start, self.end].map(|given| Some(given? * self.scale(walk.moves)));
         if let (Some(start), Some(end)) = (start, end) {
@@ -77,11 +73,9 @@ impl Schedule {
         let mut sizes = Vec::new();
         for _ in 0..CALIBRATION_MOVES {
             if !worker.is_exhausted()
-                && let Some(step) = walk
-                    .moves
-                    .propose(&mut walk.here.state, worker.rng())
-                    .filter(|_| worker.spend())
+                && let Some(step) = walk.moves.propose(&mut walk.here.state, worker)
             {
+                walk.moves.known_end(&step).inspect(|sampled| worker.offer(sampled));
                 sizes.extend(
                     Some(walk.measure(&step).cost.abs())
                         .filter(|&size| size > walk.gauge.rounding && size.is_finite()),
@@ -140,14 +134,17 @@ impl Metropolis {
 }
 
 /// Anneals to the end of the cycle or, for an algorithm, for one iteration's worth of moves.
-pub(super) fn anneal<N: Neighbourhood>(
+pub(super) fn anneal<N: Moves>(
     walk: &mut Walk<'_, N>,
     schedule: &Schedule,
     chain: &mut Chain,
     worker: &mut Worker,
 ) {
-    let [hot, cold] =
-        *chain.temperatures.get_or_insert_with(|| schedule.temperatures(walk, worker));
+    let [hot, cold] = chain.temperatures.unwrap_or_else(|| schedule.temperatures(walk, worker));
+    // A sample that the budget cut short is taken again in a run that is resumed with more.
+    if !worker.is_exhausted() {
+        chain.temperatures = Some([hot, cold]);
+    }
     let length = schedule.length(chain.cycle, worker.progress().is_some());
     // Long enough that rebuilding the state between iterations costs next to nothing.
     let iteration =
@@ -169,12 +166,12 @@ pub(super) fn anneal<N: Neighbourhood>(
         let moves = MOVES_PER_TEMPERATURE.min(pause - chain.tried);
         chain.tried += moves;
         for _ in 0..moves {
-            let Some(step) = walk.moves.propose(&mut walk.here.state, worker.rng()) else {
+            let Some(step) = walk.moves.propose(&mut walk.here.state, worker) else {
+                if worker.is_exhausted() {
+                    break;
+                }
                 continue;
             };
-            if !worker.spend() {
-                break;
-            }
             let change = walk.measure(&step);
             if rule.accepts(change, worker.rng())
                 && record.apply(walk, &step, change, worker)

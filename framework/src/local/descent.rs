@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::ControlFlow;
 
-use super::{Change, Method, Neighbourhood, Walk, improver};
+use super::{Change, Method, Moves, Walk, improver};
 use crate::compose::bind_some;
 use crate::{
     Algorithm, BoundAlgorithm, BoundOperator, BoundProblem, Result, Search, Slot, Spec, Step,
@@ -121,18 +121,23 @@ impl Algorithm for Restarts {
     }
 
     fn step(&self, waiting: &mut Self::State, search: &mut Search) -> Result<Step> {
-        let waiting = std::mem::take(waiting);
-        let optima = search.parallel(self.spec.starts, |index, worker| {
-            let mut draft = waiting
-                .get(index)
-                .cloned()
-                .or_else(|| worker.fresh(self.initialise.as_ref()))?
-                .into();
+        let starts = std::mem::take(waiting);
+        let ends = search.parallel(self.spec.starts, |index, worker| {
+            let start =
+                starts.get(index).cloned().or_else(|| worker.fresh(self.initialise.as_ref()));
+            let mut draft = start?.into();
             self.descend.apply(&mut draft, worker);
-            worker.evaluate(draft)
+            Some((worker.evaluate(draft)?, !worker.is_exhausted()))
         });
-        search.offer(optima.iter().flatten());
-        Ok(if self.spec.restart { Step::Continue } else { Step::Finished })
+        let ends: Vec<_> = ends.into_iter().flatten().collect();
+        search.offer(ends.iter().map(|(end, _)| end));
+        if self.spec.restart {
+            return Ok(Step::Continue);
+        }
+        // Descents that the budget cut short go on in a run that is resumed with more.
+        let is_done = ends.iter().filter(|(_, is_optimum)| *is_optimum).count() == self.spec.starts;
+        *waiting = ends.into_iter().map(|(end, _)| end).collect();
+        Ok(if is_done { Step::Finished } else { Step::Continue })
     }
 
     fn archive(&self) -> Option<&Slot<kind::Archive>> {
@@ -142,7 +147,7 @@ impl Algorithm for Restarts {
 
 /// Descends until a scan of every site finds nothing. The queue alone can miss a move, since a
 /// neighbourhood names only the sites that a move is likely to affect.
-pub(super) fn descend<N: Neighbourhood>(walk: &mut Walk<'_, N>, rules: Rules, worker: &mut Worker) {
+pub(super) fn descend<N: Moves>(walk: &mut Walk<'_, N>, rules: Rules, worker: &mut Worker) {
     let mut descender = Descender::new(walk, rules, worker);
     descender.wake_all();
     while descender.settle(walk, worker) && descender.selective {
@@ -166,7 +171,7 @@ pub(super) struct Descender<M> {
 }
 
 impl<M> Descender<M> {
-    pub(super) fn new<N: Neighbourhood<Move = M>>(
+    pub(super) fn new<N: Moves<Move = M>>(
         walk: &Walk<'_, N>,
         rules: Rules,
         worker: &mut Worker,
@@ -193,7 +198,7 @@ impl<M> Descender<M> {
 
     /// Makes `step`, and queues the sites that it touches.
     #[inline]
-    pub(super) fn make<N: Neighbourhood<Move = M>>(
+    pub(super) fn make<N: Moves<Move = M>>(
         &mut self,
         walk: &mut Walk<'_, N>,
         step: &M,
@@ -228,7 +233,7 @@ impl<M> Descender<M> {
     }
 
     /// Scans the waiting sites until none is left; true if a move was made.
-    pub(super) fn settle<N: Neighbourhood<Move = M>>(
+    pub(super) fn settle<N: Moves<Move = M>>(
         &mut self,
         walk: &mut Walk<'_, N>,
         worker: &mut Worker,
@@ -244,7 +249,7 @@ impl<M> Descender<M> {
     }
 
     #[inline]
-    fn improve<N: Neighbourhood<Move = M>>(
+    fn improve<N: Moves<Move = M>>(
         &mut self,
         site: usize,
         walk: &mut Walk<'_, N>,

@@ -1,7 +1,7 @@
 //! Iterated local search (Lourenço, Martin and Stützle, 2003): kick, descend, keep or undo.
 
 use super::descent::{self, Descender};
-use super::{Accept, Method, Neighbourhood, Pick, Walk, fresh, improver, start};
+use super::{Accept, Method, Moves, Pick, Walk, fresh, improver, start};
 use crate::compose::bind_some;
 use crate::objective::Values;
 use crate::score::given_weights;
@@ -108,7 +108,7 @@ impl Algorithm for Iterating {
     }
 }
 
-pub(super) fn iterate<N: Neighbourhood>(walk: &mut Walk<'_, N>, rules: Rules, worker: &mut Worker) {
+pub(super) fn iterate<N: Moves>(walk: &mut Walk<'_, N>, rules: Rules, worker: &mut Worker) {
     let several_objectives = walk.gauge.weights.len() > 1;
     let mut descender = Descender::new(
         walk,
@@ -124,9 +124,7 @@ pub(super) fn iterate<N: Neighbourhood>(walk: &mut Walk<'_, N>, rules: Rules, wo
                 walk.here = kept;
                 return;
             }
-            if let Some(kick) =
-                walk.moves.kick(&mut walk.here.state, worker.rng()).filter(|_| worker.spend())
-            {
+            if let Some(kick) = walk.moves.kick(&mut walk.here.state, worker) {
                 descender.make(walk, &kick, worker);
             }
         }

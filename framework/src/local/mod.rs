@@ -5,6 +5,7 @@ mod annealing;
 mod cooling;
 mod descent;
 mod iterated;
+mod moves;
 mod mutation;
 mod neighbourhood;
 mod pareto;
@@ -18,6 +19,7 @@ mod weighted_sums;
 pub use annealing::Annealing;
 pub use descent::{Accept, Descent, Pick};
 pub use iterated::IteratedLocalSearch;
+pub(crate) use moves::{ByDeltas, Moves};
 pub use neighbourhood::{Attributes, Delta, Neighbourhood, Visitor};
 pub use pareto::ParetoLocalSearch;
 pub use tabu::TabuSearch;
@@ -40,11 +42,7 @@ pub(crate) enum Method<'a> {
 }
 
 impl Method<'_> {
-    pub(crate) fn run<N: Neighbourhood>(
-        self,
-        mut walk: Walk<'_, N>,
-        worker: &mut Worker,
-    ) -> Individual {
+    pub(crate) fn run<N: Moves>(self, mut walk: Walk<'_, N>, worker: &mut Worker) -> Individual {
         match self {
             Self::Descend(rules) => descent::descend(&mut walk, rules, worker),
             Self::Iterate(rules) => iterated::iterate(&mut walk, rules, worker),

@@ -1,10 +1,10 @@
 //! Neighbourhoods for any problem: its own standard one, or one made from a mutation.
 
 use std::ops::ControlFlow;
-use std::sync::Arc;
 
-use super::{Delta, Neighbourhood, Visitor};
-use crate::engine::Control;
+use super::moves::Scanner;
+use super::{Delta, Moves};
+use crate::objective::Values;
 use crate::{
     AnySolution, BoundNeighbourhood, BoundOperator, BoundProblem, Individual, Result, Rng, Score,
     Slot, Spec, Worker, kind, plugin,
@@ -34,19 +34,18 @@ struct Mutation {
 
 impl Spec<kind::Neighbourhood> for Mutation {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundNeighbourhood> {
-        let mutants = Mutants {
+        Ok(BoundNeighbourhood::of(Mutants {
             operator: self.operator.bind(problem)?,
             samples: self.samples,
-            problem: problem.clone(),
-        };
-        BoundNeighbourhood::new(mutants, problem)
+            signs: Values::from_slice(problem.signs()),
+        }))
     }
 }
 
 struct Mutants {
     operator: BoundOperator,
     samples: usize,
-    problem: BoundProblem,
+    signs: Values,
 }
 
 #[derive(Clone)]
@@ -54,66 +53,62 @@ struct Current {
     individual: Individual,
     /// Seeds the neighbours that a scan shows; it changes with each move.
     key: u64,
-    control: Arc<Control>,
 }
 
 impl Mutants {
-    fn mutant(&self, current: &Current, rng: Rng) -> Option<Individual> {
-        Worker::detached(&self.problem, &current.control, rng, |worker| {
-            let mut draft = current.individual.draft();
-            self.operator.apply(&mut draft, worker);
-            worker.evaluate(draft)
-        })
+    /// A neighbour, for all that the operator spends and at least one evaluation.
+    fn mutant(&self, current: &Current, rng: Rng, worker: &mut Worker) -> Option<Individual> {
+        if worker.is_exhausted() {
+            return None;
+        }
+        let (mut draft, before) = (current.individual.draft(), worker.spent());
+        worker.with_stream(rng, |worker| self.operator.apply(&mut draft, worker));
+        worker.evaluate(draft).filter(|_| worker.spent() > before || worker.spend())
     }
 }
 
-impl Neighbourhood for Mutants {
-    type Solution = AnySolution;
+impl Moves for Mutants {
     type State = Current;
     type Move = Individual;
 
-    fn open(&self, solution: &AnySolution, worker: &mut Worker) -> Current {
-        self.open_scored(&Individual::new(solution.clone(), worker.rescore(solution)), worker)
-    }
-
-    fn open_scored(&self, start: &Individual, worker: &mut Worker) -> Current {
-        Current {
-            individual: start.clone(),
-            key: worker.rng().bits(),
-            control: Arc::clone(worker.control()),
-        }
+    fn open(&self, start: &Individual, worker: &mut Worker) -> Current {
+        Current { individual: start.clone(), key: worker.rng().bits() }
     }
 
     fn known_score<'a>(&self, current: &'a Current) -> Option<&'a Score> {
         Some(current.individual.score())
     }
 
+    fn known_end<'a>(&self, mutant: &'a Individual) -> Option<&'a Individual> {
+        Some(mutant)
+    }
+
     fn solution(&self, current: &Current) -> AnySolution {
         current.individual.solution().clone()
     }
 
-    fn propose(&self, current: &mut Current, rng: &mut Rng) -> Option<Individual> {
-        current.key = rng.bits();
-        self.mutant(current, Rng::new(current.key))
+    fn propose(&self, current: &mut Current, worker: &mut Worker) -> Option<Individual> {
+        current.key = worker.rng().bits();
+        self.mutant(current, Rng::new(current.key), worker)
     }
 
     fn sites(&self, _: &Current) -> usize {
         self.samples
     }
 
-    fn scan(
+    fn scan<'w>(
         &self,
         current: &Current,
         site: usize,
-        visitor: &mut impl Visitor<Individual>,
+        scanner: &mut impl Scanner<'w, Individual>,
     ) -> ControlFlow<()> {
-        let mutant = self.mutant(current, Rng::at(current.key, &[site as u64]));
-        mutant.map_or(ControlFlow::Continue(()), |mutant| visitor.visit(mutant))
+        let mutant = self.mutant(current, Rng::at(current.key, &[site as u64]), scanner.worker());
+        mutant.map_or(ControlFlow::Continue(()), |mutant| scanner.visit_counted(mutant))
     }
 
     fn delta(&self, current: &Current, mutant: &Individual, delta: &mut Delta) {
         let (old, new) = (current.individual.score(), mutant.score());
-        for (objective, sign) in self.problem.signs().iter().enumerate() {
+        for (objective, sign) in self.signs.iter().enumerate() {
             delta.set(objective, (new.costs()[objective] - old.costs()[objective]) * sign);
         }
         delta.set_violation(new.violation() - old.violation());

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use smallvec::SmallVec;
 
 use crate::objective::Values;
-use crate::{Individual, Rng, Score, SolutionType, Worker};
+use crate::{Rng, SolutionType, Worker};
 
 /// Moves with exact delta evaluation. Every local search is compiled for each neighbourhood, so
 /// these methods are inlined into its loop.
@@ -70,18 +70,6 @@ pub trait Neighbourhood: Send + Sync + 'static {
     /// with `scaled = true` multiplies its temperatures by it.
     fn scale(&self) -> f64 {
         1.0
-    }
-
-    /// `open`, for a neighbourhood that evaluates in full and so keeps the score.
-    #[doc(hidden)]
-    fn open_scored(&self, start: &Individual, worker: &mut Worker) -> Self::State {
-        self.open(start.solution().view(), worker)
-    }
-
-    /// The score that such a neighbourhood keeps.
-    #[doc(hidden)]
-    fn known_score<'a>(&self, _state: &'a Self::State) -> Option<&'a Score> {
-        None
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use super::surroundings::Surroundings;
 use super::walk::Position;
-use super::{Method, Neighbourhood, Walk};
+use super::{Method, Moves, Walk};
 use crate::compose::{bind_all, bind_some};
 use crate::{
     Algorithm, BoundAlgorithm, BoundCrossover, BoundNeighbourhood, BoundOperator, BoundProblem,
@@ -78,17 +78,20 @@ impl Algorithm for Exploring {
             if waiting.is_empty() {
                 continue;
             }
-            let serials = search.parallel(waiting.len(), |index, worker| {
-                let (serial, member) = waiting[index];
+            let whole = search.parallel(waiting.len(), |index, worker| {
+                let (_, member) = waiting[index];
                 let (slack, member) =
                     (surroundings.focus(member, worker), &worker.archive().members()[member]);
                 neighbourhood.search(Method::Explore { slack }, member, worker);
                 if level == 0 {
                     self.mix(member, worker);
                 }
-                serial
+                (!worker.is_exhausted()).then_some(index)
             });
-            *last = serials.into_iter().fold(*last, u64::max);
+            // A member whose turn the budget cut short waits for a run that is resumed with more.
+            let done =
+                whole.iter().zip(0..).take_while(|&(&index, turn)| index == Some(turn)).count();
+            *last = waiting.get(done).map_or_else(|| waiting[done - 1].0, |(serial, _)| serial - 1);
             return Ok(Step::Continue);
         }
         if members.is_empty() {
@@ -163,7 +166,7 @@ fn oldest_after(last: u64, members: &[Individual], count: usize) -> Vec<(u64, us
 }
 
 /// Offers every neighbour that the archive wants. The walk ends where it began.
-pub(super) fn explore<N: Neighbourhood>(walk: &mut Walk<'_, N>, slack: f64, worker: &mut Worker) {
+pub(super) fn explore<N: Moves>(walk: &mut Walk<'_, N>, slack: f64, worker: &mut Worker) {
     let home = walk.here.clone();
     let (mut score, mut wanted) = (home.score.clone(), Vec::new());
     for site in 0..walk.sites() {
@@ -186,7 +189,7 @@ pub(super) fn explore<N: Neighbourhood>(walk: &mut Walk<'_, N>, slack: f64, work
 }
 
 /// Building a neighbour costs far more than scoring it, and the best ones dominate many others.
-fn offer_best_first<N: Neighbourhood>(
+fn offer_best_first<N: Moves>(
     walk: &mut Walk<'_, N>,
     home: &Position<N::State>,
     wanted: &mut Vec<(N::Move, Score)>,

@@ -1,7 +1,7 @@
 //! The best solution of a walk that also goes uphill. It is built only when the walk is about to
 //! leave it, so a long run of gains builds one solution and not one for each.
 
-use super::{Change, Neighbourhood, Walk};
+use super::{Change, Moves, Walk};
 use crate::{Individual, Score, Worker};
 
 pub(super) struct Record<'a> {
@@ -12,14 +12,14 @@ pub(super) struct Record<'a> {
 }
 
 impl<'a> Record<'a> {
-    pub(super) fn new<N: Neighbourhood>(best: &'a mut Individual, walk: &Walk<'_, N>) -> Self {
+    pub(super) fn new<N: Moves>(best: &'a mut Individual, walk: &Walk<'_, N>) -> Self {
         let mut record = Self { score: best.score().clone(), best, is_here: false };
         record.observe(walk);
         record
     }
 
     #[inline]
-    fn observe<N: Neighbourhood>(&mut self, walk: &Walk<'_, N>) {
+    fn observe<N: Moves>(&mut self, walk: &Walk<'_, N>) {
         if walk.beats(&self.score) {
             self.score.clone_from(&walk.here.score);
             self.is_here = true;
@@ -28,7 +28,7 @@ impl<'a> Record<'a> {
 
     /// [`Walk::apply`], without losing the record.
     #[inline]
-    pub(super) fn apply<N: Neighbourhood>(
+    pub(super) fn apply<N: Moves>(
         &mut self,
         walk: &mut Walk<'_, N>,
         step: &N::Move,
@@ -46,7 +46,7 @@ impl<'a> Record<'a> {
         made
     }
 
-    pub(super) fn finish<N: Neighbourhood>(self, walk: &mut Walk<'_, N>, worker: &Worker) {
+    pub(super) fn finish<N: Moves>(self, walk: &mut Walk<'_, N>, worker: &Worker) {
         if self.is_here {
             *self.best = walk.individual(worker);
         }

@@ -6,7 +6,7 @@ use std::ops::ControlFlow;
 use serde::{Deserialize, Serialize};
 
 use super::record::Record;
-use super::{Attributes, Change, Method, Neighbourhood, Walk, fresh, improver, start};
+use super::{Attributes, Change, Method, Moves, Walk, fresh, improver, start};
 use crate::compose::bind_some;
 use crate::objective::Values;
 use crate::score::given_weights;
@@ -165,12 +165,7 @@ impl TabuList {
     }
 }
 
-fn attributes_of<N: Neighbourhood>(
-    moves: &N,
-    state: &N::State,
-    step: &N::Move,
-    site: usize,
-) -> Attributes {
+fn attributes_of<N: Moves>(moves: &N, state: &N::State, step: &N::Move, site: usize) -> Attributes {
     let mut attributes = Attributes::default();
     moves.attributes(state, step, &mut attributes);
     if attributes.added.is_empty() && attributes.removed.is_empty() {
@@ -180,7 +175,7 @@ fn attributes_of<N: Neighbourhood>(
     attributes
 }
 
-pub(super) fn search<N: Neighbourhood>(
+pub(super) fn search<N: Moves>(
     walk: &mut Walk<'_, N>,
     rules: Rules,
     memory: &mut Memory,
@@ -215,7 +210,7 @@ pub(super) fn search<N: Neighbourhood>(
     list.forget_expired();
 }
 
-fn best_allowed<N: Neighbourhood>(
+fn best_allowed<N: Moves>(
     walk: &mut Walk<'_, N>,
     rules: Rules,
     list: &TabuList,

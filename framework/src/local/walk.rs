@@ -4,7 +4,8 @@
 use std::cmp::Ordering;
 use std::ops::ControlFlow;
 
-use super::{Delta, Neighbourhood, Visitor};
+use super::moves::Scanner;
+use super::{Delta, Moves, Visitor};
 use crate::objective::Values;
 use crate::{AnySolution, Error, Individual, Score, Worker};
 
@@ -56,7 +57,7 @@ pub(super) struct Gauge {
 
 impl Gauge {
     #[inline(always)]
-    fn measure<N: Neighbourhood>(&mut self, moves: &N, state: &N::State, step: &N::Move) -> Change {
+    fn measure<N: Moves>(&mut self, moves: &N, state: &N::State, step: &N::Move) -> Change {
         match self.delta.objectives.as_mut_slice() {
             [only] => *only = 0.0,
             [first, second] => (*first, *second) = (0.0, 0.0),
@@ -119,7 +120,7 @@ impl<S: Clone> Clone for Position<S> {
     }
 }
 
-pub(crate) struct Walk<'n, N: Neighbourhood> {
+pub(crate) struct Walk<'n, N: Moves> {
     pub(super) moves: &'n N,
     pub(super) here: Position<N::State>,
     pub(super) gauge: Gauge,
@@ -127,7 +128,7 @@ pub(crate) struct Walk<'n, N: Neighbourhood> {
     audited: Option<u64>,
 }
 
-impl<'n, N: Neighbourhood> Walk<'n, N> {
+impl<'n, N: Moves> Walk<'n, N> {
     pub(crate) fn open(moves: &'n N, start: &Individual, worker: &mut Worker) -> Self {
         let (weights, signs) =
             (Values::from_slice(worker.weights()), Values::from_slice(worker.problem().signs()));
@@ -149,7 +150,7 @@ impl<'n, N: Neighbourhood> Walk<'n, N> {
             weights,
             signs,
         };
-        let state = moves.open_scored(start, worker);
+        let state = moves.open(start, worker);
         let here = Position {
             state,
             score: start.score().clone(),
@@ -214,7 +215,8 @@ impl<'n, N: Neighbourhood> Walk<'n, N> {
         {
             return;
         }
-        let (full, running) = (worker.rescore(&self.solution()), &self.here.score);
+        let Some(full) = worker.rescore(&self.solution()) else { return };
+        let running = &self.here.score;
         let differs = |(a, b): (&f64, &f64)| (a - b).abs() > 1e-7 * (1.0 + a.abs()) || b.is_nan();
         let mut values =
             full.costs.iter().zip(&running.costs).chain([(&full.violation, &running.violation)]);
@@ -222,8 +224,7 @@ impl<'n, N: Neighbourhood> Walk<'n, N> {
             let describe = |score| {
                 format!("{:?} with violation {}", worker.problem().natural(score), score.violation)
             };
-            let (name, running, full) =
-                (std::any::type_name::<N>(), describe(running), describe(&full));
+            let (name, running, full) = (N::name(), describe(running), describe(&full));
             worker.fail(Error::failure(format!(
                 "the deltas of {name} add up to {running}, but a full evaluation gives {full}"
             )));
@@ -231,18 +232,18 @@ impl<'n, N: Neighbourhood> Walk<'n, N> {
     }
 
     fn solution(&self) -> AnySolution {
-        AnySolution::erase(self.moves.solution(&self.here.state))
+        self.moves.solution(&self.here.state)
     }
 
     /// The solution here. It is evaluated in full, so no rounding in the deltas reaches a result.
     pub(super) fn individual(&mut self, worker: &Worker) -> Individual {
         let built = self.here.built.take().unwrap_or_else(|| {
             let solution = self.solution();
-            let score = self
-                .moves
-                .known_score(&self.here.state)
-                .cloned()
-                .unwrap_or_else(|| worker.rescore(&solution));
+            let known = self.moves.known_score(&self.here.state).cloned();
+            // If the run ends within that evaluation, the sum of the deltas beats losing the solution.
+            let score = known
+                .or_else(|| worker.rescore(&solution))
+                .unwrap_or_else(|| self.here.score.clone());
             Individual::new(solution, score)
         });
         self.here.built.insert(built).clone()
@@ -288,7 +289,7 @@ impl<'n, N: Neighbourhood> Walk<'n, N> {
 }
 
 /// A move that a scan has just measured.
-pub(super) struct Seen<'a, 'w, N: Neighbourhood> {
+pub(super) struct Seen<'a, 'w, N: Moves> {
     pub(super) step: N::Move,
     pub(super) change: Change,
     pub(super) gauge: &'a Gauge,
@@ -296,7 +297,7 @@ pub(super) struct Seen<'a, 'w, N: Neighbourhood> {
     pub(super) worker: &'a mut Worker<'w>,
 }
 
-struct Scan<'a, 'w, N: Neighbourhood, F> {
+struct Scan<'a, 'w, N: Moves, F> {
     moves: &'a N,
     here: &'a Position<N::State>,
     gauge: &'a mut Gauge,
@@ -305,14 +306,13 @@ struct Scan<'a, 'w, N: Neighbourhood, F> {
     see: F,
 }
 
-impl<'w, N: Neighbourhood, F: FnMut(Seen<'_, 'w, N>) -> ControlFlow<()>> Visitor<N::Move>
+impl<'w, N: Moves, F: FnMut(Seen<'_, 'w, N>) -> ControlFlow<()>> Visitor<N::Move>
     for Scan<'_, 'w, N, F>
 {
     #[inline]
     fn visit(&mut self, step: N::Move) -> ControlFlow<()> {
         self.reject()?;
-        let change = self.gauge.measure(self.moves, &self.here.state, &step);
-        (self.see)(Seen { step, change, gauge: self.gauge, here: self.here, worker: self.worker })
+        self.visit_counted(step)
     }
 
     #[inline]
@@ -323,5 +323,20 @@ impl<'w, N: Neighbourhood, F: FnMut(Seen<'_, 'w, N>) -> ControlFlow<()>> Visitor
     #[inline]
     fn reject(&mut self) -> ControlFlow<()> {
         if self.worker.spend() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    }
+}
+
+impl<'w, N: Moves, F: FnMut(Seen<'_, 'w, N>) -> ControlFlow<()>> Scanner<'w, N::Move>
+    for Scan<'_, 'w, N, F>
+{
+    #[inline]
+    fn worker(&mut self) -> &mut Worker<'w> {
+        self.worker
+    }
+
+    #[inline]
+    fn visit_counted(&mut self, step: N::Move) -> ControlFlow<()> {
+        let change = self.gauge.measure(self.moves, &self.here.state, &step);
+        (self.see)(Seen { step, change, gauge: self.gauge, here: self.here, worker: self.worker })
     }
 }

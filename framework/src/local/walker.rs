@@ -1,13 +1,13 @@
 //! A walk for algorithms outside the framework, which cannot know the neighbourhood's type.
 
-use super::{Change, Neighbourhood, Walk};
+use super::{Change, Moves, Walk};
 use crate::{Individual, Score, Worker};
 
 /// Random moves with delta evaluation, on any problem. Each costs one virtual call.
 pub struct Walker<'a>(Box<dyn Steps + 'a>);
 
 impl<'a> Walker<'a> {
-    pub(crate) fn new<N: Neighbourhood>(walking: Walking<'a, N>) -> Self {
+    pub(crate) fn new<N: Moves>(walking: Walking<'a, N>) -> Self {
         Self(Box::new(walking))
     }
 
@@ -49,28 +49,24 @@ trait Steps {
     fn offer(&mut self, worker: &mut Worker);
 }
 
-pub(crate) struct Walking<'a, N: Neighbourhood> {
+pub(crate) struct Walking<'a, N: Moves> {
     walk: Walk<'a, N>,
     proposed: Option<(N::Move, Change)>,
 }
 
-impl<'a, N: Neighbourhood> Walking<'a, N> {
+impl<'a, N: Moves> Walking<'a, N> {
     pub(crate) fn new(walk: Walk<'a, N>) -> Self {
         Self { walk, proposed: None }
     }
 }
 
-impl<N: Neighbourhood> Steps for Walking<'_, N> {
+impl<N: Moves> Steps for Walking<'_, N> {
     fn propose(&mut self, worker: &mut Worker) -> Option<Change> {
         self.proposed = None;
         if worker.is_exhausted() {
             return None;
         }
-        let step = self
-            .walk
-            .moves
-            .propose(&mut self.walk.here.state, worker.rng())
-            .filter(|_| worker.spend())?;
+        let step = self.walk.moves.propose(&mut self.walk.here.state, worker)?;
         let change = self.walk.measure(&step);
         self.proposed = Some((step, change));
         Some(change)

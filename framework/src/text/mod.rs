@@ -28,6 +28,7 @@ pub use lock::FolderLock;
 pub use name::normalised;
 pub use records::CsvWriter;
 pub use table::{Column, Row, Table};
+pub(crate) use write::{Survives, sync, write_file};
 #[doc(hidden)]
 pub use write::{make_folder, remove_partials};
 pub use write::{write_whole, write_whole_with};

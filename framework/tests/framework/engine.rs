@@ -1,13 +1,15 @@
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use heurikit_framework::evolution::Genetic;
 use heurikit_framework::folder::RunFolder;
-use heurikit_framework::local::Annealing;
+use heurikit_framework::local::{
+    Annealing, Descent, IteratedLocalSearch, ParetoLocalSearch, TabuSearch,
+};
 use heurikit_framework::prelude::*;
-use heurikit_framework::{Outcome, StoppedBy, conformance};
+use heurikit_framework::{AnySolution, Outcome, StoppedBy, conformance};
 use serde_json::Value;
 
-use crate::toys::{ALGORITHMS, Custom, Sums, Switches, recipe, solve};
+use crate::toys::{Custom, Sums, Switches, algorithms, recipe, solve};
 
 /// A descent in which every move claims a gain.
 const ENDLESS: &str =
@@ -181,11 +183,169 @@ fn checkpoint_after(algorithm: &str, stops: &[u64]) -> Value {
 #[test]
 fn fifty_iterations_equal_twenty_then_thirty_five_then_fifty() {
     // A share of the budget is by its nature another number of iterations under another budget.
-    for algorithm in ALGORITHMS.into_iter().filter(|algorithm| !algorithm.contains("share")) {
+    for algorithm in algorithms().iter().filter(|algorithm| !algorithm.contains("share")) {
         assert_eq!(
             checkpoint_after(algorithm, &[20, 35, 50]),
             checkpoint_after(algorithm, &[50]),
             "{algorithm}"
         );
     }
+}
+
+/// Offers the archive a front of 21 points from inside its first task, and then ends as it is told.
+#[derive(Clone)]
+struct OffersThen(fn(&mut Worker));
+
+impl Algorithm for OffersThen {
+    type State = ();
+
+    fn init(&self, search: &mut Search) -> Result<()> {
+        search.parallel(1, |_, worker| {
+            for on in 0..=20 {
+                let solution =
+                    AnySolution::new(Switches((0..20).map(|switch| switch < on).collect()));
+                worker.evaluate(solution).inspect(|found| worker.offer(found));
+            }
+            self.0(worker);
+        });
+        Ok(())
+    }
+
+    fn step(&self, _: &mut (), _: &mut Search) -> Result<Step> {
+        Ok(Step::Finished)
+    }
+}
+
+/// Every number of switches that are on is a point of the front.
+struct Line;
+
+impl Problem for Line {
+    type Solution = Switches;
+
+    fn objectives(&self) -> Vec<Objective> {
+        vec![Objective::minimise("on"), Objective::maximise("also_on")]
+    }
+
+    fn space(&self) -> usize {
+        20
+    }
+
+    fn evaluate(&self, solution: &Switches) -> Evaluation {
+        Evaluation::new([count_on(solution); 2])
+    }
+}
+
+#[test]
+fn a_step_that_is_cut_short_keeps_all_that_it_had_found() {
+    let waits: fn(&mut Worker) = |worker| {
+        while !worker.is_exhausted() {
+            std::thread::sleep(std::time::Duration::from_millis(100));
+        }
+    };
+    let endings = [
+        (waits, 100.0, true, StoppedBy::Interrupted),
+        (waits, 0.01, false, StoppedBy::Seconds),
+        (|worker| worker.fail(Error::failure("a fault")), 100.0, false, StoppedBy::Failure),
+        (|_| panic!("a bug"), 100.0, false, StoppedBy::Failure),
+    ];
+    for (ending, seconds, interrupted, rule) in endings {
+        let solver = Solver::new(Line, OffersThen(ending))
+            .unwrap()
+            .stop(Stop::default().seconds(seconds).unwrap());
+        let outcome = solver.interrupt_on(Arc::new(AtomicBool::new(interrupted))).run().unwrap();
+        assert_eq!((outcome.stopped_by, outcome.front.len()), (rule, 21));
+    }
+}
+
+/// Answers at once the first time. After that it waits to be cancelled, and fails the run if it is not.
+#[derive(Default)]
+struct Stalls(AtomicUsize);
+
+impl Problem for Stalls {
+    type Solution = Switches;
+
+    fn objectives(&self) -> Vec<Objective> {
+        vec![Objective::minimise("on")]
+    }
+
+    fn space(&self) -> usize {
+        8
+    }
+
+    fn evaluate(&self, solution: &Switches) -> Evaluation {
+        count_on(solution).into()
+    }
+
+    fn evaluate_until(&self, solution: &Switches, cancelled: &dyn Fn() -> bool) -> Evaluation {
+        if self.0.fetch_add(1, Ordering::Relaxed) == 0 {
+            return self.evaluate(solution);
+        }
+        let pause = |_: &u32| {
+            std::thread::sleep(std::time::Duration::from_millis(5));
+            !cancelled()
+        };
+        match (0..2000).take_while(pause).count() {
+            2000 => Evaluation::failed(Error::failure("it was never cancelled")),
+            _ => Evaluation::skipped(),
+        }
+    }
+}
+
+#[test]
+fn the_time_limit_reaches_an_evaluation_inside_a_local_search() {
+    let algorithms = [
+        Slot::new(Annealing::default()),
+        Slot::new(Descent::default()),
+        Slot::new(IteratedLocalSearch::default()),
+        Slot::new(ParetoLocalSearch::default()),
+        Slot::new(TabuSearch::default()),
+    ];
+    for algorithm in algorithms {
+        let solver = Solver::new(Stalls::default(), algorithm).unwrap();
+        let outcome = solver.stop(Stop::default().seconds(0.1).unwrap()).run().unwrap();
+        assert_eq!(
+            (outcome.stopped_by, outcome.evaluations, outcome.front.len()),
+            (StoppedBy::Seconds, 1, 1)
+        );
+    }
+}
+
+#[test]
+fn the_mutation_neighbourhood_sees_the_archive_and_may_spend_evaluations() {
+    let solve = |operator: &str| {
+        let algorithm = format!(
+            "{{ type = 'annealing', neighbourhood = {{ type = 'mutation', operator = {operator} }} }}"
+        );
+        solve("goals = 1, switches = 60", &algorithm, "evaluations = 3000").front[0].score().costs()
+            [0]
+    };
+    let optimum =
+        Sums::default().switches(60).and_then(|sums| sums.goals(1)).unwrap().true_front()[0][0];
+    // Only through the archive does this lead back to the start, and so to nothing new.
+    assert_eq!(solve("['random', 'archive_member']"), solve("'none'"));
+    assert_eq!(solve("'descent'"), optimum);
+}
+
+/// Marks a solution by whether it was made on the thread that runs the test.
+#[plugin(kind::Operator, "thread_bound")]
+struct ThreadBound;
+
+impl Operator for ThreadBound {
+    type Solution = Switches;
+
+    fn apply(&self, solution: &mut Switches, _: &usize, _: &mut Worker) {
+        solution.0[0] =
+            std::thread::current().name().is_some_and(|name| name.contains("however_light"));
+    }
+}
+
+#[test]
+fn conformance_catches_an_operator_that_depends_on_its_thread_however_light() {
+    let faulty = recipe("", "{ type = 'nsga2', population = 16, mutation = 'thread_bound' }", "");
+    assert!(
+        conformance::check_with_budget(&faulty, 500)
+            .unwrap_err()
+            .to_string()
+            .contains("on 2 threads")
+    );
 }

@@ -4,7 +4,7 @@ use heurikit_framework::plugin::{Either, check_registry, plugins};
 use heurikit_framework::prelude::*;
 use heurikit_framework::recipe::Document;
 
-use crate::toys::{ALGORITHMS, recipe};
+use crate::toys::{algorithms, recipe};
 
 const RECIPE: &str = "seed = 3
 
@@ -110,7 +110,7 @@ fn the_fingerprint_follows_the_meaning_and_not_the_wording() {
 
 #[test]
 fn a_filled_in_recipe_reads_back_the_same() {
-    for algorithm in ALGORITHMS {
+    for algorithm in &algorithms() {
         let filled = recipe("", algorithm, "iterations = 1").to_toml();
         assert_eq!(Recipe::parse(&filled).unwrap().to_toml(), filled);
     }

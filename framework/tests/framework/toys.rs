@@ -1,5 +1,6 @@
 //! Problems small enough to know everything about.
 
+use heurikit_framework::plugin::plugins;
 use heurikit_framework::prelude::*;
 use heurikit_framework::{AnySolution, Outcome, Sense};
 use serde::{Deserialize, Serialize};
@@ -278,20 +279,47 @@ pub fn non_dominated(all: &[Individual]) -> Vec<Vec<f64>> {
     front
 }
 
-/// The true front of a problem on ten switches.
-pub fn brute_force(problem: &BoundProblem) -> Vec<Vec<f64>> {
-    let solution = |bits: u32| {
-        AnySolution::new(Switches((0..10).map(|switch| bits >> switch & 1 == 1).collect()))
-    };
-    non_dominated(
-        &(0..1 << 10)
-            .map(|bits| Individual::evaluated(solution(bits), problem).unwrap())
-            .collect::<Vec<_>>(),
-    )
+impl Sums {
+    /// The true front, by dynamic programming over the switches and the number that are on.
+    pub fn true_front(&self) -> Vec<Vec<f64>> {
+        let thin = |mut sums: Vec<Vec<f64>>| {
+            sums.sort_by(|a, b| a.partial_cmp(b).unwrap());
+            sums.into_iter().fold(Vec::<Vec<f64>>::new(), |mut front, sum| {
+                if !front.iter().any(|kept| kept.iter().zip(&sum).all(|(a, b)| a <= b)) {
+                    front.push(sum);
+                }
+                front
+            })
+        };
+        let mut by_count = vec![vec![vec![0.0; self.goals]]];
+        for switch in 0..self.switches {
+            by_count.push(Vec::new());
+            for on in (0..=switch).rev() {
+                let add = |sum: &Vec<f64>| {
+                    (0..self.goals).map(|goal| sum[goal] + self.value(goal, switch)).collect()
+                };
+                by_count[on + 1] =
+                    thin(by_count[on].iter().map(add).chain(by_count[on + 1].clone()).collect());
+            }
+        }
+        thin(by_count[self.least_on..].concat())
+    }
 }
 
-/// Every loop, and the settings of its slots that take another path through it.
-pub const ALGORITHMS: [&str; 22] = [
+/// Draws every solution afresh.
+pub const RANDOM_SEARCH: &str = "{ type = 'genetic', mutation = 'random' }";
+
+/// Every registered loop: at its defaults, unless it is among the `SETTINGS`.
+pub fn algorithms() -> Vec<String> {
+    let loops = plugins().iter().filter(|plugin| plugin.kind() == "algorithm");
+    let is_set =
+        |name: &String| SETTINGS.iter().any(|set| set.starts_with(&format!("{{ type = {name}")));
+    let defaults = loops.map(|plugin| format!("'{}'", plugin.name())).filter(|name| !is_set(name));
+    defaults.chain(SETTINGS.map(String::from)).collect()
+}
+
+/// Settings that take another path through a loop.
+const SETTINGS: [&str; 22] = [
     "{ type = 'spea', population = 20 }",
     "{ type = 'spea2', population = 21 }",
     "{ type = 'nsga2', population = 20, immigrants = 2, archive = { type = 'epsilon', epsilon = 0.5 } }",
@@ -307,7 +335,7 @@ pub const ALGORITHMS: [&str; 22] = [
     "{ type = 'descent', pick = 'best', accept = 'dominance' }",
     "{ type = 'descent', neighbourhood = { type = 'mutation', samples = 30 }, archive = 'best' }",
     "{ type = 'iterated_local_search', strength = 3 }",
-    "'annealing'",
+    "{ type = 'annealing' }",
     "{ type = 'annealing', moves = 300, restart = true, chains = 3, neighbourhood = 'mutation' }",
     "{ type = 'tabu_search', moves = 10, tenure = 2 }",
     "{ type = 'pareto_local_search', perturbation = 'random', crossover = 'standard', archive = { type = 'crowding', capacity = 9 } }",
