@@ -4,6 +4,7 @@ mod bench;
 mod commands;
 mod convexity;
 mod docs;
+mod evolution;
 mod external;
 mod folder;
 mod golden;

@@ -1,7 +1,10 @@
 //! Archives of a fixed size, which differ in how they thin a front that has outgrown it.
 
+use serde_json::Value;
+
 use super::crowding::least_crowded;
 use super::{Front, thinning};
+use crate::pareto::{Cancelled, NEVER};
 use crate::{Archive, BoundProblem, Individual, Result, Score, Spec, kind, plugin};
 
 /// Keeps a bounded front by SPEA's clustering (Zitzler and Thiele, 1999): the nearest clusters
@@ -42,10 +45,13 @@ macro_rules! thinned_by {
 
 thinned_by!(Clustering => thinning::cluster, Truncation => thinning::truncate, Crowding => least_crowded);
 
+/// The indices of so many scores to keep, rising; `None` if it is cancelled.
+type Thinning = fn(&[&Score], usize, Cancelled<'_>) -> Option<Vec<usize>>;
+
 struct Bounded {
     front: Front,
     capacity: usize,
-    thin: fn(&[&Score], usize) -> Vec<usize>,
+    thin: Thinning,
 }
 
 impl Archive for Bounded {
@@ -57,19 +63,30 @@ impl Archive for Bounded {
         self.front.insert(individual)
     }
 
+    fn is_front(&self) -> bool {
+        true
+    }
+
     fn members(&self) -> &[Individual] {
         self.front.members()
     }
 
+    fn restore(&mut self, members: Vec<Individual>, memory: Value) {
+        self.front.restore(members, memory);
+    }
+
     fn settle(&mut self) {
+        self.settle_unless(NEVER);
+    }
+
+    fn settle_unless(&mut self, cancelled: Cancelled<'_>) {
         // A local search can offer thousands at once, and the finer methods take quadratic time.
         let shortlist = (2 * self.capacity).max(1000);
-        for (count, thin) in
-            [(shortlist, least_crowded as fn(&[&Score], usize) -> _), (self.capacity, self.thin)]
-        {
+        for (count, thin) in [(shortlist, least_crowded as Thinning), (self.capacity, self.thin)] {
             if self.members().len() > count {
                 let scores: Vec<_> = self.members().iter().map(Individual::score).collect();
-                self.front.keep(&thin(&scores, count));
+                let kept = thin(&scores, count, cancelled);
+                self.front.keep(&kept.unwrap_or_else(|| thinning::sample(&scores, self.capacity)));
             }
         }
     }

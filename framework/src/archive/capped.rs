@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 
-use super::{Front, spread};
+use super::{Front, spread, thinning};
 use crate::objective::Values;
+use crate::pareto::{Cancelled, NEVER};
 use crate::score::Extent;
 use crate::{Archive, BoundProblem, Individual, Result, Score, Spec, kind, plugin};
 
@@ -50,7 +51,7 @@ impl Coarsening {
         !front.covers(&relaxed)
     }
 
-    fn coarsen(&mut self, target: usize) {
+    fn coarsen(&mut self, target: usize, cancelled: Cancelled<'_>) {
         let members = self.front.members();
         let objectives = members[0].score().costs().len();
         let extent = Extent::of(members.iter().map(Individual::score), objectives);
@@ -68,6 +69,10 @@ impl Coarsening {
             thinned.insert(end.clone());
         }
         for member in members {
+            if cancelled() {
+                let scores: Vec<_> = members.iter().map(Individual::score).collect();
+                return self.front.keep(&thinning::sample(&scores, self.capacity));
+            }
             if self.stands_clear(&thinned, member.score().costs()) {
                 thinned.insert(member.clone());
             }
@@ -124,18 +129,22 @@ impl Archive for Coarsening {
         self.front.insert(individual)
     }
 
+    fn is_front(&self) -> bool {
+        true
+    }
+
     fn members(&self) -> &[Individual] {
         self.front.members()
     }
 
     fn settle(&mut self) {
-        if self.members().len() > self.capacity {
+        self.settle_unless(NEVER);
+    }
+
+    fn settle_unless(&mut self, cancelled: Cancelled<'_>) {
+        while self.members().len() > self.capacity {
             // Leaving room spares a pass over the whole front after every batch.
-            let target = self.capacity - self.capacity / 8;
-            self.coarsen(target);
-            while self.members().len() > self.capacity {
-                self.coarsen(target);
-            }
+            self.coarsen(self.capacity - self.capacity / 8, cancelled);
         }
     }
 

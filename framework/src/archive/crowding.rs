@@ -5,6 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::Score;
+use crate::pareto::Cancelled;
 
 /// The points in order of one objective, as a linked list.
 struct Axis {
@@ -44,10 +45,16 @@ impl Axis {
 }
 
 /// The indices of `count` points to keep, rising.
-pub(super) fn least_crowded(scores: &[&Score], count: usize) -> Vec<usize> {
+pub(super) fn least_crowded(
+    scores: &[&Score],
+    count: usize,
+    cancelled: Cancelled<'_>,
+) -> Option<Vec<usize>> {
     let objectives = scores.first().map_or(0, |score| score.costs().len());
-    let mut axes: Vec<Axis> =
-        (0..objectives).filter_map(|objective| Axis::new(scores, objective)).collect();
+    let mut axes: Vec<Axis> = (0..objectives)
+        .take_while(|_| !cancelled())
+        .filter_map(|objective| Axis::new(scores, objective))
+        .collect();
     // The bits of numbers that are not negative sort as the numbers do.
     let distance =
         |axes: &[Axis], point| axes.iter().map(|axis| axis.gap(point)).sum::<f64>().abs().to_bits();
@@ -57,6 +64,9 @@ pub(super) fn least_crowded(scores: &[&Score], count: usize) -> Vec<usize> {
     while kept.len() > count
         && let Some(Reverse((was, point))) = kept.pop()
     {
+        if cancelled() {
+            return None;
+        }
         match distance(&axes, point) {
             now if now == was => axes.iter_mut().for_each(|axis| axis.remove(point)),
             now => kept.push(Reverse((now, point))),
@@ -64,5 +74,5 @@ pub(super) fn least_crowded(scores: &[&Score], count: usize) -> Vec<usize> {
     }
     let mut kept: Vec<usize> = kept.into_iter().map(|Reverse((_, point))| point).collect();
     kept.sort_unstable();
-    kept
+    Some(kept)
 }

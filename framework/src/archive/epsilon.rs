@@ -1,5 +1,7 @@
 //! The epsilon-Pareto archive of Laumanns, Thiele, Deb and Zitzler (2002).
 
+use serde_json::Value;
+
 use crate::objective::Values;
 use crate::plugin::Either;
 use crate::score::covers;
@@ -89,7 +91,16 @@ impl Archive for Grid {
         true
     }
 
+    fn is_front(&self) -> bool {
+        true
+    }
+
     fn members(&self) -> &[Individual] {
         &self.members
+    }
+
+    fn restore(&mut self, members: Vec<Individual>, _: Value) {
+        self.boxes = members.iter().map(|member| self.box_of(member.score())).collect();
+        self.members = members;
     }
 }

@@ -37,8 +37,29 @@ fn stair(costs: &[f64]) -> Option<[f64; 2]> {
 }
 
 impl Front {
-    pub(crate) fn into_members(self) -> Vec<Individual> {
-        self.members
+    /// The front of `members`, none of which covers another. With many objectives this is far
+    /// quicker than inserting them.
+    pub(crate) fn of(members: Vec<Individual>) -> Self {
+        let mut front = Self::default();
+        if members.first().is_some_and(|first| stair(first.score().costs()).is_none()) {
+            front.tree = NdTree::of(members.iter().map(|member| member.score().costs()));
+            front.members = members;
+        } else {
+            members.into_iter().for_each(|member| _ = front.insert(member));
+        }
+        front
+    }
+
+    /// The members of `archive` and the `others` that none covers.
+    pub(crate) fn sifted(archive: &dyn Archive, others: &[Individual]) -> Vec<Individual> {
+        let members = archive.members();
+        if archive.is_front() && others.is_empty() {
+            return members.to_vec();
+        }
+        let (known, unknown) = members.split_at(if archive.is_front() { members.len() } else { 0 });
+        let mut front = Self::of(known.to_vec());
+        unknown.iter().chain(others).for_each(|member| _ = front.insert(member.clone()));
+        front.members
     }
 
     #[inline]
@@ -65,8 +86,7 @@ impl Front {
 
     /// Keeps the members at `indices`, which rise.
     pub(super) fn keep(&mut self, indices: &[usize]) {
-        let kept = indices.iter().map(|&index| self.members[index].clone()).collect();
-        self.restore(kept, Value::Null);
+        *self = Self::of(indices.iter().map(|&index| self.members[index].clone()).collect());
     }
 
     fn clear(&mut self) {
@@ -106,15 +126,16 @@ impl Archive for Front {
         true
     }
 
+    fn is_front(&self) -> bool {
+        true
+    }
+
     fn members(&self) -> &[Individual] {
         &self.members
     }
 
     fn restore(&mut self, members: Vec<Individual>, _: Value) {
-        self.clear();
-        for member in members {
-            self.insert(member);
-        }
+        *self = Self::of(members);
     }
 }
 

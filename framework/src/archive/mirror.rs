@@ -28,10 +28,26 @@ struct Mirror {
 
 impl Mirror {
     fn front(&self) -> &Front {
-        self.front.get_or_init(|| {
-            let mut front = Front::default();
-            front.restore(self.image.clone(), Value::Null);
-            front
+        self.front.get_or_init(|| Front::of(self.image.clone()))
+    }
+
+    /// Whether one of `scores`, which are in lexicographic order, is covered by no member.
+    fn lacks<'a>(&self, scores: impl Iterator<Item = &'a Score>) -> bool {
+        /// For no more scores than this, a scan of the members beats building their front.
+        const SCANS: usize = 32;
+        let mut members: Vec<&Score> = self.members().iter().map(Individual::score).collect();
+        if self.front.get().is_some() {
+            members.sort_by(|a, b| a.lexical(b));
+        }
+        // Those that stay are passed over in one walk along both lists.
+        let mut old = members.iter().copied().peekable();
+        let newcomers = scores.filter(|&new| {
+            while old.next_if(|old| old.lexical(new).is_lt()).is_some() {}
+            old.peek() != Some(&new)
+        });
+        newcomers.enumerate().any(|(asked, new)| match asked < SCANS {
+            true => !members.iter().any(|old| old.covers(new)),
+            false => self.front().accepts(new),
         })
     }
 }
@@ -46,8 +62,16 @@ impl Archive for Mirror {
         self.front.get_mut().is_some_and(|front| front.insert(individual))
     }
 
+    fn is_front(&self) -> bool {
+        true
+    }
+
     fn members(&self) -> &[Individual] {
         self.front.get().map_or(&self.image, Front::members)
+    }
+
+    fn restore(&mut self, members: Vec<Individual>, _: Value) {
+        self.front = Front::of(members).into();
     }
 
     fn mirrors_population(&self) -> bool {
@@ -58,15 +82,7 @@ impl Archive for Mirror {
         // The leaders have one violation, so either all have failed or none has.
         let failed = leaders.first().is_some_and(|&leader| population[leader].score().is_failed());
         let leaders = if failed { &[] } else { leaders };
-        let improved = {
-            // Both lists are in order as a rule, so those that stay are passed over in one walk.
-            let mut old = self.members().iter().map(Individual::score).peekable();
-            leaders.iter().map(|&leader| population[leader].score()).any(|new| {
-                while old.next_if(|old| old.lexical(new).is_lt()).is_some() {}
-                old.peek() != Some(&new)
-                    && !self.members().iter().any(|old| old.score().covers(new))
-            })
-        };
+        let improved = self.lacks(leaders.iter().map(|&leader| population[leader].score()));
         self.front.take();
         self.image.clear();
         self.image.extend(leaders.iter().map(|&leader| population[leader].entered(serial)));

@@ -36,6 +36,17 @@ pub trait Archive: Send + Sync + 'static {
     /// Ends a batch of offers. An archive of bounded size cuts itself back here.
     fn settle(&mut self) {}
 
+    /// As [`settle`](Self::settle), for an archive whose cut can take long: once `cancelled` says
+    /// so, the run is over, and any quick cut will do. The engine calls this one.
+    fn settle_unless(&mut self, _cancelled: &(dyn Fn() -> bool + Sync)) {
+        self.settle();
+    }
+
+    /// Whether no member ever covers another, so that the engine need not sift them for the result.
+    fn is_front(&self) -> bool {
+        false
+    }
+
     /// Whatever a checkpoint has to hold besides the members.
     fn memory(&self) -> Value {
         Value::Null

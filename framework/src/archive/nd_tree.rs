@@ -34,6 +34,15 @@ enum Content {
 }
 
 impl NdTree {
+    /// The tree of a list of points of which none covers another.
+    pub(super) fn of<'a>(list: impl Iterator<Item = &'a [f64]>) -> Self {
+        let point = |(number, costs)| Point { number, costs: Values::from_slice(costs) };
+        let points: Vec<Point> = list.enumerate().map(point).collect();
+        let numbers: Vec<usize> = (0..points.len()).collect();
+        let root = (!points.is_empty()).then(|| Node::build(points));
+        Self { root, index_of: numbers.clone(), number_at: numbers, free_numbers: Vec::new() }
+    }
+
     pub(super) fn covers(&self, costs: &[f64]) -> bool {
         self.root.as_ref().is_some_and(|root| root.covers(costs))
     }

@@ -1,15 +1,18 @@
-//! Ways to cut a front down to a well-spread subset. Each gives the indices to keep, rising.
+//! Ways to cut a front down to a well-spread subset. Each gives the indices to keep, rising, or
+//! `None` if it is cancelled.
 
+use super::spread;
 use crate::Score;
+use crate::pareto::Cancelled;
 use crate::score::Extent;
 
 /// Cost vectors scaled so that every objective spans 0 to 1.
-pub(crate) struct Cloud {
+pub(crate) struct ScaledPoints {
     coordinates: Vec<f64>,
     dimensions: usize,
 }
 
-impl Cloud {
+impl ScaledPoints {
     pub(crate) fn new(scores: &[&Score]) -> Self {
         let dimensions = scores.first().map_or(1, |score| score.costs().len());
         let extent = Extent::of(scores.iter().copied(), dimensions);
@@ -32,20 +35,21 @@ impl Cloud {
         point(a).iter().zip(point(b)).map(|(x, y)| (x - y) * (x - y)).sum()
     }
 
-    /// A lower bound on the squared distance, which grows along a cloud in lexicographic order.
+    /// A lower bound on the squared distance, which grows along points in lexicographic order.
     #[inline]
     fn squared_lead(&self, a: usize, b: usize) -> f64 {
         (self.coordinates[a * self.dimensions] - self.coordinates[b * self.dimensions]).powi(2)
     }
 
-    /// The distance from each point to its `k`-th nearest, in a cloud in lexicographic order.
-    pub(crate) fn neighbour_distances(&self, k: usize) -> Vec<f64> {
+    /// The distance from each point to its `k`-th nearest, if they are in lexicographic order. There
+    /// are too few if it is `cancelled`.
+    pub(crate) fn neighbour_distances(&self, k: usize, cancelled: Cancelled<'_>) -> Vec<f64> {
         let size = self.coordinates.len() / self.dimensions;
         let column =
             |axis| self.coordinates.iter().skip(axis).step_by(self.dimensions).copied().collect();
         let columns: Vec<Vec<f64>> = (0..self.dimensions).map(column).collect();
         let (mut distances, mut buffer) = (Vec::<f64>::with_capacity(size), vec![0.0; size]);
-        for point in 0..size {
+        for point in (0..size).take_while(|_| !cancelled()) {
             // By the triangle inequality, the neighbours of the points just before are within reach.
             let via =
                 |earlier: usize| distances[earlier] + self.squared_distance(point, earlier).sqrt();
@@ -97,18 +101,50 @@ fn nth_least(values: &mut [f64], index: usize) -> f64 {
     greatest[values.len() - 1 - index]
 }
 
+/// The cut for when there is no time for another: the best in each objective and in their sum, then
+/// an even spread. It keeps at most `count` of `scores`, which need not be a front.
+pub(crate) fn sample(scores: &[&Score], count: usize) -> Vec<usize> {
+    let objectives = scores.first().map_or(0, |score| score.costs().len());
+    let sums: Vec<f64> = scores.iter().map(|score| score.costs().iter().sum()).collect();
+    let mut best = vec![0; objectives + 1];
+    for (index, score) in scores.iter().enumerate() {
+        for (objective, best) in best.iter_mut().enumerate() {
+            let key = |score: &Score, sum: f64| {
+                (score.violation(), *score.costs().get(objective).unwrap_or(&sum), sum)
+            };
+            if key(score, sums[index]) < key(scores[*best], sums[*best]) {
+                *best = index;
+            }
+        }
+    }
+    let mut taken = vec![false; scores.len()];
+    best.into_iter().take(count.min(scores.len())).for_each(|index| taken[index] = true);
+    let (mut kept, others): (Vec<_>, Vec<_>) = (0..scores.len()).partition(|&index| taken[index]);
+    kept.extend(spread(others.len(), count - kept.len()).map(|at| others[at]));
+    kept.sort_unstable();
+    kept
+}
+
 /// SPEA2's truncation: drops the point nearest to another, with ties decided by the second-nearest
 /// distance, then the third, and so on.
-pub(crate) fn truncate(scores: &[&Score], count: usize) -> Vec<usize> {
+pub(crate) fn truncate(
+    scores: &[&Score],
+    count: usize,
+    cancelled: Cancelled<'_>,
+) -> Option<Vec<usize>> {
     let mut order: Vec<usize> = (0..scores.len()).collect();
     order.sort_by(|&a, &b| scores[a].lexical(scores[b]));
     let scores: Vec<&Score> = order.iter().map(|&index| scores[index]).collect();
-    let cloud = Cloud::new(&scores);
+    let space = ScaledPoints::new(&scores);
     // `kept` and `nearest` shrink together.
     let mut kept: Vec<usize> = (0..scores.len()).collect();
-    let mut nearest: Vec<_> = (0..kept.len()).map(|at| two_nearest(&cloud, &kept, at)).collect();
+    let places = (0..kept.len()).take_while(|_| !cancelled());
+    let mut nearest: Vec<_> = places.map(|at| two_nearest(&space, &kept, at)).collect();
     let mut tied = Vec::new();
     while kept.len() > count {
+        if cancelled() {
+            return None;
+        }
         let key = |squares: [u64; 2]| u128::from(squares[0]) << 64 | u128::from(squares[1]);
         let least = nearest.iter().map(|(squares, _)| key(*squares)).min().unwrap_or_default();
         tied.clear();
@@ -116,36 +152,41 @@ pub(crate) fn truncate(scores: &[&Score], count: usize) -> Vec<usize> {
         // Copies of one point tie all the way, and there can be very many.
         tied.dedup_by(|a, b| scores[kept[*a]] == scores[kept[*b]]);
         let all_distances = |&at: &usize| {
-            let squares = kept.iter().map(|&other| cloud.squared_distance(kept[at], other));
+            let squares = kept.iter().map(|&other| space.squared_distance(kept[at], other));
             let mut squares: Vec<u64> = squares.map(f64::to_bits).collect();
             squares.sort_unstable();
             squares
         };
         let at = match tied[..] {
             [only] => only,
-            _ => tied.iter().copied().min_by_key(all_distances).unwrap_or(0),
+            _ => tied
+                .iter()
+                .copied()
+                .take_while(|_| !cancelled())
+                .min_by_key(all_distances)
+                .unwrap_or(0),
         };
         let leaving = kept.remove(at);
         nearest.remove(at);
         for (at, entry) in nearest.iter_mut().enumerate() {
             if entry.1.contains(&leaving) {
-                *entry = two_nearest(&cloud, &kept, at);
+                *entry = two_nearest(&space, &kept, at);
             }
         }
     }
     kept.iter_mut().for_each(|point| *point = order[*point]);
     kept.sort_unstable();
-    kept
+    Some(kept)
 }
 
 /// The two points of `kept` nearest to the one at `at`, after the bits of their squared distances.
-fn two_nearest(cloud: &Cloud, kept: &[usize], at: usize) -> ([u64; 2], [usize; 2]) {
+fn two_nearest(space: &ScaledPoints, kept: &[usize], at: usize) -> ([u64; 2], [usize; 2]) {
     let point = kept[at];
     let (mut squares, mut points) = ([u64::MAX; 2], [point; 2]);
     let mut meet = |other: Option<&usize>| {
-        let in_reach = |other: &&usize| cloud.squared_lead(point, **other).to_bits() < squares[1];
+        let in_reach = |other: &&usize| space.squared_lead(point, **other).to_bits() < squares[1];
         let Some(&other) = other.filter(in_reach) else { return false };
-        let square = cloud.squared_distance(point, other).to_bits();
+        let square = space.squared_distance(point, other).to_bits();
         if square < squares[0] {
             (squares, points) = ([square, squares[0]], [other, points[0]]);
         } else if square < squares[1] {
@@ -159,11 +200,20 @@ fn two_nearest(cloud: &Cloud, kept: &[usize], at: usize) -> ([u64; 2], [usize; 2
 }
 
 /// SPEA's clustering: average linkage down to `count` clusters, and the most central point of each.
-pub(crate) fn cluster(scores: &[&Score], count: usize) -> Vec<usize> {
-    let (cloud, size) = (Cloud::new(scores), scores.len());
-    let distance = |a: usize, b: usize| cloud.squared_distance(a, b).sqrt();
-    let mut linkage: Vec<f64> =
-        (0..size * size).map(|pair| distance(pair / size, pair % size)).collect();
+pub(crate) fn cluster(
+    scores: &[&Score],
+    count: usize,
+    cancelled: Cancelled<'_>,
+) -> Option<Vec<usize>> {
+    let (space, size) = (ScaledPoints::new(scores), scores.len());
+    let distance = |a: usize, b: usize| space.squared_distance(a, b).sqrt();
+    let mut linkage = Vec::with_capacity(size * size);
+    for a in 0..size {
+        if cancelled() {
+            return None;
+        }
+        linkage.extend((0..size).map(|b| distance(a, b)));
+    }
     let mut clusters: Vec<Vec<usize>> = (0..size).map(|point| vec![point]).collect();
     let mut open: Vec<usize> = (0..size).collect();
     let nearest_to = |a: usize, open: &[usize], linkage: &[f64]| {
@@ -172,6 +222,9 @@ pub(crate) fn cluster(scores: &[&Score], count: usize) -> Vec<usize> {
     };
     let mut nearest: Vec<usize> = (0..size).map(|a| nearest_to(a, &open, &linkage)).collect();
     while open.len() > count {
+        if cancelled() {
+            return None;
+        }
         let gap = |a: &&usize| linkage[**a * size + nearest[**a]];
         let Some(&into) = open.iter().min_by(|a, b| gap(a).total_cmp(&gap(b))) else { break };
         let from = nearest[into];
@@ -198,5 +251,5 @@ pub(crate) fn cluster(scores: &[&Score], count: usize) -> Vec<usize> {
     };
     let mut kept: Vec<usize> = clusters.iter().filter_map(centre).collect();
     kept.sort_unstable();
-    kept
+    Some(kept)
 }

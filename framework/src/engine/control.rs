@@ -10,6 +10,10 @@ const TICK: Duration = Duration::from_millis(2);
 /// How long a step may go on after an interrupt. One that ends in time leaves a state that resumes
 /// exactly; one that does not is cut short, and the checkpoint before it stands.
 const GRACE: Duration = Duration::from_secs(1);
+/// How long a piece of sorting or archiving may go on once the run's time is up, and once the run
+/// is cut short. Populations and fronts of a usual size need far less.
+const AFTER_LIMIT: Duration = Duration::from_millis(50);
+const AFTER_CUT: Duration = Duration::from_millis(500);
 /// The reading of the clock once the run is cut short. It is past every deadline.
 const CUT: u64 = u64::MAX;
 
@@ -111,6 +115,16 @@ impl Control {
     /// Whether the whole run's time is up, as opposed to its being cut short.
     pub(super) fn is_out_of_time(&self) -> bool {
         (self.limit.0..CUT).contains(&self.clock.load(Relaxed))
+    }
+
+    /// See [`Search::overtime`](crate::Search::overtime).
+    pub(super) fn overtime(self: Arc<Self>) -> impl Fn() -> bool + Send + Sync {
+        let until = OnceLock::new();
+        move || {
+            let allowed = || if self.is_cut() { AFTER_CUT } else { AFTER_LIMIT };
+            self.is_past(self.limit)
+                && *until.get_or_init(|| Instant::now() + allowed()) < Instant::now()
+        }
     }
 
     pub(super) fn is_interrupted(&self) -> bool {

@@ -11,7 +11,7 @@ use super::stop::{Mark, Window};
 use super::threads::Threads;
 use crate::archive::Front;
 use crate::text::{Survives, sync};
-use crate::{AnyState, Archive, Error, Outcome, Progress, Result, Search, Solver, Step, StoppedBy};
+use crate::{AnyState, Error, Outcome, Progress, Result, Search, Solver, Step, StoppedBy};
 
 /// An algorithm that evaluates nothing for this many steps is taken to have finished; it would
 /// never use up a budget of evaluations.
@@ -168,10 +168,8 @@ impl Run<'_> {
         let error = ended.err().or(findings.as_ref().err().cloned()).or(saved.err());
 
         let problem = search.problem().clone();
-        let mut front = Front::default();
         let earlier = unsaved.as_ref().map_or(&[][..], |unsaved| &unsaved.front);
-        front.restore([search.archive().members(), earlier].concat(), serde_json::Value::Null);
-        let mut front = front.into_members();
+        let mut front = Front::sifted(search.archive(), earlier);
         front.sort_by(|a, b| {
             let natural = |(index, sign): (usize, &f64)| {
                 (a.score().costs()[index] * sign).total_cmp(&(b.score().costs()[index] * sign))

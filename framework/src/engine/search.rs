@@ -11,12 +11,15 @@ use super::stop::{Mark, Window};
 use super::threads::Threads;
 use super::worker::Batch;
 use crate::archive::Front;
+use crate::archive::thinning::sample;
 use crate::{Archive, BoundOperator, BoundProblem, Error, Individual, Rng, Worker};
 
 /// With many objectives, taking in a batch's offers can itself overrun the time. Once the run's
 /// time is up and they have taken this long, each task brings in only a spread of a few more.
 const LONGEST_LATE_INTAKE: Duration = Duration::from_millis(100);
 const LATE_OFFERS: usize = 8;
+/// How many more of an algorithm's own offers are taken in overtime.
+const LATE_SAMPLE: usize = 128;
 
 /// The counts that a checkpoint carries over.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
@@ -102,6 +105,13 @@ impl Search {
     /// Whether the evaluations or the time are used up, or the step has to be cut short.
     pub fn is_exhausted(&self) -> bool {
         self.evaluations_left() == 0 || self.control.is_past(Deadline::at(self.window.seconds.end))
+    }
+
+    /// A test for one long piece of work between batches, such as sorting a huge population, to ask
+    /// now and then. It turns true for good a moment after it first finds the run out of time or
+    /// cut short, so work that is nearly done is finished.
+    pub fn overtime(&self) -> impl Fn() -> bool + Send + Sync + use<> {
+        Arc::clone(&self.control).overtime()
     }
 
     /// A new random stream, for the algorithm's own decisions.
@@ -211,9 +221,20 @@ impl Search {
         }
     }
 
-    /// Offers `individuals` to the archive.
+    /// Offers `individuals` to the archive. If that runs into [`overtime`](Self::overtime), only a
+    /// sample of the rest is offered, which holds the best in each objective.
     pub fn offer<'a>(&mut self, individuals: impl IntoIterator<Item = &'a Individual>) {
-        individuals.into_iter().for_each(|individual| self.insert(individual));
+        let (mut individuals, overtime) = (individuals.into_iter().fuse(), self.overtime());
+        while !overtime()
+            && let Some(individual) = individuals.next()
+        {
+            self.insert(individual);
+        }
+        let rest: Vec<_> = individuals.collect();
+        if !rest.is_empty() {
+            let scores: Vec<_> = rest.iter().map(|individual| individual.score()).collect();
+            sample(&scores, LATE_SAMPLE).into_iter().for_each(|index| self.insert(rest[index]));
+        }
         self.settle();
     }
 
@@ -235,7 +256,7 @@ impl Search {
 
     /// Ends a batch of offers. An entry that a bounded archive drops at once is no progress.
     fn settle(&mut self) {
-        self.archive.settle();
+        self.archive.settle_unless(&self.overtime());
         if let Some(before) = self.unsettled.take()
             && self.archive.members().iter().any(|member| member.serial > before)
         {

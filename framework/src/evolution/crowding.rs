@@ -12,7 +12,7 @@ struct RankCrowding;
 
 impl Fitness for RankCrowding {
     fn assess(&self, pool: Pool<'_>) -> Vec<f64> {
-        let layers = pool.layers();
+        let Some(layers) = pool.layers() else { return pool.unrated() };
         let mut distances = vec![0.0; pool.members.len()];
         let mut grouped = by_layer(&layers);
         for layer in grouped.chunk_by_mut(|&a, &b| layers.ranks[a] == layers.ranks[b]) {
@@ -22,6 +22,7 @@ impl Fitness for RankCrowding {
                     (0, _) => {}
                     // Along a layer, one cost falls as the other rises.
                     (1, 2) => layer.reverse(),
+                    _ if (pool.cancelled)() => return pool.unrated(),
                     _ => {
                         layer.sort_unstable_by(|&a, &b| cost(a).total_cmp(&cost(b)).then(a.cmp(&b)))
                     }

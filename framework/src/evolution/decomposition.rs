@@ -2,11 +2,11 @@
 //! and the chance of a distant mate from Li and Zhang (2009).
 
 use super::directions::{Subproblem, Subproblems};
+use super::scaling::{Auto, points};
 use super::selection::in_turn;
 use super::{Generation, Pool, Replacement, Selection, Survivors};
-use crate::objective::Values;
-use crate::score::Extent;
-use crate::{BoundProblem, Individual, Result, Rng, Spec, Worker, kind, parameters, plugin};
+use crate::plugin::Either;
+use crate::{BoundProblem, Result, Rng, Spec, Worker, kind, parameters, plugin};
 
 /// MOEA/D's mating: each member has one child, with a member whose direction is near its own.
 ///
@@ -40,7 +40,9 @@ fn population(pool: Pool<'_>) -> usize {
 
 impl Selection for Mating {
     fn select(&self, pool: Pool<'_>, _: &[f64], count: usize, rng: &mut Rng) -> Vec<usize> {
-        let subproblems = self.subproblems.of(population(pool));
+        let Some(subproblems) = self.subproblems.of(population(pool), pool.cancelled) else {
+            return vec![0; count];
+        };
         let members = in_turn(subproblems.len(), count.div_ceil(2), rng);
         let mut pair = |member: usize| {
             let others = &subproblems[member].neighbours[1..];
@@ -55,7 +57,10 @@ impl Selection for Mating {
     }
 
     fn prepare(&self, pool: Pool<'_>, parent: usize, worker: &mut Worker) {
-        let subproblem = &self.subproblems.of(population(pool))[parent];
+        let Some(subproblems) = self.subproblems.of(population(pool), pool.cancelled) else {
+            return;
+        };
+        let subproblem = &subproblems[parent];
         worker.set_shares(&subproblem.weights);
         if worker.rng().chance(self.locality) {
             worker.set_peers(subproblem.neighbours.clone());
@@ -92,8 +97,8 @@ struct Decomposition {
     #[param(default = 2, min = 1)]
     replacements: usize,
     /// Whether objectives are divided by their ranges, so that their units do not matter.
-    #[param(default = false)]
-    normalise: bool,
+    #[param(default = "auto")]
+    normalise: Either<bool, Auto>,
 }
 
 impl Spec<kind::Replacement> for Decomposition {
@@ -109,12 +114,14 @@ const TIE_BREAK: f64 = 1e-6;
 impl Decomposition {
     /// The value of a `point`, measured from the ideal one; less is better.
     fn value(&self, point: &[f64], subproblem: &Subproblem) -> f64 {
-        let weighted = point.iter().zip(&subproblem.weights).map(|(x, weight)| x * weight);
+        let weighted = |(x, weight): (&f64, &f64)| x * weight;
         match self.scalarising {
             Scalarising::Tchebycheff => {
-                weighted.fold(f64::MIN, f64::max) + TIE_BREAK * point.iter().sum::<f64>()
+                let largest =
+                    point.iter().zip(&subproblem.weights).map(weighted).fold(f64::MIN, f64::max);
+                largest + TIE_BREAK * point.iter().sum::<f64>()
             }
-            Scalarising::WeightedSum => weighted.sum(),
+            Scalarising::WeightedSum => point.iter().zip(&subproblem.shares).map(weighted).sum(),
             Scalarising::Pbi => {
                 let pairs = point.iter().zip(&subproblem.direction);
                 let along: f64 = pairs.clone().map(|(x, unit)| x * unit).sum();
@@ -122,24 +129,6 @@ impl Decomposition {
                 along + self.penalty * aside.sqrt()
             }
         }
-    }
-
-    /// The members' costs from the ideal point, which `ideal` remembers once one is feasible.
-    fn points(&self, members: &[Individual], ideal: &mut Vec<f64>) -> Vec<Values> {
-        let scores = members.iter().map(Individual::score);
-        let feasible = scores.clone().any(|score| score.is_feasible());
-        let counted = scores.clone().filter(|score| score.is_feasible() == feasible);
-        let mut extent = Extent::of(counted, members[0].score().costs().len());
-        extent.include(ideal);
-        if feasible {
-            *ideal = extent.least.to_vec();
-        }
-        let scaled = |(objective, cost): (usize, &f64)| {
-            let range =
-                Some(extent.range(objective)).filter(|&range| self.normalise && range > 0.0);
-            (cost - extent.least[objective]) / range.unwrap_or(1.0)
-        };
-        scores.map(|score| score.costs().iter().enumerate().map(scaled).collect()).collect()
     }
 }
 
@@ -151,10 +140,12 @@ struct Survival {
 impl Replacement for Survival {
     fn replace(
         &self,
-        Generation { members, parents, origins, size, memory, rng, .. }: Generation<'_>,
+        Generation { members, parents, origins, size, memory, rng, cancelled, .. }: Generation<'_>,
     ) -> Survivors {
-        let (points, subproblems) =
-            (self.settings.points(members, memory), self.subproblems.of(size));
+        let Some(subproblems) = self.subproblems.of(size, cancelled) else {
+            return Survivors::none();
+        };
+        let points = points(&self.settings.normalise, members, parents, memory);
         let rate = |member: usize, place: usize| {
             (
                 members[member].score().violation(),
@@ -164,7 +155,7 @@ impl Replacement for Survival {
         // Until the population is full, newcomers take the empty places.
         let mut holders: Vec<usize> = (0..size.min(members.len())).collect();
         let mut ratings: Vec<_> = holders.iter().map(|&place| rate(place, place)).collect();
-        for child in holders.len().max(parents)..members.len() {
+        for child in (holders.len().max(parents)..members.len()).take_while(|_| !cancelled()) {
             let suited =
                 || (0..size).min_by(|&a, &b| rate(child, a).1.total_cmp(&rate(child, b).1));
             let home = origins[child - parents].or_else(suited).unwrap_or(0);
@@ -183,5 +174,14 @@ impl Replacement for Survival {
             }
         }
         Survivors::new(holders)
+    }
+
+    fn prepare(&self, pool: Pool<'_>, parent: usize, worker: &mut Worker) {
+        if self.settings.scalarising == Scalarising::WeightedSum
+            && let Some(subproblems) = self.subproblems.of(population(pool), pool.cancelled)
+            && let Some(subproblem) = subproblems.get(parent)
+        {
+            worker.set_shares(&subproblem.shares);
+        }
     }
 }

@@ -4,6 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::engine::spread_shares;
 use crate::objective::Values;
+use crate::pareto::Cancelled;
 use crate::score::normalised;
 
 /// At most `most` points of the simplex: the finest lattice of Das and Dennis (1998) that fits.
@@ -61,6 +62,8 @@ pub(super) struct Subproblem {
     pub(super) direction: Values,
     /// The weights whose Tchebycheff function is least on that line.
     pub(super) weights: Values,
+    /// The weights of its weighted sum: a point of the lattice.
+    pub(super) shares: Values,
     /// The subproblems with the nearest directions, itself first.
     pub(super) neighbours: Vec<usize>,
 }
@@ -80,15 +83,20 @@ impl Subproblems {
         Self { objectives, neighbours, known: Mutex::default() }
     }
 
-    pub(super) fn of(&self, population: usize) -> Arc<[Subproblem]> {
+    /// `None` if it is `cancelled`.
+    pub(super) fn of(
+        &self,
+        population: usize,
+        cancelled: Cancelled<'_>,
+    ) -> Option<Arc<[Subproblem]>> {
         let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
         if known.len() != population {
-            *known = self.build(population);
+            *known = self.build(population, cancelled)?;
         }
-        Arc::clone(&known)
+        Some(Arc::clone(&known))
     }
 
-    fn build(&self, population: usize) -> Arc<[Subproblem]> {
+    fn build(&self, population: usize, cancelled: Cancelled<'_>) -> Option<Arc<[Subproblem]>> {
         let mut points = lattice(self.objectives, population);
         // The first point inside is the centre, which the lattice may have already.
         let inside = (self.objectives + 1..).map(|index| spread_shares(self.objectives, index));
@@ -103,13 +111,18 @@ impl Subproblems {
             let count = self.neighbours.min(population);
             nearest.select_nth_unstable(count - 1);
             nearest[..count].sort_unstable();
+            let shares = point.iter().map(|share| share.max(LEAST_SHARE));
+            let weights = normalised(shares.clone().map(f64::recip));
             Subproblem {
                 direction: unit(point),
-                weights: normalised(point.iter().map(|share| 1.0 / share.max(LEAST_SHARE))),
+                // With two objectives the inverse is on the lattice too, and its sum is least at the
+                // subproblem's own end of the front. With more, inverses crowd into the corners.
+                shares: if self.objectives == 2 { weights.clone() } else { normalised(shares) },
+                weights,
                 neighbours: nearest[..count].iter().map(|&(.., other)| other).collect(),
             }
         };
-        points.iter().enumerate().map(subproblem).collect()
+        points.iter().enumerate().map(|point| (!cancelled()).then(|| subproblem(point))).collect()
     }
 }
 
@@ -133,7 +146,7 @@ mod tests {
     #[test]
     fn any_population_has_a_subproblem_a_member() {
         for (objectives, population) in [(1, 5), (2, 1), (3, 2), (3, 100), (7, 20)] {
-            let subproblems = Subproblems::new(objectives, 4).of(population);
+            let subproblems = Subproblems::new(objectives, 4).of(population, &|| false).unwrap();
             assert_eq!(subproblems.len(), population);
             assert!(subproblems.iter().zip(0..).all(|(each, own)| each.neighbours[0] == own));
         }

@@ -9,7 +9,13 @@ struct Category;
 
 impl Fitness for Category {
     fn assess(&self, pool: Pool<'_>) -> Vec<f64> {
-        rate(pool, pareto::constrained_dominator_counts)
+        let scores = pool.members.iter().map(|member| member.score());
+        let points: Vec<f64> = scores.clone().flat_map(|score| score.costs()).copied().collect();
+        let violations: Vec<f64> = scores.map(|score| score.violation()).collect();
+        let objectives = points.len().checked_div(violations.len()).unwrap_or(1);
+        let counts =
+            pareto::cancellable_dominator_counts(&points, objectives, &violations, pool.cancelled);
+        counts.into_iter().map(f64::from).collect()
     }
 }
 
@@ -19,14 +25,7 @@ struct Range;
 
 impl Fitness for Range {
     fn assess(&self, pool: Pool<'_>) -> Vec<f64> {
-        rate(pool, pareto::constrained_ranks)
+        let Some(layers) = pool.layers() else { return pool.unrated() };
+        layers.ranks.iter().copied().map(f64::from).collect()
     }
-}
-
-fn rate(pool: Pool<'_>, measure: fn(&[f64], usize, &[f64]) -> Vec<u32>) -> Vec<f64> {
-    let scores = pool.members.iter().map(|member| member.score());
-    let points: Vec<f64> = scores.clone().flat_map(|score| score.costs()).copied().collect();
-    let violations: Vec<f64> = scores.map(|score| score.violation()).collect();
-    let objectives = points.len().checked_div(violations.len()).unwrap_or(1);
-    measure(&points, objectives, &violations).into_iter().map(f64::from).collect()
 }

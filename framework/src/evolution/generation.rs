@@ -73,13 +73,15 @@ impl Algorithm for Evolution {
 
 impl Evolution {
     fn breed(&self, population: &mut Population, search: &mut Search) -> Brood {
-        let with_archive;
+        let (with_archive, cancelled);
         let (pool, known_fitness) = if self.mate_with_archive {
             with_archive = [&population.members, search.archive().members()].concat();
             (Pool { external: search.archive().members().len(), ..Pool::new(&with_archive) }, None)
         } else {
             (Pool::new(&population.members), population.fitness.take())
         };
+        cancelled = search.overtime();
+        let pool = Pool { cancelled: &cancelled, ..pool };
         if pool.members.is_empty() {
             return Brood::default();
         }
@@ -90,6 +92,7 @@ impl Evolution {
         let litters = search.parallel_among(pool.members, pairs, |pair, worker| {
             let mates = [parents[2 * pair], parents[2 * pair + 1]];
             self.selection.prepare(pool, mates[0], worker);
+            self.replacement.prepare(pool, mates[0], worker);
             let twins = litter == 2 && 2 * pair + 1 < self.offspring;
             (mates, self.mate(mates.map(|mate| &pool.members[mate]), twins, worker))
         });
@@ -140,6 +143,7 @@ impl Evolution {
         if members.is_empty() {
             return;
         }
+        let cancelled = search.overtime();
         let survivors = self.replacement.replace(Generation {
             members: &members,
             parents,
@@ -148,7 +152,14 @@ impl Evolution {
             fitness: &*self.fitness,
             memory: &mut population.memory,
             rng: &mut search.stream(),
+            cancelled: &cancelled,
         });
+        if cancelled() {
+            // The choice is unfinished, so the parents stay, and the archive saves the best children.
+            search.offer(&members[parents..]);
+            members.truncate(self.population);
+            return (population.members, population.fitness) = (members, None);
+        }
         population.fitness = survivors.fitness;
         let mirrored = search.archive().mirrors_population();
         if !mirrored {
@@ -156,9 +167,11 @@ impl Evolution {
         }
         population.keep(members, &survivors.indices);
         if mirrored {
-            let leaders =
-                survivors.leaders.unwrap_or_else(|| Layers::of(&population.members).leaders());
-            search.mirror(&population.members, &leaders);
+            let sorted = || Some(Layers::of(&population.members, &cancelled)?.leaders());
+            match survivors.leaders.or_else(sorted) {
+                Some(leaders) => search.mirror(&population.members, &leaders),
+                None => search.offer(&population.members),
+            }
         }
     }
 }

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use super::{Pool, Survivors};
 use crate::individual::costs_of;
+use crate::pareto::Cancelled;
 use crate::{Individual, pareto};
 
 #[derive(Clone)]
@@ -24,18 +25,20 @@ pub(super) struct Layers {
 }
 
 impl<'a> Pool<'a> {
-    /// A pool whose `layers` the replacement needs too, so that they are found once.
-    pub(super) fn layered(members: &'a [Individual], layers: &'a Layers) -> Self {
-        Self { layers: Some(layers), ..Self::new(members) }
+    /// The pool with `layers` that the replacement needs too, so that they are found once.
+    pub(super) fn layered(self, layers: &'a Layers) -> Self {
+        Self { layers: Some(layers), ..self }
     }
 
-    pub(super) fn layers(&self) -> Cow<'a, Layers> {
-        self.layers.map_or_else(|| Cow::Owned(Layers::of(self.members)), Cow::Borrowed)
+    pub(super) fn layers(&self) -> Option<Cow<'a, Layers>> {
+        let found = || Layers::of(self.members, self.cancelled).map(Cow::Owned);
+        self.layers.map(Cow::Borrowed).or_else(found)
     }
 }
 
 impl Layers {
-    pub(super) fn of(members: &[Individual]) -> Self {
+    /// `None` if it is `cancelled`.
+    pub(super) fn of(members: &[Individual], cancelled: Cancelled<'_>) -> Option<Self> {
         let objectives = members.first().map_or(1, |member| member.score().costs().len());
         let costs = costs_of(members, objectives);
         let by_costs = pareto::population_order(&costs, objectives);
@@ -55,6 +58,7 @@ impl Layers {
                 objectives,
                 equals,
                 usize::MAX,
+                cancelled,
                 |member, rank, repeats| {
                     ranks[member] = first + rank;
                     distinct[scores] = member as u32;
@@ -63,7 +67,15 @@ impl Layers {
             );
         }
         distinct.truncate(scores);
-        Self { objectives, costs, by_costs, order, distinct, ranks, count }
+        (!cancelled()).then_some(Self {
+            objectives,
+            costs,
+            by_costs,
+            order,
+            distinct,
+            ranks,
+            count,
+        })
     }
 
     /// The front: the members of the first layer in lexicographic order, one for each score.

@@ -11,6 +11,7 @@ mod niching;
 mod presets;
 mod replacement;
 mod reproduction;
+mod scaling;
 mod selection;
 mod strength;
 #[cfg(test)]
@@ -18,6 +19,7 @@ mod tests;
 
 pub use presets::{Genetic, Moead, Nsga2, Nsga3, Spea, Spea2};
 
+use crate::pareto::{Cancelled, NEVER};
 use crate::{Individual, Rng, Worker, pareto};
 
 /// Individuals that are rated or chosen together.
@@ -28,13 +30,25 @@ pub struct Pool<'a> {
     pub members: &'a [Individual],
     /// How many of them, at the end, come from the archive: SPEA's external set.
     pub external: usize,
+    /// Whether the run is over. Long work asks now and then; on `true` its answer is not used, and
+    /// only has to have the right length.
+    pub cancelled: &'a (dyn Fn() -> bool + Sync),
     layers: Option<&'a layers::Layers>,
 }
 
 impl<'a> Pool<'a> {
     /// A pool with no external set.
     pub fn new(members: &'a [Individual]) -> Self {
-        Self { members, external: 0, layers: None }
+        Self { members, external: 0, cancelled: NEVER, layers: None }
+    }
+
+    fn cancellable(members: &'a [Individual], cancelled: Cancelled<'a>) -> Self {
+        Self { cancelled, ..Self::new(members) }
+    }
+
+    /// The answer of a fitness that is cancelled.
+    fn unrated(&self) -> Vec<f64> {
+        vec![0.0; self.members.len()]
     }
 }
 
@@ -77,6 +91,8 @@ pub struct Generation<'a> {
     pub memory: &'a mut Vec<f64>,
     /// A random stream.
     pub rng: &'a mut Rng,
+    /// Whether the run is over. Long work asks now and then; on `true` the survivors are not used.
+    pub cancelled: &'a (dyn Fn() -> bool + Sync),
 }
 
 /// The next population.
@@ -101,6 +117,11 @@ impl Survivors {
         Self::new(indices).keeping(fitness)
     }
 
+    /// The answer of a replacement that is cancelled.
+    fn none() -> Self {
+        Self::new(Vec::new())
+    }
+
     fn keeping(self, fitness: &[f64]) -> Self {
         Self { fitness: Some(self.indices.iter().map(|&index| fitness[index]).collect()), ..self }
     }
@@ -115,6 +136,10 @@ pub trait Replacement: Send + Sync + 'static {
     fn offspring(&self, population: usize) -> usize {
         population
     }
+
+    /// As [`Selection::prepare`], and after it, for a replacement that judges a child by weights
+    /// of its own. By default it does nothing.
+    fn prepare(&self, _pool: Pool<'_>, _parent: usize, _worker: &mut Worker) {}
 }
 
 /// The indices of `fitness` from the best to the worst; ties keep their order.

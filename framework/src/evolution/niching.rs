@@ -40,11 +40,14 @@ impl Spec<kind::Replacement> for Settings {
 struct Niching(OnceLock<Directions>);
 
 impl Replacement for Niching {
-    fn replace(&self, Generation { members, size, memory, rng, .. }: Generation<'_>) -> Survivors {
-        let layers = Layers::of(members);
+    fn replace(
+        &self,
+        Generation { members, size, memory, rng, cancelled, .. }: Generation<'_>,
+    ) -> Survivors {
         if members.len() <= size {
             return Survivors::new((0..members.len()).collect());
         }
+        let Some(layers) = Layers::of(members, cancelled) else { return Survivors::none() };
         let cut = *layers.ranks.clone().select_nth_unstable(size - 1).1;
         let (mut kept, contenders) = (layers.members(0..cut), layers.members(cut..cut + 1));
         // Infeasible solutions can lie anywhere, so the scale remembers none of them.
@@ -58,8 +61,9 @@ impl Replacement for Niching {
         });
         let nearest = |member| directions.nearest(&scale.apply(layers.costs_of(member)));
         let mut crowds = vec![0; directions.count];
-        kept.iter().for_each(|&member| crowds[nearest(member).0] += 1);
-        let placed = contenders.into_iter().map(|member| (nearest(member), member)).collect();
+        kept.iter().take_while(|_| !cancelled()).for_each(|&member| crowds[nearest(member).0] += 1);
+        let contenders = contenders.into_iter().take_while(|_| !cancelled());
+        let placed = contenders.map(|member| (nearest(member), member)).collect();
         kept.extend(least_crowded(placed, crowds, size - kept.len(), rng));
         layers.survivors(kept)
     }

@@ -19,19 +19,27 @@ impl Replacement for Generational {
 /// As `generational`, but the fittest parents always stay.
 #[plugin(kind::Replacement, "elitist")]
 struct Elitist {
-    /// How many parents stay.
+    /// How many parents stay. There is always room for one child; a population of one takes a
+    /// child that is at least as fit.
     #[param(default = 2, min = 1)]
     elites: usize,
 }
 
 impl Replacement for Elitist {
     fn replace(&self, generation: Generation<'_>) -> Survivors {
-        keep_elites(generation, self.elites)
+        let Generation { members, size, fitness, cancelled, .. } = generation;
+        if size > 1 {
+            return keep_elites(generation, self.elites.min(size - 1));
+        }
+        let fitness = fitness.assess(Pool::cancellable(members, cancelled));
+        let youngest_first = (0..members.len()).rev();
+        let best = youngest_first.min_by(|&a, &b| fitness[a].total_cmp(&fitness[b]));
+        Survivors::new(best.into_iter().collect())
     }
 }
 
 fn keep_elites(
-    Generation { members, parents, size, fitness, .. }: Generation<'_>,
+    Generation { members, parents, size, fitness, cancelled, .. }: Generation<'_>,
     elites: usize,
 ) -> Survivors {
     let staying = elites.max(size.saturating_sub(members.len() - parents)).min(parents).min(size);
@@ -39,7 +47,7 @@ fn keep_elites(
         if count == 0 || count >= to - from {
             return (from..to).take(count).collect();
         }
-        let fitness = fitness.assess(Pool::new(&members[from..to]));
+        let fitness = fitness.assess(Pool::cancellable(&members[from..to], cancelled));
         fittest(&fitness, count).into_iter().map(|index| from + index).collect()
     };
     Survivors::new(
@@ -52,9 +60,12 @@ fn keep_elites(
 struct Fittest;
 
 impl Replacement for Fittest {
-    fn replace(&self, Generation { members, size, fitness, .. }: Generation<'_>) -> Survivors {
-        let layers = Layers::of(members);
-        let fitness = fitness.assess(Pool::layered(members, &layers));
+    fn replace(
+        &self,
+        Generation { members, size, fitness, cancelled, .. }: Generation<'_>,
+    ) -> Survivors {
+        let Some(layers) = Layers::of(members, cancelled) else { return Survivors::none() };
+        let fitness = fitness.assess(Pool::cancellable(members, cancelled).layered(&layers));
         layers.survivors(fittest(&fitness, size)).keeping(&fitness)
     }
 }
@@ -65,15 +76,19 @@ impl Replacement for Fittest {
 struct Truncation;
 
 impl Replacement for Truncation {
-    fn replace(&self, Generation { members, size, fitness, .. }: Generation<'_>) -> Survivors {
-        let layers = Layers::of(members);
-        let fitness = fitness.assess(Pool::layered(members, &layers));
+    fn replace(
+        &self,
+        Generation { members, size, fitness, cancelled, .. }: Generation<'_>,
+    ) -> Survivors {
+        let Some(layers) = Layers::of(members, cancelled) else { return Survivors::none() };
+        let fitness = fitness.assess(Pool::cancellable(members, cancelled).layered(&layers));
         let order = layers.order.iter().map(|&member| member as usize);
         let (mut kept, others): (Vec<usize>, Vec<usize>) =
             order.partition(|&member| layers.ranks[member] == 0);
         if kept.len() > size {
             let front: Vec<&Score> = kept.iter().map(|&member| members[member].score()).collect();
-            kept = truncate(&front, size).into_iter().map(|index| kept[index]).collect();
+            let Some(spread) = truncate(&front, size, cancelled) else { return Survivors::none() };
+            kept = spread.into_iter().map(|index| kept[index]).collect();
         } else {
             let rated: Vec<f64> = others.iter().map(|&member| fitness[member]).collect();
             kept.extend(fittest(&rated, size - kept.len()).into_iter().map(|index| others[index]));
@@ -89,8 +104,9 @@ struct Pairwise;
 
 impl Replacement for Pairwise {
     fn replace(&self, generation: Generation<'_>) -> Survivors {
-        let Generation { members, parents, origins, size, fitness, rng, .. } = generation;
-        let fitness = fitness.assess(Pool::new(members));
+        let Generation { members, parents, origins, size, fitness, rng, cancelled, .. } =
+            generation;
+        let fitness = fitness.assess(Pool::cancellable(members, cancelled));
         // Until the population is full, newcomers take the empty places.
         let mut holders: Vec<usize> = (0..size.min(members.len())).collect();
         for child in holders.len().max(parents)..members.len() {

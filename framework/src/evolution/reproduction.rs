@@ -27,8 +27,9 @@ struct Copies {
 
 impl Replacement for Copies {
     fn replace(&self, generation: Generation<'_>) -> Survivors {
-        let Generation { members, parents, size, fitness, rng, .. } = generation;
-        let (old, new) = (Pool::new(&members[..parents]), Pool::new(&members[parents..]));
+        let Generation { members, parents, size, fitness, rng, cancelled, .. } = generation;
+        let old = Pool::cancellable(&members[..parents], cancelled);
+        let new = Pool::cancellable(&members[parents..], cancelled);
         // Parents also stand in for children that the budget did not allow.
         let copies = (size - self.offspring(size).min(new.members.len())).min(parents);
         let mut indices = match &self.selection {
@@ -95,6 +96,7 @@ mod tests {
             fitness: &Cost,
             memory: &mut Vec::new(),
             rng: &mut Rng::new(1),
+            cancelled: &|| false,
         };
         Copies { share: 0.25, selection: None }.replace(generation).indices
     }

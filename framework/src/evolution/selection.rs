@@ -15,7 +15,9 @@ struct Tournament {
 }
 
 impl Selection for Tournament {
-    fn select(&self, _: Pool<'_>, fitness: &[f64], count: usize, rng: &mut Rng) -> Vec<usize> {
+    fn select(&self, pool: Pool<'_>, fitness: &[f64], count: usize, rng: &mut Rng) -> Vec<usize> {
+        /// Tournaments up to this size take less time than breeding from their winners.
+        const QUICK: usize = 16;
         let (mut deck, mut left): (Vec<usize>, _) = ((0..fitness.len()).collect(), 0);
         let mut deal = || {
             left = if left == 0 { deck.len() } else { left } - 1;
@@ -25,7 +27,11 @@ impl Selection for Tournament {
         let fitter = |best: usize, next: usize| {
             select_unpredictable(fitness[next] < fitness[best], next, best)
         };
-        (0..count).map(|_| (0..self.size).map(|_| deal()).reduce(fitter).unwrap_or(0)).collect()
+        let winner = |_| {
+            let entrants = if self.size > QUICK && (pool.cancelled)() { 1 } else { self.size };
+            (0..entrants).map(|_| deal()).reduce(fitter).unwrap_or(0)
+        };
+        (0..count).map(winner).collect()
     }
 }
 

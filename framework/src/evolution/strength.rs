@@ -3,7 +3,8 @@
 
 use super::layers::Layers;
 use super::{Fitness, Pool};
-use crate::archive::thinning::Cloud;
+use crate::archive::thinning::ScaledPoints;
+use crate::pareto::Cancelled;
 use crate::{Individual, kind, plugin};
 
 /// SPEA's fitness (1999). A member of the external set has the share of the population that it
@@ -17,7 +18,7 @@ impl Fitness for Strength {
     fn assess(&self, pool: Pool<'_>) -> Vec<f64> {
         let Pool { members, external, .. } = pool;
         let (leaders, population) = if external == 0 {
-            let layers = pool.layers();
+            let Some(layers) = pool.layers() else { return pool.unrated() };
             (layers.members(0..1), layers.members(1..u32::MAX))
         } else {
             let split = members.len() - external;
@@ -25,7 +26,7 @@ impl Fitness for Strength {
         };
         let mut fitness = vec![1.0; members.len()];
         let mut covered: Vec<usize> = Vec::new();
-        for leader in leaders {
+        for leader in leaders.into_iter().take_while(|_| !(pool.cancelled)()) {
             let score = members[leader].score();
             covered.clear();
             covered
@@ -49,12 +50,15 @@ struct StrengthDensity {
 
 impl Fitness for StrengthDensity {
     fn assess(&self, pool: Pool<'_>) -> Vec<f64> {
-        let (members, sorted) = (pool.members, pool.layers());
+        let Pool { members, cancelled, .. } = pool;
+        let Some(sorted) = pool.layers() else { return pool.unrated() };
         let score = |&member: &u32| members[member as usize].score();
-        let mut fitness = raw_fitness(members, &sorted);
-        let cloud = Cloud::new(&sorted.by_costs.iter().map(score).collect::<Vec<_>>());
+        let mut fitness = raw_fitness(members, &sorted, cancelled);
+        let space = ScaledPoints::new(&sorted.by_costs.iter().map(score).collect::<Vec<_>>());
         let k = self.neighbour.unwrap_or(members.len().isqrt());
-        for (&member, distance) in sorted.by_costs.iter().zip(cloud.neighbour_distances(k)) {
+        for (&member, distance) in
+            sorted.by_costs.iter().zip(space.neighbour_distances(k, cancelled))
+        {
             fitness[member as usize] += 1.0 / (distance + 2.0);
         }
         fitness
@@ -62,7 +66,7 @@ impl Fitness for StrengthDensity {
 }
 
 /// The summed strengths of each member's dominators.
-fn raw_fitness(members: &[Individual], layers: &Layers) -> Vec<f64> {
+fn raw_fitness(members: &[Individual], layers: &Layers, cancelled: Cancelled<'_>) -> Vec<f64> {
     let score = |member: u32| members[member as usize].score();
     let is_target = |member: &&u32| layers.ranks[**member as usize] > 0;
     // Only those behind the front gain anything. In this order a member dominates only later ones,
@@ -74,7 +78,8 @@ fn raw_fitness(members: &[Individual], layers: &Layers) -> Vec<f64> {
     let columns: Vec<Vec<f64>> = (1..layers.objectives).map(column).collect();
     let (mut sums, mut dominated) = (vec![0.0; targets.len()], vec![0u64; targets.len()]);
     let (mut after, mut equals_end, mut violation) = (0, 0, -1.0);
-    for copies in layers.order.chunk_by(|&a, &b| score(a) == score(b)) {
+    for copies in layers.order.chunk_by(|&a, &b| score(a) == score(b)).take_while(|_| !cancelled())
+    {
         let own = score(copies[0]);
         after += copies.len() * usize::from(is_target(&&copies[0]));
         if own.violation() != violation {

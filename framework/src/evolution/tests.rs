@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::*;
-use crate::archive::thinning::{Cloud, truncate};
+use crate::archive::thinning::{ScaledPoints, truncate};
 use crate::{
     AnySolution, BoundProblem, Evaluation, Objective, Problem, Representation, Score, Slot, kind,
 };
@@ -61,8 +61,8 @@ fn pools(violations: usize) -> impl Iterator<Item = Vec<Individual>> {
     })
 }
 
-fn sorted_squares(cloud: &Cloud, point: usize, among: &[usize]) -> Vec<f64> {
-    let mut squares: Vec<f64> = among.iter().map(|&to| cloud.squared_distance(point, to)).collect();
+fn sorted_squares(space: &ScaledPoints, point: usize, among: &[usize]) -> Vec<f64> {
+    let mut squares: Vec<f64> = among.iter().map(|&to| space.squared_distance(point, to)).collect();
     squares.sort_by(f64::total_cmp);
     squares
 }
@@ -78,14 +78,14 @@ fn a_chain_has_the_raw_fitness_of_the_spea2_paper() {
 fn spea2_fitness_and_nsga2_layers_equal_their_definitions() {
     for members in pools(5) {
         let scores: Vec<&Score> = members.iter().map(Individual::score).collect();
-        let (cloud, all) = (Cloud::new(&scores), Vec::from_iter(0..scores.len()));
+        let (space, all) = (ScaledPoints::new(&scores), Vec::from_iter(0..scores.len()));
         let strength = |&a: &usize| scores.iter().filter(|b| scores[a].dominates(b)).count();
         let (spea2, nsga2) =
             (assess("strength_density", &members), assess("rank_crowding", &members));
         for &own in &all {
             let dominators = all.iter().filter(|&&other| scores[other].dominates(scores[own]));
             let raw: usize = dominators.clone().map(strength).sum();
-            let square = sorted_squares(&cloud, own, &all)[all.len().isqrt().min(all.len() - 1)];
+            let square = sorted_squares(&space, own, &all)[all.len().isqrt().min(all.len() - 1)];
             assert_eq!(spea2[own], raw as f64 + 1.0 / (square.sqrt() + 2.0));
             let layer = dominators.map(|&other| nsga2[other].floor() + 1.0).fold(0.0, f64::max);
             assert_eq!(nsga2[own].floor(), layer);
@@ -112,7 +112,7 @@ fn truncation_keeps_both_ends_in_any_order() {
             rng.shuffle(&mut front);
             let scores: Vec<Score> =
                 front.iter().flat_map(|&costs| Score::new(costs, 0.0)).collect();
-            let kept = truncate(&scores.iter().collect::<Vec<_>>(), 2);
+            let kept = truncate(&scores.iter().collect::<Vec<_>>(), 2, NEVER).unwrap();
             let (a, b) = (front[kept[0]][0], front[kept[1]][0]);
             assert_eq!([a.min(b), a.max(b)], [0.0, 1.0]);
         }
@@ -124,12 +124,12 @@ fn truncation_equals_its_definition() {
     for members in pools(1) {
         let mut scores: Vec<&Score> = members.iter().map(Individual::score).collect();
         scores.sort_by(|a, b| a.lexical(b));
-        let (cloud, mut kept) = (Cloud::new(&scores), Vec::from_iter(0..scores.len()));
+        let (space, mut kept) = (ScaledPoints::new(&scores), Vec::from_iter(0..scores.len()));
         while kept.len() > scores.len().div_ceil(3) {
-            let lists = kept.iter().map(|&point| sorted_squares(&cloud, point, &kept)).zip(0..);
+            let lists = kept.iter().map(|&point| sorted_squares(&space, point, &kept)).zip(0..);
             kept.remove(lists.min_by(|a, b| a.partial_cmp(b).unwrap()).unwrap().1);
         }
-        assert_eq!(truncate(&scores, kept.len()), kept);
+        assert_eq!(truncate(&scores, kept.len(), NEVER), Some(kept));
     }
 }
 
@@ -149,10 +149,10 @@ fn the_front_of_any_survivors_is_known_rightly_or_not_at_all() {
     let (rng, mut known) = (&mut Rng::new(1), 0);
     for members in pools(5) {
         let chosen = (0..members.len()).filter(|_| rng.chance(0.8)).collect();
-        let survivors = layers::Layers::of(&members).survivors(chosen);
+        let survivors = layers::Layers::of(&members, NEVER).unwrap().survivors(chosen);
         let kept: Vec<_> = survivors.indices.iter().map(|&index| members[index].clone()).collect();
         if let Some(leaders) = survivors.leaders {
-            assert_eq!(leaders, layers::Layers::of(&kept).leaders());
+            assert_eq!(leaders, layers::Layers::of(&kept, NEVER).unwrap().leaders());
             known += 1;
         }
     }

@@ -1,6 +1,7 @@
 //! Layers and dominance counts under constraints, where less violation beats more (Deb, 2000).
 
-use super::{dominator_counts, ranks};
+use super::sort::count_dominators;
+use super::{Cancelled, NEVER, ranks};
 
 /// As [`ranks`], with a violation for each point, or none at all if every point is feasible.
 ///
@@ -12,7 +13,7 @@ pub fn constrained_ranks(points: &[f64], dimensions: usize, violations: &[f64]) 
     by_violation(points, dimensions, violations, ranks, layers)
 }
 
-/// As [`dominator_counts`], with a violation for each point, or none at all if every point is
+/// As [`dominator_counts`](super::dominator_counts), with a violation for each point, or none at all if every point is
 /// feasible.
 ///
 /// # Panics
@@ -23,7 +24,18 @@ pub fn constrained_dominator_counts(
     dimensions: usize,
     violations: &[f64],
 ) -> Vec<u32> {
-    by_violation(points, dimensions, violations, dominator_counts, |counts| counts.len() as u32)
+    cancellable_dominator_counts(points, dimensions, violations, NEVER)
+}
+
+/// As [`constrained_dominator_counts`], but the counts are too low if it is `cancelled`.
+pub(crate) fn cancellable_dominator_counts(
+    points: &[f64],
+    dimensions: usize,
+    violations: &[f64],
+    cancelled: Cancelled<'_>,
+) -> Vec<u32> {
+    let count = |points: &[f64], dimensions| count_dominators(points, dimensions, cancelled);
+    by_violation(points, dimensions, violations, count, |counts| counts.len() as u32)
 }
 
 /// Applies `measure` to each group of equal violation, and adds the `extent` of the groups before.
@@ -31,7 +43,7 @@ fn by_violation(
     points: &[f64],
     dimensions: usize,
     violations: &[f64],
-    measure: fn(&[f64], usize) -> Vec<u32>,
+    measure: impl Fn(&[f64], usize) -> Vec<u32>,
     extent: fn(&[u32]) -> u32,
 ) -> Vec<u32> {
     assert!(violations.is_empty() || violations.len() * dimensions == points.len());

@@ -11,13 +11,13 @@ pub(super) trait Layer: Default {
 }
 
 /// A layer in three objectives: the steps of its projection (Kung, Luccio and Preparata, 1975),
-/// rising in one objective and falling in the other. Flights bound the cost of an insertion.
+/// rising in one objective and falling in the other. Chunks bound the cost of an insertion.
 #[derive(Default)]
 pub(super) struct Staircase {
-    flights: Vec<Vec<[f64; 2]>>,
+    chunks: Vec<Vec<[f64; 2]>>,
 }
 
-const LONGEST_FLIGHT: usize = 512;
+const LONGEST_CHUNK: usize = 512;
 
 /// How many of `steps` pass `test`, which only the first ones do. Counting a few beats searching.
 #[inline(always)]
@@ -30,48 +30,48 @@ fn passing(steps: &[[f64; 2]], test: impl Fn(f64) -> bool) -> usize {
 }
 
 impl Staircase {
-    /// The last flight whose first step passes `test`, or else the first flight.
+    /// The last chunk whose first step passes `test`, or else the first chunk.
     #[inline(always)]
-    fn flight(&self, test: impl Fn(f64) -> bool) -> usize {
-        self.flights.get(1..).map_or(0, |later| later.partition_point(|flight| test(flight[0][0])))
+    fn chunk(&self, test: impl Fn(f64) -> bool) -> usize {
+        self.chunks.get(1..).map_or(0, |later| later.partition_point(|chunk| test(chunk[0][0])))
     }
 }
 
 impl Layer for Staircase {
     #[inline]
     fn covers(&self, rest: &[f64]) -> bool {
-        self.flights.get(self.flight(|x| x <= rest[0])).is_some_and(|flight| {
-            let after = passing(flight, |x| x <= rest[0]);
-            (after > 0) & (flight[after.saturating_sub(1)][1] <= rest[1])
+        self.chunks.get(self.chunk(|x| x <= rest[0])).is_some_and(|chunk| {
+            let after = passing(chunk, |x| x <= rest[0]);
+            (after > 0) & (chunk[after.saturating_sub(1)][1] <= rest[1])
         })
     }
 
     fn insert(&mut self, rest: &[f64]) {
         let new = [rest[0], rest[1]];
-        let at = self.flight(|x| x < new[0]);
-        let Some(flight) = self.flights.get_mut(at) else {
-            return self.flights.push(vec![new]);
+        let at = self.chunk(|x| x < new[0]);
+        let Some(chunk) = self.chunks.get_mut(at) else {
+            return self.chunks.push(vec![new]);
         };
         let hidden = |steps: &[[f64; 2]]| steps.iter().take_while(|step| step[1] >= new[1]).count();
-        let start = passing(flight, |x| x < new[0]);
-        match hidden(&flight[start..]) {
-            0 => flight.insert(start, new),
-            1 => flight[start] = new,
+        let start = passing(chunk, |x| x < new[0]);
+        match hidden(&chunk[start..]) {
+            0 => chunk.insert(start, new),
+            1 => chunk[start] = new,
             count => {
-                flight[start] = new;
-                flight.drain(start + 1..start + count);
+                chunk[start] = new;
+                chunk.drain(start + 1..start + count);
             }
         }
-        while let Some(next) = self.flights.get_mut(at + 1) {
+        while let Some(next) = self.chunks.get_mut(at + 1) {
             next.drain(..hidden(next));
             if !next.is_empty() {
                 break;
             }
-            self.flights.remove(at + 1);
+            self.chunks.remove(at + 1);
         }
-        if self.flights[at].len() > LONGEST_FLIGHT {
-            let upper = self.flights[at].split_off(LONGEST_FLIGHT / 2);
-            self.flights.insert(at + 1, upper);
+        if self.chunks[at].len() > LONGEST_CHUNK {
+            let upper = self.chunks[at].split_off(LONGEST_CHUNK / 2);
+            self.chunks.insert(at + 1, upper);
         }
     }
 }

@@ -6,6 +6,7 @@ use std::hint::select_unpredictable;
 use super::counts::earlier_in_three;
 use super::layer::{Layer, Staircase, Tree};
 use super::order::{lexicographic_order, order_from};
+use super::{Cancelled, NEVER};
 
 /// The non-dominated layer of each point, from 0. Equal points share a layer.
 ///
@@ -37,23 +38,25 @@ pub fn non_dominated(points: &[f64], dimensions: usize) -> Vec<usize> {
 fn ranks_up_to(points: &[f64], dimensions: usize, last: usize) -> Vec<u32> {
     let order = lexicographic_order(points, dimensions);
     let mut ranks = vec![0; order.len()];
-    rank_along(points, dimensions, &order, last, |index, rank, _| ranks[index] = rank);
+    rank_along(points, dimensions, &order, last, NEVER, |index, rank, _| ranks[index] = rank);
     ranks
 }
 
 /// Ranks the points at `order`, which is lexicographic, and gives the number of layers before `last`.
 /// `assign` gets each index, its rank, and whether the point repeats the one before it.
+/// If it is `cancelled`, some get none.
 pub(crate) fn rank_along(
     points: &[f64],
     dimensions: usize,
     order: &[u32],
     last: usize,
+    cancelled: Cancelled<'_>,
     assign: impl FnMut(usize, u32, bool),
 ) -> usize {
     match dimensions {
         1 | 2 => sweep_plane(points, dimensions, order, last, assign),
-        3 => sweep::<Staircase>(points, 3, order, last, assign),
-        _ => sweep::<Tree>(points, dimensions, order, last, assign),
+        3 => sweep::<Staircase>(points, 3, order, last, cancelled, assign),
+        _ => sweep::<Tree>(points, dimensions, order, last, cancelled, assign),
     }
 }
 
@@ -112,12 +115,13 @@ fn sweep<L: Layer>(
     dimensions: usize,
     order: &[u32],
     last: usize,
+    cancelled: Cancelled<'_>,
     mut assign: impl FnMut(usize, u32, bool),
 ) -> usize {
     let mut layers: Vec<L> = Vec::new();
     let (mut previous, mut rank) = (None, 0);
     let mut fetched = Vec::with_capacity(FETCHED.min(order.len()) * dimensions);
-    for indices in order.chunks(FETCHED) {
+    for indices in order.chunks(FETCHED).take_while(|_| !cancelled()) {
         fetched.clear();
         for &index in indices {
             fetched.extend_from_slice(row(points, dimensions, index));
@@ -155,6 +159,14 @@ fn row(points: &[f64], dimensions: usize, index: u32) -> &[f64] {
 ///
 /// If `dimensions` is 0.
 pub fn dominator_counts(points: &[f64], dimensions: usize) -> Vec<u32> {
+    count_dominators(points, dimensions, NEVER)
+}
+
+pub(super) fn count_dominators(
+    points: &[f64],
+    dimensions: usize,
+    cancelled: Cancelled<'_>,
+) -> Vec<u32> {
     // With ties in lexicographic order, a point comes earlier in every objective's order just when
     // it dominates, or is an earlier copy.
     let order = lexicographic_order(points, dimensions);
@@ -164,7 +176,7 @@ pub fn dominator_counts(points: &[f64], dimensions: usize) -> Vec<u32> {
         let others = (1..dimensions).map(|first| order_from(points, dimensions, first));
         match &others.collect::<Vec<_>>()[..] {
             [second, third] => earlier_in_three(&order, second, third),
-            others => earlier_in_all(&order, others),
+            others => earlier_in_all(&order, others, cancelled),
         }
     };
     for pair in order.windows(2) {
@@ -208,11 +220,11 @@ fn earlier_in_both(first: &[u32], mut second: Vec<u32>) -> Vec<u32> {
 }
 
 /// Intersects, for a block of candidates at a time, the sets of those that come earlier.
-fn earlier_in_all(first: &[u32], others: &[Vec<u32>]) -> Vec<u32> {
+fn earlier_in_all(first: &[u32], others: &[Vec<u32>], cancelled: Cancelled<'_>) -> Vec<u32> {
     const WORDS: usize = 4;
     let mut counts = vec![0; first.len()];
     let mut earlier = vec![[0u64; WORDS]; first.len()];
-    for block in (0..first.len()).step_by(64 * WORDS) {
+    for block in (0..first.len()).step_by(64 * WORDS).take_while(|_| !cancelled()) {
         earlier.fill([u64::MAX; WORDS]);
         for order in std::iter::once(first).chain(others.iter().map(Vec::as_slice)) {
             let mut seen = [0u64; WORDS];
@@ -276,7 +288,7 @@ mod tests {
     }
 
     #[test]
-    fn a_staircase_of_many_flights_is_cut_by_later_points() {
+    fn a_staircase_of_many_chunks_is_cut_by_later_points() {
         let rng = &mut Rng::new(2);
         let point = |index: usize| {
             let (along, lead) = (rng.unit(), if index < 1800 { 0.0 } else { rng.unit() - 0.7 });

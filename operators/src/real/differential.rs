@@ -1,6 +1,6 @@
 //! The variation of differential evolution.
 
-use heurikit_framework::{Operator, Rng, Worker, kind, parameters, plugin};
+use heurikit_framework::{Operator, Worker, kind, parameters, plugin};
 
 use super::{RealVector, clip};
 use crate::Bounds;
@@ -9,7 +9,7 @@ use crate::Bounds;
 #[parameters]
 #[non_exhaustive]
 pub enum DifferentialBase {
-    /// A third member of the population: DE/rand/1.
+    /// A third other member of the population: DE/rand/1.
     Random,
     /// The solution itself, as in MOEA/D-DE.
     Current,
@@ -18,10 +18,12 @@ pub enum DifferentialBase {
 }
 
 /// Differential variation with binomial crossover (Storn and Price, 1997): some variables are
-/// replaced by those of a base vector plus the weighted difference of two members of the population.
+/// replaced by those of a base vector plus the weighted difference of two other members of the
+/// population.
 ///
 /// A value that would pass a bound goes half-way to it. Outside an evolution the population is the
-/// archive; with fewer than two members, nothing changes.
+/// archive. The solution itself is drawn only where the others are too few, and with fewer than two
+/// members nothing changes.
 #[plugin(kind::Operator, "differential")]
 pub struct Differential {
     /// The weight of the difference (F).
@@ -39,20 +41,18 @@ impl Operator for Differential {
     type Solution = RealVector;
 
     fn apply(&self, genes: &mut RealVector, bounds: &Bounds<f64>, worker: &mut Worker) {
-        let count = worker.peer_count();
-        let ends = worker.rng().two_below(count);
+        let mut others = Others::of(genes);
+        let (Some(to), Some(from)) = (others.draw(worker), others.draw(worker)) else { return };
         let base = match self.base {
-            DifferentialBase::Random => Some(third_below(count, ends, worker.rng())),
+            DifferentialBase::Random => others.draw(worker),
             DifferentialBase::Current => None,
             DifferentialBase::Best => {
                 let weights = worker.weights().to_vec();
-                let scores = (0..count).filter_map(|at| Some((at, worker.peer(at)?.score())));
-                scores.min_by(|a, b| a.1.compare(b.1, &weights)).map(|(at, _)| at)
+                let peers = (0..worker.peer_count()).filter_map(|at| worker.peer(at));
+                let best = peers.min_by(|a, b| a.score().compare(b.score(), &weights));
+                best.and_then(|best| best.solution().get())
             }
         };
-        let peer = |index| worker.peer(index)?.solution().get::<RealVector>();
-        let (Some(to), Some(from), 2..) = (peer(ends.0), peer(ends.1), count) else { return };
-        let base = base.and_then(peer);
         let rng = worker.rng();
         let certain = rng.below(genes.len());
         for (at, (gene, &range)) in genes.iter_mut().zip(bounds.ranges()).enumerate() {
@@ -65,12 +65,37 @@ impl Operator for Differential {
     }
 }
 
-/// A number below `count` that is neither of `taken`, if there is one.
-fn third_below(count: usize, taken: (usize, usize), rng: &mut Rng) -> usize {
-    if count < 3 {
-        return taken.0;
+/// Draws different peers, and passes over the target: the first that equals the solution.
+struct Others<'s, 'w> {
+    solution: &'s RealVector,
+    /// The numbers of the peers drawn, rising: up to three, and the target.
+    drawn: [usize; 4],
+    count: usize,
+    met_target: bool,
+    /// The target, until it has stood in for a peer that a tiny population lacks.
+    spare: Option<&'w RealVector>,
+}
+
+impl<'s, 'w> Others<'s, 'w> {
+    fn of(solution: &'s RealVector) -> Self {
+        Self { solution, drawn: [0; 4], count: 0, met_target: false, spare: None }
     }
-    let mut drawn = rng.below(count - 2);
-    drawn += usize::from(drawn >= taken.0.min(taken.1));
-    drawn + usize::from(drawn >= taken.0.max(taken.1))
+
+    fn draw(&mut self, worker: &mut Worker<'w>) -> Option<&'w RealVector> {
+        let left = worker.peer_count() - self.count;
+        if left == 0 {
+            return self.spare.take();
+        }
+        let skip = |index, &taken| index + usize::from(index >= taken);
+        let index = self.drawn[..self.count].iter().fold(worker.rng().below(left), skip);
+        self.drawn[self.count] = index;
+        self.count += 1;
+        self.drawn[..self.count].sort_unstable();
+        let peer: &RealVector = worker.peer(index)?.solution().get()?;
+        if self.met_target || peer[..] != self.solution[..] {
+            return Some(peer);
+        }
+        (self.met_target, self.spare) = (true, Some(peer));
+        self.draw(worker)
+    }
 }
