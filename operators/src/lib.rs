@@ -9,8 +9,8 @@ mod vector;
 pub use bits::{BitFlip, BitVector, Hamming};
 pub use integer::{Creep, IntegerVector};
 pub use permutation::{
-    Cycle, DoubleBridge, EdgeRecombination, Insertion, Inversion, Order, PartiallyMapped,
-    Permutation, Scramble, Swap,
+    Cycle, DoubleBridge, EdgeRecombination, Insertion, Inversion, OrMove, Order, PartiallyMapped,
+    Permutation, Recreate, Ruin, RuinAndRecreate, Scramble, Swap,
 };
 pub use real::{
     Blend, Differential, DifferentialBase, Euclidean, Gaussian, Polynomial, RealVector, Sbx,

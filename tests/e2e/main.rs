@@ -12,6 +12,7 @@ mod indicators;
 mod messages;
 mod multicast;
 mod names;
+mod permutations;
 mod recipes;
 mod report;
 mod resume;

@@ -2,13 +2,15 @@
 
 mod crossover;
 mod mutation;
+mod ruin;
 
 use std::ops::{Deref, DerefMut};
 
 pub use crossover::{Cycle, EdgeRecombination, Order, PartiallyMapped};
 use heurikit_framework::text::counted;
 use heurikit_framework::{Representation, Rng};
-pub use mutation::{DoubleBridge, Insertion, Inversion, Scramble, Swap};
+pub use mutation::{DoubleBridge, Insertion, Inversion, OrMove, Scramble, Swap};
+pub use ruin::{Recreate, Ruin, RuinAndRecreate};
 use serde::{Deserialize, Serialize};
 
 /// The numbers from 0 to n - 1 in some order. Its space is the length n, and it derefs to a slice.

@@ -34,6 +34,38 @@ impl Operator for Insertion {
     }
 }
 
+/// Moves a short run of a permutation to another place (Or, 1976).
+#[plugin(kind::Operator, "or_move")]
+pub struct OrMove {
+    /// The most items in the run. Their number is drawn from 1 up to this.
+    #[param(default = 3, min = 1)]
+    pub length: usize,
+    /// Whether the run is reversed half of the time.
+    #[param(default = true)]
+    pub reverse: bool,
+}
+
+impl Operator for OrMove {
+    type Solution = Permutation;
+
+    fn apply(&self, items: &mut Permutation, &length: &usize, worker: &mut Worker) {
+        if length < 2 {
+            return;
+        }
+        let rng = worker.rng();
+        let run = 1 + rng.below(self.length.min(length - 1));
+        let (from, to) = rng.two_below(length - run + 1);
+        if self.reverse && rng.chance(0.5) {
+            items[from..from + run].reverse();
+        }
+        if from < to {
+            items[from..to + run].rotate_left(run)
+        } else {
+            items[to..from + run].rotate_right(run)
+        }
+    }
+}
+
 /// Reverses a run of a permutation: a random 2-opt move, on a tour.
 #[plugin(kind::Operator, "inversion")]
 #[non_exhaustive]
