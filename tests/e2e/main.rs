@@ -14,6 +14,7 @@ mod multicast;
 mod names;
 mod permutations;
 mod recipes;
+mod release;
 mod report;
 mod resume;
 mod sandbox;
