@@ -64,6 +64,14 @@ fn whole_recipes_in_the_manual_are_valid() {
 }
 
 #[test]
+fn the_recipe_in_the_readme_runs_as_pasted() {
+    let readme = fs::read_to_string(Path::new(ROOT).join("README.md")).unwrap();
+    let sandbox = Sandbox::new();
+    sandbox.write("tours.toml", blocks(&readme, "toml").next().unwrap());
+    assert!(!sandbox.json(&["run", "tours.toml"])["front"].as_array().unwrap().is_empty());
+}
+
+#[test]
 fn links_lead_somewhere() {
     for (path, page) in pages() {
         let prose: String = page.split("```").step_by(2).collect();
