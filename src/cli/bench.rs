@@ -6,6 +6,7 @@ use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use clap::Args;
+use heurikit_framework::text::counted;
 use heurikit_framework::{Error, Result};
 use heurikit_lab::bench::{self, Benchmark, Shard, Source, Summary, Work};
 use heurikit_lab::report::{duration, number};
@@ -29,6 +30,9 @@ pub(super) struct Bench {
     /// Make only part I, from 1, of N parts of the runs
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
+    /// Make the saved runs of this algorithm again, as after a change to its code; '*' is all
+    #[arg(long, value_name = "NAME")]
+    redo: Vec<String>,
     /// Submit the runs as a Slurm job array
     #[arg(long, conflicts_with_all = ["shard", "threads"])]
     slurm: bool,
@@ -81,7 +85,7 @@ impl BenchRecipe {
         if !quiet {
             benchmark.notes().take(MOST_NOTES).for_each(|note| tell(format_args!("note: {note}")));
             if let left @ 1.. = benchmark.notes().skip(MOST_NOTES).count() {
-                tell(format_args!("note: and {left} more such notes"));
+                tell(format_args!("note: and {}", counted(left, "more such note")));
             }
         }
         Ok(benchmark)
@@ -90,7 +94,9 @@ impl BenchRecipe {
 
 impl Bench {
     pub(super) fn execute(&self) -> Result<ExitCode> {
-        let (benchmark, recipe) = (self.recipe.read(self.quiet)?, &self.recipe.arguments.recipe);
+        let (mut benchmark, recipe) =
+            (self.recipe.read(self.quiet)?, &self.recipe.arguments.recipe);
+        self.redo.iter().try_for_each(|name| benchmark.redo(name))?;
         if self.expect.as_ref().is_some_and(|expected| *expected != benchmark.fingerprint()) {
             let error =
                 Error::input("the recipe or its files have changed since the job was submitted");
@@ -101,19 +107,12 @@ impl Bench {
             .clone()
             .unwrap_or_else(|| Path::new("runs").join(recipe.file_stem().unwrap_or_default()));
         let work = benchmark.prepare(&folder, self.shard)?;
-        work.notes().iter().for_each(|note| tell(format_args!("warning: {note}")));
+        warn(work.notes());
         self.say(format_args!("{}; {} to do", benchmark.size(), number(work.runs() as f64)))?;
 
         let mut status = ExitCode::SUCCESS;
         if self.slurm && work.runs() > 0 {
-            let program = std::env::current_exe()
-                .map_err(|cause| Error::failure(format!("cannot find this program: {cause}")))?;
-            let submission = work.submit(&program)?;
-            let (job, tasks, logs) = (&submission.job, submission.tasks, submission.logs.display());
-            self.say(format_args!(
-                "submitted Slurm job {job} with {tasks} tasks; their logs are in {logs}"
-            ))?;
-            submission.then_report(self.wait)?;
+            self.submit(&work)?;
             if !self.wait {
                 return Ok(status);
             }
@@ -133,12 +132,40 @@ impl Bench {
         Ok(if is_flawed && status == ExitCode::SUCCESS { ExitCode::FAILURE } else { status })
     }
 
+    fn submit(&self, work: &Work) -> Result<()> {
+        let program = std::env::current_exe()
+            .map_err(|cause| Error::failure(format!("cannot find this program: {cause}")))?;
+        let submission = work.submit(&program)?;
+        warn(&submission.warnings);
+        let (job, logs) = (&submission.job, submission.logs.display());
+        if submission.queued > 0 {
+            self.say(format_args!(
+                "Slurm already has {} queued",
+                counted(submission.queued, "task")
+            ))?;
+        }
+        match submission.tasks {
+            0 => self.say(format_args!("nothing to add to job {job}; the logs are in {logs}"))?,
+            tasks => self.say(format_args!(
+                "submitted Slurm job {job} with {}; the logs are in {logs}",
+                counted(tasks, "task")
+            ))?,
+        }
+        if submission.tasks > 0 || self.wait {
+            let mut said = submission.submit_report(self.wait)?;
+            said.retain(|line| !submission.warnings.contains(line));
+            warn(&said);
+        }
+        Ok(())
+    }
+
     fn run(&self, work: &Work) -> Result<ExitCode> {
         let wanted = self.threads.map(usize::from);
         let threads = work.threads(wanted)?;
         if wanted.is_some_and(|wanted| threads < wanted) {
             tell(format_args!(
-                "warning: using {threads} threads, one for each core, since the runs have a time limit"
+                "warning: using {}, one for each core, since the runs have a time limit",
+                counted(threads, "thread")
             ));
         }
         let bar = if self.quiet { ProgressBar::hidden() } else { progress_bar(work.runs()) };
@@ -162,11 +189,15 @@ impl Bench {
 /// Writes the report of the benchmark in `folder`, and prints its warnings and its leading table.
 pub(super) fn report(folder: &Path, quiet: bool) -> Result<Summary> {
     let summary = bench::report(folder)?;
-    summary.warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
+    warn(&summary.warnings);
     if !quiet {
         print(format_args!("{}report: {}\n", summary.text, summary.page.display()))?;
     }
     Ok(summary)
+}
+
+fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
 }
 
 fn progress_bar(runs: usize) -> ProgressBar {

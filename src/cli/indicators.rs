@@ -1,13 +1,11 @@
 //! `heurikit indicators`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use heurikit_framework::folder::json_number;
-use heurikit_framework::text::Text;
 use heurikit_framework::{Error, Objective, Result, Sense};
 use heurikit_lab::indicators::{self, PointFile, Points};
-use serde::Deserialize;
 use serde_json::{Map, Value};
 
 use super::{print, tell};
@@ -43,9 +41,9 @@ fn finite(word: &str) -> Result<f64, &'static str> {
 
 impl Indicators {
     pub(super) fn execute(&self) -> Result<()> {
-        let file = PointFile::read(&self.file)?;
+        let file = read(&self.file)?;
         let maximised = self.maximised(file.points.dimensions())?;
-        self.compare_senses(&maximised);
+        compare_senses(file.objectives.as_deref().unwrap_or_default(), &maximised);
         let points = file.points.negated(&maximised);
 
         let mut values = vec![
@@ -56,7 +54,7 @@ impl Indicators {
             values.push(("hypervolume", self.hypervolume(&points, &maximised)?));
         }
         if let Some(path) = &self.reference_front {
-            let reference = PointFile::read(path)?;
+            let reference = read(path)?;
             if reference.names != file.names
                 && reference.names.iter().any(|name| file.names.contains(name))
             {
@@ -88,29 +86,6 @@ impl Indicators {
         }
     }
 
-    /// A `front.csv` does not say which objectives are maximised, but the result beside it does.
-    fn compare_senses(&self, maximised: &[bool]) {
-        #[derive(Deserialize)]
-        struct Senses {
-            objectives: Vec<Objective>,
-        }
-        let beside =
-            self.file.ends_with("front.csv").then(|| self.file.with_file_name("result.json"));
-        let Some(Senses { objectives }) =
-            beside.and_then(|path| Text::read(path).ok()?.json().ok())
-        else {
-            return;
-        };
-        for (index, (objective, &given)) in objectives.iter().zip(maximised).enumerate() {
-            if (objective.sense == Sense::Maximise) != given {
-                let (number, advice) = (index + 1, if given { "not be" } else { "be" });
-                tell(format_args!(
-                    "warning: by result.json, objective {number} should {advice} in --maximise"
-                ));
-            }
-        }
-    }
-
     fn hypervolume(&self, points: &Points, maximised: &[bool]) -> Result<f64> {
         let reference = Points::from_rows([&self.reference_point])?.negated(maximised);
         let volume = indicators::hypervolume(points, reference.values())?;
@@ -118,6 +93,29 @@ impl Indicators {
             tell("warning: no point is better than the reference point in every objective");
         }
         Ok(volume)
+    }
+}
+
+fn read(path: &Path) -> Result<PointFile> {
+    let file = PointFile::read(path)?;
+    if file.is_infeasible {
+        tell(format_args!(
+            "warning: the points of {} are infeasible; they do not compare with feasible ones",
+            path.display()
+        ));
+    }
+    Ok(file)
+}
+
+/// A `front.csv` does not say which objectives are maximised, but the result beside it does.
+fn compare_senses(objectives: &[Objective], maximised: &[bool]) {
+    for (index, (objective, &given)) in objectives.iter().zip(maximised).enumerate() {
+        if (objective.sense == Sense::Maximise) != given {
+            let (number, advice) = (index + 1, if given { "not be" } else { "be" });
+            tell(format_args!(
+                "warning: by result.json, objective {number} should {advice} in --maximise"
+            ));
+        }
     }
 }
 

@@ -229,6 +229,29 @@ fn a_study_stopped_at_any_step_resumes_to_the_same_findings() {
 }
 
 #[test]
+fn a_study_stopped_by_a_tiny_budget_resumes_to_the_whole() {
+    for (recipe, size) in [
+        ("tsp-convexity-exhaustive", "problem.generate.cities=6"),
+        ("tsp-convexity-sampled", "problem.generate.cities=7"),
+        ("state-encoding-convexity", "study.samples=40"),
+    ] {
+        let sandbox = Sandbox::new();
+        let alone = run(&sandbox, recipe, "alone", &[size]);
+        for budget in [1, 2, 40, alone["evaluations"].as_u64().unwrap() - 1] {
+            let out = format!("stopped-{budget}");
+            run(&sandbox, recipe, &out, &[size, &format!("stop.evaluations={budget}")]);
+            let resumed = sandbox.json(&["resume", &out, "--set", "stop.evaluations=1e9"]);
+            // Samples that the budget cut short are drawn anew, so only their number is the same.
+            let whole =
+                if recipe.ends_with("exhaustive") { "/study" } else { "/study/subsets/0/size" };
+            for key in [whole, "/study/complete", "/stopped_by"] {
+                assert_eq!(resumed.pointer(key), alone.pointer(key), "{recipe} after {budget}");
+            }
+        }
+    }
+}
+
+#[test]
 fn a_study_that_runs_out_of_evaluations_shows_its_samples_so_far() {
     let sandbox = Sandbox::new();
     let result = run(&sandbox, "tsp-convexity-sampled", "run", &["stop.evaluations=200_000"]);

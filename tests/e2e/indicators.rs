@@ -53,6 +53,38 @@ fn a_forgotten_maximise_is_pointed_out() {
     assert_eq!(warnings, "warning: by result.json, objective 2 should be in --maximise\n");
 }
 
+#[test]
+fn an_infeasible_front_says_so() {
+    let sandbox = Sandbox::new();
+    let recipe = crate::sandbox::config("tnk-nsga2");
+    let run = |seed: &u32| {
+        let (seed, budget) = (seed.to_string(), "stop={evaluations=1}");
+        sandbox.json(&["run", &recipe, "--out", "run", "--force", "--seed", &seed, "--set", budget])
+    };
+    (1..20).find(|seed| run(seed)["feasible"] == false).unwrap();
+    let front = sandbox.read("run/front.csv");
+    assert!(front.lines().next().unwrap().ends_with(",violation"), "{front}");
+    sandbox.write("alone.csv", &front);
+    // As release 0.1.0 wrote it.
+    let bare = front.lines().map(|line| line.rsplit_once(',').unwrap().0.to_owned() + "\n");
+    sandbox.write("old/front.csv", bare.collect::<String>());
+    sandbox.write("old/result.json", sandbox.read("run/result.json"));
+    for file in ["run/front.csv", "alone.csv", "old/front.csv"] {
+        let ran = sandbox.run(&["indicators", file, "--reference-point", "9,9"]);
+        assert!(ran.stdout.contains("hypervolume") && ran.stderr.contains("infeasible"), "{file}");
+    }
+    sandbox.ok(&["run", &recipe, "--out", "feasible", "--set", "stop={evaluations=500}"]);
+    assert!(sandbox.read("feasible/front.csv").lines().all(|line| line.split(',').count() == 2));
+}
+
+#[test]
+fn quotes_hold_a_decimal_comma_with_no_header_too() {
+    let sandbox = Sandbox::new();
+    sandbox.write("points.csv", "\"0,5\",\"2,5\"\n\"1,5\",\"1,0\"\n");
+    let found = sandbox.json(&["indicators", "points.csv", "--reference-point", "2,3"]);
+    assert_eq!(found["hypervolume"], 1.5);
+}
+
 /// The path of a file with the points that `source` lists or names.
 fn file_of(source: &Value, sandbox: &Sandbox, name: &str) -> String {
     let points = match (source["file"].as_str(), source["set"].as_u64()) {

@@ -143,7 +143,10 @@ fn file_key(problem: &str) -> Option<(&'static str, &'static str)> {
     }
     let plugin =
         plugins().iter().find(|plugin| plugin.kind() == "problem" && plugin.name() == problem)?;
-    plugin.fields().iter().find_map(|field| Some((field.name(), form(field.shape())?)))
+    // The files that follow a folder to work in are not instances but what a model depends on.
+    let fields = plugin.fields();
+    let mut fields = fields.iter().take_while(|field| !matches!(field.shape(), Shape::Directory));
+    fields.find_map(|field| Some((field.name(), form(field.shape())?)))
 }
 
 /// The shortest names that tell `files` apart: their stems, their folders, or both.

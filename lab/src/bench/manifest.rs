@@ -11,8 +11,12 @@ use super::indicator::Indicator;
 /// The version of a benchmark's folder: the manifest, the records and where they lie.
 pub(super) const FORMAT: u32 = 1;
 pub(super) const MANIFEST: &str = "bench.json";
+/// The folder that holds a folder for each cell.
+pub(super) const RUNS: &str = "runs";
+/// The file in a cell's folder that repeats its runs.
+pub(super) const CELL_RECIPE: &str = "recipe.toml";
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Manifest {
     pub format: u32,
     pub title: String,
@@ -27,14 +31,14 @@ pub(super) struct Manifest {
     pub instances: Vec<InstancePlan>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct Label {
     pub name: String,
     /// The keys that were swept, each with its value here.
     pub swept: Vec<(String, String)>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct InstancePlan {
     pub label: Label,
     pub objectives: Vec<Objective>,
@@ -46,10 +50,10 @@ pub(super) struct InstancePlan {
 }
 
 /// One algorithm on one instance.
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct CellPlan {
-    /// A hash of its settings and of the content of its files. It names the folder of its runs, so
-    /// runs of different settings can never meet.
+    /// A hash of its settings, of the content of its files and of the places of its folders. It
+    /// names the folder of its runs, so runs of different settings can never meet.
     pub fingerprint: String,
     pub is_study: bool,
     /// Whether a time limit makes its results depend on the load of the machine.
@@ -59,7 +63,12 @@ pub(super) struct CellPlan {
 impl CellPlan {
     /// Its folder, within the benchmark's.
     pub fn folder(&self) -> PathBuf {
-        Path::new("runs").join(&self.fingerprint)
+        Path::new(RUNS).join(&self.fingerprint)
+    }
+
+    /// What its name says of its threads and its folders.
+    pub fn name_after_hash(&self) -> Option<&str> {
+        self.fingerprint.split_once('-').map(|(_, rest)| rest)
     }
 
     /// A file of the run with `seed`, within the benchmark's folder.
@@ -70,19 +79,8 @@ impl CellPlan {
 
 impl Manifest {
     pub fn read(folder: &Path) -> Result<Self> {
-        #[derive(Deserialize)]
-        struct Versioned {
-            format: u32,
-        }
         let text = Text::read(folder.join(MANIFEST))?;
-        let Versioned { format } = text.json()?;
-        if format != FORMAT {
-            let cause = format!(
-                "the benchmark has format {format}, and this version reads format {FORMAT}"
-            );
-            return Err(text.error(cause).help("open it with a newer heurikit"));
-        }
-        let manifest: Self = text.json()?;
+        let manifest: Self = text.stored("the benchmark", FORMAT)?;
         if manifest.is_consistent() { Ok(manifest) } else { Err(text.error("the file is damaged")) }
     }
 
@@ -103,11 +101,34 @@ impl Manifest {
         self.instances.len() * self.algorithms.len() * self.seeds.len()
     }
 
+    /// Every cell, after the indices of its instance and its algorithm.
+    pub fn cells(&self) -> impl Iterator<Item = (usize, usize, &CellPlan)> {
+        self.instances.iter().enumerate().flat_map(|(instance, plan)| {
+            plan.cells.iter().enumerate().map(move |(algorithm, cell)| (instance, algorithm, cell))
+        })
+    }
+
+    /// An algorithm in words.
+    pub fn algorithm(&self, index: usize) -> String {
+        format!("`{}`", self.algorithms[index].name)
+    }
+
     /// A cell in words.
     pub fn describe(&self, instance: usize, algorithm: usize) -> String {
         format!(
             "`{}` on `{}`",
             self.algorithms[algorithm].name, self.instances[instance].label.name
         )
+    }
+}
+
+/// Names for a warning, which gives only the first few of many; `runs.csv` has all.
+pub(super) fn first_few(items: &[String], separator: &str) -> String {
+    const MOST_NAMED: usize = 12;
+    match items.split_at_checked(MOST_NAMED) {
+        Some((few, rest)) if !rest.is_empty() => {
+            format!("{}{separator}and {} more", few.join(separator), rest.len())
+        }
+        _ => items.join(separator),
     }
 }

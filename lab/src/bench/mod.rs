@@ -10,14 +10,20 @@
 //! ```
 
 mod algorithms;
+mod defaults;
+mod directories;
+mod folder;
 mod indicator;
 mod instances;
 mod manifest;
 mod pattern;
 mod plan;
+mod prepare;
+mod program;
 mod record;
 mod report;
 mod settings;
+mod shard;
 mod slurm;
 mod source;
 mod variant;
@@ -29,9 +35,10 @@ use heurikit_framework::plugin::{Field, Param, Shape};
 
 pub use plan::Benchmark;
 pub use report::{Summary, report};
+pub use shard::Shard;
 pub use slurm::Submission;
 pub use source::Source;
-pub use work::{Ended, Shard, Work};
+pub use work::{Ended, Work};
 
 /// The top-level keys that a benchmark adds to a recipe.
 pub fn fields() -> Vec<Field> {

@@ -7,18 +7,20 @@ use std::time::SystemTime;
 
 use heurikit_framework::plugin::Either;
 use heurikit_framework::recipe::Document;
+use heurikit_framework::text::counted;
 use heurikit_framework::{BoundProblem, Error, Objective, Recipe, Result};
 use serde_json::Value;
 
 use super::algorithms::{self, Algorithm};
+use super::directories::Directories;
 use super::indicator::Indicator;
 use super::instances::{self, Instance};
 use super::manifest::{CellPlan, FORMAT, InstancePlan, Label, Manifest};
+use super::pattern;
 use super::settings::{MOST_RUNS, Settings};
 use super::source::{Draft, Source};
 use super::variant::{Sweep, Variant};
 use crate::indicators::PointFile;
-use crate::report::number;
 
 /// The size and the time of the last change of a file.
 type Stamp = Option<(u64, SystemTime)>;
@@ -28,6 +30,10 @@ pub struct Benchmark {
     pub(super) source: Source,
     pub(super) settings: Settings,
     pub(super) manifest: Manifest,
+    /// By name, the cells that name folders.
+    pub(super) directories: BTreeMap<String, Directories>,
+    /// The algorithms whose saved runs are to be made again.
+    pub(super) to_redo: BTreeSet<usize>,
     instances: Vec<Instance>,
     algorithms: Vec<Algorithm>,
     stamps: BTreeMap<PathBuf, Stamp>,
@@ -64,11 +70,13 @@ impl Benchmark {
             algorithms: algorithms.iter().map(|algorithm| label(&algorithm.variant)).collect(),
             instances: Vec::new(),
         };
-        let (stamps, notes) = Default::default();
+        let (directories, to_redo, stamps, notes) = Default::default();
         let mut benchmark = Self {
             source,
             settings: draft.settings,
             manifest,
+            directories,
+            to_redo,
             instances,
             algorithms,
             stamps,
@@ -82,6 +90,33 @@ impl Benchmark {
             benchmark.manifest.indicators = Indicator::usual(&benchmark.manifest.instances);
         }
         Ok(benchmark)
+    }
+
+    /// Has [`prepare`](Self::prepare) set aside the saved runs of the algorithm called `name`, so
+    /// that they are made again. A name covers the variants of its sweeps, and may hold `*` and `?`.
+    pub fn redo(&mut self, name: &str) -> Result<()> {
+        let is_meant = |label: &Label| {
+            let sweep = label.name.strip_prefix(name).and_then(|rest| rest.strip_prefix(' '));
+            let first_word = sweep.and_then(|sweep| sweep.split(' ').next());
+            pattern::matches(name, &label.name)
+                || (!label.swept.is_empty() && first_word.is_some_and(|word| word.contains('=')))
+        };
+        let labels = &self.manifest.algorithms;
+        if !labels.iter().any(is_meant) {
+            let error = Error::input(format!("there is no algorithm called `{name}` to redo"));
+            let names = labels.iter().map(|label| &label.name);
+            return Err(error.in_file(&self.source.recipe).suggest(name, names));
+        }
+        self.to_redo.extend((0..labels.len()).filter(|&index| is_meant(&labels[index])));
+        Ok(())
+    }
+
+    /// A hash of the whole grid, which changes with the settings or the files of any cell.
+    pub fn fingerprint(&self) -> String {
+        let cells = self.manifest.instances.iter().flat_map(|instance| &instance.cells);
+        let parts = cells.flat_map(|cell| cell.fingerprint.bytes()).map(u64::from);
+        let mix = |hash, part| heurikit_framework::random::mix(hash ^ part);
+        format!("{:016x}", parts.chain(self.manifest.seeds.iter().copied()).fold(0, mix))
     }
 
     /// The size of the grid, in words.
@@ -104,7 +139,12 @@ impl Benchmark {
     }
 
     /// The recipe of a cell is made anew when needed, since a large grid of them would fill the memory.
-    fn document(&self, instance: usize, algorithm: usize, seed: u64) -> Result<Document> {
+    pub(super) fn document(
+        &self,
+        instance: usize,
+        algorithm: usize,
+        seed: u64,
+    ) -> Result<Document> {
         let Algorithm { base, variant, place } = &self.algorithms[algorithm];
         let mut document = variant.and(&self.instances[instance].variant).lay_over(base)?;
         document.put(&["seed"], place.instead(&seed.to_string())?)?;
@@ -177,17 +217,15 @@ impl Benchmark {
         }
         *loaded = Some((settings, problem));
 
-        let (mut fingerprint, is_timed) = (recipe.fingerprint(), has_time_limit(&recipe));
-        if is_timed && self.settings.threads > 1 {
-            fingerprint += &format!("-{}", self.settings.threads);
-        }
+        let (is_timed, threads) = (recipe.has_time_limit(), self.settings.threads);
+        let suffix = if is_timed && threads > 1 { format!("-{threads}") } else { String::new() };
+        let directories = Directories::of(&recipe, &suffix, &self.source.recipe);
+        let fingerprint = directories
+            .as_ref()
+            .map_or_else(|| recipe.fingerprint() + &suffix, Directories::cell_name);
+        self.directories.extend(directories.map(|named| (fingerprint.clone(), named)));
         Ok(CellPlan { fingerprint, is_study: recipe.is_study(), is_timed })
     }
-}
-
-/// `count` with its `noun`, in the plural where it needs one.
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{} {noun}{}", number(count as f64), if count == 1 { "" } else { "s" })
 }
 
 fn label(variant: &Variant) -> Label {
@@ -197,11 +235,6 @@ fn label(variant: &Variant) -> Label {
 fn stamp(path: &Path) -> Stamp {
     let file = path.metadata().ok().filter(|metadata| metadata.is_file())?;
     Some((file.len(), file.modified().ok()?))
-}
-
-/// Phases and studies have stop rules of their own, some by default, so the whole recipe is searched.
-fn has_time_limit(recipe: &Recipe) -> bool {
-    recipe.to_toml().split_whitespace().any(|word| word == "seconds")
 }
 
 fn check_names<'a>(
@@ -258,7 +291,12 @@ fn baseline(draft: &Draft, algorithms: &[Algorithm]) -> Result<Option<usize>> {
 /// Checks what is known of `instance` against its number of objectives, and reads its reference front.
 fn references(instance: &Instance, objectives: usize) -> Result<Option<Vec<Vec<f64>>>> {
     let path = instance.reference_front.as_ref();
-    let front = path.map(PointFile::read).transpose()?.map(|file| file.points);
+    let file = path.map(PointFile::read).transpose()?;
+    if let Some(path) = path.filter(|_| file.as_ref().is_some_and(|file| file.is_infeasible)) {
+        let error = Error::input("the front of an infeasible run cannot be a reference front");
+        return Err(error.in_file(path));
+    }
+    let front = file.map(|file| file.points);
     let given = [
         ("best_known", instance.best_known.map(|_| 1)),
         ("reference_point", instance.reference_point.as_ref().map(Vec::len)),

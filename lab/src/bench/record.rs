@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::manifest::FORMAT;
+use super::program;
 
 /// A snapshot is taken each time the evaluations, or under a time limit the seconds, have grown by
 /// this factor.
@@ -21,6 +22,9 @@ pub(super) struct Record {
     pub format: u32,
     /// The release of heurikit that made the run.
     pub version: String,
+    /// A hash of the executable that made it. Release 0.1.0 recorded none.
+    #[serde(default)]
+    pub program: Option<String>,
     pub seed: u64,
     pub evaluations: u64,
     pub iterations: u64,
@@ -81,6 +85,7 @@ impl Record {
         Self {
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
+            program: program::current().map(str::to_owned),
             seed: outcome.seed,
             evaluations: outcome.evaluations,
             iterations: outcome.iterations,

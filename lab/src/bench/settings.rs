@@ -143,7 +143,11 @@ pub(super) struct Slurm {
     /// The most tasks that run at once.
     #[param(min = 1)]
     pub(super) at_once: Option<usize>,
-    /// More arguments for `sbatch`, such as "--constraint=epyc".
+    /// More arguments for `sbatch`, such as "--constraint=epyc". The report's job takes only those
+    /// that say where it may run and who pays, and the limits of time and memory.
     #[param(toml = "[]")]
     pub(super) options: Vec<String>,
+    /// More arguments for `sbatch` when it submits the report's job.
+    #[param(toml = "[]")]
+    pub(super) report_options: Vec<String>,
 }

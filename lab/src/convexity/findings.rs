@@ -2,7 +2,7 @@
 
 use heurikit_framework::Findings;
 use heurikit_framework::prelude::*;
-use heurikit_framework::text::CsvWriter;
+use heurikit_framework::text::{CsvWriter, counted};
 use maud::html;
 use serde_json::{Map, Value, json};
 
@@ -232,18 +232,18 @@ impl Survey<'_> {
             (self.population.size, self.landscape.size, self.infeasible());
         let notices = [
             (!self.is_complete).then(|| {
-                format!(
-                    "The study stopped early: these are the first {size} of {planned} solutions."
-                )
+                format!("The study stopped early: it has the first {size} of {planned} solutions.")
             }),
             (infeasible > 0).then(|| {
                 format!(
-                    "{infeasible} solutions are infeasible; they rank last, by their violation."
+                    "The population has {}; such solutions rank last, by their violation.",
+                    counted(infeasible, "infeasible solution")
                 )
             }),
             (csv_rows < size).then(|| {
                 format!(
-                    "{CSV_FILE} has {csv_rows} of the {size} solutions; `csv_rows` sets how many."
+                    "{CSV_FILE} has {csv_rows} of {}; `csv_rows` sets how many.",
+                    counted(size, "solution")
                 )
             }),
         ];

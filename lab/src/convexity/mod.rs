@@ -16,6 +16,7 @@ use std::path::PathBuf;
 use heurikit_framework::folder::read_solutions;
 use heurikit_framework::plugin::Either;
 use heurikit_framework::prelude::*;
+use heurikit_framework::text::counted;
 use heurikit_framework::{AnySolution, BoundDistance, BoundStudy};
 
 use study::{Landscape, Source};
@@ -140,7 +141,10 @@ impl Convexity {
                 (given.clone(), 0.0)
             }
             Either::Second(_) => {
-                let message = format!("give {objectives} weights, one per objective and not all 0");
+                let message = format!(
+                    "give {}, one per objective and not all 0",
+                    counted(objectives, "weight")
+                );
                 return Err(Error::parameter("weights", message));
             }
         };

@@ -2,10 +2,14 @@
 
 use std::path::Path;
 
-use heurikit_framework::Result;
-use heurikit_framework::text::{Line, Table, Text};
+use heurikit_framework::text::{Line, Marks, Table, Text, counted};
+use heurikit_framework::{Objective, Result};
+use serde::Deserialize;
 
-use super::Points;
+use super::points::Points;
+
+/// What the `front.csv` of an infeasible run calls its last column.
+const VIOLATION: [&str; 2] = ["violation", "constraint_violation"];
 
 /// The points of a file, a line each.
 ///
@@ -18,27 +22,72 @@ pub struct PointFile {
     pub names: Vec<String>,
     /// All the points, in the file's order.
     pub points: Points,
+    /// Whether these are the points of a run that found nothing feasible.
+    pub is_infeasible: bool,
+    /// The objectives with their senses, for a `front.csv` that has its `result.json` beside it.
+    pub objectives: Option<Vec<Objective>>,
     /// The index of each set's first point.
     starts: Vec<usize>,
+}
+
+/// What a `result.json` says about the `front.csv` beside it.
+#[derive(Deserialize)]
+struct RunFacts {
+    objectives: Vec<Objective>,
+    feasible: Option<bool>,
 }
 
 impl PointFile {
     /// Reads the file at `path`.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
-        Self::parse(&Text::read(path)?)
+        let path = path.as_ref();
+        let mut file = Self::all_columns(&Text::read(path)?)?;
+        let beside = path.ends_with("front.csv").then(|| path.with_file_name("result.json"));
+        let run = beside.and_then(|path| Text::read(path).ok()?.json::<RunFacts>().ok());
+        let Some(RunFacts { objectives, feasible }) = run else { return file.without_violation() };
+        if file.names.len() > objectives.len() {
+            file = file.without_violation()?;
+        }
+        // Release 0.1.0 wrote no column for the violation.
+        file.is_infeasible |= feasible == Some(false);
+        Ok(Self { objectives: Some(objectives), ..file })
     }
 
     /// Reads `text`, which must hold at least one point.
     pub fn parse(text: &Text) -> Result<Self> {
+        Self::all_columns(text)?.without_violation()
+    }
+
+    fn new(names: Vec<String>, points: Points, starts: Vec<usize>) -> Self {
+        Self { names, points, is_infeasible: false, objectives: None, starts }
+    }
+
+    /// The points of an infeasible front all have one violation. A column of that name whose values
+    /// differ is an objective.
+    fn without_violation(mut self) -> Result<Self> {
+        let last = self.points.dimensions() - 1;
+        let amount = self.points.values().get(last).copied().unwrap_or(0.0);
+        let is_constant = amount > 0.0 && self.points.rows().all(|row| row[last] == amount);
+        let is_violation = |name: &mut String| VIOLATION.contains(&name.as_str());
+        if last > 0 && is_constant && self.names.pop_if(is_violation).is_some() {
+            self.points = Points::from_rows(self.points.rows().map(|row| &row[..last]))?;
+            self.is_infeasible = true;
+        }
+        Ok(self)
+    }
+
+    fn all_columns(text: &Text) -> Result<Self> {
         let blank = |line: &Line| line.text.chars().all(|c| ",;\t ".contains(c));
         let lines = text.lines().filter(|line| !line.text.starts_with('#') && !blank(line));
         let lines: Vec<Line> = lines.collect();
         let empty =
             || text.error("the file holds no points").help("write a line of numbers a point");
-        let separator = Separator::of(lines.last().ok_or_else(empty)?.text);
+        let last = lines.last().ok_or_else(empty)?.text;
+        let separator = Separator::declared(lines[0].text).unwrap_or_else(|| Separator::of(last));
         let is_point = |line: &Line| separator.cells(line.text).next().is_some_and(is_numeric);
         let first = lines.iter().position(is_point).ok_or_else(empty)?;
-        let Some(header) = lines[..first].last().filter(|line| !line.text.starts_with("sep="))
+        let Some(header) =
+            lines[..first].last().filter(|line| Separator::declared(line.text).is_none())
         else {
             return Self::from_lines(text, Vec::new(), &lines[first..], separator);
         };
@@ -72,11 +121,8 @@ impl PointFile {
         let columns: Vec<_> = table.columns().skip_while(|(_, name)| name.is_empty()).collect();
         let cells = table.rows().flat_map(|row| columns.iter().map(move |&(at, _)| row.number(at)));
         let points = Points::new(columns.len(), cells.collect::<Result<_>>()?);
-        Ok(Self {
-            names: columns.iter().map(|&(_, name)| name.to_owned()).collect(),
-            points: points.map_err(|error| error.in_file(text.path()))?,
-            starts: vec![0],
-        })
+        let names = columns.iter().map(|&(_, name)| name.to_owned()).collect();
+        Ok(Self::new(names, points.map_err(|error| error.in_file(text.path()))?, vec![0]))
     }
 
     fn from_lines(
@@ -89,28 +135,25 @@ impl PointFile {
             0 => (separator.cells(lines[0].text).count(), "the first point"),
             width => (width, "the header"),
         };
-        let decimal_comma = has_decimal_commas(lines, separator)?;
+        let marks = decimal_marks(lines, separator)?;
         let (mut values, mut starts) = (Vec::new(), Vec::new());
         for (index, line) in lines.iter().enumerate() {
             if index == 0 || line.number > lines[index - 1].number + 1 {
                 starts.push(index);
             }
             for cell in separator.cells(line.text) {
-                values.push(if decimal_comma {
-                    line.finite(&cell.replace(',', "."), "a finite number")?
-                } else {
-                    line.finite(cell, "a finite number")?
-                });
+                values.push(marks.number(cell, |message| line.error(message))?);
             }
             let found = values.len() - index * width;
             if found != width {
-                return Err(
-                    line.error(format!("this point has {found} values and {model} {width}"))
-                );
+                return Err(line.error(format!(
+                    "this point has {} and {model} {width}",
+                    counted(found, "value")
+                )));
             }
         }
         let points = Points::new(width, values).map_err(|error| error.in_file(text.path()))?;
-        Ok(Self { names, points, starts })
+        Ok(Self::new(names, points, starts))
     }
 }
 
@@ -121,8 +164,16 @@ enum Separator {
 }
 
 impl Separator {
-    /// The separator of a line of numbers. In `1,5 2,5` the commas are decimal marks.
+    /// Excel's `sep=;`.
+    fn declared(line: &str) -> Option<Self> {
+        let (key, value) = line.trim_matches('"').split_once('=')?;
+        let mark = value.chars().next().filter(char::is_ascii_punctuation);
+        key.eq_ignore_ascii_case("sep").then(|| mark.map_or(Self::Space, Self::Mark))
+    }
+
+    /// The separator of a line of numbers. In `1,5 2,5` and in `"1,5"` the commas are decimal marks.
     fn of(line: &str) -> Self {
+        let line = Vec::from_iter(without_comment(line).split('"').step_by(2)).join("0");
         let words = || line.split_whitespace();
         let spaced = words().nth(1).is_some()
             && words().all(|word| !word.starts_with(',') && !word.ends_with(','));
@@ -139,37 +190,44 @@ impl Separator {
             Self::Space => c.is_whitespace(),
             Self::Mark(mark) => c == mark,
         };
-        let line = line.split_once(" #").map_or(line, |(cells, _)| cells);
-        let cells = line.trim_end_matches(|c| separates(c) || c == ' ').split(separates);
+        let mut is_quoted = false;
+        let ends_cell = move |c: char| {
+            is_quoted ^= c == '"';
+            !is_quoted && separates(c)
+        };
+        let line = without_comment(line).trim_end_matches(|c| separates(c) || c == ' ');
+        let cells = line.split(ends_cell);
         let cells = cells.filter(move |cell| self != Self::Space || !cell.is_empty());
-        cells.map(|cell| cell.trim().trim_matches('"'))
+        cells.map(str::trim).map(unquoted)
     }
+}
+
+fn without_comment(line: &str) -> &str {
+    line.split_once(" #").map_or(line, |(cells, _)| cells)
+}
+
+fn unquoted(cell: &str) -> &str {
+    cell.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).map_or(cell, str::trim)
 }
 
 fn is_numeric(cell: &str) -> bool {
-    cell.parse::<f64>().is_ok() || cell.replace('.', "").replace(',', ".").parse::<f64>().is_ok()
+    cell.replace(['.', ','], "").parse::<f64>().is_ok()
 }
 
-/// Whether the cells have decimal commas; an error where a comma may as well group thousands.
-fn has_decimal_commas(lines: &[Line], separator: Separator) -> Result<bool> {
-    let with = |mark: char| {
-        let marked = lines.iter().filter(move |line| line.text.contains(mark));
-        let cells = marked.flat_map(move |line| separator.cells(line.text).map(move |c| (line, c)));
-        cells.filter(move |(_, cell)| cell.contains(mark))
-    };
-    let Some((line, cell)) = with(',').next() else {
-        return Ok(false);
-    };
-    let may_group = |cell: &str| {
-        let (whole, rest) = cell.trim_start_matches('-').split_once(',').unwrap_or_default();
-        whole.len() <= 3 && !whole.starts_with('0') && rest.len() == 3
-    };
-    let doubtful = separator == Separator::Space && with(',').all(|(_, cell)| may_group(cell));
-    if doubtful || with('.').next().is_some() {
+/// The decimal marks of the cells, by the rules of a [`Table`].
+fn decimal_marks(lines: &[Line], separator: Separator) -> Result<Marks> {
+    let cells = || lines.iter().flat_map(|line| separator.cells(line.text).map(move |c| (line, c)));
+    let with = |mark: char| cells().filter(move |(_, cell)| cell.contains(mark));
+    // Between mere spaces, `1,5 2.5` may as well be three values.
+    if separator == Separator::Space
+        && let Some((line, cell)) = with(',').find(|(line, _)| !line.text.contains(['\t', '"']))
+        && with('.').next().is_some()
+    {
         let message = format!("the comma in `{cell:.40}` may be a decimal mark or a separator");
         return Err(line.error(message).help("use one decimal mark, and no thousands marks"));
     }
-    Ok(true)
+    let marked = cells().map(|(_, cell)| cell).filter(|cell| cell.contains(['.', ',']));
+    Ok(Marks::of(marked, if let Separator::Mark(mark) = separator { mark } else { ' ' }))
 }
 
 #[cfg(test)]
@@ -178,7 +236,7 @@ mod tests {
 
     use super::*;
 
-    const FORMS: [&str; 11] = [
+    const FORMS: [&str; 15] = [
         "1.5 -2\n3 4e1\n",
         "# run 1\n  1.5\t-2 \r\n\r\n# run 2\r\n3   40 # last\r\n",
         "1.5,-2\n3,40",
@@ -190,6 +248,10 @@ mod tests {
         "Front of 2025\n\ncost;time\n1,5;-2\n3;40\n",
         "total cost\ttime\n1.5\t-2\n3\t40\n",
         ",0,1\n0,1.5,-2\n1,3,40\n",
+        "\"1,5\",\"-2,0\"\n\"3,0\",\"40,0\"\n",
+        "\"1,5\", -2\n3, 40\n",
+        "SEP=|\n1,5|-2\n3|40\n",
+        "1.5 -2\n3 40 # last; best, too\n",
     ];
 
     fn parse(content: &str) -> Result<PointFile> {
@@ -209,18 +271,45 @@ mod tests {
     }
 
     #[test]
+    fn a_header_changes_no_reading() {
+        let cells =
+            ["7", "1.5", "1,5", "1.200", "1,200", "1.200,5", "1,200.5", "1,200,300", "-0,25"];
+        let rng = &mut Rng::new(1);
+        for _ in 0..2_000 {
+            let separator = [",", ";", "\t"][rng.below(3)];
+            let [a, b, c, d] = [(); 4].map(|()| match cells[rng.below(cells.len())] {
+                cell if cell.contains(separator) || rng.below(4) == 0 => format!("\"{cell}\""),
+                cell => cell.to_owned(),
+            });
+            let rows = format!("{a}{separator}{b}\n{c}{separator}{d}\n");
+            let points = |content: &str| parse(content).ok().map(|file| file.points);
+            assert_eq!(points(&rows), points(&format!("x{separator}y\n{rows}")), "{rows}");
+        }
+    }
+
+    #[test]
+    fn only_a_constant_violation_is_no_objective() {
+        let infeasible = parse("a,b,violation\n1,2,0.5\n2,1,0.5").unwrap();
+        assert!(infeasible.is_infeasible && infeasible.points.values() == [1.0, 2.0, 2.0, 1.0]);
+        let objective = parse("a,violation\n1,2\n2,1").unwrap();
+        assert!(!objective.is_infeasible && objective.points == infeasible.points);
+    }
+
+    #[test]
     fn faults_name_their_line() {
         for (content, expected) in [
             ("# nothing", "front: the file holds no points"),
             ("cost,time\n", "front: the file holds no points"),
-            ("1 2\n3\n4 5", "front:2: this point has 1 values"),
+            ("1 2\n3\n4 5", "front:2: this point has 1 value and"),
             ("1\n2 3\n4 5", "front:2: this point has 2 values"),
-            ("nan 2\n3 4", "front:1: expected a finite number"),
-            ("1,2\n3,,4", "front:2: expected a finite number"),
+            ("nan 2\n3 4", "front:1: expected a number"),
+            ("1,2\n3,,4", "front:2: expected a number"),
             ("l.5 2\n3 4", "front:1: this line is neither"),
             ("cost\n1,5\n2,5", "front:1: this header does not"),
             ("a,b\n1,2\n3,inf", "front:3: column `b`"),
-            ("1,200 3\n4 5,000", "front:1: the comma in `1,200`"),
+            ("1,200 3\n4 5,000", "front:1: `1,200` may have"),
+            ("1,5 2.5", "front:1: the comma in `1,5`"),
+            ("1,2\n\"3,4", "front:2: expected a number"),
         ] {
             let message = parse(content).unwrap_err().to_string();
             assert!(message.starts_with(expected), "{content}: {message}");

@@ -1,5 +1,6 @@
 //! A set of objective vectors that is known to be rectangular and finite.
 
+use heurikit_framework::text::counted;
 use heurikit_framework::{Error, Result, pareto};
 
 /// Points with the same number of finite objectives each. There may be none, and they may repeat.
@@ -22,9 +23,9 @@ impl Points {
             )));
         }
         if !values.len().is_multiple_of(dimensions) {
-            let count = values.len();
+            let count = counted(values.len(), "value");
             return Err(Error::input(format!(
-                "{count} values do not make points of {dimensions} objectives"
+                "{count} cannot make points of {dimensions} objectives"
             )));
         }
         if let Some(at) = values.iter().position(|value| !value.is_finite()) {
@@ -110,8 +111,8 @@ impl Points {
         if dimensions == self.dimensions {
             return Ok(());
         }
-        let own = self.dimensions;
-        Err(Error::input(format!("the points have {own} objectives and {what} has {dimensions}")))
+        let own = counted(self.dimensions, "objective");
+        Err(Error::input(format!("the points have {own} and {what} has {dimensions}")))
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use heurikit_framework::text::counted;
 use maud::html;
 
 use super::canvas::{self, MUTED, fitted, pixel, polyline, rule};
@@ -55,6 +56,6 @@ pub fn parallel_coordinates(axes: &[impl AsRef<str>], rows: &[impl AsRef<[f64]>]
             }
         }
     };
-    let description = format!("parallel coordinates of {} solutions", rows.len());
+    let description = format!("parallel coordinates of {}", counted(rows.len(), "solution"));
     canvas::svg(gap * axes.len() as f64, BOTTOM + 24.0, &description, content)
 }

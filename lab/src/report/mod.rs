@@ -21,6 +21,7 @@
 //! | `var(--c0)` to `var(--c9)` | the colours of [`plot::colour`](crate::plot::colour) |
 //! | `var(--ink)`, `var(--muted)`, `var(--line)` | the colours of text, captions and rules |
 
+mod latex;
 mod number;
 pub(crate) mod page;
 pub(crate) mod run;

@@ -4,7 +4,8 @@
 use heurikit_framework::text::CsvWriter;
 use maud::html;
 
-use super::number;
+use super::latex;
+use super::number::number;
 
 /// A table with a header row.
 ///
@@ -179,13 +180,13 @@ impl Table {
         let alignment = |column| if self.holds_text(column) { 'l' } else { 'r' };
         let columns: String = (0..self.header.len()).map(alignment).collect();
         let mut text = format!("\\begin{{tabular}}{{{columns}}}\n\\toprule\n");
-        text += &line(self.header.iter().map(|name| latex_text(name)).collect());
+        text += &line(self.header.iter().map(|name| latex::text(name)).collect());
         text += "\\midrule\n";
         for row in &self.rows {
-            let cells = row.iter().map(|cell| cell.marked_up(latex_text, ["\\textbf{", "}"]));
+            let cells = row.iter().map(|cell| cell.marked_up(latex::text, ["\\textbf{", "}"]));
             text += &line(cells.collect());
         }
-        text + "\\bottomrule\n\\end{tabular}\n"
+        latex::with_definitions(text + "\\bottomrule\n\\end{tabular}\n")
     }
 }
 
@@ -198,24 +199,6 @@ fn markdown_text(text: &str) -> String {
         escaped.push(if character.is_control() { ' ' } else { character });
     }
     escaped
-}
-
-fn latex_text(text: &str) -> String {
-    let escape = |character: char| match character {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{character}"),
-        '\\' => "\\textbackslash{}".to_owned(),
-        '~' => "\\textasciitilde{}".to_owned(),
-        '^' => "\\textasciicircum{}".to_owned(),
-        '|' => "\\textbar{}".to_owned(),
-        '<' | '>' => format!("${character}$"),
-        '∞' => "$\\infty$".to_owned(),
-        '≈' => "$\\approx$".to_owned(),
-        '−' => "$-$".to_owned(),
-        '–' => "--".to_owned(),
-        _ if character.is_control() => " ".to_owned(),
-        _ => character.to_string(),
-    };
-    text.chars().map(escape).collect()
 }
 
 #[cfg(test)]

@@ -27,6 +27,28 @@ fn shards_merge_into_what_a_local_run_gives() {
 }
 
 #[test]
+fn a_shard_holds_its_share_of_every_algorithm_and_instance() {
+    let sandbox = small();
+    sandbox.ok(&[
+        "bench",
+        "small.toml",
+        "--out",
+        "out",
+        "--set",
+        "bench.seeds=10",
+        "--shard",
+        "1/20",
+    ]);
+    sandbox.ok(&["report", "out"]);
+    let statuses = column(&sandbox, "out", "status");
+    for name in ["algorithm", "instance"] {
+        let rows = column(&sandbox, "out", name).into_iter().zip(&statuses);
+        let made: Vec<_> = rows.filter(|(_, status)| *status == "ok").collect();
+        assert!(made.len() == 2 && made[0] != made[1], "{made:?}");
+    }
+}
+
+#[test]
 fn without_slurm_the_message_offers_shards() {
     let sandbox = small();
     let output = sandbox
@@ -98,4 +120,36 @@ fn slurm_refusals_and_edits_in_the_queue_are_reported() {
     {
         assert!(said.contains(expected), "no `{expected}` in: {said}");
     }
+}
+
+#[test]
+#[ignore = "needs Slurm, and the right to make namespaces"]
+fn slurm_gets_the_users_options_and_no_run_twice() {
+    let sandbox = small();
+    let slurm = "[bench.slurm]\npartition = 'batch'\noptions = ['--quiet', '--dependency=afterok:1', '--exclusive']";
+    sandbox.write("small.toml", sandbox.read("small.toml") + slurm);
+    let script = r#"
+        sbatch --partition=batch --hold --wrap true
+        "$HEURIKIT" bench small.toml --out out --slurm
+        "$HEURIKIT" bench small.toml --out out --slurm
+        echo "in the queue: $(squeue --noheader --array | wc -l)"
+        squeue --noheader --name heurikit-report --format 'report: %E %h'
+        "$HEURIKIT" bench small.toml --out out --slurm --set stop.evaluations=9 || echo "exit $?"
+        scancel 2_3
+        "$HEURIKIT" bench small.toml --out out --slurm
+        scontrol release 1
+        "$HEURIKIT" bench small.toml --out out --slurm --wait"#;
+    let said = with_slurm(&sandbox, script);
+    for expected in [
+        "submitted Slurm job 2 with 4 tasks",
+        "already has 4 tasks queued",
+        "in the queue: 6",
+        "report: afterany:2_*(unfulfilled) OK",
+        "job 2 is still queued here, with other settings",
+        "exit 2",
+        "with 1 task;",
+    ] {
+        assert!(said.contains(expected), "no `{expected}` in: {said}");
+    }
+    assert_eq!(column(&sandbox, "out", "status"), ["ok"; 12]);
 }

@@ -4,7 +4,12 @@ mod browser;
 mod cluster;
 mod format;
 mod grid;
+mod latex;
+#[cfg(unix)]
+mod mixing;
 mod restart;
+#[cfg(unix)]
+mod sbatch;
 
 use heurikit::text::{Table, Text};
 

@@ -37,6 +37,7 @@ SlurmctldLogFile=$state/controller.log
 SlurmdLogFile=$state/node.log
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
+MaxArraySize=5
 MpiDefault=none
 MailProg=/bin/true
 SelectType=select/cons_tres

@@ -5,16 +5,15 @@ use std::fs;
 use std::path::Path;
 
 use heurikit_framework::Result;
-use heurikit_framework::text::write_whole;
+use heurikit_framework::text::{make_folder, write_whole};
 use maud::{Markup, PreEscaped, html};
 use rayon::prelude::*;
 
-use crate::bench::work::make_folder;
+use crate::bench::folder::EXPORTS as FOLDERS;
 use crate::report::Table;
 
 /// The list of what the last report wrote, so that the next removes what has gone stale and nothing else.
 const LIST: &str = ".exports";
-const FOLDERS: [&str; 3] = ["tables", "plots", "fronts"];
 /// The page shows at most this many cells of a table.
 const LARGEST_SHOWN: usize = 4000;
 /// In bytes.

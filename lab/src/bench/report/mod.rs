@@ -22,6 +22,7 @@ use maud::html;
 use self::comparison::Comparison;
 use self::exports::Exports;
 use self::results::{Results, Sketch, Status};
+use super::folder::clear_partials;
 use super::manifest::Manifest;
 use crate::report::page::Page;
 use crate::report::{duration, number};
@@ -52,6 +53,7 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
     let manifest = &Manifest::read(folder)?;
     // Two shards may end together. Without locks, as on some shared folders, each file is still whole.
     let _turn = File::create(folder.join(".lock")).and_then(|file| file.lock().map(|()| file));
+    clear_partials(folder);
 
     let mut exports = Exports::new(folder);
     let (mut results, mut progress) = (Vec::new(), Vec::new());

@@ -44,6 +44,7 @@ pub(super) struct Effort {
     pub front_size: usize,
     pub violation: Option<f64>,
     pub version: String,
+    pub program: Option<String>,
 }
 
 /// What the plots show of a run.
@@ -132,6 +133,7 @@ impl<'a> Results<'a> {
                 front_size: record.front.len(),
                 violation: record.violation,
                 version: record.version.clone(),
+                program: record.program.clone(),
             }),
             values: manifest.indicators.iter().map(value).collect(),
             figures: record.numbers().into_iter().filter(is_wanted).take(MOST_FIGURES).collect(),

@@ -1,5 +1,6 @@
 //! The sections of a benchmark's page, each of which says how its figures were made.
 
+use heurikit_framework::text::counted;
 use maud::{Markup, PreEscaped, html};
 
 use super::comparison::{Block, Comparison, LEVEL};
@@ -8,7 +9,6 @@ use super::plots::{self, MOST_BANDS, MOST_SERIES};
 use super::results::Results;
 use super::tables;
 use crate::bench::manifest::Manifest;
-use crate::bench::plan::counted;
 use crate::plot::{box_plot, critical_difference};
 use crate::report::number;
 use crate::report::page::figure;

@@ -1,13 +1,11 @@
 //! What the reader of a benchmark must know before trusting its tables.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+
+use heurikit_framework::text::counted;
 
 use super::results::{MOST_FIGURES, Results, Run, Status};
-use crate::bench::manifest::Manifest;
-use crate::bench::plan::counted;
-
-/// A warning names so many cells, and so many seeds of each; `runs.csv` names all.
-const MOST_NAMED: usize = 12;
+use crate::bench::manifest::{Manifest, first_few};
 
 pub(super) fn all(manifest: &Manifest, results: &[Results]) -> Vec<String> {
     let runs = || results.iter().flat_map(|results| &results.cells).flatten();
@@ -29,14 +27,7 @@ pub(super) fn all(manifest: &Manifest, results: &[Results]) -> Vec<String> {
         warnings.push(format!("there is no best-known value for {}", first_few(&names, ", ")));
     }
 
-    let versions: BTreeSet<&str> =
-        runs().filter_map(|run| Some(run.effort.as_ref()?.version.as_str())).collect();
-    if versions.len() > 1 {
-        warnings.push(format!(
-            "the runs come from several releases: {}",
-            Vec::from_iter(versions).join(", ")
-        ));
-    }
+    warnings.extend(mixed_builds(manifest, results));
     if runs().any(|run| run.figures.len() == MOST_FIGURES) {
         warnings.push(format!(
             "only the first {MOST_FIGURES} figures of each run are reported; choose with `figures`"
@@ -57,6 +48,24 @@ pub(super) fn all(manifest: &Manifest, results: &[Results]) -> Vec<String> {
         }
     }
     warnings
+}
+
+/// Which build of the program ran which algorithms, if there were several.
+fn mixed_builds(manifest: &Manifest, results: &[Results]) -> Option<String> {
+    let mut builds = BTreeMap::<_, BTreeSet<usize>>::new();
+    for (algorithm, runs) in results.iter().flat_map(|results| results.cells.iter().enumerate()) {
+        for effort in runs.iter().filter_map(|run| run.effort.as_ref()) {
+            builds.entry((&effort.version, &effort.program)).or_default().insert(algorithm);
+        }
+    }
+    let line = |((version, program), algorithms): (&(_, &Option<String>), &BTreeSet<usize>)| {
+        let build = program.as_ref().map_or(String::new(), |hash| format!(", build {hash:.8}"));
+        let names = Vec::from_iter(algorithms.iter().map(|&index| manifest.algorithm(index)));
+        format!("heurikit {version}{build}: {}", first_few(&names, ", "))
+    };
+    let lines = first_few(&Vec::from_iter(builds.iter().map(line)), "\n  ");
+    (builds.len() > 1)
+        .then(|| format!("the runs come from several builds of the program:\n  {lines}"))
 }
 
 /// How many runs are `chosen`, and a line for each cell that has some.
@@ -82,13 +91,4 @@ fn name_runs(
         }
     }
     (count > 0).then(|| (counted(count, "run"), format!("\n  {}", first_few(&lines, "\n  "))))
-}
-
-fn first_few(items: &[String], separator: &str) -> String {
-    match items.split_at_checked(MOST_NAMED) {
-        Some((few, rest)) if !rest.is_empty() => {
-            format!("{}{separator}and {} more", few.join(separator), rest.len())
-        }
-        _ => items.join(separator),
-    }
 }

@@ -1,0 +1,96 @@
+//! Takes a folder for a benchmark, and keeps it in order.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::Path;
+
+use heurikit_framework::text::{FolderLock, counted, make_folder, remove_partials, write_whole};
+use heurikit_framework::{Error, Result};
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::manifest::{MANIFEST, Manifest, RUNS};
+
+/// The folders of a report's tables, plots and reference fronts.
+pub(super) const EXPORTS: [&str; 3] = ["tables", "plots", "fronts"];
+pub(super) const SLURM: &str = "slurm";
+/// Within a cell, the folder of the runs that were made again.
+const REPLACED: &str = "replaced";
+
+/// Holds `folder` against all but the shards of the same benchmark.
+pub(super) fn take(folder: &Path, manifest: &Manifest) -> Result<FolderLock> {
+    let foreign = || {
+        let error = Error::input("this is neither a benchmark's folder nor an empty one");
+        error.in_file(folder).help("give `--out` a new folder")
+    };
+    if folder.is_file() {
+        return Err(foreign());
+    }
+    make_folder(folder)?;
+    // Shards may differ in the wording of their recipe.
+    let grid = json(&Manifest { recipe: String::new(), ..manifest.clone() })?;
+    let lock = FolderLock::take(folder, &format!("bench {:016x}", xxh3_64(grid.as_bytes())))?;
+    // Listed before the manifest is looked for, since another shard may be starting too.
+    let mut entries = folder.read_dir().into_iter().flatten().flatten();
+    let is_used = entries.any(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
+    if is_used && !folder.join(MANIFEST).exists() { Err(foreign()) } else { Ok(lock) }
+}
+
+/// Removes the half-written files that killed commands have left anywhere in `folder`.
+pub(super) fn clear_partials(folder: &Path) {
+    let cells = folder.join(RUNS).read_dir().into_iter().flatten().flatten();
+    let others = EXPORTS.iter().chain(&[SLURM, "."]).map(|name| folder.join(name));
+    cells.map(|cell| cell.path()).chain(others).for_each(|path| remove_partials(&path));
+}
+
+/// Writes the manifest, and says what has changed since the one before.
+pub(super) fn write_manifest(folder: &Path, manifest: &Manifest) -> Result<Option<String>> {
+    let (path, json) = (folder.join(MANIFEST), json(manifest)?);
+    if fs::read_to_string(&path).is_ok_and(|before| before == json) {
+        return Ok(None);
+    }
+    let before = path.exists().then(|| Manifest::read(folder)).transpose()?;
+    write_whole(path, json)?;
+    Ok(before.and_then(|before| changes(&before, manifest)))
+}
+
+/// Moves the files of the runs whose seeds are `chosen` out of the folder `cell`, so that they count
+/// as missing.
+pub(super) fn set_aside(cell: &Path, chosen: impl Fn(u64) -> bool) -> Result<()> {
+    let seed = |name: &str| name.strip_prefix("seed-")?.split_once('.')?.0.parse().ok();
+    for entry in cell.read_dir().into_iter().flatten().flatten() {
+        let (name, path) = (entry.file_name(), entry.path());
+        if name.to_str().and_then(seed).is_some_and(&chosen) {
+            make_folder(&cell.join(REPLACED))?;
+            // Another shard may have been quicker.
+            if let Err(cause) = fs::rename(&path, cell.join(REPLACED).join(name))
+                && path.exists()
+            {
+                return Err(Error::failure(format!("cannot move the file: {cause}")).in_file(path));
+            }
+        }
+    }
+    Ok(())
+}
+
+fn json(manifest: &Manifest) -> Result<String> {
+    serde_json::to_string(manifest).map_err(|cause| Error::failure(cause.to_string()))
+}
+
+fn changes(before: &Manifest, now: &Manifest) -> Option<String> {
+    fn cells(manifest: &Manifest) -> impl Iterator<Item = (String, &String)> {
+        manifest.cells().map(|(instance, algorithm, cell)| {
+            (manifest.describe(instance, algorithm), &cell.fingerprint)
+        })
+    }
+    let before: BTreeMap<_, _> = cells(before).collect();
+    let mut changed =
+        cells(now).filter(|(name, now)| before.get(name).is_some_and(|then| then != now));
+    let (first, _) = changed.next()?;
+    let others = match changed.count() {
+        0 => String::new(),
+        count => format!(" and {}", counted(count, "other cell")),
+    };
+    Some(format!(
+        "the settings or files of {first}{others} have changed; their earlier runs are kept, but left out"
+    ))
+}

@@ -1,0 +1,178 @@
+//! Finds the runs that a benchmark's folder still lacks.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+
+use heurikit_framework::text::counted;
+use heurikit_framework::{Recipe, Result};
+
+use super::manifest::{Manifest, first_few};
+use super::plan::Benchmark;
+use super::record::Record;
+use super::shard::{Order, Shard};
+use super::work::{Task, Work};
+use super::{defaults, directories, folder, program};
+
+/// What a folder holds of the runs that are asked for.
+#[derive(Default)]
+struct Stock {
+    missing: Vec<Task>,
+    damaged: usize,
+    /// By algorithm, how many runs another build of the program has made.
+    of_other_builds: BTreeMap<usize, usize>,
+    /// Algorithms, each with a setting that differs from that of its saved runs.
+    changed_defaults: BTreeSet<(usize, String)>,
+}
+
+impl Benchmark {
+    /// Makes `folder` the home of this benchmark, and finds the runs that it lacks, of all or of
+    /// one `shard`. Runs of other settings stay in the folder, and count for nothing.
+    ///
+    /// For as long as the result lives, the folder is refused to runs and to other benchmarks.
+    pub fn prepare(&self, folder: impl Into<PathBuf>, shard: Option<Shard>) -> Result<Work<'_>> {
+        let (folder, mut manifest, mut notes) = (folder.into(), self.manifest.clone(), Vec::new());
+        let _lock = folder::take(&folder, &manifest)?;
+        let mut saved_names = directories::saved_names(&self.directories, &folder, &mut notes);
+        self.add_names_under_earlier_defaults(&folder, &mut saved_names)?;
+        for cell in manifest.instances.iter_mut().flat_map(|plan| &mut plan.cells) {
+            if let Some(name) = saved_names.get(&cell.fingerprint) {
+                cell.fingerprint.clone_from(name);
+            }
+        }
+        notes.extend(folder::write_manifest(&folder, &manifest)?);
+        folder::clear_partials(&folder);
+        let stock = self.take_stock(&folder, &manifest, shard)?;
+        notes.extend(stock.warnings(&manifest));
+        let (tasks, opened) = (stock.missing, Mutex::default());
+        Ok(Work { benchmark: self, manifest, folder, tasks, notes, opened, _lock })
+    }
+
+    /// Finds the cells that the folder's manifest has under another name only because a value
+    /// written in the recipe has ceased to be the default.
+    fn add_names_under_earlier_defaults(
+        &self,
+        folder: &Path,
+        names: &mut BTreeMap<String, String>,
+    ) -> Result<()> {
+        let Ok(before) = Manifest::read(folder) else { return Ok(()) };
+        let before: BTreeMap<_, _> = before
+            .cells()
+            .map(|(instance, algorithm, cell)| (before.describe(instance, algorithm), cell))
+            .collect();
+        let cells = self.manifest.cells().map(|(.., cell)| &cell.fingerprint);
+        let mut taken: BTreeSet<String> = cells.chain(names.values()).cloned().collect();
+        for (instance, algorithm, cell) in self.manifest.cells() {
+            let Some(then) = before.get(&self.manifest.describe(instance, algorithm)) else {
+                continue;
+            };
+            if taken.contains(&then.fingerprint)
+                || then.name_after_hash() != cell.name_after_hash()
+                || self.to_redo.contains(&algorithm)
+                || folder.join(cell.folder()).exists()
+            {
+                continue;
+            }
+            let document = self.document(instance, algorithm, 1)?;
+            let changed = defaults::changed_settings(
+                &folder.join(then.folder()),
+                &Recipe::new(document.clone())?,
+            );
+            if changed.is_some_and(|changed| changed.is_empty())
+                && defaults::was_called(&document, &then.fingerprint)
+            {
+                names.entry(cell.fingerprint.clone()).or_insert(then.fingerprint.clone());
+                taken.insert(then.fingerprint.clone());
+            }
+        }
+        Ok(())
+    }
+
+    fn take_stock(
+        &self,
+        folder: &Path,
+        manifest: &Manifest,
+        shard: Option<Shard>,
+    ) -> Result<Stock> {
+        let order = Order::new(manifest.instances.len(), manifest.algorithms.len());
+        let is_ours =
+            |task: &Task| shard.is_none_or(|shard| shard.holds(task.place, manifest.runs()));
+        let to_redo: BTreeSet<&String> = (manifest.instances.iter())
+            .flat_map(|plan| self.to_redo.iter().map(|&index| &plan.cells[index].fingerprint))
+            .collect();
+        let (mut stock, mut seen) = (Stock::default(), BTreeSet::new());
+        for (instance, plan) in manifest.instances.iter().enumerate() {
+            // Cells with the same settings share their runs.
+            let cells = plan.cells.iter().enumerate();
+            for (algorithm, cell) in cells.filter(|(_, cell)| seen.insert(&cell.fingerprint)) {
+                let tasks = manifest.seeds.iter().enumerate().map(|(index, &seed)| Task {
+                    instance,
+                    algorithm,
+                    seed,
+                    place: order.place(instance, algorithm, index),
+                });
+                let (ours, others): (Vec<_>, Vec<_>) = tasks.partition(is_ours);
+                if to_redo.contains(&cell.fingerprint) {
+                    // Seeds that the grid has dropped go too, or they would return with it.
+                    let others: BTreeSet<u64> = others.iter().map(|task| task.seed).collect();
+                    folder::set_aside(&folder.join(cell.folder()), |seed| !others.contains(&seed))?;
+                }
+                let known = stock.of_other_builds.get(&algorithm).copied();
+                for task in ours {
+                    stock.add(
+                        task,
+                        &folder.join(cell.file(task.seed, "json")),
+                        plan.objectives.len(),
+                    );
+                }
+                if stock.of_other_builds.get(&algorithm).copied() != known {
+                    let recipe = self.recipe(instance, algorithm, 1)?;
+                    let changed = defaults::changed_settings(&folder.join(cell.folder()), &recipe);
+                    stock
+                        .changed_defaults
+                        .extend(changed.into_iter().flatten().map(|change| (algorithm, change)));
+                }
+            }
+        }
+        // Seed by seed, so that a benchmark cut short is balanced and the time left can be judged.
+        let cells = manifest.instances.len() * manifest.algorithms.len();
+        stock.missing.sort_by_key(|task| task.place / cells);
+        Ok(stock)
+    }
+}
+
+impl Stock {
+    fn add(&mut self, task: Task, path: &Path, objectives: usize) {
+        match Record::read(path, task.seed, objectives) {
+            Some(record) if record.program.as_deref() == program::current() => {}
+            Some(_) => *self.of_other_builds.entry(task.algorithm).or_default() += 1,
+            None => {
+                self.damaged += usize::from(path.exists());
+                self.missing.push(task);
+            }
+        }
+    }
+
+    fn warnings(&self, manifest: &Manifest) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if self.damaged > 0 {
+            let runs = counted(self.damaged, "saved run");
+            warnings.push(format!("{runs} could not be read, and will be made again"));
+        }
+        if !self.of_other_builds.is_empty() {
+            let runs = counted(self.of_other_builds.values().sum::<usize>(), "saved run");
+            let names = self.of_other_builds.keys().map(|&index| manifest.algorithm(index));
+            warnings.push(format!(
+                "another build of the program made {runs} of {}; if an algorithm has changed since, `--redo NAME` makes its runs again",
+                first_few(&Vec::from_iter(names), ", ")
+            ));
+        }
+        warnings.extend(self.changed_defaults.iter().map(|(algorithm, change)| {
+            format!(
+                "a default has changed since the runs of {} were saved: {change}",
+                manifest.algorithm(*algorithm)
+            )
+        }));
+        warnings
+    }
+}

@@ -1,0 +1,25 @@
+//! Tells one build of the program from another, since a changed operator changes no recipe.
+
+use std::fs::File;
+use std::io::{BufRead, BufReader};
+use std::sync::LazyLock;
+
+use xxhash_rust::xxh3::Xxh3;
+
+/// A hash of the running executable; none if it cannot be read.
+pub(super) fn current() -> Option<&'static str> {
+    static HASH: LazyLock<Option<String>> = LazyLock::new(|| hash().ok());
+    HASH.as_deref()
+}
+
+fn hash() -> std::io::Result<String> {
+    // On Linux this is the file that runs, even after a new build has taken its name.
+    let file = File::open("/proc/self/exe").or_else(|_| File::open(std::env::current_exe()?))?;
+    let (mut file, mut hash) = (BufReader::with_capacity(1 << 18, file), Xxh3::new());
+    while let block @ [_, ..] = file.fill_buf()? {
+        hash.update(block);
+        let length = block.len();
+        file.consume(length);
+    }
+    Ok(format!("{:016x}", hash.digest()))
+}
