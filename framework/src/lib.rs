@@ -6,53 +6,59 @@
 
 extern crate self as heurikit_framework;
 
-mod algorithm;
-mod archive;
-pub mod colony;
-mod compose;
-pub mod conformance;
-mod engine;
-mod erasure;
-mod error;
-pub mod evolution;
-pub mod folder;
-mod individual;
-pub mod kind;
-pub mod local;
-mod objective;
-mod operator;
-pub mod pareto;
-mod phases;
-pub mod plugin;
-mod problem;
-pub mod random;
-pub mod recipe;
-mod representation;
-mod score;
-pub mod text;
+// The layers, from the lowest. Each imports only from those before it, and never through this file.
+mod base;
 
-pub use algorithm::{Algorithm, Findings, Step, Study};
-pub use archive::{Archive, spread};
-pub use colony::ConstructionGraph;
-pub use engine::{HistoryRow, Outcome, Progress, Search, Solver, Stop, StoppedBy, Worker};
-pub use erasure::{
-    AnySolution, AnyState, BoundAlgorithm, BoundDistance, BoundEnumeration, BoundGraph,
-    BoundNeighbourhood, BoundProblem, BoundStudy, Capabilities, SolutionType,
-};
-pub use error::{Error, Result};
+mod maths;
+
+/// Plugins: what a recipe can name, the parameters each takes, and how a name becomes a working
+/// part.
+///
+/// A recipe names a *spec*, a plain struct of parameters. Before the search starts, each spec is
+/// *bound* to the problem once, which checks that it fits and yields the part that runs.
+pub mod plugin {
+    #[path = "mod.rs"]
+    mod layer;
+
+    pub use layer::*;
+
+    #[doc(inline)]
+    pub use crate::run::recipe::json_schema;
+}
+
+mod model;
+
+mod loops;
+
+mod run;
+
+pub use base::{Error, Result, Rng, random, text};
 pub use heurikit_macros::{parameters, plugin};
-pub use individual::{Draft, Individual};
-pub use local::Neighbourhood;
-pub use objective::{Evaluation, Objective, Sense};
-pub use operator::{BoundCrossover, BoundOperator, Crossover, Operator};
+pub use loops::local::BoundNeighbourhood;
+pub use loops::{archive, colony, evolution, local};
+pub use maths::pareto;
+pub use model::archive::spread;
+pub use model::{
+    Algorithm, AnySolution, AnyState, Archive, BoundAlgorithm, BoundCrossover, BoundDistance,
+    BoundEnumeration, BoundGraph, BoundOperator, BoundProblem, BoundStudy, Capabilities,
+    ConstructionGraph, Crossover, Distance, Draft, Enumeration, Evaluation, Figure, Findings,
+    Individual, Neighbourhood, Objective, Operator, OutputFile, Problem, Representation, Score,
+    Search, Sense, Setup, SolutionType, Space, Step, Stop, StoppedBy, Study, Worker,
+};
 #[doc(hidden)]
 pub use plugin::private as __private;
 pub use plugin::{Kind, Slot, Spec};
-pub use problem::{Distance, Enumeration, Figure, OutputFile, Problem, Setup};
-pub use random::Rng;
-pub use recipe::Recipe;
-pub use representation::{Representation, Space};
-pub use score::Score;
+pub use run::engine::{HistoryRow, Outcome, Progress, Solver};
+pub use run::recipe::Recipe;
+pub use run::{conformance, folder, recipe};
+
+/// The kinds of plugin that the framework defines, for `#[plugin(kind::..., "name")]` and [`Slot`].
+pub mod kind {
+    pub use crate::loops::colony::kind::{Deposit, Rule, Update};
+    pub use crate::loops::evolution::kind::{Fitness, Replacement, Selection};
+    pub use crate::loops::local::kind::Neighbourhood;
+    pub use crate::model::kind::{Algorithm, Archive, Crossover, Operator, Problem, Study};
+}
 
 /// What a plugin needs: `use heurikit::prelude::*`.
 pub mod prelude {

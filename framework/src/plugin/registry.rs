@@ -3,9 +3,10 @@
 use std::any::Any;
 use std::sync::LazyLock;
 
+use super::erased::Erased;
+use super::shape::FieldDeclaration;
 use super::{Field, Kind, Param, Shape};
-use crate::erasure::Erased;
-use crate::{Error, Result};
+use crate::base::{Error, Result};
 
 /// A spec that typetag can deserialise by its tag.
 #[typetag::deserialize]
@@ -82,7 +83,7 @@ impl Plugin {
             Shape::Table(fields) => fields(),
             _ => Vec::new(),
         };
-        fields.extend(self.sometimes.then(super::slot::probability_field));
+        fields.extend(self.sometimes.then(probability_field));
         fields
     }
 }
@@ -123,4 +124,11 @@ pub fn check_registry() -> Result<()> {
         .help("rename one of them")),
         _ => Ok(()),
     }
+}
+
+pub(crate) const PROBABILITY: &str = "probability";
+
+fn probability_field() -> Field {
+    let doc = "The chance that it is applied at all.";
+    FieldDeclaration::new::<f64>(PROBABILITY, doc, false).default("1.0").min(0.0).max(1.0).finish()
 }

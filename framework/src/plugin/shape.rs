@@ -9,8 +9,8 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::text::compact;
-use crate::{Error, Result};
+use crate::base::text::compact;
+use crate::base::{Error, Result};
 
 /// A type that can be the value of a recipe key.
 pub trait Param: DeserializeOwned {

@@ -7,21 +7,12 @@ use std::sync::Arc;
 use serde::{Deserialize, Deserializer, de};
 use serde_json::{Map, Value};
 
+use super::check::{LOCATION, parse_value};
+use super::erased::Erased;
 use super::fit::{fitting, is_trial};
 use super::registry::Registered;
-use super::shape::FieldDeclaration;
-use super::{Field, Kind, Param, Shape, Spec, find};
-use crate::erasure::Erased;
-use crate::{Error, Result, recipe};
-
-/// The key under which a checked plugin table holds its own dotted path, for errors in binding.
-pub(crate) const LOCATION: &str = "@";
-pub(crate) const PROBABILITY: &str = "probability";
-
-pub(super) fn probability_field() -> Field {
-    let doc = "The chance that it is applied at all.";
-    FieldDeclaration::new::<f64>(PROBABILITY, doc, false).default("1.0").min(0.0).max(1.0).finish()
-}
+use super::{Kind, PROBABILITY, Param, Shape, Spec, find};
+use crate::base::{Error, Result};
 
 /// A spec of kind `K`, from a recipe or from Rust.
 pub struct Slot<K: Kind> {
@@ -40,7 +31,7 @@ impl<K: Kind> Slot<K> {
     /// A registered plugin as a recipe would write it: a bare name such as `swap`, or an inline
     /// table.
     pub fn parse(toml: &str) -> Result<Self> {
-        recipe::parse_value(toml)
+        parse_value(toml)
     }
 
     /// The name of the plugin, if it came from the registry.
@@ -96,6 +87,17 @@ impl<K: Kind> Slot<K> {
     }
 }
 
+pub(crate) fn bind_all<K: Kind>(slots: &[Slot<K>], context: &K::Context) -> Result<Vec<K::Bound>> {
+    slots.iter().map(|slot| slot.bind(context)).collect()
+}
+
+pub(crate) fn bind_some<K: Kind>(
+    slot: &Option<Slot<K>>,
+    context: &K::Context,
+) -> Result<Option<K::Bound>> {
+    slot.as_ref().map(|slot| slot.bind(context)).transpose()
+}
+
 /// The spec that a checked table describes, with its name, location and probability.
 fn read_plugin(
     table: Value,
@@ -107,7 +109,7 @@ fn read_plugin(
     let probability = table[PROBABILITY].as_f64().filter(|_| sometimes).unwrap_or(1.0);
     let tagged = Value::Object(Map::from_iter([(plugin.tag.to_owned(), table)]));
     let spec: Box<dyn Registered> = serde_json::from_value(tagged)
-        .map_err(|cause| Error::input(crate::text::plainly(cause)))?;
+        .map_err(|cause| Error::input(crate::base::text::plainly(cause)))?;
     Ok((spec.erase(), plugin.name(), location, probability))
 }
 

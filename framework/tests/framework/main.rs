@@ -4,6 +4,7 @@ mod archives;
 mod colony;
 mod engine;
 mod evolution;
+mod layers;
 mod recipes;
 mod searches;
 mod toys;

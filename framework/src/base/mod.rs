@@ -1,0 +1,10 @@
+//! What needs nothing else: errors, random streams, reading text and writing files whole.
+
+mod error;
+pub mod random;
+pub mod text;
+mod values;
+
+pub use error::{Error, Result};
+pub use random::Rng;
+pub(crate) use values::{Values, normalised, values};

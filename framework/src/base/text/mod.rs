@@ -1,0 +1,216 @@
+//! The one layer through which recipes, instances and solutions are read, and files are written.
+
+mod count;
+mod decimal;
+mod decode;
+mod json;
+mod lock;
+mod name;
+mod records;
+mod table;
+mod write;
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+use std::io::{Read, Write};
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+use std::sync::{Mutex, PoisonError};
+
+#[doc(hidden)]
+pub use count::{compact, counted, grouped};
+#[doc(hidden)]
+pub use decimal::Marks;
+#[doc(hidden)]
+pub use json::{check_format, plainly};
+#[doc(hidden)]
+pub use lock::FolderLock;
+pub use name::normalised;
+pub use records::CsvWriter;
+pub use table::{Column, Row, Table};
+pub(crate) use write::{Survives, sync, write_file};
+#[doc(hidden)]
+pub use write::{make_folder, remove_partials};
+pub use write::{write_whole, write_whole_with};
+
+use crate::base::{Error, Result};
+
+/// The largest input file, in bytes.
+const LARGEST_FILE: u64 = 1 << 30;
+
+/// A decoded text file that knows its name, so that errors can point into it.
+///
+/// Byte-order marks, UTF-16, Windows-1252 and all three kinds of line end are undone on reading.
+#[derive(Clone, Debug)]
+pub struct Text {
+    path: PathBuf,
+    content: String,
+}
+
+/// A line of a [`Text`], without the space around it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Line<'a> {
+    /// The line's number in the file, from 1.
+    pub number: usize,
+    /// What the line holds.
+    pub text: &'a str,
+    file: &'a Path,
+}
+
+impl Text {
+    /// Reads and decodes the file at `path`. One that mixes encodings gets a warning on stderr.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let unreadable =
+            |cause| Error::input(format!("cannot read the file: {cause}")).in_file(path);
+        let too_large = || Error::input("the file is larger than the limit of 1 GiB").in_file(path);
+        let file = std::fs::File::open(path).map_err(unreadable)?;
+        if file.metadata().map_err(unreadable)?.len() > LARGEST_FILE {
+            return Err(too_large());
+        }
+        let mut bytes = Vec::new();
+        if file.take(LARGEST_FILE + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64
+            > LARGEST_FILE
+        {
+            return Err(too_large());
+        }
+        let decoded = decode::decode(bytes).map_err(|error| error.in_file(path))?;
+        if let Some(line) = decoded.mixed_from {
+            warn_of_mixed_encodings(path, line);
+        }
+        Ok(Self::new(path, decoded.content))
+    }
+
+    /// Decodes `bytes` as the content of a file called `name`.
+    pub fn decode(name: impl Into<PathBuf>, bytes: Vec<u8>) -> Result<Self> {
+        let path = name.into();
+        let decoded = decode::decode(bytes).map_err(|error| error.in_file(&path))?;
+        Ok(Self::new(path, decoded.content))
+    }
+
+    /// Text that is already in memory, with the name that errors give it.
+    pub fn new(name: impl Into<PathBuf>, content: impl Into<String>) -> Self {
+        Self { path: name.into(), content: decode::unify_line_ends(content.into()) }
+    }
+
+    /// This text with every name in it [`normalised`].
+    pub fn normalised(&self) -> Cow<'_, Self> {
+        match normalised(&self.content) {
+            Cow::Borrowed(_) => Cow::Borrowed(self),
+            Cow::Owned(content) => Cow::Owned(Self { path: self.path.clone(), content }),
+        }
+    }
+
+    /// The file's path.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    /// The whole text, with `\n` line ends.
+    pub fn content(&self) -> &str {
+        &self.content
+    }
+
+    /// The lines that are not blank.
+    pub fn lines(&self) -> impl Iterator<Item = Line<'_>> + Clone {
+        let line = |(index, text): (usize, _)| Line {
+            number: index + 1,
+            text: str::trim(text),
+            file: &self.path,
+        };
+        self.content.lines().enumerate().map(line).filter(|line| !line.text.is_empty())
+    }
+
+    /// The words between white space, each with its line.
+    pub fn words(&self) -> impl Iterator<Item = (&str, Line<'_>)> + Clone {
+        self.lines().flat_map(|line| line.text.split_whitespace().map(move |word| (word, line)))
+    }
+
+    /// An input error about the file as a whole.
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        Error::input(message).in_file(&self.path)
+    }
+
+    /// An input error that points at line `number`, from 1.
+    pub fn error_on_line(&self, number: usize, message: impl Into<String>) -> Error {
+        let text = self.content.lines().nth(number.saturating_sub(1)).unwrap_or_default();
+        self.error(message).on_line(number, text)
+    }
+
+    /// An input error that points at the line which holds byte `offset` of the content.
+    pub fn error_at(&self, offset: usize, message: impl Into<String>) -> Error {
+        self.place(offset, Error::input(message))
+    }
+
+    pub(crate) fn place(&self, offset: usize, error: Error) -> Error {
+        let index = self.content.bytes().take(offset).filter(|&byte| byte == b'\n').count();
+        let text = self.content.lines().nth(index).unwrap_or_default();
+        error.in_file(&self.path).on_line(index + 1, text)
+    }
+
+    /// An input error that points at the last line, for a file that ends too soon.
+    pub fn error_at_end(&self, message: impl Into<String>) -> Error {
+        self.error_at(self.content.trim_end().len(), message)
+    }
+
+    /// Parses the text as JSON.
+    pub fn json<T: serde::de::DeserializeOwned>(&self) -> Result<T> {
+        serde_json::from_str(&self.content).map_err(|cause| self.json_error(&cause))
+    }
+
+    /// An input error that points at the place where the text failed to parse as JSON.
+    #[doc(hidden)]
+    pub fn json_error(&self, cause: &serde_json::Error) -> Error {
+        let message = match cause.column() {
+            0 => plainly(cause),
+            column => format!("{}, at column {column}", plainly(cause)),
+        };
+        self.error_on_line(cause.line().max(1), message)
+    }
+
+    /// Parses a JSON file that heurikit stored, in a `format` up to `newest`. `what` names the kind
+    /// of file, as in "the result".
+    #[doc(hidden)]
+    pub fn stored<T: serde::de::DeserializeOwned>(&self, what: &str, newest: u32) -> Result<T> {
+        check_format(self.content.as_bytes(), what, newest).map_err(|error| {
+            self.json::<serde::de::IgnoredAny>().err().unwrap_or(error.in_file(&self.path))
+        })?;
+        self.json()
+    }
+}
+
+/// Once for each file, however many runs read it.
+fn warn_of_mixed_encodings(path: &Path, line: usize) {
+    static WARNED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+    if WARNED.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned()) {
+        let _ = writeln!(
+            std::io::stderr(),
+            "warning: {}:{line}: the file mixes encodings; words that are not UTF-8, the first of \
+             them on this line, are read as Windows-1252",
+            path.display()
+        );
+    }
+}
+
+impl Line<'_> {
+    /// An input error that points at this line.
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        Error::input(message).in_file(self.file).on_line(self.number, self.text)
+    }
+
+    /// Parses a `word` of this line; `what` completes "expected ...".
+    pub fn parse<T: FromStr>(&self, word: &str, what: &str) -> Result<T> {
+        word.parse().map_err(|_| self.unexpected(word, what))
+    }
+
+    /// Parses a `word` of this line as a finite number; `what` completes "expected ...".
+    pub fn finite(&self, word: &str, what: &str) -> Result<f64> {
+        let number: f64 = self.parse(word, what)?;
+        if number.is_finite() { Ok(number) } else { Err(self.unexpected(word, what)) }
+    }
+
+    fn unexpected(&self, word: &str, what: &str) -> Error {
+        self.error(format!("expected {what}, found `{word:.40}`"))
+    }
+}

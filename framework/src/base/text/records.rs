@@ -1,0 +1,196 @@
+//! Splits delimited text into records, and writes records that a spreadsheet opens safely.
+//!
+//! `csv-core` splits and quotes, cell by cell, so that our policies see how each was written: a
+//! quote left open, which would swallow rows in silence, is an error; spaces may stand around a
+//! quoted cell; and no cell that we write can become a formula.
+
+use std::borrow::Cow;
+use std::fmt::{Display, Write as _};
+use std::io;
+
+use csv_core::{ReadFieldResult, Reader, ReaderBuilder, Terminator};
+
+use super::Text;
+use crate::base::Result;
+
+/// The first characters that make a spreadsheet run a cell as a formula.
+const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
+
+/// The trimmed cells of a row, without the empty ones at its end.
+#[derive(Clone, Debug)]
+pub(super) struct Record<'a> {
+    pub(super) line: usize,
+    /// Those that were not quoted are borrowed.
+    pub(super) cells: Vec<Cow<'a, str>>,
+}
+
+/// The records of a text that are not blank.
+pub(super) struct Records<'a> {
+    text: &'a Text,
+    rest: &'a str,
+    line: usize,
+    separator: char,
+    reader: Reader,
+    /// The content of the last cell.
+    buffer: Vec<u8>,
+}
+
+impl<'a> Records<'a> {
+    /// The `separator` is ASCII.
+    pub(super) fn new(text: &'a Text, separator: char) -> Self {
+        let reader = ReaderBuilder::new()
+            .delimiter(separator as u8)
+            .terminator(Terminator::Any(b'\n'))
+            .build();
+        let rest = text.content().trim_start_matches('\u{feff}');
+        Self { text, rest, line: 1, separator, reader, buffer: vec![0; rest.len() + 1] }
+    }
+
+    fn skip_spaces(&mut self) {
+        let ends = [self.separator, '\n'];
+        self.rest = self.rest.trim_start_matches(|c: char| c.is_whitespace() && !ends.contains(&c));
+    }
+
+    /// The next cell, and whether it is the last of its record.
+    fn cell(&mut self) -> Result<(Cow<'a, str>, bool)> {
+        let (outcome, read, length) =
+            self.reader.read_field(self.rest.as_bytes(), &mut self.buffer);
+        let (raw, rest) = self.rest.split_at(read);
+        let opened = self.line;
+        (self.rest, self.line) = (rest, opened + raw.matches('\n').count());
+        let (raw, is_last) = match outcome {
+            ReadFieldResult::Field { record_end } if read > 0 => (&raw[..read - 1], record_end),
+            _ => (raw, true),
+        };
+        let Some(quoted) = raw.trim_end().strip_prefix('"') else {
+            return Ok((Cow::Borrowed(without_guard(raw.trim_end())), is_last));
+        };
+        if quoted.strip_suffix('"').is_none_or(|inside| inside.replace("\"\"", "").contains('"')) {
+            let cause = "a quote opens here and does not close at the end of a cell";
+            let error = self.text.error_on_line(opened, cause);
+            return Err(error.help("write a quote inside a quoted cell twice"));
+        }
+        let cell = String::from_utf8_lossy(&self.buffer[..length]);
+        Ok((Cow::Owned(without_guard(cell.trim()).to_owned()), is_last))
+    }
+
+    fn record(&mut self) -> Result<Record<'a>> {
+        let mut record = Record { line: self.line, cells: Vec::new() };
+        self.skip_spaces();
+        // The reader would pass over an empty line as a part of the next cell.
+        if let Some(rest) = self.rest.strip_prefix('\n') {
+            (self.rest, self.line) = (rest, self.line + 1);
+            return Ok(record);
+        }
+        loop {
+            let (cell, is_last) = self.cell()?;
+            record.cells.push(cell);
+            if is_last {
+                break;
+            }
+            self.skip_spaces();
+        }
+        while record.cells.pop_if(|cell| cell.is_empty()).is_some() {}
+        Ok(record)
+    }
+}
+
+impl<'a> Iterator for Records<'a> {
+    type Item = Result<Record<'a>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        while !self.rest.is_empty() {
+            match self.record() {
+                Ok(record) if record.cells.is_empty() => {}
+                Ok(record) => return Some(Ok(record)),
+                Err(error) => {
+                    self.rest = "";
+                    return Some(Err(error));
+                }
+            }
+        }
+        None
+    }
+}
+
+fn looks_like_formula(cell: &str) -> bool {
+    cell.trim_start_matches('\'').trim_start().starts_with(FORMULA_STARTS)
+}
+
+/// Undoes the apostrophe with which [`CsvWriter`] disarms a formula.
+fn without_guard(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|rest| looks_like_formula(rest)).unwrap_or(cell)
+}
+
+/// Builds comma-separated text in which no cell can become a spreadsheet formula.
+///
+/// Text that starts with `=`, `+`, `-` or `@` gains an apostrophe, which [`Table`](super::Table)
+/// takes off again. Numbers, negative ones too, stay numbers.
+///
+/// ```
+/// # use heurikit_framework::text::CsvWriter;
+/// let mut csv = CsvWriter::new();
+/// csv.row(["name", "gain"]);
+/// csv.cell("=A1").cell(-2.5).end_row();
+/// assert_eq!(csv.finish(), "name,gain\n'=A1,-2.5\n");
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct CsvWriter {
+    out: String,
+    in_row: bool,
+}
+
+impl CsvWriter {
+    /// A writer with no rows yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a cell to the current row.
+    pub fn cell(&mut self, value: impl Display) -> &mut Self {
+        if std::mem::replace(&mut self.in_row, true) {
+            self.out.push(',');
+        }
+        let start = self.out.len();
+        let _ = write!(self.out, "{value}");
+        let cell = &self.out[start..];
+        if looks_like_formula(cell) && !cell.parse().is_ok_and(f64::is_finite) {
+            self.out.insert(start, '\'');
+        }
+        // Semicolons and tabs separate cells in other locales, so they are quoted too.
+        if self.out[start..].contains([',', ';', '\t', '"', '\n', '\r']) {
+            let cell = self.out.split_off(start);
+            let mut inside = vec![0; 2 * cell.len()];
+            let (_, _, length) = csv_core::quote(cell.as_bytes(), &mut inside, b'"', b'"', true);
+            let _ = write!(self.out, "\"{}\"", String::from_utf8_lossy(&inside[..length]));
+        }
+        self
+    }
+
+    /// Ends the current row.
+    pub fn end_row(&mut self) -> &mut Self {
+        self.out.push('\n');
+        self.in_row = false;
+        self
+    }
+
+    /// Adds `cells` to the current row and ends it.
+    pub fn row(&mut self, cells: impl IntoIterator<Item: Display>) -> &mut Self {
+        for cell in cells {
+            self.cell(cell);
+        }
+        self.end_row()
+    }
+
+    /// Moves the text so far to `out`, so that a large file need not be held in memory.
+    pub fn drain_into(&mut self, out: &mut dyn io::Write) -> io::Result<()> {
+        out.write_all(self.out.as_bytes())?;
+        self.out.clear();
+        Ok(())
+    }
+
+    /// The text.
+    pub fn finish(self) -> String {
+        self.out
+    }
+}

@@ -1,0 +1,339 @@
+//! Reads CSV as spreadsheets and people save it.
+
+use std::borrow::Cow;
+
+use super::decimal::Marks;
+use super::records::{Record, Records};
+use super::{Text, normalised};
+use crate::base::{Error, Result};
+
+const SEPARATORS: [char; 3] = [',', ';', '\t'];
+
+/// How many rows are searched for the header.
+const TITLE_ROWS: usize = 50;
+
+/// The rows under a header, in a file separated by commas, semicolons or tabs.
+///
+/// A `sep=` line, a title above the header, blank rows and space around cells are skipped. Column
+/// names match whatever their case, spaces and punctuation. Numbers may have a decimal comma.
+/// Cells are [`normalised`].
+///
+/// ```
+/// # use heurikit_framework::text::{Table, Text};
+/// const FROM: &[&str] = &["from", "source"];
+/// const DELAY: &[&str] = &["delay", "latency"];
+/// let text = Text::new("links.csv", "Our network\n\nSource;Delay\nOslo;1,5\n");
+/// let table = Table::read(&text, &[FROM, DELAY])?;
+/// let (from, delay) = (table.column(FROM)?, table.column(DELAY)?);
+/// for row in table.rows() {
+///     assert_eq!((row.text(from)?, row.number(delay)?), ("Oslo", 1.5));
+/// }
+/// # Ok::<(), heurikit_framework::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Table<'a> {
+    text: &'a Text,
+    header: Record<'a>,
+    records: Vec<Record<'a>>,
+    marks: Marks,
+}
+
+/// A column of a [`Table`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Column(usize);
+
+/// A row of a [`Table`].
+#[derive(Clone, Copy, Debug)]
+pub struct Row<'a> {
+    table: &'a Table<'a>,
+    record: &'a Record<'a>,
+}
+
+impl<'a> Table<'a> {
+    /// Reads the table whose header has every `required` column. Each is a list of the names it
+    /// may go by, the usual one first.
+    ///
+    /// With nothing required, the header is the first row that is as wide as most rows are.
+    pub fn read(text: &'a Text, required: &[&[&str]]) -> Result<Self> {
+        let declared = declared_separator(text);
+        let start = usize::from(declared.is_some());
+        let separators = declared.as_ref().map_or(&SEPARATORS[..], std::slice::from_ref);
+        let best = separators.iter().rev().filter_map(|&separator| {
+            let top = Records::new(text, separator).skip(start).take(TITLE_ROWS);
+            let top: Vec<_> = top.map_while(Result::ok).collect();
+            find_header(&top, required).map(|(fit, index)| (fit, index, separator))
+        });
+        let (_, index, separator) = best.max_by_key(|found| found.0).unwrap_or(((0, 0), 0, ','));
+
+        let mut records = Records::new(text, separator).collect::<Result<Vec<_>>>()?;
+        for cell in records.iter_mut().flat_map(|record| &mut record.cells) {
+            if let Cow::Owned(composed) = normalised(cell) {
+                *cell = Cow::Owned(composed);
+            }
+        }
+        let mut records = records.into_iter().skip(start + index);
+        let header = records.next().ok_or_else(|| text.error("the file is empty"))?;
+        let records: Vec<_> = records.collect();
+        let cells = records.iter().flat_map(|record| &record.cells).map(Cow::as_ref);
+        let marks = Marks::of(cells.filter(|cell| cell.contains(['.', ','])), separator);
+        let table = Self { text, header, records, marks };
+        for names in required {
+            table.column(names)?;
+        }
+        table.check_widths(separator)?;
+        Ok(table)
+    }
+
+    fn check_widths(&self, separator: char) -> Result<()> {
+        let width = self.header.cells.len();
+        let Some(row) = self.rows().find(|row| row.record.cells.len() > width) else {
+            return Ok(());
+        };
+        let found = row.record.cells.len();
+        let advice = match separator {
+            ',' => "put quotes around a cell that holds a comma, a decimal comma too",
+            _ => "name every column, and put quotes around a cell that holds the separator",
+        };
+        Err(row.error(format!("the row has {found} cells and the header {width}")).help(advice))
+    }
+
+    /// The column that goes by one of `names`.
+    pub fn column(&self, names: &[&str]) -> Result<Column> {
+        self.optional_column(names)?.ok_or_else(|| {
+            let usual = names.first().copied().unwrap_or_default();
+            let error = self.header().error(format!("the header has no `{usual}` column"));
+            error.help(format!("name one column any of: {}", names.join(", ")))
+        })
+    }
+
+    /// The column that goes by one of `names`, if any; an earlier name wins over a later one.
+    pub fn optional_column(&self, names: &[&str]) -> Result<Option<Column>> {
+        for name in names {
+            let mut found = self.columns().filter(|(_, title)| same_name(title, name));
+            match (found.next(), found.next()) {
+                (Some((column, _)), None) => return Ok(Some(column)),
+                (Some(_), Some(_)) => {
+                    return Err(self.header().error(format!("two columns are named `{name}`")));
+                }
+                (None, _) => {}
+            }
+        }
+        Ok(None)
+    }
+
+    /// Every column, with its name as the header spells it.
+    pub fn columns(&self) -> impl ExactSizeIterator<Item = (Column, &str)> + Clone {
+        self.header.cells.iter().enumerate().map(|(index, name)| (Column(index), name.as_ref()))
+    }
+
+    /// The header as a row: for errors about it, and for files that may have data in its place.
+    pub fn header(&self) -> Row<'_> {
+        Row { table: self, record: &self.header }
+    }
+
+    /// The rows under the header that are not blank.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'_>> + Clone {
+        self.records.iter().map(|record| Row { table: self, record })
+    }
+}
+
+impl<'a> Row<'a> {
+    /// The line of the file on which the row starts, from 1.
+    pub fn line(&self) -> usize {
+        self.record.line
+    }
+
+    /// The cell in `column`, unless the cell is empty or the column absent.
+    pub fn optional_text(&self, column: impl Into<Option<Column>>) -> Option<&'a str> {
+        let cell = self.record.cells.get(column.into()?.0)?;
+        Some(cell.as_ref()).filter(|cell| !cell.is_empty())
+    }
+
+    /// The cell in `column`, which must not be empty.
+    pub fn text(&self, column: Column) -> Result<&'a str> {
+        self.optional_text(column).ok_or_else(|| self.error_in(column, "the cell is empty"))
+    }
+
+    /// The finite number in `column`.
+    pub fn number(&self, column: Column) -> Result<f64> {
+        self.table.marks.number(self.text(column)?, |message| self.error_in(column, message))
+    }
+
+    /// The finite number in `column`, unless the cell is empty or the column absent.
+    pub fn optional_number(&self, column: impl Into<Option<Column>>) -> Result<Option<f64>> {
+        self.filled(column.into()).map(|column| self.number(column)).transpose()
+    }
+
+    /// The whole number from 0 in `column`. A spreadsheet's `3.0` or `3,00` is 3.
+    pub fn count(&self, column: Column) -> Result<usize> {
+        let (number, cell) = (self.number(column)?, self.text(column)?);
+        if number.fract() != 0.0 || !(0.0..=f64::from(u32::MAX)).contains(&number) {
+            let expected = format!("a whole number from 0 to {}", u32::MAX);
+            return Err(self.error_in(column, format!("expected {expected}, found `{cell:.40}`")));
+        }
+        Ok(number as usize)
+    }
+
+    /// The whole number from 0 in `column`, unless the cell is empty or the column absent.
+    pub fn optional_count(&self, column: impl Into<Option<Column>>) -> Result<Option<usize>> {
+        self.filled(column.into()).map(|column| self.count(column)).transpose()
+    }
+
+    fn filled(&self, column: Option<Column>) -> Option<Column> {
+        column.filter(|&column| self.optional_text(column).is_some())
+    }
+
+    /// An input error that points at this row.
+    pub fn error(&self, message: impl Into<String>) -> Error {
+        self.table.text.error_on_line(self.record.line, message)
+    }
+
+    /// An input error that points at this row and names `column`.
+    pub fn error_in(&self, column: Column, message: impl Into<String>) -> Error {
+        let message = message.into();
+        self.error(match self.table.header().optional_text(column) {
+            Some(name) => format!("column `{name:.40}`: {message}"),
+            None => format!("column {}: {message}", column.0 + 1),
+        })
+    }
+}
+
+/// Excel's `sep=;` on the first line.
+fn declared_separator(text: &Text) -> Option<char> {
+    let line = text.content().lines().find(|line| !line.trim().is_empty())?;
+    let (key, value) = line.trim_matches([' ', '"']).split_once('=')?;
+    let separator = value.chars().next().filter(|c| c.is_ascii_punctuation() || *c == '\t');
+    separator.filter(|_| key.eq_ignore_ascii_case("sep"))
+}
+
+/// How well the likeliest header among the `top` records fits, and its index.
+fn find_header(top: &[Record], required: &[&[&str]]) -> Option<((usize, usize), usize)> {
+    let width = |record: &Record| record.cells.len();
+    if required.is_empty() {
+        let rows_as_wide = |wide| top.iter().filter(|record| width(record) == wide).count();
+        let usual = top.iter().map(width).max_by_key(|&wide| (rows_as_wide(wide), wide))?;
+        let index = top.iter().position(|record| width(record) >= usual)?;
+        // Decimal commas split rows as evenly as semicolons do, but they leave the semicolons
+        // inside the cells.
+        let split = top[index..].iter().all(|record| {
+            !record.cells.iter().any(|c| matches!(c, Cow::Borrowed(c) if c.contains([';', '\t'])))
+        });
+        return Some(((usize::from(split && usual > 1), rows_as_wide(usual) * usual), index));
+    }
+    let fit = |record: &Record| {
+        let has = |name: &&str| record.cells.iter().any(|cell| same_name(cell, name));
+        (required.iter().filter(|names| names.iter().any(has)).count(), width(record))
+    };
+    top.iter().map(fit).zip(0..top.len()).rev().max_by_key(|&(fit, _)| fit)
+}
+
+fn same_name(one: &str, other: &str) -> bool {
+    fn letters(name: &str) -> impl Iterator<Item = char> {
+        name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase)
+    }
+    letters(one).eq(letters(other))
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+    use proptest::test_runner::RngSeed;
+
+    use super::*;
+    use crate::base::text::CsvWriter;
+
+    const ROOM: &[&str] = &["room", "room name"];
+    const AREA: &[&str] = &["area"];
+
+    fn rooms(content: &str) -> Result<Vec<(String, f64)>> {
+        let text = Text::new("rooms.csv", content);
+        let table = Table::read(&text, &[ROOM, AREA])?;
+        let (room, area) = (table.column(ROOM)?, table.column(AREA)?);
+        table.rows().map(|row| Ok((row.text(room)?.to_owned(), row.number(area)?))).collect()
+    }
+
+    #[test]
+    fn every_way_to_save_a_table_reads_alike() {
+        for content in [
+            "room,area\n\"Hall, east\",1.5\nLab,1200",
+            "Rooms, 2025;;\n;;\n ROOM_NAME ; Area ;\r\nHall, east;1,5;\r\n;;\r\nLab;1.200,0;\r\n",
+            "sep=|\nroom|area\nHall, east|1,5\nLab|1,200.0\n",
+            "Room\n\narea\troom\n1.5\tHall, east\n\n1.2e3\tLab\n",
+            "room, area\n \"Hall, east\" , \"1,5\"\nLab, 1200\n",
+        ] {
+            let expected = [("Hall, east".to_owned(), 1.5), ("Lab".to_owned(), 1200.0)];
+            assert_eq!(rooms(content).unwrap(), expected, "{content}");
+        }
+    }
+
+    #[test]
+    fn faults_name_their_place() {
+        for (content, expected) in [
+            ("", "rooms.csv: the file is empty"),
+            ("Title\nroom,size\nA,1", "rooms.csv:2: the header has no `area` column"),
+            ("room,area,Area\nA,1,2", "rooms.csv:1: two columns are named `area`"),
+            ("room,area\n\nA,1,5", "rooms.csv:3: the row has 3 cells and the header 2"),
+            ("room,area\n\"A\nB\",1\nC,NaN", "rooms.csv:4: column `area`: expected a number"),
+            ("room,area\n \n\nA,1\n\n\"B\"x,1", "rooms.csv:6: a quote opens here"),
+            ("room,area\nA,\"1\"\",", "rooms.csv:2: a quote opens here"),
+            ("room,area\nA", "rooms.csv:2: column `area`: the cell is empty"),
+            ("room,area\n\"A,1\nB,2\n", "rooms.csv:2: a quote opens here"),
+            ("room,area\n\"A,1\n\"B\",2\n", "rooms.csv:2: a quote opens here"),
+            ("room,area\nA,\"1,200\"", "rooms.csv:2: column `area`: `1,200` may have"),
+            ("room;area\nA;1.200\nB;0,5", "rooms.csv:2: column `area`: `1.200` may have"),
+        ] {
+            let message = rooms(content).unwrap_err().to_string();
+            assert!(message.starts_with(expected), "{content}: {message}");
+        }
+    }
+
+    #[test]
+    fn a_name_has_one_spelling() {
+        let read = rooms("room,area\nCafe\u{301},1\n\"Caf\u{e9}\",1").unwrap();
+        assert_eq!(read[0], read[1]);
+    }
+
+    #[test]
+    fn other_cells_settle_a_doubtful_mark() {
+        for content in ["room;area\nA;1.200\nB;0.5", "room\tarea\nA\t1,200\nB\t0,5"] {
+            assert_eq!(rooms(content).unwrap()[0].1, 1.2, "{content}");
+        }
+    }
+
+    #[test]
+    fn a_header_of_unknown_names_is_found_under_a_title() {
+        for content in ["Front\nf1,f2\n1.5,2.5\n3.5,4.5", "Front\nf1;f2\n1,5;2,5\n3,5;4,5"] {
+            let text = Text::new("front.csv", content);
+            let table = Table::read(&text, &[]).unwrap();
+            let columns: Vec<_> = table.columns().collect();
+            assert_eq!(columns, [(Column(0), "f1"), (Column(1), "f2")]);
+            assert_eq!(table.rows().last().unwrap().number(Column(1)).unwrap(), 4.5);
+        }
+    }
+
+    #[test]
+    fn formulas_are_disarmed_and_numbers_are_not() {
+        let mut csv = CsvWriter::new();
+        csv.row(["=1+1", "-2e-3", "-2+3", " @x", "a;=b"]);
+        assert_eq!(csv.finish(), "'=1+1,-2e-3,'-2+3,' @x,\"a;=b\"\n");
+    }
+
+    proptest! {
+        #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn what_is_written_is_read_back(name in "[a=+@',;\"é-][a=',;\"\n\t é-]{0,6}[a\"',]", area in -1e9..1e9) {
+            let mut csv = CsvWriter::new();
+            csv.row(["room", "area"]).cell(&name).cell(area).end_row();
+            prop_assert_eq!(rooms(&csv.finish()).unwrap(), [(name, area)]);
+        }
+
+        #[test]
+        fn no_text_panics(content in "(room|area|sep=|[,;\t\n\"'=.1é -]){0,40}") {
+            let text = Text::new("rooms.csv", content.as_str());
+            for error in [rooms(&content).err(), Table::read(&text, &[]).err()].iter().flatten() {
+                prop_assert!(error.to_string().starts_with("rooms.csv"));
+            }
+        }
+    }
+}

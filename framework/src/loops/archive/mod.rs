@@ -1,0 +1,10 @@
+//! Archives keep the best solutions found. Their non-dominated members are a run's result.
+
+mod best;
+mod bounded;
+mod capped;
+mod crowding;
+mod epsilon;
+mod mirror;
+pub(crate) mod thinning;
+mod unbounded;

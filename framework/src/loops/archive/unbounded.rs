@@ -1,0 +1,20 @@
+//! The archive that keeps the whole front.
+
+use heurikit_macros::plugin;
+
+use crate::base::Result;
+use crate::model::archive::Front;
+use crate::model::{Archive, BoundProblem, kind};
+use crate::plugin::Spec;
+
+/// Keeps every non-dominated solution, one per objective vector.
+///
+/// The dominance test is a binary search for two objectives and an ND-tree for more.
+#[plugin(kind::Archive, "unbounded")]
+struct Unbounded;
+
+impl Spec<kind::Archive> for Unbounded {
+    fn bind(&self, _: &BoundProblem) -> Result<Box<dyn Archive>> {
+        Ok(Box::new(Front::default()))
+    }
+}

@@ -1,0 +1,178 @@
+//! Operators and crossovers for any problem: those made of others, and the standard ones.
+
+use heurikit_macros::plugin;
+
+use crate::base::text::counted;
+use crate::base::{Error, Result};
+use crate::model::{BoundCrossover, BoundOperator, BoundProblem, kind};
+use crate::plugin::{Slot, Spec, bind_all};
+
+fn choice_weights(given: &Option<Vec<f64>>, choices: usize) -> Result<Vec<f64>> {
+    match given {
+        None => Ok(vec![1.0; choices]),
+        Some(weights) if weights.len() != choices => Err(Error::parameter(
+            "weights",
+            format!(
+                "the list has {} for {}",
+                counted(weights.len(), "weight"),
+                counted(choices, "choice")
+            ),
+        )),
+        Some(weights) if weights.iter().all(|&weight| weight == 0.0) => {
+            Err(Error::parameter("weights", "at least one weight must be above 0"))
+        }
+        Some(weights) => Ok(weights.clone()),
+    }
+}
+
+/// Applies operators one after another. A list in a slot is short for this.
+#[plugin(kind::Operator, "sequence")]
+struct Sequence {
+    /// The operators, in order.
+    of: Vec<Slot<kind::Operator>>,
+    /// How often to run through them.
+    #[param(default = 1, min = 1, max = 1_000_000)]
+    times: usize,
+}
+
+impl Spec<kind::Operator> for Sequence {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
+        let (operators, times) = (bind_all(&self.of, problem)?, self.times);
+        Ok(BoundOperator::from_fn(move |draft, worker| {
+            for _ in 0..times {
+                operators.iter().for_each(|operator| operator.apply(draft, worker));
+                if worker.is_exhausted() {
+                    break;
+                }
+            }
+        }))
+    }
+}
+
+/// Applies one of several operators, drawn afresh each time.
+#[plugin(kind::Operator, "choice")]
+struct OperatorChoice {
+    /// The operators to draw from.
+    #[param(non_empty)]
+    of: Vec<Slot<kind::Operator>>,
+    /// How likely each is, relative to the others. Equal if left out.
+    #[param(min = 0)]
+    weights: Option<Vec<f64>>,
+}
+
+impl Spec<kind::Operator> for OperatorChoice {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
+        let (operators, weights) =
+            (bind_all(&self.of, problem)?, choice_weights(&self.weights, self.of.len())?);
+        Ok(BoundOperator::from_fn(move |draft, worker| {
+            operators[worker.rng().weighted(&weights)].apply(draft, worker)
+        }))
+    }
+}
+
+/// Applies one of several crossovers, drawn afresh each time.
+#[plugin(kind::Crossover, "choice")]
+struct CrossoverChoice {
+    /// The crossovers to draw from.
+    #[param(non_empty)]
+    of: Vec<Slot<kind::Crossover>>,
+    /// How likely each is, relative to the others. Equal if left out.
+    #[param(min = 0)]
+    weights: Option<Vec<f64>>,
+}
+
+impl Spec<kind::Crossover> for CrossoverChoice {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundCrossover> {
+        let (crossovers, weights) =
+            (bind_all(&self.of, problem)?, choice_weights(&self.weights, self.of.len())?);
+        Ok(BoundCrossover::from_fn(move |a, b, worker| {
+            crossovers[worker.rng().weighted(&weights)].cross(a, b, worker)
+        }))
+    }
+}
+
+/// Applies crossovers one after another. A list in a slot is short for this.
+#[plugin(kind::Crossover, "sequence")]
+struct CrossoverSequence {
+    /// The crossovers, in order.
+    of: Vec<Slot<kind::Crossover>>,
+}
+
+impl Spec<kind::Crossover> for CrossoverSequence {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundCrossover> {
+        let crossovers = bind_all(&self.of, problem)?;
+        Ok(BoundCrossover::from_fn(move |a, b, worker| {
+            crossovers.iter().for_each(|each| each.cross(a, b, worker))
+        }))
+    }
+}
+
+/// Leaves the solution as it is.
+#[plugin(kind::Operator, "none")]
+struct NoOperator;
+
+impl Spec<kind::Operator> for NoOperator {
+    fn bind(&self, _: &BoundProblem) -> Result<BoundOperator> {
+        Ok(BoundOperator::from_fn(|_, _| {}))
+    }
+}
+
+/// Leaves the parents as they are.
+#[plugin(kind::Crossover, "none")]
+struct NoCrossover;
+
+impl Spec<kind::Crossover> for NoCrossover {
+    fn bind(&self, _: &BoundProblem) -> Result<BoundCrossover> {
+        Ok(BoundCrossover::from_fn(|_, _, _| {}))
+    }
+}
+
+/// Replaces the solution with a random one.
+#[plugin(kind::Operator, "random")]
+struct Random;
+
+impl Spec<kind::Operator> for Random {
+    fn bind(&self, _: &BoundProblem) -> Result<BoundOperator> {
+        Ok(BoundOperator::from_fn(|draft, worker| *draft = worker.random()))
+    }
+}
+
+/// Replaces the solution with a member of the archive, drawn at random. Ahead of a mutation, it
+/// explores around the whole front, however little of it the population holds.
+#[plugin(kind::Operator, "archive_member")]
+struct ArchiveMember;
+
+impl Spec<kind::Operator> for ArchiveMember {
+    fn bind(&self, _: &BoundProblem) -> Result<BoundOperator> {
+        Ok(BoundOperator::from_fn(|draft, worker| {
+            let members = worker.archive().members();
+            if let Some(member) = worker.rng().pick(members) {
+                *draft = member.draft();
+            }
+        }))
+    }
+}
+
+/// The usual mutation for the problem's representation.
+#[plugin(kind::Operator, "standard")]
+struct StandardMutation;
+
+impl Spec<kind::Operator> for StandardMutation {
+    fn bind(&self, _: &BoundProblem) -> Result<BoundOperator> {
+        Ok(BoundOperator::from_fn(|draft, worker| {
+            worker.problem().mutate(draft.edit(), worker.rng())
+        }))
+    }
+}
+
+/// The usual crossover for the problem's representation.
+#[plugin(kind::Crossover, "standard")]
+struct StandardCrossover;
+
+impl Spec<kind::Crossover> for StandardCrossover {
+    fn bind(&self, _: &BoundProblem) -> Result<BoundCrossover> {
+        Ok(BoundCrossover::from_fn(|a, b, worker| {
+            worker.problem().cross(a.edit(), b.edit(), worker.rng())
+        }))
+    }
+}

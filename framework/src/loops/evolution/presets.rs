@@ -1,0 +1,158 @@
+//! The presets: one loop, with different defaults in its slots.
+
+use heurikit_macros::plugin;
+
+use super::generation::Evolution;
+use super::kind;
+use crate::base::Result;
+use crate::model::{BoundAlgorithm, BoundProblem};
+use crate::plugin::{Slot, Spec, bind_some};
+
+macro_rules! preset {
+    (
+        $(#[$doc:meta])* $preset:ident $name:literal {
+            largest: $largest:literal,
+            fitness: $fitness:literal,
+            selection: $selection:literal,
+            replacement: $replacement:literal,
+            mate_with_archive: $mate_with_archive:literal,
+            archive: $archive:literal,
+        }
+    ) => {
+        $(#[$doc])*
+        #[plugin(kind::Algorithm, $name)]
+        pub struct $preset {
+            /// The size of the population.
+            #[param(default = 100, min = 1, max = $largest)]
+            pub population: usize,
+            /// The children of each generation. If left out, as many as the replacement has room for.
+            #[param(min = 1, max = $largest)]
+            pub offspring: Option<usize>,
+            /// Fresh solutions that join the offspring of each generation.
+            #[param(default = 0, min = 0, max = $largest)]
+            pub immigrants: usize,
+            /// Turns a random solution into a member of the first population, or an immigrant.
+            pub initialise: Option<Slot<kind::Operator>>,
+            /// Rates the population.
+            #[param(default = $fitness)]
+            pub fitness: Slot<kind::Fitness>,
+            /// Picks the parents.
+            #[param(default = $selection)]
+            pub selection: Slot<kind::Selection>,
+            /// Whether the archive's members can be parents too.
+            #[param(default = $mate_with_archive)]
+            pub mate_with_archive: bool,
+            /// Mixes each pair of parents.
+            #[param(toml = "{ type = \"standard\", probability = 0.9 }")]
+            pub crossover: Slot<kind::Crossover>,
+            /// Changes each child.
+            #[param(default = "standard")]
+            pub mutation: Slot<kind::Operator>,
+            /// Improves each child after its mutation.
+            pub local_search: Option<Slot<kind::Operator>>,
+            /// Picks the next population.
+            #[param(default = $replacement)]
+            pub replacement: Slot<kind::Replacement>,
+            /// Keeps the result.
+            #[param(default = $archive)]
+            pub archive: Slot<kind::Archive>,
+        }
+
+        impl Spec<kind::Algorithm> for $preset {
+            fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
+                let replacement = self.replacement.bind(problem)?;
+                Ok(BoundAlgorithm::new(Evolution {
+                    population: self.population,
+                    offspring: self.offspring.unwrap_or(replacement.offspring(self.population)),
+                    immigrants: self.immigrants,
+                    mate_with_archive: self.mate_with_archive,
+                    initialise: bind_some(&self.initialise, problem)?,
+                    fitness: self.fitness.bind(problem)?,
+                    selection: self.selection.bind(problem)?,
+                    crossover: self.crossover.bind(problem)?,
+                    mutation: self.mutation.bind(problem)?,
+                    local_search: bind_some(&self.local_search, problem)?,
+                    replacement,
+                    archive: self.archive.clone(),
+                }))
+            }
+        }
+    };
+}
+
+preset! {
+    /// The Strength Pareto Evolutionary Algorithm (Zitzler and Thiele, 1999): strength fitness, and
+    /// an external set that mates with the population and is pruned by clustering.
+    Spea "spea" {
+        largest: 10_000,
+        fitness: "strength",
+        selection: "tournament",
+        replacement: "generational",
+        mate_with_archive: true,
+        archive: "clustering",
+    }
+}
+
+preset! {
+    /// SPEA2 (Zitzler, Laumanns and Thiele, 2001): fitness from the strengths of dominators and
+    /// from density, and survival by truncation. The population is the paper's archive.
+    Spea2 "spea2" {
+        largest: 10_000,
+        fitness: "strength_density",
+        selection: "tournament",
+        replacement: "truncation",
+        mate_with_archive: false,
+        archive: "population",
+    }
+}
+
+preset! {
+    /// NSGA-II (Deb, Pratap, Agarwal and Meyarivan, 2002): non-dominated sorting, with ties broken
+    /// by crowding distance.
+    Nsga2 "nsga2" {
+        largest: 1_000_000,
+        fitness: "rank_crowding",
+        selection: "tournament",
+        replacement: "fittest",
+        mate_with_archive: false,
+        archive: "population",
+    }
+}
+
+preset! {
+    /// NSGA-III (Deb and Jain, 2014), for three objectives or more: non-dominated sorting, with ties
+    /// broken by evenly spread reference directions.
+    Nsga3 "nsga3" {
+        largest: 10_000,
+        fitness: "violation",
+        selection: "tournament",
+        replacement: "niching",
+        mate_with_archive: false,
+        archive: "population",
+    }
+}
+
+preset! {
+    /// MOEA/D (Zhang and Li, 2007): each member optimises one direction of the objectives, and
+    /// mates and competes with its neighbours. All children of a generation are bred at once.
+    Moead "moead" {
+        largest: 10_000,
+        fitness: "violation",
+        selection: "neighbours",
+        replacement: "decomposition",
+        mate_with_archive: false,
+        archive: "population",
+    }
+}
+
+preset! {
+    /// A generational genetic algorithm with elitism, for one objective or a weighted sum.
+    Genetic "genetic" {
+        largest: 1_000_000,
+        fitness: "weighted_sum",
+        selection: "tournament",
+        replacement: "elitist",
+        mate_with_archive: false,
+        archive: "unbounded",
+    }
+}

@@ -1,0 +1,111 @@
+//! Ways to pick parents.
+
+use std::hint::select_unpredictable;
+
+use heurikit_macros::plugin;
+
+use super::{Pool, Selection, best_first, kind};
+use crate::base::Rng;
+
+/// The fittest of a few members drawn at random. All members enter equally often, so that none is
+/// passed over by chance.
+#[plugin(kind::Selection, "tournament")]
+struct Tournament {
+    /// How many compete; 1 picks at random.
+    #[param(default = 2, min = 1, max = 1_000)]
+    size: usize,
+}
+
+impl Selection for Tournament {
+    fn select(&self, pool: Pool<'_>, fitness: &[f64], count: usize, rng: &mut Rng) -> Vec<usize> {
+        /// Tournaments up to this size take less time than breeding from their winners.
+        const QUICK: usize = 16;
+        let (mut deck, mut left): (Vec<usize>, _) = ((0..fitness.len()).collect(), 0);
+        let mut deal = || {
+            left = if left == 0 { deck.len() } else { left } - 1;
+            deck.swap(left, rng.below(left + 1));
+            deck[left]
+        };
+        let fitter = |best: usize, next: usize| {
+            select_unpredictable(fitness[next] < fitness[best], next, best)
+        };
+        let winner = |_| {
+            let entrants = if self.size > QUICK && (pool.cancelled)() { 1 } else { self.size };
+            (0..entrants).map(|_| deal()).reduce(fitter).unwrap_or(0)
+        };
+        (0..count).map(winner).collect()
+    }
+}
+
+/// Every member in turn, whatever its fitness, as in differential evolution.
+#[plugin(kind::Selection, "in_turn")]
+struct InTurn;
+
+impl Selection for InTurn {
+    fn select(&self, pool: Pool<'_>, _: &[f64], count: usize, rng: &mut Rng) -> Vec<usize> {
+        in_turn(pool.members.len(), count, rng)
+    }
+}
+
+/// `count` indices below `members`, from one random order after another.
+pub(super) fn in_turn(members: usize, count: usize, rng: &mut Rng) -> Vec<usize> {
+    let mut turns: Vec<usize> = (0..count.div_ceil(members)).flat_map(|_| 0..members).collect();
+    turns.chunks_mut(members).for_each(|round| rng.shuffle(round));
+    turns.truncate(count);
+    turns
+}
+
+/// The roulette wheel: chances in proportion to a maximised value, or in inverse proportion to a
+/// minimised one. Where the values differ in sign, to the lead over the worst.
+#[plugin(kind::Selection, "proportional")]
+struct Proportional;
+
+impl Selection for Proportional {
+    fn select(&self, _: Pool<'_>, fitness: &[f64], count: usize, rng: &mut Rng) -> Vec<usize> {
+        let best = fitness.iter().copied().fold(f64::INFINITY, f64::min);
+        let worst = fitness.iter().copied().fold(f64::NEG_INFINITY, f64::max);
+        let chance = |&value: &f64| if best > 0.0 { best / value } else { worst.max(0.0) - value };
+        spin(fitness.iter().map(chance), count, rng)
+    }
+}
+
+/// Linear ranking (Baker, 1985): chances fall evenly from the fittest to the least fit.
+#[plugin(kind::Selection, "rank")]
+struct Rank {
+    /// How many times the average chance the fittest has.
+    #[param(default = 1.8, min = 1, max = 2)]
+    pressure: f64,
+}
+
+impl Selection for Rank {
+    fn select(&self, _: Pool<'_>, fitness: &[f64], count: usize, rng: &mut Rng) -> Vec<usize> {
+        let order = best_first(fitness);
+        let fall = 2.0 * (self.pressure - 1.0) / (order.len() - 1).max(1) as f64;
+        let mut chances = vec![0.0; order.len()];
+        let mut ahead = 0;
+        for tied in order.chunk_by(|&a, &b| fitness[a] == fitness[b]) {
+            let rank = ahead as f64 + (tied.len() - 1) as f64 / 2.0;
+            tied.iter().for_each(|&member| chances[member] = self.pressure - fall * rank);
+            ahead += tied.len();
+        }
+        spin(chances.into_iter(), count, rng)
+    }
+}
+
+/// `count` indices drawn in proportion to `chances`; uniform where these have no positive sum.
+fn spin(chances: impl Iterator<Item = f64>, count: usize, rng: &mut Rng) -> Vec<usize> {
+    let mut total = 0.0;
+    let mut running = |chance: f64| {
+        total += chance;
+        total
+    };
+    let wheel: Vec<f64> = chances.map(&mut running).collect();
+    let mut draw = || match total > 0.0 && total.is_finite() {
+        true => {
+            let stop = rng.unit() * total;
+            wheel.partition_point(|&edge| edge <= stop).min(wheel.len() - 1)
+        }
+        false => rng.below(wheel.len()),
+    };
+    (0..count).map(|_| draw()).collect()
+}

@@ -1,0 +1,161 @@
+//! Checks the quick fitness assignments and truncation against their definitions.
+
+use serde::{Deserialize, Serialize};
+
+use super::{kind, *};
+use crate::loops::archive::thinning::{ScaledPoints, truncate};
+use crate::model::{
+    AnySolution, BoundProblem, Evaluation, Objective, Problem, Representation, Score,
+};
+use crate::plugin::Slot;
+
+/// A problem and a solution for slots that look at scores alone.
+#[derive(Clone, Serialize, Deserialize)]
+struct Blank;
+
+impl Representation for Blank {
+    const NAME: &'static str = "blank";
+    type Space = ();
+
+    fn random((): &(), _: &mut Rng) -> Self {
+        Self
+    }
+
+    fn check(&self, (): &()) -> Result<(), String> {
+        Ok(())
+    }
+}
+
+impl Problem for Blank {
+    type Solution = Self;
+
+    fn objectives(&self) -> Vec<Objective> {
+        vec![Objective::minimise("cost")]
+    }
+
+    fn space(&self) {}
+
+    fn evaluate(&self, _: &Self) -> Evaluation {
+        0.0.into()
+    }
+}
+
+fn member(costs: &[f64], violation: f64) -> Individual {
+    Individual::new(AnySolution::new(Blank), Score::new(costs.iter().copied(), violation).unwrap())
+}
+
+fn assess(name: &str, members: &[Individual]) -> Vec<f64> {
+    let fitness = Slot::<kind::Fitness>::parse(name).unwrap();
+    fitness.bind(&BoundProblem::new(Blank).unwrap()).unwrap().assess(Pool::new(members))
+}
+
+/// Pools of many sizes, with copies, ties and violations.
+fn pools(violations: usize) -> impl Iterator<Item = Vec<Individual>> {
+    (0..240).map(move |case| {
+        let rng = &mut Rng::new(case as u64);
+        let (objectives, values) = (1 + case % 4, [3, 12, 10_000][case % 3]);
+        let random = |_| {
+            let costs: Vec<f64> = (0..objectives).map(|_| rng.below(values) as f64).collect();
+            member(&costs, rng.below(violations).saturating_sub(2) as f64)
+        };
+        (0..=case / 5).map(random).collect()
+    })
+}
+
+fn sorted_squares(space: &ScaledPoints, point: usize, among: &[usize]) -> Vec<f64> {
+    let mut squares: Vec<f64> = among.iter().map(|&to| space.squared_distance(point, to)).collect();
+    squares.sort_by(f64::total_cmp);
+    squares
+}
+
+#[test]
+fn a_chain_has_the_raw_fitness_of_the_spea2_paper() {
+    let chain = [1.0, 2.0, 3.0].map(|cost| member(&[cost, cost], 0.0));
+    let raw: Vec<f64> = assess("strength_density", &chain).into_iter().map(f64::floor).collect();
+    assert_eq!(raw, [0.0, 2.0, 3.0]);
+}
+
+#[test]
+fn spea2_fitness_and_nsga2_layers_equal_their_definitions() {
+    for members in pools(5) {
+        let scores: Vec<&Score> = members.iter().map(Individual::score).collect();
+        let (space, all) = (ScaledPoints::new(&scores), Vec::from_iter(0..scores.len()));
+        let strength = |&a: &usize| scores.iter().filter(|b| scores[a].dominates(b)).count();
+        let (spea2, nsga2) =
+            (assess("strength_density", &members), assess("rank_crowding", &members));
+        for &own in &all {
+            let dominators = all.iter().filter(|&&other| scores[other].dominates(scores[own]));
+            let raw: usize = dominators.clone().map(strength).sum();
+            let square = sorted_squares(&space, own, &all)[all.len().isqrt().min(all.len() - 1)];
+            assert_eq!(spea2[own], raw as f64 + 1.0 / (square.sqrt() + 2.0));
+            let layer = dominators.map(|&other| nsga2[other].floor() + 1.0).fold(0.0, f64::max);
+            assert_eq!(nsga2[own].floor(), layer);
+        }
+    }
+}
+
+#[test]
+fn crowding_favours_the_ends_and_gives_a_copy_nothing() {
+    for padding in [&[][..], &[7.0]] {
+        let front = [[1.0, 2.0], [0.0, 4.0], [3.0, 1.0], [4.0, 0.0], [1.0, 2.0]];
+        let members = front.map(|costs| member(&[&costs, padding].concat(), 0.0));
+        assert_eq!(assess("rank_crowding", &members), [1.0 / 3.5, 0.0, 1.0 / 3.25, 0.0, 0.5]);
+    }
+}
+
+#[test]
+fn truncation_keeps_both_ends_in_any_order() {
+    let rng = &mut Rng::new(1);
+    for copy in [None, Some([0.0, 1.0]), Some([1.0, 0.0])] {
+        let mut front: Vec<_> =
+            [[0.0, 1.0], [0.1, 0.9], [1.0, 0.0]].into_iter().chain(copy).collect();
+        for _ in 0..100 {
+            rng.shuffle(&mut front);
+            let scores: Vec<Score> =
+                front.iter().flat_map(|&costs| Score::new(costs, 0.0)).collect();
+            let kept = truncate(&scores.iter().collect::<Vec<_>>(), 2, NEVER).unwrap();
+            let (a, b) = (front[kept[0]][0], front[kept[1]][0]);
+            assert_eq!([a.min(b), a.max(b)], [0.0, 1.0]);
+        }
+    }
+}
+
+#[test]
+fn truncation_equals_its_definition() {
+    for members in pools(1) {
+        let mut scores: Vec<&Score> = members.iter().map(Individual::score).collect();
+        scores.sort_by(|a, b| a.lexical(b));
+        let (space, mut kept) = (ScaledPoints::new(&scores), Vec::from_iter(0..scores.len()));
+        while kept.len() > scores.len().div_ceil(3) {
+            let lists = kept.iter().map(|&point| sorted_squares(&space, point, &kept)).zip(0..);
+            kept.remove(lists.min_by(|a, b| a.partial_cmp(b).unwrap()).unwrap().1);
+        }
+        assert_eq!(truncate(&scores, kept.len(), NEVER), Some(kept));
+    }
+}
+
+#[test]
+fn the_fittest_are_the_first_of_a_stable_sort() {
+    let rng = &mut Rng::new(1);
+    let fitness: Vec<f64> = (0..40).map(|_| rng.below(9) as f64 - 4.0).collect();
+    for count in 0..45 {
+        let mut expected: Vec<usize> = best_first(&fitness).into_iter().take(count).collect();
+        expected.sort_unstable();
+        assert_eq!(fittest(&fitness, count), expected);
+    }
+}
+
+#[test]
+fn the_front_of_any_survivors_is_known_rightly_or_not_at_all() {
+    let (rng, mut known) = (&mut Rng::new(1), 0);
+    for members in pools(5) {
+        let chosen = (0..members.len()).filter(|_| rng.chance(0.8)).collect();
+        let survivors = layers::Layers::of(&members, NEVER).unwrap().survivors(chosen);
+        let kept: Vec<_> = survivors.indices.iter().map(|&index| members[index].clone()).collect();
+        if let Some(leaders) = survivors.leaders {
+            assert_eq!(leaders, layers::Layers::of(&kept, NEVER).unwrap().leaders());
+            known += 1;
+        }
+    }
+    assert!(known > 100);
+}

@@ -1,0 +1,170 @@
+//! Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983), with geometric cooling over the
+//! budget or over cycles of moves.
+
+use heurikit_macros::plugin;
+
+use super::cooling::{Chain, Schedule};
+use super::{BoundNeighbourhood, Method, fresh, improver, kind, start};
+use crate::base::{Error, Result, Values};
+use crate::model::{
+    Algorithm, BoundAlgorithm, BoundOperator, BoundProblem, Individual, Search, Step, given_weights,
+};
+use crate::plugin::{Slot, Spec, bind_some};
+
+/// Anneals the solution for a number of moves, and gives the best that it met.
+#[plugin(kind::Operator, "annealing")]
+struct AnnealingOperator {
+    /// The moves.
+    #[param(default = "standard")]
+    neighbourhood: Slot<kind::Neighbourhood>,
+    /// The moves to try.
+    #[param(default = 10_000, min = 1)]
+    moves: u64,
+    /// The first temperature, in units of the objective. From a sample of moves if left out.
+    #[param(above = 0)]
+    start_temperature: Option<f64>,
+    /// The last temperature. From a sample of moves if left out.
+    #[param(above = 0)]
+    end_temperature: Option<f64>,
+}
+
+impl Spec<kind::Operator> for AnnealingOperator {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
+        let schedule = Schedule {
+            moves: Some(self.moves),
+            ..Schedule::between(self.start_temperature, self.end_temperature)?
+        };
+        Ok(improver(self.neighbourhood.bind(problem)?, move |moves, start, worker| {
+            let mut chain = Chain::new(&start);
+            moves.search(Method::Anneal(&schedule, &mut chain), &start, worker);
+            chain.best
+        }))
+    }
+}
+
+/// Simulated annealing. It cools once over the whole budget of seconds or evaluations, or in cycles
+/// of `moves`. Without a `violation_cost`, a move that adds violation is refused, and one that
+/// removes some is made.
+///
+/// With neither `moves` nor such a budget, it cools in cycles that double from 100,000 moves.
+#[plugin(kind::Algorithm, "annealing")]
+pub struct Annealing {
+    /// The moves.
+    #[param(default = "standard")]
+    pub neighbourhood: Slot<kind::Neighbourhood>,
+    /// The first temperature, in units of the objective. From a sample of moves if left out.
+    #[param(above = 0)]
+    pub start_temperature: Option<f64>,
+    /// The last temperature. From a sample of moves if left out.
+    #[param(above = 0)]
+    pub end_temperature: Option<f64>,
+    /// What a unit of violation counts as, in units of the objective. With it, the search may pass
+    /// through infeasible solutions; the result is still the best feasible one.
+    #[param(above = 0, max = 1e100)]
+    pub violation_cost: Option<f64>,
+    /// What a unit of violation counts as at the end of the cooling. Most of the rise comes in the
+    /// last third. No rise if left out.
+    #[param(above = 0, max = 1e100)]
+    pub end_violation_cost: Option<f64>,
+    /// Whether the temperatures and violation costs given here are for a usual instance, and the
+    /// neighbourhood is to scale them to this one.
+    #[param(default = false)]
+    pub scaled: bool,
+    /// The moves of the first cycle. A cycle that would outlast the budget cools with the budget.
+    #[param(min = 1)]
+    pub moves: Option<u64>,
+    /// How many times longer each cycle is than the one before.
+    #[param(default = 1.0, min = 1, max = 100)]
+    pub growth: f64,
+    /// Whether each cycle starts from a fresh solution, and not where the last one ended.
+    #[param(default = false)]
+    pub restart: bool,
+    /// Independent chains, which can run side by side. They share the budget.
+    #[param(default = 1, min = 1, max = 10_000)]
+    pub chains: usize,
+    /// With several objectives, the weight of each. Equal if left out.
+    #[param(min = 0)]
+    pub weights: Option<Vec<f64>>,
+    /// Turns a random solution into a start, if the archive has none or a cycle restarts.
+    pub initialise: Option<Slot<kind::Operator>>,
+    /// Keeps the result.
+    #[param(default = "unbounded")]
+    pub archive: Slot<kind::Archive>,
+}
+
+impl Annealing {
+    fn schedule(&self) -> Result<Schedule> {
+        let violation_costs = match (self.violation_cost, self.end_violation_cost) {
+            (None, Some(_)) => {
+                return Err(Error::parameter("end_violation_cost", "it needs `violation_cost`"));
+            }
+            (start, end) => start.map(|start| [start, end.unwrap_or(start)]),
+        };
+        Ok(Schedule {
+            violation_costs,
+            scaled: self.scaled,
+            moves: self.moves,
+            growth: self.growth,
+            is_algorithm: true,
+            ..Schedule::between(self.start_temperature, self.end_temperature)?
+        })
+    }
+}
+
+impl Spec<kind::Algorithm> for Annealing {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
+        Ok(BoundAlgorithm::new(Chains {
+            neighbourhood: self.neighbourhood.bind(problem)?,
+            schedule: self.schedule()?,
+            weights: given_weights(&self.weights, problem)?,
+            initialise: bind_some(&self.initialise, problem)?,
+            spec: self.clone(),
+        }))
+    }
+}
+
+struct Chains {
+    spec: Annealing,
+    neighbourhood: BoundNeighbourhood,
+    schedule: Schedule,
+    weights: Values,
+    initialise: Option<BoundOperator>,
+}
+
+impl Algorithm for Chains {
+    /// Each chain, with the solution that it is at.
+    type State = Vec<(Individual, Chain)>;
+
+    fn init(&self, search: &mut Search) -> Result<Self::State> {
+        let start = start(search, &self.weights, self.initialise.as_ref());
+        Ok(start.map_or_else(Vec::new, |start| {
+            vec![(start.clone(), Chain::new(&start)); self.spec.chains]
+        }))
+    }
+
+    fn step(&self, chains: &mut Self::State, search: &mut Search) -> Result<Step> {
+        if chains.is_empty() {
+            *chains = self.init(search)?;
+        }
+        let advanced = search.parallel(chains.len(), |index, worker| {
+            let (mut current, mut chain) = chains[index].clone();
+            if self.spec.restart && chain.cycle > 0 && chain.tried == 0 {
+                current = fresh(&self.weights, self.initialise.as_ref(), worker).unwrap_or(current);
+            }
+            worker.set_weights(&self.weights);
+            let current = self.neighbourhood.search(
+                Method::Anneal(&self.schedule, &mut chain),
+                &current,
+                worker,
+            );
+            worker.offer(&chain.best);
+            (index, (current, chain))
+        });
+        advanced.into_iter().for_each(|(index, chain)| chains[index] = chain);
+        Ok(Step::Continue)
+    }
+
+    fn archive(&self) -> Option<&Slot<kind::Archive>> {
+        Some(&self.spec.archive)
+    }
+}

@@ -1,0 +1,10 @@
+//! The kinds of plugin in a local search's slots, beside the model's.
+
+use crate::model::BoundProblem;
+pub(super) use crate::model::kind::*;
+
+kinds! {
+    Neighbourhood "neighbourhood" "The moves that a local search may make.":
+        BoundProblem => super::BoundNeighbourhood;
+    super::Neighbourhood => |part, problem| super::BoundNeighbourhood::new(part, problem);
+}

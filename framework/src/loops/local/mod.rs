@@ -1,0 +1,93 @@
+//! Local search over the neighbourhood capability: descent, iterated local search, annealing, tabu
+//! search and Pareto local search.
+
+mod annealing;
+mod bound;
+mod cooling;
+mod descent;
+mod iterated;
+pub(crate) mod kind;
+mod moves;
+mod mutation;
+mod pareto;
+mod record;
+mod surroundings;
+mod tabu;
+mod walk;
+mod walker;
+mod weighted_sums;
+
+pub use crate::model::{Attributes, Delta, Neighbourhood, Visitor};
+pub use annealing::Annealing;
+pub use bound::BoundNeighbourhood;
+pub use descent::{Accept, Descent, Pick};
+pub use iterated::IteratedLocalSearch;
+pub(crate) use moves::{ByDeltas, Moves};
+pub use pareto::ParetoLocalSearch;
+pub use tabu::TabuSearch;
+pub use walk::Change;
+pub(crate) use walk::Walk;
+pub use walker::Walker;
+pub(crate) use walker::Walking;
+pub use weighted_sums::WeightedSums;
+
+use crate::base::Values;
+use crate::model::{BoundOperator, Draft, Individual, Search, Worker};
+
+/// A local search, with its settings and memory, on its way to a neighbourhood of known type.
+pub(crate) enum Method<'a> {
+    Descend(descent::Rules),
+    Iterate(iterated::Rules),
+    Anneal(&'a cooling::Schedule, &'a mut cooling::Chain),
+    Tabu(tabu::Rules, &'a mut tabu::Memory),
+    Explore { slack: f64 },
+}
+
+impl Method<'_> {
+    pub(crate) fn run<N: Moves>(self, mut walk: Walk<'_, N>, worker: &mut Worker) -> Individual {
+        match self {
+            Self::Descend(rules) => descent::descend(&mut walk, rules, worker),
+            Self::Iterate(rules) => iterated::iterate(&mut walk, rules, worker),
+            Self::Anneal(schedule, chain) => cooling::anneal(&mut walk, schedule, chain, worker),
+            Self::Tabu(rules, memory) => tabu::search(&mut walk, rules, memory, worker),
+            Self::Explore { slack } => pareto::explore(&mut walk, slack, worker),
+        }
+        walk.individual(worker)
+    }
+}
+
+/// An operator that scores its draft and hands it to `improve`.
+fn improver(
+    neighbourhood: BoundNeighbourhood,
+    improve: impl Fn(&BoundNeighbourhood, Individual, &mut Worker) -> Individual + Send + Sync + 'static,
+) -> BoundOperator {
+    BoundOperator::from_fn(move |draft: &mut Draft, worker| {
+        if let Some(start) = worker.evaluate(draft.clone()) {
+            *draft =
+                if worker.is_exhausted() { start } else { improve(&neighbourhood, start, worker) }
+                    .into();
+        }
+    })
+}
+
+/// Where a search over one solution begins: the archive's best under `weights`, or a fresh one.
+fn start(
+    search: &mut Search,
+    weights: &Values,
+    initialise: Option<&BoundOperator>,
+) -> Option<Individual> {
+    search
+        .best(weights)
+        .cloned()
+        .or_else(|| search.single(|worker| fresh(weights, initialise, worker)))
+}
+
+/// A fresh solution made under `weights`, and offered to the archive.
+fn fresh(
+    weights: &[f64],
+    initialise: Option<&BoundOperator>,
+    worker: &mut Worker,
+) -> Option<Individual> {
+    worker.set_weights(weights);
+    worker.fresh(initialise).inspect(|fresh| worker.offer(fresh))
+}

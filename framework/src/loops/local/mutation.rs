@@ -1,0 +1,125 @@
+//! Neighbourhoods for any problem: its own standard one, or one made from a mutation.
+
+use std::ops::ControlFlow;
+
+use heurikit_macros::plugin;
+
+use super::moves::Scanner;
+use super::{BoundNeighbourhood, Delta, Moves, kind};
+use crate::base::{Result, Rng, Values};
+use crate::model::{AnySolution, BoundOperator, BoundProblem, Individual, Score, Worker};
+use crate::plugin::{Slot, Spec};
+
+/// The neighbourhood that the problem offers as its usual one; if it offers none, `mutation`.
+#[plugin(kind::Neighbourhood, "standard")]
+struct Standard;
+
+impl Spec<kind::Neighbourhood> for Standard {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundNeighbourhood> {
+        problem.local_searches().cloned().map_or_else(|| Mutation::default().bind(problem), Ok)
+    }
+}
+
+/// The results of a mutation, each evaluated in full. It gives local search to a problem that has
+/// no delta evaluation.
+#[plugin(kind::Neighbourhood, "mutation")]
+struct Mutation {
+    /// Makes a neighbour.
+    #[param(default = "standard")]
+    operator: Slot<kind::Operator>,
+    /// How many neighbours stand for the whole neighbourhood in a scan.
+    #[param(default = 100, min = 1, max = 10_000_000)]
+    samples: usize,
+}
+
+impl Spec<kind::Neighbourhood> for Mutation {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundNeighbourhood> {
+        Ok(BoundNeighbourhood::of(Mutants {
+            operator: self.operator.bind(problem)?,
+            samples: self.samples,
+            signs: Values::from_slice(problem.signs()),
+        }))
+    }
+}
+
+struct Mutants {
+    operator: BoundOperator,
+    samples: usize,
+    signs: Values,
+}
+
+#[derive(Clone)]
+struct Current {
+    individual: Individual,
+    /// Seeds the neighbours that a scan shows; it changes with each move.
+    key: u64,
+}
+
+impl Mutants {
+    /// A neighbour, for all that the operator spends and at least one evaluation.
+    fn mutant(&self, current: &Current, rng: Rng, worker: &mut Worker) -> Option<Individual> {
+        if worker.is_exhausted() {
+            return None;
+        }
+        let (mut draft, before) = (current.individual.draft(), worker.spent());
+        worker.with_stream(rng, |worker| self.operator.apply(&mut draft, worker));
+        worker.evaluate(draft).filter(|_| worker.spent() > before || worker.spend())
+    }
+}
+
+impl Moves for Mutants {
+    type State = Current;
+    type Move = Individual;
+
+    fn open(&self, start: &Individual, worker: &mut Worker) -> Current {
+        Current { individual: start.clone(), key: worker.rng().bits() }
+    }
+
+    fn known_score<'a>(&self, current: &'a Current) -> Option<&'a Score> {
+        Some(current.individual.score())
+    }
+
+    fn known_end<'a>(&self, mutant: &'a Individual) -> Option<&'a Individual> {
+        Some(mutant)
+    }
+
+    fn solution(&self, current: &Current) -> AnySolution {
+        current.individual.solution().clone()
+    }
+
+    fn propose(&self, current: &mut Current, worker: &mut Worker) -> Option<Individual> {
+        current.key = worker.rng().bits();
+        self.mutant(current, Rng::new(current.key), worker)
+    }
+
+    fn sites(&self, _: &Current) -> usize {
+        self.samples
+    }
+
+    fn scan<'w>(
+        &self,
+        current: &Current,
+        site: usize,
+        scanner: &mut impl Scanner<'w, Individual>,
+    ) -> ControlFlow<()> {
+        let mutant = self.mutant(current, Rng::at(current.key, &[site as u64]), scanner.worker());
+        mutant.map_or(ControlFlow::Continue(()), |mutant| scanner.visit_counted(mutant))
+    }
+
+    fn delta(&self, current: &Current, mutant: &Individual, delta: &mut Delta) {
+        let (old, new) = (current.individual.score(), mutant.score());
+        for (objective, sign) in self.signs.iter().enumerate() {
+            delta.set(objective, (new.costs()[objective] - old.costs()[objective]) * sign);
+        }
+        delta.set_violation(new.violation() - old.violation());
+    }
+
+    fn apply(&self, current: &mut Current, mutant: &Individual) -> bool {
+        let evaluated = !mutant.score().is_failed();
+        if evaluated {
+            (current.individual, current.key) =
+                (mutant.clone(), crate::base::random::mix(current.key));
+        }
+        evaluated
+    }
+}

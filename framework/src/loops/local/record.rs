@@ -1,0 +1,54 @@
+//! The best solution of a walk that also goes uphill. It is built only when the walk is about to
+//! leave it, so a long run of gains builds one solution and not one for each.
+
+use super::{Change, Moves, Walk};
+use crate::model::{Individual, Score, Worker};
+
+pub(super) struct Record<'a> {
+    best: &'a mut Individual,
+    pub(super) score: Score,
+    /// Whether the walk stands on the record, and `best` has yet to catch up.
+    is_here: bool,
+}
+
+impl<'a> Record<'a> {
+    pub(super) fn new<N: Moves>(best: &'a mut Individual, walk: &Walk<'_, N>) -> Self {
+        let mut record = Self { score: best.score().clone(), best, is_here: false };
+        record.observe(walk);
+        record
+    }
+
+    #[inline]
+    fn observe<N: Moves>(&mut self, walk: &Walk<'_, N>) {
+        if walk.beats(&self.score) {
+            self.score.clone_from(&walk.here.score);
+            self.is_here = true;
+        }
+    }
+
+    /// [`Walk::apply`], without losing the record.
+    #[inline]
+    pub(super) fn apply<N: Moves>(
+        &mut self,
+        walk: &mut Walk<'_, N>,
+        step: &N::Move,
+        change: Change,
+        worker: &Worker,
+    ) -> bool {
+        let unbiased = Change { cost: change.cost - walk.gauge.delta.bias, ..change };
+        if self.is_here && !unbiased.is_below(f64::MIN_POSITIVE) {
+            (*self.best, self.is_here) = (walk.individual(worker), false);
+        }
+        let made = walk.apply(step, change, worker);
+        if made {
+            self.observe(walk);
+        }
+        made
+    }
+
+    pub(super) fn finish<N: Moves>(self, walk: &mut Walk<'_, N>, worker: &Worker) {
+        if self.is_here {
+            *self.best = walk.individual(worker);
+        }
+    }
+}

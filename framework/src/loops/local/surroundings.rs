@@ -1,0 +1,95 @@
+//! What the front looks like around one of its members: its slope, the members nearby, and how
+//! much worse a neighbour can be and still not be dominated.
+
+use crate::base::{Values, normalised};
+use crate::model::{Extent, Individual, Worker};
+
+/// How many members on each side the slope of a front of two objectives is measured over.
+const SLOPE_REACH: usize = 12;
+/// The peers on each side with two objectives, as distances along the front.
+const PEER_OFFSETS: [usize; 10] = [1, 2, 3, 5, 8, 13, 21, 34, 55, 89];
+/// The peers with more objectives.
+const NEAREST_PEERS: usize = 16;
+
+pub(super) struct Surroundings {
+    /// With two objectives: the members in order of the first, and each member's place in it.
+    order: Vec<usize>,
+    place: Vec<usize>,
+    extent: Extent,
+}
+
+impl Surroundings {
+    pub(super) fn of(members: &[Individual], objectives: usize) -> Self {
+        let mut order: Vec<usize> = (0..if objectives == 2 { members.len() } else { 0 }).collect();
+        order.sort_by(|&a, &b| {
+            members[a].score().costs()[0].total_cmp(&members[b].score().costs()[0])
+        });
+        let mut place = vec![0; order.len()];
+        order.iter().enumerate().for_each(|(position, &member)| place[member] = position);
+        Self { order, place, extent: Extent::of(members.iter().map(Individual::score), objectives) }
+    }
+
+    /// Gives `worker` the weights and the peers of the archive member numbered `member`, and
+    /// returns the slack under those weights.
+    pub(super) fn focus(&self, member: usize, worker: &mut Worker) -> f64 {
+        let members = worker.archive().members();
+        let (weights, peers, slack) = match self.extent.least.len() {
+            1 => (normalised([1.0]), vec![member], 0.0),
+            2 => self.along_staircase(member, members),
+            _ => self.among_nearest(member, members),
+        };
+        worker.set_weights(&weights);
+        worker.set_peers(peers);
+        slack
+    }
+
+    fn along_staircase(&self, member: usize, members: &[Individual]) -> (Values, Vec<usize>, f64) {
+        let (place, costs) = (self.place[member], |index: usize| members[index].score().costs());
+        let near = &self.order
+            [place.saturating_sub(SLOPE_REACH)..(place + SLOPE_REACH + 1).min(self.order.len())];
+        let (left, right) = (costs(near[0]), costs(near[near.len() - 1]));
+        let weights = normalised([(left[1] - right[1]).abs(), right[0] - left[0]]);
+        // A point that no member dominates lies below an outer corner of the staircase.
+        let corners = near
+            .windows(2)
+            .map(|pair| weights[0] * costs(pair[1])[0] + weights[1] * costs(pair[0])[1]);
+        let own = members[member].score().weighted(&weights);
+        let slack =
+            corners.reduce(f64::max).map_or(f64::INFINITY, |corner| (corner - own).max(0.0));
+        let places = PEER_OFFSETS
+            .iter()
+            .flat_map(|&offset| [place.checked_sub(offset), Some(place + offset)]);
+        (weights, places.filter_map(|place| self.order.get(place?).copied()).collect(), slack)
+    }
+
+    fn among_nearest(&self, member: usize, members: &[Individual]) -> (Values, Vec<usize>, f64) {
+        let own = members[member].score().costs();
+        // On a convex front, the weight on an objective falls with the distance from its best value.
+        let pull = |objective: usize| {
+            1.0 / (own[objective] - self.extent.least[objective]
+                + 0.05 * self.extent.range(objective))
+        };
+        let weights = normalised((0..own.len()).map(pull));
+        let apart = |other: &Individual| -> f64 {
+            other
+                .score()
+                .costs()
+                .iter()
+                .zip(own)
+                .zip(&weights)
+                .map(|((a, b), weight)| (a - b).abs() * weight)
+                .sum()
+        };
+        let mut others: Vec<(f64, usize)> =
+            members.iter().map(apart).zip(0..).filter(|&(_, other)| other != member).collect();
+        let by_distance =
+            |a: &(f64, usize), b: &(f64, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
+        if others.len() > NEAREST_PEERS {
+            others.select_nth_unstable_by(NEAREST_PEERS, by_distance);
+            others.truncate(NEAREST_PEERS);
+        }
+        others.sort_by(by_distance);
+        let slack = others.last().map_or(f64::INFINITY, |farthest| farthest.0 / 2.0);
+        (weights, others.into_iter().map(|(_, other)| other).collect(), slack)
+    }
+}

@@ -1,0 +1,256 @@
+//! Tabu search (Glover, 1989): always the best move, unless it undoes a recent one.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+
+use heurikit_macros::plugin;
+use serde::{Deserialize, Serialize};
+
+use super::record::Record;
+use super::{
+    Attributes, BoundNeighbourhood, Change, Method, Moves, Walk, fresh, improver, kind, start,
+};
+use crate::base::{Result, Values};
+use crate::model::{
+    Algorithm, BoundAlgorithm, BoundOperator, BoundProblem, Individual, Score, Search, Step,
+    Worker, given_weights,
+};
+use crate::plugin::{Slot, Spec, bind_some};
+
+/// How often expired entries are dropped, which keeps the list short to search.
+const MOVES_PER_SWEEP: u64 = 64;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Rules {
+    moves: u64,
+    tenure: u32,
+    sample: Option<usize>,
+}
+
+/// Makes a number of tabu search moves, and gives the best solution that it met.
+#[plugin(kind::Operator, "tabu_search")]
+struct TabuOperator {
+    /// The moves.
+    #[param(default = "standard")]
+    neighbourhood: Slot<kind::Neighbourhood>,
+    /// The moves to make.
+    #[param(default = 100, min = 1)]
+    moves: u64,
+    /// Undoing a move is tabu for between this many moves and twice as many.
+    #[param(default = 7)]
+    tenure: u32,
+    /// The sites, drawn at random, that are scanned for each move. All if left out.
+    #[param(min = 1)]
+    sample: Option<usize>,
+}
+
+impl Spec<kind::Operator> for TabuOperator {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
+        let rules = Rules { moves: self.moves, tenure: self.tenure, sample: self.sample };
+        Ok(improver(self.neighbourhood.bind(problem)?, move |moves, start, worker| {
+            let mut memory = Memory::new(&start);
+            moves.search(Method::Tabu(rules, &mut memory), &start, worker);
+            memory.best
+        }))
+    }
+}
+
+/// Tabu search: makes the best move, even a worsening one, unless it undoes a recent move without
+/// giving the best solution yet. It ends by itself if the neighbourhood runs out of sites.
+#[plugin(kind::Algorithm, "tabu_search")]
+pub struct TabuSearch {
+    /// The moves.
+    #[param(default = "standard")]
+    pub neighbourhood: Slot<kind::Neighbourhood>,
+    /// The moves of one iteration.
+    #[param(default = 100, min = 1)]
+    pub moves: u64,
+    /// Undoing a move is tabu for between this many moves and twice as many.
+    #[param(default = 7)]
+    pub tenure: u32,
+    /// The sites, drawn at random, that are scanned for each move. All if left out.
+    #[param(min = 1)]
+    pub sample: Option<usize>,
+    /// With several objectives, the weight of each. Equal if left out.
+    #[param(min = 0)]
+    pub weights: Option<Vec<f64>>,
+    /// Turns a random solution into the start, if the archive has none.
+    pub initialise: Option<Slot<kind::Operator>>,
+    /// Keeps the result.
+    #[param(default = "unbounded")]
+    pub archive: Slot<kind::Archive>,
+}
+
+impl Spec<kind::Algorithm> for TabuSearch {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
+        Ok(BoundAlgorithm::new(Searching {
+            neighbourhood: self.neighbourhood.bind(problem)?,
+            rules: Rules { moves: self.moves, tenure: self.tenure, sample: self.sample },
+            weights: given_weights(&self.weights, problem)?,
+            initialise: bind_some(&self.initialise, problem)?,
+            archive: self.archive.clone(),
+        }))
+    }
+}
+
+struct Searching {
+    neighbourhood: BoundNeighbourhood,
+    rules: Rules,
+    weights: Values,
+    initialise: Option<BoundOperator>,
+    archive: Slot<kind::Archive>,
+}
+
+impl Algorithm for Searching {
+    type State = Option<(Individual, Memory)>;
+
+    fn init(&self, search: &mut Search) -> Result<Self::State> {
+        Ok(start(search, &self.weights, self.initialise.as_ref()).map(Memory::with))
+    }
+
+    fn step(&self, state: &mut Self::State, search: &mut Search) -> Result<Step> {
+        *state = search.single(|worker| {
+            let (current, mut memory) = state.take().or_else(|| {
+                fresh(&self.weights, self.initialise.as_ref(), worker).map(Memory::with)
+            })?;
+            worker.set_weights(&self.weights);
+            let current =
+                self.neighbourhood.search(Method::Tabu(self.rules, &mut memory), &current, worker);
+            worker.offer(&memory.best);
+            Some((current, memory))
+        });
+        let is_stranded = state.as_ref().is_some_and(|(_, memory)| memory.is_stranded);
+        Ok(if is_stranded { Step::Finished } else { Step::Continue })
+    }
+
+    fn archive(&self) -> Option<&Slot<kind::Archive>> {
+        Some(&self.archive)
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Memory {
+    best: Individual,
+    list: TabuList,
+    /// Whether the walk has come to a solution with no sites, which it can never leave.
+    is_stranded: bool,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct TabuList {
+    /// The moves made.
+    clock: u64,
+    /// Until when adding each attribute is tabu.
+    until: BTreeMap<u64, u64>,
+}
+
+impl Memory {
+    fn new(start: &Individual) -> Self {
+        Self { best: start.clone(), list: TabuList::default(), is_stranded: false }
+    }
+
+    fn with(start: Individual) -> (Individual, Self) {
+        let memory = Self::new(&start);
+        (start, memory)
+    }
+}
+
+impl TabuList {
+    fn forbids(&self, attributes: &Attributes) -> bool {
+        let is_tabu =
+            |attribute| self.until.get(attribute).is_some_and(|&until| until > self.clock);
+        attributes.added.iter().any(is_tabu)
+    }
+
+    fn forget_expired(&mut self) {
+        self.until.retain(|_, until| *until > self.clock);
+    }
+}
+
+fn attributes_of<N: Moves>(moves: &N, state: &N::State, step: &N::Move, site: usize) -> Attributes {
+    let mut attributes = Attributes::default();
+    moves.attributes(state, step, &mut attributes);
+    if attributes.added.is_empty() && attributes.removed.is_empty() {
+        attributes.adds(site as u64);
+        attributes.removes(site as u64);
+    }
+    attributes
+}
+
+pub(super) fn search<N: Moves>(
+    walk: &mut Walk<'_, N>,
+    rules: Rules,
+    memory: &mut Memory,
+    worker: &mut Worker,
+) {
+    let Memory { best, list, is_stranded } = memory;
+    let mut record = Record::new(best, walk);
+    for _ in 0..rules.moves {
+        *is_stranded = walk.sites() == 0;
+        if *is_stranded || worker.is_exhausted() {
+            break;
+        }
+        list.clock += 1;
+        if list.clock.is_multiple_of(MOVES_PER_SWEEP) {
+            list.forget_expired();
+        }
+        let Some((step, attributes)) = best_allowed(walk, rules, list, &record.score, worker)
+        else {
+            continue;
+        };
+        let change = walk.measure(&step);
+        let made = record.apply(walk, &step, change, worker);
+        // An impossible move is made tabu, or it would be chosen again.
+        let barred = if made { attributes.removed } else { attributes.added };
+        let tenure = u64::from(rules.tenure) + worker.rng().below(rules.tenure as usize + 1) as u64;
+        list.until.extend(barred.into_iter().map(|attribute| (attribute, list.clock + 1 + tenure)));
+        if walk.gauge.weights.len() > 1 {
+            walk.offer(worker);
+        }
+    }
+    record.finish(walk, worker);
+    list.forget_expired();
+}
+
+fn best_allowed<N: Moves>(
+    walk: &mut Walk<'_, N>,
+    rules: Rules,
+    list: &TabuList,
+    best: &Score,
+    worker: &mut Worker,
+) -> Option<(N::Move, Attributes)> {
+    let (moves, sites, weights) = (walk.moves, walk.sites(), &walk.gauge.weights);
+    let here = &walk.here.score;
+    let to_record = Change {
+        violation: best.violation() - here.violation(),
+        cost: best.weighted(weights) - here.weighted(weights),
+    };
+    let sample = rules.sample.filter(|&sample| sample < sites);
+    let (mut chosen, mut ties): (Option<(Change, N::Move, Attributes)>, usize) = (None, 0);
+    for turn in 0..sample.unwrap_or(sites) {
+        if worker.is_exhausted() {
+            break;
+        }
+        let site = if sample.is_some() { worker.rng().below(sites) } else { turn };
+        walk.scan(site, f64::INFINITY, worker, |seen| {
+            let order = chosen
+                .as_ref()
+                .map_or(std::cmp::Ordering::Less, |(best, ..)| seen.change.compare(*best));
+            if order.is_le() {
+                let attributes = attributes_of(moves, &seen.here.state, &seen.step, site);
+                let aspires = seen
+                    .change
+                    .less(to_record)
+                    .is_below(seen.gauge.delta.bias - seen.gauge.rounding);
+                if aspires || !list.forbids(&attributes) {
+                    ties = if order.is_lt() { 1 } else { ties + 1 };
+                    if seen.worker.rng().below(ties) == 0 {
+                        chosen = Some((seen.change, seen.step, attributes));
+                    }
+                }
+            }
+            ControlFlow::Continue(())
+        });
+    }
+    chosen.map(|(_, step, attributes)| (step, attributes))
+}

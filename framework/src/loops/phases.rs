@@ -1,0 +1,122 @@
+//! Algorithms run one after another, on one archive and one budget.
+
+use heurikit_macros::{parameters, plugin};
+use serde::{Deserialize, Serialize};
+
+use crate::base::Result;
+use crate::model::stop::Mark;
+use crate::model::{Algorithm, AnyState, BoundAlgorithm, BoundProblem, Search, Step, Stop, kind};
+use crate::plugin::{Slot, Spec};
+
+/// Runs algorithms one after another. They share the archive and the budget, and each starts from
+/// what the archive holds.
+///
+/// A phase ends when its algorithm finishes, its `share` is spent or its `stop` is met. The
+/// `archive` keys of the inner algorithms are not used.
+#[plugin(kind::Algorithm, "phases")]
+struct Phases {
+    /// The phases, in order.
+    #[param(non_empty)]
+    phases: Vec<Phase>,
+    /// Start again from the first phase when the last one ends.
+    #[param(default = false)]
+    repeat: bool,
+    /// The archive that the phases share.
+    #[param(default = "unbounded")]
+    archive: Slot<kind::Archive>,
+}
+
+#[parameters]
+struct Phase {
+    /// The most that the phase takes of the whole budget of seconds, evaluations or iterations.
+    /// With no such budget, it ends after this share of the run's `stagnation`, or of 200.
+    #[param(above = 0, max = 1)]
+    share: Option<f64>,
+    /// Rules that end the phase, counted from its start.
+    #[param(toml = "{}")]
+    stop: Stop,
+    /// The algorithm of the phase.
+    algorithm: Slot<kind::Algorithm>,
+}
+
+impl Spec<kind::Algorithm> for Phases {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
+        let bind = |(index, phase): (usize, &Phase)| {
+            phase.stop.check(&format!("phases.{index}.stop"), problem)?;
+            phase.algorithm.bind(problem)
+        };
+        let algorithms = self.phases.iter().enumerate().map(bind).collect::<Result<_>>()?;
+        Ok(BoundAlgorithm::new(Chain { spec: self.clone(), algorithms }))
+    }
+}
+
+struct Chain {
+    spec: Phases,
+    algorithms: Vec<BoundAlgorithm>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Current {
+    phase: usize,
+    since: Mark,
+    state: AnyState,
+    finished: bool,
+}
+
+impl Chain {
+    fn within<T>(
+        &self,
+        phase: usize,
+        since: Mark,
+        search: &mut Search,
+        work: impl FnOnce(&mut Search) -> T,
+    ) -> T {
+        let Phase { share, stop, .. } = &self.spec.phases[phase];
+        search.within(search.window.part(since, *share, stop), work)
+    }
+
+    fn begin(&self, phase: usize, search: &mut Search) -> Result<Current> {
+        let since = search.mark();
+        let state =
+            self.within(phase, since, search, |search| self.algorithms[phase].init(search))?;
+        Ok(Current { phase, since, state, finished: false })
+    }
+
+    fn has_ended(&self, current: &Current, search: &mut Search) -> bool {
+        // The engine has counted the step that is about to be taken.
+        search.counters.iterations -= 1;
+        let stop = &self.spec.phases[current.phase].stop;
+        let met = self
+            .within(current.phase, current.since, search, |search| stop.met(search, current.since));
+        search.counters.iterations += 1;
+        current.finished || met.is_some()
+    }
+}
+
+impl Algorithm for Chain {
+    type State = Current;
+
+    fn init(&self, search: &mut Search) -> Result<Current> {
+        self.begin(0, search)
+    }
+
+    fn step(&self, current: &mut Current, search: &mut Search) -> Result<Step> {
+        if self.has_ended(current, search) {
+            let next = (current.phase + 1) % self.algorithms.len();
+            if next == 0 && !self.spec.repeat {
+                return Ok(Step::Finished);
+            }
+            *current = self.begin(next, search)?;
+        } else {
+            let Current { phase, since, state, finished } = current;
+            *finished = self.within(*phase, *since, search, |search| {
+                self.algorithms[*phase].step(state, search)
+            })? == Step::Finished;
+        }
+        Ok(Step::Continue)
+    }
+
+    fn archive(&self) -> Option<&Slot<kind::Archive>> {
+        Some(&self.spec.archive)
+    }
+}

@@ -1,0 +1,5 @@
+//! Mathematics on plain numbers: Pareto sorting, hypervolume and the sampling of directions.
+
+pub(crate) mod directions;
+mod hypervolume;
+pub mod pareto;

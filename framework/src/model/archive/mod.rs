@@ -1,0 +1,82 @@
+//! What an archive is, and the unbounded one that the engine itself uses.
+
+mod front;
+mod nd_tree;
+
+pub(crate) use front::Front;
+use serde_json::Value;
+
+use crate::model::{Individual, Score};
+
+/// Keeps some of the solutions that it is offered. It sees scores alone, so it suits every
+/// problem.
+///
+/// The engine offers solutions in a fixed order, one thread at a time; what an archive keeps must
+/// depend on nothing else.
+pub trait Archive: Send + Sync + 'static {
+    /// Offers `individual`, which [`accepts`](Self::accepts) has passed; true if it is kept.
+    fn insert(&mut self, individual: Individual) -> bool;
+
+    /// The solutions kept.
+    fn members(&self) -> &[Individual];
+
+    /// Whether a solution with `score` is worth offering. Local searches ask before they build a
+    /// neighbour, so this should be quick. By default, whether no member covers it.
+    fn accepts(&self, score: &Score) -> bool {
+        !self.members().iter().any(|member| member.score().covers(score))
+    }
+
+    /// Ends a batch of offers. An archive of bounded size cuts itself back here.
+    fn settle(&mut self) {}
+
+    /// As [`settle`](Self::settle), for an archive whose cut can take long: once `cancelled` says
+    /// so, the run is over, and any quick cut will do. The engine calls this one.
+    fn settle_unless(&mut self, _cancelled: &(dyn Fn() -> bool + Sync)) {
+        self.settle();
+    }
+
+    /// Whether no member ever covers another, so that the engine need not sift them for the result.
+    fn is_front(&self) -> bool {
+        false
+    }
+
+    /// Whatever a checkpoint has to hold besides the members.
+    fn memory(&self) -> Value {
+        Value::Null
+    }
+
+    /// Takes the members and the memory of a checkpoint. By default, the members are offered in
+    /// their order to the archive, which is new.
+    fn restore(&mut self, members: Vec<Individual>, _memory: Value) {
+        for member in members {
+            self.insert(member);
+        }
+    }
+
+    /// Whether an evolution is to hand over each new population, through `mirror`.
+    #[doc(hidden)]
+    fn mirrors_population(&self) -> bool {
+        false
+    }
+
+    /// Becomes the `leaders` of `population`, stamped with `serial`; true if that is better anywhere.
+    #[doc(hidden)]
+    fn mirror(&mut self, _population: &[Individual], _leaders: &[usize], _serial: u64) -> bool {
+        false
+    }
+}
+
+/// The best of `individuals` under `weights`; the first, if several tie.
+pub(crate) fn best<'a>(
+    individuals: impl IntoIterator<Item = &'a Individual>,
+    weights: &[f64],
+) -> Option<&'a Individual> {
+    individuals.into_iter().min_by(|a, b| a.score().compare(b.score(), weights))
+}
+
+/// Up to `count` evenly spaced indices below `length`, with both ends among them.
+pub fn spread(length: usize, count: usize) -> impl Iterator<Item = usize> {
+    let count = count.min(length);
+    (0..count)
+        .map(move |index| if count == 1 { length / 2 } else { index * (length - 1) / (count - 1) })
+}

@@ -1,0 +1,163 @@
+//! Algorithms, studies and their states, of any type.
+
+use std::any::Any;
+use std::sync::Arc;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::value::RawValue;
+
+use super::reading_solutions_of;
+use crate::base::{Error, Result};
+use crate::model::{Algorithm, BoundProblem, Findings, Search, Step, Study, kind};
+use crate::plugin::Slot;
+
+trait Live: Any + Send + erased_serde::Serialize {}
+
+impl<T: Any + Send + Serialize> Live for T {}
+
+/// The state of any algorithm. An algorithm that runs others keeps theirs in its own.
+pub struct AnyState(Held);
+
+enum Held {
+    Live(Box<dyn Live>),
+    /// As a checkpoint had it. Only the algorithm knows the type, so it is read on first use.
+    Saved(Box<RawValue>),
+}
+
+impl AnyState {
+    fn typed<A: Algorithm>(&mut self, problem: &BoundProblem) -> Result<&mut A::State> {
+        if let Held::Saved(json) = &self.0 {
+            let state: A::State =
+                reading_solutions_of(problem, || serde_json::from_str(json.get())).map_err(
+                    |cause| {
+                        Error::input(format!(
+                            "the checkpoint does not suit the algorithm: {}",
+                            crate::base::text::plainly(cause)
+                        ))
+                    },
+                )?;
+            self.0 = Held::Live(Box::new(state));
+        }
+        let state = match &mut self.0 {
+            Held::Live(state) => (&mut **state as &mut dyn Any).downcast_mut(),
+            Held::Saved(_) => None,
+        };
+        state.ok_or_else(|| Error::failure("an algorithm was given the state of another"))
+    }
+}
+
+impl Serialize for AnyState {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match &self.0 {
+            Held::Live(state) => erased_serde::serialize(&**state, out),
+            Held::Saved(json) => json.serialize(out),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for AnyState {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        Deserialize::deserialize(input).map(|json| Self(Held::Saved(json)))
+    }
+}
+
+/// An algorithm bound to a problem. Cloning shares it.
+#[derive(Clone)]
+pub struct BoundAlgorithm(Arc<dyn Steps>);
+
+impl BoundAlgorithm {
+    /// Wraps `algorithm`.
+    pub fn new<A: Algorithm>(algorithm: A) -> Self {
+        Self(Arc::new(Typed { algorithm, findings: None }))
+    }
+
+    /// See [`Algorithm::init`].
+    pub fn init(&self, search: &mut Search) -> Result<AnyState> {
+        self.0.init(search)
+    }
+
+    /// See [`Algorithm::step`].
+    pub fn step(&self, state: &mut AnyState, search: &mut Search) -> Result<Step> {
+        self.0.step(state, search)
+    }
+
+    pub(crate) fn archive(&self) -> Option<&Slot<kind::Archive>> {
+        self.0.archive()
+    }
+
+    pub(crate) fn progress(&self, state: &AnyState) -> Option<f64> {
+        self.0.progress(state)
+    }
+
+    pub(crate) fn is_study(&self) -> bool {
+        self.0.is_study()
+    }
+
+    pub(crate) fn findings(
+        &self,
+        state: &mut AnyState,
+        search: &mut Search,
+    ) -> Result<Option<Findings>> {
+        self.0.findings(state, search)
+    }
+}
+
+/// A study bound to a problem.
+#[derive(Clone)]
+pub struct BoundStudy(BoundAlgorithm);
+
+impl BoundStudy {
+    /// Wraps `study`.
+    pub fn new<S: Study>(study: S) -> Self {
+        Self(BoundAlgorithm(Arc::new(Typed { algorithm: study, findings: Some(S::findings) })))
+    }
+
+    /// The study as a [`Solver`](crate::Solver) runs it; the outcome then has findings.
+    pub fn into_algorithm(self) -> BoundAlgorithm {
+        self.0
+    }
+}
+
+trait Steps: Send + Sync {
+    fn init(&self, search: &mut Search) -> Result<AnyState>;
+    fn step(&self, state: &mut AnyState, search: &mut Search) -> Result<Step>;
+    fn archive(&self) -> Option<&Slot<kind::Archive>>;
+    fn progress(&self, state: &AnyState) -> Option<f64>;
+    fn is_study(&self) -> bool;
+    fn findings(&self, state: &mut AnyState, search: &mut Search) -> Result<Option<Findings>>;
+}
+
+type Conclude<A> = fn(&A, &<A as Algorithm>::State, &mut Search) -> Result<Findings>;
+
+struct Typed<A: Algorithm> {
+    algorithm: A,
+    findings: Option<Conclude<A>>,
+}
+
+impl<A: Algorithm> Steps for Typed<A> {
+    fn init(&self, search: &mut Search) -> Result<AnyState> {
+        Ok(AnyState(Held::Live(Box::new(self.algorithm.init(search)?))))
+    }
+
+    fn step(&self, state: &mut AnyState, search: &mut Search) -> Result<Step> {
+        self.algorithm.step(state.typed::<A>(search.problem())?, search)
+    }
+
+    fn archive(&self) -> Option<&Slot<kind::Archive>> {
+        self.algorithm.archive()
+    }
+
+    fn progress(&self, state: &AnyState) -> Option<f64> {
+        let Held::Live(state) = &state.0 else { return None };
+        self.algorithm.progress((&**state as &dyn Any).downcast_ref()?)
+    }
+
+    fn is_study(&self) -> bool {
+        self.findings.is_some()
+    }
+
+    fn findings(&self, state: &mut AnyState, search: &mut Search) -> Result<Option<Findings>> {
+        let Some(findings) = self.findings else { return Ok(None) };
+        findings(&self.algorithm, state.typed::<A>(search.problem())?, search).map(Some)
+    }
+}

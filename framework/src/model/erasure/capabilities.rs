@@ -1,0 +1,181 @@
+//! What a problem offers beyond evaluation, with the types erased.
+
+use std::any::Any;
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use crate::model::{
+    AnySolution, Choice, ConstructionGraph, Distance, Enumeration, Representation, Worker,
+};
+
+/// The capabilities of a problem whose solutions are `S`.
+pub struct Capabilities<S> {
+    pub(super) offered: Offered,
+    solution: PhantomData<S>,
+}
+
+#[derive(Default)]
+pub(super) struct Offered {
+    pub(super) graph: Option<BoundGraph>,
+    /// The local searches, compiled for the problem's neighbourhood. Only they know its type.
+    pub(super) neighbourhood: Option<Box<dyn Any + Send + Sync>>,
+    pub(super) distance: Option<BoundDistance>,
+    pub(super) enumeration: Option<BoundEnumeration>,
+}
+
+impl<S: Representation> Capabilities<S> {
+    /// No capabilities.
+    pub fn new() -> Self {
+        Self { offered: Offered::default(), solution: PhantomData }
+    }
+
+    /// Lets ants build solutions.
+    #[must_use]
+    pub fn graph(mut self, graph: impl ConstructionGraph<Solution = S>) -> Self {
+        self.offered.graph = Some(BoundGraph(Arc::new(graph)));
+        self
+    }
+
+    pub(crate) fn with_local_searches(mut self, searches: impl Any + Send + Sync) -> Self {
+        self.offered.neighbourhood = Some(Box::new(searches));
+        self
+    }
+
+    /// Lets landscape analysis compare solutions.
+    #[must_use]
+    pub fn distance(mut self, distance: impl Distance<Solution = S>) -> Self {
+        self.offered.distance = Some(BoundDistance(Arc::new(distance)));
+        self
+    }
+
+    /// Lets a study go through every solution.
+    #[must_use]
+    pub fn enumeration(mut self, enumeration: impl Enumeration<Solution = S>) -> Self {
+        self.offered.enumeration = Some(BoundEnumeration(Arc::new(enumeration)));
+        self
+    }
+}
+
+impl<S: Representation> Default for Capabilities<S> {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+/// A problem's construction graph, as loops hold it.
+#[derive(Clone)]
+pub struct BoundGraph(Arc<dyn Graph>);
+
+type Decide<'a> = dyn FnMut(&[Choice], &mut Worker) -> usize + 'a;
+
+impl BoundGraph {
+    /// See [`ConstructionGraph::components`].
+    pub fn components(&self) -> usize {
+        self.0.components()
+    }
+
+    /// Builds a solution. At each decision, `decide` gives the index of the choice to take.
+    pub fn construct(
+        &self,
+        worker: &mut Worker,
+        mut decide: impl FnMut(&[Choice], &mut Worker) -> usize,
+    ) -> AnySolution {
+        self.0.construct(worker, &mut decide)
+    }
+
+    /// See [`ConstructionGraph::components_of`].
+    pub fn components_of(&self, solution: &AnySolution) -> Vec<usize> {
+        self.0.components_of(solution)
+    }
+}
+
+trait Graph: Send + Sync {
+    fn components(&self) -> usize;
+    fn construct(&self, worker: &mut Worker, decide: &mut Decide<'_>) -> AnySolution;
+    fn components_of(&self, solution: &AnySolution) -> Vec<usize>;
+}
+
+impl<G: ConstructionGraph> Graph for G {
+    fn components(&self) -> usize {
+        ConstructionGraph::components(self)
+    }
+
+    fn construct(&self, worker: &mut Worker, decide: &mut Decide<'_>) -> AnySolution {
+        let (mut partial, mut choices) = (self.start(worker), Vec::new());
+        loop {
+            choices.clear();
+            self.choices(&mut partial, &mut choices);
+            if choices.is_empty() {
+                return AnySolution::new(self.finish(partial, worker));
+            }
+            let taken = decide(&choices, worker);
+            self.choose(&mut partial, choices[taken].value());
+        }
+    }
+
+    fn components_of(&self, solution: &AnySolution) -> Vec<usize> {
+        ConstructionGraph::components_of(self, solution.typed())
+    }
+}
+
+/// A problem's distance between solutions, as studies hold it.
+#[derive(Clone)]
+pub struct BoundDistance(Arc<dyn Measure>);
+
+impl BoundDistance {
+    /// See [`Distance::between`].
+    pub fn between(&self, a: &AnySolution, b: &AnySolution) -> f64 {
+        self.0.between(a, b)
+    }
+
+    /// See [`Distance::features`].
+    pub fn features(&self, solution: &AnySolution, features: &mut Vec<u64>) -> bool {
+        self.0.features(solution, features)
+    }
+}
+
+trait Measure: Send + Sync {
+    fn between(&self, a: &AnySolution, b: &AnySolution) -> f64;
+    fn features(&self, solution: &AnySolution, features: &mut Vec<u64>) -> bool;
+}
+
+impl<D: Distance> Measure for D {
+    fn between(&self, a: &AnySolution, b: &AnySolution) -> f64 {
+        Distance::between(self, a.typed(), b.typed())
+    }
+
+    fn features(&self, solution: &AnySolution, features: &mut Vec<u64>) -> bool {
+        Distance::features(self, solution.typed(), features)
+    }
+}
+
+/// A problem's list of all its solutions, as studies hold it.
+#[derive(Clone)]
+pub struct BoundEnumeration(Arc<dyn Listing>);
+
+impl BoundEnumeration {
+    /// See [`Enumeration::count`].
+    pub fn count(&self) -> f64 {
+        self.0.count()
+    }
+
+    /// See [`Enumeration::solution`].
+    pub fn solution(&self, index: u64) -> AnySolution {
+        self.0.solution(index)
+    }
+}
+
+trait Listing: Send + Sync {
+    fn count(&self) -> f64;
+    fn solution(&self, index: u64) -> AnySolution;
+}
+
+impl<E: Enumeration> Listing for E {
+    fn count(&self) -> f64 {
+        Enumeration::count(self)
+    }
+
+    fn solution(&self, index: u64) -> AnySolution {
+        AnySolution::new(Enumeration::solution(self, index))
+    }
+}

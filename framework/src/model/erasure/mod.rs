@@ -1,0 +1,17 @@
+//! The one boundary at which the types of problems and solutions are erased.
+//!
+//! Authors write typed problems and operators; loops are compiled once and see the `Bound` forms.
+//! Binding checks that the types agree, so the downcasts here cannot fail during a search. They
+//! happen once per operator call or local search, never per move.
+
+mod algorithm;
+mod capabilities;
+mod operator;
+mod problem;
+mod solution;
+
+pub use algorithm::{AnyState, BoundAlgorithm, BoundStudy};
+pub use capabilities::{BoundDistance, BoundEnumeration, BoundGraph, Capabilities};
+pub use problem::BoundProblem;
+pub use solution::{AnySolution, SolutionType};
+pub(crate) use solution::{reading_solutions_of, recycling};

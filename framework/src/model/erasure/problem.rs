@@ -1,0 +1,321 @@
+//! A problem of any type, as loops and the engine see it.
+
+use std::any::{Any, TypeId, type_name};
+use std::sync::Arc;
+
+use serde_json::{Map, Value};
+
+use super::capabilities::Offered;
+use crate::base::text::Text;
+use crate::base::{Error, Result, Rng};
+use crate::model::{
+    AnySolution, BoundDistance, BoundEnumeration, BoundGraph, Evaluation, Failure, Figure,
+    Objective, OutputFile, Problem, Representation, Score, Space,
+};
+
+/// A loaded problem, whatever its type. Cloning shares it.
+#[derive(Clone)]
+pub struct BoundProblem(Arc<Loaded>);
+
+struct Loaded {
+    erased: Box<dyn Instance>,
+    problem: Arc<dyn Any + Send + Sync>,
+    space: Arc<dyn Any + Send + Sync>,
+    representation: (TypeId, &'static str),
+    objectives: Vec<Objective>,
+    signs: Vec<f64>,
+    bound: Option<Score>,
+    offered: Offered,
+}
+
+impl BoundProblem {
+    /// Takes `problem` in, and checks what it declares.
+    pub fn new<P: Problem>(problem: P) -> Result<Self> {
+        let problem = Arc::new(problem);
+        let objectives = problem.objectives();
+        if objectives.is_empty() {
+            return Err(Error::input("the problem has no objective"));
+        }
+        let signs: Vec<f64> = objectives.iter().map(|objective| objective.sense.sign()).collect();
+        let bound = problem.bound().filter(|bound| bound.len() == signs.len());
+        let bound = bound.and_then(|bound| {
+            Score::new(bound.iter().zip(&signs).map(|(value, sign)| value * sign), 0.0)
+        });
+        let space = Arc::new(problem.space());
+        Ok(Self(Arc::new(Loaded {
+            erased: Box::new(Typed { problem: Arc::clone(&problem), space: Arc::clone(&space) }),
+            offered: problem.capabilities().offered,
+            representation: (TypeId::of::<P::Solution>(), P::Solution::NAME),
+            problem,
+            space,
+            objectives,
+            signs,
+            bound,
+        })))
+    }
+
+    /// The problem itself, for a plugin that works on a `P` alone; a misfit error otherwise.
+    pub fn typed<P: Problem>(&self) -> Result<Arc<P>> {
+        let name = type_name::<P>().rsplit("::").next().unwrap_or_default();
+        Arc::clone(&self.0.problem)
+            .downcast()
+            .map_err(|_| Error::misfit(format!("it works on the {name} problem alone")))
+    }
+
+    /// The problem's space, if its solutions are of type `S`; a misfit error otherwise.
+    pub fn space<S: Representation>(&self) -> Result<Arc<Space<S>>> {
+        let (id, name) = self.0.representation;
+        let space = Arc::clone(&self.0.space).downcast().ok().filter(|_| id == TypeId::of::<S>());
+        space.ok_or_else(|| {
+            Error::misfit(format!(
+                "it works on {} solutions, and the problem has {name} solutions",
+                S::NAME
+            ))
+        })
+    }
+
+    /// The objectives.
+    #[inline]
+    pub fn objectives(&self) -> &[Objective] {
+        &self.0.objectives
+    }
+
+    /// The construction graph; a misfit error if the problem offers none.
+    pub fn graph(&self) -> Result<BoundGraph> {
+        self.0.offered.graph.clone().ok_or_else(|| {
+            Error::misfit("it needs a construction graph, and the problem offers none")
+        })
+    }
+
+    /// The distance between solutions; a misfit error if the problem offers none.
+    pub fn distance(&self) -> Result<BoundDistance> {
+        self.0
+            .offered
+            .distance
+            .clone()
+            .ok_or_else(|| Error::misfit("it needs a distance, and the problem offers none"))
+    }
+
+    /// The list of all solutions, or an error that says the problem has none.
+    pub fn enumeration(&self) -> Result<BoundEnumeration> {
+        let offered = self.0.offered.enumeration.clone();
+        offered.ok_or_else(|| Error::misfit("the problem cannot list all its solutions"))
+    }
+
+    pub(crate) fn local_searches<T: Any>(&self) -> Option<&T> {
+        self.0.offered.neighbourhood.as_ref()?.downcast_ref()
+    }
+
+    /// A random solution.
+    pub fn random(&self, rng: &mut Rng) -> AnySolution {
+        self.0.erased.random(rng)
+    }
+
+    /// Scores `solution` outside any budget. A search uses [`Worker::evaluate`](crate::Worker::evaluate).
+    pub fn evaluate(&self, solution: &AnySolution) -> Result<Score> {
+        self.check(solution)?;
+        self.score(solution, &|| false)?
+            .ok_or_else(|| Error::failure("the solution could not be evaluated"))
+    }
+
+    /// The score of a well-formed solution; `None` if the problem skipped it.
+    #[inline]
+    pub(crate) fn score(
+        &self,
+        solution: &AnySolution,
+        cancelled: &dyn Fn() -> bool,
+    ) -> Result<Option<Score>> {
+        self.to_score(&self.0.erased.evaluate(solution, cancelled))
+    }
+
+    #[inline]
+    pub(crate) fn to_score(&self, evaluation: &Evaluation) -> Result<Option<Score>> {
+        let Evaluation { objectives, violation, failure } = evaluation;
+        match failure {
+            Some(Failure::Skipped) => return Ok(None),
+            Some(Failure::Fatal(error)) => return Err(error.clone()),
+            None => {}
+        }
+        let score = Score::new(
+            objectives.iter().zip(&self.0.signs).map(|(value, sign)| value * sign),
+            *violation,
+        );
+        score.filter(|_| objectives.len() == self.0.signs.len()).map(Some).ok_or_else(|| {
+            Error::failure(format!(
+                "the problem reported the objectives {objectives:?} with violation {violation}"
+            ))
+            .help(format!(
+                "it must report {} finite values and a finite violation of at least 0",
+                self.0.signs.len()
+            ))
+        })
+    }
+
+    /// The costs of `score` as objective values in their natural sign.
+    pub fn natural(&self, score: &Score) -> Vec<f64> {
+        score.costs().iter().zip(&self.0.signs).map(|(cost, sign)| cost * sign + 0.0).collect()
+    }
+
+    #[inline]
+    pub(crate) fn signs(&self) -> &[f64] {
+        &self.0.signs
+    }
+
+    pub(crate) fn bound(&self) -> Option<&Score> {
+        self.0.bound.as_ref()
+    }
+
+    /// Fails if `solution` is not a well-formed solution of this problem.
+    pub fn check(&self, solution: &AnySolution) -> Result<()> {
+        self.0.erased.check(solution).map_err(Error::input)
+    }
+
+    #[inline]
+    pub(crate) fn mutate(&self, solution: &mut AnySolution, rng: &mut Rng) {
+        self.0.erased.mutate(solution, rng);
+    }
+
+    #[inline]
+    pub(crate) fn cross(&self, a: &mut AnySolution, b: &mut AnySolution, rng: &mut Rng) {
+        self.0.erased.cross(a, b, rng);
+    }
+
+    /// See [`Problem::notes`].
+    pub fn notes(&self) -> Vec<String> {
+        self.0.erased.notes()
+    }
+
+    /// See [`Problem::facts`].
+    pub fn facts(&self) -> Map<String, Value> {
+        self.0.erased.facts()
+    }
+
+    /// See [`Problem::details`].
+    pub fn details(&self, solution: &AnySolution) -> Map<String, Value> {
+        self.0.erased.details(solution)
+    }
+
+    /// See [`Problem::encode`].
+    pub fn encode(&self, solution: &AnySolution) -> Value {
+        self.0.erased.encode(solution)
+    }
+
+    /// See [`Problem::decode`]. The solution is checked.
+    pub fn decode(&self, json: Value) -> Result<AnySolution> {
+        let solution = self.0.erased.decode(json)?;
+        self.check(&solution).map(|()| solution)
+    }
+
+    /// See [`Problem::read_solution`]. The solution is checked.
+    pub fn read_solution(&self, text: &Text) -> Result<AnySolution> {
+        let solution = self.0.erased.read_solution(text)?;
+        self.check(&solution).map(|()| solution).map_err(|error| error.in_file(text.path()))
+    }
+
+    /// See [`Problem::write_solution`].
+    pub fn write_solution(&self, solution: &AnySolution) -> Vec<OutputFile> {
+        self.0.erased.write_solution(solution)
+    }
+
+    /// See [`Problem::figures`].
+    pub fn figures(&self, solution: &AnySolution) -> Vec<Figure> {
+        self.0.erased.figures(solution)
+    }
+
+    pub(super) fn restore(
+        &self,
+        input: &mut dyn erased_serde::Deserializer,
+    ) -> Result<AnySolution> {
+        let solution =
+            self.0.erased.restore(input).map_err(|cause| Error::input(cause.to_string()))?;
+        self.check(&solution).map(|()| solution)
+    }
+}
+
+/// [`Problem`] and its [`Representation`], object-safe.
+trait Instance: Send + Sync {
+    fn random(&self, rng: &mut Rng) -> AnySolution;
+    fn evaluate(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation;
+    fn check(&self, solution: &AnySolution) -> Result<(), String>;
+    fn mutate(&self, solution: &mut AnySolution, rng: &mut Rng);
+    fn cross(&self, a: &mut AnySolution, b: &mut AnySolution, rng: &mut Rng);
+    fn notes(&self) -> Vec<String>;
+    fn facts(&self) -> Map<String, Value>;
+    fn details(&self, solution: &AnySolution) -> Map<String, Value>;
+    fn encode(&self, solution: &AnySolution) -> Value;
+    fn decode(&self, json: Value) -> Result<AnySolution>;
+    fn read_solution(&self, text: &Text) -> Result<AnySolution>;
+    fn write_solution(&self, solution: &AnySolution) -> Vec<OutputFile>;
+    fn figures(&self, solution: &AnySolution) -> Vec<Figure>;
+    fn restore(
+        &self,
+        input: &mut dyn erased_serde::Deserializer,
+    ) -> erased_serde::Result<AnySolution>;
+}
+
+struct Typed<P: Problem> {
+    problem: Arc<P>,
+    space: Arc<Space<P::Solution>>,
+}
+
+impl<P: Problem> Instance for Typed<P> {
+    fn random(&self, rng: &mut Rng) -> AnySolution {
+        AnySolution::new(P::Solution::random(&self.space, rng))
+    }
+
+    fn evaluate(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation {
+        self.problem.evaluate_until(solution.typed(), cancelled)
+    }
+
+    fn check(&self, solution: &AnySolution) -> Result<(), String> {
+        let other_type = || format!("this is not a {} solution", P::Solution::NAME);
+        solution.get::<P::Solution>().ok_or_else(other_type)?.check(&self.space)
+    }
+
+    fn mutate(&self, solution: &mut AnySolution, rng: &mut Rng) {
+        solution.typed_mut::<P::Solution>().mutate(&self.space, rng);
+    }
+
+    fn cross(&self, a: &mut AnySolution, b: &mut AnySolution, rng: &mut Rng) {
+        a.typed_mut::<P::Solution>().cross(b.typed_mut(), &self.space, rng);
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.problem.notes()
+    }
+
+    fn facts(&self) -> Map<String, Value> {
+        self.problem.facts()
+    }
+
+    fn details(&self, solution: &AnySolution) -> Map<String, Value> {
+        self.problem.details(solution.typed())
+    }
+
+    fn encode(&self, solution: &AnySolution) -> Value {
+        self.problem.encode(solution.typed())
+    }
+
+    fn decode(&self, json: Value) -> Result<AnySolution> {
+        self.problem.decode(json).map(AnySolution::new)
+    }
+
+    fn read_solution(&self, text: &Text) -> Result<AnySolution> {
+        self.problem.read_solution(text).map(AnySolution::new)
+    }
+
+    fn write_solution(&self, solution: &AnySolution) -> Vec<OutputFile> {
+        self.problem.write_solution(solution.typed())
+    }
+
+    fn figures(&self, solution: &AnySolution) -> Vec<Figure> {
+        self.problem.figures(solution.typed())
+    }
+
+    fn restore(
+        &self,
+        input: &mut dyn erased_serde::Deserializer,
+    ) -> erased_serde::Result<AnySolution> {
+        erased_serde::deserialize::<P::Solution>(input).map(AnySolution::new)
+    }
+}

@@ -1,0 +1,179 @@
+//! A solution of any representation.
+
+use std::any::Any;
+use std::cell::RefCell;
+use std::fmt;
+
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+// With no weak references to rule out, it tests for a sole owner without a locked instruction.
+use triomphe::Arc;
+use unsize::{CoerceUnsize, Coercion};
+
+use crate::base::Result;
+use crate::model::{BoundProblem, Representation};
+
+trait Stored: Any + Send + Sync + erased_serde::Serialize {
+    /// Overwrites `spare`, if that has this type and no other owner.
+    fn copy_into(&self, spare: &mut AnySolution) -> Option<()>;
+}
+
+impl<S: Representation> Stored for S {
+    fn copy_into(&self, spare: &mut AnySolution) -> Option<()> {
+        spare.unshared::<S>().map(|spare| spare.clone_from(self))
+    }
+}
+
+/// A solution of whatever representation the problem uses. Clones share it until one changes.
+#[derive(Clone)]
+pub struct AnySolution(Arc<dyn Stored>);
+
+const CHECKED: &str = "binding has checked the representation";
+
+impl AnySolution {
+    /// Wraps `solution`.
+    #[inline]
+    pub fn new<S: Representation>(solution: S) -> Self {
+        Self(Arc::new(solution).unsize(Coercion!(to dyn Stored)))
+    }
+
+    /// The solution, if it is an `S`.
+    #[inline]
+    pub fn get<S: Representation>(&self) -> Option<&S> {
+        (&*self.0 as &dyn Any).downcast_ref()
+    }
+
+    #[inline]
+    pub(super) fn typed<S: Representation>(&self) -> &S {
+        self.get().expect(CHECKED)
+    }
+
+    #[inline]
+    pub(super) fn typed_mut<S: Representation>(&mut self) -> &mut S {
+        if !self.0.is_unique() {
+            *self = Self::new(self.typed::<S>().clone());
+        }
+        self.unshared().expect(CHECKED)
+    }
+
+    /// A clone that is about to be changed, and so is copied at once if there is a spare.
+    #[inline]
+    pub(crate) fn offspring(&self) -> Self {
+        let reused = |mut spare| self.0.copy_into(&mut spare).map(|()| spare);
+        SPARES.with_borrow_mut(Vec::pop).and_then(reused).unwrap_or_else(|| self.clone())
+    }
+
+    #[inline]
+    fn unshared<S: Representation>(&mut self) -> Option<&mut S> {
+        (Arc::get_mut(&mut self.0)? as &mut dyn Any).downcast_mut()
+    }
+}
+
+thread_local! {
+    static SPARES: RefCell<Vec<AnySolution>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Runs `work`, during which this thread copies offspring into `spares` while they last. That
+/// spares a cheap problem the allocator, which would take a fifth of its time.
+pub(crate) fn recycling<T>(spares: Vec<AnySolution>, work: impl FnOnce() -> T) -> T {
+    let outer = SPARES.replace(spares);
+    let value = work();
+    SPARES.set(outer);
+    value
+}
+
+impl fmt::Debug for AnySolution {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        out.write_str(&serde_json::to_string(self).unwrap_or_default())
+    }
+}
+
+impl Serialize for AnySolution {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        erased_serde::serialize(&*self.0, out)
+    }
+}
+
+thread_local! {
+    /// Only the problem knows the type to read. Keeping it here while a checkpoint is read lets an
+    /// algorithm's state derive `Deserialize` like any other struct.
+    static READING: RefCell<Option<BoundProblem>> = const { RefCell::new(None) };
+}
+
+/// Runs `read`, during which solutions deserialise as those of `problem`.
+pub(crate) fn reading_solutions_of<T>(problem: &BoundProblem, read: impl FnOnce() -> T) -> T {
+    let outer = READING.replace(Some(problem.clone()));
+    let value = read();
+    READING.set(outer);
+    value
+}
+
+impl<'de> Deserialize<'de> for AnySolution {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        let problem = READING.with_borrow(Clone::clone);
+        let problem = problem
+            .ok_or_else(|| de::Error::custom("solutions are read only as part of a checkpoint"))?;
+        problem
+            .restore(&mut <dyn erased_serde::Deserializer>::erase(input))
+            .map_err(de::Error::custom)
+    }
+}
+
+/// A [`Representation`], or [`AnySolution`] for a neighbourhood that suits every problem. It
+/// cannot be implemented for anything else.
+pub trait SolutionType: sealed::Sealed {}
+
+impl<S: sealed::Sealed> SolutionType for S {}
+
+mod sealed {
+    use super::{AnySolution, BoundProblem, Representation, Result};
+
+    pub trait Sealed: Sized + 'static {
+        fn fits(problem: &BoundProblem) -> Result<()>;
+        fn view(solution: &AnySolution) -> &Self;
+        fn erase(self) -> AnySolution;
+    }
+
+    impl<S: Representation> Sealed for S {
+        fn fits(problem: &BoundProblem) -> Result<()> {
+            problem.space::<S>().map(drop)
+        }
+
+        fn view(solution: &AnySolution) -> &Self {
+            solution.typed()
+        }
+
+        fn erase(self) -> AnySolution {
+            AnySolution::new(self)
+        }
+    }
+
+    impl Sealed for AnySolution {
+        fn fits(_: &BoundProblem) -> Result<()> {
+            Ok(())
+        }
+
+        fn view(solution: &AnySolution) -> &Self {
+            solution
+        }
+
+        fn erase(self) -> AnySolution {
+            self
+        }
+    }
+}
+
+impl AnySolution {
+    pub(crate) fn view<S: SolutionType>(&self) -> &S {
+        S::view(self)
+    }
+
+    pub(crate) fn erase<S: SolutionType>(solution: S) -> Self {
+        solution.erase()
+    }
+}
+
+impl BoundProblem {
+    pub(crate) fn takes<S: SolutionType>(&self) -> Result<()> {
+        S::fits(self)
+    }
+}

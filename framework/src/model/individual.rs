@@ -1,0 +1,102 @@
+//! Solutions as loops and archives hold them, whatever their representation.
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::Result;
+use crate::model::{AnySolution, BoundProblem, Score};
+
+/// A solution with its score. Cloning shares the solution, so it is cheap.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Individual {
+    solution: AnySolution,
+    score: Score,
+    /// When it entered the archive, counted in entries from 1; 0 outside the archive.
+    pub(crate) serial: u64,
+}
+
+impl Individual {
+    #[inline]
+    pub(crate) fn new(solution: AnySolution, score: Score) -> Self {
+        Self { solution, score, serial: 0 }
+    }
+
+    #[inline]
+    pub(crate) fn entered(&self, serial: u64) -> Self {
+        Self { solution: self.solution.clone(), score: self.score.clone(), serial }
+    }
+
+    /// Checks and scores `solution` outside any search, as a test of an archive or a fitness may.
+    pub fn evaluated(solution: AnySolution, problem: &BoundProblem) -> Result<Self> {
+        problem.evaluate(&solution).map(|score| Self::new(solution, score))
+    }
+
+    /// The solution.
+    #[inline]
+    pub fn solution(&self) -> &AnySolution {
+        &self.solution
+    }
+
+    #[inline]
+    pub(crate) fn into_solution(self) -> AnySolution {
+        self.solution
+    }
+
+    /// The solution's score.
+    #[inline]
+    pub fn score(&self) -> &Score {
+        &self.score
+    }
+
+    /// A copy to vary.
+    #[inline]
+    pub fn draft(&self) -> Draft {
+        self.clone().into()
+    }
+}
+
+/// The costs of `members`, row-major.
+pub(crate) fn costs_of(members: &[Individual], objectives: usize) -> Vec<f64> {
+    let mut costs = vec![0.0; members.len() * objectives];
+    for objective in 0..objectives {
+        for (row, member) in costs.chunks_exact_mut(objectives).zip(members) {
+            row[objective] = member.score.costs()[objective];
+        }
+    }
+    costs
+}
+
+/// A solution on its way through operators. It has a score only while that is known to be right.
+#[derive(Clone, Debug)]
+pub struct Draft {
+    pub(crate) solution: AnySolution,
+    pub(crate) score: Option<Score>,
+}
+
+impl Draft {
+    /// The solution as it now stands.
+    #[inline]
+    pub fn solution(&self) -> &AnySolution {
+        &self.solution
+    }
+
+    /// The solution, to be changed. The draft loses its score.
+    #[inline]
+    pub(crate) fn edit(&mut self) -> &mut AnySolution {
+        self.score = None;
+        &mut self.solution
+    }
+}
+
+impl From<AnySolution> for Draft {
+    #[inline]
+    fn from(solution: AnySolution) -> Self {
+        Self { solution, score: None }
+    }
+}
+
+impl From<Individual> for Draft {
+    #[inline]
+    fn from(individual: Individual) -> Self {
+        Self { solution: individual.solution, score: Some(individual.score) }
+    }
+}

@@ -1,0 +1,42 @@
+//! The traits of problems, operators, archives and algorithms, the search and the worker that they
+//! are handed, and the erasure of their types. These need each other, so they share a layer.
+
+mod algorithm;
+pub(crate) mod archive;
+pub(crate) mod control;
+mod erasure;
+mod graph;
+mod individual;
+pub(crate) mod kind;
+mod neighbourhood;
+mod objective;
+mod operator;
+mod problem;
+mod representation;
+mod score;
+pub(crate) mod search;
+pub(crate) mod stop;
+pub(crate) mod threads;
+mod worker;
+
+pub use algorithm::{Algorithm, Findings, Step, Study};
+pub use archive::Archive;
+pub use erasure::{
+    AnySolution, AnyState, BoundAlgorithm, BoundDistance, BoundEnumeration, BoundGraph,
+    BoundProblem, BoundStudy, Capabilities, SolutionType,
+};
+pub(crate) use erasure::{reading_solutions_of, recycling};
+pub use graph::{Choice, ConstructionGraph};
+pub(crate) use individual::costs_of;
+pub use individual::{Draft, Individual};
+pub use neighbourhood::{Attributes, Delta, Neighbourhood, Visitor};
+pub(crate) use objective::Failure;
+pub use objective::{Evaluation, Objective, Sense};
+pub use operator::{BoundCrossover, BoundOperator, Crossover, Operator};
+pub use problem::{Distance, Enumeration, Figure, OutputFile, Problem, Setup};
+pub use representation::{Representation, Space};
+pub use score::Score;
+pub(crate) use score::{Extent, covers, given_weights};
+pub use search::Search;
+pub use stop::{Stop, StoppedBy};
+pub use worker::Worker;

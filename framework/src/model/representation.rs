@@ -1,0 +1,39 @@
+//! Representations: the types of solutions.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::base::Rng;
+
+/// A type of solution, such as a permutation. Operators are written for a representation, and then
+/// work on every problem that uses it.
+///
+/// The serde form is what checkpoints hold, so keep it readable by later versions.
+pub trait Representation: Clone + Send + Sync + Serialize + DeserializeOwned + 'static {
+    /// The name in messages, such as `permutation`.
+    const NAME: &'static str;
+
+    /// What tells the solutions of one instance from those of another: a length, bounds, a graph.
+    type Space: Send + Sync + 'static;
+
+    /// A random solution in `space`.
+    fn random(space: &Self::Space, rng: &mut Rng) -> Self;
+
+    /// Says what is wrong, if this is not a well-formed solution in `space`. Breaking a problem's
+    /// constraints is not being ill-formed. Solutions from files pass through here before anything
+    /// else looks at them.
+    fn check(&self, space: &Self::Space) -> Result<(), String>;
+
+    /// The `standard` mutation, which a recipe gets when it names none. By default, a fresh random
+    /// solution.
+    fn mutate(&mut self, space: &Self::Space, rng: &mut Rng) {
+        *self = Self::random(space, rng);
+    }
+
+    /// The `standard` crossover, which turns two parents into two children. By default it leaves
+    /// them as they are.
+    fn cross(&mut self, _other: &mut Self, _space: &Self::Space, _rng: &mut Rng) {}
+}
+
+/// The space of the representation `S`.
+pub type Space<S> = <S as Representation>::Space;

@@ -1,0 +1,179 @@
+//! The engine's view of how good a solution is.
+
+use std::cmp::Ordering;
+
+use serde::{Deserialize, Serialize};
+
+use crate::base::text::counted;
+use crate::base::{Error, Result, Values, normalised, values};
+use crate::model::BoundProblem;
+
+/// Costs and a violation, all finite. A cost is an objective turned to be minimised, so loops and
+/// archives never see a sense; [`BoundProblem::natural`](crate::BoundProblem::natural) turns costs
+/// back.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct Score {
+    pub(crate) costs: Values,
+    pub(crate) violation: f64,
+}
+
+impl Score {
+    /// A score with these costs, unless a number is not finite or the violation is negative.
+    #[inline]
+    pub fn new(costs: impl IntoIterator<Item = f64>, violation: f64) -> Option<Self> {
+        // Adding zero turns -0 into 0, so that equal values also sort as equal.
+        let costs = values(costs.into_iter().map(|cost| cost + 0.0));
+        let valid =
+            costs.iter().all(|cost| cost.is_finite()) && (0.0..f64::MAX).contains(&violation);
+        valid.then_some(Self { costs, violation: violation + 0.0 })
+    }
+
+    /// The score of a failed evaluation, which every other score beats.
+    pub(crate) fn failed(objectives: usize) -> Self {
+        Self { costs: Values::from_elem(0.0, objectives), violation: f64::MAX }
+    }
+
+    /// One cost per objective; less is better.
+    #[inline]
+    pub fn costs(&self) -> &[f64] {
+        &self.costs
+    }
+
+    /// The amount by which constraints are violated.
+    #[inline]
+    pub fn violation(&self) -> f64 {
+        self.violation
+    }
+
+    /// Whether no constraint is violated.
+    #[inline]
+    pub fn is_feasible(&self) -> bool {
+        self.violation == 0.0
+    }
+
+    /// Whether the evaluation failed, so that the costs mean nothing.
+    #[inline]
+    pub fn is_failed(&self) -> bool {
+        self.violation == f64::MAX
+    }
+
+    /// Whether this score violates less than `other`, or as much and is no worse in any cost.
+    #[inline]
+    pub fn covers(&self, other: &Self) -> bool {
+        if self.violation == other.violation {
+            covers(&self.costs, &other.costs)
+        } else {
+            self.violation < other.violation
+        }
+    }
+
+    /// Whether this score covers `other` and differs from it.
+    #[inline]
+    pub fn dominates(&self, other: &Self) -> bool {
+        self.covers(other) && self != other
+    }
+
+    /// The sum of the costs, each times its weight.
+    #[inline]
+    pub fn weighted(&self, weights: &[f64]) -> f64 {
+        self.costs.iter().zip(weights).map(|(cost, weight)| cost * weight).sum()
+    }
+
+    /// Orders by violation, then by weighted sum: the better score is the lesser.
+    #[inline]
+    pub fn compare(&self, other: &Self, weights: &[f64]) -> Ordering {
+        self.violation
+            .total_cmp(&other.violation)
+            .then_with(|| self.weighted(weights).total_cmp(&other.weighted(weights)))
+    }
+
+    /// Orders by violation, then cost by cost.
+    #[inline]
+    pub(crate) fn lexical(&self, other: &Self) -> Ordering {
+        self.violation
+            .total_cmp(&other.violation)
+            .then_with(|| self.costs.partial_cmp(&other.costs).unwrap_or(Ordering::Equal))
+    }
+}
+
+impl Clone for Score {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self { costs: values(self.costs.iter().copied()), violation: self.violation }
+    }
+
+    #[inline]
+    fn clone_from(&mut self, source: &Self) {
+        self.costs.clear();
+        self.costs.extend_from_slice(&source.costs);
+        self.violation = source.violation;
+    }
+}
+
+/// Whether `point` is no greater than `other` in any coordinate.
+#[inline]
+pub(crate) fn covers(point: &[f64], other: &[f64]) -> bool {
+    point.iter().zip(other).all(|(a, b)| a <= b)
+}
+
+/// The least and greatest of each cost over a set of scores.
+#[derive(Clone, Debug)]
+pub(crate) struct Extent {
+    pub(crate) least: Values,
+    pub(crate) greatest: Values,
+}
+
+impl Extent {
+    /// The extent of `scores`, failed ones aside; all zeros if there are none.
+    pub(crate) fn of<'a>(scores: impl IntoIterator<Item = &'a Score>, objectives: usize) -> Self {
+        let mut scores = scores.into_iter().filter(|score| !score.is_failed());
+        let first = scores
+            .next()
+            .map_or_else(|| Values::from_elem(0.0, objectives), |score| score.costs.clone());
+        let mut extent = Self { least: first.clone(), greatest: first };
+        scores.for_each(|score| extent.include(&score.costs));
+        extent
+    }
+
+    #[inline]
+    pub(crate) fn include(&mut self, point: &[f64]) {
+        for ((least, greatest), &cost) in self.least.iter_mut().zip(&mut self.greatest).zip(point) {
+            *least = least.min(cost);
+            *greatest = greatest.max(cost);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn range(&self, objective: usize) -> f64 {
+        self.greatest[objective] - self.least[objective]
+    }
+
+    /// `shares` of attention as weights on raw costs, which sum to 1: each is divided by its
+    /// objective's range, so that objectives in different units count alike.
+    pub(crate) fn weights(&self, shares: &[f64]) -> Values {
+        let spread = (0..shares.len()).all(|objective| self.range(objective) > 0.0);
+        let unit = |objective: usize| match self.least[objective].abs() {
+            _ if spread => self.range(objective),
+            size if size > 0.0 => size,
+            _ => 1.0,
+        };
+        normalised(shares.iter().enumerate().map(|(objective, share)| share / unit(objective)))
+    }
+}
+
+/// The `weights` key of a plugin, checked and scaled to sum to 1; equal weights if it is left out.
+pub(crate) fn given_weights(given: &Option<Vec<f64>>, problem: &BoundProblem) -> Result<Values> {
+    let objectives = problem.objectives().len();
+    match given {
+        Some(weights) if weights.len() != objectives => Err(Error::parameter(
+            "weights",
+            format!(
+                "the list has {} for {}",
+                counted(weights.len(), "weight"),
+                counted(objectives, "objective")
+            ),
+        )),
+        Some(weights) => Ok(normalised(weights.iter().copied())),
+        None => Ok(normalised(vec![1.0; objectives])),
+    }
+}

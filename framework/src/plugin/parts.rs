@@ -1,0 +1,95 @@
+//! Takes documents apart and puts them together, as a benchmark does to make a recipe for each of
+//! its cells. Every value keeps its file and line, and so the folder that its paths start from.
+
+use serde_json::Value;
+
+use super::Document;
+use super::node::{Content, Node};
+use crate::base::{Error, Result};
+use crate::plugin::Param;
+
+// For the lab crate alone, which is released with this one; no part of the kept API.
+#[doc(hidden)]
+impl Document {
+    /// The value at the dotted `key`. The items of a list are numbered from 0.
+    pub fn part(&self, key: &str) -> Option<Self> {
+        key.split('.').try_fold(&self.root, Node::get).map(Self::of)
+    }
+
+    /// Removes the entry `key` from a table.
+    pub fn take(&mut self, key: &str) -> Option<Self> {
+        self.root.remove(key).map(|root| Self { root })
+    }
+
+    /// Puts `part` at the end of a `path` of keys, in place of what is there.
+    pub fn put(&mut self, path: &[&str], part: Self) -> Result<()> {
+        self.root.set(path, part.root)
+    }
+
+    /// The items, if this is a list.
+    pub fn items(&self) -> Option<Vec<Self>> {
+        let Content::List(items) = &self.root.value else { return None };
+        Some(items.iter().map(Self::of).collect())
+    }
+
+    /// The keys and their values, if this is a table.
+    pub fn entries(&self) -> Option<Vec<(&str, Self)>> {
+        let Content::Table(entries) = &self.root.value else { return None };
+        Some(entries.iter().map(|(key, node)| (key.as_str(), Self::of(node))).collect())
+    }
+
+    /// A value parsed from `toml`, as if it had been written where this one was.
+    pub fn instead(&self, toml: &str) -> Result<Self> {
+        Ok(Self { root: Node::parse_value(toml, &self.root.origin)? })
+    }
+
+    /// Replaces `placeholder` in every string, and gives the first string that held it.
+    pub fn fill(&mut self, placeholder: &str, text: &str) -> Option<Self> {
+        fill(&mut self.root, placeholder, text)
+    }
+
+    /// Checks the document against the declared table `T`, and builds it.
+    pub fn settings<T: Param>(&self) -> Result<T> {
+        Ok(self.check()?.0)
+    }
+
+    /// The value as it was written, without defaults.
+    pub fn to_json(&self) -> Value {
+        to_json(&self.root)
+    }
+
+    /// Gives `error` the file and line of this value.
+    pub fn blame(&self, error: Error) -> Error {
+        self.root.origin.place(error)
+    }
+
+    fn of(node: &Node) -> Self {
+        Self { root: node.clone() }
+    }
+}
+
+fn fill(node: &mut Node, placeholder: &str, text: &str) -> Option<Document> {
+    let fill_child = |first: Option<_>, child| first.or(fill(child, placeholder, text));
+    match &mut node.value {
+        Content::Text(string) if string.contains(placeholder) => {
+            *string = string.replace(placeholder, text);
+            Some(Document::of(node))
+        }
+        Content::List(items) => items.iter_mut().fold(None, fill_child),
+        Content::Table(entries) => {
+            entries.iter_mut().map(|(_, child)| child).fold(None, fill_child)
+        }
+        _ => None,
+    }
+}
+
+fn to_json(node: &Node) -> Value {
+    match &node.value {
+        Content::Boolean(truth) => (*truth).into(),
+        Content::Integer(number) => (*number).into(),
+        Content::Float(number) => (*number).into(),
+        Content::Text(text) => text.as_str().into(),
+        Content::List(items) => items.iter().map(to_json).collect(),
+        Content::Table(entries) => entries.iter().map(|(key, node)| (key, to_json(node))).collect(),
+    }
+}

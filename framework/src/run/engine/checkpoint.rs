@@ -1,0 +1,146 @@
+//! The checkpoint file: all that a run needs to go on, as JSON with a format version and a
+//! checksum.
+
+use std::io::{self, BufWriter, Write};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use serde_json::value::RawValue;
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
+
+use super::history::History;
+use crate::base::text::{Survives, check_format, plainly, write_file};
+use crate::base::{Error, Result};
+use crate::model::search::Counters;
+use crate::model::{AnySolution, AnyState, BoundProblem, Individual, reading_solutions_of};
+
+const FORMAT: u32 = 1;
+const START_AFRESH: &str =
+    "if the folder has a result.json, a new run can start from it with `warm_start`";
+
+/// A run between two steps. The parameters let it be written from borrowed parts.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Snapshot<Members = Vec<Individual>, State = AnyState> {
+    pub(super) counters: Counters,
+    pub(super) seconds: f64,
+    pub(super) failures: u64,
+    pub(super) history: History,
+    pub(super) archive: Members,
+    pub(super) archive_memory: Value,
+    /// Missing before the algorithm has started.
+    pub(super) state: Option<State>,
+    pub(super) finished: bool,
+    /// What the algorithm is to start from, until it has.
+    pub(super) warm_start: Vec<AnySolution>,
+}
+
+#[derive(Deserialize)]
+struct Envelope<'a> {
+    #[serde(borrow)]
+    body: &'a RawValue,
+    checksum: String,
+}
+
+#[derive(Serialize, Deserialize)]
+struct Body<Recipe, Run> {
+    recipe: Option<Recipe>,
+    run: Run,
+}
+
+/// A checkpoint that has been read and found whole.
+pub(crate) struct Checkpoint {
+    path: PathBuf,
+    body: Body<Value, Box<RawValue>>,
+}
+
+impl Checkpoint {
+    pub(crate) fn read(path: &Path) -> Result<Self> {
+        let unreadable =
+            |cause| Error::input(format!("cannot read the checkpoint: {cause}")).in_file(path);
+        let bytes = std::fs::read(path).map_err(unreadable)?;
+        check_format(&bytes, "the checkpoint", FORMAT).map_err(|error| {
+            if error.has_help() { error } else { error.help(START_AFRESH) }.in_file(path)
+        })?;
+        let Envelope { body, checksum } =
+            serde_json::from_slice(&bytes).map_err(|cause| damaged(path, cause))?;
+        if checksum != format!("{:016x}", xxh3_64(body.get().as_bytes())) {
+            return Err(damaged(path, "its checksum does not match"));
+        }
+        Ok(Self {
+            path: path.to_owned(),
+            body: serde_json::from_str(body.get()).map_err(|cause| damaged(path, cause))?,
+        })
+    }
+
+    pub(crate) fn identity(&self) -> Option<&Value> {
+        self.body.recipe.as_ref()
+    }
+
+    /// Whether the run had evaluated anything.
+    pub(crate) fn has_work(&self) -> bool {
+        #[derive(Deserialize)]
+        struct Counted {
+            counters: Counters,
+        }
+        serde_json::from_str(self.body.run.get())
+            .is_ok_and(|run: Counted| run.counters.evaluations > 0)
+    }
+
+    pub(super) fn into_snapshot(self, problem: &BoundProblem) -> Result<Snapshot> {
+        let unsuited = |cause: String| {
+            Error::input(format!("the checkpoint does not suit the problem: {cause}"))
+                .in_file(&self.path)
+        };
+        let snapshot: Snapshot =
+            reading_solutions_of(problem, || serde_json::from_str(self.body.run.get()))
+                .map_err(|cause| unsuited(plainly(cause)))?;
+        if snapshot
+            .archive
+            .iter()
+            .any(|member| member.score().costs().len() != problem.objectives().len())
+        {
+            return Err(unsuited("it has another number of objectives".to_owned()));
+        }
+        Ok(snapshot)
+    }
+}
+
+fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
+    let error =
+        Error::input(format!("the checkpoint is damaged: {}", plainly(cause))).in_file(path);
+    error.help(START_AFRESH)
+}
+
+pub(super) fn write(
+    path: &Path,
+    survives: Survives,
+    recipe: Option<&Value>,
+    run: &Snapshot<&[Individual], &AnyState>,
+) -> Result<()> {
+    write_file(path, survives, |out| {
+        write!(out, "{{\"format\":{FORMAT},\"body\":")?;
+        let mut body =
+            BufWriter::with_capacity(1 << 16, Hashing { out: &mut *out, hash: Xxh3::new() });
+        serde_json::to_writer(&mut body, &Body { recipe, run })?;
+        let checksum = body.into_inner().map_err(io::IntoInnerError::into_error)?.hash.digest();
+        writeln!(out, ",\"checksum\":\"{checksum:016x}\"}}")
+    })
+}
+
+struct Hashing<W> {
+    out: W,
+    hash: Xxh3,
+}
+
+impl<W: Write> Write for Hashing<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.out.write(bytes)?;
+        self.hash.update(&bytes[..written]);
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}

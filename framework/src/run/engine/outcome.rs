@@ -1,0 +1,82 @@
+//! What a run gives back, and what it shows while it goes.
+
+use super::history;
+use crate::base::{Error, Result};
+use crate::model::{BoundProblem, Findings, Individual, Representation, Search, StoppedBy};
+use crate::run::engine::HistoryRow;
+
+/// The end of a run.
+#[non_exhaustive]
+pub struct Outcome {
+    /// The problem that was solved.
+    pub problem: BoundProblem,
+    /// The non-dominated solutions, one per objective vector, sorted by objectives. If nothing
+    /// feasible was found, the least-violating ones.
+    pub front: Vec<Individual>,
+    /// The seed.
+    pub seed: u64,
+    /// The evaluations done.
+    pub evaluations: u64,
+    /// Those that failed and were skipped.
+    pub failures: u64,
+    /// The iterations done.
+    pub iterations: u64,
+    /// The wall time, set-up included.
+    pub seconds: f64,
+    /// Why the run ended.
+    pub stopped_by: StoppedBy,
+    /// The error that ended it, if one did.
+    pub error: Option<Error>,
+    /// How it progressed.
+    pub history: Vec<HistoryRow>,
+    /// What a study found.
+    pub findings: Option<Findings>,
+    /// If the front holds more than the checkpoint, the evaluations that it took.
+    pub(crate) unsaved: Option<u64>,
+}
+
+impl Outcome {
+    /// The front as solutions of the problem's own type, each with its objective values.
+    pub fn solutions<S: Representation>(&self) -> Result<Vec<(&S, Vec<f64>)>> {
+        self.problem.space::<S>()?;
+        let typed = self.front.iter().filter_map(|member| {
+            Some((member.solution().get()?, self.problem.natural(member.score())))
+        });
+        Ok(typed.collect())
+    }
+
+    /// Whether a feasible solution was found.
+    pub fn is_feasible(&self) -> bool {
+        self.front.first().is_some_and(|member| member.score().is_feasible())
+    }
+
+    /// The outcome, unless the run ended with an error.
+    pub fn completed(self) -> Result<Self> {
+        self.error.clone().map_or(Ok(self), Err)
+    }
+}
+
+/// A run between two steps, as an observer sees it.
+pub struct Progress<'a> {
+    pub(super) search: &'a Search,
+    pub(super) own: Option<f64>,
+}
+
+impl Progress<'_> {
+    /// The search.
+    pub fn search(&self) -> &Search {
+        self.search
+    }
+
+    /// How much of the run is done, from 0 to 1, where that can be known.
+    pub fn fraction(&self) -> Option<f64> {
+        let iterations =
+            self.search.window.iterations.fraction(self.search.counters.iterations as f64);
+        [self.search.progress(), iterations, self.own].into_iter().flatten().reduce(f64::max)
+    }
+
+    /// The state of the archive, unless it is empty. This looks at every member.
+    pub fn row(&self) -> Option<HistoryRow> {
+        history::row(self.search)
+    }
+}

@@ -1,0 +1,205 @@
+//! The loop that every run goes through: start, step until a rule is met, save, conclude.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+use super::checkpoint;
+use super::checkpoint::Snapshot;
+use super::history::History;
+use crate::base::text::{Survives, sync};
+use crate::base::{Error, Result};
+use crate::model::archive::Front;
+use crate::model::control::Control;
+use crate::model::stop::{Mark, Window};
+use crate::model::threads::Threads;
+use crate::model::{AnyState, Search, Step, StoppedBy};
+use crate::run::engine::{Outcome, Progress, Solver};
+
+/// An algorithm that evaluates nothing for this many steps is taken to have finished; it would
+/// never use up a budget of evaluations.
+const MOST_IDLE_STEPS: u64 = 1000;
+/// Checkpoints are put off so that they take at most this share of the time.
+const SAVING_SHARE: f64 = 0.03;
+
+struct Run<'a> {
+    solver: Solver<'a>,
+    history: History,
+    state: Option<AnyState>,
+    finished: bool,
+    next_save: Instant,
+}
+
+pub(super) fn run(mut solver: Solver<'_>) -> Result<Outcome> {
+    let started = solver.started.unwrap_or_else(Instant::now);
+    let snapshot = solver
+        .resume
+        .take()
+        .map(|checkpoint| checkpoint.into_snapshot(&solver.problem))
+        .transpose()?;
+    let earlier = snapshot.as_ref().map_or(0.0, |snapshot| snapshot.seconds);
+    let control =
+        Control::new(started, earlier, solver.stop.seconds, solver.interrupt.clone(), solver.audit);
+    let threads = solver
+        .threads
+        .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+    let threads = Threads::new(threads, solver.always_parallel);
+    let mut search =
+        Search::new(solver.problem.clone(), solver.seed, solver.archive()?, control, threads);
+    search.is_study = solver.algorithm.is_study();
+
+    let next_save =
+        Instant::now() + solver.saving.as_ref().map_or(Duration::ZERO, |saving| saving.every);
+    let mut run =
+        Run { solver, history: History::default(), state: None, finished: false, next_save };
+    match snapshot {
+        Some(snapshot) => run.restore(snapshot, &mut search),
+        // From here on there is always something to resume from, however the process dies.
+        None => run.save(&search, Survives::Kill)?,
+    }
+    let window = Window::OPEN.part(Mark::default(), None, &run.solver.stop);
+    let ended = search.within(window, |search| run.steps(search));
+    Ok(run.conclude(ended, search))
+}
+
+impl Run<'_> {
+    fn steps(&mut self, search: &mut Search) -> Result<StoppedBy> {
+        loop {
+            if self.state.is_some() {
+                let finished = self.finished
+                    || (search.counters.idle_steps >= MOST_IDLE_STEPS && !search.is_study);
+                let met = self
+                    .solver
+                    .stop
+                    .met(search, Mark::default())
+                    .or(finished.then_some(StoppedBy::Finished));
+                if let Some(rule) =
+                    met.or(search.control.is_interrupted().then_some(StoppedBy::Interrupted))
+                {
+                    return Ok(rule);
+                }
+                if self.solver.saving.is_some() && Instant::now() >= self.next_save {
+                    self.save(search, Survives::PowerCut)?;
+                }
+            }
+            // A fault in a plugin must not cost the user what the run has found.
+            catch_unwind(AssertUnwindSafe(|| self.step(search)))
+                .map_err(|_| Error::failure("a plugin panicked"))??;
+            if let Some(error) = search.control.fault() {
+                return Err(error.clone());
+            }
+            if search.control.is_cut() {
+                return Ok(StoppedBy::Interrupted);
+            }
+            self.history.record(search);
+            if let Some(observer) = &mut self.solver.observer {
+                observer(&Progress {
+                    search,
+                    own: self
+                        .state
+                        .as_ref()
+                        .and_then(|state| self.solver.algorithm.progress(state)),
+                });
+            }
+        }
+    }
+
+    fn step(&mut self, search: &mut Search) -> Result<()> {
+        let Solver { algorithm, warm_start, .. } = &self.solver;
+        let Some(state) = &mut self.state else {
+            let known = search.parallel(warm_start.len(), |index, worker| {
+                worker.evaluate(warm_start[index].clone())
+            });
+            search.offer(known.iter().flatten());
+            self.state = Some(algorithm.init(search)?);
+            return Ok(());
+        };
+        let before = search.evaluations();
+        search.counters.iterations += 1;
+        self.finished = algorithm.step(state, search)? == Step::Finished;
+        search.counters.idle_steps =
+            if search.evaluations() == before { search.counters.idle_steps + 1 } else { 0 };
+        Ok(())
+    }
+
+    fn save(&mut self, search: &Search, survives: Survives) -> Result<()> {
+        let Some(saving) = &mut self.solver.saving else { return Ok(()) };
+        let began = Instant::now();
+        saving.unsynced.take_if(|_| survives == Survives::PowerCut).inspect(|path| sync(path));
+        let snapshot = Snapshot {
+            counters: search.counters,
+            seconds: search.control.seconds(),
+            failures: search.control.failures.load(Relaxed),
+            history: self.history.clone(),
+            archive: search.archive().members(),
+            archive_memory: search.archive().memory(),
+            state: self.state.as_ref(),
+            finished: self.finished,
+            warm_start: if self.state.is_none() {
+                self.solver.warm_start.clone()
+            } else {
+                Vec::new()
+            },
+        };
+        checkpoint::write(&saving.path, survives, saving.identity.as_ref(), &snapshot)?;
+        self.next_save = Instant::now() + saving.every.max(began.elapsed().div_f64(SAVING_SHARE));
+        Ok(())
+    }
+
+    fn restore(&mut self, snapshot: Snapshot, search: &mut Search) {
+        search.counters = snapshot.counters;
+        self.solver.warm_start = snapshot.warm_start;
+        search.control.failures.store(snapshot.failures, Relaxed);
+        search.archive.restore(snapshot.archive, snapshot.archive_memory);
+        (self.history, self.state, self.finished) =
+            (snapshot.history, snapshot.state, snapshot.finished);
+    }
+
+    fn conclude(mut self, ended: Result<StoppedBy>, mut search: Search) -> Outcome {
+        let seconds = search.control.seconds();
+        let history = self.history.clone().finish(&search);
+        let stopped_by = *ended.as_ref().unwrap_or(&StoppedBy::Failure);
+        // A step that failed or was cut short leaves a state that a run left alone never has.
+        let whole = ended.is_ok() && !search.control.is_cut();
+        let saved = if whole { self.save(&search, Survives::PowerCut) } else { Ok(()) };
+        let unsaved =
+            self.solver.unsaved.take().filter(|unsaved| unsaved.evaluations > search.evaluations());
+        let findings = self
+            .state
+            .as_mut()
+            .map_or(Ok(None), |state| self.solver.algorithm.findings(state, &mut search));
+        let error = ended.err().or(findings.as_ref().err().cloned()).or(saved.err());
+
+        let problem = search.problem().clone();
+        let earlier = unsaved.as_ref().map_or(&[][..], |unsaved| &unsaved.front);
+        let mut front = Front::sifted(search.archive(), earlier);
+        front.sort_by(|a, b| {
+            let natural = |(index, sign): (usize, &f64)| {
+                (a.score().costs()[index] * sign).total_cmp(&(b.score().costs()[index] * sign))
+            };
+            problem
+                .signs()
+                .iter()
+                .enumerate()
+                .map(natural)
+                .find(|order| order.is_ne())
+                .unwrap_or(std::cmp::Ordering::Equal)
+        });
+        Outcome {
+            problem,
+            front,
+            seed: search.seed(),
+            evaluations: search.evaluations(),
+            failures: search.control.failures.load(Relaxed),
+            iterations: search.counters.iterations,
+            seconds,
+            stopped_by,
+            error,
+            history,
+            findings: findings.ok().flatten(),
+            unsaved: unsaved
+                .map(|unsaved| unsaved.evaluations)
+                .or((!whole).then(|| search.evaluations())),
+        }
+    }
+}

@@ -1,0 +1,57 @@
+//! `front.csv` and `history.csv`.
+
+use crate::base::Result;
+use crate::base::text::{CsvWriter, Table, Text};
+use crate::model::Objective;
+use crate::run::engine::HistoryRow;
+use crate::run::result::RunResult;
+
+const HISTORY_COLUMNS: [&str; 5] =
+    ["iteration", "evaluations", "seconds", "front_size", "violation"];
+
+/// An infeasible front has one more column, so that it cannot pass for a feasible one.
+pub(super) fn front(result: &RunResult) -> String {
+    let names = result.objectives.iter().map(|objective| objective.name.as_str());
+    let is_infeasible = result.front.iter().any(|entry| entry.violation > 0.0);
+    let is_taken = names.clone().any(|name| name == "violation");
+    let violation = if is_taken { "constraint_violation" } else { "violation" };
+    let mut csv = CsvWriter::new();
+    csv.row(names.chain(is_infeasible.then_some(violation)));
+    for entry in &result.front {
+        csv.row(entry.objectives.iter().chain(is_infeasible.then_some(&entry.violation)));
+    }
+    csv.finish()
+}
+
+pub(super) fn history(objectives: &[Objective], rows: &[HistoryRow]) -> String {
+    let mut csv = CsvWriter::new();
+    let best = objectives.iter().map(|objective| format!("best_{}", objective.name));
+    csv.row(HISTORY_COLUMNS.map(String::from).into_iter().chain(best));
+    for row in rows {
+        csv.cell(row.iteration).cell(row.evaluations).cell(format_args!("{:.6}", row.seconds));
+        csv.cell(row.front_size).cell(row.violation).row(&row.best);
+    }
+    csv.finish()
+}
+
+pub(super) fn read_history(text: &Text) -> Result<Vec<HistoryRow>> {
+    let table = Table::read(text, &[&[HISTORY_COLUMNS[0]], &[HISTORY_COLUMNS[1]]])?;
+    let [iteration, evaluations, seconds, front_size, violation] =
+        HISTORY_COLUMNS.map(|name| table.column(&[name]));
+    let (iteration, evaluations, seconds, front_size, violation) =
+        (iteration?, evaluations?, seconds?, front_size?, violation?);
+    let best =
+        table.columns().filter(|(_, name)| name.starts_with("best")).map(|(column, _)| column);
+    let mut rows = Vec::new();
+    for row in table.rows() {
+        rows.push(HistoryRow {
+            iteration: row.number(iteration)? as u64,
+            evaluations: row.number(evaluations)? as u64,
+            seconds: row.number(seconds)?,
+            front_size: row.count(front_size)?,
+            violation: row.number(violation)?,
+            best: best.clone().map(|column| row.number(column)).collect::<Result<_>>()?,
+        });
+    }
+    Ok(rows)
+}

@@ -1,0 +1,241 @@
+//! Recipes: TOML text, checked against the registry and bound into a [`Solver`].
+
+mod identity;
+mod output;
+mod render;
+mod schema;
+
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
+use identity::Identity;
+use output::Output;
+pub use schema::json_schema;
+
+use heurikit_macros::parameters;
+
+use super::result::read_solutions;
+use crate::base::text::Text;
+use crate::base::{Error, Result};
+use crate::model::{BoundProblem, Setup, Stop, kind};
+use crate::plugin::Checked;
+pub use crate::plugin::Document;
+use crate::plugin::{Field, Param, Shape, Slot};
+use crate::run::engine::Solver;
+
+#[parameters]
+struct Settings {
+    /// The seed of every random stream in the search.
+    #[param(default = 1)]
+    seed: u64,
+    /// An earlier result, as its folder or its `result.json`, whose front the search starts from.
+    warm_start: Option<PathBuf>,
+    /// The problem to solve.
+    problem: Slot<kind::Problem>,
+    /// The search to run. A recipe has this or a `study`.
+    algorithm: Option<Slot<kind::Algorithm>>,
+    /// An experiment to run in place of one search.
+    study: Option<Slot<kind::Study>>,
+    /// When to stop: whichever rule is met first.
+    #[param(toml = "{}")]
+    stop: Stop,
+    /// What goes into the result folder.
+    #[param(toml = "{}")]
+    output: Output,
+}
+
+/// The top-level keys of a recipe.
+pub fn fields() -> Vec<Field> {
+    match Settings::shape() {
+        Shape::Table(fields) => fields(),
+        _ => Vec::new(),
+    }
+}
+
+#[parameters]
+struct ProblemAlone {
+    /// The problem to solve.
+    problem: Slot<kind::Problem>,
+}
+
+/// Loads the problem of `document`, whatever state the rest of it is in.
+#[doc(hidden)]
+pub fn problem_of(document: &Document) -> Result<BoundProblem> {
+    let mut alone = document.instead("{}")?;
+    if let Some(problem) = document.part("problem") {
+        alone.put(&["problem"], problem)?;
+    }
+    let ProblemAlone { problem } = alone.settings()?;
+    problem.bind(&Setup::default()).map_err(|error| document.place(error))
+}
+
+/// Narrows the choices for an unknown plugin to those that fit the problem, if that loads.
+fn suggest_what_fits(error: Error, document: &Document) -> Error {
+    match error.unknown_plugin().and_then(|unknown| Some((unknown, problem_of(document).ok()?))) {
+        Some(((kind, name), problem)) => match crate::plugin::fitting(&kind, &problem) {
+            none if none.is_empty() => error.help(format!("no {kind} fits this problem")),
+            fitting => error.suggest(&name, fitting),
+        },
+        None => error,
+    }
+}
+
+/// A checked recipe, with every default filled in.
+#[derive(Clone)]
+pub struct Recipe {
+    document: Document,
+    settings: Settings,
+    checked: Checked,
+}
+
+impl Recipe {
+    /// Reads and checks the recipe at `path`.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::new(Document::read(path)?)
+    }
+
+    /// Checks a recipe given as text. Its paths are relative to the working directory.
+    pub fn parse(toml: &str) -> Result<Self> {
+        Self::new(Document::parse(Text::new("recipe", toml))?)
+    }
+
+    /// Checks `document` against the registry. No instance is read, except to suggest what would fit
+    /// in place of an unknown name.
+    pub fn new(document: Document) -> Result<Self> {
+        if let Some(bench) = document.part("bench") {
+            let error = Error::input("this recipe is a benchmark, not a single run");
+            return Err(bench.blame(error.help("run it with `heurikit bench`")));
+        }
+        let (settings, checked) =
+            document.check().map_err(|error| suggest_what_fits(error, &document))?;
+        Ok(Self { document, settings, checked })
+    }
+
+    /// This recipe with an override of the form `KEY=VALUE`, as `--set` takes.
+    pub fn with(&self, assignment: &str) -> Result<Self> {
+        let mut document = self.document.clone();
+        document.set(assignment)?;
+        Self::new(document)
+    }
+
+    /// The seed.
+    pub fn seed(&self) -> u64 {
+        self.settings.seed
+    }
+
+    /// The stop rules.
+    pub fn stop(&self) -> &Stop {
+        &self.settings.stop
+    }
+
+    /// Whether the run, or a part of it such as a phase, has a limit in `seconds`, written or by
+    /// default. Its result then depends on the speed of the machine.
+    pub fn has_time_limit(&self) -> bool {
+        self.checked.has_time_limit
+    }
+
+    /// Whether the recipe runs a study in place of one search.
+    pub fn is_study(&self) -> bool {
+        self.settings.study.is_some()
+    }
+
+    /// Every file and folder that the recipe names, as absolute paths.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.checked.paths.iter().map(|(_, path)| path.as_path())
+    }
+
+    /// The recipe as TOML, with every default, override and include filled in.
+    pub fn to_toml(&self) -> String {
+        render::to_toml(&self.checked.value)
+    }
+
+    /// A hash of all that decides the result: the settings, the stop rules and the content of the
+    /// files, wherever they lie. It does not tell one folder to work in from another.
+    pub fn fingerprint(&self) -> String {
+        identity::fingerprint(&self.checked)
+    }
+
+    /// The [`fingerprint`](Self::fingerprint) that release 0.1.0 gave.
+    #[doc(hidden)]
+    pub fn first_release_fingerprint(&self) -> String {
+        identity::first_release_fingerprint(&self.checked)
+    }
+
+    /// The folders that the fingerprint does not tell from others, each with its dotted key.
+    #[doc(hidden)]
+    pub fn folders(&self) -> impl Iterator<Item = (&str, &Path)> {
+        identity::folders(&self.checked)
+    }
+
+    /// Loads the problem.
+    pub fn problem(&self) -> Result<BoundProblem> {
+        let study = self.settings.study.as_ref();
+        let setup =
+            Setup { study: study.and_then(Slot::name), study_spec: study.map(Slot::spec_type) };
+        self.settings.problem.bind(&setup).map_err(|error| self.document.place(error))
+    }
+
+    /// Loads the problem and binds the search to it. The solver's clock starts here.
+    pub fn solver(&self) -> Result<Solver<'static>> {
+        let started = Instant::now();
+        Ok(self.solver_for(&self.problem()?)?.started_at(started))
+    }
+
+    /// Binds the search to a problem that is loaded already.
+    pub fn solver_for(&self, problem: &BoundProblem) -> Result<Solver<'static>> {
+        self.bind(problem).map_err(|error| self.document.place(error))
+    }
+
+    fn bind(&self, problem: &BoundProblem) -> Result<Solver<'static>> {
+        let Settings { seed, warm_start, algorithm, study, stop, .. } = &self.settings;
+        let algorithm = match (algorithm, study) {
+            (Some(algorithm), None) => algorithm.bind(problem)?,
+            (None, Some(study)) => study.bind(problem)?.into_algorithm(),
+            (None, None) => {
+                let error =
+                    Error::parameter("algorithm", "the recipe needs an [algorithm] or a [study]");
+                return Err(error.help("`heurikit list algorithm` shows the algorithms"));
+            }
+            (Some(_), Some(_)) => {
+                return Err(Error::parameter(
+                    "algorithm",
+                    "a recipe with a [study] has no [algorithm] of its own",
+                ));
+            }
+        };
+        let start = warm_start.as_ref().map(|path| read_solutions(path, problem)).transpose()?;
+        let solver = Solver::bound(problem, &algorithm).seed(*seed).stop(stop.clone());
+        let solver = solver.warm_start(start.unwrap_or_default());
+        solver.check()?;
+        Ok(solver)
+    }
+
+    /// As [`solver`](Self::solver), for a run whose checkpoint stands in for the warm start.
+    pub(crate) fn solver_to_resume(&self) -> Result<Solver<'static>> {
+        let mut recipe = self.clone();
+        recipe.settings.warm_start = None;
+        recipe.solver()
+    }
+
+    pub(crate) fn output(&self) -> &Output {
+        &self.settings.output
+    }
+
+    pub(crate) fn identity(&self) -> serde_json::Value {
+        Identity::of(&self.checked).0
+    }
+
+    /// Fails if the settings or the files differ from those that `before` records.
+    pub(crate) fn check_unchanged(&self, before: &serde_json::Value) -> Result<()> {
+        let Some(key) = Identity(before.clone()).first_change(&self.checked) else { return Ok(()) };
+        let error = match self.checked.paths.iter().find(|(at, _)| *at == key) {
+            Some((_, path)) if !path.exists() => format!("{} is missing", path.display()),
+            Some((_, path)) => {
+                format!("{} has changed since the checkpoint was saved", path.display())
+            }
+            None => "this setting has changed since the checkpoint was saved".to_owned(),
+        };
+        let help = "put it back as it was, or start a new run with `warm_start` set to this folder";
+        Err(self.document.place(Error::parameter(&key, error).help(help)))
+    }
+}

@@ -1,0 +1,183 @@
+//! `result.json`.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde::ser::Error as _;
+use serde::{Deserialize, Serialize, Serializer};
+use serde_json::value::{RawValue, to_raw_value};
+use serde_json::{Map, Value};
+
+use crate::base::{Error, Result};
+use crate::model::{AnySolution, BoundProblem, Evaluation, Individual, Objective, StoppedBy};
+use crate::run::engine::Outcome;
+
+pub(super) const RESULT: &str = "result.json";
+const FORMAT: u32 = 1;
+
+/// The content of `result.json`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RunResult {
+    /// The version of this format.
+    pub format: u32,
+    /// The version of heurikit that wrote it; unknown for 0.1.0.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub version: Option<String>,
+    /// The seed.
+    pub seed: u64,
+    /// The evaluations done.
+    pub evaluations: u64,
+    /// Those that failed and were skipped.
+    #[serde(default)]
+    pub failures: u64,
+    /// The iterations done.
+    #[serde(default)]
+    pub iterations: u64,
+    /// The wall time from reading the recipe to the end of the search.
+    pub seconds: f64,
+    /// Why the run ended.
+    pub stopped_by: StoppedBy,
+    /// The error that ended it, if one did.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+    /// Whether the front is feasible; a study that keeps no front says nothing.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub feasible: Option<bool>,
+    /// Facts about the instance.
+    #[serde(default)]
+    pub problem: Map<String, Value>,
+    /// The objectives.
+    pub objectives: Vec<Objective>,
+    /// What a study found.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub study: Option<Value>,
+    /// The non-dominated solutions, sorted by objectives.
+    #[serde(serialize_with = "one_per_line")]
+    pub front: Vec<FrontEntry>,
+}
+
+/// A solution in `result.json`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct FrontEntry {
+    /// The objective values, in their natural sign.
+    #[serde(serialize_with = "plain_numbers")]
+    pub objectives: Vec<f64>,
+    /// The amount by which constraints are violated.
+    #[serde(serialize_with = "plain_number")]
+    pub violation: f64,
+    /// Kept as text, since a large front would take many times the memory as a tree of values.
+    solution: Box<RawValue>,
+}
+
+impl FrontEntry {
+    /// The solution with the score that is recorded for it.
+    pub(super) fn individual(&self, problem: &BoundProblem) -> Result<Individual> {
+        let evaluation =
+            Evaluation::new(self.objectives.iter().copied()).with_violation(self.violation);
+        let score = problem
+            .to_score(&evaluation)?
+            .ok_or_else(|| Error::input("a solution has no score"))?;
+        Ok(Individual::new(self.solution(problem)?, score))
+    }
+
+    /// The solution, as one of `problem`.
+    pub fn solution(&self, problem: &BoundProblem) -> Result<AnySolution> {
+        problem.decode(
+            serde_json::from_str(self.solution.get())
+                .map_err(|cause| Error::input(crate::base::text::plainly(cause)))?,
+        )
+    }
+}
+
+impl RunResult {
+    /// The result of `outcome`.
+    pub fn new(outcome: &Outcome) -> Self {
+        let problem = &outcome.problem;
+        let entry = |member: &Individual| FrontEntry {
+            objectives: problem.natural(member.score()),
+            violation: member.score().violation(),
+            solution: to_raw_value(&problem.encode(member.solution())).unwrap_or_default(),
+        };
+        Self {
+            format: FORMAT,
+            version: Some(env!("CARGO_PKG_VERSION").to_owned()),
+            seed: outcome.seed,
+            evaluations: outcome.evaluations,
+            failures: outcome.failures,
+            iterations: outcome.iterations,
+            seconds: outcome.seconds,
+            stopped_by: outcome.stopped_by,
+            error: outcome.error.as_ref().map(Error::to_string),
+            feasible: (outcome.findings.is_none() || !outcome.front.is_empty())
+                .then(|| outcome.is_feasible()),
+            problem: problem.facts(),
+            objectives: problem.objectives().to_vec(),
+            study: outcome.findings.as_ref().map(|findings| findings.json.clone()),
+            front: outcome.front.iter().map(entry).collect(),
+        }
+    }
+
+    /// Reads a `result.json`, given the file or its folder.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let path = if path.is_dir() { path.join(RESULT) } else { path.to_owned() };
+        let text = crate::base::text::Text::read(&path)?;
+        let result: Self = text.stored("the result", FORMAT)?;
+        match result
+            .front
+            .iter()
+            .position(|entry| entry.objectives.len() != result.objectives.len())
+        {
+            Some(index) => {
+                Err(text
+                    .error(format!("solution {} does not have one value per objective", index + 1)))
+            }
+            None => Ok(result),
+        }
+    }
+
+    /// Writes the JSON text.
+    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+        serde_json::to_writer_pretty(&mut *out, self)?;
+        writeln!(out)
+    }
+}
+
+/// A number for JSON: a whole one is written without a decimal point.
+pub fn json_number(number: f64) -> Value {
+    if number.fract() == 0.0 && number.abs() < 9e15 {
+        (number as i64).into()
+    } else {
+        number.into()
+    }
+}
+
+fn plain_number<S: Serializer>(number: &f64, out: S) -> Result<S::Ok, S::Error> {
+    json_number(*number).serialize(out)
+}
+
+fn plain_numbers<S: Serializer>(numbers: &[f64], out: S) -> Result<S::Ok, S::Error> {
+    out.collect_seq(numbers.iter().copied().map(json_number))
+}
+
+fn one_per_line<S: Serializer>(front: &[FrontEntry], out: S) -> Result<S::Ok, S::Error> {
+    use serde::ser::SerializeSeq;
+    let mut list = out.serialize_seq(Some(front.len()))?;
+    front.iter().try_for_each(|entry| {
+        list.serialize_element(&to_raw_value(entry).map_err(S::Error::custom)?)
+    })?;
+    list.end()
+}
+
+/// The front of an earlier run, given its folder or its `result.json`, as solutions of `problem`.
+pub fn read_solutions(path: &Path, problem: &BoundProblem) -> Result<Vec<AnySolution>> {
+    let solution = |(index, entry): (usize, &FrontEntry)| {
+        let unsuited = |error: Error| {
+            format!("solution {} does not suit this problem: {}", index + 1, error.message())
+        };
+        entry.solution(problem).map_err(|error| Error::input(unsuited(error)).in_file(path))
+    };
+    RunResult::read(path)?.front.iter().enumerate().map(solution).collect()
+}
