@@ -15,6 +15,7 @@ mod names;
 mod permutations;
 mod recipes;
 mod release;
+mod registry;
 mod report;
 mod resume;
 mod sandbox;

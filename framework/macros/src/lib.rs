@@ -18,6 +18,10 @@ use syn::{
 /// The struct's doc comment is the plugin's description and its fields are the recipe keys, as
 /// with [`macro@parameters`]. The struct must implement `Spec` for the kind, which it does by
 /// itself when it implements the kind's trait (`Operator`, `Problem` and so on).
+///
+/// Two plugins of one kind cannot share a name, unless one adds the word `yielding` after it; that
+/// one then gives way. Every plugin that heurikit gains after its first release is yielding, so
+/// that a program which has a plugin of that name goes on working.
 #[proc_macro_attribute]
 pub fn plugin(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let arguments = parse_macro_input!(arguments as PluginArguments);
@@ -54,18 +58,22 @@ pub fn parameters(arguments: TokenStream, item: TokenStream) -> TokenStream {
 struct PluginArguments {
     kind: Path,
     name: LitStr,
+    is_yielding: bool,
 }
 
 impl Parse for PluginArguments {
     fn parse(input: ParseStream) -> syn::Result<Self> {
         let kind = input.parse()?;
         input.parse::<Token![,]>()?;
-        Ok(Self { kind, name: input.parse()? })
+        syn::custom_keyword!(yielding);
+        let (name, comma) = (input.parse()?, input.parse::<Option<Token![,]>>()?);
+        let is_yielding = comma.map(|_| input.parse::<yielding>()).transpose()?.is_some();
+        Ok(Self { kind, name, is_yielding })
     }
 }
 
 fn register(
-    PluginArguments { kind, name }: &PluginArguments,
+    PluginArguments { kind, name, is_yielding }: &PluginArguments,
     item: ItemStruct,
 ) -> syn::Result<Tokens> {
     let framework = framework();
@@ -74,7 +82,8 @@ fn register(
     // One typetag trait serves every kind, so its tag holds the kind as well as the name.
     let kind_name =
         kind.segments.last().map(|segment| segment.ident.to_string()).unwrap_or_default();
-    let tag = format!("{kind_name}/{}", name.value());
+    let tag =
+        format!("{kind_name}/{}{}", name.value(), if *is_yielding { "/yielding" } else { "" });
     let table = parameters::table(item, &framework)?;
     Ok(quote! {
         #table
@@ -86,7 +95,7 @@ fn register(
                     Erased::new::<#kind>(*self)
                 }
             }
-            inventory::submit!(register::<#kind, #ident>(#name, #tag, #doc, ::std::module_path!()));
+            inventory::submit!(register::<#kind, #ident>(#name, #tag, #doc, ::std::module_path!(), #is_yielding));
         };
     })
 }

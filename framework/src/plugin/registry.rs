@@ -23,6 +23,7 @@ pub struct Plugin {
     doc: &'static str,
     module: &'static str,
     sometimes: bool,
+    is_yielding: bool,
     shape: fn() -> Shape,
     pub(super) binds: fn(&str, &dyn Any) -> Option<bool>,
     pub(super) tag: &'static str,
@@ -36,6 +37,7 @@ pub const fn register<K: Kind, T: Param>(
     tag: &'static str,
     doc: &'static str,
     module: &'static str,
+    is_yielding: bool,
 ) -> Plugin {
     let sometimes = K::SOMETIMES.is_some();
     Plugin {
@@ -45,6 +47,7 @@ pub const fn register<K: Kind, T: Param>(
         doc,
         module,
         sometimes,
+        is_yielding,
         shape: T::shape,
         binds: super::fit::binds::<K>,
         tag,
@@ -72,6 +75,12 @@ impl Plugin {
         self.doc.split("\n\n").next().unwrap_or_default().replace('\n', " ")
     }
 
+    /// Whether it gives way to another plugin of its name.
+    #[doc(hidden)]
+    pub fn is_yielding(&self) -> bool {
+        self.is_yielding
+    }
+
     /// The whole description.
     pub fn doc(&self) -> &'static str {
         self.doc
@@ -92,7 +101,12 @@ impl Plugin {
 pub fn plugins() -> &'static [&'static Plugin] {
     static SORTED: LazyLock<Vec<&Plugin>> = LazyLock::new(|| {
         let mut plugins: Vec<_> = inventory::iter::<Plugin>.into_iter().collect();
-        plugins.sort_by_key(|plugin| (plugin.kind, plugin.name, plugin.module));
+        plugins.sort_by_key(|plugin| (plugin.kind, plugin.name, plugin.is_yielding, plugin.module));
+        plugins.dedup_by(|later, kept| {
+            (later.kind, later.name) == (kept.kind, kept.name)
+                && later.is_yielding
+                && !kept.is_yielding
+        });
         plugins
     });
     &SORTED

@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 
-use heurikit_framework::plugin::{Either, check_registry, plugins};
+use heurikit_framework::prelude::*;
 use heurikit_framework::prelude::*;
 use heurikit_framework::recipe::Document;
 
@@ -218,4 +218,28 @@ fn mangled_recipes_are_bound_or_refused() {
 fn the_registry_is_sorted_and_has_no_clash() {
     check_registry().unwrap();
     assert!(plugins().is_sorted_by_key(|plugin| (plugin.kind(), plugin.name())));
+}
+
+#[plugin(kind::Operator, "taken", yielding)]
+struct Newcomer;
+
+impl Spec<kind::Operator> for Newcomer {
+    fn bind(&self, _: &BoundProblem) -> Result<BoundOperator> {
+        Err(Error::failure("the newcomer was bound"))
+    }
+}
+
+#[plugin(kind::Operator, "taken")]
+struct UsersOwn;
+
+impl Spec<kind::Operator> for UsersOwn {
+    fn bind(&self, _: &BoundProblem) -> Result<BoundOperator> {
+        Ok(BoundOperator::from_fn(|_, _| {}))
+    }
+}
+
+#[test]
+fn a_yielding_plugin_gives_way_to_another_of_its_name() {
+    heurikit_framework::plugin::check_registry().unwrap();
+    recipe("", "{ type = 'genetic', mutation = 'taken' }", "iterations = 1").solver().unwrap();
 }
