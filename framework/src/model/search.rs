@@ -11,8 +11,8 @@ use super::stop::{Mark, Window};
 use super::threads::Threads;
 use super::worker::Batch;
 use crate::base::{Error, Rng};
-use crate::loops::archive::thinning::sample;
 use crate::model::archive::Front;
+use crate::model::archive::sample;
 use crate::model::{Archive, BoundOperator, BoundProblem, Individual, Worker};
 
 /// With many objectives, taking in a batch's offers can itself overrun the time. Once the run's

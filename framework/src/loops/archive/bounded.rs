@@ -7,7 +7,7 @@ use super::crowding::least_crowded;
 use super::thinning;
 use crate::base::Result;
 use crate::maths::pareto::{Cancelled, NEVER};
-use crate::model::archive::Front;
+use crate::model::archive::{Front, sample};
 use crate::model::{Archive, BoundProblem, Individual, Score, kind};
 use crate::plugin::Spec;
 
@@ -90,7 +90,7 @@ impl Archive for Bounded {
             if self.members().len() > count {
                 let scores: Vec<_> = self.members().iter().map(Individual::score).collect();
                 let kept = thin(&scores, count, cancelled);
-                self.front.keep(&kept.unwrap_or_else(|| thinning::sample(&scores, self.capacity)));
+                self.front.keep(&kept.unwrap_or_else(|| sample(&scores, self.capacity)));
             }
         }
     }

@@ -3,9 +3,9 @@
 use heurikit_macros::plugin;
 use serde_json::{Value, json};
 
-use super::{Front, spread, thinning};
 use crate::base::{Result, Values};
 use crate::maths::pareto::{Cancelled, NEVER};
+use crate::model::archive::{Front, sample, spread};
 use crate::model::{Archive, BoundProblem, Extent, Individual, Score, kind};
 use crate::plugin::Spec;
 
@@ -72,7 +72,7 @@ impl Coarsening {
         for member in members {
             if cancelled() {
                 let scores: Vec<_> = members.iter().map(Individual::score).collect();
-                return self.front.keep(&thinning::sample(&scores, self.capacity));
+                return self.front.keep(&sample(&scores, self.capacity));
             }
             if self.stands_clear(&thinned, member.score().costs()) {
                 thinned.insert(member.clone());

@@ -1,7 +1,6 @@
 //! Ways to cut a front down to a well-spread subset. Each gives the indices to keep, rising, or
 //! `None` if it is cancelled.
 
-use super::spread;
 use crate::maths::pareto::Cancelled;
 use crate::model::{Extent, Score};
 
@@ -98,30 +97,6 @@ fn nth_least(values: &mut [f64], index: usize) -> f64 {
         }
     }
     greatest[values.len() - 1 - index]
-}
-
-/// The cut for when there is no time for another: the best in each objective and in their sum, then
-/// an even spread. It keeps at most `count` of `scores`, which need not be a front.
-pub(crate) fn sample(scores: &[&Score], count: usize) -> Vec<usize> {
-    let objectives = scores.first().map_or(0, |score| score.costs().len());
-    let sums: Vec<f64> = scores.iter().map(|score| score.costs().iter().sum()).collect();
-    let mut best = vec![0; objectives + 1];
-    for (index, score) in scores.iter().enumerate() {
-        for (objective, best) in best.iter_mut().enumerate() {
-            let key = |score: &Score, sum: f64| {
-                (score.violation(), *score.costs().get(objective).unwrap_or(&sum), sum)
-            };
-            if key(score, sums[index]) < key(scores[*best], sums[*best]) {
-                *best = index;
-            }
-        }
-    }
-    let mut taken = vec![false; scores.len()];
-    best.into_iter().take(count.min(scores.len())).for_each(|index| taken[index] = true);
-    let (mut kept, others): (Vec<_>, Vec<_>) = (0..scores.len()).partition(|&index| taken[index]);
-    kept.extend(spread(others.len(), count - kept.len()).map(|at| others[at]));
-    kept.sort_unstable();
-    kept
 }
 
 /// SPEA2's truncation: drops the point nearest to another, with ties decided by the second-nearest

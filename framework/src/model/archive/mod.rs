@@ -80,3 +80,27 @@ pub fn spread(length: usize, count: usize) -> impl Iterator<Item = usize> {
     (0..count)
         .map(move |index| if count == 1 { length / 2 } else { index * (length - 1) / (count - 1) })
 }
+
+/// The cut for when there is no time for another: the best in each objective and in their sum, then
+/// an even spread. It keeps at most `count` of `scores`, which need not be a front.
+pub(crate) fn sample(scores: &[&Score], count: usize) -> Vec<usize> {
+    let objectives = scores.first().map_or(0, |score| score.costs().len());
+    let sums: Vec<f64> = scores.iter().map(|score| score.costs().iter().sum()).collect();
+    let mut best = vec![0; objectives + 1];
+    for (index, score) in scores.iter().enumerate() {
+        for (objective, best) in best.iter_mut().enumerate() {
+            let key = |score: &Score, sum: f64| {
+                (score.violation(), *score.costs().get(objective).unwrap_or(&sum), sum)
+            };
+            if key(score, sums[index]) < key(scores[*best], sums[*best]) {
+                *best = index;
+            }
+        }
+    }
+    let mut taken = vec![false; scores.len()];
+    best.into_iter().take(count.min(scores.len())).for_each(|index| taken[index] = true);
+    let (mut kept, others): (Vec<_>, Vec<_>) = (0..scores.len()).partition(|&index| taken[index]);
+    kept.extend(spread(others.len(), count - kept.len()).map(|at| others[at]));
+    kept.sort_unstable();
+    kept
+}
