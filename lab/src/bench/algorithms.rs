@@ -7,7 +7,7 @@ use heurikit_framework::plugin::Either;
 use heurikit_framework::recipe::Document;
 use heurikit_framework::{Error, Result};
 
-use super::source::Draft;
+use super::source::BenchRecipe;
 use super::variant::{Sweep, Variant, label};
 
 pub(super) struct Algorithm {
@@ -18,24 +18,24 @@ pub(super) struct Algorithm {
     pub place: Arc<Document>,
 }
 
-pub(super) fn expand(draft: &Draft, sweeps: &[Sweep]) -> Result<Vec<Algorithm>> {
-    let Some(entries) = &draft.settings.algorithms else {
-        return variants(draft, sweeps, draft.bench.instead("{}")?, None, None);
+pub(super) fn expand(recipe: &BenchRecipe, sweeps: &[Sweep]) -> Result<Vec<Algorithm>> {
+    let Some(entries) = &recipe.settings.algorithms else {
+        return variants(recipe, sweeps, recipe.bench.instead("{}")?, None, None);
     };
-    let places = draft.bench.part("algorithms").and_then(|list| list.items()).unwrap_or_default();
+    let places = recipe.bench.part("algorithms").and_then(|list| list.items()).unwrap_or_default();
     let mut algorithms = Vec::new();
     for (entry, place) in entries.iter().zip(places) {
         algorithms.extend(match entry {
             Either::First(path) if path.extension().is_some_and(|end| end == "toml") => {
-                variants(draft, sweeps, place, None, Some(path))?
+                variants(recipe, sweeps, place, None, Some(path))?
             }
             Either::First(_) => {
                 let mut table = place.instead("{}")?;
                 table.put(&["algorithm"], place)?;
-                variants(draft, sweeps, table, None, None)?
+                variants(recipe, sweeps, table, None, None)?
             }
             Either::Second(entry) => {
-                variants(draft, sweeps, place, entry.name.clone(), entry.include.as_deref())?
+                variants(recipe, sweeps, place, entry.name.clone(), entry.include.as_deref())?
             }
         });
     }
@@ -43,15 +43,15 @@ pub(super) fn expand(draft: &Draft, sweeps: &[Sweep]) -> Result<Vec<Algorithm>> 
 }
 
 fn variants(
-    draft: &Draft,
+    recipe: &BenchRecipe,
     sweeps: &[Sweep],
     entry: Document,
     name: Option<String>,
     include: Option<&Path>,
 ) -> Result<Vec<Algorithm>> {
     let base = Arc::new(match include {
-        Some(path) => over_included(&draft.base, path, &entry)?,
-        None => draft.base.clone(),
+        Some(path) => over_included(&recipe.base, path, &entry)?,
+        None => recipe.base.clone(),
     });
     let mut variant = Variant::new("", &entry);
     let file_name =
@@ -62,7 +62,7 @@ fn variants(
 
     let own = Sweep::all_of(&entry)?;
     let sweeps = own.iter().chain(sweeps.iter().filter(|sweep| sweep.varies_algorithm()));
-    if sweeps.clone().next().is_some() && draft.settings.algorithms.is_none() {
+    if sweeps.clone().next().is_some() && recipe.settings.algorithms.is_none() {
         // With one algorithm, the swept values say all that there is to say.
         variant.name.clear();
     }

@@ -14,7 +14,7 @@ use heurikit_framework::{Error, Result};
 use super::algorithms::plugin_name;
 use super::pattern;
 use super::settings::{InstanceEntry, MOST_RUNS};
-use super::source::Draft;
+use super::source::BenchRecipe;
 use super::variant::{Sweep, Variant};
 
 #[derive(Clone)]
@@ -28,9 +28,13 @@ pub(super) struct Instance {
 }
 
 /// `base` is the recipe of any algorithm, which says what the problem is.
-pub(super) fn expand(draft: &Draft, base: &Document, sweeps: &[Sweep]) -> Result<Vec<Instance>> {
-    let whole_recipe = (InstanceEntry::default(), draft.bench.instead("{}")?);
-    let listed = draft.settings.instances.iter().flatten().zip(places(draft, "instances"));
+pub(super) fn expand(
+    recipe: &BenchRecipe,
+    base: &Document,
+    sweeps: &[Sweep],
+) -> Result<Vec<Instance>> {
+    let whole_recipe = (InstanceEntry::default(), recipe.bench.instead("{}")?);
+    let listed = recipe.settings.instances.iter().flatten().zip(places(recipe, "instances"));
     let mut entries = Vec::new();
     for (entry, place) in listed {
         entries.push(match entry {
@@ -42,7 +46,7 @@ pub(super) fn expand(draft: &Draft, base: &Document, sweeps: &[Sweep]) -> Result
     }
     entries.extend(entries.is_empty().then_some(whole_recipe));
 
-    let (scenarios, best_known) = (scenarios(draft, sweeps)?, best_known(draft)?);
+    let (scenarios, best_known) = (scenarios(recipe, sweeps)?, best_known(recipe)?);
     let (mut instances, mut names) = (Vec::new(), BTreeSet::new());
     for (entry, place) in &entries {
         for plain in of_entry(entry, place, base)? {
@@ -63,7 +67,7 @@ pub(super) fn expand(draft: &Draft, base: &Document, sweeps: &[Sweep]) -> Result
         }
     }
     // A table may list more instances than are run, but one that fits none is a mistake.
-    if let Some(place) = draft.bench.part("best_known")
+    if let Some(place) = recipe.bench.part("best_known")
         && !best_known.keys().any(|name| names.contains(name))
     {
         let error = Error::parameter("bench.best_known", "it names none of the instances");
@@ -73,16 +77,16 @@ pub(super) fn expand(draft: &Draft, base: &Document, sweeps: &[Sweep]) -> Result
     Ok(instances)
 }
 
-fn places(draft: &Draft, key: &str) -> Vec<Document> {
-    draft.bench.part(key).and_then(|list| list.items()).unwrap_or_default()
+fn places(recipe: &BenchRecipe, key: &str) -> Vec<Document> {
+    recipe.bench.part(key).and_then(|list| list.items()).unwrap_or_default()
 }
 
 /// What each instance is crossed with: the scenarios, and the sweeps that leave the algorithm alone.
-fn scenarios(draft: &Draft, sweeps: &[Sweep]) -> Result<Vec<Variant>> {
+fn scenarios(recipe: &BenchRecipe, sweeps: &[Sweep]) -> Result<Vec<Variant>> {
     let shared = sweeps.iter().filter(|sweep| !sweep.varies_algorithm());
-    let Some(entries) = &draft.settings.scenarios else { return Variant::default().swept(shared) };
+    let Some(entries) = &recipe.settings.scenarios else { return Variant::default().swept(shared) };
     let mut scenarios = Vec::new();
-    for (entry, place) in entries.iter().zip(places(draft, "scenarios")) {
+    for (entry, place) in entries.iter().zip(places(recipe, "scenarios")) {
         let own = Sweep::all_of(&place)?;
         for scenario in Variant::new(&entry.name, &place).swept(own.iter())? {
             scenarios.extend(scenario.swept(shared.clone())?);
@@ -161,9 +165,9 @@ fn names(files: &[PathBuf]) -> Vec<String> {
     [stems, files.iter().map(folder).collect()].into_iter().find(distinct).unwrap_or_else(both)
 }
 
-fn best_known(draft: &Draft) -> Result<BTreeMap<String, f64>> {
+fn best_known(recipe: &BenchRecipe) -> Result<BTreeMap<String, f64>> {
     const COLUMNS: [&[&str]; 2] = [&["instance", "name"], &["best_known", "optimum", "best"]];
-    let text = match &draft.settings.best_known {
+    let text = match &recipe.settings.best_known {
         None => return Ok(BTreeMap::new()),
         Some(Either::Second(values)) => {
             return Ok(values

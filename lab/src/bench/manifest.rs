@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use heurikit_framework::text::Text;
-use heurikit_framework::{Objective, Result};
+use heurikit_framework::{Objective, Result, Sense};
 use serde::{Deserialize, Serialize};
 
 use super::indicator::Indicator;
@@ -11,6 +11,8 @@ use super::indicator::Indicator;
 /// The version of a benchmark's folder: the manifest, the records and where they lie.
 pub(super) const FORMAT: u32 = 1;
 pub(super) const MANIFEST: &str = "bench.json";
+/// Above this many objectives the exact hypervolume can take hours, so it has to be asked for.
+const MOST_USUAL_DIMENSIONS: usize = 7;
 /// The folder that holds a folder for each cell.
 pub(super) const RUNS: &str = "runs";
 /// The file in a cell's folder that repeats its runs.
@@ -60,6 +62,28 @@ pub(super) struct CellPlan {
     pub is_timed: bool,
 }
 
+impl InstancePlan {
+    pub fn suits(&self, indicator: Indicator) -> bool {
+        let is_single = self.objectives.len() == 1;
+        match indicator {
+            Indicator::Evaluations | Indicator::Seconds => true,
+            _ if self.cells.iter().all(|cell| cell.is_study) => false,
+            Indicator::Best => is_single,
+            Indicator::GapPercent => self.best_known.is_some_and(|best| best != 0.0),
+            _ => !is_single,
+        }
+    }
+
+    /// Which direction of `indicator` is better here.
+    pub fn sense(&self, indicator: Indicator) -> Sense {
+        match indicator {
+            Indicator::Best => self.objectives[0].sense,
+            Indicator::Hypervolume | Indicator::Coverage | Indicator::ShareFound => Sense::Maximise,
+            _ => Sense::Minimise,
+        }
+    }
+}
+
 impl CellPlan {
     /// Its folder, within the benchmark's.
     pub fn folder(&self) -> PathBuf {
@@ -95,6 +119,21 @@ impl Manifest {
         !self.algorithms.is_empty()
             && self.baseline.is_none_or(|baseline| baseline < self.algorithms.len())
             && self.instances.iter().all(fits)
+    }
+
+    /// Those that are reported when the recipe lists none.
+    pub fn usual_indicators(&self) -> Vec<Indicator> {
+        use Indicator::{Best, EpsilonAdditive, GapPercent, Hypervolume, IgdPlus, ShareFound};
+        let is_affordable =
+            self.instances.iter().all(|plan| plan.objectives.len() <= MOST_USUAL_DIMENSIONS);
+        let usual = [Best, GapPercent, Hypervolume, IgdPlus, EpsilonAdditive, ShareFound];
+        let suits =
+            |&indicator: &Indicator| self.instances.iter().any(|plan| plan.suits(indicator));
+        usual
+            .into_iter()
+            .filter(suits)
+            .filter(|&indicator| is_affordable || indicator != Hypervolume)
+            .collect()
     }
 
     pub fn runs(&self) -> usize {

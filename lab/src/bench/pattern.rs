@@ -2,35 +2,34 @@
 
 use std::path::{Path, PathBuf};
 
-/// Whether `text` matches `pattern`, in which `*` is any characters and `?` is one.
+use glob::Pattern;
+
+/// A pattern in which `*` is any characters and `?` is one. Brackets stand for themselves, since
+/// the names of files and of swept variants hold them.
+fn compiled(pattern: &str) -> Pattern {
+    let mut symbols: Vec<char> = pattern.chars().collect();
+    symbols.dedup_by(|a, b| (*a, *b) == ('*', '*'));
+    let plain = String::from_iter(symbols).replace('[', "[[]");
+    Pattern::new(&plain).unwrap_or_default()
+}
+
+/// Whether `text` matches `pattern`.
 pub(super) fn matches(pattern: &str, text: &str) -> bool {
-    let text: Vec<char> = text.chars().collect();
-    // `reached[n]`: the pattern so far matches the first n characters.
-    let mut reached = vec![false; text.len() + 1];
-    reached[0] = true;
-    for symbol in pattern.chars() {
-        if symbol == '*' {
-            (1..reached.len()).for_each(|end| reached[end] |= reached[end - 1]);
-            continue;
-        }
-        for end in (1..reached.len()).rev() {
-            reached[end] = reached[end - 1] && (symbol == '?' || symbol == text[end - 1]);
-        }
-        reached[0] = false;
-    }
-    reached[text.len()]
+    compiled(pattern).matches(text)
 }
 
 /// The files that match `pattern`, in which any part may hold wildcards, with `b2` before `b10`.
+/// Wildcards skip hidden files, and a part that exists as it is written has none.
 pub(super) fn files(pattern: &Path) -> Vec<PathBuf> {
     let mut found = vec![PathBuf::new()];
     for part in pattern.components() {
         let name = part.as_os_str().to_string_lossy();
+        let wildcards = compiled(&name);
         let children = |folder: &PathBuf| {
             if !name.contains(['*', '?']) || folder.join(part).exists() {
                 return vec![folder.join(part)];
             }
-            let fits = |child: &str| !child.starts_with('.') && matches(&name, child);
+            let fits = |child: &str| !child.starts_with('.') && wildcards.matches(child);
             let entries = folder.read_dir().into_iter().flatten().flatten();
             let entries = entries.filter(|entry| fits(&entry.file_name().to_string_lossy()));
             entries.map(|entry| entry.path()).collect()
@@ -57,11 +56,18 @@ mod tests {
 
     #[test]
     fn wildcards_match_as_in_a_shell() {
-        for (pattern, text) in [("*", ""), ("a*b*c", "abxbc"), ("é?.tim", "éß.tim"), ("**a", "a")]
-        {
+        for (pattern, text) in [
+            ("*", ""),
+            ("a*b*c", "abxbc"),
+            ("é?.tim", "éß.tim"),
+            ("**a", "a"),
+            ("k=[1, 2]*", "k=[1, 2]/b"),
+        ] {
             assert!(matches(pattern, text), "{pattern} {text}");
         }
-        for (pattern, text) in [("?", ""), ("a*b", "abc"), ("*.tim", "a.tim.bak"), ("", "a")] {
+        for (pattern, text) in
+            [("?", ""), ("a*b", "abc"), ("*.tim", "a.tim.bak"), ("", "a"), ("[ab]", "a")]
+        {
             assert!(!matches(pattern, text), "{pattern} {text}");
         }
     }

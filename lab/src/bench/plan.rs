@@ -13,12 +13,11 @@ use serde_json::Value;
 
 use super::algorithms::{self, Algorithm};
 use super::directories::Directories;
-use super::indicator::Indicator;
 use super::instances::{self, Instance};
 use super::manifest::{CellPlan, FORMAT, InstancePlan, Label, Manifest};
 use super::pattern;
 use super::settings::{MOST_RUNS, Settings};
-use super::source::{Draft, Source};
+use super::source::{BenchRecipe, Source};
 use super::variant::{Sweep, Variant};
 use crate::indicators::PointFile;
 
@@ -48,24 +47,24 @@ impl Benchmark {
 
     /// Reads the benchmark and checks every cell of it. Nothing is run or written.
     pub fn read(source: Source) -> Result<Self> {
-        let draft = source.read()?;
-        let sweeps = Sweep::all_of(&draft.bench)?;
-        let algorithms = algorithms::expand(&draft, &sweeps)?;
-        let instances = instances::expand(&draft, &algorithms[0].base, &sweeps)?;
+        let recipe = source.read()?;
+        let sweeps = Sweep::all_of(&recipe.bench)?;
+        let algorithms = algorithms::expand(&recipe, &sweeps)?;
+        let instances = instances::expand(&recipe, &algorithms[0].base, &sweeps)?;
         check_names("algorithms", algorithms.iter().map(|entry| (&entry.variant, &*entry.place)))?;
         check_names("instances", instances.iter().map(|entry| (&entry.variant, &*entry.place)))?;
 
-        let Draft { settings, text, is_stand_in, .. } = &draft;
+        let BenchRecipe { settings, text, is_stand_in, .. } = &recipe;
         let file_name = source.recipe.file_stem().unwrap_or_default().to_string_lossy();
         let manifest = Manifest {
             format: FORMAT,
             title: settings.title.clone().unwrap_or(file_name.into_owned()),
             recipe: text.clone(),
             stand_in: *is_stand_in,
-            seeds: seeds(&draft, instances.len().saturating_mul(algorithms.len()))?,
+            seeds: seeds(&recipe, instances.len().saturating_mul(algorithms.len()))?,
             indicators: settings.indicators.clone().unwrap_or_default(),
             normalise: settings.normalise,
-            baseline: baseline(&draft, &algorithms)?,
+            baseline: baseline(&recipe, &algorithms)?,
             figures: settings.figures.clone(),
             algorithms: algorithms.iter().map(|algorithm| label(&algorithm.variant)).collect(),
             instances: Vec::new(),
@@ -73,7 +72,7 @@ impl Benchmark {
         let (directories, to_redo, stamps, notes) = Default::default();
         let mut benchmark = Self {
             source,
-            settings: draft.settings,
+            settings: recipe.settings,
             manifest,
             directories,
             to_redo,
@@ -87,7 +86,7 @@ impl Benchmark {
             benchmark.manifest.instances.push(plan);
         }
         if benchmark.manifest.indicators.is_empty() {
-            benchmark.manifest.indicators = Indicator::usual(&benchmark.manifest.instances);
+            benchmark.manifest.indicators = benchmark.manifest.usual_indicators();
         }
         Ok(benchmark)
     }
@@ -253,10 +252,10 @@ fn check_names<'a>(
     Ok(())
 }
 
-fn seeds(draft: &Draft, cells: usize) -> Result<Vec<u64>> {
-    let place = draft.bench.part("seeds").unwrap_or(draft.bench.clone());
+fn seeds(recipe: &BenchRecipe, cells: usize) -> Result<Vec<u64>> {
+    let place = recipe.bench.part("seeds").unwrap_or(recipe.bench.clone());
     let fault = |cause: String| place.blame(Error::parameter("bench.seeds", cause));
-    let count = match &draft.settings.seeds {
+    let count = match &recipe.settings.seeds {
         Either::First(count) => *count,
         Either::Second(seeds) => seeds.len(),
     };
@@ -265,9 +264,9 @@ fn seeds(draft: &Draft, cells: usize) -> Result<Vec<u64>> {
         let most = counted(MOST_RUNS, "run");
         return Err(fault(format!("{seeds} in each of {cells}: a benchmark has 1 to {most}")));
     }
-    match &draft.settings.seeds {
+    match &recipe.settings.seeds {
         Either::First(_) => {
-            let first = draft.base.part("seed").map_or(Ok(1), |seed| seed.settings::<u64>())?;
+            let first = recipe.base.part("seed").map_or(Ok(1), |seed| seed.settings::<u64>())?;
             Ok((first..).take(count).collect())
         }
         Either::Second(seeds) if seeds.iter().collect::<BTreeSet<_>>().len() < count => {
@@ -277,8 +276,8 @@ fn seeds(draft: &Draft, cells: usize) -> Result<Vec<u64>> {
     }
 }
 
-fn baseline(draft: &Draft, algorithms: &[Algorithm]) -> Result<Option<usize>> {
-    let (Some(wanted), Some(place)) = (&draft.settings.baseline, draft.bench.part("baseline"))
+fn baseline(recipe: &BenchRecipe, algorithms: &[Algorithm]) -> Result<Option<usize>> {
+    let (Some(wanted), Some(place)) = (&recipe.settings.baseline, recipe.bench.part("baseline"))
     else {
         return Ok(None);
     };

@@ -4,10 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use heurikit_framework::text::counted;
+use heurikit_framework::text::{counted, write_whole};
 use heurikit_framework::{Recipe, Result};
 
-use super::manifest::{Manifest, first_few};
+use super::manifest::{CELL_RECIPE, Manifest, first_few};
 use super::plan::Benchmark;
 use super::record::Record;
 use super::shard::{Order, Shard};
@@ -16,7 +16,7 @@ use super::{defaults, directories, folder, program};
 
 /// What a folder holds of the runs that are asked for.
 #[derive(Default)]
-struct Stock {
+struct SavedRuns {
     missing: Vec<Task>,
     damaged: usize,
     /// By algorithm, how many runs another build of the program has made.
@@ -42,9 +42,9 @@ impl Benchmark {
         }
         notes.extend(folder::write_manifest(&folder, &manifest)?);
         folder::clear_partials(&folder);
-        let stock = self.take_stock(&folder, &manifest, shard)?;
-        notes.extend(stock.warnings(&manifest));
-        let (tasks, opened) = (stock.missing, Mutex::default());
+        let saved = self.saved_runs(&folder, &manifest, shard)?;
+        notes.extend(saved.warnings(&manifest));
+        let (tasks, opened) = (saved.missing, Mutex::default());
         Ok(Work { benchmark: self, manifest, folder, tasks, notes, opened, _lock })
     }
 
@@ -88,19 +88,19 @@ impl Benchmark {
         Ok(())
     }
 
-    fn take_stock(
+    fn saved_runs(
         &self,
         folder: &Path,
         manifest: &Manifest,
         shard: Option<Shard>,
-    ) -> Result<Stock> {
+    ) -> Result<SavedRuns> {
         let order = Order::new(manifest.instances.len(), manifest.algorithms.len());
         let is_ours =
             |task: &Task| shard.is_none_or(|shard| shard.holds(task.place, manifest.runs()));
         let to_redo: BTreeSet<&String> = (manifest.instances.iter())
             .flat_map(|plan| self.to_redo.iter().map(|&index| &plan.cells[index].fingerprint))
             .collect();
-        let (mut stock, mut seen) = (Stock::default(), BTreeSet::new());
+        let (mut saved, mut seen) = (SavedRuns::default(), BTreeSet::new());
         for (instance, plan) in manifest.instances.iter().enumerate() {
             // Cells with the same settings share their runs.
             let cells = plan.cells.iter().enumerate();
@@ -116,19 +116,27 @@ impl Benchmark {
                     // Seeds that the grid has dropped go too, or they would return with it.
                     let others: BTreeSet<u64> = others.iter().map(|task| task.seed).collect();
                     folder::set_aside(&folder.join(cell.folder()), |seed| !others.contains(&seed))?;
+                    // A default may have changed since it was saved.
+                    let path = folder.join(cell.folder()).join(CELL_RECIPE);
+                    if path.exists() {
+                        write_whole(
+                            path,
+                            self.recipe(instance, algorithm, manifest.seeds[0])?.to_toml(),
+                        )?;
+                    }
                 }
-                let known = stock.of_other_builds.get(&algorithm).copied();
+                let known = saved.of_other_builds.get(&algorithm).copied();
                 for task in ours {
-                    stock.add(
+                    saved.add(
                         task,
                         &folder.join(cell.file(task.seed, "json")),
                         plan.objectives.len(),
                     );
                 }
-                if stock.of_other_builds.get(&algorithm).copied() != known {
+                if saved.of_other_builds.get(&algorithm).copied() != known {
                     let recipe = self.recipe(instance, algorithm, 1)?;
                     let changed = defaults::changed_settings(&folder.join(cell.folder()), &recipe);
-                    stock
+                    saved
                         .changed_defaults
                         .extend(changed.into_iter().flatten().map(|change| (algorithm, change)));
                 }
@@ -136,12 +144,12 @@ impl Benchmark {
         }
         // Seed by seed, so that a benchmark cut short is balanced and the time left can be judged.
         let cells = manifest.instances.len() * manifest.algorithms.len();
-        stock.missing.sort_by_key(|task| task.place / cells);
-        Ok(stock)
+        saved.missing.sort_by_key(|task| task.place / cells);
+        Ok(saved)
     }
 }
 
-impl Stock {
+impl SavedRuns {
     fn add(&mut self, task: Task, path: &Path, objectives: usize) {
         match Record::read(path, task.seed, objectives) {
             Some(record) if record.program.as_deref() == program::current() => {}

@@ -21,7 +21,7 @@ pub struct Source {
 }
 
 /// A benchmark recipe in its two halves.
-pub(super) struct Draft {
+pub(super) struct BenchRecipe {
     /// The ordinary recipe that every cell starts from. It need not be complete.
     pub base: Document,
     /// The `[bench]` table as it was written.
@@ -48,7 +48,7 @@ impl Source {
         self
     }
 
-    pub(super) fn read(&self) -> Result<Draft> {
+    pub(super) fn read(&self) -> Result<BenchRecipe> {
         let text = Text::read(&self.recipe)?;
         let mut base = Document::parse(text.clone())?;
         let stand_in = base.part("bench.stand_in").filter(|_| self.data.is_none());
@@ -67,7 +67,7 @@ impl Source {
         let settings = root.settings::<Root>()?.bench;
         let overrides = self.overrides.iter().map(|assignment| format!("\n# --set {assignment}"));
         let text = text.content().to_owned() + &overrides.collect::<String>();
-        Ok(Draft { base, bench, settings, text, is_stand_in: stand_in.is_some() })
+        Ok(BenchRecipe { base, bench, settings, text, is_stand_in: stand_in.is_some() })
     }
 
     fn fill_data(&self, document: &mut Document) -> Result<()> {

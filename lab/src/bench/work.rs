@@ -187,7 +187,7 @@ impl Work<'_> {
         make_folder(&folder)?;
         let path = folder.join(CELL_RECIPE);
         if self.opened.lock().is_ok_and(|mut opened| opened.insert((task.instance, task.algorithm)))
-            && (!path.exists() || self.benchmark.to_redo.contains(&task.algorithm))
+            && !path.exists()
         {
             let recipe =
                 self.benchmark.recipe(task.instance, task.algorithm, self.manifest.seeds[0])?;

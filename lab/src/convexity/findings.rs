@@ -7,17 +7,17 @@ use maud::html;
 use serde_json::{Map, Value, json};
 
 use super::correlation::{Distances, MEASURES, Measured, PAIRS, Subset, key, subsets};
+use super::landscape::{Landscape, Source};
 use super::population::Population;
-use super::study::{Landscape, Source};
 use crate::plot::Chart;
 use crate::report::{Cell, Table};
 
 const CSV_FILE: &str = "convexity.csv";
-/// The pairs of random solutions whose distance is the yardstick for the population's.
+/// The pairs of random solutions whose distance is the baseline for the population's.
 const RANDOM_PAIRS: usize = 500;
 
 /// A population that has been analysed.
-pub(super) struct Survey<'a> {
+pub(super) struct Analysed<'a> {
     pub(super) landscape: &'a Landscape,
     pub(super) problem: &'a BoundProblem,
     pub(super) seed: u64,
@@ -45,22 +45,22 @@ pub(super) fn none(landscape: &Landscape) -> Findings {
     findings
 }
 
-pub(super) fn of(survey: &Survey) -> Findings {
-    let (rows, random_distance) = (survey.csv_members(), survey.random_distance());
-    let (notices, reading) = (survey.notices(rows.len()), survey.reading(random_distance));
+pub(super) fn of(analysed: &Analysed) -> Findings {
+    let (rows, random_distance) = (analysed.csv_members(), analysed.random_distance());
+    let (notices, reading) = (analysed.notices(rows.len()), analysed.reading(random_distance));
     let mut findings = Findings::default();
-    findings.json = survey.json(rows.len(), random_distance);
+    findings.json = analysed.json(rows.len(), random_distance);
     findings.summary =
-        format!("{}\n{}\n", survey.text_table(), [&notices[..], &reading].concat().join("\n"));
-    findings.files = vec![OutputFile::new(CSV_FILE, survey.csv(&rows))];
+        format!("{}\n{}\n", analysed.text_table(), [&notices[..], &reading].concat().join("\n"));
+    findings.files = vec![OutputFile::new(CSV_FILE, analysed.csv(&rows))];
     let prose = html! {
         @for notice in &notices { p.notice { (notice) } }
         @for sentence in &reading { p { (sentence) } }
     };
     findings.figures = vec![
         Figure::new("Reading", prose),
-        Figure::new("Correlations", survey.table()),
-        Figure::new("Scatter plots", survey.plots()),
+        Figure::new("Correlations", analysed.table()),
+        Figure::new("Scatter plots", analysed.plots()),
     ];
     findings
 }
@@ -69,7 +69,7 @@ fn figure(value: Option<f64>) -> String {
     value.map_or_else(|| "undefined".to_owned(), |value| format!("{value:.3}"))
 }
 
-impl Survey<'_> {
+impl Analysed<'_> {
     /// The subsets with their names, the whole population first.
     fn subsets(&self) -> impl Iterator<Item = (&'static str, &Subset)> + Clone {
         let names = subsets(self.population.size).map(|(name, _)| name);

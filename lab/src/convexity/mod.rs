@@ -5,6 +5,7 @@ mod analysis;
 mod correlation;
 mod features;
 mod findings;
+mod landscape;
 mod pairs;
 mod population;
 mod study;
@@ -19,7 +20,7 @@ use heurikit_framework::prelude::*;
 use heurikit_framework::text::counted;
 use heurikit_framework::{AnySolution, BoundDistance, BoundStudy};
 
-use study::{Landscape, Source};
+use landscape::{Landscape, Source};
 
 /// The most solutions with up to two objectives, with three, and with more. Counting dominators
 /// gets slower with each.

@@ -3,12 +3,13 @@
 use std::ops::Range;
 
 use heurikit_framework::prelude::*;
-use heurikit_framework::{AnySolution, BoundDistance, BoundEnumeration, Findings, Study};
+use heurikit_framework::{Findings, Study};
 use serde::{Deserialize, Serialize};
 
 use super::analysis::{Analysis, each};
 use super::correlation::Measured;
-use super::findings::{self, Survey};
+use super::findings::{self, Analysed};
+use super::landscape::{Landscape, Source};
 use super::pairs::PairSums;
 use super::population::{Batch, Population};
 
@@ -18,28 +19,7 @@ const DRAWS: usize = 32;
 const TASKS: usize = 16;
 const LOADED_PER_TASK: usize = 4_096;
 /// How many samples of an unfinished study are analysed where that takes all their pairs.
-const MOST_PAIRED_IN_HASTE: usize = 500;
-
-pub(super) enum Source {
-    /// Each search's weights are `fixed`, plus random ones that sum to `random`.
-    Sampled {
-        local_search: BoundOperator,
-        fixed: Vec<f64>,
-        random: f64,
-    },
-    Given(Vec<AnySolution>),
-    Exhaustive(BoundEnumeration),
-}
-
-pub(super) struct Landscape {
-    pub(super) source: Source,
-    /// How many solutions the source is to give.
-    pub(super) size: usize,
-    pub(super) distance: BoundDistance,
-    /// About how many features a solution has, if the distance has any.
-    pub(super) features: Option<usize>,
-    pub(super) csv_rows: usize,
-}
+const MOST_PAIRED_IF_STOPPED: usize = 500;
 
 /// A checkpoint holds what is slow to make again: samples and pairwise sums. The columns of the
 /// analysis, which may have millions of rows, are made again by repeating its steps.
@@ -106,9 +86,9 @@ impl Algorithm for Landscape {
 
 impl Study for Landscape {
     fn findings(&self, state: &State, search: &mut Search) -> Result<Findings> {
-        let survey =
+        let report =
             |analysis: &Analysis, pairs: &PairSums, members: &[Individual], search: &Search| {
-                findings::of(&Survey {
+                findings::of(&Analysed {
                     landscape: self,
                     problem: search.problem(),
                     seed: search.seed(),
@@ -119,7 +99,7 @@ impl Study for Landscape {
                 })
             };
         if state.is_finished && state.analysis.is_done() {
-            return Ok(survey(&state.analysis, &state.pairs, &state.members, search));
+            return Ok(report(&state.analysis, &state.pairs, &state.members, search));
         }
         if !state.is_finished && state.members.is_empty() {
             return Ok(findings::none(self));
@@ -128,7 +108,7 @@ impl Study for Landscape {
         let (mut pairs, mut members) = (state.pairs.clone(), &state.members[..]);
         if !state.is_finished && self.features.is_none() {
             (pairs, members) =
-                (PairSums::default(), &members[..members.len().min(MOST_PAIRED_IN_HASTE)]);
+                (PairSums::default(), &members[..members.len().min(MOST_PAIRED_IF_STOPPED)]);
         }
         let mut analysis = Analysis::default();
         while !analysis.is_done() {
@@ -137,19 +117,11 @@ impl Study for Landscape {
         while !self.measured(&analysis, &pairs).is_complete() {
             self.take_pairs(&mut pairs, &analysis, members, search)?;
         }
-        Ok(survey(&analysis, &pairs, members, search))
+        Ok(report(&analysis, &pairs, members, search))
     }
 }
 
 impl Landscape {
-    /// The solution of the member numbered `index`.
-    pub(super) fn solution(&self, members: &[Individual], index: usize) -> AnySolution {
-        match &self.source {
-            Source::Exhaustive(all) => all.solution(index as u64),
-            _ => members[index].solution().clone(),
-        }
-    }
-
     fn measured<'a>(&self, analysis: &'a Analysis, pairs: &'a PairSums) -> &'a Measured {
         if self.features.is_some() { &analysis.measured } else { &pairs.measured }
     }

@@ -1,7 +1,7 @@
 //! A k-d tree that finds the nearest point under any measure which can also bound a box, so that
 //! the distance indicators need not compare every pair of two large sets.
 
-use super::Points;
+use super::points::Points;
 
 const LEAF_POINTS: usize = 16;
 

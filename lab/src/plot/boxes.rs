@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::canvas::{self, Area, MUTED, dots, fitted, pixel, rule, text_width};
-use super::colour;
+use super::colours::colour;
 use super::scale::{Extent, Scale};
 use crate::statistics::quantile;
 

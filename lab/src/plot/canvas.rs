@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use maud::{Markup, html};
 
-use super::colour;
+use super::colours::colour;
 use super::scale::Scale;
 
 pub(super) const INK: &str = "#2a323d";

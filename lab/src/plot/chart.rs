@@ -3,7 +3,7 @@
 use maud::html;
 
 use super::canvas::{self, Area, LINE_HEIGHT, MUTED};
-use super::colour;
+use super::colours::colour;
 use super::layer::{Bins, Layer, MOST_DOTS};
 use super::scale::{Extent, Scale};
 

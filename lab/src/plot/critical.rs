@@ -5,7 +5,7 @@ use std::ops::Range;
 use maud::html;
 
 use super::canvas::{self, INK, MUTED, fitted, pixel, polyline, rule, text_width};
-use super::colour;
+use super::colours::colour;
 
 const AXIS_LENGTH: f64 = 440.0;
 const AXIS_Y: f64 = 56.0;

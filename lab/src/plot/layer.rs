@@ -6,7 +6,7 @@ use std::fmt::Write;
 use maud::{Markup, html};
 
 use super::canvas::{dots, pixel, polyline};
-use super::ramp;
+use super::colours::ramp;
 use super::scale::{Extent, Scale};
 
 /// A scatter shows at most this many dots.

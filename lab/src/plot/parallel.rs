@@ -6,7 +6,7 @@ use heurikit_framework::text::counted;
 use maud::html;
 
 use super::canvas::{self, MUTED, fitted, pixel, polyline, rule};
-use super::ramp;
+use super::colours::ramp;
 use super::scale::Extent;
 use crate::report::number;
 

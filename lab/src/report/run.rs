@@ -8,8 +8,9 @@ use heurikit_framework::{BoundProblem, Figure, HistoryRow, Objective, Sense, Sto
 use maud::{Markup, PreEscaped, html};
 use serde_json::Value;
 
+use super::number::{duration, number};
 use super::page::{Page, figure};
-use super::{Cell, Table, duration, number};
+use super::table::{Cell, Table};
 use crate::plot::{Chart, parallel_coordinates};
 
 /// The front's table lists this many solutions, evenly spread.

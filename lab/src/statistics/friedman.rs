@@ -6,8 +6,8 @@ use std::f64::consts::{SQRT_2, TAU};
 use statrs::distribution::{ChiSquared, ContinuousCDF};
 use statrs::function::erf::erfc;
 
-use super::Test;
 use super::order::{ranks, tie_term};
+use super::significance::Test;
 
 /// Algorithms ranked within each instance.
 #[derive(Clone, Debug, PartialEq)]

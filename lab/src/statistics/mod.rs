@@ -15,20 +15,12 @@
 mod friedman;
 mod order;
 mod pairwise;
+mod significance;
 
 pub use friedman::{Friedman, friedman};
 pub use order::{Interval, median, median_interval, quantile, ranks};
 pub use pairwise::{a12, holm, rank_sum, signed_rank};
-
-/// The outcome of a test of significance.
-#[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Test {
-    /// The test's statistic.
-    pub statistic: f64,
-    /// The chance of a statistic at least as extreme if nothing differs; 1 if the data cannot tell.
-    pub p: f64,
-}
+pub use significance::Test;
 
 #[cfg(test)]
 mod tests;

@@ -3,8 +3,8 @@
 
 use statrs::function::erf::erfc;
 
-use super::Test;
 use super::order::{comparable, ranks, tie_term};
+use super::significance::Test;
 
 /// The two-sided p-value of a `deviation` from the mean of a normal distribution.
 fn normal_p(deviation: f64, variance: f64) -> f64 {

@@ -68,13 +68,13 @@ impl Comparison {
                 .collect(),
         };
         let suited =
-            results.iter().enumerate().filter(|(_, results)| indicator.suits(results.plan));
+            results.iter().enumerate().filter(|(_, results)| results.plan.suits(indicator));
         let block = |(instance, results): (usize, &Results)| {
             Block::new(
                 instance,
                 &results.cells,
                 index,
-                indicator.sense(results.plan).sign(),
+                results.plan.sense(indicator).sign(),
                 &pairs,
             )
         };

@@ -6,6 +6,7 @@ mod comparison;
 mod exports;
 mod figures;
 mod plots;
+mod reference;
 mod results;
 mod sections;
 mod tables;
@@ -21,7 +22,7 @@ use maud::html;
 
 use self::comparison::Comparison;
 use self::exports::Exports;
-use self::results::{Results, Sketch, Status};
+use self::results::{PlotData, Results, Status};
 use super::folder::clear_partials;
 use super::manifest::Manifest;
 use crate::report::page::Page;
@@ -60,7 +61,7 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
     for (index, plan) in manifest.instances.iter().enumerate() {
         let mut read = Results::read(folder, manifest, plan, index < sections::MOST_DRAWN);
         progress.extend(sections::progress(manifest, &read, index < 2, &mut exports));
-        read.cells.iter_mut().flatten().for_each(|run| run.sketch = Sketch::default());
+        read.cells.iter_mut().flatten().for_each(|run| run.plot_data = PlotData::default());
         tidy::built_front(&read).into_iter().for_each(|csv| exports.front(&plan.label.name, csv));
         results.push(read);
     }

@@ -37,7 +37,7 @@ fn series<'a>(
 /// How good each run was at `moment`, less being better; infinite until it is feasible.
 fn costs_at(runs: &[&Run], moment: f64, sign: f64) -> Vec<f64> {
     let cost = |run: &&Run| {
-        let latest = run.sketch.curve.iter().rfind(|(when, _)| *when <= moment);
+        let latest = run.plot_data.curve.iter().rfind(|(when, _)| *when <= moment);
         latest.and_then(|(_, value)| *value).map_or(f64::INFINITY, |value| value * sign)
     };
     runs.iter().map(cost).collect()
@@ -45,13 +45,13 @@ fn costs_at(runs: &[&Run], moment: f64, sign: f64) -> Vec<f64> {
 
 /// The median of the runs over time, in a band between their quartiles.
 pub(super) fn convergence(manifest: &Manifest, results: &Results) -> Option<String> {
-    let indicator = results.followed.filter(|_| results.yardstick.is_some())?;
-    let sign = indicator.sense(results.plan).sign();
+    let indicator = results.followed.filter(|_| results.reference.is_some())?;
+    let sign = results.plan.sense(indicator).sign();
     let mut chart =
         Chart::new(if results.is_timed() { "seconds" } else { "evaluations" }, indicator.title());
     for (name, runs) in series(manifest, results, sign) {
         let mut moments: Vec<f64> =
-            runs.iter().flat_map(|run| &run.sketch.curve).map(|point| point.0).collect();
+            runs.iter().flat_map(|run| &run.plot_data.curve).map(|point| point.0).collect();
         moments.sort_by(f64::total_cmp);
         moments.dedup();
         let costs: Vec<(f64, Vec<f64>)> = spread(moments.len(), CURVE_POINTS)
@@ -75,16 +75,18 @@ pub(super) fn attainment(manifest: &Manifest, results: &Results) -> Option<Strin
     let ([x, y], Some(indicator)) = (results.plan.objectives.as_slice(), results.followed) else {
         return None;
     };
-    let series = series(manifest, results, indicator.sense(results.plan).sign());
-    let points =
-        series.iter().flat_map(|(_, runs)| runs).flat_map(|run| run.sketch.front.iter().copied());
+    let series = series(manifest, results, results.plan.sense(indicator).sign());
+    let points = series
+        .iter()
+        .flat_map(|(_, runs)| runs)
+        .flat_map(|run| run.plot_data.front.iter().copied());
     let far = points.reduce(|a, b| (a.0.max(b.0), a.1.max(b.1)))?;
     let natural = |(first, second): (f64, f64)| (first * x.sense.sign(), second * y.sense.sign());
 
     let mut chart = Chart::new(heading(x), heading(y));
     for (name, runs) in &series {
         let fronts: Vec<&[(f64, f64)]> =
-            runs.iter().map(|run| run.sketch.front.as_slice()).collect();
+            runs.iter().map(|run| run.plot_data.front.as_slice()).collect();
         let levels = [1, runs.len().div_ceil(2).max(1), runs.len().max(1)];
         let [any, half, all] = surfaces(&fronts, levels);
         let stairs = |corners| staircase(corners, far).into_iter().map(natural);

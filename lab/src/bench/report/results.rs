@@ -7,7 +7,8 @@ use heurikit_framework::StoppedBy;
 use heurikit_framework::spread;
 use rayon::prelude::*;
 
-use crate::bench::indicator::{Indicator, Yardstick, costs};
+use super::reference::{Reference, costs};
+use crate::bench::indicator::Indicator;
 use crate::bench::manifest::{CellPlan, InstancePlan, Manifest};
 use crate::bench::pattern::matches;
 use crate::bench::record::{Record, SNAPSHOT_POINTS};
@@ -33,7 +34,7 @@ pub(super) struct Run {
     pub values: Vec<Option<f64>>,
     pub figures: Vec<(String, f64)>,
     pub reached_best_known: bool,
-    pub sketch: Sketch,
+    pub plot_data: PlotData,
 }
 
 pub(super) struct Effort {
@@ -49,7 +50,7 @@ pub(super) struct Effort {
 
 /// What the plots show of a run.
 #[derive(Default)]
-pub(super) struct Sketch {
+pub(super) struct PlotData {
     /// The followed indicator over evaluations or, under a time limit, over seconds.
     pub curve: Vec<(f64, Option<f64>)>,
     /// The feasible front as costs, for two objectives.
@@ -58,7 +59,7 @@ pub(super) struct Sketch {
 
 pub(super) struct Results<'a> {
     pub plan: &'a InstancePlan,
-    pub yardstick: Option<Yardstick<'a>>,
+    pub reference: Option<Reference<'a>>,
     /// The runs of each algorithm, in the order of the seeds.
     pub cells: Vec<Vec<Run>>,
     /// The indicator whose convergence is drawn, if this instance has plots.
@@ -91,15 +92,15 @@ impl<'a> Results<'a> {
             searches.flat_map(|cell| manifest.seeds.iter().filter_map(|&seed| record(cell, seed)));
         let fronts =
             records.filter(Record::is_feasible).filter_map(|record| costs(plan, &record.front));
-        let yardstick = Yardstick::new(plan, manifest.normalise, fronts);
+        let reference = Reference::new(plan, manifest.normalise, fronts);
 
         let has_hypervolume = manifest.indicators.contains(&Indicator::Hypervolume);
         let of_several = if has_hypervolume { Indicator::Hypervolume } else { Indicator::IgdPlus };
         let followed = [Indicator::Best, of_several]
             .into_iter()
-            .find(|indicator| is_drawn && indicator.suits(plan));
+            .find(|indicator| is_drawn && plan.suits(*indicator));
 
-        let mut results = Self { plan, yardstick, cells: Vec::new(), followed };
+        let mut results = Self { plan, reference, cells: Vec::new(), followed };
         let run = |cell: &CellPlan, seed: u64| match record(cell, seed) {
             Some(record) => results.measure(manifest, cell, &record),
             None => Run::without_record(&folder.join(cell.file(seed, "failed")), seed, manifest),
@@ -116,7 +117,7 @@ impl<'a> Results<'a> {
     fn measure(&self, manifest: &Manifest, cell: &CellPlan, record: &Record) -> Run {
         let is_ok = cell.is_study || record.is_feasible();
         let value =
-            |indicator: &Indicator| indicator.of(record, self.yardstick.as_ref()).filter(|_| is_ok);
+            |indicator: &Indicator| indicator.of(record, self.reference.as_ref()).filter(|_| is_ok);
         let is_wanted =
             |(key, _): &(String, f64)| manifest.figures.iter().any(|pattern| matches(pattern, key));
         let reaches = |best: f64| {
@@ -138,12 +139,12 @@ impl<'a> Results<'a> {
             values: manifest.indicators.iter().map(value).collect(),
             figures: record.numbers().into_iter().filter(is_wanted).take(MOST_FIGURES).collect(),
             reached_best_known: record.is_feasible() && self.plan.best_known.is_some_and(reaches),
-            sketch: self.sketch(record).unwrap_or_default(),
+            plot_data: self.plot_data(record).unwrap_or_default(),
         }
     }
 
-    fn sketch(&self, record: &Record) -> Option<Sketch> {
-        let (followed, yardstick) = (self.followed?, self.yardstick.as_ref()?);
+    fn plot_data(&self, record: &Record) -> Option<PlotData> {
+        let (followed, reference) = (self.followed?, self.reference.as_ref()?);
         let feasible = if record.is_feasible() { record.front.as_slice() } else { &[] };
         let thinned = |count| spread(feasible.len(), count).map(|index| &feasible[index]);
         // Thinned like the snapshots, or the curve would end with a false leap.
@@ -154,7 +155,7 @@ impl<'a> Results<'a> {
             |(evaluations, seconds, front)| {
                 (
                     if self.is_timed() { seconds } else { evaluations as f64 },
-                    yardstick.of_front(followed, front),
+                    reference.of_front(followed, front),
                 )
             },
         );
@@ -164,7 +165,7 @@ impl<'a> Results<'a> {
                 .collect(),
             _ => Vec::new(),
         };
-        Some(Sketch { curve: curve.collect(), front })
+        Some(PlotData { curve: curve.collect(), front })
     }
 }
 
@@ -178,7 +179,7 @@ impl Run {
             values: vec![None; manifest.indicators.len()],
             figures: Vec::new(),
             reached_best_known: false,
-            sketch: Sketch::default(),
+            plot_data: PlotData::default(),
         }
     }
 }

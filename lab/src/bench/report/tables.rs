@@ -211,15 +211,15 @@ pub(super) fn references(results: &[Results]) -> Table {
         "worst",
         "hypervolume's corner",
     ]);
-    for Results { plan, yardstick, .. } in
+    for Results { plan, reference, .. } in
         results.iter().filter(|results| results.plan.objectives.len() > 1)
     {
-        let Some(yardstick) = yardstick else { continue };
+        let Some(reference) = reference else { continue };
         let source = if plan.reference_front.is_some() { "given" } else { "built from all runs" };
         for ((objective, &(best, worst)), corner) in
-            plan.objectives.iter().zip(&yardstick.bounds).zip(yardstick.corner())
+            plan.objectives.iter().zip(&reference.bounds).zip(reference.corner())
         {
-            let points = Cell::number(yardstick.reference.len() as f64);
+            let points = Cell::number(reference.front.len() as f64);
             let about = [
                 Cell::text(&plan.label.name),
                 Cell::text(source),

@@ -155,13 +155,13 @@ pub(super) fn summary(
 /// The reference front that was built from the runs of an instance, in the form of `front.csv`.
 pub(super) fn built_front(results: &Results) -> Option<String> {
     let plan = results.plan;
-    let yardstick = results
-        .yardstick
+    let reference = results
+        .reference
         .as_ref()
         .filter(|_| plan.reference_front.is_none() && plan.objectives.len() > 1)?;
     let mut csv = CsvWriter::new();
     csv.row(plan.objectives.iter().map(|objective| &objective.name));
-    for point in yardstick.reference.rows() {
+    for point in reference.front.rows() {
         csv.row(
             point
                 .iter()

@@ -1,0 +1,11 @@
+//! What every test of significance gives.
+
+/// The outcome of a test of significance.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Test {
+    /// The test's statistic.
+    pub statistic: f64,
+    /// The chance of a statistic at least as extreme if nothing differs; 1 if the data cannot tell.
+    pub p: f64,
+}
