@@ -1,6 +1,6 @@
 use std::collections::BTreeMap;
 
-use heurikit_framework::prelude::*;
+use heurikit_framework::plugin::{Either, check_registry, plugins};
 use heurikit_framework::prelude::*;
 use heurikit_framework::recipe::Document;
 
