@@ -35,7 +35,7 @@ mod run;
 pub use base::{Error, Result, Rng, random, text};
 pub use heurikit_macros::{parameters, plugin};
 pub use loops::local::BoundNeighbourhood;
-pub use loops::{archive, colony, evolution, local};
+pub use loops::{archive, colony, evolution, local, phases};
 pub use maths::pareto;
 pub use model::archive::spread;
 pub use model::{

@@ -24,3 +24,4 @@ mod state_encoding;
 mod suite;
 mod timetabling;
 mod tsp;
+mod typed;

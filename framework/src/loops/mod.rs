@@ -6,4 +6,4 @@ pub mod colony;
 mod compose;
 pub mod evolution;
 pub mod local;
-mod phases;
+pub mod phases;

@@ -3,6 +3,7 @@
 use heurikit_macros::{parameters, plugin};
 use serde::{Deserialize, Serialize};
 
+use super::archive::Unbounded;
 use crate::base::Result;
 use crate::model::stop::Mark;
 use crate::model::{Algorithm, AnyState, BoundAlgorithm, BoundProblem, Search, Step, Stop, kind};
@@ -14,29 +15,51 @@ use crate::plugin::{Slot, Spec};
 /// A phase ends when its algorithm finishes, its `share` is spent or its `stop` is met. The
 /// `archive` keys of the inner algorithms are not used.
 #[plugin(kind::Algorithm, "phases")]
-struct Phases {
+pub struct Phases {
     /// The phases, in order.
     #[param(non_empty)]
     phases: Vec<Phase>,
     /// Start again from the first phase when the last one ends.
     #[param(default = false)]
-    repeat: bool,
+    pub repeat: bool,
     /// The archive that the phases share.
     #[param(default = "unbounded")]
-    archive: Slot<kind::Archive>,
+    pub archive: Slot<kind::Archive>,
 }
 
+/// One of the [`Phases`]: an algorithm, and when it ends.
 #[parameters]
-struct Phase {
+pub struct Phase {
     /// The most that the phase takes of the whole budget of seconds, evaluations or iterations.
     /// With no such budget, it ends after this share of the run's `stagnation`, or of 200.
     #[param(above = 0, max = 1)]
-    share: Option<f64>,
+    pub share: Option<f64>,
     /// Rules that end the phase, counted from its start.
     #[param(toml = "{}")]
-    stop: Stop,
+    pub stop: Stop,
     /// The algorithm of the phase.
     algorithm: Slot<kind::Algorithm>,
+}
+
+impl Phases {
+    /// Begins with the phase `first`.
+    pub fn new(first: Phase) -> Self {
+        Self { phases: vec![first], repeat: false, archive: Slot::new(Unbounded) }
+    }
+
+    /// Adds a phase after the others.
+    #[must_use]
+    pub fn then(mut self, phase: Phase) -> Self {
+        self.phases.push(phase);
+        self
+    }
+}
+
+impl Phase {
+    /// A phase that runs `algorithm` until it or the run ends.
+    pub fn new(algorithm: impl Spec<kind::Algorithm>) -> Self {
+        Self { share: None, stop: Stop::default(), algorithm: Slot::new(algorithm) }
+    }
 }
 
 impl Spec<kind::Algorithm> for Phases {

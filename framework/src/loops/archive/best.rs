@@ -8,10 +8,10 @@ use crate::plugin::Spec;
 
 /// Keeps the best solution so far, and no other.
 #[plugin(kind::Archive, "best")]
-struct Best {
+pub struct Best {
     /// With several objectives, the weight of each in the sum that decides. Equal if left out.
     #[param(min = 0)]
-    weights: Option<Vec<f64>>,
+    pub weights: Option<Vec<f64>>,
 }
 
 impl Spec<kind::Archive> for Best {

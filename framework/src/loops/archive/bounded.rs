@@ -14,27 +14,27 @@ use crate::plugin::Spec;
 /// Keeps a bounded front by SPEA's clustering (Zitzler and Thiele, 1999): the nearest clusters
 /// merge by average distance, and each keeps its most central member.
 #[plugin(kind::Archive, "clustering")]
-struct Clustering {
+pub struct Clustering {
     /// The most solutions to keep.
     #[param(default = 100, min = 1, max = 2_000)]
-    capacity: usize,
+    pub capacity: usize,
 }
 
 /// Keeps a bounded front by SPEA2's truncation (Zitzler, Laumanns and Thiele, 2001): the member
 /// nearest to others leaves first.
 #[plugin(kind::Archive, "truncation")]
-struct Truncation {
+pub struct Truncation {
     /// The most solutions to keep.
     #[param(default = 100, min = 1, max = 20_000)]
-    capacity: usize,
+    pub capacity: usize,
 }
 
 /// Keeps a bounded front by NSGA-II's crowding distance: the most crowded members leave.
 #[plugin(kind::Archive, "crowding")]
-struct Crowding {
+pub struct Crowding {
     /// The most solutions to keep.
     #[param(default = 100, min = 1, max = 1_000_000)]
-    capacity: usize,
+    pub capacity: usize,
 }
 
 macro_rules! thinned_by {

@@ -18,10 +18,10 @@ const SAMPLE: usize = 48;
 ///
 /// It is as quick as `unbounded`, and suits fronts too large to hold.
 #[plugin(kind::Archive, "capped")]
-struct Capped {
+pub struct Capped {
     /// The most solutions to keep.
     #[param(default = 20_000, min = 10, max = 100_000_000)]
-    capacity: usize,
+    pub capacity: usize,
 }
 
 impl Spec<kind::Archive> for Capped {

@@ -11,10 +11,29 @@ use crate::plugin::{Either, Spec};
 /// Lays a grid over the objectives and keeps one solution in each non-dominated box. Every
 /// solution seen is then within `epsilon` of being covered.
 #[plugin(kind::Archive, "epsilon")]
-struct Epsilon {
+pub struct Epsilon {
     /// The side of a box, in the objectives' own units: a number, or one per objective.
     #[param(default = 0.01, above = 0)]
     epsilon: Either<f64, Vec<f64>>,
+}
+
+impl Epsilon {
+    /// The side of a box, in every objective's own units.
+    pub fn epsilon(self, side: f64) -> Result<Self> {
+        check_sides(&[side]).map(|()| Self { epsilon: Either::First(side) })
+    }
+
+    /// The sides of a box, one per objective.
+    pub fn epsilons(self, sides: Vec<f64>) -> Result<Self> {
+        check_sides(&sides).map(|()| Self { epsilon: Either::Second(sides) })
+    }
+}
+
+fn check_sides(sides: &[f64]) -> Result<()> {
+    match sides.iter().find(|side| !(side.is_finite() && **side > 0.0)) {
+        Some(side) => Err(Error::parameter("epsilon", format!("{side} is not a number above 0"))),
+        None => Ok(()),
+    }
 }
 
 impl Spec<kind::Archive> for Epsilon {

@@ -13,7 +13,8 @@ use crate::plugin::Spec;
 /// Keeps the non-dominated members of an evolution's current population, which is the result that
 /// the literature reports for NSGA-II and SPEA2. Under any other loop it is unbounded.
 #[plugin(kind::Archive, "population")]
-struct Population;
+#[non_exhaustive]
+pub struct Population;
 
 impl Spec<kind::Archive> for Population {
     fn bind(&self, _: &BoundProblem) -> Result<Box<dyn Archive>> {

@@ -8,3 +8,10 @@ mod epsilon;
 mod mirror;
 pub(crate) mod thinning;
 mod unbounded;
+
+pub use best::Best;
+pub use bounded::{Clustering, Crowding, Truncation};
+pub use capped::Capped;
+pub use epsilon::Epsilon;
+pub use mirror::Population;
+pub use unbounded::Unbounded;

@@ -109,11 +109,11 @@ pub(crate) fn truncate(
     let mut order: Vec<usize> = (0..scores.len()).collect();
     order.sort_by(|&a, &b| scores[a].lexical(scores[b]));
     let scores: Vec<&Score> = order.iter().map(|&index| scores[index]).collect();
-    let space = ScaledPoints::new(&scores);
+    let scaled = ScaledPoints::new(&scores);
     // `kept` and `nearest` shrink together.
     let mut kept: Vec<usize> = (0..scores.len()).collect();
     let places = (0..kept.len()).take_while(|_| !cancelled());
-    let mut nearest: Vec<_> = places.map(|at| two_nearest(&space, &kept, at)).collect();
+    let mut nearest: Vec<_> = places.map(|at| two_nearest(&scaled, &kept, at)).collect();
     let mut tied = Vec::new();
     while kept.len() > count {
         if cancelled() {
@@ -126,7 +126,7 @@ pub(crate) fn truncate(
         // Copies of one point tie all the way, and there can be very many.
         tied.dedup_by(|a, b| scores[kept[*a]] == scores[kept[*b]]);
         let all_distances = |&at: &usize| {
-            let squares = kept.iter().map(|&other| space.squared_distance(kept[at], other));
+            let squares = kept.iter().map(|&other| scaled.squared_distance(kept[at], other));
             let mut squares: Vec<u64> = squares.map(f64::to_bits).collect();
             squares.sort_unstable();
             squares
@@ -144,7 +144,7 @@ pub(crate) fn truncate(
         nearest.remove(at);
         for (at, entry) in nearest.iter_mut().enumerate() {
             if entry.1.contains(&leaving) {
-                *entry = two_nearest(&space, &kept, at);
+                *entry = two_nearest(&scaled, &kept, at);
             }
         }
     }
@@ -154,13 +154,13 @@ pub(crate) fn truncate(
 }
 
 /// The two points of `kept` nearest to the one at `at`, after the bits of their squared distances.
-fn two_nearest(space: &ScaledPoints, kept: &[usize], at: usize) -> ([u64; 2], [usize; 2]) {
+fn two_nearest(scaled: &ScaledPoints, kept: &[usize], at: usize) -> ([u64; 2], [usize; 2]) {
     let point = kept[at];
     let (mut squares, mut points) = ([u64::MAX; 2], [point; 2]);
     let mut meet = |other: Option<&usize>| {
-        let in_reach = |other: &&usize| space.squared_lead(point, **other).to_bits() < squares[1];
+        let in_reach = |other: &&usize| scaled.squared_lead(point, **other).to_bits() < squares[1];
         let Some(&other) = other.filter(in_reach) else { return false };
-        let square = space.squared_distance(point, other).to_bits();
+        let square = scaled.squared_distance(point, other).to_bits();
         if square < squares[0] {
             (squares, points) = ([square, squares[0]], [other, points[0]]);
         } else if square < squares[1] {
@@ -179,8 +179,8 @@ pub(crate) fn cluster(
     count: usize,
     cancelled: Cancelled<'_>,
 ) -> Option<Vec<usize>> {
-    let (space, size) = (ScaledPoints::new(scores), scores.len());
-    let distance = |a: usize, b: usize| space.squared_distance(a, b).sqrt();
+    let (scaled, size) = (ScaledPoints::new(scores), scores.len());
+    let distance = |a: usize, b: usize| scaled.squared_distance(a, b).sqrt();
     let mut linkage = Vec::with_capacity(size * size);
     for a in 0..size {
         if cancelled() {

@@ -11,7 +11,8 @@ use crate::plugin::Spec;
 ///
 /// The dominance test is a binary search for two objectives and an ND-tree for more.
 #[plugin(kind::Archive, "unbounded")]
-struct Unbounded;
+#[non_exhaustive]
+pub struct Unbounded;
 
 impl Spec<kind::Archive> for Unbounded {
     fn bind(&self, _: &BoundProblem) -> Result<Box<dyn Archive>> {

@@ -15,7 +15,8 @@ fn by_quality<'a>(
 
 /// Every ant deposits, as in Ant System.
 #[plugin(kind::Deposit, "all_ants")]
-struct AllAnts;
+#[non_exhaustive]
+pub struct AllAnts;
 
 impl Deposit for AllAnts {
     fn depositors<'a>(&self, round: &Round<'a>, _: &mut Rng) -> Vec<(&'a Individual, f64)> {
@@ -25,7 +26,8 @@ impl Deposit for AllAnts {
 
 /// The best ant of the iteration deposits.
 #[plugin(kind::Deposit, "iteration_best")]
-struct IterationBest;
+#[non_exhaustive]
+pub struct IterationBest;
 
 impl Deposit for IterationBest {
     fn depositors<'a>(&self, round: &Round<'a>, _: &mut Rng) -> Vec<(&'a Individual, f64)> {
@@ -35,7 +37,8 @@ impl Deposit for IterationBest {
 
 /// The best solution so far deposits.
 #[plugin(kind::Deposit, "global_best")]
-struct GlobalBest;
+#[non_exhaustive]
+pub struct GlobalBest;
 
 impl Deposit for GlobalBest {
     fn depositors<'a>(&self, round: &Round<'a>, _: &mut Rng) -> Vec<(&'a Individual, f64)> {
@@ -46,10 +49,10 @@ impl Deposit for GlobalBest {
 /// The best ant of the iteration deposits, and now and then the best since the last restart, as in
 /// Max-Min Ant System.
 #[plugin(kind::Deposit, "alternating")]
-struct Alternating {
+pub struct Alternating {
     /// The best since the restart deposits once in this many iterations.
     #[param(default = 5, min = 1)]
-    every: u64,
+    pub every: u64,
 }
 
 impl Deposit for Alternating {
@@ -68,10 +71,10 @@ impl Deposit for Alternating {
 /// Members of the archive deposit, for several objectives: each is the best under the weights of
 /// one of the colony's ants, so a colony reinforces its own part of the front.
 #[plugin(kind::Deposit, "archive")]
-struct FromArchive {
+pub struct FromArchive {
     /// How many deposit; they share one unit of pheromone.
     #[param(default = 3, min = 1, max = 10_000)]
-    count: usize,
+    pub count: usize,
 }
 
 impl Deposit for FromArchive {

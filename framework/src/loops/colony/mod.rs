@@ -8,8 +8,11 @@ mod rule;
 mod update;
 
 pub use crate::model::{Choice, ConstructionGraph};
+pub use deposit::{AllAnts, Alternating, FromArchive, GlobalBest, IterationBest};
 pub use iteration::{Aco, Improve};
+pub use rule::{Proportional, PseudoRandom};
 use serde::{Deserialize, Serialize};
+pub use update::{AntSystem, ColonySystem, Hypercube, MaxMin};
 
 use crate::base::Rng;
 use crate::model::{Individual, Score};

@@ -7,13 +7,13 @@ use crate::base::Rng;
 
 /// Ant System's rule: chances in proportion to pheromone^alpha times heuristic^beta.
 #[plugin(kind::Rule, "proportional")]
-struct Proportional {
+pub struct Proportional {
     /// The exponent of the pheromone.
     #[param(default = 1.0, min = 0, max = 10)]
-    alpha: f64,
+    pub alpha: f64,
     /// The exponent of the heuristic; 0 ignores it.
     #[param(default = 2.0, min = 0, max = 20)]
-    beta: f64,
+    pub beta: f64,
 }
 
 impl Rule for Proportional {
@@ -31,16 +31,16 @@ impl Rule for Proportional {
 /// Ant Colony System's rule (Dorigo and Gambardella, 1997): mostly the most attractive option,
 /// otherwise the proportional rule; and a component loses pheromone as it is taken.
 #[plugin(kind::Rule, "pseudo_random")]
-struct PseudoRandom {
+pub struct PseudoRandom {
     /// The exponent of the heuristic; 0 ignores it.
     #[param(default = 2.0, min = 0, max = 20)]
-    beta: f64,
+    pub beta: f64,
     /// The chance of taking the most attractive option outright (q0).
     #[param(default = 0.9, min = 0, max = 1)]
-    exploitation: f64,
+    pub exploitation: f64,
     /// How far taking a component moves its pheromone back to the initial level (xi).
     #[param(default = 0.1, min = 0, max = 1)]
-    local_decay: f64,
+    pub local_decay: f64,
 }
 
 impl Rule for PseudoRandom {

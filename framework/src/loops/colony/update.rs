@@ -24,10 +24,10 @@ fn evaporate_and_lay(
 /// Ant System's update (Dorigo, Maniezzo and Colorni, 1996): everything evaporates, then the
 /// depositors add, with no bounds.
 #[plugin(kind::Update, "ant_system")]
-struct AntSystem {
+pub struct AntSystem {
     /// The share of the pheromone that each iteration takes away.
     #[param(default = 0.5, above = 0, max = 1)]
-    evaporation: f64,
+    pub evaporation: f64,
 }
 
 impl Update for AntSystem {
@@ -43,10 +43,10 @@ impl Update for AntSystem {
 /// Ant Colony System's update: only the depositors' components change, each moving towards the
 /// amount laid.
 #[plugin(kind::Update, "colony_system")]
-struct ColonySystem {
+pub struct ColonySystem {
     /// How far a level moves.
     #[param(default = 0.1, above = 0, max = 1)]
-    evaporation: f64,
+    pub evaporation: f64,
 }
 
 impl Update for ColonySystem {
@@ -66,16 +66,16 @@ impl Update for ColonySystem {
 /// Max-Min Ant System's update (Stützle and Hoos, 2000): levels start at a ceiling of
 /// 1 / evaporation, stay above a floor, and are reset when the search stalls.
 #[plugin(kind::Update, "max_min")]
-struct MaxMin {
+pub struct MaxMin {
     /// The share of the pheromone that each iteration takes away.
     #[param(default = 0.2, min = 1e-9, max = 1)]
-    evaporation: f64,
+    pub evaporation: f64,
     /// The floor as a share of the ceiling. If left out, 1 / (2 x the decisions of an ant).
     #[param(above = 0, max = 1)]
-    floor: Option<f64>,
+    pub floor: Option<f64>,
     /// The iterations without improvement after which the levels are reset; 0 for never.
     #[param(default = 250)]
-    restart: u64,
+    pub restart: u64,
 }
 
 impl Update for MaxMin {
@@ -97,16 +97,16 @@ impl Update for MaxMin {
 /// The hypercube update (Blum and Dorigo, 2004): level <- persistence x level + (1 - persistence) x
 /// the depositors' share that uses the component. Levels start at 1 and stay between 0 and 1.
 #[plugin(kind::Update, "hypercube")]
-struct Hypercube {
+pub struct Hypercube {
     /// The share of the pheromone that each iteration leaves (rho).
     #[param(default = 0.9, min = 0, below = 1)]
-    persistence: f64,
+    pub persistence: f64,
     /// The least level. If left out, 1 / (2 x the decisions of an ant).
     #[param(above = 0, max = 1)]
-    floor: Option<f64>,
+    pub floor: Option<f64>,
     /// The iterations without improvement after which the levels are reset; 0 for never.
     #[param(default = 0)]
-    restart: u64,
+    pub restart: u64,
 }
 
 impl Update for Hypercube {

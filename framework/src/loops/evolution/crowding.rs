@@ -9,7 +9,8 @@ use super::{Fitness, Pool, kind};
 ///
 /// Of members with equal objectives, the first has the crowding distance and the others none.
 #[plugin(kind::Fitness, "rank_crowding")]
-struct RankCrowding;
+#[non_exhaustive]
+pub struct RankCrowding;
 
 impl Fitness for RankCrowding {
     fn assess(&self, pool: Pool<'_>) -> Vec<f64> {

@@ -15,13 +15,13 @@ use crate::plugin::{Either, Spec};
 ///
 /// The child's operators get the member's weights, and its neighbours as their population.
 #[plugin(kind::Selection, "neighbours")]
-struct Neighbours {
+pub struct Neighbours {
     /// The size of a neighbourhood (T).
     #[param(default = 20, min = 1)]
-    size: usize,
+    pub size: usize,
     /// The chance that the mate is a neighbour, and not just any member (δ).
     #[param(default = 0.9, min = 0, max = 1)]
-    locality: f64,
+    pub locality: f64,
 }
 
 impl Spec<kind::Selection> for Neighbours {
@@ -73,7 +73,8 @@ impl Selection for Mating {
 
 /// How a subproblem turns the objectives into one number.
 #[parameters]
-enum Scalarising {
+#[non_exhaustive]
+pub enum Scalarising {
     /// The largest weighted distance from the ideal point.
     Tchebycheff,
     /// Penalty-based boundary intersection: the distance along the direction, plus `penalty` times
@@ -86,19 +87,19 @@ enum Scalarising {
 /// MOEA/D's survival: each member stands for one of evenly spread directions, and a child takes
 /// the places of those near its first parent that it beats in their own direction.
 #[plugin(kind::Replacement, "decomposition")]
-struct Decomposition {
+pub struct Decomposition {
     /// How a direction rates a solution.
     #[param(default = "tchebycheff")]
-    scalarising: Scalarising,
+    pub scalarising: Scalarising,
     /// The penalty of `pbi` (θ).
     #[param(default = 5, min = 0, max = 1e6)]
-    penalty: f64,
+    pub penalty: f64,
     /// How many members a child challenges (T).
     #[param(default = 20, min = 1)]
-    neighbours: usize,
+    pub neighbours: usize,
     /// The most that it replaces.
     #[param(default = 2, min = 1)]
-    replacements: usize,
+    pub replacements: usize,
     /// Whether objectives are divided by their ranges, so that their units do not matter.
     #[param(default = "auto")]
     normalise: Either<bool, Auto>,
@@ -115,6 +116,12 @@ impl Spec<kind::Replacement> for Decomposition {
 const TIE_BREAK: f64 = 1e-6;
 
 impl Decomposition {
+    /// Always or never divides the objectives by their ranges, where the default decides by itself.
+    #[must_use]
+    pub fn normalise(self, always: bool) -> Self {
+        Self { normalise: Either::First(always), ..self }
+    }
+
     /// The value of a `point`, measured from the ideal one; less is better.
     fn value(&self, point: &[f64], subproblem: &Subproblem) -> f64 {
         let weighted = |(x, weight): (&f64, &f64)| x * weight;

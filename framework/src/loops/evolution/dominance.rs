@@ -7,7 +7,8 @@ use crate::maths::pareto;
 
 /// A member's category: how many others dominate it. It does nothing to spread the population.
 #[plugin(kind::Fitness, "category")]
-struct Category;
+#[non_exhaustive]
+pub struct Category;
 
 impl Fitness for Category {
     fn assess(&self, pool: Pool<'_>) -> Vec<f64> {
@@ -23,7 +24,8 @@ impl Fitness for Category {
 
 /// A member's range: its non-dominated layer, from 0. It does nothing to spread the population.
 #[plugin(kind::Fitness, "range")]
-struct Range;
+#[non_exhaustive]
+pub struct Range;
 
 impl Fitness for Range {
     fn assess(&self, pool: Pool<'_>) -> Vec<f64> {

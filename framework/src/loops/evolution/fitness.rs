@@ -9,7 +9,8 @@ use crate::plugin::Spec;
 
 /// The violation alone, so that feasible members are all alike, as in NSGA-III's mating.
 #[plugin(kind::Fitness, "violation")]
-struct Violation;
+#[non_exhaustive]
+pub struct Violation;
 
 impl Fitness for Violation {
     fn assess(&self, pool: Pool<'_>) -> Vec<f64> {
@@ -20,10 +21,10 @@ impl Fitness for Violation {
 /// The objective itself, or a weighted sum of several, with maximised ones negated. Infeasible
 /// members follow the worst feasible one, in order of violation.
 #[plugin(kind::Fitness, "weighted_sum")]
-struct WeightedSum {
+pub struct WeightedSum {
     /// The weight of each objective. Equal if left out.
     #[param(min = 0)]
-    weights: Option<Vec<f64>>,
+    pub weights: Option<Vec<f64>>,
 }
 
 impl Spec<kind::Fitness> for WeightedSum {

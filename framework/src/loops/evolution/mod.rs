@@ -18,7 +18,16 @@ mod strength;
 #[cfg(test)]
 mod tests;
 
+pub use crowding::RankCrowding;
+pub use decomposition::{Decomposition, Neighbours, Scalarising};
+pub use dominance::{Category, Range};
+pub use fitness::{Violation, WeightedSum};
+pub use niching::Niching;
 pub use presets::{Genetic, Moead, Nsga2, Nsga3, Spea, Spea2};
+pub use replacement::{Elitist, Fittest, Generational, Pairwise, Truncation};
+pub use reproduction::Reproduction;
+pub use selection::{InTurn, Proportional, Rank, Tournament};
+pub use strength::{Strength, StrengthDensity};
 
 use crate::base::Rng;
 use crate::maths::pareto;

@@ -16,19 +16,19 @@ use crate::plugin::Spec;
 /// NSGA-III's survival: whole non-dominated layers while they fit, then the members of the next
 /// that lie along the reference directions with the fewest survivors.
 #[plugin(kind::Replacement, "niching")]
-struct Settings {
+pub struct Niching {
     /// The reference directions, each with a number per objective; a solution on one is best in the
     /// objectives whose number is least. If left out, the finest even lattice that the population
     /// can fill.
     #[param(min = 0, max = 1e6, non_empty)]
-    directions: Option<Vec<Vec<f64>>>,
+    pub directions: Option<Vec<Vec<f64>>>,
 }
 
-impl Spec<kind::Replacement> for Settings {
+impl Spec<kind::Replacement> for Niching {
     fn bind(&self, problem: &BoundProblem) -> Result<Box<dyn Replacement>> {
         let objectives = problem.objectives().len();
         let Some(given) = &self.directions else {
-            return Ok(Box::new(Niching(OnceLock::new())));
+            return Ok(Box::new(Niches(OnceLock::new())));
         };
         let units: Vec<Values> = given.iter().map(|direction| unit(direction)).collect();
         if units.iter().any(|unit| unit.len() != objectives || !unit.iter().all(|x| x.is_finite()))
@@ -36,13 +36,13 @@ impl Spec<kind::Replacement> for Settings {
             let message = format!("each direction needs {objectives} numbers, not all 0");
             return Err(Error::parameter("directions", message));
         }
-        Ok(Box::new(Niching(Directions::new(&units).into())))
+        Ok(Box::new(Niches(Directions::new(&units).into())))
     }
 }
 
-struct Niching(OnceLock<Directions>);
+struct Niches(OnceLock<Directions>);
 
-impl Replacement for Niching {
+impl Replacement for Niches {
     fn replace(
         &self,
         Generation { members, size, memory, rng, cancelled, .. }: Generation<'_>,

@@ -10,7 +10,8 @@ use crate::model::Score;
 /// The offspring replace their parents. If they are too few, the fittest parents stay; if too many,
 /// the least fit leave.
 #[plugin(kind::Replacement, "generational")]
-struct Generational;
+#[non_exhaustive]
+pub struct Generational;
 
 impl Replacement for Generational {
     fn replace(&self, generation: Generation<'_>) -> Survivors {
@@ -20,11 +21,11 @@ impl Replacement for Generational {
 
 /// As `generational`, but the fittest parents always stay.
 #[plugin(kind::Replacement, "elitist")]
-struct Elitist {
+pub struct Elitist {
     /// How many parents stay. There is always room for one child; a population of one takes a
     /// child that is at least as fit.
     #[param(default = 2, min = 1)]
-    elites: usize,
+    pub elites: usize,
 }
 
 impl Replacement for Elitist {
@@ -59,7 +60,8 @@ fn keep_elites(
 
 /// The fittest of parents and offspring together survive.
 #[plugin(kind::Replacement, "fittest")]
-struct Fittest;
+#[non_exhaustive]
+pub struct Fittest;
 
 impl Replacement for Fittest {
     fn replace(
@@ -75,7 +77,8 @@ impl Replacement for Fittest {
 /// SPEA2's environmental selection. The non-dominated survive, cut down by nearest distances if
 /// they are too many and joined by the fittest others if too few.
 #[plugin(kind::Replacement, "truncation")]
-struct Truncation;
+#[non_exhaustive]
+pub struct Truncation;
 
 impl Replacement for Truncation {
     fn replace(
@@ -102,7 +105,8 @@ impl Replacement for Truncation {
 /// Each child takes the place of the parent that it began as, unless that is fitter: the survival
 /// of differential evolution. A child without one challenges a member drawn at random.
 #[plugin(kind::Replacement, "pairwise")]
-struct Pairwise;
+#[non_exhaustive]
+pub struct Pairwise;
 
 impl Replacement for Pairwise {
     fn replace(&self, generation: Generation<'_>) -> Survivors {

@@ -9,12 +9,12 @@ use crate::plugin::{Slot, Spec, bind_some};
 
 /// A share of the next population is copied from the parents, and offspring make up the rest.
 #[plugin(kind::Replacement, "reproduction")]
-struct Reproduction {
+pub struct Reproduction {
     /// The share that is copied, rounded up. There is always room for one child.
     #[param(default = 0.1, min = 0, below = 1)]
-    share: f64,
+    pub share: f64,
     /// Picks the parents to copy, some perhaps twice. The fittest are copied if left out.
-    selection: Option<Slot<kind::Selection>>,
+    pub selection: Option<Slot<kind::Selection>>,
 }
 
 impl Spec<kind::Replacement> for Reproduction {

@@ -10,10 +10,10 @@ use crate::base::Rng;
 /// The fittest of a few members drawn at random. All members enter equally often, so that none is
 /// passed over by chance.
 #[plugin(kind::Selection, "tournament")]
-struct Tournament {
+pub struct Tournament {
     /// How many compete; 1 picks at random.
     #[param(default = 2, min = 1, max = 1_000)]
-    size: usize,
+    pub size: usize,
 }
 
 impl Selection for Tournament {
@@ -39,7 +39,8 @@ impl Selection for Tournament {
 
 /// Every member in turn, whatever its fitness, as in differential evolution.
 #[plugin(kind::Selection, "in_turn")]
-struct InTurn;
+#[non_exhaustive]
+pub struct InTurn;
 
 impl Selection for InTurn {
     fn select(&self, pool: Pool<'_>, _: &[f64], count: usize, rng: &mut Rng) -> Vec<usize> {
@@ -58,7 +59,8 @@ pub(super) fn in_turn(members: usize, count: usize, rng: &mut Rng) -> Vec<usize>
 /// The roulette wheel: chances in proportion to a maximised value, or in inverse proportion to a
 /// minimised one. Where the values differ in sign, to the lead over the worst.
 #[plugin(kind::Selection, "proportional")]
-struct Proportional;
+#[non_exhaustive]
+pub struct Proportional;
 
 impl Selection for Proportional {
     fn select(&self, _: Pool<'_>, fitness: &[f64], count: usize, rng: &mut Rng) -> Vec<usize> {
@@ -71,10 +73,10 @@ impl Selection for Proportional {
 
 /// Linear ranking (Baker, 1985): chances fall evenly from the fittest to the least fit.
 #[plugin(kind::Selection, "rank")]
-struct Rank {
+pub struct Rank {
     /// How many times the average chance the fittest has.
     #[param(default = 1.8, min = 1, max = 2)]
-    pressure: f64,
+    pub pressure: f64,
 }
 
 impl Selection for Rank {

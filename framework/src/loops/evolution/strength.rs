@@ -14,7 +14,8 @@ use crate::model::Individual;
 ///
 /// Without `mate_with_archive`, the population's own non-dominated members are the external set.
 #[plugin(kind::Fitness, "strength")]
-struct Strength;
+#[non_exhaustive]
+pub struct Strength;
 
 impl Fitness for Strength {
     fn assess(&self, pool: Pool<'_>) -> Vec<f64> {
@@ -44,10 +45,10 @@ impl Fitness for Strength {
 /// SPEA2's fitness: the summed strengths of a member's dominators, where strength is the number
 /// that one dominates, plus a density of at most 1/2 from the distance to the k-th nearest member.
 #[plugin(kind::Fitness, "strength_density")]
-struct StrengthDensity {
+pub struct StrengthDensity {
     /// Which neighbour measures density (k). The square root of the pool's size if left out.
     #[param(min = 1)]
-    neighbour: Option<usize>,
+    pub neighbour: Option<usize>,
 }
 
 impl Fitness for StrengthDensity {
@@ -56,10 +57,10 @@ impl Fitness for StrengthDensity {
         let Some(sorted) = pool.layers() else { return pool.unrated() };
         let score = |&member: &u32| members[member as usize].score();
         let mut fitness = raw_fitness(members, &sorted, cancelled);
-        let space = ScaledPoints::new(&sorted.by_costs.iter().map(score).collect::<Vec<_>>());
+        let scaled = ScaledPoints::new(&sorted.by_costs.iter().map(score).collect::<Vec<_>>());
         let k = self.neighbour.unwrap_or(members.len().isqrt());
         for (&member, distance) in
-            sorted.by_costs.iter().zip(space.neighbour_distances(k, cancelled))
+            sorted.by_costs.iter().zip(scaled.neighbour_distances(k, cancelled))
         {
             fitness[member as usize] += 1.0 / (distance + 2.0);
         }

@@ -62,8 +62,9 @@ fn pools(violations: usize) -> impl Iterator<Item = Vec<Individual>> {
     })
 }
 
-fn sorted_squares(space: &ScaledPoints, point: usize, among: &[usize]) -> Vec<f64> {
-    let mut squares: Vec<f64> = among.iter().map(|&to| space.squared_distance(point, to)).collect();
+fn sorted_squares(scaled: &ScaledPoints, point: usize, among: &[usize]) -> Vec<f64> {
+    let mut squares: Vec<f64> =
+        among.iter().map(|&to| scaled.squared_distance(point, to)).collect();
     squares.sort_by(f64::total_cmp);
     squares
 }
@@ -79,14 +80,14 @@ fn a_chain_has_the_raw_fitness_of_the_spea2_paper() {
 fn spea2_fitness_and_nsga2_layers_equal_their_definitions() {
     for members in pools(5) {
         let scores: Vec<&Score> = members.iter().map(Individual::score).collect();
-        let (space, all) = (ScaledPoints::new(&scores), Vec::from_iter(0..scores.len()));
+        let (scaled, all) = (ScaledPoints::new(&scores), Vec::from_iter(0..scores.len()));
         let strength = |&a: &usize| scores.iter().filter(|b| scores[a].dominates(b)).count();
         let (spea2, nsga2) =
             (assess("strength_density", &members), assess("rank_crowding", &members));
         for &own in &all {
             let dominators = all.iter().filter(|&&other| scores[other].dominates(scores[own]));
             let raw: usize = dominators.clone().map(strength).sum();
-            let square = sorted_squares(&space, own, &all)[all.len().isqrt().min(all.len() - 1)];
+            let square = sorted_squares(&scaled, own, &all)[all.len().isqrt().min(all.len() - 1)];
             assert_eq!(spea2[own], raw as f64 + 1.0 / (square.sqrt() + 2.0));
             let layer = dominators.map(|&other| nsga2[other].floor() + 1.0).fold(0.0, f64::max);
             assert_eq!(nsga2[own].floor(), layer);
@@ -125,9 +126,9 @@ fn truncation_equals_its_definition() {
     for members in pools(1) {
         let mut scores: Vec<&Score> = members.iter().map(Individual::score).collect();
         scores.sort_by(|a, b| a.lexical(b));
-        let (space, mut kept) = (ScaledPoints::new(&scores), Vec::from_iter(0..scores.len()));
+        let (scaled, mut kept) = (ScaledPoints::new(&scores), Vec::from_iter(0..scores.len()));
         while kept.len() > scores.len().div_ceil(3) {
-            let lists = kept.iter().map(|&point| sorted_squares(&space, point, &kept)).zip(0..);
+            let lists = kept.iter().map(|&point| sorted_squares(&scaled, point, &kept)).zip(0..);
             kept.remove(lists.min_by(|a, b| a.partial_cmp(b).unwrap()).unwrap().1);
         }
         assert_eq!(truncate(&scores, kept.len(), NEVER), Some(kept));
