@@ -1,11 +1,11 @@
 //! The standard test functions of real variables, for comparing heurikit with the literature.
+//!
+//! Linking this crate registers the problem `continuous`. An operator of your own works on a
+//! `RealVector` within its bounds, and `problem.typed::<Continuous>()` tells it the [`Function`].
 
-mod constrained;
-mod dtlz;
-mod function;
+mod instance;
 mod problem;
-mod single;
-mod zdt;
+mod spec;
 
-pub use function::Function;
+pub use instance::Function;
 pub use problem::Continuous;

@@ -24,10 +24,10 @@ pub(crate) struct Cache {
     /// By a hash of the solution's JSON.
     entries: Mutex<BTreeMap<u128, Entry>>,
     hits: AtomicU64,
-    journal: Option<Journal>,
+    on_disk: Option<CacheFile>,
 }
 
-struct Journal {
+struct CacheFile {
     path: PathBuf,
     fingerprint: String,
     /// Opened by the first new answer, so that checking a recipe writes nothing.
@@ -63,8 +63,8 @@ impl Cache {
         } else {
             BTreeMap::new()
         };
-        let journal = Some(Journal { path, fingerprint, file: Mutex::default() });
-        Ok(Self { entries: entries.into(), hits: 0.into(), journal })
+        let on_disk = Some(CacheFile { path, fingerprint, file: Mutex::default() });
+        Ok(Self { entries: entries.into(), hits: 0.into(), on_disk })
     }
 
     pub(crate) fn hits(&self) -> u64 {
@@ -85,9 +85,9 @@ impl Cache {
             return Ok(known.clone());
         }
         *known = evaluate()?;
-        if let (Some(journal), Some(answer)) = (&self.journal, &*known) {
-            journal.append(solution, answer).map_err(|cause| {
-                Error::failure(format!("cannot write the cache: {cause}")).in_file(&journal.path)
+        if let (Some(on_disk), Some(answer)) = (&self.on_disk, &*known) {
+            on_disk.append(solution, answer).map_err(|cause| {
+                Error::failure(format!("cannot write the cache: {cause}")).in_file(&on_disk.path)
             })?;
         }
         Ok(known.clone())
@@ -122,7 +122,7 @@ fn read(text: &Text, fingerprint: &str, expected: usize) -> Result<BTreeMap<u128
     Ok(entries)
 }
 
-impl Journal {
+impl CacheFile {
     /// Each line is one write, so that runs which share the file do not mix theirs up.
     fn append(&self, solution: &str, Answer { objectives, violation }: &Answer) -> io::Result<()> {
         let mut file = lock(&self.file);

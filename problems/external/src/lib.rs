@@ -6,5 +6,5 @@ mod group;
 mod problem;
 mod process;
 mod protocol;
-mod settings;
+mod spec;
 mod workers;

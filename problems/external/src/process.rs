@@ -20,8 +20,8 @@ const STDERR_BYTES: usize = 8192;
 const STDERR_LINES: usize = 20;
 /// How often a wait looks at the clock, the run and the process.
 const POLL: Duration = Duration::from_millis(10);
-/// How long the last words of a process may take to come through its pipes.
-const LAST_WORDS: Duration = Duration::from_millis(100);
+/// How long the last output of a process may take to come through its pipes.
+const PIPE_DELAY: Duration = Duration::from_millis(100);
 
 /// What to run, and where.
 pub(crate) struct Program {
@@ -86,7 +86,7 @@ impl Program {
 }
 
 /// Why a request got no line back.
-pub(crate) enum Silence {
+pub(crate) enum NoAnswer {
     Cancelled,
     /// What the worker did, as the predicate of a sentence.
     Fault(String),
@@ -133,32 +133,32 @@ impl Process {
         request: String,
         timeout: Duration,
         cancelled: &dyn Fn() -> bool,
-    ) -> Result<String, Silence> {
+    ) -> Result<String, NoAnswer> {
         // Taking a line too many for the next answer would give every solution another's values.
         if std::mem::replace(&mut self.asked, true)
             && let Ok(stray) = self.lines.try_recv()
         {
-            return Err(Silence::Fault(stray.map_or_else(|fault| fault, |line| surplus(&line))));
+            return Err(NoAnswer::Fault(stray.map_or_else(|fault| fault, |line| surplus(&line))));
         }
         // A worker that has stopped reading shows in what follows.
         let _ = self.requests.as_ref().map(|requests| requests.send(request));
         let (asked, mut exited) = (Instant::now(), None);
         loop {
             match self.lines.recv_timeout(POLL) {
-                Ok(line) => return line.map_err(Silence::Fault),
+                Ok(line) => return line.map_err(NoAnswer::Fault),
                 Err(RecvTimeoutError::Disconnected) => return Err(self.ending()),
                 Err(RecvTimeoutError::Timeout) => {}
             }
             if cancelled() {
-                return Err(Silence::Cancelled);
+                return Err(NoAnswer::Cancelled);
             }
             // A child of a dead worker may keep its stdout open.
-            if self.has_exited() && exited.get_or_insert_with(Instant::now).elapsed() > LAST_WORDS {
+            if self.has_exited() && exited.get_or_insert_with(Instant::now).elapsed() > PIPE_DELAY {
                 return Err(self.ending());
             }
             if asked.elapsed() >= timeout {
                 let seconds = timeout.as_secs_f64();
-                return Err(Silence::Fault(format!(
+                return Err(NoAnswer::Fault(format!(
                     "timed out: no answer within the `timeout` of {seconds} s"
                 )));
             }
@@ -169,9 +169,9 @@ impl Process {
         !matches!(self.group.worker.try_wait(), Ok(None))
     }
 
-    fn ending(&mut self) -> Silence {
-        wait_for(Instant::now() + LAST_WORDS, || self.has_exited());
-        Silence::Fault(match self.group.worker.try_wait() {
+    fn ending(&mut self) -> NoAnswer {
+        wait_for(Instant::now() + PIPE_DELAY, || self.has_exited());
+        NoAnswer::Fault(match self.group.worker.try_wait() {
             Ok(Some(status)) => format!("ended without an answer ({status})"),
             _ => "closed its stdout without an answer".to_owned(),
         })
@@ -180,7 +180,7 @@ impl Process {
     /// Kills the process, and gives the last lines of its stderr.
     pub(crate) fn kill(self) -> Vec<String> {
         drop(self.group);
-        wait_for(Instant::now() + LAST_WORDS, || self.stderr_reader.is_finished());
+        wait_for(Instant::now() + PIPE_DELAY, || self.stderr_reader.is_finished());
         take_lines(&self.stderr)
     }
 
@@ -192,7 +192,7 @@ impl Process {
     }
 
     /// Closes the stdin of all, gives them until `deadline` to end by themselves, and kills the rest.
-    pub(crate) fn dismiss(mut all: Vec<Self>, deadline: Instant) {
+    pub(crate) fn shut_down(mut all: Vec<Self>, deadline: Instant) {
         all.iter_mut().for_each(|process| process.requests = None);
         wait_for(deadline, || all.iter_mut().all(Self::has_exited));
     }

@@ -8,11 +8,11 @@ use std::time::{Duration, Instant};
 
 use heurikit_framework::{Error, Result, parameters};
 
-use crate::process::{Process, Program, Silence};
+use crate::process::{NoAnswer, Process, Program};
 use crate::protocol::{self, Answer, Reply, excerpt};
 
 /// How long idle workers get to end by themselves once their stdin is closed.
-const FAREWELL: Duration = Duration::from_millis(500);
+const GRACE_PERIOD: Duration = Duration::from_millis(500);
 /// How many of the failures that the run survives are shown.
 const WARNINGS: u64 = 3;
 
@@ -106,8 +106,8 @@ impl Workers {
         };
         let line = match process.ask(protocol::request(solution), self.timeout, cancelled) {
             Ok(line) => line,
-            Err(Silence::Cancelled) => return Ok(Call::Cancelled),
-            Err(Silence::Fault(fault)) => return Ok(Call::Failed(fault, process.kill())),
+            Err(NoAnswer::Cancelled) => return Ok(Call::Cancelled),
+            Err(NoAnswer::Fault(fault)) => return Ok(Call::Failed(fault, process.kill())),
         };
         let failed = |fault| {
             let is_shown = ends_run || self.failed_calls.load(Relaxed) < WARNINGS;
@@ -149,6 +149,6 @@ fn warn(earlier: u64, action: &str, report: &str) {
 
 impl Drop for Workers {
     fn drop(&mut self) {
-        Process::dismiss(std::mem::take(&mut self.idle()), Instant::now() + FAREWELL);
+        Process::shut_down(std::mem::take(&mut self.idle()), Instant::now() + GRACE_PERIOD);
     }
 }

@@ -1,6 +1,6 @@
 //! The items and the capacities.
 
-use heurikit_framework::{Error, Result, Rng};
+use heurikit_framework::{Error, Result};
 
 pub(crate) const MOST_ITEMS: usize = 1_000_000;
 pub(crate) const MOST_KNAPSACKS: usize = 32;
@@ -50,17 +50,9 @@ impl Knapsack {
         })
     }
 
-    /// An instance made as Zitzler and Thiele made theirs: weights and profits from 10 to 100, and
-    /// room for half of the total weight.
-    pub fn random(items: usize, knapsacks: usize, seed: u64) -> Result<Self> {
-        check_size(items, knapsacks)?;
-        let mut rng = Rng::new(seed);
-        let mut draw = || 10 + rng.below(91) as u32;
-        let knapsack = |_| {
-            let items: Vec<Item> = (0..items).map(|_| Item::new(draw(), draw())).collect();
-            (items.iter().map(|item| f64::from(item.weight)).sum::<f64>() / 2.0, items)
-        };
-        Self::new(&(0..knapsacks).map(knapsack).collect::<Vec<_>>())
+    /// The capacity of each knapsack.
+    pub fn capacities(&self) -> &[f64] {
+        &self.capacities
     }
 
     /// The number of items.
@@ -86,7 +78,7 @@ impl Knapsack {
     }
 
     /// How much of each knapsack's capacity the `packed` items leave; negative where it is exceeded.
-    pub(crate) fn room(&self, packed: &[bool]) -> Vec<f64> {
+    pub fn room(&self, packed: &[bool]) -> Vec<f64> {
         let mut room = self.totals(packed, |item| item.weight);
         room.iter_mut().zip(&self.capacities).for_each(|(room, capacity)| *room = capacity - *room);
         room

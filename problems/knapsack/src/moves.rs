@@ -7,8 +7,7 @@ use heurikit_framework::local::{Attributes, Delta, Visitor};
 use heurikit_framework::{Neighbourhood, Rng, Worker};
 use heurikit_operators::BitVector;
 
-use crate::Knapsack;
-use crate::instance::excess;
+use crate::instance::{Knapsack, excess};
 
 pub(crate) struct Flips(pub(crate) Arc<Knapsack>);
 

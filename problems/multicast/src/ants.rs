@@ -3,10 +3,12 @@
 
 use heurikit_framework::prelude::*;
 
-use crate::measure::Measure;
-use crate::network::NO_LINK;
+use crate::instance::Instance;
+use crate::instance::measure::Measure;
+use crate::instance::network::NO_LINK;
 use crate::operators::split_exactly;
-use crate::{Instance, Routing, Subflow, Tree};
+use crate::routing::tree::Tree;
+use crate::routing::{Routing, Subflow};
 
 /// Trees after these share the pheromone of the last of them.
 const MOST_LAYERS: usize = 4;
@@ -16,7 +18,7 @@ const DESTINATION_BONUS: f64 = 2.0;
 /// Its components are each link in each layer of trees, and then each number of trees.
 pub(crate) struct GrowingTrees(pub Arc<Instance>);
 
-pub(crate) struct Growth {
+pub(crate) struct PartialRouting {
     /// The ant's attention to each measure, in the order of `Measure::ALL`.
     shares: [f64; 6],
     /// How many trees to grow; 0 until that is decided.
@@ -41,7 +43,7 @@ impl GrowingTrees {
         self.0.trees.min(MOST_LAYERS) * self.0.network.links.len() + count - 1
     }
 
-    fn begin_tree(&self, growth: &mut Growth) {
+    fn begin_tree(&self, growth: &mut PartialRouting) {
         growth.frontier.clear();
         if growth.grown.len() < growth.count {
             growth.entries = vec![NO_LINK; self.0.network.node_count()];
@@ -50,7 +52,7 @@ impl GrowingTrees {
         }
     }
 
-    fn extend_frontier(&self, growth: &mut Growth, node: usize) {
+    fn extend_frontier(&self, growth: &mut PartialRouting, node: usize) {
         let (instance, network) = (&*self.0, self.0.network());
         let flow = instance.request.demand / growth.count as f64;
         // An unequal split may yet make room for a tree that is not alone.
@@ -77,13 +79,13 @@ impl GrowingTrees {
 
 impl ConstructionGraph for GrowingTrees {
     type Solution = Routing;
-    type Partial = Growth;
+    type Partial = PartialRouting;
 
     fn components(&self) -> usize {
         self.count_component(self.0.trees) + 1
     }
 
-    fn start(&self, worker: &mut Worker) -> Growth {
+    fn start(&self, worker: &mut Worker) -> PartialRouting {
         // The weights are on raw values; times the size of each objective they are shares again.
         let typical = worker.archive().members().first().map(|member| member.score().costs());
         let mut shares = [0.0; Measure::ALL.len()];
@@ -93,7 +95,7 @@ impl ConstructionGraph for GrowingTrees {
             shares[measure as usize] = weight * typical.map_or(1.0, |costs| costs[index]);
         }
         let total = shares.iter().sum::<f64>().max(f64::MIN_POSITIVE);
-        Growth {
+        PartialRouting {
             shares: shares.map(|share| share / total),
             count: 0,
             grown: Vec::new(),
@@ -105,7 +107,7 @@ impl ConstructionGraph for GrowingTrees {
         }
     }
 
-    fn choices(&self, growth: &mut Growth, choices: &mut Vec<Choice>) {
+    fn choices(&self, growth: &mut PartialRouting, choices: &mut Vec<Choice>) {
         if growth.count == 0 {
             let counts = self.0.fewest_trees()..=self.0.trees;
             choices.extend(counts.map(|count| Choice::new(count, self.count_component(count))));
@@ -113,7 +115,7 @@ impl ConstructionGraph for GrowingTrees {
         choices.extend(&growth.frontier);
     }
 
-    fn choose(&self, growth: &mut Growth, value: usize) {
+    fn choose(&self, growth: &mut PartialRouting, value: usize) {
         if growth.count == 0 {
             growth.count = value;
             return self.begin_tree(growth);
@@ -134,7 +136,7 @@ impl ConstructionGraph for GrowingTrees {
         self.begin_tree(growth);
     }
 
-    fn finish(&self, growth: Growth, _: &mut Worker) -> Routing {
+    fn finish(&self, growth: PartialRouting, _: &mut Worker) -> Routing {
         let mut routing = Routing::padded(&self.0, growth.grown);
         split_exactly(&mut routing, &self.0);
         routing.normalise(self.0.request.demand);

@@ -2,9 +2,9 @@
 
 use heurikit_framework::prelude::*;
 
-use crate::measure::tidy;
-use crate::routing::for_each_load;
-use crate::{Instance, Routing};
+use crate::instance::Instance;
+use crate::instance::measure::tidy;
+use crate::routing::{Routing, for_each_load};
 
 /// Half the sum over links of the difference in load, in units of the demand. Between single trees
 /// of one size, that is the number of links not shared. It looks at loads alone, so the order of

@@ -8,23 +8,20 @@
 mod ants;
 mod distance;
 mod formats;
+mod generate;
 mod instance;
-mod measure;
-mod network;
 mod operators;
 mod picture;
 mod problem;
-mod queue;
 mod repeat;
 mod routing;
 mod spec;
 pub mod study;
-mod tree;
 
+pub use instance::network::{Link, Network};
 pub use instance::{Instance, Request};
-pub use network::{Link, Network};
+pub use routing::tree::Tree;
 pub use routing::{Routing, Subflow};
-pub use tree::Tree;
 
 #[cfg(test)]
 mod tests;

@@ -8,9 +8,12 @@ use serde_json::{Map, Value, json};
 
 use crate::ants::GrowingTrees;
 use crate::distance::LoadDifference;
-use crate::measure::{Measure, Measures};
-use crate::routing::for_each_load;
-use crate::{Instance, Routing, Subflow, Tree, picture};
+use crate::instance::Instance;
+use crate::instance::measure::Measure;
+use crate::picture;
+use crate::routing::measures::Measures;
+use crate::routing::tree::Tree;
+use crate::routing::{Routing, Subflow, for_each_load};
 
 pub(crate) struct Multicast {
     pub instance: Arc<Instance>,

@@ -7,14 +7,17 @@ use heurikit_framework::plugin::Either;
 use heurikit_framework::prelude::*;
 use heurikit_framework::text::counted;
 
-use crate::measure::Measure;
-use crate::network::{self, Assumptions, Generate, LEAST_AMOUNT, MOST_AMOUNT, Network, Sketch};
+use crate::formats;
+use crate::formats::nsfnet::nsfnet;
+use crate::generate::Generate;
+use crate::instance::builder::{Assumptions, NetworkBuilder};
+use crate::instance::measure::Measure;
+use crate::instance::network::{LEAST_AMOUNT, MOST_AMOUNT, Network};
+use crate::instance::{Instance, MOST_TREES, Request};
 use crate::problem::Multicast;
 use crate::repeat::first_repeat;
 use crate::study::TrafficSpec;
-use crate::{Instance, Request, formats};
 
-pub(crate) const MOST_TREES: usize = 1_000;
 const USUAL_DEMAND: f64 = 100.0;
 
 #[parameters]
@@ -75,7 +78,7 @@ impl Spec<kind::Problem> for MulticastSpec {
         }
         let given =
             Assumptions { capacity: self.capacity, delay: self.delay, aliases: &self.aliases };
-        let (network, terminals, mut notes) = self.sketch()?.finish(&given)?;
+        let (network, terminals, mut notes) = self.builder()?.finish(&given)?;
         let mut on_request = Vec::new();
         let request = self.request(&network, &terminals, &mut on_request)?;
         let traffic = network.links.iter().map(|link| link.traffic).collect();
@@ -95,12 +98,12 @@ impl Spec<kind::Problem> for MulticastSpec {
 }
 
 impl MulticastSpec {
-    fn sketch(&self) -> Result<Sketch> {
+    fn builder(&self) -> Result<NetworkBuilder> {
         match (&self.instance, &self.generate) {
             (Some(Either::Second(path)), None) => formats::read(&Text::read(path)?, self.directed),
-            (Some(Either::First(BuiltIn::Nsfnet)), None) => network::nsfnet().map_err(Error::input),
+            (Some(Either::First(BuiltIn::Nsfnet)), None) => nsfnet().map_err(Error::input),
             (None, Some(generate)) => {
-                generate.sketch(self.capacity).map_err(|cause| Error::parameter("generate", cause))
+                generate.builder(self.capacity).map_err(|cause| Error::parameter("generate", cause))
             }
             (None, None) => Err(Error::input("the problem needs `instance` or `generate`")
                 .help("name a network file, or try instance = \"nsfnet\"")),

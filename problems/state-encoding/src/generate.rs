@@ -3,7 +3,7 @@
 use heurikit_framework::prelude::*;
 
 use crate::encoding::Code;
-use crate::machine::{MOST_STATES, Machine, State, bits_for};
+use crate::instance::machine::{MOST_STATES, Machine, State, bits_for};
 
 #[parameters]
 pub(crate) struct Generate {

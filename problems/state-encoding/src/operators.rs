@@ -1,10 +1,12 @@
-//! The mutation and the four-step crossover of Sklyarov and Skliarova's section 2, and plain starts.
+//! The mutation and the four-step crossover of Sklyarov and Skliarova's section 2, plain starts,
+//! and the standard operators.
 
 use heurikit_framework::prelude::*;
+use heurikit_framework::text::counted;
 
 use crate::encoding::{Code, Encoding, MOST_CODES, Partial};
 use crate::instance::Instance;
-use crate::machine::State;
+use crate::instance::machine::State;
 
 /// The paper's selected elements: each member of an optimal successor set, with the code that the
 /// set uses.
@@ -85,7 +87,7 @@ pub(crate) fn cross(a: &mut Encoding, b: &mut Encoding, instance: &Instance, ext
 }
 
 fn child(first: &Parent, second: &Parent, instance: &Instance, extra_codes: bool) -> Encoding {
-    let states = 0..instance.states() as State;
+    let states = 0..instance.state_count() as State;
     // Step 1: the first parent's selected elements.
     let mut child = first.selected.clone();
     // Step 2: those of the second whose state and code are both still free.
@@ -140,6 +142,45 @@ impl Operator for SequentialCodes {
     type Solution = Encoding;
 
     fn apply(&self, encoding: &mut Encoding, instance: &Arc<Instance>, _: &mut Worker) {
-        *encoding = Encoding::single(0..instance.states() as Code);
+        *encoding = Encoding::single(0..instance.state_count() as Code);
+    }
+}
+
+impl Representation for Encoding {
+    const NAME: &'static str = "state encoding";
+    type Space = Arc<Instance>;
+
+    fn random(instance: &Arc<Instance>, rng: &mut Rng) -> Self {
+        Partial::new(instance).finish_at_random(instance.multiple_codes, rng)
+    }
+
+    fn check(&self, instance: &Arc<Instance>) -> Result<(), String> {
+        if self.0.len() != instance.state_count() {
+            return Err(format!(
+                "it codes {} of {}",
+                counted(self.0.len(), "state"),
+                instance.state_count()
+            ));
+        }
+        let mut checked = Partial::new(instance);
+        for (state, codes) in (0..).zip(&self.0) {
+            codes.iter().try_for_each(|&code| checked.try_give(state, code))?;
+        }
+        checked.finish().map(drop)
+    }
+
+    /// Gives a state another code, by exchange if that one is taken.
+    fn mutate(&mut self, instance: &Arc<Instance>, rng: &mut Rng) {
+        let state = rng.below(self.0.len());
+        let old = self.0[state][rng.below(self.0[state].len())];
+        let new = old ^ (1 + rng.below(instance.code_count() - 1)) as Code;
+        self.swap_codes(old, new);
+        if instance.multiple_codes {
+            *self = Partial::from_codes(instance, &self.0).finish_at_random(true, rng);
+        }
+    }
+
+    fn cross(&mut self, other: &mut Self, instance: &Arc<Instance>, _: &mut Rng) {
+        cross(self, other, instance, instance.multiple_codes);
     }
 }

@@ -4,9 +4,9 @@
 use heurikit_framework::Figure;
 use maud::{Markup, html};
 
-use crate::decomposition::{Decomposition, Part};
 use crate::encoding::Code;
-use crate::machine::Transition;
+use crate::encoding::decomposition::{Decomposition, Part};
+use crate::instance::machine::Transition;
 
 /// The most rows of the table that are shown.
 const MOST_ROWS: usize = 2_000;
@@ -26,7 +26,7 @@ pub(crate) fn figures(encoded: &Decomposition) -> Vec<Figure> {
 /// A Karnaugh map, in which codes that differ in one bit tend to be neighbours.
 fn code_map(encoded: &Decomposition) -> Markup {
     let instance = encoded.instance;
-    let mut names = vec![""; instance.codes()];
+    let mut names = vec![""; instance.code_count()];
     for (name, codes) in instance.machine.states.iter().zip(&encoded.encoding.0) {
         codes.iter().for_each(|&code| names[code as usize] = name);
     }

@@ -1,66 +1,20 @@
-//! The `state-encoding` plugin: how a recipe names a machine, and how encodings are scored, read and
-//! written.
-
-use std::collections::BTreeMap;
-use std::path::PathBuf;
+//! How encodings are scored, read and written.
 
 use heurikit_framework::prelude::*;
 use serde_json::{Map, Value};
 
-use crate::decomposition::Decomposition;
+use crate::ants::EncodingGraph;
 use crate::distance::BitsApart;
 use crate::encoding::Encoding;
-use crate::formats::{codes, kiss2, pla, verilog};
-use crate::generate::Generate;
-use crate::graph::CodeByCode;
-use crate::instance::{Instance, MOST_BITS};
-use crate::machine::Machine;
-use crate::neighbourhood::CodeSwap;
+use crate::encoding::decomposition::Decomposition;
+use crate::formats::{codes, pla, verilog};
+use crate::instance::Instance;
+use crate::moves::CodeSwap;
 use crate::picture;
 
-/// Codes for the states of a finite state machine, such that as many next-state bits as possible
-/// depend on the state alone. Their number, `weight`, is maximised.
-///
-/// Give one of `instance`, `successors` and `generate`.
-#[plugin(kind::Problem, "state-encoding")]
-struct StateEncodingSpec {
-    /// A KISS2 file, or a BLIF file with a KISS2 section.
-    instance: Option<PathBuf>,
-    /// The successors of each state, such as `{ a1 = ["a1", "a2"], a2 = ["a1"] }`.
-    successors: Option<BTreeMap<String, Vec<String>>>,
-    /// A random machine that has an encoding which reaches the upper bound.
-    generate: Option<Generate>,
-    /// The length of a code. The least that tells the states apart if left out.
-    #[param(min = 1, max = MOST_BITS)]
-    bits: Option<u32>,
-    /// Whether a state may have several codes.
-    #[param(default = false)]
-    multiple_codes: bool,
-}
-
-impl Spec<kind::Problem> for StateEncodingSpec {
-    fn bind(&self, _: &Setup) -> Result<BoundProblem> {
-        let (machine, notes) = match (&self.instance, &self.successors, &self.generate) {
-            (Some(path), None, None) => kiss2::read(&Text::read(path)?)?,
-            (None, Some(lists), None) => (Machine::from_lists(lists)?, Vec::new()),
-            (None, None, Some(generate)) => (generate.plant().0, Vec::new()),
-            _ => {
-                let message =
-                    "the problem needs exactly one of `instance`, `successors` and `generate`";
-                return Err(Error::input(message).help(
-                    "to replace the whole table: \
-                     --set 'problem={type=\"state-encoding\", instance=\"FILE\"}'",
-                ));
-            }
-        };
-        let instance = Arc::new(Instance::new(machine, self.bits, self.multiple_codes)?);
-        BoundProblem::new(StateEncoding { instance, notes })
-    }
-}
-
-struct StateEncoding {
-    instance: Arc<Instance>,
-    notes: Vec<String>,
+pub(crate) struct StateEncoding {
+    pub(crate) instance: Arc<Instance>,
+    pub(crate) notes: Vec<String>,
 }
 
 impl Problem for StateEncoding {
@@ -82,7 +36,7 @@ impl Problem for StateEncoding {
         let offered = Capabilities::new()
             .neighbourhood(CodeSwap::default().on(&self.instance))
             .distance(BitsApart { bits: self.instance.bits as usize });
-        CodeByCode::new(&self.instance).into_iter().fold(offered, Capabilities::graph)
+        EncodingGraph::new(&self.instance).into_iter().fold(offered, Capabilities::graph)
     }
 
     fn bound(&self) -> Option<Vec<f64>> {
@@ -95,7 +49,7 @@ impl Problem for StateEncoding {
 
     fn facts(&self) -> Map<String, Value> {
         Map::from_iter([
-            ("states".into(), self.instance.states().into()),
+            ("states".into(), self.instance.state_count().into()),
             ("bits".into(), self.instance.bits.into()),
             ("upper_bound".into(), self.instance.upper_bound().into()),
         ])

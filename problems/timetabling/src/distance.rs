@@ -112,8 +112,8 @@ fn best_pairing(days: usize, worth: impl Fn(usize, usize) -> usize) -> usize {
     let mut best = vec![0; 1 << days];
     for taken in 1..best.len() {
         let day = taken.count_ones() as usize - 1;
-        let totals =
-            crate::bits::ones(taken as u64).map(|last| best[taken ^ 1 << last] + worth(day, last));
+        let totals = crate::instance::bits::ones(taken as u64)
+            .map(|last| best[taken ^ 1 << last] + worth(day, last));
         best[taken] = totals.max().unwrap_or(0);
     }
     best[(1 << days) - 1]

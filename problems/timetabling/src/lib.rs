@@ -3,21 +3,17 @@
 //! Linking this crate registers the problem `timetabling` and its neighbourhoods. An operator of
 //! your own works on a [`Timetable`], and learns about the events from its [`Instance`].
 
-mod bits;
+mod ants;
 mod distance;
 mod formats;
-mod generator;
-mod graph;
+mod generate;
 mod instance;
-mod obstacles;
+mod moves;
+mod operators;
 mod picture;
 mod problem;
-mod rooms;
-mod schedule;
-mod score;
-mod search;
+mod spec;
 mod timetable;
-mod week;
 
 pub use instance::Instance;
 pub use timetable::{Placement, Timetable};

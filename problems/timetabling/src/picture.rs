@@ -5,10 +5,10 @@ use std::cmp::Reverse;
 use heurikit_framework::Figure;
 use maud::{Markup, html};
 
-use crate::bits::ones;
 use crate::instance::Instance;
-use crate::score::{Breakdown, busy_days};
+use crate::instance::bits::ones;
 use crate::timetable::Timetable;
+use crate::timetable::score::{Breakdown, busy_days};
 
 /// How many weeks of each kind are drawn, which keeps the page to a few megabytes.
 const MOST_WEEKS: usize = 1000;

@@ -2,8 +2,8 @@
 
 use heurikit_framework::prelude::*;
 
-use crate::instance::{Layer, MOST_CITIES};
-use crate::metric::{Formula, Metric};
+use crate::instance::metric::{Formula, Metric};
+use crate::instance::{Criterion, MOST_CITIES};
 
 /// The side of the square, as in the `euclid` instances of Paquete and Stützle.
 const SIDE: usize = 3163;
@@ -28,7 +28,7 @@ pub(crate) struct Generate {
 }
 
 impl Generate {
-    pub(crate) fn layers(&self) -> Result<Vec<Layer>> {
+    pub(crate) fn criteria(&self) -> Result<Vec<Criterion>> {
         let distances = (self.objectives - 1) * self.cities * self.cities;
         if self.correlation != 0.0 && distances > MOST_DISTANCES {
             let message = format!(
@@ -38,11 +38,11 @@ impl Generate {
         }
         // A larger instance gets a larger square, so that rounding does not make its cities coincide.
         let side = SIDE.max(100 * self.cities.isqrt());
-        let layer = |objective: usize| {
+        let criterion = |objective: usize| {
             let mut rng = Rng::at(self.seed, &[objective as u64]);
             let places: Vec<[f64; 2]> =
                 (0..self.cities).map(|_| [0; 2].map(|_| rng.below(side) as f64)).collect();
-            Layer {
+            Criterion {
                 name: if self.objectives == 1 {
                     "length".to_owned()
                 } else {
@@ -55,16 +55,16 @@ impl Generate {
                 display: Some(places),
             }
         };
-        let mut layers: Vec<Layer> = (0..self.objectives).map(layer).collect();
-        if let [first, later @ ..] = &mut layers[..]
+        let mut criteria: Vec<Criterion> = (0..self.objectives).map(criterion).collect();
+        if let [first, later @ ..] = &mut criteria[..]
             && self.correlation != 0.0
         {
-            for layer in later {
-                layer.metric = self.blend(&first.metric, &layer.metric, side);
-                layer.display = first.display.clone();
+            for criterion in later {
+                criterion.metric = self.blend(&first.metric, &criterion.metric, side);
+                criterion.display = first.display.clone();
             }
         }
-        Ok(layers)
+        Ok(criteria)
     }
 
     /// Two independent metrics have the same variance, so with the factors r and sqrt(1 - r²) their
@@ -91,19 +91,19 @@ mod tests {
     fn distances_correlate_as_asked() {
         for correlation in [-1.0, -0.6, 0.0, 0.3, 0.9, 1.0] {
             let generate = Generate { cities: 150, objectives: 3, correlation, seed: 1 };
-            let standardised = |layer: &Layer| -> Vec<f64> {
-                assert!(layer.metric.is_symmetric());
+            let standardised = |criterion: &Criterion| -> Vec<f64> {
+                assert!(criterion.metric.is_symmetric());
                 let pairs = (0..150).flat_map(|a| (0..a).map(move |b| (a, b)));
                 let lengths: Vec<_> =
-                    pairs.map(|(a, b)| layer.metric.distance(a, b) as f64).collect();
+                    pairs.map(|(a, b)| criterion.metric.distance(a, b) as f64).collect();
                 assert!(lengths.iter().all(|&length| length >= 0.0));
                 let mean = lengths.iter().sum::<f64>() / lengths.len() as f64;
                 let norm = lengths.iter().map(|length| (length - mean).powi(2)).sum::<f64>().sqrt();
                 lengths.iter().map(|length| (length - mean) / norm).collect()
             };
-            let layers: Vec<_> = generate.layers().unwrap().iter().map(standardised).collect();
-            for later in &layers[1..] {
-                let found: f64 = layers[0].iter().zip(later).map(|(a, b)| a * b).sum();
+            let criteria: Vec<_> = generate.criteria().unwrap().iter().map(standardised).collect();
+            for later in &criteria[1..] {
+                let found: f64 = criteria[0].iter().zip(later).map(|(a, b)| a * b).sum();
                 assert!((found - correlation).abs() < 0.08, "{found} for {correlation}");
             }
         }

@@ -2,18 +2,15 @@
 //!
 //! Linking this crate registers the problem `tsp` and its operators.
 
-mod costs;
+mod ants;
+mod distance;
+mod formats;
 mod generate;
-mod graph;
-mod greedy;
 mod instance;
-mod landscape;
-mod metric;
 mod moves;
-mod nearest;
-mod partition;
+mod operators;
 mod picture;
 mod problem;
-mod tsplib;
+mod spec;
 
 pub use instance::Tsp;

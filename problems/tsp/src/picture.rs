@@ -6,7 +6,7 @@ use std::fmt::Write;
 use heurikit_framework::Figure;
 use maud::{Markup, html};
 
-use crate::instance::{Layer, Tsp};
+use crate::instance::{Criterion, Tsp};
 
 /// The longer side of a map, in the units of its `viewBox`.
 const SIDE: f64 = 1000.0;
@@ -17,13 +17,13 @@ const MOST_DOTS: usize = 500;
 pub(crate) fn tour(tsp: &Tsp, tour: &[u32]) -> Figure {
     let maps = html! {
         div.row {
-            @for (index, (layer, length)) in tsp.layers.iter().zip(tsp.lengths(tour)).enumerate() {
+            @for (index, (criterion, length)) in tsp.criteria.iter().zip(tsp.lengths(tour)).enumerate() {
                 figure {
                     figcaption {
-                        (layer.name) ": " (length)
-                        @if layer.display.is_none() { " (no coordinates: cities in a circle, by number)" }
+                        (criterion.name) ": " (length)
+                        @if criterion.display.is_none() { " (no coordinates: cities in a circle, by number)" }
                     }
-                    (map(layer, tour, index))
+                    (map(criterion, tour, index))
                 }
             }
         }
@@ -31,8 +31,8 @@ pub(crate) fn tour(tsp: &Tsp, tour: &[u32]) -> Figure {
     Figure::new("Tour", maps.into_string())
 }
 
-fn map(layer: &Layer, tour: &[u32], colour: usize) -> Markup {
-    let place = |&city: &u32| match &layer.display {
+fn map(criterion: &Criterion, tour: &[u32], colour: usize) -> Markup {
+    let place = |&city: &u32| match &criterion.display {
         Some(places) => places[city as usize],
         None => <[f64; 2]>::from((TAU * f64::from(city) / tour.len() as f64).sin_cos()),
     };
@@ -54,7 +54,7 @@ fn map(layer: &Layer, tour: &[u32], colour: usize) -> Markup {
     let dots: String =
         points.split_whitespace().take(MOST_DOTS).map(|point| format!("M{point}h0")).collect();
     html! {
-        svg viewBox={ "0 0 " (width) " " (height) } width=((width * 0.36).ceil()) role="img" aria-label={ "The tour over " (layer.name) } {
+        svg viewBox={ "0 0 " (width) " " (height) } width=((width * 0.36).ceil()) role="img" aria-label={ "The tour over " (criterion.name) } {
             polygon points=(points.trim_end()) fill="none" stroke={ "var(--c" (colour % 10) ")" } stroke-linejoin="round"
                 stroke-width={ (format!("{:.1}", (40.0 / (tour.len() as f64).sqrt()).clamp(0.8, 4.0))) } {}
             @if tour.len() <= MOST_DOTS {

@@ -1,6 +1,9 @@
 //! What the names of columns and attributes mean, in every format that has free ones.
 
-use crate::network::{Edge, KM_PER_MS, Sketch};
+use crate::instance::builder::{Edge, KM_PER_MS, NetworkBuilder};
+
+/// How deeply the elements of GML and GraphML may nest.
+pub(super) const DEEPEST: usize = 64;
 
 /// Something that a file can say about a link.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -97,21 +100,21 @@ impl Attributes {
     }
 
     /// Adds the node that these describe.
-    pub fn declare(&self, sketch: &mut Sketch) -> Result<(), String> {
+    pub fn declare(&self, builder: &mut NetworkBuilder) -> Result<(), String> {
         let id = self.get(&["id"]).ok_or("a node has no `id`")?;
         let place = |east: &[&str], north: &[&str]| {
             Some([finite(self.get(east)?)?, finite(self.get(north)?)?])
         };
         let on_earth = place(&["longitude", "lon", "lng"], &["latitude", "lat"]);
         let drawn = place(&["x"], &["y"]).filter(|_| on_earth.is_none());
-        sketch.is_flat |= drawn.is_some();
-        sketch.declare(id, self.get(&["label", "name"]), on_earth.or(drawn)).map(drop)
+        builder.is_flat |= drawn.is_some();
+        builder.declare(id, self.get(&["label", "name"]), on_earth.or(drawn)).map(drop)
     }
 
     /// Adds the link that these describe.
-    pub fn connect(&self, sketch: &mut Sketch, one_way: bool) -> Result<(), String> {
+    pub fn connect(&self, builder: &mut NetworkBuilder, one_way: bool) -> Result<(), String> {
         let end = |key: &str| {
-            sketch.declared(self.get(&[key]).ok_or_else(|| format!("a link has no `{key}`"))?)
+            builder.declared(self.get(&[key]).ok_or_else(|| format!("a link has no `{key}`"))?)
         };
         let meant: Vec<_> =
             self.0.iter().filter_map(|(name, text)| Some((meaning(name)?, name, text))).collect();
@@ -124,7 +127,7 @@ impl Attributes {
             found.min_by_key(|(meaning, ..)| meaning.rank).map(read).transpose()
         };
         let edge = edge([end("source")?, end("target")?], one_way, value)?;
-        sketch.connect(edge)
+        builder.connect(edge)
     }
 }
 

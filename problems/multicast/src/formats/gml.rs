@@ -3,12 +3,11 @@
 use heurikit_framework::Result;
 use heurikit_framework::text::Text;
 
-use super::DEEPEST;
-use super::attributes::Attributes;
-use crate::network::Sketch;
+use super::attributes::{Attributes, DEEPEST};
+use crate::instance::builder::NetworkBuilder;
 
-pub(super) fn read(text: &Text) -> Result<Sketch> {
-    let (mut sketch, mut tokens) = (Sketch::default(), Tokens { text, offset: 0 });
+pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
+    let (mut builder, mut tokens) = (NetworkBuilder::default(), Tokens { text, offset: 0 });
     // The keys of the lists that are open, each with its place.
     let mut open: Vec<(String, usize)> = Vec::new();
     let (mut item, mut edges) = (Attributes::default(), Vec::new());
@@ -22,7 +21,7 @@ pub(super) fn read(text: &Text) -> Result<Sketch> {
                 let item = std::mem::take(&mut item);
                 match key.as_str() {
                     "node" => {
-                        item.declare(&mut sketch).map_err(|cause| text.error_at(start, cause))?
+                        item.declare(&mut builder).map_err(|cause| text.error_at(start, cause))?
                     }
                     "edge" => edges.push((start, item)),
                     _ => {}
@@ -64,9 +63,9 @@ pub(super) fn read(text: &Text) -> Result<Sketch> {
         return Err(text.error_at(offset, format!("the list `{key:.40}` is never closed")));
     }
     for (offset, edge) in edges {
-        edge.connect(&mut sketch, directed).map_err(|cause| text.error_at(offset, cause))?;
+        edge.connect(&mut builder, directed).map_err(|cause| text.error_at(offset, cause))?;
     }
-    Ok(sketch)
+    Ok(builder)
 }
 
 struct Tokens<'a> {

@@ -6,9 +6,8 @@ use heurikit_framework::Result;
 use heurikit_framework::text::Text;
 use roxmltree::{Document, Node};
 
-use super::DEEPEST;
-use super::attributes::Attributes;
-use crate::network::Sketch;
+use super::attributes::{Attributes, DEEPEST};
+use crate::instance::builder::NetworkBuilder;
 
 /// A declared attribute.
 struct Key<'a> {
@@ -18,7 +17,7 @@ struct Key<'a> {
     default: Option<&'a str>,
 }
 
-pub(super) fn read(text: &Text) -> Result<Sketch> {
+pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
     check_depth(text)?;
     // An XML declaration has to come first, so blank lines above it are skipped.
     let content = text.content().trim_start();
@@ -49,9 +48,9 @@ pub(super) fn read(text: &Text) -> Result<Sketch> {
     }
 
     let keys: BTreeMap<_, _> = root.children().filter_map(declared_key).collect();
-    let mut sketch = Sketch::default();
+    let mut builder = NetworkBuilder::default();
     for node in graph.children().filter(|node| is(node, "node")) {
-        attributes(node, &keys).declare(&mut sketch).map_err(|cause| fault(node, cause))?;
+        attributes(node, &keys).declare(&mut builder).map_err(|cause| fault(node, cause))?;
     }
     let says = |node: Node, key, word: &str| {
         node.attribute(key).map(|value| value.trim().eq_ignore_ascii_case(word))
@@ -60,10 +59,10 @@ pub(super) fn read(text: &Text) -> Result<Sketch> {
     for edge in graph.children().filter(|node| is(node, "edge")) {
         let one_way = says(edge, "directed", "true").unwrap_or(directed);
         attributes(edge, &keys)
-            .connect(&mut sketch, one_way)
+            .connect(&mut builder, one_way)
             .map_err(|cause| fault(edge, cause))?;
     }
-    Ok(sketch)
+    Ok(builder)
 }
 
 fn is(node: &Node, name: &str) -> bool {

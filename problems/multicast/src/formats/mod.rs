@@ -5,6 +5,7 @@ mod edge_list;
 mod gml;
 mod graphml;
 mod node_link;
+pub(crate) mod nsfnet;
 mod rocketfuel;
 mod sndlib;
 mod steinlib;
@@ -12,14 +13,11 @@ mod steinlib;
 use heurikit_framework::Result;
 use heurikit_framework::text::Text;
 
-use crate::network::Sketch;
-
-/// How deeply the elements of GML and GraphML may nest.
-const DEEPEST: usize = 64;
+use crate::instance::builder::NetworkBuilder;
 
 /// Reads `text` by its extension or, if that says nothing, by how it begins. `directed` is for edge
 /// lists.
-pub(crate) fn read(text: &Text, directed: bool) -> Result<Sketch> {
+pub(crate) fn read(text: &Text, directed: bool) -> Result<NetworkBuilder> {
     let extension = text.path().extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let top: Vec<String> = text
         .lines()
@@ -32,7 +30,7 @@ pub(crate) fn read(text: &Text, directed: bool) -> Result<Sketch> {
         let mut rests = top.iter().filter_map(|line| line.strip_prefix(word)).map(str::trim_start);
         rests.any(|rest| rest.is_empty() || rest.starts_with(bracket))
     };
-    let sketch = match extension.as_str() {
+    let builder = match extension.as_str() {
         "csv" | "tsv" => edge_list::read(text, directed),
         "intra" => rocketfuel::read(text),
         "graphml" => graphml::read(text),
@@ -47,7 +45,7 @@ pub(crate) fn read(text: &Text, directed: bool) -> Result<Sketch> {
         _ if rocketfuel::looks_like(text) => rocketfuel::read(text),
         _ => edge_list::read(text, directed),
     }?;
-    if sketch.edges.is_empty() { Err(text.error("the file has no links")) } else { Ok(sketch) }
+    if builder.edges.is_empty() { Err(text.error("the file has no links")) } else { Ok(builder) }
 }
 
 #[cfg(test)]

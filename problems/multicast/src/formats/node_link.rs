@@ -7,7 +7,7 @@ use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
 use super::attributes::Attributes;
-use crate::network::Sketch;
+use crate::instance::builder::NetworkBuilder;
 
 /// The items are left as text, which tells where in the file each one is.
 #[derive(Deserialize)]
@@ -21,26 +21,26 @@ struct Graph<'a> {
     links: Vec<&'a RawValue>,
 }
 
-pub(super) fn read(text: &Text) -> Result<Sketch> {
+pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
     let graph: Graph =
         serde_json::from_str(text.content()).map_err(|cause| text.json_error(&cause))?;
     let fault = |item: &RawValue, cause: String| {
         text.error_at(item.get().as_ptr().addr() - text.content().as_ptr().addr(), cause)
     };
-    let mut sketch = Sketch::default();
+    let mut builder = NetworkBuilder::default();
     for (index, node) in graph.nodes.into_iter().enumerate() {
         let declare = |mut node: Attributes| {
             // D3's nodes may have no ids, and its links then give their positions in the list.
             node.push("id", &index.to_string());
-            node.declare(&mut sketch)
+            node.declare(&mut builder)
         };
         attributes(node).and_then(declare).map_err(|cause| fault(node, cause))?;
     }
     for link in graph.links {
-        let connect = |link: Attributes| link.connect(&mut sketch, graph.directed);
+        let connect = |link: Attributes| link.connect(&mut builder, graph.directed);
         attributes(link).and_then(connect).map_err(|cause| fault(link, cause))?;
     }
-    Ok(sketch)
+    Ok(builder)
 }
 
 fn attributes(item: &RawValue) -> Result<Attributes, String> {

@@ -4,7 +4,7 @@
 use heurikit_framework::Result;
 use heurikit_framework::text::{Line, Text};
 
-use crate::network::{Edge, Sketch};
+use crate::instance::builder::{Edge, NetworkBuilder};
 
 fn lines(text: &Text) -> impl Iterator<Item = Line<'_>> {
     text.lines().filter(|line| !line.text.starts_with('#'))
@@ -18,9 +18,9 @@ pub(super) fn looks_like(text: &Text) -> bool {
     name.contains("latencies") && matches!(words[..], [_, _, delay] if delay.parse::<f64>().is_ok())
 }
 
-pub(super) fn read(text: &Text) -> Result<Sketch> {
-    let mut sketch = Sketch::default();
-    sketch.expects_parallels = true;
+pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
+    let mut builder = NetworkBuilder::default();
+    builder.expects_parallels = true;
     for line in lines(text) {
         let words: Vec<_> = line.text.split_whitespace().collect();
         let [from, to, delay] = words[..] else {
@@ -31,15 +31,15 @@ pub(super) fn read(text: &Text) -> Result<Sketch> {
             continue;
         }
         let mut connect = || {
-            let (from, to) = (sketch.mention(city(from))?, sketch.mention(city(to))?);
-            sketch.connect(Edge { from, to, one_way: true, delay, ..Edge::default() })
+            let (from, to) = (builder.mention(city(from))?, builder.mention(city(to))?);
+            builder.connect(Edge { from, to, one_way: true, delay, ..Edge::default() })
         };
         connect().map_err(|cause| line.error(cause))?;
     }
-    sketch.notes.push(
+    builder.notes.push(
         "the routers of each city are one node; between two cities the least delay stands".into(),
     );
-    Ok(sketch)
+    Ok(builder)
 }
 
 fn city(router: &str) -> &str {

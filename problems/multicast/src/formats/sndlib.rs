@@ -4,13 +4,13 @@
 use heurikit_framework::Result;
 use heurikit_framework::text::{Line, Text};
 
-use crate::network::{Edge, Sketch};
+use crate::instance::builder::{Edge, NetworkBuilder};
 
 /// Adds the item that the words of a line describe.
-type Add = fn(&mut Sketch, &[&str], &Line) -> Result<()>;
+type Add = fn(&mut NetworkBuilder, &[&str], &Line) -> Result<()>;
 
-pub(super) fn read(text: &Text) -> Result<Sketch> {
-    let mut sketch = Sketch::default();
+pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
+    let mut builder = NetworkBuilder::default();
     let mut section: Option<(Add, Line)> = None;
     for line in text.lines().filter(|line| !line.text.starts_with(['#', '?'])) {
         let content = line.text.split('#').next().unwrap_or_default();
@@ -25,20 +25,20 @@ pub(super) fn read(text: &Text) -> Result<Sketch> {
             }
             (None, _) => {}
             (Some(_), [")"]) => section = None,
-            (Some((add, _)), _) => add(&mut sketch, &words, &line)?,
+            (Some((add, _)), _) => add(&mut builder, &words, &line)?,
         }
     }
     if let Some((_, line)) = section {
         return Err(line.error("this section is never closed"));
     }
     // Most instances price only the building of links, and give 0 for routing over them.
-    if sketch.edges.iter().all(|edge| edge.cost == Some(0.0)) {
-        sketch.edges.iter_mut().for_each(|edge| edge.cost = None);
+    if builder.edges.iter().all(|edge| edge.cost == Some(0.0)) {
+        builder.edges.iter_mut().for_each(|edge| edge.cost = None);
     }
-    Ok(sketch)
+    Ok(builder)
 }
 
-fn node(sketch: &mut Sketch, words: &[&str], line: &Line) -> Result<()> {
+fn node(builder: &mut NetworkBuilder, words: &[&str], line: &Line) -> Result<()> {
     let (name, place) = match *words {
         [name] | [name, "(", ")"] => (name, None),
         [name, "(", east, north, ")"] => {
@@ -46,13 +46,13 @@ fn node(sketch: &mut Sketch, words: &[&str], line: &Line) -> Result<()> {
         }
         _ => return Err(line.error("expected a node: NAME ( LONGITUDE LATITUDE )")),
     };
-    sketch
+    builder
         .declare(&name.to_lowercase(), Some(name), place)
         .map(drop)
         .map_err(|cause| line.error(cause))
 }
 
-fn link(sketch: &mut Sketch, words: &[&str], line: &Line) -> Result<()> {
+fn link(builder: &mut NetworkBuilder, words: &[&str], line: &Line) -> Result<()> {
     let [_, "(", from, to, ")", capacity, _, cost, _, ..] = *words else {
         let form = "ID ( FROM TO ) CAPACITY CAPACITY_COST ROUTING_COST SETUP_COST ( MODULES )";
         return Err(line.error(format!("expected a link: {form}")));
@@ -62,8 +62,8 @@ fn link(sketch: &mut Sketch, words: &[&str], line: &Line) -> Result<()> {
     let cost = Some(line.finite(cost, "a routing cost")?);
     let mut connect = || {
         let (from, to) =
-            (sketch.declared(&from.to_lowercase())?, sketch.declared(&to.to_lowercase())?);
-        sketch.connect(Edge { from, to, capacity, cost, ..Edge::default() })
+            (builder.declared(&from.to_lowercase())?, builder.declared(&to.to_lowercase())?);
+        builder.connect(Edge { from, to, capacity, cost, ..Edge::default() })
     };
     connect().map_err(|cause| line.error(cause))
 }

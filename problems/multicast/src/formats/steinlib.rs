@@ -4,11 +4,12 @@
 use heurikit_framework::Result;
 use heurikit_framework::text::{Line, Text};
 
-use crate::network::{Edge, MOST_LINKS, MOST_NODES, Sketch};
+use crate::instance::builder::{Edge, NetworkBuilder};
+use crate::instance::network::{MOST_LINKS, MOST_NODES};
 
 #[derive(Default)]
 struct Reader<'a> {
-    sketch: Sketch,
+    builder: NetworkBuilder,
     nodes: usize,
     root: Option<usize>,
     /// The counts that the file declares, each with its line.
@@ -16,7 +17,7 @@ struct Reader<'a> {
     terminals: Option<(usize, Line<'a>)>,
 }
 
-pub(super) fn read(text: &Text) -> Result<Sketch> {
+pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
     let (mut reader, mut section) = (Reader::default(), None);
     for line in text.lines() {
         let lower = line.text.split('#').next().unwrap_or_default().to_lowercase();
@@ -30,14 +31,14 @@ pub(super) fn read(text: &Text) -> Result<Sketch> {
             (Some("coordinates"), ["dd" | "ddd", node, x, y, ..]) => {
                 let place = [line.finite(x, "a coordinate")?, line.finite(y, "a coordinate")?];
                 let node = reader.node(node, &line)?;
-                reader.sketch.set_place(node, place);
+                reader.builder.set_place(node, place);
             }
             _ => {}
         }
     }
-    let Reader { mut sketch, root, links, terminals, .. } = reader;
+    let Reader { mut builder, root, links, terminals, .. } = reader;
     let counts =
-        [(links, sketch.edges.len(), "links"), (terminals, sketch.terminals.len(), "terminals")];
+        [(links, builder.edges.len(), "links"), (terminals, builder.terminals.len(), "terminals")];
     for (declared, found, what) in counts {
         if let Some((declared, line)) = declared.filter(|(declared, _)| *declared != found) {
             return Err(
@@ -48,9 +49,9 @@ pub(super) fn read(text: &Text) -> Result<Sketch> {
     if let Some(name) = section {
         return Err(text.error_at_end(format!("the file ends inside the section `{name:.40}`")));
     }
-    sketch.terminals.splice(..0, root);
-    sketch.is_flat = true;
-    Ok(sketch)
+    builder.terminals.splice(..0, root);
+    builder.is_flat = true;
+    Ok(builder)
 }
 
 impl<'a> Reader<'a> {
@@ -66,7 +67,7 @@ impl<'a> Reader<'a> {
             ["nodes", word] => {
                 self.nodes = count(word, MOST_NODES, &line)?;
                 for number in 1..=self.nodes {
-                    let declared = self.sketch.declare(&number.to_string(), None, None);
+                    let declared = self.builder.declare(&number.to_string(), None, None);
                     declared.map_err(|cause| line.error(cause))?;
                 }
             }
@@ -78,7 +79,7 @@ impl<'a> Reader<'a> {
                 let (from, to) = (self.node(from, &line)?, self.node(to, &line)?);
                 let cost = Some(line.finite(weight, "a weight")?);
                 let edge = Edge { from, to, one_way: kind == "a", cost, ..Edge::default() };
-                self.sketch.connect(edge).map_err(|cause| line.error(cause))?;
+                self.builder.connect(edge).map_err(|cause| line.error(cause))?;
             }
             _ => return Err(line.error("expected `Nodes N`, `Edges N` or `E FROM TO WEIGHT`")),
         }
@@ -89,7 +90,7 @@ impl<'a> Reader<'a> {
         match *words {
             ["terminals", word] => self.terminals = Some((count(word, MOST_NODES, &line)?, line)),
             ["root", node] => self.root = Some(self.node(node, &line)?),
-            ["t", node] => self.sketch.terminals.push(self.node(node, &line)?),
+            ["t", node] => self.builder.terminals.push(self.node(node, &line)?),
             _ => return Err(line.error("expected `Terminals N`, `Root NODE` or `T NODE`")),
         }
         Ok(())

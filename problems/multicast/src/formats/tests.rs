@@ -5,7 +5,8 @@ use std::collections::BTreeMap;
 use heurikit_framework::Rng;
 
 use super::*;
-use crate::network::{Assumptions, Network};
+use crate::instance::builder::Assumptions;
+use crate::instance::network::Network;
 
 const CSV: &str = "from,to,capacity,delay,cost\nOslo,Malmö,100,2.5,3\nMalmö,Rome,200,7,4\n";
 const GML: &str = r#"# By hand.

@@ -2,10 +2,11 @@
 
 use heurikit_framework::prelude::*;
 
-use super::operator;
 use super::rewiring::Rewiring;
-use super::weights::{Aim, Levels, noise};
-use crate::{Instance, Routing};
+use super::weights::{Blend, Utilisations, noise};
+use super::wrap::operator;
+use crate::instance::Instance;
+use crate::routing::Routing;
 
 /// How many links are tried, since a bridge has no way round it.
 const ATTEMPTS: usize = 6;
@@ -18,18 +19,19 @@ operator! {
 
 pub(crate) fn path_exchange(routing: &mut Routing, instance: &Instance, rng: &mut Rng) {
     let index = rng.below(routing.gather());
-    let (aim, levels) =
-        (Aim::random(instance, rng), Levels::of(instance, &routing.subflows, index));
+    let (blend, utilisations) =
+        (Blend::random(instance, rng), Utilisations::of(instance, &routing.subflows, index));
     let subflow = &mut routing.subflows[index];
-    let ceiling = if rng.chance(0.5) { levels.present_ceiling(instance, subflow) } else { 1.0 };
+    let ceiling =
+        if rng.chance(0.5) { utilisations.present_ceiling(instance, subflow) } else { 1.0 };
     let weights = {
         let mut noise = noise(rng);
-        aim.weigh(instance, levels, ceiling, |_| noise())
+        blend.weigh(instance, utilisations, ceiling, |_| noise())
     };
     let (links, in_tree) = (instance.network.links(), subflow.tree.links_from_source(instance));
     let mut tolls = vec![0.0; instance.network.node_count()];
     for &link in &in_tree {
-        tolls[links[link].to] = tolls[links[link].from] + aim.depth * weights[link];
+        tolls[links[link].to] = tolls[links[link].from] + blend.depth * weights[link];
     }
     let mut tree = Rewiring::new(instance, &subflow.tree, weights);
     for _ in 0..ATTEMPTS {

@@ -2,9 +2,10 @@
 
 use heurikit_framework::prelude::*;
 
-use super::local_search;
-use crate::measure::Measures;
-use crate::{Instance, Routing};
+use super::wrap::local_search;
+use crate::instance::Instance;
+use crate::routing::Routing;
+use crate::routing::measures::Measures;
 
 /// Moves flow from one multicast tree to the next while the result dominates, halving the step
 /// whenever it does not; then the other way.

@@ -4,12 +4,15 @@
 
 use heurikit_framework::prelude::*;
 
-use super::weights::{Aim, Levels, noise};
-use super::{operator, split_exactly};
-use crate::measure::Measure;
-use crate::network::NO_LINK;
-use crate::queue::Queue;
-use crate::{Instance, Routing, Subflow, Tree};
+use super::split::split_exactly;
+use super::weights::{Blend, Utilisations, noise};
+use super::wrap::operator;
+use crate::instance::Instance;
+use crate::instance::measure::Measure;
+use crate::instance::network::NO_LINK;
+use crate::instance::queue::Queue;
+use crate::routing::tree::Tree;
+use crate::routing::{Routing, Subflow};
 
 operator! {
     /// Builds multicast trees from shortest paths, under a random blend of the objectives and a
@@ -26,17 +29,17 @@ fn greedy_trees(routing: &mut Routing, instance: &Instance, rng: &mut Rng) {
     // Equal flows miss a split such as 90 and 10, which filling the widest tree first finds.
     let fills = fewest > 1 && rng.chance(0.5);
 
-    let (aim, mut left) = (Aim::random(instance, rng), demand);
+    let (blend, mut left) = (Blend::random(instance, rng), demand);
     let mut subflows: Vec<Subflow> = Vec::with_capacity(instance.trees);
     for to_come in (1..=count).rev() {
         let mut flow = left / to_come as f64;
         if fills && to_come > 1 {
             flow = flow.max(widest_beside(instance, &subflows).min(0.999 * left));
         }
-        let levels = Levels::new(instance, flow, &subflows);
-        let (ceiling, mut noise) = (levels.random_ceiling(instance, rng), noise(rng));
-        let weights = aim.weigh(instance, levels, ceiling, |_| noise());
-        subflows.push(Subflow { flow, tree: grow(instance, &weights, aim.depth) });
+        let utilisations = Utilisations::new(instance, flow, &subflows);
+        let (ceiling, mut noise) = (utilisations.random_ceiling(instance, rng), noise(rng));
+        let weights = blend.weigh(instance, utilisations, ceiling, |_| noise());
+        subflows.push(Subflow { flow, tree: grow(instance, &weights, blend.depth) });
         left -= flow;
     }
     *routing = Routing::padded(instance, subflows);
@@ -64,12 +67,12 @@ operator! {
 }
 
 fn regrow(routing: &mut Routing, index: usize, instance: &Instance, rng: &mut Rng) {
-    let (aim, levels) =
-        (Aim::random(instance, rng), Levels::of(instance, &routing.subflows, index));
-    let (ceiling, discount) = (levels.random_ceiling(instance, rng), rng.unit());
+    let (blend, utilisations) =
+        (Blend::random(instance, rng), Utilisations::of(instance, &routing.subflows, index));
+    let (ceiling, discount) = (utilisations.random_ceiling(instance, rng), rng.unit());
     let (tree, mut noise) = (&mut routing.subflows[index].tree, noise(rng));
     let factor = |link| noise() * if holds(tree, link, instance) { discount } else { 1.0 };
-    *tree = grow(instance, &aim.weigh(instance, levels, ceiling, factor), aim.depth);
+    *tree = grow(instance, &blend.weigh(instance, utilisations, ceiling, factor), blend.depth);
 }
 
 operator! {
@@ -109,15 +112,15 @@ impl Crossover for GuidedLinks {
             return;
         }
         let children = [(&*a, in_a), (&*b, in_b)].map(|(routing, index)| {
-            let (aim, levels) =
-                (Aim::random(space, rng), Levels::of(space, &routing.subflows, index));
-            let ceiling = levels.present_ceiling(space, &routing.subflows[index]);
+            let (blend, utilisations) =
+                (Blend::random(space, rng), Utilisations::of(space, &routing.subflows, index));
+            let ceiling = utilisations.present_ceiling(space, &routing.subflows[index]);
             let factor = |link| match parents.map(|tree| holds(tree, link, space)) {
                 [true, true] => 0.01,
                 [false, false] => 1.0,
                 _ => 0.1 + 0.4 * rng.unit(),
             };
-            grow(space, &aim.weigh(space, levels, ceiling, factor), aim.depth)
+            grow(space, &blend.weigh(space, utilisations, ceiling, factor), blend.depth)
         });
         [a.subflows[in_a].tree, b.subflows[in_b].tree] = children;
     }

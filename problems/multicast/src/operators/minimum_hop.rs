@@ -5,8 +5,10 @@ use std::collections::VecDeque;
 use heurikit_framework::AnySolution;
 use heurikit_framework::prelude::*;
 
-use crate::network::NO_LINK;
-use crate::{Instance, Routing, Subflow, Tree};
+use crate::instance::Instance;
+use crate::instance::network::NO_LINK;
+use crate::routing::tree::Tree;
+use crate::routing::{Routing, Subflow};
 
 /// Routes a multicast demand with no search: over one breadth-first tree of the links that have room
 /// for all of it.

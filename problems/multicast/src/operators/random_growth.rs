@@ -3,8 +3,10 @@
 
 use heurikit_framework::prelude::*;
 
-use crate::network::NO_LINK;
-use crate::{Instance, Routing, Subflow, Tree};
+use crate::instance::Instance;
+use crate::instance::network::NO_LINK;
+use crate::routing::tree::Tree;
+use crate::routing::{Routing, Subflow};
 
 /// With several trees, this share of them may use a link that has too little room for their present
 /// flow: a later split may give them less.

@@ -1,9 +1,10 @@
 //! A tree under repair: branches are cut off and joined again by shortest paths, and any series of
 //! changes can be undone.
 
-use crate::network::{Link, NO_LINK};
-use crate::queue::Queue;
-use crate::{Instance, Tree};
+use crate::instance::Instance;
+use crate::instance::network::{Link, NO_LINK};
+use crate::instance::queue::Queue;
+use crate::routing::tree::Tree;
 
 /// What the last search knows of a node.
 #[derive(Clone, Copy, Default)]

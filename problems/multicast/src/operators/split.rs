@@ -2,10 +2,11 @@
 
 use heurikit_framework::prelude::*;
 
-use super::operator;
-use crate::measure::Measure;
-use crate::network::NO_LINK;
-use crate::{Instance, Routing, Subflow};
+use super::wrap::operator;
+use crate::instance::Instance;
+use crate::instance::measure::Measure;
+use crate::instance::network::NO_LINK;
+use crate::routing::{Routing, Subflow};
 
 /// The weight of bandwidth or cost beside utilisation: enough to break ties, and no more.
 const TIE_BREAK: f64 = 1e-6;
@@ -40,7 +41,7 @@ pub(crate) fn split_exactly(routing: &mut Routing, instance: &Instance) {
         if used == 1 || used == before {
             return;
         }
-        let shares = Programme::new(&routing.subflows[..used], instance).solve();
+        let shares = Tableau::new(&routing.subflows[..used], instance).solve();
         routing.subflows.iter_mut().zip(shares).for_each(|(subflow, share)| subflow.flow = share);
         routing.normalise(instance.request.demand);
         before = used;
@@ -50,13 +51,13 @@ pub(crate) fn split_exactly(routing: &mut Routing, instance: &Instance) {
 /// With shares x that sum to 1, the utilisation of a link is linear in x, so minimising the highest
 /// one, u, is a matrix game. In y = x / u it reads: maximise the sum of y, with each link's row
 /// times y at most 1. This is its condensed simplex tableau.
-struct Programme {
+struct Tableau {
     trees: usize,
     /// A row per constraint and then the objective; a column per tree and then the bound.
     cells: Vec<f64>,
 }
 
-impl Programme {
+impl Tableau {
     fn new(subflows: &[Subflow], instance: &Instance) -> Self {
         let (links, demand) = (instance.network.links(), instance.request.demand);
         let mut cells = Vec::new();

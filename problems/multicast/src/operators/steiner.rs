@@ -3,12 +3,13 @@
 
 use heurikit_framework::prelude::*;
 
-use super::local_search;
 use super::rewiring::Rewiring;
-use super::weights::{Aim, Levels};
-use crate::measure::Measure;
-use crate::network::NO_LINK;
-use crate::{Instance, Routing};
+use super::weights::{Blend, Utilisations};
+use super::wrap::local_search;
+use crate::instance::Instance;
+use crate::instance::measure::Measure;
+use crate::instance::network::NO_LINK;
+use crate::routing::Routing;
 
 /// A gain below this, where a usual link weighs 1, is rounding.
 const LEAST_GAIN: f64 = 1e-7;
@@ -43,13 +44,13 @@ impl Spec<kind::Operator> for SteinerDescent {
 fn lighten(start: &Routing, instance: &Instance, worker: &mut Worker) -> Option<Routing> {
     let sizes =
         [Measure::Bandwidth, Measure::Cost].into_iter().filter(|&at| instance.minimises(at));
-    let aim = Aim::blend(sizes.map(|measure| (measure, 1.0 - worker.rng().unit())));
+    let blend = Blend::of(sizes.map(|measure| (measure, 1.0 - worker.rng().unit())));
     let (mut routing, mut improved) = (start.clone(), false);
     for index in 0..routing.gather() {
-        let levels = Levels::of(instance, &routing.subflows, index);
+        let utilisations = Utilisations::of(instance, &routing.subflows, index);
         let subflow = &mut routing.subflows[index];
-        let ceiling = levels.present_ceiling(instance, subflow);
-        let weights = aim.weigh(instance, levels, ceiling, |_| 1.0);
+        let ceiling = utilisations.present_ceiling(instance, subflow);
+        let weights = blend.weigh(instance, utilisations, ceiling, |_| 1.0);
         let mut descent = Descent {
             instance,
             tree: Rewiring::new(instance, &subflow.tree, weights),

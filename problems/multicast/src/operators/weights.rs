@@ -2,8 +2,9 @@
 
 use heurikit_framework::prelude::*;
 
-use crate::measure::Measure;
-use crate::{Instance, Subflow};
+use crate::instance::Instance;
+use crate::instance::measure::Measure;
+use crate::routing::Subflow;
 
 /// What a link above the ceiling weighs at least, where a usual link weighs about 1. It is taken
 /// only when there is no other way.
@@ -12,23 +13,23 @@ const PENALTY: f64 = 1e6;
 const TIE_BREAK: f64 = 1e-3;
 
 /// The utilisation that each link would have if one more tree used it.
-pub(super) struct Levels(Vec<f64>);
+pub(super) struct Utilisations(Vec<f64>);
 
-impl Levels {
+impl Utilisations {
     /// For a tree with `flow`, beside the `others`.
     pub fn new<'a>(
         instance: &Instance,
         flow: f64,
         others: impl IntoIterator<Item = &'a Subflow>,
     ) -> Self {
-        let mut levels = instance.traffic.clone();
+        let mut utilisations = instance.traffic.clone();
         for Subflow { flow, tree } in others.into_iter().filter(|other| other.flow > 0.0) {
-            tree.links().for_each(|link| levels[link] += flow);
+            tree.links().for_each(|link| utilisations[link] += flow);
         }
-        for (level, link) in levels.iter_mut().zip(instance.network.links()) {
+        for (level, link) in utilisations.iter_mut().zip(instance.network.links()) {
             *level = (*level + flow) / link.capacity;
         }
-        Self(levels)
+        Self(utilisations)
     }
 
     /// For the tree at `index`.
@@ -61,7 +62,7 @@ impl Levels {
 
 /// What a tree is built for.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Aim {
+pub(super) struct Blend {
     per_hop: f64,
     per_delay: f64,
     per_cost: f64,
@@ -70,12 +71,12 @@ pub(super) struct Aim {
     pub depth: f64,
 }
 
-impl Aim {
+impl Blend {
     /// One of the objectives, or a random blend of them all.
     pub fn random(instance: &Instance, rng: &mut Rng) -> Self {
         let objectives = &instance.objectives;
         let only = rng.chance(0.4).then(|| objectives[rng.below(objectives.len())]);
-        Self::blend(objectives.iter().map(|&measure| match only {
+        Self::of(objectives.iter().map(|&measure| match only {
             Some(only) if only == measure => (measure, 1.0),
             Some(_) => (measure, TIE_BREAK * rng.unit()),
             None => (measure, TIE_BREAK + rng.unit().powi(3)),
@@ -83,25 +84,26 @@ impl Aim {
     }
 
     /// The objectives, each with its share of attention.
-    pub fn blend(shares: impl Iterator<Item = (Measure, f64)>) -> Self {
-        let (mut aim, mut total) = (Self::default(), 0.0);
+    pub fn of(shares: impl Iterator<Item = (Measure, f64)>) -> Self {
+        let (mut blend, mut total) = (Self::default(), 0.0);
         for (measure, share) in shares {
             // Short trees have few links to overload, so that is all utilisation asks of the weights.
             let share = if measure == Measure::MaxUtilisation { TIE_BREAK } else { share };
             match measure {
-                Measure::MeanDelay | Measure::MaxDelay => aim.per_delay += share,
+                Measure::MeanDelay | Measure::MaxDelay => blend.per_delay += share,
                 Measure::MeanHops | Measure::Bandwidth | Measure::MaxUtilisation => {
-                    aim.per_hop += share;
+                    blend.per_hop += share;
                 }
-                Measure::Cost => aim.per_cost += share,
+                Measure::Cost => blend.per_cost += share,
             }
             if matches!(measure, Measure::MeanDelay | Measure::MaxDelay | Measure::MeanHops) {
-                aim.depth += share;
+                blend.depth += share;
             }
             total += share;
         }
         let [per_hop, per_delay, per_cost, depth] =
-            [aim.per_hop, aim.per_delay, aim.per_cost, aim.depth].map(|share| share / total);
+            [blend.per_hop, blend.per_delay, blend.per_cost, blend.depth]
+                .map(|share| share / total);
         Self { per_hop, per_delay, per_cost, depth }
     }
 
@@ -109,14 +111,14 @@ impl Aim {
     pub fn weigh(
         &self,
         instance: &Instance,
-        levels: Levels,
+        utilisations: Utilisations,
         ceiling: f64,
         mut factor: impl FnMut(usize) -> f64,
     ) -> Vec<f64> {
         let network = instance.network();
         let per_delay = self.per_delay / network.usual_delay;
         let per_cost = self.per_cost / network.usual_cost;
-        let mut weights = levels.0;
+        let mut weights = utilisations.0;
         for (index, (weight, link)) in weights.iter_mut().zip(network.links()).enumerate() {
             let excess = *weight - ceiling;
             let penalty =

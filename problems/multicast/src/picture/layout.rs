@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use heurikit_framework::Rng;
 
-use crate::Network;
+use crate::instance::network::Network;
 
 /// Distances are kept from at most this many nodes, and along every link.
 const MOST_PIVOTS: usize = 120;

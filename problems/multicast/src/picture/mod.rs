@@ -8,7 +8,9 @@ use heurikit_framework::Figure;
 use heurikit_lab::report::{Cell, Table};
 use maud::{Markup, PreEscaped, html};
 
-use crate::{Instance, Routing, Tree};
+use crate::instance::Instance;
+use crate::routing::Routing;
+use crate::routing::tree::Tree;
 
 /// The most room that the map takes, and the margin that its labels need.
 const SIZE: [f64; 2] = [760.0, 480.0];

@@ -1,23 +1,24 @@
 //! What the study reports: the paper's Tables 2 to 4, and a row for every group.
 
 use heurikit_framework::text::{CsvWriter, counted};
-use heurikit_framework::{Figure, Findings, OutputFile};
+use heurikit_framework::{Figure, Findings, OutputFile, Result, Search, Study};
 use heurikit_lab::plot::Chart;
 use heurikit_lab::report::{Cell, Table};
 use maud::{PreEscaped, html};
 use serde::Serialize;
 use serde_json::{Map, Value, json};
 
-use super::lane::Lane;
-use super::{Simulation, Traffic};
-use crate::measure::{Measure, Measures, tidy};
+use super::simulation::{Simulation, Traffic};
+use super::state::NetworkState;
+use crate::instance::measure::{Measure, tidy};
+use crate::routing::measures::Measures;
 
 /// The points of a curve in the report.
 const MOST_POINTS: usize = 1_000;
 
 /// Tables 3 and 4, for one algorithm. A share of nothing is `None`.
 #[derive(Serialize)]
-struct Standing<'a> {
+struct Summary<'a> {
     name: &'a str,
     trees: usize,
     accepted: usize,
@@ -36,7 +37,7 @@ struct Standing<'a> {
 
 /// Table 2, for two algorithms. The four shares sum to 100.
 #[derive(Serialize)]
-struct Duel<'a> {
+struct Comparison<'a> {
     name: String,
     first: &'a str,
     second: &'a str,
@@ -55,35 +56,36 @@ fn shown(percent: Option<f64>) -> String {
     percent.map_or_else(|| "-".to_owned(), |percent| format!("{percent:.2}"))
 }
 
-pub(super) fn of(study: &Traffic, simulation: &Simulation, seed: u64) -> Findings {
+fn of(study: &Traffic, simulation: &Simulation, seed: u64) -> Findings {
     let objectives = &study.base.objectives;
-    let lanes = study.contenders.iter().zip(&simulation.lanes);
-    let standings: Vec<_> =
-        lanes.map(|(own, lane)| Standing::new(&own.name, own.trees, lane, objectives)).collect();
+    let states = study.routers.iter().zip(&simulation.states);
+    let summaries: Vec<_> =
+        states.map(|(own, state)| Summary::new(&own.name, own.trees, state, objectives)).collect();
     let named: Vec<_> =
-        standings.iter().map(|standing| standing.name).zip(&simulation.lanes).collect();
+        summaries.iter().map(|summary| summary.name).zip(&simulation.states).collect();
     let pairs = (0..named.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
-    let duels: Vec<_> = pairs.map(|pair| Duel::new(pair.map(|at| named[at]), objectives)).collect();
+    let comparisons: Vec<_> =
+        pairs.map(|pair| Comparison::new(pair.map(|at| named[at]), objectives)).collect();
 
     let mut findings = Findings::default();
     findings.json =
-        json!({ "groups": simulation.done, "algorithms": standings, "dominance": duels });
+        json!({ "groups": simulation.done, "algorithms": summaries, "dominance": comparisons });
     findings.files = vec![OutputFile::new("groups.csv", log(study, simulation, seed))];
-    findings.summary = summary(study, simulation, &standings, &duels);
+    findings.summary = summary(study, simulation, &summaries, &comparisons);
     findings.figures = vec![
-        standings_figure(&standings, objectives),
+        standings_figure(&summaries, objectives),
         rejections_figure(&named, &simulation.arrivals[..simulation.done]),
     ];
-    findings.figures.extend((!duels.is_empty()).then(|| duels_figure(&duels)));
+    findings.figures.extend((!comparisons.is_empty()).then(|| comparisons_figure(&comparisons)));
     findings
 }
 
-impl<'a> Standing<'a> {
-    fn new(name: &'a str, trees: usize, lane: &Lane, objectives: &[Measure]) -> Self {
-        let (groups, accepted) = (lane.routed.len(), lane.accepted().count());
-        let single = lane.accepted().filter(|measures| measures.trees == 1).count();
+impl<'a> Summary<'a> {
+    fn new(name: &'a str, trees: usize, state: &NetworkState, objectives: &[Measure]) -> Self {
+        let (groups, accepted) = (state.routed.len(), state.accepted().count());
+        let single = state.accepted().filter(|measures| measures.trees == 1).count();
         let mean = |&measure: &Measure| {
-            let total: f64 = lane.accepted().map(|measures| measures.get(measure)).sum();
+            let total: f64 = state.accepted().map(|measures| measures.get(measure)).sum();
             (
                 measure.name().to_owned(),
                 (accepted > 0).then(|| tidy(total / accepted as f64)).into(),
@@ -98,20 +100,20 @@ impl<'a> Standing<'a> {
             single_tree_percent: percent(single, accepted),
             single_tree_of_all_percent: percent(single, groups),
             mean: objectives.iter().map(mean).collect(),
-            evaluations: lane.evaluations,
-            bandwidth_held: lane.held(),
+            evaluations: state.evaluations,
+            bandwidth_held: state.held(),
         }
     }
 }
 
-impl<'a> Duel<'a> {
+impl<'a> Comparison<'a> {
     fn new(
-        [(first, ours), (second, theirs)]: [(&'a str, &Lane); 2],
+        [(first, ours), (second, theirs)]: [(&'a str, &NetworkState); 2],
         objectives: &[Measure],
     ) -> Self {
         let both = ours.routed.iter().zip(&theirs.routed).filter_map(|(a, b)| a.zip(*b));
-        let count = |holds: &dyn Fn(&Measures, &Measures) -> bool| {
-            both.clone().filter(|(a, b)| holds(a, b)).count()
+        let count = |reservations: &dyn Fn(&Measures, &Measures) -> bool| {
+            both.clone().filter(|(a, b)| reservations(a, b)).count()
         };
         let won = count(&|a, b| a.dominate(b, objectives));
         let lost = count(&|a, b| b.dominate(a, objectives));
@@ -142,11 +144,11 @@ fn log(study: &Traffic, simulation: &Simulation, seed: u64) -> String {
     csv.row(header.into_iter().chain(objectives.iter().map(|measure| measure.name())));
     for index in 0..simulation.done {
         let group = study.group(simulation, seed, index);
-        for (contender, lane) in study.contenders.iter().zip(&simulation.lanes) {
-            let (request, routed) = (&group.request, lane.routed[index]);
+        for (router, state) in study.routers.iter().zip(&simulation.states) {
+            let (request, routed) = (&group.request, state.routed[index]);
             csv.cell(index + 1).cell(group.arrives).cell(group.leaves);
             csv.cell(study.base.network.name(request.source)).cell(request.destinations.len());
-            csv.cell(request.demand).cell(&contender.name).cell(routed.map_or(0, |at| at.trees));
+            csv.cell(request.demand).cell(&router.name).cell(routed.map_or(0, |at| at.trees));
             let value =
                 |&measure| routed.map_or_else(String::new, |at| at.get(measure).to_string());
             csv.row(objectives.iter().map(value));
@@ -158,22 +160,21 @@ fn log(study: &Traffic, simulation: &Simulation, seed: u64) -> String {
 fn summary(
     study: &Traffic,
     simulation: &Simulation,
-    standings: &[Standing],
-    duels: &[Duel],
+    summaries: &[Summary],
+    comparisons: &[Comparison],
 ) -> String {
-    let names = standings.iter().map(|standing| standing.name.chars().count());
+    let names = summaries.iter().map(|summary| summary.name.chars().count());
     let width = names.max().unwrap_or(0);
     let mut lines = vec![
         format!("{} of {}", simulation.done, counted(study.load.groups, "group")),
         format!("  {:width$}  rejected, %  single tree, %", ""),
     ];
-    lines.extend(standings.iter().map(|standing| {
-        let [rejected, single] =
-            [standing.rejected_percent, standing.single_tree_percent].map(shown);
-        format!("  {:width$}  {rejected:>11}  {single:>14}", standing.name)
+    lines.extend(summaries.iter().map(|summary| {
+        let [rejected, single] = [summary.rejected_percent, summary.single_tree_percent].map(shown);
+        format!("  {:width$}  {rejected:>11}  {single:>14}", summary.name)
     }));
-    lines.extend(duels.iter().take(standings.len()).map(|duel| {
-        let (Duel { first, second, .. }, [won, lost, indifferent, equal]) = (duel, duel.shares());
+    lines.extend(comparisons.iter().take(summaries.len()).map(|comparison| {
+        let (Comparison { first, second, .. }, [won, lost, indifferent, equal]) = (comparison, comparison.shares());
         format!("  {first} dominates {won}%, {second} {lost}%; indifferent {indifferent}%, equal {equal}%")
     }));
     let others = study.base.network.node_count() - 1;
@@ -190,29 +191,29 @@ fn captioned(title: &str, content: String, caption: &str) -> Figure {
     Figure::new(title, html! { (PreEscaped(content)) p.note { (caption) } }.into_string())
 }
 
-fn standings_figure(standings: &[Standing], objectives: &[Measure]) -> Figure {
+fn standings_figure(summaries: &[Summary], objectives: &[Measure]) -> Figure {
     let header = ["algorithm", "trees", "rejected, %", "single tree, %"];
     let mut table = Table::new(header.into_iter().chain(objectives.iter().map(|at| at.name())));
-    let fewest = standings.iter().map(|standing| standing.rejected).min();
-    for standing in standings {
+    let fewest = summaries.iter().map(|summary| summary.rejected).min();
+    for summary in summaries {
         let cells = [
-            Cell::text(standing.name),
-            Cell::figure(standing.trees.to_string()),
-            Cell::figure(shown(standing.rejected_percent)).best(Some(standing.rejected) == fewest),
-            Cell::figure(shown(standing.single_tree_percent)),
+            Cell::text(summary.name),
+            Cell::figure(summary.trees.to_string()),
+            Cell::figure(shown(summary.rejected_percent)).best(Some(summary.rejected) == fewest),
+            Cell::figure(shown(summary.single_tree_percent)),
         ];
         let means =
-            standing.mean.values().map(|mean| mean.as_f64().map(Cell::number).unwrap_or_default());
+            summary.mean.values().map(|mean| mean.as_f64().map(Cell::number).unwrap_or_default());
         table.row(cells.into_iter().chain(means));
     }
     let caption = "The single-tree share and the means of the objectives are over accepted groups.";
     captioned("Rejections and trees", table.html(), caption)
 }
 
-fn rejections_figure(lanes: &[(&str, &Lane)], arrivals: &[f64]) -> Figure {
+fn rejections_figure(states: &[(&str, &NetworkState)], arrivals: &[f64]) -> Figure {
     let mut chart = Chart::new("time, s", "groups rejected so far");
-    for (name, lane) in lanes {
-        let totals = lane.routed.iter().scan(0.0, |total, routed| {
+    for (name, state) in states {
+        let totals = state.routed.iter().scan(0.0, |total, routed| {
             *total += f64::from(routed.is_none());
             Some(*total)
         });
@@ -222,14 +223,20 @@ fn rejections_figure(lanes: &[(&str, &Lane)], arrivals: &[f64]) -> Figure {
     Figure::new("Rejections over time", chart.svg())
 }
 
-fn duels_figure(duels: &[Duel]) -> Figure {
+fn comparisons_figure(comparisons: &[Comparison]) -> Figure {
     let shares = ["first dominates, %", "second dominates, %", "indifferent, %", "equal, %"];
     let mut table = Table::new(["first", "second"].into_iter().chain(shares));
-    for duel in duels {
-        let names = [duel.first, duel.second].map(Cell::text);
-        table.row(names.into_iter().chain(duel.shares().map(Cell::figure)));
+    for comparison in comparisons {
+        let names = [comparison.first, comparison.second].map(Cell::text);
+        table.row(names.into_iter().chain(comparison.shares().map(Cell::figure)));
     }
     let caption = "The routings chosen for each group, each on its algorithm's own state of the \
         network. A group that either algorithm rejected counts as indifferent.";
     captioned("Dominance", table.html(), caption)
+}
+
+impl Study for Traffic {
+    fn findings(&self, simulation: &Simulation, search: &mut Search) -> Result<Findings> {
+        Ok(of(self, simulation, search.seed()))
+    }
 }

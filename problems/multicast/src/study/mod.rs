@@ -1,25 +1,25 @@
 //! The traffic study (sections 5 and 6 of Prieto, Barán and Crichigno): groups come and go, and each
 //! algorithm routes the same ones over its own copy of the network.
 
-mod contender;
 mod findings;
-mod lane;
 mod policy;
+mod router;
+mod simulation;
+mod state;
 mod trace;
 
-use contender::{Contender, Entry, Preset};
+use heurikit_framework::BoundStudy;
 use heurikit_framework::plugin::Either;
 use heurikit_framework::prelude::*;
 use heurikit_framework::text::counted;
-use heurikit_framework::{BoundStudy, Findings, Study};
-use lane::Lane;
 pub use policy::{Candidate, Policy, PolicyKind};
-use serde::{Deserialize, Serialize};
-use trace::{Group, Load};
+use router::{Entry, Preset, Router};
+use simulation::Traffic;
+use trace::TrafficModel;
 
-use crate::network::{LEAST_AMOUNT, MOST_AMOUNT};
+use crate::instance::network::{LEAST_AMOUNT, MOST_AMOUNT};
 use crate::repeat::first_repeat;
-use crate::{Instance, Routing};
+use crate::routing::Routing;
 
 const MOST_ALGORITHMS: usize = 100;
 
@@ -73,15 +73,15 @@ impl Spec<kind::Study> for TrafficSpec {
             let cause = format!("the limit is {MOST_ALGORITHMS} algorithms");
             return Err(Error::parameter("algorithms", cause));
         }
-        let contender = |listed: &Either<Preset, Entry>| {
+        let router = |listed: &Either<Preset, Entry>| {
             let entry = match listed {
                 Either::First(preset) => preset.entry()?,
                 Either::Second(entry) => entry.clone(),
             };
-            Contender::new(entry, &self.stop, &self.policy, problem)
+            Router::new(entry, &self.stop, &self.policy, problem)
         };
-        let contenders = self.algorithms.iter().map(contender).collect::<Result<Vec<_>>>()?;
-        if let Some(name) = first_repeat(contenders.iter().map(|contender| &contender.name)) {
+        let routers = self.algorithms.iter().map(router).collect::<Result<Vec<_>>>()?;
+        if let Some(name) = first_repeat(routers.iter().map(|router| &router.name)) {
             return Err(Error::parameter(
                 "algorithms",
                 format!("two algorithms are named `{name}`"),
@@ -89,8 +89,8 @@ impl Spec<kind::Study> for TrafficSpec {
         }
         let Self { groups, period, stay, .. } = *self;
         let demand = range("demand", &self.demand)?;
-        let load = Load { groups, destinations, demand, period, stay, sources };
-        Ok(BoundStudy::new(Traffic { base, load, contenders }))
+        let load = TrafficModel { groups, destinations, demand, period, stay, sources };
+        Ok(BoundStudy::new(Traffic { base, load, routers }))
     }
 }
 
@@ -99,66 +99,5 @@ fn range<T: Copy + PartialOrd>(key: &str, ends: &[T]) -> Result<[T; 2]> {
         [min, max] if min <= max => Ok([min, max]),
         [_, _] => Err(Error::parameter(key, "the minimum is above the maximum")),
         _ => Err(Error::parameter(key, "expected two numbers, as [min, max]")),
-    }
-}
-
-struct Traffic {
-    base: Arc<Instance>,
-    load: Load,
-    contenders: Vec<Contender>,
-}
-
-#[derive(Serialize, Deserialize)]
-struct Simulation {
-    arrivals: Vec<f64>,
-    /// The groups that every algorithm has dealt with.
-    done: usize,
-    lanes: Vec<Lane>,
-}
-
-impl Traffic {
-    fn group(&self, simulation: &Simulation, seed: u64, index: usize) -> Group {
-        self.load.group(self.base.network(), seed, index, simulation.arrivals[index])
-    }
-}
-
-impl Algorithm for Traffic {
-    type State = Simulation;
-
-    fn init(&self, search: &mut Search) -> Result<Simulation> {
-        let lanes = vec![Lane::default(); self.contenders.len()];
-        Ok(Simulation { arrivals: self.load.arrivals(search.seed()), done: 0, lanes })
-    }
-
-    /// One group, for every algorithm.
-    fn step(&self, simulation: &mut Simulation, search: &mut Search) -> Result<Step> {
-        let group = self.group(simulation, search.seed(), simulation.done);
-        let verdicts = search.parallel(self.contenders.len(), |index, worker| {
-            self.contenders[index].route(&group, &self.base, &simulation.lanes[index], worker)
-        });
-        let verdicts: Vec<_> =
-            verdicts.into_iter().filter_map(Result::transpose).collect::<Result<_>>()?;
-        search.count_evaluations(verdicts.iter().map(|verdict| verdict.evaluations).sum());
-        // The study's own budget has run out. The group is left for a resumed run to do whole.
-        if verdicts.len() < self.contenders.len() {
-            return Ok(Step::Continue);
-        }
-        simulation.done += 1;
-        let next = simulation.arrivals.get(simulation.done);
-        for (lane, verdict) in simulation.lanes.iter_mut().zip(verdicts) {
-            lane.record(verdict);
-            lane.release(next.copied().unwrap_or(f64::MAX));
-        }
-        Ok(if next.is_some() { Step::Continue } else { Step::Finished })
-    }
-
-    fn progress(&self, simulation: &Simulation) -> Option<f64> {
-        Some(simulation.done as f64 / self.load.groups as f64)
-    }
-}
-
-impl Study for Traffic {
-    fn findings(&self, simulation: &Simulation, search: &mut Search) -> Result<Findings> {
-        Ok(findings::of(self, simulation, search.seed()))
     }
 }

@@ -3,7 +3,7 @@
 use heurikit_framework::Kind;
 use heurikit_framework::prelude::*;
 
-use crate::Routing;
+use crate::routing::Routing;
 
 /// The kind of plugin for a [`Policy`]: `#[plugin(PolicyKind, "name")]`, on a struct that implements
 /// `Spec<PolicyKind>`.

@@ -2,14 +2,15 @@
 
 use heurikit_framework::prelude::*;
 
-use crate::{Network, Request};
+use crate::instance::Request;
+use crate::instance::network::Network;
 
 /// The parts of a seed that the trace and the searches draw from.
 const ARRIVALS: u64 = 1 << 62;
 const GROUPS: u64 = ARRIVALS + 1;
 
 /// What a trace is drawn from.
-pub(super) struct Load {
+pub(super) struct TrafficModel {
     pub groups: usize,
     pub destinations: [usize; 2],
     pub demand: [f64; 2],
@@ -27,7 +28,7 @@ pub(super) struct Group {
     pub seed: u64,
 }
 
-impl Load {
+impl TrafficModel {
     /// When each group arrives, in order.
     pub fn arrivals(&self, seed: u64) -> Vec<f64> {
         let mut rng = Rng::at(seed, &[ARRIVALS]);

@@ -1,7 +1,7 @@
 //! The bundled searches against answers that are known by enumeration or by construction.
 
 use super::*;
-use crate::Routing;
+use crate::routing::Routing;
 
 /// Every pruned tree: each destination in turn walks back by every simple path to the tree so far.
 fn all_trees(
@@ -78,10 +78,10 @@ fn with_one_tree_best_finds_the_exact_front_of_larger_networks() {
 
 /// Disjoint paths of two links from a source to a hub, which has room to both destinations.
 fn parallel_paths(capacities: &[f64], trees: usize, objectives: &[Measure]) -> Arc<Instance> {
-    let mut sketch = Sketch::default();
+    let mut builder = NetworkBuilder::default();
     let mut link = |from: &str, to: &str, capacity: f64| {
-        let (from, to) = (sketch.mention(from).unwrap(), sketch.mention(to).unwrap());
-        sketch.connect(Edge { from, to, capacity: Some(capacity), ..Edge::default() }).unwrap();
+        let (from, to) = (builder.mention(from).unwrap(), builder.mention(to).unwrap());
+        builder.connect(Edge { from, to, capacity: Some(capacity), ..Edge::default() }).unwrap();
     };
     [("hub", "x"), ("hub", "y")].into_iter().for_each(|(from, to)| link(from, to, 1000.0));
     for (path, &capacity) in capacities.iter().enumerate() {
@@ -89,7 +89,7 @@ fn parallel_paths(capacities: &[f64], trees: usize, objectives: &[Measure]) -> A
         link(&path.to_string(), "hub", capacity);
     }
     instance(
-        sketch,
+        builder,
         Request { source: 3, destinations: vec![1, 2], demand: 100.0 },
         trees,
         objectives,

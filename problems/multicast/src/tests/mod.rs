@@ -8,10 +8,10 @@ use std::collections::BTreeMap;
 
 use heurikit_framework::prelude::*;
 
-use crate::measure::Measure;
-use crate::network::{Assumptions, Edge, Sketch};
+use crate::instance::builder::{Assumptions, Edge, NetworkBuilder};
+use crate::instance::measure::Measure;
+use crate::instance::{Instance, Request};
 use crate::problem::Multicast;
-use crate::{Instance, Request};
 
 /// A small connected network with one-way and two-way links, free links and busy ones.
 fn random_instance(
@@ -20,8 +20,8 @@ fn random_instance(
     objectives: &[Measure],
     rng: &mut Rng,
 ) -> Arc<Instance> {
-    let mut sketch = Sketch::default();
-    (0..nodes).for_each(|node| drop(sketch.mention(&format!("n{node}"))));
+    let mut builder = NetworkBuilder::default();
+    (0..nodes).for_each(|node| drop(builder.mention(&format!("n{node}"))));
     let one_way_share = [0.0, 0.3][rng.below(2)];
     for index in 1..2 * nodes {
         let (from, to) =
@@ -30,23 +30,23 @@ fn random_instance(
         let mut draw = |least: usize, count| Some((least + rng.below(count)) as f64);
         let (capacity, traffic, delay, cost) =
             (draw(80, 200), draw(0, 60), draw(0, 20), draw(0, 9));
-        sketch.connect(Edge { from, to, one_way, capacity, delay, traffic, cost }).unwrap();
+        builder.connect(Edge { from, to, one_way, capacity, delay, traffic, cost }).unwrap();
     }
     let mut destinations: Vec<usize> = (1..nodes).collect();
     rng.shuffle(&mut destinations);
     destinations.truncate(1 + rng.below(nodes - 1));
     let request = Request { source: 0, destinations, demand: 10.0 + 60.0 * rng.unit() };
-    instance(sketch, request, trees, objectives)
+    instance(builder, request, trees, objectives)
 }
 
 fn instance(
-    sketch: Sketch,
+    builder: NetworkBuilder,
     request: Request,
     trees: usize,
     objectives: &[Measure],
 ) -> Arc<Instance> {
     let given = Assumptions { capacity: 100.0, delay: 1.0, aliases: &BTreeMap::new() };
-    let (network, ..) = sketch.finish(&given).unwrap();
+    let (network, ..) = builder.finish(&given).unwrap();
     let traffic = network.links.iter().map(|link| link.traffic).collect();
     Arc::new(Instance::new(network.into(), traffic, request, trees, objectives.to_vec()))
 }
@@ -87,18 +87,18 @@ fn score(instance: &Instance, trees: &[(Vec<usize>, f64)]) -> ([f64; 6], f64) {
             *loads.entry(*link).or_default() += flow;
         }
     }
-    let levels =
+    let utilisations =
         loads.iter().map(|(&link, load)| (instance.traffic(link) + load) / links[link].capacity);
     let delays = paths.iter().map(|path| path.iter().map(|&link| links[link].delay).sum::<f64>());
     let values = [
-        levels.clone().fold(0.0, f64::max),
+        utilisations.clone().fold(0.0, f64::max),
         delays.clone().sum::<f64>() / paths.len() as f64,
         delays.fold(0.0, f64::max),
         paths.iter().map(Vec::len).sum::<usize>() as f64 / paths.len() as f64,
         loads.values().sum(),
         loads.iter().map(|(&link, load)| load * links[link].cost).sum(),
     ];
-    (values, levels.map(|level| (level - 1.0).max(0.0)).sum())
+    (values, utilisations.map(|level| (level - 1.0).max(0.0)).sum())
 }
 
 fn is_close(a: f64, b: f64) -> bool {

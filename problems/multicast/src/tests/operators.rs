@@ -3,9 +3,10 @@
 use heurikit_framework::AnySolution;
 
 use super::*;
-use crate::measure::{Measures, tidy};
+use crate::instance::measure::tidy;
 use crate::operators::split_exactly;
-use crate::{Routing, Subflow};
+use crate::routing::measures::Measures;
+use crate::routing::{Routing, Subflow};
 
 const OPERATORS: [&str; 11] = [
     "prim_rst",

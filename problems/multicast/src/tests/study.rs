@@ -80,8 +80,8 @@ fn capacities_hold_and_all_bandwidth_is_released() {
             assert!(halfway.json["algorithms"][index]["bandwidth_held"].as_f64().unwrap() > 0.0);
         }
         assert!(columns(&findings, ["max_utilisation"]).iter().all(|[level]| *level <= 1.0 + 1e-9));
-        for duel in findings.json["dominance"].as_array().unwrap() {
-            let shares = duel.as_object().unwrap().values().filter_map(serde_json::Value::as_f64);
+        for pair in findings.json["dominance"].as_array().unwrap() {
+            let shares = pair.as_object().unwrap().values().filter_map(serde_json::Value::as_f64);
             assert!(is_close(shares.sum(), 100.0));
         }
     }

@@ -10,7 +10,7 @@ use serde_json::Value;
 use super::{opens_with, statements};
 use crate::encoding::{Code, Encoding, Partial};
 use crate::instance::Instance;
-use crate::machine::{Machine, State};
+use crate::instance::machine::{Machine, State};
 
 /// Finds states by name: as written or, where that is not ambiguous, in another letter case.
 pub(super) struct StateNames<'a> {

@@ -6,7 +6,7 @@ use heurikit_framework::prelude::*;
 use heurikit_framework::text::{Line, counted};
 
 use super::{opens_with, statements};
-use crate::machine::{MOST_STATES, MOST_TRANSITIONS, Machine, State, Transition};
+use crate::instance::machine::{MOST_STATES, MOST_TRANSITIONS, Machine, State, Transition};
 
 /// The most inputs, and the most outputs.
 const MOST_SIGNALS: usize = 100_000;

@@ -1,6 +1,6 @@
 //! The encoded machine's combinational logic as an Espresso PLA.
 
-use crate::decomposition::Decomposition;
+use crate::encoding::decomposition::Decomposition;
 
 /// The inputs and the present state give the next state and the outputs. Type `fr` has KISS2's
 /// meaning: 1 and 0 are required, and whatever no row fixes is free.

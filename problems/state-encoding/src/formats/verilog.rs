@@ -1,8 +1,8 @@
 //! The encoded machine as synthesisable Verilog-2001, split into the paper's two sub-circuits.
 
-use crate::decomposition::{Decomposition, Part};
 use crate::encoding::Code;
-use crate::machine::{State, Transition};
+use crate::encoding::decomposition::{Decomposition, Part};
+use crate::instance::machine::{State, Transition};
 
 pub(crate) fn write(encoded: &Decomposition) -> String {
     let mut module = Module { encoded, text: String::new() };

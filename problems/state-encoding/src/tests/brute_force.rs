@@ -7,7 +7,7 @@ use crate::distance::BitsApart;
 use crate::encoding::{Code, Codes, Encoding};
 use crate::generate::Generate;
 use crate::instance::Instance;
-use crate::machine::{Machine, State};
+use crate::instance::machine::{Machine, State};
 use crate::operators::{cross, mutant};
 
 fn random_instance(rng: &mut Rng, multiple_codes: bool) -> Arc<Instance> {
@@ -42,11 +42,11 @@ fn the_weight_takes_the_best_choice_of_codes_and_idle_codes_add_nothing() {
     let rng = &mut Rng::new(1);
     for _ in 0..500 {
         let instance = random_instance(rng, true);
-        let mut codes: Vec<Code> = (0..instance.codes() as Code).collect();
+        let mut codes: Vec<Code> = (0..instance.code_count() as Code).collect();
         rng.shuffle(&mut codes);
-        let mut encoding = Encoding::single(codes.drain(..instance.states()));
+        let mut encoding = Encoding::single(codes.drain(..instance.state_count()));
         for &code in &codes[..rng.below(codes.len() + 1)] {
-            encoding.0[rng.below(instance.states())].push(code);
+            encoding.0[rng.below(instance.state_count())].push(code);
         }
         let weight = naive_weight(&instance, &encoding);
         assert_eq!(instance.weight(&encoding), weight);

@@ -3,10 +3,10 @@
 use heurikit_framework::prelude::*;
 
 use super::coded;
-use crate::decomposition::Decomposition;
+use crate::encoding::decomposition::Decomposition;
 use crate::formats::{codes, kiss2, pla, verilog};
 use crate::instance::Instance;
-use crate::machine::Machine;
+use crate::instance::machine::Machine;
 
 const MACHINE: &str = "\
 .i 2

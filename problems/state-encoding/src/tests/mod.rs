@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use crate::encoding::{Code, Encoding};
 use crate::instance::Instance;
-use crate::machine::Machine;
+use crate::instance::machine::Machine;
 
 /// The machine in which state a1 has the first of `successors`, a2 the second, and so on.
 fn numbered(successors: &[&[usize]], multiple_codes: bool) -> Arc<Instance> {

@@ -3,7 +3,7 @@
 use heurikit_framework::{Representation, Rng};
 
 use super::{coded, numbered};
-use crate::decomposition::Decomposition;
+use crate::encoding::decomposition::Decomposition;
 use crate::operators::{cross, mutant};
 
 const TEN_STATES: &[&[usize]] =

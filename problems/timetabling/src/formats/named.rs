@@ -3,7 +3,7 @@
 use heurikit_framework::Result;
 use heurikit_framework::text::{Column, CsvWriter, Row, Table, Text};
 
-use super::school::{COURSE, ROOM, Roster};
+use super::school::{COURSE, NameIndex, ROOM};
 use crate::instance::Instance;
 use crate::timetable::{Placement, Timetable};
 
@@ -36,7 +36,7 @@ pub(crate) fn read(text: &Text, instance: &Instance) -> Result<Timetable> {
     let place = [table.column(DAY)?, table.column(PERIOD)?, table.column(ROOM)?];
     let (course, session) = (table.column(COURSE)?, table.optional_column(&["session"])?);
 
-    let (mut rooms, mut courses) = (Roster::default(), Roster::default());
+    let (mut rooms, mut courses) = (NameIndex::default(), NameIndex::default());
     for room in &instance.rooms {
         rooms.enter(&room.name);
     }

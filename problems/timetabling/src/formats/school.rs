@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use heurikit_framework::Result;
 use heurikit_framework::text::{Column, Row, Table, Text, counted};
 
+use crate::instance::week::Week;
 use crate::instance::{
     Description, Event, MOST_ATTENDANCES, MOST_EVENTS, MOST_FEATURES, MOST_ROOMS, MOST_STUDENTS,
     Room,
 };
-use crate::week::Week;
 
 pub(super) const COURSE: &[&str] = &["course", "course name", "subject", "module", "class"];
 pub(super) const ROOM: &[&str] = &["room", "room name", "classroom", "venue"];
@@ -28,12 +28,12 @@ pub(crate) struct School {
 
 /// Names in the order of their first use. Case and runs of spaces do not tell two names apart.
 #[derive(Default)]
-pub(super) struct Roster {
+pub(super) struct NameIndex {
     names: Vec<String>,
     index: BTreeMap<String, usize>,
 }
 
-impl Roster {
+impl NameIndex {
     fn key(name: &str) -> String {
         name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
     }
@@ -98,9 +98,9 @@ struct Course {
 
 #[derive(Default)]
 struct Reader {
-    courses: Roster,
-    features: Roster,
-    students: Roster,
+    courses: NameIndex,
+    features: NameIndex,
+    students: NameIndex,
     notes: Vec<String>,
 }
 
@@ -120,7 +120,7 @@ pub(crate) fn read(courses: &Text, rooms: &Text, enrolments: &Text, week: Week) 
 }
 
 /// What is allowed, but is often the trace of a misspelt name.
-fn doubts(courses: &[Course], features: &Roster) -> impl Iterator<Item = String> + use<> {
+fn doubts(courses: &[Course], features: &NameIndex) -> impl Iterator<Item = String> + use<> {
     let taught = || courses.iter().filter(|course| course.sessions > 0).map(|course| &course.event);
     let empty = taught().filter(|event| event.students.is_empty()).map(|event| &event.name);
     let is_needed =
@@ -157,7 +157,7 @@ impl Reader {
     fn listed<'a>(&mut self, text: &Text, table: &'a Table, name: Column) -> Vec<Row<'a>> {
         let mut rows: Vec<Row> = table.rows().collect();
         let is_total = |row: &mut Row| {
-            let name = Roster::key(row.optional_text(name).unwrap_or_default());
+            let name = NameIndex::key(row.optional_text(name).unwrap_or_default());
             ["total", "totals", "grand total", "sum"].contains(&name.trim_end_matches(':'))
         };
         if let Some(row) = rows.pop_if(is_total) {
@@ -173,7 +173,7 @@ impl Reader {
         let (name, capacity) = (table.column(&titles)?, table.column(CAPACITY)?);
         let features = table.optional_column(FEATURES)?;
         self.note_unused(text, &table, &[Some(name), Some(capacity), features]);
-        let (mut names, mut rooms) = (Roster::default(), Vec::new());
+        let (mut names, mut rooms) = (NameIndex::default(), Vec::new());
         for row in self.listed(text, &table, name) {
             rooms.push(Room {
                 name: names.define(row, name)?.to_owned(),

@@ -5,11 +5,11 @@
 use heurikit_framework::text::{Line, Text, counted};
 use heurikit_framework::{Error, Result};
 
+use crate::instance::week::Week;
 use crate::instance::{
     Description, Event, MOST_ATTENDANCES, MOST_EVENTS, MOST_FEATURES, MOST_ROOMS, MOST_STUDENTS,
     Room,
 };
-use crate::week::Week;
 
 /// The numbers of a file, read in order.
 struct Numbers<'a, Words: Iterator<Item = (&'a str, Line<'a>)>> {

@@ -5,9 +5,9 @@ use std::cell::OnceCell;
 use heurikit_framework::Worker;
 use heurikit_operators::Permutation;
 
-use crate::costs::Costs;
+use crate::instance::costs::Costs;
+use crate::instance::nearest::by_cost;
 use crate::instance::{Tsp, edges};
-use crate::nearest::by_cost;
 
 /// The most peers whose edges become candidates.
 const MOST_PEERS: usize = 24;

@@ -16,7 +16,7 @@ use heurikit_operators::Permutation;
 use scan::{LONGEST_RUN, Scan};
 use tour::{Join, Move, THREE_WAY, Tour};
 
-use crate::costs::Costs;
+use crate::instance::costs::Costs;
 use crate::instance::{Tsp, edges};
 
 /// The candidates of each city where a recipe does not say.
@@ -89,11 +89,11 @@ impl Moves {
         if self.tsp.symmetric || self.family != Family::TwoOpt {
             return;
         }
-        state.skew.resize_with(self.tsp.layers.len(), Vec::new);
-        for (sums, layer) in state.skew.iter_mut().zip(&self.tsp.layers) {
+        state.skew.resize_with(self.tsp.criteria.len(), Vec::new);
+        for (sums, criterion) in state.skew.iter_mut().zip(&self.tsp.criteria) {
             sums.clear();
             sums.extend(edges(&state.tour.order).scan(0, |sum, (from, to)| {
-                *sum += layer.metric.distance(to, from) - layer.metric.distance(from, to);
+                *sum += criterion.metric.distance(to, from) - criterion.metric.distance(from, to);
                 Some(*sum)
             }));
         }
@@ -101,7 +101,7 @@ impl Moves {
 
     /// How much longer the run between two cuts is when travelled backward.
     fn skew(&self, state: &State, objective: usize, from: u32, to: u32) -> i64 {
-        let (tour, metric) = (&state.tour, &self.tsp.layers[objective].metric);
+        let (tour, metric) = (&state.tour, &self.tsp.criteria[objective].metric);
         let first = tour.shift(from, true);
         if let Some(sums) = state.skew.get(objective) {
             return sums[to as usize] - sums[first as usize]
@@ -201,8 +201,8 @@ impl Neighbourhood for Moves {
             step.join.edges().iter().enumerate().map(|(cut, &[from, to])| {
                 ([ends[from], ends[to]], [ends[2 * cut], ends[2 * cut + 1]])
             });
-        for (objective, layer) in tsp.layers.iter().enumerate() {
-            let length = |[from, to]: [u32; 2]| layer.metric.distance(from, to);
+        for (objective, criterion) in tsp.criteria.iter().enumerate() {
+            let length = |[from, to]: [u32; 2]| criterion.metric.distance(from, to);
             let mut change: i64 =
                 exchanges.clone().map(|(added, removed)| length(added) - length(removed)).sum();
             if !tsp.symmetric {

@@ -5,13 +5,13 @@ use heurikit_operators::Permutation;
 
 use super::tour::Move;
 use super::{Family, Moves, State};
-use crate::instance::{Layer, Tsp, edges};
-use crate::metric::Metric;
+use crate::instance::metric::Metric;
+use crate::instance::{Criterion, Tsp, edges};
 
 const FAMILIES: [Family; 3] = [Family::TwoOpt, Family::OrOpt, Family::ThreeOpt];
 
 fn random_tsp(cities: usize, objectives: usize, symmetric: bool, rng: &mut Rng) -> Tsp {
-    let mut layer = |_| {
+    let mut criterion = |_| {
         let key = rng.bits();
         let weight = |pair: usize| {
             let (a, b) = (pair / cities, pair % cities);
@@ -20,9 +20,9 @@ fn random_tsp(cities: usize, objectives: usize, symmetric: bool, rng: &mut Rng) 
         };
         let metric =
             Metric::Table { cities, distances: (0..cities * cities).map(weight).collect() };
-        Layer { name: "length".into(), metric, display: None }
+        Criterion { name: "length".into(), metric, display: None }
     };
-    Tsp::new((0..objectives).map(&mut layer).collect())
+    Tsp::new((0..objectives).map(&mut criterion).collect())
 }
 
 /// Runs `test` with a complete neighbourhood of `tsp`, opened on a random tour.

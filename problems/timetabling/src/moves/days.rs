@@ -1,0 +1,137 @@
+//! Each student's days as bit masks, from which a move's change of penalty takes two table look-ups
+//! per student.
+
+use std::ops::{Add, Sub};
+
+use crate::instance::Instance;
+use crate::instance::week::Week;
+use crate::timetable::Timetable;
+use crate::timetable::score::busy_days;
+
+/// A change of the penalty and, packed above it so that one addition sums both, of the part of it
+/// that single-class days make.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Change(i64);
+
+/// The penalty of any move fits in this many bits, sign included.
+const TOTAL_BITS: u32 = 28;
+
+impl Change {
+    #[inline]
+    pub(super) fn total(self) -> i64 {
+        self.0 << (64 - TOTAL_BITS) >> (64 - TOTAL_BITS)
+    }
+
+    #[inline]
+    pub(super) fn single_days(self) -> i64 {
+        (self.0 - self.total()) >> TOTAL_BITS
+    }
+}
+
+impl Add for Change {
+    type Output = Self;
+
+    #[inline]
+    fn add(self, other: Self) -> Self {
+        Self(self.0 + other.0)
+    }
+}
+
+impl Sub for Change {
+    type Output = Self;
+
+    #[inline]
+    fn sub(self, other: Self) -> Self {
+        Self(self.0 - other.0)
+    }
+}
+
+/// What being busy in a period costs a student, given the rest of their day.
+#[derive(Debug)]
+pub(super) struct MarginalPenalties {
+    /// For each period and then each mask of busy periods.
+    by_period: Vec<Vec<i32>>,
+    /// The day and period of each slot, which spares a division.
+    slots: Vec<(usize, usize)>,
+}
+
+impl MarginalPenalties {
+    pub(super) fn new(week: Week) -> Self {
+        let packed = |busy| {
+            let penalty = week.penalty(busy);
+            (penalty.total() + (penalty.single_day << TOTAL_BITS)) as i32
+        };
+        let masks = 0..=u16::MAX >> (16 - week.slots_per_day);
+        let marginals =
+            |bit: u16| masks.clone().map(|busy| packed(busy | bit) - packed(busy & !bit)).collect();
+        Self {
+            by_period: (0..week.slots_per_day).map(|period| marginals(1 << period)).collect(),
+            slots: (0..week.slots()).map(|slot| (week.day(slot), week.period(slot))).collect(),
+        }
+    }
+}
+
+/// The periods in which each student is busy. Slots beyond the week, such as the pool, cost nothing.
+#[derive(Clone, Debug)]
+pub(super) struct Days {
+    students: usize,
+    /// For each day and then each student.
+    busy: Vec<u16>,
+}
+
+impl Days {
+    pub(super) fn of(timetable: &Timetable, instance: &Instance) -> Self {
+        Self { students: instance.students.len(), busy: busy_days(timetable, instance) }
+    }
+
+    #[inline]
+    fn day(&self, day: usize) -> &[u16] {
+        &self.busy[day * self.students..][..self.students]
+    }
+
+    /// The change when `students` leave one slot for another.
+    ///
+    /// The changes of events that move between the same two slots add up exactly: a student who has
+    /// one event going each way gets two terms that cancel.
+    #[inline]
+    pub(super) fn shift(
+        &self,
+        students: &[u32],
+        from: usize,
+        to: usize,
+        marginals: &MarginalPenalties,
+    ) -> Change {
+        let (Some(&(old_day, old)), Some(&(new_day, new))) =
+            (marginals.slots.get(from), marginals.slots.get(to))
+        else {
+            return self.price(students, to, marginals) - self.price(students, from, marginals);
+        };
+        let rest = if old_day == new_day { !(1 << old | 1 << new) } else { u16::MAX };
+        let (old_day, new_day) = (self.day(old_day), self.day(new_day));
+        let (old, new) = (&marginals.by_period[old][..], &marginals.by_period[new][..]);
+        let change = |&student: &u32| {
+            let (left, joined) =
+                (old_day[student as usize] & rest, new_day[student as usize] & rest);
+            i64::from(new[usize::from(joined)] - old[usize::from(left)])
+        };
+        Change(students.iter().map(change).sum())
+    }
+
+    #[inline]
+    fn price(&self, students: &[u32], slot: usize, marginals: &MarginalPenalties) -> Change {
+        let Some(&(day, period)) = marginals.slots.get(slot) else { return Change::default() };
+        let (day, marginals) = (self.day(day), &marginals.by_period[period][..]);
+        Change(
+            students.iter().map(|&who| i64::from(marginals[usize::from(day[who as usize])])).sum(),
+        )
+    }
+
+    /// Makes `students` busy in `slot` where they were free, and free where they were busy.
+    #[inline]
+    pub(super) fn toggle(&mut self, students: &[u32], slot: usize, marginals: &MarginalPenalties) {
+        if let Some(&(day, period)) = marginals.slots.get(slot) {
+            let day = &mut self.busy[day * self.students..][..self.students];
+            students.iter().for_each(|&student| day[student as usize] ^= 1 << period);
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! Moves towards a complete timetable: place an unplaced event and eject what is in its way. Under
+//! tabu search this is the first stage of Goh, Kendall and Sabar (2017).
+
+use heurikit_framework::prelude::*;
+
+use super::indexed::{Exchange, IndexedSchedule, InstanceTables};
+use crate::timetable::Timetable;
+
+/// An event is offered at least this many of its best slots. With fewer, they can all be tabu, and
+/// two events then eject each other for ever.
+const CANDIDATE_SLOTS: usize = 6;
+/// How many ways to free a room in one slot are tried; with many rooms, a spread of them will do.
+const MOST_BLOCKERS: usize = 10;
+
+/// Places an unplaced event in a timeslot and unplaces the events in its way: those that share its
+/// students or hold the room that it needs. An event that it must precede or follow may also be
+/// unplaced. A complete timetable has no such moves.
+#[plugin(kind::Neighbourhood, "timetable_ejection")]
+struct Ejections {
+    /// How much the soft penalty counts among moves that eject equally many events. At 0 the choice
+    /// is random, which completes a tight timetable sooner.
+    #[param(default = 0.0, min = 0, max = 1000)]
+    penalty_weight: f64,
+}
+
+impl Spec<kind::Neighbourhood> for Ejections {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundNeighbourhood> {
+        let tables = InstanceTables::new(Arc::clone(&*problem.space::<Timetable>()?));
+        let placeable = (0..tables.instance.events.len())
+            .map(|event| tables.instance.is_placeable(event))
+            .collect();
+        BoundNeighbourhood::new(
+            Moves { tables, placeable, penalty_weight: self.penalty_weight },
+            problem,
+        )
+    }
+}
+
+struct Moves {
+    tables: InstanceTables,
+    placeable: Vec<bool>,
+    penalty_weight: f64,
+}
+
+impl Moves {
+    /// The unplaced events, but for those that no timetable can place.
+    fn waiting(
+        &self,
+        IndexedSchedule { schedule, .. }: &IndexedSchedule,
+    ) -> impl Iterator<Item = usize> {
+        schedule.members().ones(schedule.pool()).filter(|&event| self.placeable[event])
+    }
+
+    /// `event` enters `slot`, and the events that it clashes with leave.
+    fn entry(
+        &self,
+        IndexedSchedule { schedule, .. }: &IndexedSchedule,
+        event: usize,
+        slot: usize,
+    ) -> Option<Exchange> {
+        let instance = &self.tables.instance;
+        if instance.barred.get(slot, event)
+            || schedule.out_of_order(event, slot, instance).next().is_some()
+        {
+            return None;
+        }
+        let mut exchange = Exchange::new(event, schedule.pool(), slot);
+        schedule.clashing(event, slot, instance).try_for_each(|other| exchange.include(other))?;
+        Some(exchange)
+    }
+
+    /// Shows `visit` the `entry` of `event` if it finds a room, and otherwise ways to free one.
+    fn with_room(
+        &self,
+        IndexedSchedule { schedule, .. }: &IndexedSchedule,
+        (event, slot): (usize, usize),
+        entry: Exchange,
+        visit: &mut impl FnMut(Exchange) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let instance = &self.tables.instance;
+        let clashes = |other| instance.conflicts.get(event, other);
+        let Some(blockers) = schedule.rooms().blockers(event, slot, instance, clashes) else {
+            return visit(entry);
+        };
+        let stride = blockers.clone().count().div_ceil(MOST_BLOCKERS).max(1);
+        blockers.skip((event + slot) % stride).step_by(stride).try_for_each(|blocker| {
+            let mut exchange = entry;
+            exchange.include(blocker).map_or(ControlFlow::Continue(()), |()| visit(exchange))
+        })
+    }
+
+    /// Shows `visit` the moves for the unplaced `event`.
+    fn moves(
+        &self,
+        indexed: &IndexedSchedule,
+        event: usize,
+        mut visit: impl FnMut(Exchange) -> ControlFlow<()>,
+    ) -> ControlFlow<()> {
+        let (schedule, instance) = (&indexed.schedule, &self.tables.instance);
+        // Pricing a move costs more than finding it, and one that ejects many is seldom chosen.
+        let mut shortest = [usize::MAX; CANDIDATE_SLOTS];
+        for slot in 0..schedule.pool() {
+            let Some(entry) = self.entry(indexed, event, slot) else { continue };
+            let mut length = shortest[CANDIDATE_SLOTS - 1];
+            if entry.events().len() <= length {
+                self.with_room(indexed, (event, slot), entry, &mut |exchange| {
+                    length = length.min(exchange.events().len());
+                    visit(exchange)
+                })?;
+                shortest[CANDIDATE_SLOTS - 1] = length;
+                shortest.sort_unstable();
+            }
+        }
+        // The events that it must precede or follow may have left it no slot.
+        let related = instance.predecessors[event].iter().chain(&instance.events[event].successors);
+        related.filter(|&&other| schedule.is_placed(other)).try_for_each(|&other| {
+            visit(Exchange::new(other, schedule.slot_of(other), schedule.pool()))
+        })
+    }
+}
+
+impl Neighbourhood for Moves {
+    type Solution = Timetable;
+    type State = IndexedSchedule;
+    type Move = Exchange;
+
+    fn open(&self, timetable: &Timetable, _: &mut Worker) -> IndexedSchedule {
+        self.tables.open(timetable)
+    }
+
+    fn was_repaired(&self, indexed: &IndexedSchedule) -> bool {
+        indexed.repaired
+    }
+
+    fn solution(&self, indexed: &IndexedSchedule) -> Timetable {
+        indexed.schedule.timetable()
+    }
+
+    fn propose(&self, indexed: &mut IndexedSchedule, rng: &mut Rng) -> Option<Exchange> {
+        let event = self.waiting(indexed).nth(rng.below(self.sites(indexed)))?;
+        let (mut chosen, mut seen) = (None, 0);
+        let _ = self.moves(indexed, event, |exchange| {
+            seen += 1;
+            if rng.below(seen) == 0 {
+                chosen = Some(exchange);
+            }
+            ControlFlow::Continue(())
+        });
+        chosen
+    }
+
+    fn sites(&self, indexed: &IndexedSchedule) -> usize {
+        self.waiting(indexed).count()
+    }
+
+    fn scan(
+        &self,
+        indexed: &IndexedSchedule,
+        site: usize,
+        visitor: &mut impl Visitor<Exchange>,
+    ) -> ControlFlow<()> {
+        match self.waiting(indexed).nth(site) {
+            Some(event) => self.moves(indexed, event, |exchange| visitor.visit(exchange)),
+            None => ControlFlow::Continue(()),
+        }
+    }
+
+    fn delta(&self, indexed: &IndexedSchedule, exchange: &Exchange, delta: &mut Delta) {
+        let effect = self.tables.effect(indexed, exchange);
+        effect.report(delta);
+        delta.set_bias((self.penalty_weight - 1.0) * effect.penalty.total() as f64);
+    }
+
+    fn apply(&self, indexed: &mut IndexedSchedule, exchange: &Exchange) -> bool {
+        self.tables.make(indexed, exchange)
+    }
+
+    fn attributes(
+        &self,
+        indexed: &IndexedSchedule,
+        exchange: &Exchange,
+        attributes: &mut Attributes,
+    ) {
+        indexed.attributes(exchange, attributes);
+    }
+}

@@ -1,0 +1,340 @@
+//! Transfers, swaps and Kempe chains, after Goh, Kendall and Sabar (2017), with the pool of unplaced
+//! events as one more slot.
+//!
+//! A swap needs two events that each fit the other's place. An event from the pool needs only to fit
+//! the place of the one that it sends there, so a few events in the pool keep a full timetable fluid.
+
+use heurikit_framework::prelude::*;
+
+use super::indexed::{Exchange, IndexedSchedule, InstanceTables};
+use crate::instance::Instance;
+use crate::timetable::Timetable;
+
+/// A draw looks for partners in this many words of 64 events, so its cost does not grow with the
+/// instance.
+const WORDS_PER_DRAW: usize = 8;
+/// The size of event for which temperatures are given.
+const USUAL_ATTENDANCE: f64 = 10.0;
+
+/// Moves an event to another timeslot, swaps two events, or swaps a Kempe chain between two
+/// timeslots. Rooms are matched anew where needed. No move breaks a hard constraint, but a move may
+/// place an event, unplace one, or swap a placed one with an unplaced one.
+#[plugin(kind::Neighbourhood, "timetable_exchange")]
+pub(crate) struct Exchanges {
+    /// The share of random draws that try a Kempe chain. Each other draw offers all the transfers
+    /// and swaps of one event, until one is made.
+    #[param(default = 0.05, min = 0, max = 1)]
+    kempe: f64,
+    /// How much a day with a single class counts in steering the search. Below 1 it is cheaper to
+    /// empty a student's day or to begin one. The objective is not changed.
+    #[param(default = 1.0, min = 0, max = 1000)]
+    single_day_weight: f64,
+    /// What each student of an unplaced event counts in steering the search.
+    #[param(default = 0.0, min = 0, max = 1000)]
+    unplaced_student_weight: f64,
+}
+
+impl Exchanges {
+    pub(crate) fn on(
+        &self,
+        instance: Arc<Instance>,
+    ) -> impl Neighbourhood<Solution = Timetable> + use<> {
+        Moves { tables: InstanceTables::new(instance), settings: self.clone() }
+    }
+}
+
+impl Spec<kind::Neighbourhood> for Exchanges {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundNeighbourhood> {
+        BoundNeighbourhood::new(self.on(Arc::clone(&*problem.space::<Timetable>()?)), problem)
+    }
+}
+
+struct Moves {
+    tables: InstanceTables,
+    settings: Exchanges,
+}
+
+#[derive(Clone)]
+struct State {
+    indexed: IndexedSchedule,
+    /// The event last drawn.
+    drawn: usize,
+    /// Its moves that have not been proposed yet are the first `waiting` of these.
+    targets: Vec<Target>,
+    waiting: usize,
+}
+
+/// A slot to go to, and the event there to swap with.
+#[derive(Clone, Copy, Default)]
+struct Target(u16);
+
+impl Target {
+    /// Partners are numbered after the slots, the pool included.
+    #[inline]
+    fn partner(event: usize, pool: usize) -> Self {
+        Self((pool + 1 + event) as u16)
+    }
+}
+
+impl Moves {
+    /// Shows `visit` the transfers of `event` and its swaps with the events in `words`, each with
+    /// whether it is free of clashes and has rooms.
+    #[inline]
+    fn targets(
+        &self,
+        indexed: &IndexedSchedule,
+        event: usize,
+        words: std::ops::Range<usize>,
+        mut visit: impl FnMut(Target, bool),
+    ) {
+        let IndexedSchedule { schedule, insertions, .. } = indexed;
+        let InstanceTables { instance, suitability, .. } = &self.tables;
+        insertions
+            .transfers(event, schedule, suitability, |slot, fits| visit(Target(slot as u16), fits));
+        insertions.swaps(event, words, schedule, instance, suitability, |partner, fits| {
+            visit(Target::partner(partner, schedule.pool()), fits);
+        });
+    }
+
+    fn words(&self) -> usize {
+        self.tables.instance.events.len().div_ceil(64)
+    }
+
+    /// The move of `event` to `target`, unless it puts events out of order or finds no rooms.
+    #[inline]
+    fn exchange(
+        &self,
+        indexed: &IndexedSchedule,
+        event: usize,
+        Target(target): Target,
+    ) -> Option<Exchange> {
+        let schedule = &indexed.schedule;
+        let partner = usize::from(target).checked_sub(schedule.pool() + 1);
+        let to = partner.map_or(target.into(), |partner| schedule.slot_of(partner));
+        let mut exchange = Exchange::new(event, schedule.slot_of(event), to);
+        partner.and_then(|partner| exchange.include(partner));
+        let has_rooms = || self.tables.suitability.is_exact || self.finds_rooms(indexed, &exchange);
+        (self.keeps_order(indexed, &exchange) && has_rooms()).then_some(exchange)
+    }
+
+    fn finds_rooms(
+        &self,
+        IndexedSchedule { schedule, .. }: &IndexedSchedule,
+        exchange: &Exchange,
+    ) -> bool {
+        let leaves = |other| exchange.events().any(|event| event == other);
+        exchange.events().all(|event| {
+            let to = exchange.other_than(schedule.slot_of(event));
+            to == schedule.pool()
+                || schedule.rooms().blockers(event, to, &self.tables.instance, leaves).is_none()
+        })
+    }
+
+    #[inline]
+    fn keeps_order(
+        &self,
+        IndexedSchedule { schedule, .. }: &IndexedSchedule,
+        exchange: &Exchange,
+    ) -> bool {
+        let instance = &self.tables.instance;
+        !instance.has_order
+            || exchange.events().all(|event| {
+                let to = exchange.other_than(schedule.slot_of(event));
+                to == schedule.pool() || schedule.out_of_order(event, to, instance).next().is_none()
+            })
+    }
+
+    /// `event` goes to `slot`, what it clashes with there comes back, and so on.
+    fn kempe_chain(
+        &self,
+        indexed: &IndexedSchedule,
+        event: usize,
+        slot: usize,
+    ) -> Option<Exchange> {
+        let (schedule, instance) = (&indexed.schedule, &*self.tables.instance);
+        if !schedule.is_placed(event) || schedule.slot_of(event) == slot {
+            return None;
+        }
+        let mut chain = Exchange::new(event, schedule.slot_of(event), slot);
+        for link in 0.. {
+            let Some(event) = chain.events().nth(link) else { break };
+            let to = chain.other_than(schedule.slot_of(event));
+            if instance.barred.get(to, event) {
+                return None;
+            }
+            schedule.clashing(event, to, instance).try_for_each(|other| chain.include(other))?;
+        }
+        self.keeps_order(indexed, &chain).then_some(chain)
+    }
+
+    fn draw(&self, state: &mut State, rng: &mut Rng) {
+        let State { indexed, drawn, targets, waiting } = state;
+        // The window may hang over either end, so that every partner is as likely as the next.
+        let end = match self.words() {
+            words @ ..=WORDS_PER_DRAW => words,
+            words => 1 + rng.below(words + WORDS_PER_DRAW - 1),
+        };
+        let (targets, mut count) = (&mut targets[..], 0);
+        self.targets(
+            indexed,
+            *drawn,
+            end.saturating_sub(WORDS_PER_DRAW)..end.min(self.words()),
+            |target, fits| {
+                targets[count] = target;
+                count += usize::from(fits);
+            },
+        );
+        *waiting = count;
+    }
+}
+
+impl Neighbourhood for Moves {
+    type Solution = Timetable;
+    type State = State;
+    type Move = Exchange;
+
+    fn open(&self, timetable: &Timetable, _: &mut Worker) -> State {
+        let indexed = self.tables.open(timetable);
+        let targets = vec![Target::default(); indexed.schedule.pool() + 1 + 64 * WORDS_PER_DRAW];
+        State { indexed, drawn: 0, targets, waiting: 0 }
+    }
+
+    fn was_repaired(&self, state: &State) -> bool {
+        state.indexed.repaired
+    }
+
+    fn solution(&self, state: &State) -> Timetable {
+        state.indexed.schedule.timetable()
+    }
+
+    #[inline]
+    fn propose(&self, state: &mut State, rng: &mut Rng) -> Option<Exchange> {
+        if state.waiting == 0 {
+            state.drawn = rng.below(self.tables.instance.events.len());
+            if rng.chance(self.settings.kempe) {
+                return self.kempe_chain(
+                    &state.indexed,
+                    state.drawn,
+                    rng.below(state.indexed.schedule.pool()),
+                );
+            }
+            self.draw(state, rng);
+        }
+        let index = rng.below(state.waiting);
+        state.waiting = state.waiting.checked_sub(1)?;
+        state.targets.swap(index, state.waiting);
+        self.exchange(&state.indexed, state.drawn, state.targets[state.waiting])
+    }
+
+    fn sites(&self, _: &State) -> usize {
+        self.tables.instance.events.len()
+    }
+
+    fn scan(
+        &self,
+        State { indexed, .. }: &State,
+        event: usize,
+        visitor: &mut impl Visitor<Exchange>,
+    ) -> ControlFlow<()> {
+        let mut flow = ControlFlow::Continue(());
+        self.targets(indexed, event, 0..self.words(), |target, fits| {
+            let unplaces = usize::from(target.0) == indexed.schedule.pool();
+            if fits
+                && !unplaces
+                && flow.is_continue()
+                && let Some(exchange) = self.exchange(indexed, event, target)
+            {
+                flow = visitor.visit(exchange);
+            }
+        });
+        flow
+    }
+
+    #[inline]
+    fn delta(&self, state: &State, exchange: &Exchange, delta: &mut Delta) {
+        let effect = self.tables.effect(&state.indexed, exchange);
+        effect.report(delta);
+        delta.set_bias(
+            (self.settings.single_day_weight - 1.0) * effect.penalty.single_days() as f64
+                + self.settings.unplaced_student_weight * effect.unplaced_students as f64,
+        );
+    }
+
+    fn apply(&self, state: &mut State, exchange: &Exchange) -> bool {
+        state.waiting = 0;
+        self.tables.make(&mut state.indexed, exchange)
+    }
+
+    fn attributes(&self, state: &State, exchange: &Exchange, attributes: &mut Attributes) {
+        state.indexed.attributes(exchange, attributes);
+    }
+
+    /// A move's cost is a sum over its students of terms of either sign, so it grows as the root of
+    /// their number.
+    fn scale(&self) -> f64 {
+        (self.tables.instance.mean_attendance().max(1.0) / USUAL_ATTENDANCE).sqrt()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::generate::Generate;
+    use crate::instance::week::Week;
+    use crate::timetable::schedule::Schedule;
+
+    /// Whether `event` can go to `slot`, and `partner` the other way, found by trying.
+    fn works(
+        mut schedule: Schedule,
+        event: usize,
+        slot: usize,
+        partner: Option<usize>,
+        instance: &Instance,
+    ) -> bool {
+        let moves =
+            [Some((event, slot)), partner.map(|partner| (partner, schedule.slot_of(event)))];
+        let stays = schedule.slot_of(event) == slot;
+        moves.iter().flatten().for_each(|&(event, _)| schedule.unplace(event));
+        !stays
+            && moves.iter().flatten().all(|&(event, to)| {
+                to == schedule.pool() || schedule.try_place(event, to, instance)
+            })
+    }
+
+    #[test]
+    fn exactly_the_moves_that_work_are_listed() {
+        check_moves(Week { days: 5, slots_per_day: 9 }, &Generate::default());
+        check_moves(
+            Week { days: 2, slots_per_day: 3 },
+            &Generate { events: 280, rooms: 70, ..Generate::default() },
+        );
+    }
+
+    fn check_moves(week: Week, generator: &Generate) {
+        let (description, planted) = generator.plant(week).unwrap();
+        let instance = Arc::new(Instance::new(description));
+        let moves =
+            Moves { tables: InstanceTables::new(instance.clone()), settings: Exchanges::default() };
+        let (mut indexed, rng) = (moves.tables.open(&planted), &mut Rng::new(1));
+        for _ in 0..100 {
+            let (event, schedule) = (rng.below(instance.events.len()), &indexed.schedule);
+            let mut listed = Vec::new();
+            moves.targets(&indexed, event, 0..moves.words(), |target, fits| {
+                let works = fits && moves.exchange(&indexed, event, target).is_some();
+                listed.extend(works.then_some(target.0));
+            });
+            let transfers = (0..=schedule.pool()).map(|slot| (slot, None));
+            let swaps = (0..instance.events.len())
+                .map(|partner| (schedule.slot_of(partner), Some(partner)));
+            let tried = (0..).zip(transfers.chain(swaps));
+            let working = tried.filter(|&(_, (slot, partner))| {
+                works(schedule.clone(), event, slot, partner, &instance)
+            });
+            assert_eq!(listed, working.map(|(target, _)| target).collect::<Vec<u16>>());
+            let exchange = rng
+                .pick(&listed)
+                .and_then(|&target| moves.exchange(&indexed, event, Target(target)));
+            assert!(exchange.is_none_or(|exchange| moves.tables.make(&mut indexed, &exchange)));
+        }
+    }
+}

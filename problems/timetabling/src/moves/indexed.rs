@@ -1,0 +1,173 @@
+//! The state that every neighbourhood works on, and the one kind of move that they all make.
+
+use std::sync::Arc;
+
+use heurikit_framework::local::{Attributes, Delta};
+
+use super::days::{Change, Days, MarginalPenalties};
+use super::insertions::{Insertions, Suitability};
+use crate::instance::Instance;
+use crate::timetable::Timetable;
+use crate::timetable::schedule::Schedule;
+
+/// The most events in a move, chosen so that a move fills one cache line.
+const LONGEST_MOVE: usize = 29;
+
+/// Some events of two slots, each of which goes over to the other slot.
+///
+/// With one event it is a transfer, with one from each side a swap, with more a Kempe chain. Where
+/// one of the slots is the pool, it places events, ejects them, or both.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Exchange {
+    slots: [u16; 2],
+    length: u16,
+    events: [u16; LONGEST_MOVE],
+}
+
+impl Exchange {
+    /// The transfer of `event`.
+    #[inline]
+    pub(super) fn new(event: usize, from: usize, to: usize) -> Self {
+        let mut events = [0; LONGEST_MOVE];
+        events[0] = event as u16;
+        Self { slots: [from as u16, to as u16], length: 1, events }
+    }
+
+    /// Adds `event` unless it is in already; `None` if the move has grown too long.
+    #[inline]
+    pub(super) fn include(&mut self, event: usize) -> Option<()> {
+        if self.events().all(|other| other != event) {
+            *self.events.get_mut(usize::from(self.length))? = event as u16;
+            self.length += 1;
+        }
+        Some(())
+    }
+
+    #[inline]
+    pub(super) fn events(&self) -> impl ExactSizeIterator<Item = usize> + Clone {
+        self.events[..self.length.into()].iter().map(|&event| event.into())
+    }
+
+    /// The slot that is not `slot`.
+    #[inline]
+    pub(super) fn other_than(&self, slot: usize) -> usize {
+        usize::from(self.slots[0] ^ self.slots[1]) ^ slot
+    }
+}
+
+/// A timetable, with the tables that make its moves cheap to find and to price.
+#[derive(Clone, Debug)]
+pub(crate) struct IndexedSchedule {
+    pub(super) schedule: Schedule,
+    pub(super) insertions: Insertions,
+    days: Days,
+    /// Whether the timetable that it was opened on broke a hard constraint.
+    pub(super) repaired: bool,
+}
+
+/// What all the indexed schedules of an instance share.
+#[derive(Debug)]
+pub(super) struct InstanceTables {
+    pub(super) instance: Arc<Instance>,
+    pub(super) suitability: Suitability,
+    marginals: MarginalPenalties,
+}
+
+/// What an exchange would change.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct ExchangeDelta {
+    pub(super) penalty: Change,
+    pub(super) unplaced_events: i64,
+    pub(super) unplaced_students: i64,
+}
+
+impl ExchangeDelta {
+    #[inline]
+    pub(super) fn report(self, delta: &mut Delta) {
+        delta.set(0, self.penalty.total() as f64);
+        delta.set_violation(self.unplaced_events as f64);
+    }
+}
+
+impl InstanceTables {
+    pub(super) fn new(instance: Arc<Instance>) -> Self {
+        Self {
+            suitability: Suitability::new(&instance),
+            marginals: MarginalPenalties::new(instance.week),
+            instance,
+        }
+    }
+
+    pub(super) fn open(&self, timetable: &Timetable) -> IndexedSchedule {
+        let schedule = Schedule::of(timetable, &self.instance);
+        let kept = schedule.timetable();
+        IndexedSchedule {
+            insertions: Insertions::of(&schedule, &self.instance, &self.suitability),
+            days: Days::of(&kept, &self.instance),
+            repaired: kept != *timetable,
+            schedule,
+        }
+    }
+
+    #[inline]
+    pub(super) fn effect(&self, indexed: &IndexedSchedule, exchange: &Exchange) -> ExchangeDelta {
+        let (mut effect, pool) = (ExchangeDelta::default(), indexed.schedule.pool());
+        for event in exchange.events() {
+            let (from, students) =
+                (indexed.schedule.slot_of(event), &self.instance.events[event].students);
+            let to = exchange.other_than(from);
+            let unplaced = i64::from(to == pool) - i64::from(from == pool);
+            effect.penalty =
+                effect.penalty + indexed.days.shift(students, from, to, &self.marginals);
+            effect.unplaced_events += unplaced;
+            effect.unplaced_students += unplaced * students.len() as i64;
+        }
+        effect
+    }
+
+    /// Makes `exchange`, unless its events cannot all be given rooms.
+    pub(super) fn make(&self, indexed: &mut IndexedSchedule, exchange: &Exchange) -> bool {
+        let (instance, schedule) = (&*self.instance, &mut indexed.schedule);
+        let mut origins = [(0, 0); LONGEST_MOVE];
+        for (origin, event) in origins.iter_mut().zip(exchange.events()) {
+            *origin = (event as u16, schedule.slot_of(event) as u16);
+            schedule.unplace(event);
+        }
+        let origins = origins[..exchange.events().len()]
+            .iter()
+            .map(|&(event, from)| (event.into(), from.into()));
+        let made = origins
+            .clone()
+            .all(|(event, from)| schedule.place(event, exchange.other_than(from), instance));
+        if made {
+            for (event, from) in origins {
+                let students = &instance.events[event].students;
+                indexed.days.toggle(students, from, &self.marginals);
+                indexed.days.toggle(students, exchange.other_than(from), &self.marginals);
+            }
+        } else {
+            // The old matching is still there to be found, though perhaps with other rooms.
+            exchange.events().for_each(|event| schedule.unplace(event));
+            let restored =
+                origins.filter(|&(event, from)| schedule.place(event, from, instance)).count();
+            debug_assert_eq!(restored, exchange.events().len());
+        }
+        for slot in exchange.slots {
+            indexed.insertions.refresh(slot.into(), schedule, instance, &self.suitability);
+        }
+        made
+    }
+}
+
+impl IndexedSchedule {
+    /// For tabu search: an event may not go back to a slot that it has lately left.
+    pub(super) fn attributes(&self, exchange: &Exchange, attributes: &mut Attributes) {
+        let pool = self.schedule.pool();
+        for event in exchange.events() {
+            let in_slot = |slot| (slot != pool).then_some((event * pool + slot) as u64);
+            let from = self.schedule.slot_of(event);
+            in_slot(from).into_iter().for_each(|left| attributes.removes(left));
+            in_slot(exchange.other_than(from)).into_iter().for_each(|taken| attributes.adds(taken));
+        }
+    }
+}

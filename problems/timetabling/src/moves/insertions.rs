@@ -1,0 +1,215 @@
+//! What could enter each timeslot, kept as bit sets.
+//!
+//! In a full timetable about 99 in 100 random swaps break a hard constraint. These sets list the
+//! swaps and transfers of an event that do not, 64 partners to a machine word, so that the search
+//! spends its time on moves that it can make.
+
+use std::ops::Range;
+
+use crate::instance::Instance;
+use crate::instance::bits::{BitMatrix, ones};
+use crate::timetable::schedule::Schedule;
+
+/// A set of rooms. Where there are more than 64, they are all one: the sets then let every move
+/// through, and the rooms of a move are checked once it is drawn.
+type Rooms = u64;
+
+/// The rooms that suit each event, and the events that suit a set of rooms.
+#[derive(Debug)]
+pub(super) struct Suitability {
+    rooms_of: Vec<Rooms>,
+    /// For each byte of a set of rooms, and each value of that byte.
+    events_of: Vec<BitMatrix>,
+    /// Whether each room has a bit of its own.
+    pub(super) is_exact: bool,
+}
+
+impl Suitability {
+    pub(super) fn new(instance: &Instance) -> Self {
+        let events = instance.events.len();
+        let is_exact = instance.rooms.len() <= Rooms::BITS as usize;
+        let rooms_of = |event| match instance.suitable.row(event) {
+            &[rooms] => rooms,
+            words => words.iter().any(|&word| word != 0).into(),
+        };
+        let rooms_of: Vec<Rooms> = (0..events).map(rooms_of).collect();
+        let table = |byte: usize| {
+            let mut table = BitMatrix::new(256, events);
+            for (event, rooms) in rooms_of.iter().enumerate() {
+                let values = (0..256).filter(|value| rooms >> (8 * byte) & value != 0);
+                values.for_each(|value| table.set(value as usize, event));
+            }
+            table
+        };
+        let bytes = if is_exact { instance.rooms.len().div_ceil(8) } else { 1 };
+        let events_of = (0..bytes).map(table).collect();
+        Self { rooms_of, events_of, is_exact }
+    }
+
+    /// One word of the set of events that suit any of `rooms`.
+    #[inline]
+    fn events(&self, rooms: Rooms, word: usize) -> u64 {
+        let bytes = self.events_of.iter().zip(rooms.to_le_bytes());
+        bytes.fold(0, |events, (table, byte)| events | table.row(byte.into())[word])
+    }
+}
+
+/// One word of the events that clash with a slot's events. An unavailable slot counts as two clashes.
+#[derive(Clone, Copy, Debug, Default)]
+struct Clashes {
+    any: u64,
+    several: u64,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Insertions {
+    /// The slots, the pool included.
+    slots: usize,
+    /// For each word of events and then each slot.
+    clashes: Vec<Clashes>,
+    /// For each slot, the rooms that are vacant or can be made so by moving events between rooms.
+    open: Vec<Rooms>,
+    /// For each event, the rooms that would be open if it left its slot.
+    freed_by: Vec<Rooms>,
+}
+
+impl Insertions {
+    pub(super) fn of(schedule: &Schedule, instance: &Instance, suitability: &Suitability) -> Self {
+        let (slots, events) = (schedule.pool() + 1, instance.events.len());
+        let mut insertions = Self {
+            slots,
+            clashes: vec![Clashes::default(); events.div_ceil(64) * slots],
+            open: vec![Rooms::MAX; slots],
+            freed_by: vec![Rooms::MAX; events],
+        };
+        (0..slots).for_each(|slot| insertions.refresh(slot, schedule, instance, suitability));
+        insertions
+    }
+
+    /// Catches up with a change to `slot`.
+    pub(super) fn refresh(
+        &mut self,
+        slot: usize,
+        schedule: &Schedule,
+        instance: &Instance,
+        suitability: &Suitability,
+    ) {
+        if slot == schedule.pool() {
+            schedule.members().ones(slot).for_each(|event| self.freed_by[event] = Rooms::MAX);
+        } else {
+            self.refresh_clashes(slot, schedule, instance);
+            if suitability.is_exact {
+                self.refresh_rooms(slot, schedule, instance.rooms.len(), suitability);
+            }
+        }
+    }
+
+    fn refresh_clashes(&mut self, slot: usize, schedule: &Schedule, instance: &Instance) {
+        // A block of words at a time stays on the stack, and the compiler vectorises it.
+        const BLOCK: usize = 8;
+        for (first, barred) in (0..).step_by(BLOCK).zip(instance.barred.row(slot).chunks(BLOCK)) {
+            let mut any = [0; BLOCK];
+            any[..barred.len()].copy_from_slice(barred);
+            let mut several = any;
+            for event in schedule.rooms().occupants(slot).flatten() {
+                let conflicts = &instance.conflicts.row(event)[first..];
+                for ((any, several), conflicting) in any.iter_mut().zip(&mut several).zip(conflicts)
+                {
+                    *several |= *any & conflicting;
+                    *any |= conflicting;
+                }
+            }
+            for (word, (any, several)) in
+                (first..first + barred.len()).zip(any.into_iter().zip(several))
+            {
+                self.clashes[word * self.slots + slot] = Clashes { any, several };
+            }
+        }
+    }
+
+    /// Warshall's closure of "the event in this room could move to that one".
+    fn refresh_rooms(
+        &mut self,
+        slot: usize,
+        schedule: &Schedule,
+        rooms: usize,
+        suitability: &Suitability,
+    ) {
+        let occupants = || schedule.rooms().occupants(slot).zip(0..rooms);
+        let mut cleared_through: [Rooms; 64] = [0; 64];
+        let cleared_through = &mut cleared_through[..rooms];
+        let (mut movable, mut vacant) = (0, 0);
+        for (occupant, room) in occupants() {
+            cleared_through[room] |= 1 << room;
+            let others = occupant.map_or(0, |event| suitability.rooms_of[event] & !(1 << room));
+            ones(others).for_each(|other| cleared_through[other] |= 1 << room);
+            movable |= Rooms::from(others != 0) << room;
+            vacant |= Rooms::from(occupant.is_none()) << room;
+        }
+        for via in ones(movable) {
+            let further = cleared_through[via];
+            for cleared in cleared_through.iter_mut() {
+                *cleared |= further & (*cleared >> via & 1).wrapping_neg();
+            }
+        }
+        let open = ones(vacant).fold(0, |open, room| open | cleared_through[room]);
+        self.open[slot] = open;
+        for (occupant, room) in occupants() {
+            occupant
+                .into_iter()
+                .for_each(|event| self.freed_by[event] = open | cleared_through[room]);
+        }
+    }
+
+    /// The clashes of the 64 events around `event` with each slot.
+    #[inline]
+    fn clashes_near(&self, event: usize) -> &[Clashes] {
+        &self.clashes[event / 64 * self.slots..][..self.slots]
+    }
+
+    /// Calls `visit` with each slot, the pool included, and whether `event` can move there, order
+    /// aside. The verdict is a value and not a branch, which would be mispredicted.
+    #[inline]
+    pub(super) fn transfers(
+        &self,
+        event: usize,
+        schedule: &Schedule,
+        suitability: &Suitability,
+        mut visit: impl FnMut(usize, bool),
+    ) {
+        let (own, rooms) = (schedule.slot_of(event), suitability.rooms_of[event]);
+        for (slot, (clashes, open)) in self.clashes_near(event).iter().zip(&self.open).enumerate() {
+            visit(
+                slot,
+                (clashes.any >> (event % 64) & 1 == 0) & (open & rooms != 0) & (slot != own),
+            );
+        }
+    }
+
+    /// Calls `visit` with each event in `words` that could take the place of `event`, and whether
+    /// `event` could also take its place, order aside.
+    #[inline]
+    pub(super) fn swaps(
+        &self,
+        event: usize,
+        words: Range<usize>,
+        schedule: &Schedule,
+        instance: &Instance,
+        suitability: &Suitability,
+        mut visit: impl FnMut(usize, bool),
+    ) {
+        let (own, rooms) = (schedule.slot_of(event), suitability.rooms_of[event]);
+        let (beside, conflicts) = (schedule.members().row(own), instance.conflicts.row(event));
+        let (theirs, place) = (self.clashes_near(event), event % 64);
+        for word in words {
+            let (here, conflicting) = (self.clashes[word * self.slots + own], conflicts[word]);
+            let refused = here.several | here.any & !conflicting | beside[word];
+            for bit in ones(suitability.events(self.freed_by[event], word) & !refused) {
+                let partner = word * 64 + bit;
+                let there = theirs[schedule.slot_of(partner)];
+                let clash = there.several >> place | there.any >> place & !(conflicting >> bit);
+                visit(partner, (clash & 1 == 0) & (self.freed_by[partner] & rooms != 0));
+            }
+        }
+    }
+}

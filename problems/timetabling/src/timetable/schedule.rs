@@ -1,0 +1,160 @@
+//! A timetable under construction. It breaks no hard constraint, but events may be unplaced.
+
+use heurikit_framework::Rng;
+
+use crate::instance::Instance;
+use crate::instance::bits::BitMatrix;
+use crate::timetable::rooms::RoomPlan;
+use crate::timetable::{Placement, Timetable};
+
+/// Unplaced events wait in the *pool*, one more slot after the week, where nothing clashes.
+#[derive(Clone, Debug)]
+pub(crate) struct Schedule {
+    pool: usize,
+    slot_of: Vec<u16>,
+    /// The events of each slot, the pool included.
+    members: BitMatrix,
+    rooms: RoomPlan,
+}
+
+impl Schedule {
+    /// A schedule with every event unplaced.
+    pub(crate) fn new(instance: &Instance) -> Self {
+        let (pool, events) = (instance.week.slots(), instance.events.len());
+        let mut members = BitMatrix::new(pool + 1, events);
+        (0..events).for_each(|event| members.set(pool, event));
+        Self { pool, slot_of: vec![pool as u16; events], members, rooms: RoomPlan::new(instance) }
+    }
+
+    /// As much of `timetable` as breaks no hard constraint.
+    pub(crate) fn of(timetable: &Timetable, instance: &Instance) -> Self {
+        let mut schedule = Self::new(instance);
+        for (event, placement) in timetable.placed() {
+            let (slot, room) = (placement.slot(), placement.room());
+            if !schedule.admits(event, slot, instance) {
+                continue;
+            }
+            if instance.suitable.get(event, room) && schedule.rooms.occupant(slot, room).is_none() {
+                schedule.rooms.assign(event, slot, room);
+                schedule.list(event, slot);
+            } else {
+                schedule.place(event, slot, instance);
+            }
+        }
+        schedule
+    }
+
+    pub(crate) fn timetable(&self) -> Timetable {
+        let placement = |event| Placement::new(self.slot_of(event), self.rooms.room_of(event));
+        let events = 0..self.slot_of.len();
+        Timetable::new(
+            events.map(|event| self.is_placed(event).then(|| placement(event))).collect(),
+        )
+    }
+
+    #[inline]
+    pub(crate) fn pool(&self) -> usize {
+        self.pool
+    }
+
+    #[inline]
+    pub(crate) fn slot_of(&self, event: usize) -> usize {
+        self.slot_of[event].into()
+    }
+
+    #[inline]
+    pub(crate) fn is_placed(&self, event: usize) -> bool {
+        self.slot_of(event) != self.pool
+    }
+
+    #[inline]
+    pub(crate) fn members(&self) -> &BitMatrix {
+        &self.members
+    }
+
+    #[inline]
+    pub(crate) fn rooms(&self) -> &RoomPlan {
+        &self.rooms
+    }
+
+    /// The events in `slot` that share a student with `event`.
+    #[inline]
+    pub(crate) fn clashing(
+        &self,
+        event: usize,
+        slot: usize,
+        instance: &Instance,
+    ) -> impl Iterator<Item = usize> {
+        let words = self.members.row(slot).iter().zip(instance.conflicts.row(event));
+        crate::instance::bits::ones_of(words.map(|(here, conflicting)| here & conflicting))
+    }
+
+    /// The placed events with which `event` would be out of order in `slot`.
+    #[inline]
+    pub(crate) fn out_of_order(
+        &self,
+        event: usize,
+        slot: usize,
+        instance: &Instance,
+    ) -> impl Iterator<Item = usize> {
+        let earlier = instance.predecessors[event].iter().copied();
+        let later = instance.events[event].successors.iter().copied();
+        let earlier =
+            earlier.filter(move |&other| (slot..self.pool).contains(&self.slot_of(other)));
+        earlier.chain(later.filter(move |&other| self.slot_of(other) <= slot))
+    }
+
+    /// Whether `event` may take `slot`, rooms aside.
+    fn admits(&self, event: usize, slot: usize, instance: &Instance) -> bool {
+        !instance.barred.get(slot, event)
+            && self.clashing(event, slot, instance).next().is_none()
+            && self.out_of_order(event, slot, instance).next().is_none()
+    }
+
+    /// Puts an unplaced `event` in `slot`, if that breaks no hard constraint.
+    pub(crate) fn try_place(&mut self, event: usize, slot: usize, instance: &Instance) -> bool {
+        self.admits(event, slot, instance) && self.place(event, slot, instance)
+    }
+
+    /// Puts an unplaced `event` in `slot`, if there is a room for it. The caller answers for the
+    /// other hard constraints.
+    #[inline]
+    pub(crate) fn place(&mut self, event: usize, slot: usize, instance: &Instance) -> bool {
+        let seated = slot == self.pool || self.rooms.seat(event, slot, instance);
+        if seated {
+            self.list(event, slot);
+        }
+        seated
+    }
+
+    /// Sends `event` to the pool.
+    #[inline]
+    pub(crate) fn unplace(&mut self, event: usize) {
+        if self.is_placed(event) {
+            self.rooms.release(event, self.slot_of(event));
+            self.list(event, self.pool);
+        }
+    }
+
+    #[inline]
+    fn list(&mut self, event: usize, slot: usize) {
+        self.members.clear(self.slot_of(event), event);
+        self.members.set(slot, event);
+        self.slot_of[event] = slot as u16;
+    }
+
+    /// Gives each unplaced event, in random order, a random slot among those that it fits.
+    pub(crate) fn complete(&mut self, instance: &Instance, rng: &mut Rng) {
+        let mut waiting: Vec<usize> = self.members.ones(self.pool).collect();
+        let mut slots: Vec<usize> = (0..self.pool).collect();
+        rng.shuffle(&mut waiting);
+        for event in waiting {
+            for tried in 0..slots.len() {
+                slots.swap(tried, tried + rng.below(self.pool - tried));
+                if self.try_place(event, slots[tried], instance) {
+                    break;
+                }
+            }
+        }
+    }
+}

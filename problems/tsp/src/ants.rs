@@ -1,0 +1,163 @@
+//! The construction graph: an ant walks from city to city, and pheromone lies on candidate edges,
+//! so that its memory grows with the cities and not with their square.
+
+use std::sync::OnceLock;
+
+use heurikit_framework::prelude::*;
+use heurikit_operators::Permutation;
+
+use crate::instance::costs::Costs;
+use crate::instance::{Tsp, edges};
+
+/// The candidates of a city, shared out over the weights for which they are found.
+const CANDIDATES: usize = 20;
+/// The most cities that an ant looks at when all its candidates are visited.
+const WIDEST_LOOK: usize = 2_000;
+const VISITED: u32 = u32::MAX;
+
+pub(crate) struct TourGraph {
+    tsp: Arc<Tsp>,
+    /// Made on first use, since most runs have no ants.
+    network: OnceLock<CandidateGraph>,
+}
+
+struct CandidateGraph {
+    /// From each city: the cities that it has an edge to, each with the edge's component.
+    exits: Vec<Vec<(u32, usize)>>,
+}
+
+pub(crate) struct PartialTour {
+    costs: Costs,
+    tour: Vec<u32>,
+    unvisited: Vec<u32>,
+    /// Each city's index in `unvisited`.
+    index_of: Vec<u32>,
+    /// Whether the run has ended, so that any tour will do.
+    hurried: bool,
+}
+
+impl TourGraph {
+    pub(crate) fn new(tsp: &Arc<Tsp>) -> Self {
+        Self { tsp: Arc::clone(tsp), network: OnceLock::new() }
+    }
+
+    /// The network; `None` if the run ends before it is made.
+    fn network(&self, worker: &Worker) -> Option<&CandidateGraph> {
+        self.network.get().or_else(|| {
+            CandidateGraph::new(&self.tsp, worker)
+                .map(|network| self.network.get_or_init(|| network))
+        })
+    }
+
+    fn exits(&self, city: u32) -> &[(u32, usize)] {
+        self.network.get().map_or(&[], |network| &network.exits[city as usize])
+    }
+}
+
+/// The mixtures of the objectives that candidates are found for, and the candidates for each.
+fn sampling(tsp: &Tsp) -> (usize, usize) {
+    match tsp.criteria.len() {
+        1 => (1, CANDIDATES),
+        objectives => (2 * objectives + 1, CANDIDATES / 2),
+    }
+}
+
+impl CandidateGraph {
+    /// Takes the candidates of each objective alone, of all alike, and of the mixtures between.
+    fn new(tsp: &Tsp, worker: &Worker) -> Option<Self> {
+        let objectives = tsp.criteria.len();
+        let sizes: Vec<f64> = tsp
+            .lengths(&Permutation::identity(tsp.cities))
+            .map(|length| length.abs().max(1.0))
+            .collect();
+        let leaning = |objective: usize, others: f64| {
+            (0..objectives).map(|k| if k == objective { 1.0 } else { others } / sizes[k]).collect()
+        };
+        let mut mixtures: Vec<Vec<f64>> = (0..objectives)
+            .flat_map(|objective| [0.0, 0.3].map(|others| leaning(objective, others)))
+            .collect();
+        mixtures.push(leaning(0, 1.0));
+        let (count, each) = sampling(tsp);
+
+        let mut pairs = Vec::new();
+        for weights in &mixtures[..count] {
+            let nearest = tsp.nearest(weights, each, || worker.is_exhausted())?;
+            for from in 0..tsp.cities as u32 {
+                pairs.extend(
+                    nearest.of(from).iter().map(|&to| {
+                        if tsp.symmetric && to < from { (to, from) } else { (from, to) }
+                    }),
+                );
+            }
+        }
+        pairs.sort_unstable();
+        pairs.dedup();
+        let mut exits = vec![Vec::new(); tsp.cities];
+        for (component, &(from, to)) in pairs.iter().enumerate() {
+            exits[from as usize].push((to, component));
+            if tsp.symmetric {
+                exits[to as usize].push((from, component));
+            }
+        }
+        Some(Self { exits })
+    }
+}
+
+impl ConstructionGraph for TourGraph {
+    type Solution = Permutation;
+    type Partial = PartialTour;
+
+    /// Some go unused, where candidates repeat; counting them would mean making the network.
+    fn components(&self) -> usize {
+        let (mixtures, each) = sampling(&self.tsp);
+        self.tsp.cities * (mixtures * each).min(self.tsp.cities)
+    }
+
+    fn start(&self, worker: &mut Worker) -> PartialTour {
+        let all: Vec<u32> = (0..self.tsp.cities as u32).collect();
+        let (costs, tour) = (Costs::new(worker.weights()), Vec::with_capacity(all.len()));
+        let mut route = PartialTour {
+            costs,
+            tour,
+            unvisited: all.clone(),
+            index_of: all,
+            hurried: self.network(worker).is_none(),
+        };
+        self.choose(&mut route, worker.rng().below(self.tsp.cities));
+        route
+    }
+
+    fn choices(&self, route: &mut PartialTour, choices: &mut Vec<Choice>) {
+        let Some(&here) = route.tour.last() else { return };
+        let cost = |to: u32| route.costs.plain(&self.tsp, here, to);
+        let open =
+            self.exits(here).iter().filter(|&&(to, _)| route.index_of[to as usize] != VISITED);
+        choices.extend(open.map(|&(to, component)| {
+            Choice::new(to as usize, component).with_heuristic(1.0 / cost(to).max(0.0))
+        }));
+        if choices.is_empty() {
+            let left = route.unvisited.iter().take(if route.hurried { 1 } else { WIDEST_LOOK });
+            let nearest = left.map(|&to| (cost(to), to)).min_by(crate::instance::nearest::by_cost);
+            choices.extend(nearest.map(|(_, to)| Choice::unmarked(to as usize)));
+        }
+    }
+
+    fn choose(&self, route: &mut PartialTour, city: usize) {
+        let index = std::mem::replace(&mut route.index_of[city], VISITED);
+        route.tour.push(route.unvisited.swap_remove(index as usize));
+        if let Some(&moved) = route.unvisited.get(index as usize) {
+            route.index_of[moved as usize] = index;
+        }
+    }
+
+    fn finish(&self, route: PartialTour, _: &mut Worker) -> Permutation {
+        route.tour.into()
+    }
+
+    fn components_of(&self, tour: &Permutation) -> Vec<usize> {
+        let component = |(from, to): (u32, u32)| {
+            self.exits(from).iter().find(|exit| exit.0 == to).map(|exit| exit.1)
+        };
+        edges(tour).filter_map(component).collect()
+    }
+}

@@ -1,0 +1,131 @@
+//! Candidate lists: for each city, the few others that a good tour is likely to go to next.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::instance::Tsp;
+use crate::instance::costs::Costs;
+use crate::instance::metric::Metric;
+use crate::instance::vantage::VantageTree;
+
+/// The candidates are chosen among this many times as many nearest cities.
+const POOL: usize = 4;
+/// The cache is emptied when it holds more candidates than this.
+const MOST_CACHED: usize = 16_000_000;
+/// A weight below the greatest by more than this many halvings counts as that small.
+const MOST_HALVINGS: f64 = 20.0;
+
+/// The same number of candidates for each city.
+pub(crate) struct Nearest {
+    each: usize,
+    cities: Vec<u32>,
+}
+
+impl Nearest {
+    #[inline]
+    pub(crate) fn of(&self, city: u32) -> &[u32] {
+        &self.cities[city as usize * self.each..][..self.each]
+    }
+}
+
+/// Candidate lists by their length and their rounded weights. They are a function of that key
+/// alone, so the cache never shows in a result.
+#[derive(Default)]
+pub(crate) struct NearestCache(Mutex<HashMap<Key, Arc<Nearest>>>);
+
+type Key = (usize, Vec<u8>);
+
+impl Tsp {
+    /// Up to `count` candidates for each city, for weights near `weights`. `None` if `give_up` says
+    /// so while they are being worked out.
+    pub(crate) fn nearest(
+        &self,
+        weights: &[f64],
+        count: usize,
+        give_up: impl Fn() -> bool,
+    ) -> Option<Arc<Nearest>> {
+        let steps_per_halving = if weights.len() > 2 { 1.0 } else { 2.0 };
+        let greatest = weights.iter().copied().fold(0.0, f64::max);
+        let step = |weight: &f64| {
+            ((greatest / weight).log2().min(MOST_HALVINGS) * steps_per_halving).round() as u8
+        };
+        let key: Key = (count.min(self.cities - 1), weights.iter().map(step).collect());
+        let cache = || self.nearest.0.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(known) = cache().get(&key) {
+            return Some(Arc::clone(known));
+        }
+        let rounded: Vec<f64> =
+            key.1.iter().map(|&step| (-f64::from(step) / steps_per_halving).exp2()).collect();
+        let nearest = Arc::new(self.find_nearest(&Costs::new(&rounded), key.0, give_up)?);
+        let mut cache = cache();
+        if cache.len() * nearest.cities.len() > MOST_CACHED {
+            cache.clear();
+        }
+        cache.insert(key, Arc::clone(&nearest));
+        Some(nearest)
+    }
+
+    fn find_nearest(
+        &self,
+        costs: &Costs,
+        each: usize,
+        give_up: impl Fn() -> bool,
+    ) -> Option<Nearest> {
+        let cost = |from, to| costs.plain(self, from, to);
+        let pool_size = (POOL * each).min(self.cities - 1);
+        // Listed weights need not obey the triangle inequality, which the tree relies on.
+        let computed =
+            self.criteria.iter().all(|criterion| matches!(criterion.metric, Metric::Points { .. }));
+        let tree = if computed && each > 0 {
+            Some(VantageTree::new(self.cities, &cost, &give_up)?)
+        } else {
+            None
+        };
+        let (mut cities, mut pool) = (Vec::with_capacity(self.cities * each), Vec::new());
+        for city in (0..self.cities as u32).filter(|_| each > 0) {
+            if give_up() {
+                return None;
+            }
+            pool.clear();
+            match &tree {
+                Some(tree) => tree.nearest(city, pool_size, &cost, &mut pool),
+                None => {
+                    pool.extend(
+                        (0..self.cities as u32)
+                            .filter(|&other| other != city)
+                            .map(|other| (cost(city, other), other)),
+                    );
+                    pool.select_nth_unstable_by(pool_size - 1, by_cost);
+                    pool.truncate(pool_size);
+                    pool.sort_unstable_by(by_cost);
+                }
+            }
+            choose_spread(&mut pool, each, cost);
+            cities.extend(pool[..each].iter().map(|&(_, other)| other));
+        }
+        Some(Nearest { each, cities })
+    }
+}
+
+/// Orders cities by their cost, and by number where that ties.
+#[inline]
+pub(crate) fn by_cost(a: &(f64, u32), b: &(f64, u32)) -> std::cmp::Ordering {
+    a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))
+}
+
+/// Brings `count` candidates to the front of `pool`, which is sorted: the nearest half, then those
+/// that lie behind none already chosen. A city at the rim of a cluster so gets edges out of it.
+fn choose_spread(pool: &mut [(f64, u32)], count: usize, cost: impl Fn(u32, u32) -> f64) {
+    let nearest = count / 2 + 1;
+    let mut chosen = nearest;
+    for index in nearest..pool.len() {
+        let (direct, city) = pool[index];
+        if chosen < count
+            && count < pool.len()
+            && pool[..chosen].iter().all(|&(_, nearer)| cost(nearer, city) >= direct)
+        {
+            pool[chosen..=index].rotate_right(1);
+            chosen += 1;
+        }
+    }
+}
