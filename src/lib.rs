@@ -40,24 +40,47 @@
 //!
 //! To give a plugin a name in recipes, see [`macro@plugin`]; to get the whole command line with
 //! your plugins added, call [`main`].
+//!
+//! # Features
+//!
+//! All are on by default. A crate that takes only what it needs builds faster.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `cli` | [`main`], and `lab` |
+//! | `lab` | [`lab`], and the study `convexity` |
+//! | `tsp`, `timetabling`, `state-encoding`, `multicast`, `knapsack`, `continuous` | that problem and its operators, and a module with what operators of your own need |
+//! | `external` | problems in any language |
 
+#[cfg(feature = "cli")]
 mod cli;
 
+#[cfg(feature = "cli")]
 pub use cli::main;
 pub use heurikit_framework::*;
-
-pub use heurikit_multicast as multicast;
 pub use heurikit_operators as operators;
 pub use heurikit_operators::{BitVector, Bounds, IntegerVector, Permutation, RealVector};
-pub use heurikit_tsp as tsp;
 pub use {serde, serde_json};
+
+#[cfg(feature = "continuous")]
+pub use heurikit_continuous as continuous;
+#[cfg(feature = "knapsack")]
+pub use heurikit_knapsack as knapsack;
+#[cfg(feature = "multicast")]
+pub use heurikit_multicast as multicast;
+#[cfg(feature = "state-encoding")]
+pub use heurikit_state_encoding as state_encoding;
+#[cfg(feature = "timetabling")]
+pub use heurikit_timetabling as timetabling;
+#[cfg(feature = "tsp")]
+pub use heurikit_tsp as tsp;
+
 // A crate that no code names is not linked, and would register nothing.
-use {
-    heurikit_continuous as _, heurikit_external as _, heurikit_knapsack as _,
-    heurikit_state_encoding as _, heurikit_timetabling as _,
-};
+#[cfg(feature = "external")]
+use heurikit_external as _;
 
 /// Quality indicators, statistics, and the plots and tables that a study's figures are made of.
+#[cfg(feature = "lab")]
 pub mod lab {
     pub use heurikit_lab::report::{Cell, Table};
     pub use heurikit_lab::{indicators, plot, statistics};

@@ -9,7 +9,7 @@ use heurikit_framework::plugin::{Field, Plugin, Shape, json_schema, plugins};
 use heurikit_framework::{BoundProblem, Error, Result, recipe};
 use heurikit_lab::bench;
 
-use super::{RecipeArguments, bundled, print};
+use super::{RecipeArguments, bundled, features, print};
 
 /// What `list` calls the bundled recipes, and `describe` the top level of one.
 const RECIPE: &str = "recipe";
@@ -105,7 +105,8 @@ fn list(wanted: Option<&str>, problem: Option<&BoundProblem>) -> Result<String> 
         (kind, of_kind[0].kind_summary(), entries.collect())
     };
     let mut groups: Vec<(_, _, Vec<_>)> = kinds().map(group).collect();
-    let recipes = bundled::recipes().filter(|_| problem.is_none());
+    let recipes =
+        bundled::recipes().filter(|(_, text)| problem.is_none() && features::can_run(text));
     let recipes = recipes.map(|(name, text)| (name, bundled::summary(text)));
     groups.push((RECIPE, "Ready to run after `heurikit init NAME`.", recipes.collect()));
 
@@ -117,7 +118,7 @@ fn list(wanted: Option<&str>, problem: Option<&BoundProblem>) -> Result<String> 
             let width = entries.iter().map(|(name, _)| name.len()).max().unwrap_or(0);
             let _ = writeln!(text, "{}{kind}: {summary}", if text.is_empty() { "" } else { "\n" });
             if entries.is_empty() {
-                text += "  None for this problem.\n";
+                text += "  None fits.\n";
             }
             for (name, summary) in entries {
                 let _ = writeln!(

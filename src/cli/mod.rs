@@ -4,6 +4,7 @@ mod bench;
 mod bundled;
 mod catalogue;
 mod evaluate;
+mod features;
 mod indicators;
 mod interrupt;
 mod progress;
@@ -88,6 +89,7 @@ pub fn main() -> ExitCode {
     match plugin::check_registry().and_then(|()| execute(Command::parse())) {
         Ok(status) => status,
         Err(error) => {
+            let error = features::hint(error);
             tell(format_args!("error: {error}"));
             ExitCode::from(if error.is_input() { 2 } else { 1 })
         }

@@ -31,7 +31,7 @@ const TEMPLATES: [(&str, &str); 8] = templates![
 /// Names that Rust keeps for itself or that the crate depends on.
 const RESERVED: &str = "abstract alloc as async await become box break build const continue core crate deps do dyn else \
     enum examples extern false final fn for gen heurikit if impl in incremental let loop macro match mod move mut \
-    override priv proc_macro pub ref return self static std struct super test trait true try type typeof unsafe \
+    override priv proc_macro pub ref return self serde static std struct super test trait true try type typeof unsafe \
     unsized use virtual where while yield";
 
 #[derive(Args)]
@@ -65,7 +65,7 @@ impl New {
         }
         let folder = self.name.display();
         print(format_args!(
-            "Made {folder}. Next:\n  cd {folder}\n  cargo test\n  cargo run --release -- run recipe.toml\n"
+            "Made {folder}. Next:\n  cd {folder}\n  cargo test --release\n  cargo run --release -- run recipe.toml\n"
         ))
     }
 
@@ -81,7 +81,7 @@ impl New {
             .help("use a letter, then letters, digits, - and _, and no word that Rust reserves"))
     }
 
-    /// The dependency on heurikit, as TOML.
+    /// The key of the dependency on heurikit that says where it is, as TOML.
     fn source(&self) -> Result<String> {
         Ok(match (&self.path, &self.git) {
             (Some(path), _) => {
@@ -90,10 +90,10 @@ impl New {
                 let checkout = checkout.ok_or_else(|| {
                     Error::input("--path needs the folder of heurikit's Cargo.toml").in_file(path)
                 })?;
-                format!("{{ path = {} }}", json!(checkout.to_string_lossy()))
+                format!("path = {}", json!(checkout.to_string_lossy()))
             }
-            (None, Some(url)) => format!("{{ git = {} }}", json!(url)),
-            (None, None) => json!(env!("CARGO_PKG_VERSION")).to_string(),
+            (None, Some(url)) => format!("git = {}", json!(url)),
+            (None, None) => format!("version = {}", json!(env!("CARGO_PKG_VERSION"))),
         })
     }
 }

@@ -91,6 +91,8 @@ fn the_scaffold_is_small_and_never_overwrites() {
     assert!(sandbox.read("my-jobs/src/problem.rs").lines().count() <= 30);
     assert!(sandbox.read("my-jobs/src/operator.rs").lines().count() <= 20);
     assert!(sandbox.read("my-jobs/src/main.rs").contains("use my_jobs as _;"));
+    let manifest = sandbox.read("my-jobs/Cargo.toml");
+    assert!(manifest.contains("default-features = false") && manifest.contains("\nserde = "));
     sandbox.refuses(&["new", "my-jobs"], &["is there already"]);
     sandbox.refuses(&["new", "9 lives"], &["cannot name a crate"]);
     sandbox.refuses(&["new", "other", "--path", "nowhere"], &["--path"]);

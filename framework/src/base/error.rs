@@ -60,7 +60,9 @@ impl Error {
         self
     }
 
-    pub(crate) fn unknown_plugin(&self) -> Option<(String, String)> {
+    /// The kind and the name, if the fault is that no plugin has them.
+    #[doc(hidden)]
+    pub fn unknown_plugin(&self) -> Option<(String, String)> {
         self.0.unknown_plugin.clone()
     }
 

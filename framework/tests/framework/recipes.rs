@@ -3,6 +3,7 @@ use std::collections::BTreeMap;
 use heurikit_framework::plugin::{Either, check_registry, plugins};
 use heurikit_framework::prelude::*;
 use heurikit_framework::recipe::Document;
+use heurikit_framework::text::damaged_text;
 
 use crate::toys::{algorithms, recipe};
 
@@ -185,27 +186,10 @@ fn a_table_replaces_a_string_that_names_no_plugin() {
 #[test]
 fn mangled_recipes_are_bound_or_refused() {
     let mut rng = Rng::new(1);
-    let words = [
-        "0",
-        "-1",
-        "1e400",
-        "[]",
-        "{}",
-        "''",
-        "type",
-        ".",
-        "=",
-        "\n",
-        "\"",
-        "é",
-        "true",
-        "99999999999999999999",
-        "[[of]]",
-    ];
+    let words = ["[]", "{}", "''", "type", "=", "true", "[[of]]"];
     let mut refused = 0;
     for _ in 0..3000 {
-        let (mut toml, at) = (RECIPE.to_owned(), rng.below(RECIPE.len()));
-        toml.replace_range(at..(at + rng.below(9)).min(RECIPE.len()), rng.pick(&words).unwrap());
+        let toml = damaged_text(RECIPE, &words, &mut rng);
         if let Err(error) = bind(&toml) {
             assert!(error.is_input() && error.to_string().starts_with("r.toml:"), "{error}");
             refused += 1;

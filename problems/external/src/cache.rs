@@ -150,6 +150,8 @@ impl CacheFile {
 mod tests {
     use heurikit_framework::Rng;
 
+    use heurikit_framework::text::damaged;
+
     use super::*;
 
     const HEAD: &str = "{\"model\":\"m\"}\n";
@@ -169,9 +171,7 @@ mod tests {
     fn a_damaged_file_is_read_or_refused_with_its_line() {
         let rng = &mut Rng::new(1);
         for _ in 0..5000 {
-            let mut bytes = format!("{HEAD}{LINE}").into_bytes();
-            let at = rng.below(bytes.len());
-            bytes[at] = *rng.pick(b"-9e,[]{}\"\n\xff").unwrap();
+            let bytes = damaged(&format!("{HEAD}{LINE}"), &["9", "e", "[", "]", "{", "}"], rng);
             let outcome = read(&Text::decode("cache", bytes).unwrap(), "m", 1);
             assert!(outcome.err().is_none_or(|error| error.to_string().starts_with("cache:")));
         }

@@ -136,6 +136,8 @@ pub(crate) fn excerpt(text: &str) -> String {
 mod tests {
     use heurikit_framework::Rng;
 
+    use heurikit_framework::text::damaged_text;
+
     use super::*;
 
     const VALID: &str = "\u{feff} {\"objectives\": [1, -2.5e0], \"violation\": 0.5}\r\n";
@@ -202,11 +204,9 @@ mod tests {
     fn a_damaged_line_gives_a_fit_answer_or_none() {
         let rng = &mut Rng::new(1);
         for _ in 0..20_000 {
-            let mut bytes = VALID.as_bytes().to_vec();
-            for _ in 0..=rng.below(3) {
-                bytes[rng.below(VALID.len())] = *rng.pick(b"-9e,[]{}\" \xff").unwrap();
-            }
-            if let Ok(Reply::Answer(answer)) = reply(&String::from_utf8_lossy(&bytes), 2) {
+            let line =
+                damaged_text(VALID, &["9", "e", "[", "]", "{", "}", "NaN", "null", "\\"], rng);
+            if let Ok(Reply::Answer(answer)) = reply(&line, 2) {
                 assert!(answer.objectives.iter().all(|value| value.is_finite()));
                 assert!(answer.objectives.len() == 2 && answer.violation >= 0.0);
             }

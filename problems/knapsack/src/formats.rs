@@ -60,6 +60,8 @@ fn value_of<'a>(line: Line<'a>, key: &str) -> Result<&'a str> {
 mod tests {
     use heurikit_framework::Rng;
 
+    use heurikit_framework::text::damaged_text;
+
     use super::*;
 
     const SAMPLE: &str = "knapsack problem specification (2 knapsacks, 1 items)\n=\nknapsack 1:\n \
@@ -94,9 +96,7 @@ mod tests {
     fn damaged_files_never_panic() {
         let rng = &mut Rng::new(1);
         for _ in 0..5000 {
-            let (mut content, at) = (SAMPLE.to_owned(), rng.below(SAMPLE.len() - 4));
-            let with = ["", "0", "99999999999999999999", ":", "\n", "-", "é"][rng.below(7)];
-            content.replace_range(at..at + rng.below(4), with);
+            let content = damaged_text(SAMPLE, &[":", "="], rng);
             assert!(read(&content).err().is_none_or(|error| error.to_string().starts_with("k:")));
         }
     }

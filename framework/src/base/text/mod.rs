@@ -1,6 +1,7 @@
 //! The one layer through which recipes, instances and solutions are read, and files are written.
 
 mod count;
+mod damage;
 mod decimal;
 mod decode;
 mod json;
@@ -19,6 +20,8 @@ use std::sync::{Mutex, PoisonError};
 
 #[doc(hidden)]
 pub use count::{compact, counted, grouped};
+#[doc(hidden)]
+pub use damage::{damaged, damaged_text};
 #[doc(hidden)]
 pub use decimal::Marks;
 #[doc(hidden)]

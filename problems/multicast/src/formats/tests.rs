@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use heurikit_framework::Rng;
+use heurikit_framework::text::damaged_text;
 
 use super::*;
 use crate::instance::builder::Assumptions;
@@ -146,21 +147,10 @@ fn faults_name_their_line_and_cause() {
 
 #[test]
 fn no_mutation_panics() {
-    const PIECES: [&str; 16] =
-        ["[", "]", "\"", "<", ">", "(", ")", "#", "\n", "-", "1e999", "0", "é", "&#", ",", " "];
     let rng = &mut Rng::new(1);
     for (name, content) in SAMPLES.repeat(1500) {
-        let mut letters: Vec<char> = content.chars().collect();
-        for _ in 0..=rng.below(3) {
-            let (start, from) = (rng.below(letters.len()), rng.below(letters.len()));
-            let new: Vec<char> = match rng.below(3) {
-                0 => Vec::new(),
-                1 => PIECES[rng.below(PIECES.len())].chars().collect(),
-                _ => letters[from..].iter().take(rng.below(30)).copied().collect(),
-            };
-            letters.splice(start..letters.len().min(start + rng.below(6)), new);
-        }
-        match load(&Text::new(name, String::from_iter(letters))) {
+        let content = damaged_text(content, &["[", "]", "<", ">", "(", ")", "&#"], rng);
+        match load(&Text::new(name, content)) {
             Err(error) => assert!(error.is_input()),
             Ok((network, ..)) => assert!(network.links().iter().all(|link| {
                 link.from != link.to && link.capacity > 0.0 && link.delay.is_finite()

@@ -1,6 +1,7 @@
 //! KISS2 and `.code` files: their dialects, their faults, and a mutation fuzz.
 
 use heurikit_framework::prelude::*;
+use heurikit_framework::text::damaged_text;
 
 use super::coded;
 use crate::encoding::decomposition::Decomposition;
@@ -135,17 +136,9 @@ fn the_pla_has_a_row_for_each_code_of_the_present_state() {
 
 #[test]
 fn mutated_files_are_refused_or_read_as_something_that_exports() {
-    const PIECES: [&str; 14] =
-        ["", " ", "\n", "*", "-", "0", "1", ".", "#", "é", ".i 0", ".o 0", ".start_kiss", "99999"];
     let rng = &mut Rng::new(4);
-    let mut mutated = |text: &str| {
-        let mut letters: Vec<String> = text.chars().map(String::from).collect();
-        for _ in 0..=rng.below(3) {
-            let at = rng.below(letters.len());
-            letters[at] = PIECES[rng.below(PIECES.len())].to_owned();
-        }
-        letters.concat()
-    };
+    let mut mutated =
+        |text| damaged_text(text, &["*", "1", ".i 0", ".o 0", ".start_kiss", "99999"], rng);
     let (sound, mut accepted) = (instance(true), 0);
     for _ in 0..5_000 {
         if let Ok((machine, _)) = read(&mutated(MACHINE)) {

@@ -1,11 +1,11 @@
 //! `.tim` and `.sln` files, sound and faulty.
 
 use heurikit_framework::Rng;
-use heurikit_framework::text::Text;
+use heurikit_framework::text::{Text, damaged};
 use serde_json::json;
 
 use crate::reference::{Reference, sln};
-use crate::{damaged, details, fault, load};
+use crate::{details, fault, load};
 
 /// Three events, two rooms, one feature and two students.
 const TIM: &str = "3 2 1 2\n1\n2\n1 1 1\n1 0 0\n1\n0\n0\n1\n0\n";
@@ -98,11 +98,11 @@ fn damaged_files_are_read_or_refused() {
     let reference = Reference::random(5, 2, [2, 3], rng);
     let (problem, plan) = (reference.problem(), sln(&reference.random_plan(rng)));
     for _ in 0..600 {
-        match load(&[("instance", &damaged(&reference.tim(), rng))], &reference.settings()) {
+        match load(&[("instance", &damaged(&reference.tim(), &[], rng))], &reference.settings()) {
             Ok(problem) => assert!(problem.evaluate(&problem.random(rng)).is_ok()),
             error => assert!(fault(error).contains("instance:")),
         }
-        match problem.read_solution(&Text::decode("plan.sln", damaged(&plan, rng)).unwrap()) {
+        match problem.read_solution(&Text::decode("plan.sln", damaged(&plan, &[], rng)).unwrap()) {
             Ok(solution) => assert!(problem.evaluate(&solution).is_ok()),
             error => assert!(fault(error).starts_with("plan.sln")),
         }

@@ -8,7 +8,7 @@ mod scoring;
 mod search;
 
 use heurikit_framework::text::Text;
-use heurikit_framework::{BoundProblem, Recipe, Result, Rng};
+use heurikit_framework::{BoundProblem, Recipe, Result};
 use heurikit_timetabling as _;
 use serde_json::{Map, Value};
 
@@ -45,17 +45,4 @@ fn fault<T>(result: Result<T>) -> String {
     let error = result.err().expect("the input is faulty");
     assert!(error.is_input(), "{error}");
     error.to_string()
-}
-
-/// `content` after a few random edits.
-fn damaged(content: &str, rng: &mut Rng) -> Vec<u8> {
-    const PIECES: [&str; 12] =
-        ["", "\n", " ", ",", ";", "\"", "-1", "0", "1", "7", "é", "99999999999999999999"];
-    let mut bytes = content.as_bytes().to_vec();
-    for _ in 0..=rng.below(3) {
-        let start = rng.below(bytes.len());
-        let end = bytes.len().min(start + rng.below(4).pow(2));
-        bytes.splice(start..end, PIECES[rng.below(PIECES.len())].bytes());
-    }
-    bytes
 }

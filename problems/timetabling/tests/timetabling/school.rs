@@ -1,10 +1,10 @@
 //! A school's CSV files in, and a timetable with its names out.
 
-use heurikit_framework::text::Text;
+use heurikit_framework::text::{Text, damaged};
 use heurikit_framework::{BoundProblem, Result, Rng};
 use serde_json::json;
 
-use crate::{damaged, details, fault, load};
+use crate::{details, fault, load};
 
 const COURSES: &str = "course,sessions,features\nÁlgebra,2,\n\"Law, civil\",1,projector\n=Lab <b>,1,sink; projector\n";
 const ROOMS: &str = "room,capacity,features\nHall,3,projector\nB2,1,projector; sink\n";
@@ -133,7 +133,7 @@ fn damaged_files_are_read_or_refused() {
     let sound = school([COURSES, ROOMS, ENROLMENTS]).unwrap();
     for round in 0..600 {
         let mut files = [COURSES, ROOMS, ENROLMENTS].map(|file| file.as_bytes().to_vec());
-        files[round % 3] = damaged([COURSES, ROOMS, ENROLMENTS][round % 3], rng);
+        files[round % 3] = damaged([COURSES, ROOMS, ENROLMENTS][round % 3], &[], rng);
         match school(files) {
             Ok(problem) => {
                 let written = problem.write_solution(&problem.random(rng)).remove(1).content;
@@ -144,7 +144,7 @@ fn damaged_files_are_read_or_refused() {
                 move |file| message.contains(file)
             })),
         }
-        match sound.read_solution(&Text::decode("plan.csv", damaged(NAMED, rng)).unwrap()) {
+        match sound.read_solution(&Text::decode("plan.csv", damaged(NAMED, &[], rng)).unwrap()) {
             Ok(solution) => assert!(sound.evaluate(&solution).is_ok()),
             error => assert!(fault(error).starts_with("plan.csv")),
         }

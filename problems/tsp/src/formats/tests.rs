@@ -1,4 +1,4 @@
-use heurikit_framework::text::Text;
+use heurikit_framework::text::{Text, damaged};
 use heurikit_framework::{Result, Rng};
 
 use super::{read_instance, read_tour};
@@ -130,16 +130,8 @@ fn tours_are_checked() {
 fn mangled_files_are_read_whole_or_refused() {
     let mut rng = Rng::new(1);
     for round in 0..20_000 {
-        let mut bytes = [SQUARE, MATRIX, TOUR][round % 3].as_bytes().to_vec();
-        for _ in 0..=rng.below(3) {
-            let (at, byte) =
-                (rng.below(bytes.len()), *rng.pick(b"0123456789-.e: \n\xc3\xa9X_").unwrap());
-            match rng.below(3) {
-                0 => bytes[at] = byte,
-                1 => bytes.insert(at, byte),
-                _ => drop(bytes.drain(at..(at + rng.below(12)).min(bytes.len()))),
-            }
-        }
+        let bytes =
+            damaged([SQUARE, MATRIX, TOUR][round % 3], &["1", "4", "e", ":", "X", "_"], &mut rng);
         let text = Text::decode("fuzz", bytes).unwrap();
         match read_instance(&text) {
             Ok(criterion) => {
