@@ -233,6 +233,7 @@ fn decimal_marks(lines: &[Line], separator: Separator) -> Result<Marks> {
 #[cfg(test)]
 mod tests {
     use heurikit_framework::random::Rng;
+    use heurikit_framework::text::damaged_text;
 
     use super::*;
 
@@ -319,15 +320,10 @@ mod tests {
     #[test]
     fn damaged_files_never_panic() {
         let rng = &mut Rng::new(1);
-        let alphabet: Vec<char> = "01.,;\t \n\"#-eé\u{a0}".chars().collect();
         for _ in 0..20_000 {
-            let mut content: Vec<char> = FORMS[rng.below(FORMS.len())].chars().collect();
-            for _ in 0..=rng.below(4) {
-                let start = rng.below(content.len());
-                let end = content.len().min(start + rng.below(5));
-                content.splice(start..end, rng.pick(&alphabet).copied());
-            }
-            match parse(&String::from_iter(content)) {
+            let content =
+                damaged_text(FORMS[rng.below(FORMS.len())], &["1", "e", "\t", "\u{a0}"], rng);
+            match parse(&content) {
                 Ok(file) => {
                     assert_eq!(file.sets().map(|s| s.len()).sum::<usize>(), file.points.len())
                 }

@@ -3,7 +3,7 @@
 use std::fs;
 
 use heurikit_framework::random::Rng;
-use heurikit_framework::text::{Table, Text};
+use heurikit_framework::text::{Table, Text, damaged_text};
 use heurikit_lab::bench::{Benchmark, Source, Summary, report};
 use tempfile::TempDir;
 
@@ -182,16 +182,8 @@ fn a_file_that_changes_after_the_check_fails_its_runs() {
     assert_eq!(work.run(None, &Default::default(), is_noticed).unwrap(), 1);
 }
 
-/// `text` with a few of its words and signs swapped for others.
-fn mutated(text: &str, rng: &mut Rng) -> String {
-    let mut parts: Vec<&str> = text.split_inclusive([' ', ',', ':', '[', '.', '\n']).collect();
-    for _ in 0..=rng.below(2) {
-        let (at, other) = rng.two_below(parts.len());
-        parts[at] = ["", "0,", "[],", "{},", "1e308,", "-1,", "null,", parts[other], parts[other]]
-            [rng.below(9)];
-    }
-    parts.concat()
-}
+/// Values that are well formed, but seldom right.
+const VALUES: [&str; 5] = ["[]", "{}", "1e308", "null", "1"];
 
 const RICH: &str = "problem.senses = [ 'minimise', 'maximise', ]
 [bench]
@@ -206,8 +198,9 @@ sweep.stop.iterations = [ 1, ]
 fn damaged_recipes_are_refused_without_a_panic() {
     let (folder, mut rng) = (tempfile::tempdir().unwrap(), Rng::new(1));
     fs::write(folder.path().join("a.in"), "1 2\n").unwrap();
-    let errors: Vec<_> =
-        (0..2000).filter_map(|_| read(&folder, &mutated(RICH, &mut rng)).err()).collect();
+    let errors: Vec<_> = (0..2000)
+        .filter_map(|_| read(&folder, &damaged_text(RICH, &VALUES, &mut rng)).err())
+        .collect();
     assert!(errors.iter().all(|error| error.is_input()));
     assert!((500..1980).contains(&errors.len()), "{} refused", errors.len());
 }
@@ -220,7 +213,7 @@ fn damaged_folders_are_reported_on_or_refused_without_a_panic() {
     for (path, rounds) in [(out.join("bench.json"), 60), (record, 12)] {
         let whole = fs::read_to_string(&path).unwrap();
         for _ in 0..rounds {
-            fs::write(&path, mutated(&whole, &mut rng)).unwrap();
+            fs::write(&path, damaged_text(&whole, &VALUES, &mut rng)).unwrap();
             assert!(report(&out).err().is_none_or(|error| error.is_input()));
         }
         fs::write(&path, whole).unwrap();

@@ -35,8 +35,15 @@ pub fn damaged(content: &str, words: &[&str], rng: &mut Rng) -> Vec<u8> {
             1 | 2 if !words.is_empty() => words[rng.below(words.len())].as_bytes(),
             _ => PIECES[rng.below(PIECES.len())].as_bytes(),
         };
-        let start = rng.below(bytes.len() + 1);
-        let end = bytes.len().min(start + rng.below(4).pow(2));
+        let at = rng.below(bytes.len() + 1);
+        // Replacing a whole word often leaves the syntax sound, and so reaches further into a reader.
+        let (start, end) = if rng.chance(0.5) {
+            let in_word = |byte: &&u8| byte.is_ascii_alphanumeric();
+            let before = bytes[..at].iter().rev().take_while(in_word).count();
+            (at - before, at + bytes[at..].iter().take_while(in_word).count())
+        } else {
+            (at, bytes.len().min(at + rng.below(4).pow(2)))
+        };
         bytes.splice(start..end, new.iter().copied());
     }
     bytes

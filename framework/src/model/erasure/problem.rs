@@ -226,8 +226,11 @@ impl BoundProblem {
         &self,
         input: &mut dyn erased_serde::Deserializer,
     ) -> Result<AnySolution> {
-        let solution =
-            self.0.erased.restore(input).map_err(|cause| Error::input(cause.to_string()))?;
+        let solution = self
+            .0
+            .erased
+            .restore(input)
+            .map_err(|cause| Error::input(crate::base::text::plainly(cause)))?;
         self.check(&solution).map(|()| solution)
     }
 }
