@@ -41,14 +41,15 @@ pub use model::archive::spread;
 pub use model::{
     Algorithm, AnySolution, AnyState, Archive, BoundAlgorithm, BoundCrossover, BoundDistance,
     BoundEnumeration, BoundGraph, BoundOperator, BoundProblem, BoundStudy, Capabilities,
-    ConstructionGraph, Crossover, Distance, Draft, Enumeration, Evaluation, Figure, Findings,
-    Individual, Neighbourhood, Objective, Operator, OutputFile, Problem, Representation, Score,
-    Search, Sense, Setup, SolutionType, Space, Step, Stop, StoppedBy, Study, Worker,
+    ConstructionGraph, Crossover, Distance, Draft, Enumeration, Evaluation, Feedback, Figure,
+    Findings, Individual, Learner, Neighbourhood, Objective, Operator, OutputFile, Problem,
+    Representation, Score, Search, Sense, Setup, SolutionType, Space, Step, Stop, StoppedBy, Study,
+    Worker,
 };
 #[doc(hidden)]
 pub use plugin::private as __private;
 pub use plugin::{Kind, Slot, Spec};
-pub use run::engine::{HistoryRow, Outcome, Progress, Solver};
+pub use run::engine::{AskTell, Declared, HistoryRow, OperatorRow, Outcome, Progress, Solver};
 pub use run::recipe::Recipe;
 pub use run::{conformance, folder, recipe};
 
@@ -56,7 +57,7 @@ pub use run::{conformance, folder, recipe};
 pub mod kind {
     pub use crate::loops::colony::kind::{Deposit, Rule, Update};
     pub use crate::loops::evolution::kind::{Fitness, Replacement, Selection};
-    pub use crate::loops::local::kind::Neighbourhood;
+    pub use crate::loops::local::kind::{Acceptance, Neighbourhood};
     pub use crate::model::kind::{Algorithm, Archive, Crossover, Operator, Problem, Study};
 }
 
@@ -71,9 +72,9 @@ pub mod prelude {
     pub use crate::{
         Algorithm, Archive, BoundAlgorithm, BoundCrossover, BoundNeighbourhood, BoundOperator,
         BoundProblem, Capabilities, ConstructionGraph, Crossover, Distance, Draft, Enumeration,
-        Error, Evaluation, Figure, Individual, Neighbourhood, Objective, Operator, OutputFile,
-        Problem, Recipe, Representation, Result, Rng, Score, Search, Setup, Slot, Solver, Space,
-        Spec, Step, Stop, Worker, kind, parameters,
+        Error, Evaluation, Feedback, Figure, Individual, Learner, Neighbourhood, Objective,
+        Operator, OutputFile, Problem, Recipe, Representation, Result, Rng, Score, Search, Setup,
+        Slot, Solver, Space, Spec, Step, Stop, Worker, kind, parameters,
     };
     pub use heurikit_macros::plugin;
 }

@@ -31,9 +31,11 @@ impl Report {
                 .in_file(&self.dir));
         }
         let (result, history, figures) = (folder.result()?, folder.history()?, folder.figures()?);
+        let operators = folder.operators()?;
         let recipe = Text::read(self.dir.join("recipe.toml"))?;
         let report = RunReport::new(title(&folder), &result)
             .history(&history)
+            .operators(&operators)
             .figures(&figures)
             .recipe(recipe.content());
         // The folder may have been copied to where its instance is not, and the rest is still worth having.
@@ -59,7 +61,10 @@ pub(super) fn write(
     result: &RunResult,
 ) -> Result<()> {
     let figures = outcome.findings.as_ref().map_or(&[][..], |findings| &findings.figures);
-    let report = RunReport::new(title(folder), result).history(&outcome.history).figures(figures);
+    let report = RunReport::new(title(folder), result)
+        .history(&outcome.history)
+        .operators(&outcome.operators)
+        .figures(figures);
     write_whole(
         folder.path().join(FILE),
         report.problem(&outcome.problem).recipe(&recipe.to_toml()).html(),

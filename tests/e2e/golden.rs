@@ -42,6 +42,10 @@ const HOSTS: &[(&str, &str)] = &[
     ("replacement", r#"{ type = "nsga2", population = 12, replacement = @ }"#),
     ("archive", r#"{ type = "nsga2", population = 12, archive = @ }"#),
     ("neighbourhood", r#"{ type = "annealing", neighbourhood = @ }"#),
+    (
+        "acceptance",
+        r#"{ type = "annealing", acceptance = @, start_temperature = 0.1, end_temperature = 0.01 }"#,
+    ),
     ("rule", r#"{ type = "aco", ants = 6, rule = @ }"#),
     ("deposit", r#"{ type = "aco", ants = 6, deposit = @ }"#),
     ("update", r#"{ type = "aco", ants = 6, update = @ }"#),
@@ -50,11 +54,14 @@ const HOSTS: &[(&str, &str)] = &[
 /// What defaults do not reach, as a name, a problem, an algorithm and its evaluations.
 #[rustfmt::skip]
 const COMBINATIONS: &[(&str, &str, &str, u32)] = &[
+    ("adaptive", "tsp2", r#"{ type = "nsga2", population = 11, crossover = { type = "adaptive", of = ["order", "pmx"] }, mutation = { type = "adaptive", of = ["swap", "inversion", "ruin_and_recreate"] } }"#, 901),
+    ("adaptive-moves", "tsp1", r#"{ type = "annealing", neighbourhood = { type = "adaptive", of = ["standard", { type = "mutation", operator = { type = "adaptive", of = ["swap", "inversion"] } }] } }"#, 4001),
     ("annealing-chains", "tsp2", r#"{ type = "annealing", chains = 3, moves = 500, growth = 1.5, restart = true }"#, 4001),
     ("annealing-mutation", "tsp1", r#"{ type = "annealing", neighbourhood = { type = "mutation", operator = "swap" } }"#, 1001),
     ("choice", "tsp2", r#"{ type = "nsga2", population = 11, crossover = { type = "choice", of = ["order", "pmx"] }, mutation = { type = "choice", of = ["swap", "inversion"], weights = [1, 3], probability = 0.7 } }"#, 301),
     ("descent-best", "tsp2", r#"{ type = "descent", pick = "best", accept = "dominance" }"#, 3001),
     ("immigrants", "zdt1", r#"{ type = "nsga2", population = 12, offspring = 7, immigrants = 2 }"#, 301),
+    ("iterated-metropolis", "tsp1", r#"{ type = "iterated_local_search", acceptance = "metropolis" }"#, 9001),
     ("local-search-cut", "tsp2", r#"{ type = "nsga2", population = 10, local_search = "descent" }"#, 9001),
     ("local-search-mutation", "zdt1", r#"{ type = "spea2", population = 10, local_search = { type = "descent", probability = 0.5, neighbourhood = { type = "mutation", samples = 5 } } }"#, 901),
     ("local-search-ants", "tsp2", r#"{ type = "aco", ants = 4, colonies = 2, deposit = "archive", local_search = "descent" }"#, 6001),

@@ -3,8 +3,10 @@
 mod adjacent_codes;
 mod ants;
 mod assignment;
+mod deluge;
 mod ends;
 mod exchanges;
 mod late_acceptance;
+mod one_fifth;
 mod rotate;
 mod swap_slots;

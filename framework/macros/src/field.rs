@@ -88,7 +88,15 @@ impl Parameter {
         let ty = optional.unwrap_or(&self.ty);
         let (ty, mut value) = match argument_of("Slot", ty) {
             Some(kind) => {
-                (quote!(impl #framework::Spec<#kind>), quote!(#framework::Slot::new(value)))
+                let key = ident.unraw().to_string();
+                let old = match optional {
+                    Some(_) => quote!(self.#ident.as_ref()),
+                    None => quote!(::std::option::Option::Some(&self.#ident)),
+                };
+                (
+                    quote!(impl #framework::Spec<#kind>),
+                    quote!(#framework::Slot::replacing(#old, #key, value)),
+                )
             }
             None => (quote!(#ty), quote!(value)),
         };

@@ -106,12 +106,10 @@ impl Chain {
     }
 
     fn has_ended(&self, current: &Current, search: &mut Search) -> bool {
-        // The engine has counted the step that is about to be taken.
-        search.counters.iterations -= 1;
-        let stop = &self.spec.phases[current.phase].stop;
+        let Current { phase, since, .. } = *current;
+        let stop = &self.spec.phases[phase].stop;
         let met = self
-            .within(current.phase, current.since, search, |search| stop.met(search, current.since));
-        search.counters.iterations += 1;
+            .within(phase, since, search, |search| stop.met(search, since, search.iteration_start));
         current.finished || met.is_some()
     }
 }

@@ -1,9 +1,11 @@
 //! What all threads of a run share: a coarse clock, the first fatal error, the failure count.
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Once, OnceLock};
 use std::time::{Duration, Instant};
 
+use super::{AnySolution, Evaluation};
 use crate::base::Error;
 
 const TICK: Duration = Duration::from_millis(2);
@@ -17,6 +19,9 @@ const AFTER_CUT: Duration = Duration::from_millis(500);
 /// The reading of the clock once the run is cut short. It is past every deadline.
 const CUT: u64 = u64::MAX;
 
+/// Has solutions scored outside the run. `None` means that no more scores will come.
+pub(crate) type Elsewhere = Box<dyn Fn(&[&AnySolution]) -> Option<Vec<Evaluation>> + Send + Sync>;
+
 pub(crate) struct Control {
     started: Instant,
     /// The seconds that the run had used before it was resumed.
@@ -28,6 +33,7 @@ pub(crate) struct Control {
     clock: AtomicU64,
     ticker: Once,
     interrupt: Option<Arc<AtomicBool>>,
+    elsewhere: Option<Elsewhere>,
     fault: OnceLock<Error>,
     pub(crate) failures: AtomicU64,
     /// Whether to check solutions and deltas as the search goes.
@@ -50,6 +56,7 @@ impl Control {
         earlier: f64,
         limit: Option<f64>,
         interrupt: Option<Arc<AtomicBool>>,
+        elsewhere: Option<Elsewhere>,
         audit: bool,
     ) -> Arc<Self> {
         let (clock, failures) = (AtomicU64::new(0), AtomicU64::new(0));
@@ -60,6 +67,7 @@ impl Control {
             clock,
             ticker: Once::new(),
             interrupt,
+            elsewhere,
             fault: OnceLock::new(),
             failures,
             audit,
@@ -133,6 +141,26 @@ impl Control {
 
     pub(crate) fn is_cut(&self) -> bool {
         self.clock.load(Relaxed) == CUT
+    }
+
+    #[inline(always)]
+    pub(super) fn scores_elsewhere(&self) -> bool {
+        self.elsewhere.is_some()
+    }
+
+    /// `None` if the run does its own scoring. If no scores come, the run is cut short.
+    pub(super) fn score_elsewhere(&self, solutions: &[&AnySolution]) -> Option<Vec<Evaluation>> {
+        Some(self.elsewhere.as_ref()?(solutions).unwrap_or_else(|| {
+            self.clock.store(CUT, Relaxed);
+            vec![Evaluation::skipped(); solutions.len()]
+        }))
+    }
+
+    /// Runs `work`. A panic in it ends the run, and does not take other tasks' finds with it.
+    #[inline(always)]
+    pub(crate) fn guard<T>(&self, work: impl FnOnce() -> T) -> Option<T> {
+        let caught = catch_unwind(AssertUnwindSafe(work));
+        caught.inspect_err(|_| self.fail(Error::failure("a plugin panicked"))).ok()
     }
 
     /// Ends the run with `error`, unless an earlier one has.

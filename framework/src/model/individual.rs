@@ -68,8 +68,12 @@ pub(crate) fn costs_of(members: &[Individual], objectives: usize) -> Vec<f64> {
 /// A solution on its way through operators. It has a score only while that is known to be right.
 #[derive(Clone, Debug)]
 pub struct Draft {
-    pub(crate) solution: AnySolution,
-    pub(crate) score: Option<Score>,
+    pub(super) solution: AnySolution,
+    /// The last score that it had, and whether it has changed since.
+    score: Option<Score>,
+    is_changed: bool,
+    /// Names the trials of learners that wait for its score; 0 if none does.
+    pub(super) lineage: u64,
 }
 
 impl Draft {
@@ -82,21 +86,43 @@ impl Draft {
     /// The solution, to be changed. The draft loses its score.
     #[inline]
     pub(crate) fn edit(&mut self) -> &mut AnySolution {
-        self.score = None;
+        self.is_changed = true;
         &mut self.solution
+    }
+
+    #[inline]
+    pub(super) fn is_scored(&self) -> bool {
+        !self.is_changed && self.score.is_some()
+    }
+
+    #[inline]
+    pub(super) fn last_score(&self) -> Option<&Score> {
+        self.score.as_ref()
+    }
+
+    #[inline]
+    pub(super) fn set_score(&mut self, score: Option<Score>) {
+        (self.score, self.is_changed) = (score, false);
+    }
+
+    /// The solution with its score, if it has one.
+    #[inline]
+    pub(crate) fn into_individual(self) -> Option<Individual> {
+        let score = self.score.filter(|_| !self.is_changed)?;
+        Some(Individual::new(self.solution, score))
     }
 }
 
 impl From<AnySolution> for Draft {
     #[inline]
     fn from(solution: AnySolution) -> Self {
-        Self { solution, score: None }
+        Self { solution, score: None, is_changed: false, lineage: 0 }
     }
 }
 
 impl From<Individual> for Draft {
     #[inline]
-    fn from(individual: Individual) -> Self {
-        Self { solution: individual.solution, score: Some(individual.score) }
+    fn from(Individual { solution, score, .. }: Individual) -> Self {
+        Self { solution, score: Some(score), is_changed: false, lineage: 0 }
     }
 }

@@ -18,6 +18,10 @@ macro_rules! kinds {
             type Context = $context;
             type Bound = $bound;
             $(const SOMETIMES: Option<fn($bound, f64) -> $bound> = Some($sometimes);)?
+
+            fn context_within(context: &$context, location: &str) -> Option<$context> {
+                context.within(location)
+            }
         }
 
         impl<T: $role + Clone> $crate::plugin::Spec<$kind> for T {

@@ -3,17 +3,21 @@
 
 mod algorithm;
 pub(crate) mod archive;
+mod batch;
 pub(crate) mod control;
 mod erasure;
 mod graph;
 mod individual;
 pub(crate) mod kind;
+pub(crate) mod learning;
 mod neighbourhood;
 mod objective;
 mod operator;
+mod place;
 mod problem;
 mod representation;
 mod score;
+mod scoring;
 pub(crate) mod search;
 pub(crate) mod stop;
 pub(crate) mod threads;
@@ -21,14 +25,15 @@ mod worker;
 
 pub use algorithm::{Algorithm, Findings, Step, Study};
 pub use archive::Archive;
+pub(crate) use erasure::reading_solutions_of;
 pub use erasure::{
     AnySolution, AnyState, BoundAlgorithm, BoundDistance, BoundEnumeration, BoundGraph,
     BoundProblem, BoundStudy, Capabilities, SolutionType,
 };
-pub(crate) use erasure::{reading_solutions_of, recycling};
 pub use graph::{Choice, ConstructionGraph};
 pub(crate) use individual::costs_of;
 pub use individual::{Draft, Individual};
+pub use learning::{Feedback, Learner};
 pub use neighbourhood::{Attributes, Delta, Neighbourhood, Visitor};
 pub(crate) use objective::Failure;
 pub use objective::{Evaluation, Objective, Sense};

@@ -46,7 +46,11 @@ impl BoundOperator {
     /// Applies the operator to `draft`.
     #[inline]
     pub fn apply(&self, draft: &mut Draft, worker: &mut Worker) {
-        (self.0)(draft, worker);
+        if draft.lineage == 0 {
+            (self.0)(draft, worker);
+        } else {
+            worker.vary_awaited([draft], |[draft], worker| (self.0)(draft, worker));
+        }
     }
 
     pub(crate) fn sometimes(self, probability: f64) -> Self {
@@ -72,7 +76,11 @@ impl BoundCrossover {
     /// Replaces the parents `a` and `b` with their children.
     #[inline]
     pub fn cross(&self, a: &mut Draft, b: &mut Draft, worker: &mut Worker) {
-        (self.0)(a, b, worker);
+        if a.lineage | b.lineage == 0 {
+            (self.0)(a, b, worker);
+        } else {
+            worker.vary_awaited([a, b], |[a, b], worker| (self.0)(a, b, worker));
+        }
     }
 
     pub(crate) fn sometimes(self, probability: f64) -> Self {

@@ -34,6 +34,20 @@ pub trait Problem: Send + Sync + Sized + 'static {
         self.evaluate(solution)
     }
 
+    /// Scores many solutions in one call, such as a whole generation, and answers in their order.
+    /// `cancelled` is as in [`evaluate_until`](Self::evaluate_until).
+    ///
+    /// The default, `None`, says that the problem has no such call. It is then not asked again, and
+    /// the solutions are evaluated one by one, on several threads where that pays. A search that
+    /// has one solution at a time, such as annealing, always evaluates it alone.
+    fn evaluate_batch(
+        &self,
+        _solutions: &[&Self::Solution],
+        _cancelled: &dyn Fn() -> bool,
+    ) -> Option<Vec<Evaluation>> {
+        None
+    }
+
     /// Offers what some loops need: a construction graph, a neighbourhood, a distance.
     fn capabilities(self: &Arc<Self>) -> Capabilities<Self::Solution> {
         Capabilities::new()
@@ -127,6 +141,11 @@ pub struct Setup {
 }
 
 impl Setup {
+    /// A problem is bound in no place.
+    pub(super) fn within(&self, _location: &str) -> Option<Self> {
+        None
+    }
+
     /// The type of the recipe's study, if it has one. A study may need less of a problem than a
     /// search does.
     pub fn study(&self) -> Option<&str> {

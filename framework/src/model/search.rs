@@ -1,24 +1,16 @@
-//! The running search, as an algorithm sees it: batches of tasks, the archive and the budget.
+//! The running search, as an algorithm sees it: the archive, the budget and the random streams.
 
-use std::panic::{AssertUnwindSafe, Location, catch_unwind, resume_unwind};
-use std::sync::{Arc, OnceLock};
-use std::time::{Duration, Instant};
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::control::{Control, Deadline};
+use super::learning::{Memories, Notes};
 use super::stop::{Mark, Window};
 use super::threads::Threads;
-use super::worker::Batch;
-use crate::base::{Error, Rng};
-use crate::model::archive::Front;
-use crate::model::archive::sample;
-use crate::model::{Archive, BoundOperator, BoundProblem, Individual, Worker};
+use super::{Archive, BoundOperator, BoundProblem, Individual, archive};
+use crate::base::Rng;
 
-/// With many objectives, taking in a batch's offers can itself overrun the time. Once the run's
-/// time is up and they have taken this long, each task brings in only a spread of a few more.
-const LONGEST_LATE_INTAKE: Duration = Duration::from_millis(100);
-const LATE_OFFERS: usize = 8;
 /// How many more of an algorithm's own offers are taken in overtime.
 const LATE_SAMPLE: usize = 128;
 
@@ -39,12 +31,17 @@ pub(crate) struct Counters {
 
 /// The engine's side of a run, which an [`Algorithm`](crate::Algorithm) does its work through.
 pub struct Search {
-    problem: BoundProblem,
+    pub(super) problem: BoundProblem,
     seed: u64,
     pub(crate) archive: Box<dyn Archive>,
     pub(crate) control: Arc<Control>,
-    threads: Threads,
+    pub(super) threads: Threads,
     pub(crate) counters: Counters,
+    /// The moment before the iteration under way, which the counters include.
+    pub(crate) iteration_start: Mark,
+    pub(crate) memories: Memories,
+    /// The notes of the last batch's tasks whose drafts are yet to be evaluated, in task order.
+    pub(super) awaiting: Vec<Notes>,
     pub(crate) window: Window,
     pub(crate) is_study: bool,
     /// The entries before this batch of offers, if it has added any.
@@ -66,6 +63,9 @@ impl Search {
             control,
             threads,
             counters: Counters::default(),
+            iteration_start: Mark::default(),
+            memories: Memories::default(),
+            awaiting: Vec::new(),
             window: Window::OPEN,
             is_study: false,
             unsettled: None,
@@ -121,107 +121,6 @@ impl Search {
         Rng::at(self.seed, &[self.counters.streams])
     }
 
-    /// Runs `task` for each index below `tasks`, on several threads where that pays, and gives the
-    /// results in order. The workers' peers are the archive's members.
-    ///
-    /// The evaluations left are shared out evenly, and a task that would get none, or that starts
-    /// after the time is up, is left out.
-    #[track_caller]
-    pub fn parallel<T: Send>(
-        &mut self,
-        tasks: usize,
-        task: impl Fn(usize, &mut Worker) -> T + Sync,
-    ) -> Vec<T> {
-        self.batch(None, tasks, task)
-    }
-
-    /// As [`parallel`](Self::parallel), with `population` as the workers' peers.
-    #[track_caller]
-    pub fn parallel_among<T: Send>(
-        &mut self,
-        population: &[Individual],
-        tasks: usize,
-        task: impl Fn(usize, &mut Worker) -> T + Sync,
-    ) -> Vec<T> {
-        self.batch(Some(population), tasks, task)
-    }
-
-    /// Runs one task on this thread, with all the evaluations left.
-    pub fn single<T>(&mut self, task: impl FnOnce(&mut Worker) -> T) -> T {
-        let (rng, quota) = (self.stream(), self.evaluations_left());
-        let batch = Batch::new(
-            &self.problem,
-            &self.control,
-            &*self.archive,
-            None,
-            self.window,
-            self.counters,
-            1,
-        );
-        let mut worker = Worker::new(&batch, rng, quota);
-        let value = catch_unwind(AssertUnwindSafe(|| task(&mut worker)));
-        let (spent, offers) = (worker.spent, worker.offers);
-        self.absorb(spent, offers, &mut None);
-        self.settle();
-        value.unwrap_or_else(|panic| resume_unwind(panic))
-    }
-
-    #[track_caller]
-    fn batch<T: Send>(
-        &mut self,
-        population: Option<&[Individual]>,
-        tasks: usize,
-        task: impl Fn(usize, &mut Worker) -> T + Sync,
-    ) -> Vec<T> {
-        let (key, left) = (self.stream().bits(), self.evaluations_left());
-        let tasks = tasks.min(usize::try_from(left).unwrap_or(usize::MAX));
-        let batch = Batch::new(
-            &self.problem,
-            &self.control,
-            &*self.archive,
-            population,
-            self.window,
-            self.counters,
-            tasks,
-        );
-        let (each, extra) = (left / tasks.max(1) as u64, left % tasks.max(1) as u64);
-        let reports = self.threads.map(Location::caller(), tasks, |index| {
-            let rng = Rng::new(key.wrapping_add(crate::base::random::mix(index as u64)));
-            let mut worker = Worker::new(&batch, rng, each + u64::from((index as u64) < extra));
-            // The first task runs however late it is, so that a run always has a solution to show.
-            let value = (index == 0 || !worker.is_exhausted()).then(|| {
-                // A panic ends the run, but must not take the other tasks' finds with it.
-                catch_unwind(AssertUnwindSafe(|| task(index, &mut worker)))
-                    .inspect_err(|_| worker.fail(Error::failure("a plugin panicked")))
-            });
-            (value.and_then(Result::ok), worker.spent, worker.offers)
-        });
-        let (mut values, mut late_since) = (Vec::with_capacity(reports.len()), None);
-        for (value, spent, offers) in reports {
-            self.absorb(spent, offers, &mut late_since);
-            values.extend(value);
-        }
-        self.settle();
-        values
-    }
-
-    #[inline]
-    fn absorb(&mut self, spent: u64, offers: Option<Box<Front>>, late_since: &mut Option<Instant>) {
-        self.counters.evaluations += spent;
-        let Some(offers) = offers else { return };
-        let offers = offers.members();
-        for (taken, offer) in offers.iter().enumerate() {
-            // A run that is interrupted or has failed has no time to keep, and loses nothing.
-            if self.control.is_out_of_time()
-                && late_since.get_or_insert_with(Instant::now).elapsed() > LONGEST_LATE_INTAKE
-            {
-                return crate::model::archive::spread(offers.len() - taken, LATE_OFFERS)
-                    .for_each(|index| self.insert(&offers[taken + index]));
-            }
-            self.insert(offer);
-        }
-    }
-
     /// Offers `individuals` to the archive. If that runs into [`overtime`](Self::overtime), only a
     /// sample of the rest is offered, which holds the best in each objective.
     pub fn offer<'a>(&mut self, individuals: impl IntoIterator<Item = &'a Individual>) {
@@ -234,20 +133,25 @@ impl Search {
         let rest: Vec<_> = individuals.collect();
         if !rest.is_empty() {
             let scores: Vec<_> = rest.iter().map(|individual| individual.score()).collect();
-            sample(&scores, LATE_SAMPLE).into_iter().for_each(|index| self.insert(rest[index]));
+            archive::sample(&scores, LATE_SAMPLE)
+                .into_iter()
+                .for_each(|index| self.insert(rest[index]));
         }
         self.settle();
     }
 
-    /// Hands the population, with the indices of its front, to an archive that mirrors it.
-    pub(crate) fn mirror(&mut self, population: &[Individual], leaders: &[usize]) {
+    /// Hands the `front` of a new population to an archive that follows it.
+    pub(crate) fn follow<'a>(&mut self, front: impl Iterator<Item = &'a Individual>) {
         self.counters.entries += 1;
-        if self.archive.mirror(population, leaders, self.counters.entries) {
+        let front = front.map(|member| member.entered(self.counters.entries));
+        let mut front: Vec<_> = front.collect();
+        front.retain(|member| !member.score().is_failed());
+        if self.archive.follow(front) {
             self.counters.improved_at = self.counters.iterations;
         }
     }
 
-    fn insert(&mut self, individual: &Individual) {
+    pub(super) fn insert(&mut self, individual: &Individual) {
         let wanted = !individual.score().is_failed() && self.archive.accepts(individual.score());
         if wanted && self.archive.insert(individual.entered(self.counters.entries + 1)) {
             self.unsettled.get_or_insert(self.counters.entries);
@@ -256,7 +160,7 @@ impl Search {
     }
 
     /// Ends a batch of offers. An entry that a bounded archive drops at once is no progress.
-    fn settle(&mut self) {
+    pub(super) fn settle(&mut self) {
         self.archive.settle_unless(&self.overtime());
         if let Some(before) = self.unsettled.take()
             && self.archive.members().iter().any(|member| member.serial > before)
@@ -269,18 +173,28 @@ impl Search {
     /// then fresh ones. There are fewer if the budget runs out.
     pub fn starts(&mut self, count: usize, initialise: Option<&BoundOperator>) -> Vec<Individual> {
         let members = self.archive.members();
-        let mut starts: Vec<_> = crate::model::archive::spread(members.len(), count)
-            .map(|index| members[index].clone())
-            .collect();
-        let fresh = self.parallel(count - starts.len(), |_, worker| worker.fresh(initialise));
-        starts.extend(fresh.into_iter().flatten());
+        let mut starts: Vec<_> =
+            archive::spread(members.len(), count).map(|index| members[index].clone()).collect();
+        starts.extend(self.fresh(count - starts.len(), initialise));
         self.offer(&starts);
         starts
     }
 
+    /// Up to `count` fresh solutions, evaluated together.
+    pub(crate) fn fresh(
+        &mut self,
+        count: usize,
+        initialise: Option<&BoundOperator>,
+    ) -> Vec<Individual> {
+        let drafts = self.parallel(count, |_, worker| {
+            Some(worker.fresh_draft(initialise)).filter(|draft| worker.reserve(draft))
+        });
+        self.evaluate(drafts.into_iter().flatten().collect()).into_iter().flatten().collect()
+    }
+
     /// The archive's best member under `weights`.
     pub fn best(&self, weights: &[f64]) -> Option<&Individual> {
-        crate::model::archive::best(self.archive.members(), weights)
+        archive::best(self.archive.members(), weights)
     }
 
     /// Runs `work` with the budget narrowed to `window`.
@@ -294,6 +208,11 @@ impl Search {
         value
     }
 
+    pub(crate) fn begin_iteration(&mut self) {
+        self.iteration_start = self.mark();
+        self.counters.iterations += 1;
+    }
+
     pub(crate) fn mark(&self) -> Mark {
         Mark {
             evaluations: self.counters.evaluations,
@@ -302,31 +221,7 @@ impl Search {
         }
     }
 
-    fn evaluations_left(&self) -> u64 {
+    pub(super) fn evaluations_left(&self) -> u64 {
         (self.window.evaluations.end as u64).saturating_sub(self.counters.evaluations)
-    }
-}
-
-impl<'a> Batch<'a> {
-    fn new(
-        problem: &'a BoundProblem,
-        control: &'a Arc<Control>,
-        archive: &'a dyn Archive,
-        population: Option<&'a [Individual]>,
-        window: Window,
-        counters: Counters,
-        tasks: usize,
-    ) -> Self {
-        let population = population.unwrap_or_else(|| archive.members());
-        Self {
-            problem,
-            control,
-            archive,
-            population,
-            window,
-            evaluations_before: counters.evaluations,
-            tasks,
-            extent: OnceLock::new(),
-        }
     }
 }

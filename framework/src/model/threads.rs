@@ -2,95 +2,103 @@
 //! in the results.
 
 use std::panic::Location;
+use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 /// Waking a pool, and moving solutions between cores, costs more than a lighter batch gains.
 const LIGHTEST_BATCH: Duration = Duration::from_micros(400);
 const LIGHTEST_TASK: Duration = Duration::from_micros(4);
 
-/// In a batch this long, doing the first task alone loses little even if it turns out heavy.
-const PROBED_TASKS: usize = 8;
-
 type Caller = &'static Location<'static>;
+/// Does tasks until none is left, and gives the time that they took.
+type Work<'a> = &'a (dyn Fn() -> Duration + Sync);
 
 pub(crate) struct Threads {
     count: usize,
-    /// Whether even the lightest batch goes to the pool.
-    always: bool,
+    /// Whether to bring out any dependence on threads: even the lightest batch goes to the pool,
+    /// and is done from its end.
+    is_test: bool,
     pool: Option<ThreadPool>,
     /// What a task took in the last two batches from each place in the code.
     costs: Vec<(Caller, [Duration; 2])>,
 }
 
 impl Threads {
-    pub(crate) fn new(count: usize, always: bool) -> Self {
-        Self { count, always, pool: None, costs: Vec::new() }
+    pub(crate) fn new(count: usize, is_test: bool) -> Self {
+        Self { count, is_test, pool: None, costs: Vec::new() }
     }
 
-    /// The results of `task` for each index below `tasks`, in order.
-    pub(crate) fn map<T: Send>(
+    /// Runs `task` on each of `items`, with its index.
+    #[inline]
+    pub(super) fn for_each<T: Send>(
         &mut self,
         caller: Caller,
-        tasks: usize,
-        task: impl Fn(usize) -> T + Sync,
-    ) -> Vec<T> {
-        let mut results = Vec::with_capacity(tasks);
-        let mut run_until = |end: usize| {
+        items: &mut [T],
+        task: impl Fn(usize, &mut T) + Sync,
+    ) {
+        let run = |first: usize, items: &mut [T]| {
+            items.iter_mut().enumerate().for_each(|(index, item)| task(first + index, item));
+        };
+        let (tasks, is_test) = (items.len(), self.is_test);
+        if self.count < 2 || tasks < 2 {
+            return run(0, items);
+        }
+        // Heavy tasks differ in length, so they are dealt out in small lots.
+        let is_light = self.is_light(caller, tasks);
+        let size = if is_light { tasks } else { (tasks / (32 * self.count)).max(1) };
+        let lots = Mutex::new(items.chunks_mut(size).enumerate());
+        let next = || {
+            let mut lots = lots.lock().unwrap_or_else(PoisonError::into_inner);
+            if is_test { lots.next_back() } else { lots.next() }
+        };
+        let work = || {
             let started = Instant::now();
-            results.extend((results.len()..end).map(&task));
+            std::iter::from_fn(next).for_each(|(lot, items)| run(lot * size, items));
             started.elapsed()
         };
-        if self.count < 2 || tasks < 2 {
-            run_until(tasks);
-            return results;
-        }
-        let (mut cost, mut done, mut busy) = (self.cost(caller), 0, Duration::ZERO);
-        // Even starting a pool shows in the run of a cheap problem, so the first tasks are timed here.
-        if !self.always && cost.is_none() && self.pool.is_none() && tasks >= PROBED_TASKS {
-            while done < tasks && busy < LIGHTEST_BATCH {
-                done = tasks.min(2 * done + 1);
-                busy += run_until(done);
-            }
-            cost = Some(busy.div_f64(done as f64));
-        }
-        match self.pool_for(cost, tasks - done) {
-            Some(pool) => {
-                let rest: Vec<Mutex<Option<T>>> = (done..tasks).map(|_| Mutex::new(None)).collect();
-                busy += spread(pool, rest.len(), &|index| {
-                    let result = task(done + index);
-                    *rest[index].lock().unwrap_or_else(PoisonError::into_inner) = Some(result);
-                });
-                results.extend(rest.into_iter().filter_map(|result| result.into_inner().ok()?));
-            }
-            None => busy += run_until(tasks),
-        }
+        let busy = if is_light { work() } else { self.share(tasks, &work) };
         self.record(caller, busy.div_f64(tasks as f64));
-        results
     }
 
-    /// The lesser of the last two, so that one pre-emption does not make a batch look heavy.
-    fn cost(&self, caller: Caller) -> Option<Duration> {
+    fn is_light(&self, caller: Caller, tasks: usize) -> bool {
+        // The lesser of the last two, so that one pre-emption does not make a batch look heavy.
         let known = self.costs.iter().find(|(place, _)| *place == caller);
-        known.map(|(_, [last, before])| *last.min(before))
+        known.map(|(_, [last, before])| *last.min(before)).is_some_and(|cost| {
+            !self.is_test && (cost < LIGHTEST_TASK || cost.mul_f64(tasks as f64) < LIGHTEST_BATCH)
+        })
     }
 
-    /// The pool, unless `tasks` that take `cost` each are too light for it.
-    fn pool_for(&mut self, cost: Option<Duration>, tasks: usize) -> Option<&ThreadPool> {
-        if !self.always
-            && cost.is_some_and(|cost| {
-                cost < LIGHTEST_TASK || cost.mul_f64(tasks as f64) < LIGHTEST_BATCH
-            })
-        {
-            return None;
+    /// Has up to `tasks` threads do `work`, and gives the sum of their times. It is not generic, so
+    /// rayon's machinery is compiled once.
+    fn share(&mut self, tasks: usize, work: Work<'_>) -> Duration {
+        let (threads, count) = (self.count.min(tasks), self.count);
+        let new_pool = || ThreadPoolBuilder::new().num_threads(count - 1).build().ok();
+        if self.is_test && self.pool.is_none() {
+            self.pool = new_pool();
         }
-        if self.pool.is_none() {
-            self.pool = ThreadPoolBuilder::new().num_threads(self.count).build().ok();
+        if let Some(pool) = &self.pool {
+            let own: Work<'_> = if self.is_test { &|| Duration::ZERO } else { work };
+            return beside(pool, threads - 1, work, own);
         }
-        self.pool.as_ref()
+        // Even starting a pool shows in the run of a cheap problem. So this thread sets to work, and
+        // a second one starts the pool only if that turns out to take a while.
+        let (busy, helped) = std::thread::scope(|scope| {
+            let (working, done) = channel::<()>();
+            let help = move || {
+                let is_heavy = done.recv_timeout(LIGHTEST_BATCH) == Err(RecvTimeoutError::Timeout);
+                let pool = is_heavy.then(new_pool)??;
+                Some((beside(&pool, threads - 2, work, work), pool))
+            };
+            let (helper, busy) = (std::thread::Builder::new().spawn_scoped(scope, help), work());
+            drop(working);
+            (busy, helper.ok().and_then(|helper| helper.join().ok()?))
+        });
+        let Some((more, pool)) = helped else { return busy };
+        self.pool = Some(pool);
+        busy + more
     }
 
     fn record(&mut self, caller: Caller, cost: Duration) {
@@ -101,37 +109,51 @@ impl Threads {
     }
 }
 
-/// Runs the tasks on `pool`, and gives the sum of their times. It is not generic, so rayon's
-/// machinery is compiled once.
-fn spread(pool: &ThreadPool, tasks: usize, task: &(dyn Fn(usize) + Sync)) -> Duration {
-    let timed = |index| {
-        let started = Instant::now();
-        task(index);
-        started.elapsed()
-    };
-    // Heavy tasks differ in length, so they are dealt out in small lots.
-    let lot = (tasks / (32 * pool.current_num_threads())).max(1);
-    pool.install(|| (0..tasks).into_par_iter().with_max_len(lot).map(timed).sum())
+/// Does `own` on this thread, beside `helpers` of the pool that do `work`.
+fn beside(pool: &ThreadPool, helpers: usize, work: Work<'_>, own: Work<'_>) -> Duration {
+    let mut times = vec![Duration::ZERO; helpers];
+    let own = pool.in_place_scope(|scope| {
+        times.iter_mut().for_each(|time| scope.spawn(move |_| *time = work()));
+        own()
+    });
+    own + times.into_iter().sum()
 }
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Condvar;
+
     use super::*;
 
     #[test]
-    fn light_batches_start_no_pool() {
-        let mut threads = Threads::new(4, false);
-        assert!(threads.pool_for(Some(LIGHTEST_TASK / 2), 1_000_000).is_none());
-        assert!(threads.pool_for(Some(LIGHTEST_BATCH / 4), 3).is_none());
-        assert!(threads.pool.is_none());
+    fn light_batches_stay_on_one_thread() {
+        let (mut threads, [tiny, short]) =
+            (Threads::new(4, false), [Location::caller(), Location::caller()]);
+        threads.record(tiny, LIGHTEST_TASK / 2);
+        threads.record(short, LIGHTEST_BATCH / 4);
+        assert!(
+            threads.is_light(tiny, 1_000_000)
+                && threads.is_light(short, 3)
+                && !threads.is_light(short, 5)
+        );
     }
 
     #[test]
-    fn a_heavy_batch_moves_to_the_pool_after_its_first_task() {
-        let results = Threads::new(2, false).map(Location::caller(), PROBED_TASKS, |index| {
-            std::thread::sleep(LIGHTEST_BATCH);
-            (index, rayon::current_thread_index().is_some())
-        });
-        assert_eq!(results, Vec::from_iter((0..PROBED_TASKS).map(|index| (index, index > 0))));
+    fn slow_tasks_all_run_at_once_from_the_first_batch() {
+        let mut threads = Threads::new(16, false);
+        for caller in [Location::caller(), Location::caller()] {
+            let (begun, more, mut met) = (Mutex::new(0), Condvar::new(), [false; 16]);
+            threads.for_each(caller, &mut met, |_, met| {
+                let mut begun = begun.lock().unwrap();
+                *begun += 1;
+                more.notify_all();
+                *met = *more
+                    .wait_timeout_while(begun, Duration::from_secs(20), |begun| *begun < 16)
+                    .unwrap()
+                    .0
+                    == 16;
+            });
+            assert_eq!(met, [true; 16]);
+        }
     }
 }

@@ -1,59 +1,77 @@
 //! A worker: one task's random stream, its share of the budget and its view of the search.
 
-use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, OnceLock};
+use std::sync::OnceLock;
 
-use super::control::{Control, Deadline};
+use super::archive::Front;
+use super::control::Control;
+use super::learning::{Baseline, Memories, Notes, Parents};
+use super::scoring::Scorer;
 use super::stop::Window;
-use crate::base::{Error, Rng, Values, normalised};
-use crate::maths::directions::random_shares;
-use crate::model::archive::Front;
-use crate::model::{
+use super::{
     AnySolution, Archive, BoundOperator, BoundProblem, Draft, Extent, Individual, Representation,
     Score,
 };
+use crate::base::{Error, Rng, Values, normalised};
+use crate::maths::directions::random_shares;
 
 /// What the tasks of one batch have in common. None of it changes while they run, which is why
 /// their results do not depend on the threads.
-pub(crate) struct Batch<'a> {
-    pub(crate) problem: &'a BoundProblem,
-    pub(crate) control: &'a Arc<Control>,
-    pub(crate) archive: &'a dyn Archive,
-    pub(crate) population: &'a [Individual],
-    pub(crate) window: Window,
-    pub(crate) evaluations_before: u64,
-    pub(crate) tasks: usize,
-    pub(crate) extent: OnceLock<Extent>,
+pub(super) struct Batch<'a> {
+    pub(super) scorer: Scorer<'a>,
+    pub(super) archive: &'a dyn Archive,
+    pub(super) population: &'a [Individual],
+    pub(super) memories: &'a Memories,
+    pub(super) window: Window,
+    pub(super) evaluations_before: u64,
+    pub(super) tasks: usize,
+    pub(super) extent: OnceLock<Extent>,
+}
+
+/// What a task leaves for the search to take in.
+#[derive(Default)]
+pub(super) struct Report {
+    pub(super) spent: u64,
+    pub(super) offers: Option<Box<Front>>,
+    pub(super) notes: Option<Box<Notes>>,
 }
 
 /// What an operator or a task works with: a random stream, evaluations, weights and the archive.
 pub struct Worker<'a> {
     batch: &'a Batch<'a>,
-    control: &'a Control,
+    scorer: Scorer<'a>,
+    task: usize,
     rng: Rng,
-    pub(crate) spent: u64,
+    spent: u64,
     quota: u64,
-    deadline: Deadline,
     weights: Values,
     peers: Option<Vec<usize>>,
-    pub(crate) offers: Option<Box<Front>>,
+    /// The members of the population that the task's drafts are children of.
+    parents: Option<[usize; 2]>,
+    offers: Option<Box<Front>>,
+    notes: Option<Box<Notes>>,
 }
 
 impl<'a> Worker<'a> {
     #[inline]
-    pub(crate) fn new(batch: &'a Batch<'a>, rng: Rng, quota: u64) -> Self {
-        let deadline = Deadline::at(batch.window.seconds.end);
+    pub(super) fn new(batch: &'a Batch<'a>, task: usize, rng: Rng, quota: u64) -> Self {
         Self {
             batch,
-            control: batch.control,
+            scorer: batch.scorer,
+            task,
             rng,
             spent: 0,
             quota,
-            deadline,
             weights: Values::new(),
             peers: None,
+            parents: None,
             offers: None,
+            notes: None,
         }
+    }
+
+    #[inline]
+    pub(super) fn into_report(self) -> Report {
+        Report { spent: self.spent, offers: self.offers, notes: self.notes }
     }
 
     /// Runs `work` with `rng` in place of the task's stream.
@@ -80,7 +98,7 @@ impl<'a> Worker<'a> {
     /// The problem.
     #[inline]
     pub fn problem(&self) -> &'a BoundProblem {
-        self.batch.problem
+        self.scorer.problem
     }
 
     /// The archive as it stood when the batch began.
@@ -90,19 +108,14 @@ impl<'a> Worker<'a> {
     }
 
     #[inline]
-    pub(crate) fn control(&self) -> &'a Arc<Control> {
-        self.batch.control
+    pub(crate) fn control(&self) -> &'a Control {
+        self.scorer.control
     }
 
     /// Whether the task's evaluations or the run's time are used up. Long loops have to ask.
     #[inline]
     pub fn is_exhausted(&self) -> bool {
-        self.spent >= self.quota || self.is_out_of_time()
-    }
-
-    #[inline]
-    pub(crate) fn is_out_of_time(&self) -> bool {
-        self.control.is_past(self.deadline)
+        self.spent >= self.quota || self.scorer.is_cancelled()
     }
 
     /// Counts one evaluation that is done by other means, such as a delta. False, with nothing
@@ -119,61 +132,65 @@ impl<'a> Worker<'a> {
     pub fn progress(&self) -> Option<f64> {
         let evaluations =
             self.batch.evaluations_before as f64 + self.spent as f64 * self.batch.tasks as f64;
-        self.batch.window.progress(evaluations, self.control.coarse_seconds())
+        self.batch.window.progress(evaluations, self.control().coarse_seconds())
     }
 
     /// Ends the run with `error`. What it has found is kept.
     pub fn fail(&self, error: Error) {
-        self.control.fail(error);
+        self.control().fail(error);
     }
 
     /// A random solution.
     pub fn random(&mut self) -> Draft {
-        self.batch.problem.random(&mut self.rng).into()
+        self.scorer.problem.random(&mut self.rng).into()
     }
 
     /// A random solution, put through `initialise` if there is one, and scored.
     pub fn fresh(&mut self, initialise: Option<&BoundOperator>) -> Option<Individual> {
+        let draft = self.fresh_draft(initialise);
+        self.evaluate(draft)
+    }
+
+    pub(crate) fn fresh_draft(&mut self, initialise: Option<&BoundOperator>) -> Draft {
         let mut draft = self.random();
         if let Some(initialise) = initialise {
             initialise.apply(&mut draft, self);
         }
-        self.evaluate(draft)
+        draft
     }
 
     /// Scores `draft`, unless it has its score. `None` if the task has no evaluations left, or the
     /// problem gave the evaluation up when it was cancelled.
     #[inline]
     pub fn evaluate(&mut self, draft: impl Into<Draft>) -> Option<Individual> {
-        let Draft { solution, score } = draft.into();
-        let score = match score {
-            Some(score) => score,
-            None if self.spent >= self.quota => return None,
-            None => {
-                let score = self.rescore(&solution)?;
-                self.spent += 1;
-                score
-            }
-        };
-        Some(Individual::new(solution, score))
+        let mut draft = draft.into();
+        let is_new = !draft.is_scored();
+        if is_new {
+            (self.spent < self.quota).then_some(())?;
+            draft.set_score(Some(self.rescore(draft.solution())?));
+            self.spent += 1;
+        }
+        if draft.lineage != 0
+            && let (Some(notes), Some(score)) = (&mut self.notes, draft.last_score())
+        {
+            notes.settle(draft.lineage, score, u64::from(is_new), self.batch.archive);
+        }
+        draft.into_individual()
+    }
+
+    /// Sets aside the evaluation that [`Search::evaluate`](super::Search::evaluate) will spend on
+    /// `draft`; false if the task has none left.
+    #[inline]
+    pub(crate) fn reserve(&mut self, draft: &Draft) -> bool {
+        let is_affordable = draft.is_scored() || self.spent < self.quota;
+        self.quota -= u64::from(is_affordable && !draft.is_scored());
+        is_affordable
     }
 
     /// A full evaluation that is not counted; `None` if it was cancelled.
     #[inline(always)]
     pub(crate) fn rescore(&self, solution: &AnySolution) -> Option<Score> {
-        let (problem, cancelled) = (self.batch.problem, || self.control.is_past(self.deadline));
-        let ill_formed = |error: Error| {
-            Error::failure(format!("an operator made an ill-formed solution: {}", error.message()))
-        };
-        let checked =
-            if self.control.audit { problem.check(solution).map_err(ill_formed) } else { Ok(()) };
-        match checked.and_then(|()| problem.score(solution, &cancelled)) {
-            Ok(Some(score)) => return Some(score),
-            Ok(None) if cancelled() => return None,
-            Ok(None) => drop(self.control.failures.fetch_add(1, Relaxed)),
-            Err(error) => self.fail(error),
-        }
-        Some(Score::failed(problem.objectives().len()))
+        self.scorer.one(solution)
     }
 
     /// Whether a solution with `score` would enter the archive, as far as this task can tell.
@@ -195,7 +212,7 @@ impl<'a> Worker<'a> {
     /// has set them, they are drawn at random and scaled to the archive's extent.
     pub fn weights(&mut self) -> &[f64] {
         if self.weights.is_empty() {
-            match self.batch.problem.objectives().len() {
+            match self.scorer.problem.objectives().len() {
                 1 => self.weights.push(1.0),
                 objectives => {
                     let shares = random_shares(objectives, &mut self.rng);
@@ -213,9 +230,12 @@ impl<'a> Worker<'a> {
 
     /// Sets the weights from the share of attention that each objective gets, whatever its units.
     pub fn set_shares(&mut self, shares: &[f64]) {
+        self.weights = self.weights_for(shares);
+    }
+
+    fn weights_for(&self, shares: &[f64]) -> Values {
         let scores = self.batch.archive.members().iter().map(Individual::score);
-        self.weights =
-            self.batch.extent.get_or_init(|| Extent::of(scores, shares.len())).weights(shares);
+        self.batch.extent.get_or_init(|| Extent::of(scores, shares.len())).weights(shares)
     }
 
     /// Narrows the peers to these members of the batch's population.
@@ -239,5 +259,61 @@ impl<'a> Worker<'a> {
     pub fn random_peer<S: Representation>(&mut self) -> Option<&'a S> {
         let index = self.rng.below(self.peer_count());
         self.peer(index)?.solution().get()
+    }
+}
+
+/// The task's side of learning.
+impl<'a> Worker<'a> {
+    /// Says which members of the population the task's children have to beat.
+    #[inline]
+    pub(crate) fn set_parents(&mut self, parents: [usize; 2]) {
+        self.parents = Some(parents);
+    }
+
+    /// What a child of `parents` has to beat; with none given, a child of the task's.
+    pub(crate) fn baseline(&self, mut parents: Parents) -> Baseline {
+        if parents.is_empty() {
+            let members =
+                self.parents.iter().flatten().map(|&parent| &self.batch.population[parent]);
+            parents.extend(members.map(|member| member.score().clone()));
+        }
+        let objectives = self.problem().objectives().len();
+        let weights = match objectives {
+            _ if !self.weights.is_empty() => self.weights.clone(),
+            1 => Values::from_slice(&[1.0]),
+            _ => self.weights_for(&Values::from_elem(1.0, objectives)),
+        };
+        Baseline { parents, weights, is_scalarised: objectives == 1 || !self.weights.is_empty() }
+    }
+
+    pub(super) fn memories(&self) -> &'a Memories {
+        self.batch.memories
+    }
+
+    pub(super) fn is_alone(&self) -> bool {
+        self.batch.tasks == 1
+    }
+
+    pub(super) fn notes_and_rng(&mut self) -> (&mut Notes, &mut Rng) {
+        (self.notes.get_or_insert_with(|| Box::new(Notes::new(self.task))), &mut self.rng)
+    }
+
+    /// Lets `vary` work on drafts whose score a learner waits for. It is to hear of the finished
+    /// child, so what `vary` evaluates on the way is kept from it, and charged to it.
+    pub(super) fn vary_awaited<const N: usize>(
+        &mut self,
+        mut drafts: [&mut Draft; N],
+        vary: impl FnOnce([&mut Draft; N], &mut Self),
+    ) {
+        let (lineages, before) =
+            (drafts.each_mut().map(|draft| std::mem::take(&mut draft.lineage)), self.spent);
+        vary(drafts.each_mut().map(|draft| &mut **draft), self);
+        let spent = (self.spent - before) / N as u64;
+        for (draft, lineage) in
+            drafts.into_iter().zip(lineages).filter(|(_, lineage)| *lineage != 0)
+        {
+            let later = std::mem::replace(&mut draft.lineage, lineage);
+            self.notes_and_rng().0.extend(lineage, later, spent);
+        }
     }
 }

@@ -18,6 +18,11 @@ pub trait Kind: 'static {
     /// key on every plugin.
     #[allow(clippy::type_complexity)]
     const SOMETIMES: Option<fn(Self::Bound, f64) -> Self::Bound> = None;
+
+    /// The context for the plugin in the slot at `location`, where it is not that of the slot.
+    fn context_within(_context: &Self::Context, _location: &str) -> Option<Self::Context> {
+        None
+    }
 }
 
 /// Parameters that can be bound into a working part of kind `K`.

@@ -142,7 +142,7 @@ pub fn check_registry() -> Result<()> {
 
 pub(crate) const PROBABILITY: &str = "probability";
 
-fn probability_field() -> Field {
+pub(super) fn probability_field() -> Field {
     let doc = "The chance that it is applied at all.";
     FieldDeclaration::new::<f64>(PROBABILITY, doc, false).default("1.0").min(0.0).max(1.0).finish()
 }

@@ -10,7 +10,8 @@ use serde_json::{Map, Value};
 use super::check::{LOCATION, parse_value};
 use super::erased::Erased;
 use super::fit::{fitting, is_trial};
-use super::registry::Registered;
+use super::registry::{Registered, probability_field};
+use super::shape::check_bounds;
 use super::{Kind, PROBABILITY, Param, Shape, Spec, find};
 use crate::base::{Error, Result};
 
@@ -19,19 +20,40 @@ pub struct Slot<K: Kind> {
     spec: Arc<dyn Spec<K>>,
     name: Option<&'static str>,
     location: String,
-    probability: f64,
+    /// `None` where Rust code has left it to the key that the slot is put in.
+    probability: Option<f64>,
 }
 
 impl<K: Kind> Slot<K> {
     /// A slot that holds `spec`, registered or not.
     pub fn new(spec: impl Spec<K>) -> Self {
-        Self { spec: Arc::new(spec), name: None, location: String::new(), probability: 1.0 }
+        Self { spec: Arc::new(spec), name: None, location: String::new(), probability: None }
     }
 
     /// A registered plugin as a recipe would write it: a bare name such as `swap`, or an inline
     /// table.
     pub fn parse(toml: &str) -> Result<Self> {
         parse_value(toml)
+    }
+
+    /// Sets the chance that the operator or crossover is applied at all. Without it, a part that is
+    /// given to a setter keeps the chance of the one that it replaces, such as a preset's 0.9 for
+    /// its crossover. A slot from [`parse`](Self::parse) has the chance that a recipe would give it.
+    pub fn probability(self, probability: f64) -> Result<Self> {
+        if K::SOMETIMES.is_none() {
+            return Err(Error::parameter(PROBABILITY, format!("no {} takes this key", K::NAME)));
+        }
+        check_bounds(&probability_field(), &probability)?;
+        Ok(Self { probability: Some(probability), ..self })
+    }
+
+    /// What a setter puts under `key`, in place of `old`.
+    #[doc(hidden)]
+    pub fn replacing(old: Option<&Self>, key: &str, spec: impl Spec<K>) -> Self {
+        let given = (&spec as &dyn Any).downcast_ref::<Self>().cloned();
+        let new = given.unwrap_or_else(|| Self::new(spec));
+        let probability = new.probability.or(old.and_then(|old| old.probability));
+        Self { location: key.to_owned(), probability, ..new }
     }
 
     /// The name of the plugin, if it came from the registry.
@@ -46,7 +68,8 @@ impl<K: Kind> Slot<K> {
     /// Binds the spec. An error points at the slot's place in the recipe and, if the plugin does
     /// not fit the problem, lists those that would.
     pub fn bind(&self, context: &K::Context) -> Result<K::Bound> {
-        let bound = self.spec.bind(context).map_err(|error| {
+        let inner = K::context_within(context, &self.location);
+        let bound = self.spec.bind(inner.as_ref().unwrap_or(context)).map_err(|error| {
             let error = match self.name {
                 Some(name) if error.is_unexplained_misfit() => {
                     Self::explain_misfit(error, name, context)
@@ -55,8 +78,10 @@ impl<K: Kind> Slot<K> {
             };
             error.within(&self.location)
         })?;
-        Ok(match K::SOMETIMES {
-            Some(sometimes) if self.probability < 1.0 => sometimes(bound, self.probability),
+        Ok(match (K::SOMETIMES, self.probability) {
+            (Some(sometimes), Some(probability)) if probability < 1.0 => {
+                sometimes(bound, probability)
+            }
             _ => bound,
         })
     }
@@ -83,7 +108,12 @@ impl<K: Kind> Slot<K> {
     fn from_table(table: Value) -> Result<Self> {
         let (spec, name, location, probability) =
             read_plugin(table, K::NAME, K::SOMETIMES.is_some())?;
-        Ok(Self { spec: spec.into_spec()?, name: Some(name), location, probability })
+        Ok(Self {
+            spec: spec.into_spec()?,
+            name: Some(name),
+            location,
+            probability: Some(probability),
+        })
     }
 }
 

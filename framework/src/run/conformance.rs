@@ -9,10 +9,11 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
-use crate::base::text::Text;
+use crate::base::text::{Text, make_folder};
 use crate::base::{Error, Result};
-use crate::model::StoppedBy;
+use crate::model::{Stop, StoppedBy};
 use crate::run::engine::{Outcome, Solver};
 use crate::run::folder::{RunFolder, RunResult};
 use crate::run::recipe::Recipe;
@@ -39,21 +40,57 @@ pub fn check_with_budget(recipe: &Recipe, evaluations: u64) -> Result<()> {
     } else {
         recipe.with(&format!("stop={{evaluations={evaluations}}}"))?
     };
-    let alone = recipe.solver()?.threads(1).audited().run()?.completed()?;
-    if !recipe.is_study() {
+    let scratch = Scratch::new();
+    let folder = RunFolder::new(&scratch.0);
+    let saving = |is_first: bool| {
+        if is_first { folder.start(&recipe, recipe.solver()?) } else { Ok(folder.resume(&[])?.1) }
+    };
+    compare_runs(&|| recipe.solver(), &saving, (!recipe.is_study()).then_some(evaluations))
+}
+
+/// As [`check_with_budget`], for a search that is built in Rust. `build` makes it anew for each run.
+pub fn check_solver(build: impl Fn() -> Result<Solver<'static>>, evaluations: u64) -> Result<()> {
+    let is_study = build()?.is_study();
+    let plain = || {
+        Ok(if is_study {
+            build()?
+        } else {
+            build()?.stop(Stop::default().evaluations(evaluations)?)
+        })
+    };
+    let scratch = Scratch::new();
+    make_folder(&scratch.0)?;
+    let saving = |is_first: bool| {
+        let path = scratch.0.join("checkpoint.json");
+        let solver = plain()?.checkpoint(&path, Duration::from_secs(3600));
+        if is_first { Ok(solver) } else { solver.resume(path) }
+    };
+    compare_runs(&plain, &saving, (!is_study).then_some(evaluations))
+}
+
+/// Makes a solver that saves checkpoints: the first of a run, or one that resumes it.
+type Saving<'a> = &'a dyn Fn(bool) -> Result<Solver<'static>>;
+
+fn compare_runs(
+    plain: &dyn Fn() -> Result<Solver<'static>>,
+    saving: Saving<'_>,
+    budget: Option<u64>,
+) -> Result<()> {
+    let alone = plain()?.threads(1).audited().run()?.completed()?;
+    if let Some(evaluations) = budget {
         require(alone.evaluations <= evaluations, "the run overspent its evaluations")?;
         require(!alone.front.is_empty(), "the run gave no solution")?;
     }
     check_front(&alone)?;
     let expected = comparable(&alone);
     for threads in [2, 8] {
-        let again = recipe.solver()?.always_on(threads).run()?.completed()?;
+        let again = plain()?.always_on(threads).run()?.completed()?;
         require(
             comparable(&again) == expected,
             &format!("the result on {threads} threads differs from that on one"),
         )?;
     }
-    let resumed = interrupt_and_resume(&recipe, alone.iterations)?;
+    let resumed = interrupt_and_resume(saving, alone.iterations)?;
     require(
         comparable(&resumed) == expected,
         "the result of a resumed run differs from that of one left alone",
@@ -99,7 +136,7 @@ fn comparable(outcome: &Outcome) -> String {
         .iter()
         .map(|row| (row.iteration, row.evaluations, row.front_size, &row.best))
         .collect();
-    serde_json::to_string(&(result, history)).unwrap_or_default()
+    serde_json::to_string(&(result, history, &outcome.operators)).unwrap_or_default()
 }
 
 fn drop_times(value: &mut serde_json::Value) {
@@ -114,9 +151,7 @@ fn drop_times(value: &mut serde_json::Value) {
 }
 
 /// Interrupts the run a third and two thirds of the way through its `iterations`.
-fn interrupt_and_resume(recipe: &Recipe, iterations: u64) -> Result<Outcome> {
-    let scratch = Scratch::new();
-    let folder = RunFolder::new(&scratch.0);
+fn interrupt_and_resume(saving: Saving<'_>, iterations: u64) -> Result<Outcome> {
     let run_for = |solver: Solver<'_>, steps: u64| {
         let (flag, mut taken) = (Arc::new(AtomicBool::new(false)), 0);
         let solver = solver.threads(1).interrupt_on(Arc::clone(&flag)).observe(move |_| {
@@ -125,10 +160,10 @@ fn interrupt_and_resume(recipe: &Recipe, iterations: u64) -> Result<Outcome> {
         });
         solver.run()?.completed()
     };
-    let mut outcome = run_for(folder.start(recipe, recipe.solver()?)?, iterations / 3)?;
+    let mut outcome = run_for(saving(true)?, iterations / 3)?;
     for steps in [iterations / 3, u64::MAX] {
         if outcome.stopped_by == StoppedBy::Interrupted {
-            outcome = run_for(folder.resume(&[])?.1, steps)?;
+            outcome = run_for(saving(false)?, steps)?;
         }
     }
     Ok(outcome)

@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 
 use crate::base::{Error, Result};
 use crate::model::{AnySolution, BoundProblem, Evaluation, Individual, Objective, StoppedBy};
-use crate::run::engine::Outcome;
+use crate::run::engine::{OperatorRow, Outcome};
 
 pub(super) const RESULT: &str = "result.json";
 const FORMAT: u32 = 1;
@@ -49,6 +49,9 @@ pub struct RunResult {
     pub problem: Map<String, Value>,
     /// The objectives.
     pub objectives: Vec<Objective>,
+    /// How the options of each `choice`, `adaptive` and other learner fared over the whole run.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub operators: Vec<OperatorRow>,
     /// What a study found.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub study: Option<Value>,
@@ -114,6 +117,13 @@ impl RunResult {
                 .then(|| outcome.is_feasible()),
             problem: problem.facts(),
             objectives: problem.objectives().to_vec(),
+            operators: Vec::from_iter(
+                outcome
+                    .operators
+                    .iter()
+                    .filter(|row| row.evaluations == outcome.evaluations)
+                    .cloned(),
+            ),
             study: outcome.findings.as_ref().map(|findings| findings.json.clone()),
             front: outcome.front.iter().map(entry).collect(),
         }

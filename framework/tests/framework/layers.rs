@@ -53,7 +53,7 @@ fn paths(text: &str) -> Vec<Vec<&str>> {
 fn breaches(module: &[&str], source: &str) -> Vec<String> {
     let code = source.lines().filter(|line| !line.trim_start().starts_with("//"));
     let code = code.collect::<Vec<_>>().join("\n");
-    let tests = code.find("mod tests {").unwrap_or(usize::MAX);
+    let inner = code.find("mod tests {").or(code.find("mod private {")).unwrap_or(usize::MAX);
     let mut found = Vec::new();
     for root in ["crate::", "heurikit_framework::", "super::"] {
         for (at, _) in code.match_indices(root).filter(|(at, _)| !code[..*at].ends_with("::")) {
@@ -62,7 +62,7 @@ fn breaches(module: &[&str], source: &str) -> Vec<String> {
                 let kept = if ups == 0 {
                     0
                 } else {
-                    (module.len() + usize::from(at > tests) - ups).min(module.len())
+                    (module.len() + usize::from(at > inner) - ups).min(module.len())
                 };
                 let target = [&module[..kept], &path[ups.max(1)..]].concat();
                 if rank(&target).is_none() || rank(&target) > rank(module) {

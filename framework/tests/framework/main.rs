@@ -1,10 +1,13 @@
 //! Tests of the framework through its public API, on small problems of their own.
 
 mod archives;
+mod batches;
 mod colony;
 mod engine;
 mod evolution;
 mod layers;
+mod learning;
+mod local;
 mod recipes;
 mod searches;
 mod toys;

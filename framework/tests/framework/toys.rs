@@ -319,7 +319,13 @@ pub fn algorithms() -> Vec<String> {
 }
 
 /// Settings that take another path through a loop.
-const SETTINGS: [&str; 22] = [
+const SETTINGS: [&str; 28] = [
+    "{ type = 'nsga2', population = 12, mutation = { type = 'adaptive', of = ['standard', 'random', 'descent'] }, crossover = { type = 'adaptive', of = ['standard', 'none'] } }",
+    "{ type = 'annealing', moves = 400, chains = 2, neighbourhood = { type = 'mutation', operator = { type = 'adaptive', of = ['standard', 'random'] } } }",
+    "{ type = 'annealing', moves = 2000, acceptance = { type = 'late_acceptance', length = 9 }, neighbourhood = { type = 'adaptive', of = ['standard', 'mutation'] } }",
+    "{ type = 'descent', neighbourhood = { type = 'adaptive', of = ['standard', { type = 'mutation', samples = 9 }] } }",
+    "{ type = 'iterated_local_search', strength = 3, acceptance = 'metropolis' }",
+    "{ type = 'iterated_local_search', strength = 3, acceptance = { type = 'late_acceptance', length = 5 } }",
     "{ type = 'spea', population = 20 }",
     "{ type = 'spea2', population = 21 }",
     "{ type = 'nsga2', population = 20, immigrants = 2, archive = { type = 'epsilon', epsilon = 0.5 } }",

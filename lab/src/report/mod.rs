@@ -23,6 +23,7 @@
 
 mod latex;
 mod number;
+mod operators;
 pub(crate) mod page;
 pub(crate) mod run;
 mod table;

@@ -4,7 +4,9 @@ use heurikit_framework::folder::RunResult;
 use heurikit_framework::recipe::Document;
 use heurikit_framework::spread;
 use heurikit_framework::text::{Text, counted};
-use heurikit_framework::{BoundProblem, Figure, HistoryRow, Objective, Sense, StoppedBy};
+use heurikit_framework::{
+    BoundProblem, Figure, HistoryRow, Objective, OperatorRow, Sense, StoppedBy,
+};
 use maud::{Markup, PreEscaped, html};
 use serde_json::Value;
 
@@ -26,6 +28,7 @@ pub struct RunReport<'a> {
     page: Page,
     result: &'a RunResult,
     history: &'a [HistoryRow],
+    operators: &'a [OperatorRow],
     figures: &'a [Figure],
     problem: Option<&'a BoundProblem>,
     recipe: Option<&'a str>,
@@ -35,12 +38,25 @@ impl<'a> RunReport<'a> {
     /// A report of `result` under the heading `title`.
     pub fn new(title: impl Into<String>, result: &'a RunResult) -> Self {
         let page = Page { title: title.into(), ..Page::default() };
-        Self { page, result, history: &[], figures: &[], problem: None, recipe: None }
+        Self {
+            page,
+            result,
+            history: &[],
+            operators: &[],
+            figures: &[],
+            problem: None,
+            recipe: None,
+        }
     }
 
     /// Adds the convergence.
     pub fn history(self, history: &'a [HistoryRow]) -> Self {
         Self { history, ..self }
+    }
+
+    /// Adds how the options of each choice of operators fared.
+    pub fn operators(self, operators: &'a [OperatorRow]) -> Self {
+        Self { operators, ..self }
     }
 
     /// Adds the figures of a study.
@@ -78,6 +94,9 @@ impl<'a> RunReport<'a> {
         }
         if self.history.len() > 1 && result.study.is_none() {
             self.page.section("Convergence", convergence(&result.objectives, self.history));
+        }
+        if !self.operators.is_empty() {
+            self.page.section("Operators", super::operators::section(self.operators));
         }
         if let Some(problem) = self.problem.filter(|_| !shown.is_empty()) {
             let title = if shown.len() > 1 { "Solutions" } else { "Solution" };

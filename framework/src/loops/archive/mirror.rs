@@ -78,18 +78,14 @@ impl Archive for Mirror {
         self.front = Front::of(members).into();
     }
 
-    fn mirrors_population(&self) -> bool {
+    fn follows_population(&self) -> bool {
         true
     }
 
-    fn mirror(&mut self, population: &[Individual], leaders: &[usize], serial: u64) -> bool {
-        // The leaders have one violation, so either all have failed or none has.
-        let failed = leaders.first().is_some_and(|&leader| population[leader].score().is_failed());
-        let leaders = if failed { &[] } else { leaders };
-        let improved = self.lacks(leaders.iter().map(|&leader| population[leader].score()));
+    fn follow(&mut self, front: Vec<Individual>) -> bool {
+        let improved = self.lacks(front.iter().map(Individual::score));
         self.front.take();
-        self.image.clear();
-        self.image.extend(leaders.iter().map(|&leader| population[leader].entered(serial)));
+        self.image = front;
         improved
     }
 }

@@ -217,10 +217,13 @@ impl Ants {
             {
                 local_search.apply(&mut draft, worker);
             }
-            Some((ant % count, (worker.evaluate(draft)?, worker.weights().to_vec())))
+            worker.reserve(&draft).then(|| (draft, (ant % count, worker.weights().to_vec())))
         });
+        let (drafts, origins): (Vec<_>, Vec<_>) = ants.into_iter().flatten().unzip();
         let mut by_colony = vec![Vec::new(); count];
-        ants.into_iter().flatten().for_each(|(colony, ant)| by_colony[colony].push(ant));
+        for (ant, (colony, weights)) in search.evaluate(drafts).into_iter().zip(origins) {
+            by_colony[colony].extend(ant.map(|ant| (ant, weights)));
+        }
         by_colony
     }
 

@@ -1,13 +1,13 @@
-//! One generation after another: rate, select, vary, replace, archive.
+//! One generation after another: rate, select, vary, evaluate, replace, archive.
 
-use serde::{Deserialize, Serialize};
+use std::borrow::Cow;
 
 use super::layers::Layers;
-use super::{Fitness, Generation, Pool, Replacement, Selection, kind};
+use super::population::Population;
+use super::{Fitness, Generation, Pool, Replacement, Selection, Survivors, kind};
 use crate::base::Result;
 use crate::model::{
     Algorithm, AnySolution, BoundCrossover, BoundOperator, Draft, Individual, Search, Step, Worker,
-    recycling,
 };
 use crate::plugin::Slot;
 
@@ -26,19 +26,17 @@ pub(super) struct Evolution {
     pub(super) archive: Slot<kind::Archive>,
 }
 
-#[derive(Default, Serialize, Deserialize)]
-pub(super) struct Population {
-    members: Vec<Individual>,
-    fitness: Option<Vec<f64>>,
-    memory: Vec<f64>,
-    /// The solutions of the dead, for the next children to be copied into.
-    #[serde(skip)]
-    spares: Vec<AnySolution>,
+/// Two parents, and the children that begin as copies of them.
+struct Pair {
+    parents: [usize; 2],
+    children: [Draft; 2],
+    /// Whether each child is wanted, and within the budget.
+    is_born: [bool; 2],
 }
 
 /// The newcomers of a generation, each with the member that it began as.
 #[derive(Default)]
-struct Brood {
+struct Offspring {
     children: Vec<Individual>,
     origins: Vec<Option<usize>>,
 }
@@ -49,21 +47,26 @@ impl Algorithm for Evolution {
     fn init(&self, search: &mut Search) -> Result<Population> {
         let mut population = Population::default();
         let children = search.starts(self.population, self.initialise.as_ref());
-        self.replace(&mut population, Brood { children, origins: Vec::new() }, search);
+        let survivors =
+            self.replace(&mut population, Offspring { children, origins: Vec::new() }, search);
+        self.archive(&mut population, 0, survivors, search);
         Ok(population)
     }
 
     fn step(&self, population: &mut Population, search: &mut Search) -> Result<Step> {
-        let spares = std::mem::take(&mut population.spares);
-        let mut brood = recycling(spares, || self.breed(population, search));
-        // A start that the budget cut short is made up when the run is resumed with more.
-        let newcomers = self.immigrants + self.population.saturating_sub(population.members.len());
-        if newcomers > 0 {
-            let fresh =
-                search.parallel(newcomers, |_, worker| worker.fresh(self.initialise.as_ref()));
-            brood.children.extend(fresh.into_iter().flatten());
-        }
-        self.replace(population, brood, search);
+        let (size, cancelled) = (population.members.len(), search.overtime());
+        let candidates = self.candidates(&population.members, search);
+        let pool = Pool {
+            external: candidates.len() - size,
+            ..Pool::cancellable(&candidates, &cancelled)
+        };
+
+        let fitness = self.rate(pool, population.fitness.take());
+        let parents = self.select(pool, &fitness, search);
+        let pairs = self.vary(pool, &parents, &mut population.spares, search);
+        let offspring = self.evaluate(pairs, size, search);
+        let survivors = self.replace(population, offspring, search);
+        self.archive(population, size, survivors, search);
         Ok(Step::Continue)
     }
 
@@ -73,122 +76,159 @@ impl Algorithm for Evolution {
 }
 
 impl Evolution {
-    fn breed(&self, population: &mut Population, search: &mut Search) -> Brood {
-        let (with_archive, cancelled);
-        let (pool, known_fitness) = if self.mate_with_archive {
-            with_archive = [&population.members, search.archive().members()].concat();
-            (Pool { external: search.archive().members().len(), ..Pool::new(&with_archive) }, None)
+    /// Those that can become parents.
+    fn candidates<'a>(&self, members: &'a [Individual], search: &Search) -> Cow<'a, [Individual]> {
+        if self.mate_with_archive {
+            [members, search.archive().members()].concat().into()
         } else {
-            (Pool::new(&population.members), population.fitness.take())
-        };
-        cancelled = search.overtime();
-        let pool = Pool { cancelled: &cancelled, ..pool };
-        if pool.members.is_empty() {
-            return Brood::default();
+            members.into()
         }
-        let fitness = known_fitness.unwrap_or_else(|| self.fitness.assess(pool));
-        let litter = 1 + usize::from(self.selection.has_twins());
-        let pairs = self.offspring.div_ceil(litter);
-        let parents = self.selection.select(pool, &fitness, 2 * pairs, &mut search.stream());
-        let litters = search.parallel_among(pool.members, pairs, |pair, worker| {
-            let mates = [parents[2 * pair], parents[2 * pair + 1]];
-            self.selection.prepare(pool, mates[0], worker);
-            self.replacement.prepare(pool, mates[0], worker);
-            let twins = litter == 2 && 2 * pair + 1 < self.offspring;
-            (mates, self.mate(mates.map(|mate| &pool.members[mate]), twins, worker))
+    }
+
+    fn rate(&self, pool: Pool<'_>, known: Option<Vec<f64>>) -> Vec<f64> {
+        match known.filter(|_| !self.mate_with_archive) {
+            _ if pool.members.is_empty() => Vec::new(),
+            Some(known) => known,
+            None => self.fitness.assess(pool),
+        }
+    }
+
+    /// Indices into the pool, of which each two in a row are mates.
+    fn select(&self, pool: Pool<'_>, fitness: &[f64], search: &mut Search) -> Vec<usize> {
+        if pool.members.is_empty() {
+            return Vec::new();
+        }
+        let pairs = self.offspring.div_ceil(1 + usize::from(self.selection.has_twins()));
+        self.selection.select(pool, fitness, 2 * pairs, &mut search.stream())
+    }
+
+    fn vary(
+        &self,
+        pool: Pool<'_>,
+        parents: &[usize],
+        spares: &mut Vec<AnySolution>,
+        search: &mut Search,
+    ) -> Vec<Pair> {
+        if parents.is_empty() {
+            return Vec::new();
+        }
+        // A copy has no score, changed or not, so that a generation has a fixed cost.
+        let mut copy =
+            |parent: usize| pool.members[parent].solution().clone_into_spare(spares.pop()).into();
+        let pair = |&[a, b]: &[usize; 2]| Pair {
+            parents: [a, b],
+            children: [copy(a), copy(b)],
+            is_born: [false; 2],
+        };
+        let mut pairs: Vec<Pair> = parents.as_chunks().0.iter().map(pair).collect();
+        let twins = if self.selection.has_twins() { self.offspring / 2 } else { 0 };
+        search.for_each(Some(pool.members), &mut pairs, |index, pair, worker| {
+            self.selection.prepare(pool, pair.parents[0], worker);
+            self.replacement.prepare(pool, pair.parents[0], worker);
+            worker.set_parents(pair.parents);
+            let ([a, b], has_twins) = (&mut pair.children, index < twins);
+            self.crossover.cross(a, b, worker);
+            self.mutation.apply(a, worker);
+            if has_twins {
+                self.mutation.apply(b, worker);
+            }
+            pair.is_born = [self.improve(a, worker), has_twins && self.improve(b, worker)];
         });
+        pairs
+    }
+
+    /// False if there is no evaluation left for `child`.
+    #[inline(always)]
+    fn improve(&self, child: &mut Draft, worker: &mut Worker) -> bool {
+        if let Some(local_search) = &self.local_search {
+            local_search.apply(child, worker);
+        }
+        worker.reserve(child)
+    }
+
+    /// Scores the children of a population of `size`, and adds the immigrants.
+    fn evaluate(&self, mut pairs: Vec<Pair>, size: usize, search: &mut Search) -> Offspring {
+        let mut born = Vec::with_capacity(self.offspring);
+        for Pair { children, is_born, .. } in &mut pairs {
+            born.extend(
+                children
+                    .iter_mut()
+                    .zip(*is_born)
+                    .filter_map(|(child, is_born)| is_born.then_some(child)),
+            );
+        }
+        search.score(born);
+
         let (mut children, mut origins) =
             (Vec::with_capacity(self.offspring), Vec::with_capacity(self.offspring));
-        for (mates, litter) in litters {
-            for (mate, child) in mates.into_iter().zip(litter) {
-                if let Some(child) = child {
+        for Pair { parents, children: [a, b], is_born } in pairs {
+            for (index, child) in [(0, a), (1, b)] {
+                if is_born[index]
+                    && let Some(child) = child.into_individual()
+                {
                     children.push(child);
-                    origins.push(Some(mate).filter(|&mate| mate < population.members.len()));
+                    origins.push(Some(parents[index]).filter(|&parent| parent < size));
                 }
             }
         }
-        Brood { children, origins }
+        // A start that the budget cut short is made up when the run is resumed with more.
+        let immigrants = self.immigrants + self.population.saturating_sub(size);
+        if immigrants > 0 {
+            children.extend(search.fresh(immigrants, self.initialise.as_ref()));
+        }
+        Offspring { children, origins }
     }
 
-    #[inline]
-    fn mate(
+    /// Adds the offspring to the population, and chooses who is to stay; `None` if the run ends first.
+    fn replace(
         &self,
-        [a, b]: [&Individual; 2],
-        twins: bool,
-        worker: &mut Worker,
-    ) -> [Option<Individual>; 2] {
-        // Every child is evaluated, changed or not, so that a generation has a fixed cost.
-        let (mut a, mut b) = (a.solution().offspring().into(), b.solution().offspring().into());
-        self.crossover.cross(&mut a, &mut b, worker);
-        // Mutating both before evaluating either lets the processor overlap their work.
-        self.mutation.apply(&mut a, worker);
-        if twins {
-            self.mutation.apply(&mut b, worker);
-        }
-        [self.raise(a, worker), if twins { self.raise(b, worker) } else { None }]
-    }
-
-    #[inline(always)]
-    fn raise(&self, mut child: Draft, worker: &mut Worker) -> Option<Individual> {
-        if let Some(local_search) = &self.local_search {
-            local_search.apply(&mut child, worker);
-        }
-        worker.evaluate(child)
-    }
-
-    fn replace(&self, population: &mut Population, mut brood: Brood, search: &mut Search) {
-        let parents = population.members.len();
-        let mut members = std::mem::take(&mut population.members);
-        brood.origins.resize(brood.children.len(), None);
-        members.append(&mut brood.children);
-        if members.is_empty() {
-            return;
-        }
+        population: &mut Population,
+        offspring: Offspring,
+        search: &mut Search,
+    ) -> Option<Survivors> {
+        let (Offspring { mut children, mut origins }, parents) =
+            (offspring, population.members.len());
+        origins.resize(children.len(), None);
+        population.members.append(&mut children);
+        population.members.first()?;
         let cancelled = search.overtime();
         let survivors = self.replacement.replace(Generation {
-            members: &members,
+            members: &population.members,
             parents,
-            origins: &brood.origins,
+            origins: &origins,
             size: self.population,
             fitness: &*self.fitness,
             memory: &mut population.memory,
             rng: &mut search.stream(),
             cancelled: &cancelled,
         });
-        if cancelled() {
-            // The choice is unfinished, so the parents stay, and the archive saves the best children.
-            search.offer(&members[parents..]);
-            members.truncate(self.population);
-            return (population.members, population.fitness) = (members, None);
+        (!cancelled()).then_some(survivors)
+    }
+
+    /// Narrows the population to the survivors. The archive is offered the members after the first
+    /// `parents`, or follows those that survive.
+    fn archive(
+        &self,
+        population: &mut Population,
+        parents: usize,
+        survivors: Option<Survivors>,
+        search: &mut Search,
+    ) {
+        let follows = search.archive().follows_population();
+        if !follows || survivors.is_none() {
+            search.offer(&population.members[parents..]);
         }
-        population.fitness = survivors.fitness;
-        let mirrored = search.archive().mirrors_population();
-        if !mirrored {
-            search.offer(&members[parents..]);
-        }
-        population.keep(members, &survivors.indices);
-        if mirrored {
-            let sorted = || Some(Layers::of(&population.members, &cancelled)?.leaders());
-            match survivors.leaders.or_else(sorted) {
-                Some(leaders) => search.mirror(&population.members, &leaders),
-                None => search.offer(&population.members),
+        let Some(Survivors { indices, fitness, leaders }) = survivors else {
+            return population.members.truncate(self.population);
+        };
+        population.keep(&indices);
+        population.fitness = fitness;
+        if follows {
+            let members = &population.members;
+            match leaders.or_else(|| Some(Layers::of(members, &search.overtime())?.leaders())) {
+                Some(leaders) => search.follow(leaders.iter().map(|&leader| &members[leader])),
+                None => search.offer(members),
             }
         }
-    }
-}
-
-impl Population {
-    /// Becomes the `candidates` at `indices`, which may repeat.
-    fn keep(&mut self, candidates: Vec<Individual>, indices: &[usize]) {
-        let mut uses = vec![0u32; candidates.len()];
-        indices.iter().for_each(|&index| uses[index] += 1);
-        let mut candidates: Vec<_> = candidates.into_iter().map(Some).collect();
-        self.members = Vec::with_capacity(candidates.len());
-        self.members.extend(indices.iter().filter_map(|&index| {
-            uses[index] -= 1;
-            if uses[index] == 0 { candidates[index].take() } else { candidates[index].clone() }
-        }));
-        self.spares = Vec::with_capacity(candidates.len());
-        self.spares.extend(candidates.into_iter().flatten().map(Individual::into_solution));
     }
 }

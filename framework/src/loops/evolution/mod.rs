@@ -9,6 +9,7 @@ mod generation;
 pub(crate) mod kind;
 mod layers;
 mod niching;
+mod population;
 mod presets;
 mod replacement;
 mod reproduction;

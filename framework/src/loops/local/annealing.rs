@@ -3,7 +3,7 @@
 
 use heurikit_macros::plugin;
 
-use super::cooling::{Chain, Schedule};
+use super::cooling::{Chain, ITERATION, Schedule, Stretch};
 use super::{BoundNeighbourhood, Method, fresh, improver, kind, start};
 use crate::base::{Error, Result, Values};
 use crate::model::{
@@ -26,17 +26,28 @@ struct AnnealingOperator {
     /// The last temperature. From a sample of moves if left out.
     #[param(above = 0)]
     end_temperature: Option<f64>,
+    /// Which worsening moves are made.
+    #[param(default = "metropolis")]
+    acceptance: Slot<kind::Acceptance>,
 }
 
 impl Spec<kind::Operator> for AnnealingOperator {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
         let schedule = Schedule {
             moves: Some(self.moves),
-            ..Schedule::between(self.start_temperature, self.end_temperature)?
+            ..Schedule::between(
+                self.start_temperature,
+                self.end_temperature,
+                self.acceptance.bind(problem)?,
+            )?
         };
         Ok(improver(self.neighbourhood.bind(problem)?, move |moves, start, worker| {
             let mut chain = Chain::new(&start);
-            moves.search(Method::Anneal(&schedule, &mut chain), &start, worker);
+            moves.search(
+                Method::Anneal(&schedule, &mut chain, &mut { Stretch::WHOLE_CYCLE }),
+                &start,
+                worker,
+            );
             chain.best
         }))
     }
@@ -58,6 +69,9 @@ pub struct Annealing {
     /// The last temperature. From a sample of moves if left out.
     #[param(above = 0)]
     pub end_temperature: Option<f64>,
+    /// Which worsening moves are made.
+    #[param(default = "metropolis")]
+    pub acceptance: Slot<kind::Acceptance>,
     /// What a unit of violation counts as, in units of the objective. With it, the search may pass
     /// through infeasible solutions; the result is still the best feasible one.
     #[param(above = 0, max = 1e100)]
@@ -93,7 +107,7 @@ pub struct Annealing {
 }
 
 impl Annealing {
-    fn schedule(&self) -> Result<Schedule> {
+    fn schedule(&self, problem: &BoundProblem) -> Result<Schedule> {
         let violation_costs = match (self.violation_cost, self.end_violation_cost) {
             (None, Some(_)) => {
                 return Err(Error::parameter("end_violation_cost", "it needs `violation_cost`"));
@@ -106,7 +120,11 @@ impl Annealing {
             moves: self.moves,
             growth: self.growth,
             is_algorithm: true,
-            ..Schedule::between(self.start_temperature, self.end_temperature)?
+            ..Schedule::between(
+                self.start_temperature,
+                self.end_temperature,
+                self.acceptance.bind(problem)?,
+            )?
         })
     }
 }
@@ -115,7 +133,7 @@ impl Spec<kind::Algorithm> for Annealing {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
         Ok(BoundAlgorithm::new(Chains {
             neighbourhood: self.neighbourhood.bind(problem)?,
-            schedule: self.schedule()?,
+            schedule: self.schedule(problem)?,
             weights: given_weights(&self.weights, problem)?,
             initialise: bind_some(&self.initialise, problem)?,
             spec: self.clone(),
@@ -153,7 +171,7 @@ impl Algorithm for Chains {
             }
             worker.set_weights(&self.weights);
             let current = self.neighbourhood.search(
-                Method::Anneal(&self.schedule, &mut chain),
+                Method::Anneal(&self.schedule, &mut chain, &mut { ITERATION }),
                 &current,
                 worker,
             );

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::{ByDeltas, Method, Moves, Walk, Walker, Walking};
+use super::{ByDeltas, Method, Moves, Trajectory, Walker};
 use crate::base::Result;
 use crate::model::{BoundProblem, Capabilities, Individual, Neighbourhood, Representation, Worker};
 
@@ -17,7 +17,7 @@ impl BoundNeighbourhood {
         problem.takes::<N::Solution>().map(|()| Self::of(ByDeltas(neighbourhood)))
     }
 
-    pub(crate) fn of(moves: impl Moves) -> Self {
+    pub(super) fn of(moves: impl Searchable) -> Self {
         Self(Arc::new(moves))
     }
 
@@ -45,17 +45,17 @@ impl<S: Representation> Capabilities<S> {
     }
 }
 
-trait Searchable: Send + Sync {
+pub(super) trait Searchable: Send + Sync + 'static {
     fn search(&self, method: Method<'_>, start: &Individual, worker: &mut Worker) -> Individual;
     fn walk(&self, start: &Individual, worker: &mut Worker) -> Walker<'_>;
 }
 
 impl<N: Moves> Searchable for N {
     fn search(&self, method: Method<'_>, start: &Individual, worker: &mut Worker) -> Individual {
-        method.run(Walk::open(self, start, worker), worker)
+        method.run(Trajectory::open(self, start, worker), worker)
     }
 
     fn walk(&self, start: &Individual, worker: &mut Worker) -> Walker<'_> {
-        Walker::new(Walking::new(Walk::open(self, start, worker)))
+        Walker::new(Trajectory::open(self, start, worker))
     }
 }

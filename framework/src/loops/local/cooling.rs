@@ -2,22 +2,23 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::acceptance::{Acceptance, Criterion, MOVES_PER_LIMIT, PastCosts, Stage};
 use super::record::Record;
-use super::{Change, Moves, Walk};
-use crate::base::{Error, Result, Rng};
+use super::{Moves, Trajectory};
+use crate::base::{Error, Result};
 use crate::model::{Individual, Worker};
 
 /// The length of the first cycle where neither the recipe nor the budget gives one. Each later
 /// cycle is twice as long.
 const OPEN_ENDED_CYCLE: u64 = 100_000;
-/// The moves tried at one temperature.
-const MOVES_PER_TEMPERATURE: u64 = 64;
+/// The least moves of an iteration, and those for each site: enough that rebuilding the state
+/// between iterations costs next to nothing.
+pub(super) const ITERATION: Stretch = Stretch { least: 20_000, per_site: 250, gain: 0.0 };
 /// The moves sampled to find temperatures that the recipe leaves out.
 const CALIBRATION_MOVES: usize = 100;
-/// A move that costs this many temperatures is refused without a draw: its chance is 2e-9.
-const HOPELESS: f64 = 20.0;
 
 pub(crate) struct Schedule {
+    pub(super) acceptance: Box<dyn Acceptance>,
     pub(super) start: Option<f64>,
     pub(super) end: Option<f64>,
     /// What a unit of violation costs at the start and at the end, if it may rise at all.
@@ -25,17 +26,22 @@ pub(crate) struct Schedule {
     pub(super) scaled: bool,
     pub(super) moves: Option<u64>,
     pub(super) growth: f64,
-    /// Whether this is a whole search, which pauses for the engine and cools with its budget.
+    /// Whether this is a whole search, which cools with its budget.
     pub(super) is_algorithm: bool,
 }
 
 impl Schedule {
     /// Plain cooling between two temperatures.
-    pub(super) fn between(start: Option<f64>, end: Option<f64>) -> Result<Self> {
+    pub(super) fn between(
+        start: Option<f64>,
+        end: Option<f64>,
+        acceptance: Box<dyn Acceptance>,
+    ) -> Result<Self> {
         if start.zip(end).is_some_and(|(start, end)| end > start) {
             return Err(Error::parameter("end_temperature", "it is above `start_temperature`"));
         }
         Ok(Self {
+            acceptance,
             start,
             end,
             violation_costs: None,
@@ -65,11 +71,18 @@ impl Schedule {
     }
 
     /// Hot enough to take many worsening moves, and cold enough to refuse nearly all.
-    fn temperatures<N: Moves>(&self, walk: &mut Walk<'_, N>, worker: &mut Worker) -> [f64; 2] {
+    fn temperatures<N: Moves>(
+        &self,
+        walk: &mut Trajectory<'_, N>,
+        worker: &mut Worker,
+    ) -> [f64; 2] {
         let [start, end] =
             [self.start, self.end].map(|given| Some(given? * self.scale(walk.moves)));
         if let (Some(start), Some(end)) = (start, end) {
             return [start, end];
+        }
+        if !self.acceptance.needs_temperature() {
+            return [1.0; 2];
         }
         let mut sizes = Vec::new();
         for _ in 0..CALIBRATION_MOVES {
@@ -79,7 +92,7 @@ impl Schedule {
                 walk.moves.known_end(&step).inspect(|sampled| worker.offer(sampled));
                 sizes.extend(
                     Some(walk.measure(&step).cost.abs())
-                        .filter(|&size| size > walk.gauge.rounding && size.is_finite()),
+                        .filter(|&size| size > walk.scalariser.rounding && size.is_finite()),
                 );
             }
         }
@@ -102,43 +115,41 @@ pub(crate) struct Chain {
     pub(super) tried: u64,
     /// The share of the budget that was spent when this cycle began.
     spent_before: f64,
+    #[serde(default)]
+    past: PastCosts,
 }
 
 impl Chain {
     pub(super) fn new(start: &Individual) -> Self {
-        Self { best: start.clone(), temperatures: None, cycle: 0, tried: 0, spent_before: 0.0 }
-    }
-}
-
-/// Metropolis's rule, at one point of the cooling.
-struct Metropolis {
-    temperature: f64,
-    violation_cost: Option<f64>,
-}
-
-impl Metropolis {
-    #[inline]
-    fn accepts(&self, change: Change, rng: &mut Rng) -> bool {
-        let change = match self.violation_cost {
-            Some(price) => Change { violation: 0.0, cost: change.cost + price * change.violation },
-            None => change,
-        };
-        if change.is_below(f64::MIN_POSITIVE) {
-            return true;
-        }
-        change.is_below(HOPELESS * self.temperature) && {
-            // The first terms of the series bound the exponential, and settle most draws without it.
-            let (rise, draw) = (change.cost / self.temperature, rng.unit());
-            draw * (1.0 + rise * (1.0 + rise * (0.5 + rise / 6.0))) < 1.0 && draw < (-rise).exp()
+        Self {
+            best: start.clone(),
+            temperatures: None,
+            cycle: 0,
+            tried: 0,
+            spent_before: 0.0,
+            past: PastCosts::default(),
         }
     }
 }
 
-/// Anneals to the end of the cycle or, for an algorithm, for one iteration's worth of moves.
+/// How many moves to try before a pause, and what they gained.
+pub(crate) struct Stretch {
+    pub(super) least: u64,
+    pub(super) per_site: u64,
+    /// The sum of the falls in cost. It shows how freely a neighbourhood moves at a temperature.
+    pub(super) gain: f64,
+}
+
+impl Stretch {
+    pub(super) const WHOLE_CYCLE: Self = Self { least: u64::MAX, per_site: 0, gain: 0.0 };
+}
+
+/// Anneals to the end of the cycle or of the stretch.
 pub(super) fn anneal<N: Moves>(
-    walk: &mut Walk<'_, N>,
+    walk: &mut Trajectory<'_, N>,
     schedule: &Schedule,
     chain: &mut Chain,
+    stretch: &mut Stretch,
     worker: &mut Worker,
 ) {
     let [hot, cold] = chain.temperatures.unwrap_or_else(|| schedule.temperatures(walk, worker));
@@ -147,11 +158,9 @@ pub(super) fn anneal<N: Moves>(
         chain.temperatures = Some([hot, cold]);
     }
     let length = schedule.length(chain.cycle, worker.progress().is_some());
-    // Long enough that rebuilding the state between iterations costs next to nothing.
-    let iteration =
-        if schedule.is_algorithm { (250 * walk.sites() as u64).max(20_000) } else { u64::MAX };
-    let pause = length.min(chain.tried.saturating_add(iteration));
-    let several_objectives = walk.gauge.weights.len() > 1;
+    let most = (stretch.per_site * walk.sites() as u64).max(stretch.least);
+    let pause = length.min(chain.tried.saturating_add(most));
+    let several_objectives = walk.scalariser.weights.len() > 1;
     let scale = schedule.scale(walk.moves);
     let mut record = Record::new(&mut chain.best, walk);
 
@@ -160,11 +169,17 @@ pub(super) fn anneal<N: Moves>(
         let cooled = (chain.tried as f64 / length as f64)
             .max((spent - chain.spent_before) / (1.0 - chain.spent_before))
             .min(1.0);
-        let rule = Metropolis {
+        let price = schedule.violation_cost(cooled).map(|cost| cost * scale);
+        let [cost, best] = record.costs(walk, price);
+        let stage = Stage {
             temperature: hot * (cold / hot).powf(cooled),
-            violation_cost: schedule.violation_cost(cooled).map(|cost| cost * scale),
+            progress: cooled,
+            cost,
+            record: best,
         };
-        let moves = MOVES_PER_TEMPERATURE.min(pause - chain.tried);
+        let limit = schedule.acceptance.limit(&stage, worker.rng());
+        let mut criterion = Criterion::new(limit, &stage, price, &mut chain.past);
+        let moves = MOVES_PER_LIMIT.min(pause - chain.tried);
         chain.tried += moves;
         for _ in 0..moves {
             let Some(step) = walk.moves.propose(&mut walk.here.state, worker) else {
@@ -174,11 +189,13 @@ pub(super) fn anneal<N: Moves>(
                 continue;
             };
             let change = walk.measure(&step);
-            if rule.accepts(change, worker.rng())
+            if criterion.accepts(change, || record.costs(walk, price), worker.rng())
                 && record.apply(walk, &step, change, worker)
-                && several_objectives
             {
-                walk.offer(worker);
+                stretch.gain -= change.cost.min(0.0);
+                if several_objectives {
+                    walk.offer(worker);
+                }
             }
         }
     }
@@ -186,30 +203,5 @@ pub(super) fn anneal<N: Moves>(
     if chain.tried >= length {
         (chain.cycle, chain.tried) = (chain.cycle.saturating_add(1), 0);
         chain.spent_before = worker.progress().unwrap_or(0.0).min(1.0 - f64::EPSILON);
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn share_accepted(violation_cost: Option<f64>, violation: f64, cost: f64) -> f64 {
-        let (rule, rng) = (Metropolis { temperature: 2.0, violation_cost }, &mut Rng::new(1));
-        (0..100_000).filter(|_| rule.accepts(Change { violation, cost }, rng)).count() as f64 / 1e5
-    }
-
-    #[test]
-    fn a_rise_is_accepted_with_its_boltzmann_probability() {
-        for cost in [0.0, 0.2, 2.0, 8.0] {
-            assert!((share_accepted(None, 0.0, cost) - (-cost / 2.0).exp()).abs() < 0.005);
-        }
-    }
-
-    #[test]
-    fn violation_comes_first_unless_it_has_a_cost() {
-        assert_eq!(share_accepted(None, 1.0, -99.0), 0.0);
-        assert_eq!(share_accepted(None, -1.0, 99.0), 1.0);
-        assert!((share_accepted(Some(3.0), 1.0, -1.0) - (-1f64).exp()).abs() < 0.005);
-        assert_eq!(share_accepted(Some(3.0), -1.0, 99.0), 0.0);
     }
 }

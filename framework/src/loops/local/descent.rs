@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 
 use heurikit_macros::{parameters, plugin};
 
-use super::{Change, Method, Moves, Walk, improver, kind};
+use super::{Change, Method, Moves, Trajectory, improver, kind};
 use crate::base::Result;
 use crate::model::{Algorithm, BoundAlgorithm, BoundOperator, BoundProblem, Search, Step, Worker};
 use crate::plugin::{Slot, Spec, bind_some};
@@ -147,7 +147,7 @@ impl Algorithm for Restarts {
 
 /// Descends until a scan of every site finds nothing. The queue alone can miss a move, since a
 /// neighbourhood names only the sites that a move is likely to affect.
-pub(super) fn descend<N: Moves>(walk: &mut Walk<'_, N>, rules: Rules, worker: &mut Worker) {
+pub(super) fn descend<N: Moves>(walk: &mut Trajectory<'_, N>, rules: Rules, worker: &mut Worker) {
     let mut descender = Descender::new(walk, rules, worker);
     descender.wake_all();
     while descender.settle(walk, worker) && descender.selective {
@@ -172,7 +172,7 @@ pub(super) struct Descender<M> {
 
 impl<M> Descender<M> {
     pub(super) fn new<N: Moves<Move = M>>(
-        walk: &Walk<'_, N>,
+        walk: &Trajectory<'_, N>,
         rules: Rules,
         worker: &mut Worker,
     ) -> Self {
@@ -200,7 +200,7 @@ impl<M> Descender<M> {
     #[inline]
     pub(super) fn make<N: Moves<Move = M>>(
         &mut self,
-        walk: &mut Walk<'_, N>,
+        walk: &mut Trajectory<'_, N>,
         step: &M,
         worker: &Worker,
     ) -> bool {
@@ -235,7 +235,7 @@ impl<M> Descender<M> {
     /// Scans the waiting sites until none is left; true if a move was made.
     pub(super) fn settle<N: Moves<Move = M>>(
         &mut self,
-        walk: &mut Walk<'_, N>,
+        walk: &mut Trajectory<'_, N>,
         worker: &mut Worker,
     ) -> bool {
         let mut moved = false;
@@ -252,7 +252,7 @@ impl<M> Descender<M> {
     fn improve<N: Moves<Move = M>>(
         &mut self,
         site: usize,
-        walk: &mut Walk<'_, N>,
+        walk: &mut Trajectory<'_, N>,
         worker: &mut Worker,
     ) -> bool {
         let Rules { accept, pick } = self.rules;
@@ -261,10 +261,10 @@ impl<M> Descender<M> {
         // If the first improving move turns out impossible, the site is scanned for all the others.
         for pick in [pick, Pick::Best].into_iter().take(if pick == Pick::First { 2 } else { 1 }) {
             walk.scan(site, 0.0, worker, |seen| {
-                let improves = seen.change.is_below(-seen.gauge.rounding)
+                let improves = seen.change.is_below(-seen.scalariser.rounding)
                     && (accept == Accept::Weighted
                         || seen.change.violation < 0.0
-                        || seen.gauge.costs().all(|change| change <= 0.0));
+                        || seen.scalariser.costs().all(|change| change <= 0.0));
                 if improves {
                     improving.push((seen.change, seen.step));
                 }

@@ -1,24 +1,43 @@
 //! Iterated local search (Lourenço, Martin and Stützle, 2003): kick, descend, keep or undo.
 
 use heurikit_macros::plugin;
+use serde::{Deserialize, Deserializer, Serialize, de};
+use serde_json::value::RawValue;
 
+use super::acceptance::{Acceptance, Criterion, PastCosts, Stage};
 use super::descent::Descender;
-use super::{Accept, Method, Moves, Pick, Walk, descent, fresh, improver, kind, start};
-use crate::base::{Result, Values};
+use super::{
+    Accept, BoundNeighbourhood, Change, Method, Moves, Pick, Trajectory, descent, fresh, improver,
+    kind, start,
+};
+use crate::base::{Error, Result, Values};
 use crate::model::{
     Algorithm, BoundAlgorithm, BoundOperator, BoundProblem, Individual, Search, Step, Worker,
     given_weights,
 };
 use crate::plugin::{Slot, Spec, bind_some};
 
-#[derive(Clone, Copy)]
 pub(crate) struct Rules {
     kicks_per_site: f64,
     strength: usize,
+    acceptance: Box<dyn Acceptance>,
+    temperatures: [Option<f64>; 2],
+    /// Whether it cools over the run's budget, and not over its own kicks.
+    is_algorithm: bool,
 }
 
-/// Descends, then repeatedly kicks the solution and descends again, keeping the result unless it is
-/// worse. With several objectives, every local optimum is offered to the archive.
+/// What a search that also goes uphill has to keep.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Memory {
+    /// The best solution that it has left for a worse one.
+    best: Option<Individual>,
+    past: PastCosts,
+    /// The sum and the number of the rises that kicks have brought.
+    rises: (f64, u64),
+}
+
+/// Descends, then repeatedly kicks the solution and descends again, and gives the best that it met.
+/// With several objectives, every local optimum is offered to the archive.
 #[plugin(kind::Operator, "iterated_local_search")]
 struct IteratedOperator {
     /// The moves and the kick.
@@ -30,18 +49,50 @@ struct IteratedOperator {
     /// The random moves that make up one kick.
     #[param(default = 1, min = 1, max = 100_000)]
     strength: usize,
+    /// Which local optima the search goes on from, besides those that are no worse.
+    #[param(default = "improving")]
+    acceptance: Slot<kind::Acceptance>,
+    /// The first temperature, for a rule that needs one. A quarter of the mean rise from one local
+    /// optimum to the next if left out.
+    #[param(above = 0)]
+    start_temperature: Option<f64>,
+    /// The last temperature. A tenth of the first if left out.
+    #[param(above = 0)]
+    end_temperature: Option<f64>,
+}
+
+impl IteratedOperator {
+    fn rules(&self, problem: &BoundProblem) -> Result<Rules> {
+        if self.start_temperature.zip(self.end_temperature).is_some_and(|(start, end)| end > start)
+        {
+            return Err(Error::parameter("end_temperature", "it is above `start_temperature`"));
+        }
+        Ok(Rules {
+            kicks_per_site: self.kicks_per_site,
+            strength: self.strength,
+            acceptance: self.acceptance.bind(problem)?,
+            temperatures: [self.start_temperature, self.end_temperature],
+            is_algorithm: false,
+        })
+    }
 }
 
 impl Spec<kind::Operator> for IteratedOperator {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
-        let rules = Rules { kicks_per_site: self.kicks_per_site, strength: self.strength };
+        let rules = self.rules(problem)?;
         Ok(improver(self.neighbourhood.bind(problem)?, move |moves, start, worker| {
-            moves.search(Method::Iterate(rules), &start, worker)
+            let mut memory = Memory::default();
+            let end = moves.search(Method::Iterate(&rules, &mut memory), &start, worker);
+            memory
+                .best
+                .filter(|best| best.score().compare(end.score(), worker.weights()).is_lt())
+                .unwrap_or(end)
         }))
     }
 }
 
-/// Iterated local search: kicks the solution and descends, and keeps the result unless it is worse.
+/// Iterated local search: kicks the solution and descends, and keeps the result if it is no worse or
+/// `acceptance` allows it.
 #[plugin(kind::Algorithm, "iterated_local_search")]
 pub struct IteratedLocalSearch {
     /// The moves and the kick.
@@ -53,6 +104,16 @@ pub struct IteratedLocalSearch {
     /// The random moves that make up one kick.
     #[param(default = 1, min = 1, max = 100_000)]
     pub strength: usize,
+    /// Which local optima the search goes on from, besides those that are no worse.
+    #[param(default = "improving")]
+    pub acceptance: Slot<kind::Acceptance>,
+    /// The first temperature, for a rule that needs one. A quarter of the mean rise from one local
+    /// optimum to the next if left out.
+    #[param(above = 0)]
+    pub start_temperature: Option<f64>,
+    /// The last temperature. A tenth of the first if left out.
+    #[param(above = 0)]
+    pub end_temperature: Option<f64>,
     /// With several objectives, the weight of each. Equal if left out.
     #[param(min = 0)]
     pub weights: Option<Vec<f64>>,
@@ -65,42 +126,74 @@ pub struct IteratedLocalSearch {
 
 impl Spec<kind::Algorithm> for IteratedLocalSearch {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
-        let Self { neighbourhood, kicks_per_site, strength, weights, initialise, archive } =
-            self.clone();
+        let Self {
+            neighbourhood,
+            kicks_per_site,
+            strength,
+            acceptance,
+            start_temperature,
+            end_temperature,
+            ..
+        } = self.clone();
+        let kicks = IteratedOperator {
+            neighbourhood,
+            kicks_per_site,
+            strength,
+            acceptance,
+            start_temperature,
+            end_temperature,
+        };
         Ok(BoundAlgorithm::new(Iterating {
-            iterate: IteratedOperator { neighbourhood, kicks_per_site, strength }.bind(problem)?,
-            weights: given_weights(&weights, problem)?,
-            initialise: bind_some(&initialise, problem)?,
-            archive,
+            neighbourhood: self.neighbourhood.bind(problem)?,
+            rules: Rules { is_algorithm: true, ..kicks.rules(problem)? },
+            weights: given_weights(&self.weights, problem)?,
+            initialise: bind_some(&self.initialise, problem)?,
+            archive: self.archive.clone(),
         }))
     }
 }
 
 struct Iterating {
-    iterate: BoundOperator,
+    neighbourhood: BoundNeighbourhood,
+    rules: Rules,
     weights: Values,
     initialise: Option<BoundOperator>,
     archive: Slot<kind::Archive>,
 }
 
-impl Algorithm for Iterating {
-    type State = Option<Individual>;
+#[derive(Serialize)]
+struct State(Option<Individual>, Memory);
 
-    fn init(&self, search: &mut Search) -> Result<Self::State> {
-        Ok(start(search, &self.weights, self.initialise.as_ref()))
+impl<'de> Deserialize<'de> for State {
+    /// The checkpoints of 0.1.0 hold the current solution alone.
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        let json = Box::<RawValue>::deserialize(input)?;
+        let state = match json.get().starts_with('[') {
+            true => serde_json::from_str(json.get()).map(|(current, memory)| Self(current, memory)),
+            false => {
+                serde_json::from_str(json.get()).map(|current| Self(current, Memory::default()))
+            }
+        };
+        state.map_err(de::Error::custom)
+    }
+}
+
+impl Algorithm for Iterating {
+    type State = State;
+
+    fn init(&self, search: &mut Search) -> Result<State> {
+        Ok(State(start(search, &self.weights, self.initialise.as_ref()), Memory::default()))
     }
 
-    fn step(&self, current: &mut Self::State, search: &mut Search) -> Result<Step> {
+    fn step(&self, State(current, memory): &mut State, search: &mut Search) -> Result<Step> {
         *current = search.single(|worker| {
-            let mut draft = current
+            let start = current
                 .take()
-                .or_else(|| fresh(&self.weights, self.initialise.as_ref(), worker))?
-                .into();
+                .or_else(|| fresh(&self.weights, self.initialise.as_ref(), worker))?;
             worker.set_weights(&self.weights);
-            self.iterate.apply(&mut draft, worker);
-            worker.evaluate(draft)
+            Some(self.neighbourhood.search(Method::Iterate(&self.rules, memory), &start, worker))
         });
-        search.offer(&*current);
+        search.offer(current.iter().chain(&memory.best));
         Ok(Step::Continue)
     }
 
@@ -109,8 +202,13 @@ impl Algorithm for Iterating {
     }
 }
 
-pub(super) fn iterate<N: Moves>(walk: &mut Walk<'_, N>, rules: Rules, worker: &mut Worker) {
-    let several_objectives = walk.gauge.weights.len() > 1;
+pub(super) fn iterate<N: Moves>(
+    walk: &mut Trajectory<'_, N>,
+    rules: &Rules,
+    memory: &mut Memory,
+    worker: &mut Worker,
+) {
+    let several_objectives = walk.scalariser.weights.len() > 1;
     let mut descender = Descender::new(
         walk,
         descent::Rules { accept: Accept::Weighted, pick: Pick::First },
@@ -119,7 +217,8 @@ pub(super) fn iterate<N: Moves>(walk: &mut Walk<'_, N>, rules: Rules, worker: &m
     descender.wake_all();
     descender.settle(walk, worker);
     let mut kept = walk.here.clone();
-    for _ in 0..(rules.kicks_per_site * walk.sites() as f64).ceil() as u64 {
+    let kicks = (rules.kicks_per_site * walk.sites() as f64).ceil();
+    for kick in 0..kicks as u64 {
         for _ in 0..rules.strength {
             if worker.is_exhausted() {
                 walk.here = kept;
@@ -133,10 +232,49 @@ pub(super) fn iterate<N: Moves>(walk: &mut Walk<'_, N>, rules: Rules, worker: &m
         if several_objectives {
             walk.offer(worker);
         }
-        if walk.here.level.less(kept.level).is_below(walk.gauge.rounding) {
-            kept.clone_from(&walk.here);
-        } else {
-            walk.here.clone_from(&kept);
+        let change = walk.here.level.less(kept.level);
+        let is_worse = !change.is_below(walk.scalariser.rounding);
+        let cost = kept.score.weighted(&walk.scalariser.weights);
+        let record = memory
+            .best
+            .as_ref()
+            .map_or(cost, |best| best.score().weighted(&walk.scalariser.weights).min(cost));
+        if is_worse && change.is_below(f64::MAX) {
+            memory.rises = (memory.rises.0 + change.cost, memory.rises.1 + 1);
         }
+        let progress =
+            if rules.is_algorithm { worker.progress().unwrap_or(0.0) } else { kick as f64 / kicks };
+        let stage =
+            Stage { temperature: rules.temperature(progress, memory), progress, cost, record };
+        let limit = rules.acceptance.limit(&stage, worker.rng());
+        let change =
+            if is_worse { change } else { Change { cost: change.cost.min(0.0), ..change } };
+        if !Criterion::new(limit, &stage, None, &mut memory.past).accepts(
+            change,
+            || [cost, record],
+            worker.rng(),
+        ) {
+            walk.here.clone_from(&kept);
+            continue;
+        }
+        if is_worse {
+            std::mem::swap(&mut walk.here, &mut kept);
+            if memory.best.as_ref().is_none_or(|best| walk.beats(best.score())) {
+                memory.best = Some(walk.individual(worker));
+            }
+            std::mem::swap(&mut walk.here, &mut kept);
+        }
+        kept.clone_from(&walk.here);
+    }
+}
+
+impl Rules {
+    fn temperature(&self, progress: f64, memory: &Memory) -> f64 {
+        if !self.acceptance.needs_temperature() {
+            return 0.0;
+        }
+        let ([start, end], (sum, count)) = (self.temperatures, memory.rises);
+        let start = start.unwrap_or((0.25 * sum / count.max(1) as f64).max(end.unwrap_or(0.0)));
+        start * end.map_or(0.1, |end| end / start).powf(progress)
     }
 }

@@ -1,6 +1,9 @@
 //! Local search over the neighbourhood capability: descent, iterated local search, annealing, tabu
 //! search and Pareto local search.
 
+mod acceptance;
+mod acceptance_rules;
+mod adaptive;
 mod annealing;
 mod bound;
 mod cooling;
@@ -13,11 +16,13 @@ mod pareto;
 mod record;
 mod surroundings;
 mod tabu;
-mod walk;
+mod trajectory;
 mod walker;
 mod weighted_sums;
 
 pub use crate::model::{Attributes, Delta, Neighbourhood, Visitor};
+pub use acceptance::{Acceptance, Limit, Stage};
+pub use acceptance_rules::{Improving, LateAcceptance, Metropolis, RecordToRecord, Threshold};
 pub use annealing::Annealing;
 pub use bound::BoundNeighbourhood;
 pub use descent::{Accept, Descent, Pick};
@@ -25,10 +30,9 @@ pub use iterated::IteratedLocalSearch;
 pub(crate) use moves::{ByDeltas, Moves};
 pub use pareto::ParetoLocalSearch;
 pub use tabu::TabuSearch;
-pub use walk::Change;
-pub(crate) use walk::Walk;
-pub use walker::Walker;
-pub(crate) use walker::Walking;
+pub use trajectory::Change;
+pub(crate) use trajectory::Trajectory;
+pub use walker::{Verdict, Walker};
 pub use weighted_sums::WeightedSums;
 
 use crate::base::Values;
@@ -37,18 +41,24 @@ use crate::model::{BoundOperator, Draft, Individual, Search, Worker};
 /// A local search, with its settings and memory, on its way to a neighbourhood of known type.
 pub(crate) enum Method<'a> {
     Descend(descent::Rules),
-    Iterate(iterated::Rules),
-    Anneal(&'a cooling::Schedule, &'a mut cooling::Chain),
+    Iterate(&'a iterated::Rules, &'a mut iterated::Memory),
+    Anneal(&'a cooling::Schedule, &'a mut cooling::Chain, &'a mut cooling::Stretch),
     Tabu(tabu::Rules, &'a mut tabu::Memory),
     Explore { slack: f64 },
 }
 
 impl Method<'_> {
-    pub(crate) fn run<N: Moves>(self, mut walk: Walk<'_, N>, worker: &mut Worker) -> Individual {
+    pub(crate) fn run<N: Moves>(
+        self,
+        mut walk: Trajectory<'_, N>,
+        worker: &mut Worker,
+    ) -> Individual {
         match self {
             Self::Descend(rules) => descent::descend(&mut walk, rules, worker),
-            Self::Iterate(rules) => iterated::iterate(&mut walk, rules, worker),
-            Self::Anneal(schedule, chain) => cooling::anneal(&mut walk, schedule, chain, worker),
+            Self::Iterate(rules, memory) => iterated::iterate(&mut walk, rules, memory, worker),
+            Self::Anneal(schedule, chain, stretch) => {
+                cooling::anneal(&mut walk, schedule, chain, stretch, worker)
+            }
             Self::Tabu(rules, memory) => tabu::search(&mut walk, rules, memory, worker),
             Self::Explore { slack } => pareto::explore(&mut walk, slack, worker),
         }

@@ -6,8 +6,8 @@ use std::ops::ControlFlow;
 use heurikit_macros::plugin;
 
 use super::surroundings::Surroundings;
-use super::walk::Position;
-use super::{BoundNeighbourhood, Method, Moves, Walk, kind};
+use super::trajectory::Position;
+use super::{BoundNeighbourhood, Method, Moves, Trajectory, kind};
 use crate::base::Result;
 use crate::model::{
     Algorithm, BoundAlgorithm, BoundCrossover, BoundOperator, BoundProblem, Draft, Individual,
@@ -169,7 +169,7 @@ fn oldest_after(last: u64, members: &[Individual], count: usize) -> Vec<(u64, us
 }
 
 /// Offers every neighbour that the archive wants. The walk ends where it began.
-pub(super) fn explore<N: Moves>(walk: &mut Walk<'_, N>, slack: f64, worker: &mut Worker) {
+pub(super) fn explore<N: Moves>(walk: &mut Trajectory<'_, N>, slack: f64, worker: &mut Worker) {
     let home = walk.here.clone();
     let (mut score, mut wanted) = (home.score.clone(), Vec::new());
     for site in 0..walk.sites() {
@@ -178,7 +178,7 @@ pub(super) fn explore<N: Moves>(walk: &mut Walk<'_, N>, slack: f64, worker: &mut
         }
         walk.scan(site, slack, worker, |seen| {
             score.clone_from(&home.score);
-            seen.gauge.add_to(&mut score);
+            seen.scalariser.add_to(&mut score);
             if !home.score.covers(&score) && seen.worker.wants(&score) {
                 wanted.push((seen.step, score.clone()));
             }
@@ -193,14 +193,17 @@ pub(super) fn explore<N: Moves>(walk: &mut Walk<'_, N>, slack: f64, worker: &mut
 
 /// Building a neighbour costs far more than scoring it, and the best ones dominate many others.
 fn offer_best_first<N: Moves>(
-    walk: &mut Walk<'_, N>,
+    walk: &mut Trajectory<'_, N>,
     home: &Position<N::State>,
     wanted: &mut Vec<(N::Move, Score)>,
     worker: &mut Worker,
 ) {
-    wanted.sort_by(|a, b| a.1.compare(&b.1, &walk.gauge.weights));
+    wanted.sort_by(|a, b| a.1.compare(&b.1, &walk.scalariser.weights));
     for (step, score) in wanted.drain(..) {
-        if !worker.is_out_of_time() && worker.wants(&score) && walk.make(&step, worker) {
+        // Only the run's own time limit is worth leaving a neighbour unbuilt for.
+        let is_affordable =
+            !worker.control().is_out_of_time() || walk.moves.known_end(&step).is_some();
+        if is_affordable && worker.wants(&score) && walk.make(&step, worker) {
             walk.offer(worker);
             walk.here.clone_from(home);
         }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::record::Record;
 use super::{
-    Attributes, BoundNeighbourhood, Change, Method, Moves, Walk, fresh, improver, kind, start,
+    Attributes, BoundNeighbourhood, Change, Method, Moves, Trajectory, fresh, improver, kind, start,
 };
 use crate::base::{Result, Values};
 use crate::model::{
@@ -178,7 +178,7 @@ fn attributes_of<N: Moves>(moves: &N, state: &N::State, step: &N::Move, site: us
 }
 
 pub(super) fn search<N: Moves>(
-    walk: &mut Walk<'_, N>,
+    walk: &mut Trajectory<'_, N>,
     rules: Rules,
     memory: &mut Memory,
     worker: &mut Worker,
@@ -204,7 +204,7 @@ pub(super) fn search<N: Moves>(
         let barred = if made { attributes.removed } else { attributes.added };
         let tenure = u64::from(rules.tenure) + worker.rng().below(rules.tenure as usize + 1) as u64;
         list.until.extend(barred.into_iter().map(|attribute| (attribute, list.clock + 1 + tenure)));
-        if walk.gauge.weights.len() > 1 {
+        if walk.scalariser.weights.len() > 1 {
             walk.offer(worker);
         }
     }
@@ -213,13 +213,13 @@ pub(super) fn search<N: Moves>(
 }
 
 fn best_allowed<N: Moves>(
-    walk: &mut Walk<'_, N>,
+    walk: &mut Trajectory<'_, N>,
     rules: Rules,
     list: &TabuList,
     best: &Score,
     worker: &mut Worker,
 ) -> Option<(N::Move, Attributes)> {
-    let (moves, sites, weights) = (walk.moves, walk.sites(), &walk.gauge.weights);
+    let (moves, sites, weights) = (walk.moves, walk.sites(), &walk.scalariser.weights);
     let here = &walk.here.score;
     let to_record = Change {
         violation: best.violation() - here.violation(),
@@ -241,7 +241,7 @@ fn best_allowed<N: Moves>(
                 let aspires = seen
                     .change
                     .less(to_record)
-                    .is_below(seen.gauge.delta.bias - seen.gauge.rounding);
+                    .is_below(seen.scalariser.delta.bias - seen.scalariser.rounding);
                 if aspires || !list.forbids(&attributes) {
                     ties = if order.is_lt() { 1 } else { ties + 1 };
                     if seen.worker.rng().below(ties) == 0 {

@@ -1,14 +1,28 @@
 //! A walk for algorithms outside the framework, which cannot know the neighbourhood's type.
 
-use super::{Change, Moves, Walk};
+use std::ops::ControlFlow;
+
+use super::{Change, Moves, Trajectory};
 use crate::model::{Individual, Score, Worker};
 
-/// Random moves with delta evaluation, on any problem. Each costs one virtual call.
+/// What to do with a move that a scan shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Pass it over.
+    Pass,
+    /// Keep it, in place of any move kept before, and scan on.
+    Keep,
+    /// Keep it, and end the scan.
+    Take,
+}
+
+/// Moves with delta evaluation, drawn at random or scanned, on any problem. Each costs one virtual call.
 pub struct Walker<'a>(Box<dyn Steps + 'a>);
 
 impl<'a> Walker<'a> {
-    pub(crate) fn new<N: Moves>(walking: Walking<'a, N>) -> Self {
-        Self(Box::new(walking))
+    pub(crate) fn new<N: Moves>(walk: Trajectory<'a, N>) -> Self {
+        Self(Box::new(Typed { walk, proposed: None }))
     }
 
     /// Draws a move and evaluates it under the worker's weights. `None` if the draw gave no move or
@@ -18,7 +32,30 @@ impl<'a> Walker<'a> {
         self.0.propose(worker)
     }
 
-    /// Makes the move last proposed; false if there is none, or it turns out impossible.
+    /// How many places there are to scan from.
+    pub fn sites(&self) -> usize {
+        self.0.sites()
+    }
+
+    /// Evaluates the moves at `site` and shows each to `judge`, until it takes one or the worker is
+    /// exhausted. The move that it kept last, in this scan or an earlier one from the same solution,
+    /// is the one that [`accept`](Self::accept) makes.
+    ///
+    /// Moves that raise the cost by `slack` or more may be left out: 0 suits a descent, and
+    /// infinity shows all.
+    pub fn scan(
+        &mut self,
+        site: usize,
+        slack: f64,
+        worker: &mut Worker,
+        mut judge: impl FnMut(Change) -> Verdict,
+    ) {
+        if site < self.sites() {
+            self.0.scan(site, slack, worker, &mut judge);
+        }
+    }
+
+    /// Makes the move last proposed or kept; false if there is none, or it turns out impossible.
     #[inline]
     pub fn accept(&mut self, worker: &Worker) -> bool {
         self.0.accept(worker)
@@ -43,24 +80,27 @@ impl<'a> Walker<'a> {
 
 trait Steps {
     fn propose(&mut self, worker: &mut Worker) -> Option<Change>;
+    fn sites(&self) -> usize;
+    fn scan(
+        &mut self,
+        site: usize,
+        slack: f64,
+        worker: &mut Worker,
+        judge: &mut dyn FnMut(Change) -> Verdict,
+    );
     fn accept(&mut self, worker: &Worker) -> bool;
     fn score(&self) -> &Score;
     fn individual(&mut self, worker: &Worker) -> Individual;
     fn offer(&mut self, worker: &mut Worker);
 }
 
-pub(crate) struct Walking<'a, N: Moves> {
-    walk: Walk<'a, N>,
-    proposed: Option<(N::Move, Change)>,
+struct Typed<'a, N: Moves> {
+    walk: Trajectory<'a, N>,
+    /// The move to make, with its change if no other has been measured since.
+    proposed: Option<(N::Move, Option<Change>)>,
 }
 
-impl<'a, N: Moves> Walking<'a, N> {
-    pub(crate) fn new(walk: Walk<'a, N>) -> Self {
-        Self { walk, proposed: None }
-    }
-}
-
-impl<N: Moves> Steps for Walking<'_, N> {
+impl<N: Moves> Steps for Typed<'_, N> {
     fn propose(&mut self, worker: &mut Worker) -> Option<Change> {
         self.proposed = None;
         if worker.is_exhausted() {
@@ -68,12 +108,40 @@ impl<N: Moves> Steps for Walking<'_, N> {
         }
         let step = self.walk.moves.propose(&mut self.walk.here.state, worker)?;
         let change = self.walk.measure(&step);
-        self.proposed = Some((step, change));
+        self.proposed = Some((step, Some(change)));
         Some(change)
     }
 
+    fn sites(&self) -> usize {
+        self.walk.sites()
+    }
+
+    fn scan(
+        &mut self,
+        site: usize,
+        slack: f64,
+        worker: &mut Worker,
+        judge: &mut dyn FnMut(Change) -> Verdict,
+    ) {
+        self.proposed.iter_mut().for_each(|(_, change)| *change = None);
+        self.walk.scan(site, slack, worker, |seen| {
+            let verdict = judge(seen.change);
+            if verdict != Verdict::Pass {
+                self.proposed = Some((seen.step, None));
+            }
+            if verdict == Verdict::Take {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        });
+    }
+
     fn accept(&mut self, worker: &Worker) -> bool {
-        self.proposed.take().is_some_and(|(step, change)| self.walk.apply(&step, change, worker))
+        self.proposed.take().is_some_and(|(step, change)| match change {
+            Some(change) => self.walk.apply(&step, change, worker),
+            None => self.walk.make(&step, worker),
+        })
     }
 
     fn score(&self) -> &Score {

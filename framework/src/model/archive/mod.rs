@@ -53,15 +53,15 @@ pub trait Archive: Send + Sync + 'static {
         }
     }
 
-    /// Whether an evolution is to hand over each new population, through `mirror`.
-    #[doc(hidden)]
-    fn mirrors_population(&self) -> bool {
+    /// Whether it holds what an evolution's population holds now, and not the best that was ever
+    /// bred. An evolution then calls [`follow`](Self::follow), and does not offer it the children.
+    fn follows_population(&self) -> bool {
         false
     }
 
-    /// Becomes the `leaders` of `population`, stamped with `serial`; true if that is better anywhere.
-    #[doc(hidden)]
-    fn mirror(&mut self, _population: &[Individual], _leaders: &[usize], _serial: u64) -> bool {
+    /// Takes the non-dominated members of a new population, in the order of their costs; true if
+    /// that is progress, for the `stagnation` rule.
+    fn follow(&mut self, _front: Vec<Individual>) -> bool {
         false
     }
 }

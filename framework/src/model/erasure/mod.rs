@@ -13,5 +13,5 @@ mod solution;
 pub use algorithm::{AnyState, BoundAlgorithm, BoundStudy};
 pub use capabilities::{BoundDistance, BoundEnumeration, BoundGraph, Capabilities};
 pub use problem::BoundProblem;
+pub(crate) use solution::reading_solutions_of;
 pub use solution::{AnySolution, SolutionType};
-pub(crate) use solution::{reading_solutions_of, recycling};

@@ -2,12 +2,14 @@
 
 use std::any::{Any, TypeId, type_name};
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use serde_json::{Map, Value};
 
 use super::capabilities::Offered;
 use crate::base::text::Text;
 use crate::base::{Error, Result, Rng};
+use crate::model::place::Place;
 use crate::model::{
     AnySolution, BoundDistance, BoundEnumeration, BoundGraph, Evaluation, Failure, Figure,
     Objective, OutputFile, Problem, Representation, Score, Space,
@@ -15,7 +17,7 @@ use crate::model::{
 
 /// A loaded problem, whatever its type. Cloning shares it.
 #[derive(Clone)]
-pub struct BoundProblem(Arc<Loaded>);
+pub struct BoundProblem(Arc<Loaded>, Arc<Place>);
 
 struct Loaded {
     erased: Box<dyn Instance>,
@@ -26,6 +28,8 @@ struct Loaded {
     signs: Vec<f64>,
     bound: Option<Score>,
     offered: Offered,
+    /// False once the problem has said that it evaluates one by one.
+    takes_batches: AtomicBool,
 }
 
 impl BoundProblem {
@@ -42,7 +46,7 @@ impl BoundProblem {
             Score::new(bound.iter().zip(&signs).map(|(value, sign)| value * sign), 0.0)
         });
         let space = Arc::new(problem.space());
-        Ok(Self(Arc::new(Loaded {
+        let loaded = Loaded {
             erased: Box::new(Typed { problem: Arc::clone(&problem), space: Arc::clone(&space) }),
             offered: problem.capabilities().offered,
             representation: (TypeId::of::<P::Solution>(), P::Solution::NAME),
@@ -51,7 +55,19 @@ impl BoundProblem {
             objectives,
             signs,
             bound,
-        })))
+            takes_batches: AtomicBool::new(true),
+        };
+        Ok(Self(Arc::new(loaded), Arc::default()))
+    }
+
+    /// The problem, for binding the plugin at `location`.
+    pub(crate) fn within(&self, location: &str) -> Option<Self> {
+        Some(Self(Arc::clone(&self.0), Arc::new(self.1.inner(location))))
+    }
+
+    /// A name for a learner that is being bound.
+    pub(crate) fn new_place(&self) -> String {
+        self.1.claim()
     }
 
     /// The problem itself, for a plugin that works on a `P` alone; a misfit error otherwise.
@@ -114,20 +130,34 @@ impl BoundProblem {
     /// Scores `solution` outside any budget. A search uses [`Worker::evaluate`](crate::Worker::evaluate).
     pub fn evaluate(&self, solution: &AnySolution) -> Result<Score> {
         self.check(solution)?;
-        self.score(solution, &|| false)?
+        self.to_score(&self.evaluate_until(solution, &|| false))?
             .ok_or_else(|| Error::failure("the solution could not be evaluated"))
     }
 
-    /// The score of a well-formed solution; `None` if the problem skipped it.
     #[inline]
-    pub(crate) fn score(
+    pub(crate) fn evaluate_until(
         &self,
         solution: &AnySolution,
         cancelled: &dyn Fn() -> bool,
-    ) -> Result<Option<Score>> {
-        self.to_score(&self.0.erased.evaluate(solution, cancelled))
+    ) -> Evaluation {
+        self.0.erased.evaluate(solution, cancelled)
     }
 
+    pub(crate) fn takes_batches(&self) -> bool {
+        self.0.takes_batches.load(Relaxed)
+    }
+
+    pub(crate) fn evaluate_batch(
+        &self,
+        solutions: &[&AnySolution],
+        cancelled: &dyn Fn() -> bool,
+    ) -> Option<Vec<Evaluation>> {
+        let evaluations = self.0.erased.evaluate_batch(solutions, cancelled);
+        self.0.takes_batches.store(evaluations.is_some(), Relaxed);
+        evaluations
+    }
+
+    /// `None` if the problem skipped the solution.
     #[inline]
     pub(crate) fn to_score(&self, evaluation: &Evaluation) -> Result<Option<Score>> {
         let Evaluation { objectives, violation, failure } = evaluation;
@@ -239,6 +269,11 @@ impl BoundProblem {
 trait Instance: Send + Sync {
     fn random(&self, rng: &mut Rng) -> AnySolution;
     fn evaluate(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation;
+    fn evaluate_batch(
+        &self,
+        solutions: &[&AnySolution],
+        cancelled: &dyn Fn() -> bool,
+    ) -> Option<Vec<Evaluation>>;
     fn check(&self, solution: &AnySolution) -> Result<(), String>;
     fn mutate(&self, solution: &mut AnySolution, rng: &mut Rng);
     fn cross(&self, a: &mut AnySolution, b: &mut AnySolution, rng: &mut Rng);
@@ -268,6 +303,15 @@ impl<P: Problem> Instance for Typed<P> {
 
     fn evaluate(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation {
         self.problem.evaluate_until(solution.typed(), cancelled)
+    }
+
+    fn evaluate_batch(
+        &self,
+        solutions: &[&AnySolution],
+        cancelled: &dyn Fn() -> bool,
+    ) -> Option<Vec<Evaluation>> {
+        let typed: Vec<_> = solutions.iter().map(|solution| solution.typed()).collect();
+        self.problem.evaluate_batch(&typed, cancelled)
     }
 
     fn check(&self, solution: &AnySolution) -> Result<(), String> {

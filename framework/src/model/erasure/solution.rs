@@ -55,30 +55,18 @@ impl AnySolution {
         self.unshared().expect(CHECKED)
     }
 
-    /// A clone that is about to be changed, and so is copied at once if there is a spare.
+    /// A clone that is about to be changed, and so is copied at once if there is a `spare` to copy
+    /// into. That saves a cheap problem the allocator, which would take a fifth of its time.
     #[inline]
-    pub(crate) fn offspring(&self) -> Self {
+    pub(crate) fn clone_into_spare(&self, spare: Option<Self>) -> Self {
         let reused = |mut spare| self.0.copy_into(&mut spare).map(|()| spare);
-        SPARES.with_borrow_mut(Vec::pop).and_then(reused).unwrap_or_else(|| self.clone())
+        spare.and_then(reused).unwrap_or_else(|| self.clone())
     }
 
     #[inline]
     fn unshared<S: Representation>(&mut self) -> Option<&mut S> {
         (Arc::get_mut(&mut self.0)? as &mut dyn Any).downcast_mut()
     }
-}
-
-thread_local! {
-    static SPARES: RefCell<Vec<AnySolution>> = const { RefCell::new(Vec::new()) };
-}
-
-/// Runs `work`, during which this thread copies offspring into `spares` while they last. That
-/// spares a cheap problem the allocator, which would take a fifth of its time.
-pub(crate) fn recycling<T>(spares: Vec<AnySolution>, work: impl FnOnce() -> T) -> T {
-    let outer = SPARES.replace(spares);
-    let value = work();
-    SPARES.set(outer);
-    value
 }
 
 impl fmt::Debug for AnySolution {

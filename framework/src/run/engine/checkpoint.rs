@@ -10,8 +10,10 @@ use serde_json::value::RawValue;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::history::History;
+use super::operators::OperatorRow;
 use crate::base::text::{Survives, check_format, plainly, write_file};
 use crate::base::{Error, Result};
+use crate::model::learning::Memories;
 use crate::model::search::Counters;
 use crate::model::{AnySolution, AnyState, BoundProblem, Individual, reading_solutions_of};
 
@@ -21,7 +23,9 @@ const START_AFRESH: &str =
 
 /// A run between two steps. The parameters let it be written from borrowed parts.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Snapshot<Members = Vec<Individual>, State = AnyState> {
+pub(super) struct Snapshot<Members = Vec<Individual>, State = AnyState, Learnt = Memories> {
+    #[serde(default)]
+    pub(super) seed: Option<u64>,
     pub(super) counters: Counters,
     pub(super) seconds: f64,
     pub(super) failures: u64,
@@ -31,6 +35,10 @@ pub(super) struct Snapshot<Members = Vec<Individual>, State = AnyState> {
     /// Missing before the algorithm has started.
     pub(super) state: Option<State>,
     pub(super) finished: bool,
+    #[serde(default)]
+    pub(super) memories: Learnt,
+    #[serde(default)]
+    pub(super) operators: Vec<OperatorRow>,
     /// What the algorithm is to start from, until it has.
     pub(super) warm_start: Vec<AnySolution>,
 }
@@ -87,7 +95,7 @@ impl Checkpoint {
             .is_ok_and(|run: Counted| run.counters.evaluations > 0)
     }
 
-    pub(super) fn into_snapshot(self, problem: &BoundProblem) -> Result<Snapshot> {
+    pub(super) fn into_snapshot(self, problem: &BoundProblem, seed: u64) -> Result<Snapshot> {
         let unsuited = |cause: String| {
             Error::input(format!("the checkpoint does not suit the problem: {cause}"))
                 .in_file(&self.path)
@@ -102,7 +110,15 @@ impl Checkpoint {
         {
             return Err(unsuited("it has another number of objectives".to_owned()));
         }
-        Ok(snapshot)
+        match snapshot.seed {
+            Some(saved) if saved != seed => {
+                let message = format!(
+                    "the checkpoint is of a run with seed {saved}, and this one has {seed}"
+                );
+                Err(Error::input(message).in_file(&self.path))
+            }
+            _ => Ok(snapshot),
+        }
     }
 }
 
@@ -116,7 +132,7 @@ pub(super) fn write(
     path: &Path,
     survives: Survives,
     recipe: Option<&Value>,
-    run: &Snapshot<&[Individual], &AnyState>,
+    run: &Snapshot<&[Individual], &AnyState, &Memories>,
 ) -> Result<()> {
     write_file(path, survives, |out| {
         write!(out, "{{\"format\":{FORMAT},\"body\":")?;

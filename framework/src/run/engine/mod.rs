@@ -1,14 +1,20 @@
 //! The engine. It owns the loop: budgets, evaluation counts, threads, history, interruption and
 //! checkpoints.
 
+mod ask_tell;
 mod checkpoint;
+mod declared;
 mod history;
+mod operators;
 mod outcome;
 mod run;
 mod solver;
 
+pub use ask_tell::AskTell;
 pub(super) use checkpoint::Checkpoint;
+pub use declared::Declared;
 pub use history::HistoryRow;
+pub use operators::OperatorRow;
 pub use outcome::{Outcome, Progress};
 pub use solver::Solver;
 pub(super) use solver::{Saving, UnsavedFront};

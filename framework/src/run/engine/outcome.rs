@@ -3,7 +3,7 @@
 use super::history;
 use crate::base::{Error, Result};
 use crate::model::{BoundProblem, Findings, Individual, Representation, Search, StoppedBy};
-use crate::run::engine::HistoryRow;
+use crate::run::engine::{HistoryRow, OperatorRow};
 
 /// The end of a run.
 #[non_exhaustive]
@@ -29,6 +29,8 @@ pub struct Outcome {
     pub error: Option<Error>,
     /// How it progressed.
     pub history: Vec<HistoryRow>,
+    /// How the options of each `choice`, `adaptive` and other learner fared as it progressed.
+    pub operators: Vec<OperatorRow>,
     /// What a study found.
     pub findings: Option<Findings>,
     /// If the front holds more than the checkpoint, the evaluations that it took.

@@ -7,6 +7,8 @@ use std::time::{Duration, Instant};
 use super::checkpoint;
 use super::checkpoint::Snapshot;
 use super::history::History;
+use super::operators::{self, OperatorRow};
+use super::solver::{Observer, Settings};
 use crate::base::text::{Survives, sync};
 use crate::base::{Error, Result};
 use crate::model::archive::Front;
@@ -23,41 +25,56 @@ const MOST_IDLE_STEPS: u64 = 1000;
 const SAVING_SHARE: f64 = 0.03;
 
 struct Run<'a> {
-    solver: Solver<'a>,
+    settings: Settings,
+    observer: Option<Observer<'a>>,
     history: History,
+    operators: Vec<OperatorRow>,
     state: Option<AnyState>,
     finished: bool,
     next_save: Instant,
 }
 
-pub(super) fn run(mut solver: Solver<'_>) -> Result<Outcome> {
-    let started = solver.started.unwrap_or_else(Instant::now);
-    let snapshot = solver
+pub(super) fn run(Solver { mut settings, observer }: Solver<'_>) -> Result<Outcome> {
+    let started = settings.started.unwrap_or_else(Instant::now);
+    let snapshot = settings
         .resume
         .take()
-        .map(|checkpoint| checkpoint.into_snapshot(&solver.problem))
+        .map(|checkpoint| checkpoint.into_snapshot(&settings.problem, settings.seed))
         .transpose()?;
     let earlier = snapshot.as_ref().map_or(0.0, |snapshot| snapshot.seconds);
-    let control =
-        Control::new(started, earlier, solver.stop.seconds, solver.interrupt.clone(), solver.audit);
-    let threads = solver
+    let control = Control::new(
+        started,
+        earlier,
+        settings.stop.seconds,
+        settings.interrupt.clone(),
+        settings.elsewhere.take(),
+        settings.audit,
+    );
+    let threads = settings
         .threads
         .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-    let threads = Threads::new(threads, solver.always_parallel);
+    let threads = Threads::new(threads, settings.always_parallel);
     let mut search =
-        Search::new(solver.problem.clone(), solver.seed, solver.archive()?, control, threads);
-    search.is_study = solver.algorithm.is_study();
+        Search::new(settings.problem.clone(), settings.seed, settings.archive()?, control, threads);
+    search.is_study = settings.algorithm.is_study();
 
     let next_save =
-        Instant::now() + solver.saving.as_ref().map_or(Duration::ZERO, |saving| saving.every);
-    let mut run =
-        Run { solver, history: History::default(), state: None, finished: false, next_save };
+        Instant::now() + settings.saving.as_ref().map_or(Duration::ZERO, |saving| saving.every);
+    let mut run = Run {
+        settings,
+        observer,
+        operators: Vec::new(),
+        history: History::default(),
+        state: None,
+        finished: false,
+        next_save,
+    };
     match snapshot {
         Some(snapshot) => run.restore(snapshot, &mut search),
         // From here on there is always something to resume from, however the process dies.
         None => run.save(&search, Survives::Kill)?,
     }
-    let window = Window::OPEN.part(Mark::default(), None, &run.solver.stop);
+    let window = Window::OPEN.part(Mark::default(), None, &run.settings.stop);
     let ended = search.within(window, |search| run.steps(search));
     Ok(run.conclude(ended, search))
 }
@@ -69,16 +86,16 @@ impl Run<'_> {
                 let finished = self.finished
                     || (search.counters.idle_steps >= MOST_IDLE_STEPS && !search.is_study);
                 let met = self
-                    .solver
+                    .settings
                     .stop
-                    .met(search, Mark::default())
+                    .met(search, Mark::default(), search.mark())
                     .or(finished.then_some(StoppedBy::Finished));
                 if let Some(rule) =
                     met.or(search.control.is_interrupted().then_some(StoppedBy::Interrupted))
                 {
                     return Ok(rule);
                 }
-                if self.solver.saving.is_some() && Instant::now() >= self.next_save {
+                if self.settings.saving.is_some() && Instant::now() >= self.next_save {
                     self.save(search, Survives::PowerCut)?;
                 }
             }
@@ -92,30 +109,31 @@ impl Run<'_> {
                 return Ok(StoppedBy::Interrupted);
             }
             self.history.record(search);
-            if let Some(observer) = &mut self.solver.observer {
+            operators::record(&mut self.operators, search);
+            if let Some(observer) = &mut self.observer {
                 observer(&Progress {
                     search,
                     own: self
                         .state
                         .as_ref()
-                        .and_then(|state| self.solver.algorithm.progress(state)),
+                        .and_then(|state| self.settings.algorithm.progress(state)),
                 });
             }
         }
     }
 
     fn step(&mut self, search: &mut Search) -> Result<()> {
-        let Solver { algorithm, warm_start, .. } = &self.solver;
+        let Settings { algorithm, warm_start, .. } = &self.settings;
         let Some(state) = &mut self.state else {
-            let known = search.parallel(warm_start.len(), |index, worker| {
-                worker.evaluate(warm_start[index].clone())
-            });
+            let drafts =
+                search.parallel(warm_start.len(), |index, _| warm_start[index].clone().into());
+            let known = search.evaluate(drafts);
             search.offer(known.iter().flatten());
             self.state = Some(algorithm.init(search)?);
             return Ok(());
         };
         let before = search.evaluations();
-        search.counters.iterations += 1;
+        search.begin_iteration();
         self.finished = algorithm.step(state, search)? == Step::Finished;
         search.counters.idle_steps =
             if search.evaluations() == before { search.counters.idle_steps + 1 } else { 0 };
@@ -123,10 +141,13 @@ impl Run<'_> {
     }
 
     fn save(&mut self, search: &Search, survives: Survives) -> Result<()> {
-        let Some(saving) = &mut self.solver.saving else { return Ok(()) };
+        let Some(saving) = &mut self.settings.saving else { return Ok(()) };
         let began = Instant::now();
         saving.unsynced.take_if(|_| survives == Survives::PowerCut).inspect(|path| sync(path));
         let snapshot = Snapshot {
+            seed: Some(search.seed()),
+            memories: &search.memories,
+            operators: self.operators.clone(),
             counters: search.counters,
             seconds: search.control.seconds(),
             failures: search.control.failures.load(Relaxed),
@@ -136,7 +157,7 @@ impl Run<'_> {
             state: self.state.as_ref(),
             finished: self.finished,
             warm_start: if self.state.is_none() {
-                self.solver.warm_start.clone()
+                self.settings.warm_start.clone()
             } else {
                 Vec::new()
             },
@@ -147,8 +168,9 @@ impl Run<'_> {
     }
 
     fn restore(&mut self, snapshot: Snapshot, search: &mut Search) {
-        search.counters = snapshot.counters;
-        self.solver.warm_start = snapshot.warm_start;
+        (search.counters, search.memories) = (snapshot.counters, snapshot.memories);
+        self.operators = snapshot.operators;
+        self.settings.warm_start = snapshot.warm_start;
         search.control.failures.store(snapshot.failures, Relaxed);
         search.archive.restore(snapshot.archive, snapshot.archive_memory);
         (self.history, self.state, self.finished) =
@@ -162,12 +184,15 @@ impl Run<'_> {
         // A step that failed or was cut short leaves a state that a run left alone never has.
         let whole = ended.is_ok() && !search.control.is_cut();
         let saved = if whole { self.save(&search, Survives::PowerCut) } else { Ok(()) };
-        let unsaved =
-            self.solver.unsaved.take().filter(|unsaved| unsaved.evaluations > search.evaluations());
+        let unsaved = self
+            .settings
+            .unsaved
+            .take()
+            .filter(|unsaved| unsaved.evaluations > search.evaluations());
         let findings = self
             .state
             .as_mut()
-            .map_or(Ok(None), |state| self.solver.algorithm.findings(state, &mut search));
+            .map_or(Ok(None), |state| self.settings.algorithm.findings(state, &mut search));
         let error = ended.err().or(findings.as_ref().err().cloned()).or(saved.err());
 
         let problem = search.problem().clone();
@@ -196,6 +221,7 @@ impl Run<'_> {
             stopped_by,
             error,
             history,
+            operators: operators::finish(self.operators, &search),
             findings: findings.ok().flatten(),
             unsaved: unsaved
                 .map(|unsaved| unsaved.evaluations)

@@ -1,6 +1,6 @@
 //! The settings of one run.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
@@ -11,19 +11,26 @@ use super::checkpoint::Checkpoint;
 use crate::base::text::FolderLock;
 use crate::base::{Error, Result};
 use crate::model::archive::Front;
+use crate::model::control::Elsewhere;
 use crate::model::{
     AnySolution, Archive, BoundAlgorithm, BoundProblem, Individual, Problem, Stop, kind,
 };
-use crate::plugin::Spec;
+use crate::plugin::{Slot, Spec};
 use crate::run::engine::{Outcome, Progress};
 
 /// The most threads that a run starts.
 const MOST_THREADS: usize = 1024;
 
-type Observer<'a> = Box<dyn FnMut(&Progress) + 'a>;
+pub(super) type Observer<'a> = Box<dyn FnMut(&Progress) + 'a>;
 
 /// One run, ready to start: a problem, an algorithm and stop rules.
 pub struct Solver<'a> {
+    pub(super) settings: Settings,
+    pub(super) observer: Option<Observer<'a>>,
+}
+
+/// All of a solver that can go to another thread.
+pub(super) struct Settings {
     pub(super) problem: BoundProblem,
     pub(super) algorithm: BoundAlgorithm,
     pub(super) stop: Stop,
@@ -32,7 +39,7 @@ pub struct Solver<'a> {
     pub(super) started: Option<Instant>,
     pub(super) warm_start: Vec<AnySolution>,
     pub(super) interrupt: Option<Arc<AtomicBool>>,
-    pub(super) observer: Option<Observer<'a>>,
+    pub(super) elsewhere: Option<Elsewhere>,
     pub(super) saving: Option<Saving>,
     pub(super) resume: Option<Checkpoint>,
     pub(super) unsaved: Option<UnsavedFront>,
@@ -63,12 +70,12 @@ impl<'a> Solver<'a> {
     /// A run of `algorithm` on `problem`. It needs no recipe and no registration.
     pub fn new(problem: impl Problem, algorithm: impl Spec<kind::Algorithm>) -> Result<Self> {
         let problem = BoundProblem::new(problem)?;
-        Ok(Self::bound(&problem, &algorithm.bind(&problem)?))
+        Ok(Self::bound(&problem, &Slot::new(algorithm).bind(&problem)?))
     }
 
     /// A run of an algorithm that is bound to `problem` already.
     pub fn bound(problem: &BoundProblem, algorithm: &BoundAlgorithm) -> Self {
-        Self {
+        let settings = Settings {
             problem: problem.clone(),
             algorithm: algorithm.clone(),
             stop: Stop::default(),
@@ -77,55 +84,59 @@ impl<'a> Solver<'a> {
             started: None,
             warm_start: Vec::new(),
             interrupt: None,
-            observer: None,
+            elsewhere: None,
             saving: None,
             resume: None,
             unsaved: None,
             always_parallel: false,
             audit: cfg!(debug_assertions),
-        }
+        };
+        Self { settings, observer: None }
     }
 
     /// The problem.
     pub fn problem(&self) -> &BoundProblem {
-        &self.problem
+        &self.settings.problem
     }
 
     /// Sets the stop rules.
     #[must_use]
     pub fn stop(self, stop: Stop) -> Self {
-        Self { stop, ..self }
+        Self { settings: Settings { stop, ..self.settings }, ..self }
     }
 
     /// Sets the seed, which is 1 otherwise.
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+        Self { settings: Settings { seed, ..self.settings }, ..self }
     }
 
     /// Limits the threads, which are as many as the cores otherwise. With 1, the search stays on
     /// the calling thread.
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
-        Self { threads: Some(threads.clamp(1, MOST_THREADS)), ..self }
+        Self {
+            settings: Settings { threads: Some(threads.clamp(1, MOST_THREADS)), ..self.settings },
+            ..self
+        }
     }
 
     /// Counts the time from `started`, so that it includes set-up done before the run.
     #[must_use]
     pub fn started_at(self, started: Instant) -> Self {
-        Self { started: Some(started), ..self }
+        Self { settings: Settings { started: Some(started), ..self.settings }, ..self }
     }
 
     /// Evaluates `solutions` and puts them in the archive before the algorithm starts.
     #[must_use]
     pub fn warm_start(self, solutions: Vec<AnySolution>) -> Self {
-        Self { warm_start: solutions, ..self }
+        Self { settings: Settings { warm_start: solutions, ..self.settings }, ..self }
     }
 
     /// Ends the run, with what it has found, once `flag` is set.
     #[must_use]
     pub fn interrupt_on(self, flag: Arc<AtomicBool>) -> Self {
-        Self { interrupt: Some(flag), ..self }
+        Self { settings: Settings { interrupt: Some(flag), ..self.settings }, ..self }
     }
 
     /// Calls `observer` after the algorithm's start and after each step.
@@ -134,26 +145,63 @@ impl<'a> Solver<'a> {
         Self { observer: Some(Box::new(observer)), ..self }
     }
 
+    /// Saves a checkpoint in the file `path`: at the start, at the end, and between steps once
+    /// `every` has passed. A [`RunFolder`](crate::folder::RunFolder) does that for a recipe.
+    #[must_use]
+    pub fn checkpoint(self, path: impl Into<PathBuf>, every: Duration) -> Self {
+        self.saving(Saving {
+            path: path.into(),
+            every,
+            identity: None,
+            unsynced: None,
+            _lock: None,
+        })
+    }
+
+    /// Goes on from the checkpoint in the file `path`. The solver has to be built as the one that
+    /// saved it was, but for its stop rules, which count from the start of the first run.
+    pub fn resume(self, path: impl AsRef<Path>) -> Result<Self> {
+        Ok(self.resuming(Checkpoint::read(path.as_ref())?, None))
+    }
+
     pub(crate) fn saving(self, saving: Saving) -> Self {
-        Self { saving: Some(saving), ..self }
+        Self { settings: Settings { saving: Some(saving), ..self.settings }, ..self }
     }
 
     pub(crate) fn resuming(self, checkpoint: Checkpoint, unsaved: Option<UnsavedFront>) -> Self {
-        Self { resume: Some(checkpoint), unsaved, ..self }
+        Self { settings: Settings { resume: Some(checkpoint), unsaved, ..self.settings }, ..self }
+    }
+
+    pub(crate) fn is_study(&self) -> bool {
+        self.settings.algorithm.is_study()
     }
 
     /// Checks solutions and deltas as the search goes, as debug builds always do.
     pub(crate) fn audited(self) -> Self {
-        Self { audit: true, ..self }
+        Self { settings: Settings { audit: true, ..self.settings }, ..self }
     }
 
     /// Runs every batch on `threads` threads, also where one would be quicker.
     pub(crate) fn always_on(self, threads: usize) -> Self {
-        Self { always_parallel: true, ..self.threads(threads) }
+        Self { settings: Settings { always_parallel: true, ..self.settings }, ..self }
+            .threads(threads)
     }
 
     /// Fails if the run could not start.
     pub fn check(&self) -> Result<()> {
+        self.settings.check()
+    }
+
+    /// Runs the search. This fails only if it cannot start: an error on the way ends the run and
+    /// stands in the outcome, beside what was found until then.
+    pub fn run(self) -> Result<Outcome> {
+        self.check()?;
+        super::run::run(self)
+    }
+}
+
+impl Settings {
+    fn check(&self) -> Result<()> {
         if !self.stop.has_rule() && !self.algorithm.is_study() {
             let error = Error::parameter("stop", "the search has no rule to stop it");
             return Err(error.help(
@@ -169,12 +217,5 @@ impl<'a> Solver<'a> {
         self.algorithm
             .archive()
             .map_or_else(|| Ok(Box::new(Front::default()) as _), |slot| slot.bind(&self.problem))
-    }
-
-    /// Runs the search. This fails only if it cannot start: an error on the way ends the run and
-    /// stands in the outcome, beside what was found until then.
-    pub fn run(self) -> Result<Outcome> {
-        self.check()?;
-        super::run::run(self)
     }
 }

@@ -9,7 +9,9 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use files::Files;
-use names::{CHECKPOINT, FIGURES, FRONT, HISTORY, LIST, NEXT, RECIPE, REPORT, SOLUTIONS, UNSAVED};
+use names::{
+    CHECKPOINT, FIGURES, FRONT, HISTORY, LIST, NEXT, OPERATORS, RECIPE, REPORT, SOLUTIONS, UNSAVED,
+};
 
 use super::result::RESULT;
 pub use super::result::{FrontEntry, RunResult, json_number, read_solutions};
@@ -20,7 +22,9 @@ use crate::base::text::{
 };
 use crate::base::{Error, Result};
 use crate::model::{BoundProblem, Figure, OutputFile, archive};
-use crate::run::engine::{Checkpoint, HistoryRow, Outcome, Saving, Solver, UnsavedFront};
+use crate::run::engine::{
+    Checkpoint, HistoryRow, OperatorRow, Outcome, Saving, Solver, UnsavedFront,
+};
 use crate::run::recipe::{Document, Recipe};
 
 /// The folder of one run. While a run works in it, any other is refused.
@@ -49,7 +53,10 @@ impl RunFolder {
 
     /// A file or folder that is there already and that a run would write to.
     pub fn in_the_way(&self) -> Option<PathBuf> {
-        let names = [RESULT, CHECKPOINT, RECIPE, FRONT, HISTORY, FIGURES, UNSAVED, SOLUTIONS, LIST];
+        let names = [
+            RESULT, CHECKPOINT, RECIPE, FRONT, HISTORY, FIGURES, UNSAVED, SOLUTIONS, LIST,
+            OPERATORS,
+        ];
         names.iter().map(|name| self.path.join(name)).find(|path| path.exists())
     }
 
@@ -204,6 +211,12 @@ impl RunFolder {
         tables::read_history(&Text::read(self.path.join(HISTORY))?)
     }
 
+    /// Reads `operators.csv`; no rows if the search had no choice of operators.
+    pub fn operators(&self) -> Result<Vec<OperatorRow>> {
+        let path = self.path.join(OPERATORS);
+        if path.exists() { tables::read_operators(&Text::read(path)?) } else { Ok(Vec::new()) }
+    }
+
     /// Reads the figures of a study; none for a search.
     pub fn figures(&self) -> Result<Vec<Figure>> {
         let path = self.path.join(FIGURES);
@@ -217,6 +230,9 @@ fn outputs(recipe: &Recipe, outcome: &Outcome, result: &RunResult) -> Vec<Output
         OutputFile::new(FRONT, tables::front(result)),
         OutputFile::new(HISTORY, tables::history(&result.objectives, &outcome.history)),
     ];
+    if !outcome.operators.is_empty() {
+        outputs.push(OutputFile::new(OPERATORS, tables::operators(&outcome.operators)));
+    }
     if let Some(findings) = &outcome.findings {
         let figures = serde_json::to_string(&findings.figures).unwrap_or_default();
         outputs.push(OutputFile::new(FIGURES, figures));

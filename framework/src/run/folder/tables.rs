@@ -1,9 +1,9 @@
-//! `front.csv` and `history.csv`.
+//! `front.csv`, `history.csv` and `operators.csv`.
 
 use crate::base::Result;
 use crate::base::text::{CsvWriter, Table, Text};
 use crate::model::Objective;
-use crate::run::engine::HistoryRow;
+use crate::run::engine::{HistoryRow, OperatorRow};
 use crate::run::result::RunResult;
 
 const HISTORY_COLUMNS: [&str; 5] =
@@ -51,6 +51,41 @@ pub(super) fn read_history(text: &Text) -> Result<Vec<HistoryRow>> {
             front_size: row.count(front_size)?,
             violation: row.number(violation)?,
             best: best.clone().map(|column| row.number(column)).collect::<Result<_>>()?,
+        });
+    }
+    Ok(rows)
+}
+
+const OPERATOR_COLUMNS: [&str; 6] =
+    ["evaluations", "slot", "operator", "uses", "successes", "spent"];
+
+pub(super) fn operators(rows: &[OperatorRow]) -> String {
+    let mut csv = CsvWriter::new();
+    csv.row(OPERATOR_COLUMNS);
+    for row in rows {
+        csv.cell(row.evaluations).cell(&row.slot).cell(&row.operator).row([
+            row.uses,
+            row.successes,
+            row.spent,
+        ]);
+    }
+    csv.finish()
+}
+
+pub(super) fn read_operators(text: &Text) -> Result<Vec<OperatorRow>> {
+    let table = Table::read(text, &[&[OPERATOR_COLUMNS[0]], &[OPERATOR_COLUMNS[1]]])?;
+    let columns =
+        OPERATOR_COLUMNS.iter().map(|name| table.column(&[name])).collect::<Result<Vec<_>>>()?;
+    let mut rows = Vec::new();
+    for row in table.rows() {
+        let count = |column: usize| row.number(columns[column]).map(|number| number as u64);
+        rows.push(OperatorRow {
+            evaluations: count(0)?,
+            slot: row.text(columns[1])?.to_owned(),
+            operator: row.text(columns[2])?.to_owned(),
+            uses: count(3)?,
+            successes: count(4)?,
+            spent: count(5)?,
         });
     }
     Ok(rows)

@@ -1,29 +1,14 @@
 //! Operators and crossovers for any problem: those made of others, and the standard ones.
 
+mod adaptive;
+mod choice;
+
+pub(super) use adaptive::Pursuit;
 use heurikit_macros::plugin;
 
-use crate::base::text::counted;
-use crate::base::{Error, Result};
+use crate::base::Result;
 use crate::model::{BoundCrossover, BoundOperator, BoundProblem, kind};
 use crate::plugin::{Slot, Spec, bind_all};
-
-fn choice_weights(given: &Option<Vec<f64>>, choices: usize) -> Result<Vec<f64>> {
-    match given {
-        None => Ok(vec![1.0; choices]),
-        Some(weights) if weights.len() != choices => Err(Error::parameter(
-            "weights",
-            format!(
-                "the list has {} for {}",
-                counted(weights.len(), "weight"),
-                counted(choices, "choice")
-            ),
-        )),
-        Some(weights) if weights.iter().all(|&weight| weight == 0.0) => {
-            Err(Error::parameter("weights", "at least one weight must be above 0"))
-        }
-        Some(weights) => Ok(weights.clone()),
-    }
-}
 
 /// Applies operators one after another. A list in a slot is short for this.
 #[plugin(kind::Operator, "sequence")]
@@ -45,48 +30,6 @@ impl Spec<kind::Operator> for Sequence {
                     break;
                 }
             }
-        }))
-    }
-}
-
-/// Applies one of several operators, drawn afresh each time.
-#[plugin(kind::Operator, "choice")]
-struct OperatorChoice {
-    /// The operators to draw from.
-    #[param(non_empty)]
-    of: Vec<Slot<kind::Operator>>,
-    /// How likely each is, relative to the others. Equal if left out.
-    #[param(min = 0)]
-    weights: Option<Vec<f64>>,
-}
-
-impl Spec<kind::Operator> for OperatorChoice {
-    fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
-        let (operators, weights) =
-            (bind_all(&self.of, problem)?, choice_weights(&self.weights, self.of.len())?);
-        Ok(BoundOperator::from_fn(move |draft, worker| {
-            operators[worker.rng().weighted(&weights)].apply(draft, worker)
-        }))
-    }
-}
-
-/// Applies one of several crossovers, drawn afresh each time.
-#[plugin(kind::Crossover, "choice")]
-struct CrossoverChoice {
-    /// The crossovers to draw from.
-    #[param(non_empty)]
-    of: Vec<Slot<kind::Crossover>>,
-    /// How likely each is, relative to the others. Equal if left out.
-    #[param(min = 0)]
-    weights: Option<Vec<f64>>,
-}
-
-impl Spec<kind::Crossover> for CrossoverChoice {
-    fn bind(&self, problem: &BoundProblem) -> Result<BoundCrossover> {
-        let (crossovers, weights) =
-            (bind_all(&self.of, problem)?, choice_weights(&self.weights, self.of.len())?);
-        Ok(BoundCrossover::from_fn(move |a, b, worker| {
-            crossovers[worker.rng().weighted(&weights)].cross(a, b, worker)
         }))
     }
 }

@@ -45,7 +45,7 @@ impl Change {
 }
 
 /// Measures moves under the task's weights.
-pub(super) struct Gauge {
+pub(super) struct Scalariser {
     pub(super) delta: Delta,
     pub(super) weights: Values,
     /// What turns each objective's natural change into a cost.
@@ -55,7 +55,7 @@ pub(super) struct Gauge {
     pub(super) rounding: f64,
 }
 
-impl Gauge {
+impl Scalariser {
     #[inline(always)]
     fn measure<N: Moves>(&mut self, moves: &N, state: &N::State, step: &N::Move) -> Change {
         match self.delta.objectives.as_mut_slice() {
@@ -120,15 +120,15 @@ impl<S: Clone> Clone for Position<S> {
     }
 }
 
-pub(crate) struct Walk<'n, N: Moves> {
+pub(crate) struct Trajectory<'n, N: Moves> {
     pub(super) moves: &'n N,
     pub(super) here: Position<N::State>,
-    pub(super) gauge: Gauge,
+    pub(super) scalariser: Scalariser,
     /// The moves made; `None` unless deltas are being checked.
     audited: Option<u64>,
 }
 
-impl<'n, N: Moves> Walk<'n, N> {
+impl<'n, N: Moves> Trajectory<'n, N> {
     pub(crate) fn open(moves: &'n N, start: &Individual, worker: &mut Worker) -> Self {
         let (weights, signs) =
             (Values::from_slice(worker.weights()), Values::from_slice(worker.problem().signs()));
@@ -139,7 +139,7 @@ impl<'n, N: Moves> Walk<'n, N> {
             .zip(&weights)
             .map(|(cost, weight)| cost.abs() * weight)
             .sum();
-        let gauge = Gauge {
+        let scalariser = Scalariser {
             delta: Delta::new(weights.len()),
             signed_weights: weights
                 .iter()
@@ -157,7 +157,8 @@ impl<'n, N: Moves> Walk<'n, N> {
             level: Change::default(),
             built: Some(start.clone()),
         };
-        let mut walk = Self { moves, here, gauge, audited: worker.control().audit.then_some(0) };
+        let mut walk =
+            Self { moves, here, scalariser, audited: worker.control().audit.then_some(0) };
         if moves.was_repaired(&walk.here.state) {
             walk.here.built = None;
             walk.here.score = walk.individual(worker).score().clone();
@@ -172,7 +173,7 @@ impl<'n, N: Moves> Walk<'n, N> {
     /// What `step` would do. The caller counts the evaluation.
     #[inline(always)]
     pub(super) fn measure(&mut self, step: &N::Move) -> Change {
-        self.gauge.measure(self.moves, &self.here.state, step)
+        self.scalariser.measure(self.moves, &self.here.state, step)
     }
 
     /// Makes `step`, which was the last to be measured and gave `change`; false if it is impossible.
@@ -189,7 +190,7 @@ impl<'n, N: Moves> Walk<'n, N> {
         };
         match self.moves.known_score(&here.state) {
             Some(score) => here.score.clone_from(score),
-            None => self.gauge.add_to(&mut here.score),
+            None => self.scalariser.add_to(&mut here.score),
         }
         if self.audited.is_some() {
             self.audit(worker);
@@ -261,12 +262,12 @@ impl<'n, N: Moves> Walk<'n, N> {
     /// Whether the solution here beats `other` under the weights, without bias.
     #[inline]
     pub(super) fn beats(&self, other: &Score) -> bool {
-        let (score, weights) = (&self.here.score, &self.gauge.weights);
+        let (score, weights) = (&self.here.score, &self.scalariser.weights);
         let change = Change {
             violation: score.violation - other.violation,
             cost: score.weighted(weights) - other.weighted(weights),
         };
-        change.is_below(-self.gauge.rounding)
+        change.is_below(-self.scalariser.rounding)
     }
 
     /// Measures and counts each move at `site` and shows it to `see`, until that breaks or the
@@ -283,7 +284,7 @@ impl<'n, N: Moves> Walk<'n, N> {
         let _ = moves.scan(
             &here.state,
             site,
-            &mut Scan { moves, here, gauge: &mut self.gauge, worker, slack, see },
+            &mut Scan { moves, here, scalariser: &mut self.scalariser, worker, slack, see },
         );
     }
 }
@@ -292,7 +293,7 @@ impl<'n, N: Moves> Walk<'n, N> {
 pub(super) struct Seen<'a, 'w, N: Moves> {
     pub(super) step: N::Move,
     pub(super) change: Change,
-    pub(super) gauge: &'a Gauge,
+    pub(super) scalariser: &'a Scalariser,
     pub(super) here: &'a Position<N::State>,
     pub(super) worker: &'a mut Worker<'w>,
 }
@@ -300,7 +301,7 @@ pub(super) struct Seen<'a, 'w, N: Moves> {
 struct Scan<'a, 'w, N: Moves, F> {
     moves: &'a N,
     here: &'a Position<N::State>,
-    gauge: &'a mut Gauge,
+    scalariser: &'a mut Scalariser,
     worker: &'a mut Worker<'w>,
     slack: f64,
     see: F,
@@ -336,7 +337,13 @@ impl<'w, N: Moves, F: FnMut(Seen<'_, 'w, N>) -> ControlFlow<()>> Scanner<'w, N::
 
     #[inline]
     fn visit_counted(&mut self, step: N::Move) -> ControlFlow<()> {
-        let change = self.gauge.measure(self.moves, &self.here.state, &step);
-        (self.see)(Seen { step, change, gauge: self.gauge, here: self.here, worker: self.worker })
+        let change = self.scalariser.measure(self.moves, &self.here.state, &step);
+        (self.see)(Seen {
+            step,
+            change,
+            scalariser: self.scalariser,
+            here: self.here,
+            worker: self.worker,
+        })
     }
 }

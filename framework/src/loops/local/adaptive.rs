@@ -1,0 +1,130 @@
+//! Several neighbourhoods in turn. Each keeps a state of its own type, so the choice falls between
+//! stretches of moves, and the moves stay monomorphic.
+
+use std::sync::Arc;
+
+use heurikit_macros::plugin;
+
+use super::bound::Searchable;
+use super::cooling::{Chain, Schedule, Stretch};
+use super::{BoundNeighbourhood, Method, Walker, kind};
+use crate::base::Result;
+use crate::loops::compose::Pursuit;
+use crate::model::learning::Learning;
+use crate::model::{BoundProblem, Feedback, Individual, Worker};
+use crate::plugin::{Slot, Spec, bind_all};
+
+/// What annealing tries of one neighbourhood: enough to pay for building its state.
+const TURN: Stretch = Stretch { least: 256, per_site: 4, gain: 0.0 };
+
+/// Several neighbourhoods, of which a search learns to favour those that gain most for their
+/// evaluations.
+///
+/// Annealing chooses every few hundred moves, and iterated and tabu search once an iteration. A
+/// descent goes on until none of them improves, and Pareto local search explores them all. To choose
+/// among mutations at every move, use `mutation` with an `adaptive` operator.
+#[plugin(kind::Neighbourhood, "adaptive", yielding)]
+struct Adaptive {
+    /// The neighbourhoods to choose among.
+    #[param(non_empty)]
+    of: Vec<Slot<kind::Neighbourhood>>,
+    /// The share of the evaluations that is spread evenly, whatever has been learnt.
+    #[param(default = 0.15, min = 0, max = 1)]
+    exploration: f64,
+    /// About how many of the latest successful turns it judges by.
+    #[param(default = 20, min = 2, max = 1_000_000)]
+    memory: u32,
+}
+
+impl Spec<kind::Neighbourhood> for Adaptive {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundNeighbourhood> {
+        let learning =
+            Learning::new(Pursuit::new(&self.of, self.exploration, self.memory), problem);
+        Ok(BoundNeighbourhood::of(InTurn { learning, options: bind_all(&self.of, problem)? }))
+    }
+}
+
+struct InTurn {
+    options: Vec<BoundNeighbourhood>,
+    learning: Arc<Learning<Pursuit>>,
+}
+
+impl InTurn {
+    /// Runs `method` on one option, and gives where it ends and whether that is better.
+    fn turn(
+        &self,
+        option: usize,
+        method: Method<'_>,
+        start: &Individual,
+        worker: &mut Worker,
+    ) -> (Individual, bool) {
+        let before = worker.spent();
+        let end = self.options[option].search(method, start, worker);
+        let baseline = worker.baseline([start.score().clone()].into_iter().collect());
+        let feedback =
+            Feedback::new(baseline.gain(end.score(), worker.archive()), worker.spent() - before);
+        self.learning.hear(option, feedback, worker);
+        (end, feedback.improved)
+    }
+
+    fn anneal(
+        &self,
+        schedule: &Schedule,
+        chain: &mut Chain,
+        whole: &mut Stretch,
+        start: &Individual,
+        worker: &mut Worker,
+    ) -> Individual {
+        let (mut current, cycle, pause) =
+            (start.clone(), chain.cycle, chain.tried.saturating_add(whole.least));
+        while chain.cycle == cycle && chain.tried < pause && !worker.is_exhausted() {
+            let (option, before, mut turn) = (self.learning.choose(worker), worker.spent(), TURN);
+            current = self.options[option].search(
+                Method::Anneal(schedule, chain, &mut turn),
+                &current,
+                worker,
+            );
+            self.learning.hear(option, Feedback::new(turn.gain, worker.spent() - before), worker);
+            whole.gain += turn.gain;
+        }
+        current
+    }
+}
+
+impl Searchable for InTurn {
+    fn search(&self, method: Method<'_>, start: &Individual, worker: &mut Worker) -> Individual {
+        match method {
+            Method::Anneal(schedule, chain, stretch) => {
+                self.anneal(schedule, chain, stretch, start, worker)
+            }
+            Method::Explore { slack } => {
+                self.options
+                    .iter()
+                    .for_each(|option| _ = option.search(Method::Explore { slack }, start, worker));
+                start.clone()
+            }
+            Method::Descend(rules) => {
+                let (mut current, mut is_spent) = (start.clone(), vec![false; self.options.len()]);
+                while !worker.is_exhausted()
+                    && let Some(next) = is_spent.iter().position(|spent| !spent)
+                {
+                    let option = Some(self.learning.choose(worker))
+                        .filter(|&option| !is_spent[option])
+                        .unwrap_or(next);
+                    let (end, improved) =
+                        self.turn(option, Method::Descend(rules), &current, worker);
+                    if improved {
+                        is_spent.fill(false);
+                    }
+                    (current, is_spent[option]) = (end, true);
+                }
+                current
+            }
+            method => self.turn(self.learning.choose(worker), method, start, worker).0,
+        }
+    }
+
+    fn walk(&self, start: &Individual, worker: &mut Worker) -> Walker<'_> {
+        self.options[self.learning.choose(worker)].walk(start, worker)
+    }
+}
