@@ -92,7 +92,8 @@ impl<K: Kind> Slot<K> {
             return error;
         }
         let mut fitting = fitting(K::NAME, context);
-        fitting.retain(|other| *other != name);
+        // Only those that can take its place by their name alone.
+        fitting.retain(|other| *other != name && Self::parse(other).is_ok());
         let error = Error::input(format!(
             "the {} `{name}` does not fit this problem: {}",
             K::NAME,
