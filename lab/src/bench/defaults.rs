@@ -25,11 +25,15 @@ pub(super) fn changed_settings(cell: &Path, recipe: &Recipe) -> Option<Vec<Strin
     Some(leaves(&then).into_iter().filter_map(change).collect())
 }
 
-/// Whether `name` starts with the fingerprint that `document` had when one of the values written in
-/// it was the default. That proves the content of its files to be the same.
-pub(super) fn was_called(document: &Document, name: &str) -> bool {
-    let written = document.to_json();
-    let keys: Vec<Vec<String>> = leaves(&written).into_iter().map(|(key, _)| key).collect();
+/// Whether the folder `cell` is named by the fingerprint that `document` had when one of the values
+/// written in it was the default. That proves the content of its files to be the same.
+pub(super) fn is_former_home(cell: &Path, document: &Document) -> bool {
+    let Ok(saved) = Document::read(cell.join(CELL_RECIPE)) else { return false };
+    let (written, name) =
+        (document.to_json(), cell.file_name().unwrap_or_default().to_string_lossy());
+    // A key that the saved recipe lacks was at no default then: it was unset, or did not exist.
+    let keys = leaves(&written).into_iter().map(|(key, _)| key);
+    let keys: Vec<Vec<String>> = keys.filter(|key| saved.part(&key.join(".")).is_some()).collect();
     keys.iter().any(|key| {
         // A plugin may stand in several places.
         let mut alike = keys.iter().filter(|other| other.last() == key.last());

@@ -79,7 +79,7 @@ impl Benchmark {
                 &Recipe::new(document.clone())?,
             );
             if changed.is_some_and(|changed| changed.is_empty())
-                && defaults::was_called(&document, &then.fingerprint)
+                && defaults::is_former_home(&folder.join(then.folder()), &document)
             {
                 names.entry(cell.fingerprint.clone()).or_insert(then.fingerprint.clone());
                 taken.insert(then.fingerprint.clone());

@@ -109,3 +109,16 @@ fn a_changed_default_is_named_and_a_recipe_that_keeps_the_old_value_keeps_its_ru
     sandbox.write("a.tsp", line_of_cities(20));
     assert!(sandbox.ok(&as_then).contains("; 1 to do"));
 }
+
+#[test]
+fn a_key_that_was_unset_is_no_changed_default() {
+    let sandbox = super::small();
+    for setting in
+        ["stop.iterations=2", "stop.seconds=60", "stop.stagnation=3", "stop.feasible=true"]
+    {
+        let bench = ["bench", "small.toml", "--out", setting, "--set", "bench.seeds=1"];
+        sandbox.ok(&bench);
+        let said = sandbox.ok(&[&bench[..], &["--set", setting]].concat());
+        assert!(said.contains("; 4 to do"), "{setting}: {said}");
+    }
+}
