@@ -193,7 +193,7 @@ fn end_inside_a_generation(algorithm: &str, evaluations: usize, ending: StoppedB
         let solver = solver.interrupt_on(interrupt).stop(Stop::default().seconds(seconds).unwrap());
         sender.send(solver.run().unwrap())
     });
-    // This only tells a hang from an end: left alone, each of these takes minutes or hours.
+    // This only tells a hang from an end. A large generation, left alone, takes far longer.
     let outcome = receiver.recv_timeout(Duration::from_secs(60)).expect(algorithm);
     assert_eq!(outcome.stopped_by, ending, "{algorithm}");
     let front = rows(&outcome);
