@@ -191,7 +191,7 @@ fn end_inside_a_generation(algorithm: &str, evaluations: usize, ending: StoppedB
         });
         let seconds = if ending == StoppedBy::Seconds { 1.0 } else { 1e6 };
         let solver = solver.interrupt_on(interrupt).stop(Stop::default().seconds(seconds).unwrap());
-        sender.send(solver.run().unwrap())
+        drop(sender.send(solver.run().unwrap()));
     });
     // This only tells a hang from an end. A large generation, left alone, takes far longer.
     let outcome = receiver.recv_timeout(Duration::from_secs(60)).expect(algorithm);

@@ -20,6 +20,8 @@ use crate::base::{Error, Result};
 use crate::model::{BoundProblem, Setup, Stop, kind};
 use crate::plugin::Checked;
 pub use crate::plugin::Document;
+#[doc(hidden)]
+pub use crate::plugin::private::defaults;
 use crate::plugin::{Field, Param, Shape, Slot};
 use crate::run::engine::Solver;
 
