@@ -57,6 +57,7 @@ mod cli;
 
 #[cfg(feature = "cli")]
 pub use cli::main;
+pub use heurikit_algorithms as algorithms;
 pub use heurikit_framework::*;
 pub use heurikit_operators as operators;
 pub use heurikit_operators::{BitVector, Bounds, IntegerVector, Permutation, RealVector};

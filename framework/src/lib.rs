@@ -39,7 +39,7 @@ pub use loops::{archive, colony, evolution, local, phases};
 pub use maths::pareto;
 pub use model::archive::spread;
 pub use model::{
-    Algorithm, AnySolution, AnyState, Archive, BoundAlgorithm, BoundCrossover, BoundDistance,
+    Algorithm, AnySolution, AnyState, Archive, Axis, BoundAlgorithm, BoundCrossover, BoundDistance,
     BoundEnumeration, BoundGraph, BoundOperator, BoundProblem, BoundStudy, Capabilities,
     ConstructionGraph, Crossover, Distance, Draft, Enumeration, Evaluation, Feedback, Figure,
     Findings, Individual, Learner, Neighbourhood, Objective, Operator, OutputFile, Problem,

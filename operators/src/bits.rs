@@ -1,6 +1,8 @@
 //! Bit vectors, and their mutation.
 
-use heurikit_framework::{Distance, Operator, Representation, Rng, Worker, kind, plugin};
+use std::slice::Iter;
+
+use heurikit_framework::{Axis, Distance, Operator, Representation, Rng, Worker, kind, plugin};
 use serde::Deserialize;
 
 use crate::vector::{check_length, exchange_uniformly, for_some, vector};
@@ -57,6 +59,18 @@ impl Representation for BitVector {
 
     fn cross(&mut self, other: &mut Self, _: &usize, rng: &mut Rng) {
         exchange_uniformly(self, other, 0.5, rng);
+    }
+
+    fn axes(&length: &usize) -> Option<Vec<Axis>> {
+        Some(vec![Axis::Choice { options: 2 }; length])
+    }
+
+    fn read_numbers(&self, _: &usize, numbers: &mut Vec<f64>) {
+        numbers.extend(self.iter().map(|&bit| f64::from(bit)));
+    }
+
+    fn write_numbers(&mut self, _: &usize, numbers: &mut Iter<'_, f64>) {
+        self.iter_mut().zip(numbers).for_each(|(bit, &number)| *bit = number >= 0.5);
     }
 }
 

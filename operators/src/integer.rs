@@ -1,6 +1,8 @@
 //! Integer vectors, and their mutation.
 
-use heurikit_framework::{Operator, Representation, Rng, Worker, kind, plugin};
+use std::slice::Iter;
+
+use heurikit_framework::{Axis, Operator, Representation, Rng, Worker, kind, plugin};
 
 use crate::Bounds;
 use crate::vector::{exchange_uniformly, for_some, vector};
@@ -30,6 +32,20 @@ impl Representation for IntegerVector {
 
     fn cross(&mut self, other: &mut Self, _: &Bounds<i64>, rng: &mut Rng) {
         exchange_uniformly(self, other, 0.5, rng);
+    }
+
+    fn axes(bounds: &Bounds<i64>) -> Option<Vec<Axis>> {
+        Some(bounds.ranges().iter().map(|&(lower, upper)| Axis::Integer { lower, upper }).collect())
+    }
+
+    fn read_numbers(&self, _: &Bounds<i64>, numbers: &mut Vec<f64>) {
+        numbers.extend(self.iter().map(|&value| value as f64));
+    }
+
+    fn write_numbers(&mut self, bounds: &Bounds<i64>, numbers: &mut Iter<'_, f64>) {
+        for ((value, range), number) in self.iter_mut().zip(bounds.ranges()).zip(numbers) {
+            *value = (number.round() as i64).clamp(range.0, range.1);
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod algorithm;
 pub(crate) mod archive;
+mod axis;
 mod batch;
 pub(crate) mod control;
 mod erasure;
@@ -25,6 +26,7 @@ mod worker;
 
 pub use algorithm::{Algorithm, Findings, Step, Study};
 pub use archive::Archive;
+pub use axis::Axis;
 pub(crate) use erasure::reading_solutions_of;
 pub use erasure::{
     AnySolution, AnyState, BoundAlgorithm, BoundDistance, BoundEnumeration, BoundGraph,

@@ -1,8 +1,11 @@
 //! Representations: the types of solutions.
 
+use std::slice::Iter;
+
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
+use super::Axis;
 use crate::base::Rng;
 
 /// A type of solution, such as a permutation. Operators are written for a representation, and then
@@ -33,6 +36,20 @@ pub trait Representation: Clone + Send + Sync + Serialize + DeserializeOwned + '
     /// The `standard` crossover, which turns two parents into two children. By default it leaves
     /// them as they are.
     fn cross(&mut self, _other: &mut Self, _space: &Self::Space, _rng: &mut Rng) {}
+
+    /// An axis for each variable, if a solution is nothing but a row of numbers. With the next two
+    /// methods, that opens the representation to numeric algorithms such as `cma_es`. By default,
+    /// `None`.
+    fn axes(_space: &Self::Space) -> Option<Vec<Axis>> {
+        None
+    }
+
+    /// Appends a number for each of the [`axes`](Self::axes).
+    fn read_numbers(&self, _space: &Self::Space, _numbers: &mut Vec<f64>) {}
+
+    /// Takes a number for each of the [`axes`](Self::axes) from `numbers`, and leaves the rest.
+    /// Each variable gets the nearest value that it can have.
+    fn write_numbers(&mut self, _space: &Self::Space, _numbers: &mut Iter<'_, f64>) {}
 }
 
 /// The space of the representation `S`.

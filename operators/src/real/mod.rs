@@ -5,9 +5,11 @@ mod differential;
 mod mutation;
 mod spread;
 
+use std::slice::Iter;
+
 pub use crossover::{Blend, Sbx};
 pub use differential::{Differential, DifferentialBase};
-use heurikit_framework::{Distance, Representation, Rng};
+use heurikit_framework::{Axis, Distance, Representation, Rng};
 pub use mutation::{Gaussian, Polynomial};
 
 use crate::Bounds;
@@ -38,6 +40,20 @@ impl Representation for RealVector {
 
     fn cross(&mut self, other: &mut Self, bounds: &Bounds<f64>, rng: &mut Rng) {
         Sbx::STANDARD.mix(self, other, bounds, rng);
+    }
+
+    fn axes(bounds: &Bounds<f64>) -> Option<Vec<Axis>> {
+        Some(bounds.ranges().iter().map(|&(lower, upper)| Axis::Real { lower, upper }).collect())
+    }
+
+    fn read_numbers(&self, _: &Bounds<f64>, numbers: &mut Vec<f64>) {
+        numbers.extend_from_slice(self);
+    }
+
+    fn write_numbers(&mut self, bounds: &Bounds<f64>, numbers: &mut Iter<'_, f64>) {
+        for ((value, &range), &number) in self.iter_mut().zip(bounds.ranges()).zip(numbers) {
+            *value = clip(number, range);
+        }
     }
 }
 

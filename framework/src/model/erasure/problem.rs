@@ -11,7 +11,7 @@ use crate::base::text::Text;
 use crate::base::{Error, Result, Rng};
 use crate::model::place::Place;
 use crate::model::{
-    AnySolution, BoundDistance, BoundEnumeration, BoundGraph, Evaluation, Failure, Figure,
+    AnySolution, Axis, BoundDistance, BoundEnumeration, BoundGraph, Evaluation, Failure, Figure,
     Objective, OutputFile, Problem, Representation, Score, Space,
 };
 
@@ -125,6 +125,26 @@ impl BoundProblem {
     /// A random solution.
     pub fn random(&self, rng: &mut Rng) -> AnySolution {
         self.0.erased.random(rng)
+    }
+
+    /// See [`Representation::axes`]; a misfit error if solutions are not rows of numbers.
+    pub fn axes(&self) -> Result<Vec<Axis>> {
+        self.0.erased.axes().ok_or_else(|| {
+            let name = self.0.representation.1;
+            Error::misfit(format!(
+                "it works on solutions that are numbers alone, and the problem has {name} solutions"
+            ))
+        })
+    }
+
+    /// The number of `solution` on each of the [`axes`](Self::axes).
+    pub fn numbers(&self, solution: &AnySolution) -> Vec<f64> {
+        self.0.erased.numbers(solution)
+    }
+
+    /// A copy of `solution` that is as near to `numbers` as the [`axes`](Self::axes) allow.
+    pub fn with_numbers(&self, solution: &AnySolution, numbers: &[f64]) -> AnySolution {
+        self.0.erased.with_numbers(solution, numbers)
     }
 
     /// Scores `solution` outside any budget. A search uses [`Worker::evaluate`](crate::Worker::evaluate).
@@ -268,6 +288,9 @@ impl BoundProblem {
 /// [`Problem`] and its [`Representation`], object-safe.
 trait Instance: Send + Sync {
     fn random(&self, rng: &mut Rng) -> AnySolution;
+    fn axes(&self) -> Option<Vec<Axis>>;
+    fn numbers(&self, solution: &AnySolution) -> Vec<f64>;
+    fn with_numbers(&self, solution: &AnySolution, numbers: &[f64]) -> AnySolution;
     fn evaluate(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation;
     fn evaluate_batch(
         &self,
@@ -299,6 +322,22 @@ struct Typed<P: Problem> {
 impl<P: Problem> Instance for Typed<P> {
     fn random(&self, rng: &mut Rng) -> AnySolution {
         AnySolution::new(P::Solution::random(&self.space, rng))
+    }
+
+    fn axes(&self) -> Option<Vec<Axis>> {
+        P::Solution::axes(&self.space)
+    }
+
+    fn numbers(&self, solution: &AnySolution) -> Vec<f64> {
+        let mut numbers = Vec::new();
+        solution.typed::<P::Solution>().read_numbers(&self.space, &mut numbers);
+        numbers
+    }
+
+    fn with_numbers(&self, solution: &AnySolution, numbers: &[f64]) -> AnySolution {
+        let mut copy = solution.typed::<P::Solution>().clone();
+        copy.write_numbers(&self.space, &mut numbers.iter());
+        AnySolution::new(copy)
     }
 
     fn evaluate(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation {

@@ -1,0 +1,50 @@
+//! The variables of a solution that is a row of numbers.
+
+/// The values that one number of a solution can take. Both bounds are allowed, and may be equal.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Axis {
+    /// A real number.
+    Real {
+        /// The least value.
+        lower: f64,
+        /// The greatest value.
+        upper: f64,
+    },
+    /// A real number above 0, whose order of magnitude is what counts. Its number is the value
+    /// itself, not the logarithm.
+    Log {
+        /// The least value.
+        lower: f64,
+        /// The greatest value.
+        upper: f64,
+    },
+    /// A whole number.
+    Integer {
+        /// The least value.
+        lower: i64,
+        /// The greatest value.
+        upper: i64,
+    },
+    /// One of some options that have no order, numbered from 0. A bit is a choice of two.
+    Choice {
+        /// How many there are.
+        options: usize,
+    },
+}
+
+impl Axis {
+    /// The least and the greatest number.
+    pub fn range(&self) -> (f64, f64) {
+        match *self {
+            Self::Real { lower, upper } | Self::Log { lower, upper } => (lower, upper),
+            Self::Integer { lower, upper } => (lower as f64, upper as f64),
+            Self::Choice { options } => (0.0, options.saturating_sub(1) as f64),
+        }
+    }
+
+    /// Whether it takes whole numbers alone.
+    pub fn is_discrete(&self) -> bool {
+        matches!(self, Self::Integer { .. } | Self::Choice { .. })
+    }
+}
