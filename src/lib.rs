@@ -60,7 +60,10 @@ pub use cli::main;
 pub use heurikit_algorithms as algorithms;
 pub use heurikit_framework::*;
 pub use heurikit_operators as operators;
-pub use heurikit_operators::{BitVector, Bounds, IntegerVector, Permutation, RealVector};
+pub use heurikit_operators::{
+    BitVector, Bounds, ChoiceVector, IntegerVector, Named, Permutation, RealVector, Variable,
+    Variables,
+};
 pub use {serde, serde_json};
 
 #[cfg(feature = "continuous")]
@@ -90,5 +93,8 @@ pub mod lab {
 /// What a plugin needs: `use heurikit::prelude::*`.
 pub mod prelude {
     pub use heurikit_framework::prelude::*;
-    pub use heurikit_operators::{BitVector, Bounds, IntegerVector, Permutation, RealVector};
+    pub use heurikit_operators::{
+        BitVector, Bounds, ChoiceVector, IntegerVector, Named, Permutation, RealVector, Variable,
+        Variables,
+    };
 }

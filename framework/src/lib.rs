@@ -33,23 +33,25 @@ mod loops;
 mod run;
 
 pub use base::{Error, Result, Rng, random, text};
-pub use heurikit_macros::{parameters, plugin};
+pub use heurikit_macros::{Representation, parameters, plugin};
 pub use loops::local::BoundNeighbourhood;
 pub use loops::{archive, colony, evolution, local, phases};
 pub use maths::pareto;
 pub use model::archive::spread;
+#[doc(hidden)]
+pub use model::composite::mutate_parts as __mutate_parts;
 pub use model::{
     Algorithm, AnySolution, AnyState, Archive, Axis, BoundAlgorithm, BoundCrossover, BoundDistance,
     BoundEnumeration, BoundGraph, BoundOperator, BoundProblem, BoundStudy, Capabilities,
-    ConstructionGraph, Crossover, Distance, Draft, Enumeration, Evaluation, Feedback, Figure,
-    Findings, Individual, Learner, Neighbourhood, Objective, Operator, OutputFile, Problem,
-    Representation, Score, Search, Sense, Setup, SolutionType, Space, Step, Stop, StoppedBy, Study,
-    Worker,
+    Constraint, ConstructionGraph, Crossover, Declared, Distance, Draft, Enumeration, Evaluation,
+    Feedback, Figure, Findings, Individual, Learner, Neighbourhood, Objective, Operator,
+    OutputFile, Part, Problem, Projection, Representation, Score, Search, Sense, Setup,
+    SolutionType, Space, Step, Stop, StoppedBy, Study, Worker,
 };
 #[doc(hidden)]
 pub use plugin::private as __private;
 pub use plugin::{Kind, Slot, Spec};
-pub use run::engine::{AskTell, Declared, HistoryRow, OperatorRow, Outcome, Progress, Solver};
+pub use run::engine::{AskTell, HistoryRow, OperatorRow, Outcome, Progress, Solver};
 pub use run::recipe::Recipe;
 pub use run::{conformance, folder, recipe};
 
@@ -71,10 +73,10 @@ pub mod prelude {
     pub use crate::text::Text;
     pub use crate::{
         Algorithm, Archive, BoundAlgorithm, BoundCrossover, BoundNeighbourhood, BoundOperator,
-        BoundProblem, Capabilities, ConstructionGraph, Crossover, Distance, Draft, Enumeration,
-        Error, Evaluation, Feedback, Figure, Individual, Learner, Neighbourhood, Objective,
-        Operator, OutputFile, Problem, Recipe, Representation, Result, Rng, Score, Search, Setup,
-        Slot, Solver, Space, Spec, Step, Stop, Worker, kind, parameters,
+        BoundProblem, Capabilities, Constraint, ConstructionGraph, Crossover, Distance, Draft,
+        Enumeration, Error, Evaluation, Feedback, Figure, Individual, Learner, Neighbourhood,
+        Objective, Operator, OutputFile, Problem, Recipe, Representation, Result, Rng, Score,
+        Search, Setup, Slot, Solver, Space, Spec, Step, Stop, Worker, kind, parameters,
     };
     pub use heurikit_macros::plugin;
 }

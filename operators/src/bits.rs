@@ -61,6 +61,10 @@ impl Representation for BitVector {
         exchange_uniformly(self, other, 0.5, rng);
     }
 
+    fn size(&length: &usize) -> usize {
+        length
+    }
+
     fn axes(&length: &usize) -> Option<Vec<Axis>> {
         Some(vec![Axis::Choice { options: 2 }; length])
     }

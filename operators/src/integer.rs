@@ -34,6 +34,10 @@ impl Representation for IntegerVector {
         exchange_uniformly(self, other, 0.5, rng);
     }
 
+    fn size(bounds: &Bounds<i64>) -> usize {
+        bounds.ranges().len()
+    }
+
     fn axes(bounds: &Bounds<i64>) -> Option<Vec<Axis>> {
         Some(bounds.ranges().iter().map(|&(lower, upper)| Axis::Integer { lower, upper }).collect())
     }
@@ -70,16 +74,21 @@ pub struct Creep {
 impl Creep {
     fn creep(&self, genes: &mut [i64], bounds: &Bounds<i64>, rng: &mut Rng) {
         for_some(genes.len(), self.rate, rng, |index, rng| {
-            let (value, (lower, upper)) = (genes[index], bounds.ranges()[index]);
-            if lower < upper {
-                let values = upper.abs_diff(lower) as f64 + 1.0;
-                let step = self.step.unwrap_or_else(|| values.powf(rng.unit()) as u64);
-                let least = value.saturating_sub_unsigned(step).max(lower);
-                let greatest = value.saturating_add_unsigned(step).min(upper);
-                let drawn = draw((least, greatest - 1), rng);
-                genes[index] = drawn + i64::from(drawn >= value);
-            }
+            creep(&mut genes[index], bounds.ranges()[index], self.step, rng);
         });
+    }
+}
+
+/// Moves `value` to another in its range, if there is one.
+#[inline]
+pub(crate) fn creep(value: &mut i64, (lower, upper): (i64, i64), step: Option<u64>, rng: &mut Rng) {
+    if lower < upper {
+        let values = upper.abs_diff(lower) as f64 + 1.0;
+        let step = step.unwrap_or_else(|| values.powf(rng.unit()) as u64);
+        let least = value.saturating_sub_unsigned(step).max(lower);
+        let greatest = value.saturating_add_unsigned(step).min(upper);
+        let drawn = draw((least, greatest - 1), rng);
+        *value = drawn + i64::from(drawn >= *value);
     }
 }
 

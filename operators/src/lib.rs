@@ -1,13 +1,17 @@
 //! Representations for heurikit, and the operators that fit any problem using them.
 
 mod bits;
+mod choice;
 mod integer;
+mod named;
 mod permutation;
 mod real;
 mod vector;
 
 pub use bits::{BitFlip, BitVector, Hamming};
+pub use choice::ChoiceVector;
 pub use integer::{Creep, IntegerVector};
+pub use named::{Named, Values, Variable, Variables};
 pub use permutation::{
     Cycle, DoubleBridge, EdgeRecombination, Insertion, Inversion, OrMove, Order, PartiallyMapped,
     Permutation, Recreate, Ruin, RuinAndRecreate, Scramble, Swap,

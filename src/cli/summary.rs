@@ -4,6 +4,7 @@ use std::path::Path;
 
 use heurikit_framework::text::counted;
 use heurikit_framework::{Outcome, StoppedBy};
+use serde_json::Value;
 
 /// A number with at most six decimals, or six figures where it is very small or large.
 pub(super) fn short(number: f64) -> String {
@@ -42,7 +43,15 @@ pub(super) fn of(outcome: &Outcome, folder: &Path, saved: bool) -> String {
                 1 => "Best solution".to_owned(),
                 count => format!("Front of {}", counted(count, "solution")),
             });
+            lines.extend(outcome.violated().iter().map(|(constraint, excess)| {
+                format!("  `{}` fails by {}", constraint.name, short(*excess))
+            }));
             lines.extend(ranges(outcome));
+            if let [best] = &outcome.front[..]
+                && outcome.problem.has_parts()
+            {
+                lines.extend(variables(&outcome.problem.encode(best.solution())));
+            }
         }
     }
     let facts = outcome.problem.facts();
@@ -60,6 +69,24 @@ pub(super) fn of(outcome: &Outcome, folder: &Path, saved: bool) -> String {
         lines.push(format!("To go on: heurikit resume {}", folder.display()));
     }
     lines.join("\n") + "\n"
+}
+
+/// A line for each of the first named variables.
+fn variables(solution: &Value) -> impl Iterator<Item = String> {
+    const MOST_LINES: usize = 20;
+    const LONGEST: usize = 70;
+    fn spell(value: &Value) -> String {
+        match value {
+            Value::String(text) => text.clone(),
+            Value::Array(items) => Vec::from_iter(items.iter().take(LONGEST).map(spell)).join(" "),
+            _ => value.as_f64().map_or_else(|| value.to_string(), short),
+        }
+    }
+    solution.as_object().into_iter().flatten().take(MOST_LINES).map(|(name, value)| {
+        let text = spell(value);
+        let more = if text.chars().nth(LONGEST).is_some() { " ..." } else { "" };
+        format!("  {name} = {text:.LONGEST$}{more}")
+    })
 }
 
 fn ranges(outcome: &Outcome) -> impl Iterator<Item = String> {

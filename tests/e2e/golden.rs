@@ -33,6 +33,9 @@ const PROBLEMS: &[(&str, &str)] = &[
 /// Only an external problem has integers. This one sums their squares.
 const INTEGERS: &str = r#"{ type = "external", objectives = [{ name = "squares" }], variables = { type = "integer", count = 5, lower = -99, upper = 99 }, command = ["sh", "-c", 'IFS=,; while read -r v; do v=${v#*\[}; s=0; for x in ${v%%\]*}; do s=$((s + x * x)); done; echo "{\"objectives\": [$s]}"; done'] }"#;
 
+/// Named variables, whose cost is a checksum of the request.
+const NAMED: &str = r#"{ type = "external", objectives = [{ name = "sum" }], variables = [{ name = "rate", type = "real", lower = 1e-3, upper = 1, log = true }, { name = "ribs", type = "integer", lower = 1, upper = 8 }, { name = "alloy", type = "choice", of = ["tin", "zinc"], count = 3 }, { name = "open", type = "bits" }, { name = "order", type = "permutation", count = 6 }], command = ["sh", "-c", 'while read -r v; do s=$(echo "$v" | cksum); echo "{\"objectives\": [${s% *}]}"; done'] }"#;
+
 /// For each kind of plugin, an algorithm that has one in the place of `@`.
 const HOSTS: &[(&str, &str)] = &[
     ("operator", r#"{ type = "nsga2", population = 12, mutation = [@, "standard"] }"#),
@@ -67,6 +70,9 @@ const COMBINATIONS: &[(&str, &str, &str, u32)] = &[
     ("local-search-ants", "tsp2", r#"{ type = "aco", ants = 4, colonies = 2, deposit = "archive", local_search = "descent" }"#, 6001),
     ("moead-pbi", "dtlz2", r#"{ type = "moead", population = 15, replacement = { type = "decomposition", scalarising = "pbi" } }"#, 401),
     ("moead-weighted-sum", "tsp2", r#"{ type = "moead", population = 15, replacement = { type = "decomposition", scalarising = "weighted_sum" } }"#, 401),
+    ("named", "named", r#"{ type = "genetic", population = 10 }"#, 101),
+    ("named-part", "named", r#"{ type = "genetic", population = 10, crossover = { type = "part", name = "rate", crossover = "blend" }, mutation = { type = "part", name = "order", operator = "ruin_and_recreate" } }"#, 101),
+    ("named-parts", "named", r#"{ type = "genetic", population = 10, crossover = { type = "parts", of = { order = "pmx" } }, mutation = { type = "parts", of = { order = "swap", rate = "differential" } } }"#, 101),
     ("pareto-perturbed", "tsp2", r#"{ type = "pareto_local_search", crossover = "order", perturbation = "double_bridge" }"#, 20_001),
     ("phases", "tsp2", r#"{ type = "phases", phases = [{ stop = { iterations = 3 }, algorithm = { type = "nsga2", population = 10 } }, { share = 0.5, algorithm = "annealing" }, { algorithm = "pareto_local_search" }] }"#, 2001),
     ("phases-iterations", "zdt1", r#"{ type = "phases", phases = [{ stop = { iterations = 4 }, algorithm = { type = "spea2", population = 10 } }, { stop = { evaluations = 55 }, algorithm = "annealing" }, { algorithm = { type = "nsga2", population = 10 } }] }"#, 305),
@@ -249,7 +255,8 @@ fn every_part_on_the_first_problem_that_it_fits() {
 fn combinations() {
     let mut runs = Runs::new();
     for &(name, label, algorithm, evaluations) in COMBINATIONS {
-        let (_, problem) = PROBLEMS.iter().find(|(known, _)| *known == label).unwrap();
+        let (_, problem) =
+            PROBLEMS.iter().chain(&[("named", NAMED)]).find(|(known, _)| *known == label).unwrap();
         assert!(runs.add(name, problem, algorithm, evaluations), "{name} is no valid recipe");
     }
     runs.check("combinations");

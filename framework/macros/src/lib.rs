@@ -3,6 +3,7 @@
 
 mod field;
 mod parameters;
+mod representation;
 
 use proc_macro::TokenStream;
 use proc_macro_crate::{FoundCrate, crate_name};
@@ -53,6 +54,19 @@ pub fn parameters(arguments: TokenStream, item: TokenStream) -> TokenStream {
         other => Err(syn::Error::new_spanned(other, "expected a struct or an enum")),
     };
     declared.unwrap_or_else(syn::Error::into_compile_error).into()
+}
+
+/// Makes a struct whose fields are representations a representation itself, with a part for each
+/// field. Its space is the tuple of the fields' spaces, in their order.
+///
+/// The struct has to be `Clone`. This also implements `Serialize` and `Deserialize`, as an object
+/// with the fields' names.
+#[proc_macro_derive(Representation)]
+pub fn representation(item: TokenStream) -> TokenStream {
+    let item = parse_macro_input!(item as ItemStruct);
+    representation::derive(&item, &framework())
+        .unwrap_or_else(syn::Error::into_compile_error)
+        .into()
 }
 
 struct PluginArguments {

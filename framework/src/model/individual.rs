@@ -14,7 +14,18 @@ pub struct Individual {
     pub(crate) serial: u64,
 }
 
+/// The serial of a part of another solution. Its score is that of the whole that it came from.
+const BORROWED: u64 = u64::MAX;
+
 impl Individual {
+    pub(super) fn with_borrowed_score(&self, solution: AnySolution) -> Self {
+        Self { solution, score: self.score.clone(), serial: BORROWED }
+    }
+
+    pub(super) fn has_borrowed_score(&self) -> bool {
+        self.serial == BORROWED
+    }
+
     #[inline]
     pub(crate) fn new(solution: AnySolution, score: Score) -> Self {
         Self { solution, score, serial: 0 }
@@ -45,6 +56,10 @@ impl Individual {
     #[inline]
     pub fn score(&self) -> &Score {
         &self.score
+    }
+
+    pub(crate) fn score_mut(&mut self) -> &mut Score {
+        &mut self.score
     }
 
     /// A copy to vary.
@@ -81,6 +96,11 @@ impl Draft {
     #[inline]
     pub fn solution(&self) -> &AnySolution {
         &self.solution
+    }
+
+    /// A draft of `solution` that stands as this one does.
+    pub(super) fn like(&self, solution: AnySolution) -> Self {
+        Self { solution, score: self.score.clone(), ..*self }
     }
 
     /// The solution, to be changed. The draft loses its score.
@@ -122,7 +142,7 @@ impl From<AnySolution> for Draft {
 
 impl From<Individual> for Draft {
     #[inline]
-    fn from(Individual { solution, score, .. }: Individual) -> Self {
-        Self { solution, score: Some(score), is_changed: false, lineage: 0 }
+    fn from(Individual { solution, score, serial }: Individual) -> Self {
+        Self { solution, score: Some(score), is_changed: serial == BORROWED, lineage: 0 }
     }
 }

@@ -5,8 +5,12 @@ mod algorithm;
 pub(crate) mod archive;
 mod axis;
 mod batch;
+pub(crate) mod composite;
+mod constraint;
 pub(crate) mod control;
+mod declared;
 mod erasure;
+mod focus;
 mod graph;
 mod individual;
 pub(crate) mod kind;
@@ -27,11 +31,13 @@ mod worker;
 pub use algorithm::{Algorithm, Findings, Step, Study};
 pub use archive::Archive;
 pub use axis::Axis;
-pub(crate) use erasure::reading_solutions_of;
+pub use constraint::Constraint;
+pub use declared::Declared;
 pub use erasure::{
     AnySolution, AnyState, BoundAlgorithm, BoundDistance, BoundEnumeration, BoundGraph,
-    BoundProblem, BoundStudy, Capabilities, SolutionType,
+    BoundProblem, BoundStudy, Capabilities, Part, Projection, SolutionType,
 };
+pub(crate) use erasure::{BoundPart, reading_solutions_of};
 pub use graph::{Choice, ConstructionGraph};
 pub(crate) use individual::costs_of;
 pub use individual::{Draft, Individual};
@@ -43,7 +49,7 @@ pub use operator::{BoundCrossover, BoundOperator, Crossover, Operator};
 pub use problem::{Distance, Enumeration, Figure, OutputFile, Problem, Setup};
 pub use representation::{Representation, Space};
 pub use score::Score;
-pub(crate) use score::{Extent, covers, given_weights};
+pub(crate) use score::{Detail, Extent, covers, given_weights};
 pub use search::Search;
 pub use stop::{Stop, StoppedBy};
 pub use worker::Worker;

@@ -2,15 +2,20 @@
 
 use heurikit_macros::parameters;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use triomphe::Arc;
 
 use crate::base::{Error, Values, values};
+use crate::model::Detail;
 
 /// The direction in which an objective is better.
 #[parameters]
 pub enum Sense {
     /// Less is better.
+    #[serde(alias = "minimize")]
     Minimise,
     /// More is better.
+    #[serde(alias = "maximize")]
     Maximise,
 }
 
@@ -49,6 +54,16 @@ impl Objective {
     pub fn maximise(name: impl Into<String>) -> Self {
         Self::new(name, Sense::Maximise)
     }
+
+    /// The same as [`minimise`](Self::minimise).
+    pub fn minimize(name: impl Into<String>) -> Self {
+        Self::minimise(name)
+    }
+
+    /// The same as [`maximise`](Self::maximise).
+    pub fn maximize(name: impl Into<String>) -> Self {
+        Self::maximise(name)
+    }
 }
 
 /// What a problem reports for a solution: objective values in their natural sign, and how far the
@@ -58,6 +73,7 @@ pub struct Evaluation {
     pub(crate) objectives: Values,
     pub(crate) violation: f64,
     pub(crate) failure: Option<Failure>,
+    pub(crate) detail: Option<Arc<Detail>>,
 }
 
 #[derive(Clone, Debug)]
@@ -70,7 +86,7 @@ impl Evaluation {
     /// A feasible solution with these values, in the order of the problem's objectives.
     #[inline]
     pub fn new(objectives: impl IntoIterator<Item = f64>) -> Self {
-        Self { objectives: values(objectives), violation: 0.0, failure: None }
+        Self { objectives: values(objectives), violation: 0.0, failure: None, detail: None }
     }
 
     /// Sets the amount by which constraints are violated: 0 when feasible, and never negative.
@@ -78,6 +94,23 @@ impl Evaluation {
     #[must_use]
     pub fn with_violation(mut self, violation: f64) -> Self {
         self.violation = violation;
+        self
+    }
+
+    /// Sets the value of each of the problem's [`constraints`](crate::Problem::constraints), in
+    /// their order. What they miss by is added to the violation.
+    #[inline]
+    #[must_use]
+    pub fn with_constraints(mut self, constraints: impl IntoIterator<Item = f64>) -> Self {
+        Arc::make_mut(self.detail.get_or_insert_default()).constraints = values(constraints);
+        self
+    }
+
+    /// Adds something else that the model has found, to be kept with the solution.
+    #[must_use]
+    pub fn with_output(mut self, name: impl Into<String>, value: impl Into<Value>) -> Self {
+        let detail = Arc::make_mut(self.detail.get_or_insert_default());
+        detail.outputs.get_or_insert_default().insert(name.into(), value.into());
         self
     }
 
@@ -99,7 +132,7 @@ impl Evaluation {
         &self.objectives
     }
 
-    /// The amount by which constraints are violated.
+    /// What [`with_violation`](Self::with_violation) has set.
     #[inline]
     pub fn violation(&self) -> f64 {
         self.violation

@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 
 use crate::base::text::Text;
 use crate::base::{Error, Result};
-use crate::model::{Capabilities, Evaluation, Objective, Representation, Space};
+use crate::model::{Capabilities, Constraint, Evaluation, Objective, Representation, Space};
 
 /// An instance of an optimisation problem. The first three methods are all that a search needs.
 pub trait Problem: Send + Sync + Sized + 'static {
@@ -22,6 +22,11 @@ pub trait Problem: Send + Sync + Sized + 'static {
 
     /// Scores `solution`. A value that is not finite ends the run with an error.
     fn evaluate(&self, solution: &Self::Solution) -> Evaluation;
+
+    /// The named constraints, in the order of [`Evaluation::with_constraints`]. By default, none.
+    fn constraints(&self) -> Vec<Constraint> {
+        Vec::new()
+    }
 
     /// As [`evaluate`](Self::evaluate), which it calls by default, for an evaluation that can take
     /// long. `cancelled` turns true when the time is up or the run is ending; answer

@@ -5,11 +5,14 @@ use std::slice::Iter;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::Axis;
+use super::{Axis, Projection};
 use crate::base::Rng;
 
 /// A type of solution, such as a permutation. Operators are written for a representation, and then
 /// work on every problem that uses it.
+///
+/// A tuple of up to six representations is one too, and so is a struct of them that derives this
+/// trait.
 ///
 /// The serde form is what checkpoints hold, so keep it readable by later versions.
 pub trait Representation: Clone + Send + Sync + Serialize + DeserializeOwned + 'static {
@@ -37,9 +40,25 @@ pub trait Representation: Clone + Send + Sync + Serialize + DeserializeOwned + '
     /// them as they are.
     fn cross(&mut self, _other: &mut Self, _space: &Self::Space, _rng: &mut Rng) {}
 
-    /// An axis for each variable, if a solution is nothing but a row of numbers. With the next two
-    /// methods, that opens the representation to numeric algorithms such as `cma_es`. By default,
-    /// `None`.
+    /// Completes a solution that has just been deserialised, with what only `space` knows. By
+    /// default there is nothing to do.
+    fn adopt(&mut self, _space: &Self::Space) -> Result<(), String> {
+        Ok(())
+    }
+
+    /// About how many decisions a solution holds, such as its length. By default, 1.
+    fn size(_space: &Self::Space) -> usize {
+        1
+    }
+
+    /// The parts that a recipe can give operators of their own. By default, none.
+    fn parts(_space: &Self::Space) -> Vec<Projection<Self>> {
+        Vec::new()
+    }
+
+    /// An axis for each variable that is a number; other [`parts`](Self::parts) have none. With the
+    /// next two methods, that opens the representation to numeric algorithms such as `cma_es`. By
+    /// default, `None`.
     fn axes(_space: &Self::Space) -> Option<Vec<Axis>> {
         None
     }

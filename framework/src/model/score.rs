@@ -3,6 +3,8 @@
 use std::cmp::Ordering;
 
 use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+use triomphe::Arc;
 
 use crate::base::text::counted;
 use crate::base::{Error, Result, Values, normalised, values};
@@ -10,11 +12,25 @@ use crate::model::BoundProblem;
 
 /// Costs and a violation, all finite. A cost is an objective turned to be minimised, so loops and
 /// archives never see a sense; [`BoundProblem::natural`](crate::BoundProblem::natural) turns costs
-/// back.
-#[derive(Debug, PartialEq, Serialize, Deserialize)]
+/// back. Scores are equal if their costs and violations are.
+#[derive(Debug, Serialize, Deserialize)]
 pub struct Score {
     pub(crate) costs: Values,
     pub(crate) violation: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) detail: Option<Arc<Detail>>,
+}
+
+/// What few problems report, kept apart so that the scores of the others stay quick to copy.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Detail {
+    #[serde(default, skip_serializing_if = "Values::is_empty")]
+    pub(crate) constraints: Values,
+    /// The violation that was reported besides them.
+    #[serde(default)]
+    pub(crate) unnamed: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) outputs: Option<Box<Map<String, Value>>>,
 }
 
 impl Score {
@@ -25,12 +41,12 @@ impl Score {
         let costs = values(costs.into_iter().map(|cost| cost + 0.0));
         let valid =
             costs.iter().all(|cost| cost.is_finite()) && (0.0..f64::MAX).contains(&violation);
-        valid.then_some(Self { costs, violation: violation + 0.0 })
+        valid.then_some(Self { costs, violation: violation + 0.0, detail: None })
     }
 
     /// The score of a failed evaluation, which every other score beats.
     pub(crate) fn failed(objectives: usize) -> Self {
-        Self { costs: Values::from_elem(0.0, objectives), violation: f64::MAX }
+        Self { costs: Values::from_elem(0.0, objectives), violation: f64::MAX, detail: None }
     }
 
     /// One cost per objective; less is better.
@@ -43,6 +59,18 @@ impl Score {
     #[inline]
     pub fn violation(&self) -> f64 {
         self.violation
+    }
+
+    /// The value of each of the problem's named constraints, as it was reported. There are none if
+    /// the evaluation failed, or in a score that is a sum of deltas.
+    #[inline]
+    pub fn constraints(&self) -> &[f64] {
+        self.detail.as_ref().map_or(&[], |detail| &detail.constraints)
+    }
+
+    /// The outputs that came with the evaluation, if any did.
+    pub fn outputs(&self) -> Option<&Map<String, Value>> {
+        self.detail.as_ref()?.outputs.as_deref()
     }
 
     /// Whether no constraint is violated.
@@ -96,10 +124,21 @@ impl Score {
     }
 }
 
+impl PartialEq for Score {
+    #[inline]
+    fn eq(&self, other: &Self) -> bool {
+        self.costs == other.costs && self.violation == other.violation
+    }
+}
+
 impl Clone for Score {
     #[inline]
     fn clone(&self) -> Self {
-        Self { costs: values(self.costs.iter().copied()), violation: self.violation }
+        Self {
+            costs: values(self.costs.iter().copied()),
+            violation: self.violation,
+            detail: self.detail.clone(),
+        }
     }
 
     #[inline]
@@ -107,6 +146,7 @@ impl Clone for Score {
         self.costs.clear();
         self.costs.extend_from_slice(&source.costs);
         self.violation = source.violation;
+        self.detail.clone_from(&source.detail);
     }
 }
 

@@ -8,7 +8,7 @@ use super::control::{Control, Deadline};
 use super::learning::{Memories, Notes};
 use super::stop::{Mark, Window};
 use super::threads::Threads;
-use super::{Archive, BoundOperator, BoundProblem, Individual, archive};
+use super::{Archive, BoundOperator, BoundProblem, Constraint, Individual, archive};
 use crate::base::Rng;
 
 /// How many more of an algorithm's own offers are taken in overtime.
@@ -75,6 +75,11 @@ impl Search {
     /// The problem.
     pub fn problem(&self) -> &BoundProblem {
         &self.problem
+    }
+
+    /// Gives the problem's constraints the scales of this run.
+    pub(crate) fn scale(&mut self, constraints: Vec<Constraint>) {
+        self.problem = self.problem.scaled_as(constraints);
     }
 
     /// The run's seed.

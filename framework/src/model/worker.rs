@@ -1,9 +1,11 @@
 //! A worker: one task's random stream, its share of the budget and its view of the search.
 
+use std::mem::swap;
 use std::sync::OnceLock;
 
 use super::archive::Front;
 use super::control::Control;
+use super::focus::Focus;
 use super::learning::{Baseline, Memories, Notes, Parents};
 use super::scoring::Scorer;
 use super::stop::Window;
@@ -47,6 +49,8 @@ pub struct Worker<'a> {
     peers: Option<Vec<usize>>,
     /// The members of the population that the task's drafts are children of.
     parents: Option<[usize; 2]>,
+    /// Set while an operator works on a part of the solution.
+    focus: Option<&'a Focus<'a>>,
     offers: Option<Box<Front>>,
     notes: Option<Box<Notes>>,
 }
@@ -64,6 +68,7 @@ impl<'a> Worker<'a> {
             weights: Values::new(),
             peers: None,
             parents: None,
+            focus: None,
             offers: None,
             notes: None,
         }
@@ -83,6 +88,25 @@ impl<'a> Worker<'a> {
         value
     }
 
+    /// Runs `work` as this task, which sees one part of every solution meanwhile.
+    pub(super) fn focused(&mut self, focus: &Focus, work: impl FnOnce(&mut Worker)) {
+        let mut inner = Worker::new(self.batch, self.task, self.rng.clone(), self.quota);
+        (inner.focus, inner.parents) = (Some(focus), self.parents);
+        self.trade(&mut inner);
+        work(&mut inner);
+        self.trade(&mut inner);
+    }
+
+    /// Exchanges all that a task changes as it goes.
+    fn trade(&mut self, other: &mut Worker) {
+        swap(&mut self.rng, &mut other.rng);
+        swap(&mut self.spent, &mut other.spent);
+        swap(&mut self.weights, &mut other.weights);
+        swap(&mut self.peers, &mut other.peers);
+        swap(&mut self.offers, &mut other.offers);
+        swap(&mut self.notes, &mut other.notes);
+    }
+
     /// The evaluations that the task has spent.
     #[inline]
     pub(crate) fn spent(&self) -> u64 {
@@ -98,13 +122,13 @@ impl<'a> Worker<'a> {
     /// The problem.
     #[inline]
     pub fn problem(&self) -> &'a BoundProblem {
-        self.scorer.problem
+        self.focus.map_or(self.scorer.problem, |focus| &focus.part.problem)
     }
 
     /// The archive as it stood when the batch began.
     #[inline]
     pub fn archive(&self) -> &'a dyn Archive {
-        self.batch.archive
+        self.focus.map_or(self.batch.archive, |focus| focus.archive(self.batch.archive))
     }
 
     #[inline]
@@ -142,7 +166,7 @@ impl<'a> Worker<'a> {
 
     /// A random solution.
     pub fn random(&mut self) -> Draft {
-        self.scorer.problem.random(&mut self.rng).into()
+        self.problem().random(&mut self.rng).into()
     }
 
     /// A random solution, put through `initialise` if there is one, and scored.
@@ -190,7 +214,8 @@ impl<'a> Worker<'a> {
     /// A full evaluation that is not counted; `None` if it was cancelled.
     #[inline(always)]
     pub(crate) fn rescore(&self, solution: &AnySolution) -> Option<Score> {
-        self.scorer.one(solution)
+        let whole = self.focus.map(|focus| focus.whole_with(solution));
+        self.scorer.one(whole.as_ref().unwrap_or(solution))
     }
 
     /// Whether a solution with `score` would enter the archive, as far as this task can tell.
@@ -203,8 +228,17 @@ impl<'a> Worker<'a> {
 
     /// Offers `individual` to the archive. Offers arrive when the batch ends, in task order.
     pub fn offer(&mut self, individual: &Individual) {
-        if self.wants(individual.score()) {
-            self.offers.get_or_insert_default().insert(individual.clone());
+        if self.wants(individual.score()) && !individual.has_borrowed_score() {
+            let whole = self.focus.map_or_else(
+                || individual.clone(),
+                |focus| {
+                    Individual::new(
+                        focus.whole_with(individual.solution()),
+                        individual.score().clone(),
+                    )
+                },
+            );
+            self.offers.get_or_insert_default().insert(whole);
         }
     }
 
@@ -250,9 +284,9 @@ impl<'a> Worker<'a> {
 
     /// The peer numbered `index`, from 0.
     pub fn peer(&self, index: usize) -> Option<&'a Individual> {
-        self.batch
-            .population
-            .get(self.peers.as_ref().map_or(Some(index), |peers| peers.get(index).copied())?)
+        let index = self.peers.as_ref().map_or(Some(index), |peers| peers.get(index).copied())?;
+        let population = self.batch.population;
+        self.focus.map_or(population.get(index), |focus| focus.peer(population, index))
     }
 
     /// The solution of a peer drawn at random.

@@ -132,7 +132,7 @@ impl Checker {
                 };
                 words
                     .clone()
-                    .find(|word| word == given)
+                    .find(|word| word == given || is_other_spelling(word, given))
                     .map(Value::from)
                     .ok_or_else(|| self.fault(node, unknown()))
             }
@@ -328,6 +328,14 @@ fn suits(shape: &Shape, node: &Node) -> bool {
         | (Shape::Map(_) | Shape::Table(_) | Shape::Plugin { .. }, Content::Table(_)) => true,
         _ => false,
     }
+}
+
+/// Words that may also be spelt another way.
+pub(crate) const SPELLINGS: [(&str, &str); 2] =
+    [("minimise", "minimize"), ("maximise", "maximize")];
+
+fn is_other_spelling(word: &str, given: &str) -> bool {
+    SPELLINGS.contains(&(word, given))
 }
 
 /// Whether `shape` is a choice of words, and `text` is none of them.

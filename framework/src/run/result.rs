@@ -9,7 +9,9 @@ use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Map, Value};
 
 use crate::base::{Error, Result};
-use crate::model::{AnySolution, BoundProblem, Evaluation, Individual, Objective, StoppedBy};
+use crate::model::{
+    AnySolution, BoundProblem, Constraint, Evaluation, Individual, Objective, StoppedBy,
+};
 use crate::run::engine::{OperatorRow, Outcome};
 
 pub(super) const RESULT: &str = "result.json";
@@ -49,6 +51,12 @@ pub struct RunResult {
     pub problem: Map<String, Value>,
     /// The objectives.
     pub objectives: Vec<Objective>,
+    /// The named constraints, with the scales of this run.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub constraints: Vec<Constraint>,
+    /// The names of those that the front fails.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub violated: Vec<String>,
     /// How the options of each `choice`, `adaptive` and other learner fared over the whole run.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub operators: Vec<OperatorRow>,
@@ -70,6 +78,13 @@ pub struct FrontEntry {
     /// The amount by which constraints are violated.
     #[serde(serialize_with = "plain_number")]
     pub violation: f64,
+    /// The value of each named constraint. This and `outputs` are left out for a problem that has no
+    /// named variables, constraints or outputs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub constraints: Option<Vec<f64>>,
+    /// What else the model reported.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub outputs: Option<Map<String, Value>>,
     /// Kept as text, since a large front would take many times the memory as a tree of values.
     solution: Box<RawValue>,
 }
@@ -77,20 +92,28 @@ pub struct FrontEntry {
 impl FrontEntry {
     /// The solution with the score that is recorded for it.
     pub(super) fn individual(&self, problem: &BoundProblem) -> Result<Individual> {
-        let evaluation =
-            Evaluation::new(self.objectives.iter().copied()).with_violation(self.violation);
-        let score = problem
+        let mut evaluation = Evaluation::new(self.objectives.iter().copied());
+        if let Some(constraints) = &self.constraints {
+            evaluation = evaluation.with_constraints(constraints.iter().copied());
+        }
+        for (name, value) in self.outputs.iter().flatten() {
+            evaluation = evaluation.with_output(name, value.clone());
+        }
+        let mut score = problem
             .to_score(&evaluation)?
             .ok_or_else(|| Error::input("a solution has no score"))?;
+        score.violation = self.violation;
         Ok(Individual::new(self.solution(problem)?, score))
     }
 
     /// The solution, as one of `problem`.
     pub fn solution(&self, problem: &BoundProblem) -> Result<AnySolution> {
-        problem.decode(
-            serde_json::from_str(self.solution.get())
-                .map_err(|cause| Error::input(crate::base::text::plainly(cause)))?,
-        )
+        problem.decode(self.encoded())
+    }
+
+    /// The solution in its JSON form.
+    pub fn encoded(&self) -> Value {
+        serde_json::from_str(self.solution.get()).unwrap_or_default()
     }
 }
 
@@ -98,9 +121,13 @@ impl RunResult {
     /// The result of `outcome`.
     pub fn new(outcome: &Outcome) -> Self {
         let problem = &outcome.problem;
+        let is_detailed = problem.has_parts()
+            || outcome.front.iter().any(|member| member.score().detail.is_some());
         let entry = |member: &Individual| FrontEntry {
             objectives: problem.natural(member.score()),
             violation: member.score().violation(),
+            constraints: is_detailed.then(|| member.score().constraints().to_vec()),
+            outputs: is_detailed.then(|| member.score().outputs().cloned().unwrap_or_default()),
             solution: to_raw_value(&problem.encode(member.solution())).unwrap_or_default(),
         };
         Self {
@@ -117,6 +144,8 @@ impl RunResult {
                 .then(|| outcome.is_feasible()),
             problem: problem.facts(),
             objectives: problem.objectives().to_vec(),
+            constraints: problem.constraints().to_vec(),
+            violated: outcome.violated().iter().map(|(it, _)| it.name.clone()).collect(),
             operators: Vec::from_iter(
                 outcome
                     .operators

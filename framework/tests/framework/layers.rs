@@ -56,7 +56,11 @@ fn breaches(module: &[&str], source: &str) -> Vec<String> {
     let inner = code.find("mod tests {").or(code.find("mod private {")).unwrap_or(usize::MAX);
     let mut found = Vec::new();
     for root in ["crate::", "heurikit_framework::", "super::"] {
-        for (at, _) in code.match_indices(root).filter(|(at, _)| !code[..*at].ends_with("::")) {
+        // A macro's `$crate` is expanded in other crates, which know the root alone.
+        for (at, _) in code
+            .match_indices(root)
+            .filter(|(at, _)| !code[..*at].ends_with("::") && !code[..*at].ends_with('$'))
+        {
             for path in paths(&code[at..]) {
                 let ups = path.iter().take_while(|part| **part == "super").count();
                 let kept = if ups == 0 {

@@ -3,6 +3,7 @@
 mod archives;
 mod batches;
 mod colony;
+mod constraints;
 mod engine;
 mod evolution;
 mod layers;

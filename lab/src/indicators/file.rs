@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use heurikit_framework::text::{Line, Marks, Table, Text, counted};
+use heurikit_framework::text::{Column, Line, Marks, Table, Text, counted};
 use heurikit_framework::{Objective, Result};
 use serde::Deserialize;
 
 use super::points::Points;
 
-/// What the `front.csv` of an infeasible run calls its last column.
+/// What a `front.csv` calls the column after the objectives, if it has one.
 const VIOLATION: [&str; 2] = ["violation", "constraint_violation"];
 
 /// The points of a file, a line each.
@@ -41,7 +41,8 @@ impl PointFile {
     /// Reads the file at `path`.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let mut file = Self::all_columns(&Text::read(path)?)?;
+        let text = Text::read(path)?;
+        let mut file = Self::with_details(&text).unwrap_or_else(|| Self::all_columns(&text))?;
         let beside = path.ends_with("front.csv").then(|| path.with_file_name("result.json"));
         let run = beside.and_then(|path| Text::read(path).ok()?.json::<RunFacts>().ok());
         let Some(RunFacts { objectives, feasible }) = run else { return file.without_violation() };
@@ -55,7 +56,23 @@ impl PointFile {
 
     /// Reads `text`, which must hold at least one point.
     pub fn parse(text: &Text) -> Result<Self> {
-        Self::all_columns(text)?.without_violation()
+        Self::with_details(text).unwrap_or_else(|| Self::all_columns(text)?.without_violation())
+    }
+
+    /// A `front.csv` that goes on, after its one violation, with variables, constraints or outputs.
+    fn with_details(text: &Text) -> Option<Result<Self>> {
+        text.lines().take(5).find(|line| line.text.contains(VIOLATION[0]))?;
+        let table = Table::read(text, &[&VIOLATION]).ok()?;
+        let columns: Vec<_> = table.columns().skip_while(|(_, name)| name.is_empty()).collect();
+        // The longer name is the violation only beside an objective that has the shorter.
+        let first = columns.iter().position(|(_, name)| *name == VIOLATION[0])?;
+        let end = columns.iter().position(|(_, name)| *name == VIOLATION[1]);
+        let end = end.filter(|&end| end > first).unwrap_or(first);
+        let mut amounts = table.rows().map(|row| row.number(columns[end].0).ok());
+        let amount = amounts.next()??;
+        let is_ours = (1..columns.len() - 1).contains(&end) && amounts.all(|it| it == Some(amount));
+        let file = || Self::from_columns(text, &table, &columns[..end]);
+        is_ours.then(|| file().map(|file| Self { is_infeasible: amount > 0.0, ..file }))
     }
 
     fn new(names: Vec<String>, points: Points, starts: Vec<usize>) -> Self {
@@ -119,6 +136,10 @@ impl PointFile {
         }
         // pandas and R write row numbers in a first column that has no name.
         let columns: Vec<_> = table.columns().skip_while(|(_, name)| name.is_empty()).collect();
+        Self::from_columns(text, &table, &columns)
+    }
+
+    fn from_columns(text: &Text, table: &Table, columns: &[(Column, &str)]) -> Result<Self> {
         let cells = table.rows().flat_map(|row| columns.iter().map(move |&(at, _)| row.number(at)));
         let points = Points::new(columns.len(), cells.collect::<Result<_>>()?);
         let names = columns.iter().map(|&(_, name)| name.to_owned()).collect();
@@ -294,6 +315,15 @@ mod tests {
         assert!(infeasible.is_infeasible && infeasible.points.values() == [1.0, 2.0, 2.0, 1.0]);
         let objective = parse("a,violation\n1,2\n2,1").unwrap();
         assert!(!objective.is_infeasible && objective.points == infeasible.points);
+        for (amount, is_infeasible) in [(0, false), (3, true)] {
+            let rows = format!("1,2,{amount},4,mild steel\n2,1,{amount},5,cast iron");
+            for header in
+                ["a,b,violation,ribs,alloy", "a,violation,constraint_violation,ribs,alloy"]
+            {
+                let named = parse(&format!("{header}\n{rows}")).unwrap();
+                assert!(named.is_infeasible == is_infeasible && named.points == infeasible.points);
+            }
+        }
     }
 
     #[test]

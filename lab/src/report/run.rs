@@ -1,6 +1,6 @@
 //! The report of one run: its front, its convergence, pictures of its solutions, a study's figures.
 
-use heurikit_framework::folder::RunResult;
+use heurikit_framework::folder::{FrontEntry, RunResult};
 use heurikit_framework::recipe::Document;
 use heurikit_framework::spread;
 use heurikit_framework::text::{Text, counted};
@@ -8,7 +8,7 @@ use heurikit_framework::{
     BoundProblem, Figure, HistoryRow, Objective, OperatorRow, Sense, StoppedBy,
 };
 use maud::{Markup, PreEscaped, html};
-use serde_json::Value;
+use serde_json::{Map, Value};
 
 use super::number::{duration, number};
 use super::page::{Page, figure};
@@ -17,6 +17,8 @@ use crate::plot::{Chart, parallel_coordinates};
 
 /// The front's table lists this many solutions, evenly spread.
 const MOST_LISTED: usize = 30;
+/// A solution lists so many variables or outputs.
+const MOST_NAMED: usize = 200;
 /// Only so many objectives are plotted in pairs.
 const MOST_PAIRED: usize = 5;
 /// Only so many objectives get a convergence chart, and a picture of their best solution.
@@ -130,8 +132,13 @@ impl<'a> RunReport<'a> {
 
         if let Some(least) = result.front.first().filter(|entry| entry.violation > 0.0) {
             let violation = number(least.violation);
-            page.notices
-                .push(format!("Nothing feasible was found. The least violation is {violation}."));
+            let failing = match &result.violated[..] {
+                [] => String::new(),
+                names => format!(" Not met: {}.", names.join(", ")),
+            };
+            page.notices.push(format!(
+                "Nothing feasible was found. The least violation is {violation}.{failing}"
+            ));
         }
         if result.stopped_by == StoppedBy::Interrupted {
             page.notices.push("The run was interrupted; this is what it had found.".to_owned());
@@ -255,10 +262,15 @@ fn solutions(result: &RunResult, problem: &BoundProblem, shown: &[(usize, String
         Err(error) => html! { p.notice { "This solution cannot be drawn: " (error.message()) } },
         Ok(solution) => {
             let pictures = problem.figures(&solution);
+            let (entry, encoded) = (&result.front[index], problem.encode(&solution));
+            let named = encoded.as_object().filter(|_| problem.has_parts());
             html! {
+                @if let Some(variables) = named { (listing("variable", variables)) }
+                @if !result.constraints.is_empty() { (constraints(result, entry)) }
+                @if let Some(outputs) = entry.outputs.as_ref().filter(|it| !it.is_empty()) { (listing("output", outputs)) }
                 (facts(problem.details(&solution).iter()))
                 div.row { @for picture in &pictures { (figure(&picture.title, &picture.html)) } }
-                @if pictures.is_empty() { pre.wrapped { (brief(&problem.encode(&solution), 2000)) } }
+                @if pictures.is_empty() && named.is_none() { pre.wrapped { (brief(&encoded, 2000)) } }
             }
         }
     };
@@ -272,6 +284,38 @@ fn solutions(result: &RunResult, problem: &BoundProblem, shown: &[(usize, String
             }
         }
     }
+}
+
+/// A table of named values, under the heading `what`.
+fn listing(what: &str, values: &Map<String, Value>) -> Markup {
+    let mut table = Table::new([what, "value"]);
+    for (name, value) in values.iter().take(MOST_NAMED) {
+        table.row([Cell::text(name), Cell::text(brief(value, 200))]);
+    }
+    html! {
+        (PreEscaped(table.html()))
+        @if values.len() > MOST_NAMED { p.note { "result.json has the rest." } }
+    }
+}
+
+fn constraints(result: &RunResult, entry: &FrontEntry) -> Markup {
+    let mut table = Table::new(["constraint", "value", "must be", "state"]);
+    for (constraint, &value) in result.constraints.iter().zip(entry.constraints.iter().flatten()) {
+        let tolerance = number(constraint.tolerance);
+        let rule =
+            if constraint.equal { format!("0 ± {tolerance}") } else { format!("≤ {tolerance}") };
+        let state = match constraint.excess(value) {
+            0.0 => "holds".to_owned(),
+            excess => format!("fails by {}", number(excess)),
+        };
+        table.row([
+            Cell::text(&constraint.name),
+            Cell::number(value),
+            Cell::text(rule),
+            Cell::text(state),
+        ]);
+    }
+    PreEscaped(table.html())
 }
 
 /// The short entries of a JSON table, as labelled values.

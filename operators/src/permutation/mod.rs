@@ -84,6 +84,10 @@ impl Representation for Permutation {
         })
     }
 
+    fn size(&length: &usize) -> usize {
+        length
+    }
+
     fn mutate(&mut self, _: &usize, rng: &mut Rng) {
         segment(self, rng).reverse();
     }

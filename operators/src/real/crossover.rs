@@ -20,9 +20,9 @@ pub struct Sbx {
 }
 
 impl Sbx {
-    pub(super) const STANDARD: Self = Self { eta: 15.0, rate: 0.5 };
+    pub(crate) const STANDARD: Self = Self { eta: 15.0, rate: 0.5 };
 
-    pub(super) fn mix(&self, a: &mut [f64], b: &mut [f64], bounds: &Bounds<f64>, rng: &mut Rng) {
+    pub(crate) fn mix(&self, a: &mut [f64], b: &mut [f64], bounds: &Bounds<f64>, rng: &mut Rng) {
         let (mut group, mut waiting) = ([0; GROUP], 0);
         for_some(a.len(), self.rate, rng, |at, rng| {
             group[waiting] = at as u32;

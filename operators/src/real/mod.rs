@@ -42,6 +42,10 @@ impl Representation for RealVector {
         Sbx::STANDARD.mix(self, other, bounds, rng);
     }
 
+    fn size(bounds: &Bounds<f64>) -> usize {
+        bounds.ranges().len()
+    }
+
     fn axes(bounds: &Bounds<f64>) -> Option<Vec<Axis>> {
         Some(bounds.ranges().iter().map(|&(lower, upper)| Axis::Real { lower, upper }).collect())
     }
@@ -64,7 +68,7 @@ pub(crate) fn draw(range: (f64, f64), rng: &mut Rng) -> f64 {
 
 /// The value of the range that is nearest to `value`; the lower bound for NaN.
 #[inline]
-fn clip(value: f64, (lower, upper): (f64, f64)) -> f64 {
+pub(crate) fn clip(value: f64, (lower, upper): (f64, f64)) -> f64 {
     let raised = if value > lower { value } else { lower };
     if raised < upper { raised } else { upper }
 }

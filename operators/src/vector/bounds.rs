@@ -55,6 +55,11 @@ impl<T: Copy + Display + PartialOrd> Bounds<T> {
         Ok(Self { ranges })
     }
 
+    /// Bounds whose `ranges` are known to be sound.
+    pub(crate) fn unchecked(ranges: &[(T, T)]) -> Self {
+        Self { ranges: ranges.to_vec() }
+    }
+
     /// The `(lower, upper)` pair of each variable.
     #[inline]
     pub fn ranges(&self) -> &[(T, T)] {

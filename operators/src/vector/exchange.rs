@@ -9,9 +9,9 @@ use heurikit_framework::{
 };
 
 use super::for_some;
-use crate::{BitVector, IntegerVector, RealVector};
+use crate::{BitVector, ChoiceVector, IntegerVector, RealVector};
 
-/// Exchanges each gene of two real, integer or bit vectors independently (Syswerda, 1989).
+/// Exchanges each gene of two real, integer, choice or bit vectors independently (Syswerda, 1989).
 #[plugin(kind::Crossover, "uniform")]
 pub struct Uniform {
     /// The chance that a gene is exchanged.
@@ -19,12 +19,12 @@ pub struct Uniform {
     pub rate: f64,
 }
 
-/// Cuts two real, integer or bit vectors at one place, and exchanges their tails.
+/// Cuts two real, integer, choice or bit vectors at one place, and exchanges their tails.
 #[plugin(kind::Crossover, "one_point")]
 #[non_exhaustive]
 pub struct OnePoint;
 
-/// Cuts two real, integer or bit vectors at two places, and exchanges what lies between.
+/// Cuts two real, integer, choice or bit vectors at two places, and exchanges what lies between.
 #[plugin(kind::Crossover, "two_point")]
 #[non_exhaustive]
 pub struct TwoPoint;
@@ -79,7 +79,10 @@ fn bind(exchange: &impl Exchange, problem: &BoundProblem) -> Result<BoundCrossov
             BoundCrossover::new(On(exchange.clone(), PhantomData::<IntegerVector>), problem)
         })
         .or_else(|_| BoundCrossover::new(On(exchange.clone(), PhantomData::<BitVector>), problem))
-        .map_err(|_| Error::misfit("it works on real, integer and bits solutions"))
+        .or_else(|_| {
+            BoundCrossover::new(On(exchange.clone(), PhantomData::<ChoiceVector>), problem)
+        })
+        .map_err(|_| Error::misfit("it works on real, integer, choice and bits solutions"))
 }
 
 macro_rules! specs {

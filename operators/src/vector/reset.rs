@@ -5,10 +5,10 @@ use heurikit_framework::{
 };
 
 use super::{Bounds, for_some};
-use crate::{IntegerVector, RealVector, integer, real};
+use crate::{ChoiceVector, IntegerVector, RealVector, integer, real};
 
-/// Redraws some variables of a real or integer vector, uniformly within their bounds. It suits
-/// integers that stand for categories.
+/// Redraws some variables of a real, integer or choice vector, uniformly within their bounds. It
+/// suits integers that stand for categories.
 #[plugin(kind::Operator, "reset")]
 pub struct Reset {
     /// The chance that a variable is redrawn. One over their number if left out.
@@ -37,11 +37,24 @@ macro_rules! redraws {
 
 redraws!(RealVector: f64, IntegerVector: i64);
 
+struct Rechoose(Option<f64>);
+
+impl Operator for Rechoose {
+    type Solution = ChoiceVector;
+
+    fn apply(&self, choices: &mut ChoiceVector, options: &Vec<usize>, worker: &mut Worker) {
+        for_some(choices.len(), self.0, worker.rng(), |at, rng| {
+            choices[at] = rng.below(options[at])
+        });
+    }
+}
+
 impl Spec<kind::Operator> for Reset {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
         let rate = self.rate;
         BoundOperator::new(Redraw { rate, draw: real::draw }, problem)
             .or_else(|_| BoundOperator::new(Redraw { rate, draw: integer::draw }, problem))
-            .map_err(|_| Error::misfit("it works on real and integer solutions"))
+            .or_else(|_| BoundOperator::new(Rechoose(rate), problem))
+            .map_err(|_| Error::misfit("it works on real, integer and choice solutions"))
     }
 }

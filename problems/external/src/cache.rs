@@ -14,7 +14,7 @@ use serde::Deserialize;
 use serde_json::{Value, json};
 use xxhash_rust::xxh3::xxh3_128;
 
-use crate::protocol::Answer;
+use crate::protocol::{Answer, Expected};
 
 /// A thread holds the lock while it evaluates, so that another waits and does not do so too.
 type Entry = Arc<Mutex<Option<Answer>>>;
@@ -39,10 +39,8 @@ struct CacheFile {
 struct Record {
     model: Option<String>,
     solution: Option<Value>,
-    #[serde(default)]
-    objectives: Vec<f64>,
-    #[serde(default)]
-    violation: f64,
+    #[serde(flatten)]
+    answer: Answer,
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -51,7 +49,7 @@ fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 impl Cache {
     /// The cache in the file at `path`, which need not exist yet.
-    pub(crate) fn open(path: PathBuf, fingerprint: String, objectives: usize) -> Result<Self> {
+    pub(crate) fn open(path: PathBuf, fingerprint: String, expected: &Expected) -> Result<Self> {
         if !path.parent().is_some_and(|folder| folder.is_dir()) {
             return Err(Error::parameter(
                 "cache",
@@ -59,7 +57,7 @@ impl Cache {
             ));
         }
         let entries = if path.exists() {
-            read(&Text::read(&path)?, &fingerprint, objectives)?
+            read(&Text::read(&path)?, &fingerprint, expected)?
         } else {
             BTreeMap::new()
         };
@@ -94,7 +92,7 @@ impl Cache {
     }
 }
 
-fn read(text: &Text, fingerprint: &str, expected: usize) -> Result<BTreeMap<u128, Entry>> {
+fn read(text: &Text, fingerprint: &str, expected: &Expected) -> Result<BTreeMap<u128, Entry>> {
     let (mut entries, mut begun) = (BTreeMap::new(), false);
     for line in text.lines() {
         let refuse =
@@ -103,12 +101,11 @@ fn read(text: &Text, fingerprint: &str, expected: usize) -> Result<BTreeMap<u128
             Ok(Record { model: Some(model), .. }) if model == fingerprint => begun = true,
             Ok(Record { model: Some(_), .. }) => {
                 return Err(refuse(
-                    "the command, the objectives or a file of `depends_on` has changed since this cache was made",
+                    "the command, the objectives, the constraints or a file of `depends_on` has changed since this cache was made",
                 ));
             }
-            Ok(Record { solution: Some(solution), objectives, violation, .. }) if begun => {
-                let answer =
-                    Answer::new(objectives, violation, expected).map_err(|cause| refuse(&cause))?;
+            Ok(Record { solution: Some(solution), answer, .. }) if begun => {
+                let answer = answer.checked(expected).map_err(|cause| refuse(&cause))?;
                 entries.insert(
                     xxh3_128(solution.to_string().as_bytes()),
                     Arc::new(Some(answer).into()),
@@ -124,7 +121,7 @@ fn read(text: &Text, fingerprint: &str, expected: usize) -> Result<BTreeMap<u128
 
 impl CacheFile {
     /// Each line is one write, so that runs which share the file do not mix theirs up.
-    fn append(&self, solution: &str, Answer { objectives, violation }: &Answer) -> io::Result<()> {
+    fn append(&self, solution: &str, answer: &Answer) -> io::Result<()> {
         let mut file = lock(&self.file);
         let file = match &mut *file {
             Some(file) => file,
@@ -138,10 +135,8 @@ impl CacheFile {
                 unopened.insert(file)
             }
         };
-        let (objectives, violation) = (json!(objectives), json!(violation));
-        let line = format!(
-            "{{\"solution\":{solution},\"objectives\":{objectives},\"violation\":{violation}}}\n"
-        );
+        let entries = &serde_json::to_string(answer)?[1..];
+        let line = format!("{{\"solution\":{solution},{entries}\n");
         file.write_all(line.as_bytes())
     }
 }
@@ -154,6 +149,7 @@ mod tests {
 
     use super::*;
 
+    static ONE: Expected = Expected { objectives: 1, constraints: Vec::new() };
     const HEAD: &str = "{\"model\":\"m\"}\n";
     const LINE: &str = "{\"solution\":[0.5,1.0],\"objectives\":[-1.5e-7],\"violation\":0.0}";
 
@@ -162,7 +158,7 @@ mod tests {
         for cut in 0..LINE.len() {
             let content =
                 format!("{HEAD}{}\n{HEAD}{}\n", &LINE[..cut], LINE.replace("0.5", "0.25"));
-            let entries = read(&Text::new("cache", content), "m", 1).unwrap();
+            let entries = read(&Text::new("cache", content), "m", &ONE).unwrap();
             assert_eq!(Vec::from_iter(entries.into_keys()), [xxh3_128(b"[0.25,1.0]")]);
         }
     }
@@ -172,7 +168,7 @@ mod tests {
         let rng = &mut Rng::new(1);
         for _ in 0..5000 {
             let bytes = damaged(&format!("{HEAD}{LINE}"), &["9", "e", "[", "]", "{", "}"], rng);
-            let outcome = read(&Text::decode("cache", bytes).unwrap(), "m", 1);
+            let outcome = read(&Text::decode("cache", bytes).unwrap(), "m", &ONE);
             assert!(outcome.err().is_none_or(|error| error.to_string().starts_with("cache:")));
         }
     }

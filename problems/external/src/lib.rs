@@ -7,4 +7,5 @@ mod problem;
 mod process;
 mod protocol;
 mod spec;
+mod variables;
 mod workers;

@@ -1,6 +1,6 @@
 //! The external problem, for any representation.
 
-use heurikit_framework::{Evaluation, Objective, Problem, Representation};
+use heurikit_framework::{Constraint, Evaluation, Objective, Problem, Representation};
 use serde_json::{Map, Value};
 
 use crate::cache::Cache;
@@ -9,6 +9,7 @@ use crate::workers::Workers;
 pub(crate) struct External<S: Representation> {
     pub(crate) space: S::Space,
     pub(crate) objectives: Vec<Objective>,
+    pub(crate) constraints: Vec<Constraint>,
     pub(crate) workers: Workers,
     pub(crate) cache: Option<Cache>,
 }
@@ -18,6 +19,10 @@ impl<S: Representation<Space: Clone>> Problem for External<S> {
 
     fn objectives(&self) -> Vec<Objective> {
         self.objectives.clone()
+    }
+
+    fn constraints(&self) -> Vec<Constraint> {
+        self.constraints.clone()
     }
 
     fn space(&self) -> S::Space {
@@ -36,7 +41,7 @@ impl<S: Representation<Space: Clone>> Problem for External<S> {
             None => ask(),
         };
         match answer {
-            Ok(Some(answer)) => Evaluation::new(answer.objectives).with_violation(answer.violation),
+            Ok(Some(answer)) => answer.into(),
             Ok(None) => Evaluation::skipped(),
             Err(error) => Evaluation::failed(error),
         }

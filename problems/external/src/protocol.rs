@@ -1,15 +1,22 @@
 //! The lines that go to a worker and come back.
 
+use heurikit_framework::Evaluation;
 use heurikit_framework::text::{counted, plainly};
+use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
-const KEYS: [&str; 3] = ["objectives", "violation", "error"];
+const KEYS: [&str; 5] = ["objectives", "constraints", "violation", "outputs", "error"];
 
 /// The values of a solution, checked to be fit for a score.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub(crate) struct Answer {
     pub(crate) objectives: Vec<f64>,
     pub(crate) violation: f64,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) constraints: Vec<f64>,
+    #[serde(skip_serializing_if = "Map::is_empty")]
+    pub(crate) outputs: Map<String, Value>,
 }
 
 /// A whole answer to one request, after which the worker is ready for the next.
@@ -27,27 +34,41 @@ pub(crate) fn request(solution: &str) -> String {
     format!("{{\"solution\":{solution}}}\n")
 }
 
+/// What the recipe says that an answer holds.
+pub(crate) struct Expected {
+    pub(crate) objectives: usize,
+    pub(crate) constraints: Vec<String>,
+}
+
 impl Answer {
-    pub(crate) fn new(
-        objectives: Vec<f64>,
-        violation: f64,
-        expected: usize,
-    ) -> Result<Self, String> {
-        if objectives.len() != expected {
-            return Err(format!(
-                "it has {}, and the recipe {expected}",
-                counted(objectives.len(), "objective")
-            ));
+    pub(crate) fn checked(self, expected: &Expected) -> Result<Self, String> {
+        for (found, expected, what) in [
+            (self.objectives.len(), expected.objectives, "objective"),
+            (self.constraints.len(), expected.constraints.len(), "constraint"),
+        ] {
+            if found != expected {
+                return Err(format!("it has {}, and the recipe {expected}", counted(found, what)));
+            }
         }
-        if !(0.0..f64::MAX).contains(&violation) {
+        if !(0.0..f64::MAX).contains(&self.violation) {
             return Err("a violation must be finite and at least 0".to_owned());
         }
-        Ok(Self { objectives, violation })
+        Ok(self)
+    }
+}
+
+impl From<Answer> for Evaluation {
+    fn from(Answer { objectives, violation, constraints, outputs }: Answer) -> Self {
+        let mut evaluation = Self::new(objectives).with_violation(violation);
+        if !constraints.is_empty() {
+            evaluation = evaluation.with_constraints(constraints);
+        }
+        outputs.into_iter().fold(evaluation, |all, (name, value)| all.with_output(name, value))
     }
 }
 
 /// Reads a worker's `line`. After an error it is unknown whether the answer is still to come.
-pub(crate) fn reply(line: &str, objectives: usize) -> Result<Reply, String> {
+pub(crate) fn reply(line: &str, expected: &Expected) -> Result<Reply, String> {
     let line = line.trim_start_matches('\u{feff}').trim();
     if !line.starts_with('{') {
         return Err("it is no JSON object; anything but answers belongs on stderr".to_owned());
@@ -58,22 +79,53 @@ pub(crate) fn reply(line: &str, objectives: usize) -> Result<Reply, String> {
     Ok(match (object.get("error").and_then(reason), object.get("objectives")) {
         (Some(reason), _) => Reply::Declined(reason),
         (None, Some(values)) => {
-            answer(&object, values, objectives).map_or_else(Reply::Unfit, Reply::Answer)
+            answer(&object, values, expected).map_or_else(Reply::Unfit, Reply::Answer)
         }
         (None, None) if object.get("error").is_some() => Reply::Declined("no reason given".into()),
         (None, None) => return Err("it has no `objectives`".to_owned()),
     })
 }
 
-fn answer(object: &Map<String, Value>, values: &Value, expected: usize) -> Result<Answer, String> {
+fn answer(
+    object: &Map<String, Value>,
+    values: &Value,
+    expected: &Expected,
+) -> Result<Answer, String> {
     // A misspelt `violation` would make every solution feasible, so no other key is let through.
     if let Some(key) = object.keys().find(|key| !KEYS.contains(&key.as_str())) {
         return Err(format!("the key `{key}` is unknown; the keys are {}", KEYS.join(", ")));
     }
     let objectives = numbers("objectives", values)?;
-    match object.get("violation").map_or(Ok(vec![0.0]), |value| numbers("violation", value))?[..] {
-        [violation] => Answer::new(objectives, violation, expected),
-        _ => Err("`violation` must be one number".to_owned()),
+    let violation = object.get("violation").map_or(Ok(0.0), |value| number("violation", value))?;
+    let constraints = match object.get("constraints") {
+        None => Vec::new(),
+        Some(Value::Object(named)) => by_name(named, &expected.constraints)?,
+        Some(listed) => numbers("constraints", listed)?,
+    };
+    let outputs = match object.get("outputs") {
+        None | Some(Value::Null) => Map::new(),
+        Some(Value::Object(outputs)) => outputs.clone(),
+        // R's way to write an empty list.
+        Some(Value::Array(items)) if items.is_empty() => Map::new(),
+        Some(_) => return Err("`outputs` must be an object, with a name for each value".to_owned()),
+    };
+    Answer { objectives, violation, constraints, outputs }.checked(expected)
+}
+
+fn by_name(given: &Map<String, Value>, names: &[String]) -> Result<Vec<f64>, String> {
+    if let Some(stray) = given.keys().find(|name| !names.contains(name)) {
+        return Err(format!("the recipe has no constraint `{stray}`"));
+    }
+    let value = |name: &String| {
+        number(name, given.get(name).ok_or_else(|| format!("the constraint `{name}` is missing"))?)
+    };
+    names.iter().map(value).collect()
+}
+
+fn number(key: &str, value: &Value) -> Result<f64, String> {
+    match numbers(key, value)?[..] {
+        [number] => Ok(number),
+        _ => Err(format!("`{key}` must be one number")),
     }
 }
 
@@ -142,9 +194,41 @@ mod tests {
 
     const VALID: &str = "\u{feff} {\"objectives\": [1, -2.5e0], \"violation\": 0.5}\r\n";
 
+    fn reply(line: &str, objectives: usize) -> Result<Reply, String> {
+        super::reply(line, &Expected { objectives, constraints: Vec::new() })
+    }
+
+    #[test]
+    fn constraints_come_in_order_or_by_name() {
+        let expected = Expected { objectives: 1, constraints: vec!["a".into(), "b".into()] };
+        let reply =
+            |rest: &str| super::reply(&format!("{{\"objectives\": 1{rest}}}"), &expected).unwrap();
+        for rest in [
+            r#", "constraints": [2, -3]"#,
+            r#", "constraints": {"b": [-3], "a": 2}, "outputs": []"#,
+        ] {
+            assert!(
+                matches!(reply(rest), Reply::Answer(answer) if answer.constraints == [2.0, -3.0])
+            );
+        }
+        for (rest, expected) in [
+            ("", "it has 0 constraints, and the recipe 2"),
+            (r#", "constraints": [1, 2, 3]"#, "it has 3 constraints"),
+            (r#", "constraints": [1, NaN]"#, "`constraints` holds NaN"),
+            (r#", "constraints": {"a": 1}"#, "`b` is missing"),
+            (r#", "constraints": {"a": 1, "b": 1, "c": 1}"#, "no constraint `c`"),
+            (r#", "constraints": [1, 2], "outputs": [4]"#, "must be an object"),
+        ] {
+            assert!(
+                matches!(reply(rest), Reply::Unfit(cause) if cause.contains(expected)),
+                "{rest}"
+            );
+        }
+    }
+
     #[test]
     fn faulty_answers_are_explained() {
-        let answer = Answer { objectives: vec![1.0, -2.5], violation: 0.5 };
+        let answer = Answer { objectives: vec![1.0, -2.5], violation: 0.5, ..Answer::default() };
         assert_eq!(reply(VALID, 2), Ok(Reply::Answer(answer)));
         assert_eq!(reply(r#"{"error": "no mesh"}"#, 2), Ok(Reply::Declined("no mesh".into())));
         for (line, expected) in [
@@ -194,7 +278,7 @@ mod tests {
             r#"{"objectives":[0.25],"violation":[2],"error":{}}"#,
             r#"{"objectives":[0.25],"violation":[2],"error":[null]}"#,
         ] {
-            let answer = Answer { objectives: vec![0.25], violation: 2.0 };
+            let answer = Answer { objectives: vec![0.25], violation: 2.0, ..Answer::default() };
             assert_eq!(reply(line, 1), Ok(Reply::Answer(answer)), "{line}");
         }
         assert_eq!(reply(r#"{"error":["no mesh"]}"#, 1), Ok(Reply::Declined("no mesh".into())));

@@ -4,23 +4,23 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use heurikit_framework::plugin::{Directory, Either};
-use heurikit_framework::text::{counted, normalised};
+use heurikit_framework::text::normalised;
 use heurikit_framework::{
-    BoundProblem, Error, Objective, Representation, Result, Sense, Setup, Spec, kind, parameters,
-    plugin,
+    BoundProblem, Constraint, Error, Objective, Representation, Result, Sense, Setup, Spec, kind,
+    parameters, plugin,
 };
-use heurikit_operators::{BitVector, Bounds, IntegerVector, Permutation, RealVector};
+use heurikit_operators::{BitVector, IntegerVector, Named, Permutation, RealVector};
 use serde_json::json;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::cache::Cache;
 use crate::problem::External;
 use crate::process::Program;
+use crate::protocol::Expected;
+use crate::variables::{Encoding, NamedSpec, Vector, named};
 use crate::workers::{OnFailure, Workers};
 
 const MOST_OBJECTIVES: usize = 1000;
-/// Whole numbers up to this are exact in the floats that most JSON readers use.
-const LARGEST_INTEGER: f64 = 9_007_199_254_740_991.0;
 
 /// A problem in any language. It runs a program, which reads solutions and answers with their
 /// objective values, a line of JSON each.
@@ -32,11 +32,14 @@ struct ExternalSpec {
     /// The folder that it runs in.
     #[param(default = ".")]
     directory: Directory,
-    /// What a solution is.
-    variables: Variables,
+    /// What a solution is: a table for one vector, or a list of named variables.
+    variables: Either<Vector, Vec<NamedSpec>>,
     /// The objectives, in the order of the answers.
     #[param(non_empty)]
     objectives: Vec<ObjectiveSpec>,
+    /// The named constraints, in the order of the answers.
+    #[param(toml = "[]")]
+    constraints: Vec<ConstraintSpec>,
     /// The seconds that one evaluation may take; a worker's first includes its start.
     #[param(default = 60, above = 0, max = 1e9)]
     timeout: f64,
@@ -66,103 +69,43 @@ struct ObjectiveSpec {
 }
 
 #[parameters]
-struct Variables {
-    /// The representation.
-    r#type: Encoding,
-    /// The number of variables. It may be left out where a bound is a list.
-    #[param(min = 1, max = 1_000_000)]
-    count: Option<usize>,
-    /// The least value of real or integer variables: one for all, or a list.
-    #[param(non_empty)]
-    lower: Option<Either<f64, Vec<f64>>>,
-    /// Their greatest value: one for all, or a list.
-    #[param(non_empty)]
-    upper: Option<Either<f64, Vec<f64>>>,
+struct ConstraintSpec {
+    /// The name in results and reports.
+    name: String,
+    /// Whether its value has to be 0, as opposed to at most 0.
+    #[param(default = false)]
+    equal: bool,
+    /// How far the value may miss. If left out, 1e-4 for an equality and 0 otherwise.
+    #[param(min = 0)]
+    tolerance: Option<f64>,
+    /// The size of a usual value, which a miss is divided by. Measured at the start if left out.
+    #[param(above = 0)]
+    scale: Option<f64>,
 }
 
-#[parameters]
-enum Encoding {
-    /// Numbers within bounds.
-    Real,
-    /// Whole numbers within bounds.
-    Integer,
-    /// 0s and 1s.
-    Bits,
-    /// The numbers from 0 to `count` - 1 in some order.
-    Permutation,
-}
-
-fn fault(key: &str, message: impl Into<String>) -> Error {
-    Error::parameter(&format!("variables.{key}"), message)
-}
-
-impl Variables {
-    fn count(&self) -> Result<usize> {
-        let listed = [&self.lower, &self.upper].into_iter().find_map(|bound| match bound {
-            Some(Either::Second(list)) => Some(list.len()),
-            _ => None,
-        });
-        self.count.or(listed).ok_or_else(|| fault("count", "this key is missing"))
-    }
-
-    fn unbounded(&self) -> Result<usize> {
-        match (&self.lower, &self.upper) {
-            (None, None) => self.count(),
-            (lower, _) => {
-                let key = if lower.is_some() { "lower" } else { "upper" };
-                Err(fault(key, "only real and integer variables have bounds"))
-            }
-        }
-    }
-
-    /// The `(lower, upper)` pairs, each end put through `convert`.
-    fn ranges<T>(&self, convert: fn(f64) -> Result<T, String>) -> Result<Vec<(T, T)>> {
-        let count = self.count()?;
-        let side = |key, bound: &Option<Either<f64, Vec<f64>>>| -> Result<Vec<T>> {
-            let values = match bound {
-                Some(Either::First(all)) => vec![*all; count],
-                Some(Either::Second(list)) if list.len() == count => list.clone(),
-                Some(Either::Second(list)) => {
-                    return Err(fault(
-                        key,
-                        format!(
-                            "the list has {} for {}",
-                            counted(list.len(), "bound"),
-                            counted(count, "variable")
-                        ),
-                    ));
-                }
-                None => return Err(fault(key, "this key is missing")),
-            };
-            values
-                .into_iter()
-                .map(|value| convert(value).map_err(|cause| fault(key, cause)))
-                .collect()
+impl ConstraintSpec {
+    fn constraint(&self) -> Constraint {
+        let mut constraint = if self.equal {
+            Constraint::zero_within(&self.name, 1e-4)
+        } else {
+            Constraint::at_most_zero(&self.name)
         };
-        Ok(side("lower", &self.lower)?.into_iter().zip(side("upper", &self.upper)?).collect())
+        constraint.tolerance = self.tolerance.unwrap_or(constraint.tolerance);
+        constraint.scale = self.scale;
+        constraint
     }
-}
-
-fn whole(bound: f64) -> Result<i64, String> {
-    if bound.fract() == 0.0 && bound.abs() <= LARGEST_INTEGER {
-        return Ok(bound as i64);
-    }
-    Err(format!("expected a whole number within ±{LARGEST_INTEGER}, found {bound}"))
 }
 
 impl Spec<kind::Problem> for ExternalSpec {
     fn bind(&self, _: &Setup) -> Result<BoundProblem> {
-        let variables = &self.variables;
-        let placed = |error: Error| Error::parameter("variables", error.message());
-        match variables.r#type {
-            Encoding::Real => {
-                self.on::<RealVector>(Bounds::real(variables.ranges(Ok)?).map_err(placed)?)
-            }
-            Encoding::Integer => {
-                self.on::<IntegerVector>(Bounds::integer(variables.ranges(whole)?).map_err(placed)?)
-            }
-            Encoding::Bits => self.on::<BitVector>(variables.unbounded()?),
-            Encoding::Permutation => self.on::<Permutation>(variables.unbounded()?),
+        match &self.variables {
+            Either::First(vector) => match vector.r#type {
+                Encoding::Real => self.on::<RealVector>(vector.reals()?),
+                Encoding::Integer => self.on::<IntegerVector>(vector.integers()?),
+                Encoding::Bits => self.on::<BitVector>(vector.length()?),
+                Encoding::Permutation => self.on::<Permutation>(vector.length()?),
+            },
+            Either::Second(specs) => self.on::<Named>(named(specs)?),
         }
     }
 }
@@ -170,18 +113,20 @@ impl Spec<kind::Problem> for ExternalSpec {
 impl ExternalSpec {
     fn on<S: Representation<Space: Clone>>(&self, space: S::Space) -> Result<BoundProblem> {
         let objectives = self.objectives()?;
+        let constraints = Vec::from_iter(self.constraints.iter().map(ConstraintSpec::constraint));
+        let names = constraints.iter().map(|constraint| constraint.name.clone()).collect();
+        let expected = Expected { objectives: objectives.len(), constraints: names };
         let program = Program::find(&self.command, &self.directory)?;
         let fingerprint = self.fingerprint()?;
         let cache = match &self.cache {
             Either::First(wanted) => wanted.then(Cache::default),
             Either::Second(file) => {
-                Some(Cache::open(self.directory.join(file), fingerprint, objectives.len())?)
+                Some(Cache::open(self.directory.join(file), fingerprint, &expected)?)
             }
         };
         let timeout = Duration::from_secs_f64(self.timeout);
-        let workers =
-            Workers::new(program, objectives.len(), timeout, self.on_failure, self.retries);
-        BoundProblem::new(External::<S> { space, objectives, workers, cache })
+        let workers = Workers::new(program, expected, timeout, self.on_failure, self.retries);
+        BoundProblem::new(External::<S> { space, objectives, constraints, workers, cache })
     }
 
     fn objectives(&self) -> Result<Vec<Objective>> {
@@ -214,6 +159,9 @@ impl ExternalSpec {
         let names: Vec<_> = self.objectives.iter().map(|objective| &objective.name).collect();
         let mut hash = Xxh3::new();
         hash.update(json!([self.command, names]).to_string().as_bytes());
+        for constraint in &self.constraints {
+            hash.update(json!(constraint.name).to_string().as_bytes());
+        }
         for (index, path) in self.depends_on.iter().enumerate() {
             add_file(&mut hash, path).map_err(|cause| {
                 let message = format!("cannot read {}: {cause}", path.display());

@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use heurikit_framework::{Error, Result, parameters};
 
 use crate::process::{NoAnswer, Process, Program};
-use crate::protocol::{self, Answer, Reply, excerpt};
+use crate::protocol::{self, Answer, Expected, Reply, excerpt};
 
 /// How long idle workers get to end by themselves once their stdin is closed.
 const GRACE_PERIOD: Duration = Duration::from_millis(500);
@@ -28,7 +28,7 @@ pub(crate) enum OnFailure {
 
 pub(crate) struct Workers {
     program: Program,
-    objectives: usize,
+    expected: Expected,
     timeout: Duration,
     on_failure: OnFailure,
     retries: usize,
@@ -47,13 +47,13 @@ enum Call {
 impl Workers {
     pub(crate) fn new(
         program: Program,
-        objectives: usize,
+        expected: Expected,
         timeout: Duration,
         on_failure: OnFailure,
         retries: usize,
     ) -> Self {
         let (idle, calls, failed_calls) = Default::default();
-        Self { program, objectives, timeout, on_failure, retries, idle, calls, failed_calls }
+        Self { program, expected, timeout, on_failure, retries, idle, calls, failed_calls }
     }
 
     pub(crate) fn counts(&self) -> [(&'static str, u64); 2] {
@@ -113,7 +113,7 @@ impl Workers {
             let is_shown = ends_run || self.failed_calls.load(Relaxed) < WARNINGS;
             Call::Failed(fault, if is_shown { process.take_stderr() } else { Vec::new() })
         };
-        let call = match protocol::reply(&line, self.objectives) {
+        let call = match protocol::reply(&line, &self.expected) {
             Ok(Reply::Answer(answer)) => Call::Answered(answer),
             Ok(Reply::Declined(reason)) => {
                 failed(format!("reported an error: {}", excerpt(&reason)))

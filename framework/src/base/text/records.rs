@@ -174,12 +174,13 @@ impl CsvWriter {
         self
     }
 
+    pub(crate) fn cells(&mut self, cells: impl IntoIterator<Item: Display>) -> &mut Self {
+        cells.into_iter().fold(self, Self::cell)
+    }
+
     /// Adds `cells` to the current row and ends it.
     pub fn row(&mut self, cells: impl IntoIterator<Item: Display>) -> &mut Self {
-        for cell in cells {
-            self.cell(cell);
-        }
-        self.end_row()
+        self.cells(cells).end_row()
     }
 
     /// Moves the text so far to `out`, so that a large file need not be held in memory.

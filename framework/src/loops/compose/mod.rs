@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod choice;
+mod part;
 
 pub(super) use adaptive::Pursuit;
 use heurikit_macros::plugin;

@@ -83,6 +83,7 @@ impl Scalariser {
     /// Adds the move last measured to `score`.
     #[inline]
     pub(super) fn add_to(&self, score: &mut Score) {
+        score.detail = None;
         score.costs.iter_mut().zip(self.costs()).for_each(|(cost, change)| *cost += change);
         if self.delta.violation != 0.0 {
             let violation = score.violation + self.delta.violation;

@@ -7,11 +7,14 @@
 mod algorithm;
 mod capabilities;
 mod operator;
+mod part;
 mod problem;
 mod solution;
 
 pub use algorithm::{AnyState, BoundAlgorithm, BoundStudy};
 pub use capabilities::{BoundDistance, BoundEnumeration, BoundGraph, Capabilities};
+pub(crate) use part::BoundPart;
+pub use part::{Part, Projection};
 pub use problem::BoundProblem;
 pub(crate) use solution::reading_solutions_of;
 pub use solution::{AnySolution, SolutionType};

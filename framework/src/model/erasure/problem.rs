@@ -7,17 +7,18 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use serde_json::{Map, Value};
 
 use super::capabilities::Offered;
-use crate::base::text::Text;
+use crate::base::text::{Text, counted};
 use crate::base::{Error, Result, Rng};
 use crate::model::place::Place;
 use crate::model::{
-    AnySolution, Axis, BoundDistance, BoundEnumeration, BoundGraph, Evaluation, Failure, Figure,
-    Objective, OutputFile, Problem, Representation, Score, Space,
+    AnySolution, Axis, BoundDistance, BoundEnumeration, BoundGraph, Constraint, Evaluation,
+    Failure, Figure, Objective, OutputFile, Part, Problem, Projection, Representation, Score,
+    Space, constraint,
 };
 
 /// A loaded problem, whatever its type. Cloning shares it.
 #[derive(Clone)]
-pub struct BoundProblem(Arc<Loaded>, Arc<Place>);
+pub struct BoundProblem(Arc<Loaded>, Arc<Place>, Arc<[Constraint]>);
 
 struct Loaded {
     erased: Box<dyn Instance>,
@@ -45,6 +46,8 @@ impl BoundProblem {
         let bound = bound.and_then(|bound| {
             Score::new(bound.iter().zip(&signs).map(|(value, sign)| value * sign), 0.0)
         });
+        let constraints = problem.constraints();
+        constraint::check(&constraints)?;
         let space = Arc::new(problem.space());
         let loaded = Loaded {
             erased: Box::new(Typed { problem: Arc::clone(&problem), space: Arc::clone(&space) }),
@@ -57,12 +60,26 @@ impl BoundProblem {
             bound,
             takes_batches: AtomicBool::new(true),
         };
-        Ok(Self(Arc::new(loaded), Arc::default()))
+        Ok(Self(Arc::new(loaded), Arc::default(), constraints.into()))
+    }
+
+    /// This problem, which has just been declared for a part of the solutions of `whole`, with all
+    /// else that an operator may ask of that one.
+    pub(super) fn into_part_of(mut self, whole: &Self) -> Self {
+        if let Some(loaded) = Arc::get_mut(&mut self.0) {
+            loaded.problem = Arc::clone(&whole.0.problem);
+        }
+        Self(self.0, Arc::clone(&whole.1), Arc::clone(&whole.2))
+    }
+
+    /// The problem as one run sees it, whose `constraints` have their scales.
+    pub(crate) fn scaled_as(&self, constraints: Vec<Constraint>) -> Self {
+        Self(Arc::clone(&self.0), Arc::clone(&self.1), constraints.into())
     }
 
     /// The problem, for binding the plugin at `location`.
     pub(crate) fn within(&self, location: &str) -> Option<Self> {
-        Some(Self(Arc::clone(&self.0), Arc::new(self.1.inner(location))))
+        Some(Self(Arc::clone(&self.0), Arc::new(self.1.inner(location)), Arc::clone(&self.2)))
     }
 
     /// A name for a learner that is being bound.
@@ -96,6 +113,32 @@ impl BoundProblem {
         &self.0.objectives
     }
 
+    /// The named constraints, whose values each [`Score::constraints`] has.
+    #[inline]
+    pub fn constraints(&self) -> &[Constraint] {
+        &self.2
+    }
+
+    /// The parts of a solution. A plain representation is one part, with an empty name.
+    pub fn parts(&self) -> Vec<Part> {
+        let parts = Vec::from_iter(self.projections().into_iter().map(|it| it.part));
+        let (representation, size) = (self.0.representation.1, self.0.erased.size());
+        if parts.is_empty() {
+            vec![Part { name: String::new(), representation, size }]
+        } else {
+            parts
+        }
+    }
+
+    /// Whether solutions have named [`parts`](Self::parts).
+    pub fn has_parts(&self) -> bool {
+        !self.projections().is_empty()
+    }
+
+    pub(crate) fn projections(&self) -> Vec<Projection<AnySolution>> {
+        self.0.erased.parts()
+    }
+
     /// The construction graph; a misfit error if the problem offers none.
     pub fn graph(&self) -> Result<BoundGraph> {
         self.0.offered.graph.clone().ok_or_else(|| {
@@ -118,6 +161,10 @@ impl BoundProblem {
         offered.ok_or_else(|| Error::misfit("the problem cannot list all its solutions"))
     }
 
+    pub(crate) fn offers_neighbourhood(&self) -> bool {
+        self.0.offered.neighbourhood.is_some()
+    }
+
     pub(crate) fn local_searches<T: Any>(&self) -> Option<&T> {
         self.0.offered.neighbourhood.as_ref()?.downcast_ref()
     }
@@ -132,7 +179,7 @@ impl BoundProblem {
         self.0.erased.axes().ok_or_else(|| {
             let name = self.0.representation.1;
             Error::misfit(format!(
-                "it works on solutions that are numbers alone, and the problem has {name} solutions"
+                "it works on solutions that hold numbers, and the problem has {name} solutions"
             ))
         })
     }
@@ -180,7 +227,7 @@ impl BoundProblem {
     /// `None` if the problem skipped the solution.
     #[inline]
     pub(crate) fn to_score(&self, evaluation: &Evaluation) -> Result<Option<Score>> {
-        let Evaluation { objectives, violation, failure } = evaluation;
+        let Evaluation { objectives, violation, failure, detail } = evaluation;
         match failure {
             Some(Failure::Skipped) => return Ok(None),
             Some(Failure::Fatal(error)) => return Err(error.clone()),
@@ -190,15 +237,51 @@ impl BoundProblem {
             objectives.iter().zip(&self.0.signs).map(|(value, sign)| value * sign),
             *violation,
         );
-        score.filter(|_| objectives.len() == self.0.signs.len()).map(Some).ok_or_else(|| {
-            Error::failure(format!(
-                "the problem reported the objectives {objectives:?} with violation {violation}"
-            ))
-            .help(format!(
-                "it must report {} finite values and a finite violation of at least 0",
-                self.0.signs.len()
-            ))
-        })
+        let mut score =
+            score.filter(|_| objectives.len() == self.0.signs.len()).ok_or_else(|| {
+                Error::failure(format!(
+                    "the problem reported the objectives {objectives:?} with violation {violation}"
+                ))
+                .help(format!(
+                    "it must report {} finite values and a finite violation of at least 0",
+                    self.0.signs.len()
+                ))
+            })?;
+        if detail.is_some() || !self.2.is_empty() {
+            score.detail.clone_from(detail);
+            self.add_constraints(&mut score)?;
+        }
+        Ok(Some(score))
+    }
+
+    fn add_constraints(&self, score: &mut Score) -> Result<()> {
+        let values = score.constraints();
+        if values.len() != self.2.len() {
+            let (reported, declared) = (counted(values.len(), "constraint"), self.2.len());
+            let message = format!("the problem reported {reported}, and declares {declared}");
+            return Err(Error::failure(message));
+        }
+        if let Some((Constraint { name, .. }, value)) =
+            self.2.iter().zip(values).find(|it| !it.1.is_finite())
+        {
+            return Err(Error::failure(format!(
+                "the problem reported {value} for the constraint `{name}`"
+            )));
+        }
+        if let Some(detail) = score.detail.as_mut().filter(|_| score.violation > 0.0) {
+            triomphe::Arc::make_mut(detail).unnamed = score.violation;
+        }
+        self.rescale(score);
+        Ok(())
+    }
+
+    /// Sums the violation of `score` afresh, under the scales that the constraints have now.
+    pub(crate) fn rescale(&self, score: &mut Score) {
+        if let Some(detail) = &score.detail {
+            let shares =
+                self.2.iter().zip(&detail.constraints).map(|(it, &value)| it.violation(value));
+            score.violation = (detail.unnamed + shares.sum::<f64>()).min(f64::MAX.next_down());
+        }
     }
 
     /// The costs of `score` as objective values in their natural sign.
@@ -252,14 +335,19 @@ impl BoundProblem {
 
     /// See [`Problem::decode`]. The solution is checked.
     pub fn decode(&self, json: Value) -> Result<AnySolution> {
-        let solution = self.0.erased.decode(json)?;
-        self.check(&solution).map(|()| solution)
+        self.admit(self.0.erased.decode(json)?)
     }
 
     /// See [`Problem::read_solution`]. The solution is checked.
     pub fn read_solution(&self, text: &Text) -> Result<AnySolution> {
         let solution = self.0.erased.read_solution(text)?;
-        self.check(&solution).map(|()| solution).map_err(|error| error.in_file(text.path()))
+        self.admit(solution).map_err(|error| error.in_file(text.path()))
+    }
+
+    /// Completes and checks a solution that has been read.
+    fn admit(&self, mut solution: AnySolution) -> Result<AnySolution> {
+        self.0.erased.adopt(&mut solution).map_err(Error::input)?;
+        self.check(&solution).map(|()| solution)
     }
 
     /// See [`Problem::write_solution`].
@@ -281,13 +369,16 @@ impl BoundProblem {
             .erased
             .restore(input)
             .map_err(|cause| Error::input(crate::base::text::plainly(cause)))?;
-        self.check(&solution).map(|()| solution)
+        self.admit(solution)
     }
 }
 
 /// [`Problem`] and its [`Representation`], object-safe.
 trait Instance: Send + Sync {
     fn random(&self, rng: &mut Rng) -> AnySolution;
+    fn adopt(&self, solution: &mut AnySolution) -> Result<(), String>;
+    fn size(&self) -> usize;
+    fn parts(&self) -> Vec<Projection<AnySolution>>;
     fn axes(&self) -> Option<Vec<Axis>>;
     fn numbers(&self, solution: &AnySolution) -> Vec<f64>;
     fn with_numbers(&self, solution: &AnySolution, numbers: &[f64]) -> AnySolution;
@@ -322,6 +413,18 @@ struct Typed<P: Problem> {
 impl<P: Problem> Instance for Typed<P> {
     fn random(&self, rng: &mut Rng) -> AnySolution {
         AnySolution::new(P::Solution::random(&self.space, rng))
+    }
+
+    fn adopt(&self, solution: &mut AnySolution) -> Result<(), String> {
+        solution.typed_mut::<P::Solution>().adopt(&self.space)
+    }
+
+    fn size(&self) -> usize {
+        P::Solution::size(&self.space)
+    }
+
+    fn parts(&self) -> Vec<Projection<AnySolution>> {
+        P::Solution::parts(&self.space).into_iter().map(Projection::erase).collect()
     }
 
     fn axes(&self) -> Option<Vec<Axis>> {

@@ -39,6 +39,9 @@ pub(super) struct Snapshot<Members = Vec<Individual>, State = AnyState, Learnt =
     pub(super) memories: Learnt,
     #[serde(default)]
     pub(super) operators: Vec<OperatorRow>,
+    /// The scale of each named constraint.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) scales: Vec<Option<f64>>,
     /// What the algorithm is to start from, until it has.
     pub(super) warm_start: Vec<AnySolution>,
 }
@@ -109,6 +112,9 @@ impl Checkpoint {
             .any(|member| member.score().costs().len() != problem.objectives().len())
         {
             return Err(unsuited("it has another number of objectives".to_owned()));
+        }
+        if !snapshot.scales.is_empty() && snapshot.scales.len() != problem.constraints().len() {
+            return Err(unsuited("it has another number of constraints".to_owned()));
         }
         match snapshot.seed {
             Some(saved) if saved != seed => {

@@ -3,16 +3,16 @@
 
 mod ask_tell;
 mod checkpoint;
-mod declared;
+pub(super) mod columns;
 mod history;
 mod operators;
 mod outcome;
 mod run;
 mod solver;
+mod start;
 
 pub use ask_tell::AskTell;
 pub(super) use checkpoint::Checkpoint;
-pub use declared::Declared;
 pub use history::HistoryRow;
 pub use operators::OperatorRow;
 pub use outcome::{Outcome, Progress};

@@ -2,7 +2,9 @@
 
 use super::history;
 use crate::base::{Error, Result};
-use crate::model::{BoundProblem, Findings, Individual, Representation, Search, StoppedBy};
+use crate::model::{
+    BoundProblem, Constraint, Findings, Individual, Representation, Search, StoppedBy,
+};
 use crate::run::engine::{HistoryRow, OperatorRow};
 
 /// The end of a run.
@@ -50,6 +52,18 @@ impl Outcome {
     /// Whether a feasible solution was found.
     pub fn is_feasible(&self) -> bool {
         self.front.first().is_some_and(|member| member.score().is_feasible())
+    }
+
+    /// The named constraints that a solution of the front fails, each with the most that one misses
+    /// it by.
+    pub fn violated(&self) -> Vec<(&Constraint, f64)> {
+        let worst = |index: usize, constraint: &Constraint| {
+            let values =
+                self.front.iter().filter_map(|member| member.score().constraints().get(index));
+            values.map(|&value| constraint.excess(value)).fold(0.0, f64::max)
+        };
+        let constraints = self.problem.constraints().iter().enumerate();
+        constraints.map(|(index, it)| (it, worst(index, it))).filter(|it| it.1 > 0.0).collect()
     }
 
     /// The outcome, unless the run ended with an error.

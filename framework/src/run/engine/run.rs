@@ -125,10 +125,7 @@ impl Run<'_> {
     fn step(&mut self, search: &mut Search) -> Result<()> {
         let Settings { algorithm, warm_start, .. } = &self.settings;
         let Some(state) = &mut self.state else {
-            let drafts =
-                search.parallel(warm_start.len(), |index, _| warm_start[index].clone().into());
-            let known = search.evaluate(drafts);
-            search.offer(known.iter().flatten());
+            super::start::prepare(search, warm_start);
             self.state = Some(algorithm.init(search)?);
             return Ok(());
         };
@@ -147,6 +144,7 @@ impl Run<'_> {
         let snapshot = Snapshot {
             seed: Some(search.seed()),
             memories: &search.memories,
+            scales: search.problem().constraints().iter().map(|it| it.scale).collect(),
             operators: self.operators.clone(),
             counters: search.counters,
             seconds: search.control.seconds(),
@@ -170,6 +168,9 @@ impl Run<'_> {
     fn restore(&mut self, snapshot: Snapshot, search: &mut Search) {
         (search.counters, search.memories) = (snapshot.counters, snapshot.memories);
         self.operators = snapshot.operators;
+        let mut constraints = search.problem().constraints().to_vec();
+        constraints.iter_mut().zip(snapshot.scales).for_each(|(it, scale)| it.scale = scale);
+        search.scale(constraints);
         self.settings.warm_start = snapshot.warm_start;
         search.control.failures.store(snapshot.failures, Relaxed);
         search.archive.restore(snapshot.archive, snapshot.archive_memory);

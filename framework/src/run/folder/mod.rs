@@ -227,7 +227,7 @@ impl RunFolder {
 /// The files that follow from a result, each under its path in the folder.
 fn outputs(recipe: &Recipe, outcome: &Outcome, result: &RunResult) -> Vec<OutputFile> {
     let mut outputs = vec![
-        OutputFile::new(FRONT, tables::front(result)),
+        OutputFile::new(FRONT, tables::front(result, &outcome.problem)),
         OutputFile::new(HISTORY, tables::history(&result.objectives, &outcome.history)),
     ];
     if !outcome.operators.is_empty() {

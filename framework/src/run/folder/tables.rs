@@ -1,24 +1,43 @@
 //! `front.csv`, `history.csv` and `operators.csv`.
 
+use serde_json::{Map, Value};
+
 use crate::base::Result;
 use crate::base::text::{CsvWriter, Table, Text};
-use crate::model::Objective;
+use crate::model::{BoundProblem, Objective};
+use crate::run::engine::columns::{Cell, Columns, Header};
 use crate::run::engine::{HistoryRow, OperatorRow};
 use crate::run::result::RunResult;
 
 const HISTORY_COLUMNS: [&str; 5] =
     ["iteration", "evaluations", "seconds", "front_size", "violation"];
 
-/// An infeasible front has one more column, so that it cannot pass for a feasible one.
-pub(super) fn front(result: &RunResult) -> String {
-    let names = result.objectives.iter().map(|objective| objective.name.as_str());
-    let is_infeasible = result.front.iter().any(|entry| entry.violation > 0.0);
-    let is_taken = names.clone().any(|name| name == "violation");
-    let violation = if is_taken { "constraint_violation" } else { "violation" };
+/// The objectives and then, where there are any, named variables, constraints and outputs. The
+/// violation stands between them, and also ends an infeasible front, so that a reader can tell.
+pub(super) fn front(result: &RunResult, problem: &BoundProblem) -> String {
+    let columns = problem.has_parts().then(|| Columns::of(problem));
+    let mut outputs = Map::new();
+    for (name, _) in result.front.iter().flat_map(|entry| entry.outputs.iter().flatten()) {
+        outputs.entry(name).or_insert(Value::Null);
+    }
+    let mut header = Header::default();
+    header.add_score(problem);
+    header.add_variables(columns.as_ref(), problem);
+    header.add("output.", outputs.keys());
+    let has_violation = header.names.len() > result.objectives.len() + 1
+        || result.front.iter().any(|entry| entry.violation > 0.0);
     let mut csv = CsvWriter::new();
-    csv.row(names.chain(is_infeasible.then_some(violation)));
+    csv.row(&header.names[..header.names.len() - usize::from(!has_violation)]);
     for entry in &result.front {
-        csv.row(entry.objectives.iter().chain(is_infeasible.then_some(&entry.violation)));
+        csv.cells(entry.objectives.iter().chain(has_violation.then_some(&entry.violation)));
+        if let Some(columns) = &columns {
+            csv.cells(columns.cells(&entry.encoded()));
+        }
+        let constraint = |index| entry.constraints.as_ref()?.get(index).map(f64::to_string);
+        csv.cells((0..result.constraints.len()).map(|index| constraint(index).unwrap_or_default()));
+        csv.row(
+            outputs.keys().map(|name| Cell(entry.outputs.as_ref().and_then(|it| it.get(name)))),
+        );
     }
     csv.finish()
 }

@@ -4,6 +4,7 @@ mod identity;
 mod output;
 mod render;
 mod schema;
+mod warm_start;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -14,7 +15,6 @@ pub use schema::json_schema;
 
 use heurikit_macros::parameters;
 
-use super::result::read_solutions;
 use crate::base::text::Text;
 use crate::base::{Error, Result};
 use crate::model::{BoundProblem, Setup, Stop, kind};
@@ -22,7 +22,7 @@ use crate::plugin::Checked;
 pub use crate::plugin::Document;
 #[doc(hidden)]
 pub use crate::plugin::private::defaults;
-use crate::plugin::{Field, Param, Shape, Slot};
+use crate::plugin::{Either, Field, Param, Shape, Slot};
 use crate::run::engine::Solver;
 
 #[parameters]
@@ -30,8 +30,9 @@ struct Settings {
     /// The seed of every random stream in the search.
     #[param(default = 1)]
     seed: u64,
-    /// An earlier result, as its folder or its `result.json`, whose front the search starts from.
-    warm_start: Option<PathBuf>,
+    /// What the search starts from, or a list of such: an earlier result's folder or `result.json`, a
+    /// solution file, or a CSV file with a solution in each row.
+    warm_start: Option<Either<PathBuf, Vec<PathBuf>>>,
     /// The problem to solve.
     problem: Slot<kind::Problem>,
     /// The search to run. A recipe has this or a `study`.
@@ -205,9 +206,15 @@ impl Recipe {
                 ));
             }
         };
-        let start = warm_start.as_ref().map(|path| read_solutions(path, problem)).transpose()?;
+        let paths = match warm_start {
+            Some(Either::First(path)) => std::slice::from_ref(path),
+            Some(Either::Second(paths)) => paths,
+            None => &[],
+        };
+        let start = paths.iter().map(|path| warm_start::read(path, problem));
+        let start = start.collect::<Result<Vec<_>>>()?.concat();
         let solver = Solver::bound(problem, &algorithm).seed(*seed).stop(stop.clone());
-        let solver = solver.warm_start(start.unwrap_or_default());
+        let solver = solver.warm_start(start);
         solver.check()?;
         Ok(solver)
     }

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::plugin::{Bounds, Field, Plugin, Shape, plugins};
+use crate::plugin::{Bounds, Field, Plugin, SPELLINGS, Shape, plugins};
 
 /// How much of a recipe one file has to hold.
 #[derive(Clone, Copy, PartialEq)]
@@ -145,7 +145,10 @@ impl Extent {
             Shape::Text => json!({ "type": ["string", "integer"] }),
             Shape::Path | Shape::Directory => json!({ "type": "string" }),
             Shape::Word(words) => {
-                json!({ "enum": words.iter().map(|(word, _)| word).collect::<Vec<_>>() })
+                let words = words.iter().map(|(word, _)| *word);
+                let others =
+                    SPELLINGS.iter().filter(|(ours, _)| words.clone().any(|word| word == *ours));
+                json!({ "enum": Vec::from_iter(words.clone().chain(others.map(|(_, other)| *other))) })
             }
             Shape::List(item) => self.list(self.shape(item, bounds), bounds.non_empty.into(), None),
             Shape::Tuple(item, length) => {

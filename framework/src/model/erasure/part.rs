@@ -1,0 +1,101 @@
+//! The parts of a solution, each of which operators can take for a solution of its own.
+
+use std::sync::Arc;
+
+use crate::base::Result;
+use crate::model::{AnySolution, BoundProblem, Declared, Representation};
+
+type Read<W> = dyn Fn(&W) -> AnySolution + Send + Sync;
+type Write<W> = dyn Fn(&mut W, &AnySolution) + Send + Sync;
+type Declare = dyn Fn(&BoundProblem) -> Result<BoundProblem> + Send + Sync;
+
+/// What a part of a solution is.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Part {
+    /// Its name in a recipe. That of a part within a part is `outer.inner`.
+    pub name: String,
+    /// The [`NAME`](Representation::NAME) of its representation.
+    pub representation: &'static str,
+    /// Its [`size`](Representation::size).
+    pub size: usize,
+}
+
+/// How a part is taken out of a solution of type `W`, and put back.
+pub struct Projection<W> {
+    pub(crate) part: Part,
+    read: Box<Read<W>>,
+    write: Box<Write<W>>,
+    declare: Arc<Declare>,
+}
+
+impl<W: Representation> Projection<W> {
+    /// The part `name`, which operators see as an `S` in `space`.
+    pub fn new<S: Representation<Space: Clone>>(
+        name: impl Into<String>,
+        space: S::Space,
+        read: impl Fn(&W) -> S + Send + Sync + 'static,
+        write: impl Fn(&mut W, &S) + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            part: Part { name: name.into(), representation: S::NAME, size: S::size(&space) },
+            read: Box::new(move |whole| AnySolution::new(read(whole))),
+            write: Box::new(move |whole, part| write(whole, part.typed())),
+            declare: Arc::new(move |whole| {
+                BoundProblem::new(Declared::<S>::new(space.clone(), whole.objectives().to_vec()))
+            }),
+        }
+    }
+
+    /// The field `name` as a part or, if it has parts itself, those.
+    pub fn field<S: Representation<Space: Clone>>(
+        name: &str,
+        space: &S::Space,
+        get: fn(&W) -> &S,
+        get_mut: fn(&mut W) -> &mut S,
+    ) -> Vec<Self> {
+        let inner = S::parts(space);
+        if inner.is_empty() {
+            let write = move |whole: &mut W, part: &S| get_mut(whole).clone_from(part);
+            return vec![Self::new(name, space.clone(), move |whole| get(whole).clone(), write)];
+        }
+        let lifted = |Projection { part, read, write, declare }: Projection<S>| Self {
+            part: Part { name: format!("{name}.{}", part.name), ..part },
+            read: Box::new(move |whole| read(get(whole))),
+            write: Box::new(move |whole, part| write(get_mut(whole), part)),
+            declare,
+        };
+        inner.into_iter().map(lifted).collect()
+    }
+
+    pub(super) fn erase(self) -> Projection<AnySolution> {
+        let Self { part, read, write, declare } = self;
+        Projection {
+            part,
+            read: Box::new(move |whole: &AnySolution| read(whole.typed())),
+            write: Box::new(move |whole: &mut AnySolution, part| write(whole.typed_mut(), part)),
+            declare,
+        }
+    }
+}
+
+/// A part of one problem's solutions.
+pub(crate) struct BoundPart {
+    projection: Projection<AnySolution>,
+    /// What the part's operators are bound to.
+    pub(crate) problem: BoundProblem,
+}
+
+impl BoundPart {
+    pub(crate) fn new(projection: Projection<AnySolution>, whole: &BoundProblem) -> Result<Self> {
+        Ok(Self { problem: (projection.declare)(whole)?.into_part_of(whole), projection })
+    }
+
+    pub(crate) fn read(&self, whole: &AnySolution) -> AnySolution {
+        (self.projection.read)(whole)
+    }
+
+    pub(crate) fn write(&self, whole: &mut AnySolution, part: &AnySolution) {
+        (self.projection.write)(whole, part);
+    }
+}

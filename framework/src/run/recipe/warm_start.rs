@@ -1,0 +1,175 @@
+//! The solutions that a search starts from: an earlier result, a solution file, or a table.
+
+use std::path::Path;
+
+use serde_json::Value;
+
+use crate::base::text::{Column, Row, Table, Text, counted, normalised};
+use crate::base::{Error, Result};
+use crate::model::{AnySolution, BoundProblem};
+use crate::run::engine::columns::{Columns, VARIABLE};
+use crate::run::result::{json_number, read_solutions};
+
+/// The endings of files that are taken for tables, unless the problem can read them.
+const TABLES: [&str; 5] = ["csv", "tsv", "txt", "tab", "xlsx"];
+
+pub(super) fn read(path: &Path, problem: &BoundProblem) -> Result<Vec<AnySolution>> {
+    if path.is_dir() {
+        return read_solutions(path, problem);
+    }
+    let text = Text::read(path)?;
+    let is_result = |start: &str| start.starts_with('{') && start.contains("\"stopped_by\"");
+    if is_result(text.content().trim_start()) {
+        return read_solutions(path, problem);
+    }
+    let not_own = match problem.read_solution(&text) {
+        Ok(solution) => return Ok(vec![solution]),
+        Err(error) => error,
+    };
+    let ending = path.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let columns = Columns::of(problem);
+    let is_vector = columns.template.as_array().is_some_and(|all| all.iter().all(Value::is_number));
+    let is_json = text.content().trim_start().starts_with(['{', '[']);
+    match TABLES.contains(&ending.as_str()) && !is_json {
+        true if problem.has_parts() => named(&text, &columns, problem),
+        true if is_vector && (ending != "txt" || problem.axes().is_ok()) => {
+            vectors(&text, &columns, problem)
+        }
+        _ => Err(not_own),
+    }
+}
+
+/// A column for each value, found by its name.
+fn named(text: &Text, columns: &Columns, problem: &BoundProblem) -> Result<Vec<AnySolution>> {
+    let table = table_with(text, columns)?;
+    let found = columns.names().map(|name| find(&table, name)).collect::<Result<Vec<_>>>()?;
+    note_unused(text, &table, &found);
+    let solution = |row: Row| {
+        let (mut json, mut no_number) = (columns.template.clone(), None);
+        for (&column, (_, pointer)) in found.iter().zip(&columns.columns) {
+            let Some(value) = json.pointer_mut(pointer) else { continue };
+            *value = match value {
+                Value::Array(_) | Value::Object(_) => serde_json::from_str(row.text(column)?)
+                    .map_err(|_| row.error_in(column, "expected JSON, as in front.csv"))?,
+                Value::String(_) => word(row.text(column)?).into(),
+                // A choice may have words among its numbers.
+                _ => plain(row, column).or_else(|error| {
+                    no_number.get_or_insert(error);
+                    row.text(column).map(|cell| word(cell).into())
+                })?,
+            };
+        }
+        problem
+            .decode(json)
+            .map_err(|error| no_number.unwrap_or_else(|| row.error(error.message())))
+    };
+    each(text, table.rows().map(solution))
+}
+
+/// The table whose header is the first row that names the most variables.
+fn table_with<'a>(text: &'a Text, columns: &Columns) -> Result<Table<'a>> {
+    let alone = Table::read(text, &[]);
+    if alone.as_ref().is_ok_and(|table| columns.names().all(|name| find(table, name).is_ok())) {
+        return alone;
+    }
+    let names: Vec<[&str; 1]> = columns.names().map(|name| [name]).collect();
+    Table::read(text, &Vec::from_iter(names.iter().map(|name| &name[..]))).map_err(|error| {
+        let some = Vec::from_iter(columns.names().take(20)).join(", ");
+        let more = if names.len() > 20 { ", ..." } else { "" };
+        if error.message().starts_with("the header has no") {
+            error.help(format!("the table needs a column for each of: {some}{more}"))
+        } else {
+            error
+        }
+    })
+}
+
+/// The column of the variable `name`. The exact name wins, since `x_11` and `x1_1` may both be there.
+fn find(table: &Table, name: &str) -> Result<Column> {
+    for name in [format!("{VARIABLE}{name}"), name.to_owned()] {
+        let name = normalised(&name);
+        let mut exact = table.columns().filter(|(_, title)| word(title) == name);
+        if let (Some((column, _)), None) = (exact.next(), exact.next()) {
+            return Ok(column);
+        }
+    }
+    table.column(&[name])
+}
+
+/// Columns named `x_1` and so on, or else all the columns in their order, with a header or none.
+fn vectors(text: &Text, columns: &Columns, problem: &BoundProblem) -> Result<Vec<AnySolution>> {
+    let length = columns.template.as_array().map_or(0, Vec::len);
+    let table = table_with(text, columns).or_else(|_| Table::read(text, &[]))?;
+    let header = table.header();
+    let by_name = (1..=length).map(|number| find(&table, &format!("x_{number}")));
+    let found = by_name.collect::<Result<Vec<_>>>().unwrap_or_else(|_| {
+        // pandas and R write row numbers in a first column that has no name.
+        table.columns().skip_while(|(_, name)| name.is_empty()).map(|(column, _)| column).collect()
+    });
+    if found.len() != length {
+        let message =
+            format!("the table has {}, and a solution {length}", counted(found.len(), "column"));
+        return Err(header
+            .error(message)
+            .help("give it a column for each variable, or name those x_1, x_2 and so on"));
+    }
+    note_unused(text, &table, &found);
+    // pandas numbers the columns that have no names. In a permutation, that row is a solution.
+    let is_counting = found
+        .iter()
+        .zip(0..)
+        .all(|(&at, index)| header.optional_text(at) == Some(&index.to_string()));
+    let has_index = table.columns().len() > length;
+    if is_counting && !has_index && length > 1 && table.rows().len() > 0 && problem.axes().is_ok() {
+        let error = header.error("this row may be a solution, or the numbers of the columns");
+        return Err(error.help("put a header of names above the solutions, such as x_1, x_2"));
+    }
+    let is_value = |&column: &Column| header.optional_text(column).is_some_and(is_numeric);
+    let first = (!has_index && found.iter().any(is_value)).then_some(header);
+    let solution = |row: Row| {
+        let values = found.iter().map(|&column| plain(row, column)).collect::<Result<Value>>()?;
+        problem.decode(values).map_err(|error| row.error(error.message()))
+    };
+    each(text, first.into_iter().chain(table.rows()).map(solution))
+}
+
+fn is_numeric(cell: &str) -> bool {
+    cell.replace(['.', ','], "").parse::<f64>().is_ok() || truth(cell).is_some()
+}
+
+fn truth(cell: &str) -> Option<bool> {
+    cell.to_lowercase().parse().ok()
+}
+
+/// A number or a truth value.
+fn plain(row: Row, column: Column) -> Result<Value> {
+    let cell = row.text(column)?;
+    let exact = cell.parse::<i64>().map(Value::from).ok().or(truth(cell).map(Value::from));
+    exact.map_or_else(|| row.number(column).map(json_number), Ok)
+}
+
+/// A cell without the apostrophe that keeps a spreadsheet from taking it for a formula.
+fn word(cell: &str) -> &str {
+    cell.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(cell)
+}
+
+fn each(
+    text: &Text,
+    solutions: impl Iterator<Item = Result<AnySolution>>,
+) -> Result<Vec<AnySolution>> {
+    let solutions = solutions.collect::<Result<Vec<_>>>()?;
+    let none = || -> Error { text.error("the table holds no solution") };
+    Some(solutions).filter(|all| !all.is_empty()).ok_or_else(none)
+}
+
+/// Names the columns that are not read, unless the table is one of ours.
+fn note_unused(text: &Text, table: &Table, used: &[Column]) {
+    use std::io::Write;
+    let unused =
+        table.columns().filter(|(column, name)| !name.is_empty() && !used.contains(column));
+    let unused: Vec<&str> = unused.map(|(_, name)| name).collect();
+    if !unused.is_empty() && !unused.contains(&"violation") {
+        let (file, names) = (text.path().display(), unused.join(", "));
+        let _ = writeln!(std::io::stderr(), "note: {file}: these columns are not used: {names}");
+    }
+}

@@ -1,0 +1,138 @@
+//! Named variables as a JSON object.
+
+use std::sync::Arc;
+
+use heurikit_framework::text::{counted, normalised};
+use serde::ser::SerializeMap;
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+use serde_json::{Map, Value};
+
+use super::{Kind, Layout, Named, Values, Variable};
+
+impl Serialize for Named {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        if let Some(unread) = &self.unread {
+            return unread.serialize(out);
+        }
+        let mut object = out.serialize_map(Some(self.layout.variables.len()))?;
+        for (variable, values) in self.iter() {
+            object.serialize_entry(variable.name(), &Entry(variable, values))?;
+        }
+        object.end()
+    }
+}
+
+struct Entry<'a>(&'a Variable, Values<'a>);
+
+impl Entry<'_> {
+    fn write<S: Serializer>(
+        &self,
+        mut values: impl Iterator<Item: Serialize>,
+        out: S,
+    ) -> Result<S::Ok, S::Error> {
+        if self.0.is_list() { out.collect_seq(values) } else { values.next().serialize(out) }
+    }
+}
+
+impl Serialize for Entry<'_> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match self.1 {
+            Values::Reals(reals) => self.write(reals.iter(), out),
+            Values::Integers(integers) => self.write(integers.iter(), out),
+            Values::Choices(choices) => {
+                self.write(choices.iter().map(|&choice| &self.0.options()[choice]), out)
+            }
+            Values::Bits(bits) => self.write(bits.iter().map(|&bit| u8::from(bit)), out),
+            Values::Permutation(items) => items.serialize(out),
+        }
+    }
+}
+
+/// It has no variables until [`Representation::adopt`](heurikit_framework::Representation::adopt)
+/// has given it its space.
+impl<'de> Deserialize<'de> for Named {
+    fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
+        let unread = Some(Box::new(Map::deserialize(input)?));
+        let layout = Layout::of(Vec::new()).map_err(de::Error::custom)?;
+        Ok(Self { unread, ..Self::empty(Arc::new(layout)) })
+    }
+}
+
+/// What tells an option from the others, however a file spells it: 2, 2.0 and "2" are one.
+pub(super) fn label(option: &Value) -> String {
+    match option {
+        Value::String(text) => normalised(text).into_owned(),
+        Value::Number(number) => {
+            whole(option).map_or(number.to_string(), |whole| whole.to_string())
+        }
+        other => other.to_string(),
+    }
+}
+
+fn whole(value: &Value) -> Option<i64> {
+    let float = || value.as_f64().filter(|float| float.fract() == 0.0 && float.abs() < 9e18);
+    value.as_i64().or_else(|| float().map(|float| float as i64))
+}
+
+fn bit(value: &Value) -> Option<bool> {
+    value.as_bool().or_else(|| whole(value).filter(|bit| (0..2).contains(bit)).map(|bit| bit == 1))
+}
+
+/// The option that `value` spells. A spreadsheet may have changed its case, or made it a number.
+fn option(options: &[Value], value: &Value) -> Option<usize> {
+    let only = |is_it: &dyn Fn(&str) -> bool| {
+        let mut found = (0..options.len()).filter(|&index| is_it(&label(&options[index])));
+        found.next().filter(|_| found.next().is_none())
+    };
+    options.iter().position(|option| option == value).or_else(|| {
+        let given = label(value);
+        only(&|label| label == given)
+            .or_else(|| only(&|label| label.to_lowercase() == given.to_lowercase()))
+            .or_else(|| only(&|label| label.parse().is_ok_and(|it| Some(it) == value.as_f64())))
+    })
+}
+
+/// Reads `object`. Bounds are left to the check that follows.
+pub(super) fn read(object: &Map<String, Value>, layout: &Arc<Layout>) -> Result<Named, String> {
+    if let Some(stray) = object.keys().find(|name| layout.find(name).is_none()) {
+        return Err(format!("there is no variable `{stray}`"));
+    }
+    let mut named = Named::empty(Arc::clone(layout));
+    for variable in &layout.variables {
+        let name = variable.name();
+        let given = object.get(name).ok_or_else(|| format!("`{name}` is missing"))?;
+        let values = given.as_array().map_or(std::slice::from_ref(given), Vec::as_slice);
+        if values.len() != variable.len() {
+            let found = counted(values.len(), "value");
+            return Err(format!("`{name}` has {found}, and should have {}", variable.len()));
+        }
+        match &variable.kind {
+            Kind::Real { .. } => named.reals.extend(each(name, values, "a number", Value::as_f64)?),
+            Kind::Integer(_) => named.integers.extend(each(name, values, "a whole number", whole)?),
+            Kind::Choice(options) => {
+                let listed: Vec<String> = options.iter().take(20).map(label).collect();
+                let more = if options.len() > listed.len() { ", ..." } else { "" };
+                let expected = format!("one of {}{more}", listed.join(", "));
+                named
+                    .choices
+                    .extend(each(name, values, &expected, |value| option(options, value))?);
+            }
+            Kind::Bits => named.bits.extend(each(name, values, "0 or 1", bit)?),
+            Kind::Permutation => {
+                let item = |value: &Value| u32::try_from(whole(value)?).ok();
+                named.permutations.push(each(name, values, "a whole number from 0", item)?.into());
+            }
+        }
+    }
+    Ok(named)
+}
+
+fn each<T>(
+    name: &str,
+    values: &[Value],
+    expected: &str,
+    read: impl Fn(&Value) -> Option<T>,
+) -> Result<Vec<T>, String> {
+    let unfit = |value| format!("`{name}` holds {value} in place of {expected}");
+    values.iter().map(|value| read(value).ok_or_else(|| unfit(value))).collect()
+}
