@@ -218,7 +218,7 @@ fn every_algorithm_on_every_problem_that_it_fits() {
         // Neither budget is a multiple of a generation, so each run ends inside one.
         let (keys, evaluations) = match name {
             "aco" => (", ants = 6", 63),
-            "genetic" | "moead" | "nsga2" | "nsga3" | "spea" | "spea2" => {
+            "genetic" | "moead" | "nsga2" | "nsga3" | "sms_emoa" | "spea" | "spea2" => {
                 (", population = 15", 217)
             }
             _ => ("", 1013),

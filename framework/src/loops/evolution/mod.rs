@@ -1,5 +1,6 @@
 //! The evolution loop, its slots and its presets.
 
+mod contribution;
 mod crowding;
 mod decomposition;
 mod directions;
@@ -19,12 +20,13 @@ mod strength;
 #[cfg(test)]
 mod tests;
 
+pub use contribution::Contribution;
 pub use crowding::RankCrowding;
 pub use decomposition::{Decomposition, Neighbours, Scalarising};
 pub use dominance::{Category, Range};
 pub use fitness::{Violation, WeightedSum};
 pub use niching::Niching;
-pub use presets::{Genetic, Moead, Nsga2, Nsga3, Spea, Spea2};
+pub use presets::{Genetic, Moead, Nsga2, Nsga3, SmsEmoa, Spea, Spea2};
 pub use replacement::{Elitist, Fittest, Generational, Pairwise, Truncation};
 pub use reproduction::Reproduction;
 pub use selection::{InTurn, Proportional, Rank, Tournament};

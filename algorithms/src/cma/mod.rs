@@ -1,0 +1,175 @@
+//! The covariance matrix adaptation evolution strategy, after Hansen's tutorial (2016).
+
+mod covariance;
+mod distribution;
+mod options;
+mod rates;
+mod restarts;
+mod stall;
+
+use distribution::{Distribution, Generation};
+use heurikit_framework::prelude::*;
+use rates::Rates;
+pub use restarts::Restarts;
+use restarts::{Launch, Schedule};
+use serde::{Deserialize, Serialize};
+use stall::Stall;
+
+use crate::numeric::{Known, Landscape, Penalty, least_first};
+
+/// With more variables than this, the covariance is diagonal unless the recipe says otherwise.
+const MOST_FULL: usize = 200;
+/// With more variables than this, a full covariance would take gigabytes.
+const MOST_FULL_ON_REQUEST: usize = 5000;
+
+/// CMA-ES (Hansen and Ostermeier, 2001): samples from a normal distribution that learns the scales
+/// and the correlations of the variables. The first choice for reals that interact.
+///
+/// It takes integers, choices and constraints too. The first run starts at the archive's best
+/// member, if there is one.
+#[plugin(kind::Algorithm, "cma_es", yielding)]
+pub struct CmaEs {
+    /// The samples of each generation of the first run (λ). 4 + 3 ln n for n variables if left out.
+    #[param(min = 2, max = 100_000)]
+    pub population: Option<usize>,
+    /// The first step size (σ), as a share of each variable's range.
+    #[param(default = 0.2, above = 0, max = 1)]
+    pub step: f64,
+    /// What follows when a run has converged or stalled.
+    #[param(default = "bipop")]
+    pub restarts: Restarts,
+    /// The factor by which restarts raise the population.
+    #[param(default = 2.0, min = 1, max = 100)]
+    pub growth: f64,
+    /// Whether the worst samples narrow the distribution in their directions.
+    #[param(default = true)]
+    pub active: bool,
+    /// Whether to learn scales alone and no correlations, in time and memory that are linear in the
+    /// variables. If left out, with more than 200 variables.
+    pub diagonal: Option<bool>,
+    /// The least chance that a sample changes an integer or a choice. If left out, one over the
+    /// product of the variables and the population.
+    #[param(above = 0, max = 0.5)]
+    pub margin: Option<f64>,
+    /// How many evaluations can run at once. Populations are rounded up to a multiple of it.
+    #[param(default = 1, min = 1, max = 100_000)]
+    pub batch: usize,
+    /// With several objectives, the weight of each in the sum that is searched. Equal if left out.
+    #[param(min = 0)]
+    pub weights: Option<Vec<f64>>,
+}
+
+impl Spec<kind::Algorithm> for CmaEs {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
+        let landscape = Landscape::new(problem, &self.weights)?;
+        let variables = landscape.cube.ordered();
+        let is_diagonal = self.diagonal.unwrap_or(variables > MOST_FULL);
+        if !is_diagonal && variables > MOST_FULL_ON_REQUEST {
+            let message = format!(
+                "a full covariance takes at most {MOST_FULL_ON_REQUEST} variables, and the \
+                 problem has {variables}"
+            );
+            return Err(Error::parameter("diagonal", message));
+        }
+        Ok(BoundAlgorithm::new(Strategy { spec: self.clone(), landscape, is_diagonal }))
+    }
+}
+
+/// The usual population for this many variables.
+pub(crate) fn usual_population(variables: usize) -> usize {
+    4 + (3.0 * (variables.max(1) as f64).ln()) as usize
+}
+
+struct Strategy {
+    spec: CmaEs,
+    landscape: Landscape,
+    is_diagonal: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+struct State {
+    run: Run,
+    schedule: Schedule,
+    /// The least feasible cost of the runs that have ended.
+    record: Option<f64>,
+    known: Known,
+}
+
+/// What a restart begins afresh.
+#[derive(Serialize, Deserialize)]
+struct Run {
+    distribution: Distribution,
+    penalty: Penalty,
+    stall: Stall,
+}
+
+impl Strategy {
+    fn launch(&self, launch: Launch, start: Option<Vec<f64>>, search: &mut Search) -> Run {
+        let (cube, CmaEs { active, margin, batch, .. }) = (&self.landscape.cube, &self.spec);
+        let population = launch.population.next_multiple_of(*batch);
+        let rates = Rates::new(cube.ordered(), population, *active, self.is_diagonal);
+        let margin = margin.unwrap_or(1.0 / (cube.dimensions().max(1) * population) as f64);
+        let rng = &mut search.stream();
+        Run {
+            distribution: Distribution::new(cube, start, launch.step, rates, margin, rng),
+            penalty: Penalty::default(),
+            stall: Stall::default(),
+        }
+    }
+
+    fn first_launch(&self) -> Launch {
+        let usual = usual_population(self.landscape.cube.dimensions());
+        Launch { population: self.spec.population.unwrap_or(usual), step: self.spec.step }
+    }
+
+    /// The merits of a generation; `None` if the budget ends within it.
+    fn assess(
+        &self,
+        generation: &Generation,
+        State { run, known, .. }: &mut State,
+        search: &mut Search,
+    ) -> Option<Vec<f64>> {
+        let readings = self.landscape.read(generation.points(), search, known);
+        (readings.len() == generation.len()).then(|| {
+            run.penalty.adapt(&readings, self.landscape.cube.dimensions());
+            run.stall.note(&readings, &run.penalty);
+            readings.iter().map(|reading| run.penalty.merit(reading)).collect()
+        })
+    }
+}
+
+impl Algorithm for Strategy {
+    type State = State;
+
+    fn init(&self, search: &mut Search) -> Result<State> {
+        let mut known = Known::default();
+        let start = self.landscape.starts(1, search, &mut known).pop().map(|best| best.point);
+        let run = self.launch(self.first_launch(), start, search);
+        let mut state = State { run, schedule: Schedule::default(), record: None, known };
+        self.step(&mut state, search).map(|_| state)
+    }
+
+    fn step(&self, state: &mut State, search: &mut Search) -> Result<Step> {
+        let cube = &self.landscape.cube;
+        let generation = state.run.distribution.sample(cube, &mut search.stream());
+        let Some(merits) = self.assess(&generation, state, search) else {
+            return Ok(Step::Continue);
+        };
+        let Run { distribution, stall, .. } = &mut state.run;
+        distribution.update(cube, &generation, &least_first(&merits));
+        if self.landscape.is_covered(&state.known) {
+            return Ok(Step::Finished);
+        }
+        let (variables, population) = (cube.dimensions(), generation.len());
+        if distribution.is_spent(cube) || stall.is_stalled(variables, population, state.record) {
+            state.record = state.record.into_iter().chain(stall.record()).reduce(f64::min);
+            let (first, spent) = (self.first_launch(), distribution.samples());
+            let rng = &mut search.stream();
+            match state.schedule.next(&self.spec, first, spent, variables, rng) {
+                Some(launch) => state.run = self.launch(launch, None, search),
+                None => return Ok(Step::Finished),
+            }
+        }
+        Ok(Step::Continue)
+    }
+}

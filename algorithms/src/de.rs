@@ -1,0 +1,246 @@
+//! Differential evolution: the classic form (Storn and Price, 1997), and L-SHADE (Tanabe and
+//! Fukunaga, 2014).
+
+use std::f64::consts::PI;
+
+use heurikit_framework::prelude::*;
+use serde::{Deserialize, Serialize};
+
+use crate::numeric::{Known, Landscape, Sample, Tolerance};
+
+/// How many pairs of a scale and a crossover rate the history holds.
+const HISTORY: usize = 6;
+/// The share of the population, from the best, that trials are drawn towards.
+const LEADERS: f64 = 0.11;
+/// How many replaced members are kept for each living one.
+const RETIRED: f64 = 2.6;
+const LEAST_POPULATION: usize = 4;
+
+/// How `de` makes its trials.
+#[parameters]
+#[non_exhaustive]
+pub enum DeVariant {
+    /// DE/rand/1/bin, with a fixed scale, crossover rate and population.
+    Classic,
+    /// L-SHADE: steps towards the leaders, with a scale and a crossover rate that follow recent
+    /// successes, and a population that shrinks as the evaluations or the time are spent.
+    SuccessHistory,
+}
+
+/// Differential evolution: each member is challenged by a trial that adds the difference of two
+/// others. It suits rugged functions of numbers, given many evaluations.
+///
+/// Violations are tolerated at first, and less and less so, which lets it follow an equality. The
+/// archive's members join the first population, and one that has collapsed is drawn afresh.
+#[plugin(kind::Algorithm, "de", yielding)]
+pub struct De {
+    /// How trials are made.
+    #[param(default = "success_history")]
+    pub variant: DeVariant,
+    /// The size of the first population. If left out, 10 for each variable, from 20 to 500.
+    #[param(min = 4, max = 1_000_000)]
+    pub population: Option<usize>,
+    /// What a difference is multiplied by (F); with `success_history`, at first.
+    #[param(default = 0.5, above = 0, max = 2)]
+    pub scale: f64,
+    /// The chance that a trial changes a variable (CR); with `success_history`, at first. If left
+    /// out, 0.9 for `classic` and 0.5 otherwise.
+    #[param(min = 0, max = 1)]
+    pub crossover_rate: Option<f64>,
+    /// How many evaluations can run at once. Populations are rounded up to a multiple of it.
+    #[param(default = 1, min = 1, max = 100_000)]
+    pub batch: usize,
+    /// With several objectives, the weight of each in the sum that is searched. Equal if left out.
+    #[param(min = 0)]
+    pub weights: Option<Vec<f64>>,
+}
+
+impl Spec<kind::Algorithm> for De {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
+        let landscape = Landscape::new(problem, &self.weights)?;
+        let population =
+            self.population.unwrap_or((10 * landscape.cube.dimensions()).clamp(20, 500));
+        let adapts = self.variant == DeVariant::SuccessHistory;
+        let crossover_rate = self.crossover_rate.unwrap_or(if adapts { 0.5 } else { 0.9 });
+        let first = Setting { scale: self.scale, crossover_rate };
+        Ok(BoundAlgorithm::new(Evolution {
+            landscape,
+            population,
+            batch: self.batch,
+            adapts,
+            first,
+        }))
+    }
+}
+
+struct Evolution {
+    landscape: Landscape,
+    population: usize,
+    batch: usize,
+    adapts: bool,
+    first: Setting,
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+struct Setting {
+    scale: f64,
+    crossover_rate: f64,
+}
+
+impl Setting {
+    fn vary(self, rng: &mut Rng) -> Self {
+        let mut cauchy =
+            std::iter::repeat_with(|| self.scale + 0.1 * (PI * (rng.unit() - 0.5)).tan());
+        let scale = cauchy.find(|&scale| scale > 0.0).unwrap_or(self.scale).min(1.0);
+        Self { scale, crossover_rate: (self.crossover_rate + 0.1 * rng.normal()).clamp(0.0, 1.0) }
+    }
+
+    /// The Lehmer mean of settings, each weighted by its gain. It leans to the larger values.
+    fn mean(successes: &[(f64, Self)]) -> Self {
+        let mean = |part: fn(&Self) -> f64| {
+            let sum =
+                |power| successes.iter().map(move |(gain, each)| gain * part(each).powi(power));
+            sum(2).sum::<f64>() / sum(1).sum::<f64>().max(f64::MIN_POSITIVE)
+        };
+        Self { scale: mean(|each| each.scale), crossover_rate: mean(|each| each.crossover_rate) }
+    }
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Population {
+    members: Vec<Sample>,
+    /// Points that trials have replaced, which lend differences their spread.
+    retired: Vec<Vec<f64>>,
+    /// The means of recent generations' successes, the oldest first.
+    history: Vec<Setting>,
+    tolerance: Tolerance,
+    known: Known,
+}
+
+impl Evolution {
+    fn size(&self, search: &Search) -> usize {
+        let spent = search.progress().filter(|_| self.adapts).unwrap_or(0.0);
+        let lost = (spent * (self.population - LEAST_POPULATION) as f64).round() as usize;
+        (self.population - lost).next_multiple_of(self.batch)
+    }
+
+    fn begin(&self, members: Vec<Sample>, known: Known, search: &Search) -> Population {
+        let tolerance = Tolerance::new(&members, search.progress());
+        let history = vec![self.first; HISTORY];
+        Population { members, retired: Vec::new(), history, tolerance, known }
+    }
+
+    /// A challenger for the member `own`, of members that stand from the best to the worst.
+    fn trial(&self, own: usize, state: &Population, setting: Setting, rng: &mut Rng) -> Vec<f64> {
+        let (Population { members, retired, .. }, cube) = (state, &self.landscape.cube);
+        let point = |index: usize| match members.get(index) {
+            Some(member) => &member.point,
+            None => &retired[index - members.len()],
+        };
+        let mut other = |count: usize, taken: &[usize]| loop {
+            let index = rng.below(count);
+            if !taken.contains(&index) {
+                break index;
+            }
+        };
+        let plus = other(members.len(), &[own]);
+        let minus = other(members.len() + retired.len(), &[own, plus]);
+        let (guide, pull) = match self.adapts {
+            true => (other(((LEADERS * members.len() as f64) as usize).max(2), &[]), setting.scale),
+            false => (other(members.len(), &[own, plus, minus]), 1.0),
+        };
+        let [own, guide, plus, minus] = [own, guide, plus, minus].map(point);
+
+        let (mut trial, forced) = (own.clone(), rng.below(own.len()));
+        for (at, (place, side)) in trial.iter_mut().zip(cube.sides()).enumerate() {
+            if at != forced && !rng.chance(setting.crossover_rate) {
+                continue;
+            }
+            let moved = match at < cube.ordered() {
+                true => {
+                    *place + pull * (guide[at] - *place) + setting.scale * (plus[at] - minus[at])
+                }
+                // Options differ or do not, with no direction.
+                false if plus[at] != minus[at] && rng.chance(setting.scale) => rng.unit(),
+                false => {
+                    if rng.chance(pull) {
+                        guide[at]
+                    } else {
+                        *place
+                    }
+                }
+            };
+            let bound = moved.clamp(0.0, 1.0);
+            let is_kept = moved == bound || side.cells.is_some();
+            *place = side.snap(if is_kept { moved } else { (*place + bound) / 2.0 });
+        }
+        trial
+    }
+
+    /// Whether the members are too few to breed, or all alike but for rounding.
+    fn has_collapsed(Population { members, tolerance, .. }: &Population) -> bool {
+        let [best, .., worst] = &members[..] else { return true };
+        let is_near = |(a, b): (&f64, &f64)| (a - b).abs() < 1e-14;
+        let is_alike = |member: &Sample| member.point.iter().zip(&best.point).all(is_near);
+        let is_level = tolerance.is_strict()
+            && !worst.reading.is_failed()
+            && tolerance.gain(&worst.reading, &best.reading) <= 1e-15 * best.reading.cost.abs();
+        members.len() < LEAST_POPULATION || is_level || members.iter().all(is_alike)
+    }
+}
+
+impl Algorithm for Evolution {
+    type State = Population;
+
+    fn init(&self, search: &mut Search) -> Result<Population> {
+        let mut known = Known::default();
+        let members = self.landscape.populate(self.size(search), search, &mut known);
+        Ok(self.begin(members, known, search))
+    }
+
+    fn step(&self, state: &mut Population, search: &mut Search) -> Result<Step> {
+        let (size, rng) = (self.size(search), &mut search.stream());
+        if self.landscape.is_covered(&state.known) {
+            return Ok(Step::Finished);
+        }
+        state.members.sort_by(|a, b| state.tolerance.compare(&a.reading, &b.reading));
+        state.members.truncate(size);
+        if Self::has_collapsed(state) {
+            let (points, mut known) =
+                (self.landscape.cube.latin_sample(size, rng), std::mem::take(&mut state.known));
+            let members = self.landscape.sample(points, search, &mut known);
+            *state = self.begin(members, known, search);
+            return Ok(Step::Continue);
+        }
+
+        let mut setting = |_| match self.adapts {
+            true => state.history[rng.below(HISTORY)].vary(rng),
+            false => self.first,
+        };
+        let settings: Vec<Setting> = state.members.iter().map(&mut setting).collect();
+        let trial = |(own, &setting)| self.trial(own, state, setting, rng);
+        let trials = settings.iter().enumerate().map(trial).collect();
+        let trials = self.landscape.sample(trials, search, &mut state.known);
+
+        let mut successes = Vec::new();
+        for ((member, trial), setting) in state.members.iter_mut().zip(trials).zip(settings) {
+            if state.tolerance.compare(&trial.reading, &member.reading).is_le() {
+                let gain = state.tolerance.gain(&member.reading, &trial.reading);
+                let old = std::mem::replace(member, trial);
+                if self.adapts && gain > 0.0 {
+                    successes.push((gain, setting));
+                    state.retired.push(old.point);
+                }
+            }
+        }
+        while state.retired.len() as f64 > RETIRED * size as f64 {
+            state.retired.swap_remove(rng.below(state.retired.len()));
+        }
+        if !successes.is_empty() {
+            state.history.remove(0);
+            state.history.push(Setting::mean(&successes));
+        }
+        state.tolerance.shrink(search.progress());
+        Ok(Step::Continue)
+    }
+}

@@ -1,0 +1,147 @@
+//! A problem's variables as the unit cube.
+//!
+//! A variable with one value has no side. A log-scale side is even in the logarithm, and a discrete
+//! one is cut into equal cells. The sides that have an order come first, and the choices last.
+
+use heurikit_framework::{Axis, Rng};
+
+/// A discrete variable with more values than this is searched as a real one, and rounded.
+const MOST_CELLS: f64 = 1e12;
+
+pub(crate) struct Cube {
+    sides: Vec<Side>,
+    ordered: usize,
+    /// The least value of every variable, with a side or not.
+    corner: Vec<f64>,
+}
+
+pub(crate) struct Side {
+    variable: usize,
+    range: (f64, f64),
+    is_log: bool,
+    /// How many values it has, if it is discrete.
+    pub(crate) cells: Option<f64>,
+}
+
+impl Side {
+    /// The cell that `place` lies in, from 0.
+    pub(crate) fn cell(&self, place: f64) -> f64 {
+        self.cells.map_or(0.0, |cells| (place * cells).floor().clamp(0.0, cells - 1.0))
+    }
+
+    /// The nearest place that stands for a value: on a discrete side, the middle of a cell.
+    #[inline]
+    pub(crate) fn snap(&self, place: f64) -> f64 {
+        self.cells.map_or(place.clamp(0.0, 1.0), |cells| (self.cell(place) + 0.5) / cells)
+    }
+
+    #[inline]
+    fn number(&self, place: f64) -> f64 {
+        let (lower, upper) = self.range;
+        match self.cells {
+            Some(_) => lower + self.cell(place),
+            None if place <= 0.0 => lower,
+            None if place >= 1.0 => upper,
+            None if self.is_log => (lower.ln() + place * (upper.ln() - lower.ln())).exp(),
+            None => lower + place * (upper - lower),
+        }
+    }
+
+    fn place(&self, number: f64) -> f64 {
+        let (lower, upper) = self.range;
+        match self.cells {
+            Some(cells) => (number - lower + 0.5) / cells,
+            None if self.is_log => (number.ln() - lower.ln()) / (upper.ln() - lower.ln()),
+            None => (number - lower) / (upper - lower),
+        }
+    }
+}
+
+impl Cube {
+    pub(crate) fn new(axes: &[Axis]) -> Self {
+        let side = |(variable, axis): (usize, &Axis)| {
+            let (range, is_log) = (axis.range(), matches!(axis, Axis::Log { .. }));
+            let cells = Some(range.1 - range.0 + 1.0);
+            let cells = cells.filter(|&cells| axis.is_discrete() && cells <= MOST_CELLS);
+            let has_width = if is_log { range.0.ln() < range.1.ln() } else { range.0 < range.1 };
+            has_width.then_some(Side { variable, range, is_log, cells })
+        };
+        // Two options are in order whichever way they stand.
+        let is_ordered =
+            |side: &Side| !matches!(axes[side.variable], Axis::Choice { options: 3.. });
+        let (mut sides, choices): (Vec<_>, Vec<_>) =
+            axes.iter().enumerate().filter_map(side).partition(is_ordered);
+        let ordered = sides.len();
+        sides.extend(choices);
+        Self { sides, ordered, corner: axes.iter().map(|axis| axis.range().0).collect() }
+    }
+
+    pub(crate) fn sides(&self) -> &[Side] {
+        &self.sides
+    }
+
+    pub(crate) fn dimensions(&self) -> usize {
+        self.sides.len()
+    }
+
+    /// How many of the sides have an order.
+    pub(crate) fn ordered(&self) -> usize {
+        self.ordered
+    }
+
+    /// How many points there are, if every side is discrete.
+    pub(crate) fn size(&self) -> Option<f64> {
+        self.sides.iter().map(|side| side.cells).product()
+    }
+
+    pub(crate) fn snap(&self, point: &mut [f64]) {
+        point.iter_mut().zip(&self.sides).for_each(|(place, side)| *place = side.snap(*place));
+    }
+
+    /// `count` points, of which one lies in each of `count` slices of every side.
+    pub(crate) fn latin_sample(&self, count: usize, rng: &mut Rng) -> Vec<Vec<f64>> {
+        let mut points = vec![Vec::with_capacity(self.sides.len()); count];
+        let mut slices: Vec<usize> = (0..count).collect();
+        for side in &self.sides {
+            rng.shuffle(&mut slices);
+            for (point, &slice) in points.iter_mut().zip(&slices) {
+                point.push(side.snap((slice as f64 + rng.unit()) / count as f64));
+            }
+        }
+        points
+    }
+
+    /// Sets `numbers` to the variables' values at `point`.
+    pub(super) fn numbers(&self, point: &[f64], numbers: &mut Vec<f64>) {
+        numbers.clone_from(&self.corner);
+        for (side, &place) in self.sides.iter().zip(point) {
+            numbers[side.variable] = side.number(place);
+        }
+    }
+
+    pub(super) fn point(&self, numbers: &[f64]) -> Vec<f64> {
+        self.sides.iter().map(|side| side.snap(side.place(numbers[side.variable]))).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_come_back_from_their_points() {
+        let cube = Cube::new(&[
+            Axis::Choice { options: 3 },
+            Axis::Real { lower: 2.0, upper: 2.0 },
+            Axis::Log { lower: 1e-6, upper: 1.0 },
+            Axis::Integer { lower: -3, upper: 4 },
+        ]);
+        assert_eq!((cube.dimensions(), cube.ordered(), cube.size()), (3, 2, None));
+        let mut numbers = Vec::new();
+        cube.numbers(&[0.5, 1.0, 0.4], &mut numbers);
+        assert_eq!([numbers[0], numbers[1], numbers[3]], [1.0, 2.0, 4.0]);
+        assert!((numbers[2] - 1e-3).abs() < 1e-15);
+        let point = cube.point(&numbers);
+        assert!((point[0] - 0.5).abs() < 1e-15 && point[1..] == [7.5 / 8.0, 0.5]);
+    }
+}

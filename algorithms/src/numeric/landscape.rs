@@ -1,0 +1,176 @@
+//! A problem as one cost over the unit cube.
+
+use std::collections::BTreeMap;
+
+use heurikit_framework::random::mix;
+use heurikit_framework::text::counted;
+use heurikit_framework::{AnySolution, BoundProblem, Error, Individual, Result, Rng, Search};
+use serde::{Deserialize, Serialize};
+
+use super::Cube;
+
+/// Values are held within this size, so that their squares and sums are finite.
+const LARGEST: f64 = 1e140;
+/// How many readings [`Known`] holds.
+const MOST_KNOWN: usize = 50_000;
+
+/// What an evaluation showed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Reading {
+    pub(crate) cost: f64,
+    pub(crate) violation: f64,
+}
+
+impl Reading {
+    pub(crate) fn is_failed(&self) -> bool {
+        self.violation == f64::MAX
+    }
+
+    /// What orders readings as the archive does.
+    pub(crate) fn key(&self) -> (f64, f64) {
+        (self.violation, self.cost)
+    }
+}
+
+/// A point, and its reading.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Sample {
+    pub(crate) point: Vec<f64>,
+    pub(crate) reading: Reading,
+}
+
+/// The readings taken so far, by a hash of their points. It is kept where every variable is
+/// discrete, since only there do points come up again.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Known(BTreeMap<u64, Reading>);
+
+fn hash(point: &[f64]) -> u64 {
+    point.iter().fold(0, |hash, place| mix(hash ^ place.to_bits()))
+}
+
+pub(crate) struct Landscape {
+    pub(crate) cube: Cube,
+    problem: BoundProblem,
+    weights: Vec<f64>,
+    /// Any solution, to write numbers into.
+    blank: AnySolution,
+    size: Option<f64>,
+}
+
+impl Landscape {
+    /// The cost is the sum of the objectives under `weights`, which are equal if left out.
+    pub(crate) fn new(problem: &BoundProblem, weights: &Option<Vec<f64>>) -> Result<Self> {
+        let (cube, objectives) = (Cube::new(&problem.axes()?), problem.objectives().len());
+        let weights = weights.clone().unwrap_or_else(|| vec![1.0; objectives]);
+        if weights.len() != objectives {
+            let (given, needed) =
+                (counted(weights.len(), "weight"), counted(objectives, "objective"));
+            return Err(Error::parameter("weights", format!("the list has {given} for {needed}")));
+        }
+        let largest = weights.iter().copied().fold(0.0, f64::max);
+        let share = |weight| if largest > 0.0 { weight / largest } else { 1.0 };
+        Ok(Self {
+            size: cube.size(),
+            cube,
+            problem: problem.clone(),
+            weights: weights.iter().map(share).collect(),
+            blank: problem.random(&mut Rng::new(0)),
+        })
+    }
+
+    /// The best `count` of the archive's members, the best first.
+    pub(crate) fn starts(&self, count: usize, search: &Search, known: &mut Known) -> Vec<Sample> {
+        let mut members: Vec<_> = search.archive().members().iter().collect();
+        members.sort_by(|a, b| a.score().compare(b.score(), &self.weights));
+        let sample = |member: &&Individual| {
+            let point = self.cube.point(&self.problem.numbers(member.solution()));
+            let reading = self.reading(member);
+            self.remember(&point, &reading, known);
+            Sample { point, reading }
+        };
+        members.iter().take(count).map(sample).collect()
+    }
+
+    /// `count` samples: the archive's best members, and then new ones that cover the cube. There
+    /// are fewer if the budget runs out.
+    pub(crate) fn populate(
+        &self,
+        count: usize,
+        search: &mut Search,
+        known: &mut Known,
+    ) -> Vec<Sample> {
+        let mut samples = self.starts(count, search, known);
+        let points = self.cube.latin_sample(count - samples.len(), &mut search.stream());
+        samples.extend(self.sample(points, search, known));
+        samples
+    }
+
+    /// As [`read`](Self::read), with each point beside its reading.
+    pub(crate) fn sample(
+        &self,
+        points: Vec<Vec<f64>>,
+        search: &mut Search,
+        known: &mut Known,
+    ) -> Vec<Sample> {
+        let readings = self.read(points.iter().map(Vec::as_slice), search, known);
+        points.into_iter().zip(readings).map(|(point, reading)| Sample { point, reading }).collect()
+    }
+
+    /// Evaluates snapped `points` as one batch, but for those that are `known`, and offers them to
+    /// the archive. The readings end before the first point that the budget did not reach.
+    pub(crate) fn read<'a>(
+        &self,
+        points: impl Iterator<Item = &'a [f64]>,
+        search: &mut Search,
+        known: &mut Known,
+    ) -> Vec<Reading> {
+        if self.size.is_none() {
+            return self.evaluate(points, search);
+        }
+        let (mut new, mut places) = (Vec::new(), BTreeMap::new());
+        let points: Vec<_> = points.map(|point| (hash(point), point)).collect();
+        for &(hash, point) in points.iter().filter(|(hash, _)| !known.0.contains_key(hash)) {
+            places.entry(hash).or_insert_with(|| {
+                new.push(point);
+                new.len() - 1
+            });
+        }
+        let readings = self.evaluate(new.iter().copied(), search);
+        new.iter().zip(&readings).for_each(|(point, read)| self.remember(point, read, known));
+        let find = |hash| known.0.get(hash).or_else(|| readings.get(places[hash])).cloned();
+        points.iter().map_while(|(hash, _)| find(hash)).collect()
+    }
+
+    /// Whether every point of the cube has been evaluated.
+    pub(crate) fn is_covered(&self, known: &Known) -> bool {
+        self.size.is_some_and(|size| known.0.len() as f64 >= size)
+    }
+
+    fn remember(&self, point: &[f64], reading: &Reading, known: &mut Known) {
+        if self.size.is_some() && known.0.len() < MOST_KNOWN {
+            known.0.insert(hash(point), reading.clone());
+        }
+    }
+
+    fn evaluate<'a>(
+        &self,
+        points: impl Iterator<Item = &'a [f64]>,
+        search: &mut Search,
+    ) -> Vec<Reading> {
+        let mut numbers = Vec::new();
+        let drafts = points.map(|point| {
+            self.cube.numbers(point, &mut numbers);
+            self.problem.with_numbers(&self.blank, &numbers).into()
+        });
+        let individuals = search.evaluate(drafts.collect());
+        search.offer(individuals.iter().flatten());
+        individuals.iter().map_while(Option::as_ref).map(|each| self.reading(each)).collect()
+    }
+
+    fn reading(&self, individual: &Individual) -> Reading {
+        let score = individual.score();
+        let cost = score.weighted(&self.weights).clamp(-LARGEST, LARGEST);
+        let violation = if score.is_failed() { f64::MAX } else { score.violation().min(LARGEST) };
+        Reading { cost, violation }
+    }
+}

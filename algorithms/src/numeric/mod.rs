@@ -1,0 +1,62 @@
+//! What the numeric algorithms share: the unit cube that they search, the evaluation of its points,
+//! and the treatments of constraints.
+
+mod cholesky;
+mod cube;
+mod landscape;
+mod penalty;
+mod tolerance;
+
+pub(crate) use cholesky::Cholesky;
+pub(crate) use cube::Cube;
+use heurikit_framework::Rng;
+pub(crate) use landscape::{Known, Landscape, Reading, Sample};
+pub(crate) use penalty::Penalty;
+pub(crate) use tolerance::Tolerance;
+
+/// Fills `values` with standard normal draws, two at a time (Marsaglia's polar method).
+pub(crate) fn fill_normal(values: &mut [f64], rng: &mut Rng) {
+    for pair in values.chunks_mut(2) {
+        let (x, y, square) = loop {
+            let (x, y) = (2.0 * rng.unit() - 1.0, 2.0 * rng.unit() - 1.0);
+            let square = x * x + y * y;
+            if square < 1.0 && square > 0.0 {
+                break (x, y, square);
+            }
+        };
+        let scale = (-2.0 * square.ln() / square).sqrt();
+        pair.iter_mut().zip([x, y]).for_each(|(value, unit)| *value = unit * scale);
+    }
+}
+
+/// Adds `factor` times `source` to `target`.
+#[inline]
+pub(crate) fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+    target.iter_mut().zip(source).for_each(|(target, source)| *target += factor * source);
+}
+
+#[inline]
+pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
+    a.iter().zip(b).map(|(a, b)| a * b).sum()
+}
+
+/// The mean and the standard deviation; zeros if there are no values.
+pub(crate) fn moments(values: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
+    let count = values.clone().count().max(1) as f64;
+    let mean = values.clone().sum::<f64>() / count;
+    (mean, (values.map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt())
+}
+
+/// The value that the `share` least of `values` end at; 0 if there are none.
+pub(crate) fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
+    let mut values: Vec<f64> = values.collect();
+    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
+    *values.select_nth_unstable_by((share * last as f64).round() as usize, f64::total_cmp).1
+}
+
+/// The indices of `values`, from the least to the greatest; ties keep their order.
+pub(crate) fn least_first(values: &[f64]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..values.len()).collect();
+    order.sort_by(|&a, &b| values[a].total_cmp(&values[b]));
+    order
+}
