@@ -43,9 +43,9 @@ pub use model::composite::mutate_parts as __mutate_parts;
 pub use model::{
     Algorithm, AnySolution, AnyState, Archive, Axis, BoundAlgorithm, BoundCrossover, BoundDistance,
     BoundEnumeration, BoundGraph, BoundOperator, BoundProblem, BoundStudy, Capabilities,
-    Constraint, ConstructionGraph, Crossover, Declared, Distance, Draft, Enumeration, Evaluation,
-    Feedback, Figure, Findings, Individual, Learner, Neighbourhood, Objective, Operator,
-    OutputFile, Part, Problem, Projection, Representation, Score, Search, Sense, Setup,
+    Constraint, ConstructionGraph, Crossover, Declared, Distance, Draft, Enumeration, Estimate,
+    Evaluation, Feedback, Figure, Findings, Individual, Learner, Neighbourhood, Objective,
+    Operator, OutputFile, Part, Problem, Projection, Representation, Score, Search, Sense, Setup,
     SolutionType, Space, Step, Stop, StoppedBy, Study, Worker,
 };
 #[doc(hidden)]

@@ -64,7 +64,7 @@ fn the_standard_operators_solve_a_mixed_problem() {
     for algorithm in ["{ type = 'genetic', population = 30 }", "annealing"] {
         for seed in 1..=3 {
             let cost = best(solver(Mixed, algorithm, 8000).unwrap().seed(seed).run());
-            assert!(cost < 0.1, "{algorithm} {seed}: {cost}");
+            assert!(cost < 0.02, "{algorithm} {seed}: {cost}");
         }
     }
 }

@@ -47,6 +47,15 @@ pub(super) fn of(outcome: &Outcome, folder: &Path, saved: bool) -> String {
                 format!("  `{}` fails by {}", constraint.name, short(*excess))
             }));
             lines.extend(ranges(outcome));
+            let samples =
+                outcome.front.iter().filter_map(|it| Some(it.score().estimate()?.samples));
+            lines.extend(samples.min().map(|samples| match samples {
+                1 => "  These are single draws of a noisy objective, and may be lucky".to_owned(),
+                _ if outcome.front.len() > 1 => {
+                    format!("  Each is the mean of {samples} evaluations or more")
+                }
+                _ => format!("  The mean of {samples} evaluations, ± its standard error"),
+            }));
             if let [best] = &outcome.front[..]
                 && outcome.problem.has_parts()
             {
@@ -101,6 +110,11 @@ fn ranges(outcome: &Outcome) -> impl Iterator<Item = String> {
         let [least, greatest] =
             [f64::min, f64::max].map(|pick| short(values.clone().reduce(pick).unwrap_or(0.0)));
         let range = if least == greatest { least } else { format!("{least} to {greatest}") };
-        format!("  {:width$}  {range}", objective.name)
+        let error = match &outcome.front[..] {
+            [best] => best.score().estimate().and_then(|it| it.standard_errors.get(index)),
+            _ => None,
+        };
+        let error = error.map(|&error| format!(" ± {}", short(error))).unwrap_or_default();
+        format!("  {:width$}  {range}{error}", objective.name)
     })
 }

@@ -11,6 +11,7 @@ mod golden;
 mod indicators;
 mod messages;
 mod multicast;
+mod named;
 mod names;
 mod permutations;
 mod recipes;

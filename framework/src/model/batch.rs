@@ -10,7 +10,7 @@ use super::learning::Notes;
 use super::scoring::Scorer;
 use super::threads::Threads;
 use super::worker::{Batch, Report};
-use super::{Archive, Draft, Individual, Search, Worker};
+use super::{AnySolution, Archive, Draft, Individual, Score, Search, Worker};
 use crate::base::Rng;
 use crate::base::random::mix;
 
@@ -67,7 +67,22 @@ impl Search {
 
     /// [`evaluate`](Self::evaluate), in place.
     #[track_caller]
-    pub(crate) fn score(&mut self, mut drafts: Vec<&mut Draft>) {
+    pub(crate) fn score(&mut self, drafts: Vec<&mut Draft>) {
+        self.score_with(drafts, |scorer, solution| scorer.one(solution));
+    }
+
+    /// As [`evaluate`](Self::evaluate), for solutions that a noisy run wants another draw of.
+    pub(crate) fn evaluate_again(
+        &mut self,
+        solutions: Vec<AnySolution>,
+    ) -> Vec<Option<Individual>> {
+        let mut drafts = Vec::from_iter(solutions.into_iter().map(Draft::from));
+        self.score_with(drafts.iter_mut().collect(), |scorer, solution| scorer.again(solution));
+        drafts.into_iter().map(Draft::into_individual).collect()
+    }
+
+    #[track_caller]
+    fn score_with(&mut self, mut drafts: Vec<&mut Draft>, alone: impl Alone) {
         // Those that operators have scored cost nothing more.
         drafts.retain(|draft| {
             self.give_feedback(draft, 0);
@@ -75,7 +90,12 @@ impl Search {
         });
         drafts.truncate(self.affordable(drafts.len()));
         let (Batch { scorer, .. }, threads) = self.batch(None, 1);
-        score_all(&mut drafts, scorer, threads);
+        score_all(&mut drafts, scorer, threads, alone);
+        if let Some(journal) = &mut self.journal {
+            let scored = drafts.iter().filter(|draft| draft.is_scored());
+            let scored = scored.filter_map(|draft| Some((draft.solution(), draft.last_score()?)));
+            journal.record(scored, self.counters.evaluations, &self.problem, &self.control);
+        }
         for draft in drafts {
             self.counters.evaluations += u64::from(draft.is_scored());
             self.give_feedback(draft, 1);
@@ -153,6 +173,7 @@ impl Search {
             archive: &*self.archive,
             population: population.unwrap_or_else(|| self.archive.members()),
             memories: &self.memories,
+            journal: self.journal.as_deref(),
             window: self.window,
             evaluations_before: self.counters.evaluations,
             tasks,
@@ -165,7 +186,10 @@ impl Search {
     fn take_in(&mut self, reports: impl IntoIterator<Item = Report>) {
         let mut late_since = None;
         self.awaiting.clear();
-        for Report { spent, offers, notes } in reports {
+        for Report { spent, offers, notes, seen } in reports {
+            if let (Some(seen), Some(journal)) = (seen, &mut self.journal) {
+                journal.take_in(*seen, self.counters.evaluations, &self.control);
+            }
             self.counters.evaluations += spent;
             if let Some(offers) = offers {
                 self.take_offers(offers.members(), &mut late_since);
@@ -174,6 +198,9 @@ impl Search {
                 notes.teach(&mut self.memories);
                 self.awaiting.extend(notes.awaits_children().then_some(*notes));
             }
+        }
+        if let Some(journal) = &mut self.journal {
+            journal.end_batch(&self.control);
         }
         self.settle();
     }
@@ -192,8 +219,18 @@ impl Search {
     }
 }
 
+/// How a solution is scored where the problem takes no batch.
+trait Alone: Fn(Scorer, &AnySolution) -> Option<Score> + Sync {}
+
+impl<F: Fn(Scorer, &AnySolution) -> Option<Score> + Sync> Alone for F {}
+
 #[track_caller]
-fn score_all(drafts: &mut [&mut Draft], scorer: Scorer<'_>, threads: &mut Threads) {
+fn score_all(
+    drafts: &mut [&mut Draft],
+    scorer: Scorer<'_>,
+    threads: &mut Threads,
+    alone: impl Alone,
+) {
     if !drafts.is_empty() && scorer.takes_batches() {
         let solutions: Vec<_> = drafts.iter().map(|draft| draft.solution()).collect();
         if let Some(scores) = scorer.together(&solutions) {
@@ -202,7 +239,7 @@ fn score_all(drafts: &mut [&mut Draft], scorer: Scorer<'_>, threads: &mut Thread
     }
     threads.for_each(Location::caller(), drafts, |index, draft| {
         if index == 0 || !scorer.is_cancelled() {
-            draft.set_score(scorer.control.guard(|| scorer.one(draft.solution())).flatten());
+            draft.set_score(scorer.control.guard(|| alone(scorer, draft.solution())).flatten());
         }
     });
 }

@@ -53,6 +53,22 @@ pub trait Problem: Send + Sync + Sized + 'static {
         None
     }
 
+    /// Whether a solution scores differently each time, as in a simulation. Every run is then
+    /// [noisy](crate::Solver::noisy). By default, false.
+    fn is_noisy(&self) -> bool {
+        false
+    }
+
+    /// As [`evaluate_until`](Self::evaluate_until), which it calls by default, for a solution that
+    /// a noisy run wants another draw of. A problem with a cache has to pass it by.
+    fn evaluate_again(
+        &self,
+        solution: &Self::Solution,
+        cancelled: &dyn Fn() -> bool,
+    ) -> Evaluation {
+        self.evaluate_until(solution, cancelled)
+    }
+
     /// Offers what some loops need: a construction graph, a neighbourhood, a distance.
     fn capabilities(self: &Arc<Self>) -> Capabilities<Self::Solution> {
         Capabilities::new()

@@ -31,6 +31,18 @@ pub(crate) struct Detail {
     pub(crate) unnamed: f64,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) outputs: Option<Box<Map<String, Value>>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) estimate: Option<Box<Estimate>>,
+}
+
+/// How well the objectives of a solution are known, where they are noisy.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The evaluations that they are the mean of.
+    pub samples: u64,
+    /// The standard error of each mean; none for a single draw.
+    pub standard_errors: Vec<f64>,
 }
 
 impl Score {
@@ -71,6 +83,11 @@ impl Score {
     /// The outputs that came with the evaluation, if any did.
     pub fn outputs(&self) -> Option<&Map<String, Value>> {
         self.detail.as_ref()?.outputs.as_deref()
+    }
+
+    /// In the result of a [noisy](crate::Solver::noisy) run, what the costs are the mean of.
+    pub fn estimate(&self) -> Option<&Estimate> {
+        self.detail.as_ref()?.estimate.as_deref()
     }
 
     /// Whether no constraint is violated.

@@ -32,6 +32,11 @@ impl Scorer<'_> {
         self.score_of(&self.problem.evaluate_until(solution, &|| self.is_cancelled()))
     }
 
+    /// Another draw for a solution that has been scored before.
+    pub(super) fn again(self, solution: &AnySolution) -> Option<Score> {
+        self.score_of(&self.problem.evaluate_again(solution, &|| self.is_cancelled()))
+    }
+
     /// Whether it is worth gathering solutions for [`together`](Self::together).
     pub(super) fn takes_batches(self) -> bool {
         self.control.scores_elsewhere() || self.problem.takes_batches()

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::control::{Control, Deadline};
+use super::journal::Journal;
 use super::learning::{Memories, Notes};
 use super::stop::{Mark, Window};
 use super::threads::Threads;
@@ -42,6 +43,7 @@ pub struct Search {
     pub(crate) memories: Memories,
     /// The notes of the last batch's tasks whose drafts are yet to be evaluated, in task order.
     pub(super) awaiting: Vec<Notes>,
+    pub(crate) journal: Option<Box<Journal>>,
     pub(crate) window: Window,
     pub(crate) is_study: bool,
     /// The entries before this batch of offers, if it has added any.
@@ -66,6 +68,7 @@ impl Search {
             iteration_start: Mark::default(),
             memories: Memories::default(),
             awaiting: Vec::new(),
+            journal: None,
             window: Window::OPEN,
             is_study: false,
             unsettled: None,

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use super::archive::Front;
 use super::control::Control;
 use super::focus::Focus;
+use super::journal::{Journal, Seen};
 use super::learning::{Baseline, Memories, Notes, Parents};
 use super::scoring::Scorer;
 use super::stop::Window;
@@ -23,6 +24,7 @@ pub(super) struct Batch<'a> {
     pub(super) archive: &'a dyn Archive,
     pub(super) population: &'a [Individual],
     pub(super) memories: &'a Memories,
+    pub(super) journal: Option<&'a Journal>,
     pub(super) window: Window,
     pub(super) evaluations_before: u64,
     pub(super) tasks: usize,
@@ -35,6 +37,7 @@ pub(super) struct Report {
     pub(super) spent: u64,
     pub(super) offers: Option<Box<Front>>,
     pub(super) notes: Option<Box<Notes>>,
+    pub(super) seen: Option<Box<Seen>>,
 }
 
 /// What an operator or a task works with: a random stream, evaluations, weights and the archive.
@@ -53,6 +56,7 @@ pub struct Worker<'a> {
     focus: Option<&'a Focus<'a>>,
     offers: Option<Box<Front>>,
     notes: Option<Box<Notes>>,
+    seen: Option<Box<Seen>>,
 }
 
 impl<'a> Worker<'a> {
@@ -71,12 +75,13 @@ impl<'a> Worker<'a> {
             focus: None,
             offers: None,
             notes: None,
+            seen: None,
         }
     }
 
     #[inline]
     pub(super) fn into_report(self) -> Report {
-        Report { spent: self.spent, offers: self.offers, notes: self.notes }
+        Report { spent: self.spent, offers: self.offers, notes: self.notes, seen: self.seen }
     }
 
     /// Runs `work` with `rng` in place of the task's stream.
@@ -105,6 +110,7 @@ impl<'a> Worker<'a> {
         swap(&mut self.peers, &mut other.peers);
         swap(&mut self.offers, &mut other.offers);
         swap(&mut self.notes, &mut other.notes);
+        swap(&mut self.seen, &mut other.seen);
     }
 
     /// The evaluations that the task has spent.
@@ -193,6 +199,9 @@ impl<'a> Worker<'a> {
             (self.spent < self.quota).then_some(())?;
             draft.set_score(Some(self.rescore(draft.solution())?));
             self.spent += 1;
+            if let Some(journal) = self.batch.journal {
+                self.note(&draft, journal);
+            }
         }
         if draft.lineage != 0
             && let (Some(notes), Some(score)) = (&mut self.notes, draft.last_score())
@@ -200,6 +209,20 @@ impl<'a> Worker<'a> {
             notes.settle(draft.lineage, score, u64::from(is_new), self.batch.archive);
         }
         draft.into_individual()
+    }
+
+    #[cold]
+    fn note(&mut self, draft: &Draft, journal: &Journal) {
+        let Some(score) = draft.last_score() else { return };
+        let whole = self.focus.map(|focus| focus.whole_with(draft.solution()));
+        let evaluated = (whole.as_ref().unwrap_or(draft.solution()), score);
+        let noted = journal.note(
+            self.seen.get_or_insert_default(),
+            self.spent,
+            evaluated,
+            self.scorer.problem,
+        );
+        noted.unwrap_or_else(|error| self.fail(error));
     }
 
     /// Sets aside the evaluation that [`Search::evaluate`](super::Search::evaluate) will spend on

@@ -75,6 +75,12 @@ pub struct FrontEntry {
     /// The objective values, in their natural sign.
     #[serde(serialize_with = "plain_numbers")]
     pub objectives: Vec<f64>,
+    /// In a noisy run, the evaluations that they are the mean of.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub samples: Option<u64>,
+    /// The standard error of each mean, if there is more than one sample.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub standard_errors: Vec<f64>,
     /// The amount by which constraints are violated.
     #[serde(serialize_with = "plain_number")]
     pub violation: f64,
@@ -125,6 +131,12 @@ impl RunResult {
             || outcome.front.iter().any(|member| member.score().detail.is_some());
         let entry = |member: &Individual| FrontEntry {
             objectives: problem.natural(member.score()),
+            samples: member.score().estimate().map(|it| it.samples),
+            standard_errors: member
+                .score()
+                .estimate()
+                .map(|it| it.standard_errors.clone())
+                .unwrap_or_default(),
             violation: member.score().violation(),
             constraints: is_detailed.then(|| member.score().constraints().to_vec()),
             outputs: is_detailed.then(|| member.score().outputs().cloned().unwrap_or_default()),

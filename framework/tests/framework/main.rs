@@ -6,6 +6,7 @@ mod colony;
 mod constraints;
 mod engine;
 mod evolution;
+mod journal;
 mod layers;
 mod learning;
 mod local;

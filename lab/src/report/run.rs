@@ -121,7 +121,7 @@ impl<'a> RunReport<'a> {
         page.subtitle = format!("{what}seed {} · {}", result.seed, ending(result.stopped_by));
         match (result.objectives.as_slice(), result.front.first()) {
             (_, None) => {}
-            ([objective], Some(best)) => page.tile(heading(objective), number(best.objectives[0])),
+            ([objective], Some(best)) => page.tile(heading(objective), measured(best, 0)),
             (_, Some(_)) => page.tile("Solutions on the front", number(result.front.len() as f64)),
         }
         if result.evaluations > 0 {
@@ -140,6 +140,14 @@ impl<'a> RunReport<'a> {
                 "Nothing feasible was found. The least violation is {violation}.{failing}"
             ));
         }
+        match result.front.iter().filter_map(|entry| entry.samples).min() {
+            Some(1) => page.notices.push("The objective is noisy, and these are single draws, which may be lucky.".to_owned()),
+            Some(samples) => page.notices.push(format!(
+                "The objective is noisy. Each result is the mean of {samples} evaluations or more, ± its \
+                 standard error; the convergence shows single draws."
+            )),
+            None => {}
+        }
         if result.stopped_by == StoppedBy::Interrupted {
             page.notices.push("The run was interrupted; this is what it had found.".to_owned());
         }
@@ -149,6 +157,12 @@ impl<'a> RunReport<'a> {
         }
         page.notices.extend(result.error.iter().map(|error| format!("The run failed: {error}")));
     }
+}
+
+/// The value of an objective, with its standard error if it is a mean.
+fn measured(entry: &FrontEntry, axis: usize) -> String {
+    let error = entry.standard_errors.get(axis).map(|&error| format!(" ± {}", number(error)));
+    number(entry.objectives[axis]) + &error.unwrap_or_default()
 }
 
 /// The start of a subtitle, such as "spea2 on tsp · ".
@@ -276,8 +290,8 @@ fn solutions(result: &RunResult, problem: &BoundProblem, shown: &[(usize, String
     };
     html! {
         @for (place, (index, why)) in shown.iter().enumerate() {
-            @let values = result.objectives.iter().zip(&result.front[*index].objectives);
-            @let values = values.map(|(objective, &value)| format!("{} {}", objective.name, number(value)));
+            @let values = result.objectives.iter().enumerate();
+            @let values = values.map(|(axis, objective)| format!("{} {}", objective.name, measured(&result.front[*index], axis)));
             details open[place == 0] {
                 summary { (why) " (row " (index + 1) "): " (values.collect::<Vec<_>>().join(", ")) }
                 (one(*index))

@@ -40,6 +40,10 @@ struct ExternalSpec {
     /// The named constraints, in the order of the answers.
     #[param(toml = "[]")]
     constraints: Vec<ConstraintSpec>,
+    /// Whether the answers for one solution differ, as a simulation's do. It is the same as `noisy` at
+    /// the top of the recipe.
+    #[param(default = false)]
+    noisy: bool,
     /// The seconds that one evaluation may take; a worker's first includes its start.
     #[param(default = 60, above = 0, max = 1e9)]
     timeout: f64,
@@ -126,7 +130,14 @@ impl ExternalSpec {
         };
         let timeout = Duration::from_secs_f64(self.timeout);
         let workers = Workers::new(program, expected, timeout, self.on_failure, self.retries);
-        BoundProblem::new(External::<S> { space, objectives, constraints, workers, cache })
+        BoundProblem::new(External::<S> {
+            space,
+            objectives,
+            constraints,
+            noisy: self.noisy,
+            workers,
+            cache,
+        })
     }
 
     fn objectives(&self) -> Result<Vec<Objective>> {

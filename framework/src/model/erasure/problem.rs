@@ -210,6 +210,19 @@ impl BoundProblem {
         self.0.erased.evaluate(solution, cancelled)
     }
 
+    pub(crate) fn evaluate_again(
+        &self,
+        solution: &AnySolution,
+        cancelled: &dyn Fn() -> bool,
+    ) -> Evaluation {
+        self.0.erased.evaluate_again(solution, cancelled)
+    }
+
+    /// See [`Problem::is_noisy`].
+    pub fn is_noisy(&self) -> bool {
+        self.0.erased.is_noisy()
+    }
+
     pub(crate) fn takes_batches(&self) -> bool {
         self.0.takes_batches.load(Relaxed)
     }
@@ -377,6 +390,8 @@ impl BoundProblem {
 trait Instance: Send + Sync {
     fn random(&self, rng: &mut Rng) -> AnySolution;
     fn adopt(&self, solution: &mut AnySolution) -> Result<(), String>;
+    fn evaluate_again(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation;
+    fn is_noisy(&self) -> bool;
     fn size(&self) -> usize;
     fn parts(&self) -> Vec<Projection<AnySolution>>;
     fn axes(&self) -> Option<Vec<Axis>>;
@@ -417,6 +432,14 @@ impl<P: Problem> Instance for Typed<P> {
 
     fn adopt(&self, solution: &mut AnySolution) -> Result<(), String> {
         solution.typed_mut::<P::Solution>().adopt(&self.space)
+    }
+
+    fn evaluate_again(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation {
+        self.problem.evaluate_again(solution.typed(), cancelled)
+    }
+
+    fn is_noisy(&self) -> bool {
+        self.problem.is_noisy()
     }
 
     fn size(&self) -> usize {

@@ -11,8 +11,10 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::history::History;
 use super::operators::OperatorRow;
+use super::race::Race;
 use crate::base::text::{Survives, check_format, plainly, write_file};
 use crate::base::{Error, Result};
+use crate::model::journal::Leaders;
 use crate::model::learning::Memories;
 use crate::model::search::Counters;
 use crate::model::{AnySolution, AnyState, BoundProblem, Individual, reading_solutions_of};
@@ -42,6 +44,10 @@ pub(super) struct Snapshot<Members = Vec<Individual>, State = AnyState, Learnt =
     /// The scale of each named constraint.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) scales: Vec<Option<f64>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) leaders: Option<Leaders>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) race: Option<Race>,
     /// What the algorithm is to start from, until it has.
     pub(super) warm_start: Vec<AnySolution>,
 }

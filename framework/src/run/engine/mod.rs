@@ -3,10 +3,10 @@
 
 mod ask_tell;
 mod checkpoint;
-pub(super) mod columns;
 mod history;
 mod operators;
 mod outcome;
+mod race;
 mod run;
 mod solver;
 mod start;

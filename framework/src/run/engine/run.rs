@@ -8,14 +8,16 @@ use super::checkpoint;
 use super::checkpoint::Snapshot;
 use super::history::History;
 use super::operators::{self, OperatorRow};
+use super::race::{self, Race};
 use super::solver::{Observer, Settings};
 use crate::base::text::{Survives, sync};
 use crate::base::{Error, Result};
 use crate::model::archive::Front;
 use crate::model::control::Control;
+use crate::model::journal::{Journal, Log};
 use crate::model::stop::{Mark, Window};
 use crate::model::threads::Threads;
-use crate::model::{AnyState, Search, Step, StoppedBy};
+use crate::model::{AnyState, Individual, Search, Step, StoppedBy};
 use crate::run::engine::{Outcome, Progress, Solver};
 
 /// An algorithm that evaluates nothing for this many steps is taken to have finished; it would
@@ -31,6 +33,8 @@ struct Run<'a> {
     operators: Vec<OperatorRow>,
     state: Option<AnyState>,
     finished: bool,
+    /// Under a noisy objective, what follows the search.
+    race: Option<Race>,
     next_save: Instant,
 }
 
@@ -57,6 +61,7 @@ pub(super) fn run(Solver { mut settings, observer }: Solver<'_>) -> Result<Outco
     let mut search =
         Search::new(settings.problem.clone(), settings.seed, settings.archive()?, control, threads);
     search.is_study = settings.algorithm.is_study();
+    search.journal = journal(&settings, snapshot.as_ref())?;
 
     let next_save =
         Instant::now() + settings.saving.as_ref().map_or(Duration::ZERO, |saving| saving.every);
@@ -67,6 +72,7 @@ pub(super) fn run(Solver { mut settings, observer }: Solver<'_>) -> Result<Outco
         history: History::default(),
         state: None,
         finished: false,
+        race: None,
         next_save,
     };
     match snapshot {
@@ -74,9 +80,28 @@ pub(super) fn run(Solver { mut settings, observer }: Solver<'_>) -> Result<Outco
         // From here on there is always something to resume from, however the process dies.
         None => run.save(&search, Survives::Kill)?,
     }
-    let window = Window::OPEN.part(Mark::default(), None, &run.settings.stop);
-    let ended = search.within(window, |search| run.steps(search));
+    let window = |stop: &_| Window::OPEN.part(Mark::default(), None, stop);
+    let stop = run.settings.stop.clone();
+    let ended = if run.settings.is_noisy() {
+        let searched = search.within(window(&race::before_race(&stop)), |search| run.steps(search));
+        searched.and_then(|rule| search.within(window(&stop), |search| run.race(rule, search)))
+    } else {
+        search.within(window(&stop), |search| run.steps(search))
+    };
     Ok(run.conclude(ended, search))
+}
+
+fn journal(settings: &Settings, snapshot: Option<&Snapshot>) -> Result<Option<Box<Journal>>> {
+    let done = snapshot.map_or(0, |snapshot| snapshot.counters.evaluations);
+    let log =
+        settings.log.as_ref().map(|path| Log::open(path, done, &settings.problem)).transpose()?;
+    let saved = snapshot.and_then(|snapshot| snapshot.leaders.clone());
+    let leaders = settings.is_noisy().then(|| saved.unwrap_or_default());
+    Ok((log.is_some() || leaders.is_some()).then(|| Box::new(Journal { log, leaders })))
+}
+
+fn panicked() -> Error {
+    Error::failure("a plugin panicked")
 }
 
 impl Run<'_> {
@@ -95,13 +120,12 @@ impl Run<'_> {
                 {
                     return Ok(rule);
                 }
-                if self.settings.saving.is_some() && Instant::now() >= self.next_save {
-                    self.save(search, Survives::PowerCut)?;
-                }
+                // A larger budget has taken the search up again.
+                self.race = None;
+                self.save_if_due(search)?;
             }
             // A fault in a plugin must not cost the user what the run has found.
-            catch_unwind(AssertUnwindSafe(|| self.step(search)))
-                .map_err(|_| Error::failure("a plugin panicked"))??;
+            catch_unwind(AssertUnwindSafe(|| self.step(search))).map_err(|_| panicked())??;
             if let Some(error) = search.control.fault() {
                 return Err(error.clone());
             }
@@ -110,16 +134,41 @@ impl Run<'_> {
             }
             self.history.record(search);
             operators::record(&mut self.operators, search);
-            if let Some(observer) = &mut self.observer {
-                observer(&Progress {
-                    search,
-                    own: self
-                        .state
-                        .as_ref()
-                        .and_then(|state| self.settings.algorithm.progress(state)),
-                });
+            self.show(search);
+        }
+    }
+
+    /// Evaluates the leaders again, after a search that has `ended`.
+    fn race(&mut self, ended: StoppedBy, search: &mut Search) -> Result<StoppedBy> {
+        while ended != StoppedBy::Interrupted && !search.control.is_cut() {
+            let stop = &self.settings.stop;
+            let race = self.race.get_or_insert_with(|| Race::new(ended, search, stop));
+            if search.control.is_interrupted() {
+                break;
+            }
+            if !catch_unwind(AssertUnwindSafe(|| race.step(search, stop)))
+                .map_err(|_| panicked())?
+            {
+                return Ok(race.stopped_by);
+            }
+            if !search.control.is_cut() {
+                self.save_if_due(search)?;
+                self.show(search);
             }
         }
+        search.control.fault().cloned().map_or(Ok(StoppedBy::Interrupted), Err)
+    }
+
+    fn show(&mut self, search: &Search) {
+        if let Some(observer) = &mut self.observer {
+            let own = self.state.as_ref().and_then(|state| self.settings.algorithm.progress(state));
+            observer(&Progress { search, own });
+        }
+    }
+
+    fn save_if_due(&mut self, search: &Search) -> Result<()> {
+        let is_due = self.settings.saving.is_some() && Instant::now() >= self.next_save;
+        if is_due { self.save(search, Survives::PowerCut) } else { Ok(()) }
     }
 
     fn step(&mut self, search: &mut Search) -> Result<()> {
@@ -141,7 +190,14 @@ impl Run<'_> {
         let Some(saving) = &mut self.settings.saving else { return Ok(()) };
         let began = Instant::now();
         saving.unsynced.take_if(|_| survives == Survives::PowerCut).inspect(|path| sync(path));
+        let journal = search.journal.as_deref();
+        journal
+            .and_then(|it| it.log.as_ref())
+            .filter(|_| survives == Survives::PowerCut)
+            .inspect(|log| log.sync());
         let snapshot = Snapshot {
+            leaders: journal.and_then(|journal| journal.leaders.clone()),
+            race: self.race.clone(),
             seed: Some(search.seed()),
             memories: &search.memories,
             scales: search.problem().constraints().iter().map(|it| it.scale).collect(),
@@ -167,7 +223,7 @@ impl Run<'_> {
 
     fn restore(&mut self, snapshot: Snapshot, search: &mut Search) {
         (search.counters, search.memories) = (snapshot.counters, snapshot.memories);
-        self.operators = snapshot.operators;
+        (self.operators, self.race) = (snapshot.operators, snapshot.race);
         let mut constraints = search.problem().constraints().to_vec();
         constraints.iter_mut().zip(snapshot.scales).for_each(|(it, scale)| it.scale = scale);
         search.scale(constraints);
@@ -176,6 +232,18 @@ impl Run<'_> {
         search.archive.restore(snapshot.archive, snapshot.archive_memory);
         (self.history, self.state, self.finished) =
             (snapshot.history, snapshot.state, snapshot.finished);
+    }
+
+    /// The best of the archive and of what was found `earlier`; or, after a race, its winners.
+    fn front(&self, search: &Search, earlier: &[Individual]) -> Vec<Individual> {
+        let winners = self.race.as_ref().map(|race| race.front(search.problem()));
+        winners.filter(|winners| !winners.is_empty()).unwrap_or_else(|| {
+            let mut front = Front::sifted(search.archive(), earlier);
+            if self.settings.is_noisy() {
+                front.iter_mut().for_each(|member| race::single_draw(member.score_mut()));
+            }
+            front
+        })
     }
 
     fn conclude(mut self, ended: Result<StoppedBy>, mut search: Search) -> Outcome {
@@ -198,7 +266,7 @@ impl Run<'_> {
 
         let problem = search.problem().clone();
         let earlier = unsaved.as_ref().map_or(&[][..], |unsaved| &unsaved.front);
-        let mut front = Front::sifted(search.archive(), earlier);
+        let mut front = self.front(&search, earlier);
         front.sort_by(|a, b| {
             let natural = |(index, sign): (usize, &f64)| {
                 (a.score().costs()[index] * sign).total_cmp(&(b.score().costs()[index] * sign))

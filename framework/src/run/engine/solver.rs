@@ -43,6 +43,8 @@ pub(super) struct Settings {
     pub(super) saving: Option<Saving>,
     pub(super) resume: Option<Checkpoint>,
     pub(super) unsaved: Option<UnsavedFront>,
+    pub(super) log: Option<PathBuf>,
+    pub(super) noisy: bool,
     pub(super) audit: bool,
     /// Whether even the lightest batch goes to the threads.
     pub(super) always_parallel: bool,
@@ -88,6 +90,8 @@ impl<'a> Solver<'a> {
             saving: None,
             resume: None,
             unsaved: None,
+            log: None,
+            noisy: false,
             always_parallel: false,
             audit: cfg!(debug_assertions),
         };
@@ -131,6 +135,21 @@ impl<'a> Solver<'a> {
     #[must_use]
     pub fn warm_start(self, solutions: Vec<AnySolution>) -> Self {
         Self { settings: Settings { warm_start: solutions, ..self.settings }, ..self }
+    }
+
+    /// Writes every evaluation to the CSV file `path`, in place of what it holds. A resumed run
+    /// keeps the rows that its checkpoint counts.
+    #[must_use]
+    pub fn log(self, path: impl Into<PathBuf>) -> Self {
+        Self { settings: Settings { log: Some(path.into()), ..self.settings }, ..self }
+    }
+
+    /// Says that a solution scores differently each time. The last fifth of the budget then goes on
+    /// evaluating the leaders again, and the result holds means, each with its
+    /// [`estimate`](crate::Score::estimate).
+    #[must_use]
+    pub fn noisy(self, noisy: bool) -> Self {
+        Self { settings: Settings { noisy, ..self.settings }, ..self }
     }
 
     /// Ends the run, with what it has found, once `flag` is set.
@@ -208,9 +227,23 @@ impl Settings {
                 "set `seconds`, `evaluations`, `iterations`, `target` or `stagnation` under [stop]",
             ));
         }
+        if self.noisy && self.algorithm.is_study() {
+            return Err(Error::parameter("noisy", "a study has no leaders to evaluate again"));
+        }
+        if self.is_noisy() && self.stop.target.is_some() {
+            let error = Error::parameter(
+                "stop.target",
+                "under a noisy objective, one lucky draw would reach it",
+            );
+            return Err(error.help("stop by `evaluations` or `seconds`"));
+        }
         self.stop.check("stop", &self.problem)?;
         self.warm_start.iter().try_for_each(|solution| self.problem.check(solution))?;
         self.archive().map(drop)
+    }
+
+    pub(super) fn is_noisy(&self) -> bool {
+        (self.noisy || self.problem.is_noisy()) && !self.algorithm.is_study()
     }
 
     pub(super) fn archive(&self) -> Result<Box<dyn Archive>> {

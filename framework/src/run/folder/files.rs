@@ -28,6 +28,10 @@ fn listed(folder: &Path) -> Option<Files> {
     Some(files)
 }
 
+pub(super) fn is_listed(folder: &Path, file: &str) -> bool {
+    listed(folder).is_some_and(|files| files.contains(file))
+}
+
 pub(super) fn write_list(folder: &Path, files: &Files) -> Result<()> {
     write_whole(folder.join(LIST), serde_json::to_string_pretty(files).unwrap_or_default() + "\n")
 }

@@ -10,7 +10,8 @@ use std::time::Duration;
 
 use files::Files;
 use names::{
-    CHECKPOINT, FIGURES, FRONT, HISTORY, LIST, NEXT, OPERATORS, RECIPE, REPORT, SOLUTIONS, UNSAVED,
+    CHECKPOINT, EVALUATIONS, FIGURES, FRONT, HISTORY, LIST, NEXT, OPERATORS, RECIPE, REPORT,
+    SOLUTIONS, UNSAVED,
 };
 
 use super::result::RESULT;
@@ -92,13 +93,16 @@ impl RunFolder {
     pub fn start<'a>(&self, recipe: &Recipe, solver: Solver<'a>) -> Result<Solver<'a>> {
         make_folder(&self.path)?;
         let lock = self.lock()?;
+        self.check_log_is_free(recipe)?;
         self.abandon_replacement();
         if self.holds_run() {
             make_folder(&self.path.join(NEXT))?;
         }
         let path = self.working().join(RECIPE);
         write_file(&path, Survives::Kill, |out| out.write_all(recipe.to_toml().as_bytes()))?;
-        Ok(solver.saving(Saving { unsynced: Some(path), ..self.saving(recipe, lock) }))
+        Ok(self
+            .logging(recipe, solver)
+            .saving(Saving { unsynced: Some(path), ..self.saving(recipe, lock) }))
     }
 
     /// The recipe, with `overrides` to its stop rules or output, and a solver that goes on from the
@@ -136,13 +140,34 @@ impl RunFolder {
         }
         let recipe = Recipe::new(document)?;
         checkpoint.identity().map_or(Ok(()), |identity| recipe.check_unchanged(identity))?;
-        let solver = recipe.solver_to_resume()?.saving(self.saving(&recipe, lock));
+        self.check_log_is_free(&recipe)?;
+        let solver =
+            self.logging(&recipe, recipe.solver_to_resume()?).saving(self.saving(&recipe, lock));
         let unsaved = working.join(UNSAVED);
         let unsaved =
             unsaved.exists().then(|| read_unsaved(&unsaved, solver.problem())).transpose()?;
         let solver = solver.resuming(checkpoint, unsaved);
         write_whole(working.join(RECIPE), recipe.to_toml())?;
         Ok((recipe, solver))
+    }
+
+    fn logging<'a>(&self, recipe: &Recipe, solver: Solver<'a>) -> Solver<'a> {
+        if recipe.output().evaluations {
+            solver.log(self.working().join(EVALUATIONS))
+        } else {
+            solver
+        }
+    }
+
+    /// Fails if the log would take the place of a file of the user's, such as a model's own log.
+    fn check_log_is_free(&self, recipe: &Recipe) -> Result<()> {
+        let path = self.path.join(EVALUATIONS);
+        if recipe.output().evaluations && path.exists() && !has_log(&self.path) {
+            let error =
+                Error::input("the log of evaluations would replace this file, which is no run's");
+            return Err(error.in_file(path).help("move it, or choose another folder"));
+        }
+        Ok(())
     }
 
     fn saving(&self, recipe: &Recipe, lock: FolderLock) -> Saving {
@@ -176,6 +201,7 @@ impl RunFolder {
         let mut new = Files::from([RESULT, RECIPE, CHECKPOINT, REPORT].map(String::from));
         new.extend(outputs.iter().map(|file| file.name.clone()));
         new.extend(outcome.unsaved.map(|_| UNSAVED.to_owned()));
+        new.extend(has_log(&working).then(|| EVALUATIONS.to_owned()));
         let old = files::of_run(&self.path, &outcome.problem);
 
         // The result comes first, so that a disk that fills up costs only what follows from it.
@@ -222,6 +248,12 @@ impl RunFolder {
         let path = self.path.join(FIGURES);
         if path.exists() { Text::read(path)?.json() } else { Ok(Vec::new()) }
     }
+}
+
+/// Whether the run in `folder` has ever written a log there.
+fn has_log(folder: &Path) -> bool {
+    let logs = || Recipe::read(folder.join(RECIPE)).is_ok_and(|recipe| recipe.output().evaluations);
+    folder.join(EVALUATIONS).exists() && (files::is_listed(folder, EVALUATIONS) || logs())
 }
 
 /// The files that follow from a result, each under its path in the folder.

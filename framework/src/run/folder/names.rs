@@ -7,6 +7,7 @@ pub(super) const UNSAVED: &str = "ahead.json";
 pub(super) const FRONT: &str = "front.csv";
 pub(super) const HISTORY: &str = "history.csv";
 pub(super) const OPERATORS: &str = "operators.csv";
+pub(super) const EVALUATIONS: &str = "evaluations.csv";
 pub(super) const FIGURES: &str = "figures.json";
 pub(super) const REPORT: &str = "report.html";
 pub(super) const SOLUTIONS: &str = "solutions";

@@ -4,16 +4,16 @@ use serde_json::{Map, Value};
 
 use crate::base::Result;
 use crate::base::text::{CsvWriter, Table, Text};
+use crate::model::columns::{Cell, Columns, Header};
 use crate::model::{BoundProblem, Objective};
-use crate::run::engine::columns::{Cell, Columns, Header};
 use crate::run::engine::{HistoryRow, OperatorRow};
 use crate::run::result::RunResult;
 
 const HISTORY_COLUMNS: [&str; 5] =
     ["iteration", "evaluations", "seconds", "front_size", "violation"];
 
-/// The objectives and then, where there are any, named variables, constraints and outputs. The
-/// violation stands between them, and also ends an infeasible front, so that a reader can tell.
+/// The objectives and then, where there are any, named variables, constraints, errors and outputs.
+/// The violation stands between them, and also ends an infeasible front, so that a reader can tell.
 pub(super) fn front(result: &RunResult, problem: &BoundProblem) -> String {
     let columns = problem.has_parts().then(|| Columns::of(problem));
     let mut outputs = Map::new();
@@ -23,6 +23,11 @@ pub(super) fn front(result: &RunResult, problem: &BoundProblem) -> String {
     let mut header = Header::default();
     header.add_score(problem);
     header.add_variables(columns.as_ref(), problem);
+    let is_noisy = result.front.iter().any(|entry| entry.samples.is_some());
+    if is_noisy {
+        let errors = result.objectives.iter().map(|objective| format!("{}_error", objective.name));
+        header.add("noise.", errors.chain(["samples".to_owned()]));
+    }
     header.add("output.", outputs.keys());
     let has_violation = header.names.len() > result.objectives.len() + 1
         || result.front.iter().any(|entry| entry.violation > 0.0);
@@ -35,6 +40,11 @@ pub(super) fn front(result: &RunResult, problem: &BoundProblem) -> String {
         }
         let constraint = |index| entry.constraints.as_ref()?.get(index).map(f64::to_string);
         csv.cells((0..result.constraints.len()).map(|index| constraint(index).unwrap_or_default()));
+        if is_noisy {
+            let error =
+                |index| entry.standard_errors.get(index).map(f64::to_string).unwrap_or_default();
+            csv.cells((0..result.objectives.len()).map(error)).cell(entry.samples.unwrap_or(1));
+        }
         csv.row(
             outputs.keys().map(|name| Cell(entry.outputs.as_ref().and_then(|it| it.get(name)))),
         );

@@ -33,6 +33,10 @@ struct Settings {
     /// What the search starts from, or a list of such: an earlier result's folder or `result.json`, a
     /// solution file, or a CSV file with a solution in each row.
     warm_start: Option<Either<PathBuf, Vec<PathBuf>>>,
+    /// Whether a solution scores differently each time. The last fifth of the budget then goes on
+    /// evaluating the leaders again, and the result holds means with their errors.
+    #[param(default = false)]
+    noisy: bool,
     /// The problem to solve.
     problem: Slot<kind::Problem>,
     /// The search to run. A recipe has this or a `study`.
@@ -213,7 +217,10 @@ impl Recipe {
         };
         let start = paths.iter().map(|path| warm_start::read(path, problem));
         let start = start.collect::<Result<Vec<_>>>()?.concat();
-        let solver = Solver::bound(problem, &algorithm).seed(*seed).stop(stop.clone());
+        let solver = Solver::bound(problem, &algorithm)
+            .noisy(self.settings.noisy)
+            .seed(*seed)
+            .stop(stop.clone());
         let solver = solver.warm_start(start);
         solver.check()?;
         Ok(solver)

@@ -13,6 +13,9 @@ pub(crate) struct Output {
     /// The least time between checkpoints, in seconds.
     #[param(default = 10.0, min = 0, max = 1e9)]
     pub(crate) checkpoint_seconds: f64,
+    /// Whether to log every evaluation in `evaluations.csv`.
+    #[param(default = false)]
+    pub(crate) evaluations: bool,
 }
 
 #[parameters]

@@ -6,8 +6,8 @@ use serde_json::Value;
 
 use crate::base::text::{Column, Row, Table, Text, counted, normalised};
 use crate::base::{Error, Result};
+use crate::model::columns::{Columns, VARIABLE};
 use crate::model::{AnySolution, BoundProblem};
-use crate::run::engine::columns::{Columns, VARIABLE};
 use crate::run::result::{json_number, read_solutions};
 
 /// The endings of files that are taken for tables, unless the problem can read them.

@@ -108,8 +108,9 @@ impl Header {
 
     /// Adds the objectives and the violation.
     pub(crate) fn add_score(&mut self, problem: &BoundProblem) {
-        self.names.extend(problem.objectives().iter().map(|objective| objective.name.clone()));
-        self.taken.extend(self.names.iter().cloned());
+        let names = problem.objectives().iter().map(|objective| objective.name.clone());
+        self.names.extend(names.clone());
+        self.taken.extend(names);
         self.add("constraint_", ["violation"]);
     }
 

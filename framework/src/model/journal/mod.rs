@@ -1,0 +1,79 @@
+//! What a run may keep of every evaluation: a log, and the leaders under a noisy objective.
+//!
+//! Each task keeps what it has seen, and the search takes that in in task order, so threads never
+//! show.
+
+mod leaders;
+mod log;
+
+pub(crate) use leaders::{Leaders, best_of};
+pub(crate) use log::Log;
+use log::Rows;
+
+use super::control::Control;
+use super::{AnySolution, BoundProblem, Individual, Score};
+use crate::base::Result;
+
+pub(crate) struct Journal {
+    pub(crate) log: Option<Log>,
+    pub(crate) leaders: Option<Leaders>,
+}
+
+/// The evaluations of one task.
+#[derive(Default)]
+pub(crate) struct Seen {
+    rows: Rows,
+    leaders: Leaders,
+}
+
+impl Journal {
+    /// Adds the evaluation that is the task's `number`th to what it has `seen`.
+    #[cold]
+    pub(crate) fn note(
+        &self,
+        seen: &mut Seen,
+        number: u64,
+        (solution, score): (&AnySolution, &Score),
+        problem: &BoundProblem,
+    ) -> Result<()> {
+        if self.leaders.is_some() {
+            seen.leaders.add(Individual::new(solution.clone(), score.clone()));
+        }
+        self.log
+            .as_ref()
+            .map_or(Ok(()), |log| log.add(&mut seen.rows, number, solution, score, problem))
+    }
+
+    /// Takes in a task that began after `before` evaluations.
+    pub(crate) fn take_in(&mut self, seen: Seen, before: u64, control: &Control) {
+        if let Some(leaders) = &mut self.leaders {
+            seen.leaders.into_members().into_iter().for_each(|member| leaders.add(member));
+        }
+        if let Some(Err(error)) = self.log.as_mut().map(|log| log.take_in(seen.rows, before)) {
+            control.fail(error);
+        }
+    }
+
+    /// Takes in a whole batch of evaluations that follow `before` others.
+    pub(crate) fn record<'a>(
+        &mut self,
+        evaluated: impl Iterator<Item = (&'a AnySolution, &'a Score)>,
+        before: u64,
+        problem: &BoundProblem,
+        control: &Control,
+    ) {
+        let mut seen = Seen::default();
+        let noted = evaluated
+            .zip(1..)
+            .try_for_each(|(it, number)| self.note(&mut seen, number, it, problem));
+        noted.unwrap_or_else(|error| control.fail(error));
+        self.take_in(seen, before, control);
+        self.end_batch(control);
+    }
+
+    pub(crate) fn end_batch(&mut self, control: &Control) {
+        if let Some(Err(error)) = self.log.as_mut().map(Log::flush) {
+            control.fail(error);
+        }
+    }
+}
