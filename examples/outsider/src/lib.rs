@@ -9,4 +9,5 @@ mod exchanges;
 mod late_acceptance;
 mod one_fifth;
 mod rotate;
+mod shop;
 mod swap_slots;
