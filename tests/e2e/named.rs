@@ -168,6 +168,7 @@ fn a_table_of_vectors_may_have_any_header_or_none() {
         "1.5,2\n3,4",
         "width;height\n1,5;2\n3;4",
         ",0,1\n0,1.5,2\n1,3,4",
+        ",1.5,2\n,3,4",
         "cost,x2,x1\n7,2,1.5\n8,4,3",
     ] {
         sandbox.write("start.csv", rows);
@@ -175,6 +176,7 @@ fn a_table_of_vectors_may_have_any_header_or_none() {
     }
     for (rows, expected) in [
         ("1,2,3\n4,5,6", "3 columns, and a solution 2"),
+        ("1\n3,4\n5,6", "start.csv:1: this row has too few values"),
         ("0,1\n1.5,2", "may be a solution, or the numbers of the columns"),
         ("1,2\n3,10", "start.csv:2: variable 2 is 10, outside 0 to 9"),
     ] {

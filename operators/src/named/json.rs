@@ -78,7 +78,8 @@ fn bit(value: &Value) -> Option<bool> {
     value.as_bool().or_else(|| whole(value).filter(|bit| (0..2).contains(bit)).map(|bit| bit == 1))
 }
 
-/// The option that `value` spells. A spreadsheet may have changed its case, or made it a number.
+/// The option that `value` spells. A spreadsheet may have changed its case or its spaces, or
+/// made it a number.
 fn option(options: &[Value], value: &Value) -> Option<usize> {
     let only = |is_it: &dyn Fn(&str) -> bool| {
         let mut found = (0..options.len()).filter(|&index| is_it(&label(&options[index])));
@@ -87,7 +88,14 @@ fn option(options: &[Value], value: &Value) -> Option<usize> {
     options.iter().position(|option| option == value).or_else(|| {
         let given = label(value);
         only(&|label| label == given)
-            .or_else(|| only(&|label| label.to_lowercase() == given.to_lowercase()))
+            .or_else(|| {
+                only(&|label| {
+                    label
+                        .to_lowercase()
+                        .split_whitespace()
+                        .eq(given.to_lowercase().split_whitespace())
+                })
+            })
             .or_else(|| only(&|label| label.parse().is_ok_and(|it| Some(it) == value.as_f64())))
     })
 }

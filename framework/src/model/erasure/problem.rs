@@ -31,6 +31,8 @@ struct Loaded {
     offered: Offered,
     /// False once the problem has said that it evaluates one by one.
     takes_batches: AtomicBool,
+    /// Whether it stands for a part of another problem's solutions, which is divided no further.
+    is_part: bool,
 }
 
 impl BoundProblem {
@@ -59,6 +61,7 @@ impl BoundProblem {
             signs,
             bound,
             takes_batches: AtomicBool::new(true),
+            is_part: false,
         };
         Ok(Self(Arc::new(loaded), Arc::default(), constraints.into()))
     }
@@ -67,7 +70,7 @@ impl BoundProblem {
     /// else that an operator may ask of that one.
     pub(super) fn into_part_of(mut self, whole: &Self) -> Self {
         if let Some(loaded) = Arc::get_mut(&mut self.0) {
-            loaded.problem = Arc::clone(&whole.0.problem);
+            (loaded.problem, loaded.is_part) = (Arc::clone(&whole.0.problem), true);
         }
         Self(self.0, Arc::clone(&whole.1), Arc::clone(&whole.2))
     }
@@ -136,7 +139,7 @@ impl BoundProblem {
     }
 
     pub(crate) fn projections(&self) -> Vec<Projection<AnySolution>> {
-        self.0.erased.parts()
+        if self.0.is_part { Vec::new() } else { self.0.erased.parts() }
     }
 
     /// The construction graph; a misfit error if the problem offers none.

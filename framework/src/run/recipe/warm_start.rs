@@ -1,10 +1,11 @@
 //! The solutions that a search starts from: an earlier result, a solution file, or a table.
 
+use std::io::Write;
 use std::path::Path;
 
 use serde_json::Value;
 
-use crate::base::text::{Column, Row, Table, Text, counted, normalised};
+use crate::base::text::{Column, Line, Row, Table, Text, counted, normalised};
 use crate::base::{Error, Result};
 use crate::model::columns::{Columns, VARIABLE};
 use crate::model::{AnySolution, BoundProblem};
@@ -102,7 +103,9 @@ fn vectors(text: &Text, columns: &Columns, problem: &BoundProblem) -> Result<Vec
     let table = table_with(text, columns).or_else(|_| Table::read(text, &[]))?;
     let header = table.header();
     let by_name = (1..=length).map(|number| find(&table, &format!("x_{number}")));
-    let found = by_name.collect::<Result<Vec<_>>>().unwrap_or_else(|_| {
+    let by_name = by_name.collect::<Result<Vec<_>>>();
+    let is_by_name = by_name.is_ok();
+    let found = by_name.unwrap_or_else(|_| {
         // pandas and R write row numbers in a first column that has no name.
         table.columns().skip_while(|(_, name)| name.is_empty()).map(|(column, _)| column).collect()
     });
@@ -125,7 +128,20 @@ fn vectors(text: &Text, columns: &Columns, problem: &BoundProblem) -> Result<Vec
         return Err(error.help("put a header of names above the solutions, such as x_1, x_2"));
     }
     let is_value = |&column: &Column| header.optional_text(column).is_some_and(is_numeric);
-    let first = (!has_index && found.iter().any(is_value)).then_some(header);
+    let first = (found.iter().any(is_value) && !(has_index && is_counting)).then_some(header);
+    let above = text.lines().take_while(|line| line.number < header.line());
+    let cells = |line: &Line| line.text.split([',', ';', '\t']).all(is_numeric);
+    if let Some(line) = above.filter(|_| first.is_some()).find(cells) {
+        return Err(line.error(format!("this row has too few values: a solution has {length}")));
+    }
+    if first.is_none() && !is_by_name {
+        let names =
+            Vec::from_iter(found.iter().filter_map(|&at| header.optional_text(at)).take(20));
+        note(
+            text,
+            &format!("the variables are taken in the order of the columns: {}", names.join(", ")),
+        );
+    }
     let solution = |row: Row| {
         let values = found.iter().map(|&column| plain(row, column)).collect::<Result<Value>>()?;
         problem.decode(values).map_err(|error| row.error(error.message()))
@@ -164,12 +180,14 @@ fn each(
 
 /// Names the columns that are not read, unless the table is one of ours.
 fn note_unused(text: &Text, table: &Table, used: &[Column]) {
-    use std::io::Write;
     let unused =
         table.columns().filter(|(column, name)| !name.is_empty() && !used.contains(column));
     let unused: Vec<&str> = unused.map(|(_, name)| name).collect();
     if !unused.is_empty() && !unused.contains(&"violation") {
-        let (file, names) = (text.path().display(), unused.join(", "));
-        let _ = writeln!(std::io::stderr(), "note: {file}: these columns are not used: {names}");
+        note(text, &format!("these columns are not used: {}", unused.join(", ")));
     }
+}
+
+fn note(text: &Text, message: &str) {
+    let _ = writeln!(std::io::stderr(), "note: {}: {message}", text.path().display());
 }
