@@ -62,6 +62,7 @@ const COMBINATIONS: &[(&str, &str, &str, u32)] = &[
     ("annealing-chains", "tsp2", r#"{ type = "annealing", chains = 3, moves = 500, growth = 1.5, restart = true }"#, 4001),
     ("annealing-mutation", "tsp1", r#"{ type = "annealing", neighbourhood = { type = "mutation", operator = "swap" } }"#, 1001),
     ("choice", "tsp2", r#"{ type = "nsga2", population = 11, crossover = { type = "choice", of = ["order", "pmx"] }, mutation = { type = "choice", of = ["swap", "inversion"], weights = [1, 3], probability = 0.7 } }"#, 301),
+    ("cma-screening", "zdt1", r#"{ type = "cma_es", screening = true, restarts = "ipop" }"#, 101),
     ("descent-best", "tsp2", r#"{ type = "descent", pick = "best", accept = "dominance" }"#, 3001),
     ("immigrants", "zdt1", r#"{ type = "nsga2", population = 12, offspring = 7, immigrants = 2 }"#, 301),
     ("iterated-metropolis", "tsp1", r#"{ type = "iterated_local_search", acceptance = "metropolis" }"#, 9001),
@@ -218,6 +219,7 @@ fn every_algorithm_on_every_problem_that_it_fits() {
         // Neither budget is a multiple of a generation, so each run ends inside one.
         let (keys, evaluations) = match name {
             "aco" => (", ants = 6", 63),
+            "bayesian" => (", memory = 12, candidates = 10", 43),
             "genetic" | "moead" | "nsga2" | "nsga3" | "sms_emoa" | "spea" | "spea2" => {
                 (", population = 15", 217)
             }

@@ -50,6 +50,17 @@ impl Covariance {
         }
     }
 
+    /// The normal vector that [`shape`](Self::shape) turns into `step`.
+    pub(super) fn whiten(&self, mut step: Vec<f64>) -> Vec<f64> {
+        for column in 0..self.size {
+            let (entries, (own, below)) =
+                (&self.factor[self.span(column)], step[column..].split_at_mut(1));
+            own[0] /= entries[0];
+            add_scaled(below, -own[0], &entries[1..]);
+        }
+        step
+    }
+
     /// Keeps the share `kept` of the matrix, and adds each vector's outer product at its weight.
     pub(super) fn update(&mut self, kept: f64, terms: &[(f64, &[f64])]) {
         let (fours, rest) = terms.as_chunks::<4>();

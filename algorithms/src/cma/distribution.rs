@@ -108,15 +108,54 @@ impl Distribution {
         let scales = self.scales(cube);
         let mut points = Vec::with_capacity(count * cube.dimensions());
         for sample in 0..count {
-            let free = self.mean.iter().zip(&scales).zip(&steps[sample * size..]);
-            let free = free.map(|((mean, scale), step)| mean + scale * step);
-            points.extend(free.zip(cube.sides()).map(|(place, side)| match side.cells {
-                Some(_) => side.snap(place),
-                None => fold(place),
-            }));
+            points.extend(self.places(cube, &scales, &steps[sample * size..]));
             points.extend(self.choices.iter().map(|options| options.draw(rng)));
         }
         Generation { count, normals, steps, scales, points }
+    }
+
+    /// Where `step` leads on each side that has an order.
+    fn places(&self, cube: &Cube, scales: &[f64], step: &[f64]) -> impl Iterator<Item = f64> {
+        let free = self.mean.iter().zip(scales).zip(step);
+        let free = free.map(|((mean, scale), step)| mean + scale * step);
+        free.zip(cube.sides()).map(|(place, side)| match side.cells {
+            Some(_) => side.snap(place),
+            None => fold(place),
+        })
+    }
+
+    /// Makes the first sample that of `normal`, shortened to a length that is not unusual.
+    pub(super) fn inject(&self, cube: &Cube, generation: &mut Generation, mut normal: Vec<f64>) {
+        let (size, n) = (normal.len(), normal.len() as f64);
+        let shrink = (n.sqrt() + 2.0 * n / (n + 2.0)) / dot(&normal, &normal).sqrt();
+        if shrink > 0.0 {
+            normal.iter_mut().for_each(|entry| *entry *= shrink.min(1.0));
+            let Generation { normals, steps, scales, points, .. } = generation;
+            normals[..size].copy_from_slice(&normal);
+            steps[..size].fill(0.0);
+            self.covariance.shape(&normal, &mut steps[..size]);
+            points
+                .iter_mut()
+                .zip(self.places(cube, scales, steps))
+                .for_each(|(old, new)| *old = new);
+        }
+    }
+
+    /// Where a sample lies before its reals are folded.
+    pub(super) fn position(&self, cube: &Cube, generation: &Generation, sample: usize) -> Vec<f64> {
+        let (point, step) = (generation.point(sample), generation.row(&generation.steps, sample));
+        let place = |at: usize| match cube.sides()[at].cells {
+            Some(_) => point[at],
+            None => self.mean[at] + generation.scales[at] * step[at],
+        };
+        (0..step.len()).map(place).collect()
+    }
+
+    /// The normal vector that leads to `position`.
+    pub(super) fn whiten(&self, generation: &Generation, position: &[f64]) -> Vec<f64> {
+        let offsets = position.iter().zip(&self.mean).zip(&generation.scales);
+        self.covariance
+            .whiten(offsets.map(|((place, mean), scale)| (place - mean) / scale).collect())
     }
 
     /// The step size for each variable: for an integer, enough to leave its cell at the margin.
@@ -144,16 +183,19 @@ impl Distribution {
 
         for (variable, (mean, side)) in self.mean.iter_mut().zip(cube.sides()).enumerate() {
             let scale = generation.scales[variable];
-            if side.cells.is_none() {
+            let Some(cells) = side.cells else {
                 *mean += scale * step[variable];
                 continue;
-            }
+            };
             let pull = |(weight, sample): (f64, usize)| match generation.point(sample)[variable] {
                 place if place != side.snap(*mean) => weight * (place - *mean),
                 _ => weight * scale * generation.steps[sample * size + variable],
             };
-            *mean =
-                (*mean + parents().map(pull).sum::<f64>()).clamp(side.snap(0.0), side.snap(1.0));
+            // Beyond an end, the mean stays near enough to the next cell to reach it at the margin.
+            let deviation = scale * self.covariance.deviation(variable);
+            let beyond =
+                (upper_quantile(self.margin / 2.0) * deviation - 1.0 / cells).max(-0.5 / cells);
+            *mean = (*mean + parents().map(pull).sum::<f64>()).clamp(-beyond, 1.0 + beyond);
         }
 
         let rate = (self.rates.parents / (4.0 * cube.dimensions() as f64 + 8.0)).min(0.5);

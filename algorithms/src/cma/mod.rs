@@ -3,8 +3,10 @@
 mod covariance;
 mod distribution;
 mod options;
+mod quadratic;
 mod rates;
 mod restarts;
+mod screen;
 mod stall;
 
 use distribution::{Distribution, Generation};
@@ -12,6 +14,7 @@ use heurikit_framework::prelude::*;
 use rates::Rates;
 pub use restarts::Restarts;
 use restarts::{Launch, Schedule};
+use screen::Screen;
 use serde::{Deserialize, Serialize};
 use stall::Stall;
 
@@ -21,6 +24,9 @@ use crate::numeric::{Known, Landscape, Penalty, least_first};
 const MOST_FULL: usize = 200;
 /// With more variables than this, a full covariance would take gigabytes.
 const MOST_FULL_ON_REQUEST: usize = 5000;
+
+/// With more variables than this, screening would take a tenth of a second for each generation.
+const MOST_SCREENED: usize = 100;
 
 /// CMA-ES (Hansen and Ostermeier, 2001): samples from a normal distribution that learns the scales
 /// and the correlations of the variables. The first choice for reals that interact.
@@ -51,6 +57,11 @@ pub struct CmaEs {
     /// product of the variables and the population.
     #[param(above = 0, max = 0.5)]
     pub margin: Option<f64>,
+    /// Whether a quadratic model ranks the samples, so that only as many are evaluated as it takes to
+    /// confirm the model. That saves evaluations on smooth costs, for up to milliseconds each. It is
+    /// not used with more than 100 variables, nor once a run has broken a constraint.
+    #[param(default = false)]
+    pub screening: bool,
     /// How many evaluations can run at once. Populations are rounded up to a multiple of it.
     #[param(default = 1, min = 1, max = 100_000)]
     pub batch: usize,
@@ -76,7 +87,7 @@ impl Spec<kind::Algorithm> for CmaEs {
 }
 
 /// The usual population for this many variables.
-pub(crate) fn usual_population(variables: usize) -> usize {
+fn usual_population(variables: usize) -> usize {
     4 + (3.0 * (variables.max(1) as f64).ln()) as usize
 }
 
@@ -101,6 +112,7 @@ struct Run {
     distribution: Distribution,
     penalty: Penalty,
     stall: Stall,
+    screen: Screen,
 }
 
 impl Strategy {
@@ -114,6 +126,7 @@ impl Strategy {
             distribution: Distribution::new(cube, start, launch.step, rates, margin, rng),
             penalty: Penalty::default(),
             stall: Stall::default(),
+            screen: Screen::default(),
         }
     }
 
@@ -122,18 +135,38 @@ impl Strategy {
         Launch { population: self.spec.population.unwrap_or(usual), step: self.spec.step }
     }
 
-    /// The merits of a generation; `None` if the budget ends within it.
-    fn assess(
+    /// The samples of `generation`, from the best; `None` if the budget ends within it.
+    fn rank(
         &self,
-        generation: &Generation,
+        generation: &mut Generation,
         State { run, known, .. }: &mut State,
         search: &mut Search,
-    ) -> Option<Vec<f64>> {
-        let readings = self.landscape.read(generation.points(), search, known);
+    ) -> Option<Vec<usize>> {
+        let (Run { distribution, penalty, stall, screen }, cube) = (run, &self.landscape.cube);
+        let is_screened = self.spec.screening && (1..=MOST_SCREENED).contains(&cube.ordered());
+        let readings = if is_screened && penalty.is_idle() {
+            let read = |generation: &Generation, samples: &[usize]| {
+                self.landscape.read(
+                    samples.iter().map(|&each| generation.point(each)),
+                    search,
+                    known,
+                )
+            };
+            let (readings, order) =
+                screen.rank((distribution, cube), generation, self.spec.batch, read)?;
+            let readings: Vec<_> = readings.into_iter().flatten().collect();
+            if readings.len() < generation.len() {
+                stall.note(&readings, penalty);
+                return Some(order);
+            }
+            readings
+        } else {
+            self.landscape.read(generation.points(), search, known)
+        };
         (readings.len() == generation.len()).then(|| {
-            run.penalty.adapt(&readings, self.landscape.cube.dimensions());
-            run.stall.note(&readings, &run.penalty);
-            readings.iter().map(|reading| run.penalty.merit(reading)).collect()
+            penalty.adapt(&readings, cube.dimensions());
+            stall.note(&readings, penalty);
+            least_first(&readings.iter().map(|reading| penalty.merit(reading)).collect::<Vec<_>>())
         })
     }
 }
@@ -151,22 +184,23 @@ impl Algorithm for Strategy {
 
     fn step(&self, state: &mut State, search: &mut Search) -> Result<Step> {
         let cube = &self.landscape.cube;
-        let generation = state.run.distribution.sample(cube, &mut search.stream());
-        let Some(merits) = self.assess(&generation, state, search) else {
+        let mut generation = state.run.distribution.sample(cube, &mut search.stream());
+        let Some(order) = self.rank(&mut generation, state, search) else {
             return Ok(Step::Continue);
         };
-        let Run { distribution, stall, .. } = &mut state.run;
-        distribution.update(cube, &generation, &least_first(&merits));
+        let Run { distribution, stall, penalty, .. } = &mut state.run;
+        distribution.update(cube, &generation, &order);
         if self.landscape.is_covered(&state.known) {
             return Ok(Step::Finished);
         }
         let (variables, population) = (cube.dimensions(), generation.len());
         if distribution.is_spent(cube) || stall.is_stalled(variables, population, state.record) {
             state.record = state.record.into_iter().chain(stall.record()).reduce(f64::min);
+            let penalty = penalty.after(stall.record().is_some());
             let (first, spent) = (self.first_launch(), distribution.samples());
             let rng = &mut search.stream();
             match state.schedule.next(&self.spec, first, spent, variables, rng) {
-                Some(launch) => state.run = self.launch(launch, None, search),
+                Some(launch) => state.run = Run { penalty, ..self.launch(launch, None, search) },
                 None => return Ok(Step::Finished),
             }
         }

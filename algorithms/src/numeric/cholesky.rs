@@ -3,6 +3,8 @@
 use linfa_linalg::cholesky::CholeskyInplace;
 use ndarray::ArrayViewMut2;
 
+use super::{add_scaled, dot};
+
 /// The lower triangle L of a matrix L Lᵀ.
 pub(crate) struct Cholesky {
     size: usize,
@@ -23,6 +25,26 @@ impl Cholesky {
             .ok()?;
         let is_finite = entries.iter().step_by(size + 1).all(|entry| entry.is_finite());
         is_finite.then_some(Self { size, entries })
+    }
+
+    /// L⁻¹ times `vector`.
+    pub(crate) fn forward(&self, mut vector: Vec<f64>) -> Vec<f64> {
+        for at in 0..self.size {
+            let row = self.row(at);
+            vector[at] = (vector[at] - dot(&row[..at], &vector)) / row[at];
+        }
+        vector
+    }
+
+    /// The matrix's inverse times `vector`.
+    pub(crate) fn solve(&self, vector: Vec<f64>) -> Vec<f64> {
+        let mut vector = self.forward(vector);
+        for at in (0..self.size).rev() {
+            let (row, (before, own)) = (self.row(at), vector.split_at_mut(at));
+            own[0] /= row[at];
+            add_scaled(before, -own[0], row);
+        }
+        vector
     }
 
     /// A row of L, up to the diagonal.

@@ -19,6 +19,11 @@ const MOST_KNOWN: usize = 50_000;
 pub(crate) struct Reading {
     pub(crate) cost: f64,
     pub(crate) violation: f64,
+    /// The part of the violation that no named constraint accounts for.
+    pub(crate) unnamed: f64,
+    /// By how much each named constraint misses, which is negative where it holds. An equality has
+    /// one for each side. A failed evaluation has none.
+    pub(crate) gaps: Vec<f64>,
 }
 
 impl Reading {
@@ -44,6 +49,12 @@ pub(crate) struct Sample {
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Known(BTreeMap<u64, Reading>);
 
+impl Known {
+    pub(crate) fn has(&self, point: &[f64]) -> bool {
+        !self.0.is_empty() && self.0.contains_key(&hash(point))
+    }
+}
+
 fn hash(point: &[f64]) -> u64 {
     point.iter().fold(0, |hash, place| mix(hash ^ place.to_bits()))
 }
@@ -52,7 +63,7 @@ pub(crate) struct Landscape {
     pub(crate) cube: Cube,
     problem: BoundProblem,
     weights: Vec<f64>,
-    /// Any solution, to write numbers into.
+    /// A solution to write numbers into while the archive is empty.
     blank: AnySolution,
     size: Option<f64>,
 }
@@ -84,7 +95,7 @@ impl Landscape {
         members.sort_by(|a, b| a.score().compare(b.score(), &self.weights));
         let sample = |member: &&Individual| {
             let point = self.cube.point(&self.problem.numbers(member.solution()));
-            let reading = self.reading(member);
+            let reading = self.reading(member, search);
             self.remember(&point, &reading, known);
             Sample { point, reading }
         };
@@ -157,20 +168,34 @@ impl Landscape {
         points: impl Iterator<Item = &'a [f64]>,
         search: &mut Search,
     ) -> Vec<Reading> {
+        // Parts that are no numbers, such as an order, stay as the best solution has them.
+        let best = search.best(&self.weights).map_or(&self.blank, Individual::solution);
         let mut numbers = Vec::new();
         let drafts = points.map(|point| {
             self.cube.numbers(point, &mut numbers);
-            self.problem.with_numbers(&self.blank, &numbers).into()
+            self.problem.with_numbers(best, &numbers).into()
         });
         let individuals = search.evaluate(drafts.collect());
         search.offer(individuals.iter().flatten());
-        individuals.iter().map_while(Option::as_ref).map(|each| self.reading(each)).collect()
+        individuals
+            .iter()
+            .map_while(Option::as_ref)
+            .map(|each| self.reading(each, search))
+            .collect()
     }
 
-    fn reading(&self, individual: &Individual) -> Reading {
+    fn reading(&self, individual: &Individual, search: &Search) -> Reading {
         let score = individual.score();
         let cost = score.weighted(&self.weights).clamp(-LARGEST, LARGEST);
         let violation = if score.is_failed() { f64::MAX } else { score.violation().min(LARGEST) };
-        Reading { cost, violation }
+        let (mut gaps, mut named) = (Vec::new(), 0.0);
+        for (constraint, &value) in search.problem().constraints().iter().zip(score.constraints()) {
+            named += constraint.violation(value);
+            let sides = [value, -value]
+                .map(|value| (value - constraint.tolerance).clamp(-LARGEST, LARGEST));
+            gaps.extend(&sides[..1 + usize::from(constraint.equal)]);
+        }
+        let is_unnamed = !score.is_failed() && violation > named * (1.0 + 1e-12);
+        Reading { cost, violation, unnamed: if is_unnamed { violation - named } else { 0.0 }, gaps }
     }
 }

@@ -8,7 +8,7 @@ mod penalty;
 mod tolerance;
 
 pub(crate) use cholesky::Cholesky;
-pub(crate) use cube::Cube;
+pub(crate) use cube::{Cube, Side};
 use heurikit_framework::Rng;
 pub(crate) use landscape::{Known, Landscape, Reading, Sample};
 pub(crate) use penalty::Penalty;

@@ -8,8 +8,15 @@ use heurikit_operators::{BitVector, Permutation};
 
 use crate::functions::*;
 
-const ALGORITHMS: &[&str] =
-    &["cma_es", "cma_es, diagonal = true, population = 2", "de", "de, variant = 'classic'", "pso"];
+const ALGORITHMS: &[&str] = &[
+    "bayesian, memory = 10, candidates = 8, batch = 2",
+    "cma_es",
+    "cma_es, diagonal = true, population = 2",
+    "cma_es, screening = true",
+    "de",
+    "de, variant = 'classic'",
+    "pso",
+];
 
 #[test]
 fn runs_repeat_and_resume() {
@@ -18,9 +25,14 @@ fn runs_repeat_and_resume() {
             Evaluation::new([x[0] + x[1]]).with_violation((x[2] - x[0] * x[1]).max(0.0))
         })
     };
-    for algorithm in ALGORITHMS {
-        for problem in [mixed(), fenced()] {
-            conformance::check_solver(|| Ok(problem.solver(algorithm, 1)), 203)
+    let named = || {
+        Function::constrained(reals(2, -1.0, 1.0), 1, true, |x| {
+            vec![x[0], x[1], x[0] - x[1] * x[1]]
+        })
+    };
+    for algorithm in ALGORITHMS.iter().chain(&["coordinate_probe"]) {
+        for problem in [mixed(), fenced(), named(), rastrigin(2)] {
+            conformance::check_solver(|| Ok(problem.solver(algorithm, 1)), 103)
                 .unwrap_or_else(|error| panic!("{algorithm}: {error}"));
         }
     }
@@ -34,7 +46,7 @@ fn flat_huge_and_failing_functions_leave_a_state_that_can_be_saved() {
         |x| Evaluation::new([x[0] * 1e-310]).with_violation(1e300 * (2.0 + x[1])),
         |x| if x[0] > -0.5 { Evaluation::skipped() } else { x[1].into() },
     ];
-    for algorithm in ALGORITHMS {
+    for algorithm in ALGORITHMS.iter().chain(&["coordinate_probe"]) {
         for (index, cost) in costs.into_iter().enumerate() {
             let problem = Function::new(reals(2, -1.0, 1.0), cost);
             conformance::check_solver(|| Ok(problem.solver(algorithm, 1)), 150)
@@ -65,7 +77,12 @@ fn a_discrete_point_is_evaluated_once_and_a_small_space_ends() {
 
 #[test]
 fn batches_are_multiples_of_what_can_run_at_once() {
-    for algorithm in ["cma_es, batch = 7", "de, batch = 7"] {
+    for algorithm in [
+        "cma_es, batch = 7",
+        "cma_es, batch = 7, screening = true",
+        "de, batch = 7",
+        "bayesian, batch = 7, memory = 10, candidates = 9",
+    ] {
         let mut search = rastrigin(2).solver(algorithm, 700).ask_tell().unwrap();
         while !search.is_done() {
             let costs: Vec<f64> =
@@ -82,7 +99,7 @@ fn what_does_not_fit_is_refused_with_the_cause() {
     let refusal = |solver: Result<Solver<'_>>| solver.err().unwrap().to_string();
     let tours = Declared::<Permutation>::new(5, objectives());
     let message = refusal(Solver::new(tours, heurikit_algorithms::De::default()));
-    assert!(message.contains("numbers alone") && message.contains("permutation"), "{message}");
+    assert!(message.contains("hold numbers") && message.contains("permutation"), "{message}");
     let bits = Declared::<BitVector>::new(6_000, objectives());
     let message = refusal(Solver::new(bits, heurikit_algorithms::CmaEs::default().diagonal(false)));
     assert!(message.contains("at most 5000 variables"), "{message}");

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 
 use heurikit_algorithms as _;
 use heurikit_framework::prelude::*;
-use heurikit_framework::{Axis, Outcome};
+use heurikit_framework::{Axis, Constraint, Outcome};
 use serde::{Deserialize, Serialize};
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -48,6 +48,7 @@ type Evaluate = dyn Fn(&[f64]) -> Evaluation + Send + Sync;
 pub struct Function {
     axes: Vec<Axis>,
     evaluate: Arc<Evaluate>,
+    constraints: Vec<Constraint>,
     pub log: Arc<Mutex<Vec<Vec<f64>>>>,
 }
 
@@ -56,6 +57,10 @@ impl Problem for Function {
 
     fn objectives(&self) -> Vec<Objective> {
         vec![Objective::minimise("cost")]
+    }
+
+    fn constraints(&self) -> Vec<Constraint> {
+        self.constraints.clone()
     }
 
     fn space(&self) -> Vec<Axis> {
@@ -73,7 +78,36 @@ impl Function {
         axes: Vec<Axis>,
         evaluate: impl Fn(&[f64]) -> T + Send + Sync + 'static,
     ) -> Self {
-        Self { axes, evaluate: Arc::new(move |x| evaluate(x).into()), log: Arc::default() }
+        let evaluate = Arc::new(move |x: &[f64]| evaluate(x).into());
+        Self { axes, evaluate, constraints: Vec::new(), log: Arc::default() }
+    }
+
+    /// `model` gives the cost and then each constraint's value, of which the last `equalities` have
+    /// to be within 1e-4 of 0. Unless `is_named`, an algorithm sees one violation alone.
+    pub fn constrained(
+        axes: Vec<Axis>,
+        equalities: usize,
+        is_named: bool,
+        model: fn(&[f64]) -> Vec<f64>,
+    ) -> Self {
+        let count = model(&vec![1.0; axes.len()]).len() - 1;
+        let declare = |index: usize| match index + equalities < count {
+            true => Constraint::at_most_zero(format!("g{index}")),
+            false => Constraint::zero_within(format!("h{index}"), 1e-4),
+        };
+        let constraints: Vec<_> = (0..count).map(declare).collect();
+        let declared = if is_named { constraints.clone() } else { Vec::new() };
+        let evaluate = move |x: &[f64]| {
+            let values = model(x);
+            let (cost, values) = (Evaluation::new([values[0]]), values[1..].iter().copied());
+            match is_named {
+                true => cost.with_constraints(values),
+                false => cost.with_violation(
+                    constraints.iter().zip(values).map(|(it, value)| it.excess(value)).sum(),
+                ),
+            }
+        };
+        Self { constraints: declared, ..Self::new(axes, evaluate) }
     }
 
     pub fn solver(&self, algorithm: &str, evaluations: u64) -> Solver<'static> {

@@ -74,17 +74,56 @@ fn a_warm_start_is_searched_from() {
 }
 
 /// Lagrange's rule gives shares in proportion to 1, 1/2, 1/3 and 1/4, and a cost of 12/25.
+fn shares(is_named: bool) -> Function {
+    Function::constrained(reals(4, 0.0, 1.0), 1, is_named, |x| {
+        let cost = x.iter().zip(1..).map(|(x, weight)| f64::from(weight) * x * x).sum();
+        vec![cost, x.iter().sum::<f64>() - 1.0]
+    })
+}
+
 #[test]
-fn an_equality_is_followed_through_a_plain_violation() {
-    let shares = Function::new(reals(4, 0.0, 1.0), |x| {
-        let cost: f64 = x.iter().zip(1..).map(|(x, weight)| f64::from(weight) * x * x).sum();
-        let missed = (x.iter().sum::<f64>() - 1.0).abs();
-        Evaluation::new([cost]).with_violation((missed - 1e-4).max(0.0))
-    });
-    for algorithm in ["cma_es", "de"] {
+fn an_equality_is_followed_whether_it_is_named_or_a_plain_violation() {
+    for (algorithm, is_named) in [("cma_es", true), ("cma_es", false), ("de", false)] {
         for seed in 1..=10 {
-            let least = shares.least(algorithm, 10_000, seed);
+            let least = shares(is_named).least(algorithm, 10_000, seed);
             assert!((least / 0.48 - 1.0).abs() < 1e-3, "{algorithm}, seed {seed}: {least}");
         }
     }
+}
+
+/// The unit circle and the line x = 0.6 meet at (0.6, 0.8).
+#[test]
+fn the_corner_of_constraints_in_different_units_is_found() {
+    let corner = Function::constrained(reals(2, -2.0, 2.0), 0, true, |x| {
+        vec![-x[0] - x[1], 1e6 * (x[0] * x[0] + x[1] * x[1] - 1.0), 1e-6 * (x[0] - 0.6)]
+    });
+    assert!(corner.least("cma_es", 3_000, 1) + 1.4 < 1e-6);
+    assert!(corner.least("bayesian", 50, 1) + 1.4 < 2e-2);
+}
+
+#[test]
+fn integers_at_their_ends_do_not_keep_the_reals_from_converging() {
+    let axes = [vec![Axis::Integer { lower: 0, upper: 1 }; 8], reals(2, -1.0, 1.0)].concat();
+    let bowl = Function::new(axes, |x| x.iter().map(|x| x * x).sum::<f64>());
+    assert!(bowl.least("cma_es", 3_000, 1) < 1e-9);
+}
+
+#[test]
+fn screening_solves_a_quadratic_in_a_few_times_the_evaluations_that_define_it() {
+    let least = |keys| ellipsoid(5, true).least(keys, 150, 1);
+    assert!(least("cma_es, screening = true") < 1e-6 && least("cma_es") > 1.0);
+}
+
+#[test]
+fn the_probe_solves_a_rugged_sum_and_leaves_at_once_what_is_none() {
+    assert!(rastrigin(8).least("coordinate_probe", 1_500, 1) < 1e-9);
+    let outcome = finish(ellipsoid(8, true).solver("coordinate_probe", 1_000));
+    assert_eq!((outcome.stopped_by, outcome.evaluations), (StoppedBy::Finished, 4));
+}
+
+#[test]
+fn a_model_gets_near_the_optimum_of_mixed_variables_in_few_evaluations() {
+    let total = |algorithm| (1..=3).map(|seed| mixed().least(algorithm, 70, seed)).sum::<f64>();
+    let (modelled, sampled) = (total("bayesian"), total("cma_es"));
+    assert!(modelled < sampled / 3.0, "{modelled} and {sampled}");
 }

@@ -1,0 +1,228 @@
+//! Bayesian optimisation in a trust region, for budgets of tens or hundreds of evaluations.
+
+mod process;
+mod promise;
+mod region;
+
+use heurikit_framework::prelude::*;
+use process::{Process, Settings, squared_distance};
+use promise::Promise;
+use region::Region;
+use serde::{Deserialize, Serialize};
+
+use crate::numeric::{Known, Landscape, Reading, Sample, least_first, quantile};
+
+/// The samples that are kept; the older half goes when there are more.
+const MOST_SAMPLES: usize = 4000;
+/// The latest samples are always modelled, so that the model learns from its own proposals.
+const LATEST: usize = 8;
+/// Older samples are modelled only if they lie this share of the region's radius apart.
+const APART: f64 = 0.1;
+/// A gain is a success from this share of the recent samples' median height above the best.
+const SUCCESS: f64 = 1e-3;
+
+/// Bayesian optimisation: a Gaussian process of the evaluations so far screens many candidates about
+/// the best point, and only the most promising is evaluated. No point is evaluated twice.
+///
+/// It is for costly models with up to about 30 variables of any kind, and takes about a millisecond
+/// for each evaluation. Constraints are modelled too. It starts from the archive's members.
+#[plugin(kind::Algorithm, "bayesian", yielding)]
+pub struct Bayesian {
+    /// The evenly spread points that are evaluated first. If left out, three more than the variables.
+    #[param(min = 2, max = 2000)]
+    pub design: Option<usize>,
+    /// The most evaluations that the model is fitted to. Its time grows with their cube.
+    #[param(default = 60, min = 10, max = 1000)]
+    pub memory: usize,
+    /// How many candidates are screened for each evaluation.
+    #[param(default = 150, min = 1, max = 100_000)]
+    pub candidates: usize,
+    /// How many points are evaluated at once.
+    #[param(default = 1, min = 1, max = 2000)]
+    pub batch: usize,
+    /// With several objectives, the weight of each in the sum that is searched. Equal if left out.
+    #[param(min = 0)]
+    pub weights: Option<Vec<f64>>,
+}
+
+impl Spec<kind::Algorithm> for Bayesian {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
+        let landscape = Landscape::new(problem, &self.weights)?;
+        let design = self.design.unwrap_or((landscape.cube.dimensions() + 3).min(self.memory));
+        let design = design.next_multiple_of(self.batch);
+        Ok(BoundAlgorithm::new(Modelling { spec: self.clone(), design, landscape }))
+    }
+}
+
+struct Modelling {
+    spec: Bayesian,
+    design: usize,
+    landscape: Landscape,
+}
+
+#[derive(Serialize, Deserialize)]
+struct State {
+    samples: Vec<Sample>,
+    /// The first sample of the present descent. It neither models those before nor repeats them.
+    since: usize,
+    descents: usize,
+    region: Region,
+    settings: Settings,
+    known: Known,
+}
+
+/// The place of the best of `samples`, which are not empty.
+fn best(samples: &[Sample]) -> usize {
+    (1..samples.len()).fold(0, |best, each| {
+        if samples[each].reading.key() < samples[best].reading.key() { each } else { best }
+    })
+}
+
+impl Modelling {
+    /// The samples to model: the centre, the latest, and the nearest that are not so close to one of
+    /// those as to add nothing at the region's scale.
+    fn window<'a>(&self, samples: &'a [Sample], centre: usize, radius: f64) -> Vec<&'a Sample> {
+        let cube = &self.landscape.cube;
+        let rates = vec![radius.recip(); cube.dimensions()];
+        let apart = |a: usize, b: usize| {
+            squared_distance(&samples[a].point, &samples[b].point, &rates, cube.ordered())
+        };
+        let mut chosen = vec![centre];
+        chosen.extend((0..samples.len()).rev().take(LATEST).filter(|&each| each != centre));
+        let distances: Vec<f64> = (0..samples.len()).map(|each| apart(each, centre)).collect();
+        for each in least_first(&distances) {
+            if chosen.len() < self.spec.memory
+                && chosen.iter().all(|&other| apart(each, other) > APART * APART)
+            {
+                chosen.push(each);
+            }
+        }
+        chosen.into_iter().map(|each| &samples[each]).collect()
+    }
+
+    /// Fits a process, and keeps in `settings` what a few trials find likelier.
+    fn fit<'a>(
+        &self,
+        (points, readings): (&'a [&'a [f64]], &[&Reading]),
+        settings: &mut Settings,
+        radius: f64,
+        rng: &mut Rng,
+    ) -> Option<Process<'a>> {
+        let known = readings.iter().filter(|reading| !reading.is_failed());
+        let worst = quantile(known.map(|reading| reading.cost), 1.0);
+        let costs: Vec<f64> =
+            readings.iter().map(|it| if it.is_failed() { worst } else { it.cost }).collect();
+        let fit = |settings: &Settings| {
+            Process::fit(points, &costs, settings, (radius, self.landscape.cube.ordered()))
+        };
+        let mut process = fit(settings);
+        // Small fits are cheap, and each new point changes them more.
+        let trials = (3 * self.spec.memory / points.len()).min(20) * self.spec.batch.min(4);
+        for _ in 0..trials {
+            let varied = settings.varied(rng);
+            let is_likelier =
+                |new: &Process| process.as_ref().is_none_or(|old| new.evidence > old.evidence);
+            if let Some(new) = fit(&varied).filter(is_likelier) {
+                (process, *settings) = (Some(new), varied);
+            }
+        }
+        process
+    }
+
+    /// Up to a batch of new points of the region, each found by a climb on the model.
+    fn propose(&self, state: &mut State, centre: usize, search: &mut Search) -> Vec<Vec<f64>> {
+        let (State { samples, since, region, settings, known, .. }, cube) =
+            (state, &self.landscape.cube);
+        let (rng, overtime) = (&mut search.stream(), search.overtime());
+        let window = self.window(&samples[*since..], centre - *since, region.radius);
+        let (points, readings): (Vec<_>, Vec<_>) =
+            window.iter().map(|each| (&each.point[..], &each.reading)).unzip();
+        let process = self.fit((&points, &readings), settings, region.radius, rng);
+        let promise = process.map(|process| Promise::new(process, &readings));
+
+        let (centre, rates) =
+            (&samples[centre].point, vec![region.radius.recip(); cube.dimensions()]);
+        let mut chosen: Vec<Vec<f64>> = Vec::new();
+        while chosen.len() < self.spec.batch && !overtime() {
+            let mut leader: Option<(f64, Vec<f64>)> = None;
+            for trial in 0..self.spec.candidates {
+                let (from, reach) = match &leader {
+                    Some((_, leader)) if 3 * trial > self.spec.candidates => {
+                        (leader, 0.5 * 0.02f64.powf(rng.unit()))
+                    }
+                    _ => (centre, 0.1f64.powf(rng.unit())),
+                };
+                let point = region.step(cube, centre, from, reach, rng);
+                // The points of a batch keep apart.
+                let crowding = chosen.iter().map(|other| {
+                    (10.0 * squared_distance(&point, other, &rates, cube.ordered())).min(1.0).ln()
+                });
+                let value =
+                    promise.as_ref().map_or(0.0, |it| it.of(&point)) + crowding.sum::<f64>();
+                if leader.as_ref().is_none_or(|leader| value > leader.0)
+                    && !known.has(&point)
+                    && !chosen.contains(&point)
+                    && samples.iter().all(|sample| sample.point != point)
+                {
+                    leader = Some((value, point));
+                }
+            }
+            let Some((_, point)) = leader else { break };
+            chosen.push(point);
+        }
+        chosen
+    }
+
+    /// Opens the region again: about the best of all samples, or in turn about fresh ones.
+    fn restart(&self, state: &mut State) {
+        state.descents += 1;
+        if state.samples.len() > MOST_SAMPLES {
+            let leader = state.samples.swap_remove(best(&state.samples));
+            state.samples.splice(..MOST_SAMPLES / 2, [leader]);
+        }
+        state.region = Region::new();
+        state.since = if state.descents % 2 == 1 { state.samples.len() } else { 0 };
+    }
+}
+
+impl Algorithm for Modelling {
+    type State = State;
+
+    fn init(&self, search: &mut Search) -> Result<State> {
+        let mut known = Known::default();
+        let mut samples = self.landscape.starts(self.spec.memory, search, &mut known);
+        let points = self.landscape.cube.latin_sample(self.design, &mut search.stream());
+        samples.extend(self.landscape.sample(points, search, &mut known));
+        let settings = Settings::new(self.landscape.cube.dimensions());
+        Ok(State { samples, since: 0, descents: 0, region: Region::new(), settings, known })
+    }
+
+    fn step(&self, state: &mut State, search: &mut Search) -> Result<Step> {
+        let cube = &self.landscape.cube;
+        if self.landscape.is_covered(&state.known) {
+            return Ok(Step::Finished);
+        }
+        if state.since == state.samples.len() {
+            let points = cube.latin_sample(self.design, &mut search.stream());
+            state.samples.extend(self.landscape.sample(points, search, &mut state.known));
+            return Ok(Step::Continue);
+        }
+        let centre = state.since + best(&state.samples[state.since..]);
+        let points = self.propose(state, centre, search);
+        let new = self.landscape.sample(points, search, &mut state.known);
+        let costs = state.samples[state.since..].iter().map(|each| each.reading.cost);
+        let (violation, cost) = state.samples[centre].reading.key();
+        let enough = SUCCESS * (quantile(costs.rev().take(30), 0.5) - cost).abs();
+        if new.iter().any(|sample| sample.reading.key() < (violation, cost - enough)) {
+            state.region.succeed();
+        } else {
+            state.region.fail(self.spec.batch, cube.dimensions());
+        }
+        let is_stuck = new.is_empty();
+        state.samples.extend(new);
+        if is_stuck || state.region.is_spent() {
+            self.restart(state);
+        }
+        Ok(Step::Continue)
+    }
+}

@@ -1,0 +1,62 @@
+//! How promising a point is: its expected gain, times the chance that it is feasible (Jones,
+//! Schonlau and Welch, 1998). Predictions are taken as logistic, which gives both a closed form
+//! whose logarithm is sound far into the tails.
+
+use super::process::{Process, Surface};
+use crate::numeric::{Reading, moments};
+
+/// Makes a logistic distribution as wide as a standard normal one.
+const STEEPNESS: f64 = 1.7;
+
+pub(super) struct Promise<'a> {
+    process: Process<'a>,
+    /// The warped cost to beat, if a feasible one is known.
+    record: Option<f64>,
+    /// Of the quantities that have to be at most 0.
+    limits: Vec<Surface>,
+}
+
+impl<'a> Promise<'a> {
+    /// `readings` are those that `process` is fitted to.
+    pub(super) fn new(process: Process<'a>, readings: &[&Reading]) -> Self {
+        let feasible = readings.iter().zip(&process.warped).filter(|(it, _)| it.violation == 0.0);
+        let record = feasible.map(|(_, &cost)| cost).reduce(f64::min);
+        let named = readings.iter().map(|reading| reading.gaps.len()).max().unwrap_or(0);
+        let gaps = |index: usize| {
+            let gaps = readings.iter().map(move |reading| reading.gaps.get(index).copied());
+            let usual = moments(gaps.clone().flatten()).0;
+            gaps.map(|gap| gap.unwrap_or(usual)).collect()
+        };
+        let mut limits: Vec<Vec<f64>> = (0..named).map(gaps).collect();
+        // A plain violation or a failure does not tell how far inside the others lie.
+        let unnamed = readings.iter().map(|reading| reading.unnamed);
+        let usual = moments(unnamed.filter(|&unnamed| unnamed > 0.0)).0.max(1e-100);
+        let signed = |reading: &&Reading| match reading.unnamed {
+            _ if reading.is_failed() => usual,
+            0.0 => -usual / 4.0,
+            unnamed => unnamed,
+        };
+        limits.push(readings.iter().map(signed).collect());
+        limits.retain(|values| values.iter().any(|&value| value > 0.0));
+        let limits = limits.iter().map(|values| process.surface(values)).collect();
+        Self { process, record, limits }
+    }
+
+    /// The logarithm of the promise of `point`.
+    pub(super) fn of(&self, point: &[f64]) -> f64 {
+        let predict = self.process.at(point);
+        let gain = self.record.map_or(0.0, |record| {
+            let (mean, deviation) = predict(&self.process.costs);
+            match STEEPNESS * (record - mean) / deviation {
+                lead if lead < -30.0 => deviation.ln() + lead,
+                lead => (deviation * softplus(lead)).ln(),
+            }
+        });
+        let risks = self.limits.iter().map(predict);
+        gain - risks.map(|(mean, deviation)| softplus(STEEPNESS * mean / deviation)).sum::<f64>()
+    }
+}
+
+fn softplus(value: f64) -> f64 {
+    value.max(0.0) + (-value.abs()).exp().ln_1p()
+}
