@@ -11,7 +11,7 @@ use crate::base::Error;
 const TICK: Duration = Duration::from_millis(2);
 /// How long a step may go on after an interrupt. One that ends in time leaves a state that resumes
 /// exactly; one that does not is cut short, and the checkpoint before it stands.
-const GRACE: Duration = Duration::from_secs(1);
+pub(crate) const GRACE: Duration = Duration::from_secs(1);
 /// How long a piece of sorting or archiving may go on once the run's time is up, and once the run
 /// is cut short. Populations and fronts of a usual size need far less.
 const AFTER_LIMIT: Duration = Duration::from_millis(50);
@@ -19,8 +19,16 @@ const AFTER_CUT: Duration = Duration::from_millis(500);
 /// The reading of the clock once the run is cut short. It is past every deadline.
 const CUT: u64 = u64::MAX;
 
-/// Has solutions scored outside the run. `None` means that no more scores will come.
-pub(crate) type Elsewhere = Box<dyn Fn(&[&AnySolution]) -> Option<Vec<Evaluation>> + Send + Sync>;
+/// Gives the evaluations and the run's time when they came. `None` means that no more will come.
+type Ask = dyn Fn(&[&AnySolution]) -> Option<(Vec<Evaluation>, f64)> + Send + Sync;
+
+/// Has solutions scored outside the run.
+pub(crate) struct Elsewhere {
+    pub(crate) ask: Box<Ask>,
+    /// Whether the clock stands still between answers. The same answers with the same times then
+    /// give the same search, even under a limit in seconds.
+    pub(crate) sets_clock: bool,
+}
 
 pub(crate) struct Control {
     started: Instant,
@@ -33,7 +41,10 @@ pub(crate) struct Control {
     clock: AtomicU64,
     ticker: Once,
     interrupt: Option<Arc<AtomicBool>>,
+    grace: Duration,
     elsewhere: Option<Elsewhere>,
+    /// The bits of the time of the last answer from there.
+    answered_at: AtomicU64,
     fault: OnceLock<Error>,
     pub(crate) failures: AtomicU64,
     /// Whether to check solutions and deltas as the search goes.
@@ -56,6 +67,7 @@ impl Control {
         earlier: f64,
         limit: Option<f64>,
         interrupt: Option<Arc<AtomicBool>>,
+        grace: Duration,
         elsewhere: Option<Elsewhere>,
         audit: bool,
     ) -> Arc<Self> {
@@ -67,7 +79,9 @@ impl Control {
             clock,
             ticker: Once::new(),
             interrupt,
+            grace,
             elsewhere,
+            answered_at: AtomicU64::new(earlier.to_bits()),
             fault: OnceLock::new(),
             failures,
             audit,
@@ -89,9 +103,10 @@ impl Control {
                     while let Some(control) = weak.upgrade() {
                         control.tick();
                         if control.is_interrupted()
-                            && interrupted.get_or_insert_with(Instant::now).elapsed() > GRACE
+                            && interrupted.get_or_insert_with(Instant::now).elapsed()
+                                > control.grace
                         {
-                            control.clock.store(CUT, Relaxed);
+                            control.cut();
                         }
                         drop(control);
                         std::thread::sleep(TICK);
@@ -108,6 +123,9 @@ impl Control {
     }
 
     pub(crate) fn seconds(&self) -> f64 {
+        if self.elsewhere.as_ref().is_some_and(|elsewhere| elsewhere.sets_clock) {
+            return f64::from_bits(self.answered_at.load(Relaxed));
+        }
         self.earlier + self.started.elapsed().as_secs_f64()
     }
 
@@ -139,6 +157,11 @@ impl Control {
         self.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed))
     }
 
+    /// Ends the step under way, and with it the run.
+    pub(super) fn cut(&self) {
+        self.clock.store(CUT, Relaxed);
+    }
+
     pub(crate) fn is_cut(&self) -> bool {
         self.clock.load(Relaxed) == CUT
     }
@@ -150,10 +173,14 @@ impl Control {
 
     /// `None` if the run does its own scoring. If no scores come, the run is cut short.
     pub(super) fn score_elsewhere(&self, solutions: &[&AnySolution]) -> Option<Vec<Evaluation>> {
-        Some(self.elsewhere.as_ref()?(solutions).unwrap_or_else(|| {
-            self.clock.store(CUT, Relaxed);
-            vec![Evaluation::skipped(); solutions.len()]
-        }))
+        let ask = &self.elsewhere.as_ref()?.ask;
+        let answer = if self.is_cut() { None } else { ask(solutions) };
+        let Some((evaluations, seconds)) = answer else {
+            return Some(vec![Evaluation::interrupted(); solutions.len()]);
+        };
+        self.answered_at.store(seconds.to_bits(), Relaxed);
+        self.tick();
+        Some(evaluations)
     }
 
     /// Runs `work`. A panic in it ends the run, and does not take other tasks' finds with it.
@@ -166,7 +193,7 @@ impl Control {
     /// Ends the run with `error`, unless an earlier one has.
     pub(crate) fn fail(&self, error: Error) {
         let _ = self.fault.set(error);
-        self.clock.store(CUT, Relaxed);
+        self.cut();
     }
 
     pub(crate) fn fault(&self) -> Option<&Error> {

@@ -98,6 +98,12 @@ impl Draft {
         &self.solution
     }
 
+    /// Puts in `solution`, which has to be one of the same problem, as an operator for any
+    /// representation does. The draft loses its score.
+    pub fn replace(&mut self, solution: AnySolution) {
+        *self.edit() = solution;
+    }
+
     /// A draft of `solution` that stands as this one does.
     pub(super) fn like(&self, solution: AnySolution) -> Self {
         Self { solution, score: self.score.clone(), ..*self }

@@ -79,6 +79,7 @@ pub struct Evaluation {
 #[derive(Clone, Debug)]
 pub(crate) enum Failure {
     Skipped,
+    Interrupted,
     Fatal(Error),
 }
 
@@ -118,6 +119,12 @@ impl Evaluation {
     /// the search goes on.
     pub fn skipped() -> Self {
         Self { failure: Some(Failure::Skipped), ..Self::new([]) }
+    }
+
+    /// The solution was not evaluated, because the user wants the run to end now. It counts neither
+    /// as an evaluation nor as a failure, and the other answers of its batch are kept.
+    pub fn interrupted() -> Self {
+        Self { failure: Some(Failure::Interrupted), ..Self::new([]) }
     }
 
     /// The solution could not be evaluated, and the run is to end with `error`. What it has found

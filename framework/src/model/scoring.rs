@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::control::{Control, Deadline};
-use super::{AnySolution, BoundProblem, Evaluation, Score};
+use super::{AnySolution, BoundProblem, Evaluation, Failure, Score};
 use crate::base::Error;
 
 /// Evaluates in full, and counts nothing against the budget. A score of `None` means that the
@@ -73,6 +73,10 @@ impl Scorer<'_> {
     fn score_of(self, evaluation: &Evaluation) -> Option<Score> {
         match self.problem.to_score(evaluation) {
             Ok(Some(score)) => return Some(score),
+            Ok(None) if matches!(evaluation.failure, Some(Failure::Interrupted)) => {
+                self.control.cut();
+                return None;
+            }
             Ok(None) if self.is_cancelled() => return None,
             Ok(None) => drop(self.control.failures.fetch_add(1, Relaxed)),
             Err(error) => self.control.fail(error),

@@ -1,6 +1,7 @@
 //! Tests of the framework through its public API, on small problems of their own.
 
 mod archives;
+mod ask_tell;
 mod batches;
 mod colony;
 mod constraints;

@@ -245,7 +245,7 @@ impl BoundProblem {
     pub(crate) fn to_score(&self, evaluation: &Evaluation) -> Result<Option<Score>> {
         let Evaluation { objectives, violation, failure, detail } = evaluation;
         match failure {
-            Some(Failure::Skipped) => return Ok(None),
+            Some(Failure::Skipped | Failure::Interrupted) => return Ok(None),
             Some(Failure::Fatal(error)) => return Err(error.clone()),
             None => {}
         }

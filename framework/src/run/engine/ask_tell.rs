@@ -3,15 +3,23 @@
 //! An algorithm evaluates from deep within its steps, so the run goes on a thread of its own, and
 //! waits there wherever a plain run would call the problem. Only one of the two threads is ever at
 //! work, and the search is the plain run's, step for step.
+//!
+//! A thread cannot be saved, so the run hands over a snapshot between steps, now and then. The last
+//! of them and the answers since lead a new run to the same point.
 
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{Builder, JoinHandle};
+use std::time::Instant;
 
-use super::solver::Settings;
-use super::{Outcome, Solver};
+use serde_json::value::RawValue;
+
+use super::answers::{Answer, Answers, fingerprint};
+use super::solver::{Keeper, Settings};
+use super::{Checkpoint, Outcome, Solver};
 use crate::base::text::counted;
 use crate::base::{Error, Result};
+use crate::model::control::Elsewhere;
 use crate::model::{AnySolution, BoundProblem, Evaluation, Failure, Representation};
 
 /// A search that hands out its solutions, and waits to be told their scores.
@@ -19,11 +27,24 @@ use crate::model::{AnySolution, BoundProblem, Evaluation, Failure, Representatio
 /// An evolution or a colony asks for a generation at a time, and a local search for one solution.
 /// A limit in `seconds` counts the caller's time too.
 pub struct AskTell {
-    problem: BoundProblem,
+    /// What a second run needs to repeat this one.
+    settings: Settings,
     asked: Vec<AnySolution>,
-    questions: Receiver<Vec<AnySolution>>,
-    answers: Sender<Vec<Evaluation>>,
-    run: JoinHandle<Result<Outcome>>,
+    /// What has been told of each of them.
+    pending: Vec<Option<Evaluation>>,
+    snapshot: Box<RawValue>,
+    told_since: Vec<(Vec<Answer>, f64)>,
+    /// The run's time at some instant.
+    clock: (f64, Instant),
+    events: Receiver<Event>,
+    answers: Sender<(Vec<Evaluation>, f64)>,
+    run: Option<JoinHandle<Result<Outcome>>>,
+    ended: Option<Result<Outcome>>,
+}
+
+enum Event {
+    Asks(Vec<AnySolution>),
+    Keeps(Box<RawValue>, f64),
 }
 
 impl Solver<'_> {
@@ -37,33 +58,107 @@ impl Solver<'_> {
                 "ask and tell takes no observer, since the loop is the caller's",
             ));
         }
-        let ((ask, questions), (answers, told)) = (channel(), channel());
-        let (problem, told) = (self.problem().clone(), Mutex::new(told));
-        let elsewhere = Box::new(move |solutions: &[&AnySolution]| {
-            ask.send(solutions.iter().copied().cloned().collect()).ok()?;
-            told.lock().ok()?.recv().ok()
-        });
+        AskTell::start(self.settings)
+    }
+}
+
+impl AskTell {
+    fn start(mut settings: Settings) -> Result<Self> {
+        let saved = settings.resume.as_mut().and_then(Checkpoint::take_answers);
+        let ((tell, events), (answers, told)) = (channel(), channel());
+        let (keep, told, twin) = (tell.clone(), Mutex::new(told), settings.twin());
+        let elsewhere = Elsewhere {
+            ask: Box::new(move |solutions: &[&AnySolution]| {
+                tell.send(Event::Asks(solutions.iter().copied().cloned().collect())).ok()?;
+                told.lock().ok()?.recv().ok()
+            }),
+            // A search by deltas may never ask, and has to keep its own time.
+            sets_clock: !settings.problem.offers_neighbourhood(),
+        };
+        let keeper: Keeper =
+            Box::new(move |snapshot, seconds| drop(keep.send(Event::Keeps(snapshot, seconds))));
+        let started = settings.started.unwrap_or_else(Instant::now);
         // On one thread, the tasks of a batch ask in their order.
-        let settings = Settings { elsewhere: Some(elsewhere), threads: Some(1), ..self.settings };
+        (settings.elsewhere, settings.keeper, settings.threads) =
+            (Some(elsewhere), Some(keeper), Some(1));
         let run = Builder::new()
             .name("heurikit-search".into())
             .stack_size(8 << 20)
             .spawn(move || Solver { settings, observer: None }.run())
             .map_err(|cause| Error::failure(format!("cannot start a thread: {cause}")))?;
-        Ok(AskTell {
-            problem,
-            asked: questions.recv().unwrap_or_default(),
-            questions,
+        let Ok(Event::Keeps(snapshot, seconds)) = events.recv() else {
+            let cause = join(run).and_then(Outcome::completed).err();
+            return Err(cause.unwrap_or_else(|| Error::failure("the search did not start")));
+        };
+        let mut search = Self {
+            settings: twin,
+            asked: Vec::new(),
+            pending: Vec::new(),
+            snapshot,
+            told_since: Vec::new(),
+            clock: (seconds, started),
+            events,
             answers,
-            run,
-        })
+            run: Some(run),
+            ended: None,
+        };
+        search.await_question();
+        saved.map_or(Ok(()), |answers| search.replay(answers))?;
+        Ok(search)
     }
-}
 
-impl AskTell {
+    fn replay(&mut self, Answers { batches, pending, asked, seconds }: Answers) -> Result<()> {
+        let astray = || {
+            Error::input("the search does not ask for what it asked for when it was saved").help(
+                "it needs the same problem, algorithm and stop rules, and operators that draw only from the generator that they are given",
+            )
+        };
+        for (batch, seconds) in batches {
+            if batch.len() != self.asked.len() {
+                return Err(astray());
+            }
+            self.send(batch.into_iter().map(Into::into).collect(), seconds);
+        }
+        // One that was done may go on under a larger budget.
+        if !pending.is_empty() {
+            if pending.len() != self.asked.len() || asked != fingerprint(&self.asked) {
+                return Err(astray());
+            }
+            self.pending = pending.into_iter().map(|answer| answer.map(Into::into)).collect();
+        }
+        self.clock = (seconds, Instant::now());
+        Ok(())
+    }
+
+    fn seconds(&self) -> f64 {
+        self.clock.0 + self.clock.1.elapsed().as_secs_f64()
+    }
+
+    fn send(&mut self, evaluations: Vec<Evaluation>, seconds: f64) {
+        self.told_since.push((evaluations.iter().map(Answer::from).collect(), seconds));
+        let _ = self.answers.send((evaluations, seconds));
+        self.await_question();
+    }
+
+    fn await_question(&mut self) {
+        self.asked = loop {
+            match self.events.recv() {
+                Ok(Event::Asks(solutions)) => break solutions,
+                Ok(Event::Keeps(snapshot, _)) => {
+                    (self.snapshot, self.told_since) = (snapshot, Vec::new());
+                }
+                Err(_) => {
+                    self.ended = self.run.take().map(join);
+                    break Vec::new();
+                }
+            }
+        };
+        self.pending = vec![None; self.asked.len()];
+    }
+
     /// The problem.
     pub fn problem(&self) -> &BoundProblem {
-        &self.problem
+        &self.settings.problem
     }
 
     /// Whether the search has ended, and asks for nothing more.
@@ -71,15 +166,21 @@ impl AskTell {
         self.asked.is_empty()
     }
 
-    /// The solutions to score. They stay the same until they are told.
+    /// The solutions to score. They stay the same until all are told.
     pub fn ask<S: Representation>(&self) -> Result<Vec<&S>> {
-        self.problem.space::<S>()?;
+        self.problem().space::<S>()?;
         Ok(self.asked.iter().filter_map(AnySolution::get).collect())
     }
 
     /// As [`ask`](Self::ask), whatever the representation.
     pub fn ask_any(&self) -> &[AnySolution] {
         &self.asked
+    }
+
+    /// The places, among the solutions asked, of those that [`tell_some`](Self::tell_some) has not
+    /// answered yet.
+    pub fn untold(&self) -> impl Iterator<Item = usize> {
+        (0..self.pending.len()).filter(|&index| self.pending[index].is_none())
     }
 
     /// Takes an evaluation for each solution asked, in their order, and searches on to the next
@@ -95,19 +196,80 @@ impl AskTell {
                 (counted(evaluations.len(), "evaluation"), counted(self.asked.len(), "solution"));
             return Err(Error::input(format!("the search asked for {asked}, and was told {told}")));
         }
-        let is_fatal =
-            |evaluation: &Evaluation| matches!(evaluation.failure, Some(Failure::Fatal(_)));
-        for evaluation in evaluations.iter().filter(|evaluation| !is_fatal(evaluation)) {
-            self.problem.to_score(evaluation)?;
+        self.tell_some(evaluations.into_iter().enumerate())
+    }
+
+    /// As [`tell`](Self::tell), for any of the solutions asked, each by its place from 0. The search
+    /// goes on once all are told, and their order makes no difference to it.
+    pub fn tell_some(
+        &mut self,
+        evaluations: impl IntoIterator<Item = (usize, Evaluation)>,
+    ) -> Result<()> {
+        let evaluations = Vec::from_iter(evaluations);
+        for (index, evaluation) in &evaluations {
+            if *index >= self.asked.len() {
+                let asked = counted(self.asked.len(), "solution");
+                let message =
+                    format!("the search asked for {asked}, so none has the place {index}");
+                return Err(Error::input(message));
+            }
+            if !matches!(evaluation.failure, Some(Failure::Fatal(_))) {
+                self.problem().to_score(evaluation)?;
+            }
         }
-        let _ = self.answers.send(evaluations);
-        self.asked = self.questions.recv().unwrap_or_default();
+        for (index, evaluation) in evaluations {
+            self.pending[index] = Some(evaluation);
+        }
+        if !self.is_done() && self.untold().next().is_none() {
+            self.send_pending();
+        }
         Ok(())
     }
 
-    /// The outcome. A search that is not done is interrupted, and gives what it has found.
-    pub fn finish(self) -> Result<Outcome> {
-        drop((self.questions, self.answers));
-        self.run.join().map_err(|_| Error::failure("a plugin panicked"))?
+    fn send_pending(&mut self) {
+        let pending = std::mem::take(&mut self.pending).into_iter();
+        let evaluations = pending.map(|told| told.unwrap_or_else(Evaluation::interrupted));
+        self.send(evaluations.collect(), self.seconds());
     }
+
+    /// The search as it stands, with all that it has been told, as the text of a checkpoint file.
+    /// [`Solver::resume`] or [`Solver::resume_from`], and then [`Solver::ask_tell`], take it up.
+    ///
+    /// That fails for a problem with a neighbourhood of its own if a limit in seconds has shaped
+    /// the search, which then does not repeat.
+    pub fn checkpoint(&self) -> String {
+        self.saved().to_text()
+    }
+
+    fn saved(&self) -> Checkpoint {
+        let answers = Answers {
+            batches: self.told_since.clone(),
+            pending: self.pending.iter().map(|told| told.as_ref().map(Answer::from)).collect(),
+            asked: fingerprint(&self.asked),
+            seconds: self.seconds(),
+        };
+        Checkpoint::of(self.snapshot.clone(), answers)
+    }
+
+    /// What [`finish`](Self::finish) would give, while the search goes on. It is that of a copy,
+    /// taken up from the [`checkpoint`](Self::checkpoint).
+    pub fn outcome(&self) -> Result<Outcome> {
+        self.ended.clone().unwrap_or_else(|| {
+            Self::start(Settings { resume: Some(self.saved()), ..self.settings.twin() })?.finish()
+        })
+    }
+
+    /// The outcome. A search that is not done is interrupted, and gives what it has found.
+    pub fn finish(mut self) -> Result<Outcome> {
+        loop {
+            match self.ended.take() {
+                Some(outcome) => return outcome,
+                None => self.send_pending(),
+            }
+        }
+    }
+}
+
+fn join(run: JoinHandle<Result<Outcome>>) -> Result<Outcome> {
+    run.join().map_err(|_| Error::failure("a plugin panicked"))?
 }

@@ -9,6 +9,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
+use super::answers::Answers;
 use super::history::History;
 use super::operators::OperatorRow;
 use super::race::Race;
@@ -52,6 +53,8 @@ pub(super) struct Snapshot<Members = Vec<Individual>, State = AnyState, Learnt =
     pub(super) warm_start: Vec<AnySolution>,
 }
 
+pub(super) type Borrowed<'a> = Snapshot<&'a [Individual], &'a AnyState, &'a Memories>;
+
 #[derive(Deserialize)]
 struct Envelope<'a> {
     #[serde(borrow)]
@@ -63,6 +66,9 @@ struct Envelope<'a> {
 struct Body<Recipe, Run> {
     recipe: Option<Recipe>,
     run: Run,
+    /// Under ask and tell, what has been told since.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    answers: Option<Answers>,
 }
 
 /// A checkpoint that has been read and found whole.
@@ -75,12 +81,15 @@ impl Checkpoint {
     pub(crate) fn read(path: &Path) -> Result<Self> {
         let unreadable =
             |cause| Error::input(format!("cannot read the checkpoint: {cause}")).in_file(path);
-        let bytes = std::fs::read(path).map_err(unreadable)?;
-        check_format(&bytes, "the checkpoint", FORMAT).map_err(|error| {
+        Self::parse(&std::fs::read(path).map_err(unreadable)?, path)
+    }
+
+    pub(super) fn parse(bytes: &[u8], path: &Path) -> Result<Self> {
+        check_format(bytes, "the checkpoint", FORMAT).map_err(|error| {
             if error.has_help() { error } else { error.help(START_AFRESH) }.in_file(path)
         })?;
         let Envelope { body, checksum } =
-            serde_json::from_slice(&bytes).map_err(|cause| damaged(path, cause))?;
+            serde_json::from_slice(bytes).map_err(|cause| damaged(path, cause))?;
         if checksum != format!("{:016x}", xxh3_64(body.get().as_bytes())) {
             return Err(damaged(path, "its checksum does not match"));
         }
@@ -88,6 +97,22 @@ impl Checkpoint {
             path: path.to_owned(),
             body: serde_json::from_str(body.get()).map_err(|cause| damaged(path, cause))?,
         })
+    }
+
+    /// One that has never left the memory.
+    pub(super) fn of(run: Box<RawValue>, answers: Answers) -> Self {
+        Self { path: "the search".into(), body: Body { recipe: None, run, answers: Some(answers) } }
+    }
+
+    pub(super) fn take_answers(&mut self) -> Option<Answers> {
+        self.body.answers.take()
+    }
+
+    pub(super) fn to_text(&self) -> String {
+        let mut bytes = Vec::new();
+        // Writing to memory cannot fail, and JSON is UTF-8.
+        let _ = write_body(&mut bytes, &self.body);
+        String::from_utf8(bytes).unwrap_or_default()
     }
 
     pub(crate) fn identity(&self) -> Option<&Value> {
@@ -144,16 +169,17 @@ pub(super) fn write(
     path: &Path,
     survives: Survives,
     recipe: Option<&Value>,
-    run: &Snapshot<&[Individual], &AnyState, &Memories>,
+    run: &Borrowed,
 ) -> Result<()> {
-    write_file(path, survives, |out| {
-        write!(out, "{{\"format\":{FORMAT},\"body\":")?;
-        let mut body =
-            BufWriter::with_capacity(1 << 16, Hashing { out: &mut *out, hash: Xxh3::new() });
-        serde_json::to_writer(&mut body, &Body { recipe, run })?;
-        let checksum = body.into_inner().map_err(io::IntoInnerError::into_error)?.hash.digest();
-        writeln!(out, ",\"checksum\":\"{checksum:016x}\"}}")
-    })
+    write_file(path, survives, |out| write_body(out, &Body { recipe, run, answers: None }))
+}
+
+fn write_body(out: &mut dyn Write, content: &impl Serialize) -> io::Result<()> {
+    write!(out, "{{\"format\":{FORMAT},\"body\":")?;
+    let mut body = BufWriter::with_capacity(1 << 16, Hashing { out: &mut *out, hash: Xxh3::new() });
+    serde_json::to_writer(&mut body, content)?;
+    let checksum = body.into_inner().map_err(io::IntoInnerError::into_error)?.hash.digest();
+    writeln!(out, ",\"checksum\":\"{checksum:016x}\"}}")
 }
 
 struct Hashing<W> {

@@ -2,12 +2,14 @@
 
 use super::history;
 use crate::base::{Error, Result};
+use crate::model::archive::Front;
 use crate::model::{
     BoundProblem, Constraint, Findings, Individual, Representation, Search, StoppedBy,
 };
 use crate::run::engine::{HistoryRow, OperatorRow};
 
 /// The end of a run.
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct Outcome {
     /// The problem that was solved.
@@ -89,6 +91,11 @@ impl Progress<'_> {
         let iterations =
             self.search.window.iterations.fraction(self.search.counters.iterations as f64);
         [self.search.progress(), iterations, self.own].into_iter().flatten().reduce(f64::max)
+    }
+
+    /// The non-dominated members of the archive, in no particular order.
+    pub fn front(&self) -> Vec<Individual> {
+        Front::sifted(self.search.archive(), &[])
     }
 
     /// The state of the archive, unless it is empty. This looks at every member.

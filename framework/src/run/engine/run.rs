@@ -5,7 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use super::checkpoint;
-use super::checkpoint::Snapshot;
+use super::checkpoint::{Borrowed, Snapshot};
 use super::history::History;
 use super::operators::{self, OperatorRow};
 use super::race::{self, Race};
@@ -36,6 +36,7 @@ struct Run<'a> {
     /// Under a noisy objective, what follows the search.
     race: Option<Race>,
     next_save: Instant,
+    next_keep: Instant,
 }
 
 pub(super) fn run(Solver { mut settings, observer }: Solver<'_>) -> Result<Outcome> {
@@ -51,6 +52,7 @@ pub(super) fn run(Solver { mut settings, observer }: Solver<'_>) -> Result<Outco
         earlier,
         settings.stop.seconds,
         settings.interrupt.clone(),
+        settings.grace,
         settings.elsewhere.take(),
         settings.audit,
     );
@@ -74,12 +76,14 @@ pub(super) fn run(Solver { mut settings, observer }: Solver<'_>) -> Result<Outco
         finished: false,
         race: None,
         next_save,
+        next_keep: Instant::now(),
     };
     match snapshot {
         Some(snapshot) => run.restore(snapshot, &mut search),
         // From here on there is always something to resume from, however the process dies.
         None => run.save(&search, Survives::Kill)?,
     }
+    run.keep_if_due(&search)?;
     let window = |stop: &_| Window::OPEN.part(Mark::default(), None, stop);
     let stop = run.settings.stop.clone();
     let ended = if run.settings.is_noisy() {
@@ -167,6 +171,7 @@ impl Run<'_> {
     }
 
     fn save_if_due(&mut self, search: &Search) -> Result<()> {
+        self.keep_if_due(search)?;
         let is_due = self.settings.saving.is_some() && Instant::now() >= self.next_save;
         if is_due { self.save(search, Survives::PowerCut) } else { Ok(()) }
     }
@@ -187,16 +192,33 @@ impl Run<'_> {
     }
 
     fn save(&mut self, search: &Search, survives: Survives) -> Result<()> {
-        let Some(saving) = &mut self.settings.saving else { return Ok(()) };
         let began = Instant::now();
+        let Some(saving) = &mut self.settings.saving else { return Ok(()) };
         saving.unsynced.take_if(|_| survives == Survives::PowerCut).inspect(|path| sync(path));
-        let journal = search.journal.as_deref();
-        journal
-            .and_then(|it| it.log.as_ref())
-            .filter(|_| survives == Survives::PowerCut)
-            .inspect(|log| log.sync());
-        let snapshot = Snapshot {
-            leaders: journal.and_then(|journal| journal.leaders.clone()),
+        let (path, identity, every) = (saving.path.clone(), saving.identity.clone(), saving.every);
+        let log = search.journal.as_ref().and_then(|journal| journal.log.as_ref());
+        log.filter(|_| survives == Survives::PowerCut).inspect(|log| log.sync());
+        checkpoint::write(&path, survives, identity.as_ref(), &self.snapshot(search))?;
+        self.next_save = Instant::now() + every.max(began.elapsed().div_f64(SAVING_SHARE));
+        Ok(())
+    }
+
+    fn keep_if_due(&mut self, search: &Search) -> Result<()> {
+        if let Some(keeper) = &self.settings.keeper
+            && let began = Instant::now()
+            && began >= self.next_keep
+        {
+            let snapshot = serde_json::value::to_raw_value(&self.snapshot(search))
+                .map_err(|cause| Error::failure(format!("cannot save the search: {cause}")))?;
+            self.next_keep = Instant::now() + began.elapsed().div_f64(SAVING_SHARE);
+            keeper(snapshot, search.control.seconds());
+        }
+        Ok(())
+    }
+
+    fn snapshot<'s>(&'s self, search: &'s Search) -> Borrowed<'s> {
+        Snapshot {
+            leaders: search.journal.as_ref().and_then(|journal| journal.leaders.clone()),
             race: self.race.clone(),
             seed: Some(search.seed()),
             memories: &search.memories,
@@ -215,10 +237,7 @@ impl Run<'_> {
             } else {
                 Vec::new()
             },
-        };
-        checkpoint::write(&saving.path, survives, saving.identity.as_ref(), &snapshot)?;
-        self.next_save = Instant::now() + saving.every.max(began.elapsed().div_f64(SAVING_SHARE));
-        Ok(())
+        }
     }
 
     fn restore(&mut self, snapshot: Snapshot, search: &mut Search) {

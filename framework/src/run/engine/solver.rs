@@ -6,12 +6,13 @@ use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
 use serde_json::Value;
+use serde_json::value::RawValue;
 
 use super::checkpoint::Checkpoint;
-use crate::base::text::FolderLock;
+use crate::base::text::{FolderLock, Text};
 use crate::base::{Error, Result};
 use crate::model::archive::Front;
-use crate::model::control::Elsewhere;
+use crate::model::control::{Elsewhere, GRACE};
 use crate::model::{
     AnySolution, Archive, BoundAlgorithm, BoundProblem, Individual, Problem, Stop, kind,
 };
@@ -22,6 +23,8 @@ use crate::run::engine::{Outcome, Progress};
 const MOST_THREADS: usize = 1024;
 
 pub(super) type Observer<'a> = Box<dyn FnMut(&Progress) + 'a>;
+/// Takes a snapshot of the run between two steps, and the run's time.
+pub(super) type Keeper = Box<dyn Fn(Box<RawValue>, f64) + Send>;
 
 /// One run, ready to start: a problem, an algorithm and stop rules.
 pub struct Solver<'a> {
@@ -39,7 +42,9 @@ pub(super) struct Settings {
     pub(super) started: Option<Instant>,
     pub(super) warm_start: Vec<AnySolution>,
     pub(super) interrupt: Option<Arc<AtomicBool>>,
+    pub(super) grace: Duration,
     pub(super) elsewhere: Option<Elsewhere>,
+    pub(super) keeper: Option<Keeper>,
     pub(super) saving: Option<Saving>,
     pub(super) resume: Option<Checkpoint>,
     pub(super) unsaved: Option<UnsavedFront>,
@@ -52,6 +57,7 @@ pub(super) struct Settings {
 
 /// What a step that was cut short had found beyond the checkpoint. It joins the result, and not the
 /// search, until a resumed run has done as many evaluations.
+#[derive(Clone)]
 pub(crate) struct UnsavedFront {
     pub(crate) evaluations: u64,
     pub(crate) front: Vec<Individual>,
@@ -86,7 +92,9 @@ impl<'a> Solver<'a> {
             started: None,
             warm_start: Vec::new(),
             interrupt: None,
+            grace: GRACE,
             elsewhere: None,
+            keeper: None,
             saving: None,
             resume: None,
             unsaved: None,
@@ -158,6 +166,13 @@ impl<'a> Solver<'a> {
         Self { settings: Settings { interrupt: Some(flag), ..self.settings }, ..self }
     }
 
+    /// Sets how long a step may go on after an interrupt, which is a second otherwise. One that
+    /// takes longer is cut short: what it found is kept, and a resumed run does it again.
+    #[must_use]
+    pub fn grace(self, grace: Duration) -> Self {
+        Self { settings: Settings { grace, ..self.settings }, ..self }
+    }
+
     /// Calls `observer` after the algorithm's start and after each step.
     #[must_use]
     pub fn observe(self, observer: impl FnMut(&Progress) + 'a) -> Self {
@@ -181,6 +196,13 @@ impl<'a> Solver<'a> {
     /// saved it was, but for its stop rules, which count from the start of the first run.
     pub fn resume(self, path: impl AsRef<Path>) -> Result<Self> {
         Ok(self.resuming(Checkpoint::read(path.as_ref())?, None))
+    }
+
+    /// As [`resume`](Self::resume), from a checkpoint in memory, such as
+    /// [`AskTell::checkpoint`](crate::AskTell::checkpoint) gives.
+    pub fn resume_from(self, checkpoint: &Text) -> Result<Self> {
+        let checkpoint = Checkpoint::parse(checkpoint.content().as_bytes(), checkpoint.path())?;
+        Ok(self.resuming(checkpoint, None))
     }
 
     pub(crate) fn saving(self, saving: Saving) -> Self {
@@ -220,6 +242,18 @@ impl<'a> Solver<'a> {
 }
 
 impl Settings {
+    /// The same search, with no files, interrupts or checkpoint.
+    pub(super) fn twin(&self) -> Self {
+        Self {
+            stop: self.stop.clone(),
+            seed: self.seed,
+            unsaved: self.unsaved.clone(),
+            noisy: self.noisy,
+            audit: self.audit,
+            ..Solver::bound(&self.problem, &self.algorithm).settings
+        }
+    }
+
     fn check(&self) -> Result<()> {
         if !self.stop.has_rule() && !self.algorithm.is_study() {
             let error = Error::parameter("stop", "the search has no rule to stop it");
