@@ -56,6 +56,9 @@
 mod cli;
 
 #[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use cli::embedded as __embedded;
+#[cfg(feature = "cli")]
 pub use cli::main;
 pub use heurikit_algorithms as algorithms;
 pub use heurikit_framework::*;

@@ -133,7 +133,7 @@ impl Bench {
     }
 
     fn submit(&self, work: &Work) -> Result<()> {
-        let program = std::env::current_exe()
+        let program = super::embedded::program()
             .map_err(|cause| Error::failure(format!("cannot find this program: {cause}")))?;
         let submission = work.submit(&program)?;
         warn(&submission.warnings);

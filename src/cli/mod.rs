@@ -3,6 +3,7 @@
 mod bench;
 mod bundled;
 mod catalogue;
+pub mod embedded;
 mod evaluate;
 mod features;
 mod indicators;
@@ -86,7 +87,11 @@ impl RecipeArguments {
 /// Runs the whole command line, with every plugin that the program links. A crate of plugins calls
 /// this from its own `main`.
 pub fn main() -> ExitCode {
-    match plugin::check_registry().and_then(|()| execute(Command::parse())) {
+    main_with(std::env::args_os())
+}
+
+fn main_with(arguments: impl IntoIterator<Item = std::ffi::OsString>) -> ExitCode {
+    match plugin::check_registry().and_then(|()| execute(Command::parse_from(arguments))) {
         Ok(status) => status,
         Err(error) => {
             let error = features::hint(error);

@@ -34,6 +34,7 @@ use std::path::Path;
 use heurikit_framework::plugin::{Field, Param, Shape};
 
 pub use plan::Benchmark;
+pub use program::runs_from;
 pub use report::{Summary, report};
 pub use shard::Shard;
 pub use slurm::Submission;

@@ -2,9 +2,17 @@
 
 use std::fs::File;
 use std::io::{BufRead, BufReader};
-use std::sync::LazyLock;
+use std::path::PathBuf;
+use std::sync::{LazyLock, OnceLock};
 
 use xxhash_rust::xxh3::Xxh3;
+
+static LIBRARY: OnceLock<PathBuf> = OnceLock::new();
+
+/// Says that the searches are not in the executable, but in a `library` that it has loaded.
+pub fn runs_from(library: PathBuf) {
+    let _ = LIBRARY.set(library);
+}
 
 /// A hash of the running executable; none if it cannot be read.
 pub(super) fn current() -> Option<&'static str> {
@@ -13,8 +21,11 @@ pub(super) fn current() -> Option<&'static str> {
 }
 
 fn hash() -> std::io::Result<String> {
-    // On Linux this is the file that runs, even after a new build has taken its name.
-    let file = File::open("/proc/self/exe").or_else(|_| File::open(std::env::current_exe()?))?;
+    let file = match LIBRARY.get() {
+        Some(library) => File::open(library),
+        // On Linux this is the file that runs, even after a new build has taken its name.
+        None => File::open("/proc/self/exe").or_else(|_| File::open(std::env::current_exe()?)),
+    }?;
     let (mut file, mut hash) = (BufReader::with_capacity(1 << 18, file), Xxh3::new());
     while let block @ [_, ..] = file.fill_buf()? {
         hash.update(block);

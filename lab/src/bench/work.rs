@@ -208,6 +208,8 @@ impl Work<'_> {
     ) -> Result<(Outcome, Record)> {
         let (started, mut snapshots) = (Instant::now(), Vec::new());
         let solver = recipe.solver()?.threads(threads).interrupt_on(Arc::clone(interrupt));
+        // An interrupted run is not kept, so there is no step worth finishing.
+        let solver = solver.grace(std::time::Duration::ZERO);
         self.benchmark.check_unchanged(recipe)?;
         let outcome = solver
             .observe(|progress| {

@@ -82,6 +82,24 @@ impl<'a> RunReport<'a> {
         self
     }
 
+    /// One picture of the run, as HTML that needs no style sheet: the front, or with one objective
+    /// the convergence. It is empty if there is nothing to draw.
+    #[must_use]
+    pub fn picture(&self) -> String {
+        let axes: Vec<String> = self.result.objectives.iter().map(heading).collect();
+        let rows = Vec::from_iter(self.result.front.iter().map(|entry| &entry.objectives[..]));
+        match &axes[..] {
+            _ if rows.is_empty() => String::new(),
+            [_] if self.history.len() < 2 => String::new(),
+            [_] => convergence(&self.result.objectives, self.history).into_string(),
+            [x, y] => {
+                let points = rows.iter().map(|row| (row[0], row[1]));
+                Chart::new(x, y).size(520, 320).points("", points).svg()
+            }
+            _ => parallel_coordinates(&axes, &rows),
+        }
+    }
+
     /// The whole page.
     #[must_use]
     pub fn html(mut self) -> String {

@@ -2,6 +2,9 @@
 //! JSON each, and reads their objective values back.
 
 mod cache;
+// For the Python package, whose problems have the same keys; no part of the kept API.
+#[doc(hidden)]
+pub mod declaration;
 mod group;
 mod problem;
 mod process;

@@ -4,23 +4,18 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use heurikit_framework::plugin::{Directory, Either};
-use heurikit_framework::text::normalised;
 use heurikit_framework::{
-    BoundProblem, Constraint, Error, Objective, Representation, Result, Sense, Setup, Spec, kind,
-    parameters, plugin,
+    BoundProblem, Constraint, Error, Objective, Representation, Result, Setup, Spec, kind, plugin,
 };
-use heurikit_operators::{BitVector, IntegerVector, Named, Permutation, RealVector};
 use serde_json::json;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::cache::Cache;
+use crate::declaration::{ConstraintSpec, Model, NamedSpec, ObjectiveSpec, Vector, declare};
 use crate::problem::External;
 use crate::process::Program;
 use crate::protocol::Expected;
-use crate::variables::{Encoding, NamedSpec, Vector, named};
 use crate::workers::{OnFailure, Workers};
-
-const MOST_OBJECTIVES: usize = 1000;
 
 /// A problem in any language. It runs a program, which reads solutions and answers with their
 /// objective values, a line of JSON each.
@@ -63,61 +58,19 @@ struct ExternalSpec {
     depends_on: Vec<PathBuf>,
 }
 
-#[parameters]
-struct ObjectiveSpec {
-    /// The name in results and reports.
-    name: String,
-    /// Which direction is better.
-    #[param(default = "minimise")]
-    sense: Sense,
-}
-
-#[parameters]
-struct ConstraintSpec {
-    /// The name in results and reports.
-    name: String,
-    /// Whether its value has to be 0, as opposed to at most 0.
-    #[param(default = false)]
-    equal: bool,
-    /// How far the value may miss. If left out, 1e-4 for an equality and 0 otherwise.
-    #[param(min = 0)]
-    tolerance: Option<f64>,
-    /// The size of a usual value, which a miss is divided by. Measured at the start if left out.
-    #[param(above = 0)]
-    scale: Option<f64>,
-}
-
-impl ConstraintSpec {
-    fn constraint(&self) -> Constraint {
-        let mut constraint = if self.equal {
-            Constraint::zero_within(&self.name, 1e-4)
-        } else {
-            Constraint::at_most_zero(&self.name)
-        };
-        constraint.tolerance = self.tolerance.unwrap_or(constraint.tolerance);
-        constraint.scale = self.scale;
-        constraint
-    }
-}
-
 impl Spec<kind::Problem> for ExternalSpec {
     fn bind(&self, _: &Setup) -> Result<BoundProblem> {
-        match &self.variables {
-            Either::First(vector) => match vector.r#type {
-                Encoding::Real => self.on::<RealVector>(vector.reals()?),
-                Encoding::Integer => self.on::<IntegerVector>(vector.integers()?),
-                Encoding::Bits => self.on::<BitVector>(vector.length()?),
-                Encoding::Permutation => self.on::<Permutation>(vector.length()?),
-            },
-            Either::Second(specs) => self.on::<Named>(named(specs)?),
-        }
+        declare(&self.variables, &self.objectives, &self.constraints, self)
     }
 }
 
-impl ExternalSpec {
-    fn on<S: Representation<Space: Clone>>(&self, space: S::Space) -> Result<BoundProblem> {
-        let objectives = self.objectives()?;
-        let constraints = Vec::from_iter(self.constraints.iter().map(ConstraintSpec::constraint));
+impl Model for ExternalSpec {
+    fn on<S: Representation<Space: Clone>>(
+        &self,
+        space: S::Space,
+        objectives: Vec<Objective>,
+        constraints: Vec<Constraint>,
+    ) -> Result<BoundProblem> {
         let names = constraints.iter().map(|constraint| constraint.name.clone()).collect();
         let expected = Expected { objectives: objectives.len(), constraints: names };
         let program = Program::find(&self.command, &self.directory)?;
@@ -139,31 +92,9 @@ impl ExternalSpec {
             cache,
         })
     }
+}
 
-    fn objectives(&self) -> Result<Vec<Objective>> {
-        if self.objectives.len() > MOST_OBJECTIVES {
-            return Err(Error::parameter(
-                "objectives",
-                format!("the limit is {MOST_OBJECTIVES} objectives"),
-            ));
-        }
-        for (index, ObjectiveSpec { name, .. }) in self.objectives.iter().enumerate() {
-            if name.trim().is_empty()
-                || self.objectives[..index]
-                    .iter()
-                    .any(|objective| normalised(&objective.name) == normalised(name))
-            {
-                let key = format!("objectives.{index}.name");
-                return Err(Error::parameter(&key, "each objective needs a name of its own"));
-            }
-        }
-        Ok(self
-            .objectives
-            .iter()
-            .map(|objective| Objective::new(&objective.name, objective.sense))
-            .collect())
-    }
-
+impl ExternalSpec {
     /// A hash of all that we know the answers to depend on. Cache files hold it, so a new key may
     /// enter it only when it is not at its default.
     fn fingerprint(&self) -> Result<String> {

@@ -11,8 +11,9 @@ const LARGEST_INTEGER: f64 = 9_007_199_254_740_991.0;
 
 type Bound = Option<Either<f64, Vec<f64>>>;
 
+/// `variables` as a table.
 #[parameters]
-pub(crate) struct Vector {
+pub struct Vector {
     /// The representation.
     pub(crate) r#type: Encoding,
     /// The number of variables. It may be left out where a bound is a list.
@@ -38,8 +39,9 @@ pub(crate) enum Encoding {
     Permutation,
 }
 
+/// An entry of `variables` as a list.
 #[parameters]
-pub(crate) struct NamedSpec {
+pub struct NamedSpec {
     /// The name in requests, results and reports.
     name: String,
     /// The kind of variable.
