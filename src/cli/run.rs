@@ -159,7 +159,14 @@ impl Options {
         let is_void = folder.keeps_earlier_run(&outcome);
         let mut saved = folder.save(recipe, &outcome, &result);
         if is_void {
-            tell("note: this run found nothing, so the folder keeps its earlier one");
+            let found = if folder.is_being_replaced() {
+                "; what it found is in .next-run, for `resume` to go on with"
+            } else {
+                ""
+            };
+            tell(format_args!(
+                "note: this run came to no result, so the folder keeps its earlier one{found}"
+            ));
         } else {
             saved = saved.and_then(|()| report::write(folder, recipe, &outcome, &result));
         }

@@ -174,3 +174,50 @@ fn a_replacement_that_was_killed_among_its_renames_is_completed() {
     assert_eq!(names(&sandbox.path("out")), new);
     assert!(sandbox.read("out/result.json").contains(env!("CARGO_PKG_VERSION")));
 }
+
+#[test]
+fn a_forced_run_that_fails_at_its_start_is_kept_beside_the_old_one() {
+    let sandbox = Sandbox::new();
+    short_run(&sandbox, "tsp-nsga2", "out");
+    let old = sandbox.read("out/result.json");
+    sandbox.write(
+        "once.sh",
+        "[ -e used ] && exit 1; touch used; read -r line; echo '{\"objectives\": [7]}'",
+    );
+    let problem = "problem={type='external', command=['sh', 'once.sh'], variables={type='bits', count=30}, objectives=[{name='x'}]}";
+    sandbox.write("once.toml", format!("{problem}\nalgorithm = 'genetic'\nstop.evaluations = 500"));
+    assert_eq!(
+        sandbox.run(&["run", "once.toml", "--out", "out", "--force", "--threads", "1"]).status,
+        Some(1)
+    );
+    assert_eq!(
+        (sandbox.read("out/result.json"), &*sandbox.read("out/.next-run/front.csv")),
+        (old, "x\n7\n")
+    );
+}
+
+#[test]
+fn a_users_files_with_our_names_are_not_taken_for_a_runs() {
+    let (sandbox, recipe) = (Sandbox::new(), fs::read_to_string(config("tsp-nsga2")).unwrap());
+    sandbox.write("model/recipe.toml", &recipe);
+    sandbox.write("model/result.json", "{\"stress\": 1}");
+    sandbox.refuses(
+        &["run", "model/recipe.toml", "--out", "model", "--force"],
+        &["over the recipe itself"],
+    );
+
+    sandbox.write("out/operators.csv", "name,shift\nAda,night\n");
+    let choice = "algorithm.mutation={type='choice', of=['swap']}";
+    sandbox.ok(&[
+        "run",
+        "model/recipe.toml",
+        "--out",
+        "out",
+        "--set",
+        choice,
+        "--set",
+        "stop={iterations=2}",
+    ]);
+    sandbox.ok(&["report", "out"]);
+    assert!(sandbox.read("out/operators.csv").contains("Ada"));
+}

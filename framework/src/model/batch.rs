@@ -176,6 +176,7 @@ impl Search {
             journal: self.journal.as_deref(),
             window: self.window,
             evaluations_before: self.counters.evaluations,
+            tasks_before: self.tasks,
             tasks,
             extent: OnceLock::new(),
         };
@@ -185,11 +186,11 @@ impl Search {
     #[inline]
     fn take_in(&mut self, reports: impl IntoIterator<Item = Report>) {
         let mut late_since = None;
-        self.awaiting.clear();
         for Report { spent, offers, notes, seen } in reports {
             if let (Some(seen), Some(journal)) = (seen, &mut self.journal) {
                 journal.take_in(*seen, self.counters.evaluations, &self.control);
             }
+            self.tasks += 1;
             self.counters.evaluations += spent;
             if let Some(offers) = offers {
                 self.take_offers(offers.members(), &mut late_since);

@@ -41,7 +41,9 @@ pub struct Search {
     /// The moment before the iteration under way, which the counters include.
     pub(crate) iteration_start: Mark,
     pub(crate) memories: Memories,
-    /// The notes of the last batch's tasks whose drafts are yet to be evaluated, in task order.
+    /// The tasks of this iteration so far.
+    pub(super) tasks: usize,
+    /// The notes of those whose drafts are yet to be evaluated, in task order.
     pub(super) awaiting: Vec<Notes>,
     pub(crate) journal: Option<Box<Journal>>,
     pub(crate) window: Window,
@@ -67,6 +69,7 @@ impl Search {
             counters: Counters::default(),
             iteration_start: Mark::default(),
             memories: Memories::default(),
+            tasks: 0,
             awaiting: Vec::new(),
             journal: None,
             window: Window::OPEN,
@@ -217,7 +220,8 @@ impl Search {
     }
 
     pub(crate) fn begin_iteration(&mut self) {
-        self.iteration_start = self.mark();
+        (self.iteration_start, self.tasks) = (self.mark(), 0);
+        self.awaiting.clear();
         self.counters.iterations += 1;
     }
 

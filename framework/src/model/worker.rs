@@ -27,6 +27,8 @@ pub(super) struct Batch<'a> {
     pub(super) journal: Option<&'a Journal>,
     pub(super) window: Window,
     pub(super) evaluations_before: u64,
+    /// The tasks of the iteration before this batch, and those of the batch.
+    pub(super) tasks_before: usize,
     pub(super) tasks: usize,
     pub(super) extent: OnceLock<Extent>,
 }
@@ -352,7 +354,11 @@ impl<'a> Worker<'a> {
     }
 
     pub(super) fn notes_and_rng(&mut self) -> (&mut Notes, &mut Rng) {
-        (self.notes.get_or_insert_with(|| Box::new(Notes::new(self.task))), &mut self.rng)
+        (
+            self.notes
+                .get_or_insert_with(|| Box::new(Notes::new(self.batch.tasks_before + self.task))),
+            &mut self.rng,
+        )
     }
 
     /// Lets `vary` work on drafts whose score a learner waits for. It is to hear of the finished

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use heurikit_framework::text::{counted, write_whole};
-use heurikit_framework::{Recipe, Result};
+use heurikit_framework::{Error, Recipe, Result};
 
 use super::manifest::{CELL_RECIPE, Manifest, first_few};
 use super::plan::Benchmark;
@@ -126,6 +126,7 @@ impl Benchmark {
                     }
                 }
                 let known = saved.of_other_builds.get(&algorithm).copied();
+                let missing = saved.missing.len();
                 for task in ours {
                     saved.add(
                         task,
@@ -136,9 +137,21 @@ impl Benchmark {
                 if saved.of_other_builds.get(&algorithm).copied() != known {
                     let recipe = self.recipe(instance, algorithm, 1)?;
                     let changed = defaults::changed_settings(&folder.join(cell.folder()), &recipe);
+                    let changed = changed.unwrap_or_default();
+                    if let Some(change) = changed.first().filter(|_| saved.missing.len() > missing)
+                    {
+                        let name = manifest.algorithm(algorithm);
+                        let message = format!(
+                            "new runs of {name} would stand beside saved ones of other settings: {change}"
+                        );
+                        let help = format!(
+                            "write the earlier value in the recipe, or make them all again with `--redo {name}`"
+                        );
+                        return Err(Error::input(message).in_file(folder).help(help));
+                    }
                     saved
                         .changed_defaults
-                        .extend(changed.into_iter().flatten().map(|change| (algorithm, change)));
+                        .extend(changed.into_iter().map(|change| (algorithm, change)));
                 }
             }
         }

@@ -116,7 +116,7 @@ impl Learner for Pursuit {
         let (Standings { options, odds, usual_gain }, spent) =
             (standings, feedback.evaluations as f64);
         // Late in a search successes are rare, so the past fades with them and not with the uses.
-        if feedback.improved {
+        if feedback.gain > 0.0 {
             let (gain, kept) = (feedback.gain.ln(), 1.0 - self.rate);
             let usual = usual_gain.get_or_insert(gain);
             *usual += self.rate * (gain - *usual);

@@ -127,6 +127,12 @@ pub(super) struct PastCosts {
     oldest: usize,
 }
 
+/// The priced violation of a failed start is infinite, which a checkpoint cannot hold.
+#[inline]
+fn finite(cost: f64) -> f64 {
+    if cost.is_finite() { cost } else { f64::MAX }
+}
+
 /// Holds moves to a limit.
 pub(super) struct Criterion<'a> {
     limit: Limit,
@@ -145,7 +151,7 @@ impl<'a> Criterion<'a> {
         past: &'a mut PastCosts,
     ) -> Self {
         if limit.moves_ago != past.costs.len() {
-            past.costs.resize(limit.moves_ago, stage.cost);
+            past.costs.resize(limit.moves_ago, finite(stage.cost));
             past.oldest = 0;
         }
         let is_boltzmann = limit.rise.max(limit.cost).max(limit.above_record) == f64::NEG_INFINITY
@@ -177,7 +183,7 @@ impl<'a> Criterion<'a> {
         let is_accepted = change.is_below(at_most.max(late)) || self.by_chance(change, rng);
         let PastCosts { costs, oldest } = &mut *self.past;
         if let Some(past) = costs.get_mut(*oldest) {
-            *past = if is_accepted { cost + change.cost } else { cost };
+            *past = finite(if is_accepted { cost + change.cost } else { cost });
             *oldest = if *oldest + 1 == costs.len() { 0 } else { *oldest + 1 };
         }
         is_accepted
@@ -260,6 +266,18 @@ mod tests {
                 [1.0, 0.0]
             );
         }
+    }
+
+    #[test]
+    fn past_costs_can_be_saved_after_a_failed_start() {
+        let (past, stage) = (&mut PastCosts::default(), Stage { cost: f64::INFINITY, ..STAGE });
+        let mut criterion = Criterion::new(Limit::cost_ago(3), &stage, Some(9.0), past);
+        assert!(criterion.accepts(
+            Change { violation: f64::MIN, cost: 1.0 },
+            || [stage.cost; 2],
+            &mut Rng::new(1)
+        ));
+        assert!(past.costs.iter().all(|cost| cost.is_finite()));
     }
 
     #[test]

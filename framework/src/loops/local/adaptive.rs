@@ -79,12 +79,19 @@ impl InTurn {
             (start.clone(), chain.cycle, chain.tried.saturating_add(whole.least));
         while chain.cycle == cycle && chain.tried < pause && !worker.is_exhausted() {
             let (option, before, mut turn) = (self.learning.choose(worker), worker.spent(), TURN);
-            current = self.options[option].search(
+            let end = self.options[option].search(
                 Method::Anneal(schedule, chain, &mut turn),
                 &current,
                 worker,
             );
-            self.learning.hear(option, Feedback::new(turn.gain, worker.spent() - before), worker);
+            // It is rewarded for every fall on its way, and has a success only if it ends lower.
+            let improved = end.score().compare(current.score(), worker.weights()).is_lt();
+            self.learning.hear(
+                option,
+                Feedback { improved, ..Feedback::new(turn.gain, worker.spent() - before) },
+                worker,
+            );
+            current = end;
             whole.gain += turn.gain;
         }
         current

@@ -34,6 +34,8 @@ pub(crate) struct Memory {
     past: PastCosts,
     /// The sum and the number of the rises that kicks have brought.
     rises: (f64, u64),
+    /// The iterations done.
+    iterations: u64,
 }
 
 /// Descends, then repeatedly kicks the solution and descends again, and gives the best that it met.
@@ -93,6 +95,9 @@ impl Spec<kind::Operator> for IteratedOperator {
 
 /// Iterated local search: kicks the solution and descends, and keeps the result if it is no worse or
 /// `acceptance` allows it.
+///
+/// A temperature falls over the budget of seconds or evaluations; with neither, over cycles of
+/// iterations that double.
 #[plugin(kind::Algorithm, "iterated_local_search")]
 pub struct IteratedLocalSearch {
     /// The moves and the kick.
@@ -193,6 +198,7 @@ impl Algorithm for Iterating {
             worker.set_weights(&self.weights);
             Some(self.neighbourhood.search(Method::Iterate(&self.rules, memory), &start, worker))
         });
+        memory.iterations += 1;
         search.offer(current.iter().chain(&memory.best));
         Ok(Step::Continue)
     }
@@ -242,8 +248,8 @@ pub(super) fn iterate<N: Moves>(
         if is_worse && change.is_below(f64::MAX) {
             memory.rises = (memory.rises.0 + change.cost, memory.rises.1 + 1);
         }
-        let progress =
-            if rules.is_algorithm { worker.progress().unwrap_or(0.0) } else { kick as f64 / kicks };
+        let budget = worker.progress().filter(|_| rules.is_algorithm);
+        let progress = budget.unwrap_or_else(|| memory.cycle_progress(kick as f64 / kicks));
         let stage =
             Stage { temperature: rules.temperature(progress, memory), progress, cost, record };
         let limit = rules.acceptance.limit(&stage, worker.rng());
@@ -265,6 +271,15 @@ pub(super) fn iterate<N: Moves>(
             std::mem::swap(&mut walk.here, &mut kept);
         }
         kept.clone_from(&walk.here);
+    }
+}
+
+impl Memory {
+    /// With no budget to cool over, it cools in cycles of 1, 2, 4 and more iterations. `within` is
+    /// the part of this iteration that is done.
+    fn cycle_progress(&self, within: f64) -> f64 {
+        let length = 1 << (self.iterations + 1).ilog2();
+        ((self.iterations + 1 - length) as f64 + within) / length as f64
     }
 }
 

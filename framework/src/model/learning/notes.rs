@@ -14,7 +14,7 @@ const MOST_HEARD: usize = 1 << 18;
 pub(crate) struct Notes {
     books: Vec<Box<dyn AnyBook>>,
     awaited: Vec<Awaited>,
-    /// The last number given to a draft. Its upper half is the task's index.
+    /// The last number given to a draft. Its upper half is the task's number in the iteration.
     lineage: u64,
 }
 

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fs;
+use std::io::Read;
 use std::path::{Component, Path};
 
 use super::names::{CHECKPOINT, FIGURES, FRONT, HISTORY, LIST, RECIPE, REPORT, SOLUTIONS, UNSAVED};
@@ -19,8 +20,18 @@ pub(super) fn solution_file(index: usize, front_size: usize, ending: &str) -> St
     format!("{SOLUTIONS}/{:0width$}.{ending}", index + 1, width = front_size.to_string().len())
 }
 
+/// Whether `file` begins as our results and checkpoints do. A model may write a `result.json` too.
+pub(super) fn is_ours(file: &Path) -> bool {
+    let mut start = Vec::new();
+    let _ = fs::File::open(file).and_then(|file| file.take(64).read_to_end(&mut start));
+    start.retain(|byte| byte.is_ascii_graphic());
+    start
+        .strip_prefix(b"{\"format\":")
+        .is_some_and(|rest| rest.first().is_some_and(u8::is_ascii_digit))
+}
+
 /// The files that the run in `folder` has listed as its own.
-fn listed(folder: &Path) -> Option<Files> {
+pub(super) fn listed(folder: &Path) -> Option<Files> {
     let mut files: Files = Text::read(folder.join(LIST)).ok()?.json().ok()?;
     files.retain(|file| {
         Path::new(file).components().all(|part| matches!(part, Component::Normal(_)))

@@ -22,7 +22,7 @@ use crate::base::text::{
     write_whole_with,
 };
 use crate::base::{Error, Result};
-use crate::model::{BoundProblem, Figure, OutputFile, archive};
+use crate::model::{BoundProblem, Figure, OutputFile, StoppedBy, archive};
 use crate::run::engine::{
     Checkpoint, HistoryRow, OperatorRow, Outcome, Saving, Solver, UnsavedFront,
 };
@@ -49,15 +49,13 @@ impl RunFolder {
 
     /// Whether it holds a run, finished or not.
     pub fn holds_run(&self) -> bool {
-        [RESULT, CHECKPOINT].iter().any(|name| self.path.join(name).exists())
+        self.path.join(LIST).exists()
+            || [RESULT, CHECKPOINT].iter().any(|name| files::is_ours(&self.path.join(name)))
     }
 
     /// A file or folder that is there already and that a run would write to.
     pub fn in_the_way(&self) -> Option<PathBuf> {
-        let names = [
-            RESULT, CHECKPOINT, RECIPE, FRONT, HISTORY, FIGURES, UNSAVED, SOLUTIONS, LIST,
-            OPERATORS,
-        ];
+        let names = [RESULT, CHECKPOINT, RECIPE, FRONT, HISTORY, FIGURES, UNSAVED, SOLUTIONS, LIST];
         names.iter().map(|name| self.path.join(name)).find(|path| path.exists())
     }
 
@@ -116,7 +114,10 @@ impl RunFolder {
         }
         let lock = self.lock()?;
         let next = Checkpoint::read(&self.path.join(NEXT).join(CHECKPOINT));
-        let checkpoint = match next.ok().filter(Checkpoint::has_work) {
+        let checkpoint = match next
+            .ok()
+            .filter(|next| next.has_work() || self.working().join(RESULT).exists())
+        {
             Some(checkpoint) => checkpoint,
             None => {
                 self.abandon_replacement();
@@ -181,28 +182,36 @@ impl RunFolder {
     }
 
     /// Whether [`save`](Self::save) would leave the folder's earlier run in place, because the one
-    /// that was to replace it has found nothing.
+    /// that was to replace it has found nothing or ended at its start.
     #[doc(hidden)]
     pub fn keeps_earlier_run(&self, outcome: &Outcome) -> bool {
-        self.is_being_replaced()
-            && outcome.front.is_empty()
-            && (outcome.findings.is_none() || outcome.evaluations == 0)
+        let is_void = match outcome.stopped_by {
+            StoppedBy::Failure => outcome.iterations <= 1,
+            StoppedBy::Interrupted => outcome.iterations == 0,
+            _ => outcome.front.is_empty() && outcome.findings.is_none(),
+        };
+        is_void && self.is_being_replaced()
     }
 
     /// Writes the `result` of `outcome`, the front, the history, the solution files and a study's
-    /// files. Those of an earlier run go, unless this one has found nothing; no other file does.
+    /// files. Those of an earlier run go, unless this one ended at its start; no other file does.
     pub fn save(&self, recipe: &Recipe, outcome: &Outcome, result: &RunResult) -> Result<()> {
         let _lock = self.lock()?;
-        if self.keeps_earlier_run(outcome) {
+        let keeps_earlier = self.keeps_earlier_run(outcome);
+        if keeps_earlier && outcome.front.is_empty() {
             self.abandon_replacement();
             return Ok(());
         }
-        let (working, outputs) = (self.working(), outputs(recipe, outcome, result));
+        let (working, old) = (self.working(), files::of_run(&self.path, &outcome.problem));
+        let mut outputs = outputs(recipe, outcome, result);
+        // Format 1 had no such file, so one that the run has not listed is the user's.
+        outputs.retain(|file| {
+            file.name != OPERATORS || old.contains(OPERATORS) || !self.path.join(OPERATORS).exists()
+        });
         let mut new = Files::from([RESULT, RECIPE, CHECKPOINT, REPORT].map(String::from));
         new.extend(outputs.iter().map(|file| file.name.clone()));
         new.extend(outcome.unsaved.map(|_| UNSAVED.to_owned()));
         new.extend(has_log(&working).then(|| EVALUATIONS.to_owned()));
-        let old = files::of_run(&self.path, &outcome.problem);
 
         // The result comes first, so that a disk that fills up costs only what follows from it.
         write_whole_with(working.join(RESULT), |out| result.write(out))?;
@@ -215,6 +224,9 @@ impl RunFolder {
         files::write_list(&self.path, &if in_place { &old | &new } else { old.clone() })?;
         make_folder(&working.join(SOLUTIONS))?;
         outputs.iter().try_for_each(|file| write_whole(working.join(&file.name), &file.content))?;
+        if keeps_earlier {
+            return Ok(());
+        }
         if in_place {
             files::remove(&self.path, old.difference(&new));
         }
@@ -240,7 +252,12 @@ impl RunFolder {
     /// Reads `operators.csv`; no rows if the search had no choice of operators.
     pub fn operators(&self) -> Result<Vec<OperatorRow>> {
         let path = self.path.join(OPERATORS);
-        if path.exists() { tables::read_operators(&Text::read(path)?) } else { Ok(Vec::new()) }
+        let is_own = files::listed(&self.path).is_some_and(|own| own.contains(OPERATORS));
+        if is_own && path.exists() {
+            tables::read_operators(&Text::read(path)?)
+        } else {
+            Ok(Vec::new())
+        }
     }
 
     /// Reads the figures of a study; none for a search.
