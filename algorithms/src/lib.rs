@@ -1,14 +1,15 @@
 //! The algorithms that need a representation. They use only the API that an outsider has.
 
+mod auto;
 mod bayesian;
 mod cma;
 mod de;
 mod numeric;
-#[allow(dead_code)]
 mod numeric_plan;
 mod probe;
 mod pso;
 
+pub use auto::Auto;
 pub use bayesian::Bayesian;
 pub use cma::{CmaEs, Restarts};
 pub use de::{De, DeVariant};

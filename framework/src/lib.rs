@@ -37,6 +37,7 @@ pub use heurikit_macros::{Representation, parameters, plugin};
 pub use loops::local::BoundNeighbourhood;
 pub use loops::{archive, colony, evolution, local, phases};
 pub use maths::pareto;
+pub use model::Chosen;
 pub use model::archive::spread;
 #[doc(hidden)]
 pub use model::composite::mutate_parts as __mutate_parts;

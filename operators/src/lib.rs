@@ -16,7 +16,10 @@ pub use permutation::{
     Cycle, DoubleBridge, EdgeRecombination, Insertion, Inversion, OrMove, Order, PartiallyMapped,
     Permutation, Recreate, Ruin, RuinAndRecreate, Scramble, Swap,
 };
+pub use permutation::{Join, NearInsertion, NearSwap, SwapItems, SwapPlaces};
 pub use real::{
     Blend, Differential, DifferentialBase, Euclidean, Gaussian, Polynomial, RealVector, Sbx,
 };
-pub use vector::{Bounds, OnePoint, Reset, TwoPoint, Uniform};
+pub use vector::{
+    Bounds, ExchangeValues, Nudge, OnePoint, Reassign, Reset, Transfer, TwoPoint, Uniform,
+};

@@ -26,6 +26,11 @@ impl Bar {
         Self { bar, next_draw: Instant::now() }
     }
 
+    /// Writes a line above the bar.
+    pub(super) fn tell(&self, line: impl std::fmt::Display) {
+        self.bar.suspend(|| super::tell(line));
+    }
+
     pub(super) fn show(&mut self, progress: &Progress) {
         if self.bar.is_hidden() || Instant::now() < self.next_draw {
             return;

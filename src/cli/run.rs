@@ -8,7 +8,7 @@ use std::{fs, io};
 use clap::Args;
 use heurikit_framework::folder::{RunFolder, RunResult};
 use heurikit_framework::text::make_folder;
-use heurikit_framework::{Error, Recipe, Result, Solver, StoppedBy};
+use heurikit_framework::{Error, Progress, Recipe, Result, Solver, StoppedBy};
 
 use super::progress::Bar;
 use super::{
@@ -152,8 +152,18 @@ impl Options {
         if let Some(threads) = self.threads {
             solver = solver.threads(threads.into());
         }
-        let mut bar = Bar::new(self.quiet);
-        let outcome = solver.observe(move |progress| bar.show(progress)).run()?;
+        let (mut bar, mut said) = (Bar::new(self.quiet), 0);
+        let observer = move |progress: &Progress| {
+            for chosen in progress.search().chosen()[said..].iter().filter(|_| !self.quiet) {
+                bar.tell(format_args!(
+                    "note: auto chose {}; chosen.toml will have it as a recipe",
+                    chosen.summary
+                ));
+            }
+            said = progress.search().chosen().len();
+            bar.show(progress);
+        };
+        let outcome = solver.observe(observer).run()?;
 
         let result = RunResult::new(&outcome);
         let is_void = folder.keeps_earlier_run(&outcome);

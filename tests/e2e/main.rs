@@ -1,5 +1,6 @@
 //! End-to-end tests of the binary and of the public API.
 
+mod auto;
 mod bench;
 mod commands;
 mod convexity;

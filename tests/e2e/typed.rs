@@ -77,6 +77,7 @@ fn the_parts_of_an_evolution() -> Result<()> {
             Reproduction::default().share(0.4)?.selection(Rank::default())
                 => "'reproduction', share = 0.4, selection = 'rank'",
             Truncation::default() => "'truncation'",
+            Contribution::default() => "'contribution'",
         },
     )
 }

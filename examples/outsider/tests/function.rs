@@ -1,4 +1,4 @@
-use heurikit::evolution::Genetic;
+use heurikit::algorithms::Auto;
 use heurikit::prelude::*;
 
 struct Booth;
@@ -21,9 +21,9 @@ impl Problem for Booth {
 
 #[test]
 fn a_plain_function_is_minimised() -> Result<()> {
-    let solver = Solver::new(Booth, Genetic::default())?;
+    let solver = Solver::new(Booth, Auto::default())?;
     let outcome = solver.stop(Stop::default().evaluations(10_000)?).run()?.completed()?;
     let (x, objectives) = &outcome.solutions::<RealVector>()?[0];
-    assert!(objectives[0] < 1e-2 && (x[0] - 1.0).hypot(x[1] - 3.0) < 0.1);
+    assert!(objectives[0] < 1e-9 && (x[0] - 1.0).hypot(x[1] - 3.0) < 1e-4);
     Ok(())
 }

@@ -5,6 +5,7 @@ mod algorithm;
 pub(crate) mod archive;
 mod axis;
 mod batch;
+mod chooser;
 pub(crate) mod columns;
 pub(crate) mod composite;
 mod constraint;
@@ -33,6 +34,7 @@ mod worker;
 pub use algorithm::{Algorithm, Findings, Step, Study};
 pub use archive::Archive;
 pub use axis::Axis;
+pub use chooser::Chosen;
 pub use constraint::Constraint;
 pub use declared::Declared;
 pub use erasure::{

@@ -9,7 +9,7 @@ use super::journal::Journal;
 use super::learning::{Memories, Notes};
 use super::stop::{Mark, Window};
 use super::threads::Threads;
-use super::{Archive, BoundOperator, BoundProblem, Constraint, Individual, archive};
+use super::{Archive, BoundOperator, BoundProblem, Chosen, Constraint, Individual, archive};
 use crate::base::Rng;
 
 /// How many more of an algorithm's own offers are taken in overtime.
@@ -41,6 +41,7 @@ pub struct Search {
     /// The moment before the iteration under way, which the counters include.
     pub(crate) iteration_start: Mark,
     pub(crate) memories: Memories,
+    pub(crate) chosen: Vec<Chosen>,
     /// The tasks of this iteration so far.
     pub(super) tasks: usize,
     /// The notes of those whose drafts are yet to be evaluated, in task order.
@@ -69,6 +70,7 @@ impl Search {
             counters: Counters::default(),
             iteration_start: Mark::default(),
             memories: Memories::default(),
+            chosen: Vec::new(),
             tasks: 0,
             awaiting: Vec::new(),
             journal: None,
@@ -112,6 +114,16 @@ impl Search {
     /// limit on neither.
     pub fn progress(&self) -> Option<f64> {
         self.window.progress(self.counters.evaluations as f64, self.control.seconds())
+    }
+
+    /// The evaluations that are left to this run or phase, if it has a limit on them.
+    pub fn budget(&self) -> Option<u64> {
+        self.window.evaluations.end.is_finite().then(|| self.evaluations_left())
+    }
+
+    /// The algorithms that `auto` and its like have chosen so far.
+    pub fn chosen(&self) -> &[Chosen] {
+        &self.chosen
     }
 
     /// Whether the evaluations or the time are used up, or the step has to be cut short.

@@ -38,7 +38,15 @@ impl Checked {
 }
 
 pub(super) fn check(node: &Node, shape: &Shape) -> Result<Checked> {
-    let mut checker = Checker::default();
+    check_at("", node, shape)
+}
+
+/// Checks `node` as if it stood at the dotted `key` of a recipe.
+fn check_at(key: &str, node: &Node, shape: &Shape) -> Result<Checked> {
+    let mut checker = Checker {
+        key: key.split_terminator('.').map(String::from).collect(),
+        ..Checker::default()
+    };
     let value = checker.value(node, shape, &Bounds::default())?;
     let Checker { paths, directories, unset, at_default, has_time_limit, .. } = checker;
     Ok(Checked { value, paths, directories, unset, at_default, has_time_limit })
@@ -46,7 +54,12 @@ pub(super) fn check(node: &Node, shape: &Shape) -> Result<Checked> {
 
 /// Checks and builds one value written as TOML.
 pub(crate) fn parse_value<T: Param>(toml: &str) -> Result<T> {
-    check(&Node::parse_value(toml, &Origin::Rust)?, &T::shape())?.build()
+    parse_value_at("", toml)
+}
+
+/// As [`parse_value`], for a value at the dotted `key` of a recipe.
+pub(crate) fn parse_value_at<T: Param>(key: &str, toml: &str) -> Result<T> {
+    check_at(key, &Node::parse_value(toml, &Origin::Rust)?, &T::shape())?.build()
 }
 
 /// A declared table with every key at its default.

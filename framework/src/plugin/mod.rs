@@ -12,7 +12,7 @@ mod registry;
 mod shape;
 mod slot;
 
-pub(crate) use check::{Checked, LOCATION, SPELLINGS};
+pub(crate) use check::{Checked, LOCATION, SPELLINGS, parse_value_at};
 pub use document::Document;
 pub(crate) use fit::fitting;
 pub use kind::{Kind, Spec};

@@ -10,7 +10,7 @@ use serde_json::{Map, Value};
 
 use crate::base::{Error, Result};
 use crate::model::{
-    AnySolution, BoundProblem, Constraint, Evaluation, Individual, Objective, StoppedBy,
+    AnySolution, BoundProblem, Chosen, Constraint, Evaluation, Individual, Objective, StoppedBy,
 };
 use crate::run::engine::{OperatorRow, Outcome};
 
@@ -57,6 +57,9 @@ pub struct RunResult {
     /// The names of those that the front fails.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub violated: Vec<String>,
+    /// The algorithms that `auto` chose.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub chosen: Vec<Chosen>,
     /// How the options of each `choice`, `adaptive` and other learner fared over the whole run.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub operators: Vec<OperatorRow>,
@@ -158,6 +161,7 @@ impl RunResult {
             objectives: problem.objectives().to_vec(),
             constraints: problem.constraints().to_vec(),
             violated: outcome.violated().iter().map(|(it, _)| it.name.clone()).collect(),
+            chosen: outcome.chosen.clone(),
             operators: Vec::from_iter(
                 outcome
                     .operators

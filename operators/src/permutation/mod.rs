@@ -2,6 +2,8 @@
 
 mod crossover;
 mod mutation;
+mod near;
+mod paired;
 mod ruin;
 
 use std::ops::{Deref, DerefMut};
@@ -10,6 +12,8 @@ pub use crossover::{Cycle, EdgeRecombination, Order, PartiallyMapped};
 use heurikit_framework::text::counted;
 use heurikit_framework::{Representation, Rng};
 pub use mutation::{DoubleBridge, Insertion, Inversion, OrMove, Scramble, Swap};
+pub use near::{NearInsertion, NearSwap};
+pub use paired::{Join, SwapItems, SwapPlaces};
 pub use ruin::{Recreate, Ruin, RuinAndRecreate};
 use serde::{Deserialize, Serialize};
 

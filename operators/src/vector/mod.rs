@@ -4,6 +4,7 @@
 mod bounds;
 mod exchange;
 mod reset;
+mod steps;
 
 pub use bounds::Bounds;
 pub(crate) use exchange::exchange_uniformly;
@@ -11,6 +12,7 @@ pub use exchange::{OnePoint, TwoPoint, Uniform};
 use heurikit_framework::Rng;
 use heurikit_framework::text::counted;
 pub use reset::Reset;
+pub use steps::{ExchangeValues, Nudge, Reassign, Transfer};
 
 /// Declares a representation that is a list of genes, and is a plain list in JSON.
 macro_rules! vector {

@@ -4,7 +4,7 @@
 use heurikit_macros::plugin;
 
 use super::cooling::{Chain, ITERATION, Schedule, Stretch};
-use super::{BoundNeighbourhood, Method, fresh, improver, kind, start};
+use super::{BoundNeighbourhood, Method, Thermostat, fresh, improver, kind, start};
 use crate::base::{Error, Result, Values};
 use crate::model::{
     Algorithm, BoundAlgorithm, BoundOperator, BoundProblem, Individual, Search, Step, given_weights,
@@ -29,6 +29,9 @@ struct AnnealingOperator {
     /// Which worsening moves are made.
     #[param(default = "metropolis")]
     acceptance: Slot<kind::Acceptance>,
+    /// Finds the temperatures as it goes, in place of those keys, and lets the search pass through
+    /// infeasible solutions; `{}` for its defaults.
+    thermostat: Option<Thermostat>,
 }
 
 impl Spec<kind::Operator> for AnnealingOperator {
@@ -39,6 +42,7 @@ impl Spec<kind::Operator> for AnnealingOperator {
                 self.start_temperature,
                 self.end_temperature,
                 self.acceptance.bind(problem)?,
+                self.thermostat.clone(),
             )?
         };
         Ok(improver(self.neighbourhood.bind(problem)?, move |moves, start, worker| {
@@ -54,7 +58,7 @@ impl Spec<kind::Operator> for AnnealingOperator {
 }
 
 /// Simulated annealing. It cools once over the whole budget of seconds or evaluations, or in cycles
-/// of `moves`. Without a `violation_cost`, a move that adds violation is refused, and one that
+/// of `moves`. Without a `violation_cost` or a `thermostat`, a move that adds violation is refused, and one that
 /// removes some is made.
 ///
 /// With neither `moves` nor such a budget, it cools in cycles that double from 100,000 moves.
@@ -72,6 +76,9 @@ pub struct Annealing {
     /// Which worsening moves are made.
     #[param(default = "metropolis")]
     pub acceptance: Slot<kind::Acceptance>,
+    /// Finds the temperatures and the cost of violation as the search goes, in place of those keys;
+    /// `{}` for its defaults.
+    pub thermostat: Option<Thermostat>,
     /// What a unit of violation counts as, in units of the objective. With it, the search may pass
     /// through infeasible solutions; the result is still the best feasible one.
     #[param(above = 0, max = 1e100)]
@@ -108,6 +115,9 @@ pub struct Annealing {
 
 impl Annealing {
     fn schedule(&self, problem: &BoundProblem) -> Result<Schedule> {
+        if self.thermostat.is_some() && self.violation_cost.is_some() {
+            return Err(Error::parameter("violation_cost", "the `thermostat` sets this"));
+        }
         let violation_costs = match (self.violation_cost, self.end_violation_cost) {
             (None, Some(_)) => {
                 return Err(Error::parameter("end_violation_cost", "it needs `violation_cost`"));
@@ -124,6 +134,7 @@ impl Annealing {
                 self.start_temperature,
                 self.end_temperature,
                 self.acceptance.bind(problem)?,
+                self.thermostat.clone(),
             )?
         })
     }

@@ -4,6 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::acceptance::{Acceptance, Criterion, MOVES_PER_LIMIT, PastCosts, Stage};
 use super::record::Record;
+use super::thermostat::{Readings, Thermostat};
 use super::{Moves, Trajectory};
 use crate::base::{Error, Result};
 use crate::model::{Individual, Worker};
@@ -23,6 +24,8 @@ pub(crate) struct Schedule {
     pub(super) end: Option<f64>,
     /// What a unit of violation costs at the start and at the end, if it may rise at all.
     pub(super) violation_costs: Option<[f64; 2]>,
+    /// It takes the place of the temperatures and the costs of violation.
+    pub(super) thermostat: Option<Thermostat>,
     pub(super) scaled: bool,
     pub(super) moves: Option<u64>,
     pub(super) growth: f64,
@@ -36,15 +39,23 @@ impl Schedule {
         start: Option<f64>,
         end: Option<f64>,
         acceptance: Box<dyn Acceptance>,
+        thermostat: Option<Thermostat>,
     ) -> Result<Self> {
         if start.zip(end).is_some_and(|(start, end)| end > start) {
             return Err(Error::parameter("end_temperature", "it is above `start_temperature`"));
+        }
+        if thermostat.is_some() && start.or(end).is_some() {
+            return Err(Error::parameter(
+                "thermostat",
+                "it sets the temperatures, so leave those out",
+            ));
         }
         Ok(Self {
             acceptance,
             start,
             end,
             violation_costs: None,
+            thermostat,
             scaled: false,
             moves: None,
             growth: 1.0,
@@ -81,7 +92,7 @@ impl Schedule {
         if let (Some(start), Some(end)) = (start, end) {
             return [start, end];
         }
-        if !self.acceptance.needs_temperature() {
+        if !self.acceptance.needs_temperature() || self.thermostat.is_some() {
             return [1.0; 2];
         }
         let mut sizes = Vec::new();
@@ -117,6 +128,8 @@ pub(crate) struct Chain {
     spent_before: f64,
     #[serde(default)]
     past: PastCosts,
+    #[serde(default)]
+    readings: Readings,
 }
 
 impl Chain {
@@ -128,6 +141,7 @@ impl Chain {
             tried: 0,
             spent_before: 0.0,
             past: PastCosts::default(),
+            readings: Readings::default(),
         }
     }
 }
@@ -158,25 +172,41 @@ pub(super) fn anneal<N: Moves>(
         chain.temperatures = Some([hot, cold]);
     }
     let length = schedule.length(chain.cycle, worker.progress().is_some());
-    let most = (stretch.per_site * walk.sites() as u64).max(stretch.least);
+    let mut most = (stretch.per_site * walk.sites() as u64).max(stretch.least);
+    if schedule.thermostat.is_some()
+        && schedule.is_algorithm
+        && chain.cycle == 0
+        && walk.moves.known_score(&walk.here.state).is_some()
+    {
+        // Full evaluations may be costly, so the first checkpoints come early.
+        most = most.min(16 + chain.tried / 8);
+    }
     let pause = length.min(chain.tried.saturating_add(most));
     let several_objectives = walk.scalariser.weights.len() > 1;
-    let scale = schedule.scale(walk.moves);
+    let (scale, is_steered) = (schedule.scale(walk.moves), schedule.thermostat.is_some());
     let mut record = Record::new(&mut chain.best, walk);
+    // A local sum stays in a register.
+    let mut gain = 0.0;
 
     while chain.tried < pause && !worker.is_exhausted() {
         let spent = worker.progress().filter(|_| schedule.is_algorithm).unwrap_or(0.0);
         let cooled = (chain.tried as f64 / length as f64)
             .max((spent - chain.spent_before) / (1.0 - chain.spent_before))
             .min(1.0);
-        let price = schedule.violation_cost(cooled).map(|cost| cost * scale);
-        let [cost, best] = record.costs(walk, price);
-        let stage = Stage {
-            temperature: hot * (cold / hot).powf(cooled),
-            progress: cooled,
-            cost,
-            record: best,
+        let (temperature, price) = match &schedule.thermostat {
+            Some(thermostat) => thermostat.steer(
+                &mut chain.readings,
+                cooled,
+                chain.tried,
+                walk.here.score.is_feasible(),
+            ),
+            None => (
+                hot * (cold / hot).powf(cooled),
+                schedule.violation_cost(cooled).map(|cost| cost * scale),
+            ),
         };
+        let [cost, best] = record.costs(walk, price);
+        let stage = Stage { temperature, progress: cooled, cost, record: best };
         let limit = schedule.acceptance.limit(&stage, worker.rng());
         let mut criterion = Criterion::new(limit, &stage, price, &mut chain.past);
         let moves = MOVES_PER_LIMIT.min(pause - chain.tried);
@@ -189,10 +219,13 @@ pub(super) fn anneal<N: Moves>(
                 continue;
             };
             let change = walk.measure(&step);
+            if is_steered {
+                chain.readings.observe(change, walk.scalariser.rounding);
+            }
             if criterion.accepts(change, || record.costs(walk, price), worker.rng())
                 && record.apply(walk, &step, change, worker)
             {
-                stretch.gain -= change.cost.min(0.0);
+                gain -= if change.cost < 0.0 { change.cost } else { 0.0 };
                 if several_objectives {
                     walk.offer(worker);
                 }
@@ -200,6 +233,7 @@ pub(super) fn anneal<N: Moves>(
         }
     }
     record.finish(walk, worker);
+    stretch.gain += gain;
     if chain.tried >= length {
         (chain.cycle, chain.tried) = (chain.cycle.saturating_add(1), 0);
         chain.spent_before = worker.progress().unwrap_or(0.0).min(1.0 - f64::EPSILON);

@@ -164,7 +164,8 @@ impl BoundProblem {
         offered.ok_or_else(|| Error::misfit("the problem cannot list all its solutions"))
     }
 
-    pub(crate) fn offers_neighbourhood(&self) -> bool {
+    /// Whether the problem offers a neighbourhood of its own.
+    pub fn has_neighbourhood(&self) -> bool {
         self.0.offered.neighbourhood.is_some()
     }
 

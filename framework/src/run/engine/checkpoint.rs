@@ -18,7 +18,7 @@ use crate::base::{Error, Result};
 use crate::model::journal::Leaders;
 use crate::model::learning::Memories;
 use crate::model::search::Counters;
-use crate::model::{AnySolution, AnyState, BoundProblem, Individual, reading_solutions_of};
+use crate::model::{AnySolution, AnyState, BoundProblem, Chosen, Individual, reading_solutions_of};
 
 const FORMAT: u32 = 1;
 const START_AFRESH: &str =
@@ -49,6 +49,8 @@ pub(super) struct Snapshot<Members = Vec<Individual>, State = AnyState, Learnt =
     pub(super) leaders: Option<Leaders>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) race: Option<Race>,
+    #[serde(default)]
+    pub(super) chosen: Vec<Chosen>,
     /// What the algorithm is to start from, until it has.
     pub(super) warm_start: Vec<AnySolution>,
 }

@@ -4,7 +4,7 @@ use super::history;
 use crate::base::{Error, Result};
 use crate::model::archive::Front;
 use crate::model::{
-    BoundProblem, Constraint, Findings, Individual, Representation, Search, StoppedBy,
+    BoundProblem, Chosen, Constraint, Findings, Individual, Representation, Search, StoppedBy,
 };
 use crate::run::engine::{HistoryRow, OperatorRow};
 
@@ -31,6 +31,8 @@ pub struct Outcome {
     pub stopped_by: StoppedBy,
     /// The error that ended it, if one did.
     pub error: Option<Error>,
+    /// The algorithms that `auto` chose.
+    pub chosen: Vec<Chosen>,
     /// How it progressed.
     pub history: Vec<HistoryRow>,
     /// How the options of each `choice`, `adaptive` and other learner fared as it progressed.

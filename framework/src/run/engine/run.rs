@@ -224,6 +224,7 @@ impl Run<'_> {
             memories: &search.memories,
             scales: search.problem().constraints().iter().map(|it| it.scale).collect(),
             operators: self.operators.clone(),
+            chosen: search.chosen.clone(),
             counters: search.counters,
             seconds: search.control.seconds(),
             failures: search.control.failures.load(Relaxed),
@@ -243,6 +244,7 @@ impl Run<'_> {
     fn restore(&mut self, snapshot: Snapshot, search: &mut Search) {
         (search.counters, search.memories) = (snapshot.counters, snapshot.memories);
         (self.operators, self.race) = (snapshot.operators, snapshot.race);
+        search.chosen = snapshot.chosen;
         let mut constraints = search.problem().constraints().to_vec();
         constraints.iter_mut().zip(snapshot.scales).for_each(|(it, scale)| it.scale = scale);
         search.scale(constraints);
@@ -309,6 +311,7 @@ impl Run<'_> {
             stopped_by,
             error,
             history,
+            chosen: search.chosen.clone(),
             operators: operators::finish(self.operators, &search),
             findings: findings.ok().flatten(),
             unsaved: unsaved

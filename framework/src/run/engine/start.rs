@@ -33,7 +33,7 @@ fn sample_size(search: &Search) -> usize {
     let (problem, constraints) = (search.problem(), search.problem().constraints());
     let is_needed = constraints.len() > 1
         && constraints.iter().any(|constraint| constraint.scale.is_none())
-        && !problem.offers_neighbourhood()
+        && !problem.has_neighbourhood()
         && !search.is_study;
     if is_needed {
         (search.window.evaluations.end / 10.0).clamp(SAMPLE.0, SAMPLE.1) as usize

@@ -10,8 +10,8 @@ use std::time::Duration;
 
 use files::Files;
 use names::{
-    CHECKPOINT, EVALUATIONS, FIGURES, FRONT, HISTORY, LIST, NEXT, OPERATORS, RECIPE, REPORT,
-    SOLUTIONS, UNSAVED,
+    CHECKPOINT, CHOSEN, EVALUATIONS, FIGURES, FRONT, HISTORY, LIST, NEXT, OPERATORS, RECIPE,
+    REPORT, SOLUTIONS, UNSAVED,
 };
 
 use super::result::RESULT;
@@ -204,10 +204,13 @@ impl RunFolder {
         }
         let (working, old) = (self.working(), files::of_run(&self.path, &outcome.problem));
         let mut outputs = outputs(recipe, outcome, result);
-        // Format 1 had no such file, so one that the run has not listed is the user's.
-        outputs.retain(|file| {
-            file.name != OPERATORS || old.contains(OPERATORS) || !self.path.join(OPERATORS).exists()
-        });
+        // Format 1 had no such files, so one that the run has not listed is the user's.
+        let is_users = |name: &str| {
+            [OPERATORS, CHOSEN].contains(&name)
+                && !old.contains(name)
+                && self.path.join(name).exists()
+        };
+        outputs.retain(|file| !is_users(&file.name));
         let mut new = Files::from([RESULT, RECIPE, CHECKPOINT, REPORT].map(String::from));
         new.extend(outputs.iter().map(|file| file.name.clone()));
         new.extend(outcome.unsaved.map(|_| UNSAVED.to_owned()));
@@ -279,6 +282,7 @@ fn outputs(recipe: &Recipe, outcome: &Outcome, result: &RunResult) -> Vec<Output
         OutputFile::new(FRONT, tables::front(result, &outcome.problem)),
         OutputFile::new(HISTORY, tables::history(&result.objectives, &outcome.history)),
     ];
+    outputs.extend(recipe.as_chosen(&outcome.chosen).map(|toml| OutputFile::new(CHOSEN, toml)));
     if !outcome.operators.is_empty() {
         outputs.push(OutputFile::new(OPERATORS, tables::operators(&outcome.operators)));
     }

@@ -1,6 +1,8 @@
 //! The names in a result folder.
 
 pub(super) const RECIPE: &str = "recipe.toml";
+/// The recipe, with what `auto` chose in its place.
+pub(super) const CHOSEN: &str = "chosen.toml";
 pub(super) const CHECKPOINT: &str = "checkpoint.json";
 /// The front of a run that was cut short, while it holds more than the checkpoint.
 pub(super) const UNSAVED: &str = "ahead.json";

@@ -17,7 +17,7 @@ use heurikit_macros::parameters;
 
 use crate::base::text::Text;
 use crate::base::{Error, Result};
-use crate::model::{BoundProblem, Setup, Stop, kind};
+use crate::model::{BoundProblem, Chosen, Setup, Stop, kind};
 use crate::plugin::Checked;
 pub use crate::plugin::Document;
 #[doc(hidden)]
@@ -39,7 +39,7 @@ struct Settings {
     noisy: bool,
     /// The problem to solve.
     problem: Slot<kind::Problem>,
-    /// The search to run. A recipe has this or a `study`.
+    /// The search to run; `auto` if left out. A recipe with a `study` has none.
     algorithm: Option<Slot<kind::Algorithm>>,
     /// An experiment to run in place of one search.
     study: Option<Slot<kind::Study>>,
@@ -87,6 +87,22 @@ fn suggest_what_fits(error: Error, document: &Document) -> Error {
     }
 }
 
+/// Makes it `auto` where a recipe has no study and names no algorithm, if that plugin is linked.
+fn name_default_algorithm(document: &mut Document) -> Result<()> {
+    let is_nameless = |part: Document| part.entries().is_some() && !part.contains("type");
+    if !document.contains("study")
+        && document.part("algorithm").is_none_or(is_nameless)
+        && crate::plugin::find("algorithm", "auto").is_ok()
+    {
+        let place = document.part("algorithm").unwrap_or_else(|| document.clone());
+        if !document.contains("algorithm") {
+            document.put(&["algorithm"], place.instead("{}")?)?;
+        }
+        document.put(&["algorithm", "type"], place.instead("auto")?)?;
+    }
+    Ok(())
+}
+
 /// A checked recipe, with every default filled in.
 #[derive(Clone)]
 pub struct Recipe {
@@ -108,11 +124,12 @@ impl Recipe {
 
     /// Checks `document` against the registry. No instance is read, except to suggest what would fit
     /// in place of an unknown name.
-    pub fn new(document: Document) -> Result<Self> {
+    pub fn new(mut document: Document) -> Result<Self> {
         if let Some(bench) = document.part("bench") {
             let error = Error::input("this recipe is a benchmark, not a single run");
             return Err(bench.blame(error.help("run it with `heurikit bench`")));
         }
+        name_default_algorithm(&mut document)?;
         let (settings, checked) =
             document.check().map_err(|error| suggest_what_fits(error, &document))?;
         Ok(Self { document, settings, checked })
@@ -231,6 +248,18 @@ impl Recipe {
         let mut recipe = self.clone();
         recipe.settings.warm_start = None;
         recipe.solver()
+    }
+
+    /// The TOML of this recipe with each of `chosen` in its slot; `None` if there is none.
+    pub(crate) fn as_chosen(&self, chosen: &[Chosen]) -> Option<String> {
+        let set = |recipe: Self, chosen: &Chosen| {
+            recipe.with(&format!("{}={}", chosen.slot, chosen.algorithm))
+        };
+        let recipe =
+            chosen.iter().try_fold(self.clone(), set).ok().filter(|_| !chosen.is_empty())?;
+        let comments: String =
+            chosen.iter().map(|chosen| format!("# Chosen: {}\n", chosen.summary)).collect();
+        Some(format!("{comments}\n{}", recipe.to_toml()))
     }
 
     pub(crate) fn output(&self) -> &Output {

@@ -1,0 +1,178 @@
+//! `auto`, on problems of every representation whose optima are known.
+
+use heurikit_algorithms::Auto;
+use heurikit_framework::prelude::*;
+use heurikit_framework::{AnySolution, Outcome, conformance, random};
+use heurikit_operators::{BitVector, Bounds, ChoiceVector, IntegerVector, Permutation, RealVector};
+
+/// A problem of a space and a function.
+struct Function<S: Representation>(S::Space, fn(&S) -> Evaluation);
+
+impl<S: Representation<Space: Clone>> Problem for Function<S> {
+    type Solution = S;
+
+    fn objectives(&self) -> Vec<Objective> {
+        let count = self.1(&S::random(&self.0, &mut Rng::new(1))).objectives().len();
+        (0..count).map(|number| Objective::minimise(format!("cost_{number}"))).collect()
+    }
+
+    fn space(&self) -> S::Space {
+        self.0.clone()
+    }
+
+    fn evaluate(&self, solution: &S) -> Evaluation {
+        self.1(solution)
+    }
+}
+
+fn run(solver: Result<Solver<'_>>, evaluations: u64) -> Outcome {
+    solver
+        .unwrap()
+        .stop(Stop::default().evaluations(evaluations).unwrap())
+        .run()
+        .unwrap()
+        .completed()
+        .unwrap()
+}
+
+/// Checks that `auto` conforms, alone and in parallel, and that what it chose gives the same result
+/// by itself.
+fn solve<S: Representation<Space: Clone>>(
+    space: S::Space,
+    function: fn(&S) -> Evaluation,
+    evaluations: u64,
+) -> Outcome {
+    let problem = || Function(space.clone(), function);
+    for parallel in [1, 3] {
+        conformance::check_solver(
+            || Solver::new(problem(), Auto::default().parallel(parallel)?),
+            600,
+        )
+        .unwrap();
+    }
+    let outcome = run(Solver::new(problem(), Auto::default()), evaluations);
+    let plain = run(
+        Solver::new(problem(), Slot::parse(&outcome.chosen[0].algorithm).unwrap()),
+        evaluations,
+    );
+    assert_eq!(format!("{:?}", outcome.front), format!("{:?}", plain.front));
+    outcome
+}
+
+fn best(outcome: &Outcome) -> f64 {
+    assert!(outcome.is_feasible());
+    outcome.front[0].score().costs()[0]
+}
+
+/// A fixed number below 100 for each pair.
+fn weight(a: usize, b: usize) -> f64 {
+    Rng::at(5, &[a as u64, b as u64]).below(100) as f64
+}
+
+#[test]
+fn it_finds_the_way_round_a_circle_of_cities() {
+    let length = |tour: &Permutation| {
+        let chord = |at: usize| {
+            (std::f64::consts::PI * f64::from(tour[at].abs_diff(tour[(at + 1) % 30])) / 30.0).sin()
+        };
+        (0..30).map(chord).sum::<f64>().into()
+    };
+    let outcome = solve(30, length, 20_000);
+    assert!((best(&outcome) - 30.0 * (std::f64::consts::PI / 30.0).sin()).abs() < 1e-9);
+    assert_eq!(
+        outcome.chosen[0].summary,
+        "annealing with adaptive moves, for a permutation of 30 with 1 objective in 20,000 evaluations"
+    );
+}
+
+#[test]
+fn it_packs_a_knapsack_as_well_as_dynamic_programming() {
+    let packed = |taken: &BitVector| {
+        let sum =
+            |of| (0..30).filter(|&item| taken[item]).map(|item| weight(item, of)).sum::<f64>();
+        Evaluation::from(-sum(0) - sum(1)).with_violation((sum(1) - 400.0).max(0.0))
+    };
+    let mut most = [0.0; 401];
+    for item in 0..30 {
+        let size = weight(item, 1) as usize;
+        (size..=400).rev().for_each(|room| {
+            most[room] = f64::max(most[room], most[room - size] + weight(item, 0) + weight(item, 1))
+        });
+    }
+    assert!(best(&solve(30, packed, 30_000)) <= -0.99 * most[400]);
+}
+
+#[test]
+fn it_finds_a_colouring_where_the_cost_says_nothing() {
+    // Nodes that are alike modulo 3 are never joined, so three colours do.
+    fn clashes(colour: impl Fn(usize) -> i64) -> Evaluation {
+        let pairs = (0..36).flat_map(|a| (0..a).map(move |b| (a, b)));
+        let edges =
+            pairs.filter(|&(a, b)| a % 3 != b % 3 && random::mix((36 * a + b) as u64) % 4 == 0);
+        Evaluation::from(0.0)
+            .with_violation(edges.filter(|&(a, b)| colour(a) == colour(b)).count() as f64)
+    }
+    assert!(
+        solve(vec![3; 36], |colours: &ChoiceVector| clashes(|node| colours[node] as i64), 10_000)
+            .is_feasible()
+    );
+    let bounds = Bounds::integer([(0, 2); 36]).unwrap();
+    assert!(
+        solve(bounds, |colours: &IntegerVector| clashes(|node| colours[node]), 10_000)
+            .is_feasible()
+    );
+}
+
+#[test]
+fn it_solves_an_order_and_real_numbers_together() {
+    let cost = |(order, x): &(Permutation, RealVector)| {
+        let misplaced = order.iter().zip(0..).map(|(&item, place)| f64::from(item.abs_diff(place)));
+        (misplaced.sum::<f64>() + x.iter().map(|x| (x - 0.3).powi(2)).sum::<f64>()).into()
+    };
+    assert!(best(&solve((12, Bounds::unit(3)), cost, 8_000)) < 1e-6);
+}
+
+#[test]
+fn it_finds_the_whole_of_a_small_front() {
+    let sums = |on: &BitVector| {
+        Evaluation::new(
+            [0, 1].map(|of| (0..12).filter(|&bit| on[bit]).map(|bit| weight(bit, of) - 50.0).sum()),
+        )
+    };
+    let outcome = solve(12, sums, 3_000);
+    for number in 0..1 << 12 {
+        let bits: BitVector = (0..12).map(|bit| number >> bit & 1 == 1).collect();
+        let score = outcome.problem.evaluate(&AnySolution::new(bits)).unwrap();
+        assert!(outcome.front.iter().any(|member| member.score().covers(&score)));
+    }
+}
+
+#[test]
+fn the_smallest_problems_and_budgets_give_a_solution() {
+    for (size, evaluations, parallel) in
+        [(1, 1, 1), (1, 300, 4), (2, 2, 4), (2, 300, 1), (3, 7, 16)]
+    {
+        let auto = || Auto::default().parallel(parallel).unwrap();
+        let solvers = [
+            Solver::new(Function(size, |order: &Permutation| f64::from(order[0]).into()), auto()),
+            Solver::new(
+                Function(size, |order: &Permutation| Evaluation::new([f64::from(order[0]), -1.0])),
+                auto(),
+            ),
+            Solver::new(Function(size, |bits: &BitVector| f64::from(bits[0]).into()), auto()),
+            Solver::new(
+                Function(Bounds::integer(vec![(4, 4); size]).unwrap(), |x: &IntegerVector| {
+                    (x[0] as f64).into()
+                }),
+                auto(),
+            ),
+            Solver::new(
+                Function(Bounds::unit(size), |x: &RealVector| Evaluation::new([x[0], -x[0], 1.0])),
+                auto(),
+            ),
+        ];
+        for outcome in solvers.map(|solver| run(solver, evaluations)) {
+            assert!(!outcome.front.is_empty() && outcome.evaluations <= evaluations);
+        }
+    }
+}
