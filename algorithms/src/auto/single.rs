@@ -8,9 +8,9 @@ use crate::numeric_plan;
 
 /// Whole numbers with no more values than this are searched by moves, as choices are.
 const FEW_VALUES: f64 = 32.0;
-/// Up to this many evaluations for each variable, and this many variables, a model of the objective
-/// is worth its cost.
-const SCARCE: u64 = 100;
+/// Up to this many evaluations, and this many variables, a model of the objective is worth its cost
+/// whatever the variables are.
+const SCARCE: u64 = 250;
 const MODELLED: u64 = 30;
 
 /// The algorithm as TOML, and in a few words.
@@ -59,7 +59,7 @@ fn is_numeric(axes: &[Axis], task: &Task) -> bool {
     };
     let (size, wide) = (task.size(), axes.iter().filter(|axis| is_wide(axis)).count() as u64);
     let is_mostly_wide = wide > 0 && (4 * wide >= size || size <= MODELLED);
-    is_mostly_wide || (size <= MODELLED && task.has_less_than(SCARCE * size + 1))
+    is_mostly_wide || (size <= MODELLED && task.has_less_than(SCARCE + 1))
 }
 
 /// The registered algorithms that `toml` names, in their order.
