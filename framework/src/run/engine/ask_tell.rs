@@ -73,7 +73,7 @@ impl AskTell {
                 told.lock().ok()?.recv().ok()
             }),
             // A search by deltas may never ask, and has to keep its own time.
-            sets_clock: !settings.problem.offers_neighbourhood(),
+            sets_clock: !settings.problem.has_neighbourhood(),
         };
         let keeper: Keeper =
             Box::new(move |snapshot, seconds| drop(keep.send(Event::Keeps(snapshot, seconds))));
