@@ -141,21 +141,18 @@ impl Distribution {
         }
     }
 
-    /// Where a sample lies before its reals are folded.
-    pub(super) fn position(&self, cube: &Cube, generation: &Generation, sample: usize) -> Vec<f64> {
-        let (point, step) = (generation.point(sample), generation.row(&generation.steps, sample));
-        let place = |at: usize| match cube.sides()[at].cells {
-            Some(_) => point[at],
-            None => self.mean[at] + generation.scales[at] * step[at],
+    /// The normal vector that would lead to `point` if the cube had no bounds. It is linear in the
+    /// point, so a quadratic cost stays one however the samples were folded.
+    pub(super) fn whiten(&self, cube: &Cube, generation: &Generation, point: &[f64]) -> Vec<f64> {
+        let step = |(at, &mean): (usize, &f64)| {
+            let offset = match cube.sides()[at].cells {
+                Some(_) => point[at] - mean,
+                None if is_mirrored(mean) => fold(mean) - point[at],
+                None => point[at] - fold(mean),
+            };
+            offset / generation.scales[at]
         };
-        (0..step.len()).map(place).collect()
-    }
-
-    /// The normal vector that leads to `position`.
-    pub(super) fn whiten(&self, generation: &Generation, position: &[f64]) -> Vec<f64> {
-        let offsets = position.iter().zip(&self.mean).zip(&generation.scales);
-        self.covariance
-            .whiten(offsets.map(|((place, mean), scale)| (place - mean) / scale).collect())
+        self.covariance.whiten(self.mean.iter().enumerate().map(step).collect())
     }
 
     /// The step size for each variable: for an integer, enough to leave its cell at the margin.
@@ -282,6 +279,12 @@ fn fold(place: f64) -> f64 {
         (_, near) if near < 2.0 * BEND => 1.0 - near * near / (4.0 * BEND),
         _ => along - BEND,
     }
+}
+
+/// Whether [`fold`] falls at `place`.
+fn is_mirrored(place: f64) -> bool {
+    let span = 1.0 + 2.0 * BEND;
+    (place + BEND).rem_euclid(2.0 * span) > span
 }
 
 fn unfold(place: f64) -> f64 {

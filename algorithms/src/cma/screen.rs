@@ -15,7 +15,7 @@ const LEAST_COMPARED: usize = 15;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Screen {
-    /// The latest evaluations, as positions before folding and costs.
+    /// The latest evaluations, as points and costs.
     recent: VecDeque<(Vec<f64>, f64)>,
 }
 
@@ -37,16 +37,14 @@ impl Screen {
         let capacity = count.max(2 * Quadratic::sizes(cube.ordered())[2]);
         self.recent.drain(..self.recent.len().saturating_sub(capacity));
         let whiten =
-            |(position, cost): &(Vec<f64>, f64)| (distribution.whiten(generation, position), *cost);
+            |(point, cost): &(Vec<f64>, f64)| (distribution.whiten(cube, generation, point), *cost);
         let mut data: Data = self.recent.iter().map(whiten).collect();
         let mut model = fit(&data);
         if let Some(minimum) = model.as_ref().and_then(Quadratic::minimum) {
             distribution.inject(cube, generation, minimum);
         }
-        let positions: Vec<_> =
-            (0..count).map(|each| distribution.position(cube, generation, each)).collect();
         let whitened: Vec<_> =
-            positions.iter().map(|each| distribution.whiten(generation, each)).collect();
+            generation.points().map(|point| distribution.whiten(cube, generation, point)).collect();
         let order = |model: &Option<Quadratic>| {
             let value = |point: &Vec<f64>| model.as_ref().map_or(0.0, |model| model.value(point));
             least_first(&whitened.iter().map(value).collect::<Vec<_>>())
@@ -65,7 +63,7 @@ impl Screen {
             for (&sample, reading) in chosen.iter().zip(new).rev() {
                 is_feasible &= reading.violation == 0.0;
                 if reading.violation == 0.0 {
-                    self.recent.push_back((positions[sample].clone(), reading.cost));
+                    self.recent.push_back((generation.point(sample).to_vec(), reading.cost));
                     data.push((whitened[sample].clone(), reading.cost));
                 }
                 readings[sample] = Some(reading);
