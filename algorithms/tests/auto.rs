@@ -107,8 +107,8 @@ fn it_finds_a_colouring_where_the_cost_says_nothing() {
     // Nodes that are alike modulo 3 are never joined, so three colours do.
     fn clashes(colour: impl Fn(usize) -> i64) -> Evaluation {
         let pairs = (0..36).flat_map(|a| (0..a).map(move |b| (a, b)));
-        let edges =
-            pairs.filter(|&(a, b)| a % 3 != b % 3 && random::mix((36 * a + b) as u64) % 4 == 0);
+        let edges = pairs
+            .filter(|&(a, b)| a % 3 != b % 3 && random::mix((36 * a + b) as u64).is_multiple_of(4));
         Evaluation::from(0.0)
             .with_violation(edges.filter(|&(a, b)| colour(a) == colour(b)).count() as f64)
     }
