@@ -6,6 +6,7 @@
 use heurikit_framework::Axis;
 
 use crate::numeric::Cube;
+use crate::probe::MOST_PROBED;
 
 /// The most variables that a model is fitted to.
 const MOST_MODELLED: u64 = 30;
@@ -49,7 +50,7 @@ pub(crate) fn plan(
         phases.push(share(0.3, batched("bayesian", "")));
         phases.push(rest(refine(0.05)));
     } else {
-        if !is_constrained && reals > 0 && each >= 30 {
+        if !is_constrained && reals > 0 && each >= 30 && variables <= MOST_PROBED as u64 {
             let patience = (each / 8).clamp(5, 250);
             phases.push(share(
                 0.3,

@@ -1,5 +1,9 @@
 //! `auto`, on problems of every representation whose optima are known.
 
+use std::collections::BTreeSet;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use heurikit_algorithms::Auto;
 use heurikit_framework::prelude::*;
 use heurikit_framework::{AnySolution, Outcome, conformance, random};
@@ -175,4 +179,42 @@ fn the_smallest_problems_and_budgets_give_a_solution() {
             assert!(!outcome.front.is_empty() && outcome.evaluations <= evaluations);
         }
     }
+}
+
+#[test]
+fn a_small_budget_is_spent_on_no_repeat() {
+    static SEEN: Mutex<Vec<Vec<u32>>> = Mutex::new(Vec::new());
+    let cost = |order: &Permutation| {
+        SEEN.lock().unwrap().push(order.to_vec());
+        order.iter().zip(0..).map(|(&item, place)| weight(item as usize, place)).sum::<f64>().into()
+    };
+    let solver = Solver::new(Function(6, cost), Auto::default());
+    SEEN.lock().unwrap().clear();
+    run(solver, 200);
+    assert_eq!(BTreeSet::from_iter(SEEN.lock().unwrap().iter()).len(), 200);
+}
+
+#[test]
+fn a_noisy_problem_of_few_solutions_spends_its_budget_on_telling_them_apart() {
+    static DRAWS: AtomicU64 = AtomicU64::new(0);
+    let cost = |x: &IntegerVector| {
+        ((x[0] - 3).abs() as f64 + 2.0 * Rng::new(DRAWS.fetch_add(1, Relaxed)).normal()).into()
+    };
+    let solver =
+        Solver::new(Function(Bounds::integer([(-20, 20)]).unwrap(), cost), Auto::default());
+    let outcome = run(solver.map(|solver| solver.threads(1).noisy(true)), 5000);
+    assert_eq!(
+        (outcome.solutions::<IntegerVector>().unwrap()[0].0[0], outcome.evaluations),
+        (3, 5000)
+    );
+}
+
+#[test]
+fn without_a_budget_it_still_cools_before_it_stagnates() {
+    let cost = |order: &Permutation| {
+        order.iter().zip(1..).map(|(&item, place)| f64::from(item * place)).sum::<f64>().into()
+    };
+    let solver = Solver::new(Function(25, cost), Auto::default()).unwrap();
+    let outcome = solver.stop(Stop::default().stagnation(2).unwrap()).run().unwrap();
+    assert_eq!(best(&outcome), (1..=25).map(|place| f64::from(place * (25 - place))).sum::<f64>());
 }

@@ -23,12 +23,11 @@ pub(super) fn plan(task: &Task) -> (String, String) {
     // A few long coolings go deeper than many short ones, and the later phases fill in between.
     let (needed, fewest) =
         (task.cooling_moves(), (task.objectives + 1).next_multiple_of(task.parallel));
-    let each = task
-        .evaluations
-        .map_or(u64::MAX, |budget| budget / 2 / fewest as u64)
-        .clamp(1, 10 * needed);
+    let each = if task.has_budget { 10 * needed } else { needed };
+    // Sums side by side draw on the budget together.
+    let share = (1e4 * task.parallel as f64 / fewest as f64).floor() / 1e4;
     let annealing = format!(
-        "{{ type = \"annealing\", moves = {each}, thermostat = {{ moves = {needed} }}, neighbourhood = {exploring} }}"
+        "{{ type = \"annealing\", moves = {each}, share = {share}, thermostat = {{ moves = {needed} }}, neighbourhood = {exploring} }}"
     );
     let outlining =
         format!("{{ type = \"weighted_sums\", batch = {}, improve = {annealing} }}", task.parallel);

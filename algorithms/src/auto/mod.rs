@@ -15,8 +15,8 @@ use task::Task;
 /// The run says what it chose, and leaves that in `chosen.toml` as a recipe to edit.
 #[plugin(kind::Algorithm, "auto", yielding)]
 pub struct Auto {
-    /// How many evaluations may run at once. Raise it for a costly model, with as many threads; unlike
-    /// the threads, it changes the search.
+    /// How many evaluations the search is to have ready at once, at least. Raise it for a costly model.
+    /// It changes the search; the threads, which limit how many do run at once, never do.
     #[param(default = 1, min = 1, max = 1024)]
     pub parallel: usize,
 }

@@ -7,6 +7,9 @@ use super::task::Task;
 /// With more parts than this, a choice among every move of every part would learn too slowly.
 const MOST_PARTS: usize = 12;
 
+/// Up to this many evaluations, it is worth remembering each so as not to repeat it.
+const MOST_REMEMBERED: u64 = 2000;
+
 /// What the moves are for.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
@@ -54,6 +57,15 @@ fn adaptive<S: AsRef<str>>(options: &[S]) -> String {
 
 /// A mutation that learns which moves, and which parts, pay.
 pub(super) fn mutation(task: &Task, purpose: Purpose) -> String {
+    let moves = of_all_parts(task, purpose);
+    if task.has_less_than(MOST_REMEMBERED + 1) {
+        format!("{{ type = \"novel\", operator = {moves} }}")
+    } else {
+        moves
+    }
+}
+
+fn of_all_parts(task: &Task, purpose: Purpose) -> String {
     let on_part = |part: &Part| {
         let (name, operator) = (serde_json::json!(part.name), adaptive(&of_part(part, purpose)));
         format!("{{ type = \"part\", name = {name}, operator = {operator} }}")

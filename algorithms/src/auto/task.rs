@@ -14,6 +14,8 @@ pub(super) struct Task {
     pub(super) has_neighbourhood: bool,
     /// `None` under a limit of another kind, such as seconds.
     pub(super) evaluations: Option<u64>,
+    /// Whether there is a limit on evaluations or on time, to cool over.
+    pub(super) has_budget: bool,
     pub(super) parallel: usize,
 }
 
@@ -32,6 +34,7 @@ impl Task {
             is_constrained: !problem.constraints().is_empty(),
             has_neighbourhood: problem.has_neighbourhood(),
             evaluations: search.budget(),
+            has_budget: search.progress().is_some(),
             parallel,
         }
     }

@@ -32,9 +32,15 @@ pub struct CoordinateProbe {
 impl Spec<kind::Algorithm> for CoordinateProbe {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
         let landscape = Landscape::new(problem, &self.weights)?;
+        if crate::numeric::Cube::new(&problem.axes()?).dimensions() > MOST_PROBED {
+            return Err(Error::misfit(format!("it takes at most {MOST_PROBED} variables")));
+        }
         Ok(BoundAlgorithm::new(Probe { landscape, patience: self.patience }))
     }
 }
+
+/// A round holds a point for each variable, so its memory is quadratic in their number.
+pub(crate) const MOST_PROBED: usize = 1000;
 
 struct Probe {
     landscape: Landscape,

@@ -2,6 +2,7 @@
 
 mod adaptive;
 mod choice;
+mod novel;
 mod part;
 
 pub(super) use adaptive::Pursuit;

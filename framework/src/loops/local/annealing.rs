@@ -20,6 +20,9 @@ struct AnnealingOperator {
     /// The moves to try.
     #[param(default = 10_000, min = 1)]
     moves: u64,
+    /// The most that it takes of the seconds or evaluations of the run or phase; it then cools faster.
+    #[param(above = 0, max = 1)]
+    share: Option<f64>,
     /// The first temperature, in units of the objective. From a sample of moves if left out.
     #[param(above = 0)]
     start_temperature: Option<f64>,
@@ -38,6 +41,7 @@ impl Spec<kind::Operator> for AnnealingOperator {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
         let schedule = Schedule {
             moves: Some(self.moves),
+            share: self.share,
             ..Schedule::between(
                 self.start_temperature,
                 self.end_temperature,
@@ -47,6 +51,7 @@ impl Spec<kind::Operator> for AnnealingOperator {
         };
         Ok(improver(self.neighbourhood.bind(problem)?, move |moves, start, worker| {
             let mut chain = Chain::new(&start);
+            chain.spent_before = worker.progress().unwrap_or(0.0).min(1.0 - f64::EPSILON);
             moves.search(
                 Method::Anneal(&schedule, &mut chain, &mut { Stretch::WHOLE_CYCLE }),
                 &start,
@@ -58,8 +63,8 @@ impl Spec<kind::Operator> for AnnealingOperator {
 }
 
 /// Simulated annealing. It cools once over the whole budget of seconds or evaluations, or in cycles
-/// of `moves`. Without a `violation_cost` or a `thermostat`, a move that adds violation is refused, and one that
-/// removes some is made.
+/// of `moves`. Without a `violation_cost` or a `thermostat`, a move that adds violation is refused,
+/// and one that removes some is made.
 ///
 /// With neither `moves` nor such a budget, it cools in cycles that double from 100,000 moves.
 #[plugin(kind::Algorithm, "annealing")]

@@ -29,6 +29,8 @@ pub(crate) struct Schedule {
     pub(super) scaled: bool,
     pub(super) moves: Option<u64>,
     pub(super) growth: f64,
+    /// For an operator, the most of the budget that its cooling takes.
+    pub(super) share: Option<f64>,
     /// Whether this is a whole search, which cools with its budget.
     pub(super) is_algorithm: bool,
 }
@@ -59,6 +61,7 @@ impl Schedule {
             scaled: false,
             moves: None,
             growth: 1.0,
+            share: None,
             is_algorithm: false,
         })
     }
@@ -70,6 +73,15 @@ impl Schedule {
     /// A cheap violation keeps the search fluid, so the cost rises only once it has begun to freeze.
     fn violation_cost(&self, cooled: f64) -> Option<f64> {
         self.violation_costs.map(|[start, end]| start * (end / start).powf(cooled.powi(4)))
+    }
+
+    /// How far the budget says that a cooling is, which began with `spent_before` of it spent.
+    #[inline]
+    fn cooled_by_budget(&self, spent_before: f64, worker: &Worker) -> f64 {
+        let share = if self.is_algorithm { Some(1.0) } else { self.share };
+        let spent =
+            share.and_then(|share| Some((worker.progress()?, share.min(1.0 - spent_before))));
+        spent.map_or(0.0, |(spent, share)| (spent - spent_before) / share)
     }
 
     /// The moves of cycle number `cycle`.
@@ -125,7 +137,7 @@ pub(crate) struct Chain {
     /// The moves tried in this cycle.
     pub(super) tried: u64,
     /// The share of the budget that was spent when this cycle began.
-    spent_before: f64,
+    pub(super) spent_before: f64,
     #[serde(default)]
     past: PastCosts,
     #[serde(default)]
@@ -175,7 +187,7 @@ pub(super) fn anneal<N: Moves>(
     let mut most = (stretch.per_site * walk.sites() as u64).max(stretch.least);
     if schedule.thermostat.is_some()
         && schedule.is_algorithm
-        && chain.cycle == 0
+        && worker.progress().is_some()
         && walk.moves.known_score(&walk.here.state).is_some()
     {
         // Full evaluations may be costly, so the first checkpoints come early.
@@ -189,10 +201,12 @@ pub(super) fn anneal<N: Moves>(
     let mut gain = 0.0;
 
     while chain.tried < pause && !worker.is_exhausted() {
-        let spent = worker.progress().filter(|_| schedule.is_algorithm).unwrap_or(0.0);
-        let cooled = (chain.tried as f64 / length as f64)
-            .max((spent - chain.spent_before) / (1.0 - chain.spent_before))
-            .min(1.0);
+        let by_budget = schedule.cooled_by_budget(chain.spent_before, worker);
+        if by_budget >= 1.0 && !schedule.is_algorithm {
+            chain.tried = length;
+            break;
+        }
+        let cooled = (chain.tried as f64 / length as f64).max(by_budget).min(1.0);
         let (temperature, price) = match &schedule.thermostat {
             Some(thermostat) => thermostat.steer(
                 &mut chain.readings,

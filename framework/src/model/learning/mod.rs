@@ -63,13 +63,22 @@ impl<L: Learner> Learning<L> {
     }
 
     pub(crate) fn choose(self: &Arc<Self>, worker: &mut Worker) -> L::Trial {
+        self.consult(worker, |memory, rng| self.learner.choose(memory, rng))
+    }
+
+    /// Shows `read` the memory as this task has it.
+    pub(crate) fn consult<T>(
+        self: &Arc<Self>,
+        worker: &mut Worker,
+        read: impl FnOnce(&L::Memory, &mut Rng) -> T,
+    ) -> T {
         let shared = worker.memories().get(self, worker.problem()).unwrap_or_else(|error| {
             worker.fail(error);
             &self.first_memory
         });
         let is_alone = worker.is_alone();
         let (notes, rng) = worker.notes_and_rng();
-        self.learner.choose(notes.book(self).1.memory(shared, is_alone), rng)
+        read(notes.book(self).1.memory(shared, is_alone), rng)
     }
 
     /// Passes on feedback that the caller has found for itself.

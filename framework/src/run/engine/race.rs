@@ -74,7 +74,12 @@ impl Race {
         let spent = self.begun.evaluations;
         let usual = (spent / 4).max(SHORTEST);
         match stop.evaluations.map(|all| all.saturating_sub(spent)) {
-            Some(left) if self.stopped_by == StoppedBy::Evaluations => left as usize,
+            // A search that has tried all that it can leaves the rest of the budget to the race.
+            Some(left)
+                if matches!(self.stopped_by, StoppedBy::Evaluations | StoppedBy::Finished) =>
+            {
+                left as usize
+            }
             left => left.map_or(usual, |left| left.min(usual)) as usize,
         }
     }

@@ -1,0 +1,67 @@
+//! An operator that spends no evaluation on a solution that it has made before.
+
+use std::collections::BTreeSet;
+
+use heurikit_macros::plugin;
+use xxhash_rust::xxh3::xxh3_64;
+
+use crate::base::{Result, Rng};
+use crate::model::learning::Learning;
+use crate::model::{BoundOperator, BoundProblem, Draft, Feedback, Learner, kind};
+use crate::plugin::{Slot, Spec};
+
+/// How often it tries from the same solution, and then how often from the last try.
+const TRIES: usize = 24;
+
+/// Applies an operator again until it gives a solution that it has not met in this run, going
+/// farther once all that are near have been met.
+///
+/// It remembers every solution, so it is for costly models and small budgets. Children that are made
+/// side by side may still be alike.
+#[plugin(kind::Operator, "novel", yielding)]
+struct Novel {
+    /// Makes a candidate.
+    #[param(default = "standard")]
+    operator: Slot<kind::Operator>,
+}
+
+impl Spec<kind::Operator> for Novel {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
+        let (met, operator) = (Learning::new(Met, problem), self.operator.bind(problem)?);
+        let hash =
+            |draft: &Draft| xxh3_64(&serde_json::to_vec(draft.solution()).unwrap_or_default());
+        Ok(BoundOperator::from_fn(move |draft, worker| {
+            let start = draft.clone();
+            met.hear(hash(&start), Feedback::new(0.0, 1), worker);
+            for attempt in 0..2 * TRIES {
+                *draft =
+                    if attempt < TRIES { start.clone() } else { draft.solution().clone().into() };
+                operator.apply(draft, worker);
+                let made = hash(draft);
+                if worker.is_exhausted() || met.consult(worker, |met, _| !met.contains(&made)) {
+                    return met.hear(made, Feedback::new(0.0, 1), worker);
+                }
+            }
+        }))
+    }
+}
+
+/// The hashes of the solutions met.
+struct Met;
+
+impl Learner for Met {
+    type Memory = BTreeSet<u64>;
+    type Trial = u64;
+
+    fn first_memory(&self) -> BTreeSet<u64> {
+        BTreeSet::new()
+    }
+
+    fn choose(&self, _: &BTreeSet<u64>, _: &mut Rng) -> u64 {
+        0
+    }
+
+    fn learn(&self, met: &mut BTreeSet<u64>, &hash: &u64, _: Feedback) {
+        met.insert(hash);
+    }
+}
