@@ -98,6 +98,7 @@ impl Indicators {
 
 fn read(path: &Path) -> Result<PointFile> {
     let file = PointFile::read(path)?;
+    file.notes.iter().for_each(|note| tell(format_args!("note: {note}")));
     if file.is_infeasible {
         tell(format_args!(
             "warning: the points of {} are infeasible; they do not compare with feasible ones",

@@ -308,7 +308,11 @@ impl Checker {
         let absolute = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
         // `..` may cross a link, so only the file system can resolve it.
         let climbs = absolute.components().any(|part| part == Component::ParentDir);
-        let absolute = absolute.canonicalize().ok().filter(|_| climbs).unwrap_or(absolute);
+        let (file, sheet) = crate::base::text::file_and_sheet(&absolute);
+        let absolute = match (file.canonicalize().ok().filter(|_| climbs), sheet) {
+            (Some(file), Some(sheet)) => format!("{}#{sheet}", file.display()).into(),
+            (file, _) => file.unwrap_or(absolute),
+        };
         let value = absolute.to_string_lossy().as_ref().into();
         self.paths.push((self.key.join("."), absolute));
         value

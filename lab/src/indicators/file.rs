@@ -26,6 +26,8 @@ pub struct PointFile {
     pub is_infeasible: bool,
     /// The objectives with their senses, for a `front.csv` that has its `result.json` beside it.
     pub objectives: Option<Vec<Objective>>,
+    /// What was left out, such as row names and remarks.
+    pub notes: Vec<String>,
     /// The index of each set's first point.
     starts: Vec<usize>,
 }
@@ -76,7 +78,7 @@ impl PointFile {
     }
 
     fn new(names: Vec<String>, points: Points, starts: Vec<usize>) -> Self {
-        Self { names, points, is_infeasible: false, objectives: None, starts }
+        Self { names, points, is_infeasible: false, objectives: None, notes: Vec::new(), starts }
     }
 
     /// The points of an infeasible front all have one violation. A column of that name whose values
@@ -101,8 +103,28 @@ impl PointFile {
             || text.error("the file holds no points").help("write a line of numbers a point");
         let last = lines.last().ok_or_else(empty)?.text;
         let separator = Separator::declared(lines[0].text).unwrap_or_else(|| Separator::of(last));
-        let is_point = |line: &Line| separator.cells(line.text).next().is_some_and(is_numeric);
+        // Labels may stand before the numbers.
+        let lead = separator.cells(last).position(is_numeric).unwrap_or(0);
+        let is_point = |line: &Line| separator.cells(line.text).nth(lead).is_some_and(is_numeric);
         let first = lines.iter().position(is_point).ok_or_else(empty)?;
+        // pandas numbers columns that have no names, after an empty cell above its row numbers.
+        let is_indented = |line: &Line| {
+            let raw = text.content().lines().nth(line.number - 1).unwrap_or_default();
+            raw.starts_with(['\t', ',', ';'])
+                && separator
+                    .cells(line.text)
+                    .filter(|cell| !cell.is_empty())
+                    .map(str::parse::<usize>)
+                    .enumerate()
+                    .all(|(at, name)| name == Ok(at))
+        };
+        if first == 0 && lines.len() > 1 && is_indented(&lines[0]) && !is_indented(&lines[1]) {
+            let [above, below] = [0, 1]
+                .map(|at| separator.cells(lines[at].text).filter(|cell| !cell.is_empty()).count());
+            if below == above + 1 {
+                return Self::from_table(text, &lines[0]);
+            }
+        }
         let Some(header) =
             lines[..first].last().filter(|line| Separator::declared(line.text).is_none())
         else {
@@ -113,9 +135,19 @@ impl PointFile {
             let message = "this line is neither a point nor a header: it mixes names and numbers";
             return Err(header.error(message).help("start a comment with `#`"));
         }
-        if separator == Separator::Space && !header.text.contains('\t') {
-            let names = cells.into_iter().map(str::to_owned).collect();
-            return Self::from_lines(text, names, &lines[first..], separator);
+        let lines = &lines[first..];
+        let is_spaced = separator == Separator::Space && !header.text.contains('\t');
+        // R's header has no cell above the row names, which it quotes or counts from 1.
+        let has_row_name = |(index, line): (usize, &Line)| {
+            let name = separator.cells(line.text).next().unwrap_or_default();
+            separator.cells(line.text).count() == cells.len() + 1
+                && (line.text.starts_with('"') && header.text.starts_with('"')
+                    || separator == Separator::Space && name.parse() == Ok(index + 1))
+        };
+        let has_row_names = !cells[0].is_empty() && lines.iter().enumerate().all(has_row_name);
+        if is_spaced || has_row_names {
+            let names = has_row_names.then_some("").into_iter().chain(cells);
+            return Self::from_lines(text, names.map(str::to_owned).collect(), lines, separator);
         }
         Self::from_table(text, header)
     }
@@ -135,8 +167,12 @@ impl PointFile {
             );
         }
         // pandas and R write row numbers in a first column that has no name.
-        let columns: Vec<_> = table.columns().skip_while(|(_, name)| name.is_empty()).collect();
-        Self::from_columns(text, &table, &columns)
+        let holds_remarks =
+            |column: Column| are_remarks(table.rows().filter_map(|row| row.optional_text(column)));
+        let named = table.columns().skip_while(|(_, name)| name.is_empty());
+        let columns: Vec<_> = named.filter(|&(column, _)| !holds_remarks(column)).collect();
+        let unused = table.unused_columns(columns.iter().map(|&(column, _)| column));
+        Ok(Self { notes: Vec::from_iter(unused), ..Self::from_columns(text, &table, &columns)? })
     }
 
     fn from_columns(text: &Text, table: &Table, columns: &[(Column, &str)]) -> Result<Self> {
@@ -146,14 +182,34 @@ impl PointFile {
         Ok(Self::new(names, points.map_err(|error| error.in_file(text.path()))?, vec![0]))
     }
 
+    /// An empty first name is that of a column of row names.
     fn from_lines(
         text: &Text,
         names: Vec<String>,
         lines: &[Line],
         separator: Separator,
     ) -> Result<Self> {
+        let mut unused = remark_columns(lines, separator);
+        unused[0] |= names.first().is_some_and(String::is_empty);
+        let is_used = |at: usize| unused.get(at) != Some(&true);
+        let listed = |at: usize| match names.get(at).filter(|name| !name.is_empty()) {
+            Some(name) => format!("`{name:.40}`"),
+            None => format!("number {}", at + 1),
+        };
+        let listed: Vec<String> =
+            (0..unused.len()).filter(|&at| !is_used(at)).map(listed).collect();
+        let names: Vec<_> = names
+            .into_iter()
+            .enumerate()
+            .filter(|&(at, _)| is_used(at))
+            .map(|(_, name)| name)
+            .collect();
+        let used = |line| {
+            separator.cells(line).enumerate().filter(|&(at, _)| is_used(at)).map(|(_, cell)| cell)
+        };
+
         let (width, model) = match names.len() {
-            0 => (separator.cells(lines[0].text).count(), "the first point"),
+            0 => (used(lines[0].text).count(), "the first point"),
             width => (width, "the header"),
         };
         let marks = decimal_marks(lines, separator)?;
@@ -162,7 +218,7 @@ impl PointFile {
             if index == 0 || line.number > lines[index - 1].number + 1 {
                 starts.push(index);
             }
-            for cell in separator.cells(line.text) {
+            for cell in used(line.text) {
                 values.push(marks.number(cell, |message| line.error(message))?);
             }
             let found = values.len() - index * width;
@@ -174,8 +230,36 @@ impl PointFile {
             }
         }
         let points = Points::new(width, values).map_err(|error| error.in_file(text.path()))?;
-        Ok(Self::new(names, points, starts))
+        let file = text.path().file_name().unwrap_or_default().display();
+        let note = (!listed.is_empty())
+            .then(|| format!("{file}: columns not used: {}", listed.join(", ")));
+        Ok(Self { notes: Vec::from_iter(note), ..Self::new(names, points, starts) })
     }
+}
+
+/// Whether `cell` is text, and neither a number, nor a mistyped one, nor a missing one.
+fn is_remark(cell: &str) -> bool {
+    !is_numeric(cell)
+        && !cell.starts_with(|first: char| first.is_ascii_digit() || "#\"".contains(first))
+        && !["na", "n/a", "null", "none"].iter().any(|missing| cell.eq_ignore_ascii_case(missing))
+}
+
+/// Whether the filled `cells` of a column are text: one is a remark, and none is a number.
+fn are_remarks<'a>(mut cells: impl Iterator<Item = &'a str> + Clone) -> bool {
+    cells.clone().any(is_remark) && !cells.any(is_numeric)
+}
+
+/// For each column, of which there is at least one, whether it holds remarks.
+fn remark_columns(lines: &[Line], separator: Separator) -> Vec<bool> {
+    // Whether it has a remark, and whether it has a number.
+    let mut found = vec![(false, false)];
+    for (at, cell) in lines.iter().flat_map(|line| separator.cells(line.text).enumerate()) {
+        found.resize(found.len().max(at + 1), (false, false));
+        if !found[at].1 && !cell.is_empty() {
+            found[at] = (found[at].0 || is_remark(cell), is_numeric(cell));
+        }
+    }
+    found.into_iter().map(|(has_remark, has_number)| has_remark && !has_number).collect()
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -238,6 +322,7 @@ fn is_numeric(cell: &str) -> bool {
 /// The decimal marks of the cells, by the rules of a [`Table`].
 fn decimal_marks(lines: &[Line], separator: Separator) -> Result<Marks> {
     let cells = || lines.iter().flat_map(|line| separator.cells(line.text).map(move |c| (line, c)));
+    let cells = || cells().filter(|(_, cell)| is_numeric(cell));
     let with = |mark: char| cells().filter(move |(_, cell)| cell.contains(mark));
     // Between mere spaces, `1,5 2.5` may as well be three values.
     if separator == Separator::Space
@@ -290,6 +375,28 @@ mod tests {
         let sizes: Vec<_> =
             parse("#\n1\n2\n\n\n3\n#\n4").unwrap().sets().map(|s| s.len()).collect();
         assert_eq!(sizes, [2, 1, 1]);
+    }
+
+    #[test]
+    fn row_names_and_remarks_are_left_out_with_a_note() {
+        let expected = Points::from_rows([[1.5, -2.0], [3.0, 40.0]]).unwrap();
+        for (content, unused) in [
+            ("\t0\t1\n0\t1.5\t-2\n1\t3\t40\n", "number 1"),
+            ("\tcost\ttime\n7\t1.5\t-2\n9\t3\t40\n", "number 1"),
+            (",0,1\nfirst,1.5,-2\nsecond,3,40\n", "number 1"),
+            ("\"f\" \"g\"\n\"4\" 1.5 -2\n\"9\" 3 40\n", "number 1"),
+            ("\"f\",\"g\"\n\"1\",1.5,-2\n\"2\",3,40\n", "number 1"),
+            ("f\tg\n1\t1.5\t-2\n2\t3\t40\n", "number 1"),
+            ("f,g,remark\n1.5,-2,\n3,40,\"the knee, nearly\"\n", "`remark`"),
+            ("design;f;g\nA;1,5;-2\nB;3;40\n", "`design`"),
+            ("1.5 -2 cheap\n3 40\n", "number 3"),
+        ] {
+            let file = parse(content).unwrap();
+            assert_eq!(file.points, expected, "{content}");
+            assert_eq!(file.notes, [format!("front: columns not used: {unused}")]);
+        }
+        assert_eq!(parse("\t0\t1\n\t2\t3\n").unwrap().points.len(), 2);
+        assert!(parse("f,g\n1,NA\n2,NA\n").is_err());
     }
 
     #[test]

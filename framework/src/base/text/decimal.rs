@@ -32,6 +32,11 @@ impl Marks {
         marks
     }
 
+    /// With the point as a decimal mark too, as in the numbers of a workbook.
+    pub(super) fn with_point(self) -> Self {
+        Self { point: true, ..self }
+    }
+
     /// The finite number in `cell`. `error` gives a message its place in the file.
     pub fn number(self, cell: &str, error: impl FnOnce(String) -> Error) -> Result<f64> {
         self.read(cell).map_err(|cause| match cause {

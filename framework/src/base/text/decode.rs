@@ -12,6 +12,10 @@ pub(super) struct Decoded {
 }
 
 pub(super) fn decode(bytes: Vec<u8>) -> Result<Decoded> {
+    if bytes.starts_with(&[0xd0, 0xcf, 0x11, 0xe0]) {
+        let error = Error::input("this is an old `.xls` workbook, or one with a password");
+        return Err(error.help("save it as `.xlsx` with no password, or as CSV"));
+    }
     let marked =
         Encoding::for_bom(&bytes).or_else(|| unmarked_utf16(&bytes).map(|found| (found, 0)));
     let uniform = |content| Decoded { content, mixed_from: None };

@@ -8,7 +8,10 @@ mod json;
 mod lock;
 mod name;
 mod records;
+mod sheet;
 mod table;
+#[cfg(feature = "xlsx")]
+mod workbook;
 mod write;
 
 use std::borrow::Cow;
@@ -30,6 +33,7 @@ pub use json::{check_format, plainly};
 pub use lock::FolderLock;
 pub use name::normalised;
 pub use records::CsvWriter;
+pub(crate) use sheet::file_and_sheet;
 pub use table::{Column, Row, Table};
 pub(crate) use write::{Survives, sync, write_file};
 #[doc(hidden)]
@@ -41,13 +45,18 @@ use crate::base::{Error, Result};
 /// The largest input file, in bytes.
 const LARGEST_FILE: u64 = 1 << 30;
 
+const BYTE_ORDER_MARK: char = '\u{feff}';
+
 /// A decoded text file that knows its name, so that errors can point into it.
 ///
 /// Byte-order marks, UTF-16, Windows-1252 and all three kinds of line end are undone on reading.
+/// With the cargo feature `xlsx`, a sheet of a workbook is read as comma-separated text.
 #[derive(Clone, Debug)]
 pub struct Text {
     path: PathBuf,
     content: String,
+    /// The name of the sheet, if the file is a workbook.
+    sheet: Option<String>,
 }
 
 /// A line of a [`Text`], without the space around it.
@@ -63,26 +72,78 @@ pub struct Line<'a> {
 
 impl Text {
     /// Reads and decodes the file at `path`. One that mixes encodings gets a warning on stderr.
+    ///
+    /// `book.xlsx#Rooms` is a sheet of a workbook. With no sheet named, it is the first that has
+    /// content, and a warning names any others.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
+        Self::read_sheet(path, &[])
+    }
+
+    /// As [`read`](Self::read), but if `path` is a workbook and names no sheet, this prefers one
+    /// that goes by any of the `usual` names.
+    pub fn read_sheet(path: impl AsRef<Path>, usual: &[&str]) -> Result<Self> {
         let path = path.as_ref();
-        let unreadable =
-            |cause| Error::input(format!("cannot read the file: {cause}")).in_file(path);
-        let too_large = || Error::input("the file is larger than the limit of 1 GiB").in_file(path);
-        let file = std::fs::File::open(path).map_err(unreadable)?;
-        if file.metadata().map_err(unreadable)?.len() > LARGEST_FILE {
-            return Err(too_large());
+        let (file, named) = file_and_sheet(path);
+        let bytes = read_bytes(&file).map_err(|error| error.in_file(&file))?;
+        if sheet::is_workbook(&bytes) {
+            return Self::from_workbook(&file, bytes, named, usual);
         }
-        let mut bytes = Vec::new();
-        if file.take(LARGEST_FILE + 1).read_to_end(&mut bytes).map_err(unreadable)? as u64
-            > LARGEST_FILE
-        {
-            return Err(too_large());
+        if named.is_some() {
+            return Err(Error::input("this is not a workbook, so it has no sheets").in_file(file));
         }
         let decoded = decode::decode(bytes).map_err(|error| error.in_file(path))?;
         if let Some(line) = decoded.mixed_from {
-            warn_of_mixed_encodings(path, line);
+            warn_once(format!(
+                "{}:{line}: the file mixes encodings; words that are not UTF-8, the first of them \
+                 on this line, are read as Windows-1252",
+                path.display()
+            ));
         }
         Ok(Self::new(path, decoded.content))
+    }
+
+    #[cfg(feature = "xlsx")]
+    fn from_workbook(
+        file: &Path,
+        bytes: Vec<u8>,
+        named: Option<String>,
+        usual: &[&str],
+    ) -> Result<Self> {
+        let mut book = workbook::Workbook::open(bytes).map_err(|error| error.in_file(file))?;
+        let sheet = match named {
+            Some(name) => book.find(&name).ok_or_else(|| {
+                let error = Error::input(format!("the workbook has no sheet `{name}`"));
+                error.in_file(file).suggest(&name, book.sheets())
+            })?,
+            None => match usual.iter().find_map(|name| book.find(name)) {
+                Some(sheet) => sheet,
+                None => {
+                    let mut filled = book.sheets();
+                    filled.retain(|sheet| !book.is_empty(sheet));
+                    let empty = || Error::input("the workbook is empty").in_file(file);
+                    let (first, others) = filled.split_first().ok_or_else(empty)?;
+                    if let Some(other) = others.first() {
+                        warn_once(format!(
+                            "{0}: read the sheet `{first}`, and not `{1}`; name one as in \"{0}#{other}\"",
+                            file.display(),
+                            others.join("`, `")
+                        ));
+                    }
+                    first.clone()
+                }
+            },
+        };
+        let path = PathBuf::from(format!("{}#{sheet}", file.display()));
+        let content = book.text(&sheet).map_err(|error| error.in_file(&path))?;
+        Ok(Self { path, content, sheet: Some(sheet) })
+    }
+
+    #[cfg(not(feature = "xlsx"))]
+    fn from_workbook(file: &Path, _: Vec<u8>, _: Option<String>, _: &[&str]) -> Result<Self> {
+        let error = Error::input("this build reads no workbooks").in_file(file);
+        Err(error.help(
+            "save the sheet as CSV, or add \"xlsx\" to the features of heurikit in Cargo.toml",
+        ))
     }
 
     /// Decodes `bytes` as the content of a file called `name`.
@@ -94,20 +155,31 @@ impl Text {
 
     /// Text that is already in memory, with the name that errors give it.
     pub fn new(name: impl Into<PathBuf>, content: impl Into<String>) -> Self {
-        Self { path: name.into(), content: decode::unify_line_ends(content.into()) }
+        let mut content = decode::unify_line_ends(content.into());
+        if content.starts_with(BYTE_ORDER_MARK) {
+            content.remove(0);
+        }
+        Self { path: name.into(), content, sheet: None }
     }
 
     /// This text with every name in it [`normalised`].
     pub fn normalised(&self) -> Cow<'_, Self> {
         match normalised(&self.content) {
             Cow::Borrowed(_) => Cow::Borrowed(self),
-            Cow::Owned(content) => Cow::Owned(Self { path: self.path.clone(), content }),
+            Cow::Owned(content) => {
+                Cow::Owned(Self { path: self.path.clone(), content, sheet: self.sheet.clone() })
+            }
         }
     }
 
     /// The file's path.
     pub fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// The name of the sheet that this is, if the file is a workbook.
+    pub fn sheet(&self) -> Option<&str> {
+        self.sheet.as_deref()
     }
 
     /// The whole text, with `\n` line ends.
@@ -183,16 +255,23 @@ impl Text {
     }
 }
 
-/// Once for each file, however many runs read it.
-fn warn_of_mixed_encodings(path: &Path, line: usize) {
-    static WARNED: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
-    if WARNED.lock().unwrap_or_else(PoisonError::into_inner).insert(path.to_owned()) {
-        let _ = writeln!(
-            std::io::stderr(),
-            "warning: {}:{line}: the file mixes encodings; words that are not UTF-8, the first of \
-             them on this line, are read as Windows-1252",
-            path.display()
-        );
+fn read_bytes(path: &Path) -> Result<Vec<u8>> {
+    let unreadable = |cause| Error::input(format!("cannot read the file: {cause}"));
+    let too_large = || Error::input("the file is larger than the limit of 1 GiB");
+    let file = std::fs::File::open(path).map_err(unreadable)?;
+    if file.metadata().map_err(unreadable)?.len() > LARGEST_FILE {
+        return Err(too_large());
+    }
+    let mut bytes = Vec::new();
+    let read = file.take(LARGEST_FILE + 1).read_to_end(&mut bytes).map_err(unreadable)?;
+    if read as u64 > LARGEST_FILE { Err(too_large()) } else { Ok(bytes) }
+}
+
+/// Once, however many runs read the file.
+fn warn_once(warning: String) {
+    static WARNED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
+    if WARNED.lock().unwrap_or_else(PoisonError::into_inner).insert(warning.clone()) {
+        let _ = writeln!(std::io::stderr(), "warning: {warning}");
     }
 }
 

@@ -10,7 +10,8 @@ use std::io;
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder, Terminator};
 
-use super::Text;
+use super::sheet::BREAK_IN_CELL;
+use super::{BYTE_ORDER_MARK, Text};
 use crate::base::Result;
 
 /// The first characters that make a spreadsheet run a cell as a formula.
@@ -42,7 +43,7 @@ impl<'a> Records<'a> {
             .delimiter(separator as u8)
             .terminator(Terminator::Any(b'\n'))
             .build();
-        let rest = text.content().trim_start_matches('\u{feff}');
+        let rest = text.content().trim_start_matches(BYTE_ORDER_MARK);
         Self { text, rest, line: 1, separator, reader, buffer: vec![0; rest.len() + 1] }
     }
 
@@ -71,7 +72,7 @@ impl<'a> Records<'a> {
             return Err(error.help("write a quote inside a quoted cell twice"));
         }
         let cell = String::from_utf8_lossy(&self.buffer[..length]);
-        Ok((Cow::Owned(without_guard(cell.trim()).to_owned()), is_last))
+        Ok((Cow::Owned(without_guard(cell.trim()).replace(BREAK_IN_CELL, "\n")), is_last))
     }
 
     fn record(&mut self) -> Result<Record<'a>> {
@@ -125,7 +126,8 @@ fn without_guard(cell: &str) -> &str {
 /// Builds comma-separated text in which no cell can become a spreadsheet formula.
 ///
 /// Text that starts with `=`, `+`, `-` or `@` gains an apostrophe, which [`Table`](super::Table)
-/// takes off again. Numbers, negative ones too, stay numbers.
+/// takes off again. Numbers, negative ones too, stay numbers. Text that is not all ASCII starts
+/// with a byte-order mark, without which Excel garbles its accents.
 ///
 /// ```
 /// # use heurikit_framework::text::CsvWriter;
@@ -138,6 +140,7 @@ fn without_guard(cell: &str) -> &str {
 pub struct CsvWriter {
     out: String,
     in_row: bool,
+    has_drained: bool,
 }
 
 impl CsvWriter {
@@ -183,15 +186,25 @@ impl CsvWriter {
         self.cells(cells).end_row()
     }
 
-    /// Moves the text so far to `out`, so that a large file need not be held in memory.
+    /// Moves the text so far to `out`, so that a large file need not be held in memory. Only
+    /// the first part can bring a byte-order mark.
     pub fn drain_into(&mut self, out: &mut dyn io::Write) -> io::Result<()> {
+        self.mark();
+        self.has_drained |= !self.out.is_empty();
         out.write_all(self.out.as_bytes())?;
         self.out.clear();
         Ok(())
     }
 
     /// The text.
-    pub fn finish(self) -> String {
+    pub fn finish(mut self) -> String {
+        self.mark();
         self.out
+    }
+
+    fn mark(&mut self) {
+        if !self.has_drained && !self.out.is_ascii() {
+            self.out.insert(0, BYTE_ORDER_MARK);
+        }
     }
 }

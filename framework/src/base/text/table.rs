@@ -9,6 +9,8 @@ use crate::base::{Error, Result};
 
 const SEPARATORS: [char; 3] = [',', ';', '\t'];
 
+const TOTALS: [&str; 6] = ["total", "totals", "grand total", "sum", "summe", "gesamt"];
+
 /// How many rows are searched for the header.
 const TITLE_ROWS: usize = 50;
 
@@ -42,6 +44,13 @@ pub struct Table<'a> {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Column(usize);
 
+impl Column {
+    /// The column at `index`, from 0.
+    pub fn at(index: usize) -> Self {
+        Self(index)
+    }
+}
+
 /// A row of a [`Table`].
 #[derive(Clone, Copy, Debug)]
 pub struct Row<'a> {
@@ -55,33 +64,82 @@ impl<'a> Table<'a> {
     ///
     /// With nothing required, the header is the first row that is as wide as most rows are.
     pub fn read(text: &'a Text, required: &[&[&str]]) -> Result<Self> {
-        let declared = declared_separator(text);
-        let start = usize::from(declared.is_some());
-        let separators = declared.as_ref().map_or(&SEPARATORS[..], std::slice::from_ref);
+        let (separators, start) = separators(text);
         let best = separators.iter().rev().filter_map(|&separator| {
             let top = Records::new(text, separator).skip(start).take(TITLE_ROWS);
             let top: Vec<_> = top.map_while(Result::ok).collect();
             find_header(&top, required).map(|(fit, index)| (fit, index, separator))
         });
         let (_, index, separator) = best.max_by_key(|found| found.0).unwrap_or(((0, 0), 0, ','));
+        let mut table = Self::split(text, separator, start + index)?;
+        table.header = table.records.remove(0);
+        for names in required {
+            table.column(names)?;
+        }
+        table.check_widths(separator)?;
+        Ok(table)
+    }
 
+    /// Reads every line that is not blank as a row, of any width, with no header: for a matrix.
+    pub fn grid(text: &'a Text) -> Result<Self> {
+        let (separators, start) = separators(text);
+        // Decimal commas leave a row of semicolons with more commas than those, so commas come last.
+        let splits = |&separator: &char| {
+            let top = Records::new(text, separator).skip(start).take(TITLE_ROWS);
+            let widths: Result<Vec<_>> = top.map(|record| Ok(record?.cells.len())).collect();
+            widths.is_ok_and(|widths| {
+                2 * widths.iter().filter(|&&wide| wide > 1).count() >= widths.len()
+            })
+        };
+        Self::split(text, separators.iter().copied().rfind(splits).unwrap_or(separators[0]), start)
+    }
+
+    /// The records after the first `skipped`, of which there is at least one, under an empty header.
+    fn split(text: &'a Text, separator: char, skipped: usize) -> Result<Self> {
         let mut records = Records::new(text, separator).collect::<Result<Vec<_>>>()?;
         for cell in records.iter_mut().flat_map(|record| &mut record.cells) {
             if let Cow::Owned(composed) = normalised(cell) {
                 *cell = Cow::Owned(composed);
             }
         }
-        let mut records = records.into_iter().skip(start + index);
-        let header = records.next().ok_or_else(|| text.error("the file is empty"))?;
-        let records: Vec<_> = records.collect();
+        records.drain(..skipped.min(records.len()));
+        let line = records.first().ok_or_else(|| text.error("the file is empty"))?.line;
         let cells = records.iter().flat_map(|record| &record.cells).map(Cow::as_ref);
         let marks = Marks::of(cells.filter(|cell| cell.contains(['.', ','])), separator);
-        let table = Self { text, header, records, marks };
-        for names in required {
-            table.column(names)?;
+        let marks = if text.sheet().is_some() { marks.with_point() } else { marks };
+        Ok(Self { text, header: Record { line, cells: Vec::new() }, records, marks })
+    }
+
+    /// Leaves out a last row that starts with a word such as `Total`, unless `is_data` says that
+    /// it is a row like the others. Gives a note if it did.
+    pub fn drop_total(&mut self, is_data: impl FnOnce(Row) -> bool) -> Option<String> {
+        let row = self.rows().last()?;
+        let label = row.record.cells.iter().find(|cell| !cell.is_empty())?;
+        if !TOTALS.iter().any(|total| same_name(label, total)) || is_data(row) {
+            return None;
         }
-        table.check_widths(separator)?;
-        Ok(table)
+        let note = format!("{}:{}: left out the row `{label}`", self.file_name(), row.line());
+        self.records.pop();
+        Some(note)
+    }
+
+    /// A note that names the columns which have content and are not among the `used`, if any.
+    pub fn unused_columns(&self, used: impl IntoIterator<Item = Column>) -> Option<String> {
+        let used: Vec<Column> = used.into_iter().collect();
+        let is_filled = |column| self.rows().any(|row| row.optional_text(column).is_some());
+        let unused =
+            self.columns().filter(|&(column, _)| !used.contains(&column) && is_filled(column));
+        let names = unused.map(|(column, name)| match name {
+            "" => format!("number {}", column.0 + 1),
+            name => format!("`{name:.40}`"),
+        });
+        let names: Vec<String> = names.collect();
+        (!names.is_empty())
+            .then(|| format!("{}: columns not used: {}", self.file_name(), names.join(", ")))
+    }
+
+    fn file_name(&self) -> Cow<'_, str> {
+        self.text.path().file_name().unwrap_or_default().to_string_lossy()
     }
 
     fn check_widths(&self, separator: char) -> Result<()> {
@@ -143,6 +201,11 @@ impl<'a> Row<'a> {
         self.record.line
     }
 
+    /// The number of cells up to the last that is filled.
+    pub fn width(&self) -> usize {
+        self.record.cells.len()
+    }
+
     /// The cell in `column`, unless the cell is empty or the column absent.
     pub fn optional_text(&self, column: impl Into<Option<Column>>) -> Option<&'a str> {
         let cell = self.record.cells.get(column.into()?.0)?;
@@ -198,6 +261,15 @@ impl<'a> Row<'a> {
     }
 }
 
+/// The separators that `text` may have, and the number of records above its content.
+fn separators(text: &Text) -> (Vec<char>, usize) {
+    match declared_separator(text) {
+        _ if text.sheet().is_some() => (vec![','], 0),
+        Some(separator) => (vec![separator], 1),
+        None => (SEPARATORS.to_vec(), 0),
+    }
+}
+
 /// Excel's `sep=;` on the first line.
 fn declared_separator(text: &Text) -> Option<char> {
     let line = text.content().lines().find(|line| !line.trim().is_empty())?;
@@ -227,7 +299,7 @@ fn find_header(top: &[Record], required: &[&[&str]]) -> Option<((usize, usize), 
     top.iter().map(fit).zip(0..top.len()).rev().max_by_key(|&(fit, _)| fit)
 }
 
-fn same_name(one: &str, other: &str) -> bool {
+pub(super) fn same_name(one: &str, other: &str) -> bool {
     fn letters(name: &str) -> impl Iterator<Item = char> {
         name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase)
     }
@@ -309,6 +381,26 @@ mod tests {
             assert_eq!(columns, [(Column(0), "f1"), (Column(1), "f2")]);
             assert_eq!(table.rows().last().unwrap().number(Column(1)).unwrap(), 4.5);
         }
+    }
+
+    #[test]
+    fn only_text_beyond_ascii_has_a_byte_order_mark() {
+        for (name, expected) in [("Zoe", "Zoe\n"), ("Zoë", "\u{feff}Zoë\n")] {
+            let mut csv = CsvWriter::new();
+            csv.row([name]);
+            assert_eq!(csv.finish(), expected);
+        }
+    }
+
+    #[test]
+    fn totals_and_unused_columns_are_named() {
+        let text = Text::new("in/rooms.csv", "room,area,floor,empty\nA,1,2\nTotal:,1\n");
+        let mut table = Table::read(&text, &[ROOM]).unwrap();
+        assert_eq!(table.drop_total(|_| true), None);
+        assert_eq!(table.drop_total(|_| false).unwrap(), "rooms.csv:3: left out the row `Total:`");
+        assert_eq!(table.rows().len(), 1);
+        let note = table.unused_columns([Column(0), Column(1)]).unwrap();
+        assert_eq!(note, "rooms.csv: columns not used: `floor`");
     }
 
     #[test]

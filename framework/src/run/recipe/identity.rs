@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Map, Value};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
+use crate::base::text::file_and_sheet;
 use crate::plugin::{Checked, LOCATION};
 use crate::run::result::RESULT;
 
@@ -120,11 +121,13 @@ impl Identity {
     }
 }
 
-/// The hash of a regular file, or of the result in a run's folder. Other paths have none.
+/// The hash of a regular file with any sheet that is named in it, or of the result in a run's folder. Other paths have none.
 fn content_hash(path: &Path) -> Option<String> {
     let path = if path.is_dir() { &path.join(RESULT) } else { path };
+    let (path, sheet) = file_and_sheet(path);
     let mut file = path.is_file().then(|| std::fs::File::open(path).ok())??;
     let (mut hash, mut block) = (Xxh3::new(), vec![0; 1 << 16]);
+    hash.update(sheet.unwrap_or_default().as_bytes());
     loop {
         match file.read(&mut block).ok()? {
             0 => return Some(format!("{:032x}", hash.digest128())),
