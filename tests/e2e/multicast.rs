@@ -56,7 +56,7 @@ fn evaluate_gives_the_values_worked_by_hand() {
 fn faults_in_the_request_or_the_study_name_their_cause() {
     for (keys, cause) in [
         ("source='s', destinations=['y']", "unknown node `y`"),
-        ("source='s', destinations=['x','s']", "the source `s` is among the destinations"),
+        ("source='s', destinations=['s']", "the source `s` has no destination"),
         ("source='s', destinations=['x','X']", "`x` is listed twice"),
         ("source='x', destinations=['s'], directed=true", "`s` is unreachable"),
         ("destinations=['s']", "need a `source`"),

@@ -7,8 +7,8 @@ use heurikit_framework::plugin::Either;
 use heurikit_framework::prelude::*;
 use heurikit_framework::text::counted;
 
-use crate::formats;
 use crate::formats::nsfnet::nsfnet;
+use crate::formats::{self, Chosen};
 use crate::generate::Generate;
 use crate::instance::builder::{Assumptions, NetworkBuilder};
 use crate::instance::measure::Measure;
@@ -35,7 +35,7 @@ type NodeName = Either<String, i64>;
 /// Give either `instance` or `generate`.
 #[plugin(kind::Problem, "multicast")]
 struct MulticastSpec {
-    /// The network: a CSV or TSV edge list, a Rocketfuel `.intra` map, GraphML, GML, node-link JSON,
+    /// The network: an edge list (CSV, a workbook or NetworkX's), a Rocketfuel `.intra` map, GraphML, GML, node-link JSON,
     /// SNDlib's native format, a SteinLib `.stp` file, or the built-in "nsfnet".
     instance: Option<Either<BuiltIn, PathBuf>>,
     /// A random network, with a request.
@@ -43,6 +43,8 @@ struct MulticastSpec {
     /// Whether the rows of an edge list are one-way links. The other formats say so themselves.
     #[param(default = false)]
     directed: bool,
+    /// Which attribute or column of the file gives `cost`, `delay`, `capacity` or `traffic`.
+    attributes: Option<Chosen>,
     /// The capacity of a link that has none, in the unit of `demand`.
     #[param(default = 1500.0, min = LEAST_AMOUNT, max = MOST_AMOUNT)]
     capacity: f64,
@@ -76,8 +78,12 @@ impl Spec<kind::Problem> for MulticastSpec {
         if let Some(repeat) = first_repeat(self.objectives.iter().map(|measure| measure.name())) {
             return Err(Error::parameter("objectives", format!("`{repeat}` is listed twice")));
         }
-        let given =
-            Assumptions { capacity: self.capacity, delay: self.delay, aliases: &self.aliases };
+        let given = Assumptions {
+            capacity: self.capacity,
+            delay: self.delay,
+            aliases: &self.aliases,
+            minimises_cost: self.objectives.contains(&Measure::Cost),
+        };
         let (network, terminals, mut notes) = self.builder()?.finish(&given)?;
         let mut on_request = Vec::new();
         let request = self.request(&network, &terminals, &mut on_request)?;
@@ -99,8 +105,11 @@ impl Spec<kind::Problem> for MulticastSpec {
 
 impl MulticastSpec {
     fn builder(&self) -> Result<NetworkBuilder> {
-        match (&self.instance, &self.generate) {
-            (Some(Either::Second(path)), None) => formats::read(&Text::read(path)?, self.directed),
+        let chosen = self.attributes.clone().unwrap_or_default();
+        let builder = match (&self.instance, &self.generate) {
+            (Some(Either::Second(path)), None) => {
+                formats::read(&Text::read_sheet(path, &["links", "edges"])?, self.directed, &chosen)
+            }
             (Some(Either::First(BuiltIn::Nsfnet)), None) => nsfnet().map_err(Error::input),
             (None, Some(generate)) => {
                 generate.builder(self.capacity).map_err(|cause| Error::parameter("generate", cause))
@@ -111,7 +120,11 @@ impl MulticastSpec {
                 Err(Error::parameter("generate", "the problem has both `instance` and `generate`")
                     .help("replace the whole table: --set 'problem={type=\"multicast\", ...}'"))
             }
+        }?;
+        if !builder.usage.is_checked {
+            chosen.check(&builder.usage.on_links)?;
         }
+        Ok(builder)
     }
 
     fn request(
@@ -139,7 +152,14 @@ impl MulticastSpec {
         let demand = self.demand.unwrap_or(if is_steiner { 1.0 } else { USUAL_DEMAND });
         let reached = network.reached_from(source);
         let destinations = match named {
-            Some(destinations) => {
+            Some(mut destinations) => {
+                if destinations.contains(&source) {
+                    destinations.retain(|&node| node != source);
+                    notes.push(format!(
+                        "the source `{}` is among the destinations, and needs no route",
+                        network.name(source)
+                    ));
+                }
                 let assumed = self.demand.is_none();
                 notes.extend(assumed.then(|| format!("no `demand`: assumed {demand}")));
                 destinations
@@ -172,9 +192,6 @@ fn fault_in(request: &Request, network: &Network, reached: &[usize]) -> Option<S
     let (source, destinations) = (network.name(request.source), &request.destinations);
     if destinations.is_empty() {
         return Some(format!("the source `{source}` has no destination to send to"));
-    }
-    if destinations.contains(&request.source) {
-        return Some(format!("the source `{source}` is among the destinations"));
     }
     if let Some(&node) = first_repeat(destinations) {
         return Some(format!("`{}` is listed twice", network.name(node)));

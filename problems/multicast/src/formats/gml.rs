@@ -3,10 +3,10 @@
 use heurikit_framework::Result;
 use heurikit_framework::text::Text;
 
-use super::attributes::{Attributes, DEEPEST};
+use super::attributes::{Attributes, Chosen, DEEPEST, is_true};
 use crate::instance::builder::NetworkBuilder;
 
-pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
+pub(super) fn read(text: &Text, chosen: &Chosen) -> Result<NetworkBuilder> {
     let (mut builder, mut tokens) = (NetworkBuilder::default(), Tokens { text, offset: 0 });
     // The keys of the lists that are open, each with its place.
     let mut open: Vec<(String, usize)> = Vec::new();
@@ -50,10 +50,16 @@ pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
                 open.push((key, offset));
             }
             Some(value) if in_graph && open.len() == 1 && key == "directed" => {
-                directed = !matches!(unquoted(value).to_lowercase().as_str(), "0" | "false");
+                directed = is_true(&unquoted(value));
             }
             // Of the inner lists, such as `graphics`, only a position is of use.
-            Some(value) if in_graph && (open.len() == 2 || (open.len() == 3 && key.len() == 1)) => {
+            Some(value)
+                if in_graph
+                    && (open.len() == 2
+                        || (open.len() == 3
+                            && open[1].0 == "node"
+                            && ["x", "y"].contains(&key.as_str()))) =>
+            {
                 item.push(&key, &unquoted(value));
             }
             Some(_) => {}
@@ -63,7 +69,8 @@ pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
         return Err(text.error_at(offset, format!("the list `{key:.40}` is never closed")));
     }
     for (offset, edge) in edges {
-        edge.connect(&mut builder, directed).map_err(|cause| text.error_at(offset, cause))?;
+        edge.connect(&mut builder, directed, chosen)
+            .map_err(|cause| text.error_at(offset, cause))?;
     }
     Ok(builder)
 }

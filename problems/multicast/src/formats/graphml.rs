@@ -1,12 +1,12 @@
-//! GraphML, as the Topology Zoo and NetworkX write it.
+//! GraphML, as the Topology Zoo, NetworkX and yEd write it.
 
 use std::collections::BTreeMap;
 
 use heurikit_framework::Result;
 use heurikit_framework::text::Text;
-use roxmltree::{Document, Node};
+use roxmltree::{Document, Node, ParsingOptions};
 
-use super::attributes::{Attributes, DEEPEST};
+use super::attributes::{Attributes, Chosen, DEEPEST};
 use crate::instance::builder::NetworkBuilder;
 
 /// A declared attribute.
@@ -17,12 +17,17 @@ struct Key<'a> {
     default: Option<&'a str>,
 }
 
-pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
+pub(super) fn read(text: &Text, chosen: &Chosen) -> Result<NetworkBuilder> {
     check_depth(text)?;
     // An XML declaration has to come first, so blank lines above it are skipped.
     let content = text.content().trim_start();
     let skipped = &text.content()[..text.content().len() - content.len()];
-    let document = Document::parse(content).map_err(|cause| {
+    // No file is fetched for a DOCTYPE. Entities could hide elements from the check of their depth.
+    if let Some(offset) = text.content().find("<!ENTITY") {
+        return Err(text.error_at(offset, "entities that the file defines are not read"));
+    }
+    let options = ParsingOptions { allow_dtd: true, ..ParsingOptions::default() };
+    let document = Document::parse_with_options(content, options).map_err(|cause| {
         let message = format!("this is not well-formed XML: {cause}");
         match cause {
             roxmltree::Error::UnexpectedEndOfStream | roxmltree::Error::UnclosedRootNode => {
@@ -57,9 +62,8 @@ pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
     };
     let directed = says(graph, "edgedefault", "directed").unwrap_or(false);
     for edge in graph.children().filter(|node| is(node, "edge")) {
-        let one_way = says(edge, "directed", "true").unwrap_or(directed);
         attributes(edge, &keys)
-            .connect(&mut builder, one_way)
+            .connect(&mut builder, directed, chosen)
             .map_err(|cause| fault(edge, cause))?;
     }
     Ok(builder)
@@ -86,6 +90,16 @@ fn attributes(element: Node, keys: &BTreeMap<&str, Key>) -> Attributes {
     for data in element.children().filter(|child| is(child, "data")) {
         let id = data.attribute("key").unwrap_or_default();
         attributes.push(keys.get(id).map_or(id, |key| key.name), data.text().unwrap_or_default());
+    }
+    // yEd keeps labels and places among the elements that say how to draw.
+    for part in element.descendants() {
+        if is(&part, "NodeLabel") || is(&part, "EdgeLabel") {
+            attributes.push("label", part.text().unwrap_or_default());
+        } else if is(&part, "Geometry") && is(&element, "node") {
+            let downward = part.attribute("y").and_then(|y| y.parse::<f64>().ok());
+            attributes.push("x", part.attribute("x").unwrap_or_default());
+            attributes.push("y", &downward.map(|y| (-y).to_string()).unwrap_or_default());
+        }
     }
     for key in keys.values().filter(|key| key.owner == "all" || is(&element, key.owner)) {
         attributes.push(key.name, key.default.unwrap_or_default());

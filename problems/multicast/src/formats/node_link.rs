@@ -6,7 +6,7 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
-use super::attributes::Attributes;
+use super::attributes::{Attributes, Chosen};
 use crate::instance::builder::NetworkBuilder;
 
 /// The items are left as text, which tells where in the file each one is.
@@ -21,7 +21,9 @@ struct Graph<'a> {
     links: Vec<&'a RawValue>,
 }
 
-pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
+pub(super) fn read(text: &Text, chosen: &Chosen) -> Result<NetworkBuilder> {
+    let content = with_strict_numbers(text.content());
+    let text = &Text::new(text.path(), content);
     let graph: Graph =
         serde_json::from_str(text.content()).map_err(|cause| text.json_error(&cause))?;
     let fault = |item: &RawValue, cause: String| {
@@ -37,10 +39,33 @@ pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
         attributes(node).and_then(declare).map_err(|cause| fault(node, cause))?;
     }
     for link in graph.links {
-        let connect = |link: Attributes| link.connect(&mut builder, graph.directed);
+        let connect = |link: Attributes| link.connect(&mut builder, graph.directed, chosen);
         attributes(link).and_then(connect).map_err(|cause| fault(link, cause))?;
     }
     Ok(builder)
+}
+
+/// Python writes `NaN` and `Infinity`, which JSON does not have. The first is a missing value, and
+/// the second becomes text.
+fn with_strict_numbers(content: &str) -> String {
+    const WORDS: [(&str, &str); 3] =
+        [("NaN", "null"), ("Infinity", "\"inf\""), ("-Infinity", "\"-inf\"")];
+    let (mut strict, mut rest, mut in_string) =
+        (String::with_capacity(content.len()), content, false);
+    while let Some(letter) = rest.chars().next() {
+        if !in_string
+            && let Some((word, meant)) = WORDS.iter().find(|(word, _)| rest.starts_with(word))
+        {
+            strict.push_str(meant);
+            rest = &rest[word.len()..];
+            continue;
+        }
+        let taken = rest.chars().take(if in_string && letter == '\\' { 2 } else { 1 });
+        let (copied, after) = rest.split_at(taken.map(char::len_utf8).sum());
+        strict.push_str(copied);
+        (rest, in_string) = (after, in_string ^ (letter == '"'));
+    }
+    strict
 }
 
 fn attributes(item: &RawValue) -> Result<Attributes, String> {

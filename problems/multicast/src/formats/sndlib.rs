@@ -12,6 +12,7 @@ type Add = fn(&mut NetworkBuilder, &[&str], &Line) -> Result<()>;
 pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
     let mut builder = NetworkBuilder::default();
     let mut section: Option<(Add, Line)> = None;
+    let mut unused = vec!["the modules and set-up costs of links".to_owned()];
     for line in text.lines().filter(|line| !line.text.starts_with(['#', '?'])) {
         let content = line.text.split('#').next().unwrap_or_default();
         let spaced = content.replace('(', " ( ").replace(')', " ) ");
@@ -22,6 +23,12 @@ pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
             }
             (None, [name, "("]) if name.eq_ignore_ascii_case("links") => {
                 section = Some((link, line))
+            }
+            (None, [name, "("])
+                if name.eq_ignore_ascii_case("demands")
+                    || name.eq_ignore_ascii_case("admissible_paths") =>
+            {
+                unused.push(name.to_lowercase().replace('_', " "));
             }
             (None, _) => {}
             (Some(_), [")"]) => section = None,
@@ -35,6 +42,8 @@ pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
     if builder.edges.iter().all(|edge| edge.cost == Some(0.0)) {
         builder.edges.iter_mut().for_each(|edge| edge.cost = None);
     }
+    builder.notes.push(format!("not used: {}", unused.join(", ")));
+    builder.pair_directions();
     Ok(builder)
 }
 

@@ -7,6 +7,11 @@ use heurikit_framework::text::{Line, Text};
 use crate::instance::builder::{Edge, NetworkBuilder};
 use crate::instance::network::{MOST_LINKS, MOST_NODES};
 
+const READ: [&str; 5] = ["comment", "comments", "graph", "terminals", "coordinates"];
+/// The sections that add constraints or costs.
+const CONSTRAINING: [&str; 6] =
+    ["maximumdegrees", "nodeweights", "obstacles", "presolve", "hopconstraint", "budget"];
+
 #[derive(Default)]
 struct Reader<'a> {
     builder: NetworkBuilder,
@@ -24,7 +29,21 @@ pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
         let words: Vec<&str> = lower.split_whitespace().collect();
         match (section.as_deref(), &words[..]) {
             (_, ["eof"]) => break,
-            (_, ["section", name, ..]) => section = Some((*name).to_owned()),
+            (_, ["section", name, ..]) => {
+                let written = line.text.split_whitespace().nth(1).unwrap_or(name);
+                if CONSTRAINING.contains(name) {
+                    let cause = format!(
+                        "the section `{written}` is not supported, and the problem would be another without it"
+                    );
+                    return Err(line
+                        .error(cause)
+                        .help("take the section out to solve the plain Steiner problem"));
+                }
+                if !READ.contains(name) {
+                    reader.builder.notes.push(format!("the section `{written:.40}` is not used"));
+                }
+                section = Some((*name).to_owned());
+            }
             (_, ["end"]) => section = None,
             (Some("graph"), [_, ..]) => reader.graph(&words, line)?,
             (Some("terminals"), [_, ..]) => reader.terminal(&words, line)?,

@@ -47,8 +47,13 @@ const SAMPLES: [(&str, &str); 7] = [
 ];
 
 fn load(text: &Text) -> Result<(Network, Vec<usize>, Vec<String>)> {
-    let given = Assumptions { capacity: 1500.0, delay: 1.0, aliases: &BTreeMap::new() };
-    read(text, false)?.finish(&given)
+    let given = Assumptions {
+        capacity: 1500.0,
+        delay: 1.0,
+        aliases: &BTreeMap::new(),
+        minimises_cost: true,
+    };
+    read(text, false, &Chosen::default())?.finish(&given)
 }
 
 /// Each link as `from>to capacity delay cost`.
@@ -118,6 +123,78 @@ fn parallel_links_loops_and_repeated_labels_are_dealt_with_and_noted() {
     assert!(find("Oslo").unwrap_err().to_string().contains("Oslo#0, Oslo#2"));
 }
 
+fn notes(name: &str, content: &str) -> String {
+    load(&Text::new(name, content)).unwrap().2.join("\n")
+}
+
+#[test]
+fn what_other_programs_write_is_read_as_they_mean_it() {
+    let yed = r#"<!DOCTYPE graphml SYSTEM "graphml.dtd"><graphml xmlns:y="urn:y">
+        <key for="node" id="g" yfiles.type="nodegraphics"/><graph edgedefault="directed">
+        <node id="n0"><data key="g"><y:ShapeNode><y:NodeLabel>P</y:NodeLabel></y:ShapeNode></data></node>
+        <node id="n1"><data key="g"><y:ShapeNode><y:NodeLabel>Q</y:NodeLabel></y:ShapeNode></data></node>
+        <edge source="n1" target="n0" weight="4.5"/></graph></graphml>"#;
+    let gephi = r#"graph [ node [ id 5 label "P" ] node [ id 6 label "Q" ] edge [ source 6 target 5 directed 1 value 4.5 ] ]"#;
+    let python = r#"{"directed": true, "nodes": [{"id": "P", "size": NaN, "a": "\"NaN"}, {"id": "Q", "size": -Infinity}],
+        "links": [{"source": "Q", "target": "P", "delay": NaN, "cost": 4.5}]}"#;
+    for (name, content) in [("a.graphml", yed), ("a.gml", gephi), ("a.json", python)] {
+        assert_eq!(links(&Text::new(name, content)), ["Q>P 1500 1 4.5"], "{name}");
+    }
+    for (name, content) in [
+        ("a.edgelist", "# by NetworkX\nP Q 4.5\n"),
+        ("a.txt", "P Q {'via': ('a, b', 2), 'weight': np.float64(4.5), 'delay': None}\n"),
+        ("a.csv", "from,to,cost\nP,Q,4.5\nTotal,,4.5\n"),
+    ] {
+        assert_eq!(
+            links(&Text::new(name, content)),
+            ["P>Q 1500 1 4.5", "Q>P 1500 1 4.5"],
+            "{name}"
+        );
+    }
+    assert!(
+        notes("a.csv", "from,to,cost\nP,Q,4.5\nTotal,,4.5\n")
+            .contains("a.csv:3: left out the row `Total`")
+    );
+    assert!(notes("a.gml", gephi).contains("`value` is taken as the cost"));
+}
+
+#[test]
+fn sndlib_links_listed_both_ways_keep_their_capacity() {
+    let both = "NODES (\nP\nQ\n)\nLINKS (\nX ( P Q ) 40 0 0 0 ( )\nY ( Q P ) 40 0 0 0 ( )\n)\n";
+    assert_eq!(links(&Text::new("a.txt", both)), ["P>Q 40 1 1", "Q>P 40 1 1"]);
+}
+
+#[test]
+fn every_format_names_what_it_leaves_unused() {
+    for (index, old, new, expected) in [
+        (0, "cost", "owner", "columns not used: `owner`"),
+        (1, "weight 3", "colour 3", "of the links: `colour`"),
+        (1, "id 2", "id 2 size 9", "of the nodes: `size`"),
+        (2, "cost=", "fibre=", "of the links: `fibre`"),
+        (3, "\"cost\": 3", "\"cost\": 3, \"weight\": 8", "of the links: `weight`"),
+        (4, "", "", "demands"),
+        (5, "EOF", "SECTION Drawing\nEND\nEOF", "`Drawing` is not used"),
+    ] {
+        let notes = notes(SAMPLES[index].0, &SAMPLES[index].1.replace(old, new));
+        assert!(notes.contains(expected), "{expected}: {notes}");
+    }
+}
+
+#[test]
+fn a_length_is_the_cost_only_where_the_recipe_says_so() {
+    let gml =
+        "graph [ directed 1 node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 length 50 ] ]";
+    let chosen = |name: &str| Chosen { cost: Some(name.into()), ..Chosen::default() };
+    for (name, content) in [("a.gml", gml), ("a.csv", "from,to,length\n1,2,50\n")] {
+        let notes = notes(name, content);
+        assert!(notes.contains("`length` is taken as km") && notes.contains("no cost on any link"));
+        let builder = read(&Text::new(name, content), true, &chosen("Length")).unwrap();
+        assert_eq!((builder.edges[0].cost, builder.edges[0].delay), (Some(50.0), Some(0.25)));
+    }
+    let error = read(&Text::new("a.csv", "from,to,length\n1,2,50\n"), true, &chosen("lenght"));
+    assert!(error.unwrap_err().to_string().contains("did you mean `length`"));
+}
+
 #[test]
 fn faults_name_their_line_and_cause() {
     for (index, old, new, expected) in [
@@ -137,6 +214,12 @@ fn faults_name_their_line_and_cause() {
         (5, "Nodes 3", "Nodes 1000000000", "a.stp:3: 1000000000 is above the limit"),
         (5, "E 2 3 4\n", "", "a.stp:4: the file declares 2 links, and lists 1"),
         (5, "T 3", "T 4", "a.stp:10: unknown node 4"),
+        (
+            5,
+            "EOF",
+            "SECTION MaximumDegrees\nMD 2\nEND\nEOF",
+            "a.stp:13: the section `MaximumDegrees` is not",
+        ),
         (6, " 9", "", "latencies.intra:2: expected two routers"),
     ] {
         let (name, content) = SAMPLES[index];
@@ -148,7 +231,10 @@ fn faults_name_their_line_and_cause() {
 #[test]
 fn no_mutation_panics() {
     let rng = &mut Rng::new(1);
-    for (name, content) in SAMPLES.repeat(1500) {
+    for (name, content) in [&SAMPLES[..], &[("a.edgelist", "P Q 2\nQ R {'a': 'é', 'cost': 3}\n")]]
+        .concat()
+        .repeat(1500)
+    {
         let content = damaged_text(content, &["[", "]", "<", ">", "(", ")", "&#"], rng);
         match load(&Text::new(name, content)) {
             Err(error) => assert!(error.is_input()),

@@ -1,7 +1,7 @@
 //! A network as a file gives it, with gaps, repeats and loops, and how it is made whole.
 
-use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
+use std::collections::{BTreeMap, BTreeSet};
 
 use heurikit_framework::text::{counted, normalised};
 use heurikit_framework::{Error, Result};
@@ -9,6 +9,7 @@ use heurikit_framework::{Error, Result};
 use super::network::{
     LEAST_AMOUNT, Link, MOST_AMOUNT, MOST_LINKS, MOST_NODES, Network, Node, folded,
 };
+use crate::formats::Usage;
 
 /// The speed of light in fibre.
 pub(crate) const KM_PER_MS: f64 = 200.0;
@@ -31,6 +32,8 @@ pub(crate) struct Assumptions<'a> {
     pub capacity: f64,
     pub delay: f64,
     pub aliases: &'a BTreeMap<String, String>,
+    /// Whether the cost is an objective.
+    pub minimises_cost: bool,
 }
 
 /// What a reader collects. Its methods give a cause alone, which the reader places in its file.
@@ -46,6 +49,7 @@ pub(crate) struct NetworkBuilder {
     /// Whether several links between two nodes are the rule in this format, and need no note.
     pub expects_parallels: bool,
     pub notes: Vec<String>,
+    pub usage: Usage,
     respelt: Option<(String, usize)>,
 }
 
@@ -122,6 +126,17 @@ impl NetworkBuilder {
         Ok(())
     }
 
+    /// For formats that state no direction. As two-way links, a list that gives each direction a
+    /// row would have twice its capacity.
+    pub fn pair_directions(&mut self) {
+        let pairs: BTreeSet<_> = self.edges.iter().map(|edge| (edge.from, edge.to)).collect();
+        if self.edges.iter().all(|edge| !edge.one_way && pairs.contains(&(edge.to, edge.from))) {
+            self.edges.iter_mut().for_each(|edge| edge.one_way = true);
+            self.notes
+                .push("every link is listed in both directions, so each row is one of them".into());
+        }
+    }
+
     /// The network, the terminals in it, and notes on all that was assumed or left out.
     pub fn finish(mut self, given: &Assumptions) -> Result<(Network, Vec<usize>, Vec<String>)> {
         if let Some((spelling, node)) = self.respelt.take() {
@@ -135,6 +150,9 @@ impl NetworkBuilder {
         self.drop_edges("zero-capacity link", |edge| edge.capacity == Some(0.0));
         self.merge_aliases(given.aliases)?;
         self.fill_delays(given.delay);
+        if given.minimises_cost && self.edges.iter().all(|edge| edge.cost.is_none()) {
+            self.notes.push("no cost on any link: assumed 1; `attributes = { cost = \"...\" }` names what gives it".into());
+        }
         let links = self.bundle(given.capacity);
         if links.is_empty() {
             return Err(Error::input("the network has no link between two nodes"));

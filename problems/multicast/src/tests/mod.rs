@@ -45,7 +45,12 @@ fn instance(
     trees: usize,
     objectives: &[Measure],
 ) -> Arc<Instance> {
-    let given = Assumptions { capacity: 100.0, delay: 1.0, aliases: &BTreeMap::new() };
+    let given = Assumptions {
+        capacity: 100.0,
+        delay: 1.0,
+        aliases: &BTreeMap::new(),
+        minimises_cost: false,
+    };
     let (network, ..) = builder.finish(&given).unwrap();
     let traffic = network.links.iter().map(|link| link.traffic).collect();
     Arc::new(Instance::new(network.into(), traffic, request, trees, objectives.to_vec()))
