@@ -7,6 +7,7 @@ use heurikit_framework::prelude::*;
 use heurikit_operators::Permutation;
 
 use crate::instance::costs::Costs;
+use crate::instance::ends::Ends;
 use crate::instance::{Tsp, edges};
 
 /// The candidates of a city, shared out over the weights for which they are found.
@@ -123,20 +124,32 @@ impl ConstructionGraph for TourGraph {
             index_of: all,
             hurried: self.network(worker).is_none(),
         };
-        self.choose(&mut route, worker.rng().below(self.tsp.cities));
+        let Ends { gap, start, .. } = self.tsp.ends;
+        self.choose(
+            &mut route,
+            gap.map_or_else(|| worker.rng().below(self.tsp.cities), |gap| gap as usize),
+        );
+        if let Some(start) = gap.and(start) {
+            self.choose(&mut route, start as usize);
+        }
         route
     }
 
     fn choices(&self, route: &mut PartialTour, choices: &mut Vec<Choice>) {
         let Some(&here) = route.tour.last() else { return };
         let cost = |to: u32| route.costs.plain(&self.tsp, here, to);
-        let open =
-            self.exits(here).iter().filter(|&&(to, _)| route.index_of[to as usize] != VISITED);
+        let saved = self.tsp.ends.end.filter(|_| route.unvisited.len() > 1);
+        let is_open = |to: u32| route.index_of[to as usize] != VISITED && Some(to) != saved;
+        let open = self.exits(here).iter().filter(|&&(to, _)| is_open(to));
         choices.extend(open.map(|&(to, component)| {
             Choice::new(to as usize, component).with_heuristic(1.0 / cost(to).max(0.0))
         }));
         if choices.is_empty() {
-            let left = route.unvisited.iter().take(if route.hurried { 1 } else { WIDEST_LOOK });
+            let left = route
+                .unvisited
+                .iter()
+                .filter(|&&to| Some(to) != saved)
+                .take(if route.hurried { 1 } else { WIDEST_LOOK });
             let nearest = left.map(|&to| (cost(to), to)).min_by(crate::instance::nearest::by_cost);
             choices.extend(nearest.map(|(_, to)| Choice::unmarked(to as usize)));
         }

@@ -3,6 +3,7 @@
 use heurikit_framework::prelude::*;
 
 use crate::instance::metric::{Formula, Metric};
+use crate::instance::scale::Scale;
 use crate::instance::{Criterion, MOST_CITIES};
 
 /// The side of the square, as in the `euclid` instances of Paquete and Stützle.
@@ -52,6 +53,7 @@ impl Generate {
                     Formula::Euclidean,
                     places.iter().map(|&[x, y]| [x, y, 0.0]).collect(),
                 ),
+                scale: Scale::WHOLE,
                 display: Some(places),
             }
         };

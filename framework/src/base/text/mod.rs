@@ -57,6 +57,7 @@ pub struct Text {
     content: String,
     /// The name of the sheet, if the file is a workbook.
     sheet: Option<String>,
+    sheets: Vec<String>,
 }
 
 /// A line of a [`Text`], without the space around it.
@@ -135,7 +136,7 @@ impl Text {
         };
         let path = PathBuf::from(format!("{}#{sheet}", file.display()));
         let content = book.text(&sheet).map_err(|error| error.in_file(&path))?;
-        Ok(Self { path, content, sheet: Some(sheet) })
+        Ok(Self { path, content, sheet: Some(sheet), sheets: book.sheets() })
     }
 
     #[cfg(not(feature = "xlsx"))]
@@ -159,16 +160,19 @@ impl Text {
         if content.starts_with(BYTE_ORDER_MARK) {
             content.remove(0);
         }
-        Self { path: name.into(), content, sheet: None }
+        Self { path: name.into(), content, sheet: None, sheets: Vec::new() }
     }
 
     /// This text with every name in it [`normalised`].
     pub fn normalised(&self) -> Cow<'_, Self> {
         match normalised(&self.content) {
             Cow::Borrowed(_) => Cow::Borrowed(self),
-            Cow::Owned(content) => {
-                Cow::Owned(Self { path: self.path.clone(), content, sheet: self.sheet.clone() })
-            }
+            Cow::Owned(content) => Cow::Owned(Self {
+                path: self.path.clone(),
+                content,
+                sheet: self.sheet.clone(),
+                sheets: self.sheets.clone(),
+            }),
         }
     }
 
@@ -180,6 +184,11 @@ impl Text {
     /// The name of the sheet that this is, if the file is a workbook.
     pub fn sheet(&self) -> Option<&str> {
         self.sheet.as_deref()
+    }
+
+    /// The names of all the sheets, if the file is a workbook.
+    pub fn sheets(&self) -> &[String] {
+        &self.sheets
     }
 
     /// The whole text, with `\n` line ends.

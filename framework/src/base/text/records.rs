@@ -23,6 +23,8 @@ pub(super) struct Record<'a> {
     pub(super) line: usize,
     /// Those that were not quoted are borrowed.
     pub(super) cells: Vec<Cow<'a, str>>,
+    /// The number of cells, with the empty ones at the end.
+    pub(super) written: usize,
 }
 
 /// The records of a text that are not blank.
@@ -76,7 +78,7 @@ impl<'a> Records<'a> {
     }
 
     fn record(&mut self) -> Result<Record<'a>> {
-        let mut record = Record { line: self.line, cells: Vec::new() };
+        let mut record = Record { line: self.line, cells: Vec::new(), written: 0 };
         self.skip_spaces();
         // The reader would pass over an empty line as a part of the next cell.
         if let Some(rest) = self.rest.strip_prefix('\n') {
@@ -91,6 +93,7 @@ impl<'a> Records<'a> {
             }
             self.skip_spaces();
         }
+        record.written = record.cells.len();
         while record.cells.pop_if(|cell| cell.is_empty()).is_some() {}
         Ok(record)
     }

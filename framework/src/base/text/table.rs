@@ -86,7 +86,7 @@ impl<'a> Table<'a> {
         // Decimal commas leave a row of semicolons with more commas than those, so commas come last.
         let splits = |&separator: &char| {
             let top = Records::new(text, separator).skip(start).take(TITLE_ROWS);
-            let widths: Result<Vec<_>> = top.map(|record| Ok(record?.cells.len())).collect();
+            let widths: Result<Vec<_>> = top.map(|record| Ok(record?.written)).collect();
             widths.is_ok_and(|widths| {
                 2 * widths.iter().filter(|&&wide| wide > 1).count() >= widths.len()
             })
@@ -107,7 +107,7 @@ impl<'a> Table<'a> {
         let cells = records.iter().flat_map(|record| &record.cells).map(Cow::as_ref);
         let marks = Marks::of(cells.filter(|cell| cell.contains(['.', ','])), separator);
         let marks = if text.sheet().is_some() { marks.with_point() } else { marks };
-        Ok(Self { text, header: Record { line, cells: Vec::new() }, records, marks })
+        Ok(Self { text, header: Record { line, cells: Vec::new(), written: 0 }, records, marks })
     }
 
     /// Leaves out a last row that starts with a word such as `Total`, unless `is_data` says that
@@ -204,6 +204,11 @@ impl<'a> Row<'a> {
     /// The number of cells up to the last that is filled.
     pub fn width(&self) -> usize {
         self.record.cells.len()
+    }
+
+    /// The number of cells with the empty ones at the end, which a workbook does not store.
+    pub fn written_width(&self) -> Option<usize> {
+        self.table.text.sheet().is_none().then_some(self.record.written)
     }
 
     /// The cell in `column`, unless the cell is empty or the column absent.

@@ -6,10 +6,11 @@ use heurikit_framework::text::{Text, counted};
 use super::matrix;
 use super::sections::{Entry, Sections};
 use crate::instance::metric::{Formula, Metric, Point};
-use crate::instance::{Criterion, MOST_CITIES};
+use crate::instance::source::{Distances, LARGEST_COORDINATE, Objective, Source};
+use crate::instance::{MOST_CITIES, Places};
 
-/// Beyond this, the length of a tour could lose its last digits.
-const LARGEST_COORDINATE: f64 = 1e11;
+/// Rounding matters where neighbouring cities are about this many units apart, or fewer.
+const COARSE_STEP: f64 = 5.0;
 
 const KEYWORDS: [&str; 13] = [
     "TYPE",
@@ -43,7 +44,7 @@ const FORMULAS: [(&str, Formula, usize); 11] = [
 ];
 
 /// The objective is named after the file.
-pub(crate) fn read_instance(text: &Text) -> Result<Criterion> {
+pub(super) fn read_instance(text: &Text, rounding: bool) -> Result<Source> {
     refuse_other_types(text)?;
     let file = Sections::read(text, &KEYWORDS)?;
     for (keyword, what) in
@@ -56,51 +57,93 @@ pub(crate) fn read_instance(text: &Text) -> Result<Criterion> {
     let cities = dimension(file.require("DIMENSION")?)?;
     let flat = |points: &[Point]| points.iter().map(|&[x, y, _]| [x, y]).collect::<Vec<_>>();
     let weight_type = file.require("EDGE_WEIGHT_TYPE")?;
-    let (metric, mut display) = match FORMULAS.iter().find(|(name, ..)| *name == weight_type.word())
-    {
-        Some(&(_, formula, axes)) => {
-            if let Some(weights) = file.get("EDGE_WEIGHT_SECTION") {
-                return Err(weights
-                    .line
-                    .error("the file lists weights, but its EDGE_WEIGHT_TYPE is not EXPLICIT"));
+    let mut notes =
+        Vec::from_iter(file.get("CAPACITY").map(|_| "the CAPACITY is not used".to_owned()));
+    let (distances, mut display) =
+        match FORMULAS.iter().find(|(name, ..)| *name == weight_type.word()) {
+            Some(&(_, formula, axes)) => {
+                if let Some(weights) = file.get("EDGE_WEIGHT_SECTION") {
+                    return Err(weights.line.error(
+                        "the file lists weights, but its EDGE_WEIGHT_TYPE is not EXPLICIT",
+                    ));
+                }
+                let points = coordinates(file.require("NODE_COORD_SECTION")?, cities, axes)?;
+                let mut places = flat(&points);
+                if formula == Formula::Geographic {
+                    // Latitude comes first in the file, and belongs on the upright axis.
+                    places.iter_mut().for_each(|place| place.reverse());
+                    notes.extend(doubtful_angles(&points));
+                }
+                if rounding {
+                    notes.extend(coarse_rounding(formula, &points));
+                    (Distances::Whole(Metric::from_points(formula, points)), Some(places))
+                } else {
+                    (Distances::Points(formula, points), Some(places))
+                }
             }
-            let points = coordinates(file.require("NODE_COORD_SECTION")?, cities, axes)?;
-            let mut places = flat(&points);
-            if formula == Formula::Geographic {
-                // Latitude comes first in the file, and belongs on the upright axis.
-                places.iter_mut().for_each(|place| place.reverse());
+            None if weight_type.word() == "EXPLICIT" => {
+                let distances = matrix::read(
+                    file.require("EDGE_WEIGHT_FORMAT")?,
+                    file.require("EDGE_WEIGHT_SECTION")?,
+                    cities,
+                )?;
+                let places = file
+                    .get("NODE_COORD_SECTION")
+                    .and_then(|section| coordinates(section, cities, 2).ok());
+                (distances, places.as_deref().map(flat))
             }
-            (Metric::from_points(formula, points), Some(places))
-        }
-        None if weight_type.word() == "EXPLICIT" => {
-            let metric = matrix::read(
-                file.require("EDGE_WEIGHT_FORMAT")?,
-                file.require("EDGE_WEIGHT_SECTION")?,
-                cities,
-            )?;
-            let places = file
-                .get("NODE_COORD_SECTION")
-                .and_then(|section| coordinates(section, cities, 2).ok());
-            (metric, places.as_deref().map(flat))
-        }
-        None => {
-            let error = weight_type
-                .line
-                .error(format!("the EDGE_WEIGHT_TYPE {:.40} is not supported", weight_type.word()));
-            return Err(error.suggest(
-                &weight_type.word(),
-                FORMULAS.iter().map(|(name, ..)| *name).chain(["EXPLICIT"]),
-            ));
-        }
-    };
+            None => {
+                let error = weight_type.line.error(format!(
+                    "the EDGE_WEIGHT_TYPE {:.40} is not supported",
+                    weight_type.word()
+                ));
+                return Err(error.suggest(
+                    &weight_type.word(),
+                    FORMULAS.iter().map(|(name, ..)| *name).chain(["EXPLICIT"]),
+                ));
+            }
+        };
     if let Some(section) = file.get("DISPLAY_DATA_SECTION") {
         display = Some(flat(&coordinates(section, cities, 2)?));
     }
-    Ok(Criterion {
-        name: text.path().file_stem().unwrap_or_default().to_string_lossy().into_owned(),
-        metric,
-        display,
+    let path = text.path();
+    notes.iter_mut().for_each(|note| *note = format!("{}: {note}", path.display()));
+    if text.content().ends_with(|last: char| last.is_ascii_digit() || last == '.') {
+        notes.push(format!(
+            "{} ends with no EOF and no line end; check that its last number is whole",
+            path.display()
+        ));
+    }
+    let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+    let objectives = vec![Objective { name, distances, display }];
+    Ok(Source { path: path.into(), cities, objectives, places: Places::default(), notes })
+}
+
+fn coarse_rounding(formula: Formula, points: &[Point]) -> Option<String> {
+    let step = formula.reach(points) / (points.len() as f64).sqrt();
+    let is_rounded = || points.array_windows().any(|[a, b]| formula.exact(a, b).fract() != 0.0);
+    (step < COARSE_STEP && is_rounded()).then(|| {
+        "TSPLIB rounds each distance to a whole number, and these cities are so close that this \
+         can change the tour; `rounding = false` turns it off"
+            .to_owned()
     })
+}
+
+/// `GEO` takes 47.30 for 47 degrees and 30 minutes.
+fn doubtful_angles(points: &[Point]) -> Option<String> {
+    let (fault, city) =
+        points.iter().zip(1..).find_map(|(&[latitude, longitude, _], city): (&Point, usize)| {
+            let has_hour =
+                [latitude, longitude].iter().any(|angle| angle.abs().fract() > 0.6 - 1e-9);
+            let is_off_globe = latitude.abs() > 90.0 || longitude.abs() > 180.0;
+            let fault =
+                if is_off_globe { "degrees that are out of range" } else { "60 minutes or more" };
+            (has_hour || is_off_globe).then_some((fault, city))
+        })?;
+    Some(format!(
+        "GEO reads a latitude and a longitude as degrees.minutes, and city {city} has {fault}; for \
+         decimal degrees, use a CSV file with the columns `lat` and `lon`"
+    ))
 }
 
 /// This comes first, since files of other types have keywords that would be the first complaint.

@@ -1,12 +1,11 @@
 //! Reads an `EDGE_WEIGHT_SECTION` in any of its layouts.
 
 use heurikit_framework::Result;
+use heurikit_framework::text::Line;
 
 use super::sections::Entry;
 use crate::instance::metric::Metric;
-
-/// The most cities of an instance that lists its weights.
-const LARGEST_MATRIX: usize = 20_000;
+use crate::instance::source::{Distances, LARGEST_COORDINATE, LARGEST_MATRIX};
 
 /// The columns that a layout lists for a row, of so many cities.
 type Columns = fn(usize, usize) -> std::ops::Range<usize>;
@@ -24,7 +23,7 @@ const LAYOUTS: [(&str, Columns); 9] = [
     ("UPPER_DIAG_COL", |row, _| 0..row + 1),
 ];
 
-pub(super) fn read(format: &Entry<'_>, section: &Entry<'_>, cities: usize) -> Result<Metric> {
+pub(super) fn read(format: &Entry<'_>, section: &Entry<'_>, cities: usize) -> Result<Distances> {
     let layout = format.word();
     let Some(&(_, columns)) = LAYOUTS.iter().find(|(name, _)| *name == layout) else {
         let error = format.line.error(format!(
@@ -45,23 +44,39 @@ pub(super) fn read(format: &Entry<'_>, section: &Entry<'_>, cities: usize) -> Re
         ));
         return Err(if listed < needed { error.help("the file may be truncated") } else { error });
     }
-    let (mut distances, mirrored) = (vec![0; cities * cities], layout != "FULL_MATRIX");
+    let is_whole = |(word, _): (&str, _)| {
+        word.parse::<f64>().is_ok_and(|weight| weight == f64::from(weight as i32))
+    };
+    // The diagonal is never travelled, and often holds a stand-in for infinity.
     let cells = (0..cities).flat_map(|row| columns(row, cities).map(move |column| (row, column)));
-    for ((row, column), (word, line)) in cells.zip(section.words()) {
-        let weight = line.finite(word, "a weight")?;
-        // The diagonal is never travelled, and often holds a stand-in for infinity.
-        if row == column {
-            continue;
-        }
-        if weight != f64::from(weight as i32) {
+    let arcs = cells.zip(section.words()).filter(|((row, column), _)| row != column);
+    let mirrored = layout != "FULL_MATRIX";
+    if arcs.clone().all(|(_, word)| is_whole(word)) {
+        let distances = fill(arcs, cities, mirrored, |weight| weight as i32)?;
+        return Ok(Distances::Whole(Metric::Table { cities, distances }));
+    }
+    fill(arcs, cities, mirrored, |weight| weight).map(Distances::Listed)
+}
+
+fn fill<'a, T: Copy + Default>(
+    arcs: impl Iterator<Item = ((usize, usize), (&'a str, Line<'a>))>,
+    cities: usize,
+    mirrored: bool,
+    stored: impl Fn(f64) -> T,
+) -> Result<Vec<T>> {
+    let mut weights = vec![T::default(); cities * cities];
+    for ((row, column), (word, line)) in arcs {
+        let is_forbidden = word.eq_ignore_ascii_case("inf");
+        let weight = if is_forbidden { f64::INFINITY } else { line.finite(word, "a weight")? };
+        if !is_forbidden && weight.abs() > LARGEST_COORDINATE {
             return Err(line.error(format!(
-                "the weight {word:.40} is not a whole number of 32 bits, as TSPLIB requires"
+                "the weight {word:.40} is beyond the limit of {LARGEST_COORDINATE:e}"
             )));
         }
-        distances[row * cities + column] = weight as i32;
+        weights[row * cities + column] = stored(weight);
         if mirrored {
-            distances[column * cities + row] = weight as i32;
+            weights[column * cities + row] = stored(weight);
         }
     }
-    Ok(Metric::Table { cities, distances })
+    Ok(weights)
 }

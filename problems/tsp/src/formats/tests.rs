@@ -1,12 +1,17 @@
 use heurikit_framework::text::{Text, damaged};
 use heurikit_framework::{Result, Rng};
 
-use super::{read_instance, read_tour};
+use super::read_tour;
 use crate::instance::Criterion;
 
 const SQUARE: &str = "NAME: square\nTYPE: TSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 0 3\n3 4 3\n4 4 0\nEOF\n";
 const MATRIX: &str = "TYPE: TSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n12 13 14\n23 24\n34\n";
 const TOUR: &str = "TYPE : TOUR\nDIMENSION : 4\nTOUR_SECTION\n1\n3 2\n4\n-1\nEOF\n";
+
+fn read_instance(text: &Text) -> Result<Criterion> {
+    let mut source = super::instance::read_instance(text, true)?;
+    Ok(source.objectives.remove(0).criterion(source.cities))
+}
 
 fn read(content: &str) -> Result<Criterion> {
     read_instance(&Text::new("test.tsp", content))
@@ -101,7 +106,7 @@ fn faults_name_the_line_and_the_cause() {
             MATRIX.replace("34\n", ""),
             "test.tsp:7: a UPPER_ROW of 4 cities has 6 weights, but the file has 5",
         ),
-        (MATRIX.replace("24", "2.4"), "test.tsp:7: the weight 2.4 is not a whole number"),
+        (MATRIX.replace("24", "2e40"), "test.tsp:7: the weight 2e40 is beyond the limit"),
     ] {
         let message = read(&content).err().unwrap().to_string();
         assert!(message.starts_with(expected), "{message}");

@@ -7,7 +7,7 @@ use heurikit_framework::text::{Line, Text};
 use heurikit_operators::Permutation;
 
 use super::sections::Sections;
-use crate::instance::{Tsp, city_numbers};
+use crate::instance::Tsp;
 
 /// Checks a tour city by city, in the numbers that people use.
 pub(crate) struct TourBuilder {
@@ -82,10 +82,10 @@ pub(crate) fn write_tour(tsp: &Tsp, tour: &[u32]) -> String {
     let mut file = format!(
         "NAME : tour\nCOMMENT : Length = {}\nTYPE : TOUR\nDIMENSION : {}\nTOUR_SECTION\n",
         lengths.join(" "),
-        tour.len()
+        tsp.stops()
     );
-    for number in city_numbers(tour) {
-        let _ = writeln!(file, "{number}");
+    for city in tsp.route(tour) {
+        let _ = writeln!(file, "{}", city + 1);
     }
     file + "-1\nEOF\n"
 }

@@ -35,7 +35,7 @@ impl Costs {
     pub(crate) fn plain(&self, tsp: &Tsp, from: u32, to: u32) -> f64 {
         let mut cost = 0.0;
         for (weight, criterion) in self.weights.iter().zip(&tsp.criteria) {
-            cost += weight * criterion.metric.distance(from, to) as f64;
+            cost += weight * criterion.scale.step * criterion.metric.distance(from, to) as f64;
         }
         cost
     }

@@ -1,11 +1,19 @@
-//! The distances of one objective, with TSPLIB's rounding (Reinelt, 1991).
+//! The distances of one objective, with TSPLIB's rounding (Reinelt, 1991) or without.
+//!
+//! All are whole numbers, so that a tour's length does not depend on the order of adding.
+//! Unrounded distances are counted in a tiny power of ten: see [`Scale`](super::scale::Scale).
+
+use super::ends::Opened;
 
 /// Up to this many cities, a table of all distances fits the cache and beats working them out.
 const LARGEST_TABLE: usize = 400;
 /// The same for `GEO`, which takes four trigonometric functions a distance.
 const LARGEST_GEO_TABLE: usize = 1_500;
 
-/// TSPLIB's ways to get a distance from coordinates. The 2-D forms have a third coordinate of 0.
+/// The Earth's mean radius, in km.
+const EARTH_RADIUS: f64 = 6371.0;
+
+/// TSPLIB's ways to get a distance from coordinates, and ours for the globe. The 2-D forms have a third coordinate of 0.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Formula {
     Euclidean,
@@ -16,6 +24,8 @@ pub(crate) enum Formula {
     PseudoEuclidean,
     Crystallography1,
     Crystallography2,
+    /// Between points made by [`on_globe`].
+    GreatCircle,
 }
 
 pub(crate) type Point = [f64; 3];
@@ -30,6 +40,24 @@ pub(crate) enum Metric {
         formula: Formula,
         points: Vec<Point>,
     },
+    /// As `Table`, for unrounded distances.
+    WideTable {
+        cities: usize,
+        distances: Vec<i64>,
+    },
+    Unrounded {
+        formula: Formula,
+        points: Vec<Point>,
+        per_unit: f64,
+    },
+    Open(Box<Opened>),
+}
+
+/// The point of the unit sphere at a longitude and a latitude in degrees.
+pub(crate) fn on_globe([longitude, latitude]: [f64; 2]) -> Point {
+    let ((east, front), (up, out)) =
+        (longitude.to_radians().sin_cos(), latitude.to_radians().sin_cos());
+    [out * front, out * east, up]
 }
 
 impl Metric {
@@ -48,10 +76,29 @@ impl Metric {
             .map_or(computed, |distances| Self::Table { cities, distances })
     }
 
+    pub(crate) fn unrounded(formula: Formula, points: Vec<Point>, per_unit: f64) -> Self {
+        let cities = points.len();
+        let computed = Self::Unrounded { formula, points, per_unit };
+        if cities > LARGEST_TABLE {
+            return computed;
+        }
+        let entry = |pair: usize| computed.distance((pair / cities) as u32, (pair % cities) as u32);
+        Self::WideTable { cities, distances: (0..cities * cities).map(entry).collect() }
+    }
+
+    /// Whether distances are worked out, and so obey the triangle inequality between real cities.
+    pub(crate) fn is_computed(&self) -> bool {
+        match self {
+            Self::Open(opened) => opened.closed.is_computed(),
+            other => matches!(other, Self::Points { .. } | Self::Unrounded { .. }),
+        }
+    }
+
     pub(crate) fn cities(&self) -> usize {
         match self {
-            Self::Table { cities, .. } => *cities,
-            Self::Points { points, .. } => points.len(),
+            Self::Table { cities, .. } | Self::WideTable { cities, .. } => *cities,
+            Self::Points { points, .. } | Self::Unrounded { points, .. } => points.len(),
+            Self::Open(opened) => opened.closed.cities() + 1,
         }
     }
 
@@ -64,16 +111,30 @@ impl Metric {
             Self::Points { formula: Formula::Euclidean, points } => {
                 nearest(euclidean(&points[from as usize], &points[to as usize]))
             }
-            Self::Points { .. } if from == to => 0,
-            Self::Points { formula, points } => {
-                formula.distance(&points[from as usize], &points[to as usize])
+            _ => self.other_distance(from, to),
+        }
+    }
+
+    /// Out of line, so that the searches' loops stay small.
+    #[inline(never)]
+    fn other_distance(&self, from: u32, to: u32) -> i64 {
+        let (a, b) = (from as usize, to as usize);
+        match self {
+            _ if from == to => 0,
+            Self::Table { cities, distances } => distances[a * cities + b].into(),
+            Self::WideTable { cities, distances } => distances[a * cities + b],
+            Self::Points { formula, points } => formula.distance(&points[a], &points[b]),
+            Self::Unrounded { formula, points, per_unit } => {
+                nearest(per_unit * formula.exact(&points[a], &points[b]))
             }
+            Self::Open(opened) => opened.distance(from, to),
         }
     }
 
     pub(crate) fn is_symmetric(&self) -> bool {
-        let Self::Table { cities, distances } = self else { return true };
-        (0..*cities).all(|a| (0..a).all(|b| distances[a * cities + b] == distances[b * cities + a]))
+        let mut cities = 0..self.cities() as u32;
+        self.is_computed()
+            || cities.all(|a| (0..a).all(|b| self.distance(a, b) == self.distance(b, a)))
     }
 }
 
@@ -91,23 +152,39 @@ fn euclidean(a: &Point, b: &Point) -> f64 {
 
 impl Formula {
     fn distance(self, a: &Point, b: &Point) -> i64 {
+        let exact = self.exact(a, b);
+        match self {
+            Self::Ceiling | Self::PseudoEuclidean => exact.ceil() as i64,
+            Self::Geographic => (exact + 1.0) as i64,
+            _ => nearest(exact),
+        }
+    }
+
+    /// The distance before any rounding.
+    #[inline]
+    pub(crate) fn exact(self, a: &Point, b: &Point) -> f64 {
         let [x, y, z] = [0, 1, 2].map(|axis| (a[axis] - b[axis]).abs());
         let turn = || x.min((x - 360.0).abs());
         match self {
-            Self::Euclidean => nearest(euclidean(a, b)),
-            Self::Ceiling => euclidean(a, b).ceil() as i64,
-            Self::Manhattan => nearest(x + y + z),
-            Self::Maximum => nearest(x.max(y).max(z)),
+            Self::Euclidean | Self::Ceiling => euclidean(a, b),
+            Self::Manhattan => x + y + z,
+            Self::Maximum => x.max(y).max(z),
             Self::Geographic => geographic(a, b),
-            Self::PseudoEuclidean => ((x * x + y * y) / 10.0).sqrt().ceil() as i64,
-            Self::Crystallography1 => nearest(100.0 * turn().max(y).max(z)),
-            Self::Crystallography2 => nearest(100.0 * (turn() / 1.25).max(y / 1.5).max(z / 1.15)),
+            Self::PseudoEuclidean => ((x * x + y * y) / 10.0).sqrt(),
+            Self::Crystallography1 => 100.0 * turn().max(y).max(z),
+            Self::Crystallography2 => 100.0 * (turn() / 1.25).max(y / 1.5).max(z / 1.15),
+            Self::GreatCircle => 2.0 * EARTH_RADIUS * (euclidean(a, b) / 2.0).min(1.0).asin(),
         }
+    }
+
+    /// No two of `points` are farther apart than this.
+    pub(crate) fn reach(self, points: &[Point]) -> f64 {
+        2.0 * points.iter().map(|point| self.exact(&points[0], point)).fold(0.0, f64::max)
     }
 }
 
 /// Kilometres on TSPLIB's sphere, between points given as degrees.minutes.
-fn geographic(a: &Point, b: &Point) -> i64 {
+fn geographic(a: &Point, b: &Point) -> f64 {
     #[allow(clippy::approx_constant, reason = "the published lengths depend on this very value")]
     const PI: f64 = 3.141592;
     const RADIUS: f64 = 6378.388;
@@ -117,5 +194,5 @@ fn geographic(a: &Point, b: &Point) -> i64 {
     let (difference, sum) =
         ((latitudes[0] - latitudes[1]).cos(), (latitudes[0] + latitudes[1]).cos());
     let cosine = 0.5 * ((1.0 + across) * difference - (1.0 - across) * sum);
-    (RADIUS * cosine.clamp(-1.0, 1.0).acos() + 1.0) as i64
+    RADIUS * cosine.clamp(-1.0, 1.0).acos()
 }

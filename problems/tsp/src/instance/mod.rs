@@ -1,12 +1,17 @@
 //! An instance: the same cities under one metric per objective.
 
 pub(crate) mod costs;
+pub(crate) mod ends;
 pub(crate) mod metric;
 pub(crate) mod nearest;
+pub(crate) mod scale;
+pub(crate) mod source;
 mod vantage;
 
+use crate::instance::ends::{Ends, Opened};
 use crate::instance::metric::Metric;
 use crate::instance::nearest::NearestCache;
+use crate::instance::scale::Scale;
 
 /// The most cities of an instance.
 pub(crate) const MOST_CITIES: usize = 10_000_000;
@@ -15,17 +20,32 @@ pub(crate) const MOST_CITIES: usize = 10_000_000;
 pub(crate) struct Criterion {
     pub(crate) name: String,
     pub(crate) metric: Metric,
+    pub(crate) scale: Scale,
     /// Where to draw each city, if the file says.
     pub(crate) display: Option<Vec<[f64; 2]>>,
 }
 
+/// What a user's own files say about the cities besides their distances.
+#[derive(Default)]
+pub(crate) struct Places {
+    /// Whether any file is a spreadsheet, so that the tour is written as one too.
+    pub(crate) are_tabulated: bool,
+    /// Empty if they have none.
+    pub(crate) names: Vec<String>,
+    /// Longitudes and latitudes.
+    pub(crate) on_globe: Option<Vec<[f64; 2]>>,
+}
+
 /// A TSP instance, for operators of your own: `problem.typed::<Tsp>()`. Its solutions are
-/// permutations of the cities, numbered from 0.
+/// permutations of the cities, numbered from 0. An open path has one city more, the last, which
+/// stands between its end and its start at no distance from any.
 pub struct Tsp {
     pub(crate) criteria: Vec<Criterion>,
     pub(crate) cities: usize,
     /// Whether every objective has the same distance in both directions.
     pub(crate) symmetric: bool,
+    pub(crate) ends: Ends,
+    pub(crate) places: Places,
     pub(crate) notes: Vec<String>,
     pub(crate) nearest: NearestCache,
 }
@@ -47,7 +67,38 @@ impl Tsp {
             criteria[0].metric.cities(),
             criteria.iter().all(|criterion| criterion.metric.is_symmetric()),
         );
-        Self { criteria, cities, symmetric, notes: Vec::new(), nearest: NearestCache::default() }
+        let (ends, places, notes, nearest) = Default::default();
+        Self { criteria, cities, symmetric, ends, places, notes, nearest }
+    }
+
+    /// This instance with a path from `start` to `end`, where given, in place of a tour.
+    pub(crate) fn opened(self, start: Option<u32>, end: Option<u32>) -> Self {
+        let (ends, symmetric) =
+            (Ends { gap: Some(self.cities as u32), start, end }, self.symmetric);
+        let open = |mut criterion: Criterion| {
+            if ends.fixed() > 0 {
+                criterion.scale.fault_bits.get_or_insert(Scale::MOST_FAULT_BITS);
+            }
+            let opened = Opened {
+                closed: criterion.metric,
+                ends,
+                fault: criterion.scale.fault(),
+                symmetric,
+            };
+            Criterion { metric: Metric::Open(opened.into()), ..criterion }
+        };
+        let criteria = self.criteria.into_iter().map(open).collect();
+        Self { criteria, cities: self.cities + 1, ends, ..self }
+    }
+
+    /// The number of cities, without the gap of a path.
+    pub(crate) fn stops(&self) -> usize {
+        self.ends.gap.map_or(self.cities, |gap| gap as usize)
+    }
+
+    /// The name of `city`, or else its number.
+    pub(crate) fn name(&self, city: u32) -> String {
+        self.places.names.get(city as usize).cloned().unwrap_or_else(|| (city + 1).to_string())
     }
 
     /// The number of cities.
@@ -60,27 +111,53 @@ impl Tsp {
         self.symmetric
     }
 
-    /// The distance between two cities under each objective.
+    /// The distance between two cities under each objective; infinite if the arc is forbidden.
     #[inline]
     pub fn distances(&self, from: u32, to: u32) -> impl Iterator<Item = f64> + '_ {
-        self.criteria.iter().map(move |criterion| criterion.metric.distance(from, to) as f64)
+        self.criteria.iter().map(move |criterion| {
+            match criterion.scale.split(criterion.metric.distance(from, to)) {
+                (_, 1..) => f64::INFINITY,
+                (length, _) => length,
+            }
+        })
+    }
+
+    /// Under each objective, the length of `tour`, and its forbidden arcs and misplaced ends.
+    pub(crate) fn measures<'a>(&'a self, tour: &'a [u32]) -> impl Iterator<Item = (f64, i64)> + 'a {
+        self.criteria.iter().map(|Criterion { metric, scale, .. }| {
+            let (length, faults) =
+                scale.split(edges(tour).map(|(a, b)| metric.distance(a, b)).sum());
+            (length, faults + self.ends.fixed())
+        })
     }
 
     /// The length of `tour` under each objective.
     pub(crate) fn lengths<'a>(&'a self, tour: &'a [u32]) -> impl Iterator<Item = f64> + 'a {
-        self.criteria.iter().map(|criterion| {
-            edges(tour).map(|(a, b)| criterion.metric.distance(a, b)).sum::<i64>() as f64
-        })
+        self.measures(tour).map(|(length, _)| length)
+    }
+
+    /// The cities in the order of travel. A closed tour begins at its `start`, or at the first city.
+    pub(crate) fn route(&self, tour: &[u32]) -> Vec<u32> {
+        let Ends { gap, start, end } = self.ends;
+        let first = gap.or(start).unwrap_or(0);
+        let (before, after) =
+            tour.split_at(tour.iter().position(|&city| city == first).unwrap_or(0));
+        let mut route = [&after[usize::from(gap.is_some())..], before].concat();
+        let is_backwards = route.last().copied() == start || route.first().copied() == end;
+        if gap.is_some() && self.symmetric && is_backwards {
+            route.reverse();
+        }
+        route
+    }
+
+    /// The arcs that are travelled along `route`, in order.
+    pub(crate) fn legs<'a>(&self, route: &'a [u32]) -> impl Iterator<Item = (u32, u32)> + 'a {
+        let way_back = route.first().filter(|_| self.ends.gap.is_none());
+        route.iter().copied().zip(route.iter().skip(1).chain(way_back).copied())
     }
 }
 
 /// The edges of the closed `tour`, starting with the one that closes it.
 pub(crate) fn edges(tour: &[u32]) -> impl Iterator<Item = (u32, u32)> + Clone + '_ {
     tour.last().into_iter().chain(tour).copied().zip(tour.iter().copied())
-}
-
-/// The tour as people number cities, from 1, and starting at city 1.
-pub(crate) fn city_numbers(tour: &[u32]) -> impl Iterator<Item = u32> + '_ {
-    let (before, after) = tour.split_at(tour.iter().position(|&city| city == 0).unwrap_or(0));
-    after.iter().chain(before).map(|city| city + 1)
 }

@@ -5,7 +5,6 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use crate::instance::Tsp;
 use crate::instance::costs::Costs;
-use crate::instance::metric::Metric;
 use crate::instance::vantage::VantageTree;
 
 /// The candidates are chosen among this many times as many nearest cities.
@@ -72,14 +71,23 @@ impl Tsp {
         give_up: impl Fn() -> bool,
     ) -> Option<Nearest> {
         let cost = |from, to| costs.plain(self, from, to);
-        let pool_size = (POOL * each).min(self.cities - 1);
+        // The gap of a path is a candidate of every city, and takes no part in finding the others.
+        let (stops, gap) = (self.stops(), self.ends.gap.filter(|_| each > 0));
+        let own = each - usize::from(gap.is_some());
+        let pool_size = (POOL * own).min(stops - 1);
         // Listed weights need not obey the triangle inequality, which the tree relies on.
-        let computed =
-            self.criteria.iter().all(|criterion| matches!(criterion.metric, Metric::Points { .. }));
-        let tree = if computed && each > 0 {
-            Some(VantageTree::new(self.cities, &cost, &give_up)?)
+        let computed = self.criteria.iter().all(|criterion| criterion.metric.is_computed());
+        let tree = if computed && own > 0 {
+            Some(VantageTree::new(stops, &cost, &give_up)?)
         } else {
             None
+        };
+        let scan = |city: u32, count: usize, pool: &mut Vec<(f64, u32)>| {
+            let others = (0..stops as u32).filter(|&other| other != city);
+            pool.extend(others.map(|other| (cost(city, other), other)));
+            pool.select_nth_unstable_by(count - 1, by_cost);
+            pool.truncate(count);
+            pool.sort_unstable_by(by_cost);
         };
         let (mut cities, mut pool) = (Vec::with_capacity(self.cities * each), Vec::new());
         for city in (0..self.cities as u32).filter(|_| each > 0) {
@@ -87,21 +95,18 @@ impl Tsp {
                 return None;
             }
             pool.clear();
+            if Some(city) == gap {
+                scan(city, each, &mut pool);
+                cities.extend(pool.iter().map(|&(_, other)| other));
+                continue;
+            }
             match &tree {
                 Some(tree) => tree.nearest(city, pool_size, &cost, &mut pool),
-                None => {
-                    pool.extend(
-                        (0..self.cities as u32)
-                            .filter(|&other| other != city)
-                            .map(|other| (cost(city, other), other)),
-                    );
-                    pool.select_nth_unstable_by(pool_size - 1, by_cost);
-                    pool.truncate(pool_size);
-                    pool.sort_unstable_by(by_cost);
-                }
+                None if own > 0 => scan(city, pool_size, &mut pool),
+                None => {}
             }
-            choose_spread(&mut pool, each, cost);
-            cities.extend(pool[..each].iter().map(|&(_, other)| other));
+            choose_spread(&mut pool, own, cost);
+            cities.extend(gap.into_iter().chain(pool[..own].iter().map(|&(_, other)| other)));
         }
         Some(Nearest { each, cities })
     }

@@ -201,6 +201,7 @@ impl Neighbourhood for Moves {
             step.join.edges().iter().enumerate().map(|(cut, &[from, to])| {
                 ([ends[from], ends[to]], [ends[2 * cut], ends[2 * cut + 1]])
             });
+        let mut violation = 0;
         for (objective, criterion) in tsp.criteria.iter().enumerate() {
             let length = |[from, to]: [u32; 2]| criterion.metric.distance(from, to);
             let mut change: i64 =
@@ -211,8 +212,11 @@ impl Neighbourhood for Moves {
                     .map(|&run| self.skew(state, objective, step.cuts[run], step.cuts[run + 1]))
                     .sum::<i64>();
             }
-            delta.set(objective, change as f64);
+            let (length, faults) = criterion.scale.split(change);
+            delta.set(objective, length);
+            violation += faults;
         }
+        delta.set_violation(violation as f64);
         if costs.is_noisy() {
             let noise =
                 |[from, to]: [u32; 2]| costs.noise_on(tsp, from, to, costs.plain(tsp, from, to));
@@ -231,7 +235,13 @@ impl Neighbourhood for Moves {
         state.candidates.prepare_for_long_search(&self.tsp);
         let mut city = rng.below(self.tsp.cities) as u32;
         let cuts = [0; 4].map(|_| {
-            city = (0..KICK_WALK).fold(city, |city, _| self.near(state, city, rng));
+            // The gap of a path is near every city, so a walk through it would not stay local.
+            let step = |city, _| {
+                Some(self.near(state, city, rng))
+                    .filter(|&near| Some(near) != self.tsp.ends.gap)
+                    .unwrap_or(city)
+            };
+            city = (0..KICK_WALK).fold(city, step);
             state.tour.place(city)
         });
         match state.tour.arrange(cuts) {

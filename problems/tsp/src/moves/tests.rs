@@ -20,7 +20,12 @@ fn random_tsp(cities: usize, objectives: usize, symmetric: bool, rng: &mut Rng) 
         };
         let metric =
             Metric::Table { cities, distances: (0..cities * cities).map(weight).collect() };
-        Criterion { name: "length".into(), metric, display: None }
+        Criterion {
+            name: "length".into(),
+            metric,
+            scale: crate::instance::scale::Scale::WHOLE,
+            display: None,
+        }
     };
     Tsp::new((0..objectives).map(&mut criterion).collect())
 }

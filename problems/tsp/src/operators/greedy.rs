@@ -42,6 +42,8 @@ impl Operator for Greedy {
             .flat_map(|from| nearest.of(from).iter().map(move |&to| (from, to)));
         let mut edges: Vec<_> =
             pairs.map(|(from, to)| (costs.of(tsp, from, to), from, to)).collect();
+        // A free end of a path is wherever the cheap edges leave one.
+        edges.retain(|&(cost, from, to)| cost < 0.0 || tsp.ends.gap != Some(from.max(to)));
         edges.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then((a.1, a.2).cmp(&(b.1, b.2))));
         let mut paths = Paths::new(tsp);
         edges.into_iter().for_each(|(_, from, to)| paths.join(from, to));

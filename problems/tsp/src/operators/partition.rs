@@ -122,6 +122,7 @@ impl Union {
                         change.iter_mut().zip(&tsp.criteria).filter(|_| side == 0)
                     {
                         *change += [-1.0, 1.0][parent]
+                            * criterion.scale.step
                             * criterion.metric.distance(city as u32, other) as f64;
                     }
                 }

@@ -1,0 +1,115 @@
+//! What a file says about the cities, and how several files become the objectives of one instance.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use heurikit_framework::{Error, Result};
+
+use super::metric::{Formula, Metric, Point};
+use super::scale::Scale;
+use super::{Criterion, Places};
+
+/// Beyond this, the length of a tour could lose its last digits.
+pub(crate) const LARGEST_COORDINATE: f64 = 1e11;
+/// The most cities of an instance that lists its weights.
+pub(crate) const LARGEST_MATRIX: usize = 20_000;
+
+/// The distances of one objective, as they were written.
+pub(crate) enum Distances {
+    /// Row by row, with infinity for a forbidden arc.
+    Listed(Vec<f64>),
+    Points(Formula, Vec<Point>),
+    /// In TSPLIB's whole numbers.
+    Whole(Metric),
+}
+
+pub(crate) struct Objective {
+    pub(crate) name: String,
+    pub(crate) distances: Distances,
+    pub(crate) display: Option<Vec<[f64; 2]>>,
+}
+
+/// One file.
+pub(crate) struct Source {
+    pub(crate) path: PathBuf,
+    pub(crate) cities: usize,
+    pub(crate) objectives: Vec<Objective>,
+    pub(crate) places: Places,
+    pub(crate) notes: Vec<String>,
+}
+
+/// The form in which names are compared.
+pub(crate) fn folded(name: &str) -> String {
+    let name = heurikit_framework::text::normalised(name);
+    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+impl Objective {
+    pub(crate) fn criterion(self, cities: usize) -> Criterion {
+        let (metric, scale) = match self.distances {
+            Distances::Whole(metric) => (metric, Scale::WHOLE),
+            Distances::Points(formula, points) => {
+                let scale = Scale::finest(cities, formula.reach(&points), false);
+                (Metric::unrounded(formula, points, scale.per_unit), scale)
+            }
+            Distances::Listed(weights) => {
+                let allowed = weights.iter().filter(|weight| weight.is_finite());
+                let longest = allowed.fold(0.0, |longest, weight| weight.abs().max(longest));
+                let scale = Scale::finest(cities, longest, weights.contains(&f64::INFINITY));
+                let steps = |weight: f64| match weight.is_finite() {
+                    true => (weight * scale.per_unit).round() as i64,
+                    false => scale.fault(),
+                };
+                (
+                    Metric::WideTable {
+                        cities,
+                        distances: weights.into_iter().map(steps).collect(),
+                    },
+                    scale,
+                )
+            }
+        };
+        Criterion { name: self.name, metric, scale, display: self.display }
+    }
+}
+
+impl Source {
+    /// Puts the cities in the order of `first`, which has as many. Without names on both sides,
+    /// the order is that of the rows.
+    pub(crate) fn align(&mut self, first: &Self) -> Result<()> {
+        let keys =
+            |source: &Self| source.places.names.iter().map(|name| folded(name)).collect::<Vec<_>>();
+        let (own, wanted) = (keys(self), keys(first));
+        if own.is_empty() || wanted.is_empty() || own == wanted {
+            return Ok(());
+        }
+        let mut rows: BTreeMap<_, _> = own.iter().zip(0..).collect();
+        let row = |(key, name): (&String, &String)| {
+            rows.remove(key).ok_or_else(|| {
+                let cause =
+                    format!("no one place matches `{name:.60}` of {}", first.path.display());
+                Error::input(cause).in_file(&self.path).suggest(name, &self.places.names)
+            })
+        };
+        let order: Vec<usize> =
+            wanted.iter().zip(&first.places.names).map(row).collect::<Result<_>>()?;
+        fn arrange<T: Copy>(items: &mut Vec<T>, order: &[usize]) {
+            *items = order.iter().map(|&row| items[row]).collect();
+        }
+        self.places.on_globe.iter_mut().for_each(|places| arrange(places, &order));
+        for objective in &mut self.objectives {
+            objective.display.iter_mut().for_each(|places| arrange(places, &order));
+            match &mut objective.distances {
+                Distances::Points(_, points) => arrange(points, &order),
+                Distances::Listed(weights) => {
+                    let cells =
+                        order.iter().flat_map(|from| order.iter().map(move |to| (from, to)));
+                    *weights = cells.map(|(from, to)| weights[from * order.len() + to]).collect();
+                }
+                // TSPLIB's cities have no names.
+                Distances::Whole(_) => {}
+            }
+        }
+        Ok(())
+    }
+}
