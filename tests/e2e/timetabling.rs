@@ -29,6 +29,7 @@ fn a_school_gets_a_feasible_named_timetable() {
     let report = sandbox.read("out/report.html");
     for part in [
         "Where the penalties fall",
+        "The week by teacher",
         "The week by room",
         "Auditorium",
         "The week by student",
@@ -43,17 +44,20 @@ fn an_event_that_fits_no_room_is_named_without_a_search() {
     let sandbox = Sandbox::new();
     sandbox.ok(&["init", "timetabling-school"]);
     let courses = "instances/timetabling-school-courses.csv";
-    sandbox.write(courses, sandbox.read(courses).replace("Ethics,2,", "Ethics,2,piano"));
+    sandbox.write(
+        courses,
+        sandbox.read(courses).replace("Economics,2,projector", "Economics,2,piano"),
+    );
     let checked = sandbox.run(&["check", "timetabling-school.toml"]);
     assert!(
-        checked.stderr.contains("`Ethics` fits no room: no room has piano"),
+        checked.stderr.contains("`Economics` fits no room: no room has piano"),
         "{}",
         checked.stderr
     );
 
     let result = sandbox.json(&["run", "timetabling-school.toml", "--out", "out", "--set", SHORT]);
     assert_eq!(result["front"][0]["violation"], 2);
-    assert!(sandbox.read("out/solutions/1.csv").contains("\n,,,Ethics,1,"));
+    assert!(sandbox.read("out/solutions/1.csv").contains("\n,,,Economics,1,"));
 }
 
 #[test]

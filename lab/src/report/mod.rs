@@ -10,6 +10,8 @@
 //! | `svg` with a `viewBox` | shrinks to fit the page |
 //! | `table` | ruled rows, figures aligned right, scrolls sideways when wide |
 //! | `table.grid` | a ruled grid of small, centred cells, such as a timetable |
+//! | `div.week` around a `table.grid` | equal columns whose text wraps, never split in print; a cell with `.away` is hatched |
+//! | `details.printed` | printed even when folded; other folded `details` are not |
 //! | `td.text`, `th.text` | aligned left |
 //! | `.best` | bold on pale green: the winner of a row |
 //! | `.good`, `.warn`, `.bad` | a green, amber or red background |

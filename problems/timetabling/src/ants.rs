@@ -14,6 +14,7 @@ use crate::timetable::schedule::Schedule;
 pub(crate) struct EventsBySlots {
     instance: Arc<Instance>,
     order: Vec<usize>,
+    has_barred_slots: bool,
 }
 
 pub(crate) struct Path {
@@ -25,7 +26,9 @@ impl EventsBySlots {
     pub(crate) fn new(instance: Arc<Instance>) -> Self {
         let mut order = instance.by_conflict_degree();
         order.retain(|&event| instance.is_placeable(event));
-        Self { instance, order }
+        let has_barred_slots =
+            (0..instance.week.slots()).any(|slot| instance.barred.count(slot) > 0);
+        Self { instance, order, has_barred_slots }
     }
 
     fn component(&self, event: usize, slot: usize) -> usize {
@@ -49,7 +52,7 @@ impl ConstructionGraph for EventsBySlots {
         let Some(&event) = self.order.get(path.decided) else { return };
         let (slots, first) = (0..self.instance.week.slots(), self.component(event, 0));
         choices.extend(slots.map(|slot| Choice::new(slot, first + slot)));
-        if !self.instance.events[event].unavailable.is_empty() {
+        if self.has_barred_slots {
             choices.retain(|choice| !self.instance.barred.get(choice.value(), event));
         }
     }
@@ -61,7 +64,7 @@ impl ConstructionGraph for EventsBySlots {
     }
 
     fn finish(&self, path: Path, _: &mut Worker) -> Timetable {
-        path.schedule.timetable()
+        self.instance.settled(path.schedule.timetable())
     }
 
     fn components_of(&self, timetable: &Timetable) -> Vec<usize> {

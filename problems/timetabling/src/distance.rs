@@ -33,11 +33,12 @@ impl EventsMoved {
         for (index, event) in instance.events.iter().enumerate() {
             let order = (&event.successors, &instance.predecessors[index]);
             let traits = (&event.students, instance.suitable.row(index), &event.unavailable, order);
-            groups.entry(traits).or_default().push(index);
+            let is_course_bound = !instance.spread.is_empty() || instance.previous.is_some();
+            let course = is_course_bound.then(|| instance.course_of[index].start);
+            groups.entry((traits, &event.teachers, event.pin, course)).or_default().push(index);
         }
         let alike = groups.into_values().collect();
-        let days_are_alike =
-            !instance.has_order && instance.events.iter().all(|event| event.unavailable.is_empty());
+        let days_are_alike = instance.days_are_alike();
         Self { instance, alike, days_are_alike }
     }
 

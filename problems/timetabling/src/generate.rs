@@ -64,7 +64,10 @@ impl Generate {
         let students = (0..self.students).map(|index| format!("student {index}")).collect();
         let features = (0..self.features).map(|index| format!("feature {index}")).collect();
         let planted = Timetable::new(planted.into_iter().map(Some).collect());
-        Ok((Description { week, events, rooms, students, features }, planted))
+        Ok((
+            Description { week, events, rooms, students, features, rules: Default::default() },
+            planted,
+        ))
     }
 
     fn check(&self, week: Week) -> Result<()> {

@@ -12,10 +12,14 @@ impl Representation for Timetable {
     const NAME: &'static str = "timetable";
     type Space = Arc<Instance>;
 
+    /// In re-planning, what still fits of the previous timetable stays.
     fn random(instance: &Arc<Instance>, rng: &mut Rng) -> Self {
-        let mut schedule = Schedule::new(instance);
+        let mut schedule = match &instance.previous {
+            Some(previous) => Schedule::of(&previous.timetable(instance), instance),
+            None => Schedule::new(instance),
+        };
         schedule.complete(instance, rng);
-        schedule.timetable()
+        instance.settled(schedule.timetable())
     }
 
     fn check(&self, instance: &Arc<Instance>) -> Result<(), String> {
@@ -45,7 +49,7 @@ impl Representation for Timetable {
         }
         let mut schedule = Schedule::of(self, instance);
         schedule.complete(instance, rng);
-        *self = schedule.timetable();
+        *self = instance.settled(schedule.timetable());
     }
 
     /// Each child keeps some whole days of one parent, since penalties are charged by the day, and
@@ -61,7 +65,7 @@ impl Representation for Timetable {
                 }
             }
             schedule.complete(instance, rng);
-            schedule.timetable()
+            instance.settled(schedule.timetable())
         };
         (*self, *other) = (child(self, other), child(other, self));
     }

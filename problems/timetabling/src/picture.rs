@@ -1,8 +1,9 @@
-//! A timetable for the report: where its penalties fall, and the week of each room and student.
+//! A timetable for the report: where its penalties fall, and the week of each teacher, room and student.
 
 use std::cmp::Reverse;
 
 use heurikit_framework::Figure;
+use heurikit_framework::text::counted;
 use maud::{Markup, html};
 
 use crate::instance::Instance;
@@ -26,11 +27,13 @@ struct Picture<'a> {
 
 pub(crate) fn figures(timetable: &Timetable, instance: &Instance) -> Vec<Figure> {
     let picture = Picture::new(timetable, instance);
-    vec![
-        Figure::new("Where the penalties fall", picture.penalties()),
-        Figure::new("The week by room", picture.rooms()),
-        Figure::new("The week by student", picture.students()),
-    ]
+    let mut figures = vec![Figure::new("Where the penalties fall", picture.penalties())];
+    if !instance.lessons.is_empty() {
+        figures.push(Figure::new("The week by teacher", picture.teachers()));
+    }
+    figures.push(Figure::new("The week by room", picture.rooms()));
+    figures.push(Figure::new("The week by student", picture.students()));
+    figures
 }
 
 impl<'a> Picture<'a> {
@@ -51,7 +54,7 @@ impl<'a> Picture<'a> {
         let week = self.instance.week;
         html! {
             table.grid {
-                tr { th { "Period" } @for day in 1..=week.days { th { "Day " (day) } } }
+                tr { th { "Period" } @for day in 0..week.days { th { (self.instance.day_name(day)) } } }
                 @for period in 0..week.slots_per_day {
                     tr { th { (period + 1) } @for day in 0..week.days { (cell(week.slot(day, period))) } }
                 }
@@ -59,28 +62,55 @@ impl<'a> Picture<'a> {
         }
     }
 
-    /// The week of someone or somewhere that has these `events`.
-    fn week(&self, events: &[usize], with_rooms: bool, charged: &[(usize, usize)]) -> Markup {
+    /// The week of someone or somewhere that has these `events`, and `is_away` in some slots.
+    fn week(
+        &self,
+        events: &[usize],
+        with_rooms: bool,
+        charged: &[(usize, usize)],
+        is_away: impl Fn(usize) -> bool,
+    ) -> Markup {
         let mut in_slot = vec![Vec::new(); self.instance.week.slots()];
         for &event in events {
             if let Some(placement) = self.timetable.placements()[event] {
                 in_slot[placement.slot()].push((event, placement.room()));
             }
         }
-        self.grid(|slot| {
+        let grid = self.grid(|slot| {
             let reasons = charged.iter().filter(|charge| charge.0 == slot);
             let reasons = reasons.map(|&(_, kind)| CHARGES[kind]).collect::<Vec<_>>().join("; ");
             let reasons = Some(reasons).filter(|reasons| !reasons.is_empty());
-            let clash = (in_slot[slot].len() > 1).then_some("bad");
+            let clash = (in_slot[slot].len() + usize::from(is_away(slot)) > 1).then_some("bad");
+            let clash = clash.or(is_away(slot).then_some("away"));
+            let has_moved = |event| self.instance.previous.as_ref().is_some_and(|previous| !previous.keeps(event, slot));
             html! {
                 td class=[clash.or(reasons.as_ref().and(Some("warn")))] title=[reasons] {
                     @for &(event, room) in &in_slot[slot] {
-                        div { (self.instance.events[event].name) }
+                        div { (self.instance.events[event].name) @if has_moved(event) { " " b { "(changed)" } } }
                         @if with_rooms { div.note { (self.instance.rooms[room].name) } }
                     }
                 }
             }
-        })
+        });
+        html! { div.week { (grid) } }
+    }
+
+    /// These are never folded away, so that they print.
+    fn teachers(&self) -> Markup {
+        let teachers = self.instance.rules.teachers.iter().zip(&self.instance.lessons);
+        html! {
+            p.note { "A hatched slot is unavailable." }
+            div.row {
+                @for (teacher, lessons) in teachers.take(MOST_WEEKS) {
+                    @let events: Vec<usize> = lessons.iter().map(|&event| event as usize).collect();
+                    figure {
+                        figcaption { (teacher.name) " " span.note { (counted(events.len(), "lesson")) } }
+                        (self.week(&events, true, &[], |slot| teacher.unavailable.contains(&slot)))
+                    }
+                }
+            }
+            (left_out(self.instance.lessons.len(), "teachers"))
+        }
     }
 
     fn penalties(&self) -> Markup {
@@ -128,9 +158,9 @@ impl<'a> Picture<'a> {
         self.timetable.placed().for_each(|(event, placement)| hosted[placement.room()].push(event));
         html! {
             @for (index, (room, events)) in rooms.iter().zip(&hosted).enumerate().take(MOST_WEEKS) {
-                details open[index == 0] {
+                details.printed open[index == 0] {
                     summary { (room.name) " " span.note { (room.capacity) " seats, " (events.len()) " events" } }
-                    (self.week(events, false, &[]))
+                    (self.week(events, false, &[], |slot| self.instance.closed.get(slot, index)))
                 }
             }
             (left_out(rooms.len(), "rooms"))
@@ -147,7 +177,7 @@ impl<'a> Picture<'a> {
             html! {
                 details open[open] {
                     summary { (self.instance.students[student]) " " span.note { "penalty " (charges.len()) } }
-                    (self.week(&events, true, charges))
+                    (self.week(&events, true, charges, |_| false))
                 }
             }
         };

@@ -6,8 +6,8 @@ use serde_json::{Map, Value};
 use crate::ants::EventsBySlots;
 use crate::distance::EventsMoved;
 use crate::formats::{named, sln};
+use crate::instance::Instance;
 use crate::instance::obstacles::obstacles;
-use crate::instance::{Description, Instance};
 use crate::moves::Exchanges;
 use crate::picture;
 use crate::timetable::score::Breakdown;
@@ -21,8 +21,8 @@ pub(crate) struct Timetabling {
 }
 
 impl Timetabling {
-    pub(crate) fn new(description: Description) -> Self {
-        Self { instance: Arc::new(Instance::new(description)), notes: Vec::new(), is_named: false }
+    fn moved(&self, timetable: &Timetable) -> Option<usize> {
+        self.instance.previous.as_ref().map(|previous| previous.moved(timetable, &self.instance))
     }
 }
 
@@ -30,7 +30,8 @@ impl Problem for Timetabling {
     type Solution = Timetable;
 
     fn objectives(&self) -> Vec<Objective> {
-        vec![Objective::minimise("penalty")]
+        let moved = self.instance.previous.as_ref().map(|_| "moved");
+        ["penalty"].into_iter().chain(moved).map(Objective::minimise).collect()
     }
 
     fn space(&self) -> Arc<Instance> {
@@ -39,7 +40,9 @@ impl Problem for Timetabling {
 
     fn evaluate(&self, timetable: &Timetable) -> Evaluation {
         let breakdown = Breakdown::of(timetable, &self.instance);
-        Evaluation::from(breakdown.soft.total() as f64).with_violation(breakdown.violation() as f64)
+        let objectives = [breakdown.soft.total()].into_iter().chain(self.moved(timetable));
+        Evaluation::new(objectives.map(|count| count as f64))
+            .with_violation(breakdown.violation() as f64)
     }
 
     fn capabilities(self: &Arc<Self>) -> Capabilities<Timetable> {
@@ -50,7 +53,7 @@ impl Problem for Timetabling {
     }
 
     fn bound(&self) -> Option<Vec<f64>> {
-        Some(vec![0.0])
+        Some(vec![0.0; self.objectives().len()])
     }
 
     fn notes(&self) -> Vec<String> {
@@ -69,11 +72,23 @@ impl Problem for Timetabling {
             ("days", instance.week.days),
             ("slots_per_day", instance.week.slots_per_day),
         ];
-        facts.into_iter().map(|(name, count)| (name.to_owned(), count.into())).collect()
+        let teachers = Some(("teachers", instance.lessons.len())).filter(|&(_, count)| count > 0);
+        facts
+            .into_iter()
+            .chain(teachers)
+            .map(|(name, count)| (name.to_owned(), count.into()))
+            .collect()
     }
 
     fn details(&self, timetable: &Timetable) -> Map<String, Value> {
-        Breakdown::of(timetable, &self.instance).details()
+        let breakdown = Breakdown::of(timetable, &self.instance);
+        let further = breakdown.school_counts().into_iter().filter(|_| self.is_named);
+        let further = further.chain(self.moved(timetable).map(|moved| ("moved", moved)));
+        breakdown
+            .details()
+            .into_iter()
+            .chain(further.map(|(name, count)| (name.to_owned(), count.into())))
+            .collect()
     }
 
     fn decode(&self, json: Value) -> Result<Timetable> {
@@ -92,9 +107,7 @@ impl Problem for Timetabling {
         let first_line = text.lines().next().map_or("", |line| line.text);
         if first_line.starts_with('[') {
             self.decode(text.json()?).map_err(|error| error.in_file(text.path()))
-        } else if self.is_named
-            && first_line.contains(|c: char| c.is_alphabetic() || c == ',' || c == ';')
-        {
+        } else if self.is_named && named::looks_like(text) {
             named::read(text, &self.instance)
         } else {
             sln::read(text, &self.instance)

@@ -4,3 +4,4 @@ pub(crate) mod named;
 pub(crate) mod school;
 pub(crate) mod sln;
 pub(crate) mod tim;
+pub(crate) mod times;

@@ -1,22 +1,32 @@
 //! A school's timetable as CSV, in the names that its own files use. Days and periods count from 1.
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{Column, CsvWriter, Row, Table, Text};
+use heurikit_framework::text::{Column, CsvWriter, Table, Text};
 
-use super::school::{COURSE, NameIndex, ROOM};
+use super::school::{COURSE, NameIndex, ROOM, sentence};
+use super::times::{Calendar, DAY, PERIOD, position};
 use crate::instance::Instance;
+use crate::instance::previous::Held;
 use crate::timetable::{Placement, Timetable};
 
-const DAY: &[&str] = &["day"];
-const PERIOD: &[&str] = &["period", "slot", "hour"];
+/// Whether `text` is a table, and not a `.sln` file.
+pub(crate) fn looks_like(text: &Text) -> bool {
+    text.lines()
+        .next()
+        .is_some_and(|line| line.text.contains(|c: char| c.is_alphabetic() || c == ',' || c == ';'))
+}
 
 /// A row per session, in the order of the week; unplaced sessions come last, with empty cells.
 pub(crate) fn write(timetable: &Timetable, instance: &Instance) -> String {
     let mut csv = CsvWriter::new();
-    csv.row(["day", "period", "room", "course", "session", "students"]);
-    let mut order: Vec<_> = instance.events.iter().zip(timetable.placements()).collect();
-    order.sort_by_key(|(_, placement)| (placement.is_none(), **placement));
-    for (event, placement) in order {
+    let (teachers, previous) = (&instance.rules.teachers, instance.previous.as_ref());
+    let further =
+        (!teachers.is_empty()).then_some("teacher").into_iter().chain(previous.map(|_| "changed"));
+    csv.row(["day", "period", "room", "course", "session", "students"].into_iter().chain(further));
+    let mut order: Vec<_> =
+        instance.events.iter().zip(timetable.placements()).enumerate().collect();
+    order.sort_by_key(|(_, (_, placement))| (placement.is_none(), **placement));
+    for (index, (event, placement)) in order {
         match placement {
             Some(placement) => csv
                 .cell(instance.week.day(placement.slot()) + 1)
@@ -24,46 +34,85 @@ pub(crate) fn write(timetable: &Timetable, instance: &Instance) -> String {
                 .cell(&instance.rooms[placement.room()].name),
             None => csv.cell("").cell("").cell(""),
         };
-        csv.cell(&event.name).cell(event.session).cell(event.students.len()).end_row();
+        csv.cell(&event.name).cell(event.session).cell(event.students.len());
+        if !teachers.is_empty() {
+            csv.cell(
+                event
+                    .teachers
+                    .iter()
+                    .map(|&teacher| &*teachers[teacher].name)
+                    .collect::<Vec<_>>()
+                    .join("; "),
+            );
+        }
+        if let Some(previous) = previous {
+            csv.cell(if placement.is_some_and(|at| previous.keeps(index, at.slot())) {
+                ""
+            } else {
+                "yes"
+            });
+        }
+        csv.end_row();
     }
     csv.finish()
+}
+
+/// The columns of a timetable, and the names that they may hold.
+struct Reader<'a> {
+    table: Table<'a>,
+    time: [Column; 2],
+    room: Column,
+    course: Column,
+    session: Option<Column>,
+    calendar: Calendar<'a>,
+    rooms: NameIndex,
+    courses: NameIndex,
+    sessions: Vec<std::ops::Range<usize>>,
+}
+
+impl<'a> Reader<'a> {
+    fn new(text: &'a Text, instance: &'a Instance) -> Result<Self> {
+        let table = Table::read(text, &[DAY, PERIOD, ROOM, COURSE])?;
+        Ok(Self {
+            time: [table.column(DAY)?, table.column(PERIOD)?],
+            room: table.column(ROOM)?,
+            course: table.column(COURSE)?,
+            session: table.optional_column(&["session"])?,
+            calendar: Calendar { week: instance.week, names: &instance.rules.day_names },
+            rooms: NameIndex::of(instance.rooms.iter().map(|room| &room.name)),
+            courses: NameIndex::of(instance.events.iter().map(|event| &event.name)),
+            sessions: instance.courses().collect(),
+            table,
+        })
+    }
 }
 
 /// Reads what [`write`] wrote, perhaps edited since. Without a `session` column, the rows of a
 /// course are its sessions in turn. A session with no row is unplaced.
 pub(crate) fn read(text: &Text, instance: &Instance) -> Result<Timetable> {
-    let table = Table::read(text, &[DAY, PERIOD, ROOM, COURSE])?;
-    let place = [table.column(DAY)?, table.column(PERIOD)?, table.column(ROOM)?];
-    let (course, session) = (table.column(COURSE)?, table.optional_column(&["session"])?);
-
-    let (mut rooms, mut courses) = (NameIndex::default(), NameIndex::default());
-    for room in &instance.rooms {
-        rooms.enter(&room.name);
-    }
-    let mut sessions: Vec<Vec<usize>> = Vec::new();
-    for (index, event) in instance.events.iter().enumerate() {
-        let course = courses.enter(&event.name);
-        sessions.resize(course + 1, Vec::new());
-        sessions[course].push(index);
-    }
-
+    let Reader { table, time, room, course, session, calendar, rooms, courses, sessions } =
+        Reader::new(text, instance)?;
     let mut placements = vec![None; instance.events.len()];
     let mut listed = vec![false; instance.events.len()];
     for row in table.rows() {
         let name = row.text(course)?;
-        let events = &sessions[courses.known(name, row, course, "course")?];
+        let events = sessions[courses.known(name, row, course, "course")?].clone();
+        let is_placed =
+            [time[0], time[1], room].iter().any(|&column| row.optional_text(column).is_some());
+        let slot = is_placed.then(|| calendar.slot(row, time)).transpose()?;
+        // The session that is pinned to this slot, or else a free one.
+        let misfit = |&event: &usize| {
+            instance.events[event].pin.map_or(1, |pin| if Some(pin.slot) == slot { 0 } else { 2 })
+        };
         let event = match session.filter(|&column| row.optional_text(column).is_some()) {
-            Some(column) => Some(events[position(row, column, events.len())?]),
-            None => events.iter().copied().find(|&event| !listed[event]),
+            Some(column) => Some(events.start + position(row, column, events.len())?),
+            None => events.filter(|&event| !listed[event]).min_by_key(misfit),
         };
         let event = event.filter(|&event| !listed[event]).ok_or_else(|| {
             row.error(format!("an earlier row already has this session of `{name:.60}`"))
         })?;
         listed[event] = true;
-        if place.iter().any(|&column| row.optional_text(column).is_some()) {
-            let ([day, period, room], week) = (place, instance.week);
-            let day = position(row, day, week.days)?;
-            let slot = week.slot(day, position(row, period, week.slots_per_day)?);
+        if let Some(slot) = slot {
             let room = rooms.known(row.text(room)?, row, room, "room")?;
             placements[event] = Some(Placement::new(slot, room));
         }
@@ -71,10 +120,40 @@ pub(crate) fn read(text: &Text, instance: &Instance) -> Result<Timetable> {
     Ok(Timetable::new(placements))
 }
 
-/// The number from 1 to `count` in `column`, as an index from 0.
-fn position(row: Row, column: Column, count: usize) -> Result<usize> {
-    match row.count(column)? {
-        number if (1..=count).contains(&number) => Ok(number - 1),
-        number => Err(row.error_in(column, format!("expected 1 to {count}, found {number}"))),
+/// Reads the timetable of an earlier term, whose courses and rooms may be gone, and gives notes.
+pub(crate) fn read_previous(text: &Text, instance: &Instance) -> Result<(Vec<Held>, Vec<String>)> {
+    let Reader { table, time, room, course, session, calendar, rooms, courses, sessions } =
+        Reader::new(text, instance)?;
+    let (mut held, mut gone, mut seen) =
+        (Vec::new(), [Vec::new(), Vec::new()], vec![0; sessions.len()]);
+    let mut miss = |kind: usize, name: &str| {
+        if !gone[kind].iter().any(|known| known == name) {
+            gone[kind].push(name.to_owned());
+        }
+    };
+    for row in
+        table.rows().filter(|row| time.iter().any(|&column| row.optional_text(column).is_some()))
+    {
+        let Some(known) = courses.find(row.text(course)?) else {
+            miss(0, row.text(course)?);
+            continue;
+        };
+        seen[known] += 1;
+        let number = row.optional_count(session)?.unwrap_or(seen[known]);
+        let event = sessions[known].start + number.clamp(1, sessions[known].len()) - 1;
+        let (name, slot) = (row.optional_text(room), calendar.slot(row, time)?);
+        let room = name.and_then(|name| rooms.find(name));
+        name.filter(|_| room.is_none()).into_iter().for_each(|name| miss(1, name));
+        held.push(Held { event, slot, room });
     }
+    if held.is_empty() {
+        return Err(text.error("this timetable places none of the school's courses"));
+    }
+    let note = |(kind, names): (&str, &Vec<String>)| {
+        sentence(
+            &format!("{}: {kind} that the school no longer has", text.path().display()),
+            names.iter().collect(),
+        )
+    };
+    Ok((held, ["courses", "rooms"].into_iter().zip(&gone).filter_map(note).collect()))
 }

@@ -1,4 +1,4 @@
-//! A school's own data: courses, rooms and enrolments, as three CSV files from a spreadsheet.
+//! A school's own data: courses, rooms and enrolments, as three tables from a spreadsheet.
 
 use std::collections::BTreeMap;
 
@@ -8,7 +8,7 @@ use heurikit_framework::text::{Column, Row, Table, Text, counted};
 use crate::instance::week::Week;
 use crate::instance::{
     Description, Event, MOST_ATTENDANCES, MOST_EVENTS, MOST_FEATURES, MOST_ROOMS, MOST_STUDENTS,
-    Room,
+    Room, Rules, Teacher,
 };
 
 pub(super) const COURSE: &[&str] = &["course", "course name", "subject", "module", "class"];
@@ -18,6 +18,17 @@ const SESSIONS: &[&str] =
 const CAPACITY: &[&str] = &["capacity", "seats", "size", "places"];
 const FEATURES: &[&str] =
     &["features", "features needed", "feature", "needs", "requires", "equipment", "facilities"];
+const TEACHERS: &[&str] = &[
+    "teacher",
+    "teachers",
+    "lecturer",
+    "lecturers",
+    "instructor",
+    "instructors",
+    "tutor",
+    "staff",
+    "taught by",
+];
 const STUDENT: &[&str] = &["student", "student id", "student name", "pupil"];
 
 /// An instance, and what the user should know about how it was read.
@@ -34,7 +45,15 @@ pub(super) struct NameIndex {
 }
 
 impl NameIndex {
-    fn key(name: &str) -> String {
+    pub(super) fn of<'a>(names: impl IntoIterator<Item = &'a String>) -> Self {
+        let mut index = Self::default();
+        for name in names {
+            index.enter(name);
+        }
+        index
+    }
+
+    pub(super) fn key(name: &str) -> String {
         name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
     }
 
@@ -45,7 +64,7 @@ impl NameIndex {
         })
     }
 
-    fn find(&self, name: &str) -> Option<usize> {
+    pub(super) fn find(&self, name: &str) -> Option<usize> {
         self.index.get(&Self::key(name)).copied()
     }
 
@@ -79,8 +98,20 @@ impl NameIndex {
 }
 
 /// The items of a cell that lists several.
-fn list(cell: &str) -> impl Iterator<Item = &str> {
+pub(super) fn list(cell: &str) -> impl Iterator<Item = &str> {
     cell.split([';', ',', '|', '\n']).map(str::trim).filter(|item| !item.is_empty())
+}
+
+/// What parts the names in `cell`. They may have commas, if something else does.
+fn separator(cell: &str) -> char {
+    [';', '|', '\n'].into_iter().find(|&mark| cell.contains(mark)).unwrap_or(',')
+}
+
+/// A note that lists the first few `names`, if there are any.
+pub(super) fn sentence(start: &str, names: Vec<&String>) -> Option<String> {
+    let listed: Vec<&str> = names.iter().take(10).map(|name| name.as_str()).collect();
+    let more = if names.len() > listed.len() { ", ..." } else { "" };
+    (!names.is_empty()).then(|| format!("{start}: `{}`{more}", listed.join("`, `")))
 }
 
 fn within_limit(row: Row, count: usize, limit: usize, what: &str) -> Result<()> {
@@ -101,6 +132,7 @@ struct Reader {
     courses: NameIndex,
     features: NameIndex,
     students: NameIndex,
+    teachers: NameIndex,
     notes: Vec<String>,
 }
 
@@ -110,13 +142,18 @@ pub(crate) fn read(courses: &Text, rooms: &Text, enrolments: &Text, week: Week) 
     let mut courses = reader.courses(courses, week)?;
     reader.enrol(enrolments, &mut courses)?;
 
-    let Reader { features, students, mut notes, .. } = reader;
+    let Reader { features, students, teachers, mut notes, .. } = reader;
     notes.extend(doubts(&courses, &features));
     let sessions = courses.iter().flat_map(|course| {
         (1..=course.sessions).map(|session| Event { session, ..course.event.clone() })
     });
     let (events, students, features) = (sessions.collect(), students.names, features.names);
-    Ok(School { description: Description { week, events, rooms, students, features }, notes })
+    let teachers = teachers.names.into_iter().map(|name| Teacher { name, unavailable: Vec::new() });
+    let rules = Rules { teachers: teachers.collect(), ..Rules::default() };
+    Ok(School {
+        description: Description { week, events, rooms, students, features, rules },
+        notes,
+    })
 }
 
 /// What is allowed, but is often the trace of a misspelt name.
@@ -128,11 +165,6 @@ fn doubts(courses: &[Course], features: &NameIndex) -> impl Iterator<Item = Stri
     let spare = (0..features.names.len())
         .filter(|feature| !is_needed(feature))
         .map(|feature| &features.names[feature]);
-    let sentence = |start: &str, names: Vec<&String>| {
-        let listed: Vec<&str> = names.iter().take(10).map(|name| name.as_str()).collect();
-        let more = if names.len() > listed.len() { ", ..." } else { "" };
-        (!names.is_empty()).then(|| format!("{start}: `{}`{more}", listed.join("`, `")))
-    };
     [
         sentence("courses with no students", empty.collect()),
         sentence("features that no course needs", spare.collect()),
@@ -193,7 +225,21 @@ impl Reader {
         let table = Table::read(text, &[&titles, SESSIONS])?;
         let (name, count) = (table.column(&titles)?, table.column(SESSIONS)?);
         let features = table.optional_column(FEATURES)?;
-        self.note_unused(text, &table, &[Some(name), Some(count), features]);
+        let teachers = table.optional_column(TEACHERS)?;
+        // Further teachers may have columns of their own, such as `teacher 2`.
+        let is_further = |title: &str| {
+            let stem = title.trim_end_matches(|c: char| c.is_ascii_digit());
+            stem != title
+                && TEACHERS
+                    .contains(&stem.trim_end_matches([' ', '_', '.']).to_lowercase().as_str())
+        };
+        let further =
+            table.columns().filter(|(_, title)| is_further(title)).map(|(column, _)| column);
+        let teachers: Vec<Column> = teachers.into_iter().chain(further).collect();
+        let used = [Some(name), Some(count), features]
+            .into_iter()
+            .chain(teachers.iter().copied().map(Some));
+        self.note_unused(text, &table, &used.collect::<Vec<_>>());
         let (mut courses, mut events) = (Vec::new(), 0);
         for row in self.listed(text, &table, name) {
             let name = self.courses.define(row, name)?.to_owned();
@@ -208,12 +254,45 @@ impl Reader {
             events += sessions;
             within_limit(row, events, MOST_EVENTS, "sessions")?;
             let needs = self.features.features(row, features)?;
-            courses.push(Course { sessions, event: Event { name, needs, ..Event::default() } });
+            let teachers = self.teachers(row, &teachers)?;
+            courses.push(Course {
+                sessions,
+                event: Event { name, needs, teachers, ..Event::default() },
+            });
+        }
+        let cells = table.rows().flat_map(|row| {
+            teachers.iter().filter_map(move |&at| Some((row.line(), row.optional_text(at)?)))
+        });
+        if let Some((line, cell)) =
+            cells.into_iter().find(|(_, cell)| separator(cell) == ',' && cell.contains(','))
+        {
+            let file = text.path().display();
+            self.notes.push(format!("{file}:{line}: `{cell:.60}` is taken as several teachers; put `;` after a name that has a comma"));
+        }
+        let untaught =
+            courses.iter().filter(|course| course.sessions > 0 && course.event.teachers.is_empty());
+        if !teachers.is_empty() {
+            self.notes.extend(sentence(
+                "courses with no teacher",
+                untaught.map(|course| &course.event.name).collect(),
+            ));
         }
         if events == 0 {
             return Err(text.error("the file lists no sessions"));
         }
         Ok(courses)
+    }
+
+    fn teachers(&mut self, row: Row, columns: &[Column]) -> Result<Vec<usize>> {
+        let cells = columns.iter().filter_map(|&column| row.optional_text(column));
+        let names = cells.flat_map(|cell| cell.split(separator(cell))).map(str::trim);
+        let names = names
+            .filter(|name| !["", "-", "?", "none", "tba", "tbd"].contains(&&*name.to_lowercase()));
+        let mut teachers: Vec<usize> = names.map(|name| self.teachers.enter(name)).collect();
+        teachers.sort_unstable();
+        teachers.dedup();
+        within_limit(row, self.teachers.names.len(), MOST_EVENTS, "teachers")?;
+        Ok(teachers)
     }
 
     fn enrol(&mut self, text: &Text, courses: &mut [Course]) -> Result<()> {
@@ -233,8 +312,8 @@ impl Reader {
             let cell = row.text(what)?;
             // A course may have a comma in its name, so the whole cell is tried first.
             let whole = self.courses.find(cell).is_some();
-            let separator = [';', '|', '\n'].into_iter().find(|&mark| cell.contains(mark));
-            let names = cell.split(|c| !whole && c == separator.unwrap_or(','));
+            let separator = separator(cell);
+            let names = cell.split(|c| !whole && c == separator);
             for name in names.map(str::trim).filter(|name| !name.is_empty()) {
                 let course = &mut courses[self.courses.known(name, row, what, "course")?];
                 course.event.students.push(student as u32);

@@ -82,6 +82,7 @@ pub(crate) fn read(text: &Text, week: Week) -> Result<Description> {
     let event = |name| Event { name, ..Event::default() };
     let event_names: Vec<String> = named("event", events);
     let mut instance = Description {
+        rules: Default::default(),
         week,
         events: event_names.into_iter().map(event).collect(),
         rooms: Vec::new(),

@@ -2,9 +2,15 @@
 
 pub(crate) mod bits;
 pub(crate) mod obstacles;
+pub(crate) mod previous;
+pub(crate) mod spread;
 pub(crate) mod week;
 
+use std::ops::Range;
+
 use crate::instance::bits::BitMatrix;
+use crate::instance::previous::Previous;
+use crate::instance::spread::Spread;
 use crate::instance::week::Week;
 
 pub(crate) const MOST_EVENTS: usize = 30_000;
@@ -29,6 +35,34 @@ pub(crate) struct Event {
     pub(crate) unavailable: Vec<usize>,
     /// The events that must come later in the week.
     pub(crate) successors: Vec<usize>,
+    /// In ascending order. They take no seat and earn no penalty.
+    pub(crate) teachers: Vec<usize>,
+    pub(crate) pin: Option<Pin>,
+}
+
+/// Where an event has to be.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Pin {
+    pub(crate) slot: usize,
+    pub(crate) room: Option<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Teacher {
+    pub(crate) name: String,
+    /// The timeslots in which they cannot teach, in ascending order.
+    pub(crate) unavailable: Vec<usize>,
+}
+
+/// What a school has beyond the competitions' instances.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Rules {
+    pub(crate) teachers: Vec<Teacher>,
+    /// Each timeslot and room that cannot be used.
+    pub(crate) closures: Vec<(usize, usize)>,
+    pub(crate) one_session_a_day: bool,
+    /// Empty if the days have only numbers.
+    pub(crate) day_names: Vec<String>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -47,6 +81,7 @@ pub(crate) struct Description {
     pub(crate) rooms: Vec<Room>,
     pub(crate) students: Vec<String>,
     pub(crate) features: Vec<String>,
+    pub(crate) rules: Rules,
 }
 
 /// A timetabling instance, with the tables that searches look things up in.
@@ -59,9 +94,19 @@ pub struct Instance {
     pub(crate) features: Vec<String>,
     /// For each student, the events that they attend.
     pub(crate) attendance: Vec<Vec<u32>>,
-    /// For each event, the other events that share a student with it.
+    pub(crate) rules: Rules,
+    /// For each teacher, the events that they teach.
+    pub(crate) lessons: Vec<Vec<u32>>,
+    /// For each event, the sessions of its course, which follow one another.
+    pub(crate) course_of: Vec<Range<usize>>,
+    /// For each event, how its course is spread over the days; empty if that is free.
+    pub(crate) spread: Vec<Spread>,
+    /// For each timeslot, the rooms that cannot be used.
+    pub(crate) closed: BitMatrix,
+    pub(crate) previous: Option<Previous>,
+    /// For each event, the other events that share a student or a teacher with it.
     pub(crate) conflicts: BitMatrix,
-    /// For each event, the rooms that are large enough and have what it needs.
+    /// For each event, the rooms that are large enough and have what it needs; or that it is pinned to.
     pub(crate) suitable: BitMatrix,
     /// For each timeslot, the events that may not take it.
     pub(crate) barred: BitMatrix,
@@ -93,7 +138,10 @@ impl Room {
 
 impl Instance {
     pub(crate) fn new(description: Description) -> Self {
-        let Description { week, events, rooms, students, features } = description;
+        let Description { week, events, rooms, students, features, rules } = description;
+        let mut lessons = vec![Vec::new(); rules.teachers.len()];
+        let mut closed = BitMatrix::new(week.slots(), rooms.len());
+        rules.closures.iter().for_each(|&(slot, room)| closed.set(slot, room));
         let mut attendance = vec![Vec::new(); students.len()];
         let mut suitable = BitMatrix::new(events.len(), rooms.len());
         let mut barred = BitMatrix::new(week.slots(), events.len());
@@ -102,11 +150,50 @@ impl Instance {
             event.students.iter().for_each(|&who| attendance[who as usize].push(index as u32));
             event.unavailable.iter().for_each(|&slot| barred.set(slot, index));
             event.successors.iter().for_each(|&later| predecessors[later].push(index));
-            let fitting = (0..rooms.len()).filter(|&room| rooms[room].suits(event));
+            for &teacher in &event.teachers {
+                lessons[teacher].push(index as u32);
+                rules.teachers[teacher]
+                    .unavailable
+                    .iter()
+                    .for_each(|&slot| barred.set(slot, index));
+            }
+            let is_allowed =
+                |room| event.pin.and_then(|pin| pin.room).is_none_or(|pinned| pinned == room);
+            let fitting =
+                (0..rooms.len()).filter(|&room| rooms[room].suits(event) && is_allowed(room));
             fitting.for_each(|room| suitable.set(index, room));
+            let is_shut = |slot| {
+                !rules.closures.is_empty()
+                    && suitable.count(index) > 0
+                    && suitable.ones(index).all(|room| closed.get(slot, room))
+            };
+            (0..week.slots())
+                .filter(|&slot| is_shut(slot))
+                .for_each(|slot| barred.set(slot, index));
         }
-        let conflicts = conflicts(&attendance, events.len());
+        let conflicts = conflicts(attendance.iter().chain(&lessons), events.len());
+        let mut course_of = Vec::with_capacity(events.len());
+        for course in events.chunk_by(|_, next| next.session > 1) {
+            let sessions = course_of.len()..course_of.len() + course.len();
+            course_of.resize(sessions.end, sessions);
+        }
+        let spread = |sessions: &Range<usize>| Spread::new(sessions.clone(), week, &barred);
+        let spread = course_of.iter().filter(|_| rules.one_session_a_day).map(spread).collect();
+        // Pins come after that, since they excuse no uneven week.
+        for (index, pin) in
+            events.iter().enumerate().filter_map(|(index, event)| Some((index, event.pin?)))
+        {
+            (0..week.slots())
+                .filter(|&slot| slot != pin.slot)
+                .for_each(|slot| barred.set(slot, index));
+        }
         Self {
+            spread,
+            previous: None,
+            rules,
+            lessons,
+            course_of,
+            closed,
             has_order: predecessors.iter().any(|earlier| !earlier.is_empty()),
             week,
             events,
@@ -146,7 +233,7 @@ impl Instance {
         self.events[event].students.iter().map(|&student| student as usize)
     }
 
-    /// The events that share a student with `event`.
+    /// The events that share a student or a teacher with `event`.
     pub fn conflicts_of(&self, event: usize) -> impl Iterator<Item = usize> {
         self.conflicts.ones(event)
     }
@@ -173,7 +260,26 @@ impl Instance {
 
     /// Whether `event` could be placed if it were the only one.
     pub(crate) fn is_placeable(&self, event: usize) -> bool {
-        self.suitable.count(event) > 0 && self.events[event].unavailable.len() < self.week.slots()
+        self.suitable.count(event) > 0 && self.slots_for(event).next().is_some()
+    }
+
+    /// The sessions of each course.
+    pub(crate) fn courses(&self) -> impl Iterator<Item = Range<usize>> {
+        self.course_of
+            .iter()
+            .enumerate()
+            .filter(|(event, course)| *event == course.start)
+            .map(|(_, course)| course.clone())
+    }
+
+    /// Whether a timetable stays as good when its days change places.
+    pub(crate) fn days_are_alike(&self) -> bool {
+        let is_free = |slot| self.barred.count(slot) + self.closed.count(slot) == 0;
+        !self.has_order && self.previous.is_none() && (0..self.week.slots()).all(is_free)
+    }
+
+    pub(crate) fn day_name(&self, day: usize) -> String {
+        self.rules.day_names.get(day).cloned().unwrap_or_else(|| format!("Day {}", day + 1))
     }
 
     /// The mean number of students in an event.
@@ -189,7 +295,7 @@ impl Instance {
     }
 }
 
-fn conflicts(attendance: &[Vec<u32>], events: usize) -> BitMatrix {
+fn conflicts<'a>(attendance: impl Iterator<Item = &'a Vec<u32>>, events: usize) -> BitMatrix {
     let mut conflicts = BitMatrix::new(events, events);
     let mut attended = BitMatrix::new(1, events);
     for own in attendance {

@@ -16,9 +16,40 @@ pub(crate) fn obstacles(instance: &Instance) -> Vec<String> {
     // The sessions of a course are alike, so the first speaks for them all.
     let roomless = events
         .filter(|&(index, event)| event.session <= 1 && instance.suitable.count(index) == 0)
+        .filter(|(_, event)| !instance.rooms.iter().any(|room| room.suits(event)))
         .map(|(_, event)| format!("`{}` fits no room: {}", event.name, misfit(instance, event)));
-    let timeless = instance.events.iter().filter(|event| event.unavailable.len() == slots);
-    let timeless = timeless.map(|event| format!("`{}` is available in no slot", event.label()));
+    let timeless = instance.courses().filter_map(|course| {
+        let event = &instance.events[course.start];
+        let open = (0..slots)
+            .filter(|&slot| course.clone().any(|at| !instance.barred.get(slot, at)))
+            .count();
+        let is_attended = !event.students.is_empty() || !event.teachers.is_empty();
+        match open {
+            0 => Some(format!("`{}` is available in no slot", event.name)),
+            _ if open < course.len() && is_attended => Some(format!(
+                "`{}` has {} sessions, and is available in {}",
+                event.name,
+                course.len(),
+                counted(open, "slot")
+            )),
+            _ => None,
+        }
+    });
+    let overbooked =
+        instance.rules.teachers.iter().zip(&instance.lessons).filter_map(|(teacher, lessons)| {
+            let is_free = |&slot: &usize| {
+                lessons.iter().any(|&event| !instance.barred.get(slot, event as usize))
+            };
+            let free = (0..slots).filter(is_free).count();
+            (lessons.len() > free).then(|| {
+                format!(
+                    "`{}` has {} and {}",
+                    teacher.name,
+                    counted(lessons.len(), "lesson"),
+                    counted(free, "free slot")
+                )
+            })
+        });
     let students = instance.students.iter().zip(&instance.attendance);
     let overworked = students.filter(|(_, events)| events.len() > slots).map(|(name, events)| {
         format!(
@@ -28,7 +59,62 @@ pub(crate) fn obstacles(instance: &Instance) -> Vec<String> {
         )
     });
     let crowded = crowded_rooms(instance).into_iter();
-    [first_few(roomless), first_few(timeless), first_few(overworked), first_few(crowded)].concat()
+    let pins = first_few(bad_pins(instance).into_iter());
+    [
+        first_few(roomless),
+        first_few(timeless),
+        first_few(overbooked),
+        first_few(overworked),
+        first_few(crowded),
+        pins,
+    ]
+    .concat()
+}
+
+/// Pins that break a rule, alone or together.
+fn bad_pins(instance: &Instance) -> Vec<String> {
+    let pinned =
+        instance.events.iter().enumerate().filter_map(|(index, event)| Some((index, event.pin?)));
+    let mut pinned: Vec<_> = pinned.collect();
+    pinned.sort_by_key(|(_, pin)| pin.slot);
+    let (label, mut found) = (|event: usize| instance.events[event].label(), Vec::new());
+    for (at, &(event, pin)) in pinned.iter().enumerate() {
+        if instance.barred.get(pin.slot, event) {
+            found.push(format!(
+                "`{}` is pinned to a slot in which it, a teacher or its room is unavailable",
+                label(event)
+            ));
+        }
+        if let Some(room) = pin.room.filter(|&room| !instance.suitable.get(event, room)) {
+            found.push(format!(
+                "`{}` is pinned to `{}`, which does not suit it",
+                label(event),
+                instance.rooms[room].name
+            ));
+        }
+        let mut beside = pinned[..at].iter().rev().take_while(|(_, other)| other.slot == pin.slot);
+        let clash = beside.find(|(other, its)| {
+            instance.conflicts.get(event, *other) || pin.room.is_some() && pin.room == its.room
+        });
+        found.extend(clash.map(|&(other, _)| {
+            format!(
+                "`{}` and `{}` are pinned to one slot, and share a student, a teacher or a room",
+                label(other),
+                label(event)
+            )
+        }));
+    }
+    for course in instance.courses().take(instance.spread.len()) {
+        let slots =
+            instance.events[course.clone()].iter().filter_map(|event| Some(event.pin?.slot));
+        if instance.spread[course.start].excess(slots, instance.week) > 0 {
+            found.push(format!(
+                "`{}` has more sessions pinned to one day than `one_session_a_day` allows",
+                instance.events[course.start].name
+            ));
+        }
+    }
+    found
 }
 
 fn first_few(mut sentences: impl Iterator<Item = String>) -> Vec<String> {
@@ -72,17 +158,25 @@ fn crowded_rooms(instance: &Instance) -> Vec<String> {
         confined.entry(instance.suitable.row(event)).or_insert((event, 0)).1 += 1;
     }
     let confined: Vec<_> = confined.into_iter().collect();
+    let mut closures = vec![0; rooms];
+    (0..slots).flat_map(|slot| instance.closed.ones(slot)).for_each(|room| closures[room] += 1);
     let crowding = |&(set, (example, _)): &(&[u64], (usize, usize))| {
-        let places =
-            Some(instance.suitable.count(example) * slots).filter(|&places| places < events)?;
+        let closed: usize = instance.suitable.ones(example).map(|room| closures[room]).sum();
+        let places = Some(instance.suitable.count(example) * slots - closed)
+            .filter(|&places| places < events)?;
         let within = |other: &[u64]| other.iter().zip(set).all(|(other, set)| other & !set == 0);
         let inside = confined.iter().filter(|(other, _)| within(other));
         let demand: usize = inside.map(|(_, (_, count))| count).sum();
         (demand > places).then(|| {
             let names = instance.suitable.ones(example).map(|room| &*instance.rooms[room].name);
             let names = names.collect::<Vec<_>>().join("` or `");
+            let less = if closed > 0 {
+                format!(", less {closed} that are unavailable")
+            } else {
+                String::new()
+            };
             format!(
-                "{demand} events fit only `{names}`, and the week has {}",
+                "{demand} events fit only `{names}`, and the week has {}{less}",
                 counted(slots, "slot")
             )
         })

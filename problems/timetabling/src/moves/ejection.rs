@@ -66,7 +66,7 @@ impl Moves {
         }
         let mut exchange = Exchange::new(event, schedule.pool(), slot);
         schedule.clashing(event, slot, instance).try_for_each(|other| exchange.include(other))?;
-        Some(exchange)
+        self.tables.keeps_spread(schedule, &exchange).then_some(exchange)
     }
 
     /// Shows `visit` the `entry` of `event` if it finds a room, and otherwise ways to free one.
@@ -111,11 +111,13 @@ impl Moves {
                 shortest.sort_unstable();
             }
         }
-        // The events that it must precede or follow may have left it no slot.
+        // The events that it must precede, follow or share no day with may have left it no slot.
         let related = instance.predecessors[event].iter().chain(&instance.events[event].successors);
-        related.filter(|&&other| schedule.is_placed(other)).try_for_each(|&other| {
-            visit(Exchange::new(other, schedule.slot_of(other), schedule.pool()))
-        })
+        let course =
+            if instance.spread.is_empty() { 0..0 } else { instance.course_of[event].clone() };
+        related.copied().chain(course).filter(|&other| schedule.is_placed(other)).try_for_each(
+            |other| visit(Exchange::new(other, schedule.slot_of(other), schedule.pool())),
+        )
     }
 }
 
@@ -124,8 +126,8 @@ impl Neighbourhood for Moves {
     type State = IndexedSchedule;
     type Move = Exchange;
 
-    fn open(&self, timetable: &Timetable, _: &mut Worker) -> IndexedSchedule {
-        self.tables.open(timetable)
+    fn open(&self, timetable: &Timetable, worker: &mut Worker) -> IndexedSchedule {
+        self.tables.open(timetable, worker.weights()[0])
     }
 
     fn was_repaired(&self, indexed: &IndexedSchedule) -> bool {
@@ -133,7 +135,7 @@ impl Neighbourhood for Moves {
     }
 
     fn solution(&self, indexed: &IndexedSchedule) -> Timetable {
-        indexed.schedule.timetable()
+        self.tables.timetable(indexed)
     }
 
     fn propose(&self, indexed: &mut IndexedSchedule, rng: &mut Rng) -> Option<Exchange> {
@@ -168,7 +170,9 @@ impl Neighbourhood for Moves {
     fn delta(&self, indexed: &IndexedSchedule, exchange: &Exchange, delta: &mut Delta) {
         let effect = self.tables.effect(indexed, exchange);
         effect.report(delta);
-        delta.set_bias((self.penalty_weight - 1.0) * effect.penalty.total() as f64);
+        delta.set_bias(
+            indexed.penalty_share * (self.penalty_weight - 1.0) * effect.penalty.total() as f64,
+        );
     }
 
     fn apply(&self, indexed: &mut IndexedSchedule, exchange: &Exchange) -> bool {

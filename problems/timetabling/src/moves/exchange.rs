@@ -130,6 +130,7 @@ impl Moves {
         })
     }
 
+    /// Whether events stay in order, and courses spread over the days.
     #[inline]
     fn keeps_order(
         &self,
@@ -137,11 +138,12 @@ impl Moves {
         exchange: &Exchange,
     ) -> bool {
         let instance = &self.tables.instance;
-        !instance.has_order
+        let is_ordered = !instance.has_order
             || exchange.events().all(|event| {
                 let to = exchange.other_than(schedule.slot_of(event));
                 to == schedule.pool() || schedule.out_of_order(event, to, instance).next().is_none()
-            })
+            });
+        is_ordered && self.tables.keeps_spread(schedule, exchange)
     }
 
     /// `event` goes to `slot`, what it clashes with there comes back, and so on.
@@ -193,8 +195,8 @@ impl Neighbourhood for Moves {
     type State = State;
     type Move = Exchange;
 
-    fn open(&self, timetable: &Timetable, _: &mut Worker) -> State {
-        let indexed = self.tables.open(timetable);
+    fn open(&self, timetable: &Timetable, worker: &mut Worker) -> State {
+        let indexed = self.tables.open(timetable, worker.weights()[0]);
         let targets = vec![Target::default(); indexed.schedule.pool() + 1 + 64 * WORDS_PER_DRAW];
         State { indexed, drawn: 0, targets, waiting: 0 }
     }
@@ -204,7 +206,7 @@ impl Neighbourhood for Moves {
     }
 
     fn solution(&self, state: &State) -> Timetable {
-        state.indexed.schedule.timetable()
+        self.tables.timetable(&state.indexed)
     }
 
     #[inline]
@@ -254,10 +256,9 @@ impl Neighbourhood for Moves {
     fn delta(&self, state: &State, exchange: &Exchange, delta: &mut Delta) {
         let effect = self.tables.effect(&state.indexed, exchange);
         effect.report(delta);
-        delta.set_bias(
-            (self.settings.single_day_weight - 1.0) * effect.penalty.single_days() as f64
-                + self.settings.unplaced_student_weight * effect.unplaced_students as f64,
-        );
+        let bias = (self.settings.single_day_weight - 1.0) * effect.penalty.single_days() as f64
+            + self.settings.unplaced_student_weight * effect.unplaced_students as f64;
+        delta.set_bias(state.indexed.penalty_share * bias);
     }
 
     fn apply(&self, state: &mut State, exchange: &Exchange) -> bool {
@@ -303,19 +304,23 @@ mod tests {
 
     #[test]
     fn exactly_the_moves_that_work_are_listed() {
-        check_moves(Week { days: 5, slots_per_day: 9 }, &Generate::default());
+        check_moves(Week { days: 5, slots_per_day: 9 }, &Generate::default(), 0);
+        check_moves(Week { days: 5, slots_per_day: 9 }, &Generate::default(), 40);
         check_moves(
             Week { days: 2, slots_per_day: 3 },
             &Generate { events: 280, rooms: 70, ..Generate::default() },
+            9,
         );
     }
 
-    fn check_moves(week: Week, generator: &Generate) {
-        let (description, planted) = generator.plant(week).unwrap();
+    fn check_moves(week: Week, generator: &Generate, closures: usize) {
+        let (mut description, planted) = generator.plant(week).unwrap();
+        description.rules.closures =
+            (0..closures).map(|at| (at * 7 % week.slots(), at % generator.rooms)).collect();
         let instance = Arc::new(Instance::new(description));
         let moves =
             Moves { tables: InstanceTables::new(instance.clone()), settings: Exchanges::default() };
-        let (mut indexed, rng) = (moves.tables.open(&planted), &mut Rng::new(1));
+        let (mut indexed, rng) = (moves.tables.open(&planted, 1.0), &mut Rng::new(1));
         for _ in 0..100 {
             let (event, schedule) = (rng.below(instance.events.len()), &indexed.schedule);
             let mut listed = Vec::new();

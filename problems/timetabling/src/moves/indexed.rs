@@ -63,6 +63,8 @@ pub(crate) struct IndexedSchedule {
     days: Days,
     /// Whether the timetable that it was opened on broke a hard constraint.
     pub(super) repaired: bool,
+    /// The weight of the penalty among the objectives, by which a bias on it is scaled.
+    pub(super) penalty_share: f64,
 }
 
 /// What all the indexed schedules of an instance share.
@@ -79,12 +81,17 @@ pub(super) struct ExchangeDelta {
     pub(super) penalty: Change,
     pub(super) unplaced_events: i64,
     pub(super) unplaced_students: i64,
+    /// `None` unless there is a previous timetable.
+    moved: Option<i64>,
 }
 
 impl ExchangeDelta {
     #[inline]
     pub(super) fn report(self, delta: &mut Delta) {
         delta.set(0, self.penalty.total() as f64);
+        if let Some(moved) = self.moved {
+            delta.set(1, moved as f64);
+        }
         delta.set_violation(self.unplaced_events as f64);
     }
 }
@@ -98,15 +105,34 @@ impl InstanceTables {
         }
     }
 
-    pub(super) fn open(&self, timetable: &Timetable) -> IndexedSchedule {
+    pub(super) fn open(&self, timetable: &Timetable, penalty_share: f64) -> IndexedSchedule {
         let schedule = Schedule::of(timetable, &self.instance);
         let kept = schedule.timetable();
         IndexedSchedule {
             insertions: Insertions::of(&schedule, &self.instance, &self.suitability),
             days: Days::of(&kept, &self.instance),
             repaired: kept != *timetable,
+            penalty_share,
             schedule,
         }
+    }
+
+    pub(super) fn timetable(&self, indexed: &IndexedSchedule) -> Timetable {
+        self.instance.settled(indexed.schedule.timetable())
+    }
+
+    /// Whether the courses stay spread over the days through `exchange`.
+    #[inline]
+    pub(super) fn keeps_spread(&self, schedule: &Schedule, exchange: &Exchange) -> bool {
+        let after = |event, own| {
+            if exchange.events().any(|moving| moving == event) {
+                exchange.other_than(own)
+            } else {
+                own
+            }
+        };
+        self.instance.spread.is_empty()
+            || exchange.events().all(|event| schedule.stays_spread(event, after, &self.instance))
     }
 
     #[inline]
@@ -121,6 +147,10 @@ impl InstanceTables {
                 effect.penalty + indexed.days.shift(students, from, to, &self.marginals);
             effect.unplaced_events += unplaced;
             effect.unplaced_students += unplaced * students.len() as i64;
+            if let Some(previous) = &self.instance.previous {
+                *effect.moved.get_or_insert(0) +=
+                    i64::from(previous.keeps(event, from)) - i64::from(previous.keeps(event, to));
+            }
         }
         effect
     }

@@ -144,7 +144,7 @@ impl Insertions {
             let others = occupant.map_or(0, |event| suitability.rooms_of[event] & !(1 << room));
             ones(others).for_each(|other| cleared_through[other] |= 1 << room);
             movable |= Rooms::from(others != 0) << room;
-            vacant |= Rooms::from(occupant.is_none()) << room;
+            vacant |= Rooms::from(schedule.rooms().is_vacant(slot, room)) << room;
         }
         for via in ones(movable) {
             let further = cleared_through[via];

@@ -5,6 +5,8 @@ use crate::instance::{Instance, MOST_ROOMS};
 
 /// A room with no event in it.
 const VACANT: u16 = u16::MAX;
+/// A room that cannot be used at that time. Events have lower numbers.
+const CLOSED: u16 = VACANT - 1;
 
 /// Which event has which room in each timeslot.
 #[derive(Clone, Debug)]
@@ -21,9 +23,15 @@ pub(crate) struct RoomPlan {
 impl RoomPlan {
     pub(crate) fn new(instance: &Instance) -> Self {
         let rooms = instance.rooms.len();
+        let mut occupants = vec![VACANT; instance.week.slots() * rooms];
+        instance
+            .rules
+            .closures
+            .iter()
+            .for_each(|&(slot, room)| occupants[slot * rooms + room] = CLOSED);
         Self {
             rooms,
-            occupants: vec![VACANT; instance.week.slots() * rooms],
+            occupants,
             room_of: vec![0; instance.events.len()],
             reached: vec![0; rooms.div_ceil(64)],
         }
@@ -36,14 +44,20 @@ impl RoomPlan {
 
     #[inline]
     pub(crate) fn occupant(&self, slot: usize, room: usize) -> Option<usize> {
-        Some(self.occupants[slot * self.rooms + room]).filter(|&e| e != VACANT).map(usize::from)
+        Some(self.occupants[slot * self.rooms + room]).filter(|&e| e < CLOSED).map(usize::from)
+    }
+
+    /// Whether `room` is open in `slot`, with no event in it.
+    #[inline]
+    pub(crate) fn is_vacant(&self, slot: usize, room: usize) -> bool {
+        self.occupants[slot * self.rooms + room] == VACANT
     }
 
     /// The event in each room in turn.
     #[inline]
     pub(crate) fn occupants(&self, slot: usize) -> impl Iterator<Item = Option<usize>> + Clone {
         let row = self.occupants[slot * self.rooms..][..self.rooms].iter();
-        row.map(|&event| (event != VACANT).then_some(event.into()))
+        row.map(|&event| (event < CLOSED).then_some(event.into()))
     }
 
     /// Gives `event` this very room, which must be vacant.
@@ -80,6 +94,9 @@ impl RoomPlan {
         reached[..words].copy_from_slice(instance.suitable.row(event));
         while let Some(word) = (0..words).find(|&word| reached[word] != seen[word]) {
             for bit in ones(reached[word] & !std::mem::replace(&mut seen[word], reached[word])) {
+                if self.occupants[slot * self.rooms + word * 64 + bit] == CLOSED {
+                    continue;
+                }
                 let staying =
                     self.occupant(slot, word * 64 + bit).filter(|&other| !leave(other))?;
                 let further = instance.suitable.row(staying);
@@ -94,7 +111,7 @@ impl RoomPlan {
 
     fn augment(&mut self, event: usize, slot: usize, instance: &Instance) -> bool {
         let suitable = || instance.suitable.ones(event);
-        let vacant = suitable().find(|&room| self.occupant(slot, room).is_none());
+        let vacant = suitable().find(|&room| self.is_vacant(slot, room));
         let room = vacant.or_else(|| {
             suitable().find(|&room| {
                 let (word, bit) = (&mut self.reached[room / 64], 1 << (room % 64));

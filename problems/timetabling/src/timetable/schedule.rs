@@ -34,7 +34,7 @@ impl Schedule {
             if !schedule.admits(event, slot, instance) {
                 continue;
             }
-            if instance.suitable.get(event, room) && schedule.rooms.occupant(slot, room).is_none() {
+            if instance.suitable.get(event, room) && schedule.rooms.is_vacant(slot, room) {
                 schedule.rooms.assign(event, slot, room);
                 schedule.list(event, slot);
             } else {
@@ -77,7 +77,7 @@ impl Schedule {
         &self.rooms
     }
 
-    /// The events in `slot` that share a student with `event`.
+    /// The events in `slot` that share a student or a teacher with `event`.
     #[inline]
     pub(crate) fn clashing(
         &self,
@@ -109,6 +109,27 @@ impl Schedule {
         !instance.barred.get(slot, event)
             && self.clashing(event, slot, instance).next().is_none()
             && self.out_of_order(event, slot, instance).next().is_none()
+            && self.stays_spread(
+                event,
+                |other, own| if other == event { slot } else { own },
+                instance,
+            )
+    }
+
+    /// Whether the course of `event` is spread over the days, once each session has gone from its
+    /// slot to the one that `after` gives for the two.
+    #[inline]
+    pub(crate) fn stays_spread(
+        &self,
+        event: usize,
+        after: impl Fn(usize, usize) -> usize,
+        instance: &Instance,
+    ) -> bool {
+        instance.spread.get(event).is_none_or(|spread| {
+            let slots =
+                instance.course_of[event].clone().map(|other| after(other, self.slot_of(other)));
+            spread.excess(slots.filter(|&slot| slot != self.pool), instance.week) == 0
+        })
     }
 
     /// Puts an unplaced `event` in `slot`, if that breaks no hard constraint.

@@ -1,10 +1,10 @@
 //! Counts the broken constraints of a timetable as the checkers of the 2002 and 2007 International
-//! Timetabling Competitions do.
+//! Timetabling Competitions do, and those of a school's further rules.
 
 use serde_json::{Map, Value};
 
-use crate::instance::Instance;
 use crate::instance::week::Penalty;
+use crate::instance::{Instance, Pin};
 use crate::timetable::Timetable;
 
 /// Everything that is wrong with a timetable.
@@ -17,6 +17,11 @@ pub(crate) struct Breakdown {
     pub(crate) events_in_unsuitable_room: usize,
     pub(crate) unsuitable_slots: usize,
     pub(crate) ordering: usize,
+    pub(crate) teacher_clashes: usize,
+    pub(crate) teacher_unavailable: usize,
+    pub(crate) room_unavailable: usize,
+    pub(crate) same_day: usize,
+    pub(crate) pins_broken: usize,
     pub(crate) soft: Penalty,
 }
 
@@ -33,17 +38,33 @@ impl Breakdown {
             };
             let (slot, room) = (placement.slot(), placement.room());
             counts.room_clashes += join(&mut in_room[slot * instance.rooms.len() + room]);
-            counts.events_in_unsuitable_room += usize::from(!instance.suitable.get(index, room));
-            counts.unsuitable_slots += usize::from(instance.barred.get(slot, index));
+            if !instance.suitable.get(index, room) || instance.barred.get(slot, index) {
+                counts.events_in_unsuitable_room += usize::from(!instance.rooms[room].suits(event));
+                counts.unsuitable_slots += usize::from(event.unavailable.contains(&slot));
+                let is_away = |&&teacher: &&usize| {
+                    instance.rules.teachers[teacher].unavailable.contains(&slot)
+                };
+                counts.teacher_unavailable += event.teachers.iter().filter(is_away).count();
+                let is_broken =
+                    |pin: Pin| pin.slot != slot || pin.room.is_some_and(|pinned| pinned != room);
+                counts.pins_broken += usize::from(event.pin.is_some_and(is_broken));
+            }
+            counts.room_unavailable += usize::from(instance.closed.get(slot, room));
             let later = event.successors.iter().filter_map(|&later| placements[later]);
             counts.ordering += later.filter(|later| later.slot() <= slot).count();
         }
         let mut in_slot = vec![0u32; week.slots()];
-        for events in &instance.attendance {
+        let mut clashes = |events: &Vec<u32>| -> usize {
             in_slot.fill(0);
-            for placement in events.iter().filter_map(|&event| placements[event as usize]) {
-                counts.student_clashes += join(&mut in_slot[placement.slot()]);
-            }
+            let placed = events.iter().filter_map(|&event| placements[event as usize]);
+            placed.map(|placement| join(&mut in_slot[placement.slot()])).sum()
+        };
+        counts.student_clashes = instance.attendance.iter().map(&mut clashes).sum();
+        counts.teacher_clashes = instance.lessons.iter().map(&mut clashes).sum();
+        for course in instance.courses().take(instance.spread.len()) {
+            let slots =
+                placements[course.clone()].iter().flatten().map(|placement| placement.slot());
+            counts.same_day += instance.spread[course.start].excess(slots, week);
         }
         counts.soft = busy_days(timetable, instance).into_iter().map(|day| week.penalty(day)).sum();
         counts
@@ -57,6 +78,18 @@ impl Breakdown {
             + self.events_in_unsuitable_room
             + self.unsuitable_slots
             + self.ordering
+            + self.school_counts().iter().map(|(_, count)| count).sum::<usize>()
+    }
+
+    /// The hard constraints that only a school has, each under its name in `details`.
+    pub(crate) fn school_counts(&self) -> [(&'static str, usize); 5] {
+        [
+            ("teacher_clashes", self.teacher_clashes),
+            ("teacher_unavailable", self.teacher_unavailable),
+            ("room_unavailable", self.room_unavailable),
+            ("same_day", self.same_day),
+            ("pins_broken", self.pins_broken),
+        ]
     }
 
     /// Each count under its name in `details`, hard constraints first.

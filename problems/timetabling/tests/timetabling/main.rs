@@ -3,6 +3,7 @@
 mod distance;
 mod formats;
 mod reference;
+mod rules;
 mod school;
 mod scoring;
 mod search;

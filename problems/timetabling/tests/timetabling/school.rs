@@ -11,7 +11,7 @@ const ROOMS: &str = "room,capacity,features\nHall,3,projector\nB2,1,projector; s
 const ENROLMENTS: &str =
     "student,course\nAna,Álgebra\nBo,Álgebra\nAna,\"Law, civil\"\nBo,=Lab <b>\n";
 const PLAN: &str = "1 0\n9 0\n2 0\n-1 -1\n";
-const NAMED: &str = "day,period,room,course,session,students\n1,2,Hall,Álgebra,1,2\n1,3,Hall,\"Law, civil\",1,1\n\
+const NAMED: &str = "\u{feff}day,period,room,course,session,students\n1,2,Hall,Álgebra,1,2\n1,3,Hall,\"Law, civil\",1,1\n\
     2,2,Hall,Álgebra,2,2\n,,,'=Lab <b>,1,1\n";
 
 fn school(files: [impl AsRef<[u8]>; 3]) -> Result<BoundProblem> {
@@ -144,7 +144,9 @@ fn damaged_files_are_read_or_refused() {
                 move |file| message.contains(file)
             })),
         }
-        match sound.read_solution(&Text::decode("plan.csv", damaged(NAMED, &[], rng)).unwrap()) {
+        match sound
+            .read_solution(&Text::decode("plan.csv", damaged(&NAMED[3..], &[], rng)).unwrap())
+        {
             Ok(solution) => assert!(sound.evaluate(&solution).is_ok()),
             error => assert!(fault(error).starts_with("plan.csv")),
         }

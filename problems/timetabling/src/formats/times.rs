@@ -1,0 +1,228 @@
+//! A school's tables of times: when teachers, rooms and courses are unavailable, and which sessions
+//! are pinned. Days and periods count from 1.
+
+use heurikit_framework::Result;
+use heurikit_framework::text::{Column, Row, Table, Text};
+
+use super::school::{COURSE, NameIndex, ROOM, list};
+use crate::instance::week::Week;
+use crate::instance::{Description, Pin};
+
+pub(super) const DAY: &[&str] = &["day", "days", "weekday"];
+pub(super) const PERIOD: &[&str] = &["period", "periods", "slot", "hour"];
+const WHO: &[&str] = &["name", "who", "teacher", "room", "course"];
+const KINDS: [&str; 3] = ["teacher", "room", "course"];
+const WEEKDAYS: [&str; 7] =
+    ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
+
+/// Reads days and periods.
+#[derive(Clone, Copy)]
+pub(super) struct Calendar<'a> {
+    pub(super) week: Week,
+    /// If there are none, day 1 is Monday.
+    pub(super) names: &'a [String],
+}
+
+impl Calendar<'_> {
+    fn day_names(&self) -> Vec<&str> {
+        match self.names {
+            [] => WEEKDAYS.into_iter().take(self.week.days).collect(),
+            names => names.iter().map(String::as_str).collect(),
+        }
+    }
+
+    /// A day by its number, its name, or two or more letters that only its name starts with.
+    fn day_called(&self, word: &str) -> Option<usize> {
+        let (word, names) = (NameIndex::key(word.trim_end_matches('.')), self.day_names());
+        let keys: Vec<String> = names.iter().map(|name| NameIndex::key(name)).collect();
+        let is_short_for =
+            |short: &str, long: &str| short.chars().count() > 1 && long.starts_with(short);
+        let mut alike = (0..keys.len()).filter(|&day| is_short_for(&word, &keys[day]));
+        let numbered = || {
+            whole(word.trim_start_matches("day"))
+                .filter(|number| (1..=self.week.days).contains(number))
+        };
+        let exact = keys.iter().position(|key| *key == word);
+        exact
+            .or_else(|| Some(numbered()? - 1))
+            .or_else(|| alike.next().filter(|_| alike.next().is_none()))
+    }
+
+    fn known_day(&self, word: &str, row: Row, column: Column) -> Result<usize> {
+        self.day_called(word).ok_or_else(|| {
+            let cause = format!(
+                "there is no day `{word:.40}`: expected 1 to {}, or a name",
+                self.week.days
+            );
+            row.error_in(column, cause).suggest(word, self.day_names())
+        })
+    }
+
+    /// The one timeslot that `row` gives.
+    pub(super) fn slot(&self, row: Row, [day, period]: [Column; 2]) -> Result<usize> {
+        let day = self.known_day(row.text(day)?, row, day)?;
+        Ok(self.week.slot(day, position(row, period, self.week.slots_per_day)?))
+    }
+
+    /// A note if a cell of `column` names a day although the recipe does not.
+    fn assumption(&self, table: &Table, column: Column) -> Option<String> {
+        let is_name = |cell: &str| !cell.contains(|c: char| c.is_ascii_digit());
+        let has_names = table.rows().filter_map(|row| row.optional_text(column)).any(is_name);
+        (has_names && self.names.is_empty())
+            .then(|| "day 1 is taken to be Monday; `day_names` can say otherwise".to_owned())
+    }
+}
+
+/// A whole number, also as a spreadsheet writes it: `3.0`.
+fn whole(word: &str) -> Option<usize> {
+    let (number, decimals) = word.trim().split_once('.').unwrap_or((word.trim(), ""));
+    number.parse().ok().filter(|_| decimals.bytes().all(|digit| digit == b'0'))
+}
+
+/// The number from 1 to `count` in `column`, as an index from 0.
+pub(super) fn position(row: Row, column: Column, count: usize) -> Result<usize> {
+    match row.count(column)? {
+        number if (1..=count).contains(&number) => Ok(number - 1),
+        number => Err(row.error_in(column, format!("expected 1 to {count}, found {number}"))),
+    }
+}
+
+/// The first and the last of each item in a list such as `1-3; 5`. With no cell, all up to `count`.
+fn ranges(
+    row: Row,
+    column: Option<Column>,
+    count: usize,
+    index: impl Fn(&str, Column) -> Result<usize>,
+) -> Result<Vec<[usize; 2]>> {
+    let Some((cell, column)) = row.optional_text(column).zip(column) else {
+        return Ok(vec![[0, count - 1]]);
+    };
+    let is_plain = |number: &usize| {
+        cell.strip_prefix(&format!("{number},"))
+            .is_some_and(|decimals| decimals.bytes().all(|digit| digit == b'0'))
+    };
+    if let Some(number) = row.count(column).ok().filter(is_plain) {
+        return Ok(vec![[index(&number.to_string(), column)?; 2]]);
+    }
+    let range = |item: &str| {
+        let whole = index(item, column).map(|only| [only; 2]);
+        let Some((first, last)) = item.split_once(['-', '–']).filter(|_| whole.is_err()) else {
+            return whole;
+        };
+        match [index(first.trim(), column)?, index(last.trim(), column)?] {
+            [first, last] if first <= last => Ok([first, last]),
+            _ => Err(row.error_in(column, format!("`{item:.40}` runs backwards"))),
+        }
+    };
+    list(cell).map(range).collect()
+}
+
+/// Adds the unavailable times in `text` to `school`, and gives notes.
+pub(crate) fn read_unavailable(text: &Text, school: &mut Description) -> Result<Vec<String>> {
+    let table = Table::read(text, &[WHO, DAY])?;
+    let (who, day) = (table.column(WHO)?, table.column(DAY)?);
+    let (period, kind) = (table.optional_column(PERIOD)?, table.optional_column(&["kind"])?);
+    let Description { week, events, rooms, rules, .. } = school;
+    let calendar = Calendar { week: *week, names: &rules.day_names };
+    let mut notes =
+        Vec::from_iter(table.unused_columns([who, day].into_iter().chain(period).chain(kind)));
+    notes.extend(calendar.assumption(&table, day));
+    let names: [Vec<String>; 3] = [
+        rules.teachers.iter().map(|teacher| teacher.name.clone()).collect(),
+        rooms.iter().map(|room| room.name.clone()).collect(),
+        events.iter().filter(|event| event.session == 1).map(|event| event.name.clone()).collect(),
+    ];
+    let indices = names.each_ref().map(NameIndex::of);
+    let mut away =
+        names.each_ref().map(|names| vec![std::collections::BTreeSet::new(); names.len()]);
+
+    for row in table.rows() {
+        let name = row.text(who)?;
+        let is_meant = |of: &usize| {
+            row.optional_text(kind).is_none_or(|kind| kind.eq_ignore_ascii_case(KINDS[*of]))
+        };
+        let mut found =
+            (0..KINDS.len()).filter(is_meant).filter_map(|of| Some((of, indices[of].find(name)?)));
+        let (of, index) = found.next().ok_or_else(|| {
+            let kind = row.optional_text(kind).unwrap_or("teacher, room or course");
+            row.error_in(who, format!("there is no {kind:.40} `{name:.60}`"))
+                .suggest(name, names.iter().flatten())
+        })?;
+        if let Some((other, _)) = found.next() {
+            let error = row.error_in(
+                who,
+                format!("`{name:.60}` is both a {} and a {}", KINDS[of], KINDS[other]),
+            );
+            return Err(error.help("say which in a column `kind`"));
+        }
+        if row.optional_text(period).is_none() {
+            row.text(day)?;
+        }
+        let days = ranges(row, Some(day), week.days, |word, column| {
+            calendar.known_day(word, row, column)
+        })?;
+        let periods = ranges(row, period, week.slots_per_day, |word, column| {
+            let index = whole(word).and_then(|number| number.checked_sub(1));
+            index.ok_or_else(|| {
+                row.error_in(column, format!("expected a period from 1, found `{word:.40}`"))
+            })
+        })?;
+        if periods.iter().any(|&[_, last]| last >= week.slots_per_day) {
+            let (file, line) = (text.path().display(), row.line());
+            notes.push(format!(
+                "{file}:{line}: a day has no period beyond {}, so those are left out",
+                week.slots_per_day
+            ));
+        }
+        for day in days.into_iter().flat_map(|[first, last]| first..=last) {
+            let periods =
+                periods.iter().flat_map(|&[first, last]| first..=last.min(week.slots_per_day - 1));
+            away[of][index].extend(periods.map(|period| week.slot(day, period)));
+        }
+    }
+
+    let [teachers, closed, courses] = away;
+    rules
+        .teachers
+        .iter_mut()
+        .zip(teachers)
+        .for_each(|(teacher, slots)| teacher.unavailable.extend(slots));
+    for (room, slots) in closed.into_iter().enumerate() {
+        rules.closures.extend(slots.into_iter().map(|slot| (slot, room)));
+    }
+    for (sessions, slots) in events.chunk_by_mut(|_, next| next.session > 1).zip(courses) {
+        sessions.iter_mut().for_each(|event| event.unavailable.extend(&slots));
+    }
+    Ok(notes)
+}
+
+/// Pins a session of `school` for each row of `text`, and gives notes.
+pub(crate) fn read_pins(text: &Text, school: &mut Description) -> Result<Vec<String>> {
+    let titles = [COURSE, &["name"]].concat();
+    let table = Table::read(text, &[&titles, DAY, PERIOD])?;
+    let (course, time) = (table.column(&titles)?, [table.column(DAY)?, table.column(PERIOD)?]);
+    let (room, session) = (table.optional_column(ROOM)?, table.optional_column(&["session"])?);
+    let calendar = Calendar { week: school.week, names: &school.rules.day_names };
+    let rooms = NameIndex::of(school.rooms.iter().map(|room| &room.name));
+    let courses = NameIndex::of(school.events.iter().map(|event| &event.name));
+    let mut sessions: Vec<_> = school.events.chunk_by_mut(|_, next| next.session > 1).collect();
+    for row in table.rows() {
+        let name = row.text(course)?;
+        let events = &mut *sessions[courses.known(name, row, course, "course")?];
+        let room = row
+            .optional_text(room)
+            .zip(room)
+            .map(|(name, column)| rooms.known(name, row, column, "room"));
+        let pin = Pin { slot: calendar.slot(row, time)?, room: room.transpose()? };
+        let index = match session.filter(|&column| row.optional_text(column).is_some()) {
+            Some(column) => Some(position(row, column, events.len())?),
+            None => events.iter().position(|event| event.pin.is_none()),
+        };
+        let free = index.filter(|&index| events[index].pin.is_none());
+        events[free
+            .ok_or_else(|| row.error(format!("`{name:.60}` has no such session left to pin")))?]
+        .pin = Some(pin);
+    }
+    let unused = table.unused_columns([course].into_iter().chain(time).chain(room).chain(session));
+    Ok(unused.into_iter().chain(calendar.assumption(&table, time[0])).collect())
+}
