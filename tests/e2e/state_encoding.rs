@@ -120,6 +120,7 @@ fn exported_logic_follows_the_table_with_one_code_and_with_several() {
     for table in [AWKWARD, &lift.unwrap()] {
         assert!(!check_exports(table, "problem.multiple_codes=false"));
         assert!(check_exports(table, SEVERAL));
+        check_exports(table, "problem.dont_cares=true");
     }
 }
 
@@ -130,6 +131,7 @@ fn exported_benchmarks_follow_their_tables() {
         let table = std::fs::read_to_string(data(&format!("state-encoding/{name}.kiss2"))).unwrap();
         check_exports(&table, "problem.bits=5");
         check_exports(&table, SEVERAL);
+        check_exports(&table, "problem.dont_cares=true");
     }
 }
 
@@ -214,6 +216,15 @@ fn check_exports(table: &str, setting: &str) -> bool {
             let (asked, answer) = (format!("{}{present}", cycle.input), format!("{next}{output}"));
             let cubes = pla.lines().filter_map(|row| row.split_once(' '));
             let applying: Vec<_> = cubes.filter(|(cube, _)| fits(cube, &asked)).collect();
+            if pla.contains(".type f\n") {
+                let is_one =
+                    |at: usize| applying.iter().any(|(_, cube)| cube.as_bytes()[at] == b'1');
+                assert!(
+                    answer.bytes().enumerate().all(|(at, bit)| is_one(at) == (bit == b'1')),
+                    "PLA: {line}"
+                );
+                continue;
+            }
             assert_eq!(applying.len(), cycle.rows.len());
             assert!(applying.iter().all(|(_, cube)| fits(cube, &answer)), "PLA: {line}");
         }

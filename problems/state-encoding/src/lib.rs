@@ -10,6 +10,7 @@ mod encoding;
 mod formats;
 mod generate;
 mod instance;
+mod logic;
 mod moves;
 mod operators;
 mod picture;

@@ -6,6 +6,7 @@ use crate::encoding::{Code, Codes, Encoding, MOST_CODES};
 use crate::instance::Instance;
 use crate::instance::face::{Face, literals};
 use crate::instance::machine::State;
+use crate::problem::StateEncoding;
 
 /// The owner of a code that no state has.
 const FREE: State = State::MAX;
@@ -36,6 +37,9 @@ pub(crate) struct CodeSwap {
 
 impl Spec<kind::Neighbourhood> for CodeSwap {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundNeighbourhood> {
+        if problem.typed::<StateEncoding>().is_ok_and(|typed| typed.minimises_logic()) {
+            return Err(Error::misfit("it knows the weight alone, and `logic` is an objective"));
+        }
         BoundNeighbourhood::new(self.on(&*problem.space::<Encoding>()?), problem)
     }
 }

@@ -1,5 +1,7 @@
 //! How encodings are scored, read and written.
 
+use std::sync::OnceLock;
+
 use heurikit_framework::prelude::*;
 use serde_json::{Map, Value};
 
@@ -9,19 +11,73 @@ use crate::encoding::Encoding;
 use crate::encoding::decomposition::Decomposition;
 use crate::formats::{codes, pla, verilog};
 use crate::instance::Instance;
+use crate::logic::{self, Estimator, Synthesiser};
 use crate::moves::CodeSwap;
 use crate::picture;
+
+/// What an encoding can be judged by.
+#[parameters]
+pub(crate) enum Measure {
+    /// The next-state bits that depend on the state alone, which are maximised.
+    Weight,
+    /// The size of the logic, which is minimised: estimated AND nodes, or what `synthesiser` says.
+    Logic,
+}
 
 pub(crate) struct StateEncoding {
     pub(crate) instance: Arc<Instance>,
     pub(crate) notes: Vec<String>,
+    pub(crate) objectives: Vec<Measure>,
+    pub(crate) dont_cares: bool,
+    pub(crate) synthesiser: Option<Synthesiser>,
+    /// Made on first use, since the weight does without it.
+    pub(crate) estimator: OnceLock<Result<Arc<Estimator>>>,
+}
+
+impl StateEncoding {
+    pub(crate) fn estimator(&self) -> Result<Arc<Estimator>> {
+        self.estimator
+            .get_or_init(|| Estimator::new(&self.instance, self.dont_cares).map(Arc::new))
+            .clone()
+    }
+
+    pub(crate) fn minimises_logic(&self) -> bool {
+        self.objectives.contains(&Measure::Logic)
+    }
+
+    /// The PLA and the Verilog.
+    fn exports(&self, encoded: &Decomposition) -> [String; 2] {
+        let estimator = self.dont_cares.then(|| self.estimator().ok()).flatten();
+        let equations =
+            |may_invert| estimator.as_ref()?.equations(&encoded.encoding.first_codes(), may_invert);
+        [
+            pla::write(encoded, equations(false).as_deref()),
+            verilog::write(encoded, equations(true).as_deref()),
+        ]
+    }
+
+    /// `None` if the synthesiser was cancelled.
+    fn logic(&self, encoding: &Encoding, cancelled: &dyn Fn() -> bool) -> Result<Option<f64>> {
+        match &self.synthesiser {
+            Some(synthesiser) => synthesiser.size(
+                encoding,
+                || self.exports(&Decomposition::new(&self.instance, encoding)),
+                cancelled,
+            ),
+            None => Ok(Some(self.estimator()?.size(&encoding.first_codes()).into())),
+        }
+    }
 }
 
 impl Problem for StateEncoding {
     type Solution = Encoding;
 
     fn objectives(&self) -> Vec<Objective> {
-        vec![Objective::maximise("weight")]
+        let objective = |measure: &Measure| match measure {
+            Measure::Weight => Objective::maximise("weight"),
+            Measure::Logic => Objective::minimise("logic"),
+        };
+        self.objectives.iter().map(objective).collect()
     }
 
     fn space(&self) -> Arc<Instance> {
@@ -29,18 +85,39 @@ impl Problem for StateEncoding {
     }
 
     fn evaluate(&self, encoding: &Encoding) -> Evaluation {
-        f64::from(self.instance.weight(encoding)).into()
+        self.evaluate_until(encoding, &|| false)
+    }
+
+    fn evaluate_until(&self, encoding: &Encoding, cancelled: &dyn Fn() -> bool) -> Evaluation {
+        let logic = match self.minimises_logic().then(|| self.logic(encoding, cancelled)) {
+            None => 0.0,
+            Some(Ok(Some(size))) => size,
+            Some(Ok(None)) => return Evaluation::skipped(),
+            Some(Err(error)) => return Evaluation::failed(error),
+        };
+        Evaluation::new(self.objectives.iter().map(|measure| match measure {
+            Measure::Weight => self.instance.weight(encoding).into(),
+            Measure::Logic => logic,
+        }))
     }
 
     fn capabilities(self: &Arc<Self>) -> Capabilities<Encoding> {
-        let offered = Capabilities::new()
-            .neighbourhood(CodeSwap::default().on(&self.instance))
-            .distance(BitsApart { bits: self.instance.bits as usize });
+        let mut offered =
+            Capabilities::new().distance(BitsApart { bits: self.instance.bits as usize });
+        if !self.minimises_logic() {
+            offered = offered.neighbourhood(CodeSwap::default().on(&self.instance));
+        } else if let (None, Ok(estimator)) = (&self.synthesiser, self.estimator()) {
+            offered = offered.neighbourhood(logic::standard(self, estimator));
+        }
         EncodingGraph::new(&self.instance).into_iter().fold(offered, Capabilities::graph)
     }
 
     fn bound(&self) -> Option<Vec<f64>> {
-        Some(vec![self.instance.upper_bound().into()])
+        let bound = |measure: &Measure| match measure {
+            Measure::Weight => Some(self.instance.upper_bound().into()),
+            Measure::Logic => self.synthesiser.is_none().then_some(0.0),
+        };
+        self.objectives.iter().map(bound).collect()
     }
 
     fn notes(&self) -> Vec<String> {
@@ -73,10 +150,11 @@ impl Problem for StateEncoding {
 
     fn write_solution(&self, encoding: &Encoding) -> Vec<OutputFile> {
         let encoded = Decomposition::new(&self.instance, encoding);
+        let [pla, verilog] = self.exports(&encoded);
         vec![
             OutputFile::new("code", codes::write(&self.instance, encoding)),
-            OutputFile::new("pla", pla::write(&encoded)),
-            OutputFile::new("v", verilog::write(&encoded)),
+            OutputFile::new("pla", pla),
+            OutputFile::new("v", verilog),
             OutputFile::new("decomposition.csv", encoded.csv()),
         ]
     }

@@ -9,10 +9,11 @@ use crate::formats::kiss2;
 use crate::generate::Generate;
 use crate::instance::machine::Machine;
 use crate::instance::{Instance, MOST_BITS};
-use crate::problem::StateEncoding;
+use crate::logic::{Synthesiser, SynthesiserSpec};
+use crate::problem::{Measure, StateEncoding};
 
 /// Codes for the states of a finite state machine, such that as many next-state bits as possible
-/// depend on the state alone. Their number, `weight`, is maximised.
+/// depend on the state alone. Their number, `weight`, is maximised. Or codes for the least `logic`.
 ///
 /// Give one of `instance`, `successors` and `generate`.
 #[plugin(kind::Problem, "state-encoding")]
@@ -29,6 +30,15 @@ struct StateEncodingSpec {
     /// Whether a state may have several codes.
     #[param(default = false)]
     multiple_codes: bool,
+    /// What to optimise, in the order of the results.
+    #[param(non_empty, toml = "['weight']")]
+    objectives: Vec<Measure>,
+    /// Whether unused codes and open bits are free, and not 0, in the exported logic and in its
+    /// estimate, where that gives less logic.
+    #[param(default = false)]
+    dont_cares: bool,
+    /// A command that measures `logic`, in place of the estimate.
+    synthesiser: Option<SynthesiserSpec>,
 }
 
 impl Spec<kind::Problem> for StateEncodingSpec {
@@ -47,6 +57,25 @@ impl Spec<kind::Problem> for StateEncodingSpec {
             }
         };
         let instance = Arc::new(Instance::new(machine, self.bits, self.multiple_codes)?);
-        BoundProblem::new(StateEncoding { instance, notes })
+        let objectives = self.objectives.clone();
+        if (1..objectives.len()).any(|at| objectives[..at].contains(&objectives[at])) {
+            return Err(Error::parameter("objectives", "an objective is listed twice"));
+        }
+        let synthesiser = self.synthesiser.as_ref().map(Synthesiser::new).transpose()?;
+        let (dont_cares, estimator) = (self.dont_cares, Default::default());
+        let problem =
+            StateEncoding { instance, notes, objectives, dont_cares, synthesiser, estimator };
+        match (&problem.synthesiser, problem.minimises_logic()) {
+            (Some(_), false) => {
+                return Err(Error::parameter(
+                    "synthesiser",
+                    "it measures `logic`, which is not among the `objectives`",
+                ));
+            }
+            (None, true) => drop(problem.estimator()?),
+            _ if dont_cares => drop(problem.estimator()?),
+            _ => {}
+        }
+        BoundProblem::new(problem)
     }
 }

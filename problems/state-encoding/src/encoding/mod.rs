@@ -35,6 +35,11 @@ impl Encoding {
         Self(codes.into_iter().map(|code| smallvec![code]).collect())
     }
 
+    /// The first code of each state.
+    pub(crate) fn first_codes(&self) -> Vec<Code> {
+        self.0.iter().map(|codes| codes[0]).collect()
+    }
+
     /// The codes of `state`: one, unless the problem has `multiple_codes`.
     #[inline]
     pub fn codes(&self, state: State) -> &[Code] {

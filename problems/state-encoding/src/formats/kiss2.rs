@@ -15,6 +15,10 @@ const MOST_COMPARISONS: usize = 5_000_000;
 /// Directives that say nothing about the transitions.
 const PASSED_OVER: [&str; 8] =
     [".model", ".inputs", ".outputs", ".ilb", ".ob", ".type", ".latch_order", ".code"];
+/// Those of them that a user may expect to count: the names of signals, and codes.
+const UNUSED: [&str; 3] = [".ilb", ".ob", ".code"];
+/// Yosys numbers its states, and gives -1 where there is no reset state.
+const NO_RESET: &str = "s-1";
 const KNOWN: [&str; 6] = [".i", ".o", ".p", ".s", ".r", ".e"];
 
 /// A value from the header, with its line.
@@ -47,7 +51,7 @@ pub(crate) fn read(text: &Text) -> Result<(Machine, Vec<String>)> {
     let name = text.path().file_stem().unwrap_or_default().to_string_lossy();
     let table = |any_is_a_name| {
         let (name, states, transitions) = (name.to_string(), Vec::new(), Vec::new());
-        let machine = Machine { name, inputs, outputs, states, reset: 0, transitions };
+        let machine = Machine { name, inputs, outputs, states, reset: Some(0), transitions };
         let mut table = Table { machine, numbers: BTreeMap::new(), any_is_a_name };
         rows.iter().try_for_each(|(line, words)| table.add(line, words)).map(|()| table.machine)
     };
@@ -58,11 +62,25 @@ pub(crate) fn read(text: &Text) -> Result<(Machine, Vec<String>)> {
     }
     check_size(&machine).map_err(|message| text.error(message))?;
     if let Some((reset, line)) = header.reset {
-        machine.reset = super::codes::StateNames::new(&machine)
-            .find(reset)
-            .map_err(|error| error.in_file(text.path()).on_line(line.number, line.text))?;
+        machine.reset = match super::codes::StateNames::new(&machine).find(reset) {
+            Ok(state) => Some(state),
+            Err(_) if reset == NO_RESET => None,
+            Err(error) => return Err(error.in_file(text.path()).on_line(line.number, line.text)),
+        };
     }
     let mut notes = check_counts(&header, &machine)?;
+    if machine.reset.is_none() {
+        notes.push(format!("`.r {NO_RESET}` is how Yosys says that the machine has no reset state, so the Verilog has no `rst`"));
+    }
+    let mut unused = UNUSED.map(|directive| (directive, false));
+    for (_, words) in statements(text) {
+        unused
+            .iter_mut()
+            .for_each(|(directive, is_there)| *is_there |= opens_with(&words, directive));
+    }
+    let unused: Vec<&str> =
+        unused.iter().filter(|(_, is_there)| *is_there).map(|(directive, _)| *directive).collect();
+    notes.extend((!unused.is_empty()).then(|| format!("not used: `{}`", unused.join("`, `"))));
     notes.extend(contradiction(&machine).map(|[a, b]| {
         format!(
             "lines {} and {} contradict each other for some inputs; the exported logic ORs them",

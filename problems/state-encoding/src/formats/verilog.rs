@@ -3,16 +3,31 @@
 use crate::encoding::Code;
 use crate::encoding::decomposition::{Decomposition, Part};
 use crate::instance::machine::{State, Transition};
+use crate::logic::{Cube, Equation};
 
-pub(crate) fn write(encoded: &Decomposition) -> String {
+/// With `equations`, the logic is those in place of the table.
+pub(crate) fn write(encoded: &Decomposition, equations: Option<&[Equation]>) -> String {
     let mut module = Module { encoded, text: String::new() };
-    module.ports();
+    module.ports(if equations.is_some() { "wire" } else { "reg" });
     module.codes();
-    module.state_only();
-    module.input_dependent();
-    let reset = module.constant(encoded.instance.machine.reset, 0);
+    let next = if let Some(equations) = equations {
+        module.equations(equations);
+        "next_state"
+    } else {
+        module.state_only();
+        module.input_dependent();
+        "by_state | by_inputs"
+    };
+    let reset = encoded
+        .instance
+        .machine
+        .reset
+        .map(|state| format!("rst ? {} : ", module.constant(state, 0)));
+    if reset.is_none() {
+        module.line(1, format!("initial state = {};", module.constant(0, 0)));
+    }
     module.line(1, "always @(posedge clk)");
-    module.line(2, format!("state <= rst ? {reset} : by_state | by_inputs;"));
+    module.line(2, format!("state <= {}{next};", reset.unwrap_or_default()));
     module.line(0, "endmodule");
     module.text
 }
@@ -46,18 +61,20 @@ impl Module<'_> {
         indices.map(|index| self.constant(state, index)).collect::<Vec<_>>().join(", ")
     }
 
-    fn ports(&mut self) {
+    fn ports(&mut self, kind_of_out: &str) {
         let machine = &self.encoded.instance.machine;
         let name = machine.name.replace(|letter: char| !letter.is_ascii_alphanumeric(), "_");
         self.line(0, "// The leftmost column of a KISS2 cube is the highest bit of `in` or `out`.");
         self.line(0, format!("module fsm_{name} ("));
         self.line(1, "input wire clk,");
-        self.line(1, "input wire rst, // synchronous, active high");
+        if machine.reset.is_some() {
+            self.line(1, "input wire rst, // synchronous, active high");
+        }
         if machine.inputs > 0 {
             self.line(1, format!("input wire [{}:0] in,", machine.inputs - 1));
         }
         if machine.outputs > 0 {
-            self.line(1, format!("output reg [{}:0] out,", machine.outputs - 1));
+            self.line(1, format!("output {kind_of_out} [{}:0] out,", machine.outputs - 1));
         }
         // Without the attribute, a synthesiser would pick codes of its own.
         self.line(1, format!("(* fsm_encoding = \"none\" *) output reg {} state", self.register()));
@@ -70,6 +87,38 @@ impl Module<'_> {
                 let (name, value) = (self.constant(state, index), self.literal(code));
                 self.line(1, format!("localparam {} {name} = {value};", self.register()));
             }
+        }
+        self.line(0, "");
+    }
+
+    fn equations(&mut self, equations: &[Equation]) {
+        let (bits, inputs) =
+            (self.encoded.instance.bits as usize, self.encoded.instance.machine.inputs);
+        let product = |&cube: &Cube| {
+            let literals = (0..2 * (bits + inputs)).filter(|literal| cube >> literal & 1 == 1).map(
+                |literal| {
+                    let (sign, variable) = (["", "~"][literal % 2], literal / 2);
+                    match variable.checked_sub(bits) {
+                        None => format!("{sign}state[{}]", bits - 1 - variable),
+                        Some(input) => format!("{sign}in[{}]", inputs - 1 - input),
+                    }
+                },
+            );
+            if cube == 0 { "1'b1".to_owned() } else { literals.collect::<Vec<_>>().join(" & ") }
+        };
+        self.line(1, "// Unused codes and unspecified bits have whichever values give less logic.");
+        self.line(1, format!("wire {} next_state;", self.register()));
+        for (signal, Equation { cubes, is_inverted }) in equations.iter().enumerate() {
+            let name = match signal < bits {
+                true => format!("next_state[{}]", bits - 1 - signal),
+                false => format!("out[{}]", equations.len() - 1 - signal),
+            };
+            let sum = cubes.iter().map(product).collect::<Vec<_>>().join("\n    | ");
+            let sum = if cubes.is_empty() { "1'b0" } else { &sum };
+            self.line(
+                1,
+                format!("assign {name} = {}({sum});", if *is_inverted { "~" } else { "" }),
+            );
         }
         self.line(0, "");
     }

@@ -20,7 +20,8 @@ pub(crate) struct Machine {
     pub(crate) inputs: usize,
     pub(crate) outputs: usize,
     pub(crate) states: Vec<String>,
-    pub(crate) reset: State,
+    /// `None` if the machine is never reset.
+    pub(crate) reset: Option<State>,
     pub(crate) transitions: Vec<Transition>,
 }
 
@@ -54,7 +55,7 @@ impl Machine {
                 output: String::new(),
             }));
         }
-        Self { name: name.to_owned(), inputs, outputs: 0, states, reset: 0, transitions }
+        Self { name: name.to_owned(), inputs, outputs: 0, states, reset: Some(0), transitions }
     }
 
     /// The machine of a recipe's successor lists. States are ordered as people count: a2 before a10.

@@ -37,7 +37,7 @@ fn a_star_is_every_present_state_and_no_next_state() {
     let (machine, notes) = read(MACHINE).unwrap();
     assert_eq!(machine.states, ["a", "b", "c"]);
     assert_eq!(machine.successors(), [vec![0, 1, 2], vec![0, 2], vec![0]]);
-    assert_eq!((machine.reset, notes.len()), (1, 0));
+    assert_eq!((machine.reset, notes.len()), (Some(1), 0));
 }
 
 #[test]

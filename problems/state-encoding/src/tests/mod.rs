@@ -2,6 +2,7 @@
 
 mod brute_force;
 mod files;
+mod logic;
 mod paper;
 
 use std::collections::BTreeMap;

@@ -1,0 +1,14 @@
+//! The objective `logic`: how it is estimated or measured, and the moves that lower it.
+
+mod attraction;
+mod diagram;
+mod estimate;
+mod graph;
+mod moves;
+mod operators;
+mod synthesiser;
+
+pub(crate) use diagram::Cube;
+pub(crate) use estimate::{Equation, Estimator};
+pub(crate) use moves::standard;
+pub(crate) use synthesiser::{Synthesiser, SynthesiserSpec};
