@@ -20,6 +20,27 @@ fn diamond(keys: &str) -> (Sandbox, String) {
 }
 
 #[test]
+fn a_chosen_attribute_is_the_cost_and_the_source_may_be_a_terminal() {
+    let sandbox = Sandbox::new();
+    sandbox.write("roads.csv", "from,to,length\na,b,2.5\nb,c,4\na,c,9\n");
+    let problem = "problem={type='multicast', instance='roads.csv', attributes={cost='length'}, \
+        source='a', destinations=['a','b','c'], demand=1, trees=1, objectives=['cost']}";
+    let recipe = config("multicast-best");
+    let ran = sandbox.run(&[
+        "run",
+        &recipe,
+        "--json",
+        "--set",
+        problem,
+        "--set",
+        "stop={evaluations=300}",
+    ]);
+    assert!(ran.stderr.contains("the source `a` is among the destinations"), "{}", ran.stderr);
+    let result: serde_json::Value = serde_json::from_str(&ran.stdout).unwrap();
+    assert_eq!(result["front"][0]["objectives"][0], 6.5);
+}
+
+#[test]
 fn evaluate_gives_the_values_worked_by_hand() {
     let (sandbox, problem) = diamond("source='s', destinations=['m','x'], demand=100");
     let call = ["evaluate", &config("multicast-mmma"), "routing.json", "--set", &problem];

@@ -101,6 +101,11 @@ impl Problem for StateEncoding {
         }))
     }
 
+    fn evaluate_again(&self, encoding: &Encoding, cancelled: &dyn Fn() -> bool) -> Evaluation {
+        self.synthesiser.iter().for_each(|synthesiser| synthesiser.forget(encoding));
+        self.evaluate_until(encoding, cancelled)
+    }
+
     fn capabilities(self: &Arc<Self>) -> Capabilities<Encoding> {
         let mut offered =
             Capabilities::new().distance(BitsApart { bits: self.instance.bits as usize });

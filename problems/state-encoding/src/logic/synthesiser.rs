@@ -105,6 +105,10 @@ impl Synthesiser {
         Ok(Some(size))
     }
 
+    pub(crate) fn forget(&self, encoding: &Encoding) {
+        self.known.lock().unwrap_or_else(PoisonError::into_inner).remove(&encoding.0);
+    }
+
     /// Whether the command succeeded; `None` if it was cancelled. Its output is left in `folder`.
     fn run(
         &self,

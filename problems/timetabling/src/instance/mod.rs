@@ -178,14 +178,22 @@ impl Instance {
             course_of.resize(sessions.end, sessions);
         }
         let spread = |sessions: &Range<usize>| Spread::new(sessions.clone(), week, &barred);
-        let spread = course_of.iter().filter(|_| rules.one_session_a_day).map(spread).collect();
+        let spread: Vec<_> =
+            course_of.iter().filter(|_| rules.one_session_a_day).map(spread).collect();
         // Pins come after that, since they excuse no uneven week.
-        for (index, pin) in
-            events.iter().enumerate().filter_map(|(index, event)| Some((index, event.pin?)))
-        {
-            (0..week.slots())
-                .filter(|&slot| slot != pin.slot)
-                .for_each(|slot| barred.set(slot, index));
+        for (index, event) in events.iter().enumerate() {
+            let pins = events[course_of[index].clone()]
+                .iter()
+                .filter_map(|session| Some(session.pin?.slot));
+            let is_out = |&slot: &usize| match event.pin {
+                Some(pin) => slot != pin.slot,
+                // A session on a day that pins fill would only be in their way.
+                None => spread.get(index).is_some_and(|spread| {
+                    spread.excess(pins.clone().chain([slot]), week)
+                        > spread.excess(pins.clone(), week)
+                }),
+            };
+            (0..week.slots()).filter(is_out).for_each(|slot| barred.set(slot, index));
         }
         Self {
             spread,

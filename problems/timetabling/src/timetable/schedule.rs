@@ -164,11 +164,13 @@ impl Schedule {
         self.slot_of[event] = slot as u16;
     }
 
-    /// Gives each unplaced event, in random order, a random slot among those that it fits.
+    /// Gives each unplaced event a random slot among those that it fits: pinned ones first, and
+    /// otherwise in random order.
     pub(crate) fn complete(&mut self, instance: &Instance, rng: &mut Rng) {
         let mut waiting: Vec<usize> = self.members.ones(self.pool).collect();
         let mut slots: Vec<usize> = (0..self.pool).collect();
         rng.shuffle(&mut waiting);
+        waiting.sort_by_key(|&event| instance.events[event].pin.is_none());
         for event in waiting {
             for tried in 0..slots.len() {
                 slots.swap(tried, tried + rng.below(self.pool - tried));
