@@ -260,11 +260,11 @@ impl Reader {
                 event: Event { name, needs, teachers, ..Event::default() },
             });
         }
-        let cells = table.rows().flat_map(|row| {
+        let mut cells = table.rows().flat_map(|row| {
             teachers.iter().filter_map(move |&at| Some((row.line(), row.optional_text(at)?)))
         });
         if let Some((line, cell)) =
-            cells.into_iter().find(|(_, cell)| separator(cell) == ',' && cell.contains(','))
+            cells.find(|(_, cell)| separator(cell) == ',' && cell.contains(','))
         {
             let file = text.path().display();
             self.notes.push(format!("{file}:{line}: `{cell:.60}` is taken as several teachers; put `;` after a name that has a comma"));

@@ -114,6 +114,7 @@ pub struct Instance {
     pub(crate) predecessors: Vec<Vec<usize>>,
     /// Whether any event must come before another.
     pub(crate) has_order: bool,
+    pub(crate) has_pins: bool,
 }
 
 impl Event {
@@ -197,6 +198,7 @@ impl Instance {
         }
         Self {
             spread,
+            has_pins: events.iter().any(|event| event.pin.is_some()),
             previous: None,
             rules,
             lessons,

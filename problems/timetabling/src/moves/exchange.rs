@@ -113,6 +113,13 @@ impl Moves {
         let to = partner.map_or(target.into(), |partner| schedule.slot_of(partner));
         let mut exchange = Exchange::new(event, schedule.slot_of(event), to);
         partner.and_then(|partner| exchange.include(partner));
+        // A pinned event that left its one slot would seldom find it free again.
+        let instance = &self.tables.instance;
+        let unpins =
+            |event: usize| instance.events[event].pin.is_some() && schedule.is_placed(event);
+        if instance.has_pins && exchange.events().any(unpins) {
+            return None;
+        }
         let has_rooms = || self.tables.suitability.is_exact || self.finds_rooms(indexed, &exchange);
         (self.keeps_order(indexed, &exchange) && has_rooms()).then_some(exchange)
     }
