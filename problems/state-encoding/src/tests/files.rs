@@ -131,7 +131,7 @@ fn the_pla_has_a_row_for_each_code_of_the_present_state() {
     let (instance, encoding) = (instance(true), coded("00 01|10 11"));
     let expected = ".i 4\n.o 3\n.ilb x1 x2 Q1 Q2\n.ob D1 D2 y1\n.type fr\n.p 9\n\
         1-00 000\n0000 011\n0100 11-\n1-01 000\n0-01 111\n1-10 000\n0-10 111\n1-11 000\n0-11 --0\n.e\n";
-    assert_eq!(pla::write(&Decomposition::new(&instance, &encoding)), expected);
+    assert_eq!(pla::write(&Decomposition::new(&instance, &encoding), None), expected);
 }
 
 #[test]
@@ -145,7 +145,9 @@ fn mutated_files_are_refused_or_read_as_something_that_exports() {
             let instance = Arc::new(Instance::new(machine, None, true).unwrap());
             let encoding = Representation::random(&instance, &mut Rng::new(1));
             let encoded = Decomposition::new(&instance, &encoding);
-            assert!(verilog::write(&encoded).is_ascii() && pla::write(&encoded).is_ascii());
+            assert!(
+                verilog::write(&encoded, None).is_ascii() && pla::write(&encoded, None).is_ascii()
+            );
             let written = Text::new("m.code", codes::write(&instance, &encoding));
             assert_eq!(codes::read(&instance, &written).unwrap(), encoding);
             accepted += 1;

@@ -75,8 +75,8 @@ impl Calendar<'_> {
 
 /// A whole number, also as a spreadsheet writes it: `3.0`.
 fn whole(word: &str) -> Option<usize> {
-    let (number, decimals) = word.trim().split_once('.').unwrap_or((word.trim(), ""));
-    number.parse().ok().filter(|_| decimals.bytes().all(|digit| digit == b'0'))
+    let number: f64 = word.trim().parse().ok()?;
+    (number >= 0.0 && number.fract() == 0.0).then_some((number as u32) as usize)
 }
 
 /// The number from 1 to `count` in `column`, as an index from 0.
