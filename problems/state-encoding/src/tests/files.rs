@@ -53,10 +53,12 @@ fn dialects_give_the_same_machine() {
         MACHINE.replace(".i", ".I").replace(".e", ".END").replace(".r b", ".R B"),
         MACHINE.replace('\n', " \t# a comment\r\n\r\n  ").replace(' ', "\u{a0} "),
         MACHINE.replace(".i 2\n.o 1\n.p 5\n.s 3\n", "").replace(".e\n", ""),
-        in_blif,
     ] {
         assert_eq!(read(&dialect).unwrap(), read(MACHINE).unwrap(), "{dialect}");
     }
+    let (machine, notes) = read(&in_blif).unwrap();
+    assert_eq!(machine, read(MACHINE).unwrap().0);
+    assert_eq!(notes, ["m.kiss2: not used: `.code`"]);
 }
 
 #[test]
