@@ -1,0 +1,42 @@
+"""Metaheuristic search from Python, on heurikit's Rust engine.
+
+>>> import heurikit as hk
+>>> result = hk.minimize(lambda x: ((x - 1) ** 2).sum(), hk.Real(-5, 5, count=3), evaluations=2000)
+>>> result.x.round(2).tolist()
+[1.0, 1.0, 1.0]
+"""
+
+from . import _heurikit, indicators
+from ._bench import Benchmark, bench
+from ._heurikit import InputError, RunError
+from ._minimize import minimize
+from ._model import Constraint
+from ._progress import Progress
+from ._result import Result
+from ._run import last_result, resume, run
+from ._search import Search
+from ._variables import Bits, Choice, Integer, Permutation, Real
+
+__version__: str = _heurikit.VERSION
+__all__ = [
+    "Benchmark",
+    "Bits",
+    "Choice",
+    "Constraint",
+    "InputError",
+    "Integer",
+    "Permutation",
+    "Progress",
+    "Real",
+    "Result",
+    "RunError",
+    "Search",
+    "bench",
+    "indicators",
+    "last_result",
+    "minimize",
+    "resume",
+    "run",
+]
+
+_heurikit.runs_from(_heurikit.__file__)

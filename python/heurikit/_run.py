@@ -1,0 +1,150 @@
+"""Runs of recipes, and what every run has in common."""
+
+import json
+import threading
+import warnings
+from collections.abc import Callable, Mapping
+from concurrent.futures import Executor
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from . import _heurikit
+from ._evaluator import Evaluator
+from ._heurikit import InputError
+from ._host import Host
+from ._model import Constraints, Function, OnFailure, Reader, joined, listed
+from ._progress import Callback, Meter
+from ._recipe import Operators, PathLike, Writer
+from ._result import Result
+from ._space import Space, SpaceLike
+from ._waiting import interruptibly
+
+_last = threading.local()
+
+
+def last_result() -> Result | None:
+    """The result of this thread's last `minimize`, `run` or `resume`, also if an exception or Ctrl-C ended it."""
+    result: Result | None = getattr(_last, "result", None)
+    return result
+
+
+def run(
+    recipe: PathLike | Mapping[str, Any],
+    fun: Function | None = None,
+    *,
+    set: Mapping[str, Any] | None = None,
+    seed: int | None = None,
+    out: PathLike | None = None,
+    force: bool = False,
+    threads: int | None = None,
+    callback: Callback | None = None,
+    progress: bool | None = None,
+    operators: Operators = (),
+    space: SpaceLike | None = None,
+    constraints: Constraints = (),
+    executor: Executor | None = None,
+    on_failure: OnFailure = "stop",
+) -> Result:
+    """Runs a recipe, which is a TOML file or a dict. `set` overrides dotted keys, as `--set` does.
+
+    It leaves no files without `out`. For `fun` and the arguments from `operators` on, see `resume`.
+    """
+    writer = Writer(operators)
+    overrides = writer.overrides({**(set or {}), **({} if seed is None else {"seed": seed})})
+    if isinstance(recipe, Mapping):
+        job = _heurikit.Job.parse(writer.recipe(recipe), overrides)
+    else:
+        job = _heurikit.Job.read(recipe, overrides)
+    host = _host(job, writer.operators, fun, space, constraints, executor, on_failure, callback, progress)
+    return execute(job, host, out=out, force=force, threads=threads)
+
+
+def resume(
+    folder: PathLike,
+    fun: Function | None = None,
+    *,
+    set: Mapping[str, Any] | None = None,
+    threads: int | None = None,
+    callback: Callback | None = None,
+    progress: bool | None = None,
+    operators: Operators = (),
+    space: SpaceLike | None = None,
+    constraints: Constraints = (),
+    executor: Executor | None = None,
+    on_failure: OnFailure = "stop",
+) -> Result:
+    """Goes on with the run in a result folder. `set` may change its stop rules, which count from the first start.
+
+    A folder cannot hold Python objects, so a run of `minimize` needs them again: `fun`, any
+    `operators`, `constraints` that are functions, and the `space` if a choice is among objects.
+    """
+    writer = Writer(operators)
+    job = _heurikit.Job.resume(folder, writer.overrides(set))
+    host = _host(job, writer.operators, fun, space, constraints, executor, on_failure, callback, progress)
+    return execute(job, host, out=folder, threads=threads)
+
+
+def _host(
+    job: _heurikit.Job,
+    operators: Mapping[str, Callable[..., Any]],
+    fun: Function | None,
+    given: SpaceLike | None,
+    constraints: Constraints,
+    executor: Executor | None,
+    on_failure: OnFailure,
+    callback: Callback | None,
+    progress: bool | None,
+) -> Host:
+    problem = json.loads(job.problem())
+    if problem["type"] != "python":
+        if any(it is not None for it in (fun, given, executor)) or constraints or on_failure != "stop":
+            arguments = "`fun`, `space`, `constraints`, `executor` and `on_failure`"
+            raise InputError(f"{arguments} are for a Python function, and the problem is `{problem['type']}`")
+        return Host(None, operators, None, callback, Meter(progress))
+    if fun is None:
+        raise InputError("the problem is a Python function: pass it as `fun`")
+    space, vectorized = Space.stored(problem, given), problem["vectorized"]
+    fun, reader = joined(fun, listed(constraints), vectorized), Reader(problem, on_failure)
+    evaluator = Evaluator(fun, space, reader, vectorized=vectorized, executor=executor, parallel=None)
+    return Host(space, operators, evaluator, callback, Meter(progress))
+
+
+def execute(
+    job: _heurikit.Job,
+    host: Host,
+    *,
+    starts: str | None = None,
+    out: PathLike | None = None,
+    force: bool = False,
+    threads: int | None = None,
+) -> Result:
+    """Runs `job` to its end, and raises what has ended it early."""
+    if threads is not None and threads < 1:
+        raise InputError(f"`threads` must be at least 1, and is {threads}")
+    if host.evaluator is not None and threads not in (None, 1):
+        raise InputError("a Python function runs on several threads through `executor`, not `threads`")
+    _last.result = None
+    flag, folder = _heurikit.Flag(), None if out is None else Path(out)
+    # The user's functions are called one at a time, and `fun` on the caller's own thread.
+    threads = 1 if host.evaluator or host.operators else threads
+    target = None if folder is None else (folder, force)
+    work = partial(job.run, host, flag, starts, target, threads, host.callback is not None)
+    try:
+        (texts, error), interrupt = (work(), None) if host.evaluator else interruptibly(work, flag, host.meter)
+        _last.result = result = Result(texts, host.space, folder)
+    finally:
+        host.meter.clear()
+    if host.evaluator and isinstance(failure := host.evaluator.first_failure, StopIteration):
+        # Python has turned it into a RuntimeError on its way through the evaluator's generator.
+        error = failure if error and error.__cause__ is failure else error
+    if raised := interrupt or error:
+        if result.solutions and hasattr(raised, "add_note"):
+            raised.add_note(f"heurikit.last_result() has the result so far: {result!r}")
+        raise raised
+    if host.was_stopped and result.stopped_by == "interrupted":
+        result.stopped_by = "callback"
+    if host.evaluator and result.failures and not result.solutions:
+        cause = repr(host.evaluator.first_failure) if host.evaluator.first_failure else "a value that is not finite"
+        warnings.warn(f"every evaluation failed, the first with {cause}", RuntimeWarning, stacklevel=3)
+    return result

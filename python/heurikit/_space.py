@@ -1,0 +1,195 @@
+"""Solutions in three forms: the engine's columns, the JSON of files, and what the user's function takes."""
+
+import json
+from collections.abc import Mapping, Sequence
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._heurikit import InputError
+from ._recipe import to_json
+from ._variables import Choice, Real, Variable
+
+SpaceLike: TypeAlias = Variable | Mapping[str, Variable] | Sequence[tuple[float, float]] | NDArray[Any]
+Columns: TypeAlias = list[NDArray[Any]]
+
+_TYPES = {"real": "float64", "integer": "int64", "bits": "bool", "permutation": "int64"}
+
+
+class _Field:
+    """One variable, as its table in a recipe describes it."""
+
+    def __init__(self, table: dict[str, Any], variable: Variable | None = None) -> None:
+        self.table = {key: value for key, value in table.items() if value is not None}
+        self.name: str = table.get("name", "x")
+        self.is_list = "count" in self.table or any(isinstance(table.get(key), list) for key in ("lower", "upper"))
+        self.labels: list[Any] = table.get("of", [])
+        self.options = variable.options if isinstance(variable, Choice) else self.labels
+
+    def values(self, column: NDArray[Any]) -> list[Any]:
+        """The value in each row."""
+        if not self.labels:
+            return list(column) if self.is_list else column[:, 0].tolist()
+        if self.is_list:
+            return [[self.options[index] for index in row] for row in column.tolist()]
+        return [self.options[index] for index in column[:, 0].tolist()]
+
+    def array(self, column: NDArray[Any]) -> NDArray[Any]:
+        """All rows as one array."""
+        if self.labels:
+            is_plain = {type(option) for option in self.options} in ({str}, {int}, {float}, {bool}, {int, float})
+            options = np.array(self.options) if is_plain else np.fromiter(self.options, object)
+            column = options[column]
+        return column if self.is_list else column[:, 0]
+
+    def decode(self, value: Any) -> Any:
+        if not self.labels:
+            array = np.array(value, _TYPES[self.table["type"]])
+            return array if self.is_list else array.item()
+        options = [self.options[_find(self.labels, label)] for label in (value if self.is_list else [value])]
+        return options if self.is_list else options[0]
+
+    def encode(self, value: Any) -> Any:
+        if self.labels:
+            try:
+                labels = [self.labels[_find(self.options, option)] for option in (value if self.is_list else [value])]
+            except (ValueError, TypeError):
+                raise InputError(f"`{self.name}` is {value!r}, and its options are {self.options!r}") from None
+            return labels if self.is_list else labels[0]
+        array = np.asarray(value)
+        if array.dtype.kind not in "biuf" or not np.isfinite(array).all():
+            raise InputError(f"`{self.name}` holds {value!r} in place of finite numbers")
+        # A value that the variable's type would change is left for the engine to refuse.
+        with np.errstate(invalid="ignore"):
+            typed = array.astype(_TYPES[self.table["type"]])
+        array = typed if np.array_equal(typed, array) else array
+        return (array.astype(int) if array.dtype == bool else array).tolist()
+
+
+def _find(options: list[Any], wanted: Any) -> int:
+    """As `list.index`, but 1 is not taken for `True` if both are there."""
+    for index, option in enumerate(options):
+        if option is wanted:
+            return index
+    wanted = wanted.item() if isinstance(wanted, np.generic) else wanted
+    alike = (index for index, option in enumerate(options) if type(option) is type(wanted) and option == wanted)
+    found = next(alike, None)
+    return options.index(wanted) if found is None else found
+
+
+class Space:
+    """The variables of a problem. It is a plain vector, a dict, or a bare variable that is no vector."""
+
+    def __init__(self, fields: list[_Field], *, is_dict: bool) -> None:
+        self.fields = fields
+        self.is_dict = is_dict
+        self.is_vector = "name" not in fields[0].table
+
+    @classmethod
+    def of(cls, space: SpaceLike) -> "Space":
+        if isinstance(space, Mapping):
+            if not space:
+                raise InputError("the space has no variable")
+            for name, variable in space.items():
+                if not isinstance(variable, Variable):
+                    kinds = "Real, Integer, Choice, Bits or Permutation"
+                    raise TypeError(f"the variable `{name}` is {variable!r}, and should be a {kinds}")
+            return cls([_Field({"name": name, **it._table()}, it) for name, it in space.items()], is_dict=True)
+        variable = space if isinstance(space, Variable) else _from_bounds(space)
+        field = _Field(variable._table(), variable)
+        if not field.is_list or field.table.keys() & {"log", "of"}:
+            field = _Field({"name": "x", **field.table}, variable)
+        return cls([field], is_dict=False)
+
+    @classmethod
+    def stored(cls, problem: Mapping[str, Any], given: SpaceLike | None = None) -> "Space":
+        """That of a recipe's `problem`. Options that are objects can only come from the `given` one."""
+        variables = problem["variables"]
+        is_list = isinstance(variables, list)
+        fields = [_Field(table) for table in (variables if is_list else [variables])]
+        stored = cls(fields, is_dict=is_list and not problem.get("bare"))
+        if given is not None:
+            space = cls.of(given)
+            if space.tables() != stored.tables():
+                raise InputError(f"`space` differs from that of the saved search, which is {to_json(variables)}")
+            return space
+        for field in fields:
+            if any(isinstance(label, str) and label[:1] + label[-1:] == "<>" for label in field.labels):
+                raise InputError(f"the options of `{field.name}` are Python objects, so pass `space` again")
+        return stored
+
+    def tables(self) -> dict[str, Any]:
+        """Its keys in a recipe's `problem`."""
+        tables = [field.table for field in self.fields]
+        return {"variables": tables[0] if self.is_vector else tables, "bare": not (self.is_dict or self.is_vector)}
+
+    def solutions(self, columns: Columns) -> list[Any]:
+        """A solution for each row."""
+        if not self.is_dict:
+            return self.fields[0].values(columns[0])
+        names = [field.name for field in self.fields]
+        values = [field.values(column) for field, column in zip(self.fields, columns, strict=True)]
+        return [dict(zip(names, row, strict=True)) for row in zip(*values, strict=True)]
+
+    def batch(self, columns: Columns) -> Any:
+        """All rows at once, as a vectorised function takes them."""
+        if not self.is_dict:
+            return self.fields[0].array(columns[0])
+        return {field.name: field.array(column) for field, column in zip(self.fields, columns, strict=True)}
+
+    def rows(self, batch: Any) -> list[Any]:
+        """The solutions in a batch, or in a list of them."""
+        if self.is_dict and isinstance(batch, Mapping):
+            return [dict(zip(batch, row, strict=True)) for row in zip(*batch.values(), strict=True)]
+        return list(batch)
+
+    def is_one(self, given: Any) -> bool:
+        """Whether `given` is a solution, as opposed to a list of them."""
+        if self.is_dict:
+            return isinstance(given, Mapping)
+        if not isinstance(given, list | np.ndarray) and not (isinstance(given, tuple) and self.fields[0].is_list):
+            return True
+        return self.fields[0].is_list and len(given) > 0 and not isinstance(given[0], list | tuple | np.ndarray)
+
+    def decode(self, value: Any) -> Any:
+        if self.is_vector:
+            return self.fields[0].decode(value)
+        named = {field.name: field.decode(value[field.name]) for field in self.fields}
+        return named if self.is_dict else named["x"]
+
+    def encode(self, solution: Any) -> Any:
+        if self.is_vector:
+            return self.fields[0].encode(solution)
+        named = solution if self.is_dict else {"x": solution}
+        if not isinstance(named, Mapping):
+            raise InputError(f"a solution is a dict with a value for each variable, not {solution!r}")
+        fields = {field.name: field for field in self.fields}
+        for name in named.keys() - fields.keys():
+            raise InputError(f"there is no variable `{name}`; the variables are {', '.join(fields)}")
+        return {name: field.encode(named[name]) for name, field in fields.items() if name in named}
+
+    def key(self, solution: Any) -> str | bytes:
+        """What equal solutions have in common."""
+        if self.is_vector and isinstance(solution, np.ndarray) and solution.dtype.kind in "biuf":
+            return solution.astype(np.float64).tobytes()
+        encoded = self.encode(solution)
+        return np.array(encoded, np.float64).tobytes() if self.is_vector else json.dumps(encoded)
+
+
+def _from_bounds(bounds: Any) -> Real:
+    """From pairs of bounds, or from SciPy's `Bounds`."""
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        return Real(bounds.lb, bounds.ub)
+    try:
+        lower, upper = np.array([(lower, upper) for lower, upper in bounds], float).T
+    except (TypeError, ValueError):
+        forms = "a variable such as Real(0, 1, count=5), a dict of variables, or a list of (lower, upper)"
+        raise TypeError(f"the space is {forms}, not {bounds!r}") from None
+    return Real(lower, upper)
+
+
+def plain(value: Any) -> Any:
+    """A solution of any problem, from its JSON form: a list of numbers becomes an array."""
+    is_vector = isinstance(value, list) and all(isinstance(item, int | float) for item in value)
+    return np.array(value) if is_vector else value

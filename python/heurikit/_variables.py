@@ -1,0 +1,94 @@
+"""The kinds of variable. The engine checks their values; each gives its table in a recipe."""
+
+from collections.abc import Iterable, Set
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True)
+class Real:
+    """A number from `lower` to `upper`; with `count` or a list of bounds, an array of them.
+
+    With `log`, every order of magnitude is searched alike.
+    """
+
+    lower: ArrayLike
+    upper: ArrayLike
+    count: int | None = None
+    _: KW_ONLY
+    log: bool = False
+
+    def _table(self) -> dict[str, Any]:
+        return {"type": "real", **_extent(self), "log": self.log or None}
+
+
+@dataclass(frozen=True)
+class Integer:
+    """A whole number from `lower` to `upper`, both included; or an array of them, as for `Real`."""
+
+    lower: ArrayLike
+    upper: ArrayLike
+    count: int | None = None
+
+    def _table(self) -> dict[str, Any]:
+        return {"type": "integer", **_extent(self)}
+
+
+@dataclass(frozen=True)
+class Bits:
+    """An array of `count` truth values; without `count`, a single one."""
+
+    count: int | None = None
+
+    def _table(self) -> dict[str, Any]:
+        return {"type": "bits", "count": self.count}
+
+
+@dataclass(frozen=True)
+class Permutation:
+    """An array of the numbers from 0 to `count` - 1, in some order."""
+
+    count: int
+
+    def _table(self) -> dict[str, Any]:
+        return {"type": "permutation", "count": self.count}
+
+
+class Choice:
+    """One of `options`, which are any objects and have no order; with `count`, a list of such."""
+
+    def __init__(self, options: Iterable[Any], count: int | None = None) -> None:
+        if isinstance(options, str | Set):
+            # The order of a set, and with it a seeded search, differs from process to process.
+            raise TypeError(f"the options of a choice are a list, not a {type(options).__name__}")
+        self.options = [option.item() if isinstance(option, np.generic) else option for option in options]
+        self.count = count
+
+    def __repr__(self) -> str:
+        return f"Choice({self.options!r}{'' if self.count is None else f', count={self.count}'})"
+
+    def _table(self) -> dict[str, Any]:
+        labels: list[Any] = []
+        for number, option in enumerate(self.options, 1):
+            label = _label(option)
+            labels.append(f"<option {number}>" if label is not option and label in labels else label)
+        return {"type": "choice", "of": labels, "count": self.count}
+
+
+Variable: TypeAlias = Real | Integer | Bits | Permutation | Choice
+
+
+def _extent(variable: Real | Integer) -> dict[str, Any]:
+    lower, upper = np.asarray(variable.lower).tolist(), np.asarray(variable.upper).tolist()
+    return {"lower": lower, "upper": upper, "count": variable.count}
+
+
+def _label(option: object) -> Any:
+    """What stands for `option` in files: itself, or a name in angle brackets that is the same in any process."""
+    if isinstance(option, str | int) or (isinstance(option, float) and np.isfinite(option)):
+        return option
+    name = getattr(option, "__name__", None) or repr(option)
+    return f"<{type(option).__name__ if ' at 0x' in name else name}>"

@@ -1,0 +1,122 @@
+//! Solutions as NumPy arrays, and evaluations from them.
+
+use std::any::Any;
+use std::collections::HashMap;
+
+use heurikit::AnySolution;
+use heurikit::operators::Values;
+use heurikit::prelude::*;
+use numpy::{Element, PyArray1, PyArrayMethods, PyReadonlyArray2};
+use pyo3::prelude::*;
+use serde_json::{Map, Value};
+
+use crate::errors::InputError;
+
+pub(crate) type Columns<'py> = Vec<Bound<'py, PyAny>>;
+
+/// An array for each variable, with a row for each solution. A plain vector is one variable, and a
+/// choice is the index of its option.
+pub(crate) fn columns<'py>(py: Python<'py>, solutions: &[&dyn Any]) -> PyResult<Columns<'py>> {
+    let mut columns: Vec<Column> = Vec::new();
+    for solution in solutions {
+        let mut add = |index: usize, values: Values| {
+            if index == columns.len() {
+                columns.push(Column::default());
+            }
+            columns[index].add(values, solutions.len());
+        };
+        if let Some(reals) = solution.downcast_ref::<RealVector>() {
+            add(0, Values::Reals(reals));
+        } else if let Some(integers) = solution.downcast_ref::<IntegerVector>() {
+            add(0, Values::Integers(integers));
+        } else if let Some(bits) = solution.downcast_ref::<BitVector>() {
+            add(0, Values::Bits(bits));
+        } else if let Some(items) = solution.downcast_ref::<Permutation>() {
+            add(0, Values::Permutation(items));
+        } else if let Some(named) = solution.downcast_ref::<Named>() {
+            named.iter().enumerate().for_each(|(index, (_, values))| add(index, values));
+        }
+    }
+    columns.into_iter().map(|column| column.into_array(py, solutions.len())).collect()
+}
+
+/// `solution` as its own type, if [`columns`] knows that.
+pub(crate) fn typed(solution: &AnySolution) -> Option<&dyn Any> {
+    fn get<S: Representation>(solution: &AnySolution) -> Option<&dyn Any> {
+        Some(solution.get::<S>()?)
+    }
+    [get::<RealVector>, get::<IntegerVector>, get::<BitVector>, get::<Permutation>, get::<Named>]
+        .into_iter()
+        .find_map(|get| get(solution))
+}
+
+/// Only one of the three is filled.
+#[derive(Default)]
+struct Column {
+    reals: Vec<f64>,
+    integers: Vec<i64>,
+    bits: Vec<bool>,
+}
+
+impl Column {
+    fn add(&mut self, values: Values, rows: usize) {
+        fn extend<T>(column: &mut Vec<T>, rows: usize, row: impl ExactSizeIterator<Item = T>) {
+            column.reserve_exact((rows * row.len()).saturating_sub(column.len()));
+            column.extend(row);
+        }
+        match values {
+            Values::Reals(row) => extend(&mut self.reals, rows, row.iter().copied()),
+            Values::Integers(row) => extend(&mut self.integers, rows, row.iter().copied()),
+            Values::Choices(row) => {
+                extend(&mut self.integers, rows, row.iter().map(|&it| it as i64))
+            }
+            Values::Permutation(row) => {
+                extend(&mut self.integers, rows, row.iter().map(|&it| it.into()))
+            }
+            Values::Bits(row) => extend(&mut self.bits, rows, row.iter().copied()),
+            _ => {}
+        }
+    }
+
+    fn into_array(self, py: Python<'_>, rows: usize) -> PyResult<Bound<'_, PyAny>> {
+        fn shaped<T: Element>(
+            py: Python<'_>,
+            values: Vec<T>,
+            rows: usize,
+        ) -> PyResult<Bound<'_, PyAny>> {
+            let shape = [rows, values.len() / rows];
+            Ok(PyArray1::from_vec(py, values).reshape(shape)?.into_any())
+        }
+        match self {
+            Self { reals, .. } if !reals.is_empty() => shaped(py, reals, rows),
+            Self { bits, .. } if !bits.is_empty() => shaped(py, bits, rows),
+            Self { integers, .. } => shaped(py, integers, rows),
+        }
+    }
+}
+
+/// A row of objectives and constraints for each solution, which is NaN where the evaluation
+/// failed; and the outputs of those that have any, as JSON.
+pub(crate) type Table<'py> = (PyReadonlyArray2<'py, f64>, HashMap<usize, String>);
+
+pub(crate) fn evaluations((table, outputs): Table, objectives: usize) -> PyResult<Vec<Evaluation>> {
+    let read = |(index, row): (usize, numpy::ndarray::ArrayView1<f64>)| {
+        if row.iter().any(|value| value.is_nan()) {
+            return Ok(Evaluation::skipped());
+        }
+        let mut evaluation = Evaluation::new(row.iter().copied().take(objectives));
+        if row.len() > objectives {
+            evaluation = evaluation.with_constraints(row.iter().copied().skip(objectives));
+        }
+        if let Some(json) = outputs.get(&index) {
+            let outputs: Map<String, Value> = serde_json::from_str(json).map_err(|cause| {
+                InputError::new_err(format!("the outputs are not JSON: {cause}"))
+            })?;
+            for (name, value) in outputs {
+                evaluation = evaluation.with_output(name, value);
+            }
+        }
+        Ok(evaluation)
+    };
+    table.as_array().outer_iter().enumerate().map(read).collect()
+}

@@ -1,0 +1,206 @@
+//! A recipe that is bound to the user's functions, and its run.
+
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use heurikit::folder::{RunFolder, RunResult};
+use heurikit::prelude::*;
+use heurikit::recipe::Document;
+use heurikit::{__embedded, Outcome, Progress, StoppedBy};
+use pyo3::intern;
+use pyo3::prelude::*;
+use serde_json::Value;
+
+use crate::ask_tell::AskTell;
+use crate::errors::{ARGUMENTS, exception, released};
+use crate::host::{Ending, Host};
+use crate::results::{Step, Texts, texts};
+
+/// How long a step may go on after Ctrl-C, which is to answer within a second.
+const GRACE: Duration = Duration::from_millis(250);
+/// How often Python hears of a run that has no callback.
+const REPORTS: Duration = Duration::from_millis(100);
+
+/// Ends a run or a benchmark from another thread.
+#[pyclass(frozen, module = "heurikit._heurikit")]
+#[derive(Default)]
+pub(crate) struct Flag(pub(crate) Arc<AtomicBool>);
+
+#[pymethods]
+impl Flag {
+    #[new]
+    fn new() -> Self {
+        Self::default()
+    }
+
+    fn set(&self) {
+        self.0.store(true, Relaxed);
+    }
+}
+
+/// A checked recipe, and where its search begins.
+#[pyclass(frozen, module = "heurikit._heurikit")]
+pub(crate) struct Job {
+    recipe: Recipe,
+    started: Instant,
+    /// The folder of a run that is to go on, and the overrides.
+    resumed: Option<(PathBuf, Vec<String>)>,
+}
+
+#[pymethods]
+impl Job {
+    /// The recipe that a call has described.
+    #[staticmethod]
+    fn parse(py: Python, toml: &str, overrides: Vec<String>) -> PyResult<Self> {
+        released(py, || Self::new(|| Document::parse(Text::new(ARGUMENTS, toml)), &overrides))
+    }
+
+    #[staticmethod]
+    fn read(py: Python, path: PathBuf, overrides: Vec<String>) -> PyResult<Self> {
+        let read = || Document::read(&path).map_err(|error| __embedded::hint(&path, error));
+        released(py, || Self::new(read, &overrides))
+    }
+
+    #[staticmethod]
+    fn resume(py: Python, folder: PathBuf, overrides: Vec<String>) -> PyResult<Self> {
+        released(py, || {
+            let recipe = RunFolder::new(&folder).recipe()?;
+            Ok(Self { recipe, started: Instant::now(), resumed: Some((folder, overrides)) })
+        })
+    }
+
+    /// The recipe's table `problem`, with its defaults, as JSON.
+    fn problem(&self, py: Python) -> PyResult<String> {
+        released(py, || {
+            let recipe = Document::parse(Text::new(ARGUMENTS, self.recipe.to_toml()))?;
+            Ok(recipe.to_json()["problem"].to_string())
+        })
+    }
+
+    /// Runs the search. An exception that ended it comes back beside the result.
+    #[expect(clippy::too_many_arguments)]
+    fn run(
+        &self,
+        py: Python,
+        host: Py<PyAny>,
+        flag: &Flag,
+        starts: Option<&str>,
+        out: Option<(PathBuf, bool)>,
+        threads: Option<usize>,
+        every_step: bool,
+    ) -> PyResult<(Texts, Option<PyErr>)> {
+        let host = Host::new(host, Arc::clone(&flag.0));
+        released(py, || {
+            let (recipe, mut solver, folder) = host.while_binding(|| self.open(starts, out))?;
+            let _lock = folder.as_ref().map(RunFolder::lock).transpose()?;
+            let notes = solver.problem().notes();
+            host.call(|host| host.call_method1("note", (notes,)).map(drop)).ok();
+            if let Some(threads) = threads {
+                solver = solver.threads(threads);
+            }
+            let solver = solver.interrupt_on(Arc::clone(&flag.0)).grace(GRACE);
+            let mut outcome = solver.observe(observer(&host, every_step)).run()?;
+            let raised = host.take_exception();
+            if let Some((_, ending)) = &raised {
+                (outcome.stopped_by, outcome.error) = match ending {
+                    Ending::Interrupt => (StoppedBy::Interrupted, None),
+                    Ending::Failure(error) => (StoppedBy::Failure, Some(error.clone())),
+                };
+            }
+            let result = RunResult::new(&outcome);
+            let saved = folder.map_or(Ok(()), |folder| save(&folder, &recipe, &outcome, &result));
+            let error = outcome.error.clone().or(saved.err()).as_ref().map(exception);
+            Ok((texts(&result, &outcome)?, raised.map(|(raised, _)| raised).or(error)))
+        })
+    }
+
+    /// Starts the search for ask and tell, or takes it up from a named checkpoint.
+    fn ask_tell(
+        &self,
+        py: Python,
+        host: Py<PyAny>,
+        starts: Option<&str>,
+        saved: Option<(String, String)>,
+    ) -> PyResult<AskTell> {
+        let host = Host::new(host, Arc::default());
+        let search = released(py, || {
+            let solver = host.while_binding(|| self.solver(starts))?;
+            match saved {
+                Some((name, text)) => solver.resume_from(&Text::new(name, text))?.ask_tell(),
+                None => solver.ask_tell(),
+            }
+        });
+        AskTell::new(search, host)
+    }
+}
+
+impl Job {
+    fn new(read: impl FnOnce() -> Result<Document>, overrides: &[String]) -> Result<Self> {
+        let started = Instant::now();
+        let mut document = read()?;
+        overrides.iter().try_for_each(|assignment| document.set(assignment))?;
+        Ok(Self { recipe: Recipe::new(document)?, started, resumed: None })
+    }
+
+    /// `starts` is a JSON list of solutions.
+    fn solver(&self, starts: Option<&str>) -> Result<Solver<'static>> {
+        let solver = self.recipe.solver()?.started_at(self.started);
+        let Some(starts) = starts else { return Ok(solver) };
+        let decode = |(start, number): (Value, usize)| {
+            solver.problem().decode(start).map_err(|error| {
+                Error::input(format!("solution {number} of `x0`: {}", error.message()))
+            })
+        };
+        let starts: Vec<Value> = Text::new("x0", starts).json()?;
+        let starts = starts.into_iter().zip(1..).map(decode).collect::<Result<_>>()?;
+        Ok(solver.warm_start(starts))
+    }
+
+    /// `out` is a folder, and whether a run in it may be replaced.
+    fn open(
+        &self,
+        starts: Option<&str>,
+        out: Option<(PathBuf, bool)>,
+    ) -> Result<(Recipe, Solver<'static>, Option<RunFolder>)> {
+        if let Some((path, overrides)) = &self.resumed {
+            let folder = RunFolder::new(path);
+            let (recipe, solver) = folder.resume(overrides)?;
+            return Ok((recipe, solver, Some(folder)));
+        }
+        let (recipe, solver) = (self.recipe.clone(), self.solver(starts)?);
+        let Some((path, force)) = out else { return Ok((recipe, solver, None)) };
+        heurikit::text::make_folder(&path)?;
+        let folder = RunFolder::new(&path);
+        let _lock = folder.lock()?;
+        let report = Some(path.join("report.html")).filter(|report| report.exists());
+        if let Some(file) = folder.in_the_way().or(report).filter(|_| !force) {
+            let help = "choose another `out`, go on with `heurikit.resume`, or pass `force=True`";
+            return Err(Error::input("the run would write over this").in_file(file).help(help));
+        }
+        let solver = folder.start(&recipe, solver)?;
+        Ok((recipe, solver, Some(folder)))
+    }
+}
+
+fn observer(host: &Host, every_step: bool) -> impl FnMut(&Progress) {
+    let mut due = Instant::now() + REPORTS;
+    move |progress| {
+        if (every_step || Instant::now() >= due) && !host.has_raised() {
+            due = Instant::now() + REPORTS;
+            let step = Step::new(progress);
+            let observe = |host: &Bound<PyAny>| {
+                host.call_method1(intern!(host.py(), "observe"), (step,))?.is_truthy()
+            };
+            if host.call(observe).unwrap_or(true) {
+                host.interrupt.store(true, Relaxed);
+            }
+        }
+    }
+}
+
+fn save(folder: &RunFolder, recipe: &Recipe, outcome: &Outcome, result: &RunResult) -> Result<()> {
+    let is_void = folder.keeps_earlier_run(outcome);
+    folder.save(recipe, outcome, result)?;
+    if is_void { Ok(()) } else { __embedded::write_report(folder, recipe, outcome, result) }
+}
