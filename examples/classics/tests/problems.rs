@@ -1,3 +1,5 @@
+//! The three problems, against optima that are known.
+
 use classics as _;
 use heurikit::prelude::*;
 
