@@ -25,6 +25,8 @@ use crate::run::engine::{Outcome, Progress, Solver};
 const MOST_IDLE_STEPS: u64 = 1000;
 /// Checkpoints are put off so that they take at most this share of the time.
 const SAVING_SHARE: f64 = 0.03;
+/// Ask and tell holds every answer since its last snapshot, so that is not put off beyond so many.
+const MOST_UNKEPT: u64 = 5000;
 
 struct Run<'a> {
     settings: Settings,
@@ -36,7 +38,8 @@ struct Run<'a> {
     /// Under a noisy objective, what follows the search.
     race: Option<Race>,
     next_save: Instant,
-    next_keep: Instant,
+    /// The time, or the evaluations, at which ask and tell is next given a snapshot.
+    next_keep: (Instant, u64),
 }
 
 pub(super) fn run(Solver { mut settings, observer }: Solver<'_>) -> Result<Outcome> {
@@ -76,7 +79,7 @@ pub(super) fn run(Solver { mut settings, observer }: Solver<'_>) -> Result<Outco
         finished: false,
         race: None,
         next_save,
-        next_keep: Instant::now(),
+        next_keep: (Instant::now(), 0),
     };
     match snapshot {
         Some(snapshot) => run.restore(snapshot, &mut search),
@@ -206,11 +209,12 @@ impl Run<'_> {
     fn keep_if_due(&mut self, search: &Search) -> Result<()> {
         if let Some(keeper) = &self.settings.keeper
             && let began = Instant::now()
-            && began >= self.next_keep
+            && (began >= self.next_keep.0 || search.evaluations() >= self.next_keep.1)
         {
             let snapshot = serde_json::value::to_raw_value(&self.snapshot(search))
                 .map_err(|cause| Error::failure(format!("cannot save the search: {cause}")))?;
-            self.next_keep = Instant::now() + began.elapsed().div_f64(SAVING_SHARE);
+            let due = Instant::now() + began.elapsed().div_f64(SAVING_SHARE);
+            self.next_keep = (due, search.evaluations() + MOST_UNKEPT);
             keeper(snapshot, search.control.seconds());
         }
         Ok(())
