@@ -150,7 +150,7 @@ def on_dask() -> None:
 
     with Client(n_workers=2, threads_per_worker=4, host="127.0.0.1", dashboard_address="127.0.0.1:0") as client:
         client.gather(client.map(sleepy, np.eye(10)))
-        # Dask's delay is paid once a batch. These have batches of 40, 16 and 8.
+        # These have batches of 40, 16 and 8.
         for algorithm in (
             {"type": "de", "population": 40},
             {"type": "cma_es", "batch": 8},
