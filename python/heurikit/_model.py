@@ -83,7 +83,7 @@ class _Constrained:
 
     def __call__(self, x: Any) -> Any:
         # The constraints come first, since the objective function is free to change its argument.
-        values: Any = [constraint(x) for constraint in self.constraints]
+        values: Any = [_plain(constraint(x), "constraints") for constraint in self.constraints]
         values = np.column_stack(values) if self.vectorized else values
         answer = self.fun(x)
         return {**(answer if isinstance(answer, Mapping) else {"objectives": answer}), "constraints": values}
@@ -164,9 +164,11 @@ class Reader:
         shape = (width,) if count is None else (count, width)
         if given is None and not width:
             return np.empty(shape)
+        plain = [_plain(it, what) for it in given] if isinstance(given, tuple) else _plain(given, what)
         try:
             # A tuple is never a list of rows, so its meaning does not depend on the size of the batch.
-            array = np.column_stack(given) if count and isinstance(given, tuple) else np.asarray(given)
+            is_columns = count and isinstance(given, tuple)
+            array = np.column_stack(plain) if is_columns else np.asarray(plain)
             if array.dtype.kind not in "biufO" or (array.dtype.kind == "O" and None in array):
                 raise TypeError
             array = array.astype(np.float64)
@@ -184,6 +186,16 @@ class Reader:
             name, value = next(pair for pair in zip(self.names, row, strict=True) if not math.isfinite(pair[1]))
             advice = 'with on_failure="skip", the search goes on without such solutions'
             raise InputError(f"the {name} is {'NaN' if math.isnan(value) else value} at {solution!r}\n  help: {advice}")
+
+
+def _plain(given: Any, what: str) -> Any:
+    """`given`, with NaN for what a masked array hides. A truth would pass for a constraint of the opposite sense."""
+    if what == "constraints":
+        for it in given if isinstance(given, list) else [given]:
+            if isinstance(it, bool) or getattr(it, "dtype", None) == np.bool_:
+                raise InputError("a constraint is a number that holds at or below 0, not True or False")
+    # Looking for the attribute spares importing `numpy.ma`.
+    return given.astype(np.float64).filled(np.nan) if hasattr(given, "filled") else given
 
 
 def _outputs(outputs: Mapping[str, Any]) -> str:

@@ -105,7 +105,10 @@ def _host(
     if fun is None:
         raise InputError("the problem is a Python function: pass it as `fun`")
     space, vectorized = Space.stored(problem, given), problem["vectorized"]
-    fun, reader = joined(fun, listed(constraints), vectorized), Reader(problem, on_failure)
+    again, names = listed(constraints), [it["name"] for it in problem.get("constraints", [])]
+    if sorted(it.name for it in again) == sorted(names):
+        again.sort(key=lambda it: names.index(it.name))
+    fun, reader = joined(fun, again, vectorized), Reader(problem, on_failure)
     evaluator = Evaluator(fun, space, reader, vectorized=vectorized, executor=executor, parallel=None)
     return Host(space, operators, evaluator, callback, Meter(progress))
 

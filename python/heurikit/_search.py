@@ -2,7 +2,7 @@
 
 import json
 import threading
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from pathlib import Path
 from typing import Any
 
@@ -103,10 +103,12 @@ class Search:
     def tell(self, solutions: Any, values: Iterable[Any]) -> None:
         """Takes, for some or all of the solutions asked and in any order, what `minimize`'s function would return.
 
-        `None` says that a solution could not be evaluated. An error changes nothing.
+        Unless vectorised, `None` says that a solution could not be evaluated. An error changes nothing.
         """
         if not self._vectorized and self._space.is_one(solutions):
             raise InputError("`tell` takes a list of solutions and a list of values; for one, tell([x], [value])")
+        if not self._vectorized and isinstance(values, Mapping | Set | str):
+            raise InputError(f"`tell` takes a list of values in the solutions' order, not a {type(values).__name__}")
         rows = self._space.rows(solutions)
         if self._vectorized and rows:
             answers = self._reader.many(values, len(rows), rows.__getitem__)

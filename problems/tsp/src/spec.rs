@@ -109,7 +109,18 @@ fn find(tsp: &Tsp, key: &str, place: &Place) -> Result<u32> {
             let outside = || {
                 Error::parameter(key, format!("place {number} is not between 1 and {}", tsp.cities))
             };
-            return numbered(*number).ok_or_else(outside);
+            let namesake = tsp.places.names.iter().position(|name| *name == number.to_string());
+            return match (numbered(*number), namesake) {
+                (Some(row), Some(named)) if row as usize != named => {
+                    let (cause, own) = (
+                        format!("{number} is a row, and also the name of row {}", named + 1),
+                        &tsp.places.names[row as usize],
+                    );
+                    Err(Error::parameter(key, cause)
+                        .help(format!("give a name in quotes: \"{number}\" or \"{own}\"")))
+                }
+                (row, _) => row.ok_or_else(outside),
+            };
         }
     };
     let (names, wanted) = (&tsp.places.names, folded(name));

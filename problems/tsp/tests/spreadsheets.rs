@@ -145,6 +145,19 @@ const MATRICES: [&str; 10] = [
 ];
 
 #[test]
+fn numbers_as_labels_are_matched_in_any_order_and_a_doubt_is_said() {
+    let shuffled = load(&[("a.csv", ",10,20,30\n20,5,0,4\n10,0,5,3\n30,3,4,0\n")], "").unwrap();
+    assert_eq!(scored(&shuffled, &[1, 2, 3]), [12.0, 0.0]);
+    let doubtful = load(&[("a.csv", ",101,102\n101,,4\n102,4,\n")], "").unwrap();
+    assert!(doubtful.notes().concat().contains("if they are labels"));
+    let numbered = [("a.csv", "id,x,y\n3,0,0\n1,0,1\n2,1,0\n")];
+    assert!(
+        load(&numbered, "open = true\nstart = 1")
+            .is_err_and(|error| error.message().contains("also the name of row 2"))
+    );
+}
+
+#[test]
 fn every_form_of_a_matrix_adds_its_decimals_as_on_paper() {
     for content in MATRICES {
         let problem =

@@ -26,7 +26,6 @@ const TEACHERS: &[&str] = &[
     "instructor",
     "instructors",
     "tutor",
-    "staff",
     "taught by",
 ];
 const STUDENT: &[&str] = &["student", "student id", "student name", "pupil"];
@@ -286,8 +285,10 @@ impl Reader {
     fn teachers(&mut self, row: Row, columns: &[Column]) -> Result<Vec<usize>> {
         let cells = columns.iter().filter_map(|&column| row.optional_text(column));
         let names = cells.flat_map(|cell| cell.split(separator(cell))).map(str::trim);
-        let names = names
-            .filter(|name| !["", "-", "?", "none", "tba", "tbd"].contains(&&*name.to_lowercase()));
+        let names = names.filter(|name| {
+            !["", "-", "?", "none", "n/a", "#n/a", "tba", "tbc", "tbd"]
+                .contains(&&*name.to_lowercase())
+        });
         let mut teachers: Vec<usize> = names.map(|name| self.teachers.enter(name)).collect();
         teachers.sort_unstable();
         teachers.dedup();

@@ -1,6 +1,6 @@
 //! A square matrix from a spreadsheet, with or without labels. A row holds the arcs from one place.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use heurikit_framework::Result;
 use heurikit_framework::text::{Column, Row, Table, Text, counted};
@@ -58,7 +58,7 @@ fn counts_up(row: &Row, first: usize) -> bool {
 }
 
 /// Whether the first row, and whether the first column, holds labels.
-fn labels(rows: &[Row]) -> (bool, bool) {
+fn labels(rows: &[Row], notes: &mut Vec<String>) -> (bool, bool) {
     let (top, body) = (&rows[0], &rows[1..]);
     if are_labels((1..top.width()).map(|at| is_label(top, at))) {
         let is_wider = top.width() > body.len();
@@ -67,14 +67,21 @@ fn labels(rows: &[Row]) -> (bool, bool) {
     if are_labels(body.iter().map(|row| is_label(row, 0))) {
         return (cell(top, 0).is_none(), true);
     }
-    // Labels that are numbers repeat down the side, under a corner that is none. So do the weights
-    // of a symmetric matrix, but with an empty corner its whole diagonal is empty.
-    let repeat = top.width() == rows.len()
-        && body.iter().zip(1..).all(|(row, at)| cell(row, 0) == cell(top, at));
-    let has_diagonal = body.iter().zip(1..).any(|(row, at)| cell(row, at).is_some());
-    if repeat && (is_label(top, 0) || cell(top, 0).is_none() && (has_diagonal || counts_up(top, 1)))
-    {
-        return (true, true);
+    // Labels that are numbers repeat down the side, in any order, under a corner that is none. So do
+    // the weights of a symmetric matrix, but those need not differ, and its whole diagonal is empty.
+    let (above, beside): (Vec<_>, Vec<_>) =
+        body.iter().zip(1..).map(|(row, at)| (cell(top, at), cell(row, 0))).unzip();
+    let distinct = BTreeSet::from_iter(&above);
+    let is_repeat = above == beside
+        || distinct.len() == above.len() && distinct == BTreeSet::from_iter(&beside);
+    if top.width() == rows.len() && is_repeat {
+        let has_diagonal = body.iter().zip(1..).any(|(row, at)| cell(row, at).is_some());
+        if is_label(top, 0) || cell(top, 0).is_none() && (has_diagonal || counts_up(top, 1)) {
+            return (true, true);
+        }
+        notes.extend((cell(top, 0).is_none() && distinct.len() == above.len()).then(|| {
+            "the first row and column are taken as distances; if they are labels, write a word such as `id` in the corner".to_owned()
+        }));
     }
     (top.width() == body.len() && counts_up(top, 0), false)
 }
@@ -102,7 +109,8 @@ pub(super) fn read(text: &Text) -> Result<Source> {
     if rows.len() < 2 {
         return Err(table.header().error(forms));
     }
-    let (has_header, has_side) = labels(&rows);
+    let mut notes = Vec::new();
+    let (has_header, has_side) = labels(&rows, &mut notes);
     let (header, body) = (has_header.then(|| rows[0]), &rows[usize::from(has_header)..]);
     let (cities, left) = (body.len(), usize::from(has_side));
     if cities > LARGEST_MATRIX {
@@ -121,7 +129,6 @@ pub(super) fn read(text: &Text) -> Result<Source> {
         return Err(not_square(row, row.width() - left));
     }
 
-    let mut notes = Vec::new();
     let file = text.path().display();
     let is_filled = |from: usize, to: usize| cell(&body[from], left + to).is_some();
     let is_triangle = |upper: bool| {
