@@ -1,8 +1,9 @@
 """Answers that look like numbers, and would give a wrong result if they were taken so."""
 
-import heurikit as hk
 import numpy as np
 import pytest
+
+import heurikit as hk
 
 SPACE = hk.Real(-5, 5, count=2)
 
