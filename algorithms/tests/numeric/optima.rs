@@ -83,7 +83,9 @@ fn shares(is_named: bool) -> Function {
 
 #[test]
 fn an_equality_is_followed_whether_it_is_named_or_a_plain_violation() {
-    for (algorithm, is_named) in [("cma_es", true), ("cma_es", false), ("de", false)] {
+    for (algorithm, is_named) in
+        [("auto", true), ("auto", false), ("cma_es", true), ("cma_es", false), ("de", false)]
+    {
         for seed in 1..=10 {
             let least = shares(is_named).least(algorithm, 10_000, seed);
             assert!((least / 0.48 - 1.0).abs() < 1e-3, "{algorithm}, seed {seed}: {least}");
