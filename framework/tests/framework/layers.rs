@@ -86,7 +86,10 @@ fn sources(folder: &Path) -> Vec<PathBuf> {
 #[test]
 fn no_import_goes_against_the_layers() {
     let (root, mut found) = (Path::new(env!("CARGO_MANIFEST_DIR")).join("src"), Vec::new());
-    for file in sources(&root).into_iter().filter(|file| !file.ends_with("lib.rs")) {
+    for file in sources(&root)
+        .into_iter()
+        .filter(|file| !file.ends_with("lib.rs") && file.extension() == Some("rs".as_ref()))
+    {
         let name = file.strip_prefix(&root).unwrap().with_extension("");
         let module = Vec::from_iter(
             name.iter().map(|part| part.to_str().unwrap()).filter(|part| *part != "mod"),

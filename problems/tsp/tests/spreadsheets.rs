@@ -152,7 +152,7 @@ fn numbers_as_labels_are_matched_in_any_order_and_a_doubt_is_said() {
     assert!(doubtful.notes().concat().contains("if they are labels"));
     let numbered = [("a.csv", "id,x,y\n3,0,0\n1,0,1\n2,1,0\n")];
     assert!(
-        load(&numbered, "open = true\nstart = 1")
+        load(&numbered, "open = true, start = 1")
             .is_err_and(|error| error.message().contains("also the name of row 2"))
     );
 }
