@@ -150,9 +150,10 @@ def on_dask() -> None:
 
     with Client(n_workers=2, threads_per_worker=4, host="127.0.0.1", dashboard_address="127.0.0.1:0") as client:
         client.gather(client.map(sleepy, np.eye(10)))
-        # These have batches of 40, 16 and 8.
+        # Their batches hold 40, 40 shrinking to 8, 16 and 8.
         for algorithm in (
-            {"type": "de", "population": 40},
+            {"type": "pso"},
+            {"type": "de", "population": 40, "batch": 8},
             {"type": "cma_es", "batch": 8},
             {"type": "auto", "parallel": 8},
         ):
@@ -160,7 +161,7 @@ def on_dask() -> None:
                 "8 Dask threads": partial(solve, algorithm, client),
                 "one thread": partial(solve, algorithm, None),
             }
-            compare(f"50 ms of sleep, `{algorithm['type']}`", sides, float, [1], time.perf_counter)
+            compare(f"50 ms of sleep, `{algorithm['type']}`", sides, float, [1, 2, 3], time.perf_counter)
 
 
 def peak_memory(way: str) -> list[float]:
