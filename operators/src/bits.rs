@@ -82,7 +82,7 @@ impl Representation for BitVector {
 #[plugin(kind::Operator, "bit_flip")]
 pub struct BitFlip {
     /// The chance that a bit flips. One over their number if left out.
-    #[param(min = 0, max = 1)]
+    #[param(min = 0, max = 1, tune = [0.001, 0.3], log)]
     pub rate: Option<f64>,
 }
 

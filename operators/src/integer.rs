@@ -64,10 +64,10 @@ pub(crate) fn draw((lower, upper): (i64, i64), rng: &mut Rng) -> i64 {
 pub struct Creep {
     /// The longest move. If left out, it is drawn for each move from 1 to the variable's range,
     /// with every order of magnitude equally likely.
-    #[param(min = 1)]
+    #[param(min = 1, tune)]
     pub step: Option<u64>,
     /// The chance that a variable moves. One over their number if left out.
-    #[param(min = 0, max = 1)]
+    #[param(min = 0, max = 1, tune = [0.005, 0.5], log)]
     pub rate: Option<f64>,
 }
 

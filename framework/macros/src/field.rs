@@ -18,6 +18,8 @@ pub(crate) struct Parameter {
     default: Option<String>,
     bounds: Vec<(Ident, Expr)>,
     non_empty: bool,
+    /// The calls that declare how it is tuned.
+    tuning: Vec<Tokens>,
 }
 
 impl Parameter {
@@ -34,6 +36,7 @@ impl Parameter {
             default: None,
             bounds: Vec::new(),
             non_empty: false,
+            tuning: Vec::new(),
         };
         if matches!(field.vis, Visibility::Public(_)) {
             field.vis = syn::parse_quote!(pub(crate));
@@ -49,9 +52,16 @@ impl Parameter {
                         parameter.bounds.push((name.clone(), setting.value()?.parse()?));
                     }
                     "non_empty" => parameter.non_empty = true,
+                    "tune" if setting.input.peek(syn::Token![=]) => {
+                        let [from, to] = ends(&setting.value()?.parse()?)?;
+                        parameter.tuning.push(quote!(.tune_between((#from) as f64, (#to) as f64)));
+                    }
+                    "tune" => parameter.tuning.push(quote!(.tune())),
+                    "log" => parameter.tuning.push(quote!(.log())),
                     _ => {
-                        return Err(setting
-                            .error("expected default, toml, min, max, above, below or non_empty"));
+                        return Err(setting.error(
+                            "expected default, toml, min, max, above, below, non_empty, tune or log",
+                        ));
                     }
                 }
                 Ok(())
@@ -72,13 +82,13 @@ impl Parameter {
 
     /// An expression for the field's run-time description.
     pub(crate) fn description(&self, framework: &Tokens) -> Tokens {
-        let Self { ty, doc, non_empty, .. } = self;
+        let Self { ty, doc, non_empty, tuning, .. } = self;
         let name = self.ident.unraw().to_string();
         let default = self.default.iter();
         let bounds = self.bounds.iter().map(|(bound, value)| quote!(.#bound((#value) as f64)));
         quote! {
             #framework::__private::FieldDeclaration::new::<#ty>(#name, #doc, #non_empty)
-                #(.default(#default))* #(#bounds)* .finish()
+                #(.default(#default))* #(#bounds)* #(#tuning)* .finish()
         }
     }
 
@@ -129,6 +139,14 @@ impl Parameter {
                 }
             }
         })
+    }
+}
+
+/// The ends of a range written `[from, to]`.
+fn ends(range: &Expr) -> syn::Result<[Expr; 2]> {
+    match ungrouped(range) {
+        Expr::Array(ends) if ends.elems.len() == 2 => Ok([0, 1].map(|end| ends.elems[end].clone())),
+        other => Err(syn::Error::new_spanned(other, "expected two ends, such as [10, 400]")),
     }
 }
 

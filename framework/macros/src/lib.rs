@@ -41,6 +41,8 @@ pub fn plugin(arguments: TokenStream, item: TokenStream) -> TokenStream {
 /// | `toml = "{ type = 'order', probability = 0.9 }"` | any other default, as a TOML value |
 /// | `min`, `max`, `above`, `below` | bounds on a number, or on each number of a list |
 /// | `non_empty` | a list needs at least one item |
+/// | `tune = [10, 400]`, `log` | the range that is worth tuning a number over, and its scale |
+/// | `tune` | tune over the words or plugins that fit, or over a decade around the recipe's number |
 ///
 /// A field without a default is required, unless it is an `Option`. A `pub` field becomes a
 /// private one with a public setter of the same name, which returns a `Result` if the field has

@@ -20,7 +20,7 @@ pub(crate) use node::SEQUENCE;
 pub(crate) use registry::{PROBABILITY, find};
 pub use registry::{Plugin, check_registry, plugins};
 pub(crate) use shape::Bounds;
-pub use shape::{Directory, Either, Field, Param, Shape};
+pub use shape::{Directory, Either, Field, Param, Shape, Tuning};
 pub use slot::Slot;
 pub(crate) use slot::{bind_all, bind_some};
 

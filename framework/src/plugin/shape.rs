@@ -72,6 +72,18 @@ pub struct Field {
     pub(crate) default: Option<&'static str>,
     pub(crate) optional: bool,
     pub(crate) bounds: Bounds,
+    tuning: Option<Tuning>,
+}
+
+/// How a key is tuned when the recipe gives no space.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Tuning {
+    /// The least and the greatest sensible number. Without them, a number is tuned around the
+    /// recipe's value, and any other key over all that fits it.
+    pub range: Option<(f64, f64)>,
+    /// Whether it is the order of magnitude that counts.
+    pub log: bool,
 }
 
 /// Limits on a number, or on a list and the numbers in it.
@@ -132,6 +144,16 @@ impl Field {
     /// Whether a recipe has to give the key.
     pub fn is_required(&self) -> bool {
         self.default.is_none() && !self.optional
+    }
+
+    /// How the key is tuned by default; `None` if it is left alone.
+    pub fn tuning(&self) -> Option<Tuning> {
+        self.tuning
+    }
+
+    /// Whether `number` is within the key's bounds.
+    pub fn allows(&self, number: f64) -> bool {
+        self.bounds.check(number).is_ok()
     }
 
     /// The allowed range in words; empty if there is none.
@@ -268,7 +290,8 @@ pub struct FieldDeclaration(Field);
 impl FieldDeclaration {
     pub fn new<T: Param>(name: &'static str, doc: &'static str, non_empty: bool) -> Self {
         let bounds = Bounds { non_empty, ..Bounds::default() };
-        Self(Field { name, doc, shape: T::shape(), default: None, optional: T::OPTIONAL, bounds })
+        let (shape, optional) = (T::shape(), T::OPTIONAL);
+        Self(Field { name, doc, shape, default: None, optional, bounds, tuning: None })
     }
 
     pub fn default(mut self, toml: &'static str) -> Self {
@@ -293,6 +316,21 @@ impl FieldDeclaration {
 
     pub fn below(mut self, limit: f64) -> Self {
         self.0.bounds.below = Some(limit);
+        self
+    }
+
+    pub fn tune(mut self) -> Self {
+        self.0.tuning.get_or_insert_default();
+        self
+    }
+
+    pub fn tune_between(mut self, from: f64, to: f64) -> Self {
+        self.0.tuning.get_or_insert_default().range = Some((from, to));
+        self
+    }
+
+    pub fn log(mut self) -> Self {
+        self.0.tuning.get_or_insert_default().log = true;
         self
     }
 

@@ -38,10 +38,10 @@ impl Operator for Insertion {
 #[plugin(kind::Operator, "or_move", yielding)]
 pub struct OrMove {
     /// The most items in the run. Their number is drawn from 1 up to this.
-    #[param(default = 3, min = 1)]
+    #[param(default = 3, min = 1, tune = [1, 8])]
     pub length: usize,
     /// Whether the run is reversed half of the time.
-    #[param(default = true)]
+    #[param(default = true, tune)]
     pub reverse: bool,
 }
 

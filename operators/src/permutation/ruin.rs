@@ -40,13 +40,13 @@ pub enum Recreate {
 #[plugin(kind::Operator, "ruin_and_recreate", yielding)]
 pub struct RuinAndRecreate {
     /// The most items taken out. Their number is drawn from 2 up to this.
-    #[param(default = 6, min = 1)]
+    #[param(default = 6, min = 1, tune = [2, 15], log)]
     pub size: usize,
     /// Which items are taken out.
-    #[param(default = "either")]
+    #[param(default = "either", tune)]
     pub ruin: Ruin,
     /// How they go back in.
-    #[param(default = "either")]
+    #[param(default = "either", tune)]
     pub recreate: Recreate,
     /// The most places that are tried for an item, drawn at random. All if left out.
     #[param(min = 1)]

@@ -12,10 +12,10 @@ use crate::vector::for_some;
 #[plugin(kind::Crossover, "sbx")]
 pub struct Sbx {
     /// The distribution index (η). The larger, the nearer the children stay to their parents.
-    #[param(default = 15, min = 0, max = 1_000)]
+    #[param(default = 15, min = 0, max = 1_000, tune = [1, 100], log)]
     pub eta: f64,
     /// The chance that a variable is crossed.
-    #[param(default = 0.5, min = 0, max = 1)]
+    #[param(default = 0.5, min = 0, max = 1, tune = [0.1, 1])]
     pub rate: f64,
 }
 
@@ -97,7 +97,7 @@ impl Crossover for Sbx {
 #[plugin(kind::Crossover, "blend")]
 pub struct Blend {
     /// How far the interval is widened on each side, as a share of its length (α).
-    #[param(default = 0.5, min = 0, max = 100)]
+    #[param(default = 0.5, min = 0, max = 100, tune = [0, 1])]
     pub alpha: f64,
 }
 

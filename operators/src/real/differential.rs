@@ -27,13 +27,13 @@ pub enum DifferentialBase {
 #[plugin(kind::Operator, "differential")]
 pub struct Differential {
     /// The weight of the difference (F).
-    #[param(default = 0.5, above = 0, max = 2)]
+    #[param(default = 0.5, above = 0, max = 2, tune = [0.1, 1])]
     pub weight: f64,
     /// The chance that a variable is replaced (CR). One always is.
-    #[param(default = 0.9, min = 0, max = 1)]
+    #[param(default = 0.9, min = 0, max = 1, tune = [0, 1])]
     pub rate: f64,
     /// The vector that the difference is added to.
-    #[param(default = "random")]
+    #[param(default = "random", tune)]
     pub base: DifferentialBase,
 }
 

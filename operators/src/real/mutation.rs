@@ -11,10 +11,10 @@ use crate::vector::for_some;
 #[plugin(kind::Operator, "polynomial")]
 pub struct Polynomial {
     /// The distribution index (η). The larger, the shorter the moves.
-    #[param(default = 20, min = 0, max = 1e6)]
+    #[param(default = 20, min = 0, max = 1e6, tune = [1, 100], log)]
     pub eta: f64,
     /// The chance that a variable moves. One over their number if left out.
-    #[param(min = 0, max = 1)]
+    #[param(min = 0, max = 1, tune = [0.005, 0.5], log)]
     pub rate: Option<f64>,
 }
 
@@ -60,10 +60,10 @@ impl Operator for Polynomial {
 #[plugin(kind::Operator, "gaussian")]
 pub struct Gaussian {
     /// The standard deviation (σ), as a share of the variable's range.
-    #[param(default = 0.1, above = 0, max = 10)]
+    #[param(default = 0.1, above = 0, max = 10, tune = [0.005, 0.5], log)]
     pub sigma: f64,
     /// The chance that a variable moves. One over their number if left out.
-    #[param(min = 0, max = 1)]
+    #[param(min = 0, max = 1, tune = [0.005, 0.5], log)]
     pub rate: Option<f64>,
 }
 

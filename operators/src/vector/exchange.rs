@@ -15,7 +15,7 @@ use crate::{BitVector, ChoiceVector, IntegerVector, RealVector};
 #[plugin(kind::Crossover, "uniform")]
 pub struct Uniform {
     /// The chance that a gene is exchanged.
-    #[param(default = 0.5, min = 0, max = 1)]
+    #[param(default = 0.5, min = 0, max = 1, tune = [0.05, 0.5])]
     pub rate: f64,
 }
 

@@ -12,7 +12,7 @@ use crate::{ChoiceVector, IntegerVector, RealVector, integer, real};
 #[plugin(kind::Operator, "reset")]
 pub struct Reset {
     /// The chance that a variable is redrawn. One over their number if left out.
-    #[param(min = 0, max = 1)]
+    #[param(min = 0, max = 1, tune = [0.005, 0.5], log)]
     pub rate: Option<f64>,
 }
 

@@ -51,7 +51,7 @@ impl Deposit for GlobalBest {
 #[plugin(kind::Deposit, "alternating")]
 pub struct Alternating {
     /// The best since the restart deposits once in this many iterations.
-    #[param(default = 5, min = 1)]
+    #[param(default = 5, min = 1, tune = [1, 30], log)]
     pub every: u64,
 }
 
@@ -73,7 +73,7 @@ impl Deposit for Alternating {
 #[plugin(kind::Deposit, "archive")]
 pub struct FromArchive {
     /// How many deposit; they share one unit of pheromone.
-    #[param(default = 3, min = 1, max = 10_000)]
+    #[param(default = 3, min = 1, max = 10_000, tune = [1, 10], log)]
     pub count: usize,
 }
 

@@ -24,13 +24,13 @@ const MOST_LEVELS: usize = 200_000_000;
 #[plugin(kind::Algorithm, "aco")]
 pub struct Aco {
     /// The ants of each colony.
-    #[param(default = 20, min = 1, max = 100_000)]
+    #[param(default = 20, min = 1, max = 100_000, tune = [2, 100], log)]
     pub ants: usize,
     /// The colonies. Each has its own pheromone and, with several objectives, its own part of the front.
     #[param(default = 1, min = 1, max = 1_000)]
     pub colonies: usize,
     /// How an ant chooses.
-    #[param(default = "proportional")]
+    #[param(default = "proportional", tune)]
     pub rule: Slot<kind::Rule>,
     /// Improves what the ants have built.
     pub local_search: Option<Slot<kind::Operator>>,
@@ -38,10 +38,10 @@ pub struct Aco {
     #[param(default = "all_ants")]
     pub improve: Improve,
     /// Who lays pheromone.
-    #[param(default = "alternating")]
+    #[param(default = "alternating", tune)]
     pub deposit: Slot<kind::Deposit>,
     /// How the pheromone changes.
-    #[param(default = "max_min")]
+    #[param(default = "max_min", tune)]
     pub update: Slot<kind::Update>,
     /// Keeps the result.
     #[param(default = "unbounded")]

@@ -9,10 +9,10 @@ use crate::base::Rng;
 #[plugin(kind::Rule, "proportional")]
 pub struct Proportional {
     /// The exponent of the pheromone.
-    #[param(default = 1.0, min = 0, max = 10)]
+    #[param(default = 1.0, min = 0, max = 10, tune = [0.25, 3])]
     pub alpha: f64,
     /// The exponent of the heuristic; 0 ignores it.
-    #[param(default = 2.0, min = 0, max = 20)]
+    #[param(default = 2.0, min = 0, max = 20, tune = [0, 10])]
     pub beta: f64,
 }
 
@@ -33,13 +33,13 @@ impl Rule for Proportional {
 #[plugin(kind::Rule, "pseudo_random")]
 pub struct PseudoRandom {
     /// The exponent of the heuristic; 0 ignores it.
-    #[param(default = 2.0, min = 0, max = 20)]
+    #[param(default = 2.0, min = 0, max = 20, tune = [0, 10])]
     pub beta: f64,
     /// The chance of taking the most attractive option outright (q0).
-    #[param(default = 0.9, min = 0, max = 1)]
+    #[param(default = 0.9, min = 0, max = 1, tune = [0, 1])]
     pub exploitation: f64,
     /// How far taking a component moves its pheromone back to the initial level (xi).
-    #[param(default = 0.1, min = 0, max = 1)]
+    #[param(default = 0.1, min = 0, max = 1, tune = [0.01, 0.5], log)]
     pub local_decay: f64,
 }
 

@@ -26,7 +26,7 @@ fn evaporate_and_lay(
 #[plugin(kind::Update, "ant_system")]
 pub struct AntSystem {
     /// The share of the pheromone that each iteration takes away.
-    #[param(default = 0.5, above = 0, max = 1)]
+    #[param(default = 0.5, above = 0, max = 1, tune = [0.01, 0.9], log)]
     pub evaporation: f64,
 }
 
@@ -45,7 +45,7 @@ impl Update for AntSystem {
 #[plugin(kind::Update, "colony_system")]
 pub struct ColonySystem {
     /// How far a level moves.
-    #[param(default = 0.1, above = 0, max = 1)]
+    #[param(default = 0.1, above = 0, max = 1, tune = [0.01, 0.9], log)]
     pub evaporation: f64,
 }
 
@@ -68,7 +68,7 @@ impl Update for ColonySystem {
 #[plugin(kind::Update, "max_min")]
 pub struct MaxMin {
     /// The share of the pheromone that each iteration takes away.
-    #[param(default = 0.2, min = 1e-9, max = 1)]
+    #[param(default = 0.2, min = 1e-9, max = 1, tune = [0.01, 0.9], log)]
     pub evaporation: f64,
     /// The floor as a share of the ceiling. If left out, 1 / (2 x the decisions of an ant).
     #[param(above = 0, max = 1)]
@@ -99,7 +99,7 @@ impl Update for MaxMin {
 #[plugin(kind::Update, "hypercube")]
 pub struct Hypercube {
     /// The share of the pheromone that each iteration leaves (rho).
-    #[param(default = 0.9, min = 0, below = 1)]
+    #[param(default = 0.9, min = 0, below = 1, tune = [0.3, 0.99])]
     pub persistence: f64,
     /// The least level. If left out, 1 / (2 x the decisions of an ant).
     #[param(above = 0, max = 1)]

@@ -17,7 +17,7 @@ struct AdaptiveOperator {
     #[param(non_empty)]
     of: Vec<Slot<kind::Operator>>,
     /// The share of the evaluations that is spread evenly, whatever has been learnt.
-    #[param(default = 0.15, min = 0, max = 1)]
+    #[param(default = 0.15, min = 0, max = 1, tune = [0.02, 0.5], log)]
     exploration: f64,
     /// About how many of the latest successes it judges by.
     #[param(default = 100, min = 2, max = 1_000_000)]
@@ -38,7 +38,7 @@ struct AdaptiveCrossover {
     #[param(non_empty)]
     of: Vec<Slot<kind::Crossover>>,
     /// The share of the evaluations that is spread evenly, whatever has been learnt.
-    #[param(default = 0.15, min = 0, max = 1)]
+    #[param(default = 0.15, min = 0, max = 1, tune = [0.02, 0.5], log)]
     exploration: f64,
     /// About how many of the latest successes it judges by.
     #[param(default = 100, min = 2, max = 1_000_000)]

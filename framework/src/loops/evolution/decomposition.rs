@@ -17,10 +17,10 @@ use crate::plugin::{Either, Spec};
 #[plugin(kind::Selection, "neighbours")]
 pub struct Neighbours {
     /// The size of a neighbourhood (T).
-    #[param(default = 20, min = 1)]
+    #[param(default = 20, min = 1, tune = [3, 50], log)]
     pub size: usize,
     /// The chance that the mate is a neighbour, and not just any member (δ).
-    #[param(default = 0.9, min = 0, max = 1)]
+    #[param(default = 0.9, min = 0, max = 1, tune = [0.5, 1])]
     pub locality: f64,
 }
 
@@ -89,16 +89,16 @@ pub enum Scalarising {
 #[plugin(kind::Replacement, "decomposition")]
 pub struct Decomposition {
     /// How a direction rates a solution.
-    #[param(default = "tchebycheff")]
+    #[param(default = "tchebycheff", tune)]
     pub scalarising: Scalarising,
     /// The penalty of `pbi` (θ).
-    #[param(default = 5, min = 0, max = 1e6)]
+    #[param(default = 5, min = 0, max = 1e6, tune = [0.5, 20], log)]
     pub penalty: f64,
     /// How many members a child challenges (T).
-    #[param(default = 20, min = 1)]
+    #[param(default = 20, min = 1, tune = [3, 50], log)]
     pub neighbours: usize,
     /// The most that it replaces.
-    #[param(default = 2, min = 1)]
+    #[param(default = 2, min = 1, tune = [1, 10], log)]
     pub replacements: usize,
     /// Whether objectives are divided by their ranges, so that their units do not matter.
     #[param(default = "auto")]

@@ -23,7 +23,7 @@ macro_rules! preset {
         #[plugin(kind::Algorithm, $name $(, $yielding)?)]
         pub struct $preset {
             /// The size of the population.
-            #[param(default = 100, min = 1, max = $largest)]
+            #[param(default = 100, min = 1, max = $largest, tune = [10, 400], log)]
             pub population: usize,
             /// The children of each generation. If left out, as many as the replacement has room for.
             #[param(min = 1, max = $largest)]
@@ -43,10 +43,10 @@ macro_rules! preset {
             #[param(default = $mate_with_archive)]
             pub mate_with_archive: bool,
             /// Mixes each pair of parents.
-            #[param(toml = "{ type = \"standard\", probability = 0.9 }")]
+            #[param(toml = "{ type = \"standard\", probability = 0.9 }", tune)]
             pub crossover: Slot<kind::Crossover>,
             /// Changes each child.
-            #[param(default = "standard")]
+            #[param(default = "standard", tune)]
             pub mutation: Slot<kind::Operator>,
             /// Improves each child after its mutation.
             pub local_search: Option<Slot<kind::Operator>>,

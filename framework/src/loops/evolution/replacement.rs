@@ -24,7 +24,7 @@ impl Replacement for Generational {
 pub struct Elitist {
     /// How many parents stay. There is always room for one child; a population of one takes a
     /// child that is at least as fit.
-    #[param(default = 2, min = 1)]
+    #[param(default = 2, min = 1, tune = [1, 10], log)]
     pub elites: usize,
 }
 

@@ -12,7 +12,7 @@ use crate::base::Rng;
 #[plugin(kind::Selection, "tournament")]
 pub struct Tournament {
     /// How many compete; 1 picks at random.
-    #[param(default = 2, min = 1, max = 1_000)]
+    #[param(default = 2, min = 1, max = 1_000, tune = [1, 8], log)]
     pub size: usize,
 }
 
@@ -75,7 +75,7 @@ impl Selection for Proportional {
 #[plugin(kind::Selection, "rank")]
 pub struct Rank {
     /// How many times the average chance the fittest has.
-    #[param(default = 1.8, min = 1, max = 2)]
+    #[param(default = 1.8, min = 1, max = 2, tune = [1, 2])]
     pub pressure: f64,
 }
 

@@ -21,7 +21,7 @@ impl Acceptance for Metropolis {
 #[plugin(kind::Acceptance, "threshold", yielding)]
 pub struct Threshold {
     /// The threshold, in temperatures.
-    #[param(default = 2.0, above = 0)]
+    #[param(default = 2.0, above = 0, tune = [0.5, 8], log)]
     pub factor: f64,
 }
 
@@ -36,7 +36,7 @@ impl Acceptance for Threshold {
 #[plugin(kind::Acceptance, "late_acceptance", yielding)]
 pub struct LateAcceptance {
     /// How many moves back it looks. The time that it takes to settle grows in proportion.
-    #[param(default = 100, min = 1, max = 10_000_000)]
+    #[param(default = 100, min = 1, max = 10_000_000, tune = [5, 5000], log)]
     pub length: usize,
 }
 
@@ -54,7 +54,7 @@ impl Acceptance for LateAcceptance {
 #[plugin(kind::Acceptance, "record_to_record", yielding)]
 pub struct RecordToRecord {
     /// The margin, as a share of the best cost. Four temperatures if left out.
-    #[param(min = 0)]
+    #[param(min = 0, tune)]
     pub deviation: Option<f64>,
 }
 

@@ -15,22 +15,22 @@ use crate::plugin::{Slot, Spec, bind_some};
 #[plugin(kind::Operator, "annealing")]
 struct AnnealingOperator {
     /// The moves.
-    #[param(default = "standard")]
+    #[param(default = "standard", tune)]
     neighbourhood: Slot<kind::Neighbourhood>,
     /// The moves to try.
-    #[param(default = 10_000, min = 1)]
+    #[param(default = 10_000, min = 1, tune)]
     moves: u64,
     /// The most that it takes of the seconds or evaluations of the run or phase; it then cools faster.
     #[param(above = 0, max = 1)]
     share: Option<f64>,
     /// The first temperature, in units of the objective. From a sample of moves if left out.
-    #[param(above = 0)]
+    #[param(above = 0, tune)]
     start_temperature: Option<f64>,
     /// The last temperature. From a sample of moves if left out.
-    #[param(above = 0)]
+    #[param(above = 0, tune)]
     end_temperature: Option<f64>,
     /// Which worsening moves are made.
-    #[param(default = "metropolis")]
+    #[param(default = "metropolis", tune)]
     acceptance: Slot<kind::Acceptance>,
     /// Finds the temperatures as it goes, in place of those keys, and lets the search pass through
     /// infeasible solutions; `{}` for its defaults.
@@ -70,34 +70,34 @@ impl Spec<kind::Operator> for AnnealingOperator {
 #[plugin(kind::Algorithm, "annealing")]
 pub struct Annealing {
     /// The moves.
-    #[param(default = "standard")]
+    #[param(default = "standard", tune)]
     pub neighbourhood: Slot<kind::Neighbourhood>,
     /// The first temperature, in units of the objective. From a sample of moves if left out.
-    #[param(above = 0)]
+    #[param(above = 0, tune)]
     pub start_temperature: Option<f64>,
     /// The last temperature. From a sample of moves if left out.
-    #[param(above = 0)]
+    #[param(above = 0, tune)]
     pub end_temperature: Option<f64>,
     /// Which worsening moves are made.
-    #[param(default = "metropolis")]
+    #[param(default = "metropolis", tune)]
     pub acceptance: Slot<kind::Acceptance>,
     /// Finds the temperatures and the cost of violation as the search goes, in place of those keys;
     /// `{}` for its defaults.
     pub thermostat: Option<Thermostat>,
     /// What a unit of violation counts as, in units of the objective. With it, the search may pass
     /// through infeasible solutions; the result is still the best feasible one.
-    #[param(above = 0, max = 1e100)]
+    #[param(above = 0, max = 1e100, tune)]
     pub violation_cost: Option<f64>,
     /// What a unit of violation counts as at the end of the cooling. Most of the rise comes in the
     /// last third. No rise if left out.
-    #[param(above = 0, max = 1e100)]
+    #[param(above = 0, max = 1e100, tune)]
     pub end_violation_cost: Option<f64>,
     /// Whether the temperatures and violation costs given here are for a usual instance, and the
     /// neighbourhood is to scale them to this one.
     #[param(default = false)]
     pub scaled: bool,
     /// The moves of the first cycle. A cycle that would outlast the budget cools with the budget.
-    #[param(min = 1)]
+    #[param(min = 1, tune)]
     pub moves: Option<u64>,
     /// How many times longer each cycle is than the one before.
     #[param(default = 1.0, min = 1, max = 100)]

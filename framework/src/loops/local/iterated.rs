@@ -43,23 +43,23 @@ pub(crate) struct Memory {
 #[plugin(kind::Operator, "iterated_local_search")]
 struct IteratedOperator {
     /// The moves and the kick.
-    #[param(default = "standard")]
+    #[param(default = "standard", tune)]
     neighbourhood: Slot<kind::Neighbourhood>,
     /// The kicks, per site of the neighbourhood (per city, for a tour).
     #[param(default = 1.0, above = 0, max = 1e9)]
     kicks_per_site: f64,
     /// The random moves that make up one kick.
-    #[param(default = 1, min = 1, max = 100_000)]
+    #[param(default = 1, min = 1, max = 100_000, tune = [1, 10], log)]
     strength: usize,
     /// Which local optima the search goes on from, besides those that are no worse.
-    #[param(default = "improving")]
+    #[param(default = "improving", tune)]
     acceptance: Slot<kind::Acceptance>,
     /// The first temperature, for a rule that needs one. A quarter of the mean rise from one local
     /// optimum to the next if left out.
-    #[param(above = 0)]
+    #[param(above = 0, tune)]
     start_temperature: Option<f64>,
     /// The last temperature. A tenth of the first if left out.
-    #[param(above = 0)]
+    #[param(above = 0, tune)]
     end_temperature: Option<f64>,
 }
 
@@ -101,23 +101,23 @@ impl Spec<kind::Operator> for IteratedOperator {
 #[plugin(kind::Algorithm, "iterated_local_search")]
 pub struct IteratedLocalSearch {
     /// The moves and the kick.
-    #[param(default = "standard")]
+    #[param(default = "standard", tune)]
     pub neighbourhood: Slot<kind::Neighbourhood>,
     /// The kicks of one iteration, per site of the neighbourhood (per city, for a tour).
     #[param(default = 1.0, above = 0, max = 1e9)]
     pub kicks_per_site: f64,
     /// The random moves that make up one kick.
-    #[param(default = 1, min = 1, max = 100_000)]
+    #[param(default = 1, min = 1, max = 100_000, tune = [1, 10], log)]
     pub strength: usize,
     /// Which local optima the search goes on from, besides those that are no worse.
-    #[param(default = "improving")]
+    #[param(default = "improving", tune)]
     pub acceptance: Slot<kind::Acceptance>,
     /// The first temperature, for a rule that needs one. A quarter of the mean rise from one local
     /// optimum to the next if left out.
-    #[param(above = 0)]
+    #[param(above = 0, tune)]
     pub start_temperature: Option<f64>,
     /// The last temperature. A tenth of the first if left out.
-    #[param(above = 0)]
+    #[param(above = 0, tune)]
     pub end_temperature: Option<f64>,
     /// With several objectives, the weight of each. Equal if left out.
     #[param(min = 0)]

@@ -25,7 +25,7 @@ impl Spec<kind::Neighbourhood> for Standard {
 #[plugin(kind::Neighbourhood, "mutation")]
 struct Mutation {
     /// Makes a neighbour.
-    #[param(default = "standard")]
+    #[param(default = "standard", tune)]
     operator: Slot<kind::Operator>,
     /// How many neighbours stand for the whole neighbourhood in a scan.
     #[param(default = 100, min = 1, max = 10_000_000)]

@@ -31,16 +31,16 @@ pub(crate) struct Rules {
 #[plugin(kind::Operator, "tabu_search")]
 struct TabuOperator {
     /// The moves.
-    #[param(default = "standard")]
+    #[param(default = "standard", tune)]
     neighbourhood: Slot<kind::Neighbourhood>,
     /// The moves to make.
     #[param(default = 100, min = 1)]
     moves: u64,
     /// Undoing a move is tabu for between this many moves and twice as many.
-    #[param(default = 7)]
+    #[param(default = 7, tune = [2, 50], log)]
     tenure: u32,
     /// The sites, drawn at random, that are scanned for each move. All if left out.
-    #[param(min = 1)]
+    #[param(min = 1, tune)]
     sample: Option<usize>,
 }
 
@@ -60,16 +60,16 @@ impl Spec<kind::Operator> for TabuOperator {
 #[plugin(kind::Algorithm, "tabu_search")]
 pub struct TabuSearch {
     /// The moves.
-    #[param(default = "standard")]
+    #[param(default = "standard", tune)]
     pub neighbourhood: Slot<kind::Neighbourhood>,
     /// The moves of one iteration.
     #[param(default = 100, min = 1)]
     pub moves: u64,
     /// Undoing a move is tabu for between this many moves and twice as many.
-    #[param(default = 7)]
+    #[param(default = 7, tune = [2, 50], log)]
     pub tenure: u32,
     /// The sites, drawn at random, that are scanned for each move. All if left out.
-    #[param(min = 1)]
+    #[param(min = 1, tune)]
     pub sample: Option<usize>,
     /// With several objectives, the weight of each. Equal if left out.
     #[param(min = 0)]

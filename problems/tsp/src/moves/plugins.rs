@@ -14,7 +14,7 @@ macro_rules! neighbourhood {
         struct $family {
             /// How many near cities each city may be joined to. With as many as there are cities,
             /// the neighbourhood is complete.
-            #[param(default = 8, min = 0, max = 100_000)]
+            #[param(default = 8, min = 0, max = 100_000, tune = [4, 20], log)]
             candidates: usize,
             /// Whether the edges of other good tours are candidates too: those nearby on the front
             /// in Pareto local search, otherwise a sample of the population or archive.
