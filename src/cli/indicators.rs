@@ -1,14 +1,19 @@
 //! `heurikit indicators`.
 
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use clap::Args;
 use heurikit_framework::folder::json_number;
 use heurikit_framework::{Error, Objective, Result, Sense};
-use heurikit_lab::indicators::{self, PointFile, Points};
+use heurikit_lab::indicators::{self, Estimate, PointFile, Points};
+use heurikit_lab::report::{duration, number};
 use serde_json::{Map, Value};
 
 use super::{print, tell};
+
+/// The samples of the estimate that is shown while the exact hypervolume is under way.
+const QUICK_SAMPLES: usize = 20_000;
 
 #[derive(Args)]
 pub(super) struct Indicators {
@@ -17,6 +22,13 @@ pub(super) struct Indicators {
     /// The point that bounds the hypervolume, in the objectives' natural sign
     #[arg(long, value_name = "A,B,..", value_delimiter = ',', allow_hyphen_values = true, value_parser = finite)]
     reference_point: Vec<f64>,
+    /// Estimate the hypervolume from so many samples, and give its standard error
+    #[arg(long, value_name = "SAMPLES", num_args = 0..=1, require_equals = true, requires = "reference_point",
+        default_missing_value = "200000", value_parser = clap::value_parser!(u32).range(100..))]
+    estimate: Option<u32>,
+    /// The seed of the estimate
+    #[arg(long, value_name = "N", default_value = "1")]
+    seed: u64,
     /// The front to measure IGD, IGD+, epsilon, coverage and the share found against
     #[arg(long, value_name = "FILE")]
     reference_front: Option<PathBuf>,
@@ -51,7 +63,7 @@ impl Indicators {
             ("non_dominated", points.non_dominated().len() as f64),
         ];
         if !self.reference_point.is_empty() {
-            values.push(("hypervolume", self.hypervolume(&points, &maximised)?));
+            values.extend(self.hypervolume(&points, &maximised)?);
         }
         if let Some(path) = &self.reference_front {
             let reference = read(path)?;
@@ -86,13 +98,52 @@ impl Indicators {
         }
     }
 
-    fn hypervolume(&self, points: &Points, maximised: &[bool]) -> Result<f64> {
+    fn hypervolume(&self, points: &Points, maximised: &[bool]) -> Result<Vec<(&'static str, f64)>> {
         let reference = Points::from_rows([&self.reference_point])?.negated(maximised);
-        let volume = indicators::hypervolume(points, reference.values())?;
-        if volume == 0.0 {
+        let estimate = |samples| {
+            indicators::estimate_hypervolume(points, reference.values(), samples, self.seed)
+        };
+        let values = match self.estimate {
+            Some(samples) => {
+                let Estimate { value, error, .. } = estimate(samples as usize)?;
+                vec![("hypervolume", value), ("hypervolume_error", error)]
+            }
+            None => {
+                let mut watch = watcher(|| estimate(QUICK_SAMPLES).ok());
+                let volume =
+                    indicators::watched_hypervolume(points, reference.values(), &mut watch);
+                vec![("hypervolume", volume?)]
+            }
+        };
+        if values[0].1 == 0.0 {
             tell("warning: no point is better than the reference point in every objective");
         }
-        Ok(volume)
+        Ok(values)
+    }
+}
+
+/// Speaks up when an exact hypervolume takes long, and then ever more rarely.
+fn watcher(estimate: impl Fn() -> Option<Estimate>) -> impl FnMut(f64) {
+    let (started, mut due, mut whole) = (Instant::now(), 1.0, None);
+    move |counted| {
+        let seconds = started.elapsed().as_secs_f64();
+        if seconds < due {
+            return;
+        }
+        due = seconds + seconds.clamp(2.0, 60.0);
+        let first = || {
+            estimate().inspect(|Estimate { value, error, .. }| {
+                tell(format_args!(
+                    "note: the hypervolume is about {} ± {}; the exact value can take hours, and `--estimate` does without it",
+                    number(*value),
+                    number(*error)
+                ))
+            })
+        };
+        if let Some(whole) = whole.get_or_insert_with(first) {
+            let share = (100.0 * counted / whole.value).min(99.0);
+            tell(format_args!("about {share:.0}% of the volume counted in {}", duration(seconds)));
+        }
     }
 }
 

@@ -131,3 +131,16 @@ fn the_published_values_are_reproduced() {
         assert!(error <= case["rel_tol"].as_f64().unwrap(), "{found} for {case}");
     }
 }
+
+#[test]
+fn an_estimate_of_the_hypervolume_is_seeded_and_gives_its_error() {
+    let sandbox = Sandbox::new();
+    sandbox.write("points.txt", "1 3\n2 1\n");
+    let call = ["indicators", "points.txt", "--reference-point", "4,4", "--estimate=5000"];
+    let found = sandbox.json(&call);
+    let [value, error] =
+        ["hypervolume", "hypervolume_error"].map(|key| found[key].as_f64().unwrap());
+    assert!((value - 7.0).abs() < 3.0 * error && error < 0.05, "{found}");
+    assert_eq!(sandbox.json(&call), found);
+    assert_ne!(sandbox.json(&[&call[..], &["--seed", "2"]].concat()), found);
+}

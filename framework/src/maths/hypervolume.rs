@@ -12,19 +12,25 @@ use std::collections::BTreeMap;
 ///
 /// If `reference` is empty.
 pub fn hypervolume(points: &[f64], reference: &[f64]) -> f64 {
+    watched_hypervolume(points, reference, &mut |_| {})
+}
+
+/// As [`hypervolume`]. Above three objectives, `watch` is told now and then of the volume so far.
+#[doc(hidden)]
+pub fn watched_hypervolume(points: &[f64], reference: &[f64], watch: &mut dyn FnMut(f64)) -> f64 {
     let inside = |point: &&[f64]| point.iter().zip(reference).all(|(value, bound)| value < bound);
     let mut corners = Vec::with_capacity(points.len());
     for point in points.chunks_exact(reference.len()).filter(inside) {
         corners.extend(point.iter().zip(reference).map(|(value, bound)| bound - value));
     }
-    volume(corners, reference.len())
+    volume(corners, reference.len(), watch)
 }
 
 /// Up to this many points, shifting a sorted list beats a search tree.
 const LIST_POINTS: usize = 4096;
 
 /// The volume of the union of the boxes from the origin to `corners`.
-fn volume(mut corners: Vec<f64>, dimensions: usize) -> f64 {
+fn volume(mut corners: Vec<f64>, dimensions: usize, watch: &mut dyn FnMut(f64)) -> f64 {
     match dimensions {
         _ if corners.is_empty() => 0.0,
         1 => corners.into_iter().fold(0.0, f64::max),
@@ -39,12 +45,12 @@ fn volume(mut corners: Vec<f64>, dimensions: usize) -> f64 {
             }
         }
         // Each arm is compiled with its loops unrolled.
-        4 => divide(corners, 4),
-        5 => divide(corners, 5),
-        6 => divide(corners, 6),
-        7 => divide(corners, 7),
-        8 => divide(corners, 8),
-        _ => divide(corners, dimensions),
+        4 => divide(corners, 4, watch),
+        5 => divide(corners, 5, watch),
+        6 => divide(corners, 6, watch),
+        7 => divide(corners, 7, watch),
+        8 => divide(corners, 8, watch),
+        _ => divide(corners, dimensions, watch),
     }
 }
 
@@ -120,11 +126,11 @@ fn sweep_with_tree(corners: &[[f64; 3]]) -> f64 {
 /// Counts the largest box, and cuts what sticks out of it into a disjoint part for each axis. A part
 /// is moved back to the origin and waits on `stack`, where it is the same task with fewer boxes.
 #[inline(always)]
-fn divide(mut stack: Vec<f64>, dimensions: usize) -> f64 {
+fn divide(mut stack: Vec<f64>, dimensions: usize, watch: &mut dyn FnMut(f64)) -> f64 {
     let size = |corner: &[f64]| corner.iter().product::<f64>();
     let (mut starts, mut part) = (vec![0], Vec::new());
     let (mut pivot, mut axes) = (vec![0.0; dimensions], vec![(0, 0); dimensions]);
-    let mut total = CompensatedSum::default();
+    let (mut total, mut cuts) = (CompensatedSum::default(), 0_u16);
     while let Some(start) = starts.pop() {
         if stack.len() - start <= 2 * dimensions {
             let (first, second) = stack[start..].split_at(dimensions);
@@ -132,6 +138,10 @@ fn divide(mut stack: Vec<f64>, dimensions: usize) -> f64 {
             total.add(size(first) + if second.is_empty() { 0.0 } else { size(second) - overlap });
             stack.truncate(start);
             continue;
+        }
+        cuts = cuts.wrapping_add(1);
+        if cuts == 0 {
+            watch(total.sum);
         }
         part.clear();
         part.extend_from_slice(&stack[start..]);

@@ -97,7 +97,10 @@ impl Search {
             journal.record(scored, self.counters.evaluations, &self.problem, &self.control);
         }
         for draft in drafts {
-            self.counters.evaluations += u64::from(draft.is_scored());
+            if let Some(score) = draft.last_score().filter(|_| draft.is_scored()) {
+                self.counters.evaluations += 1;
+                self.gains.note(self.counters.evaluations, score);
+            }
             self.give_feedback(draft, 1);
         }
     }
@@ -173,6 +176,7 @@ impl Search {
             archive: &*self.archive,
             population: population.unwrap_or_else(|| self.archive.members()),
             memories: &self.memories,
+            gains: &self.gains,
             journal: self.journal.as_deref(),
             window: self.window,
             evaluations_before: self.counters.evaluations,
@@ -186,7 +190,8 @@ impl Search {
     #[inline]
     fn take_in(&mut self, reports: impl IntoIterator<Item = Report>) {
         let mut late_since = None;
-        for Report { spent, offers, notes, seen } in reports {
+        for Report { spent, gains, offers, notes, seen } in reports {
+            self.gains.extend(self.counters.evaluations, gains);
             if let (Some(seen), Some(journal)) = (seen, &mut self.journal) {
                 journal.take_in(*seen, self.counters.evaluations, &self.control);
             }

@@ -13,6 +13,7 @@ pub(crate) mod control;
 mod declared;
 mod erasure;
 mod focus;
+pub(crate) mod gains;
 mod graph;
 mod individual;
 pub(crate) mod journal;

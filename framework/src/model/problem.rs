@@ -79,6 +79,13 @@ pub trait Problem: Send + Sync + Sized + 'static {
         None
     }
 
+    /// Points spread over the true Pareto front, where that is known: a few thousand at most, in
+    /// their natural sign, with the extremes of each objective among them. Benchmarks and tuning
+    /// measure against it, and reports draw it. No search sees it.
+    fn true_front(&self) -> Option<Vec<Vec<f64>>> {
+        None
+    }
+
     /// What the user should know about how the instance was read. Each note is shown once.
     fn notes(&self) -> Vec<String> {
         Vec::new()

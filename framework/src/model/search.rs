@@ -5,6 +5,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::control::{Control, Deadline};
+use super::gains::Gains;
 use super::journal::Journal;
 use super::learning::{Memories, Notes};
 use super::stop::{Mark, Window};
@@ -46,6 +47,8 @@ pub struct Search {
     pub(super) tasks: usize,
     /// The notes of those whose drafts are yet to be evaluated, in task order.
     pub(super) awaiting: Vec<Notes>,
+    /// Those of the step under way.
+    pub(crate) gains: Gains,
     pub(crate) journal: Option<Box<Journal>>,
     pub(crate) window: Window,
     pub(crate) is_study: bool,
@@ -62,6 +65,7 @@ impl Search {
         threads: Threads,
     ) -> Self {
         Self {
+            gains: Gains::over(&*archive, problem.objectives().len()),
             problem,
             seed,
             archive,

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use super::archive::Front;
 use super::control::Control;
 use super::focus::Focus;
+use super::gains::{Gain, Gains};
 use super::journal::{Journal, Seen};
 use super::learning::{Baseline, Memories, Notes, Parents};
 use super::scoring::Scorer;
@@ -24,6 +25,7 @@ pub(super) struct Batch<'a> {
     pub(super) archive: &'a dyn Archive,
     pub(super) population: &'a [Individual],
     pub(super) memories: &'a Memories,
+    pub(super) gains: &'a Gains,
     pub(super) journal: Option<&'a Journal>,
     pub(super) window: Window,
     pub(super) evaluations_before: u64,
@@ -37,6 +39,7 @@ pub(super) struct Batch<'a> {
 #[derive(Default)]
 pub(super) struct Report {
     pub(super) spent: u64,
+    pub(super) gains: Vec<Gain>,
     pub(super) offers: Option<Box<Front>>,
     pub(super) notes: Option<Box<Notes>>,
     pub(super) seen: Option<Box<Seen>>,
@@ -50,6 +53,7 @@ pub struct Worker<'a> {
     rng: Rng,
     spent: u64,
     quota: u64,
+    gains: Gains,
     weights: Values,
     peers: Option<Vec<usize>>,
     /// The members of the population that the task's drafts are children of.
@@ -71,6 +75,7 @@ impl<'a> Worker<'a> {
             rng,
             spent: 0,
             quota,
+            gains: batch.gains.further(),
             weights: Values::new(),
             peers: None,
             parents: None,
@@ -83,7 +88,13 @@ impl<'a> Worker<'a> {
 
     #[inline]
     pub(super) fn into_report(self) -> Report {
-        Report { spent: self.spent, offers: self.offers, notes: self.notes, seen: self.seen }
+        Report {
+            spent: self.spent,
+            gains: self.gains.into_found(),
+            offers: self.offers,
+            notes: self.notes,
+            seen: self.seen,
+        }
     }
 
     /// Runs `work` with `rng` in place of the task's stream.
@@ -119,6 +130,12 @@ impl<'a> Worker<'a> {
     #[inline]
     pub(crate) fn spent(&self) -> u64 {
         self.spent
+    }
+
+    /// Tells the history that the task has reached a solution with `score`.
+    #[inline(always)]
+    pub(crate) fn reached(&mut self, score: &Score) {
+        self.gains.note(self.spent, score);
     }
 
     /// The task's random stream.
@@ -199,8 +216,10 @@ impl<'a> Worker<'a> {
         let is_new = !draft.is_scored();
         if is_new {
             (self.spent < self.quota).then_some(())?;
-            draft.set_score(Some(self.rescore(draft.solution())?));
+            let score = self.rescore(draft.solution())?;
             self.spent += 1;
+            self.reached(&score);
+            draft.set_score(Some(score));
             if let Some(journal) = self.batch.journal {
                 self.note(&draft, journal);
             }
@@ -254,6 +273,7 @@ impl<'a> Worker<'a> {
     /// Offers `individual` to the archive. Offers arrive when the batch ends, in task order.
     pub fn offer(&mut self, individual: &Individual) {
         if self.wants(individual.score()) && !individual.has_borrowed_score() {
+            self.reached(individual.score());
             let whole = self.focus.map_or_else(
                 || individual.clone(),
                 |focus| {

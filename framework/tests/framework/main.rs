@@ -7,6 +7,7 @@ mod colony;
 mod constraints;
 mod engine;
 mod evolution;
+mod history;
 mod journal;
 mod layers;
 mod learning;

@@ -11,6 +11,8 @@ pub(super) enum Indicator {
     GapPercent,
     /// The volume that the front dominates.
     Hypervolume,
+    /// A seeded estimate of it, which stays quick with many objectives.
+    HypervolumeEstimate,
     /// The mean distance from the reference front to the front.
     Igd,
     /// The same, counting only the objectives in which the front is worse.
@@ -40,11 +42,16 @@ impl Indicator {
             .unwrap_or_default()
     }
 
+    pub(super) fn is_volume(self) -> bool {
+        matches!(self, Self::Hypervolume | Self::HypervolumeEstimate)
+    }
+
     pub(super) fn title(self) -> &'static str {
         match self {
             Self::Best => "Best value",
             Self::GapPercent => "Gap to best known, %",
             Self::Hypervolume => "Hypervolume",
+            Self::HypervolumeEstimate => "Estimated hypervolume",
             Self::Igd => "IGD",
             Self::IgdPlus => "IGD+",
             Self::EpsilonAdditive => "Additive epsilon",

@@ -6,7 +6,7 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use heurikit_framework::plugin::{Either, Shape, plugins};
+use heurikit_framework::plugin::{Either, Field, Shape, plugins};
 use heurikit_framework::recipe::Document;
 use heurikit_framework::text::{Table, Text, normalised};
 use heurikit_framework::{Error, Result};
@@ -56,11 +56,16 @@ pub(super) fn expand(
                     let cause = format!("there are more than {} instances", MOST_RUNS / 10);
                     return Err(place.blame(Error::input(cause)));
                 }
-                for variant in scenarios.iter().map(|scenario| swept.and(scenario)) {
-                    let listed = [&variant.name, &plain.variant.name]
-                        .map(|name| best_known.get(&*normalised(name)));
-                    let best_known = plain.best_known.or(listed[0].or(listed[1]).copied());
-                    names.insert(normalised(&variant.name).into_owned());
+                for mut variant in scenarios.iter().map(|scenario| swept.and(scenario)) {
+                    let long = variant.name.clone();
+                    if entry.name.is_none() && entry.files.is_none() {
+                        variant.name = short_name(&variant, base).unwrap_or(variant.name);
+                    }
+                    let known_as = [&variant.name, &long].map(|it| normalised(it).into_owned());
+                    let listed = known_as.iter().find_map(|name| best_known.get(name));
+                    let listed = listed.or(best_known.get(&*normalised(&plain.variant.name)));
+                    let best_known = plain.best_known.or(listed.copied());
+                    names.extend(known_as);
                     instances.push(Instance { variant, best_known, ..plain.clone() });
                 }
             }
@@ -75,6 +80,25 @@ pub(super) fn expand(
         return Err(place.blame(error.suggest(first, &names)));
     }
     Ok(instances)
+}
+
+/// Where the problem's first key is a word that has to be given, that word says more than the type:
+/// `continuous function=zdt1` is `zdt1`.
+fn short_name(variant: &Variant, base: &Document) -> Option<String> {
+    let document = variant.lay_over(base).ok()?;
+    let problem = plugin_name(&document, "problem")?;
+    let field = keys_of(&problem)?.into_iter().next()?;
+    (field.is_required() && matches!(field.shape(), Shape::Word(_))).then_some(())?;
+    let word = plugin_name(&document.part("problem")?, field.name())?;
+    let swept = format!("{}={word}", field.name());
+    let rest = variant.name.strip_prefix(&problem)?.split(' ').skip(1);
+    let rest = rest.filter(|part| *part != swept && *part != word);
+    Some([word.as_str()].into_iter().chain(rest).collect::<Vec<_>>().join(" "))
+}
+
+fn keys_of(problem: &str) -> Option<Vec<Field>> {
+    let mut problems = plugins().iter().filter(|plugin| plugin.kind() == "problem");
+    Some(problems.find(|plugin| plugin.name() == problem)?.fields())
 }
 
 fn places(recipe: &BenchRecipe, key: &str) -> Vec<Document> {
@@ -145,10 +169,8 @@ fn file_key(problem: &str) -> Option<(&'static str, &'static str)> {
             _ => None,
         }
     }
-    let plugin =
-        plugins().iter().find(|plugin| plugin.kind() == "problem" && plugin.name() == problem)?;
     // The files that follow a folder to work in are not instances but what a model depends on.
-    let fields = plugin.fields();
+    let fields = keys_of(problem)?;
     let mut fields = fields.iter().take_while(|field| !matches!(field.shape(), Shape::Directory));
     fields.find_map(|field| Some((field.name(), form(field.shape())?)))
 }

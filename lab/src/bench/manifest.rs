@@ -12,7 +12,7 @@ use super::indicator::Indicator;
 pub(super) const FORMAT: u32 = 1;
 pub(super) const MANIFEST: &str = "bench.json";
 /// Above this many objectives the exact hypervolume can take hours, so it has to be asked for.
-const MOST_USUAL_DIMENSIONS: usize = 7;
+pub(crate) const MOST_USUAL_DIMENSIONS: usize = 7;
 /// The folder that holds a folder for each cell.
 pub(super) const RUNS: &str = "runs";
 /// The file in a cell's folder that repeats its runs.
@@ -27,6 +27,9 @@ pub(super) struct Manifest {
     pub seeds: Vec<u64>,
     pub indicators: Vec<Indicator>,
     pub normalise: bool,
+    /// Whether a front that is built from the runs sets the scale. In release 0.1 all their points did.
+    #[serde(default)]
+    pub scales_by_front: bool,
     pub baseline: Option<usize>,
     pub figures: Vec<String>,
     pub algorithms: Vec<Label>,
@@ -46,6 +49,12 @@ pub(super) struct InstancePlan {
     pub objectives: Vec<Objective>,
     pub best_known: Option<f64>,
     pub reference_front: Option<Vec<Vec<f64>>>,
+    /// Whether that is the problem's own true front, and not a file.
+    #[serde(default)]
+    pub is_true_front: bool,
+    /// Whether a solution has real variables, so that two runs as good as never find the same point.
+    #[serde(default)]
+    pub is_continuous: bool,
     pub reference_point: Option<Vec<f64>>,
     /// A cell for each algorithm.
     pub cells: Vec<CellPlan>,
@@ -78,7 +87,8 @@ impl InstancePlan {
     pub fn sense(&self, indicator: Indicator) -> Sense {
         match indicator {
             Indicator::Best => self.objectives[0].sense,
-            Indicator::Hypervolume | Indicator::Coverage | Indicator::ShareFound => Sense::Maximise,
+            Indicator::Coverage | Indicator::ShareFound => Sense::Maximise,
+            _ if indicator.is_volume() => Sense::Maximise,
             _ => Sense::Minimise,
         }
     }
@@ -123,17 +133,21 @@ impl Manifest {
 
     /// Those that are reported when the recipe lists none.
     pub fn usual_indicators(&self) -> Vec<Indicator> {
-        use Indicator::{Best, EpsilonAdditive, GapPercent, Hypervolume, IgdPlus, ShareFound};
-        let is_affordable =
-            self.instances.iter().all(|plan| plan.objectives.len() <= MOST_USUAL_DIMENSIONS);
-        let usual = [Best, GapPercent, Hypervolume, IgdPlus, EpsilonAdditive, ShareFound];
-        let suits =
-            |&indicator: &Indicator| self.instances.iter().any(|plan| plan.suits(indicator));
-        usual
-            .into_iter()
-            .filter(suits)
-            .filter(|&indicator| is_affordable || indicator != Hypervolume)
-            .collect()
+        use Indicator::{Best, EpsilonAdditive, GapPercent, IgdPlus, ShareFound};
+        let volume = match self.has_many_objectives() {
+            true => Indicator::HypervolumeEstimate,
+            false => Indicator::Hypervolume,
+        };
+        let usual = [Best, GapPercent, volume, IgdPlus, EpsilonAdditive, ShareFound];
+        let suits = |&indicator: &Indicator| {
+            let says_nothing = |plan: &InstancePlan| indicator == ShareFound && plan.is_continuous;
+            self.instances.iter().any(|plan| plan.suits(indicator) && !says_nothing(plan))
+        };
+        usual.into_iter().filter(suits).collect()
+    }
+
+    pub fn has_many_objectives(&self) -> bool {
+        self.instances.iter().any(|plan| plan.objectives.len() > MOST_USUAL_DIMENSIONS)
     }
 
     pub fn runs(&self) -> usize {

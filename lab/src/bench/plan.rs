@@ -64,6 +64,7 @@ impl Benchmark {
             seeds: seeds(&recipe, instances.len().saturating_mul(algorithms.len()))?,
             indicators: settings.indicators.clone().unwrap_or_default(),
             normalise: settings.normalise,
+            scales_by_front: true,
             baseline: baseline(&recipe, &algorithms)?,
             figures: settings.figures.clone(),
             algorithms: algorithms.iter().map(|algorithm| label(&algorithm.variant)).collect(),
@@ -177,9 +178,15 @@ impl Benchmark {
             })?);
         }
         let (instance, objectives) = (&self.instances[index], objectives.unwrap_or_default());
+        let (given, problem) = (references(instance, objectives.len())?, loaded.map(|it| it.1));
+        let problem = problem.as_ref().filter(|_| objectives.len() > 1);
+        let true_front = problem.filter(|_| given.is_none()).and_then(BoundProblem::true_front);
+        let axes = problem.and_then(|problem| problem.axes().ok()).unwrap_or_default();
         Ok(InstancePlan {
             label: label(&instance.variant),
-            reference_front: references(instance, objectives.len())?,
+            is_true_front: true_front.is_some(),
+            is_continuous: axes.iter().any(|axis| !axis.is_discrete()),
+            reference_front: given.or(true_front),
             reference_point: instance.reference_point.clone(),
             best_known: instance.best_known,
             objectives,

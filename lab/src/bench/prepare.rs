@@ -7,6 +7,7 @@ use std::sync::Mutex;
 use heurikit_framework::text::{counted, write_whole};
 use heurikit_framework::{Error, Recipe, Result};
 
+use super::indicator::Indicator;
 use super::manifest::{CELL_RECIPE, Manifest, first_few};
 use super::plan::Benchmark;
 use super::record::Record;
@@ -44,6 +45,9 @@ impl Benchmark {
         folder::clear_partials(&folder);
         let saved = self.saved_runs(&folder, &manifest, shard)?;
         notes.extend(saved.warnings(&manifest));
+        if manifest.has_many_objectives() && manifest.indicators.contains(&Indicator::Hypervolume) {
+            notes.push("with so many objectives the exact `hypervolume` may keep the report busy for hours; `hypervolume_estimate` is quick".to_owned());
+        }
         let (tasks, opened) = (saved.missing, Mutex::default());
         Ok(Work { benchmark: self, manifest, folder, tasks, notes, opened, _lock })
     }

@@ -4,16 +4,13 @@ use std::path::Path;
 
 use heurikit_framework::spread;
 use heurikit_framework::text::{Text, write_whole_with};
-use heurikit_framework::{Outcome, Result, Search, StoppedBy};
+use heurikit_framework::{HistoryRow, Outcome, Result, StoppedBy};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::manifest::FORMAT;
 use super::program;
 
-/// A snapshot is taken each time the evaluations, or under a time limit the seconds, have grown by
-/// this factor.
-const GROWTH: f64 = 1.3;
 /// The most points in a snapshot.
 pub(super) const SNAPSHOT_POINTS: usize = 100;
 
@@ -49,30 +46,23 @@ pub(super) struct Snapshot {
 }
 
 impl Snapshot {
-    /// Adds a snapshot of `search` if one is due.
-    pub fn take(snapshots: &mut Vec<Self>, search: &Search, seconds: f64, is_timed: bool) {
-        let evaluations = search.evaluations();
-        let is_due = |last: &Self| match is_timed {
-            true => seconds > last.seconds * GROWTH,
-            false => evaluations as f64 > last.evaluations as f64 * GROWTH,
+    /// The rows of a run's history that hold a front or, with one objective, an improvement.
+    fn all_of(history: &[HistoryRow]) -> Vec<Self> {
+        let snapshot = |row: &HistoryRow| Self {
+            evaluations: row.evaluations,
+            seconds: row.seconds,
+            front: if row.best.len() == 1 { vec![row.best.clone()] } else { row.front.clone() },
         };
-        if !snapshots.last().is_none_or(is_due) {
-            return;
-        }
-        let scores = search.archive().members().iter().map(|member| member.score());
-        let mut scores: Vec<_> = scores.filter(|score| score.is_feasible()).collect();
-        scores.sort_unstable_by(|a, b| a.costs()[0].total_cmp(&b.costs()[0]));
-        if search.problem().objectives().len() == 1 {
-            scores.truncate(1);
-        }
-        let chosen = spread(scores.len(), SNAPSHOT_POINTS);
-        let front = chosen.map(|index| search.problem().natural(scores[index])).collect();
-        snapshots.push(Self { evaluations, seconds, front });
+        let feasible = history.iter().filter(|row| row.violation == 0.0);
+        let mut snapshots =
+            Vec::from_iter(feasible.map(snapshot).filter(|it| !it.front.is_empty()));
+        snapshots.dedup_by(|later, kept| later.front == kept.front);
+        snapshots
     }
 }
 
 impl Record {
-    pub fn new(outcome: &Outcome, snapshots: Vec<Snapshot>, solutions: usize) -> Self {
+    pub fn new(outcome: &Outcome, solutions: usize) -> Self {
         let (problem, front) = (&outcome.problem, &outcome.front);
         let best = front.first().filter(|_| problem.objectives().len() == 1);
         let solution = |index: usize| {
@@ -99,7 +89,11 @@ impl Record {
                 "details": best.map(|member| problem.details(member.solution())),
             }),
             solutions: spread(front.len(), solutions).map(solution).collect(),
-            snapshots,
+            snapshots: Snapshot::all_of(if outcome.findings.is_none() {
+                &outcome.history
+            } else {
+                &[]
+            }),
         }
     }
 

@@ -6,7 +6,6 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
-use std::time::Instant;
 
 use heurikit_framework::text::{FolderLock, make_folder, write_whole};
 use heurikit_framework::{Error, Outcome, Recipe, Result, StoppedBy};
@@ -14,7 +13,7 @@ use heurikit_framework::{Error, Outcome, Recipe, Result, StoppedBy};
 use super::directories;
 use super::manifest::{CELL_RECIPE, CellPlan, Manifest};
 use super::plan::Benchmark;
-use super::record::{Record, Snapshot};
+use super::record::Record;
 
 /// As much as a main thread has, so that what works under `heurikit run` works here.
 const STACK: usize = 8 << 20;
@@ -151,8 +150,7 @@ impl Work<'_> {
         let recipe = self.benchmark.recipe(task.instance, task.algorithm, task.seed)?;
         self.open(cell, task)?;
         let file = |extension: &str| self.folder.join(cell.file(task.seed, extension));
-        let searched =
-            catch_unwind(AssertUnwindSafe(|| self.search(cell, &recipe, threads, interrupt)));
+        let searched = catch_unwind(AssertUnwindSafe(|| self.search(&recipe, threads, interrupt)));
         let error = match searched.unwrap_or_else(|panic| Err(panic_error(&*panic))) {
             Ok((outcome, _)) if outcome.stopped_by == StoppedBy::Interrupted => return Ok(None),
             // The signal may have reached a problem's own processes too, which is no failure.
@@ -201,26 +199,16 @@ impl Work<'_> {
 
     fn search(
         &self,
-        cell: &CellPlan,
         recipe: &Recipe,
         threads: usize,
         interrupt: &Arc<AtomicBool>,
     ) -> Result<(Outcome, Record)> {
-        let (started, mut snapshots) = (Instant::now(), Vec::new());
         let solver = recipe.solver()?.threads(threads).interrupt_on(Arc::clone(interrupt));
         // An interrupted run is not kept, so there is no step worth finishing.
         let solver = solver.grace(std::time::Duration::ZERO);
         self.benchmark.check_unchanged(recipe)?;
-        let outcome = solver
-            .observe(|progress| {
-                if !cell.is_study {
-                    let seconds = started.elapsed().as_secs_f64();
-                    Snapshot::take(&mut snapshots, progress.search(), seconds, cell.is_timed);
-                }
-            })
-            .run()?
-            .completed()?;
-        let record = Record::new(&outcome, snapshots, self.benchmark.settings.solutions);
+        let outcome = solver.run()?.completed()?;
+        let record = Record::new(&outcome, self.benchmark.settings.solutions);
         Ok((outcome, record))
     }
 }

@@ -1,6 +1,6 @@
 //! The hypervolume indicator.
 
-use heurikit_framework::{Error, Result, pareto};
+use heurikit_framework::{Error, Result, Rng, pareto};
 
 use super::points::{Points, finite};
 
@@ -9,11 +9,50 @@ use super::points::{Points, finite};
 /// A point that is not better than `reference` in every objective adds nothing. Takes O(N log N)
 /// time up to three objectives; above, the worst case grows exponentially with their number.
 pub fn hypervolume(points: &Points, reference: &[f64]) -> Result<f64> {
+    watched_hypervolume(points, reference, &mut |_| {})
+}
+
+/// As [`hypervolume`]. While it takes long, `watch` is told now and then of the volume so far.
+#[doc(hidden)]
+pub fn watched_hypervolume(
+    points: &Points,
+    reference: &[f64],
+    watch: &mut dyn FnMut(f64),
+) -> Result<f64> {
+    check(points, reference)?;
+    finite(pareto::watched_hypervolume(points.values(), reference, watch))
+}
+
+/// A value that was found by sampling.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Estimate {
+    /// The estimate, which has no bias.
+    pub value: f64,
+    /// Its standard error. Nineteen times in twenty, the true value is within twice this.
+    pub error: f64,
+}
+
+/// The [`hypervolume`] from so many `samples`, drawn with `seed`. Its time grows only in proportion
+/// to the samples, the points and the objectives.
+pub fn estimate_hypervolume(
+    points: &Points,
+    reference: &[f64],
+    samples: usize,
+    seed: u64,
+) -> Result<Estimate> {
+    check(points, reference)?;
+    let (points, rng) = (points.non_dominated(), &mut Rng::new(seed));
+    let (value, error) = pareto::estimate_hypervolume(points.values(), reference, samples, rng);
+    Ok(Estimate { value: finite(value)?, error })
+}
+
+fn check(points: &Points, reference: &[f64]) -> Result<()> {
     points.check_dimensions("the reference point", reference.len())?;
     if !reference.iter().all(|bound| bound.is_finite()) {
         return Err(Error::input("the reference point is not finite"));
     }
-    finite(pareto::hypervolume(points.values(), reference))
+    Ok(())
 }
 
 #[cfg(test)]

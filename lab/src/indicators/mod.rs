@@ -16,10 +16,11 @@ mod file;
 mod hypervolume;
 mod nearest;
 mod points;
+pub(crate) mod scale;
 
 pub use distance::{
     coverage, epsilon_additive, epsilon_mult, gap, igd, igd_plus, share_found, spacing,
 };
 pub use file::PointFile;
-pub use hypervolume::hypervolume;
+pub use hypervolume::{Estimate, estimate_hypervolume, hypervolume, watched_hypervolume};
 pub use points::Points;

@@ -3,7 +3,7 @@
 use maud::{Markup, html};
 
 use super::canvas::{self, Area, MUTED, dots, fitted, pixel, rule, text_width};
-use super::colours::colour;
+use super::colours::own_colour;
 use super::scale::{Extent, Scale};
 use crate::statistics::quantile;
 
@@ -17,8 +17,19 @@ const FEW: usize = 40;
 /// A box for each named sample, on an axis called `title`: the quartiles, the median, and whiskers
 /// to the last values within 1.5 box lengths. Values that are not finite are counted beside the box.
 pub fn box_plot(title: &str, samples: &[(impl AsRef<str>, impl AsRef<[f64]>)]) -> String {
-    let values = || samples.iter().map(|(_, values)| values.as_ref());
-    let widest = samples.iter().map(|(name, _)| text_width(name.as_ref())).fold(0.0, f64::max);
+    let samples = samples.iter().map(|(name, values)| (name.as_ref(), values.as_ref()));
+    boxes(title, &Vec::from_iter(samples), &own_colour)
+}
+
+/// As [`box_plot`] in grey, for samples that are not algorithms.
+pub(crate) fn plain_box_plot(title: &str, samples: &[(&str, Vec<f64>)]) -> String {
+    let samples = samples.iter().map(|(name, values)| (*name, values.as_slice()));
+    boxes(title, &Vec::from_iter(samples), &|_| MUTED.to_owned())
+}
+
+fn boxes(title: &str, samples: &[(&str, &[f64])], paint: &dyn Fn(usize) -> String) -> String {
+    let values = || samples.iter().map(|(_, values)| *values);
+    let widest = samples.iter().map(|(name, _)| text_width(name)).fold(0.0, f64::max);
     let room = widest.min(440.0);
     let width = (WIDTH + room - NAMES).max(WIDTH).round();
     let all_finite = values().flatten().all(|value| value.is_finite());
@@ -33,10 +44,10 @@ pub fn box_plot(title: &str, samples: &[(impl AsRef<str>, impl AsRef<[f64]>)]) -
         (area.horizontal_axis(&scale, title))
         @for (row, (name, values)) in samples.iter().enumerate() {
             @let y = area.top + ROW * (row as f64 + 0.5);
-            @let finite: Vec<f64> = values.as_ref().iter().copied().filter(|v| v.is_finite()).collect();
-            @let absent = values.as_ref().len() - finite.len();
-            text x=(area.left - 8.0) y=(y + 4.0) text-anchor="end" { (fitted(name.as_ref(), room)) }
-            @if !finite.is_empty() { (one_box(&finite, &scale, y, colour(row))) }
+            @let finite: Vec<f64> = values.iter().copied().filter(|v| v.is_finite()).collect();
+            @let absent = values.len() - finite.len();
+            text x=(area.left - 8.0) y=(y + 4.0) text-anchor="end" { (fitted(name, room)) }
+            @if !finite.is_empty() { (one_box(&finite, &scale, y, &paint(row))) }
             @if absent > 0 {
                 text x=(area.right + 6.0) y=(y + 4.0) fill=(MUTED) { "+" (absent) " no value" }
             }

@@ -4,7 +4,6 @@ use std::fmt::Write;
 
 use maud::{Markup, html};
 
-use super::colours::colour;
 use super::scale::Scale;
 
 pub(super) const INK: &str = "#2a323d";
@@ -134,17 +133,17 @@ impl Area {
     }
 }
 
-/// A key to the named series, wrapped to `width`, and the height that it takes.
-pub(super) fn legend(names: &[String], width: f64) -> (Markup, f64) {
+/// A key to `series`, each a name and a colour, wrapped to `width`, and the height that it takes.
+pub(super) fn legend(series: &[(String, String)], width: f64) -> (Markup, f64) {
     let mut entries = Vec::new();
     let (mut x, mut y) = (8.0, LINE_HEIGHT - 4.0);
-    for (series, name) in names.iter().enumerate().filter(|(_, name)| !name.is_empty()) {
+    for (name, paint) in series.iter().filter(|(name, _)| !name.is_empty()) {
         let needed = text_width(name).min(width - 40.0) + 30.0;
         if x + needed > width && x > 8.0 {
             (x, y) = (8.0, y + LINE_HEIGHT);
         }
         entries.push(html! {
-            rect x=(pixel(x)) y=(y - 9.0) width="10" height="10" rx="2" fill=(colour(series)) {}
+            rect x=(pixel(x)) y=(y - 9.0) width="10" height="10" rx="2" fill=(paint) {}
             text x=(pixel(x + 15.0)) y=(y) { (fitted(name, width - 40.0)) }
         });
         x += needed;

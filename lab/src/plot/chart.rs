@@ -2,8 +2,8 @@
 
 use maud::html;
 
-use super::canvas::{self, Area, LINE_HEIGHT, MUTED};
-use super::colours::colour;
+use super::canvas::{self, Area, INK, LINE_HEIGHT, MUTED};
+use super::colours::{colour, own_colour};
 use super::layer::{Bins, Layer, MOST_DOTS};
 use super::scale::{Extent, Scale};
 
@@ -17,7 +17,8 @@ pub struct Chart {
     titles: [String; 2],
     logarithmic: [bool; 2],
     size: (f64, f64),
-    series: Vec<String>,
+    /// The name and the colour of each.
+    series: Vec<(String, String)>,
     layers: Vec<(usize, Layer)>,
 }
 
@@ -101,9 +102,16 @@ impl Chart {
         self.layer(series, Layer::Band(outline))
     }
 
+    /// Names a series before its layers, to give it the colour of the algorithm numbered `index`
+    /// whichever others are drawn; with no index, that of the text.
+    pub(crate) fn series(mut self, name: &str, index: Option<usize>) -> Self {
+        self.series.push((name.to_owned(), index.map_or(INK.to_owned(), own_colour)));
+        self
+    }
+
     fn layer(mut self, name: &str, layer: Layer) -> Self {
-        let series = self.series.iter().position(|known| known == name).unwrap_or_else(|| {
-            self.series.push(name.to_owned());
+        let series = self.series.iter().position(|known| known.0 == name).unwrap_or_else(|| {
+            self.series.push((name.to_owned(), colour(self.series.len()).to_owned()));
             self.series.len() - 1
         });
         self.layers.push((series, layer));
@@ -143,7 +151,7 @@ impl Chart {
             (area.vertical_axis(&y, &ticks, y_title))
             (area.horizontal_axis(&x, x_title))
             @for (series, layer) in bands.into_iter().chain(marks) {
-                (layer.draw(&x, &y, colour(*series)))
+                (layer.draw(&x, &y, &self.series[*series].1))
             }
         };
         canvas::svg(width, heading + height, &format!("{y_title} against {x_title}"), content)

@@ -10,6 +10,14 @@ pub fn colour(index: usize) -> &'static str {
     PALETTE[index % PALETTE.len()]
 }
 
+/// As [`colour`], but beyond the palette it goes on round the circle of hues, and does not repeat.
+pub(super) fn own_colour(index: usize) -> String {
+    match PALETTE.get(index) {
+        Some(colour) => (*colour).to_owned(),
+        None => format!("hsl({:.0},62%,{}%)", index as f64 * 137.508 % 360.0, 30 + index % 3 * 13),
+    }
+}
+
 /// A colour from pale green at `share` 0 to dark blue at 1, as `#rrggbb`.
 pub fn ramp(share: f64) -> String {
     const STOPS: [[f64; 3]; 4] =

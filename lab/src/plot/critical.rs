@@ -5,7 +5,7 @@ use std::ops::Range;
 use maud::html;
 
 use super::canvas::{self, INK, MUTED, fitted, pixel, polyline, rule, text_width};
-use super::colours::colour;
+use super::colours::own_colour;
 
 const AXIS_LENGTH: f64 = 440.0;
 const AXIS_Y: f64 = 56.0;
@@ -43,7 +43,7 @@ pub fn critical_difference(mean_ranks: &[(impl AsRef<str>, f64)], difference: f6
             };
             @let y = label_y(row);
             path d=(polyline([(x(rank), AXIS_Y), (x(rank), y), (end, y)])) fill="none"
-                stroke=(colour(index)) stroke-width="1.5" {}
+                stroke=(own_colour(index)) stroke-width="1.5" {}
             text x=(end + 6.0 * outward) y=(y + 4.0) text-anchor=(anchors[0]) {
                 (fitted(mean_ranks[index].0.as_ref(), room))
             }

@@ -13,14 +13,17 @@ mod canvas;
 mod chart;
 mod colours;
 mod critical;
+mod heat;
 mod layer;
 mod parallel;
 mod scale;
 
 pub use boxes::box_plot;
+pub(crate) use boxes::plain_box_plot;
 pub use chart::Chart;
 pub use colours::{colour, ramp};
 pub use critical::critical_difference;
+pub(crate) use heat::heat_map;
 pub use parallel::parallel_coordinates;
 
 #[cfg(test)]

@@ -277,14 +277,28 @@ fn convergence(objectives: &[Objective], history: &[HistoryRow]) -> Markup {
     };
     // The objectives of infeasible solutions mean little once a feasible one is known.
     let first_feasible = history.iter().position(|row| row.violation == 0.0).unwrap_or(0);
+    let bests = html! { @for (axis, objective) in objectives.iter().enumerate().take(MOST_FOLLOWED) {
+        @let best = |row: &HistoryRow| row.best.get(axis).copied().unwrap_or(f64::NAN);
+        (chart(&format!("best {}", objective.name), &history[first_feasible..], &best))
+    } };
+    let volumes = history.iter().zip(HistoryRow::hypervolumes(history, objectives));
+    let volumes = volumes.filter_map(|(row, volume)| Some((row.evaluations as f64, volume?)));
+    let volumes = Vec::from_iter(volumes);
     html! {
         div.row {
             @if history[0].violation > 0.0 { (chart("violation", history, &|row| row.violation)) }
-            @for (axis, objective) in objectives.iter().enumerate().take(MOST_FOLLOWED) {
-                @let best = |row: &HistoryRow| row.best.get(axis).copied().unwrap_or(f64::NAN);
-                (chart(&format!("best {}", objective.name), &history[first_feasible..], &best))
+            @if volumes.is_empty() { (bests) } @else {
+                @let plot = Chart::new("evaluations", "hypervolume").size(700, 250).log_x();
+                (PreEscaped(plot.line("", volumes.clone()).points("", volumes.clone()).svg()))
             }
             @if objectives.len() > 1 { (chart("solutions kept", history, &|row| row.front_size as f64)) }
+        }
+        @if !volumes.is_empty() {
+            p.note {
+                "Each dot was measured, on an even spread of at most 100 solutions. The objectives are scaled from 0 \
+                to 1 over the last front, and the volume reaches to 1.1."
+            }
+            details { summary { "The best value of each objective" } div.row { (bests) } }
         }
     }
 }

@@ -118,6 +118,46 @@ fn without_a_reference_front_one_is_built_from_all_runs() {
 }
 
 #[test]
+fn a_bad_run_does_not_stretch_the_scale_and_a_blind_measure_is_named() {
+    let algorithms = [
+        scripted("near", "[[[0, 1], [1, 0]]]"),
+        scripted("behind", "[[[0.5, 1], [1, 0.5]]]"),
+        scripted("far", "[[[900, 900]]]"),
+        scripted("lost", "[[[9000, 9000]]]"),
+    ];
+    let start = "problem.senses = ['minimise', 'minimise']\nbench.seeds = 1\n";
+    let done = bench(&format!("{start}{}", algorithms.concat()), &[]);
+    done.assert_numbers("runs.csv", "hypervolume", &[0.21, 0.11, 0.0, 0.0]);
+    assert!(done.summary.warnings[0].ends_with("every run of `far`, `lost` has 0"));
+
+    let known = "problem.front = [[-1, 1], [1, -1]]\nbench.indicators = ['hypervolume', 'hypervolume_estimate']";
+    let done = bench(&format!("{start}{known}\n{}", algorithms[..2].concat()), &[]);
+    done.assert_numbers("runs.csv", "hypervolume", &[0.11, 0.06]);
+    let estimate: f64 = done.column("runs.csv", "hypervolume_estimate")[0].parse().unwrap();
+    assert!((estimate / 0.11 - 1.0).abs() < 0.01 && done.summary.warnings.is_empty());
+    assert_eq!(done.column("tables/references.csv", "reference front")[0], "the true front");
+}
+
+#[test]
+fn a_sweep_is_sorted_and_an_algorithm_keeps_its_colour() {
+    let finds = Vec::from_iter([7, 3, 9, 1, 8, 2].map(|value| format!("[[[{value}]]]"))).join(",");
+    let recipe = format!(
+        "bench.seeds = 1\n[[bench.algorithms]]\nalgorithm = 'scripted'\nsweep.algorithm.finds = [{finds}]\nsweep.problem.offset = [10, 0]"
+    );
+    let done = bench(&recipe, &[]);
+    let sorted = [1.0, 2.0, 3.0, 7.0, 8.0, 9.0, 11.0, 12.0, 13.0, 17.0, 18.0, 19.0];
+    done.assert_numbers("tables/sweep-scripted.csv", "Best value", &sorted);
+    done.assert_numbers("tables/best.csv", "echo", &sorted);
+    let plot = |name: &str| fs::read_to_string(done.folder.path().join("out/plots").join(name));
+    let heat = plot("sweep-scripted-finds-and-problem-offset.svg").unwrap();
+    assert_eq!(heat.matches("<rect").count(), 12);
+    // The best is the eighth algorithm, and is drawn first.
+    let colour = heurikit_lab::plot::colour(7);
+    let legend = plot("convergence-echo.svg").unwrap();
+    assert!(legend.split("<rect").nth(1).unwrap().contains(colour));
+}
+
+#[test]
 fn given_references_are_in_the_units_of_the_objectives() {
     let recipe = [
         "problem.senses = ['minimise', 'maximise']\n[bench]\nseeds = 1\nnormalise = false\n",

@@ -31,6 +31,8 @@ struct Echo {
     /// Added to every objective value.
     #[param(default = 0.0)]
     offset: f64,
+    /// The true front.
+    front: Option<Vec<Vec<f64>>>,
     /// A file, which is never read.
     #[allow(dead_code)]
     file: Option<std::path::PathBuf>,
@@ -48,6 +50,10 @@ impl Problem for Echo {
     }
 
     fn space(&self) {}
+
+    fn true_front(&self) -> Option<Vec<Vec<f64>>> {
+        self.front.clone()
+    }
 
     fn evaluate(&self, Values(values): &Values) -> Evaluation {
         let (objectives, violation) = values.split_at(self.senses.len());

@@ -4,6 +4,8 @@ use std::f64::consts::PI;
 
 use heurikit_framework::parameters;
 
+use crate::problem::position_variables;
+
 /// A test function. Every objective is minimised.
 #[parameters]
 #[non_exhaustive]
@@ -42,9 +44,43 @@ pub enum Function {
     Rastrigin,
     /// A narrow, bent valley; one objective, 30 variables.
     Rosenbrock,
+    /// A convex, wavy front behind a plateau and a strong bias; 24 variables for up to 3 objectives, and 2 more for each further one.
+    Wfg1,
+    /// A convex front in pieces, with variables that act in pairs; variables as in `wfg1`.
+    Wfg2,
+    /// A flat front, with variables that act in pairs; variables as in `wfg1`.
+    Wfg3,
+    /// An ellipsoid behind many local fronts; variables as in `wfg1`.
+    Wfg4,
+    /// An ellipsoid behind deceptive slopes; variables as in `wfg1`.
+    Wfg5,
+    /// An ellipsoid, with variables that act together; variables as in `wfg1`.
+    Wfg6,
+    /// An ellipsoid, on which the distance biases the place; variables as in `wfg1`.
+    Wfg7,
+    /// An ellipsoid, on which the place biases the distance; variables as in `wfg1`.
+    Wfg8,
+    /// An ellipsoid with bias, deception and local fronts at once; variables as in `wfg1`.
+    Wfg9,
 }
 
 use Function::*;
+
+/// The pattern of the WFG functions.
+macro_rules! any_wfg {
+    () => {
+        Function::Wfg1
+            | Function::Wfg2
+            | Function::Wfg3
+            | Function::Wfg4
+            | Function::Wfg5
+            | Function::Wfg6
+            | Function::Wfg7
+            | Function::Wfg8
+            | Function::Wfg9
+    };
+}
+pub(crate) use any_wfg;
 
 impl Function {
     /// The number of objectives, unless the user may choose it.
@@ -52,7 +88,7 @@ impl Function {
         match self {
             Sphere | Rastrigin | Rosenbrock => Some(1),
             Zdt1 | Zdt2 | Zdt3 | Zdt4 | Zdt6 | Tnk | Osy => Some(2),
-            Dtlz1 | Dtlz2 | Dtlz3 | Dtlz4 | Dtlz5 | Dtlz6 | Dtlz7 => None,
+            Dtlz1 | Dtlz2 | Dtlz3 | Dtlz4 | Dtlz5 | Dtlz6 | Dtlz7 | any_wfg!() => None,
         }
     }
 
@@ -63,6 +99,7 @@ impl Function {
             Dtlz1 => objectives + 4,
             Dtlz2 | Dtlz3 | Dtlz4 | Dtlz5 | Dtlz6 => objectives + 9,
             Dtlz7 => objectives + 19,
+            any_wfg!() => position_variables(objectives) + 20,
             Tnk => 2,
             Osy => 6,
         }
@@ -73,6 +110,7 @@ impl Function {
         match self {
             Tnk | Osy => None,
             Rosenbrock => Some(2),
+            any_wfg!() => Some(position_variables(objectives) + 2),
             _ => Some(objectives),
         }
     }
@@ -83,6 +121,7 @@ impl Function {
             (Zdt4, 1..) => (-5.0, 5.0),
             (Sphere | Rastrigin, _) => (-5.12, 5.12),
             (Rosenbrock, _) => (-2.048, 2.048),
+            (any_wfg!(), _) => (0.0, 2.0 * (variable + 1) as f64),
             (Tnk, _) => (0.0, PI),
             (Osy, 2 | 4) => (1.0, 5.0),
             (Osy, 3) => (0.0, 6.0),

@@ -55,8 +55,13 @@ fn no_run_of_the_first_release_is_made_again() {
     let sandbox = copy_of("bench-0.1.0");
     for name in ["searches", "fronts", "problems"] {
         let (recipe, folder) = (format!("old/{name}.toml"), format!("old/runs/{name}"));
-        let then = columns(&sandbox, &folder);
+        let mut then = columns(&sandbox, &folder);
         std::fs::remove_file(sandbox.path(&folder).join("runs.csv")).unwrap();
+        sandbox.run(&["report", &folder]);
+        assert_table_is(&then, &sandbox, &folder);
+        // `bench` goes on to today's scale and names.
+        let renewed = ["instance", "hypervolume", "igd_plus", "epsilon_additive"];
+        then.retain(|column| !renewed.contains(&column[0].as_str()));
         let ran = sandbox.run(&["bench", &recipe, "--out", &folder]);
         assert!(
             ran.status == Some(0) && ran.stdout.contains("; 0 to do"),

@@ -174,3 +174,23 @@ fn a_time_limit_keeps_the_runs_to_the_cores() {
     assert!(sandbox.run(&timed).stderr.contains(&format!("using {cores} threads")));
     sandbox.refuses(&[&timed[..], &["--set", "bench.threads=1024"]].concat(), &["bench.threads"]);
 }
+
+#[test]
+fn test_functions_go_by_their_names_and_are_measured_against_their_true_fronts() {
+    let sandbox = Sandbox::new();
+    let recipe = "problem = { type = 'continuous', variables = 3, objectives = 2 }
+        algorithm = { type = 'nsga2', population = 20 }
+        [bench]
+        seeds = 1
+        sweep.problem.function = ['dtlz1', 'dtlz3']
+        algorithms = [{ name = 'long', stop.evaluations = 8000 }, { name = 'short', stop.evaluations = 40 }]";
+    sandbox.write("dtlz.toml", recipe);
+    sandbox.ok(&["bench", "dtlz.toml", "--out", "out"]);
+    assert_eq!(column(&sandbox, "out", "instance"), ["dtlz1", "dtlz1", "dtlz3", "dtlz3"]);
+    let volumes = column(&sandbox, "out", "hypervolume");
+    let volumes: Vec<f64> = volumes.iter().map(|cell| cell.parse().unwrap()).collect();
+    // The true fronts have 1.21 less a half, and less a quarter of the unit circle.
+    assert!((0.6..0.71).contains(&volumes[0]) && (0.3..0.425).contains(&volumes[2]), "{volumes:?}");
+    assert_eq!([volumes[1], volumes[3]], [0.0; 2]);
+    assert!(!sandbox.read("out/runs.csv").contains("share_found"));
+}

@@ -42,13 +42,13 @@ pub(crate) struct Rules {
 #[plugin(kind::Operator, "descent")]
 struct DescentOperator {
     /// The moves.
-    #[param(default = "standard")]
+    #[param(default = "standard", tune)]
     neighbourhood: Slot<kind::Neighbourhood>,
     /// Which moves improve.
     #[param(default = "weighted")]
     accept: Accept,
     /// Which improving move at a site is made.
-    #[param(default = "first")]
+    #[param(default = "first", tune)]
     pick: Pick,
 }
 
@@ -66,13 +66,13 @@ impl Spec<kind::Operator> for DescentOperator {
 #[plugin(kind::Algorithm, "descent")]
 pub struct Descent {
     /// The moves.
-    #[param(default = "standard")]
+    #[param(default = "standard", tune)]
     pub neighbourhood: Slot<kind::Neighbourhood>,
     /// Which moves improve.
     #[param(default = "weighted")]
     pub accept: Accept,
     /// Which improving move at a site is made.
-    #[param(default = "first")]
+    #[param(default = "first", tune)]
     pub pick: Pick,
     /// The descents of one iteration, which can run side by side.
     #[param(default = 4, min = 1, max = 100_000)]
@@ -202,13 +202,14 @@ impl<M> Descender<M> {
         &mut self,
         walk: &mut Trajectory<'_, N>,
         step: &M,
-        worker: &Worker,
+        worker: &mut Worker,
     ) -> bool {
         self.touched.clear();
         walk.moves.touched(&walk.here.state, step, &mut self.touched);
         if !walk.make(step, worker) {
             return false;
         }
+        worker.reached(&walk.here.score);
         if self.touched.is_empty() {
             self.wake_all();
         }

@@ -41,7 +41,7 @@ impl<'a> Record<'a> {
         walk: &mut Trajectory<'_, N>,
         step: &N::Move,
         change: Change,
-        worker: &Worker,
+        worker: &mut Worker,
     ) -> bool {
         let unbiased = Change { cost: change.cost - walk.scalariser.delta.bias, ..change };
         if self.is_here && !unbiased.is_below(f64::MIN_POSITIVE) {
@@ -50,6 +50,7 @@ impl<'a> Record<'a> {
         let made = walk.apply(step, change, worker);
         if made {
             self.observe(walk);
+            worker.reached(&walk.here.score);
         }
         made
     }

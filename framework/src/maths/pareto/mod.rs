@@ -20,4 +20,5 @@ pub(crate) type Cancelled<'a> = &'a (dyn Fn() -> bool + Sync);
 /// For work that always runs to its end.
 pub(crate) const NEVER: Cancelled<'static> = &|| false;
 
-pub use super::hypervolume::hypervolume;
+pub use super::estimate::estimate_hypervolume;
+pub use super::hypervolume::{hypervolume, watched_hypervolume};

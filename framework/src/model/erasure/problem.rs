@@ -315,6 +315,14 @@ impl BoundProblem {
         self.0.bound.as_ref()
     }
 
+    /// See [`Problem::true_front`]. Points that are not finite or have another length are left out.
+    pub fn true_front(&self) -> Option<Vec<Vec<f64>>> {
+        let mut front = self.0.erased.true_front()?;
+        let objectives = self.objectives().len();
+        front.retain(|point| point.len() == objectives && point.iter().all(|x| x.is_finite()));
+        (!front.is_empty()).then_some(front)
+    }
+
     /// Fails if `solution` is not a well-formed solution of this problem.
     pub fn check(&self, solution: &AnySolution) -> Result<()> {
         self.0.erased.check(solution).map_err(Error::input)
@@ -410,6 +418,7 @@ trait Instance: Send + Sync {
     fn check(&self, solution: &AnySolution) -> Result<(), String>;
     fn mutate(&self, solution: &mut AnySolution, rng: &mut Rng);
     fn cross(&self, a: &mut AnySolution, b: &mut AnySolution, rng: &mut Rng);
+    fn true_front(&self) -> Option<Vec<Vec<f64>>>;
     fn notes(&self) -> Vec<String>;
     fn facts(&self) -> Map<String, Value>;
     fn details(&self, solution: &AnySolution) -> Map<String, Value>;
@@ -494,6 +503,10 @@ impl<P: Problem> Instance for Typed<P> {
 
     fn cross(&self, a: &mut AnySolution, b: &mut AnySolution, rng: &mut Rng) {
         a.typed_mut::<P::Solution>().cross(b.typed_mut(), &self.space, rng);
+    }
+
+    fn true_front(&self) -> Option<Vec<Vec<f64>>> {
+        self.problem.true_front()
     }
 
     fn notes(&self) -> Vec<String> {

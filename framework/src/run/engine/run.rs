@@ -14,6 +14,7 @@ use crate::base::text::{Survives, sync};
 use crate::base::{Error, Result};
 use crate::model::archive::Front;
 use crate::model::control::Control;
+use crate::model::gains::Gains;
 use crate::model::journal::{Journal, Log};
 use crate::model::stop::{Mark, Window};
 use crate::model::threads::Threads;
@@ -114,13 +115,14 @@ fn panicked() -> Error {
 impl Run<'_> {
     fn steps(&mut self, search: &mut Search) -> Result<StoppedBy> {
         loop {
+            let began = search.mark();
             if self.state.is_some() {
                 let finished = self.finished
                     || (search.counters.idle_steps >= MOST_IDLE_STEPS && !search.is_study);
                 let met = self
                     .settings
                     .stop
-                    .met(search, Mark::default(), search.mark())
+                    .met(search, Mark::default(), began)
                     .or(finished.then_some(StoppedBy::Finished));
                 if let Some(rule) =
                     met.or(search.control.is_interrupted().then_some(StoppedBy::Interrupted))
@@ -131,6 +133,7 @@ impl Run<'_> {
                 self.race = None;
                 self.save_if_due(search)?;
             }
+            search.gains = Gains::over(search.archive(), search.problem().objectives().len());
             // A fault in a plugin must not cost the user what the run has found.
             catch_unwind(AssertUnwindSafe(|| self.step(search))).map_err(|_| panicked())??;
             if let Some(error) = search.control.fault() {
@@ -139,7 +142,7 @@ impl Run<'_> {
             if search.control.is_cut() {
                 return Ok(StoppedBy::Interrupted);
             }
-            self.history.record(search);
+            self.history.record(search, began);
             operators::record(&mut self.operators, search);
             self.show(search);
         }

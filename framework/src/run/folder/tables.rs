@@ -11,6 +11,7 @@ use crate::run::result::RunResult;
 
 const HISTORY_COLUMNS: [&str; 5] =
     ["iteration", "evaluations", "seconds", "front_size", "violation"];
+const HYPERVOLUME: &str = "hypervolume";
 
 /// The objectives and then, where there are any, named variables, constraints, errors and outputs.
 /// The violation stands between them, and also ends an infeasible front, so that a reader can tell.
@@ -55,10 +56,13 @@ pub(super) fn front(result: &RunResult, problem: &BoundProblem) -> String {
 pub(super) fn history(objectives: &[Objective], rows: &[HistoryRow]) -> String {
     let mut csv = CsvWriter::new();
     let best = objectives.iter().map(|objective| format!("best_{}", objective.name));
-    csv.row(HISTORY_COLUMNS.map(String::from).into_iter().chain(best));
-    for row in rows {
+    let last = (objectives.len() > 1).then(|| HYPERVOLUME.to_owned());
+    csv.row(HISTORY_COLUMNS.map(String::from).into_iter().chain(best).chain(last.clone()));
+    for (row, volume) in rows.iter().zip(HistoryRow::hypervolumes(rows, objectives)) {
         csv.cell(row.iteration).cell(row.evaluations).cell(format_args!("{:.6}", row.seconds));
-        csv.cell(row.front_size).cell(row.violation).row(&row.best);
+        let volume = last.as_ref().map(|_| volume.map_or(String::new(), |it| it.to_string()));
+        let values = row.best.iter().map(f64::to_string).chain(volume);
+        csv.cell(row.front_size).cell(row.violation).row(values);
     }
     csv.finish()
 }
@@ -71,6 +75,7 @@ pub(super) fn read_history(text: &Text) -> Result<Vec<HistoryRow>> {
         (iteration?, evaluations?, seconds?, front_size?, violation?);
     let best =
         table.columns().filter(|(_, name)| name.starts_with("best")).map(|(column, _)| column);
+    let hypervolume = table.column(&[HYPERVOLUME]).ok();
     let mut rows = Vec::new();
     for row in table.rows() {
         rows.push(HistoryRow {
@@ -80,6 +85,8 @@ pub(super) fn read_history(text: &Text) -> Result<Vec<HistoryRow>> {
             front_size: row.count(front_size)?,
             violation: row.number(violation)?,
             best: best.clone().map(|column| row.number(column)).collect::<Result<_>>()?,
+            front: Vec::new(),
+            hypervolume: hypervolume.map_or(Ok(None), |column| row.optional_number(column))?,
         });
     }
     Ok(rows)

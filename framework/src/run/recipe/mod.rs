@@ -124,7 +124,10 @@ impl Recipe {
 
     /// Checks `document` against the registry. No instance is read, except to suggest what would fit
     /// in place of an unknown name.
+    ///
+    /// A `[tune]` table is for `heurikit tune`, and is left out.
     pub fn new(mut document: Document) -> Result<Self> {
+        document.take("tune");
         if let Some(bench) = document.part("bench") {
             let error = Error::input("this recipe is a benchmark, not a single run");
             return Err(bench.blame(error.help("run it with `heurikit bench`")));

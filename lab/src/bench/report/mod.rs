@@ -9,6 +9,7 @@ mod plots;
 mod reference;
 mod results;
 mod sections;
+mod sweeps;
 mod tables;
 mod tidy;
 mod warnings;
@@ -92,6 +93,11 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
             html! { (sections::progress_note(manifest)) @for plots in progress { (plots) } };
         // After the leading indicator, which is what it follows.
         page.sections.insert(page.sections.len().min(1), ("Convergence".to_owned(), plots));
+    }
+    if let Some(sweep) =
+        comparisons.first().and_then(|first| sweeps::section(manifest, first, &mut exports))
+    {
+        page.sections.insert(0, ("Sweep".to_owned(), sweep));
     }
     if let Some(references) = sections::references(manifest, &results, &mut exports) {
         page.section("References", references);

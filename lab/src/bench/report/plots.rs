@@ -16,19 +16,20 @@ pub(super) const MOST_SERIES: usize = 10;
 pub(super) const MOST_BANDS: usize = 4;
 const CURVE_POINTS: usize = 60;
 
-/// The name and the runs of each algorithm to draw: all, or those that end best.
+/// The number, the name and the runs of each algorithm to draw: all, or those that end best.
 fn series<'a>(
     manifest: &'a Manifest,
     results: &'a Results,
     sign: f64,
-) -> Vec<(&'a str, Vec<&'a Run>)> {
+) -> Vec<(usize, &'a str, Vec<&'a Run>)> {
     let made =
         |runs: &'a Vec<Run>| runs.iter().filter(|run| run.status != Status::Missing).collect();
-    let names = manifest.algorithms.iter().map(|label| label.name.as_str());
-    let mut series: Vec<(&str, Vec<&Run>)> = names.zip(results.cells.iter().map(made)).collect();
+    let named = manifest.algorithms.iter().zip(&results.cells).enumerate();
+    let mut series: Vec<(usize, &str, Vec<&Run>)> =
+        named.map(|(index, (label, runs))| (index, label.name.as_str(), made(runs))).collect();
     if series.len() > MOST_SERIES {
         let end = |runs: &[&Run]| median(&costs_at(runs, f64::INFINITY, sign)).min(f64::INFINITY);
-        series.sort_by(|a, b| end(&a.1).total_cmp(&end(&b.1)));
+        series.sort_by(|a, b| end(&a.2).total_cmp(&end(&b.2)));
         series.truncate(MOST_SERIES);
     }
     series
@@ -49,7 +50,8 @@ pub(super) fn convergence(manifest: &Manifest, results: &Results) -> Option<Stri
     let sign = results.plan.sense(indicator).sign();
     let mut chart =
         Chart::new(if results.is_timed() { "seconds" } else { "evaluations" }, indicator.title());
-    for (name, runs) in series(manifest, results, sign) {
+    for (index, name, runs) in series(manifest, results, sign) {
+        chart = chart.series(name, Some(index));
         let mut moments: Vec<f64> =
             runs.iter().flat_map(|run| &run.plot_data.curve).map(|point| point.0).collect();
         moments.sort_by(f64::total_cmp);
@@ -78,13 +80,19 @@ pub(super) fn attainment(manifest: &Manifest, results: &Results) -> Option<Strin
     let series = series(manifest, results, results.plan.sense(indicator).sign());
     let points = series
         .iter()
-        .flat_map(|(_, runs)| runs)
+        .flat_map(|(.., runs)| runs)
         .flat_map(|run| run.plot_data.front.iter().copied());
     let far = points.reduce(|a, b| (a.0.max(b.0), a.1.max(b.1)))?;
     let natural = |(first, second): (f64, f64)| (first * x.sense.sign(), second * y.sense.sign());
 
     let mut chart = Chart::new(heading(x), heading(y));
-    for (name, runs) in &series {
+    if let Some(front) = &results.plan.reference_front {
+        let name = if results.plan.is_true_front { "true front" } else { "reference front" };
+        let shown = spread(front.len(), 500).map(|index| (front[index][0], front[index][1]));
+        chart = chart.series(name, None).points(name, shown);
+    }
+    for (index, name, runs) in &series {
+        chart = chart.series(name, Some(*index));
         let fronts: Vec<&[(f64, f64)]> =
             runs.iter().map(|run| run.plot_data.front.as_slice()).collect();
         let levels = [1, runs.len().div_ceil(2).max(1), runs.len().max(1)];
@@ -94,10 +102,6 @@ pub(super) fn attainment(manifest: &Manifest, results: &Results) -> Option<Strin
             chart = chart.band(name, stairs(&any), stairs(&all));
         }
         chart = chart.line(name, stairs(&half).filter(|_| !half.is_empty()));
-    }
-    if let Some(front) = &results.plan.reference_front {
-        let shown = spread(front.len(), 500).map(|index| (front[index][0], front[index][1]));
-        chart = chart.points("reference front", shown);
     }
     Some(chart.svg())
 }

@@ -1,14 +1,17 @@
 //! The reference front and the bounds of an instance, and the indicators of a run against them.
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use heurikit_framework::Sense;
 
 use crate::bench::indicator::Indicator;
-use crate::bench::manifest::InstancePlan;
+use crate::bench::manifest::{InstancePlan, Manifest};
 use crate::bench::record::Record;
+use crate::indicators::scale::{CORNER, Ranges};
 use crate::indicators::{self, Points};
 
-/// How far the hypervolume reaches, where the best value of an objective is 0 and the worst is 1.
-const CORNER: f64 = 1.1;
+/// The samples of each estimate of a hypervolume.
+pub(super) const SAMPLES: usize = 20_000;
 
 /// What the fronts of one instance are measured against. All points here are costs to minimise.
 pub(super) struct Reference<'a> {
@@ -16,8 +19,9 @@ pub(super) struct Reference<'a> {
     normalise: bool,
     pub front: Points,
     scaled_front: Points,
-    /// The best and the worst cost in each objective.
-    pub bounds: Vec<(f64, f64)>,
+    pub bounds: Ranges,
+    /// The bits of the largest relative error of an estimate, which sort as the number does.
+    largest_error: AtomicU64,
 }
 
 /// `front`, which has natural signs, as costs; none if it is empty.
@@ -28,23 +32,19 @@ pub(super) fn costs(instance: &InstancePlan, front: &[Vec<f64>]) -> Option<Point
 
 impl<'a> Reference<'a> {
     /// From the instance's reference front or, if it has none, from the feasible `fronts` of its
-    /// runs. Then the bounds span all of those, so that no run lies outside the hypervolume's corner.
+    /// runs. The bounds are that front's: the worst points of bad runs would make all others look alike.
     pub fn new(
         instance: &'a InstancePlan,
-        normalise: bool,
+        manifest: &Manifest,
         fronts: impl Iterator<Item = Points>,
     ) -> Option<Self> {
         let dimensions = instance.objectives.len();
         let given = instance.reference_front.as_ref().and_then(|front| costs(instance, front));
         let is_given = given.is_some();
-        let mut bounds = vec![(f64::INFINITY, f64::NEG_INFINITY); dimensions];
+        let mut bounds = Ranges::empty(dimensions);
         let (mut pooled, mut settled) = (Vec::new(), 0);
         for front in given.into_iter().chain(fronts.take(if is_given { 0 } else { usize::MAX })) {
-            for row in front.rows() {
-                for ((best, worst), &value) in bounds.iter_mut().zip(row) {
-                    (*best, *worst) = (best.min(value), worst.max(value));
-                }
-            }
+            bounds.include(&front);
             pooled.extend_from_slice(front.values());
             // Filtered whenever the pool has doubled, so that many runs need little memory.
             if !is_given && pooled.len() > 2 * settled + 100_000 {
@@ -54,37 +54,46 @@ impl<'a> Reference<'a> {
         }
         let pooled = Points::new(dimensions, pooled).ok().filter(|points| !points.is_empty())?;
         let front = if is_given { pooled } else { pooled.non_dominated() };
-        let mut reference =
-            Self { instance, normalise, scaled_front: front.clone(), front, bounds };
-        reference.scaled_front = reference.scaled(&reference.front)?;
-        Some(reference)
-    }
-
-    /// The width of each objective; 1 where all values are the same.
-    fn ranges(&self) -> impl Iterator<Item = (f64, f64)> + Clone {
-        self.bounds
-            .iter()
-            .map(|&(best, worst)| (best, if worst > best { worst - best } else { 1.0 }))
+        if manifest.scales_by_front {
+            // Where the front has no width, the runs still give the objective a unit.
+            for (all, own) in bounds.0.iter_mut().zip(Ranges::of(&front).0) {
+                *all = if own.0 < own.1 { own } else { *all };
+            }
+        }
+        let normalise = manifest.normalise;
+        let scaled_front = if normalise { bounds.scaled(&front)? } else { front.clone() };
+        let largest_error = AtomicU64::new(0);
+        Some(Self { instance, normalise, front, scaled_front, bounds, largest_error })
     }
 
     fn scaled(&self, points: &Points) -> Option<Points> {
-        if !self.normalise {
-            return Some(points.clone());
-        }
-        let values = points.values().iter().zip(self.ranges().cycle());
-        Points::new(
-            points.dimensions(),
-            values.map(|(value, (best, range))| (value - best) / range).collect(),
-        )
-        .ok()
+        if self.normalise { self.bounds.scaled(points) } else { Some(points.clone()) }
     }
 
     /// The corner of the hypervolume, in the objectives' own units and signs.
     pub fn corner(&self) -> Vec<f64> {
         let signs = self.instance.objectives.iter().map(|objective| objective.sense.sign());
-        let usual =
-            self.ranges().zip(signs).map(|((best, range), sign)| (best + CORNER * range) * sign);
+        let usual = self.bounds.corner().into_iter().zip(signs).map(|(cost, sign)| cost * sign);
         self.instance.reference_point.clone().unwrap_or_else(|| usual.collect())
+    }
+
+    /// The largest standard error of the estimates so far, as a share of the estimate.
+    pub fn largest_error(&self) -> f64 {
+        f64::from_bits(self.largest_error.load(Relaxed))
+    }
+
+    fn volume(&self, indicator: Indicator, points: Points) -> Option<f64> {
+        let (points, corner) = if self.normalise && self.instance.reference_point.is_none() {
+            (self.scaled(&points)?, vec![CORNER; points.dimensions()])
+        } else {
+            (points, costs(self.instance, &[self.corner()])?.values().to_vec())
+        };
+        if indicator == Indicator::Hypervolume {
+            return indicators::hypervolume(&points, &corner).ok();
+        }
+        let estimate = indicators::estimate_hypervolume(&points, &corner, SAMPLES, 1).ok()?;
+        self.largest_error.fetch_max((estimate.error / estimate.value).max(0.0).to_bits(), Relaxed);
+        Some(estimate.value)
     }
 
     /// `indicator` of a feasible `front` with natural signs, if it has a value.
@@ -98,11 +107,8 @@ impl<'a> Reference<'a> {
                 let maximise = instance.objectives[0].sense == Sense::Maximise;
                 Ok(100.0 * indicators::gap(front[0][0], instance.best_known?, maximise))
             }
-            Indicator::Hypervolume if self.normalise && instance.reference_point.is_none() => {
-                indicators::hypervolume(&scaled()?, &vec![CORNER; points.dimensions()])
-            }
-            Indicator::Hypervolume => {
-                indicators::hypervolume(&points, costs(instance, &[self.corner()])?.values())
+            Indicator::Hypervolume | Indicator::HypervolumeEstimate => {
+                return self.volume(indicator, points);
             }
             Indicator::Igd => indicators::igd(&scaled()?, reference),
             Indicator::IgdPlus => indicators::igd_plus(&scaled()?, reference),

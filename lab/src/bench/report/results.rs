@@ -4,6 +4,7 @@
 use std::path::Path;
 
 use heurikit_framework::StoppedBy;
+use heurikit_framework::random::mix;
 use heurikit_framework::spread;
 use rayon::prelude::*;
 
@@ -34,6 +35,8 @@ pub(super) struct Run {
     pub values: Vec<Option<f64>>,
     pub figures: Vec<(String, f64)>,
     pub reached_best_known: bool,
+    /// A hash of its front.
+    pub front: u64,
     pub plot_data: PlotData,
 }
 
@@ -92,7 +95,7 @@ impl<'a> Results<'a> {
             searches.flat_map(|cell| manifest.seeds.iter().filter_map(|&seed| record(cell, seed)));
         let fronts =
             records.filter(Record::is_feasible).filter_map(|record| costs(plan, &record.front));
-        let reference = Reference::new(plan, manifest.normalise, fronts);
+        let reference = Reference::new(plan, manifest, fronts);
 
         let has_hypervolume = manifest.indicators.contains(&Indicator::Hypervolume);
         let of_several = if has_hypervolume { Indicator::Hypervolume } else { Indicator::IgdPlus };
@@ -139,6 +142,7 @@ impl<'a> Results<'a> {
             values: manifest.indicators.iter().map(value).collect(),
             figures: record.numbers().into_iter().filter(is_wanted).take(MOST_FIGURES).collect(),
             reached_best_known: record.is_feasible() && self.plan.best_known.is_some_and(reaches),
+            front: record.front.iter().flatten().fold(0, |hash, value| mix(hash ^ value.to_bits())),
             plot_data: self.plot_data(record).unwrap_or_default(),
         }
     }
@@ -179,6 +183,7 @@ impl Run {
             values: vec![None; manifest.indicators.len()],
             figures: Vec::new(),
             reached_best_known: false,
+            front: 0,
             plot_data: PlotData::default(),
         }
     }

@@ -6,6 +6,7 @@ use maud::{Markup, PreEscaped, html};
 use super::comparison::{Block, Comparison, LEVEL};
 use super::exports::Exports;
 use super::plots::{self, MOST_BANDS, MOST_SERIES};
+use super::reference::{Reference, SAMPLES};
 use super::results::Results;
 use super::tables;
 use crate::bench::manifest::Manifest;
@@ -148,15 +149,23 @@ pub(super) fn references(
     exports: &mut Exports,
 ) -> Option<Markup> {
     let table = Some(tables::references(results)).filter(|table| table.size() > 0)?;
+    let references = results.iter().filter_map(|results| results.reference.as_ref());
+    let error = references.map(Reference::largest_error).fold(0.0, f64::max);
     Some(html! {
         (exports.table("references", &table))
         p.note {
             @if manifest.normalise {
                 "Hypervolume, IGD, IGD+, additive epsilon and spacing scale each objective from 0 at its best to 1 at its \
-                worst; a hypervolume whose corner the recipe gives is in the objectives' own units. "
+                worst, as listed; a hypervolume whose corner the recipe gives is in the objectives' own units. "
             }
-            "A front built from all runs is in fronts/. Figures measured against it compare the algorithms of this \
-            benchmark only."
+            @if error > 0.0 {
+                "Each estimate takes " (number(SAMPLES as f64)) " samples; the largest standard error is "
+                (format!("{:.2}", 100.0 * error)) "% of its estimate. "
+            }
+            @if results.iter().any(|results| results.plan.reference_front.is_none()) {
+                "A front built from all runs is in fronts/. Figures measured against it compare the algorithms of this \
+                benchmark only."
+            }
         }
     })
 }

@@ -3,6 +3,7 @@
 use super::comparison::{Block, Comparison};
 use super::figures::moments;
 use super::results::{Effort, Results, Run, Status};
+use super::sweeps::Standing;
 use crate::bench::indicator::Indicator;
 use crate::bench::manifest::Manifest;
 use crate::report::{Cell, Table, number};
@@ -66,7 +67,13 @@ fn grid(
         ("instance", instances, algorithms)
     };
     let mut table = Table::new([corner].into_iter().chain(columns.iter().copied()));
-    for (row, name) in rows.into_iter().enumerate() {
+    let mut order = Vec::from_iter(0..rows.len());
+    if is_turned && manifest.algorithms.iter().any(|label| !label.swept.is_empty()) {
+        let count = manifest.algorithms.len();
+        order[..count].copy_from_slice(&Standing::new(comparison).sorted(0..count));
+    }
+    for row in order {
+        let name = rows[row];
         let cell =
             |column: usize| if is_turned { &cells[column][row] } else { &cells[row][column] };
         table.row([Cell::text(name)].into_iter().chain((0..columns.len()).map(cell).cloned()));
@@ -215,9 +222,13 @@ pub(super) fn references(results: &[Results]) -> Table {
         results.iter().filter(|results| results.plan.objectives.len() > 1)
     {
         let Some(reference) = reference else { continue };
-        let source = if plan.reference_front.is_some() { "given" } else { "built from all runs" };
+        let source = match plan.reference_front {
+            Some(_) if plan.is_true_front => "the true front",
+            Some(_) => "given",
+            None => "built from all runs",
+        };
         for ((objective, &(best, worst)), corner) in
-            plan.objectives.iter().zip(&reference.bounds).zip(reference.corner())
+            plan.objectives.iter().zip(&reference.bounds.0).zip(reference.corner())
         {
             let points = Cell::number(reference.front.len() as f64);
             let about = [

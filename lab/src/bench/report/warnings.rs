@@ -5,7 +5,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use heurikit_framework::text::counted;
 
 use super::results::{MOST_FIGURES, Results, Run, Status};
+use crate::bench::indicator::Indicator;
 use crate::bench::manifest::{Manifest, first_few};
+use crate::report::number;
 
 pub(super) fn all(manifest: &Manifest, results: &[Results]) -> Vec<String> {
     let runs = || results.iter().flat_map(|results| &results.cells).flatten();
@@ -27,6 +29,7 @@ pub(super) fn all(manifest: &Manifest, results: &[Results]) -> Vec<String> {
         warnings.push(format!("there is no best-known value for {}", first_few(&names, ", ")));
     }
 
+    warnings.extend(blind_measures(manifest, results));
     warnings.extend(mixed_builds(manifest, results));
     if runs().any(|run| run.figures.len() == MOST_FIGURES) {
         warnings.push(format!(
@@ -48,6 +51,44 @@ pub(super) fn all(manifest: &Manifest, results: &[Results]) -> Vec<String> {
         }
     }
     warnings
+}
+
+/// The indicators that give different fronts of several algorithms one value, to four digits.
+fn blind_measures(manifest: &Manifest, results: &[Results]) -> Vec<String> {
+    let warning = |(index, &indicator): (usize, &Indicator)| {
+        let line = |results: &Results| {
+            let (value, alike) = alike(&results.cells, index)?;
+            let names = Vec::from_iter(alike.iter().map(|&it| manifest.algorithm(it)));
+            let (instance, value) = (&results.plan.label.name, number(value));
+            Some(format!("on `{instance}`, every run of {} has {value}", first_few(&names, ", ")))
+        };
+        let lines = results.iter().filter(|results| results.plan.objectives.len() > 1);
+        let lines = Vec::from_iter(lines.filter_map(line));
+        let advice = match indicator {
+            Indicator::Evaluations | Indicator::Seconds => return None,
+            _ if indicator.is_volume() => "; `igd_plus` also sees what lies beyond the corner",
+            _ => "",
+        };
+        let (key, lines) = (indicator.key(), first_few(&lines, "\n  "));
+        (!lines.is_empty())
+            .then(|| format!("`{key}` cannot tell some algorithms apart{advice}:\n  {lines}"))
+    };
+    manifest.indicators.iter().enumerate().filter_map(warning).collect()
+}
+
+/// A value of the indicator at `index` that all runs of several algorithms have though their fronts
+/// differ, and those algorithms.
+fn alike(cells: &[Vec<Run>], index: usize) -> Option<(f64, Vec<usize>)> {
+    let mut tried = BTreeSet::new();
+    let values = cells.iter().filter_map(|runs| runs.first()?.values[index]);
+    values.filter(|value| tried.insert(value.to_bits())).find_map(|value| {
+        let has_it = |run: &Run| {
+            run.values[index].is_some_and(|own| (own - value).abs() <= value.abs() * 1e-4)
+        };
+        let alike = Vec::from_iter((0..cells.len()).filter(|&it| cells[it].iter().all(has_it)));
+        let fronts = |algorithm: usize| cells[algorithm].iter().map(|run| run.front);
+        alike.iter().any(|&other| fronts(other).ne(fronts(alike[0]))).then_some((value, alike))
+    })
 }
 
 /// Which build of the program ran which algorithms, if there were several.

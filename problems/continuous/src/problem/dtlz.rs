@@ -19,7 +19,10 @@ fn ripples(distance: &[f64]) -> f64 {
 
 /// Shares `size` out among the objectives, from the last to the first: each pair of `factors` is
 /// what the next objective takes of it, and what is left for the others.
-fn share_out(mut size: f64, factors: impl ExactSizeIterator<Item = (f64, f64)>) -> Evaluation {
+pub(super) fn share_out(
+    mut size: f64,
+    factors: impl ExactSizeIterator<Item = (f64, f64)>,
+) -> Evaluation {
     let mut objectives = smallvec::SmallVec::<[f64; 8]>::from_elem(0.0, factors.len() + 1);
     for (objective, (taken, left)) in objectives.iter_mut().rev().zip(factors) {
         *objective = size * taken;

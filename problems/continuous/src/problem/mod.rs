@@ -2,13 +2,16 @@
 
 mod constrained;
 mod dtlz;
+mod front;
 mod single;
+mod wfg;
 mod zdt;
 
 use heurikit_framework::prelude::*;
 use heurikit_operators::{Bounds, Euclidean, RealVector};
 
-use crate::instance::Function;
+pub(crate) use self::wfg::position_variables;
+use crate::instance::{Function, any_wfg};
 
 pub(crate) const MOST_VARIABLES: usize = 1_000_000;
 pub(crate) const MOST_OBJECTIVES: usize = 100;
@@ -43,6 +46,10 @@ impl Continuous {
         let fewest = function.fewest_variables(objectives);
         let (least, most) = fewest.map_or((usual, usual), |fewest| (fewest, MOST_VARIABLES));
         check_count("variables", variables, least, most)?;
+        if matches!(function, Function::Wfg2 | Function::Wfg3) && variables % 2 == 1 {
+            let cause = format!("this function takes an even number, not {variables}");
+            return Err(Error::parameter("variables", cause));
+        }
 
         let bounds = Bounds::real((0..variables).map(|variable| function.range(variable)))?;
         Ok(Self { function, objectives, bounds })
@@ -88,6 +95,7 @@ impl Problem for Continuous {
             Function::Dtlz5 => dtlz::dtlz5(split()),
             Function::Dtlz6 => dtlz::dtlz6(split()),
             Function::Dtlz7 => dtlz::dtlz7(split()),
+            any_wfg!() => wfg::evaluate(self.function, self.objectives, x),
             Function::Tnk => constrained::tnk(x),
             Function::Osy => constrained::osy(x),
             Function::Sphere => single::sphere(x).into(),
@@ -98,6 +106,10 @@ impl Problem for Continuous {
 
     fn capabilities(self: &Arc<Self>) -> Capabilities<RealVector> {
         Capabilities::new().distance(Euclidean)
+    }
+
+    fn true_front(&self) -> Option<Vec<Vec<f64>>> {
+        front::of(self.function, self.objectives)
     }
 
     fn bound(&self) -> Option<Vec<f64>> {
