@@ -1,4 +1,4 @@
-//! Benchmarks, indicators, statistics, landscape analysis and reports for heurikit.
+//! Benchmarks, tuning, indicators, statistics, landscape analysis and reports for heurikit.
 
 // For the command line alone; no part of the kept API.
 #[doc(hidden)]
@@ -8,3 +8,6 @@ pub mod indicators;
 pub mod plot;
 pub mod report;
 pub mod statistics;
+// As `bench`.
+#[doc(hidden)]
+pub mod tune;

@@ -8,8 +8,9 @@ use std::time::Duration;
 use clap::Args;
 use heurikit_framework::text::counted;
 use heurikit_framework::{Error, Result};
-use heurikit_lab::bench::{self, Benchmark, Shard, Source, Summary, Work};
+use heurikit_lab::bench::{self, Benchmark, Shard, Source, Submission, Summary, Work};
 use heurikit_lab::report::{duration, number};
+use heurikit_lab::tune::Tuning;
 use indicatif::{ProgressBar, ProgressState, ProgressStyle};
 
 use super::{INTERRUPTED, RecipeArguments, interrupt, print, tell};
@@ -47,12 +48,12 @@ pub(super) struct Bench {
     expect: Option<String>,
 }
 
-/// A recipe that may be a benchmark.
+/// A recipe that may be a benchmark or a tuning.
 #[derive(Args)]
 pub(super) struct BenchRecipe {
     #[command(flatten)]
     arguments: RecipeArguments,
-    /// The folder that {data} stands for in a benchmark
+    /// The folder that {data} stands for in the recipe
     #[arg(long, value_name = "DIR")]
     data: Option<PathBuf>,
 }
@@ -60,7 +61,12 @@ pub(super) struct BenchRecipe {
 impl BenchRecipe {
     /// `heurikit check`.
     pub(super) fn check(&self) -> Result<()> {
-        if !Benchmark::is_described_by(&self.arguments.document()?) {
+        let document = self.arguments.document()?;
+        if Tuning::is_described_by(&document) && !Benchmark::is_described_by(&document) {
+            let (path, tuning) = (self.arguments.recipe.display(), super::tune::read(self, false)?);
+            return print(format_args!("{path} is ready to tune: {}", tuning.describe()));
+        }
+        if !Benchmark::is_described_by(&document) {
             return self.arguments.check();
         }
         let benchmark = self.read(false)?;
@@ -71,22 +77,39 @@ impl BenchRecipe {
         ))
     }
 
+    pub(super) fn source(&self) -> Source {
+        let source =
+            self.arguments.set.iter().fold(Source::new(&self.arguments.recipe), Source::set);
+        self.data.iter().fold(source, Source::data)
+    }
+
+    pub(super) fn hint(&self, error: Error) -> Error {
+        super::bundled::hint(&self.arguments.recipe, error)
+    }
+
+    pub(super) fn usual_folder(&self) -> PathBuf {
+        Path::new("runs").join(self.arguments.recipe.file_stem().unwrap_or_default())
+    }
+
+    /// Fails if a job was submitted with another fingerprint.
+    pub(super) fn check_expected(&self, expected: Option<&str>, fingerprint: &str) -> Result<()> {
+        if expected.is_none_or(|expected| expected == fingerprint) {
+            return Ok(());
+        }
+        let error =
+            Error::input("the recipe or its files have changed since the job was submitted");
+        Err(error.in_file(&self.arguments.recipe).help("submit it again"))
+    }
+
     fn read(&self, quiet: bool) -> Result<Benchmark> {
-        let path = &self.arguments.recipe;
-        let source = self.arguments.set.iter().fold(Source::new(path), Source::set);
-        let source = self.data.iter().fold(source, Source::data);
-        let benchmark =
-            Benchmark::read(source).map_err(|error| super::bundled::hint(path, error))?;
+        let benchmark = Benchmark::read(self.source()).map_err(|error| self.hint(error))?;
         if benchmark.is_stand_in() {
             tell(
                 "warning: without `--data DIR` this is a small stand-in, not the benchmark itself",
             );
         }
         if !quiet {
-            benchmark.notes().take(MOST_NOTES).for_each(|note| tell(format_args!("note: {note}")));
-            if let left @ 1.. = benchmark.notes().skip(MOST_NOTES).count() {
-                tell(format_args!("note: and {}", counted(left, "more such note")));
-            }
+            show_notes(benchmark.notes());
         }
         Ok(benchmark)
     }
@@ -94,25 +117,17 @@ impl BenchRecipe {
 
 impl Bench {
     pub(super) fn execute(&self) -> Result<ExitCode> {
-        let (mut benchmark, recipe) =
-            (self.recipe.read(self.quiet)?, &self.recipe.arguments.recipe);
+        let mut benchmark = self.recipe.read(self.quiet)?;
         self.redo.iter().try_for_each(|name| benchmark.redo(name))?;
-        if self.expect.as_ref().is_some_and(|expected| *expected != benchmark.fingerprint()) {
-            let error =
-                Error::input("the recipe or its files have changed since the job was submitted");
-            return Err(error.in_file(recipe).help("submit it again"));
-        }
-        let folder = self
-            .out
-            .clone()
-            .unwrap_or_else(|| Path::new("runs").join(recipe.file_stem().unwrap_or_default()));
+        self.recipe.check_expected(self.expect.as_deref(), &benchmark.fingerprint())?;
+        let folder = self.out.clone().unwrap_or_else(|| self.recipe.usual_folder());
         let work = benchmark.prepare(&folder, self.shard)?;
         warn(work.notes());
         self.say(format_args!("{}; {} to do", benchmark.size(), number(work.runs() as f64)))?;
 
         let mut status = ExitCode::SUCCESS;
         if self.slurm && work.runs() > 0 {
-            self.submit(&work)?;
+            follow(&work.submit(&program()?)?, self.wait, self.quiet)?;
             if !self.wait {
                 return Ok(status);
             }
@@ -130,33 +145,6 @@ impl Bench {
         // A shard answers for its own runs only.
         let is_flawed = self.shard.is_none() && summary.failed + summary.missing > 0;
         Ok(if is_flawed && status == ExitCode::SUCCESS { ExitCode::FAILURE } else { status })
-    }
-
-    fn submit(&self, work: &Work) -> Result<()> {
-        let program = super::embedded::program()
-            .map_err(|cause| Error::failure(format!("cannot find this program: {cause}")))?;
-        let submission = work.submit(&program)?;
-        warn(&submission.warnings);
-        let (job, logs) = (&submission.job, submission.logs.display());
-        if submission.queued > 0 {
-            self.say(format_args!(
-                "Slurm already has {} queued",
-                counted(submission.queued, "task")
-            ))?;
-        }
-        match submission.tasks {
-            0 => self.say(format_args!("nothing to add to job {job}; the logs are in {logs}"))?,
-            tasks => self.say(format_args!(
-                "submitted Slurm job {job} with {}; the logs are in {logs}",
-                counted(tasks, "task")
-            ))?,
-        }
-        if submission.tasks > 0 || self.wait {
-            let mut said = submission.submit_report(self.wait)?;
-            said.retain(|line| !submission.warnings.contains(line));
-            warn(&said);
-        }
-        Ok(())
     }
 
     fn run(&self, work: &Work) -> Result<ExitCode> {
@@ -196,11 +184,46 @@ pub(super) fn report(folder: &Path, quiet: bool) -> Result<Summary> {
     Ok(summary)
 }
 
-fn warn(warnings: &[String]) {
+pub(super) fn program() -> Result<PathBuf> {
+    std::env::current_exe()
+        .map_err(|cause| Error::failure(format!("cannot find this program: {cause}")))
+}
+
+/// Says what Slurm has accepted, and submits the job that writes the report.
+pub(super) fn follow(submission: &Submission, wait: bool, quiet: bool) -> Result<()> {
+    let say = |line: String| if quiet { Ok(()) } else { print(line + "\n") };
+    warn(&submission.warnings);
+    let (job, logs) = (&submission.job, submission.logs.display());
+    if submission.queued > 0 {
+        say(format!("Slurm already has {} queued", counted(submission.queued, "task")))?;
+    }
+    match submission.tasks {
+        0 => say(format!("nothing to add to job {job}; the logs are in {logs}"))?,
+        tasks => say(format!(
+            "submitted Slurm job {job} with {}; the logs are in {logs}",
+            counted(tasks, "task")
+        ))?,
+    }
+    if submission.tasks > 0 || wait {
+        let mut said = submission.submit_report(wait)?;
+        said.retain(|line| !submission.warnings.contains(line));
+        warn(&said);
+    }
+    Ok(())
+}
+
+pub(super) fn show_notes<'a>(mut notes: impl Iterator<Item = &'a str>) {
+    notes.by_ref().take(MOST_NOTES).for_each(|note| tell(format_args!("note: {note}")));
+    if let left @ 1.. = notes.count() {
+        tell(format_args!("note: and {}", counted(left, "more such note")));
+    }
+}
+
+pub(super) fn warn(warnings: &[String]) {
     warnings.iter().for_each(|warning| tell(format_args!("warning: {warning}")));
 }
 
-fn progress_bar(runs: usize) -> ProgressBar {
+pub(super) fn progress_bar(runs: usize) -> ProgressBar {
     // From the mean of all runs so far: indicatif's own estimate forgets, which suits long runs badly.
     let time_left = move |state: &ProgressState, out: &mut dyn std::fmt::Write| {
         if state.pos() > 0 {

@@ -5,9 +5,9 @@ use std::fmt::Write;
 use std::path::PathBuf;
 
 use clap::Subcommand;
-use heurikit_framework::plugin::{Field, Plugin, Shape, json_schema, plugins};
+use heurikit_framework::plugin::{Field, Plugin, Shape, Tuning, json_schema, plugins};
 use heurikit_framework::{BoundProblem, Error, Result, recipe};
-use heurikit_lab::bench;
+use heurikit_lab::{bench, tune};
 
 use super::{RecipeArguments, bundled, features, print};
 
@@ -31,7 +31,7 @@ pub(super) enum Catalogue {
     },
     /// Show what a plugin does and the keys it takes
     Describe {
-        /// The plugin; `recipe` for the top-level keys, `bench` for those of a benchmark
+        /// The plugin; `recipe` for the top-level keys, `bench` or `tune` for those of that table
         name: String,
     },
     /// Print the JSON Schema of recipes
@@ -50,7 +50,9 @@ impl Catalogue {
                 list(kind.as_deref(), recipe.as_ref().map(problem).transpose()?.as_ref())?
             }
             Self::Describe { name } => describe(name)?,
-            Self::Schema => format!("{:#}\n", json_schema(&bench::fields())),
+            Self::Schema => {
+                format!("{:#}\n", json_schema(&[bench::fields(), tune::fields()].concat()))
+            }
         })
     }
 }
@@ -148,6 +150,9 @@ fn describe(name: &str) -> Result<String> {
     {
         return Ok(describe_keys(&[table]));
     }
+    if name == "tune" {
+        return Ok(format!("The keys of a tuning.\n\n{}", describe_keys(&tune::fields())));
+    }
     if name == "bench" {
         return Ok(format!("The keys of a benchmark.\n\n{}", describe_keys(&bench::fields())));
     }
@@ -186,6 +191,12 @@ fn keys(prefix: &str, fields: &[Field]) -> Vec<Key> {
     for field in fields {
         let (name, range) = (format!("{prefix}{}", field.name()), field.range());
         let (mut meaning, mut inner) = (field.doc().replace('\n', " "), Vec::new());
+        if let Some(Tuning { range: Some((from, to)), log, .. }) = field.tuning() {
+            meaning += &format!(
+                " Tuned from {from} to {to}{}.",
+                if log { ", on a log scale" } else { "" }
+            );
+        }
         for shape in parts(field.shape()) {
             match shape {
                 Shape::Table(fields) if prefix.matches('.').count() < 4 => {

@@ -13,6 +13,7 @@ mod report;
 mod run;
 mod scaffold;
 mod summary;
+mod tune;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
@@ -39,6 +40,8 @@ enum Command {
     Resume(run::Resume),
     /// Run a grid of instances, algorithms and seeds, and report on it
     Bench(bench::Bench),
+    /// Find the settings with which a recipe does best, by iterated racing
+    Tune(tune::Tune),
     /// Score a solution file on a recipe's problem
     Evaluate(evaluate::Evaluate),
     /// Check a recipe and its instance without running it
@@ -106,6 +109,7 @@ fn execute(command: Command) -> Result<ExitCode> {
         Command::Run(run) => return run.execute(),
         Command::Resume(resume) => return resume.execute(),
         Command::Bench(bench) => return bench.execute(),
+        Command::Tune(tune) => return tune.execute(),
         Command::Evaluate(evaluate) => evaluate.execute(),
         Command::Check(recipe) => recipe.check(),
         Command::Indicators(indicators) => indicators.execute(),

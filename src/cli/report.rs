@@ -23,6 +23,12 @@ impl Report {
         if heurikit_lab::bench::is_in(&self.dir) {
             return super::bench::report(&self.dir, false).map(drop);
         }
+        if heurikit_lab::tune::is_in(&self.dir) {
+            let help = "the same `heurikit tune` writes its report again, from the saved runs";
+            return Err(Error::input("this is the folder of a tuning")
+                .in_file(&self.dir)
+                .help(help));
+        }
         let folder = RunFolder::new(&self.dir);
         // This clears up after a command that was killed. A run that is still at work is no obstacle.
         let _lock = folder.holds_run().then(|| folder.lock().ok());

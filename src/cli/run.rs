@@ -61,6 +61,9 @@ impl Run {
         let started = Instant::now();
         let mut document = self.recipe.document()?;
         self.seed.map_or(Ok(()), |seed| document.set(&format!("seed={seed}")))?;
+        if document.contains("tune") && !self.options.quiet {
+            super::tell("note: [tune] is left out; it is for `heurikit tune`");
+        }
         let recipe = Recipe::new(document)?;
         let solver = recipe.solver()?.started_at(started).interrupt_on(interrupt::flag()?);
         let folder = match &self.out {

@@ -18,21 +18,26 @@ const REPLACED: &str = "replaced";
 
 /// Holds `folder` against all but the shards of the same benchmark.
 pub(super) fn take(folder: &Path, manifest: &Manifest) -> Result<FolderLock> {
+    // Shards may differ in the wording of their recipe.
+    let grid = json(&Manifest { recipe: String::new(), ..manifest.clone() })?;
+    hold(folder, "a benchmark", MANIFEST, &format!("bench {:016x}", xxh3_64(grid.as_bytes())))
+}
+
+/// Holds `folder` for `work`, if it is empty or has the file `manifest` of its `kind`.
+pub(crate) fn hold(folder: &Path, kind: &str, manifest: &str, work: &str) -> Result<FolderLock> {
     let foreign = || {
-        let error = Error::input("this is neither a benchmark's folder nor an empty one");
+        let error = Error::input(format!("this is neither {kind}'s folder nor an empty one"));
         error.in_file(folder).help("give `--out` a new folder")
     };
     if folder.is_file() {
         return Err(foreign());
     }
     make_folder(folder)?;
-    // Shards may differ in the wording of their recipe.
-    let grid = json(&Manifest { recipe: String::new(), ..manifest.clone() })?;
-    let lock = FolderLock::take(folder, &format!("bench {:016x}", xxh3_64(grid.as_bytes())))?;
+    let lock = FolderLock::take(folder, work)?;
     // Listed before the manifest is looked for, since another shard may be starting too.
     let mut entries = folder.read_dir().into_iter().flatten().flatten();
     let is_used = entries.any(|entry| !entry.file_name().to_string_lossy().starts_with('.'));
-    if is_used && !folder.join(MANIFEST).exists() { Err(foreign()) } else { Ok(lock) }
+    if is_used && !folder.join(manifest).exists() { Err(foreign()) } else { Ok(lock) }
 }
 
 /// Removes the half-written files that killed commands have left anywhere in `folder`.

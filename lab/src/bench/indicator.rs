@@ -4,7 +4,7 @@ use heurikit_framework::parameters;
 
 /// A measure of how good a run is.
 #[parameters]
-pub(super) enum Indicator {
+pub(crate) enum Indicator {
     /// The best value of the one objective.
     Best,
     /// How far the best value falls short of the best-known one, in percent.
@@ -35,18 +35,18 @@ pub(super) enum Indicator {
 
 impl Indicator {
     /// Its name in recipes and files.
-    pub(super) fn key(self) -> String {
+    pub(crate) fn key(self) -> String {
         serde_json::to_value(self)
             .ok()
             .and_then(|key| key.as_str().map(str::to_owned))
             .unwrap_or_default()
     }
 
-    pub(super) fn is_volume(self) -> bool {
+    pub(crate) fn is_volume(self) -> bool {
         matches!(self, Self::Hypervolume | Self::HypervolumeEstimate)
     }
 
-    pub(super) fn title(self) -> &'static str {
+    pub(crate) fn title(self) -> &'static str {
         match self {
             Self::Best => "Best value",
             Self::GapPercent => "Gap to best known, %",

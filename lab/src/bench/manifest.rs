@@ -9,17 +9,17 @@ use serde::{Deserialize, Serialize};
 use super::indicator::Indicator;
 
 /// The version of a benchmark's folder: the manifest, the records and where they lie.
-pub(super) const FORMAT: u32 = 1;
-pub(super) const MANIFEST: &str = "bench.json";
+pub(crate) const FORMAT: u32 = 1;
+pub(crate) const MANIFEST: &str = "bench.json";
 /// Above this many objectives the exact hypervolume can take hours, so it has to be asked for.
-pub(crate) const MOST_USUAL_DIMENSIONS: usize = 7;
+const MOST_USUAL_DIMENSIONS: usize = 7;
 /// The folder that holds a folder for each cell.
-pub(super) const RUNS: &str = "runs";
+pub(crate) const RUNS: &str = "runs";
 /// The file in a cell's folder that repeats its runs.
-pub(super) const CELL_RECIPE: &str = "recipe.toml";
+pub(crate) const CELL_RECIPE: &str = "recipe.toml";
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Manifest {
+pub(crate) struct Manifest {
     pub format: u32,
     pub title: String,
     pub recipe: String,
@@ -37,14 +37,14 @@ pub(super) struct Manifest {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Label {
+pub(crate) struct Label {
     pub name: String,
     /// The keys that were swept, each with its value here.
     pub swept: Vec<(String, String)>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct InstancePlan {
+pub(crate) struct InstancePlan {
     pub label: Label,
     pub objectives: Vec<Objective>,
     pub best_known: Option<f64>,
@@ -62,7 +62,7 @@ pub(super) struct InstancePlan {
 
 /// One algorithm on one instance.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct CellPlan {
+pub(crate) struct CellPlan {
     /// A hash of its settings, of the content of its files and of the places of its folders. It
     /// names the folder of its runs, so runs of different settings can never meet.
     pub fingerprint: String,
@@ -176,7 +176,7 @@ impl Manifest {
 }
 
 /// Names for a warning, which gives only the first few of many; `runs.csv` has all.
-pub(super) fn first_few(items: &[String], separator: &str) -> String {
+pub(crate) fn first_few(items: &[String], separator: &str) -> String {
     const MOST_NAMED: usize = 12;
     match items.split_at_checked(MOST_NAMED) {
         Some((few, rest)) if !rest.is_empty() => {

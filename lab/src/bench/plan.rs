@@ -3,12 +3,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::SystemTime;
 
 use heurikit_framework::plugin::Either;
 use heurikit_framework::recipe::Document;
 use heurikit_framework::text::counted;
-use heurikit_framework::{BoundProblem, Error, Objective, Recipe, Result};
+use heurikit_framework::{BoundProblem, Error, Objective, Outcome, Recipe, Result};
 use serde_json::Value;
 
 use super::algorithms::{self, Algorithm};
@@ -26,9 +28,9 @@ type Stamp = Option<(u64, SystemTime)>;
 
 /// A checked grid of instances, algorithms and seeds.
 pub struct Benchmark {
-    pub(super) source: Source,
+    pub(crate) source: Source,
     pub(super) settings: Settings,
-    pub(super) manifest: Manifest,
+    pub(crate) manifest: Manifest,
     /// By name, the cells that name folders.
     pub(super) directories: BTreeMap<String, Directories>,
     /// The algorithms whose saved runs are to be made again.
@@ -48,6 +50,10 @@ impl Benchmark {
     /// Reads the benchmark and checks every cell of it. Nothing is run or written.
     pub fn read(source: Source) -> Result<Self> {
         let recipe = source.read()?;
+        Self::of(source, recipe)
+    }
+
+    pub(crate) fn of(source: Source, recipe: BenchRecipe) -> Result<Self> {
         let sweeps = Sweep::all_of(&recipe.bench)?;
         let algorithms = algorithms::expand(&recipe, &sweeps)?;
         let instances = instances::expand(&recipe, &algorithms[0].base, &sweeps)?;
@@ -139,7 +145,7 @@ impl Benchmark {
     }
 
     /// The recipe of a cell is made anew when needed, since a large grid of them would fill the memory.
-    pub(super) fn document(
+    pub(crate) fn document(
         &self,
         instance: usize,
         algorithm: usize,
@@ -151,13 +157,34 @@ impl Benchmark {
         Ok(document)
     }
 
-    pub(super) fn recipe(&self, instance: usize, algorithm: usize, seed: u64) -> Result<Recipe> {
+    pub(crate) fn recipe(&self, instance: usize, algorithm: usize, seed: u64) -> Result<Recipe> {
         Recipe::new(self.document(instance, algorithm, seed)?)
     }
 
+    /// What tells `recipe` from others, whatever its seed.
+    pub(crate) fn cell_name(&self, recipe: &Recipe) -> String {
+        Directories::of(recipe, "", &self.source.recipe)
+            .map_or_else(|| recipe.fingerprint(), |directories| directories.cell_name())
+    }
+
+    /// Makes one run.
+    pub(crate) fn search(
+        &self,
+        recipe: &Recipe,
+        threads: usize,
+        interrupt: &Arc<AtomicBool>,
+    ) -> Result<Outcome> {
+        let solver = recipe.solver()?.threads(threads).interrupt_on(Arc::clone(interrupt));
+        self.check_unchanged(recipe)?;
+        solver.run()?.completed()
+    }
+
     /// Fails if a file of `recipe` is no longer the one whose content went into the fingerprint.
-    pub(super) fn check_unchanged(&self, recipe: &Recipe) -> Result<()> {
-        match recipe.paths().find(|path| self.stamps.get(*path) != Some(&stamp(path))) {
+    pub(crate) fn check_unchanged(&self, recipe: &Recipe) -> Result<()> {
+        match recipe
+            .paths()
+            .find(|path| self.stamps.get(*path).is_some_and(|then| *then != stamp(path)))
+        {
             Some(path) => {
                 Err(Error::failure("the file changed while the benchmark ran").in_file(path))
             }

@@ -15,7 +15,7 @@ pub fn runs_from(library: PathBuf) {
 }
 
 /// A hash of the running executable; none if it cannot be read.
-pub(super) fn current() -> Option<&'static str> {
+pub(crate) fn current() -> Option<&'static str> {
     static HASH: LazyLock<Option<String>> = LazyLock::new(|| hash().ok());
     HASH.as_deref()
 }

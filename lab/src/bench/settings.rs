@@ -13,141 +13,141 @@ use serde_json::Value;
 use super::indicator::Indicator;
 
 /// The most runs in one benchmark.
-pub(super) const MOST_RUNS: usize = 1_000_000;
+pub(crate) const MOST_RUNS: usize = 1_000_000;
 
 /// The tables of a recipe that an entry, a sweep or a stand-in may set.
-pub(super) const RECIPE_KEYS: [&str; 5] = ["problem", "algorithm", "study", "stop", "warm_start"];
+pub(crate) const RECIPE_KEYS: [&str; 5] = ["problem", "algorithm", "study", "stop", "warm_start"];
 
 #[parameters]
-pub(super) struct Root {
+pub(crate) struct Root {
     /// What to cross and what to measure. It makes the recipe a benchmark.
-    pub(super) bench: Settings,
+    pub(crate) bench: Settings,
 }
 
 #[parameters]
-pub(super) struct Settings {
+pub(crate) struct Settings {
     /// The heading of the report; by default, the name of the recipe's file.
-    pub(super) title: Option<String>,
+    pub(crate) title: Option<String>,
     /// How many seeds to run, counted from the recipe's `seed`; or a list of seeds.
     #[param(default = 10, non_empty)]
-    pub(super) seeds: Either<usize, Vec<u64>>,
+    pub(crate) seeds: Either<usize, Vec<u64>>,
     /// The instances: paths, patterns or tables. By default, the recipe's own problem.
     #[param(non_empty)]
-    pub(super) instances: Option<Vec<Either<PathBuf, InstanceEntry>>>,
+    pub(crate) instances: Option<Vec<Either<PathBuf, InstanceEntry>>>,
     /// Named settings, each of which is crossed with every instance.
     #[param(non_empty)]
-    pub(super) scenarios: Option<Vec<ScenarioEntry>>,
+    pub(crate) scenarios: Option<Vec<ScenarioEntry>>,
     /// The algorithms: names, recipes or tables. By default, the recipe's own algorithm or study.
     #[param(non_empty)]
-    pub(super) algorithms: Option<Vec<Either<PathBuf, AlgorithmEntry>>>,
+    pub(crate) algorithms: Option<Vec<Either<PathBuf, AlgorithmEntry>>>,
     /// A list of values for each of some dotted keys; every combination is run.
     #[allow(dead_code)]
-    pub(super) sweep: Option<Value>,
+    pub(crate) sweep: Option<Value>,
     /// The indicators to report. Those that do not suit an instance are left out for it.
     #[param(non_empty)]
-    pub(super) indicators: Option<Vec<Indicator>>,
+    pub(crate) indicators: Option<Vec<Indicator>>,
     /// Whether indicators scale each objective from 0 at its best to 1 at its worst.
     #[param(default = true)]
-    pub(super) normalise: bool,
+    pub(crate) normalise: bool,
     /// The algorithm that the others are tested against. By default, all pairs are tested.
-    pub(super) baseline: Option<String>,
+    pub(crate) baseline: Option<String>,
     /// Best-known values by instance: a table, or a CSV file with `instance` and `best_known`.
-    pub(super) best_known: Option<Either<PathBuf, BTreeMap<String, f64>>>,
+    pub(crate) best_known: Option<Either<PathBuf, BTreeMap<String, f64>>>,
     /// The numbers under `study`, `problem` and `details` to report, as patterns of dotted keys.
     #[param(toml = "['study.*']")]
-    pub(super) figures: Vec<String>,
+    pub(crate) figures: Vec<String>,
     /// The threads of each run.
     #[param(default = 1, min = 1, max = 1024)]
-    pub(super) threads: usize,
+    pub(crate) threads: usize,
     /// How many solutions, spread over its front, the record of a run keeps.
     #[param(default = 10)]
-    pub(super) solutions: usize,
+    pub(crate) solutions: usize,
     /// What `--slurm` asks of the cluster.
     #[param(toml = "{}")]
-    pub(super) slurm: Slurm,
+    pub(crate) slurm: Slurm,
     /// Keys that replace those of `[bench]` or of the recipe when `--data` is not given.
     #[allow(dead_code)]
-    pub(super) stand_in: Option<Value>,
+    pub(crate) stand_in: Option<Value>,
 }
 
 /// Declares the table of an entry, which takes `sweep` and the recipe's tables besides its own keys.
 macro_rules! entry {
     ($name:ident { $($own:tt)* }) => {
         #[parameters]
-        pub(super) struct $name {
+        pub(crate) struct $name {
             $($own)*
             /// A list of values for each of some dotted keys; every combination is run.
             #[allow(dead_code)]
-            pub(super) sweep: Option<Value>,
+            pub(crate) sweep: Option<Value>,
             /// Laid over the recipe's `[problem]`.
             #[allow(dead_code)]
-            pub(super) problem: Option<Value>,
+            pub(crate) problem: Option<Value>,
             /// Laid over the recipe's `[algorithm]`.
             #[allow(dead_code)]
-            pub(super) algorithm: Option<Value>,
+            pub(crate) algorithm: Option<Value>,
             /// Laid over the recipe's `[study]`.
             #[allow(dead_code)]
-            pub(super) study: Option<Value>,
+            pub(crate) study: Option<Value>,
             /// Laid over the recipe's `[stop]`.
             #[allow(dead_code)]
-            pub(super) stop: Option<Value>,
+            pub(crate) stop: Option<Value>,
             /// Replaces the recipe's `warm_start`.
             #[allow(dead_code)]
-            pub(super) warm_start: Option<Value>,
+            pub(crate) warm_start: Option<Value>,
         }
     };
 }
 
 entry!(InstanceEntry {
     /// The name in tables; by default, the name of the file or the type of the problem.
-    pub(super) name: Option<String>,
+    pub(crate) name: Option<String>,
     /// A path or a pattern. Each file that matches is an instance.
-    pub(super) files: Option<PathBuf>,
+    pub(crate) files: Option<PathBuf>,
     /// The best value known, for one objective.
-    pub(super) best_known: Option<f64>,
+    pub(crate) best_known: Option<f64>,
     /// A file of points that stands for the true front. By default, the best of all runs.
-    pub(super) reference_front: Option<PathBuf>,
+    pub(crate) reference_front: Option<PathBuf>,
     /// The corner that bounds the hypervolume, in the objectives' own units.
     #[param(non_empty)]
-    pub(super) reference_point: Option<Vec<f64>>,
+    pub(crate) reference_point: Option<Vec<f64>>,
 });
 
 entry!(ScenarioEntry {
     /// What is added to the name of each instance.
-    pub(super) name: String,
+    pub(crate) name: String,
 });
 
 entry!(AlgorithmEntry {
     /// The name in tables; by default, the name of the included file or the type of the algorithm.
-    pub(super) name: Option<String>,
+    pub(crate) name: Option<String>,
     /// A recipe to lay the benchmark's own tables over.
-    pub(super) include: Option<PathBuf>,
+    pub(crate) include: Option<PathBuf>,
 });
 
 #[parameters]
-pub(super) struct Slurm {
+pub(crate) struct Slurm {
     /// The partition.
-    pub(super) partition: Option<String>,
+    pub(crate) partition: Option<String>,
     /// The account to charge.
-    pub(super) account: Option<String>,
+    pub(crate) account: Option<String>,
     /// The time limit of each task, as Slurm writes it, such as "2:00:00".
-    pub(super) time: Option<String>,
+    pub(crate) time: Option<String>,
     /// The memory of each task, such as "4G".
-    pub(super) memory: Option<String>,
+    pub(crate) memory: Option<String>,
     /// The cores of each task; by default, the threads of one run.
     #[param(min = 1, max = 1024)]
-    pub(super) cpus: Option<usize>,
+    pub(crate) cpus: Option<usize>,
     /// The most tasks in the array; the runs are dealt out among them.
     #[param(default = 100, min = 1, max = 1_000_000)]
-    pub(super) tasks: usize,
+    pub(crate) tasks: usize,
     /// The most tasks that run at once.
     #[param(min = 1)]
-    pub(super) at_once: Option<usize>,
+    pub(crate) at_once: Option<usize>,
     /// More arguments for `sbatch`, such as "--constraint=epyc". The report's job takes only those
     /// that say where it may run and who pays, and the limits of time and memory.
     #[param(toml = "[]")]
-    pub(super) options: Vec<String>,
+    pub(crate) options: Vec<String>,
     /// More arguments for `sbatch` when it submits the report's job.
     #[param(toml = "[]")]
-    pub(super) report_options: Vec<String>,
+    pub(crate) report_options: Vec<String>,
 }

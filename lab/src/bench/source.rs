@@ -21,14 +21,22 @@ pub struct Source {
 }
 
 /// A benchmark recipe in its two halves.
-pub(super) struct BenchRecipe {
+pub(crate) struct BenchRecipe {
     /// The ordinary recipe that every cell starts from. It need not be complete.
     pub base: Document,
     /// The `[bench]` table as it was written.
     pub bench: Document,
-    pub settings: Settings,
+    pub(super) settings: Settings,
     pub text: String,
     pub is_stand_in: bool,
+}
+
+impl BenchRecipe {
+    pub fn new(base: Document, bench: Document, text: String) -> Result<Self> {
+        let mut root = bench.instead("{}")?;
+        root.put(&["bench"], bench.clone())?;
+        Ok(Self { base, bench, settings: root.settings::<Root>()?.bench, text, is_stand_in: false })
+    }
 }
 
 impl Source {
@@ -55,19 +63,31 @@ impl Source {
         if let Some(stand_in) = &stand_in {
             apply_stand_in(&mut base, stand_in)?;
         }
-        self.overrides.iter().try_for_each(|assignment| base.set(assignment))?;
-        self.fill_data(&mut base)?;
-
+        let written = self.complete(&mut base, &text)?;
         let Some(bench) = base.take("bench") else {
             let help = "`heurikit run` runs a single search; to repeat it over seeds, add `--set bench.seeds=10`";
             return Err(text.error("the recipe has no [bench] table").help(help));
         };
-        let mut root = bench.instead("{}")?;
-        root.put(&["bench"], bench.clone())?;
-        let settings = root.settings::<Root>()?.bench;
+        Ok(BenchRecipe {
+            is_stand_in: stand_in.is_some(),
+            ..BenchRecipe::new(base, bench, written)?
+        })
+    }
+
+    /// The whole recipe, and its text.
+    pub(crate) fn document(&self) -> Result<(Document, String)> {
+        let text = Text::read(&self.recipe)?;
+        let mut document = Document::parse(text.clone())?;
+        let written = self.complete(&mut document, &text)?;
+        Ok((document, written))
+    }
+
+    /// Adds what the command line says, and gives the text with a comment for each override.
+    fn complete(&self, document: &mut Document, text: &Text) -> Result<String> {
+        self.overrides.iter().try_for_each(|assignment| document.set(assignment))?;
+        self.fill_data(document)?;
         let overrides = self.overrides.iter().map(|assignment| format!("\n# --set {assignment}"));
-        let text = text.content().to_owned() + &overrides.collect::<String>();
-        Ok(BenchRecipe { base, bench, settings, text, is_stand_in: stand_in.is_some() })
+        Ok(text.content().to_owned() + &overrides.collect::<String>())
     }
 
     fn fill_data(&self, document: &mut Document) -> Result<()> {

@@ -149,7 +149,7 @@ impl Sweep {
 }
 
 /// A value in few characters, such as `order(probability=0.9)`.
-pub(super) fn label(value: &Value) -> String {
+pub(crate) fn label(value: &Value) -> String {
     match value {
         Value::String(text) => text.clone(),
         Value::Array(items) => {

@@ -2,21 +2,17 @@
 
 use std::collections::BTreeSet;
 use std::fs;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, OnceLock};
+use std::sync::{Arc, Mutex};
 
 use heurikit_framework::text::{FolderLock, make_folder, write_whole};
-use heurikit_framework::{Error, Outcome, Recipe, Result, StoppedBy};
+use heurikit_framework::{Error, Result, StoppedBy};
 
-use super::directories;
 use super::manifest::{CELL_RECIPE, CellPlan, Manifest};
 use super::plan::Benchmark;
 use super::record::Record;
-
-/// As much as a main thread has, so that what works under `heurikit run` works here.
-const STACK: usize = 8 << 20;
+use super::{directories, pool};
 
 /// One run of the grid.
 #[derive(Clone, Copy)]
@@ -65,14 +61,9 @@ impl Work<'_> {
     /// How many of `wanted` threads [`run`](Self::run) will use; by default, all cores. Under a
     /// time limit it is never more than the cores.
     pub fn threads(&self, wanted: Option<usize>) -> Result<usize> {
-        let cores = std::thread::available_parallelism().map_or(1, usize::from);
-        let (wanted, each) =
-            (wanted.unwrap_or(cores).clamp(1, 1024), self.benchmark.settings.threads);
-        if !self.tasks.iter().any(|task| self.cell(task).is_timed) {
-            return Ok(wanted);
-        }
-        let usable = wanted.min(cores);
-        if each > usable {
+        let is_timed = self.tasks.iter().any(|task| self.cell(task).is_timed);
+        let (usable, each) = (pool::threads(wanted, is_timed), self.benchmark.settings.threads);
+        if is_timed && each > usable {
             let cause = format!(
                 "each run is to have {each} threads under a time limit, and only {usable} can run at once"
             );
@@ -95,32 +86,15 @@ impl Work<'_> {
     ) -> Result<usize> {
         let threads = self.threads(threads)?;
         let each = self.benchmark.settings.threads.min(threads);
-        let (next, failed, fault) = (AtomicUsize::new(0), AtomicUsize::new(0), OnceLock::new());
-        let work = || {
-            while let Some(task) = self.tasks.get(next.fetch_add(1, Relaxed))
-                && !interrupt.load(Relaxed)
-                && fault.get().is_none()
-            {
-                match self.complete(task, each, interrupt) {
-                    Ok(Some(ended)) => {
-                        failed.fetch_add(usize::from(ended.error.is_some()), Relaxed);
-                        announce(ended);
-                    }
-                    Ok(None) => {}
-                    Err(error) => drop(fault.set(error)),
-                }
+        let failed = AtomicUsize::new(0);
+        pool::each(self.tasks.len(), threads / each, interrupt, &|index| {
+            if let Some(ended) = self.complete(&self.tasks[index], each, interrupt)? {
+                failed.fetch_add(usize::from(ended.error.is_some()), Relaxed);
+                announce(ended);
             }
-        };
-        std::thread::scope(|scope| {
-            for _ in 0..(threads / each).min(self.tasks.len()) {
-                if let Err(cause) =
-                    std::thread::Builder::new().stack_size(STACK).spawn_scoped(scope, work)
-                {
-                    let _ = fault.set(Error::failure(format!("cannot start a thread: {cause}")));
-                }
-            }
-        });
-        fault.into_inner().map_or(Ok(failed.into_inner()), Err)
+            Ok(())
+        })?;
+        Ok(failed.into_inner())
     }
 
     /// Whether every run of the whole benchmark has ended, in whichever process.
@@ -150,8 +124,12 @@ impl Work<'_> {
         let recipe = self.benchmark.recipe(task.instance, task.algorithm, task.seed)?;
         self.open(cell, task)?;
         let file = |extension: &str| self.folder.join(cell.file(task.seed, extension));
-        let searched = catch_unwind(AssertUnwindSafe(|| self.search(&recipe, threads, interrupt)));
-        let error = match searched.unwrap_or_else(|panic| Err(panic_error(&*panic))) {
+        let searched = pool::guarded(&|| {
+            let outcome = self.benchmark.search(&recipe, threads, interrupt)?;
+            let record = Record::new(&outcome, self.benchmark.settings.solutions);
+            Ok((outcome, record))
+        });
+        let error = match searched {
             Ok((outcome, _)) if outcome.stopped_by == StoppedBy::Interrupted => return Ok(None),
             // The signal may have reached a problem's own processes too, which is no failure.
             Err(_) if interrupt.load(Relaxed) => return Ok(None),
@@ -196,25 +174,4 @@ impl Work<'_> {
         }
         Ok(())
     }
-
-    fn search(
-        &self,
-        recipe: &Recipe,
-        threads: usize,
-        interrupt: &Arc<AtomicBool>,
-    ) -> Result<(Outcome, Record)> {
-        let solver = recipe.solver()?.threads(threads).interrupt_on(Arc::clone(interrupt));
-        // An interrupted run is not kept, so there is no step worth finishing.
-        let solver = solver.grace(std::time::Duration::ZERO);
-        self.benchmark.check_unchanged(recipe)?;
-        let outcome = solver.run()?.completed()?;
-        let record = Record::new(&outcome, self.benchmark.settings.solutions);
-        Ok((outcome, record))
-    }
-}
-
-fn panic_error(panic: &(dyn std::any::Any + Send)) -> Error {
-    let message =
-        panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
-    Error::failure(format!("a plugin panicked: {}", message.unwrap_or("no message")))
 }

@@ -7,7 +7,7 @@ use serde_json::json;
 
 /// Objective values, then the violation.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Values(Vec<f64>);
+pub struct Values(pub Vec<f64>);
 
 impl Representation for Values {
     const NAME: &'static str = "values";

@@ -61,7 +61,7 @@ fn without_slurm_the_message_offers_shards() {
 }
 
 /// Runs a shell `script` in the sandbox beside a Slurm of its own, with the binary as `$HEURIKIT`.
-fn with_slurm(sandbox: &Sandbox, script: &str) -> String {
+pub(super) fn with_slurm(sandbox: &Sandbox, script: &str) -> String {
     let output = Command::new("bash")
         .arg(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/e2e/bench/slurm.sh"))
         .arg(sandbox.path("cluster"))

@@ -10,6 +10,7 @@ mod mixing;
 mod restart;
 #[cfg(unix)]
 mod sbatch;
+mod tune;
 
 use heurikit::text::{Table, Text};
 

@@ -16,7 +16,9 @@ use self::commands::Job;
 use self::options::Options;
 use self::queue::{Array, Queue};
 use super::folder::SLURM;
+use super::settings::Slurm;
 use super::shard::shard_of;
+use super::source::Source;
 use super::work::Work;
 
 /// What Slurm has accepted.
@@ -38,6 +40,18 @@ pub struct Submission {
     report_options: Vec<String>,
 }
 
+/// A job array to submit from a folder.
+pub(crate) struct Request<'a> {
+    pub slurm: &'a Slurm,
+    pub folder: &'a Path,
+    pub title: &'a str,
+    /// The fingerprint of the work.
+    pub grid: String,
+    pub cpus: usize,
+    /// The most tasks that there is work for.
+    pub most: usize,
+}
+
 impl Work<'_> {
     /// Submits the runs as a job array, but for those that are in the queue already. `program` is
     /// the heurikit command, which the nodes must find at the same path, like the recipe, its files
@@ -52,11 +66,32 @@ impl Work<'_> {
             );
             return Err(error.in_file(&benchmark.source.recipe));
         }
-        let logs = self.folder.join(SLURM);
+        let (grid, runs, folder) = (benchmark.fingerprint(), self.manifest.runs(), &self.folder);
+        let bench = benchmark.source.command(program, "bench", folder)?;
+        let bench = format!("{bench} --expect {grid} --threads {cpus}");
+        let report = format!("{} report {}", quoted_path(program)?, quoted_path(folder)?);
+        Request { slurm, folder, title: &self.manifest.title, grid, cpus, most: runs }.submit(
+            &|shards| self.tasks.iter().map(|task| shard_of(task.place, runs, shards)).collect(),
+            &|shards| {
+                [format!("{bench} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\""), report.clone()]
+            },
+        )
+    }
+}
+
+impl Request<'_> {
+    /// Given the number of shards, `needed` gives those that have work, and `commands` that of a
+    /// task and that of the report's job.
+    pub fn submit(
+        &self,
+        needed: &dyn Fn(usize) -> BTreeSet<usize>,
+        commands: &dyn Fn(usize) -> [String; 2],
+    ) -> Result<Submission> {
+        let (slurm, cpus, logs) = (self.slurm, self.cpus, self.folder.join(SLURM));
         make_folder(&logs)?;
         // Of two calls at once, the second has to see the array of the first.
         let _turn = File::create(logs.join(".lock")).and_then(|file| file.lock().map(|()| file));
-        let (grid, options) = (benchmark.fingerprint(), Options::new(slurm));
+        let (grid, options) = (self.grid.clone(), Options::new(slurm));
         let mut queue = Queue::read(&logs, &grid)?;
 
         let mut warnings = Vec::new();
@@ -65,15 +100,18 @@ impl Work<'_> {
             Some(array) => array.shards,
             None => self.shards(&options, &mut warnings)?,
         };
-        let shards_of_runs =
-            self.tasks.iter().map(|task| shard_of(task.place, self.manifest.runs(), shards));
-        let needed: BTreeSet<usize> =
-            shards_of_runs.filter(|shard| !queue.tasks.contains(shard)).collect();
-        self.write_scripts(program, &logs, cpus, shards)?;
+        let needed = &needed(shards) - &queue.tasks;
+        let here = quoted_path(Path::new("."))?;
+        for (name, command) in ["runs.sh", "report.sh"].into_iter().zip(commands(shards)) {
+            write_whole(
+                logs.join(name),
+                format!("#!/bin/sh\ncd {here} || exit\nexec {command}\n"),
+            )?;
+        }
         if !needed.is_empty() {
             let throttle = slurm.at_once.map_or(String::new(), |count| format!("%{count}"));
             let mut arguments = vec![
-                format!("--job-name={}", self.manifest.title),
+                format!("--job-name={}", self.title),
                 format!("--array={}{throttle}", ranges(&needed)),
                 format!("--cpus-per-task={cpus}"),
                 "--output=%A_%a.log".to_owned(),
@@ -98,7 +136,7 @@ impl Work<'_> {
 
     /// Into how many shards the runs are divided.
     fn shards(&self, options: &Options, warnings: &mut Vec<String>) -> Result<usize> {
-        let wanted = self.benchmark.settings.slurm.tasks.min(self.manifest.runs());
+        let wanted = self.slurm.tasks.min(self.most);
         match commands::largest_array(options.clusters()).filter(|&most| most < wanted) {
             None => Ok(wanted),
             Some(0) => Err(Error::failure("the cluster allows no job arrays")
@@ -112,25 +150,20 @@ impl Work<'_> {
             }
         }
     }
+}
 
-    fn write_scripts(&self, program: &Path, logs: &Path, cpus: usize, shards: usize) -> Result<()> {
-        let (program, folder) = (quoted_path(program)?, quoted_path(&self.folder)?);
-        let source = &self.benchmark.source;
-        let mut bench = format!("{program} bench {} --out {folder}", quoted_path(&source.recipe)?);
-        if let Some(data) = &source.data {
-            bench += &format!(" --data {}", quoted_path(data)?);
+impl Source {
+    /// The shell's command that has `program` work on this recipe in `folder`.
+    pub(crate) fn command(&self, program: &Path, verb: &str, folder: &Path) -> Result<String> {
+        let [program, recipe, folder] = [program, &self.recipe, folder].map(quoted_path);
+        let mut command = format!("{} {verb} {} --out {}", program?, recipe?, folder?);
+        if let Some(data) = &self.data {
+            command += &format!(" --data {}", quoted_path(data)?);
         }
-        for assignment in &source.overrides {
-            bench += &format!(" --set {}", quoted(assignment));
+        for assignment in &self.overrides {
+            command += &format!(" --set {}", quoted(assignment));
         }
-        bench += &format!(" --threads {cpus} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\"");
-        bench += &format!(" --expect {}", self.benchmark.fingerprint());
-
-        let here = quoted_path(Path::new("."))?;
-        let scripts = [("runs.sh", bench), ("report.sh", format!("{program} report {folder}"))];
-        scripts.iter().try_for_each(|(name, command)| {
-            write_whole(logs.join(name), format!("#!/bin/sh\ncd {here} || exit\nexec {command}\n"))
-        })
+        Ok(command)
     }
 }
 

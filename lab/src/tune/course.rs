@@ -1,0 +1,114 @@
+//! A set of instances as a sequence of blocks, each an instance with a seed.
+
+use heurikit_framework::{Error, Recipe, Result, Rng, Sense};
+
+use super::cost::{Cost, Frame};
+use super::runner::{Runner, Trial};
+use super::space::{Setting, Space};
+use crate::bench::Benchmark;
+use crate::bench::manifest::InstancePlan;
+use crate::indicators::Points;
+use crate::indicators::scale::{CORNER, Ranges};
+
+/// The corner on the scale of a run of the starting recipe. Better fronts tend to be wider.
+const PILOT_CORNER: f64 = 1.5;
+
+/// What a block is for. No seed serves both.
+#[derive(Clone, Copy)]
+pub(super) enum Purpose {
+    Race = 0,
+    Test = 1,
+}
+
+pub(super) struct Course<'a> {
+    pub benchmark: &'a Benchmark,
+    space: &'a Space,
+    seed: u64,
+    /// The instances in the order of the blocks, each with its frame if it has several objectives.
+    order: Vec<(usize, Option<Frame>)>,
+}
+
+/// Whether only a run can say where the instance's fronts lie.
+pub(super) fn needs_pilot(plan: &InstancePlan) -> bool {
+    plan.objectives.len() > 1 && plan.reference_point.is_none() && plan.reference_front.is_none()
+}
+
+impl<'a> Course<'a> {
+    /// Runs the starting recipe once on each instance that needs it.
+    pub fn new(
+        benchmark: &'a Benchmark,
+        space: &'a Space,
+        seed: u64,
+        runner: &Runner,
+    ) -> Result<Self> {
+        let plans = &benchmark.manifest.instances;
+        let pilot = |instance: usize| {
+            Ok(Trial { benchmark, recipe: benchmark.recipe(instance, 0, seed)?, frame: None })
+        };
+        let pilots = (0..plans.len()).filter(|&index| needs_pilot(&plans[index])).map(pilot);
+        let pilots = pilots.collect::<Result<Vec<_>>>()?;
+        let mut pilots =
+            if pilots.is_empty() { Vec::new() } else { runner.lines(&pilots)? }.into_iter();
+        let mut order = Vec::new();
+        for (index, plan) in plans.iter().enumerate() {
+            let count = plan.objectives.len();
+            let maximised =
+                Vec::from_iter(plan.objectives.iter().map(|it| it.sense == Sense::Maximise));
+            let costs =
+                |rows: &[Vec<f64>]| Points::from_rows(rows).map(|it| it.negated(&maximised));
+            let scaled =
+                |ranges, corner| Frame { ranges: Some(ranges), corner: vec![corner; count] };
+            let frame = match (&plan.reference_point, &plan.reference_front) {
+                _ if count == 1 => None,
+                (Some(point), _) => {
+                    let corner = costs(std::slice::from_ref(point))?.values().to_vec();
+                    Some(Frame { ranges: None, corner })
+                }
+                (None, Some(front)) => Some(scaled(Ranges::of(&costs(front)?), CORNER)),
+                (None, None) => {
+                    let line = pilots.next().filter(|line| line.ranges.len() == count).ok_or_else(
+                        || {
+                            let cause = format!(
+                                "the starting recipe found nothing on `{}`",
+                                plan.label.name
+                            );
+                            Error::failure(cause).help("give the instance a `reference_point`")
+                        },
+                    )?;
+                    Some(scaled(Ranges(line.ranges), PILOT_CORNER))
+                }
+            };
+            order.push((index, frame));
+        }
+        Rng::at(seed, &[1]).shuffle(&mut order);
+        Ok(Self { benchmark, space, seed, order })
+    }
+
+    /// The index of the instance of `block`.
+    pub fn instance(&self, block: usize) -> usize {
+        self.order[block % self.order.len()].0
+    }
+
+    /// The cost of each setting on its block.
+    pub fn costs(
+        &self,
+        runs: &[(&Setting, usize)],
+        purpose: Purpose,
+        runner: &Runner,
+    ) -> Result<Vec<Cost>> {
+        let trial = |&(setting, block): &(&Setting, usize)| {
+            let (instance, frame) = &self.order[block % self.order.len()];
+            let first = Rng::at(self.seed, &[2]).bits() >> 36;
+            let seed = 2 * (first + block as u64) + purpose as u64;
+            let document =
+                self.space.apply(setting, self.benchmark.document(*instance, 0, seed)?)?;
+            Ok(Trial {
+                benchmark: self.benchmark,
+                recipe: Recipe::new(document)?,
+                frame: frame.as_ref(),
+            })
+        };
+        let trials = runs.iter().map(trial).collect::<Result<Vec<_>>>()?;
+        Ok(runner.lines(&trials)?.iter().map(|line| line.cost).collect())
+    }
+}

@@ -1,0 +1,142 @@
+//! A model of the score of a setting: extremely randomised trees (Geurts, Ernst and Wehenkel, 2006).
+//! They take choices and dependent keys as they come, and show which keys matter.
+
+use heurikit_framework::Rng;
+
+use super::field::Field;
+use super::space::{Domain, Setting, Space};
+
+const TREES: usize = 60;
+/// A node with fewer candidates is not split.
+const FEWEST_SPLIT: usize = 5;
+/// More runs than these do not make a candidate count for more, or the elites would be all there is.
+const HEAVIEST: usize = 8;
+const DEEPEST: usize = 40;
+
+pub(super) struct Forest {
+    trees: Vec<Node>,
+    /// By key, how much of the scores' variance its splits have removed.
+    gains: Vec<f64>,
+}
+
+enum Node {
+    Leaf(f64),
+    Split(Cut, Box<[Node; 2]>),
+}
+
+/// Parts an option from the rest, or the numbers above a value from those below.
+#[derive(Clone, Copy)]
+struct Cut {
+    key: usize,
+    value: f64,
+}
+
+#[derive(Clone, Copy)]
+struct Sample<'a> {
+    setting: &'a Setting,
+    score: f64,
+    weight: f64,
+}
+
+impl Cut {
+    fn side(self, space: &Space, setting: &Setting) -> usize {
+        usize::from(match space.keys[self.key].domain {
+            Domain::Numbers(_) => setting[self.key] > Some(self.value),
+            Domain::Options(_) => setting[self.key] == Some(self.value),
+        })
+    }
+
+    /// A random cut of `key`, if all `samples` have it.
+    fn draw(space: &Space, key: usize, samples: &[Sample], rng: &mut Rng) -> Option<Self> {
+        let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
+        for sample in samples {
+            (low, high) = (low.min(sample.setting[key]?), high.max(sample.setting[key]?));
+        }
+        let value = match space.keys[key].domain {
+            _ if low == high => return None,
+            Domain::Numbers(it) => {
+                it.at(it.share(low) + rng.unit() * (it.share(high) - it.share(low)))
+            }
+            Domain::Options(_) => rng.pick(samples)?.setting[key]?,
+        };
+        Some(Self { key, value })
+    }
+
+    /// The weighted squares that it removes.
+    fn gain(self, space: &Space, samples: &[Sample]) -> f64 {
+        let (mut weights, mut sums) = ([0.0; 2], [0.0; 2]);
+        for sample in samples {
+            let side = self.side(space, sample.setting);
+            weights[side] += sample.weight;
+            sums[side] += sample.weight * sample.score;
+        }
+        let gap = sums[0] / weights[0] - sums[1] / weights[1];
+        (gap * gap * weights[0] * weights[1] / (weights[0] + weights[1])).max(0.0)
+    }
+}
+
+impl Forest {
+    pub fn grow(space: &Space, field: &Field, rng: &mut Rng) -> Self {
+        let scored = field.candidates.iter().zip(field.scores()).map(|(candidate, score)| Sample {
+            setting: &candidate.setting,
+            score,
+            weight: candidate.costs.len().min(HEAVIEST) as f64,
+        });
+        // The starting recipe may leave a key unset.
+        let is_whole = |it: &Sample| {
+            space
+                .keys
+                .iter()
+                .zip(it.setting)
+                .all(|(key, value)| value.is_some() == key.is_active(it.setting))
+        };
+        let samples = Vec::from_iter(scored.filter(|sample| sample.weight > 0.0).filter(is_whole));
+        let mut forest = Self { trees: Vec::new(), gains: vec![0.0; space.keys.len()] };
+        for _ in 0..TREES {
+            let tree = forest.node(space, &samples, 0, rng);
+            forest.trees.push(tree);
+        }
+        forest
+    }
+
+    fn node(&mut self, space: &Space, samples: &[Sample], depth: usize, rng: &mut Rng) -> Node {
+        let may_split = samples.len() >= FEWEST_SPLIT && depth < DEEPEST;
+        let keys = 0..if may_split { space.keys.len() } else { 0 };
+        let cuts = keys.filter_map(|key| Cut::draw(space, key, samples, rng));
+        let best =
+            cuts.map(|cut| (cut.gain(space, samples), cut)).max_by(|a, b| a.0.total_cmp(&b.0));
+        let Some((gain, cut)) = best.filter(|(gain, _)| *gain > 0.0) else {
+            let weight: f64 = samples.iter().map(|sample| sample.weight).sum();
+            let sum: f64 = samples.iter().map(|sample| sample.weight * sample.score).sum();
+            return Node::Leaf(sum / weight.max(1.0));
+        };
+        self.gains[cut.key] += gain;
+        let sides = [0, 1].map(|side| {
+            let part = samples.iter().filter(|sample| cut.side(space, sample.setting) == side);
+            self.node(space, &Vec::from_iter(part.copied()), depth + 1, rng)
+        });
+        Node::Split(cut, Box::new(sides))
+    }
+
+    /// The score that `setting` may have with luck: the trees' mean, less their deviation.
+    pub fn promise(&self, space: &Space, setting: &Setting) -> f64 {
+        let (mut sum, mut squares) = (0.0, 0.0);
+        for mut node in &self.trees {
+            let score = loop {
+                match node {
+                    Node::Leaf(score) => break score,
+                    Node::Split(cut, sides) => node = &sides[cut.side(space, setting)],
+                }
+            };
+            (sum, squares) = (sum + score, squares + score * score);
+        }
+        let mean = sum / TREES as f64;
+        mean - (squares / TREES as f64 - mean * mean).max(0.0).sqrt()
+    }
+
+    /// Each key's share of the variance that the trees explain.
+    pub fn importance(&self) -> Vec<f64> {
+        let total: f64 = self.gains.iter().sum();
+        self.gains.iter().map(|gain| if total > 0.0 { gain / total } else { 0.0 }).collect()
+    }
+}

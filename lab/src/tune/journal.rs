@@ -1,0 +1,121 @@
+//! The saved runs of a tuning. Each process appends a line for each of its runs to a file of its own,
+//! and reads those of all. A line that a kill has cut short counts for nothing.
+
+use std::collections::BTreeMap;
+use std::fs::{self, File, TryLockError};
+use std::io::{Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use heurikit_framework::text::{FolderLock, make_folder};
+use heurikit_framework::{Error, Result};
+use serde::{Deserialize, Serialize};
+
+use super::cost::Cost;
+
+const ENDING: &str = "jsonl";
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(super) struct Line {
+    /// A hash of the recipe, the content of its files, the seed and what it was measured against.
+    pub run: String,
+    pub cost: Cost,
+    pub seconds: f64,
+    /// A hash of the executable that made it.
+    pub program: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
+    /// Of a run that sets a scale: the least and the greatest cost on its front, in each objective.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub ranges: Vec<(f64, f64)>,
+}
+
+pub(super) struct Journal {
+    folder: PathBuf,
+    pub lines: BTreeMap<String, Line>,
+    /// How much of each file has been read.
+    read: BTreeMap<PathBuf, u64>,
+    own: Option<File>,
+}
+
+impl Journal {
+    pub fn open(folder: PathBuf) -> Result<Self> {
+        make_folder(&folder)?;
+        let mut journal = Self { folder, lines: BTreeMap::new(), read: BTreeMap::new(), own: None };
+        journal.refresh();
+        Ok(journal)
+    }
+
+    /// Reads what has been added since the last time.
+    pub fn refresh(&mut self) {
+        let paths =
+            self.folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
+        for path in paths.filter(|path| path.extension().is_some_and(|ending| ending == ENDING)) {
+            let (mut added, offset) = (Vec::new(), self.read.entry(path.clone()).or_default());
+            let _ = File::open(&path).and_then(|mut file| {
+                file.seek(SeekFrom::Start(*offset))?;
+                file.read_to_end(&mut added)
+            });
+            for text in
+                added.split_inclusive(|&byte| byte == b'\n').filter(|it| it.ends_with(b"\n"))
+            {
+                *offset += text.len() as u64;
+                if let Ok(line) = serde_json::from_slice::<Line>(text) {
+                    self.lines.entry(line.run.clone()).or_insert(line);
+                }
+            }
+        }
+    }
+
+    pub fn add(&mut self, line: Line) -> Result<()> {
+        let mut append = || {
+            let file = match &mut self.own {
+                Some(file) => file,
+                none => {
+                    let name = format!("{}.{ENDING}", FolderLock::unique_work());
+                    none.insert(File::create_new(self.folder.join(name))?)
+                }
+            };
+            file.write_all((serde_json::to_string(&line)? + "\n").as_bytes())
+        };
+        append().map_err(|cause| {
+            Error::failure(format!("cannot save a run: {cause}")).in_file(&self.folder)
+        })?;
+        self.lines.entry(line.run.clone()).or_insert(line);
+        Ok(())
+    }
+
+    /// Forgets runs that have all failed, so that they are made again once the cause is mended.
+    pub fn forget_failures(&mut self) {
+        self.refresh();
+        if self.lines.values().all(|line| line.error.is_some()) {
+            self.read.keys().for_each(|path| drop(fs::remove_file(path)));
+        }
+    }
+}
+
+/// A process's hold on a run that it makes, which ends with this value or with the process.
+pub(super) struct Claim {
+    path: PathBuf,
+    _file: Option<File>,
+}
+
+impl Claim {
+    /// `None` if another process holds `run`, unless this is to `wait` for it. Where files cannot be
+    /// locked, every claim succeeds, and a run may be made twice.
+    pub fn take(folder: &Path, run: &str, wait: bool) -> Option<Self> {
+        let path = folder.join(format!(".{run}.claim"));
+        let file = File::create(&path).ok();
+        match &file {
+            Some(file) if wait => drop(file.lock()),
+            Some(file) if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) => return None,
+            _ => {}
+        }
+        Some(Self { path, _file: file })
+    }
+}
+
+impl Drop for Claim {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(&self.path);
+    }
+}

@@ -1,0 +1,50 @@
+//! Tuning: the search for the settings with which a recipe does best on some instances.
+//!
+//! ```no_run
+//! use heurikit_lab::bench::Source;
+//! use heurikit_lab::tune::{Role, Tuning};
+//!
+//! let tuning = Tuning::read(Source::new("configs/zdt1-nsga2.toml"))?;
+//! tuning.run("tuned".as_ref(), Role::Alone, None, &Default::default(), &|_| {})?;
+//! # Ok::<(), heurikit_framework::Error>(())
+//! ```
+
+mod cost;
+mod course;
+mod field;
+mod forest;
+mod journal;
+mod plan;
+mod proposal;
+mod race;
+mod report;
+mod runner;
+mod session;
+mod settings;
+mod space;
+mod verdict;
+
+use std::path::Path;
+
+use heurikit_framework::plugin::{Field, Param, Shape};
+
+pub use plan::Tuning;
+pub use report::Summary;
+pub use runner::Role;
+
+/// The version of a tuning's folder.
+const FORMAT: u32 = 1;
+const MANIFEST: &str = "tune.json";
+
+/// The top-level keys that tuning adds to a recipe.
+pub fn fields() -> Vec<Field> {
+    match settings::Root::shape() {
+        Shape::Table(fields) => fields(),
+        _ => Vec::new(),
+    }
+}
+
+/// Whether `folder` holds a tuning, finished or not.
+pub fn is_in(folder: impl AsRef<Path>) -> bool {
+    folder.as_ref().join(MANIFEST).exists()
+}

@@ -1,0 +1,143 @@
+//! Gives the cost of each run that a tuning asks for: from the journal, or by making it.
+//!
+//! All that a tuning decides follows from its seed and these costs. So one that starts again, or on
+//! several machines at once, asks for the same runs in the same order.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+use heurikit_framework::{Error, Recipe, Result};
+use xxhash_rust::xxh3::xxh3_128;
+
+use super::cost::{self, Cost, Frame};
+use super::journal::{Claim, Journal, Line};
+use crate::bench::{Benchmark, pool, program};
+use crate::indicators::scale::Ranges;
+
+/// How a process takes part in a tuning.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    /// It makes the runs, and writes the result.
+    Alone,
+    /// It shares the runs with other processes.
+    Helper,
+    /// It makes no runs, and writes the result from those of the helpers.
+    Clerk,
+}
+
+/// One run to measure.
+pub(super) struct Trial<'a> {
+    pub benchmark: &'a Benchmark,
+    pub recipe: Recipe,
+    /// With several objectives and no frame, the run is to give one.
+    pub frame: Option<&'a Frame>,
+}
+
+pub(super) struct Runner<'a> {
+    folder: PathBuf,
+    journal: Mutex<Journal>,
+    role: Role,
+    threads: usize,
+    interrupt: &'a Arc<AtomicBool>,
+    /// Told how many more runs are known.
+    announce: &'a (dyn Fn(usize) + Sync),
+    /// The runs that were asked for.
+    pub asked: Mutex<Vec<Line>>,
+}
+
+impl Trial<'_> {
+    fn name(&self) -> String {
+        let (cell, seed) = (self.benchmark.cell_name(&self.recipe), self.recipe.seed());
+        let frame = self.frame.map(|it| (it.ranges.as_ref().map(|ranges| &ranges.0), &it.corner));
+        let text = serde_json::json!([cell, seed, frame]).to_string();
+        format!("{:032x}", xxh3_128(text.as_bytes()))
+    }
+}
+
+impl<'a> Runner<'a> {
+    pub fn new(
+        folder: &Path,
+        role: Role,
+        threads: usize,
+        interrupt: &'a Arc<AtomicBool>,
+        announce: &'a (dyn Fn(usize) + Sync),
+    ) -> Result<Self> {
+        let folder = folder.join("runs");
+        let journal = Mutex::new(Journal::open(folder.clone())?);
+        Ok(Self { folder, journal, role, threads, interrupt, announce, asked: Mutex::default() })
+    }
+
+    fn journal(&self) -> MutexGuard<'_, Journal> {
+        self.journal.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub fn lines(&self, trials: &[Trial]) -> Result<Vec<Line>> {
+        let names = Vec::from_iter(trials.iter().map(Trial::name));
+        // A helper first takes the runs that no other has, and then waits for the rest.
+        for wait in [false, true].into_iter().filter(|_| self.role != Role::Clerk) {
+            let (journal, mut seen) = (self.journal(), BTreeSet::new());
+            let is_missing =
+                |&it: &usize| !journal.lines.contains_key(&names[it]) && seen.insert(&names[it]);
+            let missing = Vec::from_iter((0..trials.len()).filter(is_missing));
+            drop(journal);
+            pool::each(missing.len(), self.threads, self.interrupt, &|index| {
+                self.complete(&trials[missing[index]], &names[missing[index]], wait)
+            })?;
+        }
+        let mut journal = self.journal();
+        let lines: Option<Vec<Line>> =
+            names.iter().map(|it| journal.lines.get(it).cloned()).collect();
+        let lines = lines.filter(|_| !self.interrupt.load(Relaxed)).ok_or_else(|| {
+            let error = Error::failure("the tuning has not ended").in_file(&self.folder);
+            error.help("its runs so far are saved; give the same command again to go on")
+        })?;
+        let mut asked = self.asked.lock().unwrap_or_else(PoisonError::into_inner);
+        if asked.is_empty() && lines.iter().all(|line| line.error.is_some()) {
+            if self.role != Role::Helper {
+                journal.forget_failures();
+            }
+            let cause = lines.iter().find_map(|line| line.error.as_deref()).unwrap_or_default();
+            return Err(Error::failure(format!("all of the first runs failed: {cause}")));
+        }
+        asked.extend_from_slice(&lines);
+        (self.announce)(lines.len());
+        Ok(lines)
+    }
+
+    /// Makes and saves one run. One that is interrupted leaves nothing.
+    fn complete(&self, trial: &Trial, name: &str, wait: bool) -> Result<()> {
+        let mut _claim = None;
+        if self.role == Role::Helper {
+            _claim = Claim::take(&self.folder, name, wait);
+            let mut journal = self.journal();
+            journal.refresh();
+            if _claim.is_none() || journal.lines.contains_key(name) {
+                return Ok(());
+            }
+        }
+        let mut line = Line {
+            run: name.to_owned(),
+            cost: Cost::Failed,
+            seconds: 0.0,
+            program: program::current().map(str::to_owned),
+            error: None,
+            ranges: Vec::new(),
+        };
+        let searched = pool::guarded(&|| trial.benchmark.search(&trial.recipe, 1, self.interrupt));
+        // A file that has changed is no fault of the setting.
+        trial.benchmark.check_unchanged(&trial.recipe)?;
+        match searched {
+            _ if self.interrupt.load(Relaxed) => return Ok(()),
+            Err(error) => line.error = Some(error.to_string()),
+            Ok(outcome) => {
+                (line.cost, line.seconds) = (Cost::of(&outcome, trial.frame), outcome.seconds);
+                if trial.frame.is_none() && outcome.problem.objectives().len() > 1 {
+                    line.ranges = cost::front(&outcome).map_or(Vec::new(), |it| Ranges::of(&it).0);
+                }
+            }
+        }
+        self.journal().add(line)
+    }
+}

@@ -1,0 +1,126 @@
+//! The final test: the winner of the races against the starting recipe, on blocks that no race saw.
+
+use std::collections::BTreeMap;
+
+use heurikit_framework::Result;
+use serde::Serialize;
+
+use super::cost::Cost;
+use super::course::{Course, Purpose};
+use super::runner::Runner;
+use super::space::Setting;
+use crate::report::{Cell, Table, number};
+use crate::statistics::{ranks, signed_rank};
+
+const LEVEL: f64 = 0.05;
+
+/// What a test says of the winner.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub(super) enum Verdict {
+    Better,
+    Undecided,
+    Worse,
+}
+
+#[derive(Serialize)]
+pub(super) struct Test {
+    /// What it was run on, in words.
+    pub on: &'static str,
+    pub verdict: Verdict,
+    wins: usize,
+    losses: usize,
+    pairs: usize,
+    p: f64,
+    #[serde(skip)]
+    pub table: Table,
+}
+
+impl Test {
+    /// Wilcoxon's signed-rank test on the relative differences within so many `pairs` of runs.
+    pub fn run(
+        on: &'static str,
+        course: &Course,
+        winner: &Setting,
+        pairs: usize,
+        runner: &Runner,
+    ) -> Result<Self> {
+        let start = vec![None; winner.len()];
+        let runs = Vec::from_iter((0..pairs).flat_map(|block| [(&start, block), (winner, block)]));
+        let costs = course.costs(&runs, Purpose::Test, runner)?;
+        let costs: &[[Cost; 2]] = costs.as_chunks().0;
+        let excesses = Vec::from_iter(costs.iter().map(|[start, winner]| winner.excess(*start)));
+        let p = signed_rank(&Vec::from_iter(excesses.iter().map(|&excess| (excess, 0.0)))).p;
+        let unequal = Vec::from_iter(excesses.iter().filter(|&&excess| excess != 0.0));
+        let sizes = ranks(&Vec::from_iter(unequal.iter().map(|excess| excess.abs())));
+        let balance: f64 =
+            unequal.iter().zip(sizes).map(|(excess, rank)| excess.signum() * rank).sum();
+        let verdict = match p < LEVEL {
+            true if balance < 0.0 => Verdict::Better,
+            true => Verdict::Worse,
+            false => Verdict::Undecided,
+        };
+        let wins = unequal.iter().filter(|&&&excess| excess < 0.0).count();
+        Ok(Self {
+            on,
+            verdict,
+            wins,
+            losses: unequal.len() - wins,
+            pairs,
+            p,
+            table: table(course, costs),
+        })
+    }
+
+    pub fn sentence(&self) -> String {
+        let Self { on, wins, losses, pairs, .. } = self;
+        let verdict = match self.verdict {
+            Verdict::Better => "the winner is better than the starting recipe",
+            Verdict::Undecided => "there is no gain that the test can show",
+            Verdict::Worse => "there is no gain, and the winner is worse than the starting recipe",
+        };
+        let p = number(self.p);
+        format!(
+            "On {on} {verdict}: it won {wins} and lost {losses} of {pairs} pairs of runs, p = {p}."
+        )
+    }
+}
+
+/// The median run of each recipe on each instance; of two, the worse.
+fn table(course: &Course, costs: &[[Cost; 2]]) -> Table {
+    let mut by_instance = BTreeMap::<usize, Vec<[Cost; 2]>>::new();
+    for (block, pair) in costs.iter().enumerate() {
+        by_instance.entry(course.instance(block)).or_default().push(*pair);
+    }
+    let mut table = Table::new(["instance", "median of", "pairs", "start", "winner"]);
+    for (instance, pairs) in by_instance {
+        let plan = &course.benchmark.manifest.instances[instance];
+        let (measure, sign) = match plan.objectives.as_slice() {
+            [objective] => (objective.name.as_str(), objective.sense.sign()),
+            _ => ("hypervolume", -1.0),
+        };
+        let medians = [0, 1].map(|side| {
+            let mut costs = Vec::from_iter(pairs.iter().map(|pair| pair[side]));
+            costs.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+            costs[costs.len() / 2]
+        });
+        let cell = |side: usize| {
+            match medians[side] {
+                Cost::Reached(count) => {
+                    Cell::figure(format!("solved in {} evaluations", number(count)))
+                }
+                Cost::Value(cost) => Cell::number(cost * sign),
+                Cost::Outside(_) => Cell::number(0.0),
+                Cost::Infeasible(violation) => {
+                    Cell::figure(format!("violation {}", number(violation)))
+                }
+                Cost::Failed => Cell::figure("failed"),
+            }
+            .best(medians[side] < medians[1 - side])
+        };
+        let about =
+            [Cell::text(&plan.label.name), Cell::text(measure), Cell::number(pairs.len() as f64)];
+        table.row(about.into_iter().chain([cell(0), cell(1)]));
+    }
+    table
+}
