@@ -5,6 +5,9 @@
 pub mod bench;
 mod convexity;
 pub mod indicators;
+// As `bench`.
+#[doc(hidden)]
+pub mod pick;
 pub mod plot;
 pub mod report;
 pub mod statistics;

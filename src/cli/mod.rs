@@ -8,6 +8,7 @@ mod evaluate;
 mod features;
 mod indicators;
 mod interrupt;
+mod pick;
 mod progress;
 mod report;
 mod run;
@@ -42,6 +43,8 @@ enum Command {
     Bench(bench::Bench),
     /// Find the settings with which a recipe does best, by iterated racing
     Tune(tune::Tune),
+    /// Print one member of a run's front and write its files; by default, the knee
+    Pick(pick::Pick),
     /// Score a solution file on a recipe's problem
     Evaluate(evaluate::Evaluate),
     /// Check a recipe and its instance without running it
@@ -110,6 +113,7 @@ fn execute(command: Command) -> Result<ExitCode> {
         Command::Resume(resume) => return resume.execute(),
         Command::Bench(bench) => return bench.execute(),
         Command::Tune(tune) => return tune.execute(),
+        Command::Pick(pick) => pick.execute(),
         Command::Evaluate(evaluate) => evaluate.execute(),
         Command::Check(recipe) => recipe.check(),
         Command::Indicators(indicators) => indicators.execute(),

@@ -31,5 +31,42 @@ fn a_vast_front_without_its_instance_still_gives_a_small_report() {
 
     assert!(sandbox.run(&["report", "out"]).stderr.contains("gone.tsp"));
     let page = sandbox.read("out/report.html");
-    assert!(page.contains("100,000") && page.len() < 200_000, "{} bytes", page.len());
+    assert!(page.contains("100,000") && page.len() < 2_000_000, "{} bytes", page.len());
+}
+
+#[test]
+fn any_member_of_a_front_can_be_picked() {
+    let sandbox = Sandbox::new();
+    let recipe = config("tsp-spea2");
+    let run = [
+        "run",
+        &recipe,
+        "--out",
+        "out",
+        "--set",
+        "stop.evaluations=2000",
+        "--set",
+        "output.solutions=0",
+    ];
+    let front = sandbox.json(&run)["front"].take();
+    let pick = |options: &[&str]| sandbox.json(&[&["pick", "out"], options].concat());
+    let (third, knee) = (pick(&["--row", "3"]), pick(&[]));
+    assert_eq!(
+        [&third["objectives"], &third["solution"]],
+        [&front[2]["objectives"], &front[2]["solution"]]
+    );
+    let file = third["files"][0].as_str().unwrap();
+    assert_eq!(sandbox.json(&["evaluate", &recipe, file])["objectives"], third["objectives"]);
+    assert!(sandbox.read("out/report.html").contains(&format!("The knee (row {})", knee["row"])));
+    assert_eq!(pick(&["--weights", "1,0"])["row"], 1);
+    let limit = format!("1<={}", third["objectives"][0]);
+    assert_eq!(pick(&["--weights", "0,1", "--limit", &limit])["row"], 3);
+    assert!(sandbox.ok(&["pick", "out"]).contains("the knee"));
+
+    sandbox.refuses(&["pick", "out", "--row", "0"], &["numbered from 1"]);
+    sandbox.refuses(&["pick", "out", "--weights", "1"], &["2 objectives"]);
+    sandbox.refuses(&["pick", "out", "--limit", "1<0"], &["no solution has 1<0"]);
+    sandbox.refuses(&["pick", "."], &["not the folder of a run"]);
+    sandbox.ok(&[&run[..], &["--force"]].concat());
+    assert!(!sandbox.path(file).exists());
 }

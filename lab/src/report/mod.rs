@@ -1,4 +1,4 @@
-//! Reports: one offline HTML page, with no scripts.
+//! Reports: one offline HTML page, which can be read with scripts off.
 //!
 //! # Styles for pictures
 //!
@@ -23,6 +23,7 @@
 //! | `var(--c0)` to `var(--c9)` | the colours of [`plot::colour`](crate::plot::colour) |
 //! | `var(--ink)`, `var(--muted)`, `var(--line)` | the colours of text, captions and rules |
 
+mod front;
 mod latex;
 mod number;
 mod operators;

@@ -1,6 +1,7 @@
 //! The page around a report: its heading, key figures, list of contents and sections.
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use crate::plot::colour;
 
@@ -16,6 +17,8 @@ pub(crate) struct Page {
     /// What the reader must not miss.
     pub notices: Vec<String>,
     pub sections: Vec<(String, Markup)>,
+    /// Whether a section holds a front for the script to work on.
+    pub has_front: bool,
 }
 
 impl Page {
@@ -30,15 +33,21 @@ impl Page {
     pub fn html(&self) -> String {
         let palette: String =
             (0..10).map(|index| format!("--c{index}:{};", colour(index))).collect();
+        // Only our script has this word. It follows from the sections, so none of them can hold it.
+        let contents = self.sections.iter().map(|(_, content)| content.0.as_bytes());
+        let nonce = contents.fold(0, |hash, content| xxh3_64_with_seed(content, hash));
+        let nonce = self.has_front.then(|| format!("{nonce:016x}"));
+        let scripts = nonce.as_ref().map(|nonce| format!("; script-src 'nonce-{nonce}'"));
         html! {
             (DOCTYPE)
             html lang="en" {
                 head {
                     meta charset="utf-8";
-                    meta http-equiv="Content-Security-Policy" content=(POLICY);
+                    meta http-equiv="Content-Security-Policy" content={ (POLICY) (scripts.unwrap_or_default()) };
                     meta name="viewport" content="width=device-width, initial-scale=1";
                     title { (self.title) " · heurikit" }
                     style { ":root{" (palette) "}" (PreEscaped(include_str!("style.css"))) }
+                    @if self.has_front { style { (PreEscaped(include_str!("front.css"))) } }
                 }
                 body {
                     header {
@@ -58,6 +67,7 @@ impl Page {
                             section id={ "section-" (index) } { h2 { (title) } (content) }
                         }
                     }
+                    @if let Some(nonce) = nonce { script nonce=(nonce) { (PreEscaped(include_str!("front.js"))) } }
                 }
             }
         }

@@ -2,7 +2,6 @@
 
 use heurikit_framework::folder::{FrontEntry, RunResult};
 use heurikit_framework::recipe::Document;
-use heurikit_framework::spread;
 use heurikit_framework::text::{Text, counted};
 use heurikit_framework::{
     BoundProblem, Figure, HistoryRow, Objective, OperatorRow, Sense, StoppedBy,
@@ -10,19 +9,16 @@ use heurikit_framework::{
 use maud::{Markup, PreEscaped, html};
 use serde_json::{Map, Value};
 
+use super::front;
 use super::number::{duration, number};
 use super::page::{Page, figure};
 use super::table::{Cell, Table};
-use crate::plot::{Chart, parallel_coordinates};
+use crate::plot::Chart;
 
-/// The front's table lists this many solutions, evenly spread.
-const MOST_LISTED: usize = 30;
+/// Only so many objectives get a convergence chart.
+const MOST_FOLLOWED: usize = 8;
 /// A solution lists so many variables or outputs.
 const MOST_NAMED: usize = 200;
-/// Only so many objectives are plotted in pairs.
-const MOST_PAIRED: usize = 5;
-/// Only so many objectives get a convergence chart, and a picture of their best solution.
-const MOST_FOLLOWED: usize = 8;
 
 /// The page of one run. Only the result is needed; each other part adds its section.
 #[must_use]
@@ -108,9 +104,10 @@ impl<'a> RunReport<'a> {
         for Figure { title, html, .. } in self.figures {
             self.page.section(title, PreEscaped(html.clone()));
         }
-        let shown = highlights(result);
+        let shown = front::highlights(result);
         if result.objectives.len() > 1 && !result.front.is_empty() {
-            self.page.section("Front", front(result, &shown));
+            self.page.section("Front", front::section(result, self.problem, &shown));
+            self.page.has_front = true;
         }
         if self.history.len() > 1 && result.study.is_none() {
             self.page.section("Convergence", convergence(&result.objectives, self.history));
@@ -195,73 +192,6 @@ pub(crate) fn heading(objective: &Objective) -> String {
     match objective.sense {
         Sense::Minimise => objective.name.clone(),
         Sense::Maximise => format!("{} (maximised)", objective.name),
-    }
-}
-
-/// The solutions worth a picture, each with why: the most balanced, and the best in each objective.
-fn highlights(result: &RunResult) -> Vec<(usize, String)> {
-    let count = result.front.len();
-    if count <= 1 {
-        return (0..count).map(|index| (index, "Best".to_owned())).collect();
-    }
-    let cost = |index: usize, axis: usize| {
-        result.front[index].objectives[axis] * result.objectives[axis].sense.sign()
-    };
-    let least = |key: &dyn Fn(usize) -> f64| {
-        (0..count).min_by(|&a, &b| key(a).total_cmp(&key(b))).unwrap_or(0)
-    };
-    let ends: Vec<(usize, usize)> = (0..result.objectives.len())
-        .map(|axis| (least(&|index| cost(index, axis)), least(&|index| -cost(index, axis))))
-        .collect();
-    let from_ideal = |index: usize| -> f64 {
-        let squared = |(axis, &(best, worst)): (usize, _)| {
-            let range = cost(worst, axis) - cost(best, axis);
-            if range > 0.0 { ((cost(index, axis) - cost(best, axis)) / range).powi(2) } else { 0.0 }
-        };
-        ends.iter().enumerate().map(squared).sum()
-    };
-    let mut shown = vec![(least(&from_ideal), "Nearest the ideal point".to_owned())];
-    for (objective, &(best, _)) in result.objectives.iter().zip(&ends).take(MOST_FOLLOWED) {
-        match shown.iter_mut().find(|(index, _)| *index == best) {
-            Some((_, why)) => *why += &format!("; best {}", objective.name),
-            None => shown.push((best, format!("Best {}", objective.name))),
-        }
-    }
-    shown
-}
-
-fn front(result: &RunResult, shown: &[(usize, String)]) -> Markup {
-    let axes: Vec<String> = result.objectives.iter().map(heading).collect();
-    let rows: Vec<&[f64]> = result.front.iter().map(|entry| entry.objectives.as_slice()).collect();
-    let scatter = |x: usize, y: usize| Chart::new(&axes[x], &axes[y]);
-    let paired = axes.len().min(MOST_PAIRED);
-
-    let mut table = Table::new(["row".to_owned()].into_iter().chain(axes.iter().cloned()));
-    for index in spread(rows.len(), MOST_LISTED) {
-        let values = rows[index].iter().map(|&value| Cell::number(value));
-        table.row([Cell::figure((index + 1).to_string())].into_iter().chain(values));
-    }
-    html! {
-        @if axes.len() == 2 {
-            (PreEscaped(scatter(0, 1)
-                .size(1060, 480)
-                .points("front", rows.iter().map(|row| (row[0], row[1])))
-                .points("shown below", shown.iter().map(|(at, _)| (rows[*at][0], rows[*at][1])))
-                .svg()))
-        } @else {
-            (PreEscaped(parallel_coordinates(&axes, &rows)))
-            p.note { "A line for each solution, or an even spread of them; darker is less " (axes[0]) "." }
-            div.row { @for x in 0..paired { @for y in x + 1..paired {
-                (PreEscaped(scatter(x, y)
-                    .size(340, 270)
-                    .points("", rows.iter().map(|row| (row[x], row[y])))
-                    .svg()))
-            } } }
-        }
-        details {
-            summary { (rows.len().min(MOST_LISTED)) " of the " (number(rows.len() as f64)) " rows of front.csv" }
-            (PreEscaped(table.html()))
-        }
     }
 }
 
@@ -376,7 +306,7 @@ fn facts<'a>(entries: impl Iterator<Item = (&'a String, &'a Value)>) -> Markup {
 }
 
 /// `value` for a reader, cut to `length` characters.
-fn brief(value: &Value, length: usize) -> String {
+pub(super) fn brief(value: &Value, length: usize) -> String {
     fn spell(value: &Value, nested: bool) -> String {
         let text = match value {
             Value::String(text) => return text.clone(),

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use serde_json::Value;
+use serde_json::{Value, json};
 
 use super::small;
 use crate::recipes::bundled;
@@ -13,10 +13,12 @@ const HOSTILE: &str =
 
 /// What `inspect.html` finds in each of `files`, which are paths in the sandbox.
 fn inspect(sandbox: &Sandbox, files: &[String]) -> Vec<Value> {
-    sandbox.write(
-        "inspect.html",
-        include_str!("inspect.html").replace("FILES", &serde_json::to_string(files).unwrap()),
-    );
+    drive(sandbox, include_str!("inspect.html"), files)
+}
+
+/// What the script of the page `driver` finds in each of `files`.
+fn drive(sandbox: &Sandbox, driver: &str, files: &[String]) -> Vec<Value> {
+    sandbox.write("inspect.html", driver.replace("FILES", &serde_json::to_string(files).unwrap()));
     let mut chromium = Command::new(std::env::var_os("CHROMIUM").unwrap_or("chromium".into()));
     chromium.args([
         "--headless",
@@ -106,4 +108,39 @@ fn the_report_of_each_kind_of_run_lays_out_cleanly() {
     for (file, page) in files.iter().zip(inspect(&sandbox, &files)) {
         assert!(page["pictures"].as_u64() > Some(0), "{file}");
     }
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn a_large_front_can_be_explored_and_names_stay_text() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&["run", &config("zdt1-nsga2"), "--out", "out", "--set", "stop.evaluations=100"]);
+    let mut result: Value = serde_json::from_str(&sandbox.read("out/result.json")).unwrap();
+    let entry = |x: i32| {
+        json!({
+            "objectives": [x, 20_001 - x], "violation": 0, "constraints": [-x], "outputs": { "twice": 2 * x },
+            "solution": { HOSTILE: x % 7, "alloy": if x % 2 == 0 { HOSTILE } else { "steel" } },
+        })
+    };
+    result["front"] = (1..=20_000).map(entry).collect();
+    result["constraints"] = json!([{ "name": "stress", "equal": false, "tolerance": 0 }]);
+    sandbox.write("out/result.json", result.to_string());
+    sandbox.write("out/recipe.toml", "problem = 'gone'");
+    sandbox.ok(&["report", "out"]);
+
+    let found = &drive(&sandbox, include_str!("explore.html"), &["out/report.html".to_owned()])[0];
+    assert_eq!(found["columns"], json!(["f1", "f2", "stress", HOSTILE, "alloy", "twice"]));
+    let knee = sandbox.json(&["pick", "out"])["row"].as_i64().unwrap();
+    assert_eq!(found["first"][0], format!("Row {knee}"));
+    assert_eq!(found["first"][6], format!("-{knee} (holds)"));
+    let hovered = found["hovered"].as_str().unwrap();
+    assert!(hovered[4..].parse::<u32>().unwrap() < 1000, "{hovered}");
+    assert_eq!([&found["left"], &found["clicked"]], [&found["first"][0], &found["hovered"]]);
+    assert!(found["brushed"][0].as_str().unwrap().starts_with("10000 of 20000"), "{found}");
+    assert_eq!([&found["brushed"][1][0], &found["sorted"][0]], ["10001", "20000"]);
+    assert_eq!(found["sorted"][5], HOSTILE);
+    assert_eq!(found["cleared"], "20000 of 20000 solutions");
+    assert!(
+        found["redrawn"] == true && found["without_scripts"] == true && found["intruders"] == 0
+    );
 }

@@ -237,6 +237,35 @@ impl RunFolder {
         files::promote(&self.path.join(NEXT), &self.path)
     }
 
+    /// Writes the files of the member at `index` of the front of `result`, which is the folder's, and
+    /// gives their paths. They become the run's own, so a run that replaces it removes them.
+    ///
+    /// # Panics
+    ///
+    /// If the front has no such member.
+    #[doc(hidden)]
+    pub fn add_solution(
+        &self,
+        result: &RunResult,
+        problem: &BoundProblem,
+        index: usize,
+    ) -> Result<Vec<PathBuf>> {
+        let solution = result.front[index].solution(problem)?;
+        let (mut own, mut paths) = (files::of_run(&self.path, problem), Vec::new());
+        for file in problem.write_solution(&solution) {
+            let name = files::solution_file(index, result.front.len(), &file.name);
+            let path = self.path.join(&name);
+            if !fs::read(&path).is_ok_and(|there| there == file.content.as_bytes()) {
+                own.insert(name);
+                files::write_list(&self.path, &own)?;
+                make_folder(&self.path.join(SOLUTIONS))?;
+                write_whole(&path, file.content)?;
+            }
+            paths.push(path);
+        }
+        Ok(paths)
+    }
+
     /// Reads `result.json`.
     pub fn result(&self) -> Result<RunResult> {
         RunResult::read(self.path.join(RESULT))

@@ -1,0 +1,209 @@
+//! Chooses one member of a front.
+
+use heurikit_framework::folder::RunResult;
+use heurikit_framework::text::counted;
+use heurikit_framework::{Error, Objective, Result};
+
+use crate::report::number;
+
+/// A bound on one objective, in its natural sign.
+#[derive(Clone, Debug)]
+pub struct Limit {
+    text: String,
+    objective: usize,
+    bound: f64,
+    is_upper: bool,
+    is_strict: bool,
+}
+
+impl Limit {
+    /// Reads `NAME<=VALUE`, or the same with `<`, `>=` or `>`. An objective also goes by its number,
+    /// from 1.
+    pub fn parse(text: &str, objectives: &[Objective]) -> Result<Self> {
+        let fault = |cause: &str| Error::input(cause).in_file(format!("--limit {text}"));
+        let malformed = || {
+            fault("expected NAME<=VALUE or NAME>=VALUE")
+                .help("put it in quotes, as in --limit 'cost<=100'")
+        };
+        let (name, rest) = text.split_at(text.rfind(['<', '>']).ok_or_else(malformed)?);
+        let (name, value) = (name.trim(), rest[1..].strip_prefix('='));
+        let bound = value.unwrap_or(&rest[1..]).trim().parse().ok();
+        let bound = bound.filter(|bound: &f64| bound.is_finite()).ok_or_else(malformed)?;
+        let numbered =
+            || name.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < objectives.len());
+        let Some(objective) = objectives.iter().position(|it| it.name == name).or_else(numbered)
+        else {
+            let names = objectives.iter().map(|objective| &objective.name);
+            return Err(
+                fault(&format!("there is no objective called `{name}`")).suggest(name, names)
+            );
+        };
+        let (is_upper, is_strict) = (rest.starts_with('<'), value.is_none());
+        Ok(Self { text: text.to_owned(), objective, bound, is_upper, is_strict })
+    }
+
+    fn admits(&self, objectives: &[f64]) -> bool {
+        let value = objectives[self.objective];
+        if value == self.bound { !self.is_strict } else { (value < self.bound) == self.is_upper }
+    }
+}
+
+/// Some members of a front, with each objective scaled from 0 at their best to 1 at their worst.
+pub struct Choice {
+    /// The index in the front, and the scaled costs.
+    members: Vec<(usize, Vec<f64>)>,
+}
+
+impl Choice {
+    /// The members of the front of `result` that meet all `limits`; an error if there is none.
+    pub fn new(result: &RunResult, limits: &[Limit]) -> Result<Self> {
+        if result.front.is_empty() {
+            return Err(Error::input("the result holds no solution"));
+        }
+        let mut members =
+            Vec::from_iter(result.front.iter().map(|it| it.objectives.clone()).enumerate());
+        for (place, limit) in limits.iter().enumerate() {
+            let (least, most) = extent(&members, limit.objective);
+            members.retain(|(_, objectives)| limit.admits(objectives));
+            if members.is_empty() {
+                let name = &result.objectives[limit.objective].name;
+                let within = if place > 0 { "within the limits before it, " } else { "" };
+                let help =
+                    format!("{within}`{name}` runs from {} to {}", number(least), number(most));
+                return Err(Error::input(format!("no solution has {}", limit.text)).help(help));
+            }
+        }
+        for (axis, objective) in result.objectives.iter().enumerate() {
+            let (least, most) = extent(&members, axis);
+            let best = if objective.sense.sign() > 0.0 { least } else { most };
+            // Halved, so that the widest range is finite.
+            let width = (most / 2.0 - least / 2.0).max(f64::MIN_POSITIVE);
+            members
+                .iter_mut()
+                .for_each(|(_, it)| it[axis] = (it[axis] / 2.0 - best / 2.0).abs() / width);
+        }
+        Ok(Self { members })
+    }
+
+    /// How many members there are to choose from.
+    pub fn count(&self) -> usize {
+        self.members.len()
+    }
+
+    /// The index of the knee: the member with the least sum of scaled objectives, which with two is
+    /// the one farthest below the line between the ends (Das, 1999). Where the front does not bulge
+    /// like that, the member nearest the ideal point in its worst objective.
+    pub fn knee(&self) -> usize {
+        let (index, costs) = self.least(&|costs| costs.iter().sum());
+        let is_end = costs.iter().any(|&cost| cost > 0.95);
+        let bulges = !is_end && (costs.len() > 2 || costs.iter().sum::<f64>() < 0.99);
+        if bulges {
+            *index
+        } else {
+            self.least(&|costs| costs.iter().copied().fold(0.0, f64::max)).0
+        }
+    }
+
+    /// The index of the member with the least weighted sum of scaled objectives.
+    pub fn by_weights(&self, weights: &[f64]) -> Result<usize> {
+        let (objectives, largest) =
+            (self.members[0].1.len(), weights.iter().copied().fold(0.0, f64::max));
+        if weights.len() != objectives {
+            let (weights, objectives) =
+                (counted(weights.len(), "weight"), counted(objectives, "objective"));
+            return Err(Error::input(format!("there are {objectives}, and {weights}")));
+        }
+        if largest == 0.0 || !weights.iter().all(|weight| (0.0..=f64::MAX).contains(weight)) {
+            let error = Error::input("weights are at least 0, and one is above 0");
+            return Err(error.help("a maximised objective needs no sign"));
+        }
+        Ok(self
+            .least(&|costs| {
+                costs.iter().zip(weights).map(|(cost, weight)| weight / largest * cost).sum()
+            })
+            .0)
+    }
+
+    /// The index of the member that is best in one objective.
+    pub(crate) fn best_in(&self, objective: usize) -> usize {
+        self.least(&|costs| costs[objective]).0
+    }
+
+    /// Of equals, the one that is best over all objectives.
+    fn least(&self, key: &dyn Fn(&[f64]) -> f64) -> &(usize, Vec<f64>) {
+        let key = |costs: &[f64]| (key(costs), costs.iter().sum::<f64>());
+        self.members
+            .iter()
+            .fold(&self.members[0], |best, it| if key(&it.1) < key(&best.1) { it } else { best })
+    }
+}
+
+fn extent(members: &[(usize, Vec<f64>)], axis: usize) -> (f64, f64) {
+    let values = members.iter().map(|(_, values)| values[axis]);
+    values
+        .fold((f64::INFINITY, f64::NEG_INFINITY), |(least, most), it| (least.min(it), most.max(it)))
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    /// `cost` is minimised, and `gain` maximised.
+    fn result(points: &[[f64; 2]]) -> RunResult {
+        let entry = |point| json!({ "objectives": point, "violation": 0, "solution": 0 });
+        let result = json!({
+            "format": 1, "seed": 1, "evaluations": 1, "seconds": 1, "stopped_by": "evaluations",
+            "objectives": [Objective::minimise("cost"), Objective::maximise("gain")],
+            "front": Vec::from_iter(points.iter().map(entry)),
+        });
+        serde_json::from_str(&result.to_string()).unwrap()
+    }
+
+    #[test]
+    fn choices_do_not_depend_on_units_or_directions() {
+        for unit in [1e-9, 1.0, 1e300] {
+            let points = [[0.0, 0.0], [1.0, 6.0], [2.0, 8.0], [6.0, 9.5], [10.0, 10.0]];
+            let choice = Choice::new(&result(&points.map(|[x, y]| [x * unit, y])), &[]).unwrap();
+            assert_eq!(choice.knee(), 2);
+            let weights = [[1.0, 0.0], [3.0, 1.0], [1.0, 4.0], [0.0, 1.0]];
+            assert_eq!(weights.map(|weights| choice.by_weights(&weights).unwrap()), [0, 1, 3, 4]);
+            assert!(
+                [&[1.0][..], &[0.0, 0.0], &[1.0, -1.0]]
+                    .iter()
+                    .all(|it| choice.by_weights(it).is_err())
+            );
+        }
+    }
+
+    #[test]
+    fn a_front_without_a_knee_gives_its_middle() {
+        for gain in [|x: f64| x, |x: f64| x * x] {
+            let points =
+                Vec::from_iter((0..=10).map(|step| f64::from(step) / 10.0).map(|x| [x, gain(x)]));
+            assert!((5..=6).contains(&Choice::new(&result(&points), &[]).unwrap().knee()));
+        }
+        assert_eq!(Choice::new(&result(&[[3.0, 3.0]]), &[]).unwrap().knee(), 0);
+    }
+
+    #[test]
+    fn limits_narrow_the_choice_or_say_what_there_is() {
+        let result = result(&[[0.0, 0.0], [1.0, 6.0], [2.0, 8.0], [6.0, 9.5]]);
+        let within = |limits: &[&str]| {
+            let limits = limits.iter().map(|text| Limit::parse(text, &result.objectives));
+            Choice::new(&result, &limits.collect::<Result<Vec<_>>>()?)
+        };
+        let counts = ["cost<=2", "cost < 2", "2>=8", "gain>8"]
+            .map(|limit| within(&[limit]).unwrap().count());
+        assert_eq!(counts, [3, 2, 2, 1]);
+        for (limits, cause) in [
+            (&["cost<=1", "gain>=7"][..], "`gain` runs from 0 to 6"),
+            (&["cots<1"], "did you mean `cost`"),
+            (&["cost=1"], "expected NAME<=VALUE"),
+            (&["cost<nan"], "expected NAME<=VALUE"),
+        ] {
+            assert!(within(limits).err().unwrap().to_string().contains(cause), "{cause}");
+        }
+    }
+}

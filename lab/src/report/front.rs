@@ -1,0 +1,203 @@
+//! The front of a run: plots and a table that need no script, and the data from which the page's
+//! script builds ones to explore in their place.
+
+use heurikit_framework::folder::{FrontEntry, RunResult, json_number};
+use heurikit_framework::{BoundProblem, spread};
+use maud::{Markup, PreEscaped, html};
+use serde_json::{Value, json};
+
+use super::run::{brief, heading};
+use super::{Cell, Table, number};
+use crate::pick::Choice;
+use crate::plot::{Chart, parallel_coordinates};
+
+/// Without the script, the table lists this many solutions, evenly spread.
+const MOST_LISTED: usize = 30;
+/// Only so many objectives are plotted in pairs.
+const MOST_PAIRED: usize = 5;
+/// Only so many objectives get a picture of their best solution.
+const MOST_FEATURED: usize = 8;
+/// The script is given an even spread of so many solutions.
+const MOST_EXPLORED: usize = 50_000;
+/// The most variables, constraints and outputs that become columns, and the most values in them.
+const MOST_COLUMNS: usize = 60;
+const MOST_VALUES: usize = 1_000_000;
+/// About how many characters the solutions that are not columns may take in all.
+const MOST_TEXT: usize = 4_000_000;
+
+/// The solutions worth a picture, each with why: the knee, and the best in each objective.
+pub(super) fn highlights(result: &RunResult) -> Vec<(usize, String)> {
+    let Ok(choice) = Choice::new(result, &[]) else { return Vec::new() };
+    if choice.count() == 1 {
+        return vec![(0, "Best".to_owned())];
+    }
+    let mut shown = vec![(choice.knee(), "The knee".to_owned())];
+    for (axis, objective) in result.objectives.iter().enumerate().take(MOST_FEATURED) {
+        let best = choice.best_in(axis);
+        match shown.iter_mut().find(|(index, _)| *index == best) {
+            Some((_, why)) => *why += &format!("; best {}", objective.name),
+            None => shown.push((best, format!("Best {}", objective.name))),
+        }
+    }
+    shown
+}
+
+pub(super) fn section(
+    result: &RunResult,
+    problem: Option<&BoundProblem>,
+    shown: &[(usize, String)],
+) -> Markup {
+    let truth = problem.and_then(BoundProblem::true_front).unwrap_or_default();
+    let truth = Vec::from_iter(truth.into_iter().filter(|it| it.len() == result.objectives.len()));
+    // Within a script element only `<` can end the text.
+    let data = data(result, problem, &truth, shown).to_string().replace('<', "\\u003c");
+    html! {
+        div #front-plain { (plain(result, &truth, shown)) }
+        script #front-data type="application/json" { (PreEscaped(data)) }
+        p.note { code { "heurikit pick DIR --row N" } " prints any solution and writes its files." }
+    }
+}
+
+fn plain(result: &RunResult, truth: &[Vec<f64>], shown: &[(usize, String)]) -> Markup {
+    let axes: Vec<String> = result.objectives.iter().map(heading).collect();
+    let rows: Vec<&[f64]> = result.front.iter().map(|entry| entry.objectives.as_slice()).collect();
+    let scatter = |x: usize, y: usize| Chart::new(&axes[x], &axes[y]);
+    let paired = axes.len().min(MOST_PAIRED);
+
+    let mut table = Table::new(["row".to_owned()].into_iter().chain(axes.iter().cloned()));
+    for index in spread(rows.len(), MOST_LISTED) {
+        let values = rows[index].iter().map(|&value| Cell::number(value));
+        table.row([Cell::figure((index + 1).to_string())].into_iter().chain(values));
+    }
+    html! {
+        @if axes.len() == 2 {
+            @let chart = scatter(0, 1).size(1060, 480);
+            @let chart = if truth.is_empty() { chart } else {
+                chart.series("true front", None).points("true front", truth.iter().map(|it| (it[0], it[1])))
+            };
+            (PreEscaped(chart
+                .series("front", Some(0))
+                .series("shown below", Some(1))
+                .points("front", rows.iter().map(|row| (row[0], row[1])))
+                .points("shown below", shown.iter().map(|(at, _)| (rows[*at][0], rows[*at][1])))
+                .svg()))
+        } @else {
+            (PreEscaped(parallel_coordinates(&axes, &rows)))
+            p.note { "A line for each solution, or an even spread of them; darker is less " (axes[0]) "." }
+            div.row { @for x in 0..paired { @for y in x + 1..paired {
+                (PreEscaped(scatter(x, y)
+                    .size(340, 270)
+                    .points("", rows.iter().map(|row| (row[x], row[y])))
+                    .svg()))
+            } } }
+        }
+        details {
+            summary { (rows.len().min(MOST_LISTED)) " of the " (number(rows.len() as f64)) " rows of front.csv" }
+            (PreEscaped(table.html()))
+        }
+    }
+}
+
+/// One quantity of every solution that the script is given.
+struct Column {
+    name: String,
+    kind: &'static str,
+    values: Vec<Value>,
+}
+
+fn data(
+    result: &RunResult,
+    problem: Option<&BoundProblem>,
+    truth: &[Vec<f64>],
+    shown: &[(usize, String)],
+) -> Value {
+    let featured = shown.iter().map(|(index, _)| *index);
+    let mut indices = Vec::from_iter(spread(result.front.len(), MOST_EXPLORED).chain(featured));
+    indices.sort_unstable();
+    indices.dedup();
+    let entries = Vec::from_iter(indices.iter().map(|&index| &result.front[index]));
+    let each =
+        |value: &dyn Fn(&FrontEntry) -> Value| Vec::from_iter(entries.iter().map(|it| value(it)));
+
+    let mut columns = Vec::new();
+    for (axis, objective) in result.objectives.iter().enumerate() {
+        let values = each(&|entry| json_number(entry.objectives[axis]));
+        columns.push(Column { name: heading(objective), kind: "objective", values });
+    }
+    let most = columns.len() + MOST_COLUMNS.min(MOST_VALUES / entries.len());
+    for (index, constraint) in result.constraints.iter().enumerate().take(most - columns.len()) {
+        let values =
+            each(&|entry| json!(entry.constraints.as_ref().and_then(|all| all.get(index))));
+        columns.push(Column { name: constraint.name.clone(), kind: "constraint", values });
+    }
+    // The names of a problem that cannot be loaded are still in its solutions.
+    let is_named = problem.map_or(entries[0].constraints.is_some(), BoundProblem::has_parts);
+    let is_vector = problem
+        .is_some_and(|problem| problem.axes().is_ok_and(|it| it.len() <= most - columns.len()));
+    let (mut texts, length) = (Vec::new(), (MOST_TEXT / entries.len()).min(2000));
+    for (place, entry) in entries.iter().enumerate() {
+        let mut cells = Cells { columns: &mut columns, most, place, is_whole: true };
+        match entry.encoded() {
+            Value::Object(named) if is_named => {
+                named.iter().for_each(|(name, it)| cells.add("variable", name, it))
+            }
+            vector if is_vector => cells.add("variable", "x", &vector),
+            _ => cells.is_whole = false,
+        }
+        texts.push(if cells.is_whole { String::new() } else { brief(&entry.encoded(), length) });
+        entry.outputs.iter().flatten().for_each(|(name, value)| cells.add("output", name, value));
+    }
+    let column =
+        |Column { name, kind, values }| json!({ "name": name, "kind": kind, "values": values });
+    let rule = |it: &heurikit_framework::Constraint| json!({ "equal": it.equal, "tolerance": it.tolerance });
+    json!({
+        "total": result.front.len(),
+        "rows": (indices.len() < result.front.len()).then(|| Vec::from_iter(indices.iter().map(|it| it + 1))),
+        "columns": Vec::from_iter(columns.into_iter().map(column)),
+        "constraints": Vec::from_iter(result.constraints.iter().map(rule)),
+        "solutions": texts.iter().any(|text| !text.is_empty()).then_some(&texts),
+        "truth": Vec::from_iter(truth.iter().map(|point| Vec::from_iter(point.iter().map(|&it| short(it))))),
+        "first": shown.first().and_then(|(knee, _)| indices.binary_search(knee).ok()),
+    })
+}
+
+/// Puts the values of one solution into columns, and makes those that it is the first to have.
+struct Cells<'a> {
+    columns: &'a mut Vec<Column>,
+    most: usize,
+    place: usize,
+    /// Whether every value has found a column.
+    is_whole: bool,
+}
+
+impl Cells<'_> {
+    fn add(&mut self, kind: &'static str, name: &str, value: &Value) {
+        let value = match value {
+            Value::Array(items) if items.len() <= MOST_COLUMNS => {
+                return (1..)
+                    .zip(items)
+                    .for_each(|(at, item)| self.add(kind, &format!("{name}[{at}]"), item));
+            }
+            Value::Number(number) if number.is_f64() => short(number.as_f64().unwrap_or_default()),
+            Value::Number(_) | Value::Null => value.clone(),
+            Value::Bool(truth) => truth.to_string().into(),
+            other => brief(other, 80).into(),
+        };
+        let is_it =
+            |it: &Column| it.values.len() <= self.place && it.name == name && it.kind == kind;
+        let index = self.columns.iter().position(is_it).unwrap_or(self.columns.len());
+        if index == self.most {
+            self.is_whole = false;
+            return;
+        } else if index == self.columns.len() {
+            self.columns.push(Column { name: name.to_owned(), kind, values: Vec::new() });
+        }
+        self.columns[index].values.resize(self.place, Value::Null);
+        self.columns[index].values.push(value);
+    }
+}
+
+/// `value` to seven digits.
+fn short(value: f64) -> Value {
+    json_number(format!("{value:.6e}").parse().unwrap_or(value))
+}
