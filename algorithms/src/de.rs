@@ -35,17 +35,17 @@ pub enum DeVariant {
 #[plugin(kind::Algorithm, "de", yielding)]
 pub struct De {
     /// How trials are made.
-    #[param(default = "success_history")]
+    #[param(default = "success_history", tune)]
     pub variant: DeVariant,
     /// The size of the first population. If left out, 10 for each variable, from 20 to 500.
-    #[param(min = 4, max = 1_000_000)]
+    #[param(min = 4, max = 1_000_000, tune = [8, 300], log)]
     pub population: Option<usize>,
     /// What a difference is multiplied by (F); with `success_history`, at first.
-    #[param(default = 0.5, above = 0, max = 2)]
+    #[param(default = 0.5, above = 0, max = 2, tune = [0.1, 1])]
     pub scale: f64,
     /// The chance that a trial changes a variable (CR); with `success_history`, at first. If left
     /// out, 0.9 for `classic` and 0.5 otherwise.
-    #[param(min = 0, max = 1)]
+    #[param(min = 0, max = 1, tune = [0, 1])]
     pub crossover_rate: Option<f64>,
     /// How many evaluations can run at once. Populations are rounded up to a multiple of it.
     #[param(default = 1, min = 1, max = 100_000)]

@@ -14,20 +14,20 @@ use crate::numeric::{Known, Landscape, Sample, Tolerance};
 #[plugin(kind::Algorithm, "pso", yielding)]
 pub struct Pso {
     /// The number of particles.
-    #[param(default = 40, min = 2, max = 1_000_000)]
+    #[param(default = 40, min = 2, max = 1_000_000, tune = [8, 200], log)]
     pub population: usize,
     /// The share of its velocity that a particle keeps (w).
-    #[param(default = 0.7298, min = 0, max = 1)]
+    #[param(default = 0.7298, min = 0, max = 1, tune = [0.2, 0.95])]
     pub inertia: f64,
     /// The pull of a particle's own best point (c1).
-    #[param(default = 1.49618, min = 0, max = 4)]
+    #[param(default = 1.49618, min = 0, max = 4, tune = [0.3, 2.5])]
     pub cognitive: f64,
     /// The pull of its neighbours' best point (c2).
-    #[param(default = 1.49618, min = 0, max = 4)]
+    #[param(default = 1.49618, min = 0, max = 4, tune = [0.3, 2.5])]
     pub social: f64,
     /// How many particles on each side of it, in a ring, are its neighbours. From half the
     /// population on, all are.
-    #[param(default = 2, min = 1)]
+    #[param(default = 2, min = 1, tune = [1, 20], log)]
     pub neighbours: usize,
     /// With several objectives, the weight of each in the sum that is searched. Equal if left out.
     #[param(min = 0)]

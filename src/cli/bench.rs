@@ -185,7 +185,7 @@ pub(super) fn report(folder: &Path, quiet: bool) -> Result<Summary> {
 }
 
 pub(super) fn program() -> Result<PathBuf> {
-    std::env::current_exe()
+    super::embedded::program()
         .map_err(|cause| Error::failure(format!("cannot find this program: {cause}")))
 }
 

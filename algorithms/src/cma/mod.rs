@@ -36,19 +36,19 @@ const MOST_SCREENED: usize = 100;
 #[plugin(kind::Algorithm, "cma_es", yielding)]
 pub struct CmaEs {
     /// The samples of each generation of the first run (λ). 4 + 3 ln n for n variables if left out.
-    #[param(min = 2, max = 100_000)]
+    #[param(min = 2, max = 100_000, tune = [4, 200], log)]
     pub population: Option<usize>,
     /// The first step size (σ), as a share of each variable's range.
-    #[param(default = 0.2, above = 0, max = 1)]
+    #[param(default = 0.2, above = 0, max = 1, tune = [0.02, 0.5], log)]
     pub step: f64,
     /// What follows when a run has converged or stalled.
-    #[param(default = "bipop")]
+    #[param(default = "bipop", tune)]
     pub restarts: Restarts,
     /// The factor by which restarts raise the population.
-    #[param(default = 2.0, min = 1, max = 100)]
+    #[param(default = 2.0, min = 1, max = 100, tune = [1, 4])]
     pub growth: f64,
     /// Whether the worst samples narrow the distribution in their directions.
-    #[param(default = true)]
+    #[param(default = true, tune)]
     pub active: bool,
     /// Whether to learn scales alone and no correlations, in time and memory that are linear in the
     /// variables. If left out, with more than 200 variables.

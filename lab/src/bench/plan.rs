@@ -176,7 +176,8 @@ impl Benchmark {
     ) -> Result<Outcome> {
         let solver = recipe.solver()?.threads(threads).interrupt_on(Arc::clone(interrupt));
         self.check_unchanged(recipe)?;
-        solver.run()?.completed()
+        // An interrupted run is not kept, so there is no step worth finishing.
+        solver.grace(std::time::Duration::ZERO).run()?.completed()
     }
 
     /// Fails if a file of `recipe` is no longer the one whose content went into the fingerprint.

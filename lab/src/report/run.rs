@@ -13,7 +13,7 @@ use super::front;
 use super::number::{duration, number};
 use super::page::{Page, figure};
 use super::table::{Cell, Table};
-use crate::plot::Chart;
+use crate::plot::{Chart, parallel_coordinates};
 
 /// Only so many objectives get a convergence chart.
 const MOST_FOLLOWED: usize = 8;
