@@ -59,8 +59,8 @@ fn no_run_of_the_first_release_is_made_again() {
         std::fs::remove_file(sandbox.path(&folder).join("runs.csv")).unwrap();
         sandbox.run(&["report", &folder]);
         assert_table_is(&then, &sandbox, &folder);
-        // `bench` goes on to today's scale and names.
-        let renewed = ["instance", "hypervolume", "igd_plus", "epsilon_additive"];
+        // `bench` goes on to today's names, scale and reference fronts.
+        let renewed = ["instance", "hypervolume", "igd_plus", "epsilon_additive", "share_found"];
         then.retain(|column| !renewed.contains(&column[0].as_str()));
         let ran = sandbox.run(&["bench", &recipe, "--out", &folder]);
         assert!(
