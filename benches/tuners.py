@@ -12,7 +12,6 @@ import json
 import statistics
 import subprocess
 import tempfile
-import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +19,7 @@ from typing import Any
 
 import moocore
 import optuna
+import tomllib
 
 Setting = dict[str, Any]
 
