@@ -26,10 +26,13 @@ def problem_table(
     }
 
 
-def algorithm_table(algorithm: Algorithm, parallel: int | None) -> Mapping[str, Any]:
+def algorithm_table(algorithm: Algorithm, parallel: int | None, *, splits_batches: bool = False) -> Mapping[str, Any]:
+    """With `splits_batches`, `parallel` also counts the pieces of a batch, so it suits any algorithm."""
     if not isinstance(algorithm, str | Mapping):
         raise TypeError(f"`algorithm` is a name or a dict, not {algorithm!r}")
     table = {"type": algorithm} if isinstance(algorithm, str) else {"type": "auto", **algorithm}
+    if parallel is not None and table["type"] != "auto" and not splits_batches:
+        raise InputError("`parallel` guides the algorithm `auto`; any other has its own `population` or `batch`")
     return {"parallel": parallel, **table} if table["type"] == "auto" else table
 
 

@@ -76,9 +76,7 @@ def minimize(
     """
     variables, conditions, writer = Space.of(space), listed(constraints), Writer()
     problem = problem_table(variables, objectives, conditions, vectorized)
-    search = algorithm_table(algorithm, parallel)
-    if parallel is not None and search["type"] != "auto" and not (vectorized and executor):
-        raise InputError("`parallel` guides the algorithm `auto`; any other has its own `population` or `batch`")
+    search = algorithm_table(algorithm, parallel, splits_batches=bool(vectorized and executor))
     if parallel is not None and parallel < 1:
         raise InputError(f"`parallel` must be at least 1, and is {parallel}")
     if log and out is None:

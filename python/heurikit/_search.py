@@ -51,8 +51,6 @@ class Search:
         if any(constraint.fun for constraint in conditions):
             raise InputError("a Search calls no function: name the constraints, and tell their values")
         search = algorithm_table(algorithm, parallel)
-        if parallel is not None and search["type"] != "auto":
-            raise InputError("`parallel` guides the algorithm `auto`; any other has its own `population` or `batch`")
         stop = stop_table(
             evaluations=evaluations,
             seconds=seconds,

@@ -11,6 +11,7 @@
 //! # Ok::<(), heurikit_framework::Error>(())
 //! ```
 
+mod cells;
 mod distance;
 mod file;
 mod hypervolume;

@@ -6,6 +6,7 @@
 
 mod algorithm;
 mod capabilities;
+mod instance;
 mod operator;
 mod part;
 mod problem;

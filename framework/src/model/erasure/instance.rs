@@ -1,0 +1,162 @@
+//! The adapter that takes a typed problem behind one object-safe trait.
+
+use std::sync::Arc;
+
+use serde_json::{Map, Value};
+
+use crate::base::text::Text;
+use crate::base::{Result, Rng};
+use crate::model::{
+    AnySolution, Axis, Evaluation, Figure, OutputFile, Problem, Projection, Representation, Space,
+};
+
+/// [`Problem`] and its [`Representation`], object-safe.
+pub(super) trait Instance: Send + Sync {
+    fn random(&self, rng: &mut Rng) -> AnySolution;
+    fn adopt(&self, solution: &mut AnySolution) -> Result<(), String>;
+    fn evaluate_again(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation;
+    fn is_noisy(&self) -> bool;
+    fn size(&self) -> usize;
+    fn parts(&self) -> Vec<Projection<AnySolution>>;
+    fn axes(&self) -> Option<Vec<Axis>>;
+    fn numbers(&self, solution: &AnySolution) -> Vec<f64>;
+    fn with_numbers(&self, solution: &AnySolution, numbers: &[f64]) -> AnySolution;
+    fn evaluate(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation;
+    fn evaluate_batch(
+        &self,
+        solutions: &[&AnySolution],
+        cancelled: &dyn Fn() -> bool,
+    ) -> Option<Vec<Evaluation>>;
+    fn check(&self, solution: &AnySolution) -> Result<(), String>;
+    fn mutate(&self, solution: &mut AnySolution, rng: &mut Rng);
+    fn cross(&self, a: &mut AnySolution, b: &mut AnySolution, rng: &mut Rng);
+    fn true_front(&self) -> Option<Vec<Vec<f64>>>;
+    fn notes(&self) -> Vec<String>;
+    fn facts(&self) -> Map<String, Value>;
+    fn details(&self, solution: &AnySolution) -> Map<String, Value>;
+    fn encode(&self, solution: &AnySolution) -> Value;
+    fn decode(&self, json: Value) -> Result<AnySolution>;
+    fn read_solution(&self, text: &Text) -> Result<AnySolution>;
+    fn write_solution(&self, solution: &AnySolution) -> Vec<OutputFile>;
+    fn figures(&self, solution: &AnySolution) -> Vec<Figure>;
+    fn restore(
+        &self,
+        input: &mut dyn erased_serde::Deserializer,
+    ) -> erased_serde::Result<AnySolution>;
+}
+
+pub(super) struct Typed<P: Problem> {
+    pub(super) problem: Arc<P>,
+    pub(super) space: Arc<Space<P::Solution>>,
+}
+
+impl<P: Problem> Instance for Typed<P> {
+    fn random(&self, rng: &mut Rng) -> AnySolution {
+        AnySolution::new(P::Solution::random(&self.space, rng))
+    }
+
+    fn adopt(&self, solution: &mut AnySolution) -> Result<(), String> {
+        solution.typed_mut::<P::Solution>().adopt(&self.space)
+    }
+
+    fn evaluate_again(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation {
+        self.problem.evaluate_again(solution.typed(), cancelled)
+    }
+
+    fn is_noisy(&self) -> bool {
+        self.problem.is_noisy()
+    }
+
+    fn size(&self) -> usize {
+        P::Solution::size(&self.space)
+    }
+
+    fn parts(&self) -> Vec<Projection<AnySolution>> {
+        P::Solution::parts(&self.space).into_iter().map(Projection::erase).collect()
+    }
+
+    fn axes(&self) -> Option<Vec<Axis>> {
+        P::Solution::axes(&self.space)
+    }
+
+    fn numbers(&self, solution: &AnySolution) -> Vec<f64> {
+        let mut numbers = Vec::new();
+        solution.typed::<P::Solution>().read_numbers(&self.space, &mut numbers);
+        numbers
+    }
+
+    fn with_numbers(&self, solution: &AnySolution, numbers: &[f64]) -> AnySolution {
+        let mut copy = solution.typed::<P::Solution>().clone();
+        copy.write_numbers(&self.space, &mut numbers.iter());
+        AnySolution::new(copy)
+    }
+
+    fn evaluate(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation {
+        self.problem.evaluate_until(solution.typed(), cancelled)
+    }
+
+    fn evaluate_batch(
+        &self,
+        solutions: &[&AnySolution],
+        cancelled: &dyn Fn() -> bool,
+    ) -> Option<Vec<Evaluation>> {
+        let typed: Vec<_> = solutions.iter().map(|solution| solution.typed()).collect();
+        self.problem.evaluate_batch(&typed, cancelled)
+    }
+
+    fn check(&self, solution: &AnySolution) -> Result<(), String> {
+        let other_type = || format!("this is not a {} solution", P::Solution::NAME);
+        solution.get::<P::Solution>().ok_or_else(other_type)?.check(&self.space)
+    }
+
+    fn mutate(&self, solution: &mut AnySolution, rng: &mut Rng) {
+        solution.typed_mut::<P::Solution>().mutate(&self.space, rng);
+    }
+
+    fn cross(&self, a: &mut AnySolution, b: &mut AnySolution, rng: &mut Rng) {
+        a.typed_mut::<P::Solution>().cross(b.typed_mut(), &self.space, rng);
+    }
+
+    fn true_front(&self) -> Option<Vec<Vec<f64>>> {
+        self.problem.true_front()
+    }
+
+    fn notes(&self) -> Vec<String> {
+        self.problem.notes()
+    }
+
+    fn facts(&self) -> Map<String, Value> {
+        self.problem.facts()
+    }
+
+    fn details(&self, solution: &AnySolution) -> Map<String, Value> {
+        self.problem.details(solution.typed())
+    }
+
+    fn encode(&self, solution: &AnySolution) -> Value {
+        self.problem.encode(solution.typed())
+    }
+
+    fn decode(&self, json: Value) -> Result<AnySolution> {
+        self.problem.decode(json).map(AnySolution::new)
+    }
+
+    fn read_solution(&self, text: &Text) -> Result<AnySolution> {
+        self.problem.read_solution(text).map(AnySolution::new)
+    }
+
+    fn write_solution(&self, solution: &AnySolution) -> Vec<OutputFile> {
+        self.problem.write_solution(solution.typed())
+    }
+
+    fn figures(&self, solution: &AnySolution) -> Vec<Figure> {
+        self.problem.figures(solution.typed())
+    }
+
+    fn restore(
+        &self,
+        input: &mut dyn erased_serde::Deserializer,
+    ) -> erased_serde::Result<AnySolution> {
+        erased_serde::deserialize::<P::Solution>(input).map(AnySolution::new)
+    }
+}
