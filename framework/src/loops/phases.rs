@@ -4,7 +4,7 @@ use heurikit_macros::{parameters, plugin};
 use serde::{Deserialize, Serialize};
 
 use super::archive::Unbounded;
-use crate::base::Result;
+use crate::base::{Error, Result};
 use crate::model::stop::Mark;
 use crate::model::{Algorithm, AnyState, BoundAlgorithm, BoundProblem, Search, Step, Stop, kind};
 use crate::plugin::{Slot, Spec};
@@ -37,8 +37,20 @@ pub struct Phase {
     /// Rules that end the phase, counted from its start.
     #[param(toml = "{}")]
     pub stop: Stop,
+    /// The problems that the phase is for; others pass it over. All, if left out.
+    only: Option<Only>,
     /// The algorithm of the phase.
     algorithm: Slot<kind::Algorithm>,
+}
+
+/// The problems that a [`Phase`] is for.
+#[parameters]
+#[non_exhaustive]
+pub enum Only {
+    /// Those with one objective.
+    OneObjective,
+    /// Those with two or more.
+    SeveralObjectives,
 }
 
 impl Phases {
@@ -58,7 +70,12 @@ impl Phases {
 impl Phase {
     /// A phase that runs `algorithm` until it or the run ends.
     pub fn new(algorithm: impl Spec<kind::Algorithm>) -> Self {
-        Self { share: None, stop: Stop::default(), algorithm: Slot::new(algorithm) }
+        Self { share: None, stop: Stop::default(), only: None, algorithm: Slot::new(algorithm) }
+    }
+
+    fn is_for(&self, problem: &BoundProblem) -> bool {
+        self.only
+            .is_none_or(|only| (only == Only::OneObjective) == (problem.objectives().len() == 1))
     }
 }
 
@@ -68,8 +85,14 @@ impl Spec<kind::Algorithm> for Phases {
             phase.stop.check(&format!("phases.{index}.stop"), problem)?;
             phase.algorithm.bind(problem)
         };
-        let algorithms = self.phases.iter().enumerate().map(bind).collect::<Result<_>>()?;
-        Ok(BoundAlgorithm::new(Chain { spec: self.clone(), algorithms }))
+        let phases = self.phases.iter().enumerate().filter(|(_, phase)| phase.is_for(problem));
+        let algorithms: Vec<_> = phases.map(bind).collect::<Result<_>>()?;
+        if algorithms.is_empty() {
+            return Err(Error::parameter("phases", "`only` leaves no phase for this problem"));
+        }
+        let mut spec = self.clone();
+        spec.phases.retain(|phase| phase.is_for(problem));
+        Ok(BoundAlgorithm::new(Chain { spec, algorithms }))
     }
 }
 

@@ -76,6 +76,19 @@ fn a_share_ends_its_phase_without_a_budget() {
 }
 
 #[test]
+fn a_phase_for_other_problems_is_passed_over() {
+    let one = "{ only = 'one_objective', stop.evaluations = 30, algorithm = 'annealing' }";
+    let several = "{ only = 'several_objectives', stop.evaluations = 70, algorithm = 'annealing' }";
+    let phases = |phases: &str| format!("{{ type = 'phases', phases = [{phases}] }}");
+    let both = phases(&format!("{one}, {several}"));
+    for (goals, spent) in [("goals = 1", 30), ("goals = 2", 70)] {
+        assert_eq!(solve(goals, &both, "evaluations = 1000").evaluations, spent);
+    }
+    let error = recipe("goals = 2", &phases(one), "evaluations = 10").solver().err().unwrap();
+    assert!(error.to_string().contains("leaves no phase"), "{error}");
+}
+
+#[test]
 fn a_wrong_delta_is_caught() {
     let faulty = recipe(
         "",
