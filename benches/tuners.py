@@ -104,14 +104,14 @@ def scenarios(data: Path) -> dict[str, Scenario]:
     return {
         "colony": Scenario(
             "{ type = 'aco' }",
-            200,
+            500,
             colony,
             tours("att48", "bays29", "brazil58", "gr24"),
             tours("bayg29", "berlin52", "kroA100"),
         ),
         "flow-shop": Scenario(
             "{ type = 'annealing', neighbourhood = { type = 'mutation' } }",
-            2000,
+            5000,
             annealing,
             shops("ta021", "ta041", "ta071"),
             shops("ta051", "ta081"),

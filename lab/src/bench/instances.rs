@@ -20,6 +20,8 @@ use super::variant::{Sweep, Variant};
 #[derive(Clone)]
 pub(super) struct Instance {
     pub variant: Variant,
+    /// Its name before it was shortened, as in `continuous function=zdt1`.
+    pub long_name: String,
     pub best_known: Option<f64>,
     pub reference_front: Option<PathBuf>,
     pub reference_point: Option<Vec<f64>>,
@@ -57,16 +59,17 @@ pub(super) fn expand(
                     return Err(place.blame(Error::input(cause)));
                 }
                 for mut variant in scenarios.iter().map(|scenario| swept.and(scenario)) {
-                    let long = variant.name.clone();
+                    let long_name = variant.name.clone();
                     if entry.name.is_none() && entry.files.is_none() {
                         variant.name = short_name(&variant, base).unwrap_or(variant.name);
                     }
-                    let known_as = [&variant.name, &long].map(|it| normalised(it).into_owned());
+                    let known_as =
+                        [&variant.name, &long_name].map(|it| normalised(it).into_owned());
                     let listed = known_as.iter().find_map(|name| best_known.get(name));
                     let listed = listed.or(best_known.get(&*normalised(&plain.variant.name)));
                     let best_known = plain.best_known.or(listed.copied());
                     names.extend(known_as);
-                    instances.push(Instance { variant, best_known, ..plain.clone() });
+                    instances.push(Instance { variant, long_name, best_known, ..plain.clone() });
                 }
             }
         }
@@ -126,6 +129,7 @@ fn of_entry(entry: &InstanceEntry, place: &Document, base: &Document) -> Result<
             entry.name.as_deref().unwrap_or("{name}").replace("{name}", name),
             &place,
         ),
+        long_name: String::new(),
         best_known: entry.best_known,
         reference_front: (entry.reference_front.as_ref())
             .map(|path| path.to_string_lossy().replace("{name}", name).into()),

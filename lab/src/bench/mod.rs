@@ -10,6 +10,7 @@
 //! ```
 
 mod algorithms;
+mod conventions;
 mod defaults;
 mod directories;
 pub(crate) mod folder;

@@ -35,7 +35,7 @@ pub struct Benchmark {
     pub(super) directories: BTreeMap<String, Directories>,
     /// The algorithms whose saved runs are to be made again.
     pub(super) to_redo: BTreeSet<usize>,
-    instances: Vec<Instance>,
+    pub(super) instances: Vec<Instance>,
     algorithms: Vec<Algorithm>,
     stamps: BTreeMap<PathBuf, Stamp>,
     notes: BTreeSet<String>,

@@ -32,10 +32,14 @@ impl Benchmark {
     ///
     /// For as long as the result lives, the folder is refused to runs and to other benchmarks.
     pub fn prepare(&self, folder: impl Into<PathBuf>, shard: Option<Shard>) -> Result<Work<'_>> {
-        let (folder, mut manifest, mut notes) = (folder.into(), self.manifest.clone(), Vec::new());
-        let _lock = folder::take(&folder, &manifest)?;
+        let (folder, mut notes) = (folder.into(), Vec::new());
+        let _lock = folder::take(&folder, &self.manifest)?;
+        let before = Manifest::read(&folder).ok();
+        let mut manifest = self.manifest_after(before.as_ref(), &mut notes);
         let mut saved_names = directories::saved_names(&self.directories, &folder, &mut notes);
-        self.add_names_under_earlier_defaults(&folder, &mut saved_names)?;
+        if let Some(before) = &before {
+            self.add_names_under_earlier_defaults(&folder, before, &manifest, &mut saved_names)?;
+        }
         for cell in manifest.instances.iter_mut().flat_map(|plan| &mut plan.cells) {
             if let Some(name) = saved_names.get(&cell.fingerprint) {
                 cell.fingerprint.clone_from(name);
@@ -57,17 +61,18 @@ impl Benchmark {
     fn add_names_under_earlier_defaults(
         &self,
         folder: &Path,
+        before: &Manifest,
+        now: &Manifest,
         names: &mut BTreeMap<String, String>,
     ) -> Result<()> {
-        let Ok(before) = Manifest::read(folder) else { return Ok(()) };
         let before: BTreeMap<_, _> = before
             .cells()
             .map(|(instance, algorithm, cell)| (before.describe(instance, algorithm), cell))
             .collect();
-        let cells = self.manifest.cells().map(|(.., cell)| &cell.fingerprint);
+        let cells = now.cells().map(|(.., cell)| &cell.fingerprint);
         let mut taken: BTreeSet<String> = cells.chain(names.values()).cloned().collect();
-        for (instance, algorithm, cell) in self.manifest.cells() {
-            let Some(then) = before.get(&self.manifest.describe(instance, algorithm)) else {
+        for (instance, algorithm, cell) in now.cells() {
+            let Some(then) = before.get(&now.describe(instance, algorithm)) else {
                 continue;
             };
             if taken.contains(&then.fingerprint)

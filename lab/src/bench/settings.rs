@@ -49,6 +49,8 @@ pub(crate) struct Settings {
     /// Whether indicators scale each objective from 0 at its best to 1 at its worst.
     #[param(default = true)]
     pub(crate) normalise: bool,
+    /// Where those ends are taken from. By default a folder keeps its scale, and a new one has `front`.
+    pub(crate) scale: Option<Scale>,
     /// The algorithm that the others are tested against. By default, all pairs are tested.
     pub(crate) baseline: Option<String>,
     /// Best-known values by instance: a table, or a CSV file with `instance` and `best_known`.
@@ -68,6 +70,14 @@ pub(crate) struct Settings {
     /// Keys that replace those of `[bench]` or of the recipe when `--data` is not given.
     #[allow(dead_code)]
     pub(crate) stand_in: Option<Value>,
+}
+
+#[parameters]
+pub(crate) enum Scale {
+    /// The reference front, which is the true front where the problem knows it.
+    Front,
+    /// All points of all runs, unless the instance has a `reference_front`.
+    Runs,
 }
 
 /// Declares the table of an entry, which takes `sweep` and the recipe's tables besides its own keys.

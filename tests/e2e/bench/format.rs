@@ -55,13 +55,10 @@ fn no_run_of_the_first_release_is_made_again() {
     let sandbox = copy_of("bench-0.1.0");
     for name in ["searches", "fronts", "problems"] {
         let (recipe, folder) = (format!("old/{name}.toml"), format!("old/runs/{name}"));
-        let mut then = columns(&sandbox, &folder);
+        let then = columns(&sandbox, &folder);
         std::fs::remove_file(sandbox.path(&folder).join("runs.csv")).unwrap();
         sandbox.run(&["report", &folder]);
         assert_table_is(&then, &sandbox, &folder);
-        // `bench` goes on to today's names, scale and reference fronts.
-        let renewed = ["instance", "hypervolume", "igd_plus", "epsilon_additive", "share_found"];
-        then.retain(|column| !renewed.contains(&column[0].as_str()));
         let ran = sandbox.run(&["bench", &recipe, "--out", &folder]);
         assert!(
             ran.status == Some(0) && ran.stdout.contains("; 0 to do"),
@@ -71,6 +68,22 @@ fn no_run_of_the_first_release_is_made_again() {
         assert!(ran.stderr.contains("another build of the program made"), "{}", ran.stderr);
         assert_table_is(&then, &sandbox, &folder);
     }
+}
+
+#[test]
+fn a_folder_of_the_first_release_changes_its_scale_only_when_told_and_can_change_back() {
+    let sandbox = copy_of("bench-0.1.0");
+    let (bench, folder) =
+        (["bench", "old/fronts.toml", "--out", "old/runs/fronts"], "old/runs/fronts");
+    let (then, volumes) = (columns(&sandbox, folder), column(&sandbox, folder, "hypervolume"));
+    assert!(sandbox.run(&bench).stderr.contains("bench.scale=front"));
+    assert!(
+        sandbox.ok(&[&bench[..], &["--set", "bench.scale=front"]].concat()).contains("; 0 to do")
+    );
+    assert!(!sandbox.run(&bench).stderr.contains("bench.scale=front"));
+    assert_ne!(column(&sandbox, folder, "hypervolume"), volumes);
+    sandbox.ok(&[&bench[..], &["--set", "bench.scale=runs"]].concat());
+    assert_table_is(&then, &sandbox, folder);
 }
 
 #[cfg(unix)]
