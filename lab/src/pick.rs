@@ -5,6 +5,12 @@ use heurikit_framework::text::counted;
 use heurikit_framework::{Error, Objective, Result};
 
 use crate::report::number;
+use crate::statistics::quantile;
+
+/// A member with a greater scaled cost lies at an end of the front.
+const END: f64 = 0.95;
+/// Only so many objectives have their best member featured.
+const MOST_FEATURED: usize = 8;
 
 /// A bound on one objective, in its natural sign.
 #[derive(Clone, Debug)]
@@ -28,7 +34,8 @@ impl Limit {
         let (name, rest) = text.split_at(text.rfind(['<', '>']).ok_or_else(malformed)?);
         let (name, value) = (name.trim(), rest[1..].strip_prefix('='));
         let bound = value.unwrap_or(&rest[1..]).trim().parse().ok();
-        let bound = bound.filter(|bound: &f64| bound.is_finite()).ok_or_else(malformed)?;
+        let no_number = || fault("the limit is no number").help("write it as 1500.5 or 1e6");
+        let bound = bound.filter(|bound: &f64| bound.is_finite()).ok_or_else(no_number)?;
         let numbered =
             || name.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < objectives.len());
         let Some(objective) = objectives.iter().position(|it| it.name == name).or_else(numbered)
@@ -94,14 +101,34 @@ impl Choice {
     /// the one farthest below the line between the ends (Das, 1999). Where the front does not bulge
     /// like that, the member nearest the ideal point in its worst objective.
     pub fn knee(&self) -> usize {
-        let (index, costs) = self.least(&|costs| costs.iter().sum());
-        let is_end = costs.iter().any(|&cost| cost > 0.95);
-        let bulges = !is_end && (costs.len() > 2 || costs.iter().sum::<f64>() < 0.99);
-        if bulges {
-            *index
-        } else {
-            self.least(&|costs| costs.iter().copied().fold(0.0, f64::max)).0
-        }
+        let units = self.units();
+        let sum = |costs: &[f64]| costs.iter().zip(&units).map(|(cost, unit)| cost / unit).sum();
+        let worst = |costs: &[f64]| {
+            costs.iter().zip(&units).map(|(cost, unit)| cost / unit).fold(0.0, f64::max)
+        };
+        let ((lowest, costs), (middle, central)) = (self.least(&sum), self.least(&worst));
+        let bulges = match costs.len() {
+            ..=2 => sum(costs) < 0.99,
+            _ => sum(costs) < 0.9 * sum(central),
+        };
+        if bulges && worst(costs) <= END { *lowest } else { *middle }
+    }
+
+    /// The length of each objective for the knee. With more than two, a stray member that is nearly
+    /// best in the others can lie far out in one, so the worst twentieth is left out.
+    fn units(&self) -> Vec<f64> {
+        let objectives = self.members[0].1.len();
+        let unit = |axis: usize| {
+            let costs = Vec::from_iter(self.members.iter().map(|(_, costs)| costs[axis]));
+            Some(quantile(&costs, 0.95)).filter(|&unit| objectives > 2 && unit > 0.0).unwrap_or(1.0)
+        };
+        (0..objectives).map(unit).collect()
+    }
+
+    /// Whether the member at `index`, of several, is about the worst in some objective.
+    pub fn is_end(&self, index: usize) -> bool {
+        let mut costs = self.members.iter().filter(|it| it.0 == index).flat_map(|it| &it.1);
+        self.count() > 2 && costs.any(|&cost| cost > END)
     }
 
     /// The index of the member with the least weighted sum of scaled objectives.
@@ -125,7 +152,7 @@ impl Choice {
     }
 
     /// The index of the member that is best in one objective.
-    pub(crate) fn best_in(&self, objective: usize) -> usize {
+    fn best_in(&self, objective: usize) -> usize {
         self.least(&|costs| costs[objective]).0
     }
 
@@ -136,6 +163,23 @@ impl Choice {
             .iter()
             .fold(&self.members[0], |best, it| if key(&it.1) < key(&best.1) { it } else { best })
     }
+}
+
+/// The members worth a picture, each with why: the knee, and the best in each objective.
+pub fn featured(result: &RunResult) -> Vec<(usize, String)> {
+    let Ok(choice) = Choice::new(result, &[]) else { return Vec::new() };
+    if choice.count() == 1 {
+        return vec![(0, "Best".to_owned())];
+    }
+    let mut shown = vec![(choice.knee(), "The knee".to_owned())];
+    for (axis, objective) in result.objectives.iter().enumerate().take(MOST_FEATURED) {
+        let best = choice.best_in(axis);
+        match shown.iter_mut().find(|(index, _)| *index == best) {
+            Some((_, why)) => *why += &format!("; best {}", objective.name),
+            None => shown.push((best, format!("Best {}", objective.name))),
+        }
+    }
+    shown
 }
 
 fn extent(members: &[(usize, Vec<f64>)], axis: usize) -> (f64, f64) {
@@ -188,6 +232,19 @@ mod tests {
     }
 
     #[test]
+    fn with_three_objectives_a_stray_member_does_not_pull_the_knee_to_a_corner() {
+        let shares = (0..=12).flat_map(|a| (0..=12 - a).map(move |b| [a, b, 12 - a - b]));
+        let flat = Vec::from_iter(shares.map(|point| point.map(|it| f64::from(it) / 12.0)));
+        for power in [0.5, 1.0, 2.0] {
+            let mut front = Vec::from_iter(flat.iter().map(|it| it.map(|x| x.powf(power) / 5.0)));
+            front.push([1.0, 0.0, 0.0]);
+            let stretched = |it: &[f64; 3]| vec![it[0], 5.0 * it[1], 5.0 * it[2]];
+            let choice = Choice { members: front.iter().map(stretched).enumerate().collect() };
+            assert!(flat[choice.knee()].iter().all(|share| (0.24..0.42).contains(share)));
+        }
+    }
+
+    #[test]
     fn limits_narrow_the_choice_or_say_what_there_is() {
         let result = result(&[[0.0, 0.0], [1.0, 6.0], [2.0, 8.0], [6.0, 9.5]]);
         let within = |limits: &[&str]| {
@@ -201,7 +258,8 @@ mod tests {
             (&["cost<=1", "gain>=7"][..], "`gain` runs from 0 to 6"),
             (&["cots<1"], "did you mean `cost`"),
             (&["cost=1"], "expected NAME<=VALUE"),
-            (&["cost<nan"], "expected NAME<=VALUE"),
+            (&["cost<nan"], "no number"),
+            (&["cost<1,000"], "no number"),
         ] {
             assert!(within(limits).err().unwrap().to_string().contains(cause), "{cause}");
         }

@@ -196,6 +196,10 @@ fn keys(prefix: &str, fields: &[Field]) -> Vec<Key> {
                 " Tuned from {from} to {to}{}.",
                 if log { ", on a log scale" } else { "" }
             );
+        } else if field.tuning().is_some()
+            && matches!(field.shape(), Shape::Number | Shape::Integer(..))
+        {
+            meaning += " Tuned around the recipe's value.";
         }
         for shape in parts(field.shape()) {
             match shape {

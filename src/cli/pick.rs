@@ -50,8 +50,12 @@ impl Pick {
             tell("warning: the run found nothing feasible, so this solution is infeasible too");
         }
         // The folder may be read-only or far from its instance, and the member is still worth having.
-        let files = lock
-            .and_then(|_held| folder.add_solution(&result, &folder.recipe()?.problem()?, index));
+        let files = lock.and_then(|_held| {
+            let recipe = folder.recipe()?;
+            let problem = recipe.problem()?;
+            folder.check_inputs(&recipe).map_err(|error| Error::failure(error.message()))?;
+            folder.add_solution(&result, &problem, index)
+        });
         let files = files.unwrap_or_else(|error| {
             tell(format_args!("warning: no solution file is written: {error}"));
             Vec::new()
@@ -94,6 +98,11 @@ impl Pick {
             (None, weights) => {
                 let index =
                     choice.by_weights(weights).map_err(|error| error.in_file("--weights"))?;
+                if weights.iter().all(|&weight| weight > 0.0) && choice.is_end(index) {
+                    tell(
+                        "note: this is an end of the front. Weights reach only where it bulges, and --limit reaches every member",
+                    );
+                }
                 Ok((index, format!(", by these weights the best{among}")))
             }
         }

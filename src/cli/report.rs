@@ -6,11 +6,13 @@ use clap::Args;
 use heurikit_framework::folder::{RunFolder, RunResult};
 use heurikit_framework::text::{Text, write_whole};
 use heurikit_framework::{Error, Outcome, Recipe, Result};
+use heurikit_lab::pick::featured;
 use heurikit_lab::report::RunReport;
 
 use super::print;
 
 pub(super) const FILE: &str = "report.html";
+const USUAL_SOLUTIONS: usize = 100;
 
 #[derive(Args)]
 pub(super) struct Report {
@@ -60,12 +62,19 @@ impl Report {
     }
 }
 
+/// Writes the report, and the files of the solutions that it features.
 pub(super) fn write(
     folder: &RunFolder,
     recipe: &Recipe,
     outcome: &Outcome,
     result: &RunResult,
 ) -> Result<()> {
+    // A user who asks for fewer solution files than the usual spread gets just those.
+    if (USUAL_SOLUTIONS..result.front.len()).contains(&recipe.solution_count()) {
+        for (index, _) in featured(result) {
+            folder.add_solution(result, &outcome.problem, index)?;
+        }
+    }
     let figures = outcome.findings.as_ref().map_or(&[][..], |findings| &findings.figures);
     let report = RunReport::new(title(folder), result)
         .history(&outcome.history)

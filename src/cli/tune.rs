@@ -42,7 +42,7 @@ pub(super) struct Tune {
     helper: bool,
     /// Write the result from the runs of the array
     #[arg(long, hide = true)]
-    clerk: bool,
+    reporter: bool,
 }
 
 /// Reads and checks the tuning of `recipe`.
@@ -69,9 +69,9 @@ impl Tune {
                 return Ok(ExitCode::SUCCESS);
             }
         }
-        let role = match (self.helper, self.clerk || self.slurm) {
+        let role = match (self.helper, self.reporter || self.slurm) {
             (true, _) => Role::Helper,
-            (_, true) => Role::Clerk,
+            (_, true) => Role::Reporter,
             _ => Role::Alone,
         };
         let bar =

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Algorithm, AnyState, BoundAlgorithm, BoundProblem, Search, Step, kind};
-use crate::base::Result;
+use crate::base::{Error, Result};
 use crate::plugin::{Slot, parse_value_at};
 
 /// An algorithm that was chosen for a run.
@@ -69,6 +69,9 @@ impl<F: Fn(&Search) -> Result<(String, String)> + Send + Sync + 'static> Algorit
                 algorithm
             }
         };
+        if search.only_chooses {
+            return Err(Error::failure("only the choice was asked for"));
+        }
         let algorithm = self.bind(&toml, search)?;
         Ok(Running { toml, state: algorithm.init(search)?, algorithm: Some(algorithm) })
     }

@@ -52,6 +52,8 @@ pub struct Search {
     pub(crate) journal: Option<Box<Journal>>,
     pub(crate) window: Window,
     pub(crate) is_study: bool,
+    /// Whether the search is to end as soon as an algorithm has been chosen for it.
+    pub(crate) only_chooses: bool,
     /// The entries before this batch of offers, if it has added any.
     unsettled: Option<u64>,
 }
@@ -80,6 +82,7 @@ impl Search {
             journal: None,
             window: Window::OPEN,
             is_study: false,
+            only_chooses: false,
             unsettled: None,
         }
     }

@@ -7,6 +7,7 @@ use heurikit_framework::{Objective, Result, Sense};
 use serde::{Deserialize, Serialize};
 
 use super::indicator::Indicator;
+use crate::indicators::Points;
 
 /// The version of a benchmark's folder: the manifest, the records and where they lie.
 pub(crate) const FORMAT: u32 = 1;
@@ -81,6 +82,12 @@ impl InstancePlan {
             Indicator::GapPercent => self.best_known.is_some_and(|best| best != 0.0),
             _ => !is_single,
         }
+    }
+
+    /// `front`, which has natural signs, as costs. Fails if it is empty.
+    pub fn costs(&self, front: &[Vec<f64>]) -> Result<Points> {
+        let maximised = self.objectives.iter().map(|objective| objective.sense == Sense::Maximise);
+        Ok(Points::from_rows(front)?.negated(&Vec::from_iter(maximised)))
     }
 
     /// Which direction of `indicator` is better here.

@@ -37,7 +37,7 @@ pub(super) struct Record {
     pub snapshots: Vec<Snapshot>,
 }
 
-/// The feasible members of the archive at one moment, or an even spread of them.
+/// The feasible members of the archive at one moment, or some that stand for them.
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) struct Snapshot {
     pub evaluations: u64,
@@ -56,7 +56,9 @@ impl Snapshot {
         let feasible = history.iter().filter(|row| row.violation == 0.0);
         let mut snapshots =
             Vec::from_iter(feasible.map(snapshot).filter(|it| !it.front.is_empty()));
+        let last = snapshots.pop();
         snapshots.dedup_by(|later, kept| later.front == kept.front);
+        snapshots.extend(last);
         snapshots
     }
 }

@@ -15,7 +15,7 @@ const DATA: &str = "{data}";
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Source {
-    pub(super) recipe: PathBuf,
+    pub(crate) recipe: PathBuf,
     pub(super) data: Option<PathBuf>,
     pub(super) overrides: Vec<String>,
 }

@@ -39,8 +39,8 @@ impl Ranges {
         Points::new(points.dimensions(), values.collect()).ok()
     }
 
-    /// The corner of the hypervolume, as costs.
-    pub fn corner(&self) -> Vec<f64> {
-        self.widths().map(|(best, width)| best + CORNER * width).collect()
+    /// The costs that lie at `place` on the scale in every objective.
+    pub fn at(&self, place: f64) -> Vec<f64> {
+        self.widths().map(|(best, width)| best + place * width).collect()
     }
 }

@@ -17,9 +17,10 @@
     return element;
   };
   const rowOf = (index) => (data.rows ? data.rows[index] : index + 1);
-  const spell = (value) => {
+  const spell = (value, digits) => {
     if (typeof value !== "number") return value ?? "–";
-    return String(Number.isInteger(value) ? value : Number(value.toPrecision(6)));
+    const rounded = Number.isInteger(value) ? value : Number(value.toPrecision(digits));
+    return rounded !== 0 && Math.abs(rounded) < 1e-4 ? rounded.toExponential() : String(rounded);
   };
   const spread = (items, most) =>
     items.length <= most ? items : Array.from({ length: most }, (_, at) => items[Math.floor((at * (items.length - 1)) / (most - 1))]);
@@ -39,13 +40,17 @@
       if (value < low) low = value;
       if (value > high) high = value;
     }
-    Object.assign(column, { numbers, low, high, limits: null });
+    // Six digits, and more where the values share their first ones.
+    const shared = high > low ? Math.floor(Math.log10(Math.max(-low, high) / (high - low))) : 4;
+    Object.assign(column, { numbers, low, high, digits: Math.min(17, 6 + Math.max(0, shared)), limits: null });
   }
   columns.forEach(measure);
 
   const objectives = columns.filter((column) => column.kind === "objective");
   const all = Array.from({ length: count }, (_, index) => index);
-  const varied = columns.filter((column) => column.kind === "objective" || column.low < column.high);
+  const isItem = (column) => Number(column.kind !== "objective" && column.name.endsWith("]"));
+  // At first the items of lists get only the axes that are left over.
+  const varied = columns.filter((column) => column.kind === "objective" || column.low < column.high).sort((a, b) => isItem(a) - isItem(b));
   const state = {
     x: columns[0],
     y: columns[1],
@@ -72,7 +77,7 @@
         const power = 10 ** Math.floor(Math.log10(width / wanted));
         const step = power * ([1, 2, 5].find((digit) => width / wanted <= digit * power * 1.45) ?? 10);
         const steps = Array.from({ length: 3 * wanted }, (_, at) => (Math.ceil(start / step) + at) * step);
-        return steps.filter((value) => value <= start + width).map((value) => [value, String(Number(value.toPrecision(12)))]);
+        return steps.filter((value) => value <= start + width).map((value) => [value, String(Number(value.toPrecision(14)))]);
       },
     };
   }
@@ -130,7 +135,8 @@
     }
     for (const [value, label] of x.ticks(state.x.words, Math.max(2, Math.floor((right - left) / 100)))) {
       stroke(pen, [[x.at(value), 8], [x.at(value), bottom]], GRID);
-      write(pen, label, x.at(value), bottom + 12, "center", MUTED, 100);
+      const latest = scatter.element.clientWidth - Math.min(100, pen.measureText(label).width) / 2;
+      write(pen, label, Math.min(x.at(value), latest), bottom + 12, "center", MUTED, state.x.words ? 100 : Infinity);
     }
     stroke(pen, [[left, bottom], [right, bottom]], MUTED);
     write(pen, state.x.name, (left + right) / 2, bottom + 32, "center", INK, right - left);
@@ -193,7 +199,12 @@
     pen.globalAlpha = 1;
     state.axes.forEach((column, axis) => {
       const x = room * (axis + 0.5);
-      const end = (value) => (column.words ? column.words[value] : Number.isFinite(value) ? spell(value) : "–");
+      // A number that is too wide loses digits, and never its exponent.
+      const end = (value) => {
+        if (column.words || !Number.isFinite(value)) return column.words?.[value] ?? "–";
+        const forms = [spell(value, column.digits), spell(value, 3), value.toExponential(1), value.toExponential(0)];
+        return forms.find((form) => pen.measureText(form).width <= room - 8) ?? "";
+      };
       stroke(pen, [[x, TOP], [x, BOTTOM]], MUTED);
       write(pen, column.name, x, 12, "center", INK, room - 8);
       write(pen, end(column.high), x, TOP - 12, "center", MUTED, room - 8);
@@ -257,7 +268,7 @@
     head.replaceChildren(...[null, ...state.axes].map(heading));
     const first = state.page * PAGE;
     const line = (index) => {
-      const cells = state.axes.map((column) => make("td", {}, spell(column.values[index])));
+      const cells = state.axes.map((column) => make("td", {}, spell(column.values[index], column.digits)));
       const events = {
         onclick: () => mark({ chosen: index }),
         onpointerenter: () => mark({ hovered: index }),
@@ -278,7 +289,7 @@
       const entry = (column, at) => {
         const [value, rule] = [column.values[index], kind === "constraint" && data.constraints[at]];
         const fails = rule && (rule.equal ? Math.abs(value) : value) > rule.tolerance;
-        const text = `${spell(value)}${rule ? (fails ? " (fails)" : " (holds)") : ""}`;
+        const text = `${spell(value, column.digits)}${rule ? (fails ? " (fails)" : " (holds)") : ""}`;
         return make("div", { className: fails ? "bad" : "" }, make("dt", {}, column.name), make("dd", {}, text));
       };
       const entries = columns.filter((column) => column.kind === kind).map(entry);
@@ -318,8 +329,8 @@
     const limited = columns.filter((column) => column.limits);
     const isWithin = (index) => limited.every(({ numbers, limits }) => numbers[index] >= limits[0] && numbers[index] <= limits[1]);
     Object.assign(state, { kept: state.order.filter(isWithin), page: 0 });
-    const inWords = ({ name, words, limits: [low, high] }) =>
-      `${name} ${words ? words.filter((_, at) => at >= low && at <= high).slice(0, 5).join(", ") : `${spell(low)} to ${spell(high)}`}`;
+    const inWords = ({ name, words, digits, limits: [low, high] }) =>
+      `${name} ${words ? words.filter((_, at) => at >= low && at <= high).slice(0, 5).join(", ") : `${spell(low, digits)} to ${spell(high, digits)}`}`;
     const sample = count < data.total ? `, an even spread of ${data.total}` : "";
     status.textContent = [`${state.kept.length} of ${count} solutions${sample}`, ...limited.map(inWords)].join(" · ");
     lift.disabled = limited.length === 0;

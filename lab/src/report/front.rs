@@ -8,15 +8,12 @@ use serde_json::{Value, json};
 
 use super::run::{brief, heading};
 use super::{Cell, Table, number};
-use crate::pick::Choice;
 use crate::plot::{Chart, parallel_coordinates};
 
 /// Without the script, the table lists this many solutions, evenly spread.
 const MOST_LISTED: usize = 30;
 /// Only so many objectives are plotted in pairs.
 const MOST_PAIRED: usize = 5;
-/// Only so many objectives get a picture of their best solution.
-const MOST_FEATURED: usize = 8;
 /// The script is given an even spread of so many solutions.
 const MOST_EXPLORED: usize = 50_000;
 /// The most variables, constraints and outputs that become columns, and the most values in them.
@@ -25,30 +22,13 @@ const MOST_VALUES: usize = 1_000_000;
 /// About how many characters the solutions that are not columns may take in all.
 const MOST_TEXT: usize = 4_000_000;
 
-/// The solutions worth a picture, each with why: the knee, and the best in each objective.
-pub(super) fn highlights(result: &RunResult) -> Vec<(usize, String)> {
-    let Ok(choice) = Choice::new(result, &[]) else { return Vec::new() };
-    if choice.count() == 1 {
-        return vec![(0, "Best".to_owned())];
-    }
-    let mut shown = vec![(choice.knee(), "The knee".to_owned())];
-    for (axis, objective) in result.objectives.iter().enumerate().take(MOST_FEATURED) {
-        let best = choice.best_in(axis);
-        match shown.iter_mut().find(|(index, _)| *index == best) {
-            Some((_, why)) => *why += &format!("; best {}", objective.name),
-            None => shown.push((best, format!("Best {}", objective.name))),
-        }
-    }
-    shown
-}
-
 pub(super) fn section(
     result: &RunResult,
     problem: Option<&BoundProblem>,
     shown: &[(usize, String)],
 ) -> Markup {
-    let truth = problem.and_then(BoundProblem::true_front).unwrap_or_default();
-    let truth = Vec::from_iter(truth.into_iter().filter(|it| it.len() == result.objectives.len()));
+    let fits = |problem: &&BoundProblem| problem.objectives().len() == result.objectives.len();
+    let truth = problem.filter(fits).and_then(BoundProblem::true_front).unwrap_or_default();
     // Within a script element only `<` can end the text.
     let data = data(result, problem, &truth, shown).to_string().replace('<', "\\u003c");
     html! {
@@ -134,12 +114,19 @@ fn data(
     let is_named = problem.map_or(entries[0].constraints.is_some(), BoundProblem::has_parts);
     let is_vector = problem
         .is_some_and(|problem| problem.axes().is_ok_and(|it| it.len() <= most - columns.len()));
+    // The places of an order are no quantities.
+    let parts = problem.map(BoundProblem::parts).unwrap_or_default().into_iter();
+    let orders =
+        Vec::from_iter(parts.filter(|it| it.representation == "permutation").map(|it| it.name));
     let (mut texts, length) = (Vec::new(), (MOST_TEXT / entries.len()).min(2000));
     for (place, entry) in entries.iter().enumerate() {
         let mut cells = Cells { columns: &mut columns, most, place, is_whole: true };
         match entry.encoded() {
             Value::Object(named) if is_named => {
-                named.iter().for_each(|(name, it)| cells.add("variable", name, it))
+                let (shown, left): (Vec<_>, Vec<_>) =
+                    named.iter().partition(|it| !orders.contains(it.0));
+                shown.into_iter().for_each(|(name, it)| cells.add("variable", name, it));
+                cells.is_whole &= left.is_empty();
             }
             vector if is_vector => cells.add("variable", "x", &vector),
             _ => cells.is_whole = false,
@@ -147,8 +134,10 @@ fn data(
         texts.push(if cells.is_whole { String::new() } else { brief(&entry.encoded(), length) });
         entry.outputs.iter().flatten().for_each(|(name, value)| cells.add("output", name, value));
     }
-    let column =
-        |Column { name, kind, values }| json!({ "name": name, "kind": kind, "values": values });
+    let column = |Column { name, kind, values }| {
+        let values = if matches!(kind, "variable" | "output") { shortened(values) } else { values };
+        json!({ "name": name, "kind": kind, "values": values })
+    };
     let rule = |it: &heurikit_framework::Constraint| json!({ "equal": it.equal, "tolerance": it.tolerance });
     json!({
         "total": result.front.len(),
@@ -178,7 +167,6 @@ impl Cells<'_> {
                     .zip(items)
                     .for_each(|(at, item)| self.add(kind, &format!("{name}[{at}]"), item));
             }
-            Value::Number(number) if number.is_f64() => short(number.as_f64().unwrap_or_default()),
             Value::Number(_) | Value::Null => value.clone(),
             Value::Bool(truth) => truth.to_string().into(),
             other => brief(other, 80).into(),
@@ -195,6 +183,17 @@ impl Cells<'_> {
         self.columns[index].values.resize(self.place, Value::Null);
         self.columns[index].values.push(value);
     }
+}
+
+/// `values` to seven digits, unless they differ only in later ones.
+fn shortened(values: Vec<Value>) -> Vec<Value> {
+    let numbers = values.iter().filter_map(Value::as_f64);
+    let (low, high) =
+        numbers.fold((f64::MAX, f64::MIN), |(low, high), it| (low.min(it), high.max(it)));
+    if high - low < high.abs() / 100.0 {
+        return values;
+    }
+    values.into_iter().map(|it| it.as_f64().filter(|_| it.is_f64()).map_or(it, short)).collect()
 }
 
 /// `value` to seven digits.

@@ -104,7 +104,7 @@ impl<'a> RunReport<'a> {
         for Figure { title, html, .. } in self.figures {
             self.page.section(title, PreEscaped(html.clone()));
         }
-        let shown = front::highlights(result);
+        let shown = crate::pick::featured(result);
         if result.objectives.len() > 1 && !result.front.is_empty() {
             self.page.section("Front", front::section(result, self.problem, &shown));
             self.page.has_front = true;
@@ -213,7 +213,11 @@ fn convergence(objectives: &[Objective], history: &[HistoryRow]) -> Markup {
     } };
     let volumes = history.iter().zip(HistoryRow::hypervolumes(history, objectives));
     let volumes = volumes.filter_map(|(row, volume)| Some((row.evaluations as f64, volume?)));
-    let volumes = Vec::from_iter(volumes);
+    let mut volumes = Vec::from_iter(volumes);
+    // A long first step would give most of the width to a stretch that was not measured.
+    if volumes.len() > 3 && volumes[1].0 > 30.0 * volumes[0].0 {
+        volumes.remove(0);
+    }
     html! {
         div.row {
             @if history[0].violation > 0.0 { (chart("violation", history, &|row| row.violation)) }
@@ -225,7 +229,7 @@ fn convergence(objectives: &[Objective], history: &[HistoryRow]) -> Markup {
         }
         @if !volumes.is_empty() {
             p.note {
-                "Each dot was measured, on an even spread of at most 100 solutions. The objectives are scaled from 0 \
+                "Each dot was measured, on at most 100 solutions that stand for the front. The objectives are scaled from 0 \
                 to 1 over the last front, and the volume reaches to 1.1."
             }
             details { summary { "The best value of each objective" } div.row { (bests) } }

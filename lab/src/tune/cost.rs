@@ -27,7 +27,7 @@ pub(super) enum Cost {
 
 /// What the fronts of one instance are measured against, as costs.
 #[derive(Debug)]
-pub(super) struct Frame {
+pub(super) struct Scale {
     /// None leaves the objectives in their own units.
     pub ranges: Option<Ranges>,
     /// On that scale.
@@ -40,17 +40,17 @@ pub(super) fn front(outcome: &Outcome) -> Option<Points> {
 }
 
 impl Cost {
-    pub fn of(outcome: &Outcome, frame: Option<&Frame>) -> Self {
+    pub fn of(outcome: &Outcome, scale: Option<&Scale>) -> Self {
         let Some(first) = outcome.front.first().map(|member| member.score()) else {
             return Self::Failed;
         };
-        match frame {
+        match scale {
             _ if !first.is_feasible() => Self::Infeasible(first.violation()),
             _ if matches!(outcome.stopped_by, StoppedBy::Target | StoppedBy::Bound) => {
                 Self::Reached(outcome.evaluations as f64)
             }
             None => Self::Value(first.costs()[0]),
-            Some(frame) => front(outcome).and_then(|it| frame.measure(it)).unwrap_or(Self::Failed),
+            Some(scale) => front(outcome).and_then(|it| scale.measure(it)).unwrap_or(Self::Failed),
         }
     }
 
@@ -80,7 +80,7 @@ pub(super) fn ranks(costs: &[Cost]) -> Vec<f64> {
     costs.iter().map(rank).collect()
 }
 
-impl Frame {
+impl Scale {
     fn measure(&self, front: Points) -> Option<Cost> {
         let front = self.ranges.as_ref().map_or(Some(front.clone()), |it| it.scaled(&front))?;
         let volume = match self.corner.len() {

@@ -1,9 +1,9 @@
 //! A model of the score of a setting: extremely randomised trees (Geurts, Ernst and Wehenkel, 2006).
-//! They take choices and dependent keys as they come, and show which keys matter.
+//! They take choices and dependent keys as they come.
 
 use heurikit_framework::Rng;
 
-use super::field::Field;
+use super::candidates::Candidates;
 use super::space::{Domain, Setting, Space};
 
 const TREES: usize = 60;
@@ -15,8 +15,6 @@ const DEEPEST: usize = 40;
 
 pub(super) struct Forest {
     trees: Vec<Node>,
-    /// By key, how much of the scores' variance its splits have removed.
-    gains: Vec<f64>,
 }
 
 enum Node {
@@ -32,10 +30,10 @@ struct Cut {
 }
 
 #[derive(Clone, Copy)]
-struct Sample<'a> {
-    setting: &'a Setting,
-    score: f64,
-    weight: f64,
+pub(super) struct Sample<'a> {
+    pub setting: &'a Setting,
+    pub score: f64,
+    pub weight: f64,
 }
 
 impl Cut {
@@ -75,13 +73,15 @@ impl Cut {
     }
 }
 
-impl Forest {
-    pub fn grow(space: &Space, field: &Field, rng: &mut Rng) -> Self {
-        let scored = field.candidates.iter().zip(field.scores()).map(|(candidate, score)| Sample {
-            setting: &candidate.setting,
-            score,
-            weight: candidate.costs.len().min(HEAVIEST) as f64,
-        });
+impl<'a> Sample<'a> {
+    /// The candidates that have run.
+    pub fn all(space: &Space, candidates: &'a Candidates) -> Vec<Self> {
+        let scored =
+            candidates.all.iter().zip(candidates.scores()).map(|(candidate, score)| Sample {
+                setting: &candidate.setting,
+                score,
+                weight: candidate.costs.len().min(HEAVIEST) as f64,
+            });
         // The starting recipe may leave a key unset.
         let is_whole = |it: &Sample| {
             space
@@ -90,36 +90,35 @@ impl Forest {
                 .zip(it.setting)
                 .all(|(key, value)| value.is_some() == key.is_active(it.setting))
         };
-        let samples = Vec::from_iter(scored.filter(|sample| sample.weight > 0.0).filter(is_whole));
-        let mut forest = Self { trees: Vec::new(), gains: vec![0.0; space.keys.len()] };
-        for _ in 0..TREES {
-            let tree = forest.node(space, &samples, 0, rng);
-            forest.trees.push(tree);
-        }
-        forest
+        scored.filter(|sample| sample.weight > 0.0).filter(is_whole).collect()
+    }
+}
+
+impl Forest {
+    pub fn grow(space: &Space, samples: &[Sample], rng: &mut Rng) -> Self {
+        Self { trees: (0..TREES).map(|_| Self::node(space, samples, 0, rng)).collect() }
     }
 
-    fn node(&mut self, space: &Space, samples: &[Sample], depth: usize, rng: &mut Rng) -> Node {
+    fn node(space: &Space, samples: &[Sample], depth: usize, rng: &mut Rng) -> Node {
         let may_split = samples.len() >= FEWEST_SPLIT && depth < DEEPEST;
         let keys = 0..if may_split { space.keys.len() } else { 0 };
         let cuts = keys.filter_map(|key| Cut::draw(space, key, samples, rng));
         let best =
             cuts.map(|cut| (cut.gain(space, samples), cut)).max_by(|a, b| a.0.total_cmp(&b.0));
-        let Some((gain, cut)) = best.filter(|(gain, _)| *gain > 0.0) else {
+        let Some((_, cut)) = best.filter(|(gain, _)| *gain > 0.0) else {
             let weight: f64 = samples.iter().map(|sample| sample.weight).sum();
             let sum: f64 = samples.iter().map(|sample| sample.weight * sample.score).sum();
             return Node::Leaf(sum / weight.max(1.0));
         };
-        self.gains[cut.key] += gain;
         let sides = [0, 1].map(|side| {
             let part = samples.iter().filter(|sample| cut.side(space, sample.setting) == side);
-            self.node(space, &Vec::from_iter(part.copied()), depth + 1, rng)
+            Self::node(space, &Vec::from_iter(part.copied()), depth + 1, rng)
         });
         Node::Split(cut, Box::new(sides))
     }
 
-    /// The score that `setting` may have with luck: the trees' mean, less their deviation.
-    pub fn promise(&self, space: &Space, setting: &Setting) -> f64 {
+    /// The mean and the deviation of the scores that the trees give `setting`.
+    pub fn predict(&self, space: &Space, setting: &Setting) -> (f64, f64) {
         let (mut sum, mut squares) = (0.0, 0.0);
         for mut node in &self.trees {
             let score = loop {
@@ -131,12 +130,6 @@ impl Forest {
             (sum, squares) = (sum + score, squares + score * score);
         }
         let mean = sum / TREES as f64;
-        mean - (squares / TREES as f64 - mean * mean).max(0.0).sqrt()
-    }
-
-    /// Each key's share of the variance that the trees explain.
-    pub fn importance(&self) -> Vec<f64> {
-        let total: f64 = self.gains.iter().sum();
-        self.gains.iter().map(|gain| if total > 0.0 { gain / total } else { 0.0 }).collect()
+        (mean, (squares / TREES as f64 - mean * mean).max(0.0).sqrt())
     }
 }

@@ -6,13 +6,16 @@ use std::fs::{self, File, TryLockError};
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use heurikit_framework::text::{FolderLock, make_folder};
+use heurikit_framework::text::{FolderLock, make_folder, write_whole};
 use heurikit_framework::{Error, Result};
 use serde::{Deserialize, Serialize};
 
 use super::cost::Cost;
 
+const RUNS: &str = "runs";
 const ENDING: &str = "jsonl";
+/// The file that counts how often the tuning was started.
+const ATTEMPT: &str = "attempt";
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(super) struct Line {
@@ -24,13 +27,29 @@ pub(super) struct Line {
     pub program: Option<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub error: Option<String>,
+    /// Of a run that failed: the start of the tuning that made it. A later one makes it again.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub attempt: Option<u64>,
     /// Of a run that sets a scale: the least and the greatest cost on its front, in each objective.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub ranges: Vec<(f64, f64)>,
 }
 
+/// Has the runs that have failed so far in the tuning at `home` made again; their cause may have passed.
+pub(super) fn forget_failures(home: &Path) -> Result<()> {
+    let folder = home.join(RUNS);
+    make_folder(&folder)?;
+    write_whole(folder.join(ATTEMPT), format!("{}\n", attempt(&folder) + 1))
+}
+
+fn attempt(folder: &Path) -> u64 {
+    let count = fs::read_to_string(folder.join(ATTEMPT)).ok();
+    count.and_then(|count| count.trim().parse::<u32>().ok()).map_or(0, u64::from)
+}
+
 pub(super) struct Journal {
-    folder: PathBuf,
+    pub folder: PathBuf,
+    attempt: u64,
     pub lines: BTreeMap<String, Line>,
     /// How much of each file has been read.
     read: BTreeMap<PathBuf, u64>,
@@ -38,9 +57,17 @@ pub(super) struct Journal {
 }
 
 impl Journal {
-    pub fn open(folder: PathBuf) -> Result<Self> {
+    /// That of the tuning at `home`.
+    pub fn open(home: &Path) -> Result<Self> {
+        let folder = home.join(RUNS);
         make_folder(&folder)?;
-        let mut journal = Self { folder, lines: BTreeMap::new(), read: BTreeMap::new(), own: None };
+        let mut journal = Self {
+            attempt: attempt(&folder),
+            folder,
+            lines: BTreeMap::new(),
+            read: BTreeMap::new(),
+            own: None,
+        };
         journal.refresh();
         Ok(journal)
     }
@@ -59,14 +86,17 @@ impl Journal {
                 added.split_inclusive(|&byte| byte == b'\n').filter(|it| it.ends_with(b"\n"))
             {
                 *offset += text.len() as u64;
-                if let Ok(line) = serde_json::from_slice::<Line>(text) {
+                if let Ok(line) = serde_json::from_slice::<Line>(text)
+                    && line.attempt.is_none_or(|attempt| attempt >= self.attempt)
+                {
                     self.lines.entry(line.run.clone()).or_insert(line);
                 }
             }
         }
     }
 
-    pub fn add(&mut self, line: Line) -> Result<()> {
+    pub fn add(&mut self, mut line: Line) -> Result<()> {
+        line.attempt = line.error.is_some().then_some(self.attempt);
         let mut append = || {
             let file = match &mut self.own {
                 Some(file) => file,
@@ -82,14 +112,6 @@ impl Journal {
         })?;
         self.lines.entry(line.run.clone()).or_insert(line);
         Ok(())
-    }
-
-    /// Forgets runs that have all failed, so that they are made again once the cause is mended.
-    pub fn forget_failures(&mut self) {
-        self.refresh();
-        if self.lines.values().all(|line| line.error.is_some()) {
-            self.read.keys().for_each(|path| drop(fs::remove_file(path)));
-        }
     }
 }
 

@@ -9,10 +9,12 @@
 //! # Ok::<(), heurikit_framework::Error>(())
 //! ```
 
+mod blocks;
+mod candidates;
 mod cost;
-mod course;
-mod field;
+mod findings;
 mod forest;
+mod importance;
 mod journal;
 mod plan;
 mod proposal;
@@ -28,8 +30,8 @@ use std::path::Path;
 
 use heurikit_framework::plugin::{Field, Param, Shape};
 
+pub use findings::Summary;
 pub use plan::Tuning;
-pub use report::Summary;
 pub use runner::Role;
 
 /// The version of a tuning's folder.

@@ -2,10 +2,10 @@
 
 use heurikit_framework::recipe::Document;
 use heurikit_framework::text::counted;
-use heurikit_framework::{Error, Recipe, Result, Rng};
+use heurikit_framework::{Chosen, Error, Recipe, Result, Rng};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::course::needs_pilot;
+use super::blocks::needs_pilot;
 use super::proposal::MOST_TRIES;
 use super::race::fewest_runs;
 use super::settings::{Root, Settings};
@@ -21,8 +21,9 @@ pub struct Tuning {
     pub(super) training: Benchmark,
     pub(super) held_out: Option<Benchmark>,
     pub(super) space: Space,
-    /// The starting recipe on the first instance.
+    /// The starting recipe on the first instance, with what `auto` chooses there in its place.
     pub(super) start: Context,
+    choice: Option<Chosen>,
     /// The recipe without its `[tune]`, and that table.
     pub(super) base: Document,
     table: Document,
@@ -59,9 +60,15 @@ impl Tuning {
         let seed = training.manifest.seeds[0];
         let document = training.document(0, 0, seed)?;
         let problem = Recipe::new(document.clone())?.problem()?;
-        let start = Context::new(document, &problem)?;
-        let space = Space::new(&start, table.part("space"))?;
-        let tuning = Self { settings, training, held_out, space, start, base, table, seed };
+        let mut start = Context::new(document, &problem)?;
+        let choice = if table.contains("space") { None } else { choice_of_auto(&start)? };
+        let stand_in = choice.as_ref().map(|it| table.instead(&it.algorithm)).transpose()?;
+        if let Some(algorithm) = &stand_in {
+            start = start.with(&["algorithm".to_owned()], algorithm.clone())?;
+        }
+        let space = Space { stand_in, ..Space::new(&start, table.part("space"))? };
+        let tuning = Self { settings, training, held_out, space, start, choice, base, table, seed };
+        tuning.check_instances()?;
         tuning.check_held_out()?;
         tuning.check_budget()?;
         tuning.check_some_setting_runs()?;
@@ -106,6 +113,28 @@ impl Tuning {
         } else if !stop("evaluations") && !stop("target") {
             notes.push("the runs have no limit in `evaluations` or `seconds`, so a setting may win only by working longer".to_owned());
         }
+        if let Some(Chosen { summary, .. }) = &self.choice {
+            let name = &self.training.manifest.instances[0].label.name;
+            notes.push(format!(
+                "what `auto` chooses on `{name}` is tuned, and tested against `auto`: {summary}"
+            ));
+        }
+        if !self.space.unset.is_empty() {
+            let keys = Vec::from_iter(self.space.unset.iter().map(|key| format!("`{key}`")));
+            notes.push(format!(
+                "these keys are tuned only if the recipe gives them a value to start from: {}",
+                keys.join(", ")
+            ));
+        }
+        for (benchmark, kind) in self.benchmarks().zip(["", "held-out "]) {
+            let (pairs, count) = (self.pairs(benchmark), benchmark.manifest.instances.len());
+            notes.extend((pairs < count).then(|| {
+                format!("the final test reaches {pairs} of the {count} {kind}instances; {} runs would reach all", 20 * count)
+            }));
+        }
+        if self.entries().any(|entry| entry.contains("stop")) {
+            notes.push("an instance has its own `stop`, and best.toml has the recipe's; the best settings depend on the budget".to_owned());
+        }
         notes.extend(self.benchmarks().flat_map(Benchmark::notes).map(str::to_owned));
         notes
     }
@@ -140,6 +169,29 @@ impl Tuning {
     fn blame(&self, key: &str, cause: String, help: &str) -> Error {
         let error = Error::parameter(&format!("tune.{key}"), cause).help(help);
         self.table.part(key).as_ref().unwrap_or(&self.table).blame(error)
+    }
+
+    /// The instances as they were written.
+    fn entries(&self) -> impl Iterator<Item = Document> {
+        ["instances", "held_out"]
+            .into_iter()
+            .filter_map(|key| self.table.part(key)?.items())
+            .flatten()
+    }
+
+    fn check_instances(&self) -> Result<()> {
+        let is_swept = |entry: &Document| {
+            entry.part("sweep").is_some_and(|it| it.to_json().to_string().contains("\"algorithm"))
+        };
+        match self.entries().find(|entry| entry.contains("algorithm") || is_swept(entry)) {
+            Some(entry) => {
+                let error = Error::input(
+                    "an instance of a tuning cannot set `algorithm`: one algorithm is tuned for all",
+                );
+                Err(entry.blame(error.help("set the key in the recipe's [algorithm]")))
+            }
+            None => Ok(()),
+        }
     }
 
     fn check_held_out(&self) -> Result<()> {
@@ -182,4 +234,12 @@ impl Tuning {
             self.blame("space", cause, "narrow the ranges")
         })
     }
+}
+
+/// What the recipe's algorithm chooses, if it is `auto`, which has no keys worth tuning.
+fn choice_of_auto(start: &Context) -> Result<Option<Chosen>> {
+    if start.entry(&["algorithm".to_owned()]).is_none_or(|entry| entry.value["type"] != "auto") {
+        return Ok(None);
+    }
+    Recipe::new(start.document.clone())?.solver_for(&start.problem)?.choice()
 }

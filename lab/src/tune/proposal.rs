@@ -2,21 +2,24 @@
 
 use heurikit_framework::Rng;
 
-use super::field::Field;
-use super::forest::Forest;
+use super::candidates::Candidates;
+use super::forest::{Forest, Sample};
 use super::space::{Domain, Key, Setting, Space};
 
 /// The model picks the most promising of so many draws.
 const DRAWS: usize = 40;
 /// One candidate in so many is drawn without the model, which may be wrong.
 const UNGUIDED: usize = 4;
+/// The share of the settings with an elite's choices, the best, that make its centre; and the most.
+const CENTRE_SHARE: f64 = 0.3;
+const CENTRE_SIZE: usize = 12;
 /// After so many draws that are known or cannot run, the space counts as used up.
 pub(super) const MOST_TRIES: usize = 200;
 
 pub(super) struct Proposer<'a> {
     space: &'a Space,
-    /// The best first.
-    elites: Vec<Setting>,
+    /// For each elite, the best first, where the good settings with its choices lie.
+    centres: Vec<Setting>,
     /// The deviation of a number as a share of its range, and the chance that a choice is made anew.
     reach: f64,
     model: Option<Forest>,
@@ -26,15 +29,19 @@ impl<'a> Proposer<'a> {
     /// `stage` runs from 0 in the first race to 1 in the last.
     pub fn new(
         space: &'a Space,
-        field: &Field,
+        candidates: &Candidates,
         elites: &[usize],
         stage: f64,
         has_model: bool,
         rng: &mut Rng,
     ) -> Self {
-        let model = (has_model && !elites.is_empty()).then(|| Forest::grow(space, field, rng));
-        let elites = elites.iter().map(|&index| field.candidates[index].setting.clone()).collect();
-        Self { space, elites, reach: 0.4 * 0.25_f64.powf(stage), model }
+        let model = (has_model && !elites.is_empty())
+            .then(|| Forest::grow(space, &Sample::all(space, candidates), rng));
+        let ranked =
+            Vec::from_iter(candidates.ranking().into_iter().map(|it| &candidates.all[it].setting));
+        let centres =
+            elites.iter().map(|&index| centre(space, &candidates.all[index].setting, &ranked));
+        Self { space, centres: centres.collect(), reach: 0.4 * 0.2_f64.powf(stage), model }
     }
 
     /// The candidate numbered `slot` of the race.
@@ -45,8 +52,11 @@ impl<'a> Proposer<'a> {
         rng: &mut Rng,
     ) -> Option<Setting> {
         if let Some(model) = self.model.as_ref().filter(|_| slot % UNGUIDED != UNGUIDED - 1) {
-            let drawn = (0..DRAWS).map(|_| self.draw(rng));
-            let mut drawn = Vec::from_iter(drawn.map(|it| (model.promise(self.space, &it), it)));
+            let with_luck = |setting: Setting| {
+                let (mean, deviation) = model.predict(self.space, &setting);
+                (mean - deviation, setting)
+            };
+            let mut drawn = Vec::from_iter((0..DRAWS).map(|_| with_luck(self.draw(rng))));
             drawn.sort_by(|a, b| a.0.total_cmp(&b.0));
             if let Some((_, best)) = drawn.into_iter().find(|(_, setting)| is_fit(setting)) {
                 return Some(best);
@@ -56,8 +66,8 @@ impl<'a> Proposer<'a> {
     }
 
     fn draw(&self, rng: &mut Rng) -> Setting {
-        let weights = Vec::from_iter((1..=self.elites.len()).rev().map(|weight| weight as f64));
-        let parent = (!weights.is_empty()).then(|| &self.elites[rng.weighted(&weights)]);
+        let weights = Vec::from_iter((1..=self.centres.len()).rev().map(|weight| weight as f64));
+        let parent = (!weights.is_empty()).then(|| &self.centres[rng.weighted(&weights)]);
         self.space.setting(&mut |index, key| match parent.and_then(|parent| parent[index]) {
             Some(value) => Some(self.near(key, value, rng)),
             None => Some(key.draw(rng)),
@@ -75,4 +85,22 @@ impl<'a> Proposer<'a> {
             }
         }
     }
+}
+
+/// `elite` with each number at the weighted mean of the best of `ranked` that make the same choices.
+/// An elite is partly a lucky one, and the mean takes that luck out.
+fn centre(space: &Space, elite: &Setting, ranked: &[&Setting]) -> Setting {
+    let choices = space.choices(elite);
+    let alike = Vec::from_iter(ranked.iter().filter(|setting| space.choices(setting) == choices));
+    let count = ((alike.len() as f64 * CENTRE_SHARE).ceil() as usize).min(CENTRE_SIZE);
+    space.setting(&mut |index, key| {
+        let Domain::Numbers(numbers) = key.domain else { return elite[index] };
+        let (mut sum, mut weights) = (0.0, 0.0);
+        for (place, value) in (1..=count).zip(&alike).filter_map(|(at, it)| Some((at, it[index]?)))
+        {
+            let weight = ((count as f64 + 0.5) / place as f64).ln();
+            (sum, weights) = (sum + weight * numbers.share(value), weights + weight);
+        }
+        (weights > 0.0).then(|| numbers.at(sum / weights))
+    })
 }

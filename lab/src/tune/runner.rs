@@ -11,7 +11,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use heurikit_framework::{Error, Recipe, Result};
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::cost::{self, Cost, Frame};
+use super::cost::{self, Cost, Scale};
 use super::journal::{Claim, Journal, Line};
 use crate::bench::{Benchmark, pool, program};
 use crate::indicators::scale::Ranges;
@@ -24,15 +24,15 @@ pub enum Role {
     /// It shares the runs with other processes.
     Helper,
     /// It makes no runs, and writes the result from those of the helpers.
-    Clerk,
+    Reporter,
 }
 
 /// One run to measure.
 pub(super) struct Trial<'a> {
     pub benchmark: &'a Benchmark,
     pub recipe: Recipe,
-    /// With several objectives and no frame, the run is to give one.
-    pub frame: Option<&'a Frame>,
+    /// With several objectives and no scale, the run is to give one.
+    pub scale: Option<&'a Scale>,
 }
 
 pub(super) struct Runner<'a> {
@@ -43,15 +43,22 @@ pub(super) struct Runner<'a> {
     interrupt: &'a Arc<AtomicBool>,
     /// Told how many more runs are known.
     announce: &'a (dyn Fn(usize) + Sync),
-    /// The runs that were asked for.
-    pub asked: Mutex<Vec<Line>>,
+    account: Mutex<Account>,
+}
+
+#[derive(Default)]
+struct Account {
+    asked: Vec<Line>,
+    /// How many of those were not in the journal.
+    made: usize,
+    /// The settings, each on an instance, that have had a run that did not fail.
+    sound: BTreeSet<String>,
 }
 
 impl Trial<'_> {
-    fn name(&self) -> String {
-        let (cell, seed) = (self.benchmark.cell_name(&self.recipe), self.recipe.seed());
-        let frame = self.frame.map(|it| (it.ranges.as_ref().map(|ranges| &ranges.0), &it.corner));
-        let text = serde_json::json!([cell, seed, frame]).to_string();
+    fn name(&self, cell: &str) -> String {
+        let scale = self.scale.map(|it| (it.ranges.as_ref().map(|ranges| &ranges.0), &it.corner));
+        let text = serde_json::json!([cell, self.recipe.seed(), scale]).to_string();
         format!("{:032x}", xxh3_128(text.as_bytes()))
     }
 }
@@ -64,9 +71,15 @@ impl<'a> Runner<'a> {
         interrupt: &'a Arc<AtomicBool>,
         announce: &'a (dyn Fn(usize) + Sync),
     ) -> Result<Self> {
-        let folder = folder.join("runs");
-        let journal = Mutex::new(Journal::open(folder.clone())?);
-        Ok(Self { folder, journal, role, threads, interrupt, announce, asked: Mutex::default() })
+        let journal = Journal::open(folder)?;
+        let (folder, journal) = (journal.folder.clone(), Mutex::new(journal));
+        Ok(Self { folder, journal, role, threads, interrupt, announce, account: Mutex::default() })
+    }
+
+    /// The runs that were asked for, and how many of them had to be made.
+    pub fn account(&self) -> (Vec<Line>, usize) {
+        let account = self.account.lock().unwrap_or_else(PoisonError::into_inner);
+        (account.asked.clone(), account.made)
     }
 
     fn journal(&self) -> MutexGuard<'_, Journal> {
@@ -74,9 +87,11 @@ impl<'a> Runner<'a> {
     }
 
     pub fn lines(&self, trials: &[Trial]) -> Result<Vec<Line>> {
-        let names = Vec::from_iter(trials.iter().map(Trial::name));
+        let cells = Vec::from_iter(trials.iter().map(|it| it.benchmark.cell_name(&it.recipe)));
+        let names = Vec::from_iter(trials.iter().zip(&cells).map(|(it, cell)| it.name(cell)));
+        let made = names.iter().filter(|&name| !self.journal().lines.contains_key(name)).count();
         // A helper first takes the runs that no other has, and then waits for the rest.
-        for wait in [false, true].into_iter().filter(|_| self.role != Role::Clerk) {
+        for wait in [false, true].into_iter().filter(|_| self.role != Role::Reporter) {
             let (journal, mut seen) = (self.journal(), BTreeSet::new());
             let is_missing =
                 |&it: &usize| !journal.lines.contains_key(&names[it]) && seen.insert(&names[it]);
@@ -86,22 +101,23 @@ impl<'a> Runner<'a> {
                 self.complete(&trials[missing[index]], &names[missing[index]], wait)
             })?;
         }
-        let mut journal = self.journal();
+        let journal = self.journal();
         let lines: Option<Vec<Line>> =
             names.iter().map(|it| journal.lines.get(it).cloned()).collect();
         let lines = lines.filter(|_| !self.interrupt.load(Relaxed)).ok_or_else(|| {
             let error = Error::failure("the tuning has not ended").in_file(&self.folder);
             error.help("its runs so far are saved; give the same command again to go on")
         })?;
-        let mut asked = self.asked.lock().unwrap_or_else(PoisonError::into_inner);
-        if asked.is_empty() && lines.iter().all(|line| line.error.is_some()) {
-            if self.role != Role::Helper {
-                journal.forget_failures();
-            }
-            let cause = lines.iter().find_map(|line| line.error.as_deref()).unwrap_or_default();
-            return Err(Error::failure(format!("all of the first runs failed: {cause}")));
+        let mut account = self.account.lock().unwrap_or_else(PoisonError::into_inner);
+        // A setting may fail and lose. If all do, and some had run before, it is the problem that fails.
+        let has_run = lines.len() > 1 && cells.iter().any(|cell| account.sound.contains(cell));
+        if lines.iter().all(|line| line.error.is_some()) && (has_run || account.asked.is_empty()) {
+            return Err(all_failed(&lines));
         }
-        asked.extend_from_slice(&lines);
+        let sound = cells.into_iter().zip(&lines).filter(|(_, line)| line.error.is_none());
+        account.sound.extend(sound.map(|(cell, _)| cell));
+        account.asked.extend_from_slice(&lines);
+        account.made += made;
         (self.announce)(lines.len());
         Ok(lines)
     }
@@ -123,6 +139,7 @@ impl<'a> Runner<'a> {
             seconds: 0.0,
             program: program::current().map(str::to_owned),
             error: None,
+            attempt: None,
             ranges: Vec::new(),
         };
         let searched = pool::guarded(&|| trial.benchmark.search(&trial.recipe, 1, self.interrupt));
@@ -132,12 +149,19 @@ impl<'a> Runner<'a> {
             _ if self.interrupt.load(Relaxed) => return Ok(()),
             Err(error) => line.error = Some(error.to_string()),
             Ok(outcome) => {
-                (line.cost, line.seconds) = (Cost::of(&outcome, trial.frame), outcome.seconds);
-                if trial.frame.is_none() && outcome.problem.objectives().len() > 1 {
+                (line.cost, line.seconds) = (Cost::of(&outcome, trial.scale), outcome.seconds);
+                if trial.scale.is_none() && outcome.problem.objectives().len() > 1 {
                     line.ranges = cost::front(&outcome).map_or(Vec::new(), |it| Ranges::of(&it).0);
                 }
             }
         }
         self.journal().add(line)
     }
+}
+
+/// The error for `lines` that have all failed.
+pub(super) fn all_failed(lines: &[Line]) -> Error {
+    let cause = lines.iter().find_map(|line| line.error.as_deref()).unwrap_or_default();
+    Error::failure(format!("every run of a step has failed: {cause}"))
+        .help("once that is mended, the same command makes them again and goes on")
 }

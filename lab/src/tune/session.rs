@@ -5,41 +5,22 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use heurikit_framework::text::{FolderLock, Text, write_whole};
+use heurikit_framework::text::{FolderLock, Text, make_folder, write_whole};
 use heurikit_framework::{Error, Result};
 use serde::Deserialize;
 use serde_json::json;
 
-use super::cost::Cost;
-use super::course::{Course, Purpose};
-use super::race::{Arena, Racing};
-use super::report::{FILES, Findings, Summary};
+use super::blocks::Blocks;
+use super::findings::{BEST, FILES, Findings, REPLACED, Summary};
+use super::race::Racing;
 use super::runner::{Role, Runner};
-use super::space::Setting;
 use super::verdict::Test;
-use super::{FORMAT, MANIFEST, Tuning};
+use super::{FORMAT, MANIFEST, Tuning, journal};
 use crate::bench::slurm::Request;
 use crate::bench::{Submission, folder, pool};
 
 /// No step of a race keeps more than one task busy for so many runs of the budget.
 const RUNS_A_TASK: usize = 50;
-
-struct Track<'a> {
-    tuning: &'a Tuning,
-    course: &'a Course<'a>,
-    runner: &'a Runner<'a>,
-}
-
-impl Arena for Track<'_> {
-    fn allows(&self, setting: &Setting) -> bool {
-        self.tuning.check(setting).is_ok()
-    }
-
-    fn costs(&self, settings: &[&Setting], block: usize) -> Result<Vec<Cost>> {
-        let runs = Vec::from_iter(settings.iter().map(|&setting| (setting, block)));
-        self.course.costs(&runs, Purpose::Race, self.runner)
-    }
-}
 
 impl Tuning {
     /// Tunes in `folder`, on at most so many `threads`, until `interrupt` is set. Runs that the folder
@@ -54,38 +35,35 @@ impl Tuning {
         interrupt: &Arc<AtomicBool>,
         announce: &(dyn Fn(usize) + Sync),
     ) -> Result<Option<Summary>> {
-        let _lock = self.take(folder)?;
+        let (_lock, has_replaced) = self.take(folder)?;
+        if role == Role::Alone {
+            journal::forget_failures(folder)?;
+        }
         let threads = pool::threads(threads, self.is_timed());
         let runner = &Runner::new(folder, role, threads, interrupt, announce)?;
-        let course = &Course::new(&self.training, &self.space, self.seed, runner)?;
-        let racing = Racing {
-            space: &self.space,
-            start: self.space.setting_of(&self.start),
-            instances: self.training.manifest.instances.len(),
-            runs: self.runs() - self.set_aside(),
-            has_model: self.settings.model,
-            seed: self.seed,
-        };
-        let (field, winner) = racing.run(&Track { tuning: self, course, runner })?;
+        let blocks = &Blocks::new(&self.training, &self.space, self.seed, runner)?;
+        let (candidates, winner) = Racing { tuning: self, blocks, runner }.run()?;
         let nothing = || Error::failure("no setting of the space could run");
-        let setting = &field.candidates.get(winner).ok_or_else(nothing)?.setting;
+        let setting = &candidates.all.get(winner).ok_or_else(nothing)?.setting;
         let mut tests = Vec::new();
-        if racing.start.as_ref() != Some(setting) {
+        if self.space.setting_of(&self.start).as_ref() != Some(setting) {
             tests.push(Test::run(
                 "fresh seeds",
-                course,
+                blocks,
                 setting,
                 self.pairs(&self.training),
                 runner,
             )?);
             if let Some(held_out) = &self.held_out {
-                let (course, pairs) =
-                    (Course::new(held_out, &self.space, self.seed, runner)?, self.pairs(held_out));
-                tests.push(Test::run("the held-out instances", &course, setting, pairs, runner)?);
+                let (blocks, pairs) =
+                    (Blocks::new(held_out, &self.space, self.seed, runner)?, self.pairs(held_out));
+                tests.push(Test::run("the held-out instances", &blocks, setting, pairs, runner)?);
             }
         }
-        let runs = runner.asked.lock().map(|asked| asked.clone()).unwrap_or_default();
-        let findings = Findings { tuning: self, field, winner, tests, runs };
+        let (runs, made) = runner.account();
+        let reused = if role == Role::Alone { runs.len() - made } else { 0 };
+        let findings =
+            Findings { tuning: self, candidates, winner, tests, runs, reused, has_replaced };
         (role != Role::Helper).then(|| findings.write(folder)).transpose()
     }
 
@@ -93,20 +71,22 @@ impl Tuning {
     /// result. The nodes must find `program`, the recipe, its files and `folder` at the same paths.
     pub fn submit(&self, folder: &Path, program: &Path) -> Result<Submission> {
         let _lock = self.take(folder)?;
+        journal::forget_failures(folder)?;
         let (slurm, grid) = (&self.settings.slurm, self.fingerprint());
         let cpus = slurm.cpus.unwrap_or(1);
         let command = self.training.source.command(program, "tune", folder)?;
         let command = format!("{command} --expect {grid}");
         let commands =
-            |_| [format!("{command} --threads {cpus} --helper"), format!("{command} --clerk")];
+            |_| [format!("{command} --threads {cpus} --helper"), format!("{command} --reporter")];
         let (title, most) =
             (&self.training.manifest.title, self.runs().div_ceil(RUNS_A_TASK * cpus));
         Request { slurm, folder, title, grid, cpus, most }
             .submit(&|tasks| (1..=tasks).collect(), &commands)
     }
 
-    /// Holds `folder` against all but the helpers of this tuning, and clears it of another's result.
-    fn take(&self, folder: &Path) -> Result<FolderLock> {
+    /// Holds `folder` against all but the helpers of this tuning, and sets another's result aside.
+    /// Says whether there was one.
+    fn take(&self, folder: &Path) -> Result<(FolderLock, bool)> {
         #[derive(Deserialize)]
         struct Manifest {
             fingerprint: String,
@@ -114,13 +94,38 @@ impl Tuning {
         let (fingerprint, path) = (self.fingerprint(), folder.join(MANIFEST));
         let lock = folder::hold(folder, "a tuning", MANIFEST, &format!("tune {fingerprint}"))?;
         let read = || Text::read(&path)?.stored::<Manifest>("the tuning", FORMAT);
-        if path.exists().then(read).transpose()?.is_none_or(|it| it.fingerprint != fingerprint) {
-            FILES.iter().for_each(|name| drop(fs::remove_file(folder.join(name))));
-            write_whole(
-                &path,
-                format!("{:#}\n", json!({ "format": FORMAT, "fingerprint": fingerprint })),
-            )?;
+        if path.exists().then(read).transpose()?.is_some_and(|it| it.fingerprint == fingerprint) {
+            return Ok((lock, false));
         }
-        Ok(lock)
+        let has_result = folder.join(BEST).exists();
+        if has_result {
+            self.set_result_aside(folder)?;
+        }
+        write_whole(
+            &path,
+            format!("{:#}\n", json!({ "format": FORMAT, "fingerprint": fingerprint })),
+        )?;
+        Ok((lock, has_result))
+    }
+
+    fn set_result_aside(&self, folder: &Path) -> Result<()> {
+        if folder.join(BEST).canonicalize().ok() == self.training.source.recipe.canonicalize().ok()
+        {
+            let error = Error::input("the tuning would write its result over its own recipe");
+            return Err(error.in_file(folder).help("choose another --out"));
+        }
+        let replaced = folder.join(REPLACED);
+        make_folder(&replaced)?;
+        // The manifest is copied, since it is what marks the folder as a tuning's.
+        let copied = fs::copy(folder.join(MANIFEST), replaced.join(MANIFEST)).map(drop);
+        let mut files = FILES.iter().filter(|name| folder.join(name).exists());
+        copied
+            .and_then(|()| {
+                files.try_for_each(|name| fs::rename(folder.join(name), replaced.join(name)))
+            })
+            .map_err(|cause| {
+                Error::failure(format!("cannot set the earlier result aside: {cause}"))
+                    .in_file(folder)
+            })
     }
 }

@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use heurikit_framework::Result;
 use serde::Serialize;
 
+use super::blocks::{Blocks, Purpose};
 use super::cost::Cost;
-use super::course::{Course, Purpose};
 use super::runner::Runner;
 use super::space::Setting;
 use crate::report::{Cell, Table, number};
@@ -32,6 +32,9 @@ pub(super) struct Test {
     losses: usize,
     pairs: usize,
     p: f64,
+    /// By instance, the corner of the hypervolume.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub corners: BTreeMap<String, Vec<f64>>,
     #[serde(skip)]
     pub table: Table,
 }
@@ -40,14 +43,14 @@ impl Test {
     /// Wilcoxon's signed-rank test on the relative differences within so many `pairs` of runs.
     pub fn run(
         on: &'static str,
-        course: &Course,
+        blocks: &Blocks,
         winner: &Setting,
         pairs: usize,
         runner: &Runner,
     ) -> Result<Self> {
-        let start = vec![None; winner.len()];
+        let start = Setting::new();
         let runs = Vec::from_iter((0..pairs).flat_map(|block| [(&start, block), (winner, block)]));
-        let costs = course.costs(&runs, Purpose::Test, runner)?;
+        let costs = blocks.costs(&runs, Purpose::Test, runner)?;
         let costs: &[[Cost; 2]] = costs.as_chunks().0;
         let excesses = Vec::from_iter(costs.iter().map(|[start, winner]| winner.excess(*start)));
         let p = signed_rank(&Vec::from_iter(excesses.iter().map(|&excess| (excess, 0.0)))).p;
@@ -61,14 +64,18 @@ impl Test {
             false => Verdict::Undecided,
         };
         let wins = unequal.iter().filter(|&&&excess| excess < 0.0).count();
+        let plans = blocks.benchmark.manifest.instances.iter().enumerate();
+        let corners =
+            plans.filter_map(|(at, plan)| Some((plan.label.name.clone(), blocks.corner(at)?)));
         Ok(Self {
+            corners: corners.collect(),
             on,
             verdict,
             wins,
             losses: unequal.len() - wins,
             pairs,
             p,
-            table: table(course, costs),
+            table: table(blocks, costs),
         })
     }
 
@@ -87,14 +94,14 @@ impl Test {
 }
 
 /// The median run of each recipe on each instance; of two, the worse.
-fn table(course: &Course, costs: &[[Cost; 2]]) -> Table {
+fn table(blocks: &Blocks, costs: &[[Cost; 2]]) -> Table {
     let mut by_instance = BTreeMap::<usize, Vec<[Cost; 2]>>::new();
     for (block, pair) in costs.iter().enumerate() {
-        by_instance.entry(course.instance(block)).or_default().push(*pair);
+        by_instance.entry(blocks.instance(block)).or_default().push(*pair);
     }
     let mut table = Table::new(["instance", "median of", "pairs", "start", "winner"]);
     for (instance, pairs) in by_instance {
-        let plan = &course.benchmark.manifest.instances[instance];
+        let plan = &blocks.benchmark.manifest.instances[instance];
         let (measure, sign) = match plan.objectives.as_slice() {
             [objective] => (objective.name.as_str(), objective.sense.sign()),
             _ => ("hypervolume", -1.0),
@@ -110,7 +117,9 @@ fn table(course: &Course, costs: &[[Cost; 2]]) -> Table {
                     Cell::figure(format!("solved in {} evaluations", number(count)))
                 }
                 Cost::Value(cost) => Cell::number(cost * sign),
-                Cost::Outside(_) => Cell::number(0.0),
+                Cost::Outside(gap) => {
+                    Cell::figure(format!("none: {} beyond the corner", number(gap)))
+                }
                 Cost::Infeasible(violation) => {
                     Cell::figure(format!("violation {}", number(violation)))
                 }

@@ -30,7 +30,12 @@ struct Valley {
     /// Runs fail with a larger size.
     #[param(default = 5000)]
     breaks_at: usize,
+    /// Whether runs fail during an outage.
+    #[param(default = false)]
+    is_fragile: bool,
 }
+
+static IS_DOWN: AtomicBool = AtomicBool::new(false);
 
 struct Form;
 
@@ -68,7 +73,8 @@ impl Spec<kind::Algorithm> for Valley {
             return Err(Error::parameter("idle", "it is above its limit"));
         }
         let cost = 1.0 + (self.size as f64 / 30.0).ln().abs() + self.form.bind(problem)?;
-        Ok(BoundAlgorithm::new(Noisy(Some(cost).filter(|_| self.size <= self.breaks_at))))
+        let breaks = self.size > self.breaks_at || (self.is_fragile && IS_DOWN.load(Relaxed));
+        Ok(BoundAlgorithm::new(Noisy(Some(cost).filter(|_| !breaks))))
     }
 }
 
@@ -124,7 +130,7 @@ impl Case {
 
     fn journals(&self, out: &str) -> Vec<std::path::PathBuf> {
         let files = fs::read_dir(self.0.path().join(out).join("runs")).unwrap();
-        files.map(|file| file.unwrap().path()).collect()
+        files.map(|file| file.unwrap().path()).filter(|path| path.extension().is_some()).collect()
     }
 
     fn saved_runs(&self, out: &str) -> usize {
@@ -188,11 +194,9 @@ fn no_gain_is_said_plainly() {
     assert!(text.contains("winner is worse") && best["size"] == 300, "{text}");
     let (text, best) = tuned("algorithm.size = [300, 3000]");
     assert!(text.contains("no gain: the starting recipe won") && best["size"] == 300, "{text}");
-    assert!(
-        tuned("algorithm.idle = { from = 0, to = 0.4 }")
-            .0
-            .contains("no gain that the test can show")
-    );
+    let text = tuned("algorithm.idle = { from = 0, to = 0.4 }").0;
+    assert!(text.contains("no gain that the test can show"), "{text}");
+    assert!(text.contains("No key made a difference"), "{text}");
 }
 
 #[test]
@@ -201,11 +205,38 @@ fn settings_that_cannot_run_are_not_tried_and_those_that_fail_lose() {
         case("algorithm.idle_limit = 0.5\nalgorithm.breaks_at = 300\ntune.runs = 400").unwrap();
     let (text, best) = case.tuned();
     assert_near_the_optimum(&best);
-    assert!(text.contains("failed and ranked last; the first: it broke"), "{text}");
+    assert!(text.contains("tries them again; the first: it broke"), "{text}");
 
     let broken = self::case("algorithm.breaks_at = 0").unwrap();
     assert!(broken.run("out", Role::Alone, 1).unwrap_err().message().contains("it broke"));
-    assert_eq!(broken.saved_runs("out"), 0);
+}
+
+#[test]
+fn an_outage_stops_a_tuning_and_leaves_no_mark_on_its_result() {
+    let case = case("tune.runs = 150\nalgorithm.is_fragile = true").unwrap();
+    case.run("sound", Role::Alone, 1).unwrap();
+    let (out, known) = (case.0.path().join("out"), AtomicUsize::new(0));
+    let watch = |runs| IS_DOWN.store(known.fetch_add(runs, Relaxed) > 50, Relaxed);
+    let error = case.1.run(&out, Role::Alone, Some(1), &Default::default(), &watch).unwrap_err();
+    assert!(error.message().contains("it broke") && !out.join("best.toml").exists());
+    IS_DOWN.store(false, Relaxed);
+    let said = case.run("out", Role::Alone, 1).unwrap();
+    assert!(said.contains("already held") && !said.contains("failed"), "{said}");
+    assert_eq!(case.read("out/candidates.csv"), case.read("sound/candidates.csv"));
+}
+
+#[test]
+fn a_changed_recipe_sets_the_earlier_result_aside() {
+    let case = case("tune.runs = 60").unwrap();
+    case.tuned();
+    let (first, out) = (case.read("out/best.toml"), case.0.path().join("out"));
+    let tune = |recipe: &str| {
+        let tuning = Tuning::read(Source::new(case.0.path().join(recipe)).set("tune.runs=70"))?;
+        tuning.run(&out, Role::Alone, Some(1), &Default::default(), &drop)
+    };
+    assert!(tune("out/best.toml").unwrap_err().message().contains("its own recipe"));
+    assert!(tune("tune.toml").unwrap().unwrap().warnings[0].contains("earlier result"));
+    assert_eq!(case.read("out/replaced/best.toml"), first);
 }
 
 #[test]
@@ -217,7 +248,7 @@ fn a_tuning_that_is_stopped_or_shared_out_ends_as_one_left_alone() {
     let watch = |runs| interrupt.store(known.fetch_add(runs, Relaxed) > 50, Relaxed);
     let out = case.0.path().join("stopped");
     assert!(case.1.run(&out, Role::Alone, Some(3), &interrupt, &watch).is_err());
-    assert!(case.run("stopped", Role::Clerk, 1).is_err() && !out.join("best.toml").exists());
+    assert!(case.run("stopped", Role::Reporter, 1).is_err() && !out.join("best.toml").exists());
     let journal = &case.journals("stopped")[0];
     let whole = fs::read(journal).unwrap();
     fs::write(journal, &whole[..whole.len() - 30]).unwrap();
@@ -227,7 +258,7 @@ fn a_tuning_that_is_stopped_or_shared_out_ends_as_one_left_alone() {
     std::thread::scope(|scope| {
         (0..3).for_each(|_| drop(scope.spawn(|| case.run("shared", Role::Helper, 2).unwrap())));
     });
-    case.run("shared", Role::Clerk, 1).unwrap();
+    case.run("shared", Role::Reporter, 1).unwrap();
     assert_eq!(case.saved_runs("shared"), case.saved_runs("alone"));
     for (out, file) in ["stopped", "shared"]
         .iter()
@@ -255,6 +286,7 @@ fn a_faulty_tuning_is_refused_with_its_line() {
         ("space.algorithm.idle_limit = { from = 0, to = 0.1 }", "above its limit"),
         ("space.stop.evaluations = [1, 2]", "only keys under `algorithm`"),
         ("space = {}", "names no key"),
+        ("instances = [{ algorithm.size = 3 }]", "cannot set `algorithm`"),
         ("runs = 20", "too small"),
         ("held_out = [{}]", "also an instance to tune on"),
     ] {

@@ -59,6 +59,18 @@ fn the_registry_gives_a_space_of_operators_that_fit() {
 }
 
 #[test]
+fn a_recipe_with_no_algorithm_has_the_choice_of_auto_tuned() {
+    let sandbox = Sandbox::new();
+    let problem = "problem = { type = 'continuous', function = 'zdt1', variables = 3 }";
+    sandbox.write("auto.toml", format!("{problem}\nstop.evaluations = 200\ntune.runs = 200"));
+    let ran = sandbox.run(&["tune", "auto.toml", "--out", "out"]);
+    assert!(ran.status == Some(0) && ran.stderr.contains("what `auto` chooses"), "{}", ran.stderr);
+    let keeps_auto = sandbox.read("out/best.toml").contains("type = \"auto\"");
+    assert_eq!(keeps_auto, !ran.stdout.contains("holds the winner"), "{}", ran.stdout);
+    sandbox.ok(&["run", "out/best.toml"]);
+}
+
+#[test]
 fn every_declared_range_is_valid() {
     for plugin in heurikit::plugin::plugins() {
         for field in plugin.fields() {

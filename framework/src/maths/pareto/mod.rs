@@ -20,5 +20,6 @@ pub(crate) type Cancelled<'a> = &'a (dyn Fn() -> bool + Sync);
 /// For work that always runs to its end.
 pub(crate) const NEVER: Cancelled<'static> = &|| false;
 
+#[doc(hidden)]
 pub use super::estimate::estimate_hypervolume;
 pub use super::hypervolume::{hypervolume, watched_hypervolume};

@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use serde::{Deserialize, Serialize};
 
 use crate::base::Rng;
+use crate::maths::cover::cover;
 use crate::maths::pareto::{estimate_hypervolume, hypervolume};
 use crate::model::archive::spread;
 use crate::model::stop::Mark;
@@ -19,6 +20,8 @@ const FRONT_GROWTH: f64 = 1.3;
 const FRONT_POINTS: usize = 100;
 /// With very many objectives it keeps fewer, or checkpoints would be large.
 const FRONT_VALUES: usize = 2000;
+/// They are chosen from an even spread of at most so many.
+const MOST_CONSIDERED: usize = 5000;
 /// How far the hypervolume reaches, where the last front runs from 0 to 1.
 const CORNER: f64 = 1.1;
 /// With more objectives the hypervolume is estimated, from so many samples.
@@ -41,8 +44,9 @@ pub struct HistoryRow {
     pub violation: f64,
     /// The best value of each objective among them, in its natural sign.
     pub best: Vec<f64>,
-    /// With several objectives and in some rows: an even spread of at most 100 of them, if they are
+    /// With several objectives and in some rows: at most 100 that stand for them, if they are
     /// feasible, in their natural sign. `history.csv` holds only their hypervolume.
+    #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub front: Vec<Vec<f64>>,
     /// As read from `history.csv`.
@@ -53,6 +57,7 @@ pub struct HistoryRow {
 impl HistoryRow {
     /// The hypervolume of each of `rows` at which the front was measured. Each objective is scaled
     /// from 0 at its best to 1 at its worst on the last front, and the volume reaches to 1.1.
+    #[doc(hidden)]
     pub fn hypervolumes(rows: &[Self], objectives: &[Objective]) -> Vec<Option<f64>> {
         let Some(last) = rows.iter().rfind(|row| !row.front.is_empty()) else {
             return rows.iter().map(|row| row.hypervolume).collect();
@@ -147,9 +152,16 @@ fn front(search: &Search) -> Vec<Vec<f64>> {
     let scores = search.archive().members().iter().map(|member| member.score());
     let mut scores: Vec<_> = scores.filter(|score| score.is_feasible()).collect();
     scores.sort_unstable_by(|a, b| a.costs().partial_cmp(b.costs()).unwrap_or(Ordering::Equal));
-    spread(scores.len(), FRONT_POINTS.min(FRONT_VALUES.div_ceil(objectives)))
-        .map(|index| search.problem().natural(scores[index]))
-        .collect()
+    let count = FRONT_POINTS.min(FRONT_VALUES.div_ceil(objectives));
+    // With two objectives that order runs along the front. With more it follows only the first.
+    let is_even = objectives == 2 || scores.len() <= count;
+    let kept = spread(scores.len(), if is_even { count } else { MOST_CONSIDERED });
+    let mut kept = Vec::from_iter(kept.map(|index| scores[index]));
+    if !is_even {
+        let costs = Vec::from_iter(kept.iter().map(|score| score.costs()));
+        kept = cover(&costs, count).into_iter().map(|index| kept[index]).collect();
+    }
+    kept.into_iter().map(|score| search.problem().natural(score)).collect()
 }
 
 pub(super) fn row(search: &Search) -> Option<HistoryRow> {

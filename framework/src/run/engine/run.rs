@@ -67,6 +67,7 @@ pub(super) fn run(Solver { mut settings, observer }: Solver<'_>) -> Result<Outco
     let mut search =
         Search::new(settings.problem.clone(), settings.seed, settings.archive()?, control, threads);
     search.is_study = settings.algorithm.is_study();
+    search.only_chooses = settings.only_chooses;
     search.journal = journal(&settings, snapshot.as_ref())?;
 
     let next_save =
@@ -185,7 +186,9 @@ impl Run<'_> {
     fn step(&mut self, search: &mut Search) -> Result<()> {
         let Settings { algorithm, warm_start, .. } = &self.settings;
         let Some(state) = &mut self.state else {
-            super::start::prepare(search, warm_start);
+            if !search.only_chooses {
+                super::start::prepare(search, warm_start);
+            }
             self.state = Some(algorithm.init(search)?);
             return Ok(());
         };

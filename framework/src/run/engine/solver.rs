@@ -51,6 +51,7 @@ pub(super) struct Settings {
     pub(super) log: Option<PathBuf>,
     pub(super) noisy: bool,
     pub(super) audit: bool,
+    pub(super) only_chooses: bool,
     /// Whether even the lightest batch goes to the threads.
     pub(super) always_parallel: bool,
 }
@@ -102,6 +103,7 @@ impl<'a> Solver<'a> {
             noisy: false,
             always_parallel: false,
             audit: cfg!(debug_assertions),
+            only_chooses: false,
         };
         Self { settings, observer: None }
     }
@@ -231,6 +233,14 @@ impl<'a> Solver<'a> {
     /// Fails if the run could not start.
     pub fn check(&self) -> Result<()> {
         self.settings.check()
+    }
+
+    /// What the algorithm, which has to be one that [chooses](BoundAlgorithm::chosen_by), would
+    /// choose. Nothing is evaluated.
+    #[doc(hidden)]
+    pub fn choice(mut self) -> Result<Option<crate::model::Chosen>> {
+        self.settings.only_chooses = true;
+        Ok(self.run()?.chosen.pop())
     }
 
     /// Runs the search. This fails only if it cannot start: an error on the way ends the run and

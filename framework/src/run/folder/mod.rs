@@ -237,8 +237,17 @@ impl RunFolder {
         files::promote(&self.path.join(NEXT), &self.path)
     }
 
-    /// Writes the files of the member at `index` of the front of `result`, which is the folder's, and
-    /// gives their paths. They become the run's own, so a run that replaces it removes them.
+    /// Fails if the folder's `recipe`, or a file that it names, is not as it was in the run.
+    #[doc(hidden)]
+    pub fn check_inputs(&self, recipe: &Recipe) -> Result<()> {
+        let checkpoint = Checkpoint::read(&self.path.join(CHECKPOINT)).ok();
+        let identity = checkpoint.as_ref().and_then(Checkpoint::identity);
+        identity.map_or(Ok(()), |identity| recipe.check_unchanged(identity))
+    }
+
+    /// Writes those files of the member at `index` of the front of `result`, the folder's, that are
+    /// not there, and gives the paths of all. They become the run's own, so a run that replaces it
+    /// removes them.
     ///
     /// # Panics
     ///
@@ -255,7 +264,7 @@ impl RunFolder {
         for file in problem.write_solution(&solution) {
             let name = files::solution_file(index, result.front.len(), &file.name);
             let path = self.path.join(&name);
-            if !fs::read(&path).is_ok_and(|there| there == file.content.as_bytes()) {
+            if !path.exists() {
                 own.insert(name);
                 files::write_list(&self.path, &own)?;
                 make_folder(&self.path.join(SOLUTIONS))?;

@@ -265,6 +265,12 @@ impl Recipe {
         Some(format!("{comments}\n{}", recipe.to_toml()))
     }
 
+    /// The most solutions that get files.
+    #[doc(hidden)]
+    pub fn solution_count(&self) -> usize {
+        self.output().solution_count()
+    }
+
     pub(crate) fn output(&self) -> &Output {
         &self.settings.output
     }

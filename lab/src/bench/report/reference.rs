@@ -24,12 +24,6 @@ pub(super) struct Reference<'a> {
     largest_error: AtomicU64,
 }
 
-/// `front`, which has natural signs, as costs; none if it is empty.
-pub(super) fn costs(instance: &InstancePlan, front: &[Vec<f64>]) -> Option<Points> {
-    let maximised = instance.objectives.iter().map(|objective| objective.sense == Sense::Maximise);
-    Some(Points::from_rows(front).ok()?.negated(&maximised.collect::<Vec<_>>()))
-}
-
 impl<'a> Reference<'a> {
     /// From the instance's reference front or, if it has none, from the feasible `fronts` of its
     /// runs. The bounds are that front's: the worst points of bad runs would make all others look alike.
@@ -39,7 +33,7 @@ impl<'a> Reference<'a> {
         fronts: impl Iterator<Item = Points>,
     ) -> Option<Self> {
         let dimensions = instance.objectives.len();
-        let given = instance.reference_front.as_ref().and_then(|front| costs(instance, front));
+        let given = instance.reference_front.as_ref().and_then(|front| instance.costs(front).ok());
         let is_given = given.is_some();
         let mut bounds = Ranges::empty(dimensions);
         let (mut pooled, mut settled) = (Vec::new(), 0);
@@ -73,7 +67,7 @@ impl<'a> Reference<'a> {
     /// The corner of the hypervolume, in the objectives' own units and signs.
     pub fn corner(&self) -> Vec<f64> {
         let signs = self.instance.objectives.iter().map(|objective| objective.sense.sign());
-        let usual = self.bounds.corner().into_iter().zip(signs).map(|(cost, sign)| cost * sign);
+        let usual = self.bounds.at(CORNER).into_iter().zip(signs).map(|(cost, sign)| cost * sign);
         self.instance.reference_point.clone().unwrap_or_else(|| usual.collect())
     }
 
@@ -86,7 +80,7 @@ impl<'a> Reference<'a> {
         let (points, corner) = if self.normalise && self.instance.reference_point.is_none() {
             (self.scaled(&points)?, vec![CORNER; points.dimensions()])
         } else {
-            (points, costs(self.instance, &[self.corner()])?.values().to_vec())
+            (points, self.instance.costs(&[self.corner()]).ok()?.values().to_vec())
         };
         if indicator == Indicator::Hypervolume {
             return indicators::hypervolume(&points, &corner).ok();
@@ -99,7 +93,7 @@ impl<'a> Reference<'a> {
     /// `indicator` of a feasible `front` with natural signs, if it has a value.
     pub fn of_front(&self, indicator: Indicator, front: &[Vec<f64>]) -> Option<f64> {
         let instance = self.instance;
-        let points = costs(instance, front)?;
+        let points = instance.costs(front).ok()?;
         let (scaled, reference) = (|| self.scaled(&points), &self.scaled_front);
         let value = match indicator {
             Indicator::Best => Ok(front[0][0]),

@@ -8,7 +8,7 @@ use heurikit_framework::random::mix;
 use heurikit_framework::spread;
 use rayon::prelude::*;
 
-use super::reference::{Reference, costs};
+use super::reference::Reference;
 use crate::bench::indicator::Indicator;
 use crate::bench::manifest::{CellPlan, InstancePlan, Manifest};
 use crate::bench::pattern::matches;
@@ -94,7 +94,7 @@ impl<'a> Results<'a> {
         let records =
             searches.flat_map(|cell| manifest.seeds.iter().filter_map(|&seed| record(cell, seed)));
         let fronts =
-            records.filter(Record::is_feasible).filter_map(|record| costs(plan, &record.front));
+            records.filter(Record::is_feasible).filter_map(|record| plan.costs(&record.front).ok());
         let reference = Reference::new(plan, manifest, fronts);
 
         let has_hypervolume = manifest.indicators.contains(&Indicator::Hypervolume);
@@ -151,18 +151,20 @@ impl<'a> Results<'a> {
         let (followed, reference) = (self.followed?, self.reference.as_ref()?);
         let feasible = if record.is_feasible() { record.front.as_slice() } else { &[] };
         let thinned = |count| spread(feasible.len(), count).map(|index| &feasible[index]);
-        // Thinned like the snapshots, or the curve would end with a false leap.
+        // A record of release 0.1 may have no snapshot of its end. The front is then thinned as its
+        // snapshots were, or the curve would end with a false leap.
         let last: Vec<Vec<f64>> = thinned(SNAPSHOT_POINTS).cloned().collect();
+        let has_end =
+            record.snapshots.last().is_some_and(|it| it.evaluations == record.evaluations);
+        let end = (!has_end).then_some((record.evaluations, record.seconds, &last));
         let moments =
             record.snapshots.iter().map(|shot| (shot.evaluations, shot.seconds, &shot.front));
-        let curve = moments.chain([(record.evaluations, record.seconds, &last)]).map(
-            |(evaluations, seconds, front)| {
-                (
-                    if self.is_timed() { seconds } else { evaluations as f64 },
-                    reference.of_front(followed, front),
-                )
-            },
-        );
+        let curve = moments.chain(end).map(|(evaluations, seconds, front)| {
+            (
+                if self.is_timed() { seconds } else { evaluations as f64 },
+                reference.of_front(followed, front),
+            )
+        });
         let front = match self.plan.objectives.as_slice() {
             [x, y] => thinned(DRAWN_POINTS)
                 .map(|point| (point[0] * x.sense.sign(), point[1] * y.sense.sign()))

@@ -79,7 +79,7 @@ pub(super) fn section(
                 @if comparison.blocks.len() > 1 { "Ranks on each instance, where 1 is best, and their means." }
                 @else { "The runs, and their medians." }
                 " A box holds all settings with that value. A cell of a heat map shows the best setting with \
-                its two values; darker is better."
+                its two values; the shades go by rank, and darker is better."
             }
             @for sweep in sweeps { (sweep) }
         }

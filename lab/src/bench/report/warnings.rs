@@ -58,6 +58,8 @@ fn blind_measures(manifest: &Manifest, results: &[Results]) -> Vec<String> {
     let warning = |(index, &indicator): (usize, &Indicator)| {
         let line = |results: &Results| {
             let (value, alike) = alike(&results.cells, index)?;
+            // That no run has found a point of the reference front misleads nobody.
+            (indicator != Indicator::ShareFound || value > 0.0).then_some(())?;
             let names = Vec::from_iter(alike.iter().map(|&it| manifest.algorithm(it)));
             let (instance, value) = (&results.plan.label.name, number(value));
             Some(format!("on `{instance}`, every run of {} has {value}", first_few(&names, ", ")))

@@ -31,7 +31,7 @@ impl Context {
     }
 
     /// This recipe with `part` at `path`.
-    pub(super) fn with(&self, path: &[String], part: Document) -> Result<Self> {
+    pub fn with(&self, path: &[String], part: Document) -> Result<Self> {
         let mut document = self.document.clone();
         super::put(&mut document, path, part)?;
         Self::new(document, &self.problem)
@@ -94,7 +94,7 @@ impl Entry {
         of(&self.shape)
     }
 
-    pub(super) fn allows(&self, number: f64) -> bool {
+    pub fn allows(&self, number: f64) -> bool {
         let fits = match self.shape {
             Shape::Integer(least, most) => (least as f64..=most as f64).contains(&number),
             _ => true,

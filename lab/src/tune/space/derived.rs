@@ -4,7 +4,7 @@ use heurikit_framework::plugin::{Plugin, Shape, plugins};
 use heurikit_framework::{Error, Result};
 
 use super::context::{Context, Entry};
-use super::{Branch, Choice, Domain, Numbers, Space, child, number_in, short_label};
+use super::{Alternative, Branch, Domain, Numbers, Space, child, number_in, short_label};
 
 /// A number with no declared range is tuned up to this factor from the recipe's value.
 const AROUND: f64 = 10.0;
@@ -49,6 +49,11 @@ impl Walk<'_> {
                 if [0.5, 0.0, 1.0].iter().any(binds) {
                     space.add(&path, Domain::Numbers(numbers), self.branch);
                 }
+            } else if entry.field.tuning().is_some()
+                && entry.value.is_null()
+                && entry.is_whole().is_some()
+            {
+                space.unset.extend(self.branch.is_none().then(|| path[1..].join(".")));
             } else if !self.choice(space, &path, &entry) {
                 self.within(space, &path, &entry);
             }
@@ -62,14 +67,22 @@ impl Walk<'_> {
             if let Ok(value) = self.context.document.instead(label)
                 && let Ok(context) = self.context.with(path, value.clone())
             {
-                others.push((Choice { label: label.to_owned(), value: Some(value) }, context));
+                others.push((Alternative { label: label.to_owned(), value: Some(value) }, context));
             }
+        }
+        // Moves that are made of an operator are for problems with no moves of their own.
+        let is_plain =
+            |it: &(_, Context)| !it.1.entry(path).and_then(|it| it.plugin()).is_some_and(has_slot);
+        if matches!(entry.shape, Shape::Plugin { kind: "neighbourhood", .. })
+            && others.iter().filter(|it| is_plain(it)).count() > 1
+        {
+            others.retain(is_plain);
         }
         if others.is_empty() {
             return false;
         }
         let (mut options, contexts): (Vec<_>, Vec<_>) = others.into_iter().unzip();
-        options.insert(0, Choice { label: own, value: None });
+        options.insert(0, Alternative { label: own, value: None });
         let key = space.add(path, Domain::Options(options), self.branch);
         for (option, context) in [self.context].into_iter().chain(&contexts).enumerate() {
             let walk = Walk { context, branch: Some((key, option)), depth: self.depth + 1 };
@@ -82,11 +95,7 @@ impl Walk<'_> {
     /// that is a search of its own is not brought in.
     fn names(self, entry: &Entry) -> Vec<&'static str> {
         let needs_keys = |plugin: &Plugin| plugin.fields().iter().any(|field| field.is_required());
-        let is_search = |plugin: &Plugin| {
-            let has_slot =
-                plugin.fields().iter().any(|it| matches!(it.shape(), Shape::Plugin { .. }));
-            plugin.kind() == "operator" && has_slot
-        };
+        let is_search = |plugin: &Plugin| plugin.kind() == "operator" && has_slot(plugin);
         match entry.shape {
             _ if entry.field.tuning().is_none() || entry.value.is_null() => Vec::new(),
             Shape::Boolean => vec!["false", "true"],
@@ -104,6 +113,10 @@ impl Walk<'_> {
     }
 }
 
+fn has_slot(plugin: &Plugin) -> bool {
+    plugin.fields().iter().any(|field| matches!(field.shape(), Shape::Plugin { .. }))
+}
+
 /// The declared range, widened to hold the recipe's value; or else a range around that value.
 fn numbers(entry: &Entry) -> Option<Numbers> {
     let (tuning, whole, own) = (entry.field.tuning()?, entry.is_whole()?, entry.value.as_f64());
@@ -112,7 +125,9 @@ fn numbers(entry: &Entry) -> Option<Numbers> {
         (Some((from, to)), Some(own)) => (from.min(own), to.max(own), tuning.log && own > 0.0),
         (None, own) => {
             let own = own.filter(|&own| own > 0.0)?;
-            let end = |end: f64| if whole { end.ceil() } else { end };
+            let end = |end: f64| {
+                if whole { end.ceil() } else { format!("{end:.5e}").parse().unwrap_or(end) }
+            };
             let allowed = |end: f64| if entry.allows(end) { end } else { own };
             (allowed(end(own / AROUND)), allowed(end(own * AROUND)), true)
         }

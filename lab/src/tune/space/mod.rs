@@ -11,13 +11,18 @@ use serde_json::Value;
 pub(super) use self::context::Context;
 use crate::bench::variant::label;
 
-/// For each key its number, or the index of its option. `None` leaves the key as the recipe has it.
+/// For each key its number, or the index of its option. `None` leaves the key as the recipe has it,
+/// and the empty setting is the starting recipe.
 pub(super) type Setting = Vec<Option<f64>>;
 
 /// A key comes after the choice that it depends on.
 #[derive(Default)]
 pub(super) struct Space {
     pub keys: Vec<Key>,
+    /// The algorithm that has the keys, if it stands in for the recipe's.
+    pub stand_in: Option<Document>,
+    /// The keys that a plugin would have tuned around a value, and that have none.
+    pub unset: Vec<String>,
 }
 
 pub(super) struct Key {
@@ -29,7 +34,7 @@ pub(super) struct Key {
 
 pub(super) enum Domain {
     Numbers(Numbers),
-    Options(Vec<Choice>),
+    Options(Vec<Alternative>),
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,7 +45,7 @@ pub(super) struct Numbers {
     pub whole: bool,
 }
 
-pub(super) struct Choice {
+pub(super) struct Alternative {
     pub label: String,
     /// `None` for what the recipe has there, which then keeps its own keys.
     pub value: Option<Document>,
@@ -134,6 +139,13 @@ impl Space {
         setting
     }
 
+    /// The options that `setting` takes.
+    pub fn choices(&self, setting: &Setting) -> Vec<Option<usize>> {
+        let choices =
+            self.keys.iter().zip(setting).filter(|it| matches!(it.0.domain, Domain::Options(_)));
+        choices.map(|(_, option)| option.map(|index| index as usize)).collect()
+    }
+
     /// The setting of the recipe itself, if that lies in the space.
     pub fn setting_of(&self, start: &Context) -> Option<Setting> {
         let mut is_inside = true;
@@ -153,6 +165,9 @@ impl Space {
     }
 
     pub fn apply(&self, setting: &[Option<f64>], mut document: Document) -> Result<Document> {
+        if let Some(algorithm) = self.stand_in.as_ref().filter(|_| !setting.is_empty()) {
+            document.put(&["algorithm"], algorithm.clone())?;
+        }
         // Whole plugins first, and then the keys within them.
         let mut set = Vec::from_iter(self.keys.iter().zip(setting));
         set.sort_by_key(|(key, _)| key.path.len());

@@ -9,7 +9,7 @@ use heurikit_framework::{Error, Result};
 use serde_json::Value;
 
 use super::context::{Context, Entry};
-use super::{Branch, Choice, Domain, Numbers, Space, child, short_label};
+use super::{Alternative, Branch, Domain, Numbers, Space, child, short_label};
 use crate::bench::variant::label;
 use crate::tune::settings::Range;
 
@@ -138,7 +138,7 @@ fn expand(
             space.add(&key.path, Domain::Numbers(key.numbers(&entry)?), branch);
             continue;
         };
-        let (mut options, mut branches) = (Vec::<Choice>::new(), Vec::new());
+        let (mut options, mut branches) = (Vec::<Alternative>::new(), Vec::new());
         for (index, item) in items.iter().enumerate() {
             if items[..index].iter().any(|earlier| earlier.to_json() == item.to_json()) {
                 return Err(key.fault(format!("`{}` is listed twice", label(&item.to_json()))));
@@ -152,7 +152,9 @@ fn expand(
             let is_own = label == short_label(&entry.value)
                 || fixed.as_f64().is_some_and(|number| entry.value == number);
             let chosen = if is_own { None } else { Some(context.with(&key.path, value.clone())?) };
-            options.push(Choice { label, value: (!is_own).then_some(value) });
+            let is_taken = options.iter().any(|earlier| earlier.label == label);
+            let label = if is_taken { format!("{label} #{}", index + 1) } else { label };
+            options.push(Alternative { label, value: (!is_own).then_some(value) });
             branches.push((chosen, inner));
         }
         let choice = space.add(&key.path, Domain::Options(options), branch);

@@ -1,5 +1,7 @@
 //! The true fronts of the test functions, worked out from their definitions.
 
+use std::collections::BTreeSet;
+
 use heurikit_framework::{Rng, spread};
 
 use super::{dtlz, wfg, zdt};
@@ -43,22 +45,26 @@ pub(super) fn of(function: Function, objectives: usize) -> Option<Vec<Vec<f64>>>
         Dtlz7 => {
             let point = |position: &[f64]| dtlz::dtlz7((position, &[0.0])).objectives().to_vec();
             let places = falling(|x| point(&[x])[1], side(objectives));
-            grid(&places, &places, objectives).iter().map(|position| point(position)).collect()
+            distinct(grid(&places, &places, objectives).iter().map(|position| point(position)))
         }
         Wfg3 if objectives == 2 => along(&|x| wfg::shape(function, &[x])),
         Wfg1 | Wfg2 => {
             let first = falling(|x| wfg::shape(function, &[x])[1], side(objectives));
             let positions = grid(&first, &falling(|x| -x, side(objectives)), objectives);
-            let mut front: Vec<_> = positions.iter().map(|at| wfg::shape(function, at)).collect();
-            // All positions meet at the poles.
-            front.dedup();
-            front
+            distinct(positions.iter().map(|at| wfg::shape(function, at)))
         }
         Wfg4 | Wfg5 | Wfg6 | Wfg7 | Wfg8 | Wfg9 => {
             sphere().map(|point| wfg::stretched(&point)).collect()
         }
         _ => return None,
     })
+}
+
+/// A point that stood twice would weigh twice in an IGD. Positions meet at the poles, and samples repeat.
+fn distinct(points: impl Iterator<Item = Vec<f64>>) -> Vec<Vec<f64>> {
+    let mut seen = BTreeSet::new();
+    let rounded = |point: &[f64]| Vec::from_iter(point.iter().map(|x| (x * 1e12).round() as i64));
+    points.filter(|point| seen.insert(rounded(point))).collect()
 }
 
 fn scan() -> impl Iterator<Item = f64> {

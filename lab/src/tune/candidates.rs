@@ -5,6 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::cost::{Cost, ranks};
 use super::space::Setting;
 
+const FITTING_ROUNDS: usize = 30;
+
 pub(super) struct Candidate {
     pub setting: Setting,
     /// The race that it entered, from 0.
@@ -14,8 +16,8 @@ pub(super) struct Candidate {
 }
 
 #[derive(Default)]
-pub(super) struct Field {
-    pub candidates: Vec<Candidate>,
+pub(super) struct Candidates {
+    pub all: Vec<Candidate>,
     known: BTreeSet<Vec<Option<u64>>>,
     instances: usize,
     runs: usize,
@@ -26,7 +28,7 @@ fn bits(setting: &Setting) -> Vec<Option<u64>> {
     setting.iter().map(|value| value.map(f64::to_bits)).collect()
 }
 
-impl Field {
+impl Candidates {
     pub fn new(instances: usize) -> Self {
         Self { instances, ..Self::default() }
     }
@@ -37,11 +39,11 @@ impl Field {
 
     pub fn enter(&mut self, setting: Setting, race: usize) {
         self.known.insert(bits(&setting));
-        self.candidates.push(Candidate { setting, race, costs: BTreeMap::new() });
+        self.all.push(Candidate { setting, race, costs: BTreeMap::new() });
     }
 
     pub fn record(&mut self, candidate: usize, block: usize, cost: Cost) {
-        self.candidates[candidate].costs.insert(block, cost);
+        self.all[candidate].costs.insert(block, cost);
         (self.runs, self.blocks) = (self.runs + 1, self.blocks.max(block + 1));
     }
 
@@ -54,29 +56,31 @@ impl Field {
         self.blocks
     }
 
-    /// For each candidate, about the share of all runs on an instance that beat one of its own. An
-    /// instance that only good candidates have seen is allowed for, by fitting a term for each.
+    /// For each candidate, about the share of all runs on an instance that beat one of its own. A
+    /// lucky seed, and a block that only good candidates have seen, are allowed for by fitting a term
+    /// for each block.
     pub fn scores(&self) -> Vec<f64> {
         let mut by_instance = vec![(Vec::new(), Vec::new()); self.instances.min(self.blocks)];
-        for (index, candidate) in self.candidates.iter().enumerate() {
-            for (block, &cost) in &candidate.costs {
-                let (owners, costs) = &mut by_instance[block % self.instances];
-                owners.push(index);
+        for (index, candidate) in self.all.iter().enumerate() {
+            for (&block, &cost) in &candidate.costs {
+                let (runs, costs) = &mut by_instance[block % self.instances];
+                runs.push((index, block));
                 costs.push(cost);
             }
         }
-        let shares = |(owners, costs): &(Vec<usize>, Vec<Cost>)| {
-            let shares = ranks(costs).into_iter().map(|rank| (rank - 0.5) / costs.len() as f64);
-            Vec::from_iter(owners.iter().copied().zip(shares))
-        };
-        let by_instance = Vec::from_iter(by_instance.iter().map(shares));
-        let mut scores = vec![0.5; self.candidates.len()];
-        for _ in 0..10 {
+        let mut by_block = vec![Vec::new(); self.blocks];
+        for (runs, costs) in &by_instance {
+            for (&(owner, block), rank) in runs.iter().zip(ranks(costs)) {
+                by_block[block].push((owner, (rank - 0.5) / costs.len() as f64));
+            }
+        }
+        let mut scores = vec![0.5; self.all.len()];
+        for _ in 0..FITTING_ROUNDS {
             let mut next = vec![0.0; scores.len()];
-            for runs in &by_instance {
+            for runs in &by_block {
                 let excess: f64 = runs.iter().map(|&(owner, share)| share - scores[owner]).sum();
                 for &(owner, share) in runs {
-                    let count = self.candidates[owner].costs.len() as f64;
+                    let count = self.all[owner].costs.len() as f64;
                     next[owner] += (share - excess / runs.len() as f64) / count;
                 }
             }
@@ -85,12 +89,17 @@ impl Field {
         scores
     }
 
-    /// The scores as if each candidate had one middling run more, so that a few lucky ones do not win.
-    pub fn cautious_scores(&self) -> Vec<f64> {
-        let cautious = |(score, candidate): (f64, &Candidate)| {
-            let count = candidate.costs.len() as f64;
-            (score * count + 0.5) / (count + 1.0)
+    /// The candidates that have run, from the best. Each is scored as if it had one middling run more,
+    /// so that a few lucky ones do not win.
+    pub fn ranking(&self) -> Vec<usize> {
+        let scores = self.scores();
+        let cautious = |index: usize| {
+            let count = self.all[index].costs.len() as f64;
+            (scores[index] * count + 0.5) / (count + 1.0)
         };
-        self.scores().into_iter().zip(&self.candidates).map(cautious).collect()
+        let mut order =
+            Vec::from_iter((0..scores.len()).filter(|&it| !self.all[it].costs.is_empty()));
+        order.sort_by(|&a, &b| cautious(a).total_cmp(&cautious(b)));
+        order
     }
 }

@@ -1,13 +1,12 @@
 //! A set of instances as a sequence of blocks, each an instance with a seed.
 
-use heurikit_framework::{Error, Recipe, Result, Rng, Sense};
+use heurikit_framework::{Error, Recipe, Result, Rng};
 
-use super::cost::{Cost, Frame};
-use super::runner::{Runner, Trial};
+use super::cost::{Cost, Scale};
+use super::runner::{Runner, Trial, all_failed};
 use super::space::{Setting, Space};
 use crate::bench::Benchmark;
 use crate::bench::manifest::InstancePlan;
-use crate::indicators::Points;
 use crate::indicators::scale::{CORNER, Ranges};
 
 /// The corner on the scale of a run of the starting recipe. Better fronts tend to be wider.
@@ -20,12 +19,12 @@ pub(super) enum Purpose {
     Test = 1,
 }
 
-pub(super) struct Course<'a> {
+pub(super) struct Blocks<'a> {
     pub benchmark: &'a Benchmark,
     space: &'a Space,
     seed: u64,
-    /// The instances in the order of the blocks, each with its frame if it has several objectives.
-    order: Vec<(usize, Option<Frame>)>,
+    /// The instances in the order of the blocks, each with its scale if it has several objectives.
+    order: Vec<(usize, Option<Scale>)>,
 }
 
 /// Whether only a run can say where the instance's fronts lie.
@@ -33,7 +32,7 @@ pub(super) fn needs_pilot(plan: &InstancePlan) -> bool {
     plan.objectives.len() > 1 && plan.reference_point.is_none() && plan.reference_front.is_none()
 }
 
-impl<'a> Course<'a> {
+impl<'a> Blocks<'a> {
     /// Runs the starting recipe once on each instance that needs it.
     pub fn new(
         benchmark: &'a Benchmark,
@@ -43,7 +42,7 @@ impl<'a> Course<'a> {
     ) -> Result<Self> {
         let plans = &benchmark.manifest.instances;
         let pilot = |instance: usize| {
-            Ok(Trial { benchmark, recipe: benchmark.recipe(instance, 0, seed)?, frame: None })
+            Ok(Trial { benchmark, recipe: benchmark.recipe(instance, 0, seed)?, scale: None })
         };
         let pilots = (0..plans.len()).filter(|&index| needs_pilot(&plans[index])).map(pilot);
         let pilots = pilots.collect::<Result<Vec<_>>>()?;
@@ -52,19 +51,15 @@ impl<'a> Course<'a> {
         let mut order = Vec::new();
         for (index, plan) in plans.iter().enumerate() {
             let count = plan.objectives.len();
-            let maximised =
-                Vec::from_iter(plan.objectives.iter().map(|it| it.sense == Sense::Maximise));
-            let costs =
-                |rows: &[Vec<f64>]| Points::from_rows(rows).map(|it| it.negated(&maximised));
             let scaled =
-                |ranges, corner| Frame { ranges: Some(ranges), corner: vec![corner; count] };
-            let frame = match (&plan.reference_point, &plan.reference_front) {
+                |ranges, corner| Scale { ranges: Some(ranges), corner: vec![corner; count] };
+            let scale = match (&plan.reference_point, &plan.reference_front) {
                 _ if count == 1 => None,
                 (Some(point), _) => {
-                    let corner = costs(std::slice::from_ref(point))?.values().to_vec();
-                    Some(Frame { ranges: None, corner })
+                    let corner = plan.costs(std::slice::from_ref(point))?.values().to_vec();
+                    Some(Scale { ranges: None, corner })
                 }
-                (None, Some(front)) => Some(scaled(Ranges::of(&costs(front)?), CORNER)),
+                (None, Some(front)) => Some(scaled(Ranges::of(&plan.costs(front)?), CORNER)),
                 (None, None) => {
                     let line = pilots.next().filter(|line| line.ranges.len() == count).ok_or_else(
                         || {
@@ -75,10 +70,17 @@ impl<'a> Course<'a> {
                             Error::failure(cause).help("give the instance a `reference_point`")
                         },
                     )?;
-                    Some(scaled(Ranges(line.ranges), PILOT_CORNER))
+                    // A front of one point has no width, and its size gives the unit.
+                    let widened = |(best, worst): (f64, f64)| {
+                        (best, if worst > best { worst } else { best + best.abs() })
+                    };
+                    Some(scaled(
+                        Ranges(line.ranges.into_iter().map(widened).collect()),
+                        PILOT_CORNER,
+                    ))
                 }
             };
-            order.push((index, frame));
+            order.push((index, scale));
         }
         Rng::at(seed, &[1]).shuffle(&mut order);
         Ok(Self { benchmark, space, seed, order })
@@ -89,6 +91,14 @@ impl<'a> Course<'a> {
         self.order[block % self.order.len()].0
     }
 
+    /// The corner of the hypervolume on `instance`, in the objectives' own units and signs.
+    pub fn corner(&self, instance: usize) -> Option<Vec<f64>> {
+        let scale = self.order.iter().find(|it| it.0 == instance)?.1.as_ref()?;
+        let costs = scale.ranges.as_ref().map_or(scale.corner.clone(), |it| it.at(scale.corner[0]));
+        let objectives = &self.benchmark.manifest.instances[instance].objectives;
+        Some(costs.iter().zip(objectives).map(|(cost, it)| cost * it.sense.sign()).collect())
+    }
+
     /// The cost of each setting on its block.
     pub fn costs(
         &self,
@@ -97,7 +107,7 @@ impl<'a> Course<'a> {
         runner: &Runner,
     ) -> Result<Vec<Cost>> {
         let trial = |&(setting, block): &(&Setting, usize)| {
-            let (instance, frame) = &self.order[block % self.order.len()];
+            let (instance, scale) = &self.order[block % self.order.len()];
             let first = Rng::at(self.seed, &[2]).bits() >> 36;
             let seed = 2 * (first + block as u64) + purpose as u64;
             let document =
@@ -105,10 +115,14 @@ impl<'a> Course<'a> {
             Ok(Trial {
                 benchmark: self.benchmark,
                 recipe: Recipe::new(document)?,
-                frame: frame.as_ref(),
+                scale: scale.as_ref(),
             })
         };
         let trials = runs.iter().map(trial).collect::<Result<Vec<_>>>()?;
-        Ok(runner.lines(&trials)?.iter().map(|line| line.cost).collect())
+        let lines = runner.lines(&trials)?;
+        if matches!(purpose, Purpose::Test) && lines.iter().all(|line| line.error.is_some()) {
+            return Err(all_failed(&lines));
+        }
+        Ok(lines.iter().map(|line| line.cost).collect())
     }
 }
