@@ -1,5 +1,5 @@
-//! `time-moors POPULATION GENERATIONS SEED` runs the NSGA-II of moors on ZDT1. It prints the seconds
-//! that took, and then the objectives of the last population.
+//! `time-moors POPULATION GENERATIONS ETA SEED` runs the NSGA-II of moors on ZDT1, with ETA for the
+//! crossover. It prints the seconds that took, and then the objectives of the last population.
 
 use std::error::Error;
 use std::time::Instant;
@@ -45,8 +45,8 @@ fn zdt1(population: &Array2<f64>) -> Array2<f64> {
 fn main() -> Result<(), Box<dyn Error>> {
     let numbers =
         std::env::args().skip(1).map(|word| word.parse()).collect::<Result<Vec<usize>, _>>()?;
-    let &[population, generations @ (1..), seed] = &numbers[..] else {
-        return Err("usage: time-moors POPULATION GENERATIONS SEED".into());
+    let &[population, generations @ (1..), eta, seed] = &numbers[..] else {
+        return Err("usage: time-moors POPULATION GENERATIONS ETA SEED".into());
     };
     let mut search = Nsga2Builder::default()
         .fitness_fn(zdt1)
@@ -56,7 +56,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         .num_offsprings(population)
         .num_iterations(generations - 1)
         .sampler(RandomSamplingFloat::new(0.0, 1.0))
-        .crossover(SimulatedBinaryCrossover::new(15.0))
+        .crossover(SimulatedBinaryCrossover::new(eta as f64))
         .crossover_rate(0.9)
         .mutation(PolynomialMutation)
         .mutation_rate(1.0)

@@ -37,6 +37,8 @@ pub use heurikit_macros::{Representation, parameters, plugin};
 pub use loops::local::BoundNeighbourhood;
 pub use loops::{archive, colony, evolution, local, phases};
 pub use maths::pareto;
+#[doc(hidden)]
+pub use maths::{elementary, simd};
 pub use model::Chosen;
 pub use model::archive::spread;
 #[doc(hidden)]

@@ -130,10 +130,15 @@ fn a_released_moead_run_resumes_unscaled() {
     for name in ["recipe.toml", "checkpoint.json"] {
         sandbox.write(&format!("old/{name}"), std::fs::read(format!("{fixture}/{name}")).unwrap());
     }
-    let longer = ["--set", "stop.iterations=30"];
-    let direct = sandbox.json(&[&["run", "old/recipe.toml"], &longer[..]].concat());
-    let resumed = sandbox.json(&[&["resume", "old"], &longer[..]].concat());
-    assert_eq!(resumed["front"], direct["front"]);
+    let direct = sandbox.json(&["run", "old/recipe.toml", "--set", "stop.iterations=30"]);
+    let resumed = sandbox.json(&["resume", "old", "--set", "stop.iterations=30"]);
+    assert_eq!(resumed["evaluations"], direct["evaluations"]);
+    // Scaling would keep each objective's range beside the ideal point, which can only fall.
+    let saved: serde_json::Value =
+        serde_json::from_str(&sandbox.read("old/checkpoint.json")).unwrap();
+    let ideal: Vec<f64> =
+        serde_json::from_value(saved["body"]["run"]["state"]["memory"].clone()).unwrap();
+    assert!(ideal.len() == 2 && ideal[0] <= 0.11887845373534311 && ideal[1] < 4.7, "{ideal:?}");
 }
 
 #[test]

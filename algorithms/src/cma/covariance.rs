@@ -5,7 +5,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::numeric::{Cholesky, add_scaled};
+use super::triangle;
+use crate::numeric::add_scaled;
 
 /// Both matrices are lower triangles, held column after column from the diagonal down. In the
 /// diagonal form a column is one number.
@@ -32,8 +33,7 @@ impl Covariance {
         if self.is_diagonal {
             return column..column + 1;
         }
-        let start = column * (2 * self.size + 1 - column) / 2;
-        start..start + self.size - column
+        triangle::span(self.size, column)
     }
 
     pub(super) fn deviation(&self, variable: usize) -> f64 {
@@ -42,11 +42,13 @@ impl Covariance {
 
     /// Turns each standard normal vector of `normals` into a step, in `steps`, which are zeros.
     pub(super) fn shape(&self, normals: &[f64], steps: &mut [f64]) {
-        let size = self.size.max(1);
-        for (normal, step) in normals.chunks_exact(size).zip(steps.chunks_exact_mut(size)) {
-            for (column, &draw) in normal.iter().enumerate() {
-                add_scaled(&mut step[column..], draw, &self.factor[self.span(column)]);
-            }
+        if !self.is_diagonal {
+            return triangle::multiply(self.size, &self.factor, normals, steps);
+        }
+        for ((step, normal), factor) in
+            steps.iter_mut().zip(normals).zip(self.factor.iter().cycle())
+        {
+            *step += normal * factor;
         }
     }
 
@@ -63,22 +65,19 @@ impl Covariance {
 
     /// Keeps the share `kept` of the matrix, and adds each vector's outer product at its weight.
     pub(super) fn update(&mut self, kept: f64, terms: &[(f64, &[f64])]) {
+        if !self.is_diagonal {
+            return triangle::update(self.size, &mut self.matrix, kept, terms);
+        }
         let (fours, rest) = terms.as_chunks::<4>();
-        for column in 0..self.size {
-            let span = self.span(column);
-            let (rows, entries) = (column..column + span.len(), &mut self.matrix[span]);
-            entries.iter_mut().for_each(|entry| *entry *= kept);
-            // Four terms to a pass spare most of the loads and stores of the matrix.
-            for four in fours {
-                let [p, q, r, s] = four.map(|(weight, vector)| weight * vector[column]);
-                let [a, b, c, d] = four.map(|(_, vector)| &vector[rows.clone()]);
-                for ((((entry, a), b), c), d) in entries.iter_mut().zip(a).zip(b).zip(c).zip(d) {
-                    *entry += (p * a + q * b) + (r * c + s * d);
-                }
+        self.matrix.iter_mut().for_each(|entry| *entry *= kept);
+        for four in fours {
+            let [(p, a), (q, b), (r, c), (s, d)] = *four;
+            for ((((entry, a), b), c), d) in self.matrix.iter_mut().zip(a).zip(b).zip(c).zip(d) {
+                *entry += (p * a * a + q * b * b) + (r * c * c + s * d * d);
             }
-            for (weight, vector) in rest {
-                add_scaled(entries, weight * vector[column], &vector[column..]);
-            }
+        }
+        for (weight, vector) in rest {
+            self.matrix.iter_mut().zip(*vector).for_each(|(entry, x)| *entry += weight * x * x);
         }
     }
 
@@ -92,12 +91,6 @@ impl Covariance {
             self.factor = self.matrix.iter().map(|variance| variance.sqrt()).collect();
             return true;
         }
-        let entry = |row, column| self.matrix[self.span(column).start + row - column];
-        let Some(factor) = Cholesky::of(self.size, entry) else { return false };
-        self.factor.clear();
-        for column in 0..self.size {
-            self.factor.extend((column..self.size).map(|row| factor.row(row)[column]));
-        }
-        true
+        triangle::factorise(self.size, &self.matrix).map(|factor| self.factor = factor).is_some()
     }
 }

@@ -8,6 +8,7 @@ mod rates;
 mod restarts;
 mod screen;
 mod stall;
+mod triangle;
 
 use distribution::{Distribution, Generation};
 use heurikit_framework::prelude::*;

@@ -16,16 +16,20 @@ pub(crate) use tolerance::Tolerance;
 
 /// Fills `values` with standard normal draws, two at a time (Marsaglia's polar method).
 pub(crate) fn fill_normal(values: &mut [f64], rng: &mut Rng) {
-    for pair in values.chunks_mut(2) {
-        let (x, y, square) = loop {
+    const BATCH: usize = 32;
+    for values in values.chunks_mut(2 * BATCH) {
+        // A point outside the circle is written over, which costs less than a mispredicted branch.
+        let (mut points, mut found) = ([[0.0; 3]; BATCH], 0);
+        while 2 * found < values.len() {
             let (x, y) = (2.0 * rng.unit() - 1.0, 2.0 * rng.unit() - 1.0);
             let square = x * x + y * y;
-            if square < 1.0 && square > 0.0 {
-                break (x, y, square);
-            }
-        };
-        let scale = (-2.0 * square.ln() / square).sqrt();
-        pair.iter_mut().zip([x, y]).for_each(|(value, unit)| *value = unit * scale);
+            points[found] = [x, y, square];
+            found += usize::from((square < 1.0) & (square > 0.0));
+        }
+        for (pair, [x, y, square]) in values.chunks_mut(2).zip(points) {
+            let scale = (-2.0 * square.ln() / square).sqrt();
+            pair.iter_mut().zip([x, y]).for_each(|(value, unit)| *value = unit * scale);
+        }
     }
 }
 

@@ -7,4 +7,4 @@ mod values;
 
 pub use error::{Error, Result};
 pub use random::Rng;
-pub(crate) use values::{Values, normalised, values};
+pub(crate) use values::{INLINE, Values, normalised, values};

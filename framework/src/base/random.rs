@@ -3,22 +3,24 @@
 
 use std::convert::Infallible;
 
-use rand::{Rng as _, RngExt, SeedableRng, TryRng};
-use rand_xoshiro::Xoshiro256PlusPlus;
+use rand::TryRng;
 
-/// A xoshiro256++ stream.
+const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+
+/// A xoshiro256++ stream (Blackman and Vigna, 2021).
 ///
 /// The sampling methods are written out here, so that a seed gives the same values whatever
 /// version of `rand` is linked. `Rng` also implements `rand`'s generator trait, for its
 /// distributions.
 #[derive(Clone, Debug)]
-pub struct Rng(Xoshiro256PlusPlus);
+pub struct Rng([u64; 4]);
 
 impl Rng {
     /// The stream of `seed`.
     #[inline]
     pub fn new(seed: u64) -> Self {
-        Self(Xoshiro256PlusPlus::seed_from_u64(seed))
+        let word = |index: u64| mix(seed.wrapping_add(index.wrapping_mul(GOLDEN)));
+        Self([word(0), word(1), word(2), word(3)])
     }
 
     /// An independent stream of `seed` for each `position`, such as `[iteration, ant]`.
@@ -32,7 +34,9 @@ impl Rng {
     /// 64 random bits.
     #[inline]
     pub fn bits(&mut self) -> u64 {
-        self.0.next_u64()
+        let [a, b, c, d] = self.0;
+        self.0 = [a ^ b ^ d, a ^ b ^ c, a ^ c ^ b << 17, (b ^ d).rotate_left(45)];
+        a.wrapping_add(d).rotate_left(23).wrapping_add(a)
     }
 
     /// A whole number in `0..count`; 0 when `count` is 0.
@@ -102,7 +106,7 @@ impl TryRng for Rng {
     type Error = Infallible;
 
     fn try_next_u32(&mut self) -> Result<u32, Infallible> {
-        Ok(self.0.next_u32())
+        Ok((self.bits() >> 32) as u32)
     }
 
     fn try_next_u64(&mut self) -> Result<u64, Infallible> {
@@ -110,7 +114,9 @@ impl TryRng for Rng {
     }
 
     fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
-        self.0.fill(bytes);
+        for chunk in bytes.chunks_mut(8) {
+            chunk.copy_from_slice(&self.bits().to_le_bytes()[..chunk.len()]);
+        }
         Ok(())
     }
 }
@@ -118,8 +124,30 @@ impl TryRng for Rng {
 /// Scatters the bits of `key` (the SplitMix64 step): a hash for keyed noise and for seeds.
 #[inline]
 pub fn mix(key: u64) -> u64 {
-    let mut bits = key.wrapping_add(0x9e37_79b9_7f4a_7c15);
+    let mut bits = key.wrapping_add(GOLDEN);
     bits = (bits ^ (bits >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
     bits = (bits ^ (bits >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
     bits ^ (bits >> 31)
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::{Rng as _, RngExt, SeedableRng};
+    use rand_xoshiro::Xoshiro256PlusPlus;
+
+    use super::Rng;
+
+    #[test]
+    fn the_stream_is_that_of_the_reference_generator() {
+        for seed in [0, 1, 7, u64::MAX] {
+            let (mut ours, mut theirs) = (Rng::new(seed), Xoshiro256PlusPlus::seed_from_u64(seed));
+            for length in 0..20 {
+                assert_eq!((ours.bits(), ours.next_u32()), (theirs.next_u64(), theirs.next_u32()));
+                let mut bytes = [[0u8; 20]; 2];
+                ours.fill_bytes(&mut bytes[0][..length]);
+                theirs.fill(&mut bytes[1][..length]);
+                assert_eq!(bytes[0], bytes[1]);
+            }
+        }
+    }
 }

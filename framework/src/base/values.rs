@@ -2,13 +2,16 @@
 
 use smallvec::SmallVec;
 
+/// The most numbers that [`Values`] keeps off the heap.
+pub(crate) const INLINE: usize = 4;
+
 /// A few numbers, one per objective, kept off the heap.
-pub(crate) type Values = SmallVec<[f64; 4]>;
+pub(crate) type Values = SmallVec<[f64; INLINE]>;
 
 /// Collects `numbers`, several times faster than `collect` while they fit without the heap.
 #[inline(always)]
 pub(crate) fn values(numbers: impl IntoIterator<Item = f64>) -> Values {
-    let (mut numbers, mut inline) = (numbers.into_iter(), [0.0; 4]);
+    let (mut numbers, mut inline) = (numbers.into_iter(), [0.0; INLINE]);
     for length in 0..inline.len() {
         match numbers.next() {
             Some(number) => inline[length] = number,

@@ -10,7 +10,7 @@ use super::learning::Notes;
 use super::scoring::Scorer;
 use super::threads::Threads;
 use super::worker::{Batch, Report};
-use super::{AnySolution, Archive, Draft, Individual, Score, Search, Worker};
+use super::{AnySolution, Archive, Draft, Individual, Search, Worker};
 use crate::base::Rng;
 use crate::base::random::mix;
 
@@ -51,7 +51,7 @@ impl Search {
         let (batch, _) = self.batch(None, 1);
         let mut worker = Worker::new(&batch, 0, rng, quota);
         let value = catch_unwind(AssertUnwindSafe(|| task(&mut worker)));
-        let report = worker.into_report();
+        let report = worker.take_report();
         self.take_in([report]);
         value.unwrap_or_else(|panic| resume_unwind(panic))
     }
@@ -68,7 +68,7 @@ impl Search {
     /// [`evaluate`](Self::evaluate), in place.
     #[track_caller]
     pub(crate) fn score(&mut self, drafts: Vec<&mut Draft>) {
-        self.score_with(drafts, |scorer, solution| scorer.one(solution));
+        self.score_with(drafts, |scorer, draft| scorer.score(draft));
     }
 
     /// As [`evaluate`](Self::evaluate), for solutions that a noisy run wants another draw of.
@@ -77,7 +77,9 @@ impl Search {
         solutions: Vec<AnySolution>,
     ) -> Vec<Option<Individual>> {
         let mut drafts = Vec::from_iter(solutions.into_iter().map(Draft::from));
-        self.score_with(drafts.iter_mut().collect(), |scorer, solution| scorer.again(solution));
+        self.score_with(drafts.iter_mut().collect(), |scorer, draft| {
+            draft.set_score(scorer.again(draft.solution()))
+        });
         drafts.into_iter().map(Draft::into_individual).collect()
     }
 
@@ -126,8 +128,8 @@ impl Search {
         task: impl Fn(usize, &mut Worker) -> T + Sync,
     ) -> Vec<T> {
         let mut values: Vec<Option<T>> = (0..self.affordable(tasks)).map(|_| None).collect();
-        self.for_each(population, &mut values, |index, value, worker| {
-            *value = Some(task(index, worker))
+        self.for_each(population, values.iter_mut(), |index, value, worker| {
+            **value = Some(task(index, worker))
         });
         values.into_iter().flatten().collect()
     }
@@ -138,14 +140,13 @@ impl Search {
     pub(crate) fn for_each<T: Send>(
         &mut self,
         population: Option<&[Individual]>,
-        items: &mut [T],
+        items: impl ExactSizeIterator<Item = T>,
         task: impl Fn(usize, &mut T, &mut Worker) + Sync,
     ) {
         let (key, left, count) =
             (self.stream().bits(), self.evaluations_left(), self.affordable(items.len()));
         let (each, extra) = (left / count.max(1) as u64, left % count.max(1) as u64);
-        let mut tasks: Vec<_> =
-            items[..count].iter_mut().map(|item| (item, Report::default())).collect();
+        let mut tasks: Vec<_> = items.take(count).map(|item| (item, None)).collect();
         let (batch, threads) = self.batch(population, count);
         threads.for_each(Location::caller(), &mut tasks, |index, (item, report)| {
             let rng = Rng::new(key.wrapping_add(mix(index as u64)));
@@ -155,7 +156,7 @@ impl Search {
             if index == 0 || !worker.is_exhausted() {
                 batch.scorer.control.guard(|| task(index, item, &mut worker));
             }
-            *report = worker.into_report();
+            *report = worker.take_report();
         });
         self.take_in(tasks.into_iter().map(|(_, report)| report));
     }
@@ -188,14 +189,16 @@ impl Search {
     }
 
     #[inline]
-    fn take_in(&mut self, reports: impl IntoIterator<Item = Report>) {
+    fn take_in(&mut self, reports: impl IntoIterator<Item = Option<Box<Report>>>) {
         let mut late_since = None;
-        for Report { spent, gains, offers, notes, seen } in reports {
+        for report in reports {
+            self.tasks += 1;
+            let Some(report) = report else { continue };
+            let Report { spent, gains, offers, notes, seen } = *report;
             self.gains.extend(self.counters.evaluations, gains);
             if let (Some(seen), Some(journal)) = (seen, &mut self.journal) {
                 journal.take_in(*seen, self.counters.evaluations, &self.control);
             }
-            self.tasks += 1;
             self.counters.evaluations += spent;
             if let Some(offers) = offers {
                 self.take_offers(offers.members(), &mut late_since);
@@ -226,9 +229,9 @@ impl Search {
 }
 
 /// How a solution is scored where the problem takes no batch.
-trait Alone: Fn(Scorer, &AnySolution) -> Option<Score> + Sync {}
+trait Alone: Fn(Scorer, &mut Draft) + Sync {}
 
-impl<F: Fn(Scorer, &AnySolution) -> Option<Score> + Sync> Alone for F {}
+impl<F: Fn(Scorer, &mut Draft) + Sync> Alone for F {}
 
 #[track_caller]
 fn score_all(
@@ -237,15 +240,12 @@ fn score_all(
     threads: &mut Threads,
     alone: impl Alone,
 ) {
-    if !drafts.is_empty() && scorer.takes_batches() {
-        let solutions: Vec<_> = drafts.iter().map(|draft| draft.solution()).collect();
-        if let Some(scores) = scorer.together(&solutions) {
-            return drafts.iter_mut().zip(scores).for_each(|(draft, score)| draft.set_score(score));
-        }
+    if !drafts.is_empty() && scorer.takes_batches() && scorer.together(drafts) {
+        return;
     }
     threads.for_each(Location::caller(), drafts, |index, draft| {
         if index == 0 || !scorer.is_cancelled() {
-            draft.set_score(scorer.control.guard(|| alone(scorer, draft.solution())).flatten());
+            scorer.control.guard(|| alone(scorer, draft));
         }
     });
 }

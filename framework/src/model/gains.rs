@@ -57,8 +57,12 @@ impl Gains {
     }
 
     #[inline]
-    pub(super) fn into_found(self) -> Vec<Gain> {
-        self.found
+    pub(super) fn is_empty(&self) -> bool {
+        self.found.is_empty()
+    }
+
+    pub(super) fn take_found(&mut self) -> Vec<Gain> {
+        std::mem::take(&mut self.found)
     }
 
     /// Takes in the gains of a task, as if it had begun after `evaluations`.

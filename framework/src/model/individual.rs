@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::base::Result;
-use crate::model::{AnySolution, BoundProblem, Score};
+use crate::base::{INLINE, Result, Values};
+use crate::model::{AnySolution, BoundProblem, Evaluation, Score};
 
 /// A solution with its score. Cloning shares the solution, so it is cheap.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -31,7 +31,7 @@ impl Individual {
         Self { solution, score, serial: 0 }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn entered(&self, serial: u64) -> Self {
         Self { solution: self.solution.clone(), score: self.score.clone(), serial }
     }
@@ -71,13 +71,16 @@ impl Individual {
 
 /// The costs of `members`, row-major.
 pub(crate) fn costs_of(members: &[Individual], objectives: usize) -> Vec<f64> {
-    let mut costs = vec![0.0; members.len() * objectives];
-    for objective in 0..objectives {
-        for (row, member) in costs.chunks_exact_mut(objectives).zip(members) {
-            row[objective] = member.score.costs()[objective];
-        }
+    fn rows<const N: usize>(members: &[Individual]) -> Vec<f64> {
+        let row = |member: &Individual| *member.score.costs().first_chunk().unwrap_or(&[0.0; N]);
+        members.iter().map(row).collect::<Vec<_>>().into_flattened()
     }
-    costs
+    match objectives {
+        1 => rows::<1>(members),
+        2 => rows::<2>(members),
+        3 => rows::<3>(members),
+        _ => members.iter().map(|member| member.score.costs()).collect::<Vec<_>>().concat(),
+    }
 }
 
 /// A solution on its way through operators. It has a score only while that is known to be right.
@@ -117,13 +120,34 @@ impl Draft {
     }
 
     #[inline]
-    pub(super) fn is_scored(&self) -> bool {
+    pub(crate) fn is_scored(&self) -> bool {
         !self.is_changed && self.score.is_some()
     }
 
     #[inline]
     pub(super) fn last_score(&self) -> Option<&Score> {
         self.score.as_ref()
+    }
+
+    /// Scores it by an `evaluation` that has no failure and no detail; false, with the draft left
+    /// unscored, for any other. This writes each number once, where it stays.
+    #[inline(always)]
+    pub(super) fn set_plain_score(&mut self, evaluation: &Evaluation, signs: &[f64]) -> bool {
+        let Evaluation { objectives, violation, failure: None, detail: None } = evaluation else {
+            return false;
+        };
+        if self.score.is_some() || objectives.len() != signs.len() || signs.len() > INLINE {
+            return false;
+        }
+        let costs = Values::from_buf_and_len([0.0; INLINE], signs.len());
+        let score = self.score.insert(Score { costs, violation: violation + 0.0, detail: None });
+        let mut is_valid = (0.0..f64::MAX).contains(violation);
+        for ((cost, value), sign) in score.costs.iter_mut().zip(objectives.iter()).zip(signs) {
+            *cost = value * sign + 0.0;
+            is_valid &= value.is_finite();
+        }
+        self.is_changed = !is_valid;
+        is_valid
     }
 
     #[inline]
@@ -136,6 +160,14 @@ impl Draft {
     pub(crate) fn into_individual(self) -> Option<Individual> {
         let score = self.score.filter(|_| !self.is_changed)?;
         Some(Individual::new(self.solution, score))
+    }
+
+    /// Moves `drafts`, which all have their scores, to the end of `members`.
+    pub(crate) fn join(drafts: &mut Vec<Self>, members: &mut Vec<Individual>) {
+        // A `push` that might reallocate would first put each aside, which takes several times as long.
+        members.extend(drafts.drain(..).map(|Self { solution, score, .. }| {
+            Individual::new(solution, score.unwrap_or_else(|| Score::failed(0)))
+        }));
     }
 }
 

@@ -38,6 +38,7 @@ pub use axis::Axis;
 pub use chooser::Chosen;
 pub use constraint::Constraint;
 pub use declared::Declared;
+pub(crate) use erasure::sharing::Table as SolutionTable;
 pub use erasure::{
     AnySolution, AnyState, BoundAlgorithm, BoundDistance, BoundEnumeration, BoundGraph,
     BoundProblem, BoundStudy, Capabilities, Part, Projection, SolutionType,

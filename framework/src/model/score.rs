@@ -149,7 +149,7 @@ impl PartialEq for Score {
 }
 
 impl Clone for Score {
-    #[inline]
+    #[inline(always)]
     fn clone(&self) -> Self {
         Self {
             costs: values(self.costs.iter().copied()),

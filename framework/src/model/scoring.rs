@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::control::{Control, Deadline};
-use super::{AnySolution, BoundProblem, Evaluation, Failure, Score};
+use super::{AnySolution, BoundProblem, Draft, Evaluation, Failure, Score};
 use crate::base::Error;
 
 /// Evaluates in full, and counts nothing against the budget. A score of `None` means that the
@@ -24,12 +24,33 @@ impl Scorer<'_> {
     #[inline(always)]
     pub(super) fn one(self, solution: &AnySolution) -> Option<Score> {
         if self.control.scores_elsewhere() {
-            return self.together(&[solution])?.pop()?;
+            let mut draft = Draft::from(solution.clone());
+            self.together(&mut [&mut draft]);
+            return draft.last_score().filter(|_| draft.is_scored()).cloned();
         }
         if self.control.audit && !self.is_well_formed(solution) {
             return Some(self.failed());
         }
         self.score_of(&self.problem.evaluate_until(solution, &|| self.is_cancelled()))
+    }
+
+    /// [`one`](Self::one), into `draft`, for a run that does its own scoring. Handing a score up from
+    /// call to call would take a cheap problem as long as its evaluation.
+    #[inline(always)]
+    pub(super) fn score(self, draft: &mut Draft) {
+        if self.control.audit && !self.is_well_formed(draft.solution()) {
+            return draft.set_score(Some(self.failed()));
+        }
+        let evaluation = self.problem.evaluate_until(draft.solution(), &|| self.is_cancelled());
+        self.settle(draft, &evaluation);
+    }
+
+    #[inline(always)]
+    fn settle(self, draft: &mut Draft, evaluation: &Evaluation) {
+        let is_plain = self.problem.constraints().is_empty();
+        if !(is_plain && draft.set_plain_score(evaluation, self.problem.signs())) {
+            draft.set_score(self.score_of(evaluation));
+        }
     }
 
     /// Another draw for a solution that has been scored before.
@@ -42,23 +63,25 @@ impl Scorer<'_> {
         self.control.scores_elsewhere() || self.problem.takes_batches()
     }
 
-    /// The scores of `solutions` from one call; `None` if the problem has no such call.
-    pub(super) fn together(self, solutions: &[&AnySolution]) -> Option<Vec<Option<Score>>> {
-        let all_failed = || Some(vec![Some(self.failed()); solutions.len()]);
-        if self.control.audit && !solutions.iter().all(|solution| self.is_well_formed(solution)) {
-            return all_failed();
-        }
-        let elsewhere = self.control.score_elsewhere(solutions);
-        let evaluations = elsewhere
-            .or_else(|| self.problem.evaluate_batch(solutions, &|| self.is_cancelled()))?;
-        if evaluations.len() != solutions.len() {
-            let (given, asked) = (evaluations.len(), solutions.len());
+    /// Scores `drafts` by one call; false if the problem has no such call.
+    pub(super) fn together(self, drafts: &mut [&mut Draft]) -> bool {
+        let solutions: Vec<_> = drafts.iter().map(|draft| draft.solution()).collect();
+        if !self.control.audit || solutions.iter().all(|solution| self.is_well_formed(solution)) {
+            let here = || self.problem.evaluate_batch(&solutions, &|| self.is_cancelled());
+            let Some(evaluations) = self.control.score_elsewhere(&solutions).or_else(here) else {
+                return false;
+            };
+            let (given, asked) = (evaluations.len(), drafts.len());
+            if given == asked {
+                drafts.iter_mut().zip(&evaluations).for_each(|(draft, it)| self.settle(draft, it));
+                return true;
+            }
             self.control.fail(Error::failure(format!(
                 "the problem answered for {given} of a batch of {asked}"
             )));
-            return all_failed();
         }
-        Some(evaluations.iter().map(|evaluation| self.score_of(evaluation)).collect())
+        drafts.iter_mut().for_each(|draft| draft.set_score(Some(self.failed())));
+        true
     }
 
     fn is_well_formed(self, solution: &AnySolution) -> bool {

@@ -175,7 +175,10 @@ impl Search {
         self.counters.entries += 1;
         let front = front.map(|member| member.entered(self.counters.entries));
         let mut front: Vec<_> = front.collect();
-        front.retain(|member| !member.score().is_failed());
+        // The members of a front have one violation.
+        if front.first().is_some_and(|member| member.score().is_failed()) {
+            front.clear();
+        }
         if self.archive.follow(front) {
             self.counters.improved_at = self.counters.iterations;
         }
@@ -193,7 +196,7 @@ impl Search {
     pub(super) fn settle(&mut self) {
         self.archive.settle_unless(&self.overtime());
         if let Some(before) = self.unsettled.take()
-            && self.archive.members().iter().any(|member| member.serial > before)
+            && self.archive.members().iter().rev().any(|member| member.serial > before)
         {
             self.counters.improved_at = self.counters.iterations;
         }

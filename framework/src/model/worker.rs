@@ -36,7 +36,6 @@ pub(super) struct Batch<'a> {
 }
 
 /// What a task leaves for the search to take in.
-#[derive(Default)]
 pub(super) struct Report {
     pub(super) spent: u64,
     pub(super) gains: Vec<Gain>,
@@ -86,15 +85,23 @@ impl<'a> Worker<'a> {
         }
     }
 
-    #[inline]
-    pub(super) fn into_report(self) -> Report {
-        Report {
-            spent: self.spent,
-            gains: self.gains.into_found(),
-            offers: self.offers,
-            notes: self.notes,
-            seen: self.seen,
-        }
+    /// `None` if the task has only varied its drafts.
+    #[inline(always)]
+    pub(super) fn take_report(&mut self) -> Option<Box<Report>> {
+        let is_blank = self.spent == 0
+            && self.gains.is_empty()
+            && self.offers.is_none()
+            && self.notes.is_none()
+            && self.seen.is_none();
+        (!is_blank).then(|| {
+            Box::new(Report {
+                spent: self.spent,
+                gains: self.gains.take_found(),
+                offers: self.offers.take(),
+                notes: self.notes.take(),
+                seen: self.seen.take(),
+            })
+        })
     }
 
     /// Runs `work` with `rng` in place of the task's stream.

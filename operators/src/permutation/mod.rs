@@ -20,9 +20,20 @@ use serde::{Deserialize, Serialize};
 /// The numbers from 0 to n - 1 in some order. Its space is the length n, and it derefs to a slice.
 ///
 /// The standard mutation is `inversion` and the standard crossover is `order`.
-#[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Permutation(Vec<u32>);
+
+impl Clone for Permutation {
+    fn clone(&self) -> Self {
+        Self(self.0.clone())
+    }
+
+    /// Keeps the allocation, which a derived `Clone` would not.
+    fn clone_from(&mut self, source: &Self) {
+        self.0.clone_from(&source.0);
+    }
+}
 
 impl Permutation {
     /// The numbers below `length`, rising.

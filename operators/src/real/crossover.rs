@@ -1,11 +1,12 @@
 //! Crossovers that make new real values between and around those of the parents.
 
+use heurikit_framework::simd::vectorised;
 use heurikit_framework::{Crossover, Rng, Worker, kind, plugin};
 
-use super::spread::spread_factors;
+use super::spread::{self, BLOCK, Draws};
 use super::{RealVector, clip, draw};
 use crate::Bounds;
-use crate::vector::for_some;
+use crate::vector::choose;
 
 /// Simulated binary crossover (Deb and Agrawal, 1995), in the form whose spread is cut off at the
 /// bounds.
@@ -23,59 +24,23 @@ impl Sbx {
     pub(crate) const STANDARD: Self = Self { eta: 15.0, rate: 0.5 };
 
     pub(crate) fn mix(&self, a: &mut [f64], b: &mut [f64], bounds: &Bounds<f64>, rng: &mut Rng) {
-        let (mut group, mut waiting) = ([0; GROUP], 0);
-        for_some(a.len(), self.rate, rng, |at, rng| {
-            group[waiting] = at as u32;
-            waiting = (waiting + 1) % GROUP;
-            if waiting == 0 {
-                self.cross_group(&group, a, b, bounds.ranges(), rng);
+        let (order, ranges) = (self.eta as f32 + 1.0, bounds.ranges());
+        let mut start = 0;
+        while start < a.len() {
+            let end = a.len().min(start + BLOCK);
+            let (a, b, ranges) = (&mut a[start..end], &mut b[start..end], &ranges[start..end]);
+            let crossed =
+                if self.rate == 0.5 { rng.bits() } else { choose(u32::MAX.into(), self.rate, rng) };
+            let draws = Draws { crossed: crossed as u32, key: rng.bits() };
+            if draws.crossed != 0 {
+                vectorised(
+                    #[inline(always)]
+                    || spread::cross(order, draws, a, b, ranges),
+                );
             }
-        });
-        self.cross_group(&group[..waiting], a, b, bounds.ranges(), rng);
-    }
-
-    fn cross_group(
-        &self,
-        group: &[u32],
-        a: &mut [f64],
-        b: &mut [f64],
-        ranges: &[(f64, f64)],
-        rng: &mut Rng,
-    ) {
-        // A pair of values for each variable: for the child of `a`, and for that of `b`.
-        let (mut factors, mut reaches) = ([[0.0; 2]; GROUP], [[0.0; 2]; GROUP]);
-        let exchanges = rng.bits();
-        let parents = |place: usize, a: f64, b: f64| {
-            let sign = (exchanges >> place) << 63;
-            (0.5 * a + 0.5 * b, f64::from_bits((0.5 * (a - b)).to_bits() ^ sign))
-        };
-        for (place, at) in group.iter().map(|&at| at as usize).enumerate() {
-            let ((middle, half), (lower, upper)) = (parents(place, a[at], b[at]), ranges[at]);
-            let (up, down) = (half / (upper - middle), half / (lower - middle));
-            // Only the bound that a child moves towards gives a positive reach.
-            reaches[place] = [larger(up, down) as f32, larger(-up, -down) as f32];
-            factors[place] = [(rng.bits() >> 40) as u32 as f32 / (1 << 24) as f32; 2];
-        }
-        let quads = group.len().div_ceil(2);
-        spread_factors(
-            self.eta as f32,
-            &mut factors.as_flattened_mut().as_chunks_mut().0[..quads],
-            &mut reaches.as_flattened_mut().as_chunks_mut().0[..quads],
-        );
-        for (place, at) in group.iter().map(|&at| at as usize).enumerate() {
-            let (middle, half) = parents(place, a[at], b[at]);
-            a[at] = clip(middle + half * f64::from(factors[place][0]), ranges[at]);
-            b[at] = clip(middle - half * f64::from(factors[place][1]), ranges[at]);
+            start = end;
         }
     }
-}
-
-/// The most variables that are crossed at once.
-const GROUP: usize = 32;
-
-#[inline]
-fn larger(a: f64, b: f64) -> f64 {
-    if a > b { a } else { b }
 }
 
 impl Crossover for Sbx {

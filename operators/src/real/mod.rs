@@ -3,6 +3,7 @@
 mod crossover;
 mod differential;
 mod mutation;
+mod powers;
 mod spread;
 
 use std::slice::Iter;
@@ -67,7 +68,7 @@ pub(crate) fn draw(range: (f64, f64), rng: &mut Rng) -> f64 {
 }
 
 /// The value of the range that is nearest to `value`; the lower bound for NaN.
-#[inline]
+#[inline(always)]
 pub(crate) fn clip(value: f64, (lower, upper): (f64, f64)) -> f64 {
     let raised = if value > lower { value } else { lower };
     if raised < upper { raised } else { upper }

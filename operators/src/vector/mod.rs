@@ -81,10 +81,92 @@ pub(crate) fn for_some(
     }
 }
 
+/// As [`for_some`], in any order, and with few draws where few indices are visited.
+///
+/// Hits fall on a block as a Poisson process, at the intensity that leaves each index unhit with
+/// probability `1 - rate`. There is another hit for as long as a product of uniform draws stays
+/// above the chance of none (Knuth, 1969).
+#[inline]
+pub(crate) fn for_few(
+    length: usize,
+    rate: Option<f64>,
+    rng: &mut Rng,
+    mut visit: impl FnMut(usize, &mut Rng),
+) {
+    /// The chance of no hit at the usual rate, for each length of one block.
+    const USUAL: [u64; 65] = {
+        let (mut chances, mut length) = ([0; 65], 1);
+        while length < chances.len() {
+            chances[length] = none_of(u64::MAX / length as u64, length);
+            length += 1;
+        }
+        chances
+    };
+    if rate.map_or(length < 8, |rate| rate > 0.125) {
+        return for_many(length, rate, rng, &mut visit);
+    }
+    let unhit = |size: usize| match rate {
+        None if size == length => USUAL[size],
+        None => none_of(u64::MAX / length as u64, size),
+        Some(rate) => none_of((rate * 2f64.powi(64)) as u64, size),
+    };
+    let (mut start, mut size, mut least) = (0, 0, 0);
+    while start < length {
+        if size != (length - start).min(64) {
+            size = (length - start).min(64);
+            least = unhit(size);
+        }
+        let (mut hit, mut drawn) = (0u64, rng.bits());
+        let mut product = drawn;
+        while product > least {
+            // The low bits, which count for next to nothing in the product.
+            let index = ((drawn & 0xff_ffff) as usize * size) >> 24;
+            drawn = rng.bits();
+            product = times(product, drawn);
+            if hit >> index & 1 == 0 {
+                hit |= 1 << index;
+                visit(start + index, rng);
+            }
+        }
+        start += size;
+    }
+}
+
+/// Keeps [`for_some`] out of the code of [`for_few`].
+#[inline(never)]
+fn for_many(
+    length: usize,
+    rate: Option<f64>,
+    rng: &mut Rng,
+    visit: &mut impl FnMut(usize, &mut Rng),
+) {
+    for_some(length, rate, rng, visit);
+}
+
+/// The product of two chances, each in units of 2^-64. A branch on whole numbers need not wait
+/// behind a crossover's floating-point work.
+#[inline]
+const fn times(a: u64, b: u64) -> u64 {
+    ((a as u128 * b as u128) >> 64) as u64
+}
+
+/// The chance that none of `count` events happens, each of which has `chance`.
+#[inline]
+const fn none_of(chance: u64, mut count: usize) -> u64 {
+    let (mut none, mut factor) = (u64::MAX, !chance);
+    while count > 0 {
+        if count & 1 == 1 {
+            none = times(none, factor);
+        }
+        (factor, count) = (times(factor, factor), count >> 1);
+    }
+    none
+}
+
 /// Keeps each bit of `open` with probability `rate`. Every bit compares a random number of its own
 /// with the rate, a binary digit at a time, and each digit settles half of those still open.
 #[inline]
-fn choose(mut open: u64, rate: f64, rng: &mut Rng) -> u64 {
+pub(crate) fn choose(mut open: u64, rate: f64, rng: &mut Rng) -> u64 {
     if rate >= 1.0 {
         return open;
     }
@@ -112,12 +194,29 @@ mod tests {
     use super::*;
 
     #[test]
+    fn the_usual_rate_visits_a_binomial_number_of_indices() {
+        let rng = &mut Rng::new(1);
+        for length in [8, 30, 200] {
+            let mut shares = [0.0; 3];
+            for _ in 0..10_000 {
+                let mut visits = 0;
+                for_few(length, None, rng, |_, _| visits += 1);
+                shares[visits.min(2)] += 1e-4;
+            }
+            let miss = 1.0 - 1.0 / length as f64;
+            let (none, one) = (miss.powi(length as i32), miss.powi(length as i32 - 1));
+            assert!(f64::abs(shares[0] - none) < 0.02 && f64::abs(shares[1] - one) < 0.02);
+        }
+    }
+
+    #[test]
     fn every_index_is_visited_at_the_rate() {
         let rng = &mut Rng::new(1);
-        for rate in [0.0, 0.03, 0.5, 0.9, 1.0] {
-            let mut visits = [0.0; 70];
+        for rate in [0.0, 0.03, 0.12, 0.5, 0.9, 1.0] {
+            let mut visits = [0.0; 140];
             for _ in 0..4000 {
                 for_some(70, rate, rng, |index, _| visits[index] += 1.0);
+                for_few(70, Some(rate), rng, |index, _| visits[70 + index] += 1.0);
             }
             let tolerance = 4.5 * f64::sqrt(4000.0 * rate * (1.0 - rate));
             assert!(visits.iter().all(|seen| f64::abs(seen - 4000.0 * rate) <= tolerance));

@@ -2,7 +2,7 @@
 
 use heurikit_continuous::Continuous;
 use heurikit_continuous::Function::{self, *};
-use heurikit_framework::{Problem, Rng, pareto};
+use heurikit_framework::{Problem, Representation, Rng, pareto};
 
 /// A function, a point, and the objectives there. The violation follows them if there is one.
 const VALUES: &[(Function, &[f64], &[f64])] = &[
@@ -138,6 +138,23 @@ fn optimal_solutions_neither_beat_the_true_front_nor_lie_far_beyond_it() {
             assert!(front.iter().all(|point| excess(found, point) > -1e-4), "{function:?}");
             let near = [0.01, 0.12, 0.4][(objectives - 2).min(2)];
             assert!(front.iter().any(|point| excess(point, found) < near), "{function:?}");
+        }
+    }
+}
+
+#[test]
+fn a_batch_has_the_bits_of_single_evaluations() {
+    let rng = &mut Rng::new(1);
+    for function in [Function::Zdt1, Function::Zdt2, Function::Zdt3] {
+        for variables in [2, 9, 30, 33] {
+            let problem = Continuous::sized(function, Some(variables), None).unwrap();
+            let batch =
+                Vec::from_iter((0..21).map(|_| Representation::random(&problem.space(), rng)));
+            let together = problem.evaluate_batch(&Vec::from_iter(&batch), &|| false).unwrap();
+            assert_eq!(together.len(), batch.len());
+            for (x, evaluation) in batch.iter().zip(together) {
+                assert_eq!(evaluation.objectives(), problem.evaluate(x).objectives());
+            }
         }
     }
 }

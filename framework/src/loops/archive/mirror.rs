@@ -1,5 +1,6 @@
 //! The archive that follows an evolution's population.
 
+use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use heurikit_macros::plugin;
@@ -39,18 +40,22 @@ impl Mirror {
     fn lacks<'a>(&self, scores: impl Iterator<Item = &'a Score>) -> bool {
         /// For no more scores than this, a scan of the members beats building their front.
         const SCANS: usize = 32;
-        let mut members: Vec<&Score> = self.members().iter().map(Individual::score).collect();
+        let mut members = Cow::from(self.members());
         if self.front.get().is_some() {
-            members.sort_by(|a, b| a.lexical(b));
+            members.to_mut().sort_by(|a, b| a.score().lexical(b.score()));
         }
         // Those that stay are passed over in one walk along both lists.
-        let mut old = members.iter().copied().peekable();
+        let mut old = members.iter().map(Individual::score).peekable();
         let newcomers = scores.filter(|&new| {
             while old.next_if(|old| old.lexical(new).is_lt()).is_some() {}
             old.peek() != Some(&new)
         });
         newcomers.enumerate().any(|(asked, new)| match asked < SCANS {
-            true => !members.iter().any(|old| old.covers(new)),
+            // Only one that comes no later in their order can cover it.
+            true => {
+                let earlier = members.partition_point(|old| old.score().lexical(new).is_le());
+                !members[..earlier].iter().rev().any(|old| old.score().covers(new))
+            }
             false => self.front().accepts(new),
         })
     }

@@ -6,6 +6,8 @@ mod capped;
 mod crowding;
 mod epsilon;
 mod mirror;
+pub(crate) mod nearest;
+mod neighbours;
 pub(crate) mod thinning;
 mod unbounded;
 

@@ -9,7 +9,8 @@ use crate::plugin::Spec;
 
 /// Keeps every non-dominated solution, one per objective vector.
 ///
-/// The dominance test is a binary search for two objectives and an ND-tree for more.
+/// The dominance test is a binary search for two objectives, an ND-tree for three or four, and a
+/// bitmap index for more.
 #[plugin(kind::Archive, "unbounded")]
 #[non_exhaustive]
 pub struct Unbounded;

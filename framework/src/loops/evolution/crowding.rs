@@ -3,7 +3,8 @@
 use heurikit_macros::plugin;
 
 use super::layers::Layers;
-use super::{Fitness, Pool, kind};
+use super::{Fitness, Pool, Survivors, kind, plane};
+use crate::model::Individual;
 
 /// NSGA-II's fitness: the non-dominated layer from 0, plus at most 1/2 for being crowded in it.
 ///
@@ -44,6 +45,10 @@ impl Fitness for RankCrowding {
         }
         let rate = |(&rank, distance)| f64::from(rank) + 1.0 / (2.0 + distance);
         layers.ranks.iter().zip::<Vec<f64>>(distances).map(rate).collect()
+    }
+
+    fn shortcut(&self, members: &[Individual], size: usize) -> Option<Survivors> {
+        plane::survivors(members, size)
     }
 }
 

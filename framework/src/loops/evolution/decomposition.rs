@@ -165,14 +165,15 @@ impl Replacement for Survival {
         // Until the population is full, newcomers take the empty places.
         let mut holders: Vec<usize> = (0..size.min(members.len())).collect();
         let mut ratings: Vec<_> = holders.iter().map(|&place| rate(place, place)).collect();
+        let mut places = Vec::new();
         for child in (holders.len().max(parents)..members.len()).take_while(|_| !cancelled()) {
             let suited =
                 || (0..size).min_by(|&a, &b| rate(child, a).1.total_cmp(&rate(child, b).1));
             let home = origins[child - parents].or_else(suited).unwrap_or(0);
-            let mut places = subproblems[home].neighbours.clone();
+            places.clone_from(&subproblems[home].neighbours);
             rng.shuffle(&mut places);
             let mut left = self.settings.replacements;
-            for place in places {
+            for &place in &places {
                 let rating = rate(child, place);
                 if rating <= ratings[place] {
                     (holders[place], ratings[place]) = (child, rating);

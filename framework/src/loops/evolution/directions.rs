@@ -1,6 +1,6 @@
 //! Evenly spread directions in objective space, which NSGA-III and MOEA/D steer by.
 
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::OnceLock;
 
 use crate::base::{Values, normalised};
 use crate::maths::directions::spread_shares;
@@ -71,31 +71,37 @@ pub(super) struct Subproblem {
 pub(super) struct Subproblems {
     objectives: usize,
     neighbours: usize,
-    known: Mutex<Arc<[Subproblem]>>,
+    known: Known,
 }
+
+/// A list that only grows, so that it is read without a lock. A run asks for one size, or for two if
+/// its budget ended within the first population.
+#[derive(Default)]
+struct Known(OnceLock<(Vec<Subproblem>, Box<Known>)>);
 
 /// A direction's zeros count as this, so that no objective is ignored.
 const LEAST_SHARE: f64 = 1e-4;
 
 impl Subproblems {
     pub(super) fn new(objectives: usize, neighbours: usize) -> Self {
-        Self { objectives, neighbours, known: Mutex::default() }
+        Self { objectives, neighbours, known: Known::default() }
     }
 
     /// `None` if it is `cancelled`.
-    pub(super) fn of(
-        &self,
-        population: usize,
-        cancelled: Cancelled<'_>,
-    ) -> Option<Arc<[Subproblem]>> {
-        let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
-        if known.len() != population {
-            *known = self.build(population, cancelled)?;
+    pub(super) fn of(&self, population: usize, cancelled: Cancelled<'_>) -> Option<&[Subproblem]> {
+        let mut known = &self.known;
+        loop {
+            if known.0.get().is_none() {
+                let _ = known.0.set((self.build(population, cancelled)?, Box::default()));
+            }
+            match known.0.get()? {
+                (subproblems, _) if subproblems.len() == population => return Some(subproblems),
+                (_, others) => known = others,
+            }
         }
-        Some(Arc::clone(&known))
     }
 
-    fn build(&self, population: usize, cancelled: Cancelled<'_>) -> Option<Arc<[Subproblem]>> {
+    fn build(&self, population: usize, cancelled: Cancelled<'_>) -> Option<Vec<Subproblem>> {
         let mut points = lattice(self.objectives, population);
         // The first point inside is the centre, which the lattice may have already.
         let inside = (self.objectives + 1..).map(|index| spread_shares(self.objectives, index));
@@ -145,7 +151,9 @@ mod tests {
     #[test]
     fn any_population_has_a_subproblem_a_member() {
         for (objectives, population) in [(1, 5), (2, 1), (3, 2), (3, 100), (7, 20)] {
-            let subproblems = Subproblems::new(objectives, 4).of(population, &|| false).unwrap();
+            let known = Subproblems::new(objectives, 4);
+            assert_eq!(known.of(2, &|| false).unwrap().len(), 2);
+            let subproblems = known.of(population, &|| false).unwrap();
             assert_eq!(subproblems.len(), population);
             assert!(subproblems.iter().zip(0..).all(|(each, own)| each.neighbours[0] == own));
         }

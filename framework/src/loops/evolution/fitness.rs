@@ -7,6 +7,14 @@ use crate::base::{Result, Values};
 use crate::model::{BoundProblem, Individual, Score, given_weights};
 use crate::plugin::Spec;
 
+/// The members whose fitness a replacement will keep. It has no public path.
+#[derive(Clone, Copy)]
+pub enum Wanted<'a> {
+    /// So many of the fittest. The others have to come out less fit.
+    Fittest(usize),
+    These(&'a [usize]),
+}
+
 /// The violation alone, so that feasible members are all alike, as in NSGA-III's mating.
 #[plugin(kind::Fitness, "violation")]
 #[non_exhaustive]

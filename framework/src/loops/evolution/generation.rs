@@ -3,11 +3,11 @@
 use std::borrow::Cow;
 
 use super::layers::Layers;
-use super::population::Population;
+use super::population::{Children, Population};
 use super::{Fitness, Generation, Pool, Replacement, Selection, Survivors, kind};
 use crate::base::Result;
 use crate::model::{
-    Algorithm, AnySolution, BoundCrossover, BoundOperator, Draft, Individual, Search, Step, Worker,
+    Algorithm, BoundCrossover, BoundOperator, Draft, Individual, Search, Step, Worker,
 };
 use crate::plugin::Slot;
 
@@ -26,29 +26,13 @@ pub(super) struct Evolution {
     pub(super) archive: Slot<kind::Archive>,
 }
 
-/// Two parents, and the children that begin as copies of them.
-struct Pair {
-    parents: [usize; 2],
-    children: [Draft; 2],
-    /// Whether each child is wanted, and within the budget.
-    is_born: [bool; 2],
-}
-
-/// The newcomers of a generation, each with the member that it began as.
-#[derive(Default)]
-struct Offspring {
-    children: Vec<Individual>,
-    origins: Vec<Option<usize>>,
-}
-
 impl Algorithm for Evolution {
     type State = Population;
 
     fn init(&self, search: &mut Search) -> Result<Population> {
-        let mut population = Population::default();
-        let children = search.starts(self.population, self.initialise.as_ref());
-        let survivors =
-            self.replace(&mut population, Offspring { children, origins: Vec::new() }, search);
+        let members = search.starts(self.population, self.initialise.as_ref());
+        let mut population = Population { members, ..Population::default() };
+        let survivors = self.replace(&mut population, 0, search);
         self.archive(&mut population, 0, survivors, search);
         Ok(population)
     }
@@ -63,9 +47,9 @@ impl Algorithm for Evolution {
 
         let fitness = self.rate(pool, population.fitness.take());
         let parents = self.select(pool, &fitness, search);
-        let pairs = self.vary(pool, &parents, &mut population.spares, search);
-        let offspring = self.evaluate(pairs, size, search);
-        let survivors = self.replace(population, offspring, search);
+        self.vary(pool, &parents, &mut population.children, search);
+        self.evaluate(&parents, population, search);
+        let survivors = self.replace(population, size, search);
         self.archive(population, size, survivors, search);
         Ok(Step::Continue)
     }
@@ -106,35 +90,32 @@ impl Evolution {
         &self,
         pool: Pool<'_>,
         parents: &[usize],
-        spares: &mut Vec<AnySolution>,
+        Children { drafts, is_born, spares, .. }: &mut Children,
         search: &mut Search,
-    ) -> Vec<Pair> {
-        if parents.is_empty() {
-            return Vec::new();
-        }
+    ) {
         // A copy has no score, changed or not, so that a generation has a fixed cost.
-        let mut copy =
-            |parent: usize| pool.members[parent].solution().clone_into_spare(spares.pop()).into();
-        let pair = |&[a, b]: &[usize; 2]| Pair {
-            parents: [a, b],
-            children: [copy(a), copy(b)],
-            is_born: [false; 2],
-        };
-        let mut pairs: Vec<Pair> = parents.as_chunks().0.iter().map(pair).collect();
+        let copy = |&parent: &usize| pool.members[parent].solution().clone_into_spare(spares.pop());
+        drafts.clear();
+        drafts.extend(parents.as_chunks::<2>().0.as_flattened().iter().map(copy).map(Draft::from));
+        is_born.clear();
+        is_born.resize(drafts.len(), false);
+        if drafts.is_empty() {
+            return;
+        }
         let twins = if self.selection.has_twins() { self.offspring / 2 } else { 0 };
-        search.for_each(Some(pool.members), &mut pairs, |index, pair, worker| {
-            self.selection.prepare(pool, pair.parents[0], worker);
-            self.replacement.prepare(pool, pair.parents[0], worker);
-            worker.set_parents(pair.parents);
-            let ([a, b], has_twins) = (&mut pair.children, index < twins);
+        let pairs = drafts.as_chunks_mut().0.iter_mut().zip(is_born.as_chunks_mut().0);
+        search.for_each(Some(pool.members), pairs, |index, ([a, b], is_born), worker| {
+            let (mates, has_twins) = ([parents[2 * index], parents[2 * index + 1]], index < twins);
+            self.selection.prepare(pool, mates[0], worker);
+            self.replacement.prepare(pool, mates[0], worker);
+            worker.set_parents(mates);
             self.crossover.cross(a, b, worker);
             self.mutation.apply(a, worker);
             if has_twins {
                 self.mutation.apply(b, worker);
             }
-            pair.is_born = [self.improve(a, worker), has_twins && self.improve(b, worker)];
+            **is_born = [self.improve(a, worker), has_twins && self.improve(b, worker)];
         });
-        pairs
     }
 
     /// False if there is no evaluation left for `child`.
@@ -146,56 +127,43 @@ impl Evolution {
         worker.reserve(child)
     }
 
-    /// Scores the children of a population of `size`, and adds the immigrants.
-    fn evaluate(&self, mut pairs: Vec<Pair>, size: usize, search: &mut Search) -> Offspring {
+    /// Scores the children of `parents`, and adds them and the immigrants to the members.
+    fn evaluate(&self, parents: &[usize], population: &mut Population, search: &mut Search) {
+        let Population { members, children: Children { drafts, is_born, origins, .. }, .. } =
+            population;
         let mut born = Vec::with_capacity(self.offspring);
-        for Pair { children, is_born, .. } in &mut pairs {
-            born.extend(
-                children
-                    .iter_mut()
-                    .zip(*is_born)
-                    .filter_map(|(child, is_born)| is_born.then_some(child)),
-            );
-        }
+        born.extend(drafts.iter_mut().zip(&*is_born).filter(|it| *it.1).map(|it| it.0));
         search.score(born);
 
-        let (mut children, mut origins) =
-            (Vec::with_capacity(self.offspring), Vec::with_capacity(self.offspring));
-        for Pair { parents, children: [a, b], is_born } in pairs {
-            for (index, child) in [(0, a), (1, b)] {
-                if is_born[index]
-                    && let Some(child) = child.into_individual()
-                {
-                    children.push(child);
-                    origins.push(Some(parents[index]).filter(|&parent| parent < size));
-                }
-            }
-        }
+        let (size, mut births) = (members.len(), is_born.iter().zip(parents));
+        origins.clear();
+        drafts.retain(|draft| {
+            let birth = births.next().filter(|&(&is_born, _)| is_born && draft.is_scored());
+            birth.map(|(_, &parent)| origins.push((parent < size).then_some(parent))).is_some()
+        });
+        Draft::join(drafts, members);
         // A start that the budget cut short is made up when the run is resumed with more.
         let immigrants = self.immigrants + self.population.saturating_sub(size);
         if immigrants > 0 {
-            children.extend(search.fresh(immigrants, self.initialise.as_ref()));
+            members.extend(search.fresh(immigrants, self.initialise.as_ref()));
         }
-        Offspring { children, origins }
     }
 
-    /// Adds the offspring to the population, and chooses who is to stay; `None` if the run ends first.
+    /// Chooses who is to stay, of the first `parents` members and the offspring after them; `None`
+    /// if the run ends first.
     fn replace(
         &self,
         population: &mut Population,
-        offspring: Offspring,
+        parents: usize,
         search: &mut Search,
     ) -> Option<Survivors> {
-        let (Offspring { mut children, mut origins }, parents) =
-            (offspring, population.members.len());
-        origins.resize(children.len(), None);
-        population.members.append(&mut children);
+        population.children.origins.resize(population.members.len() - parents, None);
         population.members.first()?;
         let cancelled = search.overtime();
         let survivors = self.replacement.replace(Generation {
             members: &population.members,
             parents,
-            origins: &origins,
+            origins: &population.children.origins,
             size: self.population,
             fitness: &*self.fitness,
             memory: &mut population.memory,

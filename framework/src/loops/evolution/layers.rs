@@ -125,8 +125,31 @@ impl Layers {
         &self.costs[member * self.objectives..][..self.objectives]
     }
 
+    /// The members of the layers in `ranks`, as they stand in `order`.
+    pub(super) fn in_order(&self, ranks: std::ops::Range<u32>) -> Vec<usize> {
+        let order = self.order.iter().map(|&member| member as usize);
+        sift(order, |member| ranks.contains(&self.ranks[member]))
+    }
+
     /// The members of the layers in `ranks`, rising.
     pub(super) fn members(&self, ranks: std::ops::Range<u32>) -> Vec<usize> {
         (0..self.ranks.len()).filter(|&member| ranks.contains(&self.ranks[member])).collect()
     }
+}
+
+/// `filter`, with no branch to mispredict.
+#[inline]
+pub(super) fn sift(
+    items: impl Iterator<Item = usize>,
+    mut is_kept: impl FnMut(usize) -> bool,
+) -> Vec<usize> {
+    let mut kept: Vec<usize> = items.collect();
+    let (items, mut count) = (&mut kept[..], 0);
+    for at in 0..items.len() {
+        let item = items[at];
+        items[count] = item;
+        count += usize::from(is_kept(item));
+    }
+    kept.truncate(count);
+    kept
 }

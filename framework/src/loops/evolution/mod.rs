@@ -10,6 +10,7 @@ mod generation;
 pub(crate) mod kind;
 mod layers;
 mod niching;
+mod plane;
 mod population;
 mod presets;
 mod replacement;
@@ -32,6 +33,7 @@ pub use reproduction::Reproduction;
 pub use selection::{InTurn, Proportional, Rank, Tournament};
 pub use strength::{Strength, StrengthDensity};
 
+use self::fitness::Wanted;
 use crate::base::Rng;
 use crate::maths::pareto;
 use crate::maths::pareto::{Cancelled, NEVER};
@@ -71,6 +73,18 @@ impl<'a> Pool<'a> {
 pub trait Fitness: Send + Sync + 'static {
     /// One finite number per member; less is better.
     fn assess(&self, pool: Pool<'_>) -> Vec<f64>;
+
+    /// As [`assess`](Self::assess), where only the numbers of the `wanted` have to be exact.
+    #[doc(hidden)]
+    fn assess_some(&self, pool: Pool<'_>, _wanted: Wanted<'_>) -> Vec<f64> {
+        self.assess(pool)
+    }
+
+    /// What the replacement `fittest` would choose, if there is a quicker way to it for these members.
+    #[doc(hidden)]
+    fn shortcut(&self, _members: &[Individual], _size: usize) -> Option<Survivors> {
+        None
+    }
 }
 
 /// Picks parents.

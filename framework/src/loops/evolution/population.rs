@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{AnySolution, Individual};
+use crate::model::{AnySolution, Draft, Individual};
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Population {
@@ -11,22 +11,46 @@ pub(super) struct Population {
     pub(super) fitness: Option<Vec<f64>>,
     /// The replacement's.
     pub(super) memory: Vec<f64>,
-    /// The solutions of those that did not survive, for the next children to be copied into.
     #[serde(skip)]
+    pub(super) children: Children,
+    /// For [`keep`](Self::keep).
+    #[serde(skip)]
+    pub(super) places: Vec<u32>,
+}
+
+/// The children of the generation under way. Only the allocations outlast it.
+#[derive(Default)]
+pub(super) struct Children {
+    pub(super) drafts: Vec<Draft>,
+    /// Whether each draft is wanted, and within the budget.
+    pub(super) is_born: Vec<bool>,
+    /// For each child that has joined the members, the member that it began as.
+    pub(super) origins: Vec<Option<usize>>,
+    /// The solutions of those that did not survive, for the next drafts to be copied into.
     pub(super) spares: Vec<AnySolution>,
 }
 
 impl Population {
     /// Narrows the members to those at `indices`, which may repeat.
     pub(super) fn keep(&mut self, indices: &[usize]) {
-        let mut uses = vec![0u32; self.members.len()];
-        indices.iter().for_each(|&index| uses[index] += 1);
-        let mut candidates: Vec<_> = self.members.drain(..).map(Some).collect();
-        self.members.extend(indices.iter().filter_map(|&index| {
-            uses[index] -= 1;
-            if uses[index] == 0 { candidates[index].take() } else { candidates[index].clone() }
-        }));
-        self.spares.clear();
-        self.spares.extend(candidates.into_iter().flatten().map(Individual::into_solution));
+        let members = &mut self.members;
+        // Where each member now stands, and who stands in each place. A repeat is one more member.
+        let count = (members.len() + indices.len()) as u32;
+        self.places.clear();
+        self.places.extend(0..count);
+        self.places.extend_from_within(..);
+        let (places, holders) = self.places.split_at_mut(count as usize);
+        for (place, mut index) in indices.iter().copied().enumerate() {
+            if (places[index] as usize) < place {
+                members.push(members[places[index] as usize].clone());
+                index = members.len() - 1;
+            }
+            let (from, moved) = (places[index], holders[place]);
+            members.swap(place, from as usize);
+            (places[moved as usize], holders[from as usize]) = (from, moved);
+            places[index] = place as u32;
+        }
+        self.children.spares.clear();
+        self.children.spares.extend(members.drain(indices.len()..).map(Individual::into_solution));
     }
 }

@@ -3,7 +3,7 @@
 use heurikit_macros::plugin;
 
 use super::layers::Layers;
-use super::{Generation, Pool, Replacement, Survivors, fittest, kind};
+use super::{Generation, Pool, Replacement, Survivors, Wanted, fittest, kind};
 use crate::loops::archive::thinning::truncate;
 use crate::model::Score;
 
@@ -68,8 +68,12 @@ impl Replacement for Fittest {
         &self,
         Generation { members, size, fitness, cancelled, .. }: Generation<'_>,
     ) -> Survivors {
+        if let Some(survivors) = fitness.shortcut(members, size) {
+            return survivors;
+        }
         let Some(layers) = Layers::of(members, cancelled) else { return Survivors::none() };
-        let fitness = fitness.assess(Pool::cancellable(members, cancelled).layered(&layers));
+        let pool = Pool::cancellable(members, cancelled).layered(&layers);
+        let fitness = fitness.assess_some(pool, Wanted::Fittest(size));
         layers.survivors(fittest(&fitness, size)).keeping(&fitness)
     }
 }
@@ -86,18 +90,20 @@ impl Replacement for Truncation {
         Generation { members, size, fitness, cancelled, .. }: Generation<'_>,
     ) -> Survivors {
         let Some(layers) = Layers::of(members, cancelled) else { return Survivors::none() };
-        let fitness = fitness.assess(Pool::cancellable(members, cancelled).layered(&layers));
-        let order = layers.order.iter().map(|&member| member as usize);
-        let (mut kept, others): (Vec<usize>, Vec<usize>) =
-            order.partition(|&member| layers.ranks[member] == 0);
-        if kept.len() > size {
+        let pool = Pool::cancellable(members, cancelled).layered(&layers);
+        let mut kept = layers.in_order(0..1);
+        let fitness = if kept.len() > size {
             let front: Vec<&Score> = kept.iter().map(|&member| members[member].score()).collect();
             let Some(spread) = truncate(&front, size, cancelled) else { return Survivors::none() };
             kept = spread.into_iter().map(|index| kept[index]).collect();
+            fitness.assess_some(pool, Wanted::These(&kept))
         } else {
+            let fitness = fitness.assess_some(pool, Wanted::Fittest(size));
+            let others = layers.in_order(1..u32::MAX);
             let rated: Vec<f64> = others.iter().map(|&member| fitness[member]).collect();
             kept.extend(fittest(&rated, size - kept.len()).into_iter().map(|index| others[index]));
-        }
+            fitness
+        };
         layers.survivors(kept).keeping(&fitness)
     }
 }

@@ -20,21 +20,38 @@ impl Selection for Tournament {
     fn select(&self, pool: Pool<'_>, fitness: &[f64], count: usize, rng: &mut Rng) -> Vec<usize> {
         /// Tournaments up to this size take less time than breeding from their winners.
         const QUICK: usize = 16;
-        let (mut deck, mut left): (Vec<usize>, _) = ((0..fitness.len()).collect(), 0);
-        let mut deal = || {
-            left = if left == 0 { deck.len() } else { left } - 1;
-            deck.swap(left, rng.below(left + 1));
-            deck[left]
-        };
-        let fitter = |best: usize, next: usize| {
-            select_unpredictable(fitness[next] < fitness[best], next, best)
-        };
-        let winner = |_| {
-            let entrants = if self.size > QUICK && (pool.cancelled)() { 1 } else { self.size };
-            (0..entrants).map(|_| deal()).reduce(fitter).unwrap_or(0)
-        };
-        (0..count).map(winner).collect()
+        match self.size {
+            2 => winners(fitness, count, rng, || 2),
+            size => winners(fitness, count, rng, || {
+                if size > QUICK && (pool.cancelled)() { 1 } else { size }
+            }),
+        }
     }
+}
+
+/// The winners of `count` tournaments, whose entrants are dealt from one shuffled deck after another.
+fn winners(
+    fitness: &[f64],
+    count: usize,
+    rng: &mut Rng,
+    entrants: impl Fn() -> usize,
+) -> Vec<usize> {
+    let (mut deck, mut left) = (Vec::from_iter(0..fitness.len()), 0);
+    // A copy of the stream can stay in registers.
+    let (deck, mut stream, mut winners) = (&mut deck[..], rng.clone(), vec![0; count]);
+    for winner in &mut winners {
+        let mut best = 0;
+        for entrant in 0..entrants() {
+            left = if left == 0 { deck.len() } else { left } - 1;
+            let drawn = stream.below(left + 1);
+            let next = deck[drawn];
+            (deck[drawn], deck[left]) = (deck[left], next);
+            best = select_unpredictable(entrant == 0 || fitness[next] < fitness[best], next, best);
+        }
+        *winner = best;
+    }
+    *rng = stream;
+    winners
 }
 
 /// Every member in turn, whatever its fitness, as in differential evolution.

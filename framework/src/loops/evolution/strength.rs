@@ -3,10 +3,11 @@
 
 use heurikit_macros::plugin;
 
-use super::layers::Layers;
-use super::{Fitness, Pool, kind};
-use crate::loops::archive::thinning::ScaledPoints;
+use super::layers::{Layers, sift};
+use super::{Fitness, Pool, Wanted, kind};
+use crate::loops::archive::nearest::ScaledPoints;
 use crate::maths::pareto::Cancelled;
+use crate::maths::simd::{LANES, vectorised};
 use crate::model::Individual;
 
 /// SPEA's fitness (1999). A member of the external set has the share of the population that it
@@ -53,16 +54,34 @@ pub struct StrengthDensity {
 
 impl Fitness for StrengthDensity {
     fn assess(&self, pool: Pool<'_>) -> Vec<f64> {
+        self.assess_some(pool, Wanted::Fittest(usize::MAX))
+    }
+
+    fn assess_some(&self, pool: Pool<'_>, wanted: Wanted<'_>) -> Vec<f64> {
         let Pool { members, cancelled, .. } = pool;
-        let Some(sorted) = pool.layers() else { return pool.unrated() };
-        let score = |&member: &u32| members[member as usize].score();
-        let mut fitness = raw_fitness(members, &sorted, cancelled);
-        let scaled = ScaledPoints::new(&sorted.by_costs.iter().map(score).collect::<Vec<_>>());
+        let Some(layers) = pool.layers() else { return pool.unrated() };
+        let mut fitness = match wanted {
+            Wanted::These(these) if these.iter().all(|&it| layers.ranks[it] == 0) => pool.unrated(),
+            _ => raw_fitness(members, &layers, cancelled),
+        };
+        let mut is_wanted = vec![false; members.len()];
+        match wanted {
+            Wanted::These(these) => these.iter().for_each(|&member| is_wanted[member] = true),
+            // A density is less than a step of the raw fitness, so it decides only between equals.
+            Wanted::Fittest(count) if count < members.len() => {
+                let limit = *fitness.clone().select_nth_unstable_by_key(count, |it| it.to_bits()).1;
+                is_wanted.iter_mut().zip(&fitness).for_each(|(it, &raw)| *it = raw <= limit);
+            }
+            Wanted::Fittest(_) => is_wanted.fill(true),
+        }
+
+        let member = |place: usize| layers.by_costs[place] as usize;
+        let scores = Vec::from_iter((0..members.len()).map(|place| members[member(place)].score()));
+        let places = sift(0..members.len(), |place| is_wanted[member(place)]);
         let k = self.neighbour.unwrap_or(members.len().isqrt());
-        for (&member, distance) in
-            sorted.by_costs.iter().zip(scaled.neighbour_distances(k, cancelled))
-        {
-            fitness[member as usize] += 1.0 / (distance + 2.0);
+        let distances = ScaledPoints::new(&scores).neighbour_distances(&places, k, cancelled);
+        for (place, distance) in places.into_iter().zip(distances) {
+            fitness[member(place)] += 1.0 / (distance + 2.0);
         }
         fitness
     }
@@ -70,41 +89,56 @@ impl Fitness for StrengthDensity {
 
 /// The summed strengths of each member's dominators.
 fn raw_fitness(members: &[Individual], layers: &Layers, cancelled: Cancelled<'_>) -> Vec<f64> {
-    let score = |member: u32| members[member as usize].score();
-    let is_target = |member: &&u32| layers.ranks[**member as usize] > 0;
+    let score = |member: usize| members[member].score();
     // Only those behind the front gain anything. In this order a member dominates only later ones,
-    // so the first cost need not be looked at.
-    let targets: Vec<u32> = layers.order.iter().filter(is_target).copied().collect();
-    let column = |objective: usize| {
-        targets.iter().map(|&target| layers.costs_of(target as usize)[objective]).collect()
-    };
-    let columns: Vec<Vec<f64>> = (1..layers.objectives).map(column).collect();
-    let (mut sums, mut dominated) = (vec![0.0; targets.len()], vec![0u64; targets.len()]);
-    let (mut after, mut equals_end, mut violation) = (0, 0, -1.0);
-    for copies in layers.order.chunk_by(|&a, &b| score(a) == score(b)).take_while(|_| !cancelled())
-    {
-        let own = score(copies[0]);
-        after += copies.len() * usize::from(is_target(&&copies[0]));
-        if own.violation() != violation {
-            violation = own.violation();
-            equals_end = targets.partition_point(|&target| score(target).violation() <= violation);
-        }
-        // Masks in place of branches let these loops take several members at a time.
-        dominated[after..].fill(u64::MAX);
-        for (column, &own) in columns.iter().zip(&own.costs()[1..]) {
-            for (mask, &cost) in dominated[after..equals_end].iter_mut().zip(&column[after..]) {
-                *mask &= if cost >= own { u64::MAX } else { 0 };
-            }
-        }
-        let strength: u64 = dominated[after..].iter().map(|mask| mask & 1).sum();
-        if strength > 0 {
-            let added = (strength as f64 * copies.len() as f64).to_bits();
-            for (sum, mask) in sums[after..].iter_mut().zip(&dominated[after..]) {
-                *sum += f64::from_bits(added & mask);
-            }
+    // so the first cost need not be looked at, and its column holds each target's number.
+    let (targets, width) = (layers.in_order(1..u32::MAX), layers.objectives + 1);
+    let mut blocks = vec![[-1.0; LANES]; targets.len().div_ceil(LANES) * width];
+    for (number, &target) in targets.iter().enumerate() {
+        let row = [number as f64, score(target).violation()];
+        let row = row.iter().chain(&layers.costs_of(target)[1..]);
+        for (column, &value) in blocks[number / LANES * width..].iter_mut().zip(row) {
+            column[number % LANES] = value;
         }
     }
+    let mut sums = vec![[0.0; LANES]; targets.len().div_ceil(LANES)];
+    let (mut dominated, mut after) = (vec![[0; LANES]; sums.len()], 0);
+    let is_copy = |&a: &u32, &b: &u32| score(a as usize) == score(b as usize);
+    for copies in layers.order.chunk_by(is_copy).take_while(|_| !cancelled()) {
+        let own = score(copies[0] as usize);
+        after += copies.len() * usize::from(layers.ranks[copies[0] as usize] > 0);
+        let (first, (violation, costs)) = (after / LANES, (own.violation(), &own.costs()[1..]));
+        let (sums, dominated) = (&mut sums[first..], &mut dominated[first..]);
+        vectorised(
+            #[inline(always)]
+            || {
+                let mut counts = [0u64; LANES];
+                for (block, masks) in
+                    blocks[first * width..].chunks_exact(width).zip(&mut *dominated)
+                {
+                    let (mut found, mask) =
+                        ([u64::MAX; LANES], |holds| if holds { u64::MAX } else { 0 });
+                    for (column, &cost) in block[2..].iter().zip(costs) {
+                        for lane in 0..LANES {
+                            found[lane] &= mask(column[lane] >= cost);
+                        }
+                    }
+                    for lane in 0..LANES {
+                        found[lane] |= mask(block[1][lane] > violation);
+                        found[lane] &= mask(block[0][lane] >= after as f64);
+                        counts[lane] += found[lane] & 1;
+                    }
+                    *masks = found;
+                }
+                let added = (counts.iter().sum::<u64>() as f64 * copies.len() as f64).to_bits();
+                for (sum, mask) in sums.as_flattened_mut().iter_mut().zip(dominated.as_flattened())
+                {
+                    *sum += f64::from_bits(added & mask);
+                }
+            },
+        );
+    }
     let mut raw = vec![0.0; members.len()];
-    targets.iter().zip(sums).for_each(|(&target, sum)| raw[target as usize] = sum);
+    targets.iter().zip(sums.as_flattened()).for_each(|(&target, &sum)| raw[target] = sum);
     raw
 }

@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::{kind, *};
-use crate::loops::archive::thinning::{ScaledPoints, truncate};
+use crate::loops::archive::nearest::ScaledPoints;
+use crate::loops::archive::thinning::truncate;
 use crate::model::{
     AnySolution, BoundProblem, Evaluation, Objective, Problem, Representation, Score,
 };
@@ -123,7 +124,11 @@ fn truncation_keeps_both_ends_in_any_order() {
 
 #[test]
 fn truncation_equals_its_definition() {
-    for members in pools(1) {
+    let front = |members: Vec<Individual>| {
+        let place = |it: &Individual| it.score().costs()[0];
+        members.iter().map(|it| member(&[place(it), -place(it).sqrt().floor()], 0.0)).collect()
+    };
+    for members in pools(1).chain(pools(1).step_by(2).map(front)) {
         let mut scores: Vec<&Score> = members.iter().map(Individual::score).collect();
         scores.sort_by(|a, b| a.lexical(b));
         let (scaled, mut kept) = (ScaledPoints::new(&scores), Vec::from_iter(0..scores.len()));
@@ -159,4 +164,71 @@ fn the_front_of_any_survivors_is_known_rightly_or_not_at_all() {
         }
     }
     assert!(known > 100);
+}
+
+#[test]
+fn a_population_is_narrowed_to_any_list_of_its_members() {
+    let rng = &mut Rng::new(1);
+    for size in 1..40 {
+        let members = (0..size).map(|cost| member(&[cost as f64], 0.0)).collect();
+        let mut population = population::Population { members, ..Default::default() };
+        let indices: Vec<usize> = (0..rng.below(2 * size)).map(|_| rng.below(size)).collect();
+        population.keep(&indices);
+        assert!(population.members.iter().map(|it| it.score().costs()[0] as usize).eq(indices));
+    }
+}
+
+#[test]
+fn the_distance_to_any_neighbour_is_that_of_a_full_sort() {
+    let rng = &mut Rng::new(1);
+    for (objectives, values) in [(1, 50), (2, 10_000), (3, 4), (15, 10_000)] {
+        let random =
+            |_| Score::new(Vec::from_iter((0..objectives).map(|_| rng.below(values) as f64)), 0.0);
+        let mut scores: Vec<Score> = (0..300).flat_map(random).collect();
+        scores.sort_by(Score::lexical);
+        let (scaled, all) = (ScaledPoints::new(&Vec::from_iter(&scores)), Vec::from_iter(0..300));
+        let points: Vec<usize> = (0..300).filter(|_| rng.chance(0.2)).collect();
+        let squares: Vec<_> = points.iter().map(|&it| sorted_squares(&scaled, it, &all)).collect();
+        for k in [1, 15, 16, 40, 299, 1000] {
+            let expected = Vec::from_iter(squares.iter().map(|squares| squares[k.min(299)].sqrt()));
+            assert_eq!(scaled.neighbour_distances(&points, k, NEVER), expected);
+        }
+    }
+}
+
+#[test]
+fn spea2_rates_the_members_that_are_wanted_as_it_does_among_all() {
+    let (rng, spea2) = (&mut Rng::new(1), StrengthDensity { neighbour: None });
+    for members in pools(5) {
+        let (pool, count) = (Pool::new(&members), rng.below(members.len() + 1));
+        let (all, some) = (spea2.assess(pool), spea2.assess_some(pool, Wanted::Fittest(count)));
+        let best = fittest(&all, count);
+        assert_eq!(fittest(&some, count), best);
+        let these = spea2.assess_some(pool, Wanted::These(&best));
+        assert!(
+            best.iter().all(|&member| some[member] == all[member] && these[member] == all[member])
+        );
+    }
+}
+
+#[test]
+fn the_shortcut_for_two_objectives_finds_the_survivors_of_the_general_way() {
+    let rng = &mut Rng::new(1);
+    for case in 0..600 {
+        let (values, depth) = ([4, 30, 100_000][case % 3], [1, 3, 1000][case / 3 % 3]);
+        let random = |_| {
+            let place = rng.below(values) as f64;
+            member(&[place - 2.0, rng.below(depth) as f64 - place.sqrt()], 0.0)
+        };
+        let members: Vec<Individual> = (0..2 + case / 8).map(random).collect();
+        let (size, layers) =
+            (1 + rng.below(members.len() - 1), layers::Layers::of(&members, NEVER));
+        let fitness = RankCrowding.assess(Pool::new(&members));
+        let general = layers.unwrap().survivors(fittest(&fitness, size)).keeping(&fitness);
+        let quick = plane::survivors(&members, size).unwrap();
+        assert_eq!((quick.indices, quick.fitness), (general.indices, general.fitness));
+        assert_eq!(quick.leaders, general.leaders);
+    }
+    let vast = [[-1e308, 1e308], [0.0, 0.0], [1e308, -1e308]].map(|costs| member(&costs, 0.0));
+    assert!(plane::survivors(&vast, 2).is_none());
 }

@@ -11,7 +11,7 @@ pub(crate) use constrained::cancellable_dominator_counts;
 pub use constrained::{constrained_dominator_counts, constrained_ranks};
 pub use order::lexicographic_order;
 pub(crate) use order::{ordered_bits, population_order};
-pub(crate) use sort::rank_along;
+pub(crate) use sort::{Floors, rank_along};
 pub use sort::{dominator_counts, non_dominated, ranks};
 
 /// Asked now and then by long work, which gives up on `true`. Once true, it stays true.

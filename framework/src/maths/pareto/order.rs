@@ -19,27 +19,38 @@ pub fn lexicographic_order(points: &[f64], dimensions: usize) -> Vec<u32> {
 /// As [`lexicographic_order`], in more memory and less time for a population: its survivors come
 /// first and in order, and many members share a first objective.
 pub(crate) fn population_order(points: &[f64], dimensions: usize) -> Vec<u32> {
-    let key = |(point, index): (&[f64], u32)| {
-        let second = ordered_bits(point[usize::from(dimensions > 1)]) >> 32 << 32;
-        u128::from(ordered_bits(point[0])) << 64 | u128::from(second | u64::from(index))
+    #[inline(always)]
+    fn key((point, index): (&[f64], usize)) -> u128 {
+        let second = ordered_bits(point[usize::from(point.len() > 1)]) >> INDEX_BITS << INDEX_BITS;
+        u128::from(ordered_bits(point[0])) << 64 | u128::from(second | index as u64)
+    }
+    const INDEX_BITS: u32 = 22;
+    let count = points.len() / dimensions;
+    if count >= 1 << INDEX_BITS {
+        return lexicographic_order(points, dimensions);
+    }
+    let mut keys: Vec<u128> = match dimensions {
+        2 => points.chunks_exact(2).zip(0..count).map(key).collect(),
+        _ => points.chunks_exact(dimensions).zip(0..count).map(key).collect(),
     };
-    let mut keys: Vec<u128> = points.chunks_exact(dimensions).zip(0..u32::MAX).map(key).collect();
-    let ordered = keys.array_windows().position(|[a, b]| a > b).map_or(keys.len(), |last| last + 1);
-    if ordered < keys.len() {
+    let ordered = keys.array_windows().position(|[a, b]| a > b).map_or(count, |last| last + 1);
+    if ordered < count {
         let (before, after) = keys.split_at_mut(ordered);
         after.sort_unstable();
         keys = merged(before, after);
     }
-    let point = |key: u128| &points[key as u32 as usize * dimensions..][..dimensions];
+    let index = |key: u128| key as u32 & ((1 << INDEX_BITS) - 1);
+    let point = |key: u128| &points[index(key) as usize * dimensions..][..dimensions];
     for at in 1..keys.len() {
         // The keys have left out some bits, so where two tie, the points themselves may be out of order.
-        if keys[at - 1] >> 32 == keys[at] >> 32 && point(keys[at - 1]) > point(keys[at]) {
-            let run = keys.partition_point(|key| key >> 32 < keys[at] >> 32)
-                ..keys.partition_point(|key| key >> 32 <= keys[at] >> 32);
+        if keys[at - 1] ^ keys[at] < 1 << INDEX_BITS && point(keys[at - 1]) > point(keys[at]) {
+            let tied = keys[at] >> INDEX_BITS;
+            let run = keys.partition_point(|key| key >> INDEX_BITS < tied)
+                ..keys.partition_point(|key| key >> INDEX_BITS <= tied);
             keys[run].sort_by(|&a, &b| point(a).partial_cmp(point(b)).unwrap_or(Ordering::Equal));
         }
     }
-    keys.iter().map(|&key| key as u32).collect()
+    keys.iter().map(|&key| index(key)).collect()
 }
 
 fn merged(left: &[u128], right: &[u128]) -> Vec<u128> {

@@ -5,7 +5,7 @@ use std::hint::select_unpredictable;
 
 use super::counts::earlier_in_three;
 use super::layer::{Layer, Staircase, Tree};
-use super::order::{lexicographic_order, order_from};
+use super::order::{lexicographic_order, order_from, ordered_bits};
 use super::{Cancelled, NEVER};
 
 /// The non-dominated layer of each point, from 0. Equal points share a layer.
@@ -65,6 +65,45 @@ const FETCHED: usize = 256;
 
 /// In two objectives a layer is just its least second value so far, and those rise from layer to
 /// layer. The first few, where most of a population lies, are updated without a search or a branch.
+pub(crate) struct Floors {
+    first: [u64; FIRST],
+    later: Vec<u64>,
+}
+
+const FIRST: usize = 4;
+
+impl Default for Floors {
+    /// An empty layer's floor is above every number.
+    fn default() -> Self {
+        Self { first: [u64::MAX; FIRST], later: Vec::new() }
+    }
+}
+
+impl Floors {
+    /// Puts the next point, by its `second` value, in the first layer that does not cover it, and
+    /// gives its rank. Layers from `last` on need not be told apart.
+    #[inline(always)]
+    pub(crate) fn place(&mut self, second: f64, last: usize) -> usize {
+        let (own, mut rank) = (ordered_bits(second), 0);
+        let mut offered = own;
+        for floor in &mut self.first {
+            let is_covered = *floor <= own;
+            *floor = offered.min(*floor);
+            offered = select_unpredictable(is_covered, offered, u64::MAX);
+            rank += usize::from(is_covered);
+        }
+        if rank == FIRST && rank < last {
+            let layer = self.later.partition_point(|&floor| floor <= own);
+            match self.later.get_mut(layer) {
+                Some(floor) => *floor = own,
+                None => self.later.push(own),
+            }
+            rank += layer;
+        }
+        rank
+    }
+}
+
 fn sweep_plane(
     points: &[f64],
     dimensions: usize,
@@ -72,9 +111,7 @@ fn sweep_plane(
     last: usize,
     mut assign: impl FnMut(usize, u32, bool),
 ) -> usize {
-    const FIRST: usize = 4;
-    // NaN marks a layer that is empty: it covers nothing.
-    let (mut first, mut later) = ([f64::NAN; FIRST], Vec::new());
+    let mut floors = Floors::default();
     let (mut previous, mut rank, mut layers) = ([f64::NAN; 2], 0, 0);
     let mut fetched = Vec::with_capacity(FETCHED.min(order.len()));
     for indices in order.chunks(FETCHED) {
@@ -85,22 +122,7 @@ fn sweep_plane(
         for (&index, &[x, y]) in indices.iter().zip(&fetched) {
             let repeats = (x == previous[0]) & (y == previous[1]);
             if !repeats {
-                rank = first.iter().filter(|&&least| least <= y).count();
-                first = std::array::from_fn(|layer| {
-                    f64::from_bits(select_unpredictable(
-                        layer == rank,
-                        y.to_bits(),
-                        first[layer].to_bits(),
-                    ))
-                });
-                if rank == FIRST && rank < last {
-                    let layer = later.partition_point(|&least| least <= y);
-                    match later.get_mut(layer) {
-                        Some(least) => *least = y,
-                        None => later.push(y),
-                    }
-                    rank += layer;
-                }
+                rank = floors.place(y, last);
                 (previous, layers) = ([x, y], layers.max(rank + 1));
             }
             assign(index as usize, rank.min(last) as u32, repeats);

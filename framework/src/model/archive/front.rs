@@ -2,6 +2,7 @@
 
 use serde_json::Value;
 
+use super::bitmaps::Bitmaps;
 use super::nd_tree::NdTree;
 use crate::model::{Archive, Individual, Score};
 
@@ -13,7 +14,13 @@ pub(crate) struct Front {
     stairs: Vec<[f64; 2]>,
     /// With more.
     tree: NdTree,
+    /// In place of the tree, once many members have many objectives.
+    bitmaps: Option<Box<Bitmaps>>,
 }
+
+/// The objectives, and the members, from which bitmaps are quicker than the tree.
+const MANY_OBJECTIVES: usize = 5;
+const MANY_MEMBERS: usize = 256;
 
 #[inline]
 fn stair(costs: &[f64]) -> Option<[f64; 2]> {
@@ -30,12 +37,27 @@ impl Front {
     pub(crate) fn of(members: Vec<Individual>) -> Self {
         let mut front = Self::default();
         if members.first().is_some_and(|first| stair(first.score().costs()).is_none()) {
-            front.tree = NdTree::of(members.iter().map(|member| member.score().costs()));
             front.members = members;
+            if !front.take_to_bitmaps() {
+                front.tree = NdTree::of(front.members.iter().map(|member| member.score().costs()));
+            }
         } else {
             members.into_iter().for_each(|member| _ = front.insert(member));
         }
         front
+    }
+
+    /// Changes from the tree to bitmaps, if it is time to.
+    fn take_to_bitmaps(&mut self) -> bool {
+        let costs = self.members.iter().map(|member| member.score().costs());
+        let is_time = self.bitmaps.is_none()
+            && self.members.len() >= MANY_MEMBERS
+            && self.members[0].score().costs().len() >= MANY_OBJECTIVES;
+        if is_time {
+            self.bitmaps = Some(Box::new(Bitmaps::of(&costs.collect::<Vec<_>>())));
+            self.tree = NdTree::default();
+        }
+        is_time
     }
 
     /// The members of `archive` and the `others` that none covers.
@@ -58,7 +80,12 @@ impl Front {
     /// Whether some member is no worse than `costs` in every one.
     #[inline]
     pub(crate) fn covers(&self, costs: &[f64]) -> bool {
-        let Some([first, second]) = stair(costs) else { return self.tree.covers(costs) };
+        let Some([first, second]) = stair(costs) else {
+            return self
+                .bitmaps
+                .as_ref()
+                .map_or_else(|| self.tree.covers(costs), |it| it.covers(costs));
+        };
         let after = self.stairs.partition_point(|stair| stair[0] <= first);
         after > 0 && self.stairs[after - 1][1] <= second
     }
@@ -66,7 +93,12 @@ impl Front {
     /// Whether `costs` are no worse in every one than those of some member.
     #[inline]
     pub(crate) fn yields_to(&self, costs: &[f64]) -> bool {
-        let Some([first, second]) = stair(costs) else { return self.tree.yields_to(costs) };
+        let Some([first, second]) = stair(costs) else {
+            return self
+                .bitmaps
+                .as_ref()
+                .map_or_else(|| self.tree.yields_to(costs), |it| it.yields_to(costs));
+        };
         self.stairs
             .get(self.stairs.partition_point(|stair| stair[0] < first))
             .is_some_and(|stair| stair[1] >= second)
@@ -80,7 +112,7 @@ impl Front {
     fn clear(&mut self) {
         self.members.clear();
         self.stairs.clear();
-        self.tree = NdTree::default();
+        (self.tree, self.bitmaps) = (NdTree::default(), None);
     }
 }
 
@@ -106,10 +138,15 @@ impl Archive for Front {
             replace(&mut self.stairs, from, beaten, new);
             replace(&mut self.members, from, beaten, individual);
         } else {
-            for index in self.tree.insert(score.costs()) {
+            let beaten = match &mut self.bitmaps {
+                Some(bitmaps) => bitmaps.insert(score.costs()),
+                None => self.tree.insert(score.costs()),
+            };
+            for index in beaten {
                 self.members.swap_remove(index);
             }
             self.members.push(individual);
+            self.take_to_bitmaps();
         }
         true
     }

@@ -1,5 +1,6 @@
 //! What an archive is, and the unbounded one that the engine itself uses.
 
+mod bitmaps;
 mod front;
 mod nd_tree;
 

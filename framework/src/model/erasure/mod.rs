@@ -10,6 +10,7 @@ mod instance;
 mod operator;
 mod part;
 mod problem;
+pub(crate) mod sharing;
 mod solution;
 
 pub use algorithm::{AnyState, BoundAlgorithm, BoundStudy};

@@ -47,12 +47,17 @@ impl AnySolution {
         self.get().expect(CHECKED)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn typed_mut<S: Representation>(&mut self) -> &mut S {
         if !self.0.is_unique() {
-            *self = Self::new(self.typed::<S>().clone());
+            self.unshare::<S>();
         }
         self.unshared().expect(CHECKED)
+    }
+
+    #[inline(never)]
+    fn unshare<S: Representation>(&mut self) {
+        *self = Self::new(self.typed::<S>().clone());
     }
 
     /// A clone that is about to be changed, and so is copied at once if there is a `spare` to copy
@@ -77,7 +82,10 @@ impl fmt::Debug for AnySolution {
 
 impl Serialize for AnySolution {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        erased_serde::serialize(&*self.0, out)
+        match super::sharing::mark(self, std::ptr::from_ref(&*self.0).addr()) {
+            Some(mark) => out.serialize_str(&mark),
+            None => erased_serde::serialize(&*self.0, out),
+        }
     }
 }
 

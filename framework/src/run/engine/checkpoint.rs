@@ -18,9 +18,14 @@ use crate::base::{Error, Result};
 use crate::model::journal::Leaders;
 use crate::model::learning::Memories;
 use crate::model::search::Counters;
-use crate::model::{AnySolution, AnyState, BoundProblem, Chosen, Individual, reading_solutions_of};
+use crate::model::{
+    AnySolution, AnyState, BoundProblem, Chosen, Individual, SolutionTable, reading_solutions_of,
+};
 
-const FORMAT: u32 = 1;
+/// Format 2 adds the table of solutions. A checkpoint without one is written as format 1.
+const FORMAT: u32 = 2;
+/// An archive of so many numbers is worth the table, since a population holds its members too.
+const LARGE_ARCHIVE: usize = 1_000_000;
 const START_AFRESH: &str =
     "if the folder has a result.json, a new run can start from it with `warm_start`";
 
@@ -65,12 +70,15 @@ struct Envelope<'a> {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Body<Recipe, Run> {
+struct Body<Recipe, Run, Table = Vec<Box<RawValue>>> {
     recipe: Option<Recipe>,
     run: Run,
     /// Under ask and tell, what has been told since.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     answers: Option<Answers>,
+    /// The solutions that `run` has marks for.
+    #[serde(default = "Option::default", skip_serializing_if = "Option::is_none")]
+    solutions: Option<Table>,
 }
 
 /// A checkpoint that has been read and found whole.
@@ -95,15 +103,22 @@ impl Checkpoint {
         if checksum != format!("{:016x}", xxh3_64(body.get().as_bytes())) {
             return Err(damaged(path, "its checksum does not match"));
         }
-        Ok(Self {
-            path: path.to_owned(),
-            body: serde_json::from_str(body.get()).map_err(|cause| damaged(path, cause))?,
-        })
+        let mut body: Body<Value, Box<RawValue>> =
+            serde_json::from_str(body.get()).map_err(|cause| damaged(path, cause))?;
+        if let Some(table) = body.solutions.take() {
+            let run = SolutionTable::fill_in(body.run.get(), &table)
+                .ok_or_else(|| damaged(path, "a solution is missing"))?;
+            body.run = RawValue::from_string(run).map_err(|cause| damaged(path, cause))?;
+        }
+        Ok(Self { path: path.to_owned(), body })
     }
 
     /// One that has never left the memory.
     pub(super) fn of(run: Box<RawValue>, answers: Answers) -> Self {
-        Self { path: "the search".into(), body: Body { recipe: None, run, answers: Some(answers) } }
+        Self {
+            path: "the search".into(),
+            body: Body { recipe: None, run, answers: Some(answers), solutions: None },
+        }
     }
 
     pub(super) fn take_answers(&mut self) -> Option<Answers> {
@@ -172,12 +187,23 @@ pub(super) fn write(
     survives: Survives,
     recipe: Option<&Value>,
     run: &Borrowed,
+    problem: &BoundProblem,
 ) -> Result<()> {
-    write_file(path, survives, |out| write_body(out, &Body { recipe, run, answers: None }))
+    let size = || problem.parts().iter().map(|part| part.size).sum::<usize>();
+    let is_large =
+        run.archive.len() > 1 && run.archive.len().saturating_mul(size()) >= LARGE_ARCHIVE;
+    write_file(path, survives, |out| {
+        let solutions = is_large.then(SolutionTable::open);
+        write_body(out, &Body { recipe, run, answers: None, solutions })
+    })
 }
 
-fn write_body(out: &mut dyn Write, content: &impl Serialize) -> io::Result<()> {
-    write!(out, "{{\"format\":{FORMAT},\"body\":")?;
+fn write_body(
+    out: &mut dyn Write,
+    content: &Body<impl Serialize, impl Serialize, impl Serialize>,
+) -> io::Result<()> {
+    let format = if content.solutions.is_some() { FORMAT } else { 1 };
+    write!(out, "{{\"format\":{format},\"body\":")?;
     let mut body = BufWriter::with_capacity(1 << 16, Hashing { out: &mut *out, hash: Xxh3::new() });
     serde_json::to_writer(&mut body, content)?;
     let checksum = body.into_inner().map_err(io::IntoInnerError::into_error)?.hash.digest();
@@ -198,5 +224,44 @@ impl<W: Write> Write for Hashing<W> {
 
     fn flush(&mut self) -> io::Result<()> {
         self.out.flush()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::Rng;
+    use crate::model::Representation;
+
+    #[derive(Clone, Serialize, Deserialize)]
+    struct Word(String);
+
+    impl Representation for Word {
+        const NAME: &'static str = "word";
+        type Space = ();
+
+        fn random((): &(), _: &mut Rng) -> Self {
+            Self(String::new())
+        }
+
+        fn check(&self, (): &()) -> Result<(), String> {
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn a_table_holds_a_shared_solution_once_and_reads_back_as_without_one() {
+        let [shared, own] = ["shared", "own"].map(|word| AnySolution::new(Word(word.into())));
+        let run = (vec![shared.clone(), own], 7, shared);
+        for (has_table, format, copies) in [(true, 2, 1), (false, 1, 2)] {
+            let (mut bytes, solutions) = (Vec::new(), has_table.then(SolutionTable::open));
+            let body = Body { recipe: None::<Value>, run: &run, answers: None, solutions };
+            write_body(&mut bytes, &body).unwrap();
+            let text = String::from_utf8_lossy(&bytes);
+            assert!(text.starts_with(&format!("{{\"format\":{format},")));
+            assert_eq!(text.matches("shared").count(), copies);
+            let read = Checkpoint::parse(&bytes, Path::new("checkpoint.json")).unwrap();
+            assert_eq!(read.body.run.get(), r#"[["shared","own"],7,"shared"]"#);
+        }
     }
 }

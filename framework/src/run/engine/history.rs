@@ -7,9 +7,10 @@ use serde::{Deserialize, Serialize};
 use crate::base::Rng;
 use crate::maths::cover::cover;
 use crate::maths::pareto::{estimate_hypervolume, hypervolume};
+use crate::maths::simd::lesser;
 use crate::model::archive::spread;
 use crate::model::stop::Mark;
-use crate::model::{Objective, Search, Sense};
+use crate::model::{Objective, Search};
 
 /// A row is kept each time the evaluations have grown by this factor, so the history of even the
 /// longest run stays short.
@@ -166,21 +167,22 @@ fn front(search: &Search) -> Vec<Vec<f64>> {
 
 pub(super) fn row(search: &Search) -> Option<HistoryRow> {
     let scores = search.archive().members().iter().map(|member| member.score());
-    let violation = scores.clone().map(|score| score.violation()).reduce(f64::min)?;
-    let leading = scores.filter(|score| score.violation() == violation);
-    let senses = search.problem().objectives().iter().map(|objective| objective.sense);
-    let best = |(index, sense): (usize, Sense)| {
-        leading.clone().map(|score| score.costs()[index]).fold(f64::MAX, f64::min) * sense.sign()
-            + 0.0
-    };
+    let violation = scores.clone().map(|score| score.violation()).reduce(lesser)?;
+    let objectives = search.problem().objectives();
+    let (mut best, mut front_size) = (vec![f64::MAX; objectives.len()], 0);
+    for score in scores.filter(|score| score.violation() == violation) {
+        best.iter_mut().zip(score.costs()).for_each(|(best, &cost)| *best = lesser(cost, *best));
+        front_size += 1;
+    }
+    best.iter_mut().zip(objectives).for_each(|(best, it)| *best = *best * it.sense.sign() + 0.0);
     let now = search.mark();
     Some(HistoryRow {
         iteration: now.iterations,
         evaluations: now.evaluations,
         seconds: now.seconds,
-        front_size: leading.clone().count(),
+        front_size,
         violation,
-        best: senses.enumerate().map(best).collect(),
+        best,
         front: Vec::new(),
         hypervolume: None,
     })

@@ -207,7 +207,13 @@ impl Run<'_> {
         let (path, identity, every) = (saving.path.clone(), saving.identity.clone(), saving.every);
         let log = search.journal.as_ref().and_then(|journal| journal.log.as_ref());
         log.filter(|_| survives == Survives::PowerCut).inspect(|log| log.sync());
-        checkpoint::write(&path, survives, identity.as_ref(), &self.snapshot(search))?;
+        checkpoint::write(
+            &path,
+            survives,
+            identity.as_ref(),
+            &self.snapshot(search),
+            search.problem(),
+        )?;
         self.next_save = Instant::now() + every.max(began.elapsed().div_f64(SAVING_SHARE));
         Ok(())
     }

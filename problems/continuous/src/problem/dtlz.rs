@@ -1,20 +1,24 @@
 //! The scalable functions of Deb, Thiele, Laumanns and Zitzler (2005).
 
-use std::f64::consts::{FRAC_PI_2, PI};
-
 use heurikit_framework::Evaluation;
+use heurikit_framework::elementary::{cos_pi, pow, sin_pi};
+use heurikit_framework::simd::sum;
 
 /// The variables that set the place on the front, one fewer than there are objectives, and those
 /// that set `g`, the distance from it.
 type Variables<'a> = (&'a [f64], &'a [f64]);
 
 fn bowl(distance: &[f64]) -> f64 {
-    distance.iter().map(|x| (x - 0.5).powi(2)).sum()
+    sum(distance, |x| (x - 0.5).powi(2))
 }
 
 fn ripples(distance: &[f64]) -> f64 {
-    let ripple = |x: &f64| 1.0 + (x - 0.5).powi(2) - (20.0 * PI * (x - 0.5)).cos();
-    100.0 * distance.iter().map(ripple).sum::<f64>()
+    100.0
+        * sum(
+            distance,
+            #[inline(always)]
+            |x| 1.0 + (x - 0.5).powi(2) - cos_pi(20.0 * (x - 0.5)),
+        )
 }
 
 /// Shares `size` out among the objectives, from the last to the first: each pair of `factors` is
@@ -34,7 +38,13 @@ pub(super) fn share_out(
 
 /// The point of a sphere at `angles`, which are in right angles.
 fn sphere(g: f64, angles: impl ExactSizeIterator<Item = f64>) -> Evaluation {
-    share_out(1.0 + g, angles.map(|angle| (angle * FRAC_PI_2).sin_cos()))
+    share_out(1.0 + g, angles.map(sine_and_cosine))
+}
+
+/// Of an `angle` in right angles.
+#[inline]
+pub(super) fn sine_and_cosine(angle: f64) -> (f64, f64) {
+    (sin_pi(0.5 * angle), sin_pi(0.5 - 0.5 * angle))
 }
 
 /// A sphere on which all angles but the first close in on 45° as `g` falls.
@@ -64,12 +74,23 @@ pub(crate) fn dtlz5((position, distance): Variables) -> Evaluation {
 }
 
 pub(crate) fn dtlz6((position, distance): Variables) -> Evaluation {
-    curve(distance.iter().map(|x| x.powf(0.1)).sum(), position)
+    curve(
+        sum(
+            distance,
+            #[inline(always)]
+            |x| pow(x, 0.1),
+        ),
+        position,
+    )
 }
 
 pub(crate) fn dtlz7((position, distance): Variables) -> Evaluation {
-    let g = 1.0 + 9.0 * distance.iter().sum::<f64>() / distance.len() as f64;
-    let waves: f64 = position.iter().map(|x| x * (1.0 + (3.0 * PI * x).sin())).sum();
+    let g = 1.0 + 9.0 * sum(distance, |x| x) / distance.len() as f64;
+    let waves = sum(
+        position,
+        #[inline(always)]
+        |x| x * (1.0 + sin_pi(3.0 * x)),
+    );
     let last = (1.0 + g) * (position.len() + 1) as f64 - waves;
     Evaluation::new(position.iter().copied().chain([last]))
 }

@@ -15,6 +15,8 @@ use crate::instance::{Function, any_wfg};
 
 pub(crate) const MOST_VARIABLES: usize = 1_000_000;
 pub(crate) const MOST_OBJECTIVES: usize = 100;
+/// A batch stays on one thread, so it suits only evaluations that are too short to share out.
+const MOST_BATCHED: usize = 1000;
 
 /// A test function of real variables. Its objectives are called `f1`, `f2` and so on.
 #[derive(Clone, Debug)]
@@ -101,6 +103,20 @@ impl Problem for Continuous {
             Function::Sphere => single::sphere(x).into(),
             Function::Rastrigin => single::rastrigin(x).into(),
             Function::Rosenbrock => single::rosenbrock(x).into(),
+        }
+    }
+
+    fn evaluate_batch(
+        &self,
+        batch: &[&RealVector],
+        _: &dyn Fn() -> bool,
+    ) -> Option<Vec<Evaluation>> {
+        match self.function {
+            _ if self.bounds.ranges().len() > MOST_BATCHED => None,
+            Function::Zdt1 => Some(zdt::batch(batch, zdt::convex)),
+            Function::Zdt2 => Some(zdt::batch(batch, zdt::concave)),
+            Function::Zdt3 => Some(zdt::batch(batch, zdt::disconnected)),
+            _ => None,
         }
     }
 

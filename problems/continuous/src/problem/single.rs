@@ -1,13 +1,18 @@
 //! Functions with one objective. The least value of each is 0.
 
-use std::f64::consts::TAU;
+use heurikit_framework::elementary::cos_pi;
+use heurikit_framework::simd::sum;
 
 pub(crate) fn sphere(x: &[f64]) -> f64 {
-    x.iter().map(|x| x * x).sum()
+    sum(x, |x| x * x)
 }
 
 pub(crate) fn rastrigin(x: &[f64]) -> f64 {
-    x.iter().map(|x| x * x + 10.0 * (1.0 - (TAU * x).cos())).sum()
+    sum(
+        x,
+        #[inline(always)]
+        |x| x * x + 10.0 * (1.0 - cos_pi(2.0 * x)),
+    )
 }
 
 pub(crate) fn rosenbrock(x: &[f64]) -> f64 {

@@ -2,11 +2,12 @@
 //! its variables through some transformations, reduces them to a place on the front and a distance
 //! from it, and gives the front a shape.
 
-use std::f64::consts::{FRAC_PI_2, PI};
+use std::f64::consts::PI;
 
 use heurikit_framework::Evaluation;
+use heurikit_framework::elementary::{cos_pi, pow, sin_pi};
 
-use super::dtlz::share_out;
+use super::dtlz::{share_out, sine_and_cosine};
 use crate::instance::Function::{self, *};
 
 /// Where every shift puts the optimum of a variable.
@@ -62,7 +63,7 @@ fn transform(function: Function, y: &mut Vec<f64>, count: usize) {
     match function {
         Wfg1 => {
             each(&mut y[count..], flat);
-            each(y, |y| y.powf(0.02));
+            each(y, |y| pow(y, 0.02));
         }
         Wfg2 | Wfg3 => {
             let pairs = y.split_off(count);
@@ -75,10 +76,10 @@ fn transform(function: Function, y: &mut Vec<f64>, count: usize) {
 /// The point of the front at `position`, whose values are from 0 to 1.
 pub(super) fn shape(function: Function, position: &[f64]) -> Vec<f64> {
     let factors = |(index, &x): (usize, &f64)| {
-        let (sine, cosine) = (x * FRAC_PI_2).sin_cos();
+        let (sine, cosine) = sine_and_cosine(x);
         match (function, index) {
-            (Wfg1, 0) => (1.0 - x + (10.0 * PI * x).sin() / (10.0 * PI), 1.0 - cosine),
-            (Wfg2, 0) => (1.0 - x * (5.0 * PI * x).cos().powi(2), 1.0 - cosine),
+            (Wfg1, 0) => (1.0 - x + sin_pi(10.0 * x) / (10.0 * PI), 1.0 - cosine),
+            (Wfg2, 0) => (1.0 - x * cos_pi(5.0 * x).powi(2), 1.0 - cosine),
             (Wfg1 | Wfg2, _) => (1.0 - sine, 1.0 - cosine),
             (Wfg3, _) => (1.0 - x, x),
             _ => (cosine, sine),
@@ -107,7 +108,7 @@ fn deceptive(y: f64) -> f64 {
 /// Thirty local minima on either side, in a bowl of this `depth`.
 fn multimodal(y: f64, depth: f64) -> f64 {
     let share = linear(y);
-    (1.0 - (61.0 * PI * share).cos() + depth * share * share) / (depth + 2.0)
+    (1.0 - cos_pi(61.0 * share) + depth * share * share) / (depth + 2.0)
 }
 
 /// A plateau at 0.8, from 0.75 to 0.85.
@@ -121,7 +122,7 @@ fn bias_by_others<'a>(mut sum: f64, mut count: usize, biased: impl Iterator<Item
     for y in biased {
         (sum, count) = (sum - *y, count - 1);
         let mean = (sum / count as f64).clamp(0.0, 1.0);
-        *y = y.powf(if mean <= 0.5 { 0.02 + 1.96 * mean } else { 1.0 + 98.0 * (mean - 0.5) });
+        *y = pow(*y, if mean <= 0.5 { 0.02 + 1.96 * mean } else { 1.0 + 98.0 * (mean - 0.5) });
     }
 }
 
