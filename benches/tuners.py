@@ -104,10 +104,10 @@ def scenarios(data: Path) -> dict[str, Scenario]:
     return {
         "colony": Scenario(
             "{ type = 'aco' }",
-            500,
+            400,
             colony,
-            tours("att48", "bays29", "brazil58", "gr24"),
-            tours("bayg29", "berlin52", "kroA100"),
+            tours("kroA100", "kroB100", "kroC100"),
+            tours("kroD100", "kroE100", "kroA150"),
         ),
         "flow-shop": Scenario(
             "{ type = 'annealing', neighbourhood = { type = 'mutation' } }",

@@ -115,12 +115,15 @@ impl Choice {
     }
 
     /// The length of each objective for the knee. With more than two, a stray member that is nearly
-    /// best in the others can lie far out in one, so the worst twentieth is left out.
+    /// best in the others can lie far out in one, so the worst fifth is left out. With many objectives
+    /// most members are at 0 in each, and only the worst twentieth is.
     fn units(&self) -> Vec<f64> {
         let objectives = self.members[0].1.len();
         let unit = |axis: usize| {
             let costs = Vec::from_iter(self.members.iter().map(|(_, costs)| costs[axis]));
-            Some(quantile(&costs, 0.95)).filter(|&unit| objectives > 2 && unit > 0.0).unwrap_or(1.0)
+            Some(quantile(&costs, 0.8).max(quantile(&costs, 0.95) / 3.0))
+                .filter(|&unit| objectives > 2 && unit > 0.0)
+                .unwrap_or(1.0)
         };
         (0..objectives).map(unit).collect()
     }
@@ -232,12 +235,12 @@ mod tests {
     }
 
     #[test]
-    fn with_three_objectives_a_stray_member_does_not_pull_the_knee_to_a_corner() {
+    fn with_three_objectives_stray_members_do_not_pull_the_knee_to_a_corner() {
         let shares = (0..=12).flat_map(|a| (0..=12 - a).map(move |b| [a, b, 12 - a - b]));
         let flat = Vec::from_iter(shares.map(|point| point.map(|it| f64::from(it) / 12.0)));
         for power in [0.5, 1.0, 2.0] {
             let mut front = Vec::from_iter(flat.iter().map(|it| it.map(|x| x.powf(power) / 5.0)));
-            front.push([1.0, 0.0, 0.0]);
+            front.extend((5..=10).map(|far| [f64::from(far) / 10.0, 0.0, 0.0]));
             let stretched = |it: &[f64; 3]| vec![it[0], 5.0 * it[1], 5.0 * it[2]];
             let choice = Choice { members: front.iter().map(stretched).enumerate().collect() };
             assert!(flat[choice.knee()].iter().all(|share| (0.24..0.42).contains(share)));

@@ -32,7 +32,7 @@ pub(super) struct Settings {
     #[allow(dead_code)]
     pub(super) space: Option<Value>,
     /// Whether a model of the runs so far chooses among the new settings.
-    #[param(default = false)]
+    #[param(default = true)]
     pub(super) model: bool,
     /// What `--slurm` asks of the cluster.
     #[param(toml = "{}")]
