@@ -27,6 +27,10 @@ pub struct ParetoLocalSearch {
     /// The moves, cheapest first. Each neighbourhood is used once those before it are exhausted.
     #[param(toml = "[\"standard\"]", non_empty)]
     pub neighbourhoods: Vec<Slot<kind::Neighbourhood>>,
+    /// With two objectives: for each neighbourhood, over how many members on each side the slope
+    /// and the widest gap are measured. More prunes fewer moves. The last holds for the rest.
+    #[param(toml = "[12]", non_empty, min = 1, max = 1_000_000)]
+    reach: Vec<usize>,
     /// Mixes each new member, and each perturbed one, with members near it on the front.
     pub crossover: Option<Slot<kind::Crossover>>,
     /// The members that each is mixed with.
@@ -34,6 +38,10 @@ pub struct ParetoLocalSearch {
     pub mates: usize,
     /// Makes a new solution from a member, when all are explored.
     pub perturbation: Option<Slot<kind::Operator>>,
+    /// The member to perturb is the newest of so many drawn at random. More than 1 favours the
+    /// parts of the front where the search still finds something.
+    #[param(default = 1, min = 1, max = 1_000)]
+    newest_of: usize,
     /// The most members that one iteration explores, side by side. It perturbs an eighth as many.
     #[param(default = 128, min = 1, max = 100_000)]
     pub batch: usize,
@@ -83,8 +91,10 @@ impl Algorithm for Exploring {
             }
             let whole = search.parallel(waiting.len(), |index, worker| {
                 let (_, member) = waiting[index];
-                let (slack, member) =
-                    (surroundings.focus(member, worker), &worker.archive().members()[member]);
+                let (slack, member) = (
+                    surroundings.focus(member, self.reach(level), worker),
+                    &worker.archive().members()[member],
+                );
                 neighbourhood.search(Method::Explore { slack }, member, worker);
                 if level == 0 {
                     self.mix(member, worker);
@@ -105,8 +115,9 @@ impl Algorithm for Exploring {
         // With a lone member, two tasks keep two cores busy; more would repeat each other's work.
         search.parallel(self.spec.batch.div_ceil(8).min(members.len() + 1), |_, worker| {
             let members = worker.archive().members();
-            let member = worker.rng().below(members.len());
-            let slack = surroundings.focus(member, worker);
+            let drawn = (0..self.spec.newest_of).map(|_| worker.rng().below(members.len()));
+            let member = drawn.max_by_key(|&member| members[member].serial).unwrap_or(0);
+            let slack = surroundings.focus(member, self.reach(self.neighbourhoods.len()), worker);
             let mut draft = members[member].draft();
             perturbation.apply(&mut draft, worker);
             if let Some(perturbed) = worker.evaluate(draft) {
@@ -135,6 +146,10 @@ impl Algorithm for Exploring {
 }
 
 impl Exploring {
+    fn reach(&self, level: usize) -> usize {
+        self.spec.reach.get(level).or(self.spec.reach.last()).copied().unwrap_or(1)
+    }
+
     fn mix(&self, parent: &Individual, worker: &mut Worker) {
         let Some(crossover) = &self.crossover else { return };
         let mut peers: Vec<usize> = (0..worker.peer_count()).collect();

@@ -4,8 +4,6 @@
 use crate::base::{Values, normalised};
 use crate::model::{Extent, Individual, Worker};
 
-/// How many members on each side the slope of a front of two objectives is measured over.
-const SLOPE_REACH: usize = 12;
 /// The peers on each side with two objectives, as distances along the front.
 const PEER_OFFSETS: [usize; 10] = [1, 2, 3, 5, 8, 13, 21, 34, 55, 89];
 /// The peers with more objectives.
@@ -30,12 +28,13 @@ impl Surroundings {
     }
 
     /// Gives `worker` the weights and the peers of the archive member numbered `member`, and
-    /// returns the slack under those weights.
-    pub(super) fn focus(&self, member: usize, worker: &mut Worker) -> f64 {
+    /// returns the slack under those weights. With two objectives, slope and slack are those of the
+    /// members within `reach` on each side.
+    pub(super) fn focus(&self, member: usize, reach: usize, worker: &mut Worker) -> f64 {
         let members = worker.archive().members();
         let (weights, peers, slack) = match self.extent.least.len() {
             1 => (normalised([1.0]), vec![member], 0.0),
-            2 => self.along_staircase(member, members),
+            2 => self.along_staircase(member, reach, members),
             _ => self.among_nearest(member, members),
         };
         worker.set_weights(&weights);
@@ -43,10 +42,15 @@ impl Surroundings {
         slack
     }
 
-    fn along_staircase(&self, member: usize, members: &[Individual]) -> (Values, Vec<usize>, f64) {
+    fn along_staircase(
+        &self,
+        member: usize,
+        reach: usize,
+        members: &[Individual],
+    ) -> (Values, Vec<usize>, f64) {
         let (place, costs) = (self.place[member], |index: usize| members[index].score().costs());
-        let near = &self.order
-            [place.saturating_sub(SLOPE_REACH)..(place + SLOPE_REACH + 1).min(self.order.len())];
+        let near =
+            &self.order[place.saturating_sub(reach)..(place + reach + 1).min(self.order.len())];
         let (left, right) = (costs(near[0]), costs(near[near.len() - 1]));
         let weights = normalised([(left[1] - right[1]).abs(), right[0] - left[0]]);
         // A point that no member dominates lies below an outer corner of the staircase.
