@@ -117,8 +117,8 @@ fn every_permutation_operator_keeps_tours_whole() {
         .unwrap()
         .with("algorithm.population=10")
         .unwrap();
-    let crossovers = ["order", "pmx", "cycle", "edge_recombination", "partition"];
-    let mutations = ["swap", "insertion", "inversion", "scramble", "double_bridge"];
+    let crossovers = ["order", "pmx", "cycle", "edge_recombination", "partition", "edge_assembly"];
+    let mutations = ["swap", "insertion", "inversion", "scramble", "double_bridge", "or_move"];
     for (cities, (crossover, mutation)) in [1, 2, 3, 4, 5, 25]
         .into_iter()
         .flat_map(|cities| crossovers.iter().zip(mutations).map(move |pair| (cities, pair)))
@@ -163,7 +163,7 @@ fn faulty_input_exits_with_2() {
         &[
             "r.toml:11: `algorithm.crossover`",
             "`sbx` does not fit",
-            "would fit: cycle, edge_recombination",
+            "would fit: cycle, edge_assembly, edge_recombination",
         ],
     );
     assert!(!sandbox.path("runs").exists());
@@ -236,6 +236,7 @@ fn every_instance_loads_and_small_ones_are_solved() {
         "gr17.tsp",
         "brazil58.tsp",
         "si175.tsp",
+        "pcb442.tsp",
         "br17.atsp",
         "ftv33.atsp",
         "ry48p.atsp",

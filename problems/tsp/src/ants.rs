@@ -8,6 +8,7 @@ use heurikit_operators::Permutation;
 
 use crate::instance::costs::Costs;
 use crate::instance::ends::Ends;
+use crate::instance::nearest::Nearness;
 use crate::instance::{Tsp, edges};
 
 /// The candidates of a city, shared out over the weights for which they are found.
@@ -82,7 +83,8 @@ impl CandidateGraph {
 
         let mut pairs = Vec::new();
         for weights in &mixtures[..count] {
-            let nearest = tsp.nearest(weights, each, || worker.is_exhausted())?;
+            let nearest =
+                tsp.nearest(Nearness::Distance, weights, each, &|| worker.is_exhausted())?;
             for from in 0..tsp.cities as u32 {
                 pairs.extend(
                     nearest.of(from).iter().map(|&to| {

@@ -1,7 +1,9 @@
 //! An instance: the same cities under one metric per objective.
 
+mod alpha;
 pub(crate) mod costs;
 pub(crate) mod ends;
+mod greedy;
 pub(crate) mod metric;
 pub(crate) mod nearest;
 pub(crate) mod scale;

@@ -14,6 +14,13 @@ const MOST_CACHED: usize = 16_000_000;
 /// A weight below the greatest by more than this many halvings counts as that small.
 const MOST_HALVINGS: f64 = 20.0;
 
+/// What makes a city a candidate of another.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Nearness {
+    Distance,
+    Alpha { rounds: usize },
+}
+
 /// The same number of candidates for each city.
 pub(crate) struct Nearest {
     each: usize,
@@ -27,35 +34,43 @@ impl Nearest {
     }
 }
 
-/// Candidate lists by their length and their rounded weights. They are a function of that key
+/// Candidate lists by their length, their rounded weights and their nearness. They are a function of that key
 /// alone, so the cache never shows in a result.
 #[derive(Default)]
 pub(crate) struct NearestCache(Mutex<HashMap<Key, Arc<Nearest>>>);
 
-type Key = (usize, Vec<u8>);
+type Key = (usize, Vec<u8>, Nearness);
 
 impl Tsp {
     /// Up to `count` candidates for each city, for weights near `weights`. `None` if `give_up` says
     /// so while they are being worked out.
     pub(crate) fn nearest(
         &self,
+        nearness: Nearness,
         weights: &[f64],
         count: usize,
-        give_up: impl Fn() -> bool,
+        give_up: &dyn Fn() -> bool,
     ) -> Option<Arc<Nearest>> {
         let steps_per_halving = if weights.len() > 2 { 1.0 } else { 2.0 };
         let greatest = weights.iter().copied().fold(0.0, f64::max);
         let step = |weight: &f64| {
             ((greatest / weight).log2().min(MOST_HALVINGS) * steps_per_halving).round() as u8
         };
-        let key: Key = (count.min(self.cities - 1), weights.iter().map(step).collect());
+        let key: Key = (count.min(self.cities - 1), weights.iter().map(step).collect(), nearness);
         let cache = || self.nearest.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = cache().get(&key) {
             return Some(Arc::clone(known));
         }
         let rounded: Vec<f64> =
             key.1.iter().map(|&step| (-f64::from(step) / steps_per_halving).exp2()).collect();
-        let nearest = Arc::new(self.find_nearest(&Costs::new(&rounded), key.0, give_up)?);
+        let (costs, each) = (Costs::new(&rounded), key.0);
+        let nearest = Arc::new(match nearness {
+            Nearness::Alpha { rounds } if (1..self.cities - 1).contains(&each) => {
+                let cities = self.alpha_nearest(&costs, each, rounds, give_up);
+                Nearest { each, cities: cities.filter(|_| !give_up())? }
+            }
+            _ => self.find_nearest(&costs, each, give_up)?,
+        });
         let mut cache = cache();
         if cache.len() * nearest.cities.len() > MOST_CACHED {
             cache.clear();

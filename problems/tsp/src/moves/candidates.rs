@@ -6,7 +6,7 @@ use heurikit_framework::Worker;
 use heurikit_operators::Permutation;
 
 use crate::instance::costs::Costs;
-use crate::instance::nearest::by_cost;
+use crate::instance::nearest::{Nearness, by_cost};
 use crate::instance::{Tsp, edges};
 
 /// The most peers whose edges become candidates.
@@ -29,11 +29,12 @@ impl Candidates {
     pub(super) fn new(
         tsp: &Tsp,
         costs: Costs,
+        nearness: Nearness,
         nearest: usize,
         archive_edges: bool,
         worker: &Worker,
     ) -> Self {
-        let near = tsp.nearest(costs.weights(), nearest, || worker.is_exhausted());
+        let near = tsp.nearest(nearness, costs.weights(), nearest, &|| worker.is_exhausted());
         let used = if archive_edges { peer_edges(tsp, worker) } else { Vec::new() };
         let (mut starts, mut lists) = (
             Vec::with_capacity(tsp.cities + 1),

@@ -1,12 +1,17 @@
-//! The neighbourhoods of a tour: 2-opt, Or-opt and 3-opt over candidate lists, with constant-time
-//! deltas for every objective.
+//! The neighbourhoods of a tour: 2-opt, Or-opt, 3-opt and Lin-Kernighan chains over candidate
+//! lists, with exact deltas for every objective.
 
 mod candidates;
+mod chain;
+mod deep;
+mod lin_kernighan;
 mod plugins;
 mod scan;
+mod swap;
 #[cfg(test)]
 mod tests;
 mod tour;
+mod wide;
 
 use std::rc::Rc;
 
@@ -14,9 +19,11 @@ use candidates::Candidates;
 use heurikit_framework::prelude::*;
 use heurikit_operators::Permutation;
 use scan::{LONGEST_RUN, Scan};
-use tour::{Join, Move, THREE_WAY, Tour};
+use tour::{Exchange, Join, Move, THREE_WAY, Tour};
+use wide::Survey;
 
 use crate::instance::costs::Costs;
+use crate::instance::nearest::Nearness;
 use crate::instance::{Tsp, edges};
 
 /// The candidates of each city where a recipe does not say.
@@ -36,6 +43,7 @@ struct Moves {
     tsp: Arc<Tsp>,
     family: Family,
     candidates: usize,
+    nearness: Nearness,
     archive_edges: bool,
     noise: f64,
 }
@@ -46,6 +54,7 @@ pub(crate) fn standard(tsp: &Arc<Tsp>) -> impl Neighbourhood<Solution = Permutat
         tsp: Arc::clone(tsp),
         family: Family::ThreeOpt,
         candidates: CANDIDATES,
+        nearness: Nearness::Distance,
         archive_edges: false,
         noise: 0.0,
     }
@@ -57,6 +66,10 @@ struct State {
     /// For 2-opt with asymmetric distances, per objective and place: how much longer the path up to
     /// there is when travelled backward. Empty otherwise.
     skew: Vec<Vec<i64>>,
+    /// Room for the cities that a chain moves.
+    moved: Vec<u32>,
+    /// For `k_opt`; empty otherwise.
+    survey: Survey,
 }
 
 impl Clone for State {
@@ -65,6 +78,8 @@ impl Clone for State {
             tour: self.tour.clone(),
             candidates: Rc::clone(&self.candidates),
             skew: self.skew.clone(),
+            moved: Vec::new(),
+            survey: self.survey.clone(),
         }
     }
 
@@ -72,6 +87,8 @@ impl Clone for State {
         self.tour.clone_from(&source.tour);
         self.candidates.clone_from(&source.candidates);
         self.skew.clone_from(&source.skew);
+        // The potentials are those of the start, in every state of a search.
+        self.survey.forget();
     }
 }
 
@@ -117,6 +134,36 @@ impl Moves {
             .sum()
     }
 
+    /// The delta of a move with these edges, each added and removed. With asymmetric distances,
+    /// `skew` gives what its reversals add to an objective.
+    #[inline(always)]
+    fn measure(
+        &self,
+        state: &State,
+        exchanges: impl Iterator<Item = Exchange> + Clone,
+        skew: impl Fn(usize) -> i64,
+        delta: &mut Delta,
+    ) {
+        let (tsp, costs, mut violation) = (&*self.tsp, &state.candidates.costs, 0);
+        for (objective, criterion) in tsp.criteria.iter().enumerate() {
+            let length = |[from, to]: [u32; 2]| criterion.metric.distance(from, to);
+            let mut change: i64 =
+                exchanges.clone().map(|(added, removed)| length(added) - length(removed)).sum();
+            if !tsp.symmetric {
+                change += skew(objective);
+            }
+            let (length, faults) = criterion.scale.split(change);
+            delta.set(objective, length);
+            violation += faults;
+        }
+        delta.set_violation(violation as f64);
+        if costs.is_noisy() {
+            let noise =
+                |[from, to]: [u32; 2]| costs.noise_on(tsp, from, to, costs.plain(tsp, from, to));
+            delta.set_bias(exchanges.map(|(added, removed)| noise(added) - noise(removed)).sum());
+        }
+    }
+
     /// A random candidate of `city`; any city if it has none.
     fn near(&self, state: &State, city: u32, rng: &mut Rng) -> u32 {
         rng.pick(state.candidates.of(city))
@@ -131,9 +178,21 @@ impl Neighbourhood for Moves {
 
     fn open(&self, tour: &Permutation, worker: &mut Worker) -> State {
         let costs = Costs::new(worker.weights()).with_noise(self.noise, worker.rng().bits());
-        let candidates =
-            Rc::new(Candidates::new(&self.tsp, costs, self.candidates, self.archive_edges, worker));
-        let mut state = State { tour: Tour::new(tour), candidates, skew: Vec::new() };
+        let candidates = Rc::new(Candidates::new(
+            &self.tsp,
+            costs,
+            self.nearness,
+            self.candidates,
+            self.archive_edges,
+            worker,
+        ));
+        let mut state = State {
+            tour: Tour::new(tour),
+            candidates,
+            skew: Vec::new(),
+            moved: Vec::new(),
+            survey: Survey::default(),
+        };
         self.measure_skew(&mut state);
         state
     }
@@ -195,33 +254,11 @@ impl Neighbourhood for Moves {
     }
 
     fn delta(&self, state: &State, step: &Move, delta: &mut Delta) {
-        let (tsp, costs, ends) =
-            (&*self.tsp, &state.candidates.costs, state.tour.ends(step.cuts()));
-        let exchanges =
-            step.join.edges().iter().enumerate().map(|(cut, &[from, to])| {
-                ([ends[from], ends[to]], [ends[2 * cut], ends[2 * cut + 1]])
-            });
-        let mut violation = 0;
-        for (objective, criterion) in tsp.criteria.iter().enumerate() {
-            let length = |[from, to]: [u32; 2]| criterion.metric.distance(from, to);
-            let mut change: i64 =
-                exchanges.clone().map(|(added, removed)| length(added) - length(removed)).sum();
-            if !tsp.symmetric {
-                let runs = step.join.reversed_runs().iter();
-                change += runs
-                    .map(|&run| self.skew(state, objective, step.cuts[run], step.cuts[run + 1]))
-                    .sum::<i64>();
-            }
-            let (length, faults) = criterion.scale.split(change);
-            delta.set(objective, length);
-            violation += faults;
-        }
-        delta.set_violation(violation as f64);
-        if costs.is_noisy() {
-            let noise =
-                |[from, to]: [u32; 2]| costs.noise_on(tsp, from, to, costs.plain(tsp, from, to));
-            delta.set_bias(exchanges.map(|(added, removed)| noise(added) - noise(removed)).sum());
-        }
+        let skew = |objective| {
+            let runs = step.join.reversed_runs().iter();
+            runs.map(|&run| self.skew(state, objective, step.cuts[run], step.cuts[run + 1])).sum()
+        };
+        self.measure(state, state.tour.exchanges(step), skew, delta);
     }
 
     fn apply(&self, state: &mut State, step: &Move) -> bool {
@@ -257,13 +294,14 @@ impl Neighbourhood for Moves {
     }
 
     fn attributes(&self, state: &State, step: &Move, attributes: &mut Attributes) {
-        let ends = state.tour.ends(step.cuts());
-        let edge = |a: usize, b: usize| {
-            u64::from(ends[a].min(ends[b])) << 32 | u64::from(ends[a].max(ends[b]))
-        };
-        for (cut, &[from, to]) in step.join.edges().iter().enumerate() {
-            attributes.adds(edge(from, to));
-            attributes.removes(edge(2 * cut, 2 * cut + 1));
-        }
+        note_edges(state.tour.exchanges(step), attributes);
+    }
+}
+
+fn note_edges(exchanges: impl Iterator<Item = Exchange>, attributes: &mut Attributes) {
+    let number = |[a, b]: [u32; 2]| u64::from(a.min(b)) << 32 | u64::from(a.max(b));
+    for (added, removed) in exchanges {
+        attributes.adds(number(added));
+        attributes.removes(number(removed));
     }
 }

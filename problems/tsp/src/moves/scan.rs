@@ -24,7 +24,7 @@ pub(super) struct Scan<'a> {
 
 impl Scan<'_> {
     #[inline(always)]
-    fn cost(&self, from: u32, to: u32) -> f64 {
+    pub(super) fn cost(&self, from: u32, to: u32) -> f64 {
         match self.table.get(from as usize * self.tour.order.len() + to as usize) {
             Some(&cost) => cost,
             None => self.candidates.costs.of(self.tsp, from, to),

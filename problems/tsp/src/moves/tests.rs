@@ -3,32 +3,13 @@ use std::collections::BTreeSet;
 use heurikit_framework::prelude::*;
 use heurikit_operators::Permutation;
 
-use super::tour::Move;
+use super::deep::{Deep, DeepSearch};
 use super::{Family, Moves, State};
-use crate::instance::metric::Metric;
-use crate::instance::{Criterion, Tsp, edges};
+use crate::instance::Tsp;
+use crate::instance::nearest::Nearness;
+use crate::samples::{Edges, Probe, all_tours, arcs, edge_set, random_tsp, run};
 
 const FAMILIES: [Family; 3] = [Family::TwoOpt, Family::OrOpt, Family::ThreeOpt];
-
-fn random_tsp(cities: usize, objectives: usize, symmetric: bool, rng: &mut Rng) -> Tsp {
-    let mut criterion = |_| {
-        let key = rng.bits();
-        let weight = |pair: usize| {
-            let (a, b) = (pair / cities, pair % cities);
-            let edge = if symmetric { [a.min(b), a.max(b)] } else { [a, b] };
-            i32::from(a != b) * Rng::at(key, &edge.map(|city| city as u64)).below(1000) as i32
-        };
-        let metric =
-            Metric::Table { cities, distances: (0..cities * cities).map(weight).collect() };
-        Criterion {
-            name: "length".into(),
-            metric,
-            scale: crate::instance::scale::Scale::WHOLE,
-            display: None,
-        }
-    };
-    Tsp::new((0..objectives).map(&mut criterion).collect())
-}
 
 /// Runs `test` with a complete neighbourhood of `tsp`, opened on a random tour.
 fn with_state(
@@ -37,45 +18,44 @@ fn with_state(
     seed: u64,
     test: impl Fn(&Moves, &mut State, &mut Rng) + Send + Sync + 'static,
 ) {
+    with_any_state(tsp, family, |moves| moves, seed, test);
+}
+
+fn with_deep_state(
+    tsp: Tsp,
+    search: DeepSearch,
+    seed: u64,
+    test: impl Fn(&Deep, &mut State, &mut Rng) + Send + Sync + 'static,
+) {
+    with_any_state(tsp, Family::ThreeOpt, |short| Deep { short, search }, seed, test);
+}
+
+fn with_any_state<N: Neighbourhood<State = State, Solution = Permutation>>(
+    tsp: Tsp,
+    family: Family,
+    wrap: impl FnOnce(Moves) -> N,
+    seed: u64,
+    test: impl Fn(&N, &mut State, &mut Rng) + Send + Sync + 'static,
+) {
     let problem = BoundProblem::new(tsp).unwrap();
-    let moves = Moves {
+    let moves = wrap(Moves {
         tsp: problem.typed().unwrap(),
         family,
         candidates: 100,
+        nearness: Nearness::Distance,
         archive_edges: false,
         noise: 0.0,
-    };
+    });
     let probe = BoundOperator::from_fn(move |draft, worker| {
         test(&moves, &mut moves.open(draft.solution().get().unwrap(), worker), worker.rng());
     });
     run(&problem, Probe(probe), seed);
 }
 
-struct Probe(BoundOperator);
+struct Collect<M>(Vec<M>, f64);
 
-impl Algorithm for Probe {
-    type State = ();
-
-    fn init(&self, search: &mut Search) -> Result<()> {
-        search.starts(1, Some(&self.0));
-        Ok(())
-    }
-
-    fn step(&self, (): &mut (), _: &mut Search) -> Result<Step> {
-        Ok(Step::Finished)
-    }
-}
-
-fn run(problem: &BoundProblem, probe: Probe, seed: u64) {
-    let solver = Solver::bound(problem, &BoundAlgorithm::new(probe))
-        .stop(Stop::default().iterations(0).unwrap());
-    assert!(solver.seed(seed).run().unwrap().completed().unwrap().is_feasible());
-}
-
-struct Collect(Vec<Move>, f64);
-
-impl Visitor<Move> for Collect {
-    fn visit(&mut self, step: Move) -> ControlFlow<()> {
+impl<M> Visitor<M> for Collect<M> {
+    fn visit(&mut self, step: M) -> ControlFlow<()> {
         self.0.push(step);
         ControlFlow::Continue(())
     }
@@ -89,13 +69,11 @@ impl Visitor<Move> for Collect {
     }
 }
 
-type Edges = BTreeSet<(u32, u32)>;
-
-fn edge_set(tour: &[u32]) -> Edges {
-    edges(tour).map(|(a, b)| (a.min(b), a.max(b))).collect()
-}
-
-fn scanned(moves: &Moves, state: &State, slack: f64) -> Vec<Permutation> {
+fn scanned(
+    moves: &impl Neighbourhood<State = State, Solution = Permutation>,
+    state: &State,
+    slack: f64,
+) -> Vec<Permutation> {
     let mut found = Collect(Vec::new(), slack);
     assert!(
         (0..moves.sites(state))
@@ -104,22 +82,9 @@ fn scanned(moves: &Moves, state: &State, slack: f64) -> Vec<Permutation> {
     );
     let neighbour = |step| {
         let mut next = state.clone();
-        moves.apply(&mut next, step);
-        moves.solution(&next)
+        moves.apply(&mut next, step).then(|| moves.solution(&next))
     };
-    found.0.iter().map(neighbour).collect()
-}
-
-fn all_tours(cities: u32) -> Vec<Vec<u32>> {
-    let insert = |tours: Vec<Vec<u32>>, city| {
-        tours
-            .iter()
-            .flat_map(|tour| {
-                (1..=tour.len()).map(move |at| [&tour[..at], &[city], &tour[at..]].concat())
-            })
-            .collect()
-    };
-    (1..cities).fold(vec![vec![0]], insert)
+    found.0.iter().filter_map(neighbour).collect()
 }
 
 #[test]
@@ -186,7 +151,7 @@ fn deltas_are_exact_on_every_size_and_in_both_directions() {
         [1, 2, 3, 4, 5, 6, 9, 30].into_iter().flat_map(|cities| [(cities, true), (cities, false)])
     {
         let problem = BoundProblem::new(random_tsp(cities, 3, symmetric, &mut rng)).unwrap();
-        for (family, name) in FAMILIES.into_iter().zip(["two_opt", "or_opt", "three_opt"]) {
+        for name in ["two_opt", "or_opt", "three_opt", "lin_kernighan", "k_opt"] {
             for search in [
                 "'descent'",
                 "'iterated_local_search', strength = 3",
@@ -200,6 +165,8 @@ fn deltas_are_exact_on_every_size_and_in_both_directions() {
                     Slot::<kind::Operator>::parse(&operator).unwrap().bind(&problem).unwrap();
                 run(&problem, Probe(probe), rng.bits());
             }
+        }
+        for family in FAMILIES {
             with_state(
                 random_tsp(cities, 1, symmetric, &mut rng),
                 family,
@@ -211,5 +178,74 @@ fn deltas_are_exact_on_every_size_and_in_both_directions() {
                 },
             );
         }
+    }
+}
+
+/// The tours that are shorter than that of `state` plus `slack`, and lack up to `most` of its edges.
+fn tours_within(tsp: &Tsp, state: &State, slack: f64, most: usize) -> BTreeSet<Edges> {
+    let (own, length) =
+        (arcs(tsp, &state.tour.order), |tour: &[u32]| tsp.lengths(tour).sum::<f64>());
+    let short = all_tours(tsp.cities as u32)
+        .into_iter()
+        .filter(|tour| length(tour) < length(&state.tour.order) + slack);
+    short
+        .map(|tour| arcs(tsp, &tour))
+        .filter(|set| (1..=most).contains(&set.difference(&own).count()))
+        .collect()
+}
+
+/// Five edges make one sequential exchange, or two. Of two, one may be beyond the slack if the other
+/// gains, and so only exchanges of three edges are all found within any slack.
+#[test]
+fn k_opt_misses_no_tour_that_it_should_reach_and_shows_none_beyond_the_slack() {
+    for (seed, (slack, most)) in
+        (0..12).zip([(0.0, 3), (400.0, 3), (f64::INFINITY, 5)].into_iter().cycle())
+    {
+        let tsp = random_tsp(7, 1, seed % 2 == 0, &mut Rng::new(seed));
+        let search = DeepSearch::Wide { depth: 5, effort: 1_000_000, most_misfit: f64::INFINITY };
+        with_deep_state(tsp, search, seed, move |moves, state, _| {
+            let tsp = &moves.short.tsp;
+            let found = BTreeSet::from_iter(
+                scanned(moves, state, slack).iter().map(|tour| arcs(tsp, tour)),
+            );
+            assert!(found.is_superset(&tours_within(tsp, state, slack, most)), "seed {seed}");
+            assert!(found.is_subset(&tours_within(tsp, state, slack, 7)), "seed {seed}");
+        });
+    }
+}
+
+#[test]
+fn chains_reach_every_better_tour_three_edges_away_and_some_much_further() {
+    for seed in 0..8 {
+        let (search, mut rng) = (DeepSearch::Chains { depth: 10 }, Rng::new(seed));
+        with_deep_state(
+            random_tsp(7, 1, seed % 2 == 0, &mut rng),
+            search,
+            seed,
+            move |moves, state, _| {
+                let tsp = &moves.short.tsp;
+                let found = BTreeSet::from_iter(
+                    scanned(moves, state, 0.0).iter().map(|tour| arcs(tsp, tour)),
+                );
+                assert!(found.is_superset(&tours_within(tsp, state, 0.0, 3)), "seed {seed}");
+                assert!(found.is_subset(&tours_within(tsp, state, 0.0, 7)), "seed {seed}");
+            },
+        );
+        with_deep_state(
+            random_tsp(24, 1, seed % 2 == 0, &mut rng),
+            search,
+            seed,
+            |moves, state, _| {
+                let (tsp, own) = (&moves.short.tsp, state.tour.order.clone());
+                let (found, length) =
+                    (scanned(moves, state, 0.0), |tour: &[u32]| tsp.lengths(tour).sum::<f64>());
+                assert!(
+                    found.iter().all(|tour| tour.check(&24).is_ok() && length(tour) < length(&own))
+                );
+                assert!(
+                    found.iter().any(|tour| edge_set(tour).difference(&edge_set(&own)).count() > 8)
+                );
+            },
+        );
     }
 }

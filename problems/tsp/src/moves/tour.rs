@@ -7,6 +7,9 @@ pub(super) struct Tour {
     places: Vec<u32>,
 }
 
+/// An edge that a move adds and one that it removes, each in its direction of travel.
+pub(super) type Exchange = ([u32; 2], [u32; 2]);
+
 /// How the runs between the cuts are joined. The run A, before the first cut, stays where it is; a
 /// prime marks a run that is reversed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -136,6 +139,14 @@ impl Tour {
         ends
     }
 
+    #[inline]
+    pub(super) fn exchanges(&self, step: &Move) -> impl Iterator<Item = Exchange> + Clone {
+        let ends = self.ends(step.cuts());
+        step.join.edges().iter().enumerate().map(move |(cut, &[from, to])| {
+            ([ends[from], ends[to]], [ends[2 * cut], ends[2 * cut + 1]])
+        })
+    }
+
     /// `cuts` in tour order, turned so that the longest run is the one that stays. `None` if two
     /// are the same.
     #[inline]
@@ -178,6 +189,16 @@ impl Tour {
             Join::DoubleBridge => &[[0, 1], [1, 2], [2, 3], [0, 3]],
         };
         reversals.iter().for_each(|&[from, to]| self.reverse(cuts[from], cuts[to]));
+    }
+
+    /// Puts `cities` in the places after `place`, round the end if need be.
+    pub(super) fn write_after(&mut self, place: u32, cities: &[u32]) {
+        let first = place as usize + 1;
+        let (early, late) = cities.split_at(cities.len().min(self.order.len() - first));
+        for (start, run) in [(first, early), (0, late)] {
+            self.order[start..][..run.len()].copy_from_slice(run);
+            run.iter().zip(start as u32..).for_each(|(&city, at)| self.places[city as usize] = at);
+        }
     }
 
     /// Reverses the run between two cuts.
