@@ -70,9 +70,10 @@ fn store<const N: usize>(target: &mut [f64], block: [f64; N]) {
 }
 
 /// Keeps the share `kept` of `triangle`, and adds each vector's outer product at its weight.
-pub(super) fn update(size: usize, triangle: &mut [f64], kept: f64, terms: &[(f64, &[f64])]) {
+pub(super) fn update(size: usize, triangle: &mut Vec<f64>, kept: f64, terms: &[(f64, &[f64])]) {
     const RUN: usize = 2 * LANES;
-    // Each term's vector is padded, so that a run can pass its end.
+    // The triangle and each term's vector are padded, so that a run can pass their ends.
+    triangle.extend([0.0; RUN]);
     let mut padded = vec![0.0; (size + RUN) * terms.len()];
     for (padded, (_, vector)) in padded.chunks_exact_mut(size + RUN).zip(terms) {
         padded[..size].copy_from_slice(vector);
@@ -87,15 +88,11 @@ pub(super) fn update(size: usize, triangle: &mut [f64], kept: f64, terms: &[(f64
                     *factor = weight * vector[column];
                 }
                 let (fours, rest) = scaled.as_chunks::<4>();
-                for (run, entries) in triangle[span(size, column)].chunks_mut(RUN).enumerate() {
-                    let (top, mut sums) = (column + run * RUN, [0.0; RUN]);
-                    match entries.first_chunk() {
-                        Some(whole) => sums = *whole,
-                        None => sums[..entries.len()].copy_from_slice(entries),
-                    }
-                    for sum in &mut sums {
-                        *sum *= kept;
-                    }
+                let own = span(size, column);
+                for start in own.clone().step_by(RUN) {
+                    let (top, mut sums) = (column + start - own.start, [0.0; RUN]);
+                    let entries = &mut triangle[start..start + RUN];
+                    add(&mut sums, kept, entries);
                     for &[(p, a), (q, b), (r, c), (s, d)] in fours {
                         let [a, b] = [&a[top..top + RUN], &b[top..top + RUN]];
                         let [c, d] = [&c[top..top + RUN], &d[top..top + RUN]];
@@ -106,11 +103,14 @@ pub(super) fn update(size: usize, triangle: &mut [f64], kept: f64, terms: &[(f64
                     for &(factor, vector) in rest {
                         add(&mut sums, factor, &vector[top..top + RUN]);
                     }
-                    store(entries, sums);
+                    for row in 0..RUN {
+                        entries[row] = if row < own.end - start { sums[row] } else { entries[row] };
+                    }
                 }
             }
         },
     );
+    triangle.truncate(triangle.len() - RUN);
 }
 
 /// The Cholesky factor of the symmetric matrix whose lower `triangle` is given; `None` if that is not

@@ -26,9 +26,13 @@ pub(crate) fn fill_normal(values: &mut [f64], rng: &mut Rng) {
             points[found] = [x, y, square];
             found += usize::from((square < 1.0) & (square > 0.0));
         }
-        for (pair, [x, y, square]) in values.chunks_mut(2).zip(points) {
-            let scale = (-2.0 * square.ln() / square).sqrt();
-            pair.iter_mut().zip([x, y]).for_each(|(value, unit)| *value = unit * scale);
+        let mut scales = [0.0; BATCH];
+        scales.iter_mut().zip(&points[..found]).for_each(|(scale, point)| *scale = point[2].ln());
+        for (scale, point) in scales.iter_mut().zip(&points[..found]) {
+            *scale = (-2.0 * *scale / point[2]).sqrt();
+        }
+        for (at, value) in values.iter_mut().enumerate() {
+            *value = points[at / 2][at % 2] * scales[at / 2];
         }
     }
 }

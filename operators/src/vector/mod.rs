@@ -86,7 +86,7 @@ pub(crate) fn for_some(
 /// Hits fall on a block as a Poisson process, at the intensity that leaves each index unhit with
 /// probability `1 - rate`. There is another hit for as long as a product of uniform draws stays
 /// above the chance of none (Knuth, 1969).
-#[inline]
+#[inline(always)]
 pub(crate) fn for_few(
     length: usize,
     rate: Option<f64>,
@@ -102,45 +102,47 @@ pub(crate) fn for_few(
         }
         chances
     };
-    if rate.map_or(length < 8, |rate| rate > 0.125) {
-        return for_many(length, rate, rng, &mut visit);
-    }
-    let unhit = |size: usize| match rate {
-        None if size == length => USUAL[size],
-        None => none_of(u64::MAX / length as u64, size),
-        Some(rate) => none_of((rate * 2f64.powi(64)) as u64, size),
-    };
-    let (mut start, mut size, mut least) = (0, 0, 0);
-    while start < length {
-        if size != (length - start).min(64) {
-            size = (length - start).min(64);
-            least = unhit(size);
-        }
-        let (mut hit, mut drawn) = (0u64, rng.bits());
-        let mut product = drawn;
-        while product > least {
-            // The low bits, which count for next to nothing in the product.
-            let index = ((drawn & 0xff_ffff) as usize * size) >> 24;
-            drawn = rng.bits();
-            product = times(product, drawn);
-            if hit >> index & 1 == 0 {
-                hit |= 1 << index;
-                visit(start + index, rng);
-            }
-        }
-        start += size;
+    match rate {
+        None if (8..USUAL.len()).contains(&length) => hit(length, USUAL[length], rng, visit),
+        _ => for_any(length, rate, rng, &mut visit),
     }
 }
 
-/// Keeps [`for_some`] out of the code of [`for_few`].
+/// [`for_few`] at any rate and length, kept out of the code of the usual ones.
 #[inline(never)]
-fn for_many(
+fn for_any(
     length: usize,
     rate: Option<f64>,
     rng: &mut Rng,
     visit: &mut impl FnMut(usize, &mut Rng),
 ) {
-    for_some(length, rate, rng, visit);
+    if rate.map_or(length < 8, |rate| rate > 0.125) {
+        return for_some(length, rate, rng, visit);
+    }
+    let chance = rate.map_or(u64::MAX / length.max(1) as u64, |rate| (rate * 2f64.powi(64)) as u64);
+    let whole = none_of(chance, 64);
+    for start in (0..length).step_by(64) {
+        let size = (length - start).min(64);
+        let unhit = if size == 64 { whole } else { none_of(chance, size) };
+        hit(size, unhit, rng, |index, rng| visit(start + index, rng));
+    }
+}
+
+/// Visits the indices that are hit in a block of up to 64, which has the chance `unhit` of no hit.
+#[inline(always)]
+fn hit(size: usize, unhit: u64, rng: &mut Rng, mut visit: impl FnMut(usize, &mut Rng)) {
+    let (mut visited, mut drawn) = (0u64, rng.bits());
+    let mut product = drawn;
+    while product > unhit {
+        // The low bits, which count for next to nothing in the product.
+        let index = ((drawn & 0xff_ffff) as usize * size) >> 24;
+        drawn = rng.bits();
+        product = times(product, drawn);
+        if visited >> index & 1 == 0 {
+            visited |= 1 << index;
+            visit(index, rng);
+        }
+    }
 }
 
 /// The product of two chances, each in units of 2^-64. A branch on whole numbers need not wait
