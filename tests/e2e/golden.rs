@@ -60,6 +60,7 @@ const COMBINATIONS: &[(&str, &str, &str, u32)] = &[
     ("adaptive", "tsp2", r#"{ type = "nsga2", population = 11, crossover = { type = "adaptive", of = ["order", "pmx"] }, mutation = { type = "adaptive", of = ["swap", "inversion", "ruin_and_recreate"] } }"#, 901),
     ("adaptive-moves", "tsp1", r#"{ type = "annealing", neighbourhood = { type = "adaptive", of = ["standard", { type = "mutation", operator = { type = "adaptive", of = ["swap", "inversion"] } }] } }"#, 4001),
     ("annealing-thermostat", "knapsack", r#"{ type = "annealing", thermostat = { moves = 1000 } }"#, 4001),
+    ("annealing-pressure", "knapsack", r#"{ type = "annealing", violation_cost = 0.01, pressure = { repair = "descent" } }"#, 4001),
     ("annealing-chains", "tsp2", r#"{ type = "annealing", chains = 3, moves = 500, growth = 1.5, restart = true }"#, 4001),
     ("annealing-mutation", "tsp1", r#"{ type = "annealing", neighbourhood = { type = "mutation", operator = "swap" } }"#, 1001),
     ("choice", "tsp2", r#"{ type = "nsga2", population = 11, crossover = { type = "choice", of = ["order", "pmx"] }, mutation = { type = "choice", of = ["swap", "inversion"], weights = [1, 3], probability = 0.7 } }"#, 301),

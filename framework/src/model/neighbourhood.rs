@@ -61,6 +61,14 @@ pub trait Neighbourhood: Send + Sync + 'static {
     /// as by default, the move's site becomes tabu.
     fn attributes(&self, _state: &Self::State, _step: &Self::Move, _attributes: &mut Attributes) {}
 
+    /// Adds the constraints that `state` breaks, each under a small number of the neighbourhood's
+    /// choosing, so that a search can give each a weight of its own.
+    fn broken(&self, _state: &Self::State, _constraints: &mut Vec<usize>) {}
+
+    /// From now on `constraint` weighs 1 + `surcharge`, and a move that breaks or mends it is to say
+    /// so with [`Delta::set_surcharge`]. In a state just opened, no constraint has a surcharge.
+    fn surcharge(&self, _state: &mut Self::State, _constraint: usize, _surcharge: f64) {}
+
     /// Whether `open` had to change the solution to fit it into `state`, which is then scored anew.
     fn was_repaired(&self, _state: &Self::State) -> bool {
         false
@@ -92,11 +100,13 @@ pub struct Delta {
     pub(crate) objectives: Values,
     pub(crate) violation: f64,
     pub(crate) bias: f64,
+    pub(crate) surcharge: f64,
 }
 
 impl Delta {
     pub(crate) fn new(objectives: usize) -> Self {
-        Self { objectives: Values::from_elem(0.0, objectives), violation: 0.0, bias: 0.0 }
+        let objectives = Values::from_elem(0.0, objectives);
+        Self { objectives, violation: 0.0, bias: 0.0, surcharge: 0.0 }
     }
 
     /// Sets the change in the objective numbered `objective`, from 0.
@@ -116,6 +126,13 @@ impl Delta {
     #[inline]
     pub fn set_bias(&mut self, bias: f64) {
         self.bias = bias;
+    }
+
+    /// Sets the [surcharges](Neighbourhood::surcharge) of the constraints that the move breaks, less
+    /// those of the ones that it mends. It steers the search, and is no part of the violation.
+    #[inline]
+    pub fn set_surcharge(&mut self, change: f64) {
+        self.surcharge = change;
     }
 }
 

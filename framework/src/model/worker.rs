@@ -113,6 +113,15 @@ impl<'a> Worker<'a> {
         value
     }
 
+    /// Runs `work`, which may spend no more than `evaluations`.
+    pub(crate) fn limited<T>(&mut self, evaluations: u64, work: impl FnOnce(&mut Self) -> T) -> T {
+        let withheld = self.quota.saturating_sub(self.spent.saturating_add(evaluations));
+        self.quota -= withheld;
+        let value = work(self);
+        self.quota += withheld;
+        value
+    }
+
     /// Runs `work` as this task, which sees one part of every solution meanwhile.
     pub(super) fn focused(&mut self, focus: &Focus, work: impl FnOnce(&mut Worker)) {
         let mut inner = Worker::new(self.batch, self.task, self.rng.clone(), self.quota);

@@ -15,3 +15,4 @@ mod local;
 mod recipes;
 mod searches;
 mod toys;
+mod weights;

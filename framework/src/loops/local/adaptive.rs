@@ -77,7 +77,11 @@ impl InTurn {
     ) -> Individual {
         let (mut current, cycle, pause) =
             (start.clone(), chain.cycle, chain.tried.saturating_add(whole.least));
-        while chain.cycle == cycle && chain.tried < pause && !worker.is_exhausted() {
+        while chain.cycle == cycle
+            && chain.tried < pause
+            && !chain.standing.awaits_repair
+            && !worker.is_exhausted()
+        {
             let (option, before, mut turn) = (self.learning.choose(worker), worker.spent(), TURN);
             let end = self.options[option].search(
                 Method::Anneal(schedule, chain, &mut turn),

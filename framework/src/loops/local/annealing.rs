@@ -4,12 +4,17 @@
 use heurikit_macros::plugin;
 
 use super::cooling::{Chain, ITERATION, Schedule, Stretch};
-use super::{BoundNeighbourhood, Method, Thermostat, fresh, improver, kind, start};
+use super::{BoundNeighbourhood, Method, Pressure, Thermostat, fresh, improver, kind, start};
 use crate::base::{Error, Result, Values};
 use crate::model::{
-    Algorithm, BoundAlgorithm, BoundOperator, BoundProblem, Individual, Search, Step, given_weights,
+    Algorithm, BoundAlgorithm, BoundOperator, BoundProblem, Individual, Search, Step, Worker,
+    given_weights,
 };
 use crate::plugin::{Slot, Spec, bind_some};
+
+/// A repair may spend one evaluation for so many moves of the cooling so far, so that one which
+/// fails leaves time to anneal the best solution.
+const REPAIR_RATIO: u64 = 12;
 
 /// Anneals the solution for a number of moves, and gives the best that it met.
 #[plugin(kind::Operator, "annealing")]
@@ -92,6 +97,9 @@ pub struct Annealing {
     /// last third. No rise if left out.
     #[param(above = 0, max = 1e100, tune)]
     pub end_violation_cost: Option<f64>,
+    /// Raises the cost of the constraints that stay broken, and repairs the solution if need be; `{}`
+    /// for its defaults. It needs a `violation_cost` or a `thermostat`.
+    pub pressure: Option<Pressure>,
     /// Whether the temperatures and violation costs given here are for a usual instance, and the
     /// neighbourhood is to scale them to this one.
     #[param(default = false)]
@@ -123,6 +131,9 @@ impl Annealing {
         if self.thermostat.is_some() && self.violation_cost.is_some() {
             return Err(Error::parameter("violation_cost", "the `thermostat` sets this"));
         }
+        if self.pressure.is_some() && self.thermostat.is_none() && self.violation_cost.is_none() {
+            return Err(Error::parameter("pressure", "it needs `violation_cost` or `thermostat`"));
+        }
         let violation_costs = match (self.violation_cost, self.end_violation_cost) {
             (None, Some(_)) => {
                 return Err(Error::parameter("end_violation_cost", "it needs `violation_cost`"));
@@ -131,6 +142,7 @@ impl Annealing {
         };
         Ok(Schedule {
             violation_costs,
+            pressure: self.pressure.clone(),
             scaled: self.scaled,
             moves: self.moves,
             growth: self.growth,
@@ -152,6 +164,7 @@ impl Spec<kind::Algorithm> for Annealing {
             schedule: self.schedule(problem)?,
             weights: given_weights(&self.weights, problem)?,
             initialise: bind_some(&self.initialise, problem)?,
+            repair: self.pressure.as_ref().map_or(Ok(None), |it| bind_some(&it.repair, problem))?,
             spec: self.clone(),
         }))
     }
@@ -163,6 +176,27 @@ struct Chains {
     schedule: Schedule,
     weights: Values,
     initialise: Option<BoundOperator>,
+    repair: Option<BoundOperator>,
+}
+
+impl Chains {
+    /// Where a chain goes on from, after it has strayed to `current`.
+    fn repaired(&self, current: Individual, chain: &mut Chain, worker: &mut Worker) -> Individual {
+        let mut draft = current.clone().into();
+        if let Some(repair) = &self.repair {
+            worker.limited(chain.tried / REPAIR_RATIO, |worker| repair.apply(&mut draft, worker));
+        }
+        let repaired = worker.evaluate(draft).unwrap_or(current);
+        chain.standing.awaits_repair = false;
+        if repaired.score().violation() > chain.best.score().violation() {
+            chain.standing.confine();
+            return chain.best.clone();
+        }
+        if repaired.score().compare(chain.best.score(), &self.weights).is_lt() {
+            chain.best = repaired.clone();
+        }
+        repaired
+    }
 }
 
 impl Algorithm for Chains {
@@ -186,11 +220,14 @@ impl Algorithm for Chains {
                 current = fresh(&self.weights, self.initialise.as_ref(), worker).unwrap_or(current);
             }
             worker.set_weights(&self.weights);
-            let current = self.neighbourhood.search(
+            let mut current = self.neighbourhood.search(
                 Method::Anneal(&self.schedule, &mut chain, &mut { ITERATION }),
                 &current,
                 worker,
             );
+            if chain.standing.awaits_repair {
+                current = self.repaired(current, &mut chain, worker);
+            }
             worker.offer(&chain.best);
             (index, (current, chain))
         });

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::acceptance::{Acceptance, Criterion, MOVES_PER_LIMIT, PastCosts, Stage};
+use super::pressure::{Pressure, Standing};
 use super::record::Record;
 use super::thermostat::{Readings, Thermostat};
 use super::{Moves, Trajectory};
@@ -26,6 +27,7 @@ pub(crate) struct Schedule {
     pub(super) violation_costs: Option<[f64; 2]>,
     /// It takes the place of the temperatures and the costs of violation.
     pub(super) thermostat: Option<Thermostat>,
+    pub(super) pressure: Option<Pressure>,
     pub(super) scaled: bool,
     pub(super) moves: Option<u64>,
     pub(super) growth: f64,
@@ -58,6 +60,7 @@ impl Schedule {
             end,
             violation_costs: None,
             thermostat,
+            pressure: None,
             scaled: false,
             moves: None,
             growth: 1.0,
@@ -142,6 +145,8 @@ pub(crate) struct Chain {
     past: PastCosts,
     #[serde(default)]
     readings: Readings,
+    #[serde(default)]
+    pub(super) standing: Standing,
 }
 
 impl Chain {
@@ -154,6 +159,7 @@ impl Chain {
             spent_before: 0.0,
             past: PastCosts::default(),
             readings: Readings::default(),
+            standing: Standing::default(),
         }
     }
 }
@@ -170,7 +176,7 @@ impl Stretch {
     pub(super) const WHOLE_CYCLE: Self = Self { least: u64::MAX, per_site: 0, gain: 0.0 };
 }
 
-/// Anneals to the end of the cycle or of the stretch.
+/// Anneals to the end of the cycle or of the stretch, or until a repair is due.
 pub(super) fn anneal<N: Moves>(
     walk: &mut Trajectory<'_, N>,
     schedule: &Schedule,
@@ -197,6 +203,7 @@ pub(super) fn anneal<N: Moves>(
     let several_objectives = walk.scalariser.weights.len() > 1;
     let (scale, is_steered) = (schedule.scale(walk.moves), schedule.thermostat.is_some());
     let mut record = Record::new(&mut chain.best, walk);
+    chain.standing.surcharges.impose(walk);
     // A local sum stays in a register.
     let mut gain = 0.0;
 
@@ -207,7 +214,7 @@ pub(super) fn anneal<N: Moves>(
             break;
         }
         let cooled = (chain.tried as f64 / length as f64).max(by_budget).min(1.0);
-        let (temperature, price) = match &schedule.thermostat {
+        let (temperature, mut price) = match &schedule.thermostat {
             Some(thermostat) => thermostat.steer(
                 &mut chain.readings,
                 cooled,
@@ -219,6 +226,14 @@ pub(super) fn anneal<N: Moves>(
                 schedule.violation_cost(cooled).map(|cost| cost * scale),
             ),
         };
+        if let Some(pressure) = &schedule.pressure {
+            let least = record.score.violation();
+            price =
+                pressure.steer(&mut chain.standing, walk, (cooled, least), (temperature, price));
+            if chain.standing.awaits_repair {
+                break;
+            }
+        }
         let [cost, best] = record.costs(walk, price);
         let stage = Stage { temperature, progress: cooled, cost, record: best };
         let limit = schedule.acceptance.limit(&stage, worker.rng());
@@ -236,7 +251,8 @@ pub(super) fn anneal<N: Moves>(
             if is_steered {
                 chain.readings.observe(change, walk.scalariser.rounding);
             }
-            if criterion.accepts(change, || record.costs(walk, price), worker.rng())
+            let weighed = walk.scalariser.surcharged(change);
+            if criterion.accepts(weighed, || record.costs(walk, price), worker.rng())
                 && record.apply(walk, &step, change, worker)
             {
                 gain -= if change.cost < 0.0 { change.cost } else { 0.0 };
@@ -251,5 +267,6 @@ pub(super) fn anneal<N: Moves>(
     if chain.tried >= length {
         (chain.cycle, chain.tried) = (chain.cycle.saturating_add(1), 0);
         chain.spent_before = worker.progress().unwrap_or(0.0).min(1.0 - f64::EPSILON);
+        chain.standing = Standing::default();
     }
 }

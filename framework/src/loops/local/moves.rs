@@ -55,6 +55,10 @@ pub(crate) trait Moves: Send + Sync + 'static {
 
     fn attributes(&self, _state: &Self::State, _step: &Self::Move, _attributes: &mut Attributes) {}
 
+    fn broken(&self, _state: &Self::State, _constraints: &mut Vec<usize>) {}
+
+    fn surcharge(&self, _state: &mut Self::State, _constraint: usize, _surcharge: f64) {}
+
     fn was_repaired(&self, _state: &Self::State) -> bool {
         false
     }
@@ -134,6 +138,16 @@ impl<N: Neighbourhood> Moves for ByDeltas<N> {
     #[inline(always)]
     fn attributes(&self, state: &N::State, step: &N::Move, attributes: &mut Attributes) {
         self.0.attributes(state, step, attributes);
+    }
+
+    #[inline]
+    fn broken(&self, state: &N::State, constraints: &mut Vec<usize>) {
+        self.0.broken(state, constraints);
+    }
+
+    #[inline]
+    fn surcharge(&self, state: &mut N::State, constraint: usize, surcharge: f64) {
+        self.0.surcharge(state, constraint, surcharge);
     }
 
     fn was_repaired(&self, state: &N::State) -> bool {

@@ -1,4 +1,5 @@
-//! Tabu search (Glover, 1989): always the best move, unless it undoes a recent one.
+//! Tabu search (Glover, 1989): always the best move, unless it undoes a recent one. Constraints that
+//! stay broken may gain weight, as in the breakout method (Morris, 1993).
 
 use std::collections::BTreeMap;
 use std::ops::ControlFlow;
@@ -7,6 +8,7 @@ use heurikit_macros::plugin;
 use serde::{Deserialize, Serialize};
 
 use super::record::Record;
+use super::surcharges::Surcharges;
 use super::{
     Attributes, BoundNeighbourhood, Change, Method, Moves, Trajectory, fresh, improver, kind, start,
 };
@@ -25,6 +27,8 @@ pub(crate) struct Rules {
     moves: u64,
     tenure: u32,
     sample: Option<usize>,
+    weight_growth: f64,
+    shake: f64,
 }
 
 /// Makes a number of tabu search moves, and gives the best solution that it met.
@@ -42,11 +46,19 @@ struct TabuOperator {
     /// The sites, drawn at random, that are scanned for each move. All if left out.
     #[param(min = 1, tune)]
     sample: Option<usize>,
+    /// Before each move, one of the broken constraints gains this much weight, from 1 at first, and
+    /// moves are chosen by weighted violation. It needs a neighbourhood that names its constraints.
+    #[param(default = 0.0, min = 0, max = 1000)]
+    weight_growth: f64,
+    /// The chance that a move is preceded by a kick, which is made unless it adds violation.
+    #[param(default = 0.0, min = 0, max = 1)]
+    shake: f64,
 }
 
 impl Spec<kind::Operator> for TabuOperator {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
-        let rules = Rules { moves: self.moves, tenure: self.tenure, sample: self.sample };
+        let Self { moves, tenure, sample, weight_growth, shake, .. } = *self;
+        let rules = Rules { moves, tenure, sample, weight_growth, shake };
         Ok(improver(self.neighbourhood.bind(problem)?, move |moves, start, worker| {
             let mut memory = Memory::new(&start);
             moves.search(Method::Tabu(rules, &mut memory), &start, worker);
@@ -71,6 +83,13 @@ pub struct TabuSearch {
     /// The sites, drawn at random, that are scanned for each move. All if left out.
     #[param(min = 1, tune)]
     pub sample: Option<usize>,
+    /// Before each move, one of the broken constraints gains this much weight, from 1 at first, and
+    /// moves are chosen by weighted violation. It needs a neighbourhood that names its constraints.
+    #[param(default = 0.0, min = 0, max = 1000)]
+    pub weight_growth: f64,
+    /// The chance that a move is preceded by a kick, which is made unless it adds violation.
+    #[param(default = 0.0, min = 0, max = 1)]
+    pub shake: f64,
     /// With several objectives, the weight of each. Equal if left out.
     #[param(min = 0)]
     pub weights: Option<Vec<f64>>,
@@ -83,9 +102,10 @@ pub struct TabuSearch {
 
 impl Spec<kind::Algorithm> for TabuSearch {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
+        let Self { moves, tenure, sample, weight_growth, shake, .. } = *self;
         Ok(BoundAlgorithm::new(Searching {
             neighbourhood: self.neighbourhood.bind(problem)?,
-            rules: Rules { moves: self.moves, tenure: self.tenure, sample: self.sample },
+            rules: Rules { moves, tenure, sample, weight_growth, shake },
             weights: given_weights(&self.weights, problem)?,
             initialise: bind_some(&self.initialise, problem)?,
             archive: self.archive.clone(),
@@ -134,6 +154,8 @@ pub(crate) struct Memory {
     list: TabuList,
     /// Whether the walk has come to a solution with no sites, which it can never leave.
     is_stranded: bool,
+    #[serde(default)]
+    surcharges: Surcharges,
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -146,7 +168,12 @@ struct TabuList {
 
 impl Memory {
     fn new(start: &Individual) -> Self {
-        Self { best: start.clone(), list: TabuList::default(), is_stranded: false }
+        Self {
+            best: start.clone(),
+            list: TabuList::default(),
+            is_stranded: false,
+            surcharges: Surcharges::default(),
+        }
     }
 
     fn with(start: Individual) -> (Individual, Self) {
@@ -183,8 +210,9 @@ pub(super) fn search<N: Moves>(
     memory: &mut Memory,
     worker: &mut Worker,
 ) {
-    let Memory { best, list, is_stranded } = memory;
-    let mut record = Record::new(best, walk);
+    let Memory { best, list, is_stranded, surcharges } = memory;
+    let (mut record, mut broken) = (Record::new(best, walk), Vec::new());
+    surcharges.impose(walk);
     for _ in 0..rules.moves {
         *is_stranded = walk.sites() == 0;
         if *is_stranded || worker.is_exhausted() {
@@ -193,6 +221,16 @@ pub(super) fn search<N: Moves>(
         list.clock += 1;
         if list.clock.is_multiple_of(MOVES_PER_SWEEP) {
             list.forget_expired();
+        }
+        if rules.weight_growth > 0.0 {
+            broken.clear();
+            walk.moves.broken(&walk.here.state, &mut broken);
+            if let Some(&constraint) = worker.rng().pick(&broken) {
+                surcharges.set(constraint, surcharges.of(constraint) + rules.weight_growth, walk);
+            }
+        }
+        if rules.shake > 0.0 && worker.rng().chance(rules.shake) {
+            shake(walk, &mut record, worker);
         }
         let Some((step, attributes)) = best_allowed(walk, rules, list, &record.score, worker)
         else {
@@ -210,6 +248,15 @@ pub(super) fn search<N: Moves>(
     }
     record.finish(walk, worker);
     list.forget_expired();
+}
+
+fn shake<N: Moves>(walk: &mut Trajectory<'_, N>, record: &mut Record, worker: &mut Worker) {
+    if let Some(step) = walk.moves.kick(&mut walk.here.state, worker) {
+        let change = walk.measure(&step);
+        if change.is_below(f64::INFINITY) {
+            record.apply(walk, &step, change, worker);
+        }
+    }
 }
 
 fn best_allowed<N: Moves>(
@@ -233,9 +280,10 @@ fn best_allowed<N: Moves>(
         }
         let site = if sample.is_some() { worker.rng().below(sites) } else { turn };
         walk.scan(site, f64::INFINITY, worker, |seen| {
+            let weighed = seen.scalariser.surcharged(seen.change);
             let order = chosen
                 .as_ref()
-                .map_or(std::cmp::Ordering::Less, |(best, ..)| seen.change.compare(*best));
+                .map_or(std::cmp::Ordering::Less, |(best, ..)| weighed.compare(*best));
             if order.is_le() {
                 let attributes = attributes_of(moves, &seen.here.state, &seen.step, site);
                 let aspires = seen
@@ -245,7 +293,7 @@ fn best_allowed<N: Moves>(
                 if aspires || !list.forbids(&attributes) {
                     ties = if order.is_lt() { 1 } else { ties + 1 };
                     if seen.worker.rng().below(ties) == 0 {
-                        chosen = Some((seen.change, seen.step, attributes));
+                        chosen = Some((weighed, seen.step, attributes));
                     }
                 }
             }

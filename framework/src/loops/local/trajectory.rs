@@ -63,7 +63,7 @@ impl Scalariser {
             [first, second] => (*first, *second) = (0.0, 0.0),
             many => many.fill(0.0),
         }
-        (self.delta.violation, self.delta.bias) = (0.0, 0.0);
+        (self.delta.violation, self.delta.bias, self.delta.surcharge) = (0.0, 0.0, 0.0);
         moves.delta(state, step, &mut self.delta);
         let weighted = match (self.delta.objectives.as_slice(), self.signed_weights.as_slice()) {
             ([change], [weight]) => change * weight,
@@ -72,6 +72,12 @@ impl Scalariser {
             }
         };
         Change { violation: self.delta.violation, cost: weighted + self.delta.bias }
+    }
+
+    /// The `change` of the move last measured, with each constraint at its weight.
+    #[inline(always)]
+    pub(super) fn surcharged(&self, change: Change) -> Change {
+        Change { violation: change.violation + self.delta.surcharge, ..change }
     }
 
     /// The changes in cost of the move last measured.
