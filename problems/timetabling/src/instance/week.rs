@@ -1,6 +1,7 @@
 //! The timeslots of a week, and what a student's day costs.
 
 pub(crate) const MOST_DAYS: usize = 14;
+pub(crate) const MOST_SLOTS: usize = MOST_DAYS * u16::BITS as usize;
 
 /// Timeslots are numbered from 0, day after day. A day has at most 16, so that it fits a bit mask.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

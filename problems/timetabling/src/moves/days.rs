@@ -15,6 +15,8 @@ pub(super) struct Change(i64);
 
 /// The penalty of any move fits in this many bits, sign included.
 const TOTAL_BITS: u32 = 28;
+/// How many masks of busy periods there can be.
+const MASKS: usize = 1 << u16::BITS;
 
 impl Change {
     #[inline]
@@ -49,8 +51,10 @@ impl Sub for Change {
 /// What being busy in a period costs a student, given the rest of their day.
 #[derive(Debug)]
 pub(super) struct MarginalPenalties {
-    /// For each period and then each mask of busy periods.
-    by_period: Vec<Vec<i32>>,
+    /// For each period and then each mask of busy periods. Padding at the end lets any 16 bits index
+    /// the part of any period, with no check of bounds.
+    by_period: Vec<i32>,
+    slots_per_day: usize,
     /// The day and period of each slot, which spares a division.
     slots: Vec<(usize, usize)>,
 }
@@ -63,11 +67,18 @@ impl MarginalPenalties {
         };
         let masks = 0..=u16::MAX >> (16 - week.slots_per_day);
         let marginals =
-            |bit: u16| masks.clone().map(|busy| packed(busy | bit) - packed(busy & !bit)).collect();
+            |bit: u16| masks.clone().map(move |busy| packed(busy | bit) - packed(busy & !bit));
+        let by_period = (0..week.slots_per_day).flat_map(|period| marginals(1 << period));
         Self {
-            by_period: (0..week.slots_per_day).map(|period| marginals(1 << period)).collect(),
+            by_period: by_period.chain(std::iter::repeat_n(0, MASKS)).collect(),
+            slots_per_day: week.slots_per_day,
             slots: (0..week.slots()).map(|slot| (week.day(slot), week.period(slot))).collect(),
         }
+    }
+
+    #[inline]
+    fn of(&self, period: usize) -> &[i32] {
+        &self.by_period[period << self.slots_per_day..][..MASKS]
     }
 }
 
@@ -108,22 +119,25 @@ impl Days {
         };
         let rest = if old_day == new_day { !(1 << old | 1 << new) } else { u16::MAX };
         let (old_day, new_day) = (self.day(old_day), self.day(new_day));
-        let (old, new) = (&marginals.by_period[old][..], &marginals.by_period[new][..]);
-        let change = |&student: &u32| {
+        let (old, new) = (marginals.of(old), marginals.of(new));
+        let mut change = 0;
+        for &student in students {
             let (left, joined) =
                 (old_day[student as usize] & rest, new_day[student as usize] & rest);
-            i64::from(new[usize::from(joined)] - old[usize::from(left)])
-        };
-        Change(students.iter().map(change).sum())
+            change += i64::from(new[usize::from(joined)] - old[usize::from(left)]);
+        }
+        Change(change)
     }
 
     #[inline]
     fn price(&self, students: &[u32], slot: usize, marginals: &MarginalPenalties) -> Change {
         let Some(&(day, period)) = marginals.slots.get(slot) else { return Change::default() };
-        let (day, marginals) = (self.day(day), &marginals.by_period[period][..]);
-        Change(
-            students.iter().map(|&who| i64::from(marginals[usize::from(day[who as usize])])).sum(),
-        )
+        let (day, marginals) = (self.day(day), marginals.of(period));
+        let mut price = 0;
+        for &student in students {
+            price += i64::from(marginals[usize::from(day[student as usize])]);
+        }
+        Change(price)
     }
 
     /// Makes `students` busy in `slot` where they were free, and free where they were busy.

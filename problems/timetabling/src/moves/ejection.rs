@@ -4,6 +4,7 @@
 use heurikit_framework::prelude::*;
 
 use super::indexed::{Exchange, IndexedSchedule, InstanceTables};
+use crate::instance::Instance;
 use crate::timetable::Timetable;
 
 /// An event is offered at least this many of its best slots. With fewer, they can all be tabu, and
@@ -25,26 +26,26 @@ struct Ejections {
 
 impl Spec<kind::Neighbourhood> for Ejections {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundNeighbourhood> {
-        let tables = InstanceTables::new(Arc::clone(&*problem.space::<Timetable>()?));
-        let placeable = (0..tables.instance.events.len())
-            .map(|event| tables.instance.is_placeable(event))
-            .collect();
-        BoundNeighbourhood::new(
-            Moves { tables, placeable, penalty_weight: self.penalty_weight },
-            problem,
-        )
+        let instance = Arc::clone(&*problem.space::<Timetable>()?);
+        BoundNeighbourhood::new(Ejecting::new(instance, self.penalty_weight), problem)
     }
 }
 
-struct Moves {
-    tables: InstanceTables,
+pub(super) struct Ejecting {
+    pub(super) tables: InstanceTables,
     placeable: Vec<bool>,
     penalty_weight: f64,
 }
 
-impl Moves {
+impl Ejecting {
+    pub(super) fn new(instance: Arc<Instance>, penalty_weight: f64) -> Self {
+        let placeable =
+            (0..instance.events.len()).map(|event| instance.is_placeable(event)).collect();
+        Self { tables: InstanceTables::new(instance), placeable, penalty_weight }
+    }
+
     /// The unplaced events, but for those that no timetable can place.
-    fn waiting(
+    pub(super) fn waiting(
         &self,
         IndexedSchedule { schedule, .. }: &IndexedSchedule,
     ) -> impl Iterator<Item = usize> {
@@ -52,7 +53,7 @@ impl Moves {
     }
 
     /// `event` enters `slot`, and the events that it clashes with leave.
-    fn entry(
+    pub(super) fn entry(
         &self,
         IndexedSchedule { schedule, .. }: &IndexedSchedule,
         event: usize,
@@ -96,10 +97,9 @@ impl Moves {
         event: usize,
         mut visit: impl FnMut(Exchange) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
-        let (schedule, instance) = (&indexed.schedule, &self.tables.instance);
         // Pricing a move costs more than finding it, and one that ejects many is seldom chosen.
         let mut shortest = [usize::MAX; CANDIDATE_SLOTS];
-        for slot in 0..schedule.pool() {
+        for slot in 0..indexed.schedule.pool() {
             let Some(entry) = self.entry(indexed, event, slot) else { continue };
             let mut length = shortest[CANDIDATE_SLOTS - 1];
             if entry.events().len() <= length {
@@ -111,17 +111,29 @@ impl Moves {
                 shortest.sort_unstable();
             }
         }
-        // The events that it must precede, follow or share no day with may have left it no slot.
+        self.releases(indexed, event).try_for_each(visit)
+    }
+
+    /// The moves that unplace what `event` must precede, follow or share no day with, since those may
+    /// have left it no slot.
+    pub(super) fn releases(
+        &self,
+        IndexedSchedule { schedule, .. }: &IndexedSchedule,
+        event: usize,
+    ) -> impl Iterator<Item = Exchange> {
+        let instance = &self.tables.instance;
         let related = instance.predecessors[event].iter().chain(&instance.events[event].successors);
         let course =
             if instance.spread.is_empty() { 0..0 } else { instance.course_of[event].clone() };
-        related.copied().chain(course).filter(|&other| schedule.is_placed(other)).try_for_each(
-            |other| visit(Exchange::new(other, schedule.slot_of(other), schedule.pool())),
-        )
+        related
+            .copied()
+            .chain(course)
+            .filter(|&other| schedule.is_placed(other))
+            .map(|other| Exchange::new(other, schedule.slot_of(other), schedule.pool()))
     }
 }
 
-impl Neighbourhood for Moves {
+impl Neighbourhood for Ejecting {
     type Solution = Timetable;
     type State = IndexedSchedule;
     type Move = Exchange;
@@ -177,6 +189,14 @@ impl Neighbourhood for Moves {
 
     fn apply(&self, indexed: &mut IndexedSchedule, exchange: &Exchange) -> bool {
         self.tables.make(indexed, exchange)
+    }
+
+    fn broken(&self, indexed: &IndexedSchedule, events: &mut Vec<usize>) {
+        indexed.broken(events);
+    }
+
+    fn surcharge(&self, indexed: &mut IndexedSchedule, event: usize, surcharge: f64) {
+        indexed.surcharges[event] = surcharge;
     }
 
     fn attributes(

@@ -7,6 +7,7 @@
 use heurikit_framework::prelude::*;
 
 use super::indexed::{Exchange, IndexedSchedule, InstanceTables};
+use super::insertions::{Insertions, Suitability};
 use crate::instance::Instance;
 use crate::timetable::Timetable;
 
@@ -32,6 +33,14 @@ pub(crate) struct Exchanges {
     /// What each student of an unplaced event counts in steering the search.
     #[param(default = 0.0, min = 0, max = 1000)]
     unplaced_student_weight: f64,
+    /// How many times as often an unplaced event is drawn as a placed one. It then waits less long, so
+    /// violation can be cheaper by the logarithm of this, in temperatures, and more events pass through.
+    #[param(default = 1, min = 1, max = 1000)]
+    unplaced_draws: usize,
+    /// Annealing with `scaled = true` multiplies its temperatures by this power of a tenth of the mean
+    /// class size; by its root, where that size is below 10.
+    #[param(default = 0.5, min = 0, max = 2)]
+    scale_power: f64,
 }
 
 impl Exchanges {
@@ -39,7 +48,7 @@ impl Exchanges {
         &self,
         instance: Arc<Instance>,
     ) -> impl Neighbourhood<Solution = Timetable> + use<> {
-        Moves { tables: InstanceTables::new(instance), settings: self.clone() }
+        Moves::new(instance, self.clone())
     }
 }
 
@@ -51,12 +60,16 @@ impl Spec<kind::Neighbourhood> for Exchanges {
 
 struct Moves {
     tables: InstanceTables,
+    suitability: Suitability,
     settings: Exchanges,
 }
 
 #[derive(Clone)]
 struct State {
     indexed: IndexedSchedule,
+    insertions: Insertions,
+    /// The events in the pool.
+    unplaced: Vec<usize>,
     /// The event last drawn.
     drawn: usize,
     /// Its moves that have not been proposed yet are the first `waiting` of these.
@@ -77,18 +90,32 @@ impl Target {
 }
 
 impl Moves {
+    fn new(instance: Arc<Instance>, settings: Exchanges) -> Self {
+        let suitability = Suitability::new(&instance);
+        Self { tables: InstanceTables::new(instance), suitability, settings }
+    }
+
+    fn state(&self, indexed: IndexedSchedule) -> State {
+        let insertions =
+            Insertions::of(&indexed.schedule, &self.tables.instance, &self.suitability);
+        let targets = vec![Target::default(); indexed.schedule.pool() + 1 + 64 * WORDS_PER_DRAW];
+        let mut unplaced = Vec::new();
+        indexed.broken(&mut unplaced);
+        State { indexed, insertions, unplaced, drawn: 0, targets, waiting: 0 }
+    }
+
     /// Shows `visit` the transfers of `event` and its swaps with the events in `words`, each with
     /// whether it is free of clashes and has rooms.
     #[inline]
     fn targets(
         &self,
-        indexed: &IndexedSchedule,
+        (indexed, insertions): (&IndexedSchedule, &Insertions),
         event: usize,
         words: std::ops::Range<usize>,
         mut visit: impl FnMut(Target, bool),
     ) {
-        let IndexedSchedule { schedule, insertions, .. } = indexed;
-        let InstanceTables { instance, suitability, .. } = &self.tables;
+        let (schedule, instance, suitability) =
+            (&indexed.schedule, &self.tables.instance, &self.suitability);
         insertions
             .transfers(event, schedule, suitability, |slot, fits| visit(Target(slot as u16), fits));
         insertions.swaps(event, words, schedule, instance, suitability, |partner, fits| {
@@ -120,8 +147,8 @@ impl Moves {
         if instance.has_pins && exchange.events().any(unpins) {
             return None;
         }
-        let has_rooms = || self.tables.suitability.is_exact || self.finds_rooms(indexed, &exchange);
-        (self.keeps_order(indexed, &exchange) && has_rooms()).then_some(exchange)
+        let has_rooms = || self.suitability.is_exact || self.finds_rooms(indexed, &exchange);
+        (self.tables.keeps_order(indexed, &exchange) && has_rooms()).then_some(exchange)
     }
 
     fn finds_rooms(
@@ -137,47 +164,8 @@ impl Moves {
         })
     }
 
-    /// Whether events stay in order, and courses spread over the days.
-    #[inline]
-    fn keeps_order(
-        &self,
-        IndexedSchedule { schedule, .. }: &IndexedSchedule,
-        exchange: &Exchange,
-    ) -> bool {
-        let instance = &self.tables.instance;
-        let is_ordered = !instance.has_order
-            || exchange.events().all(|event| {
-                let to = exchange.other_than(schedule.slot_of(event));
-                to == schedule.pool() || schedule.out_of_order(event, to, instance).next().is_none()
-            });
-        is_ordered && self.tables.keeps_spread(schedule, exchange)
-    }
-
-    /// `event` goes to `slot`, what it clashes with there comes back, and so on.
-    fn kempe_chain(
-        &self,
-        indexed: &IndexedSchedule,
-        event: usize,
-        slot: usize,
-    ) -> Option<Exchange> {
-        let (schedule, instance) = (&indexed.schedule, &*self.tables.instance);
-        if !schedule.is_placed(event) || schedule.slot_of(event) == slot {
-            return None;
-        }
-        let mut chain = Exchange::new(event, schedule.slot_of(event), slot);
-        for link in 0.. {
-            let Some(event) = chain.events().nth(link) else { break };
-            let to = chain.other_than(schedule.slot_of(event));
-            if instance.barred.get(to, event) {
-                return None;
-            }
-            schedule.clashing(event, to, instance).try_for_each(|other| chain.include(other))?;
-        }
-        self.keeps_order(indexed, &chain).then_some(chain)
-    }
-
     fn draw(&self, state: &mut State, rng: &mut Rng) {
-        let State { indexed, drawn, targets, waiting } = state;
+        let State { indexed, insertions, drawn, targets, waiting, .. } = state;
         // The window may hang over either end, so that every partner is as likely as the next.
         let end = match self.words() {
             words @ ..=WORDS_PER_DRAW => words,
@@ -185,7 +173,7 @@ impl Moves {
         };
         let (targets, mut count) = (&mut targets[..], 0);
         self.targets(
-            indexed,
+            (indexed, insertions),
             *drawn,
             end.saturating_sub(WORDS_PER_DRAW)..end.min(self.words()),
             |target, fits| {
@@ -203,9 +191,7 @@ impl Neighbourhood for Moves {
     type Move = Exchange;
 
     fn open(&self, timetable: &Timetable, worker: &mut Worker) -> State {
-        let indexed = self.tables.open(timetable, worker.weights()[0]);
-        let targets = vec![Target::default(); indexed.schedule.pool() + 1 + 64 * WORDS_PER_DRAW];
-        State { indexed, drawn: 0, targets, waiting: 0 }
+        self.state(self.tables.open(timetable, worker.weights()[0]))
     }
 
     fn was_repaired(&self, state: &State) -> bool {
@@ -219,9 +205,12 @@ impl Neighbourhood for Moves {
     #[inline]
     fn propose(&self, state: &mut State, rng: &mut Rng) -> Option<Exchange> {
         if state.waiting == 0 {
-            state.drawn = rng.below(self.tables.instance.events.len());
+            let events = self.tables.instance.events.len();
+            let lot = rng.below(events + (self.settings.unplaced_draws - 1) * state.unplaced.len());
+            state.drawn =
+                lot.checked_sub(events).map_or(lot, |at| state.unplaced[at % state.unplaced.len()]);
             if rng.chance(self.settings.kempe) {
-                return self.kempe_chain(
+                return self.tables.kempe_chain(
                     &state.indexed,
                     state.drawn,
                     rng.below(state.indexed.schedule.pool()),
@@ -241,12 +230,12 @@ impl Neighbourhood for Moves {
 
     fn scan(
         &self,
-        State { indexed, .. }: &State,
+        State { indexed, insertions, .. }: &State,
         event: usize,
         visitor: &mut impl Visitor<Exchange>,
     ) -> ControlFlow<()> {
         let mut flow = ControlFlow::Continue(());
-        self.targets(indexed, event, 0..self.words(), |target, fits| {
+        self.targets((indexed, insertions), event, 0..self.words(), |target, fits| {
             let unplaces = usize::from(target.0) == indexed.schedule.pool();
             if fits
                 && !unplaces
@@ -270,7 +259,24 @@ impl Neighbourhood for Moves {
 
     fn apply(&self, state: &mut State, exchange: &Exchange) -> bool {
         state.waiting = 0;
-        self.tables.make(&mut state.indexed, exchange)
+        let made = self.tables.make(&mut state.indexed, exchange);
+        let (schedule, instance) = (&state.indexed.schedule, &self.tables.instance);
+        for slot in exchange.slots() {
+            state.insertions.refresh(slot, schedule, instance, &self.suitability);
+        }
+        if exchange.slots().contains(&schedule.pool()) {
+            state.unplaced.clear();
+            state.indexed.broken(&mut state.unplaced);
+        }
+        made
+    }
+
+    fn broken(&self, state: &State, events: &mut Vec<usize>) {
+        state.indexed.broken(events);
+    }
+
+    fn surcharge(&self, state: &mut State, event: usize, surcharge: f64) {
+        state.indexed.surcharges[event] = surcharge;
     }
 
     fn attributes(&self, state: &State, exchange: &Exchange, attributes: &mut Attributes) {
@@ -278,9 +284,10 @@ impl Neighbourhood for Moves {
     }
 
     /// A move's cost is a sum over its students of terms of either sign, so it grows as the root of
-    /// their number.
+    /// their number if their weeks are unrelated, and in proportion if they are alike.
     fn scale(&self) -> f64 {
-        (self.tables.instance.mean_attendance().max(1.0) / USUAL_ATTENDANCE).sqrt()
+        let size = self.tables.instance.mean_attendance().max(1.0) / USUAL_ATTENDANCE;
+        size.sqrt() * size.max(1.0).powf(self.settings.scale_power - 0.5)
     }
 }
 
@@ -325,14 +332,14 @@ mod tests {
         description.rules.closures =
             (0..closures).map(|at| (at * 7 % week.slots(), at % generator.rooms)).collect();
         let instance = Arc::new(Instance::new(description));
-        let moves =
-            Moves { tables: InstanceTables::new(instance.clone()), settings: Exchanges::default() };
-        let (mut indexed, rng) = (moves.tables.open(&planted, 1.0), &mut Rng::new(1));
+        let moves = Moves::new(instance.clone(), Exchanges::default());
+        let (mut state, rng) = (moves.state(moves.tables.open(&planted, 1.0)), &mut Rng::new(1));
         for _ in 0..100 {
+            let State { indexed, insertions, .. } = &state;
             let (event, schedule) = (rng.below(instance.events.len()), &indexed.schedule);
             let mut listed = Vec::new();
-            moves.targets(&indexed, event, 0..moves.words(), |target, fits| {
-                let works = fits && moves.exchange(&indexed, event, target).is_some();
+            moves.targets((indexed, insertions), event, 0..moves.words(), |target, fits| {
+                let works = fits && moves.exchange(indexed, event, target).is_some();
                 listed.extend(works.then_some(target.0));
             });
             let transfers = (0..=schedule.pool()).map(|slot| (slot, None));
@@ -345,8 +352,8 @@ mod tests {
             assert_eq!(listed, working.map(|(target, _)| target).collect::<Vec<u16>>());
             let exchange = rng
                 .pick(&listed)
-                .and_then(|&target| moves.exchange(&indexed, event, Target(target)));
-            assert!(exchange.is_none_or(|exchange| moves.tables.make(&mut indexed, &exchange)));
+                .and_then(|&target| moves.exchange(indexed, event, Target(target)));
+            assert!(exchange.is_none_or(|exchange| moves.apply(&mut state, &exchange)));
         }
     }
 }

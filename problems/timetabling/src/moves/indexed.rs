@@ -5,7 +5,6 @@ use std::sync::Arc;
 use heurikit_framework::local::{Attributes, Delta};
 
 use super::days::{Change, Days, MarginalPenalties};
-use super::insertions::{Insertions, Suitability};
 use crate::instance::Instance;
 use crate::timetable::Timetable;
 use crate::timetable::schedule::Schedule;
@@ -48,6 +47,11 @@ impl Exchange {
         self.events[..self.length.into()].iter().map(|&event| event.into())
     }
 
+    #[inline]
+    pub(super) fn slots(&self) -> [usize; 2] {
+        self.slots.map(usize::from)
+    }
+
     /// The slot that is not `slot`.
     #[inline]
     pub(super) fn other_than(&self, slot: usize) -> usize {
@@ -59,8 +63,9 @@ impl Exchange {
 #[derive(Clone, Debug)]
 pub(crate) struct IndexedSchedule {
     pub(super) schedule: Schedule,
-    pub(super) insertions: Insertions,
     days: Days,
+    /// For each event, what it weighs beyond 1 while it is unplaced.
+    pub(super) surcharges: Vec<f64>,
     /// Whether the timetable that it was opened on broke a hard constraint.
     pub(super) repaired: bool,
     /// The weight of the penalty among the objectives, by which a bias on it is scaled.
@@ -71,7 +76,6 @@ pub(crate) struct IndexedSchedule {
 #[derive(Debug)]
 pub(super) struct InstanceTables {
     pub(super) instance: Arc<Instance>,
-    pub(super) suitability: Suitability,
     marginals: MarginalPenalties,
 }
 
@@ -81,6 +85,7 @@ pub(super) struct ExchangeDelta {
     pub(super) penalty: Change,
     pub(super) unplaced_events: i64,
     pub(super) unplaced_students: i64,
+    surcharge: f64,
     /// `None` unless there is a previous timetable.
     moved: Option<i64>,
 }
@@ -93,23 +98,20 @@ impl ExchangeDelta {
             delta.set(1, moved as f64);
         }
         delta.set_violation(self.unplaced_events as f64);
+        delta.set_surcharge(self.surcharge);
     }
 }
 
 impl InstanceTables {
     pub(super) fn new(instance: Arc<Instance>) -> Self {
-        Self {
-            suitability: Suitability::new(&instance),
-            marginals: MarginalPenalties::new(instance.week),
-            instance,
-        }
+        Self { marginals: MarginalPenalties::new(instance.week), instance }
     }
 
     pub(super) fn open(&self, timetable: &Timetable, penalty_share: f64) -> IndexedSchedule {
         let schedule = Schedule::of(timetable, &self.instance);
         let kept = schedule.timetable();
         IndexedSchedule {
-            insertions: Insertions::of(&schedule, &self.instance, &self.suitability),
+            surcharges: vec![0.0; self.instance.events.len()],
             days: Days::of(&kept, &self.instance),
             repaired: kept != *timetable,
             penalty_share,
@@ -135,6 +137,45 @@ impl InstanceTables {
             || exchange.events().all(|event| schedule.stays_spread(event, after, &self.instance))
     }
 
+    /// Whether events stay in order, and courses spread over the days.
+    #[inline]
+    pub(super) fn keeps_order(
+        &self,
+        IndexedSchedule { schedule, .. }: &IndexedSchedule,
+        exchange: &Exchange,
+    ) -> bool {
+        let instance = &self.instance;
+        let is_ordered = !instance.has_order
+            || exchange.events().all(|event| {
+                let to = exchange.other_than(schedule.slot_of(event));
+                to == schedule.pool() || schedule.out_of_order(event, to, instance).next().is_none()
+            });
+        is_ordered && self.keeps_spread(schedule, exchange)
+    }
+
+    /// `event` goes to `slot`, what it clashes with there comes back, and so on.
+    pub(super) fn kempe_chain(
+        &self,
+        indexed: &IndexedSchedule,
+        event: usize,
+        slot: usize,
+    ) -> Option<Exchange> {
+        let (schedule, instance) = (&indexed.schedule, &*self.instance);
+        if !schedule.is_placed(event) || schedule.slot_of(event) == slot {
+            return None;
+        }
+        let mut chain = Exchange::new(event, schedule.slot_of(event), slot);
+        for link in 0.. {
+            let Some(event) = chain.events().nth(link) else { break };
+            let to = chain.other_than(schedule.slot_of(event));
+            if instance.barred.get(to, event) {
+                return None;
+            }
+            schedule.clashing(event, to, instance).try_for_each(|other| chain.include(other))?;
+        }
+        self.keeps_order(indexed, &chain).then_some(chain)
+    }
+
     #[inline]
     pub(super) fn effect(&self, indexed: &IndexedSchedule, exchange: &Exchange) -> ExchangeDelta {
         let (mut effect, pool) = (ExchangeDelta::default(), indexed.schedule.pool());
@@ -145,8 +186,11 @@ impl InstanceTables {
             let unplaced = i64::from(to == pool) - i64::from(from == pool);
             effect.penalty =
                 effect.penalty + indexed.days.shift(students, from, to, &self.marginals);
-            effect.unplaced_events += unplaced;
-            effect.unplaced_students += unplaced * students.len() as i64;
+            if unplaced != 0 {
+                effect.unplaced_events += unplaced;
+                effect.unplaced_students += unplaced * students.len() as i64;
+                effect.surcharge += unplaced as f64 * indexed.surcharges[event];
+            }
             if let Some(previous) = &self.instance.previous {
                 *effect.moved.get_or_insert(0) +=
                     i64::from(previous.keeps(event, from)) - i64::from(previous.keeps(event, to));
@@ -182,14 +226,17 @@ impl InstanceTables {
                 origins.filter(|&(event, from)| schedule.place(event, from, instance)).count();
             debug_assert_eq!(restored, exchange.events().len());
         }
-        for slot in exchange.slots {
-            indexed.insertions.refresh(slot.into(), schedule, instance, &self.suitability);
-        }
         made
     }
 }
 
 impl IndexedSchedule {
+    /// The constraints that get weights are that each event be placed.
+    #[inline]
+    pub(super) fn broken(&self, events: &mut Vec<usize>) {
+        self.schedule.members().ones(self.schedule.pool()).for_each(|event| events.push(event));
+    }
+
     /// For tabu search: an event may not go back to a slot that it has lately left.
     pub(super) fn attributes(&self, exchange: &Exchange, attributes: &mut Attributes) {
         let pool = self.schedule.pool();

@@ -14,6 +14,9 @@ use crate::timetable::schedule::Schedule;
 /// through, and the rooms of a move are checked once it is drawn.
 type Rooms = u64;
 
+/// A block of so many words stays on the stack, and the compiler vectorises it.
+const BLOCK: usize = 8;
+
 /// The rooms that suit each event, and the events that suit a set of rooms.
 #[derive(Debug)]
 pub(super) struct Suitability {
@@ -105,8 +108,6 @@ impl Insertions {
     }
 
     fn refresh_clashes(&mut self, slot: usize, schedule: &Schedule, instance: &Instance) {
-        // A block of words at a time stays on the stack, and the compiler vectorises it.
-        const BLOCK: usize = 8;
         for (first, barred) in (0..).step_by(BLOCK).zip(instance.barred.row(slot).chunks(BLOCK)) {
             let mut any = [0; BLOCK];
             any[..barred.len()].copy_from_slice(barred);
@@ -186,6 +187,28 @@ impl Insertions {
         }
     }
 
+    /// The first block of `words` of the events whose place `event` could take, rooms aside.
+    fn replaceable(
+        &self,
+        event: usize,
+        words: Range<usize>,
+        schedule: &Schedule,
+        instance: &Instance,
+    ) -> [u64; BLOCK] {
+        let (mut replaceable, place) = ([0; BLOCK], event % 64);
+        let conflicts = &instance.conflicts.row(event)[words.clone()];
+        for (slot, there) in self.clashes_near(event).iter().enumerate() {
+            if there.several >> place & 1 == 0 {
+                let all_if_none = (there.any >> place & 1).wrapping_sub(1);
+                let members = schedule.members().row(slot)[words.clone()].iter().zip(conflicts);
+                for (found, (members, conflicting)) in replaceable.iter_mut().zip(members) {
+                    *found |= members & (conflicting | all_if_none);
+                }
+            }
+        }
+        replaceable
+    }
+
     /// Calls `visit` with each event in `words` that could take the place of `event`, and whether
     /// `event` could also take its place, order aside.
     #[inline]
@@ -201,10 +224,17 @@ impl Insertions {
         let (own, rooms) = (schedule.slot_of(event), suitability.rooms_of[event]);
         let (beside, conflicts) = (schedule.members().row(own), instance.conflicts.row(event));
         let (theirs, place) = (self.clashes_near(event), event % 64);
-        for word in words {
+        let mut candidates = [u64::MAX; BLOCK];
+        for (at, word) in (0..BLOCK).cycle().zip(words.clone()) {
+            // Any event could go to the pool, so the other half of the swap has to narrow them down.
+            if at == 0 && own == schedule.pool() {
+                candidates = self.replaceable(event, word..words.end, schedule, instance);
+            }
             let (here, conflicting) = (self.clashes[word * self.slots + own], conflicts[word]);
             let refused = here.several | here.any & !conflicting | beside[word];
-            for bit in ones(suitability.events(self.freed_by[event], word) & !refused) {
+            for bit in
+                ones(suitability.events(self.freed_by[event], word) & candidates[at] & !refused)
+            {
                 let partner = word * 64 + bit;
                 let there = theirs[schedule.slot_of(partner)];
                 let clash = there.several >> place | there.any >> place & !(conflicting >> bit);

@@ -94,6 +94,39 @@ fn a_planted_timetable_is_matched() {
 }
 
 #[test]
+fn a_timetable_with_every_place_taken_is_completed() {
+    let problem = "problem={type='timetabling', days=4, slots_per_day=6, generate={events=80, rooms=4, students=300, events_per_student=10}}";
+    let recipe = for_evaluations("timetabling-best", 100_000).with(problem).unwrap();
+    assert_eq!(score(&run(&recipe.with("stop.feasible=true").unwrap())).0, 0);
+}
+
+/// Unplaced events cost next to nothing here, so the cooling never ends feasible by itself.
+#[test]
+fn annealing_that_strays_does_not_fall_back_on_the_first_timetable() {
+    let annealing = "algorithm.phases.1.algorithm";
+    let mut recipe = for_evaluations("timetabling-best", 60_000);
+    for setting in [
+        "problem.generate={events=150, rooms=5, students=200}".to_owned(),
+        "algorithm.phases.1.share=1".to_owned(),
+        format!("{annealing}.violation_cost=0.001"),
+        format!("{annealing}.end_violation_cost=0.001"),
+    ] {
+        recipe = recipe.with(&setting).unwrap();
+    }
+    let with = |setting: &str| score(&run(&recipe.with(setting).unwrap()));
+    let rough = with("stop.feasible=true");
+    assert_eq!(with(&format!("{annealing}.pressure={{doublings=0}}")), rough);
+    let failing = ".repair={type='tabu_search', neighbourhood='timetable_completion', moves=1}";
+    for pressure in [".doublings=0", failing] {
+        let (unplaced, penalty) = with(&format!("{annealing}.pressure{pressure}"));
+        assert!(
+            unplaced == 0 && 3 * penalty < 2 * rough.1,
+            "{pressure}: {penalty} after {rough:?}"
+        );
+    }
+}
+
+#[test]
 fn a_start_full_of_clashes_is_repaired() {
     let rng = &mut Rng::new(6);
     let reference = Reference::random(40, 5, [4, 6], rng);

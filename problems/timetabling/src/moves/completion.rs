@@ -1,0 +1,228 @@
+//! Ejections for tight instances: events have weights, only the lightest ejections are offered, and
+//! Kempe chains shake the partial timetable between them.
+
+use heurikit_framework::prelude::*;
+
+use super::ejection::Ejecting;
+use super::indexed::{Exchange, IndexedSchedule};
+use super::loads::Loads;
+use crate::instance::week::MOST_SLOTS;
+use crate::timetable::Timetable;
+
+/// An event is offered this many slots: the one that it has just left may be tabu.
+const OFFERS: usize = 2;
+
+/// Places an unplaced event in one of the two timeslots where the events in its way weigh least, and
+/// unplaces those. A kick swaps a Kempe chain. It is made for `tabu_search` with a `tenure` of 1, a
+/// `weight_growth` and a `shake`.
+#[plugin(kind::Neighbourhood, "timetable_completion", yielding)]
+struct Completion;
+
+impl Spec<kind::Neighbourhood> for Completion {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundNeighbourhood> {
+        let instance = Arc::clone(&*problem.space::<Timetable>()?);
+        BoundNeighbourhood::new(Completing(Ejecting::new(instance, 0.0)), problem)
+    }
+}
+
+struct Completing(Ejecting);
+
+#[derive(Clone)]
+struct State {
+    indexed: IndexedSchedule,
+    loads: Loads,
+    /// Decides among equal weights. It is drawn anew with each move, since a scan cannot draw.
+    lot: u32,
+    rng: Rng,
+}
+
+impl State {
+    /// Orders things by `weight` and then by lot. The low 16 bits are their `number`.
+    #[inline]
+    fn rank(&self, weight: u32, number: usize) -> u64 {
+        let lot = (self.lot ^ number as u32).wrapping_mul(0x9E37_79B1) & 0xFFFF_0000;
+        u64::from(weight) << 32 | u64::from(lot) | number as u64
+    }
+}
+
+impl Completing {
+    /// The lightest way for `event` to enter `slot`, with the weight of the event that has to give up
+    /// its room, if one has.
+    #[inline]
+    fn entry(&self, state: &State, event: usize, slot: usize) -> Option<(Exchange, u32)> {
+        let instance = &self.0.tables.instance;
+        let mut entry = self.0.entry(&state.indexed, event, slot)?;
+        let clashes = |other| instance.conflicts.get(event, other);
+        let Some(blockers) =
+            state.indexed.schedule.rooms().blockers(event, slot, instance, clashes)
+        else {
+            return Some((entry, 0));
+        };
+        let blocker = blockers.min_by_key(|&other| state.rank(state.loads.weight(other), other))?;
+        entry.include(blocker).map(|()| (entry, state.loads.weight(blocker)))
+    }
+
+    /// The lightest entries of `event`. Slots are tried in the order of their loads, which leave out
+    /// only the rooms, until no other can be lighter.
+    #[inline]
+    fn offers(&self, state: &State, event: usize) -> impl Iterator<Item = Exchange> {
+        let mut ranks = [u64::MAX; MOST_SLOTS];
+        let ranks = &mut ranks[..state.indexed.schedule.pool()];
+        for (slot, (rank, load)) in ranks.iter_mut().zip(state.loads.on(event)).enumerate() {
+            *rank = state.rank(load, slot);
+        }
+        let mut offers = [(u64::MAX, None); OFFERS];
+        while let Some(rank) =
+            ranks.iter().copied().min().filter(|&rank| rank < offers[OFFERS - 1].0)
+        {
+            let slot = usize::from(rank as u16);
+            ranks[slot] = u64::MAX;
+            let Some((entry, blocker)) = self.entry(state, event, slot) else { continue };
+            let rank = rank + (u64::from(blocker) << 32);
+            if rank < offers[OFFERS - 1].0 {
+                offers[OFFERS - 1] = (rank, Some(entry));
+                offers.sort_unstable_by_key(|&(rank, _)| rank);
+            }
+        }
+        offers.into_iter().filter_map(|(_, entry)| entry)
+    }
+
+    fn moves(&self, state: &State, site: usize) -> impl Iterator<Item = Exchange> {
+        let event = self.0.waiting(&state.indexed).nth(site).into_iter();
+        event.flat_map(|event| {
+            self.offers(state, event).chain(self.0.releases(&state.indexed, event))
+        })
+    }
+
+    fn state(&self, indexed: IndexedSchedule, rng: &mut Rng) -> State {
+        let loads = Loads::of(&indexed.schedule, &self.0.tables.instance);
+        State { indexed, loads, lot: rng.bits() as u32, rng: Rng::new(rng.bits()) }
+    }
+}
+
+impl Neighbourhood for Completing {
+    type Solution = Timetable;
+    type State = State;
+    type Move = Exchange;
+
+    fn open(&self, timetable: &Timetable, worker: &mut Worker) -> State {
+        self.state(self.0.open(timetable, worker), worker.rng())
+    }
+
+    fn was_repaired(&self, state: &State) -> bool {
+        self.0.was_repaired(&state.indexed)
+    }
+
+    fn solution(&self, state: &State) -> Timetable {
+        self.0.solution(&state.indexed)
+    }
+
+    fn propose(&self, state: &mut State, rng: &mut Rng) -> Option<Exchange> {
+        let moves: Vec<_> = self.moves(state, rng.below(self.sites(state))).collect();
+        rng.pick(&moves).copied()
+    }
+
+    fn kick(&self, state: &mut State, rng: &mut Rng) -> Option<Exchange> {
+        let (tables, slots) = (&self.0.tables, state.indexed.schedule.pool());
+        tables.kempe_chain(
+            &state.indexed,
+            rng.below(tables.instance.events.len()),
+            rng.below(slots),
+        )
+    }
+
+    fn sites(&self, state: &State) -> usize {
+        self.0.sites(&state.indexed)
+    }
+
+    fn scan(
+        &self,
+        state: &State,
+        site: usize,
+        visitor: &mut impl Visitor<Exchange>,
+    ) -> ControlFlow<()> {
+        self.moves(state, site).try_for_each(|exchange| visitor.visit(exchange))
+    }
+
+    fn delta(&self, state: &State, exchange: &Exchange, delta: &mut Delta) {
+        self.0.delta(&state.indexed, exchange, delta);
+    }
+
+    fn apply(&self, state: &mut State, exchange: &Exchange) -> bool {
+        let made = self.0.apply(&mut state.indexed, exchange);
+        for event in exchange.events().filter(|_| made) {
+            let to = state.indexed.schedule.slot_of(event);
+            state.loads.shift(event, exchange.other_than(to), to, &self.0.tables.instance);
+        }
+        state.lot = state.rng.bits() as u32;
+        made
+    }
+
+    fn broken(&self, state: &State, events: &mut Vec<usize>) {
+        self.0.waiting(&state.indexed).for_each(|event| events.push(event));
+    }
+
+    fn surcharge(&self, state: &mut State, event: usize, surcharge: f64) {
+        self.0.surcharge(&mut state.indexed, event, surcharge);
+        let slot = state.indexed.schedule.slot_of(event);
+        state.loads.weigh(event, slot, 1.0 + surcharge, &self.0.tables.instance);
+    }
+
+    fn attributes(&self, state: &State, exchange: &Exchange, attributes: &mut Attributes) {
+        self.0.attributes(&state.indexed, exchange, attributes);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::generate::Generate;
+    use crate::instance::Instance;
+    use crate::instance::week::Week;
+
+    /// The least weight that has to leave `slot` for `event` to enter, found by trying every subset.
+    fn lightest(state: &State, event: usize, slot: usize, instance: &Instance) -> Option<u32> {
+        let there: Vec<usize> = state.indexed.schedule.members().ones(slot).collect();
+        let weight = |subset: u32| {
+            let leaving = (0..there.len()).filter(|at| subset >> at & 1 == 1).map(|at| there[at]);
+            let mut schedule = state.indexed.schedule.clone();
+            leaving.clone().for_each(|other| schedule.unplace(other));
+            let fits = schedule.try_place(event, slot, instance);
+            fits.then(|| leaving.map(|other| state.loads.weight(other)).sum())
+        };
+        (0..1 << there.len()).filter_map(weight).min()
+    }
+
+    #[test]
+    fn the_offers_are_the_lightest_ejections_whatever_has_moved_or_gained_weight() {
+        let (week, rng) = (Week { days: 4, slots_per_day: 6 }, &mut Rng::new(1));
+        let generator =
+            Generate { events: 80, rooms: 4, events_per_student: 9, ..Generate::default() };
+        let mut description = generator.plant(week).unwrap().0;
+        description.rules.closures = (0..24).map(|slot| (slot, slot % 4)).collect();
+        description.events.iter_mut().for_each(|event| event.unavailable = vec![rng.below(24)]);
+        let instance = Arc::new(Instance::new(description));
+        let moves = Completing(Ejecting::new(instance.clone(), 0.0));
+        let mut state =
+            moves.state(moves.0.tables.open(&Timetable::random(&instance, rng), 1.0), rng);
+        let mut kicks = 0;
+        for _ in 0..200 {
+            moves.surcharge(&mut state, rng.below(80), 3.0 * rng.unit());
+            if let Some(kick) = moves.kick(&mut state, rng) {
+                kicks += usize::from(moves.apply(&mut state, &kick));
+            }
+            let site = rng.below(moves.sites(&state));
+            let event = moves.0.waiting(&state.indexed).nth(site).unwrap();
+            let mut least: Vec<u32> =
+                (0..24).filter_map(|slot| lightest(&state, event, slot, &instance)).collect();
+            least.sort_unstable();
+            let offers: Vec<_> = moves.offers(&state, event).collect();
+            let ejected = |offer: &Exchange| -> u32 {
+                offer.events().skip(1).map(|other| state.loads.weight(other)).sum()
+            };
+            assert_eq!(offers.iter().map(ejected).collect::<Vec<_>>(), least[..OFFERS]);
+            assert!(moves.apply(&mut state, rng.pick(&offers).unwrap()));
+        }
+        assert!(kicks > 10);
+    }
+}
