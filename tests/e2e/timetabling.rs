@@ -98,3 +98,47 @@ fn short_runs_keep_their_quality_on_public_instances() {
     // The result that Johnson, Crawford and Palma give.
     assert!(penalty("timetabling-mmas", "itc2002/competition01.tim", 10_000_000) <= 270.0);
 }
+
+#[test]
+#[ignore = "needs the public instances in HEURIKIT_DATA"]
+fn tight_instances_are_completed() {
+    for name in ["small_9", "med_19", "big_5", "big_11"] {
+        let problem = instance(&data(&format!("timetabling/lewis/{name}.tim")));
+        let (recipe, stop) =
+            (config("timetabling-best"), "stop={evaluations=3000000, feasible=true}");
+        let result = Sandbox::new().json(&["run", &recipe, "--set", &problem, "--set", stop]);
+        assert_eq!(result["front"][0]["violation"], 0, "{name}");
+    }
+}
+
+/// The rows of a file of tab-separated values, without its header.
+fn rows(path: &str) -> Vec<Vec<String>> {
+    let text = std::fs::read_to_string(path).unwrap();
+    text.lines().skip(1).map(|line| line.split('\t').map(str::to_owned).collect()).collect()
+}
+
+#[test]
+#[ignore = "needs the public instances in HEURIKIT_DATA"]
+fn records_are_feasible_and_better_than_the_survey() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/records");
+    let (records, survey) =
+        (rows(&format!("{folder}/records.tsv")), rows(&data("timetabling/best-known.tsv")));
+    let files = std::fs::read_dir(folder).unwrap().map(|file| file.unwrap().path());
+    assert_eq!(files.filter(|path| path.extension().unwrap() == "sln").count(), records.len());
+    assert!(!records.is_empty());
+    let number = |text: &str| text.parse::<u64>().unwrap();
+    for record in &records {
+        let [path, penalty, claimed, command] = &record[..] else { panic!("{record:?}") };
+        let (set, name) = path.split_once('/').unwrap();
+        let index = number(name.rsplit(|c: char| !c.is_ascii_digit()).next().unwrap());
+        let known = survey.iter().find(|row| row[0] == set && number(&row[1]) == index).unwrap();
+        assert!(*claimed == known[2] && number(penalty) < number(claimed), "{path}");
+        assert!(command.contains(&format!("{path}.tim")), "{path}");
+
+        let (recipe, solution) = (config("timetabling-best"), format!("{folder}/{name}.sln"));
+        let problem = instance(&data(&format!("timetabling/{path}.tim")));
+        let scored = Sandbox::new().json(&["evaluate", &recipe, &solution, "--set", &problem]);
+        assert_eq!(scored["violation"], 0, "{path}");
+        assert_eq!(scored["objectives"][0], number(penalty), "{path}");
+    }
+}
