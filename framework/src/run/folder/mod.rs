@@ -330,11 +330,7 @@ fn outputs(recipe: &Recipe, outcome: &Outcome, result: &RunResult) -> Vec<Output
         outputs.extend(findings.files.iter().cloned());
     }
     let front = &outcome.front;
-    let bytes = || {
-        let files = front.first().map(|first| outcome.problem.write_solution(first.solution()));
-        files.iter().flatten().map(|file| file.content.len()).sum()
-    };
-    for index in archive::spread(front.len(), recipe.output().solution_count(bytes)) {
+    for index in archive::spread(front.len(), recipe.output().solution_count()) {
         let numbered = |file: OutputFile| {
             OutputFile::new(files::solution_file(index, front.len(), &file.name), file.content)
         };

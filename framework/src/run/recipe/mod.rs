@@ -265,10 +265,10 @@ impl Recipe {
         Some(format!("{comments}\n{}", recipe.to_toml()))
     }
 
-    /// The most solutions that get files, however small they are.
+    /// The most solutions that get files.
     #[doc(hidden)]
     pub fn solution_count(&self) -> usize {
-        self.output().solution_count(|| 0)
+        self.output().solution_count()
     }
 
     pub(crate) fn output(&self) -> &Output {
