@@ -24,9 +24,6 @@ pub struct Pressure {
     /// the constraints that are to shape the solution.
     #[param(default = 0.0, min = 0, max = 1000)]
     pub temperatures: f64,
-    /// The share of the cooling after which weights grow and repairs are made.
-    #[param(default = 0.5, min = 0, max = 1)]
-    pub from: f64,
     /// How often the weight of a constraint that stays broken would double in a whole cooling.
     #[param(default = 50.0, min = 0, max = 10_000)]
     pub doublings: f64,
@@ -37,7 +34,10 @@ pub struct Pressure {
     /// a twelfth as much as the cooling so far. If it fails, the search goes back to its best solution,
     /// and adds no violation from then on.
     pub repair: Option<Slot<kind::Operator>>,
-    /// The share of the cooling that is too long.
+    /// The share of the cooling before which the search may stay infeasible as long as it likes.
+    #[param(default = 0.5, min = 0, max = 1)]
+    pub repair_from: f64,
+    /// The share of the cooling that is too long, after that.
     #[param(default = 0.1, above = 0, max = 1)]
     pub patience: f64,
 }
@@ -79,9 +79,9 @@ impl Pressure {
         if standing.is_confined {
             return None;
         }
-        let violation = if cooled < self.from { 0.0 } else { walk.here.score.violation() };
+        let violation = walk.here.score.violation();
         // Where no solution may be feasible, a repair can only be asked to match the best.
-        if violation <= least {
+        if violation <= least || cooled < self.repair_from {
             standing.feasible_at = cooled;
         } else if self.repair.is_some() && cooled >= standing.feasible_at + self.patience {
             (standing.awaits_repair, standing.feasible_at) = (true, cooled);
