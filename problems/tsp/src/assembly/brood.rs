@@ -33,7 +33,7 @@ pub(super) struct Brood<'a> {
 impl Brood<'_> {
     /// Shows `see` the children of the first parent, until the worker is exhausted. With several
     /// objectives, they are offered to the archive too.
-    pub(super) fn raise(
+    pub(super) fn each_child(
         &self,
         parents: [&Ring; 2],
         worker: &mut Worker,

@@ -20,7 +20,7 @@ struct EdgeAssembly {
     children: usize,
     /// Which cycles a child takes from the other parent.
     #[param(default = "single", tune)]
-    takes: Takes,
+    cycles: Takes,
     /// A child is given up once it is longer than its parent by this many mean edges, which saves
     /// time. None is, if left out.
     #[param(min = 0)]
@@ -52,7 +52,7 @@ impl Crossover for Assembling {
 
     fn cross(&self, a: &mut Permutation, b: &mut Permutation, _: &usize, worker: &mut Worker) {
         let (tsp, costs) = (&*self.tsp, &Costs::new(worker.weights()));
-        let EdgeAssembly { children, takes, candidates, .. } = self.spec;
+        let EdgeAssembly { children, cycles: takes, candidates, .. } = self.spec;
         let near =
             tsp.nearest(self.nearness, costs.weights(), candidates, &|| worker.is_exhausted());
         let Some(near) = &near.filter(|_| !worker.is_exhausted()) else { return };
@@ -65,7 +65,7 @@ impl Crossover for Assembling {
         let (first, second) = (&Ring::new(a.clone()), &Ring::new(b.clone()));
         for (tour, parents) in [(a, [first, second]), (b, [second, first])] {
             let mut best: Option<Child> = None;
-            brood.raise(parents, worker, |child| {
+            brood.each_child(parents, worker, |child| {
                 if best.as_ref().is_none_or(|best| child.change < best.change) {
                     best = Some(child.clone());
                 }

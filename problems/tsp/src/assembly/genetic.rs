@@ -17,9 +17,7 @@ use crate::nearness::{NearnessKind, check_candidates};
 
 /// A child is given up once it is longer than its parent by this share of the mean edge.
 const LEEWAY: f64 = 0.3;
-/// The most cities over all tours of a population, at 16 bytes each.
-const MOST_HELD: usize = 32_000_000;
-/// One iteration makes at most so many cities' worth of starts, or four starts.
+/// Under a budget, one iteration makes at most so many cities' worth of starts, or four starts.
 const MOST_STARTED: usize = 32_000;
 
 /// The genetic algorithm of edge assembly crossover (GA-EAX), for TSP tours, symmetric or not.
@@ -116,12 +114,14 @@ impl Algorithm for Breeding {
             return Ok(Step::Continue);
         }
         let has = state.population.len();
-        let most = self.spec.population.min(MOST_HELD / self.tsp.cities);
+        let most = self.spec.population.min(Population::most(&self.tsp));
         let size = state.pace.affordable(has, search).min(most);
         if size.max(has) < FEWEST {
             self.improve_best(search);
         } else if has < size {
             let batch = has.clamp(2, (MOST_STARTED / self.tsp.cities).max(4));
+            // Without a budget, a limit on iterations or stagnation must not run out in the filling.
+            let batch = if search.progress().is_some() { batch } else { size };
             self.add_starts(batch.min(size - has), state, search);
         } else {
             state.round = Some(Round {

@@ -74,7 +74,7 @@ impl Operator for Breeding {
         let Some(near) = &near else { return };
         let (ground, mut population, mut length) =
             (Ground { tsp, costs, near }, Population::default(), 0.0);
-        while population.len() < size
+        while population.len() < size.min(Population::most(tsp))
             && !worker.is_exhausted()
             && let Some(start) = worker.fresh(Some(&self.initialise))
         {

@@ -15,6 +15,8 @@ use crate::instance::{Tsp, edges};
 const PATIENCE: usize = 30;
 /// where one in which no tour changes counts as so many.
 const IDLE: usize = 10;
+/// The most cities over all tours, at 16 bytes each.
+const MOST_HELD: usize = 32_000_000;
 /// A change in cost below this share of a tour's is rounding.
 const ROUNDING: f64 = 1e-12;
 /// A child that costs no variety is taken to cost this much.
@@ -56,9 +58,14 @@ impl Stall {
 }
 
 /// The number of a tour, and the child that takes its place.
-type Heir = (usize, Child, Ring);
+type Replacement = (usize, Child, Ring);
 
 impl Population {
+    /// The most tours of `tsp` that one may hold.
+    pub(super) fn most(tsp: &Tsp) -> usize {
+        MOST_HELD / tsp.cities
+    }
+
     pub(super) fn len(&self) -> usize {
         self.tours.len()
     }
@@ -98,16 +105,17 @@ impl Population {
     /// so they run side by side.
     pub(super) fn breed(&mut self, brood: Brood, search: &mut Search) -> Improved {
         let pairs = self.pair_off(brood, &mut search.stream());
-        let heirs =
-            search.parallel(pairs.len(), |index, worker| self.heir(pairs[index], brood, worker));
-        self.succeed(heirs, brood)
+        let replacements = search
+            .parallel(pairs.len(), |index, worker| self.replacement(pairs[index], brood, worker));
+        self.replace(replacements, brood)
     }
 
     /// As [`breed`](Self::breed), within one task.
     pub(super) fn breed_alone(&mut self, brood: Brood, worker: &mut Worker) -> Improved {
         let pairs = self.pair_off(brood, worker.rng());
-        let heirs = pairs.into_iter().map(|pair| self.heir(pair, brood, worker)).collect();
-        self.succeed(heirs, brood)
+        let replacements =
+            pairs.into_iter().map(|pair| self.replacement(pair, brood, worker)).collect();
+        self.replace(replacements, brood)
     }
 
     fn pair_off(&mut self, brood: Brood, rng: &mut Rng) -> Vec<[usize; 2]> {
@@ -118,10 +126,15 @@ impl Population {
     }
 
     /// The child of the tour `a` that gains most for the entropy that it costs.
-    fn heir(&self, [a, b]: [usize; 2], brood: Brood, worker: &mut Worker) -> Option<Heir> {
+    fn replacement(
+        &self,
+        [a, b]: [usize; 2],
+        brood: Brood,
+        worker: &mut Worker,
+    ) -> Option<Replacement> {
         let (Self { tours, costs, .. }, entropy) = (self, self.entropy.as_ref()?);
         let (rounding, mut chosen) = (ROUNDING * costs[a].abs(), None::<(f64, Child)>);
-        brood.raise([&tours[a], &tours[b]], worker, |child| {
+        brood.each_child([&tours[a], &tours[b]], worker, |child| {
             let is_like_mate = (costs[a] + child.change - costs[b]).abs() <= rounding;
             if child.change < -rounding && !is_like_mate {
                 let worth = -child.change / entropy.loss(child, &tours[a]).max(LEAST_LOSS);
@@ -135,9 +148,9 @@ impl Population {
         Some((a, child, tour))
     }
 
-    fn succeed(&mut self, heirs: Vec<Option<Heir>>, brood: Brood) -> Improved {
+    fn replace(&mut self, replacements: Vec<Option<Replacement>>, brood: Brood) -> Improved {
         let (best, mut improved) = (self.best().map_or(0.0, |(_, cost)| cost), Improved::None);
-        for (a, child, tour) in heirs.into_iter().flatten() {
+        for (a, child, tour) in replacements.into_iter().flatten() {
             if let Some(entropy) = &mut self.entropy {
                 let count = |from, to, change| entropy.count(from, to, change);
                 child.edges(&self.tours[a], brood.ground.tsp.symmetric, count);

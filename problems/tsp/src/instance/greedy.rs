@@ -24,7 +24,8 @@ impl Tsp {
         edges.sort_unstable_by(|a, b| a.0.total_cmp(&b.0).then((a.1, a.2).cmp(&(b.1, b.2))));
         let mut paths = Paths::new(self);
         edges.into_iter().for_each(|(_, from, to)| paths.join(from, to));
-        Some(paths.into_tour(|from, to| costs.of(self, from, to), give_up))
+        // Among so many far ends, noise would make one seem near.
+        Some(paths.into_tour(|from, to| costs.plain(self, from, to), give_up))
     }
 }
 

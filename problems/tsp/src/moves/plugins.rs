@@ -88,9 +88,9 @@ neighbourhood! {
 }
 
 neighbourhood! {
-    /// Every sequential exchange of edges of a TSP tour that could be of use, and pairs of them. It
-    /// is made for Pareto local search, and goes deepest on matrices with no geometry. Its random
-    /// moves and its kick are those of `three_opt`.
+    /// The sequential exchanges of edges of a TSP tour that could be of use, as far as `effort`
+    /// allows, and pairs of them. It is made for Pareto local search, and goes deepest on matrices
+    /// with no geometry. Its random moves and its kick are those of `three_opt`.
     KOpt("k_opt", yielding) {
         /// The most edges of one sequential exchange.
         #[param(default = 12, min = 2, max = MOST_EDGES, tune = [4, 16])]
