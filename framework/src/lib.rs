@@ -37,6 +37,7 @@ pub use heurikit_macros::{Representation, parameters, plugin};
 pub use loops::local::BoundNeighbourhood;
 pub use loops::{archive, colony, evolution, local, phases};
 pub use maths::pareto;
+// These two serve the crates of this workspace, and may change in any release.
 #[doc(hidden)]
 pub use maths::{elementary, simd};
 pub use model::Chosen;

@@ -9,9 +9,9 @@ const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// A xoshiro256++ stream (Blackman and Vigna, 2021).
 ///
-/// The sampling methods are written out here, so that a seed gives the same values whatever
-/// version of `rand` is linked. `Rng` also implements `rand`'s generator trait, for its
-/// distributions.
+/// The generator and its sampling methods are written out here, so that they inline into vector
+/// code, and a seed gives the same values whatever version of `rand` is linked. `Rng` also
+/// implements `rand`'s generator trait, for its distributions.
 #[derive(Clone, Debug)]
 pub struct Rng([u64; 4]);
 

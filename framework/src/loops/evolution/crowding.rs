@@ -3,7 +3,7 @@
 use heurikit_macros::plugin;
 
 use super::layers::Layers;
-use super::{Fitness, Pool, Survivors, kind, plane};
+use super::{Fitness, Pool, Survivors, Wanted, kind, plane};
 use crate::model::Individual;
 
 /// NSGA-II's fitness: the non-dominated layer from 0, plus at most 1/2 for being crowded in it.
@@ -47,7 +47,8 @@ impl Fitness for RankCrowding {
         layers.ranks.iter().zip::<Vec<f64>>(distances).map(rate).collect()
     }
 
-    fn shortcut(&self, members: &[Individual], size: usize) -> Option<Survivors> {
+    fn shortcut(&self, members: &[Individual], wanted: Wanted<'_>) -> Option<Survivors> {
+        let Wanted::Fittest(size) = wanted else { return None };
         plane::survivors(members, size)
     }
 }

@@ -82,7 +82,7 @@ pub trait Fitness: Send + Sync + 'static {
 
     /// What the replacement `fittest` would choose, if there is a quicker way to it for these members.
     #[doc(hidden)]
-    fn shortcut(&self, _members: &[Individual], _size: usize) -> Option<Survivors> {
+    fn shortcut(&self, _members: &[Individual], _wanted: Wanted<'_>) -> Option<Survivors> {
         None
     }
 }

@@ -68,7 +68,7 @@ impl Replacement for Fittest {
         &self,
         Generation { members, size, fitness, cancelled, .. }: Generation<'_>,
     ) -> Survivors {
-        if let Some(survivors) = fitness.shortcut(members, size) {
+        if let Some(survivors) = fitness.shortcut(members, Wanted::Fittest(size)) {
             return survivors;
         }
         let Some(layers) = Layers::of(members, cancelled) else { return Survivors::none() };

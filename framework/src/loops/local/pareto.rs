@@ -28,9 +28,10 @@ pub struct ParetoLocalSearch {
     #[param(toml = "[\"standard\"]", non_empty)]
     pub neighbourhoods: Vec<Slot<kind::Neighbourhood>>,
     /// With two objectives: for each neighbourhood, over how many members on each side the slope
-    /// and the widest gap are measured. More prunes fewer moves. The last holds for the rest.
+    /// and the widest gap are measured. More prunes fewer moves. One more entry is for perturbed
+    /// solutions, and the last holds for the rest.
     #[param(toml = "[12]", non_empty, min = 1, max = 1_000_000)]
-    reach: Vec<usize>,
+    pub reach: Vec<usize>,
     /// Mixes each new member, and each perturbed one, with members near it on the front.
     pub crossover: Option<Slot<kind::Crossover>>,
     /// The members that each is mixed with.
@@ -41,7 +42,7 @@ pub struct ParetoLocalSearch {
     /// The member to perturb is the newest of so many drawn at random. More than 1 favours the
     /// parts of the front where the search still finds something.
     #[param(default = 1, min = 1, max = 1_000)]
-    newest_of: usize,
+    pub newest_of: usize,
     /// The most members that one iteration explores, side by side. It perturbs an eighth as many.
     #[param(default = 128, min = 1, max = 100_000)]
     pub batch: usize,

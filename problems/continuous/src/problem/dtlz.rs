@@ -66,7 +66,10 @@ pub(crate) fn dtlz3((position, distance): Variables) -> Evaluation {
 }
 
 pub(crate) fn dtlz4((position, distance): Variables) -> Evaluation {
-    sphere(bowl(distance), position.iter().map(|x| x.powi(100)))
+    // `powi` may round otherwise on another system.
+    let squared = |x: f64, times: usize| (0..times).fold(x, |x, _| x * x);
+    let hundredth_power = |&x: &f64| squared(x, 2) * squared(x, 5) * squared(x, 6);
+    sphere(bowl(distance), position.iter().map(hundredth_power))
 }
 
 pub(crate) fn dtlz5((position, distance): Variables) -> Evaluation {

@@ -77,6 +77,7 @@ pub(crate) fn zdt4(x: &[f64]) -> [f64; 2] {
 }
 
 pub(crate) fn zdt6(x: &[f64]) -> [f64; 2] {
-    let first = 1.0 - exp(-4.0 * x[0]) * sin_pi(6.0 * x[0]).powi(6);
+    let square = sin_pi(6.0 * x[0]).powi(2);
+    let first = 1.0 - exp(-4.0 * x[0]) * (square * (square * square));
     concave(first, 1.0 + 9.0 * mean_of_rest(x).sqrt().sqrt())
 }
