@@ -201,11 +201,32 @@ fn a_full_disk_is_reported_and_what_was_saved_survives() {
     assert_eq!(sandbox.json(&["resume", "out"])["iterations"], 4);
 }
 
-/// Each folder under `tests/fixtures/format-1` is a run that a release stopped early.
 #[test]
-fn runs_of_format_1_open_and_resume() {
-    let fixtures =
-        std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1")).unwrap();
+fn a_large_run_is_saved_in_format_2_and_resumes_as_if_never_stopped() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "large.toml",
+        "problem = { type = 'continuous', function = 'dtlz2', objectives = 12, variables = 70_000 }
+         algorithm = { type = 'nsga2', population = 20 }
+         stop.iterations = 1
+         output.solutions = 0",
+    );
+    let further = "stop.iterations=2";
+    sandbox.ok(&["run", "large.toml", "--out", "parts"]);
+    assert!(sandbox.read("parts/checkpoint.json").starts_with(r#"{"format":2,"#));
+    sandbox.ok(&["resume", "parts", "--set", further]);
+    sandbox.ok(&["run", "large.toml", "--out", "whole", "--set", further]);
+    assert_eq!(sandbox.read("parts/front.csv"), sandbox.read("whole/front.csv"));
+}
+
+/// Each folder under `tests/fixtures/format-1` is a run that a release stopped early. The one under
+/// `format-2` is one of those with its solutions moved to the table, since a real one takes 20 MB.
+#[test]
+fn runs_of_every_format_open_and_resume() {
+    let fixtures = ["format-1", "format-2"].into_iter().flat_map(|format| {
+        std::fs::read_dir(format!("{}/tests/fixtures/{format}", env!("CARGO_MANIFEST_DIR")))
+            .unwrap()
+    });
     for fixture in fixtures.map(|entry| entry.unwrap().path()) {
         let sandbox = Sandbox::new();
         for file in std::fs::read_dir(&fixture).unwrap().map(Result::unwrap) {
