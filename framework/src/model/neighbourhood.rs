@@ -61,8 +61,8 @@ pub trait Neighbourhood: Send + Sync + 'static {
     /// as by default, the move's site becomes tabu.
     fn attributes(&self, _state: &Self::State, _step: &Self::Move, _attributes: &mut Attributes) {}
 
-    /// Adds the constraints that `state` breaks, each under a small number of the neighbourhood's
-    /// choosing, so that a search can give each a weight of its own.
+    /// Adds the constraints that `state` breaks, each under a small number, so that a search can give
+    /// each a weight of its own. All neighbourhoods of a problem have to number them alike.
     fn broken(&self, _state: &Self::State, _constraints: &mut Vec<usize>) {}
 
     /// From now on `constraint` weighs 1 + `surcharge`, and a move that breaks or mends it is to say

@@ -13,8 +13,8 @@ use crate::model::{
 use crate::plugin::{Slot, Spec, bind_some};
 
 /// A repair may spend one evaluation for so many moves of the cooling so far, so that one which
-/// fails leaves time to anneal the best solution.
-const REPAIR_RATIO: u64 = 12;
+/// fails leaves time to anneal the best solution, even if its evaluations are several times as slow.
+const REPAIR_RATIO: u64 = 24;
 
 /// Anneals the solution for a number of moves, and gives the best that it met.
 #[plugin(kind::Operator, "annealing")]
@@ -134,6 +134,7 @@ impl Annealing {
         if self.pressure.is_some() && self.thermostat.is_none() && self.violation_cost.is_none() {
             return Err(Error::parameter("pressure", "it needs `violation_cost` or `thermostat`"));
         }
+        self.pressure.as_ref().map_or(Ok(()), Pressure::check)?;
         let violation_costs = match (self.violation_cost, self.end_violation_cost) {
             (None, Some(_)) => {
                 return Err(Error::parameter("end_violation_cost", "it needs `violation_cost`"));
@@ -186,11 +187,18 @@ impl Chains {
         if let Some(repair) = &self.repair {
             worker.limited(chain.tried / REPAIR_RATIO, |worker| repair.apply(&mut draft, worker));
         }
-        let repaired = worker.evaluate(draft).unwrap_or(current);
         chain.standing.awaits_repair = false;
+        // A repair that the budget cut short has not failed, should the run be resumed with more.
+        let Some(repaired) = worker.evaluate(draft) else { return current };
         if repaired.score().violation() > chain.best.score().violation() {
+            if worker.is_exhausted() {
+                return current;
+            }
             chain.standing.confine();
             return chain.best.clone();
+        }
+        if !self.spec.pressure.as_ref().is_some_and(|it| it.has_time_for_another(&chain.standing)) {
+            chain.standing.confine();
         }
         if repaired.score().compare(chain.best.score(), &self.weights).is_lt() {
             chain.best = repaired.clone();

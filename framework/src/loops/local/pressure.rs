@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::surcharges::Surcharges;
 use super::{Moves, Trajectory, kind};
+use crate::base::{Error, Result};
 use crate::plugin::Slot;
 
 /// The part of a cooling between two changes of the weights.
@@ -31,8 +32,8 @@ pub struct Pressure {
     #[param(default = 0.1, min = 0, below = 1)]
     pub tolerance: f64,
     /// Makes the current solution feasible, when the search has not been so for too long. It may spend
-    /// a twelfth as much as the cooling so far. If it fails, the search goes back to its best solution,
-    /// and adds no violation from then on.
+    /// one evaluation for every 24 moves so far. If it fails, the search goes back to its best solution.
+    /// After that, or after the last repair that there is time for, it adds no violation.
     pub repair: Option<Slot<kind::Operator>>,
     /// The share of the cooling before which the search may stay infeasible as long as it likes.
     #[param(default = 0.5, min = 0, max = 1)]
@@ -54,7 +55,7 @@ pub(super) struct Standing {
     feasible_at: f64,
     /// Whether the chain has paused for a repair.
     pub(super) awaits_repair: bool,
-    /// Whether a repair has failed.
+    /// Whether a repair has failed, or was the last.
     is_confined: bool,
 }
 
@@ -66,6 +67,20 @@ impl Standing {
 }
 
 impl Pressure {
+    /// Refuses a repair that could never be due.
+    pub(super) fn check(&self) -> Result<()> {
+        if self.repair.is_some() && self.repair_from + self.patience >= 1.0 {
+            let cause = "no repair is ever due unless `repair_from` and `patience` sum to below 1";
+            return Err(Error::parameter("pressure", cause));
+        }
+        Ok(())
+    }
+
+    /// Whether a chain that has just been repaired has time to stray and be repaired again.
+    pub(super) fn has_time_for_another(&self, standing: &Standing) -> bool {
+        standing.feasible_at + self.patience < 1.0
+    }
+
     /// Brings `standing` up to the part `cooled` of the cooling, and gives what a unit of violation
     /// then costs in place of `price`. `least` is the violation of the chain's best solution.
     #[inline]
