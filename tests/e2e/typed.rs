@@ -137,7 +137,7 @@ fn the_parts_of_a_colony() -> Result<()> {
 #[test]
 fn phases() -> Result<()> {
     let first = Phase::new(Nsga2::default().population(10)?).stop(Stop::default().iterations(2)?);
-    let second = Phase::new(ParetoLocalSearch { mates: 4, ..Default::default() }).share(0.3)?;
+    let second = Phase::new(ParetoLocalSearch::default()).share(0.3)?;
     let typed = Phases::new(first).then(second);
     let keys = "type = 'phases', phases = [\
         { algorithm = { type = 'nsga2', population = 10 }, stop.iterations = 2 }, \
