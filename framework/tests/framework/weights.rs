@@ -170,7 +170,7 @@ fn pressure_finds_more_optima_when_violation_is_too_cheap() {
         };
         (0..8).filter(finds).count()
     };
-    let (without, with) = (optima(""), optima("pressure = { from = 0, doublings = 400 }"));
+    let (without, with) = (optima(""), optima("pressure = { doublings = 400 }"));
     assert!(with >= without + 3, "{with} against {without}");
 }
 
@@ -212,7 +212,7 @@ fn weights_survive_a_resume_at_any_thread_count() {
     for algorithm in [
         "{ type = 'tabu_search', moves = 5, weight_growth = 0.3, shake = 0.5 }".to_owned(),
         careless(
-            "chains = 3, moves = 400, pressure = { temperatures = 1, from = 0.1, repair = 'descent' }",
+            "chains = 3, moves = 400, pressure = { temperatures = 1, repair_from = 0.1, repair = 'descent' }",
         ),
         careless(
             "pressure = { repair = 'descent' }, neighbourhood = { type = 'adaptive', of = ['standard', 'mutation'] }",
