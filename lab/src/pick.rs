@@ -115,13 +115,13 @@ impl Choice {
     }
 
     /// The length of each objective for the knee. With more than two, a stray member that is nearly
-    /// best in the others can lie far out in one, so the worst fifth is left out. With many objectives
-    /// most members are at 0 in each, and only the worst twentieth is.
+    /// best in the others can lie far out in one, so the worst are left out: a fifth with three
+    /// objectives, and fewer with more, where most members are near 0 in each.
     fn units(&self) -> Vec<f64> {
         let objectives = self.members[0].1.len();
         let unit = |axis: usize| {
             let costs = Vec::from_iter(self.members.iter().map(|(_, costs)| costs[axis]));
-            Some(quantile(&costs, 0.8).max(quantile(&costs, 0.95) / 3.0))
+            Some(quantile(&costs, 1.0 - 0.6 / objectives as f64))
                 .filter(|&unit| objectives > 2 && unit > 0.0)
                 .unwrap_or(1.0)
         };
