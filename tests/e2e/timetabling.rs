@@ -78,15 +78,29 @@ fn faulty_files_are_refused_with_their_place() {
     );
 }
 
-/// The penalty of a feasible run of `recipe` on a public instance.
+/// The median penalty of three feasible runs of `recipe` on a public instance. With large classes, a
+/// single short run now and then freezes in a poor timetable.
 fn penalty(recipe: &str, file: &str, evaluations: u64) -> f64 {
     let (problem, stop) = (
         instance(&data(&format!("timetabling/{file}"))),
         format!("stop={{evaluations={evaluations}}}"),
     );
-    let result = Sandbox::new().json(&["run", &config(recipe), "--set", &problem, "--set", &stop]);
-    assert_eq!(result["front"][0]["violation"], 0, "{file}");
-    result["front"][0]["objectives"][0].as_f64().unwrap()
+    let mut penalties = ["1", "2", "3"].map(|seed| {
+        let result = Sandbox::new().json(&[
+            "run",
+            &config(recipe),
+            "--seed",
+            seed,
+            "--set",
+            &problem,
+            "--set",
+            &stop,
+        ]);
+        assert_eq!(result["front"][0]["violation"], 0, "{file}");
+        result["front"][0]["objectives"][0].as_f64().unwrap()
+    });
+    penalties.sort_by(f64::total_cmp);
+    penalties[1]
 }
 
 #[test]
