@@ -69,6 +69,29 @@ pub fn pow(base: f64, exponent: f64) -> f64 {
     if (exponent == 0.0) | (base == 1.0) { 1.0 } else { power }
 }
 
+/// [`pow`] for an `exponent` from 1 to 2^32. It multiplies where that is whole, and `base` may then be
+/// negative. Unlike `powi`, it rounds alike on every system.
+#[inline(always)]
+pub fn power(mut base: f64, exponent: f64) -> f64 {
+    let rounded = exponent + ROUNDER;
+    if rounded - ROUNDER != exponent {
+        return any_power(base, exponent);
+    }
+    let (mut power, mut whole) = (1.0, rounded.to_bits() as u32);
+    while whole > 1 {
+        if whole & 1 == 1 {
+            power *= base;
+        }
+        (base, whole) = (base * base, whole >> 1);
+    }
+    power * base
+}
+
+#[inline(never)]
+fn any_power(base: f64, exponent: f64) -> f64 {
+    pow(base, exponent)
+}
+
 /// The sine of π times `x`, for `x` below 2^51. It is exactly 0 at whole numbers.
 #[inline(always)]
 pub fn sin_pi(x: f64) -> f64 {
@@ -129,6 +152,9 @@ mod tests {
             let exponent = 30.0 * rng.unit();
             let allowed = 3.0 + 4.0 * (exponent * unit.ln()).abs();
             assert!(units_apart(pow(unit, exponent), unit.powf(exponent)) as f64 <= allowed);
+            for exponent in [1.0, 2.5, 21.0, 100.0] {
+                assert!((power(unit, exponent) - unit.powf(exponent)).abs() < 1e-13);
+            }
             let (x, turns) = ((unit * 1e6).round() / 1_048_576.0, rng.below(99) as f64 - 50.0);
             assert!((sin_pi(x + 2.0 * turns) - (PI * x).sin()).abs() < 6e-16, "sin {x}");
             assert!((cos_pi(x + 2.0 * turns) - (PI * x).cos()).abs() < 1.3e-15, "cos {x}");

@@ -79,6 +79,12 @@ pub trait Neighbourhood: Send + Sync + 'static {
     fn scale(&self) -> f64 {
         1.0
     }
+
+    /// The [`scale`](Self::scale) at the end of the cooling, where the smallest changes matter. It
+    /// is for the last temperature and the cost of violation.
+    fn end_scale(&self) -> f64 {
+        self.scale()
+    }
 }
 
 /// The search's side of a scan.

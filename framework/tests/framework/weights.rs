@@ -232,3 +232,10 @@ fn pressure_needs_a_cost_to_raise() {
     let error = recipe.solver().err().unwrap().to_string();
     assert!(error.contains("`violation_cost` or `thermostat`"), "{error}");
 }
+
+#[test]
+fn a_repair_that_could_never_be_due_is_refused() {
+    let keys = "pressure = { repair = 'descent', repair_from = 0.75, patience = 0.25 }";
+    let error = recipe("", &careless(keys), "iterations = 1").solver().err().unwrap().to_string();
+    assert!(error.contains("no repair is ever due"), "{error}");
+}

@@ -1,8 +1,9 @@
 //! Mutations that move real values by a random amount.
 
+use heurikit_framework::elementary::power;
 use heurikit_framework::{Operator, Rng, Worker, kind, plugin};
 
-use super::powers::{power, root_short_of_one};
+use super::powers::root_short_of_one;
 use super::{RealVector, clip};
 use crate::Bounds;
 use crate::vector::{for_few, for_some};

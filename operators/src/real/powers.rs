@@ -4,8 +4,6 @@
 use std::f32::consts::{FRAC_1_SQRT_2, LN_2, LOG2_E};
 use std::f64::consts as wide;
 
-use heurikit_framework::elementary::pow;
-
 /// For positive, normal numbers.
 #[inline(always)]
 pub(super) fn log2(x: f32) -> f32 {
@@ -29,29 +27,6 @@ pub(super) fn exp2(x: f32) -> f32 {
     let high = (1.0 / 24.0 + rest * (1.0 / 120.0)) + square * (1.0 / 720.0);
     let power = (1.0 + rest) + square * ((0.5 + rest * (1.0 / 6.0)) + square * high);
     f32::from_bits(power.to_bits().wrapping_add(rounded.to_bits() << 23))
-}
-
-/// For an `exponent` from 1 to 2^32. It multiplies where that is whole, as it nearly always is.
-#[inline(always)]
-pub(super) fn power(mut base: f64, exponent: f64) -> f64 {
-    const ROUNDER: f64 = (1u64 << 52) as f64;
-    let rounded = exponent + ROUNDER;
-    if rounded - ROUNDER != exponent {
-        return any_power(base, exponent);
-    }
-    let (mut power, mut whole) = (1.0, rounded.to_bits() as u32);
-    while whole > 1 {
-        if whole & 1 == 1 {
-            power *= base;
-        }
-        (base, whole) = (base * base, whole >> 1);
-    }
-    power * base
-}
-
-#[inline(never)]
-fn any_power(base: f64, exponent: f64) -> f64 {
-    pow(base, exponent)
 }
 
 /// 1 less the root of `x`, which is from 0 to 1, for an `order` of at least 1. It has seven digits
@@ -98,7 +73,6 @@ mod tests {
                     let exact = -(x.ln() / order).exp_m1();
                     let error = (root_short_of_one(x, order) - exact).abs();
                     assert!(error <= 1e-6 * exact || x == 0.0 && order > 100.0, "{x} {order}");
-                    assert!((power(x, order) - x.powf(order)).abs() < 1e-9);
                 }
             }
         }

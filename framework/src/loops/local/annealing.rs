@@ -188,15 +188,16 @@ impl Chains {
             worker.limited(chain.tried / REPAIR_RATIO, |worker| repair.apply(&mut draft, worker));
         }
         chain.standing.awaits_repair = false;
-        // A repair that the budget cut short has not failed, should the run be resumed with more.
-        let Some(repaired) = worker.evaluate(draft) else { return current };
-        if repaired.score().violation() > chain.best.score().violation() {
-            if worker.is_exhausted() {
-                return current;
+        let least = chain.best.score().violation();
+        let repaired = match worker.evaluate(draft) {
+            Some(repaired) if repaired.score().violation() <= least => repaired,
+            Some(_) if !worker.is_exhausted() => {
+                chain.standing.confine();
+                return chain.best.clone();
             }
-            chain.standing.confine();
-            return chain.best.clone();
-        }
+            // A repair that the budget cut short has not failed, should the run be resumed with more.
+            _ => return current,
+        };
         if !self.spec.pressure.as_ref().is_some_and(|it| it.has_time_for_another(&chain.standing)) {
             chain.standing.confine();
         }

@@ -69,8 +69,8 @@ impl Schedule {
         })
     }
 
-    fn scale(&self, moves: &impl Moves) -> f64 {
-        if self.scaled { moves.scale() } else { 1.0 }
+    fn scales(&self, moves: &impl Moves) -> [f64; 2] {
+        if self.scaled { moves.scales() } else { [1.0; 2] }
     }
 
     /// A cheap violation keeps the search fluid, so the cost rises only once it has begun to freeze.
@@ -102,8 +102,8 @@ impl Schedule {
         walk: &mut Trajectory<'_, N>,
         worker: &mut Worker,
     ) -> [f64; 2] {
-        let [start, end] =
-            [self.start, self.end].map(|given| Some(given? * self.scale(walk.moves)));
+        let [first, last] = self.scales(walk.moves);
+        let (start, end) = (self.start.map(|it| it * first), self.end.map(|it| it * last));
         if let (Some(start), Some(end)) = (start, end) {
             return [start, end];
         }
@@ -201,7 +201,7 @@ pub(super) fn anneal<N: Moves>(
     }
     let pause = length.min(chain.tried.saturating_add(most));
     let several_objectives = walk.scalariser.weights.len() > 1;
-    let (scale, is_steered) = (schedule.scale(walk.moves), schedule.thermostat.is_some());
+    let ([_, scale], is_steered) = (schedule.scales(walk.moves), schedule.thermostat.is_some());
     let mut record = Record::new(&mut chain.best, walk);
     chain.standing.surcharges.impose(walk);
     // A local sum stays in a register.

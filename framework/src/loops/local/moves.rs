@@ -63,8 +63,9 @@ pub(crate) trait Moves: Send + Sync + 'static {
         false
     }
 
-    fn scale(&self) -> f64 {
-        1.0
+    /// At the start of a cooling and at its end.
+    fn scales(&self) -> [f64; 2] {
+        [1.0; 2]
     }
 }
 
@@ -154,7 +155,7 @@ impl<N: Neighbourhood> Moves for ByDeltas<N> {
         self.0.was_repaired(state)
     }
 
-    fn scale(&self) -> f64 {
-        self.0.scale()
+    fn scales(&self) -> [f64; 2] {
+        [self.0.scale(), self.0.end_scale()]
     }
 }

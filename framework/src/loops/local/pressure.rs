@@ -31,6 +31,10 @@ pub struct Pressure {
     /// The share of the time for which a constraint may be broken with no gain in weight.
     #[param(default = 0.1, min = 0, below = 1)]
     pub tolerance: f64,
+    /// The constraints that may be broken at once, as a share of the neighbourhood's sites. It falls
+    /// evenly to 0 over the cooling. While more are broken, the whole violation gains weight too.
+    #[param(above = 0, max = 1000)]
+    pub most_broken: Option<f64>,
     /// Makes the current solution feasible, when the search has not been so for too long. It may spend
     /// one evaluation for every 24 moves so far. If it fails, the search goes back to its best solution.
     /// After that, or after the last repair that there is time for, it adds no violation.
@@ -127,11 +131,14 @@ impl Pressure {
             walk.moves.broken(&walk.here.state, &mut broken);
             broken.sort_unstable();
         }
+        let is_crowded = self.most_broken.is_some_and(|share| {
+            broken.len() as f64 > share * walk.sites() as f64 * (1.0 - cooled)
+        });
         let Standing { surcharges, whole, read_at, .. } = standing;
         for constraint in 0..surcharges.len().max(broken.last().map_or(0, |last| last + 1)) {
             let is_broken = broken.binary_search(&constraint).is_ok();
             surcharges.set(constraint, next(surcharges.of(constraint), is_broken), walk);
         }
-        (*whole, *read_at) = (next(*whole, is_astray && broken.is_empty()), cooled);
+        (*whole, *read_at) = (next(*whole, is_crowded || is_astray && broken.is_empty()), cooled);
     }
 }

@@ -1,7 +1,7 @@
 //! The scalable functions of Deb, Thiele, Laumanns and Zitzler (2005).
 
 use heurikit_framework::Evaluation;
-use heurikit_framework::elementary::{cos_pi, pow, sin_pi};
+use heurikit_framework::elementary::{cos_pi, pow, power, sin_pi};
 use heurikit_framework::simd::sum;
 
 /// The variables that set the place on the front, one fewer than there are objectives, and those
@@ -66,10 +66,7 @@ pub(crate) fn dtlz3((position, distance): Variables) -> Evaluation {
 }
 
 pub(crate) fn dtlz4((position, distance): Variables) -> Evaluation {
-    // `powi` may round otherwise on another system.
-    let squared = |x: f64, times: usize| (0..times).fold(x, |x, _| x * x);
-    let hundredth_power = |&x: &f64| squared(x, 2) * squared(x, 5) * squared(x, 6);
-    sphere(bowl(distance), position.iter().map(hundredth_power))
+    sphere(bowl(distance), position.iter().map(|&x| power(x, 100.0)))
 }
 
 pub(crate) fn dtlz5((position, distance): Variables) -> Evaluation {

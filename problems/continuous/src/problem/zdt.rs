@@ -2,7 +2,7 @@
 //! along the front; the others set `g`, which is 1 on the front.
 
 use heurikit_framework::Evaluation;
-use heurikit_framework::elementary::{cos_pi, exp, sin_pi};
+use heurikit_framework::elementary::{cos_pi, exp, power, sin_pi};
 use heurikit_framework::simd::{plain_sum, sum, vectorised};
 use heurikit_operators::RealVector;
 
@@ -77,7 +77,6 @@ pub(crate) fn zdt4(x: &[f64]) -> [f64; 2] {
 }
 
 pub(crate) fn zdt6(x: &[f64]) -> [f64; 2] {
-    let square = sin_pi(6.0 * x[0]).powi(2);
-    let first = 1.0 - exp(-4.0 * x[0]) * (square * (square * square));
+    let first = 1.0 - exp(-4.0 * x[0]) * power(sin_pi(6.0 * x[0]), 6.0);
     concave(first, 1.0 + 9.0 * mean_of_rest(x).sqrt().sqrt())
 }

@@ -273,6 +273,12 @@ impl Instance {
         self.suitable.count(event) > 0 && self.slots_for(event).next().is_some()
     }
 
+    /// How many teachers of `event` cannot teach in `slot`.
+    pub(crate) fn absent_teachers(&self, event: &Event, slot: usize) -> usize {
+        let teachers = event.teachers.iter().map(|&teacher| &self.rules.teachers[teacher]);
+        teachers.filter(|teacher| teacher.unavailable.contains(&slot)).count()
+    }
+
     /// The sessions of each course.
     pub(crate) fn courses(&self) -> impl Iterator<Item = Range<usize>> {
         self.course_of

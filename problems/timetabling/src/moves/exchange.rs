@@ -4,10 +4,12 @@
 //! A swap needs two events that each fit the other's place. An event from the pool needs only to fit
 //! the place of the one that it sends there, so a few events in the pool keep a full timetable fluid.
 
+use heurikit_framework::elementary::{pow, power};
 use heurikit_framework::prelude::*;
 
 use super::indexed::{Exchange, IndexedSchedule, InstanceTables};
-use super::insertions::{Insertions, Suitability};
+use super::insertions::{Insertions, Openings, Suitability};
+use super::trespasses::{Trespass, Trespasses};
 use crate::instance::Instance;
 use crate::timetable::Timetable;
 
@@ -16,10 +18,13 @@ use crate::timetable::Timetable;
 const WORDS_PER_DRAW: usize = 8;
 /// The size of event for which temperatures are given.
 const USUAL_ATTENDANCE: f64 = 10.0;
+/// The weight of an unplaced student follows this power of the scale. A hot search needs it to keep
+/// large events placed; a cold one would never unplace them again.
+const FADING: f64 = 2.5;
 
 /// Moves an event to another timeslot, swaps two events, or swaps a Kempe chain between two
-/// timeslots. Rooms are matched anew where needed. No move breaks a hard constraint, but a move may
-/// place an event, unplace one, or swap a placed one with an unplaced one.
+/// timeslots. Rooms are matched anew where needed. Without `trespass` no move breaks a hard constraint,
+/// but a move may place an event, unplace one, or swap a placed one with an unplaced one.
 #[plugin(kind::Neighbourhood, "timetable_exchange")]
 pub(crate) struct Exchanges {
     /// The share of random draws that try a Kempe chain. Each other draw offers all the transfers
@@ -30,6 +35,9 @@ pub(crate) struct Exchanges {
     /// empty a student's day or to begin one. The objective is not changed.
     #[param(default = 1.0, min = 0, max = 1000)]
     single_day_weight: f64,
+    /// What it counts at the end of the budget, if that is another. Most of the change comes late.
+    #[param(min = 0, max = 1000)]
+    end_single_day_weight: Option<f64>,
     /// What each student of an unplaced event counts in steering the search.
     #[param(default = 0.0, min = 0, max = 1000)]
     unplaced_student_weight: f64,
@@ -41,6 +49,13 @@ pub(crate) struct Exchanges {
     /// class size; by its root, where that size is below 10.
     #[param(default = 0.5, min = 0, max = 2)]
     scale_power: f64,
+    /// That power for the last temperature and the cost of violation, if it is another. Where the scale
+    /// then falls over the budget, `unplaced_student_weight` falls with it, and faster.
+    #[param(min = 0, max = 2)]
+    end_scale_power: Option<f64>,
+    /// Lets events take slots in which they are unavailable, once a feasible timetable is known, and
+    /// lets whole slots change places; `{}` for its defaults. It needs a cost of violation.
+    trespass: Option<Trespass>,
 }
 
 impl Exchanges {
@@ -61,6 +76,7 @@ impl Spec<kind::Neighbourhood> for Exchanges {
 struct Moves {
     tables: InstanceTables,
     suitability: Suitability,
+    trespasses: Option<Trespasses>,
     settings: Exchanges,
 }
 
@@ -68,6 +84,11 @@ struct Moves {
 struct State {
     indexed: IndexedSchedule,
     insertions: Insertions,
+    /// Whether events may trespass.
+    is_lenient: bool,
+    /// What steers the search, at the point of the budget at which it was opened.
+    single_day_weight: f64,
+    student_weight: f64,
     /// The events in the pool.
     unplaced: Vec<usize>,
     /// The event last drawn.
@@ -92,16 +113,43 @@ impl Target {
 impl Moves {
     fn new(instance: Arc<Instance>, settings: Exchanges) -> Self {
         let suitability = Suitability::new(&instance);
-        Self { tables: InstanceTables::new(instance), suitability, settings }
+        let trespasses = settings.trespass.clone().and_then(|it| Trespasses::of(&instance, it));
+        Self { tables: InstanceTables::new(instance), suitability, trespasses, settings }
     }
 
-    fn state(&self, indexed: IndexedSchedule) -> State {
-        let insertions =
-            Insertions::of(&indexed.schedule, &self.tables.instance, &self.suitability);
+    #[inline]
+    fn trespasses(&self, is_lenient: bool) -> Option<&Trespasses> {
+        self.trespasses.as_ref().filter(|_| is_lenient)
+    }
+
+    /// `spent` is the share of the budget that is gone.
+    fn state(
+        &self,
+        timetable: &Timetable,
+        penalty_share: f64,
+        is_lenient: bool,
+        spent: f64,
+    ) -> State {
+        let (instance, trespasses) = (&self.tables.instance, self.trespasses(is_lenient));
+        let barred = trespasses.map_or(&instance.barred, |trespasses| &trespasses.barred);
+        let indexed = self.tables.open_avoiding(barred, timetable, penalty_share);
+        let insertions = Insertions::of(&indexed.schedule, instance, &self.suitability, trespasses);
         let targets = vec![Target::default(); indexed.schedule.pool() + 1 + 64 * WORDS_PER_DRAW];
         let mut unplaced = Vec::new();
         indexed.broken(&mut unplaced);
-        State { indexed, insertions, unplaced, drawn: 0, targets, waiting: 0 }
+        let Exchanges { single_day_weight: first, end_single_day_weight: last, .. } = self.settings;
+        let fallen = pow((self.end_scale() / self.scale()).min(1.0), FADING * spent);
+        State {
+            indexed,
+            insertions,
+            is_lenient: trespasses.is_some(),
+            single_day_weight: first + (last.unwrap_or(first) - first) * power(spent, 4.0),
+            student_weight: self.settings.unplaced_student_weight * fallen,
+            unplaced,
+            drawn: 0,
+            targets,
+            waiting: 0,
+        }
     }
 
     /// Shows `visit` the transfers of `event` and its swaps with the events in `words`, each with
@@ -109,18 +157,23 @@ impl Moves {
     #[inline]
     fn targets(
         &self,
-        (indexed, insertions): (&IndexedSchedule, &Insertions),
+        (indexed, openings): (&IndexedSchedule, Openings<'_>),
         event: usize,
         words: std::ops::Range<usize>,
         mut visit: impl FnMut(Target, bool),
     ) {
         let (schedule, instance, suitability) =
             (&indexed.schedule, &self.tables.instance, &self.suitability);
-        insertions
+        openings
             .transfers(event, schedule, suitability, |slot, fits| visit(Target(slot as u16), fits));
-        insertions.swaps(event, words, schedule, instance, suitability, |partner, fits| {
+        openings.swaps(event, words, schedule, instance, suitability, |partner, fits| {
             visit(Target::partner(partner, schedule.pool()), fits);
         });
+    }
+
+    fn scale_by(&self, power: f64) -> f64 {
+        let size = self.tables.instance.mean_attendance().max(1.0) / USUAL_ATTENDANCE;
+        size.sqrt() * size.max(1.0).powf(power - 0.5)
     }
 
     fn words(&self) -> usize {
@@ -165,6 +218,8 @@ impl Moves {
     }
 
     fn draw(&self, state: &mut State, rng: &mut Rng) {
+        let may_trespass =
+            self.trespasses(state.is_lenient).is_some_and(|it| rng.chance(it.settings.draws));
         let State { indexed, insertions, drawn, targets, waiting, .. } = state;
         // The window may hang over either end, so that every partner is as likely as the next.
         let end = match self.words() {
@@ -173,7 +228,7 @@ impl Moves {
         };
         let (targets, mut count) = (&mut targets[..], 0);
         self.targets(
-            (indexed, insertions),
+            (indexed, insertions.openings(may_trespass)),
             *drawn,
             end.saturating_sub(WORDS_PER_DRAW)..end.min(self.words()),
             |target, fits| {
@@ -191,7 +246,10 @@ impl Neighbourhood for Moves {
     type Move = Exchange;
 
     fn open(&self, timetable: &Timetable, worker: &mut Worker) -> State {
-        self.state(self.tables.open(timetable, worker.weights()[0]))
+        // Without a feasible timetable, one that trespasses could end up as the result.
+        let is_safe = worker.archive().members().iter().any(|it| it.score().is_feasible());
+        let spent = worker.progress().map_or(0.0, |spent| spent.min(1.0));
+        self.state(timetable, worker.weights()[0], is_safe, spent)
     }
 
     fn was_repaired(&self, state: &State) -> bool {
@@ -216,6 +274,12 @@ impl Neighbourhood for Moves {
                     rng.below(state.indexed.schedule.pool()),
                 );
             }
+            if let Some(trespasses) = self.trespasses(state.is_lenient)
+                && rng.chance(trespasses.settings.slot_swaps)
+            {
+                let swap = trespasses.slot_swap(&state.indexed.schedule, state.drawn, rng);
+                return swap.filter(|swap| self.tables.keeps_order(&state.indexed, swap));
+            }
             self.draw(state, rng);
         }
         let index = rng.below(state.waiting);
@@ -235,34 +299,44 @@ impl Neighbourhood for Moves {
         visitor: &mut impl Visitor<Exchange>,
     ) -> ControlFlow<()> {
         let mut flow = ControlFlow::Continue(());
-        self.targets((indexed, insertions), event, 0..self.words(), |target, fits| {
-            let unplaces = usize::from(target.0) == indexed.schedule.pool();
-            if fits
-                && !unplaces
-                && flow.is_continue()
-                && let Some(exchange) = self.exchange(indexed, event, target)
-            {
-                flow = visitor.visit(exchange);
-            }
-        });
+        self.targets(
+            (indexed, insertions.openings(false)),
+            event,
+            0..self.words(),
+            |target, fits| {
+                let unplaces = usize::from(target.0) == indexed.schedule.pool();
+                if fits
+                    && !unplaces
+                    && flow.is_continue()
+                    && let Some(exchange) = self.exchange(indexed, event, target)
+                {
+                    flow = visitor.visit(exchange);
+                }
+            },
+        );
         flow
     }
 
     #[inline]
     fn delta(&self, state: &State, exchange: &Exchange, delta: &mut Delta) {
-        let effect = self.tables.effect(&state.indexed, exchange);
+        let (indexed, instance) = (&state.indexed, &self.tables.instance);
+        let mut effect = self.tables.effect(indexed, exchange);
+        if let Some(trespasses) = self.trespasses(state.is_lenient) {
+            trespasses.add_effect(indexed, exchange, instance, &mut effect);
+        }
         effect.report(delta);
-        let bias = (self.settings.single_day_weight - 1.0) * effect.penalty.single_days() as f64
-            + self.settings.unplaced_student_weight * effect.unplaced_students as f64;
-        delta.set_bias(state.indexed.penalty_share * bias);
+        let bias = (state.single_day_weight - 1.0) * effect.penalty.single_days() as f64
+            + state.student_weight * effect.unplaced_students;
+        delta.set_bias(indexed.penalty_share * bias);
     }
 
     fn apply(&self, state: &mut State, exchange: &Exchange) -> bool {
         state.waiting = 0;
         let made = self.tables.make(&mut state.indexed, exchange);
         let (schedule, instance) = (&state.indexed.schedule, &self.tables.instance);
+        let trespasses = self.trespasses(state.is_lenient);
         for slot in exchange.slots() {
-            state.insertions.refresh(slot, schedule, instance, &self.suitability);
+            state.insertions.refresh(slot, schedule, instance, &self.suitability, trespasses);
         }
         if exchange.slots().contains(&schedule.pool()) {
             state.unplaced.clear();
@@ -273,6 +347,9 @@ impl Neighbourhood for Moves {
 
     fn broken(&self, state: &State, events: &mut Vec<usize>) {
         state.indexed.broken(events);
+        if let Some(trespasses) = self.trespasses(state.is_lenient) {
+            events.extend(trespasses.trespassers(&state.indexed.schedule));
+        }
     }
 
     fn surcharge(&self, state: &mut State, event: usize, surcharge: f64) {
@@ -286,8 +363,12 @@ impl Neighbourhood for Moves {
     /// A move's cost is a sum over its students of terms of either sign, so it grows as the root of
     /// their number if their weeks are unrelated, and in proportion if they are alike.
     fn scale(&self) -> f64 {
-        let size = self.tables.instance.mean_attendance().max(1.0) / USUAL_ATTENDANCE;
-        size.sqrt() * size.max(1.0).powf(self.settings.scale_power - 0.5)
+        let least = self.trespasses.as_ref().map_or(0.0, |trespasses| trespasses.scale);
+        self.scale_by(self.settings.scale_power).max(least)
+    }
+
+    fn end_scale(&self) -> f64 {
+        self.scale_by(self.settings.end_scale_power.unwrap_or(self.settings.scale_power))
     }
 }
 
@@ -333,15 +414,20 @@ mod tests {
             (0..closures).map(|at| (at * 7 % week.slots(), at % generator.rooms)).collect();
         let instance = Arc::new(Instance::new(description));
         let moves = Moves::new(instance.clone(), Exchanges::default());
-        let (mut state, rng) = (moves.state(moves.tables.open(&planted, 1.0)), &mut Rng::new(1));
+        let (mut state, rng) = (moves.state(&planted, 1.0, false, 0.0), &mut Rng::new(1));
         for _ in 0..100 {
             let State { indexed, insertions, .. } = &state;
             let (event, schedule) = (rng.below(instance.events.len()), &indexed.schedule);
             let mut listed = Vec::new();
-            moves.targets((indexed, insertions), event, 0..moves.words(), |target, fits| {
-                let works = fits && moves.exchange(indexed, event, target).is_some();
-                listed.extend(works.then_some(target.0));
-            });
+            moves.targets(
+                (indexed, insertions.openings(false)),
+                event,
+                0..moves.words(),
+                |target, fits| {
+                    let works = fits && moves.exchange(indexed, event, target).is_some();
+                    listed.extend(works.then_some(target.0));
+                },
+            );
             let transfers = (0..=schedule.pool()).map(|slot| (slot, None));
             let swaps = (0..instance.events.len())
                 .map(|partner| (schedule.slot_of(partner), Some(partner)));

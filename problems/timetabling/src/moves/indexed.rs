@@ -6,6 +6,7 @@ use heurikit_framework::local::{Attributes, Delta};
 
 use super::days::{Change, Days, MarginalPenalties};
 use crate::instance::Instance;
+use crate::instance::bits::BitMatrix;
 use crate::timetable::Timetable;
 use crate::timetable::schedule::Schedule;
 
@@ -83,9 +84,9 @@ pub(super) struct InstanceTables {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct ExchangeDelta {
     pub(super) penalty: Change,
-    pub(super) unplaced_events: i64,
-    pub(super) unplaced_students: i64,
-    surcharge: f64,
+    pub(super) violation: i64,
+    pub(super) unplaced_students: f64,
+    pub(super) surcharge: f64,
     /// `None` unless there is a previous timetable.
     moved: Option<i64>,
 }
@@ -97,7 +98,7 @@ impl ExchangeDelta {
         if let Some(moved) = self.moved {
             delta.set(1, moved as f64);
         }
-        delta.set_violation(self.unplaced_events as f64);
+        delta.set_violation(self.violation as f64);
         delta.set_surcharge(self.surcharge);
     }
 }
@@ -108,7 +109,17 @@ impl InstanceTables {
     }
 
     pub(super) fn open(&self, timetable: &Timetable, penalty_share: f64) -> IndexedSchedule {
-        let schedule = Schedule::of(timetable, &self.instance);
+        self.open_avoiding(&self.instance.barred, timetable, penalty_share)
+    }
+
+    /// Keeps events out of only those slots from which they are `barred`.
+    pub(super) fn open_avoiding(
+        &self,
+        barred: &BitMatrix,
+        timetable: &Timetable,
+        penalty_share: f64,
+    ) -> IndexedSchedule {
+        let schedule = Schedule::avoiding(barred, timetable, &self.instance);
         let kept = schedule.timetable();
         IndexedSchedule {
             surcharges: vec![0.0; self.instance.events.len()],
@@ -187,8 +198,8 @@ impl InstanceTables {
             effect.penalty =
                 effect.penalty + indexed.days.shift(students, from, to, &self.marginals);
             if unplaced != 0 {
-                effect.unplaced_events += unplaced;
-                effect.unplaced_students += unplaced * students.len() as i64;
+                effect.violation += unplaced;
+                effect.unplaced_students += unplaced as f64 * students.len() as f64;
                 effect.surcharge += unplaced as f64 * indexed.surcharges[event];
             }
             if let Some(previous) = &self.instance.previous {

@@ -6,6 +6,7 @@
 
 use std::ops::Range;
 
+use super::trespasses::Trespasses;
 use crate::instance::Instance;
 use crate::instance::bits::{BitMatrix, ones};
 use crate::timetable::schedule::Schedule;
@@ -70,6 +71,8 @@ pub(super) struct Insertions {
     slots: usize,
     /// For each word of events and then each slot.
     clashes: Vec<Clashes>,
+    /// The same for events that may trespass; empty if none may.
+    lenient: Vec<Clashes>,
     /// For each slot, the rooms that are vacant or can be made so by moving events between rooms.
     open: Vec<Rooms>,
     /// For each event, the rooms that would be open if it left its slot.
@@ -77,15 +80,23 @@ pub(super) struct Insertions {
 }
 
 impl Insertions {
-    pub(super) fn of(schedule: &Schedule, instance: &Instance, suitability: &Suitability) -> Self {
+    pub(super) fn of(
+        schedule: &Schedule,
+        instance: &Instance,
+        suitability: &Suitability,
+        trespasses: Option<&Trespasses>,
+    ) -> Self {
         let (slots, events) = (schedule.pool() + 1, instance.events.len());
+        let clashes = vec![Clashes::default(); events.div_ceil(64) * slots];
         let mut insertions = Self {
             slots,
-            clashes: vec![Clashes::default(); events.div_ceil(64) * slots],
+            lenient: trespasses.map_or_else(Vec::new, |_| clashes.clone()),
+            clashes,
             open: vec![Rooms::MAX; slots],
             freed_by: vec![Rooms::MAX; events],
         };
-        (0..slots).for_each(|slot| insertions.refresh(slot, schedule, instance, suitability));
+        (0..slots)
+            .for_each(|slot| insertions.refresh(slot, schedule, instance, suitability, trespasses));
         insertions
     }
 
@@ -96,22 +107,27 @@ impl Insertions {
         schedule: &Schedule,
         instance: &Instance,
         suitability: &Suitability,
+        trespasses: Option<&Trespasses>,
     ) {
         if slot == schedule.pool() {
             schedule.members().ones(slot).for_each(|event| self.freed_by[event] = Rooms::MAX);
         } else {
-            self.refresh_clashes(slot, schedule, instance);
+            self.refresh_clashes(slot, schedule, instance, trespasses);
             if suitability.is_exact {
                 self.refresh_rooms(slot, schedule, instance.rooms.len(), suitability);
             }
         }
     }
 
-    fn refresh_clashes(&mut self, slot: usize, schedule: &Schedule, instance: &Instance) {
+    fn refresh_clashes(
+        &mut self,
+        slot: usize,
+        schedule: &Schedule,
+        instance: &Instance,
+        trespasses: Option<&Trespasses>,
+    ) {
         for (first, barred) in (0..).step_by(BLOCK).zip(instance.barred.row(slot).chunks(BLOCK)) {
-            let mut any = [0; BLOCK];
-            any[..barred.len()].copy_from_slice(barred);
-            let mut several = any;
+            let [mut any, mut several] = [[0; BLOCK]; 2];
             for event in schedule.rooms().occupants(slot).flatten() {
                 let conflicts = &instance.conflicts.row(event)[first..];
                 for ((any, several), conflicting) in any.iter_mut().zip(&mut several).zip(conflicts)
@@ -120,10 +136,15 @@ impl Insertions {
                     *any |= conflicting;
                 }
             }
-            for (word, (any, several)) in
-                (first..first + barred.len()).zip(any.into_iter().zip(several))
-            {
-                self.clashes[word * self.slots + slot] = Clashes { any, several };
+            let store = |clashes: &mut [Clashes], barred: &[u64]| {
+                for (at, barred) in barred.iter().enumerate().take(BLOCK) {
+                    clashes[(first + at) * self.slots + slot] =
+                        Clashes { any: any[at] | barred, several: several[at] | barred };
+                }
+            };
+            store(&mut self.clashes, barred);
+            if let Some(trespasses) = trespasses {
+                store(&mut self.lenient, &trespasses.barred.row(slot)[first..]);
             }
         }
     }
@@ -162,6 +183,24 @@ impl Insertions {
         }
     }
 
+    /// With `may_trespass`, which needs the [`Trespasses`], more moves fit.
+    #[inline]
+    pub(super) fn openings(&self, may_trespass: bool) -> Openings<'_> {
+        let clashes = if may_trespass { &self.lenient } else { &self.clashes };
+        Openings { slots: self.slots, clashes, open: &self.open, freed_by: &self.freed_by }
+    }
+}
+
+/// A view of [`Insertions`] that lists the moves of an event.
+#[derive(Clone, Copy)]
+pub(super) struct Openings<'a> {
+    slots: usize,
+    clashes: &'a [Clashes],
+    open: &'a [Rooms],
+    freed_by: &'a [Rooms],
+}
+
+impl Openings<'_> {
     /// The clashes of the 64 events around `event` with each slot.
     #[inline]
     fn clashes_near(&self, event: usize) -> &[Clashes] {
@@ -179,7 +218,7 @@ impl Insertions {
         mut visit: impl FnMut(usize, bool),
     ) {
         let (own, rooms) = (schedule.slot_of(event), suitability.rooms_of[event]);
-        for (slot, (clashes, open)) in self.clashes_near(event).iter().zip(&self.open).enumerate() {
+        for (slot, (clashes, open)) in self.clashes_near(event).iter().zip(self.open).enumerate() {
             visit(
                 slot,
                 (clashes.any >> (event % 64) & 1 == 0) & (open & rooms != 0) & (slot != own),

@@ -1,4 +1,5 @@
-//! The moves of local search. All of them keep the hard constraints and may leave events unplaced.
+//! The moves of local search. They may leave events unplaced, and keep the hard constraints unless
+//! events are let [trespass](trespasses).
 
 mod completion;
 mod days;
@@ -7,5 +8,6 @@ mod exchange;
 mod indexed;
 mod insertions;
 mod loads;
+mod trespasses;
 
 pub(crate) use exchange::Exchanges;

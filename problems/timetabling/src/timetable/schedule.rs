@@ -28,10 +28,15 @@ impl Schedule {
 
     /// As much of `timetable` as breaks no hard constraint.
     pub(crate) fn of(timetable: &Timetable, instance: &Instance) -> Self {
+        Self::avoiding(&instance.barred, timetable, instance)
+    }
+
+    /// The same, but events are kept out of only those slots from which they are `barred`.
+    pub(crate) fn avoiding(barred: &BitMatrix, timetable: &Timetable, instance: &Instance) -> Self {
         let mut schedule = Self::new(instance);
         for (event, placement) in timetable.placed() {
             let (slot, room) = (placement.slot(), placement.room());
-            if !schedule.admits(event, slot, instance) {
+            if barred.get(slot, event) || !schedule.admits(event, slot, instance) {
                 continue;
             }
             if instance.suitable.get(event, room) && schedule.rooms.is_vacant(slot, room) {
@@ -104,10 +109,9 @@ impl Schedule {
         earlier.chain(later.filter(move |&other| self.slot_of(other) <= slot))
     }
 
-    /// Whether `event` may take `slot`, rooms aside.
+    /// Whether `event` may take `slot`, rooms and availability aside.
     fn admits(&self, event: usize, slot: usize, instance: &Instance) -> bool {
-        !instance.barred.get(slot, event)
-            && self.clashing(event, slot, instance).next().is_none()
+        self.clashing(event, slot, instance).next().is_none()
             && self.out_of_order(event, slot, instance).next().is_none()
             && self.stays_spread(
                 event,
@@ -134,7 +138,9 @@ impl Schedule {
 
     /// Puts an unplaced `event` in `slot`, if that breaks no hard constraint.
     pub(crate) fn try_place(&mut self, event: usize, slot: usize, instance: &Instance) -> bool {
-        self.admits(event, slot, instance) && self.place(event, slot, instance)
+        !instance.barred.get(slot, event)
+            && self.admits(event, slot, instance)
+            && self.place(event, slot, instance)
     }
 
     /// Puts an unplaced `event` in `slot`, if there is a room for it. The caller answers for the

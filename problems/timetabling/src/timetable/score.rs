@@ -41,10 +41,7 @@ impl Breakdown {
             if !instance.suitable.get(index, room) || instance.barred.get(slot, index) {
                 counts.events_in_unsuitable_room += usize::from(!instance.rooms[room].suits(event));
                 counts.unsuitable_slots += usize::from(event.unavailable.contains(&slot));
-                let is_away = |&&teacher: &&usize| {
-                    instance.rules.teachers[teacher].unavailable.contains(&slot)
-                };
-                counts.teacher_unavailable += event.teachers.iter().filter(is_away).count();
+                counts.teacher_unavailable += instance.absent_teachers(event, slot);
                 let is_broken =
                     |pin: Pin| pin.slot != slot || pin.room.is_some_and(|pinned| pinned != room);
                 counts.pins_broken += usize::from(event.pin.is_some_and(is_broken));

@@ -9,7 +9,7 @@ pub(crate) struct Reference {
     attends: Vec<Vec<bool>>,
     has: Vec<Vec<bool>>,
     needs: Vec<Vec<bool>>,
-    available: Vec<Vec<bool>>,
+    pub(crate) available: Vec<Vec<bool>>,
     before: Vec<(usize, usize)>,
 }
 

@@ -100,6 +100,9 @@ fn every_search_keeps_the_rules_and_their_deltas() {
         files.extend(is_replanned.then_some(("previous", previous.as_bytes())));
         let (recipe, _folder) = with_files(&bundled("timetabling-school"), &files, KEYS);
         conformance::check_with_budget(&recipe, 1500).unwrap();
+        let lenient = "algorithm={type='annealing', violation_cost=1, \
+            neighbourhood={type='timetable_exchange', trespass={}}}";
+        conformance::check_with_budget(&recipe.with(lenient).unwrap(), 30_000).unwrap();
         for algorithm in ["{type='nsga2', population=6}", "{type='aco', ants=4}"] {
             conformance::check_with_budget(
                 &recipe.with(&format!("algorithm={algorithm}")).unwrap(),

@@ -117,13 +117,27 @@ fn annealing_that_strays_does_not_fall_back_on_the_first_timetable() {
     let rough = with("stop.feasible=true");
     assert_eq!(with(&format!("{annealing}.pressure={{doublings=0}}")), rough);
     let failing = ".repair={type='tabu_search', neighbourhood='timetable_completion', moves=1}";
-    for pressure in [".doublings=0", failing] {
+    let lax = "={doublings=100, tolerance=0.9";
+    assert_eq!(with(&format!("{annealing}.pressure{lax}}}")), rough);
+    for pressure in [".doublings=0", failing, &format!("{lax}, most_broken=0.01}}")] {
         let (unplaced, penalty) = with(&format!("{annealing}.pressure{pressure}"));
         assert!(
             unplaced == 0 && 3 * penalty < 2 * rough.1,
             "{pressure}: {penalty} after {rough:?}"
         );
     }
+}
+
+/// The first event is never available, so no timetable is feasible.
+#[test]
+fn a_result_does_not_trespass_however_cheap_that_is() {
+    let mut reference = Reference::random(30, 4, [5, 9], &mut Rng::new(8));
+    reference.available[0].fill(false);
+    let cheap = "algorithm.phases.1.algorithm.neighbourhood.trespass.weight=0.01";
+    let recipe = for_evaluations("timetabling-best", 50_000).with(cheap).unwrap();
+    let outcome = run(&on(&reference, &recipe).0);
+    let counts = outcome.problem.details(outcome.front[0].solution());
+    assert!(counts["unplaced"] != 0 && counts["unsuitable_slots"] == 0, "{counts:?}");
 }
 
 #[test]
