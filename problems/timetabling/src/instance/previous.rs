@@ -59,7 +59,7 @@ impl Previous {
         Timetable::new(placements)
     }
 
-    /// The same timetable, which breaks no rule, with each session that stays under its old number
+    /// The same timetable, which has no clash, with each session that stays under its old number
     /// and in its old room, as far as the others allow.
     fn restore(&self, mut timetable: Timetable, instance: &Instance) -> Timetable {
         let (placements, mut rooms) = (timetable.placements_mut(), RoomPlan::new(instance));
@@ -121,7 +121,7 @@ impl Instance {
         self.previous = Some(Previous { held, slots, sessions });
     }
 
-    /// `timetable`, which breaks no rule, as like the previous one as its slots allow.
+    /// `timetable`, which has no clash, as like the previous one as its slots allow.
     pub(crate) fn settled(&self, timetable: Timetable) -> Timetable {
         match &self.previous {
             Some(previous) => previous.restore(timetable, self),

@@ -21,6 +21,8 @@ const USUAL_ATTENDANCE: f64 = 10.0;
 /// The weight of an unplaced student follows this power of the scale. A hot search needs it to keep
 /// large events placed; a cold one would never unplace them again.
 const FADING: f64 = 2.5;
+/// With no budget of seconds or evaluations, the weights stay as they are at this share of one.
+const LATE: f64 = 0.8;
 
 /// Moves an event to another timeslot, swaps two events, or swaps a Kempe chain between two
 /// timeslots. Rooms are matched anew where needed. Without `trespass` no move breaks a hard constraint,
@@ -49,12 +51,14 @@ pub(crate) struct Exchanges {
     /// class size; by its root, where that size is below 10.
     #[param(default = 0.5, min = 0, max = 2)]
     scale_power: f64,
-    /// That power for the last temperature and the cost of violation, if it is another. Where the scale
+    /// That power for the last temperature and the cost of violation, if it is less. Where the scale
     /// then falls over the budget, `unplaced_student_weight` falls with it, and faster.
     #[param(min = 0, max = 2)]
     end_scale_power: Option<f64>,
     /// Lets events take slots in which they are unavailable, once a feasible timetable is known, and
-    /// lets whole slots change places; `{}` for its defaults. It needs a cost of violation.
+    /// lets whole slots change places, for which the first scale is at least a fortieth of the students
+    /// in a mean slot; `{}` for its defaults. It does nothing where every slot is available, and little
+    /// without a cost of violation.
     trespass: Option<Trespass>,
 }
 
@@ -248,7 +252,7 @@ impl Neighbourhood for Moves {
     fn open(&self, timetable: &Timetable, worker: &mut Worker) -> State {
         // Without a feasible timetable, one that trespasses could end up as the result.
         let is_safe = worker.archive().members().iter().any(|it| it.score().is_feasible());
-        let spent = worker.progress().map_or(0.0, |spent| spent.min(1.0));
+        let spent = worker.progress().map_or(LATE, |spent| spent.min(1.0));
         self.state(timetable, worker.weights()[0], is_safe, spent)
     }
 
@@ -368,7 +372,8 @@ impl Neighbourhood for Moves {
     }
 
     fn end_scale(&self) -> f64 {
-        self.scale_by(self.settings.end_scale_power.unwrap_or(self.settings.scale_power))
+        let Exchanges { scale_power, end_scale_power, .. } = self.settings;
+        self.scale_by(end_scale_power.unwrap_or(scale_power).min(scale_power))
     }
 }
 

@@ -11,7 +11,7 @@ use crate::timetable::Timetable;
 use crate::timetable::schedule::Schedule;
 
 /// The most events in a move, chosen so that a move fills one cache line.
-const LONGEST_MOVE: usize = 29;
+pub(super) const LONGEST_MOVE: usize = 29;
 
 /// Some events of two slots, each of which goes over to the other slot.
 ///

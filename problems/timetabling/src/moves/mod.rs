@@ -1,5 +1,5 @@
 //! The moves of local search. They may leave events unplaced, and keep the hard constraints unless
-//! events are let [trespass](trespasses).
+//! events may [trespass](trespasses).
 
 mod completion;
 mod days;

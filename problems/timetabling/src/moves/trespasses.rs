@@ -6,7 +6,7 @@
 
 use heurikit_framework::{Rng, parameters};
 
-use super::indexed::{Exchange, ExchangeDelta, IndexedSchedule};
+use super::indexed::{Exchange, ExchangeDelta, IndexedSchedule, LONGEST_MOVE};
 use crate::instance::Instance;
 use crate::instance::bits::BitMatrix;
 use crate::timetable::schedule::Schedule;
@@ -27,7 +27,8 @@ pub(super) struct Trespass {
     /// The share of the draws of transfers and swaps in which events may trespass.
     #[param(default = 0.5, min = 0, max = 1)]
     pub(super) draws: f64,
-    /// The share of the draws, Kempe chains aside, that swap all the events of two slots.
+    /// The share of the draws, Kempe chains aside, that swap all the events of two slots. There are
+    /// none where a mean slot has over 14.5 events.
     #[param(default = 0.3, min = 0, below = 1)]
     pub(super) slot_swaps: f64,
 }
@@ -45,7 +46,7 @@ pub(super) struct Trespasses {
 
 impl Trespasses {
     /// `None` if no event could trespass. A pinned one cannot.
-    pub(super) fn of(instance: &Instance, settings: Trespass) -> Option<Self> {
+    pub(super) fn of(instance: &Instance, mut settings: Trespass) -> Option<Self> {
         let (slots, events) = (instance.week.slots(), instance.events.len());
         let (mut barred, mut counts) = (instance.barred.clone(), vec![0; (slots + 1) * events]);
         for slot in 0..slots {
@@ -59,7 +60,10 @@ impl Trespasses {
                 }
             }
         }
-        let scale = instance.mean_attendance() * events as f64 / slots as f64 / USUAL_SLOT;
+        let mut scale = instance.mean_attendance() * events as f64 / slots as f64 / USUAL_SLOT;
+        if 2 * events > LONGEST_MOVE * slots {
+            (scale, settings.slot_swaps) = (0.0, 0.0);
+        }
         (barred != instance.barred).then_some(Self { settings, scale, barred, counts, events })
     }
 

@@ -1,4 +1,5 @@
-//! A timetable under construction. It breaks no hard constraint, but events may be unplaced.
+//! A timetable under construction. Events may be unplaced, and the caller may let them take slots in
+//! which they are unavailable; it breaks no other hard constraint.
 
 use heurikit_framework::Rng;
 
