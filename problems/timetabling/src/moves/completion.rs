@@ -204,7 +204,7 @@ mod tests {
         let instance = Arc::new(Instance::new(description));
         let moves = Completing(Ejecting::new(instance.clone(), 0.0));
         let mut state =
-            moves.state(moves.0.tables.open(&Timetable::random(&instance, rng), 1.0), rng);
+            moves.state(moves.0.tables.open(&Timetable::random(&instance, rng), None, 1.0), rng);
         let mut kicks = 0;
         for _ in 0..200 {
             moves.surcharge(&mut state, rng.below(80), 3.0 * rng.unit());

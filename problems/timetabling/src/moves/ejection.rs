@@ -139,7 +139,7 @@ impl Neighbourhood for Ejecting {
     type Move = Exchange;
 
     fn open(&self, timetable: &Timetable, worker: &mut Worker) -> IndexedSchedule {
-        self.tables.open(timetable, worker.weights()[0])
+        self.tables.open(timetable, None, worker.weights()[0])
     }
 
     fn was_repaired(&self, indexed: &IndexedSchedule) -> bool {

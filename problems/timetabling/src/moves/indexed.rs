@@ -108,17 +108,15 @@ impl InstanceTables {
         Self { marginals: MarginalPenalties::new(instance.week), instance }
     }
 
-    pub(super) fn open(&self, timetable: &Timetable, penalty_share: f64) -> IndexedSchedule {
-        self.open_avoiding(&self.instance.barred, timetable, penalty_share)
-    }
-
-    /// Keeps events out of only those slots from which they are `barred`.
-    pub(super) fn open_avoiding(
+    /// Events are kept out of the slots from which they are `barred`: by default, all in which they
+    /// are unavailable.
+    pub(super) fn open(
         &self,
-        barred: &BitMatrix,
         timetable: &Timetable,
+        barred: Option<&BitMatrix>,
         penalty_share: f64,
     ) -> IndexedSchedule {
+        let barred = barred.unwrap_or(&self.instance.barred);
         let schedule = Schedule::avoiding(barred, timetable, &self.instance);
         let kept = schedule.timetable();
         IndexedSchedule {

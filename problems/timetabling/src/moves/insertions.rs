@@ -6,7 +6,6 @@
 
 use std::ops::Range;
 
-use super::trespasses::Trespasses;
 use crate::instance::Instance;
 use crate::instance::bits::{BitMatrix, ones};
 use crate::timetable::schedule::Schedule;
@@ -80,23 +79,24 @@ pub(super) struct Insertions {
 }
 
 impl Insertions {
+    /// Where events may trespass, `lenient` has for each slot those that are barred even so.
     pub(super) fn of(
         schedule: &Schedule,
         instance: &Instance,
         suitability: &Suitability,
-        trespasses: Option<&Trespasses>,
+        lenient: Option<&BitMatrix>,
     ) -> Self {
         let (slots, events) = (schedule.pool() + 1, instance.events.len());
         let clashes = vec![Clashes::default(); events.div_ceil(64) * slots];
         let mut insertions = Self {
             slots,
-            lenient: trespasses.map_or_else(Vec::new, |_| clashes.clone()),
+            lenient: lenient.map_or_else(Vec::new, |_| clashes.clone()),
             clashes,
             open: vec![Rooms::MAX; slots],
             freed_by: vec![Rooms::MAX; events],
         };
         (0..slots)
-            .for_each(|slot| insertions.refresh(slot, schedule, instance, suitability, trespasses));
+            .for_each(|slot| insertions.refresh(slot, schedule, instance, suitability, lenient));
         insertions
     }
 
@@ -107,12 +107,12 @@ impl Insertions {
         schedule: &Schedule,
         instance: &Instance,
         suitability: &Suitability,
-        trespasses: Option<&Trespasses>,
+        lenient: Option<&BitMatrix>,
     ) {
         if slot == schedule.pool() {
             schedule.members().ones(slot).for_each(|event| self.freed_by[event] = Rooms::MAX);
         } else {
-            self.refresh_clashes(slot, schedule, instance, trespasses);
+            self.refresh_clashes(slot, schedule, instance, lenient);
             if suitability.is_exact {
                 self.refresh_rooms(slot, schedule, instance.rooms.len(), suitability);
             }
@@ -124,7 +124,7 @@ impl Insertions {
         slot: usize,
         schedule: &Schedule,
         instance: &Instance,
-        trespasses: Option<&Trespasses>,
+        lenient: Option<&BitMatrix>,
     ) {
         for (first, barred) in (0..).step_by(BLOCK).zip(instance.barred.row(slot).chunks(BLOCK)) {
             let [mut any, mut several] = [[0; BLOCK]; 2];
@@ -143,8 +143,8 @@ impl Insertions {
                 }
             };
             store(&mut self.clashes, barred);
-            if let Some(trespasses) = trespasses {
-                store(&mut self.lenient, &trespasses.barred.row(slot)[first..]);
+            if let Some(barred) = lenient {
+                store(&mut self.lenient, &barred.row(slot)[first..]);
             }
         }
     }
@@ -183,7 +183,7 @@ impl Insertions {
         }
     }
 
-    /// With `may_trespass`, which needs the [`Trespasses`], more moves fit.
+    /// With `may_trespass`, which needs the `lenient` table, more moves fit.
     #[inline]
     pub(super) fn openings(&self, may_trespass: bool) -> Openings<'_> {
         let clashes = if may_trespass { &self.lenient } else { &self.clashes };

@@ -48,6 +48,7 @@ impl Trespasses {
     /// `None` if no event could trespass. A pinned one cannot.
     pub(super) fn of(instance: &Instance, mut settings: Trespass) -> Option<Self> {
         let (slots, events) = (instance.week.slots(), instance.events.len());
+        (0..slots).find_map(|slot| instance.barred.ones(slot).next())?;
         let (mut barred, mut counts) = (instance.barred.clone(), vec![0; (slots + 1) * events]);
         for slot in 0..slots {
             for index in instance.barred.ones(slot) {
@@ -60,10 +61,13 @@ impl Trespasses {
                 }
             }
         }
-        let mut scale = instance.mean_attendance() * events as f64 / slots as f64 / USUAL_SLOT;
-        if 2 * events > LONGEST_MOVE * slots {
-            (scale, settings.slot_swaps) = (0.0, 0.0);
-        }
+        // Two slots of the mean size have to fit in one move.
+        let scale = if settings.slot_swaps > 0.0 && 2 * events <= LONGEST_MOVE * slots {
+            instance.mean_attendance() * events as f64 / slots as f64 / USUAL_SLOT
+        } else {
+            settings.slot_swaps = 0.0;
+            0.0
+        };
         (barred != instance.barred).then_some(Self { settings, scale, barred, counts, events })
     }
 

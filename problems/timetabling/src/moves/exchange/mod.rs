@@ -4,25 +4,21 @@
 //! A swap needs two events that each fit the other's place. An event from the pool needs only to fit
 //! the place of the one that it sends there, so a few events in the pool keep a full timetable fluid.
 
-use heurikit_framework::elementary::{pow, power};
+mod steering;
+
 use heurikit_framework::prelude::*;
+use steering::{Steering, Weights};
 
 use super::indexed::{Exchange, IndexedSchedule, InstanceTables};
 use super::insertions::{Insertions, Openings, Suitability};
 use super::trespasses::{Trespass, Trespasses};
 use crate::instance::Instance;
+use crate::instance::bits::BitMatrix;
 use crate::timetable::Timetable;
 
 /// A draw looks for partners in this many words of 64 events, so its cost does not grow with the
 /// instance.
 const WORDS_PER_DRAW: usize = 8;
-/// The size of event for which temperatures are given.
-const USUAL_ATTENDANCE: f64 = 10.0;
-/// The weight of an unplaced student follows this power of the scale. A hot search needs it to keep
-/// large events placed; a cold one would never unplace them again.
-const FADING: f64 = 2.5;
-/// With no budget of seconds or evaluations, the weights stay as they are at this share of one.
-const LATE: f64 = 0.8;
 
 /// Moves an event to another timeslot, swaps two events, or swaps a Kempe chain between two
 /// timeslots. Rooms are matched anew where needed. Without `trespass` no move breaks a hard constraint,
@@ -48,7 +44,7 @@ pub(crate) struct Exchanges {
     #[param(default = 1, min = 1, max = 1000)]
     unplaced_draws: usize,
     /// Annealing with `scaled = true` multiplies its temperatures by this power of a tenth of the mean
-    /// class size; by its root, where that size is below 10.
+    /// class size; by its root, where that size is below 10. `trespass` can raise the first of them.
     #[param(default = 0.5, min = 0, max = 2)]
     scale_power: f64,
     /// That power for the last temperature and the cost of violation, if it is less. Where the scale
@@ -81,6 +77,7 @@ struct Moves {
     tables: InstanceTables,
     suitability: Suitability,
     trespasses: Option<Trespasses>,
+    steering: Steering,
     settings: Exchanges,
 }
 
@@ -90,9 +87,8 @@ struct State {
     insertions: Insertions,
     /// Whether events may trespass.
     is_lenient: bool,
-    /// What steers the search, at the point of the budget at which it was opened.
-    single_day_weight: f64,
-    student_weight: f64,
+    /// Those of the point of the budget at which it was opened.
+    weights: Weights,
     /// The events in the pool.
     unplaced: Vec<usize>,
     /// The event last drawn.
@@ -118,7 +114,9 @@ impl Moves {
     fn new(instance: Arc<Instance>, settings: Exchanges) -> Self {
         let suitability = Suitability::new(&instance);
         let trespasses = settings.trespass.clone().and_then(|it| Trespasses::of(&instance, it));
-        Self { tables: InstanceTables::new(instance), suitability, trespasses, settings }
+        let least_scale = trespasses.as_ref().map_or(0.0, |trespasses| trespasses.scale);
+        let steering = Steering::new(&instance, &settings, least_scale);
+        Self { tables: InstanceTables::new(instance), suitability, trespasses, steering, settings }
     }
 
     #[inline]
@@ -126,34 +124,26 @@ impl Moves {
         self.trespasses.as_ref().filter(|_| is_lenient)
     }
 
-    /// `spent` is the share of the budget that is gone.
+    /// For each slot, the events that may not even trespass on it; `None` if none may trespass.
+    #[inline]
+    fn leniently_barred(&self, is_lenient: bool) -> Option<&BitMatrix> {
+        self.trespasses(is_lenient).map(|trespasses| &trespasses.barred)
+    }
+
     fn state(
         &self,
         timetable: &Timetable,
         penalty_share: f64,
         is_lenient: bool,
-        spent: f64,
+        weights: Weights,
     ) -> State {
-        let (instance, trespasses) = (&self.tables.instance, self.trespasses(is_lenient));
-        let barred = trespasses.map_or(&instance.barred, |trespasses| &trespasses.barred);
-        let indexed = self.tables.open_avoiding(barred, timetable, penalty_share);
-        let insertions = Insertions::of(&indexed.schedule, instance, &self.suitability, trespasses);
+        let (instance, lenient) = (&self.tables.instance, self.leniently_barred(is_lenient));
+        let indexed = self.tables.open(timetable, lenient, penalty_share);
+        let insertions = Insertions::of(&indexed.schedule, instance, &self.suitability, lenient);
         let targets = vec![Target::default(); indexed.schedule.pool() + 1 + 64 * WORDS_PER_DRAW];
         let mut unplaced = Vec::new();
         indexed.broken(&mut unplaced);
-        let Exchanges { single_day_weight: first, end_single_day_weight: last, .. } = self.settings;
-        let fallen = pow((self.end_scale() / self.scale()).min(1.0), FADING * spent);
-        State {
-            indexed,
-            insertions,
-            is_lenient: trespasses.is_some(),
-            single_day_weight: first + (last.unwrap_or(first) - first) * power(spent, 4.0),
-            student_weight: self.settings.unplaced_student_weight * fallen,
-            unplaced,
-            drawn: 0,
-            targets,
-            waiting: 0,
-        }
+        State { indexed, insertions, is_lenient, weights, unplaced, drawn: 0, targets, waiting: 0 }
     }
 
     /// Shows `visit` the transfers of `event` and its swaps with the events in `words`, each with
@@ -173,11 +163,6 @@ impl Moves {
         openings.swaps(event, words, schedule, instance, suitability, |partner, fits| {
             visit(Target::partner(partner, schedule.pool()), fits);
         });
-    }
-
-    fn scale_by(&self, power: f64) -> f64 {
-        let size = self.tables.instance.mean_attendance().max(1.0) / USUAL_ATTENDANCE;
-        size.sqrt() * size.max(1.0).powf(power - 0.5)
     }
 
     fn words(&self) -> usize {
@@ -251,9 +236,10 @@ impl Neighbourhood for Moves {
 
     fn open(&self, timetable: &Timetable, worker: &mut Worker) -> State {
         // Without a feasible timetable, one that trespasses could end up as the result.
-        let is_safe = worker.archive().members().iter().any(|it| it.score().is_feasible());
-        let spent = worker.progress().map_or(LATE, |spent| spent.min(1.0));
-        self.state(timetable, worker.weights()[0], is_safe, spent)
+        let is_lenient = self.trespasses.is_some()
+            && worker.archive().members().iter().any(|it| it.score().is_feasible());
+        let weights = self.steering.at(worker.progress());
+        self.state(timetable, worker.weights()[0], is_lenient, weights)
     }
 
     fn was_repaired(&self, state: &State) -> bool {
@@ -329,18 +315,16 @@ impl Neighbourhood for Moves {
             trespasses.add_effect(indexed, exchange, instance, &mut effect);
         }
         effect.report(delta);
-        let bias = (state.single_day_weight - 1.0) * effect.penalty.single_days() as f64
-            + state.student_weight * effect.unplaced_students;
-        delta.set_bias(indexed.penalty_share * bias);
+        delta.set_bias(indexed.penalty_share * state.weights.bias(&effect));
     }
 
     fn apply(&self, state: &mut State, exchange: &Exchange) -> bool {
         state.waiting = 0;
         let made = self.tables.make(&mut state.indexed, exchange);
         let (schedule, instance) = (&state.indexed.schedule, &self.tables.instance);
-        let trespasses = self.trespasses(state.is_lenient);
+        let lenient = self.leniently_barred(state.is_lenient);
         for slot in exchange.slots() {
-            state.insertions.refresh(slot, schedule, instance, &self.suitability, trespasses);
+            state.insertions.refresh(slot, schedule, instance, &self.suitability, lenient);
         }
         if exchange.slots().contains(&schedule.pool()) {
             state.unplaced.clear();
@@ -364,87 +348,14 @@ impl Neighbourhood for Moves {
         state.indexed.attributes(exchange, attributes);
     }
 
-    /// A move's cost is a sum over its students of terms of either sign, so it grows as the root of
-    /// their number if their weeks are unrelated, and in proportion if they are alike.
     fn scale(&self) -> f64 {
-        let least = self.trespasses.as_ref().map_or(0.0, |trespasses| trespasses.scale);
-        self.scale_by(self.settings.scale_power).max(least)
+        self.steering.scales[0]
     }
 
     fn end_scale(&self) -> f64 {
-        let Exchanges { scale_power, end_scale_power, .. } = self.settings;
-        self.scale_by(end_scale_power.unwrap_or(scale_power).min(scale_power))
+        self.steering.scales[1]
     }
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::generate::Generate;
-    use crate::instance::week::Week;
-    use crate::timetable::schedule::Schedule;
-
-    /// Whether `event` can go to `slot`, and `partner` the other way, found by trying.
-    fn works(
-        mut schedule: Schedule,
-        event: usize,
-        slot: usize,
-        partner: Option<usize>,
-        instance: &Instance,
-    ) -> bool {
-        let moves =
-            [Some((event, slot)), partner.map(|partner| (partner, schedule.slot_of(event)))];
-        let stays = schedule.slot_of(event) == slot;
-        moves.iter().flatten().for_each(|&(event, _)| schedule.unplace(event));
-        !stays
-            && moves.iter().flatten().all(|&(event, to)| {
-                to == schedule.pool() || schedule.try_place(event, to, instance)
-            })
-    }
-
-    #[test]
-    fn exactly_the_moves_that_work_are_listed() {
-        check_moves(Week { days: 5, slots_per_day: 9 }, &Generate::default(), 0);
-        check_moves(Week { days: 5, slots_per_day: 9 }, &Generate::default(), 40);
-        check_moves(
-            Week { days: 2, slots_per_day: 3 },
-            &Generate { events: 280, rooms: 70, ..Generate::default() },
-            9,
-        );
-    }
-
-    fn check_moves(week: Week, generator: &Generate, closures: usize) {
-        let (mut description, planted) = generator.plant(week).unwrap();
-        description.rules.closures =
-            (0..closures).map(|at| (at * 7 % week.slots(), at % generator.rooms)).collect();
-        let instance = Arc::new(Instance::new(description));
-        let moves = Moves::new(instance.clone(), Exchanges::default());
-        let (mut state, rng) = (moves.state(&planted, 1.0, false, 0.0), &mut Rng::new(1));
-        for _ in 0..100 {
-            let State { indexed, insertions, .. } = &state;
-            let (event, schedule) = (rng.below(instance.events.len()), &indexed.schedule);
-            let mut listed = Vec::new();
-            moves.targets(
-                (indexed, insertions.openings(false)),
-                event,
-                0..moves.words(),
-                |target, fits| {
-                    let works = fits && moves.exchange(indexed, event, target).is_some();
-                    listed.extend(works.then_some(target.0));
-                },
-            );
-            let transfers = (0..=schedule.pool()).map(|slot| (slot, None));
-            let swaps = (0..instance.events.len())
-                .map(|partner| (schedule.slot_of(partner), Some(partner)));
-            let tried = (0..).zip(transfers.chain(swaps));
-            let working = tried.filter(|&(_, (slot, partner))| {
-                works(schedule.clone(), event, slot, partner, &instance)
-            });
-            assert_eq!(listed, working.map(|(target, _)| target).collect::<Vec<u16>>());
-            let exchange = rng
-                .pick(&listed)
-                .and_then(|&target| moves.exchange(indexed, event, Target(target)));
-            assert!(exchange.is_none_or(|exchange| moves.apply(&mut state, &exchange)));
-        }
-    }
-}
+mod tests;
