@@ -69,8 +69,8 @@ pub fn pow(base: f64, exponent: f64) -> f64 {
     if (exponent == 0.0) | (base == 1.0) { 1.0 } else { power }
 }
 
-/// [`pow`] for an `exponent` from 1 to 2^32. It multiplies where that is whole, and `base` may then be
-/// negative. Unlike `powi`, it rounds alike on every system.
+/// [`pow`] for an `exponent` of at least 1 and below 2^32. It multiplies where that is whole, and
+/// `base` may then be negative. Unlike `powi`, it rounds alike on every system.
 #[inline(always)]
 pub fn power(mut base: f64, exponent: f64) -> f64 {
     let rounded = exponent + ROUNDER;
@@ -158,6 +158,17 @@ mod tests {
             let (x, turns) = ((unit * 1e6).round() / 1_048_576.0, rng.below(99) as f64 - 50.0);
             assert!((sin_pi(x + 2.0 * turns) - (PI * x).sin()).abs() < 6e-16, "sin {x}");
             assert!((cos_pi(x + 2.0 * turns) - (PI * x).cos()).abs() < 1.3e-15, "cos {x}");
+        }
+    }
+
+    #[test]
+    fn a_power_is_close_near_0_and_near_1_however_large_the_exponent() {
+        for small in (0..400).map(|step| 0.92f64.powi(step)) {
+            for exponent in [1.0, 2.5, 21.0, 1e6] {
+                for base in [small, 1.0 - small] {
+                    assert!((power(base, exponent) - base.powf(exponent)).abs() < 1e-9);
+                }
+            }
         }
     }
 

@@ -207,6 +207,31 @@ fn a_repair_keeps_the_annealed_solution_and_a_failed_one_does_not_waste_the_run(
     assert!(violation == 0.0 && cost < rough - 100.0, "{cost} after {rough}");
 }
 
+/// The one repair comes half-way, long before the annealing is cold, and mends a random solution.
+#[test]
+fn after_the_last_repair_the_search_anneals_within_the_constraints() {
+    let problem = "goals = 1, switches = 100, least_on = 70";
+    let best = score(&solve(problem, "{ type = 'tabu_search' }", "evaluations = 50_000")).1;
+    let repair = "['random', 'descent']";
+    let run = |patience: f64| {
+        let keys = format!(
+            "pressure = {{ doublings = 0, repair_from = 0, patience = {patience}, repair = {repair} }}"
+        );
+        let first = "{ stop = { feasible = true }, algorithm = { type = 'tabu_search', moves = 1, sample = 1 } }";
+        let annealing = "type = 'annealing', start_temperature = 40, end_temperature = 0.3, violation_cost = 0.01";
+        let phases = format!("[{first}, {{ algorithm = {{ {annealing}, {keys} }} }}]");
+        score(&solve(
+            problem,
+            &format!("{{ type = 'phases', phases = {phases} }}"),
+            "evaluations = 200_000",
+        ))
+    };
+    // With less patience a second repair falls at the very end, and leaves no time to anneal.
+    let (confined, astray) = (run(0.55), run(0.499));
+    assert!(confined.0 == 0.0 && confined.1 <= 0.95 * best, "{confined:?} against {best}");
+    assert!(astray.1 > 0.85 * best, "{astray:?} against {best}");
+}
+
 #[test]
 fn weights_survive_a_resume_at_any_thread_count() {
     for algorithm in [
