@@ -80,6 +80,7 @@ const COMBINATIONS: &[(&str, &str, &str, u32)] = &[
     ("named-parts", "named", r#"{ type = "genetic", population = 10, crossover = { type = "parts", of = { order = "pmx" } }, mutation = { type = "parts", of = { order = "swap", rate = "differential" } } }"#, 101),
     ("pareto-deep", "tsp2", r#"{ type = "pareto_local_search", neighbourhoods = ["lin_kernighan", { type = "k_opt", effort = 40 }], reach = [3, 20], crossover = { type = "edge_assembly", cycles = "block" }, perturbation = "double_bridge", newest_of = 3 }"#, 200_001),
     ("pareto-perturbed", "tsp2", r#"{ type = "pareto_local_search", crossover = "order", perturbation = "double_bridge" }"#, 20_001),
+    ("pareto-wandering", "tsp2", r#"{ type = "pareto_local_search", neighbourhoods = ["two_opt"], wandering = {} }"#, 200_001),
     ("phases", "tsp2", r#"{ type = "phases", phases = [{ stop = { iterations = 3 }, algorithm = { type = "nsga2", population = 10 } }, { share = 0.5, algorithm = "annealing" }, { algorithm = "pareto_local_search" }] }"#, 2001),
     ("phases-iterations", "zdt1", r#"{ type = "phases", phases = [{ stop = { iterations = 4 }, algorithm = { type = "spea2", population = 10 } }, { stop = { evaluations = 55 }, algorithm = "annealing" }, { algorithm = { type = "nsga2", population = 10 } }] }"#, 305),
     ("sequence", "tsp2", r#"{ type = "nsga2", population = 12, crossover = ["order", "cycle"], mutation = { type = "sequence", of = ["swap", "insertion"], times = 2 } }"#, 301),

@@ -81,6 +81,28 @@ fn the_search_finds_the_brute_force_front_of_eight_cities() {
 }
 
 #[test]
+fn wandering_finds_points_that_no_member_has_for_a_neighbour() {
+    let (sandbox, recipe) = (Sandbox::new(), config("tsp-best"));
+    let front = |algorithm: &str| {
+        let (size, stop) = ("problem.generate.cities=30", "stop={evaluations=1500000}");
+        objectives(
+            &sandbox.json(&["run", &recipe, "--set", size, "--set", stop, "--set", algorithm]),
+        )
+    };
+    let best = front("algorithm.phases.0.share=0.4");
+    let missed = |key: &str| {
+        let found = front(&format!(
+            "algorithm={{type='pareto_local_search', neighbourhoods=['two_opt'], {key}}}"
+        ));
+        let is_covered =
+            |point: &[i64]| found.iter().any(|it| it[0] <= point[0] && it[1] <= point[1]);
+        best.iter().filter(|point| !is_covered(point)).count()
+    };
+    let (kicked, wandering) = (missed("perturbation='double_bridge'"), missed("wandering={}"));
+    assert!(5 * wandering < kicked, "{wandering} against {kicked}");
+}
+
+#[test]
 fn coincident_and_very_few_cities_work_in_every_recipe() {
     let sandbox = Sandbox::new();
     for (places, length) in [

@@ -54,6 +54,7 @@ fn loops_for_several_objectives_find_the_true_front_and_random_search_does_not()
         "{ type = 'moead', archive = 'unbounded' }",
         "{ type = 'aco', colonies = 4, deposit = 'archive', update = { type = 'max_min', floor = 0.05 } }",
         "{ type = 'pareto_local_search', perturbation = 'random' }",
+        "{ type = 'pareto_local_search', wandering = {} }",
     ]
     .into_iter()
     .filter(|algorithm| share_found(algorithm) < 1.0);

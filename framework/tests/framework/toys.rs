@@ -319,7 +319,7 @@ pub fn algorithms() -> Vec<String> {
 }
 
 /// Settings that take another path through a loop.
-const SETTINGS: [&str; 28] = [
+const SETTINGS: [&str; 29] = [
     "{ type = 'nsga2', population = 12, mutation = { type = 'adaptive', of = ['standard', 'random', 'descent'] }, crossover = { type = 'adaptive', of = ['standard', 'none'] } }",
     "{ type = 'annealing', moves = 400, chains = 2, neighbourhood = { type = 'mutation', operator = { type = 'adaptive', of = ['standard', 'random'] } } }",
     "{ type = 'annealing', moves = 2000, acceptance = { type = 'late_acceptance', length = 9 }, neighbourhood = { type = 'adaptive', of = ['standard', 'mutation'] } }",
@@ -345,6 +345,7 @@ const SETTINGS: [&str; 28] = [
     "{ type = 'annealing', moves = 300, restart = true, chains = 3, neighbourhood = 'mutation' }",
     "{ type = 'tabu_search', moves = 10, tenure = 2 }",
     "{ type = 'pareto_local_search', perturbation = 'random', crossover = 'standard', archive = { type = 'crowding', capacity = 9 } }",
+    "{ type = 'pareto_local_search', perturbation = 'random', wandering = { kicks_per_site = 0.5 } }",
     "{ type = 'weighted_sums', archive = { type = 'truncation', capacity = 5 } }",
     "{ type = 'phases', phases = [{ share = 0.3, algorithm = 'nsga2' }, { algorithm = 'pareto_local_search' }] }",
     "{ type = 'phases', repeat = true, phases = [{ stop.iterations = 2, algorithm = 'aco' }, { stop.evaluations = 150, algorithm = 'annealing' }] }",

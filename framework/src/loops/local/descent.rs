@@ -196,6 +196,18 @@ impl<M> Descender<M> {
         self.sweep = self.order.len();
     }
 
+    /// Makes the neighbourhood's kick, if it has one here.
+    #[inline]
+    pub(super) fn kick<N: Moves<Move = M>>(
+        &mut self,
+        walk: &mut Trajectory<'_, N>,
+        worker: &mut Worker,
+    ) {
+        if let Some(kick) = walk.moves.kick(&mut walk.here.state, worker) {
+            self.make(walk, &kick, worker);
+        }
+    }
+
     /// Makes `step`, and queues the sites that it touches.
     #[inline]
     pub(super) fn make<N: Moves<Move = M>>(

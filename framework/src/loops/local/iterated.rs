@@ -32,10 +32,26 @@ pub(crate) struct Memory {
     /// The best solution that it has left for a worse one.
     best: Option<Individual>,
     past: PastCosts,
-    /// The sum and the number of the rises that kicks have brought.
-    rises: (f64, u64),
+    rises: Rises,
     /// The iterations done.
     iterations: u64,
+}
+
+/// The sum and the number of the rises that kicks have brought.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Rises(f64, u64);
+
+impl Rises {
+    /// Counts `change` if it is a rise in cost alone.
+    pub(super) fn note(&mut self, change: Change, rounding: f64) {
+        if !change.is_below(rounding) && change.is_below(f64::MAX) {
+            *self = Self(self.0 + change.cost, self.1 + 1);
+        }
+    }
+
+    pub(super) fn mean(&self) -> f64 {
+        self.0 / self.1.max(1) as f64
+    }
 }
 
 /// Descends, then repeatedly kicks the solution and descends again, and gives the best that it met.
@@ -230,9 +246,7 @@ pub(super) fn iterate<N: Moves>(
                 walk.here = kept;
                 return;
             }
-            if let Some(kick) = walk.moves.kick(&mut walk.here.state, worker) {
-                descender.make(walk, &kick, worker);
-            }
+            descender.kick(walk, worker);
         }
         descender.settle(walk, worker);
         if several_objectives {
@@ -245,9 +259,7 @@ pub(super) fn iterate<N: Moves>(
             .best
             .as_ref()
             .map_or(cost, |best| best.score().weighted(&walk.scalariser.weights).min(cost));
-        if is_worse && change.is_below(f64::MAX) {
-            memory.rises = (memory.rises.0 + change.cost, memory.rises.1 + 1);
-        }
+        memory.rises.note(change, walk.scalariser.rounding);
         let budget = worker.progress().filter(|_| rules.is_algorithm);
         let progress = budget.unwrap_or_else(|| memory.cycle_progress(kick as f64 / kicks));
         let stage =
@@ -288,8 +300,8 @@ impl Rules {
         if !self.acceptance.needs_temperature() {
             return 0.0;
         }
-        let ([start, end], (sum, count)) = (self.temperatures, memory.rises);
-        let start = start.unwrap_or((0.25 * sum / count.max(1) as f64).max(end.unwrap_or(0.0)));
+        let [start, end] = self.temperatures;
+        let start = start.unwrap_or((0.25 * memory.rises.mean()).max(end.unwrap_or(0.0)));
         start * end.map_or(0.1, |end| end / start).powf(progress)
     }
 }

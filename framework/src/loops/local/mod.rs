@@ -21,6 +21,7 @@ mod tabu;
 mod thermostat;
 mod trajectory;
 mod walker;
+mod wandering;
 mod weighted_sums;
 
 pub use crate::model::{Attributes, Delta, Neighbourhood, Visitor};
@@ -38,6 +39,7 @@ pub use thermostat::Thermostat;
 pub use trajectory::Change;
 pub(crate) use trajectory::Trajectory;
 pub use walker::{Verdict, Walker};
+pub use wandering::Wandering;
 pub use weighted_sums::WeightedSums;
 
 use crate::base::Values;
@@ -50,6 +52,7 @@ pub(crate) enum Method<'a> {
     Anneal(&'a cooling::Schedule, &'a mut cooling::Chain, &'a mut cooling::Stretch),
     Tabu(tabu::Rules, &'a mut tabu::Memory),
     Explore { slack: f64 },
+    Wander { settings: &'a Wandering, slack: f64 },
 }
 
 impl Method<'_> {
@@ -66,6 +69,9 @@ impl Method<'_> {
             }
             Self::Tabu(rules, memory) => tabu::search(&mut walk, rules, memory, worker),
             Self::Explore { slack } => pareto::explore(&mut walk, slack, worker),
+            Self::Wander { settings, slack } => {
+                wandering::wander(&mut walk, settings, slack, worker)
+            }
         }
         walk.individual(worker)
     }

@@ -7,7 +7,7 @@ use heurikit_macros::plugin;
 
 use super::surroundings::Surroundings;
 use super::trajectory::Position;
-use super::{BoundNeighbourhood, Method, Moves, Trajectory, kind};
+use super::{BoundNeighbourhood, Method, Moves, Trajectory, Wandering, kind};
 use crate::base::Result;
 use crate::model::{
     Algorithm, BoundAlgorithm, BoundCrossover, BoundOperator, BoundProblem, Draft, Individual,
@@ -21,7 +21,8 @@ const MOST_WAITING: usize = 4096;
 /// Pareto local search: offers the archive every neighbour of every member, oldest first.
 ///
 /// Each member is handled under the weights of the front's slope around it. When all are explored
-/// it finishes or, given a `perturbation`, perturbs random members and explores what that brings.
+/// it finishes or, given a `perturbation` or `wandering`, perturbs random members and explores what
+/// that brings.
 #[plugin(kind::Algorithm, "pareto_local_search")]
 pub struct ParetoLocalSearch {
     /// The moves, cheapest first. Each neighbourhood is used once those before it are exhausted.
@@ -39,6 +40,9 @@ pub struct ParetoLocalSearch {
     pub mates: usize,
     /// Makes a new solution from a member, when all are explored.
     pub perturbation: Option<Slot<kind::Operator>>,
+    /// When all are explored, also walks from a member among the local optima just behind the front,
+    /// and explores those; `{}` for its defaults.
+    pub wandering: Option<Wandering>,
     /// The member to perturb is the newest of so many drawn at random. More than 1 favours the
     /// parts of the front where the search still finds something.
     #[param(default = 1, min = 1, max = 1_000)]
@@ -59,6 +63,10 @@ impl Spec<kind::Algorithm> for ParetoLocalSearch {
             neighbourhoods: bind_all(&self.neighbourhoods, problem)?,
             crossover: bind_some(&self.crossover, problem)?,
             perturbation: bind_some(&self.perturbation, problem)?,
+            wandering: match &self.wandering {
+                Some(settings) => Some((settings.neighbourhood.bind(problem)?, settings.clone())),
+                None => None,
+            },
             initialise: bind_some(&self.initialise, problem)?,
             spec: self.clone(),
         }))
@@ -70,6 +78,7 @@ struct Exploring {
     neighbourhoods: Vec<BoundNeighbourhood>,
     crossover: Option<BoundCrossover>,
     perturbation: Option<BoundOperator>,
+    wandering: Option<(BoundNeighbourhood, Wandering)>,
     initialise: Option<BoundOperator>,
 }
 
@@ -112,16 +121,16 @@ impl Algorithm for Exploring {
             search.starts(1, self.initialise.as_ref());
             return Ok(Step::Continue);
         }
-        let Some(perturbation) = &self.perturbation else { return Ok(Step::Finished) };
+        if self.perturbation.is_none() && self.wandering.is_none() {
+            return Ok(Step::Finished);
+        }
         // With a lone member, two tasks keep two cores busy; more would repeat each other's work.
         search.parallel(self.spec.batch.div_ceil(8).min(members.len() + 1), |_, worker| {
             let members = worker.archive().members();
             let drawn = (0..self.spec.newest_of).map(|_| worker.rng().below(members.len()));
             let member = drawn.max_by_key(|&member| members[member].serial).unwrap_or(0);
             let slack = surroundings.focus(member, self.reach(self.neighbourhoods.len()), worker);
-            let mut draft = members[member].draft();
-            perturbation.apply(&mut draft, worker);
-            if let Some(perturbed) = worker.evaluate(draft) {
+            if let Some(perturbed) = self.perturb(&members[member], slack, worker) {
                 worker.offer(&perturbed);
                 self.mix(&perturbed, worker);
                 // It is likely to be just dominated, and so to have neighbours that no member has.
@@ -149,6 +158,17 @@ impl Algorithm for Exploring {
 impl Exploring {
     fn reach(&self, level: usize) -> usize {
         self.spec.reach.get(level).or(self.spec.reach.last()).copied().unwrap_or(1)
+    }
+
+    fn perturb(&self, member: &Individual, slack: f64, worker: &mut Worker) -> Option<Individual> {
+        if let Some((moves, settings)) = &self.wandering
+            && (self.perturbation.is_none() || worker.rng().chance(settings.share))
+        {
+            return Some(moves.search(Method::Wander { settings, slack }, member, worker));
+        }
+        let mut draft = member.draft();
+        self.perturbation.as_ref()?.apply(&mut draft, worker);
+        worker.evaluate(draft)
     }
 
     fn mix(&self, parent: &Individual, worker: &mut Worker) {
