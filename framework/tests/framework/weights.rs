@@ -186,17 +186,24 @@ fn pressure_works_without_named_constraints_and_without_a_feasible_solution() {
     }
 }
 
+const CROWDED: &str = "goals = 1, switches = 100, least_on = 70";
+
+fn best_of_crowded() -> f64 {
+    score(&solve(CROWDED, "{ type = 'tabu_search' }", "evaluations = 50_000")).1
+}
+
+fn from_a_rough_feasible_solution(annealing: &str) -> (f64, f64) {
+    let first = "{ stop = { feasible = true }, algorithm = { type = 'tabu_search', moves = 1, sample = 1 } }";
+    let phases = format!("[{first}, {{ algorithm = {annealing} }}]");
+    let algorithm = format!("{{ type = 'phases', phases = {phases} }}");
+    score(&solve(CROWDED, &algorithm, "evaluations = 200_000"))
+}
+
 /// After a descent to a rough feasible solution, annealing strays and never comes back by itself.
 #[test]
 fn a_repair_keeps_the_annealed_solution_and_a_failed_one_does_not_waste_the_run() {
-    let problem = "goals = 1, switches = 100, least_on = 70";
-    let run = |keys: &str| {
-        let first = "{ stop = { feasible = true }, algorithm = { type = 'tabu_search', moves = 1, sample = 1 } }";
-        let phases = format!("[{first}, {{ algorithm = {} }}]", careless(keys));
-        let algorithm = format!("{{ type = 'phases', phases = {phases} }}");
-        score(&solve(problem, &algorithm, "evaluations = 200_000"))
-    };
-    let best = score(&solve(problem, "{ type = 'tabu_search' }", "evaluations = 50_000")).1;
+    let run = |keys: &str| from_a_rough_feasible_solution(&careless(keys));
+    let best = best_of_crowded();
     let rough = run("").1;
     assert!(rough > best + 100.0);
     let mending = "{ type = 'tabu_search', moves = 50 }";
@@ -210,21 +217,13 @@ fn a_repair_keeps_the_annealed_solution_and_a_failed_one_does_not_waste_the_run(
 /// The one repair comes half-way, long before the annealing is cold, and mends a random solution.
 #[test]
 fn after_the_last_repair_the_search_anneals_within_the_constraints() {
-    let problem = "goals = 1, switches = 100, least_on = 70";
-    let best = score(&solve(problem, "{ type = 'tabu_search' }", "evaluations = 50_000")).1;
-    let repair = "['random', 'descent']";
+    let best = best_of_crowded();
+    let annealing =
+        "type = 'annealing', start_temperature = 40, end_temperature = 0.3, violation_cost = 0.01";
+    let pressure = "doublings = 0, repair_from = 0, repair = ['random', 'descent']";
     let run = |patience: f64| {
-        let keys = format!(
-            "pressure = {{ doublings = 0, repair_from = 0, patience = {patience}, repair = {repair} }}"
-        );
-        let first = "{ stop = { feasible = true }, algorithm = { type = 'tabu_search', moves = 1, sample = 1 } }";
-        let annealing = "type = 'annealing', start_temperature = 40, end_temperature = 0.3, violation_cost = 0.01";
-        let phases = format!("[{first}, {{ algorithm = {{ {annealing}, {keys} }} }}]");
-        score(&solve(
-            problem,
-            &format!("{{ type = 'phases', phases = {phases} }}"),
-            "evaluations = 200_000",
-        ))
+        let pressure = format!("pressure = {{ {pressure}, patience = {patience} }}");
+        from_a_rough_feasible_solution(&format!("{{ {annealing}, {pressure} }}"))
     };
     // With less patience a second repair falls at the very end, and leaves no time to anneal.
     let (confined, astray) = (run(0.55), run(0.499));
