@@ -72,19 +72,35 @@ pub fn pow(base: f64, exponent: f64) -> f64 {
 /// [`pow`] for an `exponent` of at least 1 and below 2^32. It multiplies where that is whole, and
 /// `base` may then be negative. Unlike `powi`, it rounds alike on every system.
 #[inline(always)]
-pub fn power(mut base: f64, exponent: f64) -> f64 {
+pub fn power(base: f64, exponent: f64) -> f64 {
+    powers([base], exponent)[0]
+}
+
+/// The [`power`] of each of `bases`, in a form that runs in vectors.
+#[inline(always)]
+pub fn powers<const N: usize>(mut bases: [f64; N], exponent: f64) -> [f64; N] {
     let rounded = exponent + ROUNDER;
     if rounded - ROUNDER != exponent {
-        return any_power(base, exponent);
-    }
-    let (mut power, mut whole) = (1.0, rounded.to_bits() as u32);
-    while whole > 1 {
-        if whole & 1 == 1 {
-            power *= base;
+        for base in &mut bases {
+            *base = if N == 1 { any_power(*base, exponent) } else { pow(*base, exponent) };
         }
-        (base, whole) = (base * base, whole >> 1);
+        return bases;
     }
-    power * base
+    let (mut powers, mut whole) = ([1.0; N], rounded.to_bits() as u32);
+    loop {
+        if whole & 1 == 1 {
+            for lane in 0..N {
+                powers[lane] *= bases[lane];
+            }
+        }
+        whole >>= 1;
+        if whole == 0 {
+            return powers;
+        }
+        for base in &mut bases {
+            *base *= *base;
+        }
+    }
 }
 
 #[inline(never)]

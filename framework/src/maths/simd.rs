@@ -53,12 +53,23 @@ mod x86 {
 
     #[target_feature(enable = "avx512f,avx512dq,avx512vl,avx512bw")]
     fn avx512<T>(kernel: impl FnOnce() -> T) -> T {
+        align_stack();
         kernel()
     }
 
     #[target_feature(enable = "avx2")]
     fn avx2<T>(kernel: impl FnOnce() -> T) -> T {
+        align_stack();
         kernel()
+    }
+
+    /// The compiler does not align the stack for the vectors that it spills. One that lies across two
+    /// pages, as it does in some processes and not in others, slows SBX by a fifth.
+    #[inline(always)]
+    fn align_stack() {
+        #[repr(align(64))]
+        struct Line(#[expect(dead_code, reason = "only its place matters")] u8);
+        std::hint::black_box(&mut Line(0));
     }
 
     #[inline(never)]

@@ -21,7 +21,7 @@ pub(crate) mod kind;
 pub(crate) mod learning;
 mod neighbourhood;
 mod objective;
-mod operator;
+pub(crate) mod operator;
 mod place;
 mod problem;
 mod representation;

@@ -1,5 +1,9 @@
 //! Operators, which vary one solution, and crossovers, which mix two.
 
+use std::iter::StepBy;
+use std::slice::IterMut;
+
+use crate::base::Rng;
 use crate::model::{Draft, Representation, Space, Worker};
 
 /// Changes one solution: a mutation, a repair, a way to build a start.
@@ -14,6 +18,20 @@ pub trait Operator: Send + Sync + 'static {
         space: &Space<Self::Solution>,
         worker: &mut Worker,
     );
+
+    /// Changes each of `batch` just as [`apply`](Self::apply) would, with the random stream at the
+    /// same place in `streams`. It is for an operator that needs no more of a worker than that, is
+    /// too quick to share among threads, and gains from doing many at once, as by vector instructions.
+    ///
+    /// It is first asked with an empty batch, and never again if it answers false, as by default.
+    fn apply_batch(
+        &self,
+        _batch: &mut [&mut Self::Solution],
+        _space: &Space<Self::Solution>,
+        _streams: &mut [Rng],
+    ) -> bool {
+        false
+    }
 }
 
 /// Turns two parents into two children, in place.
@@ -32,24 +50,34 @@ pub trait Crossover: Send + Sync + 'static {
 }
 
 type Vary = dyn Fn(&mut Draft, &mut Worker) + Send + Sync;
+/// Varies drafts, each with its own stream.
+pub(crate) type VaryBatch = dyn Fn(StepBy<IterMut<'_, Draft>>, &mut [Rng]) + Send + Sync;
 type Mix = dyn Fn(&mut Draft, &mut Draft, &mut Worker) + Send + Sync;
 
 /// An operator bound to a problem, as loops hold it.
-pub struct BoundOperator(Box<Vary>);
+pub struct BoundOperator {
+    vary: Box<Vary>,
+    pub(crate) batch: Option<Box<VaryBatch>>,
+}
 
 impl BoundOperator {
     /// An operator for any representation, such as one that is made of others.
     pub fn from_fn(apply: impl Fn(&mut Draft, &mut Worker) + Send + Sync + 'static) -> Self {
-        Self(Box::new(apply))
+        Self { vary: Box::new(apply), batch: None }
+    }
+
+    /// The same operator, which `batch` stands in for on many drafts.
+    pub(crate) fn or_batch(self, batch: Option<Box<VaryBatch>>) -> Self {
+        Self { batch, ..self }
     }
 
     /// Applies the operator to `draft`.
     #[inline]
     pub fn apply(&self, draft: &mut Draft, worker: &mut Worker) {
         if draft.lineage == 0 {
-            (self.0)(draft, worker);
+            (self.vary)(draft, worker);
         } else {
-            worker.vary_awaited([draft], |[draft], worker| (self.0)(draft, worker));
+            worker.vary_awaited([draft], |[draft], worker| (self.vary)(draft, worker));
         }
     }
 

@@ -36,6 +36,12 @@ pub trait Representation: Clone + Send + Sync + Serialize + DeserializeOwned + '
         *self = Self::random(space, rng);
     }
 
+    /// [`mutate`](Self::mutate) for many solutions at once, on the terms of
+    /// [`Operator::apply_batch`](crate::Operator::apply_batch). By default, false.
+    fn mutate_batch(_batch: &mut [&mut Self], _space: &Self::Space, _streams: &mut [Rng]) -> bool {
+        false
+    }
+
     /// The `standard` crossover, which turns two parents into two children. By default it leaves
     /// them as they are.
     fn cross(&mut self, _other: &mut Self, _space: &Self::Space, _rng: &mut Rng) {}

@@ -237,3 +237,44 @@ fn a_setter_keeps_the_chance_of_its_slot_unless_another_is_given() {
     assert!(Slot::new(SwapFirst).probability(1.5).is_err());
     assert!(Slot::<kind::Archive>::parse("best").unwrap().probability(0.5).is_err());
 }
+
+/// Flips a switch. Given a record of their sizes, it takes batches.
+#[derive(Clone)]
+struct Flip(Option<Arc<Mutex<Vec<usize>>>>);
+
+impl Operator for Flip {
+    type Solution = Switches;
+
+    fn apply(&self, switches: &mut Switches, count: &usize, worker: &mut Worker) {
+        switches.mutate(count, worker.rng());
+    }
+
+    fn apply_batch(&self, batch: &mut [&mut Switches], count: &usize, streams: &mut [Rng]) -> bool {
+        assert_eq!(batch.len(), streams.len());
+        batch.iter_mut().zip(streams).for_each(|(switches, rng)| switches.mutate(count, rng));
+        self.0.as_ref().inspect(|sizes| sizes.lock().unwrap().push(batch.len())).is_some()
+    }
+}
+
+#[test]
+fn a_mutation_that_takes_batches_gives_the_run_of_one_that_does_not() {
+    let crossovers = [
+        "{ type = 'standard', probability = 0.5 }",
+        "{ type = 'adaptive', of = ['standard', { type = 'standard', probability = 0.1 }] }",
+    ];
+    for (population, crossover) in
+        [16, 33, 257].into_iter().flat_map(|it| crossovers.map(|x| (it, x)))
+    {
+        let sizes = Arc::default();
+        let run = |mutation: Flip| {
+            let sums = Sums { switches: 40, goals: 2, negated: false, least_on: 0, violation: 0.0 };
+            let nsga2 = Nsga2::default().population(population).unwrap();
+            let nsga2 = nsga2.crossover(Slot::parse(crossover).unwrap()).mutation(mutation);
+            // The budget ends within a generation.
+            Solver::new(sums, nsga2).unwrap().stop(budget(1500)).run().unwrap().completed().unwrap()
+        };
+        let (together, alone) = (run(Flip(Some(Arc::clone(&sizes)))), run(Flip(None)));
+        assert_eq!(summary(&together), summary(&alone));
+        assert!(sizes.lock().unwrap().iter().sum::<usize>() >= 1500 - population);
+    }
+}

@@ -23,6 +23,7 @@ pub struct Sbx {
 impl Sbx {
     pub(crate) const STANDARD: Self = Self { eta: 15.0, rate: 0.5 };
 
+    #[inline]
     pub(crate) fn mix(&self, a: &mut [f64], b: &mut [f64], bounds: &Bounds<f64>, rng: &mut Rng) {
         let (order, ranges) = (self.eta as f32 + 1.0, bounds.ranges());
         let mut start = 0;

@@ -5,6 +5,7 @@ mod differential;
 mod mutation;
 mod powers;
 mod spread;
+mod steps;
 
 use std::slice::Iter;
 
@@ -37,6 +38,10 @@ impl Representation for RealVector {
 
     fn mutate(&mut self, bounds: &Bounds<f64>, rng: &mut Rng) {
         Polynomial::STANDARD.perturb(self, bounds, rng);
+    }
+
+    fn mutate_batch(batch: &mut [&mut Self], bounds: &Bounds<f64>, streams: &mut [Rng]) -> bool {
+        Polynomial::STANDARD.perturb_batch(batch, bounds, streams)
     }
 
     fn cross(&mut self, other: &mut Self, bounds: &Bounds<f64>, rng: &mut Rng) {

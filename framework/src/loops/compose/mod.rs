@@ -103,10 +103,11 @@ impl Spec<kind::Operator> for ArchiveMember {
 struct StandardMutation;
 
 impl Spec<kind::Operator> for StandardMutation {
-    fn bind(&self, _: &BoundProblem) -> Result<BoundOperator> {
-        Ok(BoundOperator::from_fn(|draft, worker| {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
+        let mutate = BoundOperator::from_fn(|draft, worker| {
             worker.problem().mutate(draft.edit(), worker.rng())
-        }))
+        });
+        Ok(mutate.or_batch(problem.batch_mutation()))
     }
 }
 

@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
+use super::children::Children;
 use super::layers::Layers;
-use super::population::{Children, Population};
+use super::population::Population;
 use super::{Fitness, Generation, Pool, Replacement, Selection, Survivors, kind};
 use crate::base::Result;
 use crate::model::{
@@ -90,32 +91,36 @@ impl Evolution {
         &self,
         pool: Pool<'_>,
         parents: &[usize],
-        Children { drafts, is_born, spares, .. }: &mut Children,
+        children: &mut Children,
         search: &mut Search,
     ) {
-        // A copy has no score, changed or not, so that a generation has a fixed cost.
-        let copy = |&parent: &usize| pool.members[parent].solution().clone_into_spare(spares.pop());
-        drafts.clear();
-        drafts.extend(parents.as_chunks::<2>().0.as_flattened().iter().map(copy).map(Draft::from));
-        is_born.clear();
-        is_born.resize(drafts.len(), false);
-        if drafts.is_empty() {
+        children.copy(pool.members, parents, search.problem());
+        if children.drafts.is_empty() {
             return;
         }
         let twins = if self.selection.has_twins() { self.offspring / 2 } else { 0 };
-        let pairs = drafts.as_chunks_mut().0.iter_mut().zip(is_born.as_chunks_mut().0);
-        search.for_each(Some(pool.members), pairs, |index, ([a, b], is_born), worker| {
+        // A mutation that takes batches, and is the last operator, waits until all are crossed.
+        let batch = self.mutation.batch.as_deref();
+        let batch = batch.filter(|_| self.local_search.is_none() && children.fill_a_batch());
+        let tasks = children.pairs();
+        search.for_each(Some(pool.members), tasks, |index, ([a, b], is_born, stream), worker| {
             let (mates, has_twins) = ([parents[2 * index], parents[2 * index + 1]], index < twins);
             self.selection.prepare(pool, mates[0], worker);
             self.replacement.prepare(pool, mates[0], worker);
             worker.set_parents(mates);
             self.crossover.cross(a, b, worker);
-            self.mutation.apply(a, worker);
-            if has_twins {
-                self.mutation.apply(b, worker);
+            for child in [&mut *a, b].into_iter().take(1 + usize::from(has_twins)) {
+                match batch {
+                    Some(_) => _ = child.edit(),
+                    None => self.mutation.apply(child, worker),
+                }
             }
+            stream.clone_from(worker.rng());
             **is_born = [self.improve(a, worker), has_twins && self.improve(b, worker)];
         });
+        if let Some(batch) = batch {
+            children.mutate_together(batch, twins, search);
+        }
     }
 
     /// False if there is no evaluation left for `child`.

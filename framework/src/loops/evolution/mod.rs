@@ -1,5 +1,6 @@
 //! The evolution loop, its slots and its presets.
 
+mod children;
 mod contribution;
 mod crowding;
 mod decomposition;

@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::{AnySolution, Draft, Individual};
+use super::children::Children;
+use crate::model::Individual;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Population {
@@ -16,18 +17,6 @@ pub(super) struct Population {
     /// For [`keep`](Self::keep).
     #[serde(skip)]
     pub(super) places: Vec<u32>,
-}
-
-/// The children of the generation under way. Only the allocations outlast it.
-#[derive(Default)]
-pub(super) struct Children {
-    pub(super) drafts: Vec<Draft>,
-    /// Whether each draft is wanted, and within the budget.
-    pub(super) is_born: Vec<bool>,
-    /// For each child that has joined the members, the member that it began as.
-    pub(super) origins: Vec<Option<usize>>,
-    /// The solutions of those that did not survive, for the next drafts to be copied into.
-    pub(super) spares: Vec<AnySolution>,
 }
 
 impl Population {

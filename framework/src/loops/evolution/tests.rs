@@ -216,11 +216,13 @@ fn the_shortcut_for_two_objectives_finds_the_survivors_of_the_general_way() {
     let rng = &mut Rng::new(1);
     for case in 0..600 {
         let (values, depth) = ([4, 30, 100_000][case % 3], [1, 3, 1000][case / 3 % 3]);
+        // Objectives that agree make thin layers.
+        let (slope, count) = if case % 10 == 0 { (1.0, 2 + case) } else { (-1.0, 2 + case / 8) };
         let random = |_| {
             let place = rng.below(values) as f64;
-            member(&[place - 2.0, rng.below(depth) as f64 - place.sqrt()], 0.0)
+            member(&[place - 2.0, rng.below(depth) as f64 + slope * place.sqrt()], 0.0)
         };
-        let members: Vec<Individual> = (0..2 + case / 8).map(random).collect();
+        let members: Vec<Individual> = (0..count).map(random).collect();
         let (size, layers) =
             (1 + rng.below(members.len() - 1), layers::Layers::of(&members, NEVER));
         let fitness = RankCrowding.assess(Pool::new(&members));

@@ -4,6 +4,7 @@
 mod constrained;
 mod counts;
 mod layer;
+mod network;
 mod order;
 mod sort;
 

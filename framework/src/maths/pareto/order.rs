@@ -4,7 +4,7 @@
 use std::cmp::Ordering;
 use std::hint::select_unpredictable;
 
-use crate::maths::simd::{greater, lesser};
+use super::network;
 
 /// Runs of tied keys up to this length are settled by comparing whole points.
 const SHORT_RUN: usize = 16;
@@ -27,7 +27,7 @@ pub(crate) fn population_order(points: &[f64], dimensions: usize) -> Vec<u32> {
         u128::from(ordered_bits(point[0])) << 64 | u128::from(second | index as u64)
     }
     const INDEX_BITS: u32 = 22;
-    if let Some(order) = (dimensions == 2).then(|| spread_order(points.as_chunks().0)).flatten() {
+    if let Some(order) = (dimensions == 2).then(|| network::order(points.as_chunks().0)).flatten() {
         return order;
     }
     let count = points.len() / dimensions;
@@ -56,54 +56,6 @@ pub(crate) fn population_order(points: &[f64], dimensions: usize) -> Vec<u32> {
         }
     }
     keys.iter().map(|&key| index(key)).collect()
-}
-
-/// The order of points whose first values are spread about evenly, in linear time: they are dealt
-/// into buckets, which an insertion sort finishes. `None` if a bucket is crowded.
-fn spread_order(points: &[[f64; 2]]) -> Option<Vec<u32>> {
-    const CROWDED: u32 = 32;
-    /// Adding this leaves the nearest whole number in the low bits.
-    const ROUNDER: f64 = (1u64 << 52) as f64;
-    let ends = |(least, most), &[x, _]: &[f64; 2]| (lesser(x, least), greater(x, most));
-    let (least, most) = points.iter().fold((f64::MAX, f64::MIN), ends);
-    let buckets = 2 * points.len();
-    let scale =
-        Some(buckets as f64 / (most - least)).filter(|scale| scale.is_normal() && *scale > 0.0)?;
-    let bucket = |x: f64| ((x - least) * scale + ROUNDER).to_bits() as u32 as usize;
-
-    let mut starts = vec![0u32; buckets + 2];
-    points.iter().for_each(|point| starts[bucket(point[0])] += 1);
-    let (mut total, mut counts) = (0, 0);
-    for start in &mut starts {
-        (*start, total, counts) = (total, total + *start, counts | *start);
-    }
-    (counts < CROWDED).then_some(())?;
-    let mut order = vec![0; points.len()];
-    for (point, index) in points.iter().zip(0..u32::MAX) {
-        let start = &mut starts[bucket(point[0])];
-        order[*start as usize] = index;
-        *start += 1;
-    }
-
-    let is_before = |[a, b]: [f64; 2], [c, d]: [f64; 2]| (a < c) | (a == c) & (b < d);
-    let mut last = points[order[0] as usize];
-    for next in 1..order.len() {
-        let (index, mut at) = (order[next], next);
-        let point = points[index as usize];
-        if !is_before(point, last) {
-            last = point;
-            continue;
-        }
-        loop {
-            order[at] = order[at - 1];
-            at -= 1;
-            if at == 0 || !is_before(point, points[order[at - 1] as usize]) {
-                break;
-            }
-        }
-        order[at] = index;
-    }
-    Some(order)
 }
 
 fn merged(left: &[u128], right: &[u128]) -> Vec<u128> {

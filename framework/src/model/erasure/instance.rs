@@ -4,10 +4,13 @@ use std::sync::Arc;
 
 use serde_json::{Map, Value};
 
+use super::operator::batched;
 use crate::base::text::Text;
 use crate::base::{Result, Rng};
+use crate::model::operator::VaryBatch;
 use crate::model::{
-    AnySolution, Axis, Evaluation, Figure, OutputFile, Problem, Projection, Representation, Space,
+    AnySolution, Axis, Draft, Evaluation, Figure, Individual, OutputFile, Problem, Projection,
+    Representation, Space,
 };
 
 /// [`Problem`] and its [`Representation`], object-safe.
@@ -29,6 +32,14 @@ pub(super) trait Instance: Send + Sync {
     ) -> Option<Vec<Evaluation>>;
     fn check(&self, solution: &AnySolution) -> Result<(), String>;
     fn mutate(&self, solution: &mut AnySolution, rng: &mut Rng);
+    fn copy(
+        &self,
+        members: &[Individual],
+        chosen: &[usize],
+        spares: &mut Vec<AnySolution>,
+        drafts: &mut Vec<Draft>,
+    );
+    fn batch_mutation(&self) -> Option<Box<VaryBatch>>;
     fn cross(&self, a: &mut AnySolution, b: &mut AnySolution, rng: &mut Rng);
     fn true_front(&self) -> Option<Vec<Vec<f64>>>;
     fn notes(&self) -> Vec<String>;
@@ -111,6 +122,23 @@ impl<P: Problem> Instance for Typed<P> {
 
     fn mutate(&self, solution: &mut AnySolution, rng: &mut Rng) {
         solution.typed_mut::<P::Solution>().mutate(&self.space, rng);
+    }
+
+    fn copy(
+        &self,
+        members: &[Individual],
+        chosen: &[usize],
+        spares: &mut Vec<AnySolution>,
+        drafts: &mut Vec<Draft>,
+    ) {
+        drafts.extend(chosen.iter().map(|&member| {
+            Draft::from(members[member].solution().clone_into_spare::<P::Solution>(spares.pop()))
+        }));
+    }
+
+    fn batch_mutation(&self) -> Option<Box<VaryBatch>> {
+        let space = Arc::clone(&self.space);
+        batched(move |batch, streams| P::Solution::mutate_batch(batch, &space, streams))
     }
 
     fn cross(&self, a: &mut AnySolution, b: &mut AnySolution, rng: &mut Rng) {

@@ -12,6 +12,7 @@ mod part;
 mod problem;
 pub(crate) mod sharing;
 mod solution;
+mod tagged;
 
 pub use algorithm::{AnyState, BoundAlgorithm, BoundStudy};
 pub use capabilities::{BoundDistance, BoundEnumeration, BoundGraph, Capabilities};

@@ -1,18 +1,34 @@
 //! Binds typed operators and crossovers to a problem.
 
-use crate::base::Result;
+use std::sync::Arc;
+
+use crate::base::{Result, Rng};
 use crate::model::learning::{Learner, Learning};
+use crate::model::operator::VaryBatch;
 use crate::model::{
     BoundCrossover, BoundOperator, BoundProblem, Crossover, Operator, Representation, Space, Worker,
 };
 
+/// Erases `vary`, if it takes batches.
+pub(super) fn batched<S: Representation>(
+    vary: impl Fn(&mut [&mut S], &mut [Rng]) -> bool + Send + Sync + 'static,
+) -> Option<Box<VaryBatch>> {
+    vary(&mut [], &mut []).then_some(Box::new(move |drafts, streams| {
+        let mut batch = Vec::from_iter(drafts.map(|draft| draft.edit().typed_mut()));
+        assert!(vary(&mut batch, streams), "an operator that takes batches has refused one");
+    }))
+}
+
 impl BoundOperator {
     /// Binds `operator`; a misfit error if `problem` has another representation.
     pub fn new<O: Operator>(operator: O, problem: &BoundProblem) -> Result<Self> {
-        let space = problem.space::<O::Solution>()?;
-        Ok(Self::from_fn(move |draft, worker| {
-            operator.apply(draft.edit().typed_mut(), &space, worker)
-        }))
+        let shared = Arc::new((operator, problem.space::<O::Solution>()?));
+        let own = Arc::clone(&shared);
+        let vary = Self::from_fn(move |draft, worker| {
+            own.0.apply(draft.edit().typed_mut(), &own.1, worker)
+        });
+        let batch = batched(move |batch, streams| shared.0.apply_batch(batch, &shared.1, streams));
+        Ok(vary.or_batch(batch))
     }
 
     /// An operator that learns: `apply` changes a solution by the trial that `learner` has chosen.

@@ -10,11 +10,12 @@ use super::capabilities::Offered;
 use super::instance::{Instance, Typed};
 use crate::base::text::{Text, counted};
 use crate::base::{Error, Result, Rng};
+use crate::model::operator::VaryBatch;
 use crate::model::place::Place;
 use crate::model::{
-    AnySolution, Axis, BoundDistance, BoundEnumeration, BoundGraph, Constraint, Evaluation,
-    Failure, Figure, Objective, OutputFile, Part, Problem, Projection, Representation, Score,
-    Space, constraint,
+    AnySolution, Axis, BoundDistance, BoundEnumeration, BoundGraph, Constraint, Draft, Evaluation,
+    Failure, Figure, Individual, Objective, OutputFile, Part, Problem, Projection, Representation,
+    Score, Space, constraint,
 };
 
 /// A loaded problem, whatever its type. Cloning shares it.
@@ -332,6 +333,22 @@ impl BoundProblem {
     #[inline]
     pub(crate) fn mutate(&self, solution: &mut AnySolution, rng: &mut Rng) {
         self.0.erased.mutate(solution, rng);
+    }
+
+    /// Adds to `drafts` an unscored copy of each of the `chosen` members, in the memory of `spares`
+    /// while they last.
+    pub(crate) fn copy(
+        &self,
+        members: &[Individual],
+        chosen: &[usize],
+        spares: &mut Vec<AnySolution>,
+        drafts: &mut Vec<Draft>,
+    ) {
+        self.0.erased.copy(members, chosen, spares, drafts);
+    }
+
+    pub(crate) fn batch_mutation(&self) -> Option<Box<VaryBatch>> {
+        self.0.erased.batch_mutation()
     }
 
     #[inline]

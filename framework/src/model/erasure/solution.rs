@@ -1,6 +1,5 @@
 //! A solution of any representation.
 
-use std::any::Any;
 use std::cell::RefCell;
 use std::fmt;
 
@@ -9,37 +8,32 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use triomphe::Arc;
 use unsize::{CoerceUnsize, Coercion};
 
+use super::tagged::Tagged;
 use crate::base::Result;
 use crate::model::{BoundProblem, Representation};
 
-trait Stored: Any + Send + Sync + erased_serde::Serialize {
-    /// Overwrites `spare`, if that has this type and no other owner.
-    fn copy_into(&self, spare: &mut AnySolution) -> Option<()>;
-}
-
-impl<S: Representation> Stored for S {
-    fn copy_into(&self, spare: &mut AnySolution) -> Option<()> {
-        spare.unshared::<S>().map(|spare| spare.clone_from(self))
-    }
-}
+type Stored = dyn erased_serde::Serialize + Send + Sync;
 
 /// A solution of whatever representation the problem uses. Clones share it until one changes.
 #[derive(Clone)]
-pub struct AnySolution(Arc<dyn Stored>);
+pub struct AnySolution(Arc<Tagged<Stored>>);
 
 const CHECKED: &str = "binding has checked the representation";
 
 impl AnySolution {
     /// Wraps `solution`.
     #[inline]
+    #[expect(unsafe_code, reason = "the safe form coerces only to a bare trait object")]
     pub fn new<S: Representation>(solution: S) -> Self {
-        Self(Arc::new(solution).unsize(Coercion!(to dyn Stored)))
+        // SAFETY: the function is the compiler's own coercion, and does nothing else.
+        let erase = unsafe { Coercion::<Tagged<S>, Tagged<Stored>>::new(|tagged| tagged) };
+        Self(Arc::new(Tagged::new(solution)).unsize(erase))
     }
 
     /// The solution, if it is an `S`.
     #[inline]
     pub fn get<S: Representation>(&self) -> Option<&S> {
-        (&*self.0 as &dyn Any).downcast_ref()
+        self.0.get()
     }
 
     #[inline]
@@ -63,14 +57,17 @@ impl AnySolution {
     /// A clone that is about to be changed, and so is copied at once if there is a `spare` to copy
     /// into. That saves a cheap problem the allocator, which would take a fifth of its time.
     #[inline]
-    pub(crate) fn clone_into_spare(&self, spare: Option<Self>) -> Self {
-        let reused = |mut spare| self.0.copy_into(&mut spare).map(|()| spare);
+    pub(super) fn clone_into_spare<S: Representation>(&self, spare: Option<Self>) -> Self {
+        let reused = |mut spare: Self| {
+            spare.unshared::<S>()?.clone_from(self.typed());
+            Some(spare)
+        };
         spare.and_then(reused).unwrap_or_else(|| self.clone())
     }
 
     #[inline]
     fn unshared<S: Representation>(&mut self) -> Option<&mut S> {
-        (Arc::get_mut(&mut self.0)? as &mut dyn Any).downcast_mut()
+        Arc::get_mut(&mut self.0)?.get_mut()
     }
 }
 
@@ -84,7 +81,7 @@ impl Serialize for AnySolution {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         match super::sharing::mark(self, std::ptr::from_ref(&*self.0).addr()) {
             Some(mark) => out.serialize_str(&mark),
-            None => erased_serde::serialize(&*self.0, out),
+            None => erased_serde::serialize(self.0.value(), out),
         }
     }
 }
