@@ -45,6 +45,12 @@ impl Search {
         self.collect(Some(population), tasks, task)
     }
 
+    /// Whether every task goes to the pool, as in the runs that the conformance suite compares with
+    /// a plain one. Those mutate one by one, so that the comparison also checks `apply_batch`.
+    pub(crate) fn is_always_parallel(&self) -> bool {
+        self.threads.is_test
+    }
+
     /// Runs one task on this thread, with all the evaluations left.
     pub fn single<T>(&mut self, task: impl FnOnce(&mut Worker) -> T) -> T {
         let (rng, quota) = (self.stream(), self.evaluations_left());

@@ -23,7 +23,10 @@ pub trait Operator: Send + Sync + 'static {
     /// same place in `streams`. It is for an operator that needs no more of a worker than that, is
     /// too quick to share among threads, and gains from doing many at once, as by vector instructions.
     ///
-    /// It is first asked with an empty batch, and never again if it answers false, as by default.
+    /// Each stream has to end where `apply` would leave it, since the next child goes on with it.
+    ///
+    /// A batch may be empty, and the first is. The answer says whether the operator takes batches,
+    /// and has to be the same every time: after false, the default, it is not asked again.
     fn apply_batch(
         &self,
         _batch: &mut [&mut Self::Solution],

@@ -20,7 +20,7 @@ pub(crate) struct Threads {
     count: usize,
     /// Whether to bring out any dependence on threads: even the lightest batch goes to the pool,
     /// and is done from its end.
-    is_test: bool,
+    pub(super) is_test: bool,
     pool: Option<ThreadPool>,
     /// What a task took in the last two batches from each place in the code.
     costs: Vec<(Caller, [Duration; 2])>,

@@ -278,3 +278,33 @@ fn a_mutation_that_takes_batches_gives_the_run_of_one_that_does_not() {
         assert!(sizes.lock().unwrap().iter().sum::<usize>() >= 1500 - population);
     }
 }
+
+/// Its batches draw one number more than `apply` does.
+#[derive(Clone)]
+struct Careless;
+
+impl Operator for Careless {
+    type Solution = Switches;
+
+    fn apply(&self, switches: &mut Switches, count: &usize, worker: &mut Worker) {
+        switches.mutate(count, worker.rng());
+    }
+
+    fn apply_batch(&self, batch: &mut [&mut Switches], count: &usize, streams: &mut [Rng]) -> bool {
+        for (switches, rng) in batch.iter_mut().zip(streams) {
+            switches.mutate(count, rng);
+            rng.unit();
+        }
+        true
+    }
+}
+
+#[test]
+fn the_conformance_suite_tells_a_batch_that_differs_from_single_mutations() {
+    let check = |nsga2: Nsga2| {
+        conformance::check_solver(|| Solver::new(Sums::default().switches(60)?, nsga2.clone()), 600)
+    };
+    check(Nsga2::default().mutation(Flip(Some(Arc::default())))).unwrap();
+    let error = check(Nsga2::default().mutation(Careless)).unwrap_err().to_string();
+    assert!(error.contains("differs"), "{error}");
+}

@@ -100,7 +100,7 @@ impl Evolution {
         }
         let twins = if self.selection.has_twins() { self.offspring / 2 } else { 0 };
         // A mutation that takes batches, and is the last operator, waits until all are crossed.
-        let batch = self.mutation.batch.as_deref();
+        let batch = self.mutation.batch.as_deref().filter(|_| !search.is_always_parallel());
         let batch = batch.filter(|_| self.local_search.is_none() && children.fill_a_batch());
         let tasks = children.pairs();
         search.for_each(Some(pool.members), tasks, |index, ([a, b], is_born, stream), worker| {

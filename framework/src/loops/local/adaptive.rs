@@ -108,10 +108,11 @@ impl Searchable for InTurn {
             Method::Anneal(schedule, chain, stretch) => {
                 self.anneal(schedule, chain, stretch, start, worker)
             }
-            Method::Explore { slack } => {
-                self.options
-                    .iter()
-                    .for_each(|option| _ = option.search(Method::Explore { slack }, start, worker));
+            Method::Explore { slack, mut sieve } => {
+                for option in &self.options {
+                    let method = Method::Explore { slack, sieve: sieve.as_deref_mut() };
+                    option.search(method, start, worker);
+                }
                 start.clone()
             }
             Method::Descend(rules) => {

@@ -8,10 +8,12 @@ mod annealing;
 mod bound;
 mod cooling;
 mod descent;
+mod exploration;
 mod iterated;
 pub(crate) mod kind;
 mod moves;
 mod mutation;
+mod near_misses;
 mod pareto;
 mod pressure;
 mod record;
@@ -51,8 +53,8 @@ pub(crate) enum Method<'a> {
     Iterate(&'a iterated::Rules, &'a mut iterated::Memory),
     Anneal(&'a cooling::Schedule, &'a mut cooling::Chain, &'a mut cooling::Stretch),
     Tabu(tabu::Rules, &'a mut tabu::Memory),
-    Explore { slack: f64 },
-    Wander { settings: &'a Wandering, slack: f64 },
+    Explore { slack: f64, sieve: Option<&'a mut near_misses::Sieve> },
+    Wander(&'a Wandering, &'a mut near_misses::Sieve),
 }
 
 impl Method<'_> {
@@ -68,10 +70,8 @@ impl Method<'_> {
                 cooling::anneal(&mut walk, schedule, chain, stretch, worker)
             }
             Self::Tabu(rules, memory) => tabu::search(&mut walk, rules, memory, worker),
-            Self::Explore { slack } => pareto::explore(&mut walk, slack, worker),
-            Self::Wander { settings, slack } => {
-                wandering::wander(&mut walk, settings, slack, worker)
-            }
+            Self::Explore { slack, sieve } => exploration::explore(&mut walk, slack, sieve, worker),
+            Self::Wander(settings, sieve) => wandering::wander(&mut walk, settings, sieve, worker),
         }
         walk.individual(worker)
     }

@@ -1,22 +1,24 @@
 //! Pareto local search (Paquete, Chiarandini and Stützle, 2004): every neighbour of every archive
 //! member is offered to the archive.
 
-use std::ops::ControlFlow;
-
 use heurikit_macros::plugin;
 
+use super::near_misses::NearMisses;
 use super::surroundings::Surroundings;
-use super::trajectory::Position;
-use super::{BoundNeighbourhood, Method, Moves, Trajectory, Wandering, kind};
+use super::wandering::Wanderer;
+use super::{BoundNeighbourhood, Method, Wandering, kind};
 use crate::base::Result;
+use crate::base::random::Rng;
 use crate::model::{
     Algorithm, BoundAlgorithm, BoundCrossover, BoundOperator, BoundProblem, Draft, Individual,
-    Score, Search, Step, Worker,
+    Search, Step, Worker,
 };
 use crate::plugin::{Slot, Spec, bind_all, bind_some};
 
-/// The most neighbours that wait to be built.
-const MOST_WAITING: usize = 4096;
+/// With `wandering`, the share of the iterations that explore near misses, while any wait.
+const EXPLORING: f64 = 0.8;
+/// The share of the walks that start from a local optimum behind the front, while any wait.
+const FROM_OPTIMA: f64 = 0.7;
 
 /// Pareto local search: offers the archive every neighbour of every member, oldest first.
 ///
@@ -30,7 +32,7 @@ pub struct ParetoLocalSearch {
     pub neighbourhoods: Vec<Slot<kind::Neighbourhood>>,
     /// With two objectives: for each neighbourhood, over how many members on each side the slope
     /// and the widest gap are measured. More prunes fewer moves. One more entry is for perturbed
-    /// solutions, and the last holds for the rest.
+    /// solutions and near misses, and the last holds for the rest.
     #[param(toml = "[12]", non_empty, min = 1, max = 1_000_000)]
     pub reach: Vec<usize>,
     /// Mixes each new member, and each perturbed one, with members near it on the front.
@@ -40,8 +42,8 @@ pub struct ParetoLocalSearch {
     pub mates: usize,
     /// Makes a new solution from a member, when all are explored.
     pub perturbation: Option<Slot<kind::Operator>>,
-    /// When all are explored, also walks from a member among the local optima just behind the front,
-    /// and explores those; `{}` for its defaults.
+    /// When all are explored, also searches among the solutions just behind the front; `{}` for its
+    /// defaults.
     pub wandering: Option<Wandering>,
     /// The member to perturb is the newest of so many drawn at random. More than 1 favours the
     /// parts of the front where the search still finds something.
@@ -57,19 +59,28 @@ pub struct ParetoLocalSearch {
     pub archive: Slot<kind::Archive>,
 }
 
+impl ParetoLocalSearch {
+    fn reach_at(&self, level: usize) -> usize {
+        self.reach.get(level).or(self.reach.last()).copied().unwrap_or(1)
+    }
+
+    fn reach_of_restarts(&self) -> usize {
+        self.reach_at(self.neighbourhoods.len())
+    }
+}
+
 impl Spec<kind::Algorithm> for ParetoLocalSearch {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
-        Ok(BoundAlgorithm::new(Exploring {
+        let front = Exploring {
             neighbourhoods: bind_all(&self.neighbourhoods, problem)?,
             crossover: bind_some(&self.crossover, problem)?,
             perturbation: bind_some(&self.perturbation, problem)?,
-            wandering: match &self.wandering {
-                Some(settings) => Some((settings.neighbourhood.bind(problem)?, settings.clone())),
-                None => None,
-            },
             initialise: bind_some(&self.initialise, problem)?,
             spec: self.clone(),
-        }))
+        };
+        let Some(wandering) = &self.wandering else { return Ok(BoundAlgorithm::new(front)) };
+        let wanderer = Wanderer::bind(wandering, self.reach_of_restarts(), problem)?;
+        Ok(BoundAlgorithm::new(ExploringBehind { front, wanderer }))
     }
 }
 
@@ -78,75 +89,25 @@ struct Exploring {
     neighbourhoods: Vec<BoundNeighbourhood>,
     crossover: Option<BoundCrossover>,
     perturbation: Option<BoundOperator>,
-    wandering: Option<(BoundNeighbourhood, Wandering)>,
     initialise: Option<BoundOperator>,
 }
 
-impl Algorithm for Exploring {
-    /// For each neighbourhood, the serial number of the last member explored.
-    type State = Vec<u64>;
+/// For each neighbourhood, the serial number of the last member explored.
+type Explored = Vec<u64>;
 
-    fn init(&self, search: &mut Search) -> Result<Vec<u64>> {
+impl Algorithm for Exploring {
+    type State = Explored;
+
+    fn init(&self, search: &mut Search) -> Result<Explored> {
         search.starts(1, self.initialise.as_ref());
         Ok(vec![0; self.neighbourhoods.len()])
     }
 
-    fn step(&self, explored: &mut Vec<u64>, search: &mut Search) -> Result<Step> {
-        let members = search.archive().members();
-        let surroundings = Surroundings::of(members, search.problem().objectives().len());
-        for (level, (neighbourhood, last)) in self.neighbourhoods.iter().zip(explored).enumerate() {
-            let waiting = oldest_after(*last, members, self.spec.batch);
-            if waiting.is_empty() {
-                continue;
-            }
-            let whole = search.parallel(waiting.len(), |index, worker| {
-                let (_, member) = waiting[index];
-                let (slack, member) = (
-                    surroundings.focus(member, self.reach(level), worker),
-                    &worker.archive().members()[member],
-                );
-                neighbourhood.search(Method::Explore { slack }, member, worker);
-                if level == 0 {
-                    self.mix(member, worker);
-                }
-                (!worker.is_exhausted()).then_some(index)
-            });
-            // A member whose turn the budget cut short waits for a run that is resumed with more.
-            let done =
-                whole.iter().zip(0..).take_while(|&(&index, turn)| index == Some(turn)).count();
-            *last = waiting.get(done).map_or_else(|| waiting[done - 1].0, |(serial, _)| serial - 1);
-            return Ok(Step::Continue);
+    fn step(&self, explored: &mut Explored, search: &mut Search) -> Result<Step> {
+        if let Some(surroundings) = self.explore_front(explored, search) {
+            let Some(perturbation) = &self.perturbation else { return Ok(Step::Finished) };
+            self.perturb(perturbation, &surroundings, search, |_, _| false);
         }
-        if members.is_empty() {
-            search.starts(1, self.initialise.as_ref());
-            return Ok(Step::Continue);
-        }
-        if self.perturbation.is_none() && self.wandering.is_none() {
-            return Ok(Step::Finished);
-        }
-        // With a lone member, two tasks keep two cores busy; more would repeat each other's work.
-        search.parallel(self.spec.batch.div_ceil(8).min(members.len() + 1), |_, worker| {
-            let members = worker.archive().members();
-            let drawn = (0..self.spec.newest_of).map(|_| worker.rng().below(members.len()));
-            let member = drawn.max_by_key(|&member| members[member].serial).unwrap_or(0);
-            let slack = surroundings.focus(member, self.reach(self.neighbourhoods.len()), worker);
-            if let Some(perturbed) = self.perturb(&members[member], slack, worker) {
-                worker.offer(&perturbed);
-                self.mix(&perturbed, worker);
-                // It is likely to be just dominated, and so to have neighbours that no member has.
-                let (own, weights) = (members[member].score(), worker.weights());
-                let excess = perturbed.score().weighted(weights) - own.weighted(weights);
-                if let Some(widest) =
-                    self.neighbourhoods.last().filter(|_| perturbed.score() != own)
-                {
-                    widest.search(
-                        Method::Explore { slack: slack - excess.min(slack) },
-                        &perturbed,
-                        worker,
-                    );
-                }
-            }
-        });
         Ok(Step::Continue)
     }
 
@@ -155,20 +116,140 @@ impl Algorithm for Exploring {
     }
 }
 
-impl Exploring {
-    fn reach(&self, level: usize) -> usize {
-        self.spec.reach.get(level).or(self.spec.reach.last()).copied().unwrap_or(1)
+/// The search with `wandering`.
+struct ExploringBehind {
+    front: Exploring,
+    wanderer: Wanderer,
+}
+
+impl Algorithm for ExploringBehind {
+    type State = (Explored, NearMisses);
+
+    fn init(&self, search: &mut Search) -> Result<Self::State> {
+        Ok((self.front.init(search)?, NearMisses::default()))
     }
 
-    fn perturb(&self, member: &Individual, slack: f64, worker: &mut Worker) -> Option<Individual> {
-        if let Some((moves, settings)) = &self.wandering
-            && (self.perturbation.is_none() || worker.rng().chance(settings.share))
-        {
-            return Some(moves.search(Method::Wander { settings, slack }, member, worker));
+    fn step(&self, (explored, misses): &mut Self::State, search: &mut Search) -> Result<Step> {
+        let Self { front, wanderer } = self;
+        let Some(surroundings) = front.explore_front(explored, search) else {
+            return Ok(Step::Continue);
+        };
+        let mut rng = search.stream();
+        if !misses.unexplored.is_empty() && rng.chance(EXPLORING) {
+            wanderer.explore_misses(front.spec.batch, misses, &surroundings, search);
+            return Ok(Step::Continue);
         }
-        let mut draft = member.draft();
-        self.perturbation.as_ref()?.apply(&mut draft, worker);
-        worker.evaluate(draft)
+        let optima = match &front.perturbation {
+            Some(perturbation) if !rng.chance(wanderer.settings.share) => {
+                front.perturb(perturbation, &surroundings, search, |optimum, worker| {
+                    wanderer.is_near(optimum, &surroundings, worker)
+                })
+            }
+            _ => {
+                let members = search.archive().members();
+                let starts = Vec::from_iter((0..front.restarts(members)).map(|_| {
+                    let queued = rng.chance(FROM_OPTIMA).then(|| misses.unwalked.pop()).flatten();
+                    queued.unwrap_or_else(|| members[front.draw(members, &mut rng)].clone())
+                }));
+                wanderer.walk_from(&starts, &surroundings, search)
+            }
+        };
+        for queue in [&mut misses.unexplored, &mut misses.unwalked] {
+            queue.extend(optima.iter().cloned(), wanderer.room(search));
+        }
+        Ok(Step::Continue)
+    }
+
+    fn archive(&self) -> Option<&Slot<kind::Archive>> {
+        self.front.archive()
+    }
+}
+
+impl Exploring {
+    /// Explores the next members. If all are explored, it gives the shape of the front instead.
+    fn explore_front(&self, explored: &mut Explored, search: &mut Search) -> Option<Surroundings> {
+        let members = search.archive().members();
+        if members.is_empty() {
+            search.starts(1, self.initialise.as_ref());
+            return None;
+        }
+        let surroundings = Surroundings::of(members, search.problem().objectives().len());
+        for (level, last) in explored.iter_mut().enumerate().take(self.neighbourhoods.len()) {
+            let waiting = oldest_after(*last, members, self.spec.batch);
+            if !waiting.is_empty() {
+                *last = self.explore_members(level, &waiting, &surroundings, search);
+                return None;
+            }
+        }
+        Some(surroundings)
+    }
+
+    /// Explores the `waiting` members with one neighbourhood, and gives the serial number up to
+    /// which all are done.
+    fn explore_members(
+        &self,
+        level: usize,
+        waiting: &[(u64, usize)],
+        surroundings: &Surroundings,
+        search: &mut Search,
+    ) -> u64 {
+        let finished = search.parallel(waiting.len(), |index, worker| {
+            let (_, member) = waiting[index];
+            let slack = surroundings.focus(member, self.spec.reach_at(level), worker);
+            let member = &worker.archive().members()[member];
+            let method = Method::Explore { slack, sieve: None };
+            self.neighbourhoods[level].search(method, member, worker);
+            if level == 0 {
+                self.mix(member, worker);
+            }
+            (!worker.is_exhausted()).then_some(index)
+        });
+        // A member whose turn the budget cut short waits for a run that is resumed with more.
+        let done =
+            finished.iter().zip(0..).take_while(|&(&index, turn)| index == Some(turn)).count();
+        waiting.get(done).map_or_else(|| waiting[done - 1].0, |(serial, _)| serial - 1)
+    }
+
+    /// Perturbs some members, explores what that brings, and gives the perturbed ones that are wanted.
+    fn perturb(
+        &self,
+        perturbation: &BoundOperator,
+        surroundings: &Surroundings,
+        search: &mut Search,
+        is_wanted: impl Fn(&Individual, &mut Worker) -> bool + Sync,
+    ) -> Vec<Individual> {
+        let reach = self.spec.reach_of_restarts();
+        let perturbed = search.parallel(self.restarts(search.archive().members()), |_, worker| {
+            let members = worker.archive().members();
+            let member = self.draw(members, worker.rng());
+            let slack = surroundings.focus(member, reach, worker);
+            let mut draft = members[member].draft();
+            perturbation.apply(&mut draft, worker);
+            let perturbed = worker.evaluate(draft)?;
+            worker.offer(&perturbed);
+            self.mix(&perturbed, worker);
+            // It is likely to be just dominated, and so to have neighbours that no member has.
+            let (own, weights) = (members[member].score(), worker.weights());
+            let excess = perturbed.score().weighted(weights) - own.weighted(weights);
+            if let Some(widest) = self.neighbourhoods.last().filter(|_| perturbed.score() != own) {
+                let method = Method::Explore { slack: slack - excess.min(slack), sieve: None };
+                widest.search(method, &perturbed, worker);
+            }
+            is_wanted(&perturbed, worker).then_some(perturbed)
+        });
+        perturbed.into_iter().flatten().collect()
+    }
+
+    /// The restarts of one iteration. With a lone member, two keep two cores busy, and more would
+    /// repeat each other's work.
+    fn restarts(&self, members: &[Individual]) -> usize {
+        self.spec.batch.div_ceil(8).min(members.len() + 1)
+    }
+
+    /// The member to restart from.
+    fn draw(&self, members: &[Individual], rng: &mut Rng) -> usize {
+        let drawn = (0..self.spec.newest_of).map(|_| rng.below(members.len()));
+        drawn.max_by_key(|&member| members[member].serial).unwrap_or(0)
     }
 
     fn mix(&self, parent: &Individual, worker: &mut Worker) {
@@ -202,46 +283,4 @@ fn oldest_after(last: u64, members: &[Individual], count: usize) -> Vec<(u64, us
     }
     waiting.sort_unstable();
     waiting
-}
-
-/// Offers every neighbour that the archive wants. The walk ends where it began.
-pub(super) fn explore<N: Moves>(walk: &mut Trajectory<'_, N>, slack: f64, worker: &mut Worker) {
-    let home = walk.here.clone();
-    let (mut score, mut wanted) = (home.score.clone(), Vec::new());
-    for site in 0..walk.sites() {
-        if worker.is_exhausted() {
-            break;
-        }
-        walk.scan(site, slack, worker, |seen| {
-            score.clone_from(&home.score);
-            seen.scalariser.add_to(&mut score);
-            if !home.score.covers(&score) && seen.worker.wants(&score) {
-                wanted.push((seen.step, score.clone()));
-            }
-            ControlFlow::Continue(())
-        });
-        if wanted.len() >= MOST_WAITING {
-            offer_best_first(walk, &home, &mut wanted, worker);
-        }
-    }
-    offer_best_first(walk, &home, &mut wanted, worker);
-}
-
-/// Building a neighbour costs far more than scoring it, and the best ones dominate many others.
-fn offer_best_first<N: Moves>(
-    walk: &mut Trajectory<'_, N>,
-    home: &Position<N::State>,
-    wanted: &mut Vec<(N::Move, Score)>,
-    worker: &mut Worker,
-) {
-    wanted.sort_by(|a, b| a.1.compare(&b.1, &walk.scalariser.weights));
-    for (step, score) in wanted.drain(..) {
-        // Only the run's own time limit is worth leaving a neighbour unbuilt for.
-        let is_affordable =
-            !worker.control().is_out_of_time() || walk.moves.known_end(&step).is_some();
-        if is_affordable && worker.wants(&score) && walk.make(&step, worker) {
-            walk.offer(worker);
-            walk.here.clone_from(home);
-        }
-    }
 }

@@ -42,6 +42,70 @@ impl Surroundings {
         slack
     }
 
+    /// As [`focus`](Self::focus), for a `solution` that need be no member. It also gives `margin`
+    /// times the distance between members there, in each objective, and the slack allows for that.
+    pub(super) fn focus_behind(
+        &self,
+        solution: &Individual,
+        reach: usize,
+        margin: f64,
+        worker: &mut Worker,
+    ) -> (f64, Values) {
+        let members = worker.archive().members();
+        let member = self.nearest(solution.score().costs(), members);
+        let slack = self.focus(member, reach, worker);
+        let margins = Values::from_iter(
+            self.spacing(member, reach, worker).iter().map(|distance| margin * distance),
+        );
+        let weights = worker.weights();
+        let excess = solution.score().weighted(weights) - members[member].score().weighted(weights);
+        let allowance: f64 = margins.iter().zip(weights).map(|(it, weight)| it * weight).sum();
+        (slack - excess + allowance, margins)
+    }
+
+    /// A member beside `costs`. With two objectives, it is the middle one of those that cover them.
+    fn nearest(&self, costs: &[f64], members: &[Individual]) -> usize {
+        let of = |member: usize| members[member].score().costs();
+        if let [first, second] = *costs {
+            let from = self.order.partition_point(|&member| of(member)[1] > second);
+            let to = self.order.partition_point(|&member| of(member)[0] <= first);
+            return self.order[from.midpoint(to).min(self.order.len() - 1)];
+        }
+        let weights = self.extent.weights(&vec![1.0; costs.len()]);
+        let apart = |member: usize| -> f64 {
+            of(member).iter().zip(costs).zip(&weights).map(|((a, b), it)| (a - b).abs() * it).sum()
+        };
+        let distances = (0..members.len()).map(|member| (apart(member), member));
+        distances.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, member)| member)
+    }
+
+    /// The mean distance from one member to the next around `member`, in each objective. With
+    /// other than two objectives it is measured to the nearest peers, so `focus` has to come first.
+    fn spacing(&self, member: usize, reach: usize, worker: &Worker) -> Values {
+        let members = worker.archive().members();
+        let own = members[member].score().costs();
+        if own.len() == 2 {
+            let near = self.within(reach, member);
+            let [left, right] =
+                [near[0], near[near.len() - 1]].map(|it| members[it].score().costs());
+            let steps = (near.len() - 1).max(1) as f64;
+            return left.iter().zip(right).map(|(a, b)| (a - b).abs() / steps).collect();
+        }
+        let peers = Vec::from_iter((0..own.len()).filter_map(|peer| worker.peer(peer)));
+        let mean = |objective: usize| {
+            let apart =
+                |peer: &&Individual| (peer.score().costs()[objective] - own[objective]).abs();
+            peers.iter().map(apart).sum::<f64>() / peers.len().max(1) as f64
+        };
+        (0..own.len()).map(mean).collect()
+    }
+
+    /// With two objectives: `member` and those within `reach` on each side, in order.
+    fn within(&self, reach: usize, member: usize) -> &[usize] {
+        let place = self.place[member];
+        &self.order[place.saturating_sub(reach)..(place + reach + 1).min(self.order.len())]
+    }
+
     fn along_staircase(
         &self,
         member: usize,
@@ -49,8 +113,7 @@ impl Surroundings {
         members: &[Individual],
     ) -> (Values, Vec<usize>, f64) {
         let (place, costs) = (self.place[member], |index: usize| members[index].score().costs());
-        let near =
-            &self.order[place.saturating_sub(reach)..(place + reach + 1).min(self.order.len())];
+        let near = self.within(reach, member);
         let (left, right) = (costs(near[0]), costs(near[near.len() - 1]));
         let weights = normalised([(left[1] - right[1]).abs(), right[0] - left[0]]);
         // A point that no member dominates lies below an outer corner of the staircase.

@@ -1,29 +1,42 @@
-//! A walk among the local optima just behind a front.
+//! The search behind a front.
 //!
-//! The last points that a front lacks are unlike all its members, but each is a move or two from a
-//! local optimum that is nearly good enough. The archive drops such optima, so nothing else would
-//! look at their neighbours.
-
-use std::collections::HashSet;
+//! The last points that a front lacks are no neighbours of its members. Each is a few moves from
+//! one, by way of solutions that are only just dominated, or lies near a local optimum that is
+//! nearly good enough. The archive drops such near misses, so nothing else would look at them.
 
 use heurikit_macros::parameters;
 
 use super::descent::{self, Descender};
 use super::iterated::Rises;
-use super::{Accept, Moves, Pick, Trajectory, kind, pareto};
-use crate::base::random::mix;
+use super::near_misses::{NearMisses, Sieve};
+use super::surroundings::Surroundings;
+use super::{Accept, BoundNeighbourhood, Method, Moves, Pick, Trajectory, kind};
+use crate::base::{Result, Values};
 use crate::maths::elementary::ln;
-use crate::model::{Score, Worker};
+use crate::model::{BoundProblem, Individual, Search, Worker};
 use crate::plugin::Slot;
 
-/// An iterated local search from a member that stays warm, and explores each local optimum whose
-/// neighbours could fall in a gap of the front.
+/// A local optimum may lie this many times `margin` behind the front.
+const OPTIMA_MARGIN: f64 = 4.0;
+/// A queue may grow as long as the front, or to this length if the front is shorter.
+const USUAL_ROOM: usize = 1024;
+/// It holds no more variables than this, which bounds the memory and the checkpoint.
+const MOST_VARIABLES: usize = 1 << 21;
+/// A solution counts for so many variables at least.
+const LEAST_SIZE: usize = 64;
+
+/// A search among the near misses: the solutions on or just behind the front. Each is explored once, and
+/// those that are local optima start an iterated local search that stays warm and meets more.
 #[parameters]
 pub struct Wandering {
-    /// The moves and the kick. The optima are explored with these moves too.
+    /// The moves and the kick. Near misses are explored with these moves too.
     #[param(default = "standard")]
     pub neighbourhood: Slot<kind::Neighbourhood>,
-    /// The share of the restarts that wander and do not use `perturbation`; all, if there is none.
+    /// How far behind the front a near miss may lie, in mean distances from one member to the next.
+    /// A local optimum may lie four times as far.
+    #[param(default = 0.5, min = 0, max = 1000)]
+    pub margin: f64,
+    /// The share of the restarts that walk and do not use `perturbation`; all, if there is none.
     #[param(default = 0.5, above = 0, max = 1)]
     pub share: f64,
     /// The kicks of one walk, per site of the neighbourhood.
@@ -34,19 +47,106 @@ pub struct Wandering {
     pub temperature: f64,
 }
 
-/// Walks from a member, and ends at the last optimum that it kept. It explores those that are less
-/// than `slack` worse than that member.
+/// [`Wandering`], bound to a problem.
+pub(super) struct Wanderer {
+    pub(super) settings: Wandering,
+    moves: BoundNeighbourhood,
+    /// Over how many members on each side the front is measured.
+    reach: usize,
+    /// The most solutions that one queue holds, and that one iteration builds.
+    most_held: usize,
+}
+
+impl Wanderer {
+    pub(super) fn bind(settings: &Wandering, reach: usize, problem: &BoundProblem) -> Result<Self> {
+        let size: usize = problem.parts().iter().map(|part| part.size).sum();
+        Ok(Self {
+            settings: settings.clone(),
+            moves: settings.neighbourhood.bind(problem)?,
+            reach,
+            most_held: MOST_VARIABLES.div_ceil(size.max(LEAST_SIZE)),
+        })
+    }
+
+    /// How long a queue may grow.
+    pub(super) fn room(&self, search: &Search) -> usize {
+        search.archive().members().len().max(USUAL_ROOM).min(self.most_held)
+    }
+
+    /// Explores up to `batch` near misses, and queues those among their neighbours.
+    pub(super) fn explore_misses(
+        &self,
+        batch: usize,
+        misses: &mut NearMisses,
+        surroundings: &Surroundings,
+        search: &mut Search,
+    ) {
+        let starts = Vec::from_iter((0..batch).map_while(|_| misses.unexplored.pop()));
+        let found = search.parallel(starts.len(), |index, worker| {
+            let (start, margin) = (&starts[index], self.settings.margin);
+            let (slack, margins) = surroundings.focus_behind(start, self.reach, margin, worker);
+            let mut sieve = Sieve::new(margins, self.most_held.div_ceil(starts.len()));
+            if slack > 0.0 {
+                self.moves.search(
+                    Method::Explore { slack, sieve: Some(&mut sieve) },
+                    start,
+                    worker,
+                );
+            }
+            sieve.kept
+        });
+        misses.unexplored.extend(found.into_iter().flatten(), self.room(search));
+    }
+
+    /// Walks from each of `starts`, and gives the local optima that are near misses.
+    pub(super) fn walk_from(
+        &self,
+        starts: &[Individual],
+        surroundings: &Surroundings,
+        search: &mut Search,
+    ) -> Vec<Individual> {
+        let optima = search.parallel(starts.len(), |index, worker| {
+            let margins = self.margins_of_optima(&starts[index], surroundings, worker);
+            let mut sieve = Sieve::new(margins, self.most_held.div_ceil(starts.len()));
+            self.moves.search(Method::Wander(&self.settings, &mut sieve), &starts[index], worker);
+            sieve.kept
+        });
+        optima.into_iter().flatten().collect()
+    }
+
+    /// The margins for the local optima around `start`. It gives `worker` the weights there.
+    fn margins_of_optima(
+        &self,
+        start: &Individual,
+        surroundings: &Surroundings,
+        worker: &mut Worker,
+    ) -> Values {
+        let margin = OPTIMA_MARGIN * self.settings.margin;
+        surroundings.focus_behind(start, self.reach, margin, worker).1
+    }
+
+    /// Whether the local `optimum` is a near miss.
+    pub(super) fn is_near(
+        &self,
+        optimum: &Individual,
+        surroundings: &Surroundings,
+        worker: &mut Worker,
+    ) -> bool {
+        let margins = self.margins_of_optima(optimum, surroundings, worker);
+        Sieve::new(margins, 1).admits(optimum.score(), worker)
+    }
+}
+
+/// Walks among local optima, and shows each to the archive and to `sieve`.
 pub(super) fn wander<N: Moves>(
     walk: &mut Trajectory<'_, N>,
     settings: &Wandering,
-    slack: f64,
+    sieve: &mut Sieve,
     worker: &mut Worker,
 ) {
     let rules = descent::Rules { accept: Accept::Weighted, pick: Pick::First };
     let mut descender = Descender::new(walk, rules, worker);
-    let ceiling = walk.here.score.weighted(&walk.scalariser.weights) + slack;
-    let mut explored = HashSet::from([fingerprint(&walk.here.score)]);
-    let (mut kept, mut rises) = (walk.here.clone(), Rises::default());
+    let (mut current, mut rises) = (walk.here.clone(), Rises::default());
     descender.wake_all();
     for _ in 0..(settings.kicks_per_site * walk.sites() as f64).ceil() as u64 {
         if worker.is_exhausted() {
@@ -55,25 +155,16 @@ pub(super) fn wander<N: Moves>(
         descender.kick(walk, worker);
         descender.settle(walk, worker);
         walk.offer(worker);
-        let cost = walk.here.score.weighted(&walk.scalariser.weights);
-        if cost < ceiling && explored.insert(fingerprint(&walk.here.score)) {
-            pareto::explore(walk, ceiling - cost, worker);
+        if sieve.admits(&walk.here.score, worker) {
+            sieve.kept.push(walk.individual(worker));
         }
-        let change = walk.here.level.less(kept.level);
+        let change = walk.here.level.less(current.level);
         rises.note(change, walk.scalariser.rounding);
         let limit = -settings.temperature * rises.mean() * ln(1.0 - worker.rng().unit());
         if change.is_below(limit + walk.scalariser.rounding) {
-            kept.clone_from(&walk.here);
+            current.clone_from(&walk.here);
         } else {
-            walk.here.clone_from(&kept);
+            walk.here.clone_from(&current);
         }
     }
-}
-
-/// A walk comes back to the same optima again and again, and knows them by their scores.
-fn fingerprint(score: &Score) -> u64 {
-    score
-        .costs()
-        .iter()
-        .fold(mix(score.violation().to_bits()), |key, cost| mix(key ^ cost.to_bits()))
 }

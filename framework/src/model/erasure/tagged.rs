@@ -1,7 +1,7 @@
 //! A value of any type that says its type without a virtual call.
 //!
 //! An evolution asks a solution for its type four times on its way through a generation. With `Any`
-//! that takes a cheap problem a twelfth of its time.
+//! that takes about 6% of a run on a cheap problem.
 
 use std::any::TypeId;
 use std::ptr;
