@@ -34,16 +34,16 @@ pub struct Wandering {
     pub neighbourhood: Slot<kind::Neighbourhood>,
     /// How far behind the front a near miss may lie, in mean distances from one member to the next.
     /// A local optimum may lie four times as far.
-    #[param(default = 0.5, min = 0, max = 1000)]
+    #[param(default = 0.7, min = 0, max = 1000)]
     pub margin: f64,
     /// The share of the restarts that walk and do not use `perturbation`; all, if there is none.
-    #[param(default = 0.5, above = 0, max = 1)]
+    #[param(default = 0.7, above = 0, max = 1)]
     pub share: f64,
     /// The kicks of one walk, per site of the neighbourhood.
-    #[param(default = 2.0, above = 0, max = 1000)]
+    #[param(default = 0.7, above = 0, max = 1000)]
     pub kicks_per_site: f64,
     /// The temperature, as a share of the mean rise from one local optimum to the next.
-    #[param(default = 0.3, min = 0, max = 1000)]
+    #[param(default = 0.15, min = 0, max = 1000)]
     pub temperature: f64,
 }
 
