@@ -28,7 +28,7 @@ const EVALUATIONS: u64 = 20_000;
 /// - the budget holds, and no solution of the front dominates another;
 /// - each solution, read back from its JSON form and its file, has the score that was reported;
 /// - the result is the same on 1, 2 and 8 threads, however light the work, and from the `recipe.toml` that a run leaves;
-/// - a mutation that takes batches gives what it gives one by one, as it is used on 2 and 8 threads;
+/// - a mutation that takes batches gives the same one by one, which is how the runs on 2 and 8 threads use it;
 /// - a run that is interrupted and resumed gives the result of one left alone.
 pub fn check(recipe: &Recipe) -> Result<()> {
     check_with_budget(recipe, EVALUATIONS)

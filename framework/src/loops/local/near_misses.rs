@@ -88,16 +88,9 @@ fn fingerprint(score: &Score) -> u64 {
 mod tests {
     use super::*;
 
-    fn score(costs: [f64; 2]) -> Score {
-        let mut score = Score::failed(2);
-        score.costs.copy_from_slice(&costs);
-        score.violation = 0.0;
-        score
-    }
-
     #[test]
     fn a_fingerprint_overlooks_rounding_and_nothing_more() {
-        let of = |costs| fingerprint(&score(costs));
+        let of = |costs: [f64; 2]| fingerprint(&Score::new(costs, 0.0).unwrap());
         assert_eq!(of([0.1 + 0.2, 7.0]), of([0.3, 7.0 - 1e-15]));
         assert_ne!(of([3.0, 7.0]), of([7.0, 3.0]));
         assert_ne!(of([1e9, 7.0]), of([1e9 + 1.0, 7.0]));

@@ -72,10 +72,7 @@ impl Surroundings {
             return self.order[from.midpoint(to).min(self.order.len() - 1)];
         }
         let weights = self.extent.weights(&vec![1.0; costs.len()]);
-        let apart = |member: usize| -> f64 {
-            of(member).iter().zip(costs).zip(&weights).map(|((a, b), it)| (a - b).abs() * it).sum()
-        };
-        let distances = (0..members.len()).map(|member| (apart(member), member));
+        let distances = (0..members.len()).map(|it| (distance(of(it), costs, &weights), it));
         distances.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(0, |(_, member)| member)
     }
 
@@ -137,16 +134,7 @@ impl Surroundings {
                 + 0.05 * self.extent.range(objective))
         };
         let weights = normalised((0..own.len()).map(pull));
-        let apart = |other: &Individual| -> f64 {
-            other
-                .score()
-                .costs()
-                .iter()
-                .zip(own)
-                .zip(&weights)
-                .map(|((a, b), weight)| (a - b).abs() * weight)
-                .sum()
-        };
+        let apart = |other: &Individual| distance(other.score().costs(), own, &weights);
         let mut others: Vec<(f64, usize)> =
             members.iter().map(apart).zip(0..).filter(|&(_, other)| other != member).collect();
         let by_distance =
@@ -159,4 +147,9 @@ impl Surroundings {
         let slack = others.last().map_or(f64::INFINITY, |farthest| farthest.0 / 2.0);
         (weights, others.into_iter().map(|(_, other)| other).collect(), slack)
     }
+}
+
+/// The weighted sum of the differences in each objective.
+fn distance(a: &[f64], b: &[f64], weights: &[f64]) -> f64 {
+    a.iter().zip(b).zip(weights).map(|((a, b), weight)| (a - b).abs() * weight).sum()
 }

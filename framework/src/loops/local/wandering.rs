@@ -59,12 +59,11 @@ pub(super) struct Wanderer {
 
 impl Wanderer {
     pub(super) fn bind(settings: &Wandering, reach: usize, problem: &BoundProblem) -> Result<Self> {
-        let size: usize = problem.parts().iter().map(|part| part.size).sum();
         Ok(Self {
             settings: settings.clone(),
             moves: settings.neighbourhood.bind(problem)?,
             reach,
-            most_held: MOST_VARIABLES.div_ceil(size.max(LEAST_SIZE)),
+            most_held: MOST_VARIABLES.div_ceil(problem.size_of_parts().max(LEAST_SIZE)),
         })
     }
 

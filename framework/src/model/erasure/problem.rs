@@ -135,6 +135,11 @@ impl BoundProblem {
         }
     }
 
+    /// The sizes of its [`parts`](Self::parts), added up.
+    pub(crate) fn size_of_parts(&self) -> usize {
+        self.parts().iter().map(|part| part.size).sum()
+    }
+
     /// Whether solutions have named [`parts`](Self::parts).
     pub fn has_parts(&self) -> bool {
         !self.projections().is_empty()

@@ -189,9 +189,8 @@ pub(super) fn write(
     run: &Borrowed,
     problem: &BoundProblem,
 ) -> Result<()> {
-    let size = || problem.parts().iter().map(|part| part.size).sum::<usize>();
-    let is_large =
-        run.archive.len() > 1 && run.archive.len().saturating_mul(size()) >= LARGE_ARCHIVE;
+    let is_large = run.archive.len() > 1
+        && run.archive.len().saturating_mul(problem.size_of_parts()) >= LARGE_ARCHIVE;
     write_file(path, survives, |out| {
         let solutions = is_large.then(SolutionTable::open);
         write_body(out, &Body { recipe, run, answers: None, solutions })
