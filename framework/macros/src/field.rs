@@ -18,8 +18,8 @@ pub(crate) struct Parameter {
     default: Option<String>,
     bounds: Vec<(Ident, Expr)>,
     non_empty: bool,
-    /// The calls that declare how it is tuned.
-    tuning: Vec<Tokens>,
+    /// The calls that declare how it is tuned, and whether it is neutral.
+    marks: Vec<Tokens>,
 }
 
 impl Parameter {
@@ -36,7 +36,7 @@ impl Parameter {
             default: None,
             bounds: Vec::new(),
             non_empty: false,
-            tuning: Vec::new(),
+            marks: Vec::new(),
         };
         if matches!(field.vis, Visibility::Public(_)) {
             field.vis = syn::parse_quote!(pub(crate));
@@ -54,13 +54,14 @@ impl Parameter {
                     "non_empty" => parameter.non_empty = true,
                     "tune" if setting.input.peek(syn::Token![=]) => {
                         let [from, to] = ends(&setting.value()?.parse()?)?;
-                        parameter.tuning.push(quote!(.tune_between((#from) as f64, (#to) as f64)));
+                        parameter.marks.push(quote!(.tune_between((#from) as f64, (#to) as f64)));
                     }
-                    "tune" => parameter.tuning.push(quote!(.tune())),
-                    "log" => parameter.tuning.push(quote!(.log())),
+                    "tune" => parameter.marks.push(quote!(.tune())),
+                    "log" => parameter.marks.push(quote!(.log())),
+                    "neutral" => parameter.marks.push(quote!(.neutral())),
                     _ => {
                         return Err(setting.error(
-                            "expected default, toml, min, max, above, below, non_empty, tune or log",
+                            "expected default, toml, min, max, above, below, non_empty, neutral, tune or log",
                         ));
                     }
                 }
@@ -82,13 +83,13 @@ impl Parameter {
 
     /// An expression for the field's run-time description.
     pub(crate) fn description(&self, framework: &Tokens) -> Tokens {
-        let Self { ty, doc, non_empty, tuning, .. } = self;
+        let Self { ty, doc, non_empty, marks, .. } = self;
         let name = self.ident.unraw().to_string();
         let default = self.default.iter();
         let bounds = self.bounds.iter().map(|(bound, value)| quote!(.#bound((#value) as f64)));
         quote! {
             #framework::__private::FieldDeclaration::new::<#ty>(#name, #doc, #non_empty)
-                #(.default(#default))* #(#bounds)* #(#tuning)* .finish()
+                #(.default(#default))* #(#bounds)* #(#marks)* .finish()
         }
     }
 

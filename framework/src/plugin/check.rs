@@ -27,6 +27,8 @@ pub(crate) struct Checked {
     pub(crate) unset: Vec<String>,
     /// Those that have their default value, written or not.
     pub(crate) at_default: Vec<String>,
+    /// Those that cannot change an answer, set or unset.
+    pub(crate) neutral: Vec<String>,
     /// Whether any declared key called `seconds` has a value.
     pub(crate) has_time_limit: bool,
 }
@@ -48,8 +50,8 @@ fn check_at(key: &str, node: &Node, shape: &Shape) -> Result<Checked> {
         ..Checker::default()
     };
     let value = checker.value(node, shape, &Bounds::default())?;
-    let Checker { paths, directories, unset, at_default, has_time_limit, .. } = checker;
-    Ok(Checked { value, paths, directories, unset, at_default, has_time_limit })
+    let Checker { paths, directories, unset, at_default, neutral, has_time_limit, .. } = checker;
+    Ok(Checked { value, paths, directories, unset, at_default, neutral, has_time_limit })
 }
 
 /// Checks and builds one value written as TOML.
@@ -77,6 +79,7 @@ struct Checker {
     directories: Vec<String>,
     unset: Vec<String>,
     at_default: Vec<String>,
+    neutral: Vec<String>,
     has_time_limit: bool,
 }
 
@@ -224,6 +227,7 @@ impl Checker {
 
     /// The value of `field` in `table`; `None` if it is optional and left out.
     fn field(&mut self, table: &Node, field: &Field, first: &Field) -> Result<Option<Value>> {
+        self.neutral.extend(field.neutral.then(|| self.key.join(".")));
         // A default path starts where the table's first key was written, which may be on the
         // command line.
         let anchor = table

@@ -72,6 +72,8 @@ pub struct Field {
     pub(crate) default: Option<&'static str>,
     pub(crate) optional: bool,
     pub(crate) bounds: Bounds,
+    /// Whether the key cannot change an answer.
+    pub(crate) neutral: bool,
     tuning: Option<Tuning>,
 }
 
@@ -294,7 +296,16 @@ impl FieldDeclaration {
     pub fn new<T: Param>(name: &'static str, doc: &'static str, non_empty: bool) -> Self {
         let bounds = Bounds { non_empty, ..Bounds::default() };
         let (shape, optional) = (T::shape(), T::OPTIONAL);
-        Self(Field { name, doc, shape, default: None, optional, bounds, tuning: None })
+        Self(Field {
+            name,
+            doc,
+            shape,
+            default: None,
+            optional,
+            bounds,
+            neutral: false,
+            tuning: None,
+        })
     }
 
     pub fn default(mut self, toml: &'static str) -> Self {
@@ -319,6 +330,11 @@ impl FieldDeclaration {
 
     pub fn below(mut self, limit: f64) -> Self {
         self.0.bounds.below = Some(limit);
+        self
+    }
+
+    pub fn neutral(mut self) -> Self {
+        self.0.neutral = true;
         self
     }
 
