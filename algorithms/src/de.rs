@@ -32,7 +32,7 @@ pub enum DeVariant {
 ///
 /// Violations are tolerated at first, and less and less so, which lets it follow an equality. The
 /// archive's members join the first population, and one that has collapsed is drawn afresh.
-#[plugin(kind::Algorithm, "de", yielding)]
+#[plugin(kind::Algorithm, "de")]
 pub struct De {
     /// How trials are made.
     #[param(default = "success_history", tune)]

@@ -11,7 +11,7 @@ use crate::numeric::{Known, Landscape, Sample, Tolerance};
 ///
 /// Violations are tolerated at first, and less and less so, which lets it follow an equality. The
 /// archive's members are among the first particles.
-#[plugin(kind::Algorithm, "pso", yielding)]
+#[plugin(kind::Algorithm, "pso")]
 pub struct Pso {
     /// The number of particles.
     #[param(default = 40, min = 2, max = 1_000_000, tune = [8, 200], log)]

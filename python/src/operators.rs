@@ -10,7 +10,7 @@ use serde_json::Value;
 use crate::host::{Ending, Host};
 
 /// A Python function of a solution and a NumPy generator, which returns the changed solution.
-#[plugin(kind::Operator, "python", yielding)]
+#[plugin(kind::Operator, "python")]
 struct Mutation {
     /// The name of the function, among those that Python has passed.
     function: String,
@@ -24,7 +24,7 @@ impl Spec<kind::Operator> for Mutation {
 }
 
 /// A Python function of two parents and a NumPy generator, which returns two children.
-#[plugin(kind::Crossover, "python", yielding)]
+#[plugin(kind::Crossover, "python")]
 struct Mixing {
     /// The name of the function, among those that Python has passed.
     function: String,

@@ -15,7 +15,7 @@ use crate::host::{Ending, Host};
 
 /// A Python function, as `heurikit.minimize` describes it. A recipe with it runs from Python alone,
 /// which passes the function.
-#[plugin(kind::Problem, "python", yielding)]
+#[plugin(kind::Problem, "python")]
 #[expect(dead_code, reason = "the Python side reads `bare` and `vectorized`")]
 struct FunctionSpec {
     /// What a solution is: a table for one vector, or a list of named variables.

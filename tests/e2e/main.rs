@@ -16,8 +16,6 @@ mod named;
 mod names;
 mod permutations;
 mod recipes;
-mod registry;
-mod release;
 mod report;
 mod resume;
 mod sandbox;

@@ -13,7 +13,7 @@ use task::Task;
 /// and the budget. It is what a recipe gets that names no algorithm.
 ///
 /// The run says what it chose, and leaves that in `chosen.toml` as a recipe to edit.
-#[plugin(kind::Algorithm, "auto", yielding)]
+#[plugin(kind::Algorithm, "auto")]
 pub struct Auto {
     /// How many evaluations the search is to have ready at once, at least. Raise it for a costly model.
     /// It changes the search; the threads, which limit how many do run at once, never do.

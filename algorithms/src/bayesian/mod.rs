@@ -26,7 +26,7 @@ const SUCCESS: f64 = 1e-3;
 ///
 /// It is for costly models with up to about 30 variables of any kind, and takes about a millisecond
 /// for each evaluation. Constraints are modelled too. It starts from the archive's members.
-#[plugin(kind::Algorithm, "bayesian", yielding)]
+#[plugin(kind::Algorithm, "bayesian")]
 pub struct Bayesian {
     /// The evenly spread points that are evaluated first. If left out, three more than the variables.
     #[param(min = 2, max = 2000)]

@@ -34,7 +34,7 @@ const MOST_SCREENED: usize = 100;
 ///
 /// It takes integers, choices and constraints too. The first run starts at the archive's best
 /// member, if there is one.
-#[plugin(kind::Algorithm, "cma_es", yielding)]
+#[plugin(kind::Algorithm, "cma_es")]
 pub struct CmaEs {
     /// The samples of each generation of the first run (λ). 4 + 3 ln n for n variables if left out.
     #[param(min = 2, max = 100_000, tune = [4, 200], log)]

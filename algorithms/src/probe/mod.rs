@@ -19,7 +19,7 @@ const ROUNDING: f64 = 1e-14;
 ///
 /// It finishes as soon as variables are seen to interact or a constraint fails, which mostly takes
 /// four evaluations, so it is a cheap first phase. It starts at the archive's best member.
-#[plugin(kind::Algorithm, "coordinate_probe", yielding)]
+#[plugin(kind::Algorithm, "coordinate_probe")]
 pub struct CoordinateProbe {
     /// It finishes after this many rounds without a gain. A round tries one value of each variable.
     #[param(default = 250, min = 1)]

@@ -20,9 +20,7 @@ use syn::{
 /// with [`macro@parameters`]. The struct must implement `Spec` for the kind, which it does by
 /// itself when it implements the kind's trait (`Operator`, `Problem` and so on).
 ///
-/// Two plugins of one kind cannot share a name, unless one adds the word `yielding` after it; that
-/// one then gives way. Every plugin that heurikit gains after its first release is yielding, so
-/// that a program which has a plugin of that name goes on working.
+/// A built-in plugin gives way to yours of the same kind and name. Two of yours cannot share one.
 #[proc_macro_attribute]
 pub fn plugin(arguments: TokenStream, item: TokenStream) -> TokenStream {
     let arguments = parse_macro_input!(arguments as PluginArguments);
@@ -41,6 +39,7 @@ pub fn plugin(arguments: TokenStream, item: TokenStream) -> TokenStream {
 /// | `toml = "{ type = 'order', probability = 0.9 }"` | any other default, as a TOML value |
 /// | `min`, `max`, `above`, `below` | bounds on a number, or on each number of a list |
 /// | `non_empty` | a list needs at least one item |
+/// | `neutral` | the key cannot change an answer, so it may change when a run goes on |
 /// | `tune = [10, 400]`, `log` | the range that is worth tuning a number over, and its scale |
 /// | `tune` | tune over the words or plugins that fit, or over a decade around the recipe's number |
 ///
@@ -74,22 +73,18 @@ pub fn representation(item: TokenStream) -> TokenStream {
 struct PluginArguments {
     kind: Path,
     name: LitStr,
-    is_yielding: bool,
 }
 
 impl Parse for PluginArguments {
     fn parse(input: ParseStream) -> syn::Result<Self> {
         let kind = input.parse()?;
         input.parse::<Token![,]>()?;
-        syn::custom_keyword!(yielding);
-        let (name, comma) = (input.parse()?, input.parse::<Option<Token![,]>>()?);
-        let is_yielding = comma.map(|_| input.parse::<yielding>()).transpose()?.is_some();
-        Ok(Self { kind, name, is_yielding })
+        Ok(Self { kind, name: input.parse()? })
     }
 }
 
 fn register(
-    PluginArguments { kind, name, is_yielding }: &PluginArguments,
+    PluginArguments { kind, name }: &PluginArguments,
     item: ItemStruct,
 ) -> syn::Result<Tokens> {
     let framework = framework();
@@ -98,8 +93,8 @@ fn register(
     // One typetag trait serves every kind, so its tag holds the kind as well as the name.
     let kind_name =
         kind.segments.last().map(|segment| segment.ident.to_string()).unwrap_or_default();
-    let tag =
-        format!("{kind_name}/{}{}", name.value(), if *is_yielding { "/yielding" } else { "" });
+    let is_built_in = is_built_in();
+    let tag = format!("{kind_name}/{}{}", name.value(), if is_built_in { "/built-in" } else { "" });
     let table = parameters::table(item, &framework)?;
     Ok(quote! {
         #table
@@ -111,9 +106,16 @@ fn register(
                     Erased::new::<#kind>(*self)
                 }
             }
-            inventory::submit!(register::<#kind, #ident>(#name, #tag, #doc, ::std::module_path!(), #is_yielding));
+            inventory::submit!(register::<#kind, #ident>(#name, #tag, #doc, ::std::module_path!(), #is_built_in));
         };
     })
+}
+
+/// Whether the calling crate is one of heurikit's own. A user's may be named as they are, but it
+/// depends on the facade and not on the framework.
+fn is_built_in() -> bool {
+    std::env::var("CARGO_CRATE_NAME").is_ok_and(|name| name.starts_with("heurikit_"))
+        && crate_name("heurikit-framework").is_ok()
 }
 
 /// The path of the framework in the calling crate, which names either it or the facade.

@@ -23,7 +23,7 @@ pub struct Plugin {
     doc: &'static str,
     module: &'static str,
     sometimes: bool,
-    is_yielding: bool,
+    is_built_in: bool,
     shape: fn() -> Shape,
     pub(super) binds: fn(&str, &dyn Any) -> Option<bool>,
     pub(super) tag: &'static str,
@@ -37,7 +37,7 @@ pub const fn register<K: Kind, T: Param>(
     tag: &'static str,
     doc: &'static str,
     module: &'static str,
-    is_yielding: bool,
+    is_built_in: bool,
 ) -> Plugin {
     let sometimes = K::SOMETIMES.is_some();
     Plugin {
@@ -47,7 +47,7 @@ pub const fn register<K: Kind, T: Param>(
         doc,
         module,
         sometimes,
-        is_yielding,
+        is_built_in,
         shape: T::shape,
         binds: super::fit::binds::<K>,
         tag,
@@ -75,12 +75,6 @@ impl Plugin {
         self.doc.split("\n\n").next().unwrap_or_default().replace('\n', " ")
     }
 
-    /// Whether it gives way to another plugin of its name.
-    #[doc(hidden)]
-    pub fn is_yielding(&self) -> bool {
-        self.is_yielding
-    }
-
     /// The whole description.
     pub fn doc(&self) -> &'static str {
         self.doc
@@ -97,15 +91,15 @@ impl Plugin {
     }
 }
 
-/// Every registered plugin, by kind and then by name.
+/// Every registered plugin, by kind and then by name. A built-in one gives way to a user's.
 pub fn plugins() -> &'static [&'static Plugin] {
     static SORTED: LazyLock<Vec<&Plugin>> = LazyLock::new(|| {
         let mut plugins: Vec<_> = inventory::iter::<Plugin>.into_iter().collect();
-        plugins.sort_by_key(|plugin| (plugin.kind, plugin.name, plugin.is_yielding, plugin.module));
+        plugins.sort_by_key(|plugin| (plugin.kind, plugin.name, plugin.is_built_in, plugin.module));
         plugins.dedup_by(|later, kept| {
             (later.kind, later.name) == (kept.kind, kept.name)
-                && later.is_yielding
-                && !kept.is_yielding
+                && later.is_built_in
+                && !kept.is_built_in
         });
         plugins
     });

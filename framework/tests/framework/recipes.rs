@@ -204,16 +204,8 @@ fn the_registry_is_sorted_and_has_no_clash() {
     assert!(plugins().is_sorted_by_key(|plugin| (plugin.kind(), plugin.name())));
 }
 
-#[plugin(kind::Operator, "taken", yielding)]
-struct Newcomer;
-
-impl Spec<kind::Operator> for Newcomer {
-    fn bind(&self, _: &BoundProblem) -> Result<BoundOperator> {
-        Err(Error::failure("the newcomer was bound"))
-    }
-}
-
-#[plugin(kind::Operator, "taken")]
+/// The user's own.
+#[plugin(kind::Operator, "novel")]
 struct UsersOwn;
 
 impl Spec<kind::Operator> for UsersOwn {
@@ -223,7 +215,9 @@ impl Spec<kind::Operator> for UsersOwn {
 }
 
 #[test]
-fn a_yielding_plugin_gives_way_to_another_of_its_name() {
-    heurikit_framework::plugin::check_registry().unwrap();
-    recipe("", "{ type = 'genetic', mutation = 'taken' }", "iterations = 1").solver().unwrap();
+fn a_built_in_plugin_gives_way_to_a_users_of_its_name() {
+    check_registry().unwrap();
+    let mut named = plugins().iter().filter(|plugin| plugin.name() == "novel");
+    assert_eq!((named.next().unwrap().doc(), named.count()), ("The user's own.", 0));
+    recipe("", "{ type = 'genetic', mutation = 'novel' }", "iterations = 1").solver().unwrap();
 }

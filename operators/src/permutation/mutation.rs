@@ -35,7 +35,7 @@ impl Operator for Insertion {
 }
 
 /// Moves a short run of a permutation to another place (Or, 1976).
-#[plugin(kind::Operator, "or_move", yielding)]
+#[plugin(kind::Operator, "or_move")]
 pub struct OrMove {
     /// The most items in the run. Their number is drawn from 1 up to this.
     #[param(default = 3, min = 1, tune = [1, 8])]

@@ -14,7 +14,7 @@ fn short_run<'a>(items: &'a mut [u32], rng: &mut Rng) -> &'a mut [u32] {
 }
 
 /// Exchanges two items of a permutation that stand near each other.
-#[plugin(kind::Operator, "near_swap", yielding)]
+#[plugin(kind::Operator, "near_swap")]
 #[non_exhaustive]
 pub struct NearSwap;
 
@@ -29,7 +29,7 @@ impl Operator for NearSwap {
 }
 
 /// Moves one item of a permutation to a place nearby.
-#[plugin(kind::Operator, "near_insertion", yielding)]
+#[plugin(kind::Operator, "near_insertion")]
 #[non_exhaustive]
 pub struct NearInsertion;
 

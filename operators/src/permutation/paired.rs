@@ -12,7 +12,7 @@ const SHORT_RUN: usize = 8;
 macro_rules! paired {
     ($($(#[$doc:meta])* $operator:ident $name:literal => $apply:expr;)*) => {$(
         $(#[$doc])*
-        #[plugin(kind::Operator, $name, yielding)]
+        #[plugin(kind::Operator, $name)]
         pub struct $operator {
             /// How many of the latest partners that brought a gain are remembered for each.
             #[param(default = 8, min = 1, max = 1000)]

@@ -37,7 +37,7 @@ pub enum Recreate {
 ///
 /// Each trial is an evaluation. The result may be worse than the start, and is for the loop to accept
 /// or not. With several objectives it uses the weights of the loop that it is in, or random ones.
-#[plugin(kind::Operator, "ruin_and_recreate", yielding)]
+#[plugin(kind::Operator, "ruin_and_recreate")]
 pub struct RuinAndRecreate {
     /// The most items taken out. Their number is drawn from 2 up to this.
     #[param(default = 6, min = 1, tune = [2, 15], log)]

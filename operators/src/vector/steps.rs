@@ -53,7 +53,7 @@ fn free_variable<T: PartialOrd + Copy>(ranges: &[(T, T)], rng: &mut Rng) -> Opti
 }
 
 /// Gives one variable of a bit, choice or integer vector any other value.
-#[plugin(kind::Operator, "reassign", yielding)]
+#[plugin(kind::Operator, "reassign")]
 #[non_exhaustive]
 pub struct Reassign;
 
@@ -81,7 +81,7 @@ impl Spec<kind::Operator> for Reassign {
 
 /// Moves one variable of an integer or real vector up or down, with every order of magnitude of the
 /// step equally likely.
-#[plugin(kind::Operator, "nudge", yielding)]
+#[plugin(kind::Operator, "nudge")]
 pub struct Nudge {
     /// The least step of a real variable, as a share of its range.
     #[param(default = 1e-6, above = 0, max = 1)]
@@ -115,7 +115,7 @@ impl Spec<kind::Operator> for Nudge {
 
 /// Exchanges the values of two variables of a bit, choice or integer vector that differ, which keeps the
 /// number of each value.
-#[plugin(kind::Operator, "exchange_values", yielding)]
+#[plugin(kind::Operator, "exchange_values")]
 #[non_exhaustive]
 pub struct ExchangeValues;
 
@@ -158,7 +158,7 @@ impl Spec<kind::Operator> for ExchangeValues {
 }
 
 /// Takes 1 from one variable of an integer vector and adds it to another, which keeps their sum.
-#[plugin(kind::Operator, "transfer", yielding)]
+#[plugin(kind::Operator, "transfer")]
 #[non_exhaustive]
 pub struct Transfer;
 

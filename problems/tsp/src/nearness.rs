@@ -19,7 +19,7 @@ impl Kind for NearnessKind {
 }
 
 /// The nearest cities, and some that lie behind none of those, so that clusters get edges out.
-#[plugin(NearnessKind, "distance", yielding)]
+#[plugin(NearnessKind, "distance")]
 struct ByDistance;
 
 impl Spec<NearnessKind> for ByDistance {
@@ -30,7 +30,7 @@ impl Spec<NearnessKind> for ByDistance {
 
 /// Alpha-nearness: the edges that lengthen the least 1-tree least. Fewer candidates hold an optimal
 /// tour, and it needs no geometry, but it takes longer to work out.
-#[plugin(NearnessKind, "alpha", yielding)]
+#[plugin(NearnessKind, "alpha")]
 struct ByAlpha {
     /// The rounds in which penalties on the cities bend the tree towards a tour. There are at most
     /// two million over the number of cities.

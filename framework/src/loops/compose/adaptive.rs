@@ -11,7 +11,7 @@ use crate::plugin::{Kind, Slot, Spec};
 
 /// Applies one of several operators, and learns to favour those that gain most for the evaluations
 /// that they spend.
-#[plugin(kind::Operator, "adaptive", yielding)]
+#[plugin(kind::Operator, "adaptive")]
 struct AdaptiveOperator {
     /// The operators to choose among.
     #[param(non_empty)]
@@ -32,7 +32,7 @@ impl Spec<kind::Operator> for AdaptiveOperator {
 
 /// Applies one of several crossovers, and learns to favour those that gain most for the evaluations
 /// that they spend.
-#[plugin(kind::Crossover, "adaptive", yielding)]
+#[plugin(kind::Crossover, "adaptive")]
 struct AdaptiveCrossover {
     /// The crossovers to choose among.
     #[param(non_empty)]

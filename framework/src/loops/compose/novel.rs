@@ -18,7 +18,7 @@ const TRIES: usize = 24;
 ///
 /// It remembers every solution, so it is for costly models and small budgets. Children that are made
 /// side by side may still be alike.
-#[plugin(kind::Operator, "novel", yielding)]
+#[plugin(kind::Operator, "novel")]
 struct Novel {
     /// Makes a candidate.
     #[param(default = "standard")]

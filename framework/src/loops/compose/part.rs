@@ -13,7 +13,7 @@ use crate::plugin::{Kind, Slot, Spec};
 
 /// Applies an operator to one part of the solution, such as a named variable. A variable on a log
 /// scale is shown to it as its logarithm.
-#[plugin(kind::Operator, "part", yielding)]
+#[plugin(kind::Operator, "part")]
 struct PartOperator {
     /// The name of the part.
     name: String,
@@ -29,7 +29,7 @@ impl Spec<kind::Operator> for PartOperator {
 }
 
 /// Applies a crossover to one part of the solutions, such as a named variable.
-#[plugin(kind::Crossover, "part", yielding)]
+#[plugin(kind::Crossover, "part")]
 struct PartCrossover {
     /// The name of the part.
     name: String,
@@ -46,7 +46,7 @@ impl Spec<kind::Crossover> for PartCrossover {
 
 /// Changes one part of the solution, and now and then more, each with its own operator. Larger
 /// parts are drawn more often.
-#[plugin(kind::Operator, "parts", yielding)]
+#[plugin(kind::Operator, "parts")]
 struct PartsOperator {
     /// An operator for each part, by its name. Those left out have `standard`.
     of: BTreeMap<String, Slot<kind::Operator>>,
@@ -68,7 +68,7 @@ impl Spec<kind::Operator> for PartsOperator {
 }
 
 /// Crosses every part of the solutions, each with its own crossover.
-#[plugin(kind::Crossover, "parts", yielding)]
+#[plugin(kind::Crossover, "parts")]
 struct PartsCrossover {
     /// A crossover for each part, by its name. Those left out have `standard`.
     of: BTreeMap<String, Slot<kind::Crossover>>,

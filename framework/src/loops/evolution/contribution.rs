@@ -10,7 +10,7 @@ use crate::maths::pareto::{Cancelled, hypervolume};
 /// hypervolume leaves, one at a time. A generation has one child unless `offspring` says otherwise.
 ///
 /// Its time grows steeply with the objectives, from about five.
-#[plugin(kind::Replacement, "contribution", yielding)]
+#[plugin(kind::Replacement, "contribution")]
 pub struct Contribution {
     /// How far the reference point lies beyond the layer's worst value of each objective, as a
     /// share of the layer's range.

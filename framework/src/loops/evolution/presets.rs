@@ -10,7 +10,7 @@ use crate::plugin::{Slot, Spec, bind_some};
 
 macro_rules! preset {
     (
-        $(#[$doc:meta])* $preset:ident $name:literal $($yielding:ident)? {
+        $(#[$doc:meta])* $preset:ident $name:literal {
             largest: $largest:literal,
             fitness: $fitness:literal,
             selection: $selection:literal,
@@ -20,7 +20,7 @@ macro_rules! preset {
         }
     ) => {
         $(#[$doc])*
-        #[plugin(kind::Algorithm, $name $(, $yielding)?)]
+        #[plugin(kind::Algorithm, $name)]
         pub struct $preset {
             /// The size of the population.
             #[param(default = 100, min = 1, max = $largest, tune = [10, 400], log)]
@@ -148,7 +148,7 @@ preset! {
 preset! {
     /// SMS-EMOA (Beume, Naujoks and Emmerich, 2007): one child at a time, and the member that adds
     /// the least hypervolume leaves. It spreads a small front best, for two to four objectives.
-    SmsEmoa "sms_emoa" yielding {
+    SmsEmoa "sms_emoa" {
         largest: 10_000,
         fitness: "violation",
         selection: "tournament",

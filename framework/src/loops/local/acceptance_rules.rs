@@ -7,7 +7,7 @@ use super::kind;
 use crate::base::Rng;
 
 /// Accepts a rise with the probability exp(-rise / temperature) (Metropolis et al., 1953).
-#[plugin(kind::Acceptance, "metropolis", yielding)]
+#[plugin(kind::Acceptance, "metropolis")]
 #[non_exhaustive]
 pub struct Metropolis;
 
@@ -18,7 +18,7 @@ impl Acceptance for Metropolis {
 }
 
 /// Accepts any rise up to a threshold that falls with the temperature (Dueck and Scheuer, 1990).
-#[plugin(kind::Acceptance, "threshold", yielding)]
+#[plugin(kind::Acceptance, "threshold")]
 pub struct Threshold {
     /// The threshold, in temperatures.
     #[param(default = 2.0, above = 0, tune = [0.5, 8], log)]
@@ -33,7 +33,7 @@ impl Acceptance for Threshold {
 
 /// Accepts a solution that beats the one of some moves ago (Burke and Bykov, 2017). It needs no
 /// temperature.
-#[plugin(kind::Acceptance, "late_acceptance", yielding)]
+#[plugin(kind::Acceptance, "late_acceptance")]
 pub struct LateAcceptance {
     /// How many moves back it looks. The time that it takes to settle grows in proportion.
     #[param(default = 100, min = 1, max = 10_000_000, tune = [5, 5000], log)]
@@ -51,7 +51,7 @@ impl Acceptance for LateAcceptance {
 }
 
 /// Accepts a solution within a margin of the best so far (Dueck, 1993).
-#[plugin(kind::Acceptance, "record_to_record", yielding)]
+#[plugin(kind::Acceptance, "record_to_record")]
 pub struct RecordToRecord {
     /// The margin, as a share of the best cost. Four temperatures if left out.
     #[param(min = 0, tune)]
@@ -71,7 +71,7 @@ impl Acceptance for RecordToRecord {
 }
 
 /// Accepts nothing that is worse.
-#[plugin(kind::Acceptance, "improving", yielding)]
+#[plugin(kind::Acceptance, "improving")]
 #[non_exhaustive]
 pub struct Improving;
 

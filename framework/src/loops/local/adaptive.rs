@@ -23,7 +23,7 @@ const TURN: Stretch = Stretch { least: 256, per_site: 4, gain: 0.0 };
 /// Annealing chooses every few hundred moves, and iterated and tabu search once an iteration. A
 /// descent goes on until none of them improves, and Pareto local search explores them all. To choose
 /// among mutations at every move, use `mutation` with an `adaptive` operator.
-#[plugin(kind::Neighbourhood, "adaptive", yielding)]
+#[plugin(kind::Neighbourhood, "adaptive")]
 struct Adaptive {
     /// The neighbourhoods to choose among.
     #[param(non_empty)]

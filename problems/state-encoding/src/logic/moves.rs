@@ -79,7 +79,7 @@ impl Proposer {
 
 /// Exchanges two codes, or inverts a bit in all or half of the codes, and estimates the logic anew.
 /// It is the `standard` neighbourhood where `logic` is an objective.
-#[plugin(kind::Neighbourhood, "logic_swap", yielding)]
+#[plugin(kind::Neighbourhood, "logic_swap")]
 struct LogicSwap {
     /// Each exchange is the one that attraction favours among up to this many random ones per state.
     #[param(default = 0.5, min = 0, max = 100)]

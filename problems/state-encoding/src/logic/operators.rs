@@ -13,7 +13,7 @@ use crate::problem::StateEncoding;
 /// Fresh codes that put attracted states close together, under a random mixture of shared outputs,
 /// successors, predecessors and inputs. Each bit then gets the polarity with less estimated logic.
 /// Above 2,000 states, only the polarities change.
-#[plugin(kind::Operator, "attracted_codes", yielding)]
+#[plugin(kind::Operator, "attracted_codes")]
 struct AttractedCodes {
     /// The moves for each state that anneal the sum of attraction times Hamming distance.
     #[param(default = 200, min = 1, max = 10_000_000)]
@@ -56,7 +56,7 @@ impl Operator for Attract {
 
 /// A walk by the moves of `logic_swap` that cools on the estimated logic, and counts no evaluations.
 /// It goes on, for up to ten times its length, until the codes have changed.
-#[plugin(kind::Operator, "estimated_swaps", yielding)]
+#[plugin(kind::Operator, "estimated_swaps")]
 struct EstimatedSwaps {
     /// The moves to try.
     #[param(default = 5, min = 1, max = 100_000_000)]

@@ -15,7 +15,7 @@ const OFFERS: usize = 2;
 /// Places an unplaced event in one of the two timeslots where the events in its way weigh least, and
 /// unplaces those. A kick swaps a Kempe chain. It is made for `tabu_search` with a `tenure` of 1, a
 /// `weight_growth` and a `shake`.
-#[plugin(kind::Neighbourhood, "timetable_completion", yielding)]
+#[plugin(kind::Neighbourhood, "timetable_completion")]
 struct Completion;
 
 impl Spec<kind::Neighbourhood> for Completion {

@@ -13,7 +13,7 @@ use crate::nearness::{NearnessKind, check_candidates};
 
 /// Edge assembly crossover (EAX) for TSP tours, symmetric or not. Each parent gives way to the best
 /// of its children under the search's weights. With several objectives, all are offered to the archive.
-#[plugin(kind::Crossover, "edge_assembly", yielding)]
+#[plugin(kind::Crossover, "edge_assembly")]
 struct EdgeAssembly {
     /// The most children of each parent.
     #[param(default = 30, min = 1, max = 10_000, tune = [5, 50], log)]

@@ -24,7 +24,7 @@ const MOST_STARTED: usize = 32_000;
 ///
 /// Each population is as large as can converge within the budget of seconds or evaluations; with
 /// neither, they double from 30. With several objectives, it minimises their sum.
-#[plugin(kind::Algorithm, "edge_assembly", yielding)]
+#[plugin(kind::Algorithm, "edge_assembly")]
 struct EdgeAssembly {
     /// The most tours of a population.
     #[param(default = 300, min = FEWEST, max = 10_000, tune = [30, 500], log)]

@@ -13,7 +13,7 @@ use crate::nearness::{NearnessKind, check_candidates};
 
 /// Breeds a small population of fresh TSP tours by edge assembly until it converges, under the
 /// search's weights, and gives its best. With several objectives, every child is offered to the archive.
-#[plugin(kind::Operator, "edge_assembly", yielding)]
+#[plugin(kind::Operator, "edge_assembly")]
 struct EdgeAssembly {
     /// The tours of the population. The solution itself joins them for the last stage.
     #[param(default = 16, min = 2, max = 10_000, tune = [8, 100], log)]

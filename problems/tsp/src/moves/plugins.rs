@@ -10,11 +10,11 @@ use crate::nearness::{NearnessKind, check_candidates};
 
 macro_rules! neighbourhood {
     (
-        $(#[$doc:meta])* $spec:ident ($($plugin:tt)*) { $($keys:tt)* }
+        $(#[$doc:meta])* $spec:ident ($name:literal) { $($keys:tt)* }
         $family:ident, $finish:expr
     ) => {
         $(#[$doc])*
-        #[plugin(kind::Neighbourhood, $($plugin)*)]
+        #[plugin(kind::Neighbourhood, $name)]
         struct $spec {
             /// How many near cities each city may be joined to. With as many as there are cities,
             /// the neighbourhood is complete.
@@ -79,7 +79,7 @@ neighbourhood! {
     /// Lin-Kernighan moves on a TSP tour: chains of 2-opt, Or-opt and other 3-opt steps, which go on
     /// while they could still gain. With asymmetric distances, no step reverses anything. Its random
     /// moves and its kick are those of `three_opt`.
-    LinKernighan("lin_kernighan", yielding) {
+    LinKernighan("lin_kernighan") {
         /// The most steps of a chain. Each exchanges two more edges.
         #[param(default = 10, min = 1, max = MOST_STEPS, tune = [2, 15])]
         depth: usize,
@@ -91,7 +91,7 @@ neighbourhood! {
     /// The sequential exchanges of edges of a TSP tour that could be of use, as far as `effort`
     /// allows, and pairs of them. It is made for Pareto local search, and goes deepest on matrices
     /// with no geometry. Its random moves and its kick are those of `three_opt`.
-    KOpt("k_opt", yielding) {
+    KOpt("k_opt") {
         /// The most edges of one sequential exchange.
         #[param(default = 12, min = 2, max = MOST_EDGES, tune = [4, 16])]
         depth: usize,
