@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use heurikit_algorithms::Auto;
+use heurikit_framework::elementary::{sin, square};
 use heurikit_framework::prelude::*;
 use heurikit_framework::{AnySolution, Outcome, conformance, random};
 use heurikit_operators::{BitVector, Bounds, ChoiceVector, IntegerVector, Permutation, RealVector};
@@ -77,12 +78,12 @@ fn weight(a: usize, b: usize) -> f64 {
 fn it_finds_the_way_round_a_circle_of_cities() {
     let length = |tour: &Permutation| {
         let chord = |at: usize| {
-            (std::f64::consts::PI * f64::from(tour[at].abs_diff(tour[(at + 1) % 30])) / 30.0).sin()
+            sin(std::f64::consts::PI * f64::from(tour[at].abs_diff(tour[(at + 1) % 30])) / 30.0)
         };
         (0..30).map(chord).sum::<f64>().into()
     };
     let outcome = solve(30, length, 20_000);
-    assert!((best(&outcome) - 30.0 * (std::f64::consts::PI / 30.0).sin()).abs() < 1e-9);
+    assert!((best(&outcome) - 30.0 * sin(std::f64::consts::PI / 30.0)).abs() < 1e-9);
     assert_eq!(
         outcome.chosen[0].summary,
         "annealing with adaptive moves, for a permutation of 30 with 1 objective in 20,000 evaluations"
@@ -131,7 +132,7 @@ fn it_finds_a_colouring_where_the_cost_says_nothing() {
 fn it_solves_an_order_and_real_numbers_together() {
     let cost = |(order, x): &(Permutation, RealVector)| {
         let misplaced = order.iter().zip(0..).map(|(&item, place)| f64::from(item.abs_diff(place)));
-        (misplaced.sum::<f64>() + x.iter().map(|x| (x - 0.3).powi(2)).sum::<f64>()).into()
+        (misplaced.sum::<f64>() + x.iter().map(|x| square(x - 0.3)).sum::<f64>()).into()
     };
     assert!(best(&solve((12, Bounds::unit(3)), cost, 8_000)) < 1e-6);
 }

@@ -39,7 +39,7 @@ pub use loops::{archive, colony, evolution, local, phases};
 pub use maths::pareto;
 // These two serve the crates of this workspace, and may change in any release.
 #[doc(hidden)]
-pub use maths::{elementary, simd};
+pub use base::{elementary, simd};
 pub use model::Chosen;
 pub use model::archive::spread;
 #[doc(hidden)]

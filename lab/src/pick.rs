@@ -193,6 +193,7 @@ fn extent(members: &[(usize, Vec<f64>)], axis: usize) -> (f64, f64) {
 
 #[cfg(test)]
 mod tests {
+    use heurikit_framework::elementary::pow;
     use serde_json::json;
 
     use super::*;
@@ -239,7 +240,7 @@ mod tests {
         let shares = (0..=12).flat_map(|a| (0..=12 - a).map(move |b| [a, b, 12 - a - b]));
         let flat = Vec::from_iter(shares.map(|point| point.map(|it| f64::from(it) / 12.0)));
         for power in [0.5, 1.0, 2.0] {
-            let mut front = Vec::from_iter(flat.iter().map(|it| it.map(|x| x.powf(power) / 5.0)));
+            let mut front = Vec::from_iter(flat.iter().map(|it| it.map(|x| pow(x, power) / 5.0)));
             front.extend((5..=10).map(|far| [f64::from(far) / 10.0, 0.0, 0.0]));
             let stretched = |it: &[f64; 3]| vec![it[0], 5.0 * it[1], 5.0 * it[2]];
             let choice = Choice { members: front.iter().map(stretched).enumerate().collect() };

@@ -2,6 +2,7 @@
 
 use std::slice::Iter;
 
+use heurikit_framework::elementary::pow;
 use heurikit_framework::{Axis, Operator, Representation, Rng, Worker, kind, plugin};
 
 use crate::Bounds;
@@ -84,7 +85,7 @@ impl Creep {
 pub(crate) fn creep(value: &mut i64, (lower, upper): (i64, i64), step: Option<u64>, rng: &mut Rng) {
     if lower < upper {
         let values = upper.abs_diff(lower) as f64 + 1.0;
-        let step = step.unwrap_or_else(|| values.powf(rng.unit()) as u64);
+        let step = step.unwrap_or_else(|| pow(values, rng.unit()) as u64);
         let least = value.saturating_sub_unsigned(step).max(lower);
         let greatest = value.saturating_add_unsigned(step).min(upper);
         let drawn = draw((least, greatest - 1), rng);

@@ -1,5 +1,6 @@
 //! Named variables, tuples and structs, and the library's operators on their parts.
 
+use heurikit_framework::elementary::{log10, square};
 use heurikit_framework::evolution::Genetic;
 use heurikit_framework::prelude::*;
 use heurikit_framework::{AnySolution, Axis, Declared, Outcome, conformance};
@@ -34,13 +35,13 @@ impl Problem for Mixed {
     }
 
     fn evaluate(&self, x: &Named) -> Evaluation {
-        let reals: f64 = x.reals("thickness").iter().map(|it| (it - 2.5).powi(2)).sum();
+        let reals: f64 = x.reals("thickness").iter().map(|it| square(it - 2.5)).sum();
         let misplaced = x.permutation("order").iter().zip(0..).filter(|(a, b)| *a != b).count();
         let wrong = misplaced
             + x.bits("open").iter().filter(|&&bit| !bit).count()
             + usize::from(x.choice("alloy") != "tin");
         (reals
-            + (x.real("rate").log10() + 7.0).powi(2)
+            + square(log10(x.real("rate")) + 7.0)
             + (x.integer("ribs") - 33).abs() as f64
             + wrong as f64)
             .into()
@@ -181,7 +182,7 @@ fn an_operator_changes_its_part_alone() {
         }
         match name {
             "order" => assert_eq!(after.permutation(name), &Permutation::identity(8)),
-            "rate" => assert!((after.real(name).log10() + 7.0).abs() < 0.1),
+            "rate" => assert!((log10(after.real(name)) + 7.0).abs() < 0.1),
             _ => assert_eq!(after.choice(name), "tin"),
         }
         assert_eq!(outcome.evaluations, 600);

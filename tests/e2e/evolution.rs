@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::mpsc::channel;
 use std::time::Duration;
 
+use heurikit::elementary::square;
 use heurikit::lab::indicators::{Points, hypervolume};
 use heurikit::prelude::*;
 use heurikit::{Outcome, StoppedBy};
@@ -77,7 +78,7 @@ fn the_smallest_populations_progress() {
 /// The squared distances from the corners of a triangle. Their weighted sum is least at the point
 /// whose barycentric coordinates are the weights.
 fn from_corners(x: &[f64]) -> Vec<f64> {
-    let square = |corner| (0..3).map(|axis| (x[axis] - f64::from(axis == corner)).powi(2)).sum();
+    let square = |corner| (0..3).map(|axis| square(x[axis] - f64::from(axis == corner))).sum();
     (0..3).map(square).collect()
 }
 

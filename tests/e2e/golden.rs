@@ -271,3 +271,27 @@ fn combinations() {
     }
     runs.check("combinations");
 }
+
+/// glibc picks its `exp` and `ln` by the processor's features, which this variable hides.
+#[test]
+fn a_seed_gives_the_same_bits_without_fused_multiplication() {
+    let sandbox = Sandbox::new();
+    for (algorithm, evaluations) in [
+        ("'cma_es'", 6000),
+        ("'de'", 6000),
+        ("{ type = 'bayesian', memory = 12, candidates = 10 }", 100),
+        ("{ type = 'genetic', mutation = ['gaussian', 'nudge'] }", 6000),
+    ] {
+        let problem = "{ type = 'continuous', function = 'rosenbrock', variables = 10 }";
+        let recipe = format!(
+            "problem = {problem}\nalgorithm = {algorithm}\nstop.evaluations = {evaluations}"
+        );
+        sandbox.write("recipe.toml", recipe);
+        let [with, without] = ["", "glibc.cpu.hwcaps=-FMA,-AVX2"].map(|features| {
+            let mut command = sandbox.command(&["run", "recipe.toml", "--json"]);
+            let output = command.env("GLIBC_TUNABLES", features).output().unwrap();
+            summary(&serde_json::from_slice(&output.stdout).unwrap())
+        });
+        assert_eq!(with, without, "{algorithm}");
+    }
+}

@@ -1,6 +1,7 @@
 //! Problems as people state them: named variables and constraints, warm starts, the log and noise.
 #![cfg(unix)]
 
+use heurikit::elementary::pow;
 use serde_json::{Value, json};
 
 use crate::sandbox::Sandbox;
@@ -260,7 +261,7 @@ fn a_noisy_run_draws_again_past_the_cache() {
         let best = &result["front"][0];
         assert_eq!([&result["evaluations"], &best["samples"]], [100, 8]);
         assert!((best["objectives"][0].as_f64().unwrap() - 2.0).abs() < 1e-12);
-        assert!((best["standard_errors"][0].as_f64().unwrap() - 7f64.powf(-0.5)).abs() < 1e-12);
+        assert!((best["standard_errors"][0].as_f64().unwrap() - pow(7.0, -0.5)).abs() < 1e-12);
         assert!(sandbox.read("out/front.csv").contains(",wait_error,samples\n"));
         assert!(sandbox.read("out/report.html").contains(" ± 0.37"));
     }

@@ -4,6 +4,7 @@ mod process;
 mod promise;
 mod region;
 
+use heurikit_framework::elementary::{ln, pow};
 use heurikit_framework::prelude::*;
 use process::{Process, Settings, squared_distance};
 use promise::Promise;
@@ -148,14 +149,14 @@ impl Modelling {
             for trial in 0..self.spec.candidates {
                 let (from, reach) = match &leader {
                     Some((_, leader)) if 3 * trial > self.spec.candidates => {
-                        (leader, 0.5 * 0.02f64.powf(rng.unit()))
+                        (leader, 0.5 * pow(0.02, rng.unit()))
                     }
-                    _ => (centre, 0.1f64.powf(rng.unit())),
+                    _ => (centre, pow(0.1, rng.unit())),
                 };
                 let point = region.step(cube, centre, from, reach, rng);
                 // The points of a batch keep apart.
                 let crowding = chosen.iter().map(|other| {
-                    (10.0 * squared_distance(&point, other, &rates, cube.ordered())).min(1.0).ln()
+                    ln((10.0 * squared_distance(&point, other, &rates, cube.ordered())).min(1.0))
                 });
                 let value =
                     promise.as_ref().map_or(0.0, |it| it.of(&point)) + crowding.sum::<f64>();

@@ -1,6 +1,7 @@
 //! A Gaussian process over points of the cube, with a Matérn 5/2 kernel.
 
 use heurikit_framework::Rng;
+use heurikit_framework::elementary::{exp, ln, ln_1p, square};
 use serde::{Deserialize, Serialize};
 
 use crate::numeric::{Cholesky, add_scaled, dot, moments, quantile};
@@ -23,7 +24,7 @@ impl Settings {
     }
 
     fn usual_length(dimensions: usize) -> f64 {
-        0.5 * (dimensions as f64).ln()
+        0.5 * ln(dimensions as f64)
     }
 
     /// Settings nearby, to try in their place.
@@ -46,7 +47,7 @@ impl Settings {
     fn plausibility(&self) -> f64 {
         let (mean, spread) = moments(self.lengths.iter().copied());
         let count = self.lengths.len();
-        -0.5 * ((mean - Self::usual_length(count)).powi(2) + count as f64 * spread * spread)
+        -0.5 * (square(mean - Self::usual_length(count)) + count as f64 * spread * spread)
     }
 }
 
@@ -78,9 +79,8 @@ impl<'a> Process<'a> {
         settings: &Settings,
         (radius, ordered): (f64, usize),
     ) -> Option<Self> {
-        let rates: Vec<f64> =
-            settings.lengths.iter().map(|length| (-length).exp() / radius).collect();
-        let diagonal = 1.0 + settings.noise.exp();
+        let rates: Vec<f64> = settings.lengths.iter().map(|length| exp(-length) / radius).collect();
+        let diagonal = 1.0 + exp(settings.noise);
         let factor = Cholesky::of(points.len(), |row, column| match row == column {
             true => diagonal,
             false => kernel(points[row], points[column], &rates, ordered),
@@ -89,14 +89,14 @@ impl<'a> Process<'a> {
         let least = costs.iter().copied().fold(f64::MAX, f64::min);
         let heights = costs.iter().map(|cost| cost - least);
         let median = quantile(heights.clone().filter(|&height| height > 0.0), 0.5);
-        let unit = (median * settings.warp.exp()).max(1e-150);
-        let warped: Vec<f64> = heights.map(|height| (height / unit).ln_1p()).collect();
+        let unit = (median * exp(settings.warp)).max(1e-150);
+        let warped: Vec<f64> = heights.map(|height| ln_1p(height / unit)).collect();
         let surface = Surface::of(&warped, &factor);
 
         let count = points.len() as f64;
-        let volume: f64 = (0..points.len()).map(|row| factor.row(row)[row].ln()).sum();
-        let stretch = warped.iter().sum::<f64>() + count * unit.ln();
-        let evidence = settings.plausibility() - count * surface.deviation.ln() - volume - stretch;
+        let volume: f64 = (0..points.len()).map(|row| ln(factor.row(row)[row])).sum();
+        let stretch = warped.iter().sum::<f64>() + count * ln(unit);
+        let evidence = settings.plausibility() - count * ln(surface.deviation) - volume - stretch;
         Some(Self { points, rates, ordered, factor, costs: surface, warped, evidence })
     }
 
@@ -133,13 +133,13 @@ const OPTIONS_APART: f64 = 0.5;
 #[inline]
 pub(super) fn squared_distance(a: &[f64], b: &[f64], rates: &[f64], ordered: usize) -> f64 {
     let sides = || a.iter().zip(b).zip(rates);
-    let along: f64 = sides().take(ordered).map(|((a, b), rate)| ((a - b) * rate).powi(2)).sum();
+    let along: f64 = sides().take(ordered).map(|((a, b), rate)| square((a - b) * rate)).sum();
     let differing = sides().skip(ordered).filter(|((a, b), _)| a != b);
-    along + differing.map(|(_, rate)| (OPTIONS_APART * rate).powi(2)).sum::<f64>()
+    along + differing.map(|(_, rate)| square(OPTIONS_APART * rate)).sum::<f64>()
 }
 
 #[inline]
 fn kernel(a: &[f64], b: &[f64], rates: &[f64], ordered: usize) -> f64 {
     let distance = (5.0 * squared_distance(a, b, rates, ordered)).sqrt();
-    (1.0 + distance + distance * distance / 3.0) * (-distance).exp()
+    (1.0 + distance + distance * distance / 3.0) * exp(-distance)
 }

@@ -2,6 +2,8 @@
 //! Schonlau and Welch, 1998). Predictions are taken as logistic, which gives both a closed form
 //! whose logarithm is sound far into the tails.
 
+use heurikit_framework::elementary::{exp, ln, ln_1p};
+
 use super::process::{Process, Surface};
 use crate::numeric::{Reading, moments};
 
@@ -48,8 +50,8 @@ impl<'a> Promise<'a> {
         let gain = self.record.map_or(0.0, |record| {
             let (mean, deviation) = predict(&self.process.costs);
             match STEEPNESS * (record - mean) / deviation {
-                lead if lead < -30.0 => deviation.ln() + lead,
-                lead => (deviation * softplus(lead)).ln(),
+                lead if lead < -30.0 => ln(deviation) + lead,
+                lead => ln(deviation * softplus(lead)),
             }
         });
         let risks = self.limits.iter().map(predict);
@@ -58,5 +60,5 @@ impl<'a> Promise<'a> {
 }
 
 fn softplus(value: f64) -> f64 {
-    value.max(0.0) + (-value.abs()).exp().ln_1p()
+    value.max(0.0) + ln_1p(exp(-value.abs()))
 }

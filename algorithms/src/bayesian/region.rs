@@ -2,6 +2,7 @@
 //! as in TuRBO (Eriksson, Pearce, Gardner, Turner and Poloczek, 2019).
 
 use heurikit_framework::Rng;
+use heurikit_framework::elementary::pow;
 use serde::{Deserialize, Serialize};
 
 use crate::numeric::Cube;
@@ -29,7 +30,7 @@ impl Region {
 
     pub(super) fn fail(&mut self, evaluations: usize, dimensions: usize) {
         let halvings = evaluations as f64 / (dimensions as f64 + 3.0);
-        self.radius *= 0.5f64.powf(halvings.min(1.0));
+        self.radius *= pow(0.5, halvings.min(1.0));
     }
 
     /// Whether it has shrunk so far without success that it is time to look elsewhere.
@@ -49,7 +50,7 @@ impl Region {
     ) -> Vec<f64> {
         let (mut point, count) = (from.to_vec(), from.len());
         let (forced, rate) =
-            (rng.below(count), (count.min(20) as f64).powf(rng.unit()) / count as f64);
+            (rng.below(count), pow(count.min(20) as f64, rng.unit()) / count as f64);
         for (at, (place, side)) in point.iter_mut().zip(cube.sides()).enumerate() {
             if at != forced && !rng.chance(rate * rate.sqrt()) {
                 continue;

@@ -5,6 +5,7 @@
 //! the middle of its cell (Marty, Hansen, Auger, Semet and Héron, 2024).
 
 use heurikit_framework::Rng;
+use heurikit_framework::elementary::{exp, ln, powi};
 use serde::{Deserialize, Serialize};
 
 use super::covariance::Covariance;
@@ -215,8 +216,8 @@ impl Distribution {
         add_scaled(&mut self.step_path, (rate * (2.0 - rate) * parents).sqrt(), normal);
         let expected = n.sqrt() * (1.0 - 1.0 / (4.0 * n) + 1.0 / (21.0 * n * n));
         let length = dot(&self.step_path, &self.step_path).sqrt() / expected;
-        self.step *= (rate / damping * (length - 1.0)).min(1.0).exp();
-        let filled = 1.0 - (1.0 - rate).powi(2 * self.generations.min(100_000) as i32);
+        self.step *= exp((rate / damping * (length - 1.0)).min(1.0));
+        let filled = 1.0 - powi(1.0 - rate, 2 * self.generations.min(100_000) as i32);
         length / filled.sqrt() < 1.4 + 2.0 / (n + 1.0)
     }
 
@@ -298,7 +299,7 @@ fn unfold(place: f64) -> f64 {
 /// What a standard normal draw exceeds with the chance `tail`, at most 1/2, to within 0.003
 /// (Abramowitz and Stegun, 26.2.22).
 fn upper_quantile(tail: f64) -> f64 {
-    let t = (-2.0 * tail.max(1e-300).ln()).sqrt();
+    let t = (-2.0 * ln(tail.max(1e-300))).sqrt();
     t - (2.30753 + 0.27061 * t) / (1.0 + t * (0.99229 + 0.04481 * t))
 }
 

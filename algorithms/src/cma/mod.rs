@@ -11,6 +11,7 @@ mod stall;
 mod triangle;
 
 use distribution::{Distribution, Generation};
+use heurikit_framework::elementary::ln;
 use heurikit_framework::prelude::*;
 use rates::Rates;
 pub use restarts::Restarts;
@@ -89,7 +90,7 @@ impl Spec<kind::Algorithm> for CmaEs {
 
 /// The usual population for this many variables.
 fn usual_population(variables: usize) -> usize {
-    4 + (3.0 * (variables.max(1) as f64).ln()) as usize
+    4 + (3.0 * ln(variables.max(1) as f64)) as usize
 }
 
 struct Strategy {

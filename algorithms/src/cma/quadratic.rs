@@ -1,5 +1,7 @@
 //! A polynomial of degree one or two, fitted by weighted least squares.
 
+use heurikit_framework::elementary::square;
+
 use crate::numeric::{Cholesky, add_scaled, dot};
 
 /// With more variables than this, a fit with every product of two would take many milliseconds.
@@ -27,7 +29,7 @@ impl Quadratic {
         let size = Self::sizes(variables).into_iter().rfind(is_borne).unwrap_or(variables + 1);
         let (mut gram, mut moments) = (vec![0.0; size * size], vec![0.0; size]);
         for (rank, (point, value)) in data.iter().enumerate() {
-            let weight = (20.0 - 19.0 * rank as f64 / data.len() as f64).powi(2);
+            let weight = square(20.0 - 19.0 * rank as f64 / data.len() as f64);
             let terms = terms(point, size);
             add_scaled(&mut moments, weight * (value - least), &terms);
             for (row, entries) in gram.chunks_exact_mut(size).enumerate() {
@@ -86,9 +88,8 @@ mod tests {
     fn the_minimum_of_a_quadratic_is_found_from_its_values() {
         let rng = &mut Rng::new(1);
         let points: Vec<_> = (0..12).map(|_| [(); 3].map(|()| rng.normal())).collect();
-        let bowl = |&[x, y, z]: &[f64; 3]| {
-            (x - 1.0).powi(2) + 9.0 * (x + y).powi(2) + (z - 2.0 * y).powi(2)
-        };
+        let bowl =
+            |&[x, y, z]: &[f64; 3]| square(x - 1.0) + 9.0 * square(x + y) + square(z - 2.0 * y);
         let data: Vec<_> = points.iter().map(|point| (&point[..], bowl(point))).collect();
         let minimum = Quadratic::fit(&data).unwrap().minimum().unwrap();
         assert!(minimum.iter().zip([1.0, -1.0, -2.0]).all(|(a, b)| (a - b).abs() < 1e-5));

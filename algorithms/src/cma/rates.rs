@@ -1,5 +1,6 @@
 //! The weights and learning rates of a run, which follow from its sizes (Hansen, 2016, table 1).
 
+use heurikit_framework::elementary::{ln, square};
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
@@ -22,19 +23,18 @@ impl Rates {
     pub(super) fn new(variables: usize, population: usize, active: bool, diagonal: bool) -> Self {
         let n = variables.max(1) as f64;
         let middle = (population as f64 + 1.0) / 2.0;
-        let mut weights: Vec<f64> =
-            (1..=population).map(|rank| (middle / rank as f64).ln()).collect();
+        let mut weights: Vec<f64> = (1..=population).map(|rank| ln(middle / rank as f64)).collect();
         let (good, bad) = weights.split_at_mut(population / 2);
         let sum = |weights: &[f64]| weights.iter().sum::<f64>();
         let effective = |weights: &[f64]| {
-            sum(weights).powi(2) / weights.iter().map(|weight| weight * weight).sum::<f64>()
+            square(sum(weights)) / weights.iter().map(|weight| weight * weight).sum::<f64>()
         };
         let parents = effective(good);
 
         // A diagonal has fewer numbers to learn, and so can learn faster (Ros and Hansen, 2008).
         let haste = if diagonal { (n + 2.0) / 3.0 } else { 1.0 };
-        let rank_one = haste * 2.0 / ((n + 1.3).powi(2) + parents);
-        let rank_many = 2.0 * (parents - 1.75 + 1.0 / parents) / ((n + 2.0).powi(2) + parents);
+        let rank_one = haste * 2.0 / (square(n + 1.3) + parents);
+        let rank_many = 2.0 * (parents - 1.75 + 1.0 / parents) / (square(n + 2.0) + parents);
         let rank_many = (haste * rank_many).min(1.0 - rank_one);
 
         let limits = [

@@ -1,5 +1,6 @@
 //! The sizes and first steps of the runs after the first.
 
+use heurikit_framework::elementary::{pow, powi, square};
 use heurikit_framework::{Rng, parameters};
 use serde::{Deserialize, Serialize};
 
@@ -54,14 +55,14 @@ impl Schedule {
         };
         self.raised += i32::from(self.is_large);
         let most = (LARGEST_GENERATION / variables.max(50)).max(first.population) as f64;
-        let factor = spec.growth.powi(self.raised).min(most / first.population as f64);
+        let factor = powi(spec.growth, self.raised).min(most / first.population as f64);
         // A small first step suits a known start, and no random one.
         let step = first.step.max(0.2);
         let (factor, step) = match self.is_large {
             true => (factor, step),
             false => {
-                let factor = (factor / 2.0).max(1.0).powf(rng.unit().powi(2));
-                (factor, step * 0.01f64.powf(rng.unit()))
+                let factor = pow((factor / 2.0).max(1.0), square(rng.unit()));
+                (factor, step * pow(0.01, rng.unit()))
             }
         };
         Some(Launch { population: (first.population as f64 * factor) as usize, step })

@@ -3,6 +3,7 @@
 //! A variable with one value has no side. A log-scale side is even in the logarithm, and a discrete
 //! one is cut into equal cells. The sides that have an order come first, and the choices last.
 
+use heurikit_framework::elementary::{exp, ln};
 use heurikit_framework::{Axis, Rng};
 
 /// A discrete variable with more values than this is searched as a real one, and rounded.
@@ -42,7 +43,7 @@ impl Side {
             Some(_) => lower + self.cell(place),
             None if place <= 0.0 => lower,
             None if place >= 1.0 => upper,
-            None if self.is_log => (lower.ln() + place * (upper.ln() - lower.ln())).exp(),
+            None if self.is_log => exp(ln(lower) + place * (ln(upper) - ln(lower))),
             None => lower + place * (upper - lower),
         }
     }
@@ -51,7 +52,7 @@ impl Side {
         let (lower, upper) = self.range;
         match self.cells {
             Some(cells) => (number - lower + 0.5) / cells,
-            None if self.is_log => (number.ln() - lower.ln()) / (upper.ln() - lower.ln()),
+            None if self.is_log => (ln(number) - ln(lower)) / (ln(upper) - ln(lower)),
             None => (number - lower) / (upper - lower),
         }
     }
@@ -63,7 +64,7 @@ impl Cube {
             let (range, is_log) = (axis.range(), matches!(axis, Axis::Log { .. }));
             let cells = Some(range.1 - range.0 + 1.0);
             let cells = cells.filter(|&cells| axis.is_discrete() && cells <= MOST_CELLS);
-            let has_width = if is_log { range.0.ln() < range.1.ln() } else { range.0 < range.1 };
+            let has_width = if is_log { ln(range.0) < ln(range.1) } else { range.0 < range.1 };
             has_width.then_some(Side { variable, range, is_log, cells })
         };
         // Two options are in order whichever way they stand.

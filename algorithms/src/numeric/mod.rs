@@ -10,6 +10,7 @@ mod tolerance;
 pub(crate) use cholesky::Cholesky;
 pub(crate) use cube::{Cube, Side};
 use heurikit_framework::Rng;
+use heurikit_framework::elementary::{ln, square};
 pub(crate) use landscape::{Known, Landscape, Reading, Sample};
 pub(crate) use penalty::Penalty;
 pub(crate) use tolerance::Tolerance;
@@ -27,7 +28,7 @@ pub(crate) fn fill_normal(values: &mut [f64], rng: &mut Rng) {
             found += usize::from((square < 1.0) & (square > 0.0));
         }
         let mut scales = [0.0; BATCH];
-        scales.iter_mut().zip(&points[..found]).for_each(|(scale, point)| *scale = point[2].ln());
+        scales.iter_mut().zip(&points[..found]).for_each(|(scale, point)| *scale = ln(point[2]));
         for (scale, point) in scales.iter_mut().zip(&points[..found]) {
             *scale = (-2.0 * *scale / point[2]).sqrt();
         }
@@ -52,7 +53,7 @@ pub(crate) fn dot(a: &[f64], b: &[f64]) -> f64 {
 pub(crate) fn moments(values: impl Iterator<Item = f64> + Clone) -> (f64, f64) {
     let count = values.clone().count().max(1) as f64;
     let mean = values.clone().sum::<f64>() / count;
-    (mean, (values.map(|value| (value - mean).powi(2)).sum::<f64>() / count).sqrt())
+    (mean, (values.map(|value| square(value - mean)).sum::<f64>() / count).sqrt())
 }
 
 /// The value that the `share` least of `values` end at; 0 if there are none.

@@ -4,6 +4,7 @@
 //! smooth about the optimum. A plain violation has no sign to work with, and gets a weight that is
 //! held near the least that keeps the population at the border.
 
+use heurikit_framework::elementary::{exp, powi};
 use serde::{Deserialize, Serialize};
 
 use super::{Reading, moments};
@@ -75,7 +76,7 @@ impl Penalty {
         self.terms.resize(any.gaps.len(), Term::default());
         let (n, merits) = (dimensions as f64, moments(readings.clone().map(|it| self.merit(it))).1);
         let merits = if merits > 0.0 { merits } else { 1.0 };
-        let first = merits * 100f64.powi(self.misses);
+        let first = merits * powi(100.0, self.misses);
 
         for (index, term) in self.terms.iter_mut().enumerate() {
             let gaps = readings.clone().map(|reading| reading.gaps[index]);
@@ -94,7 +95,7 @@ impl Penalty {
             term.multiplier =
                 (term.multiplier + term.stiffness * mean * MULTIPLIER_RATE).clamp(0.0, WEIGHTS.1);
             let change = if is_soft { 0.2 } else { -0.4 } / n.sqrt();
-            term.stiffness = (term.stiffness * change.exp()).clamp(WEIGHTS.0, WEIGHTS.1);
+            term.stiffness = (term.stiffness * exp(change)).clamp(WEIGHTS.0, WEIGHTS.1);
         }
 
         // The weight rises while the generation lies off the feasible region by more than its own
@@ -103,7 +104,7 @@ impl Penalty {
         if mean > 0.0 {
             let weight = if self.weight > 0.0 { self.weight } else { first / mean.max(spread) };
             let change = (mean / spread - HOVER).clamp(-0.3, 1.0) / n.sqrt();
-            self.weight = (weight * change.exp()).clamp(WEIGHTS.0, WEIGHTS.1);
+            self.weight = (weight * exp(change)).clamp(WEIGHTS.0, WEIGHTS.1);
         }
     }
 }

@@ -5,6 +5,7 @@
 
 use std::cmp::Ordering;
 
+use heurikit_framework::elementary::pow;
 use serde::{Deserialize, Serialize};
 
 use super::{Reading, Sample, quantile};
@@ -39,7 +40,7 @@ impl Tolerance {
         let spent = progress.map_or(self.generations as f64 / OPEN_GENERATIONS, |progress| {
             (progress - self.since) / (1.0 - self.since)
         });
-        let share = if spent < STRICT_FROM { LAST_SHARE.powf(spent / STRICT_FROM) } else { 0.0 };
+        let share = if spent < STRICT_FROM { pow(LAST_SHARE, spent / STRICT_FROM) } else { 0.0 };
         self.level = self.level.min(self.first * share);
     }
 

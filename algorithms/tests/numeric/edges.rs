@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use heurikit_framework::elementary::sin;
 use heurikit_framework::prelude::*;
 use heurikit_framework::{Axis, Declared, StoppedBy, conformance};
 use heurikit_operators::{BitVector, Permutation};
@@ -86,7 +87,7 @@ fn batches_are_multiples_of_what_can_run_at_once() {
         let mut search = rastrigin(2).solver(algorithm, 700).ask_tell().unwrap();
         while !search.is_done() {
             let costs: Vec<f64> =
-                search.ask::<Row>().unwrap().iter().map(|row| row.0[0].sin() * row.0[1]).collect();
+                search.ask::<Row>().unwrap().iter().map(|row| sin(row.0[0]) * row.0[1]).collect();
             assert!(costs.len().is_multiple_of(7), "{algorithm}: {}", costs.len());
             search.tell(costs).unwrap();
         }

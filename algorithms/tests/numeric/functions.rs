@@ -4,6 +4,7 @@ use std::slice::Iter;
 use std::sync::Mutex;
 
 use heurikit_algorithms as _;
+use heurikit_framework::elementary::{cos, log10, pow, square};
 use heurikit_framework::prelude::*;
 use heurikit_framework::{Axis, Constraint, Outcome};
 use serde::{Deserialize, Serialize};
@@ -148,16 +149,15 @@ pub fn ellipsoid(count: usize, is_turned: bool) -> Function {
     Function::new(reals(count, -5.0, 5.0), move |x| {
         let mean = x.iter().map(|x| x - 1.0).sum::<f64>() / count as f64;
         let shift = if is_turned { 1.0 + 2.0 * mean } else { 1.0 };
-        let term = |(at, x): (usize, &f64)| {
-            1e6f64.powf(at as f64 / (count - 1) as f64) * (x - shift).powi(2)
-        };
+        let term =
+            |(at, x): (usize, &f64)| pow(1e6, at as f64 / (count - 1) as f64) * square(x - shift);
         x.iter().enumerate().map(term).sum::<f64>()
     })
 }
 
 /// Rastrigin's function about (1, 1, ...). Every local minimum but the global one is above 0.99.
 pub fn rastrigin(count: usize) -> Function {
-    let term = |x: &f64| (x - 1.0).powi(2) + 10.0 * (1.0 - (std::f64::consts::TAU * x).cos());
+    let term = |x: &f64| square(x - 1.0) + 10.0 * (1.0 - cos(std::f64::consts::TAU * x));
     Function::new(reals(count, -5.0, 5.0), move |x| x.iter().map(term).sum::<f64>())
 }
 
@@ -173,9 +173,9 @@ pub fn mixed() -> Function {
         Axis::Integer { lower: -2, upper: 1 },
     ];
     Function::new(axes, |x| {
-        (x[0] - 0.3 + 0.05 * (x[2] - 7.0)).powi(2)
-            + 0.1 * (x[1].log10() + 4.0).powi(2)
-            + 0.02 * (x[2] - 7.0).powi(2)
+        square(x[0] - 0.3 + 0.05 * (x[2] - 7.0))
+            + 0.1 * square(log10(x[1]) + 4.0)
+            + 0.02 * square(x[2] - 7.0)
             + [0.5, 2.0, 0.0, 1.5, 0.4][x[3] as usize]
             + 0.3 * (1.0 - x[4] + x[6] + 2.0)
     })

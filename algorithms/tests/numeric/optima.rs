@@ -1,5 +1,6 @@
 //! Each algorithm reaches what it is made for.
 
+use heurikit_framework::elementary::square;
 use heurikit_framework::prelude::*;
 use heurikit_framework::{AnySolution, Axis, StoppedBy};
 
@@ -35,7 +36,7 @@ fn restarts_leave_local_minima() {
 
 #[test]
 fn optima_on_the_bounds_are_reached() {
-    let slope = Function::new(reals(4, 1.0, 3.0), |x| x[0] - x[1] + x[2] + (x[3] - 2.0).powi(2));
+    let slope = Function::new(reals(4, 1.0, 3.0), |x| x[0] - x[1] + x[2] + square(x[3] - 2.0));
     for algorithm in ["cma_es", "de", "de, variant = 'classic'", "pso", "pso, neighbours = 99"] {
         assert!(slope.least(algorithm, 8_000, 1) + 1.0 < 1e-7, "{algorithm}");
     }
@@ -64,7 +65,7 @@ fn the_margin_frees_integers_from_a_step_that_is_too_small() {
 fn a_warm_start_is_searched_from() {
     // Nothing outside the well tells where it is.
     let well = Function::new(reals(6, -5.0, 5.0), |x| {
-        x.iter().map(|x| (x - 3.0).powi(2)).sum::<f64>().min(1.0)
+        x.iter().map(|x| square(x - 3.0)).sum::<f64>().min(1.0)
     });
     for algorithm in ["cma_es, step = 0.01", "pso"] {
         let start = AnySolution::new(Row(vec![3.2; 6]));

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use heurikit::elementary::hypot;
 use heurikit::prelude::*;
 
 /// Serves every customer from one depot, with vehicles of one capacity, by the shortest routes.
@@ -35,7 +36,7 @@ impl Spec<kind::Problem> for RoutingFile {
             );
         }
         let from = |a: &[f64]| {
-            places.chunks(3).map(|b| (a[1] - b[1]).hypot(a[2] - b[2]).round() as i64).collect()
+            places.chunks(3).map(|b| hypot(a[1] - b[1], a[2] - b[2]).round() as i64).collect()
         };
         BoundProblem::new(Routing {
             distances: places.chunks(3).map(from).collect(),

@@ -1,7 +1,9 @@
 //! What needs nothing else: errors, random streams, reading text and writing files whole.
 
+pub mod elementary;
 mod error;
 pub mod random;
+pub mod simd;
 pub mod text;
 mod values;
 

@@ -40,14 +40,15 @@ pub(crate) fn cover(points: &[&[f64]], count: usize) -> Vec<usize> {
 mod tests {
     use super::cover;
     use crate::base::Rng;
+    use crate::base::elementary::{powi, square};
     use crate::maths::pareto::hypervolume;
 
     #[test]
     fn a_tenth_of_an_uneven_front_has_its_ends_and_nearly_its_volume() {
         let rng = &mut Rng::new(1);
         let mut point = || {
-            let shares = [0; 4].map(|_| rng.unit().powi(4));
-            shares.map(|share| (share / shares.iter().sum::<f64>()).powi(2))
+            let shares = [0; 4].map(|_| powi(rng.unit(), 4));
+            shares.map(|share| square(share / shares.iter().sum::<f64>()))
         };
         let front = Vec::from_iter((0..600).map(|_| point()));
         let rows = Vec::from_iter(front.iter().map(|point| &point[..]));

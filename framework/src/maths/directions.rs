@@ -1,10 +1,11 @@
 //! Directions in objective space, as shares of the objectives that sum to 1.
 
+use crate::base::elementary::{ln, powi};
 use crate::base::{Rng, Values, normalised};
 
 /// A point drawn uniformly from the simplex.
 pub(crate) fn random_shares(objectives: usize, rng: &mut Rng) -> Values {
-    normalised((0..objectives).map(|_| -(1.0 - rng.unit()).ln()))
+    normalised((0..objectives).map(|_| -ln(1.0 - rng.unit())))
 }
 
 /// The point numbered `index` of a sequence that covers the simplex evenly however early it is
@@ -23,7 +24,7 @@ pub(crate) fn spread_shares(objectives: usize, index: usize) -> Values {
         });
         digits
             .zip(1..)
-            .map(|(rest, place)| (rest % base) as f64 / (base as f64).powi(place))
+            .map(|(rest, place)| (rest % base) as f64 / powi(base as f64, place))
             .sum::<f64>()
     };
     let primes = (2..).filter(|number| (2..*number).all(|divisor| number % divisor != 0));

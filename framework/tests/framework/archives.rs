@@ -1,3 +1,4 @@
+use heurikit_framework::elementary::powi;
 use heurikit_framework::prelude::*;
 
 use crate::toys::{costs, non_dominated, part, point};
@@ -53,7 +54,7 @@ fn bounded_archives_keep_their_capacity_of_the_true_front() {
 #[test]
 fn thinning_keeps_some_of_a_dense_stretch() {
     let offers: Vec<_> = (-700..=700)
-        .map(|step| (f64::from(step) / 700.0).powi(3))
+        .map(|step| powi(f64::from(step) / 700.0, 3))
         .map(|x| point(&[x, -x], 0.0))
         .collect();
     for name in ["crowding", "truncation", "clustering", "capped"] {

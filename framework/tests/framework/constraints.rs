@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use heurikit_framework::Outcome;
+use heurikit_framework::elementary::powi;
 use heurikit_framework::evolution::Genetic;
 use heurikit_framework::folder::RunResult;
 use heurikit_framework::prelude::*;
@@ -69,7 +70,7 @@ fn point(outcome: &Outcome) -> [f64; 2] {
 #[test]
 fn units_do_not_change_the_search() {
     // Powers of two change no rounding, so the runs agree to the last bit.
-    let [plain, large, small] = [1.0, 2f64.powi(40), 2f64.powi(-40)]
+    let [plain, large, small] = [1.0, powi(2.0, 40), powi(2.0, -40)]
         .map(|unit| solver(Corner { unit, ..CORNER }, 60).run().unwrap());
     let [x, y] = point(&plain);
     assert!(plain.is_feasible() && x + y < 1.6, "{x} {y}");

@@ -3,6 +3,7 @@
 use std::sync::Mutex;
 
 use heurikit_framework::HistoryRow;
+use heurikit_framework::elementary::square;
 use heurikit_framework::pareto::{estimate_hypervolume, hypervolume};
 use heurikit_framework::prelude::*;
 
@@ -61,7 +62,7 @@ fn the_estimate_of_a_hypervolume_is_as_close_as_its_error_says() {
         let points: Vec<f64> = (0..12 * dimensions).map(|_| rng.unit()).collect();
         let corner = vec![1.0; dimensions];
         let (estimate, error) = estimate_hypervolume(&points, &corner, 400, rng);
-        squares += ((estimate - hypervolume(&points, &corner)) / error).powi(2);
+        squares += square((estimate - hypervolume(&points, &corner)) / error);
     }
     assert!((0.5..1.6).contains(&(squares / 60.0)), "{squares}");
 }

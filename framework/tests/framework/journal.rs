@@ -5,6 +5,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
+use heurikit_framework::elementary::square;
 use heurikit_framework::prelude::*;
 use heurikit_framework::{Outcome, StoppedBy};
 
@@ -23,7 +24,7 @@ fn bowls(centres: &[f64], noise: f64, seed: u64) -> Bowls {
 }
 
 fn truth(Point([x, y]): &Point, centre: f64) -> f64 {
-    (x - centre).powi(2) + (y - centre).powi(2)
+    square(x - centre) + square(y - centre)
 }
 
 impl Problem for Bowls {

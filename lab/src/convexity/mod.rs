@@ -14,6 +14,7 @@ mod tests;
 
 use std::path::PathBuf;
 
+use heurikit_framework::elementary::square;
 use heurikit_framework::folder::read_solutions;
 use heurikit_framework::plugin::Either;
 use heurikit_framework::prelude::*;
@@ -85,7 +86,7 @@ impl Spec<kind::Study> for Convexity {
         let features = typical_features(problem, &distance);
         let (source, size, key, advice) = match self.population {
             Population::Sampled => {
-                let usual = features.map_or(PLAIN_SAMPLES as f64, |n| (n as f64).powi(2).max(2.0));
+                let usual = features.map_or(PLAIN_SAMPLES as f64, |n| square(n as f64).max(2.0));
                 let size = self.samples.map_or(usual, |samples| samples as f64);
                 (self.sampling(problem)?, size, "samples", "set `samples` to a smaller number")
             }

@@ -1,6 +1,7 @@
 //! Distances pair by pair, for a problem with no features. Members are taken best first, each
 //! against those before it, so one pass serves the front and every subset.
 
+use heurikit_framework::elementary::square;
 use heurikit_framework::{AnySolution, BoundDistance, Error, Result, Search};
 use serde::{Deserialize, Serialize};
 
@@ -22,7 +23,7 @@ pub(super) struct PairSums {
 impl PairSums {
     /// The share of the pairs that is done.
     pub(super) fn progress(&self, size: usize) -> f64 {
-        (self.sums.len() as f64 / size.max(1) as f64).powi(2)
+        square(self.sums.len() as f64 / size.max(1) as f64)
     }
 
     /// Takes in a few more members, or records a subset once it has all of its own.

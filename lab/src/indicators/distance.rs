@@ -1,5 +1,6 @@
 //! The indicators that measure one set of points against another, or against itself.
 
+use heurikit_framework::elementary::square;
 use heurikit_framework::{Error, Result};
 
 use super::nearest::Nearest;
@@ -11,14 +12,14 @@ const SAME_VALUE: f64 = 1e-12;
 /// Inverted generational distance: the mean Euclidean distance from a point of `reference` to the
 /// nearest of `points` (Coello Coello and Reyes Sierra, 2004). Lower is better.
 pub fn igd(points: &Points, reference: &Points) -> Result<f64> {
-    let term = |lower, upper, target| outside(lower, upper, target).powi(2);
+    let term = |lower, upper, target| square(outside(lower, upper, target));
     mean(nearest(points, reference, term, 0.0, |a, b| a + b)?.iter().map(|square| square.sqrt()))
 }
 
 /// IGD+: as [`igd`], counting only the objectives in which a point is worse than the reference
 /// point (Ishibuchi et al., 2015). Lower is better.
 pub fn igd_plus(points: &Points, reference: &Points) -> Result<f64> {
-    let term = |lower: f64, _, target: f64| (lower - target).max(0.0).powi(2);
+    let term = |lower: f64, _, target: f64| square((lower - target).max(0.0));
     mean(nearest(points, reference, term, 0.0, |a, b| a + b)?.iter().map(|square| square.sqrt()))
 }
 
@@ -82,7 +83,7 @@ pub fn spacing(points: &Points) -> Result<f64> {
     };
     let distances: Vec<f64> = points.rows().enumerate().map(to_neighbour).collect();
     let centre = mean(distances.iter().copied())?;
-    let squares: f64 = distances.iter().map(|distance| (distance - centre).powi(2)).sum();
+    let squares: f64 = distances.iter().map(|distance| square(distance - centre)).sum();
     finite((squares / (distances.len() - 1) as f64).sqrt())
 }
 
@@ -188,8 +189,8 @@ mod tests {
             let mean_root = |all: Vec<f64>| all.iter().map(|x| x.sqrt()).sum::<f64>() / 60.0;
             let most = |all: Vec<f64>| all.into_iter().reduce(f64::max).unwrap();
             let expected = [
-                mean_root(least(|a, r| (a - r).powi(2), |a, b| a + b)),
-                mean_root(least(|a, r| (a - r).max(0.0).powi(2), |a, b| a + b)),
+                mean_root(least(|a, r| square(a - r), |a, b| a + b)),
+                mean_root(least(|a, r| square((a - r).max(0.0)), |a, b| a + b)),
                 most(least(|a, r| a - r, f64::max)),
                 most(least(|a, r| a / r, f64::max)),
             ];

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
+use heurikit_framework::elementary::ln;
 use maud::{Markup, html};
 
 use super::canvas::{dots, pixel, polyline};
@@ -86,14 +87,14 @@ impl Bins {
     }
 
     fn draw(&self, x: &Scale, y: &Scale) -> Markup {
-        let darkest = (self.fullest().max(2) as f64).ln();
+        let darkest = ln(self.fullest().max(2) as f64);
         let mut paths = vec![String::new(); SHADES];
         for (bin, &count) in self.counts.iter().enumerate().filter(|(_, count)| **count > 0) {
             let (column, row) = (bin % self.across.count, bin / self.across.count);
             let [left, right] = [column, column + 1].map(|bin| pixel(x.at(self.across.edge(bin))));
             let [low, high] = [row, row + 1].map(|bin| pixel(y.at(self.up.edge(bin))));
             if (left + right + low + high).is_finite() {
-                let shade = ((count as f64).ln() / darkest * (SHADES - 1) as f64).round() as usize;
+                let shade = (ln(count as f64) / darkest * (SHADES - 1) as f64).round() as usize;
                 let _ = write!(paths[shade], "M{left} {low}H{right}V{high}H{left}z");
             }
         }

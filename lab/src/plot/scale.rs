@@ -1,5 +1,7 @@
 //! Maps values to pixels, and chooses round tick marks.
 
+use heurikit_framework::elementary::{exp10, log10, powi};
+
 /// The least and greatest finite value seen.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Extent {
@@ -45,7 +47,7 @@ impl Scale {
         let mut whole = true;
         let values = values.into_iter().inspect(|value| whole &= value.fract() == 0.0);
         let Extent { low, high } =
-            Extent::of(values.map(|value| if logarithmic { value.log10() } else { value }));
+            Extent::of(values.map(|value| if logarithmic { log10(value) } else { value }));
         let (low, high) = if low <= high { (low, high) } else { (0.0, 1.0) };
         let size = low.abs().max(high.abs());
         let margin = match high * 0.035 - low * 0.035 {
@@ -64,7 +66,7 @@ impl Scale {
 
     /// The pixel of `value`; not finite if the scale cannot show it.
     pub fn at(&self, value: f64) -> f64 {
-        let value = if self.logarithmic { value.log10() } else { value };
+        let value = if self.logarithmic { log10(value) } else { value };
         self.pixels.0 + self.extent.share(value) * (self.pixels.1 - self.pixels.0)
     }
 
@@ -75,7 +77,7 @@ impl Scale {
             return round_ticks(low, high, count, self.whole);
         }
         if high - low < 1.0 {
-            let mut ticks = round_ticks(10f64.powf(low), 10f64.powf(high), count, self.whole);
+            let mut ticks = round_ticks(exp10(low), exp10(high), count, self.whole);
             ticks.retain(|(value, _)| *value > 0.0);
             return ticks;
         }
@@ -83,8 +85,8 @@ impl Scale {
         let leading: &[f64] = if decades < 0.34 { &[1.0, 2.0, 5.0] } else { &[1.0] };
         (low.floor() as i32..=high.floor() as i32)
             .filter(|power| power % (decades * 0.75).ceil() as i32 == 0)
-            .flat_map(|power| leading.iter().map(move |digit| digit * 10f64.powi(power)))
-            .filter(|value| (low..=high).contains(&value.log10()))
+            .flat_map(|power| leading.iter().map(move |digit| digit * powi(10.0, power)))
+            .filter(|value| (low..=high).contains(&log10(*value)))
             .map(|value| (value, label(value, value, value)))
             .collect()
     }
@@ -92,7 +94,7 @@ impl Scale {
 
 fn round_ticks(low: f64, high: f64, count: usize, whole: bool) -> Vec<(f64, String)> {
     let rough = high / count as f64 - low / count as f64;
-    let power = 10f64.powf(rough.log10().floor());
+    let power = exp10(log10(rough).floor());
     let digit = [1.0, 2.0, 5.0].into_iter().find(|digit| rough <= digit * power * 1.45);
     let step = (digit.unwrap_or(10.0) * power).max(if whole { 1.0 } else { 0.0 });
     let first = (low / step).ceil();
@@ -106,12 +108,12 @@ fn round_ticks(low: f64, high: f64, count: usize, whole: bool) -> Vec<(f64, Stri
 /// `value` with just the digits that tell it from its neighbours, `step` away on an axis that
 /// reaches `size`.
 fn label(value: f64, step: f64, size: f64) -> String {
-    let decimals = |unit: f64| (-((step / unit).log10() + 1e-9).floor()).clamp(0.0, 15.0) as usize;
+    let decimals = |unit: f64| (-(log10(step / unit) + 1e-9).floor()).clamp(0.0, 15.0) as usize;
     if value == 0.0 {
         return "0".to_owned();
     }
     if !(1e-4..1e12).contains(&size) {
-        return format!("{value:.*e}", decimals(10f64.powf((value.abs().log10() + 1e-9).floor())));
+        return format!("{value:.*e}", decimals(exp10((log10(value.abs()) + 1e-9).floor())));
     }
     let (unit, suffix) = [(1e9, "G"), (1e6, "M"), (1e3, "k")]
         .into_iter()

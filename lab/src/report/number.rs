@@ -1,5 +1,7 @@
 //! Numbers as a reader wants them.
 
+use heurikit_framework::elementary::log10;
+
 /// `value` for a table or a caption: five significant digits, or all those before the point, with
 /// commas between thousands. What is not a number shows as a dash.
 pub fn number(value: f64) -> String {
@@ -13,7 +15,7 @@ pub fn number(value: f64) -> String {
     } else if !(1e-4..1e15).contains(&size) {
         return format!("{value:.2e}");
     }
-    let digits = format!("{size:.*}", (4.0 - size.log10().floor()).max(0.0) as usize);
+    let digits = format!("{size:.*}", (4.0 - log10(size).floor()).max(0.0) as usize);
     let (whole, fraction) = digits.split_once('.').unwrap_or((&digits, ""));
     let mut text = String::from(if value < 0.0 { "-" } else { "" });
     for (index, digit) in whole.char_indices() {

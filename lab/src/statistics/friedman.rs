@@ -3,9 +3,9 @@
 
 use std::f64::consts::{SQRT_2, TAU};
 
-use statrs::distribution::{ChiSquared, ContinuousCDF};
-use statrs::function::erf::erfc;
+use heurikit_framework::elementary::{erfc, exp, powi, square};
 
+use super::distributions::chi_squared_above;
 use super::order::{ranks, tie_term};
 use super::significance::Test;
 
@@ -25,7 +25,7 @@ pub struct Friedman {
 /// `None` if there is no block, there are fewer than two algorithms, or blocks differ in length.
 pub fn friedman(blocks: &[impl AsRef<[f64]>]) -> Option<Friedman> {
     let width = blocks.first()?.as_ref().len();
-    let distribution = ChiSquared::new(width as f64 - 1.0).ok()?;
+    let freedom = width.checked_sub(1).filter(|&freedom| freedom > 0)?;
     let (mut sums, mut ties) = (vec![0.0; width], 0.0);
     for block in blocks.iter().map(AsRef::as_ref) {
         if block.len() != width {
@@ -35,12 +35,12 @@ pub fn friedman(blocks: &[impl AsRef<[f64]>]) -> Option<Friedman> {
         ties += tie_term(block);
     }
     let (count, width) = (blocks.len() as f64, width as f64);
-    let spread: f64 = sums.iter().map(|sum| (sum - count * (width + 1.0) / 2.0).powi(2)).sum();
+    let spread: f64 = sums.iter().map(|sum| square(sum - count * (width + 1.0) / 2.0)).sum();
     let variance = (count * width * (width + 1.0) - ties / (width - 1.0)) / 12.0;
     let statistic = if spread > 0.0 { spread / variance } else { 0.0 };
     Some(Friedman {
         mean_ranks: sums.iter().map(|sum| sum / count).collect(),
-        test: Test { statistic, p: distribution.sf(statistic) },
+        test: Test { statistic, p: chi_squared_above(statistic, freedom) },
         blocks: blocks.len(),
     })
 }
@@ -67,7 +67,7 @@ impl Friedman {
 fn range_within(range: f64, count: usize) -> f64 {
     const STEP: f64 = 0.1;
     let below = |z: f64| erfc(-z / SQRT_2) / 2.0;
-    let density = |z: f64| (-z * z / 2.0).exp() / TAU.sqrt();
-    let greatest_at = |z: f64| density(z) * (below(z) - below(z - range)).powi(count as i32 - 1);
+    let density = |z: f64| exp(-z * z / 2.0) / TAU.sqrt();
+    let greatest_at = |z: f64| density(z) * powi(below(z) - below(z - range), count as i32 - 1);
     (-90..=90).map(|step| greatest_at(f64::from(step) * STEP)).sum::<f64>() * STEP * count as f64
 }

@@ -12,11 +12,13 @@
 //! assert_eq!(a12(&second, &first), 1.0);
 //! ```
 
+mod distributions;
 mod friedman;
 mod order;
 mod pairwise;
 mod significance;
 
+pub(crate) use distributions::student_within;
 pub use friedman::{Friedman, friedman};
 pub use order::{Interval, median, median_interval, quantile, ranks};
 pub use pairwise::{a12, holm, rank_sum, signed_rank};

@@ -1,6 +1,6 @@
 //! Ranks, quantiles, and the median with its distribution-free confidence interval.
 
-use statrs::distribution::{Binomial, DiscreteCDF};
+use super::distributions::heads_up_to;
 
 /// `value` in a form that `total_cmp` and `==` agree on: NaN as infinity, and one zero.
 pub(super) fn comparable(value: f64) -> f64 {
@@ -70,10 +70,10 @@ pub struct Interval {
 pub fn median_interval(values: &[f64], confidence: f64) -> Interval {
     let sorted = sorted(values);
     let count = sorted.len();
-    let (Ok(below_median), 1..) = (Binomial::new(0.5, count as u64), count) else {
+    if count == 0 {
         return Interval { low: f64::NAN, high: f64::NAN, confidence: 0.0 };
-    };
-    let coverage = |cut: usize| 1.0 - 2.0 * below_median.cdf(cut as u64);
+    }
+    let coverage = |cut: usize| 1.0 - 2.0 * heads_up_to(cut, count);
     let cut = (1..count.div_ceil(2)).take_while(|&cut| coverage(cut) >= confidence).count();
     Interval { low: sorted[cut], high: sorted[count - 1 - cut], confidence: coverage(cut).max(0.0) }
 }

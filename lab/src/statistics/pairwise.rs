@@ -1,7 +1,7 @@
 //! Two samples compared: the rank-sum test (Mann and Whitney, 1947), the signed-rank test (Wilcoxon,
 //! 1945), the A12 effect size (Vargha and Delaney, 2000), and Holm's correction (1979).
 
-use statrs::function::erf::erfc;
+use heurikit_framework::elementary::erfc;
 
 use super::order::{comparable, ranks, tie_term};
 use super::significance::Test;

@@ -1,5 +1,6 @@
 //! The statistics against SciPy's values (see `scipy_values.py`), and against counting.
 
+use heurikit_framework::elementary::powi;
 use heurikit_framework::random::Rng;
 use serde::Deserialize;
 
@@ -60,7 +61,7 @@ fn quantiles_and_intervals_equal_scipy() {
             Some(expected) => assert_eq!([interval.low, interval.high], expected),
             None => assert_close(
                 &[interval.confidence],
-                &[1.0 - 2.0 / 2f64.powi(case.first.len() as i32)],
+                &[1.0 - 2.0 / powi(2.0, case.first.len() as i32)],
             ),
         }
     }

@@ -2,6 +2,7 @@
 //! when one key is shuffled among them (Breiman, 2001).
 
 use heurikit_framework::Rng;
+use heurikit_framework::elementary::square;
 
 use super::candidates::Candidates;
 use super::forest::{Forest, Sample};
@@ -20,7 +21,7 @@ pub(super) fn of(space: &Space, candidates: &Candidates, rng: &mut Rng) -> Vec<f
     rng.shuffle(&mut samples);
     let weight: f64 = samples.iter().map(|it| it.weight).sum();
     let mean = samples.iter().map(|it| it.weight * it.score).sum::<f64>() / weight;
-    let squares: f64 = samples.iter().map(|it| it.weight * (it.score - mean).powi(2)).sum();
+    let squares: f64 = samples.iter().map(|it| it.weight * square(it.score - mean)).sum();
     let (mut unexplained, mut losses) = (0.0, vec![0.0; space.keys.len()]);
     // Among few settings, one that is left out may be the only one with its option.
     let is_few = samples.len() < 4 * FOLDS;
@@ -29,7 +30,7 @@ pub(super) fn of(space: &Space, candidates: &Candidates, rng: &mut Rng) -> Vec<f
         let forest = Forest::grow(space, &Vec::from_iter(seen.map(|(_, it)| *it)), rng);
         for sample in samples.iter().skip(fold).step_by(FOLDS) {
             let error = |setting: &_| {
-                sample.weight * (forest.predict(space, setting).0 - sample.score).powi(2)
+                sample.weight * square(forest.predict(space, setting).0 - sample.score)
             };
             let own = error(sample.setting);
             unexplained += own;

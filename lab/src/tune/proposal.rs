@@ -1,6 +1,7 @@
 //! Draws the new candidates of a race: anywhere at first, and then ever closer to the elites.
 
 use heurikit_framework::Rng;
+use heurikit_framework::elementary::{ln, pow};
 
 use super::candidates::Candidates;
 use super::forest::{Forest, Sample};
@@ -41,7 +42,7 @@ impl<'a> Proposer<'a> {
             Vec::from_iter(candidates.ranking().into_iter().map(|it| &candidates.all[it].setting));
         let centres =
             elites.iter().map(|&index| centre(space, &candidates.all[index].setting, &ranked));
-        Self { space, centres: centres.collect(), reach: 0.4 * 0.2_f64.powf(stage), model }
+        Self { space, centres: centres.collect(), reach: 0.4 * pow(0.2, stage), model }
     }
 
     /// The candidate numbered `slot` of the race.
@@ -98,7 +99,7 @@ fn centre(space: &Space, elite: &Setting, ranked: &[&Setting]) -> Setting {
         let (mut sum, mut weights) = (0.0, 0.0);
         for (place, value) in (1..=count).zip(&alike).filter_map(|(at, it)| Some((at, it[index]?)))
         {
-            let weight = ((count as f64 + 0.5) / place as f64).ln();
+            let weight = ln((count as f64 + 0.5) / place as f64);
             (sum, weights) = (sum + weight * numbers.share(value), weights + weight);
         }
         (weights > 0.0).then(|| numbers.at(sum / weights))

@@ -10,8 +10,8 @@
 
 use std::collections::BTreeSet;
 
+use heurikit_framework::elementary::square;
 use heurikit_framework::{Result, Rng};
-use statrs::distribution::{ContinuousCDF, StudentsT};
 
 use super::Tuning;
 use super::blocks::{Blocks, Purpose};
@@ -20,7 +20,7 @@ use super::cost::ranks;
 use super::proposal::Proposer;
 use super::runner::Runner;
 use super::space::{Setting, Space};
-use crate::statistics::friedman;
+use crate::statistics::{friedman, student_within};
 
 /// The blocks before the first test.
 const FIRST_TEST: usize = 3;
@@ -166,12 +166,12 @@ fn behind(blocks: &[Vec<f64>]) -> Vec<bool> {
     };
     let (count, means) = (blocks.len() as f64, &found.mean_ranks);
     let residuals = blocks.iter().flat_map(|ranks| ranks.iter().zip(means));
-    let squares: f64 = residuals.map(|(rank, mean)| (rank - mean).powi(2)).sum();
-    let freedom = (count - 1.0) * (means.len() - 1) as f64;
-    let quantile = StudentsT::new(0.0, 1.0, freedom).map(|t| t.inverse_cdf(1.0 - LEVEL / 2.0));
-    let margin = quantile.unwrap_or(f64::INFINITY) * (2.0 * squares / freedom / count).sqrt();
+    let squares: f64 = residuals.map(|(rank, mean)| square(rank - mean)).sum();
+    let freedom = (blocks.len() - 1) * (means.len() - 1);
+    let error = (2.0 * squares / freedom as f64 / count).sqrt();
     let best = means.iter().copied().fold(f64::INFINITY, f64::min);
-    means.iter().map(|mean| mean - best > margin).collect()
+    let is_behind = |lag: f64| lag > 0.0 && student_within(lag / error, freedom) > 1.0 - LEVEL;
+    means.iter().map(|mean| is_behind(mean - best)).collect()
 }
 
 #[cfg(test)]

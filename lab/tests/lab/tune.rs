@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 
 use heurikit_framework::AnySolution;
+use heurikit_framework::elementary::ln;
 use heurikit_framework::prelude::*;
 use heurikit_framework::recipe::Document;
 use heurikit_framework::text::damaged_text;
@@ -72,7 +73,7 @@ impl Spec<kind::Algorithm> for Valley {
         if self.idle > self.idle_limit {
             return Err(Error::parameter("idle", "it is above its limit"));
         }
-        let cost = 1.0 + (self.size as f64 / 30.0).ln().abs() + self.form.bind(problem)?;
+        let cost = 1.0 + ln(self.size as f64 / 30.0).abs() + self.form.bind(problem)?;
         let breaks = self.size > self.breaks_at || (self.is_fragile && IS_DOWN.load(Relaxed));
         Ok(BoundAlgorithm::new(Noisy(Some(cost).filter(|_| !breaks))))
     }

@@ -1,6 +1,7 @@
 //! The scale of a real variable. Solutions hold its value, and operators see it scaled.
 
 use heurikit_framework::Axis;
+use heurikit_framework::elementary::{exp, ln};
 
 use crate::real::clip;
 
@@ -21,7 +22,7 @@ impl Scale {
     }
 
     pub(super) fn scaled(&self, value: f64) -> f64 {
-        if self.log { value.ln() } else { value }
+        if self.log { ln(value) } else { value }
     }
 
     pub(super) fn scaled_range(&self) -> (f64, f64) {
@@ -32,11 +33,11 @@ impl Scale {
     pub(super) fn set(&self, value: &mut f64, scaled: f64) {
         if !self.log {
             *value = clip(scaled, self.range);
-        } else if scaled != value.ln() {
+        } else if scaled != ln(*value) {
             *value = match self.scaled_range() {
                 (lower, _) if scaled <= lower => self.range.0,
                 (_, upper) if scaled >= upper => self.range.1,
-                _ => clip(scaled.exp(), self.range),
+                _ => clip(exp(scaled), self.range),
             };
         }
     }

@@ -1,5 +1,6 @@
 //! The standard mutation and crossover of named variables.
 
+use heurikit_framework::elementary::{exp10, square};
 use heurikit_framework::{Representation, Rng};
 
 use super::scale::{scaled, set_all};
@@ -21,7 +22,7 @@ pub(super) fn mutate(named: &mut Named, layout: &Layout, rng: &mut Rng) {
         match &layout.variables[index].kind {
             Kind::Real { .. } => {
                 let (scale, (lower, upper)) = (layout.scales[at], layout.scaled.ranges()[at]);
-                let size = 0.3 * (upper - lower) * 10f64.powf(-DECADES * rng.unit().powi(2));
+                let size = 0.3 * (upper - lower) * exp10(-DECADES * square(rng.unit()));
                 let (from, step) = (scale.scaled(named.reals[at]), size * rng.normal());
                 // At a bound, only a step inwards changes anything.
                 let is_blocked = from <= lower && step < 0.0 || from >= upper && step > 0.0;

@@ -1,5 +1,6 @@
 //! Moves over a short distance, which change a schedule or an order least.
 
+use heurikit_framework::elementary::pow;
 use heurikit_framework::prelude::*;
 
 use super::Permutation;
@@ -8,7 +9,7 @@ use super::Permutation;
 /// distance equally likely.
 fn short_run<'a>(items: &'a mut [u32], rng: &mut Rng) -> &'a mut [u32] {
     let farthest = (items.len() as f64 / 3.0).max(1.0);
-    let length = (farthest.powf(rng.unit()) as usize + 1).min(items.len());
+    let length = (pow(farthest, rng.unit()) as usize + 1).min(items.len());
     let start = rng.below(items.len() - length + 1);
     &mut items[start..start + length]
 }

@@ -87,14 +87,16 @@ impl Crossover for Blend {
 
 #[cfg(test)]
 mod tests {
+    use heurikit_framework::elementary::pow;
+
     use super::*;
 
     /// The paper's distribution of the spread factor, which is the children's gap over the parents'.
     fn cumulative(spread: f64, eta: f64) -> f64 {
         if spread <= 1.0 {
-            0.5 * spread.powf(eta + 1.0)
+            0.5 * pow(spread, eta + 1.0)
         } else {
-            1.0 - 0.5 / spread.powf(eta + 1.0)
+            1.0 - 0.5 / pow(spread, eta + 1.0)
         }
     }
 

@@ -11,6 +11,7 @@ use std::slice::Iter;
 
 pub use crossover::{Blend, Sbx};
 pub use differential::{Differential, DifferentialBase};
+use heurikit_framework::elementary::square;
 use heurikit_framework::{Axis, Distance, Representation, Rng};
 pub use mutation::{Gaussian, Polynomial};
 
@@ -87,6 +88,6 @@ impl Distance for Euclidean {
     type Solution = RealVector;
 
     fn between(&self, a: &RealVector, b: &RealVector) -> f64 {
-        a.iter().zip(b.iter()).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt()
+        a.iter().zip(b.iter()).map(|(a, b)| square(a - b)).sum::<f64>().sqrt()
     }
 }

@@ -120,6 +120,7 @@ impl Operator for Gaussian {
 #[cfg(test)]
 mod tests {
     use heurikit_framework::Representation;
+    use heurikit_framework::elementary::{cbrt, powi};
 
     use super::*;
 
@@ -157,9 +158,9 @@ mod tests {
             );
             let u = twin.unit();
             let delta = if u < 0.5 {
-                (2.0 * u + (1.0 - 2.0 * u) * 0.75f64.powi(3)).cbrt() - 1.0
+                cbrt(2.0 * u + (1.0 - 2.0 * u) * powi(0.75, 3)) - 1.0
             } else {
-                1.0 - (2.0 * (1.0 - u) + 2.0 * (u - 0.5) * 0.25f64.powi(3)).cbrt()
+                1.0 - cbrt(2.0 * (1.0 - u) + 2.0 * (u - 0.5) * powi(0.25, 3))
             };
             assert!((genes[0] - 4.0 * delta).abs() < 2e-6 * delta.abs());
         }

@@ -52,6 +52,7 @@ pub(super) fn root_short_of_one(x: f64, order: f64) -> f64 {
 }
 
 #[cfg(test)]
+#[expect(clippy::disallowed_methods, reason = "the standard library is the reference")]
 mod tests {
     use super::*;
 

@@ -192,6 +192,7 @@ fn powers<const N: usize>(bases: Lanes<N>, exponent: f32) -> Lanes<N> {
 #[cfg(test)]
 mod tests {
     use heurikit_framework::Rng;
+    use heurikit_framework::elementary::{pow, square};
     use heurikit_framework::simd::vectorised;
 
     use super::*;
@@ -200,8 +201,8 @@ mod tests {
     fn plain(order: f64, unit: f64, (a, b): (f64, f64), (lower, upper): (f64, f64)) -> [f64; 2] {
         let (low, high) = (a.min(b), a.max(b));
         let factor = |room: f64| {
-            let drawn = unit * (2.0 - (1.0 + 2.0 * room / (high - low)).powf(-order));
-            if drawn <= 1.0 { drawn } else { 1.0 / (2.0 - drawn) }.powf(order.recip())
+            let drawn = unit * (2.0 - pow(1.0 + 2.0 * room / (high - low), -order));
+            pow(if drawn <= 1.0 { drawn } else { 1.0 / (2.0 - drawn) }, order.recip())
         };
         [-factor(low - lower), factor(upper - high)].map(|it| (a + b + it * (high - low)) / 2.0)
     }
@@ -257,9 +258,7 @@ mod tests {
         }
         for counts in counts {
             // Chi-squared with 63 degrees of freedom passes 104 once in a thousand.
-            assert!(
-                counts.iter().map(|count| (count - 200.0).powi(2) / 200.0).sum::<f64>() < 104.0
-            );
+            assert!(counts.iter().map(|count| square(count - 200.0) / 200.0).sum::<f64>() < 104.0);
         }
     }
 }

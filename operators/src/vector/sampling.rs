@@ -1,6 +1,7 @@
 //! Draws the genes that an operator changes, each at a rate.
 
 use heurikit_framework::Rng;
+use heurikit_framework::elementary::powi;
 
 /// Calls `visit` for each index below `length` with probability `rate`, which is `1 / length` if
 /// left out.
@@ -97,7 +98,7 @@ fn for_any(
     if rate.map_or(length < 8, |rate| rate > 0.125) {
         return for_some(length, rate, rng, visit);
     }
-    let chance = rate.map_or(u64::MAX / length.max(1) as u64, |rate| (rate * 2f64.powi(64)) as u64);
+    let chance = rate.map_or(u64::MAX / length.max(1) as u64, |rate| (rate * powi(2.0, 64)) as u64);
     let whole = none_of(chance, 64);
     for start in (0..length).step_by(64) {
         let size = (length - start).min(64);
@@ -173,7 +174,7 @@ pub(crate) fn choose(mut open: u64, rate: f64, rng: &mut Rng) -> u64 {
     if rate >= 1.0 {
         return open;
     }
-    let (mut digits, mut chosen) = ((rate * 2f64.powi(64)) as u64, 0);
+    let (mut digits, mut chosen) = ((rate * powi(2.0, 64)) as u64, 0);
     while open != 0 && digits != 0 {
         let (digit, drawn) = ((digits as i64 >> 63) as u64, rng.bits());
         chosen |= open & digit & !drawn;
@@ -198,7 +199,7 @@ mod tests {
                 shares[visits.min(2)] += 1e-4;
             }
             let miss = 1.0 - 1.0 / length as f64;
-            let (none, one) = (miss.powi(length as i32), miss.powi(length as i32 - 1));
+            let (none, one) = (powi(miss, length as i32), powi(miss, length as i32 - 1));
             assert!(f64::abs(shares[0] - none) < 0.02 && f64::abs(shares[1] - one) < 0.02);
         }
     }

@@ -1,6 +1,7 @@
 //! The smallest changes to a vector. Unlike a mutation by a rate, each always changes something, so
 //! a local search wastes no evaluation on it.
 
+use heurikit_framework::elementary::pow;
 use heurikit_framework::prelude::*;
 
 use super::Bounds;
@@ -93,7 +94,7 @@ impl Spec<kind::Operator> for Nudge {
         let whole = |genes: &mut IntegerVector, bounds: &Bounds<i64>, rng: &mut Rng| {
             if let Some(at) = free_variable(bounds.ranges(), rng) {
                 let (lower, upper) = bounds.ranges()[at];
-                let reach = (upper.abs_diff(lower) as f64 + 1.0).powf(rng.unit()) as u64;
+                let reach = pow(upper.abs_diff(lower) as f64 + 1.0, rng.unit()) as u64;
                 genes[at] = other_value(genes[at], (lower, upper), reach, rng);
             }
         };
@@ -101,7 +102,7 @@ impl Spec<kind::Operator> for Nudge {
         let real = move |genes: &mut RealVector, bounds: &Bounds<f64>, rng: &mut Rng| {
             if let Some(at) = free_variable(bounds.ranges(), rng) {
                 let (lower, upper) = bounds.ranges()[at];
-                let step = (upper - lower) * finest.powf(rng.unit());
+                let step = (upper - lower) * pow(finest, rng.unit());
                 let rises = genes[at] == lower || (genes[at] < upper && rng.chance(0.5));
                 genes[at] =
                     if rises { genes[at] + step } else { genes[at] - step }.clamp(lower, upper);

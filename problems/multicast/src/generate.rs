@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use heurikit_framework::elementary::square;
 use heurikit_framework::prelude::*;
 use heurikit_framework::text::counted;
 
@@ -50,11 +51,7 @@ impl Generate {
             builder.declare(&(node + 1).to_string(), None, Some(place))?;
         }
         let km = |a: usize, b: usize| {
-            [0, 1]
-                .map(|axis| (places[a][axis] - places[b][axis]).powi(2))
-                .iter()
-                .sum::<f64>()
-                .sqrt()
+            [0, 1].map(|axis| square(places[a][axis] - places[b][axis])).iter().sum::<f64>().sqrt()
         };
         let wanted = (self.degree * self.nodes as f64 / 2.0) as usize;
         let wanted = wanted.clamp(self.nodes - 1, self.nodes * (self.nodes - 1) / 2);

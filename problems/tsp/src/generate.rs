@@ -87,6 +87,8 @@ impl Generate {
 
 #[cfg(test)]
 mod tests {
+    use heurikit_framework::elementary::square;
+
     use super::*;
 
     #[test]
@@ -100,7 +102,7 @@ mod tests {
                     pairs.map(|(a, b)| criterion.metric.distance(a, b) as f64).collect();
                 assert!(lengths.iter().all(|&length| length >= 0.0));
                 let mean = lengths.iter().sum::<f64>() / lengths.len() as f64;
-                let norm = lengths.iter().map(|length| (length - mean).powi(2)).sum::<f64>().sqrt();
+                let norm = lengths.iter().map(|length| square(length - mean)).sum::<f64>().sqrt();
                 lengths.iter().map(|length| (length - mean) / norm).collect()
             };
             let criteria: Vec<_> = generate.criteria().unwrap().iter().map(standardised).collect();

@@ -4,6 +4,7 @@ use std::f64::consts::TAU;
 use std::fmt::Write;
 
 use heurikit_framework::Figure;
+use heurikit_framework::elementary::sin_cos;
 use maud::{Markup, html};
 
 use crate::instance::{Criterion, Tsp};
@@ -69,7 +70,7 @@ fn legs(tsp: &Tsp, route: &[u32]) -> Markup {
 fn map(tsp: &Tsp, criterion: &Criterion, route: &[u32], colour: usize) -> Markup {
     let place = |&city: &u32| match &criterion.display {
         Some(places) => places[city as usize],
-        None => <[f64; 2]>::from((TAU * f64::from(city) / route.len() as f64).sin_cos()),
+        None => <[f64; 2]>::from(sin_cos(TAU * f64::from(city) / route.len() as f64)),
     };
     let is_named = tsp.places.are_tabulated;
     let has_labels = is_named && route.len() <= MOST_LABELS;

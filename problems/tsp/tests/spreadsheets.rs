@@ -1,5 +1,6 @@
 //! A user's own places and matrices, against brute force.
 
+use heurikit_framework::elementary::{acos, cos, hypot, sin};
 use heurikit_framework::text::{Text, damaged_text};
 use heurikit_framework::{BoundProblem, Recipe, Result, Rng, conformance};
 use heurikit_tsp as _;
@@ -56,11 +57,9 @@ fn random_instance(form: usize, rng: &mut Rng) -> (String, Vec<Vec<f64>>) {
         0 => {
             let [p, q] = [at[a], at[b]].map(|place| place.map(f64::to_radians));
             6371.0
-                * (p[0].sin() * q[0].sin() + p[0].cos() * q[0].cos() * (p[1] - q[1]).cos())
-                    .min(1.0)
-                    .acos()
+                * acos((sin(p[0]) * sin(q[0]) + cos(p[0]) * cos(q[0]) * cos(p[1] - q[1])).min(1.0))
         }
-        1 => (at[a][0] - at[b][0]).hypot(at[a][1] - at[b][1]),
+        1 => hypot(at[a][0] - at[b][0], at[a][1] - at[b][1]),
         _ if form == 3 && b != (a + 1) % 8 && rng.chance(0.25) => f64::INFINITY,
         _ => rng.below(2000) as f64 / 100.0,
     };

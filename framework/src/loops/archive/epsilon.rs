@@ -3,6 +3,7 @@
 use heurikit_macros::plugin;
 use serde_json::Value;
 
+use crate::base::elementary::square;
 use crate::base::text::counted;
 use crate::base::{Error, Result, Values};
 use crate::model::{Archive, BoundProblem, Individual, Score, covers, kind};
@@ -74,7 +75,7 @@ impl Grid {
             .costs()
             .iter()
             .zip(&self.sides)
-            .map(|(cost, side)| (cost / side - (cost / side).floor()).powi(2))
+            .map(|(cost, side)| square(cost / side - (cost / side).floor()))
             .sum()
     }
 }

@@ -1,7 +1,7 @@
 //! Distances between cost vectors, for SPEA2's density and truncation, taken several at a time.
 
+use crate::base::simd::{LANES, greater, lesser, vectorised};
 use crate::maths::pareto::Cancelled;
-use crate::maths::simd::{LANES, greater, lesser, vectorised};
 use crate::model::Score;
 
 /// How many distances a long scan takes at once.

@@ -3,8 +3,9 @@
 use std::hint::select_unpredictable;
 
 use super::nearest::ScaledPoints;
+use crate::base::elementary::square;
+use crate::base::simd::{LANES, greater, lesser, vectorised};
 use crate::maths::pareto::Cancelled;
-use crate::maths::simd::{LANES, greater, lesser, vectorised};
 
 /// Distances only grow, so those of a point are renewed only when they are the least of all.
 pub(super) struct Neighbours<'a> {
@@ -114,7 +115,7 @@ impl<'a> Neighbours<'a> {
                 let next = self.entries[point].beside[side];
                 for other in [next, if next == end { end } else { self.entries[next].beside[side] }]
                 {
-                    pair.meet((x[other] - x[point]).powi(2) + (y[other] - y[point]).powi(2), other);
+                    pair.meet(square(x[other] - x[point]) + square(y[other] - y[point]), other);
                 }
             }
         } else {
@@ -136,7 +137,7 @@ impl<'a> Neighbours<'a> {
         let (along, end) = (self.points.column(0), self.entries.len() - 1);
         let (mut from, mut to) = (point, point + 1);
         loop {
-            let is_in_reach = |other: usize| (along[other] - along[point]).powi(2) < pair.0[1];
+            let is_in_reach = |other: usize| square(along[other] - along[point]) < pair.0[1];
             let (looks_back, looks_on) = (from > 0 && is_in_reach(from - 1), is_in_reach(to));
             let others = if looks_back && !(looks_on && to - point < point - from) {
                 let last = from;

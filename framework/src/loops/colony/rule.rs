@@ -4,6 +4,7 @@ use heurikit_macros::plugin;
 
 use super::{Choice, Pheromone, Rule, kind};
 use crate::base::Rng;
+use crate::base::elementary::pow;
 
 /// Ant System's rule: chances in proportion to pheromone^alpha times heuristic^beta.
 #[plugin(kind::Rule, "proportional")]
@@ -90,6 +91,6 @@ fn power(base: f64, exponent: f64) -> f64 {
         1.0 => base,
         2.0 => base * base,
         3.0 => base * base * base,
-        _ => base.powf(exponent),
+        _ => pow(base, exponent),
     }
 }

@@ -5,6 +5,7 @@ use heurikit_macros::plugin;
 use serde::{Deserialize, Serialize};
 
 use super::choice::{names, one_crossover_of, one_operator_of};
+use crate::base::elementary::{exp, ln};
 use crate::base::{Result, Rng};
 use crate::model::{BoundCrossover, BoundOperator, BoundProblem, Feedback, Learner, kind};
 use crate::plugin::{Kind, Slot, Spec};
@@ -117,14 +118,14 @@ impl Learner for Pursuit {
             (standings, feedback.evaluations as f64);
         // Late in a search successes are rare, so the past fades with them and not with the uses.
         if feedback.gain > 0.0 {
-            let (gain, kept) = (feedback.gain.ln(), 1.0 - self.rate);
+            let (gain, kept) = (ln(feedback.gain), 1.0 - self.rate);
             let usual = usual_gain.get_or_insert(gain);
             *usual += self.rate * (gain - *usual);
             for option in options.iter_mut() {
                 (option.reward, option.evaluations) =
                     (option.reward * kept, option.evaluations * kept);
             }
-            options[used].reward += (gain - *usual).exp().min(GREATEST_REWARD * spent);
+            options[used].reward += exp(gain - *usual).min(GREATEST_REWARD * spent);
         }
         let option = &mut options[used];
         option.evaluations += spent;

@@ -7,6 +7,7 @@ use super::directions::{Subproblem, Subproblems};
 use super::scaling::{Auto, points};
 use super::selection::in_turn;
 use super::{Generation, Pool, Replacement, Selection, Survivors, kind};
+use crate::base::elementary::square;
 use crate::base::{Result, Rng};
 use crate::model::{BoundProblem, Worker};
 use crate::plugin::{Either, Spec};
@@ -135,7 +136,7 @@ impl Decomposition {
             Scalarising::Pbi => {
                 let pairs = point.iter().zip(&subproblem.direction);
                 let along: f64 = pairs.clone().map(|(x, unit)| x * unit).sum();
-                let aside: f64 = pairs.map(|(x, unit)| (x - along * unit).powi(2)).sum();
+                let aside: f64 = pairs.map(|(x, unit)| square(x - along * unit)).sum();
                 along + self.penalty * aside.sqrt()
             }
         }

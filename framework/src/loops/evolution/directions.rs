@@ -2,6 +2,7 @@
 
 use std::sync::OnceLock;
 
+use crate::base::elementary::square;
 use crate::base::{Values, normalised};
 use crate::maths::directions::spread_shares;
 use crate::maths::pareto::Cancelled;
@@ -109,7 +110,7 @@ impl Subproblems {
         let subproblem = |(own, point): (usize, &Values)| {
             let apart = |other: usize| {
                 let square: f64 =
-                    point.iter().zip(&points[other]).map(|(a, b)| (a - b).powi(2)).sum();
+                    point.iter().zip(&points[other]).map(|(a, b)| square(a - b)).sum();
                 (square.to_bits(), own.abs_diff(other), other)
             };
             let mut nearest: Vec<_> = (0..population).map(apart).collect();

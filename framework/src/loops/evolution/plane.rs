@@ -2,8 +2,8 @@
 //! [`Layers`](super::layers::Layers), `rank_crowding` and `fittest` find one after another.
 
 use super::Survivors;
+use crate::base::simd::lesser;
 use crate::maths::pareto::{Floors, population_order};
-use crate::maths::simd::lesser;
 use crate::model::Individual;
 
 /// Peeling goes on while each pass takes at least one in so many of the points left.

@@ -5,9 +5,9 @@ use heurikit_macros::plugin;
 
 use super::layers::{Layers, sift};
 use super::{Fitness, Pool, Wanted, kind};
+use crate::base::simd::{LANES, vectorised};
 use crate::loops::archive::nearest::ScaledPoints;
 use crate::maths::pareto::Cancelled;
-use crate::maths::simd::{LANES, vectorised};
 use crate::model::Individual;
 
 /// SPEA's fitness (1999). A member of the external set has the share of the population that it

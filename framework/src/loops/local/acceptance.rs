@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Change;
 use crate::base::Rng;
+use crate::base::elementary::exp;
 
 /// The most moves that one limit is for.
 pub(super) const MOVES_PER_LIMIT: u64 = 64;
@@ -197,7 +198,7 @@ impl<'a> Criterion<'a> {
         change.is_below(HOPELESS * self.limit.temperature) && {
             // The first terms of the series bound the exponential, and settle most draws without it.
             let (rise, draw) = (change.cost / self.limit.temperature, rng.unit());
-            draw * (1.0 + rise * (1.0 + rise * (0.5 + rise / 6.0))) < 1.0 && draw < (-rise).exp()
+            draw * (1.0 + rise * (1.0 + rise * (0.5 + rise / 6.0))) < 1.0 && draw < exp(-rise)
         }
     }
 }
@@ -205,6 +206,7 @@ impl<'a> Criterion<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::base::elementary::ln;
 
     const STAGE: Stage = Stage { temperature: 0.0, progress: 0.0, cost: 10.0, record: 7.0 };
 
@@ -227,14 +229,10 @@ mod tests {
     #[test]
     fn a_rise_is_accepted_with_its_boltzmann_probability() {
         for cost in [0.0, 0.2, 2.0, 8.0] {
-            let drawn = share_accepted(
-                |rng| Limit::drawn(|| -2.0 * (1.0 - rng.unit()).ln()),
-                None,
-                0.0,
-                cost,
-            );
+            let drawn =
+                share_accepted(|rng| Limit::drawn(|| -2.0 * ln(1.0 - rng.unit())), None, 0.0, cost);
             for share in [drawn, share_accepted(|_| Limit::boltzmann(2.0), None, 0.0, cost)] {
-                assert!((share - (-cost / 2.0).exp()).abs() < 0.006);
+                assert!((share - exp(-cost / 2.0)).abs() < 0.006);
             }
         }
     }
@@ -248,7 +246,7 @@ mod tests {
             [share(None, 1.0, -99.0), share(None, -1.0, 99.0), share(Some(3.0), -1.0, 99.0)],
             [0.0, 1.0, 0.0]
         );
-        assert!((share(Some(3.0), 1.0, -1.0) - (-1f64).exp()).abs() < 0.006);
+        assert!((share(Some(3.0), 1.0, -1.0) - exp(-1.0)).abs() < 0.006);
     }
 
     #[test]

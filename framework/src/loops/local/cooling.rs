@@ -7,6 +7,7 @@ use super::pressure::{Pressure, Standing};
 use super::record::Record;
 use super::thermostat::{Readings, Thermostat};
 use super::{Moves, Trajectory};
+use crate::base::elementary::{pow, powi};
 use crate::base::{Error, Result};
 use crate::model::{Individual, Worker};
 
@@ -75,7 +76,7 @@ impl Schedule {
 
     /// A cheap violation keeps the search fluid, so the cost rises only once it has begun to freeze.
     fn violation_cost(&self, cooled: f64) -> Option<f64> {
-        self.violation_costs.map(|[start, end]| start * (end / start).powf(cooled.powi(4)))
+        self.violation_costs.map(|[start, end]| start * pow(end / start, powi(cooled, 4)))
     }
 
     /// How far the budget says that a cooling is, which began with `spent_before` of it spent.
@@ -90,9 +91,9 @@ impl Schedule {
     /// The moves of cycle number `cycle`.
     fn length(&self, cycle: i32, has_budget: bool) -> u64 {
         match self.moves {
-            Some(moves) => (moves as f64 * self.growth.powi(cycle)) as u64,
+            Some(moves) => (moves as f64 * powi(self.growth, cycle)) as u64,
             None if has_budget => u64::MAX,
-            None => (OPEN_ENDED_CYCLE as f64 * 2f64.powi(cycle)) as u64,
+            None => (OPEN_ENDED_CYCLE as f64 * powi(2.0, cycle)) as u64,
         }
     }
 
@@ -222,7 +223,7 @@ pub(super) fn anneal<N: Moves>(
                 walk.here.score.is_feasible(),
             ),
             None => (
-                hot * (cold / hot).powf(cooled),
+                hot * pow(cold / hot, cooled),
                 schedule.violation_cost(cooled).map(|cost| cost * scale),
             ),
         };

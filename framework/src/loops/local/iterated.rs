@@ -10,6 +10,7 @@ use super::{
     Accept, BoundNeighbourhood, Change, Method, Moves, Pick, Trajectory, descent, fresh, improver,
     kind, start,
 };
+use crate::base::elementary::pow;
 use crate::base::{Error, Result, Values};
 use crate::model::{
     Algorithm, BoundAlgorithm, BoundOperator, BoundProblem, Individual, Search, Step, Worker,
@@ -302,6 +303,6 @@ impl Rules {
         }
         let [start, end] = self.temperatures;
         let start = start.unwrap_or((0.25 * memory.rises.mean()).max(end.unwrap_or(0.0)));
-        start * end.map_or(0.1, |end| end / start).powf(progress)
+        start * pow(end.map_or(0.1, |end| end / start), progress)
     }
 }

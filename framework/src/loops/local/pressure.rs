@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::surcharges::Surcharges;
 use super::{Moves, Trajectory, kind};
+use crate::base::elementary::exp2;
 use crate::base::{Error, Result};
 use crate::plugin::Slot;
 
@@ -121,8 +122,8 @@ impl Pressure {
         is_astray: bool,
     ) {
         let doublings = self.doublings * (cooled - standing.read_at).max(0.0);
-        let rise = doublings.exp2();
-        let fall = (-doublings * self.tolerance / (1.0 - self.tolerance)).exp2();
+        let rise = exp2(doublings);
+        let fall = exp2(-doublings * self.tolerance / (1.0 - self.tolerance));
         let next = |surcharge: f64, is_broken: bool| {
             ((1.0 + surcharge) * if is_broken { rise } else { fall }).clamp(1.0, HEAVIEST) - 1.0
         };

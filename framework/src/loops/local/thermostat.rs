@@ -8,6 +8,7 @@ use heurikit_macros::parameters;
 use serde::{Deserialize, Serialize};
 
 use super::Change;
+use crate::base::elementary::{exp, ln, pow};
 
 /// The parts of a cooling: between two readings, for the fall from the melt, and for the last
 /// fall to 0.
@@ -81,7 +82,7 @@ impl Price {
         if may_shake && step > 0.0 && self.excess > self.prohibitive {
             (self.excess, self.shakes) = (-1.5, self.shakes + 1);
         }
-        self.usual * self.excess.exp()
+        self.usual * exp(self.excess)
     }
 }
 
@@ -120,13 +121,13 @@ impl Thermostat {
         if has_sample && (cooled - readings.read_at).abs() >= BETWEEN_READINGS {
             let melted = (1.0 - cooled / MELTING).max(0.0);
             let share = self.start
-                * (self.melt / self.start).max(1.0).powf(melted)
-                * (self.end / self.start).powf(part);
+                * pow((self.melt / self.start).max(1.0), melted)
+                * pow(self.end / self.start, part);
             let share = share * (length / self.moves as f64).min(1.0);
             readings.read(share, cooled);
         }
         let quench = ((1.0 - cooled) / QUENCH).min(1.0);
-        let temperature = readings.steered.max(readings.hot * self.fall.powf(-part)) * quench;
+        let temperature = readings.steered.max(readings.hot * pow(self.fall, -part)) * quench;
         // The price can cross its range a few times in a cooling.
         let step = (16_000.0 / length).clamp(0.003, 0.2) * (self.feasible - f64::from(is_feasible));
         (temperature, readings.price.as_mut().map(|price| price.follow(step, quench == 1.0)))
@@ -154,7 +155,7 @@ impl Readings {
                 prohibitive: 0.0,
                 shakes: 0,
             });
-            let needed = (PROHIBITIVE * mean(&self.rises) / (least * price.usual)).ln();
+            let needed = ln(PROHIBITIVE * mean(&self.rises) / (least * price.usual));
             price.prohibitive = needed.max(price.prohibitive).min(PRICE_RANGE);
         }
         if cooled <= MELTING || self.hot == 0.0 {
@@ -173,10 +174,10 @@ fn temperature_accepting(share: f64, rises: &[f64], guess: f64) -> f64 {
     let mut inverse = if guess > 0.0 { 1.0 / guess } else { 0.0 };
     for _ in 0..50 {
         let (total, moment) = rises.iter().fold((0.0, 0.0), |(total, moment), rise| {
-            let weight = ((least - rise) * inverse).exp();
+            let weight = exp((least - rise) * inverse);
             (total + weight, moment + weight * rise)
         });
-        let error = (total / rises.len() as f64).ln() - least * inverse - share.max(1e-12).ln();
+        let error = ln(total / rises.len() as f64) - least * inverse - ln(share.max(1e-12));
         inverse = (inverse + error * total / moment).max(0.0);
         if error.abs() < 0.1 && inverse > 0.0 {
             break;
@@ -189,6 +190,7 @@ fn temperature_accepting(share: f64, rises: &[f64], guess: f64) -> f64 {
 mod tests {
     use super::*;
     use crate::base::Rng;
+    use crate::base::elementary::exp10;
 
     #[test]
     fn the_temperature_accepts_the_share_that_is_asked_from_any_guess() {
@@ -196,11 +198,9 @@ mod tests {
         for (decades, share, guess) in
             [(0.0, 0.5, 0.0), (1.0, 0.05, 1e-9), (6.0, 0.002, 1e9), (12.0, 0.2, 0.0)]
         {
-            let rises: Vec<f64> =
-                (0..500).map(|_| 10f64.powf(decades * rng.unit() - 3.0)).collect();
+            let rises: Vec<f64> = (0..500).map(|_| exp10(decades * rng.unit() - 3.0)).collect();
             let temperature = temperature_accepting(share, &rises, guess);
-            let accepted =
-                rises.iter().map(|rise| (-rise / temperature).exp()).sum::<f64>() / 500.0;
+            let accepted = rises.iter().map(|rise| exp(-rise / temperature)).sum::<f64>() / 500.0;
             assert!((accepted / share - 1.0).abs() < 0.02, "{decades}: {accepted}");
         }
     }

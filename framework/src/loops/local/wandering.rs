@@ -11,8 +11,8 @@ use super::iterated::Rises;
 use super::near_misses::{NearMisses, Sieve};
 use super::surroundings::Surroundings;
 use super::{Accept, BoundNeighbourhood, Method, Moves, Pick, Trajectory, kind};
+use crate::base::elementary::ln;
 use crate::base::{Result, Values};
-use crate::maths::elementary::ln;
 use crate::model::{BoundProblem, Individual, Search, Worker};
 use crate::plugin::Slot;
 

@@ -1,7 +1,7 @@
 //! Sorts a population of two objectives with a bitonic network (Batcher, 1968). It makes more
 //! comparisons than other sorts, but eight at a time, and has no branch to mispredict.
 
-use crate::maths::simd::{LANES, greater, lesser, vectorised};
+use crate::base::simd::{LANES, greater, lesser, vectorised};
 
 /// With fewer points the padding costs too much, and with more the extra comparisons do.
 const FEWEST: usize = 24;
@@ -186,6 +186,7 @@ fn finish(order: &mut [u32], points: &[[f64; 2]]) -> bool {
 mod tests {
     use super::*;
     use crate::base::Rng;
+    use crate::base::elementary::powi;
 
     #[test]
     fn the_network_alone_sorts_any_keys() {
@@ -209,7 +210,7 @@ mod tests {
         let draws: [fn(&mut Rng) -> f64; 7] = [
             |rng| rng.unit(),
             |rng| rng.below(9) as f64 - 4.0,
-            |rng| rng.unit().powi(20),
+            |rng| powi(rng.unit(), 20),
             |rng| (rng.unit() - 0.5) * f64::MAX * 2.0,
             |rng| rng.unit() * 1e-310,
             |rng| rng.below(40) as f64 + rng.unit() * 1e-12,

@@ -7,7 +7,7 @@
 
 use smallvec::SmallVec;
 
-use crate::maths::simd::{LANES, vectorised};
+use crate::base::simd::{LANES, vectorised};
 use crate::model::archive::spread;
 use crate::model::covers;
 

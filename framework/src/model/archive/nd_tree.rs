@@ -2,6 +2,7 @@
 //! dominance test skips most of them. Lopsided subtrees are rebuilt, as in a scapegoat tree.
 
 use crate::base::Values;
+use crate::base::elementary::square;
 use crate::model::{Extent, covers};
 
 const LARGEST_LEAF: usize = 16;
@@ -176,7 +177,7 @@ impl Node {
         let corners = self.extent.least.iter().zip(&self.extent.greatest);
         corners
             .zip(costs)
-            .map(|((least, greatest), cost)| ((least + greatest) / 2.0 - cost).powi(2))
+            .map(|((least, greatest), cost)| square((least + greatest) / 2.0 - cost))
             .sum()
     }
 

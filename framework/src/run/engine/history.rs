@@ -5,9 +5,9 @@ use std::cmp::Ordering;
 use serde::{Deserialize, Serialize};
 
 use crate::base::Rng;
+use crate::base::simd::lesser;
 use crate::maths::cover::cover;
 use crate::maths::pareto::{estimate_hypervolume, hypervolume};
-use crate::maths::simd::lesser;
 use crate::model::archive::spread;
 use crate::model::stop::Mark;
 use crate::model::{Objective, Search};

@@ -5,6 +5,7 @@
 use serde::{Deserialize, Serialize};
 use triomphe::Arc;
 
+use crate::base::elementary::pow;
 use crate::model::archive::Front;
 use crate::model::journal::best_of;
 use crate::model::stop::Mark;
@@ -118,11 +119,8 @@ impl Race {
         };
         self.is_decided = progress >= 1.0 || self.field == 1;
         let field = self.field as f64;
-        let count = if self.is_decided {
-            winners
-        } else {
-            (field * (winners / field).powf(progress)).ceil()
-        };
+        let count =
+            if self.is_decided { winners } else { (field * pow(winners / field, progress)).ceil() };
         let failed = || Score::failed(problem.objectives().len());
         let scores = self
             .entrants

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use heurikit_framework::elementary::square;
+
 use super::results::{Results, Run};
 use crate::bench::manifest::Manifest;
 use crate::report::{Cell, Table, number};
@@ -25,7 +27,7 @@ pub(super) fn value(run: &Run, key: &str) -> Option<f64> {
 pub(super) fn moments(values: &[f64]) -> (f64, f64) {
     let count = values.len() as f64;
     let mean = values.iter().sum::<f64>() / count;
-    let squares: f64 = values.iter().map(|value| (value - mean).powi(2)).sum();
+    let squares: f64 = values.iter().map(|value| square(value - mean)).sum();
     (mean, if count > 1.0 { (squares / (count - 1.0)).sqrt() } else { f64::NAN })
 }
 

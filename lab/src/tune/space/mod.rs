@@ -4,6 +4,7 @@ mod context;
 mod derived;
 mod written;
 
+use heurikit_framework::elementary::{exp, ln, log10};
 use heurikit_framework::recipe::Document;
 use heurikit_framework::{Result, Rng};
 use serde_json::Value;
@@ -58,22 +59,22 @@ impl Numbers {
     /// The ends on the scale on which values are drawn. Each whole number gets its own stretch.
     fn ends(self) -> [f64; 2] {
         let margin = if self.whole { 0.5 } else { 0.0 };
-        [self.from - margin, self.to + margin].map(|end| if self.log { end.ln() } else { end })
+        [self.from - margin, self.to + margin].map(|end| if self.log { ln(end) } else { end })
     }
 
     /// Where `value` lies, from 0 to 1.
     pub fn share(self, value: f64) -> f64 {
         let [low, high] = self.ends();
-        (if self.log { value.ln() } else { value } - low) / (high - low)
+        (if self.log { ln(value) } else { value } - low) / (high - low)
     }
 
     /// The value at `share`, with no more digits than tell a thousand apart.
     pub fn at(self, share: f64) -> f64 {
         let [low, high] = self.ends();
         let place = low * (1.0 - share) + high * share;
-        let value = if self.log { place.exp() } else { place };
+        let value = if self.log { exp(place) } else { place };
         let step = (high - low) / 1000.0 * if self.log { value } else { 1.0 };
-        let decimals = if self.whole { 0.0 } else { -step.log10().floor() };
+        let decimals = if self.whole { 0.0 } else { -log10(step).floor() };
         let rounded = format!("{value:.*}", decimals.clamp(0.0, 330.0) as usize);
         rounded.parse().unwrap_or(value).clamp(self.from, self.to) + 0.0
     }

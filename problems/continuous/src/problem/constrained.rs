@@ -2,6 +2,7 @@
 //! constraints are missed.
 
 use heurikit_framework::Evaluation;
+use heurikit_framework::elementary::{atan2, cos, square};
 
 /// A constraint holds when its slack is at least 0.
 fn violation<const N: usize>(slacks: [f64; N]) -> f64 {
@@ -12,14 +13,14 @@ fn violation<const N: usize>(slacks: [f64; N]) -> f64 {
 pub(crate) fn tnk(x: &[f64]) -> Evaluation {
     let (a, b) = (x[0], x[1]);
     Evaluation::new([a, b]).with_violation(violation([
-        a * a + b * b - 1.0 - 0.1 * (16.0 * a.atan2(b)).cos(),
-        0.5 - (a - 0.5).powi(2) - (b - 0.5).powi(2),
+        a * a + b * b - 1.0 - 0.1 * cos(16.0 * atan2(a, b)),
+        0.5 - square(a - 0.5) - square(b - 0.5),
     ]))
 }
 
 /// Osyczka and Kundu (1995), with the constraints scaled to like sizes.
 pub(crate) fn osy(x: &[f64]) -> Evaluation {
-    let from = |index: usize, centre: f64| (x[index] - centre).powi(2);
+    let from = |index: usize, centre: f64| square(x[index] - centre);
     let spread = 25.0 * from(0, 2.0) + from(1, 2.0) + from(2, 1.0) + from(3, 4.0) + from(4, 1.0);
     Evaluation::new([-spread, super::single::sphere(x)]).with_violation(violation([
         (x[0] + x[1] - 2.0) / 2.0,

@@ -1,7 +1,7 @@
 //! The scalable functions of Deb, Thiele, Laumanns and Zitzler (2005).
 
 use heurikit_framework::Evaluation;
-use heurikit_framework::elementary::{cos_pi, pow, power, sin_pi};
+use heurikit_framework::elementary::{cos_pi, pow, power, sin_pi, square};
 use heurikit_framework::simd::sum;
 
 /// The variables that set the place on the front, one fewer than there are objectives, and those
@@ -9,7 +9,7 @@ use heurikit_framework::simd::sum;
 type Variables<'a> = (&'a [f64], &'a [f64]);
 
 fn bowl(distance: &[f64]) -> f64 {
-    sum(distance, |x| (x - 0.5).powi(2))
+    sum(distance, |x| square(x - 0.5))
 }
 
 fn ripples(distance: &[f64]) -> f64 {
@@ -17,7 +17,7 @@ fn ripples(distance: &[f64]) -> f64 {
         * sum(
             distance,
             #[inline(always)]
-            |x| 1.0 + (x - 0.5).powi(2) - cos_pi(20.0 * (x - 0.5)),
+            |x| 1.0 + square(x - 0.5) - cos_pi(20.0 * (x - 0.5)),
         )
 }
 

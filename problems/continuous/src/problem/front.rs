@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use heurikit_framework::elementary::pow;
 use heurikit_framework::{Rng, spread};
 
 use super::{dtlz, wfg, zdt};
@@ -86,7 +87,8 @@ fn falling(last: impl Fn(f64) -> f64, count: usize) -> Vec<f64> {
 
 /// How many values each position variable takes in a [`grid`].
 fn side(objectives: usize) -> usize {
-    ((SURFACE_POINTS as f64).powf(1.0 / (objectives - 1) as f64) as usize).clamp(12, CURVE_POINTS)
+    let root = pow(SURFACE_POINTS as f64, 1.0 / (objectives - 1) as f64);
+    ((root + 1e-9) as usize).clamp(12, CURVE_POINTS)
 }
 
 /// Positions whose first variable is one of `first`, and each other one of `others`: all of them,

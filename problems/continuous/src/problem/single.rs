@@ -1,6 +1,6 @@
 //! Functions with one objective. The least value of each is 0.
 
-use heurikit_framework::elementary::cos_pi;
+use heurikit_framework::elementary::{cos_pi, square};
 use heurikit_framework::simd::sum;
 
 pub(crate) fn sphere(x: &[f64]) -> f64 {
@@ -16,5 +16,5 @@ pub(crate) fn rastrigin(x: &[f64]) -> f64 {
 }
 
 pub(crate) fn rosenbrock(x: &[f64]) -> f64 {
-    x.array_windows().map(|[x, next]| 100.0 * (next - x * x).powi(2) + (1.0 - x).powi(2)).sum()
+    x.array_windows().map(|[x, next]| 100.0 * square(next - x * x) + square(1.0 - x)).sum()
 }

@@ -5,7 +5,7 @@
 use std::f64::consts::PI;
 
 use heurikit_framework::Evaluation;
-use heurikit_framework::elementary::{cos_pi, pow, sin_pi};
+use heurikit_framework::elementary::{cos_pi, pow, sin_pi, square};
 
 use super::dtlz::{share_out, sine_and_cosine};
 use crate::instance::Function::{self, *};
@@ -79,7 +79,7 @@ pub(super) fn shape(function: Function, position: &[f64]) -> Vec<f64> {
         let (sine, cosine) = sine_and_cosine(x);
         match (function, index) {
             (Wfg1, 0) => (1.0 - x + sin_pi(10.0 * x) / (10.0 * PI), 1.0 - cosine),
-            (Wfg2, 0) => (1.0 - x * cos_pi(5.0 * x).powi(2), 1.0 - cosine),
+            (Wfg2, 0) => (1.0 - x * square(cos_pi(5.0 * x)), 1.0 - cosine),
             (Wfg1 | Wfg2, _) => (1.0 - sine, 1.0 - cosine),
             (Wfg3, _) => (1.0 - x, x),
             _ => (cosine, sine),

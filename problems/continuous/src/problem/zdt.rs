@@ -2,7 +2,7 @@
 //! along the front; the others set `g`, which is 1 on the front.
 
 use heurikit_framework::Evaluation;
-use heurikit_framework::elementary::{cos_pi, exp, power, sin_pi};
+use heurikit_framework::elementary::{cos_pi, exp, power, sin_pi, square};
 use heurikit_framework::simd::{plain_sum, sum, vectorised};
 use heurikit_operators::RealVector;
 
@@ -21,7 +21,7 @@ pub(super) fn convex(first: f64, g: f64) -> [f64; 2] {
 
 #[inline(always)]
 pub(super) fn concave(first: f64, g: f64) -> [f64; 2] {
-    [first, g * (1.0 - (first / g).powi(2))]
+    [first, g * (1.0 - square(first / g))]
 }
 
 #[inline(always)]

@@ -3,6 +3,7 @@
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
+use heurikit_framework::elementary::{asin, cos, sin, square};
 use heurikit_framework::text::{counted, normalised};
 use heurikit_framework::{Error, Result};
 
@@ -227,7 +228,6 @@ impl NetworkBuilder {
             let ends = self.nodes[edge.from].place.zip(self.nodes[edge.to].place);
             let km = ends.filter(|_| on_earth).map(|(from, to)| great_circle(from, to));
             *(if km.is_some() { &mut measured } else { &mut assumed }) += 1;
-            // Whole microseconds are the same on every platform, whatever its sines.
             edge.delay = Some(km.map_or(setting, |km| (km / KM_PER_MS * 1e3).round() / 1e3));
         }
         self.notes.extend((measured > 0).then(|| {
@@ -241,7 +241,7 @@ impl NetworkBuilder {
             )
         }));
         let north = places().map(|at| at[1]).sum::<f64>() / places().count().max(1) as f64;
-        let squeeze = if on_earth { north.to_radians().cos() } else { 1.0 };
+        let squeeze = if on_earth { cos(north.to_radians()) } else { 1.0 };
         self.nodes.iter_mut().flat_map(|node| &mut node.place).for_each(|at| at[0] *= squeeze);
     }
 
@@ -293,7 +293,7 @@ fn some_links(count: usize, of: usize) -> String {
 
 /// The haversine distance between two longitudes and latitudes, in km.
 fn great_circle(from: [f64; 2], to: [f64; 2]) -> f64 {
-    let haversine = |axis: usize| ((to[axis] - from[axis]).to_radians() / 2.0).sin().powi(2);
-    let cosines = from[1].to_radians().cos() * to[1].to_radians().cos();
-    2.0 * EARTH_RADIUS_KM * (haversine(1) + cosines * haversine(0)).min(1.0).sqrt().asin()
+    let haversine = |axis: usize| square(sin((to[axis] - from[axis]).to_radians() / 2.0));
+    let cosines = cos(from[1].to_radians()) * cos(to[1].to_radians());
+    2.0 * EARTH_RADIUS_KM * asin((haversine(1) + cosines * haversine(0)).min(1.0).sqrt())
 }

@@ -1,5 +1,6 @@
 //! Link weights that aim one tree at some of the objectives, and steer it clear of busy links.
 
+use heurikit_framework::elementary::powi;
 use heurikit_framework::prelude::*;
 
 use crate::instance::Instance;
@@ -79,7 +80,7 @@ impl Blend {
         Self::of(objectives.iter().map(|&measure| match only {
             Some(only) if only == measure => (measure, 1.0),
             Some(_) => (measure, TIE_BREAK * rng.unit()),
-            None => (measure, TIE_BREAK + rng.unit().powi(3)),
+            None => (measure, TIE_BREAK + powi(rng.unit(), 3)),
         }))
     }
 
@@ -133,6 +134,6 @@ impl Blend {
 /// A factor per call, from 1 up to a limit that is itself drawn: often next to nothing, which only
 /// breaks ties, and sometimes enough to make any link look bad.
 pub(super) fn noise(rng: &mut Rng) -> impl FnMut() -> f64 {
-    let strength = TIE_BREAK + 3.0 * rng.unit().powi(3);
+    let strength = TIE_BREAK + 3.0 * powi(rng.unit(), 3);
     move || 1.0 + strength * rng.unit()
 }

@@ -4,6 +4,7 @@
 use std::collections::VecDeque;
 
 use heurikit_framework::Rng;
+use heurikit_framework::elementary::{hypot, pow, sin_cos};
 
 use crate::instance::network::Network;
 
@@ -42,8 +43,7 @@ fn fill_in(network: &Network, known: &[Option<[f64; 2]>]) -> Vec<[f64; 2]> {
     for _ in 0..ROUNDS {
         for node in (0..known.len()).filter(|&node| known[node].is_none()) {
             let around = neighbours(network, node).map(|other| places[other]).collect();
-            let ([x, y], (sine, cosine)) =
-                (mean(around).unwrap_or(middle), (node as f64).sin_cos());
+            let ([x, y], (sine, cosine)) = (mean(around).unwrap_or(middle), sin_cos(node as f64));
             places[node] = [x + 0.04 * reach * cosine, y + 0.04 * reach * sine];
         }
     }
@@ -65,11 +65,11 @@ fn unfold(network: &Network) -> Vec<[f64; 2]> {
     let mut places: Vec<_> = (0..count).map(|_| [rng.unit(), rng.unit()]).collect();
     for round in 0..ROUNDS {
         let first = longest * longest;
-        let rate = first * (0.05 / first).powf(f64::from(round) / f64::from(ROUNDS - 1));
+        let rate = first * pow(0.05 / first, f64::from(round) / f64::from(ROUNDS - 1));
         rng.shuffle(&mut pairs);
         for &(a, b, wanted) in &pairs {
             let apart = [0, 1].map(|axis| places[a][axis] - places[b][axis]);
-            let length = apart[0].hypot(apart[1]).max(1e-9);
+            let length = hypot(apart[0], apart[1]).max(1e-9);
             let pull = (rate / (wanted * wanted)).min(1.0) * (length - wanted) / (2.0 * length);
             for (axis, apart) in apart.into_iter().enumerate() {
                 places[a][axis] -= pull * apart;

@@ -5,6 +5,7 @@ mod layout;
 use std::fmt::Write;
 
 use heurikit_framework::Figure;
+use heurikit_framework::elementary::hypot;
 use heurikit_lab::report::{Cell, Table};
 use maud::{Markup, PreEscaped, html};
 
@@ -92,7 +93,7 @@ impl<'a> Map<'a> {
             let ([x, y], [u, v]) =
                 (self.points[link.from.min(link.to)], self.points[link.from.max(link.to)]);
             let (across, down) = (u - x, v - y);
-            let shift = offset / across.hypot(down).max(1.0);
+            let shift = offset / hypot(across, down).max(1.0);
             let _ =
                 write!(data, "M{:.1} {:.1}l{across} {down}", x - down * shift, y + across * shift);
         }

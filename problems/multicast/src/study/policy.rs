@@ -1,6 +1,7 @@
 //! Policies, which choose the one routing of a front that a group gets.
 
 use heurikit_framework::Kind;
+use heurikit_framework::elementary::square;
 use heurikit_framework::prelude::*;
 
 use crate::routing::Routing;
@@ -90,7 +91,7 @@ fn squared_distances(front: &[Candidate<'_>], normalise: bool) -> Vec<f64> {
             [f64::min, f64::max].map(|pick| values.clone().reduce(pick).unwrap_or(0.0));
         let [least, greatest] = if normalise { [least, greatest] } else { [0.0, 1.0] };
         for (distance, value) in distances.iter_mut().zip(values).filter(|_| greatest > least) {
-            *distance += ((value - least) / (greatest - least)).powi(2);
+            *distance += square((value - least) / (greatest - least));
         }
     }
     distances

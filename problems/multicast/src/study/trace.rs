@@ -1,5 +1,6 @@
 //! The groups that come and go: the group generator of section 5 in Prieto, Barán and Crichigno.
 
+use heurikit_framework::elementary::ln;
 use heurikit_framework::prelude::*;
 
 use crate::instance::Request;
@@ -47,7 +48,7 @@ impl TrafficModel {
         destinations.truncate(fewest + rng.below(most - fewest + 1));
         destinations.sort_unstable();
         let demand = self.demand[0] + rng.unit() * (self.demand[1] - self.demand[0]);
-        let leaves = arrives - self.stay * (1.0 - rng.unit()).ln();
+        let leaves = arrives - self.stay * ln(1.0 - rng.unit());
         Group {
             request: Request { source, destinations, demand },
             arrives,

@@ -1,5 +1,6 @@
 //! The traffic study, against a queue that is simulated from its own log.
 
+use heurikit_framework::elementary::exp;
 use heurikit_framework::text::Table;
 use heurikit_framework::{Findings, conformance};
 
@@ -96,6 +97,6 @@ fn the_trace_has_the_distributions_of_the_paper() {
     assert!(rows.is_sorted_by_key(|row| row[0]) && rows[1999][0] < 2000.0);
     assert!((mean(|row| row[0]) - 1000.0).abs() < 50.0);
     assert!((mean(|row| row[1] - row[0]) - 60.0).abs() < 5.0);
-    assert!((mean(|row| f64::from(row[1] - row[0] > 60.0)) - (-1.0f64).exp()).abs() < 0.04);
+    assert!((mean(|row| f64::from(row[1] - row[0] > 60.0)) - exp(-1.0f64)).abs() < 0.04);
     assert!((mean(|row| row[2]) - 5.0).abs() < 0.15 && (mean(|row| row[3]) - 125.0).abs() < 4.0);
 }

@@ -1,6 +1,7 @@
 //! How strongly each two states want codes that are close, after MUSTANG (Devadas, Ma, Newton and
 //! Sangiovanni-Vincentelli, 1988) and JEDI (Lin and Newton, 1989).
 
+use heurikit_framework::elementary::{ln, powi};
 use heurikit_framework::prelude::*;
 
 use crate::encoding::Code;
@@ -119,7 +120,7 @@ impl Attraction {
 
     /// A random mixture. Which reason matters most varies from machine to machine.
     pub(crate) fn random(&self, rng: &mut Rng) -> Weights {
-        self.mixed([(); REASONS].map(|()| rng.unit().powi(3) as f32))
+        self.mixed([(); REASONS].map(|()| powi(rng.unit(), 3) as f32))
     }
 }
 
@@ -186,7 +187,7 @@ impl Weights {
                         })
                 };
                 let change: f32 = flipped.clone().map(cost).sum();
-                if change > 0.0 && change > -temperature * (rng.unit() as f32).ln() {
+                if change > 0.0 && change > -temperature * ln(rng.unit()) as f32 {
                     continue;
                 }
                 for mover in [Some(state), partner].into_iter().flatten() {

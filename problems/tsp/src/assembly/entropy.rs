@@ -1,5 +1,7 @@
 //! How varied a population is: the entropy of its edges.
 
+use heurikit_framework::elementary::ln;
+
 use super::child::Child;
 use super::ring::Ring;
 use crate::instance::edges;
@@ -17,7 +19,7 @@ impl Entropy {
     pub(super) fn of(tours: &[Ring], symmetric: bool) -> Self {
         let term = |count: usize| {
             let share = count as f64 / tours.len() as f64;
-            if count == 0 { 0.0 } else { -share * share.ln() }
+            if count == 0 { 0.0 } else { -share * ln(share) }
         };
         let mut entropy = Self {
             symmetric,

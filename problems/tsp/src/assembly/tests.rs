@@ -1,5 +1,6 @@
 use std::collections::BTreeSet;
 
+use heurikit_framework::elementary::ln;
 use heurikit_framework::prelude::*;
 use heurikit_operators::Permutation;
 
@@ -109,7 +110,7 @@ fn the_loss_of_entropy_is_that_of_counting_all_edges_anew() {
             BTreeSet::from_iter(sets.iter().flatten())
                 .into_iter()
                 .map(share)
-                .map(|p| -p * p.ln())
+                .map(|p| -p * ln(p))
                 .sum()
         };
         let ([a, b], entropy) = (&parents, Entropy::of(&parents, tsp.symmetric));

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use heurikit_framework::Result;
+use heurikit_framework::elementary::cos;
 use heurikit_framework::text::{Column, Row, Table, Text};
 
 use super::{filled, has_header, letters, objective_name};
@@ -169,6 +170,6 @@ fn flattened(positions: &[[f64; 2]]) -> Vec<[f64; 2]> {
     };
     let shift = if width(0.0) < width(180.0) - 90.0 { 0.0 } else { 180.0 };
     let squeeze =
-        (positions.iter().map(|at| at[1]).sum::<f64>() / positions.len() as f64).to_radians().cos();
+        cos((positions.iter().map(|at| at[1]).sum::<f64>() / positions.len() as f64).to_radians());
     positions.iter().map(|at| [(at[0] + shift).rem_euclid(360.0) * squeeze, at[1]]).collect()
 }

@@ -3,6 +3,8 @@
 //! All are whole numbers, so that a tour's length does not depend on the order of adding.
 //! Unrounded distances are counted in a tiny power of ten: see [`Scale`](super::scale::Scale).
 
+use heurikit_framework::elementary::{acos, asin, cos, sin_cos};
+
 use super::ends::Opened;
 
 /// Up to this many cities, a table of all distances fits the cache and beats working them out.
@@ -56,7 +58,7 @@ pub(crate) enum Metric {
 /// The point of the unit sphere at a longitude and a latitude in degrees.
 pub(crate) fn on_globe([longitude, latitude]: [f64; 2]) -> Point {
     let ((east, front), (up, out)) =
-        (longitude.to_radians().sin_cos(), latitude.to_radians().sin_cos());
+        (sin_cos(longitude.to_radians()), sin_cos(latitude.to_radians()));
     [out * front, out * east, up]
 }
 
@@ -173,7 +175,7 @@ impl Formula {
             Self::PseudoEuclidean => ((x * x + y * y) / 10.0).sqrt(),
             Self::Crystallography1 => 100.0 * turn().max(y).max(z),
             Self::Crystallography2 => 100.0 * (turn() / 1.25).max(y / 1.5).max(z / 1.15),
-            Self::GreatCircle => 2.0 * EARTH_RADIUS * (euclidean(a, b) / 2.0).min(1.0).asin(),
+            Self::GreatCircle => 2.0 * EARTH_RADIUS * asin((euclidean(a, b) / 2.0).min(1.0)),
         }
     }
 
@@ -190,9 +192,8 @@ fn geographic(a: &Point, b: &Point) -> f64 {
     const RADIUS: f64 = 6378.388;
     let radians = |angle: f64| PI * (angle.trunc() + 5.0 * angle.fract() / 3.0) / 180.0;
     let (latitudes, longitudes) = ([radians(a[0]), radians(b[0])], [radians(a[1]), radians(b[1])]);
-    let across = (longitudes[0] - longitudes[1]).cos();
-    let (difference, sum) =
-        ((latitudes[0] - latitudes[1]).cos(), (latitudes[0] + latitudes[1]).cos());
+    let across = cos(longitudes[0] - longitudes[1]);
+    let (difference, sum) = (cos(latitudes[0] - latitudes[1]), cos(latitudes[0] + latitudes[1]));
     let cosine = 0.5 * ((1.0 + across) * difference - (1.0 - across) * sum);
-    RADIUS * cosine.clamp(-1.0, 1.0).acos()
+    RADIUS * acos(cosine.clamp(-1.0, 1.0))
 }

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use heurikit_framework::elementary::{exp2, log2};
+
 use crate::instance::Tsp;
 use crate::instance::costs::Costs;
 use crate::instance::vantage::VantageTree;
@@ -54,7 +56,7 @@ impl Tsp {
         let steps_per_halving = if weights.len() > 2 { 1.0 } else { 2.0 };
         let greatest = weights.iter().copied().fold(0.0, f64::max);
         let step = |weight: &f64| {
-            ((greatest / weight).log2().min(MOST_HALVINGS) * steps_per_halving).round() as u8
+            (log2(greatest / weight).min(MOST_HALVINGS) * steps_per_halving).round() as u8
         };
         let key: Key = (count.min(self.cities - 1), weights.iter().map(step).collect(), nearness);
         let cache = || self.nearest.0.lock().unwrap_or_else(PoisonError::into_inner);
@@ -62,7 +64,7 @@ impl Tsp {
             return Some(Arc::clone(known));
         }
         let rounded: Vec<f64> =
-            key.1.iter().map(|&step| (-f64::from(step) / steps_per_halving).exp2()).collect();
+            key.1.iter().map(|&step| exp2(-f64::from(step) / steps_per_halving)).collect();
         let (costs, each) = (Costs::new(&rounded), key.0);
         let nearest = Arc::new(match nearness {
             Nearness::Alpha { rounds } if (1..self.cities - 1).contains(&each) => {

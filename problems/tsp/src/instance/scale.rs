@@ -1,5 +1,7 @@
 //! What the whole numbers of a metric stand for.
 
+use heurikit_framework::elementary::log10;
+
 /// A sum of distances is a length in small steps, plus a large `fault` for each arc that a tour may
 /// not have. Searches so avoid such arcs as they avoid long ones, and a score parts the two again.
 #[derive(Clone, Copy, Debug)]
@@ -23,7 +25,7 @@ impl Scale {
         let fitting = 61 - (cities + 1).next_power_of_two().ilog2();
         let fault_bits = has_faults.then_some(fitting.min(Self::MOST_FAULT_BITS));
         let room = (1u64 << (fault_bits.unwrap_or(Self::MOST_FAULT_BITS) - 3)) as f64;
-        let digits = (room / (longest * cities as f64)).log10().floor().clamp(-22.0, 22.0);
+        let digits = log10(room / (longest * cities as f64)).floor().clamp(-22.0, 22.0);
         let per_unit = format!("1e{digits}").parse().unwrap_or(1.0);
         Self { per_unit, step: 1.0 / per_unit, fault_bits }
     }

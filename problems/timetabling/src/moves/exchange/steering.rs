@@ -36,7 +36,7 @@ impl Steering {
         // A move's cost is a sum over its students of terms of either sign, so it grows as the root
         // of their number if their weeks are unrelated, and in proportion if they are alike.
         let size = instance.mean_attendance().max(1.0) / USUAL_ATTENDANCE;
-        let scale = |power: f64| size.sqrt() * size.max(1.0).powf(power - 0.5);
+        let scale = |power: f64| size.sqrt() * pow(size.max(1.0), power - 0.5);
         let Exchanges { scale_power, end_scale_power, single_day_weight, .. } = *settings;
         Self {
             scales: [

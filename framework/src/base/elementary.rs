@@ -1,9 +1,15 @@
-//! `exp`, `ln`, `pow` and sines from additions, multiplications and divisions alone.
+//! Elementary functions that give the same bits on every system and processor. Those of the standard
+//! library do not, so `clippy.toml` bars them.
 //!
-//! Those of the standard library differ from system to system in their last bits, and cannot run in
-//! vectors. These have no table and no branch: each reduces its argument and sums a Taylor series.
+//! Those that searches call most are written here, so that they inline and run in vectors. They have
+//! no table and no branch: each reduces its argument and sums a Taylor series. The rest are `libm`'s.
 
 use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E, PI};
+
+pub use libm::{
+    acos, asin, atan2, cbrt, cos, erfc, exp2, exp10, hypot, lgamma as ln_gamma, log1p as ln_1p,
+    log2, log10, sin, sincos as sin_cos, tan,
+};
 
 use super::simd::{greater, lesser};
 
@@ -69,8 +75,21 @@ pub fn pow(base: f64, exponent: f64) -> f64 {
     if (exponent == 0.0) | (base == 1.0) { 1.0 } else { power }
 }
 
+/// `x` times itself.
+#[inline(always)]
+pub fn square(x: f64) -> f64 {
+    x * x
+}
+
+/// `base` to a whole power, by multiplication.
+#[inline(always)]
+pub fn powi(base: f64, exponent: i32) -> f64 {
+    let [power] = whole_powers([base], exponent.unsigned_abs());
+    if exponent < 0 { 1.0 / power } else { power }
+}
+
 /// [`pow`] for an `exponent` of at least 1 and below 2^32. It multiplies where that is whole, and
-/// `base` may then be negative. Unlike `powi`, it rounds alike on every system.
+/// `base` may then be negative.
 #[inline(always)]
 pub fn power(base: f64, exponent: f64) -> f64 {
     powers([base], exponent)[0]
@@ -86,7 +105,12 @@ pub fn powers<const N: usize>(mut bases: [f64; N], exponent: f64) -> [f64; N] {
         }
         return bases;
     }
-    let (mut powers, mut whole) = ([1.0; N], rounded.to_bits() as u32);
+    whole_powers(bases, rounded.to_bits() as u32)
+}
+
+#[inline(always)]
+fn whole_powers<const N: usize>(mut bases: [f64; N], mut whole: u32) -> [f64; N] {
+    let mut powers = [1.0; N];
     loop {
         if whole & 1 == 1 {
             for lane in 0..N {
@@ -145,10 +169,11 @@ fn polynomial<const N: usize>(x: f64, coefficients: &[f64; N]) -> f64 {
 }
 
 #[cfg(test)]
+#[expect(clippy::disallowed_methods, reason = "the standard library is the reference")]
 mod tests {
     use super::*;
     use crate::base::Rng;
-    use crate::maths::simd::vectorised;
+    use crate::base::simd::vectorised;
 
     fn units_apart(a: f64, b: f64) -> u64 {
         a.to_bits().abs_diff(b.to_bits())
@@ -196,6 +221,7 @@ mod tests {
         assert!([exp(f64::NAN), ln(f64::NAN), ln(-1.0)].iter().all(|value| value.is_nan()));
         assert_eq!([pow(0.0, 0.1), pow(0.0, 0.0), pow(1.0, infinity)], [0.0, 1.0, 1.0]);
         assert_eq!([-3.0, -0.5, 0.0, 0.5, 1.0].map(sin_pi), [0.0, -1.0, 0.0, 1.0, 0.0]);
+        assert_eq!([0, 3, -2].map(|exponent| powi(-2.0, exponent)), [1.0, -8.0, 0.25]);
         assert_eq!([-2.0, 0.0, 1.0].map(cos_pi), [1.0, 1.0, -1.0]);
     }
 
