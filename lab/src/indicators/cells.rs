@@ -1,7 +1,7 @@
 //! Splits the lines of a point file into cells, and tells numbers from remarks.
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{Line, Marks};
+use heurikit_text::{Line, Marks};
 
 /// Whether `cell` is text, and neither a number, nor a mistyped one, nor a missing one.
 fn is_remark(cell: &str) -> bool {

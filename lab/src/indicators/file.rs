@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use heurikit_framework::text::{Column, Line, Table, Text, counted};
 use heurikit_framework::{Objective, Result};
+use heurikit_text::{Column, Line, Table, Text, counted};
 use serde::Deserialize;
 
 use super::cells::{Separator, are_remarks, decimal_marks, is_numeric, remark_columns};

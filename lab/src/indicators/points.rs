@@ -1,7 +1,7 @@
 //! A set of objective vectors that is known to be rectangular and finite.
 
-use heurikit_framework::text::counted;
 use heurikit_framework::{Error, Result, pareto};
+use heurikit_text::counted;
 
 /// Points with the same number of finite objectives each. There may be none, and they may repeat.
 #[derive(Clone, Debug, PartialEq)]

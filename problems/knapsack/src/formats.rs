@@ -1,7 +1,7 @@
 //! Reads the format of Zitzler and Thiele's instances, such as `knapsack.250.2`.
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{Line, Text};
+use heurikit_text::{Line, Text};
 
 use crate::instance::{Item, Knapsack, check_size};
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use heurikit_framework::elementary::square;
 use heurikit_framework::prelude::*;
-use heurikit_framework::text::counted;
+use heurikit_text::counted;
 
 use crate::instance::builder::{Edge, KM_PER_MS, NetworkBuilder};
 use crate::instance::network::MOST_NODES;

@@ -2,7 +2,7 @@
 
 use heurikit_framework::folder::json_number;
 use heurikit_framework::prelude::*;
-use heurikit_framework::text::plainly;
+use heurikit_text::plainly;
 use serde::Deserialize;
 use serde_json::{Map, Value, json};
 

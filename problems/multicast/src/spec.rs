@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use heurikit_framework::plugin::Either;
 use heurikit_framework::prelude::*;
-use heurikit_framework::text::counted;
+use heurikit_text::counted;
 
 use crate::formats::nsfnet::nsfnet;
 use crate::formats::{self, Chosen};

@@ -2,7 +2,7 @@
 //! and the standard operators.
 
 use heurikit_framework::prelude::*;
-use heurikit_framework::text::counted;
+use heurikit_text::counted;
 
 use crate::encoding::{Code, Encoding, MOST_CODES, Partial};
 use crate::instance::Instance;

@@ -1,7 +1,7 @@
 //! Random instances built around a perfect timetable, so that the optimum is known to be 0.
 
-use heurikit_framework::text::counted;
 use heurikit_framework::{Error, Result, Rng, parameters};
+use heurikit_text::counted;
 
 use crate::instance::week::Week;
 use crate::instance::{Description, Event, MOST_ATTENDANCES, Room};

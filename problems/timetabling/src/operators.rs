@@ -1,7 +1,7 @@
 //! The standard operators on timetables: a random start, a mutation and a crossover.
 
 use heurikit_framework::prelude::*;
-use heurikit_framework::text::counted;
+use heurikit_text::counted;
 
 use crate::instance::Instance;
 use crate::timetable::schedule::Schedule;

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use heurikit_framework::Figure;
-use heurikit_framework::text::counted;
+use heurikit_text::counted;
 use maud::{Markup, html};
 
 use crate::instance::Instance;

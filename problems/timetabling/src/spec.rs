@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use heurikit_framework::prelude::*;
-use heurikit_framework::text::{counted, normalised};
+use heurikit_text::{counted, normalised};
 
 use crate::formats::school::{self, School};
 use crate::formats::{named, sln, tim, times};

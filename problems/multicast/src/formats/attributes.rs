@@ -145,7 +145,7 @@ impl Usage {
 }
 
 fn letters(name: &str) -> String {
-    let name = heurikit_framework::text::normalised(name);
+    let name = heurikit_text::normalised(name);
     name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 

@@ -1,7 +1,7 @@
 //! Edge lists in CSV or TSV: `from`, `to`, and any of `capacity`, `delay`, `traffic` and `cost`.
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{Column, Table, Text};
+use heurikit_text::{Column, Table, Text};
 
 use super::attributes::{self, Chosen, Meaning, Quantity};
 use crate::instance::builder::NetworkBuilder;

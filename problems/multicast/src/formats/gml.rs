@@ -1,7 +1,7 @@
 //! GML, as the Topology Zoo and NetworkX write it: keys, each with a value or a list in brackets.
 
 use heurikit_framework::Result;
-use heurikit_framework::text::Text;
+use heurikit_text::Text;
 
 use super::attributes::{Attributes, Chosen, DEEPEST, is_true};
 use crate::instance::builder::NetworkBuilder;

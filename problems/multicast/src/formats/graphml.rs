@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use heurikit_framework::Result;
-use heurikit_framework::text::Text;
+use heurikit_text::Text;
 use roxmltree::{Document, Node, ParsingOptions};
 
 use super::attributes::{Attributes, Chosen, DEEPEST};

@@ -12,7 +12,7 @@ mod sndlib;
 mod steinlib;
 
 use heurikit_framework::Result;
-use heurikit_framework::text::Text;
+use heurikit_text::Text;
 
 pub(crate) use self::attributes::{Chosen, Usage};
 use crate::instance::builder::NetworkBuilder;

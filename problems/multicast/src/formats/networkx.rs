@@ -2,7 +2,7 @@
 //! dictionary of attributes.
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{Line, Text};
+use heurikit_text::{Line, Text};
 
 use super::attributes::{Attributes, Chosen};
 use crate::instance::builder::NetworkBuilder;

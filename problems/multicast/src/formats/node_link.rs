@@ -1,7 +1,7 @@
 //! NetworkX's node-link JSON, which TopoHub and D3 use too.
 
 use heurikit_framework::Result;
-use heurikit_framework::text::Text;
+use heurikit_text::Text;
 use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};

@@ -2,7 +2,7 @@
 //! between routers, each named by its city and a number. The routers of a city become one node.
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{Line, Text};
+use heurikit_text::{Line, Text};
 
 use crate::instance::builder::{Edge, NetworkBuilder};
 

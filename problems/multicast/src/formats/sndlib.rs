@@ -2,7 +2,7 @@
 //! links are read: its demands are point to point.
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{Line, Text};
+use heurikit_text::{Line, Text};
 
 use crate::instance::builder::{Edge, NetworkBuilder};
 

@@ -2,7 +2,7 @@
 //! the default request.
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{Line, Text};
+use heurikit_text::{Line, Text};
 
 use crate::instance::builder::{Edge, NetworkBuilder};
 use crate::instance::network::{MOST_LINKS, MOST_NODES};

@@ -4,8 +4,8 @@ use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
 use heurikit_framework::elementary::{asin, cos, sin, square};
-use heurikit_framework::text::{counted, normalised};
 use heurikit_framework::{Error, Result};
+use heurikit_text::{counted, normalised};
 
 use super::network::{
     LEAST_AMOUNT, Link, MOST_AMOUNT, MOST_LINKS, MOST_NODES, Network, Node, folded,

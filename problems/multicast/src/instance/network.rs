@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use heurikit_framework::Error;
-use heurikit_framework::text::normalised;
+use heurikit_text::normalised;
 
 pub(crate) const MOST_NODES: usize = 100_000;
 pub(crate) const MOST_LINKS: usize = 5_000_000;

@@ -1,7 +1,7 @@
 //! The standard operators, which make a routing a representation.
 
 use heurikit_framework::prelude::*;
-use heurikit_framework::text::counted;
+use heurikit_text::counted;
 
 use super::exchange::path_exchange;
 use super::greedy::fork_tree;

@@ -1,9 +1,9 @@
 //! What the study reports: the paper's Tables 2 to 4, and a row for every group.
 
-use heurikit_framework::text::{CsvWriter, counted};
 use heurikit_framework::{Figure, Findings, OutputFile, Result, Search, Study};
 use heurikit_lab::plot::Chart;
 use heurikit_lab::report::{Cell, Table};
+use heurikit_text::{CsvWriter, counted};
 use maud::{PreEscaped, html};
 use serde::Serialize;
 use serde_json::{Map, Value, json};

@@ -11,7 +11,7 @@ mod trace;
 use heurikit_framework::BoundStudy;
 use heurikit_framework::plugin::Either;
 use heurikit_framework::prelude::*;
-use heurikit_framework::text::counted;
+use heurikit_text::counted;
 pub use policy::{Candidate, Policy, PolicyKind};
 use router::{Entry, Preset, Router};
 use simulation::Traffic;

@@ -1,8 +1,8 @@
 //! The traffic study, against a queue that is simulated from its own log.
 
 use heurikit_framework::elementary::exp;
-use heurikit_framework::text::Table;
 use heurikit_framework::{Findings, conformance};
+use heurikit_text::Table;
 
 use super::*;
 

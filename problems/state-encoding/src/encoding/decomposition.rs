@@ -1,7 +1,7 @@
 //! The point of the encoding: which next-state bits depend on the state alone (the paper's
 //! sub-circuit Sa), and which on the inputs too (Sax).
 
-use heurikit_framework::text::CsvWriter;
+use heurikit_text::CsvWriter;
 use serde_json::{Map, Value, json};
 
 use crate::encoding::{Code, Encoding};

@@ -3,7 +3,7 @@
 pub(crate) mod decomposition;
 
 use heurikit_framework::prelude::*;
-use heurikit_framework::text::counted;
+use heurikit_text::counted;
 use serde::{Deserialize, Serialize};
 use smallvec::{SmallVec, smallvec};
 

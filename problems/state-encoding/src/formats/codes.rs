@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use heurikit_framework::plugin::Either;
 use heurikit_framework::prelude::*;
-use heurikit_framework::text::{counted, normalised};
+use heurikit_text::{counted, normalised};
 use serde_json::Value;
 
 use super::{opens_with, statements};

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use heurikit_framework::prelude::*;
-use heurikit_framework::text::{Line, counted};
+use heurikit_text::{Line, counted};
 
 use super::{opens_with, statements};
 use crate::instance::machine::{MOST_STATES, MOST_TRANSITIONS, Machine, State, Transition};

@@ -5,7 +5,7 @@ pub(crate) mod kiss2;
 pub(crate) mod pla;
 pub(crate) mod verilog;
 
-use heurikit_framework::text::{Line, Text};
+use heurikit_text::{Line, Text};
 
 /// Each line that says something, with its words up to a `#` comment. The first is never missing.
 fn statements(text: &Text) -> impl Iterator<Item = (Line<'_>, Vec<&str>)> + Clone {

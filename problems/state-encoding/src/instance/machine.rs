@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use heurikit_framework::prelude::*;
-use heurikit_framework::text::normalised;
+use heurikit_text::normalised;
 
 /// The most states of a machine.
 pub(crate) const MOST_STATES: usize = 100_000;

@@ -6,7 +6,7 @@ pub(crate) mod machine;
 use std::collections::BTreeMap;
 
 use heurikit_framework::prelude::*;
-use heurikit_framework::text::counted;
+use heurikit_text::counted;
 
 use crate::encoding::{Code, Encoding};
 use crate::instance::face::Face;

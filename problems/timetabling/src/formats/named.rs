@@ -1,7 +1,7 @@
 //! A school's timetable as CSV, in the names that its own files use. Days and periods count from 1.
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{Column, CsvWriter, Table, Text};
+use heurikit_text::{Column, CsvWriter, Table, Text};
 
 use super::school::{COURSE, NameIndex, ROOM, sentence};
 use super::times::{Calendar, DAY, PERIOD, position};

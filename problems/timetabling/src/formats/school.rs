@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{Column, Row, Table, Text, counted};
+use heurikit_text::{Column, Row, Table, Text, counted};
 
 use crate::instance::week::Week;
 use crate::instance::{

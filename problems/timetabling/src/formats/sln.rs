@@ -2,7 +2,7 @@
 //! event that is not placed.
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{Text, counted};
+use heurikit_text::{Text, counted};
 
 use crate::instance::Instance;
 use crate::timetable::{Placement, Timetable};

@@ -2,8 +2,8 @@
 //!
 //! A file is whole numbers between white space. The 2007 form goes on where the 2002 form ends.
 
-use heurikit_framework::text::{Line, Text, counted};
 use heurikit_framework::{Error, Result};
+use heurikit_text::{Line, Text, counted};
 
 use crate::instance::week::Week;
 use crate::instance::{

@@ -2,7 +2,7 @@
 //! are pinned. Days and periods count from 1.
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{Column, Row, Table, Text};
+use heurikit_text::{Column, Row, Table, Text};
 
 use super::school::{COURSE, NameIndex, ROOM, list};
 use crate::instance::week::Week;

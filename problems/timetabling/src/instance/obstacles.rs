@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use heurikit_framework::text::counted;
+use heurikit_text::counted;
 
 use crate::instance::{Event, Instance};
 

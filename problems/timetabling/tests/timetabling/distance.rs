@@ -1,7 +1,7 @@
 //! The distance between timetables sees through their symmetries.
 
-use heurikit_framework::text::Text;
 use heurikit_framework::{BoundProblem, Rng};
+use heurikit_text::Text;
 
 use crate::load;
 use crate::reference::{Plan, Reference, sln};

@@ -8,8 +8,8 @@ mod school;
 mod scoring;
 mod search;
 
-use heurikit_framework::text::Text;
 use heurikit_framework::{BoundProblem, Recipe, Result};
+use heurikit_text::Text;
 use heurikit_timetabling as _;
 use serde_json::{Map, Value};
 

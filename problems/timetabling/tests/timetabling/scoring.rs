@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use heurikit_framework::Rng;
-use heurikit_framework::text::{Table, Text};
+use heurikit_text::{Table, Text};
 
 use crate::reference::{Reference, sln};
 use crate::{bundled, details};

@@ -1,7 +1,7 @@
 //! The searches keep the rules, find known optima, repeat and resume.
 
-use heurikit_framework::text::Text;
 use heurikit_framework::{Outcome, Recipe, Rng, conformance};
+use heurikit_text::Text;
 
 use crate::reference::{Plan, Reference, sln};
 use crate::{bundled, with_files};

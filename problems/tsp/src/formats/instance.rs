@@ -1,7 +1,7 @@
 //! Reads a `.tsp` or `.atsp` file.
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{Text, counted};
+use heurikit_text::{Text, counted};
 
 use super::matrix;
 use super::sections::{Entry, Sections};

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{CsvWriter, Table, Text};
+use heurikit_text::{CsvWriter, Table, Text};
 use serde_json::{Map, Value, json};
 
 use super::places::NAME;

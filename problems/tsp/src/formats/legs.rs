@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{Column, Table, Text, counted};
+use heurikit_text::{Column, Table, Text, counted};
 
 use super::grid::weight;
 use super::{has_header, letters};

@@ -1,7 +1,7 @@
 //! Reads an `EDGE_WEIGHT_SECTION` in any of its layouts.
 
 use heurikit_framework::Result;
-use heurikit_framework::text::Line;
+use heurikit_text::Line;
 
 use super::sections::Entry;
 use crate::instance::metric::Metric;

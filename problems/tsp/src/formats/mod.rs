@@ -12,7 +12,7 @@ mod tests;
 mod tour;
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{Column, Table, Text};
+use heurikit_text::{Column, Table, Text};
 
 pub(crate) use self::itinerary::{write_geojson, write_itinerary};
 pub(crate) use self::tour::{TourBuilder, read_tour, write_tour};

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use heurikit_framework::Result;
 use heurikit_framework::elementary::cos;
-use heurikit_framework::text::{Column, Row, Table, Text};
+use heurikit_text::{Column, Row, Table, Text};
 
 use super::{filled, has_header, letters, objective_name};
 use crate::instance::metric::{Formula, on_globe};

@@ -1,7 +1,7 @@
 //! Splits a TSPLIB file into its keywords, each with its value and the lines of data below it.
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{Line, Text};
+use heurikit_text::{Line, Text};
 
 /// Keywords whose value is free text, and which may stand more than once.
 const REMARKS: [&str; 2] = ["COMMENT", "NAME"];

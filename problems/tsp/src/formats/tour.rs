@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{Line, Text};
 use heurikit_operators::Permutation;
+use heurikit_text::{Line, Text};
 
 use super::sections::Sections;
 use crate::instance::Tsp;

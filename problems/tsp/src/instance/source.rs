@@ -40,7 +40,7 @@ pub(crate) struct Source {
 
 /// The form in which names are compared.
 pub(crate) fn folded(name: &str) -> String {
-    let name = heurikit_framework::text::normalised(name);
+    let name = heurikit_text::normalised(name);
     name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
 }
 

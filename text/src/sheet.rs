@@ -3,10 +3,10 @@
 use std::path::{Path, PathBuf};
 
 /// Stands for a line break inside a cell, so that each row of a sheet is one line of its text.
-pub(super) const BREAK_IN_CELL: char = '\u{2028}';
+pub(crate) const BREAK_IN_CELL: char = '\u{2028}';
 
 /// The file that `path` means, and the sheet that it names. A file of that very name comes first.
-pub(crate) fn file_and_sheet(path: &Path) -> (PathBuf, Option<String>) {
+pub fn file_and_sheet(path: &Path) -> (PathBuf, Option<String>) {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
     let lower = name.to_ascii_lowercase();
     let end = [".xlsx#", ".xlsm#"].iter().find_map(|mark| Some(lower.find(mark)? + mark.len()));
@@ -17,6 +17,6 @@ pub(crate) fn file_and_sheet(path: &Path) -> (PathBuf, Option<String>) {
 }
 
 /// Whether `bytes` are a zip archive with the parts of a workbook.
-pub(super) fn is_workbook(bytes: &[u8]) -> bool {
+pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04") && bytes.windows(11).any(|name| name == b"xl/workbook")
 }

@@ -1,6 +1,6 @@
 //! Reads numbers written with a decimal point or a decimal comma, and with grouped thousands.
 
-use crate::base::{Error, Result};
+use crate::{Error, Result};
 
 /// Which decimal marks a table is known to use.
 #[derive(Clone, Copy, Debug, Default)]
@@ -33,7 +33,7 @@ impl Marks {
     }
 
     /// With the point as a decimal mark too, as in the numbers of a workbook.
-    pub(super) fn with_point(self) -> Self {
+    pub(crate) fn with_point(self) -> Self {
         Self { point: true, ..self }
     }
 

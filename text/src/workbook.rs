@@ -5,27 +5,27 @@ use std::io::Cursor;
 
 use calamine::{DataRef, ExcelDateTime, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 
-use super::sheet::BREAK_IN_CELL;
-use super::table::same_name;
-use super::{LARGEST_FILE, normalised};
-use crate::base::{Error, Result};
+use crate::file::LARGEST_FILE;
+use crate::sheet::BREAK_IN_CELL;
+use crate::table::same_name;
+use crate::{Error, Result, normalised};
 
 /// The rows and columns that a sheet can have.
 const LARGEST_SHEET: (u32, u32) = (1 << 20, 1 << 14);
 
-pub(super) struct Workbook(Xlsx<Cursor<Vec<u8>>>);
+pub(crate) struct Workbook(Xlsx<Cursor<Vec<u8>>>);
 
 fn damaged(cause: XlsxError) -> Error {
     Error::input(format!("cannot read the workbook: {cause}"))
 }
 
 impl Workbook {
-    pub(super) fn open(bytes: Vec<u8>) -> Result<Self> {
+    pub(crate) fn open(bytes: Vec<u8>) -> Result<Self> {
         Xlsx::new(Cursor::new(bytes)).map(Self).map_err(damaged)
     }
 
     /// The names of the sheets of cells, the visible ones first.
-    pub(super) fn sheets(&self) -> Vec<String> {
+    pub(crate) fn sheets(&self) -> Vec<String> {
         let sheets = self.0.sheets_metadata().iter();
         let mut sheets: Vec<_> = sheets.filter(|sheet| sheet.typ == SheetType::WorkSheet).collect();
         sheets.sort_by_key(|sheet| sheet.visible != SheetVisible::Visible);
@@ -33,20 +33,20 @@ impl Workbook {
     }
 
     /// The sheet of this very name, or else one that differs in case and punctuation.
-    pub(super) fn find(&self, name: &str) -> Option<String> {
+    pub(crate) fn find(&self, name: &str) -> Option<String> {
         let (sheets, name) = (self.sheets(), normalised(name));
         let exact = sheets.iter().find(|sheet| normalised(sheet) == name);
         exact.or_else(|| sheets.iter().find(|sheet| same_name(&normalised(sheet), &name))).cloned()
     }
 
-    pub(super) fn is_empty(&mut self, sheet: &str) -> bool {
+    pub(crate) fn is_empty(&mut self, sheet: &str) -> bool {
         let Ok(mut reader) = self.0.worksheet_cells_reader(sheet) else { return false };
         std::iter::from_fn(|| reader.next_cell().ok()?)
             .all(|cell| *cell.get_value() == DataRef::Empty)
     }
 
     /// The text of `sheet`. It begins at the first column that is in use.
-    pub(super) fn text(&mut self, sheet: &str) -> Result<String> {
+    pub(crate) fn text(&mut self, sheet: &str) -> Result<String> {
         let cells = self.cells(sheet)?;
         let left = cells.keys().map(|&(_, column)| column).min().unwrap_or(0);
         let (mut text, mut at) = (String::new(), (0, left));
@@ -157,10 +157,9 @@ fn quoted(text: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use crate::base::Rng;
-    use crate::base::text::{Table, Text};
+    use crate::{Table, Text};
 
-    const BOOK: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/src/base/text/fixtures/rooms.xlsx");
+    const BOOK: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/rooms.xlsx");
 
     #[test]
     fn a_sheet_reads_as_a_table_with_its_own_row_numbers() {
@@ -185,7 +184,7 @@ mod tests {
 
     #[test]
     fn faults_name_the_sheet_or_the_cell() {
-        let fault = |text: crate::base::Result<Text>| text.unwrap_err().to_string();
+        let fault = |text: crate::Result<Text>| text.unwrap_err().to_string();
         assert!(
             fault(Text::read(format!("{BOOK}#Room lust"))).contains("did you mean `Room list`")
         );
@@ -196,10 +195,10 @@ mod tests {
 
     #[test]
     fn damaged_workbooks_are_read_or_refused() {
-        let (sound, rng) = (std::fs::read(BOOK).unwrap(), &mut Rng::new(1));
-        for _ in 0..200 {
+        let sound = std::fs::read(BOOK).unwrap();
+        for at in (0..sound.len()).step_by(29) {
             let mut bytes = sound.clone();
-            bytes[rng.below(sound.len())] ^= 1 << rng.below(8);
+            bytes[at] ^= 1 << (at % 8);
             let read = Text::from_workbook("a.xlsx".as_ref(), bytes, None, &["room list"]);
             assert!(read.err().is_none_or(|error| error.is_input()));
         }

@@ -55,27 +55,31 @@ impl Error {
         error
     }
 
-    pub(crate) fn about_unknown_plugin(mut self, kind: &str, name: &str) -> Self {
+    /// Records that no plugin has this `kind` and `name`.
+    #[must_use]
+    pub fn about_unknown_plugin(mut self, kind: &str, name: &str) -> Self {
         self.0.unknown_plugin = Some((kind.to_owned(), name.to_owned()));
         self
     }
 
     /// The kind and the name, if the fault is that no plugin has them.
-    #[doc(hidden)]
     pub fn unknown_plugin(&self) -> Option<(String, String)> {
         self.0.unknown_plugin.clone()
     }
 
-    pub(crate) fn has_help(&self) -> bool {
+    /// Whether it has advice.
+    pub fn has_help(&self) -> bool {
         self.0.help.is_some()
     }
 
-    pub(crate) fn is_unexplained_misfit(&self) -> bool {
+    /// Whether this is a [misfit](Self::misfit) that lists no other plugins yet.
+    pub fn is_unexplained_misfit(&self) -> bool {
         self.0.misfit
     }
 
     /// Places an error from binding under the plugin at the dotted `path`, unless it has a place.
-    pub(crate) fn within(mut self, path: &str) -> Self {
+    #[must_use]
+    pub fn within(mut self, path: &str) -> Self {
         if !self.0.anchored && self.0.file.is_none() && !path.is_empty() {
             self.0.key = Some(
                 self.0.key.take().map_or_else(|| path.to_owned(), |key| format!("{path}.{key}")),
@@ -86,7 +90,7 @@ impl Error {
     }
 
     /// The key of an error that does not yet name a file.
-    pub(crate) fn unplaced_key(&self) -> Option<&str> {
+    pub fn unplaced_key(&self) -> Option<&str> {
         self.0.key.as_deref().filter(|_| self.0.file.is_none())
     }
 

@@ -10,25 +10,25 @@ use std::io;
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder, Terminator};
 
-use super::sheet::BREAK_IN_CELL;
-use super::{BYTE_ORDER_MARK, Text};
-use crate::base::Result;
+use crate::file::BYTE_ORDER_MARK;
+use crate::sheet::BREAK_IN_CELL;
+use crate::{Result, Text};
 
 /// The first characters that make a spreadsheet run a cell as a formula.
 const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
 
 /// The trimmed cells of a row, without the empty ones at its end.
 #[derive(Clone, Debug)]
-pub(super) struct Record<'a> {
-    pub(super) line: usize,
+pub(crate) struct Record<'a> {
+    pub(crate) line: usize,
     /// Those that were not quoted are borrowed.
-    pub(super) cells: Vec<Cow<'a, str>>,
+    pub(crate) cells: Vec<Cow<'a, str>>,
     /// The number of cells, with the empty ones at the end.
-    pub(super) written: usize,
+    pub(crate) written: usize,
 }
 
 /// The records of a text that are not blank.
-pub(super) struct Records<'a> {
+pub(crate) struct Records<'a> {
     text: &'a Text,
     rest: &'a str,
     line: usize,
@@ -40,7 +40,7 @@ pub(super) struct Records<'a> {
 
 impl<'a> Records<'a> {
     /// The `separator` is ASCII.
-    pub(super) fn new(text: &'a Text, separator: char) -> Self {
+    pub(crate) fn new(text: &'a Text, separator: char) -> Self {
         let reader = ReaderBuilder::new()
             .delimiter(separator as u8)
             .terminator(Terminator::Any(b'\n'))
@@ -133,7 +133,7 @@ fn without_guard(cell: &str) -> &str {
 /// with a byte-order mark, without which Excel garbles its accents.
 ///
 /// ```
-/// # use heurikit_framework::text::CsvWriter;
+/// # use heurikit_text::CsvWriter;
 /// let mut csv = CsvWriter::new();
 /// csv.row(["name", "gain"]);
 /// csv.cell("=A1").cell(-2.5).end_row();
@@ -180,7 +180,8 @@ impl CsvWriter {
         self
     }
 
-    pub(crate) fn cells(&mut self, cells: impl IntoIterator<Item: Display>) -> &mut Self {
+    /// Adds `cells` to the current row.
+    pub fn cells(&mut self, cells: impl IntoIterator<Item: Display>) -> &mut Self {
         cells.into_iter().fold(self, Self::cell)
     }
 

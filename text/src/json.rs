@@ -4,7 +4,7 @@ use std::fmt::Display;
 
 use serde::Deserialize;
 
-use crate::base::{Error, Result};
+use crate::{Error, Result};
 
 /// Fails unless `json` is an object whose `format` is at most `newest`. `what` names the kind of
 /// file, as in "the checkpoint". The error names no file.

@@ -2,16 +2,16 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::base::{Error, Result};
+use crate::{Error, Result};
 
 /// The text of a file.
-pub(super) struct Decoded {
-    pub(super) content: String,
+pub(crate) struct Decoded {
+    pub(crate) content: String,
     /// In a file that mixes UTF-8 with Windows-1252, the first line of the latter, from 1.
-    pub(super) mixed_from: Option<usize>,
+    pub(crate) mixed_from: Option<usize>,
 }
 
-pub(super) fn decode(bytes: Vec<u8>) -> Result<Decoded> {
+pub(crate) fn decode(bytes: Vec<u8>) -> Result<Decoded> {
     if bytes.starts_with(&[0xd0, 0xcf, 0x11, 0xe0]) {
         let error = Error::input("this is an old `.xls` workbook, or one with a password");
         return Err(error.help("save it as `.xlsx` with no password, or as CSV"));
@@ -71,7 +71,7 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-pub(super) fn unify_line_ends(content: String) -> String {
+pub(crate) fn unify_line_ends(content: String) -> String {
     if content.contains('\r') { content.replace("\r\n", "\n").replace('\r', "\n") } else { content }
 }
 

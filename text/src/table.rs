@@ -2,10 +2,9 @@
 
 use std::borrow::Cow;
 
-use super::decimal::Marks;
-use super::records::{Record, Records};
-use super::{Text, normalised};
-use crate::base::{Error, Result};
+use crate::decimal::Marks;
+use crate::records::{Record, Records};
+use crate::{Error, Result, Text, normalised};
 
 const SEPARATORS: [char; 3] = [',', ';', '\t'];
 
@@ -21,7 +20,7 @@ const TITLE_ROWS: usize = 50;
 /// Cells are [`normalised`].
 ///
 /// ```
-/// # use heurikit_framework::text::{Table, Text};
+/// # use heurikit_text::{Table, Text};
 /// const FROM: &[&str] = &["from", "source"];
 /// const DELAY: &[&str] = &["delay", "latency"];
 /// let text = Text::new("links.csv", "Our network\n\nSource;Delay\nOslo;1,5\n");
@@ -30,7 +29,7 @@ const TITLE_ROWS: usize = 50;
 /// for row in table.rows() {
 ///     assert_eq!((row.text(from)?, row.number(delay)?), ("Oslo", 1.5));
 /// }
-/// # Ok::<(), heurikit_framework::Error>(())
+/// # Ok::<(), heurikit_text::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Table<'a> {
@@ -304,7 +303,7 @@ fn find_header(top: &[Record], required: &[&[&str]]) -> Option<((usize, usize), 
     top.iter().map(fit).zip(0..top.len()).rev().max_by_key(|&(fit, _)| fit)
 }
 
-pub(super) fn same_name(one: &str, other: &str) -> bool {
+pub(crate) fn same_name(one: &str, other: &str) -> bool {
     fn letters(name: &str) -> impl Iterator<Item = char> {
         name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase)
     }
@@ -317,7 +316,7 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
-    use crate::base::text::CsvWriter;
+    use crate::CsvWriter;
 
     const ROOM: &[&str] = &["room", "room name"];
     const AREA: &[&str] = &["area"];
