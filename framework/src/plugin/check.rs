@@ -113,11 +113,11 @@ impl Checker {
                 Err(self.fault(node, error.help(help)))
             }
             (Shape::Boolean | Shape::Any, Content::Boolean(truth)) => Ok((*truth).into()),
-            (Shape::Any, Content::Integer(number)) => Ok((*number).into()),
+            (Shape::Any, Content::Integer(number)) => Ok(serde_json::json!(number)),
             (&Shape::Integer(least, greatest), _) if let Some(number) = whole_number(node) => {
                 in_range(number as f64)?;
-                if (least..=greatest).contains(&number) {
-                    return Ok(number.into());
+                if (least.into()..=greatest.into()).contains(&number) {
+                    return Ok(serde_json::json!(number));
                 }
                 let cause = format!(
                     "{number} is out of range: it must be at least {least} and at most {greatest}"
@@ -324,11 +324,11 @@ impl Checker {
 }
 
 /// An integer, also where it is written as `1e6`.
-fn whole_number(node: &Node) -> Option<i64> {
+fn whole_number(node: &Node) -> Option<i128> {
     match node.value {
         Content::Integer(number) => Some(number),
         Content::Float(number) if number.fract() == 0.0 && number.abs() < 9e18 => {
-            Some(number as i64)
+            Some(number as i128)
         }
         _ => None,
     }

@@ -26,7 +26,8 @@ pub(super) struct Node {
 #[derive(Clone, Debug)]
 pub(super) enum Content {
     Boolean(bool),
-    Integer(i64),
+    /// Above `i64` for the sake of seeds.
+    Integer(i128),
     Float(f64),
     Text(String),
     List(Vec<Node>),
@@ -111,7 +112,10 @@ impl Node {
         let value = match value {
             DeValue::Boolean(truth) => Content::Boolean(*truth),
             DeValue::Integer(number) => Content::Integer(
-                i64::from_str_radix(number.as_str(), number.radix()).map_err(|_| too_large())?,
+                i128::from_str_radix(number.as_str(), number.radix())
+                    .ok()
+                    .filter(|number| (i64::MIN.into()..=u64::MAX.into()).contains(number))
+                    .ok_or_else(too_large)?,
             ),
             DeValue::Float(number) => {
                 Content::Float(number.as_str().parse().map_err(|_| too_large())?)

@@ -86,7 +86,7 @@ fn fill(node: &mut Node, placeholder: &str, text: &str) -> Option<Document> {
 fn to_json(node: &Node) -> Value {
     match &node.value {
         Content::Boolean(truth) => (*truth).into(),
-        Content::Integer(number) => (*number).into(),
+        Content::Integer(number) => serde_json::json!(number),
         Content::Float(number) => (*number).into(),
         Content::Text(text) => text.as_str().into(),
         Content::List(items) => items.iter().map(to_json).collect(),

@@ -28,7 +28,7 @@ pub enum Shape {
     /// `true` or `false`.
     Boolean,
     /// A whole number between the least and the greatest, inclusive.
-    Integer(i64, i64),
+    Integer(i64, u64),
     /// A finite number.
     Number,
     /// A string.
@@ -241,11 +241,11 @@ shapes! {
     u8 => Shape::Integer(0, u8::MAX.into()),
     u16 => Shape::Integer(0, u16::MAX.into()),
     u32 => Shape::Integer(0, u32::MAX.into()),
-    u64 => Shape::Integer(0, i64::MAX),
+    u64 => Shape::Integer(0, i64::MAX as u64),
     // A `usize` is as a rule the size of something, so it has a ceiling even where none is declared.
     usize => Shape::Integer(0, 1_000_000_000),
-    i32 => Shape::Integer(i32::MIN.into(), i32::MAX.into()),
-    i64 => Shape::Integer(i64::MIN, i64::MAX),
+    i32 => Shape::Integer(i32::MIN.into(), i32::MAX as u64),
+    i64 => Shape::Integer(i64::MIN, i64::MAX as u64),
     f64 => Shape::Number,
     String => Shape::Text,
     PathBuf => Shape::Path,

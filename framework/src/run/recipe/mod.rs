@@ -25,11 +25,21 @@ pub use crate::plugin::private::defaults;
 use crate::plugin::{Either, Field, Param, Shape, Slot};
 use crate::run::engine::Solver;
 
+/// Unlike a count, it may use all 64 bits.
+#[derive(Clone, Copy, Debug, serde::Deserialize)]
+struct Seed(u64);
+
+impl Param for Seed {
+    fn shape() -> Shape {
+        Shape::Integer(0, u64::MAX)
+    }
+}
+
 #[parameters]
 struct Settings {
     /// The seed of every random stream in the search.
     #[param(default = 1)]
-    seed: u64,
+    seed: Seed,
     /// What the search starts from, or a list of such: an earlier result's folder or `result.json`, a
     /// solution file, or a CSV file with a solution in each row.
     warm_start: Option<Either<PathBuf, Vec<PathBuf>>>,
@@ -147,7 +157,7 @@ impl Recipe {
 
     /// The seed.
     pub fn seed(&self) -> u64 {
-        self.settings.seed
+        self.settings.seed.0
     }
 
     /// The stop rules.
@@ -239,7 +249,7 @@ impl Recipe {
         let start = start.collect::<Result<Vec<_>>>()?.concat();
         let solver = Solver::bound(problem, &algorithm)
             .noisy(self.settings.noisy)
-            .seed(*seed)
+            .seed(seed.0)
             .stop(stop.clone());
         let solver = solver.warm_start(start);
         solver.check()?;
