@@ -8,9 +8,9 @@
 
 from . import _heurikit, indicators
 from ._bench import Benchmark, bench
+from ._constraints import Constraint
 from ._heurikit import InputError, RunError
-from ._minimize import minimize
-from ._model import Constraint
+from ._minimize import maximize, minimize
 from ._progress import Progress
 from ._result import Result
 from ._run import last_result, resume, run
@@ -34,6 +34,7 @@ __all__ = [
     "bench",
     "indicators",
     "last_result",
+    "maximize",
     "minimize",
     "resume",
     "run",

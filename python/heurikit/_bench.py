@@ -11,7 +11,7 @@ from . import _heurikit
 from ._heurikit import InputError
 from ._progress import Meter
 from ._recipe import PathLike, Writer
-from ._waiting import interruptibly
+from ._signals import exiting_on_sigterm, interruptibly
 
 if TYPE_CHECKING:
     import pandas
@@ -61,7 +61,8 @@ def bench(
     flag, meter = _heurikit.Flag(), Meter(progress)
     work = partial(_heurikit.bench, recipe, overrides, data, folder, threads, flag, meter.count_runs)
     try:
-        (summary, notes, failed, missing), interrupt = interruptibly(work, flag, meter)
+        with exiting_on_sigterm(flag):
+            (summary, notes, failed, missing), interrupt = interruptibly(work, flag, meter)
     finally:
         meter.clear()
     if interrupt:

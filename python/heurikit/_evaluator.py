@@ -2,14 +2,18 @@
 
 import os
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from concurrent.futures import BrokenExecutor, Executor, Future, wait
 from contextlib import suppress
 from itertools import pairwise
 from time import perf_counter
-from typing import Any
+from typing import Any, cast
+from uuid import uuid4
 
-from ._model import Answer, Floats, Function, Reader, table
+from ._answers import Answer, Reader, table
+from ._constraints import Function
+from ._model import remote
+from ._numbers import AnswerError, Floats
 from ._space import Columns, Space
 
 # The seconds between two looks at the time limit.
@@ -18,28 +22,24 @@ _PAUSE = 0.01
 _MANY_LONE = 5
 
 
+def checked(executor: Any) -> Executor | None:
+    """The argument `executor`, which may be a Dask client."""
+    if hasattr(executor, "get_executor"):
+        executor = executor.get_executor(pure=False)
+    if executor is not None and not hasattr(executor, "submit"):
+        raise TypeError(f"`executor` is a concurrent.futures.Executor, not {executor!r}")
+    return cast(Executor | None, executor)
+
+
 class Evaluator:
     """Works in a generator, at whose pauses the engine may end the batch. What is answered by then is kept."""
 
     def __init__(
-        self,
-        fun: Function,
-        space: Space,
-        reader: Reader,
-        *,
-        vectorized: bool,
-        executor: Executor | None,
-        parallel: int | None,
+        self, fun: Function, space: Space, problem: Mapping[str, Any], executor: Executor | None, parallel: int | None
     ) -> None:
-        if not callable(fun):
-            raise TypeError(f"the function to minimise cannot be called: {fun!r}")
-        if hasattr(executor, "get_executor"):
-            # Dask would take equal calls for one, which they are not if the function is noisy.
-            executor = executor.get_executor(pure=False)  # type: ignore[union-attr]
-        if executor is not None and not hasattr(executor, "submit"):
-            raise TypeError(f"`executor` is a concurrent.futures.Executor, not {executor!r}")
-        self.fun, self.space, self.reader = fun, space, reader
-        self.vectorized, self.executor = vectorized, executor
+        self.fun: Any = fun if executor is None else remote(fun, executor)
+        self.space, self.reader = space, Reader(problem)
+        self.vectorized, self.executor = problem["vectorized"], executor
         self.pieces = parallel or os.cpu_count() or 1
         self.first_failure: Exception | None = None
         self.suggests_parallel = False
@@ -57,6 +57,13 @@ class Evaluator:
         if self.executor is not None:
             return self._elsewhere(self.executor)
         return self._together() if self.vectorized else self._one_by_one()
+
+    def table(self, columns: Columns) -> tuple[Floats, dict[int, str]]:
+        """The answers for a whole batch."""
+        self._reset()
+        for _ in self.evaluate(columns):
+            pass
+        return self.answers(len(columns[0]))[0]
 
     def answers(self, count: int) -> tuple[tuple[Floats, dict[int, str]], list[int]]:
         """The table of the batch, and the rows that have no answer."""
@@ -121,7 +128,7 @@ class Evaluator:
             )
         pieces = min(self.pieces, count) if self.vectorized else count
         for start, end in pairwise(count * piece // pieces for piece in range(pieces + 1)):
-            self._running[executor.submit(self.fun, self._argument(range(start, end)))] = range(start, end)
+            self._running[executor.submit(self.fun, self._argument(range(start, end)), uuid4().hex)] = range(start, end)
         # Answers are taken in the order of the batch, so a failure ends the run where it would without an executor.
         while self._running:
             future, rows = next(iter(self._running.items()))
@@ -147,7 +154,9 @@ class Evaluator:
             self.answered[rows.start] = self.reader.failed
         else:
             for row in rows:
-                self._running[executor.submit(self.fun, self._argument(range(row, row + 1)))] = range(row, row + 1)
+                self._running[executor.submit(self.fun, self._argument(range(row, row + 1)), uuid4().hex)] = range(
+                    row, row + 1
+                )
 
     def _argument(self, rows: range) -> Any:
         columns = [column[rows.start : rows.stop].copy() for column in self._columns]
@@ -165,4 +174,4 @@ class Evaluator:
 
     def _skips(self, failure: Exception) -> bool:
         self.first_failure = self.first_failure or failure
-        return self.reader.skips
+        return self.reader.skips and not isinstance(failure, AnswerError)

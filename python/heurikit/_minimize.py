@@ -3,19 +3,22 @@
 from concurrent.futures import Executor
 from typing import Any
 
-from . import _heurikit
-from ._call import Algorithm, Target, algorithm_table, problem_table, starts, stop_table
-from ._evaluator import Evaluator
+from ._answers import OnFailure
+from ._call import Algorithm, Call, Stop, Target
+from ._constraints import Constraints, Function
+from ._evaluator import Evaluator, checked
 from ._heurikit import InputError
 from ._host import Host
-from ._model import Constraints, Function, Objectives, OnFailure, Reader, joined, listed
+from ._model import joined
+from ._objectives import Objectives, senses
 from ._progress import Callback, Meter
-from ._recipe import PathLike, Writer
+from ._recipe import PathLike, Seed
 from ._result import Result
-from ._run import execute
-from ._space import Space, SpaceLike
+from ._run import execute, forgets_last_result
+from ._space import SpaceLike
 
 
+@forgets_last_result
 def minimize(
     fun: Function,
     space: SpaceLike,
@@ -24,7 +27,7 @@ def minimize(
     constraints: Constraints = (),
     algorithm: Algorithm = "auto",
     x0: Any = None,
-    seed: int = 1,
+    seed: Seed = 1,
     evaluations: int | None = None,
     seconds: float | None = None,
     iterations: int | None = None,
@@ -48,11 +51,12 @@ def minimize(
         fun: Takes a solution and returns its objectives, a pair `(objectives, constraints)`, or a
             dict of `objectives`, `constraints` and `outputs`.
         space: A variable, a dict of them by name, or a list of `(lower, upper)`.
-        objectives: Their number, their names, or a dict from name to "minimize" or "maximize".
-        constraints: Their number, or a list of names, functions or `Constraint`s. One holds at or below 0.
+        objectives: Their number, their names, their senses, or a dict from name to "minimize" or "maximize".
+        constraints: Their number, or a list of names, functions or `Constraint`s, which hold at or below 0;
+            or SciPy's constraints, which keep their signs.
         algorithm: What a recipe's `algorithm` takes. A function may stand for a mutation or a crossover.
-        x0: What to start from: a solution, a list of them, a result, or a result folder or CSV file.
-        seed: The same seed gives the same search, unless `seconds` is set.
+        x0: What to start from: a solution, a list or DataFrame of them, a result, or a result folder or CSV file.
+        seed: The same seed gives the same search, unless `seconds` is set. `None` draws a fresh one.
         evaluations: Stop after so many evaluations.
         seconds: Stop after so much time.
         iterations: Stop after so many iterations, such as generations.
@@ -74,26 +78,19 @@ def minimize(
         InputError: An argument or an answer of `fun` is at fault.
         BaseException: Whatever `fun` raised. `last_result()` then has what was found until then.
     """
-    variables, conditions, writer = Space.of(space), listed(constraints), Writer()
-    problem = problem_table(variables, objectives, conditions, vectorized)
-    search = algorithm_table(algorithm, parallel, splits_batches=bool(vectorized and executor))
-    if parallel is not None and parallel < 1:
-        raise InputError(f"`parallel` must be at least 1, and is {parallel}")
     if log and out is None:
         raise InputError("`log` needs a folder to write to: set `out`")
-    solutions, path = starts(x0, variables)
-    stop = stop_table(
-        evaluations=evaluations,
-        seconds=seconds,
-        iterations=iterations,
-        target=target,
-        stagnation=stagnation,
-        feasible=feasible,
-    )
-    recipe = {"seed": seed, "noisy": noisy, "warm_start": path, "problem": problem, "algorithm": search, "stop": stop}
-    job = _heurikit.Job.parse(writer.recipe({**recipe, "output": {"evaluations": log}}), [])
-    fun, reader = joined(fun, conditions, vectorized), Reader(problem, on_failure)
-    evaluator = Evaluator(fun, variables, reader, vectorized=vectorized, executor=executor, parallel=parallel)
-    host = Host(variables, writer.operators, evaluator, callback, Meter(progress))
-    evaluator.suggests_parallel = search["type"] == "auto" and not search["parallel"]
-    return execute(job, host, starts=solutions, out=out, force=force)
+    stop, executor = Stop(evaluations, seconds, iterations, target, stagnation, feasible), checked(executor)
+    settings = (algorithm, x0, seed, stop, noisy, vectorized, parallel, on_failure)
+    call = Call(space, objectives, constraints, *settings, executor=executor, log=log)
+    model = joined(fun, call.blocks, call.space, call.problem)
+    evaluator = Evaluator(model, call.space, call.problem, executor, parallel)
+    evaluator.suggests_parallel = call.algorithm["type"] == "auto" and not call.algorithm["parallel"]
+    host = Host(call.space, call.operators, evaluator, callback, Meter(progress))
+    return execute(call.job, host, starts=call.starts, out=out, force=force)
+
+
+@forgets_last_result
+def maximize(fun: Function, space: SpaceLike, *, objectives: Objectives = 1, **settings: Any) -> Result:
+    """As `minimize`, with the same arguments, but an objective that is given no sense is maximised."""
+    return minimize(fun, space, objectives=senses(objectives, "maximize"), **settings)

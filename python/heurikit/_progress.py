@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from . import _heurikit
-from ._model import Floats
+from ._numbers import Floats
 from ._result import Front
 from ._space import Space, plain
 

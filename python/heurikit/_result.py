@@ -9,7 +9,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _heurikit
-from ._model import Floats
+from ._model import NOT_EVALUATED
+from ._numbers import Floats
+from ._outputs import restored
 from ._space import Space, plain
 
 if TYPE_CHECKING:
@@ -56,13 +58,15 @@ class Result(Front):
         self.objectives = _rows([entry["objectives"] for entry in front], len(self.objective_names))
         self.constraints: Floats = _rows([entry.get("constraints", []) for entry in front], len(self.constraint_names))
         """A row of the constraints' values for each solution."""
-        self.outputs: list[dict[str, Any]] = [entry.get("outputs", {}) for entry in front]
+        self.outputs: list[dict[str, Any]] = [restored(entry.get("outputs", {})) for entry in front]
         """What else the function reported for each solution."""
         unknown = [np.nan] * len(self.objective_names)
         self.standard_errors: Floats = _rows([entry.get("standard_errors", unknown) for entry in front], len(unknown))
         """In a noisy run, those of `objectives`, which are means; otherwise NaN."""
         self.violation: float = float(front[0]["violation"]) if front else np.inf
         self.feasible: bool = bool(stored.get("feasible"))
+        if not self.feasible:
+            self.objectives[np.isclose(abs(self.objectives), NOT_EVALUATED)] = np.nan
         self.stopped_by: str = stored["stopped_by"]
         """A stop rule, or "bound", "finished", "callback", "interrupted" or "failure"."""
         self.evaluations: int = stored["evaluations"]
@@ -72,7 +76,7 @@ class Result(Front):
         self.seconds: float = stored["seconds"]
         self.seed: int = stored["seed"]
         self.chosen: list[str] = [chosen["algorithm"] for chosen in stored.get("chosen", [])]
-        """What `auto` chose, as TOML."""
+        """The algorithm of each `auto` in the recipe, each as an inline TOML table."""
         self.study: Any = stored.get("study")
         """What a recipe's study found."""
         self.folder = folder

@@ -5,20 +5,25 @@ import threading
 import warnings
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from functools import partial
+from contextlib import nullcontext
+from functools import partial, wraps
 from pathlib import Path
-from typing import Any
+from typing import Any, ParamSpec
 
 from . import _heurikit
-from ._evaluator import Evaluator
+from ._answers import OnFailure
+from ._constraints import Constraints, Function, blocks
+from ._evaluator import Evaluator, checked
 from ._heurikit import InputError
 from ._host import Host
-from ._model import Constraints, Function, OnFailure, Reader, joined, listed
+from ._model import joined, prober
 from ._progress import Callback, Meter
-from ._recipe import Operators, PathLike, Writer
+from ._recipe import Operators, PathLike, Seed, Writer
 from ._result import Result
+from ._signals import exiting_on_sigterm, interruptibly
 from ._space import Space, SpaceLike
-from ._waiting import interruptibly
+
+P = ParamSpec("P")
 
 _last = threading.local()
 
@@ -29,12 +34,24 @@ def last_result() -> Result | None:
     return result
 
 
+def forgets_last_result(call: Callable[P, Result]) -> Callable[P, Result]:
+    """Keeps an earlier result from passing for that of a call whose arguments are refused."""
+
+    @wraps(call)
+    def forgetting(*arguments: P.args, **keywords: P.kwargs) -> Result:
+        _last.result = None
+        return call(*arguments, **keywords)
+
+    return forgetting
+
+
+@forgets_last_result
 def run(
     recipe: PathLike | Mapping[str, Any],
     fun: Function | None = None,
     *,
     set: Mapping[str, Any] | None = None,
-    seed: int | None = None,
+    seed: Seed = None,
     out: PathLike | None = None,
     force: bool = False,
     threads: int | None = None,
@@ -44,7 +61,7 @@ def run(
     space: SpaceLike | None = None,
     constraints: Constraints = (),
     executor: Executor | None = None,
-    on_failure: OnFailure = "stop",
+    on_failure: OnFailure | None = None,
 ) -> Result:
     """Runs a recipe, which is a TOML file or a dict. `set` overrides dotted keys, as `--set` does.
 
@@ -52,14 +69,12 @@ def run(
     """
     writer = Writer(operators)
     overrides = writer.overrides({**(set or {}), **({} if seed is None else {"seed": seed})})
-    if isinstance(recipe, Mapping):
-        job = _heurikit.Job.parse(writer.recipe(recipe), overrides)
-    else:
-        job = _heurikit.Job.read(recipe, overrides)
+    job = writer.job(writer.recipe(recipe) if isinstance(recipe, Mapping) else Path(recipe), overrides)
     host = _host(job, writer.operators, fun, space, constraints, executor, on_failure, callback, progress)
     return execute(job, host, out=out, force=force, threads=threads)
 
 
+@forgets_last_result
 def resume(
     folder: PathLike,
     fun: Function | None = None,
@@ -72,7 +87,7 @@ def resume(
     space: SpaceLike | None = None,
     constraints: Constraints = (),
     executor: Executor | None = None,
-    on_failure: OnFailure = "stop",
+    on_failure: OnFailure | None = None,
 ) -> Result:
     """Goes on with the run in a result folder. `set` may change its stop rules, which count from the first start.
 
@@ -92,24 +107,22 @@ def _host(
     given: SpaceLike | None,
     constraints: Constraints,
     executor: Executor | None,
-    on_failure: OnFailure,
+    on_failure: OnFailure | None,
     callback: Callback | None,
     progress: bool | None,
 ) -> Host:
     problem = json.loads(job.problem())
     if problem["type"] != "python":
-        if any(it is not None for it in (fun, given, executor)) or constraints or on_failure != "stop":
+        if any(it is not None for it in (fun, given, executor)) or constraints or on_failure == "skip":
             arguments = "`fun`, `space`, `constraints`, `executor` and `on_failure`"
             raise InputError(f"{arguments} are for a Python function, and the problem is `{problem['type']}`")
         return Host(None, operators, None, callback, Meter(progress))
     if fun is None:
         raise InputError("the problem is a Python function: pass it as `fun`")
-    space, vectorized = Space.stored(problem, given), problem["vectorized"]
-    again, names = listed(constraints), [it["name"] for it in problem.get("constraints", [])]
-    if sorted(it.name for it in again) == sorted(names):
-        again.sort(key=lambda it: names.index(it.name))
-    fun, reader = joined(fun, again, vectorized), Reader(problem, on_failure)
-    evaluator = Evaluator(fun, space, reader, vectorized=vectorized, executor=executor, parallel=None)
+    space, executor = Space.stored(problem, given), checked(executor)
+    problem["on_failure"] = on_failure or problem["on_failure"]
+    conditions = blocks(constraints, prober(job.sample, space, executor), problem["vectorized"])
+    evaluator = Evaluator(joined(fun, conditions, space, problem), space, problem, executor, None)
     return Host(space, operators, evaluator, callback, Meter(progress))
 
 
@@ -127,15 +140,15 @@ def execute(
         raise InputError(f"`threads` must be at least 1, and is {threads}")
     if host.evaluator is not None and threads not in (None, 1):
         raise InputError("a Python function runs on several threads through `executor`, not `threads`")
-    _last.result = None
     flag, folder = _heurikit.Flag(), None if out is None else Path(out)
     # The user's functions are called one at a time, and `fun` on the caller's own thread.
     threads = 1 if host.evaluator or host.operators else threads
     target = None if folder is None else (folder, force)
     work = partial(job.run, host, flag, starts, target, threads, host.callback is not None)
     try:
-        (texts, error), interrupt = (work(), None) if host.evaluator else interruptibly(work, flag, host.meter)
-        _last.result = result = Result(texts, host.space, folder)
+        with nullcontext() if folder is None else exiting_on_sigterm(flag):
+            (texts, error), interrupt = (work(), None) if host.evaluator else interruptibly(work, flag, host.meter)
+            _last.result = result = Result(texts, host.space, folder)
     finally:
         host.meter.clear()
     if host.evaluator and isinstance(failure := host.evaluator.first_failure, StopIteration):
@@ -149,5 +162,5 @@ def execute(
         result.stopped_by = "callback"
     if host.evaluator and result.failures and not result.solutions:
         cause = repr(host.evaluator.first_failure) if host.evaluator.first_failure else "a value that is not finite"
-        warnings.warn(f"every evaluation failed, the first with {cause}", RuntimeWarning, stacklevel=3)
+        warnings.warn(f"every evaluation failed, the first with {cause}", RuntimeWarning, stacklevel=4)
     return result

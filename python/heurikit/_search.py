@@ -9,12 +9,16 @@ from typing import Any
 import numpy as np
 
 from . import _heurikit
-from ._call import Algorithm, Target, algorithm_table, problem_table, starts, stop_table
+from ._answers import OnFailure, Reader, Table, table
+from ._call import Algorithm, Call, Stop, Target
+from ._constraints import Block, Constraints, blocks
 from ._heurikit import InputError
 from ._host import Host
-from ._model import Constraints, Objectives, OnFailure, Reader, listed, table
-from ._recipe import Operators, PathLike, Writer
+from ._model import prober
+from ._objectives import Objectives
+from ._recipe import Operators, PathLike, Seed, Writer
 from ._result import Result
+from ._screen import Screen
 from ._space import Columns, Space, SpaceLike
 
 _FORMAT = 1
@@ -35,7 +39,7 @@ class Search:
         constraints: Constraints = (),
         algorithm: Algorithm = "auto",
         x0: Any = None,
-        seed: int = 1,
+        seed: Seed = 1,
         evaluations: int | None = None,
         seconds: float | None = None,
         iterations: int | None = None,
@@ -47,24 +51,9 @@ class Search:
         parallel: int | None = None,
         on_failure: OnFailure = "stop",
     ) -> None:
-        variables, conditions, writer = Space.of(space), listed(constraints), Writer()
-        if any(constraint.fun for constraint in conditions):
-            raise InputError("a Search calls no function: name the constraints, and tell their values")
-        search = algorithm_table(algorithm, parallel)
-        stop = stop_table(
-            evaluations=evaluations,
-            seconds=seconds,
-            iterations=iterations,
-            target=target,
-            stagnation=stagnation,
-            feasible=feasible,
-        )
-        problem = problem_table(variables, objectives, conditions, vectorized)
-        recipe = writer.recipe({"seed": seed, "noisy": noisy, "problem": problem, "algorithm": search, "stop": stop})
-        solutions, path = starts(x0, variables)
-        # A checkpoint holds the solutions to start from, so the recipe that is saved needs no file.
-        job = _heurikit.Job.parse(recipe + writer.recipe({"warm_start": path}), [])
-        self._open(job, recipe, on_failure, variables, writer.operators, solutions, None)
+        stop = Stop(evaluations, seconds, iterations, target, stagnation, feasible)
+        call = Call(space, objectives, constraints, algorithm, x0, seed, stop, noisy, vectorized, parallel, on_failure)
+        self._open(call.job, call.recipe, on_failure, call.space, call.blocks, call.operators, call.starts, None)
 
     def _open(
         self,
@@ -72,28 +61,37 @@ class Search:
         recipe: str,
         on_failure: OnFailure,
         space: Space,
+        conditions: list[Block],
         operators: Mapping[str, Callable[..., Any]],
         solutions: str | None,
         saved: tuple[str, str] | None,
     ) -> None:
-        problem = json.loads(job.problem())
+        problem = {**json.loads(job.problem()), "on_failure": on_failure}
         self._recipe, self._on_failure, self._space, self._operators = recipe, on_failure, space, operators
         self._vectorized: bool = problem["vectorized"]
-        self._reader = Reader(problem, on_failure)
-        self._lock = threading.Lock()
+        self._blocks = [block for block in conditions if block.fun]
+        self._screen = Screen(self._blocks, space, problem) if self._blocks else None
+        self._reader = Reader({**problem, "constraints": []} if self._blocks else problem)
+        self._lock = threading.RLock()
         self._engine = job.ask_tell(Host(space, operators), solutions, saved)
+
+    def _sifted(self) -> _heurikit.AskTell:
+        if self._screen:
+            with self._lock:
+                self._screen.sift(self._engine)
+        return self._engine
 
     @property
     def done(self) -> bool:
         """Whether a stop rule is met, and nothing more is asked."""
-        return self._engine.done()
+        return self._sifted().done()
 
     def ask(self) -> Any:
         """A list of the solutions that wait for a score, or with `vectorized` one batch. It is empty once done.
 
         Asking again gives the same ones, less those told. New ones come once all are told.
         """
-        places, columns = self._engine.ask()
+        places, columns = self._sifted().ask()
         if not places:
             return []
         return self._space.batch(columns) if self._vectorized else self._space.solutions(columns)
@@ -108,18 +106,28 @@ class Search:
         if not self._vectorized and isinstance(values, Mapping | Set | str):
             raise InputError(f"`tell` takes a list of values in the solutions' order, not a {type(values).__name__}")
         rows = self._space.rows(solutions)
-        if self._vectorized and rows:
+        if not rows and not len(list(values)):
+            return
+        if self._vectorized:
             answers = self._reader.many(values, len(rows), rows.__getitem__)
         else:
-            values = list(values)
-            if len(values) != len(rows):
-                raise InputError(f"`tell` has {len(values)} values for {len(rows)} solutions")
-            if not rows:
-                return
-            read, failed = self._reader.one, self._reader.failed
-            answers = table([failed if it is None else read(it, x) for x, it in zip(rows, values, strict=True)])
+            answers = self._each(rows, values)
         with self._lock:
-            self._engine.tell(self._places(rows, *self._engine.ask()), answers)
+            places = self._places(rows, *self._sifted().ask())
+            self._engine.tell(places, self._screen.completed(places, answers) if self._screen else answers)
+
+    def _each(self, rows: list[Any], values: Any) -> Table:
+        if hasattr(values, "columns"):
+            values = [values.iloc[row] for row in range(len(values))]
+        first = values[0] if isinstance(values, list) and len(values) > 1 else None
+        if isinstance(first, np.ndarray) and first.flags.writeable and all(it is first for it in values):
+            raise InputError("every value is the same array, which the function may have written over: tell copies")
+        # Each is read before the next is made, since a function may write all into one array.
+        read, failed, values = self._reader.one, self._reader.failed, iter(values)
+        answers = [failed if it is None else read(it, x) for x, it in zip(rows, values)]
+        if (count := len(answers) + len(list(values))) != len(rows):
+            raise InputError(f"`tell` has {count} values for {len(rows)} solutions")
+        return table(answers)
 
     def _places(self, rows: list[Any], places: list[int], columns: Columns) -> list[int]:
         """Where each of `rows` stands among the solutions asked."""
@@ -148,8 +156,14 @@ class Search:
         _heurikit.write_whole(path, json.dumps(self._stored()))
 
     @classmethod
-    def load(cls, path: PathLike, *, space: SpaceLike | None = None, operators: Operators = ()) -> "Search":
-        """Takes up a saved search. It needs its `operators` again, and its `space` if a choice is among objects."""
+    def load(
+        cls, path: PathLike, *, space: SpaceLike | None = None, operators: Operators = (), constraints: Constraints = ()
+    ) -> "Search":
+        """Takes up a saved search.
+
+        It needs its `operators` again, its `constraints` if they are functions, and its `space` if a
+        choice is among objects.
+        """
         try:
             stored = json.loads(Path(path).read_text("utf-8"))
             if stored["format"] > _FORMAT:
@@ -159,9 +173,11 @@ class Search:
         except (json.JSONDecodeError, UnicodeDecodeError, KeyError, TypeError) as cause:
             raise InputError(f"{path}: this is not a saved search, or it is damaged: {cause}") from None
         job, search = _heurikit.Job.parse(stored["recipe"], []), cls.__new__(cls)
-        variables = Space.stored(json.loads(job.problem()), space)
-        saved = (str(path), stored["checkpoint"])
-        search._open(job, stored["recipe"], stored["on_failure"], variables, Writer(operators).operators, None, saved)
+        problem, saved = json.loads(job.problem()), (str(path), stored["checkpoint"])
+        variables = Space.stored(problem, space)
+        conditions = blocks(constraints, prober(job.sample, variables, None), problem["vectorized"])
+        objects = (variables, conditions, Writer(operators).operators)
+        search._open(job, stored["recipe"], stored["on_failure"], *objects, None, saved)
         return search
 
     def _stored(self) -> dict[str, Any]:
@@ -169,8 +185,9 @@ class Search:
         return {"format": _FORMAT, "recipe": self._recipe, "on_failure": self._on_failure, "checkpoint": checkpoint}
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**self._stored(), "space": self._space, "operators": self._operators}
+        return {**self._stored(), "space": self._space, "operators": self._operators, "blocks": self._blocks}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         job, saved = _heurikit.Job.parse(state["recipe"], []), ("the pickle", state["checkpoint"])
-        self._open(job, state["recipe"], state["on_failure"], state["space"], state["operators"], None, saved)
+        objects = (state["space"], state.get("blocks", []), state["operators"])
+        self._open(job, state["recipe"], state["on_failure"], *objects, None, saved)

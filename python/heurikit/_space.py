@@ -2,14 +2,16 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ._heurikit import InputError
+from ._numbers import labelled
 from ._recipe import to_json
-from ._variables import Choice, Real, Variable
+from ._variables import Choice, Real, Variable, option_of
 
 SpaceLike: TypeAlias = Variable | Mapping[str, Variable] | Sequence[tuple[float, float]] | NDArray[Any]
 Columns: TypeAlias = list[NDArray[Any]]
@@ -25,7 +27,7 @@ class _Field:
         self.name: str = table.get("name", "x")
         self.is_list = "count" in self.table or any(isinstance(table.get(key), list) for key in ("lower", "upper"))
         self.labels: list[Any] = table.get("of", [])
-        self.options = variable.options if isinstance(variable, Choice) else self.labels
+        self.options = variable.options if isinstance(variable, Choice) else list(map(option_of, self.labels))
 
     def values(self, column: NDArray[Any]) -> list[Any]:
         """The value in each row."""
@@ -39,9 +41,24 @@ class _Field:
         """All rows as one array."""
         if self.labels:
             is_plain = {type(option) for option in self.options} in ({str}, {int}, {float}, {bool}, {int, float})
+            # One type for all would make 1 and 1.0 alike.
+            is_plain = is_plain and self.labels == self.options
             options = np.array(self.options) if is_plain else np.fromiter(self.options, object)
             column = options[column]
         return column if self.is_list else column[:, 0]
+
+    def from_table(self, table: Mapping[str, list[Any]]) -> list[Any] | None:
+        """The value in each row of a `table` whose columns are named as in `front.csv`, if it has them."""
+
+        def column(name: str) -> list[Any] | None:
+            return table.get(f"solution.{name}", table.get(name))
+
+        if self.is_list:
+            length = self.table.get("count") or max(np.size(self.table[key]) for key in ("lower", "upper"))
+            columns = [it for number in range(length) if (it := column(f"{self.name}_{number + 1}")) is not None]
+            if len(columns) == length:
+                return [list(row) for row in zip(*columns, strict=True)]
+        return column(self.name)
 
     def decode(self, value: Any) -> Any:
         if not self.labels:
@@ -76,6 +93,32 @@ def _find(options: list[Any], wanted: Any) -> int:
     alike = (index for index, option in enumerate(options) if type(option) is type(wanted) and option == wanted)
     found = next(alike, None)
     return options.index(wanted) if found is None else found
+
+
+@dataclass(frozen=True)
+class Layout:
+    """As much of a space as it takes to copy solutions and batches. It leaves the options of a choice as they are."""
+
+    is_dict: bool
+    lists: tuple[str, ...]
+
+    def copy(self, solution: Any) -> Any:
+        if self.is_dict:
+            return {**solution, **{name: solution[name].copy() for name in self.lists}}
+        return solution.copy() if self.lists else solution
+
+    def count(self, batch: Any) -> int:
+        return len(next(iter(batch.values())) if self.is_dict else batch)
+
+    def rows_of(self, batch: Any, rows: Any = slice(None)) -> Any:
+        """A copy of a batch, or of some `rows`."""
+        return {name: it[rows].copy() for name, it in batch.items()} if self.is_dict else batch[rows].copy()
+
+    def rows(self, batch: Any) -> list[Any]:
+        """The solutions in a batch."""
+        if self.is_dict:
+            return [dict(zip(batch, row, strict=True)) for row in zip(*batch.values(), strict=True)]
+        return list(batch)
 
 
 class Space:
@@ -115,9 +158,13 @@ class Space:
                 raise InputError(f"`space` differs from that of the saved search, which is {to_json(variables)}")
             return space
         for field in fields:
-            if any(isinstance(label, str) and label[:1] + label[-1:] == "<>" for label in field.labels):
+            if any(isinstance(it, str) and it[:1] + it[-1:] == "<>" for it in field.options):
                 raise InputError(f"the options of `{field.name}` are Python objects, so pass `space` again")
         return stored
+
+    @property
+    def layout(self) -> Layout:
+        return Layout(self.is_dict, tuple(field.name for field in self.fields if field.is_list))
 
     def tables(self) -> dict[str, Any]:
         """Its keys in a recipe's `problem`."""
@@ -138,16 +185,32 @@ class Space:
             return self.fields[0].array(columns[0])
         return {field.name: field.array(column) for field, column in zip(self.fields, columns, strict=True)}
 
-    def rows(self, batch: Any) -> list[Any]:
-        """The solutions in a batch, or in a list of them."""
-        if self.is_dict and isinstance(batch, Mapping):
-            return [dict(zip(batch, row, strict=True)) for row in zip(*batch.values(), strict=True)]
-        return list(batch)
+    def rows(self, given: Any) -> list[Any]:
+        """The solutions in a batch, a DataFrame or a list."""
+        if hasattr(given, "columns"):
+            return self._from_table({label: given[label].to_list() for label in given.columns})
+        return self.layout.rows(given) if isinstance(given, Mapping) else list(given)
+
+    def _from_table(self, table: Mapping[str, list[Any]]) -> list[Any]:
+        values = {field.name: field.from_table(table) for field in self.fields}
+        if self.is_dict:
+            for name in (name for name, column in values.items() if column is None):
+                raise InputError(f"the table lacks a column of the variable `{name}`; it has {list(table)}")
+            return self.layout.rows(values)
+        if (found := values["x"]) is not None and (not self.fields[0].is_list or np.ndim(found[:1]) != 1):
+            return found
+        # Without our names, the columns are the variables in their order.
+        rows = [list(row) for row in zip(*table.values(), strict=True)]
+        return rows if self.fields[0].is_list or len(table) != 1 else [row[0] for row in rows]
 
     def is_one(self, given: Any) -> bool:
         """Whether `given` is a solution, as opposed to a list of them."""
+        if hasattr(given, "columns"):
+            return False
         if self.is_dict:
-            return isinstance(given, Mapping)
+            return isinstance(given, Mapping) or labelled(given) is not None
+        if hasattr(given, "to_list"):
+            given = given.to_list()
         if not isinstance(given, list | np.ndarray) and not (isinstance(given, tuple) and self.fields[0].is_list):
             return True
         return self.fields[0].is_list and len(given) > 0 and not isinstance(given[0], list | tuple | np.ndarray)
@@ -159,6 +222,9 @@ class Space:
         return named if self.is_dict else named["x"]
 
     def encode(self, solution: Any) -> Any:
+        is_row = (self.is_dict or self.fields[0].is_list) and not isinstance(solution, Mapping)
+        if is_row and (cells := labelled(solution)) is not None:
+            [solution] = self._from_table({label: [cell] for label, cell in cells.items()})
         if self.is_vector:
             return self.fields[0].encode(solution)
         named = solution if self.is_dict else {"x": solution}

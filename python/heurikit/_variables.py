@@ -1,5 +1,7 @@
 """The kinds of variable. The engine checks their values; each gives its table in a recipe."""
 
+import ast
+import re
 from collections.abc import Iterable, Set
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeAlias
@@ -72,9 +74,15 @@ class Choice:
 
     def _table(self) -> dict[str, Any]:
         labels: list[Any] = []
+        kinds: dict[str, type] = {}
         for number, option in enumerate(self.options, 1):
             label = _label(option)
-            labels.append(f"<option {number}>" if label is not option and label in labels else label)
+            if kinds.get(_spelling(label), type(label)) is not type(label):
+                label = _typed(option)
+            elif label is not option and label in kinds:
+                label = f"<option {number}>"
+            kinds.setdefault(_spelling(label), type(label))
+            labels.append(label)
         return {"type": "choice", "of": labels, "count": self.count}
 
 
@@ -88,7 +96,29 @@ def _extent(variable: Real | Integer) -> dict[str, Any]:
 
 def _label(option: object) -> Any:
     """What stands for `option` in files: itself, or a name in angle brackets that is the same in any process."""
+    if isinstance(option, int) and not -(2**63) <= option < 2**63:
+        return _typed(option)
     if isinstance(option, str | int) or (isinstance(option, float) and np.isfinite(option)):
         return option
     name = getattr(option, "__name__", None) or repr(option)
     return f"<{type(option).__name__ if ' at 0x' in name else name}>"
+
+
+def _spelling(label: object) -> str:
+    """A label in a CSV file, which does not tell 1 from 1.0 or "1"."""
+    if isinstance(label, bool):
+        return str(label).lower()
+    return str(int(label) if isinstance(label, float) and label.is_integer() else label)
+
+
+def _typed(option: object) -> str:
+    return f"<{type(option).__name__} {option!r}>"
+
+
+def option_of(label: Any) -> Any:
+    """The option that `label` stands for, unless that is an object."""
+    typed = isinstance(label, str) and re.fullmatch(r"<(?:bool|int|float|str) (.+)>", label)
+    try:
+        return ast.literal_eval(typed[1]) if typed else label
+    except (ValueError, SyntaxError):
+        return label

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 
 from . import _heurikit
 from ._heurikit import InputError
-from ._model import Floats
+from ._numbers import Floats
 
 __all__ = [
     "coverage",

@@ -12,6 +12,7 @@ use pyo3::intern;
 use pyo3::prelude::*;
 use serde_json::Value;
 
+use crate::arrays::{self, Columns};
 use crate::ask_tell::AskTell;
 use crate::errors::{ARGUMENTS, exception, released};
 use crate::host::{Ending, Host};
@@ -76,6 +77,15 @@ impl Job {
             let recipe = Document::parse(Text::new(ARGUMENTS, self.recipe.to_toml()))?;
             Ok(recipe.to_json()["problem"].to_string())
         })
+    }
+
+    /// Some random solutions, which are no part of the search.
+    fn sample<'py>(&self, py: Python<'py>, count: usize) -> PyResult<Columns<'py>> {
+        let solutions = released(py, || {
+            let (problem, mut rng) = (self.recipe.problem()?, Rng::new(0));
+            Ok(Vec::from_iter((0..count).map(|_| problem.random(&mut rng))))
+        })?;
+        arrays::columns(py, &Vec::from_iter(solutions.iter().filter_map(arrays::typed)))
     }
 
     /// Runs the search. An exception that ended it comes back beside the result.

@@ -16,7 +16,7 @@ use crate::host::{Ending, Host};
 /// A Python function, as `heurikit.minimize` describes it. A recipe with it runs from Python alone,
 /// which passes the function.
 #[plugin(kind::Problem, "python")]
-#[expect(dead_code, reason = "the Python side reads `bare` and `vectorized`")]
+#[expect(dead_code, reason = "the Python side reads `bare`, `vectorized` and `on_failure`")]
 struct FunctionSpec {
     /// What a solution is: a table for one vector, or a list of named variables.
     variables: Either<Vector, Vec<NamedSpec>>,
@@ -32,6 +32,17 @@ struct FunctionSpec {
     /// The named constraints, in the order of the answers.
     #[param(toml = "[]")]
     constraints: Vec<ConstraintSpec>,
+    /// What follows when the function raises, or gives a value that is not finite.
+    #[param(default = "stop", neutral)]
+    on_failure: OnFailure,
+}
+
+#[parameters]
+enum OnFailure {
+    /// The run ends.
+    Stop,
+    /// The solution counts as a failure, and the search goes on.
+    Skip,
 }
 
 impl Spec<kind::Problem> for FunctionSpec {

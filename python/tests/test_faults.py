@@ -147,6 +147,37 @@ except KeyboardInterrupt:
     assert stored["front"] and (evaluations == 7 or lines == 1)
 
 
+@pytest.mark.parametrize("swallows", [False, True])
+def test_sigterm_saves_the_run_and_exits_as_the_command_does(swallows):
+    code = f"""
+import contextlib, itertools, signal
+calls = itertools.count(1)
+def model(x):
+    if next(calls) == 30:
+        with contextlib.suppress({"BaseException" if swallows else ""}):
+            signal.raise_signal(signal.SIGTERM)
+    return sphere(x)
+hk.minimize(model, CUBE, algorithm="de", evaluations=10**9, out="run")
+"""
+    assert subprocess.run(python(code)).returncode == 130
+    stored = json.loads(Path("run/result.json").read_text())
+    assert stored["stopped_by"] == "interrupted" and stored["front"] and (swallows or stored["evaluations"] == 29)
+
+
+def test_sigterm_is_left_as_it_was_found():
+    def handlers():
+        seen = set()
+        hk.minimize(lambda x: seen.add(signal.getsignal(signal.SIGTERM)) or 0, CUBE, evaluations=2, out="r", force=True)
+        return seen.pop(), signal.getsignal(signal.SIGTERM)
+
+    assert handlers()[1] == signal.SIG_DFL
+    signal.signal(signal.SIGTERM, print)
+    try:
+        assert handlers() == (print, print)
+    finally:
+        signal.signal(signal.SIGTERM, signal.SIG_DFL)
+
+
 def test_a_run_that_failed_resumes_to_the_run_left_alone():
     with pytest.raises(ZeroDivisionError):
         hk.minimize(fragile, CUBE, algorithm="de", evaluations=300, out="run")

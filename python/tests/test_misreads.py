@@ -1,7 +1,15 @@
 """Answers that look like numbers, and would give a wrong result if they were taken so."""
 
+import json
+from collections import namedtuple
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
 import numpy as np
+import pandas as pd
 import pytest
+from distributed import Client
+from models import assert_same, finish, two_spheres
 
 import heurikit as hk
 
@@ -37,3 +45,125 @@ def test_resume_finds_constraints_by_their_names(tmp_path):
     hk.minimize(np.sum, SPACE, algorithm="de", constraints=[least, near], evaluations=200, out=tmp_path / "run")
     result = hk.resume(tmp_path / "run", fun=np.sum, constraints=[near, least], set={"stop.evaluations": 1500})
     assert result.x[0] >= 1 and abs(result.x[1] - 2) <= 0.5
+
+
+def series(**values):
+    return pd.DataFrame(values) if np.ndim(next(iter(values.values()))) else pd.Series(values)
+
+
+def named_tuple(**values):
+    return namedtuple("Answer", values)(**values)
+
+
+def records(**values):
+    rows = pd.DataFrame({name: np.atleast_1d(it) for name, it in values.items()}).to_records(index=False)
+    return rows if np.ndim(next(iter(values.values()))) else rows[0]
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+@pytest.mark.parametrize("form", [series, named_tuple, records, dict])
+def test_labelled_answers_are_read_by_label(form, vectorized):
+    def apart(x):
+        a, b = x[..., 0], x[..., 1]
+        return form(mass=a**2, cost=b + 100), form(stress=a - 1, sag=b - 20)
+
+    def flat(x):
+        a, b = x[..., 0], x[..., 1]
+        return form(sag=b - 20, mass=a**2, stress=a - 1, cost=b + 100)
+
+    settings = {"objectives": ["cost", "mass"], "evaluations": 40, "vectorized": vectorized}
+    limits = {"constraints": ["sag", "stress"]}
+    results = [hk.minimize(fun, SPACE, **settings, **limits) for fun in (apart, flat)]
+    if not vectorized:
+        results.append(finish(hk.Search(SPACE, **settings, **limits), apart))
+    for result in results:
+        assert result.constraints.tolist() == [[b - 20, a - 1] for a, b in result.solutions]
+    for result in [*results, hk.minimize(lambda x: apart(x)[0], SPACE, **settings)]:
+        np.testing.assert_allclose(result.objectives, [[b + 100, a**2] for a, b in result.solutions])
+
+
+def test_rows_of_labelled_answers():
+    settings = {"objectives": ["cost", "mass"], "evaluations": 9}
+    result = hk.minimize(lambda x: [series(mass=1, cost=2)] * len(x), SPACE, vectorized=True, **settings)
+    search = hk.Search(SPACE, **settings)
+    solutions = search.ask()
+    search.tell(pd.DataFrame(solutions), pd.DataFrame({"mass": 1, "cost": [2] * len(solutions)}))
+    column = hk.minimize(lambda x: series(mass=1, cost=2).to_frame(), SPACE, **settings)
+    assert {tuple(it.objectives[0]) for it in (result, search.result(), column)} == {(2, 1)}
+
+
+def test_labels_that_are_not_the_names():
+    with pytest.raises(hk.InputError, match=r"labelled \['Mass', 'Cost'\], and their names are \['cost', 'mass'\]"):
+        hk.minimize(lambda x: series(Mass=1, Cost=2), SPACE, objectives=["cost", "mass"], evaluations=9)
+    assert hk.minimize(lambda x: series(b=1, a=2), SPACE, objectives=2, evaluations=1).objectives.tolist() == [[1, 2]]
+
+
+@pytest.mark.parametrize("on_failure", ["stop", "skip"])
+@pytest.mark.parametrize(
+    "form",
+    [
+        lambda truth: pd.DataFrame({"a": truth, "b": 0.0}),
+        lambda truth: pd.DataFrame({"a": pd.array(truth, "boolean"), "b": 0.0}),
+        lambda truth: pd.DataFrame([[it, 0.0] for it in truth]),
+        lambda truth: [[it, 0.0] for it in truth],
+        lambda truth: [(bool(it), 0.0) for it in truth],
+        lambda truth: np.array([[it, 0.0] for it in truth], object),
+    ],
+)
+def test_nor_is_a_truth_in_a_table(form, on_failure):
+    settings = {"vectorized": True, "evaluations": 50, "on_failure": on_failure}
+    with pytest.raises(hk.InputError, match="not True or False"):
+        hk.minimize(lambda x: (x[:, 0], form(x[:, 0] > 2)), SPACE, constraints=2, **settings)
+    with pytest.raises(hk.InputError, match="not True or False"):
+        hk.minimize(lambda x: x[:, 0], SPACE, constraints=lambda x: form(x[:, 0] > 2), **settings)
+
+
+@pytest.mark.parametrize("wrap", [lambda it: it, lambda it: {"objectives": it, "outputs": {"both": it}}])
+def test_an_array_that_is_returned_again_is_copied(wrap):
+    shared = np.zeros(2)
+
+    def fun(x):
+        shared[:] = two_spheres(x)
+        return wrap(shared)
+
+    settings = {"objectives": 2, "algorithm": "nsga2", "evaluations": 300}
+    expected = hk.minimize(two_spheres, SPACE, **settings)
+    with ThreadPoolExecutor(1) as pool:
+        assert_same(hk.minimize(fun, SPACE, executor=pool, **settings), expected)
+    search = hk.Search(SPACE, **settings)
+    with pytest.raises(hk.InputError, match="the same array"):
+        search.tell(search.ask(), [shared for _ in search.ask()])
+    while not search.done:
+        search.tell(search.ask(), map(fun, search.ask()))
+    assert_same(search.result(), expected)
+
+
+def test_dask_makes_each_draw_of_a_noisy_function():
+    def draw(x):
+        Path("draws").mkdir(exist_ok=True)
+        value = np.random.default_rng().random()
+        Path("draws", str(value)).touch()
+        return value
+
+    with Client(
+        processes=False, protocol="tcp", n_workers=1, host="127.0.0.1", dashboard_address="127.0.0.1:0"
+    ) as client:
+        settings = {"algorithm": "genetic", "noisy": True, "evaluations": 60}
+        result = hk.minimize(draw, hk.Bits(2), executor=client.get_executor(), **settings)
+    assert len(list(Path("draws").iterdir())) == result.evaluations == 60
+
+
+def test_outputs_that_json_cannot_hold_are_kept():
+    outputs = {"ratio": np.nan, "ends": np.array([np.inf, -np.inf]), "states": [3**50, -(2**64)], "code": "10" * 12}
+    result = hk.minimize(lambda x: {"objectives": 1, "outputs": outputs}, SPACE, evaluations=3, out="run", log=True)
+    np.testing.assert_equal(result.outputs, [outputs])
+    stored = json.loads(Path("run/result.json").read_text(), parse_constant=pytest.fail)["front"][0]["outputs"]
+    assert (stored["ratio"], int(stored["states"][0])) == ("NaN", 3**50)
+
+
+def test_a_column_of_outputs_is_read_by_row():
+    def fun(x):
+        return {"objectives": x[:, 0], "outputs": {"first": pd.Series(x[:, 0], index=range(len(x))[::-1])}}
+
+    result = hk.minimize(fun, SPACE, algorithm="de", vectorized=True, evaluations=50)
+    assert result.outputs == [{"first": result.fun}]

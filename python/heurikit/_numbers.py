@@ -1,0 +1,120 @@
+"""Numbers from whatever holds them: lists, arrays, and labelled containers such as those of pandas."""
+
+import re
+import reprlib
+from collections.abc import Mapping, Sequence
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._heurikit import InputError
+
+Floats: TypeAlias = NDArray[np.float64]
+
+_PLAIN = frozenset([float, np.float64, np.float32, np.int64])
+
+
+class AnswerError(InputError):
+    """An answer has the wrong form. That is no failure of the model, so it is never skipped."""
+
+
+def labelled(given: Any, *, is_batch: bool = False) -> Mapping[str, Any] | None:
+    """The parts of a dict, named tuple, structured array, Series or DataFrame, if words label them.
+
+    In a batch, the index of a Series labels solutions, and so does not count.
+    """
+    if isinstance(given, Mapping):
+        return given
+    if isinstance(given, tuple | list):
+        return given._asdict() if hasattr(given, "_asdict") else None
+    if isinstance(given, np.ndarray | np.generic):
+        array: Any = given
+        return {name: array[name] for name in array.dtype.names} if array.dtype.names else None
+    if hasattr(given, "dims") and hasattr(given, "to_pandas"):
+        # It is xarray's.
+        given = given.to_pandas()
+    if hasattr(given, "columns"):
+        if any(isinstance(label, str) for label in given.columns):
+            return {label: given[label] for label in given.columns}
+        return labelled(given.iloc[:, 0], is_batch=is_batch) if given.shape[1] == 1 else None
+    if not is_batch and hasattr(given, "items") and any(isinstance(label, str) for label, _ in given.items()):
+        return dict(given.items())
+    return None
+
+
+class Numbers:
+    """Reads a value for each of `names`. Every result is a copy."""
+
+    def __init__(self, names: Sequence[str], what: Literal["objectives", "constraints"]) -> None:
+        self.names, self.what = list(names), what
+        # Labels cannot be expected to match names that the caller has not chosen.
+        self._is_unnamed = len(names) == 1 or all(re.fullmatch(r"[fg]\d+", name) for name in names)
+
+    def row(self, given: Any) -> list[float]:
+        """Those of one solution."""
+        # The usual forms are spared NumPy, which would take longer than a cheap function does.
+        kind, width = type(given), len(self.names)
+        if kind in _PLAIN and width == 1:
+            return [float(given)]
+        if (kind is tuple or kind is list) and len(given) == width and _PLAIN.issuperset(map(type, given)):
+            return list(map(float, given))
+        return list(self.array(given).tolist())
+
+    def array(self, given: Any, count: int | None = None) -> Floats:
+        """Those of one solution, or a row for each of `count`."""
+        width = len(self.names)
+        shape = (width,) if count is None else (count, width)
+        if given is None and not width:
+            return np.empty(shape)
+        is_batch = count is not None
+        ordered = self._in_order(given, is_batch)
+        if isinstance(ordered, list) and ordered and not isinstance(ordered[0], float):
+            ordered = [self._in_order(row, False) for row in ordered]
+        if self.what == "constraints" and _holds_truth(ordered):
+            # It would pass for a constraint of the opposite sense.
+            raise AnswerError("a constraint is a number that holds at or below 0, not True or False")
+        try:
+            # A tuple is never a list of rows, so its meaning does not depend on the size of the batch.
+            is_columns = is_batch and isinstance(ordered, tuple)
+            array = np.column_stack(_unmasked(ordered)) if is_columns else np.asarray(_unmasked(ordered))
+            if array.dtype.kind not in "biufO" or (array.dtype.kind == "O" and any(it is None for it in array.flat)):
+                raise TypeError
+            array = array.astype(np.float64)
+        except (TypeError, ValueError, OverflowError):
+            raise AnswerError(f"the {self.what} should be real numbers, and are {reprlib.repr(given)}") from None
+        is_loose = array.size == width if count is None else width == 1 and array.shape == (count,)
+        if array.shape != shape and not is_loose:
+            found = f"the {self.what} have the shape {array.shape}, and should have {shape}"
+            rows = f": a row for each of {count} solutions" if is_batch else ""
+            raise AnswerError(f"{found}{rows}\n  help: the call declares `{self.what}={width}`")
+        return array.reshape(shape)
+
+    def _in_order(self, given: Any, is_batch: bool) -> Any:
+        """The parts of `given` in the order of the names, if it has labels."""
+        parts = labelled(given, is_batch=is_batch)
+        if parts is None:
+            return given
+        if parts.keys() == set(self.names):
+            return tuple(parts[name] for name in self.names)
+        if self._is_unnamed and not isinstance(given, Mapping):
+            return tuple(parts.values())
+        raise AnswerError(f"the {self.what} are labelled {list(parts)}, and their names are {self.names}")
+
+
+def _holds_truth(given: Any) -> bool:
+    if isinstance(given, list | tuple):
+        return any(type(item) not in _PLAIN and _holds_truth(item) for item in given)
+    array = np.asarray(given)
+    if array.dtype == object:
+        return array.ndim > 0 and _holds_truth(array.tolist())
+    return bool(array.dtype == np.bool_)
+
+
+def _unmasked(given: Any) -> Any:
+    """`given`, with NaN for what a masked array hides."""
+    if isinstance(given, list | tuple):
+        return given if _PLAIN.issuperset(map(type, given)) else [_unmasked(item) for item in given]
+    # Looking for the attribute spares importing `numpy.ma`.
+    is_masked = isinstance(given, np.ndarray) and hasattr(given, "filled")
+    return given.astype(np.float64).filled(np.nan) if is_masked else given

@@ -1,0 +1,37 @@
+"""The forms of the argument `objectives`."""
+
+from collections.abc import Mapping, Sequence, Set
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from ._heurikit import InputError
+
+Objectives: TypeAlias = int | str | Sequence[str] | Mapping[str, str]
+
+_WORDS = {f"{stem}imi{letter}e": f"{stem}imize" for stem in ("min", "max") for letter in "sz"}
+# Beside other names these are names, as in ["mean", "max"].
+_SENSES = {**_WORDS, "min": "minimize", "max": "maximize"}
+
+
+def senses(objectives: Objectives, default: str = "minimize") -> dict[str, Any]:
+    """The sense of each objective, by its name."""
+    if isinstance(objectives, Mapping):
+        return {name: _SENSES.get(_word(sense), sense) for name, sense in objectives.items()}
+    if isinstance(objectives, Set):
+        raise TypeError("the objectives are a list, not a set, which has no order")
+    if isinstance(objectives, int | np.integer):
+        objectives = [default] * objectives
+    given = [objectives] if isinstance(objectives, str) else list(objectives)
+    words = [_word(it) for it in given]
+    if all(word in _SENSES for word in words):
+        return {"f" if len(words) == 1 else f"f{number}": _SENSES[word] for number, word in enumerate(words, 1)}
+    if any(word in _WORDS for word in words) or not all(isinstance(name, str | int) for name in given):
+        raise InputError(f"`objectives` is a list of names, a list of senses, or a dict of both, not {given!r}")
+    if len(set(given)) < len(given):
+        raise InputError(f"each objective needs a name of its own, and `objectives` is {given!r}")
+    return dict.fromkeys(given, default)
+
+
+def _word(given: object) -> str:
+    return str(given).strip().lower()
