@@ -59,8 +59,7 @@ pub struct De {
 impl Spec<kind::Algorithm> for De {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
         let landscape = Landscape::new(problem, &self.weights)?;
-        let population =
-            self.population.unwrap_or((10 * landscape.cube.dimensions()).clamp(20, 500));
+        let population = self.population.unwrap_or(usual_population(landscape.cube.dimensions()));
         let adapts = self.variant == DeVariant::SuccessHistory;
         let crossover_rate = self.crossover_rate.unwrap_or(if adapts { 0.5 } else { 0.9 });
         let first = Setting { scale: self.scale, crossover_rate };
@@ -72,6 +71,10 @@ impl Spec<kind::Algorithm> for De {
             first,
         }))
     }
+}
+
+pub(crate) fn usual_population(variables: usize) -> usize {
+    (10 * variables).clamp(20, 500)
 }
 
 struct Evolution {
@@ -242,5 +245,12 @@ impl Algorithm for Evolution {
         }
         state.tolerance.shrink(search.progress());
         Ok(Step::Continue)
+    }
+
+    fn memory(&self, _: &BoundProblem, evaluations: u64) -> f64 {
+        let size = self.population.next_multiple_of(self.batch);
+        let retired =
+            if self.adapts { (RETIRED * size as f64).min(evaluations as f64) } else { 0.0 };
+        self.landscape.memory(2.0 * size as f64 + retired, size)
     }
 }

@@ -5,7 +5,6 @@ mod bayesian;
 mod cma;
 mod de;
 mod numeric;
-mod numeric_plan;
 mod probe;
 mod pso;
 

@@ -149,4 +149,9 @@ impl Algorithm for Flight {
         tolerance.shrink(search.progress());
         Ok(Step::Continue)
     }
+
+    fn memory(&self, _: &BoundProblem, _: u64) -> f64 {
+        // Each particle has a position, a velocity, a best point and a new one.
+        self.landscape.memory(4.0 * self.spec.population as f64, self.spec.population)
+    }
 }

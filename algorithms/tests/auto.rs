@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::Duration;
 
 use heurikit_algorithms::Auto;
 use heurikit_framework::elementary::{sin, square};
@@ -182,17 +183,129 @@ fn the_smallest_problems_and_budgets_give_a_solution() {
     }
 }
 
+/// A problem that keeps what it is asked, and takes a while to answer.
+struct Watched<S: Representation> {
+    function: Function<S>,
+    constraints: usize,
+    delay: Duration,
+    asked: Arc<Mutex<Vec<String>>>,
+}
+
+impl<S: Representation<Space: Clone>> Watched<S> {
+    fn new(space: S::Space, function: fn(&S) -> Evaluation) -> Self {
+        let function = Function(space, function);
+        Self { function, constraints: 0, delay: Duration::ZERO, asked: Arc::default() }
+    }
+
+    /// The outcome of `auto`, which has to count every call and repeat none.
+    fn solve(self, parallel: usize, stop: Stop) -> Outcome {
+        let asked = Arc::clone(&self.asked);
+        let solver = Solver::new(self, Auto::default().parallel(parallel).unwrap()).unwrap();
+        let outcome = solver.stop(stop).run().unwrap().completed().unwrap();
+        let asked = asked.lock().unwrap();
+        let counts = [asked.len(), BTreeSet::from_iter(&*asked).len()];
+        assert_eq!(counts, [outcome.evaluations as usize; 2], "{}", outcome.chosen[0].summary);
+        outcome
+    }
+
+    /// The evaluations that `auto` makes of a `budget`.
+    fn spend(self, parallel: usize, budget: u64) -> u64 {
+        self.solve(parallel, Stop::default().evaluations(budget).unwrap()).evaluations
+    }
+}
+
+impl<S: Representation<Space: Clone>> Problem for Watched<S> {
+    type Solution = S;
+
+    fn objectives(&self) -> Vec<Objective> {
+        self.function.objectives()
+    }
+
+    fn constraints(&self) -> Vec<Constraint> {
+        (0..self.constraints).map(|number| Constraint::at_most_zero(format!("c{number}"))).collect()
+    }
+
+    fn space(&self) -> S::Space {
+        self.function.space()
+    }
+
+    fn evaluate(&self, solution: &S) -> Evaluation {
+        self.asked.lock().unwrap().push(serde_json::to_string(solution).unwrap());
+        std::thread::sleep(self.delay);
+        self.function.evaluate(solution).with_constraints(vec![-1.0; self.constraints])
+    }
+}
+
+/// The squared distance from the point that has `centre` throughout.
+fn distance(x: &IntegerVector, centre: i64) -> f64 {
+    x.iter().map(|x| (x - centre).pow(2) as f64).sum()
+}
+
+fn two_distances(x: &IntegerVector) -> Evaluation {
+    Evaluation::new([distance(x, 2), distance(x, 7)])
+}
+
+fn assignment(order: &Permutation) -> Evaluation {
+    order.iter().zip(0..).map(|(&item, place)| weight(item as usize, place)).sum::<f64>().into()
+}
+
+fn integers(count: usize, upper: i64) -> Bounds<i64> {
+    Bounds::integer(vec![(0, upper); count]).unwrap()
+}
+
 #[test]
 fn a_small_budget_is_spent_on_no_repeat() {
-    static SEEN: Mutex<Vec<Vec<u32>>> = Mutex::new(Vec::new());
-    let cost = |order: &Permutation| {
-        SEEN.lock().unwrap().push(order.to_vec());
-        order.iter().zip(0..).map(|(&item, place)| weight(item as usize, place)).sum::<f64>().into()
+    let ones = |bits: &BitVector| (bits.iter().filter(|&&bit| bit).count() as f64).into();
+    let corner = |x: &RealVector| Evaluation::new([x[0] + x[1], 1.0 - x[0] + x[1]]);
+    for parallel in [1, 3] {
+        assert_eq!(Watched::new(integers(4, 9), two_distances).spend(parallel, 1000), 1000);
+        assert_eq!(Watched::new(6, assignment).spend(parallel, 200), 200);
+        assert_eq!(Watched::new(11, ones).spend(parallel, 900), 900);
+        assert_eq!(Watched::new(Bounds::unit(2), corner).spend(parallel, 600), 600);
+        // Three phases, which all come to the same optimum.
+        let bowl = Watched::new(integers(2, 60), |x: &IntegerVector| distance(x, 9).into());
+        assert_eq!(bowl.spend(parallel, 900), 900);
+    }
+}
+
+#[test]
+fn a_space_smaller_than_the_budget_is_evaluated_once() {
+    for parallel in [1, 4] {
+        assert_eq!(Watched::new(4, assignment).spend(parallel, 500), 24);
+        // Two constraints are measured on a random sample first.
+        let constrained = Watched { constraints: 2, ..Watched::new(integers(2, 4), two_distances) };
+        assert_eq!(constrained.spend(parallel, 1500), 25);
+    }
+}
+
+#[test]
+fn under_a_time_limit_it_chooses_for_the_evaluations_that_fit() {
+    let valley =
+        |x: &RealVector| x.windows(2).map(|x| square(x[1] - x[0] * x[0])).sum::<f64>().into();
+    // At most 150 evaluations fit, and a slower machine only has fewer. The first step is enough.
+    let limit = |seconds| Stop::default().seconds(seconds).unwrap().iterations(0).unwrap();
+    let slow = |seconds| Watched {
+        delay: Duration::from_secs_f64(seconds),
+        ..Watched::new(Bounds::unit(10), valley)
     };
-    let solver = Solver::new(Function(6, cost), Auto::default());
-    SEEN.lock().unwrap().clear();
-    run(solver, 200);
-    assert_eq!(BTreeSet::from_iter(SEEN.lock().unwrap().iter()).len(), 200);
+    let chosen = |outcome: Outcome| outcome.chosen[0].summary.clone();
+    for stop in [limit(3.0), limit(3.0).evaluations(100_000).unwrap()] {
+        let outcome = slow(0.02).solve(1, stop);
+        // The design of 13 points holds the two that were timed; the best comes on top.
+        assert!(outcome.evaluations <= 14);
+        assert!(
+            chosen(outcome)
+                .starts_with("bayesian, for 10 real variables with 1 objective in about")
+        );
+    }
+    assert!(
+        chosen(slow(0.02).solve(1, limit(1e9).evaluations(90).unwrap()))
+            .ends_with("in 90 evaluations")
+    );
+    assert!(
+        chosen(slow(0.0).solve(1, limit(1e9)))
+            .starts_with("coordinate_probe, then cma_es, then de")
+    );
 }
 
 #[test]

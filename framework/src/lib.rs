@@ -37,10 +37,9 @@ pub use heurikit_macros::{Representation, parameters, plugin};
 pub use loops::local::BoundNeighbourhood;
 pub use loops::{archive, colony, evolution, local, phases};
 pub use maths::pareto;
-// These two serve the crates of this workspace, and may change in any release.
+// These serve the crates of this workspace, and may change in any release.
 #[doc(hidden)]
-pub use base::{elementary, simd};
-pub use model::Chosen;
+pub use base::{elementary, memory, simd};
 pub use model::archive::spread;
 #[doc(hidden)]
 pub use model::composite::mutate_parts as __mutate_parts;
@@ -52,6 +51,7 @@ pub use model::{
     Operator, OutputFile, Part, Problem, Projection, Representation, Score, Search, Sense, Setup,
     SolutionType, Space, Step, Stop, StoppedBy, Study, Worker,
 };
+pub use model::{Chosen, Forecast};
 #[doc(hidden)]
 pub use plugin::private as __private;
 pub use plugin::{Kind, Slot, Spec};

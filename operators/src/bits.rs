@@ -65,6 +65,10 @@ impl Representation for BitVector {
         length
     }
 
+    fn bytes(&length: &usize) -> usize {
+        length
+    }
+
     fn axes(&length: &usize) -> Option<Vec<Axis>> {
         Some(vec![Axis::Choice { options: 2 }; length])
     }

@@ -41,3 +41,46 @@ fn its_key_needs_no_type_and_it_can_be_a_phase() {
     assert_eq!(result["chosen"][0]["slot"], "algorithm.phases.0.algorithm");
     assert_eq!(sandbox.json(&["run", "out/chosen.toml"])["front"], result["front"]);
 }
+
+/// Runs the recipe with its address space held to one gigabyte.
+#[cfg(target_os = "linux")]
+fn in_a_gigabyte(sandbox: &Sandbox, recipe: &str) -> (Option<i32>, String) {
+    sandbox.write("large.toml", recipe);
+    let script = "ulimit -v 1000000; exec \"$0\" run large.toml --threads 1 --force --out out";
+    let mut command = std::process::Command::new("sh");
+    command.args(["-c", script, env!("CARGO_BIN_EXE_heurikit")]).current_dir(sandbox.path(""));
+    let output = command.output().unwrap();
+    (output.status.code(), String::from_utf8(output.stderr).unwrap())
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_search_that_outgrows_the_memory_is_refused_and_auto_chooses_one_that_fits() {
+    let sandbox = Sandbox::new();
+    let reals = "problem = { type = 'continuous', function = 'rosenbrock', variables = 100_000 }";
+    let cities = "problem = { type = 'tsp', generate = { cities = 500, objectives = 1 } }";
+    for (problem, algorithm, needed) in [
+        (reals, "'de'", "2.2 GB"),
+        (reals, "{ type = 'pso', population = 1000 }", "4.0 GB"),
+        (reals, "{ type = 'cma_es', population = 1000 }", "3.2 GB"),
+        (reals, "'bayesian'", "3.3 GB"),
+        (reals, "{ type = 'nsga2', population = 1000 }", "1.6 GB"),
+        (reals, "{ type = 'annealing', chains = 1000 }", "3.2 GB"),
+        (
+            reals,
+            "{ type = 'phases', phases = [{ algorithm = 'descent' }, { algorithm = 'de' }] }",
+            "2.2 GB",
+        ),
+        (cities, "{ type = 'aco', colonies = 1000, ants = 1000 }", ""),
+    ] {
+        let recipe = format!("{problem}\nalgorithm = {algorithm}\nstop.iterations = 1");
+        let (status, message) = in_a_gigabyte(&sandbox, &recipe);
+        assert!(
+            status == Some(2) && message.contains(&format!("needs about {needed}")),
+            "{message}"
+        );
+    }
+    let (status, message) = in_a_gigabyte(&sandbox, &format!("{reals}\nstop.iterations = 0"));
+    assert_eq!(status, Some(0), "{message}");
+    assert!(sandbox.read("out/chosen.toml").contains("population = 62"));
+}

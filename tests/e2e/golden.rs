@@ -277,12 +277,13 @@ fn combinations() {
 fn a_seed_gives_the_same_bits_without_fused_multiplication() {
     let sandbox = Sandbox::new();
     for (algorithm, evaluations) in [
-        ("'cma_es'", 6000),
-        ("'de'", 6000),
+        ("'cma_es'", 3000),
+        ("'de'", 1000),
         ("{ type = 'bayesian', memory = 12, candidates = 10 }", 100),
-        ("{ type = 'genetic', mutation = ['gaussian', 'nudge'] }", 6000),
+        ("{ type = 'genetic', mutation = ['gaussian', 'nudge'] }", 1000),
     ] {
-        let problem = "{ type = 'continuous', function = 'rosenbrock', variables = 10 }";
+        // With many objectives most solutions are in the front, so that one bit shows.
+        let problem = "{ type = 'continuous', function = 'dtlz2', objectives = 8, variables = 30 }";
         let recipe = format!(
             "problem = {problem}\nalgorithm = {algorithm}\nstop.evaluations = {evaluations}"
         );

@@ -1,76 +1,95 @@
-//! The choice for several objectives.
+//! The plans for several objectives.
 
+use heurikit_operators::RealVector;
+
+use super::Plan;
 use super::moves::{Purpose, mutation, neighbourhood};
-use super::task::Task;
+use super::parts::Operator::{Plain, Sequence};
+use super::parts::{Algorithm, Archive, Evolution, Name, Operator, Thermostat};
+use super::traits::Traits;
 
-/// Every non-dominated solution, up to a number that files and reports can still hold.
-pub(super) const ARCHIVE: &str = "{ type = \"capped\", capacity = 5000 }";
-
-/// The algorithm as TOML, and in a few words.
-pub(super) fn plan(task: &Task) -> (String, String) {
-    let ((evolution, preset), own) = (evolution(task), task.has_neighbourhood);
-    let samples = (2 * task.size()).clamp(10, 1000);
-    // A local search cannot fill a continuous front, nor get round one on a small budget.
-    if !own && (task.is_continuous() || task.has_less_than(100 * samples)) {
-        return (
-            format!("{{ {evolution}, archive = {ARCHIVE} }}"),
-            format!("{preset} with adaptive variation"),
-        );
-    }
-    let [exploring, refining] = [Purpose::Exploring, Purpose::Refining]
-        .map(|purpose| neighbourhood(task, purpose, samples));
-
-    // A few long coolings go deeper than many short ones, and the later phases fill in between.
-    let (needed, fewest) =
-        (task.cooling_moves(), (task.objectives + 1).next_multiple_of(task.parallel));
-    let each = if task.has_budget { 10 * needed } else { needed };
-    // Sums side by side draw on the budget together.
-    let share = (1e4 * task.parallel as f64 / fewest as f64).floor() / 1e4;
-    let annealing = format!(
-        "{{ type = \"annealing\", moves = {each}, share = {share}, thermostat = {{ moves = {needed} }}, neighbourhood = {exploring} }}"
-    );
-    let outlining =
-        format!("{{ type = \"weighted_sums\", batch = {}, improve = {annealing} }}", task.parallel);
-    let perturbation = if own {
-        "\"iterated_local_search\"".to_owned()
-    } else {
-        mutation(task, Purpose::Exploring)
-    };
-    let filling = format!(
-        "{{ type = \"pareto_local_search\", neighbourhoods = [{refining}], crossover = \"standard\", perturbation = {perturbation} }}"
-    );
-    let phases = format!(
-        "{{ share = 0.5, algorithm = {outlining} }}, {{ share = {}, algorithm = {{ {evolution} }} }}, {{ algorithm = {filling} }}",
-        if own { 0.2 } else { 0.4 }
-    );
-    let toml = format!("{{ type = \"phases\", archive = {ARCHIVE}, phases = [{phases}] }}");
-    (toml, format!("annealing on weighted sums, then {preset}, then Pareto local search"))
+/// A local search cannot fill a continuous front, nor get round one on a small budget.
+pub(super) fn suits_local_search(traits: &Traits) -> bool {
+    let is_short = traits.avoids_repeats() || traits.has_less_than(100 * samples(traits));
+    traits.has_neighbourhood || !(traits.is_continuous() || is_short)
 }
 
-/// The keys of the evolution, and its preset.
-fn evolution(task: &Task) -> (String, &'static str) {
-    let preset = match task.objectives {
-        _ if !task.is_continuous() => "moead",
-        2 => "nsga2",
-        _ => "nsga3",
+pub(super) fn evolution_alone(traits: &Traits) -> Plan {
+    let (evolution, preset) = evolution(traits, Some(traits.archive));
+    (evolution, format!("{preset} with adaptive variation"))
+}
+
+pub(super) fn sums_evolution_pareto(traits: &Traits) -> Plan {
+    let (evolution, preset) = evolution(traits, None);
+    let phases = vec![
+        weighted_sums(traits).for_share(0.5),
+        evolution.for_share(if traits.has_neighbourhood { 0.2 } else { 0.4 }),
+        pareto_local_search(traits).for_the_rest(),
+    ];
+    let what = format!("annealing on weighted sums, then {preset}, then Pareto local search");
+    (Algorithm::Phases { archive: Some(traits.archive), phases }, what)
+}
+
+/// The neighbours that stand for a whole neighbourhood.
+fn samples(traits: &Traits) -> u64 {
+    (2 * traits.size()).clamp(10, 1000)
+}
+
+/// A few long coolings go deeper than many short ones, and the later phases fill in between.
+fn weighted_sums(traits: &Traits) -> Algorithm {
+    let (needed, batch) = (traits.cooling_moves(), traits.parallel);
+    let fewest = (traits.objectives + 1).next_multiple_of(batch);
+    let improve = Operator::Annealing {
+        moves: if traits.has_budget { 10 * needed } else { needed },
+        // Sums side by side draw on the budget together.
+        share: (1e4 * batch as f64 / fewest as f64).floor() / 1e4,
+        thermostat: Thermostat { moves: needed },
+        neighbourhood: neighbourhood(traits, Purpose::Exploring, samples(traits)),
     };
-    // The archive holds the front, so the population can be small and have more generations.
-    let most = (20 * task.objectives).clamp(100, 300);
-    let wanted = task.evaluations.map_or(most, |budget| (0.4 * (budget as f64).sqrt()) as usize);
-    let population = wanted.max(4 * task.objectives).min(most).next_multiple_of(task.parallel);
-    let variation = match &task.parts[..] {
+    Algorithm::WeightedSums { batch, improve }
+}
+
+fn pareto_local_search(traits: &Traits) -> Algorithm {
+    Algorithm::ParetoLocalSearch {
+        neighbourhoods: [neighbourhood(traits, Purpose::Refining, samples(traits))],
+        crossover: Name::Standard,
+        perturbation: match traits.has_neighbourhood {
+            true => Plain(Name::IteratedLocalSearch),
+            false => mutation(traits, Purpose::Exploring),
+        },
+    }
+}
+
+/// The evolution, and the name of its preset.
+fn evolution(traits: &Traits, archive: Option<Archive>) -> (Algorithm, &'static str) {
+    let mutation = match &traits.parts[..] {
         // Differential steps follow variables that depend on each other, which the others cannot.
-        [whole] if whole.name.is_empty() && whole.representation == "real" => {
-            let differential = "[{ type = \"differential\", base = \"current\" }, \"standard\"]";
-            format!(
-                "mutation = {{ type = \"adaptive\", exploration = 0.75, of = [\"standard\", \"nudge\", {differential}] }}"
-            )
+        [whole] if whole.name.is_empty() && whole.is::<RealVector>() => {
+            let differential = Operator::Differential { base: Name::Current };
+            let differential = Sequence(vec![differential, Plain(Name::Standard)]);
+            let of = vec![Plain(Name::Standard), Plain(Name::Nudge), differential];
+            Operator::Adaptive { exploration: 0.75, of }
         }
-        _ if task.is_continuous() => format!("mutation = {}", mutation(task, Purpose::Refining)),
-        _ => format!(
-            "mutation = {}, crossover = {{ type = \"adaptive\", exploration = 0.6, of = [\"standard\", \"none\"] }}",
-            mutation(task, Purpose::Refining)
-        ),
+        _ => mutation(traits, Purpose::Refining),
     };
-    (format!("type = \"{preset}\", population = {population}, {variation}"), preset)
+    let crossover = (!traits.is_continuous()).then(|| Operator::Adaptive {
+        exploration: 0.6,
+        of: vec![Plain(Name::Standard), Plain(Name::None)],
+    });
+    let population = population(traits);
+    let keys =
+        Evolution { population, offspring: None, replacement: None, mutation, crossover, archive };
+    match traits.objectives {
+        _ if !traits.is_continuous() => (Algorithm::Moead(keys), "moead"),
+        2 => (Algorithm::Nsga2(keys), "nsga2"),
+        _ => (Algorithm::Nsga3(keys), "nsga3"),
+    }
+}
+
+/// The archive holds the front, so the population can be small and have more generations.
+fn population(traits: &Traits) -> usize {
+    let most = (20 * traits.objectives).clamp(100, 300);
+    let wanted = traits.evaluations.map_or(most, |budget| (0.4 * (budget as f64).sqrt()) as usize);
+    let population = (wanted.min(most) >> traits.halvings).max(4 * traits.objectives).min(most);
+    population.next_multiple_of(traits.parallel)
 }

@@ -3,16 +3,20 @@
 
 mod front;
 mod moves;
+mod numbers;
+mod parts;
 mod single;
-mod task;
+mod traits;
 
 use heurikit_framework::prelude::*;
-use task::Task;
+use parts::{Algorithm, Archive};
+use traits::Traits;
 
 /// Chooses a search that suits the problem's variables, objectives, constraints and capabilities,
 /// and the budget. It is what a recipe gets that names no algorithm.
 ///
-/// The run says what it chose, and leaves that in `chosen.toml` as a recipe to edit.
+/// Under a limit in seconds it times the first evaluations, and chooses for as many as the time
+/// allows. The run says what it chose, and leaves that in `chosen.toml` as a recipe to edit.
 #[plugin(kind::Algorithm, "auto")]
 pub struct Auto {
     /// How many evaluations the search is to have ready at once, at least. Raise it for a costly model.
@@ -21,15 +25,50 @@ pub struct Auto {
     pub parallel: usize,
 }
 
+/// An algorithm, and what it is in a few words.
+type Plan = (Algorithm, String);
+
+/// The problems that a plan is for, and the plan.
+type Row = (fn(&Traits) -> bool, fn(&Traits) -> Plan);
+
+/// The first row that fits is chosen; if none does, [`single::annealing`].
+const TABLE: &[Row] = &[
+    // Several objectives.
+    (|it| it.objectives > 1 && front::suits_local_search(it), front::sums_evolution_pareto),
+    (|it| it.objectives > 1, front::evolution_alone),
+    // One objective, with moves of its own.
+    (|it| it.has_neighbourhood, single::annealing_then_iterated),
+    // One objective of numbers.
+    (numbers::suits_a_model_throughout, numbers::bayesian_alone),
+    (numbers::suits_a_model, numbers::bayesian_then_cma),
+    (numbers::suits, numbers::probe_cma_de),
+    // One objective of anything else.
+    (single::suits_climbing, single::climbing_alone),
+    (Traits::has_reals, single::annealing_then_climbing),
+];
+
+/// How often populations may be halved to fit the memory.
+const MOST_HALVINGS: u32 = 7;
+
+fn plan(traits: &Traits) -> Plan {
+    let row = TABLE.iter().find(|(fits, _)| fits(traits));
+    let (mut algorithm, what) = row.map_or_else(|| single::annealing(traits), |row| row.1(traits));
+    if traits.avoids_repeats() {
+        algorithm = Algorithm::NoRepeats { algorithm: Box::new(algorithm) };
+    }
+    (algorithm, format!("{what}, for {traits}"))
+}
+
 impl Spec<kind::Algorithm> for Auto {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
-        let (parallel, objectives) = (self.parallel, problem.objectives().len());
-        let archive = if objectives == 1 { "\"unbounded\"" } else { front::ARCHIVE };
-        Ok(BoundAlgorithm::chosen_by(problem, Slot::parse(archive)?, move |search| {
-            let task = Task::new(search, parallel);
-            let (toml, what) =
-                if objectives == 1 { single::plan(&task) } else { front::plan(&task) };
-            Ok((toml, format!("{what}, for {task}")))
-        }))
+        let (parallel, archive) = (self.parallel, Archive::of(problem));
+        BoundAlgorithm::chosen_by(problem, &archive, move |search| {
+            let mut traits = Traits::new(search, parallel, archive);
+            let plans = (0..=MOST_HALVINGS).map(|halvings| {
+                traits.halvings = halvings;
+                plan(&traits)
+            });
+            plans.collect()
+        })
     }
 }

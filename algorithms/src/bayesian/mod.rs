@@ -192,7 +192,9 @@ impl Algorithm for Modelling {
     fn init(&self, search: &mut Search) -> Result<State> {
         let mut known = Known::default();
         let mut samples = self.landscape.starts(self.spec.memory, search, &mut known);
-        let points = self.landscape.cube.latin_sample(self.design, &mut search.stream());
+        let design =
+            self.design.saturating_sub(search.pilot().count()).next_multiple_of(self.spec.batch);
+        let points = self.landscape.cube.latin_sample(design, &mut search.stream());
         samples.extend(self.landscape.sample(points, search, &mut known));
         let settings = Settings::new(self.landscape.cube.dimensions());
         Ok(State { samples, since: 0, descents: 0, region: Region::new(), settings, known })
@@ -225,5 +227,10 @@ impl Algorithm for Modelling {
             self.restart(state);
         }
         Ok(Step::Continue)
+    }
+
+    fn memory(&self, _: &BoundProblem, evaluations: u64) -> f64 {
+        let samples = evaluations.min(MOST_SAMPLES as u64) as usize;
+        self.landscape.memory((self.design + samples) as f64, self.design)
     }
 }

@@ -27,6 +27,9 @@ const MOST_FULL: usize = 200;
 /// With more variables than this, a full covariance would take gigabytes.
 const MOST_FULL_ON_REQUEST: usize = 5000;
 
+/// About how many vectors a distribution has: its mean, paths and scales, and their updates.
+const VECTORS: usize = 8;
+
 /// With more variables than this, screening would take a tenth of a second for each generation.
 const MOST_SCREENED: usize = 100;
 
@@ -207,5 +210,12 @@ impl Algorithm for Strategy {
             }
         }
         Ok(Step::Continue)
+    }
+
+    fn memory(&self, _: &BoundProblem, _: u64) -> f64 {
+        let population = self.first_launch().population.next_multiple_of(self.spec.batch);
+        // A sample is a row of three tables. A full covariance and its factor are two triangles.
+        let matrix = if self.is_diagonal { 0 } else { self.landscape.cube.ordered() };
+        self.landscape.memory((3 * population + matrix + VECTORS) as f64, population)
     }
 }

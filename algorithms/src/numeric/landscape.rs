@@ -89,9 +89,15 @@ impl Landscape {
         })
     }
 
-    /// The best `count` of the archive's members, the best first.
+    /// The bytes of so many `points`, and of a `batch` of solutions that is being evaluated.
+    pub(crate) fn memory(&self, points: f64, batch: usize) -> f64 {
+        let point = self.cube.dimensions() * size_of::<f64>() + size_of::<Sample>();
+        points * point as f64 + batch as f64 * self.problem.solution_bytes()
+    }
+
+    /// The best `count` of the archive's members and the pilot sample, the best first.
     pub(crate) fn starts(&self, count: usize, search: &Search, known: &mut Known) -> Vec<Sample> {
-        let mut members: Vec<_> = search.archive().members().iter().collect();
+        let mut members: Vec<_> = search.archive().members().iter().chain(search.pilot()).collect();
         members.sort_by(|a, b| a.score().compare(b.score(), &self.weights));
         let sample = |member: &&Individual| {
             let point = self.cube.point(&self.problem.numbers(member.solution()));

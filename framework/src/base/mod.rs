@@ -1,6 +1,7 @@
 //! What needs nothing else: errors, random streams and writing files whole.
 
 pub mod elementary;
+pub mod memory;
 pub mod random;
 pub mod simd;
 pub mod text;

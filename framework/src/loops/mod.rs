@@ -6,4 +6,5 @@ pub mod colony;
 mod compose;
 pub mod evolution;
 pub mod local;
+mod no_repeats;
 pub mod phases;

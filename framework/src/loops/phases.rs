@@ -163,4 +163,8 @@ impl Algorithm for Chain {
     fn archive(&self) -> Option<&Slot<kind::Archive>> {
         Some(&self.spec.archive)
     }
+
+    fn memory(&self, problem: &BoundProblem, evaluations: u64) -> f64 {
+        self.algorithms.iter().map(|it| it.memory(problem, evaluations)).fold(0.0, f64::max)
+    }
 }

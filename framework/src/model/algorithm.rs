@@ -5,7 +5,7 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use crate::base::Result;
-use crate::model::{Figure, OutputFile, Search, kind};
+use crate::model::{BoundProblem, Figure, OutputFile, Search, kind};
 use crate::plugin::Slot;
 
 /// A search loop. The engine owns the budget, threads, history and checkpoints, and calls
@@ -29,6 +29,12 @@ pub trait Algorithm: Send + Sync + 'static {
     /// The archive to use when this is the outermost algorithm. By default, an unbounded one.
     fn archive(&self) -> Option<&Slot<kind::Archive>> {
         None
+    }
+
+    /// About the most bytes that it holds at once, in a run of up to so many `evaluations`. A
+    /// search that needs more than the process can have is refused before it starts.
+    fn memory(&self, _problem: &BoundProblem, _evaluations: u64) -> f64 {
+        0.0
     }
 
     /// How much of its own work is done, from 0 to 1, for an algorithm that ends by itself.

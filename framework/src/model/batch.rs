@@ -74,7 +74,10 @@ impl Search {
     /// [`evaluate`](Self::evaluate), in place.
     #[track_caller]
     pub(crate) fn score(&mut self, drafts: Vec<&mut Draft>) {
-        self.score_with(drafts, |scorer, draft| scorer.score(draft));
+        match self.scored.take() {
+            Some(scored) => self.score_once(drafts, scored),
+            None => self.score_with(drafts, |scorer, draft| scorer.score(draft)),
+        }
     }
 
     /// As [`evaluate`](Self::evaluate), for solutions that a noisy run wants another draw of.
@@ -185,6 +188,7 @@ impl Search {
             memories: &self.memories,
             gains: &self.gains,
             journal: self.journal.as_deref(),
+            scored: self.scored.as_ref(),
             window: self.window,
             evaluations_before: self.counters.evaluations,
             tasks_before: self.tasks,
@@ -216,6 +220,9 @@ impl Search {
         }
         if let Some(journal) = &mut self.journal {
             journal.end_batch(&self.control);
+        }
+        if let Some(scored) = &mut self.scored {
+            scored.end_batch();
         }
         self.settle();
     }

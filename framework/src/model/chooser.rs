@@ -3,8 +3,11 @@
 use serde::{Deserialize, Serialize};
 
 use super::{Algorithm, AnyState, BoundAlgorithm, BoundProblem, Search, Step, kind};
-use crate::base::{Error, Result};
+use crate::base::{Error, Result, memory};
 use crate::plugin::{Slot, parse_value_at};
+
+/// A choice leaves room for the archive, the model and the result: so many times its own memory.
+const HEADROOM: f64 = 2.0;
 
 /// An algorithm that was chosen for a run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -19,23 +22,40 @@ pub struct Chosen {
 }
 
 impl BoundAlgorithm {
-    /// An algorithm that runs another, which `choose` picks when the search starts and gives as its
-    /// TOML and a summary. The choice is recorded in the result, and holds across a resume.
+    /// An algorithm that runs another. When the search starts, `choose` gives algorithms in order of
+    /// preference, each with a summary, and the first that fits in memory runs. The choice is
+    /// recorded in the result, and holds across a resume.
     ///
-    /// The `archive` is needed earlier, so it is given here; the TOML should name the same.
-    pub fn chosen_by(
+    /// The algorithms serialise as a recipe would write them. So does the `archive`, which is needed
+    /// earlier; they should name the same.
+    pub fn chosen_by<A: Serialize>(
         problem: &BoundProblem,
-        archive: Slot<kind::Archive>,
-        choose: impl Fn(&Search) -> Result<(String, String)> + Send + Sync + 'static,
-    ) -> Self {
-        Self::new(Chooser { slot: problem.new_place(), archive, choose })
+        archive: &impl Serialize,
+        choose: impl Fn(&mut Search) -> Vec<(A, String)> + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let (slot, archive) = (problem.new_place(), Slot::parse(&to_toml(archive)?)?);
+        let place = slot.clone();
+        let choose = Box::new(move |search: &mut Search| {
+            let written = |(algorithm, summary)| {
+                Ok(Chosen { slot: place.clone(), algorithm: to_toml(&algorithm)?, summary })
+            };
+            choose(search).into_iter().map(written).collect()
+        });
+        Ok(Self::new(Chooser { slot, archive, choose }))
     }
 }
 
-struct Chooser<F> {
+fn to_toml(part: &impl Serialize) -> Result<String> {
+    let value = toml::Value::try_from(part);
+    value.map(|value| value.to_string()).map_err(|cause| Error::failure(cause.to_string()))
+}
+
+type Choose = dyn Fn(&mut Search) -> Result<Vec<Chosen>> + Send + Sync;
+
+struct Chooser {
     slot: String,
     archive: Slot<kind::Archive>,
-    choose: F,
+    choose: Box<Choose>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -46,33 +66,40 @@ struct Running {
     state: AnyState,
 }
 
-impl<F> Chooser<F> {
+impl Chooser {
     fn bind(&self, toml: &str, search: &Search) -> Result<BoundAlgorithm> {
         parse_value_at::<Slot<kind::Algorithm>>(&self.slot, toml)?.bind(search.problem())
     }
+
+    /// Records and binds the first of the candidates that has memory to spare, or else the last.
+    fn choose(&self, search: &mut Search) -> Result<(String, BoundAlgorithm)> {
+        let mut candidates = (self.choose)(search)?.into_iter().peekable();
+        while let Some(chosen) = candidates.next() {
+            let (toml, algorithm) =
+                (chosen.algorithm.clone(), self.bind(&chosen.algorithm, search)?);
+            let bytes = algorithm.memory(search.problem(), search.evaluations_left());
+            if candidates.peek().is_none() || memory::check(HEADROOM * bytes).is_ok() {
+                memory::check(bytes)?;
+                search.chosen.push(chosen);
+                return Ok((toml, algorithm));
+            }
+        }
+        Err(Error::failure("there is no algorithm to choose"))
+    }
 }
 
-impl<F: Fn(&Search) -> Result<(String, String)> + Send + Sync + 'static> Algorithm for Chooser<F> {
+impl Algorithm for Chooser {
     type State = Running;
 
     fn init(&self, search: &mut Search) -> Result<Running> {
         // Phases that repeat start it again, and what its learners remember has to go on fitting.
-        let toml = match search.chosen.iter().find(|chosen| chosen.slot == self.slot) {
-            Some(chosen) => chosen.algorithm.clone(),
-            None => {
-                let (algorithm, summary) = (self.choose)(search)?;
-                search.chosen.push(Chosen {
-                    slot: self.slot.clone(),
-                    algorithm: algorithm.clone(),
-                    summary,
-                });
-                algorithm
-            }
+        let (toml, algorithm) = match search.chosen.iter().find(|chosen| chosen.slot == self.slot) {
+            Some(Chosen { algorithm: toml, .. }) => (toml.clone(), self.bind(toml, search)?),
+            None => self.choose(search)?,
         };
         if search.only_chooses {
             return Err(Error::failure("only the choice was asked for"));
         }
-        let algorithm = self.bind(&toml, search)?;
         Ok(Running { toml, state: algorithm.init(search)?, algorithm: Some(algorithm) })
     }
 

@@ -57,6 +57,11 @@ pub trait Representation: Clone + Send + Sync + Serialize + DeserializeOwned + '
         1
     }
 
+    /// About how many bytes a solution takes. By default, 8 for each decision.
+    fn bytes(space: &Self::Space) -> usize {
+        8 * Self::size(space)
+    }
+
     /// The parts that a recipe can give operators of their own. By default, none.
     fn parts(_space: &Self::Space) -> Vec<Projection<Self>> {
         Vec::new()

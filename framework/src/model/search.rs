@@ -8,6 +8,7 @@ use super::control::{Control, Deadline};
 use super::gains::Gains;
 use super::journal::Journal;
 use super::learning::{Memories, Notes};
+use super::scored::Scored;
 use super::stop::{Mark, Window};
 use super::threads::Threads;
 use super::{Archive, BoundOperator, BoundProblem, Chosen, Constraint, Individual, archive};
@@ -43,6 +44,11 @@ pub struct Search {
     pub(crate) iteration_start: Mark,
     pub(crate) memories: Memories,
     pub(crate) chosen: Vec<Chosen>,
+    /// What was evaluated just before the algorithm's `init`: by the engine, and for a forecast.
+    pub(crate) prepared: Vec<Individual>,
+    pub(super) pilot: Vec<Individual>,
+    /// Set while an algorithm runs that is to evaluate no solution twice.
+    pub(super) scored: Option<Scored>,
     /// The tasks of this iteration so far.
     pub(super) tasks: usize,
     /// The notes of those whose drafts are yet to be evaluated, in task order.
@@ -77,6 +83,9 @@ impl Search {
             iteration_start: Mark::default(),
             memories: Memories::default(),
             chosen: Vec::new(),
+            prepared: Vec::new(),
+            pilot: Vec::new(),
+            scored: None,
             tasks: 0,
             awaiting: Vec::new(),
             journal: None,
@@ -208,6 +217,9 @@ impl Search {
         let members = self.archive.members();
         let mut starts: Vec<_> =
             archive::spread(members.len(), count).map(|index| members[index].clone()).collect();
+        if initialise.is_none() {
+            starts.extend(self.pilot().take(count - starts.len()).cloned());
+        }
         starts.extend(self.fresh(count - starts.len(), initialise));
         self.offer(&starts);
         starts
@@ -244,6 +256,8 @@ impl Search {
     pub(crate) fn begin_iteration(&mut self) {
         (self.iteration_start, self.tasks) = (self.mark(), 0);
         self.awaiting.clear();
+        self.prepared.clear();
+        self.pilot.clear();
         self.counters.iterations += 1;
     }
 

@@ -9,6 +9,7 @@ use super::focus::Focus;
 use super::gains::{Gain, Gains};
 use super::journal::{Journal, Seen};
 use super::learning::{Baseline, Memories, Notes, Parents};
+use super::scored::Scored;
 use super::scoring::Scorer;
 use super::stop::Window;
 use super::{
@@ -27,6 +28,7 @@ pub(super) struct Batch<'a> {
     pub(super) memories: &'a Memories,
     pub(super) gains: &'a Gains,
     pub(super) journal: Option<&'a Journal>,
+    pub(super) scored: Option<&'a Scored>,
     pub(super) window: Window,
     pub(super) evaluations_before: u64,
     /// The tasks of the iteration before this batch, and those of the batch.
@@ -229,6 +231,11 @@ impl<'a> Worker<'a> {
     #[inline]
     pub fn evaluate(&mut self, draft: impl Into<Draft>) -> Option<Individual> {
         let mut draft = draft.into();
+        let remembered = self.batch.scored.filter(|_| !draft.is_scored()).map(|scored| {
+            let hash = self.hash_of_whole(draft.solution());
+            scored.recall(self.task, hash, &mut draft);
+            (scored, hash)
+        });
         let is_new = !draft.is_scored();
         if is_new {
             (self.spent < self.quota).then_some(())?;
@@ -236,6 +243,7 @@ impl<'a> Worker<'a> {
             self.spent += 1;
             self.reached(&score);
             draft.set_score(Some(score));
+            remembered.inspect(|(scored, hash)| scored.note(self.task, *hash, &draft));
             if let Some(journal) = self.batch.journal {
                 self.note(&draft, journal);
             }
@@ -260,6 +268,23 @@ impl<'a> Worker<'a> {
             self.scorer.problem,
         );
         noted.unwrap_or_else(|error| self.fail(error));
+    }
+
+    /// Whether the search remembers every score, so that a repeat costs no evaluation.
+    #[inline]
+    pub(crate) fn remembers(&self) -> bool {
+        self.batch.scored.is_some()
+    }
+
+    /// Whether the search [`remembers`](Self::remembers) a score for `solution`.
+    pub(crate) fn has_scored(&self, solution: &AnySolution) -> bool {
+        let score = |scored: &Scored| scored.get(self.task, self.hash_of_whole(solution));
+        self.batch.scored.and_then(score).is_some()
+    }
+
+    #[cold]
+    fn hash_of_whole(&self, solution: &AnySolution) -> u64 {
+        self.focus.map_or_else(|| solution.hash(), |focus| focus.whole_with(solution).hash())
     }
 
     /// Sets aside the evaluation that [`Search::evaluate`](super::Search::evaluate) will spend on

@@ -4,13 +4,14 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The rooms, from the lowest. Each may name itself and those before it.
-const ORDER: [&str; 15] = [
+const ORDER: [&str; 16] = [
     "base",
     "maths",
     "plugin",
     "model",
     "loops/archive",
     "loops/compose",
+    "loops/no_repeats",
     "loops/phases",
     "loops/colony",
     "loops/evolution",

@@ -103,6 +103,10 @@ impl Representation for Permutation {
         length
     }
 
+    fn bytes(&length: &usize) -> usize {
+        length * size_of::<u32>()
+    }
+
     fn mutate(&mut self, _: &usize, rng: &mut Rng) {
         segment(self, rng).reverse();
     }

@@ -12,9 +12,6 @@ use crate::model::{
 };
 use crate::plugin::{Slot, Spec, bind_some};
 
-/// The most pheromone levels that a run holds, over all its colonies.
-const MOST_LEVELS: usize = 200_000_000;
-
 /// Ant colony optimisation, on any problem with a construction graph. The defaults are Max-Min Ant
 /// System.
 ///
@@ -61,13 +58,11 @@ pub enum Improve {
 impl Spec<kind::Algorithm> for Aco {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
         let graph = problem.graph()?;
-        if graph.components().saturating_mul(self.colonies) > MOST_LEVELS
-            || self.ants * self.colonies > 1_000_000
-        {
-            let message = format!(
-                "the limits are {MOST_LEVELS} pheromone levels and a million ants, over all colonies"
-            );
-            return Err(Error::parameter("colonies", message));
+        if self.ants * self.colonies > 1_000_000 {
+            return Err(Error::parameter(
+                "colonies",
+                "the limit is a million ants, over all colonies",
+            ));
         }
         Ok(BoundAlgorithm::new(Ants {
             graph,
@@ -149,6 +144,13 @@ impl Algorithm for Ants {
 
     fn archive(&self) -> Option<&Slot<kind::Archive>> {
         Some(&self.spec.archive)
+    }
+
+    fn memory(&self, problem: &BoundProblem, evaluations: u64) -> f64 {
+        let Aco { ants, colonies, .. } = self.spec;
+        let levels = (colonies + 1) as f64 * self.graph.components() as f64;
+        let ants = ((ants * colonies) as u64).min(evaluations);
+        levels * size_of::<f64>() as f64 + ants as f64 * problem.solution_bytes()
     }
 }
 

@@ -3,11 +3,10 @@
 use std::collections::BTreeSet;
 
 use heurikit_macros::plugin;
-use xxhash_rust::xxh3::xxh3_64;
 
 use crate::base::{Result, Rng};
 use crate::model::learning::Learning;
-use crate::model::{BoundOperator, BoundProblem, Draft, Feedback, Learner, kind};
+use crate::model::{BoundOperator, BoundProblem, Draft, Feedback, Learner, Worker, kind};
 use crate::plugin::{Slot, Spec};
 
 /// How often it tries from the same solution, and then how often from the last try.
@@ -17,7 +16,7 @@ const TRIES: usize = 24;
 /// farther once all that are near have been met.
 ///
 /// It remembers every solution, so it is for costly models and small budgets. Children that are made
-/// side by side may still be alike.
+/// side by side may still be alike; within `no_repeats` they are evaluated once.
 #[plugin(kind::Operator, "novel")]
 struct Novel {
     /// Makes a candidate.
@@ -28,18 +27,26 @@ struct Novel {
 impl Spec<kind::Operator> for Novel {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
         let (met, operator) = (Learning::new(Met, problem), self.operator.bind(problem)?);
-        let hash =
-            |draft: &Draft| xxh3_64(&serde_json::to_vec(draft.solution()).unwrap_or_default());
         Ok(BoundOperator::from_fn(move |draft, worker| {
+            // Notes a solution as met, and tells whether it is new. A search that remembers its
+            // scores knows better what has been evaluated.
+            let meet = |draft: &Draft, worker: &mut Worker| {
+                if worker.remembers() {
+                    return !worker.has_scored(draft.solution());
+                }
+                let hash = draft.solution().hash();
+                let is_new = met.consult(worker, |met, _| !met.contains(&hash));
+                met.hear(hash, Feedback::new(0.0, 1), worker);
+                is_new
+            };
             let start = draft.clone();
-            met.hear(hash(&start), Feedback::new(0.0, 1), worker);
+            meet(&start, worker);
             for attempt in 0..2 * TRIES {
                 *draft =
                     if attempt < TRIES { start.clone() } else { draft.solution().clone().into() };
                 operator.apply(draft, worker);
-                let made = hash(draft);
-                if worker.is_exhausted() || met.consult(worker, |met, _| !met.contains(&made)) {
-                    return met.hear(made, Feedback::new(0.0, 1), worker);
+                if meet(draft, worker) || worker.is_exhausted() {
+                    return;
                 }
             }
         }))

@@ -8,7 +8,7 @@ use super::population::Population;
 use super::{Fitness, Generation, Pool, Replacement, Selection, Survivors, kind};
 use crate::base::Result;
 use crate::model::{
-    Algorithm, BoundCrossover, BoundOperator, Draft, Individual, Search, Step, Worker,
+    Algorithm, BoundCrossover, BoundOperator, BoundProblem, Draft, Individual, Search, Step, Worker,
 };
 use crate::plugin::Slot;
 
@@ -57,6 +57,14 @@ impl Algorithm for Evolution {
 
     fn archive(&self) -> Option<&Slot<kind::Archive>> {
         Some(&self.archive)
+    }
+
+    fn memory(&self, problem: &BoundProblem, evaluations: u64) -> f64 {
+        // Where a pair has one child, its other draft is a copy all the same.
+        let drafts = self.offspring * if self.selection.has_twins() { 1 } else { 2 };
+        let members = (self.population as u64).min(evaluations);
+        let children = if evaluations > members { drafts + self.immigrants } else { 0 };
+        (members as f64 + children as f64) * problem.solution_bytes()
     }
 }
 

@@ -247,4 +247,9 @@ impl Algorithm for Chains {
     fn archive(&self) -> Option<&Slot<kind::Archive>> {
         Some(&self.spec.archive)
     }
+
+    fn memory(&self, problem: &BoundProblem, _: u64) -> f64 {
+        // Each chain has a current solution and a best, before an iteration and after it.
+        4.0 * self.spec.chains as f64 * problem.solution_bytes()
+    }
 }

@@ -56,14 +56,17 @@ struct Current {
 }
 
 impl Mutants {
-    /// A neighbour, for all that the operator spends and at least one evaluation.
+    /// A neighbour, for all that the operator spends and, unless repeats are free, at least one
+    /// evaluation.
     fn mutant(&self, current: &Current, rng: Rng, worker: &mut Worker) -> Option<Individual> {
         if worker.is_exhausted() {
             return None;
         }
         let (mut draft, before) = (current.individual.draft(), worker.spent());
         worker.with_stream(rng, |worker| self.operator.apply(&mut draft, worker));
-        worker.evaluate(draft).filter(|_| worker.spent() > before || worker.spend())
+        worker
+            .evaluate(draft)
+            .filter(|_| worker.spent() > before || worker.remembers() || worker.spend())
     }
 }
 

@@ -84,4 +84,9 @@ impl Algorithm for Sweep {
     fn archive(&self) -> Option<&Slot<kind::Archive>> {
         Some(&self.spec.archive)
     }
+
+    fn memory(&self, problem: &BoundProblem, _: u64) -> f64 {
+        // Each sum has a current solution and a best.
+        2.0 * self.spec.batch as f64 * problem.solution_bytes()
+    }
 }

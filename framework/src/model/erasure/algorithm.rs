@@ -81,6 +81,11 @@ impl BoundAlgorithm {
         self.0.step(state, search)
     }
 
+    /// See [`Algorithm::memory`].
+    pub fn memory(&self, problem: &BoundProblem, evaluations: u64) -> f64 {
+        self.0.memory(problem, evaluations)
+    }
+
     pub(crate) fn archive(&self) -> Option<&Slot<kind::Archive>> {
         self.0.archive()
     }
@@ -123,6 +128,7 @@ trait Steps: Send + Sync {
     fn step(&self, state: &mut AnyState, search: &mut Search) -> Result<Step>;
     fn archive(&self) -> Option<&Slot<kind::Archive>>;
     fn progress(&self, state: &AnyState) -> Option<f64>;
+    fn memory(&self, problem: &BoundProblem, evaluations: u64) -> f64;
     fn is_study(&self) -> bool;
     fn findings(&self, state: &mut AnyState, search: &mut Search) -> Result<Option<Findings>>;
 }
@@ -150,6 +156,10 @@ impl<A: Algorithm> Steps for Typed<A> {
     fn progress(&self, state: &AnyState) -> Option<f64> {
         let Held::Live(state) = &state.0 else { return None };
         self.algorithm.progress((&**state as &dyn Any).downcast_ref()?)
+    }
+
+    fn memory(&self, problem: &BoundProblem, evaluations: u64) -> f64 {
+        self.algorithm.memory(problem, evaluations)
     }
 
     fn is_study(&self) -> bool {

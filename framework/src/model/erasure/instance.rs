@@ -9,8 +9,8 @@ use crate::base::text::Text;
 use crate::base::{Result, Rng};
 use crate::model::operator::VaryBatch;
 use crate::model::{
-    AnySolution, Axis, Draft, Evaluation, Figure, Individual, OutputFile, Problem, Projection,
-    Representation, Space,
+    AnySolution, Axis, Draft, Evaluation, Figure, Individual, OutputFile, Part, Problem,
+    Projection, Representation, Space,
 };
 
 /// [`Problem`] and its [`Representation`], object-safe.
@@ -19,7 +19,7 @@ pub(super) trait Instance: Send + Sync {
     fn adopt(&self, solution: &mut AnySolution) -> Result<(), String>;
     fn evaluate_again(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation;
     fn is_noisy(&self) -> bool;
-    fn size(&self) -> usize;
+    fn whole(&self) -> Part;
     fn parts(&self) -> Vec<Projection<AnySolution>>;
     fn axes(&self) -> Option<Vec<Axis>>;
     fn numbers(&self, solution: &AnySolution) -> Vec<f64>;
@@ -78,8 +78,8 @@ impl<P: Problem> Instance for Typed<P> {
         self.problem.is_noisy()
     }
 
-    fn size(&self) -> usize {
-        P::Solution::size(&self.space)
+    fn whole(&self) -> Part {
+        Part::new::<P::Solution>(String::new(), &self.space)
     }
 
     fn parts(&self) -> Vec<Projection<AnySolution>> {

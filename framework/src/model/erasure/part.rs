@@ -1,5 +1,6 @@
 //! The parts of a solution, each of which operators can take for a solution of its own.
 
+use std::any::TypeId;
 use std::sync::Arc;
 
 use crate::base::Result;
@@ -19,6 +20,20 @@ pub struct Part {
     pub representation: &'static str,
     /// Its [`size`](Representation::size).
     pub size: usize,
+    pub(super) bytes: usize,
+    type_id: TypeId,
+}
+
+impl Part {
+    pub(super) fn new<S: Representation>(name: String, space: &S::Space) -> Self {
+        let (size, bytes) = (S::size(space), S::bytes(space));
+        Self { name, representation: S::NAME, size, bytes, type_id: TypeId::of::<S>() }
+    }
+
+    /// Whether its representation is `S`.
+    pub fn is<S: Representation>(&self) -> bool {
+        self.type_id == TypeId::of::<S>()
+    }
 }
 
 /// How a part is taken out of a solution of type `W`, and put back.
@@ -38,7 +53,7 @@ impl<W: Representation> Projection<W> {
         write: impl Fn(&mut W, &S) + Send + Sync + 'static,
     ) -> Self {
         Self {
-            part: Part { name: name.into(), representation: S::NAME, size: S::size(&space) },
+            part: Part::new::<S>(name.into(), &space),
             read: Box::new(move |whole| AnySolution::new(read(whole))),
             write: Box::new(move |whole, part| write(whole, part.typed())),
             declare: Arc::new(move |whole| {

@@ -127,12 +127,13 @@ impl BoundProblem {
     /// The parts of a solution. A plain representation is one part, with an empty name.
     pub fn parts(&self) -> Vec<Part> {
         let parts = Vec::from_iter(self.projections().into_iter().map(|it| it.part));
-        let (representation, size) = (self.0.representation.1, self.0.erased.size());
-        if parts.is_empty() {
-            vec![Part { name: String::new(), representation, size }]
-        } else {
-            parts
-        }
+        if parts.is_empty() { vec![self.0.erased.whole()] } else { parts }
+    }
+
+    /// About how many bytes a solution takes, with its score.
+    pub fn solution_bytes(&self) -> f64 {
+        let own: usize = self.parts().iter().map(|part| part.bytes).sum();
+        (own + size_of::<Individual>()) as f64
     }
 
     /// The sizes of its [`parts`](Self::parts), added up.

@@ -36,6 +36,11 @@ impl AnySolution {
         self.0.get()
     }
 
+    /// A hash that is the same in every process.
+    pub(crate) fn hash(&self) -> u64 {
+        xxhash_rust::xxh3::xxh3_64(&serde_json::to_vec(self).unwrap_or_default())
+    }
+
     #[inline]
     pub(super) fn typed<S: Representation>(&self) -> &S {
         self.get().expect(CHECKED)

@@ -13,8 +13,9 @@ pub(super) struct Answers {
     pub(super) batches: Vec<(Vec<Answer>, f64)>,
     /// A place for each solution that is being asked for.
     pub(super) pending: Vec<Option<Answer>>,
-    /// The [`fingerprint`] of those solutions.
-    pub(super) asked: u64,
+    /// The [`fingerprint`] of those solutions. Release 0.1.1 had one under `asked`, of numbers whose
+    /// last bits were the system's and cannot be made again.
+    pub(super) fingerprint: Option<u64>,
     /// The run's time when this was saved.
     pub(super) seconds: f64,
 }

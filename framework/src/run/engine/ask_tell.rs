@@ -107,7 +107,10 @@ impl AskTell {
         Ok(search)
     }
 
-    fn replay(&mut self, Answers { batches, pending, asked, seconds }: Answers) -> Result<()> {
+    fn replay(
+        &mut self,
+        Answers { batches, pending, fingerprint: saved, seconds }: Answers,
+    ) -> Result<()> {
         let astray = || {
             Error::input("the search does not ask for what it asked for when it was saved").help(
                 "it needs the same problem, algorithm and stop rules, and operators that draw only from the generator that they are given",
@@ -121,7 +124,9 @@ impl AskTell {
         }
         // One that was done may go on under a larger budget.
         if !pending.is_empty() {
-            if pending.len() != self.asked.len() || asked != fingerprint(&self.asked) {
+            if pending.len() != self.asked.len()
+                || saved.is_some_and(|saved| saved != fingerprint(&self.asked))
+            {
                 return Err(astray());
             }
             self.pending = pending.into_iter().map(|answer| answer.map(Into::into)).collect();
@@ -245,7 +250,7 @@ impl AskTell {
         let answers = Answers {
             batches: self.told_since.clone(),
             pending: self.pending.iter().map(|told| told.as_ref().map(Answer::from)).collect(),
-            asked: fingerprint(&self.asked),
+            fingerprint: Some(fingerprint(&self.asked)),
             seconds: self.seconds(),
         };
         Checkpoint::of(self.snapshot.clone(), answers)

@@ -283,6 +283,8 @@ impl Settings {
         }
         self.stop.check("stop", &self.problem)?;
         self.warm_start.iter().try_for_each(|solution| self.problem.check(solution))?;
+        let evaluations = self.stop.evaluations.unwrap_or(u64::MAX);
+        crate::base::memory::check(self.algorithm.memory(&self.problem, evaluations))?;
         self.archive().map(drop)
     }
 

@@ -8,10 +8,12 @@ const SAMPLE: (f64, f64) = (3.0, 16.0);
 /// Puts the `warm_start` in the archive, and gives the search's constraints their scales.
 pub(super) fn prepare(search: &mut Search, warm_start: &[AnySolution]) {
     let (given, sample) = (warm_start.len(), sample_size(search));
-    let drafts = search.parallel(given + sample, |index, worker| match warm_start.get(index) {
+    let mut drafts = search.parallel(given + sample, |index, worker| match warm_start.get(index) {
         Some(solution) => solution.clone().into(),
         None => worker.random(),
     });
+    let random = drafts.split_off(given.min(drafts.len()));
+    drafts.extend(Search::distinct(random, warm_start.iter()));
     // The journal is to have these scores as they are once the scales are known.
     let (mut journal, before) = (search.journal.take(), search.evaluations());
     let mut known = search.evaluate(drafts);
@@ -26,6 +28,7 @@ pub(super) fn prepare(search: &mut Search, warm_start: &[AnySolution]) {
     }
     search.journal = journal;
     search.offer(known.iter().flatten());
+    search.prepared.extend(known.into_iter().flatten());
 }
 
 /// A lone constraint competes with none; and a neighbourhood's deltas know only the declared scales.

@@ -1,0 +1,149 @@
+//! What `auto` knows when it chooses.
+
+use std::fmt;
+
+use heurikit_framework::text::counted;
+use heurikit_framework::{Axis, Forecast, Part, Search};
+use heurikit_operators::{BitVector, ChoiceVector, IntegerVector, Permutation, RealVector};
+
+use super::parts::Archive;
+use crate::numeric::Cube;
+
+/// Up to this many evaluations, it is worth remembering each so as not to repeat it.
+const MOST_REMEMBERED: u64 = 2000;
+/// The seconds of an evaluation from which a model of the objective saves more time than it takes.
+const WORTH_MODELLING: f64 = 0.5e-3;
+
+/// The representations that `auto` has moves for.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Variables {
+    Permutation,
+    Bits,
+    Choices,
+    Integers,
+    Reals,
+    Other,
+}
+
+impl Variables {
+    pub(super) fn of(part: &Part) -> Self {
+        let known = [
+            (part.is::<Permutation>(), Self::Permutation),
+            (part.is::<BitVector>(), Self::Bits),
+            (part.is::<ChoiceVector>(), Self::Choices),
+            (part.is::<IntegerVector>(), Self::Integers),
+            (part.is::<RealVector>(), Self::Reals),
+        ];
+        known.into_iter().find(|it| it.0).map_or(Self::Other, |it| it.1)
+    }
+}
+
+pub(super) struct Traits {
+    pub(super) parts: Vec<Part>,
+    /// The variables, if they are all numbers; none otherwise.
+    pub(super) axes: Vec<Axis>,
+    /// Those of the axes that are free to vary.
+    pub(super) cube: Cube,
+    pub(super) objectives: usize,
+    pub(super) is_constrained: bool,
+    pub(super) has_neighbourhood: bool,
+    /// Those that the limits allow; `None` if there is no telling.
+    pub(super) evaluations: Option<u64>,
+    /// Whether there is a limit on evaluations or on time, to cool over.
+    pub(super) has_budget: bool,
+    forecast: Option<Forecast>,
+    pub(super) parallel: usize,
+    pub(super) archive: Archive,
+    /// How often populations are to be halved, where memory is short.
+    pub(super) halvings: u32,
+}
+
+impl Traits {
+    pub(super) fn new(search: &mut Search, parallel: usize, archive: Archive) -> Self {
+        let (problem, budget) = (search.problem().clone(), search.budget());
+        let (parts, has_neighbourhood) = (problem.parts(), problem.has_neighbourhood());
+        // The time of a full evaluation says nothing of a neighbourhood's deltas.
+        let forecast = if has_neighbourhood { None } else { search.forecast(parallel) };
+        let size: usize = parts.iter().map(|part| part.size).sum();
+        let has_order = parts.iter().any(Part::is::<Permutation>);
+        let axes = problem.axes().ok().filter(|axes| !has_order && axes.len() >= size);
+        let axes = axes.unwrap_or_default();
+        Self {
+            parts,
+            cube: Cube::new(&axes),
+            axes,
+            objectives: problem.objectives().len(),
+            is_constrained: !problem.constraints().is_empty(),
+            has_neighbourhood,
+            evaluations: forecast.map(|it| it.evaluations).or(budget),
+            has_budget: search.progress().is_some(),
+            forecast,
+            parallel,
+            archive,
+            halvings: 0,
+        }
+    }
+
+    /// The decisions in a solution.
+    pub(super) fn size(&self) -> u64 {
+        self.parts.iter().map(|part| part.size as u64).sum()
+    }
+
+    /// The moves that a cooling needs: some times the neighbours of a solution.
+    pub(super) fn cooling_moves(&self) -> u64 {
+        let neighbours = |part: &Part| match Variables::of(part) {
+            Variables::Permutation if !self.has_neighbourhood => (part.size as u64).pow(2) / 2,
+            _ => 8 * part.size as u64,
+        };
+        // A representation that does not say its size is taken to be of a middling one.
+        let least = if self.size() > 1 { 1000 } else { 20_000 };
+        (30 * self.parts.iter().map(neighbours).sum::<u64>()).clamp(least, 1 << 40)
+    }
+
+    pub(super) fn has_reals(&self) -> bool {
+        self.parts.iter().any(Part::is::<RealVector>)
+    }
+
+    /// Whether at least half the variables are real numbers.
+    pub(super) fn is_continuous(&self) -> bool {
+        let reals = self.axes.iter().filter(|axis| !axis.is_discrete()).count();
+        reals > 0 && 2 * reals >= self.axes.len()
+    }
+
+    /// Whether the budget is known to be below `evaluations`.
+    pub(super) fn has_less_than(&self, evaluations: u64) -> bool {
+        self.evaluations.is_some_and(|budget| budget < evaluations)
+    }
+
+    pub(super) fn can_remember(&self) -> bool {
+        self.has_less_than(MOST_REMEMBERED + 1)
+    }
+
+    /// Whether no solution is to be evaluated twice. That rules out local searches side by side.
+    pub(super) fn avoids_repeats(&self) -> bool {
+        self.can_remember() && !self.has_neighbourhood
+    }
+
+    /// Whether there is time to fit a model of the objective between evaluations.
+    pub(super) fn has_time_to_model(&self) -> bool {
+        self.forecast.is_none_or(|it| it.seconds_each >= WORTH_MODELLING)
+    }
+}
+
+impl fmt::Display for Traits {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let variables = match &self.parts[..] {
+            [part @ Part { representation, size, .. }] => match Variables::of(part) {
+                Variables::Permutation => format!("a permutation of {size}"),
+                Variables::Bits => counted(*size, "bit"),
+                Variables::Other => format!("{representation} solutions"),
+                _ => counted(*size, &format!("{representation} variable")),
+            },
+            parts => format!("solutions of {} parts", parts.len()),
+        };
+        write!(out, "{variables} with {}", counted(self.objectives, "objective"))?;
+        let Some(evaluations) = self.evaluations else { return Ok(()) };
+        let about = if self.forecast.is_some() { "about " } else { "" };
+        write!(out, " in {about}{}", counted(evaluations, "evaluation"))
+    }
+}

@@ -1,0 +1,72 @@
+//! A pilot sample: the first evaluations of a search under a time limit, which show how many more
+//! the time allows.
+
+use super::{Individual, Search};
+
+/// An evaluation of fewer seconds takes no longer than the search's own work, and its time foretells
+/// little.
+const CHEAP: f64 = 50e-6;
+/// The rounds of a pilot, as multiples of its batch. The first may have to start a worker or compile
+/// a function; the larger ones show a model that is quicker on many solutions at once.
+const ROUNDS: [usize; 6] = [1, 1, 2, 4, 8, 16];
+/// The rounds after the second are left out once this share of the time is spent.
+const SHARE: f64 = 0.01;
+
+/// What the time limit of a search allows.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Forecast {
+    /// About how many evaluations, with those of the pilot.
+    pub evaluations: u64,
+    /// The seconds that each takes.
+    pub seconds_each: f64,
+}
+
+impl Search {
+    /// Times a few random solutions, `batch` or more at once, and offers them to the archive.
+    ///
+    /// `None` if evaluations are cheap, or the limit on them is the tighter one. With no time limit,
+    /// nothing is evaluated either.
+    pub fn forecast(&mut self, batch: usize) -> Option<Forecast> {
+        let seconds = self.window.seconds.end - self.control.seconds();
+        if !seconds.is_finite() || self.only_chooses {
+            return None;
+        }
+        let (budget, mut spent, mut forecast) = (self.evaluations_left(), 0.0, None::<Forecast>);
+        for (round, batches) in ROUNDS.into_iter().enumerate() {
+            if self.is_exhausted() || (round >= 2 && spent > SHARE * seconds) {
+                break;
+            }
+            let Some((count, took)) = self.time_sample(batches * batch) else { continue };
+            spent += took;
+            let seconds_each =
+                forecast.map_or(f64::INFINITY, |it| it.seconds_each).min(took / count);
+            let evaluations = self.pilot.len() as f64 + (seconds - spent).max(0.0) / seconds_each;
+            if seconds_each < CHEAP || evaluations >= budget as f64 {
+                return None;
+            }
+            forecast = Some(Forecast { evaluations: evaluations as u64, seconds_each });
+        }
+        forecast
+    }
+
+    /// The random solutions that a [`forecast`](Self::forecast) has just evaluated, but for those in
+    /// the archive. An algorithm's `init` can take them in place of as many of its own.
+    pub fn pilot(&self) -> impl Iterator<Item = &Individual> {
+        let members = self.archive().members();
+        self.pilot.iter().filter(|it| members.iter().all(|member| member.score() != it.score()))
+    }
+
+    /// Evaluates up to `count` new random solutions, and gives their number and their seconds.
+    fn time_sample(&mut self, count: usize) -> Option<(f64, f64)> {
+        let taken = self.prepared.iter().chain(&self.pilot).cloned().collect::<Vec<_>>();
+        let sample = self.parallel(count, |_, worker| worker.random());
+        let sample = Self::distinct(sample, taken.iter().map(Individual::solution));
+        let began = self.control.seconds();
+        let sample = Vec::from_iter(self.evaluate(sample).into_iter().flatten());
+        let (count, took) = (sample.len(), self.control.seconds() - began);
+        self.offer(&sample);
+        self.pilot.extend(sample);
+        (count > 0).then_some((count as f64, took))
+    }
+}
