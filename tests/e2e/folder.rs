@@ -76,8 +76,8 @@ fn a_live_folder_refuses_a_second_command_and_a_dead_one_is_cleared_up() {
     assert_eq!(sandbox.read("out/recipe.toml"), recipe);
 
     drop(live);
-    sandbox.write("out/.checkpoint.json.9c1f.partial", "{");
-    sandbox.write("out/solutions/.1.json.77ab.partial", "[");
+    sandbox.abandon("out/.checkpoint.json.9c1f.partial");
+    sandbox.abandon("out/solutions/.1.json.77ab.partial");
     sandbox.ok(&["resume", "out", "--set", "stop={iterations=2}"]);
     short_run(&sandbox, "zdt1-nsga2", "alone");
     assert_eq!(names(&sandbox.path("out")), names(&sandbox.path("alone")));

@@ -28,6 +28,13 @@ impl Sandbox {
         fs::write(self.path(name), content).unwrap();
     }
 
+    /// Leaves a file as a process would that was killed long ago.
+    pub fn abandon(&self, name: &str) {
+        self.write(name, "{");
+        let file = fs::File::options().write(true).open(self.path(name));
+        file.and_then(|file| file.set_modified(std::time::UNIX_EPOCH)).unwrap();
+    }
+
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
     }

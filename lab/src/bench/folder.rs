@@ -8,13 +8,14 @@ use heurikit_framework::text::{FolderLock, counted, make_folder, remove_partials
 use heurikit_framework::{Error, Result};
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::generated;
 use super::manifest::{MANIFEST, Manifest, RUNS};
 
 /// The folders of a report's tables, plots and reference fronts.
 pub(super) const EXPORTS: [&str; 3] = ["tables", "plots", "fronts"];
 pub(super) const SLURM: &str = "slurm";
-/// Within a cell, the folder of the runs that were made again.
-const REPLACED: &str = "replaced";
+/// The folder of the runs that have begun and not ended.
+pub(crate) const UNFINISHED: &str = ".unfinished";
 
 /// Holds `folder` against all but the shards of the same benchmark.
 pub(super) fn take(folder: &Path, manifest: &Manifest) -> Result<FolderLock> {
@@ -62,19 +63,10 @@ pub(super) fn write_manifest(folder: &Path, manifest: &Manifest) -> Result<Optio
 /// as missing.
 pub(super) fn set_aside(cell: &Path, chosen: impl Fn(u64) -> bool) -> Result<()> {
     let seed = |name: &str| name.strip_prefix("seed-")?.split_once('.')?.0.parse().ok();
-    for entry in cell.read_dir().into_iter().flatten().flatten() {
-        let (name, path) = (entry.file_name(), entry.path());
-        if name.to_str().and_then(seed).is_some_and(&chosen) {
-            make_folder(&cell.join(REPLACED))?;
-            // Another shard may have been quicker.
-            if let Err(cause) = fs::rename(&path, cell.join(REPLACED).join(name))
-                && path.exists()
-            {
-                return Err(Error::failure(format!("cannot move the file: {cause}")).in_file(path));
-            }
-        }
-    }
-    Ok(())
+    let entries = cell.read_dir().into_iter().flatten().flatten();
+    let names = Vec::from_iter(entries.flat_map(|entry| entry.file_name().into_string()));
+    let mut names = names.iter().filter(|name| seed(name).is_some_and(&chosen));
+    names.try_for_each(|name| generated::set_aside(cell, name))
 }
 
 fn json(manifest: &Manifest) -> Result<String> {

@@ -14,6 +14,7 @@ mod conventions;
 mod defaults;
 mod directories;
 pub(crate) mod folder;
+pub(crate) mod generated;
 mod indicator;
 mod instances;
 pub(crate) mod manifest;

@@ -1,9 +1,11 @@
-//! Makes runs side by side, one to a thread.
+//! Makes runs side by side, one to a thread, and shares them with the other processes in a folder.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::OnceLock;
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
+use heurikit_framework::text::{FolderLock, make_folder};
 use heurikit_framework::{Error, Result};
 
 /// As much as a main thread has, so that what works under `heurikit run` works here.
@@ -15,8 +17,48 @@ pub(crate) fn threads(wanted: Option<usize>, is_timed: bool) -> usize {
     wanted.unwrap_or(cores).clamp(1, if is_timed { cores } else { 1024 })
 }
 
+/// Runs, each known by its index, that other processes may be making too.
+pub(crate) struct SharedRuns<'a> {
+    /// Where the processes claim them.
+    pub folder: &'a Path,
+    pub count: usize,
+    /// What all processes call a run.
+    pub name: &'a (dyn Fn(usize) -> String + Sync),
+    pub is_saved: &'a (dyn Fn(usize) -> bool + Sync),
+    pub make: &'a (dyn Fn(usize) -> Result<()> + Sync),
+}
+
+impl SharedRuns<'_> {
+    /// Makes the runs that no other process has claimed, and then waits for the rest or takes them
+    /// over. It ends early if `interrupt` is set or a call fails.
+    pub fn complete(&self, threads: usize, interrupt: &AtomicBool) -> Result<()> {
+        make_folder(self.folder)?;
+        let held = Mutex::new(Vec::new());
+        each(self.count, threads, interrupt, &|index| {
+            if !self.claim_and_make(index, &|| true)? {
+                held.lock().unwrap_or_else(PoisonError::into_inner).push(index);
+            }
+            Ok(())
+        })?;
+        let held = held.into_inner().unwrap_or_else(PoisonError::into_inner);
+        each(held.len(), threads, interrupt, &|place| {
+            let give_up = || interrupt.load(Relaxed) || (self.is_saved)(held[place]);
+            self.claim_and_make(held[place], &give_up).map(drop)
+        })
+    }
+
+    /// Says whether the run could be claimed.
+    fn claim_and_make(&self, index: usize, give_up: &dyn Fn() -> bool) -> Result<bool> {
+        let claim = FolderLock::claim(self.folder, &(self.name)(index), give_up)?;
+        if claim.is_some() && !(self.is_saved)(index) {
+            (self.make)(index)?;
+        }
+        Ok(claim.is_some())
+    }
+}
+
 /// Calls `work` with each number below `count`, until `interrupt` is set or a call fails.
-pub(crate) fn each(
+fn each(
     count: usize,
     threads: usize,
     interrupt: &AtomicBool,

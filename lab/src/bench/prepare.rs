@@ -1,6 +1,7 @@
 //! Finds the runs that a benchmark's folder still lacks.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
@@ -13,7 +14,7 @@ use super::plan::Benchmark;
 use super::record::Record;
 use super::shard::{Order, Shard};
 use super::work::{Task, Work};
-use super::{defaults, directories, folder, program};
+use super::{defaults, directories, folder, generated, program};
 
 /// What a folder holds of the runs that are asked for.
 #[derive(Default)]
@@ -126,12 +127,13 @@ impl Benchmark {
                     let others: BTreeSet<u64> = others.iter().map(|task| task.seed).collect();
                     folder::set_aside(&folder.join(cell.folder()), |seed| !others.contains(&seed))?;
                     // A default may have changed since it was saved.
-                    let path = folder.join(cell.folder()).join(CELL_RECIPE);
-                    if path.exists() {
-                        write_whole(
-                            path,
-                            self.recipe(instance, algorithm, manifest.seeds[0])?.to_toml(),
-                        )?;
+                    let (cell, now) = (
+                        folder.join(cell.folder()),
+                        self.recipe(instance, algorithm, manifest.seeds[0])?.to_toml(),
+                    );
+                    if fs::read(cell.join(CELL_RECIPE)).is_ok_and(|then| then != now.as_bytes()) {
+                        generated::set_aside(&cell, CELL_RECIPE)?;
+                        write_whole(cell.join(CELL_RECIPE), now)?;
                     }
                 }
                 let known = saved.of_other_builds.get(&algorithm).copied();

@@ -9,8 +9,10 @@ use std::sync::{Arc, Mutex};
 use heurikit_framework::text::{FolderLock, make_folder, write_whole};
 use heurikit_framework::{Error, Result, StoppedBy};
 
+use super::folder::UNFINISHED;
 use super::manifest::{CELL_RECIPE, CellPlan, Manifest};
 use super::plan::Benchmark;
+use super::pool::SharedRuns;
 use super::record::Record;
 use super::{directories, pool};
 
@@ -87,13 +89,21 @@ impl Work<'_> {
         let threads = self.threads(threads)?;
         let each = self.benchmark.settings.threads.min(threads);
         let failed = AtomicUsize::new(0);
-        pool::each(self.tasks.len(), threads / each, interrupt, &|index| {
+        let make = |index: usize| {
             if let Some(ended) = self.complete(&self.tasks[index], each, interrupt)? {
                 failed.fetch_add(usize::from(ended.error.is_some()), Relaxed);
                 announce(ended);
             }
             Ok(())
-        })?;
+        };
+        let runs = SharedRuns {
+            folder: &self.folder.join(UNFINISHED),
+            count: self.tasks.len(),
+            name: &|index| self.name(&self.tasks[index]),
+            is_saved: &|index| self.is_saved(&self.tasks[index]),
+            make: &make,
+        };
+        runs.complete(threads / each, interrupt)?;
         Ok(failed.into_inner())
     }
 
@@ -111,6 +121,16 @@ impl Work<'_> {
 
     fn cell(&self, task: &Task) -> &CellPlan {
         &self.manifest.instances[task.instance].cells[task.algorithm]
+    }
+
+    fn name(&self, task: &Task) -> String {
+        format!("{}-seed-{}", self.cell(task).fingerprint, task.seed)
+    }
+
+    fn is_saved(&self, task: &Task) -> bool {
+        let objectives = self.manifest.instances[task.instance].objectives.len();
+        let path = self.folder.join(self.cell(task).file(task.seed, "json"));
+        Record::read(&path, task.seed, objectives).is_some()
     }
 
     /// Does and saves one run. One that is interrupted leaves nothing.

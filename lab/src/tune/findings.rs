@@ -11,14 +11,13 @@ use super::journal::Line;
 use super::space::{Domain, Setting};
 use super::verdict::{Test, Verdict};
 use super::{FORMAT, MANIFEST, Tuning, importance};
+use crate::bench::generated::{self, REPLACED};
 use crate::bench::program;
 
 pub(super) const BEST: &str = "best.toml";
 const PAGE: &str = "report.html";
 const CANDIDATES: &str = "candidates.csv";
 pub(super) const FILES: [&str; 3] = [PAGE, CANDIDATES, BEST];
-/// The folder of the result that the last change of the recipe has replaced.
-pub(super) const REPLACED: &str = "replaced";
 /// A value within this share of its range from an end lies at that end.
 const EDGE: f64 = 0.04;
 
@@ -65,9 +64,10 @@ impl Findings<'_> {
             "tests": self.tests,
             "importance": Map::from_iter(order.iter().map(share)),
         });
-        write_whole(folder.join(BEST), &best)?;
-        write_whole(folder.join(CANDIDATES), self.candidate_table().csv())?;
-        write_whole(folder.join(PAGE), self.page(&best, &order, &importance))?;
+        let page = self.page(&best, &order, &importance);
+        let files = [(PAGE, page), (CANDIDATES, self.candidate_table().csv()), (BEST, best)];
+        let files = files.map(|(name, content)| (name.to_owned(), content));
+        warnings.extend(generated::replace(folder, &files)?);
         write_whole(folder.join(MANIFEST), format!("{result:#}\n"))?;
 
         let mut text = self.keys(&order, &importance).plain();

@@ -2,7 +2,7 @@
 //! and reads those of all. A line that a kill has cut short counts for nothing.
 
 use std::collections::BTreeMap;
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
@@ -14,7 +14,7 @@ use super::cost::Cost;
 
 const RUNS: &str = "runs";
 const ENDING: &str = "jsonl";
-/// The file that counts how often the tuning was started.
+/// The file that counts how often the tuning was started again after failures.
 const ATTEMPT: &str = "attempt";
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -35,11 +35,14 @@ pub(super) struct Line {
     pub ranges: Vec<(f64, f64)>,
 }
 
-/// Has the runs that have failed so far in the tuning at `home` made again; their cause may have passed.
-pub(super) fn forget_failures(home: &Path) -> Result<()> {
-    let folder = home.join(RUNS);
-    make_folder(&folder)?;
-    write_whole(folder.join(ATTEMPT), format!("{}\n", attempt(&folder) + 1))
+/// Has the runs that have failed so far in the tuning at `home` made again, since their cause may have
+/// passed; but not while another process that shares the `lock` is going by those failures.
+pub(super) fn forget_failures(home: &Path, lock: &FolderLock) -> Result<()> {
+    let journal = Journal::open(home)?;
+    if journal.lines.values().any(|line| line.error.is_some()) && lock.is_alone() {
+        write_whole(journal.folder.join(ATTEMPT), format!("{}\n", journal.attempt + 1))?;
+    }
+    Ok(())
 }
 
 fn attempt(folder: &Path) -> u64 {
@@ -53,7 +56,7 @@ pub(super) struct Journal {
     pub lines: BTreeMap<String, Line>,
     /// How much of each file has been read.
     read: BTreeMap<PathBuf, u64>,
-    own: Option<File>,
+    own: PathBuf,
 }
 
 impl Journal {
@@ -63,10 +66,10 @@ impl Journal {
         make_folder(&folder)?;
         let mut journal = Self {
             attempt: attempt(&folder),
+            own: folder.join(format!("{}.{ENDING}", FolderLock::unique_work())),
             folder,
             lines: BTreeMap::new(),
             read: BTreeMap::new(),
-            own: None,
         };
         journal.refresh();
         Ok(journal)
@@ -76,7 +79,10 @@ impl Journal {
     pub fn refresh(&mut self) {
         let paths =
             self.folder.read_dir().into_iter().flatten().flatten().map(|entry| entry.path());
-        for path in paths.filter(|path| path.extension().is_some_and(|ending| ending == ENDING)) {
+        let is_of_another = |path: &PathBuf| {
+            *path != self.own && path.extension().is_some_and(|ending| ending == ENDING)
+        };
+        for path in paths.filter(is_of_another) {
             let (mut added, offset) = (Vec::new(), self.read.entry(path.clone()).or_default());
             let _ = File::open(&path).and_then(|mut file| {
                 file.seek(SeekFrom::Start(*offset))?;
@@ -95,49 +101,22 @@ impl Journal {
         }
     }
 
+    /// Saves `line`, unless another process has saved the run meanwhile: all have to go by one cost.
     pub fn add(&mut self, mut line: Line) -> Result<()> {
+        self.refresh();
+        if self.lines.contains_key(&line.run) {
+            return Ok(());
+        }
         line.attempt = line.error.is_some().then_some(self.attempt);
-        let mut append = || {
-            let file = match &mut self.own {
-                Some(file) => file,
-                none => {
-                    let name = format!("{}.{ENDING}", FolderLock::unique_work());
-                    none.insert(File::create_new(self.folder.join(name))?)
-                }
-            };
+        // NFS shows a line to other machines only once the file is closed.
+        let append = || {
+            let mut file = File::options().append(true).create(true).open(&self.own)?;
             file.write_all((serde_json::to_string(&line)? + "\n").as_bytes())
         };
         append().map_err(|cause| {
             Error::failure(format!("cannot save a run: {cause}")).in_file(&self.folder)
         })?;
-        self.lines.entry(line.run.clone()).or_insert(line);
+        self.lines.insert(line.run.clone(), line);
         Ok(())
-    }
-}
-
-/// A process's hold on a run that it makes, which ends with this value or with the process.
-pub(super) struct Claim {
-    path: PathBuf,
-    _file: Option<File>,
-}
-
-impl Claim {
-    /// `None` if another process holds `run`, unless this is to `wait` for it. Where files cannot be
-    /// locked, every claim succeeds, and a run may be made twice.
-    pub fn take(folder: &Path, run: &str, wait: bool) -> Option<Self> {
-        let path = folder.join(format!(".{run}.claim"));
-        let file = File::create(&path).ok();
-        match &file {
-            Some(file) if wait => drop(file.lock()),
-            Some(file) if matches!(file.try_lock(), Err(TryLockError::WouldBlock)) => return None,
-            _ => {}
-        }
-        Some(Self { path, _file: file })
-    }
-}
-
-impl Drop for Claim {
-    fn drop(&mut self) {
-        let _ = fs::remove_file(&self.path);
     }
 }

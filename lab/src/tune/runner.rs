@@ -12,7 +12,8 @@ use heurikit_framework::{Error, Recipe, Result};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::cost::{self, Cost, Scale};
-use super::journal::{Claim, Journal, Line};
+use super::journal::{Journal, Line};
+use crate::bench::pool::SharedRuns;
 use crate::bench::{Benchmark, pool, program};
 use crate::indicators::scale::Ranges;
 
@@ -21,7 +22,7 @@ use crate::indicators::scale::Ranges;
 pub enum Role {
     /// It makes the runs, and writes the result.
     Alone,
-    /// It shares the runs with other processes.
+    /// It makes runs, and writes no result.
     Helper,
     /// It makes no runs, and writes the result from those of the helpers.
     Reporter,
@@ -90,16 +91,8 @@ impl<'a> Runner<'a> {
         let cells = Vec::from_iter(trials.iter().map(|it| it.benchmark.cell_name(&it.recipe)));
         let names = Vec::from_iter(trials.iter().zip(&cells).map(|(it, cell)| it.name(cell)));
         let made = names.iter().filter(|&name| !self.journal().lines.contains_key(name)).count();
-        // A helper first takes the runs that no other has, and then waits for the rest.
-        for wait in [false, true].into_iter().filter(|_| self.role != Role::Reporter) {
-            let (journal, mut seen) = (self.journal(), BTreeSet::new());
-            let is_missing =
-                |&it: &usize| !journal.lines.contains_key(&names[it]) && seen.insert(&names[it]);
-            let missing = Vec::from_iter((0..trials.len()).filter(is_missing));
-            drop(journal);
-            pool::each(missing.len(), self.threads, self.interrupt, &|index| {
-                self.complete(&trials[missing[index]], &names[missing[index]], wait)
-            })?;
+        if self.role != Role::Reporter {
+            self.make_missing(trials, &names)?;
         }
         let journal = self.journal();
         let lines: Option<Vec<Line>> =
@@ -122,17 +115,29 @@ impl<'a> Runner<'a> {
         Ok(lines)
     }
 
-    /// Makes and saves one run. One that is interrupted leaves nothing.
-    fn complete(&self, trial: &Trial, name: &str, wait: bool) -> Result<()> {
-        let mut _claim = None;
-        if self.role == Role::Helper {
-            _claim = Claim::take(&self.folder, name, wait);
+    fn make_missing(&self, trials: &[Trial], names: &[String]) -> Result<()> {
+        let (journal, mut seen) = (self.journal(), BTreeSet::new());
+        let is_missing =
+            |&it: &usize| !journal.lines.contains_key(&names[it]) && seen.insert(&names[it]);
+        let missing = Vec::from_iter((0..trials.len()).filter(is_missing));
+        drop(journal);
+        let is_saved = |index: usize| {
             let mut journal = self.journal();
             journal.refresh();
-            if _claim.is_none() || journal.lines.contains_key(name) {
-                return Ok(());
-            }
-        }
+            journal.lines.contains_key(&names[missing[index]])
+        };
+        let runs = SharedRuns {
+            folder: &self.folder,
+            count: missing.len(),
+            name: &|index| names[missing[index]].clone(),
+            is_saved: &is_saved,
+            make: &|index| self.complete(&trials[missing[index]], &names[missing[index]]),
+        };
+        runs.complete(self.threads, self.interrupt)
+    }
+
+    /// Makes and saves one run. One that is interrupted leaves nothing.
+    fn complete(&self, trial: &Trial, name: &str) -> Result<()> {
         let mut line = Line {
             run: name.to_owned(),
             cost: Cost::Failed,

@@ -1,21 +1,21 @@
 //! Carries a tuning out in a folder: the races, the final test and the files; or hands it to Slurm.
 
-use std::fs;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use heurikit_framework::text::{FolderLock, Text, make_folder, write_whole};
+use heurikit_framework::text::{FolderLock, Text, write_whole};
 use heurikit_framework::{Error, Result};
 use serde::Deserialize;
 use serde_json::json;
 
 use super::blocks::Blocks;
-use super::findings::{BEST, FILES, Findings, REPLACED, Summary};
+use super::findings::{BEST, FILES, Findings, Summary};
 use super::race::Racing;
 use super::runner::{Role, Runner};
 use super::verdict::Test;
 use super::{FORMAT, MANIFEST, Tuning, journal};
+use crate::bench::generated::{self, REPLACED};
 use crate::bench::slurm::Request;
 use crate::bench::{Submission, folder, pool};
 
@@ -35,9 +35,9 @@ impl Tuning {
         interrupt: &Arc<AtomicBool>,
         announce: &(dyn Fn(usize) + Sync),
     ) -> Result<Option<Summary>> {
-        let (_lock, has_replaced) = self.take(folder)?;
+        let (lock, has_replaced) = self.take(folder)?;
         if role == Role::Alone {
-            journal::forget_failures(folder)?;
+            journal::forget_failures(folder, &lock)?;
         }
         let threads = pool::threads(threads, self.is_timed());
         let runner = &Runner::new(folder, role, threads, interrupt, announce)?;
@@ -70,8 +70,8 @@ impl Tuning {
     /// Submits helpers as a job array. The job that [`Submission::submit_report`] adds writes the
     /// result. The nodes must find `program`, the recipe, its files and `folder` at the same paths.
     pub fn submit(&self, folder: &Path, program: &Path) -> Result<Submission> {
-        let _lock = self.take(folder)?;
-        journal::forget_failures(folder)?;
+        let (lock, _) = self.take(folder)?;
+        journal::forget_failures(folder, &lock)?;
         let (slurm, grid) = (&self.settings.slurm, self.fingerprint());
         let cpus = slurm.cpus.unwrap_or(1);
         let command = self.training.source.command(program, "tune", folder)?;
@@ -92,6 +92,11 @@ impl Tuning {
             fingerprint: String,
         }
         let (fingerprint, path) = (self.fingerprint(), folder.join(MANIFEST));
+        let recipe = self.training.source.recipe.canonicalize().ok();
+        if folder.join(BEST).canonicalize().is_ok_and(|best| Some(best) == recipe) {
+            let error = Error::input("the tuning would write its result over its own recipe");
+            return Err(error.in_file(folder).help("choose another --out"));
+        }
         let lock = folder::hold(folder, "a tuning", MANIFEST, &format!("tune {fingerprint}"))?;
         let read = || Text::read(&path)?.stored::<Manifest>("the tuning", FORMAT);
         if path.exists().then(read).transpose()?.is_some_and(|it| it.fingerprint == fingerprint) {
@@ -99,7 +104,7 @@ impl Tuning {
         }
         let has_result = folder.join(BEST).exists();
         if has_result {
-            self.set_result_aside(folder)?;
+            set_result_aside(folder)?;
         }
         write_whole(
             &path,
@@ -107,25 +112,11 @@ impl Tuning {
         )?;
         Ok((lock, has_result))
     }
+}
 
-    fn set_result_aside(&self, folder: &Path) -> Result<()> {
-        if folder.join(BEST).canonicalize().ok() == self.training.source.recipe.canonicalize().ok()
-        {
-            let error = Error::input("the tuning would write its result over its own recipe");
-            return Err(error.in_file(folder).help("choose another --out"));
-        }
-        let replaced = folder.join(REPLACED);
-        make_folder(&replaced)?;
-        // The manifest is copied, since it is what marks the folder as a tuning's.
-        let copied = fs::copy(folder.join(MANIFEST), replaced.join(MANIFEST)).map(drop);
-        let mut files = FILES.iter().filter(|name| folder.join(name).exists());
-        copied
-            .and_then(|()| {
-                files.try_for_each(|name| fs::rename(folder.join(name), replaced.join(name)))
-            })
-            .map_err(|cause| {
-                Error::failure(format!("cannot set the earlier result aside: {cause}"))
-                    .in_file(folder)
-            })
-    }
+fn set_result_aside(folder: &Path) -> Result<()> {
+    FILES.iter().try_for_each(|name| generated::set_aside(folder, name))?;
+    // The manifest is copied, since it is what marks the folder as a tuning's.
+    let manifest = Text::read(folder.join(MANIFEST))?;
+    write_whole(folder.join(REPLACED).join(MANIFEST), manifest.content())
 }

@@ -34,8 +34,12 @@ struct Valley {
     /// Whether runs fail during an outage.
     #[param(default = false)]
     is_fragile: bool,
+    /// Whether a run that is made again has another cost, as one under a time limit does.
+    #[param(default = false)]
+    is_erratic: bool,
 }
 
+static BOUND: AtomicUsize = AtomicUsize::new(0);
 static IS_DOWN: AtomicBool = AtomicBool::new(false);
 
 struct Form;
@@ -74,6 +78,8 @@ impl Spec<kind::Algorithm> for Valley {
             return Err(Error::parameter("idle", "it is above its limit"));
         }
         let cost = 1.0 + ln(self.size as f64 / 30.0).abs() + self.form.bind(problem)?;
+        let drift = if self.is_erratic { BOUND.fetch_add(1, Relaxed) % 17 } else { 0 };
+        let cost = cost + drift as f64;
         let breaks = self.size > self.breaks_at || (self.is_fragile && IS_DOWN.load(Relaxed));
         Ok(BoundAlgorithm::new(Noisy(Some(cost).filter(|_| !breaks))))
     }
@@ -238,6 +244,30 @@ fn a_changed_recipe_sets_the_earlier_result_aside() {
     assert!(tune("out/best.toml").unwrap_err().message().contains("its own recipe"));
     assert!(tune("tune.toml").unwrap().unwrap().warnings[0].contains("earlier result"));
     assert_eq!(case.read("out/replaced/best.toml"), first);
+}
+
+#[test]
+fn every_edit_of_the_best_recipe_is_kept() {
+    let case = case("tune.runs = 60").unwrap();
+    assert!(!case.tuned().0.contains("your edits"));
+    let best = case.read("out/best.toml");
+    for edit in ["# first", "# second"] {
+        fs::write(case.0.path().join("out/best.toml"), edit).unwrap();
+        assert!(case.tuned().0.contains("your edits"));
+        assert_eq!(case.read("out/replaced/best.toml"), edit);
+    }
+    assert_eq!(case.read("out/replaced/best.1.toml"), "# first");
+    assert_eq!(case.read("out/best.toml"), best);
+}
+
+#[test]
+fn tunings_in_one_folder_go_by_the_same_costs_though_no_run_repeats() {
+    let case = case("tune.runs = 150\nalgorithm.is_erratic = true").unwrap();
+    let keys = std::thread::scope(|scope| {
+        let tunings = [(); 3].map(|()| scope.spawn(|| case.run("out", Role::Alone, 2).unwrap()));
+        tunings.map(|it| it.join().unwrap().split("The folder already").next().unwrap().to_owned())
+    });
+    assert!(keys.iter().all(|text| *text == keys[0]) && case.saved_runs("out") <= 150, "{keys:?}");
 }
 
 #[test]

@@ -144,8 +144,21 @@ fn the_next_command_removes_what_a_killed_one_half_wrote() {
     let partials = [".", cell, "tables", "plots", "fronts", "slurm"]
         .map(|folder| format!("out/{folder}/.a.json.5e1f.partial"));
     for command in [&bench[..], &["report", "out"]] {
-        partials.iter().for_each(|path| sandbox.write(path, "{"));
+        partials.iter().for_each(|path| sandbox.abandon(path));
         sandbox.ok(command);
         assert!(!partials.iter().any(|path| sandbox.path(path).exists()), "{command:?}");
     }
+}
+
+#[test]
+fn a_shard_spares_what_another_machine_is_writing() {
+    let sandbox = small();
+    let shard = |part| sandbox.ok(&["bench", "small.toml", "--out", "out", "--shard", part]);
+    shard("1/2");
+    let cell = sandbox.path("out/runs").read_dir().unwrap().next().unwrap().unwrap().path();
+    // No lock on it can be seen from here.
+    let partial = cell.join(".seed-9.json.5e1f.partial");
+    fs::write(&partial, "{").unwrap();
+    shard("2/2");
+    assert!(partial.exists() && sandbox.path("out/report.html").exists());
 }

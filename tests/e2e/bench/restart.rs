@@ -170,3 +170,22 @@ fn a_folder_of_a_later_format_is_left_alone() {
     sandbox.refuses(&["report", "out"], &["format 2"]);
     assert_eq!(sandbox.read("out/bench.json"), r#"{"format": 2}"#);
 }
+
+#[test]
+fn edits_to_a_benchmarks_files_are_never_lost() {
+    let sandbox = small();
+    let bench = ["bench", "small.toml", "--out", "out"];
+    sandbox.ok(&bench);
+    let cell = column(&sandbox, "out", "cell").remove(0);
+    let edited = ["summary.csv", "tables/hypervolume.tex", "tables/igd_plus.md"];
+    edited.iter().for_each(|name| sandbox.write(&format!("out/{name}"), name));
+    sandbox.write(&format!("out/{cell}/recipe.toml"), "# mine");
+
+    let changes = ["--set", "bench.indicators=['hypervolume']", "--redo", "*"];
+    let said = sandbox.run(&[&bench[..], &changes].concat()).stderr;
+    assert!(said.contains(&format!("out/replaced: {}\n", edited.join(", "))), "{said}");
+    edited.iter().for_each(|name| assert_eq!(sandbox.read(&format!("out/replaced/{name}")), *name));
+    assert!(sandbox.read("out/tables/hypervolume.tex").contains("tabular"));
+    assert_eq!(sandbox.read(&format!("out/{cell}/replaced/recipe.toml")), "# mine");
+    assert!(!sandbox.path("out/tables/igd_plus.csv").exists());
+}

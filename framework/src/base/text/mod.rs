@@ -3,6 +3,7 @@
 mod damage;
 mod lock;
 mod write;
+mod writer;
 
 pub use heurikit_text::*;
 

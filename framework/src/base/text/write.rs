@@ -1,11 +1,15 @@
 //! Files are written whole: to a neighbour first, synced, then renamed into place.
 
 use std::fs::{self, File};
-use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use tempfile::Builder;
+
+use super::writer::{Liveness, liveness, signature};
 use crate::base::{Error, Result};
+
+const PARTIAL: &str = ".partial";
 
 /// Writes `content` to `path`. On failure, what was there before survives.
 pub fn write_whole(path: impl AsRef<Path>, content: impl AsRef<[u8]>) -> Result<()> {
@@ -35,40 +39,26 @@ pub(crate) fn write_file(
     fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> Result<()> {
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    let partial = path.with_file_name(format!(".{name}.{:x}.partial", unique()));
-    let write = || {
-        let mut out = BufWriter::with_capacity(1 << 16, create_held(&partial)?);
+    let folder = path.parent().filter(|folder| *folder != "").unwrap_or(Path::new("."));
+    let prefix = format!(".{name}.{}.", signature(folder));
+    let write = || -> io::Result<()> {
+        // A temporary file made in the usual way could be read by its owner alone.
+        let create = |path: &Path| File::create_new(path);
+        let partial = Builder::new().prefix(&prefix).suffix(PARTIAL).make_in(folder, create)?;
+        let mut out = BufWriter::with_capacity(1 << 16, partial.as_file());
         fill(&mut out)?;
         let file = out.into_inner()?;
         if survives == Survives::PowerCut {
             file.sync_all()?;
         }
-        fs::rename(&partial, path)
+        Ok(partial.into_temp_path().persist(path)?)
     };
-    write().map_err(|cause| {
-        let _ = fs::remove_file(&partial);
-        Error::failure(format!("cannot write the file: {cause}")).in_file(path)
-    })?;
+    write()
+        .map_err(|cause| Error::failure(format!("cannot write the file: {cause}")).in_file(path))?;
     if survives == Survives::PowerCut {
-        sync(path.parent().filter(|folder| *folder != "").unwrap_or(Path::new(".")));
+        sync(folder);
     }
     Ok(())
-}
-
-/// A number that no other writer has, also on the other machines of a cluster.
-pub(super) fn unique() -> u64 {
-    RandomState::new().hash_one(())
-}
-
-/// Creates a file that [`remove_partials`] leaves alone for as long as it is open.
-fn create_held(path: &Path) -> io::Result<File> {
-    loop {
-        let file = File::create(path)?;
-        // It may have been taken for a dead writer's in the moment before it was locked.
-        if file.lock().is_err() || path.exists() {
-            return Ok(file);
-        }
-    }
 }
 
 /// Syncs a file, or the names in a folder, where the file system can.
@@ -80,14 +70,12 @@ pub(crate) fn sync(path: &Path) {
 #[doc(hidden)]
 pub fn remove_partials(folder: &Path) {
     let is_partial = |name: &str| {
-        let stem = name.strip_prefix('.').and_then(|name| name.strip_suffix(".partial"));
-        stem.and_then(|stem| stem.rsplit_once('.'))
-            .is_some_and(|(_, writer)| u64::from_str_radix(writer, 16).is_ok())
+        let stem = name.strip_prefix('.').and_then(|name| name.strip_suffix(PARTIAL));
+        stem.is_some_and(|stem| stem.contains('.'))
     };
     for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
         if entry.file_name().to_str().is_some_and(is_partial)
-            && let Ok(file) = File::options().write(true).open(entry.path())
-            && file.try_lock().is_ok()
+            && liveness(&entry.path()) == Liveness::Ended
         {
             let _ = fs::remove_file(entry.path());
         }
@@ -103,19 +91,24 @@ pub fn make_folder(folder: &Path) -> Result<()> {
 
 #[cfg(test)]
 mod tests {
+    use std::time::{SystemTime, UNIX_EPOCH};
+
     use super::*;
 
     #[test]
     fn only_the_partial_files_of_dead_writers_are_removed() {
         let scratch = tempfile::tempdir().unwrap();
-        let [dead, own, live] = [".a.json.3fa9.partial", ".notes.partial", "b.json"]
-            .map(|name| scratch.path().join(name));
-        [&dead, &own].iter().for_each(|path| fs::write(path, "").unwrap());
-        write_whole_with(&live, |out| {
+        let names = [".a.json.3fa9.partial", ".notes.partial", ".a.json.f-1-1.x.partial", "b.json"];
+        let paths = names.map(|name| scratch.path().join(name));
+        let [dead, own, remote, live] = &paths;
+        for (path, time) in [(dead, UNIX_EPOCH), (own, UNIX_EPOCH), (remote, SystemTime::now())] {
+            File::create(path).unwrap().set_modified(time).unwrap();
+        }
+        write_whole_with(live, |out| {
             remove_partials(scratch.path());
             out.write_all(b"whole")
         })
         .unwrap();
-        assert_eq!([dead.exists(), own.exists(), live.exists()], [false, true, true]);
+        assert_eq!(paths.map(|path| path.exists()), [false, true, true, true]);
     }
 }

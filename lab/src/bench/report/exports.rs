@@ -1,19 +1,15 @@
-//! The files that go with a report: its tables, its plots and the reference fronts that it built.
+//! The files of a report: its page, its tables, its plots and the reference fronts that it built.
 
 use std::collections::BTreeSet;
-use std::fs;
 use std::path::Path;
 
 use heurikit_framework::Result;
-use heurikit_framework::text::{make_folder, write_whole};
 use maud::{Markup, PreEscaped, html};
-use rayon::prelude::*;
 
 use crate::bench::folder::EXPORTS as FOLDERS;
+use crate::bench::generated;
 use crate::report::Table;
 
-/// The list of what the last report wrote, so that the next removes what has gone stale and nothing else.
-const LIST: &str = ".exports";
 /// The page shows at most this many cells of a table.
 const LARGEST_SHOWN: usize = 4000;
 /// In bytes.
@@ -73,24 +69,12 @@ impl<'a> Exports<'a> {
         self.files.push((format!("{path}.csv"), csv));
     }
 
-    pub fn write(self) -> Result<()> {
-        let now: BTreeSet<&str> = self.files.iter().map(|(path, _)| path.as_str()).collect();
-        let before = fs::read_to_string(self.folder.join(LIST)).unwrap_or_default();
-        let is_export = |path: &&str| {
-            Path::new(path).parent().is_some_and(|parent| FOLDERS.map(Path::new).contains(&parent))
-        };
-        for stale in before.lines().filter(is_export).filter(|path| !now.contains(path)) {
-            let _ = fs::remove_file(self.folder.join(stale));
-        }
-        write_whole(self.folder.join(LIST), Vec::from_iter(now).join("\n"))?;
-        self.files.par_iter().try_for_each(|(path, content)| {
-            let path = self.folder.join(path);
-            // Reading costs far less than a synced write.
-            if fs::read(&path).is_ok_and(|before| before == content.as_bytes()) {
-                return Ok(());
-            }
-            path.parent().map_or(Ok(()), make_folder)?;
-            write_whole(path, content)
-        })
+    pub fn file(&mut self, name: &str, content: String) {
+        self.files.push((name.to_owned(), content));
+    }
+
+    /// Writes them all, and gives a warning if edited ones were in the way.
+    pub fn write(self) -> Result<Option<String>> {
+        generated::replace(self.folder, &self.files)
     }
 }

@@ -14,11 +14,10 @@ mod tables;
 mod tidy;
 mod warnings;
 
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
 use heurikit_framework::Result;
-use heurikit_framework::text::write_whole;
+use heurikit_framework::text::FolderLock;
 use maud::html;
 
 use self::comparison::Comparison;
@@ -29,6 +28,7 @@ use super::manifest::Manifest;
 use crate::report::page::Page;
 use crate::report::{duration, number};
 
+const PAGE: &str = "report.html";
 /// A table with more cells is not printed in the terminal.
 const LARGEST_PRINTED: usize = 400;
 
@@ -53,8 +53,8 @@ pub struct Summary {
 pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
     let folder = folder.as_ref();
     let manifest = &Manifest::read(folder)?;
-    // Two shards may end together. Without locks, as on some shared folders, each file is still whole.
-    let _turn = File::create(folder.join(".lock")).and_then(|file| file.lock().map(|()| file));
+    // Two shards may end together, and the report that is written last has to be read last.
+    let _turn = FolderLock::claim(folder, PAGE, &|| false)?;
     clear_partials(folder);
 
     let mut exports = Exports::new(folder);
@@ -70,10 +70,10 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
         (0..manifest.indicators.len()).map(|index| Comparison::new(manifest, &results, index));
     let comparisons: Vec<_> =
         comparisons.filter(|comparison| !comparison.blocks.is_empty()).collect();
-    write_whole(folder.join("runs.csv"), tidy::runs(manifest, &results))?;
-    write_whole(folder.join("summary.csv"), tidy::summary(manifest, &results, &comparisons))?;
+    exports.file("runs.csv", tidy::runs(manifest, &results));
+    exports.file("summary.csv", tidy::summary(manifest, &results, &comparisons));
 
-    let warnings = warnings::all(manifest, &results);
+    let mut warnings = warnings::all(manifest, &results);
     let mut page = heading(manifest, &results, &warnings);
     for (index, comparison) in comparisons.iter().enumerate() {
         page.section(
@@ -105,9 +105,8 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
     let effort = exports.table("effort", &tables::effort(manifest, &results));
     page.section("Runs", html! { (effort) p.note { "Counts of runs, then medians. runs.csv has a row for each run." } });
     page.section("Recipe", html! { pre { (manifest.recipe.trim()) } });
-    exports.write()?;
-    let path = folder.join("report.html");
-    write_whole(&path, page.html())?;
+    exports.file(PAGE, page.html());
+    warnings.extend(exports.write()?);
 
     let medians = |first: &Comparison| {
         (format!("{}, median", first.indicator.title()), tables::medians(manifest, first))
@@ -123,7 +122,7 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
         failed: statuses().filter(|status| matches!(status, Status::Failed(_))).count(),
         missing: statuses().filter(|status| **status == Status::Missing).count(),
         warnings,
-        page: path,
+        page: folder.join(PAGE),
     })
 }
 

@@ -6,16 +6,16 @@ mod options;
 mod queue;
 
 use std::collections::BTreeSet;
-use std::fs::File;
 use std::path::{Path, PathBuf};
 
-use heurikit_framework::text::{counted, make_folder, write_whole};
+use heurikit_framework::text::{FolderLock, counted, make_folder};
 use heurikit_framework::{Error, Result};
 
 use self::commands::Job;
 use self::options::Options;
 use self::queue::{Array, Queue};
 use super::folder::SLURM;
+use super::generated;
 use super::settings::Slurm;
 use super::shard::shard_of;
 use super::source::Source;
@@ -90,7 +90,7 @@ impl Request<'_> {
         let (slurm, cpus, logs) = (self.slurm, self.cpus, self.folder.join(SLURM));
         make_folder(&logs)?;
         // Of two calls at once, the second has to see the array of the first.
-        let _turn = File::create(logs.join(".lock")).and_then(|file| file.lock().map(|()| file));
+        let _turn = FolderLock::claim(&logs, "submit", &|| false)?;
         let (grid, options) = (self.grid.clone(), Options::new(slurm));
         let mut queue = Queue::read(&logs, &grid)?;
 
@@ -102,12 +102,11 @@ impl Request<'_> {
         };
         let needed = &needed(shards) - &queue.tasks;
         let here = quoted_path(Path::new("."))?;
-        for (name, command) in ["runs.sh", "report.sh"].into_iter().zip(commands(shards)) {
-            write_whole(
-                logs.join(name),
-                format!("#!/bin/sh\ncd {here} || exit\nexec {command}\n"),
-            )?;
-        }
+        let script = |(name, command): (&str, String)| {
+            (name.to_owned(), format!("#!/bin/sh\ncd {here} || exit\nexec {command}\n"))
+        };
+        let scripts = ["runs.sh", "report.sh"].into_iter().zip(commands(shards)).map(script);
+        warnings.extend(generated::replace(&logs, &Vec::from_iter(scripts))?);
         if !needed.is_empty() {
             let throttle = slurm.at_once.map_or(String::new(), |count| format!("%{count}"));
             let mut arguments = vec![
@@ -182,11 +181,6 @@ impl Submission {
         }
         arguments.extend(wait.then(|| "--wait".to_owned()));
         Ok(commands::sbatch(&self.logs, &arguments, "report.sh", &options::ARRAY_VARIABLES)?.1)
-    }
-
-    /// As [`submit_report`](Self::submit_report), without what `sbatch` said.
-    pub fn then_report(&self, wait: bool) -> Result<()> {
-        self.submit_report(wait).map(drop)
     }
 }
 
