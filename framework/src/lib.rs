@@ -44,12 +44,12 @@ pub use model::archive::spread;
 #[doc(hidden)]
 pub use model::composite::mutate_parts as __mutate_parts;
 pub use model::{
-    Algorithm, AnySolution, AnyState, Archive, Axis, BoundAlgorithm, BoundCrossover, BoundDistance,
-    BoundEnumeration, BoundGraph, BoundOperator, BoundProblem, BoundStudy, Capabilities,
-    Constraint, ConstructionGraph, Crossover, Declared, Distance, Draft, Enumeration, Estimate,
-    Evaluation, Feedback, Figure, Findings, Individual, Learner, Neighbourhood, Objective,
-    Operator, OutputFile, Part, Problem, Projection, Representation, Score, Search, Sense, Setup,
-    SolutionType, Space, Step, Stop, StoppedBy, Study, Worker,
+    Algorithm, Answer, AnySolution, AnyState, Archive, Axis, BoundAlgorithm, BoundCrossover,
+    BoundDistance, BoundEnumeration, BoundGraph, BoundOperator, BoundProblem, BoundStudy, Cache,
+    Capabilities, Constraint, ConstructionGraph, Crossover, Declared, Distance, Draft, Enumeration,
+    Estimate, Evaluation, Executor, Feedback, Figure, Findings, Individual, Learner, Neighbourhood,
+    Objective, Operator, OutputFile, Part, Problem, Projection, Representation, Score, Search,
+    Sense, Setup, SolutionType, Sources, Space, Step, Stop, StoppedBy, Study, Worker,
 };
 pub use model::{Chosen, Forecast};
 #[doc(hidden)]

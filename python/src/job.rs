@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 use heurikit::folder::{RunFolder, RunResult};
 use heurikit::prelude::*;
 use heurikit::recipe::Document;
-use heurikit::{__embedded, Outcome, Progress, StoppedBy};
+use heurikit::{__embedded, Progress, StoppedBy};
 use pyo3::intern;
 use pyo3::prelude::*;
 use serde_json::Value;
@@ -66,7 +66,7 @@ impl Job {
     #[staticmethod]
     fn resume(py: Python, folder: PathBuf, overrides: Vec<String>) -> PyResult<Self> {
         released(py, || {
-            let recipe = RunFolder::new(&folder).recipe()?;
+            let recipe = RunFolder::new(&folder).recipe_to_resume(&overrides)?;
             Ok(Self { recipe, started: Instant::now(), resumed: Some((folder, overrides)) })
         })
     }
@@ -103,15 +103,21 @@ impl Job {
         let host = Host::new(host, Arc::clone(&flag.0));
         released(py, || {
             let (recipe, mut solver, folder) = host.while_binding(|| self.open(starts, out))?;
-            let _lock = folder.as_ref().map(RunFolder::lock).transpose()?;
             let notes = solver.problem().notes();
             host.call(|host| host.call_method1("note", (notes,)).map(drop)).ok();
             if let Some(threads) = threads {
                 solver = solver.threads(threads);
             }
             let solver = solver.interrupt_on(Arc::clone(&flag.0)).grace(GRACE);
-            let mut outcome = solver.observe(observer(&host, every_step)).run()?;
+            let outcome = solver.observe(observer(&host, every_step)).run();
             let raised = host.take_exception();
+            let mut outcome = match (outcome, &raised) {
+                // The function has raised in the check that it is unchanged.
+                (Err(_), Some((raised, _))) => {
+                    return Ok(Err(Python::attach(|py| raised.clone_ref(py))));
+                }
+                (outcome, _) => outcome?,
+            };
             if let Some((_, ending)) = &raised {
                 (outcome.stopped_by, outcome.error) = match ending {
                     Ending::Interrupt => (StoppedBy::Interrupted, None),
@@ -119,10 +125,11 @@ impl Job {
                 };
             }
             let result = RunResult::new(&outcome);
-            let saved = folder.map_or(Ok(()), |folder| save(&folder, &recipe, &outcome, &result));
+            let saved = folder
+                .map_or(Ok(()), |folder| __embedded::save(&folder, &recipe, &outcome, &result));
             let error = outcome.error.clone().or(saved.err()).as_ref().map(exception);
-            Ok((texts(&result, &outcome)?, raised.map(|(raised, _)| raised).or(error)))
-        })
+            Ok(Ok((texts(&result, &outcome)?, raised.map(|(raised, _)| raised).or(error))))
+        })?
     }
 
     /// Starts the search for ask and tell, or takes it up from a named checkpoint.
@@ -180,15 +187,8 @@ impl Job {
         }
         let (recipe, solver) = (self.recipe.clone(), self.solver(starts)?);
         let Some((path, force)) = out else { return Ok((recipe, solver, None)) };
-        heurikit::text::make_folder(&path)?;
         let folder = RunFolder::new(&path);
-        let _lock = folder.lock()?;
-        let report = Some(path.join("report.html")).filter(|report| report.exists());
-        if let Some(file) = folder.in_the_way().or(report).filter(|_| !force) {
-            let help = "choose another `out`, go on with `heurikit.resume`, or pass `force=True`";
-            return Err(Error::input("the run would write over this").in_file(file).help(help));
-        }
-        let solver = folder.start(&recipe, solver)?;
+        let solver = folder.start(&recipe, solver, force)?;
         Ok((recipe, solver, Some(folder)))
     }
 }
@@ -207,10 +207,4 @@ fn observer(host: &Host, every_step: bool) -> impl FnMut(&Progress) {
             }
         }
     }
-}
-
-fn save(folder: &RunFolder, recipe: &Recipe, outcome: &Outcome, result: &RunResult) -> Result<()> {
-    let is_void = folder.keeps_earlier_run(outcome);
-    folder.save(recipe, outcome, result)?;
-    if is_void { Ok(()) } else { __embedded::write_report(folder, recipe, outcome, result) }
 }

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::OnceLock;
 
-use heurikit_framework::folder::{RunFolder, RunResult};
-use heurikit_framework::{Error, Outcome, Recipe, Result};
+use heurikit_framework::Error;
+
+pub use super::report::save;
 
 static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
 
@@ -26,14 +27,4 @@ pub(super) fn program() -> std::io::Result<PathBuf> {
 /// Adds advice to an `error` from reading the recipe `path`, if a bundled one has that name.
 pub fn hint(path: &Path, error: Error) -> Error {
     super::bundled::hint(path, error)
-}
-
-/// Writes the report of a run into its folder.
-pub fn write_report(
-    folder: &RunFolder,
-    recipe: &Recipe,
-    outcome: &Outcome,
-    result: &RunResult,
-) -> Result<()> {
-    super::report::write(folder, recipe, outcome, result)
 }

@@ -42,15 +42,14 @@ impl Pick {
         if !folder.holds_run() {
             return Err(Error::input("this is not the folder of a run").in_file(&self.dir));
         }
-        let lock = folder.lock();
-        let result = folder.result()?;
+        let result = super::report::latest_result(&folder)?;
         let (index, why) = self.choose(&result)?;
         let entry = &result.front[index];
         if entry.violation > 0.0 {
             tell("warning: the run found nothing feasible, so this solution is infeasible too");
         }
         // The folder may be read-only or far from its instance, and the member is still worth having.
-        let files = lock.and_then(|_held| {
+        let files = folder.lock().and_then(|()| {
             let recipe = folder.recipe()?;
             let problem = recipe.problem()?;
             folder.check_inputs(&recipe).map_err(|error| Error::failure(error.message()))?;

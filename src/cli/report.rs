@@ -32,13 +32,16 @@ impl Report {
                 .help(help));
         }
         let folder = RunFolder::new(&self.dir);
-        // This clears up after a command that was killed. A run that is still at work is no obstacle.
-        let _lock = folder.holds_run().then(|| folder.lock().ok());
         if !folder.holds_run() {
             return Err(Error::input("this is not the folder of a run or of a benchmark")
                 .in_file(&self.dir));
         }
-        let (result, history, figures) = (folder.result()?, folder.history()?, folder.figures()?);
+        let result = latest_result(&folder)?;
+        // A run that is still at work has written no history yet.
+        let history = folder
+            .history()
+            .or_else(|error| folder.lock().map_or(Ok(Vec::new()), |()| Err(error)))?;
+        let figures = folder.figures()?;
         let operators = folder.operators()?;
         let recipe = Text::read(self.dir.join("recipe.toml"))?;
         let report = RunReport::new(title(&folder), &result)
@@ -62,13 +65,37 @@ impl Report {
     }
 }
 
-/// Writes the report, and the files of the solutions that it features.
-pub(super) fn write(
+/// The result of the run in `folder`. One that was killed has its files written now, from its
+/// checkpoint and journal; of one that is still at work, this is what it has found so far.
+pub(super) fn latest_result(folder: &RunFolder) -> Result<RunResult> {
+    let is_ours = folder.lock().is_ok() && !folder.is_being_replaced();
+    match folder.salvage() {
+        Ok(Some((recipe, outcome))) => {
+            let result = RunResult::new(&outcome);
+            super::tell("note: the run has not ended, so this is what it has found so far");
+            if is_ours {
+                save(folder, &recipe, &outcome, &result)?;
+            }
+            Ok(result)
+        }
+        Ok(None) => folder.result(),
+        Err(error) => folder.result().map_err(|_| error),
+    }
+}
+
+/// Saves the `result` of a run in its folder, with the report and the files of the solutions that
+/// it features.
+pub fn save(
     folder: &RunFolder,
     recipe: &Recipe,
     outcome: &Outcome,
     result: &RunResult,
 ) -> Result<()> {
+    let is_void = folder.keeps_earlier_run(outcome);
+    folder.save(recipe, outcome, result)?;
+    if is_void {
+        return Ok(());
+    }
     // A user who asks for fewer solution files than the usual spread gets just those.
     if (USUAL_SOLUTIONS..result.front.len()).contains(&recipe.solution_count()) {
         for (index, _) in featured(result) {

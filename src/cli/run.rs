@@ -8,7 +8,7 @@ use std::{fs, io};
 use clap::Args;
 use heurikit_framework::folder::{RunFolder, RunResult};
 use heurikit_framework::text::make_folder;
-use heurikit_framework::{Error, Progress, Recipe, Result, Solver, StoppedBy};
+use heurikit_framework::{Progress, Recipe, Result, Solver, StoppedBy};
 
 use super::progress::Bar;
 use super::{
@@ -36,7 +36,7 @@ pub(super) struct Run {
 pub(super) struct Resume {
     /// The result folder of the run
     dir: PathBuf,
-    /// Change a stop rule, such as stop.seconds=60; the budget counts from the start of the first run
+    /// Change a stop rule, such as stop.seconds=60, or a key that no answer depends on; the budget counts from the start of the first run
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
     #[command(flatten)]
@@ -67,39 +67,10 @@ impl Run {
         let recipe = Recipe::new(document)?;
         let solver = recipe.solver()?.started_at(started).interrupt_on(interrupt::flag()?);
         let folder = match &self.out {
-            Some(path) if path.is_file() => {
-                return Err(Error::input("--out names a file, and needs a folder").in_file(path));
-            }
-            Some(path) => make_folder(path).map(|()| RunFolder::new(path))?,
+            Some(path) => RunFolder::new(path),
             None => new_folder(&self.recipe.recipe)?,
         };
-        let _lock = folder.lock()?;
-        self.check_free(&folder)?;
-        self.options.search(&recipe, folder.start(&recipe, solver)?, &folder)
-    }
-
-    fn check_free(&self, folder: &RunFolder) -> Result<()> {
-        let path = folder.path();
-        let is_own = |name: &str| {
-            path.join(name).canonicalize().ok() == self.recipe.recipe.canonicalize().ok()
-        };
-        if !folder.holds_run() && is_own("recipe.toml") {
-            let error = Error::input("the run would write its recipe.toml over the recipe itself");
-            return Err(error.in_file(path).help("choose another --out"));
-        }
-        let in_the_way =
-            folder.in_the_way().or(Some(path.join(report::FILE)).filter(|report| report.exists()));
-        if let Some(file) = in_the_way.filter(|_| !self.force) {
-            return Err(if folder.holds_run() {
-                let error = Error::input("the folder holds a result already").in_file(path);
-                error.help("choose another --out, continue it with `heurikit resume`, or replace it with --force")
-            } else {
-                Error::input("the run would write over this")
-                    .in_file(file)
-                    .help("choose another --out, or allow it with --force")
-            });
-        }
-        Ok(())
+        self.options.search(&recipe, folder.start(&recipe, solver, self.force)?, &folder)
     }
 }
 
@@ -123,8 +94,8 @@ impl Resume {
     pub(super) fn execute(&self) -> Result<ExitCode> {
         let folder = RunFolder::new(&self.dir);
         let (recipe, solver) = folder.resume(&self.set)?;
-        let _lock = folder.lock()?;
-        let evaluations = || Some(folder.history().ok()?.last()?.evaluations);
+        let evaluations =
+            || Some(folder.result().ok()?).filter(has_met_rule).map(|it| it.evaluations);
         let before = evaluations().filter(|_| !folder.is_being_replaced());
         if !self.options.quiet && folder.is_being_replaced() {
             tell(
@@ -140,6 +111,10 @@ impl Resume {
         }
         Ok(status)
     }
+}
+
+fn has_met_rule(result: &RunResult) -> bool {
+    !matches!(result.stopped_by, StoppedBy::Interrupted | StoppedBy::Failure)
 }
 
 impl Options {
@@ -170,7 +145,7 @@ impl Options {
 
         let result = RunResult::new(&outcome);
         let is_void = folder.keeps_earlier_run(&outcome);
-        let mut saved = folder.save(recipe, &outcome, &result);
+        let saved = report::save(folder, recipe, &outcome, &result);
         if is_void {
             let found = if folder.is_being_replaced() {
                 "; what it found is in .next-run, for `resume` to go on with"
@@ -180,8 +155,6 @@ impl Options {
             tell(format_args!(
                 "note: this run came to no result, so the folder keeps its earlier one{found}"
             ));
-        } else {
-            saved = saved.and_then(|()| report::write(folder, recipe, &outcome, &result));
         }
         // What was found is printed even if it could not be saved.
         if self.json {

@@ -168,18 +168,36 @@ fn a_cache_from_the_first_release_opens_whole_whatever_the_other_keys_are() {
     let lines = cache.lines().filter(|line| line.contains("solution"));
     let answers: Vec<Value> = lines.map(|line| serde_json::from_str(line).unwrap()).collect();
     assert_eq!(answers.len(), 16);
-    let keys = ["problem.timeout=60", "problem.timeout=5", "problem.on_failure=skip"];
-    for (answer, key) in answers.iter().zip(keys.iter().cycle()) {
-        sandbox.write("solution.json", answer["solution"].to_string());
-        let scored = sandbox.json(&["evaluate", "recipe.toml", "solution.json", "--set", key]);
-        assert_eq!(scored["objectives"], answer["objectives"]);
-        assert_eq!(scored["violation"].as_f64(), answer["violation"].as_f64());
+    let solutions = answers.iter().map(|answer| answer["solution"].to_string());
+    let rows = solutions.map(|solution| solution.replace(['[', ']'], "") + "\n");
+    sandbox.write("all.csv", String::from("x_1,x_2,x_3\n") + &String::from_iter(rows));
+    let run = ["run", "recipe.toml", "--set", "warm_start=all.csv", "--set"];
+    for key in ["problem.timeout=60", "problem.timeout=5", "problem.on_failure=skip"] {
+        let result = sandbox.json(&[&run[..], &[key, "--set", "stop.evaluations=16"]].concat());
+        // The one call is the check that the model is unchanged.
+        assert_eq!(result["problem"], json!({ "calls": 1, "failed_calls": 0, "cache_hits": 16 }));
+        for entry in result["front"].as_array().unwrap() {
+            let answer = answers.iter().find(|answer| answer["solution"] == entry["solution"]);
+            assert_eq!(entry["objectives"], answer.unwrap()["objectives"]);
+        }
     }
-    // An answer that is asked for again is added to the file, as a new one is.
     assert_eq!(sandbox.read("answers.jsonl"), cache);
-    sandbox.write("solution.json", "[0.5, 0, 1e20]");
-    sandbox.ok(&["evaluate", "recipe.toml", "solution.json"]);
+    sandbox.ok(&[&run[..], &["stop.evaluations=17", "--seed", "3"]].concat());
     assert!(sandbox.read("answers.jsonl").len() > cache.len());
+}
+
+#[test]
+fn a_cache_cut_anywhere_keeps_its_whole_lines() {
+    let (sandbox, cache) = (model(":"), "problem.cache=answers.jsonl");
+    sandbox.ok(&run(&[cache]));
+    let whole = sandbox.read("model/answers.jsonl");
+    for cut in (0..whole.len()).step_by(41) {
+        sandbox.write("model/answers.jsonl", &whole[..cut]);
+        let kept = whole[..=cut].matches('\n').count().saturating_sub(1);
+        let calls =
+            |_| sandbox.json(&run(&[cache, "output.solutions=0"]))["problem"]["calls"].clone();
+        assert_eq!([1, 2].map(calls), [10 - kept + kept.min(1), 1], "{cut}");
+    }
 }
 
 #[test]
@@ -284,7 +302,7 @@ fn no_worker_outlives_a_signal_and_the_run_resumes() {
 #[test]
 fn a_cache_evaluates_each_solution_once_and_changes_no_result() {
     let plain = model(":").json(&run(&[]));
-    for (cache, calls_again) in [("problem.cache=true", 10), ("problem.cache=answers.jsonl", 0)] {
+    for (cache, calls_again) in [("problem.cache=true", 10), ("problem.cache=answers.jsonl", 1)] {
         let sandbox = model(":");
         let cached = sandbox.json(&run(&[cache]));
         assert_eq!(

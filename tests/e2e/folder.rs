@@ -221,3 +221,33 @@ fn a_users_files_with_our_names_are_not_taken_for_a_runs() {
     sandbox.ok(&["report", "out"]);
     assert!(sandbox.read("out/operators.csv").contains("Ada"));
 }
+
+#[test]
+fn a_users_edits_to_a_runs_files_are_never_lost() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "auto.toml",
+        "problem = { type = 'continuous', function = 'zdt1' }\nstop.evaluations = 50",
+    );
+    sandbox.ok(&["run", "auto.toml", "--out", "out"]);
+    let edit = |name: &str| {
+        let path = format!("out/{name}");
+        sandbox.write(&path, sandbox.read(&path) + "\n# mine");
+        sandbox.read(&path)
+    };
+    let [chosen, recipe, front] = ["chosen.toml", "recipe.toml", "front.csv"].map(edit);
+    sandbox.ok(&["run", "out/chosen.toml", "--out", "out", "--force"]);
+    assert_eq!(sandbox.read("out/chosen.toml"), chosen);
+    assert_eq!(sandbox.read("out/replaced/recipe.toml"), recipe);
+    assert_eq!(sandbox.read("out/replaced/front.csv"), front);
+
+    let recipe = edit("recipe.toml");
+    sandbox.ok(&["resume", "out", "--set", "stop.evaluations=60"]);
+    sandbox.ok(&["run", "auto.toml", "--out", "out", "--force"]);
+    assert_eq!(sandbox.read("out/replaced/recipe.toml"), recipe);
+    assert_eq!(sandbox.read("out/replaced/chosen.toml"), chosen);
+    assert_eq!(
+        names(&sandbox.path("out/replaced")),
+        ["chosen.toml", "front.csv", "recipe.1.toml", "recipe.toml"]
+    );
+}

@@ -10,6 +10,7 @@ mod external;
 mod folder;
 mod golden;
 mod indicators;
+mod journal;
 mod messages;
 mod multicast;
 mod named;

@@ -100,7 +100,7 @@ fn a_short_resume_keeps_what_a_step_cut_short_had_found() {
     // The signal may come before the step has begun, and then nothing is cut short.
     let cut = |out: &&str| {
         signalled(&sandbox, &arguments, out, (0, 300), "INT") == Some(130)
-            && sandbox.path(out).join("ahead.json").exists()
+            && sandbox.read(&format!("{out}/result.json")).contains(r#""iterations": 1,"#)
     };
     let out = ["a", "b", "c"].into_iter().find(cut).unwrap();
     let found: Value = serde_json::from_str(&sandbox.read(&format!("{out}/result.json"))).unwrap();
@@ -199,24 +199,6 @@ fn a_full_disk_is_reported_and_what_was_saved_survives() {
     assert!(String::from_utf8_lossy(&output.stderr).contains("cannot write the file"));
     assert_eq!(saved(), before);
     assert_eq!(sandbox.json(&["resume", "out"])["iterations"], 4);
-}
-
-#[test]
-fn a_large_run_is_saved_in_format_2_and_resumes_as_if_never_stopped() {
-    let sandbox = Sandbox::new();
-    sandbox.write(
-        "large.toml",
-        "problem = { type = 'continuous', function = 'dtlz2', objectives = 12, variables = 70_000 }
-         algorithm = { type = 'nsga2', population = 20 }
-         stop.iterations = 1
-         output.solutions = 0",
-    );
-    let further = "stop.iterations=2";
-    sandbox.ok(&["run", "large.toml", "--out", "parts"]);
-    assert!(sandbox.read("parts/checkpoint.json").starts_with(r#"{"format":2,"#));
-    sandbox.ok(&["resume", "parts", "--set", further]);
-    sandbox.ok(&["run", "large.toml", "--out", "whole", "--set", further]);
-    assert_eq!(sandbox.read("parts/front.csv"), sandbox.read("whole/front.csv"));
 }
 
 /// Each folder under `tests/fixtures/format-1` is a run that a release stopped early. The one under

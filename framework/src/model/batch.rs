@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 
 use super::archive::spread;
 use super::control::Deadline;
+use super::evaluation::{Draw, Scorer};
 use super::learning::Notes;
-use super::scoring::Scorer;
 use super::threads::Threads;
 use super::worker::{Batch, Report};
 use super::{AnySolution, Archive, Draft, Individual, Search, Worker};
@@ -76,7 +76,7 @@ impl Search {
     pub(crate) fn score(&mut self, drafts: Vec<&mut Draft>) {
         match self.scored.take() {
             Some(scored) => self.score_once(drafts, scored),
-            None => self.score_with(drafts, |scorer, draft| scorer.score(draft)),
+            None => self.score_with(drafts, Draw::First),
         }
     }
 
@@ -86,14 +86,12 @@ impl Search {
         solutions: Vec<AnySolution>,
     ) -> Vec<Option<Individual>> {
         let mut drafts = Vec::from_iter(solutions.into_iter().map(Draft::from));
-        self.score_with(drafts.iter_mut().collect(), |scorer, draft| {
-            draft.set_score(scorer.again(draft.solution()))
-        });
+        self.score_with(drafts.iter_mut().collect(), Draw::Again);
         drafts.into_iter().map(Draft::into_individual).collect()
     }
 
     #[track_caller]
-    fn score_with(&mut self, mut drafts: Vec<&mut Draft>, alone: impl Alone) {
+    fn score_with(&mut self, mut drafts: Vec<&mut Draft>, draw: Draw) {
         // Those that operators have scored cost nothing more.
         drafts.retain(|draft| {
             self.give_feedback(draft, 0);
@@ -101,11 +99,11 @@ impl Search {
         });
         drafts.truncate(self.affordable(drafts.len()));
         let (Batch { scorer, .. }, threads) = self.batch(None, 1);
-        score_all(&mut drafts, scorer, threads, alone);
-        if let Some(journal) = &mut self.journal {
+        score_all(&mut drafts, scorer, threads, draw);
+        if let Some(recorder) = &mut self.recorder {
             let scored = drafts.iter().filter(|draft| draft.is_scored());
             let scored = scored.filter_map(|draft| Some((draft.solution(), draft.last_score()?)));
-            journal.record(scored, self.counters.evaluations, &self.problem, &self.control);
+            recorder.record(scored, self.counters.evaluations, &self.problem, &self.control);
         }
         for draft in drafts {
             if let Some(score) = draft.last_score().filter(|_| draft.is_scored()) {
@@ -180,14 +178,19 @@ impl Search {
         population: Option<&'a [Individual]>,
         tasks: usize,
     ) -> (Batch<'a>, &'a mut Threads) {
-        let deadline = Deadline::at(self.window.seconds.end);
+        let deadline = Deadline::at(self.window.seconds.limit());
         let batch = Batch {
-            scorer: Scorer { problem: &self.problem, control: &self.control, deadline },
+            scorer: Scorer {
+                problem: &self.problem,
+                control: &self.control,
+                evaluator: &self.evaluator,
+                deadline,
+            },
             archive: &*self.archive,
             population: population.unwrap_or_else(|| self.archive.members()),
             memories: &self.memories,
             gains: &self.gains,
-            journal: self.journal.as_deref(),
+            recorder: self.recorder.as_deref(),
             scored: self.scored.as_ref(),
             window: self.window,
             evaluations_before: self.counters.evaluations,
@@ -206,8 +209,8 @@ impl Search {
             let Some(report) = report else { continue };
             let Report { spent, gains, offers, notes, seen } = *report;
             self.gains.extend(self.counters.evaluations, gains);
-            if let (Some(seen), Some(journal)) = (seen, &mut self.journal) {
-                journal.take_in(*seen, self.counters.evaluations, &self.control);
+            if let (Some(seen), Some(recorder)) = (seen, &mut self.recorder) {
+                recorder.take_in(*seen, self.counters.evaluations, &self.control);
             }
             self.counters.evaluations += spent;
             if let Some(offers) = offers {
@@ -218,8 +221,8 @@ impl Search {
                 self.awaiting.extend(notes.awaits_children().then_some(*notes));
             }
         }
-        if let Some(journal) = &mut self.journal {
-            journal.end_batch(&self.control);
+        if let Some(recorder) = &mut self.recorder {
+            recorder.end_batch(&self.control);
         }
         if let Some(scored) = &mut self.scored {
             scored.end_batch();
@@ -241,24 +244,14 @@ impl Search {
     }
 }
 
-/// How a solution is scored where the problem takes no batch.
-trait Alone: Fn(Scorer, &mut Draft) + Sync {}
-
-impl<F: Fn(Scorer, &mut Draft) + Sync> Alone for F {}
-
 #[track_caller]
-fn score_all(
-    drafts: &mut [&mut Draft],
-    scorer: Scorer<'_>,
-    threads: &mut Threads,
-    alone: impl Alone,
-) {
-    if !drafts.is_empty() && scorer.takes_batches() && scorer.together(drafts) {
+fn score_all(drafts: &mut [&mut Draft], scorer: Scorer<'_>, threads: &mut Threads, draw: Draw) {
+    if !drafts.is_empty() && scorer.takes_batches() && scorer.together(drafts, draw) {
         return;
     }
     threads.for_each(Location::caller(), drafts, |index, draft| {
-        if index == 0 || !scorer.is_cancelled() {
-            scorer.control.guard(|| alone(scorer, draft));
+        if !draft.is_scored() && (index == 0 || !scorer.is_cancelled()) {
+            scorer.control.guard(|| scorer.score(draft, draw));
         }
     });
 }

@@ -1,11 +1,10 @@
-//! What all threads of a run share: a coarse clock, the first fatal error, the failure count.
+//! What all threads of a run share: its clock, and the first fatal error.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Once, OnceLock};
 use std::time::{Duration, Instant};
 
-use super::{AnySolution, Evaluation};
 use crate::base::Error;
 
 const TICK: Duration = Duration::from_millis(2);
@@ -19,21 +18,11 @@ const AFTER_CUT: Duration = Duration::from_millis(500);
 /// The reading of the clock once the run is cut short. It is past every deadline.
 const CUT: u64 = u64::MAX;
 
-/// Gives the evaluations and the run's time when they came. `None` means that no more will come.
-type Ask = dyn Fn(&[&AnySolution]) -> Option<(Vec<Evaluation>, f64)> + Send + Sync;
-
-/// Has solutions scored outside the run.
-pub(crate) struct Elsewhere {
-    pub(crate) ask: Box<Ask>,
-    /// Whether the clock stands still between answers. The same answers with the same times then
-    /// give the same search, even under a limit in seconds.
-    pub(crate) sets_clock: bool,
-}
-
 pub(crate) struct Control {
-    started: Instant,
-    /// The seconds that the run had used before it was resumed.
-    earlier: f64,
+    /// `None` if the clock moves only when it is [put forward](Self::catch_up).
+    started: Option<Instant>,
+    /// The bits of the seconds that the run had used before that.
+    earlier: AtomicU64,
     /// When the whole run's time is up.
     limit: Deadline,
     /// Microseconds, kept up by a ticker thread. Hot loops read this: it is far cheaper than the
@@ -42,48 +31,49 @@ pub(crate) struct Control {
     ticker: Once,
     interrupt: Option<Arc<AtomicBool>>,
     grace: Duration,
-    elsewhere: Option<Elsewhere>,
-    /// The bits of the time of the last answer from there.
-    answered_at: AtomicU64,
+    /// The bits of the time that the search sees; 0 for the true one.
+    paced: AtomicU64,
     fault: OnceLock<Error>,
-    pub(crate) failures: AtomicU64,
     /// Whether to check solutions and deltas as the search goes.
     pub(crate) audit: bool,
 }
 
 /// A time on the coarse clock.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Deadline(u64);
 
 impl Deadline {
     pub(crate) fn at(seconds: f64) -> Self {
         Self(((seconds * 1e6).ceil() as u64).min(CUT - 1))
     }
+
+    pub(crate) fn seconds_since(self, earlier: Self) -> f64 {
+        (self.0 - earlier.0) as f64 / 1e6
+    }
 }
 
 impl Control {
+    /// The seconds between two ticks, on a machine that is not overloaded.
+    pub(crate) const TICK_AT_MOST: f64 = 1.5 * TICK.as_secs_f64();
+
     pub(crate) fn new(
-        started: Instant,
+        started: Option<Instant>,
         earlier: f64,
         limit: Option<f64>,
         interrupt: Option<Arc<AtomicBool>>,
         grace: Duration,
-        elsewhere: Option<Elsewhere>,
         audit: bool,
     ) -> Arc<Self> {
-        let (clock, failures) = (AtomicU64::new(0), AtomicU64::new(0));
         let control = Arc::new(Self {
             started,
-            earlier,
+            earlier: AtomicU64::new(earlier.to_bits()),
             limit: Deadline::at(limit.unwrap_or(f64::INFINITY)),
-            clock,
+            clock: AtomicU64::new(0),
             ticker: Once::new(),
             interrupt,
             grace,
-            elsewhere,
-            answered_at: AtomicU64::new(earlier.to_bits()),
+            paced: AtomicU64::new(0),
             fault: OnceLock::new(),
-            failures,
             audit,
         });
         if control.interrupt.is_some() {
@@ -119,18 +109,52 @@ impl Control {
     }
 
     fn tick(&self) {
-        self.clock.fetch_max((self.seconds() * 1e6) as u64, Relaxed);
+        self.clock.fetch_max((self.wall_seconds() * 1e6) as u64, Relaxed);
     }
 
+    fn elapsed(&self) -> f64 {
+        self.started.map_or(0.0, |started| started.elapsed().as_secs_f64())
+    }
+
+    /// The run's time, which its limits are held to.
+    pub(crate) fn wall_seconds(&self) -> f64 {
+        f64::from_bits(self.earlier.load(Relaxed)) + self.elapsed()
+    }
+
+    /// The run's time as the search sees it; see [`pace`](Self::pace).
     pub(crate) fn seconds(&self) -> f64 {
-        if self.elsewhere.as_ref().is_some_and(|elsewhere| elsewhere.sets_clock) {
-            return f64::from_bits(self.answered_at.load(Relaxed));
-        }
-        self.earlier + self.started.elapsed().as_secs_f64()
+        self.paced().unwrap_or_else(|| self.wall_seconds())
     }
 
     pub(crate) fn coarse_seconds(&self) -> f64 {
-        self.clock.load(Relaxed) as f64 / 1e6
+        self.paced().unwrap_or_else(|| self.clock.load(Relaxed) as f64 / 1e6)
+    }
+
+    pub(crate) fn paced(&self) -> Option<f64> {
+        Some(self.paced.load(Relaxed)).filter(|&bits| bits != 0).map(f64::from_bits)
+    }
+
+    /// Has the search see the time of the latest answer until further notice, or the true time.
+    #[inline]
+    pub(crate) fn pace(&self, seconds: Option<f64>) {
+        match seconds {
+            // The bits of positive numbers are in their order.
+            Some(seconds) => drop(self.paced.fetch_max(seconds.to_bits(), Relaxed)),
+            None if self.paced().is_some() => self.paced.store(0, Relaxed),
+            None => {}
+        }
+    }
+
+    /// Puts the run's time forward to `seconds`, unless it is past that.
+    pub(crate) fn catch_up(&self, seconds: f64) {
+        self.earlier.fetch_max((seconds - self.elapsed()).max(0.0).to_bits(), Relaxed);
+        self.tick();
+    }
+
+    /// The reading of the coarse clock.
+    #[inline(always)]
+    pub(crate) fn now(&self) -> Deadline {
+        Deadline(self.clock.load(Relaxed))
     }
 
     #[inline]
@@ -158,29 +182,12 @@ impl Control {
     }
 
     /// Ends the step under way, and with it the run.
-    pub(super) fn cut(&self) {
+    pub(crate) fn cut(&self) {
         self.clock.store(CUT, Relaxed);
     }
 
     pub(crate) fn is_cut(&self) -> bool {
         self.clock.load(Relaxed) == CUT
-    }
-
-    #[inline(always)]
-    pub(super) fn scores_elsewhere(&self) -> bool {
-        self.elsewhere.is_some()
-    }
-
-    /// `None` if the run does its own scoring. If no scores come, the run is cut short.
-    pub(super) fn score_elsewhere(&self, solutions: &[&AnySolution]) -> Option<Vec<Evaluation>> {
-        let ask = &self.elsewhere.as_ref()?.ask;
-        let answer = if self.is_cut() { None } else { ask(solutions) };
-        let Some((evaluations, seconds)) = answer else {
-            return Some(vec![Evaluation::interrupted(); solutions.len()]);
-        };
-        self.answered_at.store(seconds.to_bits(), Relaxed);
-        self.tick();
-        Some(evaluations)
     }
 
     /// Runs `work`. A panic in it ends the run, and does not take other tasks' finds with it.

@@ -12,11 +12,11 @@ mod constraint;
 pub(crate) mod control;
 mod declared;
 mod erasure;
+pub(crate) mod evaluation;
 mod focus;
 pub(crate) mod gains;
 mod graph;
 mod individual;
-pub(crate) mod journal;
 pub(crate) mod kind;
 pub(crate) mod learning;
 mod neighbourhood;
@@ -28,7 +28,6 @@ mod problem;
 mod representation;
 mod score;
 pub(crate) mod scored;
-mod scoring;
 pub(crate) mod search;
 pub(crate) mod stop;
 pub(crate) mod threads;
@@ -40,12 +39,12 @@ pub use axis::Axis;
 pub use chooser::Chosen;
 pub use constraint::Constraint;
 pub use declared::Declared;
-pub(crate) use erasure::sharing::Table as SolutionTable;
 pub use erasure::{
     AnySolution, AnyState, BoundAlgorithm, BoundDistance, BoundEnumeration, BoundGraph,
     BoundProblem, BoundStudy, Capabilities, Part, Projection, SolutionType,
 };
 pub(crate) use erasure::{BoundPart, reading_solutions_of};
+pub use evaluation::{Answer, Cache, Executor, Sources};
 pub use graph::{Choice, ConstructionGraph};
 pub(crate) use individual::costs_of;
 pub use individual::{Draft, Individual};

@@ -7,7 +7,10 @@ use serde_json::{Map, Value};
 
 use crate::base::text::Text;
 use crate::base::{Error, Result};
-use crate::model::{Capabilities, Constraint, Evaluation, Objective, Representation, Space};
+use crate::model::{
+    Cache, Capabilities, Constraint, Evaluation, Executor, Objective, Representation, Sources,
+    Space,
+};
 
 /// An instance of an optimisation problem. The first three methods are all that a search needs.
 pub trait Problem: Send + Sync + Sized + 'static {
@@ -53,6 +56,23 @@ pub trait Problem: Send + Sync + Sized + 'static {
         None
     }
 
+    /// Where a run is to submit its solutions and collect their answers, in place of calling the
+    /// methods above. Each run asks once. By default, nowhere.
+    fn executor(&self) -> Option<Box<dyn Executor<Self::Solution>>> {
+        None
+    }
+
+    /// The answers that need not be worked out again. By default, none are remembered.
+    fn cache(&self) -> Option<Arc<Cache>> {
+        None
+    }
+
+    /// The files that the model consists of, beyond those that its recipe names. A run that is
+    /// resumed, a benchmark and a tuning notice when one has changed.
+    fn sources(&self) -> Sources {
+        Sources::default()
+    }
+
     /// Whether a solution scores differently each time, as in a simulation. Every run is then
     /// [noisy](crate::Solver::noisy). By default, false.
     fn is_noisy(&self) -> bool {
@@ -60,7 +80,7 @@ pub trait Problem: Send + Sync + Sized + 'static {
     }
 
     /// As [`evaluate_until`](Self::evaluate_until), which it calls by default, for a solution that
-    /// a noisy run wants another draw of. A problem with a cache has to pass it by.
+    /// a noisy run wants another draw of. A problem with a cache of its own making has to pass it by.
     fn evaluate_again(
         &self,
         solution: &Self::Solution,

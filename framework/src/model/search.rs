@@ -5,8 +5,8 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::control::{Control, Deadline};
+use super::evaluation::{Evaluator, Recorder};
 use super::gains::Gains;
-use super::journal::Journal;
 use super::learning::{Memories, Notes};
 use super::scored::Scored;
 use super::stop::{Mark, Window};
@@ -38,6 +38,7 @@ pub struct Search {
     seed: u64,
     pub(crate) archive: Box<dyn Archive>,
     pub(crate) control: Arc<Control>,
+    pub(crate) evaluator: Evaluator,
     pub(super) threads: Threads,
     pub(crate) counters: Counters,
     /// The moment before the iteration under way, which the counters include.
@@ -55,7 +56,7 @@ pub struct Search {
     pub(super) awaiting: Vec<Notes>,
     /// Those of the step under way.
     pub(crate) gains: Gains,
-    pub(crate) journal: Option<Box<Journal>>,
+    pub(crate) recorder: Option<Box<Recorder>>,
     pub(crate) window: Window,
     pub(crate) is_study: bool,
     /// Whether the search is to end as soon as an algorithm has been chosen for it.
@@ -70,6 +71,7 @@ impl Search {
         seed: u64,
         archive: Box<dyn Archive>,
         control: Arc<Control>,
+        evaluator: Evaluator,
         threads: Threads,
     ) -> Self {
         Self {
@@ -78,6 +80,7 @@ impl Search {
             seed,
             archive,
             control,
+            evaluator,
             threads,
             counters: Counters::default(),
             iteration_start: Mark::default(),
@@ -88,7 +91,7 @@ impl Search {
             scored: None,
             tasks: 0,
             awaiting: Vec::new(),
-            journal: None,
+            recorder: None,
             window: Window::OPEN,
             is_study: false,
             only_chooses: false,
@@ -134,7 +137,8 @@ impl Search {
 
     /// The evaluations that are left to this run or phase, if it has a limit on them.
     pub fn budget(&self) -> Option<u64> {
-        self.window.evaluations.end.is_finite().then(|| self.evaluations_left())
+        let end = self.window.evaluations.end;
+        end.is_finite().then(|| (end as u64).saturating_sub(self.counters.evaluations))
     }
 
     /// The algorithms that `auto` and its like have chosen so far.
@@ -144,7 +148,8 @@ impl Search {
 
     /// Whether the evaluations or the time are used up, or the step has to be cut short.
     pub fn is_exhausted(&self) -> bool {
-        self.evaluations_left() == 0 || self.control.is_past(Deadline::at(self.window.seconds.end))
+        self.evaluations_left() == 0
+            || self.control.is_past(Deadline::at(self.window.seconds.limit()))
     }
 
     /// A test for one long piece of work between batches, such as sorting a huge population, to ask
@@ -244,7 +249,7 @@ impl Search {
 
     /// Runs `work` with the budget narrowed to `window`.
     pub(crate) fn within<T>(&mut self, window: Window, work: impl FnOnce(&mut Self) -> T) -> T {
-        if window.seconds.end.is_finite() {
+        if window.seconds.limit().is_finite() {
             self.control.keep_time();
         }
         let outer = std::mem::replace(&mut self.window, window);
@@ -270,6 +275,6 @@ impl Search {
     }
 
     pub(super) fn evaluations_left(&self) -> u64 {
-        (self.window.evaluations.end as u64).saturating_sub(self.counters.evaluations)
+        (self.window.evaluations.limit() as u64).saturating_sub(self.counters.evaluations)
     }
 }

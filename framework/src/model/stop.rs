@@ -76,10 +76,17 @@ pub(crate) struct Mark {
 pub(crate) struct Span {
     start: f64,
     pub(crate) end: f64,
+    /// Where it is broken off. Schedules and shares still run to the `end`.
+    cap: f64,
 }
 
 impl Span {
-    const OPEN: Self = Self { start: 0.0, end: f64::INFINITY };
+    const OPEN: Self = Self { start: 0.0, end: f64::INFINITY, cap: f64::INFINITY };
+
+    /// How far it may be used.
+    pub(crate) fn limit(self) -> f64 {
+        self.end.min(self.cap)
+    }
 
     pub(crate) fn fraction(self, now: f64) -> Option<f64> {
         let length = self.end - self.start;
@@ -90,7 +97,11 @@ impl Span {
 
     fn part(self, start: f64, share: Option<f64>, limit: Option<f64>) -> Self {
         let shared = share.map_or(f64::INFINITY, |share| share * (self.end - self.start));
-        Self { start, end: self.end.min(start + shared.min(limit.unwrap_or(f64::INFINITY))) }
+        Self {
+            start,
+            end: self.end.min(start + shared.min(limit.unwrap_or(f64::INFINITY))),
+            ..self
+        }
     }
 
     fn whole(self) -> Self {
@@ -142,6 +153,17 @@ impl Window {
         }
     }
 
+    /// This window, broken off where `other` ends.
+    pub(crate) fn capped_by(self, other: Self) -> Self {
+        let capped = |own: Span, other: Span| Span { cap: other.limit(), ..own };
+        Self {
+            evaluations: capped(self.evaluations, other.evaluations),
+            iterations: capped(self.iterations, other.iterations),
+            seconds: capped(self.seconds, other.seconds),
+            ..self
+        }
+    }
+
     /// The share spent of evaluations or time. Iterations are left out, so that a schedule never
     /// depends on them and a run resumed with more of them equals one that had them from the start.
     pub(crate) fn progress(self, evaluations: f64, seconds: f64) -> Option<f64> {
@@ -153,7 +175,26 @@ impl Window {
     }
 }
 
+/// The rules of a [`Stop`] that shape the course of a search, and not only its end.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Budget {
+    evaluations: Option<u64>,
+    iterations: Option<u64>,
+    seconds: Option<f64>,
+    stagnation: Option<u64>,
+}
+
 impl Stop {
+    pub(crate) fn budget(&self) -> Budget {
+        let &Self { evaluations, iterations, seconds, stagnation, .. } = self;
+        Budget { evaluations, iterations, seconds, stagnation }
+    }
+
+    pub(crate) fn with_budget(&self, budget: Budget) -> Self {
+        let Budget { evaluations, iterations, seconds, stagnation } = budget;
+        Self { evaluations, iterations, seconds, stagnation, ..self.clone() }
+    }
+
     pub(crate) fn has_rule(&self) -> bool {
         let Self { seconds, evaluations, iterations, target, stagnation, feasible } = self;
         seconds.is_some()
@@ -199,6 +240,8 @@ impl Stop {
         };
         let idle =
             now.iterations - search.counters.improved_at.clamp(since.iterations, now.iterations);
+        let limit = window.seconds.limit();
+        let is_late = limit.is_finite() && search.control.wall_seconds() >= limit;
         let rules = [
             (reached(self.target_values().and_then(costs).as_ref()), StoppedBy::Target),
             (reached(search.problem().bound()) && !search.is_study, StoppedBy::Bound),
@@ -207,9 +250,9 @@ impl Stop {
                     && members.iter().any(|member| member.score().is_feasible()),
                 StoppedBy::Feasible,
             ),
-            (now.evaluations as f64 >= window.evaluations.end, StoppedBy::Evaluations),
-            (now.iterations as f64 >= window.iterations.end, StoppedBy::Iterations),
-            (now.seconds >= window.seconds.end, StoppedBy::Seconds),
+            (now.evaluations as f64 >= window.evaluations.limit(), StoppedBy::Evaluations),
+            (now.iterations as f64 >= window.iterations.limit(), StoppedBy::Iterations),
+            (is_late, StoppedBy::Seconds),
             (window.stagnation.is_some_and(|limit| idle >= limit), StoppedBy::Stagnation),
         ];
         rules.into_iter().find_map(|(met, rule)| met.then_some(rule))

@@ -5,12 +5,11 @@ use std::sync::OnceLock;
 
 use super::archive::Front;
 use super::control::Control;
+use super::evaluation::{Recorder, Scorer, TaskRecord};
 use super::focus::Focus;
 use super::gains::{Gain, Gains};
-use super::journal::{Journal, Seen};
 use super::learning::{Baseline, Memories, Notes, Parents};
 use super::scored::Scored;
-use super::scoring::Scorer;
 use super::stop::Window;
 use super::{
     AnySolution, Archive, BoundOperator, BoundProblem, Draft, Extent, Individual, Representation,
@@ -27,7 +26,7 @@ pub(super) struct Batch<'a> {
     pub(super) population: &'a [Individual],
     pub(super) memories: &'a Memories,
     pub(super) gains: &'a Gains,
-    pub(super) journal: Option<&'a Journal>,
+    pub(super) recorder: Option<&'a Recorder>,
     pub(super) scored: Option<&'a Scored>,
     pub(super) window: Window,
     pub(super) evaluations_before: u64,
@@ -43,7 +42,7 @@ pub(super) struct Report {
     pub(super) gains: Vec<Gain>,
     pub(super) offers: Option<Box<Front>>,
     pub(super) notes: Option<Box<Notes>>,
-    pub(super) seen: Option<Box<Seen>>,
+    pub(super) seen: Option<Box<TaskRecord>>,
 }
 
 /// What an operator or a task works with: a random stream, evaluations, weights and the archive.
@@ -63,7 +62,7 @@ pub struct Worker<'a> {
     focus: Option<&'a Focus<'a>>,
     offers: Option<Box<Front>>,
     notes: Option<Box<Notes>>,
-    seen: Option<Box<Seen>>,
+    seen: Option<Box<TaskRecord>>,
 }
 
 impl<'a> Worker<'a> {
@@ -244,8 +243,8 @@ impl<'a> Worker<'a> {
             self.reached(&score);
             draft.set_score(Some(score));
             remembered.inspect(|(scored, hash)| scored.note(self.task, *hash, &draft));
-            if let Some(journal) = self.batch.journal {
-                self.note(&draft, journal);
+            if let Some(recorder) = self.batch.recorder {
+                self.note(&draft, recorder);
             }
         }
         if draft.lineage != 0
@@ -257,11 +256,11 @@ impl<'a> Worker<'a> {
     }
 
     #[cold]
-    fn note(&mut self, draft: &Draft, journal: &Journal) {
+    fn note(&mut self, draft: &Draft, recorder: &Recorder) {
         let Some(score) = draft.last_score() else { return };
         let whole = self.focus.map(|focus| focus.whole_with(draft.solution()));
         let evaluated = (whole.as_ref().unwrap_or(draft.solution()), score);
-        let noted = journal.note(
+        let noted = recorder.note(
             self.seen.get_or_insert_default(),
             self.spent,
             evaluated,

@@ -64,6 +64,15 @@ impl Document {
         node.origin.place(error)
     }
 
+    /// Whether any of it was written in the file at the canonical `path`.
+    pub(crate) fn is_read_from(&self, path: &Path) -> bool {
+        fn is_from(node: &Node, path: &Path) -> bool {
+            matches!(&node.origin, Origin::File(text, _) if text.path().canonicalize().is_ok_and(|it| it == path))
+                || matches!(&node.value, Content::Table(entries) if entries.iter().any(|(_, it)| is_from(it, path)))
+        }
+        is_from(&self.root, path)
+    }
+
     pub(crate) fn check<T: Param>(&self) -> Result<(T, Checked)> {
         let checked = check(&self.root, &T::shape())?;
         Ok((checked.build().map_err(|error| self.root.origin.place(error))?, checked))

@@ -44,7 +44,11 @@ pub fn check_with_budget(recipe: &Recipe, evaluations: u64) -> Result<()> {
     let scratch = Scratch::new();
     let folder = RunFolder::new(&scratch.0);
     let saving = |is_first: bool| {
-        if is_first { folder.start(&recipe, recipe.solver()?) } else { Ok(folder.resume(&[])?.1) }
+        if is_first {
+            folder.start(&recipe, recipe.solver()?, false)
+        } else {
+            Ok(folder.resume(&[])?.1)
+        }
     };
     compare_runs(&|| recipe.solver(), &saving, (!recipe.is_study()).then_some(evaluations))
 }

@@ -12,9 +12,9 @@ use crate::base::{Error, Result};
 use crate::model::{
     AnySolution, BoundProblem, Chosen, Constraint, Evaluation, Individual, Objective, StoppedBy,
 };
-use crate::run::engine::{OperatorRow, Outcome};
+use crate::run::engine::{EarlierFront, OperatorRow, Outcome};
+use crate::run::names::RESULT;
 
-pub(super) const RESULT: &str = "result.json";
 const FORMAT: u32 = 1;
 
 /// The content of `result.json`.
@@ -100,7 +100,7 @@ pub struct FrontEntry {
 
 impl FrontEntry {
     /// The solution with the score that is recorded for it.
-    pub(super) fn individual(&self, problem: &BoundProblem) -> Result<Individual> {
+    pub fn individual(&self, problem: &BoundProblem) -> Result<Individual> {
         let mut evaluation = Evaluation::new(self.objectives.iter().copied());
         if let Some(constraints) = &self.constraints {
             evaluation = evaluation.with_constraints(constraints.iter().copied());
@@ -132,6 +132,7 @@ impl RunResult {
         let problem = &outcome.problem;
         let is_detailed = problem.has_parts()
             || outcome.front.iter().any(|member| member.score().detail.is_some());
+        let last_counted = outcome.operators.last().map(|row| row.evaluations);
         let entry = |member: &Individual| FrontEntry {
             objectives: problem.natural(member.score()),
             samples: member.score().estimate().map(|it| it.samples),
@@ -166,7 +167,7 @@ impl RunResult {
                 outcome
                     .operators
                     .iter()
-                    .filter(|row| row.evaluations == outcome.evaluations)
+                    .filter(|row| Some(row.evaluations) == last_counted)
                     .cloned(),
             ),
             study: outcome.findings.as_ref().map(|findings| findings.json.clone()),
@@ -191,6 +192,12 @@ impl RunResult {
             }
             None => Ok(result),
         }
+    }
+
+    /// Its front, for a resumed run that has yet to come as far.
+    pub(super) fn as_earlier(&self, problem: &BoundProblem) -> Result<EarlierFront> {
+        let front = self.front.iter().map(|entry| entry.individual(problem));
+        Ok(EarlierFront { evaluations: self.evaluations, front: front.collect::<Result<_>>()? })
     }
 
     /// Writes the JSON text.
@@ -224,15 +231,4 @@ fn one_per_line<S: Serializer>(front: &[FrontEntry], out: S) -> Result<S::Ok, S:
         list.serialize_element(&to_raw_value(entry).map_err(S::Error::custom)?)
     })?;
     list.end()
-}
-
-/// The front of an earlier run, given its folder or its `result.json`, as solutions of `problem`.
-pub fn read_solutions(path: &Path, problem: &BoundProblem) -> Result<Vec<AnySolution>> {
-    let solution = |(index, entry): (usize, &FrontEntry)| {
-        let unsuited = |error: Error| {
-            format!("solution {} does not suit this problem: {}", index + 1, error.message())
-        };
-        entry.solution(problem).map_err(|error| Error::input(unsuited(error)).in_file(path))
-    };
-    RunResult::read(path)?.front.iter().enumerate().map(solution).collect()
 }

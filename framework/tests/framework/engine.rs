@@ -174,7 +174,7 @@ fn checkpoint_after(algorithm: &str, stops: &[u64]) -> Value {
         RunFolder::new(scratch.path()),
         recipe("", algorithm, &format!("iterations = {}", stops[0])),
     );
-    folder.start(&first, first.solver().unwrap()).unwrap().run().unwrap();
+    folder.start(&first, first.solver().unwrap(), false).unwrap().run().unwrap();
     for stop in &stops[1..] {
         assert_eq!(
             folder

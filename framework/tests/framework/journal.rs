@@ -1,192 +1,187 @@
-//! The log of evaluations, and noisy objectives.
+//! The journal and executors, in searches that are built in Rust.
 
 use std::path::Path;
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::thread::sleep;
 use std::time::Duration;
 
 use heurikit_framework::elementary::square;
 use heurikit_framework::prelude::*;
-use heurikit_framework::{Outcome, StoppedBy};
+use heurikit_framework::{Answer, Executor, Outcome, StoppedBy};
 
 use crate::constraints::Point;
 
-/// The squared distances from some `centres`, each with normal noise of the size `noise`.
-struct Bowls {
-    centres: Vec<f64>,
-    noise: f64,
-    rng: Mutex<Rng>,
+const COSTLY: Duration = Duration::from_millis(1);
+
+/// A bowl that counts its calls, takes a `pause` for each, and ends the run at one of them.
+#[derive(Clone, Default)]
+struct Model {
     calls: Arc<AtomicU64>,
+    pause: Duration,
+    fails_at: u64,
+    height: f64,
+    scale: f64,
+    has_executor: bool,
 }
 
-fn bowls(centres: &[f64], noise: f64, seed: u64) -> Bowls {
-    Bowls { centres: centres.to_vec(), noise, rng: Rng::new(!seed).into(), calls: Arc::default() }
+fn model(pause: Duration) -> Model {
+    Model { pause, scale: 1.0, ..Model::default() }
 }
 
-fn truth(Point([x, y]): &Point, centre: f64) -> f64 {
-    square(x - centre) + square(y - centre)
-}
-
-impl Problem for Bowls {
+impl Problem for Model {
     type Solution = Point;
 
     fn objectives(&self) -> Vec<Objective> {
-        self.centres.iter().map(|centre| Objective::minimise(format!("from {centre}"))).collect()
+        vec![Objective::maximise("height")]
     }
 
     fn space(&self) {}
 
-    fn evaluate(&self, point: &Point) -> Evaluation {
-        self.calls.fetch_add(1, Relaxed);
-        let rng = &mut self.rng.lock().unwrap();
-        Evaluation::new(self.centres.iter().map(|&it| truth(point, it) + self.noise * rng.normal()))
+    fn evaluate(&self, Point([x, y]): &Point) -> Evaluation {
+        if self.calls.fetch_add(1, Relaxed) + 1 == self.fails_at {
+            return Evaluation::failed(Error::failure("the licence has run out"));
+        }
+        sleep(self.pause);
+        if *x > 0.9 {
+            return Evaluation::skipped();
+        }
+        let height = self.height - self.scale * (square(*x) + square(*y));
+        Evaluation::from(height).with_output("x", *x)
+    }
+
+    fn executor(&self) -> Option<Box<dyn Executor<Point>>> {
+        self.has_executor.then(|| Box::new(Backwards(self.clone(), Vec::new())) as _)
     }
 }
 
-fn solver(problem: Bowls, algorithm: &str, stop: Result<Stop>) -> Solver<'static> {
+/// Answers one solution at a time, the last first.
+struct Backwards(Model, Vec<(usize, Point)>);
+
+impl Executor<Point> for Backwards {
+    fn submit(&mut self, first: usize, solutions: &[&Point]) {
+        self.1.extend((first..).zip(solutions.iter().copied().cloned()));
+    }
+
+    fn collect(&mut self, answers: &mut Vec<Answer>) {
+        let answer = |(ticket, point)| Answer {
+            ticket,
+            evaluation: self.0.evaluate(&point),
+            took: self.0.pause,
+        };
+        answers.extend(self.1.pop().map(answer));
+    }
+}
+
+fn solver(model: &Model, algorithm: &str, stop: Result<Stop>) -> Solver<'static> {
     let algorithm = Slot::<kind::Algorithm>::parse(algorithm).unwrap();
-    Solver::new(problem, algorithm).unwrap().stop(stop.unwrap()).threads(1)
+    Solver::new(model.clone(), algorithm).unwrap().stop(stop.unwrap()).threads(1)
+}
+
+fn evaluations(count: u64) -> Result<Stop> {
+    Stop::default().evaluations(count)
+}
+
+fn saving(solver: Solver<'static>, folder: &Path) -> Solver<'static> {
+    solver.checkpoint(folder.join("run.json"), Duration::from_secs(3600))
+}
+
+fn resumed(solver: Solver<'static>, folder: &Path) -> Result<Outcome> {
+    saving(solver, folder).resume(folder.join("run.json"))?.run()
+}
+
+fn summary(outcome: &Outcome) -> String {
+    format!("{:?}", (outcome.evaluations, outcome.failures, &outcome.front))
 }
 
 const GENETIC: &str = "{ type = 'genetic', population = 20 }";
 
-/// For each solution and objective: the true value, the reported one, and its standard error.
-fn estimates(outcome: &Outcome, centres: &[f64]) -> Vec<[f64; 3]> {
-    let mut all = Vec::new();
-    for member in &outcome.front {
-        for (index, &centre) in centres.iter().enumerate() {
-            let error = member.score().estimate().map_or(0.0, |it| it.standard_errors[index]);
-            all.push([
-                truth(member.solution().get().unwrap(), centre),
-                member.score().costs()[index],
-                error,
-            ]);
-        }
-    }
-    all
-}
-
-fn mean(values: impl Iterator<Item = f64> + Clone) -> f64 {
-    values.clone().sum::<f64>() / values.count() as f64
-}
-
 #[test]
-fn a_noisy_result_is_an_unbiased_mean_with_an_honest_error() {
-    for algorithm in [GENETIC, "annealing"] {
-        let [lucky, raced] = [false, true].map(|noisy| {
-            let run = |seed| {
-                let problem = bowls(&[0.3], 0.1, seed);
-                let calls = Arc::clone(&problem.calls);
-                let solver = solver(problem, algorithm, Stop::default().evaluations(1000));
-                let outcome = solver.seed(seed).noisy(noisy).run().unwrap();
-                assert_eq!([outcome.evaluations, calls.load(Relaxed)], [1000; 2]);
-                estimates(&outcome, &[0.3])[0]
-            };
-            Vec::from_iter((0..100).map(run))
-        });
-        let scores = raced.iter().map(|[truth, value, error]| (value - truth) / error);
-        let (bias, variance) = (mean(scores.clone()), mean(scores.map(|score| score * score)));
-        let [lucky_cost, raced_cost] = [&lucky, &raced].map(|all| mean(all.iter().map(|it| it[0])));
-        // Three standard deviations of each statistic, over 100 standard normal scores.
-        assert!(
-            bias.abs() < 0.3 && (variance - 1.0).abs() < 0.45,
-            "{algorithm}: {bias} {variance}"
-        );
-        assert!(mean(lucky.iter().map(|[truth, value, _]| value - truth)) < -0.25);
-        assert!(raced_cost < lucky_cost, "{algorithm}: {raced_cost} {lucky_cost}");
+fn an_executor_changes_no_result_and_each_of_its_answers_is_kept() {
+    for (algorithm, has_executor) in [(GENETIC, true), (GENETIC, false), ("annealing", true)] {
+        let alone = solver(&model(Duration::ZERO), algorithm, evaluations(100)).run().unwrap();
+        let scratch = tempfile::tempdir().unwrap();
+        let model = Model { fails_at: 53, has_executor, ..model(COSTLY) };
+        let solver = || solver(&model, algorithm, evaluations(100));
+        let failed = saving(solver(), scratch.path()).run().unwrap();
+        assert_eq!(failed.stopped_by, StoppedBy::Failure);
+        assert_eq!(summary(&resumed(solver(), scratch.path()).unwrap()), summary(&alone));
+        // The call that failed, and the check that the model is unchanged.
+        assert_eq!(model.calls.load(Relaxed), 100 + 2);
+        assert!(!scratch.path().join("run.journal").exists());
     }
 }
 
 #[test]
-fn a_noisy_front_holds_means() {
-    let (centres, algorithm) = ([0.1, 0.9], "{ type = 'nsga2', population = 20 }");
-    let run = |seed| {
-        let solver =
-            solver(bowls(&centres, 0.05, seed), algorithm, Stop::default().evaluations(3000));
-        let outcome = solver.seed(seed).noisy(true).run().unwrap();
-        assert!(outcome.front.len() > 10);
-        estimates(&outcome, &centres)
+fn no_answer_is_paid_for_twice_when_the_budget_changes() {
+    for (budget, spent) in [(300, 300), (100, 100), (30, 79)] {
+        let (scratch, model) =
+            (tempfile::tempdir().unwrap(), Model { fails_at: 80, ..model(COSTLY) });
+        let first = saving(solver(&model, "annealing", evaluations(150)), scratch.path());
+        let best = first.run().unwrap().front[0].score().clone();
+        let outcome = resumed(solver(&model, "annealing", evaluations(budget)), scratch.path());
+        let outcome = outcome.unwrap();
+        assert_eq!(model.calls.load(Relaxed), spent + 2, "{budget}");
+        assert!(outcome.evaluations >= budget && outcome.front[0].score().covers(&best));
+    }
+}
+
+#[test]
+fn a_search_that_cools_by_the_clock_is_replayed_on_the_same_course() {
+    let (scratch, model) = (tempfile::tempdir().unwrap(), Model { fails_at: 120, ..model(COSTLY) });
+    // The time shapes the search, and the failure ends it.
+    let solver = |model: &Model, log: &str| {
+        solver(model, "annealing", Stop::default().seconds(60.0)).log(scratch.path().join(log))
     };
-    let all = Vec::from_iter((0..5).flat_map(run));
-    let bias = mean(all.iter().map(|[truth, value, _]| value - truth));
-    assert!(bias.abs() < 0.01, "{bias}");
+    saving(solver(&model, "first.csv"), scratch.path()).run().unwrap();
+    let model = Model { fails_at: 122, ..model };
+    resumed(solver(&model, "second.csv"), scratch.path()).unwrap();
+    let [first, second] =
+        ["first.csv", "second.csv"].map(|log| std::fs::read_to_string(scratch.path().join(log)));
+    assert_eq!(first.unwrap(), second.unwrap());
 }
 
 #[test]
-fn any_stop_rule_and_the_least_budget_leave_a_result() {
-    for budget in 1..30 {
-        let solver = solver(bowls(&[0.3], 0.1, 1), GENETIC, Stop::default().evaluations(budget));
-        let outcome = solver.noisy(true).run().unwrap();
-        assert!(outcome.evaluations == budget && outcome.front[0].score().estimate().is_some());
+fn a_journal_cut_anywhere_keeps_its_whole_records() {
+    let (scratch, model) = (tempfile::tempdir().unwrap(), Model { fails_at: 4, ..model(COSTLY) });
+    saving(solver(&model, GENETIC, evaluations(5)), scratch.path()).run().unwrap();
+    let files = ["run.json", "run.journal"].map(|name| scratch.path().join(name));
+    let [checkpoint, journal] = files.each_ref().map(|path| std::fs::read(path).unwrap());
+    let alone = solver(&self::model(Duration::ZERO), GENETIC, evaluations(5)).run().unwrap();
+    for cut in (0..journal.len()).step_by(7) {
+        std::fs::write(&files[0], &checkpoint).unwrap();
+        std::fs::write(&files[1], &journal[..cut]).unwrap();
+        let whole = journal[..=cut].iter().filter(|&&byte| byte == b'\n').count() as u64;
+        let model = self::model(Duration::ZERO);
+        let outcome = resumed(solver(&model, GENETIC, evaluations(5)), scratch.path()).unwrap();
+        assert_eq!(summary(&outcome), summary(&alone));
+        assert!(model.calls.load(Relaxed) <= 5 - whole + 1, "{cut}");
     }
-    for (stop, rule) in [
-        (Stop::default().iterations(10), StoppedBy::Iterations),
-        (Stop::default().stagnation(3), StoppedBy::Stagnation),
+}
+
+#[test]
+fn a_recoverable_run_goes_on_by_itself_and_leaves_nothing() {
+    let (scratch, model) = (tempfile::tempdir().unwrap(), Model { fails_at: 30, ..model(COSTLY) });
+    let run =
+        || solver(&model, GENETIC, evaluations(50)).recoverable(scratch.path().join("a")).run();
+    assert_eq!(run().unwrap().stopped_by, StoppedBy::Failure);
+    assert_eq!((run().unwrap().evaluations, model.calls.load(Relaxed)), (50, 52));
+    assert_eq!(std::fs::read_dir(scratch.path()).unwrap().count(), 0);
+}
+
+#[test]
+fn a_changed_model_is_refused_whatever_its_units_and_rounding_is_not() {
+    for (scale, (height, factor), is_refused) in [
+        (1.0, (1000.0, 1.0), true),
+        (1.0, (0.0, 1.001), true),
+        (1e-20, (0.0, 2.0), true),
+        (1.0, (0.0, 1.0 + 1e-14), false),
     ] {
-        let outcome = solver(bowls(&[0.3], 0.1, 1), GENETIC, stop).noisy(true).run().unwrap();
-        assert!(
-            outcome.stopped_by == rule && outcome.front[0].score().estimate().unwrap().samples > 5
-        );
-    }
-    let target = Stop::default().target(heurikit_framework::plugin::Either::First(0.0));
-    assert!(solver(bowls(&[0.3], 0.1, 1), GENETIC, Ok(target)).noisy(true).check().is_err());
-}
-
-fn read(path: &Path) -> String {
-    std::fs::read_to_string(path).unwrap()
-}
-
-#[test]
-fn the_log_has_every_evaluation_in_one_order() {
-    let folder = tempfile::tempdir().unwrap();
-    // The chains are long enough for their rows to wait on disk.
-    for algorithm in [GENETIC, "{ type = 'annealing', chains = 3 }"] {
-        let [one, four] = [1, 4].map(|threads| {
-            let solver =
-                solver(bowls(&[0.3], 0.0, 1), algorithm, Stop::default().evaluations(9000));
-            solver
-                .threads(threads)
-                .log(folder.path().join("log.csv"))
-                .run()
-                .unwrap()
-                .completed()
-                .unwrap();
-            read(&folder.path().join("log.csv"))
-        });
-        assert!(one == four && one.lines().count() == 9001);
-        assert!(one.starts_with("evaluation,from 0.3,violation,solution,outputs\n"));
-        for (number, row) in one.lines().enumerate().skip(1) {
-            let [start, point, _] = row.split('"').collect::<Vec<_>>()[..] else { panic!("{row}") };
-            assert_eq!(
-                start,
-                format!("{number},{},0,", truth(&serde_json::from_str(point).unwrap(), 0.3))
-            );
-        }
-    }
-    assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
-}
-
-#[test]
-fn a_log_and_a_race_resume_from_any_step() {
-    let folder = tempfile::tempdir().unwrap();
-    let [log, saved] = ["log.csv", "saved"].map(|name| folder.path().join(name));
-    let solver = || {
-        solver(bowls(&[0.3], 0.0, 1), GENETIC, Stop::default().evaluations(500))
-            .noisy(true)
-            .log(&log)
-    };
-    let whole = format!("{:?}", solver().run().unwrap().front);
-    let rows = read(&log);
-    for moment in [100, 400, 430, 480] {
-        let flag = Arc::new(AtomicBool::new(false));
-        let first =
-            solver().checkpoint(&saved, Duration::from_secs(3600)).interrupt_on(Arc::clone(&flag));
-        let first = first
-            .observe(|progress| flag.store(progress.search().evaluations() >= moment, Relaxed));
-        assert_eq!(first.run().unwrap().stopped_by, StoppedBy::Interrupted);
-        // As a killed run leaves it: ahead of the checkpoint, and within a row.
-        std::fs::write(&log, &rows[..rows.len() - 9]).unwrap();
-        let resumed = solver().resume(&saved).unwrap().run().unwrap();
-        assert!(format!("{:?}", resumed.front) == whole && read(&log) == rows, "{moment}");
+        let (scratch, old) =
+            (tempfile::tempdir().unwrap(), Model { scale, ..model(Duration::ZERO) });
+        saving(solver(&old, GENETIC, evaluations(20)), scratch.path()).run().unwrap();
+        let new = Model { height, scale: scale * factor, ..old };
+        let refusal = resumed(solver(&new, GENETIC, evaluations(40)), scratch.path()).err();
+        let says_why = |error: Error| error.to_string().contains("`height` of a stored solution");
+        assert_eq!(refusal.map(says_why), is_refused.then_some(true), "{scale} {factor}");
     }
 }

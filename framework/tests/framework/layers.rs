@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// The rooms, from the lowest. Each may name itself and those before it.
-const ORDER: [&str; 16] = [
+const ORDER: &[&str] = &[
     "base",
     "maths",
     "plugin",
@@ -16,6 +16,7 @@ const ORDER: [&str; 16] = [
     "loops/colony",
     "loops/evolution",
     "loops/local",
+    "run/names",
     "run/engine",
     "run/result",
     "run/recipe",

@@ -93,7 +93,7 @@ fn the_record_is_saved_and_outlives_a_resume_that_does_nothing() {
         "{ type = 'nsga2', crossover = { type = 'adaptive', of = ['none', 'none'] } }",
         "iterations = 9",
     );
-    let outcome = folder.start(&recipe, recipe.solver().unwrap()).unwrap().run().unwrap();
+    let outcome = folder.start(&recipe, recipe.solver().unwrap(), false).unwrap().run().unwrap();
     folder.save(&recipe, &outcome, &RunResult::new(&outcome)).unwrap();
     assert_eq!((outcome.operators.len(), &*outcome.operators[1].operator), (18, "none (of.1)"));
     assert_eq!(folder.operators().unwrap(), outcome.operators);

@@ -12,6 +12,7 @@ mod journal;
 mod layers;
 mod learning;
 mod local;
+mod log_and_noise;
 mod recipes;
 mod searches;
 mod toys;

@@ -74,7 +74,7 @@ fn a_search_that_ends_by_itself_goes_on_where_its_budget_cut_it_short() {
             };
             let (scratch, first) = (tempfile::tempdir().unwrap(), run(budget));
             let folder = RunFolder::new(scratch.path());
-            folder.start(&first, first.solver().unwrap()).unwrap().run().unwrap();
+            folder.start(&first, first.solver().unwrap(), false).unwrap().run().unwrap();
             let resumed =
                 folder.resume(&["stop.evaluations=20000".into()]).unwrap().1.run().unwrap();
             let direct = run(20_000).solver().unwrap().run().unwrap();

@@ -1,13 +1,13 @@
 //! Problems in any language: the `external` problem sends solutions to worker processes, a line of
 //! JSON each, and reads their objective values back.
 
-mod cache;
 // For the Python package, whose problems have the same keys; no part of the kept API.
 #[doc(hidden)]
 pub mod declaration;
 mod group;
 mod problem;
 mod process;
+mod program;
 mod protocol;
 mod spec;
 mod variables;

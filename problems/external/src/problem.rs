@@ -1,9 +1,12 @@
 //! The external problem, for any representation.
 
-use heurikit_framework::{Constraint, Evaluation, Objective, Problem, Representation};
+use std::sync::Arc;
+
+use heurikit_framework::{
+    Cache, Constraint, Evaluation, Objective, Problem, Representation, Sources,
+};
 use serde_json::{Map, Value};
 
-use crate::cache::Cache;
 use crate::workers::Workers;
 
 pub(crate) struct External<S: Representation> {
@@ -12,7 +15,8 @@ pub(crate) struct External<S: Representation> {
     pub(crate) constraints: Vec<Constraint>,
     pub(crate) noisy: bool,
     pub(crate) workers: Workers,
-    pub(crate) cache: Option<Cache>,
+    pub(crate) cache: Option<Arc<Cache>>,
+    pub(crate) sources: Sources,
 }
 
 impl<S: Representation<Space: Clone>> Problem for External<S> {
@@ -35,32 +39,28 @@ impl<S: Representation<Space: Clone>> Problem for External<S> {
     }
 
     fn evaluate_until(&self, solution: &S, cancelled: &dyn Fn() -> bool) -> Evaluation {
-        self.ask(solution, self.cache.as_ref(), cancelled)
+        match self.workers.evaluate(&self.encode(solution).to_string(), cancelled) {
+            Ok(Some(answer)) => answer.into(),
+            Ok(None) => Evaluation::skipped(),
+            Err(error) => Evaluation::failed(error),
+        }
+    }
+
+    fn cache(&self) -> Option<Arc<Cache>> {
+        self.cache.clone()
+    }
+
+    fn sources(&self) -> Sources {
+        self.sources.clone()
     }
 
     fn is_noisy(&self) -> bool {
         self.noisy
     }
 
-    fn evaluate_again(&self, solution: &S, cancelled: &dyn Fn() -> bool) -> Evaluation {
-        self.ask(solution, None, cancelled)
-    }
-
     fn facts(&self) -> Map<String, Value> {
         let hits = self.cache.as_ref().map(|cache| ("cache_hits", cache.hits()));
         let counts = self.workers.counts().into_iter().chain(hits);
         counts.map(|(name, count)| (name.to_owned(), count.into())).collect()
-    }
-}
-
-impl<S: Representation<Space: Clone>> External<S> {
-    fn ask(&self, solution: &S, cache: Option<&Cache>, cancelled: &dyn Fn() -> bool) -> Evaluation {
-        let solution = self.encode(solution).to_string();
-        let ask = || self.workers.evaluate(&solution, cancelled);
-        match cache.map_or_else(ask, |cache| cache.get_or(&solution, ask)) {
-            Ok(Some(answer)) => answer.into(),
-            Ok(None) => Evaluation::skipped(),
-            Err(error) => Evaluation::failed(error),
-        }
     }
 }

@@ -3,16 +3,14 @@
 
 use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender, SyncSender};
 use std::sync::{Arc, Mutex, PoisonError};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use heurikit_framework::{Error, Result};
-
 use crate::group::Group;
+use crate::program::Program;
 use crate::protocol::excerpt;
 
 const LONGEST_LINE: u64 = 1 << 20;
@@ -22,68 +20,6 @@ const STDERR_LINES: usize = 20;
 const POLL: Duration = Duration::from_millis(10);
 /// How long the last output of a process may take to come through its pipes.
 const PIPE_DELAY: Duration = Duration::from_millis(100);
-
-/// What to run, and where.
-pub(crate) struct Program {
-    path: PathBuf,
-    arguments: Vec<String>,
-    directory: PathBuf,
-    /// The command as messages show it.
-    pub(crate) name: String,
-}
-
-impl Program {
-    /// Checks that `command` names a program: by a path from `directory`, or a name on the `PATH`.
-    pub(crate) fn find(command: &[String], directory: &Path) -> Result<Self> {
-        if !directory.is_dir() {
-            return Err(Error::parameter(
-                "directory",
-                format!("{} is no folder", directory.display()),
-            ));
-        }
-        let program = command.first().map_or("", String::as_str);
-        let exists = |path: &Path| {
-            path.is_file()
-                || path.with_extension(std::env::consts::EXE_EXTENSION).is_file() && cfg!(windows)
-        };
-        let local = directory.join(program);
-        let (path, found) = if program.contains(std::path::is_separator) {
-            (local.clone(), exists(&local))
-        } else {
-            let on = |folders| {
-                std::env::split_paths(&folders).any(|folder| exists(&folder.join(program)))
-            };
-            (program.into(), std::env::var_os("PATH").is_none_or(on))
-        };
-        if !found {
-            let help = match program {
-                _ if local.is_file() => {
-                    format!("write `./{program}` for a program in {}", directory.display())
-                }
-                _ if program.contains(' ') => {
-                    "no shell reads the command: give each argument as an item of the list"
-                        .to_owned()
-                }
-                _ => format!(
-                    "a name is looked up on the PATH, and a path from {}",
-                    directory.display()
-                ),
-            };
-            return Err(Error::parameter(
-                "command",
-                format!("cannot find the program `{program}`"),
-            )
-            .help(help));
-        }
-        let arguments = command.iter().skip(1).cloned().collect();
-        Ok(Self {
-            path,
-            arguments,
-            directory: directory.to_owned(),
-            name: excerpt(&command.join(" ")),
-        })
-    }
-}
 
 /// Why a request got no line back.
 pub(crate) enum NoAnswer {
@@ -104,8 +40,7 @@ pub(crate) struct Process {
 
 impl Process {
     pub(crate) fn start(program: &Program) -> io::Result<Self> {
-        let mut command = Command::new(&program.path);
-        command.args(&program.arguments).current_dir(&program.directory);
+        let mut command = program.command();
         let mut group = Group::spawn(
             command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()),
         )?;

@@ -2,20 +2,16 @@
 
 use heurikit_framework::Evaluation;
 use heurikit_framework::text::{counted, plainly};
-use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 const KEYS: [&str; 5] = ["objectives", "constraints", "violation", "outputs", "error"];
 
 /// The values of a solution, checked to be fit for a score.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Answer {
     pub(crate) objectives: Vec<f64>,
     pub(crate) violation: f64,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub(crate) constraints: Vec<f64>,
-    #[serde(skip_serializing_if = "Map::is_empty")]
     pub(crate) outputs: Map<String, Value>,
 }
 
@@ -41,7 +37,7 @@ pub(crate) struct Expected {
 }
 
 impl Answer {
-    pub(crate) fn checked(self, expected: &Expected) -> Result<Self, String> {
+    fn checked(self, expected: &Expected) -> Result<Self, String> {
         for (found, expected, what) in [
             (self.objectives.len(), expected.objectives, "objective"),
             (self.constraints.len(), expected.constraints.len(), "constraint"),

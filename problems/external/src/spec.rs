@@ -1,19 +1,20 @@
 //! The recipe keys of an external problem, and their checks. Binding runs no program.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use heurikit_framework::plugin::{Directory, Either};
 use heurikit_framework::{
-    BoundProblem, Constraint, Error, Objective, Representation, Result, Setup, Spec, kind, plugin,
+    BoundProblem, Cache, Constraint, Error, Objective, Representation, Result, Setup, Spec, kind,
+    plugin,
 };
 use serde_json::json;
 use xxhash_rust::xxh3::Xxh3;
 
-use crate::cache::Cache;
 use crate::declaration::{ConstraintSpec, Model, NamedSpec, ObjectiveSpec, Vector, declare};
 use crate::problem::External;
-use crate::process::Program;
+use crate::program::Program;
 use crate::protocol::Expected;
 use crate::workers::{OnFailure, Workers};
 
@@ -39,21 +40,22 @@ struct ExternalSpec {
     /// the top of the recipe.
     #[param(default = false)]
     noisy: bool,
-    /// The seconds that one evaluation may take; a worker's first includes its start.
-    #[param(default = 60, above = 0, max = 1e9)]
-    timeout: f64,
+    /// The seconds that one evaluation may take; a worker's first includes its start. No limit if
+    /// left out.
+    #[param(above = 0, max = 1e9, neutral)]
+    timeout: Option<f64>,
     /// What to do when a worker crashes, hangs or gives no valid answer.
-    #[param(default = "stop")]
+    #[param(default = "stop", neutral)]
     on_failure: OnFailure,
     /// How often `retry` tries a solution again.
-    #[param(default = 2, min = 1, max = 1_000)]
+    #[param(default = 2, min = 1, max = 1_000, neutral)]
     retries: usize,
     /// Whether to evaluate each solution only once: `true` within a run, or the name of a file in
     /// `directory` that keeps the answers from run to run.
-    #[param(default = false)]
+    #[param(default = false, neutral)]
     cache: Either<bool, String>,
-    /// The files that the answers depend on, such as the script. A resume, a benchmark and a cache
-    /// file notice when one changes.
+    /// Files besides the command's script that count as the model, such as its data. Any change to
+    /// one is refused by a resume, a benchmark and a cache file, whether or not an answer shows it.
     #[param(toml = "[]")]
     depends_on: Vec<PathBuf>,
 }
@@ -74,14 +76,15 @@ impl Model for ExternalSpec {
         let names = constraints.iter().map(|constraint| constraint.name.clone()).collect();
         let expected = Expected { objectives: objectives.len(), constraints: names };
         let program = Program::find(&self.command, &self.directory)?;
-        let fingerprint = self.fingerprint()?;
+        let (fingerprint, sources) = (self.fingerprint()?, program.sources());
         let cache = match &self.cache {
             Either::First(wanted) => wanted.then(Cache::default),
             Either::Second(file) => {
-                Some(Cache::open(self.directory.join(file), fingerprint, &expected)?)
+                let path = self.directory.join(file);
+                Some(Cache::in_file(path, fingerprint, sources.clone(), &self.directory)?)
             }
         };
-        let timeout = Duration::from_secs_f64(self.timeout);
+        let timeout = self.timeout.map_or(Duration::MAX, Duration::from_secs_f64);
         let workers = Workers::new(program, expected, timeout, self.on_failure, self.retries);
         BoundProblem::new(External::<S> {
             space,
@@ -89,7 +92,8 @@ impl Model for ExternalSpec {
             constraints,
             noisy: self.noisy,
             workers,
-            cache,
+            cache: cache.map(Arc::new),
+            sources,
         })
     }
 }

@@ -8,7 +8,8 @@ use std::time::{Duration, Instant};
 
 use heurikit_framework::{Error, Result, parameters};
 
-use crate::process::{NoAnswer, Process, Program};
+use crate::process::{NoAnswer, Process};
+use crate::program::Program;
 use crate::protocol::{self, Answer, Expected, Reply, excerpt};
 
 /// How long idle workers get to end by themselves once their stdin is closed.
@@ -82,7 +83,8 @@ impl Workers {
             if ends_run {
                 return Err(Error::failure(report).help(
                     "a worker reads a line, prints one line of JSON, flushes, and repeats; \
-                     with `on_failure = \"skip\"` the search goes on without such solutions",
+                     with `on_failure = \"skip\"` the search goes on without such solutions, \
+                     as in `heurikit resume FOLDER --set problem.on_failure=skip`",
                 ));
             }
             warn(earlier, "trying again", &report);

@@ -1,10 +1,13 @@
 //! Writes files whole and locks folders. Reading is the crate `heurikit_text`, which this passes on.
 
+mod aside;
 mod damage;
 mod lock;
 mod write;
 mod writer;
 
+pub(crate) use aside::place_aside;
+pub use aside::{REPLACED, set_aside};
 pub use heurikit_text::*;
 
 #[doc(hidden)]

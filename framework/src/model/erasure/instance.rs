@@ -7,6 +7,7 @@ use serde_json::{Map, Value};
 use super::operator::batched;
 use crate::base::text::Text;
 use crate::base::{Result, Rng};
+use crate::model::evaluation::{AnyExecutor, Cache, Sources, erase};
 use crate::model::operator::VaryBatch;
 use crate::model::{
     AnySolution, Axis, Draft, Evaluation, Figure, Individual, OutputFile, Part, Problem,
@@ -18,6 +19,9 @@ pub(super) trait Instance: Send + Sync {
     fn random(&self, rng: &mut Rng) -> AnySolution;
     fn adopt(&self, solution: &mut AnySolution) -> Result<(), String>;
     fn evaluate_again(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation;
+    fn executor(&self) -> Option<AnyExecutor>;
+    fn cache(&self) -> Option<Arc<Cache>>;
+    fn sources(&self) -> Sources;
     fn is_noisy(&self) -> bool;
     fn whole(&self) -> Part;
     fn parts(&self) -> Vec<Projection<AnySolution>>;
@@ -72,6 +76,18 @@ impl<P: Problem> Instance for Typed<P> {
 
     fn evaluate_again(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation {
         self.problem.evaluate_again(solution.typed(), cancelled)
+    }
+
+    fn executor(&self) -> Option<AnyExecutor> {
+        self.problem.executor().map(erase)
+    }
+
+    fn cache(&self) -> Option<Arc<Cache>> {
+        self.problem.cache()
+    }
+
+    fn sources(&self) -> Sources {
+        self.problem.sources()
     }
 
     fn is_noisy(&self) -> bool {

@@ -10,7 +10,6 @@ mod instance;
 mod operator;
 mod part;
 mod problem;
-pub(crate) mod sharing;
 mod solution;
 mod tagged;
 

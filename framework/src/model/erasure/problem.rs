@@ -10,6 +10,7 @@ use super::capabilities::Offered;
 use super::instance::{Instance, Typed};
 use crate::base::text::{Text, counted};
 use crate::base::{Error, Result, Rng};
+use crate::model::evaluation::{AnyExecutor, Cache, Sources};
 use crate::model::operator::VaryBatch;
 use crate::model::place::Place;
 use crate::model::{
@@ -206,10 +207,10 @@ impl BoundProblem {
         self.0.erased.with_numbers(solution, numbers)
     }
 
-    /// Scores `solution` outside any budget. A search uses [`Worker::evaluate`](crate::Worker::evaluate).
+    /// Scores `solution` outside any budget, and past any cache. A search uses [`Worker::evaluate`](crate::Worker::evaluate).
     pub fn evaluate(&self, solution: &AnySolution) -> Result<Score> {
         self.check(solution)?;
-        self.to_score(&self.evaluate_until(solution, &|| false))?
+        self.to_score(&self.evaluate_afresh(solution, &|| false))?
             .ok_or_else(|| Error::failure("the solution could not be evaluated"))
     }
 
@@ -228,6 +229,19 @@ impl BoundProblem {
         cancelled: &dyn Fn() -> bool,
     ) -> Evaluation {
         self.0.erased.evaluate_again(solution, cancelled)
+    }
+
+    pub(crate) fn executor(&self) -> Option<AnyExecutor> {
+        self.0.erased.executor()
+    }
+
+    pub(crate) fn cache(&self) -> Option<Arc<Cache>> {
+        self.0.erased.cache()
+    }
+
+    /// See [`Problem::sources`].
+    pub fn sources(&self) -> Sources {
+        self.0.erased.sources()
     }
 
     /// See [`Problem::is_noisy`].

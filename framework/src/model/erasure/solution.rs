@@ -84,10 +84,7 @@ impl fmt::Debug for AnySolution {
 
 impl Serialize for AnySolution {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        match super::sharing::mark(self, std::ptr::from_ref(&*self.0).addr()) {
-            Some(mark) => out.serialize_str(&mark),
-            None => erased_serde::serialize(self.0.value(), out),
-        }
+        erased_serde::serialize(self.0.value(), out)
     }
 }
 

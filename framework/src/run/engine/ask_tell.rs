@@ -7,10 +7,10 @@
 //! A thread cannot be saved, so the run hands over a snapshot between steps, now and then. The last
 //! of them and the answers since lead a new run to the same point.
 
-use std::sync::Mutex;
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{Builder, JoinHandle};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use serde_json::value::RawValue;
 
@@ -19,7 +19,8 @@ use super::solver::{Keeper, Settings};
 use super::{Checkpoint, Outcome, Solver};
 use crate::base::text::counted;
 use crate::base::{Error, Result};
-use crate::model::control::Elsewhere;
+use crate::model::control::Control;
+use crate::model::evaluation::{self, AnyExecutor, Executor};
 use crate::model::{AnySolution, BoundProblem, Evaluation, Failure, Representation};
 
 /// A search that hands out its solutions, and waits to be told their scores.
@@ -47,6 +48,45 @@ enum Event {
     Keeps(Box<RawValue>, f64),
 }
 
+/// The caller, as the run's thread sees it.
+pub(super) struct Caller {
+    tell: Sender<Event>,
+    /// The evaluations of a batch, and the run's time when they came.
+    told: Receiver<(Vec<Evaluation>, f64)>,
+    /// Whether the clock stands still between answers. The same answers with the same times then
+    /// give the same search, even under a limit in seconds.
+    pub(super) sets_clock: bool,
+}
+
+impl Caller {
+    pub(super) fn executor(self, control: &Arc<Control>) -> AnyExecutor {
+        Box::new(Asking { caller: self, control: Arc::clone(control), first: 0 })
+    }
+}
+
+struct Asking {
+    caller: Caller,
+    control: Arc<Control>,
+    /// The first ticket of the batch.
+    first: usize,
+}
+
+impl Executor<AnySolution> for Asking {
+    fn submit(&mut self, first: usize, solutions: &[&AnySolution]) {
+        self.first = first;
+        let _ = self.caller.tell.send(Event::Asks(solutions.iter().copied().cloned().collect()));
+    }
+
+    fn collect(&mut self, answers: &mut Vec<evaluation::Answer>) {
+        // A caller who has gone will tell no more.
+        let Ok((evaluations, seconds)) = self.caller.told.recv() else { return self.control.cut() };
+        self.control.catch_up(seconds);
+        let answer =
+            |(ticket, evaluation)| evaluation::Answer { ticket, evaluation, took: Duration::ZERO };
+        answers.extend((self.first..).zip(evaluations).map(answer));
+    }
+}
+
 impl Solver<'_> {
     /// Starts the search, and leaves the evaluations to the caller. Told what the problem would
     /// say, it ends as [`run`](Self::run) does. The deltas of a problem's own neighbourhood are
@@ -66,21 +106,15 @@ impl AskTell {
     fn start(mut settings: Settings) -> Result<Self> {
         let saved = settings.resume.as_mut().and_then(Checkpoint::take_answers);
         let ((tell, events), (answers, told)) = (channel(), channel());
-        let (keep, told, twin) = (tell.clone(), Mutex::new(told), settings.twin());
-        let elsewhere = Elsewhere {
-            ask: Box::new(move |solutions: &[&AnySolution]| {
-                tell.send(Event::Asks(solutions.iter().copied().cloned().collect())).ok()?;
-                told.lock().ok()?.recv().ok()
-            }),
-            // A search by deltas may never ask, and has to keep its own time.
-            sets_clock: !settings.problem.has_neighbourhood(),
-        };
+        let (keep, twin) = (tell.clone(), settings.twin());
+        // A search by deltas may never ask, and has to keep its own time.
+        let caller = Caller { tell, told, sets_clock: !settings.problem.has_neighbourhood() };
         let keeper: Keeper =
             Box::new(move |snapshot, seconds| drop(keep.send(Event::Keeps(snapshot, seconds))));
         let started = settings.started.unwrap_or_else(Instant::now);
         // On one thread, the tasks of a batch ask in their order.
-        (settings.elsewhere, settings.keeper, settings.threads) =
-            (Some(elsewhere), Some(keeper), Some(1));
+        (settings.caller, settings.keeper, settings.threads) =
+            (Some(caller), Some(keeper), Some(1));
         let run = Builder::new()
             .name("heurikit-search".into())
             .stack_size(8 << 20)

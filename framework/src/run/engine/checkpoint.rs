@@ -15,17 +15,17 @@ use super::operators::OperatorRow;
 use super::race::Race;
 use crate::base::text::{Survives, check_format, plainly, write_file};
 use crate::base::{Error, Result};
-use crate::model::journal::Leaders;
+use crate::model::evaluation::{Journal, Leaders, Sources};
 use crate::model::learning::Memories;
 use crate::model::search::Counters;
-use crate::model::{
-    AnySolution, AnyState, BoundProblem, Chosen, Individual, SolutionTable, reading_solutions_of,
-};
+use crate::model::stop::Budget;
+use crate::model::{AnySolution, AnyState, BoundProblem, Chosen, Individual, reading_solutions_of};
 
-/// Format 2 adds the table of solutions. A checkpoint without one is written as format 1.
-const FORMAT: u32 = 2;
-/// An archive of so many numbers is worth the table, since a population holds its members too.
-const LARGE_ARCHIVE: usize = 1_000_000;
+/// The format that is written, and the last that is read. Format 2 has a table of solutions, and a
+/// mark in each place that holds one.
+const FORMAT: u32 = 1;
+const LAST_FORMAT: u32 = 2;
+const MARK: &str = r#""\u0000solution "#;
 const START_AFRESH: &str =
     "if the folder has a result.json, a new run can start from it with `warm_start`";
 
@@ -36,6 +36,14 @@ pub(super) struct Snapshot<Members = Vec<Individual>, State = AnyState, Learnt =
     pub(super) seed: Option<u64>,
     pub(super) counters: Counters,
     pub(super) seconds: f64,
+    /// The time that the search sees, if that is the time of its last answer.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) paced: Option<f64>,
+    /// What the steps in the journal were planned for.
+    #[serde(default)]
+    pub(super) budget: Option<Budget>,
+    #[serde(default, skip_serializing_if = "Sources::is_empty")]
+    pub(super) sources: Sources,
     pub(super) failures: u64,
     pub(super) history: History,
     pub(super) archive: Members,
@@ -70,20 +78,23 @@ struct Envelope<'a> {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Body<Recipe, Run, Table = Vec<Box<RawValue>>> {
+struct Body<Recipe, Run> {
     recipe: Option<Recipe>,
     run: Run,
     /// Under ask and tell, what has been told since.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     answers: Option<Answers>,
-    /// The solutions that `run` has marks for.
-    #[serde(default = "Option::default", skip_serializing_if = "Option::is_none")]
-    solutions: Option<Table>,
+    /// In format 2, the solutions that `run` has marks for.
+    #[serde(default, skip_serializing)]
+    solutions: Option<Vec<Box<RawValue>>>,
 }
 
 /// A checkpoint that has been read and found whole.
 pub(crate) struct Checkpoint {
+    /// What it is called in messages.
     path: PathBuf,
+    /// The file that it was read from, beside which its journal lies.
+    pub(super) file: Option<PathBuf>,
     body: Body<Value, Box<RawValue>>,
 }
 
@@ -91,11 +102,12 @@ impl Checkpoint {
     pub(crate) fn read(path: &Path) -> Result<Self> {
         let unreadable =
             |cause| Error::input(format!("cannot read the checkpoint: {cause}")).in_file(path);
-        Self::parse(&std::fs::read(path).map_err(unreadable)?, path)
+        let checkpoint = Self::parse(&std::fs::read(path).map_err(unreadable)?, path)?;
+        Ok(Self { file: Some(path.to_owned()), ..checkpoint })
     }
 
     pub(super) fn parse(bytes: &[u8], path: &Path) -> Result<Self> {
-        check_format(bytes, "the checkpoint", FORMAT).map_err(|error| {
+        check_format(bytes, "the checkpoint", LAST_FORMAT).map_err(|error| {
             if error.has_help() { error } else { error.help(START_AFRESH) }.in_file(path)
         })?;
         let Envelope { body, checksum } =
@@ -106,17 +118,18 @@ impl Checkpoint {
         let mut body: Body<Value, Box<RawValue>> =
             serde_json::from_str(body.get()).map_err(|cause| damaged(path, cause))?;
         if let Some(table) = body.solutions.take() {
-            let run = SolutionTable::fill_in(body.run.get(), &table)
+            let run = with_solutions(body.run.get(), &table)
                 .ok_or_else(|| damaged(path, "a solution is missing"))?;
             body.run = RawValue::from_string(run).map_err(|cause| damaged(path, cause))?;
         }
-        Ok(Self { path: path.to_owned(), body })
+        Ok(Self { path: path.to_owned(), file: None, body })
     }
 
     /// One that has never left the memory.
     pub(super) fn of(run: Box<RawValue>, answers: Answers) -> Self {
         Self {
             path: "the search".into(),
+            file: None,
             body: Body { recipe: None, run, answers: Some(answers), solutions: None },
         }
     }
@@ -136,14 +149,18 @@ impl Checkpoint {
         self.body.recipe.as_ref()
     }
 
-    /// Whether the run had evaluated anything.
-    pub(crate) fn has_work(&self) -> bool {
+    /// The evaluations that it counts.
+    pub(crate) fn evaluations(&self) -> u64 {
         #[derive(Deserialize)]
         struct Counted {
             counters: Counters,
         }
-        serde_json::from_str(self.body.run.get())
-            .is_ok_and(|run: Counted| run.counters.evaluations > 0)
+        serde_json::from_str(self.body.run.get()).map_or(0, |run: Counted| run.counters.evaluations)
+    }
+
+    /// Whether there may be answers that came after it.
+    pub(crate) fn has_journal(&self) -> bool {
+        self.file.as_ref().is_some_and(|file| Journal::path(file).exists())
     }
 
     pub(super) fn into_snapshot(self, problem: &BoundProblem, seed: u64) -> Result<Snapshot> {
@@ -182,27 +199,32 @@ fn damaged(path: &Path, cause: impl std::fmt::Display) -> Error {
     error.help(START_AFRESH)
 }
 
+/// `json` with the solutions of `table` in place of their marks; `None` if one is missing.
+fn with_solutions(json: &str, table: &[Box<RawValue>]) -> Option<String> {
+    let mut pieces = json.split(MARK);
+    let mut whole = pieces.next()?.to_owned();
+    for piece in pieces {
+        let (number, rest) = piece.split_once('"')?;
+        whole.extend([table.get(number.parse::<usize>().ok()?)?.get(), rest]);
+    }
+    Some(whole)
+}
+
 pub(super) fn write(
     path: &Path,
     survives: Survives,
     recipe: Option<&Value>,
     run: &Borrowed,
-    problem: &BoundProblem,
 ) -> Result<()> {
-    let is_large = run.archive.len() > 1
-        && run.archive.len().saturating_mul(problem.size_of_parts()) >= LARGE_ARCHIVE;
-    write_file(path, survives, |out| {
-        let solutions = is_large.then(SolutionTable::open);
-        write_body(out, &Body { recipe, run, answers: None, solutions })
-    })
+    let body = Body { recipe, run, answers: None, solutions: None };
+    write_file(path, survives, |out| write_body(out, &body))
 }
 
 fn write_body(
     out: &mut dyn Write,
-    content: &Body<impl Serialize, impl Serialize, impl Serialize>,
+    content: &Body<impl Serialize, impl Serialize>,
 ) -> io::Result<()> {
-    let format = if content.solutions.is_some() { FORMAT } else { 1 };
-    write!(out, "{{\"format\":{format},\"body\":")?;
+    write!(out, "{{\"format\":{FORMAT},\"body\":")?;
     let mut body = BufWriter::with_capacity(1 << 16, Hashing { out: &mut *out, hash: Xxh3::new() });
     serde_json::to_writer(&mut body, content)?;
     let checksum = body.into_inner().map_err(io::IntoInnerError::into_error)?.hash.digest();
@@ -223,44 +245,5 @@ impl<W: Write> Write for Hashing<W> {
 
     fn flush(&mut self) -> io::Result<()> {
         self.out.flush()
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::base::Rng;
-    use crate::model::Representation;
-
-    #[derive(Clone, Serialize, Deserialize)]
-    struct Word(String);
-
-    impl Representation for Word {
-        const NAME: &'static str = "word";
-        type Space = ();
-
-        fn random((): &(), _: &mut Rng) -> Self {
-            Self(String::new())
-        }
-
-        fn check(&self, (): &()) -> Result<(), String> {
-            Ok(())
-        }
-    }
-
-    #[test]
-    fn a_table_holds_a_shared_solution_once_and_reads_back_as_without_one() {
-        let [shared, own] = ["shared", "own"].map(|word| AnySolution::new(Word(word.into())));
-        let run = (vec![shared.clone(), own], 7, shared);
-        for (has_table, format, copies) in [(true, 2, 1), (false, 1, 2)] {
-            let (mut bytes, solutions) = (Vec::new(), has_table.then(SolutionTable::open));
-            let body = Body { recipe: None::<Value>, run: &run, answers: None, solutions };
-            write_body(&mut bytes, &body).unwrap();
-            let text = String::from_utf8_lossy(&bytes);
-            assert!(text.starts_with(&format!("{{\"format\":{format},")));
-            assert_eq!(text.matches("shared").count(), copies);
-            let read = Checkpoint::parse(&bytes, Path::new("checkpoint.json")).unwrap();
-            assert_eq!(read.body.run.get(), r#"[["shared","own"],7,"shared"]"#);
-        }
     }
 }

@@ -39,8 +39,6 @@ pub struct Outcome {
     pub operators: Vec<OperatorRow>,
     /// What a study found.
     pub findings: Option<Findings>,
-    /// If the front holds more than the checkpoint, the evaluations that it took.
-    pub(crate) unsaved: Option<u64>,
 }
 
 impl Outcome {

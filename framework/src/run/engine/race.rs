@@ -7,7 +7,7 @@ use triomphe::Arc;
 
 use crate::base::elementary::pow;
 use crate::model::archive::Front;
-use crate::model::journal::best_of;
+use crate::model::evaluation::best_of;
 use crate::model::stop::Mark;
 use crate::model::{BoundProblem, Estimate, Individual, Score, Search, Stop, StoppedBy};
 
@@ -52,7 +52,7 @@ struct Entrant {
 
 impl Race {
     pub(super) fn new(stopped_by: StoppedBy, search: &Search, stop: &Stop) -> Self {
-        let leaders = search.journal.as_ref().and_then(|journal| journal.leaders.clone());
+        let leaders = search.recorder.as_ref().and_then(|recorder| recorder.leaders.clone());
         let mut leaders = leaders.unwrap_or_default();
         // What a search has reached by deltas is in the archive alone.
         search.archive().members().iter().for_each(|member| leaders.add(member.clone()));

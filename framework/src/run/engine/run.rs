@@ -2,30 +2,27 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::atomic::Ordering::Relaxed;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use super::checkpoint;
 use super::checkpoint::{Borrowed, Snapshot};
 use super::history::History;
+use super::opening::open;
 use super::operators::{self, OperatorRow};
 use super::race::{self, Race};
+use super::saving::{SAVING_SHARE, Saving};
 use super::solver::{Observer, Settings};
-use crate::base::text::{Survives, sync};
+use crate::base::text::Survives;
 use crate::base::{Error, Result};
 use crate::model::archive::Front;
-use crate::model::control::Control;
+use crate::model::evaluation::Journal;
 use crate::model::gains::Gains;
-use crate::model::journal::{Journal, Log};
-use crate::model::stop::{Mark, Window};
-use crate::model::threads::Threads;
-use crate::model::{AnyState, Individual, Search, Step, StoppedBy};
+use crate::model::stop::{Budget, Mark, Window};
+use crate::model::{AnyState, Individual, Search, Step, Stop, StoppedBy};
 use crate::run::engine::{Outcome, Progress, Solver};
 
 /// An algorithm that evaluates nothing for this many steps is taken to have finished; it would
 /// never use up a budget of evaluations.
 const MOST_IDLE_STEPS: u64 = 1000;
-/// Checkpoints are put off so that they take at most this share of the time.
-const SAVING_SHARE: f64 = 0.03;
 /// Ask and tell holds every answer since its last snapshot, so that is not put off beyond so many.
 const MOST_UNKEPT: u64 = 5000;
 
@@ -38,40 +35,12 @@ struct Run<'a> {
     finished: bool,
     /// Under a noisy objective, what follows the search.
     race: Option<Race>,
-    next_save: Instant,
     /// The time, or the evaluations, at which ask and tell is next given a snapshot.
     next_keep: (Instant, u64),
 }
 
 pub(super) fn run(Solver { mut settings, observer }: Solver<'_>) -> Result<Outcome> {
-    let started = settings.started.unwrap_or_else(Instant::now);
-    let snapshot = settings
-        .resume
-        .take()
-        .map(|checkpoint| checkpoint.into_snapshot(&settings.problem, settings.seed))
-        .transpose()?;
-    let earlier = snapshot.as_ref().map_or(0.0, |snapshot| snapshot.seconds);
-    let control = Control::new(
-        started,
-        earlier,
-        settings.stop.seconds,
-        settings.interrupt.clone(),
-        settings.grace,
-        settings.elsewhere.take(),
-        settings.audit,
-    );
-    let threads = settings
-        .threads
-        .unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
-    let threads = Threads::new(threads, settings.always_parallel);
-    let mut search =
-        Search::new(settings.problem.clone(), settings.seed, settings.archive()?, control, threads);
-    search.is_study = settings.algorithm.is_study();
-    search.only_chooses = settings.only_chooses;
-    search.journal = journal(&settings, snapshot.as_ref())?;
-
-    let next_save =
-        Instant::now() + settings.saving.as_ref().map_or(Duration::ZERO, |saving| saving.every);
+    let (mut search, snapshot) = open(&mut settings)?;
     let mut run = Run {
         settings,
         observer,
@@ -80,33 +49,56 @@ pub(super) fn run(Solver { mut settings, observer }: Solver<'_>) -> Result<Outco
         state: None,
         finished: false,
         race: None,
-        next_save,
         next_keep: (Instant::now(), 0),
     };
+    let (budget, paced) = match &snapshot {
+        Some(snapshot) => (snapshot.budget, snapshot.paced),
+        None => (Some(run.settings.stop.budget()), Some(search.mark().seconds)),
+    };
+    search.evaluator.pace(paced, search.problem(), &search.control);
     match snapshot {
         Some(snapshot) => run.restore(snapshot, &mut search),
         // From here on there is always something to resume from, however the process dies.
-        None => run.save(&search, Survives::Kill)?,
+        None => run.save(&mut search, Survives::Kill)?,
     }
     run.keep_if_due(&search)?;
-    let window = |stop: &_| Window::OPEN.part(Mark::default(), None, stop);
-    let stop = run.settings.stop.clone();
-    let ended = if run.settings.is_noisy() {
-        let searched = search.within(window(&race::before_race(&stop)), |search| run.steps(search));
-        searched.and_then(|rule| search.within(window(&stop), |search| run.race(rule, search)))
-    } else {
-        search.within(window(&stop), |search| run.steps(search))
+    let ended = match run.settings.only_looks && !run.settings.only_chooses {
+        true => Ok(StoppedBy::Interrupted),
+        false => run.go_on(budget, &mut search),
     };
     Ok(run.conclude(ended, search))
 }
 
-fn journal(settings: &Settings, snapshot: Option<&Snapshot>) -> Result<Option<Box<Journal>>> {
-    let done = snapshot.map_or(0, |snapshot| snapshot.counters.evaluations);
-    let log =
-        settings.log.as_ref().map(|path| Log::open(path, done, &settings.problem)).transpose()?;
-    let saved = snapshot.and_then(|snapshot| snapshot.leaders.clone());
-    let leaders = settings.is_noisy().then(|| saved.unwrap_or_default());
-    Ok((log.is_some() || leaders.is_some()).then(|| Box::new(Journal { log, leaders })))
+fn journal(search: &Search) -> Option<&Journal> {
+    search.evaluator.journal.as_ref()
+}
+
+fn is_replaying(search: &Search) -> bool {
+    journal(search).is_some_and(Journal::is_replaying)
+}
+
+/// Whether the run is to halt between two steps, for a signal or at the end of a replay.
+fn is_halted(search: &Search) -> bool {
+    search.control.is_interrupted()
+        || journal(search).is_some_and(|journal| journal.is_replayed_by(search.evaluations()))
+}
+
+/// Takes in what a replay has not asked for, as under a limit in seconds it may not. Those answers
+/// have been paid for, so they count and are offered to the archive.
+fn end_replay(search: &mut Search) -> Result<()> {
+    let left = unreplayed(search);
+    let found = search.evaluate(left.iter().map(|it| it.solution().clone().into()).collect());
+    search.offer(found.iter().flatten());
+    search.evaluator.journal.iter_mut().for_each(Journal::end_replay);
+    search.control.fault().cloned().map_or(Ok(()), Err)
+}
+
+/// The answers of the journal that the search has not asked for again. Their time is spent too.
+fn unreplayed(search: &Search) -> Vec<Individual> {
+    journal(search).map_or(Vec::new(), |journal| {
+        search.control.catch_up(journal.replayed_seconds());
+        journal.unreplayed(search.problem())
+    })
 }
 
 fn panicked() -> Error {
@@ -114,6 +106,41 @@ fn panicked() -> Error {
 }
 
 impl Run<'_> {
+    /// Goes on from a checkpoint that was saved under `budget`.
+    fn go_on(&mut self, budget: Option<Budget>, search: &mut Search) -> Result<StoppedBy> {
+        let stop = self.settings.stop.clone();
+        let was_replaying = is_replaying(search);
+        if was_replaying {
+            // The search asks for the same solutions only if its schedules are the same.
+            let earlier = budget.map_or_else(|| stop.clone(), |budget| stop.with_budget(budget));
+            self.search(&earlier, search)?;
+            if search.control.is_interrupted() || search.control.is_cut() {
+                return Ok(StoppedBy::Interrupted);
+            }
+            end_replay(search)?;
+        }
+        if was_replaying || budget != Some(stop.budget()) {
+            self.save(search, Survives::PowerCut)?;
+        }
+        self.search(&stop, search)
+    }
+
+    /// Searches on the schedule of the rules `planned`, until those or the run's own are met.
+    fn search(&mut self, planned: &Stop, search: &mut Search) -> Result<StoppedBy> {
+        let window = |planned: &Stop, own: &Stop| {
+            let [planned, own] =
+                [planned, own].map(|it| Window::OPEN.part(Mark::default(), None, it));
+            planned.capped_by(own)
+        };
+        let whole = window(planned, &self.settings.stop);
+        if !self.settings.is_noisy() {
+            return search.within(whole, |search| self.steps(search));
+        }
+        let first = window(&race::before_race(planned), &race::before_race(&self.settings.stop));
+        let rule = search.within(first, |search| self.steps(search))?;
+        search.within(whole, |search| self.race(rule, planned, search))
+    }
+
     fn steps(&mut self, search: &mut Search) -> Result<StoppedBy> {
         loop {
             let began = search.mark();
@@ -125,15 +152,14 @@ impl Run<'_> {
                     .stop
                     .met(search, Mark::default(), began)
                     .or(finished.then_some(StoppedBy::Finished));
-                if let Some(rule) =
-                    met.or(search.control.is_interrupted().then_some(StoppedBy::Interrupted))
-                {
+                if let Some(rule) = met.or(is_halted(search).then_some(StoppedBy::Interrupted)) {
                     return Ok(rule);
                 }
                 // A larger budget has taken the search up again.
                 self.race = None;
                 self.save_if_due(search)?;
             }
+            search.evaluator.begin_step(search.counters.evaluations, &search.control);
             search.gains = Gains::over(search.archive(), search.problem().objectives().len());
             // A fault in a plugin must not cost the user what the run has found.
             catch_unwind(AssertUnwindSafe(|| self.step(search))).map_err(|_| panicked())??;
@@ -150,13 +176,13 @@ impl Run<'_> {
     }
 
     /// Evaluates the leaders again, after a search that has `ended`.
-    fn race(&mut self, ended: StoppedBy, search: &mut Search) -> Result<StoppedBy> {
+    fn race(&mut self, ended: StoppedBy, stop: &Stop, search: &mut Search) -> Result<StoppedBy> {
         while ended != StoppedBy::Interrupted && !search.control.is_cut() {
-            let stop = &self.settings.stop;
             let race = self.race.get_or_insert_with(|| Race::new(ended, search, stop));
-            if search.control.is_interrupted() {
+            if is_halted(search) {
                 break;
             }
+            search.evaluator.begin_step(search.counters.evaluations, &search.control);
             if !catch_unwind(AssertUnwindSafe(|| race.step(search, stop)))
                 .map_err(|_| panicked())?
             {
@@ -177,9 +203,10 @@ impl Run<'_> {
         }
     }
 
-    fn save_if_due(&mut self, search: &Search) -> Result<()> {
+    fn save_if_due(&mut self, search: &mut Search) -> Result<()> {
         self.keep_if_due(search)?;
-        let is_due = self.settings.saving.is_some() && Instant::now() >= self.next_save;
+        let is_due =
+            self.settings.saving.as_ref().is_some_and(Saving::is_due) && !is_replaying(search);
         if is_due { self.save(search, Survives::PowerCut) } else { Ok(()) }
     }
 
@@ -200,22 +227,29 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn save(&mut self, search: &Search, survives: Survives) -> Result<()> {
-        let began = Instant::now();
-        let Some(saving) = &mut self.settings.saving else { return Ok(()) };
-        saving.unsynced.take_if(|_| survives == Survives::PowerCut).inspect(|path| sync(path));
-        let (path, identity, every) = (saving.path.clone(), saving.identity.clone(), saving.every);
-        let log = search.journal.as_ref().and_then(|journal| journal.log.as_ref());
+    fn save(&mut self, search: &mut Search, survives: Survives) -> Result<()> {
+        let Some(mut saving) = self.settings.saving.take() else { return Ok(()) };
+        let log = search.recorder.as_ref().and_then(|recorder| recorder.log.as_ref());
         log.filter(|_| survives == Survives::PowerCut).inspect(|log| log.sync());
-        checkpoint::write(
-            &path,
-            survives,
-            identity.as_ref(),
-            &self.snapshot(search),
-            search.problem(),
-        )?;
-        self.next_save = Instant::now() + every.max(began.elapsed().div_f64(SAVING_SHARE));
+        let saved = saving.save(&self.snapshot(search), survives);
+        self.settings.saving = Some(saving);
+        saved?;
+        if let Some(journal) = &mut search.evaluator.journal {
+            journal.follow_checkpoint(search.control.wall_seconds(), survives);
+        }
         Ok(())
+    }
+
+    /// The last save of a run that is whole.
+    fn finish_saving(&mut self, stopped_by: StoppedBy, search: &mut Search) -> Result<()> {
+        match self.settings.saving.as_ref().filter(|saving| saving.is_temporary) {
+            Some(saving) if stopped_by != StoppedBy::Interrupted => {
+                journal(search).inspect(|journal| journal.remove());
+                let _ = std::fs::remove_file(&saving.path);
+                Ok(())
+            }
+            _ => self.save(search, Survives::PowerCut),
+        }
     }
 
     fn keep_if_due(&mut self, search: &Search) -> Result<()> {
@@ -227,14 +261,14 @@ impl Run<'_> {
                 .map_err(|cause| Error::failure(format!("cannot save the search: {cause}")))?;
             let due = Instant::now() + began.elapsed().div_f64(SAVING_SHARE);
             self.next_keep = (due, search.evaluations() + MOST_UNKEPT);
-            keeper(snapshot, search.control.seconds());
+            keeper(snapshot, search.control.wall_seconds());
         }
         Ok(())
     }
 
     fn snapshot<'s>(&'s self, search: &'s Search) -> Borrowed<'s> {
         Snapshot {
-            leaders: search.journal.as_ref().and_then(|journal| journal.leaders.clone()),
+            leaders: search.recorder.as_ref().and_then(|recorder| recorder.leaders.clone()),
             race: self.race.clone(),
             seed: Some(search.seed()),
             memories: &search.memories,
@@ -242,8 +276,11 @@ impl Run<'_> {
             operators: self.operators.clone(),
             chosen: search.chosen.clone(),
             counters: search.counters,
-            seconds: search.control.seconds(),
-            failures: search.control.failures.load(Relaxed),
+            seconds: search.control.wall_seconds(),
+            paced: search.control.paced(),
+            budget: Some(self.settings.stop.budget()),
+            sources: search.problem().sources(),
+            failures: search.evaluator.failures.load(Relaxed),
             history: self.history.clone(),
             archive: search.archive().members(),
             archive_memory: search.archive().memory(),
@@ -265,7 +302,7 @@ impl Run<'_> {
         constraints.iter_mut().zip(snapshot.scales).for_each(|(it, scale)| it.scale = scale);
         search.scale(constraints);
         self.settings.warm_start = snapshot.warm_start;
-        search.control.failures.store(snapshot.failures, Relaxed);
+        search.evaluator.failures.store(snapshot.failures, Relaxed);
         search.archive.restore(snapshot.archive, snapshot.archive_memory);
         (self.history, self.state, self.finished) =
             (snapshot.history, snapshot.state, snapshot.finished);
@@ -284,17 +321,24 @@ impl Run<'_> {
     }
 
     fn conclude(mut self, ended: Result<StoppedBy>, mut search: Search) -> Outcome {
-        let seconds = search.control.seconds();
-        let history = self.history.clone().finish(&search);
         let stopped_by = *ended.as_ref().unwrap_or(&StoppedBy::Failure);
         // A step that failed or was cut short leaves a state that a run left alone never has.
-        let whole = ended.is_ok() && !search.control.is_cut();
-        let saved = if whole { self.save(&search, Survives::PowerCut) } else { Ok(()) };
-        let unsaved = self
-            .settings
-            .unsaved
-            .take()
-            .filter(|unsaved| unsaved.evaluations > search.evaluations());
+        let is_whole = ended.is_ok() && !search.control.is_cut() && !is_replaying(&search);
+        let mut ahead = unreplayed(&search);
+        if !ahead.is_empty() {
+            search.count_evaluations(ahead.len() as u64);
+            search.offer(&ahead);
+        }
+        let seconds = search.control.wall_seconds();
+        let history = self.history.clone().finish(&search);
+        let saved = if is_whole { self.finish_saving(stopped_by, &mut search) } else { Ok(()) };
+        let mut evaluations = search.evaluations();
+        if let Some(earlier) =
+            self.settings.earlier.take().filter(|it| it.evaluations > evaluations)
+        {
+            evaluations = earlier.evaluations;
+            ahead.extend(earlier.front);
+        }
         let findings = self
             .state
             .as_mut()
@@ -302,8 +346,7 @@ impl Run<'_> {
         let error = ended.err().or(findings.as_ref().err().cloned()).or(saved.err());
 
         let problem = search.problem().clone();
-        let earlier = unsaved.as_ref().map_or(&[][..], |unsaved| &unsaved.front);
-        let mut front = self.front(&search, earlier);
+        let mut front = self.front(&search, &ahead);
         front.sort_by(|a, b| {
             let natural = |(index, sign): (usize, &f64)| {
                 (a.score().costs()[index] * sign).total_cmp(&(b.score().costs()[index] * sign))
@@ -320,8 +363,8 @@ impl Run<'_> {
             problem,
             front,
             seed: search.seed(),
-            evaluations: search.evaluations(),
-            failures: search.control.failures.load(Relaxed),
+            evaluations,
+            failures: search.evaluator.failures.load(Relaxed),
             iterations: search.counters.iterations,
             seconds,
             stopped_by,
@@ -330,9 +373,6 @@ impl Run<'_> {
             chosen: search.chosen.clone(),
             operators: operators::finish(self.operators, &search),
             findings: findings.ok().flatten(),
-            unsaved: unsaved
-                .map(|unsaved| unsaved.evaluations)
-                .or((!whole).then(|| search.evaluations())),
         }
     }
 }

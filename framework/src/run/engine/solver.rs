@@ -5,14 +5,15 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use serde_json::Value;
 use serde_json::value::RawValue;
 
+use super::ask_tell::Caller;
 use super::checkpoint::Checkpoint;
-use crate::base::text::{FolderLock, Text};
+use super::saving::Saving;
+use crate::base::text::Text;
 use crate::base::{Error, Result};
 use crate::model::archive::Front;
-use crate::model::control::{Elsewhere, GRACE};
+use crate::model::control::GRACE;
 use crate::model::{
     AnySolution, Archive, BoundAlgorithm, BoundProblem, Individual, Problem, Stop, kind,
 };
@@ -43,36 +44,27 @@ pub(super) struct Settings {
     pub(super) warm_start: Vec<AnySolution>,
     pub(super) interrupt: Option<Arc<AtomicBool>>,
     pub(super) grace: Duration,
-    pub(super) elsewhere: Option<Elsewhere>,
+    pub(super) caller: Option<Caller>,
     pub(super) keeper: Option<Keeper>,
     pub(super) saving: Option<Saving>,
     pub(super) resume: Option<Checkpoint>,
-    pub(super) unsaved: Option<UnsavedFront>,
+    pub(super) earlier: Option<EarlierFront>,
     pub(super) log: Option<PathBuf>,
     pub(super) noisy: bool,
     pub(super) audit: bool,
     pub(super) only_chooses: bool,
+    /// Whether the run is to evaluate nothing.
+    pub(super) only_looks: bool,
     /// Whether even the lightest batch goes to the threads.
     pub(super) always_parallel: bool,
 }
 
-/// What a step that was cut short had found beyond the checkpoint. It joins the result, and not the
-/// search, until a resumed run has done as many evaluations.
+/// The result of a run that was cut short beyond its checkpoint. It joins the next result, and not
+/// the search, until the resumed run has done as many evaluations.
 #[derive(Clone)]
-pub(crate) struct UnsavedFront {
+pub(crate) struct EarlierFront {
     pub(crate) evaluations: u64,
     pub(crate) front: Vec<Individual>,
-}
-
-/// Where and how often a run saves checkpoints.
-pub(crate) struct Saving {
-    pub(crate) path: PathBuf,
-    pub(crate) every: Duration,
-    /// What the checkpoint holds a resumed run to.
-    pub(crate) identity: Option<Value>,
-    /// A file that the checkpoints need, and that is yet to be synced.
-    pub(crate) unsynced: Option<PathBuf>,
-    pub(crate) _lock: Option<FolderLock>,
 }
 
 impl<'a> Solver<'a> {
@@ -94,16 +86,17 @@ impl<'a> Solver<'a> {
             warm_start: Vec::new(),
             interrupt: None,
             grace: GRACE,
-            elsewhere: None,
+            caller: None,
             keeper: None,
             saving: None,
             resume: None,
-            unsaved: None,
+            earlier: None,
             log: None,
             noisy: false,
             always_parallel: false,
             audit: cfg!(debug_assertions),
             only_chooses: false,
+            only_looks: false,
         };
         Self { settings, observer: None }
     }
@@ -169,7 +162,7 @@ impl<'a> Solver<'a> {
     }
 
     /// Sets how long a step may go on after an interrupt, which is a second otherwise. One that
-    /// takes longer is cut short: what it found is kept, and a resumed run does it again.
+    /// takes longer is cut short: what it found is kept, and a resumed run replays it.
     #[must_use]
     pub fn grace(self, grace: Duration) -> Self {
         Self { settings: Settings { grace, ..self.settings }, ..self }
@@ -182,19 +175,24 @@ impl<'a> Solver<'a> {
     }
 
     /// Saves a checkpoint in the file `path`: at the start, at the end, and between steps once
-    /// `every` has passed. A [`RunFolder`](crate::folder::RunFolder) does that for a recipe.
+    /// `every` has passed. Costly answers in between go to a journal beside it, whose name ends in
+    /// `.journal`.
     #[must_use]
     pub fn checkpoint(self, path: impl Into<PathBuf>, every: Duration) -> Self {
-        self.saving(Saving {
-            path: path.into(),
-            every,
-            identity: None,
-            unsynced: None,
-            _lock: None,
-        })
+        self.saving(Saving::new(path.into(), every))
     }
 
-    /// Goes on from the checkpoint in the file `path`. The solver has to be built as the one that
+    /// Keeps a checkpoint in the file `path`, and its journal beside it, until the run has met a
+    /// stop rule. If an earlier attempt at this run has left them, it goes on from there.
+    #[must_use]
+    pub fn recoverable(self, path: impl Into<PathBuf>) -> Self {
+        let mut saving = Saving::new(path.into(), Duration::from_secs(1));
+        saving.is_temporary = true;
+        let resume = Checkpoint::read(&saving.path).ok();
+        Self { settings: Settings { resume, ..self.settings }, ..self }.saving(saving)
+    }
+
+    /// Goes on from the checkpoint in the file `path`, and its journal. The solver has to be built as the one that
     /// saved it was, but for its stop rules, which count from the start of the first run.
     pub fn resume(self, path: impl AsRef<Path>) -> Result<Self> {
         Ok(self.resuming(Checkpoint::read(path.as_ref())?, None))
@@ -211,8 +209,8 @@ impl<'a> Solver<'a> {
         Self { settings: Settings { saving: Some(saving), ..self.settings }, ..self }
     }
 
-    pub(crate) fn resuming(self, checkpoint: Checkpoint, unsaved: Option<UnsavedFront>) -> Self {
-        Self { settings: Settings { resume: Some(checkpoint), unsaved, ..self.settings }, ..self }
+    pub(crate) fn resuming(self, checkpoint: Checkpoint, earlier: Option<EarlierFront>) -> Self {
+        Self { settings: Settings { resume: Some(checkpoint), earlier, ..self.settings }, ..self }
     }
 
     pub(crate) fn is_study(&self) -> bool {
@@ -239,8 +237,15 @@ impl<'a> Solver<'a> {
     /// choose. Nothing is evaluated.
     #[doc(hidden)]
     pub fn choice(mut self) -> Result<Option<crate::model::Chosen>> {
-        self.settings.only_chooses = true;
+        (self.settings.only_chooses, self.settings.only_looks) = (true, true);
         Ok(self.run()?.chosen.pop())
+    }
+
+    /// All that the checkpoint and the journal of a [resumed](Self::resume) run have found. Nothing
+    /// is evaluated.
+    pub(crate) fn salvage(mut self) -> Result<Outcome> {
+        self.settings.only_looks = true;
+        super::run::run(self)
     }
 
     /// Runs the search. This fails only if it cannot start: an error on the way ends the run and
@@ -257,7 +262,7 @@ impl Settings {
         Self {
             stop: self.stop.clone(),
             seed: self.seed,
-            unsaved: self.unsaved.clone(),
+            earlier: self.earlier.clone(),
             noisy: self.noisy,
             audit: self.audit,
             ..Solver::bound(&self.problem, &self.algorithm).settings
@@ -285,6 +290,7 @@ impl Settings {
         self.warm_start.iter().try_for_each(|solution| self.problem.check(solution))?;
         let evaluations = self.stop.evaluations.unwrap_or(u64::MAX);
         crate::base::memory::check(self.algorithm.memory(&self.problem, evaluations))?;
+        self.problem.cache().map_or(Ok(None), |cache| cache.load(&self.problem))?;
         self.archive().map(drop)
     }
 

@@ -14,19 +14,19 @@ pub(super) fn prepare(search: &mut Search, warm_start: &[AnySolution]) {
     });
     let random = drafts.split_off(given.min(drafts.len()));
     drafts.extend(Search::distinct(random, warm_start.iter()));
-    // The journal is to have these scores as they are once the scales are known.
-    let (mut journal, before) = (search.journal.take(), search.evaluations());
+    // The recorder is to have these scores as they are once the scales are known.
+    let (mut recorder, before) = (search.recorder.take(), search.evaluations());
     let mut known = search.evaluate(drafts);
     if sample > 0 {
         // A user's own solutions tend to lie on the constraints, and so say little of their size.
         measure(search, if known.len() > given { &known[given..] } else { &known });
         known.iter_mut().flatten().for_each(|member| search.problem().rescale(member.score_mut()));
     }
-    if let Some(journal) = &mut journal {
+    if let Some(recorder) = &mut recorder {
         let evaluated = known.iter().flatten().map(|member| (member.solution(), member.score()));
-        journal.record(evaluated, before, search.problem(), &search.control);
+        recorder.record(evaluated, before, search.problem(), &search.control);
     }
-    search.journal = journal;
+    search.recorder = recorder;
     search.offer(known.iter().flatten());
     search.prepared.extend(known.into_iter().flatten());
 }

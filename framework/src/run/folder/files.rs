@@ -5,12 +5,14 @@ use std::fs;
 use std::io::Read;
 use std::path::{Component, Path};
 
-use super::names::{CHECKPOINT, FIGURES, FRONT, HISTORY, LIST, RECIPE, REPORT, SOLUTIONS, UNSAVED};
 use crate::base::text::{Text, make_folder, sync, write_whole};
 use crate::base::{Error, Result};
 use crate::model::BoundProblem;
+use crate::run::names::{
+    AHEAD, CHECKPOINT, FIGURES, FRONT, HISTORY, JOURNAL, LIST, RECIPE, REPORT, RESULT, SOLUTIONS,
+};
 use crate::run::recipe::Recipe;
-use crate::run::result::{RESULT, RunResult};
+use crate::run::result::RunResult;
 
 /// Paths within a run's folder, with `/` between their parts.
 pub(super) type Files = BTreeSet<String>;
@@ -51,9 +53,9 @@ pub(super) fn write_list(folder: &Path, files: &Files) -> Result<()> {
 /// result; `problem` is then a guess at the run's own, to tell how solution files end.
 pub(super) fn of_run(folder: &Path, problem: &BoundProblem) -> Files {
     listed(folder).unwrap_or_else(|| {
-        let mut files = Files::from([RECIPE, CHECKPOINT].map(String::from));
+        let mut files = Files::from([RECIPE, CHECKPOINT, JOURNAL].map(String::from));
         if let Ok(result) = RunResult::read(folder.join(RESULT)) {
-            files.extend([RESULT, FRONT, HISTORY, REPORT, UNSAVED].map(String::from));
+            files.extend([RESULT, FRONT, HISTORY, REPORT, AHEAD].map(String::from));
             files.extend(result.study.is_some().then(|| FIGURES.to_owned()));
             let own = Recipe::read(folder.join(RECIPE)).and_then(|recipe| recipe.problem());
             files.extend(solution_files(&result, own.as_ref().unwrap_or(problem)));
@@ -90,10 +92,14 @@ pub(super) fn promote(next: &Path, folder: &Path) -> Result<()> {
     if next.join(RESULT).exists() {
         remove(folder, &[RESULT, REPORT].map(String::from));
     }
+    // The old journal must not be replayed from the new checkpoint.
+    if next.join(CHECKPOINT).exists() {
+        remove(folder, &[JOURNAL.to_owned()]);
+    }
     remove(folder, listed(folder).unwrap_or_default().difference(&new));
     make_folder(&folder.join(SOLUTIONS))?;
-    let others = new.iter().map(String::as_str).filter(|file| *file != RESULT);
-    others.chain([RESULT, LIST]).try_for_each(rename)?;
+    let others = new.iter().map(String::as_str).filter(|file| ![JOURNAL, RESULT].contains(file));
+    others.chain([JOURNAL, RESULT, LIST]).try_for_each(rename)?;
     let _ = fs::remove_dir_all(next);
     sync(&folder.join(SOLUTIONS));
     sync(folder);

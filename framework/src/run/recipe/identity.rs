@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use crate::base::text::file_and_sheet;
 use crate::plugin::{Checked, LOCATION};
-use crate::run::result::RESULT;
+use crate::run::names::RESULT;
 
 /// The settings that a checkpoint holds a resumed run to, with a hash of the content in place of
 /// each path and `null` for each optional key that is left out.
@@ -88,8 +88,8 @@ impl Identity {
         Self(settings)
     }
 
-    /// The dotted key of the first setting that `now` has changed. Keys that only `now` has are no
-    /// change: a later release may add keys, with defaults that keep the old behaviour.
+    /// The dotted key of the first setting that `now` has changed. Neutral keys, and keys that only
+    /// `now` has, are no change: a later release may add keys whose defaults keep the old behaviour.
     pub(super) fn first_change(&self, now: &Checked) -> Option<String> {
         fn change(before: &Value, now: &Value) -> Option<Vec<String>> {
             let within = |key: String, before, now: Option<&Value>| {
@@ -117,6 +117,7 @@ impl Identity {
         for key in &now.directories {
             before.pointer_mut(&pointer(key)).map(Value::take);
         }
+        remove(&mut before, now.neutral.iter().map(String::as_str));
         change(&before, &Self::of(now).0).map(|path| path.join("."))
     }
 }

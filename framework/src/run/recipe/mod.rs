@@ -3,6 +3,7 @@
 mod identity;
 mod output;
 mod render;
+mod salvage;
 mod schema;
 mod warm_start;
 
@@ -11,7 +12,9 @@ use std::time::Instant;
 
 use identity::Identity;
 use output::Output;
+pub(crate) use salvage::salvage;
 pub use schema::json_schema;
+pub use warm_start::read_solutions;
 
 use heurikit_macros::parameters;
 
@@ -279,6 +282,17 @@ impl Recipe {
     #[doc(hidden)]
     pub fn solution_count(&self) -> usize {
         self.output().solution_count()
+    }
+
+    /// Whether the dotted `key` may change when a run is resumed, since no answer depends on it.
+    pub(crate) fn may_change(&self, key: &str) -> bool {
+        matches!(key.split('.').next(), Some("stop" | "output"))
+            || self.checked.neutral.iter().any(|neutral| neutral == key)
+    }
+
+    /// Whether it was read from the file at `path`, wholly or in part.
+    pub(crate) fn is_read_from(&self, path: &Path) -> bool {
+        path.canonicalize().is_ok_and(|path| self.document.is_read_from(&path))
     }
 
     pub(crate) fn output(&self) -> &Output {

@@ -11,7 +11,7 @@ pub(crate) struct Output {
     #[param(default = 100)]
     solutions: Either<usize, All>,
     /// The least time between checkpoints, in seconds.
-    #[param(default = 10.0, min = 0, max = 1e9)]
+    #[param(default = 1.0, min = 0, max = 1e9)]
     pub(crate) checkpoint_seconds: f64,
     /// Whether to log every evaluation in `evaluations.csv`.
     #[param(default = false)]

@@ -9,7 +9,7 @@ use crate::base::text::{Column, Line, Row, Table, Text, counted, normalised};
 use crate::base::{Error, Result};
 use crate::model::columns::{Columns, VARIABLE};
 use crate::model::{AnySolution, BoundProblem};
-use crate::run::result::{json_number, read_solutions};
+use crate::run::result::{FrontEntry, RunResult, json_number};
 
 /// The endings of files that are taken for tables, unless the problem can read them.
 const TABLES: [&str; 5] = ["csv", "tsv", "txt", "tab", "xlsx"];
@@ -38,6 +38,22 @@ pub(super) fn read(path: &Path, problem: &BoundProblem) -> Result<Vec<AnySolutio
         }
         _ => Err(not_own),
     }
+}
+
+/// The front of an earlier run, given its folder or its `result.json`. A killed run has one too.
+pub fn read_solutions(path: &Path, problem: &BoundProblem) -> Result<Vec<AnySolution>> {
+    let solution = |(index, entry): (usize, &FrontEntry)| {
+        let unsuited = |error: Error| {
+            format!("solution {} does not suit this problem: {}", index + 1, error.message())
+        };
+        entry.solution(problem).map_err(|error| Error::input(unsuited(error)).in_file(path))
+    };
+    let result = match super::salvage(path) {
+        Ok(Some((_, outcome))) => RunResult::new(&outcome),
+        Ok(None) => RunResult::read(path)?,
+        Err(error) => RunResult::read(path).map_err(|_| error)?,
+    };
+    result.front.iter().enumerate().map(solution).collect()
 }
 
 /// A column for each value, found by its name.

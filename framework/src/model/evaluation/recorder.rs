@@ -3,35 +3,32 @@
 //! Each task keeps what it has seen, and the search takes that in in task order, so threads never
 //! show.
 
-mod leaders;
-mod log;
+use std::sync::Arc;
 
-pub(crate) use leaders::{Leaders, best_of};
-pub(crate) use log::Log;
-use log::Rows;
-
-use super::control::Control;
-use super::{AnySolution, BoundProblem, Individual, Score};
+use super::log::Rows;
+use super::{Leaders, Log};
 use crate::base::Result;
+use crate::model::control::Control;
+use crate::model::{AnySolution, BoundProblem, Individual, Score};
 
-pub(crate) struct Journal {
-    pub(crate) log: Option<Log>,
+pub(crate) struct Recorder {
+    pub(crate) log: Option<Arc<Log>>,
     pub(crate) leaders: Option<Leaders>,
 }
 
 /// The evaluations of one task.
 #[derive(Default)]
-pub(crate) struct Seen {
+pub(crate) struct TaskRecord {
     rows: Rows,
     leaders: Leaders,
 }
 
-impl Journal {
+impl Recorder {
     /// Adds the evaluation that is the task's `number`th to what it has `seen`.
     #[cold]
     pub(crate) fn note(
         &self,
-        seen: &mut Seen,
+        seen: &mut TaskRecord,
         number: u64,
         (solution, score): (&AnySolution, &Score),
         problem: &BoundProblem,
@@ -45,11 +42,11 @@ impl Journal {
     }
 
     /// Takes in a task that began after `before` evaluations.
-    pub(crate) fn take_in(&mut self, seen: Seen, before: u64, control: &Control) {
+    pub(crate) fn take_in(&mut self, seen: TaskRecord, before: u64, control: &Control) {
         if let Some(leaders) = &mut self.leaders {
             seen.leaders.into_members().into_iter().for_each(|member| leaders.add(member));
         }
-        if let Some(Err(error)) = self.log.as_mut().map(|log| log.take_in(seen.rows, before)) {
+        if let Some(Err(error)) = self.log.as_ref().map(|log| log.take_in(seen.rows, before)) {
             control.fail(error);
         }
     }
@@ -62,7 +59,7 @@ impl Journal {
         problem: &BoundProblem,
         control: &Control,
     ) {
-        let mut seen = Seen::default();
+        let mut seen = TaskRecord::default();
         let noted = evaluated
             .zip(1..)
             .try_for_each(|(it, number)| self.note(&mut seen, number, it, problem));
@@ -72,7 +69,7 @@ impl Journal {
     }
 
     pub(crate) fn end_batch(&mut self, control: &Control) {
-        if let Some(Err(error)) = self.log.as_mut().map(Log::flush) {
+        if let Some(Err(error)) = self.log.as_deref().map(Log::flush) {
             control.fail(error);
         }
     }

@@ -3,8 +3,9 @@
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::Mutex;
 
+use super::lock;
 use crate::base::text::CsvWriter;
 use crate::base::{Error, Result};
 use crate::model::columns::{Cell, Columns, Header};
@@ -15,10 +16,18 @@ const MOST_HELD: usize = 1 << 16;
 
 pub(crate) struct Log {
     path: PathBuf,
-    out: BufWriter<File>,
     columns: Columns,
+    files: Mutex<Files>,
+}
+
+struct Files {
+    out: BufWriter<File>,
+    /// The number of the last row that is in its place.
+    last: u64,
+    /// Where the rows begin that were written ahead, and how many there are.
+    ahead: Option<(u64, u64)>,
     /// Where the rows of long tasks wait; it exists only while some do.
-    overflow: Mutex<Option<File>>,
+    overflow: Option<File>,
 }
 
 /// One task's rows, each as its number in the task, its length and its text.
@@ -42,21 +51,58 @@ impl Log {
         csv.row(&header.names);
         let header = csv.finish();
         let open = || {
-            let mut file = File::options().read(true).append(true).create(true).open(path)?;
+            let mut file = open(path)?;
             let kept = length_up_to(evaluations, &header, &mut BufReader::new(&file))?;
-            File::options().write(true).open(path)?.set_len(kept)?;
+            cut(path, kept)?;
             file.write_all(if kept == 0 { header.as_bytes() } else { &[] }).map(|()| file)
         };
         let out =
             BufWriter::with_capacity(MOST_HELD, open().map_err(|cause| failure(path, cause))?);
-        let log = Self { path: path.to_owned(), out, columns, overflow: Mutex::default() };
+        let files = Mutex::new(Files { out, last: evaluations, ahead: None, overflow: None });
+        let log = Self { path: path.to_owned(), columns, files };
         let _ = std::fs::remove_file(log.overflow_path());
         Ok(log)
     }
 
     fn overflow_path(&self) -> PathBuf {
         let name = self.path.file_name().unwrap_or_default().to_string_lossy();
-        self.path.with_file_name(format!(".{name}.0.partial"))
+        self.path.with_file_name(format!(".{name}.waiting"))
+    }
+
+    /// The row of an evaluation, from its second cell.
+    fn row(&self, solution: &AnySolution, score: &Score, problem: &BoundProblem) -> String {
+        let (mut csv, blanks) = (CsvWriter::new(), |count| std::iter::repeat_n("", count));
+        match score.is_failed() {
+            true => csv.cells(blanks(score.costs().len() + 1)),
+            false => csv.cells(problem.natural(score)).cell(score.violation()),
+        };
+        csv.cells(self.columns.cells(&problem.encode(solution))).cells(score.constraints());
+        csv.cells(blanks(problem.constraints().len().saturating_sub(score.constraints().len())));
+        csv.row([Cell(score.outputs().cloned().map(Into::into).as_ref())]);
+        csv.finish()
+    }
+
+    fn write(&self, write: impl FnOnce(&mut Files) -> io::Result<()>) -> Result<()> {
+        write(&mut lock(&self.files)).map_err(|cause| failure(&self.path, cause))
+    }
+
+    /// Writes the row of a costly evaluation as it comes, so that a kill does not lose it. When its
+    /// batch ends, the rows in their proper order take the place of these.
+    pub(super) fn write_ahead(
+        &self,
+        solution: &AnySolution,
+        score: &Score,
+        problem: &BoundProblem,
+    ) -> Result<()> {
+        let row = self.row(solution, score, problem);
+        self.write(|Files { out, last, ahead, .. }| {
+            let (_, count) = match ahead {
+                Some(ahead) => ahead,
+                None => ahead.insert((out.get_ref().metadata()?.len(), 0)),
+            };
+            *count += 1;
+            write!(out, "{},{row}", *last + *count).and_then(|()| out.flush())
+        })
     }
 
     pub(super) fn add(
@@ -67,37 +113,16 @@ impl Log {
         score: &Score,
         problem: &BoundProblem,
     ) -> Result<()> {
-        let (mut csv, blanks) = (CsvWriter::new(), |count| std::iter::repeat_n("", count));
-        match score.is_failed() {
-            true => csv.cells(blanks(score.costs().len() + 1)),
-            false => csv.cells(problem.natural(score)).cell(score.violation()),
-        };
-        csv.cells(self.columns.cells(&problem.encode(solution))).cells(score.constraints());
-        csv.cells(blanks(problem.constraints().len().saturating_sub(score.constraints().len())));
-        csv.row([Cell(score.outputs().cloned().map(Into::into).as_ref())]);
-        let row = csv.finish();
+        let row = self.row(solution, score, problem);
         rows.held.extend([number, row.len() as u64].map(u64::to_le_bytes).as_flattened());
         rows.held.extend(row.as_bytes());
-        if rows.held.len() >= MOST_HELD {
-            self.set_aside(rows).map_err(|cause| failure(&self.path, cause))?;
-        }
-        Ok(())
+        if rows.held.len() < MOST_HELD { Ok(()) } else { self.write(|it| self.set_aside(rows, it)) }
     }
 
-    fn set_aside(&self, rows: &mut Rows) -> io::Result<()> {
-        let mut overflow = self.overflow.lock().unwrap_or_else(PoisonError::into_inner);
-        let file = match &mut *overflow {
+    fn set_aside(&self, rows: &mut Rows, files: &mut Files) -> io::Result<()> {
+        let file = match &mut files.overflow {
             Some(file) => file,
-            none => {
-                let file = File::options()
-                    .read(true)
-                    .append(true)
-                    .create(true)
-                    .open(self.overflow_path())?;
-                // The lock tells it from a file that a killed run has left.
-                let _ = file.try_lock();
-                none.insert(file)
-            }
+            none => none.insert(open(&self.overflow_path())?),
         };
         let start = file.seek(SeekFrom::End(0))?;
         file.write_all(&rows.held)?;
@@ -107,44 +132,60 @@ impl Log {
     }
 
     /// Writes the `rows` of a task that began after `before` evaluations.
-    pub(super) fn take_in(&mut self, rows: Rows, before: u64) -> Result<()> {
-        let (out, overflow) =
-            (&mut self.out, self.overflow.get_mut().unwrap_or_else(PoisonError::into_inner));
-        let mut write = || {
-            if let Some(file) = overflow {
-                for &(start, length) in &rows.on_disk {
-                    let mut bytes = vec![0; length];
+    pub(super) fn take_in(&self, rows: Rows, before: u64) -> Result<()> {
+        self.write(|files| {
+            files.drop_ahead(&self.path)?;
+            for &(start, length) in &rows.on_disk {
+                let mut bytes = vec![0; length];
+                if let Some(file) = &mut files.overflow {
                     file.seek(SeekFrom::Start(start)).and_then(|_| file.read_exact(&mut bytes))?;
-                    write_rows(&bytes, before, out)?;
                 }
+                files.write_rows(&bytes, before)?;
             }
-            write_rows(&rows.held, before, out)
-        };
-        write().map_err(|cause| failure(&self.path, cause))
+            files.write_rows(&rows.held, before)
+        })
     }
 
     /// Ends a batch, all of whose tasks have been taken in.
-    pub(super) fn flush(&mut self) -> Result<()> {
-        if self.overflow.get_mut().unwrap_or_else(PoisonError::into_inner).take().is_some() {
-            let _ = std::fs::remove_file(self.overflow_path());
-        }
-        self.out.flush().map_err(|cause| failure(&self.path, cause))
+    pub(super) fn flush(&self) -> Result<()> {
+        self.write(|files| {
+            if files.overflow.take().is_some() {
+                let _ = std::fs::remove_file(self.overflow_path());
+            }
+            files.drop_ahead(&self.path).and_then(|()| files.out.flush())
+        })
     }
 
     /// Makes the rows so far as safe as the checkpoint that counts them.
     pub(crate) fn sync(&self) {
-        let _ = self.out.get_ref().sync_data();
+        let _ = lock(&self.files).out.get_ref().sync_data();
     }
 }
 
-fn write_rows(mut bytes: &[u8], before: u64, out: &mut impl Write) -> io::Result<()> {
-    while let ([number, length, ..], _) = bytes.as_chunks() {
-        let (row, rest) = bytes[16..].split_at(u64::from_le_bytes(*length) as usize);
-        write!(out, "{},", before + u64::from_le_bytes(*number))?;
-        out.write_all(row)?;
-        bytes = rest;
+impl Files {
+    fn drop_ahead(&mut self, path: &Path) -> io::Result<()> {
+        self.ahead.take().map_or(Ok(()), |(start, _)| cut(path, start))
     }
-    Ok(())
+
+    fn write_rows(&mut self, mut bytes: &[u8], before: u64) -> io::Result<()> {
+        while let ([number, length, ..], _) = bytes.as_chunks() {
+            let (row, rest) = bytes[16..].split_at(u64::from_le_bytes(*length) as usize);
+            self.last = before + u64::from_le_bytes(*number);
+            write!(self.out, "{},", self.last)?;
+            self.out.write_all(row)?;
+            bytes = rest;
+        }
+        Ok(())
+    }
+}
+
+fn open(path: &Path) -> io::Result<File> {
+    File::options().read(true).append(true).create(true).open(path)
+}
+
+/// Not every system can shorten a file that is open for appending.
+fn cut(path: &Path, length: u64) -> io::Result<()> {
+    File::options().write(true).open(path)?.set_len(length)
 }
 
 /// The length of `header` and the whole rows of the first `evaluations`; 0 under another header.

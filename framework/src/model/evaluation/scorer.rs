@@ -1,0 +1,288 @@
+//! From a solution to its score: what is known already, the call, the checks, and what is kept.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
+
+use super::executor::collect_all;
+use super::record::{Key, Record, key_of};
+use super::{Answer, Cache, Evaluator, lock};
+use crate::base::{Error, Result};
+use crate::model::control::{Control, Deadline};
+use crate::model::{AnySolution, BoundProblem, Draft, Evaluation, Failure, Score};
+
+/// Evaluates in full, and counts nothing against the budget. A score of `None` means that the
+/// evaluation was cancelled.
+#[derive(Clone, Copy)]
+pub(crate) struct Scorer<'a> {
+    pub(crate) problem: &'a BoundProblem,
+    pub(crate) control: &'a Control,
+    pub(crate) evaluator: &'a Evaluator,
+    pub(crate) deadline: Deadline,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Draw {
+    First,
+    /// One more for a noisy run, which no cache may answer.
+    Again,
+}
+
+impl<'a> Scorer<'a> {
+    #[inline(always)]
+    pub(crate) fn is_cancelled(self) -> bool {
+        self.control.is_past(self.deadline)
+    }
+
+    #[inline(always)]
+    pub(crate) fn one(self, solution: &AnySolution) -> Option<Score> {
+        if self.evaluator.is_careful.load(Relaxed) {
+            let mut draft = Draft::from(solution.clone());
+            self.score_carefully(&mut draft, Draw::First);
+            return draft.last_score().filter(|_| draft.is_scored()).cloned();
+        }
+        if self.control.audit && !self.is_well_formed(solution) {
+            return Some(self.failed());
+        }
+        let began = self.control.now();
+        let evaluation = self.problem.evaluate_until(solution, &|| self.is_cancelled());
+        self.keep_if_slow(solution, &evaluation, began);
+        self.score_of(&evaluation)
+    }
+
+    /// [`one`](Self::one), into `draft`. Handing a score up from call to call would take a cheap
+    /// problem as long as its evaluation.
+    #[inline(always)]
+    pub(crate) fn score(self, draft: &mut Draft, draw: Draw) {
+        if self.evaluator.is_careful.load(Relaxed) || draw == Draw::Again {
+            return self.score_carefully(draft, draw);
+        }
+        if self.control.audit && !self.is_well_formed(draft.solution()) {
+            return draft.set_score(Some(self.failed()));
+        }
+        let began = self.control.now();
+        let evaluation = self.problem.evaluate_until(draft.solution(), &|| self.is_cancelled());
+        self.keep_if_slow(draft.solution(), &evaluation, began);
+        self.settle(draft, &evaluation);
+    }
+
+    /// Reading the system's clock would slow a cheap problem down. The coarse one shows when an
+    /// evaluation has been slow after all, and then those that follow are timed.
+    #[inline(always)]
+    fn keep_if_slow(self, solution: &AnySolution, evaluation: &Evaluation, began: Deadline) {
+        let now = self.control.now();
+        if now != began {
+            self.keep_after_tick(solution, evaluation, now.seconds_since(began));
+        }
+    }
+
+    #[cold]
+    fn keep_after_tick(self, solution: &AnySolution, evaluation: &Evaluation, seconds: f64) {
+        self.evaluator.expect(seconds);
+        // Even the cheapest evaluation may have one tick fall within it.
+        self.keep(solution, evaluation, seconds - Control::TICK_AT_MOST, Draw::First);
+    }
+
+    #[inline(never)]
+    fn score_carefully(self, draft: &mut Draft, draw: Draw) {
+        if self.evaluator.executor.is_some() {
+            self.together(&mut [draft], draw);
+            return;
+        }
+        if self.control.audit && !self.is_well_formed(draft.solution()) {
+            return draft.set_score(Some(self.failed()));
+        }
+        let key = self.key(draft.solution());
+        let mut score = || {
+            if key.is_some_and(|key| self.recall(draft, key, draw)) {
+                return;
+            }
+            let (began, cancelled) = (Instant::now(), &|| self.is_cancelled());
+            let evaluation = match draw {
+                Draw::First => self.problem.evaluate_until(draft.solution(), cancelled),
+                Draw::Again => self.problem.evaluate_again(draft.solution(), cancelled),
+            };
+            self.take(draft, &evaluation, began.elapsed().as_secs_f64(), draw);
+        };
+        match self.cache(draw).zip(key) {
+            Some((cache, key)) => cache.in_turn(key, score),
+            None => score(),
+        }
+    }
+
+    /// Whether it is worth gathering solutions for [`together`](Self::together).
+    pub(crate) fn takes_batches(self) -> bool {
+        self.evaluator.executor.is_some() || self.problem.takes_batches()
+    }
+
+    /// Submits `drafts` and collects their answers, or has the problem score them by one call.
+    /// False if it has no such call; those whose answers were known have their scores even so.
+    pub(crate) fn together(self, drafts: &mut [&mut Draft], draw: Draw) -> bool {
+        if self.control.audit && !drafts.iter().all(|it| self.is_well_formed(it.solution())) {
+            drafts.iter_mut().for_each(|draft| draft.set_score(Some(self.failed())));
+            return true;
+        }
+        if !self.evaluator.recalls() {
+            return self.submit(drafts, draw);
+        }
+        let mut unknown = Vec::from_iter(drafts.iter_mut().map(|draft| &mut **draft));
+        unknown.retain_mut(|draft| {
+            !self.key(draft.solution()).is_some_and(|key| self.recall(draft, key, draw))
+        });
+        unknown.is_empty() || self.submit(&mut unknown, draw)
+    }
+
+    fn submit(self, drafts: &mut [&mut Draft], draw: Draw) -> bool {
+        let solutions = Vec::from_iter(drafts.iter().map(|draft| draft.solution()));
+        let (asked, cancelled) = (drafts.len(), || self.is_cancelled());
+        if let Some(executor) = &self.evaluator.executor {
+            if !self.control.is_cut() {
+                let (executor, submitted) = &mut *lock(executor);
+                let first = std::mem::replace(submitted, *submitted + asked);
+                executor.submit(first, &solutions);
+                collect_all(&mut **executor, asked, cancelled, |answer| {
+                    let Answer { ticket, evaluation, took } = answer;
+                    match drafts.get_mut(ticket.wrapping_sub(first)) {
+                        Some(draft) => self.take(draft, &evaluation, took.as_secs_f64(), draw),
+                        None => self.fail(format!("no solution has the ticket {ticket}")),
+                    }
+                });
+            }
+            return true;
+        }
+        let began = Instant::now();
+        let Some(evaluations) = self.problem.evaluate_batch(&solutions, &cancelled) else {
+            return false;
+        };
+        let (given, each) = (evaluations.len(), began.elapsed().as_secs_f64() / asked as f64);
+        if given == asked {
+            drafts.iter_mut().zip(&evaluations).for_each(|(to, it)| self.take(to, it, each, draw));
+        } else {
+            self.fail(format!("the problem answered for {given} of a batch of {asked}"));
+            drafts.iter_mut().for_each(|draft| draft.set_score(Some(self.failed())));
+        }
+        true
+    }
+
+    fn cache(self, draw: Draw) -> Option<&'a Cache> {
+        self.evaluator.cache.as_deref().filter(|_| draw == Draw::First)
+    }
+
+    /// `None` if there is nothing to look `solution` up in.
+    fn key(self, solution: &AnySolution) -> Option<Key> {
+        self.evaluator.recalls().then(|| key_of(&self.problem.encode(solution)))
+    }
+
+    /// Gives `draft` the answer that the journal or the cache has for it; false if neither has one.
+    fn recall(self, draft: &mut Draft, key: Key, draw: Draw) -> bool {
+        let replayed = self.evaluator.journal.as_ref().and_then(|journal| journal.recall(key));
+        let evaluation = match replayed {
+            Some(record) => {
+                let (evaluation, at) = (record.evaluation(), record.at.unwrap_or_default());
+                self.control.catch_up(at.seconds);
+                self.pace(Some(at.seconds));
+                self.log_ahead(draft.solution(), &evaluation)
+                    .unwrap_or_else(|it| self.control.fail(it));
+                Some(evaluation)
+            }
+            None => self.cache(draw).and_then(|cache| cache.recall(key)),
+        };
+        evaluation.inspect(|evaluation| self.settle(draft, evaluation)).is_some()
+    }
+
+    /// Takes in a new answer for `draft`, which took `seconds`.
+    #[inline]
+    fn take(self, draft: &mut Draft, evaluation: &Evaluation, seconds: f64, draw: Draw) {
+        self.evaluator.expect(seconds);
+        self.keep(draft.solution(), evaluation, seconds, draw);
+        self.settle(draft, evaluation);
+    }
+
+    /// Writes down a new answer that took `seconds`, wherever that is worth it.
+    #[inline]
+    fn keep(self, solution: &AnySolution, evaluation: &Evaluation, seconds: f64, draw: Draw) {
+        if seconds >= self.evaluator.cheap || self.evaluator.cache.is_some() {
+            self.write(solution, evaluation, seconds, draw)
+                .unwrap_or_else(|error| self.control.fail(error));
+        } else {
+            self.pace(None);
+        }
+    }
+
+    fn write(
+        self,
+        solution: &AnySolution,
+        evaluation: &Evaluation,
+        took: f64,
+        draw: Draw,
+    ) -> Result<()> {
+        let (now, is_costly) = (self.control.wall_seconds(), took >= self.evaluator.costly);
+        let journal = self.evaluator.journal.as_ref().filter(|journal| {
+            is_costly || (took >= self.evaluator.cheap && journal.is_checkpoint_overdue(now))
+        });
+        self.pace(journal.map(|_| now));
+        let cache = self.cache(draw);
+        // What has ended the run, or was given up at its end, is to be tried again.
+        let stands = || match evaluation.failure {
+            None => self.problem.to_score(evaluation).is_ok(),
+            Some(Failure::Skipped) => !self.control.is_cut(),
+            Some(Failure::Interrupted | Failure::Fatal(_)) => false,
+        };
+        if !((is_costly || journal.is_some() || cache.is_some()) && stands()) {
+            return Ok(());
+        }
+        let record = Record::new(self.problem.encode(solution), evaluation);
+        let cached = cache.map_or(Ok(()), |cache| cache.add(&record, took));
+        journal.map_or(Ok(()), |journal| journal.append(record, took, now)).and(cached)?;
+        if is_costly { self.log_ahead(solution, evaluation) } else { Ok(()) }
+    }
+
+    fn log_ahead(self, solution: &AnySolution, evaluation: &Evaluation) -> Result<()> {
+        let Some(log) = &self.evaluator.log else { return Ok(()) };
+        let failed = || (!self.is_cancelled()).then(|| self.failed());
+        let score = self.problem.to_score(evaluation)?.or_else(failed);
+        score.map_or(Ok(()), |score| log.write_ahead(solution, &score, self.problem))
+    }
+
+    #[inline]
+    fn pace(self, seconds: Option<f64>) {
+        self.evaluator.pace(seconds, self.problem, self.control);
+    }
+
+    #[inline(always)]
+    fn settle(self, draft: &mut Draft, evaluation: &Evaluation) {
+        let is_plain = self.problem.constraints().is_empty();
+        if !(is_plain && draft.set_plain_score(evaluation, self.problem.signs())) {
+            draft.set_score(self.score_of(evaluation));
+        }
+    }
+
+    fn is_well_formed(self, solution: &AnySolution) -> bool {
+        let ill_formed = |error: &Error| {
+            self.fail(format!("an operator made an ill-formed solution: {}", error.message()));
+        };
+        self.problem.check(solution).inspect_err(ill_formed).is_ok()
+    }
+
+    #[inline(always)]
+    fn score_of(self, evaluation: &Evaluation) -> Option<Score> {
+        match self.problem.to_score(evaluation) {
+            Ok(Some(score)) => return Some(score),
+            Ok(None) if matches!(evaluation.failure, Some(Failure::Interrupted)) => {
+                self.control.cut();
+                return None;
+            }
+            Ok(None) if self.is_cancelled() => return None,
+            Ok(None) => drop(self.evaluator.failures.fetch_add(1, Relaxed)),
+            Err(error) => self.control.fail(error),
+        }
+        Some(self.failed())
+    }
+
+    fn failed(self) -> Score {
+        Score::failed(self.problem.objectives().len())
+    }
+
+    fn fail(self, message: String) {
+        self.control.fail(Error::failure(message));
+    }
+}

@@ -1,0 +1,108 @@
+//! What comes before a run's first step: its checkpoint and journal are read, its model is found
+//! unchanged, and its search is put together.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
+
+use super::checkpoint::Snapshot;
+use super::solver::Settings;
+use crate::base::text::Survives;
+use crate::base::{Error, Result};
+use crate::model::Search;
+use crate::model::archive::Front;
+use crate::model::control::Control;
+use crate::model::evaluation::{Cache, Evaluator, Journal, Log, Recorder};
+use crate::model::threads::Threads;
+
+/// The search of a run, and the snapshot that it is to go on from.
+pub(super) fn open(settings: &mut Settings) -> Result<(Search, Option<Snapshot>)> {
+    let (problem, mut started) =
+        (settings.problem.clone(), settings.started.unwrap_or_else(Instant::now));
+    let source = settings.resume.as_ref().and_then(|checkpoint| checkpoint.file.clone());
+    let resume = settings.resume.take();
+    let snapshot = resume.map(|it| it.into_snapshot(&problem, settings.seed)).transpose()?;
+    let done = snapshot.as_ref().map_or((0, 0.0), |it| (it.counters.evaluations, it.seconds));
+
+    // Under ask and tell the answers are the caller's, and saved with the search.
+    let (caller, saving) = (settings.caller.take(), settings.saving.as_ref());
+    let cache = problem.cache().filter(|_| caller.is_none() && !settings.only_looks);
+    let mut journal = (caller.is_none() && (saving.is_some() || source.is_some())).then(|| {
+        let files = saving.map(|saving| (saving.path.as_path(), saving.first_files()));
+        Journal::new(files, cache.as_deref())
+    });
+    if let (Some(journal), Some(source)) = (&mut journal, &source) {
+        journal.replay(source, done, cache.as_deref())?;
+    }
+    if caller.is_none() && !settings.only_looks {
+        let began = Instant::now();
+        let resumed = snapshot.as_ref().map(|snapshot| (snapshot, journal.as_ref()));
+        check_model(settings, resumed, cache.as_deref()).map_err(|error| match &source {
+            Some(source) if error.is_input() && !error.has_help() => error.in_file(source).help(
+                "put it back as it was, or start a new run from the old solutions, with \
+                 `warm_start` (in Python, `x0`) set to their folder",
+            ),
+            _ => error,
+        })?;
+        started += began.elapsed();
+    }
+    if let Some(journal) = journal.as_ref().filter(|_| source.as_ref() != saving.map(|it| &it.path))
+    {
+        journal.remove();
+    }
+    let survives = if snapshot.is_some() { Survives::PowerCut } else { Survives::Kill };
+    settings.saving.as_mut().map_or(Ok(()), |saving| saving.begin(survives))?;
+
+    let control = Control::new(
+        Some(started).filter(|_| !caller.as_ref().is_some_and(|caller| caller.sets_clock)),
+        done.1,
+        settings.stop.seconds,
+        settings.interrupt.clone(),
+        settings.grace,
+        settings.audit,
+    );
+    let log = settings.log.as_ref().map(|path| Log::open(path, done.0, &problem).map(Arc::new));
+    let log = log.transpose()?;
+    let executor = caller.map(|caller| caller.executor(&control)).or_else(|| problem.executor());
+    let evaluator = Evaluator::new(&problem, executor, cache, journal, log.clone());
+    if evaluator.writes() {
+        control.keep_time();
+    }
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let threads = Threads::new(settings.threads.unwrap_or_else(cores), settings.always_parallel);
+    let mut search =
+        Search::new(problem, settings.seed, settings.archive()?, control, evaluator, threads);
+    search.is_study = settings.algorithm.is_study();
+    search.only_chooses = settings.only_chooses;
+    let saved = snapshot.as_ref().and_then(|snapshot| snapshot.leaders.clone());
+    let leaders = settings.is_noisy().then(|| saved.unwrap_or_default());
+    search.recorder =
+        (log.is_some() || leaders.is_some()).then(|| Box::new(Recorder { log, leaders }));
+    Ok((search, snapshot))
+}
+
+/// Fails if the model is not the one that gave the answers of the `resumed` run, or of the `cache`.
+fn check_model(
+    settings: &Settings,
+    resumed: Option<(&Snapshot, Option<&Journal>)>,
+    cache: Option<&Cache>,
+) -> Result<()> {
+    let (problem, is_noisy) = (&settings.problem, settings.is_noisy());
+    let is_interrupted = &|| settings.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed));
+    let mut has_evaluated = cache.is_some_and(Cache::has_file);
+    if let Some((snapshot, journal)) = resumed {
+        let mut known = journal.map(|journal| journal.unreplayed(problem)).unwrap_or_default();
+        known.extend_from_slice(&snapshot.archive);
+        // The result is what has to be right, and the ends of a front are the least typical of it.
+        let mut front = Front::sifted(&Front::default(), &known);
+        front.sort_by(|a, b| a.score().lexical(b.score()));
+        let known = front.get(front.len() / 2);
+        problem.check_unchanged(&snapshot.sources, known, is_noisy, is_interrupted)?;
+        has_evaluated |= known.is_some();
+    }
+    cache.map_or(Ok(()), |cache| cache.check_unchanged(problem, is_noisy, is_interrupted))?;
+    if has_evaluated && is_interrupted() {
+        return Err(Error::failure("interrupted while checking that the model is unchanged"));
+    }
+    Ok(())
+}

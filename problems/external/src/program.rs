@@ -1,0 +1,102 @@
+//! The program that a recipe's `command` names.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use heurikit_framework::{Error, Result, Sources};
+
+use crate::protocol::excerpt;
+
+/// The endings of the files that an interpreter is given to run.
+const SCRIPTS: [&str; 21] = [
+    "awk", "bash", "bat", "cjs", "dll", "jar", "java", "jl", "js", "lua", "m", "mjs", "php", "pl",
+    "ps1", "py", "r", "rb", "sh", "tcl", "ts",
+];
+
+/// What to run, and where.
+pub(crate) struct Program {
+    program: String,
+    path: PathBuf,
+    arguments: Vec<String>,
+    directory: PathBuf,
+    /// The command as messages show it.
+    pub(crate) name: String,
+}
+
+impl Program {
+    /// Checks that `command` names a program: by a path from `directory`, or a name on the `PATH`.
+    pub(crate) fn find(command: &[String], directory: &Path) -> Result<Self> {
+        if !directory.is_dir() {
+            return Err(Error::parameter(
+                "directory",
+                format!("{} is no folder", directory.display()),
+            ));
+        }
+        let program = command.first().map_or("", String::as_str);
+        let exists = |path: &Path| {
+            path.is_file()
+                || path.with_extension(std::env::consts::EXE_EXTENSION).is_file() && cfg!(windows)
+        };
+        let local = directory.join(program);
+        let (path, found) = if program.contains(std::path::is_separator) {
+            (local.clone(), exists(&local))
+        } else {
+            let on = |folders| {
+                std::env::split_paths(&folders).any(|folder| exists(&folder.join(program)))
+            };
+            (program.into(), std::env::var_os("PATH").is_none_or(on))
+        };
+        if !found {
+            let help = match program {
+                _ if local.is_file() => {
+                    format!("write `./{program}` for a program in {}", directory.display())
+                }
+                _ if program.contains(' ') => {
+                    "no shell reads the command: give each argument as an item of the list"
+                        .to_owned()
+                }
+                _ => format!(
+                    "a name is looked up on the PATH, and a path from {}",
+                    directory.display()
+                ),
+            };
+            return Err(Error::parameter(
+                "command",
+                format!("cannot find the program `{program}`"),
+            )
+            .help(help));
+        }
+        let arguments = command.iter().skip(1).cloned().collect();
+        Ok(Self {
+            program: program.to_owned(),
+            path,
+            arguments,
+            directory: directory.to_owned(),
+            name: excerpt(&command.join(" ")),
+        })
+    }
+
+    pub(crate) fn command(&self) -> Command {
+        let mut command = Command::new(&self.path);
+        command.args(&self.arguments).current_dir(&self.directory);
+        command
+    }
+
+    /// The program if it is given by a path, and the arguments that are scripts. Any other argument
+    /// may be a file that the model writes.
+    pub(crate) fn sources(&self) -> Sources {
+        let is_script = |argument: &&String| {
+            let ending = Path::new(argument).extension().unwrap_or_default();
+            SCRIPTS.iter().any(|script| ending.eq_ignore_ascii_case(script))
+        };
+        let program = Some(&self.program).filter(|name| name.contains(std::path::is_separator));
+        let mut sources = Sources::default();
+        for name in program.into_iter().chain(self.arguments.iter().filter(is_script)) {
+            let path = self.directory.join(name);
+            if let Some(content) = path.is_file().then(|| std::fs::read(path).ok()).flatten() {
+                sources.add(name, &content);
+            }
+        }
+        sources
+    }
+}
