@@ -7,7 +7,7 @@ use heurikit_framework::elementary::{powi, tan};
 use heurikit_framework::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::numeric::{Known, Landscape, Sample, Tolerance};
+use crate::numeric::{KnownPoints, Landscape, Sample, Tolerance};
 
 /// How many pairs of a scale and a crossover rate the history holds.
 const HISTORY: usize = 6;
@@ -63,7 +63,7 @@ impl Spec<kind::Algorithm> for De {
         let adapts = self.variant == DeVariant::SuccessHistory;
         let crossover_rate = self.crossover_rate.unwrap_or(if adapts { 0.5 } else { 0.9 });
         let first = Setting { scale: self.scale, crossover_rate };
-        Ok(BoundAlgorithm::new(Evolution {
+        Ok(BoundAlgorithm::new(DifferentialEvolution {
             landscape,
             population,
             batch: self.batch,
@@ -77,7 +77,7 @@ pub(crate) fn usual_population(variables: usize) -> usize {
     (10 * variables).clamp(20, 500)
 }
 
-struct Evolution {
+struct DifferentialEvolution {
     landscape: Landscape,
     population: usize,
     batch: usize,
@@ -110,32 +110,32 @@ impl Setting {
 }
 
 #[derive(Default, Serialize, Deserialize)]
-struct Population {
+struct DePopulation {
     members: Vec<Sample>,
     /// Points that trials have replaced, which lend differences their spread.
     retired: Vec<Vec<f64>>,
     /// The means of recent generations' successes, the oldest first.
     history: Vec<Setting>,
     tolerance: Tolerance,
-    known: Known,
+    known: KnownPoints,
 }
 
-impl Evolution {
+impl DifferentialEvolution {
     fn size(&self, search: &Search) -> usize {
         let spent = search.progress().filter(|_| self.adapts).unwrap_or(0.0);
         let lost = (spent * (self.population - LEAST_POPULATION) as f64).round() as usize;
         (self.population - lost).next_multiple_of(self.batch)
     }
 
-    fn begin(&self, members: Vec<Sample>, known: Known, search: &Search) -> Population {
+    fn begin(&self, members: Vec<Sample>, known: KnownPoints, search: &Search) -> DePopulation {
         let tolerance = Tolerance::new(&members, search.progress());
         let history = vec![self.first; HISTORY];
-        Population { members, retired: Vec::new(), history, tolerance, known }
+        DePopulation { members, retired: Vec::new(), history, tolerance, known }
     }
 
     /// A challenger for the member `own`, of members that stand from the best to the worst.
-    fn trial(&self, own: usize, state: &Population, setting: Setting, rng: &mut Rng) -> Vec<f64> {
-        let (Population { members, retired, .. }, cube) = (state, &self.landscape.cube);
+    fn trial(&self, own: usize, state: &DePopulation, setting: Setting, rng: &mut Rng) -> Vec<f64> {
+        let (DePopulation { members, retired, .. }, cube) = (state, &self.landscape.cube);
         let point = |index: usize| match members.get(index) {
             Some(member) => &member.point,
             None => &retired[index - members.len()],
@@ -181,7 +181,7 @@ impl Evolution {
     }
 
     /// Whether the members are too few to breed, or all alike but for rounding.
-    fn has_collapsed(Population { members, tolerance, .. }: &Population) -> bool {
+    fn has_collapsed(DePopulation { members, tolerance, .. }: &DePopulation) -> bool {
         let [best, .., worst] = &members[..] else { return true };
         let is_near = |(a, b): (&f64, &f64)| (a - b).abs() < 1e-14;
         let is_alike = |member: &Sample| member.point.iter().zip(&best.point).all(is_near);
@@ -192,16 +192,16 @@ impl Evolution {
     }
 }
 
-impl Algorithm for Evolution {
-    type State = Population;
+impl Algorithm for DifferentialEvolution {
+    type State = DePopulation;
 
-    fn init(&self, search: &mut Search) -> Result<Population> {
-        let mut known = Known::default();
+    fn init(&self, search: &mut Search) -> Result<DePopulation> {
+        let mut known = KnownPoints::default();
         let members = self.landscape.populate(self.size(search), search, &mut known);
         Ok(self.begin(members, known, search))
     }
 
-    fn step(&self, state: &mut Population, search: &mut Search) -> Result<Step> {
+    fn step(&self, state: &mut DePopulation, search: &mut Search) -> Result<Step> {
         let (size, rng) = (self.size(search), &mut search.stream());
         if self.landscape.is_covered(&state.known) {
             return Ok(Step::Finished);

@@ -4,7 +4,7 @@
 use heurikit_framework::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::numeric::{Known, Landscape, Sample, Tolerance};
+use crate::numeric::{KnownPoints, Landscape, Sample, Tolerance};
 
 /// Particle swarm optimisation: each particle keeps some of its velocity, and is drawn to the best
 /// points that it and its neighbours have found.
@@ -52,7 +52,7 @@ struct Swarm {
     /// The best sample of each particle.
     bests: Vec<Sample>,
     tolerance: Tolerance,
-    known: Known,
+    known: KnownPoints,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -116,7 +116,7 @@ impl Algorithm for Flight {
     type State = Swarm;
 
     fn init(&self, search: &mut Search) -> Result<Swarm> {
-        let (mut known, tolerance) = (Known::default(), Tolerance::default());
+        let (mut known, tolerance) = (KnownPoints::default(), Tolerance::default());
         let samples = self.landscape.populate(self.spec.population, search, &mut known);
         let mut swarm = Swarm { particles: Vec::new(), bests: Vec::new(), tolerance, known };
         self.join(samples, &mut swarm, search);

@@ -33,13 +33,14 @@ mod loops;
 mod run;
 
 pub use base::{Error, Result, Rng, random, text};
+pub use base::{elementary, memory};
 pub use heurikit_macros::{Representation, parameters, plugin};
 pub use loops::local::BoundNeighbourhood;
 pub use loops::{archive, colony, evolution, local, phases};
 pub use maths::pareto;
-// These serve the crates of this workspace, and may change in any release.
+// It serves the kernels of this workspace, and may change in any release.
 #[doc(hidden)]
-pub use base::{elementary, memory, simd};
+pub use base::simd;
 pub use model::archive::spread;
 #[doc(hidden)]
 pub use model::composite::mutate_parts as __mutate_parts;

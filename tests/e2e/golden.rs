@@ -272,27 +272,48 @@ fn combinations() {
     runs.check("combinations");
 }
 
-/// glibc picks its `exp` and `ln` by the processor's features, which this variable hides.
-#[test]
-fn a_seed_gives_the_same_bits_without_fused_multiplication() {
+/// Asserts that each run, given as a problem, an algorithm and its evaluations, has one result
+/// whichever of `values` the environment's `variable` has.
+fn assert_alike_under(variable: &str, values: &[&str], runs: &[(&str, &str, u32)]) {
     let sandbox = Sandbox::new();
-    for (algorithm, evaluations) in [
-        ("'cma_es'", 3000),
-        ("'de'", 1000),
-        ("{ type = 'bayesian', memory = 12, candidates = 10 }", 100),
-        ("{ type = 'genetic', mutation = ['gaussian', 'nudge'] }", 1000),
-    ] {
-        // With many objectives most solutions are in the front, so that one bit shows.
-        let problem = "{ type = 'continuous', function = 'dtlz2', objectives = 8, variables = 30 }";
+    for (problem, algorithm, evaluations) in runs {
         let recipe = format!(
             "problem = {problem}\nalgorithm = {algorithm}\nstop.evaluations = {evaluations}"
         );
-        sandbox.write("recipe.toml", recipe);
-        let [with, without] = ["", "glibc.cpu.hwcaps=-FMA,-AVX2"].map(|features| {
+        sandbox.write("recipe.toml", &recipe);
+        let results = BTreeSet::from_iter(values.iter().map(|value| {
             let mut command = sandbox.command(&["run", "recipe.toml", "--json"]);
-            let output = command.env("GLIBC_TUNABLES", features).output().unwrap();
+            let output = command.env(variable, value).output().unwrap();
             summary(&serde_json::from_slice(&output.stdout).unwrap())
-        });
-        assert_eq!(with, without, "{algorithm}");
+        }));
+        assert_eq!(results.len(), 1, "{recipe}\n{results:#?}");
     }
+}
+
+/// With many objectives most solutions are in the front, so that one bit shows.
+const MANY: &str = "{ type = 'continuous', function = 'dtlz2', objectives = 8, variables = 30 }";
+
+/// glibc picks its `exp` and `ln` by the processor's features, which this variable hides.
+#[test]
+fn a_seed_gives_the_same_bits_without_fused_multiplication() {
+    let runs = [
+        (MANY, "'cma_es'", 3000),
+        (MANY, "'de'", 1000),
+        (MANY, "{ type = 'bayesian', memory = 12, candidates = 10 }", 100),
+        (MANY, "{ type = 'genetic', mutation = ['gaussian', 'nudge'] }", 1000),
+    ];
+    assert_alike_under("GLIBC_TUNABLES", &["", "glibc.cpu.hwcaps=-FMA,-AVX2"], &runs);
+}
+
+/// Between them, these runs use every kernel.
+#[test]
+fn every_width_of_vector_gives_the_same_bits() {
+    let zdt = "{ type = 'continuous', function = 'zdt4', variables = 43 }";
+    let runs = [
+        (zdt, "'nsga2'", 1500),
+        (zdt, "'spea2'", 700),
+        (zdt, "'cma_es'", 300),
+        (MANY, "{ type = 'spea2', archive = 'unbounded' }", 1500),
+    ];
+    assert_alike_under("HEURIKIT_VECTORS", &["sse2", "avx2", "avx512"], &runs);
 }

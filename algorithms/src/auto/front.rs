@@ -4,8 +4,8 @@ use heurikit_operators::RealVector;
 
 use super::Plan;
 use super::moves::{Purpose, mutation, neighbourhood};
-use super::parts::Operator::{Plain, Sequence};
-use super::parts::{Algorithm, Archive, Evolution, Name, Operator, Thermostat};
+use super::parts::OperatorSpec::{Plain, Sequence};
+use super::parts::{AlgorithmSpec, ArchiveSpec, EvolutionSpec, Name, OperatorSpec, ThermostatSpec};
 use super::traits::Traits;
 
 /// A local search cannot fill a continuous front, nor get round one on a small budget.
@@ -27,7 +27,7 @@ pub(super) fn sums_evolution_pareto(traits: &Traits) -> Plan {
         pareto_local_search(traits).for_the_rest(),
     ];
     let what = format!("annealing on weighted sums, then {preset}, then Pareto local search");
-    (Algorithm::Phases { archive: Some(traits.archive), phases }, what)
+    (AlgorithmSpec::Phases { archive: Some(traits.archive), phases }, what)
 }
 
 /// The neighbours that stand for a whole neighbourhood.
@@ -36,21 +36,21 @@ fn samples(traits: &Traits) -> u64 {
 }
 
 /// A few long coolings go deeper than many short ones, and the later phases fill in between.
-fn weighted_sums(traits: &Traits) -> Algorithm {
+fn weighted_sums(traits: &Traits) -> AlgorithmSpec {
     let (needed, batch) = (traits.cooling_moves(), traits.parallel);
     let fewest = (traits.objectives + 1).next_multiple_of(batch);
-    let improve = Operator::Annealing {
+    let improve = OperatorSpec::Annealing {
         moves: if traits.has_budget { 10 * needed } else { needed },
         // Sums side by side draw on the budget together.
         share: (1e4 * batch as f64 / fewest as f64).floor() / 1e4,
-        thermostat: Thermostat { moves: needed },
+        thermostat: ThermostatSpec { moves: needed },
         neighbourhood: neighbourhood(traits, Purpose::Exploring, samples(traits)),
     };
-    Algorithm::WeightedSums { batch, improve }
+    AlgorithmSpec::WeightedSums { batch, improve }
 }
 
-fn pareto_local_search(traits: &Traits) -> Algorithm {
-    Algorithm::ParetoLocalSearch {
+fn pareto_local_search(traits: &Traits) -> AlgorithmSpec {
+    AlgorithmSpec::ParetoLocalSearch {
         neighbourhoods: [neighbourhood(traits, Purpose::Refining, samples(traits))],
         crossover: Name::Standard,
         perturbation: match traits.has_neighbourhood {
@@ -61,28 +61,34 @@ fn pareto_local_search(traits: &Traits) -> Algorithm {
 }
 
 /// The evolution, and the name of its preset.
-fn evolution(traits: &Traits, archive: Option<Archive>) -> (Algorithm, &'static str) {
+fn evolution(traits: &Traits, archive: Option<ArchiveSpec>) -> (AlgorithmSpec, &'static str) {
     let mutation = match &traits.parts[..] {
         // Differential steps follow variables that depend on each other, which the others cannot.
         [whole] if whole.name.is_empty() && whole.is::<RealVector>() => {
-            let differential = Operator::Differential { base: Name::Current };
+            let differential = OperatorSpec::Differential { base: Name::Current };
             let differential = Sequence(vec![differential, Plain(Name::Standard)]);
             let of = vec![Plain(Name::Standard), Plain(Name::Nudge), differential];
-            Operator::Adaptive { exploration: 0.75, of }
+            OperatorSpec::Adaptive { exploration: 0.75, of }
         }
         _ => mutation(traits, Purpose::Refining),
     };
-    let crossover = (!traits.is_continuous()).then(|| Operator::Adaptive {
+    let crossover = (!traits.is_continuous()).then(|| OperatorSpec::Adaptive {
         exploration: 0.6,
         of: vec![Plain(Name::Standard), Plain(Name::None)],
     });
     let population = population(traits);
-    let keys =
-        Evolution { population, offspring: None, replacement: None, mutation, crossover, archive };
+    let keys = EvolutionSpec {
+        population,
+        offspring: None,
+        replacement: None,
+        mutation,
+        crossover,
+        archive,
+    };
     match traits.objectives {
-        _ if !traits.is_continuous() => (Algorithm::Moead(keys), "moead"),
-        2 => (Algorithm::Nsga2(keys), "nsga2"),
-        _ => (Algorithm::Nsga3(keys), "nsga3"),
+        _ if !traits.is_continuous() => (AlgorithmSpec::Moead(keys), "moead"),
+        2 => (AlgorithmSpec::Nsga2(keys), "nsga2"),
+        _ => (AlgorithmSpec::Nsga3(keys), "nsga3"),
     }
 }
 

@@ -9,7 +9,7 @@ mod single;
 mod traits;
 
 use heurikit_framework::prelude::*;
-use parts::{Algorithm, Archive};
+use parts::{AlgorithmSpec, ArchiveSpec};
 use traits::Traits;
 
 /// Chooses a search that suits the problem's variables, objectives, constraints and capabilities,
@@ -26,7 +26,7 @@ pub struct Auto {
 }
 
 /// An algorithm, and what it is in a few words.
-type Plan = (Algorithm, String);
+type Plan = (AlgorithmSpec, String);
 
 /// The problems that a plan is for, and the plan.
 type Row = (fn(&Traits) -> bool, fn(&Traits) -> Plan);
@@ -54,14 +54,14 @@ fn plan(traits: &Traits) -> Plan {
     let row = TABLE.iter().find(|(fits, _)| fits(traits));
     let (mut algorithm, what) = row.map_or_else(|| single::annealing(traits), |row| row.1(traits));
     if traits.avoids_repeats() {
-        algorithm = Algorithm::NoRepeats { algorithm: Box::new(algorithm) };
+        algorithm = AlgorithmSpec::NoRepeats { algorithm: Box::new(algorithm) };
     }
     (algorithm, format!("{what}, for {traits}"))
 }
 
 impl Spec<kind::Algorithm> for Auto {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
-        let (parallel, archive) = (self.parallel, Archive::of(problem));
+        let (parallel, archive) = (self.parallel, ArchiveSpec::of(problem));
         BoundAlgorithm::chosen_by(problem, &archive, move |search| {
             let mut traits = Traits::new(search, parallel, archive);
             let plans = (0..=MOST_HALVINGS).map(|halvings| {

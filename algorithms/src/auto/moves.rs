@@ -3,9 +3,9 @@
 use heurikit_framework::Part;
 
 use super::parts::Name::*;
-use super::parts::Operator::{Plain, Sequence};
-use super::parts::{Neighbourhood, Operator};
-use super::traits::{Traits, Variables};
+use super::parts::OperatorSpec::{Plain, Sequence};
+use super::parts::{NeighbourhoodSpec, OperatorSpec};
+use super::traits::{Traits, VariableKind};
 
 /// With more parts than this, a choice among every move of every part would learn too slowly.
 const MOST_PARTS: usize = 12;
@@ -19,21 +19,21 @@ pub(super) enum Purpose {
 }
 
 /// The problem's own neighbourhood, or else that of [`mutation`], of which a scan sees so many `samples`.
-pub(super) fn neighbourhood(traits: &Traits, purpose: Purpose, samples: u64) -> Neighbourhood {
+pub(super) fn neighbourhood(traits: &Traits, purpose: Purpose, samples: u64) -> NeighbourhoodSpec {
     if traits.has_neighbourhood {
-        return Neighbourhood::Standard;
+        return NeighbourhoodSpec::Standard;
     }
-    Neighbourhood::Mutation { samples, operator: Box::new(mutation(traits, purpose)) }
+    NeighbourhoodSpec::Mutation { samples, operator: Box::new(mutation(traits, purpose)) }
 }
 
 /// A mutation that learns which moves, and which parts, pay.
-pub(super) fn mutation(traits: &Traits, purpose: Purpose) -> Operator {
+pub(super) fn mutation(traits: &Traits, purpose: Purpose) -> OperatorSpec {
     let moves = of_all_parts(&traits.parts, purpose);
-    if traits.can_remember() { Operator::Novel { operator: Box::new(moves) } } else { moves }
+    if traits.can_remember() { OperatorSpec::Novel { operator: Box::new(moves) } } else { moves }
 }
 
-fn of_all_parts(parts: &[Part], purpose: Purpose) -> Operator {
-    let on_part = |part: &Part| Operator::Part {
+fn of_all_parts(parts: &[Part], purpose: Purpose) -> OperatorSpec {
+    let on_part = |part: &Part| OperatorSpec::Part {
         name: part.name.clone(),
         operator: Box::new(adaptive(of_part(part, purpose))),
     };
@@ -51,31 +51,33 @@ fn of_all_parts(parts: &[Part], purpose: Purpose) -> Operator {
     }
 }
 
-fn of_part(part: &Part, purpose: Purpose) -> Vec<Operator> {
+fn of_part(part: &Part, purpose: Purpose) -> Vec<OperatorSpec> {
     let twice = |first, second| Sequence(vec![Plain(first), Plain(second)]);
-    match (Variables::of(part), part.size) {
-        (Variables::Permutation, _) => {
+    match (VariableKind::of(part), part.size) {
+        (VariableKind::Permutation, _) => {
             let anywhere = [Swap, Insertion, Inversion, OrMove];
             let guided = [NearSwap, NearInsertion, Join, SwapItems, SwapPlaces];
             anywhere.into_iter().chain(guided).map(Plain).collect()
         }
-        (Variables::Bits | Variables::Choices, 1) => vec![Plain(Reassign)],
-        (Variables::Bits | Variables::Choices, _) => {
+        (VariableKind::Bits | VariableKind::Choices, 1) => vec![Plain(Reassign)],
+        (VariableKind::Bits | VariableKind::Choices, _) => {
             vec![Plain(Reassign), Plain(ExchangeValues), twice(ExchangeValues, Reassign)]
         }
-        (Variables::Integers, 1) | (Variables::Reals, _) => match purpose {
-            Purpose::Exploring => vec![Operator::Nudge { finest: 0.01 }],
+        (VariableKind::Integers, 1) | (VariableKind::Reals, _) => match purpose {
+            Purpose::Exploring => vec![OperatorSpec::Nudge { finest: 0.01 }],
             Purpose::Refining => vec![Plain(Nudge)],
         },
-        (Variables::Integers, _) => [Reassign, Nudge, ExchangeValues, Transfer].map(Plain).into(),
-        (Variables::Other, _) => vec![Plain(Standard), twice(Standard, Standard)],
+        (VariableKind::Integers, _) => {
+            [Reassign, Nudge, ExchangeValues, Transfer].map(Plain).into()
+        }
+        (VariableKind::Other, _) => vec![Plain(Standard), twice(Standard, Standard)],
     }
 }
 
 /// A search needs several kinds of move at once, so much of it stays spread over all.
-fn adaptive(options: Vec<Operator>) -> Operator {
-    match <[Operator; 1]>::try_from(options) {
+fn adaptive(options: Vec<OperatorSpec>) -> OperatorSpec {
+    match <[OperatorSpec; 1]>::try_from(options) {
         Ok([only]) => only,
-        Err(of) => Operator::Adaptive { exploration: 0.4, of },
+        Err(of) => OperatorSpec::Adaptive { exploration: 0.4, of },
     }
 }

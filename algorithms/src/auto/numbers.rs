@@ -6,7 +6,7 @@
 use heurikit_framework::Axis;
 
 use super::Plan;
-use super::parts::Algorithm;
+use super::parts::AlgorithmSpec;
 use super::traits::Traits;
 use crate::de::usual_population;
 use crate::probe::MOST_PROBED;
@@ -55,14 +55,14 @@ pub(super) fn bayesian_alone(traits: &Traits) -> Plan {
 
 pub(super) fn bayesian_then_cma(traits: &Traits) -> Plan {
     let phases = [bayesian(traits).for_share(0.3), cma(traits, 0.05).for_the_rest()];
-    (Algorithm::phases(phases), "bayesian, then cma_es".into())
+    (AlgorithmSpec::phases(phases), "bayesian, then cma_es".into())
 }
 
 pub(super) fn probe_cma_de(traits: &Traits) -> Plan {
     let (each, mut phases) = (each(traits), Vec::new());
     let can_probe = reals(traits) > 0 && variables(traits) <= MOST_PROBED as u64;
     if can_probe && !traits.is_constrained && each >= LEAST {
-        let probe = Algorithm::CoordinateProbe { patience: (each / 8).clamp(5, 250) };
+        let probe = AlgorithmSpec::CoordinateProbe { patience: (each / 8).clamp(5, 250) };
         phases.push(("coordinate_probe", probe.for_share(0.3)));
     }
     if each <= MODERATE {
@@ -73,21 +73,24 @@ pub(super) fn probe_cma_de(traits: &Traits) -> Plan {
         phases.push(("cma_es", cma(traits, 0.001).for_the_rest()));
     }
     let (names, phases): (Vec<_>, Vec<_>) = phases.into_iter().unzip();
-    (Algorithm::phases(phases), names.join(", then "))
+    (AlgorithmSpec::phases(phases), names.join(", then "))
 }
 
-fn bayesian(traits: &Traits) -> Algorithm {
-    Algorithm::Bayesian { batch: traits.parallel }
+fn bayesian(traits: &Traits) -> AlgorithmSpec {
+    AlgorithmSpec::Bayesian { batch: traits.parallel }
 }
 
-fn cma(traits: &Traits, step: f64) -> Algorithm {
+fn cma(traits: &Traits, step: f64) -> AlgorithmSpec {
     let screening = can_model(traits) && each(traits) <= MODERATE && !traits.is_constrained;
-    Algorithm::CmaEs { step, screening, batch: traits.parallel }
+    AlgorithmSpec::CmaEs { step, screening, batch: traits.parallel }
 }
 
-fn de(traits: &Traits) -> Algorithm {
+fn de(traits: &Traits) -> AlgorithmSpec {
     let halved = (usual_population(traits.cube.dimensions()) >> traits.halvings).max(4);
-    Algorithm::De { population: (traits.halvings > 0).then_some(halved), batch: traits.parallel }
+    AlgorithmSpec::De {
+        population: (traits.halvings > 0).then_some(halved),
+        batch: traits.parallel,
+    }
 }
 
 fn can_model(traits: &Traits) -> bool {

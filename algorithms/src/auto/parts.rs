@@ -11,25 +11,25 @@ const FRONT_SHARE: f64 = 0.05;
 
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
-pub(super) enum Algorithm {
+pub(super) enum AlgorithmSpec {
     Annealing {
-        thermostat: Thermostat,
+        thermostat: ThermostatSpec,
         chains: usize,
-        neighbourhood: Neighbourhood,
+        neighbourhood: NeighbourhoodSpec,
     },
     IteratedLocalSearch,
-    Genetic(Evolution),
-    Moead(Evolution),
-    Nsga2(Evolution),
-    Nsga3(Evolution),
+    Genetic(EvolutionSpec),
+    Moead(EvolutionSpec),
+    Nsga2(EvolutionSpec),
+    Nsga3(EvolutionSpec),
     WeightedSums {
         batch: usize,
-        improve: Operator,
+        improve: OperatorSpec,
     },
     ParetoLocalSearch {
-        neighbourhoods: [Neighbourhood; 1],
+        neighbourhoods: [NeighbourhoodSpec; 1],
         crossover: Name,
-        perturbation: Operator,
+        perturbation: OperatorSpec,
     },
     Bayesian {
         batch: usize,
@@ -47,62 +47,62 @@ pub(super) enum Algorithm {
         batch: usize,
     },
     Phases {
-        archive: Option<Archive>,
-        phases: Vec<Phase>,
+        archive: Option<ArchiveSpec>,
+        phases: Vec<PhaseSpec>,
     },
     NoRepeats {
         algorithm: Box<Self>,
     },
 }
 
-impl Algorithm {
-    pub(super) fn phases(phases: impl Into<Vec<Phase>>) -> Self {
+impl AlgorithmSpec {
+    pub(super) fn phases(phases: impl Into<Vec<PhaseSpec>>) -> Self {
         Self::Phases { archive: None, phases: phases.into() }
     }
 
     /// As a phase that takes at most this share of the budget.
-    pub(super) fn for_share(self, share: f64) -> Phase {
-        Phase { share: Some(share), algorithm: self }
+    pub(super) fn for_share(self, share: f64) -> PhaseSpec {
+        PhaseSpec { share: Some(share), algorithm: self }
     }
 
     /// As the last phase.
-    pub(super) fn for_the_rest(self) -> Phase {
-        Phase { share: None, algorithm: self }
+    pub(super) fn for_the_rest(self) -> PhaseSpec {
+        PhaseSpec { share: None, algorithm: self }
     }
 }
 
 #[derive(Serialize)]
-pub(super) struct Phase {
+pub(super) struct PhaseSpec {
     share: Option<f64>,
-    algorithm: Algorithm,
+    algorithm: AlgorithmSpec,
 }
 
 #[derive(Serialize)]
-pub(super) struct Evolution {
+pub(super) struct EvolutionSpec {
     pub(super) population: usize,
     pub(super) offspring: Option<usize>,
     pub(super) replacement: Option<Name>,
-    pub(super) mutation: Operator,
-    pub(super) crossover: Option<Operator>,
-    pub(super) archive: Option<Archive>,
+    pub(super) mutation: OperatorSpec,
+    pub(super) crossover: Option<OperatorSpec>,
+    pub(super) archive: Option<ArchiveSpec>,
 }
 
 #[derive(Serialize)]
-pub(super) struct Thermostat {
+pub(super) struct ThermostatSpec {
     pub(super) moves: u64,
 }
 
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
-pub(super) enum Neighbourhood {
+pub(super) enum NeighbourhoodSpec {
     Standard,
-    Mutation { samples: u64, operator: Box<Operator> },
+    Mutation { samples: u64, operator: Box<OperatorSpec> },
 }
 
 /// An operator or a crossover.
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
-pub(super) enum Operator {
+pub(super) enum OperatorSpec {
     Adaptive {
         exploration: f64,
         of: Vec<Self>,
@@ -110,8 +110,8 @@ pub(super) enum Operator {
     Annealing {
         moves: u64,
         share: f64,
-        thermostat: Thermostat,
-        neighbourhood: Neighbourhood,
+        thermostat: ThermostatSpec,
+        neighbourhood: NeighbourhoodSpec,
     },
     Differential {
         base: Name,
@@ -158,12 +158,12 @@ pub(super) enum Name {
 
 #[derive(Clone, Copy, Serialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
-pub(super) enum Archive {
+pub(super) enum ArchiveSpec {
     Unbounded,
     Capped { capacity: usize },
 }
 
-impl Archive {
+impl ArchiveSpec {
     /// The best solution, or as much of the front as can be held.
     pub(super) fn of(problem: &BoundProblem) -> Self {
         let objectives = problem.objectives().len();

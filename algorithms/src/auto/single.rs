@@ -2,7 +2,7 @@
 
 use super::Plan;
 use super::moves::{Purpose, mutation, neighbourhood};
-use super::parts::{Algorithm, Evolution, Name, Operator, Thermostat};
+use super::parts::{AlgorithmSpec, EvolutionSpec, Name, OperatorSpec, ThermostatSpec};
 use super::traits::Traits;
 
 pub(super) fn annealing(traits: &Traits) -> Plan {
@@ -10,14 +10,15 @@ pub(super) fn annealing(traits: &Traits) -> Plan {
 }
 
 pub(super) fn annealing_then_iterated(traits: &Traits) -> Plan {
-    let phases = [anneal(traits).for_share(0.75), Algorithm::IteratedLocalSearch.for_the_rest()];
+    let phases =
+        [anneal(traits).for_share(0.75), AlgorithmSpec::IteratedLocalSearch.for_the_rest()];
     let what = "annealing and then iterated local search, with the problem's own moves";
-    (Algorithm::phases(phases), what.into())
+    (AlgorithmSpec::phases(phases), what.into())
 }
 
 pub(super) fn annealing_then_climbing(traits: &Traits) -> Plan {
     let phases = [anneal(traits).for_share(0.85), climb(traits).for_the_rest()];
-    (Algorithm::phases(phases), "annealing with adaptive moves, and then finer steps".into())
+    (AlgorithmSpec::phases(phases), "annealing with adaptive moves, and then finer steps".into())
 }
 
 /// Whether chains side by side would repeat each other, or have so few moves each that all end far
@@ -31,21 +32,21 @@ pub(super) fn climbing_alone(traits: &Traits) -> Plan {
     (climb(traits), format!("a climb by the best of {} adaptive moves", traits.parallel))
 }
 
-fn anneal(traits: &Traits) -> Algorithm {
-    Algorithm::Annealing {
-        thermostat: Thermostat { moves: traits.cooling_moves() },
+fn anneal(traits: &Traits) -> AlgorithmSpec {
+    AlgorithmSpec::Annealing {
+        thermostat: ThermostatSpec { moves: traits.cooling_moves() },
         chains: traits.parallel,
         neighbourhood: neighbourhood(traits, Purpose::Exploring, 100),
     }
 }
 
-fn climb(traits: &Traits) -> Algorithm {
-    Algorithm::Genetic(Evolution {
+fn climb(traits: &Traits) -> AlgorithmSpec {
+    AlgorithmSpec::Genetic(EvolutionSpec {
         population: 1,
         offspring: Some(traits.parallel),
         replacement: Some(Name::Pairwise),
         mutation: mutation(traits, Purpose::Refining),
-        crossover: Some(Operator::Plain(Name::None)),
+        crossover: Some(OperatorSpec::Plain(Name::None)),
         archive: None,
     })
 }

@@ -6,7 +6,7 @@ use heurikit_framework::text::counted;
 use heurikit_framework::{Axis, Forecast, Part, Search};
 use heurikit_operators::{BitVector, ChoiceVector, IntegerVector, Permutation, RealVector};
 
-use super::parts::Archive;
+use super::parts::ArchiveSpec;
 use crate::numeric::Cube;
 
 /// Up to this many evaluations, it is worth remembering each so as not to repeat it.
@@ -16,7 +16,7 @@ const WORTH_MODELLING: f64 = 0.5e-3;
 
 /// The representations that `auto` has moves for.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Variables {
+pub(super) enum VariableKind {
     Permutation,
     Bits,
     Choices,
@@ -25,7 +25,7 @@ pub(super) enum Variables {
     Other,
 }
 
-impl Variables {
+impl VariableKind {
     pub(super) fn of(part: &Part) -> Self {
         let known = [
             (part.is::<Permutation>(), Self::Permutation),
@@ -53,13 +53,13 @@ pub(super) struct Traits {
     pub(super) has_budget: bool,
     forecast: Option<Forecast>,
     pub(super) parallel: usize,
-    pub(super) archive: Archive,
+    pub(super) archive: ArchiveSpec,
     /// How often populations are to be halved, where memory is short.
     pub(super) halvings: u32,
 }
 
 impl Traits {
-    pub(super) fn new(search: &mut Search, parallel: usize, archive: Archive) -> Self {
+    pub(super) fn new(search: &mut Search, parallel: usize, archive: ArchiveSpec) -> Self {
         let (problem, budget) = (search.problem().clone(), search.budget());
         let (parts, has_neighbourhood) = (problem.parts(), problem.has_neighbourhood());
         // The time of a full evaluation says nothing of a neighbourhood's deltas.
@@ -91,8 +91,8 @@ impl Traits {
 
     /// The moves that a cooling needs: some times the neighbours of a solution.
     pub(super) fn cooling_moves(&self) -> u64 {
-        let neighbours = |part: &Part| match Variables::of(part) {
-            Variables::Permutation if !self.has_neighbourhood => (part.size as u64).pow(2) / 2,
+        let neighbours = |part: &Part| match VariableKind::of(part) {
+            VariableKind::Permutation if !self.has_neighbourhood => (part.size as u64).pow(2) / 2,
             _ => 8 * part.size as u64,
         };
         // A representation that does not say its size is taken to be of a middling one.
@@ -133,10 +133,10 @@ impl Traits {
 impl fmt::Display for Traits {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let variables = match &self.parts[..] {
-            [part @ Part { representation, size, .. }] => match Variables::of(part) {
-                Variables::Permutation => format!("a permutation of {size}"),
-                Variables::Bits => counted(*size, "bit"),
-                Variables::Other => format!("{representation} solutions"),
+            [part @ Part { representation, size, .. }] => match VariableKind::of(part) {
+                VariableKind::Permutation => format!("a permutation of {size}"),
+                VariableKind::Bits => counted(*size, "bit"),
+                VariableKind::Other => format!("{representation} solutions"),
                 _ => counted(*size, &format!("{representation} variable")),
             },
             parts => format!("solutions of {} parts", parts.len()),

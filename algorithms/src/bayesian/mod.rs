@@ -1,17 +1,17 @@
 //! Bayesian optimisation in a trust region, for budgets of tens or hundreds of evaluations.
 
+mod acquisition;
 mod process;
-mod promise;
 mod region;
 
+use acquisition::Acquisition;
 use heurikit_framework::elementary::{ln, pow};
 use heurikit_framework::prelude::*;
-use process::{Process, Settings, squared_distance};
-use promise::Promise;
-use region::Region;
+use process::{GaussianProcess, Hyperparameters, squared_distance};
+use region::TrustRegion;
 use serde::{Deserialize, Serialize};
 
-use crate::numeric::{Known, Landscape, Reading, Sample, least_first, quantile};
+use crate::numeric::{KnownPoints, Landscape, Reading, Sample, least_first, quantile};
 
 /// The samples that are kept; the older half goes when there are more.
 const MOST_SAMPLES: usize = 4000;
@@ -67,9 +67,9 @@ struct State {
     /// The first sample of the present descent. It neither models those before nor repeats them.
     since: usize,
     descents: usize,
-    region: Region,
-    settings: Settings,
-    known: Known,
+    region: TrustRegion,
+    settings: Hyperparameters,
+    known: KnownPoints,
 }
 
 /// The place of the best of `samples`, which are not empty.
@@ -105,24 +105,25 @@ impl Modelling {
     fn fit<'a>(
         &self,
         (points, readings): (&'a [&'a [f64]], &[&Reading]),
-        settings: &mut Settings,
+        settings: &mut Hyperparameters,
         radius: f64,
         rng: &mut Rng,
-    ) -> Option<Process<'a>> {
+    ) -> Option<GaussianProcess<'a>> {
         let known = readings.iter().filter(|reading| !reading.is_failed());
         let worst = quantile(known.map(|reading| reading.cost), 1.0);
         let costs: Vec<f64> =
             readings.iter().map(|it| if it.is_failed() { worst } else { it.cost }).collect();
-        let fit = |settings: &Settings| {
-            Process::fit(points, &costs, settings, (radius, self.landscape.cube.ordered()))
+        let fit = |settings: &Hyperparameters| {
+            GaussianProcess::fit(points, &costs, settings, (radius, self.landscape.cube.ordered()))
         };
         let mut process = fit(settings);
         // Small fits are cheap, and each new point changes them more.
         let trials = (3 * self.spec.memory / points.len()).min(20) * self.spec.batch.min(4);
         for _ in 0..trials {
             let varied = settings.varied(rng);
-            let is_likelier =
-                |new: &Process| process.as_ref().is_none_or(|old| new.evidence > old.evidence);
+            let is_likelier = |new: &GaussianProcess| {
+                process.as_ref().is_none_or(|old| new.evidence > old.evidence)
+            };
             if let Some(new) = fit(&varied).filter(is_likelier) {
                 (process, *settings) = (Some(new), varied);
             }
@@ -139,7 +140,7 @@ impl Modelling {
         let (points, readings): (Vec<_>, Vec<_>) =
             window.iter().map(|each| (&each.point[..], &each.reading)).unzip();
         let process = self.fit((&points, &readings), settings, region.radius, rng);
-        let promise = process.map(|process| Promise::new(process, &readings));
+        let acquisition = process.map(|process| Acquisition::new(process, &readings));
 
         let (centre, rates) =
             (&samples[centre].point, vec![region.radius.recip(); cube.dimensions()]);
@@ -159,7 +160,7 @@ impl Modelling {
                     ln((10.0 * squared_distance(&point, other, &rates, cube.ordered())).min(1.0))
                 });
                 let value =
-                    promise.as_ref().map_or(0.0, |it| it.of(&point)) + crowding.sum::<f64>();
+                    acquisition.as_ref().map_or(0.0, |it| it.of(&point)) + crowding.sum::<f64>();
                 if leader.as_ref().is_none_or(|leader| value > leader.0)
                     && !known.has(&point)
                     && !chosen.contains(&point)
@@ -181,7 +182,7 @@ impl Modelling {
             let leader = state.samples.swap_remove(best(&state.samples));
             state.samples.splice(..MOST_SAMPLES / 2, [leader]);
         }
-        state.region = Region::new();
+        state.region = TrustRegion::new();
         state.since = if state.descents % 2 == 1 { state.samples.len() } else { 0 };
     }
 }
@@ -190,14 +191,14 @@ impl Algorithm for Modelling {
     type State = State;
 
     fn init(&self, search: &mut Search) -> Result<State> {
-        let mut known = Known::default();
+        let mut known = KnownPoints::default();
         let mut samples = self.landscape.starts(self.spec.memory, search, &mut known);
         let design =
             self.design.saturating_sub(search.pilot().count()).next_multiple_of(self.spec.batch);
         let points = self.landscape.cube.latin_sample(design, &mut search.stream());
         samples.extend(self.landscape.sample(points, search, &mut known));
-        let settings = Settings::new(self.landscape.cube.dimensions());
-        Ok(State { samples, since: 0, descents: 0, region: Region::new(), settings, known })
+        let settings = Hyperparameters::new(self.landscape.cube.dimensions());
+        Ok(State { samples, since: 0, descents: 0, region: TrustRegion::new(), settings, known })
     }
 
     fn step(&self, state: &mut State, search: &mut Search) -> Result<Step> {

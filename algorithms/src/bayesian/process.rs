@@ -8,7 +8,7 @@ use crate::numeric::{Cholesky, add_scaled, dot, moments, quantile};
 
 /// What is fitted by likelihood. Each is a logarithm.
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Settings {
+pub(super) struct Hyperparameters {
     /// The length scale of each side, as a multiple of the region's radius.
     lengths: Vec<f64>,
     /// The share of the variance that no smooth function explains.
@@ -18,7 +18,7 @@ pub(super) struct Settings {
     warp: f64,
 }
 
-impl Settings {
+impl Hyperparameters {
     pub(super) fn new(dimensions: usize) -> Self {
         Self { lengths: vec![Self::usual_length(dimensions); dimensions], noise: -8.0, warp: 0.0 }
     }
@@ -59,7 +59,7 @@ pub(super) struct Surface {
     residuals: Vec<f64>,
 }
 
-pub(super) struct Process<'a> {
+pub(super) struct GaussianProcess<'a> {
     points: &'a [&'a [f64]],
     /// One over each side's length scale, and how many of the sides have an order.
     rates: Vec<f64>,
@@ -72,11 +72,11 @@ pub(super) struct Process<'a> {
     pub(super) evidence: f64,
 }
 
-impl<'a> Process<'a> {
+impl<'a> GaussianProcess<'a> {
     pub(super) fn fit(
         points: &'a [&'a [f64]],
         costs: &[f64],
-        settings: &Settings,
+        settings: &Hyperparameters,
         (radius, ordered): (f64, usize),
     ) -> Option<Self> {
         let rates: Vec<f64> = settings.lengths.iter().map(|length| exp(-length) / radius).collect();

@@ -12,13 +12,13 @@ const WIDEST: f64 = 0.8;
 const NARROWEST: f64 = 1e-9;
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Region {
+pub(super) struct TrustRegion {
     pub(super) radius: f64,
     /// The radius at the last success.
     fruitful: f64,
 }
 
-impl Region {
+impl TrustRegion {
     pub(super) fn new() -> Self {
         Self { radius: FIRST, fruitful: FIRST }
     }

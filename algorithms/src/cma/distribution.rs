@@ -9,7 +9,7 @@ use heurikit_framework::elementary::{exp, ln, powi};
 use serde::{Deserialize, Serialize};
 
 use super::covariance::Covariance;
-use super::options::Options;
+use super::options::Categorical;
 use super::rates::Rates;
 use crate::numeric::{Cube, add_scaled, dot, fill_normal};
 
@@ -28,13 +28,13 @@ pub(super) struct Distribution {
     /// The fading sums of the mean's moves, for the covariance and, whitened, for the step size.
     path: Vec<f64>,
     step_path: Vec<f64>,
-    choices: Vec<Options>,
+    choices: Vec<Categorical>,
     generations: u64,
     is_degenerate: bool,
 }
 
 /// Samples, each a row of every table.
-pub(super) struct Generation {
+pub(super) struct Offspring {
     count: usize,
     /// Standard normal vectors (z), and the same with the covariance (y).
     normals: Vec<f64>,
@@ -44,7 +44,7 @@ pub(super) struct Generation {
     points: Vec<f64>,
 }
 
-impl Generation {
+impl Offspring {
     pub(super) fn len(&self) -> usize {
         self.count
     }
@@ -81,7 +81,7 @@ impl Distribution {
             None => 0.1 + 0.8 * rng.unit(),
         };
         let options =
-            |side: usize| Options::new(sides[side].cells.unwrap_or(1.0) as usize, place(side));
+            |side: usize| Categorical::new(sides[side].cells.unwrap_or(1.0) as usize, place(side));
         Self {
             mean: (0..size).map(centre).collect(),
             step,
@@ -101,7 +101,7 @@ impl Distribution {
         self.generations * self.rates.weights.len() as u64
     }
 
-    pub(super) fn sample(&self, cube: &Cube, rng: &mut Rng) -> Generation {
+    pub(super) fn sample(&self, cube: &Cube, rng: &mut Rng) -> Offspring {
         let (size, count) = (self.mean.len(), self.rates.weights.len());
         let (mut normals, mut steps) = (vec![0.0; count * size], vec![0.0; count * size]);
         fill_normal(&mut normals, rng);
@@ -112,7 +112,7 @@ impl Distribution {
             points.extend(self.places(cube, &scales, &steps[sample * size..]));
             points.extend(self.choices.iter().map(|options| options.draw(rng)));
         }
-        Generation { count, normals, steps, scales, points }
+        Offspring { count, normals, steps, scales, points }
     }
 
     /// Where `step` leads on each side that has an order.
@@ -126,12 +126,12 @@ impl Distribution {
     }
 
     /// Makes the first sample that of `normal`, shortened to a length that is not unusual.
-    pub(super) fn inject(&self, cube: &Cube, generation: &mut Generation, mut normal: Vec<f64>) {
+    pub(super) fn inject(&self, cube: &Cube, generation: &mut Offspring, mut normal: Vec<f64>) {
         let (size, n) = (normal.len(), normal.len() as f64);
         let shrink = (n.sqrt() + 2.0 * n / (n + 2.0)) / dot(&normal, &normal).sqrt();
         if shrink > 0.0 {
             normal.iter_mut().for_each(|entry| *entry *= shrink.min(1.0));
-            let Generation { normals, steps, scales, points, .. } = generation;
+            let Offspring { normals, steps, scales, points, .. } = generation;
             normals[..size].copy_from_slice(&normal);
             steps[..size].fill(0.0);
             self.covariance.shape(&normal, &mut steps[..size]);
@@ -144,7 +144,7 @@ impl Distribution {
 
     /// The normal vector that would lead to `point` if the cube had no bounds. It is linear in the
     /// point, so a quadratic cost stays one however the samples were folded.
-    pub(super) fn whiten(&self, cube: &Cube, generation: &Generation, point: &[f64]) -> Vec<f64> {
+    pub(super) fn whiten(&self, cube: &Cube, generation: &Offspring, point: &[f64]) -> Vec<f64> {
         let step = |(at, &mean): (usize, &f64)| {
             let offset = match cube.sides()[at].cells {
                 Some(_) => point[at] - mean,
@@ -169,7 +169,7 @@ impl Distribution {
     }
 
     /// Learns from `generation`, whose samples are in `order` from the best.
-    pub(super) fn update(&mut self, cube: &Cube, generation: &Generation, order: &[usize]) {
+    pub(super) fn update(&mut self, cube: &Cube, generation: &Offspring, order: &[usize]) {
         self.generations += 1;
         let parents = || self.rates.positive().iter().copied().zip(order.iter().copied());
         let size = self.mean.len();
@@ -223,7 +223,7 @@ impl Distribution {
 
     fn adapt_covariance(
         &mut self,
-        generation: &Generation,
+        generation: &Offspring,
         order: &[usize],
         step: &[f64],
         is_steady: bool,

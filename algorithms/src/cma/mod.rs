@@ -10,17 +10,17 @@ mod screen;
 mod stall;
 mod triangle;
 
-use distribution::{Distribution, Generation};
+use distribution::{Distribution, Offspring};
 use heurikit_framework::elementary::ln;
 use heurikit_framework::prelude::*;
 use rates::Rates;
 pub use restarts::Restarts;
-use restarts::{Launch, Schedule};
+use restarts::{Launch, RestartSchedule};
 use screen::Screen;
 use serde::{Deserialize, Serialize};
 use stall::Stall;
 
-use crate::numeric::{Known, Landscape, Penalty, least_first};
+use crate::numeric::{KnownPoints, Landscape, Penalty, least_first};
 
 /// With more variables than this, the covariance is diagonal unless the recipe says otherwise.
 const MOST_FULL: usize = 200;
@@ -104,16 +104,16 @@ struct Strategy {
 
 #[derive(Serialize, Deserialize)]
 struct State {
-    run: Run,
-    schedule: Schedule,
+    run: CmaRun,
+    schedule: RestartSchedule,
     /// The least feasible cost of the runs that have ended.
     record: Option<f64>,
-    known: Known,
+    known: KnownPoints,
 }
 
 /// What a restart begins afresh.
 #[derive(Serialize, Deserialize)]
-struct Run {
+struct CmaRun {
     distribution: Distribution,
     penalty: Penalty,
     stall: Stall,
@@ -121,13 +121,13 @@ struct Run {
 }
 
 impl Strategy {
-    fn launch(&self, launch: Launch, start: Option<Vec<f64>>, search: &mut Search) -> Run {
+    fn launch(&self, launch: Launch, start: Option<Vec<f64>>, search: &mut Search) -> CmaRun {
         let (cube, CmaEs { active, margin, batch, .. }) = (&self.landscape.cube, &self.spec);
         let population = launch.population.next_multiple_of(*batch);
         let rates = Rates::new(cube.ordered(), population, *active, self.is_diagonal);
         let margin = margin.unwrap_or(1.0 / (cube.dimensions().max(1) * population) as f64);
         let rng = &mut search.stream();
-        Run {
+        CmaRun {
             distribution: Distribution::new(cube, start, launch.step, rates, margin, rng),
             penalty: Penalty::default(),
             stall: Stall::default(),
@@ -143,14 +143,14 @@ impl Strategy {
     /// The samples of `generation`, from the best; `None` if the budget ends within it.
     fn rank(
         &self,
-        generation: &mut Generation,
+        generation: &mut Offspring,
         State { run, known, .. }: &mut State,
         search: &mut Search,
     ) -> Option<Vec<usize>> {
-        let (Run { distribution, penalty, stall, screen }, cube) = (run, &self.landscape.cube);
+        let (CmaRun { distribution, penalty, stall, screen }, cube) = (run, &self.landscape.cube);
         let is_screened = self.spec.screening && (1..=MOST_SCREENED).contains(&cube.ordered());
         let readings = if is_screened && penalty.is_idle() {
-            let read = |generation: &Generation, samples: &[usize]| {
+            let read = |generation: &Offspring, samples: &[usize]| {
                 self.landscape.read(
                     samples.iter().map(|&each| generation.point(each)),
                     search,
@@ -180,10 +180,10 @@ impl Algorithm for Strategy {
     type State = State;
 
     fn init(&self, search: &mut Search) -> Result<State> {
-        let mut known = Known::default();
+        let mut known = KnownPoints::default();
         let start = self.landscape.starts(1, search, &mut known).pop().map(|best| best.point);
         let run = self.launch(self.first_launch(), start, search);
-        let mut state = State { run, schedule: Schedule::default(), record: None, known };
+        let mut state = State { run, schedule: RestartSchedule::default(), record: None, known };
         self.step(&mut state, search).map(|_| state)
     }
 
@@ -193,7 +193,7 @@ impl Algorithm for Strategy {
         let Some(order) = self.rank(&mut generation, state, search) else {
             return Ok(Step::Continue);
         };
-        let Run { distribution, stall, penalty, .. } = &mut state.run;
+        let CmaRun { distribution, stall, penalty, .. } = &mut state.run;
         distribution.update(cube, &generation, &order);
         if self.landscape.is_covered(&state.known) {
             return Ok(Step::Finished);
@@ -205,7 +205,7 @@ impl Algorithm for Strategy {
             let (first, spent) = (self.first_launch(), distribution.samples());
             let rng = &mut search.stream();
             match state.schedule.next(&self.spec, first, spent, variables, rng) {
-                Some(launch) => state.run = Run { penalty, ..self.launch(launch, None, search) },
+                Some(launch) => state.run = CmaRun { penalty, ..self.launch(launch, None, search) },
                 None => return Ok(Step::Finished),
             }
         }

@@ -4,9 +4,9 @@ use heurikit_framework::Rng;
 use serde::{Deserialize, Serialize};
 
 #[derive(Serialize, Deserialize)]
-pub(super) struct Options(Vec<f64>);
+pub(super) struct Categorical(Vec<f64>);
 
-impl Options {
+impl Categorical {
     /// Equal chances, but that the option at `start` has half of all.
     pub(super) fn new(count: usize, start: Option<f64>) -> Self {
         let mut options = Self(vec![1.0 / count as f64; count]);

@@ -28,7 +28,7 @@ pub(super) struct Launch {
 }
 
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct Schedule {
+pub(super) struct RestartSchedule {
     /// How often the population has been raised.
     raised: i32,
     /// The samples of the large runs and of the small ones, which include the first.
@@ -37,7 +37,7 @@ pub(super) struct Schedule {
     is_large: bool,
 }
 
-impl Schedule {
+impl RestartSchedule {
     /// The run that follows one of `spent` samples.
     pub(super) fn next(
         &mut self,

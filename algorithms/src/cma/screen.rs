@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 
 use serde::{Deserialize, Serialize};
 
-use super::distribution::{Distribution, Generation};
+use super::distribution::{Distribution, Offspring};
 use super::quadratic::Quadratic;
 use crate::numeric::{Cube, Reading, least_first};
 
@@ -29,9 +29,9 @@ impl Screen {
     pub(super) fn rank(
         &mut self,
         (distribution, cube): (&Distribution, &Cube),
-        generation: &mut Generation,
+        generation: &mut Offspring,
         batch: usize,
-        mut read: impl FnMut(&Generation, &[usize]) -> Vec<Reading>,
+        mut read: impl FnMut(&Offspring, &[usize]) -> Vec<Reading>,
     ) -> Option<(Vec<Option<Reading>>, Vec<usize>)> {
         let count = generation.len();
         let capacity = count.max(2 * Quadratic::sizes(cube.ordered())[2]);

@@ -11,7 +11,7 @@ use super::Cube;
 
 /// Values are held within this size, so that their squares and sums are finite.
 const LARGEST: f64 = 1e140;
-/// How many readings [`Known`] holds.
+/// How many readings [`KnownPoints`] holds.
 const MOST_KNOWN: usize = 50_000;
 
 /// What an evaluation showed.
@@ -47,9 +47,9 @@ pub(crate) struct Sample {
 /// The readings taken so far, by a hash of their points. It is kept where every variable is
 /// discrete, since only there do points come up again.
 #[derive(Default, Serialize, Deserialize)]
-pub(crate) struct Known(BTreeMap<u64, Reading>);
+pub(crate) struct KnownPoints(BTreeMap<u64, Reading>);
 
-impl Known {
+impl KnownPoints {
     pub(crate) fn has(&self, point: &[f64]) -> bool {
         !self.0.is_empty() && self.0.contains_key(&hash(point))
     }
@@ -96,7 +96,12 @@ impl Landscape {
     }
 
     /// The best `count` of the archive's members and the pilot sample, the best first.
-    pub(crate) fn starts(&self, count: usize, search: &Search, known: &mut Known) -> Vec<Sample> {
+    pub(crate) fn starts(
+        &self,
+        count: usize,
+        search: &Search,
+        known: &mut KnownPoints,
+    ) -> Vec<Sample> {
         let mut members: Vec<_> = search.archive().members().iter().chain(search.pilot()).collect();
         members.sort_by(|a, b| a.score().compare(b.score(), &self.weights));
         let sample = |member: &&Individual| {
@@ -114,7 +119,7 @@ impl Landscape {
         &self,
         count: usize,
         search: &mut Search,
-        known: &mut Known,
+        known: &mut KnownPoints,
     ) -> Vec<Sample> {
         let mut samples = self.starts(count, search, known);
         let points = self.cube.latin_sample(count - samples.len(), &mut search.stream());
@@ -127,7 +132,7 @@ impl Landscape {
         &self,
         points: Vec<Vec<f64>>,
         search: &mut Search,
-        known: &mut Known,
+        known: &mut KnownPoints,
     ) -> Vec<Sample> {
         let readings = self.read(points.iter().map(Vec::as_slice), search, known);
         points.into_iter().zip(readings).map(|(point, reading)| Sample { point, reading }).collect()
@@ -139,7 +144,7 @@ impl Landscape {
         &self,
         points: impl Iterator<Item = &'a [f64]>,
         search: &mut Search,
-        known: &mut Known,
+        known: &mut KnownPoints,
     ) -> Vec<Reading> {
         if self.size.is_none() {
             return self.evaluate(points, search);
@@ -159,11 +164,11 @@ impl Landscape {
     }
 
     /// Whether every point of the cube has been evaluated.
-    pub(crate) fn is_covered(&self, known: &Known) -> bool {
+    pub(crate) fn is_covered(&self, known: &KnownPoints) -> bool {
         self.size.is_some_and(|size| known.0.len() as f64 >= size)
     }
 
-    fn remember(&self, point: &[f64], reading: &Reading, known: &mut Known) {
+    fn remember(&self, point: &[f64], reading: &Reading, known: &mut KnownPoints) {
         if self.size.is_some() && known.0.len() < MOST_KNOWN {
             known.0.insert(hash(point), reading.clone());
         }

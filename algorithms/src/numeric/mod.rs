@@ -11,7 +11,7 @@ pub(crate) use cholesky::Cholesky;
 pub(crate) use cube::{Cube, Side};
 use heurikit_framework::Rng;
 use heurikit_framework::elementary::{ln, square};
-pub(crate) use landscape::{Known, Landscape, Reading, Sample};
+pub(crate) use landscape::{KnownPoints, Landscape, Reading, Sample};
 pub(crate) use penalty::Penalty;
 pub(crate) use tolerance::Tolerance;
 

@@ -6,7 +6,7 @@ use heurikit_framework::prelude::*;
 use line::Line;
 use serde::{Deserialize, Serialize};
 
-use crate::numeric::{Known, Landscape, Reading, Sample};
+use crate::numeric::{KnownPoints, Landscape, Reading, Sample};
 
 /// Changes add up if their joint effect misses the sum of theirs by less than this share.
 const ADDITIVE: f64 = 1e-3;
@@ -56,7 +56,7 @@ struct State {
     /// The rounds since the last gain.
     idle: usize,
     is_finished: bool,
-    known: Known,
+    known: KnownPoints,
 }
 
 /// Whether `joint` is the sum of `changes` to the cost `base`.

@@ -2,7 +2,8 @@
 //!
 //! A kernel is plain code over arrays of a fixed length, which [`vectorised`] compiles once for each
 //! set of instructions. Rust neither fuses nor reorders floating-point operations, so every copy
-//! gives the same bits.
+//! gives the same bits. `HEURIKIT_VECTORS=sse2` or `avx2` holds a process to narrower ones, which is
+//! how the tests compare them.
 
 /// How many numbers a kernel takes at a time, whatever the width of the processor's vectors.
 pub const LANES: usize = 8;
@@ -32,10 +33,12 @@ mod x86 {
             && is_x86_feature_detected!("avx512dq")
             && is_x86_feature_detected!("avx512vl")
             && is_x86_feature_detected!("avx512bw");
-        match is_x86_feature_detected!("avx2") {
-            true if has_avx512 => Width::Avx512,
-            true => Width::Avx2,
-            false => Width::Sse2,
+        match std::env::var("HEURIKIT_VECTORS").as_deref() {
+            _ if !is_x86_feature_detected!("avx2") => Width::Sse2,
+            Ok("sse2") => Width::Sse2,
+            Ok("avx2") => Width::Avx2,
+            _ if has_avx512 => Width::Avx512,
+            _ => Width::Avx2,
         }
     });
 

@@ -92,24 +92,24 @@ impl Spec<kind::Algorithm> for Phases {
         }
         let mut spec = self.clone();
         spec.phases.retain(|phase| phase.is_for(problem));
-        Ok(BoundAlgorithm::new(Chain { spec, algorithms }))
+        Ok(BoundAlgorithm::new(PhaseSequence { spec, algorithms }))
     }
 }
 
-struct Chain {
+struct PhaseSequence {
     spec: Phases,
     algorithms: Vec<BoundAlgorithm>,
 }
 
 #[derive(Serialize, Deserialize)]
-struct Current {
+struct CurrentPhase {
     phase: usize,
     since: Mark,
     state: AnyState,
     finished: bool,
 }
 
-impl Chain {
+impl PhaseSequence {
     fn within<T>(
         &self,
         phase: usize,
@@ -121,15 +121,15 @@ impl Chain {
         search.within(search.window.part(since, *share, stop), work)
     }
 
-    fn begin(&self, phase: usize, search: &mut Search) -> Result<Current> {
+    fn begin(&self, phase: usize, search: &mut Search) -> Result<CurrentPhase> {
         let since = search.mark();
         let state =
             self.within(phase, since, search, |search| self.algorithms[phase].init(search))?;
-        Ok(Current { phase, since, state, finished: false })
+        Ok(CurrentPhase { phase, since, state, finished: false })
     }
 
-    fn has_ended(&self, current: &Current, search: &mut Search) -> bool {
-        let Current { phase, since, .. } = *current;
+    fn has_ended(&self, current: &CurrentPhase, search: &mut Search) -> bool {
+        let CurrentPhase { phase, since, .. } = *current;
         let stop = &self.spec.phases[phase].stop;
         let met = self
             .within(phase, since, search, |search| stop.met(search, since, search.iteration_start));
@@ -137,14 +137,14 @@ impl Chain {
     }
 }
 
-impl Algorithm for Chain {
-    type State = Current;
+impl Algorithm for PhaseSequence {
+    type State = CurrentPhase;
 
-    fn init(&self, search: &mut Search) -> Result<Current> {
+    fn init(&self, search: &mut Search) -> Result<CurrentPhase> {
         self.begin(0, search)
     }
 
-    fn step(&self, current: &mut Current, search: &mut Search) -> Result<Step> {
+    fn step(&self, current: &mut CurrentPhase, search: &mut Search) -> Result<Step> {
         if self.has_ended(current, search) {
             let next = (current.phase + 1) % self.algorithms.len();
             if next == 0 && !self.spec.repeat {
@@ -152,7 +152,7 @@ impl Algorithm for Chain {
             }
             *current = self.begin(next, search)?;
         } else {
-            let Current { phase, since, state, finished } = current;
+            let CurrentPhase { phase, since, state, finished } = current;
             *finished = self.within(*phase, *since, search, |search| {
                 self.algorithms[*phase].step(state, search)
             })? == Step::Finished;

@@ -1,8 +1,8 @@
 //! Named variables of mixed kinds, declared at run time.
 
 mod json;
+mod range;
 mod representation;
-mod scale;
 mod variable;
 mod variation;
 

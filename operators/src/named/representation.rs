@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use heurikit_framework::{Axis, Projection, Representation, Rng};
 
-use super::scale::{scaled, set_all};
+use super::range::{scaled, set_all};
 use super::{Kind, Layout, Named, Values, Variable, Variables, json, variation};
 use crate::{BitVector, Bounds, ChoiceVector, IntegerVector, Permutation, RealVector};
 use crate::{choice, integer, real};

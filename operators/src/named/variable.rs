@@ -8,7 +8,7 @@ use heurikit_framework::text::normalised;
 use heurikit_framework::{Error, Result};
 use serde_json::Value;
 
-use super::scale::Scale;
+use super::range::RealRange;
 use crate::Bounds;
 
 /// The most values in one solution.
@@ -168,7 +168,7 @@ pub(super) struct Layout {
     pub(super) places: Vec<Range<usize>>,
     /// How likely each is to be mutated.
     pub(super) odds: Vec<f64>,
-    pub(super) scales: Vec<Scale>,
+    pub(super) scales: Vec<RealRange>,
     /// The bounds of the reals as operators see them.
     pub(super) scaled: Bounds<f64>,
     pub(super) integers: Vec<(i64, i64)>,
@@ -211,7 +211,7 @@ impl Layout {
             let (kind, length, is_free) = match &variable.kind {
                 Kind::Real { ranges, log } => {
                     scales.extend(
-                        ranges.iter().cycle().take(count).map(|&range| Scale::new(range, *log)),
+                        ranges.iter().cycle().take(count).map(|&range| RealRange::new(range, *log)),
                     );
                     (0, count, ranges.iter().any(|range| range.0 < range.1))
                 }
@@ -228,7 +228,7 @@ impl Layout {
             // The root leaves a lone variable a fair chance beside a long list.
             odds.push(if is_free { (count as f64).sqrt() } else { 0.0 });
         }
-        let scaled = Bounds::real(scales.iter().map(Scale::scaled_range))?;
+        let scaled = Bounds::real(scales.iter().map(RealRange::scaled_range))?;
         let index = variables.iter().map(|variable| variable.name.clone()).zip(0..).collect();
         Ok(Self { variables, places, odds, scales, scaled, integers, index })
     }

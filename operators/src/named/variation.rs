@@ -3,7 +3,7 @@
 use heurikit_framework::elementary::{exp10, square};
 use heurikit_framework::{Representation, Rng};
 
-use super::scale::{scaled, set_all};
+use super::range::{scaled, set_all};
 use super::{Kind, Layout, Named};
 use crate::vector::exchange_uniformly;
 use crate::{Sbx, choice, integer};

@@ -8,14 +8,14 @@ use crate::maths::pareto::Cancelled;
 use crate::model::Score;
 
 /// The points in order of one objective, as a linked list.
-struct Axis {
+struct SortedObjective {
     /// Each point's cost as a share of the range.
     shares: Vec<f64>,
     /// The points before and after each.
     beside: Vec<[Option<usize>; 2]>,
 }
 
-impl Axis {
+impl SortedObjective {
     /// `None` if all the points have the same cost.
     fn new(scores: &[&Score], objective: usize) -> Option<Self> {
         let cost = |point: usize| scores[point].costs()[objective];
@@ -51,13 +51,14 @@ pub(super) fn least_crowded(
     cancelled: Cancelled<'_>,
 ) -> Option<Vec<usize>> {
     let objectives = scores.first().map_or(0, |score| score.costs().len());
-    let mut axes: Vec<Axis> = (0..objectives)
+    let mut axes: Vec<SortedObjective> = (0..objectives)
         .take_while(|_| !cancelled())
-        .filter_map(|objective| Axis::new(scores, objective))
+        .filter_map(|objective| SortedObjective::new(scores, objective))
         .collect();
     // The bits of numbers that are not negative sort as the numbers do.
-    let distance =
-        |axes: &[Axis], point| axes.iter().map(|axis| axis.gap(point)).sum::<f64>().abs().to_bits();
+    let distance = |axes: &[SortedObjective], point| {
+        axes.iter().map(|axis| axis.gap(point)).sum::<f64>().abs().to_bits()
+    };
     let mut kept: BinaryHeap<_> =
         (0..scores.len()).map(|point| Reverse((distance(&axes, point), point))).collect();
     // A distance only grows, so an entry that is out of date can wait until it comes to the top.

@@ -8,7 +8,7 @@ use crate::base::simd::{LANES, greater, lesser, vectorised};
 use crate::maths::pareto::Cancelled;
 
 /// Distances only grow, so those of a point are renewed only when they are the least of all.
-pub(super) struct Neighbours<'a> {
+pub(super) struct NearestNeighbours<'a> {
     points: &'a ScaledPoints,
     is_staircase: bool,
     /// The squared distance from each point to its nearest; infinity for one that is gone, and up to
@@ -42,7 +42,7 @@ impl Pair {
     }
 }
 
-impl<'a> Neighbours<'a> {
+impl<'a> NearestNeighbours<'a> {
     /// For `size` points in lexicographic order; `None` if it is `cancelled`.
     pub(super) fn new(
         points: &'a ScaledPoints,

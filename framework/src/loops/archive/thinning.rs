@@ -2,7 +2,7 @@
 //! `None` if it is cancelled.
 
 use super::nearest::ScaledPoints;
-use super::neighbours::Neighbours;
+use super::neighbours::NearestNeighbours;
 use crate::maths::pareto::Cancelled;
 use crate::model::Score;
 
@@ -18,7 +18,7 @@ pub(crate) fn truncate(
     let scores: Vec<&Score> = order.iter().map(|&index| scores[index]).collect();
     let scaled = ScaledPoints::new(&scores);
     let (mut neighbours, mut tied) =
-        (Neighbours::new(&scaled, scores.len(), cancelled)?, Vec::new());
+        (NearestNeighbours::new(&scaled, scores.len(), cancelled)?, Vec::new());
     for _ in count.max(1)..scores.len() {
         if cancelled() {
             return None;

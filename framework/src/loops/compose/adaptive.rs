@@ -73,8 +73,8 @@ impl Pursuit {
 }
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Standings {
-    options: Vec<Standing>,
+pub(crate) struct Credits {
+    options: Vec<OptionCredit>,
     /// How likely each option is to be drawn: its share over its price.
     odds: Vec<f64>,
     /// The mean logarithm of the latest gains, which shrink as a search goes on.
@@ -82,7 +82,7 @@ pub(crate) struct Standings {
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]
-struct Standing {
+struct OptionCredit {
     reward: f64,
     evaluations: f64,
     /// The evaluations of one use, on average; 0 before the first.
@@ -90,31 +90,31 @@ struct Standing {
     share: f64,
 }
 
-impl Standing {
+impl OptionCredit {
     fn beats(&self, other: &Self) -> bool {
         (self.reward + OPTIMISM) * other.evaluations > (other.reward + OPTIMISM) * self.evaluations
     }
 }
 
 impl Learner for Pursuit {
-    type Memory = Standings;
+    type Memory = Credits;
     type Trial = usize;
 
-    fn first_memory(&self) -> Standings {
+    fn first_memory(&self) -> Credits {
         let (count, share) = (self.names.len(), 1.0 / self.names.len() as f64);
-        Standings {
-            options: vec![Standing { share, ..Standing::default() }; count],
+        Credits {
+            options: vec![OptionCredit { share, ..OptionCredit::default() }; count],
             odds: vec![share; count],
             usual_gain: None,
         }
     }
 
-    fn choose(&self, standings: &Standings, rng: &mut Rng) -> usize {
+    fn choose(&self, standings: &Credits, rng: &mut Rng) -> usize {
         rng.weighted(&standings.odds)
     }
 
-    fn learn(&self, standings: &mut Standings, &used: &usize, feedback: Feedback) {
-        let (Standings { options, odds, usual_gain }, spent) =
+    fn learn(&self, standings: &mut Credits, &used: &usize, feedback: Feedback) {
+        let (Credits { options, odds, usual_gain }, spent) =
             (standings, feedback.evaluations as f64);
         // Late in a search successes are rare, so the past fades with them and not with the uses.
         if feedback.gain > 0.0 {

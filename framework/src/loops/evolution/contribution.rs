@@ -3,8 +3,11 @@
 use heurikit_macros::plugin;
 
 use super::layers::Layers;
+use super::normalisation::Normalisation;
 use super::{Generation, Replacement, Survivors, kind};
+use crate::base::values;
 use crate::maths::pareto::{Cancelled, hypervolume};
+use crate::model::Extent;
 
 /// Whole non-dominated layers survive while they fit. From the next, the member that adds the least
 /// hypervolume leaves, one at a time. A generation has one child unless `offspring` says otherwise.
@@ -52,16 +55,13 @@ impl Replacement for Contribution {
 /// The costs of `layer`, row-major, with each objective running from 0 to 1.
 fn scaled(layers: &Layers, layer: &[usize]) -> Vec<f64> {
     // Halves cannot overflow when they are subtracted.
-    let costs = layer.iter().flat_map(|&member| layers.costs_of(member));
-    let mut points: Vec<f64> = costs.map(|cost| cost / 2.0).collect();
-    for objective in 0..layers.objectives {
-        let column = || points.iter().skip(objective).step_by(layers.objectives).copied();
-        let least = column().fold(f64::MAX, f64::min);
-        let range = (column().fold(f64::MIN, f64::max) - least).max(f64::MIN_POSITIVE);
-        let column = points.iter_mut().skip(objective).step_by(layers.objectives);
-        column.for_each(|cost| *cost = (*cost - least) / range);
-    }
-    points
+    let halves = |&member: &usize| values(layers.costs_of(member).iter().map(|cost| cost / 2.0));
+    let mut extent = Extent { least: halves(&layer[0]), greatest: halves(&layer[0]) };
+    layer.iter().for_each(|member| extent.include(&halves(member)));
+    let units =
+        (0..layers.objectives).map(|objective| extent.range(objective).max(f64::MIN_POSITIVE));
+    let scale = Normalisation { units: units.collect(), ideal: extent.least };
+    layer.iter().flat_map(|member| scale.apply(&halves(member))).collect()
 }
 
 /// The point that adds the least, of non-dominated `points` in lexicographic order. It raises the

@@ -72,20 +72,20 @@ pub(super) struct Subproblem {
 pub(super) struct Subproblems {
     objectives: usize,
     neighbours: usize,
-    known: Known,
+    known: SubproblemCache,
 }
 
 /// A list that only grows, so that it is read without a lock. A run asks for one size, or for two if
 /// its budget ended within the first population.
 #[derive(Default)]
-struct Known(OnceLock<(Vec<Subproblem>, Box<Known>)>);
+struct SubproblemCache(OnceLock<(Vec<Subproblem>, Box<SubproblemCache>)>);
 
 /// A direction's zeros count as this, so that no objective is ignored.
 const LEAST_SHARE: f64 = 1e-4;
 
 impl Subproblems {
     pub(super) fn new(objectives: usize, neighbours: usize) -> Self {
-        Self { objectives, neighbours, known: Known::default() }
+        Self { objectives, neighbours, known: SubproblemCache::default() }
     }
 
     /// `None` if it is `cancelled`.

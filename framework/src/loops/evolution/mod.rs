@@ -11,6 +11,7 @@ mod generation;
 pub(crate) mod kind;
 mod layers;
 mod niching;
+mod normalisation;
 mod plane;
 mod population;
 mod presets;

@@ -8,8 +8,9 @@ use heurikit_macros::plugin;
 
 use super::directions::{lattice, unit};
 use super::layers::Layers;
+use super::normalisation::Normalisation;
 use super::{Generation, Replacement, Survivors, kind};
-use crate::base::{Error, Result, Rng, Values, values};
+use crate::base::{Error, Result, Rng, Values};
 use crate::model::BoundProblem;
 use crate::plugin::Spec;
 
@@ -56,7 +57,7 @@ impl Replacement for Niches {
         // Infeasible solutions can lie anywhere, so the scale remembers none of them.
         let front = layers.members(0..1);
         let memory = if members[front[0]].score().is_feasible() { memory } else { &mut Vec::new() };
-        let scale = Scale::update(memory, &layers, &front);
+        let scale = normalisation(memory, &layers, &front);
 
         let directions = self.0.get_or_init(|| {
             let points = lattice(layers.objectives, size);
@@ -151,61 +152,49 @@ impl Directions {
     }
 }
 
-/// Maps costs so that the ideal point is the origin and the front meets each axis at about 1.
-struct Scale {
-    ideal: Values,
-    spans: Values,
-}
+/// Makes the ideal point the origin, and has the front meet each axis at about 1.
+///
+/// `memory` holds the ideal point, the worst costs met on a front, and the extreme point of each
+/// objective.
+fn normalisation(memory: &mut Vec<f64>, layers: &Layers, front: &[usize]) -> Normalisation {
+    let objectives = layers.objectives;
+    let front = || front.iter().map(|&member| layers.costs_of(member));
+    if memory.len() != (2 + objectives) * objectives {
+        *memory = front().next().unwrap_or_default().repeat(2 + objectives);
+    }
+    let (ideal, rest) = memory.split_at_mut(objectives);
+    let (worst, extremes) = rest.split_at_mut(objectives);
+    let mut nadir = vec![f64::MIN; objectives];
+    for (axis, &cost) in front().flat_map(|costs| costs.iter().enumerate()) {
+        ideal[axis] = ideal[axis].min(cost);
+        worst[axis] = worst[axis].max(cost);
+        nadir[axis] = nadir[axis].max(cost);
+    }
+    let span = |to: &[f64], axis: usize| {
+        Some(to[axis] - ideal[axis]).filter(|&span| span > 1e-12 * to[axis].abs())
+    };
+    let rough: Values = (0..objectives)
+        .map(|axis| span(&nadir, axis).or(span(worst, axis)).unwrap_or(1.0))
+        .collect();
+    let mut scale = Normalisation { ideal: Values::from_slice(ideal), units: rough };
 
-impl Scale {
-    /// `memory` holds the ideal point, the worst costs met on a front, and the extreme point of
-    /// each objective.
-    fn update(memory: &mut Vec<f64>, layers: &Layers, front: &[usize]) -> Self {
-        let objectives = layers.objectives;
-        let front = || front.iter().map(|&member| layers.costs_of(member));
-        if memory.len() != (2 + objectives) * objectives {
-            *memory = front().next().unwrap_or_default().repeat(2 + objectives);
-        }
-        let (ideal, rest) = memory.split_at_mut(objectives);
-        let (worst, extremes) = rest.split_at_mut(objectives);
-        let mut nadir = vec![f64::MIN; objectives];
-        for (axis, &cost) in front().flat_map(|costs| costs.iter().enumerate()) {
-            ideal[axis] = ideal[axis].min(cost);
-            worst[axis] = worst[axis].max(cost);
-            nadir[axis] = nadir[axis].max(cost);
-        }
-        let span = |to: &[f64], axis: usize| {
-            Some(to[axis] - ideal[axis]).filter(|&span| span > 1e-12 * to[axis].abs())
-        };
-        let rough: Values = (0..objectives)
-            .map(|axis| span(&nadir, axis).or(span(worst, axis)).unwrap_or(1.0))
-            .collect();
-        let mut scale = Self { ideal: Values::from_slice(ideal), spans: rough };
-
-        let scaled: Vec<Values> = front().map(|costs| scale.apply(costs)).collect();
-        for (axis, extreme) in extremes.chunks_exact_mut(objectives).enumerate() {
-            let mut least = off_axis(&scale.apply(extreme), axis);
-            for (point, costs) in scaled.iter().zip(front()) {
-                let off = off_axis(point, axis);
-                if off < least {
-                    least = off;
-                    extreme.copy_from_slice(costs);
-                }
+    let scaled: Vec<Values> = front().map(|costs| scale.apply(costs)).collect();
+    for (axis, extreme) in extremes.chunks_exact_mut(objectives).enumerate() {
+        let mut least = off_axis(&scale.apply(extreme), axis);
+        for (point, costs) in scaled.iter().zip(front()) {
+            let off = off_axis(point, axis);
+            if off < least {
+                least = off;
+                extreme.copy_from_slice(costs);
             }
         }
-        let corners = extremes.chunks_exact(objectives).map(|extreme| scale.apply(extreme));
-        for (axis, intercept) in intercepts(corners.collect()).into_iter().flatten().enumerate() {
-            let widest = span(worst, axis).unwrap_or(1.0);
-            scale.spans[axis] = (scale.spans[axis] * intercept).min(widest);
-        }
-        scale
     }
-
-    #[inline]
-    fn apply(&self, costs: &[f64]) -> Values {
-        let axes = costs.iter().zip(&self.ideal).zip(&self.spans);
-        values(axes.map(|((cost, ideal), span)| (cost - ideal) / span))
+    let corners = extremes.chunks_exact(objectives).map(|extreme| scale.apply(extreme));
+    for (axis, intercept) in intercepts(corners.collect()).into_iter().flatten().enumerate() {
+        let widest = span(worst, axis).unwrap_or(1.0);
+        scale.units[axis] = (scale.units[axis] * intercept).min(widest);
     }
+    scale
 }
 
 /// The achievement function that is least for the extreme point of `axis`. Tiny values count as 0,

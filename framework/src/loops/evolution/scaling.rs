@@ -2,6 +2,7 @@
 
 use heurikit_macros::parameters;
 
+use super::normalisation::Normalisation;
 use crate::base::Values;
 use crate::model::{Extent, Individual};
 use crate::plugin::Either;
@@ -48,11 +49,9 @@ pub(super) fn points(
         }
         _ => Values::new(),
     };
-    let scaled = |(objective, cost): (usize, &f64)| {
-        let unit = units.get(objective).filter(|&&unit| unit > 0.0);
-        (cost - extent.least[objective]) / unit.unwrap_or(&1.0)
-    };
-    scores.map(|score| score.costs().iter().enumerate().map(scaled).collect()).collect()
+    let unit = |objective| units.get(objective).copied().filter(|&unit| unit > 0.0).unwrap_or(1.0);
+    let scale = Normalisation { ideal: extent.least, units: (0..objectives).map(unit).collect() };
+    scores.map(|score| scale.apply(score.costs())).collect()
 }
 
 /// The ranges of the `parents` if the objectives are in unlike units; otherwise none.

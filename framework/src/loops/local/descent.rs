@@ -31,7 +31,7 @@ pub enum Pick {
 }
 
 #[derive(Clone, Copy)]
-pub(crate) struct Rules {
+pub(crate) struct DescentRules {
     pub(super) accept: Accept,
     pub(super) pick: Pick,
 }
@@ -54,7 +54,7 @@ struct DescentOperator {
 
 impl Spec<kind::Operator> for DescentOperator {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
-        let rules = Rules { accept: self.accept, pick: self.pick };
+        let rules = DescentRules { accept: self.accept, pick: self.pick };
         Ok(improver(self.neighbourhood.bind(problem)?, move |moves, start, worker| {
             moves.search(Method::Descend(rules), &start, worker)
         }))
@@ -95,7 +95,7 @@ impl Spec<kind::Algorithm> for Descent {
             pick: self.pick,
         };
         let initialise = bind_some(&self.initialise, problem)?;
-        Ok(BoundAlgorithm::new(Restarts {
+        Ok(BoundAlgorithm::new(MultiStart {
             descend: descend.bind(problem)?,
             initialise,
             spec: self.clone(),
@@ -103,13 +103,13 @@ impl Spec<kind::Algorithm> for Descent {
     }
 }
 
-struct Restarts {
+struct MultiStart {
     spec: Descent,
     descend: BoundOperator,
     initialise: Option<BoundOperator>,
 }
 
-impl Algorithm for Restarts {
+impl Algorithm for MultiStart {
     /// The starts that are yet to be descended from.
     type State = Vec<crate::model::Individual>;
 
@@ -147,7 +147,11 @@ impl Algorithm for Restarts {
 
 /// Descends until a scan of every site finds nothing. The queue alone can miss a move, since a
 /// neighbourhood names only the sites that a move is likely to affect.
-pub(super) fn descend<N: Moves>(walk: &mut Trajectory<'_, N>, rules: Rules, worker: &mut Worker) {
+pub(super) fn descend<N: Moves>(
+    walk: &mut Trajectory<'_, N>,
+    rules: DescentRules,
+    worker: &mut Worker,
+) {
     let mut descender = Descender::new(walk, rules, worker);
     descender.wake_all();
     while descender.settle(walk, worker) && descender.selective {
@@ -156,7 +160,7 @@ pub(super) fn descend<N: Moves>(walk: &mut Trajectory<'_, N>, rules: Rules, work
 }
 
 pub(super) struct Descender<M> {
-    rules: Rules,
+    rules: DescentRules,
     /// All the sites, shuffled.
     order: Vec<u32>,
     queue: VecDeque<u32>,
@@ -173,7 +177,7 @@ pub(super) struct Descender<M> {
 impl<M> Descender<M> {
     pub(super) fn new<N: Moves<Move = M>>(
         walk: &Trajectory<'_, N>,
-        rules: Rules,
+        rules: DescentRules,
         worker: &mut Worker,
     ) -> Self {
         let mut order: Vec<u32> = (0..walk.sites() as u32).collect();
@@ -268,7 +272,7 @@ impl<M> Descender<M> {
         walk: &mut Trajectory<'_, N>,
         worker: &mut Worker,
     ) -> bool {
-        let Rules { accept, pick } = self.rules;
+        let DescentRules { accept, pick } = self.rules;
         let mut improving = std::mem::take(&mut self.improving);
         let mut moved = false;
         // If the first improving move turns out impossible, the site is scanned for all the others.

@@ -4,7 +4,7 @@ use heurikit_macros::plugin;
 use serde::{Deserialize, Deserializer, Serialize, de};
 use serde_json::value::RawValue;
 
-use super::acceptance::{Acceptance, Criterion, PastCosts, Stage};
+use super::acceptance::{Acceptance, Criterion, PastCosts, Stage, ViolationCost};
 use super::descent::Descender;
 use super::{
     Accept, BoundNeighbourhood, Change, Method, Moves, Pick, Trajectory, descent, fresh, improver,
@@ -18,7 +18,7 @@ use crate::model::{
 };
 use crate::plugin::{Slot, Spec, bind_some};
 
-pub(crate) struct Rules {
+pub(crate) struct KickRules {
     kicks_per_site: f64,
     strength: usize,
     acceptance: Box<dyn Acceptance>,
@@ -29,7 +29,7 @@ pub(crate) struct Rules {
 
 /// What a search that also goes uphill has to keep.
 #[derive(Default, Serialize, Deserialize)]
-pub(crate) struct Memory {
+pub(crate) struct KickMemory {
     /// The best solution that it has left for a worse one.
     best: Option<Individual>,
     past: PastCosts,
@@ -81,12 +81,12 @@ struct IteratedOperator {
 }
 
 impl IteratedOperator {
-    fn rules(&self, problem: &BoundProblem) -> Result<Rules> {
+    fn rules(&self, problem: &BoundProblem) -> Result<KickRules> {
         if self.start_temperature.zip(self.end_temperature).is_some_and(|(start, end)| end > start)
         {
             return Err(Error::parameter("end_temperature", "it is above `start_temperature`"));
         }
-        Ok(Rules {
+        Ok(KickRules {
             kicks_per_site: self.kicks_per_site,
             strength: self.strength,
             acceptance: self.acceptance.bind(problem)?,
@@ -100,7 +100,7 @@ impl Spec<kind::Operator> for IteratedOperator {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
         let rules = self.rules(problem)?;
         Ok(improver(self.neighbourhood.bind(problem)?, move |moves, start, worker| {
-            let mut memory = Memory::default();
+            let mut memory = KickMemory::default();
             let end = moves.search(Method::Iterate(&rules, &mut memory), &start, worker);
             memory
                 .best
@@ -167,7 +167,7 @@ impl Spec<kind::Algorithm> for IteratedLocalSearch {
         };
         Ok(BoundAlgorithm::new(Iterating {
             neighbourhood: self.neighbourhood.bind(problem)?,
-            rules: Rules { is_algorithm: true, ..kicks.rules(problem)? },
+            rules: KickRules { is_algorithm: true, ..kicks.rules(problem)? },
             weights: given_weights(&self.weights, problem)?,
             initialise: bind_some(&self.initialise, problem)?,
             archive: self.archive.clone(),
@@ -177,23 +177,23 @@ impl Spec<kind::Algorithm> for IteratedLocalSearch {
 
 struct Iterating {
     neighbourhood: BoundNeighbourhood,
-    rules: Rules,
+    rules: KickRules,
     weights: Values,
     initialise: Option<BoundOperator>,
     archive: Slot<kind::Archive>,
 }
 
 #[derive(Serialize)]
-struct State(Option<Individual>, Memory);
+struct IteratedState(Option<Individual>, KickMemory);
 
-impl<'de> Deserialize<'de> for State {
+impl<'de> Deserialize<'de> for IteratedState {
     /// The checkpoints of 0.1.0 hold the current solution alone.
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
         let json = Box::<RawValue>::deserialize(input)?;
         let state = match json.get().starts_with('[') {
             true => serde_json::from_str(json.get()).map(|(current, memory)| Self(current, memory)),
             false => {
-                serde_json::from_str(json.get()).map(|current| Self(current, Memory::default()))
+                serde_json::from_str(json.get()).map(|current| Self(current, KickMemory::default()))
             }
         };
         state.map_err(de::Error::custom)
@@ -201,13 +201,20 @@ impl<'de> Deserialize<'de> for State {
 }
 
 impl Algorithm for Iterating {
-    type State = State;
+    type State = IteratedState;
 
-    fn init(&self, search: &mut Search) -> Result<State> {
-        Ok(State(start(search, &self.weights, self.initialise.as_ref()), Memory::default()))
+    fn init(&self, search: &mut Search) -> Result<IteratedState> {
+        Ok(IteratedState(
+            start(search, &self.weights, self.initialise.as_ref()),
+            KickMemory::default(),
+        ))
     }
 
-    fn step(&self, State(current, memory): &mut State, search: &mut Search) -> Result<Step> {
+    fn step(
+        &self,
+        IteratedState(current, memory): &mut IteratedState,
+        search: &mut Search,
+    ) -> Result<Step> {
         *current = search.single(|worker| {
             let start = current
                 .take()
@@ -227,14 +234,14 @@ impl Algorithm for Iterating {
 
 pub(super) fn iterate<N: Moves>(
     walk: &mut Trajectory<'_, N>,
-    rules: &Rules,
-    memory: &mut Memory,
+    rules: &KickRules,
+    memory: &mut KickMemory,
     worker: &mut Worker,
 ) {
     let several_objectives = walk.scalariser.weights.len() > 1;
     let mut descender = Descender::new(
         walk,
-        descent::Rules { accept: Accept::Weighted, pick: Pick::First },
+        descent::DescentRules { accept: Accept::Weighted, pick: Pick::First },
         worker,
     );
     descender.wake_all();
@@ -268,7 +275,7 @@ pub(super) fn iterate<N: Moves>(
         let limit = rules.acceptance.limit(&stage, worker.rng());
         let change =
             if is_worse { change } else { Change { cost: change.cost.min(0.0), ..change } };
-        if !Criterion::new(limit, &stage, None, &mut memory.past).accepts(
+        if !Criterion::new(limit, &stage, ViolationCost(None), &mut memory.past).accepts(
             change,
             || [cost, record],
             worker.rng(),
@@ -287,7 +294,7 @@ pub(super) fn iterate<N: Moves>(
     }
 }
 
-impl Memory {
+impl KickMemory {
     /// With no budget to cool over, it cools in cycles of 1, 2, 4 and more iterations. `within` is
     /// the part of this iteration that is done.
     fn cycle_progress(&self, within: f64) -> f64 {
@@ -296,8 +303,8 @@ impl Memory {
     }
 }
 
-impl Rules {
-    fn temperature(&self, progress: f64, memory: &Memory) -> f64 {
+impl KickRules {
+    fn temperature(&self, progress: f64, memory: &KickMemory) -> f64 {
         if !self.acceptance.needs_temperature() {
             return 0.0;
         }

@@ -2,46 +2,29 @@
 //! search and Pareto local search.
 
 mod acceptance;
-mod acceptance_rules;
-mod adaptive;
 mod annealing;
-mod bound;
-mod cooling;
 mod descent;
-mod exploration;
 mod iterated;
 pub(crate) mod kind;
-mod moves;
-mod mutation;
-mod near_misses;
+mod neighbourhoods;
 mod pareto;
-mod pressure;
-mod record;
-mod surcharges;
-mod surroundings;
 mod tabu;
-mod thermostat;
-mod trajectory;
-mod walker;
-mod wandering;
+mod walk;
 mod weighted_sums;
 
 pub use crate::model::{Attributes, Delta, Neighbourhood, Visitor};
-pub use acceptance::{Acceptance, Limit, Stage};
-pub use acceptance_rules::{Improving, LateAcceptance, Metropolis, RecordToRecord, Threshold};
-pub use annealing::Annealing;
-pub use bound::BoundNeighbourhood;
+pub use acceptance::{
+    Acceptance, Improving, LateAcceptance, Limit, Metropolis, RecordToRecord, Stage, Threshold,
+};
+pub use annealing::{Annealing, Pressure, Thermostat};
 pub use descent::{Accept, Descent, Pick};
 pub use iterated::IteratedLocalSearch;
-pub(crate) use moves::{ByDeltas, Moves};
-pub use pareto::ParetoLocalSearch;
-pub use pressure::Pressure;
+pub use neighbourhoods::BoundNeighbourhood;
+use neighbourhoods::Moves;
+pub use pareto::{ParetoLocalSearch, Wandering};
 pub use tabu::TabuSearch;
-pub use thermostat::Thermostat;
-pub use trajectory::Change;
-pub(crate) use trajectory::Trajectory;
-pub use walker::{Verdict, Walker};
-pub use wandering::Wandering;
+use walk::Trajectory;
+pub use walk::{Change, Verdict, Walker};
 pub use weighted_sums::WeightedSums;
 
 use crate::base::Values;
@@ -49,12 +32,12 @@ use crate::model::{BoundOperator, Draft, Individual, Search, Worker};
 
 /// A local search, with its settings and memory, on its way to a neighbourhood of known type.
 pub(crate) enum Method<'a> {
-    Descend(descent::Rules),
-    Iterate(&'a iterated::Rules, &'a mut iterated::Memory),
-    Anneal(&'a cooling::Schedule, &'a mut cooling::Chain, &'a mut cooling::Stretch),
-    Tabu(tabu::Rules, &'a mut tabu::Memory),
-    Explore { slack: f64, sieve: Option<&'a mut near_misses::Sieve> },
-    Wander(&'a Wandering, &'a mut near_misses::Sieve),
+    Descend(descent::DescentRules),
+    Iterate(&'a iterated::KickRules, &'a mut iterated::KickMemory),
+    Anneal(&'a annealing::Schedule, &'a mut annealing::MarkovChain, &'a mut annealing::Epoch),
+    Tabu(tabu::TabuRules, &'a mut tabu::TabuMemory),
+    Explore { slack: f64, filter: Option<&'a mut pareto::NearMissFilter> },
+    Wander(&'a Wandering, &'a mut pareto::NearMissFilter),
 }
 
 impl Method<'_> {
@@ -66,12 +49,12 @@ impl Method<'_> {
         match self {
             Self::Descend(rules) => descent::descend(&mut walk, rules, worker),
             Self::Iterate(rules, memory) => iterated::iterate(&mut walk, rules, memory, worker),
-            Self::Anneal(schedule, chain, stretch) => {
-                cooling::anneal(&mut walk, schedule, chain, stretch, worker)
+            Self::Anneal(schedule, chain, epoch) => {
+                chain.anneal(&mut walk, schedule, epoch, worker)
             }
             Self::Tabu(rules, memory) => tabu::search(&mut walk, rules, memory, worker),
-            Self::Explore { slack, sieve } => exploration::explore(&mut walk, slack, sieve, worker),
-            Self::Wander(settings, sieve) => wandering::wander(&mut walk, settings, sieve, worker),
+            Self::Explore { slack, filter } => pareto::explore(&mut walk, slack, filter, worker),
+            Self::Wander(settings, filter) => pareto::wander(&mut walk, settings, filter, worker),
         }
         walk.individual(worker)
     }

@@ -7,8 +7,7 @@ use std::ops::ControlFlow;
 use heurikit_macros::plugin;
 use serde::{Deserialize, Serialize};
 
-use super::record::Record;
-use super::surcharges::Surcharges;
+use super::walk::{Incumbent, Surcharges};
 use super::{
     Attributes, BoundNeighbourhood, Change, Method, Moves, Trajectory, fresh, improver, kind, start,
 };
@@ -23,7 +22,7 @@ use crate::plugin::{Slot, Spec, bind_some};
 const MOVES_PER_SWEEP: u64 = 64;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Rules {
+pub(crate) struct TabuRules {
     moves: u64,
     tenure: u32,
     sample: Option<usize>,
@@ -58,9 +57,9 @@ struct TabuOperator {
 impl Spec<kind::Operator> for TabuOperator {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
         let Self { moves, tenure, sample, weight_growth, shake, .. } = *self;
-        let rules = Rules { moves, tenure, sample, weight_growth, shake };
+        let rules = TabuRules { moves, tenure, sample, weight_growth, shake };
         Ok(improver(self.neighbourhood.bind(problem)?, move |moves, start, worker| {
-            let mut memory = Memory::new(&start);
+            let mut memory = TabuMemory::new(&start);
             moves.search(Method::Tabu(rules, &mut memory), &start, worker);
             memory.best
         }))
@@ -105,7 +104,7 @@ impl Spec<kind::Algorithm> for TabuSearch {
         let Self { moves, tenure, sample, weight_growth, shake, .. } = *self;
         Ok(BoundAlgorithm::new(Searching {
             neighbourhood: self.neighbourhood.bind(problem)?,
-            rules: Rules { moves, tenure, sample, weight_growth, shake },
+            rules: TabuRules { moves, tenure, sample, weight_growth, shake },
             weights: given_weights(&self.weights, problem)?,
             initialise: bind_some(&self.initialise, problem)?,
             archive: self.archive.clone(),
@@ -115,23 +114,23 @@ impl Spec<kind::Algorithm> for TabuSearch {
 
 struct Searching {
     neighbourhood: BoundNeighbourhood,
-    rules: Rules,
+    rules: TabuRules,
     weights: Values,
     initialise: Option<BoundOperator>,
     archive: Slot<kind::Archive>,
 }
 
 impl Algorithm for Searching {
-    type State = Option<(Individual, Memory)>;
+    type State = Option<(Individual, TabuMemory)>;
 
     fn init(&self, search: &mut Search) -> Result<Self::State> {
-        Ok(start(search, &self.weights, self.initialise.as_ref()).map(Memory::with))
+        Ok(start(search, &self.weights, self.initialise.as_ref()).map(TabuMemory::with))
     }
 
     fn step(&self, state: &mut Self::State, search: &mut Search) -> Result<Step> {
         *state = search.single(|worker| {
             let (current, mut memory) = state.take().or_else(|| {
-                fresh(&self.weights, self.initialise.as_ref(), worker).map(Memory::with)
+                fresh(&self.weights, self.initialise.as_ref(), worker).map(TabuMemory::with)
             })?;
             worker.set_weights(&self.weights);
             let current =
@@ -149,7 +148,7 @@ impl Algorithm for Searching {
 }
 
 #[derive(Serialize, Deserialize)]
-pub(crate) struct Memory {
+pub(crate) struct TabuMemory {
     best: Individual,
     list: TabuList,
     /// Whether the walk has come to a solution with no sites, which it can never leave.
@@ -166,7 +165,7 @@ struct TabuList {
     until: BTreeMap<u64, u64>,
 }
 
-impl Memory {
+impl TabuMemory {
     fn new(start: &Individual) -> Self {
         Self {
             best: start.clone(),
@@ -206,12 +205,12 @@ fn attributes_of<N: Moves>(moves: &N, state: &N::State, step: &N::Move, site: us
 
 pub(super) fn search<N: Moves>(
     walk: &mut Trajectory<'_, N>,
-    rules: Rules,
-    memory: &mut Memory,
+    rules: TabuRules,
+    memory: &mut TabuMemory,
     worker: &mut Worker,
 ) {
-    let Memory { best, list, is_stranded, surcharges } = memory;
-    let (mut record, mut broken) = (Record::new(best, walk), Vec::new());
+    let TabuMemory { best, list, is_stranded, surcharges } = memory;
+    let (mut incumbent, mut broken) = (Incumbent::new(best, walk), Vec::new());
     surcharges.impose(walk);
     for _ in 0..rules.moves {
         *is_stranded = walk.sites() == 0;
@@ -230,14 +229,14 @@ pub(super) fn search<N: Moves>(
             }
         }
         if rules.shake > 0.0 && worker.rng().chance(rules.shake) {
-            shake(walk, &mut record, worker);
+            shake(walk, &mut incumbent, worker);
         }
-        let Some((step, attributes)) = best_allowed(walk, rules, list, &record.score, worker)
+        let Some((step, attributes)) = best_allowed(walk, rules, list, &incumbent.score, worker)
         else {
             continue;
         };
         let change = walk.measure(&step);
-        let made = record.apply(walk, &step, change, worker);
+        let made = incumbent.apply(walk, &step, change, worker);
         // An impossible move is made tabu, or it would be chosen again.
         let barred = if made { attributes.removed } else { attributes.added };
         let tenure = u64::from(rules.tenure) + worker.rng().below(rules.tenure as usize + 1) as u64;
@@ -246,22 +245,22 @@ pub(super) fn search<N: Moves>(
             walk.offer(worker);
         }
     }
-    record.finish(walk, worker);
+    incumbent.finish(walk, worker);
     list.forget_expired();
 }
 
-fn shake<N: Moves>(walk: &mut Trajectory<'_, N>, record: &mut Record, worker: &mut Worker) {
+fn shake<N: Moves>(walk: &mut Trajectory<'_, N>, incumbent: &mut Incumbent, worker: &mut Worker) {
     if let Some(step) = walk.moves.kick(&mut walk.here.state, worker) {
         let change = walk.measure(&step);
         if change.is_below(f64::INFINITY) {
-            record.apply(walk, &step, change, worker);
+            incumbent.apply(walk, &step, change, worker);
         }
     }
 }
 
 fn best_allowed<N: Moves>(
     walk: &mut Trajectory<'_, N>,
-    rules: Rules,
+    rules: TabuRules,
     list: &TabuList,
     best: &Score,
     worker: &mut Worker,

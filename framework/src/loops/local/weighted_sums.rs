@@ -36,17 +36,17 @@ impl Spec<kind::Algorithm> for WeightedSums {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
         let (improve, initialise) =
             (self.improve.bind(problem)?, bind_some(&self.initialise, problem)?);
-        Ok(BoundAlgorithm::new(Sweep { improve, initialise, spec: self.clone() }))
+        Ok(BoundAlgorithm::new(WeightSweep { improve, initialise, spec: self.clone() }))
     }
 }
 
-struct Sweep {
+struct WeightSweep {
     spec: WeightedSums,
     improve: BoundOperator,
     initialise: Option<BoundOperator>,
 }
 
-impl Algorithm for Sweep {
+impl Algorithm for WeightSweep {
     /// The sums done.
     type State = usize;
 

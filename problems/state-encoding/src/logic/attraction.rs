@@ -1,7 +1,8 @@
 //! How strongly each two states want codes that are close, after MUSTANG (Devadas, Ma, Newton and
 //! Sangiovanni-Vincentelli, 1988) and JEDI (Lin and Newton, 1989).
 
-use heurikit_framework::elementary::{ln, powi};
+use heurikit_framework::elementary::powi;
+use heurikit_framework::local::Metropolis;
 use heurikit_framework::prelude::*;
 
 use crate::encoding::Code;
@@ -187,7 +188,9 @@ impl Weights {
                         })
                 };
                 let change: f32 = flipped.clone().map(cost).sum();
-                if change > 0.0 && change > -temperature * ln(rng.unit()) as f32 {
+                if change > 0.0
+                    && !Metropolis::accepts(change.into(), temperature.into(), rng.unit())
+                {
                     continue;
                 }
                 for mover in [Some(state), partner].into_iter().flatten() {

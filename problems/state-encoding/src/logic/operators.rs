@@ -1,7 +1,7 @@
 //! Operators for the least logic. They go by the estimate, whatever the objectives are, so that a
 //! slow synthesiser is shown only promising codes.
 
-use heurikit_framework::elementary::ln;
+use heurikit_framework::local::Metropolis;
 use heurikit_framework::prelude::*;
 
 use super::attraction::Attraction;
@@ -97,7 +97,7 @@ impl Operator for Walk {
                 self.temperature / (1.0 + 2.0 * (step as f64 / self.moves as f64).min(1.0));
             let next = self.proposer.draw(&codes, worker.rng()).applied(&codes);
             let next_size = f64::from(self.estimator.size(&next));
-            if next_size - size <= -temperature * ln(worker.rng().unit()) {
+            if Metropolis::accepts(next_size - size, temperature, worker.rng().unit()) {
                 (codes, size) = (next, next_size);
             }
         }

@@ -4,10 +4,10 @@
 use heurikit_macros::parameters;
 use serde::{Deserialize, Serialize};
 
-use super::surcharges::Surcharges;
-use super::{Moves, Trajectory, kind};
 use crate::base::elementary::exp2;
 use crate::base::{Error, Result};
+use crate::loops::local::walk::Surcharges;
+use crate::loops::local::{Moves, Trajectory, kind};
 use crate::plugin::Slot;
 
 /// The part of a cooling between two changes of the weights.
@@ -48,9 +48,9 @@ pub struct Pressure {
     pub patience: f64,
 }
 
-/// How one chain has fared with the constraints, in this cooling.
+/// What one chain charges for each constraint in this cooling, and whether it needs a repair.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Standing {
+pub(super) struct ConstraintWeights {
     pub(super) surcharges: Surcharges,
     /// What the violation as a whole weighs beyond 1.
     whole: f64,
@@ -64,7 +64,7 @@ pub(super) struct Standing {
     is_confined: bool,
 }
 
-impl Standing {
+impl ConstraintWeights {
     /// No move may add violation in the rest of the cooling.
     pub(super) fn confine(&mut self) {
         *self = Self { is_confined: true, ..Self::default() };
@@ -82,46 +82,46 @@ impl Pressure {
     }
 
     /// Whether a chain that has just been repaired has time to stray and be repaired again.
-    pub(super) fn has_time_for_another(&self, standing: &Standing) -> bool {
-        standing.feasible_at + self.patience < 1.0
+    pub(super) fn has_time_for_another(&self, weights: &ConstraintWeights) -> bool {
+        weights.feasible_at + self.patience < 1.0
     }
 
-    /// Brings `standing` up to the part `cooled` of the cooling, and gives what a unit of violation
+    /// Brings `weights` up to the part `cooled` of the cooling, and gives what a unit of violation
     /// then costs in place of `price`. `least` is the violation of the chain's best solution.
     #[inline]
     pub(super) fn steer<N: Moves>(
         &self,
-        standing: &mut Standing,
+        weights: &mut ConstraintWeights,
         walk: &mut Trajectory<'_, N>,
         (cooled, least): (f64, f64),
         (temperature, price): (f64, Option<f64>),
     ) -> Option<f64> {
-        if standing.is_confined {
+        if weights.is_confined {
             return None;
         }
         let violation = walk.here.score.violation();
         // Where no solution may be feasible, a repair can only be asked to match the best.
         if violation <= least || cooled < self.repair_from {
-            standing.feasible_at = cooled;
-        } else if self.repair.is_some() && cooled >= standing.feasible_at + self.patience {
-            (standing.awaits_repair, standing.feasible_at) = (true, cooled);
+            weights.feasible_at = cooled;
+        } else if self.repair.is_some() && cooled >= weights.feasible_at + self.patience {
+            (weights.awaits_repair, weights.feasible_at) = (true, cooled);
         }
         // A run that is resumed with a larger budget goes back in its cooling.
-        if (cooled - standing.read_at).abs() >= BETWEEN_READINGS {
-            self.reweigh(standing, walk, cooled, violation > 0.0);
+        if (cooled - weights.read_at).abs() >= BETWEEN_READINGS {
+            self.reweigh(weights, walk, cooled, violation > 0.0);
         }
-        price.map(|price| price.max(self.temperatures * temperature) * (1.0 + standing.whole))
+        price.map(|price| price.max(self.temperatures * temperature) * (1.0 + weights.whole))
     }
 
     #[cold]
     fn reweigh<N: Moves>(
         &self,
-        standing: &mut Standing,
+        weights: &mut ConstraintWeights,
         walk: &mut Trajectory<'_, N>,
         cooled: f64,
         is_astray: bool,
     ) {
-        let doublings = self.doublings * (cooled - standing.read_at).max(0.0);
+        let doublings = self.doublings * (cooled - weights.read_at).max(0.0);
         let rise = exp2(doublings);
         let fall = exp2(-doublings * self.tolerance / (1.0 - self.tolerance));
         let next = |surcharge: f64, is_broken: bool| {
@@ -135,7 +135,7 @@ impl Pressure {
         let is_crowded = self.most_broken.is_some_and(|share| {
             broken.len() as f64 > share * walk.sites() as f64 * (1.0 - cooled)
         });
-        let Standing { surcharges, whole, read_at, .. } = standing;
+        let ConstraintWeights { surcharges, whole, read_at, .. } = weights;
         for constraint in 0..surcharges.len().max(broken.last().map_or(0, |last| last + 1)) {
             let is_broken = broken.binary_search(&constraint).is_ok();
             surcharges.set(constraint, next(surcharges.of(constraint), is_broken), walk);

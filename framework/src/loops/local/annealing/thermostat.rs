@@ -7,8 +7,8 @@
 use heurikit_macros::parameters;
 use serde::{Deserialize, Serialize};
 
-use super::Change;
 use crate::base::elementary::{exp, ln, pow};
+use crate::loops::local::Change;
 
 /// The parts of a cooling: between two readings, for the fall from the melt, and for the last
 /// fall to 0.

@@ -1,10 +1,18 @@
 //! Simulated annealing (Kirkpatrick, Gelatt and Vecchi, 1983), with geometric cooling over the
 //! budget or over cycles of moves.
 
-use heurikit_macros::plugin;
+mod chain;
+mod pressure;
+mod schedule;
+mod thermostat;
 
-use super::cooling::{Chain, ITERATION, Schedule, Stretch};
-use super::{BoundNeighbourhood, Method, Pressure, Thermostat, fresh, improver, kind, start};
+pub(super) use chain::{Epoch, MarkovChain};
+use heurikit_macros::plugin;
+pub use pressure::Pressure;
+pub(super) use schedule::Schedule;
+pub use thermostat::Thermostat;
+
+use super::{BoundNeighbourhood, Method, fresh, improver, kind, start};
 use crate::base::{Error, Result, Values};
 use crate::model::{
     Algorithm, BoundAlgorithm, BoundOperator, BoundProblem, Individual, Search, Step, Worker,
@@ -55,10 +63,10 @@ impl Spec<kind::Operator> for AnnealingOperator {
             )?
         };
         Ok(improver(self.neighbourhood.bind(problem)?, move |moves, start, worker| {
-            let mut chain = Chain::new(&start);
-            chain.spent_before = worker.progress().unwrap_or(0.0).min(1.0 - f64::EPSILON);
+            let mut chain = MarkovChain::new(&start);
+            chain.begin_cycle(worker);
             moves.search(
-                Method::Anneal(&schedule, &mut chain, &mut { Stretch::WHOLE_CYCLE }),
+                Method::Anneal(&schedule, &mut chain, &mut { Epoch::WHOLE_CYCLE }),
                 &start,
                 worker,
             );
@@ -182,24 +190,29 @@ struct Chains {
 
 impl Chains {
     /// Where a chain goes on from, after it has strayed to `current`.
-    fn repaired(&self, current: Individual, chain: &mut Chain, worker: &mut Worker) -> Individual {
+    fn repaired(
+        &self,
+        current: Individual,
+        chain: &mut MarkovChain,
+        worker: &mut Worker,
+    ) -> Individual {
         let mut draft = current.clone().into();
         if let Some(repair) = &self.repair {
             worker.limited(chain.tried / REPAIR_RATIO, |worker| repair.apply(&mut draft, worker));
         }
-        chain.standing.awaits_repair = false;
+        chain.weights.awaits_repair = false;
         let least = chain.best.score().violation();
         let repaired = match worker.evaluate(draft) {
             Some(repaired) if repaired.score().violation() <= least => repaired,
             Some(_) if !worker.is_exhausted() => {
-                chain.standing.confine();
+                chain.weights.confine();
                 return chain.best.clone();
             }
             // A repair that the budget cut short has not failed, should the run be resumed with more.
             _ => return current,
         };
-        if !self.spec.pressure.as_ref().is_some_and(|it| it.has_time_for_another(&chain.standing)) {
-            chain.standing.confine();
+        if !self.spec.pressure.as_ref().is_some_and(|it| it.has_time_for_another(&chain.weights)) {
+            chain.weights.confine();
         }
         if repaired.score().compare(chain.best.score(), &self.weights).is_lt() {
             chain.best = repaired.clone();
@@ -210,12 +223,12 @@ impl Chains {
 
 impl Algorithm for Chains {
     /// Each chain, with the solution that it is at.
-    type State = Vec<(Individual, Chain)>;
+    type State = Vec<(Individual, MarkovChain)>;
 
     fn init(&self, search: &mut Search) -> Result<Self::State> {
         let start = start(search, &self.weights, self.initialise.as_ref());
         Ok(start.map_or_else(Vec::new, |start| {
-            vec![(start.clone(), Chain::new(&start)); self.spec.chains]
+            vec![(start.clone(), MarkovChain::new(&start)); self.spec.chains]
         }))
     }
 
@@ -230,11 +243,11 @@ impl Algorithm for Chains {
             }
             worker.set_weights(&self.weights);
             let mut current = self.neighbourhood.search(
-                Method::Anneal(&self.schedule, &mut chain, &mut { ITERATION }),
+                Method::Anneal(&self.schedule, &mut chain, &mut { Epoch::ITERATION }),
                 &current,
                 worker,
             );
-            if chain.standing.awaits_repair {
+            if chain.awaits_repair() {
                 current = self.repaired(current, &mut chain, worker);
             }
             worker.offer(&chain.best);

@@ -1,26 +1,26 @@
-//! How promising a point is: its expected gain, times the chance that it is feasible (Jones,
+//! The acquisition function: expected improvement, times the probability of feasibility (Jones,
 //! Schonlau and Welch, 1998). Predictions are taken as logistic, which gives both a closed form
 //! whose logarithm is sound far into the tails.
 
 use heurikit_framework::elementary::{exp, ln, ln_1p};
 
-use super::process::{Process, Surface};
+use super::process::{GaussianProcess, Surface};
 use crate::numeric::{Reading, moments};
 
 /// Makes a logistic distribution as wide as a standard normal one.
 const STEEPNESS: f64 = 1.7;
 
-pub(super) struct Promise<'a> {
-    process: Process<'a>,
+pub(super) struct Acquisition<'a> {
+    process: GaussianProcess<'a>,
     /// The warped cost to beat, if a feasible one is known.
     record: Option<f64>,
     /// Of the quantities that have to be at most 0.
     limits: Vec<Surface>,
 }
 
-impl<'a> Promise<'a> {
+impl<'a> Acquisition<'a> {
     /// `readings` are those that `process` is fitted to.
-    pub(super) fn new(process: Process<'a>, readings: &[&Reading]) -> Self {
+    pub(super) fn new(process: GaussianProcess<'a>, readings: &[&Reading]) -> Self {
         let feasible = readings.iter().zip(&process.warped).filter(|(it, _)| it.violation == 0.0);
         let record = feasible.map(|(_, &cost)| cost).reduce(f64::min);
         let named = readings.iter().map(|reading| reading.gaps.len()).max().unwrap_or(0);

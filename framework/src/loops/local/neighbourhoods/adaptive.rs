@@ -1,21 +1,21 @@
 //! Several neighbourhoods in turn. Each keeps a state of its own type, so the choice falls between
-//! stretches of moves, and the moves stay monomorphic.
+//! runs of moves, and the moves stay monomorphic.
 
 use std::sync::Arc;
 
 use heurikit_macros::plugin;
 
 use super::bound::Searchable;
-use super::cooling::{Chain, Schedule, Stretch};
-use super::{BoundNeighbourhood, Method, Walker, kind};
 use crate::base::Result;
 use crate::loops::compose::Pursuit;
+use crate::loops::local::annealing::{Epoch, MarkovChain, Schedule};
+use crate::loops::local::{BoundNeighbourhood, Method, Walker, kind};
 use crate::model::learning::Learning;
 use crate::model::{BoundProblem, Feedback, Individual, Worker};
 use crate::plugin::{Slot, Spec, bind_all};
 
 /// What annealing tries of one neighbourhood: enough to pay for building its state.
-const TURN: Stretch = Stretch { least: 256, per_site: 4, gain: 0.0 };
+const TURN: Epoch = Epoch { least: 256, per_site: 4, gain: 0.0 };
 
 /// Several neighbourhoods, of which a search learns to favour those that gain most for their
 /// evaluations.
@@ -40,16 +40,16 @@ impl Spec<kind::Neighbourhood> for Adaptive {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundNeighbourhood> {
         let learning =
             Learning::new(Pursuit::new(&self.of, self.exploration, self.memory), problem);
-        Ok(BoundNeighbourhood::of(InTurn { learning, options: bind_all(&self.of, problem)? }))
+        Ok(BoundNeighbourhood::of(Portfolio { learning, options: bind_all(&self.of, problem)? }))
     }
 }
 
-struct InTurn {
+struct Portfolio {
     options: Vec<BoundNeighbourhood>,
     learning: Arc<Learning<Pursuit>>,
 }
 
-impl InTurn {
+impl Portfolio {
     /// Runs `method` on one option, and gives where it ends and whether that is better.
     fn turn(
         &self,
@@ -70,8 +70,8 @@ impl InTurn {
     fn anneal(
         &self,
         schedule: &Schedule,
-        chain: &mut Chain,
-        whole: &mut Stretch,
+        chain: &mut MarkovChain,
+        whole: &mut Epoch,
         start: &Individual,
         worker: &mut Worker,
     ) -> Individual {
@@ -79,7 +79,7 @@ impl InTurn {
             (start.clone(), chain.cycle, chain.tried.saturating_add(whole.least));
         while chain.cycle == cycle
             && chain.tried < pause
-            && !chain.standing.awaits_repair
+            && !chain.awaits_repair()
             && !worker.is_exhausted()
         {
             let (option, before, mut turn) = (self.learning.choose(worker), worker.spent(), TURN);
@@ -102,15 +102,15 @@ impl InTurn {
     }
 }
 
-impl Searchable for InTurn {
+impl Searchable for Portfolio {
     fn search(&self, method: Method<'_>, start: &Individual, worker: &mut Worker) -> Individual {
         match method {
-            Method::Anneal(schedule, chain, stretch) => {
-                self.anneal(schedule, chain, stretch, start, worker)
+            Method::Anneal(schedule, chain, epoch) => {
+                self.anneal(schedule, chain, epoch, start, worker)
             }
-            Method::Explore { slack, mut sieve } => {
+            Method::Explore { slack, mut filter } => {
                 for option in &self.options {
-                    let method = Method::Explore { slack, sieve: sieve.as_deref_mut() };
+                    let method = Method::Explore { slack, filter: filter.as_deref_mut() };
                     option.search(method, start, worker);
                 }
                 start.clone()

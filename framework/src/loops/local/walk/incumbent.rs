@@ -1,21 +1,22 @@
 //! The best solution of a walk that also goes uphill. It is built only when the walk is about to
 //! leave it, so a long run of gains builds one solution and not one for each.
 
-use super::{Change, Moves, Trajectory};
+use crate::loops::local::acceptance::ViolationCost;
+use crate::loops::local::{Change, Moves, Trajectory};
 use crate::model::{Individual, Score, Worker};
 
-pub(super) struct Record<'a> {
+pub(crate) struct Incumbent<'a> {
     best: &'a mut Individual,
-    pub(super) score: Score,
-    /// Whether the walk stands on the record, and `best` has yet to catch up.
+    pub(crate) score: Score,
+    /// Whether the walk stands on the incumbent, and `best` has yet to catch up.
     is_here: bool,
 }
 
-impl<'a> Record<'a> {
-    pub(super) fn new<N: Moves>(best: &'a mut Individual, walk: &Trajectory<'_, N>) -> Self {
-        let mut record = Self { score: best.score().clone(), best, is_here: false };
-        record.observe(walk);
-        record
+impl<'a> Incumbent<'a> {
+    pub(crate) fn new<N: Moves>(best: &'a mut Individual, walk: &Trajectory<'_, N>) -> Self {
+        let mut incumbent = Self { score: best.score().clone(), best, is_here: false };
+        incumbent.observe(walk);
+        incumbent
     }
 
     #[inline]
@@ -26,17 +27,22 @@ impl<'a> Record<'a> {
         }
     }
 
-    /// The weighted costs of the current solution and of the record, with a `price` on violation.
+    /// The weighted costs of the current solution and of the incumbent, with a `price` on violation.
     #[inline]
-    pub(super) fn costs<N: Moves>(&self, walk: &Trajectory<'_, N>, price: Option<f64>) -> [f64; 2] {
+    pub(crate) fn costs<N: Moves>(
+        &self,
+        walk: &Trajectory<'_, N>,
+        price: ViolationCost,
+    ) -> [f64; 2] {
         [&walk.here.score, &self.score].map(|score| {
-            score.weighted(&walk.scalariser.weights) + price.unwrap_or(0.0) * score.violation()
+            let cost = score.weighted(&walk.scalariser.weights);
+            price.charge(Change { violation: score.violation(), cost }).cost
         })
     }
 
-    /// [`Trajectory::apply`], without losing the record.
+    /// [`Trajectory::apply`], without losing the incumbent.
     #[inline]
-    pub(super) fn apply<N: Moves>(
+    pub(crate) fn apply<N: Moves>(
         &mut self,
         walk: &mut Trajectory<'_, N>,
         step: &N::Move,
@@ -55,7 +61,7 @@ impl<'a> Record<'a> {
         made
     }
 
-    pub(super) fn finish<N: Moves>(self, walk: &mut Trajectory<'_, N>, worker: &Worker) {
+    pub(crate) fn finish<N: Moves>(self, walk: &mut Trajectory<'_, N>, worker: &Worker) {
         if self.is_here {
             *self.best = walk.individual(worker);
         }

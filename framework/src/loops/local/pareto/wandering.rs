@@ -6,13 +6,14 @@
 
 use heurikit_macros::parameters;
 
-use super::descent::{self, Descender};
-use super::iterated::Rises;
-use super::near_misses::{NearMisses, Sieve};
+use super::near_misses::{NearMissFilter, NearMisses};
 use super::surroundings::Surroundings;
-use super::{Accept, BoundNeighbourhood, Method, Moves, Pick, Trajectory, kind};
-use crate::base::elementary::ln;
 use crate::base::{Result, Values};
+use crate::loops::local::descent::{self, Descender};
+use crate::loops::local::iterated::Rises;
+use crate::loops::local::{
+    Accept, BoundNeighbourhood, Method, Metropolis, Moves, Pick, Trajectory, kind,
+};
 use crate::model::{BoundProblem, Individual, Search, Worker};
 use crate::plugin::Slot;
 
@@ -84,15 +85,15 @@ impl Wanderer {
         let found = search.parallel(starts.len(), |index, worker| {
             let (start, margin) = (&starts[index], self.settings.margin);
             let (slack, margins) = surroundings.focus_behind(start, self.reach, margin, worker);
-            let mut sieve = Sieve::new(margins, self.most_held.div_ceil(starts.len()));
+            let mut filter = NearMissFilter::new(margins, self.most_held.div_ceil(starts.len()));
             if slack > 0.0 {
                 self.moves.search(
-                    Method::Explore { slack, sieve: Some(&mut sieve) },
+                    Method::Explore { slack, filter: Some(&mut filter) },
                     start,
                     worker,
                 );
             }
-            sieve.kept
+            filter.kept
         });
         misses.unexplored.extend(found.into_iter().flatten(), self.room(search));
     }
@@ -106,9 +107,9 @@ impl Wanderer {
     ) -> Vec<Individual> {
         let optima = search.parallel(starts.len(), |index, worker| {
             let margins = self.margins_of_optima(&starts[index], surroundings, worker);
-            let mut sieve = Sieve::new(margins, self.most_held.div_ceil(starts.len()));
-            self.moves.search(Method::Wander(&self.settings, &mut sieve), &starts[index], worker);
-            sieve.kept
+            let mut filter = NearMissFilter::new(margins, self.most_held.div_ceil(starts.len()));
+            self.moves.search(Method::Wander(&self.settings, &mut filter), &starts[index], worker);
+            filter.kept
         });
         optima.into_iter().flatten().collect()
     }
@@ -132,18 +133,18 @@ impl Wanderer {
         worker: &mut Worker,
     ) -> bool {
         let margins = self.margins_of_optima(optimum, surroundings, worker);
-        Sieve::new(margins, 1).admits(optimum.score(), worker)
+        NearMissFilter::new(margins, 1).admits(optimum.score(), worker)
     }
 }
 
-/// Walks among local optima, and shows each to the archive and to `sieve`.
-pub(super) fn wander<N: Moves>(
+/// Walks among local optima, and shows each to the archive and to `filter`.
+pub(crate) fn wander<N: Moves>(
     walk: &mut Trajectory<'_, N>,
     settings: &Wandering,
-    sieve: &mut Sieve,
+    filter: &mut NearMissFilter,
     worker: &mut Worker,
 ) {
-    let rules = descent::Rules { accept: Accept::Weighted, pick: Pick::First };
+    let rules = descent::DescentRules { accept: Accept::Weighted, pick: Pick::First };
     let mut descender = Descender::new(walk, rules, worker);
     let (mut current, mut rises) = (walk.here.clone(), Rises::default());
     descender.wake_all();
@@ -154,13 +155,15 @@ pub(super) fn wander<N: Moves>(
         descender.kick(walk, worker);
         descender.settle(walk, worker);
         walk.offer(worker);
-        if sieve.admits(&walk.here.score, worker) {
-            sieve.kept.push(walk.individual(worker));
+        if filter.admits(&walk.here.score, worker) {
+            filter.kept.push(walk.individual(worker));
         }
         let change = walk.here.level.less(current.level);
         rises.note(change, walk.scalariser.rounding);
-        let limit = -settings.temperature * rises.mean() * ln(1.0 - worker.rng().unit());
-        if change.is_below(limit + walk.scalariser.rounding) {
+        let (temperature, draw) = (settings.temperature * rises.mean(), 1.0 - worker.rng().unit());
+        let is_accepted =
+            Metropolis::accepts(change.cost - walk.scalariser.rounding, temperature, draw);
+        if change.is_below(if is_accepted { f64::INFINITY } else { f64::NEG_INFINITY }) {
             current.clone_from(&walk.here);
         } else {
             walk.here.clone_from(&current);

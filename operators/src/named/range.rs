@@ -1,4 +1,4 @@
-//! The scale of a real variable. Solutions hold its value, and operators see it scaled.
+//! The range of a real variable, on a linear or a log scale. Solutions hold its value, and operators see it scaled.
 
 use heurikit_framework::Axis;
 use heurikit_framework::elementary::{exp, ln};
@@ -6,12 +6,12 @@ use heurikit_framework::elementary::{exp, ln};
 use crate::real::clip;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Scale {
+pub(super) struct RealRange {
     pub(super) range: (f64, f64),
     log: bool,
 }
 
-impl Scale {
+impl RealRange {
     pub(super) fn new(range: (f64, f64), log: bool) -> Self {
         Self { range, log }
     }
@@ -43,11 +43,11 @@ impl Scale {
     }
 }
 
-pub(super) fn scaled(values: &[f64], scales: &[Scale]) -> Vec<f64> {
+pub(super) fn scaled(values: &[f64], scales: &[RealRange]) -> Vec<f64> {
     values.iter().zip(scales).map(|(&value, scale)| scale.scaled(value)).collect()
 }
 
-pub(super) fn set_all(values: &mut [f64], scales: &[Scale], scaled: &[f64]) {
+pub(super) fn set_all(values: &mut [f64], scales: &[RealRange], scaled: &[f64]) {
     for ((value, scale), &scaled) in values.iter_mut().zip(scales).zip(scaled) {
         scale.set(value, scaled);
     }

@@ -4,14 +4,16 @@
 //! compiled for both. A rule therefore states a [`Limit`] for the next few moves, as plain numbers,
 //! and the loop holds each move to it inline.
 
+mod rules;
+
+pub use rules::{Improving, LateAcceptance, Metropolis, RecordToRecord, Threshold};
 use serde::{Deserialize, Serialize};
 
 use super::Change;
 use crate::base::Rng;
-use crate::base::elementary::exp;
 
 /// The most moves that one limit is for.
-pub(super) const MOVES_PER_LIMIT: u64 = 64;
+pub(crate) const MOVES_PER_LIMIT: u64 = 64;
 /// A move that costs this many temperatures is refused without a draw: its chance is 2e-9.
 const HOPELESS: f64 = 20.0;
 
@@ -123,7 +125,7 @@ impl Limit {
 
 /// The costs after the latest moves, as a ring.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct PastCosts {
+pub(crate) struct PastCosts {
     costs: Vec<f64>,
     oldest: usize,
 }
@@ -134,21 +136,35 @@ fn finite(cost: f64) -> f64 {
     if cost.is_finite() { cost } else { f64::MAX }
 }
 
+/// What a unit of violation counts as, in units of cost. Without one, violation comes first.
+#[derive(Clone, Copy)]
+pub(crate) struct ViolationCost(pub(crate) Option<f64>);
+
+impl ViolationCost {
+    /// `change`, with its violation turned into cost if that has a price.
+    #[inline(always)]
+    pub(crate) fn charge(self, change: Change) -> Change {
+        let charged =
+            |price| Change { violation: 0.0, cost: change.cost + price * change.violation };
+        self.0.map_or(change, charged)
+    }
+}
+
 /// Holds moves to a limit.
-pub(super) struct Criterion<'a> {
+pub(crate) struct Criterion<'a> {
     limit: Limit,
     /// Whether the limit is by temperature alone, and needs no costs.
     is_boltzmann: bool,
-    violation_cost: Option<f64>,
+    pub(crate) violation_cost: ViolationCost,
     past: &'a mut PastCosts,
 }
 
 impl<'a> Criterion<'a> {
     #[inline]
-    pub(super) fn new(
+    pub(crate) fn new(
         limit: Limit,
         stage: &Stage,
-        violation_cost: Option<f64>,
+        violation_cost: ViolationCost,
         past: &'a mut PastCosts,
     ) -> Self {
         if limit.moves_ago != past.costs.len() {
@@ -160,18 +176,15 @@ impl<'a> Criterion<'a> {
         Self { limit, is_boltzmann, violation_cost, past }
     }
 
-    /// `costs` gives the current cost and the record. Without a price, violation comes first.
+    /// `costs` gives the current cost and the record.
     #[inline(always)]
-    pub(super) fn accepts(
+    pub(crate) fn accepts(
         &mut self,
         change: Change,
         costs: impl FnOnce() -> [f64; 2],
         rng: &mut Rng,
     ) -> bool {
-        let change = match self.violation_cost {
-            Some(price) => Change { violation: 0.0, cost: change.cost + price * change.violation },
-            None => change,
-        };
+        let change = self.violation_cost.charge(change);
         if self.is_boltzmann {
             return self.by_chance(change, rng);
         }
@@ -195,18 +208,15 @@ impl<'a> Criterion<'a> {
         if change.is_below(f64::MIN_POSITIVE) {
             return true;
         }
-        change.is_below(HOPELESS * self.limit.temperature) && {
-            // The first terms of the series bound the exponential, and settle most draws without it.
-            let (rise, draw) = (change.cost / self.limit.temperature, rng.unit());
-            draw * (1.0 + rise * (1.0 + rise * (0.5 + rise / 6.0))) < 1.0 && draw < exp(-rise)
-        }
+        change.is_below(HOPELESS * self.limit.temperature)
+            && Metropolis::accepts(change.cost, self.limit.temperature, rng.unit())
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::elementary::ln;
+    use crate::base::elementary::{exp, ln};
 
     const STAGE: Stage = Stage { temperature: 0.0, progress: 0.0, cost: 10.0, record: 7.0 };
 
@@ -218,7 +228,7 @@ mod tests {
     ) -> f64 {
         let (rng, past) = (&mut Rng::new(1), &mut PastCosts::default());
         let accepted = (0..1000).map(|_| {
-            let mut criterion = Criterion::new(limit(rng), &STAGE, price, past);
+            let mut criterion = Criterion::new(limit(rng), &STAGE, ViolationCost(price), past);
             (0..64)
                 .filter(|_| criterion.accepts(Change { violation, cost }, || [10.0, 7.0], rng))
                 .count()
@@ -269,7 +279,8 @@ mod tests {
     #[test]
     fn past_costs_can_be_saved_after_a_failed_start() {
         let (past, stage) = (&mut PastCosts::default(), Stage { cost: f64::INFINITY, ..STAGE });
-        let mut criterion = Criterion::new(Limit::cost_ago(3), &stage, Some(9.0), past);
+        let mut criterion =
+            Criterion::new(Limit::cost_ago(3), &stage, ViolationCost(Some(9.0)), past);
         assert!(criterion.accepts(
             Change { violation: f64::MIN, cost: 1.0 },
             || [stage.cost; 2],
@@ -281,7 +292,7 @@ mod tests {
     #[test]
     fn late_acceptance_compares_with_the_cost_of_so_many_moves_ago() {
         let (past, mut cost) = (&mut PastCosts::default(), 10.0);
-        let mut criterion = Criterion::new(Limit::cost_ago(2), &STAGE, None, past);
+        let mut criterion = Criterion::new(Limit::cost_ago(2), &STAGE, ViolationCost(None), past);
         let visited = [4.0, 9.0, 8.0, 5.0, 7.0, 6.0, 6.5].map(|next| {
             if criterion.accepts(
                 Change { violation: 0.0, cost: next - cost },

@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 use heurikit_macros::plugin;
 
 use super::moves::Scanner;
-use super::{BoundNeighbourhood, Delta, Moves, kind};
 use crate::base::{Result, Rng, Values};
+use crate::loops::local::{BoundNeighbourhood, Delta, Moves, kind};
 use crate::model::{AnySolution, BoundOperator, BoundProblem, Individual, Score, Worker};
 use crate::plugin::{Slot, Spec};
 

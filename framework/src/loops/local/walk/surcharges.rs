@@ -3,25 +3,25 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Moves, Trajectory};
+use crate::loops::local::{Moves, Trajectory};
 
 /// For each constraint, what it weighs beyond 1.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Surcharges(Vec<f64>);
+pub(crate) struct Surcharges(Vec<f64>);
 
 impl Surcharges {
     /// No constraint from this number on has a surcharge.
-    pub(super) fn len(&self) -> usize {
+    pub(crate) fn len(&self) -> usize {
         self.0.len()
     }
 
     #[inline]
-    pub(super) fn of(&self, constraint: usize) -> f64 {
+    pub(crate) fn of(&self, constraint: usize) -> f64 {
         self.0.get(constraint).copied().unwrap_or(0.0)
     }
 
     #[inline]
-    pub(super) fn set<N: Moves>(
+    pub(crate) fn set<N: Moves>(
         &mut self,
         constraint: usize,
         surcharge: f64,
@@ -35,7 +35,7 @@ impl Surcharges {
     }
 
     /// Tells a walk that has just been opened.
-    pub(super) fn impose<N: Moves>(&self, walk: &mut Trajectory<'_, N>) {
+    pub(crate) fn impose<N: Moves>(&self, walk: &mut Trajectory<'_, N>) {
         for (constraint, &surcharge) in self.0.iter().enumerate() {
             if surcharge != 0.0 {
                 walk.moves.surcharge(&mut walk.here.state, constraint, surcharge);

@@ -2,14 +2,25 @@
 
 use heurikit_macros::plugin;
 
-use super::acceptance::{Acceptance, Limit, Stage};
-use super::kind;
+use super::{Acceptance, Limit, Stage};
 use crate::base::Rng;
+use crate::base::elementary::exp;
+use crate::loops::local::kind;
 
 /// Accepts a rise with the probability exp(-rise / temperature) (Metropolis et al., 1953).
 #[plugin(kind::Acceptance, "metropolis")]
 #[non_exhaustive]
 pub struct Metropolis;
+
+impl Metropolis {
+    /// Whether a `rise` in cost is accepted, given a uniform `draw` from 0 to 1.
+    #[inline(always)]
+    pub fn accepts(rise: f64, temperature: f64, draw: f64) -> bool {
+        // The first terms of the series bound the exponential, and settle most draws without it.
+        let x = rise / temperature;
+        rise <= 0.0 || (draw * (1.0 + x * (1.0 + x * (0.5 + x / 6.0))) < 1.0 && draw < exp(-x))
+    }
+}
 
 impl Acceptance for Metropolis {
     fn limit(&self, stage: &Stage, _: &mut Rng) -> Limit {

@@ -1,10 +1,18 @@
 //! A walk through a neighbourhood: the state, its running score, and the bookkeeping that all the
 //! local searches share.
 
+mod incumbent;
+mod surcharges;
+mod walker;
+
 use std::cmp::Ordering;
 use std::ops::ControlFlow;
 
-use super::moves::Scanner;
+pub(super) use incumbent::Incumbent;
+pub(super) use surcharges::Surcharges;
+pub use walker::{Verdict, Walker};
+
+use super::neighbourhoods::Scanner;
 use super::{Delta, Moves, Visitor};
 use crate::base::{Error, Values};
 use crate::model::{AnySolution, Individual, Score, Worker};
@@ -34,25 +42,25 @@ impl Change {
     }
 
     #[inline]
-    pub(super) fn compare(self, other: Self) -> Ordering {
+    pub(crate) fn compare(self, other: Self) -> Ordering {
         self.violation.total_cmp(&other.violation).then(self.cost.total_cmp(&other.cost))
     }
 
     #[inline]
-    pub(super) fn less(self, other: Self) -> Self {
+    pub(crate) fn less(self, other: Self) -> Self {
         Self { violation: self.violation - other.violation, cost: self.cost - other.cost }
     }
 }
 
 /// Measures moves under the task's weights.
-pub(super) struct Scalariser {
-    pub(super) delta: Delta,
-    pub(super) weights: Values,
+pub(crate) struct Scalariser {
+    pub(crate) delta: Delta,
+    pub(crate) weights: Values,
     /// What turns each objective's natural change into a cost.
     signs: Values,
     signed_weights: Values,
     /// The least fall in cost that is a gain.
-    pub(super) rounding: f64,
+    pub(crate) rounding: f64,
 }
 
 impl Scalariser {
@@ -76,19 +84,19 @@ impl Scalariser {
 
     /// The `change` of the move last measured, with each constraint at its weight.
     #[inline(always)]
-    pub(super) fn surcharged(&self, change: Change) -> Change {
+    pub(crate) fn surcharged(&self, change: Change) -> Change {
         Change { violation: change.violation + self.delta.surcharge, ..change }
     }
 
     /// The changes in cost of the move last measured.
     #[inline]
-    pub(super) fn costs(&self) -> impl Iterator<Item = f64> {
+    pub(crate) fn costs(&self) -> impl Iterator<Item = f64> {
         self.delta.objectives.iter().zip(&self.signs).map(|(change, sign)| change * sign)
     }
 
     /// Adds the move last measured to `score`.
     #[inline]
-    pub(super) fn add_to(&self, score: &mut Score) {
+    pub(crate) fn add_to(&self, score: &mut Score) {
         score.detail = None;
         score.costs.iter_mut().zip(self.costs()).for_each(|(cost, change)| *cost += change);
         if self.delta.violation != 0.0 {
@@ -99,12 +107,12 @@ impl Scalariser {
 }
 
 /// A place on a walk, which can be kept and gone back to.
-pub(super) struct Position<S> {
-    pub(super) state: S,
+pub(crate) struct Position<S> {
+    pub(crate) state: S,
     /// The start's score plus the deltas since.
-    pub(super) score: Score,
+    pub(crate) score: Score,
     /// The sum of the changes since the start, bias included.
-    pub(super) level: Change,
+    pub(crate) level: Change,
     /// The solution here, once it has been built.
     built: Option<Individual>,
 }
@@ -128,9 +136,9 @@ impl<S: Clone> Clone for Position<S> {
 }
 
 pub(crate) struct Trajectory<'n, N: Moves> {
-    pub(super) moves: &'n N,
-    pub(super) here: Position<N::State>,
-    pub(super) scalariser: Scalariser,
+    pub(crate) moves: &'n N,
+    pub(crate) here: Position<N::State>,
+    pub(crate) scalariser: Scalariser,
     /// The moves made; `None` unless deltas are being checked.
     audited: Option<u64>,
 }
@@ -173,19 +181,19 @@ impl<'n, N: Moves> Trajectory<'n, N> {
         walk
     }
 
-    pub(super) fn sites(&self) -> usize {
+    pub(crate) fn sites(&self) -> usize {
         self.moves.sites(&self.here.state)
     }
 
     /// What `step` would do. The caller counts the evaluation.
     #[inline(always)]
-    pub(super) fn measure(&mut self, step: &N::Move) -> Change {
+    pub(crate) fn measure(&mut self, step: &N::Move) -> Change {
         self.scalariser.measure(self.moves, &self.here.state, step)
     }
 
     /// Makes `step`, which was the last to be measured and gave `change`; false if it is impossible.
     #[inline]
-    pub(super) fn apply(&mut self, step: &N::Move, change: Change, worker: &Worker) -> bool {
+    pub(crate) fn apply(&mut self, step: &N::Move, change: Change, worker: &Worker) -> bool {
         let here = &mut self.here;
         if !self.moves.apply(&mut here.state, step) {
             return false;
@@ -207,7 +215,7 @@ impl<'n, N: Moves> Trajectory<'n, N> {
 
     /// Makes a move that was measured, and counted, some time ago.
     #[inline]
-    pub(super) fn make(&mut self, step: &N::Move, worker: &Worker) -> bool {
+    pub(crate) fn make(&mut self, step: &N::Move, worker: &Worker) -> bool {
         let change = self.measure(step);
         self.apply(step, change, worker)
     }
@@ -244,7 +252,7 @@ impl<'n, N: Moves> Trajectory<'n, N> {
     }
 
     /// The solution here. It is evaluated in full, so no rounding in the deltas reaches a result.
-    pub(super) fn individual(&mut self, worker: &Worker) -> Individual {
+    pub(crate) fn individual(&mut self, worker: &Worker) -> Individual {
         let built = self.here.built.take().unwrap_or_else(|| {
             let solution = self.solution();
             let known = self.moves.known_score(&self.here.state).cloned();
@@ -259,7 +267,7 @@ impl<'n, N: Moves> Trajectory<'n, N> {
 
     /// Offers the solution here to the archive; it is built only if it is wanted.
     #[inline]
-    pub(super) fn offer(&mut self, worker: &mut Worker) {
+    pub(crate) fn offer(&mut self, worker: &mut Worker) {
         if worker.wants(&self.here.score) {
             let individual = self.individual(worker);
             worker.offer(&individual);
@@ -268,7 +276,7 @@ impl<'n, N: Moves> Trajectory<'n, N> {
 
     /// Whether the solution here beats `other` under the weights, without bias.
     #[inline]
-    pub(super) fn beats(&self, other: &Score) -> bool {
+    pub(crate) fn beats(&self, other: &Score) -> bool {
         let (score, weights) = (&self.here.score, &self.scalariser.weights);
         let change = Change {
             violation: score.violation - other.violation,
@@ -280,12 +288,12 @@ impl<'n, N: Moves> Trajectory<'n, N> {
     /// Measures and counts each move at `site` and shows it to `see`, until that breaks or the
     /// worker is exhausted.
     #[inline]
-    pub(super) fn scan<'w>(
+    pub(crate) fn scan<'w>(
         &mut self,
         site: usize,
         slack: f64,
         worker: &mut Worker<'w>,
-        see: impl FnMut(Seen<'_, 'w, N>) -> ControlFlow<()>,
+        see: impl FnMut(ScannedMove<'_, 'w, N>) -> ControlFlow<()>,
     ) {
         let (moves, here) = (self.moves, &self.here);
         let _ = moves.scan(
@@ -297,12 +305,12 @@ impl<'n, N: Moves> Trajectory<'n, N> {
 }
 
 /// A move that a scan has just measured.
-pub(super) struct Seen<'a, 'w, N: Moves> {
-    pub(super) step: N::Move,
-    pub(super) change: Change,
-    pub(super) scalariser: &'a Scalariser,
-    pub(super) here: &'a Position<N::State>,
-    pub(super) worker: &'a mut Worker<'w>,
+pub(crate) struct ScannedMove<'a, 'w, N: Moves> {
+    pub(crate) step: N::Move,
+    pub(crate) change: Change,
+    pub(crate) scalariser: &'a Scalariser,
+    pub(crate) here: &'a Position<N::State>,
+    pub(crate) worker: &'a mut Worker<'w>,
 }
 
 struct Scan<'a, 'w, N: Moves, F> {
@@ -314,7 +322,7 @@ struct Scan<'a, 'w, N: Moves, F> {
     see: F,
 }
 
-impl<'w, N: Moves, F: FnMut(Seen<'_, 'w, N>) -> ControlFlow<()>> Visitor<N::Move>
+impl<'w, N: Moves, F: FnMut(ScannedMove<'_, 'w, N>) -> ControlFlow<()>> Visitor<N::Move>
     for Scan<'_, 'w, N, F>
 {
     #[inline]
@@ -334,7 +342,7 @@ impl<'w, N: Moves, F: FnMut(Seen<'_, 'w, N>) -> ControlFlow<()>> Visitor<N::Move
     }
 }
 
-impl<'w, N: Moves, F: FnMut(Seen<'_, 'w, N>) -> ControlFlow<()>> Scanner<'w, N::Move>
+impl<'w, N: Moves, F: FnMut(ScannedMove<'_, 'w, N>) -> ControlFlow<()>> Scanner<'w, N::Move>
     for Scan<'_, 'w, N, F>
 {
     #[inline]
@@ -345,7 +353,7 @@ impl<'w, N: Moves, F: FnMut(Seen<'_, 'w, N>) -> ControlFlow<()>> Scanner<'w, N::
     #[inline]
     fn visit_counted(&mut self, step: N::Move) -> ControlFlow<()> {
         let change = self.scalariser.measure(self.moves, &self.here.state, &step);
-        (self.see)(Seen {
+        (self.see)(ScannedMove {
             step,
             change,
             scalariser: self.scalariser,

@@ -15,20 +15,20 @@ const MOST_SEEN: usize = 1 << 17;
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct NearMisses {
     /// Those whose neighbours are yet to be looked at.
-    pub(super) unexplored: Queue,
+    pub(super) unexplored: NearMissQueue,
     /// The local optima that no walk has started from.
-    pub(super) unwalked: Queue,
+    pub(super) unwalked: NearMissQueue,
 }
 
 /// A queue that each score passes through once.
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct Queue {
+pub(super) struct NearMissQueue {
     waiting: VecDeque<Individual>,
     /// Ordered, so that equal runs write equal checkpoints.
     seen: BTreeSet<u64>,
 }
 
-impl Queue {
+impl NearMissQueue {
     pub(super) fn is_empty(&self) -> bool {
         self.waiting.is_empty()
     }
@@ -48,7 +48,7 @@ impl Queue {
 }
 
 /// Picks out the near misses that one task meets.
-pub(crate) struct Sieve {
+pub(crate) struct NearMissFilter {
     /// A near miss is a score that the archive would accept if its costs were lower by these.
     margins: Values,
     lowered: Score,
@@ -59,7 +59,7 @@ pub(crate) struct Sieve {
     pub(super) kept: Vec<Individual>,
 }
 
-impl Sieve {
+impl NearMissFilter {
     pub(super) fn new(margins: Values, most: usize) -> Self {
         let lowered = Score::failed(margins.len());
         Self { margins, lowered, seen: HashSet::new(), most, kept: Vec::new() }

@@ -1,12 +1,21 @@
 //! Pareto local search (Paquete, Chiarandini and Stützle, 2004): every neighbour of every archive
 //! member is offered to the archive.
 
-use heurikit_macros::plugin;
+mod exploration;
+mod near_misses;
+mod surroundings;
+mod wandering;
 
-use super::near_misses::NearMisses;
-use super::surroundings::Surroundings;
-use super::wandering::Wanderer;
-use super::{BoundNeighbourhood, Method, Wandering, kind};
+pub(super) use exploration::explore;
+use heurikit_macros::plugin;
+pub(super) use near_misses::NearMissFilter;
+use near_misses::NearMisses;
+use surroundings::Surroundings;
+use wandering::Wanderer;
+pub use wandering::Wandering;
+pub(super) use wandering::wander;
+
+use super::{BoundNeighbourhood, Method, kind};
 use crate::base::Result;
 use crate::base::random::Rng;
 use crate::model::{
@@ -197,7 +206,7 @@ impl Exploring {
             let (_, member) = waiting[index];
             let slack = surroundings.focus(member, self.spec.reach_at(level), worker);
             let member = &worker.archive().members()[member];
-            let method = Method::Explore { slack, sieve: None };
+            let method = Method::Explore { slack, filter: None };
             self.neighbourhoods[level].search(method, member, worker);
             if level == 0 {
                 self.mix(member, worker);
@@ -232,7 +241,7 @@ impl Exploring {
             let (own, weights) = (members[member].score(), worker.weights());
             let excess = perturbed.score().weighted(weights) - own.weighted(weights);
             if let Some(widest) = self.neighbourhoods.last().filter(|_| perturbed.score() != own) {
-                let method = Method::Explore { slack: slack - excess.min(slack), sieve: None };
+                let method = Method::Explore { slack: slack - excess.min(slack), filter: None };
                 widest.search(method, &perturbed, worker);
             }
             is_wanted(&perturbed, worker).then_some(perturbed)

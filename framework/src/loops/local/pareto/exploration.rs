@@ -2,20 +2,20 @@
 
 use std::ops::ControlFlow;
 
-use super::near_misses::Sieve;
-use super::trajectory::Position;
-use super::{Moves, Trajectory};
+use super::near_misses::NearMissFilter;
+use crate::loops::local::walk::Position;
+use crate::loops::local::{Moves, Trajectory};
 use crate::model::{Score, Worker};
 
 /// The most neighbours that wait to be built.
 const MOST_WAITING: usize = 4096;
 
-/// Offers every neighbour that the archive wants, and shows the others to `sieve`. The walk ends
+/// Offers every neighbour that the archive wants, and shows the others to `filter`. The walk ends
 /// where it began.
-pub(super) fn explore<N: Moves>(
+pub(crate) fn explore<N: Moves>(
     walk: &mut Trajectory<'_, N>,
     slack: f64,
-    mut sieve: Option<&mut Sieve>,
+    mut filter: Option<&mut NearMissFilter>,
     worker: &mut Worker,
 ) {
     let home = walk.here.clone();
@@ -29,7 +29,7 @@ pub(super) fn explore<N: Moves>(
             seen.scalariser.add_to(&mut score);
             if !home.score.covers(&score) && seen.worker.wants(&score) {
                 wanted.push((seen.step, score.clone()));
-            } else if sieve.as_mut().is_some_and(|sieve| sieve.admits(&score, seen.worker)) {
+            } else if filter.as_mut().is_some_and(|filter| filter.admits(&score, seen.worker)) {
                 near.push(seen.step);
             }
             ControlFlow::Continue(())
@@ -39,10 +39,10 @@ pub(super) fn explore<N: Moves>(
         }
     }
     offer_best_first(walk, &home, &mut wanted, worker);
-    let Some(sieve) = sieve else { return };
+    let Some(filter) = filter else { return };
     for step in near {
         if !worker.is_exhausted() && walk.make(&step, worker) {
-            sieve.kept.push(walk.individual(worker));
+            filter.kept.push(walk.individual(worker));
             walk.here.clone_from(&home);
         }
     }

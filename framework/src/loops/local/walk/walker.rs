@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use super::{Change, Moves, Trajectory};
+use crate::loops::local::{Change, Moves, Trajectory};
 use crate::model::{Individual, Score, Worker};
 
 /// What to do with a move that a scan shows.
@@ -18,11 +18,11 @@ pub enum Verdict {
 }
 
 /// Moves with delta evaluation, drawn at random or scanned, on any problem. Each costs one virtual call.
-pub struct Walker<'a>(Box<dyn Steps + 'a>);
+pub struct Walker<'a>(Box<dyn ErasedWalk + 'a>);
 
 impl<'a> Walker<'a> {
     pub(crate) fn new<N: Moves>(walk: Trajectory<'a, N>) -> Self {
-        Self(Box::new(Typed { walk, proposed: None }))
+        Self(Box::new(TypedWalk { walk, proposed: None }))
     }
 
     /// Draws a move and evaluates it under the worker's weights. `None` if the draw gave no move or
@@ -78,7 +78,7 @@ impl<'a> Walker<'a> {
     }
 }
 
-trait Steps {
+trait ErasedWalk {
     fn propose(&mut self, worker: &mut Worker) -> Option<Change>;
     fn sites(&self) -> usize;
     fn scan(
@@ -94,13 +94,13 @@ trait Steps {
     fn offer(&mut self, worker: &mut Worker);
 }
 
-struct Typed<'a, N: Moves> {
+struct TypedWalk<'a, N: Moves> {
     walk: Trajectory<'a, N>,
     /// The move to make, with its change if no other has been measured since.
     proposed: Option<(N::Move, Option<Change>)>,
 }
 
-impl<N: Moves> Steps for Typed<'_, N> {
+impl<N: Moves> ErasedWalk for TypedWalk<'_, N> {
     fn propose(&mut self, worker: &mut Worker) -> Option<Change> {
         self.proposed = None;
         if worker.is_exhausted() {

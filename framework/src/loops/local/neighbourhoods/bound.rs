@@ -3,8 +3,9 @@
 
 use std::sync::Arc;
 
-use super::{ByDeltas, Method, Moves, Trajectory, Walker};
+use super::moves::ByDeltas;
 use crate::base::Result;
+use crate::loops::local::{Method, Moves, Trajectory, Walker};
 use crate::model::{BoundProblem, Capabilities, Individual, Neighbourhood, Representation, Worker};
 
 /// A neighbourhood bound to a problem, as loops hold it.
@@ -17,7 +18,7 @@ impl BoundNeighbourhood {
         problem.takes::<N::Solution>().map(|()| Self::of(ByDeltas(neighbourhood)))
     }
 
-    pub(super) fn of(moves: impl Searchable) -> Self {
+    pub(crate) fn of(moves: impl Searchable) -> Self {
         Self(Arc::new(moves))
     }
 
@@ -45,7 +46,7 @@ impl<S: Representation> Capabilities<S> {
     }
 }
 
-pub(super) trait Searchable: Send + Sync + 'static {
+pub(crate) trait Searchable: Send + Sync + 'static {
     fn search(&self, method: Method<'_>, start: &Individual, worker: &mut Worker) -> Individual;
     fn walk(&self, start: &Individual, worker: &mut Worker) -> Walker<'_>;
 }

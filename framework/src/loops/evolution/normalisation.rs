@@ -1,0 +1,18 @@
+//! Costs from the ideal point, in units that make the objectives alike. The replacements differ only
+//! in how they estimate that point and those units.
+
+use crate::base::{Values, values};
+
+pub(super) struct Normalisation {
+    pub(super) ideal: Values,
+    /// Each is above 0.
+    pub(super) units: Values,
+}
+
+impl Normalisation {
+    #[inline]
+    pub(super) fn apply(&self, costs: &[f64]) -> Values {
+        let axes = costs.iter().zip(&self.ideal).zip(&self.units);
+        values(axes.map(|((cost, ideal), unit)| (cost - ideal) / unit))
+    }
+}
