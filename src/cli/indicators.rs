@@ -35,7 +35,7 @@ pub(super) struct Indicators {
     /// The best-known value of a single objective, to measure the gap from
     #[arg(long, value_name = "VALUE", allow_hyphen_values = true, value_parser = finite)]
     best_known: Option<f64>,
-    /// The objectives that are maximised, counted from 1
+    /// The objectives that are maximised, counted from 1; for a run's front.csv, its own
     #[arg(long, alias = "maximize", value_name = "I,J,..", value_delimiter = ',')]
     maximise: Vec<usize>,
     /// Print JSON
@@ -54,7 +54,7 @@ fn finite(word: &str) -> Result<f64, &'static str> {
 impl Indicators {
     pub(super) fn execute(&self) -> Result<()> {
         let file = read(&self.file)?;
-        let maximised = self.maximised(file.points.dimensions())?;
+        let maximised = self.maximised(&file)?;
         compare_senses(file.objectives.as_deref().unwrap_or_default(), &maximised);
         let points = file.points.negated(&maximised);
 
@@ -66,14 +66,8 @@ impl Indicators {
             values.extend(self.hypervolume(&points, &maximised)?);
         }
         if let Some(path) = &self.reference_front {
-            let reference = read(path)?;
-            if reference.names != file.names
-                && reference.names.iter().any(|name| file.names.contains(name))
-            {
-                let [own, other] = [&file.names, &reference.names].map(|names| names.join(", "));
-                tell(format_args!("warning: columns are matched by place: {own} with {other}"));
-            }
-            let against = against(&points, &reference.points.negated(&maximised));
+            let reference = read(path)?.in_order_of(&file.names);
+            let against = reference.and_then(|it| against(&points, &it.negated(&maximised)));
             values.extend(against.map_err(|error| error.in_file(path))?);
         }
         if let Some(best_known) = self.best_known {
@@ -89,7 +83,11 @@ impl Indicators {
         }
     }
 
-    fn maximised(&self, objectives: usize) -> Result<Vec<bool>> {
+    fn maximised(&self, file: &PointFile) -> Result<Vec<bool>> {
+        let objectives = file.points.dimensions();
+        if let Some(known) = file.objectives.as_ref().filter(|_| self.maximise.is_empty()) {
+            return Ok(known.iter().map(|objective| objective.sense == Sense::Maximise).collect());
+        }
         match self.maximise.iter().find(|number| !(1..=objectives).contains(number)) {
             Some(number) => Err(Error::input(format!(
                 "--maximise {number}: the objectives are numbered from 1 to {objectives}"

@@ -45,12 +45,15 @@ fn arguments_that_do_not_fit_the_file_are_refused() {
 }
 
 #[test]
-fn a_forgotten_maximise_is_pointed_out() {
+fn a_front_keeps_the_senses_of_its_run() {
     let sandbox = Sandbox::new();
     let recipe = crate::sandbox::config("knapsack-spea2");
     sandbox.ok(&["run", &recipe, "--out", "run", "--set", "stop={iterations=1}"]);
     let warnings = sandbox.run(&["indicators", "run/front.csv", "--maximise", "1"]).stderr;
     assert_eq!(warnings, "warning: by result.json, objective 2 should be in --maximise\n");
+    let arguments = ["indicators", "run/front.csv", "--reference-point", "0,0"];
+    let stated = sandbox.json(&[&arguments[..], &["--maximise", "1,2"]].concat());
+    assert!(sandbox.json(&arguments) == stated && stated["hypervolume"].as_f64() > Some(0.0));
 }
 
 #[test]

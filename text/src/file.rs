@@ -1,15 +1,15 @@
 //! A file as decoded text, and errors that point into it.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
-use std::io::{Read, Write};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
-use std::sync::{Mutex, PoisonError};
 
 use crate::json::{check_format, plainly};
-use crate::sheet::{self, file_and_sheet};
-use crate::{Error, Result, decode, normalised};
+use crate::sheet::{self, Sheet, file_and_sheet};
+#[cfg(feature = "xlsx")]
+use crate::workbook::read as read_workbook;
+use crate::{Error, Result, decimal, decode, normalised, parse_grouped};
 
 /// The largest input file, in bytes.
 pub(crate) const LARGEST_FILE: u64 = 1 << 30;
@@ -18,15 +18,13 @@ pub(crate) const BYTE_ORDER_MARK: char = '\u{feff}';
 
 /// A decoded text file that knows its name, so that errors can point into it.
 ///
-/// Byte-order marks, UTF-16, Windows-1252 and all three kinds of line end are undone on reading.
+/// Its encoding is detected, and byte-order marks and all three kinds of line end are undone.
 /// With the cargo feature `xlsx`, a sheet of a workbook is read as comma-separated text.
 #[derive(Clone, Debug)]
 pub struct Text {
     path: PathBuf,
     content: String,
-    /// The name of the sheet, if the file is a workbook.
-    sheet: Option<String>,
-    sheets: Vec<String>,
+    pub(crate) sheet: Option<Sheet>,
 }
 
 /// A line of a [`Text`], without the space around it.
@@ -41,10 +39,10 @@ pub struct Line<'a> {
 }
 
 impl Text {
-    /// Reads and decodes the file at `path`. One that mixes encodings gets a warning on stderr.
+    /// Reads and decodes the file at `path`.
     ///
-    /// `book.xlsx#Rooms` is a sheet of a workbook. With no sheet named, it is the first that has
-    /// content, and a warning names any others.
+    /// `book.xlsx#Rooms` is a sheet of a workbook. With no sheet named, it is the first visible one
+    /// that has content, and a warning on stderr names any others.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         Self::read_sheet(path, &[])
     }
@@ -56,72 +54,19 @@ impl Text {
         let (file, named) = file_and_sheet(path);
         let bytes = read_bytes(&file).map_err(|error| error.in_file(&file))?;
         if sheet::is_workbook(&bytes) {
-            return Self::from_workbook(&file, bytes, named, usual);
+            return read_workbook(&file, &bytes, named, usual);
         }
         if named.is_some() {
             return Err(Error::input("this is not a workbook, so it has no sheets").in_file(file));
         }
-        let decoded = decode::decode(bytes).map_err(|error| error.in_file(path))?;
-        if let Some(line) = decoded.mixed_from {
-            warn_once(format!(
-                "{}:{line}: the file mixes encodings; words that are not UTF-8, the first of them \
-                 on this line, are read as Windows-1252",
-                path.display()
-            ));
-        }
-        Ok(Self::new(path, decoded.content))
-    }
-
-    #[cfg(feature = "xlsx")]
-    pub(crate) fn from_workbook(
-        file: &Path,
-        bytes: Vec<u8>,
-        named: Option<String>,
-        usual: &[&str],
-    ) -> Result<Self> {
-        let mut book =
-            crate::workbook::Workbook::open(bytes).map_err(|error| error.in_file(file))?;
-        let sheet = match named {
-            Some(name) => book.find(&name).ok_or_else(|| {
-                let error = Error::input(format!("the workbook has no sheet `{name}`"));
-                error.in_file(file).suggest(&name, book.sheets())
-            })?,
-            None => match usual.iter().find_map(|name| book.find(name)) {
-                Some(sheet) => sheet,
-                None => {
-                    let mut filled = book.sheets();
-                    filled.retain(|sheet| !book.is_empty(sheet));
-                    let empty = || Error::input("the workbook is empty").in_file(file);
-                    let (first, others) = filled.split_first().ok_or_else(empty)?;
-                    if let Some(other) = others.first() {
-                        warn_once(format!(
-                            "{0}: read the sheet `{first}`, and not `{1}`; name one as in \"{0}#{other}\"",
-                            file.display(),
-                            others.join("`, `")
-                        ));
-                    }
-                    first.clone()
-                }
-            },
-        };
-        let path = PathBuf::from(format!("{}#{sheet}", file.display()));
-        let content = book.text(&sheet).map_err(|error| error.in_file(&path))?;
-        Ok(Self { path, content, sheet: Some(sheet), sheets: book.sheets() })
-    }
-
-    #[cfg(not(feature = "xlsx"))]
-    fn from_workbook(file: &Path, _: Vec<u8>, _: Option<String>, _: &[&str]) -> Result<Self> {
-        let error = Error::input("this build reads no workbooks").in_file(file);
-        Err(error.help(
-            "save the sheet as CSV, or add \"xlsx\" to the features of heurikit in Cargo.toml",
-        ))
+        Self::decode(path, bytes)
     }
 
     /// Decodes `bytes` as the content of a file called `name`.
     pub fn decode(name: impl Into<PathBuf>, bytes: Vec<u8>) -> Result<Self> {
         let path = name.into();
-        let decoded = decode::decode(bytes).map_err(|error| error.in_file(&path))?;
-        Ok(Self::new(path, decoded.content))
+        let content = decode::decode(bytes).map_err(|error| error.in_file(&path))?;
+        Ok(Self::new(path, content))
     }
 
     /// Text that is already in memory, with the name that errors give it.
@@ -130,20 +75,36 @@ impl Text {
         if content.starts_with(BYTE_ORDER_MARK) {
             content.remove(0);
         }
-        Self { path: name.into(), content, sheet: None, sheets: Vec::new() }
+        Self { path: name.into(), content, sheet: None }
     }
 
     /// This text with every name in it [`normalised`].
     pub fn normalised(&self) -> Cow<'_, Self> {
         match normalised(&self.content) {
             Cow::Borrowed(_) => Cow::Borrowed(self),
-            Cow::Owned(content) => Cow::Owned(Self {
-                path: self.path.clone(),
-                content,
-                sheet: self.sheet.clone(),
-                sheets: self.sheets.clone(),
-            }),
+            Cow::Owned(content) => {
+                Cow::Owned(Self { path: self.path.clone(), content, sheet: self.sheet.clone() })
+            }
         }
+    }
+
+    /// This text with one tab between its words, so that a [`Table`](crate::Table) takes them for
+    /// cells. Quotes hold a cell together, and so does the no-break space in a number.
+    pub fn tab_separated(&self) -> Self {
+        let mut content = String::with_capacity(self.content.len());
+        for line in self.content.lines().map(str::trim) {
+            let mut is_quoted = false;
+            for (at, letter) in line.char_indices() {
+                is_quoted ^= letter == '"';
+                if is_quoted || !letter.is_whitespace() || decimal::joins_digits(line, at) {
+                    content.push(letter);
+                } else if !content.ends_with('\t') {
+                    content.push('\t');
+                }
+            }
+            content.push('\n');
+        }
+        Self::new(&self.path, content)
     }
 
     /// The file's path.
@@ -153,12 +114,12 @@ impl Text {
 
     /// The name of the sheet that this is, if the file is a workbook.
     pub fn sheet(&self) -> Option<&str> {
-        self.sheet.as_deref()
+        self.sheet.as_ref().map(|sheet| sheet.name.as_str())
     }
 
-    /// The names of all the sheets, if the file is a workbook.
+    /// The names of the visible sheets, if the file is a workbook.
     pub fn sheets(&self) -> &[String] {
-        &self.sheets
+        self.sheet.as_ref().map_or(&[], |sheet| &sheet.visible)
     }
 
     /// The whole text, with `\n` line ends.
@@ -245,12 +206,10 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     if read as u64 > LARGEST_FILE { Err(too_large()) } else { Ok(bytes) }
 }
 
-/// Once, however many runs read the file.
-fn warn_once(warning: String) {
-    static WARNED: Mutex<BTreeSet<String>> = Mutex::new(BTreeSet::new());
-    if WARNED.lock().unwrap_or_else(PoisonError::into_inner).insert(warning.clone()) {
-        let _ = writeln!(std::io::stderr(), "warning: {warning}");
-    }
+#[cfg(not(feature = "xlsx"))]
+fn read_workbook(file: &Path, _: &[u8], _: Option<String>, _: &[&str]) -> Result<Text> {
+    let help = "save the sheet as CSV, or add \"xlsx\" to the features of heurikit in Cargo.toml";
+    Err(Error::input("this build reads no workbooks").in_file(file).help(help))
 }
 
 impl Line<'_> {
@@ -261,7 +220,7 @@ impl Line<'_> {
 
     /// Parses a `word` of this line; `what` completes "expected ...".
     pub fn parse<T: FromStr>(&self, word: &str, what: &str) -> Result<T> {
-        word.parse().map_err(|_| self.unexpected(word, what))
+        parse_grouped(word).ok_or_else(|| self.unexpected(word, what))
     }
 
     /// Parses a `word` of this line as a finite number; `what` completes "expected ...".

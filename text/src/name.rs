@@ -1,4 +1,4 @@
-//! One spelling for names that look the same.
+//! The forms in which names and the titles of columns are compared.
 
 use std::borrow::Cow;
 
@@ -10,4 +10,26 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 /// apart. The cells of a [`Table`](super::Table) are in this form already.
 pub fn normalised(name: &str) -> Cow<'_, str> {
     if name.is_ascii() || is_nfc(name) { Cow::Borrowed(name) } else { name.nfc().collect() }
+}
+
+/// `name` in lower case and with single spaces, so that neither tells two names apart.
+pub fn folded(name: &str) -> String {
+    normalised(name).split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
+}
+
+/// The letters and digits of a title, in lower case: `Delay (ms)` and `delay_ms` have the same.
+pub fn letters(title: &str) -> String {
+    normalised(title).chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The words of a title, in lower case: `OriginID` and `origin_id` have the same.
+pub fn title_words(title: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    for letter in title.chars() {
+        if letter.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+            spaced.push(' ');
+        }
+        spaced.push(if letter.is_alphanumeric() { letter } else { ' ' });
+    }
+    spaced.split_whitespace().map(str::to_lowercase).collect()
 }

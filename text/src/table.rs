@@ -1,14 +1,15 @@
 //! Reads CSV as spreadsheets and people save it.
 
 use std::borrow::Cow;
+use std::fmt::Display;
 
 use crate::decimal::Marks;
+use crate::naming::is_about;
 use crate::records::{Record, Records};
-use crate::{Error, Result, Text, normalised};
+use crate::sheet::column_letters;
+use crate::{Error, Result, Text, is_error_value, is_total, letters, normalised};
 
 const SEPARATORS: [char; 3] = [',', ';', '\t'];
-
-const TOTALS: [&str; 6] = ["total", "totals", "grand total", "sum", "summe", "gesamt"];
 
 /// How many rows are searched for the header.
 const TITLE_ROWS: usize = 50;
@@ -35,7 +36,7 @@ const TITLE_ROWS: usize = 50;
 pub struct Table<'a> {
     text: &'a Text,
     header: Record<'a>,
-    records: Vec<Record<'a>>,
+    pub(crate) records: Vec<Record<'a>>,
     marks: Marks,
 }
 
@@ -72,11 +73,19 @@ impl<'a> Table<'a> {
         let (_, index, separator) = best.max_by_key(|found| found.0).unwrap_or(((0, 0), 0, ','));
         let mut table = Self::split(text, separator, start + index)?;
         table.header = table.records.remove(0);
-        for names in required {
-            table.column(names)?;
+        if let Some(names) = required.iter().find(|names| !has_title(table.header().cells(), names))
+        {
+            return Err(table.no_column(names));
         }
         table.check_widths(separator)?;
         Ok(table)
+    }
+
+    /// Whether one of the first lines of `text` is a header with every `required` column.
+    pub fn has_header(text: &Text, required: &[&[&str]]) -> bool {
+        text.lines().take(TITLE_ROWS).any(|line| {
+            required.iter().all(|names| has_title(line.text.split([',', ';', '\t', '|']), names))
+        })
     }
 
     /// Reads every line that is not blank as a row, of any width, with no header: for a matrix.
@@ -107,19 +116,6 @@ impl<'a> Table<'a> {
         let marks = Marks::of(cells.filter(|cell| cell.contains(['.', ','])), separator);
         let marks = if text.sheet().is_some() { marks.with_point() } else { marks };
         Ok(Self { text, header: Record { line, cells: Vec::new(), written: 0 }, records, marks })
-    }
-
-    /// Leaves out a last row that starts with a word such as `Total`, unless `is_data` says that
-    /// it is a row like the others. Gives a note if it did.
-    pub fn drop_total(&mut self, is_data: impl FnOnce(Row) -> bool) -> Option<String> {
-        let row = self.rows().last()?;
-        let label = row.record.cells.iter().find(|cell| !cell.is_empty())?;
-        if !TOTALS.iter().any(|total| same_name(label, total)) || is_data(row) {
-            return None;
-        }
-        let note = format!("{}:{}: left out the row `{label}`", self.file_name(), row.line());
-        self.records.pop();
-        Some(note)
     }
 
     /// A note that names the columns which have content and are not among the `used`, if any.
@@ -156,19 +152,30 @@ impl<'a> Table<'a> {
 
     /// The column that goes by one of `names`.
     pub fn column(&self, names: &[&str]) -> Result<Column> {
-        self.optional_column(names)?.ok_or_else(|| {
-            let usual = names.first().copied().unwrap_or_default();
-            let error = self.header().error(format!("the header has no `{usual}` column"));
-            error.help(format!("name one column any of: {}", names.join(", ")))
-        })
+        self.optional_column(names)?.ok_or_else(|| self.no_column(names))
+    }
+
+    pub(crate) fn no_column(&self, names: &[&str]) -> Error {
+        let usual = names.first().copied().unwrap_or_default();
+        let error = self.header().error(format!("the header has no `{usual}` column"));
+        error.help(format!("name one column any of: {}", names.join(", ")))
+    }
+
+    /// `column`, unless one of its cells holds a spreadsheet's error such as `#N/A`. A column that
+    /// is found by name has passed this check.
+    pub fn checked(&self, column: Column) -> Result<Column> {
+        let has_error = |row: &Row| row.optional_text(column).is_some_and(is_error_value);
+        let mut faulty = self.rows().filter(has_error).filter(|row| !row.cells().any(is_total));
+        faulty.try_for_each(|row| row.text(column).map(drop)).map(|()| column)
     }
 
     /// The column that goes by one of `names`, if any; an earlier name wins over a later one.
     pub fn optional_column(&self, names: &[&str]) -> Result<Option<Column>> {
         for name in names {
-            let mut found = self.columns().filter(|(_, title)| same_name(title, name));
+            let wanted = letters(name);
+            let mut found = self.columns().filter(|(_, title)| letters(title) == wanted);
             match (found.next(), found.next()) {
-                (Some((column, _)), None) => return Ok(Some(column)),
+                (Some((column, _)), None) => return self.checked(column).map(Some),
                 (Some(_), Some(_)) => {
                     return Err(self.header().error(format!("two columns are named `{name}`")));
                 }
@@ -210,15 +217,42 @@ impl<'a> Row<'a> {
         self.table.text.sheet().is_none().then_some(self.record.written)
     }
 
+    /// The cells up to the last that is filled.
+    pub fn cells(&self) -> impl DoubleEndedIterator<Item = &'a str> + Clone + use<'a> {
+        self.record.cells.iter().map(Cow::as_ref)
+    }
+
     /// The cell in `column`, unless the cell is empty or the column absent.
     pub fn optional_text(&self, column: impl Into<Option<Column>>) -> Option<&'a str> {
         let cell = self.record.cells.get(column.into()?.0)?;
         Some(cell.as_ref()).filter(|cell| !cell.is_empty())
     }
 
-    /// The cell in `column`, which must not be empty.
+    /// The cell in `column`, which must be neither empty nor an error such as `#N/A`.
     pub fn text(&self, column: Column) -> Result<&'a str> {
-        self.optional_text(column).ok_or_else(|| self.error_in(column, "the cell is empty"))
+        match self.optional_text(column) {
+            None => Err(self.error_in(column, "the cell is empty")),
+            Some(cell) if is_error_value(cell) => {
+                let cause = format!("cell {} holds the error `{cell:.40}`", self.address(column.0));
+                let all =
+                    [self.table.header()].into_iter().chain(self.table.rows()).flat_map(|row| {
+                        let errors =
+                            row.cells().enumerate().filter(|(_, cell)| is_error_value(cell));
+                        errors.map(move |(at, _)| row.address(at))
+                    });
+                let all = Vec::from_iter(all.take(10)).join(", ");
+                Err(self
+                    .error_in(column, cause)
+                    .help(format!("correct or clear the errors in {all}")))
+            }
+            Some(cell) => Ok(cell),
+        }
+    }
+
+    /// What a spreadsheet calls the cell at `index`, such as `B7`.
+    fn address(&self, index: usize) -> String {
+        let left = self.table.text.sheet.as_ref().map_or(0, |sheet| sheet.first_column);
+        format!("{}{}", column_letters(left + index as u32), self.line())
     }
 
     /// The finite number in `column`.
@@ -229,6 +263,11 @@ impl<'a> Row<'a> {
     /// The finite number in `column`, unless the cell is empty or the column absent.
     pub fn optional_number(&self, column: impl Into<Option<Column>>) -> Result<Option<f64>> {
         self.filled(column.into()).map(|column| self.number(column)).transpose()
+    }
+
+    /// The finite number in `column`, if the cell holds one.
+    pub fn lenient_number(&self, column: Column) -> Option<f64> {
+        self.table.marks.lenient(self.optional_text(column)?)
     }
 
     /// The whole number from 0 in `column`. A spreadsheet's `3.0` or `3,00` is 3.
@@ -248,6 +287,11 @@ impl<'a> Row<'a> {
 
     fn filled(&self, column: Option<Column>) -> Option<Column> {
         column.filter(|&column| self.optional_text(column).is_some())
+    }
+
+    /// A note that starts with the name of the file and the line of this row.
+    pub fn note(&self, message: impl Display) -> String {
+        format!("{}:{}: {message}", self.table.file_name(), self.line())
     }
 
     /// An input error that points at this row.
@@ -282,6 +326,11 @@ fn declared_separator(text: &Text) -> Option<char> {
     separator.filter(|_| key.eq_ignore_ascii_case("sep"))
 }
 
+fn has_title<'a>(cells: impl Iterator<Item = &'a str>, names: &[&str]) -> bool {
+    let names = Vec::from_iter(names.iter().map(|name| letters(name)));
+    cells.map(letters).any(|title| names.iter().any(|name| is_about(&title, name)))
+}
+
 /// How well the likeliest header among the `top` records fits, and its index.
 fn find_header(top: &[Record], required: &[&[&str]]) -> Option<((usize, usize), usize)> {
     let width = |record: &Record| record.cells.len();
@@ -297,17 +346,10 @@ fn find_header(top: &[Record], required: &[&[&str]]) -> Option<((usize, usize), 
         return Some(((usize::from(split && usual > 1), rows_as_wide(usual) * usual), index));
     }
     let fit = |record: &Record| {
-        let has = |name: &&str| record.cells.iter().any(|cell| same_name(cell, name));
-        (required.iter().filter(|names| names.iter().any(has)).count(), width(record))
+        let has = |names: &&&[&str]| has_title(record.cells.iter().map(Cow::as_ref), names);
+        (required.iter().filter(has).count(), width(record))
     };
     top.iter().map(fit).zip(0..top.len()).rev().max_by_key(|&(fit, _)| fit)
-}
-
-pub(crate) fn same_name(one: &str, other: &str) -> bool {
-    fn letters(name: &str) -> impl Iterator<Item = char> {
-        name.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase)
-    }
-    letters(one).eq(letters(other))
 }
 
 #[cfg(test)]
@@ -400,8 +442,7 @@ mod tests {
     fn totals_and_unused_columns_are_named() {
         let text = Text::new("in/rooms.csv", "room,area,floor,empty\nA,1,2\nTotal:,1\n");
         let mut table = Table::read(&text, &[ROOM]).unwrap();
-        assert_eq!(table.drop_total(|_| true), None);
-        assert_eq!(table.drop_total(|_| false).unwrap(), "rooms.csv:3: left out the row `Total:`");
+        assert_eq!(table.drop_totals(|_| false), ["rooms.csv:3: left out the row `Total:`"]);
         assert_eq!(table.rows().len(), 1);
         let note = table.unused_columns([Column(0), Column(1)]).unwrap();
         assert_eq!(note, "rooms.csv: columns not used: `floor`");

@@ -206,7 +206,7 @@ impl Benchmark {
             })?);
         }
         let (instance, objectives) = (&self.instances[index], objectives.unwrap_or_default());
-        let (given, problem) = (references(instance, objectives.len())?, loaded.map(|it| it.1));
+        let (given, problem) = (references(instance, &objectives)?, loaded.map(|it| it.1));
         let problem = problem.as_ref().filter(|_| objectives.len() > 1);
         let true_front = problem.filter(|_| given.is_none()).and_then(BoundProblem::true_front);
         let axes = problem.and_then(|problem| problem.axes().ok()).unwrap_or_default();
@@ -323,14 +323,17 @@ fn baseline(recipe: &BenchRecipe, algorithms: &[Algorithm]) -> Result<Option<usi
 }
 
 /// Checks what is known of `instance` against its number of objectives, and reads its reference front.
-fn references(instance: &Instance, objectives: usize) -> Result<Option<Vec<Vec<f64>>>> {
+fn references(instance: &Instance, objectives: &[Objective]) -> Result<Option<Vec<Vec<f64>>>> {
     let path = instance.reference_front.as_ref();
     let file = path.map(PointFile::read).transpose()?;
     if let Some(path) = path.filter(|_| file.as_ref().is_some_and(|file| file.is_infeasible)) {
         let error = Error::input("the front of an infeasible run cannot be a reference front");
         return Err(error.in_file(path));
     }
-    let front = file.map(|file| file.points);
+    let names = Vec::from_iter(objectives.iter().map(|objective| &objective.name));
+    let ordered =
+        |(file, path): (PointFile, _)| file.in_order_of(&names).map_err(|it| it.in_file(path));
+    let (front, objectives) = (file.zip(path).map(ordered).transpose()?, names.len());
     let given = [
         ("best_known", instance.best_known.map(|_| 1)),
         ("reference_point", instance.reference_point.as_ref().map(Vec::len)),

@@ -2,15 +2,12 @@
 
 use std::path::Path;
 
-use heurikit_framework::{Objective, Result};
-use heurikit_text::{Column, Line, Table, Text, counted};
+use heurikit_framework::{Error, Objective, Result};
+use heurikit_text::{Text, letters};
 use serde::Deserialize;
 
-use super::cells::{Separator, are_remarks, decimal_marks, is_numeric, remark_columns};
 use super::points::Points;
-
-/// What a `front.csv` calls the column after the objectives, if it has one.
-const VIOLATION: [&str; 2] = ["violation", "constraint_violation"];
+use super::rows::{self, PointRows, VIOLATION};
 
 /// The points of a file, a line each.
 ///
@@ -44,8 +41,7 @@ impl PointFile {
     /// Reads the file at `path`.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let text = Text::read(path)?;
-        let mut file = Self::with_details(&text).unwrap_or_else(|| Self::all_columns(&text))?;
+        let mut file = Self::all_columns(&Text::read(path)?)?;
         let beside = path.ends_with("front.csv").then(|| path.with_file_name("result.json"));
         let run = beside.and_then(|path| Text::read(path).ok()?.json::<RunFacts>().ok());
         let Some(RunFacts { objectives, feasible }) = run else { return file.without_violation() };
@@ -59,27 +55,12 @@ impl PointFile {
 
     /// Reads `text`, which must hold at least one point.
     pub fn parse(text: &Text) -> Result<Self> {
-        Self::with_details(text).unwrap_or_else(|| Self::all_columns(text)?.without_violation())
+        Self::all_columns(text)?.without_violation()
     }
 
-    /// A `front.csv` that goes on, after its one violation, with variables, constraints or outputs.
-    fn with_details(text: &Text) -> Option<Result<Self>> {
-        text.lines().take(5).find(|line| line.text.contains(VIOLATION[0]))?;
-        let table = Table::read(text, &[&VIOLATION]).ok()?;
-        let columns: Vec<_> = table.columns().skip_while(|(_, name)| name.is_empty()).collect();
-        // The longer name is the violation only beside an objective that has the shorter.
-        let first = columns.iter().position(|(_, name)| *name == VIOLATION[0])?;
-        let end = columns.iter().position(|(_, name)| *name == VIOLATION[1]);
-        let end = end.filter(|&end| end > first).unwrap_or(first);
-        let mut amounts = table.rows().map(|row| row.number(columns[end].0).ok());
-        let amount = amounts.next()??;
-        let is_ours = (1..columns.len() - 1).contains(&end) && amounts.all(|it| it == Some(amount));
-        let file = || Self::from_columns(text, &table, &columns[..end]);
-        is_ours.then(|| file().map(|file| Self { is_infeasible: amount > 0.0, ..file }))
-    }
-
-    fn new(names: Vec<String>, points: Points, starts: Vec<usize>) -> Self {
-        Self { names, points, is_infeasible: false, objectives: None, notes: Vec::new(), starts }
+    fn all_columns(text: &Text) -> Result<Self> {
+        let PointRows { names, points, starts, is_infeasible, notes } = rows::read(text)?;
+        Ok(Self { names, points, is_infeasible, objectives: None, notes, starts })
     }
 
     /// The points of an infeasible front all have one violation. A column of that name whose values
@@ -96,145 +77,42 @@ impl PointFile {
         Ok(self)
     }
 
-    fn all_columns(text: &Text) -> Result<Self> {
-        let blank = |line: &Line| line.text.chars().all(|c| ",;\t ".contains(c));
-        let lines = text.lines().filter(|line| !line.text.starts_with('#') && !blank(line));
-        let lines: Vec<Line> = lines.collect();
-        let empty =
-            || text.error("the file holds no points").help("write a line of numbers a point");
-        let last = lines.last().ok_or_else(empty)?.text;
-        let separator = Separator::declared(lines[0].text).unwrap_or_else(|| Separator::of(last));
-        // Labels may stand before the numbers.
-        let lead = separator.cells(last).position(is_numeric).unwrap_or(0);
-        let is_point = |line: &Line| separator.cells(line.text).nth(lead).is_some_and(is_numeric);
-        let first = lines.iter().position(is_point).ok_or_else(empty)?;
-        // pandas numbers columns that have no names, after an empty cell above its row numbers.
-        let is_indented = |line: &Line| {
-            let raw = text.content().lines().nth(line.number - 1).unwrap_or_default();
-            raw.starts_with(['\t', ',', ';'])
-                && separator
-                    .cells(line.text)
-                    .filter(|cell| !cell.is_empty())
-                    .map(str::parse::<usize>)
-                    .enumerate()
-                    .all(|(at, name)| name == Ok(at))
-        };
-        if first == 0 && lines.len() > 1 && is_indented(&lines[0]) && !is_indented(&lines[1]) {
-            let [above, below] = [0, 1]
-                .map(|at| separator.cells(lines[at].text).filter(|cell| !cell.is_empty()).count());
-            if below == above + 1 {
-                return Self::from_table(text, &lines[0]);
-            }
-        }
-        let Some(header) =
-            lines[..first].last().filter(|line| Separator::declared(line.text).is_none())
-        else {
-            return Self::from_lines(text, Vec::new(), &lines[first..], separator);
-        };
-        let cells: Vec<&str> = separator.cells(header.text).collect();
-        if !cells[0].is_empty() && cells.iter().any(|cell| is_numeric(cell)) {
-            let message = "this line is neither a point nor a header: it mixes names and numbers";
-            return Err(header.error(message).help("start a comment with `#`"));
-        }
-        let lines = &lines[first..];
-        let is_spaced = separator == Separator::Space && !header.text.contains('\t');
-        // R's header has no cell above the row names, which it quotes or counts from 1.
-        let has_row_name = |(index, line): (usize, &Line)| {
-            let name = separator.cells(line.text).next().unwrap_or_default();
-            separator.cells(line.text).count() == cells.len() + 1
-                && (line.text.starts_with('"') && header.text.starts_with('"')
-                    || separator == Separator::Space && name.parse() == Ok(index + 1))
-        };
-        let has_row_names = !cells[0].is_empty() && lines.iter().enumerate().all(has_row_name);
-        if is_spaced || has_row_names {
-            let names = has_row_names.then_some("").into_iter().chain(cells);
-            return Self::from_lines(text, names.map(str::to_owned).collect(), lines, separator);
-        }
-        Self::from_table(text, header)
-    }
-
     /// The sets of the file, in order.
     pub fn sets(&self) -> impl Iterator<Item = Points> {
         let ends = self.starts.iter().skip(1).copied().chain([self.points.len()]);
         self.starts.iter().zip(ends).map(|(&start, end)| self.points.picked(start..end))
     }
 
-    fn from_table(text: &Text, header: &Line) -> Result<Self> {
-        let table = Table::read(text, &[])?;
-        if table.header().line() != header.number {
-            let error = header.error("this header does not have a name for each value of a point");
-            return Err(
-                error.help("start a comment with `#`, and put quotes around a decimal comma")
-            );
-        }
-        // pandas and R write row numbers in a first column that has no name.
-        let holds_remarks =
-            |column: Column| are_remarks(table.rows().filter_map(|row| row.optional_text(column)));
-        let named = table.columns().skip_while(|(_, name)| name.is_empty());
-        let columns: Vec<_> = named.filter(|&(column, _)| !holds_remarks(column)).collect();
-        let unused = table.unused_columns(columns.iter().map(|&(column, _)| column));
-        Ok(Self { notes: Vec::from_iter(unused), ..Self::from_columns(text, &table, &columns)? })
-    }
-
-    fn from_columns(text: &Text, table: &Table, columns: &[(Column, &str)]) -> Result<Self> {
-        let cells = table.rows().flat_map(|row| columns.iter().map(move |&(at, _)| row.number(at)));
-        let points = Points::new(columns.len(), cells.collect::<Result<_>>()?);
-        let names = columns.iter().map(|&(_, name)| name.to_owned()).collect();
-        Ok(Self::new(names, points.map_err(|error| error.in_file(text.path()))?, vec![0]))
-    }
-
-    /// An empty first name is that of a column of row names.
-    fn from_lines(
-        text: &Text,
-        names: Vec<String>,
-        lines: &[Line],
-        separator: Separator,
-    ) -> Result<Self> {
-        let mut unused = remark_columns(lines, separator);
-        unused[0] |= names.first().is_some_and(String::is_empty);
-        let is_used = |at: usize| unused.get(at) != Some(&true);
-        let listed = |at: usize| match names.get(at).filter(|name| !name.is_empty()) {
-            Some(name) => format!("`{name:.40}`"),
-            None => format!("number {}", at + 1),
+    /// The points with their objectives in the order of `names`, if the file has those names. With
+    /// no header or with other names, its own order stands, and has to agree where a name is shared.
+    pub fn in_order_of(&self, names: &[impl AsRef<str>]) -> Result<Points> {
+        let place = |name: &str| {
+            let exact = self.names.iter().position(|own| own == name);
+            exact.or_else(|| self.names.iter().position(|own| letters(own) == letters(name)))
         };
-        let listed: Vec<String> =
-            (0..unused.len()).filter(|&at| !is_used(at)).map(listed).collect();
-        let names: Vec<_> = names
+        let places = Vec::from_iter(names.iter().map(|name| place(name.as_ref())));
+        // Some programs count their objectives from `f0`, and others from `f1`.
+        let counts_from_zero = |first: &str| first.ends_with('0') && places.contains(&None);
+        let mut firsts = self
+            .names
+            .first()
+            .map(String::as_str)
             .into_iter()
-            .enumerate()
-            .filter(|&(at, _)| is_used(at))
-            .map(|(_, name)| name)
-            .collect();
-        let used = |line| {
-            separator.cells(line).enumerate().filter(|&(at, _)| is_used(at)).map(|(_, cell)| cell)
-        };
-
-        let (width, model) = match names.len() {
-            0 => (used(lines[0].text).count(), "the first point"),
-            width => (width, "the header"),
-        };
-        let marks = decimal_marks(lines, separator)?;
-        let (mut values, mut starts) = (Vec::new(), Vec::new());
-        for (index, line) in lines.iter().enumerate() {
-            if index == 0 || line.number > lines[index - 1].number + 1 {
-                starts.push(index);
-            }
-            for cell in used(line.text) {
-                values.push(marks.number(cell, |message| line.error(message))?);
-            }
-            let found = values.len() - index * width;
-            if found != width {
-                return Err(line.error(format!(
-                    "this point has {} and {model} {width}",
-                    counted(found, "value")
-                )));
-            }
+            .chain(names.first().map(AsRef::as_ref));
+        if firsts.any(counts_from_zero)
+            || places.iter().zip(0..).all(|(place, at)| place.is_none_or(|place| place == at))
+        {
+            return Ok(self.points.clone());
         }
-        let points = Points::new(width, values).map_err(|error| error.in_file(text.path()))?;
-        let file = text.path().file_name().unwrap_or_default().display();
-        let note = (!listed.is_empty())
-            .then(|| format!("{file}: columns not used: {}", listed.join(", ")));
-        Ok(Self { notes: Vec::from_iter(note), ..Self::new(names, points, starts) })
+        let order = Vec::from_iter(places.iter().flatten().copied());
+        if order.len() < names.len() || (0..self.names.len()).any(|at| !order.contains(&at)) {
+            let wanted = Vec::from_iter(names.iter().map(AsRef::as_ref)).join(", ");
+            let cause =
+                format!("its columns are {}, and the objectives {wanted}", self.names.join(", "));
+            return Err(Error::input(cause).help("give the columns the names of the objectives"));
+        }
+        let values = self.points.rows().flat_map(|row| order.iter().map(|&at| row[at]));
+        Points::new(order.len(), values.collect())
     }
 }
 
@@ -291,6 +169,7 @@ mod tests {
             ("f\tg\n1\t1.5\t-2\n2\t3\t40\n", "number 1"),
             ("f,g,remark\n1.5,-2,\n3,40,\"the knee, nearly\"\n", "`remark`"),
             ("design;f;g\nA;1,5;-2\nB;3;40\n", "`design`"),
+            ("id,f,g\n1,1.5,-2\n2,3,40\n", "`id`"),
             ("1.5 -2 cheap\n3 40\n", "number 3"),
         ] {
             let file = parse(content).unwrap();
@@ -299,6 +178,26 @@ mod tests {
         }
         assert_eq!(parse("\t0\t1\n\t2\t3\n").unwrap().points.len(), 2);
         assert!(parse("f,g\n1,NA\n2,NA\n").is_err());
+    }
+
+    #[test]
+    fn totals_and_the_numbers_of_columns_are_no_points() {
+        for content in ["design,f,g\nA,1.5,-2\nB,3,40\nMean,2.25,19\n", "0,1\n1.5,-2.0\n3.0,40.0\n"]
+        {
+            let file = parse(content).unwrap();
+            assert_eq!(file.points.values(), [1.5, -2.0, 3.0, 40.0]);
+            assert!(file.notes[0].starts_with("front:"));
+        }
+        assert_eq!(parse("0,1\n0.5,0.5\n1,0").unwrap().points.len(), 3);
+        assert_eq!(parse("1\u{a0}200 3\n4 5").unwrap().points.values(), [1200.0, 3.0, 4.0, 5.0]);
+    }
+
+    #[test]
+    fn columns_are_matched_by_name() {
+        let file = parse("Time,Cost\n1,2").unwrap();
+        assert_eq!(file.in_order_of(&["cost", "time"]).unwrap().values(), [2.0, 1.0]);
+        assert_eq!(file.in_order_of(&["f1", "f2"]).unwrap().values(), [1.0, 2.0]);
+        assert!(file.in_order_of(&["cost", "mass"]).is_err());
     }
 
     #[test]
@@ -342,14 +241,16 @@ mod tests {
             ("cost,time\n", "front: the file holds no points"),
             ("1 2\n3\n4 5", "front:2: this point has 1 value and"),
             ("1\n2 3\n4 5", "front:2: this point has 2 values"),
-            ("nan 2\n3 4", "front:1: expected a number"),
-            ("1,2\n3,,4", "front:2: expected a number"),
+            ("nan 2\n3 4", "front:1: column 1: expected a number"),
+            ("1,2\n3,,4", "front:2: this point has 3 values"),
             ("l.5 2\n3 4", "front:1: this line is neither"),
             ("cost\n1,5\n2,5", "front:1: this header does not"),
-            ("a,b\n1,2\n3,inf", "front:3: column `b`"),
-            ("1,200 3\n4 5,000", "front:1: `1,200` may have"),
+            ("a,b\n1,2\n3,inf", "front:3: column 2: expected a number"),
+            ("1,200 3\n4 5,000", "front:1: column 1: `1,200` may have"),
             ("1,5 2.5", "front:1: the comma in `1,5`"),
-            ("1,2\n\"3,4", "front:2: expected a number"),
+            ("1,2\n\"3,4", "front:2: a quote opens"),
+            ("1,2\n#N/A,4", "front:2: column 1: cell A2 holds the error"),
+            ("0,1\n0.5,2.5", "front:1: this may be a point"),
         ] {
             let message = parse(content).unwrap_err().to_string();
             assert!(message.starts_with(expected), "{content}: {message}");

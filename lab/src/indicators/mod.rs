@@ -11,12 +11,12 @@
 //! # Ok::<(), heurikit_framework::Error>(())
 //! ```
 
-mod cells;
 mod distance;
 mod file;
 mod hypervolume;
 mod nearest;
 mod points;
+mod rows;
 pub(crate) mod scale;
 
 pub use distance::{

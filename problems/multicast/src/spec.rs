@@ -7,10 +7,11 @@ use heurikit_framework::plugin::Either;
 use heurikit_framework::prelude::*;
 use heurikit_text::counted;
 
+use crate::formats;
 use crate::formats::nsfnet::nsfnet;
-use crate::formats::{self, Chosen};
 use crate::generate::Generate;
 use crate::instance::builder::{Assumptions, NetworkBuilder};
+use crate::instance::meaning::Chosen;
 use crate::instance::measure::Measure;
 use crate::instance::network::{LEAST_AMOUNT, MOST_AMOUNT, Network};
 use crate::instance::{Instance, MOST_TREES, Request};

@@ -51,6 +51,7 @@ impl Generate {
         self.enrol(&mut events, &planted, week, rng);
 
         let room = |index| Room {
+            id: None,
             name: format!("room {index}"),
             capacity: 0,
             features: (0..self.features).filter(|_| rng.chance(0.6)).collect(),

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use heurikit_framework::plugin::Either;
 use heurikit_framework::prelude::*;
+use heurikit_text::folded;
 
 use crate::formats;
 use crate::generate::Generate;
 use crate::instance::scale::Scale;
-use crate::instance::source::{Source, folded};
+use crate::instance::source::Source;
 use crate::instance::{Places, Tsp};
 
 /// A place by its name, or by its number from 1.
@@ -124,7 +125,8 @@ fn find(tsp: &Tsp, key: &str, place: &Place) -> Result<u32> {
         }
     };
     let (names, wanted) = (&tsp.places.names, folded(name));
-    let mut found = (0..).zip(names).filter(|(_, own)| folded(own) == wanted).map(|(city, _)| city);
+    let keys = if names.iter().any(|own| folded(own) == wanted) { names } else { &tsp.places.ids };
+    let mut found = (0..).zip(keys).filter(|(_, own)| folded(own) == wanted).map(|(city, _)| city);
     match (found.next(), found.next()) {
         (Some(city), None) => Ok(city),
         (Some(one), Some(other)) => {
@@ -159,11 +161,11 @@ fn read(paths: &[PathBuf], rounding: bool) -> Result<Tsp> {
             source.objectives.into_iter().map(|objective| objective.criterion(source.cities)),
         );
         notes.extend(source.notes);
-        places = Places {
-            are_tabulated: places.are_tabulated || source.places.are_tabulated,
-            names: if places.names.is_empty() { source.places.names } else { places.names },
-            on_globe: places.on_globe.or(source.places.on_globe),
-        };
+        places.are_tabulated |= source.places.are_tabulated;
+        places.on_globe = places.on_globe.or(source.places.on_globe);
+        if places.names.is_empty() {
+            (places.names, places.ids) = (source.places.names, source.places.ids);
+        }
     }
     // A matrix of times is drawn on the map of the places that it comes with.
     let map = criteria

@@ -186,6 +186,47 @@ fn files_and_columns_give_objectives_and_are_matched_by_name() {
 }
 
 #[test]
+fn totals_are_no_places() {
+    for content in [
+        "name,x,y\nA,0,0\nB,5,0\nC,5,12\nTotal,10,12\n",
+        "id,name,x,y\n1,A,0,0\n2,B,5,0\n3,C,5,12\n,,10,12\n",
+        ",A,B,C,Total\nA,0,5,13,18\nB,5,0,12,17\nC,13,12,0,25\nTotal,18,17,25,60\n",
+        ",A,B,C,Sum\nA,0,5,13,18\nB,5,0,12,17\nC,13,12,0,25\n",
+        "from,to,km\nA,B,5\nA,C,13\nA total,,18\nB,C,12\nGrand total,,30\n",
+    ] {
+        let problem = load(&[("a.csv", content)], "").unwrap();
+        assert_eq!(scored(&problem, &[1, 2, 3]), [30.0, 0.0], "{content}");
+        assert!(problem.notes().concat().contains("left out the"), "{content}");
+    }
+    let station = load(&[("a.csv", "name,x,y\nA,0,0\nB,5,0\nTotal,5,12\n")], "").unwrap();
+    assert_eq!(scored(&station, &[1, 2, 3]), [30.0, 0.0]);
+}
+
+#[test]
+fn legs_are_read_under_the_titles_that_other_programs_give_them() {
+    for content in [
+        "InputID,TargetID,Distance\nA,B,1\nB,C,2\nC,A,1\u{a0}200\n",
+        "OBJECTID,OriginID,DestinationID,DestinationRank,km\n1,7,8,1,1\n2,8,9,1,2\n3,9,7,1,1200\n",
+        "from_id,from,to_id,to,to_lat,km\n7,Mill,8,Mill,50,1\n8,Mill,9,C,51,2\n9,C,7,Mill,52,1200\n",
+        "Von;Nach;km\nA;B;1\nB;C;2\nC;A;1200\n",
+        "0 1 1\u{a0}200\n1 0 2\n1\u{a0}200 2 0\n",
+    ] {
+        let problem = load(&[("a.csv", content)], "").unwrap_or_else(|error| panic!("{error}"));
+        assert_eq!(scored(&problem, &[1, 2, 3]), [1203.0, 0.0], "{content}");
+    }
+}
+
+#[test]
+fn places_are_found_by_their_ids_too() {
+    let places = "stop_id,stop_name,x,y\nS1,Mill,0,0\nS2,Mill,3,0\nS3,Quay,3,4\n";
+    let legs = "from_id,to_id,minutes\nS3,S1,10\nS1,S2,20\nS2,S3,40\n";
+    let problem = load(&[("a.csv", places), ("b.csv", legs)], "open=true, start='S1'").unwrap();
+    assert_eq!(scored(&problem, &[1, 2, 3]), [7.0, 60.0, 0.0]);
+    let tour = problem.read_solution(&Text::new("t.csv", "stop_id\nS1\nS3\nS2\n")).unwrap();
+    assert_eq!(problem.encode(&tour), json!([1, 3, 2]));
+}
+
+#[test]
 fn a_tour_comes_back_with_names_legs_and_a_map() {
     let problem = load(
         &[(
@@ -272,6 +313,15 @@ fn faults_name_the_file_and_the_line() {
         (",A,B\nA,0,1\nC,1,0\n", "", "a.csv:3: no column is left that is labelled `C`"),
         ("from,to,km\nA,B,1\na,b,2\n", "", "a.csv:3: this leg is on line 2 too"),
         (places, "open=true, start='Olso'", "did you mean `Oslo`"),
+        ("name,x,y\nA,1,2\n#REF!,3,4\n", "", "a.csv:3: column `name`: cell A3 holds the error"),
+        ("from,to,km,min\nA,B,1,#REF!\n", "", "a.csv:2: column `min`: cell D2 holds the error"),
+        ("name,x_km,y_m\nA,1,2\n", "", "a.csv:1: x is in km and y in m"),
+        (
+            "from,to,way,unit\nA,B,1,km\nB,C,2,mi\n",
+            "",
+            "this leg is in `mi`, and the first in `km`",
+        ),
+        (&MATRICES[9].replace("inf 0\n", "inf 0\nEOF\nNAME: b\n"), "", "a.csv:10: a second file"),
         (places, "end=2", "add `open = true`"),
         (places, "open=true, start=1, end='Oslo'", "cannot end at its `start`"),
     ] {

@@ -1,65 +1,86 @@
 //! Edge lists in CSV or TSV: `from`, `to`, and any of `capacity`, `delay`, `traffic` and `cost`.
 
 use heurikit_framework::Result;
-use heurikit_text::{Column, Table, Text};
+use heurikit_text::{Column, LINK_ENDS, Label, Row, Table, Text, is_error_value, is_numeric};
 
-use super::attributes::{self, Chosen, Meaning, Quantity};
+use super::attributes;
 use crate::instance::builder::NetworkBuilder;
+use crate::instance::meaning::{Chosen, Meaning};
 
-const FROM: &[&str] = &["from", "source", "src", "from node", "origin", "node1", "node a", "u"];
-const TO: &[&str] = &["to", "target", "dst", "to node", "destination", "node2", "node b", "v"];
+/// The nouns for the two ends, with those of graph theory.
+fn nouns() -> [Vec<&'static str>; 2] {
+    [[LINK_ENDS[0], &["u"]].concat(), [LINK_ENDS[1], &["v"]].concat()]
+}
 
 /// Whether `text` has the header of an edge list.
 pub(super) fn has_header(text: &Text) -> bool {
-    Table::grid(text).is_ok_and(|grid| {
-        grid.rows().take(50).any(|row| {
-            let cells = || (0..row.width()).filter_map(|at| row.optional_text(Column::at(at)));
-            let has = |names: &[&str]| {
-                cells().any(|cell| names.iter().any(|name| cell.eq_ignore_ascii_case(name)))
-            };
-            has(FROM) && has(TO)
-        })
-    })
+    let [from, to] = nouns();
+    Table::has_header(text, &[&from, &to])
 }
 
 pub(super) fn read(text: &Text, directed: bool, chosen: &Chosen) -> Result<NetworkBuilder> {
-    let mut table = Table::read(text, &[FROM, TO])?;
-    let ends = [table.column(FROM)?, table.column(TO)?];
+    let [from, to] = nouns();
+    let mut table = Table::read(text, &[&from, &to])?;
+    let ends = table.link_ends([&from, &to])?;
     let mut builder = NetworkBuilder::default();
-    builder
-        .notes
-        .extend(table.drop_total(|row| ends.iter().all(|&end| row.optional_text(end).is_some())));
+    builder.notes =
+        table.drop_totals(|row| ends.iter().all(|&end| row.optional_label(end).is_some()));
+    let mut used = Vec::from_iter(ends.iter().flat_map(|end| end.columns()));
+    let others = Vec::from_iter(table.columns().filter(|(column, _)| !used.contains(column)));
     let columns = quantities(&table, chosen)?;
-    let mut used = ends.to_vec();
     for row in table.rows() {
-        let mut node =
-            |column| builder.mention(row.text(column)?).map_err(|cause| row.error(cause));
+        let mut node = |end| {
+            let node = match row.label(end)? {
+                Label { id: Some(id), name } => {
+                    builder.declared(id).or_else(|_| builder.declare(id, Some(name), None))
+                }
+                Label { id: None, name } => builder.mention(name),
+            };
+            node.map_err(|cause| row.error(cause))
+        };
         let ends = [node(ends[0])?, node(ends[1])?];
+        for &(column, name) in &others {
+            let value = row.optional_text(column).unwrap_or_default();
+            builder.usage.units.record_stated(name, value).map_err(|cause| row.error(cause))?;
+        }
         let value = |quantity| {
-            let Some(&(column, _)) =
+            let Some((column, meaning)) =
                 columns.iter().find(|(_, meaning)| meaning.quantity == quantity)
             else {
                 return Ok(None);
             };
-            builder.usage.take(table.header().text(column)?, quantity, chosen);
-            used.extend(Some(column).filter(|column| !used.contains(column)));
-            row.optional_number(column)
+            let header = table.header();
+            builder
+                .usage
+                .take(header.text(*column)?, meaning, chosen)
+                .map_err(|cause| header.error(cause))?;
+            used.extend(Some(*column).filter(|column| !used.contains(column)));
+            amount(row, *column)
         };
         let edge = attributes::edge(ends, directed, value)?;
         builder.connect(edge).map_err(|cause| row.error(cause))?;
     }
-    let others = table.columns().filter(|(column, _)| !ends.contains(column));
-    chosen.check(&others.map(|(_, name)| name.to_owned()).collect())?;
+    chosen.check(&others.iter().map(|&(_, name)| name.to_owned()).collect())?;
     builder.usage.is_checked = true;
     builder.notes.extend(table.unused_columns(used));
     builder.pair_directions();
     Ok(builder)
 }
 
+fn amount(row: Row, column: Column) -> Result<Option<f64>> {
+    match row.optional_text(column).map(str::parse) {
+        Some(Ok(f64::INFINITY)) => Ok(Some(f64::INFINITY)),
+        _ => row.optional_number(column),
+    }
+}
+
 /// The column of each quantity that the table has.
 fn quantities(table: &Table, chosen: &Chosen) -> Result<Vec<(Column, Meaning)>> {
-    let is_numeric = |column| table.rows().all(|row| row.optional_number(column).is_ok());
-    let is_remark = |column, name: &str| name.eq_ignore_ascii_case("value") && !is_numeric(column);
+    let is_remark = |column, name: &str| {
+        let mut cells = table.rows().filter_map(|row| row.optional_text(column));
+        name.eq_ignore_ascii_case("value")
+            && !cells.any(|cell| is_numeric(cell) || is_error_value(cell))
+    };
     let meant = table.columns().filter(|&(column, name)| !is_remark(column, name)).flat_map(
         |(column, name)| chosen.meanings(name).into_iter().map(move |meaning| (column, meaning)),
     );
@@ -71,17 +92,5 @@ fn quantities(table: &Table, chosen: &Chosen) -> Result<Vec<(Column, Meaning)>> 
         }
     }
     meant.dedup_by_key(|(_, meaning)| meaning.quantity);
-    let unit = |quantity| {
-        let meanings = meant.iter().map(|(_, meaning)| meaning);
-        meanings
-            .into_iter()
-            .find(|meaning| meaning.quantity == quantity && !meaning.unit.is_empty())
-    };
-    match (unit(Quantity::Capacity), unit(Quantity::Traffic)) {
-        (Some(capacity), Some(traffic)) if capacity.unit != traffic.unit => {
-            let cause = format!("capacity is in {} and traffic in {}", capacity.unit, traffic.unit);
-            Err(table.header().error(cause).help("give both in the unit of the demand"))
-        }
-        _ => Ok(meant),
-    }
+    Ok(meant)
 }

@@ -1,10 +1,13 @@
 //! GML, as the Topology Zoo and NetworkX write it: keys, each with a value or a list in brackets.
 
+use std::borrow::Cow;
+
 use heurikit_framework::Result;
 use heurikit_text::Text;
 
-use super::attributes::{Attributes, Chosen, DEEPEST, is_true};
+use super::attributes::{Attributes, DEEPEST, is_true};
 use crate::instance::builder::NetworkBuilder;
+use crate::instance::meaning::Chosen;
 
 pub(super) fn read(text: &Text, chosen: &Chosen) -> Result<NetworkBuilder> {
     let (mut builder, mut tokens) = (NetworkBuilder::default(), Tokens { text, offset: 0 });
@@ -32,7 +35,7 @@ pub(super) fn read(text: &Text, chosen: &Chosen) -> Result<NetworkBuilder> {
         if !key.starts_with(|c: char| c.is_alphabetic() || c == '_') {
             return Err(text.error_at(offset, format!("expected a key, found `{key:.40}`")));
         }
-        let key = key.to_lowercase();
+        let (written, key) = (key, key.to_lowercase());
         match tokens.next()?.map(|(_, value)| value) {
             None | Some("]") => {
                 return Err(text.error_at(offset, format!("`{key:.40}` has no value")));
@@ -60,7 +63,7 @@ pub(super) fn read(text: &Text, chosen: &Chosen) -> Result<NetworkBuilder> {
                             && open[1].0 == "node"
                             && ["x", "y"].contains(&key.as_str()))) =>
             {
-                item.push(&key, &unquoted(value));
+                item.push(written, &unquoted(value));
             }
             Some(_) => {}
         }
@@ -105,24 +108,7 @@ impl<'a> Tokens<'a> {
     }
 }
 
-/// A value without its quotes, and with entities such as `&amp;` and `&#233;` undone.
-fn unquoted(value: &str) -> String {
-    let mut pieces = value.trim_matches('"').split('&');
-    let mut plain = pieces.next().unwrap_or_default().to_owned();
-    for piece in pieces {
-        match piece.split_once(';').and_then(|(name, rest)| Some((entity(name)?, rest))) {
-            Some((letter, rest)) => plain.extend([letter].into_iter().chain(rest.chars())),
-            None => plain.extend(['&'].into_iter().chain(piece.chars())),
-        }
-    }
-    plain
-}
-
-fn entity(name: &str) -> Option<char> {
-    let named = [("amp", '&'), ("quot", '"'), ("apos", '\''), ("lt", '<'), ("gt", '>')];
-    let Some(number) = name.strip_prefix('#') else {
-        return named.iter().find(|(known, _)| *known == name).map(|(_, letter)| *letter);
-    };
-    let code = number.strip_prefix('x').map_or(number.parse(), |hex| u32::from_str_radix(hex, 16));
-    char::from_u32(code.ok()?)
+/// A value without its quotes, and with entities such as `&uuml;` and `&#233;` undone.
+fn unquoted(value: &str) -> Cow<'_, str> {
+    html_escape::decode_html_entities(value.trim_matches('"'))
 }

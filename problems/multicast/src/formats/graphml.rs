@@ -6,8 +6,9 @@ use heurikit_framework::Result;
 use heurikit_text::Text;
 use roxmltree::{Document, Node, ParsingOptions};
 
-use super::attributes::{Attributes, Chosen, DEEPEST};
+use super::attributes::{Attributes, DEEPEST};
 use crate::instance::builder::NetworkBuilder;
+use crate::instance::meaning::Chosen;
 
 /// A declared attribute.
 struct Key<'a> {

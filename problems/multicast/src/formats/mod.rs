@@ -14,8 +14,8 @@ mod steinlib;
 use heurikit_framework::Result;
 use heurikit_text::Text;
 
-pub(crate) use self::attributes::{Chosen, Usage};
 use crate::instance::builder::NetworkBuilder;
+use crate::instance::meaning::Chosen;
 
 /// Reads `text` by its extension or, if that says nothing, by how it begins. `directed` is for edge
 /// lists.

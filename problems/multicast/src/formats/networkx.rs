@@ -4,8 +4,9 @@
 use heurikit_framework::Result;
 use heurikit_text::{Line, Text};
 
-use super::attributes::{Attributes, Chosen};
+use super::attributes::Attributes;
 use crate::instance::builder::NetworkBuilder;
+use crate::instance::meaning::Chosen;
 
 fn lines(text: &Text) -> impl Iterator<Item = Line<'_>> {
     text.lines().filter(|line| !line.text.starts_with('#'))
@@ -51,7 +52,7 @@ fn link(line: &Line) -> Result<Attributes> {
     let (from, to) = match words[..] {
         [from, to] => (from, to),
         [from, to, weight] => {
-            line.finite(weight.trim(), "a weight")?;
+            line.parse::<f64>(weight.trim(), "a weight")?;
             link.push("weight", weight);
             (from, to)
         }

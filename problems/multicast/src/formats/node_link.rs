@@ -6,8 +6,9 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
-use super::attributes::{Attributes, Chosen};
+use super::attributes::Attributes;
 use crate::instance::builder::NetworkBuilder;
+use crate::instance::meaning::Chosen;
 
 /// The items are left as text, which tells where in the file each one is.
 #[derive(Deserialize)]
@@ -33,7 +34,9 @@ pub(super) fn read(text: &Text, chosen: &Chosen) -> Result<NetworkBuilder> {
     for (index, node) in graph.nodes.into_iter().enumerate() {
         let declare = |mut node: Attributes| {
             // D3's nodes may have no ids, and its links then give their positions in the list.
-            node.push("id", &index.to_string());
+            if node.get(&["id"]).is_none() {
+                node.push("id", &index.to_string());
+            }
             node.declare(&mut builder)
         };
         attributes(node).and_then(declare).map_err(|cause| fault(node, cause))?;

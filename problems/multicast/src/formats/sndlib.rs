@@ -19,6 +19,11 @@ pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
         let words: Vec<&str> = spaced.split_whitespace().collect();
         match (section, &words[..]) {
             (None, [name, "("]) if name.eq_ignore_ascii_case("nodes") => {
+                if !builder.edges.is_empty() {
+                    return Err(line
+                        .error("a second network begins here")
+                        .help("give each a file of its own"));
+                }
                 section = Some((node, line))
             }
             (None, [name, "("]) if name.eq_ignore_ascii_case("links") => {

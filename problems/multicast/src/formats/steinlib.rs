@@ -24,7 +24,8 @@ struct Reader<'a> {
 
 pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
     let (mut reader, mut section) = (Reader::default(), None);
-    for line in text.lines() {
+    let mut lines = text.lines();
+    for line in lines.by_ref() {
         let lower = line.text.split('#').next().unwrap_or_default().to_lowercase();
         let words: Vec<&str> = lower.split_whitespace().collect();
         match (section.as_deref(), &words[..]) {
@@ -54,6 +55,11 @@ pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
             }
             _ => {}
         }
+    }
+    if let Some(line) = lines.find(|line| line.text.to_lowercase().starts_with("section ")) {
+        return Err(line
+            .error("a second instance follows the EOF")
+            .help("give each a file of its own"));
     }
     let Reader { mut builder, root, links, terminals, .. } = reader;
     let counts =

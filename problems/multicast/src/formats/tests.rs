@@ -159,6 +159,56 @@ fn what_other_programs_write_is_read_as_they_mean_it() {
 }
 
 #[test]
+fn an_attribute_in_another_case_does_not_replace_the_formats_own() {
+    let json = r#"{"directed": true, "nodes": [{"ID": 8, "id": 7, "name": "P"}, {"ID": 7, "id": 8, "name": "Q"}],
+        "links": [{"Source": "survey", "Cost": 9, "cost": 2, "source": 7, "target": 8}]}"#;
+    let gml = r#"graph [ directed 1 node [ ID 8 id 7 Label "x" label "P" ] node [ ID 7 id 8 label "Q" ]
+        edge [ Source 8 source 7 target 8 cost 2 ] ]"#;
+    for (name, content) in [("a.json", json), ("a.gml", gml)] {
+        assert_eq!(links(&Text::new(name, content)), ["P>Q 1500 1 2"], "{name}");
+        assert!(notes(name, content).contains("of the nodes: `ID`"));
+    }
+}
+
+#[test]
+fn an_edge_list_is_keyed_by_its_ids() {
+    let csv = "from_id,from_name,to_id,to_name,capacity\n1,Newport,2,Newport,1\u{a0}200\n";
+    assert_eq!(links(&Text::new("a.csv", csv))[0], "Newport#1>Newport#2 1200 1 1");
+}
+
+#[test]
+fn two_units_are_named_in_every_format() {
+    let graphml = r#"<graphml><graph><node id="a"/><node id="b"/>
+        <edge source="a" target="b" delay_ms="1"/><edge source="b" target="a" delay_s="1"/></graph></graphml>"#;
+    let json = r#"{"nodes": [{}, {}], "links": [{"source": 0, "target": 1, "bw_gbps": 1, "load_kbps": 1}]}"#;
+    let gml = "graph [ node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 LinkSpeedRaw 1 load_mbps 1 ] ]";
+    for (name, content, units) in [
+        ("a.graphml", graphml, ["in ms", "in s;"]),
+        ("a.json", json, ["in gbps", "in kbps"]),
+        ("a.gml", gml, ["in kbps", "in mbps"]),
+        ("a.txt", "a b {'cap_mbps': 1}\nb c {'cap_gbps': 1}", ["in mbps", "in gbps"]),
+        ("a.csv", "from,to,capacity,unit\na,b,1,Gbit/s\nb,c,9,Mbps", ["in gbps", "in mbps"]),
+        ("a.csv", "from,to,Capacity (Mb/s),Load (MB/s)\na,b,9,1", ["in mbps", "in MB/s"]),
+    ] {
+        let message = load(&Text::new(name, content)).unwrap_err().to_string();
+        assert!(units.iter().all(|unit| message.contains(unit)), "{message}");
+    }
+    assert!(load(&Text::new("a.csv", "from,to,capacity_mbps,Load (Mbit/s)\na,b,9,1")).is_ok());
+}
+
+#[test]
+fn entities_and_infinities_are_read_as_networkx_reads_them() {
+    let gml = r#"graph [ directed 1 node [ id 0 label "Cr&eacute;teil" ] node [ id 1 label "R&D &#xC5;s" ]
+        edge [ source 0 target 1 capacity +INF delay NAN ] edge [ source 1 target 0 cost +INF ] ]"#;
+    assert_eq!(links(&Text::new("a.gml", gml)), ["Créteil>R&D Ås 1000000000000000 1 1"]);
+    for (name, content) in
+        [("a.csv", "from,to,capacity\na,b,inf"), ("a.txt", "a b {'capacity': inf}")]
+    {
+        assert_eq!(links(&Text::new(name, content))[0], "a>b 1000000000000000 1 1");
+    }
+}
+
+#[test]
 fn sndlib_links_listed_both_ways_keep_their_capacity() {
     let both = "NODES (\nP\nQ\n)\nLINKS (\nX ( P Q ) 40 0 0 0 ( )\nY ( Q P ) 40 0 0 0 ( )\n)\n";
     assert_eq!(links(&Text::new("a.txt", both)), ["P>Q 40 1 1", "Q>P 40 1 1"]);
@@ -201,12 +251,20 @@ fn faults_name_their_line_and_cause() {
         (0, "200", "-200", "a.csv:3: the link from `Malmö` to `Rome` has a negative capacity"),
         (0, "2.5", "slow", "a.csv:2: column `delay`: expected a number"),
         (0, "cost", "Delay (ms)", "a.csv:1: column `Delay (ms)`: an earlier column"),
-        (0, "capacity,delay", "capacity_gbps,traffic_mbps", "a.csv:1: capacity is in gbps"),
+        (
+            0,
+            "capacity,delay",
+            "capacity_gbps,traffic_mbps",
+            "a.csv:1: `capacity_gbps` is in gbps and `traffic_mbps` in mbps",
+        ),
         (1, "target 2", "target 9", "a.gml:6: unknown node `9`"),
         (1, "id 2", "id 1", "a.gml:5: the node `1` is declared twice"),
         (1, "4 ]", "4", "a.gml:2: the list `graph` is never closed"),
         (1, "directed 0", &"a [ ".repeat(100_000), "a.gml:2: lists nest deeper"),
-        (2, ">7<", ">NaN<", "a.graphml:8: `delay`: expected a number"),
+        (2, ">7<", ">slow<", "a.graphml:8: `Delay`: expected a number"),
+        (0, "Malmö,Rome", "#N/A,Rome", "a.csv:3: column `from`: cell A3 holds the error `#N/A`"),
+        (4, "DEMANDS", "NODES", "a.txt:9: a second network"),
+        (5, "EOF", &format!("EOF\n{STP}"), "a.stp:15: a second instance"),
         (2, "</graph>", "", "a.graphml:9: this is not well-formed XML"),
         (2, "<!--", &"<a b='/>'>".repeat(100_000), "a.graphml:5: elements nest deeper"),
         (3, "200", "-1", "a.json:4: the link from `Malmö` to `Rome` has a negative capacity"),

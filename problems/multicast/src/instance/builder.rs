@@ -7,10 +7,11 @@ use heurikit_framework::elementary::{asin, cos, sin, square};
 use heurikit_framework::{Error, Result};
 use heurikit_text::{counted, normalised};
 
+use super::meaning::Usage;
 use super::network::{
     LEAST_AMOUNT, Link, MOST_AMOUNT, MOST_LINKS, MOST_NODES, Network, Node, folded,
 };
-use crate::formats::Usage;
+use super::unit::Unit;
 
 /// The speed of light in fibre.
 pub(crate) const KM_PER_MS: f64 = 200.0;
@@ -114,6 +115,7 @@ impl NetworkBuilder {
         for (what, value) in values.into_iter().filter_map(|(what, value)| Some((what, value?))) {
             let fault = match value {
                 _ if value < 0.0 => format!("a negative {what}, {value}"),
+                f64::INFINITY if what != "traffic" => continue,
                 _ if value > MOST_AMOUNT => format!("a {what} above the limit of {MOST_AMOUNT:e}"),
                 _ if what == "capacity" && value > 0.0 && value < LEAST_AMOUNT => {
                     format!("a capacity below the limit of {LEAST_AMOUNT:e}")
@@ -149,8 +151,12 @@ impl NetworkBuilder {
         self.number_repeated_labels();
         self.drop_edges("self-loop", |edge| edge.from == edge.to);
         self.drop_edges("zero-capacity link", |edge| edge.capacity == Some(0.0));
+        self.drop_edges("infinitely costly or slow link", |edge| {
+            [edge.cost, edge.delay].contains(&Some(f64::INFINITY))
+        });
+        self.limit_capacities();
         self.merge_aliases(given.aliases)?;
-        self.fill_delays(given.delay);
+        self.fill_delays(given.delay).map_err(Error::input)?;
         if given.minimises_cost && self.edges.iter().all(|edge| edge.cost.is_none()) {
             self.notes.push("no cost on any link: assumed 1; `attributes = { cost = \"...\" }` names what gives it".into());
         }
@@ -181,6 +187,18 @@ impl NetworkBuilder {
     fn drop_edges(&mut self, what: &str, is_useless: impl Fn(&Edge) -> bool) {
         let dropped = self.edges.extract_if(.., |edge| is_useless(edge)).count();
         self.notes.extend((dropped > 0).then(|| format!("left out {}", counted(dropped, what))));
+    }
+
+    /// The searches reckon with finite numbers.
+    fn limit_capacities(&mut self) {
+        let unlimited = self.edges.iter_mut().filter(|edge| edge.capacity == Some(f64::INFINITY));
+        let mut count = 0;
+        for edge in unlimited {
+            (edge.capacity, count) = (Some(MOST_AMOUNT), count + 1);
+        }
+        self.notes.extend((count > 0).then(|| {
+            format!("an infinite capacity on {}: taken as {MOST_AMOUNT:e}", counted(count, "link"))
+        }));
     }
 
     /// Renames each alias, and merges it into the node of its new name if there is one.
@@ -218,7 +236,7 @@ impl NetworkBuilder {
         Ok(())
     }
 
-    fn fill_delays(&mut self, setting: f64) {
+    fn fill_delays(&mut self, setting: f64) -> Result<(), String> {
         let places = || self.nodes.iter().filter_map(|node| node.place);
         let within = |[x, y]: [f64; 2]| places().all(|at| at[0].abs() <= x && at[1].abs() <= y);
         // A drawing's layout lies in the unit square.
@@ -229,6 +247,9 @@ impl NetworkBuilder {
             let km = ends.filter(|_| on_earth).map(|(from, to)| great_circle(from, to));
             *(if km.is_some() { &mut measured } else { &mut assumed }) += 1;
             edge.delay = Some(km.map_or(setting, |km| (km / KM_PER_MS * 1e3).round() / 1e3));
+        }
+        if measured > 0 {
+            self.usage.units.record(Unit::MILLISECONDS, "the delay from coordinates")?;
         }
         self.notes.extend((measured > 0).then(|| {
             let links = some_links(measured, self.edges.len());
@@ -243,6 +264,7 @@ impl NetworkBuilder {
         let north = places().map(|at| at[1]).sum::<f64>() / places().count().max(1) as f64;
         let squeeze = if on_earth { cos(north.to_radians()) } else { 1.0 };
         self.nodes.iter_mut().flat_map(|node| &mut node.place).for_each(|at| at[0] *= squeeze);
+        Ok(())
     }
 
     /// The one-way links. Parallel ones become one, since a solution names a link by its ends.

@@ -1,9 +1,11 @@
 //! One request on a network as it stands.
 
 pub(crate) mod builder;
+pub(crate) mod meaning;
 pub(crate) mod measure;
 pub(crate) mod network;
 pub(crate) mod queue;
+mod unit;
 
 use std::sync::Arc;
 

@@ -7,7 +7,7 @@ use heurikit_framework::prelude::*;
 use heurikit_text::{counted, normalised};
 use serde_json::Value;
 
-use super::{opens_with, statements};
+use super::{check_one_machine, opens_with, statements};
 use crate::encoding::{Code, Encoding, Partial};
 use crate::instance::Instance;
 use crate::instance::machine::{Machine, State};
@@ -83,6 +83,7 @@ pub(crate) fn read(instance: &Instance, text: &Text) -> Result<Encoding> {
     if text.content().trim_start().starts_with('{') {
         return from_json(instance, text.json()?).map_err(in_file);
     }
+    check_one_machine(text)?;
     let holds_machine = statements(text).any(|(_, words)| opens_with(&words, ".i"));
     let mut reader = Reader::new(instance);
     for (line, words) in statements(text) {

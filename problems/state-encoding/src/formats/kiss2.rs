@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use heurikit_framework::prelude::*;
 use heurikit_text::{Line, counted};
 
-use super::{opens_with, statements};
+use super::{check_one_machine, opens_with, statements};
 use crate::instance::machine::{MOST_STATES, MOST_TRANSITIONS, Machine, State, Transition};
 
 /// The most inputs, and the most outputs.
@@ -95,6 +95,7 @@ type Row<'a> = (Line<'a>, Vec<&'a str>);
 
 /// Tells the header from the rows. In a BLIF file, only the KISS2 section counts.
 fn split(text: &Text) -> Result<(Header<'_>, Vec<Row<'_>>)> {
+    check_one_machine(text)?;
     let start = statements(text).position(|(_, words)| opens_with(&words, ".start_kiss"));
     let (mut header, mut rows, mut has_ended) = (Header::default(), Vec::new(), false);
     for (line, words) in statements(text).skip(start.map_or(0, |start| start + 1)) {

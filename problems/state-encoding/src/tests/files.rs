@@ -160,3 +160,19 @@ fn mutated_files_are_refused_or_read_as_something_that_exports() {
     }
     assert!(accepted > 100);
 }
+
+#[test]
+fn a_file_with_two_machines_names_both() {
+    let table = ".i 1\n.o 1\n- a b 0\n- b a 1\n";
+    let model = |name| format!(".model {name}\n.start_kiss\n{table}.end_kiss\n.end\n");
+    for (content, expected) in [
+        (
+            model("door") + &model("pump"),
+            "m:10: the file holds 2 machines: `door` on line 2, `pump`",
+        ),
+        (table.repeat(2), "m:5: the file holds 2 machines: one on line 1, one on line 5"),
+    ] {
+        let message = kiss2::read(&Text::new("m", content)).unwrap_err().to_string();
+        assert!(message.starts_with(expected), "{message}");
+    }
+}

@@ -1,9 +1,9 @@
 //! A school's timetable as CSV, in the names that its own files use. Days and periods count from 1.
 
 use heurikit_framework::Result;
-use heurikit_text::{Column, CsvWriter, Table, Text};
+use heurikit_text::{Column, CsvWriter, LabelColumns, Roster, Table, Text};
 
-use super::school::{COURSE, NameIndex, ROOM, sentence};
+use super::school::{COURSE, ROOM, courses_of, drop_totals, find, rooms_of, sentence};
 use super::times::{Calendar, DAY, PERIOD, position};
 use crate::instance::Instance;
 use crate::instance::previous::Held;
@@ -61,26 +61,28 @@ pub(crate) fn write(timetable: &Timetable, instance: &Instance) -> String {
 struct Reader<'a> {
     table: Table<'a>,
     time: [Column; 2],
-    room: Column,
-    course: Column,
+    room: LabelColumns,
+    course: LabelColumns,
     session: Option<Column>,
     calendar: Calendar<'a>,
-    rooms: NameIndex,
-    courses: NameIndex,
+    rooms: Roster,
+    courses: Roster,
     sessions: Vec<std::ops::Range<usize>>,
 }
 
 impl<'a> Reader<'a> {
     fn new(text: &'a Text, instance: &'a Instance) -> Result<Self> {
-        let table = Table::read(text, &[DAY, PERIOD, ROOM, COURSE])?;
+        let mut table = Table::read(text, &[DAY, PERIOD, ROOM, COURSE])?;
+        let course = table.labels(COURSE)?;
+        drop_totals(&mut table, course);
         Ok(Self {
             time: [table.column(DAY)?, table.column(PERIOD)?],
-            room: table.column(ROOM)?,
-            course: table.column(COURSE)?,
+            room: table.labels(ROOM)?,
+            course,
             session: table.optional_column(&["session"])?,
             calendar: Calendar { week: instance.week, names: &instance.rules.day_names },
-            rooms: NameIndex::of(instance.rooms.iter().map(|room| &room.name)),
-            courses: NameIndex::of(instance.events.iter().map(|event| &event.name)),
+            rooms: rooms_of(&instance.rooms),
+            courses: courses_of(&instance.events),
             sessions: instance.courses().collect(),
             table,
         })
@@ -95,10 +97,10 @@ pub(crate) fn read(text: &Text, instance: &Instance) -> Result<Timetable> {
     let mut placements = vec![None; instance.events.len()];
     let mut listed = vec![false; instance.events.len()];
     for row in table.rows() {
-        let name = row.text(course)?;
-        let events = sessions[courses.known(name, row, course, "course")?].clone();
+        let name = row.label(course)?.name;
+        let events = sessions[find(&courses, row, course, "course")?].clone();
         let is_placed =
-            [time[0], time[1], room].iter().any(|&column| row.optional_text(column).is_some());
+            [time[0], time[1], room.name].iter().any(|&column| row.optional_text(column).is_some());
         let slot = is_placed.then(|| calendar.slot(row, time)).transpose()?;
         // The session that is pinned to this slot, or else a free one.
         let misfit = |&event: &usize| {
@@ -113,7 +115,7 @@ pub(crate) fn read(text: &Text, instance: &Instance) -> Result<Timetable> {
         })?;
         listed[event] = true;
         if let Some(slot) = slot {
-            let room = rooms.known(row.text(room)?, row, room, "room")?;
+            let room = find(&rooms, row, room, "room")?;
             placements[event] = Some(Placement::new(slot, room));
         }
     }
@@ -134,26 +136,27 @@ pub(crate) fn read_previous(text: &Text, instance: &Instance) -> Result<(Vec<Hel
     for row in
         table.rows().filter(|row| time.iter().any(|&column| row.optional_text(column).is_some()))
     {
-        let Some(known) = courses.find(row.text(course)?) else {
-            miss(0, row.text(course)?);
+        if courses.matches(row.label(course)?).is_empty() {
+            miss(0, row.label(course)?.name);
             continue;
-        };
+        }
+        let known = find(&courses, row, course, "course")?;
         seen[known] += 1;
         let number = row.optional_count(session)?.unwrap_or(seen[known]);
         let event = sessions[known].start + number.clamp(1, sessions[known].len()) - 1;
-        let (name, slot) = (row.optional_text(room), calendar.slot(row, time)?);
-        let room = name.and_then(|name| rooms.find(name));
-        name.filter(|_| room.is_none()).into_iter().for_each(|name| miss(1, name));
+        let (label, slot) = (row.optional_label(room), calendar.slot(row, time)?);
+        let room = match label.map(|label| rooms.matches(label)).as_deref() {
+            Some(&[only]) => Some(only),
+            _ => None,
+        };
+        label.filter(|_| room.is_none()).into_iter().for_each(|label| miss(1, label.name));
         held.push(Held { event, slot, room });
     }
     if held.is_empty() {
         return Err(text.error("this timetable places none of the school's courses"));
     }
     let note = |(kind, names): (&str, &Vec<String>)| {
-        sentence(
-            &format!("{}: {kind} that the school no longer has", text.path().display()),
-            names.iter().collect(),
-        )
+        sentence(&format!("{}: {kind} that the school no longer has", text.path().display()), names)
     };
     Ok((held, ["courses", "rooms"].into_iter().zip(&gone).filter_map(note).collect()))
 }

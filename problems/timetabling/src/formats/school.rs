@@ -1,9 +1,9 @@
 //! A school's own data: courses, rooms and enrolments, as three tables from a spreadsheet.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use heurikit_framework::Result;
-use heurikit_text::{Column, Row, Table, Text, counted};
+use heurikit_text::{Column, Label, LabelColumns, Roster, Row, Table, Text, counted, is_total};
 
 use crate::instance::week::Week;
 use crate::instance::{
@@ -11,8 +11,8 @@ use crate::instance::{
     Room, Rules, Teacher,
 };
 
-pub(super) const COURSE: &[&str] = &["course", "course name", "subject", "module", "class"];
-pub(super) const ROOM: &[&str] = &["room", "room name", "classroom", "venue"];
+pub(super) const COURSE: &[&str] = &["course", "subject", "module", "class"];
+pub(super) const ROOM: &[&str] = &["room", "classroom", "venue"];
 const SESSIONS: &[&str] =
     &["sessions", "sessions a week", "sessions per week", "weekly sessions", "lessons"];
 const CAPACITY: &[&str] = &["capacity", "seats", "size", "places"];
@@ -28,7 +28,9 @@ const TEACHERS: &[&str] = &[
     "tutor",
     "taught by",
 ];
-const STUDENT: &[&str] = &["student", "student id", "student name", "pupil"];
+const STUDENT: &[&str] = &["student", "pupil"];
+/// The titles that need no noun, in the table that lists the things themselves.
+const PLAIN: &[&str] = &["name", "title", "id", "code"];
 
 /// An instance, and what the user should know about how it was read.
 pub(crate) struct School {
@@ -36,64 +38,31 @@ pub(crate) struct School {
     pub(crate) notes: Vec<String>,
 }
 
-/// Names in the order of their first use. Case and runs of spaces do not tell two names apart.
-#[derive(Default)]
-pub(super) struct NameIndex {
-    names: Vec<String>,
-    index: BTreeMap<String, usize>,
+/// The courses of these events.
+pub(super) fn courses_of(events: &[Event]) -> Roster {
+    let firsts = events.iter().filter(|event| event.session <= 1);
+    Roster::of_shown(firsts.map(|event| (&*event.name, event.id.as_deref())))
 }
 
-impl NameIndex {
-    pub(super) fn of<'a>(names: impl IntoIterator<Item = &'a String>) -> Self {
-        let mut index = Self::default();
-        for name in names {
-            index.enter(name);
-        }
-        index
-    }
+pub(super) fn rooms_of(rooms: &[Room]) -> Roster {
+    Roster::of_shown(rooms.iter().map(|room| (&*room.name, room.id.as_deref())))
+}
 
-    pub(super) fn key(name: &str) -> String {
-        name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
-    }
+/// The one of `known` that `row` refers to in `columns`.
+pub(super) fn find(known: &Roster, row: Row, columns: LabelColumns, kind: &str) -> Result<usize> {
+    known.find(row.label(columns)?, kind, |cause| row.error_in(columns.name, cause))
+}
 
-    pub(super) fn enter(&mut self, name: &str) -> usize {
-        *self.index.entry(Self::key(name)).or_insert_with(|| {
-            self.names.push(name.to_owned());
-            self.names.len() - 1
-        })
-    }
+/// Adds the thing that `row` lists, which no earlier row may have.
+fn define(known: &mut Roster, row: Row, columns: LabelColumns) -> Result<()> {
+    let label = row.label(columns)?;
+    let twice = || row.error_in(columns.name, format!("`{:.60}` is listed twice", label.name));
+    known.define(label).map(drop).ok_or_else(twice)
+}
 
-    pub(super) fn find(&self, name: &str) -> Option<usize> {
-        self.index.get(&Self::key(name)).copied()
-    }
-
-    /// The index of `name`, which `row` gives in `column`.
-    pub(super) fn known(&self, name: &str, row: Row, column: Column, kind: &str) -> Result<usize> {
-        self.find(name).ok_or_else(|| {
-            let error = row.error_in(column, format!("there is no {kind} `{name:.60}`"));
-            error.suggest(name, &self.names)
-        })
-    }
-
-    /// Enters the name in `column`, which no earlier row may have.
-    fn define<'a>(&mut self, row: Row<'a>, column: Column) -> Result<&'a str> {
-        let (name, known) = (row.text(column)?, self.names.len());
-        if self.enter(name) < known {
-            return Err(row.error_in(column, format!("`{name:.60}` is listed twice")));
-        }
-        Ok(name)
-    }
-
-    /// Enters each feature that `row` lists.
-    fn features(&mut self, row: Row, column: Option<Column>) -> Result<Vec<usize>> {
-        let cell = row.optional_text(column).unwrap_or_default();
-        let names = list(cell).filter(|name| !["-", "none"].contains(&&*name.to_lowercase()));
-        let mut features: Vec<usize> = names.map(|name| self.enter(name)).collect();
-        features.sort_unstable();
-        features.dedup();
-        within_limit(row, self.names.len(), MOST_FEATURES, "features")?;
-        Ok(features)
-    }
+/// Leaves out the totals of a table whose rows name a thing in `columns`, and gives notes.
+pub(super) fn drop_totals(table: &mut Table, columns: LabelColumns) -> Vec<String> {
+    table.drop_totals(|row| row.optional_label(columns).is_some_and(|label| !is_total(label.name)))
 }
 
 /// The items of a cell that lists several.
@@ -106,9 +75,42 @@ fn separator(cell: &str) -> char {
     [';', '|', '\n'].into_iter().find(|&mark| cell.contains(mark)).unwrap_or(',')
 }
 
+/// Each of the things that a cell of names lists, with the id at its place in the cell of ids.
+fn parted<'a>(Label { id, name }: Label<'a>) -> Vec<Label<'a>> {
+    let items = |cell: &'a str| {
+        Vec::from_iter(cell.split(separator(cell)).map(str::trim).filter(|item| !item.is_empty()))
+    };
+    let names = items(name);
+    let Some(ids) = id.map(items) else { return names.into_iter().map(Label::from).collect() };
+    let name = |at: usize| match ids.len() {
+        count if count == names.len() => names[at],
+        1 => name,
+        _ => ids[at],
+    };
+    (0..ids.len()).map(|at| Label { id: Some(ids[at]), name: name(at) }).collect()
+}
+
+/// The numbers of `labels`, in ascending order and once each.
+fn enter_all<'a>(
+    known: &mut Roster,
+    labels: impl Iterator<Item = Label<'a>>,
+    row: Row,
+) -> Result<Vec<usize>> {
+    let numbers = labels.map(|label| known.enter(label, |cause| row.error(cause)));
+    Ok(numbers.collect::<Result<BTreeSet<_>>>()?.into_iter().collect())
+}
+
+/// Whether `id` is the student's, and not the enrolment's: one comes again, and always with one name.
+fn identifies(table: &Table, id: Column, name: Column) -> bool {
+    let mut names = BTreeMap::new();
+    let mut pairs = table.rows().map(|row| (row.optional_text(id), row.optional_text(name)));
+    pairs.all(|(id, name)| *names.entry(id).or_insert(name) == name)
+        && names.len() < table.rows().len()
+}
+
 /// A note that lists the first few `names`, if there are any.
-pub(super) fn sentence(start: &str, names: Vec<&String>) -> Option<String> {
-    let listed: Vec<&str> = names.iter().take(10).map(|name| name.as_str()).collect();
+pub(super) fn sentence(start: &str, names: &[impl AsRef<str>]) -> Option<String> {
+    let listed: Vec<&str> = names.iter().take(10).map(AsRef::as_ref).collect();
     let more = if names.len() > listed.len() { ", ..." } else { "" };
     (!names.is_empty()).then(|| format!("{start}: `{}`{more}", listed.join("`, `")))
 }
@@ -128,10 +130,10 @@ struct Course {
 
 #[derive(Default)]
 struct Reader {
-    courses: NameIndex,
-    features: NameIndex,
-    students: NameIndex,
-    teachers: NameIndex,
+    courses: Roster,
+    features: Roster,
+    students: Roster,
+    teachers: Roster,
     notes: Vec<String>,
 }
 
@@ -142,12 +144,17 @@ pub(crate) fn read(courses: &Text, rooms: &Text, enrolments: &Text, week: Week) 
     reader.enrol(enrolments, &mut courses)?;
 
     let Reader { features, students, teachers, mut notes, .. } = reader;
+    let features = features.names();
     notes.extend(doubts(&courses, &features));
     let sessions = courses.iter().flat_map(|course| {
         (1..=course.sessions).map(|session| Event { session, ..course.event.clone() })
     });
-    let (events, students, features) = (sessions.collect(), students.names, features.names);
-    let teachers = teachers.names.into_iter().map(|name| Teacher { name, unavailable: Vec::new() });
+    let (events, students) = (sessions.collect(), students.names());
+    let teachers = (0..teachers.len()).map(|at| Teacher {
+        name: teachers.name(at),
+        id: teachers.id(at).map(str::to_owned),
+        unavailable: Vec::new(),
+    });
     let rules = Rules { teachers: teachers.collect(), ..Rules::default() };
     Ok(School {
         description: Description { week, events, rooms, students, features, rules },
@@ -156,62 +163,51 @@ pub(crate) fn read(courses: &Text, rooms: &Text, enrolments: &Text, week: Week) 
 }
 
 /// What is allowed, but is often the trace of a misspelt name.
-fn doubts(courses: &[Course], features: &NameIndex) -> impl Iterator<Item = String> + use<> {
+fn doubts(courses: &[Course], features: &[String]) -> impl Iterator<Item = String> + use<> {
     let taught = || courses.iter().filter(|course| course.sessions > 0).map(|course| &course.event);
     let empty = taught().filter(|event| event.students.is_empty()).map(|event| &event.name);
     let is_needed =
         |feature: &usize| taught().any(|event| event.needs.binary_search(feature).is_ok());
-    let spare = (0..features.names.len())
-        .filter(|feature| !is_needed(feature))
-        .map(|feature| &features.names[feature]);
+    let spare =
+        (0..features.len()).filter(|feature| !is_needed(feature)).map(|feature| &features[feature]);
     [
-        sentence("courses with no students", empty.collect()),
-        sentence("features that no course needs", spare.collect()),
+        sentence("courses with no students", &Vec::from_iter(empty)),
+        sentence("features that no course needs", &Vec::from_iter(spare)),
     ]
     .into_iter()
     .flatten()
 }
 
 impl Reader {
-    /// A misspelt optional column would otherwise drop its constraints in silence.
-    fn note_unused(&mut self, text: &Text, table: &Table, used: &[Option<Column>]) {
-        let unused =
-            table.columns().filter(|(at, name)| !used.contains(&Some(*at)) && !name.is_empty());
-        let names: Vec<&str> = unused.map(|(_, name)| name).collect();
-        if !names.is_empty() {
-            let (file, names) = (text.path().display(), names.join("`, `"));
-            self.notes.push(format!("{file}: these columns are not used: `{names}`"));
-        }
-    }
-
-    /// The rows of a list of things, without a spreadsheet's row of totals under them.
-    fn listed<'a>(&mut self, text: &Text, table: &'a Table, name: Column) -> Vec<Row<'a>> {
-        let mut rows: Vec<Row> = table.rows().collect();
-        let is_total = |row: &mut Row| {
-            let name = NameIndex::key(row.optional_text(name).unwrap_or_default());
-            ["total", "totals", "grand total", "sum"].contains(&name.trim_end_matches(':'))
-        };
-        if let Some(row) = rows.pop_if(is_total) {
-            let (file, line) = (text.path().display(), row.line());
-            self.notes.push(format!("{file}:{line}: the row of totals is skipped"));
-        }
-        rows
+    /// Enters each feature that `row` lists.
+    fn features(&mut self, row: Row, column: Option<Column>) -> Result<Vec<usize>> {
+        let cell = row.optional_text(column).unwrap_or_default();
+        let names = list(cell).filter(|name| !["-", "none"].contains(&&*name.to_lowercase()));
+        let features = enter_all(&mut self.features, names.map(Label::from), row)?;
+        within_limit(row, self.features.len(), MOST_FEATURES, "features")?;
+        Ok(features)
     }
 
     fn rooms(&mut self, text: &Text) -> Result<Vec<Room>> {
-        let titles = [ROOM, &["name"]].concat();
-        let table = Table::read(text, &[&titles, CAPACITY])?;
-        let (name, capacity) = (table.column(&titles)?, table.column(CAPACITY)?);
+        let titles = [ROOM, PLAIN].concat();
+        let mut table = Table::read(text, &[&titles, CAPACITY])?;
+        let (label, capacity) = (table.labels(&titles)?, table.column(CAPACITY)?);
         let features = table.optional_column(FEATURES)?;
-        self.note_unused(text, &table, &[Some(name), Some(capacity), features]);
-        let (mut names, mut rooms) = (NameIndex::default(), Vec::new());
-        for row in self.listed(text, &table, name) {
+        self.notes.extend(drop_totals(&mut table, label));
+        self.notes.extend(table.unused_columns(label.columns().chain([capacity]).chain(features)));
+        let mut names = Roster::default();
+        for row in table.rows() {
+            define(&mut names, row, label)?;
+            within_limit(row, names.len(), MOST_ROOMS, "rooms")?;
+        }
+        let mut rooms = Vec::new();
+        for (at, row) in table.rows().enumerate() {
             rooms.push(Room {
-                name: names.define(row, name)?.to_owned(),
+                name: names.name(at),
+                id: names.id(at).map(str::to_owned),
                 capacity: row.count(capacity)?,
-                features: self.features.features(row, features)?,
+                features: self.features(row, features)?,
             });
-            within_limit(row, rooms.len(), MOST_ROOMS, "rooms")?;
         }
         if rooms.is_empty() {
             return Err(text.error("the file lists no rooms"));
@@ -220,11 +216,12 @@ impl Reader {
     }
 
     fn courses(&mut self, text: &Text, week: Week) -> Result<Vec<Course>> {
-        let titles = [COURSE, &["name"]].concat();
-        let table = Table::read(text, &[&titles, SESSIONS])?;
-        let (name, count) = (table.column(&titles)?, table.column(SESSIONS)?);
+        let titles = [COURSE, PLAIN].concat();
+        let mut table = Table::read(text, &[&titles, SESSIONS])?;
+        let (label, count) = (table.labels(&titles)?, table.column(SESSIONS)?);
         let features = table.optional_column(FEATURES)?;
-        let teachers = table.optional_column(TEACHERS)?;
+        let mut teachers = Vec::from_iter(table.optional_labels(TEACHERS)?);
+        self.notes.extend(drop_totals(&mut table, label));
         // Further teachers may have columns of their own, such as `teacher 2`.
         let is_further = |title: &str| {
             let stem = title.trim_end_matches(|c: char| c.is_ascii_digit());
@@ -232,16 +229,15 @@ impl Reader {
                 && TEACHERS
                     .contains(&stem.trim_end_matches([' ', '_', '.']).to_lowercase().as_str())
         };
-        let further =
-            table.columns().filter(|(_, title)| is_further(title)).map(|(column, _)| column);
-        let teachers: Vec<Column> = teachers.into_iter().chain(further).collect();
-        let used = [Some(name), Some(count), features]
-            .into_iter()
-            .chain(teachers.iter().copied().map(Some));
-        self.note_unused(text, &table, &used.collect::<Vec<_>>());
+        for (column, _) in table.columns().filter(|(_, title)| is_further(title)) {
+            teachers.push(LabelColumns { id: None, name: table.checked(column)? });
+        }
+        let used = teachers.iter().chain([&label]).flat_map(|label| label.columns());
+        self.notes.extend(table.unused_columns(used.chain([count]).chain(features)));
+        table.rows().try_for_each(|row| define(&mut self.courses, row, label))?;
         let (mut courses, mut events) = (Vec::new(), 0);
-        for row in self.listed(text, &table, name) {
-            let name = self.courses.define(row, name)?.to_owned();
+        for (at, row) in table.rows().enumerate() {
+            let (name, id) = (self.courses.name(at), self.courses.id(at).map(str::to_owned));
             let (sessions, slots) = (row.count(count)?, week.slots());
             if sessions > slots {
                 let message = format!(
@@ -252,15 +248,15 @@ impl Reader {
             }
             events += sessions;
             within_limit(row, events, MOST_EVENTS, "sessions")?;
-            let needs = self.features.features(row, features)?;
+            let needs = self.features(row, features)?;
             let teachers = self.teachers(row, &teachers)?;
             courses.push(Course {
                 sessions,
-                event: Event { name, needs, teachers, ..Event::default() },
+                event: Event { name, id, needs, teachers, ..Event::default() },
             });
         }
         let mut cells = table.rows().flat_map(|row| {
-            teachers.iter().filter_map(move |&at| Some((row.line(), row.optional_text(at)?)))
+            teachers.iter().filter_map(move |&at| Some((row.line(), row.optional_text(at.name)?)))
         });
         if let Some((line, cell)) =
             cells.find(|(_, cell)| separator(cell) == ',' && cell.contains(','))
@@ -273,7 +269,7 @@ impl Reader {
         if !teachers.is_empty() {
             self.notes.extend(sentence(
                 "courses with no teacher",
-                untaught.map(|course| &course.event.name).collect(),
+                &Vec::from_iter(untaught.map(|course| &course.event.name)),
             ));
         }
         if events == 0 {
@@ -282,41 +278,41 @@ impl Reader {
         Ok(courses)
     }
 
-    fn teachers(&mut self, row: Row, columns: &[Column]) -> Result<Vec<usize>> {
-        let cells = columns.iter().filter_map(|&column| row.optional_text(column));
-        let names = cells.flat_map(|cell| cell.split(separator(cell))).map(str::trim);
-        let names = names.filter(|name| {
-            !["", "-", "?", "none", "n/a", "#n/a", "tba", "tbc", "tbd"]
-                .contains(&&*name.to_lowercase())
-        });
-        let mut teachers: Vec<usize> = names.map(|name| self.teachers.enter(name)).collect();
-        teachers.sort_unstable();
-        teachers.dedup();
-        within_limit(row, self.teachers.names.len(), MOST_EVENTS, "teachers")?;
+    fn teachers(&mut self, row: Row, columns: &[LabelColumns]) -> Result<Vec<usize>> {
+        const NOBODY: [&str; 7] = ["-", "?", "none", "n/a", "tba", "tbc", "tbd"];
+        let cells = columns.iter().filter_map(|&columns| row.optional_label(columns));
+        let named = cells.flat_map(parted).filter(|it| !NOBODY.contains(&&*it.name.to_lowercase()));
+        let teachers = enter_all(&mut self.teachers, named, row)?;
+        within_limit(row, self.teachers.len(), MOST_EVENTS, "teachers")?;
         Ok(teachers)
     }
 
     fn enrol(&mut self, text: &Text, courses: &mut [Course]) -> Result<()> {
         let (who, what) = ([STUDENT, &["name"]].concat(), [COURSE, &["courses"]].concat());
-        let table = Table::read(text, &[&who, &what])?;
-        // Two students may share a name, so an ID is preferred where there is one.
-        let id = table.optional_column(&["student id", "student number"])?;
-        let (who, what) = (id.map_or_else(|| table.column(&who), Ok)?, table.column(&what)?);
-        self.note_unused(text, &table, &[Some(who), Some(what)]);
+        let mut table = Table::read(text, &[&who, &what])?;
+        let (mut who, what) = (table.labels(&who)?, table.labels(&what)?);
+        if who.id.is_none() {
+            who.id = table.optional_column(&["id"])?.filter(|&id| identifies(&table, id, who.name));
+        }
+        // A course may have a comma in its name, so the whole cell is tried first.
+        let listed =
+            |cell| if self.courses.matches(cell).is_empty() { parted(cell) } else { vec![cell] };
+        self.notes.extend(table.drop_totals(|row| {
+            let first =
+                row.optional_label(what).map(|cell| parted(cell).into_iter().take(1).chain([cell]));
+            first.is_some_and(|mut labels| labels.any(|it| !self.courses.matches(it).is_empty()))
+        }));
+        self.notes.extend(table.unused_columns(who.columns().chain(what.columns())));
         if table.rows().len() == 0 {
             return Err(text.error("the file lists no enrolments"));
         }
         let mut attendances = 0;
         for row in table.rows() {
-            let student = self.students.enter(row.text(who)?);
+            let student = self.students.enter(row.label(who)?, |cause| row.error(cause))?;
             within_limit(row, student + 1, MOST_STUDENTS, "students")?;
-            let cell = row.text(what)?;
-            // A course may have a comma in its name, so the whole cell is tried first.
-            let whole = self.courses.find(cell).is_some();
-            let separator = separator(cell);
-            let names = cell.split(|c| !whole && c == separator);
-            for name in names.map(str::trim).filter(|name| !name.is_empty()) {
-                let course = &mut courses[self.courses.known(name, row, what, "course")?];
+            for label in listed(row.label(what)?) {
+                let place = |cause| row.error_in(what.name, cause);
+                let course = &mut courses[self.courses.find(label, "course", place)?];
                 course.event.students.push(student as u32);
                 attendances += course.sessions;
             }

@@ -113,7 +113,12 @@ fn read_2002<'a>(
     for room in 0..rooms {
         let capacity = numbers.next([0, i32::MAX.into()], || format!("the size of room {room}"))?;
         let name = format!("room {room}");
-        instance.rooms.push(Room { name, capacity: capacity as usize, features: Vec::new() });
+        instance.rooms.push(Room {
+            name,
+            id: None,
+            capacity: capacity as usize,
+            features: Vec::new(),
+        });
     }
     let mut attendances = 0;
     for student in 0..instance.students.len() {

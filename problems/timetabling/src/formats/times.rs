@@ -2,15 +2,15 @@
 //! are pinned. Days and periods count from 1.
 
 use heurikit_framework::Result;
-use heurikit_text::{Column, Row, Table, Text};
+use heurikit_text::{Column, Roster, Row, Table, Text, folded};
 
-use super::school::{COURSE, NameIndex, ROOM, list};
+use super::school::{COURSE, ROOM, courses_of, drop_totals, find, list, rooms_of};
 use crate::instance::week::Week;
 use crate::instance::{Description, Pin};
 
 pub(super) const DAY: &[&str] = &["day", "days", "weekday"];
 pub(super) const PERIOD: &[&str] = &["period", "periods", "slot", "hour"];
-const WHO: &[&str] = &["name", "who", "teacher", "room", "course"];
+const WHO: &[&str] = &["name", "who", "teacher", "room", "course", "id"];
 const KINDS: [&str; 3] = ["teacher", "room", "course"];
 const WEEKDAYS: [&str; 7] =
     ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
@@ -33,8 +33,8 @@ impl Calendar<'_> {
 
     /// A day by its number, its name, or two or more letters that only its name starts with.
     fn day_called(&self, word: &str) -> Option<usize> {
-        let (word, names) = (NameIndex::key(word.trim_end_matches('.')), self.day_names());
-        let keys: Vec<String> = names.iter().map(|name| NameIndex::key(name)).collect();
+        let (word, names) = (folded(word.trim_end_matches('.')), self.day_names());
+        let keys: Vec<String> = names.iter().map(|name| folded(name)).collect();
         let is_short_for =
             |short: &str, long: &str| short.chars().count() > 1 && long.starts_with(short);
         let mut alike = (0..keys.len()).filter(|&day| is_short_for(&word, &keys[day]));
@@ -119,42 +119,39 @@ fn ranges(
 
 /// Adds the unavailable times in `text` to `school`, and gives notes.
 pub(crate) fn read_unavailable(text: &Text, school: &mut Description) -> Result<Vec<String>> {
-    let table = Table::read(text, &[WHO, DAY])?;
-    let (who, day) = (table.column(WHO)?, table.column(DAY)?);
+    let mut table = Table::read(text, &[WHO, DAY])?;
+    let (who, day) = (table.labels(WHO)?, table.column(DAY)?);
     let (period, kind) = (table.optional_column(PERIOD)?, table.optional_column(&["kind"])?);
     let Description { week, events, rooms, rules, .. } = school;
     let calendar = Calendar { week: *week, names: &rules.day_names };
-    let mut notes =
-        Vec::from_iter(table.unused_columns([who, day].into_iter().chain(period).chain(kind)));
+    let mut notes = drop_totals(&mut table, who);
+    notes.extend(table.unused_columns(who.columns().chain([day]).chain(period).chain(kind)));
     notes.extend(calendar.assumption(&table, day));
-    let names: [Vec<String>; 3] = [
-        rules.teachers.iter().map(|teacher| teacher.name.clone()).collect(),
-        rooms.iter().map(|room| room.name.clone()).collect(),
-        events.iter().filter(|event| event.session == 1).map(|event| event.name.clone()).collect(),
-    ];
-    let indices = names.each_ref().map(NameIndex::of);
+    let teachers = rules.teachers.iter().map(|teacher| (&*teacher.name, teacher.id.as_deref()));
+    let known = [Roster::of_shown(teachers), rooms_of(rooms), courses_of(events)];
     let mut away =
-        names.each_ref().map(|names| vec![std::collections::BTreeSet::new(); names.len()]);
+        known.each_ref().map(|known| vec![std::collections::BTreeSet::new(); known.len()]);
+    // A title such as `room_id` says the kind as well as a cell does.
+    let title = table.header().text(who.id.unwrap_or(who.name))?.to_lowercase();
+    let titled = KINDS.into_iter().find(|kind| who.id.is_some() && title.starts_with(kind));
 
     for row in table.rows() {
-        let name = row.text(who)?;
-        let is_meant = |of: &usize| {
-            row.optional_text(kind).is_none_or(|kind| kind.eq_ignore_ascii_case(KINDS[*of]))
+        let (label, kind) = (row.label(who)?, row.optional_text(kind).or(titled));
+        let is_meant = |&of: &usize| {
+            kind.is_none_or(|kind| kind.eq_ignore_ascii_case(KINDS[of]))
+                && !known[of].matches(label).is_empty()
         };
-        let mut found =
-            (0..KINDS.len()).filter(is_meant).filter_map(|of| Some((of, indices[of].find(name)?)));
-        let (of, index) = found.next().ok_or_else(|| {
-            let kind = row.optional_text(kind).unwrap_or("teacher, room or course");
-            row.error_in(who, format!("there is no {kind:.40} `{name:.60}`"))
-                .suggest(name, names.iter().flatten())
+        let (mut kinds, name) = ((0..KINDS.len()).filter(is_meant), label.name);
+        let of = kinds.next().ok_or_else(|| {
+            let kind = kind.unwrap_or("teacher, room or course");
+            row.error_in(who.name, format!("there is no {kind:.40} `{name:.60}`"))
+                .suggest(name, known.iter().flat_map(Roster::names))
         })?;
-        if let Some((other, _)) = found.next() {
-            let error = row.error_in(
-                who,
-                format!("`{name:.60}` is both a {} and a {}", KINDS[of], KINDS[other]),
-            );
-            return Err(error.help("say which in a column `kind`"));
+        if let Some(other) = kinds.next() {
+            let cause = format!("`{name:.60}` is both a {} and a {}", KINDS[of], KINDS[other]);
+            return Err(row.error_in(who.name, cause).help("say which in a column `kind`"));
         }
+        let index = find(&known[of], row, who, KINDS[of])?;
         if row.optional_text(period).is_none() {
             row.text(day)?;
         }
@@ -199,20 +196,19 @@ pub(crate) fn read_unavailable(text: &Text, school: &mut Description) -> Result<
 /// Pins a session of `school` for each row of `text`, and gives notes.
 pub(crate) fn read_pins(text: &Text, school: &mut Description) -> Result<Vec<String>> {
     let titles = [COURSE, &["name"]].concat();
-    let table = Table::read(text, &[&titles, DAY, PERIOD])?;
-    let (course, time) = (table.column(&titles)?, [table.column(DAY)?, table.column(PERIOD)?]);
-    let (room, session) = (table.optional_column(ROOM)?, table.optional_column(&["session"])?);
+    let mut table = Table::read(text, &[&titles, DAY, PERIOD])?;
+    let (course, time) = (table.labels(&titles)?, [table.column(DAY)?, table.column(PERIOD)?]);
+    let (room, session) = (table.optional_labels(ROOM)?, table.optional_column(&["session"])?);
     let calendar = Calendar { week: school.week, names: &school.rules.day_names };
-    let rooms = NameIndex::of(school.rooms.iter().map(|room| &room.name));
-    let courses = NameIndex::of(school.events.iter().map(|event| &event.name));
+    let mut notes = drop_totals(&mut table, course);
+    let (rooms, courses) = (rooms_of(&school.rooms), courses_of(&school.events));
     let mut sessions: Vec<_> = school.events.chunk_by_mut(|_, next| next.session > 1).collect();
     for row in table.rows() {
-        let name = row.text(course)?;
-        let events = &mut *sessions[courses.known(name, row, course, "course")?];
-        let room = row
-            .optional_text(room)
-            .zip(room)
-            .map(|(name, column)| rooms.known(name, row, column, "room"));
+        let name = row.label(course)?.name;
+        let events = &mut *sessions[find(&courses, row, course, "course")?];
+        let room = room
+            .filter(|&room| row.optional_label(room).is_some())
+            .map(|room| find(&rooms, row, room, "room"));
         let pin = Pin { slot: calendar.slot(row, time)?, room: room.transpose()? };
         let index = match session.filter(|&column| row.optional_text(column).is_some()) {
             Some(column) => Some(position(row, column, events.len())?),
@@ -223,6 +219,8 @@ pub(crate) fn read_pins(text: &Text, school: &mut Description) -> Result<Vec<Str
             .ok_or_else(|| row.error(format!("`{name:.60}` has no such session left to pin")))?]
         .pin = Some(pin);
     }
-    let unused = table.unused_columns([course].into_iter().chain(time).chain(room).chain(session));
-    Ok(unused.into_iter().chain(calendar.assumption(&table, time[0])).collect())
+    let labels = room.into_iter().chain([course]).flat_map(|label| label.columns());
+    notes.extend(table.unused_columns(labels.chain(time).chain(session)));
+    notes.extend(calendar.assumption(&table, time[0]));
+    Ok(notes)
 }

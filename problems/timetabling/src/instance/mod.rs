@@ -25,6 +25,8 @@ pub(crate) const MOST_ATTENDANCES: usize = 20_000_000;
 pub(crate) struct Event {
     /// The course; its sessions share the name.
     pub(crate) name: String,
+    /// What the school's tables may call the course in place of its name.
+    pub(crate) id: Option<String>,
     /// Which session of its course this is, from 1; 0 where events are not grouped in courses.
     pub(crate) session: usize,
     /// In ascending order.
@@ -50,6 +52,7 @@ pub(crate) struct Pin {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Teacher {
     pub(crate) name: String,
+    pub(crate) id: Option<String>,
     /// The timeslots in which they cannot teach, in ascending order.
     pub(crate) unavailable: Vec<usize>,
 }
@@ -68,6 +71,7 @@ pub(crate) struct Rules {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Room {
     pub(crate) name: String,
+    pub(crate) id: Option<String>,
     pub(crate) capacity: usize,
     /// In ascending order.
     pub(crate) features: Vec<usize>,

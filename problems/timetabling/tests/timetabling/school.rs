@@ -53,11 +53,45 @@ fn files_as_a_spreadsheet_saves_them_give_the_same_school() {
 }
 
 #[test]
+fn a_database_export_is_keyed_by_its_ids_and_shown_by_its_names() {
+    let courses = "course_id,course_name,sessions,teacher_id,teacher_name\n\
+        1,Latin,1,1,Kim\n2,Latin,1,2,Kim\n3,Drama,1,1,Kim\n";
+    let rooms = "id,name,capacity\n1,Studio,9\n2,Studio,9\n3,Aula,9\n";
+    let with = |enrolments: &str| {
+        let files = [
+            ("courses", courses),
+            ("rooms", rooms),
+            ("enrolments", enrolments),
+            ("unavailable", "room_id,day\n3,2\n"),
+            ("pinned", "course_id,day,period,room_id\n2,1,1,2\n"),
+        ];
+        load(&files.map(|(key, content)| (key, content.as_bytes())), "slots_per_day = 8")
+    };
+    for enrolments in [
+        "student_id,student_name,course_id\n7,Ana,1\n8,Ana,2\n8,Ana,3\n",
+        "id,name,course\n7,Ana,Latin (1)\n8,Ana,2\n8,Ana,Drama\n",
+    ] {
+        let problem = with(enrolments).unwrap();
+        let written = named(&problem, "0 0\n0 1\n8 2\n");
+        let rows: Vec<&str> = written.lines().skip(1).collect();
+        let latin =
+            ["1,1,Studio (1),Latin (1),1,1,Kim (1)", "1,1,Studio (2),Latin (2),1,1,Kim (2)"];
+        assert_eq!(rows, [latin[0], latin[1], "2,1,Aula,Drama,1,1,Kim (1)"]);
+        let counts = details(&problem, &written).unwrap();
+        let keys = ["student_clashes", "teacher_clashes", "pins_broken", "room_unavailable"];
+        assert_eq!(keys.map(|key| counts[key].clone()), [0, 0, 0, 1]);
+    }
+    assert!(fault(with("student,course\nAna,Latin\n")).contains("any of `Latin (1)`, `Latin (2)`"));
+}
+
+#[test]
 fn faults_name_the_file_the_line_and_the_column() {
     for (file, old, new, expected) in [
         (0, "Álgebra,2", "Álgebra,2.5", "courses:2: column `sessions`: expected a whole number"),
         (0, "Álgebra,2", "Álgebra,41", "courses:2: column `sessions`: 41 sessions do not fit"),
         (0, "=Lab <b>", "ÁLGEBRA", "courses:4: column `course`: `ÁLGEBRA` is listed twice"),
+        (1, "3,projector", "3,#N/A", "rooms:2: column `features`: cell C2 holds the error"),
+        (2, "Bo,Álgebra", "#N/A,Álgebra", "enrolments:3: column `student`: cell A3 holds"),
         (1, "capacity", "area", "rooms:1: the header has no `capacity` column"),
         (1, "B2,1", "B2,", "rooms:3: column `capacity`: the cell is empty"),
         (
@@ -98,8 +132,10 @@ fn obstacles_and_doubts_are_noted_before_the_search() {
         (0, "Álgebra,2,", "Álgebra,2,\nArt,40,sink", "41 events fit only `B2`"),
         (0, "Álgebra,2,", "Álgebra,2,\nArt,1,", "courses with no students: `Art`"),
         (1, "3,projector", "3,projektor", "features that no course needs: `projektor`"),
-        (1, "sink\n", "sink\nTotal,4,\n", "rooms:4: the row of totals is skipped"),
-        (0, "features", "featurs", "these columns are not used: `featurs`"),
+        (1, "sink\n", "sink\nTotal,4,\n", "rooms:4: left out the row `Total`"),
+        (0, "features", "featurs", "columns not used: `featurs`"),
+        (2, "<b>\n", "<b>\nTotal,4\n", "enrolments:6: left out the row `Total`"),
+        (0, "Álgebra,2,", "Álgebra,2,\nSubtotal,2", "courses:3: left out the row `Subtotal`"),
         (2, "Bo,Álgebra", "Bo,Álgebra\nbo,Álgebra", "repeated enrolments count once"),
     ] {
         let mut files = [COURSES, ROOMS, ENROLMENTS].map(String::from);

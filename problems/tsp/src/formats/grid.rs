@@ -3,13 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use heurikit_framework::Result;
-use heurikit_text::{Column, Row, Table, Text, counted};
+use heurikit_text::{Column, Row, Table, Text, counted, folded, is_numeric};
 
 use super::objective_name;
 use crate::instance::Places;
-use crate::instance::source::{
-    Distances, LARGEST_COORDINATE, LARGEST_MATRIX, Objective, Source, folded,
-};
+use crate::instance::source::{Distances, LARGEST_COORDINATE, LARGEST_MATRIX, Objective, Source};
 
 const FORBIDDEN: [&str; 5] = ["inf", "+inf", "infinity", "∞", "-"];
 
@@ -39,7 +37,6 @@ fn cell<'a>(row: &Row<'a>, index: usize) -> Option<&'a str> {
 }
 
 fn is_label(row: &Row, index: usize) -> bool {
-    let is_numeric = |cell: &str| cell.replace([',', '.'], "").parse::<f64>().is_ok();
     cell(row, index).is_some_and(|cell| !forbids(cell) && !is_numeric(cell))
 }
 
@@ -91,14 +88,12 @@ pub(super) fn read(text: &Text) -> Result<Source> {
     let text = if text.sheet().is_some() || text.content().contains([',', ';', '\t', '"']) {
         text
     } else {
-        let lines = text
-            .content()
-            .lines()
-            .map(|line| line.split_whitespace().collect::<Vec<_>>().join("\t"));
-        spaced = Text::new(text.path(), lines.collect::<Vec<_>>().join("\n"));
+        spaced = text.tab_separated();
         &spaced
     };
-    let table = Table::grid(text)?;
+    let mut table = Table::grid(text)?;
+    let mut notes = table.drop_totals(|_| true);
+    notes.extend(table.drop_total_column());
     let is_title = |row: &Row| {
         row.width() == 1 && is_label(row, 0)
             || cell(row, 0)
@@ -109,7 +104,6 @@ pub(super) fn read(text: &Text) -> Result<Source> {
     if rows.len() < 2 {
         return Err(table.header().error(forms));
     }
-    let mut notes = Vec::new();
     let (has_header, has_side) = labels(&rows, &mut notes);
     let (header, body) = (has_header.then(|| rows[0]), &rows[usize::from(has_header)..]);
     let (cities, left) = (body.len(), usize::from(has_side));
@@ -202,6 +196,6 @@ pub(super) fn read(text: &Text) -> Result<Source> {
         distances: Distances::Listed(weights),
         display: None,
     }];
-    let places = Places { are_tabulated: true, names, on_globe: None };
+    let places = Places { are_tabulated: true, names, ..Places::default() };
     Ok(Source { path: text.path().into(), cities, objectives, places, notes })
 }

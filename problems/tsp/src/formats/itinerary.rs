@@ -1,15 +1,13 @@
 //! A tour for people: a CSV file of stops and legs, and GeoJSON (RFC 7946) for a map.
 
-use std::collections::BTreeMap;
-
 use heurikit_framework::Result;
-use heurikit_text::{CsvWriter, Table, Text};
+use heurikit_text::{CsvWriter, Label, Roster, Table, Text};
 use serde_json::{Map, Value, json};
 
+use super::is_tsplib;
 use super::places::NAME;
-use super::{TourBuilder, has_header, is_tsplib};
+use super::tour::TourBuilder;
 use crate::instance::Tsp;
-use crate::instance::source::folded;
 
 const ROW: &[&str] = &["row"];
 
@@ -32,34 +30,42 @@ pub(crate) fn write_itinerary(tsp: &Tsp, tour: &[u32]) -> String {
 /// The stops of a table with a column of names or of rows; `None` if `text` is no such table.
 pub(super) fn read(text: &Text, tsp: &Tsp) -> Result<Option<Vec<u32>>> {
     let titles = [ROW, NAME].concat();
-    if is_tsplib(text) || !has_header(text, &[&titles]) {
+    if is_tsplib(text) || !Table::has_header(text, &[&titles]) {
         return Ok(None);
     }
-    let table = Table::read(text, &[&titles])?;
-    let (numbers, names) = (table.optional_column(ROW)?, table.optional_column(NAME)?);
-    let mut by_name = BTreeMap::<_, Vec<i64>>::new();
-    for city in 0..tsp.stops() as u32 {
-        by_name.entry(folded(&tsp.name(city))).or_default().push(i64::from(city) + 1);
+    let mut table = Table::read(text, &[&titles])?;
+    let (numbers, names) = (table.optional_column(ROW)?, table.optional_labels(NAME)?);
+    let mut places = Roster::default();
+    for city in 0..tsp.stops() {
+        let id = tsp.places.ids.get(city).map(String::as_str);
+        places.push(Label { id, name: &tsp.name(city as u32) });
     }
+    table.drop_totals(|row| {
+        row.optional_label(names).is_some_and(|label| !places.matches(label.name.into()).is_empty())
+    });
     let (mut tour, mut listed) = (TourBuilder::new(tsp.stops()), Vec::new());
     for row in table.rows() {
-        let given = row.optional_count(numbers)?.map(|number| number as i64);
+        let given = row.optional_count(numbers)?;
         // The name counts first, since that is what people edit.
-        let number = match row.optional_text(names) {
+        let number = match row.optional_label(names) {
             None => given.ok_or_else(|| row.error("the row names no place"))?,
-            Some(name) => match by_name.get(&folded(name)).map(Vec::as_slice) {
-                Some(&[only]) => only,
-                Some(alike) => given.filter(|given| alike.contains(given)).ok_or_else(|| {
-                    row.error(format!("several places are called `{name:.60}`"))
-                        .help("give its number in a column `row`")
-                })?,
-                None => {
-                    return Err(row
-                        .error(format!("there is no place `{name:.60}`"))
-                        .suggest(name, &tsp.places.names));
+            Some(label) => match places.matches(label.name.into())[..] {
+                [only] => only + 1,
+                ref alike => {
+                    match given.filter(|&given| alike.iter().any(|city| city + 1 == given)) {
+                        Some(given) => given,
+                        None if alike.is_empty() || label.id.is_some() => {
+                            1 + places.find(label, "place", |cause| row.error(cause))?
+                        }
+                        None => {
+                            let error = row
+                                .error(format!("several places are called `{:.60}`", label.name));
+                            return Err(error.help("give its number in a column `row`"));
+                        }
+                    }
                 }
             },
-        };
+        } as i64;
         let is_way_back =
             tsp.ends.gap.is_none() && listed.len() == tsp.stops() && listed[0] == number;
         if !is_way_back {

@@ -28,7 +28,7 @@ pub(crate) fn read_source(text: &Text, rounding: bool) -> Result<Source> {
     } else if let Some(source) = places::read(text)? {
         Ok(source)
     } else {
-        grid::read(text)
+        grid::read(text).or_else(|no_matrix| legs::read_by_position(text).unwrap_or(Err(no_matrix)))
     }
 }
 
@@ -51,18 +51,6 @@ fn is_tsplib(text: &Text) -> bool {
         })
 }
 
-fn letters(title: &str) -> String {
-    title.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
-}
-
-/// Whether one of the first lines of `text` has a title from each list.
-fn has_header(text: &Text, columns: &[&[&str]]) -> bool {
-    text.lines().take(50).any(|line| {
-        let titles: Vec<String> = line.text.split([',', ';', '\t', '|']).map(letters).collect();
-        columns.iter().all(|names| names.iter().any(|name| titles.contains(&letters(name))))
-    })
-}
-
 /// What a file's one objective is called: its sheet, or else the file.
 fn objective_name(text: &Text) -> String {
     let name = text.path().file_name().unwrap_or_default().to_string_lossy();
@@ -70,7 +58,9 @@ fn objective_name(text: &Text) -> String {
     text.sheet().unwrap_or(stem).to_owned()
 }
 
-/// The cells of `column` that are filled.
-fn filled<'a>(table: &'a Table, column: Column) -> impl Iterator<Item = &'a str> + Clone {
-    table.rows().filter_map(move |row| row.optional_text(column))
+/// Whether the titles of the columns head the rows too, as in a matrix whose places are called X and Y.
+fn is_matrix(table: &Table) -> bool {
+    let heads_row = |title| table.rows().any(|row| row.optional_text(Column::at(0)) == Some(title));
+    (1..=table.columns().len()).contains(&table.rows().len())
+        && table.columns().skip(1).all(|(_, title)| heads_row(title))
 }

@@ -4,18 +4,18 @@ use std::collections::BTreeSet;
 
 use heurikit_framework::Result;
 use heurikit_framework::elementary::cos;
-use heurikit_text::{Column, Row, Table, Text};
+use heurikit_text::{Column, LabelColumns, Row, Table, Text, folded, letters, title_words};
 
-use super::{filled, has_header, letters, objective_name};
+use super::{is_matrix, objective_name};
 use crate::instance::metric::{Formula, on_globe};
-use crate::instance::source::{Distances, LARGEST_COORDINATE, Objective, Source, folded};
+use crate::instance::source::{Distances, LARGEST_COORDINATE, Objective, Source};
 use crate::instance::{MOST_CITIES, Places};
 
 const LATITUDE: &[&str] = &["lat", "latitude", "lat deg", "latitude deg", "stop lat"];
 const LONGITUDE: &[&str] =
     &["lon", "longitude", "lng", "long", "lon deg", "longitude deg", "stop lon"];
-const X: &[&str] = &["x", "x1", "easting", "x coord", "x km", "x m"];
-const Y: &[&str] = &["y", "y1", "northing", "y coord", "y km", "y m"];
+const X: &[&str] = &["x", "x1", "easting", "x coord", "x km", "x m", "x mi"];
+const Y: &[&str] = &["y", "y1", "northing", "y coord", "y km", "y m", "y mi"];
 pub(super) const NAME: &[&str] = &[
     "name",
     "place",
@@ -33,25 +33,32 @@ pub(super) const NAME: &[&str] = &[
 /// The places in `text`; `None` if it has no such header.
 pub(super) fn read(text: &Text) -> Result<Option<Source>> {
     // With one of the two, the error can name the column that is missing.
-    let is_half = || has_header(text, &[&[LATITUDE, LONGITUDE].concat()]);
-    let is_flat = !has_header(text, &[LATITUDE, LONGITUDE]) && has_header(text, &[X, Y]);
+    let is_half = || Table::has_header(text, &[&[LATITUDE, LONGITUDE].concat()]);
+    let is_flat =
+        !Table::has_header(text, &[LATITUDE, LONGITUDE]) && Table::has_header(text, &[X, Y]);
     if !is_flat && !is_half() {
         return Ok(None);
     }
     let titles = if is_flat { [X, Y] } else { [LONGITUDE, LATITUDE] };
     let mut table = Table::read(text, &titles)?;
-    let axes = [table.column(titles[0])?, table.column(titles[1])?];
-    // In a matrix whose places are called X and Y, those names also head rows.
-    let heads_row = |title| filled(&table, Column::at(0)).any(|name| Some(name) == title);
-    if table.columns().len() >= table.rows().len()
-        && table.columns().skip(1).all(|(_, title)| heads_row(Some(title)))
-        && table.rows().len() > 0
-    {
+    if is_matrix(&table) {
         return Ok(None);
     }
-    let mut notes = Vec::from_iter(
-        table.drop_total(|row| axes.iter().all(|&axis| row.optional_text(axis).is_some())),
-    );
+    let axes = [table.column(titles[0])?, table.column(titles[1])?];
+    let unit = |axis| {
+        title_words(table.header().optional_text(axis)?)
+            .pop_if(|it| ["km", "m", "mi"].contains(&it.as_str()))
+    };
+    if let [Some(x), Some(y)] = axes.map(unit)
+        && x != y
+    {
+        return Err(table
+            .header()
+            .error(format!("x is in {x} and y in {y}"))
+            .help("give both in one unit"));
+    }
+    let mut notes =
+        table.drop_totals(|row| axes.iter().all(|&axis| row.optional_text(axis).is_some()));
     let cities = table.rows().len();
     if !(1..=MOST_CITIES).contains(&cities) {
         return Err(table
@@ -99,12 +106,19 @@ pub(super) fn read(text: &Text) -> Result<Option<Source>> {
         !used.contains(column) && table.rows().any(|row| row.optional_number(*column).is_err())
     };
     let first_text = table.columns().map(|(column, _)| column).find(is_text);
-    if let Some(column) = table.optional_column(NAME)?.or(first_text) {
+    let untitled = first_text.map(|name| LabelColumns { id: None, name });
+    if let Some(labels) = table.optional_labels(NAME)?.or(untitled) {
+        table.checked(labels.name)?;
         let name = |(row, number): (Row, usize)| {
-            row.optional_text(column).map_or(number.to_string(), str::to_owned)
+            row.optional_label(labels).map_or(number.to_string(), |label| label.name.to_owned())
         };
         places.names = table.rows().zip(1..).map(name).collect();
-        used.push(column);
+        let is_id =
+            |(_, title): &(Column, &str)| title_words(title).pop().is_some_and(|it| it == "id");
+        let id = labels.id.or(table.columns().find(is_id).map(|(column, _)| column));
+        let ids = table.rows().map(|row| row.optional_text(id).map(str::to_owned));
+        places.ids = ids.collect::<Option<_>>().unwrap_or_default();
+        used.extend(id.into_iter().chain([labels.name]));
         let mut seen = BTreeSet::new();
         if let Some((row, name)) =
             table.rows().zip(&places.names).find(|(_, name)| !seen.insert(folded(name)))

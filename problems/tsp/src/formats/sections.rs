@@ -41,6 +41,7 @@ impl<'a> Sections<'a> {
     /// Reads `text`, in which only the `known` keywords and remarks may stand.
     pub(super) fn read(text: &'a Text, known: &[&str]) -> Result<Self> {
         let mut entries: Vec<Entry<'a>> = Vec::new();
+        let mut end_of_file: Option<usize> = None;
         for line in text.lines().filter(|line| !line.text.starts_with('#')) {
             let end = line
                 .text
@@ -53,8 +54,13 @@ impl<'a> Sections<'a> {
                 String::new()
             };
             let is_remark = REMARKS.contains(&keyword.as_str());
-            if keyword == "EOF" {
-                break;
+            if let Some(end) = end_of_file {
+                if keyword == "NAME" || known.contains(&keyword.as_str()) {
+                    let cause = format!("a second file begins here, after the EOF on line {end}");
+                    return Err(line.error(cause).help("give each a file of its own"));
+                }
+            } else if keyword == "EOF" {
+                end_of_file = Some(line.number);
             } else if is_remark || known.contains(&keyword.as_str()) {
                 if !is_remark
                     && let Some(first) = entries.iter().find(|entry| entry.keyword == keyword)

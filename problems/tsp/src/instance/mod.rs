@@ -34,6 +34,8 @@ pub(crate) struct Places {
     pub(crate) are_tabulated: bool,
     /// Empty if they have none.
     pub(crate) names: Vec<String>,
+    /// What other files may call them in place of their names. Empty if they have none.
+    pub(crate) ids: Vec<String>,
     /// Longitudes and latitudes.
     pub(crate) on_globe: Option<Vec<[f64; 2]>>,
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use heurikit_framework::{Error, Result};
+use heurikit_text::folded;
 
 use super::metric::{Formula, Metric, Point};
 use super::scale::Scale;
@@ -38,12 +39,6 @@ pub(crate) struct Source {
     pub(crate) notes: Vec<String>,
 }
 
-/// The form in which names are compared.
-pub(crate) fn folded(name: &str) -> String {
-    let name = heurikit_text::normalised(name);
-    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase()
-}
-
 impl Objective {
     pub(crate) fn criterion(self, cities: usize) -> Criterion {
         let (metric, scale) = match self.distances {
@@ -74,25 +69,40 @@ impl Objective {
 }
 
 impl Source {
-    /// Puts the cities in the order of `first`, which has as many. Without names on both sides,
-    /// the order is that of the rows.
+    /// Puts the cities in the order of `first`, which has as many, by their names or ids. Without
+    /// names on both sides, the order is that of the rows.
     pub(crate) fn align(&mut self, first: &Self) -> Result<()> {
-        let keys =
-            |source: &Self| source.places.names.iter().map(|name| folded(name)).collect::<Vec<_>>();
-        let (own, wanted) = (keys(self), keys(first));
-        if own.is_empty() || wanted.is_empty() || own == wanted {
+        let (own, wanted) = (&self.places, &first.places);
+        if own.names.is_empty() || wanted.names.is_empty() {
             return Ok(());
         }
-        let mut rows: BTreeMap<_, _> = own.iter().zip(0..).collect();
-        let row = |(key, name): (&String, &String)| {
-            rows.remove(key).ok_or_else(|| {
+        let pairs = [
+            [&own.names, &wanted.names],
+            [&own.ids, &wanted.ids],
+            [&own.names, &wanted.ids],
+            [&own.ids, &wanted.names],
+        ];
+        let mut orders = pairs
+            .iter()
+            .filter(|[_, wanted]| !wanted.is_empty())
+            .map(|[own, wanted]| rows_of(own, wanted));
+        let order = match orders.clone().find_map(Result::ok) {
+            Some(order) => order,
+            None if own
+                .names
+                .iter()
+                .map(|it| folded(it))
+                .eq(wanted.names.iter().map(|it| folded(it))) =>
+            {
+                return Ok(());
+            }
+            None => {
+                let name = orders.find_map(Result::err).unwrap_or_default();
                 let cause =
                     format!("no one place matches `{name:.60}` of {}", first.path.display());
-                Error::input(cause).in_file(&self.path).suggest(name, &self.places.names)
-            })
+                return Err(Error::input(cause).in_file(&self.path).suggest(name, &own.names));
+            }
         };
-        let order: Vec<usize> =
-            wanted.iter().zip(&first.places.names).map(row).collect::<Result<_>>()?;
         fn arrange<T: Copy>(items: &mut Vec<T>, order: &[usize]) {
             *items = order.iter().map(|&row| items[row]).collect();
         }
@@ -112,4 +122,10 @@ impl Source {
         }
         Ok(())
     }
+}
+
+/// The row among `own` of each key that is `wanted`, or the first key that has none to itself.
+fn rows_of<'a>(own: &[String], wanted: &'a [String]) -> Result<Vec<usize>, &'a str> {
+    let mut rows: BTreeMap<_, _> = own.iter().map(|key| folded(key)).zip(0..).collect();
+    wanted.iter().map(|key| rows.remove(&folded(key)).ok_or(key.as_str())).collect()
 }

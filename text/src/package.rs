@@ -1,0 +1,111 @@
+//! What `calamine` does not tell about a workbook, read from the XML in its archive (ECMA-376).
+
+use std::collections::BTreeMap;
+use std::io::{BufReader, Cursor};
+
+use quick_xml::events::Event;
+use quick_xml::{Reader, XmlVersion};
+use zip::ZipArchive;
+
+type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
+
+/// An element's attributes, by their names without a prefix.
+type Attributes = BTreeMap<String, String>;
+
+const WORKBOOK: &str = "xl/workbook.xml";
+
+pub(crate) struct Package<'a>(ZipArchive<Cursor<&'a [u8]>>);
+
+/// The first and the last of each run of hidden rows and of hidden columns, from 0.
+#[derive(Default)]
+pub(crate) struct Hidden {
+    pub(crate) rows: Vec<[u32; 2]>,
+    pub(crate) columns: Vec<[u32; 2]>,
+}
+
+fn is_set(attributes: &Attributes, name: &str) -> bool {
+    attributes.get(name).is_some_and(|value| value == "1" || value == "true")
+}
+
+impl<'a> Package<'a> {
+    pub(crate) fn open(bytes: &'a [u8]) -> Fallible<Self> {
+        Ok(Self(ZipArchive::new(Cursor::new(bytes))?))
+    }
+
+    /// Whether the workbook asks to be calculated when it is opened. Libraries that cannot
+    /// calculate set this, and spreadsheets clear it when they save.
+    pub(crate) fn awaits_calculation(&mut self) -> Fallible<bool> {
+        let mut awaits = false;
+        self.visit(WORKBOOK, &["calcPr"], |_, found| awaits |= is_set(&found, "fullCalcOnLoad"))?;
+        Ok(awaits)
+    }
+
+    pub(crate) fn hidden(&mut self, sheet: &str) -> Fallible<Hidden> {
+        let id = self.look_up(WORKBOOK, "sheet", ["name", sheet], "id")?;
+        let target =
+            self.look_up("xl/_rels/workbook.xml.rels", "Relationship", ["Id", &id], "Target")?;
+        let part = target.strip_prefix('/').map_or(format!("xl/{target}"), str::to_owned);
+        let (mut hidden, mut row) = (Hidden::default(), 0);
+        self.visit(&part, &["row", "col"], |element, found| {
+            let index = |name| found.get(name)?.parse::<u32>().ok()?.checked_sub(1);
+            let is_hidden = is_set(&found, "hidden");
+            if element == "row" {
+                row = index("r").unwrap_or(row);
+                hidden.rows.extend(is_hidden.then_some([row; 2]));
+                row = row.saturating_add(1);
+            } else if is_hidden {
+                hidden.columns.extend(index("min").zip(index("max")).map(<[_; 2]>::from));
+            }
+        })?;
+        Ok(hidden)
+    }
+
+    /// The `wanted` attribute of the `element` whose `key` has the `value`.
+    fn look_up(
+        &mut self,
+        part: &str,
+        element: &str,
+        [key, value]: [&str; 2],
+        wanted: &str,
+    ) -> Fallible<String> {
+        let mut answer = None;
+        self.visit(part, &[element], |_, mut found| {
+            if found.get(key).is_some_and(|own| own == value) {
+                answer = found.remove(wanted);
+            }
+        })?;
+        Ok(answer.ok_or_else(|| format!("{part} has no `{value}`"))?)
+    }
+
+    fn visit(
+        &mut self,
+        part: &str,
+        elements: &[&str],
+        mut visit: impl FnMut(&str, Attributes),
+    ) -> Fallible<()> {
+        // The names of parts ignore case, and some programs write them with backslashes.
+        let is_part = |name: &str| name.replace('\\', "/").eq_ignore_ascii_case(part);
+        let index = self.0.file_names().position(|name| name.is_ok_and(|name| is_part(&name)));
+        let file = self.0.by_index(index.ok_or_else(|| format!("it has no {part}"))?)?;
+        let (mut reader, mut buffer) = (Reader::from_reader(BufReader::new(file)), Vec::new());
+        reader.config_mut().check_end_names = false;
+        loop {
+            match reader.read_event_into(&mut buffer)? {
+                Event::Eof => return Ok(()),
+                Event::Start(tag) | Event::Empty(tag)
+                    if elements.contains(&tag.local_name().as_ref()) =>
+                {
+                    let mut found = Attributes::new();
+                    for attribute in tag.attributes() {
+                        let attribute = attribute?;
+                        let value = attribute.normalized_value(XmlVersion::Implicit1_0)?;
+                        found.insert(attribute.key.local_name().as_ref().to_owned(), value.into());
+                    }
+                    visit(tag.local_name().as_ref(), found);
+                }
+                _ => {}
+            }
+            buffer.clear();
+        }
+    }
+}
