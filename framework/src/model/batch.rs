@@ -9,7 +9,7 @@ use super::control::Deadline;
 use super::evaluation::{Draw, Scorer};
 use super::learning::Notes;
 use super::threads::Threads;
-use super::worker::{Batch, Report};
+use super::worker::{Batch, TaskReport};
 use super::{AnySolution, Archive, Draft, Individual, Search, Worker};
 use crate::base::Rng;
 use crate::base::random::mix;
@@ -202,12 +202,12 @@ impl Search {
     }
 
     #[inline]
-    fn take_in(&mut self, reports: impl IntoIterator<Item = Option<Box<Report>>>) {
+    fn take_in(&mut self, reports: impl IntoIterator<Item = Option<Box<TaskReport>>>) {
         let mut late_since = None;
         for report in reports {
             self.tasks += 1;
             let Some(report) = report else { continue };
-            let Report { spent, gains, offers, notes, seen } = *report;
+            let TaskReport { spent, gains, offers, notes, seen } = *report;
             self.gains.extend(self.counters.evaluations, gains);
             if let (Some(seen), Some(recorder)) = (seen, &mut self.recorder) {
                 recorder.take_in(*seen, self.counters.evaluations, &self.control);

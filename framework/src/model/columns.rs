@@ -33,8 +33,8 @@ impl Columns {
         self.columns.iter().map(|(name, _)| name.as_str())
     }
 
-    pub(crate) fn cells<'a>(&'a self, solution: &'a Value) -> impl Iterator<Item = Cell<'a>> {
-        self.columns.iter().map(|(_, pointer)| Cell(solution.pointer(pointer)))
+    pub(crate) fn cells<'a>(&'a self, solution: &'a Value) -> impl Iterator<Item = CsvCell<'a>> {
+        self.columns.iter().map(|(_, pointer)| CsvCell(solution.pointer(pointer)))
     }
 }
 
@@ -75,9 +75,9 @@ impl Walk {
 }
 
 /// A value in a cell: a string as it is, and anything else as JSON.
-pub(crate) struct Cell<'a>(pub(crate) Option<&'a Value>);
+pub(crate) struct CsvCell<'a>(pub(crate) Option<&'a Value>);
 
-impl fmt::Display for Cell<'_> {
+impl fmt::Display for CsvCell<'_> {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.0 {
             None | Some(Value::Null) => Ok(()),
@@ -89,12 +89,12 @@ impl fmt::Display for Cell<'_> {
 
 /// A header in the making, in which no name stands twice.
 #[derive(Default)]
-pub(crate) struct Header {
+pub(crate) struct ColumnNames {
     pub(crate) names: Vec<String>,
     taken: HashSet<String>,
 }
 
-impl Header {
+impl ColumnNames {
     /// Adds `names`, with `prefix` before each that is taken.
     pub(crate) fn add(&mut self, prefix: &str, names: impl IntoIterator<Item: Into<String>>) {
         for name in names {

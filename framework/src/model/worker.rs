@@ -37,7 +37,7 @@ pub(super) struct Batch<'a> {
 }
 
 /// What a task leaves for the search to take in.
-pub(super) struct Report {
+pub(super) struct TaskReport {
     pub(super) spent: u64,
     pub(super) gains: Vec<Gain>,
     pub(super) offers: Option<Box<Front>>,
@@ -88,14 +88,14 @@ impl<'a> Worker<'a> {
 
     /// `None` if the task has only varied its drafts.
     #[inline(always)]
-    pub(super) fn take_report(&mut self) -> Option<Box<Report>> {
+    pub(super) fn take_report(&mut self) -> Option<Box<TaskReport>> {
         let is_blank = self.spent == 0
             && self.gains.is_empty()
             && self.offers.is_none()
             && self.notes.is_none()
             && self.seen.is_none();
         (!is_blank).then(|| {
-            Box::new(Report {
+            Box::new(TaskReport {
                 spent: self.spent,
                 gains: self.gains.take_found(),
                 offers: self.offers.take(),

@@ -44,22 +44,32 @@ fn each_rule_stops_a_run() {
     assert_eq!(solve("", "'pareto_local_search'", "seconds = 100").stopped_by, StoppedBy::Finished);
 }
 
+/// Raises the flag, and then takes a step of the other algorithm.
+struct InterruptedWithin(BoundAlgorithm, Arc<AtomicBool>);
+
+impl Algorithm for InterruptedWithin {
+    type State = heurikit_framework::AnyState;
+
+    fn init(&self, search: &mut Search) -> Result<Self::State> {
+        search.starts(1, None);
+        self.0.init(search)
+    }
+
+    fn step(&self, state: &mut Self::State, search: &mut Search) -> Result<Step> {
+        self.1.store(true, Ordering::Relaxed);
+        self.0.step(state, search)
+    }
+}
+
 #[test]
 fn time_limits_and_interrupts_hold_inside_a_local_search() {
     assert_eq!(solve("goals = 1", ENDLESS, "seconds = 0.05").stopped_by, StoppedBy::Seconds);
     let flag = Arc::new(AtomicBool::new(false));
-    let solver = recipe("goals = 1", ENDLESS, "iterations = 5")
-        .solver()
-        .unwrap()
-        .interrupt_on(Arc::clone(&flag));
-    let outcome = std::thread::scope(|scope| {
-        let raise = || {
-            std::thread::sleep(std::time::Duration::from_millis(50));
-            flag.store(true, Ordering::Relaxed);
-        };
-        scope.spawn(raise);
-        solver.run().unwrap()
-    });
+    let problem = recipe("goals = 1", ENDLESS, "iterations = 5").problem().unwrap();
+    let endless = Slot::<kind::Algorithm>::parse(ENDLESS).unwrap().bind(&problem).unwrap();
+    let algorithm = BoundAlgorithm::new(InterruptedWithin(endless, Arc::clone(&flag)));
+    let solver = Solver::bound(&problem, &algorithm).stop(Stop::default().iterations(5).unwrap());
+    let outcome = solver.interrupt_on(flag).grace(std::time::Duration::ZERO).run().unwrap();
     assert_eq!((outcome.stopped_by, outcome.front.len()), (StoppedBy::Interrupted, 1));
 }
 
@@ -252,7 +262,7 @@ impl Problem for Line {
 fn a_step_that_is_cut_short_keeps_all_that_it_had_found() {
     let waits: fn(&mut Worker) = |worker| {
         while !worker.is_exhausted() {
-            std::thread::sleep(std::time::Duration::from_millis(100));
+            std::thread::yield_now();
         }
     };
     let endings = [
@@ -270,7 +280,7 @@ fn a_step_that_is_cut_short_keeps_all_that_it_had_found() {
     }
 }
 
-/// Answers at once the first time. After that it waits to be cancelled, and fails the run if it is not.
+/// Answers at once the first time. After that it waits to be cancelled.
 #[derive(Default)]
 struct Stalls(AtomicUsize);
 
@@ -293,14 +303,10 @@ impl Problem for Stalls {
         if self.0.fetch_add(1, Ordering::Relaxed) == 0 {
             return self.evaluate(solution);
         }
-        let pause = |_: &u32| {
-            std::thread::sleep(std::time::Duration::from_millis(5));
-            !cancelled()
-        };
-        match (0..2000).take_while(pause).count() {
-            2000 => Evaluation::failed(Error::failure("it was never cancelled")),
-            _ => Evaluation::skipped(),
+        while !cancelled() {
+            std::thread::yield_now();
         }
+        Evaluation::skipped()
     }
 }
 

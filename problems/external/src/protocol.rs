@@ -8,7 +8,7 @@ const KEYS: [&str; 5] = ["objectives", "constraints", "violation", "outputs", "e
 
 /// The values of a solution, checked to be fit for a score.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Answer {
+pub(crate) struct WorkerAnswer {
     pub(crate) objectives: Vec<f64>,
     pub(crate) violation: f64,
     pub(crate) constraints: Vec<f64>,
@@ -18,7 +18,7 @@ pub(crate) struct Answer {
 /// A whole answer to one request, after which the worker is ready for the next.
 #[derive(Debug, PartialEq)]
 pub(crate) enum Reply {
-    Answer(Answer),
+    WorkerAnswer(WorkerAnswer),
     /// It could not evaluate this solution, and says why.
     Declined(String),
     /// Its values make no score, for this cause.
@@ -36,7 +36,7 @@ pub(crate) struct Expected {
     pub(crate) constraints: Vec<String>,
 }
 
-impl Answer {
+impl WorkerAnswer {
     fn checked(self, expected: &Expected) -> Result<Self, String> {
         for (found, expected, what) in [
             (self.objectives.len(), expected.objectives, "objective"),
@@ -53,8 +53,8 @@ impl Answer {
     }
 }
 
-impl From<Answer> for Evaluation {
-    fn from(Answer { objectives, violation, constraints, outputs }: Answer) -> Self {
+impl From<WorkerAnswer> for Evaluation {
+    fn from(WorkerAnswer { objectives, violation, constraints, outputs }: WorkerAnswer) -> Self {
         let mut evaluation = Self::new(objectives).with_violation(violation);
         if !constraints.is_empty() {
             evaluation = evaluation.with_constraints(constraints);
@@ -75,7 +75,7 @@ pub(crate) fn reply(line: &str, expected: &Expected) -> Result<Reply, String> {
     Ok(match (object.get("error").and_then(reason), object.get("objectives")) {
         (Some(reason), _) => Reply::Declined(reason),
         (None, Some(values)) => {
-            answer(&object, values, expected).map_or_else(Reply::Unfit, Reply::Answer)
+            answer(&object, values, expected).map_or_else(Reply::Unfit, Reply::WorkerAnswer)
         }
         (None, None) if object.get("error").is_some() => Reply::Declined("no reason given".into()),
         (None, None) => return Err("it has no `objectives`".to_owned()),
@@ -86,7 +86,7 @@ fn answer(
     object: &Map<String, Value>,
     values: &Value,
     expected: &Expected,
-) -> Result<Answer, String> {
+) -> Result<WorkerAnswer, String> {
     // A misspelt `violation` would make every solution feasible, so no other key is let through.
     if let Some(key) = object.keys().find(|key| !KEYS.contains(&key.as_str())) {
         return Err(format!("the key `{key}` is unknown; the keys are {}", KEYS.join(", ")));
@@ -105,7 +105,7 @@ fn answer(
         Some(Value::Array(items)) if items.is_empty() => Map::new(),
         Some(_) => return Err("`outputs` must be an object, with a name for each value".to_owned()),
     };
-    Answer { objectives, violation, constraints, outputs }.checked(expected)
+    WorkerAnswer { objectives, violation, constraints, outputs }.checked(expected)
 }
 
 fn by_name(given: &Map<String, Value>, names: &[String]) -> Result<Vec<f64>, String> {
@@ -204,7 +204,7 @@ mod tests {
             r#", "constraints": {"b": [-3], "a": 2}, "outputs": []"#,
         ] {
             assert!(
-                matches!(reply(rest), Reply::Answer(answer) if answer.constraints == [2.0, -3.0])
+                matches!(reply(rest), Reply::WorkerAnswer(answer) if answer.constraints == [2.0, -3.0])
             );
         }
         for (rest, expected) in [
@@ -224,8 +224,9 @@ mod tests {
 
     #[test]
     fn faulty_answers_are_explained() {
-        let answer = Answer { objectives: vec![1.0, -2.5], violation: 0.5, ..Answer::default() };
-        assert_eq!(reply(VALID, 2), Ok(Reply::Answer(answer)));
+        let answer =
+            WorkerAnswer { objectives: vec![1.0, -2.5], violation: 0.5, ..WorkerAnswer::default() };
+        assert_eq!(reply(VALID, 2), Ok(Reply::WorkerAnswer(answer)));
         assert_eq!(reply(r#"{"error": "no mesh"}"#, 2), Ok(Reply::Declined("no mesh".into())));
         for (line, expected) in [
             ("starting up", "belongs on stderr"),
@@ -274,8 +275,9 @@ mod tests {
             r#"{"objectives":[0.25],"violation":[2],"error":{}}"#,
             r#"{"objectives":[0.25],"violation":[2],"error":[null]}"#,
         ] {
-            let answer = Answer { objectives: vec![0.25], violation: 2.0, ..Answer::default() };
-            assert_eq!(reply(line, 1), Ok(Reply::Answer(answer)), "{line}");
+            let answer =
+                WorkerAnswer { objectives: vec![0.25], violation: 2.0, ..WorkerAnswer::default() };
+            assert_eq!(reply(line, 1), Ok(Reply::WorkerAnswer(answer)), "{line}");
         }
         assert_eq!(reply(r#"{"error":["no mesh"]}"#, 1), Ok(Reply::Declined("no mesh".into())));
     }
@@ -286,7 +288,7 @@ mod tests {
         for _ in 0..20_000 {
             let line =
                 damaged_text(VALID, &["9", "e", "[", "]", "{", "}", "NaN", "null", "\\"], rng);
-            if let Ok(Reply::Answer(answer)) = reply(&line, 2) {
+            if let Ok(Reply::WorkerAnswer(answer)) = reply(&line, 2) {
                 assert!(answer.objectives.iter().all(|value| value.is_finite()));
                 assert!(answer.objectives.len() == 2 && answer.violation >= 0.0);
             }

@@ -77,14 +77,14 @@ enum Kind {
 }
 
 /// The keys that give the number of values and their bounds, and where they stand in the recipe.
-struct Extent<'a> {
+struct SizeKeys<'a> {
     at: String,
     count: Option<usize>,
     lower: &'a Bound,
     upper: &'a Bound,
 }
 
-impl Extent<'_> {
+impl SizeKeys<'_> {
     fn fault(&self, key: &str, message: impl Into<String>) -> Error {
         Error::parameter(&format!("{}.{key}", self.at), message)
     }
@@ -146,8 +146,8 @@ fn whole(bound: f64) -> Result<i64, String> {
 }
 
 impl Vector {
-    fn extent(&self) -> Extent<'_> {
-        Extent {
+    fn extent(&self) -> SizeKeys<'_> {
+        SizeKeys {
             at: "variables".to_owned(),
             count: self.count,
             lower: &self.lower,
@@ -182,7 +182,7 @@ pub(crate) fn named(specs: &[NamedSpec]) -> Result<Variables> {
 impl NamedSpec {
     fn variable(&self, index: usize) -> Result<Variable> {
         let Self { name, r#type: kind, count, lower, upper, log, of } = self;
-        let extent = Extent { at: format!("variables.{index}"), count: *count, lower, upper };
+        let extent = SizeKeys { at: format!("variables.{index}"), count: *count, lower, upper };
         let (count, log) = (extent.count(), *log == Some(true));
         if log && *kind != Kind::Real {
             return Err(extent.fault("log", "only real variables have a log scale"));

@@ -10,7 +10,7 @@ use heurikit_framework::{Error, Result, parameters};
 
 use crate::process::{NoAnswer, Process};
 use crate::program::Program;
-use crate::protocol::{self, Answer, Expected, Reply, excerpt};
+use crate::protocol::{self, Expected, Reply, WorkerAnswer, excerpt};
 
 /// How long idle workers get to end by themselves once their stdin is closed.
 const GRACE_PERIOD: Duration = Duration::from_millis(500);
@@ -39,7 +39,7 @@ pub(crate) struct Workers {
 }
 
 enum Call {
-    Answered(Answer),
+    Answered(WorkerAnswer),
     Cancelled,
     /// What the worker did, and the end of its stderr.
     Failed(String, Vec<String>),
@@ -66,7 +66,7 @@ impl Workers {
         &self,
         solution: &str,
         cancelled: &dyn Fn() -> bool,
-    ) -> Result<Option<Answer>> {
+    ) -> Result<Option<WorkerAnswer>> {
         let mut retries = if self.on_failure == OnFailure::Retry { self.retries } else { 0 };
         loop {
             let ends_run = retries == 0 && self.on_failure != OnFailure::Skip;
@@ -116,7 +116,7 @@ impl Workers {
             Call::Failed(fault, if is_shown { process.take_stderr() } else { Vec::new() })
         };
         let call = match protocol::reply(&line, &self.expected) {
-            Ok(Reply::Answer(answer)) => Call::Answered(answer),
+            Ok(Reply::WorkerAnswer(answer)) => Call::Answered(answer),
             Ok(Reply::Declined(reason)) => {
                 failed(format!("reported an error: {}", excerpt(&reason)))
             }

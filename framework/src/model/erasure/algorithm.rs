@@ -16,9 +16,9 @@ trait Live: Any + Send + erased_serde::Serialize {}
 impl<T: Any + Send + Serialize> Live for T {}
 
 /// The state of any algorithm. An algorithm that runs others keeps theirs in its own.
-pub struct AnyState(Held);
+pub struct AnyState(StateForm);
 
-enum Held {
+enum StateForm {
     Live(Box<dyn Live>),
     /// As a checkpoint had it. Only the algorithm knows the type, so it is read on first use.
     Saved(Box<RawValue>),
@@ -26,7 +26,7 @@ enum Held {
 
 impl AnyState {
     fn typed<A: Algorithm>(&mut self, problem: &BoundProblem) -> Result<&mut A::State> {
-        if let Held::Saved(json) = &self.0 {
+        if let StateForm::Saved(json) = &self.0 {
             let state: A::State =
                 reading_solutions_of(problem, || serde_json::from_str(json.get())).map_err(
                     |cause| {
@@ -36,11 +36,11 @@ impl AnyState {
                         ))
                     },
                 )?;
-            self.0 = Held::Live(Box::new(state));
+            self.0 = StateForm::Live(Box::new(state));
         }
         let state = match &mut self.0 {
-            Held::Live(state) => (&mut **state as &mut dyn Any).downcast_mut(),
-            Held::Saved(_) => None,
+            StateForm::Live(state) => (&mut **state as &mut dyn Any).downcast_mut(),
+            StateForm::Saved(_) => None,
         };
         state.ok_or_else(|| Error::failure("an algorithm was given the state of another"))
     }
@@ -49,26 +49,26 @@ impl AnyState {
 impl Serialize for AnyState {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         match &self.0 {
-            Held::Live(state) => erased_serde::serialize(&**state, out),
-            Held::Saved(json) => json.serialize(out),
+            StateForm::Live(state) => erased_serde::serialize(&**state, out),
+            StateForm::Saved(json) => json.serialize(out),
         }
     }
 }
 
 impl<'de> Deserialize<'de> for AnyState {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        Deserialize::deserialize(input).map(|json| Self(Held::Saved(json)))
+        Deserialize::deserialize(input).map(|json| Self(StateForm::Saved(json)))
     }
 }
 
 /// An algorithm bound to a problem. Cloning shares it.
 #[derive(Clone)]
-pub struct BoundAlgorithm(Arc<dyn Steps>);
+pub struct BoundAlgorithm(Arc<dyn ErasedAlgorithm>);
 
 impl BoundAlgorithm {
     /// Wraps `algorithm`.
     pub fn new<A: Algorithm>(algorithm: A) -> Self {
-        Self(Arc::new(Typed { algorithm, findings: None }))
+        Self(Arc::new(TypedAlgorithm { algorithm, findings: None }))
     }
 
     /// See [`Algorithm::init`].
@@ -114,7 +114,10 @@ pub struct BoundStudy(BoundAlgorithm);
 impl BoundStudy {
     /// Wraps `study`.
     pub fn new<S: Study>(study: S) -> Self {
-        Self(BoundAlgorithm(Arc::new(Typed { algorithm: study, findings: Some(S::findings) })))
+        Self(BoundAlgorithm(Arc::new(TypedAlgorithm {
+            algorithm: study,
+            findings: Some(S::findings),
+        })))
     }
 
     /// The study as a [`Solver`](crate::Solver) runs it; the outcome then has findings.
@@ -123,7 +126,7 @@ impl BoundStudy {
     }
 }
 
-trait Steps: Send + Sync {
+trait ErasedAlgorithm: Send + Sync {
     fn init(&self, search: &mut Search) -> Result<AnyState>;
     fn step(&self, state: &mut AnyState, search: &mut Search) -> Result<Step>;
     fn archive(&self) -> Option<&Slot<kind::Archive>>;
@@ -135,14 +138,14 @@ trait Steps: Send + Sync {
 
 type Conclude<A> = fn(&A, &<A as Algorithm>::State, &mut Search) -> Result<Findings>;
 
-struct Typed<A: Algorithm> {
+struct TypedAlgorithm<A: Algorithm> {
     algorithm: A,
     findings: Option<Conclude<A>>,
 }
 
-impl<A: Algorithm> Steps for Typed<A> {
+impl<A: Algorithm> ErasedAlgorithm for TypedAlgorithm<A> {
     fn init(&self, search: &mut Search) -> Result<AnyState> {
-        Ok(AnyState(Held::Live(Box::new(self.algorithm.init(search)?))))
+        Ok(AnyState(StateForm::Live(Box::new(self.algorithm.init(search)?))))
     }
 
     fn step(&self, state: &mut AnyState, search: &mut Search) -> Result<Step> {
@@ -154,7 +157,7 @@ impl<A: Algorithm> Steps for Typed<A> {
     }
 
     fn progress(&self, state: &AnyState) -> Option<f64> {
-        let Held::Live(state) = &state.0 else { return None };
+        let StateForm::Live(state) = &state.0 else { return None };
         self.algorithm.progress((&**state as &dyn Any).downcast_ref()?)
     }
 

@@ -15,7 +15,7 @@ use crate::model::{
 };
 
 /// [`Problem`] and its [`Representation`], object-safe.
-pub(super) trait Instance: Send + Sync {
+pub(super) trait ErasedProblem: Send + Sync {
     fn random(&self, rng: &mut Rng) -> AnySolution;
     fn adopt(&self, solution: &mut AnySolution) -> Result<(), String>;
     fn evaluate_again(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation;
@@ -60,12 +60,12 @@ pub(super) trait Instance: Send + Sync {
     ) -> erased_serde::Result<AnySolution>;
 }
 
-pub(super) struct Typed<P: Problem> {
+pub(super) struct TypedProblem<P: Problem> {
     pub(super) problem: Arc<P>,
     pub(super) space: Arc<Space<P::Solution>>,
 }
 
-impl<P: Problem> Instance for Typed<P> {
+impl<P: Problem> ErasedProblem for TypedProblem<P> {
     fn random(&self, rng: &mut Rng) -> AnySolution {
         AnySolution::new(P::Solution::random(&self.space, rng))
     }

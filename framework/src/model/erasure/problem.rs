@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use serde_json::{Map, Value};
 
 use super::capabilities::Offered;
-use super::instance::{Instance, Typed};
+use super::instance::{ErasedProblem, TypedProblem};
 use crate::base::text::{Text, counted};
 use crate::base::{Error, Result, Rng};
 use crate::model::evaluation::{AnyExecutor, Cache, Sources};
@@ -24,7 +24,7 @@ use crate::model::{
 pub struct BoundProblem(Arc<Loaded>, Arc<Place>, Arc<[Constraint]>);
 
 struct Loaded {
-    erased: Box<dyn Instance>,
+    erased: Box<dyn ErasedProblem>,
     problem: Arc<dyn Any + Send + Sync>,
     space: Arc<dyn Any + Send + Sync>,
     representation: (TypeId, &'static str),
@@ -55,7 +55,10 @@ impl BoundProblem {
         constraint::check(&constraints)?;
         let space = Arc::new(problem.space());
         let loaded = Loaded {
-            erased: Box::new(Typed { problem: Arc::clone(&problem), space: Arc::clone(&space) }),
+            erased: Box::new(TypedProblem {
+                problem: Arc::clone(&problem),
+                space: Arc::clone(&space),
+            }),
             offered: problem.capabilities().offered,
             representation: (TypeId::of::<P::Solution>(), P::Solution::NAME),
             problem,

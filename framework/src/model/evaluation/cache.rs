@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use super::record::{Key, Record, RecordFile, key_of, lines};
+use super::record::{AnswerRecord, Key, RecordFile, key_of, lines};
 use super::{Sources, lock};
 use crate::base::{Error, Result};
 use crate::model::{BoundProblem, Evaluation, Individual};
@@ -26,7 +26,7 @@ pub struct Cache {
 
 struct CacheFile {
     file: RecordFile,
-    header: Header,
+    header: CacheHeader,
     /// Once it has been read: its last answer, to check the model by.
     loaded: OnceLock<Result<Option<Individual>>>,
     /// Set once the model has given that answer again.
@@ -34,7 +34,7 @@ struct CacheFile {
 }
 
 #[derive(Serialize, Deserialize)]
-struct Header {
+struct CacheHeader {
     model: String,
     #[serde(default)]
     sources: Sources,
@@ -63,7 +63,7 @@ impl Cache {
         let directory = directory.and_then(|directory| pathdiff::diff_paths(directory, folder));
         let on_disk = CacheFile {
             file: RecordFile::new(path, "the cache"),
-            header: Header { model, sources, directory },
+            header: CacheHeader { model, sources, directory },
             loaded: OnceLock::new(),
             is_confirmed: OnceLock::new(),
         };
@@ -129,14 +129,14 @@ impl Cache {
         known.inspect(|_| _ = self.hits.fetch_add(1, Relaxed))
     }
 
-    pub(super) fn remember(&self, key: Key, record: &Record) {
+    pub(super) fn remember(&self, key: Key, record: &AnswerRecord) {
         if record.has_answer() {
             lock(&self.answers).entry(key).or_insert_with(|| record.evaluation());
         }
     }
 
     /// Remembers a new `record`, which took `seconds`, and adds it to the file.
-    pub(super) fn add(&self, record: &Record, seconds: f64) -> Result<()> {
+    pub(super) fn add(&self, record: &AnswerRecord, seconds: f64) -> Result<()> {
         self.remember(key_of(&record.solution), record);
         self.on_disk.as_ref().filter(|_| record.has_answer()).map_or(Ok(()), |on_disk| {
             let header = serde_json::to_string(&on_disk.header).unwrap_or_default() + "\n";
@@ -146,19 +146,19 @@ impl Cache {
 }
 
 impl CacheFile {
-    fn records(&self, content: &[u8], problem: &BoundProblem) -> Result<Vec<Record>> {
+    fn records(&self, content: &[u8], problem: &BoundProblem) -> Result<Vec<AnswerRecord>> {
         let (mut records, mut has_begun) = (Vec::new(), false);
         for (number, line) in lines(content) {
             let refuse = |cause: &str| {
                 let error = Error::input(cause).in_file(&self.file.path);
                 error.on_line(number, &String::from_utf8_lossy(line)).help(ADVICE)
             };
-            match serde_json::from_slice::<Record>(line) {
+            match serde_json::from_slice::<AnswerRecord>(line) {
                 Ok(record) if has_begun => {
                     problem.to_score(&record.evaluation()).map_err(|it| refuse(it.message()))?;
                     records.push(record);
                 }
-                _ => match serde_json::from_slice::<Header>(line) {
+                _ => match serde_json::from_slice::<CacheHeader>(line) {
                     Ok(header) => {
                         header.change_to(&self.header).map_or(Ok(()), |it| Err(refuse(&it)))?;
                         has_begun = true;
@@ -173,7 +173,7 @@ impl CacheFile {
     }
 }
 
-impl Header {
+impl CacheHeader {
     fn change_to(&self, now: &Self) -> Option<String> {
         if self.directory.is_some() && self.directory != now.directory {
             return Some("this cache was made by a model in another `directory`".to_owned());

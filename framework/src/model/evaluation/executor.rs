@@ -35,12 +35,12 @@ pub struct Answer {
 pub(crate) type AnyExecutor = Box<dyn Executor<AnySolution>>;
 
 pub(crate) fn erase<S: Representation>(executor: Box<dyn Executor<S>>) -> AnyExecutor {
-    Box::new(Erased(executor))
+    Box::new(ErasedExecutor(executor))
 }
 
-struct Erased<S>(Box<dyn Executor<S>>);
+struct ErasedExecutor<S>(Box<dyn Executor<S>>);
 
-impl<S: Representation> Executor<AnySolution> for Erased<S> {
+impl<S: Representation> Executor<AnySolution> for ErasedExecutor<S> {
     fn submit(&mut self, first: usize, solutions: &[&AnySolution]) {
         self.0.submit(first, &Vec::from_iter(solutions.iter().map(|it| it.view::<S>())));
     }

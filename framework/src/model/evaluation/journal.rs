@@ -8,7 +8,7 @@ use std::collections::{HashMap, VecDeque};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use super::record::{Key, Moment, Record, RecordFile, key_of, lines};
+use super::record::{AnswerRecord, Arrival, Key, RecordFile, key_of, lines};
 use super::{Cache, lock};
 use crate::base::Result;
 use crate::base::text::Survives;
@@ -29,9 +29,9 @@ pub(crate) struct Journal {
     /// The run's time at the last checkpoint.
     saved_at: f64,
     /// What an earlier process had been answered after the checkpoint, and this one has yet to ask.
-    unreplayed: Mutex<HashMap<Key, VecDeque<Record>>>,
+    unreplayed: Mutex<HashMap<Key, VecDeque<AnswerRecord>>>,
     /// When the last of that came, for as long as the replay goes on.
-    replay_end: Option<Moment>,
+    replay_end: Option<Arrival>,
 }
 
 impl Journal {
@@ -71,7 +71,7 @@ impl Journal {
         self.saved_at = seconds;
         // A line that cannot be read was cut short by a kill, a full disk or a power cut.
         let records = lines(&content).filter_map(|(_, line)| serde_json::from_slice(line).ok());
-        for record in records.collect::<Vec<Record>>() {
+        for record in records.collect::<Vec<AnswerRecord>>() {
             let key = key_of(&record.solution);
             cache.inspect(|cache| cache.remember(key, &record));
             if let Some(at) = record.at.filter(|at| at.step >= evaluations) {
@@ -101,7 +101,7 @@ impl Journal {
     pub(crate) fn unreplayed(&self, problem: &BoundProblem) -> Vec<Individual> {
         let unreplayed = lock(&self.unreplayed);
         let mut records = Vec::from_iter(unreplayed.values().flatten());
-        let seconds = |record: &Record| record.at.unwrap_or_default().seconds;
+        let seconds = |record: &AnswerRecord| record.at.unwrap_or_default().seconds;
         records.sort_by(|a, b| seconds(a).total_cmp(&seconds(b)));
         records.into_iter().filter_map(|record| record.individual(problem)).collect()
     }
@@ -110,7 +110,7 @@ impl Journal {
         (self.unreplayed, self.replay_end) = Default::default();
     }
 
-    pub(super) fn recall(&self, key: Key) -> Option<Record> {
+    pub(super) fn recall(&self, key: Key) -> Option<AnswerRecord> {
         lock(&self.unreplayed).get_mut(&key)?.pop_front()
     }
 
@@ -124,8 +124,8 @@ impl Journal {
     }
 
     /// Adds a `record` that `took` so many seconds, and came at the run's time `seconds`.
-    pub(super) fn append(&self, mut record: Record, took: f64, seconds: f64) -> Result<()> {
-        record.at = Some(Moment { step: self.step, seconds });
+    pub(super) fn append(&self, mut record: AnswerRecord, took: f64, seconds: f64) -> Result<()> {
+        record.at = Some(Arrival { step: self.step, seconds });
         self.file.as_ref().map_or(Ok(()), |file| file.append("", (&record, took), &self.unsynced))
     }
 

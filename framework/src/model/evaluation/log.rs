@@ -8,7 +8,7 @@ use std::sync::Mutex;
 use super::lock;
 use crate::base::text::CsvWriter;
 use crate::base::{Error, Result};
-use crate::model::columns::{Cell, Columns, Header};
+use crate::model::columns::{ColumnNames, Columns, CsvCell};
 use crate::model::{AnySolution, BoundProblem, Score};
 
 /// The bytes of rows that a task holds in memory. More wait on disk for their turn.
@@ -42,7 +42,7 @@ impl Log {
     /// Opens the log of a run that has done so many `evaluations`. Rows beyond them are of work
     /// that a checkpoint did not hold, and is about to be done again.
     pub(crate) fn open(path: &Path, evaluations: u64, problem: &BoundProblem) -> Result<Self> {
-        let (columns, mut header) = (Columns::of(problem), Header::default());
+        let (columns, mut header) = (Columns::of(problem), ColumnNames::default());
         header.add("", ["evaluation"]);
         header.add_score(problem);
         header.add_variables(Some(&columns), problem);
@@ -78,7 +78,7 @@ impl Log {
         };
         csv.cells(self.columns.cells(&problem.encode(solution))).cells(score.constraints());
         csv.cells(blanks(problem.constraints().len().saturating_sub(score.constraints().len())));
-        csv.row([Cell(score.outputs().cloned().map(Into::into).as_ref())]);
+        csv.row([CsvCell(score.outputs().cloned().map(Into::into).as_ref())]);
         csv.finish()
     }
 

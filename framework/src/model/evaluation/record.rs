@@ -28,7 +28,7 @@ pub(super) fn key_of(encoded: &Value) -> Key {
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(super) struct Record {
+pub(super) struct AnswerRecord {
     pub(super) solution: Value,
     /// In their natural sign. There are none if the evaluation failed or was given up.
     objectives: Values,
@@ -40,17 +40,17 @@ pub(super) struct Record {
     outputs: Map<String, Value>,
     /// In a journal, when it came.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(super) at: Option<Moment>,
+    pub(super) at: Option<Arrival>,
 }
 
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Moment {
+pub(super) struct Arrival {
     /// The step of the run, named by the evaluations before it.
     pub(super) step: u64,
     pub(super) seconds: f64,
 }
 
-impl Record {
+impl AnswerRecord {
     pub(super) fn new(solution: Value, evaluation: &Evaluation) -> Self {
         let detail = evaluation.detail.as_deref();
         Self {
@@ -114,7 +114,7 @@ impl RecordFile {
     pub(super) fn append(
         &self,
         header: &str,
-        (record, seconds): (&Record, f64),
+        (record, seconds): (&AnswerRecord, f64),
         beside: &[PathBuf],
     ) -> Result<()> {
         let mut open = lock(&self.open);

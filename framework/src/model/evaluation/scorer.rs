@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use super::executor::collect_all;
-use super::record::{Key, Record, key_of};
+use super::record::{AnswerRecord, Key, key_of};
 use super::{Answer, Cache, Evaluator, lock};
 use crate::base::{Error, Result};
 use crate::model::control::{Control, Deadline};
@@ -230,7 +230,7 @@ impl<'a> Scorer<'a> {
         if !((is_costly || journal.is_some() || cache.is_some()) && stands()) {
             return Ok(());
         }
-        let record = Record::new(self.problem.encode(solution), evaluation);
+        let record = AnswerRecord::new(self.problem.encode(solution), evaluation);
         let cached = cache.map_or(Ok(()), |cache| cache.add(&record, took));
         journal.map_or(Ok(()), |journal| journal.append(record, took, now)).and(cached)?;
         if is_costly { self.log_ahead(solution, evaluation) } else { Ok(()) }

@@ -8,11 +8,11 @@ use crate::base::Error;
 use crate::model::{AnySolution, Detail, Evaluation, Failure};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Answers {
+pub(super) struct ToldAnswers {
     /// Each whole batch, with the run's time when it was told.
-    pub(super) batches: Vec<(Vec<Answer>, f64)>,
+    pub(super) batches: Vec<(Vec<ToldAnswer>, f64)>,
     /// A place for each solution that is being asked for.
-    pub(super) pending: Vec<Option<Answer>>,
+    pub(super) pending: Vec<Option<ToldAnswer>>,
     /// The [`fingerprint`] of those solutions. Release 0.1.1 had one under `asked`, of numbers whose
     /// last bits were the system's and cannot be made again.
     pub(super) fingerprint: Option<u64>,
@@ -27,14 +27,14 @@ pub(super) fn fingerprint(solutions: &[AnySolution]) -> u64 {
 /// An [`Evaluation`], whose numbers have been found finite.
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Answer {
+pub(super) enum ToldAnswer {
     Scored(crate::base::Values, f64, Option<Arc<Detail>>),
     Skipped,
     Interrupted,
     Failed(String),
 }
 
-impl From<&Evaluation> for Answer {
+impl From<&Evaluation> for ToldAnswer {
     fn from(Evaluation { objectives, violation, failure, detail }: &Evaluation) -> Self {
         match failure {
             None => Self::Scored(objectives.clone(), *violation, detail.clone()),
@@ -45,15 +45,15 @@ impl From<&Evaluation> for Answer {
     }
 }
 
-impl From<Answer> for Evaluation {
-    fn from(answer: Answer) -> Self {
+impl From<ToldAnswer> for Evaluation {
+    fn from(answer: ToldAnswer) -> Self {
         match answer {
-            Answer::Scored(objectives, violation, detail) => {
+            ToldAnswer::Scored(objectives, violation, detail) => {
                 Self { objectives, violation, failure: None, detail }
             }
-            Answer::Skipped => Self::skipped(),
-            Answer::Interrupted => Self::interrupted(),
-            Answer::Failed(message) => Self::failed(Error::failure(message)),
+            ToldAnswer::Skipped => Self::skipped(),
+            ToldAnswer::Interrupted => Self::interrupted(),
+            ToldAnswer::Failed(message) => Self::failed(Error::failure(message)),
         }
     }
 }

@@ -14,13 +14,13 @@ use std::time::{Duration, Instant};
 
 use serde_json::value::RawValue;
 
-use super::answers::{Answer, Answers, fingerprint};
-use super::solver::{Keeper, Settings};
+use super::answers::{ToldAnswer, ToldAnswers, fingerprint};
+use super::solver::{Keeper, SolverSettings};
 use super::{Checkpoint, Outcome, Solver};
 use crate::base::text::counted;
 use crate::base::{Error, Result};
 use crate::model::control::Control;
-use crate::model::evaluation::{self, AnyExecutor, Executor};
+use crate::model::evaluation::{Answer, AnyExecutor, Executor};
 use crate::model::{AnySolution, BoundProblem, Evaluation, Failure, Representation};
 
 /// A search that hands out its solutions, and waits to be told their scores.
@@ -29,28 +29,28 @@ use crate::model::{AnySolution, BoundProblem, Evaluation, Failure, Representatio
 /// A limit in `seconds` counts the caller's time too.
 pub struct AskTell {
     /// What a second run needs to repeat this one.
-    settings: Settings,
+    settings: SolverSettings,
     asked: Vec<AnySolution>,
     /// What has been told of each of them.
     pending: Vec<Option<Evaluation>>,
     snapshot: Box<RawValue>,
-    told_since: Vec<(Vec<Answer>, f64)>,
+    told_since: Vec<(Vec<ToldAnswer>, f64)>,
     /// The run's time at some instant.
     clock: (f64, Instant),
-    events: Receiver<Event>,
+    events: Receiver<Handover>,
     answers: Sender<(Vec<Evaluation>, f64)>,
     run: Option<JoinHandle<Result<Outcome>>>,
     ended: Option<Result<Outcome>>,
 }
 
-enum Event {
+enum Handover {
     Asks(Vec<AnySolution>),
     Keeps(Box<RawValue>, f64),
 }
 
 /// The caller, as the run's thread sees it.
 pub(super) struct Caller {
-    tell: Sender<Event>,
+    tell: Sender<Handover>,
     /// The evaluations of a batch, and the run's time when they came.
     told: Receiver<(Vec<Evaluation>, f64)>,
     /// Whether the clock stands still between answers. The same answers with the same times then
@@ -74,15 +74,14 @@ struct Asking {
 impl Executor<AnySolution> for Asking {
     fn submit(&mut self, first: usize, solutions: &[&AnySolution]) {
         self.first = first;
-        let _ = self.caller.tell.send(Event::Asks(solutions.iter().copied().cloned().collect()));
+        let _ = self.caller.tell.send(Handover::Asks(solutions.iter().copied().cloned().collect()));
     }
 
-    fn collect(&mut self, answers: &mut Vec<evaluation::Answer>) {
+    fn collect(&mut self, answers: &mut Vec<Answer>) {
         // A caller who has gone will tell no more.
         let Ok((evaluations, seconds)) = self.caller.told.recv() else { return self.control.cut() };
         self.control.catch_up(seconds);
-        let answer =
-            |(ticket, evaluation)| evaluation::Answer { ticket, evaluation, took: Duration::ZERO };
+        let answer = |(ticket, evaluation)| Answer { ticket, evaluation, took: Duration::ZERO };
         answers.extend((self.first..).zip(evaluations).map(answer));
     }
 }
@@ -103,14 +102,14 @@ impl Solver<'_> {
 }
 
 impl AskTell {
-    fn start(mut settings: Settings) -> Result<Self> {
+    fn start(mut settings: SolverSettings) -> Result<Self> {
         let saved = settings.resume.as_mut().and_then(Checkpoint::take_answers);
         let ((tell, events), (answers, told)) = (channel(), channel());
         let (keep, twin) = (tell.clone(), settings.twin());
         // A search by deltas may never ask, and has to keep its own time.
         let caller = Caller { tell, told, sets_clock: !settings.problem.has_neighbourhood() };
         let keeper: Keeper =
-            Box::new(move |snapshot, seconds| drop(keep.send(Event::Keeps(snapshot, seconds))));
+            Box::new(move |snapshot, seconds| drop(keep.send(Handover::Keeps(snapshot, seconds))));
         let started = settings.started.unwrap_or_else(Instant::now);
         // On one thread, the tasks of a batch ask in their order.
         (settings.caller, settings.keeper, settings.threads) =
@@ -120,7 +119,7 @@ impl AskTell {
             .stack_size(8 << 20)
             .spawn(move || Solver { settings, observer: None }.run())
             .map_err(|cause| Error::failure(format!("cannot start a thread: {cause}")))?;
-        let Ok(Event::Keeps(snapshot, seconds)) = events.recv() else {
+        let Ok(Handover::Keeps(snapshot, seconds)) = events.recv() else {
             let cause = join(run).and_then(Outcome::completed).err();
             return Err(cause.unwrap_or_else(|| Error::failure("the search did not start")));
         };
@@ -143,7 +142,7 @@ impl AskTell {
 
     fn replay(
         &mut self,
-        Answers { batches, pending, fingerprint: saved, seconds }: Answers,
+        ToldAnswers { batches, pending, fingerprint: saved, seconds }: ToldAnswers,
     ) -> Result<()> {
         let astray = || {
             Error::input("the search does not ask for what it asked for when it was saved").help(
@@ -174,7 +173,7 @@ impl AskTell {
     }
 
     fn send(&mut self, evaluations: Vec<Evaluation>, seconds: f64) {
-        self.told_since.push((evaluations.iter().map(Answer::from).collect(), seconds));
+        self.told_since.push((evaluations.iter().map(ToldAnswer::from).collect(), seconds));
         let _ = self.answers.send((evaluations, seconds));
         self.await_question();
     }
@@ -182,8 +181,8 @@ impl AskTell {
     fn await_question(&mut self) {
         self.asked = loop {
             match self.events.recv() {
-                Ok(Event::Asks(solutions)) => break solutions,
-                Ok(Event::Keeps(snapshot, _)) => {
+                Ok(Handover::Asks(solutions)) => break solutions,
+                Ok(Handover::Keeps(snapshot, _)) => {
                     (self.snapshot, self.told_since) = (snapshot, Vec::new());
                 }
                 Err(_) => {
@@ -281,9 +280,9 @@ impl AskTell {
     }
 
     fn saved(&self) -> Checkpoint {
-        let answers = Answers {
+        let answers = ToldAnswers {
             batches: self.told_since.clone(),
-            pending: self.pending.iter().map(|told| told.as_ref().map(Answer::from)).collect(),
+            pending: self.pending.iter().map(|told| told.as_ref().map(ToldAnswer::from)).collect(),
             fingerprint: Some(fingerprint(&self.asked)),
             seconds: self.seconds(),
         };
@@ -294,7 +293,8 @@ impl AskTell {
     /// taken up from the [`checkpoint`](Self::checkpoint).
     pub fn outcome(&self) -> Result<Outcome> {
         self.ended.clone().unwrap_or_else(|| {
-            Self::start(Settings { resume: Some(self.saved()), ..self.settings.twin() })?.finish()
+            Self::start(SolverSettings { resume: Some(self.saved()), ..self.settings.twin() })?
+                .finish()
         })
     }
 

@@ -9,7 +9,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
-use super::answers::Answers;
+use super::answers::ToldAnswers;
 use super::history::History;
 use super::operators::OperatorRow;
 use super::race::Race;
@@ -83,7 +83,7 @@ struct Body<Recipe, Run> {
     run: Run,
     /// Under ask and tell, what has been told since.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    answers: Option<Answers>,
+    answers: Option<ToldAnswers>,
     /// In format 2, the solutions that `run` has marks for.
     #[serde(default, skip_serializing)]
     solutions: Option<Vec<Box<RawValue>>>,
@@ -126,7 +126,7 @@ impl Checkpoint {
     }
 
     /// One that has never left the memory.
-    pub(super) fn of(run: Box<RawValue>, answers: Answers) -> Self {
+    pub(super) fn of(run: Box<RawValue>, answers: ToldAnswers) -> Self {
         Self {
             path: "the search".into(),
             file: None,
@@ -134,7 +134,7 @@ impl Checkpoint {
         }
     }
 
-    pub(super) fn take_answers(&mut self) -> Option<Answers> {
+    pub(super) fn take_answers(&mut self) -> Option<ToldAnswers> {
         self.body.answers.take()
     }
 

@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use super::checkpoint::Snapshot;
-use super::solver::Settings;
+use super::solver::SolverSettings;
 use crate::base::text::Survives;
 use crate::base::{Error, Result};
 use crate::model::Search;
@@ -16,7 +16,7 @@ use crate::model::evaluation::{Cache, Evaluator, Journal, Log, Recorder};
 use crate::model::threads::Threads;
 
 /// The search of a run, and the snapshot that it is to go on from.
-pub(super) fn open(settings: &mut Settings) -> Result<(Search, Option<Snapshot>)> {
+pub(super) fn open(settings: &mut SolverSettings) -> Result<(Search, Option<Snapshot>)> {
     let (problem, mut started) =
         (settings.problem.clone(), settings.started.unwrap_or_else(Instant::now));
     let source = settings.resume.as_ref().and_then(|checkpoint| checkpoint.file.clone());
@@ -83,7 +83,7 @@ pub(super) fn open(settings: &mut Settings) -> Result<(Search, Option<Snapshot>)
 
 /// Fails if the model is not the one that gave the answers of the `resumed` run, or of the `cache`.
 fn check_model(
-    settings: &Settings,
+    settings: &SolverSettings,
     resumed: Option<(&Snapshot, Option<&Journal>)>,
     cache: Option<&Cache>,
 ) -> Result<()> {

@@ -29,12 +29,12 @@ pub(super) type Keeper = Box<dyn Fn(Box<RawValue>, f64) + Send>;
 
 /// One run, ready to start: a problem, an algorithm and stop rules.
 pub struct Solver<'a> {
-    pub(super) settings: Settings,
+    pub(super) settings: SolverSettings,
     pub(super) observer: Option<Observer<'a>>,
 }
 
 /// All of a solver that can go to another thread.
-pub(super) struct Settings {
+pub(super) struct SolverSettings {
     pub(super) problem: BoundProblem,
     pub(super) algorithm: BoundAlgorithm,
     pub(super) stop: Stop,
@@ -76,7 +76,7 @@ impl<'a> Solver<'a> {
 
     /// A run of an algorithm that is bound to `problem` already.
     pub fn bound(problem: &BoundProblem, algorithm: &BoundAlgorithm) -> Self {
-        let settings = Settings {
+        let settings = SolverSettings {
             problem: problem.clone(),
             algorithm: algorithm.clone(),
             stop: Stop::default(),
@@ -109,13 +109,13 @@ impl<'a> Solver<'a> {
     /// Sets the stop rules.
     #[must_use]
     pub fn stop(self, stop: Stop) -> Self {
-        Self { settings: Settings { stop, ..self.settings }, ..self }
+        Self { settings: SolverSettings { stop, ..self.settings }, ..self }
     }
 
     /// Sets the seed, which is 1 otherwise.
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {
-        Self { settings: Settings { seed, ..self.settings }, ..self }
+        Self { settings: SolverSettings { seed, ..self.settings }, ..self }
     }
 
     /// Limits the threads, which are as many as the cores otherwise. With 1, the search stays on
@@ -123,7 +123,10 @@ impl<'a> Solver<'a> {
     #[must_use]
     pub fn threads(self, threads: usize) -> Self {
         Self {
-            settings: Settings { threads: Some(threads.clamp(1, MOST_THREADS)), ..self.settings },
+            settings: SolverSettings {
+                threads: Some(threads.clamp(1, MOST_THREADS)),
+                ..self.settings
+            },
             ..self
         }
     }
@@ -131,20 +134,20 @@ impl<'a> Solver<'a> {
     /// Counts the time from `started`, so that it includes set-up done before the run.
     #[must_use]
     pub fn started_at(self, started: Instant) -> Self {
-        Self { settings: Settings { started: Some(started), ..self.settings }, ..self }
+        Self { settings: SolverSettings { started: Some(started), ..self.settings }, ..self }
     }
 
     /// Evaluates `solutions` and puts them in the archive before the algorithm starts.
     #[must_use]
     pub fn warm_start(self, solutions: Vec<AnySolution>) -> Self {
-        Self { settings: Settings { warm_start: solutions, ..self.settings }, ..self }
+        Self { settings: SolverSettings { warm_start: solutions, ..self.settings }, ..self }
     }
 
     /// Writes every evaluation to the CSV file `path`, in place of what it holds. A resumed run
     /// keeps the rows that its checkpoint counts.
     #[must_use]
     pub fn log(self, path: impl Into<PathBuf>) -> Self {
-        Self { settings: Settings { log: Some(path.into()), ..self.settings }, ..self }
+        Self { settings: SolverSettings { log: Some(path.into()), ..self.settings }, ..self }
     }
 
     /// Says that a solution scores differently each time. The last fifth of the budget then goes on
@@ -152,20 +155,20 @@ impl<'a> Solver<'a> {
     /// [`estimate`](crate::Score::estimate).
     #[must_use]
     pub fn noisy(self, noisy: bool) -> Self {
-        Self { settings: Settings { noisy, ..self.settings }, ..self }
+        Self { settings: SolverSettings { noisy, ..self.settings }, ..self }
     }
 
     /// Ends the run, with what it has found, once `flag` is set.
     #[must_use]
     pub fn interrupt_on(self, flag: Arc<AtomicBool>) -> Self {
-        Self { settings: Settings { interrupt: Some(flag), ..self.settings }, ..self }
+        Self { settings: SolverSettings { interrupt: Some(flag), ..self.settings }, ..self }
     }
 
     /// Sets how long a step may go on after an interrupt, which is a second otherwise. One that
     /// takes longer is cut short: what it found is kept, and a resumed run replays it.
     #[must_use]
     pub fn grace(self, grace: Duration) -> Self {
-        Self { settings: Settings { grace, ..self.settings }, ..self }
+        Self { settings: SolverSettings { grace, ..self.settings }, ..self }
     }
 
     /// Calls `observer` after the algorithm's start and after each step.
@@ -189,7 +192,7 @@ impl<'a> Solver<'a> {
         let mut saving = Saving::new(path.into(), Duration::from_secs(1));
         saving.is_temporary = true;
         let resume = Checkpoint::read(&saving.path).ok();
-        Self { settings: Settings { resume, ..self.settings }, ..self }.saving(saving)
+        Self { settings: SolverSettings { resume, ..self.settings }, ..self }.saving(saving)
     }
 
     /// Goes on from the checkpoint in the file `path`, and its journal. The solver has to be built as the one that
@@ -206,11 +209,14 @@ impl<'a> Solver<'a> {
     }
 
     pub(crate) fn saving(self, saving: Saving) -> Self {
-        Self { settings: Settings { saving: Some(saving), ..self.settings }, ..self }
+        Self { settings: SolverSettings { saving: Some(saving), ..self.settings }, ..self }
     }
 
     pub(crate) fn resuming(self, checkpoint: Checkpoint, earlier: Option<EarlierFront>) -> Self {
-        Self { settings: Settings { resume: Some(checkpoint), earlier, ..self.settings }, ..self }
+        Self {
+            settings: SolverSettings { resume: Some(checkpoint), earlier, ..self.settings },
+            ..self
+        }
     }
 
     pub(crate) fn is_study(&self) -> bool {
@@ -219,12 +225,12 @@ impl<'a> Solver<'a> {
 
     /// Checks solutions and deltas as the search goes, as debug builds always do.
     pub(crate) fn audited(self) -> Self {
-        Self { settings: Settings { audit: true, ..self.settings }, ..self }
+        Self { settings: SolverSettings { audit: true, ..self.settings }, ..self }
     }
 
     /// Runs every batch on `threads` threads, also where one would be quicker.
     pub(crate) fn always_on(self, threads: usize) -> Self {
-        Self { settings: Settings { always_parallel: true, ..self.settings }, ..self }
+        Self { settings: SolverSettings { always_parallel: true, ..self.settings }, ..self }
             .threads(threads)
     }
 
@@ -256,7 +262,7 @@ impl<'a> Solver<'a> {
     }
 }
 
-impl Settings {
+impl SolverSettings {
     /// The same search, with no files, interrupts or checkpoint.
     pub(super) fn twin(&self) -> Self {
         Self {

@@ -4,7 +4,7 @@ use serde_json::{Map, Value};
 
 use crate::base::Result;
 use crate::base::text::{CsvWriter, Table, Text};
-use crate::model::columns::{Cell, Columns, Header};
+use crate::model::columns::{ColumnNames, Columns, CsvCell};
 use crate::model::{BoundProblem, Objective};
 use crate::run::engine::{HistoryRow, OperatorRow};
 use crate::run::result::RunResult;
@@ -21,7 +21,7 @@ pub(super) fn front(result: &RunResult, problem: &BoundProblem) -> String {
     for (name, _) in result.front.iter().flat_map(|entry| entry.outputs.iter().flatten()) {
         outputs.entry(name).or_insert(Value::Null);
     }
-    let mut header = Header::default();
+    let mut header = ColumnNames::default();
     header.add_score(problem);
     header.add_variables(columns.as_ref(), problem);
     let is_noisy = result.front.iter().any(|entry| entry.samples.is_some());
@@ -47,7 +47,7 @@ pub(super) fn front(result: &RunResult, problem: &BoundProblem) -> String {
             csv.cells((0..result.objectives.len()).map(error)).cell(entry.samples.unwrap_or(1));
         }
         csv.row(
-            outputs.keys().map(|name| Cell(entry.outputs.as_ref().and_then(|it| it.get(name)))),
+            outputs.keys().map(|name| CsvCell(entry.outputs.as_ref().and_then(|it| it.get(name)))),
         );
     }
     csv.finish()

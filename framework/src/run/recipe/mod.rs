@@ -39,7 +39,7 @@ impl Param for Seed {
 }
 
 #[parameters]
-struct Settings {
+struct RecipeKeys {
     /// The seed of every random stream in the search.
     #[param(default = 1)]
     seed: Seed,
@@ -66,7 +66,7 @@ struct Settings {
 
 /// The top-level keys of a recipe.
 pub fn fields() -> Vec<Field> {
-    match Settings::shape() {
+    match RecipeKeys::shape() {
         Shape::Table(fields) => fields(),
         _ => Vec::new(),
     }
@@ -120,7 +120,7 @@ fn name_default_algorithm(document: &mut Document) -> Result<()> {
 #[derive(Clone)]
 pub struct Recipe {
     document: Document,
-    settings: Settings,
+    settings: RecipeKeys,
     checked: Checked,
 }
 
@@ -227,7 +227,7 @@ impl Recipe {
     }
 
     fn bind(&self, problem: &BoundProblem) -> Result<Solver<'static>> {
-        let Settings { seed, warm_start, algorithm, study, stop, .. } = &self.settings;
+        let RecipeKeys { seed, warm_start, algorithm, study, stop, .. } = &self.settings;
         let algorithm = match (algorithm, study) {
             (Some(algorithm), None) => algorithm.bind(problem)?,
             (None, Some(study)) => study.bind(problem)?.into_algorithm(),

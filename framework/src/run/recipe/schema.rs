@@ -6,7 +6,7 @@ use crate::plugin::{Bounds, Field, Plugin, SPELLINGS, Shape, plugins};
 
 /// How much of a recipe one file has to hold.
 #[derive(Clone, Copy, PartialEq)]
-enum Extent {
+enum Completeness {
     Whole,
     /// An included recipe or a benchmark's entries may supply any key, a `type` too.
     Partial,
@@ -16,25 +16,26 @@ enum Extent {
 /// that other crates read, such as `[bench]`; a recipe with one of them need not be complete.
 pub fn json_schema(more: &[Field]) -> Value {
     let mut definitions = Map::new();
-    for extent in [Extent::Whole, Extent::Partial] {
+    for completeness in [Completeness::Whole, Completeness::Partial] {
         for of_kind in plugins().chunk_by(|a, b| a.kind() == b.kind()) {
-            definitions.insert(extent.name(of_kind[0].kind()), extent.kind(of_kind));
+            definitions.insert(completeness.name(of_kind[0].kind()), completeness.kind(of_kind));
             for plugin in of_kind {
-                definitions.insert(extent.name(&full_name(plugin)), extent.keys(plugin));
+                definitions
+                    .insert(completeness.name(&full_name(plugin)), completeness.keys(plugin));
             }
         }
     }
     let fields = super::fields();
-    let mut schema = Extent::Partial.table(&[&fields, more].concat());
+    let mut schema = Completeness::Partial.table(&[&fields, more].concat());
     schema["properties"]["include"] = json!({ "type": "string", "description": "A recipe that this one starts from and overrides." });
     let excuses: Vec<_> = more.iter().map(|field| json!({ "required": [field.name] })).collect();
-    let complete = Extent::Whole.table(&fields);
+    let complete = Completeness::Whole.table(&fields);
     schema["if"] = json!({ "required": ["include"] });
     schema["else"] = match excuses.as_slice() {
         [] => complete,
         _ => json!({
             "if": { "anyOf": excuses },
-            "then": { "properties": Extent::Whole.table(more)["properties"] },
+            "then": { "properties": Completeness::Whole.table(more)["properties"] },
             "else": complete,
         }),
     };
@@ -52,7 +53,7 @@ fn default_of(field: &Field) -> Option<Value> {
     Some(json!(field.default?.parse::<toml::Value>().ok()?))
 }
 
-impl Extent {
+impl Completeness {
     fn name(self, definition: &str) -> String {
         match self {
             Self::Whole => definition.to_owned(),

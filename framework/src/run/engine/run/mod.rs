@@ -1,0 +1,170 @@
+//! The loop that every run goes through: start, step until a rule is met, save, conclude.
+
+mod conclusion;
+mod replay;
+mod snapshots;
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::time::Instant;
+
+use replay::is_halted;
+
+use super::history::History;
+use super::opening::open;
+use super::operators::{self, OperatorRow};
+use super::race::{self, Race};
+use super::solver::{Observer, SolverSettings};
+use crate::base::text::Survives;
+use crate::base::{Error, Result};
+use crate::model::gains::Gains;
+use crate::model::stop::{Mark, Window};
+use crate::model::{AnyState, Search, Step, Stop, StoppedBy};
+use crate::run::engine::{Outcome, Progress, Solver};
+
+/// An algorithm that evaluates nothing for this many steps is taken to have finished; it would
+/// never use up a budget of evaluations.
+const MOST_IDLE_STEPS: u64 = 1000;
+
+struct ActiveRun<'a> {
+    settings: SolverSettings,
+    observer: Option<Observer<'a>>,
+    history: History,
+    operators: Vec<OperatorRow>,
+    state: Option<AnyState>,
+    finished: bool,
+    /// Under a noisy objective, what follows the search.
+    race: Option<Race>,
+    /// The time, or the evaluations, at which ask and tell is next given a snapshot.
+    next_keep: (Instant, u64),
+}
+
+pub(super) fn run(Solver { mut settings, observer }: Solver<'_>) -> Result<Outcome> {
+    let (mut search, snapshot) = open(&mut settings)?;
+    let mut run = ActiveRun {
+        settings,
+        observer,
+        operators: Vec::new(),
+        history: History::default(),
+        state: None,
+        finished: false,
+        race: None,
+        next_keep: (Instant::now(), 0),
+    };
+    let (budget, paced) = match &snapshot {
+        Some(snapshot) => (snapshot.budget, snapshot.paced),
+        None => (Some(run.settings.stop.budget()), Some(search.mark().seconds)),
+    };
+    search.evaluator.pace(paced, search.problem(), &search.control);
+    match snapshot {
+        Some(snapshot) => run.restore(snapshot, &mut search),
+        // From here on there is always something to resume from, however the process dies.
+        None => run.save(&mut search, Survives::Kill)?,
+    }
+    run.keep_if_due(&search)?;
+    let ended = match run.settings.only_looks && !run.settings.only_chooses {
+        true => Ok(StoppedBy::Interrupted),
+        false => run.go_on(budget, &mut search),
+    };
+    Ok(run.conclude(ended, search))
+}
+
+fn panicked() -> Error {
+    Error::failure("a plugin panicked")
+}
+
+impl ActiveRun<'_> {
+    /// Searches on the schedule of the rules `planned`, until those or the run's own are met.
+    fn search(&mut self, planned: &Stop, search: &mut Search) -> Result<StoppedBy> {
+        let window = |planned: &Stop, own: &Stop| {
+            let [planned, own] =
+                [planned, own].map(|it| Window::OPEN.part(Mark::default(), None, it));
+            planned.capped_by(own)
+        };
+        let whole = window(planned, &self.settings.stop);
+        if !self.settings.is_noisy() {
+            return search.within(whole, |search| self.steps(search));
+        }
+        let first = window(&race::before_race(planned), &race::before_race(&self.settings.stop));
+        let rule = search.within(first, |search| self.steps(search))?;
+        search.within(whole, |search| self.race(rule, planned, search))
+    }
+
+    fn steps(&mut self, search: &mut Search) -> Result<StoppedBy> {
+        loop {
+            let began = search.mark();
+            if self.state.is_some() {
+                let finished = self.finished
+                    || (search.counters.idle_steps >= MOST_IDLE_STEPS && !search.is_study);
+                let met = self
+                    .settings
+                    .stop
+                    .met(search, Mark::default(), began)
+                    .or(finished.then_some(StoppedBy::Finished));
+                if let Some(rule) = met.or(is_halted(search).then_some(StoppedBy::Interrupted)) {
+                    return Ok(rule);
+                }
+                // A larger budget has taken the search up again.
+                self.race = None;
+                self.save_if_due(search)?;
+            }
+            search.evaluator.begin_step(search.counters.evaluations, &search.control);
+            search.gains = Gains::over(search.archive(), search.problem().objectives().len());
+            // A fault in a plugin must not cost the user what the run has found.
+            catch_unwind(AssertUnwindSafe(|| self.step(search))).map_err(|_| panicked())??;
+            if let Some(error) = search.control.fault() {
+                return Err(error.clone());
+            }
+            if search.control.is_cut() {
+                return Ok(StoppedBy::Interrupted);
+            }
+            self.history.record(search, began);
+            operators::record(&mut self.operators, search);
+            self.show(search);
+        }
+    }
+
+    /// Evaluates the leaders again, after a search that has `ended`.
+    fn race(&mut self, ended: StoppedBy, stop: &Stop, search: &mut Search) -> Result<StoppedBy> {
+        while ended != StoppedBy::Interrupted && !search.control.is_cut() {
+            let race = self.race.get_or_insert_with(|| Race::new(ended, search, stop));
+            if is_halted(search) {
+                break;
+            }
+            search.evaluator.begin_step(search.counters.evaluations, &search.control);
+            if !catch_unwind(AssertUnwindSafe(|| race.step(search, stop)))
+                .map_err(|_| panicked())?
+            {
+                return Ok(race.stopped_by);
+            }
+            if !search.control.is_cut() {
+                self.save_if_due(search)?;
+                self.show(search);
+            }
+        }
+        search.control.fault().cloned().map_or(Ok(StoppedBy::Interrupted), Err)
+    }
+
+    fn show(&mut self, search: &Search) {
+        if let Some(observer) = &mut self.observer {
+            let own = self.state.as_ref().and_then(|state| self.settings.algorithm.progress(state));
+            observer(&Progress { search, own });
+        }
+    }
+
+    fn step(&mut self, search: &mut Search) -> Result<()> {
+        let SolverSettings { algorithm, warm_start, .. } = &self.settings;
+        let Some(state) = &mut self.state else {
+            if !search.only_chooses {
+                super::start::prepare(search, warm_start);
+            }
+            self.state = Some(algorithm.init(search)?);
+            return Ok(());
+        };
+        let before = search.evaluations();
+        search.begin_iteration();
+        self.finished = algorithm.step(state, search)? == Step::Finished;
+        search.counters.idle_steps =
+            if search.evaluations() == before { search.counters.idle_steps + 1 } else { 0 };
+        Ok(())
+    }
+}

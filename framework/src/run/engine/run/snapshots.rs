@@ -1,0 +1,109 @@
+//! A run's state between two steps: taken for a checkpoint or for ask and tell, and put back.
+
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::Instant;
+
+use super::ActiveRun;
+use super::replay::is_replaying;
+use crate::base::text::Survives;
+use crate::base::{Error, Result};
+use crate::model::{Search, StoppedBy};
+use crate::run::engine::checkpoint::{Borrowed, Snapshot};
+use crate::run::engine::saving::{SAVING_SHARE, Saving};
+
+/// Ask and tell holds every answer since its last snapshot, so that is not put off beyond so many.
+const MOST_UNKEPT: u64 = 5000;
+
+impl ActiveRun<'_> {
+    pub(super) fn save_if_due(&mut self, search: &mut Search) -> Result<()> {
+        self.keep_if_due(search)?;
+        let is_due =
+            self.settings.saving.as_ref().is_some_and(Saving::is_due) && !is_replaying(search);
+        if is_due { self.save(search, Survives::PowerCut) } else { Ok(()) }
+    }
+
+    pub(super) fn save(&mut self, search: &mut Search, survives: Survives) -> Result<()> {
+        let Some(mut saving) = self.settings.saving.take() else { return Ok(()) };
+        let log = search.recorder.as_ref().and_then(|recorder| recorder.log.as_ref());
+        log.filter(|_| survives == Survives::PowerCut).inspect(|log| log.sync());
+        let saved = saving.save(&self.snapshot(search), survives);
+        self.settings.saving = Some(saving);
+        saved?;
+        if let Some(journal) = &mut search.evaluator.journal {
+            journal.follow_checkpoint(search.control.wall_seconds(), survives);
+        }
+        Ok(())
+    }
+
+    /// The last save of a run that is whole.
+    pub(super) fn finish_saving(
+        &mut self,
+        stopped_by: StoppedBy,
+        search: &mut Search,
+    ) -> Result<()> {
+        match self.settings.saving.as_ref().filter(|saving| saving.is_temporary) {
+            Some(saving) if stopped_by != StoppedBy::Interrupted => {
+                search.evaluator.journal.as_ref().inspect(|journal| journal.remove());
+                let _ = std::fs::remove_file(&saving.path);
+                Ok(())
+            }
+            _ => self.save(search, Survives::PowerCut),
+        }
+    }
+
+    pub(super) fn keep_if_due(&mut self, search: &Search) -> Result<()> {
+        if let Some(keeper) = &self.settings.keeper
+            && let began = Instant::now()
+            && (began >= self.next_keep.0 || search.evaluations() >= self.next_keep.1)
+        {
+            let snapshot = serde_json::value::to_raw_value(&self.snapshot(search))
+                .map_err(|cause| Error::failure(format!("cannot save the search: {cause}")))?;
+            let due = Instant::now() + began.elapsed().div_f64(SAVING_SHARE);
+            self.next_keep = (due, search.evaluations() + MOST_UNKEPT);
+            keeper(snapshot, search.control.wall_seconds());
+        }
+        Ok(())
+    }
+
+    fn snapshot<'s>(&'s self, search: &'s Search) -> Borrowed<'s> {
+        Snapshot {
+            leaders: search.recorder.as_ref().and_then(|recorder| recorder.leaders.clone()),
+            race: self.race.clone(),
+            seed: Some(search.seed()),
+            memories: &search.memories,
+            scales: search.problem().constraints().iter().map(|it| it.scale).collect(),
+            operators: self.operators.clone(),
+            chosen: search.chosen.clone(),
+            counters: search.counters,
+            seconds: search.control.wall_seconds(),
+            paced: search.control.paced(),
+            budget: Some(self.settings.stop.budget()),
+            sources: search.problem().sources(),
+            failures: search.evaluator.failures.load(Relaxed),
+            history: self.history.clone(),
+            archive: search.archive().members(),
+            archive_memory: search.archive().memory(),
+            state: self.state.as_ref(),
+            finished: self.finished,
+            warm_start: if self.state.is_none() {
+                self.settings.warm_start.clone()
+            } else {
+                Vec::new()
+            },
+        }
+    }
+
+    pub(super) fn restore(&mut self, snapshot: Snapshot, search: &mut Search) {
+        (search.counters, search.memories) = (snapshot.counters, snapshot.memories);
+        (self.operators, self.race) = (snapshot.operators, snapshot.race);
+        search.chosen = snapshot.chosen;
+        let mut constraints = search.problem().constraints().to_vec();
+        constraints.iter_mut().zip(snapshot.scales).for_each(|(it, scale)| it.scale = scale);
+        search.scale(constraints);
+        self.settings.warm_start = snapshot.warm_start;
+        search.evaluator.failures.store(snapshot.failures, Relaxed);
+        search.archive.restore(snapshot.archive, snapshot.archive_memory);
+        (self.history, self.state, self.finished) =
+            (snapshot.history, snapshot.state, snapshot.finished);
+    }
+}
