@@ -10,7 +10,8 @@ use serde_json::{Map, Value};
 
 use crate::base::{Error, Result};
 use crate::model::{
-    AnySolution, BoundProblem, Chosen, Constraint, Evaluation, Individual, Objective, StoppedBy,
+    AnySolution, BoundProblem, Chosen, Constraint, Evaluation, Individual, Objective, Score,
+    StoppedBy,
 };
 use crate::run::engine::{EarlierFront, OperatorRow, Outcome};
 use crate::run::names::RESULT;
@@ -108,9 +109,14 @@ impl FrontEntry {
         for (name, value) in self.outputs.iter().flatten() {
             evaluation = evaluation.with_output(name, value.clone());
         }
-        let mut score = problem
-            .to_score(&evaluation)?
-            .ok_or_else(|| Error::input("a solution has no score"))?;
+        // A benchmark of release 0.1 recorded no values of named constraints.
+        let score = if self.constraints.is_none() && !problem.constraints().is_empty() {
+            let values = self.objectives.iter().zip(problem.objectives());
+            Score::new(values.map(|(value, objective)| value * objective.sense.sign()), 0.0)
+        } else {
+            problem.to_score(&evaluation)?
+        };
+        let mut score = score.ok_or_else(|| Error::input("a solution has no score"))?;
         score.violation = self.violation;
         Ok(Individual::new(self.solution(problem)?, score))
     }

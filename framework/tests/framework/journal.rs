@@ -165,6 +165,8 @@ fn a_recoverable_run_goes_on_by_itself_and_leaves_nothing() {
         || solver(&model, GENETIC, evaluations(50)).recoverable(scratch.path().join("a")).run();
     assert_eq!(run().unwrap().stopped_by, StoppedBy::Failure);
     assert_eq!((run().unwrap().evaluations, model.calls.load(Relaxed)), (50, 52));
+    assert_eq!((run().unwrap().evaluations, model.calls.load(Relaxed)), (50, 53));
+    Solver::remove_recovery(&scratch.path().join("a"));
     assert_eq!(std::fs::read_dir(scratch.path()).unwrap().count(), 0);
 }
 

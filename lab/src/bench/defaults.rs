@@ -19,7 +19,8 @@ pub(super) fn changed_settings(cell: &Path, recipe: &Recipe) -> Option<Vec<Strin
     let change = |(key, then): (Vec<String>, &Value)| {
         let now = now.pointer(&format!("/{}", key.join("/")))?;
         let is_path = recipe.paths().any(|path| now.as_str().map(Path::new) == Some(path));
-        let counts = !is_path && key[0] != "seed" && key[0] != "output";
+        let is_neutral = recipe.neutral_keys().any(|neutral| neutral == key.join("."));
+        let counts = !is_path && !is_neutral && key[0] != "seed" && key[0] != "output";
         (counts && now != then).then(|| format!("`{}` was {then} and is now {now}", key.join(".")))
     };
     Some(leaves(&then).into_iter().filter_map(change).collect())
@@ -45,7 +46,7 @@ pub(super) fn is_former_home(cell: &Path, document: &Document) -> bool {
 }
 
 /// `document` without a key of one of its tables.
-fn without(document: &Document, key: &[String]) -> Option<Document> {
+pub(super) fn without(document: &Document, key: &[String]) -> Option<Document> {
     let (last, table) = key.split_last()?;
     let (mut document, mut part) = (document.clone(), document.part(&table.join("."))?);
     part.take(last)?;

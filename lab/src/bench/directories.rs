@@ -73,10 +73,10 @@ impl Directories {
         self.named.iter().map(|named| Some((named, then(named)?))).collect()
     }
 
-    /// A folder that the runs in `cell` had, which is still there and is not the one named now.
-    fn other_folder(&self, cell: &Path) -> Option<(&Named, PathBuf)> {
-        let mut pairs = self.beside_those_of(cell)?.into_iter();
-        pairs.find(|(now, then)| !now.is(then) && then.is_dir())
+    /// Whether the runs in `cell` had a folder that is still there and is not the one named now.
+    fn had_another(&self, cell: &Path) -> bool {
+        let mut pairs = self.beside_those_of(cell).into_iter().flatten();
+        pairs.any(|(now, then)| !now.is(&then) && then.is_dir())
     }
 
     /// How surely the runs saved in `runs` as `name` are this cell's; none if they are not.
@@ -105,11 +105,9 @@ pub(super) fn mark(cell: &Path, folder: &Path) -> Result<()> {
 }
 
 /// Those of the `cells` whose runs in the benchmark's `folder` go by another name, with that name.
-/// `warnings` gains what stays in doubt.
 pub(super) fn saved_names(
     cells: &BTreeMap<String, Directories>,
     folder: &Path,
-    warnings: &mut Vec<String>,
 ) -> BTreeMap<String, String> {
     let runs = folder.join(RUNS);
     let entries = runs.read_dir().into_iter().flatten().flatten();
@@ -133,28 +131,18 @@ pub(super) fn saved_names(
         }
     }
 
-    let mut doubts = BTreeSet::new();
     for (name, cell) in cells {
         let saved = runs.join(names.get(name).unwrap_or(name));
-        let Some((now, then)) = cell.other_folder(&saved) else { continue };
         let begun_in = fs::read(saved.join(BEGUN_IN)).unwrap_or_default();
-        if begun_in == resolved(folder).as_os_str().as_encoded_bytes() {
-            // The results have not moved, so this is no copy of the project but another model.
+        // If the results have not moved, this is no copy of the project but another model.
+        if begun_in == resolved(folder).as_os_str().as_encoded_bytes() && cell.had_another(&saved) {
             names.insert(name.clone(), cell.name_by(|named| &named.path));
-        } else {
-            doubts.insert(format!(
-                "saved runs had `{}` = {}, and count for {}; if that is no copy, use `--redo`",
-                now.key,
-                then.display(),
-                now.path.display()
-            ));
         }
     }
-    warnings.extend(doubts);
     names
 }
 
-fn resolved(path: &Path) -> PathBuf {
+pub(crate) fn resolved(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use heurikit_framework::text::{FolderLock, counted, make_folder, remove_partials, write_whole};
 use heurikit_framework::{Error, Result};
@@ -41,10 +41,15 @@ pub(crate) fn hold(folder: &Path, kind: &str, manifest: &str, work: &str) -> Res
     if is_used && !folder.join(manifest).exists() { Err(foreign()) } else { Ok(lock) }
 }
 
+/// Where the run called `name` keeps its checkpoint in `folder`, until it is saved.
+pub(crate) fn recovery(folder: &Path, name: &str) -> PathBuf {
+    folder.join(UNFINISHED).join(format!("{name}.json"))
+}
+
 /// Removes the half-written files that killed commands have left anywhere in `folder`.
 pub(super) fn clear_partials(folder: &Path) {
     let cells = folder.join(RUNS).read_dir().into_iter().flatten().flatten();
-    let others = EXPORTS.iter().chain(&[SLURM, "."]).map(|name| folder.join(name));
+    let others = EXPORTS.iter().chain(&[SLURM, UNFINISHED, "."]).map(|name| folder.join(name));
     cells.map(|cell| cell.path()).chain(others).for_each(|path| remove_partials(&path));
 }
 

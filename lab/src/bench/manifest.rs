@@ -112,6 +112,11 @@ impl CellPlan {
         self.fingerprint.split_once('-').map(|(_, rest)| rest)
     }
 
+    /// What the run with `seed` is called among those of all cells.
+    pub fn run_name(&self, seed: u64) -> String {
+        format!("{}-seed-{seed}", self.fingerprint)
+    }
+
     /// A file of the run with `seed`, within the benchmark's folder.
     pub fn file(&self, seed: u64, extension: &str) -> PathBuf {
         self.folder().join(format!("seed-{seed}.{extension}"))

@@ -12,12 +12,14 @@
 mod algorithms;
 mod conventions;
 mod defaults;
-mod directories;
+pub(crate) mod directories;
 pub(crate) mod folder;
 pub(crate) mod generated;
 mod indicator;
 mod instances;
 pub(crate) mod manifest;
+pub(crate) mod model;
+pub(crate) mod neutral;
 mod pattern;
 mod plan;
 pub(crate) mod pool;

@@ -3,14 +3,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::SystemTime;
 
 use heurikit_framework::plugin::Either;
 use heurikit_framework::recipe::Document;
 use heurikit_framework::text::counted;
-use heurikit_framework::{BoundProblem, Error, Objective, Outcome, Recipe, Result};
+use heurikit_framework::{BoundProblem, Error, Objective, Recipe, Result, Sources};
 use serde_json::Value;
 
 use super::algorithms::{self, Algorithm};
@@ -38,6 +36,10 @@ pub struct Benchmark {
     pub(super) instances: Vec<Instance>,
     algorithms: Vec<Algorithm>,
     stamps: BTreeMap<PathBuf, Stamp>,
+    /// By instance and algorithm.
+    sources: BTreeMap<(usize, usize), Sources>,
+    /// The dotted keys of any cell that cannot change an answer.
+    pub(super) neutral_keys: BTreeSet<String>,
     notes: BTreeSet<String>,
 }
 
@@ -76,7 +78,7 @@ impl Benchmark {
             algorithms: algorithms.iter().map(|algorithm| label(&algorithm.variant)).collect(),
             instances: Vec::new(),
         };
-        let (directories, to_redo, stamps, notes) = Default::default();
+        let (directories, to_redo, stamps, sources, neutral_keys, notes) = Default::default();
         let mut benchmark = Self {
             source,
             settings: recipe.settings,
@@ -86,6 +88,8 @@ impl Benchmark {
             instances,
             algorithms,
             stamps,
+            sources,
+            neutral_keys,
             notes,
         };
         for instance in 0..benchmark.instances.len() {
@@ -163,34 +167,38 @@ impl Benchmark {
 
     /// What tells `recipe` from others, whatever its seed.
     pub(crate) fn cell_name(&self, recipe: &Recipe) -> String {
-        Directories::of(recipe, "", &self.source.recipe)
-            .map_or_else(|| recipe.fingerprint(), |directories| directories.cell_name())
+        self.name_and_directories(recipe).0
     }
 
-    /// Makes one run.
-    pub(crate) fn search(
+    /// The name of the cell of `recipe`, and the folders that went into it.
+    pub(super) fn name_and_directories(&self, recipe: &Recipe) -> (String, Option<Directories>) {
+        let (is_timed, threads) = (recipe.has_time_limit(), self.settings.threads);
+        let suffix = if is_timed && threads > 1 { format!("-{threads}") } else { String::new() };
+        let directories = Directories::of(recipe, &suffix, &self.source.recipe);
+        let name = directories.as_ref().map(Directories::cell_name);
+        (name.unwrap_or_else(|| recipe.fingerprint() + &suffix), directories)
+    }
+
+    /// The scripts that the model of a cell had when the benchmark was read, if it has any.
+    pub(crate) fn sources(&self, instance: usize, algorithm: usize) -> Option<&Sources> {
+        self.sources.get(&(instance, algorithm))
+    }
+
+    /// Fails if a file or a script of `recipe`, which is of that cell, has changed since it was read.
+    pub(crate) fn check_unchanged(
         &self,
         recipe: &Recipe,
-        threads: usize,
-        interrupt: &Arc<AtomicBool>,
-    ) -> Result<Outcome> {
-        let solver = recipe.solver()?.threads(threads).interrupt_on(Arc::clone(interrupt));
-        self.check_unchanged(recipe)?;
-        // An interrupted run is not kept, so there is no step worth finishing.
-        solver.grace(std::time::Duration::ZERO).run()?.completed()
-    }
-
-    /// Fails if a file of `recipe` is no longer the one whose content went into the fingerprint.
-    pub(crate) fn check_unchanged(&self, recipe: &Recipe) -> Result<()> {
-        match recipe
-            .paths()
-            .find(|path| self.stamps.get(*path).is_some_and(|then| *then != stamp(path)))
-        {
-            Some(path) => {
-                Err(Error::failure("the file changed while the benchmark ran").in_file(path))
-            }
-            None => Ok(()),
-        }
+        instance: usize,
+        algorithm: usize,
+    ) -> Result<()> {
+        let changed = |path: &Path| {
+            Err(Error::failure("the file changed while the benchmark ran").in_file(path))
+        };
+        let is_changed =
+            |path: &&Path| self.stamps.get(*path).is_some_and(|then| *then != stamp(path));
+        recipe.paths().find(is_changed).map_or(Ok(()), changed)?;
+        let Some(then) = self.sources(instance, algorithm) else { return Ok(()) };
+        then.changed(&recipe.problem()?.sources()).map(Path::new).map_or(Ok(()), changed)
     }
 
     fn check_instance(&mut self, index: usize) -> Result<InstancePlan> {
@@ -249,16 +257,14 @@ impl Benchmark {
             let help = "give the benchmark a [problem] with a `type`, which replaces those of included recipes";
             return Err(self.algorithms[algorithm].place.blame(error.help(help)));
         }
+        let sources = Some(problem.sources()).filter(|sources| !sources.is_empty());
+        self.sources.extend(sources.map(|sources| ((instance, algorithm), sources)));
+        self.neutral_keys.extend(recipe.neutral_keys().map(str::to_owned));
         *loaded = Some((settings, problem));
 
-        let (is_timed, threads) = (recipe.has_time_limit(), self.settings.threads);
-        let suffix = if is_timed && threads > 1 { format!("-{threads}") } else { String::new() };
-        let directories = Directories::of(&recipe, &suffix, &self.source.recipe);
-        let fingerprint = directories
-            .as_ref()
-            .map_or_else(|| recipe.fingerprint() + &suffix, Directories::cell_name);
+        let (fingerprint, directories) = self.name_and_directories(&recipe);
         self.directories.extend(directories.map(|named| (fingerprint.clone(), named)));
-        Ok(CellPlan { fingerprint, is_study: recipe.is_study(), is_timed })
+        Ok(CellPlan { fingerprint, is_study: recipe.is_study(), is_timed: recipe.has_time_limit() })
     }
 }
 

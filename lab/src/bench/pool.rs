@@ -3,10 +3,11 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::time::Duration;
 
 use heurikit_framework::text::{FolderLock, make_folder};
-use heurikit_framework::{Error, Result};
+use heurikit_framework::{Error, Outcome, Recipe, Result, Solver};
 
 /// As much as a main thread has, so that what works under `heurikit run` works here.
 const STACK: usize = 8 << 20;
@@ -84,6 +85,30 @@ fn each(
         }
     });
     fault.into_inner().map_or(Ok(()), Err)
+}
+
+/// Makes one run, or goes on with it from the checkpoint `recovery`. The caller removes that once the
+/// run is saved.
+pub(crate) fn search(
+    recipe: &Recipe,
+    threads: usize,
+    recovery: &Path,
+    interrupt: &Arc<AtomicBool>,
+) -> Result<Outcome> {
+    let run = || {
+        let solver = recipe.solver()?.threads(threads).interrupt_on(Arc::clone(interrupt));
+        // The journal has the costly answers, so there is no step worth finishing.
+        solver.recoverable(recovery).grace(Duration::ZERO).run()
+    };
+    let has_begun = recovery.exists();
+    match run() {
+        // It was begun with another model, or by another build.
+        Err(error) if has_begun && error.is_input() => {
+            Solver::remove_recovery(recovery);
+            run()?.completed()
+        }
+        outcome => outcome?.completed(),
+    }
 }
 
 /// What `work` gives, or an error if it panics.

@@ -1,12 +1,11 @@
 //! Finds the runs that a benchmark's folder still lacks.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use heurikit_framework::text::{counted, write_whole};
-use heurikit_framework::{Error, Recipe, Result};
+use heurikit_framework::{Error, Recipe, Result, Solver};
 
 use super::indicator::Indicator;
 use super::manifest::{CELL_RECIPE, Manifest, first_few};
@@ -37,7 +36,8 @@ impl Benchmark {
         let _lock = folder::take(&folder, &self.manifest)?;
         let before = Manifest::read(&folder).ok();
         let mut manifest = self.manifest_after(before.as_ref(), &mut notes);
-        let mut saved_names = directories::saved_names(&self.directories, &folder, &mut notes);
+        let mut saved_names = directories::saved_names(&self.directories, &folder);
+        self.add_names_under_other_neutral_values(&folder, &manifest, &mut saved_names)?;
         if let Some(before) = &before {
             self.add_names_under_earlier_defaults(&folder, before, &manifest, &mut saved_names)?;
         }
@@ -54,7 +54,11 @@ impl Benchmark {
             notes.push("with so many objectives the exact `hypervolume` may keep the report busy for hours; `hypervolume_estimate` is quick".to_owned());
         }
         let (tasks, opened) = (saved.missing, Mutex::default());
-        Ok(Work { benchmark: self, manifest, folder, tasks, notes, opened, _lock })
+        let is_shard = shard.is_some();
+        let work =
+            Work { benchmark: self, manifest, folder, is_shard, tasks, notes, opened, _lock };
+        work.check_models(None)?;
+        Ok(work)
     }
 
     /// Finds the cells that the folder's manifest has under another name only because a value
@@ -126,14 +130,15 @@ impl Benchmark {
                     // Seeds that the grid has dropped go too, or they would return with it.
                     let others: BTreeSet<u64> = others.iter().map(|task| task.seed).collect();
                     folder::set_aside(&folder.join(cell.folder()), |seed| !others.contains(&seed))?;
+                    for &seed in manifest.seeds.iter().filter(|seed| !others.contains(seed)) {
+                        Solver::remove_recovery(&folder::recovery(folder, &cell.run_name(seed)));
+                    }
                     // A default may have changed since it was saved.
-                    let (cell, now) = (
-                        folder.join(cell.folder()),
-                        self.recipe(instance, algorithm, manifest.seeds[0])?.to_toml(),
-                    );
-                    if fs::read(cell.join(CELL_RECIPE)).is_ok_and(|then| then != now.as_bytes()) {
+                    let recipe = self.recipe(instance, algorithm, manifest.seeds[0])?;
+                    let cell = folder.join(cell.folder());
+                    if defaults::changed_settings(&cell, &recipe).is_some_and(|it| !it.is_empty()) {
                         generated::set_aside(&cell, CELL_RECIPE)?;
-                        write_whole(cell.join(CELL_RECIPE), now)?;
+                        write_whole(cell.join(CELL_RECIPE), recipe.to_toml())?;
                     }
                 }
                 let known = saved.of_other_builds.get(&algorithm).copied();

@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::manifest::FORMAT;
+use super::model::ModelSample;
 use super::program;
 
 /// The most points in a snapshot.
@@ -35,6 +36,9 @@ pub(super) struct Record {
     pub figures: Value,
     pub solutions: Vec<Value>,
     pub snapshots: Vec<Snapshot>,
+    /// It has no answer where one of the `solutions` can serve.
+    #[serde(default)]
+    model: ModelSample,
 }
 
 /// The feasible members of the archive at one moment, or some that stand for them.
@@ -74,7 +78,10 @@ impl Record {
                 "solution": problem.encode(member.solution()),
             })
         };
+        let mut model = ModelSample::of(outcome);
+        model.answer.take_if(|_| solutions > 0 && problem.constraints().is_empty());
         Self {
+            model,
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             program: program::current().map(str::to_owned),
@@ -113,6 +120,15 @@ impl Record {
             serde_json::to_writer(&mut *out, self)?;
             writeln!(out)
         })
+    }
+
+    pub fn model_sample(mut self) -> ModelSample {
+        let middle = self.solutions.get(self.solutions.len() / 2);
+        if let (None, Some(Value::Object(mut answer))) = (&self.model.answer, middle.cloned()) {
+            answer.insert("violation".to_owned(), self.violation.into());
+            self.model.answer = Some(answer.into());
+        }
+        self.model
     }
 
     pub fn is_feasible(&self) -> bool {

@@ -7,9 +7,9 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 
 use heurikit_framework::text::{FolderLock, make_folder, write_whole};
-use heurikit_framework::{Error, Result, StoppedBy};
+use heurikit_framework::{Error, Result, Solver, StoppedBy};
 
-use super::folder::UNFINISHED;
+use super::folder::{UNFINISHED, recovery};
 use super::manifest::{CELL_RECIPE, CellPlan, Manifest};
 use super::plan::Benchmark;
 use super::pool::SharedRuns;
@@ -41,6 +41,7 @@ pub struct Work<'a> {
     /// The benchmark's, with each cell under the name that it has in this folder.
     pub(super) manifest: Manifest,
     pub(super) folder: PathBuf,
+    pub(super) is_shard: bool,
     pub(super) tasks: Vec<Task>,
     pub(super) notes: Vec<String>,
     /// The cells whose folder and recipe are known to be there.
@@ -79,7 +80,7 @@ impl Work<'_> {
     /// Does the runs and saves each as it ends, until `interrupt` is set.
     ///
     /// A run that fails is noted in the folder and the rest go on; the result is how many did. This
-    /// itself fails only if the folder cannot be written.
+    /// itself fails only if the saved runs had another model, or the folder cannot be written.
     pub fn run(
         &self,
         threads: Option<usize>,
@@ -87,6 +88,9 @@ impl Work<'_> {
         announce: impl Fn(Ended) + Sync,
     ) -> Result<usize> {
         let threads = self.threads(threads)?;
+        // The signal may have reached the model too, which is no change.
+        self.check_models(Some(interrupt))
+            .or_else(|error| if interrupt.load(Relaxed) { Ok(()) } else { Err(error) })?;
         let each = self.benchmark.settings.threads.min(threads);
         let failed = AtomicUsize::new(0);
         let make = |index: usize| {
@@ -99,7 +103,7 @@ impl Work<'_> {
         let runs = SharedRuns {
             folder: &self.folder.join(UNFINISHED),
             count: self.tasks.len(),
-            name: &|index| self.name(&self.tasks[index]),
+            name: &|index| self.cell(&self.tasks[index]).run_name(self.tasks[index].seed),
             is_saved: &|index| self.is_saved(&self.tasks[index]),
             make: &make,
         };
@@ -123,17 +127,13 @@ impl Work<'_> {
         &self.manifest.instances[task.instance].cells[task.algorithm]
     }
 
-    fn name(&self, task: &Task) -> String {
-        format!("{}-seed-{}", self.cell(task).fingerprint, task.seed)
-    }
-
     fn is_saved(&self, task: &Task) -> bool {
         let objectives = self.manifest.instances[task.instance].objectives.len();
         let path = self.folder.join(self.cell(task).file(task.seed, "json"));
         Record::read(&path, task.seed, objectives).is_some()
     }
 
-    /// Does and saves one run. One that is interrupted leaves nothing.
+    /// Does and saves one run. One that is interrupted or fails can go on later.
     fn complete(
         &self,
         task: &Task,
@@ -144,8 +144,10 @@ impl Work<'_> {
         let recipe = self.benchmark.recipe(task.instance, task.algorithm, task.seed)?;
         self.open(cell, task)?;
         let file = |extension: &str| self.folder.join(cell.file(task.seed, extension));
+        let recovery = recovery(&self.folder, &cell.run_name(task.seed));
         let searched = pool::guarded(&|| {
-            let outcome = self.benchmark.search(&recipe, threads, interrupt)?;
+            self.benchmark.check_unchanged(&recipe, task.instance, task.algorithm)?;
+            let outcome = pool::search(&recipe, threads, &recovery, interrupt)?;
             let record = Record::new(&outcome, self.benchmark.settings.solutions);
             Ok((outcome, record))
         });
@@ -169,6 +171,7 @@ impl Work<'_> {
                     }
                 }
                 record.write(&file("json"))?;
+                Solver::remove_recovery(&recovery);
                 let _ = fs::remove_file(file("failed"));
                 None
             }

@@ -1,6 +1,6 @@
 //! A set of instances as a sequence of blocks, each an instance with a seed.
 
-use heurikit_framework::{Error, Recipe, Result, Rng};
+use heurikit_framework::{Error, Result, Rng};
 
 use super::cost::{Cost, Scale};
 use super::runner::{Runner, Trial, all_failed};
@@ -42,7 +42,7 @@ impl<'a> Blocks<'a> {
     ) -> Result<Self> {
         let plans = &benchmark.manifest.instances;
         let pilot = |instance: usize| {
-            Ok(Trial { benchmark, recipe: benchmark.recipe(instance, 0, seed)?, scale: None })
+            Trial::new(benchmark, instance, benchmark.document(instance, 0, seed)?, None)
         };
         let pilots = (0..plans.len()).filter(|&index| needs_pilot(&plans[index])).map(pilot);
         let pilots = pilots.collect::<Result<Vec<_>>>()?;
@@ -112,11 +112,7 @@ impl<'a> Blocks<'a> {
             let seed = 2 * (first + block as u64) + purpose as u64;
             let document =
                 self.space.apply(setting, self.benchmark.document(*instance, 0, seed)?)?;
-            Ok(Trial {
-                benchmark: self.benchmark,
-                recipe: Recipe::new(document)?,
-                scale: scale.as_ref(),
-            })
+            Trial::new(self.benchmark, *instance, document, scale.as_ref())
         };
         let trials = runs.iter().map(trial).collect::<Result<Vec<_>>>()?;
         let lines = runner.lines(&trials)?;

@@ -16,6 +16,7 @@ mod findings;
 mod forest;
 mod importance;
 mod journal;
+mod models;
 mod plan;
 mod proposal;
 mod race;

@@ -8,13 +8,19 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use heurikit_framework::{Error, Recipe, Result};
+use heurikit_framework::recipe::Document;
+use heurikit_framework::text::{make_folder, remove_partials};
+use heurikit_framework::{Error, Recipe, Result, Solver};
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::cost::{self, Cost, Scale};
+use super::findings::BEST;
 use super::journal::{Journal, Line};
+use super::models::Sampler;
+use crate::bench::folder::{UNFINISHED, recovery};
+use crate::bench::generated::REPLACED;
 use crate::bench::pool::SharedRuns;
-use crate::bench::{Benchmark, pool, program};
+use crate::bench::{Benchmark, neutral, pool, program};
 use crate::indicators::scale::Ranges;
 
 /// How a process takes part in a tuning.
@@ -30,14 +36,20 @@ pub enum Role {
 
 /// One run to measure.
 pub(super) struct Trial<'a> {
-    pub benchmark: &'a Benchmark,
-    pub recipe: Recipe,
+    benchmark: &'a Benchmark,
+    instance: usize,
+    document: Document,
+    recipe: Recipe,
     /// With several objectives and no scale, the run is to give one.
-    pub scale: Option<&'a Scale>,
+    scale: Option<&'a Scale>,
 }
 
 pub(super) struct Runner<'a> {
-    folder: PathBuf,
+    /// The tuning's folder.
+    home: PathBuf,
+    /// The results that it has held, which tell what its neutral keys were.
+    earlier_results: Vec<Document>,
+    sampler: Sampler,
     journal: Mutex<Journal>,
     role: Role,
     threads: usize,
@@ -56,7 +68,21 @@ struct Account {
     sound: BTreeSet<String>,
 }
 
-impl Trial<'_> {
+impl<'a> Trial<'a> {
+    pub fn new(
+        benchmark: &'a Benchmark,
+        instance: usize,
+        document: Document,
+        scale: Option<&'a Scale>,
+    ) -> Result<Self> {
+        Ok(Self { benchmark, instance, recipe: Recipe::new(document.clone())?, document, scale })
+    }
+
+    /// What tells its setting and instance from others.
+    fn cell(&self) -> String {
+        self.benchmark.cell_name(&neutral::stripped(&self.document, &self.recipe))
+    }
+
     fn name(&self, cell: &str) -> String {
         let scale = self.scale.map(|it| (it.ranges.as_ref().map(|ranges| &ranges.0), &it.corner));
         let text = serde_json::json!([cell, self.recipe.seed(), scale]).to_string();
@@ -72,9 +98,20 @@ impl<'a> Runner<'a> {
         interrupt: &'a Arc<AtomicBool>,
         announce: &'a (dyn Fn(usize) + Sync),
     ) -> Result<Self> {
-        let journal = Journal::open(folder)?;
-        let (folder, journal) = (journal.folder.clone(), Mutex::new(journal));
-        Ok(Self { folder, journal, role, threads, interrupt, announce, account: Mutex::default() })
+        make_folder(&folder.join(UNFINISHED))?;
+        remove_partials(&folder.join(UNFINISHED));
+        let results = [folder.join(BEST), folder.join(REPLACED).join(BEST)];
+        Ok(Self {
+            home: folder.to_owned(),
+            earlier_results: results.iter().flat_map(Document::read).collect(),
+            sampler: Sampler::new(folder),
+            journal: Mutex::new(Journal::open(folder)?),
+            role,
+            threads,
+            interrupt,
+            announce,
+            account: Mutex::default(),
+        })
     }
 
     /// The runs that were asked for, and how many of them had to be made.
@@ -88,8 +125,9 @@ impl<'a> Runner<'a> {
     }
 
     pub fn lines(&self, trials: &[Trial]) -> Result<Vec<Line>> {
-        let cells = Vec::from_iter(trials.iter().map(|it| it.benchmark.cell_name(&it.recipe)));
+        let cells = Vec::from_iter(trials.iter().map(Trial::cell));
         let names = Vec::from_iter(trials.iter().zip(&cells).map(|(it, cell)| it.name(cell)));
+        trials.iter().zip(&names).try_for_each(|(trial, name)| self.adopt(trial, name))?;
         let made = names.iter().filter(|&name| !self.journal().lines.contains_key(name)).count();
         if self.role != Role::Reporter {
             self.make_missing(trials, &names)?;
@@ -98,7 +136,7 @@ impl<'a> Runner<'a> {
         let lines: Option<Vec<Line>> =
             names.iter().map(|it| journal.lines.get(it).cloned()).collect();
         let lines = lines.filter(|_| !self.interrupt.load(Relaxed)).ok_or_else(|| {
-            let error = Error::failure("the tuning has not ended").in_file(&self.folder);
+            let error = Error::failure("the tuning has not ended").in_file(&self.home);
             error.help("its runs so far are saved; give the same command again to go on")
         })?;
         let mut account = self.account.lock().unwrap_or_else(PoisonError::into_inner);
@@ -115,11 +153,31 @@ impl<'a> Runner<'a> {
         Ok(lines)
     }
 
+    /// Saves as `name` a run of release 0.1, whose names depended on the neutral keys.
+    fn adopt(&self, trial: &Trial, name: &str) -> Result<()> {
+        let mut journal = self.journal();
+        if trial.recipe.neutral_keys().next().is_none() || journal.lines.contains_key(name) {
+            return Ok(());
+        }
+        let earlier = self.earlier_results.iter().chain([&trial.document]);
+        let earlier =
+            earlier.flat_map(|then| neutral::as_with(&trial.document, &trial.recipe, then));
+        let mut names = earlier.map(|recipe| trial.name(&trial.benchmark.cell_name(&recipe)));
+        match names.find_map(|name| journal.lines.get(&name).filter(|line| line.error.is_none())) {
+            Some(line) => {
+                let line = Line { run: name.to_owned(), ..line.clone() };
+                journal.add(line)
+            }
+            None => Ok(()),
+        }
+    }
+
     fn make_missing(&self, trials: &[Trial], names: &[String]) -> Result<()> {
         let (journal, mut seen) = (self.journal(), BTreeSet::new());
         let is_missing =
             |&it: &usize| !journal.lines.contains_key(&names[it]) && seen.insert(&names[it]);
         let missing = Vec::from_iter((0..trials.len()).filter(is_missing));
+        let folder = journal.folder.clone();
         drop(journal);
         let is_saved = |index: usize| {
             let mut journal = self.journal();
@@ -127,7 +185,7 @@ impl<'a> Runner<'a> {
             journal.lines.contains_key(&names[missing[index]])
         };
         let runs = SharedRuns {
-            folder: &self.folder,
+            folder: &folder,
             count: missing.len(),
             name: &|index| names[missing[index]].clone(),
             is_saved: &is_saved,
@@ -136,7 +194,7 @@ impl<'a> Runner<'a> {
         runs.complete(self.threads, self.interrupt)
     }
 
-    /// Makes and saves one run. One that is interrupted leaves nothing.
+    /// Makes and saves one run. One that is interrupted or fails can go on later.
     fn complete(&self, trial: &Trial, name: &str) -> Result<()> {
         let mut line = Line {
             run: name.to_owned(),
@@ -147,20 +205,27 @@ impl<'a> Runner<'a> {
             attempt: None,
             ranges: Vec::new(),
         };
-        let searched = pool::guarded(&|| trial.benchmark.search(&trial.recipe, 1, self.interrupt));
+        let recovery = recovery(&self.home, name);
+        let searched = pool::guarded(&|| pool::search(&trial.recipe, 1, &recovery, self.interrupt));
         // A file that has changed is no fault of the setting.
-        trial.benchmark.check_unchanged(&trial.recipe)?;
+        trial.benchmark.check_unchanged(&trial.recipe, trial.instance, 0)?;
         match searched {
             _ if self.interrupt.load(Relaxed) => return Ok(()),
             Err(error) => line.error = Some(error.to_string()),
             Ok(outcome) => {
+                self.sampler.offer(trial.benchmark, trial.instance, &outcome)?;
                 (line.cost, line.seconds) = (Cost::of(&outcome, trial.scale), outcome.seconds);
                 if trial.scale.is_none() && outcome.problem.objectives().len() > 1 {
                     line.ranges = cost::front(&outcome).map_or(Vec::new(), |it| Ranges::of(&it).0);
                 }
             }
         }
-        self.journal().add(line)
+        let has_ended = line.error.is_none();
+        self.journal().add(line)?;
+        if has_ended {
+            Solver::remove_recovery(&recovery);
+        }
+        Ok(())
     }
 }
 

@@ -11,13 +11,14 @@ use serde_json::json;
 
 use super::blocks::Blocks;
 use super::findings::{BEST, FILES, Findings, Summary};
+use super::models::InstanceModel;
 use super::race::Racing;
 use super::runner::{Role, Runner};
 use super::verdict::Test;
 use super::{FORMAT, MANIFEST, Tuning, journal};
 use crate::bench::generated::{self, REPLACED};
 use crate::bench::slurm::Request;
-use crate::bench::{Submission, folder, pool};
+use crate::bench::{Benchmark, Submission, folder, pool};
 
 /// No step of a race keeps more than one task busy for so many runs of the budget.
 const RUNS_A_TASK: usize = 50;
@@ -35,6 +36,10 @@ impl Tuning {
         interrupt: &Arc<AtomicBool>,
         announce: &(dyn Fn(usize) + Sync),
     ) -> Result<Option<Summary>> {
+        let models = self.models(folder)?;
+        // The reporter may be on a node where the model cannot run.
+        let evaluates = (role != Role::Reporter).then_some(&**interrupt);
+        models.iter().try_for_each(|model| model.check(evaluates))?;
         let (lock, has_replaced) = self.take(folder)?;
         if role == Role::Alone {
             journal::forget_failures(folder, &lock)?;
@@ -60,6 +65,7 @@ impl Tuning {
                 tests.push(Test::run("the held-out instances", &blocks, setting, pairs, runner)?);
             }
         }
+        models.iter().try_for_each(InstanceModel::save_sources)?;
         let (runs, made) = runner.account();
         let reused = if role == Role::Alone { runs.len() - made } else { 0 };
         let findings =
@@ -70,6 +76,7 @@ impl Tuning {
     /// Submits helpers as a job array. The job that [`Submission::submit_report`] adds writes the
     /// result. The nodes must find `program`, the recipe, its files and `folder` at the same paths.
     pub fn submit(&self, folder: &Path, program: &Path) -> Result<Submission> {
+        self.models(folder)?.iter().try_for_each(|model| model.check(None))?;
         let (lock, _) = self.take(folder)?;
         journal::forget_failures(folder, &lock)?;
         let (slurm, grid) = (&self.settings.slurm, self.fingerprint());
@@ -82,6 +89,12 @@ impl Tuning {
             (&self.training.manifest.title, self.runs().div_ceil(RUNS_A_TASK * cpus));
         Request { slurm, folder, title, grid, cpus, most }
             .submit(&|tasks| (1..=tasks).collect(), &commands)
+    }
+
+    fn models(&self, folder: &Path) -> Result<Vec<InstanceModel<'_>>> {
+        let of = |benchmark: &'_ Benchmark| 0..benchmark.manifest.instances.len();
+        let instances = self.benchmarks().flat_map(|it| of(it).map(move |index| (it, index)));
+        instances.map(|(benchmark, index)| InstanceModel::new(benchmark, index, folder)).collect()
     }
 
     /// Holds `folder` against all but the helpers of this tuning, and sets another's result aside.

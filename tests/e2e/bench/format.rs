@@ -16,7 +16,7 @@ fn copy(from: &Path, sandbox: &Sandbox, to: &str) {
     }
 }
 
-fn copy_of(fixture: &str) -> Sandbox {
+pub(super) fn copy_of(fixture: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     copy(
         &Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(fixture),

@@ -7,6 +7,8 @@ mod grid;
 mod latex;
 #[cfg(unix)]
 mod mixing;
+#[cfg(unix)]
+mod models;
 mod restart;
 #[cfg(unix)]
 mod sbatch;

@@ -186,6 +186,6 @@ fn edits_to_a_benchmarks_files_are_never_lost() {
     assert!(said.contains(&format!("out/replaced: {}\n", edited.join(", "))), "{said}");
     edited.iter().for_each(|name| assert_eq!(sandbox.read(&format!("out/replaced/{name}")), *name));
     assert!(sandbox.read("out/tables/hypervolume.tex").contains("tabular"));
-    assert_eq!(sandbox.read(&format!("out/{cell}/replaced/recipe.toml")), "# mine");
+    assert_eq!(sandbox.read(&format!("out/{cell}/recipe.toml")), "# mine");
     assert!(!sandbox.path("out/tables/igd_plus.csv").exists());
 }

@@ -23,7 +23,7 @@ pub(crate) struct Saving {
     pub(crate) recipe: Option<(PathBuf, String)>,
     /// That file, until it is as safe as a checkpoint.
     unsynced: Option<PathBuf>,
-    /// Whether the files go once the run has met a stop rule.
+    /// Whether the files are of no use once the outcome of the whole run is stored.
     pub(super) is_temporary: bool,
     pub(crate) lock: Option<Arc<FolderLock>>,
 }

@@ -14,6 +14,7 @@ use crate::base::text::Text;
 use crate::base::{Error, Result};
 use crate::model::archive::Front;
 use crate::model::control::GRACE;
+use crate::model::evaluation::Journal;
 use crate::model::{
     AnySolution, Archive, BoundAlgorithm, BoundProblem, Individual, Problem, Stop, kind,
 };
@@ -185,14 +186,22 @@ impl<'a> Solver<'a> {
         self.saving(Saving::new(path.into(), every))
     }
 
-    /// Keeps a checkpoint in the file `path`, and its journal beside it, until the run has met a
-    /// stop rule. If an earlier attempt at this run has left them, it goes on from there.
+    /// Keeps a checkpoint in the file `path`, and its journal beside it. If an earlier attempt at
+    /// this run has left them, it goes on from there. Once the outcome is safely stored, call
+    /// [`remove_recovery`](Self::remove_recovery).
     #[must_use]
     pub fn recoverable(self, path: impl Into<PathBuf>) -> Self {
         let mut saving = Saving::new(path.into(), Duration::from_secs(1));
         saving.is_temporary = true;
         let resume = Checkpoint::read(&saving.path).ok();
         Self { settings: SolverSettings { resume, ..self.settings }, ..self }.saving(saving)
+    }
+
+    /// Removes the files that a [`recoverable`](Self::recoverable) run has kept at `path`.
+    pub fn remove_recovery(path: &Path) {
+        for file in [path, &Journal::path(path)] {
+            let _ = std::fs::remove_file(file);
+        }
     }
 
     /// Goes on from the checkpoint in the file `path`, and its journal. The solver has to be built as the one that

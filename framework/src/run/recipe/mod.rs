@@ -207,6 +207,11 @@ impl Recipe {
         identity::folders(&self.checked)
     }
 
+    /// The dotted keys that cannot change an answer, set or unset.
+    pub fn neutral_keys(&self) -> impl Iterator<Item = &str> {
+        self.checked.neutral.iter().map(String::as_str)
+    }
+
     /// Loads the problem.
     pub fn problem(&self) -> Result<BoundProblem> {
         let study = self.settings.study.as_ref();

@@ -41,14 +41,12 @@ impl ActiveRun<'_> {
         stopped_by: StoppedBy,
         search: &mut Search,
     ) -> Result<()> {
-        match self.settings.saving.as_ref().filter(|saving| saving.is_temporary) {
-            Some(saving) if stopped_by != StoppedBy::Interrupted => {
-                search.evaluator.journal.as_ref().inspect(|journal| journal.remove());
-                let _ = std::fs::remove_file(&saving.path);
-                Ok(())
-            }
-            _ => self.save(search, Survives::PowerCut),
+        let is_temporary = self.settings.saving.as_ref().is_some_and(|saving| saving.is_temporary);
+        // The journal holds all that is costly, for the moment until the outcome is stored.
+        if is_temporary && stopped_by != StoppedBy::Interrupted {
+            return Ok(());
         }
+        self.save(search, Survives::PowerCut)
     }
 
     pub(super) fn keep_if_due(&mut self, search: &Search) -> Result<()> {
