@@ -1,13 +1,19 @@
 //! `heurikit list`, `describe` and `schema`: views of the registry.
 
+mod keys;
+mod reference;
+
 use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::path::PathBuf;
 
 use clap::Subcommand;
-use heurikit_framework::plugin::{Field, Plugin, Shape, Tuning, json_schema, plugins};
+use heurikit_framework::plugin::{Field, Plugin, Shape, json_schema, plugins};
 use heurikit_framework::{BoundProblem, Error, Result, recipe};
 use heurikit_lab::{bench, tune};
+
+use keys::{KeyRow, keys, parts};
+use reference::reference;
 
 use super::{RecipeArguments, bundled, features, print};
 
@@ -89,15 +95,6 @@ fn fitting(problem: &BoundProblem) -> Vec<&'static Plugin> {
     found
 }
 
-/// The shapes within lists, maps and alternatives, or else `shape` itself.
-fn parts(shape: &Shape) -> Vec<&Shape> {
-    match shape {
-        Shape::List(item) | Shape::Map(item) | Shape::Tuple(item, _) => parts(item),
-        Shape::Either(first, second) => [parts(first), parts(second)].concat(),
-        other => vec![other],
-    }
-}
-
 fn list(wanted: Option<&str>, problem: Option<&BoundProblem>) -> Result<String> {
     let shown = problem.map_or_else(|| plugins().to_vec(), fitting);
     let group = |of_kind: &[&'static Plugin]| {
@@ -177,60 +174,8 @@ fn describe(name: &str) -> Result<String> {
     })
 }
 
-/// One key as the reference shows it.
-struct Key {
-    name: String,
-    value: String,
-    default: String,
-    meaning: String,
-}
-
-/// The keys of `fields` and of the tables within them, under dotted names.
-fn keys(prefix: &str, fields: &[Field]) -> Vec<Key> {
-    let mut all = Vec::new();
-    for field in fields {
-        let (name, range) = (format!("{prefix}{}", field.name()), field.range());
-        let (mut meaning, mut inner) = (field.doc().replace('\n', " "), Vec::new());
-        if let Some(Tuning { range: Some((from, to)), log, .. }) = field.tuning() {
-            meaning += &format!(
-                " Tuned from {from} to {to}{}.",
-                if log { ", on a log scale" } else { "" }
-            );
-        } else if field.tuning().is_some()
-            && matches!(field.shape(), Shape::Number | Shape::Integer(..))
-        {
-            meaning += " Tuned around the recipe's value.";
-        }
-        for shape in parts(field.shape()) {
-            match shape {
-                Shape::Table(fields) if prefix.matches('.').count() < 4 => {
-                    inner.extend(keys(&format!("{name}."), &fields()))
-                }
-                Shape::Word(words) => words.iter().for_each(|(word, doc)| {
-                    meaning += &format!(" `{word}`: {}", doc.replace('\n', " "))
-                }),
-                _ => {}
-            }
-        }
-        let value = if range.is_empty() {
-            field.shape().to_string()
-        } else {
-            format!("{}, {range}", field.shape())
-        };
-        let unset = if field.is_required() { "required" } else { "optional" };
-        all.push(Key {
-            name,
-            value,
-            default: field.default().map_or(unset.to_owned(), |toml| format!("`{toml}`")),
-            meaning,
-        });
-        all.extend(inner);
-    }
-    all
-}
-
 fn describe_keys(fields: &[Field]) -> String {
-    let line = |Key { name, value, default, meaning }| {
+    let line = |KeyRow { name, value, default, meaning }| {
         let default = if default.starts_with('`') { format!("default {default}") } else { default };
         wrapped(&format!("{name}: {value}; {default}"), 2, 4) + &wrapped(&meaning, 6, 6)
     };
@@ -263,47 +208,4 @@ fn paragraphs(doc: &str) -> String {
         if is_prose { wrapped(text, 0, 0) } else { format!("{text}\n") }
     };
     doc.split("\n\n").map(paragraph).collect::<Vec<_>>().join("\n")
-}
-
-fn reference() -> String {
-    let table = |fields: &[Field]| {
-        let row = |key: Key| {
-            format!(
-                "| `{}` | {} | {} | {} |\n",
-                key.name,
-                key.value,
-                key.default,
-                key.meaning.replace('|', "\\|")
-            )
-        };
-        let rows: String = keys("", fields).into_iter().map(row).collect();
-        if rows.is_empty() {
-            rows
-        } else {
-            format!("\n| Key | Value | Default | Meaning |\n|---|---|---|---|\n{rows}")
-        }
-    };
-    let mut text = "# Reference\n\nEvery recipe key and plugin. `heurikit list --markdown` writes this page from the registry.\n".to_owned();
-    let contents: Vec<_> =
-        kinds().map(|of_kind| format!("[{0}](#{0})", of_kind[0].kind())).collect();
-    let _ = write!(
-        text,
-        "\nKinds: {}.\n\n## Top-level keys\n{}",
-        contents.join(", "),
-        table(&recipe::fields())
-    );
-    for of_kind in kinds() {
-        let _ = writeln!(text, "\n## {}\n\n{}", of_kind[0].kind(), of_kind[0].kind_summary());
-        for plugin in of_kind {
-            let _ = write!(
-                text,
-                "\n### `{}` ({})\n\n{}\n{}",
-                plugin.name(),
-                plugin.kind(),
-                plugin.doc(),
-                table(&plugin.fields())
-            );
-        }
-    }
-    text
 }
