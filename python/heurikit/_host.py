@@ -2,7 +2,7 @@
 
 import json
 import warnings
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from ._evaluator import Evaluator
 from ._heurikit import InputError
 from ._progress import Callback, Meter, Progress
 from ._recipe import to_json
-from ._space import Columns, Space, plain
+from ._space import Space, plain
 
 
 class Host:
@@ -33,16 +33,9 @@ class Host:
         for note in notes:
             warnings.warn(note, stacklevel=1)
 
-    def evaluate(self, columns: Columns) -> Iterator[None]:
-        assert self.evaluator is not None
-        for _ in self.evaluator.evaluate(columns):
-            self.meter.count(self._evaluations + len(self.evaluator.answered))
-            yield
-
-    def answers(self, count: int) -> object:
-        assert self.evaluator is not None
-        self._evaluations += count
-        return self.evaluator.answers(count)
+    def count(self, answered: int) -> None:
+        """Shows the evaluations of this process, unless a resumed run is known to have had more."""
+        self.meter.count(max(answered, self._evaluations))
 
     def observe(self, step: _heurikit.Step) -> bool:
         """Whether the callback has stopped the run."""

@@ -6,11 +6,11 @@ from typing import Any
 from ._answers import OnFailure
 from ._call import Algorithm, Call, Stop, Target
 from ._constraints import Constraints, Function
-from ._evaluator import Evaluator, checked
 from ._heurikit import InputError
 from ._host import Host
 from ._model import joined
 from ._objectives import Objectives, senses
+from ._parallel import checked, evaluator
 from ._progress import Callback, Meter
 from ._recipe import PathLike, Seed
 from ._result import Result
@@ -84,9 +84,9 @@ def minimize(
     settings = (algorithm, x0, seed, stop, noisy, vectorized, parallel, on_failure)
     call = Call(space, objectives, constraints, *settings, executor=executor, log=log)
     model = joined(fun, call.blocks, call.space, call.problem)
-    evaluator = Evaluator(model, call.space, call.problem, executor, parallel)
-    evaluator.suggests_parallel = call.algorithm["type"] == "auto" and not call.algorithm["parallel"]
-    host = Host(call.space, call.operators, evaluator, callback, Meter(progress))
+    is_unguided = call.algorithm["type"] == "auto" and not call.algorithm["parallel"]
+    calls = evaluator(model, call.space, call.problem, executor, parallel, suggests_parallel=is_unguided)
+    host = Host(call.space, call.operators, calls, callback, Meter(progress))
     return execute(call.job, host, starts=call.starts, out=out, force=force)
 
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
-from copy import deepcopy
 from typing import Any
 
 import numpy as np
@@ -93,23 +92,3 @@ class _ConstrainedBatch(_Constrained):
         objectives[rows], outputs = self._answer(self.layout.rows_of(x, rows), len(rows))
         by_row = {name: dict(zip(rows, column, strict=True)) for name, column in (outputs or {}).items()}
         return objectives, {name: [column.get(row) for row in range(len(holds))] for name, column in by_row.items()}
-
-
-class Remote:
-    """`fun` as an executor runs it: its answer is copied before another call can write over it.
-
-    The `ticket` makes each call differ from all others, since Dask takes equal calls for one.
-    """
-
-    def __init__(self, fun: Function) -> None:
-        self.fun = fun
-
-    def __call__(self, x: Any, ticket: str) -> Any:
-        return deepcopy(self.fun(x))
-
-
-def remote(fun: Function, executor: Executor) -> Callable[[Any, str], Any]:
-    if type(executor).__module__.startswith("distributed"):
-        # Dask sends a lambda by value, so its workers need not have this package.
-        return lambda x, ticket: deepcopy(fun(x))
-    return Remote(fun)

@@ -13,10 +13,10 @@ from typing import Any, ParamSpec
 from . import _heurikit
 from ._answers import OnFailure
 from ._constraints import Constraints, Function, blocks
-from ._evaluator import Evaluator, checked
 from ._heurikit import InputError
 from ._host import Host
 from ._model import joined, prober
+from ._parallel import checked, evaluator
 from ._progress import Callback, Meter
 from ._recipe import Operators, PathLike, Seed, Writer
 from ._result import Result
@@ -68,7 +68,7 @@ def run(
     It leaves no files without `out`. For `fun` and the arguments from `operators` on, see `resume`.
     """
     writer = Writer(operators)
-    overrides = writer.overrides({**(set or {}), **({} if seed is None else {"seed": seed})})
+    overrides = writer.overrides(_changes(set, seed, None if fun is None else on_failure))
     job = writer.job(writer.recipe(recipe) if isinstance(recipe, Mapping) else Path(recipe), overrides)
     host = _host(job, writer.operators, fun, space, constraints, executor, on_failure, callback, progress)
     return execute(job, host, out=out, force=force, threads=threads)
@@ -92,12 +92,18 @@ def resume(
     """Goes on with the run in a result folder. `set` may change its stop rules, which count from the first start.
 
     A folder cannot hold Python objects, so a run of `minimize` needs them again: `fun`, any
-    `operators`, `constraints` that are functions, and the `space` if a choice is among objects.
+    `operators`, `constraints` that are functions, and the `space` if a choice is among objects. A
+    function that no longer gives the stored values is refused. `on_failure` stays as it was unless it is given.
     """
     writer = Writer(operators)
-    job = _heurikit.Job.resume(folder, writer.overrides(set))
+    job = _heurikit.Job.resume(folder, writer.overrides(_changes(set, None, None if fun is None else on_failure)))
     host = _host(job, writer.operators, fun, space, constraints, executor, on_failure, callback, progress)
     return execute(job, host, out=folder, threads=threads)
+
+
+def _changes(given: Mapping[str, Any] | None, seed: Seed, on_failure: OnFailure | None) -> dict[str, Any]:
+    arguments = {"seed": seed, "problem.on_failure": on_failure}
+    return {**(given or {}), **{key: value for key, value in arguments.items() if value is not None}}
 
 
 def _host(
@@ -120,10 +126,9 @@ def _host(
     if fun is None:
         raise InputError("the problem is a Python function: pass it as `fun`")
     space, executor = Space.stored(problem, given), checked(executor)
-    problem["on_failure"] = on_failure or problem["on_failure"]
     conditions = blocks(constraints, prober(job.sample, space, executor), problem["vectorized"])
-    evaluator = Evaluator(joined(fun, conditions, space, problem), space, problem, executor, None)
-    return Host(space, operators, evaluator, callback, Meter(progress))
+    calls = evaluator(joined(fun, conditions, space, problem), space, problem, executor)
+    return Host(space, operators, calls, callback, Meter(progress))
 
 
 def execute(
@@ -151,9 +156,6 @@ def execute(
             _last.result = result = Result(texts, host.space, folder)
     finally:
         host.meter.clear()
-    if host.evaluator and isinstance(failure := host.evaluator.first_failure, StopIteration):
-        # Python has turned it into a RuntimeError on its way through the evaluator's generator.
-        error = failure if error and error.__cause__ is failure else error
     if raised := interrupt or error:
         if result.solutions and hasattr(raised, "add_note"):
             raised.add_note(f"heurikit.last_result() has the result so far: {result!r}")

@@ -14,34 +14,49 @@ use crate::errors::InputError;
 
 pub(crate) type Columns<'py> = Vec<Bound<'py, PyAny>>;
 
-/// An array for each variable, with a row for each solution. A plain vector is one variable, and a
-/// choice is the index of its option.
-pub(crate) fn columns<'py>(py: Python<'py>, solutions: &[&dyn Any]) -> PyResult<Columns<'py>> {
-    let mut columns: Vec<Column> = Vec::new();
-    for solution in solutions {
+/// Solutions by variable. A plain vector is one variable, and a choice is the index of its option.
+pub(crate) struct Gathered {
+    columns: Vec<Column>,
+    rows: usize,
+}
+
+impl Gathered {
+    pub(crate) fn new<'a>(solutions: impl ExactSizeIterator<Item = &'a dyn Any>) -> Self {
+        let (mut columns, rows) = (Vec::<Column>::new(), solutions.len());
         let mut add = |index: usize, values: Values| {
             if index == columns.len() {
                 columns.push(Column::default());
             }
-            columns[index].add(values, solutions.len());
+            columns[index].add(values, rows);
         };
-        if let Some(reals) = solution.downcast_ref::<RealVector>() {
-            add(0, Values::Reals(reals));
-        } else if let Some(integers) = solution.downcast_ref::<IntegerVector>() {
-            add(0, Values::Integers(integers));
-        } else if let Some(bits) = solution.downcast_ref::<BitVector>() {
-            add(0, Values::Bits(bits));
-        } else if let Some(items) = solution.downcast_ref::<Permutation>() {
-            add(0, Values::Permutation(items));
-        } else if let Some(named) = solution.downcast_ref::<Named>() {
-            named.iter().enumerate().for_each(|(index, (_, values))| add(index, values));
+        for solution in solutions {
+            if let Some(reals) = solution.downcast_ref::<RealVector>() {
+                add(0, Values::Reals(reals));
+            } else if let Some(integers) = solution.downcast_ref::<IntegerVector>() {
+                add(0, Values::Integers(integers));
+            } else if let Some(bits) = solution.downcast_ref::<BitVector>() {
+                add(0, Values::Bits(bits));
+            } else if let Some(items) = solution.downcast_ref::<Permutation>() {
+                add(0, Values::Permutation(items));
+            } else if let Some(named) = solution.downcast_ref::<Named>() {
+                named.iter().enumerate().for_each(|(index, (_, values))| add(index, values));
+            }
         }
+        Self { columns, rows }
     }
-    columns.into_iter().map(|column| column.into_array(py, solutions.len())).collect()
+
+    /// An array for each variable, with a row for each solution.
+    pub(crate) fn into_arrays(self, py: Python<'_>) -> PyResult<Columns<'_>> {
+        self.columns.into_iter().map(|column| column.into_array(py, self.rows)).collect()
+    }
 }
 
-/// `solution` as its own type, if [`columns`] knows that.
-pub(crate) fn typed(solution: &AnySolution) -> Option<&dyn Any> {
+pub(crate) fn columns<'py>(py: Python<'py>, solutions: &[AnySolution]) -> PyResult<Columns<'py>> {
+    Gathered::new(Vec::from_iter(solutions.iter().filter_map(typed)).into_iter()).into_arrays(py)
+}
+
+/// `solution` as its own type, if [`Gathered`] knows that.
+fn typed(solution: &AnySolution) -> Option<&dyn Any> {
     fn get<S: Representation>(solution: &AnySolution) -> Option<&dyn Any> {
         Some(solution.get::<S>()?)
     }
@@ -101,22 +116,26 @@ pub(crate) type Table<'py> = (PyReadonlyArray2<'py, f64>, HashMap<usize, String>
 
 pub(crate) fn evaluations((table, outputs): Table, objectives: usize) -> PyResult<Vec<Evaluation>> {
     let read = |(index, row): (usize, numpy::ndarray::ArrayView1<f64>)| {
-        if row.iter().any(|value| value.is_nan()) {
-            return Ok(Evaluation::skipped());
-        }
-        let mut evaluation = Evaluation::new(row.iter().copied().take(objectives));
-        if row.len() > objectives {
-            evaluation = evaluation.with_constraints(row.iter().copied().skip(objectives));
-        }
-        if let Some(json) = outputs.get(&index) {
-            let outputs: Map<String, Value> = serde_json::from_str(json).map_err(|cause| {
-                InputError::new_err(format!("the outputs are not JSON: {cause}"))
-            })?;
-            for (name, value) in outputs {
-                evaluation = evaluation.with_output(name, value);
-            }
-        }
-        Ok(evaluation)
+        evaluation(row.iter().copied(), outputs.get(&index).map(String::as_str), objectives)
     };
     table.as_array().outer_iter().enumerate().map(read).collect()
+}
+
+/// That of one row of a [`Table`].
+pub(crate) fn evaluation(
+    row: impl ExactSizeIterator<Item = f64> + Clone,
+    outputs: Option<&str>,
+    objectives: usize,
+) -> PyResult<Evaluation> {
+    if row.clone().any(f64::is_nan) {
+        return Ok(Evaluation::skipped());
+    }
+    let mut evaluation = Evaluation::new(row.clone().take(objectives));
+    if row.len() > objectives {
+        evaluation = evaluation.with_constraints(row.skip(objectives));
+    }
+    let Some(json) = outputs else { return Ok(evaluation) };
+    let outputs: Map<String, Value> = serde_json::from_str(json)
+        .map_err(|cause| InputError::new_err(format!("the outputs are not JSON: {cause}")))?;
+    Ok(outputs.into_iter().fold(evaluation, |all, (name, value)| all.with_output(name, value)))
 }

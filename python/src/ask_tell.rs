@@ -52,8 +52,7 @@ impl AskTell {
         let (places, solutions): (Vec<_>, Vec<_>) = self.with(py, |search| {
             Ok(search.untold().map(|place| (place, search.ask_any()[place].clone())).unzip())
         })?;
-        let typed = Vec::from_iter(solutions.iter().filter_map(arrays::typed));
-        Ok((places, arrays::columns(py, &typed)?))
+        Ok((places, arrays::columns(py, &solutions)?))
     }
 
     /// Raises the error that has ended the search, if one has.

@@ -3,10 +3,14 @@
 use std::cell::RefCell;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
 use heurikit::Error;
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
+
+/// How often Python hears of a run that has no callback.
+pub(crate) const REPORTS: Duration = Duration::from_millis(100);
 
 /// A `heurikit._host.Host`, and the first exception that it has raised.
 pub(crate) struct Host {

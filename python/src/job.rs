@@ -15,13 +15,11 @@ use serde_json::Value;
 use crate::arrays::{self, Columns};
 use crate::ask_tell::AskTell;
 use crate::errors::{ARGUMENTS, exception, released};
-use crate::host::{Ending, Host};
+use crate::host::{Ending, Host, REPORTS};
 use crate::results::{Step, Texts, texts};
 
 /// How long a step may go on after Ctrl-C, which is to answer within a second.
 const GRACE: Duration = Duration::from_millis(250);
-/// How often Python hears of a run that has no callback.
-const REPORTS: Duration = Duration::from_millis(100);
 
 /// Ends a run or a benchmark from another thread.
 #[pyclass(frozen, module = "heurikit._heurikit")]
@@ -85,7 +83,7 @@ impl Job {
             let (problem, mut rng) = (self.recipe.problem()?, Rng::new(0));
             Ok(Vec::from_iter((0..count).map(|_| problem.random(&mut rng))))
         })?;
-        arrays::columns(py, &Vec::from_iter(solutions.iter().filter_map(arrays::typed)))
+        arrays::columns(py, &solutions)
     }
 
     /// Runs the search. An exception that ended it comes back beside the result.

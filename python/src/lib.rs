@@ -5,6 +5,7 @@ mod arrays;
 mod ask_tell;
 mod bench;
 mod errors;
+mod executor;
 mod host;
 mod indicators;
 mod job;

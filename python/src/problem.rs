@@ -1,17 +1,16 @@
 //! The problem `python`, whose model is a function in the calling interpreter.
 
-use std::any::Any;
+use std::time::Duration;
 
 use heurikit::plugin::Either;
 use heurikit::prelude::*;
+use heurikit::{Answer, Declared, Executor};
 use heurikit_external::declaration::{
     ConstraintSpec, Model, NamedSpec, ObjectiveSpec, Vector, declare,
 };
-use pyo3::intern;
-use pyo3::prelude::*;
 
-use crate::arrays::{self, Table};
-use crate::host::{Ending, Host};
+use crate::executor::Interpreter;
+use crate::host::Host;
 
 /// A Python function, as `heurikit.minimize` describes it. A recipe with it runs from Python alone,
 /// which passes the function.
@@ -52,107 +51,33 @@ impl Spec<kind::Problem> for FunctionSpec {
 }
 
 impl Model for FunctionSpec {
-    fn on<S: Representation<Space: Clone>>(
-        &self,
-        space: S::Space,
-        objectives: Vec<Objective>,
-        constraints: Vec<Constraint>,
-    ) -> Result<BoundProblem> {
-        BoundProblem::new(Function::<S> { space, objectives, constraints, host: Host::current() })
-    }
-}
-
-struct Function<S: Representation> {
-    space: S::Space,
-    objectives: Vec<Objective>,
-    constraints: Vec<Constraint>,
-    host: Option<Arc<Host>>,
-}
-
-impl<S: Representation<Space: Clone>> Problem for Function<S> {
-    type Solution = S;
-
-    fn objectives(&self) -> Vec<Objective> {
-        self.objectives.clone()
-    }
-
-    fn constraints(&self) -> Vec<Constraint> {
-        self.constraints.clone()
-    }
-
-    fn space(&self) -> S::Space {
-        self.space.clone()
-    }
-
-    fn evaluate(&self, solution: &S) -> Evaluation {
-        self.evaluate_until(solution, &|| false)
-    }
-
-    fn evaluate_until(&self, solution: &S, cancelled: &dyn Fn() -> bool) -> Evaluation {
-        let answers = self.evaluate_batch(&[solution], cancelled);
-        answers.and_then(|mut answers| answers.pop()).unwrap_or_else(Evaluation::skipped)
-    }
-
-    fn evaluate_batch(
-        &self,
-        solutions: &[&S],
-        cancelled: &dyn Fn() -> bool,
-    ) -> Option<Vec<Evaluation>> {
-        let Some(host) = &self.host else {
-            let error = Error::input("the problem is a Python function, and none was given")
-                .help("in Python, pass it as `fun` to `heurikit.run` or `heurikit.resume`");
-            return Some(vec![Evaluation::failed(error); solutions.len()]);
-        };
-        if host.has_raised() {
-            return Some(vec![Evaluation::interrupted(); solutions.len()]);
-        }
-        let solutions = Vec::from_iter(solutions.iter().map(|&solution| solution as &dyn Any));
-        Some(evaluate(host, &solutions, self.objectives.len(), cancelled))
-    }
-}
-
-/// The answers are fetched apart from the work, so that those given before an exception are kept.
-fn evaluate(
-    host: &Host,
-    solutions: &[&dyn Any],
-    objectives: usize,
-    cancelled: &dyn Fn() -> bool,
-) -> Vec<Evaluation> {
-    let worked = host.call(|host| {
-        let py = host.py();
-        let work =
-            host.call_method1(intern!(py, "evaluate"), (arrays::columns(py, solutions)?,))?;
-        for pause in work.try_iter()? {
-            pause?;
-            if cancelled() {
-                break;
+    fn on<S: Representation<Space: Clone>>(&self, declared: Declared<S>) -> Result<BoundProblem> {
+        let (host, objectives) = (Host::current(), self.objectives.len());
+        BoundProblem::new(match host {
+            Some(host) => {
+                declared.evaluated_by(move || Interpreter::new(Arc::clone(&host), objectives))
             }
-        }
-        Ok(())
-    });
-    let fetch = || {
-        host.call(|host| {
-            let answers = host.call_method1(intern!(host.py(), "answers"), (solutions.len(),))?;
-            let (table, unanswered): (Table, Vec<usize>) = answers.extract()?;
-            Ok((arrays::evaluations(table, objectives)?, unanswered))
+            None => declared.evaluated_by(Absent::default),
         })
-    };
-    let mut ending = worked.err();
-    // Ctrl-C may strike in the fetching too.
-    let fetched = fetch().or_else(|cause| {
-        ending.get_or_insert(cause);
-        fetch()
-    });
-    let (mut evaluations, unanswered) = fetched.unwrap_or_else(|_| {
-        (vec![Evaluation::skipped(); solutions.len()], Vec::from_iter(0..solutions.len()))
-    });
-    if let Some(ending) = ending
-        && let Some(first) = unanswered.first().and_then(|&index| evaluations.get_mut(index))
-    {
-        *first = match ending {
-            Ending::Interrupt => Evaluation::interrupted(),
-            Ending::Failure(error) => Evaluation::failed(error),
-        };
     }
-    evaluations
+}
+
+/// What stands for the function on the command line. It holds the tickets that wait.
+#[derive(Default)]
+struct Absent(Vec<usize>);
+
+impl<S> Executor<S> for Absent {
+    fn submit(&mut self, first: usize, solutions: &[&S]) {
+        self.0.extend(first..first + solutions.len());
+    }
+
+    fn collect(&mut self, answers: &mut Vec<Answer>) {
+        let error = Error::input("the problem is a Python function, and none was given")
+            .help("in Python, pass it as `fun` to `heurikit.run` or `heurikit.resume`");
+        answers.extend(self.0.drain(..).map(|ticket| Answer {
+            ticket,
+            evaluation: Evaluation::failed(error.clone()),
+            took: Duration::ZERO,
+        }));
+    }
 }

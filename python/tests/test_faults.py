@@ -1,7 +1,6 @@
 import json
 import signal
 import subprocess
-import time
 import traceback
 from pathlib import Path
 
@@ -137,7 +136,6 @@ except KeyboardInterrupt:
         try:
             for _ in range(lines):
                 process.stdout.readline()
-            time.sleep(0.1)
             process.send_signal(signal.SIGINT)
             evaluations = int(process.communicate(timeout=60)[0])
         finally:

@@ -1,4 +1,6 @@
+import re
 import subprocess
+import sys
 
 import pytest
 from models import python
@@ -28,3 +30,17 @@ while not search.done:
 def test_memory_does_not_grow_with_the_evaluations(run, total):
     kilobytes = int(subprocess.check_output(python(MEASURE.format(run=run, total=total))))
     assert kilobytes < 3000
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux enforces the limit")
+def test_a_search_too_large_for_the_memory_is_refused_and_the_interpreter_lives():
+    code = """
+import resource
+resource.setrlimit(resource.RLIMIT_AS, (4 * 10**9, 4 * 10**9))
+for start in (hk.Search, lambda *arguments, **settings: hk.minimize(sphere, *arguments, **settings)):
+    try:
+        start(hk.Real(0, 1, count=10**6), algorithm="de", evaluations=10**6)
+    except (hk.InputError, hk.RunError) as error:
+        print(error)
+"""
+    assert len(re.findall(r"needs about [\d.]+ GB", subprocess.check_output(python(code), text=True))) == 2

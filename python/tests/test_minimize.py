@@ -1,6 +1,7 @@
 import itertools
 import json
 import pickle
+import time
 from pathlib import Path
 
 import numpy as np
@@ -114,6 +115,12 @@ def test_every_stop_rule(rule):
     assert hk.minimize(sphere, CUBE, **rule).stopped_by in rule
 
 
+def test_under_a_time_limit_auto_chooses_for_a_slow_function_what_it_would_for_few_evaluations():
+    # A slower machine only makes evaluations scarcer.
+    slow = hk.minimize(lambda x: time.sleep(0.05) or sphere(x), CUBE, seconds=5, callback=lambda _: True)
+    assert "bayesian" in slow.chosen[0] and "bayesian" in hk.minimize(sphere, CUBE, evaluations=20).chosen[0]
+
+
 def test_a_callback_sees_the_front_and_stops_the_run():
     seen = []
 
@@ -184,7 +191,7 @@ def test_a_result_as_a_table_a_picture_and_a_pickle():
 
 
 def test_progress_shows_only_when_it_is_wanted(capsys):
-    hk.minimize(sphere, CUBE, seconds=0.3)
+    hk.minimize(sphere, CUBE, evaluations=20, callback=id)
     assert capsys.readouterr().err == ""
-    hk.minimize(sphere, CUBE, seconds=1, progress=True)
+    hk.minimize(sphere, CUBE, evaluations=20, callback=id, progress=True)
     assert "evaluations" in capsys.readouterr().err

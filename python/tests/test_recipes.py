@@ -1,4 +1,6 @@
 import json
+import os
+import sys
 import threading
 from pathlib import Path
 
@@ -39,14 +41,15 @@ def test_resume_with_a_python_operator_on_a_built_in_problem():
     assert resumed.fun < first.fun
 
 
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="it needs named pipes")
 def test_other_threads_run_while_rust_works():
-    Path("long.toml").write_text('problem = { type = "tsp", generate = { cities = 12 } }\nalgorithm = "genetic"')
-    ticks, thread = 0, threading.Thread(target=lambda: hk.run("long.toml", set={"stop.seconds": 1}))
-    thread.start()
-    while thread.is_alive():
-        thread.join(0.001)
-        ticks += 1
-    assert ticks > 30
+    # The run waits for its model, which waits for a line that only a thread of this interpreter writes.
+    os.mkfifo("gate")
+    model = "input(); print('{\"objectives\": [%s]}' % open('gate').read())"
+    problem = {"type": "external", "command": [sys.executable, "-c", model], "timeout": 60}
+    problem |= {"variables": {"type": "bits", "count": 1}, "objectives": [{"name": "cost"}]}
+    threading.Thread(target=Path("gate").write_text, args=["7"], daemon=True).start()
+    assert hk.run({"problem": problem, "algorithm": "genetic", "stop": {"evaluations": 1}}).fun == 7
 
 
 def test_a_benchmark():

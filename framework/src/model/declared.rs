@@ -1,20 +1,29 @@
-//! A problem that is scored by whoever asks for its solutions.
+//! A problem that is scored elsewhere: by whoever asks for its solutions, or by an executor.
 
 use crate::base::Error;
-use crate::model::{Constraint, Evaluation, Objective, Problem, Representation};
+use crate::model::evaluation::evaluate_by;
+use crate::model::{Constraint, Evaluation, Executor, Objective, Problem, Representation};
 
-/// A problem with a space and objectives and no way to evaluate, for
-/// [`Solver::ask_tell`](crate::Solver::ask_tell).
+type Executors<S> = Box<dyn Fn() -> Box<dyn Executor<S>> + Send + Sync>;
+
+/// A problem with a space and objectives and no evaluation of its own, for
+/// [`Solver::ask_tell`](crate::Solver::ask_tell) or an [`Executor`].
 pub struct Declared<S: Representation> {
     space: S::Space,
     objectives: Vec<Objective>,
     constraints: Vec<Constraint>,
+    executors: Option<Executors<S>>,
 }
 
 impl<S: Representation> Declared<S> {
     /// The problem of finding the best `S` in `space`.
     pub fn new(space: S::Space, objectives: impl IntoIterator<Item = Objective>) -> Self {
-        Self { space, objectives: objectives.into_iter().collect(), constraints: Vec::new() }
+        Self {
+            space,
+            objectives: objectives.into_iter().collect(),
+            constraints: Vec::new(),
+            executors: None,
+        }
     }
 
     /// Adds named constraints, whose values each evaluation then has to carry.
@@ -22,6 +31,15 @@ impl<S: Representation> Declared<S> {
     pub fn subject_to(mut self, constraints: impl IntoIterator<Item = Constraint>) -> Self {
         self.constraints.extend(constraints);
         self
+    }
+
+    /// Has each run evaluated by an executor that `make` gives.
+    #[must_use]
+    pub fn evaluated_by<E: Executor<S> + 'static>(
+        self,
+        make: impl Fn() -> E + Send + Sync + 'static,
+    ) -> Self {
+        Self { executors: Some(Box::new(move || Box::new(make()))), ..self }
     }
 }
 
@@ -40,7 +58,14 @@ impl<S: Representation<Space: Clone>> Problem for Declared<S> {
         self.space.clone()
     }
 
-    fn evaluate(&self, _: &S) -> Evaluation {
+    fn executor(&self) -> Option<Box<dyn Executor<S>>> {
+        self.executors.as_ref().map(|make| make())
+    }
+
+    fn evaluate(&self, solution: &S) -> Evaluation {
+        if let Some(mut executor) = self.executor() {
+            return evaluate_by(&mut *executor, solution, &|| false);
+        }
         Evaluation::failed(
             Error::input("a declared problem cannot evaluate")
                 .help("search it with `Solver::ask_tell`"),

@@ -3,7 +3,7 @@
 use heurikit_framework::plugin::Either;
 use heurikit_framework::text::normalised;
 use heurikit_framework::{
-    BoundProblem, Constraint, Error, Objective, Representation, Result, Sense, parameters,
+    BoundProblem, Constraint, Declared, Error, Objective, Representation, Result, Sense, parameters,
 };
 use heurikit_operators::{BitVector, IntegerVector, Named, Permutation, RealVector};
 
@@ -53,13 +53,8 @@ impl ConstraintSpec {
 
 /// A way to evaluate solutions of any representation.
 pub trait Model {
-    /// The problem of this model on `space`.
-    fn on<S: Representation<Space: Clone>>(
-        &self,
-        space: S::Space,
-        objectives: Vec<Objective>,
-        constraints: Vec<Constraint>,
-    ) -> Result<BoundProblem>;
+    /// The `declared` problem, evaluated by this model.
+    fn on<S: Representation<Space: Clone>>(&self, declared: Declared<S>) -> Result<BoundProblem>;
 }
 
 /// Checks the keys, and makes the problem of `model` on the representation that they describe.
@@ -70,20 +65,34 @@ pub fn declare(
     model: &impl Model,
 ) -> Result<BoundProblem> {
     let objectives = checked(objectives)?;
-    let constraints = constraints.iter().map(ConstraintSpec::constraint).collect();
+    let constraints = constraints.iter().map(ConstraintSpec::constraint);
     match variables {
         Either::First(vector) => match vector.r#type {
-            Encoding::Real => model.on::<RealVector>(vector.reals()?, objectives, constraints),
-            Encoding::Integer => {
-                model.on::<IntegerVector>(vector.integers()?, objectives, constraints)
+            Encoding::Real => {
+                model.on(declared::<RealVector>(vector.reals()?, objectives, constraints))
             }
-            Encoding::Bits => model.on::<BitVector>(vector.length()?, objectives, constraints),
+            Encoding::Integer => {
+                model.on(declared::<IntegerVector>(vector.integers()?, objectives, constraints))
+            }
+            Encoding::Bits => {
+                model.on(declared::<BitVector>(vector.length()?, objectives, constraints))
+            }
             Encoding::Permutation => {
-                model.on::<Permutation>(vector.length()?, objectives, constraints)
+                model.on(declared::<Permutation>(vector.length()?, objectives, constraints))
             }
         },
-        Either::Second(specs) => model.on::<Named>(named(specs)?, objectives, constraints),
+        Either::Second(specs) => {
+            model.on(declared::<Named>(named(specs)?, objectives, constraints))
+        }
     }
+}
+
+fn declared<S: Representation>(
+    space: S::Space,
+    objectives: Vec<Objective>,
+    constraints: impl Iterator<Item = Constraint>,
+) -> Declared<S> {
+    Declared::new(space, objectives).subject_to(constraints)
 }
 
 fn checked(objectives: &[ObjectiveSpec]) -> Result<Vec<Objective>> {

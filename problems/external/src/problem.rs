@@ -3,16 +3,14 @@
 use std::sync::Arc;
 
 use heurikit_framework::{
-    Cache, Constraint, Evaluation, Objective, Problem, Representation, Sources,
+    Cache, Constraint, Declared, Evaluation, Objective, Problem, Representation, Sources,
 };
 use serde_json::{Map, Value};
 
 use crate::workers::Workers;
 
 pub(crate) struct External<S: Representation> {
-    pub(crate) space: S::Space,
-    pub(crate) objectives: Vec<Objective>,
-    pub(crate) constraints: Vec<Constraint>,
+    pub(crate) declared: Declared<S>,
     pub(crate) noisy: bool,
     pub(crate) workers: Workers,
     pub(crate) cache: Option<Arc<Cache>>,
@@ -23,15 +21,15 @@ impl<S: Representation<Space: Clone>> Problem for External<S> {
     type Solution = S;
 
     fn objectives(&self) -> Vec<Objective> {
-        self.objectives.clone()
+        self.declared.objectives()
     }
 
     fn constraints(&self) -> Vec<Constraint> {
-        self.constraints.clone()
+        self.declared.constraints()
     }
 
     fn space(&self) -> S::Space {
-        self.space.clone()
+        self.declared.space()
     }
 
     fn evaluate(&self, solution: &S) -> Evaluation {

@@ -6,8 +6,7 @@ use std::time::Duration;
 
 use heurikit_framework::plugin::{Directory, Either};
 use heurikit_framework::{
-    BoundProblem, Cache, Constraint, Error, Objective, Representation, Result, Setup, Spec, kind,
-    plugin,
+    BoundProblem, Cache, Declared, Error, Representation, Result, Setup, Spec, kind, plugin,
 };
 use serde_json::json;
 use xxhash_rust::xxh3::Xxh3;
@@ -67,14 +66,9 @@ impl Spec<kind::Problem> for ExternalSpec {
 }
 
 impl Model for ExternalSpec {
-    fn on<S: Representation<Space: Clone>>(
-        &self,
-        space: S::Space,
-        objectives: Vec<Objective>,
-        constraints: Vec<Constraint>,
-    ) -> Result<BoundProblem> {
-        let names = constraints.iter().map(|constraint| constraint.name.clone()).collect();
-        let expected = Expected { objectives: objectives.len(), constraints: names };
+    fn on<S: Representation<Space: Clone>>(&self, declared: Declared<S>) -> Result<BoundProblem> {
+        let names = self.constraints.iter().map(|constraint| constraint.name.clone()).collect();
+        let expected = Expected { objectives: self.objectives.len(), constraints: names };
         let program = Program::find(&self.command, &self.directory)?;
         let (fingerprint, sources) = (self.fingerprint()?, program.sources());
         let cache = match &self.cache {
@@ -86,10 +80,8 @@ impl Model for ExternalSpec {
         };
         let timeout = self.timeout.map_or(Duration::MAX, Duration::from_secs_f64);
         let workers = Workers::new(program, expected, timeout, self.on_failure, self.retries);
-        BoundProblem::new(External::<S> {
-            space,
-            objectives,
-            constraints,
+        BoundProblem::new(External {
+            declared,
             noisy: self.noisy,
             workers,
             cache: cache.map(Arc::new),

@@ -56,8 +56,8 @@ impl<S: Representation> Executor<AnySolution> for ErasedExecutor<S> {
 
 /// Collects until `count` answers have come or the work is `cancelled`, and hands each to `take` as
 /// it comes.
-pub(super) fn collect_all(
-    executor: &mut dyn Executor<AnySolution>,
+pub(super) fn collect_all<S>(
+    executor: &mut dyn Executor<S>,
     mut count: usize,
     cancelled: impl Fn() -> bool,
     mut take: impl FnMut(Answer),
@@ -74,6 +74,18 @@ pub(super) fn collect_all(
     }
 }
 
+/// The answer of an `executor` that has no other work.
+pub(crate) fn evaluate_by<S>(
+    executor: &mut dyn Executor<S>,
+    solution: &S,
+    cancelled: &dyn Fn() -> bool,
+) -> Evaluation {
+    let mut evaluation = Evaluation::skipped();
+    executor.submit(0, &[solution]);
+    collect_all(executor, 1, cancelled, |answer| evaluation = answer.evaluation);
+    evaluation
+}
+
 impl BoundProblem {
     /// A fresh evaluation outside any run, by the problem's executor if it has one.
     pub(crate) fn evaluate_afresh(
@@ -81,12 +93,9 @@ impl BoundProblem {
         solution: &AnySolution,
         cancelled: &dyn Fn() -> bool,
     ) -> Evaluation {
-        let Some(mut executor) = self.executor() else {
-            return self.evaluate_again(solution, cancelled);
-        };
-        let mut evaluation = Evaluation::skipped();
-        executor.submit(0, &[solution]);
-        collect_all(&mut *executor, 1, cancelled, |answer| evaluation = answer.evaluation);
-        evaluation
+        match self.executor() {
+            Some(mut executor) => evaluate_by(&mut *executor, solution, cancelled),
+            None => self.evaluate_again(solution, cancelled),
+        }
     }
 }

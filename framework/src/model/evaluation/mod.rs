@@ -18,7 +18,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 pub use cache::Cache;
 pub use change::Sources;
 pub use executor::{Answer, Executor};
-pub(crate) use executor::{AnyExecutor, erase};
+pub(crate) use executor::{AnyExecutor, erase, evaluate_by};
 pub(crate) use journal::Journal;
 pub(crate) use leaders::{Leaders, best_of};
 pub(crate) use log::Log;
