@@ -29,12 +29,19 @@ class Reader:
         self.constraints = Numbers([it["name"] for it in problem["constraints"]], "constraints")
         self._names = self.objectives.names + self.constraints.names
         self._has_constraints = bool(self.constraints.names)
+        self._plain_width = None if self._has_constraints else len(self._names)
         self.failed: Answer = ([math.nan] * len(self._names), None)
 
     def one(self, answer: Any, solution: Any) -> Answer:
         """Reads the answer for `solution`."""
-        if isinstance(answer, float) and len(self._names) == 1 and math.isfinite(answer):
-            return (answer,), None
+        # The usual forms are spared all else, which would take longer than a cheap function does.
+        values = answer if type(answer) is tuple or type(answer) is list else (answer,)
+        if len(values) == self._plain_width:
+            for value in values:
+                if not (isinstance(value, float) and math.isfinite(value)):
+                    break
+            else:
+                return tuple(values), None
         objectives, constraints, outputs = self.parts(answer)
         row = self.objectives.row(objectives)
         if self._has_constraints or constraints is not None:
@@ -50,7 +57,7 @@ class Reader:
         table = self.objectives.array(objectives, count)
         if self._has_constraints or constraints is not None:
             table = np.hstack([table, self.constraints.array(constraints, count)])
-        if not np.isfinite(table).all():
+        if np.count_nonzero(np.isfinite(table)) < table.size:
             failed = np.flatnonzero(~np.isfinite(table).all(axis=1))
             self._refuse(table[failed[0]].tolist(), solution(int(failed[0])))
             table[failed] = math.nan
@@ -61,8 +68,7 @@ class Reader:
 
     def parts(self, answer: Any, count: int | None = None) -> tuple[Any, Any, Mapping[str, Any] | None]:
         """The objectives, the constraints and the outputs, which for a batch of `count` are lists."""
-        parts = None if type(answer) is tuple else labelled(answer, is_batch=count is not None)
-        if parts is not None:
+        if (parts := labelled(answer, is_batch=count is not None)) is not None:
             if not parts.keys() - _KEYS:
                 return parts.get("objectives"), parts.get("constraints"), _named(parts.get("outputs"), count)
             if len(parts) == len(self._names) and parts.keys() == set(self._names):

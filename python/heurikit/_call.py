@@ -15,6 +15,7 @@ from ._objectives import Objectives, senses
 from ._recipe import Seed, Writer, to_json
 from ._result import Front
 from ._space import Columns, Space, SpaceLike
+from ._variables import option_of
 
 Algorithm: TypeAlias = str | Mapping[str, Any]
 Target: TypeAlias = float | Sequence[float]
@@ -93,7 +94,7 @@ def _algorithm(algorithm: Algorithm, parallel: int | None, *, splits_batches: bo
 
 def _starts(x0: Any, space: Space) -> tuple[str | None, str | os.PathLike[str] | None]:
     """`x0` as a JSON list of solutions, or as the path of a recipe's `warm_start`."""
-    is_option = isinstance(x0, str) and not space.is_dict and x0 in space.fields[0].options
+    is_option = isinstance(x0, str) and not space.is_dict and x0 in map(option_of, space.fields[0].labels)
     if x0 is None or (isinstance(x0, str | os.PathLike) and not is_option):
         return None, x0
     try:

@@ -13,6 +13,7 @@ from ._heurikit import InputError
 Floats: TypeAlias = NDArray[np.float64]
 
 _PLAIN = frozenset([float, np.float64, np.float32, np.int64])
+_UNLABELLED = _PLAIN | {int, tuple, list}
 
 
 class AnswerError(InputError):
@@ -24,13 +25,15 @@ def labelled(given: Any, *, is_batch: bool = False) -> Mapping[str, Any] | None:
 
     In a batch, the index of a Series labels solutions, and so does not count.
     """
-    if isinstance(given, Mapping):
-        return given
-    if isinstance(given, tuple | list):
-        return given._asdict() if hasattr(given, "_asdict") else None
-    if isinstance(given, np.ndarray | np.generic):
+    if type(given) in _UNLABELLED:
+        return None
+    if isinstance(given, (np.ndarray, np.generic)):
         array: Any = given
         return {name: array[name] for name in array.dtype.names} if array.dtype.names else None
+    if isinstance(given, Mapping):
+        return given
+    if isinstance(given, tuple):
+        return given._asdict() if hasattr(given, "_asdict") else None
     if hasattr(given, "dims") and hasattr(given, "to_pandas"):
         # It is xarray's.
         given = given.to_pandas()
@@ -55,7 +58,7 @@ class Numbers:
         """Those of one solution."""
         # The usual forms are spared NumPy, which would take longer than a cheap function does.
         kind, width = type(given), len(self.names)
-        if kind in _PLAIN and width == 1:
+        if width == 1 and (kind in _PLAIN or (kind is int and given.bit_length() < 1000)):
             return [float(given)]
         if (kind is tuple or kind is list) and len(given) == width and _PLAIN.issuperset(map(type, given)):
             return list(map(float, given))
@@ -68,6 +71,20 @@ class Numbers:
         if given is None and not width:
             return np.empty(shape)
         is_batch = count is not None
+        if _is_floats(given):
+            array: Floats = given.copy()
+        elif type(given) is tuple and is_batch and all(_is_floats(it) and it.shape == (count,) for it in given):
+            array = np.array(given).T
+        else:
+            array = self._converted(given, is_batch)
+        is_loose = array.size == width if count is None else width == 1 and array.shape == (count,)
+        if array.shape != shape and not is_loose:
+            found = f"the {self.what} have the shape {array.shape}, and should have {shape}"
+            rows = f": a row for each of {count} solutions" if is_batch else ""
+            raise AnswerError(f"{found}{rows}\n  help: the call declares `{self.what}={width}`")
+        return array.reshape(shape)
+
+    def _converted(self, given: Any, is_batch: bool) -> Floats:
         ordered = self._in_order(given, is_batch)
         if isinstance(ordered, list) and ordered and not isinstance(ordered[0], float):
             ordered = [self._in_order(row, False) for row in ordered]
@@ -80,15 +97,9 @@ class Numbers:
             array = np.column_stack(_unmasked(ordered)) if is_columns else np.asarray(_unmasked(ordered))
             if array.dtype.kind not in "biufO" or (array.dtype.kind == "O" and any(it is None for it in array.flat)):
                 raise TypeError
-            array = array.astype(np.float64)
+            return array.astype(np.float64)
         except (TypeError, ValueError, OverflowError):
             raise AnswerError(f"the {self.what} should be real numbers, and are {reprlib.repr(given)}") from None
-        is_loose = array.size == width if count is None else width == 1 and array.shape == (count,)
-        if array.shape != shape and not is_loose:
-            found = f"the {self.what} have the shape {array.shape}, and should have {shape}"
-            rows = f": a row for each of {count} solutions" if is_batch else ""
-            raise AnswerError(f"{found}{rows}\n  help: the call declares `{self.what}={width}`")
-        return array.reshape(shape)
 
     def _in_order(self, given: Any, is_batch: bool) -> Any:
         """The parts of `given` in the order of the names, if it has labels."""
@@ -100,6 +111,10 @@ class Numbers:
         if self._is_unnamed and not isinstance(given, Mapping):
             return tuple(parts.values())
         raise AnswerError(f"the {self.what} are labelled {list(parts)}, and their names are {self.names}")
+
+
+def _is_floats(given: Any) -> bool:
+    return type(given) is np.ndarray and given.dtype.char == "d" and given.dtype.isnative
 
 
 def _holds_truth(given: Any) -> bool:

@@ -68,7 +68,7 @@ class Parallel(Piecewise):
         self._running: dict[Future[Any], tuple[range, float]] = {}
         self._ended: SimpleQueue[Future[Any]] = SimpleQueue()
         self._fatal: tuple[int, BaseException] | None = None
-        self._last_answer = 0.0
+        self._last_answer, self._copy = 0.0, space.layout.copy
 
     def collect(self, columns: Columns | None) -> None:
         if columns is not None:
@@ -104,10 +104,12 @@ class Parallel(Piecewise):
         pieces = min(self._pieces, size) if self._vectorized else size
         ends = pairwise(size * piece // pieces for piece in range(pieces + 1))
         self._columns, self._waiting = columns, deque(range(start, end) for start, end in ends)
+        if not self._vectorized:
+            self._solutions = self.space.solutions(columns)
         self._last_answer = perf_counter()
 
     def _send(self, rows: range) -> None:
-        argument = self.space.batch(self._part(rows)) if self._vectorized else self._solution(rows.start)
+        argument = self.space.batch(self._part(rows)) if self._vectorized else self._copy(self._solutions[rows.start])
         sent, future = perf_counter(), self._executor.submit(self._call, argument, next(self._tickets))
         self._running[future] = rows, sent
         future.add_done_callback(self._ended.put)
@@ -136,7 +138,7 @@ class Parallel(Piecewise):
         if self._vectorized:
             self._take_table(rows, answer, took)
         else:
-            self.ready.append((rows.start, *self.reader.one(answer, self._solution(rows.start)), took))
+            self.ready.append((rows.start, *self.reader.one(answer, self._solutions[rows.start]), took))
 
     def _fail(self, rows: range, failure: BaseException) -> None:
         """The calls under way are waited for, and the run ends with the failure that comes first in the batch."""
