@@ -5,7 +5,7 @@ use heurikit_framework::{BoundProblem, memory};
 use serde::Serialize;
 
 /// The most non-dominated solutions that files and reports can still hold.
-const LARGEST_FRONT: f64 = 5000.0;
+const LARGEST_FRONT: usize = 5000;
 /// The share of the memory that they may fill.
 const FRONT_SHARE: f64 = 0.05;
 
@@ -171,7 +171,9 @@ impl ArchiveSpec {
             return Self::Unbounded;
         }
         let each = problem.solution_bytes() / FRONT_SHARE;
-        let capacity = (memory::up_to(LARGEST_FRONT * each) / each).round() as usize;
+        let fitting = (memory::up_to(LARGEST_FRONT as f64 * each) / each).round() as usize;
+        // Halving gives the same capacity while the memory in use comes and goes.
+        let capacity = LARGEST_FRONT / LARGEST_FRONT.div_ceil(fitting.max(1)).next_power_of_two();
         Self::Capped { capacity: capacity.max(4 * objectives) }
     }
 }

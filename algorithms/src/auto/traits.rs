@@ -11,6 +11,8 @@ use crate::numeric::Cube;
 
 /// Up to this many evaluations, it is worth remembering each so as not to repeat it.
 const MOST_REMEMBERED: u64 = 2000;
+/// Among more reals than this CMA-ES never draws a point twice, and hashing each would take long.
+const MANY_REALS: u64 = 1000;
 /// The seconds of an evaluation from which a model of the objective saves more time than it takes.
 const WORTH_MODELLING: f64 = 0.5e-3;
 
@@ -119,9 +121,12 @@ impl Traits {
         self.has_less_than(MOST_REMEMBERED + 1)
     }
 
-    /// Whether no solution is to be evaluated twice. That rules out local searches side by side.
+    /// Whether to remember every score, so that no solution is evaluated twice. That rules out local
+    /// searches side by side.
     pub(super) fn avoids_repeats(&self) -> bool {
-        self.can_remember() && !self.has_neighbourhood
+        let never_repeats =
+            self.objectives == 1 && self.is_continuous() && self.size() > MANY_REALS;
+        self.can_remember() && !self.has_neighbourhood && !never_repeats
     }
 
     /// Whether there is time to fit a model of the objective between evaluations.

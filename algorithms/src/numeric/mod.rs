@@ -11,6 +11,7 @@ pub(crate) use cholesky::Cholesky;
 pub(crate) use cube::{Cube, Side};
 use heurikit_framework::Rng;
 use heurikit_framework::elementary::{ln, square};
+use heurikit_framework::simd::{LANES, vectorised};
 pub(crate) use landscape::{KnownPoints, Landscape, Reading, Sample};
 pub(crate) use penalty::Penalty;
 pub(crate) use tolerance::Tolerance;
@@ -27,11 +28,18 @@ pub(crate) fn fill_normal(values: &mut [f64], rng: &mut Rng) {
             points[found] = [x, y, square];
             found += usize::from((square < 1.0) & (square > 0.0));
         }
-        let mut scales = [0.0; BATCH];
-        scales.iter_mut().zip(&points[..found]).for_each(|(scale, point)| *scale = ln(point[2]));
-        for (scale, point) in scales.iter_mut().zip(&points[..found]) {
-            *scale = (-2.0 * *scale / point[2]).sqrt();
-        }
+        let mut scales = [1.0; BATCH];
+        scales.iter_mut().zip(&points[..found]).for_each(|(scale, point)| *scale = point[2]);
+        vectorised(
+            #[inline(always)]
+            || {
+                for block in &mut scales.as_chunks_mut::<LANES>().0[..found.div_ceil(LANES)] {
+                    for square in block {
+                        *square = (-2.0 * ln(*square) / *square).sqrt();
+                    }
+                }
+            },
+        );
         for (at, value) in values.iter_mut().enumerate() {
             *value = points[at / 2][at % 2] * scales[at / 2];
         }

@@ -88,7 +88,7 @@ pub fn powi(base: f64, exponent: i32) -> f64 {
     if exponent < 0 { 1.0 / power } else { power }
 }
 
-/// [`pow`] for an `exponent` of at least 1 and below 2^32. It multiplies where that is whole, and
+/// [`pow`] for an `exponent` from 0 to below 2^32. It multiplies where that is whole, and
 /// `base` may then be negative.
 #[inline(always)]
 pub fn power(base: f64, exponent: f64) -> f64 {

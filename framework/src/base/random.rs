@@ -3,7 +3,7 @@
 
 use std::convert::Infallible;
 
-use crate::base::elementary::{cos_pi, ln};
+use crate::base::elementary::{cos, ln};
 use rand::TryRng;
 
 const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
@@ -71,7 +71,7 @@ impl Rng {
     /// A draw from the standard normal distribution.
     pub fn normal(&mut self) -> f64 {
         let radius = (-2.0 * ln(1.0 - self.unit())).sqrt();
-        radius * cos_pi(2.0 * self.unit())
+        radius * cos(std::f64::consts::TAU * self.unit())
     }
 
     /// One of `items`, each as likely as the next.

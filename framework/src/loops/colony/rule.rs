@@ -4,7 +4,8 @@ use heurikit_macros::plugin;
 
 use super::{Choice, Pheromone, Rule, kind};
 use crate::base::Rng;
-use crate::base::elementary::pow;
+use crate::base::elementary::powers;
+use crate::base::simd::{LANES, vectorised};
 
 /// Ant System's rule: chances in proportion to pheromone^alpha times heuristic^beta.
 #[plugin(kind::Rule, "proportional")]
@@ -76,21 +77,56 @@ fn attractions<'a>(
     scratch: &'a mut Vec<f64>,
 ) -> &'a [f64] {
     scratch.clear();
-    scratch.extend(
-        choices
-            .iter()
-            .map(|choice| power(pheromone.on(choice), alpha) * power(choice.heuristic(), beta)),
+    if [alpha, beta].iter().all(|exponent| [0.0, 1.0, 2.0, 3.0].contains(exponent)) {
+        let attraction = |choice: &Choice| {
+            small_power(pheromone.on(choice), alpha) * small_power(choice.heuristic(), beta)
+        };
+        scratch.extend(choices.iter().map(attraction));
+        return scratch;
+    }
+    vectorised(
+        #[inline(always)]
+        || {
+            for block in choices.chunks(LANES) {
+                let (mut levels, mut heuristics) = ([1.0; LANES], [1.0; LANES]);
+                for (lane, choice) in block.iter().enumerate() {
+                    (levels[lane], heuristics[lane]) = (pheromone.on(choice), choice.heuristic());
+                }
+                let (levels, heuristics) = (powers(levels, alpha), powers(heuristics, beta));
+                scratch.extend((0..block.len()).map(|lane| levels[lane] * heuristics[lane]));
+            }
+        },
     );
     scratch
 }
 
 #[inline]
-fn power(base: f64, exponent: f64) -> f64 {
+fn small_power(base: f64, exponent: f64) -> f64 {
     match exponent {
         0.0 => 1.0,
         1.0 => base,
         2.0 => base * base,
-        3.0 => base * base * base,
-        _ => pow(base, exponent),
+        _ => base * base * base,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::base::elementary::pow;
+
+    #[test]
+    fn an_attraction_is_the_product_of_two_powers_for_any_exponents() {
+        let pheromone = Pheromone { levels: Vec::from_iter((1..12).map(f64::from)), initial: 1.0 };
+        let choices =
+            Vec::from_iter((0..11).map(|at| Choice::new(at, at).with_heuristic(0.3 * at as f64)));
+        for (alpha, beta) in [(1.0, 3.0), (1.0, 5.0), (0.0, 0.5), (1.7, 0.0)] {
+            let found = attractions(&choices, &pheromone, alpha, beta, &mut Vec::new()).to_vec();
+            assert_eq!(found.len(), choices.len());
+            for (choice, found) in choices.iter().zip(found) {
+                let expected = pow(pheromone.on(choice), alpha) * pow(choice.heuristic(), beta);
+                assert!((found - expected).abs() <= 1e-13 * expected);
+            }
+        }
     }
 }
