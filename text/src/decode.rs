@@ -1,5 +1,7 @@
 //! Turns the bytes of a file, as editors and spreadsheets save them, into a string.
 
+use std::collections::BTreeSet;
+
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::Encoding;
 
@@ -22,8 +24,11 @@ pub(crate) fn decode(bytes: Vec<u8>) -> Result<String> {
 fn not_utf8(bytes: &[u8]) -> Result<String> {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(bytes, true);
+    // So few letters fit several Latin code pages, and the hint of a country makes it the Western one.
+    let letters = BTreeSet::from_iter(bytes.iter().filter(|byte| !byte.is_ascii()));
+    let country = (letters.len() <= 3).then_some(&b"fr"[..]);
     // A byte-order mark overrules the guess.
-    match Encoding::decode(detector.guess(None, Utf8Detection::Deny), bytes) {
+    match Encoding::decode(detector.guess(country, Utf8Detection::Deny), bytes) {
         (content, _, false) => Ok(content.into_owned()),
         (_, encoding, true) => {
             let cause = format!("the file starts as {} and is damaged further on", encoding.name());

@@ -86,6 +86,8 @@ fn code_pages_are_told_apart() {
     use encoding_rs::{SHIFT_JIS, WINDOWS_1250, WINDOWS_1251, WINDOWS_1252};
     for (encoding, names) in [
         (WINDOWS_1252, "Zoë"),
+        (WINDOWS_1252, "Hélène"),
+        (WINDOWS_1252, "Tromsø,Bodø,Gjøvik,Ålesund"),
         (WINDOWS_1252, "Málaga,A Coruña,São Paulo"),
         (WINDOWS_1252, "Tromsø,Malmö,Århus"),
         (WINDOWS_1252, "Genève,Zürich,Besançon,„Fuß“"),

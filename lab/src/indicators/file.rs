@@ -244,6 +244,7 @@ mod tests {
             ("nan 2\n3 4", "front:1: column 1: expected a number"),
             ("1,2\n3,,4", "front:2: this point has 3 values"),
             ("l.5 2\n3 4", "front:1: this line is neither"),
+            ("f,g\n,2\n3,4", "front:2: this line is neither"),
             ("cost\n1,5\n2,5", "front:1: this header does not"),
             ("a,b\n1,2\n3,inf", "front:3: column 2: expected a number"),
             ("1,200 3\n4 5,000", "front:1: column 1: `1,200` may have"),

@@ -27,7 +27,9 @@ pub(super) fn read(text: &Text) -> Result<PointRows> {
     let lead = rows.last().and_then(|row| row.cells().position(is_value)).unwrap_or(0);
     let is_point = |row: &Row| row.cells().nth(lead).is_some_and(is_value);
     let mut first = rows.iter().position(is_point).ok_or_else(empty)?;
-    if first == 0 && numbers_columns(&rows, text, &mut notes)? {
+    if first > 0 {
+        check_header(rows[first - 1])?;
+    } else if numbers_columns(&rows, text, &mut notes)? {
         first = 1;
     }
     let (header, rows) = (first.checked_sub(1).map(|above| rows[above]), &rows[first..]);
@@ -160,16 +162,20 @@ fn numbers_columns(rows: &[Row], text: &Text, notes: &mut Vec<String>) -> Result
     Ok(true)
 }
 
+/// Refuses a row that is more likely a faulty point, or one of units.
+fn check_header(row: Row) -> Result<()> {
+    let has_name = row.cells().any(|cell| !is_numeric(cell) && !["", "-"].contains(&cell));
+    let has_corner = row.optional_text(Column::at(0)).is_none();
+    if has_name && (has_corner || !row.cells().any(is_numeric)) {
+        return Ok(());
+    }
+    let message = "this line is neither a point, with a number in each cell, nor a header of names";
+    Err(row.error(message).help("start a comment with `#`"))
+}
+
 /// A title for each column of `rows`; an empty one for their names.
 fn titles<'a>(header: Row<'a>, rows: &[Row], text: &Text) -> Result<Vec<&'a str>> {
     let mut titles = Vec::from_iter(header.cells());
-    if !titles[0].is_empty()
-        && titles.iter().any(|it| is_numeric(it))
-        && !titles.iter().all(|it| is_numeric(it))
-    {
-        let message = "this line is neither a point nor a header: it mixes names and numbers";
-        return Err(header.error(message).help("start a comment with `#`"));
-    }
     // R's header has no cell above the row names, which it quotes or counts from 1.
     let lines = Vec::from_iter(text.content().lines());
     let line = |row: &Row| lines[row.line() - 1].trim_start();
