@@ -13,7 +13,6 @@ pub fn hypervolume(points: &Points, reference: &[f64]) -> Result<f64> {
 }
 
 /// As [`hypervolume`]. While it takes long, `watch` is told now and then of the volume so far.
-#[doc(hidden)]
 pub fn watched_hypervolume(
     points: &Points,
     reference: &[f64],

@@ -9,8 +9,7 @@ const HEADER: &str = "knapsack problem specification (2 knapsacks, 100 items)";
 
 impl Knapsack {
     /// Reads an instance in Zitzler and Thiele's format.
-    #[doc(hidden)]
-    pub fn read(text: &Text) -> Result<Self> {
+    pub(crate) fn read(text: &Text) -> Result<Self> {
         let mut lines = text.lines().filter(|line| line.text != "=");
         let header = lines.next().ok_or_else(|| text.error("the file is empty"))?;
         let numbers = header.text.split(|c: char| !c.is_ascii_digit()).filter(|n| !n.is_empty());

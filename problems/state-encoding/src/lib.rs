@@ -12,6 +12,7 @@ mod generate;
 mod instance;
 mod logic;
 mod moves;
+mod objectives;
 mod operators;
 mod picture;
 mod problem;

@@ -6,7 +6,7 @@ use crate::encoding::{Code, Codes, Encoding, MOST_CODES};
 use crate::instance::Instance;
 use crate::instance::face::{Face, literals};
 use crate::instance::machine::State;
-use crate::problem::StateEncoding;
+use crate::objectives::StateEncoding;
 
 /// The owner of a code that no state has.
 const FREE: State = State::MAX;

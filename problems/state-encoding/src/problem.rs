@@ -1,7 +1,5 @@
 //! How encodings are scored, read and written.
 
-use std::sync::OnceLock;
-
 use heurikit_framework::prelude::*;
 use serde_json::{Map, Value};
 
@@ -11,40 +9,12 @@ use crate::encoding::Encoding;
 use crate::encoding::decomposition::Decomposition;
 use crate::formats::{codes, pla, verilog};
 use crate::instance::Instance;
-use crate::logic::{self, Estimator, Synthesiser};
+use crate::logic;
 use crate::moves::CodeSwap;
+use crate::objectives::{Measure, StateEncoding};
 use crate::picture;
 
-/// What an encoding can be judged by.
-#[parameters]
-pub(crate) enum Measure {
-    /// The next-state bits that depend on the state alone, which are maximised.
-    Weight,
-    /// The size of the logic, which is minimised: estimated AND nodes, or what `synthesiser` says.
-    Logic,
-}
-
-pub(crate) struct StateEncoding {
-    pub(crate) instance: Arc<Instance>,
-    pub(crate) notes: Vec<String>,
-    pub(crate) objectives: Vec<Measure>,
-    pub(crate) dont_cares: bool,
-    pub(crate) synthesiser: Option<Synthesiser>,
-    /// Made on first use, since the weight does without it.
-    pub(crate) estimator: OnceLock<Result<Arc<Estimator>>>,
-}
-
 impl StateEncoding {
-    pub(crate) fn estimator(&self) -> Result<Arc<Estimator>> {
-        self.estimator
-            .get_or_init(|| Estimator::new(&self.instance, self.dont_cares).map(Arc::new))
-            .clone()
-    }
-
-    pub(crate) fn minimises_logic(&self) -> bool {
-        self.objectives.contains(&Measure::Logic)
-    }
-
     /// The PLA and the Verilog.
     fn exports(&self, encoded: &Decomposition) -> [String; 2] {
         let estimator = self.dont_cares.then(|| self.estimator().ok()).flatten();
@@ -112,7 +82,7 @@ impl Problem for StateEncoding {
         if !self.minimises_logic() {
             offered = offered.neighbourhood(CodeSwap::default().on(&self.instance));
         } else if let (None, Ok(estimator)) = (&self.synthesiser, self.estimator()) {
-            offered = offered.neighbourhood(logic::standard(self, estimator));
+            offered = offered.neighbourhood(logic::moves::standard(self, estimator));
         }
         EncodingGraph::new(&self.instance).into_iter().fold(offered, Capabilities::graph)
     }

@@ -10,7 +10,7 @@ use crate::generate::Generate;
 use crate::instance::machine::Machine;
 use crate::instance::{Instance, MOST_BITS};
 use crate::logic::{Synthesiser, SynthesiserSpec};
-use crate::problem::{Measure, StateEncoding};
+use crate::objectives::{Measure, StateEncoding};
 
 /// Codes for the states of a finite state machine, such that as many next-state bits as possible
 /// depend on the state alone. Their number, `weight`, is maximised. Or codes for the least `logic`.

@@ -4,7 +4,7 @@ use heurikit_framework::Kind;
 use heurikit_framework::prelude::*;
 
 use crate::instance::Tsp;
-use crate::instance::nearest::Nearness;
+use crate::instance::candidates::Nearness;
 
 /// The most candidate edges over all cities.
 const MOST_CANDIDATES: usize = 100_000_000;

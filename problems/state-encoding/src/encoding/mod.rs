@@ -1,6 +1,7 @@
 //! The representation: the codes of each state.
 
 pub(crate) mod decomposition;
+mod weight;
 
 use heurikit_framework::prelude::*;
 use heurikit_text::counted;
@@ -8,13 +9,12 @@ use serde::{Deserialize, Serialize};
 use smallvec::{SmallVec, smallvec};
 
 use crate::instance::Instance;
+pub use crate::instance::face::Code;
 use crate::instance::machine::State;
 
 /// The most codes of one state.
 pub(crate) const MOST_CODES: usize = 64;
 
-/// A state's bit pattern, as a number.
-pub type Code = u32;
 /// The codes of one state.
 pub(crate) type Codes = SmallVec<[Code; 4]>;
 

@@ -2,8 +2,10 @@
 
 use smallvec::SmallVec;
 
-use crate::encoding::Code;
 use crate::instance::machine::State;
+
+/// A state's bit pattern, as a number.
+pub type Code = u32;
 
 /// The codes that have given values on some bits. It is held as the literals that they share: the
 /// low half of the word has the bits that are 1 in all of them, the high half those that are 0.

@@ -8,8 +8,7 @@ use std::collections::BTreeMap;
 use heurikit_framework::prelude::*;
 use heurikit_text::counted;
 
-use crate::encoding::{Code, Encoding};
-use crate::instance::face::Face;
+use crate::instance::face::Code;
 use crate::instance::machine::{Machine, State, bits_for};
 
 /// The longest code. The search keeps a table with an entry per code.
@@ -91,13 +90,6 @@ impl Instance {
         self.sets.iter().map(|set| (set.members.as_slice(), set.count))
     }
 
-    /// On how many bits the `members` of a set agree. The weight of an encoding is the sum of this
-    /// over the [`successor_sets`](Self::successor_sets), each times its number of states.
-    #[inline]
-    pub fn agreement(&self, members: &[State], encoding: &Encoding) -> u32 {
-        self.face(members, encoding).weight()
-    }
-
     /// How many codes there are.
     pub(crate) fn code_count(&self) -> usize {
         1 << self.bits
@@ -106,36 +98,6 @@ impl Instance {
     /// The weight that no encoding can beat, W.
     pub(crate) fn upper_bound(&self) -> u32 {
         self.sets.iter().map(|set| set.count * set.bound).sum()
-    }
-
-    /// The bits on which `members` agree, each with the code that suits them best.
-    #[inline]
-    pub(crate) fn face(&self, members: &[State], encoding: &Encoding) -> Face {
-        Face::around(members, self.bits, |member| encoding.codes(member))
-    }
-
-    pub(crate) fn weight(&self, encoding: &Encoding) -> u32 {
-        self.sets.iter().map(|set| set.count * self.agreement(&set.members, encoding)).sum()
-    }
-
-    /// Takes away each further code that adds nothing to the weight.
-    pub(crate) fn drop_idle_codes(&self, encoding: &mut Encoding) {
-        for (state, sets) in self.sets_of.iter().enumerate() {
-            if encoding.0[state].len() == 1 {
-                continue;
-            }
-            let agreement = |encoding: &Encoding| -> u32 {
-                let members = sets.iter().map(|&set| &self.sets[set as usize].members);
-                members.map(|members| self.agreement(members, encoding)).sum()
-            };
-            let needed = agreement(encoding);
-            for index in (0..encoding.0[state].len()).rev() {
-                let code = encoding.0[state].remove(index);
-                if encoding.0[state].is_empty() || agreement(encoding) < needed {
-                    encoding.0[state].insert(index, code);
-                }
-            }
-        }
     }
 
     /// `code` in binary, with D1 on the left.

@@ -4,11 +4,10 @@ mod attraction;
 mod diagram;
 mod estimate;
 mod graph;
-mod moves;
+pub(crate) mod moves;
 mod operators;
 mod synthesiser;
 
 pub(crate) use diagram::Cube;
 pub(crate) use estimate::{Equation, Estimator};
-pub(crate) use moves::standard;
 pub(crate) use synthesiser::{Synthesiser, SynthesiserSpec};

@@ -6,7 +6,7 @@ use super::attraction::{Attraction, Weights};
 use super::estimate::Estimator;
 use crate::encoding::{Code, Encoding};
 use crate::instance::Instance;
-use crate::problem::{Measure, StateEncoding};
+use crate::objectives::{Measure, StateEncoding};
 
 /// The share of random moves that change a bit of every code.
 const WHOLE_BITS: f64 = 0.06;

@@ -9,7 +9,7 @@ use super::estimate::Estimator;
 use super::moves::{Move, Proposer, scale};
 use crate::encoding::Encoding;
 use crate::instance::Instance;
-use crate::problem::StateEncoding;
+use crate::objectives::StateEncoding;
 
 /// Fresh codes that put attracted states close together, under a random mixture of shared outputs,
 /// successors, predecessors and inputs. Each bit then gets the polarity with less estimated logic.

@@ -1,5 +1,6 @@
 //! The representation: a timeslot and a room for each event, or neither.
 
+mod replan;
 pub(crate) mod rooms;
 pub(crate) mod schedule;
 pub(crate) mod score;
@@ -17,7 +18,7 @@ pub struct Placement {
 ///
 /// In JSON it is a list of `[slot, room]`, with `[-1, -1]` for an unplaced event.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "Vec<[i64; 2]>", into = "Vec<[i64; 2]>")]
+#[serde(try_from = "Pairs", into = "Pairs")]
 pub struct Timetable(Vec<Option<Placement>>);
 
 impl Placement {
@@ -88,18 +89,21 @@ impl Timetable {
     }
 }
 
-#[doc(hidden)]
-impl From<Timetable> for Vec<[i64; 2]> {
+/// A timetable as it is stored: a slot and a room for each event.
+#[derive(Serialize, Deserialize)]
+#[serde(transparent)]
+struct Pairs(Vec<[i64; 2]>);
+
+impl From<Timetable> for Pairs {
     fn from(timetable: Timetable) -> Self {
-        timetable.0.into_iter().map(Placement::pair).collect()
+        Self(timetable.0.into_iter().map(Placement::pair).collect())
     }
 }
 
-#[doc(hidden)]
-impl TryFrom<Vec<[i64; 2]>> for Timetable {
+impl TryFrom<Pairs> for Timetable {
     type Error = String;
 
-    fn try_from(pairs: Vec<[i64; 2]>) -> Result<Self, String> {
+    fn try_from(Pairs(pairs): Pairs) -> Result<Self, String> {
         let most = usize::from(u16::MAX);
         let place = |(event, pair)| {
             Placement::within(pair, most, most).map_err(|fault| format!("event {event} {fault}"))

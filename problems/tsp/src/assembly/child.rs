@@ -6,8 +6,8 @@ use heurikit_operators::Permutation;
 use super::cycles::Cycles;
 use super::ring::{AFTER, BEFORE, Links, Ring, lacks};
 use crate::instance::Tsp;
+use crate::instance::candidates::Nearest;
 use crate::instance::costs::Costs;
-use crate::instance::nearest::Nearest;
 
 const NONE: u32 = u32::MAX;
 /// A subtour with no candidate outside it is joined at the ends of runs: so many on each side.

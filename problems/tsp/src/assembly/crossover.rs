@@ -7,8 +7,8 @@ use super::brood::{Brood, Takes};
 use super::child::{Child, Ground};
 use super::ring::Ring;
 use crate::instance::Tsp;
+use crate::instance::candidates::Nearness;
 use crate::instance::costs::Costs;
-use crate::instance::nearest::Nearness;
 use crate::nearness::{NearnessKind, check_candidates};
 
 /// Edge assembly crossover (EAX) for TSP tours, symmetric or not. Each parent gives way to the best

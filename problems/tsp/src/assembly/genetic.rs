@@ -11,8 +11,8 @@ use super::child::Ground;
 use super::pace::{FEWEST, Pace};
 use super::population::{Improved, Population, Stall};
 use crate::instance::Tsp;
+use crate::instance::candidates::Nearness;
 use crate::instance::costs::Costs;
-use crate::instance::nearest::Nearness;
 use crate::nearness::{NearnessKind, check_candidates};
 
 /// A child is given up once it is longer than its parent by this share of the mean edge.

@@ -7,8 +7,8 @@ use super::brood::{Brood, Takes};
 use super::child::Ground;
 use super::population::{Population, Stall};
 use crate::instance::Tsp;
+use crate::instance::candidates::Nearness;
 use crate::instance::costs::Costs;
-use crate::instance::nearest::Nearness;
 use crate::nearness::{NearnessKind, check_candidates};
 
 /// Breeds a small population of fresh TSP tours by edge assembly until it converges, under the

@@ -10,8 +10,8 @@ use super::cycles::Cycles;
 use super::entropy::Entropy;
 use super::ring::Ring;
 use crate::instance::Tsp;
+use crate::instance::candidates::Nearness;
 use crate::instance::costs::Costs;
-use crate::instance::nearest::Nearness;
 use crate::samples::{arcs, random_tsp};
 
 /// Random instances of many sizes, each with a random tour and one that is more or less like it.

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use heurikit_framework::Result;
 use heurikit_text::{Column, Row, Table, Text, counted, folded, is_numeric};
 
-use super::objective_name;
+use super::sheet::objective_name;
 use crate::instance::Places;
 use crate::instance::source::{Distances, LARGEST_COORDINATE, LARGEST_MATRIX, Objective, Source};
 

@@ -4,8 +4,8 @@ use heurikit_framework::Result;
 use heurikit_text::{CsvWriter, Label, Roster, Table, Text};
 use serde_json::{Map, Value, json};
 
-use super::is_tsplib;
 use super::places::NAME;
+use super::sections::is_tsplib;
 use super::tour::TourBuilder;
 use crate::instance::Tsp;
 

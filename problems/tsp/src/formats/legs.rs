@@ -9,7 +9,7 @@ use heurikit_text::{
 };
 
 use super::grid::weight;
-use super::is_matrix;
+use super::sheet::is_matrix;
 use crate::instance::Places;
 use crate::instance::source::{Distances, LARGEST_MATRIX, Objective, Source};
 

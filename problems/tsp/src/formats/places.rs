@@ -6,7 +6,7 @@ use heurikit_framework::Result;
 use heurikit_framework::elementary::cos;
 use heurikit_text::{Column, LabelColumns, Row, Table, Text, folded, letters, title_words};
 
-use super::{is_matrix, objective_name};
+use super::sheet::{is_matrix, objective_name};
 use crate::instance::metric::{Formula, on_globe};
 use crate::instance::source::{Distances, LARGEST_COORDINATE, Objective, Source};
 use crate::instance::{MOST_CITIES, Places};

@@ -104,3 +104,14 @@ impl<'a> Sections<'a> {
             .ok_or_else(|| self.text.error_at_end(format!("the file ends with no {keyword}")))
     }
 }
+
+pub(super) fn is_tsplib(text: &Text) -> bool {
+    let extension = text.path().extension().unwrap_or_default().to_ascii_lowercase();
+    let mut keywords =
+        text.lines().take(100).filter_map(|line| line.text.split([':', ' ', '\t']).next());
+    ["tsp", "atsp", "tour"].iter().any(|known| extension == *known)
+        || keywords.any(|word| {
+            word.eq_ignore_ascii_case("DIMENSION")
+                || word.to_ascii_uppercase().ends_with("_SECTION")
+        })
+}

@@ -5,8 +5,8 @@
 //! round takes O(n log n). With asymmetric distances the tree ignores direction, and a city has one
 //! penalty for leaving it and one for entering it.
 
+use super::candidates::Nearness;
 use super::costs::Costs;
-use super::nearest::Nearness;
 use super::{Tsp, edges};
 
 /// The graph has at least this many near cities of each city.

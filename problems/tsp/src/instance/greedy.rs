@@ -1,8 +1,8 @@
 //! The tour of the cheapest edges that fit.
 
 use super::Tsp;
+use super::candidates::Nearness;
 use super::costs::Costs;
-use super::nearest::Nearness;
 
 const CANDIDATES: usize = 8;
 const NONE: u32 = u32::MAX;

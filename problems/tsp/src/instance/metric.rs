@@ -5,7 +5,7 @@
 
 use heurikit_framework::elementary::{acos, asin, cos, sin_cos};
 
-use super::ends::Opened;
+use super::ends::Ends;
 
 /// Up to this many cities, a table of all distances fits the cache and beats working them out.
 const LARGEST_TABLE: usize = 400;
@@ -196,4 +196,31 @@ fn geographic(a: &Point, b: &Point) -> f64 {
     let (difference, sum) = (cos(latitudes[0] - latitudes[1]), cos(latitudes[0] + latitudes[1]));
     let cosine = 0.5 * ((1.0 + across) * difference - (1.0 - across) * sum);
     RADIUS * acos(cosine.clamp(-1.0, 1.0))
+}
+
+/// A metric with the gap. A tour begins with a fault for each fixed end, and the edge from that end
+/// to the gap takes it away.
+pub(crate) struct Opened {
+    pub(crate) closed: Metric,
+    pub(crate) ends: Ends,
+    pub(crate) fault: i64,
+    /// Whether a path may be read backwards.
+    pub(crate) symmetric: bool,
+}
+
+impl Opened {
+    #[inline]
+    fn distance(&self, from: u32, to: u32) -> i64 {
+        let Ends { gap, start, end } = self.ends;
+        let (from, to) = match (Some(from), Some(to)) {
+            arc if arc.0 == gap || arc.1 == gap => arc,
+            _ => return self.closed.distance(from, to),
+        };
+        let is_wanted = |arc| arc == (gap, start) || arc == (end, gap);
+        if is_wanted((from, to)) || self.symmetric && is_wanted((to, from)) {
+            -self.fault
+        } else {
+            0
+        }
+    }
 }

@@ -1,18 +1,19 @@
 //! An instance: the same cities under one metric per objective.
 
 mod alpha;
+pub(crate) mod candidates;
 pub(crate) mod costs;
 pub(crate) mod ends;
 mod greedy;
 pub(crate) mod metric;
-pub(crate) mod nearest;
+mod nearest;
 pub(crate) mod scale;
 pub(crate) mod source;
-mod vantage;
+pub(crate) mod vantage;
 
-use crate::instance::ends::{Ends, Opened};
-use crate::instance::metric::Metric;
-use crate::instance::nearest::NearestCache;
+use crate::instance::candidates::NearestCache;
+use crate::instance::ends::Ends;
+use crate::instance::metric::{Metric, Opened};
 use crate::instance::scale::Scale;
 
 /// The most cities of an instance.

@@ -1,13 +1,13 @@
-//! Candidate lists: for each city, the few others that a good tour is likely to go to next.
+//! Finds the candidates of each city, by distance or by alpha-nearness.
 
-use std::collections::HashMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, PoisonError};
 
 use heurikit_framework::elementary::{exp2, log2};
 
 use crate::instance::Tsp;
+use crate::instance::candidates::{Key, Nearest, Nearness};
 use crate::instance::costs::Costs;
-use crate::instance::vantage::VantageTree;
+use crate::instance::vantage::{VantageTree, by_cost};
 
 /// The candidates are chosen among this many times as many nearest cities.
 const POOL: usize = 4;
@@ -15,33 +15,6 @@ const POOL: usize = 4;
 const MOST_CACHED: usize = 16_000_000;
 /// A weight below the greatest by more than this many halvings counts as that small.
 const MOST_HALVINGS: f64 = 20.0;
-
-/// What makes a city a candidate of another.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Nearness {
-    Distance,
-    Alpha { rounds: usize },
-}
-
-/// The same number of candidates for each city.
-pub(crate) struct Nearest {
-    each: usize,
-    cities: Vec<u32>,
-}
-
-impl Nearest {
-    #[inline]
-    pub(crate) fn of(&self, city: u32) -> &[u32] {
-        &self.cities[city as usize * self.each..][..self.each]
-    }
-}
-
-/// Candidate lists by their length, their rounded weights and their nearness. They are a function of that key
-/// alone, so the cache never shows in a result.
-#[derive(Default)]
-pub(crate) struct NearestCache(Mutex<HashMap<Key, Arc<Nearest>>>);
-
-type Key = (usize, Vec<u8>, Nearness);
 
 impl Tsp {
     /// Up to `count` candidates for each city, for weights near `weights`. `None` if `give_up` says
@@ -127,12 +100,6 @@ impl Tsp {
         }
         Some(Nearest { each, cities })
     }
-}
-
-/// Orders cities by their cost, and by number where that ties.
-#[inline]
-pub(crate) fn by_cost(a: &(f64, u32), b: &(f64, u32)) -> std::cmp::Ordering {
-    a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))
 }
 
 /// Brings `count` candidates to the front of `pool`, which is sorted: the nearest half, then those

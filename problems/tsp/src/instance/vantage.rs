@@ -2,8 +2,6 @@
 //! weight type and every weighted sum of them. Rounding bends the triangle inequality by a unit,
 //! which can cost a candidate list a tie and nothing more.
 
-use super::nearest::by_cost;
-
 const LARGEST_LEAF: usize = 12;
 
 /// Each run of `cities` is a subtree: its vantage point with the radius that splits the rest, then
@@ -90,6 +88,12 @@ impl<C: Fn(u32, u32) -> f64> Query<'_, C> {
             }
         }
     }
+}
+
+/// Orders cities by their cost, and by number where that ties.
+#[inline]
+pub(crate) fn by_cost(a: &(f64, u32), b: &(f64, u32)) -> std::cmp::Ordering {
+    a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))
 }
 
 #[cfg(test)]

@@ -5,8 +5,9 @@ use std::cell::OnceCell;
 use heurikit_framework::Worker;
 use heurikit_operators::Permutation;
 
+use crate::instance::candidates::Nearness;
 use crate::instance::costs::Costs;
-use crate::instance::nearest::{Nearness, by_cost};
+use crate::instance::vantage::by_cost;
 use crate::instance::{Tsp, edges};
 
 /// The most peers whose edges become candidates.

@@ -3,9 +3,7 @@
 use heurikit_framework::prelude::*;
 use heurikit_operators::Permutation;
 
-use super::chain::Chain;
-use super::swap::Swap;
-use super::tour::Move;
+use super::deep_move::DeepMove;
 use super::wide::Survey;
 use super::{Moves, State, lin_kernighan};
 
@@ -35,14 +33,6 @@ impl Deep {
     fn is_wide(&self) -> bool {
         matches!(self.search, DeepSearch::Wide { .. })
     }
-}
-
-#[derive(Clone)]
-#[allow(clippy::large_enum_variant, reason = "a box would allocate for each move")]
-pub(super) enum DeepMove {
-    Short(Move),
-    Chain(Chain),
-    Swap(Swap),
 }
 
 impl Neighbourhood for Deep {

@@ -10,7 +10,7 @@ use std::ops::ControlFlow::{self, Continue};
 use heurikit_framework::local::Visitor;
 
 use super::chain::{Chain, Stretch};
-use super::deep::DeepMove;
+use super::deep_move::DeepMove;
 use super::scan::Scan;
 
 /// Shows the moves of the chains of up to `depth` steps that give `head` a new neighbour.

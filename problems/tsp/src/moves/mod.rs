@@ -4,6 +4,7 @@
 mod candidates;
 mod chain;
 mod deep;
+mod deep_move;
 mod lin_kernighan;
 mod plugins;
 mod scan;
@@ -22,8 +23,8 @@ use scan::{LONGEST_RUN, Scan};
 use tour::{Exchange, Join, Move, THREE_WAY, Tour};
 use wide::Survey;
 
+use crate::instance::candidates::Nearness;
 use crate::instance::costs::Costs;
-use crate::instance::nearest::Nearness;
 use crate::instance::{Tsp, edges};
 
 /// The candidates of each city where a recipe does not say.

@@ -6,7 +6,7 @@ use heurikit_operators::Permutation;
 use super::deep::{Deep, DeepSearch};
 use super::{Family, Moves, State};
 use crate::instance::Tsp;
-use crate::instance::nearest::Nearness;
+use crate::instance::candidates::Nearness;
 use crate::samples::{Edges, Probe, all_tours, arcs, edge_set, random_tsp, run};
 
 const FAMILIES: [Family; 3] = [Family::TwoOpt, Family::OrOpt, Family::ThreeOpt];

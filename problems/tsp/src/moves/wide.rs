@@ -12,7 +12,7 @@ use std::rc::Rc;
 use heurikit_framework::local::Visitor;
 use heurikit_framework::random::mix;
 
-use super::deep::DeepMove;
+use super::deep_move::DeepMove;
 use super::scan::Scan;
 use super::swap::Swap;
 

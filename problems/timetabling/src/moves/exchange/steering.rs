@@ -3,7 +3,7 @@
 
 use heurikit_framework::elementary::{pow, power};
 
-use super::Exchanges;
+use super::settings::Exchanges;
 use crate::instance::Instance;
 use crate::moves::indexed::ExchangeDelta;
 

@@ -3,6 +3,7 @@
 use super::*;
 use crate::generate::Generate;
 use crate::instance::week::Week;
+use crate::moves::trespasses::Trespass;
 use crate::timetable::Placement;
 use crate::timetable::schedule::Schedule;
 

@@ -1,0 +1,104 @@
+//! Re-planning: how far a new timetable departs from the one in force, and how it is made like it.
+
+use super::rooms::RoomPlan;
+use super::{Placement, Timetable};
+use crate::instance::Instance;
+use crate::instance::bits::BitMatrix;
+use crate::instance::previous::{Held, Previous};
+
+impl Previous {
+    /// The sessions that have lost their slot. New ones, and those no longer taught, do not count.
+    pub(crate) fn moved(&self, timetable: &Timetable, instance: &Instance) -> usize {
+        let stays = |held: &&Held| {
+            let now = &timetable.placements()[instance.course_of[held.event].clone()];
+            now.iter().flatten().any(|placement| placement.slot() == held.slot)
+        };
+        self.sessions - self.held.iter().flatten().filter(stays).count()
+    }
+
+    /// The old timetable, whatever rules it now breaks.
+    pub(crate) fn timetable(&self, instance: &Instance) -> Timetable {
+        let mut placements = vec![None; instance.events.len()];
+        for held in self.held.iter().flatten() {
+            let open = |event: &usize| {
+                placements[*event].is_none() && !instance.barred.get(held.slot, *event)
+            };
+            let course = instance.course_of[held.event].clone();
+            let pinned = course.clone().filter(|&event| instance.events[event].pin.is_some());
+            if let Some(event) = pinned.chain([held.event]).chain(course).find(open) {
+                placements[event] = Some(Placement::new(held.slot, held.room.unwrap_or(0)));
+            }
+        }
+        Timetable::new(placements)
+    }
+
+    /// The same timetable, which has no clash, with each session that stays under its old number
+    /// and in its old room, as far as the others allow.
+    fn restore(&self, mut timetable: Timetable, instance: &Instance) -> Timetable {
+        let (placements, mut rooms) = (timetable.placements_mut(), RoomPlan::new(instance));
+        let mut is_seated = vec![false; placements.len()];
+        for held in self.held.iter().flatten() {
+            let is_there =
+                |&event: &usize| placements[event].is_some_and(|at| at.slot() == held.slot);
+            let Some(mut event) = instance.course_of[held.event].clone().find(is_there) else {
+                continue;
+            };
+            if [event, held.event]
+                .iter()
+                .all(|&at| instance.events[at].pin.is_none() && !is_seated[at])
+            {
+                placements.swap(event, held.event);
+                event = held.event;
+            }
+            let fits = |&room: &usize| {
+                instance.suitable.get(event, room) && rooms.is_vacant(held.slot, room)
+            };
+            if let Some(room) = held.room.filter(fits) {
+                rooms.assign(event, held.slot, room);
+                is_seated[event] = true;
+            }
+        }
+        for (event, placement) in timetable.placed().filter(|&(event, _)| !is_seated[event]) {
+            let has_room = rooms.seat(event, placement.slot(), instance);
+            debug_assert!(has_room, "these events had rooms before");
+        }
+        let reseated = |(event, at): (usize, &Option<Placement>)| {
+            at.map(|at| Placement::new(at.slot(), rooms.room_of(event)))
+        };
+        Timetable::new(timetable.placements().iter().enumerate().map(reseated).collect())
+    }
+}
+
+impl Instance {
+    /// Makes the sessions that leave these slots a second objective.
+    pub(crate) fn replan_from(&mut self, sessions: impl IntoIterator<Item = Held>) {
+        let events = self.events.len();
+        let (mut held, mut slots) =
+            (vec![Vec::new(); events], BitMatrix::new(events, self.week.slots() + 1));
+        for session in sessions {
+            let course = self.course_of[session.event].clone();
+            if !slots.get(course.start, session.slot) {
+                held[course.start].push(session);
+                course.for_each(|event| slots.set(event, session.slot));
+            }
+        }
+        // Two sessions must not both count as keeping one slot, even if they have no students.
+        for (event, course) in self.course_of.iter().enumerate() {
+            course
+                .clone()
+                .filter(|&other| other != event)
+                .for_each(|other| self.conflicts.set(event, other));
+        }
+        let sessions =
+            self.courses().map(|course| held[course.start].len().min(course.len())).sum();
+        self.previous = Some(Previous { held, slots, sessions });
+    }
+
+    /// `timetable`, which has no clash, as like the previous one as its slots allow.
+    pub(crate) fn settled(&self, timetable: Timetable) -> Timetable {
+        match &self.previous {
+            Some(previous) => previous.restore(timetable, self),
+            None => timetable,
+        }
+    }
+}
