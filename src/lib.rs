@@ -93,6 +93,13 @@ pub mod lab {
     pub use heurikit_lab::{indicators, plot, statistics};
 }
 
+/// Reads instances and solutions as people save them, and writes files.
+pub mod text {
+    pub use heurikit_framework::text::{write_whole, write_whole_with};
+    pub use heurikit_text::{Column, CsvWriter, Line, Row, Table, Text, normalised};
+    pub use heurikit_text::{Label, LabelColumns, Roster, counted};
+}
+
 /// What a plugin needs: `use heurikit::prelude::*`.
 pub mod prelude {
     pub use heurikit_framework::prelude::*;

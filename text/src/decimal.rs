@@ -52,7 +52,7 @@ pub fn is_numeric(cell: &str) -> bool {
 
 /// Which decimal marks a table is known to use.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Marks {
+pub(crate) struct DecimalMarks {
     point: bool,
     comma: bool,
 }
@@ -64,7 +64,7 @@ enum Unreadable {
     Ambiguous,
 }
 
-impl Marks {
+impl DecimalMarks {
     /// Learns from the `cells` that can be read only one way; failing those, from the separator,
     /// since spreadsheets write semicolons where the comma is the decimal mark.
     pub(crate) fn of<'a>(cells: impl Iterator<Item = &'a str>, separator: char) -> Self {

@@ -8,10 +8,10 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// A fault in the input, or a failure while running.
 #[derive(Clone)]
-pub struct Error(Box<Report>);
+pub struct Error(Box<ErrorDetails>);
 
 #[derive(Clone, Default)]
-struct Report {
+struct ErrorDetails {
     input: bool,
     message: String,
     file: Option<String>,
@@ -31,12 +31,16 @@ const QUOTED_CHARACTERS: usize = 120;
 impl Error {
     /// A fault in the call, the recipe or an input file. The command line exits with 2.
     pub fn input(message: impl Into<String>) -> Self {
-        Self(Box::new(Report { input: true, message: message.into(), ..Report::default() }))
+        Self(Box::new(ErrorDetails {
+            input: true,
+            message: message.into(),
+            ..ErrorDetails::default()
+        }))
     }
 
     /// A failure while running, such as a full disk. The command line exits with 1.
     pub fn failure(message: impl Into<String>) -> Self {
-        Self(Box::new(Report { message: message.into(), ..Report::default() }))
+        Self(Box::new(ErrorDetails { message: message.into(), ..ErrorDetails::default() }))
     }
 
     /// A fault in the parameter `key` of the plugin being bound. The message gains the recipe's

@@ -10,7 +10,7 @@ use zip::ZipArchive;
 type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
 
 /// An element's attributes, by their names without a prefix.
-type Attributes = BTreeMap<String, String>;
+type XmlAttributes = BTreeMap<String, String>;
 
 const WORKBOOK: &str = "xl/workbook.xml";
 
@@ -18,12 +18,12 @@ pub(crate) struct Package<'a>(ZipArchive<Cursor<&'a [u8]>>);
 
 /// The first and the last of each run of hidden rows and of hidden columns, from 0.
 #[derive(Default)]
-pub(crate) struct Hidden {
+pub(crate) struct HiddenCells {
     pub(crate) rows: Vec<[u32; 2]>,
     pub(crate) columns: Vec<[u32; 2]>,
 }
 
-fn is_set(attributes: &Attributes, name: &str) -> bool {
+fn is_set(attributes: &XmlAttributes, name: &str) -> bool {
     attributes.get(name).is_some_and(|value| value == "1" || value == "true")
 }
 
@@ -40,12 +40,12 @@ impl<'a> Package<'a> {
         Ok(awaits)
     }
 
-    pub(crate) fn hidden(&mut self, sheet: &str) -> Fallible<Hidden> {
+    pub(crate) fn hidden(&mut self, sheet: &str) -> Fallible<HiddenCells> {
         let id = self.look_up(WORKBOOK, "sheet", ["name", sheet], "id")?;
         let target =
             self.look_up("xl/_rels/workbook.xml.rels", "Relationship", ["Id", &id], "Target")?;
         let part = target.strip_prefix('/').map_or(format!("xl/{target}"), str::to_owned);
-        let (mut hidden, mut row) = (Hidden::default(), 0);
+        let (mut hidden, mut row) = (HiddenCells::default(), 0);
         self.visit(&part, &["row", "col"], |element, found| {
             let index = |name| found.get(name)?.parse::<u32>().ok()?.checked_sub(1);
             let is_hidden = is_set(&found, "hidden");
@@ -81,7 +81,7 @@ impl<'a> Package<'a> {
         &mut self,
         part: &str,
         elements: &[&str],
-        mut visit: impl FnMut(&str, Attributes),
+        mut visit: impl FnMut(&str, XmlAttributes),
     ) -> Fallible<()> {
         // The names of parts ignore case, and some programs write them with backslashes.
         let is_part = |name: &str| name.replace('\\', "/").eq_ignore_ascii_case(part);
@@ -95,7 +95,7 @@ impl<'a> Package<'a> {
                 Event::Start(tag) | Event::Empty(tag)
                     if elements.contains(&tag.local_name().as_ref()) =>
                 {
-                    let mut found = Attributes::new();
+                    let mut found = XmlAttributes::new();
                     for attribute in tag.attributes() {
                         let attribute = attribute?;
                         let value = attribute.normalized_value(XmlVersion::Implicit1_0)?;

@@ -19,7 +19,7 @@ const FORMULA_STARTS: [char; 4] = ['=', '+', '-', '@'];
 
 /// The trimmed cells of a row, without the empty ones at its end.
 #[derive(Clone, Debug)]
-pub(crate) struct Record<'a> {
+pub(crate) struct CsvRecord<'a> {
     pub(crate) line: usize,
     /// Those that were not quoted are borrowed.
     pub(crate) cells: Vec<Cow<'a, str>>,
@@ -28,7 +28,7 @@ pub(crate) struct Record<'a> {
 }
 
 /// The records of a text that are not blank.
-pub(crate) struct Records<'a> {
+pub(crate) struct CsvRecords<'a> {
     text: &'a Text,
     rest: &'a str,
     line: usize,
@@ -38,7 +38,7 @@ pub(crate) struct Records<'a> {
     buffer: Vec<u8>,
 }
 
-impl<'a> Records<'a> {
+impl<'a> CsvRecords<'a> {
     /// The `separator` is ASCII.
     pub(crate) fn new(text: &'a Text, separator: char) -> Self {
         let reader = ReaderBuilder::new()
@@ -77,8 +77,8 @@ impl<'a> Records<'a> {
         Ok((Cow::Owned(without_guard(cell.trim()).replace(BREAK_IN_CELL, "\n")), is_last))
     }
 
-    fn record(&mut self) -> Result<Record<'a>> {
-        let mut record = Record { line: self.line, cells: Vec::new(), written: 0 };
+    fn record(&mut self) -> Result<CsvRecord<'a>> {
+        let mut record = CsvRecord { line: self.line, cells: Vec::new(), written: 0 };
         self.skip_spaces();
         // The reader would pass over an empty line as a part of the next cell.
         if let Some(rest) = self.rest.strip_prefix('\n') {
@@ -99,8 +99,8 @@ impl<'a> Records<'a> {
     }
 }
 
-impl<'a> Iterator for Records<'a> {
-    type Item = Result<Record<'a>>;
+impl<'a> Iterator for CsvRecords<'a> {
+    type Item = Result<CsvRecord<'a>>;
 
     fn next(&mut self) -> Option<Self::Item> {
         while !self.rest.is_empty() {

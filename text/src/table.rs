@@ -3,9 +3,9 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 
-use crate::decimal::Marks;
+use crate::decimal::DecimalMarks;
 use crate::naming::is_about;
-use crate::records::{Record, Records};
+use crate::records::{CsvRecord, CsvRecords};
 use crate::sheet::column_letters;
 use crate::{Error, Result, Text, is_error_value, is_total, letters, normalised};
 
@@ -35,9 +35,9 @@ const TITLE_ROWS: usize = 50;
 #[derive(Clone, Debug)]
 pub struct Table<'a> {
     text: &'a Text,
-    header: Record<'a>,
-    pub(crate) records: Vec<Record<'a>>,
-    marks: Marks,
+    header: CsvRecord<'a>,
+    pub(crate) records: Vec<CsvRecord<'a>>,
+    marks: DecimalMarks,
 }
 
 /// A column of a [`Table`].
@@ -55,7 +55,7 @@ impl Column {
 #[derive(Clone, Copy, Debug)]
 pub struct Row<'a> {
     table: &'a Table<'a>,
-    record: &'a Record<'a>,
+    record: &'a CsvRecord<'a>,
 }
 
 impl<'a> Table<'a> {
@@ -66,7 +66,7 @@ impl<'a> Table<'a> {
     pub fn read(text: &'a Text, required: &[&[&str]]) -> Result<Self> {
         let (separators, start) = separators(text);
         let best = separators.iter().rev().filter_map(|&separator| {
-            let top = Records::new(text, separator).skip(start).take(TITLE_ROWS);
+            let top = CsvRecords::new(text, separator).skip(start).take(TITLE_ROWS);
             let top: Vec<_> = top.map_while(Result::ok).collect();
             find_header(&top, required).map(|(fit, index)| (fit, index, separator))
         });
@@ -93,7 +93,7 @@ impl<'a> Table<'a> {
         let (separators, start) = separators(text);
         // Decimal commas leave a row of semicolons with more commas than those, so commas come last.
         let splits = |&separator: &char| {
-            let top = Records::new(text, separator).skip(start).take(TITLE_ROWS);
+            let top = CsvRecords::new(text, separator).skip(start).take(TITLE_ROWS);
             let widths: Result<Vec<_>> = top.map(|record| Ok(record?.written)).collect();
             widths.is_ok_and(|widths| {
                 2 * widths.iter().filter(|&&wide| wide > 1).count() >= widths.len()
@@ -104,7 +104,7 @@ impl<'a> Table<'a> {
 
     /// The records after the first `skipped`, of which there is at least one, under an empty header.
     fn split(text: &'a Text, separator: char, skipped: usize) -> Result<Self> {
-        let mut records = Records::new(text, separator).collect::<Result<Vec<_>>>()?;
+        let mut records = CsvRecords::new(text, separator).collect::<Result<Vec<_>>>()?;
         for cell in records.iter_mut().flat_map(|record| &mut record.cells) {
             if let Cow::Owned(composed) = normalised(cell) {
                 *cell = Cow::Owned(composed);
@@ -113,9 +113,9 @@ impl<'a> Table<'a> {
         records.drain(..skipped.min(records.len()));
         let line = records.first().ok_or_else(|| text.error("the file is empty"))?.line;
         let cells = records.iter().flat_map(|record| &record.cells).map(Cow::as_ref);
-        let marks = Marks::of(cells.filter(|cell| cell.contains(['.', ','])), separator);
+        let marks = DecimalMarks::of(cells.filter(|cell| cell.contains(['.', ','])), separator);
         let marks = if text.sheet().is_some() { marks.with_point() } else { marks };
-        Ok(Self { text, header: Record { line, cells: Vec::new(), written: 0 }, records, marks })
+        Ok(Self { text, header: CsvRecord { line, cells: Vec::new(), written: 0 }, records, marks })
     }
 
     /// A note that names the columns which have content and are not among the `used`, if any.
@@ -332,8 +332,8 @@ fn has_title<'a>(cells: impl Iterator<Item = &'a str>, names: &[&str]) -> bool {
 }
 
 /// How well the likeliest header among the `top` records fits, and its index.
-fn find_header(top: &[Record], required: &[&[&str]]) -> Option<((usize, usize), usize)> {
-    let width = |record: &Record| record.cells.len();
+fn find_header(top: &[CsvRecord], required: &[&[&str]]) -> Option<((usize, usize), usize)> {
+    let width = |record: &CsvRecord| record.cells.len();
     if required.is_empty() {
         let rows_as_wide = |wide| top.iter().filter(|record| width(record) == wide).count();
         let usual = top.iter().map(width).max_by_key(|&wide| (rows_as_wide(wide), wide))?;
@@ -345,7 +345,7 @@ fn find_header(top: &[Record], required: &[&[&str]]) -> Option<((usize, usize), 
         });
         return Some(((usize::from(split && usual > 1), rows_as_wide(usual) * usual), index));
     }
-    let fit = |record: &Record| {
+    let fit = |record: &CsvRecord| {
         let has = |names: &&&[&str]| has_title(record.cells.iter().map(Cow::as_ref), names);
         (required.iter().filter(has).count(), width(record))
     };

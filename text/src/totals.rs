@@ -30,13 +30,13 @@ const ROUNDING: f64 = 0.01;
 
 /// What a row's label says about it.
 #[derive(Clone, Copy)]
-struct Summary {
+struct TotalLabel {
     is_mean: bool,
-    form: Form,
+    form: LabelForm,
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Form {
+enum LabelForm {
     /// `Total`, `Grand total:`
     Plain,
     /// `North total`, as a spreadsheet labels a subtotal.
@@ -47,7 +47,7 @@ enum Form {
     Missing,
 }
 
-impl Summary {
+impl TotalLabel {
     fn of_label(label: &str) -> Option<Self> {
         let words = label.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
         let is_in = |list: &[&str], word: &str| list.iter().any(|it| it.eq_ignore_ascii_case(word));
@@ -57,8 +57,10 @@ impl Summary {
             (is_mean || is_in(&SUMS, word)).then_some(Self { is_mean, form })
         };
         match (words.next()?, words.last()) {
-            (only, None) => summary(only, Form::Plain),
-            (first, Some(last)) => summary(last, Form::OfGroup).or(summary(first, Form::Leading)),
+            (only, None) => summary(only, LabelForm::Plain),
+            (first, Some(last)) => {
+                summary(last, LabelForm::OfGroup).or(summary(first, LabelForm::Leading))
+            }
         }
     }
 
@@ -73,7 +75,7 @@ fn label<'a>(row: Row<'a>) -> Option<&'a str> {
 
 /// Whether `cell` is just a word such as `Total` or `Average`.
 pub fn is_total(cell: &str) -> bool {
-    Summary::of_label(cell).is_some_and(|summary| summary.form == Form::Plain)
+    TotalLabel::of_label(cell).is_some_and(|summary| summary.form == LabelForm::Plain)
 }
 
 fn numbers(row: Row<'_>) -> impl Iterator<Item = (usize, f64)> {
@@ -82,12 +84,12 @@ fn numbers(row: Row<'_>) -> impl Iterator<Item = (usize, f64)> {
 
 /// The sums of the columns of some rows.
 #[derive(Default)]
-struct Tally {
+struct ColumnSums {
     rows: usize,
     sums: Vec<f64>,
 }
 
-impl Tally {
+impl ColumnSums {
     fn add(&mut self, row: Row) {
         self.rows += usize::from(numbers(row).next().is_some());
         self.sums.resize(self.sums.len().max(row.width()), 0.0);
@@ -95,11 +97,11 @@ impl Tally {
     }
 
     /// Whether most of the numbers in `row` are what its label says.
-    fn explains(&self, row: Row, summary: Summary) -> bool {
+    fn explains(&self, row: Row, summary: TotalLabel) -> bool {
         let tolerance = match (self.rows, summary.form) {
-            (1, Form::Plain | Form::OfGroup) => 0.0,
+            (1, LabelForm::Plain | LabelForm::OfGroup) => 0.0,
             (0 | 1, _) => return false,
-            (_, Form::Missing) => 1e-9,
+            (_, LabelForm::Missing) => 1e-9,
             _ => ROUNDING,
         };
         let fits = |&(at, number): &(usize, f64)| {
@@ -117,42 +119,42 @@ impl Table<'_> {
     /// Such a row has a label like `Total`, and either its numbers add up or it lacks what
     /// `is_complete` asks of data. So a place that is called Total stays.
     pub fn drop_totals(&mut self, is_complete: impl Fn(Row) -> bool) -> Vec<String> {
-        let mut summaries: Vec<_> = self.rows().map(Summary::of).collect();
+        let mut summaries: Vec<_> = self.rows().map(TotalLabel::of).collect();
         if let Some(last) = self.rows().last()
             && label(last).is_none()
             && self.rows().filter(|&row| label(row).is_none()).count() == 1
             && (last.cells().any(str::is_empty) || last.width() < self.columns().len())
         {
             summaries[self.rows().len() - 1] =
-                Some(Summary { is_mean: false, form: Form::Missing });
+                Some(TotalLabel { is_mean: false, form: LabelForm::Missing });
         }
         if summaries.iter().all(Option::is_none) {
             return Vec::new();
         }
-        let [mut all, mut above, mut group] = [(); 3].map(|()| Tally::default());
+        let [mut all, mut above, mut group] = [(); 3].map(|()| ColumnSums::default());
         let plain = self.rows().zip(&summaries).filter(|(_, summary)| summary.is_none());
         plain.for_each(|(row, _)| all.add(row));
         let (mut notes, mut dropped) = (Vec::new(), Vec::new());
         for (row, summary) in self.rows().zip(summaries) {
-            let adds_up = |summary: Summary| match summary.form {
-                Form::Plain | Form::OfGroup => {
+            let adds_up = |summary: TotalLabel| match summary.form {
+                LabelForm::Plain | LabelForm::OfGroup => {
                     [&all, &above, &group].iter().any(|tally| tally.explains(row, summary))
                 }
-                Form::Leading | Form::Missing => {
+                LabelForm::Leading | LabelForm::Missing => {
                     above.rows >= all.rows && above.explains(row, summary)
                 }
             };
-            let is_summary = |summary: Summary| {
-                summary.form != Form::Missing && !is_complete(row) || adds_up(summary)
+            let is_summary = |summary: TotalLabel| {
+                summary.form != LabelForm::Missing && !is_complete(row) || adds_up(summary)
             };
             let name = || label(row).map_or("of totals".to_owned(), |it| format!("`{it:.40}`"));
             if summary.is_some_and(is_summary) {
                 notes.push(row.note(format_args!("left out the row {}", name())));
                 dropped.push(row.line());
-                group = Tally::default();
+                group = ColumnSums::default();
                 continue;
             }
-            if summary.is_some_and(|summary| summary.form == Form::Plain) {
+            if summary.is_some_and(|summary| summary.form == LabelForm::Plain) {
                 let cause = "is taken as data, since the other rows do not add up to it";
                 notes.push(row.note(format_args!("the row {} {cause}", name())));
             }

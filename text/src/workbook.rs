@@ -17,7 +17,7 @@ use crate::{Error, Result, Text, letters, normalised};
 const LARGEST_SHEET: (u32, u32) = (1 << 20, 1 << 14);
 
 /// The filled cells of a sheet, by row and column.
-type Cells = BTreeMap<(u32, u32), String>;
+type FilledCells = BTreeMap<(u32, u32), String>;
 
 struct Workbook<'a> {
     sheets: Xlsx<Cursor<&'a [u8]>>,
@@ -69,7 +69,7 @@ fn find(sheets: &[String], name: &str) -> Option<String> {
     exact.or_else(|| sheets.iter().find(|sheet| letters(sheet) == letters(name))).cloned()
 }
 
-fn joined(cells: Cells, first_column: u32) -> Result<String> {
+fn joined(cells: FilledCells, first_column: u32) -> Result<String> {
     let (mut text, mut at) = (String::new(), (0, first_column));
     for ((row, column), cell) in cells {
         if row > at.0 {
@@ -134,7 +134,7 @@ impl<'a> Workbook<'a> {
     }
 
     /// They count, as they do in the sheet's own formulas and when it is saved as CSV.
-    fn warn_of_hidden_cells(&mut self, path: &str, sheet: &str, cells: &Cells) -> Result<()> {
+    fn warn_of_hidden_cells(&mut self, path: &str, sheet: &str, cells: &FilledCells) -> Result<()> {
         let hidden = self.package.hidden(sheet).map_err(damaged)?;
         let (rows, columns): (BTreeSet<u32>, BTreeSet<u32>) = cells.keys().copied().unzip();
         let warn =
@@ -154,7 +154,7 @@ impl<'a> Workbook<'a> {
     }
 
     /// One that is merged over several rows is in each.
-    fn cells(&mut self, sheet: &str) -> Result<Cells> {
+    fn cells(&mut self, sheet: &str) -> Result<FilledCells> {
         let awaits_calculation = self.package.awaits_calculation().map_err(damaged)?;
         let merged = self.sheets.merge_cells_by_sheet_name(sheet).map_err(damaged)?;
         let mut reader = self.sheets.worksheet_cells_reader(sheet).map_err(damaged)?;

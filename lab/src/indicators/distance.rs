@@ -3,7 +3,7 @@
 use heurikit_framework::elementary::square;
 use heurikit_framework::{Error, Result};
 
-use super::nearest::Nearest;
+use super::nearest::KdTree;
 use super::points::{Points, finite};
 
 /// Values that differ by less than this share are one value, written with other rounding.
@@ -75,7 +75,7 @@ pub fn spacing(points: &Points) -> Result<f64> {
     if points.len() < 2 {
         return Err(Error::input("spacing needs at least two points"));
     }
-    let tree = Nearest::new(points);
+    let tree = KdTree::new(points);
     let to_neighbour = |(index, point): (usize, &[f64])| {
         tree.least(Some(index), |lower, upper| {
             (0..point.len()).map(|axis| outside(lower[axis], upper[axis], point[axis])).sum()
@@ -114,7 +114,7 @@ fn nearest(
     if points.is_empty() || reference.is_empty() {
         return Err(Error::input("the indicator needs a point and a reference point"));
     }
-    let tree = Nearest::new(points);
+    let tree = KdTree::new(points);
     let least = |target: &[f64]| {
         tree.least(None, |lower, upper| {
             let ranges = lower.iter().zip(upper).zip(target);

@@ -6,14 +6,14 @@ use super::points::Points;
 const LEAF_POINTS: usize = 16;
 
 /// The points in a balanced tree, with the children of node `n` at `2n + 1` and `2n + 2`.
-pub(super) struct Nearest<'a> {
+pub(super) struct KdTree<'a> {
     points: &'a Points,
     order: Vec<usize>,
     /// The lower corner, then the upper corner, of each node's box.
     boxes: Vec<f64>,
 }
 
-impl<'a> Nearest<'a> {
+impl<'a> KdTree<'a> {
     pub(super) fn new(points: &'a Points) -> Self {
         let nodes = 2 * points.len().div_ceil(LEAF_POINTS).next_power_of_two();
         let boxes = vec![0.0; nodes * 2 * points.dimensions()];

@@ -9,7 +9,7 @@ use heurikit_operators::BitVector;
 
 use crate::instance::{Knapsack, excess};
 
-pub(crate) struct Flips(pub(crate) Arc<Knapsack>);
+pub(crate) struct ItemMoves(pub(crate) Arc<Knapsack>);
 
 /// A packing, with the capacity that it leaves in each knapsack.
 #[derive(Clone)]
@@ -20,18 +20,18 @@ pub(crate) struct Load {
 
 /// The one or two items that change sides.
 #[derive(Clone)]
-pub(crate) struct Flip(usize, Option<usize>);
+pub(crate) struct ItemMove(usize, Option<usize>);
 
-impl Flip {
+impl ItemMove {
     fn items(&self) -> impl Iterator<Item = usize> {
         std::iter::once(self.0).chain(self.1)
     }
 }
 
-impl Neighbourhood for Flips {
+impl Neighbourhood for ItemMoves {
     type Solution = BitVector;
     type State = Load;
-    type Move = Flip;
+    type Move = ItemMove;
 
     fn open(&self, packed: &BitVector, _: &mut Worker) -> Load {
         Load { packed: packed.clone(), room: self.0.room(packed) }
@@ -41,26 +41,31 @@ impl Neighbourhood for Flips {
         load.packed.clone()
     }
 
-    fn propose(&self, load: &mut Load, rng: &mut Rng) -> Option<Flip> {
+    fn propose(&self, load: &mut Load, rng: &mut Rng) -> Option<ItemMove> {
         let (item, other) = rng.two_below(load.packed.len());
-        Some(Flip(item, Some(other).filter(|&other| load.packed[other] != load.packed[item])))
+        Some(ItemMove(item, Some(other).filter(|&other| load.packed[other] != load.packed[item])))
     }
 
     fn sites(&self, load: &Load) -> usize {
         load.packed.len()
     }
 
-    fn scan(&self, load: &Load, item: usize, visitor: &mut impl Visitor<Flip>) -> ControlFlow<()> {
-        visitor.visit(Flip(item, None))?;
+    fn scan(
+        &self,
+        load: &Load,
+        item: usize,
+        visitor: &mut impl Visitor<ItemMove>,
+    ) -> ControlFlow<()> {
+        visitor.visit(ItemMove(item, None))?;
         if load.packed[item] {
             for other in (0..load.packed.len()).filter(|&other| !load.packed[other]) {
-                visitor.visit(Flip(item, Some(other)))?;
+                visitor.visit(ItemMove(item, Some(other)))?;
             }
         }
         ControlFlow::Continue(())
     }
 
-    fn delta(&self, load: &Load, flip: &Flip, delta: &mut Delta) {
+    fn delta(&self, load: &Load, flip: &ItemMove, delta: &mut Delta) {
         let room_after = load.room.iter().enumerate().map(|(knapsack, &room)| {
             let (mut room, mut profit) = (room, 0.0);
             for item in flip.items() {
@@ -75,12 +80,12 @@ impl Neighbourhood for Flips {
         delta.set_violation(change);
     }
 
-    fn apply(&self, load: &mut Load, flip: &Flip) -> bool {
+    fn apply(&self, load: &mut Load, flip: &ItemMove) -> bool {
         flip.items().for_each(|item| self.0.flip(item, &mut load.packed, &mut load.room));
         true
     }
 
-    fn attributes(&self, load: &Load, flip: &Flip, attributes: &mut Attributes) {
+    fn attributes(&self, load: &Load, flip: &ItemMove, attributes: &mut Attributes) {
         for item in flip.items() {
             let side = 2 * item as u64 + u64::from(load.packed[item]);
             attributes.removes(side);

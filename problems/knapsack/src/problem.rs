@@ -6,7 +6,7 @@ use serde_json::{Map, Value};
 
 use crate::ants::Packing;
 use crate::instance::{Knapsack, excess};
-use crate::moves::Flips;
+use crate::moves::ItemMoves;
 
 impl Problem for Knapsack {
     type Solution = BitVector;
@@ -26,7 +26,7 @@ impl Problem for Knapsack {
     }
 
     fn capabilities(self: &Arc<Self>) -> Capabilities<BitVector> {
-        let (moves, graph) = (Flips(Arc::clone(self)), Packing(Arc::clone(self)));
+        let (moves, graph) = (ItemMoves(Arc::clone(self)), Packing(Arc::clone(self)));
         Capabilities::new().neighbourhood(moves).graph(graph).distance(Hamming)
     }
 

@@ -4,7 +4,7 @@
 use heurikit_framework::prelude::*;
 
 use crate::instance::Instance;
-use crate::instance::measure::Measure;
+use crate::instance::measure::RoutingObjective;
 use crate::instance::network::NO_LINK;
 use crate::operators::split_exactly;
 use crate::routing::tree::Tree;
@@ -88,7 +88,7 @@ impl ConstructionGraph for GrowingTrees {
     fn start(&self, worker: &mut Worker) -> PartialRouting {
         // The weights are on raw values; times the size of each objective they are shares again.
         let typical = worker.archive().members().first().map(|member| member.score().costs());
-        let mut shares = [0.0; Measure::ALL.len()];
+        let mut shares = [0.0; RoutingObjective::ALL.len()];
         for (index, (&measure, weight)) in
             self.0.objectives.iter().zip(worker.weights()).enumerate()
         {

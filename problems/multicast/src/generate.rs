@@ -6,7 +6,7 @@ use heurikit_framework::elementary::square;
 use heurikit_framework::prelude::*;
 use heurikit_text::counted;
 
-use crate::instance::builder::{Edge, KM_PER_MS, NetworkBuilder};
+use crate::instance::builder::{KM_PER_MS, NetworkBuilder, WrittenLink};
 use crate::instance::network::MOST_NODES;
 
 const CONTINENT_KM: [f64; 2] = [4000.0, 2500.0];
@@ -15,7 +15,7 @@ const CANDIDATES: usize = 12;
 const MOST_COST: usize = 10;
 
 #[parameters]
-pub(crate) struct Generate {
+pub(crate) struct RandomNetwork {
     /// The number of nodes, which are named from 1.
     #[param(default = 30, min = 2, max = MOST_NODES)]
     nodes: usize,
@@ -33,7 +33,7 @@ pub(crate) struct Generate {
     seed: u64,
 }
 
-impl Generate {
+impl RandomNetwork {
     pub(crate) fn builder(&self, capacity: f64) -> Result<NetworkBuilder, String> {
         let destinations = self.destinations.unwrap_or(self.nodes.div_ceil(4));
         if destinations >= self.nodes {
@@ -68,7 +68,7 @@ impl Generate {
                 .min_by(|&a, &b| km(from, a).total_cmp(&km(from, b)));
             let Some(to) = nearest else { continue };
             linked.insert(pair(to));
-            builder.connect(Edge {
+            builder.connect(WrittenLink {
                 from,
                 to,
                 one_way: false,

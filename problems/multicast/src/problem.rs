@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 use crate::ants::GrowingTrees;
 use crate::distance::LoadDifference;
 use crate::instance::Instance;
-use crate::instance::measure::Measure;
+use crate::instance::measure::RoutingObjective;
 use crate::picture;
 use crate::routing::measures::Measures;
 use crate::routing::tree::Tree;
@@ -24,7 +24,7 @@ pub(crate) struct Multicast {
 
 /// A subflow as a solution file has it.
 #[derive(Deserialize)]
-struct Written {
+struct WrittenSubflow {
     flow: f64,
     links: Vec<[Value; 2]>,
 }
@@ -70,7 +70,8 @@ impl Problem for Multicast {
     fn details(&self, routing: &Routing) -> Map<String, Value> {
         let (instance, trees) = (&*self.instance, routing.in_use());
         let measures = Measures::of(routing, instance);
-        let value = |measure: Measure| (measure.name().into(), json_number(measures.get(measure)));
+        let value =
+            |measure: RoutingObjective| (measure.name().into(), json_number(measures.get(measure)));
         let mut overloaded = Vec::new();
         for_each_load(&trees, |link, load| {
             overloaded.extend((load > instance.room[link]).then(|| {
@@ -81,7 +82,7 @@ impl Problem for Multicast {
                 })
             }));
         });
-        let mut details = Map::from_iter(Measure::ALL.map(value));
+        let mut details = Map::from_iter(RoutingObjective::ALL.map(value));
         details.insert("trees".into(), trees.len().into());
         details.insert("overloaded_links".into(), overloaded.into());
         details
@@ -100,7 +101,7 @@ impl Problem for Multicast {
             Error::input(format!("this is not a routing: {cause}"))
                 .help(r#"write [{ "flow": 100, "links": [["from", "to"], ...] }, ...]"#)
         };
-        let written: Vec<Written> =
+        let written: Vec<WrittenSubflow> =
             serde_json::from_value(json).map_err(|cause| malformed(plainly(cause)))?;
         let subflows =
             written.iter().zip(1..).map(|(written, number)| self.subflow(written, number));
@@ -124,7 +125,7 @@ impl Multicast {
         [network.links[link].from, network.links[link].to].map(|node| network.name(node))
     }
 
-    fn subflow(&self, written: &Written, number: usize) -> Result<Subflow> {
+    fn subflow(&self, written: &WrittenSubflow, number: usize) -> Result<Subflow> {
         let network = self.instance.network();
         let fault = |cause: String| Error::input(format!("tree {number}: {cause}"));
         if written.flow < 0.0 {

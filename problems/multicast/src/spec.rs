@@ -9,10 +9,10 @@ use heurikit_text::counted;
 
 use crate::formats;
 use crate::formats::nsfnet::nsfnet;
-use crate::generate::Generate;
+use crate::generate::RandomNetwork;
 use crate::instance::builder::{Assumptions, NetworkBuilder};
-use crate::instance::meaning::Chosen;
-use crate::instance::measure::Measure;
+use crate::instance::meaning::AttributeNames;
+use crate::instance::measure::RoutingObjective;
 use crate::instance::network::{LEAST_AMOUNT, MOST_AMOUNT, Network};
 use crate::instance::{Instance, MOST_TREES, Request};
 use crate::problem::Multicast;
@@ -40,12 +40,12 @@ struct MulticastSpec {
     /// SNDlib's native format, a SteinLib `.stp` file, or the built-in "nsfnet".
     instance: Option<Either<BuiltIn, PathBuf>>,
     /// A random network, with a request.
-    generate: Option<Generate>,
+    generate: Option<RandomNetwork>,
     /// Whether the rows of an edge list are one-way links. The other formats say so themselves.
     #[param(default = false)]
     directed: bool,
     /// Which attribute or column of the file gives `cost`, `delay`, `capacity` or `traffic`.
-    attributes: Option<Chosen>,
+    attributes: Option<AttributeNames>,
     /// The capacity of a link that has none, in the unit of `demand`.
     #[param(default = 1500.0, min = LEAST_AMOUNT, max = MOST_AMOUNT)]
     capacity: f64,
@@ -71,7 +71,7 @@ struct MulticastSpec {
         non_empty,
         toml = "['max_utilisation', 'mean_delay', 'max_delay', 'mean_hops', 'bandwidth']"
     )]
-    objectives: Vec<Measure>,
+    objectives: Vec<RoutingObjective>,
 }
 
 impl Spec<kind::Problem> for MulticastSpec {
@@ -83,7 +83,7 @@ impl Spec<kind::Problem> for MulticastSpec {
             capacity: self.capacity,
             delay: self.delay,
             aliases: &self.aliases,
-            minimises_cost: self.objectives.contains(&Measure::Cost),
+            minimises_cost: self.objectives.contains(&RoutingObjective::Cost),
         };
         let (network, terminals, mut notes) = self.builder()?.finish(&given)?;
         let mut on_request = Vec::new();

@@ -6,7 +6,7 @@ use crate::encoding::Code;
 use crate::instance::machine::{MOST_STATES, Machine, State, bits_for};
 
 #[parameters]
-pub(crate) struct Generate {
+pub(crate) struct RandomMachine {
     /// The number of states.
     #[param(default = 15, min = 2, max = MOST_STATES)]
     states: usize,
@@ -18,7 +18,7 @@ pub(crate) struct Generate {
     seed: u64,
 }
 
-impl Generate {
+impl RandomMachine {
     /// A machine, and codes of the least length under which every successor set is optimal.
     pub(crate) fn plant(&self) -> (Machine, Vec<Code>) {
         let (rng, bits) = (&mut Rng::new(self.seed), bits_for(self.states));

@@ -63,20 +63,20 @@ pub(crate) struct CodeMoves {
 }
 
 #[derive(Clone)]
-pub(crate) struct Placement {
+pub(crate) struct CodeAssignment {
     encoding: Encoding,
     /// The state of each code.
     owners: Vec<State>,
     /// How many more codes are in use than there are states.
     extras: usize,
-    sets: Vec<Agreement>,
+    sets: Vec<SharedBits>,
     /// The random moves since urgency last rose.
     proposed: usize,
 }
 
 /// What the members of a successor set agree on. The masks are over their first codes.
 #[derive(Clone, Copy)]
-struct Agreement {
+struct SharedBits {
     /// The literals of all members.
     all: u64,
     /// The literals that at most one member lacks.
@@ -90,20 +90,20 @@ struct Agreement {
 
 /// What a move adds to the weight, and to the weight as urgency would have it.
 #[derive(Default)]
-struct Gain {
+struct WeightGain {
     weight: i64,
     urgent: f32,
 }
 
-impl Gain {
+impl WeightGain {
     #[inline]
-    fn add(&mut self, set: &Agreement, change: i32) {
+    fn add(&mut self, set: &SharedBits, change: i32) {
         self.weight += i64::from(change) * i64::from(set.count);
         self.urgent += change as f32 * set.urgency;
     }
 }
 
-impl Agreement {
+impl SharedBits {
     /// The literals of all members but the one at `code`.
     #[inline]
     fn without(&self, code: Code) -> Face {
@@ -112,21 +112,21 @@ impl Agreement {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Move {
+pub(crate) enum CodeMove {
     /// Two codes, the first of them in use, exchange their owners.
     Exchange(Code, Code),
     /// A code that is free or not its owner's last goes to a state, or to `FREE`.
     Handover(Code, State),
 }
 
-impl Placement {
+impl CodeAssignment {
     #[inline]
     fn owner(&self, code: Code) -> State {
         self.owners[code as usize]
     }
 
     /// The two states that `step` changes, either of which may be `FREE`, with their new codes.
-    fn after(&self, step: Move) -> [(State, Codes); 2] {
+    fn after(&self, step: CodeMove) -> [(State, Codes); 2] {
         let changed = |state: State, lost: Option<Code>, gained: Option<Code>| {
             let old = self.encoding.0.get(state as usize).map_or(&[][..], |codes| codes);
             let mut codes = Codes::from_slice(old);
@@ -138,27 +138,27 @@ impl Placement {
             (state, codes)
         };
         match step {
-            Move::Exchange(x, y) => {
+            CodeMove::Exchange(x, y) => {
                 [changed(self.owner(x), Some(x), Some(y)), changed(self.owner(y), Some(y), Some(x))]
             }
-            Move::Handover(code, to) => {
+            CodeMove::Handover(code, to) => {
                 [changed(self.owner(code), Some(code), None), changed(to, None, Some(code))]
             }
         }
     }
 
-    fn handover(&self, code: Code, to: State) -> Option<Move> {
+    fn handover(&self, code: Code, to: State) -> Option<CodeMove> {
         let held = |state| self.encoding.codes(state).len();
         let from = self.owner(code);
         (from != to && (from == FREE || held(from) > 1) && (to == FREE || held(to) < MOST_CODES))
-            .then_some(Move::Handover(code, to))
+            .then_some(CodeMove::Handover(code, to))
     }
 
     /// The change in the number of codes in use.
-    fn growth(&self, step: Move) -> isize {
+    fn growth(&self, step: CodeMove) -> isize {
         match step {
-            Move::Exchange(..) => 0,
-            Move::Handover(code, to) => {
+            CodeMove::Exchange(..) => 0,
+            CodeMove::Handover(code, to) => {
                 isize::from(self.owner(code) == FREE) - isize::from(to == FREE)
             }
         }
@@ -176,7 +176,7 @@ impl CodeMoves {
         &self.instance.sets[set as usize].members
     }
 
-    fn agreement(&self, set: u32, encoding: &Encoding, has_extras: bool) -> Agreement {
+    fn agreement(&self, set: u32, encoding: &Encoding, has_extras: bool) -> SharedBits {
         let (members, empty) = (self.members(set), Face::empty(self.instance.bits).0);
         let (mut all, mut nearly, mut filter) = (empty, empty, 0);
         for &member in members {
@@ -186,13 +186,13 @@ impl CodeMoves {
         }
         let face = if has_extras { self.instance.face(members, encoding) } else { Face(all) };
         let count = self.instance.sets[set as usize].count;
-        Agreement { all, nearly, filter, weight: face.weight(), count, urgency: 0.0 }
+        SharedBits { all, nearly, filter, weight: face.weight(), count, urgency: 0.0 }
     }
 
     /// With single codes, adds the gain in the sets of the state at `from` when it moves to `to`. A set
     /// that also has the state at `to` keeps its codes, and is passed over.
     #[inline]
-    fn masked_gain(&self, placement: &Placement, from: Code, to: Code, gain: &mut Gain) {
+    fn masked_gain(&self, placement: &CodeAssignment, from: Code, to: Code, gain: &mut WeightGain) {
         let partner = placement.owner(to);
         let partner_bit = u64::from(partner != FREE) << (partner % 64);
         for &set in self.sets_of(placement.owner(from)) {
@@ -208,7 +208,7 @@ impl CodeMoves {
     }
 
     /// Adds the gain of any move, by choosing codes afresh in each set that it touches.
-    fn searched_gain(&self, placement: &Placement, step: Move, gain: &mut Gain) {
+    fn searched_gain(&self, placement: &CodeAssignment, step: CodeMove, gain: &mut WeightGain) {
         let [(a, codes_a), (b, codes_b)] = placement.after(step);
         let codes_of = |state: State| match state {
             _ if state == a => &codes_a[..],
@@ -224,7 +224,7 @@ impl CodeMoves {
         }
     }
 
-    fn raise_urgency(&self, placement: &mut Placement) {
+    fn raise_urgency(&self, placement: &mut CodeAssignment) {
         placement.proposed = 0;
         for (agreement, set) in placement.sets.iter_mut().zip(&self.instance.sets) {
             if agreement.weight < set.bound {
@@ -235,7 +235,7 @@ impl CodeMoves {
 
     /// A code for `state` to move to.
     #[inline]
-    fn destination(&self, placement: &Placement, state: State, rng: &mut Rng) -> Code {
+    fn destination(&self, placement: &CodeAssignment, state: State, rng: &mut Rng) -> Code {
         let fellow = (rng.chance(self.guided).then(|| rng.pick(self.sets_of(state))).flatten())
             .and_then(|&set| rng.pick(self.members(set)));
         match fellow.and_then(|&fellow| rng.pick(placement.encoding.codes(fellow))) {
@@ -247,10 +247,10 @@ impl CodeMoves {
 
 impl Neighbourhood for CodeMoves {
     type Solution = Encoding;
-    type State = Placement;
-    type Move = Move;
+    type State = CodeAssignment;
+    type Move = CodeMove;
 
-    fn open(&self, encoding: &Encoding, _: &mut Worker) -> Placement {
+    fn open(&self, encoding: &Encoding, _: &mut Worker) -> CodeAssignment {
         let mut owners = vec![FREE; self.instance.code_count()];
         for (state, codes) in (0..).zip(&encoding.0) {
             codes.iter().for_each(|&code| owners[code as usize] = state);
@@ -259,17 +259,17 @@ impl Neighbourhood for CodeMoves {
         let sets = (0..self.instance.sets.len() as u32)
             .map(|set| self.agreement(set, encoding, extras > 0))
             .collect();
-        Placement { encoding: encoding.clone(), owners, extras, sets, proposed: 0 }
+        CodeAssignment { encoding: encoding.clone(), owners, extras, sets, proposed: 0 }
     }
 
-    fn solution(&self, placement: &Placement) -> Encoding {
+    fn solution(&self, placement: &CodeAssignment) -> Encoding {
         let mut encoding = placement.encoding.clone();
         self.instance.drop_idle_codes(&mut encoding);
         encoding
     }
 
     #[inline]
-    fn propose(&self, placement: &mut Placement, rng: &mut Rng) -> Option<Move> {
+    fn propose(&self, placement: &mut CodeAssignment, rng: &mut Rng) -> Option<CodeMove> {
         placement.proposed += 1;
         if self.urgency > 0.0 && placement.proposed >= MOVES_PER_RISE * self.instance.state_count()
         {
@@ -283,24 +283,24 @@ impl Neighbourhood for CodeMoves {
             true => placement.handover(to, state),
             false => None,
         };
-        handover.or((placement.owner(to) != state).then_some(Move::Exchange(from, to)))
+        handover.or((placement.owner(to) != state).then_some(CodeMove::Exchange(from, to)))
     }
 
-    fn sites(&self, _: &Placement) -> usize {
+    fn sites(&self, _: &CodeAssignment) -> usize {
         self.instance.state_count()
     }
 
     fn scan(
         &self,
-        placement: &Placement,
+        placement: &CodeAssignment,
         site: usize,
-        visitor: &mut impl Visitor<Move>,
+        visitor: &mut impl Visitor<CodeMove>,
     ) -> ControlFlow<()> {
         let state = site as State;
         for (to, &owner) in (0..).zip(&placement.owners) {
             // An exchange between two states is shown at the lower one.
             for &from in placement.encoding.codes(state).iter().filter(|_| owner > state) {
-                visitor.visit(Move::Exchange(from, to))?;
+                visitor.visit(CodeMove::Exchange(from, to))?;
             }
             let receiver = if owner == state { FREE } else { state };
             if let Some(step) = placement.handover(to, receiver).filter(|_| self.extra_codes) {
@@ -311,10 +311,10 @@ impl Neighbourhood for CodeMoves {
     }
 
     #[inline]
-    fn delta(&self, placement: &Placement, &step: &Move, delta: &mut Delta) {
-        let mut gain = Gain::default();
+    fn delta(&self, placement: &CodeAssignment, &step: &CodeMove, delta: &mut Delta) {
+        let mut gain = WeightGain::default();
         match step {
-            Move::Exchange(x, y) if placement.extras == 0 => {
+            CodeMove::Exchange(x, y) if placement.extras == 0 => {
                 self.masked_gain(placement, x, y, &mut gain);
                 self.masked_gain(placement, y, x, &mut gain);
             }
@@ -324,13 +324,13 @@ impl Neighbourhood for CodeMoves {
         delta.set_bias(EXTRA_CODE_BIAS * placement.growth(step) as f64 - f64::from(gain.urgent));
     }
 
-    fn apply(&self, placement: &mut Placement, &step: &Move) -> bool {
+    fn apply(&self, placement: &mut CodeAssignment, &step: &CodeMove) -> bool {
         let changes = placement.after(step);
         let states = [changes[0].0, changes[1].0];
         placement.extras = placement.extras.saturating_add_signed(placement.growth(step));
         match step {
-            Move::Exchange(x, y) => placement.owners.swap(x as usize, y as usize),
-            Move::Handover(code, to) => placement.owners[code as usize] = to,
+            CodeMove::Exchange(x, y) => placement.owners.swap(x as usize, y as usize),
+            CodeMove::Handover(code, to) => placement.owners[code as usize] = to,
         }
         for (state, codes) in changes.into_iter().filter(|&(state, _)| state != FREE) {
             placement.encoding.0[state as usize] = codes;
@@ -338,12 +338,17 @@ impl Neighbourhood for CodeMoves {
         for &set in states.iter().flat_map(|&state| self.sets_of(state)) {
             let fresh = self.agreement(set, &placement.encoding, placement.extras > 0);
             let agreement = &mut placement.sets[set as usize];
-            *agreement = Agreement { urgency: agreement.urgency, ..fresh };
+            *agreement = SharedBits { urgency: agreement.urgency, ..fresh };
         }
         true
     }
 
-    fn attributes(&self, placement: &Placement, &step: &Move, attributes: &mut Attributes) {
+    fn attributes(
+        &self,
+        placement: &CodeAssignment,
+        &step: &CodeMove,
+        attributes: &mut Attributes,
+    ) {
         let mut passes = |code: Code, to: State| {
             let pair = |state: State| u64::from(state) << 32 | u64::from(code);
             if placement.owner(code) != FREE {
@@ -354,11 +359,11 @@ impl Neighbourhood for CodeMoves {
             }
         };
         match step {
-            Move::Exchange(x, y) => {
+            CodeMove::Exchange(x, y) => {
                 passes(x, placement.owner(y));
                 passes(y, placement.owner(x));
             }
-            Move::Handover(code, to) => passes(code, to),
+            CodeMove::Handover(code, to) => passes(code, to),
         }
     }
 }

@@ -9,7 +9,7 @@ use crate::logic::{Estimator, Synthesiser};
 
 /// What an encoding can be judged by.
 #[parameters]
-pub(crate) enum Measure {
+pub(crate) enum EncodingObjective {
     /// The next-state bits that depend on the state alone, which are maximised.
     Weight,
     /// The size of the logic, which is minimised: estimated AND nodes, or what `synthesiser` says.
@@ -19,7 +19,7 @@ pub(crate) enum Measure {
 pub(crate) struct StateEncoding {
     pub(crate) instance: Arc<Instance>,
     pub(crate) notes: Vec<String>,
-    pub(crate) objectives: Vec<Measure>,
+    pub(crate) objectives: Vec<EncodingObjective>,
     pub(crate) dont_cares: bool,
     pub(crate) synthesiser: Option<Synthesiser>,
     /// Made on first use, since the weight does without it.
@@ -34,6 +34,6 @@ impl StateEncoding {
     }
 
     pub(crate) fn minimises_logic(&self) -> bool {
-        self.objectives.contains(&Measure::Logic)
+        self.objectives.contains(&EncodingObjective::Logic)
     }
 }

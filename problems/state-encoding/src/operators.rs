@@ -4,14 +4,14 @@
 use heurikit_framework::prelude::*;
 use heurikit_text::counted;
 
-use crate::encoding::{Code, Encoding, MOST_CODES, Partial};
+use crate::encoding::{Code, Encoding, MOST_CODES, PartialEncoding};
 use crate::instance::Instance;
 use crate::instance::machine::State;
 
 /// The paper's selected elements: each member of an optimal successor set, with the code that the
 /// set uses.
-fn selected<'a>(encoding: &Encoding, instance: &'a Instance) -> Partial<'a> {
-    let mut selected = Partial::new(instance);
+fn selected<'a>(encoding: &Encoding, instance: &'a Instance) -> PartialEncoding<'a> {
+    let mut selected = PartialEncoding::new(instance);
     for set in &instance.sets {
         let face = instance.face(&set.members, encoding);
         if face.weight() < set.bound {
@@ -73,13 +73,13 @@ impl Crossover for MergeOptimalSets {
 }
 
 struct Parent<'a> {
-    all: Partial<'a>,
-    selected: Partial<'a>,
+    all: PartialEncoding<'a>,
+    selected: PartialEncoding<'a>,
 }
 
 pub(crate) fn cross(a: &mut Encoding, b: &mut Encoding, instance: &Instance, extra_codes: bool) {
     let [first, second] = [&*a, &*b].map(|parent| Parent {
-        all: Partial::from_codes(instance, &parent.0),
+        all: PartialEncoding::from_codes(instance, &parent.0),
         selected: selected(parent, instance),
     });
     *a = child(&first, &second, instance, extra_codes);
@@ -151,7 +151,7 @@ impl Representation for Encoding {
     type Space = Arc<Instance>;
 
     fn random(instance: &Arc<Instance>, rng: &mut Rng) -> Self {
-        Partial::new(instance).finish_at_random(instance.multiple_codes, rng)
+        PartialEncoding::new(instance).finish_at_random(instance.multiple_codes, rng)
     }
 
     fn check(&self, instance: &Arc<Instance>) -> Result<(), String> {
@@ -162,7 +162,7 @@ impl Representation for Encoding {
                 instance.state_count()
             ));
         }
-        let mut checked = Partial::new(instance);
+        let mut checked = PartialEncoding::new(instance);
         for (state, codes) in (0..).zip(&self.0) {
             codes.iter().try_for_each(|&code| checked.try_give(state, code))?;
         }
@@ -176,7 +176,7 @@ impl Representation for Encoding {
         let new = old ^ (1 + rng.below(instance.code_count() - 1)) as Code;
         self.swap_codes(old, new);
         if instance.multiple_codes {
-            *self = Partial::from_codes(instance, &self.0).finish_at_random(true, rng);
+            *self = PartialEncoding::from_codes(instance, &self.0).finish_at_random(true, rng);
         }
     }
 

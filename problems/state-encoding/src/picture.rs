@@ -5,7 +5,7 @@ use heurikit_framework::Figure;
 use maud::{Markup, html};
 
 use crate::encoding::Code;
-use crate::encoding::decomposition::{Decomposition, Part};
+use crate::encoding::decomposition::{EncodedMachine, NextStateBits};
 use crate::instance::machine::Transition;
 
 /// The most rows of the table that are shown.
@@ -13,7 +13,7 @@ const MOST_ROWS: usize = 2_000;
 /// The longest codes that get a map.
 const MOST_MAPPED_BITS: u32 = 8;
 
-pub(crate) fn figures(encoded: &Decomposition) -> Vec<Figure> {
+pub(crate) fn figures(encoded: &EncodedMachine) -> Vec<Figure> {
     let mut figures = Vec::new();
     if encoded.instance.bits <= MOST_MAPPED_BITS {
         figures.push(Figure::new("Codes", code_map(encoded)));
@@ -24,7 +24,7 @@ pub(crate) fn figures(encoded: &Decomposition) -> Vec<Figure> {
 }
 
 /// A Karnaugh map, in which codes that differ in one bit tend to be neighbours.
-fn code_map(encoded: &Decomposition) -> Markup {
+fn code_map(encoded: &EncodedMachine) -> Markup {
     let instance = encoded.instance;
     let mut names = vec![""; instance.code_count()];
     for (name, codes) in instance.machine.states.iter().zip(&encoded.encoding.0) {
@@ -46,7 +46,7 @@ fn code_map(encoded: &Decomposition) -> Markup {
     }
 }
 
-fn functions(encoded: &Decomposition) -> Markup {
+fn functions(encoded: &EncodedMachine) -> Markup {
     html! {
         @for (bit, states) in encoded.state_only_functions() {
             div { b { (bit) } " = " @if states.is_empty() { "0" } @else { (states.join(" ∨ ")) } }
@@ -55,7 +55,7 @@ fn functions(encoded: &Decomposition) -> Markup {
     }
 }
 
-fn transition_table(encoded: &Decomposition) -> Markup {
+fn transition_table(encoded: &EncodedMachine) -> Markup {
     let (instance, machine) = (encoded.instance, &encoded.instance.machine);
     let rows = machine.rows_by_state();
     let lines = encoded.parts.iter().zip(&rows).flat_map(|(part, rows)| {
@@ -85,7 +85,7 @@ fn transition_table(encoded: &Decomposition) -> Markup {
     }
 }
 
-fn heading(encoded: &Decomposition, part: &Part) -> Markup {
+fn heading(encoded: &EncodedMachine, part: &NextStateBits) -> Markup {
     let (weight, bound) = encoded.weight_and_bound(part);
     html! {
         td.text { b { (encoded.instance.machine.name_of(part.state)) } }
@@ -94,7 +94,7 @@ fn heading(encoded: &Decomposition, part: &Part) -> Markup {
     }
 }
 
-fn transition(encoded: &Decomposition, part: &Part, row: &Transition) -> Markup {
+fn transition(encoded: &EncodedMachine, part: &NextStateBits, row: &Transition) -> Markup {
     let machine = &encoded.instance.machine;
     let next = row.to.map(|to| encoded.next_code(part, to));
     html! {

@@ -6,17 +6,17 @@ use serde_json::{Map, Value};
 use crate::ants::EncodingGraph;
 use crate::distance::BitsApart;
 use crate::encoding::Encoding;
-use crate::encoding::decomposition::Decomposition;
+use crate::encoding::decomposition::EncodedMachine;
 use crate::formats::{codes, pla, verilog};
 use crate::instance::Instance;
 use crate::logic;
 use crate::moves::CodeSwap;
-use crate::objectives::{Measure, StateEncoding};
+use crate::objectives::{EncodingObjective, StateEncoding};
 use crate::picture;
 
 impl StateEncoding {
     /// The PLA and the Verilog.
-    fn exports(&self, encoded: &Decomposition) -> [String; 2] {
+    fn exports(&self, encoded: &EncodedMachine) -> [String; 2] {
         let estimator = self.dont_cares.then(|| self.estimator().ok()).flatten();
         let equations =
             |may_invert| estimator.as_ref()?.equations(&encoded.encoding.first_codes(), may_invert);
@@ -31,7 +31,7 @@ impl StateEncoding {
         match &self.synthesiser {
             Some(synthesiser) => synthesiser.size(
                 encoding,
-                || self.exports(&Decomposition::new(&self.instance, encoding)),
+                || self.exports(&EncodedMachine::new(&self.instance, encoding)),
                 cancelled,
             ),
             None => Ok(Some(self.estimator()?.size(&encoding.first_codes()).into())),
@@ -43,9 +43,9 @@ impl Problem for StateEncoding {
     type Solution = Encoding;
 
     fn objectives(&self) -> Vec<Objective> {
-        let objective = |measure: &Measure| match measure {
-            Measure::Weight => Objective::maximise("weight"),
-            Measure::Logic => Objective::minimise("logic"),
+        let objective = |measure: &EncodingObjective| match measure {
+            EncodingObjective::Weight => Objective::maximise("weight"),
+            EncodingObjective::Logic => Objective::minimise("logic"),
         };
         self.objectives.iter().map(objective).collect()
     }
@@ -66,8 +66,8 @@ impl Problem for StateEncoding {
             Some(Err(error)) => return Evaluation::failed(error),
         };
         Evaluation::new(self.objectives.iter().map(|measure| match measure {
-            Measure::Weight => self.instance.weight(encoding).into(),
-            Measure::Logic => logic,
+            EncodingObjective::Weight => self.instance.weight(encoding).into(),
+            EncodingObjective::Logic => logic,
         }))
     }
 
@@ -88,9 +88,9 @@ impl Problem for StateEncoding {
     }
 
     fn bound(&self) -> Option<Vec<f64>> {
-        let bound = |measure: &Measure| match measure {
-            Measure::Weight => Some(self.instance.upper_bound().into()),
-            Measure::Logic => self.synthesiser.is_none().then_some(0.0),
+        let bound = |measure: &EncodingObjective| match measure {
+            EncodingObjective::Weight => Some(self.instance.upper_bound().into()),
+            EncodingObjective::Logic => self.synthesiser.is_none().then_some(0.0),
         };
         self.objectives.iter().map(bound).collect()
     }
@@ -108,7 +108,7 @@ impl Problem for StateEncoding {
     }
 
     fn details(&self, encoding: &Encoding) -> Map<String, Value> {
-        Decomposition::new(&self.instance, encoding).details()
+        EncodedMachine::new(&self.instance, encoding).details()
     }
 
     fn encode(&self, encoding: &Encoding) -> Value {
@@ -124,7 +124,7 @@ impl Problem for StateEncoding {
     }
 
     fn write_solution(&self, encoding: &Encoding) -> Vec<OutputFile> {
-        let encoded = Decomposition::new(&self.instance, encoding);
+        let encoded = EncodedMachine::new(&self.instance, encoding);
         let [pla, verilog] = self.exports(&encoded);
         vec![
             OutputFile::new("code", codes::write(&self.instance, encoding)),
@@ -135,6 +135,6 @@ impl Problem for StateEncoding {
     }
 
     fn figures(&self, encoding: &Encoding) -> Vec<Figure> {
-        picture::figures(&Decomposition::new(&self.instance, encoding))
+        picture::figures(&EncodedMachine::new(&self.instance, encoding))
     }
 }

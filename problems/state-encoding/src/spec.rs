@@ -6,11 +6,11 @@ use std::path::PathBuf;
 use heurikit_framework::prelude::*;
 
 use crate::formats::kiss2;
-use crate::generate::Generate;
+use crate::generate::RandomMachine;
 use crate::instance::machine::Machine;
 use crate::instance::{Instance, MOST_BITS};
 use crate::logic::{Synthesiser, SynthesiserSpec};
-use crate::objectives::{Measure, StateEncoding};
+use crate::objectives::{EncodingObjective, StateEncoding};
 
 /// Codes for the states of a finite state machine, such that as many next-state bits as possible
 /// depend on the state alone. Their number, `weight`, is maximised. Or codes for the least `logic`.
@@ -23,7 +23,7 @@ struct StateEncodingSpec {
     /// The successors of each state, such as `{ a1 = ["a1", "a2"], a2 = ["a1"] }`.
     successors: Option<BTreeMap<String, Vec<String>>>,
     /// A random machine that has an encoding which reaches the upper bound.
-    generate: Option<Generate>,
+    generate: Option<RandomMachine>,
     /// The length of a code. The least that tells the states apart if left out.
     #[param(min = 1, max = MOST_BITS)]
     bits: Option<u32>,
@@ -32,7 +32,7 @@ struct StateEncodingSpec {
     multiple_codes: bool,
     /// What to optimise, in the order of the results.
     #[param(non_empty, toml = "['weight']")]
-    objectives: Vec<Measure>,
+    objectives: Vec<EncodingObjective>,
     /// Whether unused codes and open bits are free, and not 0, in the exported logic and in its
     /// estimate, where that gives less logic.
     #[param(default = false)]

@@ -8,7 +8,7 @@ use heurikit_framework::{ConstructionGraph, Worker};
 
 use crate::instance::Instance;
 use crate::timetable::Timetable;
-use crate::timetable::schedule::Schedule;
+use crate::timetable::schedule::SlotPlan;
 
 /// Pheromone lies on each pair of an event and a timeslot.
 pub(crate) struct EventsBySlots {
@@ -17,8 +17,8 @@ pub(crate) struct EventsBySlots {
     has_barred_slots: bool,
 }
 
-pub(crate) struct Path {
-    schedule: Schedule,
+pub(crate) struct PartialTimetable {
+    schedule: SlotPlan,
     decided: usize,
 }
 
@@ -38,17 +38,17 @@ impl EventsBySlots {
 
 impl ConstructionGraph for EventsBySlots {
     type Solution = Timetable;
-    type Partial = Path;
+    type Partial = PartialTimetable;
 
     fn components(&self) -> usize {
         self.instance.events.len() * self.instance.week.slots()
     }
 
-    fn start(&self, _: &mut Worker) -> Path {
-        Path { schedule: Schedule::new(&self.instance), decided: 0 }
+    fn start(&self, _: &mut Worker) -> PartialTimetable {
+        PartialTimetable { schedule: SlotPlan::new(&self.instance), decided: 0 }
     }
 
-    fn choices(&self, path: &mut Path, choices: &mut Vec<Choice>) {
+    fn choices(&self, path: &mut PartialTimetable, choices: &mut Vec<Choice>) {
         let Some(&event) = self.order.get(path.decided) else { return };
         let (slots, first) = (0..self.instance.week.slots(), self.component(event, 0));
         choices.extend(slots.map(|slot| Choice::new(slot, first + slot)));
@@ -58,12 +58,12 @@ impl ConstructionGraph for EventsBySlots {
     }
 
     /// An event that would clash in its slot, or that the matching finds no room for, stays unplaced.
-    fn choose(&self, path: &mut Path, slot: usize) {
+    fn choose(&self, path: &mut PartialTimetable, slot: usize) {
         path.schedule.try_place(self.order[path.decided], slot, &self.instance);
         path.decided += 1;
     }
 
-    fn finish(&self, path: Path, _: &mut Worker) -> Timetable {
+    fn finish(&self, path: PartialTimetable, _: &mut Worker) -> Timetable {
         self.instance.settled(path.schedule.timetable())
     }
 

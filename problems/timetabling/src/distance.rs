@@ -22,7 +22,7 @@ pub(crate) struct EventsMoved {
 
 /// How many events agree if a day of one timetable is laid over a day of the other.
 #[derive(Clone, Copy, Default)]
-struct Agreement {
+struct DayOverlap {
     forwards: usize,
     backwards: usize,
 }
@@ -43,9 +43,9 @@ impl EventsMoved {
     }
 
     /// For each day of `a` and then each day of `b`; and the events that neither places.
-    fn agreements(&self, a: &Timetable, b: &Timetable) -> (Vec<Agreement>, usize) {
+    fn agreements(&self, a: &Timetable, b: &Timetable) -> (Vec<DayOverlap>, usize) {
         let week = self.instance.week;
-        let (mut agreements, mut unplaced) = (vec![Agreement::default(); week.days.pow(2)], 0);
+        let (mut agreements, mut unplaced) = (vec![DayOverlap::default(); week.days.pow(2)], 0);
         let (mut in_a, mut in_b) = (Vec::new(), Vec::new());
         for group in &self.alike {
             count_slots(group, a, &mut in_a);
@@ -86,7 +86,7 @@ impl Distance for EventsMoved {
         let agreeing = if self.days_are_alike {
             let (in_a, in_b) = (self.reversible_days(a), self.reversible_days(b));
             best_pairing(days, |one, other| {
-                let Agreement { forwards, backwards } = agreements[one * days + other];
+                let DayOverlap { forwards, backwards } = agreements[one * days + other];
                 if in_a[one] || in_b[other] { forwards.max(backwards) } else { forwards }
             })
         } else {

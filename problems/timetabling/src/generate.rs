@@ -4,7 +4,7 @@ use heurikit_framework::{Error, Result, Rng, parameters};
 use heurikit_text::counted;
 
 use crate::instance::week::Week;
-use crate::instance::{Description, Event, MOST_ATTENDANCES, Room};
+use crate::instance::{Event, InstanceData, MOST_ATTENDANCES, Room};
 use crate::timetable::{Placement, Timetable};
 
 /// The share of a student's events that they take with the rest of their cohort.
@@ -13,7 +13,7 @@ const COHORT_SIZE: usize = 10;
 
 /// A random instance that has a timetable with no penalty.
 #[parameters]
-pub(crate) struct Generate {
+pub(crate) struct RandomTimetabling {
     /// The number of events. They must fit in the rooms without the last slot of each day.
     #[param(default = 400, min = 1, max = 30_000)]
     pub(crate) events: usize,
@@ -34,9 +34,9 @@ pub(crate) struct Generate {
     pub(crate) seed: u64,
 }
 
-impl Generate {
+impl RandomTimetabling {
     /// The instance, and the perfect timetable that it was built around.
-    pub(crate) fn plant(&self, week: Week) -> Result<(Description, Timetable)> {
+    pub(crate) fn plant(&self, week: Week) -> Result<(InstanceData, Timetable)> {
         self.check(week)?;
         let rng = &mut Rng::new(self.seed);
         let early = (0..week.slots()).filter(|&slot| week.period(slot) + 1 < week.slots_per_day);
@@ -66,7 +66,7 @@ impl Generate {
         let features = (0..self.features).map(|index| format!("feature {index}")).collect();
         let planted = Timetable::new(planted.into_iter().map(Some).collect());
         Ok((
-            Description { week, events, rooms, students, features, rules: Default::default() },
+            InstanceData { week, events, rooms, students, features, rules: Default::default() },
             planted,
         ))
     }
@@ -140,7 +140,7 @@ mod tests {
         for (seed, days, slots_per_day, events) in
             [(1, 5, 9, 400), (2, 5, 8, 194), (3, 14, 3, 50), (4, 1, 16, 1)]
         {
-            let generate = Generate { seed, events, ..Generate::default() };
+            let generate = RandomTimetabling { seed, events, ..RandomTimetabling::default() };
             let (description, planted) = generate.plant(Week { days, slots_per_day }).unwrap();
             let instance = Instance::new(description);
             assert_eq!(Breakdown::of(&planted, &instance), Breakdown::default());
@@ -150,7 +150,8 @@ mod tests {
 
     #[test]
     fn more_events_than_places_are_refused() {
-        let error = Generate::default().plant(Week { days: 5, slots_per_day: 8 }).unwrap_err();
+        let error =
+            RandomTimetabling::default().plant(Week { days: 5, slots_per_day: 8 }).unwrap_err();
         assert_eq!(error.message(), "at most 350 events can be held in 10 rooms without a penalty");
     }
 }

@@ -4,7 +4,7 @@ use heurikit_framework::prelude::*;
 use heurikit_text::counted;
 
 use crate::instance::Instance;
-use crate::timetable::schedule::Schedule;
+use crate::timetable::schedule::SlotPlan;
 use crate::timetable::{Placement, Timetable};
 
 /// The standard operators break no hard constraint: an event that fits nowhere stays unplaced.
@@ -15,8 +15,8 @@ impl Representation for Timetable {
     /// In re-planning, what still fits of the previous timetable stays.
     fn random(instance: &Arc<Instance>, rng: &mut Rng) -> Self {
         let mut schedule = match &instance.previous {
-            Some(previous) => Schedule::of(&previous.timetable(instance), instance),
-            None => Schedule::new(instance),
+            Some(previous) => SlotPlan::of(&previous.timetable(instance), instance),
+            None => SlotPlan::new(instance),
         };
         schedule.complete(instance, rng);
         instance.settled(schedule.timetable())
@@ -47,7 +47,7 @@ impl Representation for Timetable {
             let event = rng.below(self.placements().len());
             self.placements_mut()[event] = None;
         }
-        let mut schedule = Schedule::of(self, instance);
+        let mut schedule = SlotPlan::of(self, instance);
         schedule.complete(instance, rng);
         *self = instance.settled(schedule.timetable());
     }
@@ -58,7 +58,7 @@ impl Representation for Timetable {
         let days = rng.bits();
         let kept = |&(_, at): &(usize, Placement)| days >> instance.week.day(at.slot()) & 1 == 1;
         let mut child = |first: &Self, second: &Self| {
-            let mut schedule = Schedule::new(instance);
+            let mut schedule = SlotPlan::new(instance);
             for (event, placement) in first.placed().filter(kept).chain(second.placed()) {
                 if !schedule.is_placed(event) {
                     schedule.try_place(event, placement.slot(), instance);

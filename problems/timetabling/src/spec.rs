@@ -7,9 +7,9 @@ use heurikit_text::{counted, normalised};
 
 use crate::formats::school::{self, School};
 use crate::formats::{named, sln, tim, times};
-use crate::generate::Generate;
+use crate::generate::RandomTimetabling;
 use crate::instance::Instance;
-use crate::instance::previous::Held;
+use crate::instance::previous::PreviousSession;
 use crate::instance::week::{MOST_DAYS, Week};
 use crate::problem::Timetabling;
 
@@ -51,7 +51,7 @@ struct TimetablingSpec {
     /// The timetable in force. The number of its sessions that move is then a second objective.
     previous: Option<PathBuf>,
     /// A random instance that has a timetable with no penalty.
-    generate: Option<Generate>,
+    generate: Option<RandomTimetabling>,
     /// The days of the week.
     #[param(default = 5, min = 1, max = MOST_DAYS)]
     days: usize,
@@ -105,7 +105,7 @@ impl Spec<kind::Problem> for TimetablingSpec {
                 named::read_previous(&text, &instance)?
             } else {
                 let timetable = sln::read(&text, &instance)?;
-                let held = timetable.placed().map(|(event, at)| Held {
+                let held = timetable.placed().map(|(event, at)| PreviousSession {
                     event,
                     slot: at.slot(),
                     room: Some(at.room()),

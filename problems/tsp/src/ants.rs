@@ -9,6 +9,7 @@ use heurikit_operators::Permutation;
 use crate::instance::candidates::Nearness;
 use crate::instance::costs::Costs;
 use crate::instance::ends::Ends;
+use crate::instance::vantage::by_cost;
 use crate::instance::{Tsp, edges};
 
 /// The candidates of a city, shared out over the weights for which they are found.
@@ -152,8 +153,7 @@ impl ConstructionGraph for TourGraph {
                 .iter()
                 .filter(|&&to| Some(to) != saved)
                 .take(if route.hurried { 1 } else { WIDEST_LOOK });
-            let nearest =
-                left.map(|&to| (cost(to), to)).min_by(crate::instance::candidates::by_cost);
+            let nearest = left.map(|&to| (cost(to), to)).min_by(by_cost);
             choices.extend(nearest.map(|(_, to)| Choice::unmarked(to as usize)));
         }
     }

@@ -3,8 +3,8 @@
 use heurikit_framework::prelude::*;
 
 use crate::instance::metric::{Formula, Metric};
-use crate::instance::scale::Scale;
-use crate::instance::{Criterion, MOST_CITIES};
+use crate::instance::scale::FixedPoint;
+use crate::instance::{LengthObjective, MOST_CITIES};
 
 /// The side of the square, as in the `euclid` instances of Paquete and Stützle.
 const SIDE: usize = 3163;
@@ -12,7 +12,7 @@ const SIDE: usize = 3163;
 const MOST_DISTANCES: usize = 100_000_000;
 
 #[parameters]
-pub(crate) struct Generate {
+pub(crate) struct RandomCities {
     /// The number of cities. Each objective scatters them afresh over a square.
     #[param(default = 100, min = 1, max = MOST_CITIES)]
     cities: usize,
@@ -28,8 +28,8 @@ pub(crate) struct Generate {
     seed: u64,
 }
 
-impl Generate {
-    pub(crate) fn criteria(&self) -> Result<Vec<Criterion>> {
+impl RandomCities {
+    pub(crate) fn criteria(&self) -> Result<Vec<LengthObjective>> {
         let distances = (self.objectives - 1) * self.cities * self.cities;
         if self.correlation != 0.0 && distances > MOST_DISTANCES {
             let message = format!(
@@ -43,7 +43,7 @@ impl Generate {
             let mut rng = Rng::at(self.seed, &[objective as u64]);
             let places: Vec<[f64; 2]> =
                 (0..self.cities).map(|_| [0; 2].map(|_| rng.below(side) as f64)).collect();
-            Criterion {
+            LengthObjective {
                 name: if self.objectives == 1 {
                     "length".to_owned()
                 } else {
@@ -53,11 +53,11 @@ impl Generate {
                     Formula::Euclidean,
                     places.iter().map(|&[x, y]| [x, y, 0.0]).collect(),
                 ),
-                scale: Scale::WHOLE,
+                scale: FixedPoint::WHOLE,
                 display: Some(places),
             }
         };
-        let mut criteria: Vec<Criterion> = (0..self.objectives).map(criterion).collect();
+        let mut criteria: Vec<LengthObjective> = (0..self.objectives).map(criterion).collect();
         if let [first, later @ ..] = &mut criteria[..]
             && self.correlation != 0.0
         {
@@ -94,8 +94,8 @@ mod tests {
     #[test]
     fn distances_correlate_as_asked() {
         for correlation in [-1.0, -0.6, 0.0, 0.3, 0.9, 1.0] {
-            let generate = Generate { cities: 150, objectives: 3, correlation, seed: 1 };
-            let standardised = |criterion: &Criterion| -> Vec<f64> {
+            let generate = RandomCities { cities: 150, objectives: 3, correlation, seed: 1 };
+            let standardised = |criterion: &LengthObjective| -> Vec<f64> {
                 assert!(criterion.metric.is_symmetric());
                 let pairs = (0..150).flat_map(|a| (0..a).map(move |b| (a, b)));
                 let lengths: Vec<_> =

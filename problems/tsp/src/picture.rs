@@ -7,7 +7,7 @@ use heurikit_framework::Figure;
 use heurikit_framework::elementary::sin_cos;
 use maud::{Markup, html};
 
-use crate::instance::{Criterion, Tsp};
+use crate::instance::{LengthObjective, Tsp};
 
 /// The longer side of a map, in the units of its `viewBox`.
 const SIDE: f64 = 1000.0;
@@ -67,7 +67,7 @@ fn legs(tsp: &Tsp, route: &[u32]) -> Markup {
     }
 }
 
-fn map(tsp: &Tsp, criterion: &Criterion, route: &[u32], colour: usize) -> Markup {
+fn map(tsp: &Tsp, criterion: &LengthObjective, route: &[u32], colour: usize) -> Markup {
     let place = |&city: &u32| match &criterion.display {
         Some(places) => places[city as usize],
         None => <[f64; 2]>::from(sin_cos(TAU * f64::from(city) / route.len() as f64)),

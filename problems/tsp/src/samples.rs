@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use heurikit_framework::prelude::*;
 
 use crate::instance::metric::Metric;
-use crate::instance::{Criterion, Tsp, edges};
+use crate::instance::{LengthObjective, Tsp, edges};
 
 pub(crate) fn random_tsp(cities: usize, objectives: usize, symmetric: bool, rng: &mut Rng) -> Tsp {
     let mut criterion = |_| {
@@ -17,10 +17,10 @@ pub(crate) fn random_tsp(cities: usize, objectives: usize, symmetric: bool, rng:
         };
         let metric =
             Metric::Table { cities, distances: (0..cities * cities).map(weight).collect() };
-        Criterion {
+        LengthObjective {
             name: "length".into(),
             metric,
-            scale: crate::instance::scale::Scale::WHOLE,
+            scale: crate::instance::scale::FixedPoint::WHOLE,
             display: None,
         }
     };

@@ -7,13 +7,13 @@ use heurikit_framework::prelude::*;
 use heurikit_text::folded;
 
 use crate::formats;
-use crate::generate::Generate;
-use crate::instance::scale::Scale;
-use crate::instance::source::Source;
+use crate::generate::RandomCities;
+use crate::instance::scale::FixedPoint;
+use crate::instance::source::InstanceFile;
 use crate::instance::{Places, Tsp};
 
 /// A place by its name, or by its number from 1.
-type Place = Either<String, i64>;
+type PlaceName = Either<String, i64>;
 
 /// The travelling salesman problem, with one tour length to minimise per objective.
 ///
@@ -26,14 +26,14 @@ struct TspSpec {
     #[param(non_empty)]
     instances: Option<Vec<PathBuf>>,
     /// A random Euclidean instance.
-    generate: Option<Generate>,
+    generate: Option<RandomCities>,
     /// Whether to find a path with no way back.
     #[param(default = false)]
     open: bool,
     /// The first place, by name or by number from 1. A closed tour is only listed from it.
-    start: Option<Place>,
+    start: Option<PlaceName>,
     /// The last place of an open path.
-    end: Option<Place>,
+    end: Option<PlaceName>,
     /// Whether distances between the coordinates of a TSPLIB file are rounded, as its format says.
     #[param(default = true)]
     rounding: bool,
@@ -65,7 +65,7 @@ impl Spec<kind::Problem> for TspSpec {
 
 impl TspSpec {
     fn with_ends(&self, mut tsp: Tsp) -> Result<Tsp> {
-        let find = |key, place: &Option<Place>| {
+        let find = |key, place: &Option<PlaceName>| {
             place.as_ref().map(|place| find(&tsp, key, place)).transpose()
         };
         let (start, end) = (find("start", &self.start)?, find("end", &self.end)?);
@@ -93,7 +93,7 @@ impl TspSpec {
             (0..tsp.cities as u32).map(|city| criterion.metric.distance(0, city))
         });
         let longest = 2.0 * radii.max().unwrap_or(0) as f64 * tsp.cities as f64;
-        if start.or(end).is_some() && longest > (1u64 << (Scale::MOST_FAULT_BITS - 2)) as f64 {
+        if start.or(end).is_some() && longest > (1u64 << (FixedPoint::MOST_FAULT_BITS - 2)) as f64 {
             return Err(Error::parameter("open", "the cities are too far apart for fixed ends")
                 .help("set `rounding = false`"));
         }
@@ -101,7 +101,7 @@ impl TspSpec {
     }
 }
 
-fn find(tsp: &Tsp, key: &str, place: &Place) -> Result<u32> {
+fn find(tsp: &Tsp, key: &str, place: &PlaceName) -> Result<u32> {
     let numbered =
         |number: i64| (1..=tsp.cities as i64).contains(&number).then(|| number as u32 - 1);
     let name = match place {
@@ -140,7 +140,7 @@ fn find(tsp: &Tsp, key: &str, place: &Place) -> Result<u32> {
 }
 
 fn read(paths: &[PathBuf], rounding: bool) -> Result<Tsp> {
-    let mut sources: Vec<Source> = Vec::new();
+    let mut sources: Vec<InstanceFile> = Vec::new();
     for path in paths {
         let mut source = formats::read_source(&Text::read(path)?, rounding)?;
         if let Some(first) = sources.first().filter(|first| first.cities != source.cities) {

@@ -10,11 +10,8 @@ pub(crate) use aside::place_aside;
 pub use aside::{REPLACED, set_aside};
 pub use heurikit_text::*;
 
-#[doc(hidden)]
 pub use damage::{damaged, damaged_text};
-#[doc(hidden)]
 pub use lock::FolderLock;
 pub(crate) use write::{Survives, sync, write_file};
-#[doc(hidden)]
 pub use write::{make_folder, remove_partials};
 pub use write::{write_whole, write_whole_with};

@@ -2,8 +2,8 @@
 
 use heurikit_text::parse_grouped;
 
-use crate::instance::builder::{Edge, KM_PER_MS, NetworkBuilder};
-use crate::instance::meaning::{Chosen, Quantity};
+use crate::instance::builder::{KM_PER_MS, NetworkBuilder, WrittenLink};
+use crate::instance::meaning::{AttributeNames, Quantity};
 
 /// How deeply the elements of GML and GraphML may nest.
 pub(super) const DEEPEST: usize = 64;
@@ -18,12 +18,12 @@ pub(super) fn edge<E>(
     [from, to]: [usize; 2],
     one_way: bool,
     mut value: impl FnMut(Quantity) -> Result<Option<f64>, E>,
-) -> Result<Edge, E> {
+) -> Result<WrittenLink, E> {
     let mut either = |first, second, per: f64| match value(first)? {
         Some(value) => Ok(Some(value)),
         None => Ok(value(second)?.map(|value| value / per)),
     };
-    Ok(Edge {
+    Ok(WrittenLink {
         from,
         to,
         one_way,
@@ -36,9 +36,9 @@ pub(super) fn edge<E>(
 
 /// The attributes of a node or a link in GML, GraphML or JSON, as text.
 #[derive(Clone, Debug, Default)]
-pub(super) struct Attributes(Vec<(String, String)>);
+pub(super) struct AttributeList(Vec<(String, String)>);
 
-impl Attributes {
+impl AttributeList {
     /// Adds an attribute, unless it is blank. Of two with one name, the first counts.
     pub fn push(&mut self, name: &str, value: &str) {
         let value = value.trim();
@@ -83,7 +83,7 @@ impl Attributes {
         &self,
         builder: &mut NetworkBuilder,
         directed: bool,
-        chosen: &Chosen,
+        chosen: &AttributeNames,
     ) -> Result<(), String> {
         let end = |key: &str| {
             builder.declared(self.get(&[key]).ok_or_else(|| format!("a link has no `{key}`"))?)

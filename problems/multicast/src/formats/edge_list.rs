@@ -5,7 +5,7 @@ use heurikit_text::{Column, LINK_ENDS, Label, Row, Table, Text, is_error_value, 
 
 use super::attributes;
 use crate::instance::builder::NetworkBuilder;
-use crate::instance::meaning::{Chosen, Meaning};
+use crate::instance::meaning::{AttributeMeaning, AttributeNames};
 
 /// The nouns for the two ends, with those of graph theory.
 fn nouns() -> [Vec<&'static str>; 2] {
@@ -18,7 +18,7 @@ pub(super) fn has_header(text: &Text) -> bool {
     Table::has_header(text, &[&from, &to])
 }
 
-pub(super) fn read(text: &Text, directed: bool, chosen: &Chosen) -> Result<NetworkBuilder> {
+pub(super) fn read(text: &Text, directed: bool, chosen: &AttributeNames) -> Result<NetworkBuilder> {
     let [from, to] = nouns();
     let mut table = Table::read(text, &[&from, &to])?;
     let ends = table.link_ends([&from, &to])?;
@@ -75,7 +75,7 @@ fn amount(row: Row, column: Column) -> Result<Option<f64>> {
 }
 
 /// The column of each quantity that the table has.
-fn quantities(table: &Table, chosen: &Chosen) -> Result<Vec<(Column, Meaning)>> {
+fn quantities(table: &Table, chosen: &AttributeNames) -> Result<Vec<(Column, AttributeMeaning)>> {
     let is_remark = |column, name: &str| {
         let mut cells = table.rows().filter_map(|row| row.optional_text(column));
         name.eq_ignore_ascii_case("value")

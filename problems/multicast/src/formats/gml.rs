@@ -5,15 +5,15 @@ use std::borrow::Cow;
 use heurikit_framework::Result;
 use heurikit_text::Text;
 
-use super::attributes::{Attributes, DEEPEST, is_true};
+use super::attributes::{AttributeList, DEEPEST, is_true};
 use crate::instance::builder::NetworkBuilder;
-use crate::instance::meaning::Chosen;
+use crate::instance::meaning::AttributeNames;
 
-pub(super) fn read(text: &Text, chosen: &Chosen) -> Result<NetworkBuilder> {
+pub(super) fn read(text: &Text, chosen: &AttributeNames) -> Result<NetworkBuilder> {
     let (mut builder, mut tokens) = (NetworkBuilder::default(), Tokens { text, offset: 0 });
     // The keys of the lists that are open, each with its place.
     let mut open: Vec<(String, usize)> = Vec::new();
-    let (mut item, mut edges) = (Attributes::default(), Vec::new());
+    let (mut item, mut edges) = (AttributeList::default(), Vec::new());
     let (mut directed, mut graphs) = (false, 0);
     while let Some((offset, key)) = tokens.next()? {
         let in_graph = open.first().is_some_and(|(key, _)| key == "graph");

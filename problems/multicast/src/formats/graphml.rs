@@ -6,19 +6,19 @@ use heurikit_framework::Result;
 use heurikit_text::Text;
 use roxmltree::{Document, Node, ParsingOptions};
 
-use super::attributes::{Attributes, DEEPEST};
+use super::attributes::{AttributeList, DEEPEST};
 use crate::instance::builder::NetworkBuilder;
-use crate::instance::meaning::Chosen;
+use crate::instance::meaning::AttributeNames;
 
 /// A declared attribute.
-struct Key<'a> {
+struct AttributeKey<'a> {
     name: &'a str,
     /// The element that it is for.
     owner: &'a str,
     default: Option<&'a str>,
 }
 
-pub(super) fn read(text: &Text, chosen: &Chosen) -> Result<NetworkBuilder> {
+pub(super) fn read(text: &Text, chosen: &AttributeNames) -> Result<NetworkBuilder> {
     check_depth(text)?;
     // An XML declaration has to come first, so blank lines above it are skipped.
     let content = text.content().trim_start();
@@ -74,9 +74,9 @@ fn is(node: &Node, name: &str) -> bool {
     node.tag_name().name().eq_ignore_ascii_case(name)
 }
 
-fn declared_key<'a>(node: Node<'a, '_>) -> Option<(&'a str, Key<'a>)> {
+fn declared_key<'a>(node: Node<'a, '_>) -> Option<(&'a str, AttributeKey<'a>)> {
     let id = node.attribute("id").filter(|_| is(&node, "key"))?;
-    let key = Key {
+    let key = AttributeKey {
         name: node.attribute("attr.name").unwrap_or(id),
         owner: node.attribute("for").unwrap_or("all"),
         default: node.children().find(|child| is(child, "default")).and_then(|child| child.text()),
@@ -85,8 +85,8 @@ fn declared_key<'a>(node: Node<'a, '_>) -> Option<(&'a str, Key<'a>)> {
 }
 
 /// The element's own attributes, then its data, then the defaults.
-fn attributes(element: Node, keys: &BTreeMap<&str, Key>) -> Attributes {
-    let mut attributes = Attributes::default();
+fn attributes(element: Node, keys: &BTreeMap<&str, AttributeKey>) -> AttributeList {
+    let mut attributes = AttributeList::default();
     element.attributes().for_each(|own| attributes.push(own.name(), own.value()));
     for data in element.children().filter(|child| is(child, "data")) {
         let id = data.attribute("key").unwrap_or_default();

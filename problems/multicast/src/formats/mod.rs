@@ -15,11 +15,11 @@ use heurikit_framework::Result;
 use heurikit_text::Text;
 
 use crate::instance::builder::NetworkBuilder;
-use crate::instance::meaning::Chosen;
+use crate::instance::meaning::AttributeNames;
 
 /// Reads `text` by its extension or, if that says nothing, by how it begins. `directed` is for edge
 /// lists.
-pub(crate) fn read(text: &Text, directed: bool, chosen: &Chosen) -> Result<NetworkBuilder> {
+pub(crate) fn read(text: &Text, directed: bool, chosen: &AttributeNames) -> Result<NetworkBuilder> {
     let extension = text.path().extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let top: Vec<String> = text
         .lines()

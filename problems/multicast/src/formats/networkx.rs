@@ -4,9 +4,9 @@
 use heurikit_framework::Result;
 use heurikit_text::{Line, Text};
 
-use super::attributes::Attributes;
+use super::attributes::AttributeList;
 use crate::instance::builder::NetworkBuilder;
-use crate::instance::meaning::Chosen;
+use crate::instance::meaning::AttributeNames;
 
 fn lines(text: &Text) -> impl Iterator<Item = Line<'_>> {
     text.lines().filter(|line| !line.text.starts_with('#'))
@@ -21,7 +21,7 @@ pub(super) fn looks_like(text: &Text) -> bool {
     })
 }
 
-pub(super) fn read(text: &Text, directed: bool, chosen: &Chosen) -> Result<NetworkBuilder> {
+pub(super) fn read(text: &Text, directed: bool, chosen: &AttributeNames) -> Result<NetworkBuilder> {
     let mut builder = NetworkBuilder::default();
     for line in lines(text) {
         let link = link(&line)?;
@@ -36,7 +36,7 @@ pub(super) fn read(text: &Text, directed: bool, chosen: &Chosen) -> Result<Netwo
     Ok(builder)
 }
 
-fn link(line: &Line) -> Result<Attributes> {
+fn link(line: &Line) -> Result<AttributeList> {
     let (content, dictionary) = match line.text.split_once('{') {
         Some((content, rest)) => {
             let unclosed = || line.error("a `{` opens here and never closes");
@@ -48,7 +48,7 @@ fn link(line: &Line) -> Result<Attributes> {
         tabbed if tabbed.matches('\t').count() == 2 => tabbed.split('\t').collect(),
         spaced => spaced.split_whitespace().collect(),
     };
-    let mut link = Attributes::default();
+    let mut link = AttributeList::default();
     let (from, to) = match words[..] {
         [from, to] => (from, to),
         [from, to, weight] => {

@@ -6,14 +6,14 @@ use serde::Deserialize;
 use serde_json::value::RawValue;
 use serde_json::{Map, Value};
 
-use super::attributes::Attributes;
+use super::attributes::AttributeList;
 use crate::instance::builder::NetworkBuilder;
-use crate::instance::meaning::Chosen;
+use crate::instance::meaning::AttributeNames;
 
 /// The items are left as text, which tells where in the file each one is.
 #[derive(Deserialize)]
 #[serde(expecting = "a node-link graph, with `nodes` and `links` or `edges`")]
-struct Graph<'a> {
+struct NodeLinkGraph<'a> {
     #[serde(default)]
     directed: bool,
     #[serde(borrow)]
@@ -22,17 +22,17 @@ struct Graph<'a> {
     links: Vec<&'a RawValue>,
 }
 
-pub(super) fn read(text: &Text, chosen: &Chosen) -> Result<NetworkBuilder> {
+pub(super) fn read(text: &Text, chosen: &AttributeNames) -> Result<NetworkBuilder> {
     let content = with_strict_numbers(text.content());
     let text = &Text::new(text.path(), content);
-    let graph: Graph =
+    let graph: NodeLinkGraph =
         serde_json::from_str(text.content()).map_err(|cause| text.json_error(&cause))?;
     let fault = |item: &RawValue, cause: String| {
         text.error_at(item.get().as_ptr().addr() - text.content().as_ptr().addr(), cause)
     };
     let mut builder = NetworkBuilder::default();
     for (index, node) in graph.nodes.into_iter().enumerate() {
-        let declare = |mut node: Attributes| {
+        let declare = |mut node: AttributeList| {
             // D3's nodes may have no ids, and its links then give their positions in the list.
             if node.get(&["id"]).is_none() {
                 node.push("id", &index.to_string());
@@ -42,7 +42,7 @@ pub(super) fn read(text: &Text, chosen: &Chosen) -> Result<NetworkBuilder> {
         attributes(node).and_then(declare).map_err(|cause| fault(node, cause))?;
     }
     for link in graph.links {
-        let connect = |link: Attributes| link.connect(&mut builder, graph.directed, chosen);
+        let connect = |link: AttributeList| link.connect(&mut builder, graph.directed, chosen);
         attributes(link).and_then(connect).map_err(|cause| fault(link, cause))?;
     }
     Ok(builder)
@@ -71,10 +71,10 @@ fn with_strict_numbers(content: &str) -> String {
     strict
 }
 
-fn attributes(item: &RawValue) -> Result<Attributes, String> {
+fn attributes(item: &RawValue) -> Result<AttributeList, String> {
     let object: Map<String, Value> = serde_json::from_str(item.get())
         .map_err(|_| format!("expected an object, found `{:.40}`", item.get()))?;
-    let mut attributes = Attributes::default();
+    let mut attributes = AttributeList::default();
     for (name, value) in &object {
         match value {
             Value::Null => {}

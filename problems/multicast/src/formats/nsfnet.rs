@@ -1,6 +1,6 @@
 //! The NSFNET T1 backbone in its usual form: 14 cities and 21 two-way links.
 
-use crate::instance::builder::{Edge, NetworkBuilder};
+use crate::instance::builder::{NetworkBuilder, WrittenLink};
 
 /// Each city's longitude and latitude.
 const CITIES: [(&str, [f64; 2]); 14] = [
@@ -43,9 +43,9 @@ pub(crate) fn nsfnet() -> Result<NetworkBuilder, String> {
         builder.declare(name, None, Some(place))?;
     }
     for (from, neighbours) in NEIGHBOURS.into_iter().enumerate() {
-        neighbours
-            .iter()
-            .try_for_each(|&to| builder.connect(Edge { from, to, ..Edge::default() }))?;
+        neighbours.iter().try_for_each(|&to| {
+            builder.connect(WrittenLink { from, to, ..WrittenLink::default() })
+        })?;
     }
     Ok(builder)
 }

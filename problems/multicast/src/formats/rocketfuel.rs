@@ -4,7 +4,7 @@
 use heurikit_framework::Result;
 use heurikit_text::{Line, Text};
 
-use crate::instance::builder::{Edge, NetworkBuilder};
+use crate::instance::builder::{NetworkBuilder, WrittenLink};
 
 fn lines(text: &Text) -> impl Iterator<Item = Line<'_>> {
     text.lines().filter(|line| !line.text.starts_with('#'))
@@ -32,7 +32,13 @@ pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
         }
         let mut connect = || {
             let (from, to) = (builder.mention(city(from))?, builder.mention(city(to))?);
-            builder.connect(Edge { from, to, one_way: true, delay, ..Edge::default() })
+            builder.connect(WrittenLink {
+                from,
+                to,
+                one_way: true,
+                delay,
+                ..WrittenLink::default()
+            })
         };
         connect().map_err(|cause| line.error(cause))?;
     }

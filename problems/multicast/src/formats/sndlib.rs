@@ -4,7 +4,7 @@
 use heurikit_framework::Result;
 use heurikit_text::{Line, Text};
 
-use crate::instance::builder::{Edge, NetworkBuilder};
+use crate::instance::builder::{NetworkBuilder, WrittenLink};
 
 /// Adds the item that the words of a line describe.
 type Add = fn(&mut NetworkBuilder, &[&str], &Line) -> Result<()>;
@@ -77,7 +77,7 @@ fn link(builder: &mut NetworkBuilder, words: &[&str], line: &Line) -> Result<()>
     let mut connect = || {
         let (from, to) =
             (builder.declared(&from.to_lowercase())?, builder.declared(&to.to_lowercase())?);
-        builder.connect(Edge { from, to, capacity, cost, ..Edge::default() })
+        builder.connect(WrittenLink { from, to, capacity, cost, ..WrittenLink::default() })
     };
     connect().map_err(|cause| line.error(cause))
 }

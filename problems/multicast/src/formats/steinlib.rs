@@ -4,7 +4,7 @@
 use heurikit_framework::Result;
 use heurikit_text::{Line, Text};
 
-use crate::instance::builder::{Edge, NetworkBuilder};
+use crate::instance::builder::{NetworkBuilder, WrittenLink};
 use crate::instance::network::{MOST_LINKS, MOST_NODES};
 
 const READ: [&str; 5] = ["comment", "comments", "graph", "terminals", "coordinates"];
@@ -13,7 +13,7 @@ const CONSTRAINING: [&str; 6] =
     ["maximumdegrees", "nodeweights", "obstacles", "presolve", "hopconstraint", "budget"];
 
 #[derive(Default)]
-struct Reader<'a> {
+struct StpReader<'a> {
     builder: NetworkBuilder,
     nodes: usize,
     root: Option<usize>,
@@ -23,7 +23,7 @@ struct Reader<'a> {
 }
 
 pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
-    let (mut reader, mut section) = (Reader::default(), None);
+    let (mut reader, mut section) = (StpReader::default(), None);
     let mut lines = text.lines();
     for line in lines.by_ref() {
         let lower = line.text.split('#').next().unwrap_or_default().to_lowercase();
@@ -61,7 +61,7 @@ pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
             .error("a second instance follows the EOF")
             .help("give each a file of its own"));
     }
-    let Reader { mut builder, root, links, terminals, .. } = reader;
+    let StpReader { mut builder, root, links, terminals, .. } = reader;
     let counts =
         [(links, builder.edges.len(), "links"), (terminals, builder.terminals.len(), "terminals")];
     for (declared, found, what) in counts {
@@ -79,7 +79,7 @@ pub(super) fn read(text: &Text) -> Result<NetworkBuilder> {
     Ok(builder)
 }
 
-impl<'a> Reader<'a> {
+impl<'a> StpReader<'a> {
     fn node(&self, word: &str, line: &Line) -> Result<usize> {
         match line.parse::<usize>(word, "a node number")? {
             number if (1..=self.nodes).contains(&number) => Ok(number - 1),
@@ -103,7 +103,8 @@ impl<'a> Reader<'a> {
             [kind @ ("e" | "a"), from, to, weight] => {
                 let (from, to) = (self.node(from, &line)?, self.node(to, &line)?);
                 let cost = Some(line.finite(weight, "a weight")?);
-                let edge = Edge { from, to, one_way: kind == "a", cost, ..Edge::default() };
+                let edge =
+                    WrittenLink { from, to, one_way: kind == "a", cost, ..WrittenLink::default() };
                 self.builder.connect(edge).map_err(|cause| line.error(cause))?;
             }
             _ => return Err(line.error("expected `Nodes N`, `Edges N` or `E FROM TO WEIGHT`")),

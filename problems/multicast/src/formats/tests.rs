@@ -53,7 +53,7 @@ fn load(text: &Text) -> Result<(Network, Vec<usize>, Vec<String>)> {
         aliases: &BTreeMap::new(),
         minimises_cost: true,
     };
-    read(text, false, &Chosen::default())?.finish(&given)
+    read(text, false, &AttributeNames::default())?.finish(&given)
 }
 
 /// Each link as `from>to capacity delay cost`.
@@ -234,7 +234,8 @@ fn every_format_names_what_it_leaves_unused() {
 fn a_length_is_the_cost_only_where_the_recipe_says_so() {
     let gml =
         "graph [ directed 1 node [ id 1 ] node [ id 2 ] edge [ source 1 target 2 length 50 ] ]";
-    let chosen = |name: &str| Chosen { cost: Some(name.into()), ..Chosen::default() };
+    let chosen =
+        |name: &str| AttributeNames { cost: Some(name.into()), ..AttributeNames::default() };
     for (name, content) in [("a.gml", gml), ("a.csv", "from,to,length\n1,2,50\n")] {
         let notes = notes(name, content);
         assert!(notes.contains("`length` is taken as km") && notes.contains("no cost on any link"));

@@ -7,9 +7,9 @@ use heurikit_framework::elementary::{asin, cos, sin, square};
 use heurikit_framework::{Error, Result};
 use heurikit_text::{counted, normalised};
 
-use super::meaning::Usage;
+use super::meaning::AttributeUse;
 use super::network::{
-    LEAST_AMOUNT, Link, MOST_AMOUNT, MOST_LINKS, MOST_NODES, Network, Node, folded,
+    LEAST_AMOUNT, Link, MOST_AMOUNT, MOST_LINKS, MOST_NODES, Network, NetworkNode, folded,
 };
 use super::unit::Unit;
 
@@ -19,7 +19,7 @@ const EARTH_RADIUS_KM: f64 = 6371.0;
 
 /// A link as it was written.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Edge {
+pub(crate) struct WrittenLink {
     pub from: usize,
     pub to: usize,
     pub one_way: bool,
@@ -41,9 +41,9 @@ pub(crate) struct Assumptions<'a> {
 /// What a reader collects. Its methods give a cause alone, which the reader places in its file.
 #[derive(Debug, Default)]
 pub(crate) struct NetworkBuilder {
-    nodes: Vec<Node>,
+    nodes: Vec<NetworkNode>,
     by_id: BTreeMap<String, usize>,
-    pub edges: Vec<Edge>,
+    pub edges: Vec<WrittenLink>,
     /// The request that the file suggests: a source, then the destinations.
     pub terminals: Vec<usize>,
     /// Whether the places are known to be no longitudes and latitudes.
@@ -51,7 +51,7 @@ pub(crate) struct NetworkBuilder {
     /// Whether several links between two nodes are the rule in this format, and need no note.
     pub expects_parallels: bool,
     pub notes: Vec<String>,
-    pub usage: Usage,
+    pub usage: AttributeUse,
     respelt: Option<(String, usize)>,
 }
 
@@ -65,7 +65,7 @@ impl NetworkBuilder {
     ) -> Result<usize, String> {
         let name = label.map(str::trim).filter(|label| !label.is_empty()).unwrap_or(id);
         let [name, id] = [name, id].map(|text| normalised(text).into_owned());
-        self.add(id.clone(), Node { name, id, place })
+        self.add(id.clone(), NetworkNode { name, id, place })
     }
 
     /// The declared node with this `id`.
@@ -79,7 +79,8 @@ impl NetworkBuilder {
         let name = &*normalised(name);
         let key = folded(name);
         let Some(&node) = self.by_id.get(&key) else {
-            return self.add(key, Node { name: name.to_owned(), id: name.to_owned(), place: None });
+            return self
+                .add(key, NetworkNode { name: name.to_owned(), id: name.to_owned(), place: None });
         };
         if self.nodes[node].name != name {
             self.respelt.get_or_insert_with(|| (name.to_owned(), node));
@@ -87,7 +88,7 @@ impl NetworkBuilder {
         Ok(node)
     }
 
-    fn add(&mut self, key: String, node: Node) -> Result<usize, String> {
+    fn add(&mut self, key: String, node: NetworkNode) -> Result<usize, String> {
         let number = self.nodes.len();
         if number == MOST_NODES {
             return Err(format!("the network has more than the limit of {MOST_NODES} nodes"));
@@ -105,11 +106,11 @@ impl NetworkBuilder {
     }
 
     /// Adds `edge`, if its numbers make sense.
-    pub fn connect(&mut self, edge: Edge) -> Result<(), String> {
+    pub fn connect(&mut self, edge: WrittenLink) -> Result<(), String> {
         if self.edges.len() == MOST_LINKS {
             return Err(format!("the network has more than the limit of {MOST_LINKS} links"));
         }
-        let Edge { capacity, delay, traffic, cost, .. } = edge;
+        let WrittenLink { capacity, delay, traffic, cost, .. } = edge;
         let values =
             [("capacity", capacity), ("delay", delay), ("traffic", traffic), ("cost", cost)];
         for (what, value) in values.into_iter().filter_map(|(what, value)| Some((what, value?))) {
@@ -184,7 +185,7 @@ impl NetworkBuilder {
         }
     }
 
-    fn drop_edges(&mut self, what: &str, is_useless: impl Fn(&Edge) -> bool) {
+    fn drop_edges(&mut self, what: &str, is_useless: impl Fn(&WrittenLink) -> bool) {
         let dropped = self.edges.extract_if(.., |edge| is_useless(edge)).count();
         self.notes.extend((dropped > 0).then(|| format!("left out {}", counted(dropped, what))));
     }
@@ -220,7 +221,7 @@ impl NetworkBuilder {
             known.unwrap_or(name).clone_into(&mut self.nodes[node].name);
         }
         let (mut numbers, mut kept) = (BTreeMap::new(), Vec::new());
-        let mut renumber = |node: Node| {
+        let mut renumber = |node: NetworkNode| {
             *numbers.entry(node.name.clone()).or_insert_with(|| {
                 kept.push(node);
                 kept.len() - 1
@@ -285,7 +286,7 @@ impl NetworkBuilder {
             }
             parallels += usize::from(is_parallel);
         }
-        let lacks = |edge: &&Edge| bundles[&(edge.from, edge.to)].capacity == 0.0;
+        let lacks = |edge: &&WrittenLink| bundles[&(edge.from, edge.to)].capacity == 0.0;
         let assumed = self.edges.iter().filter(lacks).count();
         self.notes.extend((assumed > 0).then(|| {
             format!(

@@ -42,7 +42,7 @@ const NAMES: [(Quantity, &[&str]); 6] = [
 
 /// A name that stands for a quantity.
 #[derive(Clone, Debug)]
-pub(crate) struct Meaning {
+pub(crate) struct AttributeMeaning {
     pub quantity: Quantity,
     /// Of two names for one quantity, the one of lower rank is used.
     pub rank: usize,
@@ -52,7 +52,7 @@ pub(crate) struct Meaning {
 
 /// Which attribute or column of the file gives each quantity, where its name does not say.
 #[parameters]
-pub(crate) struct Chosen {
+pub(crate) struct AttributeNames {
     /// The attribute that gives a link's cost.
     pub cost: Option<String>,
     /// The attribute that gives its delay, which is taken as it stands.
@@ -63,7 +63,7 @@ pub(crate) struct Chosen {
     pub traffic: Option<String>,
 }
 
-impl Chosen {
+impl AttributeNames {
     /// Each key that is set, with its quantity and the attribute that it names.
     fn choices(&self) -> impl Iterator<Item = (&'static str, Quantity, &str)> {
         let all = [
@@ -77,19 +77,19 @@ impl Chosen {
 
     /// All that `name` stands for: what it is chosen for, and its usual meaning unless that
     /// quantity is chosen. A length may so be the cost and still give the delay.
-    pub(crate) fn meanings(&self, name: &str) -> Vec<Meaning> {
+    pub(crate) fn meanings(&self, name: &str) -> Vec<AttributeMeaning> {
         let own = self.choices().filter(|(.., chosen)| letters(chosen) == letters(name));
         let meaning = |(_, quantity, chosen): (_, Quantity, &str)| {
             let words = title_words(name);
             let unit = (0..words.len()).find_map(|first| Unit::of(&words[first..].concat(), name));
-            Meaning {
+            AttributeMeaning {
                 quantity,
                 rank: usize::from(chosen != name),
                 unit: unit.filter(|&it| quantity.takes(it)),
             }
         };
         let mut meanings: Vec<_> = own.map(meaning).collect();
-        let is_open = |usual: &Meaning| {
+        let is_open = |usual: &AttributeMeaning| {
             let gives = match usual.quantity {
                 Quantity::Length => Quantity::Delay,
                 Quantity::Speed => Quantity::Capacity,
@@ -114,7 +114,7 @@ impl Chosen {
 
 /// Which attributes a file has, and what became of them.
 #[derive(Debug, Default)]
-pub(crate) struct Usage {
+pub(crate) struct AttributeUse {
     pub on_links: BTreeSet<String>,
     /// Whether the reader has itself checked the recipe's choices.
     pub is_checked: bool,
@@ -125,13 +125,13 @@ pub(crate) struct Usage {
     guessed: BTreeMap<String, &'static str>,
 }
 
-impl Usage {
+impl AttributeUse {
     /// Records that `name` gave a quantity, unless its unit is at odds with an earlier one.
     pub(crate) fn take(
         &mut self,
         name: &str,
-        meaning: &Meaning,
-        chosen: &Chosen,
+        meaning: &AttributeMeaning,
+        chosen: &AttributeNames,
     ) -> Result<(), String> {
         let guess = match meaning.quantity {
             Quantity::Length => Some("km, for a delay at 200 km per ms"),
@@ -160,7 +160,7 @@ impl Usage {
 }
 
 /// What `name` means, whatever its case and punctuation, and with or without a unit after it.
-fn usual_meaning(name: &str) -> Option<Meaning> {
+fn usual_meaning(name: &str) -> Option<AttributeMeaning> {
     // `Load (%)` is no traffic.
     let letters = Some(letters(name)).filter(|_| !name.contains('%'))?;
     NAMES.iter().find_map(|&(quantity, names)| {
@@ -171,7 +171,7 @@ fn usual_meaning(name: &str) -> Option<Meaning> {
                 (_, "") => None,
                 (_, rest) => Some(Unit::of(rest, name).filter(|&unit| quantity.takes(unit))?),
             };
-            Some(Meaning { quantity, rank, unit })
+            Some(AttributeMeaning { quantity, rank, unit })
         })
     })
 }

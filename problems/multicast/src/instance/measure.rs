@@ -4,7 +4,7 @@ use heurikit_framework::prelude::*;
 
 /// What can be minimised.
 #[parameters]
-pub(crate) enum Measure {
+pub(crate) enum RoutingObjective {
     /// The highest share of its capacity that a link of the trees carries, earlier traffic included.
     MaxUtilisation,
     /// The delay from the source to a destination, averaged over destinations and trees.
@@ -19,7 +19,7 @@ pub(crate) enum Measure {
     Cost,
 }
 
-impl Measure {
+impl RoutingObjective {
     pub const ALL: [Self; 6] = [
         Self::MaxUtilisation,
         Self::MeanDelay,

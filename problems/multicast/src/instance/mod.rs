@@ -9,9 +9,9 @@ mod unit;
 
 use std::sync::Arc;
 
-use crate::instance::measure::Measure;
+use crate::instance::measure::RoutingObjective;
 use crate::instance::network::Network;
-use crate::instance::queue::Queue;
+use crate::instance::queue::NodeQueue;
 
 pub(crate) const MOST_TREES: usize = 1_000;
 /// A link may be over its capacity by this share of it, so that rounding does not break a split
@@ -41,7 +41,7 @@ pub struct Instance {
     pub(crate) room: Vec<f64>,
     pub(crate) is_destination: Vec<bool>,
     pub(crate) trees: usize,
-    pub(crate) objectives: Vec<Measure>,
+    pub(crate) objectives: Vec<RoutingObjective>,
     /// The most that any one tree can carry.
     pub(crate) widest: f64,
 }
@@ -52,7 +52,7 @@ impl Instance {
         traffic: Vec<f64>,
         request: Request,
         trees: usize,
-        objectives: Vec<Measure>,
+        objectives: Vec<RoutingObjective>,
     ) -> Self {
         let capacities = network.links.iter().map(|link| link.capacity * (1.0 + TOLERANCE));
         let room = capacities.zip(&traffic).map(|(capacity, taken)| capacity - taken).collect();
@@ -80,7 +80,7 @@ impl Instance {
         self.traffic[link]
     }
 
-    pub(crate) fn minimises(&self, measure: Measure) -> bool {
+    pub(crate) fn minimises(&self, measure: RoutingObjective) -> bool {
         self.objectives.contains(&measure)
     }
 
@@ -103,7 +103,7 @@ impl Instance {
     /// The least level such that the links at or below it reach every destination.
     pub(crate) fn bottleneck(&self, level: impl Fn(usize) -> f64) -> f64 {
         let network = &*self.network;
-        let (mut reached, mut queue) = (vec![false; network.node_count()], Queue::default());
+        let (mut reached, mut queue) = (vec![false; network.node_count()], NodeQueue::default());
         let (mut missing, mut highest) = (self.request.destinations.len(), f64::NEG_INFINITY);
         queue.push(highest, self.request.source);
         while let Some((height, node)) = queue.pop().filter(|_| missing > 0) {

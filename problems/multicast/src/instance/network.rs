@@ -33,7 +33,7 @@ pub struct Link {
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Node {
+pub(crate) struct NetworkNode {
     /// The name in results, which no other node has.
     pub name: String,
     /// What the file's links call it.
@@ -45,7 +45,7 @@ pub(crate) struct Node {
 /// A directed network. Nodes and links are numbered from 0.
 #[derive(Debug)]
 pub struct Network {
-    pub(crate) nodes: Vec<Node>,
+    pub(crate) nodes: Vec<NetworkNode>,
     /// Sorted by their ends.
     pub(crate) links: Vec<Link>,
     /// For each link, the one that runs the other way.
@@ -61,7 +61,7 @@ pub struct Network {
 }
 
 impl Network {
-    pub(super) fn new(nodes: Vec<Node>, mut links: Vec<Link>) -> Self {
+    pub(super) fn new(nodes: Vec<NetworkNode>, mut links: Vec<Link>) -> Self {
         links.sort_by_key(|link| (link.from, link.to));
         let mut incoming: Vec<usize> = (0..links.len()).collect();
         incoming.sort_by_key(|&link| links[link].to);
@@ -149,7 +149,7 @@ impl Network {
         }
         let (nodes, loose) = (0..self.node_count(), folded(name));
         let label = |node: usize| {
-            let Node { name, id, .. } = &self.nodes[node];
+            let NetworkNode { name, id, .. } = &self.nodes[node];
             name.strip_suffix(id.as_str()).and_then(|rest| rest.strip_suffix('#')).unwrap_or(name)
         };
         let is_meant =

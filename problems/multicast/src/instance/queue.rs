@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 /// Nodes by rising key, and among equal keys by number.
 #[derive(Default)]
-pub(crate) struct Queue(BinaryHeap<Reverse<(i64, usize)>>);
+pub(crate) struct NodeQueue(BinaryHeap<Reverse<(i64, usize)>>);
 
 /// Turns the bits of floats into integers of the same order, and back.
 #[inline]
@@ -13,7 +13,7 @@ fn ordered(bits: i64) -> i64 {
     bits ^ ((bits >> 63) & i64::MAX)
 }
 
-impl Queue {
+impl NodeQueue {
     #[inline]
     pub fn push(&mut self, key: f64, node: usize) {
         self.0.push(Reverse((ordered(key.to_bits().cast_signed()), node)));

@@ -3,7 +3,7 @@
 use heurikit_framework::prelude::*;
 
 use super::rewiring::Rewiring;
-use super::weights::{Blend, Utilisations, noise};
+use super::weights::{LinkWeighting, Utilisations, noise};
 use super::wrap::operator;
 use crate::instance::Instance;
 use crate::routing::Routing;
@@ -19,8 +19,10 @@ operator! {
 
 pub(crate) fn path_exchange(routing: &mut Routing, instance: &Instance, rng: &mut Rng) {
     let index = rng.below(routing.gather());
-    let (blend, utilisations) =
-        (Blend::random(instance, rng), Utilisations::of(instance, &routing.subflows, index));
+    let (blend, utilisations) = (
+        LinkWeighting::random(instance, rng),
+        Utilisations::of(instance, &routing.subflows, index),
+    );
     let subflow = &mut routing.subflows[index];
     let ceiling =
         if rng.chance(0.5) { utilisations.present_ceiling(instance, subflow) } else { 1.0 };

@@ -5,12 +5,12 @@
 use heurikit_framework::prelude::*;
 
 use super::split::split_exactly;
-use super::weights::{Blend, Utilisations, noise};
+use super::weights::{LinkWeighting, Utilisations, noise};
 use super::wrap::operator;
 use crate::instance::Instance;
-use crate::instance::measure::Measure;
+use crate::instance::measure::RoutingObjective;
 use crate::instance::network::NO_LINK;
-use crate::instance::queue::Queue;
+use crate::instance::queue::NodeQueue;
 use crate::routing::tree::Tree;
 use crate::routing::{Routing, Subflow};
 
@@ -23,13 +23,13 @@ operator! {
 
 fn greedy_trees(routing: &mut Routing, instance: &Instance, rng: &mut Rng) {
     let (demand, fewest) = (instance.request.demand, instance.fewest_trees());
-    let gains_by_splitting = fewest > 1 || instance.minimises(Measure::MaxUtilisation);
+    let gains_by_splitting = fewest > 1 || instance.minimises(RoutingObjective::MaxUtilisation);
     let more = if gains_by_splitting && rng.chance(0.5) { instance.trees - fewest } else { 0 };
     let count = fewest + if more > 0 { 1 + rng.below(more) } else { 0 };
     // Equal flows miss a split such as 90 and 10, which filling the widest tree first finds.
     let fills = fewest > 1 && rng.chance(0.5);
 
-    let (blend, mut left) = (Blend::random(instance, rng), demand);
+    let (blend, mut left) = (LinkWeighting::random(instance, rng), demand);
     let mut subflows: Vec<Subflow> = Vec::with_capacity(instance.trees);
     for to_come in (1..=count).rev() {
         let mut flow = left / to_come as f64;
@@ -67,8 +67,10 @@ operator! {
 }
 
 fn regrow(routing: &mut Routing, index: usize, instance: &Instance, rng: &mut Rng) {
-    let (blend, utilisations) =
-        (Blend::random(instance, rng), Utilisations::of(instance, &routing.subflows, index));
+    let (blend, utilisations) = (
+        LinkWeighting::random(instance, rng),
+        Utilisations::of(instance, &routing.subflows, index),
+    );
     let (ceiling, discount) = (utilisations.random_ceiling(instance, rng), rng.unit());
     let (tree, mut noise) = (&mut routing.subflows[index].tree, noise(rng));
     let factor = |link| noise() * if holds(tree, link, instance) { discount } else { 1.0 };
@@ -112,8 +114,10 @@ impl Crossover for GuidedLinks {
             return;
         }
         let children = [(&*a, in_a), (&*b, in_b)].map(|(routing, index)| {
-            let (blend, utilisations) =
-                (Blend::random(space, rng), Utilisations::of(space, &routing.subflows, index));
+            let (blend, utilisations) = (
+                LinkWeighting::random(space, rng),
+                Utilisations::of(space, &routing.subflows, index),
+            );
             let ceiling = utilisations.present_ceiling(space, &routing.subflows[index]);
             let factor = |link| match parents.map(|tree| holds(tree, link, space)) {
                 [true, true] => 0.01,
@@ -138,7 +142,7 @@ fn grow(instance: &Instance, weights: &[f64], depth: f64) -> Tree {
     let (network, source) = (instance.network(), instance.request.source);
     let mut entries = vec![NO_LINK; network.node_count()];
     let (mut labels, mut joined) = (vec![f64::INFINITY; entries.len()], vec![false; entries.len()]);
-    let (mut queue, mut branch) = (Queue::default(), Vec::new());
+    let (mut queue, mut branch) = (NodeQueue::default(), Vec::new());
     let mut missing = instance.request.destinations.len();
     (labels[source], joined[source]) = (0.0, true);
     queue.push(0.0, source);

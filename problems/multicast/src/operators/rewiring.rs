@@ -3,12 +3,12 @@
 
 use crate::instance::Instance;
 use crate::instance::network::{Link, NO_LINK};
-use crate::instance::queue::Queue;
+use crate::instance::queue::NodeQueue;
 use crate::routing::tree::Tree;
 
 /// What the last search knows of a node.
 #[derive(Clone, Copy, Default)]
-struct Mark {
+struct NodeLabel {
     /// The search that wrote this; marks of earlier ones are blank.
     search: u64,
     /// Whether the node is part of the branch that is being joined.
@@ -30,10 +30,10 @@ pub(super) struct Rewiring<'a> {
     pub change: f64,
     /// The weight that those changes added, without what they removed.
     added: f64,
-    marks: Vec<Mark>,
+    marks: Vec<NodeLabel>,
     search: u64,
     branch: Vec<usize>,
-    queue: Queue,
+    queue: NodeQueue,
 }
 
 impl<'a> Rewiring<'a> {
@@ -50,10 +50,10 @@ impl<'a> Rewiring<'a> {
             log: Vec::new(),
             change: 0.0,
             added: 0.0,
-            marks: vec![Mark::default(); nodes],
+            marks: vec![NodeLabel::default(); nodes],
             search: 0,
             branch: Vec::new(),
-            queue: Queue::default(),
+            queue: NodeQueue::default(),
         }
     }
 
@@ -189,7 +189,7 @@ impl<'a> Rewiring<'a> {
     /// Lists the branch under `root`, each node with what making it the root would add.
     fn mark_branch(&mut self, root: usize) {
         self.search += 1;
-        let inside = Mark { search: self.search, is_inside: true, label: 0.0, onward: 0 };
+        let inside = NodeLabel { search: self.search, is_inside: true, label: 0.0, onward: 0 };
         self.marks[root] = inside;
         self.branch.clear();
         self.branch.push(root);
@@ -201,7 +201,7 @@ impl<'a> Rewiring<'a> {
                 if self.entries[to] == link as u32 {
                     let back = self.weights.get(self.instance.network.reverse[link] as usize);
                     let turned = back.map_or(f64::INFINITY, |back| back - self.weights[link]);
-                    self.marks[to] = Mark { label: self.marks[node].label + turned, ..inside };
+                    self.marks[to] = NodeLabel { label: self.marks[node].label + turned, ..inside };
                     self.branch.push(to);
                 }
             }
@@ -225,7 +225,7 @@ impl<'a> Rewiring<'a> {
             }
             if !self.holds(from) {
                 self.marks[from] =
-                    Mark { search: self.search, is_inside: false, label, onward: link };
+                    NodeLabel { search: self.search, is_inside: false, label, onward: link };
                 self.queue.push(label, from);
             } else if label + toll(from) < best.0 {
                 *best = (label + toll(from), Some(link));

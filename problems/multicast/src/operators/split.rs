@@ -4,7 +4,7 @@ use heurikit_framework::prelude::*;
 
 use super::wrap::operator;
 use crate::instance::Instance;
-use crate::instance::measure::Measure;
+use crate::instance::measure::RoutingObjective;
 use crate::instance::network::NO_LINK;
 use crate::routing::{Routing, Subflow};
 
@@ -72,7 +72,7 @@ impl Tableau {
                 }
             }
         }
-        if !instance.minimises(Measure::MaxUtilisation) {
+        if !instance.minimises(RoutingObjective::MaxUtilisation) {
             // A link that is full whatever the split: nothing is gained by going below it.
             cells.extend(subflows.iter().map(|_| 1.0).chain([0.0]));
         }
@@ -81,7 +81,7 @@ impl Tableau {
         cells.chunks_mut(trees + 1).for_each(|row| row[trees] = 1.0);
 
         let price = |Subflow { tree, .. }: &Subflow| {
-            if instance.minimises(Measure::Cost) { tree.cost } else { tree.size as f64 }
+            if instance.minimises(RoutingObjective::Cost) { tree.cost } else { tree.size as f64 }
         };
         let dearest = subflows.iter().map(price).fold(f64::MIN_POSITIVE, f64::max);
         cells.extend(subflows.iter().map(|subflow| TIE_BREAK * price(subflow) / dearest - 1.0));

@@ -4,10 +4,10 @@
 use heurikit_framework::prelude::*;
 
 use super::rewiring::Rewiring;
-use super::weights::{Blend, Utilisations};
+use super::weights::{LinkWeighting, Utilisations};
 use super::wrap::local_search;
 use crate::instance::Instance;
-use crate::instance::measure::Measure;
+use crate::instance::measure::RoutingObjective;
 use crate::instance::network::NO_LINK;
 use crate::routing::Routing;
 
@@ -26,11 +26,17 @@ struct SteinerDescent {
 impl Spec<kind::Operator> for SteinerDescent {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
         let instance = problem.space::<Routing>()?;
-        let any =
-            |measures: &[Measure]| measures.iter().any(|&measure| instance.minimises(measure));
-        let chance = match any(&[Measure::Bandwidth, Measure::Cost]) {
+        let any = |measures: &[RoutingObjective]| {
+            measures.iter().any(|&measure| instance.minimises(measure))
+        };
+        let chance = match any(&[RoutingObjective::Bandwidth, RoutingObjective::Cost]) {
             false => 0.0,
-            true if any(&[Measure::MeanDelay, Measure::MaxDelay, Measure::MeanHops]) => {
+            true if any(&[
+                RoutingObjective::MeanDelay,
+                RoutingObjective::MaxDelay,
+                RoutingObjective::MeanHops,
+            ]) =>
+            {
                 self.with_path_objectives
             }
             true => 1.0,
@@ -42,16 +48,17 @@ impl Spec<kind::Operator> for SteinerDescent {
 }
 
 fn lighten(start: &Routing, instance: &Instance, worker: &mut Worker) -> Option<Routing> {
-    let sizes =
-        [Measure::Bandwidth, Measure::Cost].into_iter().filter(|&at| instance.minimises(at));
-    let blend = Blend::of(sizes.map(|measure| (measure, 1.0 - worker.rng().unit())));
+    let sizes = [RoutingObjective::Bandwidth, RoutingObjective::Cost]
+        .into_iter()
+        .filter(|&at| instance.minimises(at));
+    let blend = LinkWeighting::of(sizes.map(|measure| (measure, 1.0 - worker.rng().unit())));
     let (mut routing, mut improved) = (start.clone(), false);
     for index in 0..routing.gather() {
         let utilisations = Utilisations::of(instance, &routing.subflows, index);
         let subflow = &mut routing.subflows[index];
         let ceiling = utilisations.present_ceiling(instance, subflow);
         let weights = blend.weigh(instance, utilisations, ceiling, |_| 1.0);
-        let mut descent = Descent {
+        let mut descent = TreeDescent {
             instance,
             tree: Rewiring::new(instance, &subflow.tree, weights),
             nodes: Vec::new(),
@@ -65,7 +72,7 @@ fn lighten(start: &Routing, instance: &Instance, worker: &mut Worker) -> Option<
     improved.then_some(routing)
 }
 
-struct Descent<'a> {
+struct TreeDescent<'a> {
     instance: &'a Instance,
     tree: Rewiring<'a>,
     nodes: Vec<usize>,
@@ -74,7 +81,7 @@ struct Descent<'a> {
     climbs: u64,
 }
 
-impl Descent<'_> {
+impl TreeDescent<'_> {
     /// Goes round the nodes until none offers a gain; true if any did.
     fn run(&mut self, worker: &mut Worker) -> bool {
         let count = self.instance.network.node_count();

@@ -4,7 +4,7 @@ use heurikit_framework::elementary::powi;
 use heurikit_framework::prelude::*;
 
 use crate::instance::Instance;
-use crate::instance::measure::Measure;
+use crate::instance::measure::RoutingObjective;
 use crate::routing::Subflow;
 
 /// What a link above the ceiling weighs at least, where a usual link weighs about 1. It is taken
@@ -44,7 +44,7 @@ impl Utilisations {
 
     /// The ceiling under which the tree of `subflow` gets no worse in utilisation.
     pub fn present_ceiling(&self, instance: &Instance, subflow: &Subflow) -> f64 {
-        if !instance.minimises(Measure::MaxUtilisation) {
+        if !instance.minimises(RoutingObjective::MaxUtilisation) {
             return 1.0;
         }
         subflow.tree.links().map(|link| self.0[link]).fold(0.0, f64::max).min(1.0)
@@ -52,7 +52,7 @@ impl Utilisations {
 
     /// A ceiling from the lowest that any tree can keep under, up to the capacity.
     pub fn random_ceiling(&self, instance: &Instance, rng: &mut Rng) -> f64 {
-        if !instance.minimises(Measure::MaxUtilisation) || rng.chance(0.25) {
+        if !instance.minimises(RoutingObjective::MaxUtilisation) || rng.chance(0.25) {
             return 1.0;
         }
         let lowest = instance.bottleneck(|link| self.0[link]);
@@ -63,7 +63,7 @@ impl Utilisations {
 
 /// What a tree is built for.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Blend {
+pub(super) struct LinkWeighting {
     per_hop: f64,
     per_delay: f64,
     per_cost: f64,
@@ -72,7 +72,7 @@ pub(super) struct Blend {
     pub depth: f64,
 }
 
-impl Blend {
+impl LinkWeighting {
     /// One of the objectives, or a random blend of them all.
     pub fn random(instance: &Instance, rng: &mut Rng) -> Self {
         let objectives = &instance.objectives;
@@ -85,19 +85,28 @@ impl Blend {
     }
 
     /// The objectives, each with its share of attention.
-    pub fn of(shares: impl Iterator<Item = (Measure, f64)>) -> Self {
+    pub fn of(shares: impl Iterator<Item = (RoutingObjective, f64)>) -> Self {
         let (mut blend, mut total) = (Self::default(), 0.0);
         for (measure, share) in shares {
             // Short trees have few links to overload, so that is all utilisation asks of the weights.
-            let share = if measure == Measure::MaxUtilisation { TIE_BREAK } else { share };
+            let share = if measure == RoutingObjective::MaxUtilisation { TIE_BREAK } else { share };
             match measure {
-                Measure::MeanDelay | Measure::MaxDelay => blend.per_delay += share,
-                Measure::MeanHops | Measure::Bandwidth | Measure::MaxUtilisation => {
+                RoutingObjective::MeanDelay | RoutingObjective::MaxDelay => {
+                    blend.per_delay += share
+                }
+                RoutingObjective::MeanHops
+                | RoutingObjective::Bandwidth
+                | RoutingObjective::MaxUtilisation => {
                     blend.per_hop += share;
                 }
-                Measure::Cost => blend.per_cost += share,
+                RoutingObjective::Cost => blend.per_cost += share,
             }
-            if matches!(measure, Measure::MeanDelay | Measure::MaxDelay | Measure::MeanHops) {
+            if matches!(
+                measure,
+                RoutingObjective::MeanDelay
+                    | RoutingObjective::MaxDelay
+                    | RoutingObjective::MeanHops
+            ) {
                 blend.depth += share;
             }
             total += share;

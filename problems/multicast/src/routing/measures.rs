@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::instance::Instance;
-use crate::instance::measure::{Measure, tidy};
+use crate::instance::measure::{RoutingObjective, tidy};
 use crate::routing::{Routing, for_each_load};
 
 /// Every measure of a routing.
@@ -39,13 +39,13 @@ impl Measures {
         Self { values: values.map(tidy), violation: tidy(violation), trees: trees.len() }
     }
 
-    pub fn get(&self, measure: Measure) -> f64 {
+    pub fn get(&self, measure: RoutingObjective) -> f64 {
         self.values[measure as usize]
     }
 
     /// Whether these violate less than `other`, or as much and are better in some of the
     /// `objectives` and worse in none.
-    pub fn dominate(&self, other: &Self, objectives: &[Measure]) -> bool {
+    pub fn dominate(&self, other: &Self, objectives: &[RoutingObjective]) -> bool {
         if self.violation != other.violation {
             return self.violation < other.violation;
         }

@@ -36,7 +36,7 @@ pub struct Routing {
 }
 
 /// The distinct trees that carry something, each with its whole flow.
-pub(crate) type InUse<'a> = SmallVec<[(&'a Tree, f64); 4]>;
+pub(crate) type LoadedTrees<'a> = SmallVec<[(&'a Tree, f64); 4]>;
 
 impl Routing {
     /// `subflows`, of which there is at least one, filled up with idle ones.
@@ -57,8 +57,8 @@ impl Routing {
         &mut self.subflows
     }
 
-    pub(crate) fn in_use(&self) -> InUse<'_> {
-        let mut used = InUse::new();
+    pub(crate) fn in_use(&self) -> LoadedTrees<'_> {
+        let mut used = LoadedTrees::new();
         for Subflow { flow, tree } in self.subflows.iter().filter(|subflow| subflow.flow > 0.0) {
             match used.iter_mut().find(|(known, _)| *known == tree) {
                 Some((_, total)) => *total += flow,

@@ -10,7 +10,7 @@ use serde_json::{Map, Value, json};
 
 use super::simulation::{Simulation, Traffic};
 use super::state::NetworkState;
-use crate::instance::measure::{Measure, tidy};
+use crate::instance::measure::{RoutingObjective, tidy};
 use crate::routing::measures::Measures;
 
 /// The points of a curve in the report.
@@ -18,7 +18,7 @@ const MOST_POINTS: usize = 1_000;
 
 /// Tables 3 and 4, for one algorithm. A share of nothing is `None`.
 #[derive(Serialize)]
-struct Summary<'a> {
+struct RouterSummary<'a> {
     name: &'a str,
     trees: usize,
     accepted: usize,
@@ -37,7 +37,7 @@ struct Summary<'a> {
 
 /// Table 2, for two algorithms. The four shares sum to 100.
 #[derive(Serialize)]
-struct Comparison<'a> {
+struct DominanceShares<'a> {
     name: String,
     first: &'a str,
     second: &'a str,
@@ -59,13 +59,14 @@ fn shown(percent: Option<f64>) -> String {
 fn of(study: &Traffic, simulation: &Simulation, seed: u64) -> Findings {
     let objectives = &study.base.objectives;
     let states = study.routers.iter().zip(&simulation.states);
-    let summaries: Vec<_> =
-        states.map(|(own, state)| Summary::new(&own.name, own.trees, state, objectives)).collect();
+    let summaries: Vec<_> = states
+        .map(|(own, state)| RouterSummary::new(&own.name, own.trees, state, objectives))
+        .collect();
     let named: Vec<_> =
         summaries.iter().map(|summary| summary.name).zip(&simulation.states).collect();
     let pairs = (0..named.len()).flat_map(|second| (0..second).map(move |first| [first, second]));
     let comparisons: Vec<_> =
-        pairs.map(|pair| Comparison::new(pair.map(|at| named[at]), objectives)).collect();
+        pairs.map(|pair| DominanceShares::new(pair.map(|at| named[at]), objectives)).collect();
 
     let mut findings = Findings::default();
     findings.json =
@@ -80,11 +81,16 @@ fn of(study: &Traffic, simulation: &Simulation, seed: u64) -> Findings {
     findings
 }
 
-impl<'a> Summary<'a> {
-    fn new(name: &'a str, trees: usize, state: &NetworkState, objectives: &[Measure]) -> Self {
+impl<'a> RouterSummary<'a> {
+    fn new(
+        name: &'a str,
+        trees: usize,
+        state: &NetworkState,
+        objectives: &[RoutingObjective],
+    ) -> Self {
         let (groups, accepted) = (state.routed.len(), state.accepted().count());
         let single = state.accepted().filter(|measures| measures.trees == 1).count();
-        let mean = |&measure: &Measure| {
+        let mean = |&measure: &RoutingObjective| {
             let total: f64 = state.accepted().map(|measures| measures.get(measure)).sum();
             (
                 measure.name().to_owned(),
@@ -106,10 +112,10 @@ impl<'a> Summary<'a> {
     }
 }
 
-impl<'a> Comparison<'a> {
+impl<'a> DominanceShares<'a> {
     fn new(
         [(first, ours), (second, theirs)]: [(&'a str, &NetworkState); 2],
-        objectives: &[Measure],
+        objectives: &[RoutingObjective],
     ) -> Self {
         let both = ours.routed.iter().zip(&theirs.routed).filter_map(|(a, b)| a.zip(*b));
         let count = |reservations: &dyn Fn(&Measures, &Measures) -> bool| {
@@ -160,8 +166,8 @@ fn log(study: &Traffic, simulation: &Simulation, seed: u64) -> String {
 fn summary(
     study: &Traffic,
     simulation: &Simulation,
-    summaries: &[Summary],
-    comparisons: &[Comparison],
+    summaries: &[RouterSummary],
+    comparisons: &[DominanceShares],
 ) -> String {
     let names = summaries.iter().map(|summary| summary.name.chars().count());
     let width = names.max().unwrap_or(0);
@@ -174,7 +180,7 @@ fn summary(
         format!("  {:width$}  {rejected:>11}  {single:>14}", summary.name)
     }));
     lines.extend(comparisons.iter().take(summaries.len()).map(|comparison| {
-        let (Comparison { first, second, .. }, [won, lost, indifferent, equal]) = (comparison, comparison.shares());
+        let (DominanceShares { first, second, .. }, [won, lost, indifferent, equal]) = (comparison, comparison.shares());
         format!("  {first} dominates {won}%, {second} {lost}%; indifferent {indifferent}%, equal {equal}%")
     }));
     let others = study.base.network.node_count() - 1;
@@ -191,7 +197,7 @@ fn captioned(title: &str, content: String, caption: &str) -> Figure {
     Figure::new(title, html! { (PreEscaped(content)) p.note { (caption) } }.into_string())
 }
 
-fn standings_figure(summaries: &[Summary], objectives: &[Measure]) -> Figure {
+fn standings_figure(summaries: &[RouterSummary], objectives: &[RoutingObjective]) -> Figure {
     let header = ["algorithm", "trees", "rejected, %", "single tree, %"];
     let mut table = Table::new(header.into_iter().chain(objectives.iter().map(|at| at.name())));
     let fewest = summaries.iter().map(|summary| summary.rejected).min();
@@ -223,7 +229,7 @@ fn rejections_figure(states: &[(&str, &NetworkState)], arrivals: &[f64]) -> Figu
     Figure::new("Rejections over time", chart.svg())
 }
 
-fn comparisons_figure(comparisons: &[Comparison]) -> Figure {
+fn comparisons_figure(comparisons: &[DominanceShares]) -> Figure {
     let shares = ["first dominates, %", "second dominates, %", "indifferent, %", "equal, %"];
     let mut table = Table::new(["first", "second"].into_iter().chain(shares));
     for comparison in comparisons {

@@ -13,7 +13,7 @@ use heurikit_framework::plugin::Either;
 use heurikit_framework::prelude::*;
 use heurikit_text::counted;
 pub use policy::{Candidate, Policy, PolicyKind};
-use router::{Entry, Preset, Router};
+use router::{Preset, Router, RouterSpec};
 use simulation::Traffic;
 use trace::TrafficModel;
 
@@ -47,7 +47,7 @@ pub(crate) struct TrafficSpec {
     stay: f64,
     /// The algorithms to compare: each a name, or a table with a `name` and an `algorithm`.
     #[param(non_empty, toml = "['mma2', 'mmma', 'best']")]
-    algorithms: Vec<Either<Preset, Entry>>,
+    algorithms: Vec<Either<Preset, RouterSpec>>,
     /// When the search for one group ends.
     #[param(toml = "{ iterations = 25 }")]
     stop: Stop,
@@ -73,7 +73,7 @@ impl Spec<kind::Study> for TrafficSpec {
             let cause = format!("the limit is {MOST_ALGORITHMS} algorithms");
             return Err(Error::parameter("algorithms", cause));
         }
-        let router = |listed: &Either<Preset, Entry>| {
+        let router = |listed: &Either<Preset, RouterSpec>| {
             let entry = match listed {
                 Either::First(preset) => preset.entry()?,
                 Either::Second(entry) => entry.clone(),

@@ -6,8 +6,8 @@ use heurikit_framework::prelude::*;
 
 use super::policy::{Candidate, Policy, PolicyKind};
 use super::state::{Admission, NetworkState, Reservation};
-use super::trace::Group;
-use crate::instance::measure::Measure;
+use super::trace::MulticastGroup;
+use crate::instance::measure::RoutingObjective;
 use crate::instance::{Instance, MOST_TREES};
 use crate::problem::Multicast;
 use crate::routing::measures::Measures;
@@ -48,7 +48,7 @@ const MOACO: &str = r#"{ type = "aco", ants = 8, colonies = 6, deposit = "archiv
     local_search = "steiner_descent", archive = { type = "capped", capacity = 2_000 } }"#;
 
 impl Preset {
-    pub(super) fn entry(self) -> Result<Entry> {
+    pub(super) fn entry(self) -> Result<RouterSpec> {
         let (name, algorithm, trees) = match self {
             Self::Mma2 => ("mma2", MMMA, Some(1)),
             Self::Mmma => ("mmma", MMMA, None),
@@ -57,12 +57,12 @@ impl Preset {
             Self::MinimumHop => ("minimum_hop", "minimum_hop", Some(1)),
         };
         let algorithm = Slot::parse(algorithm)?;
-        Ok(Entry { name: name.to_owned(), algorithm, trees, stop: None, policy: None })
+        Ok(RouterSpec { name: name.to_owned(), algorithm, trees, stop: None, policy: None })
     }
 }
 
 #[parameters]
-pub(super) struct Entry {
+pub(super) struct RouterSpec {
     /// The name in results.
     pub(super) name: String,
     /// The search that routes each group.
@@ -88,7 +88,7 @@ impl Router {
     /// Binds `entry`, with the study's `stop` and `policy` where it has none. `problem` serves to
     /// show now, and not at the first group, whether the algorithm fits.
     pub fn new(
-        entry: Entry,
+        entry: RouterSpec,
         stop: &Stop,
         policy: &Slot<PolicyKind>,
         problem: &BoundProblem,
@@ -108,7 +108,7 @@ impl Router {
     /// with no result, if the study's own `worker` runs out of time.
     pub fn route(
         &self,
-        group: &Group,
+        group: &MulticastGroup,
         base: &Instance,
         state: &NetworkState,
         worker: &Worker,
@@ -144,7 +144,7 @@ impl Router {
     fn admit(
         &self,
         front: &[Candidate],
-        group: &Group,
+        group: &MulticastGroup,
         instance: &Instance,
     ) -> Result<(Measures, Reservation)> {
         let chosen = front.get(self.policy.choose(front));
@@ -158,6 +158,6 @@ impl Router {
 
 fn candidate<'a>(member: &'a Individual, instance: &Instance) -> Option<Candidate<'a>> {
     let routing = member.solution().get()?;
-    let utilisation = Measures::of(routing, instance).get(Measure::MaxUtilisation);
+    let utilisation = Measures::of(routing, instance).get(RoutingObjective::MaxUtilisation);
     Some(Candidate { routing, objectives: member.score().costs(), utilisation })
 }

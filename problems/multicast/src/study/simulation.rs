@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::router::Router;
 use super::state::NetworkState;
-use super::trace::{Group, TrafficModel};
+use super::trace::{MulticastGroup, TrafficModel};
 use crate::instance::Instance;
 
 pub(super) struct Traffic {
@@ -25,7 +25,7 @@ pub(super) struct Simulation {
 }
 
 impl Traffic {
-    pub fn group(&self, simulation: &Simulation, seed: u64, index: usize) -> Group {
+    pub fn group(&self, simulation: &Simulation, seed: u64, index: usize) -> MulticastGroup {
         self.load.group(self.base.network(), seed, index, simulation.arrivals[index])
     }
 }

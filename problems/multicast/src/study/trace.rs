@@ -21,7 +21,7 @@ pub(super) struct TrafficModel {
     pub sources: Vec<usize>,
 }
 
-pub(super) struct Group {
+pub(super) struct MulticastGroup {
     pub request: Request,
     pub arrives: f64,
     pub leaves: f64,
@@ -39,7 +39,13 @@ impl TrafficModel {
     }
 
     /// The group that is the `index`-th to arrive. It depends on no algorithm.
-    pub fn group(&self, network: &Network, seed: u64, index: usize, arrives: f64) -> Group {
+    pub fn group(
+        &self,
+        network: &Network,
+        seed: u64,
+        index: usize,
+        arrives: f64,
+    ) -> MulticastGroup {
         let mut rng = Rng::at(seed, &[GROUPS, index as u64]);
         let source = self.sources[rng.below(self.sources.len())];
         let mut destinations = network.reached_from(source);
@@ -49,7 +55,7 @@ impl TrafficModel {
         destinations.sort_unstable();
         let demand = self.demand[0] + rng.unit() * (self.demand[1] - self.demand[0]);
         let leaves = arrives - self.stay * ln(1.0 - rng.unit());
-        Group {
+        MulticastGroup {
             request: Request { source, destinations, demand },
             arrives,
             leaves,

@@ -46,7 +46,9 @@ fn exact_front(instance: &Instance) -> Vec<Vec<f64>> {
 fn assert_exact(seeds: std::ops::Range<u64>, nodes: usize, evaluations: u64) {
     let (mut points, mut missed) = (0, Vec::new());
     for seed in seeds {
-        let objectives = [&Measure::ALL[..5], &Measure::ALL, &Measure::ALL[5..]][seed as usize % 3];
+        let objectives =
+            [&RoutingObjective::ALL[..5], &RoutingObjective::ALL, &RoutingObjective::ALL[5..]]
+                [seed as usize % 3];
         let instance = random_instance(nodes, 1, objectives, &mut Rng::new(seed));
         let (exact, outcome) = (exact_front(&instance), solve("best", &instance, evaluations));
         let found: Vec<_> =
@@ -77,11 +79,17 @@ fn with_one_tree_best_finds_the_exact_front_of_larger_networks() {
 }
 
 /// Disjoint paths of two links from a source to a hub, which has room to both destinations.
-fn parallel_paths(capacities: &[f64], trees: usize, objectives: &[Measure]) -> Arc<Instance> {
+fn parallel_paths(
+    capacities: &[f64],
+    trees: usize,
+    objectives: &[RoutingObjective],
+) -> Arc<Instance> {
     let mut builder = NetworkBuilder::default();
     let mut link = |from: &str, to: &str, capacity: f64| {
         let (from, to) = (builder.mention(from).unwrap(), builder.mention(to).unwrap());
-        builder.connect(Edge { from, to, capacity: Some(capacity), ..Edge::default() }).unwrap();
+        builder
+            .connect(WrittenLink { from, to, capacity: Some(capacity), ..WrittenLink::default() })
+            .unwrap();
     };
     [("hub", "x"), ("hub", "y")].into_iter().for_each(|(from, to)| link(from, to, 1000.0));
     for (path, &capacity) in capacities.iter().enumerate() {
@@ -98,7 +106,9 @@ fn parallel_paths(capacities: &[f64], trees: usize, objectives: &[Measure]) -> A
 
 #[test]
 fn a_demand_that_no_tree_can_carry_is_split() {
-    for objectives in [&Measure::ALL[..5], &Measure::ALL[5..], &Measure::ALL[2..3]] {
+    for objectives in
+        [&RoutingObjective::ALL[..5], &RoutingObjective::ALL[5..], &RoutingObjective::ALL[2..3]]
+    {
         let trees_used = |recipe, capacities: &[f64], trees| {
             let outcome = solve(recipe, &parallel_paths(capacities, trees, objectives), 3_000);
             let routing = outcome.front[0].solution().get::<Routing>().unwrap();
@@ -120,7 +130,7 @@ fn a_demand_that_no_tree_can_carry_is_split() {
 #[test]
 fn descent_ends_where_every_link_is_overloaded() {
     for seed in 0..2 {
-        let roomy = random_instance(300, 1, &Measure::ALL[5..], &mut Rng::new(seed));
+        let roomy = random_instance(300, 1, &RoutingObjective::ALL[5..], &mut Rng::new(seed));
         let request = Request { demand: 1000.0, ..roomy.request.clone() };
         let (network, traffic) = (Arc::clone(&roomy.network), roomy.traffic.clone());
         let instance = Instance::new(network, traffic, request, 1, roomy.objectives.clone());

@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 
 use heurikit_framework::prelude::*;
 
-use crate::instance::builder::{Assumptions, Edge, NetworkBuilder};
-use crate::instance::measure::Measure;
+use crate::instance::builder::{Assumptions, NetworkBuilder, WrittenLink};
+use crate::instance::measure::RoutingObjective;
 use crate::instance::{Instance, Request};
 use crate::problem::Multicast;
 
@@ -17,7 +17,7 @@ use crate::problem::Multicast;
 fn random_instance(
     nodes: usize,
     trees: usize,
-    objectives: &[Measure],
+    objectives: &[RoutingObjective],
     rng: &mut Rng,
 ) -> Arc<Instance> {
     let mut builder = NetworkBuilder::default();
@@ -30,7 +30,7 @@ fn random_instance(
         let mut draw = |least: usize, count| Some((least + rng.below(count)) as f64);
         let (capacity, traffic, delay, cost) =
             (draw(80, 200), draw(0, 60), draw(0, 20), draw(0, 9));
-        builder.connect(Edge { from, to, one_way, capacity, delay, traffic, cost }).unwrap();
+        builder.connect(WrittenLink { from, to, one_way, capacity, delay, traffic, cost }).unwrap();
     }
     let mut destinations: Vec<usize> = (1..nodes).collect();
     rng.shuffle(&mut destinations);
@@ -43,7 +43,7 @@ fn instance(
     builder: NetworkBuilder,
     request: Request,
     trees: usize,
-    objectives: &[Measure],
+    objectives: &[RoutingObjective],
 ) -> Arc<Instance> {
     let given = Assumptions {
         capacity: 100.0,

@@ -40,7 +40,12 @@ fn audit(routing: &Routing, instance: &Instance) {
     assert!(is_close(distinct.iter().map(|(_, flow)| flow).sum(), instance.request.demand));
     let ((values, overload), measures) =
         (score(instance, &distinct), Measures::of(routing, instance));
-    assert!(Measure::ALL.iter().zip(values).all(|(&at, value)| is_close(measures.get(at), value)));
+    assert!(
+        RoutingObjective::ALL
+            .iter()
+            .zip(values)
+            .all(|(&at, value)| is_close(measures.get(at), value))
+    );
     assert!(is_close(measures.violation, overload) && measures.trees == distinct.len());
 }
 
@@ -97,7 +102,7 @@ impl Algorithm for RandomWalk {
 fn every_operator_yields_valid_pruned_trees() {
     for seed in 0..120 {
         let rng = &mut Rng::new(seed);
-        let mut objectives = Measure::ALL;
+        let mut objectives = RoutingObjective::ALL;
         rng.shuffle(&mut objectives);
         let (nodes, trees, count) = (2 + rng.below(20), 1 + rng.below(5), 1 + rng.below(6));
         let instance = random_instance(nodes, trees, &objectives[..count], rng);
@@ -111,11 +116,11 @@ fn every_operator_yields_valid_pruned_trees() {
 fn no_split_on_a_grid_beats_the_exact_one() {
     for seed in 0..200 {
         let rng = &mut Rng::new(seed);
-        let instance = random_instance(9, 2 + rng.below(2), &Measure::ALL, rng);
+        let instance = random_instance(9, 2 + rng.below(2), &RoutingObjective::ALL, rng);
         let mut routing = Routing::random(&instance, rng);
         let mut exact = routing.clone();
         split_exactly(&mut exact, &instance);
-        let least = Measures::of(&exact, &instance).get(Measure::MaxUtilisation);
+        let least = Measures::of(&exact, &instance).get(RoutingObjective::MaxUtilisation);
         for grid in 0..12 * 12 * 12 {
             let shares = [grid % 12, grid / 12 % 12, grid / 144].map(|share| f64::from(share + 1));
             routing
@@ -124,7 +129,8 @@ fn no_split_on_a_grid_beats_the_exact_one() {
                 .zip(shares)
                 .for_each(|(subflow, share)| subflow.flow = share);
             routing.normalise(instance.request.demand);
-            let utilisation = Measures::of(&routing, &instance).get(Measure::MaxUtilisation);
+            let utilisation =
+                Measures::of(&routing, &instance).get(RoutingObjective::MaxUtilisation);
             assert!(least <= utilisation * (1.0 + 1e-6), "seed {seed}: {least} > {utilisation}");
         }
     }
@@ -134,7 +140,7 @@ fn no_split_on_a_grid_beats_the_exact_one() {
 fn the_distance_ignores_the_order_of_trees_and_counts_links() {
     let rng = &mut Rng::new(1);
     for trees in [1, 2, 3].repeat(30) {
-        let instance = random_instance(12, trees, &Measure::ALL, rng);
+        let instance = random_instance(12, trees, &RoutingObjective::ALL, rng);
         let distance = problem(&instance).distance().unwrap();
         let between = |a: &Routing, b: &Routing| {
             distance.between(&AnySolution::new(a.clone()), &AnySolution::new(b.clone()))

@@ -10,35 +10,35 @@ use crate::instance::face::Face;
 use crate::instance::machine::{State, bits_for};
 
 /// An encoded machine.
-pub(crate) struct Decomposition<'a> {
+pub(crate) struct EncodedMachine<'a> {
     pub(crate) instance: &'a Instance,
     pub(crate) encoding: &'a Encoding,
-    pub(crate) parts: Vec<Part>,
+    pub(crate) parts: Vec<NextStateBits>,
 }
 
 /// The next-state bits in one state.
-pub(crate) struct Part {
+pub(crate) struct NextStateBits {
     pub(crate) state: State,
     pub(crate) successors: Vec<State>,
     /// The bits that depend on the state alone. With no successor, all are taken to be 0.
     pub(crate) face: Face,
 }
 
-impl<'a> Decomposition<'a> {
+impl<'a> EncodedMachine<'a> {
     pub(crate) fn new(instance: &'a Instance, encoding: &'a Encoding) -> Self {
         let part = |(state, successors): (State, Vec<State>)| {
             let face = match successors.is_empty() {
                 true => Face::empty(instance.bits).with(0),
                 false => instance.face(&successors, encoding),
             };
-            Part { state, successors, face }
+            NextStateBits { state, successors, face }
         };
         let parts = (0..).zip(instance.machine.successors()).map(part).collect();
         Self { instance, encoding, parts }
     }
 
     /// The code of `to` that the transitions of `part` lead to.
-    pub(crate) fn next_code(&self, part: &Part, to: State) -> Code {
+    pub(crate) fn next_code(&self, part: &NextStateBits, to: State) -> Code {
         let codes = self.encoding.codes(to);
         codes.iter().copied().find(|&code| part.face.holds(code)).unwrap_or(codes[0])
     }
@@ -54,7 +54,7 @@ impl<'a> Decomposition<'a> {
     }
 
     /// The next state as a cube, with `x` where the inputs decide.
-    fn pattern(&self, Part { face, .. }: &Part) -> String {
+    fn pattern(&self, NextStateBits { face, .. }: &NextStateBits) -> String {
         let letter = |(_, bit)| match (face.fixed() & bit, face.ones() & bit) {
             (0, _) => 'x',
             (_, 0) => '0',
@@ -64,7 +64,7 @@ impl<'a> Decomposition<'a> {
     }
 
     /// What a state adds to the weight, and the most that it could.
-    pub(crate) fn weight_and_bound(&self, part: &Part) -> (u32, u32) {
+    pub(crate) fn weight_and_bound(&self, part: &NextStateBits) -> (u32, u32) {
         match part.successors.len() {
             0 | 1 => (0, 0),
             count => (part.face.weight(), self.instance.bits - bits_for(count)),
@@ -86,7 +86,7 @@ impl<'a> Decomposition<'a> {
 
     /// The breakdown for `heurikit evaluate`.
     pub(crate) fn details(&self) -> Map<String, Value> {
-        let entry = |part: &Part| {
+        let entry = |part: &NextStateBits| {
             let (weight, bound) = self.weight_and_bound(part);
             let entry = json!({
                 "next_state": self.pattern(part),

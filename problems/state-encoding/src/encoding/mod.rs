@@ -71,14 +71,14 @@ impl Encoding {
 
 /// An encoding in the making, in which some states have no code yet.
 #[derive(Clone)]
-pub(crate) struct Partial<'a> {
+pub(crate) struct PartialEncoding<'a> {
     instance: &'a Instance,
     encoding: Encoding,
     /// A bit for each code.
     taken: SmallVec<[u64; 4]>,
 }
 
-impl<'a> Partial<'a> {
+impl<'a> PartialEncoding<'a> {
     pub(crate) fn new(instance: &'a Instance) -> Self {
         let encoding = Encoding((0..instance.state_count()).map(|_| Codes::new()).collect());
         Self { instance, encoding, taken: smallvec![0; instance.code_count().div_ceil(64)] }

@@ -8,7 +8,7 @@ use heurikit_text::{counted, normalised};
 use serde_json::Value;
 
 use super::{check_one_machine, opens_with, statements};
-use crate::encoding::{Code, Encoding, Partial};
+use crate::encoding::{Code, Encoding, PartialEncoding};
 use crate::instance::Instance;
 use crate::instance::machine::{Machine, State};
 
@@ -41,18 +41,18 @@ impl<'a> StateNames<'a> {
     }
 }
 
-struct Reader<'a> {
+struct CodeReader<'a> {
     instance: &'a Instance,
     names: StateNames<'a>,
-    partial: Partial<'a>,
+    partial: PartialEncoding<'a>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> CodeReader<'a> {
     fn new(instance: &'a Instance) -> Self {
         Self {
             instance,
             names: StateNames::new(&instance.machine),
-            partial: Partial::new(instance),
+            partial: PartialEncoding::new(instance),
         }
     }
 
@@ -85,7 +85,7 @@ pub(crate) fn read(instance: &Instance, text: &Text) -> Result<Encoding> {
     }
     check_one_machine(text)?;
     let holds_machine = statements(text).any(|(_, words)| opens_with(&words, ".i"));
-    let mut reader = Reader::new(instance);
+    let mut reader = CodeReader::new(instance);
     for (line, words) in statements(text) {
         match (opens_with(&words, ".code"), &words[1..]) {
             (true, [name, binary]) => reader
@@ -110,7 +110,7 @@ pub(crate) fn write(instance: &Instance, encoding: &Encoding) -> String {
 pub(crate) fn from_json(instance: &Instance, json: Value) -> Result<Encoding> {
     let table: BTreeMap<String, Either<String, Vec<String>>> = serde_json::from_value(json)
         .map_err(|_| Error::input("an encoding lists each state's codes: { \"a1\": [\"010\"] }"))?;
-    let mut reader = Reader::new(instance);
+    let mut reader = CodeReader::new(instance);
     for (name, codes) in &table {
         match codes {
             Either::First(code) => reader.add(name, code)?,

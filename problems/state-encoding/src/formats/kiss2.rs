@@ -22,15 +22,15 @@ const NO_RESET: &str = "s-1";
 const KNOWN: [&str; 6] = [".i", ".o", ".p", ".s", ".r", ".e"];
 
 /// A value from the header, with its line.
-type Declared<'a, T> = Option<(T, Line<'a>)>;
+type Directive<'a, T> = Option<(T, Line<'a>)>;
 
 #[derive(Default)]
-struct Header<'a> {
-    inputs: Declared<'a, usize>,
-    outputs: Declared<'a, usize>,
-    rows: Declared<'a, usize>,
-    states: Declared<'a, usize>,
-    reset: Declared<'a, &'a str>,
+struct KissHeader<'a> {
+    inputs: Directive<'a, usize>,
+    outputs: Directive<'a, usize>,
+    rows: Directive<'a, usize>,
+    states: Directive<'a, usize>,
+    reset: Directive<'a, &'a str>,
 }
 
 /// The machine in `text`, with notes on what is odd about it.
@@ -42,7 +42,7 @@ pub(crate) fn read(text: &Text) -> Result<(Machine, Vec<String>)> {
             "a KISS2 row is an input cube, a present state, a next state and an output cube",
         ));
     };
-    let width = |declared: Declared<usize>, field: usize| match declared {
+    let width = |declared: Directive<usize>, field: usize| match declared {
         Some((width, _)) => width,
         None => first.get(field).map_or(0, |cube| cube.chars().count()),
     };
@@ -52,7 +52,7 @@ pub(crate) fn read(text: &Text) -> Result<(Machine, Vec<String>)> {
     let table = |any_is_a_name| {
         let (name, states, transitions) = (name.to_string(), Vec::new(), Vec::new());
         let machine = Machine { name, inputs, outputs, states, reset: Some(0), transitions };
-        let mut table = Table { machine, numbers: BTreeMap::new(), any_is_a_name };
+        let mut table = TransitionTable { machine, numbers: BTreeMap::new(), any_is_a_name };
         rows.iter().try_for_each(|(line, words)| table.add(line, words)).map(|()| table.machine)
     };
     let mut machine = table(false)?;
@@ -91,13 +91,13 @@ pub(crate) fn read(text: &Text) -> Result<(Machine, Vec<String>)> {
     Ok((machine, notes))
 }
 
-type Row<'a> = (Line<'a>, Vec<&'a str>);
+type KissRow<'a> = (Line<'a>, Vec<&'a str>);
 
 /// Tells the header from the rows. In a BLIF file, only the KISS2 section counts.
-fn split(text: &Text) -> Result<(Header<'_>, Vec<Row<'_>>)> {
+fn split(text: &Text) -> Result<(KissHeader<'_>, Vec<KissRow<'_>>)> {
     check_one_machine(text)?;
     let start = statements(text).position(|(_, words)| opens_with(&words, ".start_kiss"));
-    let (mut header, mut rows, mut has_ended) = (Header::default(), Vec::new(), false);
+    let (mut header, mut rows, mut has_ended) = (KissHeader::default(), Vec::new(), false);
     for (line, words) in statements(text).skip(start.map_or(0, |start| start + 1)) {
         let directive = words[0].starts_with('.').then(|| words[0].to_ascii_lowercase());
         let value = || match words[..] {
@@ -133,7 +133,7 @@ fn split(text: &Text) -> Result<(Header<'_>, Vec<Row<'_>>)> {
     Ok((header, rows))
 }
 
-fn declare<'a, T: PartialEq>(slot: &mut Declared<'a, T>, value: T, line: Line<'a>) -> Result<()> {
+fn declare<'a, T: PartialEq>(slot: &mut Directive<'a, T>, value: T, line: Line<'a>) -> Result<()> {
     match slot {
         Some((earlier, first)) if *earlier != value => {
             Err(line.error(format!("this contradicts line {}", first.number)))
@@ -145,13 +145,13 @@ fn declare<'a, T: PartialEq>(slot: &mut Declared<'a, T>, value: T, line: Line<'a
     }
 }
 
-struct Table<'a> {
+struct TransitionTable<'a> {
     machine: Machine,
     numbers: BTreeMap<&'a str, State>,
     any_is_a_name: bool,
 }
 
-impl<'a> Table<'a> {
+impl<'a> TransitionTable<'a> {
     fn add(&mut self, line: &Line, words: &[&'a str]) -> Result<()> {
         let Machine { inputs, outputs, .. } = self.machine;
         let fields = ["input cube", "present state", "next state", "output cube"];
@@ -222,7 +222,7 @@ fn check_size(machine: &Machine) -> Result<(), String> {
 }
 
 /// Fails where a count in the header betrays a lost row or a misspelt state, and notes the rest.
-fn check_counts(header: &Header, machine: &Machine) -> Result<Vec<String>> {
+fn check_counts(header: &KissHeader, machine: &Machine) -> Result<Vec<String>> {
     let mut notes = Vec::new();
     let (rows, states) = (machine.transitions.len(), machine.states.len());
     if let Some((declared, line)) = header.rows.filter(|&(declared, _)| declared != rows) {

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use crate::encoding::decomposition::Decomposition;
-use crate::logic::{Cube, Equation};
+use crate::encoding::decomposition::EncodedMachine;
+use crate::logic::{Equation, ProductTerm};
 
 /// The inputs and the present state give the next state and the outputs.
 ///
 /// Without `equations` it is the table, of type `fr`, which has KISS2's meaning: 1 and 0 are
 /// required, and whatever no row fixes is free. With them it is their products, of type `f`.
-pub(crate) fn write(encoded: &Decomposition, equations: Option<&[Equation]>) -> String {
+pub(crate) fn write(encoded: &EncodedMachine, equations: Option<&[Equation]>) -> String {
     let machine = &encoded.instance.machine;
     let bits = encoded.instance.bits as usize;
     let (kind, rows) = match equations {
@@ -32,7 +32,7 @@ pub(crate) fn write(encoded: &Decomposition, equations: Option<&[Equation]>) -> 
     )
 }
 
-fn table(encoded: &Decomposition) -> Vec<String> {
+fn table(encoded: &EncodedMachine) -> Vec<String> {
     let (instance, mut rows) = (encoded.instance, Vec::new());
     for (part, transitions) in encoded.parts.iter().zip(instance.machine.rows_by_state()) {
         for present in encoded.codes(part.state) {
@@ -60,7 +60,7 @@ fn products(equations: &[Equation], bits: usize, inputs: usize) -> Vec<String> {
             .iter()
             .for_each(|&cube| users.entry(cube).or_insert_with(none)[signal] = '1');
     }
-    let row = |(cube, signals): (Cube, Vec<char>)| {
+    let row = |(cube, signals): (ProductTerm, Vec<char>)| {
         let variables = (bits..bits + inputs).chain(0..bits);
         let values =
             variables.map(|variable| ['-', '1', '0', '-'][(cube >> (2 * variable) & 3) as usize]);

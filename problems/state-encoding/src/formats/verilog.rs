@@ -1,12 +1,12 @@
 //! The encoded machine as synthesisable Verilog-2001, split into the paper's two sub-circuits.
 
 use crate::encoding::Code;
-use crate::encoding::decomposition::{Decomposition, Part};
+use crate::encoding::decomposition::{EncodedMachine, NextStateBits};
 use crate::instance::machine::{State, Transition};
-use crate::logic::{Cube, Equation};
+use crate::logic::{Equation, ProductTerm};
 
 /// With `equations`, the logic is those in place of the table.
-pub(crate) fn write(encoded: &Decomposition, equations: Option<&[Equation]>) -> String {
+pub(crate) fn write(encoded: &EncodedMachine, equations: Option<&[Equation]>) -> String {
     let mut module = Module { encoded, text: String::new() };
     module.ports(if equations.is_some() { "wire" } else { "reg" });
     module.codes();
@@ -33,7 +33,7 @@ pub(crate) fn write(encoded: &Decomposition, equations: Option<&[Equation]>) -> 
 }
 
 struct Module<'a> {
-    encoded: &'a Decomposition<'a>,
+    encoded: &'a EncodedMachine<'a>,
     text: String,
 }
 
@@ -94,7 +94,7 @@ impl Module<'_> {
     fn equations(&mut self, equations: &[Equation]) {
         let (bits, inputs) =
             (self.encoded.instance.bits as usize, self.encoded.instance.machine.inputs);
-        let product = |&cube: &Cube| {
+        let product = |&cube: &ProductTerm| {
             let literals = (0..2 * (bits + inputs)).filter(|literal| cube >> literal & 1 == 1).map(
                 |literal| {
                     let (sign, variable) = (["", "~"][literal % 2], literal / 2);
@@ -157,7 +157,7 @@ impl Module<'_> {
     }
 
     /// Rows may overlap, each fixing other outputs, so they are ORed and have no priority.
-    fn transition(&mut self, part: &Part, row: &Transition) {
+    fn transition(&mut self, part: &NextStateBits, row: &Transition) {
         let next = row.to.map_or(0, |to| self.encoded.next_code(part, to)) & !part.face.fixed();
         let mut actions = String::new();
         if next != 0 {

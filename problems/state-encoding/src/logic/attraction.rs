@@ -18,7 +18,7 @@ const MOST_ROWS: usize = 4_000;
 const REASONS: usize = 5;
 
 /// A weight for each pair of states, row by row.
-pub(crate) struct Weights {
+pub(crate) struct PairWeights {
     states: usize,
     weights: Vec<f32>,
 }
@@ -104,28 +104,28 @@ impl Attraction {
         Some(Self { states, reasons })
     }
 
-    fn mixed(&self, shares: [f32; REASONS]) -> Weights {
+    fn mixed(&self, shares: [f32; REASONS]) -> PairWeights {
         let weight = |pair: usize| {
             self.reasons.iter().zip(shares).map(|(weights, share)| share * weights[pair]).sum()
         };
-        Weights {
+        PairWeights {
             states: self.states,
             weights: (0..self.states * self.states).map(weight).collect(),
         }
     }
 
     /// All reasons alike.
-    pub(crate) fn even(&self) -> Weights {
+    pub(crate) fn even(&self) -> PairWeights {
         self.mixed([1.0; REASONS])
     }
 
     /// A random mixture. Which reason matters most varies from machine to machine.
-    pub(crate) fn random(&self, rng: &mut Rng) -> Weights {
+    pub(crate) fn random(&self, rng: &mut Rng) -> PairWeights {
         self.mixed([(); REASONS].map(|()| powi(rng.unit(), 3) as f32))
     }
 }
 
-impl Weights {
+impl PairWeights {
     fn row(&self, state: usize) -> &[f32] {
         &self.weights[state * self.states..][..self.states]
     }

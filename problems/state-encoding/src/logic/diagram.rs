@@ -5,13 +5,13 @@ use std::collections::HashMap;
 use std::hash::{BuildHasherDefault, Hasher};
 
 /// A Boolean function: twice the number of its node, plus 1 if it is complemented.
-pub(super) type Function = u32;
+pub(super) type BooleanFunction = u32;
 /// A product of literals. Bit `2v` is the variable `v`, and bit `2v + 1` its complement.
-pub(crate) type Cube = u128;
+pub(crate) type ProductTerm = u128;
 
-pub(super) const FALSE: Function = 0;
-pub(super) const TRUE: Function = 1;
-pub(crate) const MOST_VARIABLES: usize = Cube::BITS as usize / 2;
+pub(super) const FALSE: BooleanFunction = 0;
+pub(super) const TRUE: BooleanFunction = 1;
+pub(crate) const MOST_VARIABLES: usize = ProductTerm::BITS as usize / 2;
 /// The entries of all tables together, beyond which results mean nothing.
 const MOST_ENTRIES: usize = 6_000_000;
 
@@ -40,16 +40,16 @@ pub(super) fn pair(a: u32, b: u32) -> u64 {
 }
 
 #[derive(Clone, Copy)]
-struct Node {
+struct BddNode {
     variable: u32,
-    low: Function,
-    high: Function,
+    low: BooleanFunction,
+    high: BooleanFunction,
 }
 
 /// A sum of products, with the function that it is.
 #[derive(Clone, Copy)]
 pub(super) struct Cover {
-    pub(super) function: Function,
+    pub(super) function: BooleanFunction,
     pub(super) cubes: u32,
     /// Its entry among the splits, unless it is constant.
     split: u32,
@@ -57,9 +57,9 @@ pub(super) struct Cover {
 
 /// Functions and covers, each made once. Nothing that they give depends on what was made before.
 pub(super) struct Diagrams {
-    nodes: Vec<Node>,
-    unique: Memo<Function>,
-    conjunctions: Memo<Function>,
+    nodes: Vec<BddNode>,
+    unique: Memo<BooleanFunction>,
+    conjunctions: Memo<BooleanFunction>,
     covers: Memo<Cover>,
     /// A variable, and the cubes that have it, that have its complement, and that have neither.
     splits: Vec<(u32, [Cover; 3])>,
@@ -67,7 +67,7 @@ pub(super) struct Diagrams {
 
 impl Diagrams {
     pub(super) fn new() -> Self {
-        let constant = Node { variable: u32::MAX, low: FALSE, high: FALSE };
+        let constant = BddNode { variable: u32::MAX, low: FALSE, high: FALSE };
         let (unique, conjunctions, covers, splits) = Default::default();
         Self { nodes: vec![constant], unique, conjunctions, covers, splits }
     }
@@ -81,7 +81,12 @@ impl Diagrams {
     }
 
     /// `low` where `variable` is 0, and `high` where it is 1. Both have only later variables.
-    pub(super) fn branch(&mut self, variable: u32, low: Function, high: Function) -> Function {
+    pub(super) fn branch(
+        &mut self,
+        variable: u32,
+        low: BooleanFunction,
+        high: BooleanFunction,
+    ) -> BooleanFunction {
         if low == high {
             return low;
         }
@@ -89,24 +94,24 @@ impl Diagrams {
         let (low, high) = (low ^ sign, high ^ sign);
         let key = u64::from(variable) << 56 | u64::from(low) << 28 | u64::from(high);
         sign ^ *self.unique.entry(key).or_insert_with(|| {
-            nodes.push(Node { variable, low, high });
+            nodes.push(BddNode { variable, low, high });
             2 * (nodes.len() as u32 - 1)
         })
     }
 
     /// The first variable of the two, and each function where it is 0 and where it is 1.
     #[inline]
-    fn cofactors(&self, functions: [Function; 2]) -> (u32, [[Function; 2]; 2]) {
+    fn cofactors(&self, functions: [BooleanFunction; 2]) -> (u32, [[BooleanFunction; 2]; 2]) {
         let [a, b] = [self.nodes[functions[0] as usize / 2], self.nodes[functions[1] as usize / 2]];
         let variable = a.variable.min(b.variable);
-        let halves = |function: Function, node: Node| match node.variable == variable {
+        let halves = |function: BooleanFunction, node: BddNode| match node.variable == variable {
             true => [node.low ^ function & 1, node.high ^ function & 1],
             false => [function; 2],
         };
         (variable, [halves(functions[0], a), halves(functions[1], b)])
     }
 
-    pub(super) fn and(&mut self, a: Function, b: Function) -> Function {
+    pub(super) fn and(&mut self, a: BooleanFunction, b: BooleanFunction) -> BooleanFunction {
         let (a, b) = (a.min(b), a.max(b));
         if a == FALSE || a == b ^ 1 {
             return FALSE;
@@ -124,12 +129,12 @@ impl Diagrams {
         both
     }
 
-    pub(super) fn or(&mut self, a: Function, b: Function) -> Function {
+    pub(super) fn or(&mut self, a: BooleanFunction, b: BooleanFunction) -> BooleanFunction {
         self.and(a ^ 1, b ^ 1) ^ 1
     }
 
     /// An irredundant cover of a function that is 1 wherever `lower` is, and only where `upper` is.
-    pub(super) fn cover(&mut self, lower: Function, upper: Function) -> Cover {
+    pub(super) fn cover(&mut self, lower: BooleanFunction, upper: BooleanFunction) -> Cover {
         let constant = |function| Cover { function, cubes: function, split: 0 };
         if lower == FALSE {
             return constant(FALSE);
@@ -159,7 +164,7 @@ impl Diagrams {
     }
 
     /// Appends the cubes of `cover`, each times `prefix`.
-    pub(super) fn list(&self, cover: Cover, prefix: Cube, cubes: &mut Vec<Cube>) {
+    pub(super) fn list(&self, cover: Cover, prefix: ProductTerm, cubes: &mut Vec<ProductTerm>) {
         match cover.function {
             FALSE => {}
             TRUE => cubes.push(prefix),

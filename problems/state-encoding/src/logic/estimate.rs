@@ -5,8 +5,10 @@ use std::sync::{Mutex, PoisonError};
 
 use heurikit_framework::prelude::*;
 
-use super::diagram::{Cover, Cube, Diagrams, FALSE, Function, MOST_VARIABLES, Memo, TRUE, pair};
-use super::graph::{Graph, Signal};
+use super::diagram::{
+    BooleanFunction, Cover, Diagrams, FALSE, MOST_VARIABLES, Memo, ProductTerm, TRUE, pair,
+};
+use super::graph::{AndInverterGraph, Signal};
 use crate::encoding::Code;
 use crate::instance::Instance;
 use crate::instance::machine::{State, Transition};
@@ -20,7 +22,7 @@ const TOO_LARGE: u32 = 100_000_000;
 
 /// A next-state bit or an output, as a sum of products. The state's bits are the first variables.
 pub(crate) struct Equation {
-    pub(crate) cubes: Vec<Cube>,
+    pub(crate) cubes: Vec<ProductTerm>,
     /// Whether the sum is the complement of the signal.
     pub(crate) is_inverted: bool,
 }
@@ -35,14 +37,14 @@ pub(crate) struct Estimator {
 /// What a state does, as functions of the inputs.
 struct Behaviour {
     /// When it goes to each successor.
-    transitions: Vec<(State, Function)>,
+    transitions: Vec<(State, BooleanFunction)>,
     /// When each output has to be 0, and when 1.
-    outputs: Vec<[Function; 2]>,
+    outputs: Vec<[BooleanFunction; 2]>,
 }
 
 struct Workspace {
     diagrams: Diagrams,
-    graph: Graph,
+    graph: AndInverterGraph,
     states: Vec<Behaviour>,
     /// The signal that was built for each pair of bounds.
     signals: Memo<Signal>,
@@ -154,7 +156,7 @@ impl Workspace {
         let states = instance.machine.rows_by_state().into_iter().map(behaviour).collect();
         Self {
             diagrams,
-            graph: Graph::default(),
+            graph: AndInverterGraph::default(),
             states,
             signals: Memo::default(),
             first_entries: None,
@@ -168,7 +170,7 @@ impl Workspace {
         instance: &Instance,
         codes: &[Code],
         dont_cares: bool,
-    ) -> Vec<[Function; 2]> {
+    ) -> Vec<[BooleanFunction; 2]> {
         let bits = instance.bits;
         let mut order: Vec<usize> = (0..codes.len()).collect();
         order.sort_unstable_by_key(|&state| codes[state]);
@@ -204,14 +206,14 @@ impl Workspace {
     }
 
     /// The cover of a function or, if that has fewer cubes, of its complement; and which it is.
-    fn cheaper_cover(&mut self, [lower, upper]: [Function; 2]) -> Option<(Cover, bool)> {
+    fn cheaper_cover(&mut self, [lower, upper]: [BooleanFunction; 2]) -> Option<(Cover, bool)> {
         let (plain, inverted) =
             (self.diagrams.cover(lower, upper), self.diagrams.cover(upper ^ 1, lower ^ 1));
         let cheaper = if inverted.cubes < plain.cubes { (inverted, true) } else { (plain, false) };
         (!self.diagrams.has_overflowed()).then_some(cheaper)
     }
 
-    fn cubes(&self, cover: Cover) -> Option<Vec<Cube>> {
+    fn cubes(&self, cover: Cover) -> Option<Vec<ProductTerm>> {
         let mut cubes =
             (cover.cubes <= MOST_CUBES).then(|| Vec::with_capacity(cover.cubes as usize))?;
         self.diagrams.list(cover, 0, &mut cubes);
@@ -235,7 +237,12 @@ impl Workspace {
 
 /// The function that is each of `leaves` at its code, and 0 elsewhere. They are in order, and their
 /// codes agree before `bit`.
-fn by_state(leaves: &[(Code, Function)], bit: u32, bits: u32, diagrams: &mut Diagrams) -> Function {
+fn by_state(
+    leaves: &[(Code, BooleanFunction)],
+    bit: u32,
+    bits: u32,
+    diagrams: &mut Diagrams,
+) -> BooleanFunction {
     match leaves {
         [] => FALSE,
         [(_, function), ..] if bit == bits => *function,

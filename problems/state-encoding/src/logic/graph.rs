@@ -1,6 +1,6 @@
 //! An and-inverter graph, in which sums of products are factored and equal parts are shared.
 
-use super::diagram::{Cube, FALSE, MOST_VARIABLES, Memo, TRUE, pair};
+use super::diagram::{FALSE, MOST_VARIABLES, Memo, ProductTerm, TRUE, pair};
 
 /// Twice the number of a node, plus 1 if it is inverted. The constant comes first, then the
 /// variables, then the AND nodes.
@@ -9,7 +9,7 @@ pub(super) type Signal = u32;
 const FIRST_GATE: usize = 1 + MOST_VARIABLES;
 
 #[derive(Default)]
-pub(super) struct Graph {
+pub(super) struct AndInverterGraph {
     gates: Vec<[Signal; 2]>,
     unique: Memo<Signal>,
     /// For each gate, the last count that reached it.
@@ -17,7 +17,7 @@ pub(super) struct Graph {
     counts: u64,
 }
 
-fn literals(mut cube: Cube) -> impl Iterator<Item = usize> {
+fn literals(mut cube: ProductTerm) -> impl Iterator<Item = usize> {
     std::iter::from_fn(move || {
         let lowest = (cube != 0).then(|| cube.trailing_zeros() as usize);
         cube &= cube.wrapping_sub(1);
@@ -25,7 +25,7 @@ fn literals(mut cube: Cube) -> impl Iterator<Item = usize> {
     })
 }
 
-impl Graph {
+impl AndInverterGraph {
     pub(super) fn entries(&self) -> usize {
         self.gates.len()
     }
@@ -47,25 +47,25 @@ impl Graph {
         self.and(a ^ 1, b ^ 1) ^ 1
     }
 
-    fn product(&mut self, cube: Cube) -> Signal {
+    fn product(&mut self, cube: ProductTerm) -> Signal {
         literals(cube).fold(TRUE, |product, literal| self.and(product, literal as Signal + 2))
     }
 
     /// The sum of `cubes`, with the commonest literal taken out again and again.
-    pub(super) fn factor(&mut self, mut cubes: &mut [Cube]) -> Signal {
+    pub(super) fn factor(&mut self, mut cubes: &mut [ProductTerm]) -> Signal {
         if let [only] = cubes {
             return self.product(*only);
         }
-        let mut uses = [0u32; Cube::BITS as usize];
+        let mut uses = [0u32; ProductTerm::BITS as usize];
         cubes.iter().flat_map(|&cube| literals(cube)).for_each(|literal| uses[literal] += 1);
         let present = cubes.iter().fold(0, |all, cube| all | cube);
         // Products of a cube and a factored rest.
-        let mut terms: Vec<(Cube, Signal)> = Vec::new();
+        let mut terms: Vec<(ProductTerm, Signal)> = Vec::new();
         while let Some(commonest) = literals(present)
             .filter(|&literal| uses[literal] > 1)
             .min_by_key(|&literal| !uses[literal])
         {
-            let (mut taken, mut common) = (0, Cube::MAX);
+            let (mut taken, mut common) = (0, ProductTerm::MAX);
             for index in 0..cubes.len() {
                 if cubes[index] >> commonest & 1 == 1 {
                     common &= cubes[index];
@@ -121,7 +121,7 @@ mod tests {
 
     use super::*;
 
-    impl Graph {
+    impl AndInverterGraph {
         fn value(&self, signal: Signal, point: u32) -> bool {
             let plain = match signal as usize / 2 {
                 0 => false,
@@ -134,15 +134,15 @@ mod tests {
 
     #[test]
     fn factoring_keeps_the_function() {
-        let (mut graph, rng) = (Graph::default(), &mut Rng::new(1));
+        let (mut graph, rng) = (AndInverterGraph::default(), &mut Rng::new(1));
         for _ in 0..300 {
             let count = rng.below(12);
-            let cubes: Vec<Cube> = (0..count)
+            let cubes: Vec<ProductTerm> = (0..count)
                 .map(|_| (0..6).map(|at| [0, 0, 1, 2][rng.below(4)] << (2 * at)).sum())
                 .collect();
             let signal = graph.factor(&mut cubes.clone());
             for point in 0..64 {
-                let holds = |&cube: &Cube| {
+                let holds = |&cube: &ProductTerm| {
                     literals(cube)
                         .all(|literal| (point >> (literal / 2) & 1) as usize != literal % 2)
                 };
@@ -153,7 +153,7 @@ mod tests {
 
     #[test]
     fn a_product_of_sums_is_found() {
-        let (mut graph, [a, b, c, d]) = (Graph::default(), [1, 4, 16, 64]);
+        let (mut graph, [a, b, c, d]) = (AndInverterGraph::default(), [1, 4, 16, 64]);
         let signal = graph.factor(&mut [a | c, a | d, b | c, b | d]);
         assert_eq!(graph.size(vec![signal]), 3);
     }

@@ -8,6 +8,6 @@ pub(crate) mod moves;
 mod operators;
 mod synthesiser;
 
-pub(crate) use diagram::Cube;
+pub(crate) use diagram::ProductTerm;
 pub(crate) use estimate::{Equation, Estimator};
 pub(crate) use synthesiser::{Synthesiser, SynthesiserSpec};

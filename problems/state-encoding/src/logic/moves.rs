@@ -2,11 +2,11 @@
 
 use heurikit_framework::prelude::*;
 
-use super::attraction::{Attraction, Weights};
+use super::attraction::{Attraction, PairWeights};
 use super::estimate::Estimator;
 use crate::encoding::{Code, Encoding};
 use crate::instance::Instance;
-use crate::objectives::{Measure, StateEncoding};
+use crate::objectives::{EncodingObjective, StateEncoding};
 
 /// The share of random moves that change a bit of every code.
 const WHOLE_BITS: f64 = 0.06;
@@ -15,7 +15,7 @@ const USUAL_SIZE: f64 = 100.0;
 
 /// A change to the codes, one for each state.
 #[derive(Clone, Copy)]
-pub(crate) enum Move {
+pub(crate) enum LogicMove {
     /// Two codes change owners; one of them may be free.
     Swap(Code, Code),
     /// These bits are inverted in every code.
@@ -24,7 +24,7 @@ pub(crate) enum Move {
     InvertWhere(Code, Code, Code),
 }
 
-impl Move {
+impl LogicMove {
     pub(super) fn applied(self, codes: &[Code]) -> Vec<Code> {
         let changed = |&code: &Code| match self {
             Self::Swap(one, other) if code == one || code == other => code ^ one ^ other,
@@ -37,14 +37,14 @@ impl Move {
 }
 
 /// Draws moves, with a leaning to those that bring attracted states together.
-pub(super) struct Proposer {
+pub(super) struct MoveSampler {
     bits: u32,
-    weights: Option<Weights>,
+    weights: Option<PairWeights>,
     /// The most swaps among which one is chosen.
     choices: usize,
 }
 
-impl Proposer {
+impl MoveSampler {
     pub(super) fn new(instance: &Instance, guidance: f64) -> Self {
         let weights = Attraction::of(instance).map(|attraction| attraction.even());
         Self {
@@ -54,15 +54,17 @@ impl Proposer {
         }
     }
 
-    pub(super) fn draw(&self, codes: &[Code], rng: &mut Rng) -> Move {
+    pub(super) fn draw(&self, codes: &[Code], rng: &mut Rng) -> LogicMove {
         let bits = self.bits as usize;
         if rng.chance(WHOLE_BITS) {
             let (one, other) = rng.two_below(bits);
             return match one == other || rng.chance(0.4) {
-                true => Move::Invert(1 << one),
-                false => {
-                    Move::InvertWhere(1 << one, 1 << other, Code::from(rng.chance(0.5)) << other)
-                }
+                true => LogicMove::Invert(1 << one),
+                false => LogicMove::InvertWhere(
+                    1 << one,
+                    1 << other,
+                    Code::from(rng.chance(0.5)) << other,
+                ),
             };
         }
         let choices = if self.weights.is_some() { 1 + rng.below(self.choices) } else { 1 };
@@ -71,9 +73,9 @@ impl Proposer {
             let code = codes[state] ^ (1 + rng.below((1 << bits) - 1)) as Code;
             let change =
                 self.weights.as_ref().map_or(0.0, |weights| weights.change(codes, state, code));
-            (change, Move::Swap(codes[state], code))
+            (change, LogicMove::Swap(codes[state], code))
         });
-        swaps.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(Move::Invert(1), |(_, swap)| swap)
+        swaps.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(LogicMove::Invert(1), |(_, swap)| swap)
     }
 }
 
@@ -109,7 +111,7 @@ impl LogicSwap {
     fn on(&self, problem: &StateEncoding, estimator: Arc<Estimator>) -> LogicMoves {
         let instance = Arc::clone(&problem.instance);
         let (proposer, scale) =
-            (Proposer::new(&instance, self.guidance), scale(&estimator, &instance));
+            (MoveSampler::new(&instance, self.guidance), scale(&estimator, &instance));
         LogicMoves { instance, estimator, objectives: problem.objectives.clone(), proposer, scale }
     }
 }
@@ -124,13 +126,13 @@ pub(super) fn scale(estimator: &Estimator, instance: &Arc<Instance>) -> f64 {
 struct LogicMoves {
     instance: Arc<Instance>,
     estimator: Arc<Estimator>,
-    objectives: Vec<Measure>,
-    proposer: Proposer,
+    objectives: Vec<EncodingObjective>,
+    proposer: MoveSampler,
     scale: f64,
 }
 
 #[derive(Clone)]
-struct Measured {
+struct EstimatedCodes {
     codes: Vec<Code>,
     /// In the order of the objectives.
     values: [f64; 2],
@@ -139,8 +141,8 @@ struct Measured {
 impl LogicMoves {
     fn values(&self, codes: &[Code]) -> [f64; 2] {
         [0, 1].map(|objective| match self.objectives.get(objective) {
-            Some(Measure::Logic) => self.estimator.size(codes).into(),
-            Some(Measure::Weight) => {
+            Some(EncodingObjective::Logic) => self.estimator.size(codes).into(),
+            Some(EncodingObjective::Weight) => {
                 self.instance.weight(&Encoding::single(codes.iter().copied())).into()
             }
             None => 0.0,
@@ -150,35 +152,35 @@ impl LogicMoves {
 
 impl Neighbourhood for LogicMoves {
     type Solution = Encoding;
-    type State = Measured;
-    type Move = Move;
+    type State = EstimatedCodes;
+    type Move = LogicMove;
 
-    fn open(&self, encoding: &Encoding, _: &mut Worker) -> Measured {
+    fn open(&self, encoding: &Encoding, _: &mut Worker) -> EstimatedCodes {
         let codes = encoding.first_codes();
-        Measured { values: self.values(&codes), codes }
+        EstimatedCodes { values: self.values(&codes), codes }
     }
 
-    fn solution(&self, state: &Measured) -> Encoding {
+    fn solution(&self, state: &EstimatedCodes) -> Encoding {
         Encoding::single(state.codes.iter().copied())
     }
 
-    fn propose(&self, state: &mut Measured, rng: &mut Rng) -> Option<Move> {
+    fn propose(&self, state: &mut EstimatedCodes, rng: &mut Rng) -> Option<LogicMove> {
         Some(self.proposer.draw(&state.codes, rng))
     }
 
     /// The states, and then the bits.
-    fn sites(&self, state: &Measured) -> usize {
+    fn sites(&self, state: &EstimatedCodes) -> usize {
         state.codes.len() + self.instance.bits as usize
     }
 
     fn scan(
         &self,
-        state: &Measured,
+        state: &EstimatedCodes,
         site: usize,
-        visitor: &mut impl Visitor<Move>,
+        visitor: &mut impl Visitor<LogicMove>,
     ) -> ControlFlow<()> {
         let Some(&own) = state.codes.get(site) else {
-            return visitor.visit(Move::Invert(1 << (site - state.codes.len())));
+            return visitor.visit(LogicMove::Invert(1 << (site - state.codes.len())));
         };
         let beside = (0..self.instance.bits)
             .map(|bit| own ^ 1 << bit)
@@ -187,16 +189,16 @@ impl Neighbourhood for LogicMoves {
             .iter()
             .copied()
             .chain(beside)
-            .try_for_each(|code| visitor.visit(Move::Swap(own, code)))
+            .try_for_each(|code| visitor.visit(LogicMove::Swap(own, code)))
     }
 
-    fn delta(&self, state: &Measured, step: &Move, delta: &mut Delta) {
+    fn delta(&self, state: &EstimatedCodes, step: &LogicMove, delta: &mut Delta) {
         let after = self.values(&step.applied(&state.codes));
         (0..self.objectives.len()).for_each(|at| delta.set(at, after[at] - state.values[at]));
     }
 
     /// The estimator remembers what it has just worked out, so this costs little.
-    fn apply(&self, state: &mut Measured, step: &Move) -> bool {
+    fn apply(&self, state: &mut EstimatedCodes, step: &LogicMove) -> bool {
         state.codes = step.applied(&state.codes);
         state.values = self.values(&state.codes);
         true

@@ -6,7 +6,7 @@ use heurikit_framework::prelude::*;
 
 use super::attraction::Attraction;
 use super::estimate::Estimator;
-use super::moves::{Move, Proposer, scale};
+use super::moves::{LogicMove, MoveSampler, scale};
 use crate::encoding::Encoding;
 use crate::instance::Instance;
 use crate::objectives::StateEncoding;
@@ -25,17 +25,20 @@ impl Spec<kind::Operator> for AttractedCodes {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
         let typed = problem.typed::<StateEncoding>()?;
         let (estimator, attraction) = (typed.estimator()?, Attraction::of(&typed.instance));
-        BoundOperator::new(Attract { estimator, attraction, sweeps: self.sweeps }, problem)
+        BoundOperator::new(
+            AttractionAnnealing { estimator, attraction, sweeps: self.sweeps },
+            problem,
+        )
     }
 }
 
-struct Attract {
+struct AttractionAnnealing {
     estimator: Arc<Estimator>,
     attraction: Option<Attraction>,
     sweeps: usize,
 }
 
-impl Operator for Attract {
+impl Operator for AttractionAnnealing {
     type Solution = Encoding;
 
     fn apply(&self, encoding: &mut Encoding, instance: &Arc<Instance>, worker: &mut Worker) {
@@ -45,7 +48,7 @@ impl Operator for Attract {
         }
         let mut size = self.estimator.size(&codes);
         for bit in (0..instance.bits).take_while(|_| !worker.is_exhausted()) {
-            let inverted = Move::Invert(1 << bit).applied(&codes);
+            let inverted = LogicMove::Invert(1 << bit).applied(&codes);
             let inverted_size = self.estimator.size(&inverted);
             if inverted_size < size {
                 (codes, size) = (inverted, inverted_size);
@@ -70,20 +73,23 @@ struct EstimatedSwaps {
 impl Spec<kind::Operator> for EstimatedSwaps {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
         let typed = problem.typed::<StateEncoding>()?;
-        let (estimator, proposer) = (typed.estimator()?, Proposer::new(&typed.instance, 0.5));
+        let (estimator, proposer) = (typed.estimator()?, MoveSampler::new(&typed.instance, 0.5));
         let temperature = self.temperature * scale(&estimator, &typed.instance);
-        BoundOperator::new(Walk { estimator, proposer, moves: self.moves, temperature }, problem)
+        BoundOperator::new(
+            EstimateWalk { estimator, proposer, moves: self.moves, temperature },
+            problem,
+        )
     }
 }
 
-struct Walk {
+struct EstimateWalk {
     estimator: Arc<Estimator>,
-    proposer: Proposer,
+    proposer: MoveSampler,
     moves: usize,
     temperature: f64,
 }
 
-impl Operator for Walk {
+impl Operator for EstimateWalk {
     type Solution = Encoding;
 
     fn apply(&self, encoding: &mut Encoding, _: &Arc<Instance>, worker: &mut Worker) {

@@ -43,9 +43,9 @@ pub(crate) struct Synthesiser {
 }
 
 /// A folder that is removed with this value.
-struct Scratch(PathBuf);
+struct ScratchFolder(PathBuf);
 
-impl Drop for Scratch {
+impl Drop for ScratchFolder {
     fn drop(&mut self) {
         let _ = fs::remove_dir_all(&self.0);
     }
@@ -79,7 +79,7 @@ impl Synthesiser {
         let folder = std::env::temp_dir()
             .join(format!("heurikit-logic-{:x}", RandomState::new().hash_one(())));
         fs::create_dir(&folder).map_err(failure)?;
-        let folder = Scratch(folder);
+        let folder = ScratchFolder(folder);
         let Some(has_succeeded) = self.run(&folder.0, files(), cancelled).map_err(failure)? else {
             return Ok(None);
         };

@@ -5,7 +5,7 @@ use heurikit_framework::prelude::*;
 
 use crate::distance::BitsApart;
 use crate::encoding::{Code, Codes, Encoding};
-use crate::generate::Generate;
+use crate::generate::RandomMachine;
 use crate::instance::Instance;
 use crate::instance::machine::{Machine, State};
 use crate::operators::{cross, mutant};
@@ -102,7 +102,7 @@ fn every_loop_conforms_with_one_code_and_with_several() {
 fn planted_codes_reach_the_bound() {
     for (seed, states) in (0..).zip([2, 3, 5, 9, 15, 16, 17, 33, 50, 500]) {
         for successors in [1, 4, 32] {
-            let generate: Generate = serde_json::from_value(
+            let generate: RandomMachine = serde_json::from_value(
                 serde_json::json!({ "states": states, "successors": successors, "seed": seed }),
             )
             .unwrap();

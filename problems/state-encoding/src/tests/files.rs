@@ -4,7 +4,7 @@ use heurikit_framework::prelude::*;
 use heurikit_framework::text::damaged_text;
 
 use super::coded;
-use crate::encoding::decomposition::Decomposition;
+use crate::encoding::decomposition::EncodedMachine;
 use crate::formats::{codes, kiss2, pla, verilog};
 use crate::instance::Instance;
 use crate::instance::machine::Machine;
@@ -133,7 +133,7 @@ fn the_pla_has_a_row_for_each_code_of_the_present_state() {
     let (instance, encoding) = (instance(true), coded("00 01|10 11"));
     let expected = ".i 4\n.o 3\n.ilb x1 x2 Q1 Q2\n.ob D1 D2 y1\n.type fr\n.p 9\n\
         1-00 000\n0000 011\n0100 11-\n1-01 000\n0-01 111\n1-10 000\n0-10 111\n1-11 000\n0-11 --0\n.e\n";
-    assert_eq!(pla::write(&Decomposition::new(&instance, &encoding), None), expected);
+    assert_eq!(pla::write(&EncodedMachine::new(&instance, &encoding), None), expected);
 }
 
 #[test]
@@ -146,7 +146,7 @@ fn mutated_files_are_refused_or_read_as_something_that_exports() {
         if let Ok((machine, _)) = read(&mutated(MACHINE)) {
             let instance = Arc::new(Instance::new(machine, None, true).unwrap());
             let encoding = Representation::random(&instance, &mut Rng::new(1));
-            let encoded = Decomposition::new(&instance, &encoding);
+            let encoded = EncodedMachine::new(&instance, &encoding);
             assert!(
                 verilog::write(&encoded, None).is_ascii() && pla::write(&encoded, None).is_ascii()
             );

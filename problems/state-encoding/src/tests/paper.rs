@@ -3,7 +3,7 @@
 use heurikit_framework::{Representation, Rng};
 
 use super::{coded, numbered};
-use crate::encoding::decomposition::Decomposition;
+use crate::encoding::decomposition::EncodedMachine;
 use crate::operators::{cross, mutant};
 
 const TEN_STATES: &[&[usize]] =
@@ -62,7 +62,7 @@ fn the_seven_state_machine_decomposes_as_printed() {
         &[&[1, 2, 3, 6], &[3, 5], &[4, 5, 7], &[1, 4], &[1, 6], &[7], &[2, 7]];
     let (instance, encoding) = (numbered(successors, false), coded("000 011 001 100 101 010 111"));
     assert_eq!((instance.weight(&encoding), instance.upper_bound()), (10, 10));
-    let details = Decomposition::new(&instance, &encoding).details();
+    let details = EncodedMachine::new(&instance, &encoding).details();
     assert_eq!(
         details["state_only_functions"],
         serde_json::json!({ "D1": ["a3", "a6"], "D2": ["a6", "a7"], "D3": ["a2", "a6", "a7"] })
@@ -76,7 +76,7 @@ fn a_second_code_for_a3_lifts_the_five_state_machine_to_its_bound() {
     let instance = numbered(&[&[1, 2], &[2, 3], &[4, 5], &[1, 3], &[1]], true);
     let encoding = coded("000 001 100|101 011 111");
     assert_eq!((instance.weight(&encoding), instance.upper_bound()), (8, 8));
-    let encoded = Decomposition::new(&instance, &encoding);
+    let encoded = EncodedMachine::new(&instance, &encoding);
     assert_eq!([1, 3].map(|from| encoded.next_code(&encoded.parts[from], 2)), [0b101, 0b100]);
     assert_eq!(instance.weight(&coded("000 001 100 011 111")), 7);
 }

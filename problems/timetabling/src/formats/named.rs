@@ -6,7 +6,7 @@ use heurikit_text::{Column, CsvWriter, LabelColumns, Roster, Table, Text};
 use super::school::{COURSE, ROOM, courses_of, drop_totals, find, rooms_of, sentence};
 use super::times::{Calendar, DAY, PERIOD, position};
 use crate::instance::Instance;
-use crate::instance::previous::Held;
+use crate::instance::previous::PreviousSession;
 use crate::timetable::{Placement, Timetable};
 
 /// Whether `text` is a table, and not a `.sln` file.
@@ -58,7 +58,7 @@ pub(crate) fn write(timetable: &Timetable, instance: &Instance) -> String {
 }
 
 /// The columns of a timetable, and the names that they may hold.
-struct Reader<'a> {
+struct TimetableReader<'a> {
     table: Table<'a>,
     time: [Column; 2],
     room: LabelColumns,
@@ -70,7 +70,7 @@ struct Reader<'a> {
     sessions: Vec<std::ops::Range<usize>>,
 }
 
-impl<'a> Reader<'a> {
+impl<'a> TimetableReader<'a> {
     fn new(text: &'a Text, instance: &'a Instance) -> Result<Self> {
         let mut table = Table::read(text, &[DAY, PERIOD, ROOM, COURSE])?;
         let course = table.labels(COURSE)?;
@@ -92,8 +92,8 @@ impl<'a> Reader<'a> {
 /// Reads what [`write`] wrote, perhaps edited since. Without a `session` column, the rows of a
 /// course are its sessions in turn. A session with no row is unplaced.
 pub(crate) fn read(text: &Text, instance: &Instance) -> Result<Timetable> {
-    let Reader { table, time, room, course, session, calendar, rooms, courses, sessions } =
-        Reader::new(text, instance)?;
+    let TimetableReader { table, time, room, course, session, calendar, rooms, courses, sessions } =
+        TimetableReader::new(text, instance)?;
     let mut placements = vec![None; instance.events.len()];
     let mut listed = vec![false; instance.events.len()];
     for row in table.rows() {
@@ -123,9 +123,12 @@ pub(crate) fn read(text: &Text, instance: &Instance) -> Result<Timetable> {
 }
 
 /// Reads the timetable of an earlier term, whose courses and rooms may be gone, and gives notes.
-pub(crate) fn read_previous(text: &Text, instance: &Instance) -> Result<(Vec<Held>, Vec<String>)> {
-    let Reader { table, time, room, course, session, calendar, rooms, courses, sessions } =
-        Reader::new(text, instance)?;
+pub(crate) fn read_previous(
+    text: &Text,
+    instance: &Instance,
+) -> Result<(Vec<PreviousSession>, Vec<String>)> {
+    let TimetableReader { table, time, room, course, session, calendar, rooms, courses, sessions } =
+        TimetableReader::new(text, instance)?;
     let (mut held, mut gone, mut seen) =
         (Vec::new(), [Vec::new(), Vec::new()], vec![0; sessions.len()]);
     let mut miss = |kind: usize, name: &str| {
@@ -150,7 +153,7 @@ pub(crate) fn read_previous(text: &Text, instance: &Instance) -> Result<(Vec<Hel
             _ => None,
         };
         label.filter(|_| room.is_none()).into_iter().for_each(|label| miss(1, label.name));
-        held.push(Held { event, slot, room });
+        held.push(PreviousSession { event, slot, room });
     }
     if held.is_empty() {
         return Err(text.error("this timetable places none of the school's courses"));

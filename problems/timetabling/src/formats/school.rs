@@ -7,7 +7,7 @@ use heurikit_text::{Column, Label, LabelColumns, Roster, Row, Table, Text, count
 
 use crate::instance::week::Week;
 use crate::instance::{
-    Description, Event, MOST_ATTENDANCES, MOST_EVENTS, MOST_FEATURES, MOST_ROOMS, MOST_STUDENTS,
+    Event, InstanceData, MOST_ATTENDANCES, MOST_EVENTS, MOST_FEATURES, MOST_ROOMS, MOST_STUDENTS,
     Room, Rules, Teacher,
 };
 
@@ -34,7 +34,7 @@ const PLAIN: &[&str] = &["name", "title", "id", "code"];
 
 /// An instance, and what the user should know about how it was read.
 pub(crate) struct School {
-    pub(crate) description: Description,
+    pub(crate) description: InstanceData,
     pub(crate) notes: Vec<String>,
 }
 
@@ -129,7 +129,7 @@ struct Course {
 }
 
 #[derive(Default)]
-struct Reader {
+struct SchoolReader {
     courses: Roster,
     features: Roster,
     students: Roster,
@@ -138,12 +138,12 @@ struct Reader {
 }
 
 pub(crate) fn read(courses: &Text, rooms: &Text, enrolments: &Text, week: Week) -> Result<School> {
-    let mut reader = Reader::default();
+    let mut reader = SchoolReader::default();
     let rooms = reader.rooms(rooms)?;
     let mut courses = reader.courses(courses, week)?;
     reader.enrol(enrolments, &mut courses)?;
 
-    let Reader { features, students, teachers, mut notes, .. } = reader;
+    let SchoolReader { features, students, teachers, mut notes, .. } = reader;
     let features = features.names();
     notes.extend(doubts(&courses, &features));
     let sessions = courses.iter().flat_map(|course| {
@@ -157,7 +157,7 @@ pub(crate) fn read(courses: &Text, rooms: &Text, enrolments: &Text, week: Week) 
     });
     let rules = Rules { teachers: teachers.collect(), ..Rules::default() };
     Ok(School {
-        description: Description { week, events, rooms, students, features, rules },
+        description: InstanceData { week, events, rooms, students, features, rules },
         notes,
     })
 }
@@ -178,7 +178,7 @@ fn doubts(courses: &[Course], features: &[String]) -> impl Iterator<Item = Strin
     .flatten()
 }
 
-impl Reader {
+impl SchoolReader {
     /// Enters each feature that `row` lists.
     fn features(&mut self, row: Row, column: Option<Column>) -> Result<Vec<usize>> {
         let cell = row.optional_text(column).unwrap_or_default();

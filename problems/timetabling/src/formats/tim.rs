@@ -7,19 +7,19 @@ use heurikit_text::{Line, Text, counted};
 
 use crate::instance::week::Week;
 use crate::instance::{
-    Description, Event, MOST_ATTENDANCES, MOST_EVENTS, MOST_FEATURES, MOST_ROOMS, MOST_STUDENTS,
+    Event, InstanceData, MOST_ATTENDANCES, MOST_EVENTS, MOST_FEATURES, MOST_ROOMS, MOST_STUDENTS,
     Room,
 };
 
 /// The numbers of a file, read in order.
-struct Numbers<'a, Words: Iterator<Item = (&'a str, Line<'a>)>> {
+struct TimReader<'a, Words: Iterator<Item = (&'a str, Line<'a>)>> {
     text: &'a Text,
     words: Words,
     /// Advice for a file whose length is wrong.
     lengths: Option<String>,
 }
 
-impl<'a, Words: Iterator<Item = (&'a str, Line<'a>)>> Numbers<'a, Words> {
+impl<'a, Words: Iterator<Item = (&'a str, Line<'a>)>> TimReader<'a, Words> {
     /// The next number, which `place` describes.
     fn next(&mut self, range: [i64; 2], place: impl Fn() -> String) -> Result<i64> {
         let Some((word, line)) = self.words.next() else {
@@ -61,8 +61,8 @@ impl<'a, Words: Iterator<Item = (&'a str, Line<'a>)>> Numbers<'a, Words> {
 }
 
 /// Reads either form. Events, rooms, students and features are numbered from 0.
-pub(crate) fn read(text: &Text, week: Week) -> Result<Description> {
-    let mut numbers = Numbers { text, words: text.words(), lengths: None };
+pub(crate) fn read(text: &Text, week: Week) -> Result<InstanceData> {
+    let mut numbers = TimReader { text, words: text.words(), lengths: None };
     let events = numbers.count(1, MOST_EVENTS, "events")?;
     let rooms = numbers.count(1, MOST_ROOMS, "rooms")?;
     let features = numbers.count(0, MOST_FEATURES, "features")?;
@@ -81,7 +81,7 @@ pub(crate) fn read(text: &Text, week: Week) -> Result<Description> {
     let named = |kind: &str, count| (0..count).map(|index| format!("{kind} {index}")).collect();
     let event = |name| Event { name, ..Event::default() };
     let event_names: Vec<String> = named("event", events);
-    let mut instance = Description {
+    let mut instance = InstanceData {
         rules: Default::default(),
         week,
         events: event_names.into_iter().map(event).collect(),
@@ -106,8 +106,8 @@ pub(crate) fn read(text: &Text, week: Week) -> Result<Description> {
 }
 
 fn read_2002<'a>(
-    numbers: &mut Numbers<'a, impl Iterator<Item = (&'a str, Line<'a>)>>,
-    instance: &mut Description,
+    numbers: &mut TimReader<'a, impl Iterator<Item = (&'a str, Line<'a>)>>,
+    instance: &mut InstanceData,
     rooms: usize,
 ) -> Result<()> {
     for room in 0..rooms {
@@ -143,8 +143,8 @@ fn read_2002<'a>(
 }
 
 fn read_2007<'a>(
-    numbers: &mut Numbers<'a, impl Iterator<Item = (&'a str, Line<'a>)>>,
-    instance: &mut Description,
+    numbers: &mut TimReader<'a, impl Iterator<Item = (&'a str, Line<'a>)>>,
+    instance: &mut InstanceData,
 ) -> Result<()> {
     let events = &mut instance.events;
     for event in events.iter_mut() {

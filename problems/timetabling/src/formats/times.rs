@@ -6,7 +6,7 @@ use heurikit_text::{Column, Roster, Row, Table, Text, folded};
 
 use super::school::{COURSE, ROOM, courses_of, drop_totals, find, list, rooms_of};
 use crate::instance::week::Week;
-use crate::instance::{Description, Pin};
+use crate::instance::{InstanceData, Pin};
 
 pub(super) const DAY: &[&str] = &["day", "days", "weekday"];
 pub(super) const PERIOD: &[&str] = &["period", "periods", "slot", "hour"];
@@ -118,11 +118,11 @@ fn ranges(
 }
 
 /// Adds the unavailable times in `text` to `school`, and gives notes.
-pub(crate) fn read_unavailable(text: &Text, school: &mut Description) -> Result<Vec<String>> {
+pub(crate) fn read_unavailable(text: &Text, school: &mut InstanceData) -> Result<Vec<String>> {
     let mut table = Table::read(text, &[WHO, DAY])?;
     let (who, day) = (table.labels(WHO)?, table.column(DAY)?);
     let (period, kind) = (table.optional_column(PERIOD)?, table.optional_column(&["kind"])?);
-    let Description { week, events, rooms, rules, .. } = school;
+    let InstanceData { week, events, rooms, rules, .. } = school;
     let calendar = Calendar { week: *week, names: &rules.day_names };
     let mut notes = drop_totals(&mut table, who);
     notes.extend(table.unused_columns(who.columns().chain([day]).chain(period).chain(kind)));
@@ -194,7 +194,7 @@ pub(crate) fn read_unavailable(text: &Text, school: &mut Description) -> Result<
 }
 
 /// Pins a session of `school` for each row of `text`, and gives notes.
-pub(crate) fn read_pins(text: &Text, school: &mut Description) -> Result<Vec<String>> {
+pub(crate) fn read_pins(text: &Text, school: &mut InstanceData) -> Result<Vec<String>> {
     let titles = [COURSE, &["name"]].concat();
     let mut table = Table::read(text, &[&titles, DAY, PERIOD])?;
     let (course, time) = (table.labels(&titles)?, [table.column(DAY)?, table.column(PERIOD)?]);

@@ -9,7 +9,7 @@ pub(crate) mod week;
 use std::ops::Range;
 
 use crate::instance::bits::BitMatrix;
-use crate::instance::previous::Previous;
+use crate::instance::previous::PreviousTimetable;
 use crate::instance::spread::Spread;
 use crate::instance::week::Week;
 
@@ -79,7 +79,7 @@ pub(crate) struct Room {
 
 /// An instance as a file or the generator states it.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Description {
+pub(crate) struct InstanceData {
     pub(crate) week: Week,
     pub(crate) events: Vec<Event>,
     pub(crate) rooms: Vec<Room>,
@@ -107,7 +107,7 @@ pub struct Instance {
     pub(crate) spread: Vec<Spread>,
     /// For each timeslot, the rooms that cannot be used.
     pub(crate) closed: BitMatrix,
-    pub(crate) previous: Option<Previous>,
+    pub(crate) previous: Option<PreviousTimetable>,
     /// For each event, the other events that share a student or a teacher with it.
     pub(crate) conflicts: BitMatrix,
     /// For each event, the rooms that are large enough and have what it needs; or that it is pinned to.
@@ -142,8 +142,8 @@ impl Room {
 }
 
 impl Instance {
-    pub(crate) fn new(description: Description) -> Self {
-        let Description { week, events, rooms, students, features, rules } = description;
+    pub(crate) fn new(description: InstanceData) -> Self {
+        let InstanceData { week, events, rooms, students, features, rules } = description;
         let mut lessons = vec![Vec::new(); rules.teachers.len()];
         let mut closed = BitMatrix::new(week.slots(), rooms.len());
         rules.closures.iter().for_each(|&(slot, room)| closed.set(slot, room));

@@ -7,7 +7,7 @@ use super::bits::BitMatrix;
 
 /// A session of the timetable in force.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Held {
+pub(crate) struct PreviousSession {
     /// An event of its course: the same session, if that is still taught.
     pub(crate) event: usize,
     pub(crate) slot: usize,
@@ -16,16 +16,16 @@ pub(crate) struct Held {
 }
 
 #[derive(Debug)]
-pub(crate) struct Previous {
+pub(crate) struct PreviousTimetable {
     /// For the first event of each course, its sessions, no two in one slot.
-    pub(crate) held: Vec<Vec<Held>>,
+    pub(crate) held: Vec<Vec<PreviousSession>>,
     /// For each event, the slots that its course had. The pool is none of them.
     pub(crate) slots: BitMatrix,
     /// How many sessions could stay.
     pub(crate) sessions: usize,
 }
 
-impl Previous {
+impl PreviousTimetable {
     #[inline]
     pub(crate) fn keeps(&self, event: usize, slot: usize) -> bool {
         self.slots.get(event, slot)

@@ -12,7 +12,7 @@ pub(crate) struct Week {
 
 /// The three soft constraints, counted over one or more days of students.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Penalty {
+pub(crate) struct SoftCounts {
     pub(crate) three_in_row: usize,
     pub(crate) single_day: usize,
     pub(crate) end_of_day: usize,
@@ -37,8 +37,8 @@ impl Week {
     }
 
     /// The penalty of a student who is busy in the periods whose bits are set.
-    pub(crate) fn penalty(self, busy: u16) -> Penalty {
-        Penalty {
+    pub(crate) fn penalty(self, busy: u16) -> SoftCounts {
+        SoftCounts {
             three_in_row: ends_of_three(busy).count_ones() as usize,
             single_day: usize::from(busy.is_power_of_two()),
             end_of_day: usize::from(busy >> (self.slots_per_day - 1)),
@@ -57,13 +57,13 @@ fn ends_of_three(busy: u16) -> u16 {
     busy & busy << 1 & busy << 2
 }
 
-impl Penalty {
+impl SoftCounts {
     pub(crate) fn total(self) -> usize {
         self.three_in_row + self.single_day + self.end_of_day
     }
 }
 
-impl std::iter::Sum for Penalty {
+impl std::iter::Sum for SoftCounts {
     fn sum<I: Iterator<Item = Self>>(days: I) -> Self {
         days.fold(Self::default(), |sum, day| Self {
             three_in_row: sum.three_in_row + day.three_in_row,

@@ -3,8 +3,8 @@
 
 use heurikit_framework::prelude::*;
 
-use super::ejection::Ejecting;
-use super::indexed::{Exchange, IndexedSchedule};
+use super::ejection::EjectionMoves;
+use super::indexed::{IndexedSchedule, SlotExchange};
 use super::loads::Loads;
 use crate::instance::week::MOST_SLOTS;
 use crate::timetable::Timetable;
@@ -21,14 +21,14 @@ struct Completion;
 impl Spec<kind::Neighbourhood> for Completion {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundNeighbourhood> {
         let instance = Arc::clone(&*problem.space::<Timetable>()?);
-        BoundNeighbourhood::new(Completing(Ejecting::new(instance, 0.0)), problem)
+        BoundNeighbourhood::new(CompletionMoves(EjectionMoves::new(instance, 0.0)), problem)
     }
 }
 
-struct Completing(Ejecting);
+struct CompletionMoves(EjectionMoves);
 
 #[derive(Clone)]
-struct State {
+struct CompletionState {
     indexed: IndexedSchedule,
     loads: Loads,
     /// Decides among equal weights. It is drawn anew with each move, since a scan cannot draw.
@@ -36,7 +36,7 @@ struct State {
     rng: Rng,
 }
 
-impl State {
+impl CompletionState {
     /// Orders things by `weight` and then by lot. The low 16 bits are their `number`.
     #[inline]
     fn rank(&self, weight: u32, number: usize) -> u64 {
@@ -45,11 +45,16 @@ impl State {
     }
 }
 
-impl Completing {
+impl CompletionMoves {
     /// The lightest way for `event` to enter `slot`, with the weight of the event that has to give up
     /// its room, if one has.
     #[inline]
-    fn entry(&self, state: &State, event: usize, slot: usize) -> Option<(Exchange, u32)> {
+    fn entry(
+        &self,
+        state: &CompletionState,
+        event: usize,
+        slot: usize,
+    ) -> Option<(SlotExchange, u32)> {
         let instance = &self.0.tables.instance;
         let mut entry = self.0.entry(&state.indexed, event, slot)?;
         let clashes = |other| instance.conflicts.get(event, other);
@@ -65,7 +70,7 @@ impl Completing {
     /// The lightest entries of `event`. Slots are tried in the order of their loads, which leave out
     /// only the rooms, until no other can be lighter.
     #[inline]
-    fn offers(&self, state: &State, event: usize) -> impl Iterator<Item = Exchange> {
+    fn offers(&self, state: &CompletionState, event: usize) -> impl Iterator<Item = SlotExchange> {
         let mut ranks = [u64::MAX; MOST_SLOTS];
         let ranks = &mut ranks[..state.indexed.schedule.pool()];
         for (slot, (rank, load)) in ranks.iter_mut().zip(state.loads.on(event)).enumerate() {
@@ -87,42 +92,42 @@ impl Completing {
         offers.into_iter().filter_map(|(_, entry)| entry)
     }
 
-    fn moves(&self, state: &State, site: usize) -> impl Iterator<Item = Exchange> {
+    fn moves(&self, state: &CompletionState, site: usize) -> impl Iterator<Item = SlotExchange> {
         let event = self.0.waiting(&state.indexed).nth(site).into_iter();
         event.flat_map(|event| {
             self.offers(state, event).chain(self.0.releases(&state.indexed, event))
         })
     }
 
-    fn state(&self, indexed: IndexedSchedule, rng: &mut Rng) -> State {
+    fn state(&self, indexed: IndexedSchedule, rng: &mut Rng) -> CompletionState {
         let loads = Loads::of(&indexed.schedule, &self.0.tables.instance);
-        State { indexed, loads, lot: rng.bits() as u32, rng: Rng::new(rng.bits()) }
+        CompletionState { indexed, loads, lot: rng.bits() as u32, rng: Rng::new(rng.bits()) }
     }
 }
 
-impl Neighbourhood for Completing {
+impl Neighbourhood for CompletionMoves {
     type Solution = Timetable;
-    type State = State;
-    type Move = Exchange;
+    type State = CompletionState;
+    type Move = SlotExchange;
 
-    fn open(&self, timetable: &Timetable, worker: &mut Worker) -> State {
+    fn open(&self, timetable: &Timetable, worker: &mut Worker) -> CompletionState {
         self.state(self.0.open(timetable, worker), worker.rng())
     }
 
-    fn was_repaired(&self, state: &State) -> bool {
+    fn was_repaired(&self, state: &CompletionState) -> bool {
         self.0.was_repaired(&state.indexed)
     }
 
-    fn solution(&self, state: &State) -> Timetable {
+    fn solution(&self, state: &CompletionState) -> Timetable {
         self.0.solution(&state.indexed)
     }
 
-    fn propose(&self, state: &mut State, rng: &mut Rng) -> Option<Exchange> {
+    fn propose(&self, state: &mut CompletionState, rng: &mut Rng) -> Option<SlotExchange> {
         let moves: Vec<_> = self.moves(state, rng.below(self.sites(state))).collect();
         rng.pick(&moves).copied()
     }
 
-    fn kick(&self, state: &mut State, rng: &mut Rng) -> Option<Exchange> {
+    fn kick(&self, state: &mut CompletionState, rng: &mut Rng) -> Option<SlotExchange> {
         let (tables, slots) = (&self.0.tables, state.indexed.schedule.pool());
         tables.kempe_chain(
             &state.indexed,
@@ -131,24 +136,24 @@ impl Neighbourhood for Completing {
         )
     }
 
-    fn sites(&self, state: &State) -> usize {
+    fn sites(&self, state: &CompletionState) -> usize {
         self.0.sites(&state.indexed)
     }
 
     fn scan(
         &self,
-        state: &State,
+        state: &CompletionState,
         site: usize,
-        visitor: &mut impl Visitor<Exchange>,
+        visitor: &mut impl Visitor<SlotExchange>,
     ) -> ControlFlow<()> {
         self.moves(state, site).try_for_each(|exchange| visitor.visit(exchange))
     }
 
-    fn delta(&self, state: &State, exchange: &Exchange, delta: &mut Delta) {
+    fn delta(&self, state: &CompletionState, exchange: &SlotExchange, delta: &mut Delta) {
         self.0.delta(&state.indexed, exchange, delta);
     }
 
-    fn apply(&self, state: &mut State, exchange: &Exchange) -> bool {
+    fn apply(&self, state: &mut CompletionState, exchange: &SlotExchange) -> bool {
         let made = self.0.apply(&mut state.indexed, exchange);
         for event in exchange.events().filter(|_| made) {
             let to = state.indexed.schedule.slot_of(event);
@@ -158,17 +163,22 @@ impl Neighbourhood for Completing {
         made
     }
 
-    fn broken(&self, state: &State, events: &mut Vec<usize>) {
+    fn broken(&self, state: &CompletionState, events: &mut Vec<usize>) {
         self.0.waiting(&state.indexed).for_each(|event| events.push(event));
     }
 
-    fn surcharge(&self, state: &mut State, event: usize, surcharge: f64) {
+    fn surcharge(&self, state: &mut CompletionState, event: usize, surcharge: f64) {
         self.0.surcharge(&mut state.indexed, event, surcharge);
         let slot = state.indexed.schedule.slot_of(event);
         state.loads.weigh(event, slot, 1.0 + surcharge, &self.0.tables.instance);
     }
 
-    fn attributes(&self, state: &State, exchange: &Exchange, attributes: &mut Attributes) {
+    fn attributes(
+        &self,
+        state: &CompletionState,
+        exchange: &SlotExchange,
+        attributes: &mut Attributes,
+    ) {
         self.0.attributes(&state.indexed, exchange, attributes);
     }
 }
@@ -176,12 +186,17 @@ impl Neighbourhood for Completing {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::generate::Generate;
+    use crate::generate::RandomTimetabling;
     use crate::instance::Instance;
     use crate::instance::week::Week;
 
     /// The least weight that has to leave `slot` for `event` to enter, found by trying every subset.
-    fn lightest(state: &State, event: usize, slot: usize, instance: &Instance) -> Option<u32> {
+    fn lightest(
+        state: &CompletionState,
+        event: usize,
+        slot: usize,
+        instance: &Instance,
+    ) -> Option<u32> {
         let there: Vec<usize> = state.indexed.schedule.members().ones(slot).collect();
         let weight = |subset: u32| {
             let leaving = (0..there.len()).filter(|at| subset >> at & 1 == 1).map(|at| there[at]);
@@ -196,13 +211,17 @@ mod tests {
     #[test]
     fn the_offers_are_the_lightest_ejections_whatever_has_moved_or_gained_weight() {
         let (week, rng) = (Week { days: 4, slots_per_day: 6 }, &mut Rng::new(1));
-        let generator =
-            Generate { events: 80, rooms: 4, events_per_student: 9, ..Generate::default() };
+        let generator = RandomTimetabling {
+            events: 80,
+            rooms: 4,
+            events_per_student: 9,
+            ..RandomTimetabling::default()
+        };
         let mut description = generator.plant(week).unwrap().0;
         description.rules.closures = (0..24).map(|slot| (slot, slot % 4)).collect();
         description.events.iter_mut().for_each(|event| event.unavailable = vec![rng.below(24)]);
         let instance = Arc::new(Instance::new(description));
-        let moves = Completing(Ejecting::new(instance.clone(), 0.0));
+        let moves = CompletionMoves(EjectionMoves::new(instance.clone(), 0.0));
         let mut state =
             moves.state(moves.0.tables.open(&Timetable::random(&instance, rng), None, 1.0), rng);
         let mut kicks = 0;
@@ -217,7 +236,7 @@ mod tests {
                 (0..24).filter_map(|slot| lightest(&state, event, slot, &instance)).collect();
             least.sort_unstable();
             let offers: Vec<_> = moves.offers(&state, event).collect();
-            let ejected = |offer: &Exchange| -> u32 {
+            let ejected = |offer: &SlotExchange| -> u32 {
                 offer.events().skip(1).map(|other| state.loads.weight(other)).sum()
             };
             assert_eq!(offers.iter().map(ejected).collect::<Vec<_>>(), least[..OFFERS]);

@@ -11,14 +11,14 @@ use crate::timetable::score::busy_days;
 /// A change of the penalty and, packed above it so that one addition sums both, of the part of it
 /// that single-class days make.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Change(i64);
+pub(super) struct PenaltyChange(i64);
 
 /// The penalty of any move fits in this many bits, sign included.
 const TOTAL_BITS: u32 = 28;
 /// How many masks of busy periods there can be.
 const MASKS: usize = 1 << u16::BITS;
 
-impl Change {
+impl PenaltyChange {
     #[inline]
     pub(super) fn total(self) -> i64 {
         self.0 << (64 - TOTAL_BITS) >> (64 - TOTAL_BITS)
@@ -30,7 +30,7 @@ impl Change {
     }
 }
 
-impl Add for Change {
+impl Add for PenaltyChange {
     type Output = Self;
 
     #[inline]
@@ -39,7 +39,7 @@ impl Add for Change {
     }
 }
 
-impl Sub for Change {
+impl Sub for PenaltyChange {
     type Output = Self;
 
     #[inline]
@@ -111,7 +111,7 @@ impl Days {
         from: usize,
         to: usize,
         marginals: &MarginalPenalties,
-    ) -> Change {
+    ) -> PenaltyChange {
         let (Some(&(old_day, old)), Some(&(new_day, new))) =
             (marginals.slots.get(from), marginals.slots.get(to))
         else {
@@ -126,18 +126,20 @@ impl Days {
                 (old_day[student as usize] & rest, new_day[student as usize] & rest);
             change += i64::from(new[usize::from(joined)] - old[usize::from(left)]);
         }
-        Change(change)
+        PenaltyChange(change)
     }
 
     #[inline]
-    fn price(&self, students: &[u32], slot: usize, marginals: &MarginalPenalties) -> Change {
-        let Some(&(day, period)) = marginals.slots.get(slot) else { return Change::default() };
+    fn price(&self, students: &[u32], slot: usize, marginals: &MarginalPenalties) -> PenaltyChange {
+        let Some(&(day, period)) = marginals.slots.get(slot) else {
+            return PenaltyChange::default();
+        };
         let (day, marginals) = (self.day(day), marginals.of(period));
         let mut price = 0;
         for &student in students {
             price += i64::from(marginals[usize::from(day[student as usize])]);
         }
-        Change(price)
+        PenaltyChange(price)
     }
 
     /// Makes `students` busy in `slot` where they were free, and free where they were busy.

@@ -3,7 +3,7 @@
 
 use heurikit_framework::prelude::*;
 
-use super::indexed::{Exchange, IndexedSchedule, InstanceTables};
+use super::indexed::{IndexedSchedule, InstanceTables, SlotExchange};
 use crate::instance::Instance;
 use crate::timetable::Timetable;
 
@@ -27,17 +27,17 @@ struct Ejections {
 impl Spec<kind::Neighbourhood> for Ejections {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundNeighbourhood> {
         let instance = Arc::clone(&*problem.space::<Timetable>()?);
-        BoundNeighbourhood::new(Ejecting::new(instance, self.penalty_weight), problem)
+        BoundNeighbourhood::new(EjectionMoves::new(instance, self.penalty_weight), problem)
     }
 }
 
-pub(super) struct Ejecting {
+pub(super) struct EjectionMoves {
     pub(super) tables: InstanceTables,
     placeable: Vec<bool>,
     penalty_weight: f64,
 }
 
-impl Ejecting {
+impl EjectionMoves {
     pub(super) fn new(instance: Arc<Instance>, penalty_weight: f64) -> Self {
         let placeable =
             (0..instance.events.len()).map(|event| instance.is_placeable(event)).collect();
@@ -58,14 +58,14 @@ impl Ejecting {
         IndexedSchedule { schedule, .. }: &IndexedSchedule,
         event: usize,
         slot: usize,
-    ) -> Option<Exchange> {
+    ) -> Option<SlotExchange> {
         let instance = &self.tables.instance;
         if instance.barred.get(slot, event)
             || schedule.out_of_order(event, slot, instance).next().is_some()
         {
             return None;
         }
-        let mut exchange = Exchange::new(event, schedule.pool(), slot);
+        let mut exchange = SlotExchange::new(event, schedule.pool(), slot);
         schedule.clashing(event, slot, instance).try_for_each(|other| exchange.include(other))?;
         self.tables.keeps_spread(schedule, &exchange).then_some(exchange)
     }
@@ -75,8 +75,8 @@ impl Ejecting {
         &self,
         IndexedSchedule { schedule, .. }: &IndexedSchedule,
         (event, slot): (usize, usize),
-        entry: Exchange,
-        visit: &mut impl FnMut(Exchange) -> ControlFlow<()>,
+        entry: SlotExchange,
+        visit: &mut impl FnMut(SlotExchange) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         let instance = &self.tables.instance;
         let clashes = |other| instance.conflicts.get(event, other);
@@ -95,7 +95,7 @@ impl Ejecting {
         &self,
         indexed: &IndexedSchedule,
         event: usize,
-        mut visit: impl FnMut(Exchange) -> ControlFlow<()>,
+        mut visit: impl FnMut(SlotExchange) -> ControlFlow<()>,
     ) -> ControlFlow<()> {
         // Pricing a move costs more than finding it, and one that ejects many is seldom chosen.
         let mut shortest = [usize::MAX; CANDIDATE_SLOTS];
@@ -120,7 +120,7 @@ impl Ejecting {
         &self,
         IndexedSchedule { schedule, .. }: &IndexedSchedule,
         event: usize,
-    ) -> impl Iterator<Item = Exchange> {
+    ) -> impl Iterator<Item = SlotExchange> {
         let instance = &self.tables.instance;
         let related = instance.predecessors[event].iter().chain(&instance.events[event].successors);
         let course =
@@ -129,14 +129,14 @@ impl Ejecting {
             .copied()
             .chain(course)
             .filter(|&other| schedule.is_placed(other))
-            .map(|other| Exchange::new(other, schedule.slot_of(other), schedule.pool()))
+            .map(|other| SlotExchange::new(other, schedule.slot_of(other), schedule.pool()))
     }
 }
 
-impl Neighbourhood for Ejecting {
+impl Neighbourhood for EjectionMoves {
     type Solution = Timetable;
     type State = IndexedSchedule;
-    type Move = Exchange;
+    type Move = SlotExchange;
 
     fn open(&self, timetable: &Timetable, worker: &mut Worker) -> IndexedSchedule {
         self.tables.open(timetable, None, worker.weights()[0])
@@ -150,7 +150,7 @@ impl Neighbourhood for Ejecting {
         self.tables.timetable(indexed)
     }
 
-    fn propose(&self, indexed: &mut IndexedSchedule, rng: &mut Rng) -> Option<Exchange> {
+    fn propose(&self, indexed: &mut IndexedSchedule, rng: &mut Rng) -> Option<SlotExchange> {
         let event = self.waiting(indexed).nth(rng.below(self.sites(indexed)))?;
         let (mut chosen, mut seen) = (None, 0);
         let _ = self.moves(indexed, event, |exchange| {
@@ -171,7 +171,7 @@ impl Neighbourhood for Ejecting {
         &self,
         indexed: &IndexedSchedule,
         site: usize,
-        visitor: &mut impl Visitor<Exchange>,
+        visitor: &mut impl Visitor<SlotExchange>,
     ) -> ControlFlow<()> {
         match self.waiting(indexed).nth(site) {
             Some(event) => self.moves(indexed, event, |exchange| visitor.visit(exchange)),
@@ -179,7 +179,7 @@ impl Neighbourhood for Ejecting {
         }
     }
 
-    fn delta(&self, indexed: &IndexedSchedule, exchange: &Exchange, delta: &mut Delta) {
+    fn delta(&self, indexed: &IndexedSchedule, exchange: &SlotExchange, delta: &mut Delta) {
         let effect = self.tables.effect(indexed, exchange);
         effect.report(delta);
         delta.set_bias(
@@ -187,7 +187,7 @@ impl Neighbourhood for Ejecting {
         );
     }
 
-    fn apply(&self, indexed: &mut IndexedSchedule, exchange: &Exchange) -> bool {
+    fn apply(&self, indexed: &mut IndexedSchedule, exchange: &SlotExchange) -> bool {
         self.tables.make(indexed, exchange)
     }
 
@@ -202,7 +202,7 @@ impl Neighbourhood for Ejecting {
     fn attributes(
         &self,
         indexed: &IndexedSchedule,
-        exchange: &Exchange,
+        exchange: &SlotExchange,
         attributes: &mut Attributes,
     ) {
         indexed.attributes(exchange, attributes);

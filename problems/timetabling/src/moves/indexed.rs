@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use heurikit_framework::local::{Attributes, Delta};
 
-use super::days::{Change, Days, MarginalPenalties};
+use super::days::{Days, MarginalPenalties, PenaltyChange};
 use crate::instance::Instance;
 use crate::instance::bits::BitMatrix;
 use crate::timetable::Timetable;
-use crate::timetable::schedule::Schedule;
+use crate::timetable::schedule::SlotPlan;
 
 /// The most events in a move, chosen so that a move fills one cache line.
 pub(super) const LONGEST_MOVE: usize = 29;
@@ -18,13 +18,13 @@ pub(super) const LONGEST_MOVE: usize = 29;
 /// With one event it is a transfer, with one from each side a swap, with more a Kempe chain. Where
 /// one of the slots is the pool, it places events, ejects them, or both.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Exchange {
+pub(crate) struct SlotExchange {
     slots: [u16; 2],
     length: u16,
     events: [u16; LONGEST_MOVE],
 }
 
-impl Exchange {
+impl SlotExchange {
     /// The transfer of `event`.
     #[inline]
     pub(super) fn new(event: usize, from: usize, to: usize) -> Self {
@@ -63,7 +63,7 @@ impl Exchange {
 /// A timetable, with the tables that make its moves cheap to find and to price.
 #[derive(Clone, Debug)]
 pub(crate) struct IndexedSchedule {
-    pub(super) schedule: Schedule,
+    pub(super) schedule: SlotPlan,
     days: Days,
     /// For each event, what it weighs beyond 1 while it is unplaced.
     pub(super) surcharges: Vec<f64>,
@@ -83,7 +83,7 @@ pub(super) struct InstanceTables {
 /// What an exchange would change.
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct ExchangeDelta {
-    pub(super) penalty: Change,
+    pub(super) penalty: PenaltyChange,
     pub(super) violation: i64,
     pub(super) unplaced_students: f64,
     pub(super) surcharge: f64,
@@ -117,7 +117,7 @@ impl InstanceTables {
         penalty_share: f64,
     ) -> IndexedSchedule {
         let barred = barred.unwrap_or(&self.instance.barred);
-        let schedule = Schedule::avoiding(barred, timetable, &self.instance);
+        let schedule = SlotPlan::avoiding(barred, timetable, &self.instance);
         let kept = schedule.timetable();
         IndexedSchedule {
             surcharges: vec![0.0; self.instance.events.len()],
@@ -134,7 +134,7 @@ impl InstanceTables {
 
     /// Whether the courses stay spread over the days through `exchange`.
     #[inline]
-    pub(super) fn keeps_spread(&self, schedule: &Schedule, exchange: &Exchange) -> bool {
+    pub(super) fn keeps_spread(&self, schedule: &SlotPlan, exchange: &SlotExchange) -> bool {
         let after = |event, own| {
             if exchange.events().any(|moving| moving == event) {
                 exchange.other_than(own)
@@ -151,7 +151,7 @@ impl InstanceTables {
     pub(super) fn keeps_order(
         &self,
         IndexedSchedule { schedule, .. }: &IndexedSchedule,
-        exchange: &Exchange,
+        exchange: &SlotExchange,
     ) -> bool {
         let instance = &self.instance;
         let is_ordered = !instance.has_order
@@ -168,12 +168,12 @@ impl InstanceTables {
         indexed: &IndexedSchedule,
         event: usize,
         slot: usize,
-    ) -> Option<Exchange> {
+    ) -> Option<SlotExchange> {
         let (schedule, instance) = (&indexed.schedule, &*self.instance);
         if !schedule.is_placed(event) || schedule.slot_of(event) == slot {
             return None;
         }
-        let mut chain = Exchange::new(event, schedule.slot_of(event), slot);
+        let mut chain = SlotExchange::new(event, schedule.slot_of(event), slot);
         for link in 0.. {
             let Some(event) = chain.events().nth(link) else { break };
             let to = chain.other_than(schedule.slot_of(event));
@@ -186,7 +186,11 @@ impl InstanceTables {
     }
 
     #[inline]
-    pub(super) fn effect(&self, indexed: &IndexedSchedule, exchange: &Exchange) -> ExchangeDelta {
+    pub(super) fn effect(
+        &self,
+        indexed: &IndexedSchedule,
+        exchange: &SlotExchange,
+    ) -> ExchangeDelta {
         let (mut effect, pool) = (ExchangeDelta::default(), indexed.schedule.pool());
         for event in exchange.events() {
             let (from, students) =
@@ -209,7 +213,7 @@ impl InstanceTables {
     }
 
     /// Makes `exchange`, unless its events cannot all be given rooms.
-    pub(super) fn make(&self, indexed: &mut IndexedSchedule, exchange: &Exchange) -> bool {
+    pub(super) fn make(&self, indexed: &mut IndexedSchedule, exchange: &SlotExchange) -> bool {
         let (instance, schedule) = (&*self.instance, &mut indexed.schedule);
         let mut origins = [(0, 0); LONGEST_MOVE];
         for (origin, event) in origins.iter_mut().zip(exchange.events()) {
@@ -247,7 +251,7 @@ impl IndexedSchedule {
     }
 
     /// For tabu search: an event may not go back to a slot that it has lately left.
-    pub(super) fn attributes(&self, exchange: &Exchange, attributes: &mut Attributes) {
+    pub(super) fn attributes(&self, exchange: &SlotExchange, attributes: &mut Attributes) {
         let pool = self.schedule.pool();
         for event in exchange.events() {
             let in_slot = |slot| (slot != pool).then_some((event * pool + slot) as u64);

@@ -8,11 +8,11 @@ use std::ops::Range;
 
 use crate::instance::Instance;
 use crate::instance::bits::{BitMatrix, ones};
-use crate::timetable::schedule::Schedule;
+use crate::timetable::schedule::SlotPlan;
 
 /// A set of rooms. Where there are more than 64, they are all one: the sets then let every move
 /// through, and the rooms of a move are checked once it is drawn.
-type Rooms = u64;
+type RoomSet = u64;
 
 /// A block of so many words stays on the stack, and the compiler vectorises it.
 const BLOCK: usize = 8;
@@ -20,7 +20,7 @@ const BLOCK: usize = 8;
 /// The rooms that suit each event, and the events that suit a set of rooms.
 #[derive(Debug)]
 pub(super) struct Suitability {
-    rooms_of: Vec<Rooms>,
+    rooms_of: Vec<RoomSet>,
     /// For each byte of a set of rooms, and each value of that byte.
     events_of: Vec<BitMatrix>,
     /// Whether each room has a bit of its own.
@@ -30,12 +30,12 @@ pub(super) struct Suitability {
 impl Suitability {
     pub(super) fn new(instance: &Instance) -> Self {
         let events = instance.events.len();
-        let is_exact = instance.rooms.len() <= Rooms::BITS as usize;
+        let is_exact = instance.rooms.len() <= RoomSet::BITS as usize;
         let rooms_of = |event| match instance.suitable.row(event) {
             &[rooms] => rooms,
             words => words.iter().any(|&word| word != 0).into(),
         };
-        let rooms_of: Vec<Rooms> = (0..events).map(rooms_of).collect();
+        let rooms_of: Vec<RoomSet> = (0..events).map(rooms_of).collect();
         let table = |byte: usize| {
             let mut table = BitMatrix::new(256, events);
             for (event, rooms) in rooms_of.iter().enumerate() {
@@ -51,7 +51,7 @@ impl Suitability {
 
     /// One word of the set of events that suit any of `rooms`.
     #[inline]
-    fn events(&self, rooms: Rooms, word: usize) -> u64 {
+    fn events(&self, rooms: RoomSet, word: usize) -> u64 {
         let bytes = self.events_of.iter().zip(rooms.to_le_bytes());
         bytes.fold(0, |events, (table, byte)| events | table.row(byte.into())[word])
     }
@@ -73,15 +73,15 @@ pub(super) struct Insertions {
     /// The same for events that may trespass; empty if none may.
     lenient: Vec<Clashes>,
     /// For each slot, the rooms that are vacant or can be made so by moving events between rooms.
-    open: Vec<Rooms>,
+    open: Vec<RoomSet>,
     /// For each event, the rooms that would be open if it left its slot.
-    freed_by: Vec<Rooms>,
+    freed_by: Vec<RoomSet>,
 }
 
 impl Insertions {
     /// Where events may trespass, `lenient` has for each slot those that are barred even so.
     pub(super) fn of(
-        schedule: &Schedule,
+        schedule: &SlotPlan,
         instance: &Instance,
         suitability: &Suitability,
         lenient: Option<&BitMatrix>,
@@ -92,8 +92,8 @@ impl Insertions {
             slots,
             lenient: lenient.map_or_else(Vec::new, |_| clashes.clone()),
             clashes,
-            open: vec![Rooms::MAX; slots],
-            freed_by: vec![Rooms::MAX; events],
+            open: vec![RoomSet::MAX; slots],
+            freed_by: vec![RoomSet::MAX; events],
         };
         (0..slots)
             .for_each(|slot| insertions.refresh(slot, schedule, instance, suitability, lenient));
@@ -104,13 +104,13 @@ impl Insertions {
     pub(super) fn refresh(
         &mut self,
         slot: usize,
-        schedule: &Schedule,
+        schedule: &SlotPlan,
         instance: &Instance,
         suitability: &Suitability,
         lenient: Option<&BitMatrix>,
     ) {
         if slot == schedule.pool() {
-            schedule.members().ones(slot).for_each(|event| self.freed_by[event] = Rooms::MAX);
+            schedule.members().ones(slot).for_each(|event| self.freed_by[event] = RoomSet::MAX);
         } else {
             self.refresh_clashes(slot, schedule, instance, lenient);
             if suitability.is_exact {
@@ -122,7 +122,7 @@ impl Insertions {
     fn refresh_clashes(
         &mut self,
         slot: usize,
-        schedule: &Schedule,
+        schedule: &SlotPlan,
         instance: &Instance,
         lenient: Option<&BitMatrix>,
     ) {
@@ -153,20 +153,20 @@ impl Insertions {
     fn refresh_rooms(
         &mut self,
         slot: usize,
-        schedule: &Schedule,
+        schedule: &SlotPlan,
         rooms: usize,
         suitability: &Suitability,
     ) {
         let occupants = || schedule.rooms().occupants(slot).zip(0..rooms);
-        let mut cleared_through: [Rooms; 64] = [0; 64];
+        let mut cleared_through: [RoomSet; 64] = [0; 64];
         let cleared_through = &mut cleared_through[..rooms];
         let (mut movable, mut vacant) = (0, 0);
         for (occupant, room) in occupants() {
             cleared_through[room] |= 1 << room;
             let others = occupant.map_or(0, |event| suitability.rooms_of[event] & !(1 << room));
             ones(others).for_each(|other| cleared_through[other] |= 1 << room);
-            movable |= Rooms::from(others != 0) << room;
-            vacant |= Rooms::from(schedule.rooms().is_vacant(slot, room)) << room;
+            movable |= RoomSet::from(others != 0) << room;
+            vacant |= RoomSet::from(schedule.rooms().is_vacant(slot, room)) << room;
         }
         for via in ones(movable) {
             let further = cleared_through[via];
@@ -196,8 +196,8 @@ impl Insertions {
 pub(super) struct Openings<'a> {
     slots: usize,
     clashes: &'a [Clashes],
-    open: &'a [Rooms],
-    freed_by: &'a [Rooms],
+    open: &'a [RoomSet],
+    freed_by: &'a [RoomSet],
 }
 
 impl Openings<'_> {
@@ -213,7 +213,7 @@ impl Openings<'_> {
     pub(super) fn transfers(
         &self,
         event: usize,
-        schedule: &Schedule,
+        schedule: &SlotPlan,
         suitability: &Suitability,
         mut visit: impl FnMut(usize, bool),
     ) {
@@ -231,7 +231,7 @@ impl Openings<'_> {
         &self,
         event: usize,
         words: Range<usize>,
-        schedule: &Schedule,
+        schedule: &SlotPlan,
         instance: &Instance,
     ) -> [u64; BLOCK] {
         let (mut replaceable, place) = ([0; BLOCK], event % 64);
@@ -255,7 +255,7 @@ impl Openings<'_> {
         &self,
         event: usize,
         words: Range<usize>,
-        schedule: &Schedule,
+        schedule: &SlotPlan,
         instance: &Instance,
         suitability: &Suitability,
         mut visit: impl FnMut(usize, bool),

@@ -1,7 +1,7 @@
 //! What each event would have to eject from each timeslot, by weight, kept up to date move by move.
 
 use crate::instance::Instance;
-use crate::timetable::schedule::Schedule;
+use crate::timetable::schedule::SlotPlan;
 
 /// A weight of 1. Whole numbers can be added and taken away for ever without drifting.
 const UNIT: f64 = 65_536.0;
@@ -28,7 +28,7 @@ pub(super) struct Loads {
 
 impl Loads {
     /// Every event weighs 1.
-    pub(super) fn of(schedule: &Schedule, instance: &Instance) -> Self {
+    pub(super) fn of(schedule: &SlotPlan, instance: &Instance) -> Self {
         let (events, width) = (instance.events.len(), instance.events.len().next_multiple_of(64));
         let weights = vec![UNIT as u32; events];
         let mut loads = Self { weights, width, loads: vec![0; schedule.pool() * width] };

@@ -8,6 +8,6 @@ mod exchange;
 mod indexed;
 mod insertions;
 mod loads;
-mod trespasses;
+mod relaxation;
 
 pub(crate) use exchange::Exchanges;

@@ -4,12 +4,12 @@ use super::rooms::RoomPlan;
 use super::{Placement, Timetable};
 use crate::instance::Instance;
 use crate::instance::bits::BitMatrix;
-use crate::instance::previous::{Held, Previous};
+use crate::instance::previous::{PreviousSession, PreviousTimetable};
 
-impl Previous {
+impl PreviousTimetable {
     /// The sessions that have lost their slot. New ones, and those no longer taught, do not count.
     pub(crate) fn moved(&self, timetable: &Timetable, instance: &Instance) -> usize {
-        let stays = |held: &&Held| {
+        let stays = |held: &&PreviousSession| {
             let now = &timetable.placements()[instance.course_of[held.event].clone()];
             now.iter().flatten().any(|placement| placement.slot() == held.slot)
         };
@@ -71,7 +71,7 @@ impl Previous {
 
 impl Instance {
     /// Makes the sessions that leave these slots a second objective.
-    pub(crate) fn replan_from(&mut self, sessions: impl IntoIterator<Item = Held>) {
+    pub(crate) fn replan_from(&mut self, sessions: impl IntoIterator<Item = PreviousSession>) {
         let events = self.events.len();
         let (mut held, mut slots) =
             (vec![Vec::new(); events], BitMatrix::new(events, self.week.slots() + 1));
@@ -91,7 +91,7 @@ impl Instance {
         }
         let sessions =
             self.courses().map(|course| held[course.start].len().min(course.len())).sum();
-        self.previous = Some(Previous { held, slots, sessions });
+        self.previous = Some(PreviousTimetable { held, slots, sessions });
     }
 
     /// `timetable`, which has no clash, as like the previous one as its slots allow.

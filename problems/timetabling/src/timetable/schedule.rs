@@ -10,7 +10,7 @@ use crate::timetable::{Placement, Timetable};
 
 /// Unplaced events wait in the *pool*, one more slot after the week, where nothing clashes.
 #[derive(Clone, Debug)]
-pub(crate) struct Schedule {
+pub(crate) struct SlotPlan {
     pool: usize,
     slot_of: Vec<u16>,
     /// The events of each slot, the pool included.
@@ -18,7 +18,7 @@ pub(crate) struct Schedule {
     rooms: RoomPlan,
 }
 
-impl Schedule {
+impl SlotPlan {
     /// A schedule with every event unplaced.
     pub(crate) fn new(instance: &Instance) -> Self {
         let (pool, events) = (instance.week.slots(), instance.events.len());

@@ -3,7 +3,7 @@
 
 use serde_json::{Map, Value};
 
-use crate::instance::week::Penalty;
+use crate::instance::week::SoftCounts;
 use crate::instance::{Instance, Pin};
 use crate::timetable::Timetable;
 
@@ -22,7 +22,7 @@ pub(crate) struct Breakdown {
     pub(crate) room_unavailable: usize,
     pub(crate) same_day: usize,
     pub(crate) pins_broken: usize,
-    pub(crate) soft: Penalty,
+    pub(crate) soft: SoftCounts,
 }
 
 impl Breakdown {

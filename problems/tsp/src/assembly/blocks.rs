@@ -13,14 +13,14 @@ const PATIENCE: usize = 20;
 /// The most steps for which a cycle is not taken in or out again.
 const TENURE: usize = 10;
 
-pub(super) struct Blocks {
+pub(super) struct BlockSearch {
     /// For each cycle, the other cycle at each of its borders.
     borders: Vec<Vec<usize>>,
     /// The cycles that were looked at for a step.
     pub(super) looked_at: usize,
 }
 
-impl Blocks {
+impl BlockSearch {
     pub(super) fn new(cycles: &Cycles, parent: &Ring) -> Self {
         let cuts_of =
             |cycle| cycles.exchanges(cycle).map(move |(a, [b, _])| (parent.cut(a, b), cycle));
@@ -45,7 +45,7 @@ impl Blocks {
         best: &mut Vec<usize>,
     ) {
         let count = self.borders.len();
-        let mut set = Set {
+        let mut set = ESet {
             borders: &self.borders,
             holds: vec![false; count],
             shared: vec![0; count],
@@ -58,7 +58,7 @@ impl Blocks {
                 set.flip(cycle);
             }
         }
-        let mut keep = |set: &Set| {
+        let mut keep = |set: &ESet| {
             best.clear();
             best.extend((0..count).filter(|&cycle| set.holds[cycle]));
             set.total
@@ -91,7 +91,7 @@ impl Blocks {
     }
 }
 
-struct Set<'a> {
+struct ESet<'a> {
     borders: &'a [Vec<usize>],
     holds: Vec<bool>,
     /// For each cycle, its borders with those of the set.
@@ -100,7 +100,7 @@ struct Set<'a> {
     total: isize,
 }
 
-impl Set<'_> {
+impl ESet<'_> {
     #[inline]
     fn total_after(&self, cycle: usize) -> isize {
         let joining = self.borders[cycle].len() as isize - 2 * self.shared[cycle];

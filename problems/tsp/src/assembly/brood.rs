@@ -3,8 +3,8 @@
 use heurikit_framework::AnySolution;
 use heurikit_framework::prelude::*;
 
-use super::blocks::Blocks;
-use super::child::{Assembler, Child, Ground};
+use super::blocks::BlockSearch;
+use super::child::{Assembler, Child, EdgeTables};
 use super::cycles::Cycles;
 use super::ring::Ring;
 use crate::instance::Tsp;
@@ -14,7 +14,7 @@ const PASSED_PER_EVALUATION: usize = 24;
 
 /// Which of the cycles in which the parents differ a child takes from the second.
 #[parameters]
-pub(super) enum Takes {
+pub(super) enum CycleChoice {
     /// One. The child stays close to the first parent, and is quick to make.
     Single,
     /// A large one, and those around it that leave the fewest subtours.
@@ -23,8 +23,8 @@ pub(super) enum Takes {
 
 #[derive(Clone, Copy)]
 pub(super) struct Brood<'a> {
-    pub(super) ground: Ground<'a>,
-    pub(super) takes: Takes,
+    pub(super) ground: EdgeTables<'a>,
+    pub(super) takes: CycleChoice,
     pub(super) children: usize,
     /// A child is given up once its change in cost is no less than this before it is whole.
     pub(super) limit: f64,
@@ -39,7 +39,7 @@ impl Brood<'_> {
         worker: &mut Worker,
         mut see: impl FnMut(&Child),
     ) {
-        let most = if self.takes == Takes::Single { self.children } else { usize::MAX };
+        let most = if self.takes == CycleChoice::Single { self.children } else { usize::MAX };
         let cycles = Cycles::new(parents, self.ground.tsp.symmetric, most, worker.rng());
         spend(worker, 1 + cycles.total_size() + parents[0].order.len() / PASSED_PER_EVALUATION);
         // With one cycle, the only child is the second parent.
@@ -47,9 +47,9 @@ impl Brood<'_> {
             return;
         }
         let mut centres: Vec<usize> = (0..cycles.len()).collect();
-        let mut blocks = (self.takes == Takes::Block).then(|| {
+        let mut blocks = (self.takes == CycleChoice::Block).then(|| {
             centres.sort_by_key(|&cycle| std::cmp::Reverse(cycles.size(cycle)));
-            Blocks::new(&cycles, parents[0])
+            BlockSearch::new(&cycles, parents[0])
         });
         let tsp = self.ground.tsp;
         let measures =

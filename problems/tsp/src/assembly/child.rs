@@ -6,7 +6,7 @@ use heurikit_operators::Permutation;
 use super::cycles::Cycles;
 use super::ring::{AFTER, BEFORE, Links, Ring, lacks};
 use crate::instance::Tsp;
-use crate::instance::candidates::Nearest;
+use crate::instance::candidates::CandidateLists;
 use crate::instance::costs::Costs;
 
 const NONE: u32 = u32::MAX;
@@ -15,13 +15,13 @@ const MOST_ENDS: usize = 24;
 
 /// The edges that children are judged and mended by.
 #[derive(Clone, Copy)]
-pub(super) struct Ground<'a> {
+pub(super) struct EdgeTables<'a> {
     pub(super) tsp: &'a Tsp,
     pub(super) costs: &'a Costs,
-    pub(super) near: &'a Nearest,
+    pub(super) near: &'a CandidateLists,
 }
 
-impl Ground<'_> {
+impl EdgeTables<'_> {
     #[inline(always)]
     pub(super) fn cost(&self, from: u32, to: u32) -> f64 {
         self.costs.of(self.tsp, from, to)
@@ -106,7 +106,7 @@ struct Splice {
 }
 
 pub(super) struct Assembler<'a> {
-    ground: Ground<'a>,
+    ground: EdgeTables<'a>,
     parent: &'a Ring,
     /// The child's links; the parent's between children.
     links: Vec<Links>,
@@ -125,7 +125,7 @@ pub(super) struct Assembler<'a> {
 }
 
 impl<'a> Assembler<'a> {
-    pub(super) fn new(ground: Ground<'a>, parent: &'a Ring) -> Self {
+    pub(super) fn new(ground: EdgeTables<'a>, parent: &'a Ring) -> Self {
         let (touched, cuts, leaders, sizes, inside) = Default::default();
         let (links, marks) = (parent.links.clone(), vec![0; parent.links.len()]);
         Self {

@@ -6,10 +6,10 @@ use heurikit_framework::prelude::*;
 use heurikit_operators::Permutation;
 use serde::{Deserialize, Serialize};
 
-use super::brood::{Brood, Takes};
-use super::child::Ground;
-use super::pace::{FEWEST, Pace};
-use super::population::{Improved, Population, Stall};
+use super::brood::{Brood, CycleChoice};
+use super::child::EdgeTables;
+use super::pace::{CostMeter, FEWEST};
+use super::population::{Improved, Stagnation, TourPopulation};
 use crate::instance::Tsp;
 use crate::instance::candidates::Nearness;
 use crate::instance::costs::Costs;
@@ -25,7 +25,7 @@ const MOST_STARTED: usize = 32_000;
 /// Each population is as large as can converge within the budget of seconds or evaluations; with
 /// neither, they double from 30. With several objectives, it minimises their sum.
 #[plugin(kind::Algorithm, "edge_assembly")]
-struct EdgeAssembly {
+struct GaEaxSpec {
     /// The most tours of a population.
     #[param(default = 300, min = FEWEST, max = 10_000, tune = [30, 500], log)]
     population: usize,
@@ -53,12 +53,12 @@ struct EdgeAssembly {
     archive: Slot<kind::Archive>,
 }
 
-impl Spec<kind::Algorithm> for EdgeAssembly {
+impl Spec<kind::Algorithm> for GaEaxSpec {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
         let tsp: Arc<Tsp> = problem.typed()?;
         check_candidates(&tsp, self.candidates)?;
         let objectives = tsp.criteria.len();
-        Ok(BoundAlgorithm::new(Breeding {
+        Ok(BoundAlgorithm::new(GaEax {
             tsp,
             costs: Costs::new(&vec![1.0 / objectives as f64; objectives]),
             nearness: self.nearness.bind(problem)?,
@@ -69,8 +69,8 @@ impl Spec<kind::Algorithm> for EdgeAssembly {
     }
 }
 
-struct Breeding {
-    spec: EdgeAssembly,
+struct GaEax {
+    spec: GaEaxSpec,
     tsp: Arc<Tsp>,
     costs: Costs,
     nearness: Nearness,
@@ -79,33 +79,33 @@ struct Breeding {
 }
 
 #[derive(Serialize, Deserialize)]
-struct State {
-    pace: Pace,
-    population: Population,
+struct GaEaxState {
+    pace: CostMeter,
+    population: TourPopulation,
     /// `None` while the population is being filled.
-    round: Option<Round>,
+    round: Option<Convergence>,
 }
 
 /// How far a population has come.
 #[derive(Serialize, Deserialize)]
-struct Round {
-    takes: Takes,
-    stall: Stall,
+struct Convergence {
+    takes: CycleChoice,
+    stall: Stagnation,
     /// The evaluations so far, for each tour.
     evaluations_each: f64,
 }
 
-impl Algorithm for Breeding {
-    type State = State;
+impl Algorithm for GaEax {
+    type State = GaEaxState;
 
-    fn init(&self, search: &mut Search) -> Result<State> {
-        let pace = Pace::new(self.tsp.cities, self.spec.children, search);
-        let mut state = State { pace, population: Population::default(), round: None };
+    fn init(&self, search: &mut Search) -> Result<GaEaxState> {
+        let pace = CostMeter::new(self.tsp.cities, self.spec.children, search);
+        let mut state = GaEaxState { pace, population: TourPopulation::default(), round: None };
         self.add_starts(1, &mut state, search);
         Ok(state)
     }
 
-    fn step(&self, state: &mut State, search: &mut Search) -> Result<Step> {
+    fn step(&self, state: &mut GaEaxState, search: &mut Search) -> Result<Step> {
         if !state.population.fits(self.tsp.cities) {
             return Err(Error::input("the checkpoint's tours are not of this instance"));
         }
@@ -114,7 +114,7 @@ impl Algorithm for Breeding {
             return Ok(Step::Continue);
         }
         let has = state.population.len();
-        let most = self.spec.population.min(Population::most(&self.tsp));
+        let most = self.spec.population.min(TourPopulation::most(&self.tsp));
         let size = state.pace.affordable(has, search).min(most);
         if size.max(has) < FEWEST {
             self.improve_best(search);
@@ -124,9 +124,9 @@ impl Algorithm for Breeding {
             let batch = if search.progress().is_some() { batch } else { size };
             self.add_starts(batch.min(size - has), state, search);
         } else {
-            state.round = Some(Round {
-                takes: Takes::Single,
-                stall: Stall::default(),
+            state.round = Some(Convergence {
+                takes: CycleChoice::Single,
+                stall: Stagnation::default(),
                 evaluations_each: 0.0,
             });
             self.breed(state, search);
@@ -139,14 +139,14 @@ impl Algorithm for Breeding {
     }
 }
 
-impl Breeding {
-    fn add(&self, member: &Individual, population: &mut Population) {
+impl GaEax {
+    fn add(&self, member: &Individual, population: &mut TourPopulation) {
         if let Some(tour) = member.solution().get::<Permutation>() {
             population.add(tour, &self.tsp, &self.costs);
         }
     }
 
-    fn add_starts(&self, count: usize, state: &mut State, search: &mut Search) {
+    fn add_starts(&self, count: usize, state: &mut GaEaxState, search: &mut Search) {
         let before = search.evaluations();
         let starts = search.parallel(count, |_, worker| {
             worker.set_weights(self.costs.weights());
@@ -167,15 +167,15 @@ impl Breeding {
         });
     }
 
-    fn breed(&self, state: &mut State, search: &mut Search) {
-        let (tsp, costs, State { pace, population, round }) =
+    fn breed(&self, state: &mut GaEaxState, search: &mut Search) {
+        let (tsp, costs, GaEaxState { pace, population, round }) =
             (&*self.tsp, &self.costs, &mut *state);
         let near = tsp.nearest(self.nearness, costs.weights(), self.spec.candidates, &|| {
             search.is_exhausted()
         });
         let (Some(near), Some(round)) = (&near, round) else { return };
         let limit = LEEWAY * self.mean_edge(search);
-        let ground = Ground { tsp, costs, near };
+        let ground = EdgeTables { tsp, costs, near };
         let brood = Brood { ground, takes: round.takes, children: self.spec.children, limit };
         let before = search.evaluations();
         let improved = population.breed(brood, search);
@@ -190,12 +190,12 @@ impl Breeding {
         population.shrink_to(size.max(population.len() - population.len().div_ceil(32)));
         match round.takes {
             _ if !round.stall.is_over() => {}
-            Takes::Single => {
+            CycleChoice::Single => {
                 // Any earlier, a warm start or the last population's best would swamp the others.
                 search.best(costs.weights()).inspect(|best| self.add(best, population));
-                (round.takes, round.stall) = (Takes::Block, Stall::default());
+                (round.takes, round.stall) = (CycleChoice::Block, Stagnation::default());
             }
-            Takes::Block => {
+            CycleChoice::Block => {
                 pace.note_breeding(round.evaluations_each);
                 (state.population, state.round) = Default::default();
             }

@@ -3,9 +3,9 @@
 use heurikit_framework::prelude::*;
 use heurikit_operators::Permutation;
 
-use super::brood::{Brood, Takes};
-use super::child::Ground;
-use super::population::{Population, Stall};
+use super::brood::{Brood, CycleChoice};
+use super::child::EdgeTables;
+use super::population::{Stagnation, TourPopulation};
 use crate::instance::Tsp;
 use crate::instance::candidates::Nearness;
 use crate::instance::costs::Costs;
@@ -14,7 +14,7 @@ use crate::nearness::{NearnessKind, check_candidates};
 /// Breeds a small population of fresh TSP tours by edge assembly until it converges, under the
 /// search's weights, and gives its best. With several objectives, every child is offered to the archive.
 #[plugin(kind::Operator, "edge_assembly")]
-struct EdgeAssembly {
+struct EaxOperatorSpec {
     /// The tours of the population. The solution itself joins them for the last stage.
     #[param(default = 16, min = 2, max = 10_000, tune = [8, 100], log)]
     population: usize,
@@ -43,23 +43,23 @@ struct EdgeAssembly {
     initialise: Slot<kind::Operator>,
 }
 
-impl Spec<kind::Operator> for EdgeAssembly {
+impl Spec<kind::Operator> for EaxOperatorSpec {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
         let (tsp, nearness) = (problem.typed()?, self.nearness.bind(problem)?);
         check_candidates(&tsp, self.candidates)?;
         let initialise = self.initialise.bind(problem)?;
-        BoundOperator::new(Breeding { tsp, nearness, initialise, spec: self.clone() }, problem)
+        BoundOperator::new(EaxOperator { tsp, nearness, initialise, spec: self.clone() }, problem)
     }
 }
 
-struct Breeding {
+struct EaxOperator {
     tsp: Arc<Tsp>,
     nearness: Nearness,
     initialise: BoundOperator,
-    spec: EdgeAssembly,
+    spec: EaxOperatorSpec,
 }
 
-impl Operator for Breeding {
+impl Operator for EaxOperator {
     type Solution = Permutation;
 
     fn apply(&self, tour: &mut Permutation, _: &usize, worker: &mut Worker) {
@@ -68,13 +68,13 @@ impl Operator for Breeding {
             return;
         }
         let costs = &Costs::new(worker.weights()).with_noise(self.spec.noise, worker.rng().bits());
-        let EdgeAssembly { population: size, children, candidates, .. } = self.spec;
+        let EaxOperatorSpec { population: size, children, candidates, .. } = self.spec;
         let near =
             tsp.nearest(self.nearness, costs.weights(), candidates, &|| worker.is_exhausted());
         let Some(near) = &near else { return };
         let (ground, mut population, mut length) =
-            (Ground { tsp, costs, near }, Population::default(), 0.0);
-        while population.len() < size.min(Population::most(tsp))
+            (EdgeTables { tsp, costs, near }, TourPopulation::default(), 0.0);
+        while population.len() < size.min(TourPopulation::most(tsp))
             && !worker.is_exhausted()
             && let Some(start) = worker.fresh(Some(&self.initialise))
         {
@@ -86,11 +86,11 @@ impl Operator for Breeding {
                 .inspect(|&start| population.add(start, tsp, costs));
         }
         let limit = self.spec.leeway * length.abs() / tsp.cities as f64;
-        for takes in [Takes::Single, Takes::Block] {
-            if takes == Takes::Block {
+        for takes in [CycleChoice::Single, CycleChoice::Block] {
+            if takes == CycleChoice::Block {
                 population.add(tour, tsp, costs);
             }
-            let mut stall = Stall::default();
+            let mut stall = Stagnation::default();
             while !stall.is_over() && !worker.is_exhausted() {
                 stall
                     .note(population.breed_alone(Brood { ground, takes, children, limit }, worker));

@@ -12,7 +12,7 @@ const PLANNED: f64 = 0.85;
 
 /// What the search has cost so far, in evaluations.
 #[derive(Serialize, Deserialize)]
-pub(super) struct Pace {
+pub(super) struct CostMeter {
     /// The evaluations of the run before this search.
     began: u64,
     /// The cost of all starts, and their number.
@@ -22,7 +22,7 @@ pub(super) struct Pace {
     unpaced: usize,
 }
 
-impl Pace {
+impl CostMeter {
     pub(super) fn new(cities: usize, children: usize, search: &Search) -> Self {
         // This follows the costs on 400 to 13,000 cities within a factor of two.
         let guess =

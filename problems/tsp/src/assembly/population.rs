@@ -23,7 +23,7 @@ const ROUNDING: f64 = 1e-12;
 const LEAST_LOSS: f64 = 1e-9;
 
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct Population {
+pub(super) struct TourPopulation {
     tours: Vec<Ring>,
     costs: Vec<f64>,
     /// Counted anew when it is needed.
@@ -41,9 +41,9 @@ pub(super) enum Improved {
 
 /// How long a population has gone without a better best tour.
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct Stall(usize);
+pub(super) struct Stagnation(usize);
 
-impl Stall {
+impl Stagnation {
     pub(super) fn note(&mut self, improved: Improved) {
         self.0 = match improved {
             Improved::None => self.0 + IDLE,
@@ -58,9 +58,9 @@ impl Stall {
 }
 
 /// The number of a tour, and the child that takes its place.
-type Replacement = (usize, Child, Ring);
+type Successor = (usize, Child, Ring);
 
-impl Population {
+impl TourPopulation {
     /// The most tours of `tsp` that one may hold.
     pub(super) fn most(tsp: &Tsp) -> usize {
         MOST_HELD / tsp.cities
@@ -131,7 +131,7 @@ impl Population {
         [a, b]: [usize; 2],
         brood: Brood,
         worker: &mut Worker,
-    ) -> Option<Replacement> {
+    ) -> Option<Successor> {
         let (Self { tours, costs, .. }, entropy) = (self, self.entropy.as_ref()?);
         let (rounding, mut chosen) = (ROUNDING * costs[a].abs(), None::<(f64, Child)>);
         brood.each_child([&tours[a], &tours[b]], worker, |child| {
@@ -148,7 +148,7 @@ impl Population {
         Some((a, child, tour))
     }
 
-    fn replace(&mut self, replacements: Vec<Option<Replacement>>, brood: Brood) -> Improved {
+    fn replace(&mut self, replacements: Vec<Option<Successor>>, brood: Brood) -> Improved {
         let (best, mut improved) = (self.best().map_or(0.0, |(_, cost)| cost), Improved::None);
         for (a, child, tour) in replacements.into_iter().flatten() {
             if let Some(entropy) = &mut self.entropy {

@@ -4,8 +4,8 @@ use heurikit_framework::elementary::ln;
 use heurikit_framework::prelude::*;
 use heurikit_operators::Permutation;
 
-use super::blocks::Blocks;
-use super::child::{Assembler, Child, Ground};
+use super::blocks::BlockSearch;
+use super::child::{Assembler, Child, EdgeTables};
 use super::cycles::Cycles;
 use super::entropy::Entropy;
 use super::ring::Ring;
@@ -33,7 +33,7 @@ fn with_children(tsp: &Tsp, [a, b]: &[Ring; 2], rng: &mut Rng, mut see: impl FnM
     // With one candidate, many a subtour has none outside it.
     let near = &tsp.nearest(Nearness::Distance, &[1.0], 1 + 4 * rng.below(2), &|| false).unwrap();
     let (mut assembler, mut blocks) =
-        (Assembler::new(Ground { tsp, costs, near }, a), Blocks::new(&cycles, a));
+        (Assembler::new(EdgeTables { tsp, costs, near }, a), BlockSearch::new(&cycles, a));
     let (mut child, mut block) = (Child::default(), Vec::new());
     for cycle in 0..cycles.len() {
         blocks.around(cycle, &cycles, rng, &mut block);
@@ -66,7 +66,7 @@ fn the_cycles_hold_each_unshared_edge_once_and_together_give_the_other_parent() 
         }
         let (costs, mut child) = (&Costs::new(&[1.0]), Child::default());
         let near = &tsp.nearest(Nearness::Distance, &[1.0], 3, &|| false).unwrap();
-        Assembler::new(Ground { tsp: &tsp, costs, near }, &a).assemble(
+        Assembler::new(EdgeTables { tsp: &tsp, costs, near }, &a).assemble(
             &cycles,
             &all,
             f64::INFINITY,

@@ -7,7 +7,9 @@ use heurikit_text::{Column, Row, Table, Text, counted, folded, is_numeric};
 
 use super::sheet::objective_name;
 use crate::instance::Places;
-use crate::instance::source::{Distances, LARGEST_COORDINATE, LARGEST_MATRIX, Objective, Source};
+use crate::instance::source::{
+    InstanceFile, LARGEST_COORDINATE, LARGEST_MATRIX, WrittenDistances, WrittenObjective,
+};
 
 const FORBIDDEN: [&str; 5] = ["inf", "+inf", "infinity", "∞", "-"];
 
@@ -83,7 +85,7 @@ fn labels(rows: &[Row], notes: &mut Vec<String>) -> (bool, bool) {
     (top.width() == body.len() && counts_up(top, 0), false)
 }
 
-pub(super) fn read(text: &Text) -> Result<Source> {
+pub(super) fn read(text: &Text) -> Result<InstanceFile> {
     let spaced;
     let text = if text.sheet().is_some() || text.content().contains([',', ';', '\t', '"']) {
         text
@@ -191,11 +193,11 @@ pub(super) fn read(text: &Text) -> Result<Source> {
             format!("{file}: empty or infinite cells forbid {}", counted(forbidden, "arc"))
         }),
     );
-    let objectives = vec![Objective {
+    let objectives = vec![WrittenObjective {
         name: objective_name(text),
-        distances: Distances::Listed(weights),
+        distances: WrittenDistances::Listed(weights),
         display: None,
     }];
     let places = Places { are_tabulated: true, names, ..Places::default() };
-    Ok(Source { path: text.path().into(), cities, objectives, places, notes })
+    Ok(InstanceFile { path: text.path().into(), cities, objectives, places, notes })
 }

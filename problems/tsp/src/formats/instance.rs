@@ -4,9 +4,11 @@ use heurikit_framework::Result;
 use heurikit_text::{Text, counted};
 
 use super::matrix;
-use super::sections::{Entry, Sections};
-use crate::instance::metric::{Formula, Metric, Point};
-use crate::instance::source::{Distances, LARGEST_COORDINATE, Objective, Source};
+use super::sections::{Section, Sections};
+use crate::instance::metric::{Coordinates, Formula, Metric};
+use crate::instance::source::{
+    InstanceFile, LARGEST_COORDINATE, WrittenDistances, WrittenObjective,
+};
 use crate::instance::{MOST_CITIES, Places};
 
 /// Rounding matters where neighbouring cities are about this many units apart, or fewer.
@@ -44,7 +46,7 @@ const FORMULAS: [(&str, Formula, usize); 11] = [
 ];
 
 /// The objective is named after the file.
-pub(super) fn read_instance(text: &Text, rounding: bool) -> Result<Source> {
+pub(super) fn read_instance(text: &Text, rounding: bool) -> Result<InstanceFile> {
     refuse_other_types(text)?;
     let file = Sections::read(text, &KEYWORDS)?;
     for (keyword, what) in
@@ -55,7 +57,7 @@ pub(super) fn read_instance(text: &Text, rounding: bool) -> Result<Source> {
         }
     }
     let cities = dimension(file.require("DIMENSION")?)?;
-    let flat = |points: &[Point]| points.iter().map(|&[x, y, _]| [x, y]).collect::<Vec<_>>();
+    let flat = |points: &[Coordinates]| points.iter().map(|&[x, y, _]| [x, y]).collect::<Vec<_>>();
     let weight_type = file.require("EDGE_WEIGHT_TYPE")?;
     let mut notes =
         Vec::from_iter(file.get("CAPACITY").map(|_| "the CAPACITY is not used".to_owned()));
@@ -76,9 +78,9 @@ pub(super) fn read_instance(text: &Text, rounding: bool) -> Result<Source> {
                 }
                 if rounding {
                     notes.extend(coarse_rounding(formula, &points));
-                    (Distances::Whole(Metric::from_points(formula, points)), Some(places))
+                    (WrittenDistances::Whole(Metric::from_points(formula, points)), Some(places))
                 } else {
-                    (Distances::Points(formula, points), Some(places))
+                    (WrittenDistances::Points(formula, points), Some(places))
                 }
             }
             None if weight_type.word() == "EXPLICIT" => {
@@ -115,11 +117,11 @@ pub(super) fn read_instance(text: &Text, rounding: bool) -> Result<Source> {
         ));
     }
     let name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    let objectives = vec![Objective { name, distances, display }];
-    Ok(Source { path: path.into(), cities, objectives, places: Places::default(), notes })
+    let objectives = vec![WrittenObjective { name, distances, display }];
+    Ok(InstanceFile { path: path.into(), cities, objectives, places: Places::default(), notes })
 }
 
-fn coarse_rounding(formula: Formula, points: &[Point]) -> Option<String> {
+fn coarse_rounding(formula: Formula, points: &[Coordinates]) -> Option<String> {
     let step = formula.reach(points) / (points.len() as f64).sqrt();
     let is_rounded = || points.array_windows().any(|[a, b]| formula.exact(a, b).fract() != 0.0);
     (step < COARSE_STEP && is_rounded()).then(|| {
@@ -130,16 +132,17 @@ fn coarse_rounding(formula: Formula, points: &[Point]) -> Option<String> {
 }
 
 /// `GEO` takes 47.30 for 47 degrees and 30 minutes.
-fn doubtful_angles(points: &[Point]) -> Option<String> {
-    let (fault, city) =
-        points.iter().zip(1..).find_map(|(&[latitude, longitude, _], city): (&Point, usize)| {
+fn doubtful_angles(points: &[Coordinates]) -> Option<String> {
+    let (fault, city) = points.iter().zip(1..).find_map(
+        |(&[latitude, longitude, _], city): (&Coordinates, usize)| {
             let has_hour =
                 [latitude, longitude].iter().any(|angle| angle.abs().fract() > 0.6 - 1e-9);
             let is_off_globe = latitude.abs() > 90.0 || longitude.abs() > 180.0;
             let fault =
                 if is_off_globe { "degrees that are out of range" } else { "60 minutes or more" };
             (has_hour || is_off_globe).then_some((fault, city))
-        })?;
+        },
+    )?;
     Some(format!(
         "GEO reads a latitude and a longitude as degrees.minutes, and city {city} has {fault}; for \
          decimal degrees, use a CSV file with the columns `lat` and `lon`"
@@ -169,7 +172,7 @@ fn refuse_other_types(text: &Text) -> Result<()> {
     Ok(())
 }
 
-fn dimension(entry: &Entry<'_>) -> Result<usize> {
+fn dimension(entry: &Section<'_>) -> Result<usize> {
     match entry.line.parse::<u128>(entry.value, "the number of cities")? {
         0 => Err(entry.line.error("the DIMENSION is 0")),
         cities if cities > MOST_CITIES as u128 => Err(entry.line.error(format!(
@@ -179,7 +182,7 @@ fn dimension(entry: &Entry<'_>) -> Result<usize> {
     }
 }
 
-fn coordinates(section: &Entry<'_>, cities: usize, axes: usize) -> Result<Vec<Point>> {
+fn coordinates(section: &Section<'_>, cities: usize, axes: usize) -> Result<Vec<Coordinates>> {
     let (keyword, listed) = (&section.keyword, section.data.len());
     if listed < cities {
         let error = section.last_line().error(format!(
@@ -187,7 +190,7 @@ fn coordinates(section: &Entry<'_>, cities: usize, axes: usize) -> Result<Vec<Po
         ));
         return Err(error.help("the file may be truncated"));
     }
-    let mut points: Vec<Option<Point>> = vec![None; cities];
+    let mut points: Vec<Option<Coordinates>> = vec![None; cities];
     for line in &section.data {
         let words: Vec<&str> = line.text.split_whitespace().collect();
         let number: usize = line.parse(words[0], "a city number")?;

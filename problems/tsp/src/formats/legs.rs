@@ -11,13 +11,13 @@ use heurikit_text::{
 use super::grid::weight;
 use super::sheet::is_matrix;
 use crate::instance::Places;
-use crate::instance::source::{Distances, LARGEST_MATRIX, Objective, Source};
+use crate::instance::source::{InstanceFile, LARGEST_MATRIX, WrittenDistances, WrittenObjective};
 
 /// The last words of titles, such as `from_lat`, whose numbers are no length of a leg.
 const NO_LENGTHS: [&str; 8] = ["lat", "latitude", "lon", "lng", "longitude", "x", "y", "rank"];
 
 /// The legs in `text`; `None` if it has no such header.
-pub(super) fn read(text: &Text) -> Result<Option<Source>> {
+pub(super) fn read(text: &Text) -> Result<Option<InstanceFile>> {
     if !Table::has_header(text, &LINK_ENDS) {
         return Ok(None);
     }
@@ -30,7 +30,7 @@ pub(super) fn read(text: &Text) -> Result<Option<Source>> {
 }
 
 /// The legs under a header of unknown titles, if the first two columns name the same places.
-pub(super) fn read_by_position(text: &Text) -> Option<Result<Source>> {
+pub(super) fn read_by_position(text: &Text) -> Option<Result<InstanceFile>> {
     let table = Table::read(text, &[]).ok()?;
     let ends = [0, 1].map(|at| LabelColumns { id: None, name: Column::at(at) });
     let [from, to] = ends
@@ -70,7 +70,7 @@ fn check_units(table: &Table) -> Result<()> {
     Ok(())
 }
 
-fn from_table(text: &Text, mut table: Table, ends: [LabelColumns; 2]) -> Result<Source> {
+fn from_table(text: &Text, mut table: Table, ends: [LabelColumns; 2]) -> Result<InstanceFile> {
     let mut notes =
         table.drop_totals(|row| ends.iter().all(|&end| row.optional_label(end).is_some()));
     check_units(&table)?;
@@ -119,14 +119,14 @@ fn from_table(text: &Text, mut table: Table, ends: [LabelColumns; 2]) -> Result<
                 weights[to * cities + from] = weights[from * cities + to];
             }
         }
-        objectives.push(Objective {
+        objectives.push(WrittenObjective {
             name: name.to_owned(),
-            distances: Distances::Listed(weights),
+            distances: WrittenDistances::Listed(weights),
             display: None,
         });
     }
     let ids = (0..cities).map(|city| names.id(city).map(str::to_owned)).collect::<Option<_>>();
     let (names, ids) = (names.names(), ids.unwrap_or_default());
     let places = Places { are_tabulated: true, names, ids, on_globe: None };
-    Ok(Source { path: text.path().into(), cities, objectives, places, notes })
+    Ok(InstanceFile { path: text.path().into(), cities, objectives, places, notes })
 }

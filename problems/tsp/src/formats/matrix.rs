@@ -3,15 +3,15 @@
 use heurikit_framework::Result;
 use heurikit_text::Line;
 
-use super::sections::Entry;
+use super::sections::Section;
 use crate::instance::metric::Metric;
-use crate::instance::source::{Distances, LARGEST_COORDINATE, LARGEST_MATRIX};
+use crate::instance::source::{LARGEST_COORDINATE, LARGEST_MATRIX, WrittenDistances};
 
 /// The columns that a layout lists for a row, of so many cities.
-type Columns = fn(usize, usize) -> std::ops::Range<usize>;
+type ListedColumns = fn(usize, usize) -> std::ops::Range<usize>;
 
 /// The triangles are symmetric, so one read by columns is the other read by rows.
-const LAYOUTS: [(&str, Columns); 9] = [
+const LAYOUTS: [(&str, ListedColumns); 9] = [
     ("FULL_MATRIX", |_, cities| 0..cities),
     ("UPPER_ROW", |row, cities| row + 1..cities),
     ("LOWER_COL", |row, cities| row + 1..cities),
@@ -23,7 +23,11 @@ const LAYOUTS: [(&str, Columns); 9] = [
     ("UPPER_DIAG_COL", |row, _| 0..row + 1),
 ];
 
-pub(super) fn read(format: &Entry<'_>, section: &Entry<'_>, cities: usize) -> Result<Distances> {
+pub(super) fn read(
+    format: &Section<'_>,
+    section: &Section<'_>,
+    cities: usize,
+) -> Result<WrittenDistances> {
     let layout = format.word();
     let Some(&(_, columns)) = LAYOUTS.iter().find(|(name, _)| *name == layout) else {
         let error = format.line.error(format!(
@@ -53,9 +57,9 @@ pub(super) fn read(format: &Entry<'_>, section: &Entry<'_>, cities: usize) -> Re
     let mirrored = layout != "FULL_MATRIX";
     if arcs.clone().all(|(_, word)| is_whole(word)) {
         let distances = fill(arcs, cities, mirrored, |weight| weight as i32)?;
-        return Ok(Distances::Whole(Metric::Table { cities, distances }));
+        return Ok(WrittenDistances::Whole(Metric::Table { cities, distances }));
     }
-    fill(arcs, cities, mirrored, |weight| weight).map(Distances::Listed)
+    fill(arcs, cities, mirrored, |weight| weight).map(WrittenDistances::Listed)
 }
 
 fn fill<'a, T: Copy + Default>(

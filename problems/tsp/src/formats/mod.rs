@@ -18,10 +18,10 @@ use heurikit_text::Text;
 pub(crate) use self::itinerary::{write_geojson, write_itinerary};
 pub(crate) use self::tour::{TourBuilder, read_tour, write_tour};
 use crate::instance::Tsp;
-use crate::instance::source::Source;
+use crate::instance::source::InstanceFile;
 
 /// Reads an instance in whichever form it has. `rounding` is for TSPLIB's coordinates.
-pub(crate) fn read_source(text: &Text, rounding: bool) -> Result<Source> {
+pub(crate) fn read_source(text: &Text, rounding: bool) -> Result<InstanceFile> {
     if sections::is_tsplib(text) {
         instance::read_instance(text, rounding)
     } else if let Some(source) = legs::read(text)? {

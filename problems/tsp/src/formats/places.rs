@@ -8,7 +8,9 @@ use heurikit_text::{Column, LabelColumns, Row, Table, Text, folded, letters, tit
 
 use super::sheet::{is_matrix, objective_name};
 use crate::instance::metric::{Formula, on_globe};
-use crate::instance::source::{Distances, LARGEST_COORDINATE, Objective, Source};
+use crate::instance::source::{
+    InstanceFile, LARGEST_COORDINATE, WrittenDistances, WrittenObjective,
+};
 use crate::instance::{MOST_CITIES, Places};
 
 const LATITUDE: &[&str] = &["lat", "latitude", "lat deg", "latitude deg", "stop lat"];
@@ -31,7 +33,7 @@ pub(super) const NAME: &[&str] = &[
 ];
 
 /// The places in `text`; `None` if it has no such header.
-pub(super) fn read(text: &Text) -> Result<Option<Source>> {
+pub(super) fn read(text: &Text) -> Result<Option<InstanceFile>> {
     // With one of the two, the error can name the column that is missing.
     let is_half = || Table::has_header(text, &[&[LATITUDE, LONGITUDE].concat()]);
     let is_flat =
@@ -75,8 +77,8 @@ pub(super) fn read(text: &Text) -> Result<Option<Source>> {
             let at = |row| Ok([coordinate(row, axes[0])?, coordinate(row, axes[1])?]);
             let display: Vec<[f64; 2]> = table.rows().map(at).collect::<Result<_>>()?;
             let points = display.iter().map(|&[x, y]| [x, y, 0.0]).collect();
-            let distances = Distances::Points(Formula::Euclidean, points);
-            objectives.push(Objective {
+            let distances = WrittenDistances::Points(Formula::Euclidean, points);
+            objectives.push(WrittenObjective {
                 name: objective_name(text) + &suffix,
                 distances,
                 display: Some(display),
@@ -90,11 +92,11 @@ pub(super) fn read(text: &Text) -> Result<Option<Source>> {
             ])
         };
         let positions: Vec<[f64; 2]> = table.rows().map(at).collect::<Result<_>>()?;
-        let distances = Distances::Points(
+        let distances = WrittenDistances::Points(
             Formula::GreatCircle,
             positions.iter().copied().map(on_globe).collect(),
         );
-        objectives.push(Objective {
+        objectives.push(WrittenObjective {
             name: objective_name(text),
             distances,
             display: Some(flattened(&positions)),
@@ -131,7 +133,7 @@ pub(super) fn read(text: &Text) -> Result<Option<Source>> {
         }
     }
     notes.extend(table.unused_columns(used));
-    Ok(Some(Source { path: text.path().into(), cities, objectives, places, notes }))
+    Ok(Some(InstanceFile { path: text.path().into(), cities, objectives, places, notes }))
 }
 
 /// Pairs such as `x2` and `y2`, each of which is one more objective, with the suffix of its name.

@@ -6,7 +6,7 @@ use heurikit_text::{Line, Text};
 /// Keywords whose value is free text, and which may stand more than once.
 const REMARKS: [&str; 2] = ["COMMENT", "NAME"];
 
-pub(super) struct Entry<'a> {
+pub(super) struct Section<'a> {
     /// In capitals.
     pub(super) keyword: String,
     pub(super) value: &'a str,
@@ -16,10 +16,10 @@ pub(super) struct Entry<'a> {
 
 pub(super) struct Sections<'a> {
     text: &'a Text,
-    entries: Vec<Entry<'a>>,
+    entries: Vec<Section<'a>>,
 }
 
-impl<'a> Entry<'a> {
+impl<'a> Section<'a> {
     /// The first word of the value, in capitals; some files have remarks after it.
     pub(super) fn word(&self) -> String {
         self.value.split_whitespace().next().unwrap_or_default().to_ascii_uppercase()
@@ -40,7 +40,7 @@ impl<'a> Entry<'a> {
 impl<'a> Sections<'a> {
     /// Reads `text`, in which only the `known` keywords and remarks may stand.
     pub(super) fn read(text: &'a Text, known: &[&str]) -> Result<Self> {
-        let mut entries: Vec<Entry<'a>> = Vec::new();
+        let mut entries: Vec<Section<'a>> = Vec::new();
         let mut end_of_file: Option<usize> = None;
         for line in text.lines().filter(|line| !line.text.starts_with('#')) {
             let end = line
@@ -71,7 +71,7 @@ impl<'a> Sections<'a> {
                     )));
                 }
                 entries.retain(|entry| entry.keyword != keyword);
-                entries.push(Entry {
+                entries.push(Section {
                     keyword,
                     value: rest.trim_start().trim_start_matches(':').trim(),
                     line,
@@ -95,11 +95,11 @@ impl<'a> Sections<'a> {
         Ok(Self { text, entries })
     }
 
-    pub(super) fn get(&self, keyword: &str) -> Option<&Entry<'a>> {
+    pub(super) fn get(&self, keyword: &str) -> Option<&Section<'a>> {
         self.entries.iter().find(|entry| entry.keyword == keyword)
     }
 
-    pub(super) fn require(&self, keyword: &str) -> Result<&Entry<'a>> {
+    pub(super) fn require(&self, keyword: &str) -> Result<&Section<'a>> {
         self.get(keyword)
             .ok_or_else(|| self.text.error_at_end(format!("the file ends with no {keyword}")))
     }

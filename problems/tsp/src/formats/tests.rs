@@ -2,18 +2,18 @@ use heurikit_framework::text::{Text, damaged};
 use heurikit_framework::{Result, Rng};
 
 use super::read_tour;
-use crate::instance::Criterion;
+use crate::instance::LengthObjective;
 
 const SQUARE: &str = "NAME: square\nTYPE: TSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EUC_2D\nNODE_COORD_SECTION\n1 0 0\n2 0 3\n3 4 3\n4 4 0\nEOF\n";
 const MATRIX: &str = "TYPE: TSP\nDIMENSION: 4\nEDGE_WEIGHT_TYPE: EXPLICIT\nEDGE_WEIGHT_FORMAT: UPPER_ROW\nEDGE_WEIGHT_SECTION\n12 13 14\n23 24\n34\n";
 const TOUR: &str = "TYPE : TOUR\nDIMENSION : 4\nTOUR_SECTION\n1\n3 2\n4\n-1\nEOF\n";
 
-fn read_instance(text: &Text) -> Result<Criterion> {
+fn read_instance(text: &Text) -> Result<LengthObjective> {
     let mut source = super::instance::read_instance(text, true)?;
     Ok(source.objectives.remove(0).criterion(source.cities))
 }
 
-fn read(content: &str) -> Result<Criterion> {
+fn read(content: &str) -> Result<LengthObjective> {
     read_instance(&Text::new("test.tsp", content))
 }
 

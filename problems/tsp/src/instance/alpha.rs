@@ -20,7 +20,7 @@ const STEPS: [f64; 2] = [0.2, 0.002];
 const MOMENTUM: f64 = 0.3;
 
 #[derive(Clone, Copy)]
-struct Edge {
+struct CandidateEdge {
     from: u32,
     to: u32,
     cost: f64,
@@ -28,15 +28,15 @@ struct Edge {
     penalised: f64,
 }
 
-struct Graph {
+struct SparseGraph {
     cities: usize,
     symmetric: bool,
-    edges: Vec<Edge>,
+    edges: Vec<CandidateEdge>,
 }
 
 /// The least 1-tree. The city outside its spanning tree is the last, which for a path is the gap.
 struct OneTree {
-    edges: Vec<Edge>,
+    edges: Vec<CandidateEdge>,
     /// The sets that Kruskal's algorithm joined: each city's parent, and the cost of the edge that
     /// joined them. Those costs rise towards the root.
     parents: Vec<(u32, f64)>,
@@ -58,7 +58,7 @@ impl Tsp {
         let tour = self.greedy_tour(costs, give_up).filter(|_| !give_up())?;
         let pairs = (0..self.cities as u32)
             .flat_map(|from| near.of(from).iter().map(move |&to| (from, to)));
-        let mut graph = Graph::new(self, costs, pairs.chain(edges(&tour)));
+        let mut graph = SparseGraph::new(self, costs, pairs.chain(edges(&tour)));
         graph.ascend(rounds.min(MOST_ASCENT / self.cities), give_up)?;
         let tree = (!give_up()).then(|| graph.least_tree()).filter(|_| !give_up())?;
         let mut lists = vec![Vec::new(); self.cities];
@@ -77,7 +77,7 @@ impl Tsp {
     }
 }
 
-impl Graph {
+impl SparseGraph {
     fn new(tsp: &Tsp, costs: &Costs, pairs: impl Iterator<Item = (u32, u32)>) -> Self {
         let one_way = |(a, b): (u32, u32)| if tsp.symmetric && b < a { (b, a) } else { (a, b) };
         let mut pairs: Vec<_> = pairs.map(one_way).collect();
@@ -85,14 +85,14 @@ impl Graph {
         pairs.dedup();
         let edge = |(from, to)| {
             let cost = costs.plain(tsp, from, to);
-            Edge { from, to, cost, penalised: cost }
+            CandidateEdge { from, to, cost, penalised: cost }
         };
         let edges = pairs.into_iter().map(edge).collect();
         Self { cities: tsp.cities, symmetric: tsp.symmetric, edges }
     }
 
     /// Where the penalties of an edge's ends are.
-    fn ends(&self, edge: &Edge) -> [usize; 2] {
+    fn ends(&self, edge: &CandidateEdge) -> [usize; 2] {
         [edge.from as usize, edge.to as usize + if self.symmetric { 0 } else { self.cities }]
     }
 
@@ -181,7 +181,7 @@ impl OneTree {
     }
 
     /// The cost of `edge` less that of the dearest edge that it could replace.
-    fn alpha(&self, edge: &Edge) -> f64 {
+    fn alpha(&self, edge: &CandidateEdge) -> f64 {
         let (mut a, mut b) = (edge.from as usize, edge.to as usize);
         if a.max(b) + 1 == self.parents.len() {
             return (edge.penalised - self.outer).max(0.0);
@@ -203,19 +203,20 @@ mod tests {
     use super::*;
     use crate::samples::{all_tours, random_tsp};
 
-    fn complete(tsp: &Tsp) -> Graph {
+    fn complete(tsp: &Tsp) -> SparseGraph {
         let cities = 0..tsp.cities as u32;
         let pairs = cities.clone().flat_map(|a| cities.clone().map(move |b| (a, b)));
-        Graph::new(tsp, &Costs::new(&[1.0]), pairs.filter(|(a, b)| a != b))
+        SparseGraph::new(tsp, &Costs::new(&[1.0]), pairs.filter(|(a, b)| a != b))
     }
 
     /// The length of the least 1-tree that holds the edge numbered `forced`, by Prim's algorithm.
-    fn plain_tree(graph: &Graph, forced: Option<usize>) -> f64 {
+    fn plain_tree(graph: &SparseGraph, forced: Option<usize>) -> f64 {
         let last = graph.cities as u32 - 1;
         let mut edges: Vec<_> = graph.edges.iter().enumerate().collect();
-        let key = |&(index, edge): &(usize, &Edge)| (Some(index) != forced, edge.penalised);
+        let key =
+            |&(index, edge): &(usize, &CandidateEdge)| (Some(index) != forced, edge.penalised);
         edges.sort_by(|a, b| key(a).partial_cmp(&key(b)).unwrap());
-        let (outer, inner): (Vec<&Edge>, Vec<&Edge>) =
+        let (outer, inner): (Vec<&CandidateEdge>, Vec<&CandidateEdge>) =
             edges.iter().map(|(_, edge)| edge).partition(|edge| edge.from.max(edge.to) == last);
         let (mut reached, mut length) = (vec![0], outer[0].penalised + outer[1].penalised);
         while let Some(edge) =

@@ -11,12 +11,12 @@ pub(crate) enum Nearness {
 }
 
 /// The same number of candidates for each city.
-pub(crate) struct Nearest {
+pub(crate) struct CandidateLists {
     pub(super) each: usize,
     pub(super) cities: Vec<u32>,
 }
 
-impl Nearest {
+impl CandidateLists {
     #[inline]
     pub(crate) fn of(&self, city: u32) -> &[u32] {
         &self.cities[city as usize * self.each..][..self.each]
@@ -26,6 +26,6 @@ impl Nearest {
 /// Candidate lists by their length, their rounded weights and their nearness. They are a function of that key
 /// alone, so the cache never shows in a result.
 #[derive(Default)]
-pub(crate) struct NearestCache(pub(super) Mutex<HashMap<Key, Arc<Nearest>>>);
+pub(crate) struct CandidateCache(pub(super) Mutex<HashMap<CacheKey, Arc<CandidateLists>>>);
 
-pub(super) type Key = (usize, Vec<u8>, Nearness);
+pub(super) type CacheKey = (usize, Vec<u8>, Nearness);

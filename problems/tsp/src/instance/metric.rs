@@ -1,7 +1,7 @@
 //! The distances of one objective, with TSPLIB's rounding (Reinelt, 1991) or without.
 //!
 //! All are whole numbers, so that a tour's length does not depend on the order of adding.
-//! Unrounded distances are counted in a tiny power of ten: see [`Scale`](super::scale::Scale).
+//! Unrounded distances are counted in a tiny power of ten: see [`FixedPoint`](super::scale::Scale).
 
 use heurikit_framework::elementary::{acos, asin, cos, sin_cos};
 
@@ -30,7 +30,7 @@ pub(crate) enum Formula {
     GreatCircle,
 }
 
-pub(crate) type Point = [f64; 3];
+pub(crate) type Coordinates = [f64; 3];
 
 pub(crate) enum Metric {
     /// Row by row, with zeros on the diagonal.
@@ -40,7 +40,7 @@ pub(crate) enum Metric {
     },
     Points {
         formula: Formula,
-        points: Vec<Point>,
+        points: Vec<Coordinates>,
     },
     /// As `Table`, for unrounded distances.
     WideTable {
@@ -49,21 +49,21 @@ pub(crate) enum Metric {
     },
     Unrounded {
         formula: Formula,
-        points: Vec<Point>,
+        points: Vec<Coordinates>,
         per_unit: f64,
     },
-    Open(Box<Opened>),
+    Open(Box<PathMetric>),
 }
 
 /// The point of the unit sphere at a longitude and a latitude in degrees.
-pub(crate) fn on_globe([longitude, latitude]: [f64; 2]) -> Point {
+pub(crate) fn on_globe([longitude, latitude]: [f64; 2]) -> Coordinates {
     let ((east, front), (up, out)) =
         (sin_cos(longitude.to_radians()), sin_cos(latitude.to_radians()));
     [out * front, out * east, up]
 }
 
 impl Metric {
-    pub(crate) fn from_points(formula: Formula, points: Vec<Point>) -> Self {
+    pub(crate) fn from_points(formula: Formula, points: Vec<Coordinates>) -> Self {
         let cities = points.len();
         let computed = Self::Points { formula, points };
         if cities > if formula == Formula::Geographic { LARGEST_GEO_TABLE } else { LARGEST_TABLE } {
@@ -78,7 +78,7 @@ impl Metric {
             .map_or(computed, |distances| Self::Table { cities, distances })
     }
 
-    pub(crate) fn unrounded(formula: Formula, points: Vec<Point>, per_unit: f64) -> Self {
+    pub(crate) fn unrounded(formula: Formula, points: Vec<Coordinates>, per_unit: f64) -> Self {
         let cities = points.len();
         let computed = Self::Unrounded { formula, points, per_unit };
         if cities > LARGEST_TABLE {
@@ -147,13 +147,13 @@ fn nearest(distance: f64) -> i64 {
 }
 
 #[inline(always)]
-fn euclidean(a: &Point, b: &Point) -> f64 {
+fn euclidean(a: &Coordinates, b: &Coordinates) -> f64 {
     let [x, y, z] = [a[0] - b[0], a[1] - b[1], a[2] - b[2]];
     (x * x + y * y + z * z).sqrt()
 }
 
 impl Formula {
-    fn distance(self, a: &Point, b: &Point) -> i64 {
+    fn distance(self, a: &Coordinates, b: &Coordinates) -> i64 {
         let exact = self.exact(a, b);
         match self {
             Self::Ceiling | Self::PseudoEuclidean => exact.ceil() as i64,
@@ -164,7 +164,7 @@ impl Formula {
 
     /// The distance before any rounding.
     #[inline]
-    pub(crate) fn exact(self, a: &Point, b: &Point) -> f64 {
+    pub(crate) fn exact(self, a: &Coordinates, b: &Coordinates) -> f64 {
         let [x, y, z] = [0, 1, 2].map(|axis| (a[axis] - b[axis]).abs());
         let turn = || x.min((x - 360.0).abs());
         match self {
@@ -180,13 +180,13 @@ impl Formula {
     }
 
     /// No two of `points` are farther apart than this.
-    pub(crate) fn reach(self, points: &[Point]) -> f64 {
+    pub(crate) fn reach(self, points: &[Coordinates]) -> f64 {
         2.0 * points.iter().map(|point| self.exact(&points[0], point)).fold(0.0, f64::max)
     }
 }
 
 /// Kilometres on TSPLIB's sphere, between points given as degrees.minutes.
-fn geographic(a: &Point, b: &Point) -> f64 {
+fn geographic(a: &Coordinates, b: &Coordinates) -> f64 {
     #[allow(clippy::approx_constant, reason = "the published lengths depend on this very value")]
     const PI: f64 = 3.141592;
     const RADIUS: f64 = 6378.388;
@@ -200,7 +200,7 @@ fn geographic(a: &Point, b: &Point) -> f64 {
 
 /// A metric with the gap. A tour begins with a fault for each fixed end, and the edge from that end
 /// to the gap takes it away.
-pub(crate) struct Opened {
+pub(crate) struct PathMetric {
     pub(crate) closed: Metric,
     pub(crate) ends: Ends,
     pub(crate) fault: i64,
@@ -208,7 +208,7 @@ pub(crate) struct Opened {
     pub(crate) symmetric: bool,
 }
 
-impl Opened {
+impl PathMetric {
     #[inline]
     fn distance(&self, from: u32, to: u32) -> i64 {
         let Ends { gap, start, end } = self.ends;

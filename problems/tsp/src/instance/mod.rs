@@ -11,19 +11,19 @@ pub(crate) mod scale;
 pub(crate) mod source;
 pub(crate) mod vantage;
 
-use crate::instance::candidates::NearestCache;
+use crate::instance::candidates::CandidateCache;
 use crate::instance::ends::Ends;
-use crate::instance::metric::{Metric, Opened};
-use crate::instance::scale::Scale;
+use crate::instance::metric::{Metric, PathMetric};
+use crate::instance::scale::FixedPoint;
 
 /// The most cities of an instance.
 pub(crate) const MOST_CITIES: usize = 10_000_000;
 
 /// One objective's view of the cities.
-pub(crate) struct Criterion {
+pub(crate) struct LengthObjective {
     pub(crate) name: String,
     pub(crate) metric: Metric,
-    pub(crate) scale: Scale,
+    pub(crate) scale: FixedPoint,
     /// Where to draw each city, if the file says.
     pub(crate) display: Option<Vec<[f64; 2]>>,
 }
@@ -45,19 +45,19 @@ pub(crate) struct Places {
 /// permutations of the cities, numbered from 0. An open path has one city more, the last, which
 /// stands between its end and its start at no distance from any.
 pub struct Tsp {
-    pub(crate) criteria: Vec<Criterion>,
+    pub(crate) criteria: Vec<LengthObjective>,
     pub(crate) cities: usize,
     /// Whether every objective has the same distance in both directions.
     pub(crate) symmetric: bool,
     pub(crate) ends: Ends,
     pub(crate) places: Places,
     pub(crate) notes: Vec<String>,
-    pub(crate) nearest: NearestCache,
+    pub(crate) nearest: CandidateCache,
 }
 
 impl Tsp {
     /// The criteria, at least one, have the same number of cities.
-    pub(crate) fn new(mut criteria: Vec<Criterion>) -> Self {
+    pub(crate) fn new(mut criteria: Vec<LengthObjective>) -> Self {
         // A header of numbers would pass for a point in front.csv.
         criteria
             .iter_mut()
@@ -80,17 +80,17 @@ impl Tsp {
     pub(crate) fn opened(self, start: Option<u32>, end: Option<u32>) -> Self {
         let (ends, symmetric) =
             (Ends { gap: Some(self.cities as u32), start, end }, self.symmetric);
-        let open = |mut criterion: Criterion| {
+        let open = |mut criterion: LengthObjective| {
             if ends.fixed() > 0 {
-                criterion.scale.fault_bits.get_or_insert(Scale::MOST_FAULT_BITS);
+                criterion.scale.fault_bits.get_or_insert(FixedPoint::MOST_FAULT_BITS);
             }
-            let opened = Opened {
+            let opened = PathMetric {
                 closed: criterion.metric,
                 ends,
                 fault: criterion.scale.fault(),
                 symmetric,
             };
-            Criterion { metric: Metric::Open(opened.into()), ..criterion }
+            LengthObjective { metric: Metric::Open(opened.into()), ..criterion }
         };
         let criteria = self.criteria.into_iter().map(open).collect();
         Self { criteria, cities: self.cities + 1, ends, ..self }
@@ -129,7 +129,7 @@ impl Tsp {
 
     /// Under each objective, the length of `tour`, and its forbidden arcs and misplaced ends.
     pub(crate) fn measures<'a>(&'a self, tour: &'a [u32]) -> impl Iterator<Item = (f64, i64)> + 'a {
-        self.criteria.iter().map(|Criterion { metric, scale, .. }| {
+        self.criteria.iter().map(|LengthObjective { metric, scale, .. }| {
             let (length, faults) =
                 scale.split(edges(tour).map(|(a, b)| metric.distance(a, b)).sum());
             (length, faults + self.ends.fixed())

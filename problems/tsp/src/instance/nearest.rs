@@ -5,7 +5,7 @@ use std::sync::{Arc, PoisonError};
 use heurikit_framework::elementary::{exp2, log2};
 
 use crate::instance::Tsp;
-use crate::instance::candidates::{Key, Nearest, Nearness};
+use crate::instance::candidates::{CacheKey, CandidateLists, Nearness};
 use crate::instance::costs::Costs;
 use crate::instance::vantage::{VantageTree, by_cost};
 
@@ -25,13 +25,14 @@ impl Tsp {
         weights: &[f64],
         count: usize,
         give_up: &dyn Fn() -> bool,
-    ) -> Option<Arc<Nearest>> {
+    ) -> Option<Arc<CandidateLists>> {
         let steps_per_halving = if weights.len() > 2 { 1.0 } else { 2.0 };
         let greatest = weights.iter().copied().fold(0.0, f64::max);
         let step = |weight: &f64| {
             (log2(greatest / weight).min(MOST_HALVINGS) * steps_per_halving).round() as u8
         };
-        let key: Key = (count.min(self.cities - 1), weights.iter().map(step).collect(), nearness);
+        let key: CacheKey =
+            (count.min(self.cities - 1), weights.iter().map(step).collect(), nearness);
         let cache = || self.nearest.0.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(known) = cache().get(&key) {
             return Some(Arc::clone(known));
@@ -42,7 +43,7 @@ impl Tsp {
         let nearest = Arc::new(match nearness {
             Nearness::Alpha { rounds } if (1..self.cities - 1).contains(&each) => {
                 let cities = self.alpha_nearest(&costs, each, rounds, give_up);
-                Nearest { each, cities: cities.filter(|_| !give_up())? }
+                CandidateLists { each, cities: cities.filter(|_| !give_up())? }
             }
             _ => self.find_nearest(&costs, each, give_up)?,
         });
@@ -59,7 +60,7 @@ impl Tsp {
         costs: &Costs,
         each: usize,
         give_up: impl Fn() -> bool,
-    ) -> Option<Nearest> {
+    ) -> Option<CandidateLists> {
         let cost = |from, to| costs.plain(self, from, to);
         // The gap of a path is a candidate of every city, and takes no part in finding the others.
         let (stops, gap) = (self.stops(), self.ends.gap.filter(|_| each > 0));
@@ -98,7 +99,7 @@ impl Tsp {
             choose_spread(&mut pool, own, cost);
             cities.extend(gap.into_iter().chain(pool[..own].iter().map(|&(_, other)| other)));
         }
-        Some(Nearest { each, cities })
+        Some(CandidateLists { each, cities })
     }
 }
 

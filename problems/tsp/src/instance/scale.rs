@@ -5,7 +5,7 @@ use heurikit_framework::elementary::log10;
 /// A sum of distances is a length in small steps, plus a large `fault` for each arc that a tour may
 /// not have. Searches so avoid such arcs as they avoid long ones, and a score parts the two again.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Scale {
+pub(crate) struct FixedPoint {
     /// The steps in one unit of length: a power of ten, so that decimals add up as on paper.
     pub(crate) per_unit: f64,
     /// Its inverse.
@@ -14,7 +14,7 @@ pub(crate) struct Scale {
     pub(crate) fault_bits: Option<u32>,
 }
 
-impl Scale {
+impl FixedPoint {
     pub(crate) const WHOLE: Self = Self { per_unit: 1.0, step: 1.0, fault_bits: None };
     /// Lengths stay below an eighth of a fault, which also keeps them exact as floats.
     pub(crate) const MOST_FAULT_BITS: u32 = 53;

@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use heurikit_framework::{Error, Result};
 use heurikit_text::folded;
 
-use super::metric::{Formula, Metric, Point};
-use super::scale::Scale;
-use super::{Criterion, Places};
+use super::metric::{Coordinates, Formula, Metric};
+use super::scale::FixedPoint;
+use super::{LengthObjective, Places};
 
 /// Beyond this, the length of a tour could lose its last digits.
 pub(crate) const LARGEST_COORDINATE: f64 = 1e11;
@@ -16,41 +16,41 @@ pub(crate) const LARGEST_COORDINATE: f64 = 1e11;
 pub(crate) const LARGEST_MATRIX: usize = 20_000;
 
 /// The distances of one objective, as they were written.
-pub(crate) enum Distances {
+pub(crate) enum WrittenDistances {
     /// Row by row, with infinity for a forbidden arc.
     Listed(Vec<f64>),
-    Points(Formula, Vec<Point>),
+    Points(Formula, Vec<Coordinates>),
     /// In TSPLIB's whole numbers.
     Whole(Metric),
 }
 
-pub(crate) struct Objective {
+pub(crate) struct WrittenObjective {
     pub(crate) name: String,
-    pub(crate) distances: Distances,
+    pub(crate) distances: WrittenDistances,
     pub(crate) display: Option<Vec<[f64; 2]>>,
 }
 
 /// One file.
-pub(crate) struct Source {
+pub(crate) struct InstanceFile {
     pub(crate) path: PathBuf,
     pub(crate) cities: usize,
-    pub(crate) objectives: Vec<Objective>,
+    pub(crate) objectives: Vec<WrittenObjective>,
     pub(crate) places: Places,
     pub(crate) notes: Vec<String>,
 }
 
-impl Objective {
-    pub(crate) fn criterion(self, cities: usize) -> Criterion {
+impl WrittenObjective {
+    pub(crate) fn criterion(self, cities: usize) -> LengthObjective {
         let (metric, scale) = match self.distances {
-            Distances::Whole(metric) => (metric, Scale::WHOLE),
-            Distances::Points(formula, points) => {
-                let scale = Scale::finest(cities, formula.reach(&points), false);
+            WrittenDistances::Whole(metric) => (metric, FixedPoint::WHOLE),
+            WrittenDistances::Points(formula, points) => {
+                let scale = FixedPoint::finest(cities, formula.reach(&points), false);
                 (Metric::unrounded(formula, points, scale.per_unit), scale)
             }
-            Distances::Listed(weights) => {
+            WrittenDistances::Listed(weights) => {
                 let allowed = weights.iter().filter(|weight| weight.is_finite());
                 let longest = allowed.fold(0.0, |longest, weight| weight.abs().max(longest));
-                let scale = Scale::finest(cities, longest, weights.contains(&f64::INFINITY));
+                let scale = FixedPoint::finest(cities, longest, weights.contains(&f64::INFINITY));
                 let steps = |weight: f64| match weight.is_finite() {
                     true => (weight * scale.per_unit).round() as i64,
                     false => scale.fault(),
@@ -64,11 +64,11 @@ impl Objective {
                 )
             }
         };
-        Criterion { name: self.name, metric, scale, display: self.display }
+        LengthObjective { name: self.name, metric, scale, display: self.display }
     }
 }
 
-impl Source {
+impl InstanceFile {
     /// Puts the cities in the order of `first`, which has as many, by their names or ids. Without
     /// names on both sides, the order is that of the rows.
     pub(crate) fn align(&mut self, first: &Self) -> Result<()> {
@@ -110,14 +110,14 @@ impl Source {
         for objective in &mut self.objectives {
             objective.display.iter_mut().for_each(|places| arrange(places, &order));
             match &mut objective.distances {
-                Distances::Points(_, points) => arrange(points, &order),
-                Distances::Listed(weights) => {
+                WrittenDistances::Points(_, points) => arrange(points, &order),
+                WrittenDistances::Listed(weights) => {
                     let cells =
                         order.iter().flat_map(|from| order.iter().map(move |to| (from, to)));
                     *weights = cells.map(|(from, to)| weights[from * order.len() + to]).collect();
                 }
                 // TSPLIB's cities have no names.
-                Distances::Whole(_) => {}
+                WrittenDistances::Whole(_) => {}
             }
         }
         Ok(())

@@ -17,7 +17,7 @@ const MOST_PEER_EDGES: usize = 12;
 /// The most cities for which a table of all costs repays its making within a few dozen kicks.
 const LARGEST_TABLE: usize = 256;
 
-pub(super) struct Candidates {
+pub(super) struct CandidateEdges {
     pub(super) costs: Costs,
     /// Where each city's list starts, and after the last one the end.
     starts: Vec<usize>,
@@ -26,7 +26,7 @@ pub(super) struct Candidates {
     table: OnceCell<Vec<f64>>,
 }
 
-impl Candidates {
+impl CandidateEdges {
     pub(super) fn new(
         tsp: &Tsp,
         costs: Costs,
@@ -45,7 +45,7 @@ impl Candidates {
             let near = near.as_ref().map_or(&[][..], |near| near.of(city));
             let used = used
                 .get(city as usize)
-                .map_or(&[][..], Used::cities)
+                .map_or(&[][..], PeerEdges::cities)
                 .iter()
                 .filter(|other| !near.contains(other));
             let start = lists.len();
@@ -103,12 +103,12 @@ fn sort_nearly_sorted(list: &mut [(f64, u32)]) {
 
 /// The cities that peers go to from one city.
 #[derive(Clone, Copy)]
-struct Used {
+struct PeerEdges {
     count: usize,
     cities: [u32; MOST_PEER_EDGES],
 }
 
-impl Used {
+impl PeerEdges {
     fn cities(&self) -> &[u32] {
         &self.cities[..self.count]
     }
@@ -125,8 +125,8 @@ impl Used {
     }
 }
 
-fn peer_edges(tsp: &Tsp, worker: &Worker) -> Vec<Used> {
-    let mut used = vec![Used { count: 0, cities: [u32::MAX; MOST_PEER_EDGES] }; tsp.cities];
+fn peer_edges(tsp: &Tsp, worker: &Worker) -> Vec<PeerEdges> {
+    let mut used = vec![PeerEdges { count: 0, cities: [u32::MAX; MOST_PEER_EDGES] }; tsp.cities];
     let peers = (0..worker.peer_count()).step_by(worker.peer_count().div_ceil(MOST_PEERS).max(1));
     for tour in peers.filter_map(|index| worker.peer(index)?.solution().get::<Permutation>()) {
         for (from, to) in edges(tour).filter(|(from, to)| from != to) {

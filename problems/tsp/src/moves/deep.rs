@@ -4,15 +4,15 @@ use heurikit_framework::prelude::*;
 use heurikit_operators::Permutation;
 
 use super::deep_move::DeepMove;
-use super::wide::Survey;
-use super::{Moves, State, lin_kernighan};
+use super::wide::KOptSearch;
+use super::{ShortMoves, TourState, lin_kernighan};
 
 /// The steps allowed to the search from all cities, for each pair of exchanges that is allowed.
 const STEPS_PER_PAIR: usize = 16;
 
-pub(super) struct Deep {
+pub(super) struct DeepMoves {
     /// The 3-opt neighbourhood, which gives the random moves and the kicks.
-    pub(super) short: Moves,
+    pub(super) short: ShortMoves,
     pub(super) search: DeepSearch,
 }
 
@@ -29,40 +29,40 @@ pub(super) enum DeepSearch {
     },
 }
 
-impl Deep {
+impl DeepMoves {
     fn is_wide(&self) -> bool {
         matches!(self.search, DeepSearch::Wide { .. })
     }
 }
 
-impl Neighbourhood for Deep {
+impl Neighbourhood for DeepMoves {
     type Solution = Permutation;
-    type State = State;
+    type State = TourState;
     type Move = DeepMove;
 
-    fn open(&self, tour: &Permutation, worker: &mut Worker) -> State {
+    fn open(&self, tour: &Permutation, worker: &mut Worker) -> TourState {
         let mut state = self.short.open(tour, worker);
         if self.is_wide() {
-            state.survey = Survey::new(&self.short.scanner(&state));
+            state.survey = KOptSearch::new(&self.short.scanner(&state));
         }
         state
     }
 
-    fn solution(&self, state: &State) -> Permutation {
+    fn solution(&self, state: &TourState) -> Permutation {
         self.short.solution(state)
     }
 
-    fn propose(&self, state: &mut State, rng: &mut Rng) -> Option<DeepMove> {
+    fn propose(&self, state: &mut TourState, rng: &mut Rng) -> Option<DeepMove> {
         self.short.propose(state, rng).map(DeepMove::Short)
     }
 
-    fn sites(&self, state: &State) -> usize {
+    fn sites(&self, state: &TourState) -> usize {
         self.short.sites(state) + usize::from(self.is_wide())
     }
 
     fn scan(
         &self,
-        state: &State,
+        state: &TourState,
         city: usize,
         visitor: &mut impl Visitor<DeepMove>,
     ) -> ControlFlow<()> {
@@ -81,7 +81,7 @@ impl Neighbourhood for Deep {
         }
     }
 
-    fn delta(&self, state: &State, step: &DeepMove, delta: &mut Delta) {
+    fn delta(&self, state: &TourState, step: &DeepMove, delta: &mut Delta) {
         match step {
             DeepMove::Short(step) => self.short.delta(state, step, delta),
             DeepMove::Chain(chain) => {
@@ -91,7 +91,7 @@ impl Neighbourhood for Deep {
         }
     }
 
-    fn apply(&self, state: &mut State, step: &DeepMove) -> bool {
+    fn apply(&self, state: &mut TourState, step: &DeepMove) -> bool {
         match step {
             DeepMove::Short(step) => state.tour.apply(step),
             DeepMove::Chain(chain) => chain.apply(&mut state.tour, &mut state.moved),
@@ -104,11 +104,11 @@ impl Neighbourhood for Deep {
         true
     }
 
-    fn kick(&self, state: &mut State, rng: &mut Rng) -> Option<DeepMove> {
+    fn kick(&self, state: &mut TourState, rng: &mut Rng) -> Option<DeepMove> {
         self.short.kick(state, rng).map(DeepMove::Short)
     }
 
-    fn touched(&self, state: &State, step: &DeepMove, cities: &mut Vec<usize>) {
+    fn touched(&self, state: &TourState, step: &DeepMove, cities: &mut Vec<usize>) {
         match step {
             DeepMove::Short(step) => self.short.touched(state, step, cities),
             DeepMove::Chain(chain) => {
@@ -123,7 +123,7 @@ impl Neighbourhood for Deep {
         }
     }
 
-    fn attributes(&self, state: &State, step: &DeepMove, attributes: &mut Attributes) {
+    fn attributes(&self, state: &TourState, step: &DeepMove, attributes: &mut Attributes) {
         match step {
             DeepMove::Short(step) => self.short.attributes(state, step, attributes),
             DeepMove::Chain(chain) => super::note_edges(chain.exchanges(&state.tour), attributes),

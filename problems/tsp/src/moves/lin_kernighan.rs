@@ -9,14 +9,14 @@ use std::ops::ControlFlow::{self, Continue};
 
 use heurikit_framework::local::Visitor;
 
-use super::chain::{Chain, Stretch};
+use super::chain::{Chain, Segment};
 use super::deep_move::DeepMove;
-use super::scan::Scan;
+use super::scan::MoveScan;
 
 /// Shows the moves of the chains of up to `depth` steps that give `head` a new neighbour.
 #[inline]
 pub(super) fn scan(
-    scan: &Scan,
+    scan: &MoveScan,
     head: u32,
     depth: usize,
     visitor: &mut impl Visitor<DeepMove>,
@@ -27,7 +27,7 @@ pub(super) fn scan(
         let mut chain = Chain::new(tour, head, forward);
         let mut gain = scan.cost(head, end) + visitor.slack();
         for _ in 0..depth {
-            let mut stepper = Stepper { scan, chain: &chain, end, visitor, best: None };
+            let mut stepper = StepSearch { scan, chain: &chain, end, visitor, best: None };
             stepper.try_all(gain)?;
             let Some((further, step)) = stepper.best else { break };
             (chain, gain) = (chain.rearranged(tour, step), further);
@@ -37,19 +37,19 @@ pub(super) fn scan(
 }
 
 /// The search for one step of a chain.
-struct Stepper<'a, V> {
-    scan: &'a Scan<'a>,
+struct StepSearch<'a, V> {
+    scan: &'a MoveScan<'a>,
     chain: &'a Chain,
     /// The fixed end of the path.
     end: u32,
     visitor: &'a mut V,
     /// The step to go on from, with its gain.
-    best: Option<(f64, [Stretch; 2])>,
+    best: Option<(f64, [Segment; 2])>,
 }
 
-impl<V: Visitor<DeepMove>> Stepper<'_, V> {
+impl<V: Visitor<DeepMove>> StepSearch<'_, V> {
     /// Tries the steps from the head, given the `gain` so far. The cities are numbered as in
-    /// [`Scan`]: t1 is the head, and the edges t1-t2 and t3-t4 are added.
+    /// [`MoveScan`]: t1 is the head, and the edges t1-t2 and t3-t4 are added.
     #[inline]
     fn try_all(&mut self, gain: f64) -> ControlFlow<()> {
         let (scan, chain) = (self.scan, self.chain);
@@ -111,7 +111,7 @@ impl<V: Visitor<DeepMove>> Stepper<'_, V> {
         gain: f64,
         t4: u32,
         t5: Option<u32>,
-        step: [Stretch; 2],
+        step: [Segment; 2],
     ) -> ControlFlow<()> {
         let Some(t5) = t5 else { return Continue(()) };
         let gain = gain + self.scan.cost(t5, t4);
@@ -123,7 +123,7 @@ impl<V: Visitor<DeepMove>> Stepper<'_, V> {
     }
 
     #[inline(always)]
-    fn close(&mut self, gain: f64, head: u32, step: [Stretch; 2]) -> ControlFlow<()> {
+    fn close(&mut self, gain: f64, head: u32, step: [Segment; 2]) -> ControlFlow<()> {
         if gain > self.scan.cost(head, self.end) {
             self.visitor.visit(DeepMove::Chain(self.chain.rearranged(self.scan.tour, step)))
         } else {

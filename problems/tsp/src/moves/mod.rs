@@ -16,12 +16,12 @@ mod wide;
 
 use std::rc::Rc;
 
-use candidates::Candidates;
+use candidates::CandidateEdges;
 use heurikit_framework::prelude::*;
 use heurikit_operators::Permutation;
-use scan::{LONGEST_RUN, Scan};
-use tour::{Exchange, Join, Move, THREE_WAY, Tour};
-use wide::Survey;
+use scan::{LONGEST_RUN, MoveScan};
+use tour::{EdgeExchange, Join, THREE_WAY, Tour, TourMove};
+use wide::KOptSearch;
 
 use crate::instance::candidates::Nearness;
 use crate::instance::costs::Costs;
@@ -34,15 +34,15 @@ const KICK_WALK: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 #[allow(clippy::enum_variant_names, reason = "these are the names in the literature")]
-enum Family {
+enum MoveFamily {
     TwoOpt,
     OrOpt,
     ThreeOpt,
 }
 
-struct Moves {
+struct ShortMoves {
     tsp: Arc<Tsp>,
-    family: Family,
+    family: MoveFamily,
     candidates: usize,
     nearness: Nearness,
     archive_edges: bool,
@@ -51,9 +51,9 @@ struct Moves {
 
 /// The `standard` neighbourhood.
 pub(crate) fn standard(tsp: &Arc<Tsp>) -> impl Neighbourhood<Solution = Permutation> {
-    Moves {
+    ShortMoves {
         tsp: Arc::clone(tsp),
-        family: Family::ThreeOpt,
+        family: MoveFamily::ThreeOpt,
         candidates: CANDIDATES,
         nearness: Nearness::Distance,
         archive_edges: false,
@@ -61,19 +61,19 @@ pub(crate) fn standard(tsp: &Arc<Tsp>) -> impl Neighbourhood<Solution = Permutat
     }
 }
 
-struct State {
+struct TourState {
     tour: Tour,
-    candidates: Rc<Candidates>,
+    candidates: Rc<CandidateEdges>,
     /// For 2-opt with asymmetric distances, per objective and place: how much longer the path up to
     /// there is when travelled backward. Empty otherwise.
     skew: Vec<Vec<i64>>,
     /// Room for the cities that a chain moves.
     moved: Vec<u32>,
     /// For `k_opt`; empty otherwise.
-    survey: Survey,
+    survey: KOptSearch,
 }
 
-impl Clone for State {
+impl Clone for TourState {
     fn clone(&self) -> Self {
         Self {
             tour: self.tour.clone(),
@@ -93,9 +93,9 @@ impl Clone for State {
     }
 }
 
-impl Moves {
-    fn scanner<'a>(&'a self, state: &'a State) -> Scan<'a> {
-        Scan {
+impl ShortMoves {
+    fn scanner<'a>(&'a self, state: &'a TourState) -> MoveScan<'a> {
+        MoveScan {
             tsp: &self.tsp,
             tour: &state.tour,
             candidates: &state.candidates,
@@ -103,8 +103,8 @@ impl Moves {
         }
     }
 
-    fn measure_skew(&self, state: &mut State) {
-        if self.tsp.symmetric || self.family != Family::TwoOpt {
+    fn measure_skew(&self, state: &mut TourState) {
+        if self.tsp.symmetric || self.family != MoveFamily::TwoOpt {
             return;
         }
         state.skew.resize_with(self.tsp.criteria.len(), Vec::new);
@@ -118,7 +118,7 @@ impl Moves {
     }
 
     /// How much longer the run between two cuts is when travelled backward.
-    fn skew(&self, state: &State, objective: usize, from: u32, to: u32) -> i64 {
+    fn skew(&self, state: &TourState, objective: usize, from: u32, to: u32) -> i64 {
         let (tour, metric) = (&state.tour, &self.tsp.criteria[objective].metric);
         let first = tour.shift(from, true);
         if let Some(sums) = state.skew.get(objective) {
@@ -140,8 +140,8 @@ impl Moves {
     #[inline(always)]
     fn measure(
         &self,
-        state: &State,
-        exchanges: impl Iterator<Item = Exchange> + Clone,
+        state: &TourState,
+        exchanges: impl Iterator<Item = EdgeExchange> + Clone,
         skew: impl Fn(usize) -> i64,
         delta: &mut Delta,
     ) {
@@ -166,20 +166,20 @@ impl Moves {
     }
 
     /// A random candidate of `city`; any city if it has none.
-    fn near(&self, state: &State, city: u32, rng: &mut Rng) -> u32 {
+    fn near(&self, state: &TourState, city: u32, rng: &mut Rng) -> u32 {
         rng.pick(state.candidates.of(city))
             .map_or_else(|| rng.below(self.tsp.cities) as u32, |&(_, other)| other)
     }
 }
 
-impl Neighbourhood for Moves {
+impl Neighbourhood for ShortMoves {
     type Solution = Permutation;
-    type State = State;
-    type Move = Move;
+    type State = TourState;
+    type Move = TourMove;
 
-    fn open(&self, tour: &Permutation, worker: &mut Worker) -> State {
+    fn open(&self, tour: &Permutation, worker: &mut Worker) -> TourState {
         let costs = Costs::new(worker.weights()).with_noise(self.noise, worker.rng().bits());
-        let candidates = Rc::new(Candidates::new(
+        let candidates = Rc::new(CandidateEdges::new(
             &self.tsp,
             costs,
             self.nearness,
@@ -187,22 +187,22 @@ impl Neighbourhood for Moves {
             self.archive_edges,
             worker,
         ));
-        let mut state = State {
+        let mut state = TourState {
             tour: Tour::new(tour),
             candidates,
             skew: Vec::new(),
             moved: Vec::new(),
-            survey: Survey::default(),
+            survey: KOptSearch::default(),
         };
         self.measure_skew(&mut state);
         state
     }
 
-    fn solution(&self, state: &State) -> Permutation {
+    fn solution(&self, state: &TourState) -> Permutation {
         state.tour.order.clone().into()
     }
 
-    fn propose(&self, state: &mut State, rng: &mut Rng) -> Option<Move> {
+    fn propose(&self, state: &mut TourState, rng: &mut Rng) -> Option<TourMove> {
         let (tour, scan) = (&state.tour, self.scanner(state));
         let city = rng.below(self.tsp.cities) as u32;
         let (near, forward) = (self.near(state, city, rng), rng.chance(0.5));
@@ -214,47 +214,47 @@ impl Neighbourhood for Moves {
             }
         };
         match self.family {
-            Family::OrOpt => scan.relocation(
+            MoveFamily::OrOpt => scan.relocation(
                 city,
                 1 + rng.below(LONGEST_RUN as usize) as u32,
                 forward,
                 near,
                 rng.chance(0.5),
             ),
-            Family::ThreeOpt if !self.tsp.symmetric || rng.chance(0.5) => {
+            MoveFamily::ThreeOpt if !self.tsp.symmetric || rng.chance(0.5) => {
                 let before = |city: u32| tour.shift(tour.place(city), false);
                 let third = self.near(state, tour.beside(near, false), rng);
                 let join =
                     THREE_WAY[rng.below(if self.tsp.symmetric { THREE_WAY.len() } else { 1 })];
-                Some(Move {
+                Some(TourMove {
                     cuts: tour.arrange([tour.place(city), before(near), before(third)])?,
                     join,
                 })
             }
-            Family::TwoOpt | Family::ThreeOpt => scan.reversal(cut(city), cut(near)),
+            MoveFamily::TwoOpt | MoveFamily::ThreeOpt => scan.reversal(cut(city), cut(near)),
         }
     }
 
-    fn sites(&self, _: &State) -> usize {
+    fn sites(&self, _: &TourState) -> usize {
         self.tsp.cities
     }
 
     #[inline]
     fn scan(
         &self,
-        state: &State,
+        state: &TourState,
         city: usize,
-        visitor: &mut impl Visitor<Move>,
+        visitor: &mut impl Visitor<TourMove>,
     ) -> ControlFlow<()> {
         match self.family {
-            Family::OrOpt => self.scanner(state).or_opt(city as u32, visitor),
+            MoveFamily::OrOpt => self.scanner(state).or_opt(city as u32, visitor),
             family => {
-                self.scanner(state).sequential(city as u32, family == Family::ThreeOpt, visitor)
+                self.scanner(state).sequential(city as u32, family == MoveFamily::ThreeOpt, visitor)
             }
         }
     }
 
-    fn delta(&self, state: &State, step: &Move, delta: &mut Delta) {
+    fn delta(&self, state: &TourState, step: &TourMove, delta: &mut Delta) {
         let skew = |objective| {
             let runs = step.join.reversed_runs().iter();
             runs.map(|&run| self.skew(state, objective, step.cuts[run], step.cuts[run + 1])).sum()
@@ -262,14 +262,14 @@ impl Neighbourhood for Moves {
         self.measure(state, state.tour.exchanges(step), skew, delta);
     }
 
-    fn apply(&self, state: &mut State, step: &Move) -> bool {
+    fn apply(&self, state: &mut TourState, step: &TourMove) -> bool {
         state.tour.apply(step);
         self.measure_skew(state);
         true
     }
 
     /// A double bridge between cities near one another, which no 3-opt move undoes.
-    fn kick(&self, state: &mut State, rng: &mut Rng) -> Option<Move> {
+    fn kick(&self, state: &mut TourState, rng: &mut Rng) -> Option<TourMove> {
         state.candidates.prepare_for_long_search(&self.tsp);
         let mut city = rng.below(self.tsp.cities) as u32;
         let cuts = [0; 4].map(|_| {
@@ -283,23 +283,23 @@ impl Neighbourhood for Moves {
             state.tour.place(city)
         });
         match state.tour.arrange(cuts) {
-            Some(cuts) => Some(Move { cuts, join: Join::DoubleBridge }),
+            Some(cuts) => Some(TourMove { cuts, join: Join::DoubleBridge }),
             None => self.propose(state, rng),
         }
     }
 
-    fn touched(&self, state: &State, step: &Move, cities: &mut Vec<usize>) {
+    fn touched(&self, state: &TourState, step: &TourMove, cities: &mut Vec<usize>) {
         cities.extend(
             state.tour.ends(step.cuts())[..2 * step.cuts().len()].iter().map(|&city| city as usize),
         );
     }
 
-    fn attributes(&self, state: &State, step: &Move, attributes: &mut Attributes) {
+    fn attributes(&self, state: &TourState, step: &TourMove, attributes: &mut Attributes) {
         note_edges(state.tour.exchanges(step), attributes);
     }
 }
 
-fn note_edges(exchanges: impl Iterator<Item = Exchange>, attributes: &mut Attributes) {
+fn note_edges(exchanges: impl Iterator<Item = EdgeExchange>, attributes: &mut Attributes) {
     let number = |[a, b]: [u32; 2]| u64::from(a.min(b)) << 32 | u64::from(a.max(b));
     for (added, removed) in exchanges {
         attributes.adds(number(added));

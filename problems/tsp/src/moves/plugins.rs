@@ -3,9 +3,9 @@
 use heurikit_framework::prelude::*;
 
 use super::chain::MOST_STEPS;
-use super::deep::{Deep, DeepSearch};
+use super::deep::{DeepMoves, DeepSearch};
 use super::swap::MOST_EDGES;
-use super::{Family, Moves};
+use super::{MoveFamily, ShortMoves};
 use crate::nearness::{NearnessKind, check_candidates};
 
 macro_rules! neighbourhood {
@@ -38,7 +38,7 @@ macro_rules! neighbourhood {
             fn bind(&self, problem: &BoundProblem) -> Result<BoundNeighbourhood> {
                 let Self { candidates, archive_edges, noise, .. } = *self;
                 let (tsp, nearness) = (problem.typed()?, self.nearness.bind(problem)?);
-                let moves = Moves { tsp, family: Family::$family, candidates, nearness, archive_edges, noise };
+                let moves = ShortMoves { tsp, family: MoveFamily::$family, candidates, nearness, archive_edges, noise };
                 check(&moves)?;
                 BoundNeighbourhood::new($finish(self, moves), problem)
             }
@@ -46,7 +46,7 @@ macro_rules! neighbourhood {
     };
 }
 
-fn check(moves: &Moves) -> Result<()> {
+fn check(moves: &ShortMoves) -> Result<()> {
     if moves.candidates == 0 && !moves.archive_edges {
         return Err(Error::parameter(
             "candidates",
@@ -84,7 +84,7 @@ neighbourhood! {
         #[param(default = 10, min = 1, max = MOST_STEPS, tune = [2, 15])]
         depth: usize,
     }
-    ThreeOpt, |spec: &LinKernighan, short| Deep { short, search: DeepSearch::Chains { depth: spec.depth } }
+    ThreeOpt, |spec: &LinKernighan, short| DeepMoves { short, search: DeepSearch::Chains { depth: spec.depth } }
 }
 
 neighbourhood! {
@@ -105,6 +105,6 @@ neighbourhood! {
     }
     ThreeOpt, |&KOpt { depth, effort, most_misfit, .. }: &KOpt, short| {
         let most_misfit = most_misfit.unwrap_or(f64::INFINITY);
-        Deep { short, search: DeepSearch::Wide { depth, effort, most_misfit } }
+        DeepMoves { short, search: DeepSearch::Wide { depth, effort, most_misfit } }
     }
 }

@@ -8,21 +8,21 @@ use std::ops::ControlFlow::{self, Continue};
 
 use heurikit_framework::local::Visitor;
 
-use super::candidates::Candidates;
-use super::tour::{Join, Move, Tour};
+use super::candidates::CandidateEdges;
+use super::tour::{Join, Tour, TourMove};
 use crate::instance::Tsp;
 
 /// The longest run that Or-opt moves.
 pub(super) const LONGEST_RUN: u32 = 3;
 
-pub(super) struct Scan<'a> {
+pub(super) struct MoveScan<'a> {
     pub(super) tsp: &'a Tsp,
     pub(super) tour: &'a Tour,
-    pub(super) candidates: &'a Candidates,
+    pub(super) candidates: &'a CandidateEdges,
     pub(super) table: &'a [f64],
 }
 
-impl Scan<'_> {
+impl MoveScan<'_> {
     #[inline(always)]
     pub(super) fn cost(&self, from: u32, to: u32) -> f64 {
         match self.table.get(from as usize * self.tour.order.len() + to as usize) {
@@ -32,14 +32,14 @@ impl Scan<'_> {
     }
 
     /// The 2-opt move that removes the edges at both cuts.
-    pub(super) fn reversal(&self, first: u32, second: u32) -> Option<Move> {
+    pub(super) fn reversal(&self, first: u32, second: u32) -> Option<TourMove> {
         // Only with symmetric distances can the shorter side be reversed in place of the longer.
         let cuts = if self.tsp.symmetric {
             self.tour.arrange([first, second])?
         } else {
             [first, second, 0, 0]
         };
-        (self.tour.gap(cuts[0], cuts[1]) > 1).then_some(Move { cuts, join: Join::Reverse })
+        (self.tour.gap(cuts[0], cuts[1]) > 1).then_some(TourMove { cuts, join: Join::Reverse })
     }
 
     /// The 2-opt moves, and with `deep` the 3-opt moves, that give `t1` a new neighbour.
@@ -48,7 +48,7 @@ impl Scan<'_> {
         &self,
         t1: u32,
         deep: bool,
-        visitor: &mut impl Visitor<Move>,
+        visitor: &mut impl Visitor<TourMove>,
     ) -> ControlFlow<()> {
         let (tour, symmetric) = (self.tour, self.tsp.symmetric);
         // `forward` is the direction from t0 to t1. Each cost is asked for from the odd city to the
@@ -83,7 +83,7 @@ impl Scan<'_> {
         gain: f64,
         forward: bool,
         deep: bool,
-        visitor: &mut impl Visitor<Move>,
+        visitor: &mut impl Visitor<TourMove>,
     ) -> ControlFlow<()> {
         let tour = self.tour;
         let t3 = tour.beside(t2, !forward);
@@ -112,7 +112,7 @@ impl Scan<'_> {
         [t0, t1, t2]: [u32; 3],
         gain: f64,
         forward: bool,
-        visitor: &mut impl Visitor<Move>,
+        visitor: &mut impl Visitor<TourMove>,
     ) -> ControlFlow<()> {
         let tour = self.tour;
         let t3 = tour.beside(t2, forward);
@@ -134,7 +134,12 @@ impl Scan<'_> {
     }
 
     #[inline(always)]
-    fn close(&self, t: [u32; 6], gain: f64, visitor: &mut impl Visitor<Move>) -> ControlFlow<()> {
+    fn close(
+        &self,
+        t: [u32; 6],
+        gain: f64,
+        visitor: &mut impl Visitor<TourMove>,
+    ) -> ControlFlow<()> {
         let promising = gain + self.cost(t[5], t[4]) > self.cost(t[5], t[0]);
         match promising.then(|| self.tour.three_opt(t)).flatten() {
             Some(step) => visitor.visit(step),
@@ -143,7 +148,11 @@ impl Scan<'_> {
     }
 
     /// The Or-opt moves that put a run ending in `city` beside one of that city's candidates.
-    pub(super) fn or_opt(&self, city: u32, visitor: &mut impl Visitor<Move>) -> ControlFlow<()> {
+    pub(super) fn or_opt(
+        &self,
+        city: u32,
+        visitor: &mut impl Visitor<TourMove>,
+    ) -> ControlFlow<()> {
         for (length, forward) in
             (1..=LONGEST_RUN).flat_map(|length| [(length, true), (length, false)]).skip(1)
         {
@@ -165,7 +174,7 @@ impl Scan<'_> {
         forward: bool,
         beside: u32,
         side: bool,
-    ) -> Option<Move> {
+    ) -> Option<TourMove> {
         let tour = self.tour;
         let (last, other) = (
             (1..length).fold(first, |city, _| tour.beside(city, forward)),

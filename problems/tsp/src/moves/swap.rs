@@ -2,34 +2,35 @@
 //! found out when it is made.
 
 use super::chain::Chain;
-use super::tour::{Exchange, Tour};
+use super::tour::{EdgeExchange, Tour};
 
 /// The most edges of one move.
 pub(super) const MOST_EDGES: usize = 24;
 
 /// The edge from `head` to `old` goes, and one from `head` to the `old` of the `next` cut comes.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Cut {
+pub(super) struct BrokenEdge {
     pub(super) head: u32,
     pub(super) old: u32,
     pub(super) next: u32,
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Swap {
+pub(super) struct SequentialExchange {
     count: usize,
-    cuts: [Cut; MOST_EDGES],
+    cuts: [BrokenEdge; MOST_EDGES],
 }
 
-impl Swap {
-    pub(super) fn cuts(&self) -> &[Cut] {
+impl SequentialExchange {
+    pub(super) fn cuts(&self) -> &[BrokenEdge] {
         &self.cuts[..self.count]
     }
 
     /// Whether it removes the edge between `a` and `b`.
     #[inline]
     pub(super) fn removes(&self, a: u32, b: u32) -> bool {
-        let is_it = |cut: &Cut| (cut.head == a) & (cut.old == b) | (cut.head == b) & (cut.old == a);
+        let is_it =
+            |cut: &BrokenEdge| (cut.head == a) & (cut.old == b) | (cut.head == b) & (cut.old == a);
         self.cuts().iter().fold(false, |any, cut| any | is_it(cut))
     }
 
@@ -37,7 +38,7 @@ impl Swap {
     #[inline]
     pub(super) fn push(&mut self, head: u32, old: u32) {
         self.cuts[self.count.saturating_sub(1)].next = self.count as u32;
-        self.cuts[self.count] = Cut { head, old, next: 0 };
+        self.cuts[self.count] = BrokenEdge { head, old, next: 0 };
         self.count += 1;
     }
 
@@ -55,12 +56,12 @@ impl Swap {
         }
         let mut both = Self { count, ..self.clone() };
         for (own, cut) in both.cuts[self.count..].iter_mut().zip(other.cuts()) {
-            *own = Cut { next: cut.next + self.count as u32, ..*cut };
+            *own = BrokenEdge { next: cut.next + self.count as u32, ..*cut };
         }
         Some(both)
     }
 
-    pub(super) fn exchanges(&self) -> impl Iterator<Item = Exchange> + Clone {
+    pub(super) fn exchanges(&self) -> impl Iterator<Item = EdgeExchange> + Clone {
         self.cuts()
             .iter()
             .map(|cut| ([cut.head, self.cuts[cut.next as usize].old], [cut.head, cut.old]))

@@ -3,20 +3,20 @@ use std::collections::BTreeSet;
 use heurikit_framework::prelude::*;
 use heurikit_operators::Permutation;
 
-use super::deep::{Deep, DeepSearch};
-use super::{Family, Moves, State};
+use super::deep::{DeepMoves, DeepSearch};
+use super::{MoveFamily, ShortMoves, TourState};
 use crate::instance::Tsp;
 use crate::instance::candidates::Nearness;
 use crate::samples::{Edges, Probe, all_tours, arcs, edge_set, random_tsp, run};
 
-const FAMILIES: [Family; 3] = [Family::TwoOpt, Family::OrOpt, Family::ThreeOpt];
+const FAMILIES: [MoveFamily; 3] = [MoveFamily::TwoOpt, MoveFamily::OrOpt, MoveFamily::ThreeOpt];
 
 /// Runs `test` with a complete neighbourhood of `tsp`, opened on a random tour.
 fn with_state(
     tsp: Tsp,
-    family: Family,
+    family: MoveFamily,
     seed: u64,
-    test: impl Fn(&Moves, &mut State, &mut Rng) + Send + Sync + 'static,
+    test: impl Fn(&ShortMoves, &mut TourState, &mut Rng) + Send + Sync + 'static,
 ) {
     with_any_state(tsp, family, |moves| moves, seed, test);
 }
@@ -25,20 +25,20 @@ fn with_deep_state(
     tsp: Tsp,
     search: DeepSearch,
     seed: u64,
-    test: impl Fn(&Deep, &mut State, &mut Rng) + Send + Sync + 'static,
+    test: impl Fn(&DeepMoves, &mut TourState, &mut Rng) + Send + Sync + 'static,
 ) {
-    with_any_state(tsp, Family::ThreeOpt, |short| Deep { short, search }, seed, test);
+    with_any_state(tsp, MoveFamily::ThreeOpt, |short| DeepMoves { short, search }, seed, test);
 }
 
-fn with_any_state<N: Neighbourhood<State = State, Solution = Permutation>>(
+fn with_any_state<N: Neighbourhood<State = TourState, Solution = Permutation>>(
     tsp: Tsp,
-    family: Family,
-    wrap: impl FnOnce(Moves) -> N,
+    family: MoveFamily,
+    wrap: impl FnOnce(ShortMoves) -> N,
     seed: u64,
-    test: impl Fn(&N, &mut State, &mut Rng) + Send + Sync + 'static,
+    test: impl Fn(&N, &mut TourState, &mut Rng) + Send + Sync + 'static,
 ) {
     let problem = BoundProblem::new(tsp).unwrap();
-    let moves = wrap(Moves {
+    let moves = wrap(ShortMoves {
         tsp: problem.typed().unwrap(),
         family,
         candidates: 100,
@@ -70,8 +70,8 @@ impl<M> Visitor<M> for Collect<M> {
 }
 
 fn scanned(
-    moves: &impl Neighbourhood<State = State, Solution = Permutation>,
-    state: &State,
+    moves: &impl Neighbourhood<State = TourState, Solution = Permutation>,
+    state: &TourState,
     slack: f64,
 ) -> Vec<Permutation> {
     let mut found = Collect(Vec::new(), slack);
@@ -89,7 +89,7 @@ fn scanned(
 
 #[test]
 fn pruned_scans_miss_no_move_within_the_slack() {
-    for (family, most_exchanged) in [(Family::TwoOpt, 2), (Family::ThreeOpt, 3)] {
+    for (family, most_exchanged) in [(MoveFamily::TwoOpt, 2), (MoveFamily::ThreeOpt, 3)] {
         for (seed, slack) in (0..12).zip([0.0, 300.0, f64::INFINITY].into_iter().cycle()) {
             with_state(
                 random_tsp(8, 1, true, &mut Rng::new(seed)),
@@ -124,23 +124,32 @@ fn pruned_scans_miss_no_move_within_the_slack() {
 
 #[test]
 fn or_opt_scans_every_relocation_of_a_short_run() {
-    with_state(random_tsp(9, 1, true, &mut Rng::new(1)), Family::OrOpt, 1, |moves, state, _| {
-        let (mut expected, mut tour) = (BTreeSet::new(), state.tour.order.clone());
-        for (length, at) in (0..9)
-            .flat_map(|_| (1..=3).flat_map(|length| (length + 1..9).map(move |at| (length, at))))
-        {
-            if (length, at) == (1, 2) {
-                tour.rotate_left(1);
+    with_state(
+        random_tsp(9, 1, true, &mut Rng::new(1)),
+        MoveFamily::OrOpt,
+        1,
+        |moves, state, _| {
+            let (mut expected, mut tour) = (BTreeSet::new(), state.tour.order.clone());
+            for (length, at) in (0..9).flat_map(|_| {
+                (1..=3).flat_map(|length| (length + 1..9).map(move |at| (length, at)))
+            }) {
+                if (length, at) == (1, 2) {
+                    tour.rotate_left(1);
+                }
+                for run in [tour[..length].to_vec(), tour[..length].iter().rev().copied().collect()]
+                {
+                    expected.insert(edge_set(&[&tour[length..at], &run, &tour[at..]].concat()));
+                }
             }
-            for run in [tour[..length].to_vec(), tour[..length].iter().rev().copied().collect()] {
-                expected.insert(edge_set(&[&tour[length..at], &run, &tour[at..]].concat()));
-            }
-        }
-        assert_eq!(
-            scanned(moves, state, 0.0).iter().map(|tour| edge_set(tour)).collect::<BTreeSet<_>>(),
-            expected
-        );
-    });
+            assert_eq!(
+                scanned(moves, state, 0.0)
+                    .iter()
+                    .map(|tour| edge_set(tour))
+                    .collect::<BTreeSet<_>>(),
+                expected
+            );
+        },
+    );
 }
 
 /// The framework compares the deltas with full evaluation, and checks each tour, as these run.
@@ -182,7 +191,7 @@ fn deltas_are_exact_on_every_size_and_in_both_directions() {
 }
 
 /// The tours that are shorter than that of `state` plus `slack`, and lack up to `most` of its edges.
-fn tours_within(tsp: &Tsp, state: &State, slack: f64, most: usize) -> BTreeSet<Edges> {
+fn tours_within(tsp: &Tsp, state: &TourState, slack: f64, most: usize) -> BTreeSet<Edges> {
     let (own, length) =
         (arcs(tsp, &state.tour.order), |tour: &[u32]| tsp.lengths(tour).sum::<f64>());
     let short = all_tours(tsp.cities as u32)

@@ -8,7 +8,7 @@ pub(super) struct Tour {
 }
 
 /// An edge that a move adds and one that it removes, each in its direction of travel.
-pub(super) type Exchange = ([u32; 2], [u32; 2]);
+pub(super) type EdgeExchange = ([u32; 2], [u32; 2]);
 
 /// How the runs between the cuts are joined. The run A, before the first cut, stays where it is; a
 /// prime marks a run that is reversed.
@@ -65,12 +65,12 @@ impl Join {
 /// A cut at place p removes the edge from the city at p to the next. The cuts are in tour order,
 /// which may wrap around the end.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Move {
+pub(super) struct TourMove {
     pub(super) cuts: [u32; 4],
     pub(super) join: Join,
 }
 
-impl Move {
+impl TourMove {
     #[inline]
     pub(super) fn cuts(&self) -> &[u32] {
         &self.cuts[..self.join.edges().len()]
@@ -140,7 +140,7 @@ impl Tour {
     }
 
     #[inline]
-    pub(super) fn exchanges(&self, step: &Move) -> impl Iterator<Item = Exchange> + Clone {
+    pub(super) fn exchanges(&self, step: &TourMove) -> impl Iterator<Item = EdgeExchange> + Clone {
         let ends = self.ends(step.cuts());
         step.join.edges().iter().enumerate().map(move |(cut, &[from, to])| {
             ([ends[from], ends[to]], [ends[2 * cut], ends[2 * cut + 1]])
@@ -162,7 +162,7 @@ impl Tour {
 
     /// The move that removes the edges t0-t1, t2-t3 and t4-t5 and adds t1-t2, t3-t4 and t5-t0, if
     /// that gives a tour.
-    pub(super) fn three_opt(&self, t: [u32; 6]) -> Option<Move> {
+    pub(super) fn three_opt(&self, t: [u32; 6]) -> Option<TourMove> {
         let cuts =
             self.arrange([self.cut(t[0], t[1]), self.cut(t[2], t[3]), self.cut(t[4], t[5])])?;
         let ends = self.ends(&cuts[..3]);
@@ -175,10 +175,10 @@ impl Tour {
         THREE_WAY
             .into_iter()
             .find(|&join| wanted.iter().all(|edge| adds(join, edge)))
-            .map(|join| Move { cuts, join })
+            .map(|join| TourMove { cuts, join })
     }
 
-    pub(super) fn apply(&mut self, &Move { cuts, join }: &Move) {
+    pub(super) fn apply(&mut self, &TourMove { cuts, join }: &TourMove) {
         // Reversing a stretch of runs also puts them in the opposite order.
         let reversals: &[[usize; 2]] = match join {
             Join::Reverse => &[[0, 1]],

@@ -13,8 +13,8 @@ use heurikit_framework::local::Visitor;
 use heurikit_framework::random::mix;
 
 use super::deep_move::DeepMove;
-use super::scan::Scan;
-use super::swap::Swap;
+use super::scan::MoveScan;
+use super::swap::SequentialExchange;
 
 /// The passes over the cities that fit the potentials.
 const SWEEPS: usize = 8;
@@ -25,30 +25,30 @@ const MOST_FOUND: usize = 4096;
 const STEPS_PER_FIND: usize = 6;
 
 /// Exchanges with their costs: those that leave subtours, and those that leave one tour.
-type Found = [Vec<(f64, Swap)>; 2];
+type FoundExchanges = [Vec<(f64, SequentialExchange)>; 2];
 
 /// What the search keeps for one tour.
 #[derive(Default)]
-pub(super) struct Survey {
+pub(super) struct KOptSearch {
     /// Of each city as the end of an edge.
     potentials: Rc<[f64]>,
     /// By how much tour edges are dearer than other edges of their cities, over how much they are
     /// cheaper. It is about 0.15 on random matrices, and 1 in the plane.
     pub(super) misfit: f64,
     /// The exchanges that scans have met since the tour last changed, with their costs.
-    found: RefCell<Found>,
+    found: RefCell<FoundExchanges>,
 }
 
-impl Clone for Survey {
+impl Clone for KOptSearch {
     fn clone(&self) -> Self {
         Self { potentials: Rc::clone(&self.potentials), found: RefCell::default(), ..*self }
     }
 }
 
-impl Survey {
+impl KOptSearch {
     /// Puts each city's zero halfway between its dearer tour edge and its cheapest other edge, in
     /// turn. With asymmetric distances, that is done for the arcs out of each city and into it.
-    pub(super) fn new(scan: &Scan) -> Self {
+    pub(super) fn new(scan: &MoveScan) -> Self {
         let (tour, cities, symmetric) = (scan.tour, scan.tour.order.len(), scan.tsp.symmetric);
         let sides = |city| [true, !symmetric].map(|forward| tour.beside(city, forward));
         let own_edges = |city| sides(city).map(|other| (scan.cost(city, other), other));
@@ -93,7 +93,7 @@ impl Survey {
     /// Shows the exchanges of up to `depth` edges that begin at `city`, in about `effort` steps.
     pub(super) fn scan(
         &self,
-        scan: &Scan,
+        scan: &MoveScan,
         city: u32,
         [depth, effort]: [usize; 2],
         visitor: &mut impl Visitor<DeepMove>,
@@ -101,7 +101,7 @@ impl Survey {
         let (slack, found) = (visitor.slack(), &mut self.found.borrow_mut());
         for forward in [true, false].into_iter().take(1 + usize::from(scan.tsp.symmetric)) {
             let end = scan.tour.beside(city, forward);
-            let (potentials, swap) = (&self.potentials, Swap::default());
+            let (potentials, swap) = (&self.potentials, SequentialExchange::default());
             let mut branching =
                 Branching { scan, potentials, end, depth, slack, swap, found, visitor };
             branching.cut(city, end, 0.0, effort / 2)?;
@@ -113,7 +113,7 @@ impl Survey {
     /// subtours can leave one tour together.
     pub(super) fn scan_pairs(
         &self,
-        scan: &Scan,
+        scan: &MoveScan,
         effort: usize,
         visitor: &mut impl Visitor<DeepMove>,
     ) -> ControlFlow<()> {
@@ -138,14 +138,17 @@ impl Survey {
 }
 
 /// Each exchange once, cheapest first. One is met from several of its cities.
-fn distinct(found: &[(f64, Swap)], symmetric: bool) -> Vec<&(f64, Swap)> {
+fn distinct(
+    found: &[(f64, SequentialExchange)],
+    symmetric: bool,
+) -> Vec<&(f64, SequentialExchange)> {
     let edge = |[a, b]: [u32; 2]| {
         let [a, b] = if symmetric && b < a { [b, a] } else { [a, b] };
         mix(u64::from(a) << 32 | u64::from(b))
     };
     let add =
         |key: u64, (added, removed)| key.wrapping_add(edge(added)).wrapping_sub(edge(removed));
-    let key = |swap: &Swap| swap.exchanges().fold(0, add);
+    let key = |swap: &SequentialExchange| swap.exchanges().fold(0, add);
     let mut keyed: Vec<_> = found.iter().map(|found| (key(&found.1), found)).collect();
     keyed.sort_by_key(|&(key, _)| key);
     keyed.dedup_by_key(|&mut (key, _)| key);
@@ -154,14 +157,14 @@ fn distinct(found: &[(f64, Swap)], symmetric: bool) -> Vec<&(f64, Swap)> {
 }
 
 struct Branching<'a, V> {
-    scan: &'a Scan<'a>,
+    scan: &'a MoveScan<'a>,
     potentials: &'a [f64],
     /// The city that the last new edge goes to.
     end: u32,
     depth: usize,
     slack: f64,
-    swap: Swap,
-    found: &'a mut Found,
+    swap: SequentialExchange,
+    found: &'a mut FoundExchanges,
     visitor: &'a mut V,
 }
 

@@ -16,16 +16,16 @@ struct GreedyEdges {
 
 impl Spec<kind::Operator> for GreedyEdges {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
-        BoundOperator::new(Greedy { tsp: problem.typed()?, noise: self.noise }, problem)
+        BoundOperator::new(GreedyTour { tsp: problem.typed()?, noise: self.noise }, problem)
     }
 }
 
-struct Greedy {
+struct GreedyTour {
     tsp: Arc<Tsp>,
     noise: f64,
 }
 
-impl Operator for Greedy {
+impl Operator for GreedyTour {
     type Solution = Permutation;
 
     fn apply(&self, tour: &mut Permutation, _: &usize, worker: &mut Worker) {

@@ -36,7 +36,7 @@ impl Crossover for Partition {
     type Solution = Permutation;
 
     fn cross(&self, a: &mut Permutation, b: &mut Permutation, _: &usize, worker: &mut Worker) {
-        let union = Union::new(&self.tsp, a, b);
+        let union = UnionGraph::new(&self.tsp, a, b);
         let parts = union.changes.len();
         if parts < 2 {
             return;
@@ -75,7 +75,7 @@ impl Crossover for Partition {
 
 const SHARED: u32 = u32::MAX;
 
-struct Union {
+struct UnionGraph {
     symmetric: bool,
     /// In each parent, the city after each city and the one before.
     links: [Vec<[u32; 2]>; 2],
@@ -85,7 +85,7 @@ struct Union {
     changes: Vec<Vec<f64>>,
 }
 
-impl Union {
+impl UnionGraph {
     fn new(tsp: &Tsp, a: &[u32], b: &[u32]) -> Self {
         let links = [a, b].map(|tour| {
             let mut links = vec![[0; 2]; tour.len()];

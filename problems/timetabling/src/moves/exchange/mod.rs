@@ -9,11 +9,11 @@ mod steering;
 
 use heurikit_framework::prelude::*;
 pub(crate) use settings::Exchanges;
-use steering::{Steering, Weights};
+use steering::{Steering, SteeringWeights};
 
-use super::indexed::{Exchange, IndexedSchedule, InstanceTables};
+use super::indexed::{IndexedSchedule, InstanceTables, SlotExchange};
 use super::insertions::{Insertions, Openings, Suitability};
-use super::trespasses::Trespasses;
+use super::relaxation::Relaxation;
 use crate::instance::Instance;
 use crate::instance::bits::BitMatrix;
 use crate::timetable::Timetable;
@@ -27,7 +27,7 @@ impl Exchanges {
         &self,
         instance: Arc<Instance>,
     ) -> impl Neighbourhood<Solution = Timetable> + use<> {
-        Moves::new(instance, self.clone())
+        ExchangeMoves::new(instance, self.clone())
     }
 }
 
@@ -37,36 +37,36 @@ impl Spec<kind::Neighbourhood> for Exchanges {
     }
 }
 
-struct Moves {
+struct ExchangeMoves {
     tables: InstanceTables,
     suitability: Suitability,
-    trespasses: Option<Trespasses>,
+    relaxation: Option<Relaxation>,
     steering: Steering,
     settings: Exchanges,
 }
 
 #[derive(Clone)]
-struct State {
+struct ExchangeState {
     indexed: IndexedSchedule,
     insertions: Insertions,
     /// Whether events may trespass.
     is_lenient: bool,
     /// Those of the point of the budget at which it was opened.
-    weights: Weights,
+    weights: SteeringWeights,
     /// The events in the pool.
     unplaced: Vec<usize>,
     /// The event last drawn.
     drawn: usize,
     /// Its moves that have not been proposed yet are the first `waiting` of these.
-    targets: Vec<Target>,
+    targets: Vec<Destination>,
     waiting: usize,
 }
 
 /// A slot to go to, and the event there to swap with.
 #[derive(Clone, Copy, Default)]
-struct Target(u16);
+struct Destination(u16);
 
-impl Target {
+impl Destination {
     /// Partners are numbered after the slots, the pool included.
     #[inline]
     fn partner(event: usize, pool: usize) -> Self {
@@ -74,24 +74,24 @@ impl Target {
     }
 }
 
-impl Moves {
+impl ExchangeMoves {
     fn new(instance: Arc<Instance>, settings: Exchanges) -> Self {
         let suitability = Suitability::new(&instance);
-        let trespasses = settings.trespass.clone().and_then(|it| Trespasses::of(&instance, it));
-        let least_scale = trespasses.as_ref().map_or(0.0, |trespasses| trespasses.scale);
+        let relaxation = settings.trespass.clone().and_then(|it| Relaxation::of(&instance, it));
+        let least_scale = relaxation.as_ref().map_or(0.0, |relaxation| relaxation.scale);
         let steering = Steering::new(&instance, &settings, least_scale);
-        Self { tables: InstanceTables::new(instance), suitability, trespasses, steering, settings }
+        Self { tables: InstanceTables::new(instance), suitability, relaxation, steering, settings }
     }
 
     #[inline]
-    fn trespasses(&self, is_lenient: bool) -> Option<&Trespasses> {
-        self.trespasses.as_ref().filter(|_| is_lenient)
+    fn relaxation(&self, is_lenient: bool) -> Option<&Relaxation> {
+        self.relaxation.as_ref().filter(|_| is_lenient)
     }
 
     /// For each slot, the events that may not even trespass on it; `None` if none may trespass.
     #[inline]
     fn leniently_barred(&self, is_lenient: bool) -> Option<&BitMatrix> {
-        self.trespasses(is_lenient).map(|trespasses| &trespasses.barred)
+        self.relaxation(is_lenient).map(|relaxation| &relaxation.barred)
     }
 
     fn state(
@@ -99,15 +99,25 @@ impl Moves {
         timetable: &Timetable,
         penalty_share: f64,
         is_lenient: bool,
-        weights: Weights,
-    ) -> State {
+        weights: SteeringWeights,
+    ) -> ExchangeState {
         let (instance, lenient) = (&self.tables.instance, self.leniently_barred(is_lenient));
         let indexed = self.tables.open(timetable, lenient, penalty_share);
         let insertions = Insertions::of(&indexed.schedule, instance, &self.suitability, lenient);
-        let targets = vec![Target::default(); indexed.schedule.pool() + 1 + 64 * WORDS_PER_DRAW];
+        let targets =
+            vec![Destination::default(); indexed.schedule.pool() + 1 + 64 * WORDS_PER_DRAW];
         let mut unplaced = Vec::new();
         indexed.broken(&mut unplaced);
-        State { indexed, insertions, is_lenient, weights, unplaced, drawn: 0, targets, waiting: 0 }
+        ExchangeState {
+            indexed,
+            insertions,
+            is_lenient,
+            weights,
+            unplaced,
+            drawn: 0,
+            targets,
+            waiting: 0,
+        }
     }
 
     /// Shows `visit` the transfers of `event` and its swaps with the events in `words`, each with
@@ -118,14 +128,15 @@ impl Moves {
         (indexed, openings): (&IndexedSchedule, Openings<'_>),
         event: usize,
         words: std::ops::Range<usize>,
-        mut visit: impl FnMut(Target, bool),
+        mut visit: impl FnMut(Destination, bool),
     ) {
         let (schedule, instance, suitability) =
             (&indexed.schedule, &self.tables.instance, &self.suitability);
-        openings
-            .transfers(event, schedule, suitability, |slot, fits| visit(Target(slot as u16), fits));
+        openings.transfers(event, schedule, suitability, |slot, fits| {
+            visit(Destination(slot as u16), fits)
+        });
         openings.swaps(event, words, schedule, instance, suitability, |partner, fits| {
-            visit(Target::partner(partner, schedule.pool()), fits);
+            visit(Destination::partner(partner, schedule.pool()), fits);
         });
     }
 
@@ -139,12 +150,12 @@ impl Moves {
         &self,
         indexed: &IndexedSchedule,
         event: usize,
-        Target(target): Target,
-    ) -> Option<Exchange> {
+        Destination(target): Destination,
+    ) -> Option<SlotExchange> {
         let schedule = &indexed.schedule;
         let partner = usize::from(target).checked_sub(schedule.pool() + 1);
         let to = partner.map_or(target.into(), |partner| schedule.slot_of(partner));
-        let mut exchange = Exchange::new(event, schedule.slot_of(event), to);
+        let mut exchange = SlotExchange::new(event, schedule.slot_of(event), to);
         partner.and_then(|partner| exchange.include(partner));
         // A pinned event that left its one slot would seldom find it free again.
         let instance = &self.tables.instance;
@@ -160,7 +171,7 @@ impl Moves {
     fn finds_rooms(
         &self,
         IndexedSchedule { schedule, .. }: &IndexedSchedule,
-        exchange: &Exchange,
+        exchange: &SlotExchange,
     ) -> bool {
         let leaves = |other| exchange.events().any(|event| event == other);
         exchange.events().all(|event| {
@@ -170,10 +181,10 @@ impl Moves {
         })
     }
 
-    fn draw(&self, state: &mut State, rng: &mut Rng) {
+    fn draw(&self, state: &mut ExchangeState, rng: &mut Rng) {
         let may_trespass =
-            self.trespasses(state.is_lenient).is_some_and(|it| rng.chance(it.settings.draws));
-        let State { indexed, insertions, drawn, targets, waiting, .. } = state;
+            self.relaxation(state.is_lenient).is_some_and(|it| rng.chance(it.settings.draws));
+        let ExchangeState { indexed, insertions, drawn, targets, waiting, .. } = state;
         // The window may hang over either end, so that every partner is as likely as the next.
         let end = match self.words() {
             words @ ..=WORDS_PER_DRAW => words,
@@ -193,29 +204,29 @@ impl Moves {
     }
 }
 
-impl Neighbourhood for Moves {
+impl Neighbourhood for ExchangeMoves {
     type Solution = Timetable;
-    type State = State;
-    type Move = Exchange;
+    type State = ExchangeState;
+    type Move = SlotExchange;
 
-    fn open(&self, timetable: &Timetable, worker: &mut Worker) -> State {
+    fn open(&self, timetable: &Timetable, worker: &mut Worker) -> ExchangeState {
         // Without a feasible timetable, one that trespasses could end up as the result.
-        let is_lenient = self.trespasses.is_some()
+        let is_lenient = self.relaxation.is_some()
             && worker.archive().members().iter().any(|it| it.score().is_feasible());
         let weights = self.steering.at(worker.progress());
         self.state(timetable, worker.weights()[0], is_lenient, weights)
     }
 
-    fn was_repaired(&self, state: &State) -> bool {
+    fn was_repaired(&self, state: &ExchangeState) -> bool {
         state.indexed.repaired
     }
 
-    fn solution(&self, state: &State) -> Timetable {
+    fn solution(&self, state: &ExchangeState) -> Timetable {
         self.tables.timetable(&state.indexed)
     }
 
     #[inline]
-    fn propose(&self, state: &mut State, rng: &mut Rng) -> Option<Exchange> {
+    fn propose(&self, state: &mut ExchangeState, rng: &mut Rng) -> Option<SlotExchange> {
         if state.waiting == 0 {
             let events = self.tables.instance.events.len();
             let lot = rng.below(events + (self.settings.unplaced_draws - 1) * state.unplaced.len());
@@ -228,10 +239,10 @@ impl Neighbourhood for Moves {
                     rng.below(state.indexed.schedule.pool()),
                 );
             }
-            if let Some(trespasses) = self.trespasses(state.is_lenient)
-                && rng.chance(trespasses.settings.slot_swaps)
+            if let Some(relaxation) = self.relaxation(state.is_lenient)
+                && rng.chance(relaxation.settings.slot_swaps)
             {
-                let swap = trespasses.slot_swap(&state.indexed.schedule, state.drawn, rng);
+                let swap = relaxation.slot_swap(&state.indexed.schedule, state.drawn, rng);
                 return swap.filter(|swap| self.tables.keeps_order(&state.indexed, swap));
             }
             self.draw(state, rng);
@@ -242,15 +253,15 @@ impl Neighbourhood for Moves {
         self.exchange(&state.indexed, state.drawn, state.targets[state.waiting])
     }
 
-    fn sites(&self, _: &State) -> usize {
+    fn sites(&self, _: &ExchangeState) -> usize {
         self.tables.instance.events.len()
     }
 
     fn scan(
         &self,
-        State { indexed, insertions, .. }: &State,
+        ExchangeState { indexed, insertions, .. }: &ExchangeState,
         event: usize,
-        visitor: &mut impl Visitor<Exchange>,
+        visitor: &mut impl Visitor<SlotExchange>,
     ) -> ControlFlow<()> {
         let mut flow = ControlFlow::Continue(());
         self.targets(
@@ -272,17 +283,17 @@ impl Neighbourhood for Moves {
     }
 
     #[inline]
-    fn delta(&self, state: &State, exchange: &Exchange, delta: &mut Delta) {
+    fn delta(&self, state: &ExchangeState, exchange: &SlotExchange, delta: &mut Delta) {
         let (indexed, instance) = (&state.indexed, &self.tables.instance);
         let mut effect = self.tables.effect(indexed, exchange);
-        if let Some(trespasses) = self.trespasses(state.is_lenient) {
-            trespasses.add_effect(indexed, exchange, instance, &mut effect);
+        if let Some(relaxation) = self.relaxation(state.is_lenient) {
+            relaxation.add_effect(indexed, exchange, instance, &mut effect);
         }
         effect.report(delta);
         delta.set_bias(indexed.penalty_share * state.weights.bias(&effect));
     }
 
-    fn apply(&self, state: &mut State, exchange: &Exchange) -> bool {
+    fn apply(&self, state: &mut ExchangeState, exchange: &SlotExchange) -> bool {
         state.waiting = 0;
         let made = self.tables.make(&mut state.indexed, exchange);
         let (schedule, instance) = (&state.indexed.schedule, &self.tables.instance);
@@ -297,18 +308,23 @@ impl Neighbourhood for Moves {
         made
     }
 
-    fn broken(&self, state: &State, events: &mut Vec<usize>) {
+    fn broken(&self, state: &ExchangeState, events: &mut Vec<usize>) {
         state.indexed.broken(events);
-        if let Some(trespasses) = self.trespasses(state.is_lenient) {
-            events.extend(trespasses.trespassers(&state.indexed.schedule));
+        if let Some(relaxation) = self.relaxation(state.is_lenient) {
+            events.extend(relaxation.trespassers(&state.indexed.schedule));
         }
     }
 
-    fn surcharge(&self, state: &mut State, event: usize, surcharge: f64) {
+    fn surcharge(&self, state: &mut ExchangeState, event: usize, surcharge: f64) {
         state.indexed.surcharges[event] = surcharge;
     }
 
-    fn attributes(&self, state: &State, exchange: &Exchange, attributes: &mut Attributes) {
+    fn attributes(
+        &self,
+        state: &ExchangeState,
+        exchange: &SlotExchange,
+        attributes: &mut Attributes,
+    ) {
         state.indexed.attributes(exchange, attributes);
     }
 

@@ -2,7 +2,7 @@
 
 use heurikit_framework::prelude::*;
 
-use crate::moves::trespasses::Trespass;
+use crate::moves::relaxation::RelaxationSpec;
 
 /// Moves an event to another timeslot, swaps two events, or swaps a Kempe chain between two
 /// timeslots. Rooms are matched anew where needed. Without `trespass` no move breaks a hard constraint,
@@ -39,5 +39,5 @@ pub(crate) struct Exchanges {
     /// lets whole slots change places, for which the first scale is at least a fortieth of the students
     /// in a mean slot; `{}` for its defaults. It does nothing where every slot is available, and little
     /// without a cost of violation.
-    pub(super) trespass: Option<Trespass>,
+    pub(super) trespass: Option<RelaxationSpec>,
 }

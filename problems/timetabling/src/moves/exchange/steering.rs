@@ -25,7 +25,7 @@ pub(super) struct Steering {
 
 /// What steers the search at one point of the budget.
 #[derive(Clone, Copy)]
-pub(super) struct Weights {
+pub(super) struct SteeringWeights {
     single_day: f64,
     unplaced_student: f64,
 }
@@ -52,17 +52,17 @@ impl Steering {
     }
 
     /// `spent` is the share of the budget that is gone, if there is one.
-    pub(super) fn at(&self, spent: Option<f64>) -> Weights {
+    pub(super) fn at(&self, spent: Option<f64>) -> SteeringWeights {
         let spent = spent.map_or(LATE, |spent| spent.min(1.0));
         let ([first_scale, last_scale], [first, last]) = (self.scales, self.single_day);
-        Weights {
+        SteeringWeights {
             single_day: first + (last - first) * power(spent, 4.0),
             unplaced_student: self.unplaced_student * pow(last_scale / first_scale, FADING * spent),
         }
     }
 }
 
-impl Weights {
+impl SteeringWeights {
     /// What a move with this `effect` counts beyond its change in the penalty.
     #[inline]
     pub(super) fn bias(self, effect: &ExchangeDelta) -> f64 {

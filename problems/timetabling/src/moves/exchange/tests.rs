@@ -1,15 +1,15 @@
 //! The moves that are listed, against those that are found by trying.
 
 use super::*;
-use crate::generate::Generate;
+use crate::generate::RandomTimetabling;
 use crate::instance::week::Week;
-use crate::moves::trespasses::Trespass;
+use crate::moves::relaxation::RelaxationSpec;
 use crate::timetable::Placement;
-use crate::timetable::schedule::Schedule;
+use crate::timetable::schedule::SlotPlan;
 
 /// Whether `event` can go to `slot`, and `partner` the other way, found by trying.
 fn works(
-    mut schedule: Schedule,
+    mut schedule: SlotPlan,
     event: usize,
     slot: usize,
     partner: Option<usize>,
@@ -31,7 +31,7 @@ const WEEK: Week = Week { days: 5, slots_per_day: 9 };
 /// every slot available; and a timetable for both.
 fn planted(
     week: Week,
-    generator: &Generate,
+    generator: &RandomTimetabling,
     closures: usize,
     barred: f64,
 ) -> ([Arc<Instance>; 2], Timetable) {
@@ -46,26 +46,30 @@ fn planted(
     ([Instance::new(description), free].map(Arc::new), planted)
 }
 
-fn lenient(instance: &Arc<Instance>, timetable: &Timetable) -> (Moves, State) {
+fn lenient(instance: &Arc<Instance>, timetable: &Timetable) -> (ExchangeMoves, ExchangeState) {
     let settings =
-        Exchanges { kempe: 0.0, trespass: Some(Trespass::default()), ..Exchanges::default() };
-    let moves = Moves::new(instance.clone(), settings);
-    let state = moves.state(timetable, 1.0, moves.trespasses.is_some(), moves.steering.at(None));
+        Exchanges { kempe: 0.0, trespass: Some(RelaxationSpec::default()), ..Exchanges::default() };
+    let moves = ExchangeMoves::new(instance.clone(), settings);
+    let state = moves.state(timetable, 1.0, moves.relaxation.is_some(), moves.steering.at(None));
     (moves, state)
 }
 
 #[test]
 fn exactly_the_moves_that_work_are_listed() {
-    check_moves(planted(WEEK, &Generate::default(), 0, 0.0));
-    check_moves(planted(WEEK, &Generate::default(), 40, 0.0));
-    let many_rooms = Generate { events: 280, rooms: 70, ..Generate::default() };
+    check_moves(planted(WEEK, &RandomTimetabling::default(), 0, 0.0));
+    check_moves(planted(WEEK, &RandomTimetabling::default(), 40, 0.0));
+    let many_rooms = RandomTimetabling { events: 280, rooms: 70, ..RandomTimetabling::default() };
     check_moves(planted(Week { days: 2, slots_per_day: 3 }, &many_rooms, 9, 0.0));
 }
 
 #[test]
 fn a_draw_that_may_trespass_lists_the_moves_that_would_work_with_every_slot_available() {
-    let trespassers =
-        check_moves(planted(WEEK, &Generate { events: 200, ..Generate::default() }, 0, 0.4));
+    let trespassers = check_moves(planted(
+        WEEK,
+        &RandomTimetabling { events: 200, ..RandomTimetabling::default() },
+        0,
+        0.4,
+    ));
     assert!(trespassers > 0);
 }
 
@@ -74,7 +78,7 @@ fn check_moves(([instance, free], timetable): ([Arc<Instance>; 2], Timetable)) -
     let ((moves, mut state), rng) = (lenient(&instance, &timetable), &mut Rng::new(1));
     for step in 0..100 {
         let may_trespass = state.is_lenient && step % 2 == 0;
-        let State { indexed, insertions, .. } = &state;
+        let ExchangeState { indexed, insertions, .. } = &state;
         let (event, schedule) = (rng.below(instance.events.len()), &indexed.schedule);
         let mut listed = Vec::new();
         let openings = insertions.openings(may_trespass);
@@ -90,8 +94,9 @@ fn check_moves(([instance, free], timetable): ([Arc<Instance>; 2], Timetable)) -
             .zip(transfers.chain(swaps))
             .filter(|&(_, (slot, partner))| works(schedule.clone(), event, slot, partner, rules));
         assert_eq!(listed, working.map(|(target, _)| target).collect::<Vec<u16>>());
-        let exchange =
-            rng.pick(&listed).and_then(|&target| moves.exchange(indexed, event, Target(target)));
+        let exchange = rng
+            .pick(&listed)
+            .and_then(|&target| moves.exchange(indexed, event, Destination(target)));
         assert!(exchange.is_none_or(|exchange| moves.apply(&mut state, &exchange)));
     }
     let is_barred = |(event, at): &(usize, Placement)| instance.barred.get(at.slot(), *event);
@@ -100,14 +105,14 @@ fn check_moves(([instance, free], timetable): ([Arc<Instance>; 2], Timetable)) -
 
 #[test]
 fn whole_slots_change_places() {
-    let ([instance, _], timetable) = planted(WEEK, &Generate::default(), 0, 0.1);
+    let ([instance, _], timetable) = planted(WEEK, &RandomTimetabling::default(), 0, 0.1);
     let ((moves, mut state), rng) = (lenient(&instance, &timetable), &mut Rng::new(1));
     let mut swaps = 0;
     for _ in 0..1000 {
         let Some(swap) = moves.propose(&mut state, rng).filter(|it| it.events().len() > 2) else {
             continue;
         };
-        let members = |state: &State| {
+        let members = |state: &ExchangeState| {
             swap.slots().map(|slot| Vec::from_iter(state.indexed.schedule.members().ones(slot)))
         };
         let [one, other] = members(&state);

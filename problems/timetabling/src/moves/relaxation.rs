@@ -1,15 +1,15 @@
-//! What it costs for an event to *trespass*: to take a timeslot in which it or a teacher of it is
-//! unavailable.
+//! The relaxation of availability: what it costs for an event to *trespass*, that is to take a
+//! timeslot in which it or a teacher of it is unavailable.
 //!
 //! Events that fit together gather in a slot, and the whole slot may then belong elsewhere in the
 //! week. Some of its events are nearly always unavailable there, so it can only go if they trespass.
 
 use heurikit_framework::{Rng, parameters};
 
-use super::indexed::{Exchange, ExchangeDelta, IndexedSchedule, LONGEST_MOVE};
+use super::indexed::{ExchangeDelta, IndexedSchedule, LONGEST_MOVE, SlotExchange};
 use crate::instance::Instance;
 use crate::instance::bits::BitMatrix;
-use crate::timetable::schedule::Schedule;
+use crate::timetable::schedule::SlotPlan;
 
 /// A swap of slots looks at so many partners for one that adds at most so many trespasses. Counting
 /// them costs far less than pricing the swap, and one that adds more is hardly ever made.
@@ -20,7 +20,7 @@ const USUAL_SLOT: f64 = 40.0;
 
 /// How events take slots in which they are unavailable.
 #[parameters]
-pub(super) struct Trespass {
+pub(super) struct RelaxationSpec {
     /// What such an event counts in steering the search, beside an unplaced one.
     #[param(default = 0.9, above = 0, max = 1000)]
     weight: f64,
@@ -33,8 +33,8 @@ pub(super) struct Trespass {
     pub(super) slot_swaps: f64,
 }
 
-pub(super) struct Trespasses {
-    pub(super) settings: Trespass,
+pub(super) struct Relaxation {
+    pub(super) settings: RelaxationSpec,
     /// The least scale of the first temperature.
     pub(super) scale: f64,
     /// For each timeslot, the events that may not even trespass on it.
@@ -44,9 +44,9 @@ pub(super) struct Trespasses {
     events: usize,
 }
 
-impl Trespasses {
+impl Relaxation {
     /// `None` if no event could trespass. A pinned one cannot.
-    pub(super) fn of(instance: &Instance, mut settings: Trespass) -> Option<Self> {
+    pub(super) fn of(instance: &Instance, mut settings: RelaxationSpec) -> Option<Self> {
         let (slots, events) = (instance.week.slots(), instance.events.len());
         (0..slots).find_map(|slot| instance.barred.ones(slot).next())?;
         let (mut barred, mut counts) = (instance.barred.clone(), vec![0; (slots + 1) * events]);
@@ -83,7 +83,7 @@ impl Trespasses {
         self.count(event, to) - self.count(event, from)
     }
 
-    pub(super) fn trespassers(&self, schedule: &Schedule) -> impl Iterator<Item = usize> {
+    pub(super) fn trespassers(&self, schedule: &SlotPlan) -> impl Iterator<Item = usize> {
         (0..self.events).filter(|&event| self.count(event, schedule.slot_of(event)) > 0)
     }
 
@@ -91,7 +91,7 @@ impl Trespasses {
     pub(super) fn add_effect(
         &self,
         indexed: &IndexedSchedule,
-        exchange: &Exchange,
+        exchange: &SlotExchange,
         instance: &Instance,
         effect: &mut ExchangeDelta,
     ) {
@@ -108,17 +108,17 @@ impl Trespasses {
     /// All the events of the slot of `event` change places with those of another, order aside.
     pub(super) fn slot_swap(
         &self,
-        schedule: &Schedule,
+        schedule: &SlotPlan,
         event: usize,
         rng: &mut Rng,
-    ) -> Option<Exchange> {
+    ) -> Option<SlotExchange> {
         let own = schedule.is_placed(event).then(|| schedule.slot_of(event))?;
         let events = |slot| schedule.members().ones(slot);
         let added = |from, to| events(from).map(|it| self.change(it, from, to)).sum::<i64>();
         let other = (0..PARTNERS)
             .map(|_| rng.below(schedule.pool()))
             .find(|&other| other != own && added(own, other) + added(other, own) <= MOST_ADDED)?;
-        let mut exchange = Exchange::new(event, own, other);
+        let mut exchange = SlotExchange::new(event, own, other);
         for (from, to) in [(own, other), (other, own)] {
             for event in events(from) {
                 exchange.include(event).filter(|()| !self.barred.get(to, event))?;
