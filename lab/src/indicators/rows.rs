@@ -27,10 +27,10 @@ pub(super) fn read(text: &Text) -> Result<PointRows> {
     let lead = rows.last().and_then(|row| row.cells().position(is_value)).unwrap_or(0);
     let is_point = |row: &Row| row.cells().nth(lead).is_some_and(is_value);
     let mut first = rows.iter().position(is_point).ok_or_else(empty)?;
-    if first > 0 {
-        check_header(rows[first - 1])?;
-    } else if numbers_columns(&rows, text, &mut notes)? {
+    if first <= 1 && numbers_columns(&rows, text, &mut notes)? {
         first = 1;
+    } else if first > 0 {
+        check_header(rows[first - 1])?;
     }
     let (header, rows) = (first.checked_sub(1).map(|above| rows[above]), &rows[first..]);
     let titles = header.map(|header| titles(header, rows, text)).transpose()?;

@@ -173,11 +173,11 @@ impl Network {
 /// A name without the differences that typing makes: letter case and spaces, which Rocketfuel
 /// writes as `+`.
 pub(super) fn folded(name: &str) -> String {
-    let letters: Vec<char> = name.trim().to_lowercase().chars().collect();
+    let letters: Vec<char> = name.trim().chars().collect();
     let is_joint = |at: usize| {
         letters[at] == '+' && at > 0 && letters.get(at + 1).is_some_and(|next| next.is_alphabetic())
     };
     let spaced: String =
         (0..letters.len()).map(|at| if is_joint(at) { ' ' } else { letters[at] }).collect();
-    spaced.split_whitespace().collect::<Vec<_>>().join(" ")
+    heurikit_text::folded(&spaced)
 }
