@@ -3,11 +3,13 @@
 mod adjacent_codes;
 mod ants;
 mod assignment;
+mod breeding;
 mod deluge;
 mod ends;
 mod exchanges;
 mod late_acceptance;
 mod one_fifth;
 mod rotate;
+mod semo;
 mod shop;
 mod swap_slots;

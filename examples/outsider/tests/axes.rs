@@ -74,3 +74,16 @@ fn a_new_algorithm_improves_on_its_start_in_all_four_applications() -> Result<()
     }
     Ok(())
 }
+
+#[test]
+fn new_parts_of_an_evolution_and_a_new_evolution_approach_a_front() -> Result<()> {
+    let parts = "algorithm={type='nsga2', population=20, crossover='one_variable', selection='fitter_half', replacement='one_by_one'}";
+    for algorithm in [parts, "algorithm=semo"] {
+        let settings = [algorithm, "problem.variables=3", "stop={evaluations=3000}"];
+        let front = run("../../configs/zdt1-nsga2.toml", &settings)?.front;
+        let least = front.iter().map(|member| member.score().weighted(&[1.0, 1.0]));
+        // On the true front the least sum is 0.75.
+        assert!(front.len() > 5 && least.fold(f64::MAX, f64::min) < 0.8, "{algorithm}");
+    }
+    Ok(())
+}

@@ -1,0 +1,50 @@
+//! A whole algorithm with a population.
+
+use heurikit::prelude::*;
+
+/// Mutates random members of a population, which keeps all that nothing has dominated.
+#[plugin(kind::Algorithm, "semo")]
+struct SemoSpec {
+    /// The children of each generation.
+    #[param(default = 20, min = 1, max = 100_000)]
+    offspring: usize,
+    /// What makes a child.
+    #[param(default = "standard")]
+    mutation: Slot<kind::Operator>,
+}
+
+impl Spec<kind::Algorithm> for SemoSpec {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
+        let mutation = self.mutation.bind(problem)?;
+        Ok(BoundAlgorithm::new(Semo { offspring: self.offspring, mutation }))
+    }
+}
+
+struct Semo {
+    offspring: usize,
+    mutation: BoundOperator,
+}
+
+impl Algorithm for Semo {
+    type State = Vec<Individual>;
+
+    fn init(&self, search: &mut Search) -> Result<Self::State> {
+        Ok(search.starts(1, None))
+    }
+
+    fn step(&self, population: &mut Self::State, search: &mut Search) -> Result<Step> {
+        let drafts = search.parallel(self.offspring, |_, worker| {
+            let mut draft = worker.rng().pick(population)?.draft();
+            self.mutation.apply(&mut draft, worker);
+            Some(draft)
+        });
+        for child in search.evaluate(drafts.into_iter().flatten().collect()).into_iter().flatten() {
+            search.offer([&child]);
+            if !population.iter().any(|member| member.score().dominates(child.score())) {
+                population.retain(|member| !child.score().covers(member.score()));
+                population.push(child);
+            }
+        }
+        Ok(Step::Continue)
+    }
+}
