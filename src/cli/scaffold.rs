@@ -10,23 +10,11 @@ use serde_json::json;
 
 use super::print;
 
-macro_rules! templates {
-    ($($path:literal),*) => {
-        [$(($path, include_str!(concat!("../../templates/crate/", $path)))),*]
-    };
-}
-
-/// An ending of `.in` keeps cargo and git from acting on a template, and is dropped.
-const TEMPLATES: [(&str, &str); 8] = templates![
-    "Cargo.toml.in",
-    "gitignore.in",
-    "recipe.toml",
-    "src/lib.rs",
-    "src/main.rs",
-    "src/operator.rs",
-    "src/problem.rs",
-    "tests/conformance.rs"
-];
+/// Heurikit's own files, each by its path in the folder `vendor` of a new crate.
+static SOURCE: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/source.rs"));
+/// Where the templates are among them. An ending of `.in` keeps cargo and git from acting on a
+/// template, and is dropped.
+const TEMPLATES: &str = "heurikit/templates/crate/";
 
 /// Names that Rust keeps for itself or that the crate depends on.
 const RESERVED: &str = "abstract alloc as async await become box break build const continue core crate deps do dyn else \
@@ -38,7 +26,7 @@ const RESERVED: &str = "abstract alloc as async await become box break build con
 pub(super) struct New {
     /// The folder to make; its last part names the crate
     name: PathBuf,
-    /// Depend on the heurikit checkout in this folder [default: the published crate]
+    /// Depend on the heurikit checkout in this folder [default: a copy of this build's source]
     #[arg(long, value_name = "DIR", conflicts_with = "git")]
     path: Option<PathBuf>,
     /// Depend on heurikit from this git repository
@@ -56,17 +44,31 @@ impl New {
                 Error::input("it is there already, and is not an empty folder").in_file(&self.name)
             );
         }
-        for (path, template) in TEMPLATES {
-            let path =
-                self.name.join(path.trim_end_matches(".in").replace("gitignore", ".gitignore"));
-            let text =
-                template.replace("CRATE_NAME", name).replace("crate_name", &name.replace('-', "_"));
-            write_new(&path, &text.replace("SOURCE", &source))?;
+        for (path, template) in SOURCE {
+            let Some(path) = path.strip_prefix(TEMPLATES) else { continue };
+            let path = path.trim_end_matches(".in").replace("gitignore", ".gitignore");
+            let text = String::from_utf8_lossy(template).replace("CRATE_NAME", name);
+            let mut text =
+                text.replace("crate_name", &name.replace('-', "_")).replace("SOURCE", &source);
+            text.extend((path == "Cargo.toml" && self.is_vendored()).then(vendor_keys));
+            write_new(&self.name.join(path), &text)?;
+        }
+        for (path, content) in SOURCE.iter().filter(|_| self.is_vendored()) {
+            let path = self.name.join("vendor").join(path);
+            make_folder(path.parent().unwrap_or(&path))?;
+            // Syncing each of several hundred files would take seconds.
+            fs::write(&path, content).map_err(|cause| {
+                Error::failure(format!("cannot write the file: {cause}")).in_file(&path)
+            })?;
         }
         let folder = self.name.display();
         print(format_args!(
             "Made {folder}. Next:\n  cd {folder}\n  cargo test --release\n  cargo run --release -- run recipe.toml\n"
         ))
+    }
+
+    fn is_vendored(&self) -> bool {
+        self.path.is_none() && self.git.is_none()
     }
 
     fn crate_name(&self) -> Result<&str> {
@@ -93,9 +95,21 @@ impl New {
                 format!("path = {}", json!(checkout.to_string_lossy()))
             }
             (None, Some(url)) => format!("git = {}", json!(url)),
-            (None, None) => format!("version = {}", json!(env!("CARGO_PKG_VERSION"))),
+            (None, None) => r#"path = "vendor/heurikit""#.to_owned(),
         })
     }
+}
+
+/// What follows `[workspace]` in the manifest of a crate that has a copy of heurikit.
+fn vendor_keys() -> String {
+    let patch = |(path, _): &(&str, _)| {
+        let folder = path.strip_suffix("/Cargo.toml")?;
+        let package = folder.strip_suffix(concat!("-", env!("CARGO_PKG_VERSION")))?;
+        Some(format!("{package}.path = \"vendor/{folder}\"\n"))
+    };
+    let patches: String = SOURCE.iter().filter_map(patch).collect();
+    let heading = if patches.is_empty() { "" } else { "\n[patch.crates-io]\n" };
+    format!("exclude = [\"vendor\"]\n{heading}{patches}")
 }
 
 /// Writes a file, and makes the folders above it.
