@@ -61,7 +61,20 @@ pub use cli::embedded as __embedded;
 #[cfg(feature = "cli")]
 pub use cli::main;
 pub use heurikit_algorithms as algorithms;
-pub use heurikit_framework::*;
+pub use heurikit_framework::prelude::plugin;
+#[doc(hidden)]
+pub use heurikit_framework::{__composite, __private};
+pub use heurikit_framework::{
+    Algorithm, Answer, AnySolution, AnyState, Archive, AskTell, Axis, BoundAlgorithm,
+    BoundCrossover, BoundDistance, BoundEnumeration, BoundGraph, BoundNeighbourhood, BoundOperator,
+    BoundProblem, BoundStudy, Capabilities, Chosen, Constraint, ConstructionGraph, Crossover,
+    Declared, Distance, Draft, Enumeration, Error, Estimate, Evaluation, Executor, Feedback,
+    Figure, Findings, Forecast, HistoryRow, Individual, Kind, Learner, Neighbourhood, Objective,
+    Operator, OperatorRow, Outcome, OutputFile, Part, Problem, Progress, Projection, Recipe,
+    Representation, Result, Rng, Score, Search, Sense, Setup, Slot, SolutionType, Solver, Sources,
+    Space, Spec, Step, Stop, StoppedBy, Study, Worker, archive, colony, conformance, elementary,
+    evolution, kind, local, parameters, pareto, phases,
+};
 pub use heurikit_operators as operators;
 pub use heurikit_operators::{
     BitVector, Bounds, ChoiceVector, IntegerVector, Named, Permutation, RealVector, Variable,
@@ -86,11 +99,15 @@ pub use heurikit_tsp as tsp;
 #[cfg(feature = "external")]
 use heurikit_external as _;
 
-/// Quality indicators, statistics, and the plots and tables that a study's figures are made of.
+/// Quality indicators.
 #[cfg(feature = "lab")]
 pub mod lab {
-    pub use heurikit_lab::report::{Cell, Table};
-    pub use heurikit_lab::{indicators, plot, statistics};
+    pub use heurikit_lab::indicators;
+}
+
+/// The types of recipe keys that Rust does not have.
+pub mod plugin {
+    pub use heurikit_framework::plugin::{Directory, Either};
 }
 
 /// Reads instances and solutions as people save them, and writes files.

@@ -3,6 +3,9 @@
 //! Three axes are open: a [`Problem`], an [`Operator`] or [`Archive`], and an [`Algorithm`]. Each
 //! is a plain trait; [`macro@plugin`] gives an implementation a name in recipes. A [`Recipe`] binds
 //! the named parts into a [`Solver`], which can also be built in Rust.
+//!
+//! Users depend on the crate `heurikit`, which passes on the stable part of this one. The rest serves
+//! the crates of the workspace, and may change in any release.
 
 extern crate self as heurikit_framework;
 
@@ -11,20 +14,7 @@ mod base;
 
 mod maths;
 
-/// Plugins: what a recipe can name, the parameters each takes, and how a name becomes a working
-/// part.
-///
-/// A recipe names a *spec*, a plain struct of parameters. Before the search starts, each spec is
-/// *bound* to the problem once, which checks that it fits and yields the part that runs.
-pub mod plugin {
-    #[path = "mod.rs"]
-    mod layer;
-
-    pub use layer::*;
-
-    #[doc(inline)]
-    pub use crate::run::recipe::json_schema;
-}
+pub mod plugin;
 
 mod model;
 
@@ -32,18 +22,14 @@ mod loops;
 
 mod run;
 
+pub use base::simd;
 pub use base::{Error, Result, Rng, random, text};
 pub use base::{elementary, memory};
 pub use heurikit_macros::{Representation, parameters, plugin};
 pub use loops::local::BoundNeighbourhood;
 pub use loops::{archive, colony, evolution, local, phases};
 pub use maths::pareto;
-// It serves the kernels of this workspace, and may change in any release.
-#[doc(hidden)]
-pub use base::simd;
 pub use model::archive::spread;
-#[doc(hidden)]
-pub use model::composite::mutate_parts as __mutate_parts;
 pub use model::{
     Algorithm, Answer, AnySolution, AnyState, Archive, Axis, BoundAlgorithm, BoundCrossover,
     BoundDistance, BoundEnumeration, BoundGraph, BoundOperator, BoundProblem, BoundStudy, Cache,
@@ -53,12 +39,19 @@ pub use model::{
     Sense, Setup, SolutionType, Sources, Space, Step, Stop, StoppedBy, Study, Worker,
 };
 pub use model::{Chosen, Forecast};
-#[doc(hidden)]
-pub use plugin::private as __private;
 pub use plugin::{Kind, Slot, Spec};
 pub use run::engine::{AskTell, HistoryRow, OperatorRow, Outcome, Progress, Solver};
 pub use run::recipe::Recipe;
 pub use run::{conformance, folder, recipe};
+
+/// What the macros expand to.
+#[doc(hidden)]
+pub mod __private {
+    pub use {inventory, serde, typetag};
+
+    pub use crate::model::composite::mutate_parts;
+    pub use crate::plugin::expansion::*;
+}
 
 /// The kinds of plugin that the framework defines, for `#[plugin(kind::..., "name")]` and [`Slot`].
 pub mod kind {

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, PoisonError};
 
 use heurikit::Result;
-use heurikit::folder::RunResult;
+use heurikit_framework::folder::RunResult;
 use pyo3::prelude::*;
 
 use crate::arrays::{self, Columns, Table};

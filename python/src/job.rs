@@ -4,10 +4,10 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use heurikit::folder::{RunFolder, RunResult};
 use heurikit::prelude::*;
-use heurikit::recipe::Document;
 use heurikit::{__embedded, Progress, StoppedBy};
+use heurikit_framework::folder::{RunFolder, RunResult};
+use heurikit_framework::recipe::Document;
 use pyo3::intern;
 use pyo3::prelude::*;
 use serde_json::Value;

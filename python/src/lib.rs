@@ -35,7 +35,7 @@ fn runs_from(library: PathBuf) {
 /// Writes a file whole or not at all.
 #[pyfunction]
 fn write_whole(py: Python, path: PathBuf, text: &str) -> PyResult<()> {
-    released(py, || heurikit::text::write_whole(path, text))
+    released(py, || heurikit_framework::text::write_whole(path, text))
 }
 
 #[pymodule]

@@ -1,8 +1,8 @@
 //! What a run shows while it goes, and what it gives back.
 
-use heurikit::folder::RunResult;
 use heurikit::prelude::*;
 use heurikit::{HistoryRow, Outcome, Progress};
+use heurikit_framework::folder::RunResult;
 use heurikit_lab::report::RunReport;
 use pyo3::prelude::*;
 use serde::Serialize;

@@ -151,7 +151,7 @@ fn the_catalogue_shows_every_plugin() {
             .any(|form| form["const"] == "pmx")
     );
     assert!(sandbox.ok(&["completions", "bash"]).contains("--threads"));
-    for plugin in heurikit::plugin::plugins() {
+    for plugin in heurikit_framework::plugin::plugins() {
         assert!(
             !plugin.doc().is_empty() && plugin.fields().iter().all(|field| !field.doc().is_empty()),
             "{}",

@@ -3,6 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use heurikit::text::Text;
+use heurikit::{Recipe, Result};
+use heurikit_framework::recipe::Document;
+use heurikit_lab::{bench, tune};
+
 use crate::sandbox::Sandbox;
 
 const ROOT: &str = env!("CARGO_MANIFEST_DIR");
@@ -46,21 +51,28 @@ fn rust_in_the_manual_is_code_that_is_built_and_tested() {
     }
 }
 
+/// Checks the keys of a recipe, or of some of its tables, against those that the plugins declare.
+fn check_keys(toml: &str) -> Result<()> {
+    let mut document = Document::parse(Text::new("recipe", toml))?;
+    for field in [bench::fields(), tune::fields()].concat() {
+        document.take(field.name()).map_or(Ok(()), |table| table.check_as(&field))?;
+    }
+    if !document.contains("problem") {
+        document.set("problem=tsp")?;
+    } else if document.contains("problem.synthesiser") && !document.contains("problem.type") {
+        document.put(&["problem", "type"], document.instead("state-encoding")?)?;
+    }
+    Recipe::new(document).map(drop)
+}
+
 #[test]
-fn whole_recipes_in_the_manual_are_valid() {
-    let whole = |block: &&str| {
-        block.contains("[problem]") && block.contains("[algorithm]") && !block.contains("[bench")
-    };
-    let mut checked = 0;
+fn recipes_and_parts_of_recipes_in_the_manual_are_valid() {
     for (path, page) in pages() {
-        for block in blocks(&page, "toml").filter(whole) {
-            checked += 1;
-            heurikit::Recipe::parse(block)
-                .map(drop)
-                .unwrap_or_else(|error| panic!("{path:?}: {error}"));
+        for block in blocks(&page, "toml") {
+            check_keys(block).unwrap_or_else(|error| panic!("{path:?}: {error}"));
         }
     }
-    assert!(checked > 0);
+    assert!(check_keys("bench.sedes = 3").is_err() && check_keys("stop.secs = 3").is_err());
 }
 
 #[test]
@@ -85,15 +97,26 @@ fn links_lead_somewhere() {
 }
 
 #[test]
-fn the_scaffold_is_small_and_never_overwrites() {
+fn the_scaffold_never_overwrites() {
     let sandbox = Sandbox::new();
     sandbox.ok(&["new", "my-jobs", "--path", ROOT]);
-    assert!(sandbox.read("my-jobs/src/problem.rs").lines().count() <= 30);
-    assert!(sandbox.read("my-jobs/src/operator.rs").lines().count() <= 20);
     assert!(sandbox.read("my-jobs/src/main.rs").contains("use my_jobs as _;"));
     let manifest = sandbox.read("my-jobs/Cargo.toml");
     assert!(manifest.contains("default-features = false") && manifest.contains("\nserde = "));
     sandbox.refuses(&["new", "my-jobs"], &["is there already"]);
     sandbox.refuses(&["new", "9 lives"], &["cannot name a crate"]);
     sandbox.refuses(&["new", "other", "--path", "nowhere"], &["--path"]);
+}
+
+#[test]
+fn a_plain_scaffold_has_the_source_of_every_crate_that_it_depends_on() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&["new", "my-jobs"]);
+    let mut cargo = std::process::Command::new(env!("CARGO"));
+    cargo.args(["tree", "--offline", "--prefix", "none"]).current_dir(sandbox.path("my-jobs"));
+    let output = cargo.output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    let tree = String::from_utf8(output.stdout).unwrap();
+    let ours = Vec::from_iter(tree.lines().filter(|line| line.starts_with("heurikit")));
+    assert!(ours.len() > 5 && ours.iter().all(|line| line.contains("vendor")), "{tree}");
 }

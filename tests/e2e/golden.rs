@@ -8,7 +8,7 @@ use std::process::Command;
 use std::{env, fs};
 
 use heurikit::Recipe;
-use heurikit::plugin::plugins;
+use heurikit_framework::plugin::plugins;
 use serde_json::{Value, json};
 
 use crate::recipes::bundled;

@@ -1,6 +1,6 @@
 //! What the catalogue and the messages say, and how.
 
-use heurikit::plugin::plugins;
+use heurikit_framework::plugin::plugins;
 
 use crate::sandbox::{Sandbox, config};
 

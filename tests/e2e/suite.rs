@@ -1,9 +1,9 @@
 //! The standard suite: its operators at the edges, and the quality that the presets reach on it.
 
 use heurikit::lab::indicators::{PointFile, Points, hypervolume, igd};
-use heurikit::lab::statistics::median;
 use heurikit::prelude::*;
 use heurikit::{Outcome, Sense, conformance};
+use heurikit_lab::statistics::median;
 use serde_json::json;
 
 use crate::sandbox::{Sandbox, config, data};

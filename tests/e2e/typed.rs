@@ -6,9 +6,9 @@ use heurikit::colony;
 use heurikit::evolution::{self, Nsga2};
 use heurikit::local::ParetoLocalSearch;
 use heurikit::phases::{Phase, Phases};
-use heurikit::plugin::plugins;
 use heurikit::prelude::*;
 use heurikit::{Kind, archive};
+use heurikit_framework::plugin::plugins;
 
 fn run(algorithm: impl Spec<kind::Algorithm>) -> Result<Vec<Score>> {
     let recipe = "problem = { type = 'tsp', generate = { cities = 20, objectives = 2 } }";

@@ -106,7 +106,7 @@ impl Parameter {
                 };
                 (
                     quote!(impl #framework::Spec<#kind>),
-                    quote!(#framework::Slot::replacing(#old, #key, value)),
+                    quote!(#framework::__private::replacing(#old, #key, value)),
                 )
             }
             None => (quote!(#ty), quote!(value)),

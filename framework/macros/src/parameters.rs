@@ -37,9 +37,9 @@ pub(crate) fn table(mut item: ItemStruct, framework: &Tokens) -> syn::Result<Tok
         }
         #default
         impl #ident { #(#setters)* }
-        impl #framework::plugin::Param for #ident {
-            fn shape() -> #framework::plugin::Shape {
-                #framework::plugin::Shape::Table(|| ::std::vec![#(#descriptions),*])
+        impl #framework::__private::Param for #ident {
+            fn shape() -> #framework::__private::Shape {
+                #framework::__private::Shape::Table(|| ::std::vec![#(#descriptions),*])
             }
         }
     })
@@ -65,9 +65,9 @@ pub(crate) fn words(item: &ItemEnum, framework: &Tokens) -> syn::Result<Tokens> 
         #[derive(Clone, Copy, Debug, PartialEq, Eq, #serde::Serialize, #serde::Deserialize)]
         #[serde(crate = #path, rename_all = "snake_case")]
         #item
-        impl #framework::plugin::Param for #ident {
-            fn shape() -> #framework::plugin::Shape {
-                #framework::plugin::Shape::Word(&[#(#words),*])
+        impl #framework::__private::Param for #ident {
+            fn shape() -> #framework::__private::Shape {
+                #framework::__private::Shape::Word(&[#(#words),*])
             }
         }
     })

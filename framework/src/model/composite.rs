@@ -48,7 +48,7 @@ macro_rules! __composite {
 
         fn mutate(&mut self, space: &Self::Space, rng: &mut $crate::Rng) {
             let sizes = [$(<$part as $crate::Representation>::size(&space.$index)),+];
-            $crate::__mutate_parts(sizes, rng, |index, rng| match index {
+            $crate::__private::mutate_parts(sizes, rng, |index, rng| match index {
                 $($index => $crate::Representation::mutate(&mut self.$field, &space.$index, rng),)+
                 _ => {}
             });

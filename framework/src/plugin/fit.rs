@@ -37,7 +37,6 @@ fn of_kind(kind: &str) -> impl Iterator<Item = &'static Plugin> {
 impl Plugin {
     /// Whether the plugin binds to `context`, with its defaults and with some valid value for each
     /// key that has none. `None` if that cannot be tried.
-    #[doc(hidden)]
     pub fn fits(&self, context: &dyn Any) -> Option<bool> {
         (self.binds)(&Trial { context, depth: 0 }.plugin(self)?, context)
     }

@@ -1,4 +1,8 @@
-//! The registry, slots and shapes, and the checking of TOML against them.
+//! Plugins: what a recipe can name, the parameters each takes, and how a name becomes a working
+//! part.
+//!
+//! A recipe names a *spec*, a plain struct of parameters. Before the search starts, each spec is
+//! *bound* to the problem once, which checks that it fits and yields the part that runs.
 
 mod check;
 mod document;
@@ -24,13 +28,12 @@ pub use shape::{Directory, Either, Field, Param, Shape, Tuning};
 pub use slot::Slot;
 pub(crate) use slot::{bind_all, bind_some};
 
-#[doc(hidden)]
-pub mod private {
-    pub use {inventory, serde, typetag};
-
+/// What `#[plugin]` and `#[parameters]` expand to.
+pub(crate) mod expansion {
     pub use super::check::defaults;
     pub use super::erased::Erased;
     pub use super::keys::Keys;
     pub use super::registry::{Registered, register};
-    pub use super::shape::{FieldDeclaration, check_bounds};
+    pub use super::shape::{FieldDeclaration, Param, Shape, check_bounds};
+    pub use super::slot::replacing;
 }

@@ -4,12 +4,11 @@
 use serde_json::Value;
 
 use super::Document;
+use super::check::check;
 use super::node::{Content, Node};
 use crate::base::{Error, Result};
-use crate::plugin::Param;
+use crate::plugin::{Field, Param};
 
-// For the lab crate alone, which is released with this one; no part of the kept API.
-#[doc(hidden)]
 impl Document {
     /// The value at the dotted `key`. The items of a list are numbered from 0.
     pub fn part(&self, key: &str) -> Option<Self> {
@@ -51,6 +50,11 @@ impl Document {
     /// Checks the document against the declared table `T`, and builds it.
     pub fn settings<T: Param>(&self) -> Result<T> {
         Ok(self.check()?.0)
+    }
+
+    /// Checks the document as the value of `field`.
+    pub fn check_as(&self, field: &Field) -> Result<()> {
+        check(&self.root, field.shape()).map(drop)
     }
 
     /// The value as it was written, without defaults.

@@ -79,7 +79,6 @@ pub struct Field {
 
 /// How a key is tuned when the recipe gives no space.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[doc(hidden)]
 #[non_exhaustive]
 pub struct Tuning {
     /// The least and the greatest sensible number. Without them, a number is tuned around the
@@ -150,13 +149,11 @@ impl Field {
     }
 
     /// How the key is tuned by default; `None` if it is left alone.
-    #[doc(hidden)]
     pub fn tuning(&self) -> Option<Tuning> {
         self.tuning
     }
 
     /// Whether `number` is within the key's bounds.
-    #[doc(hidden)]
     pub fn allows(&self, number: f64) -> bool {
         self.bounds.check(number).is_ok()
     }

@@ -47,15 +47,6 @@ impl<K: Kind> Slot<K> {
         Ok(Self { probability: Some(probability), ..self })
     }
 
-    /// What a setter puts under `key`, in place of `old`.
-    #[doc(hidden)]
-    pub fn replacing(old: Option<&Self>, key: &str, spec: impl Spec<K>) -> Self {
-        let given = (&spec as &dyn Any).downcast_ref::<Self>().cloned();
-        let new = given.unwrap_or_else(|| Self::new(spec));
-        let probability = new.probability.or(old.and_then(|old| old.probability));
-        Self { location: key.to_owned(), probability, ..new }
-    }
-
     /// The name of the plugin, if it came from the registry.
     pub fn name(&self) -> Option<&'static str> {
         self.name
@@ -116,6 +107,14 @@ impl<K: Kind> Slot<K> {
             probability: Some(probability),
         })
     }
+}
+
+/// What a setter puts under `key`, in place of `old`.
+pub fn replacing<K: Kind>(old: Option<&Slot<K>>, key: &str, spec: impl Spec<K>) -> Slot<K> {
+    let given = (&spec as &dyn Any).downcast_ref::<Slot<K>>().cloned();
+    let new = given.unwrap_or_else(|| Slot::new(spec));
+    let probability = new.probability.or(old.and_then(|old| old.probability));
+    Slot { location: key.to_owned(), probability, ..new }
 }
 
 pub(crate) fn bind_all<K: Kind>(slots: &[Slot<K>], context: &K::Context) -> Result<Vec<K::Bound>> {

@@ -5,11 +5,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use heurikit_framework::recipe::Document;
 use heurikit_framework::text::write_whole;
 use heurikit_framework::{Recipe, Result};
+use pathdiff::diff_paths;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::manifest::{CELL_RECIPE, RUNS};
@@ -43,7 +44,7 @@ impl Directories {
         let named = |(key, path): (&str, &Path)| Named {
             key: key.to_owned(),
             path: path.to_owned(),
-            relative: relative(&resolved(path), &base),
+            relative: diff_paths(resolved(path), &base).unwrap_or_else(|| path.to_owned()),
         };
         let hashes = [recipe.fingerprint(), recipe.first_release_fingerprint()];
         let named = recipe.folders().map(named).collect();
@@ -144,11 +145,4 @@ pub(super) fn saved_names(
 
 pub(crate) fn resolved(path: &Path) -> PathBuf {
     path.canonicalize().unwrap_or_else(|_| path.to_owned())
-}
-
-/// The way from `base` to `path`, both absolute.
-fn relative(path: &Path, base: &Path) -> PathBuf {
-    let shared = path.components().zip(base.components()).take_while(|(a, b)| a == b).count();
-    let up = base.components().skip(shared).map(|_| Component::ParentDir);
-    up.chain(path.components().skip(shared)).collect()
 }

@@ -1,10 +1,9 @@
 //! Tells one build of the program from another, since a changed operator changes no recipe.
 
-use std::fs::File;
-use std::io::{BufRead, BufReader};
 use std::path::PathBuf;
 use std::sync::{LazyLock, OnceLock};
 
+use heurikit_framework::text::hash_file;
 use xxhash_rust::xxh3::Xxh3;
 
 static LIBRARY: OnceLock<PathBuf> = OnceLock::new();
@@ -21,16 +20,10 @@ pub(crate) fn current() -> Option<&'static str> {
 }
 
 fn hash() -> std::io::Result<String> {
-    let file = match LIBRARY.get() {
-        Some(library) => File::open(library),
-        // On Linux this is the file that runs, even after a new build has taken its name.
-        None => File::open("/proc/self/exe").or_else(|_| File::open(std::env::current_exe()?)),
-    }?;
-    let (mut file, mut hash) = (BufReader::with_capacity(1 << 18, file), Xxh3::new());
-    while let block @ [_, ..] = file.fill_buf()? {
-        hash.update(block);
-        let length = block.len();
-        file.consume(length);
-    }
+    // On Linux this is the file that runs, even after a new build has taken its name.
+    let running = Some(PathBuf::from("/proc/self/exe")).filter(|path| path.exists());
+    let path = LIBRARY.get().cloned().or(running).map_or_else(std::env::current_exe, Ok)?;
+    let mut hash = Xxh3::new();
+    hash_file(&path, &mut hash)?;
     Ok(format!("{:016x}", hash.digest()))
 }

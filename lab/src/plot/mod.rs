@@ -18,13 +18,12 @@ mod layer;
 mod parallel;
 mod scale;
 
-pub use boxes::box_plot;
-pub(crate) use boxes::plain_box_plot;
+pub(crate) use boxes::{box_plot, plain_box_plot};
 pub use chart::Chart;
-pub use colours::{colour, ramp};
-pub use critical::critical_difference;
+pub use colours::colour;
+pub(crate) use critical::critical_difference;
 pub(crate) use heat::heat_map;
-pub use parallel::parallel_coordinates;
+pub(crate) use parallel::parallel_coordinates;
 
 #[cfg(test)]
 mod tests;

@@ -1,10 +1,11 @@
 //! The recipe keys of an external problem, and their checks. Binding runs no program.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::Duration;
 
 use heurikit_framework::plugin::{Directory, Either};
+use heurikit_framework::text::hash_file;
 use heurikit_framework::{
     BoundProblem, Cache, Declared, Error, Representation, Result, Setup, Spec, kind, plugin,
 };
@@ -101,25 +102,11 @@ impl ExternalSpec {
             hash.update(json!(constraint.name).to_string().as_bytes());
         }
         for (index, path) in self.depends_on.iter().enumerate() {
-            add_file(&mut hash, path).map_err(|cause| {
+            hash_file(path, &mut hash).map_err(|cause| {
                 let message = format!("cannot read {}: {cause}", path.display());
                 Error::parameter(&format!("depends_on.{index}"), message)
             })?;
         }
         Ok(format!("{:032x}", hash.digest128()))
     }
-}
-
-fn add_file(hash: &mut Xxh3, path: &Path) -> std::io::Result<()> {
-    use std::io::BufRead;
-    if !path.metadata()?.is_file() {
-        return Err(std::io::Error::other("it is not a plain file"));
-    }
-    let mut file = std::io::BufReader::new(std::fs::File::open(path)?);
-    while let block @ [_, ..] = file.fill_buf()? {
-        hash.update(block);
-        let length = block.len();
-        file.consume(length);
-    }
-    Ok(())
 }

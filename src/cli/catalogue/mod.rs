@@ -8,7 +8,8 @@ use std::fmt::Write;
 use std::path::PathBuf;
 
 use clap::Subcommand;
-use heurikit_framework::plugin::{Field, Plugin, Shape, json_schema, plugins};
+use heurikit_framework::plugin::{Field, Plugin, Shape, plugins};
+use heurikit_framework::recipe::json_schema;
 use heurikit_framework::{BoundProblem, Error, Result, recipe};
 use heurikit_lab::{bench, tune};
 

@@ -72,7 +72,7 @@ fn a_recipe_with_no_algorithm_has_the_choice_of_auto_tuned() {
 
 #[test]
 fn every_declared_range_is_valid() {
-    for plugin in heurikit::plugin::plugins() {
+    for plugin in heurikit_framework::plugin::plugins() {
         for field in plugin.fields() {
             let Some(tuning) = field.tuning() else { continue };
             let is_valid = |(from, to)| {

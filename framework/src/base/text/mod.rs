@@ -1,7 +1,8 @@
-//! Writes files whole and locks folders. Reading is the crate `heurikit_text`, which this passes on.
+//! Writes files whole, hashes them and locks folders. Reading is the crate `heurikit_text`, which this passes on.
 
 mod aside;
 mod damage;
+mod hash;
 mod lock;
 mod write;
 mod writer;
@@ -11,6 +12,7 @@ pub use aside::{REPLACED, set_aside};
 pub use heurikit_text::*;
 
 pub use damage::{damaged, damaged_text};
+pub use hash::hash_file;
 pub use lock::FolderLock;
 pub(crate) use write::{Survives, sync, write_file};
 pub use write::{make_folder, remove_partials};

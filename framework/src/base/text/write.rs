@@ -67,7 +67,6 @@ pub(crate) fn sync(path: &Path) {
 }
 
 /// Removes from `folder` the half-written files of processes that were killed.
-#[doc(hidden)]
 pub fn remove_partials(folder: &Path) {
     let is_partial = |name: &str| {
         let stem = name.strip_prefix('.').and_then(|name| name.strip_suffix(PARTIAL));
@@ -83,7 +82,6 @@ pub fn remove_partials(folder: &Path) {
 }
 
 /// Makes `folder`, and those above it.
-#[doc(hidden)]
 pub fn make_folder(folder: &Path) -> Result<()> {
     fs::create_dir_all(folder)
         .map_err(|cause| Error::failure(format!("cannot make the folder: {cause}")).in_file(folder))

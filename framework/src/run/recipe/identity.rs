@@ -1,13 +1,12 @@
 //! What makes two runs the same experiment: the recipe's settings and the content of its files,
 //! wherever those files lie.
 
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use serde_json::{Map, Value};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
-use crate::base::text::file_and_sheet;
+use crate::base::text::{file_and_sheet, hash_file};
 use crate::plugin::{Checked, LOCATION};
 use crate::run::names::RESULT;
 
@@ -126,15 +125,10 @@ impl Identity {
 fn content_hash(path: &Path) -> Option<String> {
     let path = if path.is_dir() { &path.join(RESULT) } else { path };
     let (path, sheet) = file_and_sheet(path);
-    let mut file = path.is_file().then(|| std::fs::File::open(path).ok())??;
-    let (mut hash, mut block) = (Xxh3::new(), vec![0; 1 << 16]);
+    let mut hash = Xxh3::new();
     hash.update(sheet.unwrap_or_default().as_bytes());
-    loop {
-        match file.read(&mut block).ok()? {
-            0 => return Some(format!("{:032x}", hash.digest128())),
-            read => hash.update(&block[..read]),
-        }
-    }
+    hash_file(&path, &mut hash).ok()?;
+    Some(format!("{:032x}", hash.digest128()))
 }
 
 #[cfg(test)]

@@ -23,8 +23,7 @@ use crate::base::{Error, Result};
 use crate::model::{BoundProblem, Chosen, Setup, Stop, kind};
 use crate::plugin::Checked;
 pub use crate::plugin::Document;
-#[doc(hidden)]
-pub use crate::plugin::private::defaults;
+pub use crate::plugin::expansion::defaults;
 use crate::plugin::{Either, Field, Param, Shape, Slot};
 use crate::run::engine::Solver;
 
@@ -79,7 +78,6 @@ struct ProblemAlone {
 }
 
 /// Loads the problem of `document`, whatever state the rest of it is in.
-#[doc(hidden)]
 pub fn problem_of(document: &Document) -> Result<BoundProblem> {
     let mut alone = document.instead("{}")?;
     if let Some(problem) = document.part("problem") {
