@@ -21,7 +21,7 @@ const MOST_NOTES: usize = 8;
 #[derive(Args)]
 pub(super) struct Bench {
     #[command(flatten)]
-    recipe: BenchRecipe,
+    recipe: GridArguments,
     /// The benchmark's folder; runs that it holds are not made again [default: runs/NAME]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -50,7 +50,7 @@ pub(super) struct Bench {
 
 /// A recipe that may be a benchmark or a tuning.
 #[derive(Args)]
-pub(super) struct BenchRecipe {
+pub(super) struct GridArguments {
     #[command(flatten)]
     arguments: RecipeArguments,
     /// The folder that {data} stands for in the recipe
@@ -58,7 +58,7 @@ pub(super) struct BenchRecipe {
     data: Option<PathBuf>,
 }
 
-impl BenchRecipe {
+impl GridArguments {
     /// `heurikit check`.
     pub(super) fn check(&self) -> Result<()> {
         let document = self.arguments.document()?;

@@ -48,7 +48,7 @@ enum Command {
     /// Score a solution file on a recipe's problem
     Evaluate(evaluate::Evaluate),
     /// Check a recipe and its instance without running it
-    Check(bench::BenchRecipe),
+    Check(bench::GridArguments),
     /// Measure the quality of a front: hypervolume, IGD, epsilon and more
     Indicators(indicators::Indicators),
     /// Write report.html again from the folder of a run or a benchmark

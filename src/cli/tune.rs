@@ -9,13 +9,13 @@ use heurikit_framework::{Error, Result};
 use heurikit_lab::tune::{Role, Tuning};
 use indicatif::ProgressBar;
 
-use super::bench::{self, BenchRecipe};
+use super::bench::{self, GridArguments};
 use super::{INTERRUPTED, interrupt, print, tell};
 
 #[derive(Args)]
 pub(super) struct Tune {
     #[command(flatten)]
-    recipe: BenchRecipe,
+    recipe: GridArguments,
     /// The folder for best.toml; runs that it holds are not made again [default: runs/NAME]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -46,7 +46,7 @@ pub(super) struct Tune {
 }
 
 /// Reads and checks the tuning of `recipe`.
-pub(super) fn read(recipe: &BenchRecipe, quiet: bool) -> Result<Tuning> {
+pub(super) fn read(recipe: &GridArguments, quiet: bool) -> Result<Tuning> {
     let tuning = Tuning::read(recipe.source()).map_err(|error| recipe.hint(error))?;
     if !quiet {
         bench::show_notes(tuning.notes().iter().map(String::as_str));

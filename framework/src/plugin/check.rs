@@ -8,9 +8,9 @@ use std::path::{Component, Path, PathBuf};
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
-use super::node::{BACKSLASHES, Content, Node, Origin, SEQUENCE};
+use super::node::{BACKSLASHES, Origin, SEQUENCE, TomlContent, TomlNode};
 use crate::base::{Error, Result};
-use crate::plugin::{self, Bounds, Field, Param, Shape};
+use crate::plugin::{self, Field, KeyBounds, Param, Shape};
 
 /// The key under which a checked plugin table holds its own dotted path, for errors in binding.
 pub(crate) const LOCATION: &str = "@";
@@ -39,17 +39,17 @@ impl Checked {
     }
 }
 
-pub(super) fn check(node: &Node, shape: &Shape) -> Result<Checked> {
+pub(super) fn check(node: &TomlNode, shape: &Shape) -> Result<Checked> {
     check_at("", node, shape)
 }
 
 /// Checks `node` as if it stood at the dotted `key` of a recipe.
-fn check_at(key: &str, node: &Node, shape: &Shape) -> Result<Checked> {
+fn check_at(key: &str, node: &TomlNode, shape: &Shape) -> Result<Checked> {
     let mut checker = Checker {
         key: key.split_terminator('.').map(String::from).collect(),
         ..Checker::default()
     };
-    let value = checker.value(node, shape, &Bounds::default())?;
+    let value = checker.value(node, shape, &KeyBounds::default())?;
     let Checker { paths, directories, unset, at_default, neutral, has_time_limit, .. } = checker;
     Ok(Checked { value, paths, directories, unset, at_default, neutral, has_time_limit })
 }
@@ -61,7 +61,7 @@ pub(crate) fn parse_value<T: Param>(toml: &str) -> Result<T> {
 
 /// As [`parse_value`], for a value at the dotted `key` of a recipe.
 pub(crate) fn parse_value_at<T: Param>(key: &str, toml: &str) -> Result<T> {
-    check_at(key, &Node::parse_value(toml, &Origin::Rust)?, &T::shape())?.build()
+    check_at(key, &TomlNode::parse_value(toml, &Origin::Rust)?, &T::shape())?.build()
 }
 
 /// A declared table with every key at its default.
@@ -84,7 +84,7 @@ struct Checker {
 }
 
 impl Checker {
-    fn fault(&self, node: &Node, error: Error) -> Error {
+    fn fault(&self, node: &TomlNode, error: Error) -> Error {
         node.origin.place(error.within(&self.key.join(".")))
     }
 
@@ -99,7 +99,7 @@ impl Checker {
         checked
     }
 
-    fn value(&mut self, node: &Node, shape: &Shape, bounds: &Bounds) -> Result<Value> {
+    fn value(&mut self, node: &TomlNode, shape: &Shape, bounds: &KeyBounds) -> Result<Value> {
         let in_range = |number: f64| {
             bounds.check(number).map_err(|cause| self.fault(node, Error::input(cause)))
         };
@@ -107,13 +107,13 @@ impl Checker {
             (Shape::Map(_) | Shape::Table(_), _) if let Some(written) = node.as_written() => {
                 self.value(&written, shape, bounds)
             }
-            (Shape::List(_) | Shape::Tuple(..), Content::Table(_)) => {
+            (Shape::List(_) | Shape::Tuple(..), TomlContent::Table(_)) => {
                 let error = Error::input(format!("expected {}, found a table", expectation(shape)));
                 let help = "to change one item of a list, put its number in the key, from 0";
                 Err(self.fault(node, error.help(help)))
             }
-            (Shape::Boolean | Shape::Any, Content::Boolean(truth)) => Ok((*truth).into()),
-            (Shape::Any, Content::Integer(number)) => Ok(serde_json::json!(number)),
+            (Shape::Boolean | Shape::Any, TomlContent::Boolean(truth)) => Ok((*truth).into()),
+            (Shape::Any, TomlContent::Integer(number)) => Ok(serde_json::json!(number)),
             (&Shape::Integer(least, greatest), _) if let Some(number) = whole_number(node) => {
                 in_range(number as f64)?;
                 if (least.into()..=greatest.into()).contains(&number) {
@@ -124,23 +124,25 @@ impl Checker {
                 );
                 Err(self.fault(node, Error::input(cause)))
             }
-            (Shape::Number, &Content::Integer(number)) => {
+            (Shape::Number, &TomlContent::Integer(number)) => {
                 in_range(number as f64).map(|()| (number as f64).into())
             }
-            (Shape::Number | Shape::Any, &Content::Float(number)) => {
+            (Shape::Number | Shape::Any, &TomlContent::Float(number)) => {
                 in_range(number).map(|()| number.into())
             }
-            (Shape::Text | Shape::Any, Content::Text(text)) => Ok(text.as_str().into()),
+            (Shape::Text | Shape::Any, TomlContent::Text(text)) => Ok(text.as_str().into()),
             // Names such as those of nodes and states are often numbers.
-            (Shape::Text, Content::Integer(number)) => Ok(number.to_string().into()),
-            (Shape::Path, Content::Text(path)) if path.contains(char::is_control) => Err(self
+            (Shape::Text, TomlContent::Integer(number)) => Ok(number.to_string().into()),
+            (Shape::Path, TomlContent::Text(path)) if path.contains(char::is_control) => Err(self
                 .fault(node, Error::input("the path holds a control character").help(BACKSLASHES))),
-            (Shape::Path, Content::Text(path)) => Ok(self.path(&node.origin.folder().join(path))),
+            (Shape::Path, TomlContent::Text(path)) => {
+                Ok(self.path(&node.origin.folder().join(path)))
+            }
             (Shape::Directory, _) => {
                 self.directories.push(self.key.join("."));
                 self.value(node, &Shape::Path, bounds)
             }
-            (Shape::Word(words), Content::Text(given)) => {
+            (Shape::Word(words), TomlContent::Text(given)) => {
                 let words = words.iter().map(|(word, _)| *word);
                 let unknown = || {
                     Error::input(format!("`{given}` is not a choice here"))
@@ -152,19 +154,21 @@ impl Checker {
                     .map(Value::from)
                     .ok_or_else(|| self.fault(node, unknown()))
             }
-            (Shape::List(_), Content::List(items)) if items.is_empty() && bounds.non_empty => {
+            (Shape::List(_), TomlContent::List(items)) if items.is_empty() && bounds.non_empty => {
                 Err(self.fault(node, Error::input("the list is empty")))
             }
-            (Shape::List(item), Content::List(items)) => self.list(items, item, bounds),
-            (Shape::Tuple(item, length), Content::List(items)) if items.len() == *length => {
+            (Shape::List(item), TomlContent::List(items)) => self.list(items, item, bounds),
+            (Shape::Tuple(item, length), TomlContent::List(items)) if items.len() == *length => {
                 self.list(items, item, bounds)
             }
-            (Shape::Any, Content::List(items)) => self.list(items, shape, bounds),
-            (Shape::Map(item), Content::Table(entries)) => self.map(entries, item, bounds),
-            (Shape::Any, Content::Table(entries)) => self.map(entries, shape, bounds),
-            (Shape::Table(fields), Content::Table(_)) => self.table(node, &fields(), Map::new()),
+            (Shape::Any, TomlContent::List(items)) => self.list(items, shape, bounds),
+            (Shape::Map(item), TomlContent::Table(entries)) => self.map(entries, item, bounds),
+            (Shape::Any, TomlContent::Table(entries)) => self.map(entries, shape, bounds),
+            (Shape::Table(fields), TomlContent::Table(_)) => {
+                self.table(node, &fields(), Map::new())
+            }
             (Shape::Plugin { kind, .. }, _) if suits(shape, node) => self.plugin(node, kind),
-            (Shape::Either(first, second), Content::Text(text))
+            (Shape::Either(first, second), TomlContent::Text(text))
                 if is_other_word(first, text) && suits(second, node) =>
             {
                 self.value(node, second, bounds)
@@ -180,13 +184,18 @@ impl Checker {
         }
     }
 
-    fn list(&mut self, items: &[Node], shape: &Shape, bounds: &Bounds) -> Result<Value> {
+    fn list(&mut self, items: &[TomlNode], shape: &Shape, bounds: &KeyBounds) -> Result<Value> {
         let checked =
             |(index, item)| self.under(index, |checker| checker.value(item, shape, bounds));
         items.iter().enumerate().map(checked).collect()
     }
 
-    fn map(&mut self, entries: &[(String, Node)], shape: &Shape, bounds: &Bounds) -> Result<Value> {
+    fn map(
+        &mut self,
+        entries: &[(String, TomlNode)],
+        shape: &Shape,
+        bounds: &KeyBounds,
+    ) -> Result<Value> {
         let mut map = Map::new();
         for (key, node) in entries {
             map.insert(key.clone(), self.under(key, |checker| checker.value(node, shape, bounds))?);
@@ -197,11 +206,11 @@ impl Checker {
     /// Adds `fields` to `table`, which holds the keys that are dealt with already.
     fn table(
         &mut self,
-        node: &Node,
+        node: &TomlNode,
         fields: &[Field],
         mut table: Map<String, Value>,
     ) -> Result<Value> {
-        if let Content::Table(entries) = &node.value {
+        if let TomlContent::Table(entries) = &node.value {
             let known = |key: &str| {
                 (key == "type" && table.contains_key(key))
                     || fields.iter().any(|field| field.name == key)
@@ -226,7 +235,7 @@ impl Checker {
     }
 
     /// The value of `field` in `table`; `None` if it is optional and left out.
-    fn field(&mut self, table: &Node, field: &Field, first: &Field) -> Result<Option<Value>> {
+    fn field(&mut self, table: &TomlNode, field: &Field, first: &Field) -> Result<Option<Value>> {
         self.neutral.extend(field.neutral.then(|| self.key.join(".")));
         // A default path starts where the table's first key was written, which may be on the
         // command line.
@@ -235,15 +244,15 @@ impl Checker {
             .filter(|_| matches!(field.shape, Shape::Path | Shape::Directory))
             .unwrap_or(table);
         let default =
-            field.default.map(|toml| Node::parse_value(toml, &anchor.origin)).transpose()?;
+            field.default.map(|toml| TomlNode::parse_value(toml, &anchor.origin)).transpose()?;
         let check =
-            |checker: &mut Self, node: &Node| checker.value(node, &field.shape, &field.bounds);
+            |checker: &mut Self, node: &TomlNode| checker.value(node, &field.shape, &field.bounds);
         let (value, is_default) = match (table.get(field.name), &default) {
             (Some(given), None) => (check(self, given)?, false),
             (Some(given), Some(default)) => {
                 let value = match (&field.shape, &given.value) {
                     // A table with no `type` sets keys of the slot's default plugin.
-                    (Shape::Plugin { .. }, Content::Table(entries))
+                    (Shape::Plugin { .. }, TomlContent::Table(entries))
                         if given.get("type").is_none() =>
                     {
                         let mut plugin = default.clone();
@@ -275,15 +284,15 @@ impl Checker {
         Ok(Some(value))
     }
 
-    fn plugin(&mut self, node: &Node, kind: &str) -> Result<Value> {
+    fn plugin(&mut self, node: &TomlNode, kind: &str) -> Result<Value> {
         let name = match &node.value {
-            Content::List(_) => {
-                let mut sequence = Node::empty_table(&node.origin);
-                sequence.set(&["type"], Node::parse_value(SEQUENCE, &node.origin)?)?;
+            TomlContent::List(_) => {
+                let mut sequence = TomlNode::empty_table(&node.origin);
+                sequence.set(&["type"], TomlNode::parse_value(SEQUENCE, &node.origin)?)?;
                 sequence.set(&["of"], node.clone())?;
                 return self.plugin(&sequence, kind);
             }
-            Content::Table(_) => node.get("type").ok_or_else(|| {
+            TomlContent::Table(_) => node.get("type").ok_or_else(|| {
                 let error = Error::parameter("type", "this key is missing");
                 self.fault(
                     node,
@@ -294,7 +303,7 @@ impl Checker {
             })?,
             _ => node,
         };
-        let Content::Text(text) = &name.value else {
+        let TomlContent::Text(text) = &name.value else {
             return Err(self.fault(
                 name,
                 Error::parameter("type", format!("expected a name, found {}", name.describe())),
@@ -324,10 +333,10 @@ impl Checker {
 }
 
 /// An integer, also where it is written as `1e6`.
-fn whole_number(node: &Node) -> Option<i128> {
+fn whole_number(node: &TomlNode) -> Option<i128> {
     match node.value {
-        Content::Integer(number) => Some(number),
-        Content::Float(number) if number.fract() == 0.0 && number.abs() < 9e18 => {
+        TomlContent::Integer(number) => Some(number),
+        TomlContent::Float(number) if number.fract() == 0.0 && number.abs() < 9e18 => {
             Some(number as i128)
         }
         _ => None,
@@ -335,18 +344,21 @@ fn whole_number(node: &Node) -> Option<i128> {
 }
 
 /// Whether the TOML type of `node` is one that `shape` takes.
-fn suits(shape: &Shape, node: &Node) -> bool {
+fn suits(shape: &Shape, node: &TomlNode) -> bool {
     match (shape, &node.value) {
         (Shape::Either(first, second), _) => suits(first, node) || suits(second, node),
         (Shape::Directory, _) => suits(&Shape::Path, node),
         (Shape::Integer(..), _) => whole_number(node).is_some(),
-        (Shape::Plugin { kind, .. }, Content::List(_)) => plugin::find(kind, SEQUENCE).is_ok(),
+        (Shape::Plugin { kind, .. }, TomlContent::List(_)) => plugin::find(kind, SEQUENCE).is_ok(),
         (Shape::Any, _)
-        | (Shape::Boolean, Content::Boolean(_))
-        | (Shape::Number, Content::Integer(_) | Content::Float(_))
-        | (Shape::Text | Shape::Path | Shape::Word(_) | Shape::Plugin { .. }, Content::Text(_))
-        | (Shape::List(_) | Shape::Tuple(..), Content::List(_))
-        | (Shape::Map(_) | Shape::Table(_) | Shape::Plugin { .. }, Content::Table(_)) => true,
+        | (Shape::Boolean, TomlContent::Boolean(_))
+        | (Shape::Number, TomlContent::Integer(_) | TomlContent::Float(_))
+        | (
+            Shape::Text | Shape::Path | Shape::Word(_) | Shape::Plugin { .. },
+            TomlContent::Text(_),
+        )
+        | (Shape::List(_) | Shape::Tuple(..), TomlContent::List(_))
+        | (Shape::Map(_) | Shape::Table(_) | Shape::Plugin { .. }, TomlContent::Table(_)) => true,
         _ => false,
     }
 }

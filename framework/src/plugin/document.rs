@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::check::{Checked, check};
-use super::node::{Content, Node, Origin};
+use super::node::{Origin, TomlContent, TomlNode};
 use crate::base::text::Text;
 use crate::base::{Error, Result};
 use crate::plugin::Param;
@@ -16,7 +16,7 @@ const DEEPEST_KEY: usize = 64;
 /// A TOML document that remembers where each value was written.
 #[derive(Clone, Debug)]
 pub struct Document {
-    pub(super) root: Node,
+    pub(super) root: TomlNode,
 }
 
 impl Document {
@@ -41,12 +41,12 @@ impl Document {
         if path.len() > DEEPEST_KEY || path.contains(&"") {
             return Err(malformed());
         }
-        self.root.set(&path, Node::parse_value(value, &origin)?)
+        self.root.set(&path, TomlNode::parse_value(value, &origin)?)
     }
 
     /// Whether the document has a value at the dotted `key`.
     pub fn contains(&self, key: &str) -> bool {
-        key.split('.').try_fold(&self.root, Node::get).is_some()
+        key.split('.').try_fold(&self.root, TomlNode::get).is_some()
     }
 
     /// Gives an error that names a key, such as one from binding, the file and line of that key.
@@ -57,7 +57,7 @@ impl Document {
             match node.get(part) {
                 Some(child) => node = child,
                 // A list in a slot is short for a sequence, whose items lie under `of`.
-                None if matches!(node.value, Content::List(_)) => {}
+                None if matches!(node.value, TomlContent::List(_)) => {}
                 None => break,
             }
         }
@@ -66,9 +66,9 @@ impl Document {
 
     /// Whether any of it was written in the file at the canonical `path`.
     pub(crate) fn is_read_from(&self, path: &Path) -> bool {
-        fn is_from(node: &Node, path: &Path) -> bool {
+        fn is_from(node: &TomlNode, path: &Path) -> bool {
             matches!(&node.origin, Origin::File(text, _) if text.path().canonicalize().is_ok_and(|it| it == path))
-                || matches!(&node.value, Content::Table(entries) if entries.iter().any(|(_, it)| is_from(it, path)))
+                || matches!(&node.value, TomlContent::Table(entries) if entries.iter().any(|(_, it)| is_from(it, path)))
         }
         is_from(&self.root, path)
     }
@@ -79,13 +79,13 @@ impl Document {
     }
 }
 
-fn with_includes(text: Text, chain: &mut Vec<PathBuf>) -> Result<Node> {
+fn with_includes(text: Text, chain: &mut Vec<PathBuf>) -> Result<TomlNode> {
     let identity = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
     chain.push(identity(text.path()));
-    let mut root = Node::parse_file(text)?;
+    let mut root = TomlNode::parse_file(text)?;
     let Some(include) = root.remove("include") else { return Ok(root) };
     let fault = |message: String| include.origin.place(Error::parameter("include", message));
-    let Content::Text(name) = &include.value else {
+    let TomlContent::Text(name) = &include.value else {
         return Err(fault(format!("expected the path of a recipe, found {}", include.describe())));
     };
     let path = include.origin.folder().join(name);

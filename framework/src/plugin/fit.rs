@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::cell::Cell;
 
-use super::{Bounds, Field, Kind, Plugin, Shape, Slot, plugins};
+use super::{Field, KeyBounds, Kind, Plugin, Shape, Slot, plugins};
 
 /// How deep a trial fills slots that have no default.
 const DEEPEST_SLOT: usize = 2;
@@ -38,18 +38,18 @@ impl Plugin {
     /// Whether the plugin binds to `context`, with its defaults and with some valid value for each
     /// key that has none. `None` if that cannot be tried.
     pub fn fits(&self, context: &dyn Any) -> Option<bool> {
-        (self.binds)(&Trial { context, depth: 0 }.plugin(self)?, context)
+        (self.binds)(&LeastRecipe { context, depth: 0 }.plugin(self)?, context)
     }
 }
 
 /// Makes up the TOML of the least that a recipe has to say.
 #[derive(Clone, Copy)]
-struct Trial<'a> {
+struct LeastRecipe<'a> {
     context: &'a dyn Any,
     depth: usize,
 }
 
-impl Trial<'_> {
+impl LeastRecipe<'_> {
     fn plugin(self, plugin: &Plugin) -> Option<String> {
         self.table(&plugin.fields(), vec![format!("type = {:?}", plugin.name())])
     }
@@ -61,7 +61,7 @@ impl Trial<'_> {
         Some(format!("{{ {} }}", entries.join(", ")))
     }
 
-    fn value(self, shape: &Shape, bounds: &Bounds) -> Option<String> {
+    fn value(self, shape: &Shape, bounds: &KeyBounds) -> Option<String> {
         match shape {
             Shape::Boolean => Some("false".to_owned()),
             Shape::Integer(..) | Shape::Number => {

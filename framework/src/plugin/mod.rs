@@ -23,8 +23,8 @@ pub use kind::{Kind, Spec};
 pub(crate) use node::SEQUENCE;
 pub(crate) use registry::{PROBABILITY, find};
 pub use registry::{Plugin, check_registry, plugins};
-pub(crate) use shape::Bounds;
-pub use shape::{Directory, Either, Field, Param, Shape, Tuning};
+pub(crate) use shape::KeyBounds;
+pub use shape::{Directory, Either, Field, Param, Shape, TuningRange};
 pub use slot::Slot;
 pub(crate) use slot::{bind_all, bind_some};
 

@@ -16,22 +16,22 @@ pub(super) const BACKSLASHES: &str =
     "a backslash within double quotes starts an escape: write a path with / or in single quotes";
 
 #[derive(Clone, Debug)]
-pub(super) struct Node {
-    pub(super) value: Content,
+pub(super) struct TomlNode {
+    pub(super) value: TomlContent,
     pub(super) origin: Origin,
     /// Whether its key was not written, but follows from the short form of a plugin.
     implied: bool,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Content {
+pub(super) enum TomlContent {
     Boolean(bool),
     /// Above `i64` for the sake of seeds.
     Integer(i128),
     Float(f64),
     Text(String),
-    List(Vec<Node>),
-    Table(Vec<(String, Node)>),
+    List(Vec<TomlNode>),
+    Table(Vec<(String, TomlNode)>),
 }
 
 /// Where a value was written, and so where its relative paths start.
@@ -61,8 +61,8 @@ impl Origin {
     }
 }
 
-impl Node {
-    fn new(value: Content, origin: Origin) -> Self {
+impl TomlNode {
+    fn new(value: TomlContent, origin: Origin) -> Self {
         Self { value, origin, implied: false }
     }
 
@@ -94,12 +94,12 @@ impl Node {
                     Error::input(format!("this is not a valid TOML value: {}", cause.message()));
                 Err(origin.place(error.help("strings inside a table or a list need quotes")))
             }
-            Err(_) => Ok(Self::new(Content::Text(toml.to_owned()), origin.clone())),
+            Err(_) => Ok(Self::new(TomlContent::Text(toml.to_owned()), origin.clone())),
         }
     }
 
     pub(super) fn empty_table(origin: &Origin) -> Self {
-        Self::new(Content::Table(Vec::new()), origin.clone())
+        Self::new(TomlContent::Table(Vec::new()), origin.clone())
     }
 
     fn convert(
@@ -110,23 +110,23 @@ impl Node {
         let origin = origin_at(offset);
         let too_large = || origin.place(Error::input("the number is too large for TOML"));
         let value = match value {
-            DeValue::Boolean(truth) => Content::Boolean(*truth),
-            DeValue::Integer(number) => Content::Integer(
+            DeValue::Boolean(truth) => TomlContent::Boolean(*truth),
+            DeValue::Integer(number) => TomlContent::Integer(
                 i128::from_str_radix(number.as_str(), number.radix())
                     .ok()
                     .filter(|number| (i64::MIN.into()..=u64::MAX.into()).contains(number))
                     .ok_or_else(too_large)?,
             ),
             DeValue::Float(number) => {
-                Content::Float(number.as_str().parse().map_err(|_| too_large())?)
+                TomlContent::Float(number.as_str().parse().map_err(|_| too_large())?)
             }
-            DeValue::String(text) => Content::Text(text.to_string()),
-            DeValue::Datetime(date) => Content::Text(date.to_string()),
+            DeValue::String(text) => TomlContent::Text(text.to_string()),
+            DeValue::Datetime(date) => TomlContent::Text(date.to_string()),
             DeValue::Array(items) => {
                 let item = |item: &Spanned<DeValue<'_>>| {
                     Self::convert(item.get_ref(), item.span().start, origin_at)
                 };
-                Content::List(items.iter().map(item).collect::<Result<_>>()?)
+                TomlContent::List(items.iter().map(item).collect::<Result<_>>()?)
             }
             DeValue::Table(table) => {
                 let mut entries = Vec::new();
@@ -134,7 +134,7 @@ impl Node {
                     let node = Self::convert(value.get_ref(), key.span().start, origin_at)?;
                     entries.push((key.get_ref().to_string(), node));
                 }
-                Content::Table(entries)
+                TomlContent::Table(entries)
             }
         };
         Ok(Self::new(value, origin))
@@ -143,16 +143,16 @@ impl Node {
     /// The entry `key` of a table, or the item of a list that `key` numbers from 0.
     pub(super) fn get(&self, key: &str) -> Option<&Self> {
         match &self.value {
-            Content::Table(entries) => {
+            TomlContent::Table(entries) => {
                 entries.iter().find(|(name, _)| name == key).map(|(_, node)| node)
             }
-            Content::List(items) => items.get(key.parse::<usize>().ok()?),
+            TomlContent::List(items) => items.get(key.parse::<usize>().ok()?),
             _ => None,
         }
     }
 
     pub(super) fn remove(&mut self, key: &str) -> Option<Self> {
-        let Content::Table(entries) = &mut self.value else { return None };
+        let TomlContent::Table(entries) = &mut self.value else { return None };
         Some(entries.remove(entries.iter().position(|(name, _)| name == key)?).1)
     }
 
@@ -168,16 +168,18 @@ impl Node {
     /// Lays `newer` over this value. A table sets its keys one by one, as `--set` would, unless it
     /// names a `type`.
     pub(super) fn merge(&mut self, newer: Self) -> Result<()> {
-        let has_parts =
-            matches!(self.value, Content::Table(_) | Content::List(_) | Content::Text(_));
+        let has_parts = matches!(
+            self.value,
+            TomlContent::Table(_) | TomlContent::List(_) | TomlContent::Text(_)
+        );
         let merges = has_parts && newer.get("type").is_none();
         match newer.value {
-            Content::Table(entries) if merges => {
+            TomlContent::Table(entries) if merges => {
                 for (key, node) in entries {
                     self.child(&key, &node.origin)?.merge(node)?;
                 }
                 // A name or a list that is left standing keeps the folder of its own file.
-                if matches!(self.value, Content::Table(_)) {
+                if matches!(self.value, TomlContent::Table(_)) {
                     self.origin = newer.origin;
                 }
             }
@@ -191,9 +193,9 @@ impl Node {
         let index = key.parse::<usize>().ok();
         let fault = |message: String| origin.place(Error::input(message));
         match self.value {
-            Content::Text(_) => self.spell_out(vec![("type", self.clone())]),
-            Content::List(_) if index.is_none() => {
-                let name = Self::new(Content::Text(SEQUENCE.to_owned()), self.origin.clone());
+            TomlContent::Text(_) => self.spell_out(vec![("type", self.clone())]),
+            TomlContent::List(_) if index.is_none() => {
+                let name = Self::new(TomlContent::Text(SEQUENCE.to_owned()), self.origin.clone());
                 self.spell_out(vec![("type", name), ("of", self.clone())]);
             }
             _ if index.is_some() && self.get("of").is_some_and(|list| list.implied) => {
@@ -202,14 +204,14 @@ impl Node {
             _ => {}
         }
         match &mut self.value {
-            Content::Table(entries) => {
+            TomlContent::Table(entries) => {
                 let index = entries.iter().position(|(name, _)| name == key).unwrap_or_else(|| {
                     entries.push((key.to_owned(), Self::empty_table(origin)));
                     entries.len() - 1
                 });
                 Ok(&mut entries[index].1)
             }
-            Content::List(items) => {
+            TomlContent::List(items) => {
                 let count = items.len();
                 index.and_then(|index| items.get_mut(index)).ok_or_else(|| {
                     fault(format!(
@@ -224,27 +226,27 @@ impl Node {
     /// Turns a bare name or a list into the table for which it is short in a slot.
     fn spell_out(&mut self, entries: Vec<(&str, Self)>) {
         let implied = |(key, node): (&str, _)| (key.to_owned(), Self { implied: true, ..node });
-        self.value = Content::Table(entries.into_iter().map(implied).collect());
+        self.value = TomlContent::Table(entries.into_iter().map(implied).collect());
     }
 
     /// This table without the entries that were implied, if it has any. Outside a slot a string or
     /// a list is short for nothing, and keys that are laid over it replace it.
     pub(super) fn as_written(&self) -> Option<Self> {
-        let Content::Table(entries) = &self.value else { return None };
+        let TomlContent::Table(entries) = &self.value else { return None };
         let written = entries.iter().filter(|(_, node)| !node.implied).cloned();
         let has_implied = entries.iter().any(|(_, node)| node.implied);
-        has_implied.then(|| Self::new(Content::Table(written.collect()), self.origin.clone()))
+        has_implied.then(|| Self::new(TomlContent::Table(written.collect()), self.origin.clone()))
     }
 
     /// The value in a few words, for "found ...".
     pub(super) fn describe(&self) -> String {
         match &self.value {
-            Content::Boolean(truth) => truth.to_string(),
-            Content::Integer(number) => format!("the number {number}"),
-            Content::Float(number) => format!("the number {number:?}"),
-            Content::Text(text) => format!("the string \"{text:.60}\""),
-            Content::List(items) => format!("a list of {}", items.len()),
-            Content::Table(_) => "a table".to_owned(),
+            TomlContent::Boolean(truth) => truth.to_string(),
+            TomlContent::Integer(number) => format!("the number {number}"),
+            TomlContent::Float(number) => format!("the number {number:?}"),
+            TomlContent::Text(text) => format!("the string \"{text:.60}\""),
+            TomlContent::List(items) => format!("a list of {}", items.len()),
+            TomlContent::Table(_) => "a table".to_owned(),
         }
     }
 }

@@ -5,14 +5,14 @@ use serde_json::Value;
 
 use super::Document;
 use super::check::check;
-use super::node::{Content, Node};
+use super::node::{TomlContent, TomlNode};
 use crate::base::{Error, Result};
 use crate::plugin::{Field, Param};
 
 impl Document {
     /// The value at the dotted `key`. The items of a list are numbered from 0.
     pub fn part(&self, key: &str) -> Option<Self> {
-        key.split('.').try_fold(&self.root, Node::get).map(Self::of)
+        key.split('.').try_fold(&self.root, TomlNode::get).map(Self::of)
     }
 
     /// Removes the entry `key` from a table.
@@ -27,19 +27,19 @@ impl Document {
 
     /// The items, if this is a list.
     pub fn items(&self) -> Option<Vec<Self>> {
-        let Content::List(items) = &self.root.value else { return None };
+        let TomlContent::List(items) = &self.root.value else { return None };
         Some(items.iter().map(Self::of).collect())
     }
 
     /// The keys and their values, if this is a table.
     pub fn entries(&self) -> Option<Vec<(&str, Self)>> {
-        let Content::Table(entries) = &self.root.value else { return None };
+        let TomlContent::Table(entries) = &self.root.value else { return None };
         Some(entries.iter().map(|(key, node)| (key.as_str(), Self::of(node))).collect())
     }
 
     /// A value parsed from `toml`, as if it had been written where this one was.
     pub fn instead(&self, toml: &str) -> Result<Self> {
-        Ok(Self { root: Node::parse_value(toml, &self.root.origin)? })
+        Ok(Self { root: TomlNode::parse_value(toml, &self.root.origin)? })
     }
 
     /// Replaces `placeholder` in every string, and gives the first string that held it.
@@ -67,33 +67,35 @@ impl Document {
         self.root.origin.place(error)
     }
 
-    fn of(node: &Node) -> Self {
+    fn of(node: &TomlNode) -> Self {
         Self { root: node.clone() }
     }
 }
 
-fn fill(node: &mut Node, placeholder: &str, text: &str) -> Option<Document> {
+fn fill(node: &mut TomlNode, placeholder: &str, text: &str) -> Option<Document> {
     let fill_child = |first: Option<_>, child| first.or(fill(child, placeholder, text));
     match &mut node.value {
-        Content::Text(string) if string.contains(placeholder) => {
+        TomlContent::Text(string) if string.contains(placeholder) => {
             *string = string.replace(placeholder, text);
             Some(Document::of(node))
         }
-        Content::List(items) => items.iter_mut().fold(None, fill_child),
-        Content::Table(entries) => {
+        TomlContent::List(items) => items.iter_mut().fold(None, fill_child),
+        TomlContent::Table(entries) => {
             entries.iter_mut().map(|(_, child)| child).fold(None, fill_child)
         }
         _ => None,
     }
 }
 
-fn to_json(node: &Node) -> Value {
+fn to_json(node: &TomlNode) -> Value {
     match &node.value {
-        Content::Boolean(truth) => (*truth).into(),
-        Content::Integer(number) => serde_json::json!(number),
-        Content::Float(number) => (*number).into(),
-        Content::Text(text) => text.as_str().into(),
-        Content::List(items) => items.iter().map(to_json).collect(),
-        Content::Table(entries) => entries.iter().map(|(key, node)| (key, to_json(node))).collect(),
+        TomlContent::Boolean(truth) => (*truth).into(),
+        TomlContent::Integer(number) => serde_json::json!(number),
+        TomlContent::Float(number) => (*number).into(),
+        TomlContent::Text(text) => text.as_str().into(),
+        TomlContent::List(items) => items.iter().map(to_json).collect(),
+        TomlContent::Table(entries) => {
+            entries.iter().map(|(key, node)| (key, to_json(node))).collect()
+        }
     }
 }

@@ -71,16 +71,16 @@ pub struct Field {
     pub(crate) shape: Shape,
     pub(crate) default: Option<&'static str>,
     pub(crate) optional: bool,
-    pub(crate) bounds: Bounds,
+    pub(crate) bounds: KeyBounds,
     /// Whether the key cannot change an answer.
     pub(crate) neutral: bool,
-    tuning: Option<Tuning>,
+    tuning: Option<TuningRange>,
 }
 
 /// How a key is tuned when the recipe gives no space.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 #[non_exhaustive]
-pub struct Tuning {
+pub struct TuningRange {
     /// The least and the greatest sensible number. Without them, a number is tuned around the
     /// recipe's value, and any other key over all that fits it.
     pub range: Option<(f64, f64)>,
@@ -90,7 +90,7 @@ pub struct Tuning {
 
 /// Limits on a number, or on a list and the numbers in it.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Bounds {
+pub(crate) struct KeyBounds {
     pub(crate) min: Option<f64>,
     pub(crate) max: Option<f64>,
     pub(crate) above: Option<f64>,
@@ -149,7 +149,7 @@ impl Field {
     }
 
     /// How the key is tuned by default; `None` if it is left alone.
-    pub fn tuning(&self) -> Option<Tuning> {
+    pub fn tuning(&self) -> Option<TuningRange> {
         self.tuning
     }
 
@@ -164,7 +164,7 @@ impl Field {
     }
 }
 
-impl Bounds {
+impl KeyBounds {
     pub(crate) fn check(&self, number: f64) -> Result<(), String> {
         if !number.is_finite() {
             return Err(format!("expected a finite number, found {number}"));
@@ -181,7 +181,7 @@ impl Bounds {
     }
 }
 
-impl fmt::Display for Bounds {
+impl fmt::Display for KeyBounds {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
         let limits = [
             ("at least", self.min),
@@ -291,7 +291,7 @@ pub struct FieldDeclaration(Field);
 #[allow(missing_docs)]
 impl FieldDeclaration {
     pub fn new<T: Param>(name: &'static str, doc: &'static str, non_empty: bool) -> Self {
-        let bounds = Bounds { non_empty, ..Bounds::default() };
+        let bounds = KeyBounds { non_empty, ..KeyBounds::default() };
         let (shape, optional) = (T::shape(), T::OPTIONAL);
         Self(Field {
             name,
@@ -357,7 +357,7 @@ impl FieldDeclaration {
 
 /// Holds a value that a setter was given to the bounds of its field.
 pub fn check_bounds(field: &Field, value: &impl Serialize) -> Result<()> {
-    fn check(bounds: &Bounds, value: &Value) -> Result<(), String> {
+    fn check(bounds: &KeyBounds, value: &Value) -> Result<(), String> {
         match value {
             Value::Array(items) if items.is_empty() && bounds.non_empty => {
                 Err("the list is empty".into())

@@ -10,7 +10,7 @@ use heurikit_framework::{Error, Result};
 use super::source::BenchRecipe;
 use super::variant::{Sweep, Variant, label};
 
-pub(super) struct Algorithm {
+pub(super) struct GridAlgorithm {
     /// The benchmark's own tables, over those of an included recipe.
     pub base: Arc<Document>,
     pub variant: Variant,
@@ -18,7 +18,7 @@ pub(super) struct Algorithm {
     pub place: Arc<Document>,
 }
 
-pub(super) fn expand(recipe: &BenchRecipe, sweeps: &[Sweep]) -> Result<Vec<Algorithm>> {
+pub(super) fn expand(recipe: &BenchRecipe, sweeps: &[Sweep]) -> Result<Vec<GridAlgorithm>> {
     let Some(entries) = &recipe.settings.algorithms else {
         return variants(recipe, sweeps, recipe.bench.instead("{}")?, None, None);
     };
@@ -48,7 +48,7 @@ fn variants(
     entry: Document,
     name: Option<String>,
     include: Option<&Path>,
-) -> Result<Vec<Algorithm>> {
+) -> Result<Vec<GridAlgorithm>> {
     let base = Arc::new(match include {
         Some(path) => over_included(&recipe.base, path, &entry)?,
         None => recipe.base.clone(),
@@ -68,7 +68,7 @@ fn variants(
     }
     let place = Arc::new(entry);
     let algorithm =
-        |variant| Algorithm { base: Arc::clone(&base), variant, place: Arc::clone(&place) };
+        |variant| GridAlgorithm { base: Arc::clone(&base), variant, place: Arc::clone(&place) };
     Ok(variant.swept(sweeps)?.into_iter().map(algorithm).collect())
 }
 

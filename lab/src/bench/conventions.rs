@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::manifest::Manifest;
 use super::plan::Benchmark;
-use super::settings::Scale;
+use super::settings::IndicatorScale;
 
 impl Benchmark {
     /// The manifest for a folder that had the one `before`, if any.
@@ -21,8 +21,9 @@ impl Benchmark {
                 plan.label.name.clone_from(&instance.long_name);
             }
         }
-        let inherited = before.filter(|before| !before.scales_by_front).map(|_| Scale::Runs);
-        if self.settings.scale.or(inherited) != Some(Scale::Runs) {
+        let inherited =
+            before.filter(|before| !before.scales_by_front).map(|_| IndicatorScale::Runs);
+        if self.settings.scale.or(inherited) != Some(IndicatorScale::Runs) {
             return manifest;
         }
         let is_affected = manifest.instances.iter().any(|plan| {

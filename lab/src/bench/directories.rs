@@ -22,14 +22,14 @@ const BEGUN_IN: &str = ".begun-in";
 
 /// The folders that one cell names.
 pub(super) struct Directories {
-    named: Vec<Named>,
+    named: Vec<NamedFolder>,
     /// The hash of the cell's settings, and the same as release 0.1.0 took it.
     hashes: [String; 2],
     /// The folder of the benchmark's recipe.
     base: PathBuf,
 }
 
-struct Named {
+struct NamedFolder {
     key: String,
     path: PathBuf,
     /// The way there from the benchmark's recipe.
@@ -41,7 +41,7 @@ impl Directories {
     pub fn of(recipe: &Recipe, suffix: &str, benchmark: &Path) -> Option<Self> {
         recipe.folders().next()?;
         let base = resolved(std::path::absolute(benchmark).ok()?.parent()?);
-        let named = |(key, path): (&str, &Path)| Named {
+        let named = |(key, path): (&str, &Path)| NamedFolder {
             key: key.to_owned(),
             path: path.to_owned(),
             relative: diff_paths(resolved(path), &base).unwrap_or_else(|| path.to_owned()),
@@ -56,8 +56,8 @@ impl Directories {
         self.name_by(|named| &named.relative)
     }
 
-    fn name_by(&self, path: fn(&Named) -> &Path) -> String {
-        let spelt = |named: &Named| {
+    fn name_by(&self, path: fn(&NamedFolder) -> &Path) -> String {
+        let spelt = |named: &NamedFolder| {
             let parts: Vec<_> = path(named).iter().map(|part| part.to_string_lossy()).collect();
             (!parts.is_empty()).then(|| format!("{}={}\n", named.key, parts.join("/")))
         };
@@ -68,9 +68,9 @@ impl Directories {
     }
 
     /// Each folder, with the one that the runs in `cell` had in its place.
-    fn beside_those_of(&self, cell: &Path) -> Option<Vec<(&Named, PathBuf)>> {
+    fn beside_those_of(&self, cell: &Path) -> Option<Vec<(&NamedFolder, PathBuf)>> {
         let recipe = Document::read(cell.join(CELL_RECIPE)).ok()?;
-        let then = |named: &Named| Some(recipe.part(&named.key)?.to_json().as_str()?.into());
+        let then = |named: &NamedFolder| Some(recipe.part(&named.key)?.to_json().as_str()?.into());
         self.named.iter().map(|named| Some((named, then(named)?))).collect()
     }
 
@@ -84,7 +84,7 @@ impl Directories {
     /// Release 0.1.0 left folders out of the name, so only the saved recipe can tell.
     fn claim_to(&self, runs: &Path, name: &str) -> Option<usize> {
         let pairs = self.beside_those_of(&runs.join(name))?;
-        let sureness = |(now, then): &(&Named, PathBuf)| {
+        let sureness = |(now, then): &(&NamedFolder, PathBuf)| {
             let tail: PathBuf = now.relative.iter().skip_while(|part| *part == "..").collect();
             let has_moved =
                 !name.contains(JOINT) && !then.starts_with(&self.base) && then.ends_with(&tail);
@@ -94,7 +94,7 @@ impl Directories {
     }
 }
 
-impl Named {
+impl NamedFolder {
     fn is(&self, path: &Path) -> bool {
         resolved(&self.path) == resolved(path)
     }

@@ -18,7 +18,7 @@ use super::source::BenchRecipe;
 use super::variant::{Sweep, Variant};
 
 #[derive(Clone)]
-pub(super) struct Instance {
+pub(super) struct GridInstance {
     pub variant: Variant,
     /// Its name before it was shortened, as in `continuous function=zdt1`.
     pub long_name: String,
@@ -34,7 +34,7 @@ pub(super) fn expand(
     recipe: &BenchRecipe,
     base: &Document,
     sweeps: &[Sweep],
-) -> Result<Vec<Instance>> {
+) -> Result<Vec<GridInstance>> {
     let whole_recipe = (InstanceEntry::default(), recipe.bench.instead("{}")?);
     let listed = recipe.settings.instances.iter().flatten().zip(places(recipe, "instances"));
     let mut entries = Vec::new();
@@ -69,7 +69,12 @@ pub(super) fn expand(
                     let listed = listed.or(best_known.get(&*normalised(&plain.variant.name)));
                     let best_known = plain.best_known.or(listed.copied());
                     names.extend(known_as);
-                    instances.push(Instance { variant, long_name, best_known, ..plain.clone() });
+                    instances.push(GridInstance {
+                        variant,
+                        long_name,
+                        best_known,
+                        ..plain.clone()
+                    });
                 }
             }
         }
@@ -122,9 +127,9 @@ fn scenarios(recipe: &BenchRecipe, sweeps: &[Sweep]) -> Result<Vec<Variant>> {
     Ok(scenarios)
 }
 
-fn of_entry(entry: &InstanceEntry, place: &Document, base: &Document) -> Result<Vec<Instance>> {
+fn of_entry(entry: &InstanceEntry, place: &Document, base: &Document) -> Result<Vec<GridInstance>> {
     let problem = plugin_name(place, "problem").or_else(|| plugin_name(base, "problem"));
-    let instance = |name: &str, place: Document| Instance {
+    let instance = |name: &str, place: Document| GridInstance {
         variant: Variant::new(
             entry.name.as_deref().unwrap_or("{name}").replace("{name}", name),
             &place,

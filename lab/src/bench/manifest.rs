@@ -33,12 +33,12 @@ pub(crate) struct Manifest {
     pub scales_by_front: bool,
     pub baseline: Option<usize>,
     pub figures: Vec<String>,
-    pub algorithms: Vec<Label>,
+    pub algorithms: Vec<VariantLabel>,
     pub instances: Vec<InstancePlan>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Label {
+pub(crate) struct VariantLabel {
     pub name: String,
     /// The keys that were swept, each with its value here.
     pub swept: Vec<(String, String)>,
@@ -46,7 +46,7 @@ pub(crate) struct Label {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct InstancePlan {
-    pub label: Label,
+    pub label: VariantLabel,
     pub objectives: Vec<Objective>,
     pub best_known: Option<f64>,
     pub reference_front: Option<Vec<Vec<f64>>>,

@@ -48,7 +48,7 @@ pub use work::{Ended, Work};
 
 /// The top-level keys that a benchmark adds to a recipe.
 pub fn fields() -> Vec<Field> {
-    match settings::Root::shape() {
+    match settings::BenchRoot::shape() {
         Shape::Table(fields) => fields(),
         _ => Vec::new(),
     }

@@ -11,7 +11,7 @@ use heurikit_framework::{Error, Individual, Outcome, Recipe, Result, Sources};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::record::Record;
+use super::record::RunRecord;
 use super::work::Work;
 
 /// The runs of one process had the same model, so one of them can be checked for all.
@@ -78,12 +78,12 @@ impl Work<'_> {
             }
             let objectives = self.manifest.instances[instance].objectives.len();
             let read = |&seed: &u64| {
-                Record::read(&self.folder.join(cell.file(seed, "json")), seed, objectives)
+                RunRecord::read(&self.folder.join(cell.file(seed, "json")), seed, objectives)
             };
             let mut records = self.manifest.seeds.iter().filter_map(read);
             // The first and the last are the likeliest to be of different times.
             let samples = records.next().into_iter().chain(records.next_back());
-            let samples = samples.map(Record::model_sample);
+            let samples = samples.map(RunRecord::model_sample);
             let samples = BTreeMap::from_iter(samples.map(|it| (it.session.clone(), it)));
             for (session, sample) in samples {
                 let document = self.benchmark.document(instance, algorithm, 1)?;

@@ -11,12 +11,12 @@ use heurikit_framework::text::counted;
 use heurikit_framework::{BoundProblem, Error, Objective, Recipe, Result, Sources};
 use serde_json::Value;
 
-use super::algorithms::{self, Algorithm};
+use super::algorithms::{self, GridAlgorithm};
 use super::directories::Directories;
-use super::instances::{self, Instance};
-use super::manifest::{CellPlan, FORMAT, InstancePlan, Label, Manifest};
+use super::instances::{self, GridInstance};
+use super::manifest::{CellPlan, FORMAT, InstancePlan, Manifest, VariantLabel};
 use super::pattern;
-use super::settings::{MOST_RUNS, Settings};
+use super::settings::{BenchSettings, MOST_RUNS};
 use super::source::{BenchRecipe, Source};
 use super::variant::{Sweep, Variant};
 use crate::indicators::PointFile;
@@ -27,14 +27,14 @@ type Stamp = Option<(u64, SystemTime)>;
 /// A checked grid of instances, algorithms and seeds.
 pub struct Benchmark {
     pub(crate) source: Source,
-    pub(super) settings: Settings,
+    pub(super) settings: BenchSettings,
     pub(crate) manifest: Manifest,
     /// By name, the cells that name folders.
     pub(super) directories: BTreeMap<String, Directories>,
     /// The algorithms whose saved runs are to be made again.
     pub(super) to_redo: BTreeSet<usize>,
-    pub(super) instances: Vec<Instance>,
-    algorithms: Vec<Algorithm>,
+    pub(super) instances: Vec<GridInstance>,
+    algorithms: Vec<GridAlgorithm>,
     stamps: BTreeMap<PathBuf, Stamp>,
     /// By instance and algorithm.
     sources: BTreeMap<(usize, usize), Sources>,
@@ -105,7 +105,7 @@ impl Benchmark {
     /// Has [`prepare`](Self::prepare) set aside the saved runs of the algorithm called `name`, so
     /// that they are made again. A name covers the variants of its sweeps, and may hold `*` and `?`.
     pub fn redo(&mut self, name: &str) -> Result<()> {
-        let is_meant = |label: &Label| {
+        let is_meant = |label: &VariantLabel| {
             let sweep = label.name.strip_prefix(name).and_then(|rest| rest.strip_prefix(' '));
             let first_word = sweep.and_then(|sweep| sweep.split(' ').next());
             pattern::matches(name, &label.name)
@@ -155,7 +155,7 @@ impl Benchmark {
         algorithm: usize,
         seed: u64,
     ) -> Result<Document> {
-        let Algorithm { base, variant, place } = &self.algorithms[algorithm];
+        let GridAlgorithm { base, variant, place } = &self.algorithms[algorithm];
         let mut document = variant.and(&self.instances[instance].variant).lay_over(base)?;
         document.put(&["seed"], place.instead(&seed.to_string())?)?;
         Ok(document)
@@ -268,8 +268,8 @@ impl Benchmark {
     }
 }
 
-fn label(variant: &Variant) -> Label {
-    Label { name: variant.name.clone(), swept: variant.swept.clone() }
+fn label(variant: &Variant) -> VariantLabel {
+    VariantLabel { name: variant.name.clone(), swept: variant.swept.clone() }
 }
 
 fn stamp(path: &Path) -> Stamp {
@@ -317,7 +317,7 @@ fn seeds(recipe: &BenchRecipe, cells: usize) -> Result<Vec<u64>> {
     }
 }
 
-fn baseline(recipe: &BenchRecipe, algorithms: &[Algorithm]) -> Result<Option<usize>> {
+fn baseline(recipe: &BenchRecipe, algorithms: &[GridAlgorithm]) -> Result<Option<usize>> {
     let (Some(wanted), Some(place)) = (&recipe.settings.baseline, recipe.bench.part("baseline"))
     else {
         return Ok(None);
@@ -329,7 +329,7 @@ fn baseline(recipe: &BenchRecipe, algorithms: &[Algorithm]) -> Result<Option<usi
 }
 
 /// Checks what is known of `instance` against its number of objectives, and reads its reference front.
-fn references(instance: &Instance, objectives: &[Objective]) -> Result<Option<Vec<Vec<f64>>>> {
+fn references(instance: &GridInstance, objectives: &[Objective]) -> Result<Option<Vec<Vec<f64>>>> {
     let path = instance.reference_front.as_ref();
     let file = path.map(PointFile::read).transpose()?;
     if let Some(path) = path.filter(|_| file.as_ref().is_some_and(|file| file.is_infeasible)) {

@@ -10,8 +10,8 @@ use heurikit_framework::{Error, Recipe, Result, Solver};
 use super::indicator::Indicator;
 use super::manifest::{CELL_RECIPE, Manifest, first_few};
 use super::plan::Benchmark;
-use super::record::Record;
-use super::shard::{Order, Shard};
+use super::record::RunRecord;
+use super::shard::{RunOrder, Shard};
 use super::work::{Task, Work};
 use super::{defaults, directories, folder, generated, program};
 
@@ -108,7 +108,7 @@ impl Benchmark {
         manifest: &Manifest,
         shard: Option<Shard>,
     ) -> Result<SavedRuns> {
-        let order = Order::new(manifest.instances.len(), manifest.algorithms.len());
+        let order = RunOrder::new(manifest.instances.len(), manifest.algorithms.len());
         let is_ours =
             |task: &Task| shard.is_none_or(|shard| shard.holds(task.place, manifest.runs()));
         let to_redo: BTreeSet<&String> = (manifest.instances.iter())
@@ -180,7 +180,7 @@ impl Benchmark {
 
 impl SavedRuns {
     fn add(&mut self, task: Task, path: &Path, objectives: usize) {
-        match Record::read(path, task.seed, objectives) {
+        match RunRecord::read(path, task.seed, objectives) {
             Some(record) if record.program.as_deref() == program::current() => {}
             Some(_) => *self.of_other_builds.entry(task.algorithm).or_default() += 1,
             None => {

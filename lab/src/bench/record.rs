@@ -16,7 +16,7 @@ use super::program;
 pub(super) const SNAPSHOT_POINTS: usize = 100;
 
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Record {
+pub(super) struct RunRecord {
     pub format: u32,
     /// The release of heurikit that made the run.
     pub version: String,
@@ -35,7 +35,7 @@ pub(super) struct Record {
     /// What the run says under `study`, `problem` and, for one objective, `details`.
     pub figures: Value,
     pub solutions: Vec<Value>,
-    pub snapshots: Vec<Snapshot>,
+    pub snapshots: Vec<FrontSnapshot>,
     /// It has no answer where one of the `solutions` can serve.
     #[serde(default)]
     model: ModelSample,
@@ -43,13 +43,13 @@ pub(super) struct Record {
 
 /// The feasible members of the archive at one moment, or some that stand for them.
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Snapshot {
+pub(super) struct FrontSnapshot {
     pub evaluations: u64,
     pub seconds: f64,
     pub front: Vec<Vec<f64>>,
 }
 
-impl Snapshot {
+impl FrontSnapshot {
     /// The rows of a run's history that hold a front or, with one objective, an improvement.
     fn all_of(history: &[HistoryRow]) -> Vec<Self> {
         let snapshot = |row: &HistoryRow| Self {
@@ -67,7 +67,7 @@ impl Snapshot {
     }
 }
 
-impl Record {
+impl RunRecord {
     pub fn new(outcome: &Outcome, solutions: usize) -> Self {
         let (problem, front) = (&outcome.problem, &outcome.front);
         let best = front.first().filter(|_| problem.objectives().len() == 1);
@@ -98,7 +98,7 @@ impl Record {
                 "details": best.map(|member| problem.details(member.solution())),
             }),
             solutions: spread(front.len(), solutions).map(solution).collect(),
-            snapshots: Snapshot::all_of(if outcome.findings.is_none() {
+            snapshots: FrontSnapshot::all_of(if outcome.findings.is_none() {
                 &outcome.history
             } else {
                 &[]

@@ -19,13 +19,13 @@ pub(crate) const MOST_RUNS: usize = 1_000_000;
 pub(crate) const RECIPE_KEYS: [&str; 5] = ["problem", "algorithm", "study", "stop", "warm_start"];
 
 #[parameters]
-pub(crate) struct Root {
+pub(crate) struct BenchRoot {
     /// What to cross and what to measure. It makes the recipe a benchmark.
-    pub(crate) bench: Settings,
+    pub(crate) bench: BenchSettings,
 }
 
 #[parameters]
-pub(crate) struct Settings {
+pub(crate) struct BenchSettings {
     /// The heading of the report; by default, the name of the recipe's file.
     pub(crate) title: Option<String>,
     /// How many seeds to run, counted from the recipe's `seed`; or a list of seeds.
@@ -50,7 +50,7 @@ pub(crate) struct Settings {
     #[param(default = true)]
     pub(crate) normalise: bool,
     /// Where those ends are taken from. By default a folder keeps its scale, and a new one has `front`.
-    pub(crate) scale: Option<Scale>,
+    pub(crate) scale: Option<IndicatorScale>,
     /// The algorithm that the others are tested against. By default, all pairs are tested.
     pub(crate) baseline: Option<String>,
     /// Best-known values by instance: a table, or a CSV file with `instance` and `best_known`.
@@ -73,7 +73,7 @@ pub(crate) struct Settings {
 }
 
 #[parameters]
-pub(crate) enum Scale {
+pub(crate) enum IndicatorScale {
     /// The reference front, which is the true front where the problem knows it.
     Front,
     /// All points of all runs, unless the instance has a `reference_front`.

@@ -32,7 +32,7 @@ impl Shard {
     }
 }
 
-/// The shard, from 1, of the run at `place`. Each is a stretch of the [`Order`].
+/// The shard, from 1, of the run at `place`. Each is a stretch of the [`RunOrder`].
 pub(super) fn shard_of(place: usize, runs: usize, shards: usize) -> usize {
     (place as u64 * shards.min(runs) as u64 / runs as u64) as usize + 1
 }
@@ -40,13 +40,13 @@ pub(super) fn shard_of(place: usize, runs: usize, shards: usize) -> usize {
 /// An order of the runs that goes through the grid along its diagonals, seed after seed. Any
 /// stretch of it holds each algorithm and each cell equally often to within one run, and each
 /// instance to within two.
-pub(super) struct Order {
+pub(super) struct RunOrder {
     algorithms: usize,
     /// The place of each cell within a seed.
     places: Vec<usize>,
 }
 
-impl Order {
+impl RunOrder {
     pub fn new(instances: usize, algorithms: usize) -> Self {
         let cells = instances * algorithms;
         let diagonal = cells / gcd(instances, algorithms);
@@ -82,7 +82,8 @@ mod tests {
         let drawn = (0..3000).map(|_| [12, 8, 12, 40].map(|most| 1 + rng.below(most)));
         for counts in drawn.chain([[1, 2, 10, 20], [5, 2, 10, 20], [2, 4, 10, 21]]) {
             let [instances, algorithms, seeds, shards] = counts;
-            let (order, runs) = (Order::new(instances, algorithms), instances * algorithms * seeds);
+            let (order, runs) =
+                (RunOrder::new(instances, algorithms), instances * algorithms * seeds);
             let mut dealt = vec![(vec![0; instances], vec![0; algorithms]); shards];
             for run in 0..runs {
                 let (instance, algorithm) = (run % instances, run / instances % algorithms);

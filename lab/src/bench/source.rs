@@ -6,7 +6,7 @@ use heurikit_framework::recipe::Document;
 use heurikit_framework::text::Text;
 use heurikit_framework::{Error, Result};
 
-use super::settings::{RECIPE_KEYS, Root, Settings};
+use super::settings::{BenchRoot, BenchSettings, RECIPE_KEYS};
 use super::variant::Variant;
 
 const DATA: &str = "{data}";
@@ -26,7 +26,7 @@ pub(crate) struct BenchRecipe {
     pub base: Document,
     /// The `[bench]` table as it was written.
     pub bench: Document,
-    pub(super) settings: Settings,
+    pub(super) settings: BenchSettings,
     pub text: String,
     pub is_stand_in: bool,
 }
@@ -35,7 +35,13 @@ impl BenchRecipe {
     pub fn new(base: Document, bench: Document, text: String) -> Result<Self> {
         let mut root = bench.instead("{}")?;
         root.put(&["bench"], bench.clone())?;
-        Ok(Self { base, bench, settings: root.settings::<Root>()?.bench, text, is_stand_in: false })
+        Ok(Self {
+            base,
+            bench,
+            settings: root.settings::<BenchRoot>()?.bench,
+            text,
+            is_stand_in: false,
+        })
     }
 }
 

@@ -13,7 +13,7 @@ use super::folder::{UNFINISHED, recovery};
 use super::manifest::{CELL_RECIPE, CellPlan, Manifest};
 use super::plan::Benchmark;
 use super::pool::SharedRuns;
-use super::record::Record;
+use super::record::RunRecord;
 use super::{directories, pool};
 
 /// One run of the grid.
@@ -130,7 +130,7 @@ impl Work<'_> {
     fn is_saved(&self, task: &Task) -> bool {
         let objectives = self.manifest.instances[task.instance].objectives.len();
         let path = self.folder.join(self.cell(task).file(task.seed, "json"));
-        Record::read(&path, task.seed, objectives).is_some()
+        RunRecord::read(&path, task.seed, objectives).is_some()
     }
 
     /// Does and saves one run. One that is interrupted or fails can go on later.
@@ -148,7 +148,7 @@ impl Work<'_> {
         let searched = pool::guarded(&|| {
             self.benchmark.check_unchanged(&recipe, task.instance, task.algorithm)?;
             let outcome = pool::search(&recipe, threads, &recovery, interrupt)?;
-            let record = Record::new(&outcome, self.benchmark.settings.solutions);
+            let record = RunRecord::new(&outcome, self.benchmark.settings.solutions);
             Ok((outcome, record))
         });
         let error = match searched {

@@ -3,16 +3,16 @@
 
 use heurikit_framework::Search;
 
-use super::correlation::Measured;
+use super::correlation::DistanceFindings;
 use super::features::LANES;
-use super::population::Population;
+use super::population::AnalysedPopulation;
 
 /// The tasks of a step, and the features that each of them goes through.
 const TASKS: usize = 16;
 const FEATURES_PER_TASK: usize = 500_000;
 
 #[derive(Clone, Copy, Default, PartialEq)]
-enum Stage {
+enum AnalysisStage {
     #[default]
     Categories,
     Ranges,
@@ -28,30 +28,30 @@ enum Stage {
 
 #[derive(Default)]
 pub(super) struct Analysis {
-    pub(super) population: Population,
+    pub(super) population: AnalysedPopulation,
     /// Stays empty where the distance has no features.
-    pub(super) measured: Measured,
-    stage: Stage,
+    pub(super) measured: DistanceFindings,
+    stage: AnalysisStage,
     front: Vec<usize>,
 }
 
 impl Analysis {
     pub(super) fn is_done(&self) -> bool {
-        self.stage == Stage::Done
+        self.stage == AnalysisStage::Done
     }
 
     /// Roughly the share of the work that is done.
     pub(super) fn progress(&self) -> f64 {
         match self.stage {
-            Stage::Categories => 0.0,
-            Stage::Ranges => 0.2,
-            Stage::Places => 0.35,
-            Stage::FrontDistances { target, start } => {
+            AnalysisStage::Categories => 0.0,
+            AnalysisStage::Ranges => 0.2,
+            AnalysisStage::Places => 0.35,
+            AnalysisStage::FrontDistances { target, start } => {
                 let swept = LANES as f64 * start as f64 / self.population.size.max(1) as f64;
                 0.4 + 0.3 * ((target as f64 + swept) / self.front.len().max(1) as f64).min(1.0)
             }
-            Stage::Subsets => 0.7 + 0.075 * self.measured.subsets.len() as f64,
-            Stage::Done => 1.0,
+            AnalysisStage::Subsets => 0.7 + 0.075 * self.measured.subsets.len() as f64,
+            AnalysisStage::Done => 1.0,
         }
     }
 
@@ -59,45 +59,51 @@ impl Analysis {
     pub(super) fn advance(&mut self, features: Option<usize>, search: &mut Search) {
         let population = &mut self.population;
         self.stage = match self.stage {
-            Stage::Categories => {
+            AnalysisStage::Categories => {
                 population.find_categories();
-                Stage::Ranges
+                AnalysisStage::Ranges
             }
-            Stage::Ranges => {
+            AnalysisStage::Ranges => {
                 population.find_ranges();
-                Stage::Places
+                AnalysisStage::Places
             }
-            Stage::Places => {
+            AnalysisStage::Places => {
                 population.find_places();
-                features.map_or(Stage::Done, |_| self.begin_front_distances())
+                features.map_or(AnalysisStage::Done, |_| self.begin_front_distances())
             }
-            Stage::FrontDistances { target, start } => {
+            AnalysisStage::FrontDistances { target, start } => {
                 let share = FEATURES_PER_TASK.div_ceil(features.unwrap_or(1).max(1));
                 self.approach_front(target, start, share, search)
             }
-            Stage::Subsets | Stage::Done => match self.measured.next_size(population) {
-                Some(size) => {
-                    let mut means = vec![0.0; population.size];
-                    if size > 1 {
-                        population.features.mean_distances(population.best(size), &mut means);
+            AnalysisStage::Subsets | AnalysisStage::Done => {
+                match self.measured.next_size(population) {
+                    Some(size) => {
+                        let mut means = vec![0.0; population.size];
+                        if size > 1 {
+                            population.features.mean_distances(population.best(size), &mut means);
+                        }
+                        self.measured.record(population, size, means);
+                        if self.measured.is_complete() {
+                            AnalysisStage::Done
+                        } else {
+                            AnalysisStage::Subsets
+                        }
                     }
-                    self.measured.record(population, size, means);
-                    if self.measured.is_complete() { Stage::Done } else { Stage::Subsets }
+                    None => AnalysisStage::Done,
                 }
-                None => Stage::Done,
-            },
+            }
         };
     }
 
-    fn begin_front_distances(&mut self) -> Stage {
+    fn begin_front_distances(&mut self) -> AnalysisStage {
         let population = &self.population;
         self.front = population.best(population.front).collect();
         let unknown = |&category: &u32| if category == 0 { 0.0 } else { f64::INFINITY };
         self.measured.front = population.category.iter().map(unknown).collect();
         if population.front == population.size {
-            return Stage::Subsets;
+            return AnalysisStage::Subsets;
         }
-        Stage::FrontDistances { target: 0, start: 0 }
+        AnalysisStage::FrontDistances { target: 0, start: 0 }
     }
 
     /// Compares the next members, `share` to a task, with one block of the front.
@@ -107,7 +113,7 @@ impl Analysis {
         start: usize,
         share: usize,
         search: &mut Search,
-    ) -> Stage {
+    ) -> AnalysisStage {
         let (table, size) = (&self.population.features, self.population.size);
         let targets = table.targets(&self.front[target..self.front.len().min(target + LANES)]);
         let end = size.min(start + TASKS * share);
@@ -120,9 +126,9 @@ impl Analysis {
             *least = least.min(found.into());
         }
         match (end < size, target + LANES < self.front.len()) {
-            (true, _) => Stage::FrontDistances { target, start: end },
-            (false, true) => Stage::FrontDistances { target: target + LANES, start: 0 },
-            (false, false) => Stage::Subsets,
+            (true, _) => AnalysisStage::FrontDistances { target, start: end },
+            (false, true) => AnalysisStage::FrontDistances { target: target + LANES, start: 0 },
+            (false, false) => AnalysisStage::Subsets,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::population::Population;
+use super::population::AnalysedPopulation;
 
 pub(super) const MEASURES: [&str; 4] = ["category", "range", "mean_distance", "front_distance"];
 /// The pairs of [`MEASURES`] that are correlated, in the paper's order.
@@ -28,22 +28,26 @@ pub(super) struct Subset {
 
 /// The distances of the members, by index. `mean` is within some subset.
 #[derive(Clone, Copy)]
-pub(super) struct Distances<'a> {
+pub(super) struct MemberDistances<'a> {
     pub(super) mean: &'a [f64],
     pub(super) front: &'a [f64],
 }
 
-impl Distances<'_> {
+impl MemberDistances<'_> {
     /// The [`MEASURES`] of a member.
     #[inline]
-    pub(super) fn measures(self, population: &Population, member: usize) -> [f64; 4] {
+    pub(super) fn measures(self, population: &AnalysedPopulation, member: usize) -> [f64; 4] {
         let (category, range) = (population.category[member], population.range[member]);
         [category.into(), range.into(), self.mean[member], self.front[member]]
     }
 }
 
 impl Subset {
-    pub(super) fn of(population: &Population, size: usize, distances: Distances) -> Self {
+    pub(super) fn of(
+        population: &AnalysedPopulation,
+        size: usize,
+        distances: MemberDistances,
+    ) -> Self {
         let rows = population.best(size).map(|member| distances.measures(population, member));
         let Some(first) = rows.clone().next().filter(|_| size > 1) else {
             return Self { size, ..Self::default() };
@@ -81,7 +85,7 @@ pub(super) fn key([a, b]: [usize; 2]) -> String {
 
 /// All that the distances have shown so far.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Measured {
+pub(super) struct DistanceFindings {
     /// Each member's least distance to the front.
     pub(super) front: Vec<f64>,
     /// Each member's mean distance in the whole population, and in its better half.
@@ -90,15 +94,15 @@ pub(super) struct Measured {
     pub(super) subsets: Vec<Subset>,
 }
 
-impl Measured {
+impl DistanceFindings {
     /// The size of the next subset to be recorded, if there is one.
-    pub(super) fn next_size(&self, population: &Population) -> Option<usize> {
+    pub(super) fn next_size(&self, population: &AnalysedPopulation) -> Option<usize> {
         subsets(population.size).iter().rev().nth(self.subsets.len()).map(|&(_, size)| size)
     }
 
     /// Records the next subset, of `size` members whose mean distances are in `mean`.
-    pub(super) fn record(&mut self, population: &Population, size: usize, mean: Vec<f64>) {
-        let distances = Distances { mean: &mean, front: &self.front };
+    pub(super) fn record(&mut self, population: &AnalysedPopulation, size: usize, mean: Vec<f64>) {
+        let distances = MemberDistances { mean: &mean, front: &self.front };
         self.subsets.push(Subset::of(population, size, distances));
         match self.subsets.len() {
             2 => self.means[1] = mean,

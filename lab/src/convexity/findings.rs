@@ -6,9 +6,11 @@ use heurikit_framework::text::{CsvWriter, counted};
 use maud::html;
 use serde_json::{Map, Value, json};
 
-use super::correlation::{Distances, MEASURES, Measured, PAIRS, Subset, key, subsets};
-use super::landscape::{Landscape, Source};
-use super::population::Population;
+use super::correlation::{
+    DistanceFindings, MEASURES, MemberDistances, PAIRS, Subset, key, subsets,
+};
+use super::landscape::{Landscape, PopulationSource};
+use super::population::AnalysedPopulation;
 use crate::plot::Chart;
 use crate::report::{Cell, Table};
 
@@ -21,8 +23,8 @@ pub(super) struct Analysed<'a> {
     pub(super) landscape: &'a Landscape,
     pub(super) problem: &'a BoundProblem,
     pub(super) seed: u64,
-    pub(super) population: &'a Population,
-    pub(super) measured: &'a Measured,
+    pub(super) population: &'a AnalysedPopulation,
+    pub(super) measured: &'a DistanceFindings,
     pub(super) members: &'a [Individual],
     /// False if these are the first samples of a study that was stopped.
     pub(super) is_complete: bool,
@@ -30,9 +32,9 @@ pub(super) struct Analysed<'a> {
 
 fn source_name(landscape: &Landscape) -> &'static str {
     match landscape.source {
-        Source::Sampled { .. } => "sampled",
-        Source::Given(_) => "front",
-        Source::Exhaustive(_) => "exhaustive",
+        PopulationSource::Sampled { .. } => "sampled",
+        PopulationSource::Given(_) => "front",
+        PopulationSource::Exhaustive(_) => "exhaustive",
     }
 }
 
@@ -127,7 +129,8 @@ impl Analysed<'_> {
 
     fn csv(&self, members: &[usize]) -> String {
         let (population, objectives) = (self.population, self.problem.objectives());
-        let distances = Distances { mean: &self.measured.means[0], front: &self.measured.front };
+        let distances =
+            MemberDistances { mean: &self.measured.means[0], front: &self.measured.front };
         let mut csv = CsvWriter::new();
         let names = objectives.iter().map(|objective| objective.name.as_str());
         csv.row(names.chain(["violation"]).chain(MEASURES).chain(["solution"]));
@@ -203,7 +206,7 @@ impl Analysed<'_> {
     fn plots(&self) -> String {
         let (population, subset) = (self.population, self.shown());
         let mean = &self.measured.means[usize::from(self.shows_half())];
-        let distances = Distances { mean, front: &self.measured.front };
+        let distances = MemberDistances { mean, front: &self.measured.front };
         let members: Vec<u32> = population.best(subset.size).map(|member| member as u32).collect();
         let chart = |[a, b]: [usize; 2]| {
             let point = |&member: &u32| {

@@ -3,7 +3,7 @@
 use heurikit_framework::prelude::*;
 use heurikit_framework::{AnySolution, BoundDistance, BoundEnumeration};
 
-pub(super) enum Source {
+pub(super) enum PopulationSource {
     /// Each search's weights are `fixed`, plus random ones that sum to `random`.
     Sampled {
         local_search: BoundOperator,
@@ -15,7 +15,7 @@ pub(super) enum Source {
 }
 
 pub(super) struct Landscape {
-    pub(super) source: Source,
+    pub(super) source: PopulationSource,
     /// How many solutions the source is to give.
     pub(super) size: usize,
     pub(super) distance: BoundDistance,
@@ -28,7 +28,7 @@ impl Landscape {
     /// The solution of the member numbered `index`.
     pub(super) fn solution(&self, members: &[Individual], index: usize) -> AnySolution {
         match &self.source {
-            Source::Exhaustive(all) => all.solution(index as u64),
+            PopulationSource::Exhaustive(all) => all.solution(index as u64),
             _ => members[index].solution().clone(),
         }
     }

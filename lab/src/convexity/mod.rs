@@ -21,7 +21,7 @@ use heurikit_framework::prelude::*;
 use heurikit_framework::text::counted;
 use heurikit_framework::{AnySolution, BoundDistance, BoundStudy};
 
-use landscape::{Landscape, Source};
+use landscape::{Landscape, PopulationSource};
 
 /// The most solutions with up to two objectives, with three, and with more. Counting dominators
 /// gets slower with each.
@@ -36,7 +36,7 @@ const MOST_SAMPLED_FEATURES: usize = 100_000_000;
 const PLAIN_SAMPLES: usize = 1_000;
 
 #[parameters]
-enum Population {
+enum PopulationKind {
     /// Random starts, each improved by `local_search`.
     Sampled,
     /// Every solution, for a problem that can list them.
@@ -46,7 +46,7 @@ enum Population {
 }
 
 #[parameters]
-enum Weights {
+enum WeightsKind {
     /// The same for every objective.
     Equal,
     /// Drawn afresh for each start.
@@ -61,7 +61,7 @@ enum Weights {
 struct Convexity {
     /// The solutions to analyse.
     #[param(default = "sampled")]
-    population: Population,
+    population: PopulationKind,
     /// How many to sample. If left out, the square of the number of features in a solution, such as
     /// a tour's edges; 1,000 where the distance has no features.
     #[param(min = 2, max = 1_000_000)]
@@ -72,7 +72,7 @@ struct Convexity {
     /// The weights of the objectives in the local search: a word, or one for each. Under dominance
     /// they only guide the order in which moves are tried.
     #[param(default = "varied", min = 0)]
-    weights: Either<Weights, Vec<f64>>,
+    weights: Either<WeightsKind, Vec<f64>>,
     /// For `population = "front"`: one or more earlier runs, each as its folder or `result.json`.
     from: Option<Either<PathBuf, Vec<PathBuf>>>,
     /// The most rows of `convexity.csv`. A larger population is thinned evenly, but for its front.
@@ -85,26 +85,26 @@ impl Spec<kind::Study> for Convexity {
         let distance = problem.distance()?;
         let features = typical_features(problem, &distance);
         let (source, size, key, advice) = match self.population {
-            Population::Sampled => {
+            PopulationKind::Sampled => {
                 let usual = features.map_or(PLAIN_SAMPLES as f64, |n| square(n as f64).max(2.0));
                 let size = self.samples.map_or(usual, |samples| samples as f64);
                 (self.sampling(problem)?, size, "samples", "set `samples` to a smaller number")
             }
-            Population::Exhaustive => {
+            PopulationKind::Exhaustive => {
                 let all = problem.enumeration().map_err(|error| {
                     Error::parameter("population", error.message())
                         .help("use `population = \"sampled\"`")
                 })?;
                 let (size, advice) = (all.count(), "use `population = \"sampled\"`");
-                (Source::Exhaustive(all), size, "population", advice)
+                (PopulationSource::Exhaustive(all), size, "population", advice)
             }
-            Population::Front => {
+            PopulationKind::Front => {
                 let solutions = self.fronts(problem)?;
                 let size = solutions.len() as f64;
-                (Source::Given(solutions), size, "from", "name fewer runs")
+                (PopulationSource::Given(solutions), size, "from", "name fewer runs")
             }
         };
-        if self.from.is_some() && !matches!(source, Source::Given(_)) {
+        if self.from.is_some() && !matches!(source, PopulationSource::Given(_)) {
             return Err(Error::parameter("from", "it needs `population = \"front\"`"));
         }
         let most = most_solutions(problem, features, &source);
@@ -130,13 +130,13 @@ impl Spec<kind::Study> for Convexity {
 }
 
 impl Convexity {
-    fn sampling(&self, problem: &BoundProblem) -> Result<Source> {
+    fn sampling(&self, problem: &BoundProblem) -> Result<PopulationSource> {
         let objectives = problem.objectives().len();
         let equal = |total: f64| vec![total / objectives as f64; objectives];
         let (fixed, random) = match &self.weights {
-            Either::First(Weights::Equal) => (equal(1.0), 0.0),
-            Either::First(Weights::Random) => (equal(0.0), 1.0),
-            Either::First(Weights::Varied) => (equal(0.5), 0.5),
+            Either::First(WeightsKind::Equal) => (equal(1.0), 0.0),
+            Either::First(WeightsKind::Random) => (equal(0.0), 1.0),
+            Either::First(WeightsKind::Varied) => (equal(0.5), 0.5),
             Either::Second(given)
                 if given.len() == objectives && given.iter().sum::<f64>() > 0.0 =>
             {
@@ -150,7 +150,11 @@ impl Convexity {
                 return Err(Error::parameter("weights", message));
             }
         };
-        Ok(Source::Sampled { local_search: self.local_search.bind(problem)?, fixed, random })
+        Ok(PopulationSource::Sampled {
+            local_search: self.local_search.bind(problem)?,
+            fixed,
+            random,
+        })
     }
 
     fn fronts(&self, problem: &BoundProblem) -> Result<Vec<AnySolution>> {
@@ -175,11 +179,15 @@ fn typical_features(problem: &BoundProblem, distance: &BoundDistance) -> Option<
     distance.features(&problem.random(&mut Rng::new(1)), &mut features).then_some(features.len())
 }
 
-fn most_solutions(problem: &BoundProblem, features: Option<usize>, source: &Source) -> usize {
+fn most_solutions(
+    problem: &BoundProblem,
+    features: Option<usize>,
+    source: &PopulationSource,
+) -> usize {
     let by_objectives = MOST_SOLUTIONS[problem.objectives().len().clamp(2, 4) - 2];
     by_objectives.min(match (features, source) {
         (None, _) => MOST_PAIRED,
-        (Some(each), Source::Exhaustive(_)) => MOST_FEATURES / each.max(1),
+        (Some(each), PopulationSource::Exhaustive(_)) => MOST_FEATURES / each.max(1),
         // A whole solution has overheads, however few its features.
         (Some(each), _) => MOST_SAMPLED_FEATURES / each.max(100),
     })

@@ -6,8 +6,8 @@ use heurikit_framework::{AnySolution, BoundDistance, Error, Result, Search};
 use serde::{Deserialize, Serialize};
 
 use super::analysis::each;
-use super::correlation::Measured;
-use super::population::Population;
+use super::correlation::DistanceFindings;
+use super::population::AnalysedPopulation;
 
 /// About how many pairs a step takes.
 const PAIRS_PER_STEP: usize = 20_000;
@@ -17,7 +17,7 @@ const PAIRS_PER_STEP: usize = 20_000;
 pub(super) struct PairSums {
     /// By place, each member's distances to the others that have been taken.
     sums: Vec<f64>,
-    pub(super) measured: Measured,
+    pub(super) measured: DistanceFindings,
 }
 
 impl PairSums {
@@ -29,7 +29,7 @@ impl PairSums {
     /// Takes in a few more members, or records a subset once it has all of its own.
     pub(super) fn advance(
         &mut self,
-        population: &Population,
+        population: &AnalysedPopulation,
         solution: impl Fn(usize) -> AnySolution,
         distance: &BoundDistance,
         search: &mut Search,

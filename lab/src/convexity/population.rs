@@ -4,9 +4,9 @@ use heurikit_framework::{AnySolution, BoundDistance, Score, pareto};
 
 use super::features::FeatureTable;
 
-/// Some members on their way into a [`Population`], as one task makes them.
+/// Some members on their way into a [`AnalysedPopulation`], as one task makes them.
 #[derive(Default)]
-pub(super) struct Batch {
+pub(super) struct MemberBatch {
     costs: Vec<f64>,
     violations: Vec<f64>,
     features: Vec<u64>,
@@ -14,7 +14,7 @@ pub(super) struct Batch {
     ends: Vec<usize>,
 }
 
-impl Batch {
+impl MemberBatch {
     pub(super) fn push(&mut self, solution: &AnySolution, score: &Score, distance: &BoundDistance) {
         self.costs.extend_from_slice(score.costs());
         self.violations.push(score.violation());
@@ -24,7 +24,7 @@ impl Batch {
 }
 
 #[derive(Default)]
-pub(super) struct Population {
+pub(super) struct AnalysedPopulation {
     pub(super) size: usize,
     objectives: usize,
     costs: Vec<f64>,
@@ -42,7 +42,7 @@ pub(super) struct Population {
     pub(super) front: usize,
 }
 
-impl Population {
+impl AnalysedPopulation {
     /// Room for `size` members of about `features` features, so that no column grows by doubling.
     pub(super) fn with_capacity(size: usize, objectives: usize, features: usize) -> Self {
         Self {
@@ -53,7 +53,7 @@ impl Population {
         }
     }
 
-    pub(super) fn extend(&mut self, batch: Batch) {
+    pub(super) fn extend(&mut self, batch: MemberBatch) {
         if !self.violations.is_empty() || batch.violations.iter().any(|&amount| amount > 0.0) {
             self.violations.resize(self.size, 0.0);
             self.violations.extend(&batch.violations);

@@ -7,11 +7,11 @@ use heurikit_framework::{Findings, Study};
 use serde::{Deserialize, Serialize};
 
 use super::analysis::{Analysis, each};
-use super::correlation::Measured;
+use super::correlation::DistanceFindings;
 use super::findings::{self, Analysed};
-use super::landscape::{Landscape, Source};
+use super::landscape::{Landscape, PopulationSource};
 use super::pairs::PairSums;
-use super::population::{Batch, Population};
+use super::population::{AnalysedPopulation, MemberBatch};
 
 /// The solutions that a step draws.
 const DRAWS: usize = 32;
@@ -24,7 +24,7 @@ const MOST_PAIRED_IF_STOPPED: usize = 500;
 /// A checkpoint holds what is slow to make again: samples and pairwise sums. The columns of the
 /// analysis, which may have millions of rows, are made again by repeating its steps.
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct State {
+pub(super) struct ConvexityState {
     /// The solutions drawn, with any that could not be evaluated.
     drawn: usize,
     /// Empty for an exhaustive population, whose members are known by number.
@@ -40,14 +40,15 @@ pub(super) struct State {
 }
 
 impl Algorithm for Landscape {
-    type State = State;
+    type State = ConvexityState;
 
-    fn init(&self, _: &mut Search) -> Result<State> {
-        let drawn = if matches!(self.source, Source::Exhaustive(_)) { self.size } else { 0 };
-        Ok(State { drawn, ..State::default() })
+    fn init(&self, _: &mut Search) -> Result<ConvexityState> {
+        let drawn =
+            if matches!(self.source, PopulationSource::Exhaustive(_)) { self.size } else { 0 };
+        Ok(ConvexityState { drawn, ..ConvexityState::default() })
     }
 
-    fn step(&self, state: &mut State, search: &mut Search) -> Result<Step> {
+    fn step(&self, state: &mut ConvexityState, search: &mut Search) -> Result<Step> {
         if state.drawn < self.size {
             self.draw(state, search);
             return Ok(Step::Continue);
@@ -69,23 +70,24 @@ impl Algorithm for Landscape {
         Ok(if state.is_finished { Step::Finished } else { Step::Continue })
     }
 
-    fn progress(&self, state: &State) -> Option<f64> {
+    fn progress(&self, state: &ConvexityState) -> Option<f64> {
         let gathered = match self.source {
-            Source::Exhaustive(_) => state.analysis.population.size,
+            PopulationSource::Exhaustive(_) => state.analysis.population.size,
             _ => state.drawn,
         };
         let analysed = match self.features {
             Some(_) => state.analysis.progress(),
             None => state.pairs.progress(self.size),
         };
-        let is_quick = self.features.is_some() && !matches!(self.source, Source::Exhaustive(_));
+        let is_quick =
+            self.features.is_some() && !matches!(self.source, PopulationSource::Exhaustive(_));
         let share = if is_quick { 0.95 } else { 0.4 };
         Some(share * gathered as f64 / self.size.max(1) as f64 + (1.0 - share) * analysed)
     }
 }
 
 impl Study for Landscape {
-    fn findings(&self, state: &State, search: &mut Search) -> Result<Findings> {
+    fn findings(&self, state: &ConvexityState, search: &mut Search) -> Result<Findings> {
         let report =
             |analysis: &Analysis, pairs: &PairSums, members: &[Individual], search: &Search| {
                 findings::of(&Analysed {
@@ -122,7 +124,7 @@ impl Study for Landscape {
 }
 
 impl Landscape {
-    fn measured<'a>(&self, analysis: &'a Analysis, pairs: &'a PairSums) -> &'a Measured {
+    fn measured<'a>(&self, analysis: &'a Analysis, pairs: &'a PairSums) -> &'a DistanceFindings {
         if self.features.is_some() { &analysis.measured } else { &pairs.measured }
     }
 
@@ -138,11 +140,11 @@ impl Landscape {
     }
 
     /// Draws a few more members.
-    fn draw(&self, state: &mut State, search: &mut Search) {
+    fn draw(&self, state: &mut ConvexityState, search: &mut Search) {
         let first = state.drawn;
         let drawn = search.parallel(DRAWS.min(self.size - first), |task, worker| {
             let member = match &self.source {
-                Source::Sampled { local_search, fixed, random } => {
+                PopulationSource::Sampled { local_search, fixed, random } => {
                     let parts = fixed.iter().zip(worker.weights());
                     let weights: Vec<_> =
                         parts.map(|(fixed, drawn)| fixed + random * drawn).collect();
@@ -150,8 +152,10 @@ impl Landscape {
                     // A search that the budget cut short has not reached its local optimum.
                     worker.fresh(Some(local_search)).filter(|_| !worker.is_exhausted())
                 }
-                Source::Given(solutions) => worker.evaluate(solutions[first + task].clone()),
-                Source::Exhaustive(_) => None,
+                PopulationSource::Given(solutions) => {
+                    worker.evaluate(solutions[first + task].clone())
+                }
+                PopulationSource::Exhaustive(_) => None,
             };
             Some((task, member?))
         });
@@ -175,7 +179,7 @@ impl Landscape {
         is_new: bool,
         search: &mut Search,
     ) -> Result<bool> {
-        let is_exhaustive = matches!(self.source, Source::Exhaustive(_));
+        let is_exhaustive = matches!(self.source, PopulationSource::Exhaustive(_));
         let size = if is_exhaustive { self.size } else { members.len() };
         let start = analysis.population.size;
         if size == 0 {
@@ -196,22 +200,22 @@ impl Landscape {
         } else {
             each(search, tasks, |task| self.reload(part(task), members, &problem).map(Some))
         };
-        let batches: Vec<Batch> =
+        let batches: Vec<MemberBatch> =
             batches.into_iter().filter_map(Result::transpose).collect::<Result<_>>()?;
         if batches.len() < tasks {
             return Ok(false);
         }
         if start == 0 {
             let (objectives, features) = (problem.objectives().len(), self.features.unwrap_or(0));
-            analysis.population = Population::with_capacity(size, objectives, features);
+            analysis.population = AnalysedPopulation::with_capacity(size, objectives, features);
         }
         batches.into_iter().for_each(|batch| analysis.population.extend(batch));
         Ok(true)
     }
 
     /// `None` if the worker runs out of evaluations.
-    fn evaluate(&self, indices: Range<usize>, worker: &mut Worker) -> Result<Option<Batch>> {
-        let mut batch = Batch::default();
+    fn evaluate(&self, indices: Range<usize>, worker: &mut Worker) -> Result<Option<MemberBatch>> {
+        let mut batch = MemberBatch::default();
         for index in indices {
             let Some(member) = worker.evaluate(self.solution(&[], index)) else { return Ok(None) };
             if member.score().is_failed() {
@@ -228,8 +232,8 @@ impl Landscape {
         indices: Range<usize>,
         members: &[Individual],
         problem: &BoundProblem,
-    ) -> Result<Batch> {
-        let mut batch = Batch::default();
+    ) -> Result<MemberBatch> {
+        let mut batch = MemberBatch::default();
         for index in indices {
             let solution = self.solution(members, index);
             match members.get(index) {

@@ -5,7 +5,7 @@ use heurikit_framework::prelude::*;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::{Convexity, Population};
+use super::{Convexity, PopulationKind};
 
 const ITEMS: u32 = 9;
 
@@ -93,7 +93,7 @@ fn study(convexity: &Convexity, has_features: bool) -> (Value, String) {
 
 #[test]
 fn features_and_pairs_give_the_same_findings() {
-    let exhaustive = Convexity { population: Population::Exhaustive, ..Convexity::default() };
+    let exhaustive = Convexity { population: PopulationKind::Exhaustive, ..Convexity::default() };
     let sampled =
         [2, 3, 5, 70].map(|count| Convexity { samples: Some(count), ..Default::default() });
     for convexity in sampled.iter().chain([&exhaustive]) {
@@ -110,7 +110,7 @@ fn features_and_pairs_give_the_same_findings() {
 fn a_thinned_table_keeps_the_front_and_spans_the_rest() {
     let table = |csv_rows| {
         study(
-            &Convexity { population: Population::Exhaustive, csv_rows, ..Default::default() },
+            &Convexity { population: PopulationKind::Exhaustive, csv_rows, ..Default::default() },
             true,
         )
     };

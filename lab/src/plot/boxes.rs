@@ -4,7 +4,7 @@ use maud::{Markup, html};
 
 use super::canvas::{self, Area, MUTED, dots, fitted, pixel, rule, text_width};
 use super::colours::own_colour;
-use super::scale::{Extent, Scale};
+use super::scale::{AxisScale, DataRange};
 use crate::statistics::quantile;
 
 /// The usual width, and how much of it is left for the names. Longer names widen the plot.
@@ -39,7 +39,7 @@ fn boxes(title: &str, samples: &[(&str, &[f64])], paint: &dyn Fn(usize) -> Strin
         top: 4.0,
         bottom: 8.0 + ROW * samples.len() as f64,
     };
-    let scale = Scale::new(values().flatten().copied(), false).over(area.left, area.right);
+    let scale = AxisScale::new(values().flatten().copied(), false).over(area.left, area.right);
     let content = html! {
         (area.horizontal_axis(&scale, title))
         @for (row, (name, values)) in samples.iter().enumerate() {
@@ -56,12 +56,12 @@ fn boxes(title: &str, samples: &[(&str, &[f64])], paint: &dyn Fn(usize) -> Strin
     canvas::svg(width, area.bottom + 42.0, &format!("box plot of {title}"), content)
 }
 
-fn one_box(values: &[f64], scale: &Scale, y: f64, paint: &str) -> Markup {
+fn one_box(values: &[f64], scale: &AxisScale, y: f64, paint: &str) -> Markup {
     let places: Vec<f64> = values.iter().map(|&value| scale.at(value)).collect();
     let [lower, middle, upper] = [0.25, 0.5, 0.75].map(|share| quantile(&places, share));
     let reach = 1.5 * (upper - lower);
     let is_near = |x: &f64| (lower - reach..=upper + reach).contains(x);
-    let whiskers = Extent::of(places.iter().copied().filter(is_near)).with(lower).with(upper);
+    let whiskers = DataRange::of(places.iter().copied().filter(is_near)).with(lower).with(upper);
     let mut marked: Vec<f64> =
         places.iter().filter(|x| places.len() <= FEW || !is_near(x)).map(|&x| pixel(x)).collect();
     marked.sort_by(f64::total_cmp);

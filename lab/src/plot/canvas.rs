@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use maud::{Markup, html};
 
-use super::scale::Scale;
+use super::scale::AxisScale;
 
 pub(super) const INK: &str = "#2a323d";
 pub(super) const MUTED: &str = "#66707d";
@@ -95,7 +95,7 @@ pub(super) struct Area {
 
 impl Area {
     /// Grid lines, ticks and a title below the area. Takes 42 pixels.
-    pub fn horizontal_axis(&self, scale: &Scale, title: &str) -> Markup {
+    pub fn horizontal_axis(&self, scale: &AxisScale, title: &str) -> Markup {
         let width = self.right - self.left;
         let mut ticks = scale.ticks(((width / 85.0) as usize).max(2));
         let widest = ticks.iter().map(|(_, label)| text_width(label)).fold(0.0, f64::max);
@@ -118,7 +118,7 @@ impl Area {
     }
 
     /// Grid lines, ticks and a title left of the area.
-    pub fn vertical_axis(&self, scale: &Scale, ticks: &[(f64, String)], title: &str) -> Markup {
+    pub fn vertical_axis(&self, scale: &AxisScale, ticks: &[(f64, String)], title: &str) -> Markup {
         html! {
             g text-anchor="end" fill=(MUTED) {
                 @for (value, label) in ticks {

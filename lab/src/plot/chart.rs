@@ -4,8 +4,8 @@ use maud::html;
 
 use super::canvas::{self, Area, INK, LINE_HEIGHT, MUTED};
 use super::colours::{colour, own_colour};
-use super::layer::{Bins, Layer, MOST_DOTS};
-use super::scale::{Extent, Scale};
+use super::layer::{Bins, ChartLayer, MOST_DOTS};
+use super::scale::{AxisScale, DataRange};
 
 /// A chart on two numeric axes.
 ///
@@ -19,7 +19,7 @@ pub struct Chart {
     size: (f64, f64),
     /// The name and the colour of each.
     series: Vec<(String, String)>,
-    layers: Vec<(usize, Layer)>,
+    layers: Vec<(usize, ChartLayer)>,
 }
 
 impl Chart {
@@ -55,13 +55,13 @@ impl Chart {
     /// Makes the vertical axis logarithmic if the values so far are positive and span over two decades.
     pub(crate) fn log_y_if_steep(self) -> Self {
         let heights = self.layers.iter().flat_map(|(_, layer)| layer.points()).map(|point| point.1);
-        let Extent { low, high } = Extent::of(heights);
+        let DataRange { low, high } = DataRange::of(heights);
         if low > 0.0 && high > 100.0 * low { self.log_y() } else { self }
     }
 
     /// Adds a scatter. Of many thousands of points, those that others hide are left out.
     pub fn points(self, series: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        self.layer(series, Layer::Points(finite(points).collect()))
+        self.layer(series, ChartLayer::Points(finite(points).collect()))
     }
 
     /// Adds a scatter of few points, or of many a grid shaded by count. It holds no copy of many
@@ -74,12 +74,12 @@ impl Chart {
         if points.clone().nth(MOST_DOTS).is_none() {
             return self.points("", points);
         }
-        self.layer("", Layer::Bins(Bins::count(points)))
+        self.layer("", ChartLayer::Bins(Bins::count(points)))
     }
 
     /// Adds a line through the points, in their order.
     pub fn line(self, series: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
-        self.layer(series, Layer::Line(finite(points).collect()))
+        self.layer(series, ChartLayer::Line(finite(points).collect()))
     }
 
     /// Adds a line that holds each value until the next point.
@@ -99,7 +99,7 @@ impl Chart {
         let mut outline: Vec<_> = finite(upper).collect();
         outline.reverse();
         outline.extend(finite(lower));
-        self.layer(series, Layer::Band(outline))
+        self.layer(series, ChartLayer::Band(outline))
     }
 
     /// Names a series before its layers, to give it the colour of the algorithm numbered `index`
@@ -109,7 +109,7 @@ impl Chart {
         self
     }
 
-    fn layer(mut self, name: &str, layer: Layer) -> Self {
+    fn layer(mut self, name: &str, layer: ChartLayer) -> Self {
         let series = self.series.iter().position(|known| known.0 == name).unwrap_or_else(|| {
             self.series.push((name.to_owned(), colour(self.series.len()).to_owned()));
             self.series.len() - 1
@@ -125,21 +125,22 @@ impl Chart {
         let (width, height) = self.size;
         let points = || self.layers.iter().flat_map(|(_, layer)| layer.points());
         let fullest_bin = self.layers.iter().find_map(|(_, layer)| match layer {
-            Layer::Bins(bins) => Some(bins.fullest()),
+            ChartLayer::Bins(bins) => Some(bins.fullest()),
             _ => None,
         });
         let (legend, legend_height) = canvas::legend(&self.series, width);
         let heading = legend_height + if fullest_bin.is_some() { LINE_HEIGHT } else { 0.0 };
 
         let (top, bottom) = (heading + 8.0, heading + height - 42.0);
-        let y = Scale::new(points().map(|point| point.1), self.logarithmic[1]).over(bottom, top);
+        let y =
+            AxisScale::new(points().map(|point| point.1), self.logarithmic[1]).over(bottom, top);
         let ticks = y.ticks(((bottom - top) as usize / 55).max(2));
         let widest = ticks.iter().map(|(_, label)| canvas::text_width(label)).fold(0.0, f64::max);
         let area = Area { left: (widest + 30.0).round(), right: width - 16.0, top, bottom };
-        let x = Scale::new(points().map(|point| point.0), self.logarithmic[0]);
+        let x = AxisScale::new(points().map(|point| point.0), self.logarithmic[0]);
         let x = x.over(area.left, area.right);
 
-        let is_band = |entry: &&(usize, Layer)| matches!(entry.1, Layer::Band(_));
+        let is_band = |entry: &&(usize, ChartLayer)| matches!(entry.1, ChartLayer::Band(_));
         let (bands, marks): (Vec<_>, Vec<_>) = self.layers.iter().partition(is_band);
         let content = html! {
             (legend)

@@ -8,7 +8,7 @@ use maud::{Markup, html};
 
 use super::canvas::{dots, pixel, polyline};
 use super::colours::ramp;
-use super::scale::{Extent, Scale};
+use super::scale::{AxisScale, DataRange};
 
 /// A scatter shows at most this many dots.
 pub(super) const MOST_DOTS: usize = 4000;
@@ -19,7 +19,7 @@ const SHADES: usize = 12;
 type Point = (f64, f64);
 
 #[derive(Clone, Debug)]
-pub(super) enum Layer {
+pub(super) enum ChartLayer {
     Points(Vec<Point>),
     Line(Vec<Point>),
     /// An outline, to be filled.
@@ -46,8 +46,8 @@ struct Cuts {
 
 impl Cuts {
     /// Whole numbers get bins of a whole width, or the picture would show stripes.
-    fn new(extent: Extent, whole: bool, most: usize) -> Self {
-        let Extent { low, high } = extent;
+    fn new(extent: DataRange, whole: bool, most: usize) -> Self {
+        let DataRange { low, high } = extent;
         if whole || low == high {
             let width = ((high - low + 1.0) / most as f64).ceil();
             let count = (((high - low + 1.0) / width).ceil() as usize).clamp(1, most);
@@ -68,7 +68,7 @@ impl Cuts {
 
 impl Bins {
     pub fn count(points: impl Iterator<Item = Point> + Clone) -> Self {
-        let (mut xs, mut ys, mut whole) = (Extent::EMPTY, Extent::EMPTY, (true, true));
+        let (mut xs, mut ys, mut whole) = (DataRange::EMPTY, DataRange::EMPTY, (true, true));
         for (x, y) in points.clone() {
             (xs, ys) = (xs.with(x), ys.with(y));
             whole = (whole.0 && x == x as i64 as f64, whole.1 && y == y as i64 as f64);
@@ -86,7 +86,7 @@ impl Bins {
         self.counts.iter().copied().max().unwrap_or(0)
     }
 
-    fn draw(&self, x: &Scale, y: &Scale) -> Markup {
+    fn draw(&self, x: &AxisScale, y: &AxisScale) -> Markup {
         let darkest = ln(self.fullest().max(2) as f64);
         let mut paths = vec![String::new(); SHADES];
         for (bin, &count) in self.counts.iter().enumerate().filter(|(_, count)| **count > 0) {
@@ -107,7 +107,7 @@ impl Bins {
     }
 }
 
-impl Layer {
+impl ChartLayer {
     /// The points that the axes must reach.
     pub fn points(&self) -> &[Point] {
         match self {
@@ -116,7 +116,7 @@ impl Layer {
         }
     }
 
-    pub fn draw(&self, x: &Scale, y: &Scale, paint: &str) -> Markup {
+    pub fn draw(&self, x: &AxisScale, y: &AxisScale, paint: &str) -> Markup {
         let placed = self.points().iter().map(|point| (x.at(point.0), y.at(point.1)));
         let placed: Vec<Point> = placed.filter(|(x, y)| x.is_finite() && y.is_finite()).collect();
         match self {

@@ -7,7 +7,7 @@ use maud::html;
 
 use super::canvas::{self, MUTED, fitted, pixel, polyline, rule};
 use super::colours::ramp;
-use super::scale::Extent;
+use super::scale::DataRange;
 use crate::report::number;
 
 /// More lines than this are a blur.
@@ -24,8 +24,8 @@ pub fn parallel_coordinates(axes: &[impl AsRef<str>], rows: &[impl AsRef<[f64]>]
         !row.is_empty() && row.len() == axes.len() && row.iter().all(|value| value.is_finite())
     };
     let rows: Vec<&[f64]> = rows.iter().map(AsRef::as_ref).filter(drawable).collect();
-    let extents: Vec<Extent> =
-        (0..axes.len()).map(|axis| Extent::of(rows.iter().map(|row| row[axis]))).collect();
+    let extents: Vec<DataRange> =
+        (0..axes.len()).map(|axis| DataRange::of(rows.iter().map(|row| row[axis]))).collect();
 
     let mut shown: BTreeSet<usize> =
         (0..rows.len()).step_by(rows.len().div_ceil(MOST_LINES).max(1)).collect();

@@ -4,12 +4,12 @@ use heurikit_framework::elementary::{exp10, log10, powi};
 
 /// The least and greatest finite value seen.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Extent {
+pub(super) struct DataRange {
     pub low: f64,
     pub high: f64,
 }
 
-impl Extent {
+impl DataRange {
     pub const EMPTY: Self = Self { low: f64::INFINITY, high: f64::NEG_INFINITY };
 
     pub fn of(values: impl IntoIterator<Item = f64>) -> Self {
@@ -33,21 +33,21 @@ impl Extent {
 
 /// An axis: a little more than the data's extent, laid over a range of pixels.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Scale {
+pub(super) struct AxisScale {
     /// In powers of ten if the scale is logarithmic.
-    extent: Extent,
+    extent: DataRange,
     logarithmic: bool,
     whole: bool,
     pixels: (f64, f64),
 }
 
-impl Scale {
+impl AxisScale {
     /// A scale over `values`. A logarithmic one ignores those that are not positive.
     pub fn new(values: impl IntoIterator<Item = f64>, logarithmic: bool) -> Self {
         let mut whole = true;
         let values = values.into_iter().inspect(|value| whole &= value.fract() == 0.0);
-        let Extent { low, high } =
-            Extent::of(values.map(|value| if logarithmic { log10(value) } else { value }));
+        let DataRange { low, high } =
+            DataRange::of(values.map(|value| if logarithmic { log10(value) } else { value }));
         let (low, high) = if low <= high { (low, high) } else { (0.0, 1.0) };
         let size = low.abs().max(high.abs());
         let margin = match high * 0.035 - low * 0.035 {
@@ -56,7 +56,7 @@ impl Scale {
             _ => size * 0.05,
         };
         let extent =
-            Extent { low: (low - margin).max(f64::MIN), high: (high + margin).min(f64::MAX) };
+            DataRange { low: (low - margin).max(f64::MIN), high: (high + margin).min(f64::MAX) };
         Self { extent, logarithmic, whole, pixels: (0.0, 1.0) }
     }
 
@@ -72,7 +72,7 @@ impl Scale {
 
     /// About `count` round values, each with its label.
     pub fn ticks(&self, count: usize) -> Vec<(f64, String)> {
-        let Extent { low, high } = self.extent;
+        let DataRange { low, high } = self.extent;
         if !self.logarithmic {
             return round_ticks(low, high, count, self.whole);
         }

@@ -2,11 +2,11 @@
 
 use heurikit_framework::random::Rng;
 
-use super::scale::Scale;
+use super::scale::AxisScale;
 use super::*;
 
 fn labels(values: [f64; 2], logarithmic: bool) -> Vec<String> {
-    Scale::new(values, logarithmic).ticks(5).into_iter().map(|(_, label)| label).collect()
+    AxisScale::new(values, logarithmic).ticks(5).into_iter().map(|(_, label)| label).collect()
 }
 
 #[test]

@@ -79,7 +79,7 @@ fn plain(result: &RunResult, truth: &[Vec<f64>], shown: &[(usize, String)]) -> M
 }
 
 /// One quantity of every solution that the script is given.
-struct Column {
+struct PageColumn {
     name: String,
     kind: &'static str,
     values: Vec<Value>,
@@ -102,13 +102,13 @@ fn data(
     let mut columns = Vec::new();
     for (axis, objective) in result.objectives.iter().enumerate() {
         let values = each(&|entry| json_number(entry.objectives[axis]));
-        columns.push(Column { name: heading(objective), kind: "objective", values });
+        columns.push(PageColumn { name: heading(objective), kind: "objective", values });
     }
     let most = columns.len() + MOST_COLUMNS.min(MOST_VALUES / entries.len());
     for (index, constraint) in result.constraints.iter().enumerate().take(most - columns.len()) {
         let values =
             each(&|entry| json!(entry.constraints.as_ref().and_then(|all| all.get(index))));
-        columns.push(Column { name: constraint.name.clone(), kind: "constraint", values });
+        columns.push(PageColumn { name: constraint.name.clone(), kind: "constraint", values });
     }
     // The names of a problem that cannot be loaded are still in its solutions.
     let is_named = problem.map_or(entries[0].constraints.is_some(), BoundProblem::has_parts);
@@ -134,7 +134,7 @@ fn data(
         texts.push(if cells.is_whole { String::new() } else { brief(&entry.encoded(), length) });
         entry.outputs.iter().flatten().for_each(|(name, value)| cells.add("output", name, value));
     }
-    let column = |Column { name, kind, values }| {
+    let column = |PageColumn { name, kind, values }| {
         let values = if matches!(kind, "variable" | "output") { shortened(values) } else { values };
         json!({ "name": name, "kind": kind, "values": values })
     };
@@ -152,7 +152,7 @@ fn data(
 
 /// Puts the values of one solution into columns, and makes those that it is the first to have.
 struct Cells<'a> {
-    columns: &'a mut Vec<Column>,
+    columns: &'a mut Vec<PageColumn>,
     most: usize,
     place: usize,
     /// Whether every value has found a column.
@@ -172,13 +172,13 @@ impl Cells<'_> {
             other => brief(other, 80).into(),
         };
         let is_it =
-            |it: &Column| it.values.len() <= self.place && it.name == name && it.kind == kind;
+            |it: &PageColumn| it.values.len() <= self.place && it.name == name && it.kind == kind;
         let index = self.columns.iter().position(is_it).unwrap_or(self.columns.len());
         if index == self.most {
             self.is_whole = false;
             return;
         } else if index == self.columns.len() {
-            self.columns.push(Column { name: name.to_owned(), kind, values: Vec::new() });
+            self.columns.push(PageColumn { name: name.to_owned(), kind, values: Vec::new() });
         }
         self.columns[index].values.resize(self.place, Value::Null);
         self.columns[index].values.push(value);

@@ -7,7 +7,7 @@ use heurikit_framework::elementary::{erfc, exp, powi, square};
 
 use super::distributions::chi_squared_above;
 use super::order::{ranks, tie_term};
-use super::significance::Test;
+use super::significance::Significance;
 
 /// Algorithms ranked within each instance.
 #[derive(Clone, Debug, PartialEq)]
@@ -16,7 +16,7 @@ pub struct Friedman {
     /// Each algorithm's mean rank; 1 is the least value in every block.
     pub mean_ranks: Vec<f64>,
     /// The chi-squared test of whether any differ, corrected for ties.
-    pub test: Test,
+    pub test: Significance,
     blocks: usize,
 }
 
@@ -40,7 +40,7 @@ pub fn friedman(blocks: &[impl AsRef<[f64]>]) -> Option<Friedman> {
     let statistic = if spread > 0.0 { spread / variance } else { 0.0 };
     Some(Friedman {
         mean_ranks: sums.iter().map(|sum| sum / count).collect(),
-        test: Test { statistic, p: chi_squared_above(statistic, freedom) },
+        test: Significance { statistic, p: chi_squared_above(statistic, freedom) },
         blocks: blocks.len(),
     })
 }

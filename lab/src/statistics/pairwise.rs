@@ -4,7 +4,7 @@
 use heurikit_framework::elementary::erfc;
 
 use super::order::{comparable, ranks, tie_term};
-use super::significance::Test;
+use super::significance::Significance;
 
 /// The two-sided p-value of a `deviation` from the mean of a normal distribution.
 fn normal_p(deviation: f64, variance: f64) -> f64 {
@@ -34,7 +34,7 @@ pub fn a12(first: &[f64], second: &[f64]) -> f64 {
 ///
 /// The p-value is exact if a sample has at most eight values and none tie. Otherwise it comes from
 /// the normal approximation, corrected for ties and continuity.
-pub fn rank_sum(first: &[f64], second: &[f64]) -> Test {
+pub fn rank_sum(first: &[f64], second: &[f64]) -> Significance {
     let statistic = wins(first, second);
     let (few, many) = (first.len().min(second.len()), first.len().max(second.len()));
     let (pairs, count) = (few as f64 * many as f64, (few + many) as f64);
@@ -47,7 +47,7 @@ pub fn rank_sum(first: &[f64], second: &[f64]) -> Test {
         let variance = pairs / 12.0 * (count + 1.0 - ties / (count * (count - 1.0)));
         normal_p((statistic - pairs / 2.0).abs() - 0.5, variance)
     };
-    Test { statistic, p }
+    Significance { statistic, p }
 }
 
 /// How many orderings of two samples give each U: the coefficients of the Gaussian binomial, the
@@ -71,7 +71,7 @@ fn orderings(few: usize, many: usize) -> Vec<f64> {
 ///
 /// The p-value is exact for up to 50 pairs, or up to 13 if differences tie or are zero. Otherwise it
 /// comes from the normal approximation, corrected for ties.
-pub fn signed_rank(pairs: &[(f64, f64)]) -> Test {
+pub fn signed_rank(pairs: &[(f64, f64)]) -> Significance {
     let differences: Vec<f64> = pairs
         .iter()
         .map(|&(first, second)| (comparable(first), comparable(second)))
@@ -99,7 +99,7 @@ pub fn signed_rank(pairs: &[(f64, f64)]) -> Test {
     } else {
         normal_p(total / 2.0 - statistic, total * (2.0 * count + 1.0) / 12.0 - ties / 48.0)
     };
-    Test { statistic, p }
+    Significance { statistic, p }
 }
 
 /// Adjusts a family of p-values, so that comparing each with a level holds the chance of any false

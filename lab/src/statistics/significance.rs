@@ -3,7 +3,7 @@
 /// The outcome of a test of significance.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
-pub struct Test {
+pub struct Significance {
     /// The test's statistic.
     pub statistic: f64,
     /// The chance of a statistic at least as extreme if nothing differs; 1 if the data cannot tell.

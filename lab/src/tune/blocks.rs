@@ -2,9 +2,9 @@
 
 use heurikit_framework::{Error, Result, Rng};
 
-use super::cost::{Cost, Scale};
-use super::runner::{Runner, Trial, all_failed};
-use super::space::{Setting, Space};
+use super::cost::{HypervolumeFrame, RunCost};
+use super::runner::{PlannedRun, Runner, all_failed};
+use super::space::{ParameterSpace, Setting};
 use crate::bench::Benchmark;
 use crate::bench::manifest::InstancePlan;
 use crate::indicators::scale::{CORNER, Ranges};
@@ -14,17 +14,17 @@ const PILOT_CORNER: f64 = 1.5;
 
 /// What a block is for. No seed serves both.
 #[derive(Clone, Copy)]
-pub(super) enum Purpose {
+pub(super) enum BlockPurpose {
     Race = 0,
     Test = 1,
 }
 
-pub(super) struct Blocks<'a> {
+pub(super) struct RaceBlocks<'a> {
     pub benchmark: &'a Benchmark,
-    space: &'a Space,
+    space: &'a ParameterSpace,
     seed: u64,
     /// The instances in the order of the blocks, each with its scale if it has several objectives.
-    order: Vec<(usize, Option<Scale>)>,
+    order: Vec<(usize, Option<HypervolumeFrame>)>,
 }
 
 /// Whether only a run can say where the instance's fronts lie.
@@ -32,17 +32,17 @@ pub(super) fn needs_pilot(plan: &InstancePlan) -> bool {
     plan.objectives.len() > 1 && plan.reference_point.is_none() && plan.reference_front.is_none()
 }
 
-impl<'a> Blocks<'a> {
+impl<'a> RaceBlocks<'a> {
     /// Runs the starting recipe once on each instance that needs it.
     pub fn new(
         benchmark: &'a Benchmark,
-        space: &'a Space,
+        space: &'a ParameterSpace,
         seed: u64,
         runner: &Runner,
     ) -> Result<Self> {
         let plans = &benchmark.manifest.instances;
         let pilot = |instance: usize| {
-            Trial::new(benchmark, instance, benchmark.document(instance, 0, seed)?, None)
+            PlannedRun::new(benchmark, instance, benchmark.document(instance, 0, seed)?, None)
         };
         let pilots = (0..plans.len()).filter(|&index| needs_pilot(&plans[index])).map(pilot);
         let pilots = pilots.collect::<Result<Vec<_>>>()?;
@@ -51,13 +51,15 @@ impl<'a> Blocks<'a> {
         let mut order = Vec::new();
         for (index, plan) in plans.iter().enumerate() {
             let count = plan.objectives.len();
-            let scaled =
-                |ranges, corner| Scale { ranges: Some(ranges), corner: vec![corner; count] };
+            let scaled = |ranges, corner| HypervolumeFrame {
+                ranges: Some(ranges),
+                corner: vec![corner; count],
+            };
             let scale = match (&plan.reference_point, &plan.reference_front) {
                 _ if count == 1 => None,
                 (Some(point), _) => {
                     let corner = plan.costs(std::slice::from_ref(point))?.values().to_vec();
-                    Some(Scale { ranges: None, corner })
+                    Some(HypervolumeFrame { ranges: None, corner })
                 }
                 (None, Some(front)) => Some(scaled(Ranges::of(&plan.costs(front)?), CORNER)),
                 (None, None) => {
@@ -103,20 +105,20 @@ impl<'a> Blocks<'a> {
     pub fn costs(
         &self,
         runs: &[(&Setting, usize)],
-        purpose: Purpose,
+        purpose: BlockPurpose,
         runner: &Runner,
-    ) -> Result<Vec<Cost>> {
+    ) -> Result<Vec<RunCost>> {
         let trial = |&(setting, block): &(&Setting, usize)| {
             let (instance, scale) = &self.order[block % self.order.len()];
             let first = Rng::at(self.seed, &[2]).bits() >> 36;
             let seed = 2 * (first + block as u64) + purpose as u64;
             let document =
                 self.space.apply(setting, self.benchmark.document(*instance, 0, seed)?)?;
-            Trial::new(self.benchmark, *instance, document, scale.as_ref())
+            PlannedRun::new(self.benchmark, *instance, document, scale.as_ref())
         };
         let trials = runs.iter().map(trial).collect::<Result<Vec<_>>>()?;
         let lines = runner.lines(&trials)?;
-        if matches!(purpose, Purpose::Test) && lines.iter().all(|line| line.error.is_some()) {
+        if matches!(purpose, BlockPurpose::Test) && lines.iter().all(|line| line.error.is_some()) {
             return Err(all_failed(&lines));
         }
         Ok(lines.iter().map(|line| line.cost).collect())

@@ -2,22 +2,22 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::cost::{Cost, ranks};
+use super::cost::{RunCost, ranks};
 use super::space::Setting;
 
 const FITTING_ROUNDS: usize = 30;
 
-pub(super) struct Candidate {
+pub(super) struct RacedCandidate {
     pub setting: Setting,
     /// The race that it entered, from 0.
     pub race: usize,
     /// By block.
-    pub costs: BTreeMap<usize, Cost>,
+    pub costs: BTreeMap<usize, RunCost>,
 }
 
 #[derive(Default)]
-pub(super) struct Candidates {
-    pub all: Vec<Candidate>,
+pub(super) struct RacedCandidates {
+    pub all: Vec<RacedCandidate>,
     known: BTreeSet<Vec<Option<u64>>>,
     instances: usize,
     runs: usize,
@@ -28,7 +28,7 @@ fn bits(setting: &Setting) -> Vec<Option<u64>> {
     setting.iter().map(|value| value.map(f64::to_bits)).collect()
 }
 
-impl Candidates {
+impl RacedCandidates {
     pub fn new(instances: usize) -> Self {
         Self { instances, ..Self::default() }
     }
@@ -39,10 +39,10 @@ impl Candidates {
 
     pub fn enter(&mut self, setting: Setting, race: usize) {
         self.known.insert(bits(&setting));
-        self.all.push(Candidate { setting, race, costs: BTreeMap::new() });
+        self.all.push(RacedCandidate { setting, race, costs: BTreeMap::new() });
     }
 
-    pub fn record(&mut self, candidate: usize, block: usize, cost: Cost) {
+    pub fn record(&mut self, candidate: usize, block: usize, cost: RunCost) {
         self.all[candidate].costs.insert(block, cost);
         (self.runs, self.blocks) = (self.runs + 1, self.blocks.max(block + 1));
     }

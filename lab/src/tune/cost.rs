@@ -13,7 +13,7 @@ const SAMPLES: usize = 10_000;
 /// Less is better, and each kind of ending beats those after it.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Cost {
+pub(super) enum RunCost {
     /// It met its target or the problem's bound, after so many evaluations.
     Reached(f64),
     /// The best cost, or the hypervolume negated.
@@ -27,7 +27,7 @@ pub(super) enum Cost {
 
 /// What the fronts of one instance are measured against, as costs.
 #[derive(Debug)]
-pub(super) struct Scale {
+pub(super) struct HypervolumeFrame {
     /// None leaves the objectives in their own units.
     pub ranges: Option<Ranges>,
     /// On that scale.
@@ -39,8 +39,8 @@ pub(super) fn front(outcome: &Outcome) -> Option<Points> {
     Points::from_rows(outcome.front.iter().map(|member| member.score().costs())).ok()
 }
 
-impl Cost {
-    pub fn of(outcome: &Outcome, scale: Option<&Scale>) -> Self {
+impl RunCost {
+    pub fn of(outcome: &Outcome, scale: Option<&HypervolumeFrame>) -> Self {
         let Some(first) = outcome.front.first().map(|member| member.score()) else {
             return Self::Failed;
         };
@@ -70,18 +70,18 @@ impl Cost {
 }
 
 /// The rank of each of `costs`, from 1; equal ones share the mean of theirs.
-pub(super) fn ranks(costs: &[Cost]) -> Vec<f64> {
+pub(super) fn ranks(costs: &[RunCost]) -> Vec<f64> {
     let mut sorted = costs.to_vec();
     sorted.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-    let rank = |cost: &Cost| {
+    let rank = |cost: &RunCost| {
         let ends = sorted.partition_point(|it| it < cost) + sorted.partition_point(|it| it <= cost);
         (ends + 1) as f64 / 2.0
     };
     costs.iter().map(rank).collect()
 }
 
-impl Scale {
-    fn measure(&self, front: Points) -> Option<Cost> {
+impl HypervolumeFrame {
+    fn measure(&self, front: Points) -> Option<RunCost> {
         let front = self.ranges.as_ref().map_or(Some(front.clone()), |it| it.scaled(&front))?;
         let volume = match self.corner.len() {
             ..=MOST_EXACT => hypervolume(&front, &self.corner).ok()?,
@@ -91,6 +91,6 @@ impl Scale {
             point.iter().zip(&self.corner).map(|(cost, bound)| (cost - bound).max(0.0)).sum()
         };
         let nearest = front.rows().map(beyond).fold(f64::MAX, f64::min);
-        Some(if volume > 0.0 { Cost::Value(-volume) } else { Cost::Outside(nearest) })
+        Some(if volume > 0.0 { RunCost::Value(-volume) } else { RunCost::Outside(nearest) })
     }
 }

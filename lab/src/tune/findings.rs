@@ -6,10 +6,10 @@ use heurikit_framework::text::{counted, write_whole};
 use heurikit_framework::{Recipe, Result, Rng};
 use serde_json::{Map, Value, json};
 
-use super::candidates::Candidates;
-use super::journal::Line;
+use super::candidates::RacedCandidates;
+use super::journal::LoggedRun;
 use super::space::{Domain, Setting};
-use super::verdict::{Test, Verdict};
+use super::verdict::{FinalTest, TestVerdict};
 use super::{FORMAT, MANIFEST, Tuning, importance};
 use crate::bench::generated::{self, REPLACED};
 use crate::bench::program;
@@ -24,7 +24,7 @@ const EDGE: f64 = 0.04;
 /// What a tuning found.
 #[derive(Debug)]
 #[non_exhaustive]
-pub struct Summary {
+pub struct TuningSummary {
     /// The tuned keys and the verdict, for a terminal.
     pub text: String,
     /// What the reader must know, such as that runs failed.
@@ -35,21 +35,21 @@ pub struct Summary {
     pub page: PathBuf,
 }
 
-pub(super) struct Findings<'a> {
+pub(super) struct TuningResult<'a> {
     pub tuning: &'a Tuning,
-    pub candidates: Candidates,
+    pub candidates: RacedCandidates,
     pub winner: usize,
     /// None if the starting recipe has won.
-    pub tests: Vec<Test>,
-    pub runs: Vec<Line>,
+    pub tests: Vec<FinalTest>,
+    pub runs: Vec<LoggedRun>,
     /// How many of those the folder held at the start.
     pub reused: usize,
     /// Whether the folder held the result of another recipe.
     pub has_replaced: bool,
 }
 
-impl Findings<'_> {
-    pub fn write(&self, folder: &Path) -> Result<Summary> {
+impl TuningResult<'_> {
+    pub fn write(&self, folder: &Path) -> Result<TuningSummary> {
         let (tuning, space) = (self.tuning, &self.tuning.space);
         let importance = importance::of(space, &self.candidates, &mut Rng::new(tuning.seed));
         let mut order = Vec::from_iter(0..importance.len());
@@ -86,7 +86,7 @@ impl Findings<'_> {
                 folder.join(REPLACED).display()
             )
         }));
-        Ok(Summary { text, warnings, best: folder.join(BEST), page: folder.join(PAGE) })
+        Ok(TuningSummary { text, warnings, best: folder.join(BEST), page: folder.join(PAGE) })
     }
 
     pub fn setting(&self) -> &Setting {
@@ -94,11 +94,11 @@ impl Findings<'_> {
     }
 
     pub fn has_gain(&self) -> bool {
-        !self.tests.is_empty() && self.tests.iter().all(|test| test.verdict == Verdict::Better)
+        !self.tests.is_empty() && self.tests.iter().all(|test| test.verdict == TestVerdict::Better)
     }
 
     pub fn keeps_start(&self) -> bool {
-        self.tests.is_empty() || self.tests.iter().any(|test| test.verdict == Verdict::Worse)
+        self.tests.is_empty() || self.tests.iter().any(|test| test.verdict == TestVerdict::Worse)
     }
 
     pub fn conclusion(&self) -> &'static str {
@@ -108,7 +108,7 @@ impl Findings<'_> {
                 "There is no gain: the starting recipe won the races, and best.toml holds it."
             }
             (_, true) => "There is no gain, so best.toml holds the starting recipe.",
-            _ if self.tests.iter().any(|test| test.verdict == Verdict::Better) => {
+            _ if self.tests.iter().any(|test| test.verdict == TestVerdict::Better) => {
                 "One test shows a gain and the other no gain. best.toml holds the winner."
             }
             _ => {

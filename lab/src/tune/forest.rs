@@ -3,8 +3,8 @@
 
 use heurikit_framework::Rng;
 
-use super::candidates::Candidates;
-use super::space::{Domain, Setting, Space};
+use super::candidates::RacedCandidates;
+use super::space::{Domain, ParameterSpace, Setting};
 
 const TREES: usize = 60;
 /// A node with fewer candidates is not split.
@@ -14,30 +14,30 @@ const HEAVIEST: usize = 8;
 const DEEPEST: usize = 40;
 
 pub(super) struct Forest {
-    trees: Vec<Node>,
+    trees: Vec<TreeNode>,
 }
 
-enum Node {
+enum TreeNode {
     Leaf(f64),
-    Split(Cut, Box<[Node; 2]>),
+    Split(TreeSplit, Box<[TreeNode; 2]>),
 }
 
 /// Parts an option from the rest, or the numbers above a value from those below.
 #[derive(Clone, Copy)]
-struct Cut {
+struct TreeSplit {
     key: usize,
     value: f64,
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Sample<'a> {
+pub(super) struct TrainingSample<'a> {
     pub setting: &'a Setting,
     pub score: f64,
     pub weight: f64,
 }
 
-impl Cut {
-    fn side(self, space: &Space, setting: &Setting) -> usize {
+impl TreeSplit {
+    fn side(self, space: &ParameterSpace, setting: &Setting) -> usize {
         usize::from(match space.keys[self.key].domain {
             Domain::Numbers(_) => setting[self.key] > Some(self.value),
             Domain::Options(_) => setting[self.key] == Some(self.value),
@@ -45,7 +45,12 @@ impl Cut {
     }
 
     /// A random cut of `key`, if all `samples` have it.
-    fn draw(space: &Space, key: usize, samples: &[Sample], rng: &mut Rng) -> Option<Self> {
+    fn draw(
+        space: &ParameterSpace,
+        key: usize,
+        samples: &[TrainingSample],
+        rng: &mut Rng,
+    ) -> Option<Self> {
         let (mut low, mut high) = (f64::INFINITY, f64::NEG_INFINITY);
         for sample in samples {
             (low, high) = (low.min(sample.setting[key]?), high.max(sample.setting[key]?));
@@ -61,7 +66,7 @@ impl Cut {
     }
 
     /// The weighted squares that it removes.
-    fn gain(self, space: &Space, samples: &[Sample]) -> f64 {
+    fn gain(self, space: &ParameterSpace, samples: &[TrainingSample]) -> f64 {
         let (mut weights, mut sums) = ([0.0; 2], [0.0; 2]);
         for sample in samples {
             let side = self.side(space, sample.setting);
@@ -73,17 +78,18 @@ impl Cut {
     }
 }
 
-impl<'a> Sample<'a> {
+impl<'a> TrainingSample<'a> {
     /// The candidates that have run.
-    pub fn all(space: &Space, candidates: &'a Candidates) -> Vec<Self> {
-        let scored =
-            candidates.all.iter().zip(candidates.scores()).map(|(candidate, score)| Sample {
+    pub fn all(space: &ParameterSpace, candidates: &'a RacedCandidates) -> Vec<Self> {
+        let scored = candidates.all.iter().zip(candidates.scores()).map(|(candidate, score)| {
+            TrainingSample {
                 setting: &candidate.setting,
                 score,
                 weight: candidate.costs.len().min(HEAVIEST) as f64,
-            });
+            }
+        });
         // The starting recipe may leave a key unset.
-        let is_whole = |it: &Sample| {
+        let is_whole = |it: &TrainingSample| {
             space
                 .keys
                 .iter()
@@ -95,36 +101,41 @@ impl<'a> Sample<'a> {
 }
 
 impl Forest {
-    pub fn grow(space: &Space, samples: &[Sample], rng: &mut Rng) -> Self {
+    pub fn grow(space: &ParameterSpace, samples: &[TrainingSample], rng: &mut Rng) -> Self {
         Self { trees: (0..TREES).map(|_| Self::node(space, samples, 0, rng)).collect() }
     }
 
-    fn node(space: &Space, samples: &[Sample], depth: usize, rng: &mut Rng) -> Node {
+    fn node(
+        space: &ParameterSpace,
+        samples: &[TrainingSample],
+        depth: usize,
+        rng: &mut Rng,
+    ) -> TreeNode {
         let may_split = samples.len() >= FEWEST_SPLIT && depth < DEEPEST;
         let keys = 0..if may_split { space.keys.len() } else { 0 };
-        let cuts = keys.filter_map(|key| Cut::draw(space, key, samples, rng));
+        let cuts = keys.filter_map(|key| TreeSplit::draw(space, key, samples, rng));
         let best =
             cuts.map(|cut| (cut.gain(space, samples), cut)).max_by(|a, b| a.0.total_cmp(&b.0));
         let Some((_, cut)) = best.filter(|(gain, _)| *gain > 0.0) else {
             let weight: f64 = samples.iter().map(|sample| sample.weight).sum();
             let sum: f64 = samples.iter().map(|sample| sample.weight * sample.score).sum();
-            return Node::Leaf(sum / weight.max(1.0));
+            return TreeNode::Leaf(sum / weight.max(1.0));
         };
         let sides = [0, 1].map(|side| {
             let part = samples.iter().filter(|sample| cut.side(space, sample.setting) == side);
             Self::node(space, &Vec::from_iter(part.copied()), depth + 1, rng)
         });
-        Node::Split(cut, Box::new(sides))
+        TreeNode::Split(cut, Box::new(sides))
     }
 
     /// The mean and the deviation of the scores that the trees give `setting`.
-    pub fn predict(&self, space: &Space, setting: &Setting) -> (f64, f64) {
+    pub fn predict(&self, space: &ParameterSpace, setting: &Setting) -> (f64, f64) {
         let (mut sum, mut squares) = (0.0, 0.0);
         for mut node in &self.trees {
             let score = loop {
                 match node {
-                    Node::Leaf(score) => break score,
-                    Node::Split(cut, sides) => node = &sides[cut.side(space, setting)],
+                    TreeNode::Leaf(score) => break score,
+                    TreeNode::Split(cut, sides) => node = &sides[cut.side(space, setting)],
                 }
             };
             (sum, squares) = (sum + score, squares + score * score);

@@ -4,9 +4,9 @@
 use heurikit_framework::Rng;
 use heurikit_framework::elementary::square;
 
-use super::candidates::Candidates;
-use super::forest::{Forest, Sample};
-use super::space::Space;
+use super::candidates::RacedCandidates;
+use super::forest::{Forest, TrainingSample};
+use super::space::ParameterSpace;
 
 const FOLDS: usize = 5;
 const SHUFFLES: usize = 4;
@@ -16,8 +16,8 @@ const LEAST_EXPLAINED: f64 = 0.1;
 const LEAST_VARIANCE: f64 = 1e-4;
 
 /// Each key's share of the variance of the scores. What they leave of 1 is noise, or is not understood.
-pub(super) fn of(space: &Space, candidates: &Candidates, rng: &mut Rng) -> Vec<f64> {
-    let mut samples = Sample::all(space, candidates);
+pub(super) fn of(space: &ParameterSpace, candidates: &RacedCandidates, rng: &mut Rng) -> Vec<f64> {
+    let mut samples = TrainingSample::all(space, candidates);
     rng.shuffle(&mut samples);
     let weight: f64 = samples.iter().map(|it| it.weight).sum();
     let mean = samples.iter().map(|it| it.weight * it.score).sum::<f64>() / weight;

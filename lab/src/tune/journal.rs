@@ -10,7 +10,7 @@ use heurikit_framework::text::{FolderLock, make_folder, write_whole};
 use heurikit_framework::{Error, Result};
 use serde::{Deserialize, Serialize};
 
-use super::cost::Cost;
+use super::cost::RunCost;
 
 const RUNS: &str = "runs";
 const ENDING: &str = "jsonl";
@@ -18,10 +18,10 @@ const ENDING: &str = "jsonl";
 const ATTEMPT: &str = "attempt";
 
 #[derive(Clone, Serialize, Deserialize)]
-pub(super) struct Line {
+pub(super) struct LoggedRun {
     /// A hash of the recipe, the content of its files, the seed and what it was measured against.
     pub run: String,
-    pub cost: Cost,
+    pub cost: RunCost,
     pub seconds: f64,
     /// A hash of the executable that made it.
     pub program: Option<String>,
@@ -38,7 +38,7 @@ pub(super) struct Line {
 /// Has the runs that have failed so far in the tuning at `home` made again, since their cause may have
 /// passed; but not while another process that shares the `lock` is going by those failures.
 pub(super) fn forget_failures(home: &Path, lock: &FolderLock) -> Result<()> {
-    let journal = Journal::open(home)?;
+    let journal = RunLog::open(home)?;
     if journal.lines.values().any(|line| line.error.is_some()) && lock.is_alone() {
         write_whole(journal.folder.join(ATTEMPT), format!("{}\n", journal.attempt + 1))?;
     }
@@ -50,16 +50,16 @@ fn attempt(folder: &Path) -> u64 {
     count.and_then(|count| count.trim().parse::<u32>().ok()).map_or(0, u64::from)
 }
 
-pub(super) struct Journal {
+pub(super) struct RunLog {
     pub folder: PathBuf,
     attempt: u64,
-    pub lines: BTreeMap<String, Line>,
+    pub lines: BTreeMap<String, LoggedRun>,
     /// How much of each file has been read.
     read: BTreeMap<PathBuf, u64>,
     own: PathBuf,
 }
 
-impl Journal {
+impl RunLog {
     /// That of the tuning at `home`.
     pub fn open(home: &Path) -> Result<Self> {
         let folder = home.join(RUNS);
@@ -92,7 +92,7 @@ impl Journal {
                 added.split_inclusive(|&byte| byte == b'\n').filter(|it| it.ends_with(b"\n"))
             {
                 *offset += text.len() as u64;
-                if let Ok(line) = serde_json::from_slice::<Line>(text)
+                if let Ok(line) = serde_json::from_slice::<LoggedRun>(text)
                     && line.attempt.is_none_or(|attempt| attempt >= self.attempt)
                 {
                     self.lines.entry(line.run.clone()).or_insert(line);
@@ -102,7 +102,7 @@ impl Journal {
     }
 
     /// Saves `line`, unless another process has saved the run meanwhile: all have to go by one cost.
-    pub fn add(&mut self, mut line: Line) -> Result<()> {
+    pub fn add(&mut self, mut line: LoggedRun) -> Result<()> {
         self.refresh();
         if self.lines.contains_key(&line.run) {
             return Ok(());

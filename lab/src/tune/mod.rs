@@ -31,7 +31,7 @@ use std::path::Path;
 
 use heurikit_framework::plugin::{Field, Param, Shape};
 
-pub use findings::Summary;
+pub use findings::TuningSummary;
 pub use plan::Tuning;
 pub use runner::Role;
 
@@ -41,7 +41,7 @@ const MANIFEST: &str = "tune.json";
 
 /// The top-level keys that tuning adds to a recipe.
 pub fn fields() -> Vec<Field> {
-    match settings::Root::shape() {
+    match settings::TuneRoot::shape() {
         Shape::Table(fields) => fields(),
         _ => Vec::new(),
     }

@@ -8,8 +8,8 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::blocks::needs_pilot;
 use super::proposal::MOST_TRIES;
 use super::race::fewest_runs;
-use super::settings::{Root, Settings};
-use super::space::{Context, Setting, Space};
+use super::settings::{TuneRoot, TuneSettings};
+use super::space::{Context, ParameterSpace, Setting};
 use crate::bench::source::BenchRecipe;
 use crate::bench::{Benchmark, Source};
 use crate::report::Cell;
@@ -17,10 +17,10 @@ use crate::report::Table;
 
 /// A checked tuning.
 pub struct Tuning {
-    pub(super) settings: Settings,
+    pub(super) settings: TuneSettings,
     pub(super) training: Benchmark,
     pub(super) held_out: Option<Benchmark>,
-    pub(super) space: Space,
+    pub(super) space: ParameterSpace,
     /// The starting recipe on the first instance, with what `auto` chooses there in its place.
     pub(super) start: Context,
     choice: Option<Chosen>,
@@ -49,7 +49,7 @@ impl Tuning {
         let table = base.take("tune").map_or_else(|| base.instead("{}"), Ok)?;
         let mut root = table.instead("{}")?;
         root.put(&["tune"], table.clone())?;
-        let settings = root.settings::<Root>()?.tune;
+        let settings = root.settings::<TuneRoot>()?.tune;
         let benchmark = |instances: Option<Document>| {
             let mut bench = table.instead("{ seeds = 1 }")?;
             instances.map_or(Ok(()), |instances| bench.put(&["instances"], instances))?;
@@ -66,7 +66,8 @@ impl Tuning {
         if let Some(algorithm) = &stand_in {
             start = start.with(&["algorithm".to_owned()], algorithm.clone())?;
         }
-        let space = Space { stand_in, ..Space::new(&start, table.part("space"))? };
+        let space =
+            ParameterSpace { stand_in, ..ParameterSpace::new(&start, table.part("space"))? };
         let tuning = Self { settings, training, held_out, space, start, choice, base, table, seed };
         tuning.check_instances()?;
         tuning.check_held_out()?;

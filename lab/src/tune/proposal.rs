@@ -3,9 +3,9 @@
 use heurikit_framework::Rng;
 use heurikit_framework::elementary::{ln, pow};
 
-use super::candidates::Candidates;
-use super::forest::{Forest, Sample};
-use super::space::{Domain, Key, Setting, Space};
+use super::candidates::RacedCandidates;
+use super::forest::{Forest, TrainingSample};
+use super::space::{Domain, ParameterSpace, Setting, TunedKey};
 
 /// The model picks the most promising of so many draws.
 const DRAWS: usize = 40;
@@ -17,8 +17,8 @@ const CENTRE_SIZE: usize = 12;
 /// After so many draws that are known or cannot run, the space counts as used up.
 pub(super) const MOST_TRIES: usize = 200;
 
-pub(super) struct Proposer<'a> {
-    space: &'a Space,
+pub(super) struct SettingProposer<'a> {
+    space: &'a ParameterSpace,
     /// For each elite, the best first, where the good settings with its choices lie.
     centres: Vec<Setting>,
     /// The deviation of a number as a share of its range, and the chance that a choice is made anew.
@@ -26,18 +26,18 @@ pub(super) struct Proposer<'a> {
     model: Option<Forest>,
 }
 
-impl<'a> Proposer<'a> {
+impl<'a> SettingProposer<'a> {
     /// `stage` runs from 0 in the first race to 1 in the last.
     pub fn new(
-        space: &'a Space,
-        candidates: &Candidates,
+        space: &'a ParameterSpace,
+        candidates: &RacedCandidates,
         elites: &[usize],
         stage: f64,
         has_model: bool,
         rng: &mut Rng,
     ) -> Self {
         let model = (has_model && !elites.is_empty())
-            .then(|| Forest::grow(space, &Sample::all(space, candidates), rng));
+            .then(|| Forest::grow(space, &TrainingSample::all(space, candidates), rng));
         let ranked =
             Vec::from_iter(candidates.ranking().into_iter().map(|it| &candidates.all[it].setting));
         let centres =
@@ -75,7 +75,7 @@ impl<'a> Proposer<'a> {
         })
     }
 
-    fn near(&self, key: &Key, value: f64, rng: &mut Rng) -> f64 {
+    fn near(&self, key: &TunedKey, value: f64, rng: &mut Rng) -> f64 {
         match key.domain {
             Domain::Options(_) if rng.chance(0.1 + self.reach) => key.draw(rng),
             Domain::Options(_) => value,
@@ -90,7 +90,7 @@ impl<'a> Proposer<'a> {
 
 /// `elite` with each number at the weighted mean of the best of `ranked` that make the same choices.
 /// An elite is partly a lucky one, and the mean takes that luck out.
-fn centre(space: &Space, elite: &Setting, ranked: &[&Setting]) -> Setting {
+fn centre(space: &ParameterSpace, elite: &Setting, ranked: &[&Setting]) -> Setting {
     let choices = space.choices(elite);
     let alike = Vec::from_iter(ranked.iter().filter(|setting| space.choices(setting) == choices));
     let count = ((alike.len() as f64 * CENTRE_SHARE).ceil() as usize).min(CENTRE_SIZE);

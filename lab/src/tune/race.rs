@@ -14,12 +14,12 @@ use heurikit_framework::elementary::square;
 use heurikit_framework::{Result, Rng};
 
 use super::Tuning;
-use super::blocks::{Blocks, Purpose};
-use super::candidates::Candidates;
+use super::blocks::{BlockPurpose, RaceBlocks};
+use super::candidates::RacedCandidates;
 use super::cost::ranks;
-use super::proposal::Proposer;
+use super::proposal::SettingProposer;
 use super::runner::Runner;
-use super::space::{Setting, Space};
+use super::space::{ParameterSpace, Setting};
 use crate::statistics::{friedman, student_within};
 
 /// The blocks before the first test.
@@ -37,21 +37,21 @@ const LEVEL: f64 = 0.1;
 
 pub(super) struct Racing<'a> {
     pub tuning: &'a Tuning,
-    pub blocks: &'a Blocks<'a>,
+    pub blocks: &'a RaceBlocks<'a>,
     pub runner: &'a Runner<'a>,
 }
 
 /// The fewest runs with which racing over `space` is more than a guess.
-pub(super) fn fewest_runs(space: &Space) -> usize {
+pub(super) fn fewest_runs(space: &ParameterSpace) -> usize {
     6 * space.keys.len().max(5)
 }
 
 impl Racing<'_> {
     /// Every candidate with its runs, and the index of the winner.
-    pub fn run(&self) -> Result<(Candidates, usize)> {
+    pub fn run(&self) -> Result<(RacedCandidates, usize)> {
         let tuning @ Tuning { space, seed, .. } = self.tuning;
         let (runs, start) = (tuning.runs() - tuning.set_aside(), space.setting_of(&tuning.start));
-        let mut candidates = Candidates::new(tuning.training.manifest.instances.len());
+        let mut candidates = RacedCandidates::new(tuning.training.manifest.instances.len());
         let mut elites = Vec::new();
         let races = (2 * (2 + space.keys.len().ilog2() as usize)).min(runs / 40).max(2);
         for race in 0..races {
@@ -65,8 +65,14 @@ impl Racing<'_> {
                 start.iter().for_each(|start| candidates.enter(start.clone(), race));
             }
             let stage = race as f64 / (races - 1) as f64;
-            let proposer =
-                Proposer::new(space, &candidates, &elites, stage, tuning.settings.model, rng);
+            let proposer = SettingProposer::new(
+                space,
+                &candidates,
+                &elites,
+                stage,
+                tuning.settings.model,
+                rng,
+            );
             for slot in 0..count.max(1) {
                 let is_fit =
                     |setting: &Setting| !candidates.holds(setting) && tuning.check(setting).is_ok();
@@ -90,7 +96,7 @@ impl Racing<'_> {
     /// Those of `alive` that are left when the `budget` is spent, or there are only the `fewest`.
     fn race(
         &self,
-        candidates: &mut Candidates,
+        candidates: &mut RacedCandidates,
         mut alive: Vec<usize>,
         budget: usize,
         fewest: usize,
@@ -112,7 +118,7 @@ impl Racing<'_> {
             }
             let runs =
                 Vec::from_iter(lacking.iter().map(|&it| (&candidates.all[it].setting, block)));
-            let costs = self.blocks.costs(&runs, Purpose::Race, self.runner)?;
+            let costs = self.blocks.costs(&runs, BlockPurpose::Race, self.runner)?;
             lacking
                 .iter()
                 .zip(costs)
@@ -141,7 +147,7 @@ impl Racing<'_> {
 }
 
 /// The best of `ranking` with each combination of choices, and then the others.
-fn varied(space: &Space, candidates: &Candidates, ranking: Vec<usize>) -> Vec<usize> {
+fn varied(space: &ParameterSpace, candidates: &RacedCandidates, ranking: Vec<usize>) -> Vec<usize> {
     let mut seen = BTreeSet::new();
     let is_first = |&index: &usize| seen.insert(space.choices(&candidates.all[index].setting));
     let (firsts, others): (Vec<_>, Vec<_>) = ranking.into_iter().partition(is_first);
@@ -177,7 +183,7 @@ fn behind(blocks: &[Vec<f64>]) -> Vec<bool> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::tune::cost::Cost;
+    use crate::tune::cost::RunCost;
 
     #[test]
     fn equal_candidates_seldom_lose_and_a_bad_one_soon_does() {
@@ -186,7 +192,7 @@ mod tests {
         for _ in 0..300 {
             for (handicap, losses) in [0.0, 4.0].into_iter().zip(losses.chunks_mut(3)) {
                 let mut block =
-                    || ranks(&[0.0, 0.0, handicap].map(|it| Cost::Value(it + rng.normal())));
+                    || ranks(&[0.0, 0.0, handicap].map(|it| RunCost::Value(it + rng.normal())));
                 let behind = behind(&Vec::from_iter((0..8).map(|_| block())));
                 losses.iter_mut().zip(behind).for_each(|(losses, lost)| *losses += u32::from(lost));
             }

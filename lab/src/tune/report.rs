@@ -2,7 +2,7 @@
 
 use maud::{Markup, PreEscaped, html};
 
-use super::findings::{BEST, Findings};
+use super::findings::{BEST, TuningResult};
 use super::space::{Domain, short_label};
 use crate::plot::{Chart, plain_box_plot};
 use crate::report::page::{Page, figure};
@@ -12,7 +12,7 @@ use crate::report::{Cell, Table, duration, number};
 const MOST_PLOTTED: usize = 12;
 const SCORE: &str = "score";
 
-impl Findings<'_> {
+impl TuningResult<'_> {
     /// `order` has the keys from the most important.
     pub(super) fn page(&self, best: &str, order: &[usize], importance: &[f64]) -> String {
         let tuning = self.tuning;

@@ -13,9 +13,9 @@ use heurikit_framework::text::{make_folder, remove_partials};
 use heurikit_framework::{Error, Recipe, Result, Solver};
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::cost::{self, Cost, Scale};
+use super::cost::{self, HypervolumeFrame, RunCost};
 use super::findings::BEST;
-use super::journal::{Journal, Line};
+use super::journal::{LoggedRun, RunLog};
 use super::models::Sampler;
 use crate::bench::folder::{UNFINISHED, recovery};
 use crate::bench::generated::REPLACED;
@@ -35,13 +35,13 @@ pub enum Role {
 }
 
 /// One run to measure.
-pub(super) struct Trial<'a> {
+pub(super) struct PlannedRun<'a> {
     benchmark: &'a Benchmark,
     instance: usize,
     document: Document,
     recipe: Recipe,
     /// With several objectives and no scale, the run is to give one.
-    scale: Option<&'a Scale>,
+    scale: Option<&'a HypervolumeFrame>,
 }
 
 pub(super) struct Runner<'a> {
@@ -50,7 +50,7 @@ pub(super) struct Runner<'a> {
     /// The results that it has held, which tell what its neutral keys were.
     earlier_results: Vec<Document>,
     sampler: Sampler,
-    journal: Mutex<Journal>,
+    journal: Mutex<RunLog>,
     role: Role,
     threads: usize,
     interrupt: &'a Arc<AtomicBool>,
@@ -61,19 +61,19 @@ pub(super) struct Runner<'a> {
 
 #[derive(Default)]
 struct Account {
-    asked: Vec<Line>,
+    asked: Vec<LoggedRun>,
     /// How many of those were not in the journal.
     made: usize,
     /// The settings, each on an instance, that have had a run that did not fail.
     sound: BTreeSet<String>,
 }
 
-impl<'a> Trial<'a> {
+impl<'a> PlannedRun<'a> {
     pub fn new(
         benchmark: &'a Benchmark,
         instance: usize,
         document: Document,
-        scale: Option<&'a Scale>,
+        scale: Option<&'a HypervolumeFrame>,
     ) -> Result<Self> {
         Ok(Self { benchmark, instance, recipe: Recipe::new(document.clone())?, document, scale })
     }
@@ -105,7 +105,7 @@ impl<'a> Runner<'a> {
             home: folder.to_owned(),
             earlier_results: results.iter().flat_map(Document::read).collect(),
             sampler: Sampler::new(folder),
-            journal: Mutex::new(Journal::open(folder)?),
+            journal: Mutex::new(RunLog::open(folder)?),
             role,
             threads,
             interrupt,
@@ -115,17 +115,17 @@ impl<'a> Runner<'a> {
     }
 
     /// The runs that were asked for, and how many of them had to be made.
-    pub fn account(&self) -> (Vec<Line>, usize) {
+    pub fn account(&self) -> (Vec<LoggedRun>, usize) {
         let account = self.account.lock().unwrap_or_else(PoisonError::into_inner);
         (account.asked.clone(), account.made)
     }
 
-    fn journal(&self) -> MutexGuard<'_, Journal> {
+    fn journal(&self) -> MutexGuard<'_, RunLog> {
         self.journal.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    pub fn lines(&self, trials: &[Trial]) -> Result<Vec<Line>> {
-        let cells = Vec::from_iter(trials.iter().map(Trial::cell));
+    pub fn lines(&self, trials: &[PlannedRun]) -> Result<Vec<LoggedRun>> {
+        let cells = Vec::from_iter(trials.iter().map(PlannedRun::cell));
         let names = Vec::from_iter(trials.iter().zip(&cells).map(|(it, cell)| it.name(cell)));
         trials.iter().zip(&names).try_for_each(|(trial, name)| self.adopt(trial, name))?;
         let made = names.iter().filter(|&name| !self.journal().lines.contains_key(name)).count();
@@ -133,7 +133,7 @@ impl<'a> Runner<'a> {
             self.make_missing(trials, &names)?;
         }
         let journal = self.journal();
-        let lines: Option<Vec<Line>> =
+        let lines: Option<Vec<LoggedRun>> =
             names.iter().map(|it| journal.lines.get(it).cloned()).collect();
         let lines = lines.filter(|_| !self.interrupt.load(Relaxed)).ok_or_else(|| {
             let error = Error::failure("the tuning has not ended").in_file(&self.home);
@@ -154,7 +154,7 @@ impl<'a> Runner<'a> {
     }
 
     /// Saves as `name` a run of release 0.1, whose names depended on the neutral keys.
-    fn adopt(&self, trial: &Trial, name: &str) -> Result<()> {
+    fn adopt(&self, trial: &PlannedRun, name: &str) -> Result<()> {
         let mut journal = self.journal();
         if trial.recipe.neutral_keys().next().is_none() || journal.lines.contains_key(name) {
             return Ok(());
@@ -165,14 +165,14 @@ impl<'a> Runner<'a> {
         let mut names = earlier.map(|recipe| trial.name(&trial.benchmark.cell_name(&recipe)));
         match names.find_map(|name| journal.lines.get(&name).filter(|line| line.error.is_none())) {
             Some(line) => {
-                let line = Line { run: name.to_owned(), ..line.clone() };
+                let line = LoggedRun { run: name.to_owned(), ..line.clone() };
                 journal.add(line)
             }
             None => Ok(()),
         }
     }
 
-    fn make_missing(&self, trials: &[Trial], names: &[String]) -> Result<()> {
+    fn make_missing(&self, trials: &[PlannedRun], names: &[String]) -> Result<()> {
         let (journal, mut seen) = (self.journal(), BTreeSet::new());
         let is_missing =
             |&it: &usize| !journal.lines.contains_key(&names[it]) && seen.insert(&names[it]);
@@ -195,10 +195,10 @@ impl<'a> Runner<'a> {
     }
 
     /// Makes and saves one run. One that is interrupted or fails can go on later.
-    fn complete(&self, trial: &Trial, name: &str) -> Result<()> {
-        let mut line = Line {
+    fn complete(&self, trial: &PlannedRun, name: &str) -> Result<()> {
+        let mut line = LoggedRun {
             run: name.to_owned(),
-            cost: Cost::Failed,
+            cost: RunCost::Failed,
             seconds: 0.0,
             program: program::current().map(str::to_owned),
             error: None,
@@ -214,7 +214,7 @@ impl<'a> Runner<'a> {
             Err(error) => line.error = Some(error.to_string()),
             Ok(outcome) => {
                 self.sampler.offer(trial.benchmark, trial.instance, &outcome)?;
-                (line.cost, line.seconds) = (Cost::of(&outcome, trial.scale), outcome.seconds);
+                (line.cost, line.seconds) = (RunCost::of(&outcome, trial.scale), outcome.seconds);
                 if trial.scale.is_none() && outcome.problem.objectives().len() > 1 {
                     line.ranges = cost::front(&outcome).map_or(Vec::new(), |it| Ranges::of(&it).0);
                 }
@@ -230,7 +230,7 @@ impl<'a> Runner<'a> {
 }
 
 /// The error for `lines` that have all failed.
-pub(super) fn all_failed(lines: &[Line]) -> Error {
+pub(super) fn all_failed(lines: &[LoggedRun]) -> Error {
     let cause = lines.iter().find_map(|line| line.error.as_deref()).unwrap_or_default();
     Error::failure(format!("every run of a step has failed: {cause}"))
         .help("once that is mended, the same command makes them again and goes on")

@@ -9,15 +9,15 @@ use heurikit_framework::{Error, Result};
 use serde::Deserialize;
 use serde_json::json;
 
-use super::blocks::Blocks;
-use super::findings::{BEST, FILES, Findings, Summary};
+use super::blocks::RaceBlocks;
+use super::findings::{BEST, FILES, TuningResult, TuningSummary};
 use super::models::InstanceModel;
 use super::race::Racing;
 use super::runner::{Role, Runner};
-use super::verdict::Test;
+use super::verdict::FinalTest;
 use super::{FORMAT, MANIFEST, Tuning, journal};
 use crate::bench::generated::{self, REPLACED};
-use crate::bench::slurm::Request;
+use crate::bench::slurm::ArrayRequest;
 use crate::bench::{Benchmark, Submission, folder, pool};
 
 /// No step of a race keeps more than one task busy for so many runs of the budget.
@@ -35,7 +35,7 @@ impl Tuning {
         threads: Option<usize>,
         interrupt: &Arc<AtomicBool>,
         announce: &(dyn Fn(usize) + Sync),
-    ) -> Result<Option<Summary>> {
+    ) -> Result<Option<TuningSummary>> {
         let models = self.models(folder)?;
         // The reporter may be on a node where the model cannot run.
         let evaluates = (role != Role::Reporter).then_some(&**interrupt);
@@ -46,13 +46,13 @@ impl Tuning {
         }
         let threads = pool::threads(threads, self.is_timed());
         let runner = &Runner::new(folder, role, threads, interrupt, announce)?;
-        let blocks = &Blocks::new(&self.training, &self.space, self.seed, runner)?;
+        let blocks = &RaceBlocks::new(&self.training, &self.space, self.seed, runner)?;
         let (candidates, winner) = Racing { tuning: self, blocks, runner }.run()?;
         let nothing = || Error::failure("no setting of the space could run");
         let setting = &candidates.all.get(winner).ok_or_else(nothing)?.setting;
         let mut tests = Vec::new();
         if self.space.setting_of(&self.start).as_ref() != Some(setting) {
-            tests.push(Test::run(
+            tests.push(FinalTest::run(
                 "fresh seeds",
                 blocks,
                 setting,
@@ -60,16 +60,24 @@ impl Tuning {
                 runner,
             )?);
             if let Some(held_out) = &self.held_out {
-                let (blocks, pairs) =
-                    (Blocks::new(held_out, &self.space, self.seed, runner)?, self.pairs(held_out));
-                tests.push(Test::run("the held-out instances", &blocks, setting, pairs, runner)?);
+                let (blocks, pairs) = (
+                    RaceBlocks::new(held_out, &self.space, self.seed, runner)?,
+                    self.pairs(held_out),
+                );
+                tests.push(FinalTest::run(
+                    "the held-out instances",
+                    &blocks,
+                    setting,
+                    pairs,
+                    runner,
+                )?);
             }
         }
         models.iter().try_for_each(InstanceModel::save_sources)?;
         let (runs, made) = runner.account();
         let reused = if role == Role::Alone { runs.len() - made } else { 0 };
         let findings =
-            Findings { tuning: self, candidates, winner, tests, runs, reused, has_replaced };
+            TuningResult { tuning: self, candidates, winner, tests, runs, reused, has_replaced };
         (role != Role::Helper).then(|| findings.write(folder)).transpose()
     }
 
@@ -87,7 +95,7 @@ impl Tuning {
             |_| [format!("{command} --threads {cpus} --helper"), format!("{command} --reporter")];
         let (title, most) =
             (&self.training.manifest.title, self.runs().div_ceil(RUNS_A_TASK * cpus));
-        Request { slurm, folder, title, grid, cpus, most }
+        ArrayRequest { slurm, folder, title, grid, cpus, most }
             .submit(&|tasks| (1..=tasks).collect(), &commands)
     }
 
@@ -101,7 +109,7 @@ impl Tuning {
     /// Says whether there was one.
     fn take(&self, folder: &Path) -> Result<(FolderLock, bool)> {
         #[derive(Deserialize)]
-        struct Manifest {
+        struct TuningManifest {
             fingerprint: String,
         }
         let (fingerprint, path) = (self.fingerprint(), folder.join(MANIFEST));
@@ -111,7 +119,7 @@ impl Tuning {
             return Err(error.in_file(folder).help("choose another --out"));
         }
         let lock = folder::hold(folder, "a tuning", MANIFEST, &format!("tune {fingerprint}"))?;
-        let read = || Text::read(&path)?.stored::<Manifest>("the tuning", FORMAT);
+        let read = || Text::read(&path)?.stored::<TuningManifest>("the tuning", FORMAT);
         if path.exists().then(read).transpose()?.is_some_and(|it| it.fingerprint == fingerprint) {
             return Ok((lock, false));
         }

@@ -9,13 +9,13 @@ use serde_json::Value;
 use crate::bench::settings::{InstanceEntry, MOST_RUNS, Slurm};
 
 #[parameters]
-pub(super) struct Root {
+pub(super) struct TuneRoot {
     /// What `heurikit tune` tunes, and on what. Other commands leave it out.
-    pub(super) tune: Settings,
+    pub(super) tune: TuneSettings,
 }
 
 #[parameters]
-pub(super) struct Settings {
+pub(super) struct TuneSettings {
     /// The whole budget, with the final test.
     #[param(default = 1000, min = 1, max = MOST_RUNS)]
     pub(super) runs: usize,

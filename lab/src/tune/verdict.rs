@@ -5,8 +5,8 @@ use std::collections::BTreeMap;
 use heurikit_framework::Result;
 use serde::Serialize;
 
-use super::blocks::{Blocks, Purpose};
-use super::cost::Cost;
+use super::blocks::{BlockPurpose, RaceBlocks};
+use super::cost::RunCost;
 use super::runner::Runner;
 use super::space::Setting;
 use crate::report::{Cell, Table, number};
@@ -17,17 +17,17 @@ const LEVEL: f64 = 0.05;
 /// What a test says of the winner.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Verdict {
+pub(super) enum TestVerdict {
     Better,
     Undecided,
     Worse,
 }
 
 #[derive(Serialize)]
-pub(super) struct Test {
+pub(super) struct FinalTest {
     /// What it was run on, in words.
     pub on: &'static str,
-    pub verdict: Verdict,
+    pub verdict: TestVerdict,
     wins: usize,
     losses: usize,
     pairs: usize,
@@ -39,19 +39,19 @@ pub(super) struct Test {
     pub table: Table,
 }
 
-impl Test {
+impl FinalTest {
     /// Wilcoxon's signed-rank test on the relative differences within so many `pairs` of runs.
     pub fn run(
         on: &'static str,
-        blocks: &Blocks,
+        blocks: &RaceBlocks,
         winner: &Setting,
         pairs: usize,
         runner: &Runner,
     ) -> Result<Self> {
         let start = Setting::new();
         let runs = Vec::from_iter((0..pairs).flat_map(|block| [(&start, block), (winner, block)]));
-        let costs = blocks.costs(&runs, Purpose::Test, runner)?;
-        let costs: &[[Cost; 2]] = costs.as_chunks().0;
+        let costs = blocks.costs(&runs, BlockPurpose::Test, runner)?;
+        let costs: &[[RunCost; 2]] = costs.as_chunks().0;
         let excesses = Vec::from_iter(costs.iter().map(|[start, winner]| winner.excess(*start)));
         let p = signed_rank(&Vec::from_iter(excesses.iter().map(|&excess| (excess, 0.0)))).p;
         let unequal = Vec::from_iter(excesses.iter().filter(|&&excess| excess != 0.0));
@@ -59,9 +59,9 @@ impl Test {
         let balance: f64 =
             unequal.iter().zip(sizes).map(|(excess, rank)| excess.signum() * rank).sum();
         let verdict = match p < LEVEL {
-            true if balance < 0.0 => Verdict::Better,
-            true => Verdict::Worse,
-            false => Verdict::Undecided,
+            true if balance < 0.0 => TestVerdict::Better,
+            true => TestVerdict::Worse,
+            false => TestVerdict::Undecided,
         };
         let wins = unequal.iter().filter(|&&&excess| excess < 0.0).count();
         let plans = blocks.benchmark.manifest.instances.iter().enumerate();
@@ -82,9 +82,11 @@ impl Test {
     pub fn sentence(&self) -> String {
         let Self { on, wins, losses, pairs, .. } = self;
         let verdict = match self.verdict {
-            Verdict::Better => "the winner is better than the starting recipe",
-            Verdict::Undecided => "there is no gain that the test can show",
-            Verdict::Worse => "there is no gain, and the winner is worse than the starting recipe",
+            TestVerdict::Better => "the winner is better than the starting recipe",
+            TestVerdict::Undecided => "there is no gain that the test can show",
+            TestVerdict::Worse => {
+                "there is no gain, and the winner is worse than the starting recipe"
+            }
         };
         let p = number(self.p);
         format!(
@@ -94,8 +96,8 @@ impl Test {
 }
 
 /// The median run of each recipe on each instance; of two, the worse.
-fn table(blocks: &Blocks, costs: &[[Cost; 2]]) -> Table {
-    let mut by_instance = BTreeMap::<usize, Vec<[Cost; 2]>>::new();
+fn table(blocks: &RaceBlocks, costs: &[[RunCost; 2]]) -> Table {
+    let mut by_instance = BTreeMap::<usize, Vec<[RunCost; 2]>>::new();
     for (block, pair) in costs.iter().enumerate() {
         by_instance.entry(blocks.instance(block)).or_default().push(*pair);
     }
@@ -113,17 +115,17 @@ fn table(blocks: &Blocks, costs: &[[Cost; 2]]) -> Table {
         });
         let cell = |side: usize| {
             match medians[side] {
-                Cost::Reached(count) => {
+                RunCost::Reached(count) => {
                     Cell::figure(format!("solved in {} evaluations", number(count)))
                 }
-                Cost::Value(cost) => Cell::number(cost * sign),
-                Cost::Outside(gap) => {
+                RunCost::Value(cost) => Cell::number(cost * sign),
+                RunCost::Outside(gap) => {
                     Cell::figure(format!("none: {} beyond the corner", number(gap)))
                 }
-                Cost::Infeasible(violation) => {
+                RunCost::Infeasible(violation) => {
                     Cell::figure(format!("violation {}", number(violation)))
                 }
-                Cost::Failed => Cell::figure("failed"),
+                RunCost::Failed => Cell::figure("failed"),
             }
             .best(medians[side] < medians[1 - side])
         };

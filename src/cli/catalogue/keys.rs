@@ -1,6 +1,6 @@
 //! The keys of a plugin or a table, in words.
 
-use heurikit_framework::plugin::{Field, Shape, Tuning};
+use heurikit_framework::plugin::{Field, Shape, TuningRange};
 
 /// One key as the reference shows it.
 #[derive(PartialEq)]
@@ -17,7 +17,7 @@ pub(super) fn keys(prefix: &str, fields: &[Field]) -> Vec<KeyRow> {
     for field in fields {
         let (name, range) = (format!("{prefix}{}", field.name()), field.range());
         let (mut meaning, mut inner) = (field.doc().replace('\n', " "), Vec::new());
-        if let Some(Tuning { range: Some((from, to)), log, .. }) = field.tuning() {
+        if let Some(TuningRange { range: Some((from, to)), log, .. }) = field.tuning() {
             meaning += &format!(
                 " Tuned from {from} to {to}{}.",
                 if log { ", on a log scale" } else { "" }

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::plugin::{Bounds, Field, Plugin, SPELLINGS, Shape, plugins};
+use crate::plugin::{Field, KeyBounds, Plugin, SPELLINGS, Shape, plugins};
 
 /// How much of a recipe one file has to hold.
 #[derive(Clone, Copy, PartialEq)]
@@ -136,7 +136,7 @@ impl Completeness {
         list
     }
 
-    fn shape(self, of: &Shape, bounds: &Bounds) -> Value {
+    fn shape(self, of: &Shape, bounds: &KeyBounds) -> Value {
         match of {
             Shape::Boolean => json!({ "type": "boolean" }),
             Shape::Integer(least, greatest) => {
@@ -168,7 +168,7 @@ impl Completeness {
     }
 }
 
-fn bounded(mut schema: Value, &Bounds { min, max, above, below, .. }: &Bounds) -> Value {
+fn bounded(mut schema: Value, &KeyBounds { min, max, above, below, .. }: &KeyBounds) -> Value {
     for (key, limit) in [
         ("minimum", min),
         ("maximum", max),

@@ -3,7 +3,7 @@
 //! Runs are ordered by the indicator, then infeasible ones by their violation, then failed ones.
 //! Only runs that have not been made are left out.
 
-use super::results::{Results, Run, Status};
+use super::results::{MeasuredRun, Results, Status};
 use crate::bench::indicator::Indicator;
 use crate::bench::manifest::Manifest;
 use crate::statistics::{Friedman, a12, friedman, holm, median, rank_sum, signed_rank};
@@ -14,7 +14,7 @@ pub(super) const LEVEL: f64 = 0.05;
 /// against the first.
 const MOST_PAIRED: usize = 16;
 
-pub(super) struct Comparison {
+pub(super) struct IndicatorComparison {
     pub indicator: Indicator,
     /// The instances that the indicator suits.
     pub blocks: Vec<Block>,
@@ -54,7 +54,7 @@ impl PairTest {
     }
 }
 
-impl Comparison {
+impl IndicatorComparison {
     /// By the indicator at `index` in the manifest.
     pub fn new(manifest: &Manifest, results: &[Results], index: usize) -> Self {
         let (indicator, count) = (manifest.indicators[index], manifest.algorithms.len());
@@ -112,22 +112,22 @@ impl Comparison {
 impl Block {
     fn new(
         instance: usize,
-        cells: &[Vec<Run>],
+        cells: &[Vec<MeasuredRun>],
         index: usize,
         sign: f64,
         pairs: &[(usize, usize)],
     ) -> Self {
-        let value = |run: &Run| run.values[index].unwrap_or(sign * f64::INFINITY);
-        let key = |run: &Run| match (&run.status, &run.effort) {
+        let value = |run: &MeasuredRun| run.values[index].unwrap_or(sign * f64::INFINITY);
+        let key = |run: &MeasuredRun| match (&run.status, &run.effort) {
             (Status::Ok, _) => (0, value(run) * sign),
             (_, Some(effort)) => (1, effort.violation.unwrap_or(f64::INFINITY)),
             (_, None) => (2, 0.0),
         };
-        let is_made = |run: &&Run| run.status != Status::Missing;
+        let is_made = |run: &&MeasuredRun| run.status != Status::Missing;
         let mut order: Vec<(u8, f64)> = cells.iter().flatten().filter(is_made).map(key).collect();
         order.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        let place = |run: &Run| order.partition_point(|other| *other < key(run)) as f64;
-        let each = |measure: &dyn Fn(&Run) -> f64| -> Vec<Vec<f64>> {
+        let place = |run: &MeasuredRun| order.partition_point(|other| *other < key(run)) as f64;
+        let each = |measure: &dyn Fn(&MeasuredRun) -> f64| -> Vec<Vec<f64>> {
             cells.iter().map(|runs| runs.iter().filter(is_made).map(measure).collect()).collect()
         };
         let places = each(&place);

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use heurikit_framework::elementary::square;
 
-use super::results::{Results, Run};
+use super::results::{MeasuredRun, Results};
 use crate::bench::manifest::Manifest;
 use crate::report::{Cell, Table, number};
 
@@ -19,7 +19,7 @@ pub(super) fn keys<'a>(results: &'a [Results]) -> Vec<&'a str> {
 }
 
 /// The figure `key` of `run`, if it is defined.
-pub(super) fn value(run: &Run, key: &str) -> Option<f64> {
+pub(super) fn value(run: &MeasuredRun, key: &str) -> Option<f64> {
     run.figures.iter().find(|(name, value)| name == key && !value.is_nan()).map(|figure| figure.1)
 }
 

@@ -20,7 +20,7 @@ use heurikit_framework::Result;
 use heurikit_framework::text::FolderLock;
 use maud::html;
 
-use self::comparison::Comparison;
+use self::comparison::IndicatorComparison;
 use self::exports::Exports;
 use self::results::{PlotData, Results, Status};
 use super::folder::clear_partials;
@@ -66,8 +66,8 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
         tidy::built_front(&read).into_iter().for_each(|csv| exports.front(&plan.label.name, csv));
         results.push(read);
     }
-    let comparisons =
-        (0..manifest.indicators.len()).map(|index| Comparison::new(manifest, &results, index));
+    let comparisons = (0..manifest.indicators.len())
+        .map(|index| IndicatorComparison::new(manifest, &results, index));
     let comparisons: Vec<_> =
         comparisons.filter(|comparison| !comparison.blocks.is_empty()).collect();
     exports.file("runs.csv", tidy::runs(manifest, &results));
@@ -108,7 +108,7 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
     exports.file(PAGE, page.html());
     warnings.extend(exports.write()?);
 
-    let medians = |first: &Comparison| {
+    let medians = |first: &IndicatorComparison| {
         (format!("{}, median", first.indicator.title()), tables::medians(manifest, first))
     };
     let means = figures.into_iter().map(|(title, table)| (format!("{title}, mean"), table));

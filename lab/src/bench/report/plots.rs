@@ -3,7 +3,7 @@
 use heurikit_framework::spread;
 
 use super::attainment::{staircase, surfaces};
-use super::results::{Results, Run, Status};
+use super::results::{MeasuredRun, Results, Status};
 use crate::bench::indicator::Indicator;
 use crate::bench::manifest::Manifest;
 use crate::plot::Chart;
@@ -21,14 +21,16 @@ fn series<'a>(
     manifest: &'a Manifest,
     results: &'a Results,
     sign: f64,
-) -> Vec<(usize, &'a str, Vec<&'a Run>)> {
-    let made =
-        |runs: &'a Vec<Run>| runs.iter().filter(|run| run.status != Status::Missing).collect();
+) -> Vec<(usize, &'a str, Vec<&'a MeasuredRun>)> {
+    let made = |runs: &'a Vec<MeasuredRun>| {
+        runs.iter().filter(|run| run.status != Status::Missing).collect()
+    };
     let named = manifest.algorithms.iter().zip(&results.cells).enumerate();
-    let mut series: Vec<(usize, &str, Vec<&Run>)> =
+    let mut series: Vec<(usize, &str, Vec<&MeasuredRun>)> =
         named.map(|(index, (label, runs))| (index, label.name.as_str(), made(runs))).collect();
     if series.len() > MOST_SERIES {
-        let end = |runs: &[&Run]| median(&costs_at(runs, f64::INFINITY, sign)).min(f64::INFINITY);
+        let end =
+            |runs: &[&MeasuredRun]| median(&costs_at(runs, f64::INFINITY, sign)).min(f64::INFINITY);
         series.sort_by(|a, b| end(&a.2).total_cmp(&end(&b.2)));
         series.truncate(MOST_SERIES);
     }
@@ -36,8 +38,8 @@ fn series<'a>(
 }
 
 /// How good each run was at `moment`, less being better; infinite until it is feasible.
-fn costs_at(runs: &[&Run], moment: f64, sign: f64) -> Vec<f64> {
-    let cost = |run: &&Run| {
+fn costs_at(runs: &[&MeasuredRun], moment: f64, sign: f64) -> Vec<f64> {
+    let cost = |run: &&MeasuredRun| {
         let latest = run.plot_data.curve.iter().rfind(|(when, _)| *when <= moment);
         latest.and_then(|(_, value)| *value).map_or(f64::INFINITY, |value| value * sign)
     };

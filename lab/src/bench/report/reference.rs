@@ -6,7 +6,7 @@ use heurikit_framework::Sense;
 
 use crate::bench::indicator::Indicator;
 use crate::bench::manifest::{InstancePlan, Manifest};
-use crate::bench::record::Record;
+use crate::bench::record::RunRecord;
 use crate::indicators::scale::{CORNER, Ranges};
 use crate::indicators::{self, Points};
 
@@ -119,7 +119,7 @@ impl<'a> Reference<'a> {
 
 impl Indicator {
     /// Its value for a run; none if the run is infeasible, or the indicator is not defined for it.
-    pub(super) fn of(self, record: &Record, reference: Option<&Reference>) -> Option<f64> {
+    pub(super) fn of(self, record: &RunRecord, reference: Option<&Reference>) -> Option<f64> {
         match self {
             Self::Evaluations => Some(record.evaluations as f64),
             Self::Seconds => Some(record.seconds),

@@ -12,7 +12,7 @@ use super::reference::Reference;
 use crate::bench::indicator::Indicator;
 use crate::bench::manifest::{CellPlan, InstancePlan, Manifest};
 use crate::bench::pattern::matches;
-use crate::bench::record::{Record, SNAPSHOT_POINTS};
+use crate::bench::record::{RunRecord, SNAPSHOT_POINTS};
 
 /// A front is thinned to this many points for its attainment surface.
 const DRAWN_POINTS: usize = 400;
@@ -27,7 +27,7 @@ pub(super) enum Status {
     Missing,
 }
 
-pub(super) struct Run {
+pub(super) struct MeasuredRun {
     pub seed: u64,
     pub status: Status,
     pub effort: Option<Effort>,
@@ -64,7 +64,7 @@ pub(super) struct Results<'a> {
     pub plan: &'a InstancePlan,
     pub reference: Option<Reference<'a>>,
     /// The runs of each algorithm, in the order of the seeds.
-    pub cells: Vec<Vec<Run>>,
+    pub cells: Vec<Vec<MeasuredRun>>,
     /// The indicator whose convergence is drawn, if this instance has plots.
     pub followed: Option<Indicator>,
 }
@@ -88,13 +88,14 @@ impl<'a> Results<'a> {
         is_drawn: bool,
     ) -> Self {
         let record = |cell: &CellPlan, seed: u64| {
-            Record::read(&folder.join(cell.file(seed, "json")), seed, plan.objectives.len())
+            RunRecord::read(&folder.join(cell.file(seed, "json")), seed, plan.objectives.len())
         };
         let searches = plan.cells.iter().filter(|cell| !cell.is_study);
         let records =
             searches.flat_map(|cell| manifest.seeds.iter().filter_map(|&seed| record(cell, seed)));
-        let fronts =
-            records.filter(Record::is_feasible).filter_map(|record| plan.costs(&record.front).ok());
+        let fronts = records
+            .filter(RunRecord::is_feasible)
+            .filter_map(|record| plan.costs(&record.front).ok());
         let reference = Reference::new(plan, manifest, fronts);
 
         let has_hypervolume = manifest.indicators.contains(&Indicator::Hypervolume);
@@ -106,7 +107,9 @@ impl<'a> Results<'a> {
         let mut results = Self { plan, reference, cells: Vec::new(), followed };
         let run = |cell: &CellPlan, seed: u64| match record(cell, seed) {
             Some(record) => results.measure(manifest, cell, &record),
-            None => Run::without_record(&folder.join(cell.file(seed, "failed")), seed, manifest),
+            None => {
+                MeasuredRun::without_record(&folder.join(cell.file(seed, "failed")), seed, manifest)
+            }
         };
         let runs = |cell| manifest.seeds.par_iter().map(|&seed| run(cell, seed)).collect();
         results.cells = plan.cells.par_iter().map(runs).collect();
@@ -117,7 +120,7 @@ impl<'a> Results<'a> {
         self.plan.cells.iter().any(|cell| cell.is_timed)
     }
 
-    fn measure(&self, manifest: &Manifest, cell: &CellPlan, record: &Record) -> Run {
+    fn measure(&self, manifest: &Manifest, cell: &CellPlan, record: &RunRecord) -> MeasuredRun {
         let is_ok = cell.is_study || record.is_feasible();
         let value =
             |indicator: &Indicator| indicator.of(record, self.reference.as_ref()).filter(|_| is_ok);
@@ -126,7 +129,7 @@ impl<'a> Results<'a> {
         let reaches = |best: f64| {
             (record.front[0][0] - best) * self.plan.objectives[0].sense.sign() <= best.abs() * 1e-12
         };
-        Run {
+        MeasuredRun {
             seed: record.seed,
             status: if is_ok { Status::Ok } else { Status::Infeasible },
             effort: Some(Effort {
@@ -147,7 +150,7 @@ impl<'a> Results<'a> {
         }
     }
 
-    fn plot_data(&self, record: &Record) -> Option<PlotData> {
+    fn plot_data(&self, record: &RunRecord) -> Option<PlotData> {
         let (followed, reference) = (self.followed?, self.reference.as_ref()?);
         let feasible = if record.is_feasible() { record.front.as_slice() } else { &[] };
         let thinned = |count| spread(feasible.len(), count).map(|index| &feasible[index]);
@@ -175,7 +178,7 @@ impl<'a> Results<'a> {
     }
 }
 
-impl Run {
+impl MeasuredRun {
     fn without_record(failure: &Path, seed: u64, manifest: &Manifest) -> Self {
         let cause = std::fs::read_to_string(failure).map(|cause| cause.trim().to_owned());
         Self {

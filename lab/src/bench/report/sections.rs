@@ -3,7 +3,7 @@
 use heurikit_framework::text::counted;
 use maud::{Markup, PreEscaped, html};
 
-use super::comparison::{Block, Comparison, LEVEL};
+use super::comparison::{Block, IndicatorComparison, LEVEL};
 use super::exports::Exports;
 use super::plots::{self, MOST_BANDS, MOST_SERIES};
 use super::reference::{Reference, SAMPLES};
@@ -23,7 +23,7 @@ const MOST_UNFOLDED: usize = 8;
 
 pub(super) fn indicator(
     manifest: &Manifest,
-    comparison: &Comparison,
+    comparison: &IndicatorComparison,
     is_first: bool,
     exports: &mut Exports,
 ) -> Markup {
@@ -77,7 +77,7 @@ pub(super) fn indicator(
     }
 }
 
-fn ranks(manifest: &Manifest, comparison: &Comparison, exports: &mut Exports) -> Markup {
+fn ranks(manifest: &Manifest, comparison: &IndicatorComparison, exports: &mut Exports) -> Markup {
     let Some((ranking, count)) = comparison.ranking() else {
         return html! { p.note { "No instance has runs of every algorithm yet." } };
     };

@@ -2,10 +2,10 @@
 
 use maud::{Markup, html};
 
-use super::comparison::Comparison;
+use super::comparison::IndicatorComparison;
 use super::exports::Exports;
 use super::figures::moments;
-use crate::bench::manifest::{Label, Manifest};
+use crate::bench::manifest::{Manifest, VariantLabel};
 use crate::plot::{heat_map, plain_box_plot};
 use crate::report::page::figure;
 use crate::report::{Cell, Table};
@@ -16,7 +16,7 @@ const MOST_VALUES: usize = 40;
 const MOST_HEAT_MAPS: usize = 6;
 
 /// How each algorithm did by one indicator, over all instances.
-pub(super) struct Standing {
+pub(super) struct OverallRanking {
     title: String,
     /// The factor that makes less better.
     sign: f64,
@@ -26,8 +26,8 @@ pub(super) struct Standing {
     middles: Vec<f64>,
 }
 
-impl Standing {
-    pub fn new(comparison: &Comparison) -> Self {
+impl OverallRanking {
+    pub fn new(comparison: &IndicatorComparison) -> Self {
         let title = comparison.indicator.title();
         if let [block] = comparison.blocks.as_slice() {
             let middles = block.values.iter().map(|runs| median(runs)).collect();
@@ -51,27 +51,30 @@ impl Standing {
 }
 
 /// The variants of one algorithm.
-struct Sweep<'a> {
-    labels: &'a [Label],
+struct SweptAlgorithm<'a> {
+    labels: &'a [VariantLabel],
     /// Their numbers among all algorithms, the best first.
     order: Vec<usize>,
-    standing: &'a Standing,
+    standing: &'a OverallRanking,
 }
 
 pub(super) fn section(
     manifest: &Manifest,
-    comparison: &Comparison,
+    comparison: &IndicatorComparison,
     exports: &mut Exports,
 ) -> Option<Markup> {
-    let (labels, standing) = (manifest.algorithms.as_slice(), &Standing::new(comparison));
+    let (labels, standing) = (manifest.algorithms.as_slice(), &OverallRanking::new(comparison));
     let indices = Vec::from_iter(0..labels.len());
     let groups = indices.chunk_by(|&a, &b| {
         let keys = |index: usize| labels[index].swept.iter().map(|(key, _)| key);
         family(&labels[a]) == family(&labels[b]) && keys(a).eq(keys(b))
     });
     let groups = groups.filter(|group| group.len() > 1 && !labels[group[0]].swept.is_empty());
-    let sweep =
-        |group: &[usize]| Sweep { labels, order: standing.sorted(group.iter().copied()), standing };
+    let sweep = |group: &[usize]| SweptAlgorithm {
+        labels,
+        order: standing.sorted(group.iter().copied()),
+        standing,
+    };
     let sweeps: Vec<Markup> = groups.map(|group| sweep(group).html(exports)).collect();
     (!sweeps.is_empty()).then(|| {
         html! {
@@ -87,13 +90,13 @@ pub(super) fn section(
 }
 
 /// The name of an algorithm without what its sweep has added.
-fn family(label: &Label) -> &str {
+fn family(label: &VariantLabel) -> &str {
     let added = label.swept.first().and_then(|(_, value)| label.name.find(&format!("={value}")));
     let start = &label.name[..added.unwrap_or(0)];
     start.rsplit_once(' ').map_or("", |(family, _)| family)
 }
 
-impl Sweep<'_> {
+impl SweptAlgorithm<'_> {
     fn value(&self, algorithm: usize, key: usize) -> &str {
         &self.labels[algorithm].swept[key].1
     }

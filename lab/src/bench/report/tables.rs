@@ -1,9 +1,9 @@
 //! The tables of a benchmark's report.
 
-use super::comparison::{Block, Comparison};
+use super::comparison::{Block, IndicatorComparison};
 use super::figures::moments;
-use super::results::{Effort, Results, Run, Status};
-use super::sweeps::Standing;
+use super::results::{Effort, MeasuredRun, Results, Status};
+use super::sweeps::OverallRanking;
 use crate::bench::indicator::Indicator;
 use crate::bench::manifest::Manifest;
 use crate::report::{Cell, Table, number};
@@ -18,13 +18,13 @@ fn instance_name(manifest: &Manifest, instance: usize) -> &str {
 
 /// The median of each algorithm on each instance, with its interval and its verdict against the
 /// baseline.
-pub(super) fn medians(manifest: &Manifest, comparison: &Comparison) -> Table {
+pub(super) fn medians(manifest: &Manifest, comparison: &IndicatorComparison) -> Table {
     let baseline = manifest.baseline.unwrap_or(0);
     grid(manifest, comparison, |block| median_cells(block, &comparison.pairs, baseline))
 }
 
 /// The best run of each algorithm on each instance, with the mean of its runs if all have a value.
-pub(super) fn best_runs(manifest: &Manifest, comparison: &Comparison) -> Table {
+pub(super) fn best_runs(manifest: &Manifest, comparison: &IndicatorComparison) -> Table {
     grid(manifest, comparison, |block| {
         let least = |values: &[f64]| {
             values.iter().map(|value| value * block.sign).fold(f64::INFINITY, f64::min)
@@ -45,7 +45,7 @@ pub(super) fn best_runs(manifest: &Manifest, comparison: &Comparison) -> Table {
 /// Instances against algorithms, with the best-known values beside objective values.
 fn grid(
     manifest: &Manifest,
-    comparison: &Comparison,
+    comparison: &IndicatorComparison,
     cells: impl Fn(&Block) -> Vec<Cell>,
 ) -> Table {
     let plans = || comparison.blocks.iter().map(|block| &manifest.instances[block.instance]);
@@ -70,7 +70,7 @@ fn grid(
     let mut order = Vec::from_iter(0..rows.len());
     if is_turned && manifest.algorithms.iter().any(|label| !label.swept.is_empty()) {
         let count = manifest.algorithms.len();
-        order[..count].copy_from_slice(&Standing::new(comparison).sorted(0..count));
+        order[..count].copy_from_slice(&OverallRanking::new(comparison).sorted(0..count));
     }
     for row in order {
         let name = rows[row];
@@ -119,7 +119,7 @@ pub(super) fn ranks(manifest: &Manifest, ranking: &Friedman) -> Table {
 }
 
 /// For each tested pair: on how many instances the first wins, ties and loses, and the test across them.
-pub(super) fn pairs(manifest: &Manifest, comparison: &Comparison) -> Table {
+pub(super) fn pairs(manifest: &Manifest, comparison: &IndicatorComparison) -> Table {
     let mut table = Table::new([
         "algorithm",
         "against",
@@ -143,7 +143,7 @@ pub(super) fn pairs(manifest: &Manifest, comparison: &Comparison) -> Table {
 }
 
 /// Every rank-sum test.
-pub(super) fn tests(manifest: &Manifest, comparison: &Comparison) -> Table {
+pub(super) fn tests(manifest: &Manifest, comparison: &IndicatorComparison) -> Table {
     let mut table =
         Table::new(["instance", "algorithm", "against", "A12", "rank-sum p", "p, Holm", "verdict"]);
     for block in &comparison.blocks {
@@ -167,11 +167,11 @@ pub(super) fn tests(manifest: &Manifest, comparison: &Comparison) -> Table {
 
 /// How the runs of each cell ended, and the medians of what they took.
 pub(super) fn effort(manifest: &Manifest, results: &[Results]) -> Table {
-    type Column = (&'static str, fn(&[Run]) -> f64);
-    fn count(runs: &[Run], counts: fn(&Run) -> bool) -> f64 {
+    type Column = (&'static str, fn(&[MeasuredRun]) -> f64);
+    fn count(runs: &[MeasuredRun], counts: fn(&MeasuredRun) -> bool) -> f64 {
         runs.iter().filter(|run| counts(run)).count() as f64
     }
-    fn middle(runs: &[Run], measure: fn(&Effort) -> f64) -> f64 {
+    fn middle(runs: &[MeasuredRun], measure: fn(&Effort) -> f64) -> f64 {
         median(&runs.iter().filter_map(|run| run.effort.as_ref().map(measure)).collect::<Vec<_>>())
     }
     let columns: [Column; 9] = [

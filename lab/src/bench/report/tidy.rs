@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use heurikit_framework::text::CsvWriter;
 
-use super::comparison::Comparison;
+use super::comparison::IndicatorComparison;
 use super::figures;
 use super::results::{Results, Status};
 use crate::bench::indicator::Indicator;
@@ -90,7 +90,7 @@ pub(super) fn runs(manifest: &Manifest, results: &[Results]) -> String {
 pub(super) fn summary(
     manifest: &Manifest,
     results: &[Results],
-    comparisons: &[Comparison],
+    comparisons: &[IndicatorComparison],
 ) -> String {
     let mut csv = CsvWriter::new();
     csv.row([

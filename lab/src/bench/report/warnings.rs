@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use heurikit_framework::text::counted;
 
-use super::results::{MOST_FIGURES, Results, Run, Status};
+use super::results::{MOST_FIGURES, MeasuredRun, Results, Status};
 use crate::bench::indicator::Indicator;
 use crate::bench::manifest::{Manifest, first_few};
 use crate::report::number;
@@ -80,11 +80,11 @@ fn blind_measures(manifest: &Manifest, results: &[Results]) -> Vec<String> {
 
 /// A value of the indicator at `index` that all runs of several algorithms have though their fronts
 /// differ, and those algorithms.
-fn alike(cells: &[Vec<Run>], index: usize) -> Option<(f64, Vec<usize>)> {
+fn alike(cells: &[Vec<MeasuredRun>], index: usize) -> Option<(f64, Vec<usize>)> {
     let mut tried = BTreeSet::new();
     let values = cells.iter().filter_map(|runs| runs.first()?.values[index]);
     values.filter(|value| tried.insert(value.to_bits())).find_map(|value| {
-        let has_it = |run: &Run| {
+        let has_it = |run: &MeasuredRun| {
             run.values[index].is_some_and(|own| (own - value).abs() <= value.abs() * 1e-4)
         };
         let alike = Vec::from_iter((0..cells.len()).filter(|&it| cells[it].iter().all(has_it)));
@@ -115,7 +115,7 @@ fn mixed_builds(manifest: &Manifest, results: &[Results]) -> Option<String> {
 fn name_runs(
     manifest: &Manifest,
     results: &[Results],
-    chosen: fn(&Run) -> bool,
+    chosen: fn(&MeasuredRun) -> bool,
 ) -> Option<(String, String)> {
     let (mut count, mut lines) = (0, Vec::new());
     for (instance, results) in results.iter().enumerate() {

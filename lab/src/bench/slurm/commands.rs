@@ -7,13 +7,13 @@ use heurikit_framework::{Error, Result};
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) struct Job {
+pub(super) struct SlurmJob {
     pub number: u64,
     /// Where it went, if there was a choice. Its number means nothing elsewhere.
     cluster: Option<String>,
 }
 
-impl Job {
+impl SlurmJob {
     pub fn cluster_option(&self) -> Option<String> {
         self.cluster.as_ref().map(|cluster| format!("--clusters={cluster}"))
     }
@@ -49,14 +49,17 @@ pub(super) fn sbatch(
     arguments: &[String],
     script: &str,
     unwanted: &[&str],
-) -> Result<(Job, Vec<String>)> {
+) -> Result<(SlurmJob, Vec<String>)> {
     let mut command = Command::new("sbatch");
     command.current_dir(logs).arg("--parsable").args(arguments).arg(script);
     let output = run(unwanted.iter().fold(&mut command, Command::env_remove))?;
     // A site's wrapper may print lines of its own around the one with the number.
     let job = |line: &str| {
         let mut parts = line.trim().split(';');
-        Some(Job { number: parts.next()?.parse().ok()?, cluster: parts.next().map(str::to_owned) })
+        Some(SlurmJob {
+            number: parts.next()?.parse().ok()?,
+            cluster: parts.next().map(str::to_owned),
+        })
     };
     let printed = text(&output.stdout);
     let Some(submitted) = printed.lines().rev().find_map(job).filter(|_| output.status.success())

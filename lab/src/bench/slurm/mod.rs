@@ -11,9 +11,9 @@ use std::path::{Path, PathBuf};
 use heurikit_framework::text::{FolderLock, counted, make_folder};
 use heurikit_framework::{Error, Result};
 
-use self::commands::Job;
-use self::options::Options;
-use self::queue::{Array, Queue};
+use self::commands::SlurmJob;
+use self::options::SbatchOptions;
+use self::queue::{Array, SlurmQueue};
 use super::folder::SLURM;
 use super::generated;
 use super::settings::Slurm;
@@ -36,12 +36,12 @@ pub struct Submission {
     /// The folder of the scripts and of the tasks' output.
     pub logs: PathBuf,
     /// The arrays that the report has to wait for, all on one cluster.
-    arrays: Vec<Job>,
+    arrays: Vec<SlurmJob>,
     report_options: Vec<String>,
 }
 
 /// A job array to submit from a folder.
-pub(crate) struct Request<'a> {
+pub(crate) struct ArrayRequest<'a> {
     pub slurm: &'a Slurm,
     pub folder: &'a Path,
     pub title: &'a str,
@@ -70,7 +70,7 @@ impl Work<'_> {
         let bench = benchmark.source.command(program, "bench", folder)?;
         let bench = format!("{bench} --expect {grid} --threads {cpus}");
         let report = format!("{} report {}", quoted_path(program)?, quoted_path(folder)?);
-        Request { slurm, folder, title: &self.manifest.title, grid, cpus, most: runs }.submit(
+        ArrayRequest { slurm, folder, title: &self.manifest.title, grid, cpus, most: runs }.submit(
             &|shards| self.tasks.iter().map(|task| shard_of(task.place, runs, shards)).collect(),
             &|shards| {
                 [format!("{bench} --shard \"$SLURM_ARRAY_TASK_ID/{shards}\""), report.clone()]
@@ -79,7 +79,7 @@ impl Work<'_> {
     }
 }
 
-impl Request<'_> {
+impl ArrayRequest<'_> {
     /// Given the number of shards, `needed` gives those that have work, and `commands` that of a
     /// task and that of the report's job.
     pub fn submit(
@@ -91,8 +91,8 @@ impl Request<'_> {
         make_folder(&logs)?;
         // Of two calls at once, the second has to see the array of the first.
         let _turn = FolderLock::claim(&logs, "submit", &|| false)?;
-        let (grid, options) = (self.grid.clone(), Options::new(slurm));
-        let mut queue = Queue::read(&logs, &grid)?;
+        let (grid, options) = (self.grid.clone(), SbatchOptions::new(slurm));
+        let mut queue = SlurmQueue::read(&logs, &grid)?;
 
         let mut warnings = Vec::new();
         // The same division as in the queue, or new tasks would overlap with those.
@@ -121,7 +121,7 @@ impl Request<'_> {
             warnings.extend(said);
             queue.add(Array { job, grid, shards })?;
         }
-        let arrays: Vec<Job> = queue.arrays.into_iter().map(|array| array.job).collect();
+        let arrays: Vec<SlurmJob> = queue.arrays.into_iter().map(|array| array.job).collect();
         Ok(Submission {
             job: arrays.last().map_or(String::new(), |job| job.number.to_string()),
             tasks: needed.len(),
@@ -134,7 +134,7 @@ impl Request<'_> {
     }
 
     /// Into how many shards the runs are divided.
-    fn shards(&self, options: &Options, warnings: &mut Vec<String>) -> Result<usize> {
+    fn shards(&self, options: &SbatchOptions, warnings: &mut Vec<String>) -> Result<usize> {
         let wanted = self.slurm.tasks.min(self.most);
         match commands::largest_array(options.clusters()).filter(|&most| most < wanted) {
             None => Ok(wanted),

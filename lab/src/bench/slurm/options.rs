@@ -48,7 +48,7 @@ pub(super) const ARRAY_VARIABLES: [&str; 9] = [
     "SBATCH_MEM_PER_GPU",
 ];
 
-pub(super) struct Options(Vec<Argument>);
+pub(super) struct SbatchOptions(Vec<Argument>);
 
 /// An option, with its value if that is a word of its own.
 struct Argument {
@@ -57,7 +57,7 @@ struct Argument {
     words: Vec<String>,
 }
 
-impl Options {
+impl SbatchOptions {
     pub fn new(slurm: &Slurm) -> Self {
         let keys = [
             ("partition", &slurm.partition),
@@ -133,7 +133,7 @@ mod tests {
     fn every_spelling_of_an_option_goes_to_the_right_jobs() {
         let line = "--gres gpu:1 -HQqlong -d afterok:7 --quie -A lab --time-min=3 --cluster=a,b \
                     --mem-per-gpu=1G --res=night --exclusive";
-        let options = Options::parse(line.split(' ').map(str::to_owned));
+        let options = SbatchOptions::parse(line.split(' ').map(str::to_owned));
         let array = "--gres gpu:1 -H -qlong -d afterok:7 -A lab --time-min=3 --cluster=a,b \
                      --mem-per-gpu=1G --res=night --exclusive";
         assert_eq!(options.for_array().join(" "), array);

@@ -7,13 +7,13 @@ use heurikit_framework::text::{Text, write_whole_with};
 use heurikit_framework::{Error, Result};
 use serde::{Deserialize, Serialize};
 
-use super::commands::Job;
+use super::commands::SlurmJob;
 
 const JOBS: &str = "jobs.json";
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Array {
-    pub job: Job,
+    pub job: SlurmJob,
     /// The fingerprint of the benchmark that it runs.
     pub grid: String,
     /// Into how many shards it divides the runs; a task makes the shard of its index.
@@ -21,14 +21,14 @@ pub(super) struct Array {
 }
 
 /// What Slurm still has to do for a folder.
-pub(super) struct Queue {
+pub(super) struct SlurmQueue {
     path: PathBuf,
     pub arrays: Vec<Array>,
     /// The indices of their tasks that wait or run.
     pub tasks: BTreeSet<usize>,
 }
 
-impl Queue {
+impl SlurmQueue {
     /// Asks Slurm about the arrays noted in `logs`. One that is still there has to be of `grid`.
     pub fn read(logs: &Path, grid: &str) -> Result<Self> {
         let mut queue = Self { path: logs.join(JOBS), arrays: Vec::new(), tasks: BTreeSet::new() };

@@ -14,7 +14,7 @@ pub(in crate::tune) struct Context {
 }
 
 /// One key of a recipe.
-pub(in crate::tune) struct Entry {
+pub(in crate::tune) struct RecipeKey {
     pub field: Field,
     /// That of the field, or of an item if the field is a list.
     pub shape: Shape,
@@ -37,14 +37,14 @@ impl Context {
         Self::new(document, &self.problem)
     }
 
-    pub fn entry(&self, path: &[String]) -> Option<Entry> {
+    pub fn entry(&self, path: &[String]) -> Option<RecipeKey> {
         let (first, rest) = path.split_first()?;
         let field = recipe::fields().into_iter().find(|field| field.name() == first)?;
-        rest.iter().try_fold(Entry::of(field, &self.whole), |entry, name| entry.child(name))
+        rest.iter().try_fold(RecipeKey::of(field, &self.whole), |entry, name| entry.child(name))
     }
 }
 
-impl Entry {
+impl RecipeKey {
     fn of(field: Field, table: &Value) -> Self {
         // A recipe leaves out a `probability` of 1.
         let default = || field.default()?.parse::<f64>().ok().map(Value::from);

@@ -3,18 +3,19 @@
 use heurikit_framework::plugin::{Plugin, Shape, plugins};
 use heurikit_framework::{Error, Result};
 
-use super::context::{Context, Entry};
-use super::{Alternative, Branch, Domain, Numbers, Space, child, number_in, short_label};
+use super::context::{Context, RecipeKey};
+use super::{Alternative, Branch, Domain, Numbers, ParameterSpace, child, number_in, short_label};
 
 /// A number with no declared range is tuned up to this factor from the recipe's value.
 const AROUND: f64 = 10.0;
 /// How many choices of plugins may lie one within another.
 const DEEPEST_CHOICE: usize = 2;
 
-pub(super) fn space(start: &Context) -> Result<Space> {
-    let (mut space, path) = (Space::default(), ["algorithm".to_owned()]);
+pub(super) fn space(start: &Context) -> Result<ParameterSpace> {
+    let (mut space, path) = (ParameterSpace::default(), ["algorithm".to_owned()]);
     if let Some(algorithm) = start.entry(&path) {
-        Walk { context: start, branch: None, depth: 0 }.within(&mut space, &path, &algorithm);
+        SpaceDerivation { context: start, branch: None, depth: 0 }
+            .within(&mut space, &path, &algorithm);
     }
     if space.keys.is_empty() {
         let error = Error::parameter("algorithm", "it declares no key to tune");
@@ -26,14 +27,14 @@ pub(super) fn space(start: &Context) -> Result<Space> {
 }
 
 #[derive(Clone, Copy)]
-struct Walk<'a> {
+struct SpaceDerivation<'a> {
     context: &'a Context,
     branch: Branch,
     depth: usize,
 }
 
-impl Walk<'_> {
-    fn within(self, space: &mut Space, path: &[String], owner: &Entry) {
+impl SpaceDerivation<'_> {
+    fn within(self, space: &mut ParameterSpace, path: &[String], owner: &RecipeKey) {
         for (name, entry) in owner.children() {
             let path = child(path, &name);
             let is_chance = name == "probability"
@@ -61,7 +62,7 @@ impl Walk<'_> {
     }
 
     /// Adds the options of `entry` and their keys, if it has more than its own.
-    fn choice(self, space: &mut Space, path: &[String], entry: &Entry) -> bool {
+    fn choice(self, space: &mut ParameterSpace, path: &[String], entry: &RecipeKey) -> bool {
         let (own, mut others) = (short_label(&entry.value), Vec::new());
         for label in self.names(entry).into_iter().filter(|label| *label != own) {
             if let Ok(value) = self.context.document.instead(label)
@@ -85,7 +86,8 @@ impl Walk<'_> {
         options.insert(0, Alternative { label: own, value: None });
         let key = space.add(path, Domain::Options(options), self.branch);
         for (option, context) in [self.context].into_iter().chain(&contexts).enumerate() {
-            let walk = Walk { context, branch: Some((key, option)), depth: self.depth + 1 };
+            let walk =
+                SpaceDerivation { context, branch: Some((key, option)), depth: self.depth + 1 };
             context.entry(path).inspect(|chosen| walk.within(space, path, chosen));
         }
         true
@@ -93,7 +95,7 @@ impl Walk<'_> {
 
     /// The words or plugins to try. A composition that the user has written is kept, and an operator
     /// that is a search of its own is not brought in.
-    fn names(self, entry: &Entry) -> Vec<&'static str> {
+    fn names(self, entry: &RecipeKey) -> Vec<&'static str> {
         let needs_keys = |plugin: &Plugin| plugin.fields().iter().any(|field| field.is_required());
         let is_search = |plugin: &Plugin| plugin.kind() == "operator" && has_slot(plugin);
         match entry.shape {
@@ -118,7 +120,7 @@ fn has_slot(plugin: &Plugin) -> bool {
 }
 
 /// The declared range, widened to hold the recipe's value; or else a range around that value.
-fn numbers(entry: &Entry) -> Option<Numbers> {
+fn numbers(entry: &RecipeKey) -> Option<Numbers> {
     let (tuning, whole, own) = (entry.field.tuning()?, entry.is_whole()?, entry.value.as_f64());
     let (from, to, log) = match (tuning.range, own) {
         (Some((from, to)), None) => (from, to, tuning.log),

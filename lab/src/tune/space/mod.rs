@@ -18,15 +18,15 @@ pub(super) type Setting = Vec<Option<f64>>;
 
 /// A key comes after the choice that it depends on.
 #[derive(Default)]
-pub(super) struct Space {
-    pub keys: Vec<Key>,
+pub(super) struct ParameterSpace {
+    pub keys: Vec<TunedKey>,
     /// The algorithm that has the keys, if it stands in for the recipe's.
     pub stand_in: Option<Document>,
     /// The keys that a plugin would have tuned around a value, and that have none.
     pub unset: Vec<String>,
 }
 
-pub(super) struct Key {
+pub(super) struct TunedKey {
     pub path: Vec<String>,
     pub domain: Domain,
     /// The choice that it depends on, and the options under which it counts.
@@ -80,7 +80,7 @@ impl Numbers {
     }
 }
 
-impl Key {
+impl TunedKey {
     pub fn name(&self) -> String {
         self.path.join(".")
     }
@@ -109,7 +109,7 @@ impl Key {
     }
 }
 
-impl Space {
+impl ParameterSpace {
     /// The space that is `written` for the recipe of `start`, or else the one that its plugins declare.
     pub fn new(start: &Context, written: Option<Document>) -> Result<Self> {
         written.map_or_else(|| derived::space(start), |table| written::space(start, &table))
@@ -127,12 +127,12 @@ impl Space {
             }
         }
         let parent = branch.map(|(choice, option)| (choice, vec![option]));
-        self.keys.push(Key { path: path.to_vec(), domain, parent });
+        self.keys.push(TunedKey { path: path.to_vec(), domain, parent });
         self.keys.len() - 1
     }
 
     /// A setting with a `value` for each key that counts in it.
-    pub fn setting(&self, value: &mut dyn FnMut(usize, &Key) -> Option<f64>) -> Setting {
+    pub fn setting(&self, value: &mut dyn FnMut(usize, &TunedKey) -> Option<f64>) -> Setting {
         let mut setting = Setting::new();
         for (index, key) in self.keys.iter().enumerate() {
             setting.push(if key.is_active(&setting) { value(index, key) } else { None });
@@ -184,7 +184,7 @@ impl Space {
     }
 
     /// The name of a key, with the options that it depends on.
-    pub fn describe(&self, key: &Key) -> String {
+    pub fn describe(&self, key: &TunedKey) -> String {
         let name = key.name().trim_start_matches("algorithm.").to_owned();
         let Some((parent, options)) = &key.parent else { return name };
         let parent = &self.keys[*parent];

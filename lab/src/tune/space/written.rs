@@ -8,8 +8,8 @@ use heurikit_framework::recipe::Document;
 use heurikit_framework::{Error, Result};
 use serde_json::Value;
 
-use super::context::{Context, Entry};
-use super::{Alternative, Branch, Domain, Numbers, Space, child, short_label};
+use super::context::{Context, RecipeKey};
+use super::{Alternative, Branch, Domain, Numbers, ParameterSpace, child, short_label};
 use crate::bench::variant::label;
 use crate::tune::settings::Range;
 
@@ -17,7 +17,7 @@ const FORMS: &str =
     "give a list of options, or a range such as { from = 10, to = 400, log = true }";
 
 /// A key as it was written.
-struct Written {
+struct WrittenKey {
     path: Vec<String>,
     /// A range, or a list of options.
     values: Document,
@@ -25,8 +25,8 @@ struct Written {
     is_used: Cell<bool>,
 }
 
-pub(super) fn space(start: &Context, table: &Document) -> Result<Space> {
-    let (mut space, mut keys) = (Space::default(), Vec::new());
+pub(super) fn space(start: &Context, table: &Document) -> Result<ParameterSpace> {
+    let (mut space, mut keys) = (ParameterSpace::default(), Vec::new());
     collect(Vec::new(), table, &mut keys)?;
     if keys.is_empty() {
         let error = Error::parameter("tune.space", "it names no key");
@@ -39,7 +39,7 @@ pub(super) fn space(start: &Context, table: &Document) -> Result<Space> {
     }
 }
 
-impl Written {
+impl WrittenKey {
     fn new(path: Vec<String>, values: Document) -> Rc<Self> {
         Rc::new(Self { path, values, is_used: Cell::new(false) })
     }
@@ -65,7 +65,7 @@ impl Written {
         self.values.part("from").or_else(first)
     }
 
-    fn numbers(&self, entry: &Entry) -> Result<Numbers> {
+    fn numbers(&self, entry: &RecipeKey) -> Result<Numbers> {
         let Range { from, to, log } = self.values.settings()?;
         let Some(whole) = entry.is_whole() else {
             let error = self.error(format!("it takes {}, so it has no range", entry.shape));
@@ -95,7 +95,7 @@ fn is_range(part: &Document) -> bool {
 }
 
 /// A key may be quoted whole or written as nested tables. `slot.type` stands for `slot`.
-fn collect(mut path: Vec<String>, part: &Document, keys: &mut Vec<Rc<Written>>) -> Result<()> {
+fn collect(mut path: Vec<String>, part: &Document, keys: &mut Vec<Rc<WrittenKey>>) -> Result<()> {
     if let Some(entries) = part.entries().filter(|_| !is_range(part)) {
         return entries.iter().try_for_each(|(name, inner)| {
             let path = path.iter().cloned().chain(name.split('.').map(str::to_owned));
@@ -103,7 +103,7 @@ fn collect(mut path: Vec<String>, part: &Document, keys: &mut Vec<Rc<Written>>) 
         });
     }
     path.pop_if(|last| last == "type");
-    let key = Written::new(path, part.clone());
+    let key = WrittenKey::new(path, part.clone());
     if key.path.first().is_none_or(|first| first != "algorithm") {
         return Err(key.fault("only keys under `algorithm` are tuned; the others set the task"));
     }
@@ -119,9 +119,9 @@ fn collect(mut path: Vec<String>, part: &Document, keys: &mut Vec<Rc<Written>>) 
 
 /// Adds those of `keys` that the recipe of `context` has.
 fn expand(
-    space: &mut Space,
+    space: &mut ParameterSpace,
     context: &Context,
-    keys: &[Rc<Written>],
+    keys: &[Rc<WrittenKey>],
     branch: Branch,
 ) -> Result<()> {
     for key in keys.iter().filter(|key| !keys.iter().any(|other| key.is_under(other))) {
@@ -159,8 +159,9 @@ fn expand(
         }
         let choice = space.add(&key.path, Domain::Options(options), branch);
         for (option, (chosen, own)) in branches.into_iter().enumerate() {
-            let is_shared =
-                |it: &&Rc<Written>| it.is_under(key) && own.iter().all(|own| own.path != it.path);
+            let is_shared = |it: &&Rc<WrittenKey>| {
+                it.is_under(key) && own.iter().all(|own| own.path != it.path)
+            };
             let under = Vec::from_iter(keys.iter().filter(is_shared).chain(&own).cloned());
             expand(space, chosen.as_ref().unwrap_or(context), &under, Some((choice, option)))?;
             if let Some(unknown) = own.iter().find(|key| !key.is_used.get()) {
@@ -172,7 +173,7 @@ fn expand(
 }
 
 /// An option with some value in place of each range and list of options within it, and those as keys.
-fn take_apart(path: &[String], option: Document) -> Result<(Document, Vec<Rc<Written>>)> {
+fn take_apart(path: &[String], option: Document) -> Result<(Document, Vec<Rc<WrittenKey>>)> {
     let (mut plain, mut keys) = (option.clone(), Vec::new());
     let plugin = option.part("type").map(|name| name.to_json());
     let takes_list = |key: &str| {
@@ -185,7 +186,7 @@ fn take_apart(path: &[String], option: Document) -> Result<(Document, Vec<Rc<Wri
     };
     for (name, part) in option.entries().unwrap_or_default() {
         if is_range(&part) || (part.items().is_some() && !takes_list(name)) {
-            let key = Written::new(child(path, name), part);
+            let key = WrittenKey::new(child(path, name), part);
             let nothing =
                 || key.values.blame(key.error("there is nothing to choose from").help(FORMS));
             plain.put(&[name], key.sample().ok_or_else(nothing)?)?;
