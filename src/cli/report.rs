@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use heurikit_framework::folder::{RunFolder, RunResult};
 use heurikit_framework::text::{Text, write_whole};
-use heurikit_framework::{Error, Outcome, Recipe, Result};
+use heurikit_framework::{Error, Outcome, Recipe, Result, StoppedBy};
 use heurikit_lab::pick::featured;
 use heurikit_lab::report::RunReport;
 
@@ -37,10 +37,10 @@ impl Report {
                 .in_file(&self.dir));
         }
         let result = latest_result(&folder)?;
-        // A run that is still at work has written no history yet.
-        let history = folder
-            .history()
-            .or_else(|error| folder.lock().map_or(Ok(Vec::new()), |()| Err(error)))?;
+        // A run that has not ended may have written no history.
+        let is_ended = result.stopped_by != StoppedBy::Interrupted;
+        let history =
+            folder.history().or_else(|error| if is_ended { Err(error) } else { Ok(Vec::new()) })?;
         let figures = folder.figures()?;
         let operators = folder.operators()?;
         let recipe = Text::read(self.dir.join("recipe.toml"))?;
@@ -69,11 +69,16 @@ impl Report {
 /// checkpoint and journal; of one that is still at work, this is what it has found so far.
 pub(super) fn latest_result(folder: &RunFolder) -> Result<RunResult> {
     let is_ours = folder.lock().is_ok() && !folder.is_being_replaced();
+    folder.note_on_replacement().inspect(|note| super::tell(format_args!("note: {note}")));
     match folder.salvage() {
         Ok(Some((recipe, outcome))) => {
             let result = RunResult::new(&outcome);
             super::tell("note: the run has not ended, so this is what it has found so far");
-            if is_ours {
+            if result.front.iter().any(|entry| entry.samples == Some(1)) {
+                super::tell("note: these are single draws of a noisy objective, and may be lucky");
+            }
+            // The files of solutions would be of another instance.
+            if is_ours && folder.check_inputs(&recipe).is_ok() {
                 save(folder, &recipe, &outcome, &result)?;
             }
             Ok(result)

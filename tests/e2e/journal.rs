@@ -11,7 +11,7 @@ use crate::sandbox::Sandbox;
 /// Takes 2 ms, notes each call in `calls`, and sends heurikit the signal in the file `signal` at
 /// the call whose number the file `fatal` holds. Its answer is a hash of the solution.
 const WORKER: &str = r#"
-. ./offset.sh
+read -r offset < offset
 count=0 fatal=0 signal=KILL
 [ -e fatal ] && read -r fatal < fatal
 [ -e signal ] && read -r signal < signal
@@ -41,7 +41,7 @@ fn model(algorithm: &str, variables: &str, objectives: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     let second = if objectives == "2" { ", { name = 'b' }" } else { "" };
     sandbox.write("worker.sh", WORKER);
-    sandbox.write("offset.sh", "offset=0");
+    sandbox.write("offset", "0\n");
     sandbox.write("calls", "");
     sandbox.write(
         "recipe.toml",
@@ -213,13 +213,13 @@ fn keys_that_no_answer_depends_on_may_change_on_a_resume() {
 #[test]
 fn a_changed_model_is_noticed_with_nothing_declared() {
     let cached = ["run", "recipe.toml", "--set", "problem.cache=answers.jsonl"];
-    for (file, change, expected) in [
-        ("worker.sh", "\noffset=1000", "worker.sh"),
-        ("offset.sh", "\noffset=1000", "`a` of a stored solution was"),
-    ] {
+    let worker = WORKER.replace("set -f", "set -f; offset=1000");
+    for (file, content, expected) in
+        [("worker.sh", &*worker, "worker.sh"), ("offset", "1000\n", "`a` of a stored solution was")]
+    {
         let sandbox = model("'annealing'", PERMUTATION, "1");
         let old = sandbox.json(&with(&RUN, &[cached[3], "stop.evaluations=9"]))["front"][0].clone();
-        sandbox.write(file, sandbox.read(file).replacen("\n", &format!("{change}\n"), 2) + change);
+        sandbox.write(file, content);
         let before = sandbox.read("out/recipe.toml");
         let further = ["stop.evaluations=20", "problem.cache=false"];
         sandbox.refuses(&with(&["resume", "out"], &further), &["changed", expected, "warm_start"]);
@@ -233,10 +233,58 @@ fn a_changed_model_is_noticed_with_nothing_declared() {
 }
 
 #[test]
+fn a_file_that_the_command_names_counts_as_the_model_unless_the_model_writes_it() {
+    let sandbox = model("'annealing'", PERMUTATION, "1");
+    sandbox.write("data.csv", "1");
+    // It writes `calls` as it goes, and `summary` as it ends.
+    sandbox.write("summary", "");
+    sandbox.write("worker.sh", format!("{WORKER}\necho $$ >> summary"));
+    let command = "problem.command=['sh', 'worker.sh', '1', 'calls', 'summary', '--data=data.csv']";
+    let run =
+        with(&["run", "recipe.toml"], &[command, "problem.cache=all.jsonl", "stop.evaluations=5"]);
+    sandbox.ok(&[&run[..], &["--out", "out"]].concat());
+    sandbox.ok(&run);
+    sandbox.ok(&["resume", "out"]);
+    sandbox.write("data.csv", "2");
+    sandbox.refuses(&run, &["data.csv is not as it was"]);
+    sandbox.refuses(&["resume", "out"], &["data.csv is not as it was"]);
+}
+
+#[test]
+fn a_killed_run_is_read_as_it_was_whatever_has_become_of_its_model() {
+    let sandbox = model("'annealing'", PERMUTATION, "1");
+    kill_at(
+        &sandbox,
+        15,
+        &with(&RUN, &["problem.cache=all.jsonl", "problem.depends_on=['offset']"]),
+    );
+    let recipe = sandbox.read("out/recipe.toml");
+    sandbox.write("out/recipe.toml", recipe.replace("minimise", "maximise"));
+    sandbox.refuses(&["pick", "out"], &["sense", "has changed"]);
+    sandbox.write("out/recipe.toml", recipe);
+
+    let cache = sandbox.read("all.jsonl");
+    let records = cache.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+    let best = records.filter_map(|record| record["objectives"][0].as_f64()).reduce(f64::min);
+    ["worker.sh", "offset"].iter().for_each(|it| std::fs::remove_file(sandbox.path(it)).unwrap());
+    assert_eq!(sandbox.json(&["pick", "out"])["objectives"][0].as_f64(), best);
+}
+
+#[test]
+fn a_log_that_a_spreadsheet_has_saved_is_not_lost() {
+    let sandbox = model("'annealing'", PERMUTATION, "1");
+    sandbox.ok(&with(&RUN, &["output.evaluations=true", "stop.evaluations=5"]));
+    let saved = sandbox.read("out/evaluations.csv").replace(',', ";");
+    sandbox.write("out/evaluations.csv", &saved);
+    sandbox.ok(&["resume", "out", "--set", "stop.evaluations=7"]);
+    assert_eq!(sandbox.read("out/replaced/evaluations.csv"), saved);
+}
+
+#[test]
 fn two_directories_never_share_answers() {
     let sandbox = model("'annealing'", PERMUTATION, "1");
     for folder in ["a", "b"] {
-        for file in ["worker.sh", "offset.sh"] {
+        for file in ["worker.sh", "offset"] {
             sandbox.write(&format!("{folder}/{file}"), sandbox.read(file));
         }
     }
@@ -251,7 +299,7 @@ fn a_noisy_model_is_not_taken_for_a_changed_one_nor_the_reverse() {
         let sandbox = model("'annealing'", PERMUTATION, "noisy");
         kill_at(&sandbox, 20, &with(&RUN, &[noisy, "stop.evaluations=40"]));
         assert_eq!(sandbox.json(&["resume", "out"])["evaluations"], 40);
-        sandbox.write("offset.sh", "offset=1000");
+        sandbox.write("offset", "30\n");
         sandbox.refuses(&["resume", "out"], &["the model has changed"]);
     }
 }

@@ -73,6 +73,10 @@ pub trait Problem: Send + Sync + Sized + 'static {
         Sources::default()
     }
 
+    /// Has the model finish any files that it writes, which then show as none of its
+    /// [`sources`](Self::sources). By default, nothing.
+    fn finish_writing(&self) {}
+
     /// Whether a solution scores differently each time, as in a simulation. Every run is then
     /// [noisy](crate::Solver::noisy). By default, false.
     fn is_noisy(&self) -> bool {
@@ -186,6 +190,7 @@ pub trait Enumeration: Send + Sync + 'static {
 pub struct Setup {
     pub(crate) study: Option<&'static str>,
     pub(crate) study_spec: Option<std::any::TypeId>,
+    pub(crate) only_reads: bool,
 }
 
 impl Setup {
@@ -198,6 +203,11 @@ impl Setup {
     /// search does.
     pub fn study(&self) -> Option<&str> {
         self.study
+    }
+
+    /// Whether the problem is wanted only to read stored solutions by, and will evaluate nothing.
+    pub fn only_reads(&self) -> bool {
+        self.only_reads
     }
 
     /// Whether the recipe's study is the plugin whose spec is `S`.

@@ -4,6 +4,7 @@
 // For the Python package, whose problems have the same keys; no part of the kept API.
 #[doc(hidden)]
 pub mod declaration;
+mod files;
 mod group;
 mod problem;
 mod process;

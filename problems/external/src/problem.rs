@@ -7,6 +7,7 @@ use heurikit_framework::{
 };
 use serde_json::{Map, Value};
 
+use crate::files::ModelFiles;
 use crate::workers::Workers;
 
 pub(crate) struct External<S: Representation> {
@@ -14,7 +15,7 @@ pub(crate) struct External<S: Representation> {
     pub(crate) noisy: bool,
     pub(crate) workers: Workers,
     pub(crate) cache: Option<Arc<Cache>>,
-    pub(crate) sources: Sources,
+    pub(crate) files: ModelFiles,
 }
 
 impl<S: Representation<Space: Clone>> Problem for External<S> {
@@ -49,7 +50,11 @@ impl<S: Representation<Space: Clone>> Problem for External<S> {
     }
 
     fn sources(&self) -> Sources {
-        self.sources.clone()
+        self.files.sources()
+    }
+
+    fn finish_writing(&self) {
+        self.workers.shut_down();
     }
 
     fn is_noisy(&self) -> bool {

@@ -3,19 +3,12 @@
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use heurikit_framework::{Error, Result, Sources};
+use heurikit_framework::{Error, Result};
 
 use crate::protocol::excerpt;
 
-/// The endings of the files that an interpreter is given to run.
-const SCRIPTS: [&str; 21] = [
-    "awk", "bash", "bat", "cjs", "dll", "jar", "java", "jl", "js", "lua", "m", "mjs", "php", "pl",
-    "ps1", "py", "r", "rb", "sh", "tcl", "ts",
-];
-
 /// What to run, and where.
 pub(crate) struct Program {
-    program: String,
     path: PathBuf,
     arguments: Vec<String>,
     directory: PathBuf,
@@ -68,7 +61,6 @@ impl Program {
         }
         let arguments = command.iter().skip(1).cloned().collect();
         Ok(Self {
-            program: program.to_owned(),
             path,
             arguments,
             directory: directory.to_owned(),
@@ -80,23 +72,5 @@ impl Program {
         let mut command = Command::new(&self.path);
         command.args(&self.arguments).current_dir(&self.directory);
         command
-    }
-
-    /// The program if it is given by a path, and the arguments that are scripts. Any other argument
-    /// may be a file that the model writes.
-    pub(crate) fn sources(&self) -> Sources {
-        let is_script = |argument: &&String| {
-            let ending = Path::new(argument).extension().unwrap_or_default();
-            SCRIPTS.iter().any(|script| ending.eq_ignore_ascii_case(script))
-        };
-        let program = Some(&self.program).filter(|name| name.contains(std::path::is_separator));
-        let mut sources = Sources::default();
-        for name in program.into_iter().chain(self.arguments.iter().filter(is_script)) {
-            let path = self.directory.join(name);
-            if let Some(content) = path.is_file().then(|| std::fs::read(path).ok()).flatten() {
-                sources.add(name, &content);
-            }
-        }
-        sources
     }
 }

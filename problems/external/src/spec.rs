@@ -13,6 +13,7 @@ use serde_json::json;
 use xxhash_rust::xxh3::Xxh3;
 
 use crate::declaration::{ConstraintSpec, Model, NamedSpec, ObjectiveSpec, Vector, declare};
+use crate::files::ModelFiles;
 use crate::problem::External;
 use crate::program::Program;
 use crate::protocol::Expected;
@@ -61,8 +62,20 @@ struct ExternalSpec {
 }
 
 impl Spec<kind::Problem> for ExternalSpec {
-    fn bind(&self, _: &Setup) -> Result<BoundProblem> {
-        declare(&self.variables, &self.objectives, &self.constraints, self)
+    fn bind(&self, setup: &Setup) -> Result<BoundProblem> {
+        match setup.only_reads() {
+            true => declare(&self.variables, &self.objectives, &self.constraints, &NoProgram),
+            false => declare(&self.variables, &self.objectives, &self.constraints, self),
+        }
+    }
+}
+
+/// Stands in for a program that need not be there.
+struct NoProgram;
+
+impl Model for NoProgram {
+    fn on<S: Representation<Space: Clone>>(&self, declared: Declared<S>) -> Result<BoundProblem> {
+        BoundProblem::new(declared)
     }
 }
 
@@ -71,12 +84,12 @@ impl Model for ExternalSpec {
         let names = self.constraints.iter().map(|constraint| constraint.name.clone()).collect();
         let expected = Expected { objectives: self.objectives.len(), constraints: names };
         let program = Program::find(&self.command, &self.directory)?;
-        let (fingerprint, sources) = (self.fingerprint()?, program.sources());
+        let fingerprint = self.fingerprint()?;
         let cache = match &self.cache {
             Either::First(wanted) => wanted.then(Cache::default),
             Either::Second(file) => {
                 let path = self.directory.join(file);
-                Some(Cache::in_file(path, fingerprint, sources.clone(), &self.directory)?)
+                Some(Cache::in_file(path, fingerprint, &self.directory)?)
             }
         };
         let timeout = self.timeout.map_or(Duration::MAX, Duration::from_secs_f64);
@@ -86,7 +99,7 @@ impl Model for ExternalSpec {
             noisy: self.noisy,
             workers,
             cache: cache.map(Arc::new),
-            sources,
+            files: ModelFiles::of(&self.command, &self.directory),
         })
     }
 }

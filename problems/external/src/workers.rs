@@ -136,6 +136,11 @@ impl Workers {
         stderr.iter().fold(head, |report, line| report + "\n  stderr | " + line)
     }
 
+    /// Ends the workers that are idle. Others start when they are needed.
+    pub(crate) fn shut_down(&self) {
+        Process::shut_down(std::mem::take(&mut self.idle()), Instant::now() + GRACE_PERIOD);
+    }
+
     fn idle(&self) -> MutexGuard<'_, Vec<Process>> {
         self.idle.lock().unwrap_or_else(PoisonError::into_inner)
     }
@@ -151,6 +156,6 @@ fn warn(earlier: u64, action: &str, report: &str) {
 
 impl Drop for Workers {
     fn drop(&mut self) {
-        Process::shut_down(std::mem::take(&mut self.idle()), Instant::now() + GRACE_PERIOD);
+        self.shut_down();
     }
 }

@@ -1,6 +1,7 @@
 //! Keeps the files that new ones take the place of.
 
 use std::fs;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::write::make_folder;
@@ -16,8 +17,18 @@ pub fn set_aside(folder: &Path, name: &str) -> Result<()> {
     if path.exists() { rename(&path, &place_aside(folder, name)?) } else { Ok(()) }
 }
 
+/// As [`set_aside`], for a file that is still needed where it is; with a note to the user.
+pub(crate) fn copy_aside(folder: &Path, name: &str) -> Result<()> {
+    let (path, place) = (folder.join(name), place_aside(folder, name)?);
+    fs::copy(&path, &place)
+        .map_err(|cause| Error::failure(format!("cannot copy the file: {cause}")).in_file(&path))?;
+    let (path, place) = (path.display(), place.display());
+    let _ = writeln!(std::io::stderr(), "note: {path} may hold your edits, and is kept as {place}");
+    Ok(())
+}
+
 /// Makes room in [`REPLACED`] for the file `name`, and gives its path there.
-pub(crate) fn place_aside(folder: &Path, name: &str) -> Result<PathBuf> {
+fn place_aside(folder: &Path, name: &str) -> Result<PathBuf> {
     let place = folder.join(REPLACED).join(name);
     place.parent().map_or(Ok(()), make_folder)?;
     let extension = place.extension().unwrap_or_default().display();

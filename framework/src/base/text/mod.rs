@@ -7,7 +7,7 @@ mod lock;
 mod write;
 mod writer;
 
-pub(crate) use aside::place_aside;
+pub(crate) use aside::copy_aside;
 pub use aside::{REPLACED, set_aside};
 pub use heurikit_text::*;
 

@@ -22,6 +22,7 @@ pub(super) trait ErasedProblem: Send + Sync {
     fn executor(&self) -> Option<AnyExecutor>;
     fn cache(&self) -> Option<Arc<Cache>>;
     fn sources(&self) -> Sources;
+    fn finish_writing(&self);
     fn is_noisy(&self) -> bool;
     fn whole(&self) -> Part;
     fn parts(&self) -> Vec<Projection<AnySolution>>;
@@ -88,6 +89,10 @@ impl<P: Problem> ErasedProblem for TypedProblem<P> {
 
     fn sources(&self) -> Sources {
         self.problem.sources()
+    }
+
+    fn finish_writing(&self) {
+        self.problem.finish_writing();
     }
 
     fn is_noisy(&self) -> bool {

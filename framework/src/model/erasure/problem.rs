@@ -247,6 +247,10 @@ impl BoundProblem {
         self.0.erased.sources()
     }
 
+    pub(crate) fn finish_writing(&self) {
+        self.0.erased.finish_writing();
+    }
+
     /// See [`Problem::is_noisy`].
     pub fn is_noisy(&self) -> bool {
         self.0.erased.is_noisy()

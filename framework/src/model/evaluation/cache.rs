@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use serde::{Deserialize, Serialize};
 
 use super::record::{AnswerRecord, Key, RecordFile, key_of, lines};
-use super::{Sources, lock};
+use super::{Sources, lock, witness};
 use crate::base::{Error, Result};
 use crate::model::{BoundProblem, Evaluation, Individual};
 
@@ -26,9 +26,10 @@ pub struct Cache {
 
 struct CacheFile {
     file: RecordFile,
-    header: CacheHeader,
-    /// Once it has been read: its last answer, to check the model by.
-    loaded: OnceLock<Result<Option<Individual>>>,
+    model: String,
+    directory: Option<PathBuf>,
+    /// Once it has been read: the sources and an answer to check the model by.
+    loaded: OnceLock<Result<(Sources, Option<Individual>)>>,
     /// Set once the model has given that answer again.
     is_confirmed: OnceLock<()>,
 }
@@ -48,13 +49,8 @@ const ADVICE: &str = "delete the file, or give `cache` another name; \
 impl Cache {
     /// A cache that keeps its answers from run to run in the file at `path`, which need not exist
     /// yet. The file is refused if it is of another `model`, which is a hash of the settings that
-    /// answers depend on, or of other `sources`, or of a model in another `directory`.
-    pub fn in_file(
-        path: PathBuf,
-        model: String,
-        sources: Sources,
-        directory: &Path,
-    ) -> Result<Self> {
+    /// answers depend on, or if the model has changed or runs in another `directory`.
+    pub fn in_file(path: PathBuf, model: String, directory: &Path) -> Result<Self> {
         let Some(folder) = path.parent().and_then(|folder| folder.canonicalize().ok()) else {
             let message = format!("the folder of {} does not exist", path.display());
             return Err(Error::parameter("cache", message));
@@ -63,7 +59,8 @@ impl Cache {
         let directory = directory.and_then(|directory| pathdiff::diff_paths(directory, folder));
         let on_disk = CacheFile {
             file: RecordFile::new(path, "the cache"),
-            header: CacheHeader { model, sources, directory },
+            model,
+            directory,
             loaded: OnceLock::new(),
             is_confirmed: OnceLock::new(),
         };
@@ -79,27 +76,39 @@ impl Cache {
         self.on_disk.is_some()
     }
 
-    /// Reads the file, unless that has been done, and gives its last answer. Nothing is evaluated.
-    pub(crate) fn load(&self, problem: &BoundProblem) -> Result<Option<Individual>> {
-        let Some(on_disk) = &self.on_disk else { return Ok(None) };
+    /// Reads the file, unless that has been done. Nothing is evaluated.
+    pub(crate) fn load(&self, problem: &BoundProblem) -> Result<(Sources, Option<Individual>)> {
+        let Some(on_disk) = &self.on_disk else { return Ok(Default::default()) };
         let load = || {
-            let records = on_disk.records(&on_disk.file.read()?, problem)?;
+            let (records, sources) = on_disk.records(&on_disk.file.read()?, problem)?;
             records.iter().for_each(|record| self.remember(key_of(&record.solution), record));
-            Ok(records.iter().rev().find_map(|record| record.individual(problem)))
+            let known = records.iter().filter_map(|record| record.individual(problem));
+            Ok((sources, witness(&Vec::from_iter(known))))
         };
         on_disk.loaded.get_or_init(load).clone()
     }
 
-    /// Fails if the model no longer gives the answers in the file.
+    /// Fails if the model no longer gives the answers in the file. If one of them is that of the
+    /// `checked` solution, the model need not be asked again.
     pub(crate) fn check_unchanged(
         &self,
         problem: &BoundProblem,
+        checked: Option<&Individual>,
         is_noisy: bool,
         cancelled: &dyn Fn() -> bool,
     ) -> Result<()> {
         let unconfirmed = self.on_disk.as_ref().filter(|it| it.is_confirmed.get().is_none());
-        let (Some(on_disk), known) = (unconfirmed, self.load(problem)?) else { return Ok(()) };
-        problem.check_unchanged(&Sources::default(), known.as_ref(), is_noisy, cancelled).map_err(
+        let (Some(on_disk), (sources, known)) = (unconfirmed, self.load(problem)?) else {
+            return Ok(());
+        };
+        let is_held = |checked: &Individual| {
+            let key = key_of(&problem.encode(checked.solution()));
+            lock(&self.answers)
+                .get(&key)
+                .is_some_and(|it| it.objectives() == problem.natural(checked.score()))
+        };
+        let known = known.filter(|_| !(sources.is_empty() && checked.is_some_and(is_held)));
+        problem.check_unchanged(&sources, known.as_ref(), is_noisy, cancelled).map_err(
             |error| match error.is_input() {
                 true => error.in_file(&on_disk.file.path).help(ADVICE),
                 false => error,
@@ -136,18 +145,35 @@ impl Cache {
     }
 
     /// Remembers a new `record`, which took `seconds`, and adds it to the file.
-    pub(super) fn add(&self, record: &AnswerRecord, seconds: f64) -> Result<()> {
+    pub(super) fn add(
+        &self,
+        record: &AnswerRecord,
+        seconds: f64,
+        problem: &BoundProblem,
+    ) -> Result<()> {
         self.remember(key_of(&record.solution), record);
         self.on_disk.as_ref().filter(|_| record.has_answer()).map_or(Ok(()), |on_disk| {
-            let header = serde_json::to_string(&on_disk.header).unwrap_or_default() + "\n";
-            on_disk.file.append(&header, (record, seconds), &[])
+            let header =
+                || serde_json::to_string(&on_disk.header(problem)).unwrap_or_default() + "\n";
+            on_disk.file.append(header, (record, seconds), &[])
         })
     }
 }
 
 impl CacheFile {
-    fn records(&self, content: &[u8], problem: &BoundProblem) -> Result<Vec<AnswerRecord>> {
+    fn header(&self, problem: &BoundProblem) -> CacheHeader {
+        let (model, directory) = (self.model.clone(), self.directory.clone());
+        CacheHeader { model, sources: problem.sources(), directory }
+    }
+
+    /// The answers in `content`, and the sources of a part of it that may be of another model.
+    fn records(
+        &self,
+        content: &[u8],
+        problem: &BoundProblem,
+    ) -> Result<(Vec<AnswerRecord>, Sources)> {
         let (mut records, mut has_begun) = (Vec::new(), false);
+        let (now, mut doubtful) = (self.header(problem), Sources::default());
         for (number, line) in lines(content) {
             let refuse = |cause: &str| {
                 let error = Error::input(cause).in_file(&self.file.path);
@@ -160,8 +186,11 @@ impl CacheFile {
                 }
                 _ => match serde_json::from_slice::<CacheHeader>(line) {
                     Ok(header) => {
-                        header.change_to(&self.header).map_or(Ok(()), |it| Err(refuse(&it)))?;
+                        header.change_to(&now).map_or(Ok(()), |it| Err(refuse(&it)))?;
                         has_begun = true;
+                        if header.sources.differing(&now.sources).next().is_some() {
+                            doubtful = header.sources;
+                        }
                     }
                     // A line that a crash cut short.
                     Err(cause) if cause.is_eof() && line.starts_with(b"{") => {}
@@ -169,7 +198,7 @@ impl CacheFile {
                 },
             }
         }
-        Ok(records)
+        Ok((records, doubtful))
     }
 }
 

@@ -126,7 +126,9 @@ impl Journal {
     /// Adds a `record` that `took` so many seconds, and came at the run's time `seconds`.
     pub(super) fn append(&self, mut record: AnswerRecord, took: f64, seconds: f64) -> Result<()> {
         record.at = Some(Arrival { step: self.step, seconds });
-        self.file.as_ref().map_or(Ok(()), |file| file.append("", (&record, took), &self.unsynced))
+        self.file
+            .as_ref()
+            .map_or(Ok(()), |file| file.append(String::new, (&record, took), &self.unsynced))
     }
 
     /// Drops the answers that the checkpoint of the run's time `seconds` has made needless.

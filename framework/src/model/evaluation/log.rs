@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use super::lock;
-use crate::base::text::CsvWriter;
+use crate::base::text::{CsvWriter, copy_aside};
 use crate::base::{Error, Result};
 use crate::model::columns::{ColumnNames, Columns, CsvCell};
 use crate::model::{AnySolution, BoundProblem, Score};
@@ -52,7 +52,12 @@ impl Log {
         let header = csv.finish();
         let open = || {
             let mut file = open(path)?;
-            let kept = length_up_to(evaluations, &header, &mut BufReader::new(&file))?;
+            let (kept, is_edited) = length_up_to(evaluations, &header, &mut BufReader::new(&file))?;
+            if is_edited && evaluations > 0 {
+                let (folder, name) =
+                    (path.with_file_name(""), path.file_name().unwrap_or_default());
+                copy_aside(&folder, &name.to_string_lossy()).map_err(io::Error::other)?;
+            }
             cut(path, kept)?;
             file.write_all(if kept == 0 { header.as_bytes() } else { &[] }).map(|()| file)
         };
@@ -189,7 +194,8 @@ fn cut(path: &Path, length: u64) -> io::Result<()> {
 }
 
 /// The length of `header` and the whole rows of the first `evaluations`; 0 under another header.
-fn length_up_to(evaluations: u64, header: &str, log: &mut impl BufRead) -> io::Result<u64> {
+/// And whether what follows is something that no run has written.
+fn length_up_to(evaluations: u64, header: &str, log: &mut impl BufRead) -> io::Result<(u64, bool)> {
     let (mut length, mut row) = (0, Vec::new());
     while log.read_until(b'\n', &mut row)? > 0 {
         // A line may end within quotes.
@@ -198,19 +204,16 @@ fn length_up_to(evaluations: u64, header: &str, log: &mut impl BufRead) -> io::R
         }
         let first =
             row.split(|&byte| byte == b',').next().and_then(|cell| str::from_utf8(cell).ok());
-        let is_counted =
-            first.and_then(|cell| cell.parse().ok()).is_some_and(|it: u64| it <= evaluations);
-        if !(if length == 0 {
-            row == header.as_bytes()
-        } else {
-            is_counted && row.ends_with(b"\n")
-        }) {
-            break;
+        let number: Option<u64> = first.and_then(|cell| cell.parse().ok());
+        let is_ours = if length == 0 { row == header.as_bytes() } else { number.is_some() };
+        let is_whole = row.ends_with(b"\n");
+        if !(is_ours && is_whole && number <= Some(evaluations)) {
+            return Ok((length, is_whole && !is_ours));
         }
         length += row.len() as u64;
         row.clear();
     }
-    Ok(length)
+    Ok((length, false))
 }
 
 fn failure(path: &Path, cause: io::Error) -> Error {
@@ -226,7 +229,9 @@ mod tests {
         let rows = ["n,x\n", "1,a\n", "2,\"b\n9,c\"\n", "10,d\n", "11,e\n"];
         let ends: Vec<usize> = (0..=4).map(|count| rows[..count].concat().len()).collect();
         for cut in 0..=rows.concat().len() {
-            let kept = length_up_to(10, rows[0], &mut &rows.concat().as_bytes()[..cut]).unwrap();
+            let (kept, is_edited) =
+                length_up_to(10, rows[0], &mut &rows.concat().as_bytes()[..cut]).unwrap();
+            assert!(!is_edited);
             assert_eq!(Some(kept as usize), ends.iter().copied().rfind(|&end| end <= cut));
         }
     }

@@ -17,6 +17,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 pub use cache::Cache;
 pub use change::Sources;
+pub(crate) use change::witness;
 pub use executor::{Answer, Executor};
 pub(crate) use executor::{AnyExecutor, erase, evaluate_by};
 pub(crate) use journal::Journal;

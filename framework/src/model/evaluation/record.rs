@@ -113,7 +113,7 @@ impl RecordFile {
     /// file was opened. The files that it is of no use without, `beside`, are synced with it.
     pub(super) fn append(
         &self,
-        header: &str,
+        header: impl FnOnce() -> String,
         (record, seconds): (&AnswerRecord, f64),
         beside: &[PathBuf],
     ) -> Result<()> {
@@ -126,7 +126,7 @@ impl RecordFile {
                 None => {
                     let file = File::options().create(true).append(true).open(&self.path)?;
                     line.extend((file.metadata()?.len() > 0).then_some(b'\n'));
-                    line.extend(header.as_bytes());
+                    line.extend(header().as_bytes());
                     (file, Instant::now())
                 }
             };

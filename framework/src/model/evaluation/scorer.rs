@@ -231,7 +231,7 @@ impl<'a> Scorer<'a> {
             return Ok(());
         }
         let record = AnswerRecord::new(self.problem.encode(solution), evaluation);
-        let cached = cache.map_or(Ok(()), |cache| cache.add(&record, took));
+        let cached = cache.map_or(Ok(()), |cache| cache.add(&record, took, self.problem));
         journal.map_or(Ok(()), |journal| journal.append(record, took, now)).and(cached)?;
         if is_costly { self.log_ahead(solution, evaluation) } else { Ok(()) }
     }

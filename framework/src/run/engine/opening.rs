@@ -10,9 +10,8 @@ use super::solver::SolverSettings;
 use crate::base::text::Survives;
 use crate::base::{Error, Result};
 use crate::model::Search;
-use crate::model::archive::Front;
 use crate::model::control::Control;
-use crate::model::evaluation::{Cache, Evaluator, Journal, Log, Recorder};
+use crate::model::evaluation::{Cache, Evaluator, Journal, Log, Recorder, witness};
 use crate::model::threads::Threads;
 
 /// The search of a run, and the snapshot that it is to go on from.
@@ -22,6 +21,9 @@ pub(super) fn open(settings: &mut SolverSettings) -> Result<(Search, Option<Snap
     let source = settings.resume.as_ref().and_then(|checkpoint| checkpoint.file.clone());
     let resume = settings.resume.take();
     let snapshot = resume.map(|it| it.into_snapshot(&problem, settings.seed)).transpose()?;
+    // The problem that a run is salvaged with may not say that it is noisy.
+    settings.noisy |=
+        settings.only_looks && snapshot.as_ref().is_some_and(|it| it.leaders.is_some());
     let done = snapshot.as_ref().map_or((0, 0.0), |it| (it.counters.evaluations, it.seconds));
 
     // Under ask and tell the answers are the caller's, and saved with the search.
@@ -89,18 +91,17 @@ fn check_model(
 ) -> Result<()> {
     let (problem, is_noisy) = (&settings.problem, settings.is_noisy());
     let is_interrupted = &|| settings.interrupt.as_ref().is_some_and(|flag| flag.load(Relaxed));
-    let mut has_evaluated = cache.is_some_and(Cache::has_file);
+    let mut checked = None;
     if let Some((snapshot, journal)) = resumed {
         let mut known = journal.map(|journal| journal.unreplayed(problem)).unwrap_or_default();
         known.extend_from_slice(&snapshot.archive);
-        // The result is what has to be right, and the ends of a front are the least typical of it.
-        let mut front = Front::sifted(&Front::default(), &known);
-        front.sort_by(|a, b| a.score().lexical(b.score()));
-        let known = front.get(front.len() / 2);
-        problem.check_unchanged(&snapshot.sources, known, is_noisy, is_interrupted)?;
-        has_evaluated |= known.is_some();
+        checked = witness(&known);
+        problem.check_unchanged(&snapshot.sources, checked.as_ref(), is_noisy, is_interrupted)?;
     }
-    cache.map_or(Ok(()), |cache| cache.check_unchanged(problem, is_noisy, is_interrupted))?;
+    if let Some(cache) = cache {
+        cache.check_unchanged(problem, checked.as_ref(), is_noisy, is_interrupted)?;
+    }
+    let has_evaluated = checked.is_some() || cache.is_some_and(Cache::has_file);
     if has_evaluated && is_interrupted() {
         return Err(Error::failure("interrupted while checking that the model is unchanged"));
     }

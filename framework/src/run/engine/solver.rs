@@ -305,7 +305,6 @@ impl SolverSettings {
         self.warm_start.iter().try_for_each(|solution| self.problem.check(solution))?;
         let evaluations = self.stop.evaluations.unwrap_or(u64::MAX);
         crate::base::memory::check(self.algorithm.memory(&self.problem, evaluations))?;
-        self.problem.cache().map_or(Ok(None), |cache| cache.load(&self.problem))?;
         self.archive().map(drop)
     }
 

@@ -1,21 +1,21 @@
 //! A file that a user has edited, or put in the folder, is never written over or removed.
 
 use std::collections::BTreeMap;
-use std::io::Write;
 use std::path::Path;
 
-use xxhash_rust::xxh3::xxh3_64;
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use crate::base::Result;
-use crate::base::text::{REPLACED, Text, set_aside, write_whole};
+use crate::base::text::{Text, copy_aside, hash_file, write_whole};
 use crate::run::names::HASHES;
 
 /// What a run has written in each file that is open to editing.
 #[derive(Default)]
 pub(super) struct Hashes(BTreeMap<String, String>);
 
-fn hash(content: &[u8]) -> String {
-    format!("{:016x}", xxh3_64(content))
+fn hash_of(path: &Path) -> Option<String> {
+    let mut hash = Xxh3::new();
+    hash_file(path, &mut hash).ok().map(|()| format!("{:016x}", hash.digest()))
 }
 
 impl Hashes {
@@ -30,23 +30,21 @@ impl Hashes {
     }
 
     pub(super) fn insert(&mut self, name: &str, content: &str) {
-        self.0.insert(name.to_owned(), hash(content.as_bytes()));
+        self.0.insert(name.to_owned(), format!("{:016x}", xxh3_64(content.as_bytes())));
+    }
+
+    /// Adds the file `name` as it is in `folder`, if it is there.
+    pub(super) fn insert_file(&mut self, folder: &Path, name: &str) {
+        self.0.extend(hash_of(&folder.join(name)).map(|hash| (name.to_owned(), hash)));
     }
 
     /// Whether the file `name` in `folder` is as the run wrote it; `None` if that is not known.
     pub(super) fn is_unedited(&self, folder: &Path, name: &str) -> Option<bool> {
-        Some(*self.0.get(name)? == hash(&std::fs::read(folder.join(name)).ok()?))
+        Some(*self.0.get(name)? == hash_of(&folder.join(name))?)
     }
 }
 
-/// Moves the file `name` out of a run's way, if `folder` has one.
+/// Keeps a copy of the file `name`, if `folder` has one, since it is about to be lost.
 pub(super) fn keep(folder: &Path, name: &str) -> Result<()> {
-    let path = folder.join(name);
-    if path.is_file() {
-        set_aside(folder, name)?;
-        let (path, place) = (path.display(), folder.join(REPLACED).join(name));
-        let note = format!("note: {path} may hold your edits, and is now {}", place.display());
-        let _ = writeln!(std::io::stderr(), "{note}");
-    }
-    Ok(())
+    if folder.join(name).is_file() { copy_aside(folder, name) } else { Ok(()) }
 }

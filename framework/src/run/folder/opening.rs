@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use super::edits::{self, Hashes};
 use super::{RunFolder, has_log};
-use crate::base::text::{make_folder, place_aside, write_whole};
+use crate::base::text::make_folder;
 use crate::base::{Error, Result};
 use crate::run::engine::{Checkpoint, Saving, Solver};
 use crate::run::names::{
@@ -39,7 +39,8 @@ impl RunFolder {
         if self.holds_run() {
             return Ok(self.keeping(&self.path.join(NEXT), recipe, solver, true));
         }
-        [RECIPE, CHECKPOINT, JOURNAL].iter().try_for_each(|name| edits::keep(&self.path, name))?;
+        let written_early = [RECIPE, CHECKPOINT, JOURNAL, REPORT];
+        written_early.iter().try_for_each(|name| edits::keep(&self.path, name))?;
         Ok(self.keeping(&self.path, recipe, solver, true))
     }
 
@@ -89,12 +90,16 @@ impl RunFolder {
         let earlier =
             results.into_iter().flatten().find(|it| it.evaluations > checkpoint.evaluations());
         let earlier = earlier.map(|result| result.as_earlier(solver.problem())).transpose()?;
+        // What has no effect on the run, such as a comment, is not written again.
+        let is_plain = |path: &Path| {
+            Recipe::read(path).ok().map(|stored| stored.to_toml())
+                == std::fs::read_to_string(path).ok()
+        };
         if !overrides.is_empty()
-            && Hashes::read(&working).is_unedited(&working, RECIPE) == Some(false)
+            && Hashes::read(&working).is_unedited(&working, RECIPE) != Some(true)
+            && !is_plain(&working.join(RECIPE))
         {
-            // It is copied, since the run needs it until it has written its own.
-            let copy = std::fs::read(working.join(RECIPE)).unwrap_or_default();
-            write_whole(place_aside(&self.path, RECIPE)?, copy)?;
+            edits::keep(&working, RECIPE)?;
         }
         let solver = self.keeping(&working, &recipe, solver, !overrides.is_empty());
         Ok((recipe, solver.resuming(checkpoint, earlier)))

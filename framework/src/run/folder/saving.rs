@@ -13,7 +13,7 @@ use crate::run::names::{
     CHECKPOINT, CHOSEN, EVALUATIONS, FIGURES, FRONT, HASHES, HISTORY, JOURNAL, NEXT, OPERATORS,
     RECIPE, REPORT, RESULT, SOLUTIONS,
 };
-use crate::run::recipe::{Recipe, salvage};
+use crate::run::recipe::{Recipe, note_on_replacement, salvage};
 use crate::run::result::RunResult;
 
 impl RunFolder {
@@ -47,20 +47,22 @@ impl RunFolder {
         hashes.insert(RECIPE, &recipe.to_toml());
         outputs.iter().for_each(|file| hashes.insert(&file.name, &file.content));
 
-        let mut new = Files::from([RESULT, REPORT].map(String::from));
+        let mut new = Files::from([RESULT.to_owned()]);
         new.extend(outputs.iter().map(|file| file.name.clone()));
         new.extend((!in_place).then(|| RECIPE.to_owned()));
         if !keeps_earlier {
             self.spare_users_files(recipe, &mut old, &new, &hashes, in_place)?;
         }
-        new.extend([RECIPE, CHECKPOINT, JOURNAL, HASHES].map(String::from));
+        new.extend([RECIPE, CHECKPOINT, JOURNAL, HASHES, REPORT].map(String::from));
         new.extend(has_log(&working).then(|| EVALUATIONS.to_owned()));
 
         // The result comes first, so that a disk that fills up costs only what follows from it.
         write_whole_with(working.join(RESULT), |out| result.write(out))?;
+        hashes.insert_file(&working, RESULT);
         files::write_list(&self.path, &if in_place { &old | &new } else { old.clone() })?;
         make_folder(&working.join(SOLUTIONS))?;
         outputs.iter().try_for_each(|file| write_whole(working.join(&file.name), &file.content))?;
+        hashes.insert_file(&working, EVALUATIONS);
         hashes.write(&working)?;
         if keeps_earlier {
             return Ok(());
@@ -72,7 +74,7 @@ impl RunFolder {
         files::promote(&self.path.join(NEXT), &self.path)
     }
 
-    /// Moves aside what a user has edited among the `old` run's files, or has put in the way of the
+    /// Keeps a copy of what a user has edited among the `old` run's files, or has put in the way of the
     /// `new` ones, which have these `hashes`. The `recipe` itself stays if it can, as the user's own.
     fn spare_users_files(
         &self,
@@ -83,7 +85,9 @@ impl RunFolder {
         in_place: bool,
     ) -> Result<()> {
         let written = Hashes::read(&self.path);
-        for name in (&*old | new).iter().filter(|name| !(in_place && *name == RECIPE)) {
+        // The run that is at work here has written these since.
+        let is_live = |name: &str| in_place && [RECIPE, EVALUATIONS].contains(&name);
+        for name in (&*old | new).iter().filter(|name| !is_live(name)) {
             let is_recipe = name.ends_with(".toml") && recipe.is_read_from(&self.path.join(name));
             let is_own = old.contains(name) && !is_recipe;
             if is_recipe && !new.contains(name) {
@@ -101,6 +105,11 @@ impl RunFolder {
     /// its recipe. It can be [saved](Self::save) as any outcome can.
     pub fn salvage(&self) -> Result<Option<(Recipe, Outcome)>> {
         salvage(&self.path)
+    }
+
+    /// What to tell a reader of the folder, if another run has begun to replace its own.
+    pub fn note_on_replacement(&self) -> Option<String> {
+        note_on_replacement(&self.path)
     }
 
     /// Writes those files of the member at `index` of the front of `result`, the folder's, that are

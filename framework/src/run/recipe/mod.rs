@@ -12,7 +12,7 @@ use std::time::Instant;
 
 use identity::Identity;
 use output::Output;
-pub(crate) use salvage::salvage;
+pub(crate) use salvage::{note_on_replacement, salvage};
 pub use schema::json_schema;
 pub use warm_start::read_solutions;
 
@@ -212,9 +212,16 @@ impl Recipe {
 
     /// Loads the problem.
     pub fn problem(&self) -> Result<BoundProblem> {
+        self.problem_for(Setup::default())
+    }
+
+    fn problem_for(&self, setup: Setup) -> Result<BoundProblem> {
         let study = self.settings.study.as_ref();
-        let setup =
-            Setup { study: study.and_then(Slot::name), study_spec: study.map(Slot::spec_type) };
+        let setup = Setup {
+            study: study.and_then(Slot::name),
+            study_spec: study.map(Slot::spec_type),
+            ..setup
+        };
         self.settings.problem.bind(&setup).map_err(|error| self.document.place(error))
     }
 
@@ -226,7 +233,8 @@ impl Recipe {
 
     /// Binds the search to a problem that is loaded already.
     pub fn solver_for(&self, problem: &BoundProblem) -> Result<Solver<'static>> {
-        self.bind(problem).map_err(|error| self.document.place(error))
+        let solver = self.bind(problem).map_err(|error| self.document.place(error))?;
+        problem.cache().map_or(Ok(()), |cache| cache.load(problem).map(drop)).map(|()| solver)
     }
 
     fn bind(&self, problem: &BoundProblem) -> Result<Solver<'static>> {
@@ -262,11 +270,18 @@ impl Recipe {
         Ok(solver)
     }
 
-    /// As [`solver`](Self::solver), for a run whose checkpoint stands in for the warm start.
+    /// As [`solver`](Self::solver), for a run that goes on from a checkpoint.
     pub(crate) fn solver_to_resume(&self) -> Result<Solver<'static>> {
+        let (started, problem) = (Instant::now(), self.problem()?);
+        let solver = self.to_resume().bind(&problem).map_err(|error| self.document.place(error))?;
+        Ok(solver.started_at(started))
+    }
+
+    /// This recipe without its warm start, which a checkpoint stands in for.
+    fn to_resume(&self) -> Self {
         let mut recipe = self.clone();
         recipe.settings.warm_start = None;
-        recipe.solver()
+        recipe
     }
 
     /// The TOML of this recipe with each of `chosen` in its slot; `None` if there is none.
@@ -304,6 +319,14 @@ impl Recipe {
 
     pub(crate) fn identity(&self) -> serde_json::Value {
         Identity::of(&self.checked).0
+    }
+
+    /// Fails if the settings differ from those that `before` records, whatever the files hold.
+    fn check_settings_unchanged(&self, before: &serde_json::Value) -> Result<()> {
+        let mut recipe = self.clone();
+        recipe.checked.directories =
+            self.checked.paths.iter().map(|(key, _)| key.clone()).collect();
+        recipe.check_unchanged(before)
     }
 
     /// Fails if the settings or the files differ from those that `before` records.

@@ -48,6 +48,7 @@ pub fn read_solutions(path: &Path, problem: &BoundProblem) -> Result<Vec<AnySolu
         };
         entry.solution(problem).map_err(|error| Error::input(unsuited(error)).in_file(path))
     };
+    super::note_on_replacement(path).inspect(|message| note(path, message));
     let result = match super::salvage(path) {
         Ok(Some((_, outcome))) => RunResult::new(&outcome),
         Ok(None) => RunResult::read(path)?,
@@ -154,7 +155,7 @@ fn vectors(text: &Text, columns: &Columns, problem: &BoundProblem) -> Result<Vec
         let names =
             Vec::from_iter(found.iter().filter_map(|&at| header.optional_text(at)).take(20));
         note(
-            text,
+            text.path(),
             &format!("the variables are taken in the order of the columns: {}", names.join(", ")),
         );
     }
@@ -200,10 +201,10 @@ fn note_unused(text: &Text, table: &Table, used: &[Column]) {
         table.columns().filter(|(column, name)| !name.is_empty() && !used.contains(column));
     let unused: Vec<&str> = unused.map(|(_, name)| name).collect();
     if !unused.is_empty() && !unused.contains(&"violation") {
-        note(text, &format!("these columns are not used: {}", unused.join(", ")));
+        note(text.path(), &format!("these columns are not used: {}", unused.join(", ")));
     }
 }
 
-fn note(text: &Text, message: &str) {
-    let _ = writeln!(std::io::stderr(), "note: {}: {message}", text.path().display());
+fn note(path: &Path, message: &str) {
+    let _ = writeln!(std::io::stderr(), "note: {}: {message}", path.display());
 }
