@@ -47,6 +47,10 @@ impl Deadline {
         Self(((seconds * 1e6).ceil() as u64).min(CUT - 1))
     }
 
+    pub(crate) fn seconds(self) -> f64 {
+        self.0 as f64 / 1e6
+    }
+
     pub(crate) fn seconds_since(self, earlier: Self) -> f64 {
         (self.0 - earlier.0) as f64 / 1e6
     }
@@ -127,7 +131,7 @@ impl Control {
     }
 
     pub(crate) fn coarse_seconds(&self) -> f64 {
-        self.paced().unwrap_or_else(|| self.clock.load(Relaxed) as f64 / 1e6)
+        self.paced().unwrap_or_else(|| self.now().seconds())
     }
 
     pub(crate) fn paced(&self) -> Option<f64> {

@@ -19,6 +19,7 @@ struct Model {
     calls: Arc<AtomicU64>,
     pause: Duration,
     fails_at: u64,
+    stalls_at: u64,
     height: f64,
     scale: f64,
     has_executor: bool,
@@ -41,7 +42,8 @@ impl Problem for Model {
         if self.calls.fetch_add(1, Relaxed) + 1 == self.fails_at {
             return Evaluation::failed(Error::failure("the licence has run out"));
         }
-        sleep(self.pause);
+        let stalls = self.calls.load(Relaxed) == self.stalls_at;
+        sleep(if stalls { Duration::from_millis(1500) } else { self.pause });
         if *x > 0.9 {
             return Evaluation::skipped();
         }
@@ -156,6 +158,20 @@ fn a_journal_cut_anywhere_keeps_its_whole_records() {
         assert_eq!(summary(&outcome), summary(&alone));
         assert!(model.calls.load(Relaxed) <= 5 - whole + 1, "{cut}");
     }
+}
+
+#[test]
+fn cheap_answers_are_kept_once_a_step_has_gone_on_for_a_second() {
+    const ONE_LONG_STEP: &str = "{ type = 'genetic', population = 3000 }";
+    let scratch = tempfile::tempdir().unwrap();
+    let solver = |model: &Model| solver(model, ONE_LONG_STEP, evaluations(3000));
+    // The executor gives each pause as the time taken, so no answer is costly.
+    let model = Model { fails_at: 2500, has_executor: true, ..model(Duration::from_micros(10)) };
+    let stalling = Model { stalls_at: 500, ..model.clone() };
+    saving(solver(&stalling), scratch.path()).run().unwrap();
+    let outcome = resumed(solver(&model), scratch.path()).unwrap();
+    assert!(model.calls.load(Relaxed) <= 3000 + 500 + 2);
+    assert_eq!(summary(&outcome), summary(&solver(&self::model(Duration::ZERO)).run().unwrap()));
 }
 
 #[test]

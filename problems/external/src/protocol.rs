@@ -18,7 +18,7 @@ pub(crate) struct WorkerAnswer {
 /// A whole answer to one request, after which the worker is ready for the next.
 #[derive(Debug, PartialEq)]
 pub(crate) enum Reply {
-    WorkerAnswer(WorkerAnswer),
+    Answer(WorkerAnswer),
     /// It could not evaluate this solution, and says why.
     Declined(String),
     /// Its values make no score, for this cause.
@@ -69,13 +69,12 @@ pub(crate) fn reply(line: &str, expected: &Expected) -> Result<Reply, String> {
     if !line.starts_with('{') {
         return Err("it is no JSON object; anything but answers belongs on stderr".to_owned());
     }
-    let object: Map<String, Value> = serde_json::from_str(line)
-        .or_else(|_| serde_json::from_str(&with_non_finite_quoted(line)))
-        .map_err(plainly)?;
+    let object: Map<String, Value> =
+        serde_json::from_str(&with_odd_numbers_quoted(line)).map_err(plainly)?;
     Ok(match (object.get("error").and_then(reason), object.get("objectives")) {
         (Some(reason), _) => Reply::Declined(reason),
         (None, Some(values)) => {
-            answer(&object, values, expected).map_or_else(Reply::Unfit, Reply::WorkerAnswer)
+            answer(&object, values, expected).map_or_else(Reply::Unfit, Reply::Answer)
         }
         (None, None) if object.get("error").is_some() => Reply::Declined("no reason given".into()),
         (None, None) => return Err("it has no `objectives`".to_owned()),
@@ -136,6 +135,7 @@ fn numbers(key: &str, value: &Value) -> Result<Vec<f64>, String> {
         }
         Value::Null => Err(format!("`{key}` holds null, which stands for NaN or infinity")),
         Value::String(word) if is_non_finite(word) => Err(format!("`{key}` holds NaN or infinity")),
+        Value::String(word) if is_huge(word) => Ok(Vec::from_iter(word.parse::<f64>())),
         other => Err(format!("`{key}` holds {other} in place of a number")),
     }
 }
@@ -157,14 +157,29 @@ fn is_non_finite(word: &str) -> bool {
     word == "NA" || word.parse::<f64>().is_ok_and(|number| !number.is_finite())
 }
 
-/// Makes JSON of a line with NaN or infinity in it, which each language prints in its own way.
-fn with_non_finite_quoted(line: &str) -> String {
+/// Whether `word` is a whole number that 64 bits cannot hold.
+fn is_huge(word: &str) -> bool {
+    let digits = word.strip_prefix(['+', '-']).unwrap_or(word);
+    digits.len() >= 19
+        && digits.bytes().all(|byte| byte.is_ascii_digit())
+        && word.parse::<i64>().is_err()
+        && word.parse::<u64>().is_err()
+}
+
+/// Makes JSON of a line with NaN or infinity in it, which each language prints in its own way. A huge
+/// integer is quoted too, with its sign, so that an output keeps every digit.
+fn with_odd_numbers_quoted(line: &str) -> String {
     let is_in_word = |c: char| c.is_ascii_alphanumeric() || "+-.".contains(c);
     let (mut json, mut in_string, mut escaped) = (String::new(), false, false);
     for piece in line.split_inclusive(|c| !is_in_word(c)) {
         let (word, end) = piece.split_at(piece.find(|c| !is_in_word(c)).unwrap_or(piece.len()));
-        let quote = if !in_string && is_non_finite(word) { "\"" } else { "" };
-        json.extend([quote, word, quote, end]);
+        let (open, close) = match word {
+            _ if in_string => ("", ""),
+            _ if is_huge(word) && !word.starts_with(['+', '-']) => ("\"+", "\""),
+            _ if is_huge(word) || is_non_finite(word) => ("\"", "\""),
+            _ => ("", ""),
+        };
+        json.extend([open, word, close, end]);
         let is_literal = escaped && word.is_empty();
         in_string ^= end == "\"" && !is_literal;
         escaped = end == "\\" && !is_literal;
@@ -204,7 +219,7 @@ mod tests {
             r#", "constraints": {"b": [-3], "a": 2}, "outputs": []"#,
         ] {
             assert!(
-                matches!(reply(rest), Reply::WorkerAnswer(answer) if answer.constraints == [2.0, -3.0])
+                matches!(reply(rest), Reply::Answer(answer) if answer.constraints == [2.0, -3.0])
             );
         }
         for (rest, expected) in [
@@ -226,7 +241,7 @@ mod tests {
     fn faulty_answers_are_explained() {
         let answer =
             WorkerAnswer { objectives: vec![1.0, -2.5], violation: 0.5, ..WorkerAnswer::default() };
-        assert_eq!(reply(VALID, 2), Ok(Reply::WorkerAnswer(answer)));
+        assert_eq!(reply(VALID, 2), Ok(Reply::Answer(answer)));
         assert_eq!(reply(r#"{"error": "no mesh"}"#, 2), Ok(Reply::Declined("no mesh".into())));
         for (line, expected) in [
             ("starting up", "belongs on stderr"),
@@ -267,6 +282,17 @@ mod tests {
     }
 
     #[test]
+    fn a_huge_integer_is_a_number_among_the_objectives_and_whole_among_the_outputs() {
+        let huge = (1_u128 << 70) + 1;
+        let line =
+            format!(r#"{{"objectives": [{huge}], "outputs": {{"a": {huge}, "b": -{huge}}}}}"#);
+        let Ok(Reply::Answer(answer)) = reply(&line, 1) else { panic!() };
+        assert_eq!(answer.objectives, [huge as f64]);
+        assert_eq!(answer.outputs["a"], format!("+{huge}"));
+        assert_eq!(answer.outputs["b"], format!("-{huge}"));
+    }
+
+    #[test]
     fn a_number_and_a_list_of_one_are_the_same() {
         for line in [
             r#"{"objectives":0.25,"violation":[2]}"#,
@@ -277,7 +303,7 @@ mod tests {
         ] {
             let answer =
                 WorkerAnswer { objectives: vec![0.25], violation: 2.0, ..WorkerAnswer::default() };
-            assert_eq!(reply(line, 1), Ok(Reply::WorkerAnswer(answer)), "{line}");
+            assert_eq!(reply(line, 1), Ok(Reply::Answer(answer)), "{line}");
         }
         assert_eq!(reply(r#"{"error":["no mesh"]}"#, 1), Ok(Reply::Declined("no mesh".into())));
     }
@@ -288,7 +314,7 @@ mod tests {
         for _ in 0..20_000 {
             let line =
                 damaged_text(VALID, &["9", "e", "[", "]", "{", "}", "NaN", "null", "\\"], rng);
-            if let Ok(Reply::WorkerAnswer(answer)) = reply(&line, 2) {
+            if let Ok(Reply::Answer(answer)) = reply(&line, 2) {
                 assert!(answer.objectives.iter().all(|value| value.is_finite()));
                 assert!(answer.objectives.len() == 2 && answer.violation >= 0.0);
             }

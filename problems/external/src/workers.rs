@@ -116,7 +116,7 @@ impl Workers {
             Call::Failed(fault, if is_shown { process.take_stderr() } else { Vec::new() })
         };
         let call = match protocol::reply(&line, &self.expected) {
-            Ok(Reply::WorkerAnswer(answer)) => Call::Answered(answer),
+            Ok(Reply::Answer(answer)) => Call::Answered(answer),
             Ok(Reply::Declined(reason)) => {
                 failed(format!("reported an error: {}", excerpt(&reason)))
             }

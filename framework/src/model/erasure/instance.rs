@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use serde_json::{Map, Value};
+use xxhash_rust::xxh3::xxh3_64;
 
 use super::operator::batched;
 use crate::base::text::Text;
@@ -23,6 +24,7 @@ pub(super) trait ErasedProblem: Send + Sync {
     fn cache(&self) -> Option<Arc<Cache>>;
     fn sources(&self) -> Sources;
     fn finish_writing(&self);
+    fn fingerprint(&self, solution: &AnySolution) -> u64;
     fn is_noisy(&self) -> bool;
     fn whole(&self) -> Part;
     fn parts(&self) -> Vec<Projection<AnySolution>>;
@@ -93,6 +95,13 @@ impl<P: Problem> ErasedProblem for TypedProblem<P> {
 
     fn finish_writing(&self) {
         self.problem.finish_writing();
+    }
+
+    fn fingerprint(&self, solution: &AnySolution) -> u64 {
+        // Postcard is ten times as quick as JSON, but takes no list of an unknown length.
+        let bytes = Vec::with_capacity(1 << 10);
+        postcard::to_extend(solution.typed::<P::Solution>(), bytes)
+            .map_or_else(|_| solution.hash(), |bytes| xxh3_64(&bytes))
     }
 
     fn is_noisy(&self) -> bool {

@@ -247,6 +247,11 @@ impl BoundProblem {
         self.0.erased.sources()
     }
 
+    /// A hash of `solution` that is quick to take, and the same in every release.
+    pub(crate) fn fingerprint(&self, solution: &AnySolution) -> u64 {
+        self.0.erased.fingerprint(solution)
+    }
+
     pub(crate) fn finish_writing(&self) {
         self.0.erased.finish_writing();
     }

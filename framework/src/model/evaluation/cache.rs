@@ -8,7 +8,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use serde::{Deserialize, Serialize};
 
-use super::record::{AnswerRecord, Key, RecordFile, key_of, lines};
+use super::record::{AnswerRecord, Key, RecordFile, key_of};
 use super::{Sources, lock, witness};
 use crate::base::{Error, Result};
 use crate::model::{BoundProblem, Evaluation, Individual};
@@ -81,7 +81,7 @@ impl Cache {
         let Some(on_disk) = &self.on_disk else { return Ok(Default::default()) };
         let load = || {
             let (records, sources) = on_disk.records(&on_disk.file.read()?, problem)?;
-            records.iter().for_each(|record| self.remember(key_of(&record.solution), record));
+            records.iter().for_each(|record| self.remember(record));
             let known = records.iter().filter_map(|record| record.individual(problem));
             Ok((sources, witness(&Vec::from_iter(known))))
         };
@@ -138,8 +138,8 @@ impl Cache {
         known.inspect(|_| _ = self.hits.fetch_add(1, Relaxed))
     }
 
-    pub(super) fn remember(&self, key: Key, record: &AnswerRecord) {
-        if record.has_answer() {
+    pub(super) fn remember(&self, record: &AnswerRecord) {
+        if let Some(key) = record.solution.as_ref().filter(|_| record.has_answer()).map(key_of) {
             lock(&self.answers).entry(key).or_insert_with(|| record.evaluation());
         }
     }
@@ -151,7 +151,7 @@ impl Cache {
         seconds: f64,
         problem: &BoundProblem,
     ) -> Result<()> {
-        self.remember(key_of(&record.solution), record);
+        self.remember(record);
         self.on_disk.as_ref().filter(|_| record.has_answer()).map_or(Ok(()), |on_disk| {
             let header =
                 || serde_json::to_string(&on_disk.header(problem)).unwrap_or_default() + "\n";
@@ -174,13 +174,15 @@ impl CacheFile {
     ) -> Result<(Vec<AnswerRecord>, Sources)> {
         let (mut records, mut has_begun) = (Vec::new(), false);
         let (now, mut doubtful) = (self.header(problem), Sources::default());
-        for (number, line) in lines(content) {
+        let content = content.strip_prefix("\u{feff}".as_bytes()).unwrap_or(content);
+        let lines = (1..).zip(content.split(|&byte| byte == b'\n'));
+        for (number, line) in lines.filter(|(_, line)| !line.trim_ascii().is_empty()) {
             let refuse = |cause: &str| {
                 let error = Error::input(cause).in_file(&self.file.path);
                 error.on_line(number, &String::from_utf8_lossy(line)).help(ADVICE)
             };
             match serde_json::from_slice::<AnswerRecord>(line) {
-                Ok(record) if has_begun => {
+                Ok(record) if has_begun && record.solution.is_some() => {
                     problem.to_score(&record.evaluation()).map_err(|it| refuse(it.message()))?;
                     records.push(record);
                 }

@@ -4,11 +4,11 @@
 //! again, and is answered from here. They are looked up by the solution, since threads and
 //! executors answer in any order, and since cheap answers are left out.
 
-use std::collections::{HashMap, VecDeque};
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use super::record::{AnswerRecord, Arrival, Key, RecordFile, key_of, lines};
+use super::record::{AnswerRecord, Arrival, RecordFile};
 use super::{Cache, lock};
 use crate::base::Result;
 use crate::base::text::Survives;
@@ -28,8 +28,10 @@ pub(crate) struct Journal {
     step: u64,
     /// The run's time at the last checkpoint.
     saved_at: f64,
-    /// What an earlier process had been answered after the checkpoint, and this one has yet to ask.
-    unreplayed: Mutex<HashMap<Key, VecDeque<AnswerRecord>>>,
+    /// The file as an earlier process has left it.
+    replayed: Vec<u8>,
+    /// The answers in it that this one has yet to ask for: each one's key, and where its line starts.
+    unreplayed: Mutex<BTreeSet<(u64, usize)>>,
     /// When the last of that came, for as long as the replay goes on.
     replay_end: Option<Arrival>,
 }
@@ -44,6 +46,7 @@ impl Journal {
             keeps_all: cache.is_some_and(|cache| !cache.has_file()),
             step: 0,
             saved_at: 0.0,
+            replayed: Vec::new(),
             unreplayed: Mutex::default(),
             replay_end: None,
         }
@@ -66,21 +69,23 @@ impl Journal {
         (evaluations, seconds): (u64, f64),
         cache: Option<&Cache>,
     ) -> Result<()> {
-        let content = Self::file(checkpoint).read()?;
-        let mut unreplayed = lock(&self.unreplayed);
-        self.saved_at = seconds;
-        // A line that cannot be read was cut short by a kill, a full disk or a power cut.
-        let records = lines(&content).filter_map(|(_, line)| serde_json::from_slice(line).ok());
-        for record in records.collect::<Vec<AnswerRecord>>() {
-            let key = key_of(&record.solution);
-            cache.inspect(|cache| cache.remember(key, &record));
+        (self.replayed, self.saved_at) = (Self::file(checkpoint).read()?, seconds);
+        let ends = self.replayed.iter().enumerate().filter(|(_, byte)| **byte == b'\n');
+        for start in [0].into_iter().chain(ends.map(|(end, _)| end + 1)) {
+            let Some(record) = self.record_at(start) else { continue };
+            cache.inspect(|cache| cache.remember(&record));
             if let Some(at) = record.at.filter(|at| at.step >= evaluations) {
                 let end = self.replay_end.get_or_insert(at);
                 (end.step, end.seconds) = (end.step.max(at.step), end.seconds.max(at.seconds));
-                unreplayed.entry(key).or_default().push_back(record);
+                lock(&self.unreplayed).insert((at.key, start));
             }
         }
         Ok(())
+    }
+
+    /// `None` for a line that was cut short by a kill, a full disk or a power cut.
+    fn record_at(&self, start: usize) -> Option<AnswerRecord> {
+        serde_json::from_slice(self.replayed[start..].split(|&byte| byte == b'\n').next()?).ok()
     }
 
     pub(crate) fn is_replaying(&self) -> bool {
@@ -97,21 +102,21 @@ impl Journal {
         self.replay_end.map_or(0.0, |end| end.seconds)
     }
 
-    /// The answers that have not been asked for again, in the order in which they came.
+    /// The solutions that have not been asked for again, in the order in which they came.
     pub(crate) fn unreplayed(&self, problem: &BoundProblem) -> Vec<Individual> {
-        let unreplayed = lock(&self.unreplayed);
-        let mut records = Vec::from_iter(unreplayed.values().flatten());
-        let seconds = |record: &AnswerRecord| record.at.unwrap_or_default().seconds;
-        records.sort_by(|a, b| seconds(a).total_cmp(&seconds(b)));
-        records.into_iter().filter_map(|record| record.individual(problem)).collect()
+        let starts = BTreeSet::from_iter(lock(&self.unreplayed).iter().map(|&(_, start)| start));
+        starts.into_iter().filter_map(|start| self.record_at(start)?.individual(problem)).collect()
     }
 
     pub(crate) fn end_replay(&mut self) {
-        (self.unreplayed, self.replay_end) = Default::default();
+        (self.replayed, self.unreplayed, self.replay_end) = Default::default();
     }
 
-    pub(super) fn recall(&self, key: Key) -> Option<AnswerRecord> {
-        lock(&self.unreplayed).get_mut(&key)?.pop_front()
+    pub(super) fn recall(&self, key: u64) -> Option<AnswerRecord> {
+        let mut unreplayed = lock(&self.unreplayed);
+        let first = *unreplayed.range((key, 0)..=(key, usize::MAX)).next()?;
+        unreplayed.remove(&first);
+        self.record_at(first.1)
     }
 
     pub(super) fn begin_step(&mut self, evaluations: u64) {
@@ -123,9 +128,16 @@ impl Journal {
         seconds - self.saved_at > MOST_AT_RISK
     }
 
-    /// Adds a `record` that `took` so many seconds, and came at the run's time `seconds`.
-    pub(super) fn append(&self, mut record: AnswerRecord, took: f64, seconds: f64) -> Result<()> {
-        record.at = Some(Arrival { step: self.step, seconds });
+    /// Adds the `record` for the solution `key`. It `took` so many seconds, and came at the run's
+    /// time `seconds`.
+    pub(super) fn append(
+        &self,
+        mut record: AnswerRecord,
+        key: u64,
+        took: f64,
+        seconds: f64,
+    ) -> Result<()> {
+        record.at = Some(Arrival { step: self.step, seconds, key });
         self.file
             .as_ref()
             .map_or(Ok(()), |file| file.append(String::new, (&record, took), &self.unsynced))

@@ -29,12 +29,14 @@ pub(super) use scorer::{Draw, Scorer};
 use super::BoundProblem;
 use super::control::Control;
 
-/// An answer that took so many seconds is costly: writing it down at once takes under 1% of that.
-const COSTLY: f64 = 1e-3;
-/// One that took less than this is quicker to work out again than to write down and read back.
-const CHEAP: f64 = 2e-5;
-/// What each of these is at least, for each variable of a solution, since it is written too.
-const PER_VARIABLE: (f64, f64) = (2e-6, 5e-7);
+/// The seconds that an answer has to take for each way of writing it down, so that the writing takes
+/// a small share of that. Each has a second limit, for each variable of a solution.
+///
+/// A costly answer is always written. A middling one is written if a checkpoint is overdue, and a
+/// cheap one then without its solution. A quicker one takes no longer to work out than to replay.
+const COSTLY: (f64, f64) = (1e-3, 2e-6);
+const MIDDLING: (f64, f64) = (5e-5, 1e-6);
+const CHEAP: (f64, f64) = (2e-6, 3e-8);
 
 /// What one run has behind the door.
 pub(crate) struct Evaluator {
@@ -44,9 +46,9 @@ pub(crate) struct Evaluator {
     pub(crate) journal: Option<Journal>,
     log: Option<Arc<Log>>,
     pub(crate) failures: AtomicU64,
-    /// The seconds from which an answer is costly, and below which it is cheap. Both are infinite
-    /// where no answer is written down.
+    /// Those limits for this problem. All are infinite where no answer is written down.
     costly: f64,
+    middling: f64,
     cheap: f64,
     /// Whether the next solution is to be looked up and timed. Cheap ones are spared both.
     is_careful: AtomicBool,
@@ -64,6 +66,8 @@ impl Evaluator {
     ) -> Self {
         let writes = journal.is_some() || log.is_some();
         let size = if writes { problem.size_of_parts() as f64 } else { f64::INFINITY };
+        let [costly, middling, cheap] =
+            [COSTLY, MIDDLING, CHEAP].map(|(least, each)| least.max(size * each));
         Self {
             is_careful: AtomicBool::new(true),
             step_began: None,
@@ -72,8 +76,9 @@ impl Evaluator {
             journal,
             log,
             failures: AtomicU64::new(0),
-            costly: COSTLY.max(size * PER_VARIABLE.0),
-            cheap: CHEAP.max(size * PER_VARIABLE.1),
+            costly,
+            middling,
+            cheap,
         }
     }
 
@@ -107,9 +112,21 @@ impl Evaluator {
         self.cache.is_some() || self.journal.as_ref().is_some_and(Journal::is_replaying)
     }
 
+    /// The journal, if an answer that took `seconds` belongs in it.
+    #[inline]
+    fn journal_for(&self, seconds: f64, control: &Control) -> Option<&Journal> {
+        self.journal.as_ref().filter(|journal| {
+            seconds >= self.costly
+                || (seconds >= self.cheap && journal.is_checkpoint_overdue(control.now().seconds()))
+        })
+    }
+
     /// Sets how the solutions that follow one which took `seconds` are treated.
-    fn expect(&self, seconds: f64) {
-        let is_careful = seconds >= self.cheap || self.executor.is_some() || self.recalls();
+    fn expect(&self, seconds: f64, control: &Control) {
+        let is_careful = self.executor.is_some()
+            || seconds >= self.middling
+            || self.recalls()
+            || self.journal_for(seconds, control).is_some();
         // All threads read the flag, and a store would take it from their caches.
         if self.is_careful.load(Relaxed) != is_careful {
             self.is_careful.store(is_careful, Relaxed);

@@ -1,5 +1,5 @@
 //! A solution with its answer as a line of JSON, and the files of such lines that the journal and
-//! the cache keep. A line is added by one write, so a crash loses at most the one being written.
+//! the cache keep. Lines are added whole, so that runs which share a file do not mix theirs up.
 
 use std::fs::File;
 use std::io::{self, Write};
@@ -20,7 +20,10 @@ use crate::model::{BoundProblem, Evaluation, Individual};
 /// many seconds of work.
 const SYNCING: f64 = 1.0;
 
-/// What a solution is looked up by: a hash of its JSON form.
+/// Records without a solution wait until there are so many bytes of them, some milliseconds' worth.
+const MOST_WAITING: usize = 1 << 16;
+
+/// What a cache looks a solution up by: a hash of its JSON form.
 pub(super) type Key = u128;
 
 pub(super) fn key_of(encoded: &Value) -> Key {
@@ -29,16 +32,18 @@ pub(super) fn key_of(encoded: &Value) -> Key {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub(super) struct AnswerRecord {
-    pub(super) solution: Value,
+    /// In its JSON form. A journal leaves it out where the answer was cheap.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) solution: Option<Value>,
     /// In their natural sign. There are none if the evaluation failed or was given up.
     objectives: Values,
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_zero")]
     violation: f64,
     #[serde(default, skip_serializing_if = "Values::is_empty")]
     constraints: Values,
     #[serde(default, skip_serializing_if = "Map::is_empty")]
     outputs: Map<String, Value>,
-    /// In a journal, when it came.
+    /// In a journal, when it came and what it is looked up by.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) at: Option<Arrival>,
 }
@@ -47,11 +52,19 @@ pub(super) struct AnswerRecord {
 pub(super) struct Arrival {
     /// The step of the run, named by the evaluations before it.
     pub(super) step: u64,
+    /// The run's time, for a record that has its solution.
+    #[serde(default, skip_serializing_if = "is_zero")]
     pub(super) seconds: f64,
+    /// The [fingerprint](BoundProblem::fingerprint) of the solution.
+    pub(super) key: u64,
+}
+
+fn is_zero(number: &f64) -> bool {
+    *number == 0.0
 }
 
 impl AnswerRecord {
-    pub(super) fn new(solution: Value, evaluation: &Evaluation) -> Self {
+    pub(super) fn new(solution: Option<Value>, evaluation: &Evaluation) -> Self {
         let detail = evaluation.detail.as_deref();
         Self {
             solution,
@@ -82,7 +95,7 @@ impl AnswerRecord {
     /// `None` if it has no answer, or is not one of `problem`.
     pub(super) fn individual(&self, problem: &BoundProblem) -> Option<Individual> {
         let score = problem.to_score(&self.evaluation()).ok()??;
-        Some(Individual::new(problem.decode(self.solution.clone()).ok()?, score))
+        Some(Individual::new(problem.decode(self.solution.clone()?).ok()?, score))
     }
 }
 
@@ -90,8 +103,29 @@ pub(super) struct RecordFile {
     pub(super) path: PathBuf,
     /// What to call it in a message.
     name: &'static str,
-    /// Opened by the first line, with the time of its last sync.
-    open: Mutex<Option<(File, Instant)>>,
+    /// Opened by the first line.
+    open: Mutex<Option<OpenFile>>,
+}
+
+struct OpenFile {
+    file: File,
+    /// The lines that are yet to be written.
+    waiting: Vec<u8>,
+    synced: Instant,
+}
+
+impl OpenFile {
+    fn flush(&mut self) -> io::Result<()> {
+        let written = self.file.write_all(&self.waiting);
+        self.waiting.clear();
+        written
+    }
+}
+
+impl Drop for OpenFile {
+    fn drop(&mut self) {
+        let _ = self.flush();
+    }
 }
 
 impl RecordFile {
@@ -118,30 +152,32 @@ impl RecordFile {
         beside: &[PathBuf],
     ) -> Result<()> {
         let mut open = lock(&self.open);
-        // After a failure the file is opened again, and so the line that was cut short is ended.
-        let mut append = || {
-            let mut line = Vec::new();
-            let (mut file, mut synced) = match open.take() {
+        let append = || {
+            let open = match &mut *open {
                 Some(open) => open,
-                None => {
+                none => {
                     let file = File::options().create(true).append(true).open(&self.path)?;
-                    line.extend((file.metadata()?.len() > 0).then_some(b'\n'));
-                    line.extend(header().as_bytes());
-                    (file, Instant::now())
+                    let mut waiting = Vec::from_iter((file.metadata()?.len() > 0).then_some(b'\n'));
+                    waiting.extend(header().as_bytes());
+                    none.insert(OpenFile { file, waiting, synced: Instant::now() })
                 }
             };
-            serde_json::to_writer(&mut line, record)?;
-            line.push(b'\n');
-            file.write_all(&line)?;
-            if synced.elapsed().as_secs_f64().max(seconds) >= SYNCING {
-                file.sync_data()?;
-                beside.iter().map(PathBuf::as_path).chain(self.path.parent()).for_each(sync);
-                synced = Instant::now();
+            serde_json::to_writer(&mut open.waiting, record)?;
+            open.waiting.push(b'\n');
+            if record.solution.is_none() {
+                return if open.waiting.len() < MOST_WAITING { Ok(()) } else { open.flush() };
             }
-            *open = Some((file, synced));
+            open.flush()?;
+            if open.synced.elapsed().as_secs_f64().max(seconds) >= SYNCING {
+                open.file.sync_data()?;
+                beside.iter().map(PathBuf::as_path).chain(self.path.parent()).for_each(sync);
+                open.synced = Instant::now();
+            }
             Ok(())
         };
         append().map_err(|cause: io::Error| {
+            // The file is opened again, and so the line that was cut short is ended.
+            open.take();
             Error::failure(format!("cannot write {}: {cause}", self.name)).in_file(&self.path)
         })
     }
@@ -150,11 +186,4 @@ impl RecordFile {
         lock(&self.open).take();
         let _ = std::fs::remove_file(&self.path);
     }
-}
-
-/// The lines of `content` that are not blank, each with its number from 1.
-pub(super) fn lines(content: &[u8]) -> impl DoubleEndedIterator<Item = (usize, &[u8])> {
-    let content = content.strip_prefix("\u{feff}".as_bytes()).unwrap_or(content);
-    let lines = Vec::from_iter((1..).zip(content.split(|&byte| byte == b'\n')));
-    lines.into_iter().filter(|(_, line)| !line.trim_ascii().is_empty())
 }

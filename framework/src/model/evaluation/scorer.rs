@@ -77,7 +77,7 @@ impl<'a> Scorer<'a> {
 
     #[cold]
     fn keep_after_tick(self, solution: &AnySolution, evaluation: &Evaluation, seconds: f64) {
-        self.evaluator.expect(seconds);
+        self.evaluator.expect(seconds, self.control);
         // Even the cheapest evaluation may have one tick fall within it.
         self.keep(solution, evaluation, seconds - Control::TICK_AT_MOST, Draw::First);
     }
@@ -91,9 +91,9 @@ impl<'a> Scorer<'a> {
         if self.control.audit && !self.is_well_formed(draft.solution()) {
             return draft.set_score(Some(self.failed()));
         }
-        let key = self.key(draft.solution());
+        let cached = self.cache_key(draft.solution(), draw);
         let mut score = || {
-            if key.is_some_and(|key| self.recall(draft, key, draw)) {
+            if self.recall(draft, cached) {
                 return;
             }
             let (began, cancelled) = (Instant::now(), &|| self.is_cancelled());
@@ -103,7 +103,7 @@ impl<'a> Scorer<'a> {
             };
             self.take(draft, &evaluation, began.elapsed().as_secs_f64(), draw);
         };
-        match self.cache(draw).zip(key) {
+        match cached {
             Some((cache, key)) => cache.in_turn(key, score),
             None => score(),
         }
@@ -126,7 +126,8 @@ impl<'a> Scorer<'a> {
         }
         let mut unknown = Vec::from_iter(drafts.iter_mut().map(|draft| &mut **draft));
         unknown.retain_mut(|draft| {
-            !self.key(draft.solution()).is_some_and(|key| self.recall(draft, key, draw))
+            let cached = self.cache_key(draft.solution(), draw);
+            !self.recall(draft, cached)
         });
         unknown.is_empty() || self.submit(&mut unknown, draw)
     }
@@ -167,32 +168,38 @@ impl<'a> Scorer<'a> {
         self.evaluator.cache.as_deref().filter(|_| draw == Draw::First)
     }
 
-    /// `None` if there is nothing to look `solution` up in.
-    fn key(self, solution: &AnySolution) -> Option<Key> {
-        self.evaluator.recalls().then(|| key_of(&self.problem.encode(solution)))
+    /// What `solution` is looked up by in the cache, if that is to be asked.
+    fn cache_key(self, solution: &AnySolution, draw: Draw) -> Option<(&'a Cache, Key)> {
+        self.cache(draw).map(|cache| (cache, key_of(&self.problem.encode(solution))))
     }
 
     /// Gives `draft` the answer that the journal or the cache has for it; false if neither has one.
-    fn recall(self, draft: &mut Draft, key: Key, draw: Draw) -> bool {
-        let replayed = self.evaluator.journal.as_ref().and_then(|journal| journal.recall(key));
+    fn recall(self, draft: &mut Draft, cached: Option<(&Cache, Key)>) -> bool {
+        let journal = self.evaluator.journal.as_ref().filter(|journal| journal.is_replaying());
+        let replayed = journal.and_then(|it| it.recall(self.problem.fingerprint(draft.solution())));
         let evaluation = match replayed {
-            Some(record) => {
-                let (evaluation, at) = (record.evaluation(), record.at.unwrap_or_default());
-                self.control.catch_up(at.seconds);
-                self.pace(Some(at.seconds));
-                self.log_ahead(draft.solution(), &evaluation)
-                    .unwrap_or_else(|it| self.control.fail(it));
-                Some(evaluation)
-            }
-            None => self.cache(draw).and_then(|cache| cache.recall(key)),
+            Some(record) => Some(self.replay(draft.solution(), &record)),
+            None => cached.and_then(|(cache, key)| cache.recall(key)),
         };
         evaluation.inspect(|evaluation| self.settle(draft, evaluation)).is_some()
+    }
+
+    /// The answer of `record`, with all that its coming did at the time.
+    fn replay(self, solution: &AnySolution, record: &AnswerRecord) -> Evaluation {
+        let evaluation = record.evaluation();
+        let seconds = record.solution.as_ref().and(record.at).map(|at| at.seconds);
+        self.pace(seconds);
+        if let Some(seconds) = seconds {
+            self.control.catch_up(seconds);
+            self.log_ahead(solution, &evaluation).unwrap_or_else(|it| self.control.fail(it));
+        }
+        evaluation
     }
 
     /// Takes in a new answer for `draft`, which took `seconds`.
     #[inline]
     fn take(self, draft: &mut Draft, evaluation: &Evaluation, seconds: f64, draw: Draw) {
-        self.evaluator.expect(seconds);
+        self.evaluator.expect(seconds, self.control);
         self.keep(draft.solution(), evaluation, seconds, draw);
         self.settle(draft, evaluation);
     }
@@ -200,40 +207,33 @@ impl<'a> Scorer<'a> {
     /// Writes down a new answer that took `seconds`, wherever that is worth it.
     #[inline]
     fn keep(self, solution: &AnySolution, evaluation: &Evaluation, seconds: f64, draw: Draw) {
-        if seconds >= self.evaluator.cheap || self.evaluator.cache.is_some() {
-            self.write(solution, evaluation, seconds, draw)
-                .unwrap_or_else(|error| self.control.fail(error));
-        } else {
-            self.pace(None);
+        let journal = self.evaluator.journal_for(seconds, self.control);
+        let is_whole = journal.is_some() && seconds >= self.evaluator.middling;
+        let now = is_whole.then(|| self.control.wall_seconds());
+        self.pace(now);
+        let (cache, is_costly) = (self.cache(draw), seconds >= self.evaluator.costly);
+        if !(journal.is_some() || cache.is_some() || is_costly) || !self.stands(evaluation) {
+            return;
         }
+        let record = |is_whole: bool| {
+            AnswerRecord::new(is_whole.then(|| self.problem.encode(solution)), evaluation)
+        };
+        let journalled = journal.map_or(Ok(()), |journal| {
+            let key = self.problem.fingerprint(solution);
+            journal.append(record(is_whole), key, seconds, now.unwrap_or(0.0))
+        });
+        let cached = cache.map_or(Ok(()), |cache| cache.add(&record(true), seconds, self.problem));
+        let logged = if is_costly { self.log_ahead(solution, evaluation) } else { Ok(()) };
+        journalled.and(cached).and(logged).unwrap_or_else(|error| self.control.fail(error));
     }
 
-    fn write(
-        self,
-        solution: &AnySolution,
-        evaluation: &Evaluation,
-        took: f64,
-        draw: Draw,
-    ) -> Result<()> {
-        let (now, is_costly) = (self.control.wall_seconds(), took >= self.evaluator.costly);
-        let journal = self.evaluator.journal.as_ref().filter(|journal| {
-            is_costly || (took >= self.evaluator.cheap && journal.is_checkpoint_overdue(now))
-        });
-        self.pace(journal.map(|_| now));
-        let cache = self.cache(draw);
-        // What has ended the run, or was given up at its end, is to be tried again.
-        let stands = || match evaluation.failure {
+    /// What has ended the run, or was given up at its end, is to be tried again.
+    fn stands(self, evaluation: &Evaluation) -> bool {
+        match evaluation.failure {
             None => self.problem.to_score(evaluation).is_ok(),
             Some(Failure::Skipped) => !self.control.is_cut(),
             Some(Failure::Interrupted | Failure::Fatal(_)) => false,
-        };
-        if !((is_costly || journal.is_some() || cache.is_some()) && stands()) {
-            return Ok(());
         }
-        let record = AnswerRecord::new(self.problem.encode(solution), evaluation);
-        let cached = cache.map_or(Ok(()), |cache| cache.add(&record, took, self.problem));
-        journal.map_or(Ok(()), |journal| journal.append(record, took, now)).and(cached)?;
-        if is_costly { self.log_ahead(solution, evaluation) } else { Ok(()) }
     }
 
     fn log_ahead(self, solution: &AnySolution, evaluation: &Evaluation) -> Result<()> {
