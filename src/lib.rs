@@ -67,13 +67,13 @@ pub use heurikit_framework::{__composite, __private};
 pub use heurikit_framework::{
     Algorithm, Answer, AnySolution, AnyState, Archive, AskTell, Axis, BoundAlgorithm,
     BoundCrossover, BoundDistance, BoundEnumeration, BoundGraph, BoundNeighbourhood, BoundOperator,
-    BoundProblem, BoundStudy, Capabilities, Chosen, Constraint, ConstructionGraph, Crossover,
-    Declared, Distance, Draft, Enumeration, Error, Estimate, Evaluation, Executor, Feedback,
-    Figure, Findings, Forecast, HistoryRow, Individual, Kind, Learner, Neighbourhood, Objective,
-    Operator, OperatorRow, Outcome, OutputFile, Part, Problem, Progress, Projection, Recipe,
-    Representation, Result, Rng, Score, Search, Sense, Setup, Slot, SolutionType, Solver, Sources,
-    Space, Spec, Step, Stop, StoppedBy, Study, Worker, archive, colony, conformance, elementary,
-    evolution, kind, local, parameters, pareto, phases,
+    BoundProblem, BoundStudy, Cache, Capabilities, Chosen, Constraint, ConstructionGraph,
+    Crossover, Declared, Distance, Draft, Enumeration, Error, Estimate, Evaluation, Executor,
+    Feedback, Figure, Findings, Forecast, HistoryRow, Individual, Kind, Learner, Neighbourhood,
+    Objective, Operator, OperatorRow, Outcome, OutputFile, Part, Problem, Progress, Projection,
+    Recipe, Representation, Result, Rng, Score, Search, Sense, Setup, Slot, SolutionType, Solver,
+    Sources, Space, Spec, Step, Stop, StoppedBy, Study, Worker, archive, colony, conformance,
+    elementary, evolution, kind, local, parameters, pareto, phases,
 };
 pub use heurikit_operators as operators;
 pub use heurikit_operators::{

@@ -17,32 +17,33 @@ mod maths;
 pub mod plugin;
 
 mod model;
+mod runtime;
 
 mod loops;
 
 mod run;
 
-pub use base::simd;
-pub use base::{Error, Result, Rng, random, text};
-pub use base::{elementary, memory};
+pub use base::{Error, Result, Rng, elementary, memory, random, simd, text};
 pub use heurikit_macros::{Representation, parameters, plugin};
 pub use loops::local::BoundNeighbourhood;
 pub use loops::{archive, colony, evolution, local, phases};
 pub use maths::pareto;
 pub use model::archive::spread;
 pub use model::{
-    Algorithm, Answer, AnySolution, AnyState, Archive, Axis, BoundAlgorithm, BoundCrossover,
-    BoundDistance, BoundEnumeration, BoundGraph, BoundOperator, BoundProblem, BoundStudy, Cache,
-    Capabilities, Constraint, ConstructionGraph, Crossover, Declared, Distance, Draft, Enumeration,
-    Estimate, Evaluation, Executor, Feedback, Figure, Findings, Individual, Learner, Neighbourhood,
-    Objective, Operator, OutputFile, Part, Problem, Projection, Representation, Score, Search,
-    Sense, Setup, SolutionType, Sources, Space, Step, Stop, StoppedBy, Study, Worker,
+    Algorithm, Archive, Axis, BoundCrossover, BoundOperator, Constraint, ConstructionGraph,
+    Crossover, Declared, Distance, Enumeration, Estimate, Evaluation, Feedback, Figure, Findings,
+    Learner, Neighbourhood, Objective, Operator, OutputFile, Problem, Representation, Score, Sense,
+    Setup, Space, Step, Study,
 };
-pub use model::{Chosen, Forecast};
 pub use plugin::{Kind, Slot, Spec};
 pub use run::engine::{AskTell, HistoryRow, OperatorRow, Outcome, Progress, Solver};
 pub use run::recipe::Recipe;
 pub use run::{conformance, folder, recipe};
+pub use runtime::{
+    Answer, AnySolution, AnyState, BoundAlgorithm, BoundDistance, BoundEnumeration, BoundGraph,
+    BoundProblem, BoundStudy, Cache, Capabilities, Chosen, Draft, Executor, Forecast, Individual,
+    Part, Projection, Search, SolutionType, Sources, Stop, StoppedBy, Worker,
+};
 
 /// What the macros expand to.
 #[doc(hidden)]

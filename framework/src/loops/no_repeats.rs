@@ -4,9 +4,10 @@ use heurikit_macros::plugin;
 use serde::{Deserialize, Serialize};
 
 use crate::base::Result;
-use crate::model::scored::Scored;
-use crate::model::{Algorithm, AnyState, BoundAlgorithm, BoundProblem, Search, Step, kind};
+use crate::model::{Algorithm, Step, kind};
 use crate::plugin::{Slot, Spec};
+use crate::runtime::scored::Scored;
+use crate::runtime::{AnyState, BoundAlgorithm, BoundProblem, Search};
 
 /// So many repeats in a row show that there is nothing new to find.
 const MOST_REPEATS: u64 = 2000;

@@ -5,9 +5,10 @@ use serde::{Deserialize, Serialize};
 
 use super::archive::Unbounded;
 use crate::base::{Error, Result};
-use crate::model::stop::Mark;
-use crate::model::{Algorithm, AnyState, BoundAlgorithm, BoundProblem, Search, Step, Stop, kind};
+use crate::model::{Algorithm, Step, kind};
 use crate::plugin::{Slot, Spec};
+use crate::runtime::stop::Mark;
+use crate::runtime::{AnyState, BoundAlgorithm, BoundProblem, Search, Stop};
 
 /// Runs algorithms one after another. They share the archive and the budget, and each starts from
 /// what the archive holds.

@@ -5,8 +5,9 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 
 use crate::base::Result;
-use crate::model::{BoundProblem, Figure, OutputFile, Search, kind};
+use crate::model::{Figure, OutputFile, kind};
 use crate::plugin::Slot;
+use crate::runtime::{BoundProblem, Search};
 
 /// A search loop. The engine owns the budget, threads, history and checkpoints, and calls
 /// [`step`](Self::step) until a stop rule is met.

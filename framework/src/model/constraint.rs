@@ -68,7 +68,7 @@ impl Constraint {
 }
 
 /// Fails unless each of `constraints` is sound and has a name of its own.
-pub(super) fn check(constraints: &[Constraint]) -> Result<()> {
+pub(crate) fn check(constraints: &[Constraint]) -> Result<()> {
     let mut names = std::collections::BTreeSet::new();
     for (index, Constraint { name, tolerance, scale, .. }) in constraints.iter().enumerate() {
         let (key, cause) = if name.trim().is_empty() {

@@ -1,8 +1,9 @@
 //! A problem that is scored elsewhere: by whoever asks for its solutions, or by an executor.
 
 use crate::base::Error;
-use crate::model::evaluation::evaluate_by;
-use crate::model::{Constraint, Evaluation, Executor, Objective, Problem, Representation};
+use crate::model::{Constraint, Evaluation, Objective, Problem, Representation};
+use crate::runtime::Executor;
+use crate::runtime::evaluation::evaluate_by;
 
 type Executors<S> = Box<dyn Fn() -> Box<dyn Executor<S>> + Send + Sync>;
 

@@ -1,6 +1,7 @@
 //! The capability that ants need: a solution built decision by decision.
 
-use crate::model::{Representation, Worker};
+use crate::model::Representation;
+use crate::runtime::Worker;
 
 /// Builds a solution one decision at a time. Pheromone lies on *components*, numbered from 0: an
 /// edge of a tour, an event in a timeslot.

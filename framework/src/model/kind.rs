@@ -1,6 +1,7 @@
 //! The kinds of plugin that the model's traits make.
 
-use super::{BoundAlgorithm, BoundCrossover, BoundOperator, BoundProblem, BoundStudy, Setup};
+use super::{BoundCrossover, BoundOperator, Setup};
+use crate::runtime::{BoundAlgorithm, BoundProblem, BoundStudy};
 
 /// Declares kinds. Each has a trait, and a `Clone` type with that trait is its own spec.
 macro_rules! kinds {

@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use smallvec::SmallVec;
 
 use crate::base::{Rng, Values};
-use crate::model::{SolutionType, Worker};
+use crate::runtime::{SolutionType, Worker};
 
 /// Moves with exact delta evaluation. Every local search is compiled for each neighbourhood, so
 /// these methods are inlined into its loop.

@@ -4,7 +4,8 @@ use std::iter::StepBy;
 use std::slice::IterMut;
 
 use crate::base::Rng;
-use crate::model::{Draft, Representation, Space, Worker};
+use crate::model::{Representation, Space};
+use crate::runtime::{Draft, Worker};
 
 /// Changes one solution: a mutation, a repair, a way to build a start.
 pub trait Operator: Send + Sync + 'static {

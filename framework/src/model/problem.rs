@@ -7,10 +7,8 @@ use serde_json::{Map, Value};
 
 use crate::base::text::Text;
 use crate::base::{Error, Result};
-use crate::model::{
-    Cache, Capabilities, Constraint, Evaluation, Executor, Objective, Representation, Sources,
-    Space,
-};
+use crate::model::{Constraint, Evaluation, Objective, Representation, Space};
+use crate::runtime::{Cache, Capabilities, Executor, Sources};
 
 /// An instance of an optimisation problem. The first three methods are all that a search needs.
 pub trait Problem: Send + Sync + Sized + 'static {
@@ -195,7 +193,7 @@ pub struct Setup {
 
 impl Setup {
     /// A problem is bound in no place.
-    pub(super) fn within(&self, _location: &str) -> Option<Self> {
+    pub(crate) fn within(&self, _location: &str) -> Option<Self> {
         None
     }
 

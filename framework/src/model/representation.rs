@@ -5,8 +5,9 @@ use std::slice::Iter;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Axis, Projection};
+use super::Axis;
 use crate::base::Rng;
+use crate::runtime::Projection;
 
 /// A type of solution, such as a permutation. Operators are written for a representation, and then
 /// work on every problem that uses it.

@@ -8,7 +8,7 @@ use triomphe::Arc;
 
 use crate::base::text::counted;
 use crate::base::{Error, Result, Values, normalised, values};
-use crate::model::BoundProblem;
+use crate::runtime::BoundProblem;
 
 /// Costs and a violation, all finite. A cost is an objective turned to be minimised, so loops and
 /// archives never see a sense; [`BoundProblem::natural`](crate::BoundProblem::natural) turns costs

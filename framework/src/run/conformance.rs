@@ -13,10 +13,10 @@ use std::time::Duration;
 
 use crate::base::text::{Text, make_folder};
 use crate::base::{Error, Result};
-use crate::model::{Stop, StoppedBy};
 use crate::run::engine::{Outcome, Solver};
 use crate::run::folder::{RunFolder, RunResult};
 use crate::run::recipe::Recipe;
+use crate::runtime::{Stop, StoppedBy};
 
 /// The evaluations of each run in [`check`].
 const EVALUATIONS: u64 = 20_000;

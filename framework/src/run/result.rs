@@ -9,12 +9,10 @@ use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Map, Value};
 
 use crate::base::{Error, Result};
-use crate::model::{
-    AnySolution, BoundProblem, Chosen, Constraint, Evaluation, Individual, Objective, Score,
-    StoppedBy,
-};
+use crate::model::{Constraint, Evaluation, Objective, Score};
 use crate::run::engine::{EarlierFront, OperatorRow, Outcome};
 use crate::run::names::RESULT;
+use crate::runtime::{AnySolution, BoundProblem, Chosen, Individual, StoppedBy};
 
 const FORMAT: u32 = 1;
 

@@ -3,12 +3,12 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-/// The rooms, from the lowest. Each may name itself and those before it.
+/// The layers, from the lowest. Each may name itself and those before it.
 const ORDER: &[&str] = &[
     "base",
     "maths",
     "plugin",
-    "model",
+    "model runtime",
     "loops/archive",
     "loops/compose",
     "loops/no_repeats",
@@ -25,7 +25,8 @@ const ORDER: &[&str] = &[
 ];
 
 fn rank(module: &[&str]) -> Option<usize> {
-    ORDER.iter().position(|room| module.starts_with(&Vec::from_iter(room.split('/'))))
+    let holds = |folder: &str| module.starts_with(&Vec::from_iter(folder.split('/')));
+    ORDER.iter().position(|layer| layer.split(' ').any(holds))
 }
 
 /// The paths of a `use` tree, or the one of an expression, that `text` starts with.

@@ -1,8 +1,7 @@
 //! Problems in any language: the `external` problem sends solutions to worker processes, a line of
 //! JSON each, and reads their objective values back.
 
-// For the Python package, whose problems have the same keys; no part of the kept API.
-#[doc(hidden)]
+// For the Python package, whose problems have the same keys.
 pub mod declaration;
 mod files;
 mod group;

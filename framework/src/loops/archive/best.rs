@@ -3,8 +3,9 @@
 use heurikit_macros::plugin;
 
 use crate::base::{Result, Values};
-use crate::model::{Archive, BoundProblem, Individual, Score, given_weights, kind};
+use crate::model::{Archive, Score, given_weights, kind};
 use crate::plugin::Spec;
+use crate::runtime::{BoundProblem, Individual};
 
 /// Keeps the best solution so far, and no other.
 #[plugin(kind::Archive, "best")]

@@ -8,8 +8,9 @@ use super::thinning;
 use crate::base::Result;
 use crate::maths::pareto::{Cancelled, NEVER};
 use crate::model::archive::{Front, sample};
-use crate::model::{Archive, BoundProblem, Individual, Score, kind};
+use crate::model::{Archive, Score, kind};
 use crate::plugin::Spec;
+use crate::runtime::{BoundProblem, Individual};
 
 /// Keeps a bounded front by SPEA's clustering (Zitzler and Thiele, 1999): the nearest clusters
 /// merge by average distance, and each keeps its most central member.

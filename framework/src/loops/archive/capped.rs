@@ -6,8 +6,9 @@ use serde_json::{Value, json};
 use crate::base::{Result, Values};
 use crate::maths::pareto::{Cancelled, NEVER};
 use crate::model::archive::{Front, sample, spread};
-use crate::model::{Archive, BoundProblem, Extent, Individual, Score, kind};
+use crate::model::{Archive, Extent, Score, kind};
 use crate::plugin::Spec;
+use crate::runtime::{BoundProblem, Individual};
 
 /// The members whose surroundings set the margin.
 const SAMPLE: usize = 48;

@@ -6,8 +6,9 @@ use serde_json::Value;
 use crate::base::elementary::square;
 use crate::base::text::counted;
 use crate::base::{Error, Result, Values};
-use crate::model::{Archive, BoundProblem, Individual, Score, covers, kind};
+use crate::model::{Archive, Score, covers, kind};
 use crate::plugin::{Either, Spec};
+use crate::runtime::{BoundProblem, Individual};
 
 /// Lays a grid over the objectives and keeps one solution in each non-dominated box. Every
 /// solution seen is then within `epsilon` of being covered.

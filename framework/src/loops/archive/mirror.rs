@@ -8,8 +8,9 @@ use serde_json::Value;
 
 use crate::base::Result;
 use crate::model::archive::Front;
-use crate::model::{Archive, BoundProblem, Individual, Score, kind};
+use crate::model::{Archive, Score, kind};
 use crate::plugin::Spec;
+use crate::runtime::{BoundProblem, Individual};
 
 /// Keeps the non-dominated members of an evolution's current population, which is the result that
 /// the literature reports for NSGA-II and SPEA2. Under any other loop it is unbounded.

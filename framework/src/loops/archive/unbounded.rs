@@ -4,8 +4,9 @@ use heurikit_macros::plugin;
 
 use crate::base::Result;
 use crate::model::archive::Front;
-use crate::model::{Archive, BoundProblem, kind};
+use crate::model::{Archive, kind};
 use crate::plugin::Spec;
+use crate::runtime::BoundProblem;
 
 /// Keeps every non-dominated solution, one per objective vector.
 ///

@@ -4,7 +4,8 @@ use heurikit_macros::plugin;
 
 use super::{Deposit, Round, kind};
 use crate::base::Rng;
-use crate::model::{Individual, archive};
+use crate::model::archive;
+use crate::runtime::Individual;
 
 fn by_quality<'a>(
     round: &Round<'a>,

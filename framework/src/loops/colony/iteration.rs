@@ -6,11 +6,11 @@ use serde::{Deserialize, Serialize};
 use super::{Deposit, Pheromone, Round, Rule, Scale, Trail, Update, kind};
 use crate::base::{Error, Result, Values, normalised};
 use crate::maths::directions::{random_shares, spread_shares};
-use crate::model::{
-    Algorithm, AnySolution, BoundAlgorithm, BoundGraph, BoundOperator, BoundProblem, Draft, Extent,
-    Individual, Search, Step, Worker, archive,
-};
+use crate::model::{Algorithm, BoundOperator, Extent, Step, archive};
 use crate::plugin::{Slot, Spec, bind_some};
+use crate::runtime::{
+    AnySolution, BoundAlgorithm, BoundGraph, BoundProblem, Draft, Individual, Search, Worker,
+};
 
 /// Ant colony optimisation, on any problem with a construction graph. The defaults are Max-Min Ant
 /// System.

@@ -1,7 +1,7 @@
 //! The kinds of plugin in a colony's slots, beside the model's.
 
-use crate::model::BoundProblem;
 pub(super) use crate::model::kind::*;
+use crate::runtime::BoundProblem;
 
 kinds! {
     Rule "rule" "How an ant chooses among its options.":

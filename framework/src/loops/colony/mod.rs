@@ -15,7 +15,8 @@ use serde::{Deserialize, Serialize};
 pub use update::{AntSystem, ColonySystem, Hypercube, MaxMin};
 
 use crate::base::Rng;
-use crate::model::{Individual, Score};
+use crate::model::Score;
+use crate::runtime::Individual;
 
 /// One colony's pheromone level on each component of the construction graph.
 #[derive(Clone, Debug, Serialize, Deserialize)]

@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 use super::choice::{names, one_crossover_of, one_operator_of};
 use crate::base::elementary::{exp, ln};
 use crate::base::{Result, Rng};
-use crate::model::{BoundCrossover, BoundOperator, BoundProblem, Feedback, Learner, kind};
+use crate::model::{BoundCrossover, BoundOperator, Feedback, Learner, kind};
 use crate::plugin::{Kind, Slot, Spec};
+use crate::runtime::BoundProblem;
 
 /// Applies one of several operators, and learns to favour those that gain most for the evaluations
 /// that they spend.

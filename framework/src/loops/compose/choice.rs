@@ -5,8 +5,9 @@ use heurikit_macros::plugin;
 use crate::base::text::counted;
 use crate::base::{Error, Result, Rng};
 use crate::model::learning::{Feedback, Learner, Learning};
-use crate::model::{BoundCrossover, BoundOperator, BoundProblem, kind};
+use crate::model::{BoundCrossover, BoundOperator, kind};
 use crate::plugin::{Kind, Slot, Spec, bind_all};
+use crate::runtime::BoundProblem;
 
 /// Applies one of several operators, drawn afresh each time.
 #[plugin(kind::Operator, "choice")]

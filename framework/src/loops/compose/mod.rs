@@ -9,8 +9,9 @@ pub(super) use adaptive::Pursuit;
 use heurikit_macros::plugin;
 
 use crate::base::Result;
-use crate::model::{BoundCrossover, BoundOperator, BoundProblem, kind};
+use crate::model::{BoundCrossover, BoundOperator, kind};
 use crate::plugin::{Slot, Spec, bind_all};
+use crate::runtime::BoundProblem;
 
 /// Applies operators one after another. A list in a slot is short for this.
 #[plugin(kind::Operator, "sequence")]

@@ -6,8 +6,9 @@ use heurikit_macros::plugin;
 
 use crate::base::{Result, Rng};
 use crate::model::learning::Learning;
-use crate::model::{BoundOperator, BoundProblem, Draft, Feedback, Learner, Worker, kind};
+use crate::model::{BoundOperator, Feedback, Learner, kind};
 use crate::plugin::{Slot, Spec};
+use crate::runtime::{BoundProblem, Draft, Worker};
 
 /// How often it tries from the same solution, and then how often from the last try.
 const TRIES: usize = 24;

@@ -8,8 +8,9 @@ use heurikit_macros::plugin;
 use crate::base::text::normalised;
 use crate::base::{Error, Result};
 use crate::model::composite::{ANOTHER_PART, odds};
-use crate::model::{BoundCrossover, BoundOperator, BoundPart, BoundProblem, kind};
+use crate::model::{BoundCrossover, BoundOperator, kind};
 use crate::plugin::{Kind, Slot, Spec};
+use crate::runtime::{BoundPart, BoundProblem};
 
 /// Applies an operator to one part of the solution, such as a named variable. A variable on a log
 /// scale is shown to it as its logarithm.

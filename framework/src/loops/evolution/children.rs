@@ -2,7 +2,7 @@
 
 use crate::base::Rng;
 use crate::model::operator::VaryBatch;
-use crate::model::{AnySolution, BoundProblem, Draft, Individual, Search};
+use crate::runtime::{AnySolution, BoundProblem, Draft, Individual, Search};
 
 /// Fewer pairs are quicker to mutate one by one.
 const FEWEST_BATCHED: usize = 8;

@@ -4,7 +4,7 @@ use heurikit_macros::plugin;
 
 use super::layers::Layers;
 use super::{Fitness, Pool, Survivors, Wanted, kind, plane};
-use crate::model::Individual;
+use crate::runtime::Individual;
 
 /// NSGA-II's fitness: the non-dominated layer from 0, plus at most 1/2 for being crowded in it.
 ///

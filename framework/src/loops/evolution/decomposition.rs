@@ -9,8 +9,8 @@ use super::selection::in_turn;
 use super::{Generation, Pool, Replacement, Selection, Survivors, kind};
 use crate::base::elementary::square;
 use crate::base::{Result, Rng};
-use crate::model::{BoundProblem, Worker};
 use crate::plugin::{Either, Spec};
+use crate::runtime::{BoundProblem, Worker};
 
 /// MOEA/D's mating: each member has one child, with a member whose direction is near its own.
 ///

@@ -4,8 +4,9 @@ use heurikit_macros::plugin;
 
 use super::{Fitness, Pool, kind};
 use crate::base::{Result, Values};
-use crate::model::{BoundProblem, Individual, Score, given_weights};
+use crate::model::{Score, given_weights};
 use crate::plugin::Spec;
+use crate::runtime::{BoundProblem, Individual};
 
 /// The members whose fitness a replacement will keep. It has no public path.
 #[derive(Clone, Copy)]

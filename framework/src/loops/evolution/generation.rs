@@ -7,10 +7,9 @@ use super::layers::Layers;
 use super::population::Population;
 use super::{Fitness, Generation, Pool, Replacement, Selection, Survivors, kind};
 use crate::base::Result;
-use crate::model::{
-    Algorithm, BoundCrossover, BoundOperator, BoundProblem, Draft, Individual, Search, Step, Worker,
-};
+use crate::model::{Algorithm, BoundCrossover, BoundOperator, Step};
 use crate::plugin::Slot;
+use crate::runtime::{BoundProblem, Draft, Individual, Search, Worker};
 
 pub(super) struct Evolution {
     pub(super) population: usize,

@@ -1,7 +1,7 @@
 //! The kinds of plugin in an evolution's slots, beside the model's.
 
-use crate::model::BoundProblem;
 pub(super) use crate::model::kind::*;
+use crate::runtime::BoundProblem;
 
 kinds! {
     Fitness "fitness" "Rates the members of a population against each other.":

@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::{Pool, Survivors};
 use crate::maths::pareto;
 use crate::maths::pareto::Cancelled;
-use crate::model::{Individual, costs_of};
+use crate::runtime::{Individual, costs_of};
 
 #[derive(Clone)]
 pub(super) struct Layers {

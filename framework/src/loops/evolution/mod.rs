@@ -39,7 +39,7 @@ use self::fitness::Wanted;
 use crate::base::Rng;
 use crate::maths::pareto;
 use crate::maths::pareto::{Cancelled, NEVER};
-use crate::model::{Individual, Worker};
+use crate::runtime::{Individual, Worker};
 
 /// Individuals that are rated or chosen together.
 #[derive(Clone, Copy)]

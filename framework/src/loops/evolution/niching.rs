@@ -11,8 +11,8 @@ use super::layers::Layers;
 use super::normalisation::Normalisation;
 use super::{Generation, Replacement, Survivors, kind};
 use crate::base::{Error, Result, Rng, Values};
-use crate::model::BoundProblem;
 use crate::plugin::Spec;
+use crate::runtime::BoundProblem;
 
 /// NSGA-III's survival: whole non-dominated layers while they fit, then the members of the next
 /// that lie along the reference directions with the fewest survivors.

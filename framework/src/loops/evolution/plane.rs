@@ -4,7 +4,7 @@
 use super::Survivors;
 use crate::base::simd::lesser;
 use crate::maths::pareto::{Floors, population_order};
-use crate::model::Individual;
+use crate::runtime::Individual;
 
 /// Peeling goes on while each pass takes at least one in so many of the points left.
 const WORTH_A_PASS: usize = 48;

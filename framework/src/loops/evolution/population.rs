@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::children::Children;
-use crate::model::Individual;
+use crate::runtime::Individual;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Population {

@@ -5,8 +5,8 @@ use heurikit_macros::plugin;
 use super::generation::Evolution;
 use super::kind;
 use crate::base::Result;
-use crate::model::{BoundAlgorithm, BoundProblem};
 use crate::plugin::{Slot, Spec, bind_some};
+use crate::runtime::{BoundAlgorithm, BoundProblem};
 
 macro_rules! preset {
     (

@@ -4,8 +4,8 @@ use heurikit_macros::plugin;
 
 use super::{Generation, Pool, Replacement, Selection, Survivors, best_first, kind};
 use crate::base::Result;
-use crate::model::BoundProblem;
 use crate::plugin::{Slot, Spec, bind_some};
+use crate::runtime::BoundProblem;
 
 /// A share of the next population is copied from the parents, and offspring make up the rest.
 #[plugin(kind::Replacement, "reproduction")]
@@ -61,7 +61,8 @@ mod tests {
     use super::*;
     use crate::base::Rng;
     use crate::loops::evolution::Fitness;
-    use crate::model::{AnySolution, Individual, Representation, Score};
+    use crate::model::{Representation, Score};
+    use crate::runtime::{AnySolution, Individual};
 
     #[derive(Clone, serde::Serialize, serde::Deserialize)]
     struct Blank;

@@ -4,8 +4,9 @@ use heurikit_macros::parameters;
 
 use super::normalisation::Normalisation;
 use crate::base::Values;
-use crate::model::{Extent, Individual};
+use crate::model::Extent;
 use crate::plugin::Either;
+use crate::runtime::Individual;
 
 /// Leaves it to the search whether to scale the objectives.
 #[parameters]

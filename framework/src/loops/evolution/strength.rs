@@ -8,7 +8,7 @@ use super::{Fitness, Pool, Wanted, kind};
 use crate::base::simd::{LANES, vectorised};
 use crate::loops::archive::nearest::ScaledPoints;
 use crate::maths::pareto::Cancelled;
-use crate::model::Individual;
+use crate::runtime::Individual;
 
 /// SPEA's fitness (1999). A member of the external set has the share of the population that it
 /// covers; any other has 1 plus the shares of the external members that cover it.

@@ -5,10 +5,9 @@ use serde::{Deserialize, Serialize};
 use super::{kind, *};
 use crate::loops::archive::nearest::ScaledPoints;
 use crate::loops::archive::thinning::truncate;
-use crate::model::{
-    AnySolution, BoundProblem, Evaluation, Objective, Problem, Representation, Score,
-};
+use crate::model::{Evaluation, Objective, Problem, Representation, Score};
 use crate::plugin::Slot;
+use crate::runtime::{AnySolution, BoundProblem};
 
 /// A problem and a solution for slots that look at scores alone.
 #[derive(Clone, Serialize, Deserialize)]

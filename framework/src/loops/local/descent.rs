@@ -7,8 +7,9 @@ use heurikit_macros::{parameters, plugin};
 
 use super::{Change, Method, Moves, Trajectory, improver, kind};
 use crate::base::Result;
-use crate::model::{Algorithm, BoundAlgorithm, BoundOperator, BoundProblem, Search, Step, Worker};
+use crate::model::{Algorithm, BoundOperator, Step};
 use crate::plugin::{Slot, Spec, bind_some};
+use crate::runtime::{BoundAlgorithm, BoundProblem, Search, Worker};
 
 /// Which moves count as improvements, with several objectives.
 #[parameters]
@@ -111,7 +112,7 @@ struct MultiStart {
 
 impl Algorithm for MultiStart {
     /// The starts that are yet to be descended from.
-    type State = Vec<crate::model::Individual>;
+    type State = Vec<crate::runtime::Individual>;
 
     fn init(&self, search: &mut Search) -> Result<Self::State> {
         Ok(search.starts(

@@ -12,11 +12,9 @@ use super::{
 };
 use crate::base::elementary::pow;
 use crate::base::{Error, Result, Values};
-use crate::model::{
-    Algorithm, BoundAlgorithm, BoundOperator, BoundProblem, Individual, Search, Step, Worker,
-    given_weights,
-};
+use crate::model::{Algorithm, BoundOperator, Step, given_weights};
 use crate::plugin::{Slot, Spec, bind_some};
+use crate::runtime::{BoundAlgorithm, BoundProblem, Individual, Search, Worker};
 
 pub(crate) struct KickRules {
     kicks_per_site: f64,

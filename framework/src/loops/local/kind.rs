@@ -1,7 +1,7 @@
 //! The kinds of plugin in a local search's slots, beside the model's.
 
-use crate::model::BoundProblem;
 pub(super) use crate::model::kind::*;
+use crate::runtime::BoundProblem;
 
 kinds! {
     Neighbourhood "neighbourhood" "The moves that a local search may make.":

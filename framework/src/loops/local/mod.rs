@@ -28,7 +28,8 @@ pub use walk::{Change, Verdict, Walker};
 pub use weighted_sums::WeightedSums;
 
 use crate::base::Values;
-use crate::model::{BoundOperator, Draft, Individual, Search, Worker};
+use crate::model::BoundOperator;
+use crate::runtime::{Draft, Individual, Search, Worker};
 
 /// A local search, with its settings and memory, on its way to a neighbourhood of known type.
 pub(crate) enum Method<'a> {

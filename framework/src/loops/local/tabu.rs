@@ -12,11 +12,9 @@ use super::{
     Attributes, BoundNeighbourhood, Change, Method, Moves, Trajectory, fresh, improver, kind, start,
 };
 use crate::base::{Result, Values};
-use crate::model::{
-    Algorithm, BoundAlgorithm, BoundOperator, BoundProblem, Individual, Score, Search, Step,
-    Worker, given_weights,
-};
+use crate::model::{Algorithm, BoundOperator, Score, Step, given_weights};
 use crate::plugin::{Slot, Spec, bind_some};
+use crate::runtime::{BoundAlgorithm, BoundProblem, Individual, Search, Worker};
 
 /// How often expired entries are dropped, which keeps the list short to search.
 const MOVES_PER_SWEEP: u64 = 64;

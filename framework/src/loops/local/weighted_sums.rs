@@ -6,8 +6,9 @@ use heurikit_macros::plugin;
 use super::kind;
 use crate::base::Result;
 use crate::maths::directions::spread_shares;
-use crate::model::{Algorithm, BoundAlgorithm, BoundOperator, BoundProblem, Search, Step, archive};
+use crate::model::{Algorithm, BoundOperator, Step, archive};
 use crate::plugin::{Slot, Spec, bind_some};
+use crate::runtime::{BoundAlgorithm, BoundProblem, Search};
 
 /// Improves a solution under one weighted sum of the objectives after another, each warm-started
 /// from the archive's best for it.

@@ -4,7 +4,8 @@ use serde_json::Value;
 
 use super::bitmaps::Bitmaps;
 use super::nd_tree::NdTree;
-use crate::model::{Archive, Individual, Score};
+use crate::model::{Archive, Score};
+use crate::runtime::Individual;
 
 /// The members all have the same violation, the least seen.
 #[derive(Default)]

@@ -7,7 +7,8 @@ mod nd_tree;
 pub(crate) use front::Front;
 use serde_json::Value;
 
-use crate::model::{Individual, Score};
+use crate::model::Score;
+use crate::runtime::Individual;
 
 /// Keeps some of the solutions that it is offered. It sees scores alone, so it suits every
 /// problem.

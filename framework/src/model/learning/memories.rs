@@ -9,7 +9,7 @@ use serde_json::value::RawValue;
 use super::{Feedback, Learner, Learning};
 use crate::base::text::plainly;
 use crate::base::{Error, Result};
-use crate::model::{BoundProblem, reading_solutions_of};
+use crate::runtime::{BoundProblem, reading_solutions_of};
 
 #[derive(Default, Serialize, Deserialize)]
 #[serde(transparent)]

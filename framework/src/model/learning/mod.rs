@@ -17,8 +17,8 @@ pub(crate) use notes::Notes;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{BoundProblem, Draft, Worker};
 use crate::base::Rng;
+use crate::runtime::{BoundProblem, Draft, Worker};
 
 /// The part of an operator or a crossover that learns: it chooses what to try, such as a step size,
 /// and hears what came of it. [`BoundOperator::learning`](super::BoundOperator::learning) puts it

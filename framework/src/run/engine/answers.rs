@@ -5,7 +5,8 @@ use triomphe::Arc;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::base::Error;
-use crate::model::{AnySolution, Detail, Evaluation, Failure};
+use crate::model::{Detail, Evaluation, Failure};
+use crate::runtime::AnySolution;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct ToldAnswers {

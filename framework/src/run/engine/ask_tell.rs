@@ -19,9 +19,10 @@ use super::solver::{Keeper, SolverSettings};
 use super::{Checkpoint, Outcome, Solver};
 use crate::base::text::counted;
 use crate::base::{Error, Result};
-use crate::model::control::Control;
-use crate::model::evaluation::{Answer, AnyExecutor, Executor};
-use crate::model::{AnySolution, BoundProblem, Evaluation, Failure, Representation};
+use crate::model::{Evaluation, Failure, Representation};
+use crate::runtime::control::Control;
+use crate::runtime::evaluation::{Answer, AnyExecutor, Executor};
+use crate::runtime::{AnySolution, BoundProblem};
 
 /// A search that hands out its solutions, and waits to be told their scores.
 ///

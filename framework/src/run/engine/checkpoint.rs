@@ -15,11 +15,13 @@ use super::operators::OperatorRow;
 use super::race::Race;
 use crate::base::text::{Survives, check_format, plainly, write_file};
 use crate::base::{Error, Result};
-use crate::model::evaluation::{Journal, Leaders, Sources};
 use crate::model::learning::Memories;
-use crate::model::search::Counters;
-use crate::model::stop::Budget;
-use crate::model::{AnySolution, AnyState, BoundProblem, Chosen, Individual, reading_solutions_of};
+use crate::runtime::evaluation::{Journal, Leaders, Sources};
+use crate::runtime::search::Counters;
+use crate::runtime::stop::Budget;
+use crate::runtime::{
+    AnySolution, AnyState, BoundProblem, Chosen, Individual, reading_solutions_of,
+};
 
 /// The format that is written, and the last that is read. Format 2 has a table of solutions, and a
 /// mark in each place that holds one.

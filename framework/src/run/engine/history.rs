@@ -8,9 +8,10 @@ use crate::base::Rng;
 use crate::base::simd::lesser;
 use crate::maths::cover::cover;
 use crate::maths::pareto::{estimate_hypervolume, hypervolume};
+use crate::model::Objective;
 use crate::model::archive::spread;
-use crate::model::stop::Mark;
-use crate::model::{Objective, Search};
+use crate::runtime::Search;
+use crate::runtime::stop::Mark;
 
 /// A row is kept each time the evaluations have grown by this factor, so the history of even the
 /// longest run stays short.
@@ -47,7 +48,6 @@ pub struct HistoryRow {
     pub best: Vec<f64>,
     /// With several objectives and in some rows: at most 100 that stand for them, if they are
     /// feasible, in their natural sign. `history.csv` holds only their hypervolume.
-    #[doc(hidden)]
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub front: Vec<Vec<f64>>,
     /// As read from `history.csv`.
@@ -58,7 +58,6 @@ pub struct HistoryRow {
 impl HistoryRow {
     /// The hypervolume of each of `rows` at which the front was measured. Each objective is scaled
     /// from 0 at its best to 1 at its worst on the last front, and the volume reaches to 1.1.
-    #[doc(hidden)]
     pub fn hypervolumes(rows: &[Self], objectives: &[Objective]) -> Vec<Option<f64>> {
         let Some(last) = rows.iter().rfind(|row| !row.front.is_empty()) else {
             return rows.iter().map(|row| row.hypervolume).collect();

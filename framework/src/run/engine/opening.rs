@@ -9,10 +9,10 @@ use super::checkpoint::Snapshot;
 use super::solver::SolverSettings;
 use crate::base::text::Survives;
 use crate::base::{Error, Result};
-use crate::model::Search;
-use crate::model::control::Control;
-use crate::model::evaluation::{Cache, Evaluator, Journal, Log, Recorder, witness};
-use crate::model::threads::Threads;
+use crate::runtime::Search;
+use crate::runtime::control::Control;
+use crate::runtime::evaluation::{Cache, Evaluator, Journal, Log, Recorder, witness};
+use crate::runtime::threads::Threads;
 
 /// The search of a run, and the snapshot that it is to go on from.
 pub(super) fn open(settings: &mut SolverSettings) -> Result<(Search, Option<Snapshot>)> {

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::model::Search;
+use crate::runtime::Search;
 
 /// Rows are kept each time the evaluations have grown by this factor.
 const GROWTH: f64 = 1.05;

@@ -3,10 +3,9 @@
 use super::history;
 use crate::base::{Error, Result};
 use crate::model::archive::Front;
-use crate::model::{
-    BoundProblem, Chosen, Constraint, Findings, Individual, Representation, Search, StoppedBy,
-};
+use crate::model::{Constraint, Findings, Representation};
 use crate::run::engine::{HistoryRow, OperatorRow};
+use crate::runtime::{BoundProblem, Chosen, Individual, Search, StoppedBy};
 
 /// The end of a run.
 #[derive(Clone)]

@@ -7,9 +7,10 @@ use triomphe::Arc;
 
 use crate::base::elementary::pow;
 use crate::model::archive::Front;
-use crate::model::evaluation::best_of;
-use crate::model::stop::Mark;
-use crate::model::{BoundProblem, Estimate, Individual, Score, Search, Stop, StoppedBy};
+use crate::model::{Estimate, Score};
+use crate::runtime::evaluation::best_of;
+use crate::runtime::stop::Mark;
+use crate::runtime::{BoundProblem, Individual, Search, Stop, StoppedBy};
 
 /// The share of the evaluations and of the time that the algorithm has.
 const SEARCH_SHARE: f64 = 0.8;

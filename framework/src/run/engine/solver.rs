@@ -13,13 +13,12 @@ use super::saving::Saving;
 use crate::base::text::Text;
 use crate::base::{Error, Result};
 use crate::model::archive::Front;
-use crate::model::control::GRACE;
-use crate::model::evaluation::Journal;
-use crate::model::{
-    AnySolution, Archive, BoundAlgorithm, BoundProblem, Individual, Problem, Stop, kind,
-};
+use crate::model::{Archive, Problem, kind};
 use crate::plugin::{Slot, Spec};
 use crate::run::engine::{Outcome, Progress};
+use crate::runtime::control::GRACE;
+use crate::runtime::evaluation::Journal;
+use crate::runtime::{AnySolution, BoundAlgorithm, BoundProblem, Individual, Stop};
 
 /// The most threads that a run starts.
 const MOST_THREADS: usize = 1024;
@@ -250,8 +249,7 @@ impl<'a> Solver<'a> {
 
     /// What the algorithm, which has to be one that [chooses](BoundAlgorithm::chosen_by), would
     /// choose. Nothing is evaluated.
-    #[doc(hidden)]
-    pub fn choice(mut self) -> Result<Option<crate::model::Chosen>> {
+    pub fn choice(mut self) -> Result<Option<crate::runtime::Chosen>> {
         (self.settings.only_chooses, self.settings.only_looks) = (true, true);
         Ok(self.run()?.chosen.pop())
     }

@@ -1,6 +1,6 @@
 //! What is evaluated before an algorithm starts: the warm start, and a sample to scale constraints by.
 
-use crate::model::{AnySolution, Individual, Search};
+use crate::runtime::{AnySolution, Individual, Search};
 
 /// The random solutions that constraints are measured on: a tenth of the budget, within these.
 const SAMPLE: (f64, f64) = (3.0, 16.0);

@@ -7,12 +7,12 @@ use std::path::{Component, Path};
 
 use crate::base::text::{Text, make_folder, sync, write_whole};
 use crate::base::{Error, Result};
-use crate::model::BoundProblem;
 use crate::run::names::{
     AHEAD, CHECKPOINT, FIGURES, FRONT, HISTORY, JOURNAL, LIST, RECIPE, REPORT, RESULT, SOLUTIONS,
 };
 use crate::run::recipe::Recipe;
 use crate::run::result::RunResult;
+use crate::runtime::BoundProblem;
 
 /// Paths within a run's folder, with `/` between their parts.
 pub(super) type Files = BTreeSet<String>;

@@ -7,7 +7,7 @@ use super::files::{self, Files};
 use super::{RunFolder, has_log, tables};
 use crate::base::Result;
 use crate::base::text::{make_folder, write_whole, write_whole_with};
-use crate::model::{BoundProblem, OutputFile, StoppedBy, archive};
+use crate::model::{OutputFile, archive};
 use crate::run::engine::Outcome;
 use crate::run::names::{
     CHECKPOINT, CHOSEN, EVALUATIONS, FIGURES, FRONT, HASHES, HISTORY, JOURNAL, NEXT, OPERATORS,
@@ -15,6 +15,7 @@ use crate::run::names::{
 };
 use crate::run::recipe::{Recipe, note_on_replacement, salvage};
 use crate::run::result::RunResult;
+use crate::runtime::{BoundProblem, StoppedBy};
 
 impl RunFolder {
     /// Whether [`save`](Self::save) would leave the folder's earlier run in place, because the one

@@ -4,10 +4,11 @@ use serde_json::{Map, Value};
 
 use crate::base::Result;
 use crate::base::text::{CsvWriter, Table, Text};
-use crate::model::columns::{ColumnNames, Columns, CsvCell};
-use crate::model::{BoundProblem, Objective};
+use crate::model::Objective;
 use crate::run::engine::{HistoryRow, OperatorRow};
 use crate::run::result::RunResult;
+use crate::runtime::BoundProblem;
+use crate::runtime::columns::{ColumnNames, Columns, CsvCell};
 
 const HISTORY_COLUMNS: [&str; 5] =
     ["iteration", "evaluations", "seconds", "front_size", "violation"];

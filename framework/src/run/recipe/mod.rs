@@ -20,12 +20,13 @@ use heurikit_macros::parameters;
 
 use crate::base::text::Text;
 use crate::base::{Error, Result};
-use crate::model::{BoundProblem, Chosen, Setup, Stop, kind};
+use crate::model::{Setup, kind};
 use crate::plugin::Checked;
 pub use crate::plugin::Document;
 pub use crate::plugin::expansion::defaults;
 use crate::plugin::{Either, Field, Param, Shape, Slot};
 use crate::run::engine::Solver;
+use crate::runtime::{BoundProblem, Chosen, Stop};
 
 /// Unlike a count, it may use all 64 bits.
 #[derive(Clone, Copy, Debug, serde::Deserialize)]
@@ -194,13 +195,11 @@ impl Recipe {
     }
 
     /// The [`fingerprint`](Self::fingerprint) that release 0.1.0 gave.
-    #[doc(hidden)]
     pub fn first_release_fingerprint(&self) -> String {
         identity::first_release_fingerprint(&self.checked)
     }
 
     /// The folders that the fingerprint does not tell from others, each with its dotted key.
-    #[doc(hidden)]
     pub fn folders(&self) -> impl Iterator<Item = (&str, &Path)> {
         identity::folders(&self.checked)
     }
@@ -297,7 +296,6 @@ impl Recipe {
     }
 
     /// The most solutions that get files.
-    #[doc(hidden)]
     pub fn solution_count(&self) -> usize {
         self.output().solution_count()
     }

@@ -7,9 +7,9 @@ use serde_json::Value;
 
 use crate::base::text::{Column, Line, Row, Table, Text, counted, normalised};
 use crate::base::{Error, Result};
-use crate::model::columns::{Columns, VARIABLE};
-use crate::model::{AnySolution, BoundProblem};
 use crate::run::result::{FrontEntry, RunResult, json_number};
+use crate::runtime::columns::{Columns, VARIABLE};
+use crate::runtime::{AnySolution, BoundProblem};
 
 /// The endings of files that are taken for tables, unless the problem can read them.
 const TABLES: [&str; 5] = ["csv", "tsv", "txt", "tab", "xlsx"];

@@ -10,7 +10,7 @@ use crate::loops::local::acceptance::{
 };
 use crate::loops::local::walk::Incumbent;
 use crate::loops::local::{Moves, Trajectory};
-use crate::model::{Individual, Worker};
+use crate::runtime::{Individual, Worker};
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct MarkovChain {

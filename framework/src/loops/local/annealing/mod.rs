@@ -14,11 +14,9 @@ pub use thermostat::Thermostat;
 
 use super::{BoundNeighbourhood, Method, fresh, improver, kind, start};
 use crate::base::{Error, Result, Values};
-use crate::model::{
-    Algorithm, BoundAlgorithm, BoundOperator, BoundProblem, Individual, Search, Step, Worker,
-    given_weights,
-};
+use crate::model::{Algorithm, BoundOperator, Step, given_weights};
 use crate::plugin::{Slot, Spec, bind_some};
+use crate::runtime::{BoundAlgorithm, BoundProblem, Individual, Search, Worker};
 
 /// A repair may spend one evaluation for so many moves of the cooling so far, so that one which
 /// fails leaves time to anneal the best solution, even if its evaluations are several times as slow.

@@ -4,7 +4,7 @@ use super::{Pressure, Thermostat};
 use crate::base::elementary::{pow, powi};
 use crate::base::{Error, Result};
 use crate::loops::local::{Acceptance, Moves, Trajectory};
-use crate::model::Worker;
+use crate::runtime::Worker;
 
 /// The length of the first cycle where neither the recipe nor the budget gives one. Each later
 /// cycle is twice as long.

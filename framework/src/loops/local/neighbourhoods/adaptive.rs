@@ -10,9 +10,10 @@ use crate::base::Result;
 use crate::loops::compose::Pursuit;
 use crate::loops::local::annealing::{Epoch, MarkovChain, Schedule};
 use crate::loops::local::{BoundNeighbourhood, Method, Walker, kind};
+use crate::model::Feedback;
 use crate::model::learning::Learning;
-use crate::model::{BoundProblem, Feedback, Individual, Worker};
 use crate::plugin::{Slot, Spec, bind_all};
+use crate::runtime::{BoundProblem, Individual, Worker};
 
 /// What annealing tries of one neighbourhood: enough to pay for building its state.
 const TURN: Epoch = Epoch { least: 256, per_site: 4, gain: 0.0 };

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use super::moves::ByDeltas;
 use crate::base::Result;
 use crate::loops::local::{Method, Moves, Trajectory, Walker};
-use crate::model::{BoundProblem, Capabilities, Individual, Neighbourhood, Representation, Worker};
+use crate::model::{Neighbourhood, Representation};
+use crate::runtime::{BoundProblem, Capabilities, Individual, Worker};
 
 /// A neighbourhood bound to a problem, as loops hold it.
 #[derive(Clone)]

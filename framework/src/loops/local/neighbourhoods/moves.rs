@@ -2,9 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use crate::model::{
-    AnySolution, Attributes, Delta, Individual, Neighbourhood, Score, Visitor, Worker,
-};
+use crate::model::{Attributes, Delta, Neighbourhood, Score, Visitor};
+use crate::runtime::{AnySolution, Individual, Worker};
 
 /// A [`Neighbourhood`] as the loops see it. Where a method has the same name there, it has the same
 /// meaning; but these count their own evaluations, and so may spend any number on a move.

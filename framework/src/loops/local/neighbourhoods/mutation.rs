@@ -7,8 +7,9 @@ use heurikit_macros::plugin;
 use super::moves::Scanner;
 use crate::base::{Result, Rng, Values};
 use crate::loops::local::{BoundNeighbourhood, Delta, Moves, kind};
-use crate::model::{AnySolution, BoundOperator, BoundProblem, Individual, Score, Worker};
+use crate::model::{BoundOperator, Score};
 use crate::plugin::{Slot, Spec};
+use crate::runtime::{AnySolution, BoundProblem, Individual, Worker};
 
 /// The neighbourhood that the problem offers as its usual one; if it offers none, `mutation`.
 #[plugin(kind::Neighbourhood, "standard")]

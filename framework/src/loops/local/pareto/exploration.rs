@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use super::near_misses::NearMissFilter;
 use crate::loops::local::walk::Position;
 use crate::loops::local::{Moves, Trajectory};
-use crate::model::{Score, Worker};
+use crate::model::Score;
+use crate::runtime::Worker;
 
 /// The most neighbours that wait to be built.
 const MOST_WAITING: usize = 4096;

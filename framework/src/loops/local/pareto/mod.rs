@@ -18,11 +18,9 @@ pub(super) use wandering::wander;
 use super::{BoundNeighbourhood, Method, kind};
 use crate::base::Result;
 use crate::base::random::Rng;
-use crate::model::{
-    Algorithm, BoundAlgorithm, BoundCrossover, BoundOperator, BoundProblem, Draft, Individual,
-    Search, Step, Worker,
-};
+use crate::model::{Algorithm, BoundCrossover, BoundOperator, Step};
 use crate::plugin::{Slot, Spec, bind_all, bind_some};
+use crate::runtime::{BoundAlgorithm, BoundProblem, Draft, Individual, Search, Worker};
 
 /// With `wandering`, the share of the iterations that explore near misses, while any wait.
 const EXPLORING: f64 = 0.8;

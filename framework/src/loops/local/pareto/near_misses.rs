@@ -6,7 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::Values;
 use crate::base::random::mix;
-use crate::model::{Individual, Score, Worker};
+use crate::model::Score;
+use crate::runtime::{Individual, Worker};
 
 /// With more scores than this, all are forgotten.
 const MOST_SEEN: usize = 1 << 17;

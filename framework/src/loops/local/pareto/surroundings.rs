@@ -2,7 +2,8 @@
 //! much worse a neighbour can be and still not be dominated.
 
 use crate::base::{Values, normalised};
-use crate::model::{Extent, Individual, Worker};
+use crate::model::Extent;
+use crate::runtime::{Individual, Worker};
 
 /// The peers on each side with two objectives, as distances along the front.
 const PEER_OFFSETS: [usize; 10] = [1, 2, 3, 5, 8, 13, 21, 34, 55, 89];

@@ -14,8 +14,8 @@ use crate::loops::local::iterated::Rises;
 use crate::loops::local::{
     Accept, BoundNeighbourhood, Method, Metropolis, Moves, Pick, Trajectory, kind,
 };
-use crate::model::{BoundProblem, Individual, Search, Worker};
 use crate::plugin::Slot;
+use crate::runtime::{BoundProblem, Individual, Search, Worker};
 
 /// A local optimum may lie this many times `margin` behind the front.
 const OPTIMA_MARGIN: f64 = 4.0;

@@ -3,7 +3,8 @@
 
 use crate::loops::local::acceptance::ViolationCost;
 use crate::loops::local::{Change, Moves, Trajectory};
-use crate::model::{Individual, Score, Worker};
+use crate::model::Score;
+use crate::runtime::{Individual, Worker};
 
 pub(crate) struct Incumbent<'a> {
     best: &'a mut Individual,

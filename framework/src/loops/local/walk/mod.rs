@@ -15,7 +15,8 @@ pub use walker::{Verdict, Walker};
 use super::neighbourhoods::Scanner;
 use super::{Delta, Moves, Visitor};
 use crate::base::{Error, Values};
-use crate::model::{AnySolution, Individual, Score, Worker};
+use crate::model::Score;
+use crate::runtime::{AnySolution, Individual, Worker};
 
 /// A change in violation smaller than this is rounding.
 const VIOLATION_ROUNDING: f64 = 1e-10;

@@ -3,7 +3,8 @@
 use std::ops::ControlFlow;
 
 use crate::loops::local::{Change, Moves, Trajectory};
-use crate::model::{Individual, Score, Worker};
+use crate::model::Score;
+use crate::runtime::{Individual, Worker};
 
 /// What to do with a move that a scan shows.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,8 +6,8 @@ use super::ActiveRun;
 use super::replay::{is_replaying, unreplayed};
 use crate::base::Result;
 use crate::model::archive::Front;
-use crate::model::{Individual, Search, StoppedBy};
 use crate::run::engine::{Outcome, operators, race};
+use crate::runtime::{Individual, Search, StoppedBy};
 
 impl ActiveRun<'_> {
     /// The best of the archive and of what was found `earlier`; or, after a race, its winners.

@@ -16,10 +16,11 @@ use super::race::{self, Race};
 use super::solver::{Observer, SolverSettings};
 use crate::base::text::Survives;
 use crate::base::{Error, Result};
-use crate::model::gains::Gains;
-use crate::model::stop::{Mark, Window};
-use crate::model::{AnyState, Search, Step, Stop, StoppedBy};
+use crate::model::Step;
 use crate::run::engine::{Outcome, Progress, Solver};
+use crate::runtime::gains::Gains;
+use crate::runtime::stop::{Mark, Window};
+use crate::runtime::{AnyState, Search, Stop, StoppedBy};
 
 /// An algorithm that evaluates nothing for this many steps is taken to have finished; it would
 /// never use up a budget of evaluations.

@@ -3,9 +3,9 @@
 use super::ActiveRun;
 use crate::base::Result;
 use crate::base::text::Survives;
-use crate::model::evaluation::Journal;
-use crate::model::stop::Budget;
-use crate::model::{Individual, Search, StoppedBy};
+use crate::runtime::evaluation::Journal;
+use crate::runtime::stop::Budget;
+use crate::runtime::{Individual, Search, StoppedBy};
 
 impl ActiveRun<'_> {
     /// Goes on from a checkpoint that was saved under `budget`.

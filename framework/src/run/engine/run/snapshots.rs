@@ -7,9 +7,9 @@ use super::ActiveRun;
 use super::replay::is_replaying;
 use crate::base::text::Survives;
 use crate::base::{Error, Result};
-use crate::model::{Search, StoppedBy};
 use crate::run::engine::checkpoint::{Borrowed, Snapshot};
 use crate::run::engine::saving::{SAVING_SHARE, Saving};
+use crate::runtime::{Search, StoppedBy};
 
 /// Ask and tell holds every answer since its last snapshot, so that is not put off beyond so many.
 const MOST_UNKEPT: u64 = 5000;

@@ -4,9 +4,8 @@ use std::any::Any;
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use crate::model::{
-    AnySolution, Choice, ConstructionGraph, Distance, Enumeration, Representation, Worker,
-};
+use crate::model::{Choice, ConstructionGraph, Distance, Enumeration, Representation};
+use crate::runtime::{AnySolution, Worker};
 
 /// The capabilities of a problem whose solutions are `S`.
 pub struct Capabilities<S> {

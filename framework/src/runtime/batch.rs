@@ -4,15 +4,16 @@ use std::panic::{AssertUnwindSafe, Location, catch_unwind, resume_unwind};
 use std::sync::OnceLock;
 use std::time::{Duration, Instant};
 
-use super::archive::spread;
 use super::control::Deadline;
 use super::evaluation::{Draw, Scorer};
-use super::learning::Notes;
 use super::threads::Threads;
 use super::worker::{Batch, TaskReport};
-use super::{AnySolution, Archive, Draft, Individual, Search, Worker};
+use super::{AnySolution, Draft, Individual, Search, Worker};
 use crate::base::Rng;
 use crate::base::random::mix;
+use crate::model::Archive;
+use crate::model::archive::spread;
+use crate::model::learning::Notes;
 
 /// With many objectives, taking in a batch's offers can itself overrun the time. Once the run's
 /// time is up and they have taken this long, each task brings in only a spread of a few more.

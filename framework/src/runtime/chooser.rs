@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{Algorithm, AnyState, BoundAlgorithm, BoundProblem, Search, Step, kind};
+use super::{AnyState, BoundAlgorithm, BoundProblem, Search};
 use crate::base::{Error, Result, memory};
+use crate::model::{Algorithm, Step, kind};
 use crate::plugin::{Slot, parse_value_at};
 
 /// A choice leaves room for the archive, the model and the result: so many times its own memory.

@@ -3,20 +3,18 @@
 use std::mem::swap;
 use std::sync::OnceLock;
 
-use super::archive::Front;
 use super::control::Control;
 use super::evaluation::{Recorder, Scorer, TaskRecord};
 use super::focus::Focus;
 use super::gains::{Gain, Gains};
-use super::learning::{Baseline, Memories, Notes, Parents};
 use super::scored::Scored;
 use super::stop::Window;
-use super::{
-    AnySolution, Archive, BoundOperator, BoundProblem, Draft, Extent, Individual, Representation,
-    Score,
-};
+use super::{AnySolution, BoundProblem, Draft, Individual};
 use crate::base::{Error, Rng, Values, normalised};
 use crate::maths::directions::random_shares;
+use crate::model::archive::Front;
+use crate::model::learning::{Baseline, Memories, Notes, Parents};
+use crate::model::{Archive, BoundOperator, Extent, Representation, Score};
 
 /// What the tasks of one batch have in common. None of it changes while they run, which is why
 /// their results do not depend on the threads.
@@ -405,15 +403,15 @@ impl<'a> Worker<'a> {
         Baseline { parents, weights, is_scalarised: objectives == 1 || !self.weights.is_empty() }
     }
 
-    pub(super) fn memories(&self) -> &'a Memories {
+    pub(crate) fn memories(&self) -> &'a Memories {
         self.batch.memories
     }
 
-    pub(super) fn is_alone(&self) -> bool {
+    pub(crate) fn is_alone(&self) -> bool {
         self.batch.tasks == 1
     }
 
-    pub(super) fn notes_and_rng(&mut self) -> (&mut Notes, &mut Rng) {
+    pub(crate) fn notes_and_rng(&mut self) -> (&mut Notes, &mut Rng) {
         (
             self.notes
                 .get_or_insert_with(|| Box::new(Notes::new(self.batch.tasks_before + self.task))),
@@ -423,7 +421,7 @@ impl<'a> Worker<'a> {
 
     /// Lets `vary` work on drafts whose score a learner waits for. It is to hear of the finished
     /// child, so what `vary` evaluates on the way is kept from it, and charged to it.
-    pub(super) fn vary_awaited<const N: usize>(
+    pub(crate) fn vary_awaited<const N: usize>(
         &mut self,
         mut drafts: [&mut Draft; N],
         vary: impl FnOnce([&mut Draft; N], &mut Self),

@@ -7,8 +7,9 @@ use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::xxh3_128;
 
 use crate::maths::pareto::constrained_ranks;
+use crate::model::Score;
 use crate::model::archive::spread;
-use crate::model::{Individual, Score};
+use crate::runtime::Individual;
 
 /// How many are kept with one objective, and with more.
 const KEPT: [usize; 2] = [100, 300];

@@ -7,12 +7,13 @@ use serde::{Deserialize, Serialize};
 use super::control::{Control, Deadline};
 use super::evaluation::{Evaluator, Recorder};
 use super::gains::Gains;
-use super::learning::{Memories, Notes};
 use super::scored::Scored;
 use super::stop::{Mark, Window};
 use super::threads::Threads;
-use super::{Archive, BoundOperator, BoundProblem, Chosen, Constraint, Individual, archive};
+use super::{BoundProblem, Chosen, Individual};
 use crate::base::Rng;
+use crate::model::learning::{Memories, Notes};
+use crate::model::{Archive, BoundOperator, Constraint, archive};
 
 /// How many more of an algorithm's own offers are taken in overtime.
 const LATE_SAMPLE: usize = 128;

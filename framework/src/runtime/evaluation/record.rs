@@ -14,7 +14,8 @@ use xxhash_rust::xxh3::xxh3_128;
 use super::lock;
 use crate::base::text::sync;
 use crate::base::{Error, Result, Values};
-use crate::model::{BoundProblem, Evaluation, Individual};
+use crate::model::Evaluation;
+use crate::runtime::{BoundProblem, Individual};
 
 /// Lines outlast a kill at once. To outlast a power cut they are synced, once they hold so
 /// many seconds of work.

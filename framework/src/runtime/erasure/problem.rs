@@ -10,13 +10,15 @@ use super::capabilities::Offered;
 use super::instance::{ErasedProblem, TypedProblem};
 use crate::base::text::{Text, counted};
 use crate::base::{Error, Result, Rng};
-use crate::model::evaluation::{AnyExecutor, Cache, Sources};
 use crate::model::operator::VaryBatch;
-use crate::model::place::Place;
 use crate::model::{
-    AnySolution, Axis, BoundDistance, BoundEnumeration, BoundGraph, Constraint, Draft, Evaluation,
-    Failure, Figure, Individual, Objective, OutputFile, Part, Problem, Projection, Representation,
+    Axis, Constraint, Evaluation, Failure, Figure, Objective, OutputFile, Problem, Representation,
     Score, Space, constraint,
+};
+use crate::runtime::evaluation::{AnyExecutor, Cache, Sources};
+use crate::runtime::place::Place;
+use crate::runtime::{
+    AnySolution, BoundDistance, BoundEnumeration, BoundGraph, Draft, Individual, Part, Projection,
 };
 
 /// A loaded problem, whatever its type. Cloning shares it.

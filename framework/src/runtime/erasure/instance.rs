@@ -8,12 +8,10 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::operator::batched;
 use crate::base::text::Text;
 use crate::base::{Result, Rng};
-use crate::model::evaluation::{AnyExecutor, Cache, Sources, erase};
 use crate::model::operator::VaryBatch;
-use crate::model::{
-    AnySolution, Axis, Draft, Evaluation, Figure, Individual, OutputFile, Part, Problem,
-    Projection, Representation, Space,
-};
+use crate::model::{Axis, Evaluation, Figure, OutputFile, Problem, Representation, Space};
+use crate::runtime::evaluation::{AnyExecutor, Cache, Sources, erase};
+use crate::runtime::{AnySolution, Draft, Individual, Part, Projection};
 
 /// [`Problem`] and its [`Representation`], object-safe.
 pub(super) trait ErasedProblem: Send + Sync {

@@ -5,9 +5,8 @@ use std::sync::Arc;
 use crate::base::{Result, Rng};
 use crate::model::learning::{Learner, Learning};
 use crate::model::operator::VaryBatch;
-use crate::model::{
-    BoundCrossover, BoundOperator, BoundProblem, Crossover, Operator, Representation, Space, Worker,
-};
+use crate::model::{BoundCrossover, BoundOperator, Crossover, Operator, Representation, Space};
+use crate::runtime::{BoundProblem, Worker};
 
 /// Erases `vary`, if it takes batches.
 pub(super) fn batched<S: Representation>(

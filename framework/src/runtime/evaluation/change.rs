@@ -10,8 +10,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::elementary::square;
 use crate::base::{Error, Result, Rng};
+use crate::model::Score;
 use crate::model::archive::Front;
-use crate::model::{AnySolution, BoundProblem, Individual, Score};
+use crate::runtime::{AnySolution, BoundProblem, Individual};
 
 /// Values that differ by less than this share are equal but for rounding, as on another machine.
 const ROUNDING: f64 = 1e-9;

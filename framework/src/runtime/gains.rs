@@ -1,7 +1,7 @@
 //! When the best value of a single objective improved within a step, for the history. Nothing in the
 //! search reads this.
 
-use super::{Archive, Score};
+use crate::model::{Archive, Score};
 
 /// A violation and a cost. The lesser pair is the better.
 pub(crate) type Level = (f64, f64);

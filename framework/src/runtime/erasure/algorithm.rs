@@ -8,8 +8,9 @@ use serde_json::value::RawValue;
 
 use super::reading_solutions_of;
 use crate::base::{Error, Result};
-use crate::model::{Algorithm, BoundProblem, Findings, Search, Step, Study, kind};
+use crate::model::{Algorithm, Findings, Step, Study, kind};
 use crate::plugin::Slot;
+use crate::runtime::{BoundProblem, Search};
 
 trait Live: Any + Send + erased_serde::Serialize {}
 

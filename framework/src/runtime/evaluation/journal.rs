@@ -12,7 +12,7 @@ use super::record::{AnswerRecord, Arrival, RecordFile};
 use super::{Cache, lock};
 use crate::base::Result;
 use crate::base::text::Survives;
-use crate::model::{BoundProblem, Individual};
+use crate::runtime::{BoundProblem, Individual};
 
 /// The seconds of work that a kill may cost. Checkpoints see to that where they can; during a
 /// longer step, all but the cheapest answers are written down.

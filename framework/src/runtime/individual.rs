@@ -3,7 +3,8 @@
 use serde::{Deserialize, Serialize};
 
 use crate::base::{INLINE, Result, Values};
-use crate::model::{AnySolution, BoundProblem, Evaluation, Score};
+use crate::model::{Evaluation, Score};
+use crate::runtime::{AnySolution, BoundProblem};
 
 /// A solution with its score. Cloning shares the solution, so it is cheap.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -91,7 +92,7 @@ pub struct Draft {
     score: Option<Score>,
     is_changed: bool,
     /// Names the trials of learners that wait for its score; 0 if none does.
-    pub(super) lineage: u64,
+    pub(crate) lineage: u64,
 }
 
 impl Draft {
@@ -125,7 +126,7 @@ impl Draft {
     }
 
     #[inline]
-    pub(super) fn last_score(&self) -> Option<&Score> {
+    pub(crate) fn last_score(&self) -> Option<&Score> {
         self.score.as_ref()
     }
 

@@ -10,7 +10,8 @@ use unsize::{CoerceUnsize, Coercion};
 
 use super::tagged::Tagged;
 use crate::base::Result;
-use crate::model::{BoundProblem, Representation};
+use crate::model::Representation;
+use crate::runtime::BoundProblem;
 
 type Stored = dyn erased_serde::Serialize + Send + Sync;
 

@@ -5,7 +5,8 @@
 
 use std::sync::OnceLock;
 
-use super::{AnySolution, Archive, BoundPart, Draft, Individual, Worker};
+use super::{AnySolution, BoundPart, Draft, Individual, Worker};
+use crate::model::Archive;
 
 pub(super) struct Focus<'a> {
     pub(super) part: &'a BoundPart,

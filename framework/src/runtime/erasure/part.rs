@@ -4,7 +4,8 @@ use std::any::TypeId;
 use std::sync::Arc;
 
 use crate::base::Result;
-use crate::model::{AnySolution, BoundProblem, Declared, Representation};
+use crate::model::{Declared, Representation};
+use crate::runtime::{AnySolution, BoundProblem};
 
 type Read<W> = dyn Fn(&W) -> AnySolution + Send + Sync;
 type Write<W> = dyn Fn(&mut W, &AnySolution) + Send + Sync;

@@ -7,8 +7,9 @@ use super::executor::collect_all;
 use super::record::{AnswerRecord, Key, key_of};
 use super::{Answer, Cache, Evaluator, lock};
 use crate::base::{Error, Result};
-use crate::model::control::{Control, Deadline};
-use crate::model::{AnySolution, BoundProblem, Draft, Evaluation, Failure, Score};
+use crate::model::{Evaluation, Failure, Score};
+use crate::runtime::control::{Control, Deadline};
+use crate::runtime::{AnySolution, BoundProblem, Draft};
 
 /// Evaluates in full, and counts nothing against the budget. A score of `None` means that the
 /// evaluation was cancelled.

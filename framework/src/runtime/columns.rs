@@ -6,7 +6,7 @@ use std::fmt;
 use serde_json::Value;
 
 use crate::base::Rng;
-use crate::model::{BoundProblem, Part};
+use crate::runtime::{BoundProblem, Part};
 
 /// A longer list stays in one cell, as JSON.
 const MOST_SPREAD: usize = 1000;

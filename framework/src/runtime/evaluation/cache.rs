@@ -11,7 +11,8 @@ use serde::{Deserialize, Serialize};
 use super::record::{AnswerRecord, Key, RecordFile, key_of};
 use super::{Sources, lock, witness};
 use crate::base::{Error, Result};
-use crate::model::{BoundProblem, Evaluation, Individual};
+use crate::model::Evaluation;
+use crate::runtime::{BoundProblem, Individual};
 
 /// The answers that a problem has given. Every run of a problem that
 /// [has one](crate::Problem::cache) asks it first. A failure is not remembered.

@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use crate::model::{AnySolution, BoundProblem, Evaluation, Representation};
+use crate::model::{Evaluation, Representation};
+use crate::runtime::{AnySolution, BoundProblem};
 
 /// Evaluates solutions elsewhere, as a pool of processes or an interpreter does. A problem offers
 /// one by [`Problem::executor`](crate::Problem::executor).

@@ -8,8 +8,9 @@ use std::sync::Arc;
 use super::log::Rows;
 use super::{Leaders, Log};
 use crate::base::Result;
-use crate::model::control::Control;
-use crate::model::{AnySolution, BoundProblem, Individual, Score};
+use crate::model::Score;
+use crate::runtime::control::Control;
+use crate::runtime::{AnySolution, BoundProblem, Individual};
 
 pub(crate) struct Recorder {
     pub(crate) log: Option<Arc<Log>>,

@@ -8,8 +8,9 @@ use std::sync::Mutex;
 use super::lock;
 use crate::base::text::{CsvWriter, copy_aside};
 use crate::base::{Error, Result};
-use crate::model::columns::{ColumnNames, Columns, CsvCell};
-use crate::model::{AnySolution, BoundProblem, Score};
+use crate::model::Score;
+use crate::runtime::columns::{ColumnNames, Columns, CsvCell};
+use crate::runtime::{AnySolution, BoundProblem};
 
 /// The bytes of rows that a task holds in memory. More wait on disk for their turn.
 const MOST_HELD: usize = 1 << 16;

@@ -6,7 +6,8 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
-use super::{AnySolution, Draft, Score, Search};
+use super::{AnySolution, Draft, Search};
+use crate::model::Score;
 
 /// Scores, by the hashes of their solutions.
 #[derive(Default, Serialize, Deserialize)]

@@ -5,8 +5,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::base::text::counted;
 use crate::base::{Error, Result};
-use crate::model::{BoundProblem, Score, Search};
+use crate::model::Score;
 use crate::plugin::Either;
+use crate::runtime::{BoundProblem, Search};
 
 /// When a run or a phase ends: whichever rule is met first.
 #[parameters]
