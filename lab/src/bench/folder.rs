@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use heurikit_framework::text::{FolderLock, counted, make_folder, remove_partials, write_whole};
+use heurikit_framework::text::{
+    FolderLock, counted, make_folder, remove_partials, set_aside, write_whole,
+};
 use heurikit_framework::{Error, Result};
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::generated;
 use super::manifest::{MANIFEST, Manifest, RUNS};
 
 /// The folders of a report's tables, plots and reference fronts.
@@ -66,12 +67,12 @@ pub(super) fn write_manifest(folder: &Path, manifest: &Manifest) -> Result<Optio
 
 /// Moves the files of the runs whose seeds are `chosen` out of the folder `cell`, so that they count
 /// as missing.
-pub(super) fn set_aside(cell: &Path, chosen: impl Fn(u64) -> bool) -> Result<()> {
+pub(super) fn set_runs_aside(cell: &Path, chosen: impl Fn(u64) -> bool) -> Result<()> {
     let seed = |name: &str| name.strip_prefix("seed-")?.split_once('.')?.0.parse().ok();
     let entries = cell.read_dir().into_iter().flatten().flatten();
     let names = Vec::from_iter(entries.flat_map(|entry| entry.file_name().into_string()));
     let mut names = names.iter().filter(|name| seed(name).is_some_and(&chosen));
-    names.try_for_each(|name| generated::set_aside(cell, name))
+    names.try_for_each(|name| set_aside(cell, name))
 }
 
 fn json(manifest: &Manifest) -> Result<String> {

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Component, Path};
 
-use heurikit_framework::text::{FolderLock, make_folder, write_whole};
-use heurikit_framework::{Error, Result};
+use heurikit_framework::Result;
+use heurikit_framework::text::{FolderLock, REPLACED, make_folder, set_aside, write_whole};
 use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_64;
 
@@ -13,8 +13,6 @@ use super::manifest::first_few;
 
 /// What was written last: a path on each line, with the hash of its content after a tab.
 const LIST: &str = ".exports";
-/// The folder of the files that others have taken the place of.
-pub(crate) const REPLACED: &str = "replaced";
 
 /// Writes `files`, each a path within `folder` and its content, in place of those of the last call.
 /// Whatever is not as that call left it is set aside, and the result is a warning about that.
@@ -58,32 +56,6 @@ pub(crate) fn replace(folder: &Path, files: &[(String, String)]) -> Result<Optio
         let (place, names) = (folder.join(REPLACED), first_few(&edited, ", "));
         format!("files that may hold your edits were moved to {}: {names}", place.display())
     }))
-}
-
-/// Moves the file `name` of `folder`, if it is there, into its [`REPLACED`]. A file of that name
-/// which is there already gets a number.
-pub(crate) fn set_aside(folder: &Path, name: &str) -> Result<()> {
-    let (path, place) = (folder.join(name), folder.join(REPLACED).join(name));
-    if !path.exists() {
-        return Ok(());
-    }
-    place.parent().map_or(Ok(()), make_folder)?;
-    let extension = place.extension().unwrap_or_default().display();
-    let mut numbered = (1..).map(|number| place.with_extension(format!("{number}.{extension}")));
-    if let Some(free) = numbered.find(|numbered| !numbered.exists()) {
-        rename(&place, &free)?;
-    }
-    rename(&path, &place)
-}
-
-/// A file that is not there needs no moving; another shard may have been quicker.
-fn rename(from: &Path, to: &Path) -> Result<()> {
-    match fs::rename(from, to) {
-        Err(cause) if from.exists() => {
-            Err(Error::failure(format!("cannot move the file: {cause}")).in_file(from))
-        }
-        _ => Ok(()),
-    }
 }
 
 fn hash(content: &[u8]) -> String {

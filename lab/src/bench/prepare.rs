@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
-use heurikit_framework::text::{counted, write_whole};
+use heurikit_framework::text::{counted, set_aside, write_whole};
 use heurikit_framework::{Error, Recipe, Result, Solver};
 
 use super::indicator::Indicator;
@@ -13,7 +13,7 @@ use super::plan::Benchmark;
 use super::record::RunRecord;
 use super::shard::{RunOrder, Shard};
 use super::work::{Task, Work};
-use super::{defaults, directories, folder, generated, program};
+use super::{defaults, directories, folder, program};
 
 /// What a folder holds of the runs that are asked for.
 #[derive(Default)]
@@ -129,7 +129,9 @@ impl Benchmark {
                 if to_redo.contains(&cell.fingerprint) {
                     // Seeds that the grid has dropped go too, or they would return with it.
                     let others: BTreeSet<u64> = others.iter().map(|task| task.seed).collect();
-                    folder::set_aside(&folder.join(cell.folder()), |seed| !others.contains(&seed))?;
+                    folder::set_runs_aside(&folder.join(cell.folder()), |seed| {
+                        !others.contains(&seed)
+                    })?;
                     for &seed in manifest.seeds.iter().filter(|seed| !others.contains(seed)) {
                         Solver::remove_recovery(&folder::recovery(folder, &cell.run_name(seed)));
                     }
@@ -137,7 +139,7 @@ impl Benchmark {
                     let recipe = self.recipe(instance, algorithm, manifest.seeds[0])?;
                     let cell = folder.join(cell.folder());
                     if defaults::changed_settings(&cell, &recipe).is_some_and(|it| !it.is_empty()) {
-                        generated::set_aside(&cell, CELL_RECIPE)?;
+                        set_aside(&cell, CELL_RECIPE)?;
                         write_whole(cell.join(CELL_RECIPE), recipe.to_toml())?;
                     }
                 }

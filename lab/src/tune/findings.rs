@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use heurikit_framework::text::{counted, write_whole};
+use heurikit_framework::text::{REPLACED, counted, write_whole};
 use heurikit_framework::{Recipe, Result, Rng};
 use serde_json::{Map, Value, json};
 
@@ -11,7 +11,7 @@ use super::journal::LoggedRun;
 use super::space::{Domain, Setting};
 use super::verdict::{FinalTest, TestVerdict};
 use super::{FORMAT, MANIFEST, Tuning, importance};
-use crate::bench::generated::{self, REPLACED};
+use crate::bench::generated;
 use crate::bench::program;
 
 pub(super) const BEST: &str = "best.toml";

@@ -9,7 +9,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use heurikit_framework::recipe::Document;
-use heurikit_framework::text::{make_folder, remove_partials};
+use heurikit_framework::text::{REPLACED, make_folder, remove_partials};
 use heurikit_framework::{Error, Recipe, Result, Solver};
 use xxhash_rust::xxh3::xxh3_128;
 
@@ -18,7 +18,6 @@ use super::findings::BEST;
 use super::journal::{LoggedRun, RunLog};
 use super::models::Sampler;
 use crate::bench::folder::{UNFINISHED, recovery};
-use crate::bench::generated::REPLACED;
 use crate::bench::pool::SharedRuns;
 use crate::bench::{Benchmark, neutral, pool, program};
 use crate::indicators::scale::Ranges;

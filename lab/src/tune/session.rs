@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
-use heurikit_framework::text::{FolderLock, Text, write_whole};
+use heurikit_framework::text::{FolderLock, REPLACED, Text, set_aside, write_whole};
 use heurikit_framework::{Error, Result};
 use serde::Deserialize;
 use serde_json::json;
@@ -16,7 +16,6 @@ use super::race::Racing;
 use super::runner::{Role, Runner};
 use super::verdict::FinalTest;
 use super::{FORMAT, MANIFEST, Tuning, journal};
-use crate::bench::generated::{self, REPLACED};
 use crate::bench::slurm::ArrayRequest;
 use crate::bench::{Benchmark, Submission, folder, pool};
 
@@ -136,7 +135,7 @@ impl Tuning {
 }
 
 fn set_result_aside(folder: &Path) -> Result<()> {
-    FILES.iter().try_for_each(|name| generated::set_aside(folder, name))?;
+    FILES.iter().try_for_each(|name| set_aside(folder, name))?;
     // The manifest is copied, since it is what marks the folder as a tuning's.
     let manifest = Text::read(folder.join(MANIFEST))?;
     write_whole(folder.join(REPLACED).join(MANIFEST), manifest.content())

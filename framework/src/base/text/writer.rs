@@ -3,6 +3,7 @@
 
 use std::fs;
 use std::path::Path;
+use std::sync::LazyLock;
 use std::time::Duration;
 
 /// A file that nobody has touched for so long has no writer, whatever the machines' clocks differ by.
@@ -19,7 +20,10 @@ pub(super) enum Liveness {
 
 /// This process, as a part of the name of a file in `folder`. It holds no dot.
 pub(super) fn signature(folder: &Path) -> String {
-    match (scope(folder), process("self")) {
+    static FIRST: LazyLock<(u32, Option<String>)> =
+        LazyLock::new(|| (std::process::id(), process("self")));
+    let is_forked = FIRST.0 != std::process::id();
+    match (scope(folder), if is_forked { process("self") } else { FIRST.1.clone() }) {
         (Some(scope), Some(process)) => format!("{scope}-{process}"),
         _ => std::process::id().to_string(),
     }
@@ -46,10 +50,12 @@ pub(super) fn liveness(file: &Path) -> Liveness {
 #[cfg(target_os = "linux")]
 fn scope(folder: &Path) -> Option<String> {
     use std::os::unix::fs::MetadataExt;
-    let boot = fs::read_to_string("/proc/sys/kernel/random/boot_id").ok()?;
-    let container = fs::read_link("/proc/self/ns/pid").ok()?;
-    let (user, folder) = (fs::metadata("/proc/self").ok()?.uid(), fs::metadata(folder).ok()?.ino());
-    let scope = format!("{boot} {} {user} {folder}", container.display());
+    static MACHINE: LazyLock<Option<String>> = LazyLock::new(|| {
+        let boot = fs::read_to_string("/proc/sys/kernel/random/boot_id").ok()?;
+        let container = fs::read_link("/proc/self/ns/pid").ok()?;
+        Some(format!("{boot} {} {}", container.display(), fs::metadata("/proc/self").ok()?.uid()))
+    });
+    let scope = format!("{} {}", MACHINE.as_ref()?, fs::metadata(folder).ok()?.ino());
     Some(format!("{:x}", xxhash_rust::xxh3::xxh3_64(scope.as_bytes())))
 }
 
