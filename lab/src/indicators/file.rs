@@ -123,7 +123,7 @@ mod tests {
 
     use super::*;
 
-    const FORMS: [&str; 15] = [
+    const FORMS: [&str; 16] = [
         "1.5 -2\n3 4e1\n",
         "# run 1\n  1.5\t-2 \r\n\r\n# run 2\r\n3   40 # last\r\n",
         "1.5,-2\n3,40",
@@ -137,6 +137,7 @@ mod tests {
         ",0,1\n0,1.5,-2\n1,3,40\n",
         "\"1,5\",\"-2,0\"\n\"3,0\",\"40,0\"\n",
         "\"1,5\", -2\n3, 40\n",
+        "f g\n1.5\t\t-2\n\t3\t40\n",
         "SEP=|\n1,5|-2\n3|40\n",
         "1.5 -2\n3 40 # last; best, too\n",
     ];
@@ -168,7 +169,7 @@ mod tests {
             ("\"f\",\"g\"\n\"1\",1.5,-2\n\"2\",3,40\n", "number 1"),
             ("f\tg\n1\t1.5\t-2\n2\t3\t40\n", "number 1"),
             ("f,g,remark\n1.5,-2,\n3,40,\"the knee, nearly\"\n", "`remark`"),
-            ("design;f;g\nA;1,5;-2\nB;3;40\n", "`design`"),
+            ("design;f;g\nPlan #1;1,5;-2\nB;3;40\n", "`design`"),
             ("id,f,g\n1,1.5,-2\n2,3,40\n", "`id`"),
             ("1.5 -2 cheap\n3 40\n", "number 3"),
         ] {
@@ -188,7 +189,7 @@ mod tests {
             assert_eq!(file.points.values(), [1.5, -2.0, 3.0, 40.0]);
             assert!(file.notes[0].starts_with("front:"));
         }
-        assert_eq!(parse("0,1\n0.5,0.5\n1,0").unwrap().points.len(), 3);
+        assert_eq!(parse("0,1\n0.5,0.5\n0.9,0.1").unwrap().points.len(), 3);
         assert_eq!(parse("1\u{a0}200 3\n4 5").unwrap().points.values(), [1200.0, 3.0, 4.0, 5.0]);
     }
 

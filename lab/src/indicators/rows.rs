@@ -42,7 +42,9 @@ pub(super) fn read(text: &Text) -> Result<PointRows> {
     let is_objective = |&at: &usize| {
         let cells = rows.iter().filter_map(|row| row.optional_text(Column::at(at)));
         let is_margin = header.is_none() && at < lead && cells.clone().next().is_none();
-        !is_margin && !title(at).is_some_and(is_identifier) && !are_remarks(cells)
+        let counts = || at + 1 < end && cells.clone().all(|cell| cell.parse::<u64>().is_ok());
+        let is_index = title(at).is_some_and(|it| it.is_empty() || is_identifier(it) && counts());
+        !is_margin && !is_index && !are_remarks(cells)
     };
     let (columns, unused): (Vec<_>, Vec<_>) = (0..end).partition(is_objective);
     let unused = unused.into_iter().map(|at| match title(at) {
@@ -103,11 +105,14 @@ fn delimited(text: &Text) -> Result<Option<Text>> {
     let is_glued = |word: &str| !word.starts_with(',') && !word.ends_with(',');
     let has_commas = |line: &str| line.contains(',');
     let words = Vec::from_iter(last.split_whitespace());
-    let has_spaced_commas = words.len() > 1
-        && last.contains(' ')
-        && words.iter().all(|word| is_glued(word) && is_numeric(word));
-    let has_tabs =
-        plain.lines().all(|line| line.text.contains('\t') || !line.text.split(' ').all(is_numeric));
+    let has_spaced_commas =
+        words.len() > 1 && words.iter().all(|word| is_glued(word) && is_numeric(word));
+    // Tabs that merely align numbers are like spaces. Those after a name or an empty corner are not.
+    let parts_cells = |line: &str| {
+        line.starts_with("\t0") || line.contains('\t') && !line.split_whitespace().all(is_numeric)
+    };
+    let has_tabs = plain.content().lines().find(|line| has_cells(line)).is_some_and(parts_cells)
+        || plain.lines().any(|line| parts_cells(line.text));
     if last.contains('\t') && has_tabs
         || last.contains([';', '|'])
         || has_commas(&last) && !has_spaced_commas
@@ -116,7 +121,8 @@ fn delimited(text: &Text) -> Result<Option<Text>> {
     }
     let numbers = || plain.words().filter(|(word, _)| is_numeric(word));
     // Between mere spaces, `1,5 2.5` may as well be three values.
-    if let Some((word, line)) = numbers().find(|(word, _)| has_commas(word))
+    if let Some((word, line)) =
+        numbers().find(|(word, line)| has_commas(word) && !line.text.contains('\t'))
         && numbers().any(|(word, _)| word.contains('.'))
     {
         let message = format!("the comma in `{word:.40}` may be a decimal mark or a separator");
@@ -125,11 +131,13 @@ fn delimited(text: &Text) -> Result<Option<Text>> {
     Ok(Some(plain.tab_separated()))
 }
 
-/// A line up to its `#`, unless that is quoted or begins an error such as `#N/A`.
+/// A line up to its `#`, unless that is quoted, is in a name, or begins an error such as `#N/A`.
 fn uncommented(line: &str) -> &str {
     let opens_comment = |&(at, _): &(usize, &str)| {
         let (before, rest) = line.split_at(at);
-        (before.trim().is_empty() || before.ends_with(' '))
+        let is_in_name =
+            before.trim_end().ends_with(char::is_alphabetic) && !rest.starts_with("# ");
+        (before.trim().is_empty() || before.ends_with(' ') && !is_in_name)
             && before.matches('"').count() % 2 == 0
             && !rest.split([',', ';', '\t', ' ']).next().is_some_and(is_error_value)
     };
@@ -154,12 +162,20 @@ fn numbers_columns(rows: &[Row], text: &Text, notes: &mut Vec<String>) -> Result
     if !is_csv || !values.clone().all(|cell| cell.contains(['.', 'e'])) {
         return Ok(false);
     }
-    if !values.any(|cell| cell.ends_with(".0")) {
+    if values.any(|cell| cell.ends_with(".0")) {
+        notes.push(top.note("this row is taken for the numbers of the columns"));
+        return Ok(true);
+    }
+    // Many a front does begin at (0, 1), but then that dominates none of it.
+    let is_behind = |row: &Row| {
+        (0..top.width()).all(|at| row.lenient_number(Column::at(at)) >= Some(at as f64))
+    };
+    if rows[1..].iter().any(is_behind) {
         let error = top.error("this may be a point, or the numbers of the columns");
         return Err(error.help("put a header of names above the points, such as f1, f2"));
     }
-    notes.push(top.note("this row is taken for the numbers of the columns"));
-    Ok(true)
+    notes.push(top.note("this row is taken for a point, and not for the numbers of the columns"));
+    Ok(false)
 }
 
 /// Refuses a row that is more likely a faulty point, or one of units.
