@@ -112,9 +112,9 @@ impl<'a> Table<'a> {
         }
         records.drain(..skipped.min(records.len()));
         let line = records.first().ok_or_else(|| text.error("the file is empty"))?.line;
-        let cells = records.iter().flat_map(|record| &record.cells).map(Cow::as_ref);
-        let marks = DecimalMarks::of(cells.filter(|cell| cell.contains(['.', ','])), separator);
-        let marks = if text.sheet().is_some() { marks.with_point() } else { marks };
+        let cells = records.iter().flat_map(|record| &record.cells);
+        let typed = cells.filter(|cell| cell.contains(['.', ',']) && !is_stored_number(text, cell));
+        let marks = DecimalMarks::of(typed.map(Cow::as_ref), separator);
         Ok(Self { text, header: CsvRecord { line, cells: Vec::new(), written: 0 }, records, marks })
     }
 
@@ -257,7 +257,7 @@ impl<'a> Row<'a> {
 
     /// The finite number in `column`.
     pub fn number(&self, column: Column) -> Result<f64> {
-        self.table.marks.number(self.text(column)?, |message| self.error_in(column, message))
+        self.marks(column).number(self.text(column)?, |message| self.error_in(column, message))
     }
 
     /// The finite number in `column`, unless the cell is empty or the column absent.
@@ -267,7 +267,7 @@ impl<'a> Row<'a> {
 
     /// The finite number in `column`, if the cell holds one.
     pub fn lenient_number(&self, column: Column) -> Option<f64> {
-        self.table.marks.lenient(self.optional_text(column)?)
+        self.marks(column).lenient(self.optional_text(column)?)
     }
 
     /// The whole number from 0 in `column`. A spreadsheet's `3.0` or `3,00` is 3.
@@ -283,6 +283,16 @@ impl<'a> Row<'a> {
     /// The whole number from 0 in `column`, unless the cell is empty or the column absent.
     pub fn optional_count(&self, column: impl Into<Option<Column>>) -> Result<Option<usize>> {
         self.filled(column.into()).map(|column| self.count(column)).transpose()
+    }
+
+    fn marks(&self, column: Column) -> DecimalMarks {
+        let Table { text, marks, .. } = self.table;
+        let cell = self.record.cells.get(column.0);
+        if cell.is_some_and(|cell| is_stored_number(text, cell)) {
+            marks.with_point()
+        } else {
+            *marks
+        }
     }
 
     fn filled(&self, column: Option<Column>) -> Option<Column> {
@@ -307,6 +317,12 @@ impl<'a> Row<'a> {
             None => format!("column {}: {message}", column.0 + 1),
         })
     }
+}
+
+/// Whether a cell with a mark is a number of a workbook. Its text has such cells in quotes.
+#[expect(clippy::ptr_arg, reason = "a cell that was not quoted is borrowed")]
+fn is_stored_number(text: &Text, cell: &Cow<str>) -> bool {
+    text.sheet().is_some() && matches!(cell, Cow::Borrowed(_))
 }
 
 /// The separators that `text` may have, and the number of records above its content.

@@ -243,7 +243,7 @@ fn date_or_time(moment: &ExcelDateTime) -> String {
 
 fn quoted(text: &str) -> String {
     let text = text.trim();
-    if !text.contains([',', ';', '\t', '"', '#', ' ', '\n', '\r']) {
+    if !text.contains(['.', ',', ';', '\t', '"', '#', ' ', '\n', '\r']) {
         return text.to_owned();
     }
     let text = text.replace("\r\n", "\n").replace(['\n', '\r'], &BREAK_IN_CELL.to_string());

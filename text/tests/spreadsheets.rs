@@ -128,6 +128,12 @@ mod workbooks {
     }
 
     #[test]
+    fn a_number_that_is_stored_as_text_may_have_a_thousands_mark() {
+        let fault = rooms(&sheet("formulas.xlsx#Typed").unwrap()).unwrap_err().to_string();
+        assert!(fault.contains("Typed:4: column `area`: `1.500` may have"), "{fault}");
+    }
+
+    #[test]
     fn a_hidden_sheet_is_read_only_by_name() {
         assert_eq!(rooms(&sheet("hidden.xlsx").unwrap()).unwrap().0, ["Hall 2", "Lab 3"]);
         assert_eq!(rooms(&sheet("hidden.xlsx#Rooms").unwrap()).unwrap().0, ["Old hall 1"]);
