@@ -109,3 +109,15 @@ impl<'a> Package<'a> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn hidden_rows_and_columns_are_found() {
+        let mut package = Package::open(include_bytes!("../tests/hidden.xlsx")).unwrap();
+        let hidden = package.hidden("R&D 2031").unwrap();
+        assert_eq!((hidden.rows, hidden.columns), (vec![[2, 2]], vec![[2, 4]]));
+    }
+}
