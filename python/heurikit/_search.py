@@ -136,11 +136,13 @@ class Search:
         if self._space.is_vector and np.array_equal(rows, columns[0]):
             return places
         waiting: dict[str | bytes, list[int]] = {}
-        for place, solution in zip(places, self._space.solutions(columns), strict=True):
+        asked = dict(zip(places, self._space.solutions(columns), strict=True))
+        for place, solution in asked.items():
             waiting.setdefault(self._space.key(solution), []).append(place)
         found = []
         for row in rows:
-            alike = waiting.get(self._space.key(row))
+            rounded = (it for it in waiting.values() if it and self._space.is_rounded(row, asked[it[0]]))
+            alike = waiting.get(self._space.key(row)) or next(rounded, None)
             if not alike:
                 causes = "it was not asked for, has been told already, or was changed since `ask`"
                 raise InputError(f"the search does not wait for {row!r}: {causes}")

@@ -16,6 +16,7 @@ from ._variables import Choice, Real, Variable, option_of
 SpaceLike: TypeAlias = Variable | Mapping[str, Variable] | Sequence[tuple[float, float]] | NDArray[Any]
 Columns: TypeAlias = list[NDArray[Any]]
 
+_ROUNDING = 1e-13
 _TYPES = {"real": "float64", "integer": "int64", "bits": "bool", "permutation": "int64"}
 
 
@@ -241,6 +242,18 @@ class Space:
             return solution.astype(np.float64).tobytes()
         encoded = self.encode(solution)
         return np.array(encoded, np.float64).tobytes() if self.is_vector else json.dumps(encoded)
+
+    def is_rounded(self, solution: Any, asked: Any) -> bool:
+        """Whether `solution` is `asked` but for the last digits, which a spreadsheet does not keep."""
+
+        def is_close(a: Any, b: Any) -> bool:
+            if isinstance(a, dict) and isinstance(b, dict):
+                return a.keys() == b.keys() and all(is_close(a[name], b[name]) for name in a)
+            if np.asarray(b).dtype.kind != "f" or np.shape(a) != np.shape(b):
+                return bool(a == b)
+            return bool(np.abs(np.subtract(a, b)).max() <= _ROUNDING * np.abs(b).max())
+
+        return is_close(self.encode(solution), self.encode(asked))
 
 
 def _from_bounds(bounds: Any) -> Real:

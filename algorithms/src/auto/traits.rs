@@ -54,6 +54,7 @@ pub(super) struct Traits {
     /// Whether there is a limit on evaluations or on time, to cool over.
     pub(super) has_budget: bool,
     forecast: Option<Forecast>,
+    starts_as_saved: bool,
     pub(super) parallel: usize,
     pub(super) archive: ArchiveSpec,
     /// How often populations are to be halved, where memory is short.
@@ -80,6 +81,7 @@ impl Traits {
             evaluations: forecast.map(|it| it.evaluations).or(budget),
             has_budget: search.progress().is_some(),
             forecast,
+            starts_as_saved: search.starts_as_saved(),
             parallel,
             archive,
             halvings: 0,
@@ -126,7 +128,7 @@ impl Traits {
     pub(super) fn avoids_repeats(&self) -> bool {
         let never_repeats =
             self.objectives == 1 && self.is_continuous() && self.size() > MANY_REALS;
-        self.can_remember() && !self.has_neighbourhood && !never_repeats
+        self.can_remember() && !self.has_neighbourhood && !never_repeats && !self.starts_as_saved
     }
 
     /// Whether there is time to fit a model of the objective between evaluations.

@@ -29,7 +29,7 @@ impl Search {
     /// nothing is evaluated either.
     pub fn forecast(&mut self, batch: usize) -> Option<Forecast> {
         let seconds = self.window.seconds.end - self.control.seconds();
-        if !seconds.is_finite() || self.only_chooses {
+        if !seconds.is_finite() || self.only_chooses || self.starts_as_saved {
             return None;
         }
         let (budget, mut spent, mut forecast) = (self.evaluations_left(), 0.0, None::<Forecast>);

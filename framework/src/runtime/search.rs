@@ -62,6 +62,8 @@ pub struct Search {
     pub(crate) is_study: bool,
     /// Whether the search is to end as soon as an algorithm has been chosen for it.
     pub(crate) only_chooses: bool,
+    /// See [`starts_as_saved`](Self::starts_as_saved).
+    pub(crate) starts_as_saved: bool,
     /// The entries before this batch of offers, if it has added any.
     unsettled: Option<u64>,
 }
@@ -96,6 +98,7 @@ impl Search {
             window: Window::OPEN,
             is_study: false,
             only_chooses: false,
+            starts_as_saved: false,
             unsettled: None,
         }
     }
@@ -140,6 +143,12 @@ impl Search {
     pub fn budget(&self) -> Option<u64> {
         let end = self.window.evaluations.end;
         end.is_finite().then(|| (end as u64).saturating_sub(self.counters.evaluations))
+    }
+
+    /// Whether this is the start of a search that release 0.1.1 saved between ask and tell. It holds
+    /// answers without their solutions, so it has to ask for what that release asked for.
+    pub fn starts_as_saved(&self) -> bool {
+        self.starts_as_saved
     }
 
     /// The algorithms that `auto` and its like have chosen so far.

@@ -41,7 +41,7 @@ pub(super) struct Snapshot<Members = Vec<Individual>, State = AnyState, Learnt =
     /// The time that the search sees, if that is the time of its last answer.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) paced: Option<f64>,
-    /// What the steps in the journal were planned for.
+    /// What the steps in the journal were planned for. Release 0.1.1 left it out.
     #[serde(default)]
     pub(super) budget: Option<Budget>,
     #[serde(default, skip_serializing_if = "Sources::is_empty")]

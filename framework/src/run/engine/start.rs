@@ -12,8 +12,10 @@ pub(super) fn prepare(search: &mut Search, warm_start: &[AnySolution]) {
         Some(solution) => solution.clone().into(),
         None => worker.random(),
     });
-    let random = drafts.split_off(given.min(drafts.len()));
-    drafts.extend(Search::distinct(random, warm_start.iter()));
+    if !search.starts_as_saved {
+        let random = drafts.split_off(given.min(drafts.len()));
+        drafts.extend(Search::distinct(random, warm_start.iter()));
+    }
     // The recorder is to have these scores as they are once the scales are known.
     let (mut recorder, before) = (search.recorder.take(), search.evaluations());
     let mut known = search.evaluate(drafts);

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::edits::{self, Hashes};
+use super::edits;
 use super::{RunFolder, has_log};
 use crate::base::text::make_folder;
 use crate::base::{Error, Result};
@@ -90,15 +90,10 @@ impl RunFolder {
         let earlier =
             results.into_iter().flatten().find(|it| it.evaluations > checkpoint.evaluations());
         let earlier = earlier.map(|result| result.as_earlier(solver.problem())).transpose()?;
-        // What has no effect on the run, such as a comment, is not written again.
-        let is_plain = |path: &Path| {
-            Recipe::read(path).ok().map(|stored| stored.to_toml())
-                == std::fs::read_to_string(path).ok()
-        };
-        if !overrides.is_empty()
-            && Hashes::read(&working).is_unedited(&working, RECIPE) != Some(true)
-            && !is_plain(&working.join(RECIPE))
-        {
+        // The recipe is written again with every setting, but without a user's comments.
+        let (old, new) = (std::fs::read_to_string(working.join(RECIPE)), recipe.to_toml());
+        let is_lost = |line: &str| line.contains('#') && !new.contains(line);
+        if !overrides.is_empty() && old.is_ok_and(|old| old.lines().any(is_lost)) {
             edits::keep(&working, RECIPE)?;
         }
         let solver = self.keeping(&working, &recipe, solver, !overrides.is_empty());

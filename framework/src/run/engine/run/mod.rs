@@ -159,6 +159,7 @@ impl ActiveRun<'_> {
                 super::start::prepare(search, warm_start);
             }
             self.state = Some(algorithm.init(search)?);
+            search.starts_as_saved = false;
             return Ok(());
         };
         let before = search.evaluations();

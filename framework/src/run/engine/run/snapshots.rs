@@ -75,7 +75,7 @@ impl ActiveRun<'_> {
             counters: search.counters,
             seconds: search.control.wall_seconds(),
             paced: search.control.paced(),
-            budget: Some(self.settings.stop.budget()),
+            budget: (!search.starts_as_saved).then(|| self.settings.stop.budget()),
             sources: search.problem().sources(),
             failures: search.evaluator.failures.load(Relaxed),
             history: self.history.clone(),
@@ -95,6 +95,8 @@ impl ActiveRun<'_> {
         (search.counters, search.memories) = (snapshot.counters, snapshot.memories);
         (self.operators, self.race) = (snapshot.operators, snapshot.race);
         search.chosen = snapshot.chosen;
+        search.starts_as_saved =
+            self.settings.keeper.is_some() && snapshot.state.is_none() && snapshot.budget.is_none();
         let mut constraints = search.problem().constraints().to_vec();
         constraints.iter_mut().zip(snapshot.scales).for_each(|(it, scale)| it.scale = scale);
         search.scale(constraints);
