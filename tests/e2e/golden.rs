@@ -1,6 +1,6 @@
 //! Short seeded runs of every bundled recipe and every plugin, against stored results.
 //!
-//! `HEURIKIT_RENEW=1 cargo test --test e2e golden` renews them; `docs/architecture.md` says when
+//! `HEURIKIT_RENEW=1 cargo test --test e2e golden` renews them; `CONTRIBUTING.md` says when
 //! that is allowed. `HEURIKIT_PROGRAM` names another binary to run, such as a release's.
 
 use std::collections::{BTreeMap, BTreeSet};
