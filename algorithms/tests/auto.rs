@@ -8,7 +8,7 @@ use std::time::Duration;
 use heurikit_algorithms::Auto;
 use heurikit_framework::elementary::{sin, square};
 use heurikit_framework::prelude::*;
-use heurikit_framework::{AnySolution, Outcome, conformance, random};
+use heurikit_framework::{AnySolution, Cache, Outcome, conformance, random};
 use heurikit_operators::{BitVector, Bounds, ChoiceVector, IntegerVector, Permutation, RealVector};
 
 /// A problem of a space and a function.
@@ -189,12 +189,13 @@ struct Watched<S: Representation> {
     constraints: usize,
     delay: Duration,
     asked: Arc<Mutex<Vec<String>>>,
+    cache: Option<Arc<Cache>>,
 }
 
 impl<S: Representation<Space: Clone>> Watched<S> {
     fn new(space: S::Space, function: fn(&S) -> Evaluation) -> Self {
         let function = Function(space, function);
-        Self { function, constraints: 0, delay: Duration::ZERO, asked: Arc::default() }
+        Self { function, constraints: 0, delay: Duration::ZERO, asked: Arc::default(), cache: None }
     }
 
     /// The outcome of `auto`, which has to count every call and repeat none.
@@ -227,6 +228,10 @@ impl<S: Representation<Space: Clone>> Problem for Watched<S> {
 
     fn space(&self) -> S::Space {
         self.function.space()
+    }
+
+    fn cache(&self) -> Option<Arc<Cache>> {
+        self.cache.clone()
     }
 
     fn evaluate(&self, solution: &S) -> Evaluation {
@@ -306,6 +311,13 @@ fn under_a_time_limit_it_chooses_for_the_evaluations_that_fit() {
         chosen(slow(0.0).solve(1, limit(1e9)))
             .starts_with("coordinate_probe, then cma_es, then de")
     );
+    // The second run finds the first one's pilot in the cache, and must not take the model for cheap.
+    let cache = Some(Arc::default());
+    for _ in 0..2 {
+        let problem = Watched { cache: cache.clone(), ..slow(0.02) };
+        let solver = Solver::new(problem, Auto::default()).unwrap().stop(limit(3.0));
+        assert!(chosen(solver.run().unwrap()).starts_with("bayesian"));
+    }
 }
 
 #[test]

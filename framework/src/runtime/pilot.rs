@@ -57,14 +57,18 @@ impl Search {
         self.pilot.iter().filter(|it| members.iter().all(|member| member.score() != it.score()))
     }
 
-    /// Evaluates up to `count` new random solutions, and gives their number and their seconds.
+    /// Evaluates up to `count` new random solutions, and gives the number that the model worked out
+    /// and their seconds. A cache file has the pilot of an earlier run with this seed, which takes no time.
     fn time_sample(&mut self, count: usize) -> Option<(f64, f64)> {
         let taken = self.prepared.iter().chain(&self.pilot).cloned().collect::<Vec<_>>();
         let sample = self.parallel(count, |_, worker| worker.random());
         let sample = Self::distinct(sample, taken.iter().map(Individual::solution));
-        let began = self.control.seconds();
+        let cache = self.problem.cache();
+        let hits = || cache.as_ref().map_or(0, |cache| cache.hits() as usize);
+        let (began, hits_before) = (self.control.seconds(), hits());
         let sample = Vec::from_iter(self.evaluate(sample).into_iter().flatten());
-        let (count, took) = (sample.len(), self.control.seconds() - began);
+        let took = self.control.seconds() - began;
+        let count = sample.len().saturating_sub(hits() - hits_before);
         self.offer(&sample);
         self.pilot.extend(sample);
         (count > 0).then_some((count as f64, took))
