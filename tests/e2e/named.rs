@@ -171,6 +171,7 @@ fn a_table_of_vectors_may_have_any_header_or_none() {
         ",0,1\n0,1.5,2\n1,3,4",
         ",1.5,2\n,3,4",
         "cost,x2,x1\n7,2,1.5\n8,4,3",
+        "design,x1,x2\nold,1.5,2\nnew,3,4\nTotal,4.5,6\nMean,,3",
     ] {
         sandbox.write("start.csv", rows);
         assert_eq!(asked(&sandbox, &vector, 2), json!([[1.5, 2.0], [3.0, 4.0]]), "{rows}");

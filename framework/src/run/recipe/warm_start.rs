@@ -5,8 +5,9 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::base::text::{Column, Line, Row, Table, Text, counted, normalised};
+use crate::base::text::{Column, Line, Row, Table, Text, counted, is_numeric, normalised};
 use crate::base::{Error, Result};
+use crate::model::Axis;
 use crate::run::result::{FrontEntry, RunResult, json_number};
 use crate::runtime::columns::{Columns, VARIABLE};
 use crate::runtime::{AnySolution, BoundProblem};
@@ -59,9 +60,13 @@ pub fn read_solutions(path: &Path, problem: &BoundProblem) -> Result<Vec<AnySolu
 
 /// A column for each value, found by its name.
 fn named(text: &Text, columns: &Columns, problem: &BoundProblem) -> Result<Vec<AnySolution>> {
-    let table = table_with(text, columns)?;
+    let mut table = table_with(text, columns)?;
     let found = columns.names().map(|name| find(&table, name)).collect::<Result<Vec<_>>>()?;
     note_unused(text, &table, &found);
+    // An option of a choice may well be called `mean` or `sum`.
+    if !problem.axes().unwrap_or_default().iter().any(|axis| matches!(axis, Axis::Choice { .. })) {
+        drop_totals(&mut table, &found);
+    }
     let solution = |row: Row| {
         let (mut json, mut no_number) = (columns.template.clone(), None);
         for (&column, (_, pointer)) in found.iter().zip(&columns.columns) {
@@ -117,8 +122,7 @@ fn find(table: &Table, name: &str) -> Result<Column> {
 /// Columns named `x_1` and so on, or else all the columns in their order, with a header or none.
 fn vectors(text: &Text, columns: &Columns, problem: &BoundProblem) -> Result<Vec<AnySolution>> {
     let length = columns.template.as_array().map_or(0, Vec::len);
-    let table = table_with(text, columns).or_else(|_| Table::read(text, &[]))?;
-    let header = table.header();
+    let mut table = table_with(text, columns).or_else(|_| Table::read(text, &[]))?;
     let by_name = (1..=length).map(|number| find(&table, &format!("x_{number}")));
     let by_name = by_name.collect::<Result<Vec<_>>>();
     let is_by_name = by_name.is_ok();
@@ -129,11 +133,14 @@ fn vectors(text: &Text, columns: &Columns, problem: &BoundProblem) -> Result<Vec
     if found.len() != length {
         let message =
             format!("the table has {}, and a solution {length}", counted(found.len(), "column"));
-        return Err(header
+        return Err(table
+            .header()
             .error(message)
             .help("give it a column for each variable, or name those x_1, x_2 and so on"));
     }
     note_unused(text, &table, &found);
+    drop_totals(&mut table, &found);
+    let header = table.header();
     // pandas numbers the columns that have no names. In a permutation, that row is a solution.
     let is_counting = found
         .iter()
@@ -144,10 +151,10 @@ fn vectors(text: &Text, columns: &Columns, problem: &BoundProblem) -> Result<Vec
         let error = header.error("this row may be a solution, or the numbers of the columns");
         return Err(error.help("put a header of names above the solutions, such as x_1, x_2"));
     }
-    let is_value = |&column: &Column| header.optional_text(column).is_some_and(is_numeric);
+    let is_value = |&column: &Column| header.optional_text(column).is_some_and(is_plain);
     let first = (found.iter().any(is_value) && !(has_index && is_counting)).then_some(header);
     let above = text.lines().take_while(|line| line.number < header.line());
-    let cells = |line: &Line| line.text.split([',', ';', '\t']).all(is_numeric);
+    let cells = |line: &Line| line.text.split([',', ';', '\t']).all(is_plain);
     if let Some(line) = above.filter(|_| first.is_some()).find(cells) {
         return Err(line.error(format!("this row has too few values: a solution has {length}")));
     }
@@ -166,8 +173,9 @@ fn vectors(text: &Text, columns: &Columns, problem: &BoundProblem) -> Result<Vec
     each(text, first.into_iter().chain(table.rows()).map(solution))
 }
 
-fn is_numeric(cell: &str) -> bool {
-    cell.replace(['.', ','], "").parse::<f64>().is_ok() || truth(cell).is_some()
+/// Whether `cell` is meant as a number or a truth value.
+fn is_plain(cell: &str) -> bool {
+    is_numeric(cell) || truth(cell).is_some()
 }
 
 fn truth(cell: &str) -> Option<bool> {
@@ -193,6 +201,13 @@ fn each(
     let solutions = solutions.collect::<Result<Vec<_>>>()?;
     let none = || -> Error { text.error("the table holds no solution") };
     Some(solutions).filter(|all| !all.is_empty()).ok_or_else(none)
+}
+
+/// Leaves out the rows of totals and means that a spreadsheet has under its solutions.
+fn drop_totals(table: &mut Table, used: &[Column]) {
+    for note in table.drop_totals(|row| used.iter().all(|&at| row.optional_text(at).is_some())) {
+        let _ = writeln!(std::io::stderr(), "note: {note}");
+    }
 }
 
 /// Names the columns that are not read, unless the table is one of ours.
