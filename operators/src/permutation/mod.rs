@@ -6,8 +6,6 @@ mod near;
 mod paired;
 mod ruin;
 
-use std::ops::{Deref, DerefMut};
-
 pub use crossover::{Cycle, EdgeRecombination, Order, PartiallyMapped};
 use heurikit_framework::text::counted;
 use heurikit_framework::{Representation, Rng};
@@ -15,24 +13,17 @@ pub use mutation::{DoubleBridge, Insertion, Inversion, OrMove, Scramble, Swap};
 pub use near::{NearInsertion, NearSwap};
 pub use paired::{Join, SwapItems, SwapPlaces};
 pub use ruin::{Recreate, Ruin, RuinAndRecreate};
-use serde::{Deserialize, Serialize};
 
-/// The numbers from 0 to n - 1 in some order. Its space is the length n, and it derefs to a slice.
-///
-/// The standard mutation is `inversion` and the standard crossover is `order`.
-#[derive(Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(transparent)]
-pub struct Permutation(Vec<u32>);
+use crate::vector::vector;
 
-impl Clone for Permutation {
-    fn clone(&self) -> Self {
-        Self(self.0.clone())
-    }
-
-    /// Keeps the allocation, which a derived `Clone` would not.
-    fn clone_from(&mut self, source: &Self) {
-        self.0.clone_from(&source.0);
-    }
+vector! {
+    /// The numbers from 0 to n - 1 in some order. Its space is the length n, and it derefs to a slice.
+    /// The items are not checked when it is built, but wherever a solution enters a search from outside.
+    ///
+    /// The standard mutation is `inversion` and the standard crossover is `order`.
+    #[derive(Eq, Hash)]
+    #[serde(transparent)]
+    Permutation of u32
 }
 
 impl Permutation {
@@ -46,29 +37,6 @@ impl Permutation {
         let mut positions = vec![0; self.len()];
         self.iter().zip(0..).for_each(|(&item, place)| positions[item as usize] = place);
         positions
-    }
-}
-
-/// The items are not checked here, but wherever a solution enters a search from outside.
-impl From<Vec<u32>> for Permutation {
-    fn from(items: Vec<u32>) -> Self {
-        Self(items)
-    }
-}
-
-impl Deref for Permutation {
-    type Target = [u32];
-
-    #[inline]
-    fn deref(&self) -> &[u32] {
-        &self.0
-    }
-}
-
-impl DerefMut for Permutation {
-    #[inline]
-    fn deref_mut(&mut self) -> &mut [u32] {
-        &mut self.0
     }
 }
 

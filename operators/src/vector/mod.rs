@@ -27,6 +27,7 @@ macro_rules! vector {
                 Self(self.0.clone())
             }
 
+            /// Keeps the allocation, which a derived `Clone` would not.
             #[inline]
             fn clone_from(&mut self, source: &Self) {
                 self.0.clone_from(&source.0);

@@ -1,9 +1,8 @@
 //! The mutation that draws genes afresh.
 
-use heurikit_framework::{
-    BoundOperator, BoundProblem, Error, Operator, Result, Rng, Spec, Worker, kind, plugin,
-};
+use heurikit_framework::prelude::*;
 
+use super::steps::bind;
 use super::{Bounds, for_some};
 use crate::{ChoiceVector, IntegerVector, RealVector, integer, real};
 
@@ -16,45 +15,31 @@ pub struct Reset {
     pub rate: Option<f64>,
 }
 
-struct Redraw<T> {
-    rate: Option<f64>,
-    draw: fn((T, T), &mut Rng) -> T,
-}
-
-macro_rules! redraws {
-    ($($vector:ty: $gene:ty),*) => {$(
-        impl Operator for Redraw<$gene> {
-            type Solution = $vector;
-
-            fn apply(&self, genes: &mut $vector, bounds: &Bounds<$gene>, worker: &mut Worker) {
-                for_some(genes.len(), self.rate, worker.rng(), |index, rng| {
-                    genes[index] = (self.draw)(bounds.ranges()[index], rng);
-                });
-            }
-        }
-    )*};
-}
-
-redraws!(RealVector: f64, IntegerVector: i64);
-
-struct Rechoose(Option<f64>);
-
-impl Operator for Rechoose {
-    type Solution = ChoiceVector;
-
-    fn apply(&self, choices: &mut ChoiceVector, options: &Vec<usize>, worker: &mut Worker) {
-        for_some(choices.len(), self.0, worker.rng(), |at, rng| {
-            choices[at] = rng.below(options[at])
-        });
-    }
-}
-
 impl Spec<kind::Operator> for Reset {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
         let rate = self.rate;
-        BoundOperator::new(Redraw { rate, draw: real::draw }, problem)
-            .or_else(|_| BoundOperator::new(Redraw { rate, draw: integer::draw }, problem))
-            .or_else(|_| BoundOperator::new(Rechoose(rate), problem))
+        let reals = move |genes: &mut RealVector, bounds: &Bounds<f64>, rng: &mut Rng| {
+            redraw(genes, bounds.ranges(), rate, real::draw, rng);
+        };
+        let whole = move |genes: &mut IntegerVector, bounds: &Bounds<i64>, rng: &mut Rng| {
+            redraw(genes, bounds.ranges(), rate, integer::draw, rng);
+        };
+        let choices = move |choices: &mut ChoiceVector, options: &Vec<usize>, rng: &mut Rng| {
+            redraw(choices, options, rate, |count, rng| rng.below(count), rng);
+        };
+        bind(problem, reals)
+            .or_else(|_| bind(problem, whole))
+            .or_else(|_| bind(problem, choices))
             .map_err(|_| Error::misfit("it works on real, integer and choice solutions"))
     }
+}
+
+fn redraw<T, R: Copy>(
+    genes: &mut [T],
+    ranges: &[R],
+    rate: Option<f64>,
+    draw: impl Fn(R, &mut Rng) -> T,
+    rng: &mut Rng,
+) {
+    for_some(genes.len(), rate, rng, |at, rng| genes[at] = draw(ranges[at], rng));
 }

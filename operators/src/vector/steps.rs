@@ -5,13 +5,14 @@ use heurikit_framework::elementary::pow;
 use heurikit_framework::prelude::*;
 
 use super::Bounds;
-use crate::{BitVector, ChoiceVector, IntegerVector, RealVector, integer};
+use crate::integer::creep;
+use crate::{BitVector, ChoiceVector, IntegerVector, RealVector};
 
 /// How often a step draws again when what it drew cannot change.
 const TRIES: usize = 32;
 
 /// Binds `step` to vectors of `S`.
-fn bind<S: Representation>(
+pub(super) fn bind<S: Representation>(
     problem: &BoundProblem,
     step: impl Fn(&mut S, &Space<S>, &mut Rng) + Send + Sync + 'static,
 ) -> Result<BoundOperator> {
@@ -39,16 +40,6 @@ fn find(length: usize, rng: &mut Rng, suits: impl Fn(usize) -> bool) -> Option<u
     })
 }
 
-/// Another value of the range than `value`, at most `reach` from it.
-fn other_value(value: i64, (lower, upper): (i64, i64), reach: u64, rng: &mut Rng) -> i64 {
-    let (least, greatest) = (
-        value.saturating_sub_unsigned(reach).max(lower),
-        value.saturating_add_unsigned(reach).min(upper),
-    );
-    let drawn = integer::draw((least, greatest - 1), rng);
-    drawn + i64::from(drawn >= value)
-}
-
 fn free_variable<T: PartialOrd + Copy>(ranges: &[(T, T)], rng: &mut Rng) -> Option<usize> {
     find(ranges.len(), rng, |index| ranges[index].0 < ranges[index].1)
 }
@@ -65,7 +56,7 @@ impl Spec<kind::Operator> for Reassign {
         };
         let redraw = |genes: &mut IntegerVector, bounds: &Bounds<i64>, rng: &mut Rng| {
             if let Some(at) = free_variable(bounds.ranges(), rng) {
-                genes[at] = other_value(genes[at], bounds.ranges()[at], u64::MAX, rng);
+                creep(&mut genes[at], bounds.ranges()[at], Some(u64::MAX), rng);
             }
         };
         let choose = |choices: &mut ChoiceVector, options: &Vec<usize>, rng: &mut Rng| {
@@ -93,9 +84,7 @@ impl Spec<kind::Operator> for Nudge {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
         let whole = |genes: &mut IntegerVector, bounds: &Bounds<i64>, rng: &mut Rng| {
             if let Some(at) = free_variable(bounds.ranges(), rng) {
-                let (lower, upper) = bounds.ranges()[at];
-                let reach = pow(upper.abs_diff(lower) as f64 + 1.0, rng.unit()) as u64;
-                genes[at] = other_value(genes[at], (lower, upper), reach, rng);
+                creep(&mut genes[at], bounds.ranges()[at], None, rng);
             }
         };
         let finest = self.finest;
