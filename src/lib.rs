@@ -73,7 +73,7 @@ pub use heurikit_framework::{
     Objective, Operator, OperatorRow, Outcome, OutputFile, Part, Problem, Progress, Projection,
     Recipe, Representation, Result, Rng, Score, Search, Sense, Setup, Slot, SolutionType, Solver,
     Sources, Space, Spec, Step, Stop, StoppedBy, Study, Worker, archive, colony, conformance,
-    elementary, evolution, kind, local, parameters, pareto, phases,
+    elementary, evolution, kind, local, parameters, phases,
 };
 pub use heurikit_operators as operators;
 pub use heurikit_operators::{
@@ -103,6 +103,12 @@ use heurikit_external as _;
 #[cfg(feature = "lab")]
 pub mod lab {
     pub use heurikit_lab::indicators;
+}
+
+/// Non-dominated sorting and the hypervolume. A set of points is a row-major slice, in which every
+/// objective is minimised and no value is NaN.
+pub mod pareto {
+    pub use heurikit_framework::pareto::{constrained_ranks, hypervolume, non_dominated, ranks};
 }
 
 /// The types of recipe keys that Rust does not have.

@@ -16,7 +16,6 @@ pub fn hypervolume(points: &[f64], reference: &[f64]) -> f64 {
 }
 
 /// As [`hypervolume`]. Above three objectives, `watch` is told now and then of the volume so far.
-#[doc(hidden)]
 pub fn watched_hypervolume(points: &[f64], reference: &[f64], watch: &mut dyn FnMut(f64)) -> f64 {
     let inside = |point: &&[f64]| point.iter().zip(reference).all(|(value, bound)| value < bound);
     let mut corners = Vec::with_capacity(points.len());

@@ -31,5 +31,5 @@ pub use objective::{Evaluation, Objective, Sense};
 pub use operator::{BoundCrossover, BoundOperator, Crossover, Operator};
 pub use problem::{Distance, Enumeration, Figure, OutputFile, Problem, Setup};
 pub use representation::{Representation, Space};
-pub(crate) use score::{Detail, Extent, covers, given_weights};
+pub(crate) use score::{Detail, Extent, covers, given_weights, miscounted};
 pub use score::{Estimate, Score};

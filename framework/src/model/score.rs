@@ -222,15 +222,16 @@ impl Extent {
 pub(crate) fn given_weights(given: &Option<Vec<f64>>, problem: &BoundProblem) -> Result<Values> {
     let objectives = problem.objectives().len();
     match given {
-        Some(weights) if weights.len() != objectives => Err(Error::parameter(
-            "weights",
-            format!(
-                "the list has {} for {}",
-                counted(weights.len(), "weight"),
-                counted(objectives, "objective")
-            ),
-        )),
+        Some(weights) if weights.len() != objectives => {
+            Err(miscounted("weights", (weights.len(), "weight"), (objectives, "objective")))
+        }
         Some(weights) => Ok(normalised(weights.iter().copied())),
         None => Ok(normalised(vec![1.0; objectives])),
     }
+}
+
+/// The error for a list at `key` that needs one item for each of something else, and has not.
+pub(crate) fn miscounted(key: &str, given: (usize, &str), needed: (usize, &str)) -> Error {
+    let [given, needed] = [given, needed].map(|(count, noun)| counted(count, noun));
+    Error::parameter(key, format!("the list has {given} for {needed}"))
 }

@@ -16,7 +16,7 @@ use crate::plugin::{self, Field, KeyBounds, Param, Shape};
 pub(crate) const LOCATION: &str = "@";
 
 /// A document whose every key is known, typed, in range and present.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Checked {
     pub(crate) value: Value,
     /// Each path in the document, with its dotted key.
@@ -50,8 +50,7 @@ fn check_at(key: &str, node: &TomlNode, shape: &Shape) -> Result<Checked> {
         ..Checker::default()
     };
     let value = checker.value(node, shape, &KeyBounds::default())?;
-    let Checker { paths, directories, unset, at_default, neutral, has_time_limit, .. } = checker;
-    Ok(Checked { value, paths, directories, unset, at_default, neutral, has_time_limit })
+    Ok(Checked { value, ..checker.found })
 }
 
 /// Checks and builds one value written as TOML.
@@ -75,12 +74,8 @@ pub fn defaults<T: Param>() -> T {
 #[derive(Default)]
 struct Checker {
     key: Vec<String>,
-    paths: Vec<(String, PathBuf)>,
-    directories: Vec<String>,
-    unset: Vec<String>,
-    at_default: Vec<String>,
-    neutral: Vec<String>,
-    has_time_limit: bool,
+    /// What it has noted of the keys so far.
+    found: Checked,
 }
 
 impl Checker {
@@ -139,7 +134,7 @@ impl Checker {
                 Ok(self.path(&node.origin.folder().join(path)))
             }
             (Shape::Directory, _) => {
-                self.directories.push(self.key.join("."));
+                self.found.directories.push(self.key.join("."));
                 self.value(node, &Shape::Path, bounds)
             }
             (Shape::Word(words), TomlContent::Text(given)) => {
@@ -236,7 +231,7 @@ impl Checker {
 
     /// The value of `field` in `table`; `None` if it is optional and left out.
     fn field(&mut self, table: &TomlNode, field: &Field, first: &Field) -> Result<Option<Value>> {
-        self.neutral.extend(field.neutral.then(|| self.key.join(".")));
+        self.found.neutral.extend(field.neutral.then(|| self.key.join(".")));
         // A default path starts where the table's first key was written, which may be on the
         // command line.
         let anchor = table
@@ -269,7 +264,7 @@ impl Checker {
             }
             (None, Some(default)) => (check(self, default)?, true),
             (None, None) if field.optional => {
-                self.unset.push(self.key.join("."));
+                self.found.unset.push(self.key.join("."));
                 return Ok(None);
             }
             (None, None) => {
@@ -279,8 +274,8 @@ impl Checker {
                 ));
             }
         };
-        self.has_time_limit |= field.name == "seconds";
-        self.at_default.extend(is_default.then(|| self.key.join(".")));
+        self.found.has_time_limit |= field.name == "seconds";
+        self.found.at_default.extend(is_default.then(|| self.key.join(".")));
         Ok(Some(value))
     }
 
@@ -327,7 +322,7 @@ impl Checker {
             (file, _) => file.unwrap_or(absolute),
         };
         let value = absolute.to_string_lossy().as_ref().into();
-        self.paths.push((self.key.join("."), absolute));
+        self.found.paths.push((self.key.join("."), absolute));
         value
     }
 }

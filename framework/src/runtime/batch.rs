@@ -32,18 +32,27 @@ impl Search {
         tasks: usize,
         task: impl Fn(usize, &mut Worker) -> T + Sync,
     ) -> Vec<T> {
-        self.collect(None, tasks, task)
+        let mut values: Vec<Option<T>> = (0..self.affordable(tasks)).map(|_| None).collect();
+        self.for_each(None, values.iter_mut(), |index, value, worker| {
+            **value = Some(task(index, worker))
+        });
+        values.into_iter().flatten().collect()
     }
 
-    /// As [`parallel`](Self::parallel), with `population` as the workers' peers.
+    /// Runs `task` as [`parallel`](Self::parallel) does, and counts the tasks before the first that
+    /// the budget cut short or left out.
     #[track_caller]
-    pub fn parallel_among<T: Send>(
+    pub(crate) fn count_finished(
         &mut self,
-        population: &[Individual],
         tasks: usize,
-        task: impl Fn(usize, &mut Worker) -> T + Sync,
-    ) -> Vec<T> {
-        self.collect(Some(population), tasks, task)
+        task: impl Fn(usize, &mut Worker) + Sync,
+    ) -> usize {
+        let mut finished = vec![false; tasks];
+        self.for_each(None, finished.iter_mut(), |index, is_finished, worker| {
+            task(index, worker);
+            **is_finished = !worker.is_exhausted();
+        });
+        finished.into_iter().take_while(|&is_finished| is_finished).count()
     }
 
     /// Whether every task goes to the pool, as in the runs that the conformance suite compares with
@@ -126,20 +135,6 @@ impl Search {
             self.awaiting[task].settle(draft.lineage, score, evaluations, &*self.archive);
             self.awaiting[task].teach(&mut self.memories);
         }
-    }
-
-    #[track_caller]
-    fn collect<T: Send>(
-        &mut self,
-        population: Option<&[Individual]>,
-        tasks: usize,
-        task: impl Fn(usize, &mut Worker) -> T + Sync,
-    ) -> Vec<T> {
-        let mut values: Vec<Option<T>> = (0..self.affordable(tasks)).map(|_| None).collect();
-        self.for_each(population, values.iter_mut(), |index, value, worker| {
-            **value = Some(task(index, worker))
-        });
-        values.into_iter().flatten().collect()
     }
 
     /// As [`parallel`](Self::parallel), with a task for each of `items`.

@@ -14,7 +14,7 @@ use crate::base::{Error, Rng, Values, normalised};
 use crate::maths::directions::random_shares;
 use crate::model::archive::Front;
 use crate::model::learning::{Baseline, Memories, Notes, Parents};
-use crate::model::{Archive, BoundOperator, Extent, Representation, Score};
+use crate::model::{Archive, BoundOperator, Extent, Score};
 
 /// What the tasks of one batch have in common. None of it changes while they run, which is why
 /// their results do not depend on the threads.
@@ -370,12 +370,6 @@ impl<'a> Worker<'a> {
         let index = self.peers.as_ref().map_or(Some(index), |peers| peers.get(index).copied())?;
         let population = self.batch.population;
         self.focus.map_or(population.get(index), |focus| focus.peer(population, index))
-    }
-
-    /// The solution of a peer drawn at random.
-    pub fn random_peer<S: Representation>(&mut self) -> Option<&'a S> {
-        let index = self.rng.below(self.peer_count());
-        self.peer(index)?.solution().get()
     }
 }
 

@@ -4,9 +4,8 @@ use heurikit_macros::plugin;
 use serde_json::Value;
 
 use crate::base::elementary::square;
-use crate::base::text::counted;
 use crate::base::{Error, Result, Values};
-use crate::model::{Archive, Score, covers, kind};
+use crate::model::{Archive, Score, covers, kind, miscounted};
 use crate::plugin::{Either, Spec};
 use crate::runtime::{BoundProblem, Individual};
 
@@ -45,13 +44,10 @@ impl Spec<kind::Archive> for Epsilon {
             Either::First(side) => vec![*side; objectives],
             Either::Second(sides) if sides.len() == objectives => sides.clone(),
             Either::Second(sides) => {
-                return Err(Error::parameter(
+                return Err(miscounted(
                     "epsilon",
-                    format!(
-                        "the list has {} for {}",
-                        counted(sides.len(), "value"),
-                        counted(objectives, "objective")
-                    ),
+                    (sides.len(), "value"),
+                    (objectives, "objective"),
                 ));
             }
         };

@@ -2,10 +2,9 @@
 
 use heurikit_macros::plugin;
 
-use crate::base::text::counted;
 use crate::base::{Error, Result, Rng};
 use crate::model::learning::{Feedback, Learner, Learning};
-use crate::model::{BoundCrossover, BoundOperator, kind};
+use crate::model::{BoundCrossover, BoundOperator, kind, miscounted};
 use crate::plugin::{Kind, Slot, Spec, bind_all};
 use crate::runtime::BoundProblem;
 
@@ -79,14 +78,9 @@ impl Learner for Odds {
 fn choice_weights(given: &Option<Vec<f64>>, choices: usize) -> Result<Vec<f64>> {
     match given {
         None => Ok(vec![1.0; choices]),
-        Some(weights) if weights.len() != choices => Err(Error::parameter(
-            "weights",
-            format!(
-                "the list has {} for {}",
-                counted(weights.len(), "weight"),
-                counted(choices, "choice")
-            ),
-        )),
+        Some(weights) if weights.len() != choices => {
+            Err(miscounted("weights", (weights.len(), "weight"), (choices, "choice")))
+        }
         Some(weights) if weights.iter().all(|&weight| weight == 0.0) => {
             Err(Error::parameter("weights", "at least one weight must be above 0"))
         }

@@ -106,9 +106,9 @@ struct StandardMutation;
 impl Spec<kind::Operator> for StandardMutation {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
         let mutate = BoundOperator::from_fn(|draft, worker| {
-            worker.problem().mutate(draft.edit(), worker.rng())
+            worker.problem().erased().mutate(draft.edit(), worker.rng())
         });
-        Ok(mutate.or_batch(problem.batch_mutation()))
+        Ok(mutate.or_batch(problem.erased().batch_mutation()))
     }
 }
 
@@ -119,7 +119,7 @@ struct StandardCrossover;
 impl Spec<kind::Crossover> for StandardCrossover {
     fn bind(&self, _: &BoundProblem) -> Result<BoundCrossover> {
         Ok(BoundCrossover::from_fn(|a, b, worker| {
-            worker.problem().cross(a.edit(), b.edit(), worker.rng())
+            worker.problem().erased().cross(a.edit(), b.edit(), worker.rng())
         }))
     }
 }

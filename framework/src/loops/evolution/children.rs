@@ -29,7 +29,7 @@ impl Children {
     pub(super) fn copy(&mut self, pool: &[Individual], parents: &[usize], problem: &BoundProblem) {
         let pairs = parents.len() / 2;
         self.drafts.clear();
-        problem.copy(pool, &parents[..2 * pairs], &mut self.spares, &mut self.drafts);
+        problem.erased().copy(pool, &parents[..2 * pairs], &mut self.spares, &mut self.drafts);
         self.is_born.clear();
         self.is_born.resize(2 * pairs, false);
         self.streams.resize(pairs, Rng::new(0));

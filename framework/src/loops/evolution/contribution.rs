@@ -29,8 +29,7 @@ impl Replacement for Contribution {
         }
         let cut = *layers.ranks.clone().select_nth_unstable(size).1;
         let mut kept = layers.members(0..cut);
-        let order = layers.order.iter().map(|&member| member as usize);
-        let mut layer: Vec<usize> = order.filter(|&member| layers.ranks[member] == cut).collect();
+        let mut layer = layers.in_order(cut..cut + 1);
         let mut points = scaled(&layers, &layer);
         let reference = vec![1.0 + self.offset; layers.objectives];
         // A contribution only grows as others leave, so an old one is a lower bound.

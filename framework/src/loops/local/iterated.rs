@@ -7,11 +7,11 @@ use serde_json::value::RawValue;
 use super::acceptance::{Acceptance, Criterion, PastCosts, Stage, ViolationCost};
 use super::descent::Descender;
 use super::{
-    Accept, BoundNeighbourhood, Change, Method, Moves, Pick, Trajectory, descent, fresh, improver,
-    kind, start,
+    Accept, BoundNeighbourhood, Change, Method, Moves, Pick, Trajectory, descent, falling, fresh,
+    improver, kind, start,
 };
 use crate::base::elementary::pow;
-use crate::base::{Error, Result, Values};
+use crate::base::{Result, Values};
 use crate::model::{Algorithm, BoundOperator, Step, given_weights};
 use crate::plugin::{Slot, Spec, bind_some};
 use crate::runtime::{BoundAlgorithm, BoundProblem, Individual, Search, Worker};
@@ -78,25 +78,13 @@ struct IteratedOperator {
     end_temperature: Option<f64>,
 }
 
-impl IteratedOperator {
-    fn rules(&self, problem: &BoundProblem) -> Result<KickRules> {
-        if self.start_temperature.zip(self.end_temperature).is_some_and(|(start, end)| end > start)
-        {
-            return Err(Error::parameter("end_temperature", "it is above `start_temperature`"));
-        }
-        Ok(KickRules {
-            kicks_per_site: self.kicks_per_site,
-            strength: self.strength,
-            acceptance: self.acceptance.bind(problem)?,
-            temperatures: [self.start_temperature, self.end_temperature],
-            is_algorithm: false,
-        })
-    }
-}
-
 impl Spec<kind::Operator> for IteratedOperator {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
-        let rules = self.rules(problem)?;
+        let temperatures = falling(self.start_temperature, self.end_temperature)?;
+        let Self { kicks_per_site, strength, .. } = *self;
+        let acceptance = self.acceptance.bind(problem)?;
+        let rules =
+            KickRules { kicks_per_site, strength, acceptance, temperatures, is_algorithm: false };
         Ok(improver(self.neighbourhood.bind(problem)?, move |moves, start, worker| {
             let mut memory = KickMemory::default();
             let end = moves.search(Method::Iterate(&rules, &mut memory), &start, worker);
@@ -146,26 +134,19 @@ pub struct IteratedLocalSearch {
 
 impl Spec<kind::Algorithm> for IteratedLocalSearch {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
-        let Self {
-            neighbourhood,
-            kicks_per_site,
-            strength,
-            acceptance,
-            start_temperature,
-            end_temperature,
-            ..
-        } = self.clone();
-        let kicks = IteratedOperator {
-            neighbourhood,
-            kicks_per_site,
-            strength,
-            acceptance,
-            start_temperature,
-            end_temperature,
-        };
+        let neighbourhood = self.neighbourhood.bind(problem)?;
+        let temperatures = falling(self.start_temperature, self.end_temperature)?;
+        let Self { kicks_per_site, strength, .. } = *self;
+        let acceptance = self.acceptance.bind(problem)?;
         Ok(BoundAlgorithm::new(Iterating {
-            neighbourhood: self.neighbourhood.bind(problem)?,
-            rules: KickRules { is_algorithm: true, ..kicks.rules(problem)? },
+            neighbourhood,
+            rules: KickRules {
+                kicks_per_site,
+                strength,
+                acceptance,
+                temperatures,
+                is_algorithm: true,
+            },
             weights: given_weights(&self.weights, problem)?,
             initialise: bind_some(&self.initialise, problem)?,
             archive: self.archive.clone(),

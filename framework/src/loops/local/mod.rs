@@ -27,7 +27,7 @@ use walk::Trajectory;
 pub use walk::{Change, Verdict, Walker};
 pub use weighted_sums::WeightedSums;
 
-use crate::base::Values;
+use crate::base::{Error, Result, Values};
 use crate::model::BoundOperator;
 use crate::runtime::{Draft, Individual, Search, Worker};
 
@@ -73,6 +73,14 @@ fn improver(
                     .into();
         }
     })
+}
+
+/// The first and the last temperature of a recipe, unless they rise.
+fn falling(start: Option<f64>, end: Option<f64>) -> Result<[Option<f64>; 2]> {
+    if start.zip(end).is_some_and(|(start, end)| end > start) {
+        return Err(Error::parameter("end_temperature", "it is above `start_temperature`"));
+    }
+    Ok([start, end])
 }
 
 /// Where a search over one solution begins: the archive's best under `weights`, or a fresh one.

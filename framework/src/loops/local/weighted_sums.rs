@@ -67,7 +67,8 @@ impl Algorithm for WeightSweep {
             (search.problem().objectives().len(), self.spec.sums.unwrap_or(usize::MAX));
         // With one objective the searches of a batch would all start from the same solution.
         let batch = if objectives == 1 { 1 } else { self.spec.batch.min(sums - *done) };
-        let whole = search.parallel(batch, |index, worker| {
+        // A sum that the budget cut short is done again in a run that is resumed with more.
+        *done += search.count_finished(batch, |index, worker| {
             worker.set_shares(&spread_shares(objectives, *done + index));
             let fresh = (objectives > 1).then(|| worker.fresh(self.initialise.as_ref())).flatten();
             let known = worker.archive().members();
@@ -75,10 +76,7 @@ impl Algorithm for WeightSweep {
             let mut draft = start.map_or_else(|| worker.random(), |start| start.draft());
             self.improve.apply(&mut draft, worker);
             worker.evaluate(draft).inspect(|improved| worker.offer(improved));
-            (!worker.is_exhausted()).then_some(index)
         });
-        // A sum that the budget cut short is done again in a run that is resumed with more.
-        *done += whole.iter().zip(0..).take_while(|&(&index, turn)| index == Some(turn)).count();
         Ok(if *done < sums { Step::Continue } else { Step::Finished })
     }
 

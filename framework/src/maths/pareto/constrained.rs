@@ -13,7 +13,7 @@ pub fn constrained_ranks(points: &[f64], dimensions: usize, violations: &[f64]) 
     by_violation(points, dimensions, violations, ranks, layers)
 }
 
-/// As [`dominator_counts`](super::dominator_counts), with a violation for each point, or none at all if every point is
+/// How many points dominate each point, with a violation for each, or none at all if every point is
 /// feasible.
 ///
 /// # Panics

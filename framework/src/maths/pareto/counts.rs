@@ -18,9 +18,7 @@ pub(super) fn earlier_in_three(first: &[u32], second: &[u32], third: &[u32]) -> 
     }
     let mut entries: Vec<_> =
         first.iter().map(|&index| Entry { index, ..by_index[index as usize] }).collect();
-    let words = first.len().div_ceil(64);
-    let mut marks = Marks { bits: vec![0; words], tree: vec![0; words] };
-    count_and_sort(&mut entries, &mut by_index, &mut marks);
+    count_and_sort(&mut entries, &mut by_index, &mut Marks::new(first.len()));
     let mut counts = vec![0; first.len()];
     entries.iter().for_each(|entry| counts[entry.index as usize] = entry.count);
     counts
@@ -56,13 +54,18 @@ fn count_and_sort(entries: &mut [Entry], scratch: &mut [Entry], marks: &mut Mark
 }
 
 /// A set of places, with a Fenwick tree over its words.
-struct Marks {
+pub(super) struct Marks {
     bits: Vec<u64>,
     tree: Vec<i32>,
 }
 
 impl Marks {
-    fn flip(&mut self, place: u32, change: i32) {
+    pub(super) fn new(places: usize) -> Self {
+        Self { bits: vec![0; places.div_ceil(64)], tree: vec![0; places.div_ceil(64)] }
+    }
+
+    #[inline]
+    pub(super) fn flip(&mut self, place: u32, change: i32) {
         let mut node = place as usize / 64;
         self.bits[node] ^= 1 << (place % 64);
         while let Some(sum) = self.tree.get_mut(node) {
@@ -71,7 +74,8 @@ impl Marks {
         }
     }
 
-    fn below(&self, place: u32) -> u32 {
+    #[inline]
+    pub(super) fn below(&self, place: u32) -> u32 {
         let mut node = place as usize / 64;
         let mut count = (self.bits[node] & ((1 << (place % 64)) - 1)).count_ones();
         while node > 0 {

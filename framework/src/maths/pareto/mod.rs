@@ -13,7 +13,7 @@ pub use constrained::{constrained_dominator_counts, constrained_ranks};
 pub use order::lexicographic_order;
 pub(crate) use order::{ordered_bits, population_order};
 pub(crate) use sort::{Floors, rank_along};
-pub use sort::{dominator_counts, non_dominated, ranks};
+pub use sort::{non_dominated, ranks};
 
 /// Asked now and then by long work, which gives up on `true`. Once true, it stays true.
 pub(crate) type Cancelled<'a> = &'a (dyn Fn() -> bool + Sync);
@@ -21,6 +21,5 @@ pub(crate) type Cancelled<'a> = &'a (dyn Fn() -> bool + Sync);
 /// For work that always runs to its end.
 pub(crate) const NEVER: Cancelled<'static> = &|| false;
 
-#[doc(hidden)]
 pub use super::estimate::estimate_hypervolume;
 pub use super::hypervolume::{hypervolume, watched_hypervolume};

@@ -3,7 +3,7 @@
 
 use std::hint::select_unpredictable;
 
-use super::counts::earlier_in_three;
+use super::counts::{Marks, earlier_in_three};
 use super::layer::{Layer, Staircase, Tree};
 use super::order::{lexicographic_order, order_from, ordered_bits};
 use super::{Cancelled, NEVER};
@@ -176,14 +176,6 @@ fn row(points: &[f64], dimensions: usize, index: u32) -> &[f64] {
 /// How many points dominate each point. Equal points do not dominate each other.
 ///
 /// Takes O(N log N) time up to two objectives and O(N log² N) in three; above, it compares 256 pairs at a time.
-///
-/// # Panics
-///
-/// If `dimensions` is 0.
-pub fn dominator_counts(points: &[f64], dimensions: usize) -> Vec<u32> {
-    count_dominators(points, dimensions, NEVER)
-}
-
 pub(super) fn count_dominators(
     points: &[f64],
     dimensions: usize,
@@ -209,7 +201,7 @@ pub(super) fn count_dominators(
     counts
 }
 
-/// Marks places of the second order in a bit set, with a Fenwick tree over its words.
+/// For each point, how many come before it in both orders.
 fn earlier_in_both(first: &[u32], mut second: Vec<u32>) -> Vec<u32> {
     let mut by_point = vec![0; first.len()];
     for (place, &index) in second.iter().enumerate() {
@@ -218,22 +210,10 @@ fn earlier_in_both(first: &[u32], mut second: Vec<u32>) -> Vec<u32> {
     for (place, &index) in second.iter_mut().zip(first) {
         *place = by_point[index as usize];
     }
-    let mut marks = vec![0u64; first.len().div_ceil(64)];
-    let mut tree = vec![0u32; marks.len()];
+    let mut marks = Marks::new(first.len());
     for entry in &mut second {
-        let (word, bit) = (*entry as usize / 64, 1 << (*entry % 64));
-        *entry = (marks[word] & (bit - 1)).count_ones();
-        marks[word] |= bit;
-        let mut node = word;
-        while node > 0 {
-            *entry += tree[node - 1];
-            node &= node - 1;
-        }
-        node = word;
-        while let Some(sum) = tree.get_mut(node) {
-            *sum += 1;
-            node |= node + 1;
-        }
+        let earlier = marks.below(*entry);
+        marks.flip(std::mem::replace(entry, earlier), 1);
     }
     for (&count, &index) in second.iter().zip(first) {
         by_point[index as usize] = count;
@@ -277,7 +257,8 @@ mod tests {
         let dominators: Vec<Vec<usize>> = (rows.iter())
             .map(|row| (0..rows.len()).filter(|&other| dominates(rows[other], row)).collect())
             .collect();
-        let (ranks, counts) = (ranks(points, dimensions), dominator_counts(points, dimensions));
+        let (ranks, counts) =
+            (ranks(points, dimensions), count_dominators(points, dimensions, NEVER));
         for (index, above) in dominators.iter().enumerate() {
             assert_eq!(counts[index] as usize, above.len());
             assert_eq!(ranks[index], above.iter().map(|&i| ranks[i] + 1).max().unwrap_or(0));

@@ -14,7 +14,7 @@ use crate::runtime::evaluation::{AnyExecutor, Cache, Sources, erase};
 use crate::runtime::{AnySolution, Draft, Individual, Part, Projection};
 
 /// [`Problem`] and its [`Representation`], object-safe.
-pub(super) trait ErasedProblem: Send + Sync {
+pub(crate) trait ErasedProblem: Send + Sync {
     fn random(&self, rng: &mut Rng) -> AnySolution;
     fn adopt(&self, solution: &mut AnySolution) -> Result<(), String>;
     fn evaluate_again(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation;
@@ -37,6 +37,8 @@ pub(super) trait ErasedProblem: Send + Sync {
     ) -> Option<Vec<Evaluation>>;
     fn check(&self, solution: &AnySolution) -> Result<(), String>;
     fn mutate(&self, solution: &mut AnySolution, rng: &mut Rng);
+    /// Adds to `drafts` an unscored copy of each of the `chosen` members, in the memory of `spares`
+    /// while they last.
     fn copy(
         &self,
         members: &[Individual],

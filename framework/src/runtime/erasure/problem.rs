@@ -10,7 +10,6 @@ use super::capabilities::Offered;
 use super::instance::{ErasedProblem, TypedProblem};
 use crate::base::text::{Text, counted};
 use crate::base::{Error, Result, Rng};
-use crate::model::operator::VaryBatch;
 use crate::model::{
     Axis, Constraint, Evaluation, Failure, Figure, Objective, OutputFile, Problem, Representation,
     Score, Space, constraint,
@@ -18,7 +17,7 @@ use crate::model::{
 use crate::runtime::evaluation::{AnyExecutor, Cache, Sources};
 use crate::runtime::place::Place;
 use crate::runtime::{
-    AnySolution, BoundDistance, BoundEnumeration, BoundGraph, Draft, Individual, Part, Projection,
+    AnySolution, BoundDistance, BoundEnumeration, BoundGraph, Individual, Part, Projection,
 };
 
 /// A loaded problem, whatever its type. Cloning shares it.
@@ -364,30 +363,10 @@ impl BoundProblem {
         self.0.erased.check(solution).map_err(Error::input)
     }
 
+    /// The problem's own methods, with their types erased.
     #[inline]
-    pub(crate) fn mutate(&self, solution: &mut AnySolution, rng: &mut Rng) {
-        self.0.erased.mutate(solution, rng);
-    }
-
-    /// Adds to `drafts` an unscored copy of each of the `chosen` members, in the memory of `spares`
-    /// while they last.
-    pub(crate) fn copy(
-        &self,
-        members: &[Individual],
-        chosen: &[usize],
-        spares: &mut Vec<AnySolution>,
-        drafts: &mut Vec<Draft>,
-    ) {
-        self.0.erased.copy(members, chosen, spares, drafts);
-    }
-
-    pub(crate) fn batch_mutation(&self) -> Option<Box<VaryBatch>> {
-        self.0.erased.batch_mutation()
-    }
-
-    #[inline]
-    pub(crate) fn cross(&self, a: &mut AnySolution, b: &mut AnySolution, rng: &mut Rng) {
-        self.0.erased.cross(a, b, rng);
+    pub(crate) fn erased(&self) -> &dyn ErasedProblem {
+        &*self.0.erased
     }
 
     /// See [`Problem::notes`].

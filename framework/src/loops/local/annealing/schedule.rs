@@ -3,7 +3,7 @@
 use super::{Pressure, Thermostat};
 use crate::base::elementary::{pow, powi};
 use crate::base::{Error, Result};
-use crate::loops::local::{Acceptance, Moves, Trajectory};
+use crate::loops::local::{Acceptance, Moves, Trajectory, falling};
 use crate::runtime::Worker;
 
 /// The length of the first cycle where neither the recipe nor the budget gives one. Each later
@@ -38,9 +38,7 @@ impl Schedule {
         acceptance: Box<dyn Acceptance>,
         thermostat: Option<Thermostat>,
     ) -> Result<Self> {
-        if start.zip(end).is_some_and(|(start, end)| end > start) {
-            return Err(Error::parameter("end_temperature", "it is above `start_temperature`"));
-        }
+        falling(start, end)?;
         if thermostat.is_some() && start.or(end).is_some() {
             return Err(Error::parameter(
                 "thermostat",

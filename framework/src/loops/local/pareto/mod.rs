@@ -200,7 +200,7 @@ impl Exploring {
         surroundings: &Surroundings,
         search: &mut Search,
     ) -> u64 {
-        let finished = search.parallel(waiting.len(), |index, worker| {
+        let done = search.count_finished(waiting.len(), |index, worker| {
             let (_, member) = waiting[index];
             let slack = surroundings.focus(member, self.spec.reach_at(level), worker);
             let member = &worker.archive().members()[member];
@@ -209,11 +209,8 @@ impl Exploring {
             if level == 0 {
                 self.mix(member, worker);
             }
-            (!worker.is_exhausted()).then_some(index)
         });
         // A member whose turn the budget cut short waits for a run that is resumed with more.
-        let done =
-            finished.iter().zip(0..).take_while(|&(&index, turn)| index == Some(turn)).count();
         waiting.get(done).map_or_else(|| waiting[done - 1].0, |(serial, _)| serial - 1)
     }
 
