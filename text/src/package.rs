@@ -12,9 +12,11 @@ type Fallible<T> = Result<T, Box<dyn std::error::Error>>;
 /// An element's attributes, by their names without a prefix.
 type XmlAttributes = BTreeMap<String, String>;
 
-const WORKBOOK: &str = "xl/workbook.xml";
-
-pub(crate) struct Package<'a>(ZipArchive<Cursor<&'a [u8]>>);
+pub(crate) struct Package<'a> {
+    archive: ZipArchive<Cursor<&'a [u8]>>,
+    /// The part that lists the sheets.
+    workbook: String,
+}
 
 /// The first and the last of each run of hidden rows and of hidden columns, from 0.
 #[derive(Default)]
@@ -29,21 +31,29 @@ fn is_set(attributes: &XmlAttributes, name: &str) -> bool {
 
 impl<'a> Package<'a> {
     pub(crate) fn open(bytes: &'a [u8]) -> Fallible<Self> {
-        Ok(Self(ZipArchive::new(Cursor::new(bytes))?))
+        let archive = ZipArchive::new(Cursor::new(bytes))?;
+        let mut package = Self { archive, workbook: "xl/workbook.xml".to_owned() };
+        let kind =
+            "http://schemas.openxmlformats.org/officeDocument/2006/relationships/officeDocument";
+        if let Ok(part) = package.look_up("_rels/.rels", "Relationship", ["Type", kind], "Target") {
+            package.workbook = part.trim_start_matches('/').to_owned();
+        }
+        Ok(package)
     }
 
     /// Whether the workbook asks to be calculated when it is opened. Libraries that cannot
     /// calculate set this, and spreadsheets clear it when they save.
     pub(crate) fn awaits_calculation(&mut self) -> Fallible<bool> {
-        let mut awaits = false;
-        self.visit(WORKBOOK, &["calcPr"], |_, found| awaits |= is_set(&found, "fullCalcOnLoad"))?;
+        let (mut awaits, workbook) = (false, self.workbook.clone());
+        self.visit(&workbook, &["calcPr"], |_, found| awaits |= is_set(&found, "fullCalcOnLoad"))?;
         Ok(awaits)
     }
 
     pub(crate) fn hidden(&mut self, sheet: &str) -> Fallible<HiddenCells> {
-        let id = self.look_up(WORKBOOK, "sheet", ["name", sheet], "id")?;
-        let target =
-            self.look_up("xl/_rels/workbook.xml.rels", "Relationship", ["Id", &id], "Target")?;
+        let workbook = self.workbook.clone();
+        let id = self.look_up(&workbook, "sheet", ["name", sheet], "id")?;
+        let links = workbook.replacen('/', "/_rels/", 1) + ".rels";
+        let target = self.look_up(&links, "Relationship", ["Id", &id], "Target")?;
         let part = target.strip_prefix('/').map_or(format!("xl/{target}"), str::to_owned);
         let (mut hidden, mut row) = (HiddenCells::default(), 0);
         self.visit(&part, &["row", "col"], |element, found| {
@@ -85,8 +95,9 @@ impl<'a> Package<'a> {
     ) -> Fallible<()> {
         // The names of parts ignore case, and some programs write them with backslashes.
         let is_part = |name: &str| name.replace('\\', "/").eq_ignore_ascii_case(part);
-        let index = self.0.file_names().position(|name| name.is_ok_and(|name| is_part(&name)));
-        let file = self.0.by_index(index.ok_or_else(|| format!("it has no {part}"))?)?;
+        let index =
+            self.archive.file_names().position(|name| name.is_ok_and(|name| is_part(&name)));
+        let file = self.archive.by_index(index.ok_or_else(|| format!("it has no {part}"))?)?;
         let (mut reader, mut buffer) = (Reader::from_reader(BufReader::new(file)), Vec::new());
         reader.config_mut().check_end_names = false;
         loop {
@@ -119,5 +130,23 @@ mod tests {
         let mut package = Package::open(include_bytes!("../tests/hidden.xlsx")).unwrap();
         let hidden = package.hidden("R&D 2031").unwrap();
         assert_eq!((hidden.rows, hidden.columns), (vec![[2, 2]], vec![[2, 4]]));
+    }
+
+    #[test]
+    fn the_list_of_sheets_may_have_another_name() {
+        use std::io::{Read, Write};
+        let mut usual = Package::open(include_bytes!("../tests/hidden.xlsx")).unwrap().archive;
+        let mut renamed = zip::ZipWriter::new(Cursor::new(Vec::new()));
+        let rename = |text: &str| text.replace("workbook.xml", "workbook2.xml");
+        for index in 0..usual.len() {
+            let (mut part, mut content) = (usual.by_index(index).unwrap(), String::new());
+            part.read_to_string(&mut content).unwrap();
+            let options = zip::write::SimpleFileOptions::default();
+            renamed.start_file(rename(&part.name().unwrap()), options).unwrap();
+            renamed.write_all(rename(&content).as_bytes()).unwrap();
+        }
+        let bytes = renamed.finish().unwrap().into_inner();
+        crate::workbook::read("a.xlsx".as_ref(), &bytes, None, &[]).unwrap();
+        assert_eq!(Package::open(&bytes).unwrap().hidden("R&D 2031").unwrap().rows, [[2, 2]]);
     }
 }

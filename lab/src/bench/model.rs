@@ -88,7 +88,9 @@ impl Work<'_> {
             for (session, sample) in samples {
                 let document = self.benchmark.document(instance, algorithm, 1)?;
                 let problem = document.part("problem").map(|it| it.to_json().to_string());
-                if checked.insert((problem, session.unwrap_or(cell.fingerprint.clone()))) {
+                let session = session.unwrap_or(cell.fingerprint.clone());
+                // A run with no solution cannot stand for those that have one.
+                if checked.insert((problem, session, sample.answer.is_some())) {
                     let cell = self.manifest.describe(instance, algorithm);
                     let advice = "make the runs again with `--redo '*'`";
                     sample.check(&document, interrupt).map_err(|error| {

@@ -191,12 +191,19 @@ impl Benchmark {
         instance: usize,
         algorithm: usize,
     ) -> Result<()> {
-        let changed = |path: &Path| {
-            Err(Error::failure("the file changed while the benchmark ran").in_file(path))
-        };
         let is_changed =
             |path: &&Path| self.stamps.get(*path).is_some_and(|then| *then != stamp(path));
         recipe.paths().find(is_changed).map_or(Ok(()), changed)?;
+        self.check_scripts(recipe, instance, algorithm)
+    }
+
+    /// The same for the scripts alone, which a model may read again while it runs.
+    pub(crate) fn check_scripts(
+        &self,
+        recipe: &Recipe,
+        instance: usize,
+        algorithm: usize,
+    ) -> Result<()> {
         let Some(then) = self.sources(instance, algorithm) else { return Ok(()) };
         then.changed(&recipe.problem()?.sources()).map(Path::new).map_or(Ok(()), changed)
     }
@@ -266,6 +273,10 @@ impl Benchmark {
         self.directories.extend(directories.map(|named| (fingerprint.clone(), named)));
         Ok(CellPlan { fingerprint, is_study: recipe.is_study(), is_timed: recipe.has_time_limit() })
     }
+}
+
+fn changed(path: &Path) -> Result<()> {
+    Err(Error::failure("the file changed while the benchmark ran").in_file(path))
 }
 
 fn label(variant: &Variant) -> VariantLabel {

@@ -95,17 +95,19 @@ pub(crate) fn search(
     recovery: &Path,
     interrupt: &Arc<AtomicBool>,
 ) -> Result<Outcome> {
-    let run = || {
+    let solver = || -> Result<Solver> {
         let solver = recipe.solver()?.threads(threads).interrupt_on(Arc::clone(interrupt));
+        solver.check()?;
         // The journal has the costly answers, so there is no step worth finishing.
-        solver.recoverable(recovery).grace(Duration::ZERO).run()
+        Ok(solver.recoverable(recovery).grace(Duration::ZERO))
     };
     let has_begun = recovery.exists();
-    match run() {
+    // A run that cannot be set up, as when a file is out of reach, keeps what it has paid for.
+    match solver()?.run() {
         // It was begun with another model, or by another build.
         Err(error) if has_begun && error.is_input() => {
             Solver::remove_recovery(recovery);
-            run()?.completed()
+            solver()?.run()?.completed()
         }
         outcome => outcome?.completed(),
     }

@@ -148,6 +148,7 @@ impl Work<'_> {
         let searched = pool::guarded(&|| {
             self.benchmark.check_unchanged(&recipe, task.instance, task.algorithm)?;
             let outcome = pool::search(&recipe, threads, &recovery, interrupt)?;
+            self.benchmark.check_scripts(&recipe, task.instance, task.algorithm)?;
             let record = RunRecord::new(&outcome, self.benchmark.settings.solutions);
             Ok((outcome, record))
         });

@@ -205,6 +205,8 @@ impl<'a> Runner<'a> {
             ranges: Vec::new(),
         };
         let recovery = recovery(&self.home, name);
+        // Under another model, the search would discard what an earlier attempt has paid for.
+        trial.benchmark.check_scripts(&trial.recipe, trial.instance, 0)?;
         let searched = pool::guarded(&|| pool::search(&trial.recipe, 1, &recovery, self.interrupt));
         // A file that has changed is no fault of the setting.
         trial.benchmark.check_unchanged(&trial.recipe, trial.instance, 0)?;
