@@ -71,7 +71,7 @@ impl LabelColumns {
     }
 
     /// The ids, if the names have a column of their own.
-    pub fn separate_id(self) -> Option<Column> {
+    fn separate_id(self) -> Option<Column> {
         self.id.filter(|&id| id != self.name)
     }
 }

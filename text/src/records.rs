@@ -6,7 +6,6 @@
 
 use std::borrow::Cow;
 use std::fmt::{Display, Write as _};
-use std::io;
 
 use csv_core::{ReadFieldResult, Reader, ReaderBuilder, Terminator};
 
@@ -143,7 +142,6 @@ fn without_guard(cell: &str) -> &str {
 pub struct CsvWriter {
     out: String,
     in_row: bool,
-    has_drained: bool,
 }
 
 impl CsvWriter {
@@ -190,25 +188,11 @@ impl CsvWriter {
         self.cells(cells).end_row()
     }
 
-    /// Moves the text so far to `out`, so that a large file need not be held in memory. Only
-    /// the first part can bring a byte-order mark.
-    pub fn drain_into(&mut self, out: &mut dyn io::Write) -> io::Result<()> {
-        self.mark();
-        self.has_drained |= !self.out.is_empty();
-        out.write_all(self.out.as_bytes())?;
-        self.out.clear();
-        Ok(())
-    }
-
     /// The text.
     pub fn finish(mut self) -> String {
-        self.mark();
-        self.out
-    }
-
-    fn mark(&mut self) {
-        if !self.has_drained && !self.out.is_ascii() {
+        if !self.out.is_ascii() {
             self.out.insert(0, BYTE_ORDER_MARK);
         }
+        self.out
     }
 }

@@ -13,6 +13,7 @@ use heurikit_framework::{Recipe, Result};
 use pathdiff::diff_paths;
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::folder::names_in;
 use super::manifest::{CELL_RECIPE, RUNS};
 
 /// Stands in a cell's name between the hash of its settings and that of its folders.
@@ -111,8 +112,7 @@ pub(super) fn saved_names(
     folder: &Path,
 ) -> BTreeMap<String, String> {
     let runs = folder.join(RUNS);
-    let entries = runs.read_dir().into_iter().flatten().flatten();
-    let saved: BTreeSet<String> = entries.flat_map(|cell| cell.file_name().into_string()).collect();
+    let saved = names_in(&runs);
     let (mut names, mut claims) = (BTreeMap::new(), Vec::new());
     for (name, cell) in cells.iter().filter(|(name, _)| !saved.contains(*name)) {
         for hash in &cell.hashes {

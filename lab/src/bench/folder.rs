@@ -1,6 +1,6 @@
 //! Takes a folder for a benchmark, and keeps it in order.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -42,6 +42,12 @@ pub(crate) fn hold(folder: &Path, kind: &str, manifest: &str, work: &str) -> Res
     if is_used && !folder.join(manifest).exists() { Err(foreign()) } else { Ok(lock) }
 }
 
+/// The names of what is in `folder`; none if it cannot be read.
+pub(super) fn names_in(folder: &Path) -> BTreeSet<String> {
+    let entries = folder.read_dir().into_iter().flatten().flatten();
+    entries.flat_map(|entry| entry.file_name().into_string()).collect()
+}
+
 /// Where the run called `name` keeps its checkpoint in `folder`, until it is saved.
 pub(crate) fn recovery(folder: &Path, name: &str) -> PathBuf {
     folder.join(UNFINISHED).join(format!("{name}.json"))
@@ -69,10 +75,8 @@ pub(super) fn write_manifest(folder: &Path, manifest: &Manifest) -> Result<Optio
 /// as missing.
 pub(super) fn set_runs_aside(cell: &Path, chosen: impl Fn(u64) -> bool) -> Result<()> {
     let seed = |name: &str| name.strip_prefix("seed-")?.split_once('.')?.0.parse().ok();
-    let entries = cell.read_dir().into_iter().flatten().flatten();
-    let names = Vec::from_iter(entries.flat_map(|entry| entry.file_name().into_string()));
-    let mut names = names.iter().filter(|name| seed(name).is_some_and(&chosen));
-    names.try_for_each(|name| set_aside(cell, name))
+    let mut names = names_in(cell).into_iter().filter(|name| seed(name).is_some_and(&chosen));
+    names.try_for_each(|name| set_aside(cell, &name))
 }
 
 fn json(manifest: &Manifest) -> Result<String> {

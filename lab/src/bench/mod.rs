@@ -1,13 +1,4 @@
 //! Benchmarks: a grid of instances, algorithms and seeds, run into a folder and reported on.
-//!
-//! ```no_run
-//! use heurikit_lab::bench::{Benchmark, Source, report};
-//!
-//! let benchmark = Benchmark::read(Source::new("configs/bench-quickstart.toml"))?;
-//! benchmark.prepare("results", None)?.run(None, &Default::default(), |_| {})?;
-//! println!("{}", report("results")?.text);
-//! # Ok::<(), heurikit_framework::Error>(())
-//! ```
 
 mod algorithms;
 mod conventions;

@@ -8,6 +8,7 @@ use heurikit_framework::{Recipe, Result};
 
 use super::defaults::without;
 use super::directories;
+use super::folder::names_in;
 use super::manifest::{CELL_RECIPE, Manifest, RUNS};
 use super::plan::Benchmark;
 
@@ -51,9 +52,7 @@ impl Benchmark {
             return Ok(());
         }
         let runs = folder.join(RUNS);
-        let entries = runs.read_dir().into_iter().flatten().flatten();
-        let mut free: BTreeSet<String> =
-            entries.flat_map(|it| it.file_name().into_string()).collect();
+        let mut free = names_in(&runs);
         for (.., cell) in manifest.cells() {
             free.remove(names.get(&cell.fingerprint).unwrap_or(&cell.fingerprint));
         }
@@ -65,8 +64,7 @@ impl Benchmark {
         let saved = free.iter().flat_map(|name| Document::read(runs.join(name).join(CELL_RECIPE)));
         let saved = BTreeMap::from_iter(saved.map(|then| (values(&then), then)));
         let size = |name: &String| {
-            let files = runs.join(name).read_dir().ok()?.flatten().map(|file| file.path());
-            Some(files.filter(|path| path.extension().is_some_and(|it| it == "json")).count())
+            names_in(&runs.join(name)).iter().filter(|it| it.ends_with(".json")).count()
         };
 
         for (instance, algorithm, cell) in manifest.cells().filter(|_| !saved.is_empty()) {
@@ -75,7 +73,10 @@ impl Benchmark {
             let earlier = saved.values().flat_map(|then| as_with(&document, &recipe, then));
             let homes = earlier.filter_map(|earlier| self.home_of(&earlier, folder, &free));
             let own = names.get(&cell.fingerprint).unwrap_or(&cell.fingerprint);
-            if let Some(home) = homes.max_by_key(size).filter(|home| size(home) > size(own)) {
+            if let Some(home) = homes
+                .max_by_key(size)
+                .filter(|home| !runs.join(own).exists() || size(home) > size(own))
+            {
                 free.remove(&home);
                 names.insert(cell.fingerprint.clone(), home);
             }

@@ -12,7 +12,7 @@ use super::correlation::{
 use super::landscape::{Landscape, PopulationSource};
 use super::population::AnalysedPopulation;
 use crate::plot::Chart;
-use crate::report::{Cell, Table};
+use crate::report::{Cell, Table, page};
 
 const CSV_FILE: &str = "convexity.csv";
 /// The pairs of random solutions whose distance is the baseline for the population's.
@@ -220,10 +220,7 @@ impl Analysed<'_> {
             @if self.shows_half() { p.note { "The better half of the population." } }
             div.row {
                 @for (pair, correlation) in PAIRS.into_iter().zip(subset.correlations) {
-                    figure {
-                        figcaption { (key(pair)) ": " (figure(correlation)) }
-                        (maud::PreEscaped(chart(pair)))
-                    }
+                    (page::figure(&format!("{}: {}", key(pair), figure(correlation)), &chart(pair)))
                 }
             }
         };

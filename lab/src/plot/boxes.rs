@@ -16,19 +16,10 @@ const FEW: usize = 40;
 
 /// A box for each named sample, on an axis called `title`: the quartiles, the median, and whiskers
 /// to the last values within 1.5 box lengths. Values that are not finite are counted beside the box.
-pub fn box_plot(title: &str, samples: &[(impl AsRef<str>, impl AsRef<[f64]>)]) -> String {
-    let samples = samples.iter().map(|(name, values)| (name.as_ref(), values.as_ref()));
-    boxes(title, &Vec::from_iter(samples), &own_colour)
-}
-
-/// As [`box_plot`] in grey, for samples that are not algorithms.
-pub(crate) fn plain_box_plot(title: &str, samples: &[(&str, Vec<f64>)]) -> String {
-    let samples = samples.iter().map(|(name, values)| (*name, values.as_slice()));
-    boxes(title, &Vec::from_iter(samples), &|_| MUTED.to_owned())
-}
-
-fn boxes(title: &str, samples: &[(&str, &[f64])], paint: &dyn Fn(usize) -> String) -> String {
-    let values = || samples.iter().map(|(_, values)| *values);
+/// Algorithms `are_coloured`, and other samples are grey.
+pub fn box_plot(title: &str, samples: &[(&str, Vec<f64>)], are_coloured: bool) -> String {
+    let paint = |row| if are_coloured { own_colour(row) } else { MUTED.to_owned() };
+    let values = || samples.iter().map(|(_, values)| values);
     let widest = samples.iter().map(|(name, _)| text_width(name)).fold(0.0, f64::max);
     let room = widest.min(440.0);
     let width = (WIDTH + room - NAMES).max(WIDTH).round();

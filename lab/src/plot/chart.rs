@@ -35,28 +35,23 @@ impl Chart {
     }
 
     /// Sets the size in pixels, less the legend. The default, 520 by 340, fits two abreast.
-    pub fn size(mut self, width: u32, height: u32) -> Self {
+    pub(crate) fn size(mut self, width: u32, height: u32) -> Self {
         self.size = (f64::from(width.max(160)), f64::from(height.max(120)));
         self
     }
 
     /// Makes the horizontal axis logarithmic, which leaves out values that are not positive.
-    pub fn log_x(mut self) -> Self {
+    pub(crate) fn log_x(mut self) -> Self {
         self.logarithmic[0] = true;
         self
     }
 
-    /// Makes the vertical axis logarithmic, which leaves out values that are not positive.
-    pub fn log_y(mut self) -> Self {
-        self.logarithmic[1] = true;
-        self
-    }
-
     /// Makes the vertical axis logarithmic if the values so far are positive and span over two decades.
-    pub(crate) fn log_y_if_steep(self) -> Self {
+    pub(crate) fn log_y_if_steep(mut self) -> Self {
         let heights = self.layers.iter().flat_map(|(_, layer)| layer.points()).map(|point| point.1);
         let DataRange { low, high } = DataRange::of(heights);
-        if low > 0.0 && high > 100.0 * low { self.log_y() } else { self }
+        self.logarithmic[1] = low > 0.0 && high > 100.0 * low;
+        self
     }
 
     /// Adds a scatter. Of many thousands of points, those that others hide are left out.
@@ -66,7 +61,7 @@ impl Chart {
 
     /// Adds a scatter of few points, or of many a grid shaded by count. It holds no copy of many
     /// points, so millions are fine.
-    pub fn density<I>(self, points: I) -> Self
+    pub(crate) fn density<I>(self, points: I) -> Self
     where
         I: IntoIterator<Item = (f64, f64), IntoIter: Clone>,
     {
@@ -78,7 +73,7 @@ impl Chart {
     }
 
     /// Adds a line through the points, in their order.
-    pub fn line(self, series: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
+    pub(crate) fn line(self, series: &str, points: impl IntoIterator<Item = (f64, f64)>) -> Self {
         self.layer(series, ChartLayer::Line(finite(points).collect()))
     }
 
@@ -90,7 +85,7 @@ impl Chart {
     }
 
     /// Shades the area between two lines, each given from left to right.
-    pub fn band(
+    pub(crate) fn band(
         self,
         series: &str,
         lower: impl IntoIterator<Item = (f64, f64)>,

@@ -1,12 +1,5 @@
 //! Charts as compact SVG. Each carries its own styling, so it serves inline in a report and as a
 //! file of its own; labels are always escaped, and values that are not finite are left out.
-//!
-//! ```
-//! use heurikit_lab::plot::Chart;
-//!
-//! let svg = Chart::new("cost", "delay").points("front", [(1.0, 9.0), (4.0, 2.0)]).svg();
-//! assert!(svg.starts_with("<svg"));
-//! ```
 
 mod boxes;
 mod canvas;
@@ -18,7 +11,7 @@ mod layer;
 mod parallel;
 mod scale;
 
-pub(crate) use boxes::{box_plot, plain_box_plot};
+pub(crate) use boxes::box_plot;
 pub use chart::Chart;
 pub use colours::colour;
 pub(crate) use critical::critical_difference;

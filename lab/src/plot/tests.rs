@@ -24,7 +24,7 @@ fn names_stay_text() {
     let chart = Chart::new(name, name).points(name, [(1.0, 2.0)]).svg();
     let parallel = parallel_coordinates(&[name, name], &[[1.0, 2.0]]);
     let ranks = critical_difference(&[(name, 1.0), (name, 2.0)], 0.5);
-    for svg in [chart, parallel, ranks, box_plot(name, &[(name, [1.0])])] {
+    for svg in [chart, parallel, ranks, box_plot(name, &[(name, vec![1.0])], true)] {
         assert!(!svg.contains("<script") && !svg.contains('\u{1}'));
         assert!(svg.contains("&lt;script&gt;"));
     }
@@ -57,8 +57,8 @@ fn awkward_numbers_never_reach_the_picture() {
         let chart = Chart::new("x", "y").points("a", points.clone()).steps("b", points.clone());
         let rows: Vec<_> = points.iter().map(|&(x, y)| [x, y]).collect();
         let parallel = parallel_coordinates(&["x", "y"], &rows);
-        let boxes = box_plot("x", &[("a", rows.concat())]);
-        for svg in [chart.svg(), chart.log_x().log_y().svg(), parallel, boxes] {
+        let boxes = box_plot("x", &[("a", rows.concat())], true);
+        for svg in [chart.svg(), chart.log_x().log_y_if_steep().svg(), parallel, boxes] {
             assert!(!svg.contains("NaN") && !svg.contains("inf"), "{points:?}: {svg}");
         }
     }

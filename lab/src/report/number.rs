@@ -1,6 +1,7 @@
 //! Numbers as a reader wants them.
 
 use heurikit_framework::elementary::log10;
+use heurikit_text::grouped;
 
 /// `value` for a table or a caption: five significant digits, or all those before the point, with
 /// commas between thousands. What is not a number shows as a dash.
@@ -15,18 +16,11 @@ pub fn number(value: f64) -> String {
     } else if !(1e-4..1e15).contains(&size) {
         return format!("{value:.2e}");
     }
-    let digits = format!("{size:.*}", (4.0 - log10(size).floor()).max(0.0) as usize);
-    let (whole, fraction) = digits.split_once('.').unwrap_or((&digits, ""));
-    let mut text = String::from(if value < 0.0 { "-" } else { "" });
-    for (index, digit) in whole.char_indices() {
-        if index > 0 && (whole.len() - index) % 3 == 0 {
-            text.push(',');
-        }
-        text.push(digit);
-    }
-    match fraction.trim_end_matches('0') {
-        "" => text,
-        fraction => format!("{text}.{fraction}"),
+    let text = grouped(format!("{value:.*}", (4.0 - log10(size).floor()).max(0.0) as usize));
+    if text.contains('.') {
+        text.trim_end_matches('0').trim_end_matches('.').to_owned()
+    } else {
+        text
     }
 }
 

@@ -8,14 +8,6 @@ use super::latex;
 use super::number::number;
 
 /// A table with a header row.
-///
-/// ```
-/// use heurikit_lab::report::{Cell, Table};
-///
-/// let mut table = Table::new(["algorithm", "rejected, %"]);
-/// table.row([Cell::text("mmma"), Cell::number(7.75).best(true)]);
-/// assert!(table.html().contains("7.75"));
-/// ```
 #[derive(Clone, Debug)]
 pub struct Table {
     header: Vec<String>,

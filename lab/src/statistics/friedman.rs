@@ -11,7 +11,6 @@ use super::significance::Significance;
 
 /// Algorithms ranked within each instance.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Friedman {
     /// Each algorithm's mean rank; 1 is the least value in every block.
     pub mean_ranks: Vec<f64>,

@@ -13,7 +13,7 @@ mod significance;
 pub(crate) use distributions::student_within;
 pub(crate) use friedman::{Friedman, friedman};
 pub use order::median;
-pub(crate) use order::{median_interval, quantile, ranks};
+pub(crate) use order::{median_interval, quantile, ranks, ranks_of};
 pub(crate) use pairwise::{a12, holm, rank_sum, signed_rank};
 
 #[cfg(test)]

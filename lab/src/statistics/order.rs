@@ -14,14 +14,19 @@ fn sorted(values: &[f64]) -> Vec<f64> {
 }
 
 /// The rank of each value, from 1 for the least. Equal values share the mean of their ranks.
-pub fn ranks(values: &[f64]) -> Vec<f64> {
-    let sorted = sorted(values);
-    let rank = |value: f64| {
-        let below = sorted.partition_point(|&other| other < value);
-        let up_to = sorted.partition_point(|&other| other <= value);
-        (below + 1 + up_to) as f64 / 2.0
+pub fn ranks_of<T: PartialOrd + Copy>(values: &[T]) -> Vec<f64> {
+    let mut sorted = values.to_vec();
+    sorted.sort_unstable_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
+    let rank = |value: &T| {
+        let below = sorted.partition_point(|other| other < value);
+        (below + 1 + sorted.partition_point(|other| other <= value)) as f64 / 2.0
     };
-    values.iter().copied().map(comparable).map(rank).collect()
+    values.iter().map(rank).collect()
+}
+
+/// As [`ranks_of`], with NaN last.
+pub fn ranks(values: &[f64]) -> Vec<f64> {
+    ranks_of(&Vec::from_iter(values.iter().copied().map(comparable)))
 }
 
 /// The sum of t³ − t over groups of t equal values, by which ties shrink the variance of ranks.
@@ -54,7 +59,6 @@ pub fn median(values: &[f64]) -> f64 {
 
 /// A confidence interval.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Interval {
     /// The lower end.
     pub low: f64,

@@ -2,7 +2,6 @@
 
 /// The outcome of a test of significance.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct Significance {
     /// The test's statistic.
     pub statistic: f64,

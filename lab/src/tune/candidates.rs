@@ -2,8 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::cost::{RunCost, ranks};
+use super::cost::RunCost;
 use super::space::Setting;
+use crate::statistics::ranks_of;
 
 const FITTING_ROUNDS: usize = 30;
 
@@ -70,7 +71,7 @@ impl RacedCandidates {
         }
         let mut by_block = vec![Vec::new(); self.blocks];
         for (runs, costs) in &by_instance {
-            for (&(owner, block), rank) in runs.iter().zip(ranks(costs)) {
+            for (&(owner, block), rank) in runs.iter().zip(ranks_of(costs)) {
                 by_block[block].push((owner, (rank - 0.5) / costs.len() as f64));
             }
         }

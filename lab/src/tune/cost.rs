@@ -69,17 +69,6 @@ impl RunCost {
     }
 }
 
-/// The rank of each of `costs`, from 1; equal ones share the mean of theirs.
-pub(super) fn ranks(costs: &[RunCost]) -> Vec<f64> {
-    let mut sorted = costs.to_vec();
-    sorted.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-    let rank = |cost: &RunCost| {
-        let ends = sorted.partition_point(|it| it < cost) + sorted.partition_point(|it| it <= cost);
-        (ends + 1) as f64 / 2.0
-    };
-    costs.iter().map(rank).collect()
-}
-
 impl HypervolumeFrame {
     fn measure(&self, front: Points) -> Option<RunCost> {
         let front = self.ranges.as_ref().map_or(Some(front.clone()), |it| it.scaled(&front))?;

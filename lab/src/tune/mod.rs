@@ -1,13 +1,4 @@
 //! Tuning: the search for the settings with which a recipe does best on some instances.
-//!
-//! ```no_run
-//! use heurikit_lab::bench::Source;
-//! use heurikit_lab::tune::{Role, Tuning};
-//!
-//! let tuning = Tuning::read(Source::new("configs/zdt1-nsga2.toml"))?;
-//! tuning.run("tuned".as_ref(), Role::Alone, None, &Default::default(), &|_| {})?;
-//! # Ok::<(), heurikit_framework::Error>(())
-//! ```
 
 mod blocks;
 mod candidates;

@@ -16,11 +16,10 @@ use heurikit_framework::{Result, Rng};
 use super::Tuning;
 use super::blocks::{BlockPurpose, RaceBlocks};
 use super::candidates::RacedCandidates;
-use super::cost::ranks;
 use super::proposal::SettingProposer;
 use super::runner::Runner;
 use super::space::{ParameterSpace, Setting};
-use crate::statistics::{friedman, student_within};
+use crate::statistics::{friedman, ranks_of, student_within};
 
 /// The blocks before the first test.
 const FIRST_TEST: usize = 3;
@@ -127,7 +126,7 @@ impl Racing<'_> {
             let ranked = |alive: &[usize]| {
                 let costs =
                     |block| Vec::from_iter(alive.iter().map(|&it| candidates.all[it].costs[block]));
-                Vec::from_iter(seen.iter().map(|block| ranks(&costs(block))))
+                Vec::from_iter(seen.iter().map(|block| ranks_of(&costs(block))))
             };
             // An elite stays until the others have run as many blocks as it had.
             let drop = |alive: &mut Vec<usize>, lost: Vec<bool>| {
@@ -192,7 +191,7 @@ mod tests {
         for _ in 0..300 {
             for (handicap, losses) in [0.0, 4.0].into_iter().zip(losses.chunks_mut(3)) {
                 let mut block =
-                    || ranks(&[0.0, 0.0, handicap].map(|it| RunCost::Value(it + rng.normal())));
+                    || ranks_of(&[0.0, 0.0, handicap].map(|it| RunCost::Value(it + rng.normal())));
                 let behind = behind(&Vec::from_iter((0..8).map(|_| block())));
                 losses.iter_mut().zip(behind).for_each(|(losses, lost)| *losses += u32::from(lost));
             }

@@ -4,7 +4,7 @@ use maud::{Markup, PreEscaped, html};
 
 use super::findings::{BEST, TuningResult};
 use super::space::{Domain, short_label};
-use crate::plot::{Chart, plain_box_plot};
+use crate::plot::{Chart, box_plot};
 use crate::report::page::{Page, figure};
 use crate::report::{Cell, Table, duration, number};
 
@@ -100,7 +100,7 @@ impl TuningResult<'_> {
                         .iter()
                         .enumerate()
                         .map(|(at, it)| (it.label.as_str(), of(at).collect()));
-                    plain_box_plot(SCORE, &Vec::from_iter(samples))
+                    box_plot(SCORE, &Vec::from_iter(samples), false)
                 }
             }
         };

@@ -14,4 +14,3 @@ mod problem;
 mod spec;
 
 pub use instance::{Item, Knapsack};
-pub use operators::GreedyRepair;

@@ -12,14 +12,14 @@ use crate::instance::Knapsack;
 /// Unpacks items until every knapsack holds its load, first those whose best ratio of profit to
 /// weight is lowest (Zitzler and Thiele, 1999).
 #[plugin(kind::Operator, "greedy_repair")]
-pub struct GreedyRepair {
+struct GreedyRepair {
     /// Rank the items under the task's weights on the objectives instead (Jaszkiewicz, 2002),
     /// which reaches further towards the ends of the front.
     #[param(default = false)]
-    pub weighted: bool,
+    weighted: bool,
     /// Then pack whatever still fits, best first.
     #[param(default = false)]
-    pub fill: bool,
+    fill: bool,
 }
 
 impl Spec<kind::Operator> for GreedyRepair {

@@ -57,8 +57,8 @@ pub(super) fn indicator(
                 summary { "Box plots" }
                 div.row { @for block in blocks.iter().take(MOST_DRAWN).filter(has_values) {
                     @let name = &manifest.instances[block.instance].label.name;
-                    @let samples: Vec<_> = manifest.algorithms.iter().map(|label| &label.name).zip(&block.values).collect();
-                    (figure(name, &exports.plot(&format!("box {key} {name}"), box_plot(comparison.indicator.title(), &samples))))
+                    @let samples: Vec<_> = manifest.algorithms.iter().map(|label| &*label.name).zip(block.values.clone()).collect();
+                    (figure(name, &exports.plot(&format!("box {key} {name}"), box_plot(comparison.indicator.title(), &samples, true))))
                 } }
             }
         }

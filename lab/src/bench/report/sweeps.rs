@@ -6,7 +6,7 @@ use super::comparison::IndicatorComparison;
 use super::exports::Exports;
 use super::figures::moments;
 use crate::bench::manifest::{Manifest, VariantLabel};
-use crate::plot::{heat_map, plain_box_plot};
+use crate::plot::{box_plot, heat_map};
 use crate::report::page::figure;
 use crate::report::{Cell, Table};
 use crate::statistics::{median, ranks};
@@ -142,9 +142,10 @@ impl SweptAlgorithm<'_> {
             let with = self.order.iter().filter(|&&algorithm| self.value(algorithm, key) == value);
             (value, Vec::from_iter(with.flat_map(|&it| &self.standing.samples[it]).copied()))
         };
-        plain_box_plot(
+        box_plot(
             &self.standing.title,
             &Vec::from_iter(self.values(key).into_iter().map(sample)),
+            false,
         )
     }
 

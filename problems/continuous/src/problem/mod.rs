@@ -27,11 +27,6 @@ pub struct Continuous {
 }
 
 impl Continuous {
-    /// `function` at its usual size.
-    pub fn new(function: Function) -> Result<Self> {
-        Self::sized(function, None, None)
-    }
-
     /// `function` with these numbers of variables and objectives; the usual ones for `None`.
     pub fn sized(
         function: Function,
@@ -55,11 +50,6 @@ impl Continuous {
 
         let bounds = Bounds::real((0..variables).map(|variable| function.range(variable)))?;
         Ok(Self { function, objectives, bounds })
-    }
-
-    /// Which function it is.
-    pub fn function(&self) -> Function {
-        self.function
     }
 }
 

@@ -222,11 +222,6 @@ impl Instance {
         }
     }
 
-    /// The number of events.
-    pub fn event_count(&self) -> usize {
-        self.events.len()
-    }
-
     /// The number of rooms.
     pub fn room_count(&self) -> usize {
         self.rooms.len()
@@ -265,11 +260,6 @@ impl Instance {
     /// The events that must come later in the week than `event`.
     pub fn successors_of(&self, event: usize) -> impl Iterator<Item = usize> {
         self.events[event].successors.iter().copied()
-    }
-
-    /// The events that must come earlier in the week than `event`.
-    pub fn predecessors_of(&self, event: usize) -> impl Iterator<Item = usize> {
-        self.predecessors[event].iter().copied()
     }
 
     /// Whether `event` could be placed if it were the only one.
