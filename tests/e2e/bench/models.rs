@@ -131,3 +131,10 @@ fn a_kill_in_the_middle_of_a_run_repeats_only_the_answer_in_flight() {
         assert_eq!(killed.path("out/.unfinished").read_dir().unwrap().count(), 0);
     }
 }
+
+#[test]
+fn the_last_run_is_not_saved_if_its_script_changes_under_it() {
+    let sandbox = project("[ $count != 9 ] || echo '# edited' >> model.sh");
+    assert_eq!(sandbox.run(&BENCH).status, Some(1));
+    assert_eq!(column(&sandbox, "out", "status"), ["ok", "failed"]);
+}
