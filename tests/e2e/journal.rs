@@ -19,7 +19,7 @@ set -f
 while read -r line; do
     echo "$line" >> "$2"
     count=$((count + 1))
-    if [ $count = "$fatal" ] && rm fatal; then kill -s "$signal" $PPID; sleep 100; fi
+    if [ $count = "$fatal" ]; then kill -s "$signal" $PPID; sleep 100; fi
     sleep 0.002
     hash=1 IFS='[],.{}:"-'
     for word in $line; do
@@ -73,7 +73,8 @@ fn calls(sandbox: &Sandbox) -> usize {
 fn kill_at(sandbox: &Sandbox, call: usize, arguments: &[&str]) {
     sandbox.write("fatal", format!("{call}\n"));
     let ran = sandbox.run(arguments);
-    assert!(matches!(ran.status, None | Some(130)), "{}", ran.stderr);
+    sandbox.write("fatal", "0\n");
+    assert!(matches!(ran.status, None | Some(130)), "call {call}: {}{}", ran.stdout, ran.stderr);
 }
 
 fn assert_same(resumed: &Value, alone: &Value, what: &str) {
@@ -204,6 +205,7 @@ fn keys_that_no_answer_depends_on_may_change_on_a_resume() {
     let hung =
         sandbox.run(&with(&["resume", "out"], &["stop.evaluations=30", "problem.timeout=3"]));
     assert!(hung.status == Some(1) && hung.stderr.contains("timed out"), "{}", hung.stderr);
+    sandbox.write("fatal", "0\n");
     let keys = ["problem.timeout=600", "problem.on_failure=skip"];
     assert_eq!(sandbox.json(&with(&["resume", "out"], &keys))["evaluations"], 30);
     assert!(sandbox.read("out/recipe.toml").contains("on_failure = \"skip\""));

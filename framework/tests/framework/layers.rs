@@ -56,7 +56,7 @@ fn paths(text: &str) -> Vec<Vec<&str>> {
 fn breaches(module: &[&str], source: &str) -> Vec<String> {
     let code = source.lines().filter(|line| !line.trim_start().starts_with("//"));
     let code = code.collect::<Vec<_>>().join("\n");
-    let inner = code.find("mod tests {").or(code.find("mod private {")).unwrap_or(usize::MAX);
+    let inner = code.find("mod tests {").or(code.find("mod expansion {")).unwrap_or(usize::MAX);
     let mut found = Vec::new();
     for root in ["crate::", "heurikit_framework::", "super::"] {
         // A macro's `$crate` is expanded in other crates, which know the root alone.

@@ -14,7 +14,8 @@ const FEWEST_SHARED: usize = 4;
 pub(super) fn reference() -> String {
     let contents = Vec::from_iter(kinds().map(|of_kind| format!("[{0}](#{0})", of_kind[0].kind())));
     let mut text = format!(
-        "# Reference\n\nEvery recipe key and plugin. `heurikit list --markdown` writes this page from the registry.\n\
+        "# Reference\n\nEvery plugin, and every key of a run's recipe. `heurikit list --markdown` writes this page from the registry.\n\
+         `heurikit describe bench` and `heurikit describe tune` have the keys of those tables.\n\
          \nKinds: {}.\n\n## Top-level keys\n{}",
         contents.join(", "),
         table(&keys("", &recipe::fields()))

@@ -35,7 +35,10 @@ pub(super) fn liveness(file: &Path) -> Liveness {
         let (signed_in, signer) =
             file.file_name()?.to_str()?.rsplit('.').nth(2)?.split_once('-')?;
         let (id, _) = signer.split_once('-')?;
-        (signed_in == scope(file.parent()?)?).then(|| process(id).is_some_and(|now| now == signer))
+        // Reading may also fail for want of a file descriptor, and then fails for any process.
+        let is_known =
+            || process(id).map_or(process("self").map(|_| false), |now| Some(now == signer));
+        (signed_in == scope(file.parent()?)?).then(is_known)?
     };
     let age = || fs::metadata(file).ok()?.modified().ok()?.elapsed().ok();
     match is_running() {
