@@ -157,7 +157,13 @@ impl<'a> Scorer<'a> {
         };
         let (given, each) = (evaluations.len(), began.elapsed().as_secs_f64() / asked as f64);
         if given == asked {
-            drafts.iter_mut().zip(&evaluations).for_each(|(to, it)| self.take(to, it, each, draw));
+            if self.notice(each, draw) {
+                drafts
+                    .iter()
+                    .zip(&evaluations)
+                    .for_each(|(to, it)| self.keep(to.solution(), it, each, draw));
+            }
+            drafts.iter_mut().zip(&evaluations).for_each(|(draft, it)| self.settle(draft, it));
         } else {
             self.fail(format!("the problem answered for {given} of a batch of {asked}"));
             drafts.iter_mut().for_each(|draft| draft.set_score(Some(self.failed())));
@@ -200,13 +206,24 @@ impl<'a> Scorer<'a> {
     /// Takes in a new answer for `draft`, which took `seconds`.
     #[inline]
     fn take(self, draft: &mut Draft, evaluation: &Evaluation, seconds: f64, draw: Draw) {
-        self.evaluator.expect(seconds, self.control);
-        self.keep(draft.solution(), evaluation, seconds, draw);
+        if self.notice(seconds, draw) {
+            self.keep(draft.solution(), evaluation, seconds, draw);
+        }
         self.settle(draft, evaluation);
     }
 
+    /// Notes that answers take `seconds`; false if that is too little to write any down.
+    #[inline(always)]
+    fn notice(self, seconds: f64, draw: Draw) -> bool {
+        self.evaluator.expect(seconds, self.control);
+        let may_keep = seconds >= self.evaluator.cheap || self.cache(draw).is_some();
+        if !may_keep {
+            self.pace(None);
+        }
+        may_keep
+    }
+
     /// Writes down a new answer that took `seconds`, wherever that is worth it.
-    #[inline]
     fn keep(self, solution: &AnySolution, evaluation: &Evaluation, seconds: f64, draw: Draw) {
         let journal = self.evaluator.journal_for(seconds, self.control);
         let is_whole = journal.is_some() && seconds >= self.evaluator.middling;
