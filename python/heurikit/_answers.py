@@ -3,13 +3,14 @@
 import math
 import reprlib
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
 
 from . import _outputs
 from ._heurikit import InputError
-from ._numbers import AnswerError, Floats, Numbers, labelled
+from ._numbers import AnswerError, Floats, Numbers, check_index, is_no_value, labelled
 
 OnFailure: TypeAlias = Literal["stop", "skip"]
 # The objectives and constraints of a solution, and its outputs as JSON.
@@ -25,9 +26,13 @@ class Reader:
 
     def __init__(self, problem: Mapping[str, Any]) -> None:
         self.skips = problem["on_failure"] == "skip"
-        self.objectives = Numbers([it["name"] for it in problem["objectives"]], "objectives")
-        self.constraints = Numbers([it["name"] for it in problem["constraints"]], "constraints")
-        self._names = self.objectives.names + self.constraints.names
+        objectives, constraints = ([it["name"] for it in problem[key]] for key in ("objectives", "constraints"))
+        self.objectives = Numbers(objectives, "objectives", others=constraints)
+        self.constraints = Numbers(constraints, "constraints", others=objectives)
+        self._names = objectives + constraints
+        # The place in a pair (objectives, constraints) that a label stands for.
+        self._sides = {"objective": 0, "objectives": 0, "constraint": 1, "constraints": 1}
+        self._sides |= dict.fromkeys(objectives, 0) | dict.fromkeys(constraints, 1)
         self._has_constraints = bool(self.constraints.names)
         self._plain_width = None if self._has_constraints else len(self._names)
         self.failed: Answer = ([math.nan] * len(self._names), None)
@@ -43,6 +48,8 @@ class Reader:
             else:
                 return tuple(values), None
         objectives, constraints, outputs = self.parts(answer)
+        if self.skips and is_no_value(objectives):
+            return self.failed
         row = self.objectives.row(objectives)
         if self._has_constraints or constraints is not None:
             row += self.constraints.row(constraints)
@@ -54,6 +61,10 @@ class Reader:
     def many(self, answer: Any, count: int, solution: Callable[[int], Any]) -> Table:
         """Reads the answer for a batch of `count`."""
         objectives, constraints, outputs = self.parts(answer, count)
+        if self.skips and isinstance(objectives, list):
+            width = len(self.objectives.names)
+            failure = math.nan if width == 1 else (math.nan,) * width
+            objectives = [failure if is_no_value(row) else row for row in objectives]
         table = self.objectives.array(objectives, count)
         if self._has_constraints or constraints is not None:
             table = np.hstack([table, self.constraints.array(constraints, count)])
@@ -65,6 +76,13 @@ class Reader:
             return table, {}
         kept = np.flatnonzero(~np.isnan(table[:, 0])).tolist()
         return table, {row: _outputs.stored({name: it[row] for name, it in outputs.items()}) for row in kept}
+
+    def finite(self, answer: Any, count: int) -> dict[int, Answer]:
+        """The rows of a batch that are finite, by their numbers."""
+        lenient = copy(self)
+        lenient.skips = True
+        table, outputs = lenient.many(answer, count, str)
+        return {row: (it, outputs.get(row)) for row, it in enumerate(table.tolist()) if not math.isnan(it[0])}
 
     def parts(self, answer: Any, count: int | None = None) -> tuple[Any, Any, Mapping[str, Any] | None]:
         """The objectives, the constraints and the outputs, which for a batch of `count` are lists."""
@@ -83,7 +101,13 @@ class Reader:
         if not self._has_constraints:
             return answer, None, None
         if isinstance(answer, tuple | list) and len(answer) == 2:
+            if parts is not None and any(self._sides.get(it, side) != side for side, it in enumerate(parts)):
+                if any(self._sides.get(it) == side for side, it in enumerate(parts)):
+                    raise AnswerError(f"the answer is labelled {list(parts)}, and the names are {self._names}")
+                return answer[1], answer[0], None
             return answer[0], answer[1], None
+        if self.skips and count is None and is_no_value(answer):
+            return None, None, None
         pair = "a pair (objectives, constraints)"
         raise AnswerError(f"with constraints, an answer is {pair}, not {reprlib.repr(answer)}")
 
@@ -107,6 +131,7 @@ def _named(given: Any, count: int | None) -> Mapping[str, Any] | None:
     for name, column in outputs.items():
         if isinstance(column, str | Mapping) or not hasattr(column, "__len__") or len(column) != count:
             raise AnswerError(f"the output `{name}` needs a value for each of the {count} solutions")
+        check_index(column)
     # A Series would be indexed by label, and not by row.
     return {name: it.tolist() if hasattr(it, "tolist") else list(it) for name, it in outputs.items()}
 

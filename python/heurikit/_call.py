@@ -10,7 +10,7 @@ from . import _constraints
 from ._answers import OnFailure
 from ._constraints import Constraints
 from ._heurikit import InputError
-from ._model import prober
+from ._model import Prober
 from ._objectives import Objectives, senses
 from ._recipe import Seed, Writer, to_json
 from ._result import Front
@@ -71,7 +71,8 @@ class Call:
         def sample(count: int) -> Columns:
             return writer.job(writer.recipe({"problem": problem})).sample(count)
 
-        self.blocks = _constraints.blocks(constraints, prober(sample, self.space, executor), vectorized)
+        probe = Prober(sample, self.space, problem, executor, self.starts)
+        self.blocks = _constraints.blocks(constraints, probe, vectorized)
         problem["constraints"] = _constraints.tables(self.blocks)
         self.recipe = writer.recipe({**settings, "problem": problem, "output": {"evaluations": log}})
         """Without the file to start from, whose solutions a checkpoint holds."""

@@ -1,14 +1,15 @@
 """Calls the user's function for the engine, which submits batches and collects the answers as they come."""
 
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import BrokenExecutor
 from time import perf_counter
 from typing import Any, TypeAlias
 
 from ._answers import Reader
 from ._constraints import Function
-from ._numbers import AnswerError
+from ._heurikit import InputError
+from ._numbers import AnswerError, is_no_value
 from ._space import Columns, Space
 
 # The row, its objectives and constraints, its outputs as JSON, and the seconds that it took. For
@@ -73,11 +74,36 @@ class Piecewise(Evaluator):
     _columns: Columns
     _waiting: deque[range]
 
+    def __init__(self, fun: Function, space: Space, problem: Mapping[str, Any]) -> None:
+        super().__init__(fun, space, problem)
+        self._squares = {len(problem["objectives"]), len(problem["constraints"])} - {0, 1}
+
+    def _unsquared(self, pieces: Iterable[range]) -> deque[range]:
+        """The first `pieces`, cut so that no answer is square, which would hide that rows and columns are swapped."""
+        cut: deque[range] = deque()
+        for rows in pieces:
+            while len(rows) in self._squares:
+                cut.append(rows[:1])
+                rows = rows[1:]
+            cut.append(rows)
+        self._squares = set()
+        return cut
+
     def _part(self, rows: range) -> Columns:
         return [column[rows.start : rows.stop].copy() for column in self._columns]
 
     def _take_table(self, rows: range, answer: Any, took: float) -> None:
-        table, outputs = self.reader.many(answer, len(rows), lambda index: self._solution(rows[index]))
+        if self.reader.skips and is_no_value(answer):
+            return self._skip(rows, took)
+        try:
+            table, outputs = self.reader.many(answer, len(rows), lambda index: self._solution(rows[index]))
+        except AnswerError:
+            raise
+        except InputError:
+            # A value that is not finite ends the run, but the other rows are paid for.
+            finite = self.reader.finite(answer, len(rows))
+            self.ready.extend((rows[index], *it, took / len(rows)) for index, it in finite.items())
+            raise
         self.ready.append((rows.start, table, outputs, took / len(rows)))
 
     def _skip(self, rows: range, took: float) -> None:
@@ -95,9 +121,12 @@ class Vectorized(Piecewise):
     def collect(self, columns: Columns | None) -> None:
         if columns is not None:
             self._columns, self._waiting = columns, deque([range(len(columns[0]))])
+            if self._squares:
+                self._waiting = self._unsquared(self._waiting)
         rows = self._waiting.popleft()
         # A failure may send the rows through again, so then the function must not have changed them.
-        batch = self.space.batch(self._part(rows) if self.reader.skips else self._columns)
+        is_whole = columns is not None and not self._waiting and not self.reader.skips
+        batch = self.space.batch(self._columns if is_whole else self._part(rows))
         began = perf_counter()
         try:
             answer = self.fun(batch)

@@ -1,20 +1,23 @@
 """The objective function and those of the constraints as one function, which an executor can pickle."""
 
-from collections.abc import Callable, Mapping
+import json
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Executor
+from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from ._answers import Reader
-from ._constraints import Block, Function, Probe, tolerance
+from ._constraints import Block, Function
 from ._heurikit import InputError
-from ._numbers import AnswerError
+from ._numbers import NOT_EVALUATED, AnswerError, NoValueError, is_no_value
 from ._space import Columns, Space
 
-# What stands for each objective, with the worse sign, where `keep_feasible` has kept the function from being called.
-NOT_EVALUATED = 1e30
 _MOST_PROBES = 8
+# So many random solutions are looked through for those that `keep_feasible` admits.
+_MOST_CANDIDATES = 64
 
 
 def joined(fun: Function, blocks: list[Block], space: Space, problem: Mapping[str, Any]) -> Function:
@@ -25,52 +28,100 @@ def joined(fun: Function, blocks: list[Block], space: Space, problem: Mapping[st
     return (_ConstrainedBatch if problem["vectorized"] else _Constrained)(fun, blocks, space, problem)
 
 
-def prober(sample: Callable[[int], Columns], space: Space, executor: Executor | None) -> Probe:
-    """Tries constraint functions on the solutions that `sample` gives, to learn how many values they have."""
+class Prober:
+    """Tries constraint functions on the solutions that `sample` gives, and then on `starts`, which is JSON."""
 
-    def probe(fun: Function, as_batch: bool) -> Any:
-        columns = sample(_MOST_PROBES)
-        for row in range(_MOST_PROBES):
-            one = [column[row : row + 1] for column in columns]
-            x = space.batch(one) if as_batch else space.solutions(one)[0]
-            try:
-                return fun(x) if executor is None else executor.submit(fun, x).result()
-            except AnswerError:
-                raise
-            except Exception:
-                # If it fails in the search too, `on_failure` applies there.
-                continue
+    def __init__(
+        self,
+        sample: Callable[[int], Columns],
+        space: Space,
+        problem: Mapping[str, Any],
+        executor: Executor | None = None,
+        starts: str | None = None,
+    ) -> None:
+        self._sample, self._space, self._executor, self._starts = sample, space, executor, starts
+        self._vectorized = problem["vectorized"]
+        self.declared: list[str] = [it["name"] for it in problem.get("constraints", [])]
+        self.gates: list[Block] = []
+
+    def __call__(self, fun: Function, as_batch: bool) -> Any:
+        for candidates in (self._random(), self._given()):
+            for one in islice(filter(self._is_admitted, candidates), _MOST_PROBES):
+                if not is_no_value(answer := self._tried(fun, self._form(one, as_batch))):
+                    return answer
         return None
 
-    return probe
+    def _random(self) -> Iterator[Columns]:
+        columns = self._sample(_MOST_CANDIDATES if self.gates else _MOST_PROBES)
+        return ([column[row : row + 1] for column in columns] for row in range(len(columns[0])))
+
+    def _given(self) -> Iterator[Columns]:
+        for start in json.loads(self._starts or "[]"):
+            # The engine says what is wrong with a start.
+            with suppress(KeyError, TypeError, ValueError):
+                yield self._space.columns(start)
+
+    def _form(self, one: Columns, as_batch: bool) -> Any:
+        one = [column.copy() for column in one]
+        return self._space.batch(one) if as_batch else self._space.solutions(one)[0]
+
+    def _is_admitted(self, one: Columns) -> bool:
+        for gate in self.gates:
+            x, rows = self._form(one, self._vectorized), self._space.layout.rows
+            values = self._tried(gate.columns, x, 1, rows, True) if self._vectorized else self._tried(gate.row, x, True)
+            if values is None or not gate.admits(values):
+                return False
+        return True
+
+    def _tried(self, fun: Callable[..., Any], *arguments: Any) -> Any:
+        try:
+            return fun(*arguments) if self._executor is None else self._executor.submit(fun, *arguments).result()
+        except AnswerError:
+            raise
+        except Exception:
+            # If it fails in the search too, `on_failure` applies there.
+            return None
 
 
 class _Constrained:
-    """Each function gets a solution of its own, and its answer is copied before the next is called."""
+    """Each function gets a solution of its own, and its answer is copied before the next is called.
+
+    The gates, which are the blocks with `keep_feasible`, come first. Where they do not hold, the other
+    constraints are 0. Any other value would enter their measured scales, and mislead a search that models them.
+    """
 
     def __init__(self, fun: Function, blocks: list[Block], space: Space, problem: Mapping[str, Any]) -> None:
-        constraints = [constraint for block in blocks for constraint in block.constraints]
-        given, declared = [it.name for it in constraints], [it["name"] for it in problem["constraints"]]
+        given = [it.name for block in blocks for it in block.constraints]
+        declared = [it["name"] for it in problem["constraints"]]
         if len(given) != len(declared):
             raise InputError(f"the constraint functions give {given}, and the run has the constraints {declared}")
-        self.fun, self.blocks, self.layout = fun, blocks, space.layout
+        self.fun, self.layout = fun, space.layout
+        self.gates, self.blocks = [it for it in blocks if it.is_gate], [it for it in blocks if not it.is_gate]
+        self.guarded = sum(len(block.constraints) for block in self.blocks)
+        called = [it.name for block in self.gates + self.blocks for it in block.constraints]
         # On a resume they may come in another order.
-        self.order = [given.index(name) for name in declared] if set(given) == set(declared) else range(len(given))
-        self.gates = [(index, it.equal, tolerance(it)) for index, it in enumerate(constraints) if it.keep_feasible]
+        self.order = [called.index(name) for name in (declared if set(given) == set(declared) else given)]
         self.reader = Reader({**problem, "constraints": []})
         self.worst = [NOT_EVALUATED * (-1 if it["sense"].startswith("max") else 1) for it in problem["objectives"]]
 
     def __call__(self, x: Any) -> Any:
-        values = [value for block in self.blocks for value in block.row(self.layout.copy(x))]
-        objectives, outputs = self._answer(x) if not self.gates or self._holds(values) else (self.worst, None)
+        values, is_admitted, skips = [], True, self.reader.skips
+        for gate in self.gates:
+            values += (row := gate.row(self.layout.copy(x), skips))
+            is_admitted &= gate.admits(row)
+        if is_admitted:
+            for block in self.blocks:
+                values += block.row(self.layout.copy(x), skips)
+            objectives, outputs = self._answer(x)
+        else:
+            values += [0.0] * self.guarded
+            objectives, outputs = self.worst, None
         return {"objectives": objectives, "constraints": [values[index] for index in self.order], "outputs": outputs}
-
-    def _holds(self, values: list[Any]) -> Any:
-        holds = [(abs(values[index]) if equal else values[index]) <= most for index, equal, most in self.gates]
-        return np.all(holds, axis=0)
 
     def _answer(self, x: Any, count: int | None = None) -> tuple[Any, Mapping[str, Any] | None]:
         objectives, constraints, outputs = self.reader.parts(self.fun(x), count)
+        if self.reader.skips and is_no_value(objectives):
+            raise NoValueError(f"the objective function gave {objectives}")
         if constraints is not None:
             raise AnswerError("the constraints have functions, so the objective function cannot give them too")
         numbers = self.reader.objectives
@@ -79,16 +130,31 @@ class _Constrained:
 
 class _ConstrainedBatch(_Constrained):
     def __call__(self, x: Any) -> Any:
-        count, copy = self.layout.count(x), self.layout.rows_of
-        values = [it for block in self.blocks for it in block.columns(copy(x), count, self.layout.rows)]
-        objectives, outputs = self._where(self._holds(values), x) if self.gates else self._answer(x, count)
+        count, values, is_admitted = self.layout.count(x), [], True
+        for gate in self.gates:
+            values += (columns := self._columns([gate], x, count))
+            is_admitted &= gate.admits(columns)
+        if self.gates:
+            objectives, guarded, outputs = self._within(is_admitted, x)
+        else:
+            guarded = self._columns(self.blocks, x, count)
+            objectives, outputs = self._answer(x, count)
+        values += guarded
         constraints = np.column_stack([values[index] for index in self.order])
         return {"objectives": objectives, "constraints": constraints, "outputs": outputs}
 
-    def _where(self, holds: Any, x: Any) -> tuple[Any, Mapping[str, Any] | None]:
-        objectives, rows = np.tile(self.worst, (len(holds), 1)), np.flatnonzero(holds)
+    def _columns(self, blocks: list[Block], x: Any, count: int) -> list[Any]:
+        copy, rows, skips = self.layout.rows_of, self.layout.rows, self.reader.skips
+        return [column for block in blocks for column in block.columns(copy(x), count, rows, skips)]
+
+    def _within(self, is_admitted: Any, x: Any) -> tuple[Any, list[Any], Mapping[str, Any] | None]:
+        count, rows = len(is_admitted), np.flatnonzero(is_admitted)
+        objectives, guarded = np.tile(self.worst, (count, 1)), [np.zeros(count) for _ in range(self.guarded)]
         if not len(rows):
-            return objectives, None
-        objectives[rows], outputs = self._answer(self.layout.rows_of(x, rows), len(rows))
+            return objectives, guarded, None
+        x = self.layout.rows_of(x, rows)
+        for column, values in zip(guarded, self._columns(self.blocks, x, len(rows)), strict=True):
+            column[rows] = values
+        objectives[rows], outputs = self._answer(x, len(rows))
         by_row = {name: dict(zip(rows, column, strict=True)) for name, column in (outputs or {}).items()}
-        return objectives, {name: [column.get(row) for row in range(len(holds))] for name, column in by_row.items()}
+        return objectives, guarded, {name: [it.get(row) for row in range(count)] for name, it in by_row.items()}

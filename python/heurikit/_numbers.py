@@ -1,5 +1,6 @@
 """Numbers from whatever holds them: lists, arrays, and labelled containers such as those of pandas."""
 
+import math
 import re
 import reprlib
 from collections.abc import Mapping, Sequence
@@ -12,12 +13,53 @@ from ._heurikit import InputError
 
 Floats: TypeAlias = NDArray[np.float64]
 
+# What stands for an objective, with the worse sign, where `keep_feasible` has kept its function from being called.
+NOT_EVALUATED = 1e30
+
+_BY_POSITION = "use `.sort_index()` if the index numbers the solutions, or `.reset_index(drop=True)` if it does not"
 _PLAIN = frozenset([float, np.float64, np.float32, np.int64])
 _UNLABELLED = _PLAIN | {int, tuple, list}
 
 
 class AnswerError(InputError):
     """An answer has the wrong form. That is no failure of the model, so it is never skipped."""
+
+
+class NoValueError(Exception):
+    """A function has said that it has no value, which `on_failure="skip"` takes as it takes any exception."""
+
+
+def is_no_value(answer: Any) -> bool:
+    """Whether `answer` is `None`, or a bare number that is not finite."""
+    return answer is None or (isinstance(answer, float | np.floating) and not math.isfinite(answer))
+
+
+def blanked(objectives: Floats) -> Floats:
+    """`objectives` of solutions that are not feasible, with NaN where the function was not called."""
+    return np.where(np.isclose(abs(objectives), NOT_EVALUATED), np.nan, objectives)
+
+
+def check_index(given: Any) -> None:
+    """Refuses a Series or DataFrame with a row per solution that seems to have been sorted."""
+    if hasattr(given, "iloc") and not given.index.is_monotonic_increasing:
+        index = given.index.tolist()
+        if set(index) == set(range(len(index))):
+            cause = f"the values have the shuffled index {reprlib.repr(index)}, so it is unclear whose each row is"
+            raise AnswerError(f"{cause}\n  help: {_BY_POSITION}")
+
+
+def along(values: Any, index: Any) -> Any:
+    """`values`, in which each Series or DataFrame that shares the `index` of the solutions has lost it."""
+    if isinstance(values, Mapping):
+        return {name: along(part, index) for name, part in values.items()}
+    if isinstance(values, tuple):
+        return getattr(values, "_make", tuple)(along(part, index) for part in values)
+    if not hasattr(values, "iloc") or set(values.index) != set(index):
+        return values
+    if not values.index.equals(index):
+        advice = "use `.loc[solutions.index]` to pair them by index, or `.to_numpy()` to pair them by position"
+        raise AnswerError(f"the values have the index of the solutions in another order\n  help: {advice}")
+    return values.reset_index(drop=True)
 
 
 def labelled(given: Any, *, is_batch: bool = False) -> Mapping[str, Any] | None:
@@ -47,10 +89,25 @@ def labelled(given: Any, *, is_batch: bool = False) -> Mapping[str, Any] | None:
 
 
 class Numbers:
-    """Reads a value for each of `names`. Every result is a copy."""
+    """Reads a value for each of `names`. Every result is a copy.
 
-    def __init__(self, names: Sequence[str], what: Literal["objectives", "constraints"]) -> None:
-        self.names, self.what = list(names), what
+    `others` are the names of the answer's other part. `of` is the constraint that gives the values,
+    if `names` only number them.
+    """
+
+    _others: Sequence[str] = ()
+    _of: str | None = None
+    _has_had_rows = False
+
+    def __init__(
+        self,
+        names: Sequence[str],
+        what: Literal["objectives", "constraints"],
+        *,
+        others: Sequence[str] = (),
+        of: str | None = None,
+    ) -> None:
+        self.names, self.what, self._others, self._of = list(names), what, others, of
         # Labels cannot be expected to match names that the caller has not chosen.
         self._is_unnamed = len(names) == 1 or all(re.fullmatch(r"[fg]\d+", name) for name in names)
 
@@ -76,18 +133,40 @@ class Numbers:
         elif type(given) is tuple and is_batch and all(_is_floats(it) and it.shape == (count,) for it in given):
             array = np.array(given).T
         else:
-            array = self._converted(given, is_batch)
+            array = self._converted(given, count)
         is_loose = array.size == width if count is None else width == 1 and array.shape == (count,)
         if array.shape != shape and not is_loose:
             found = f"the {self.what} have the shape {array.shape}, and should have {shape}"
             rows = f": a row for each of {count} solutions" if is_batch else ""
-            raise AnswerError(f"{found}{rows}\n  help: the call declares `{self.what}={width}`")
+            raise AnswerError(f"{found}{rows}\n  help: {self._advice(given, count)}")
         return array.reshape(shape)
 
-    def _converted(self, given: Any, is_batch: bool) -> Floats:
+    def _advice(self, given: Any, count: int | None) -> str:
+        if count is not None and isinstance(given, list) and len(given) == len(self.names) != count:
+            return "a list holds rows; give columns as a tuple"
+        if self._of is None:
+            return f"the call declares `{self.what}={len(self.names)}`"
+        return f"say how many values `{self._of}` has with `Constraint(name, fun, count=...)`, or by SciPy's bounds"
+
+    def _check_rows(self, ordered: Any, count: int) -> None:
+        """Refuses a batch in which it is unclear which values belong to which solution."""
+        is_split = isinstance(ordered, tuple) or (isinstance(ordered, list) and len(ordered) != count)
+        for column in ordered if is_split else [ordered]:
+            check_index(column)
+        if isinstance(ordered, list) and len(ordered) == count and not self._has_had_rows:
+            # Once a batch of another size has shown that the lists hold rows, they do so in a square one too.
+            if count == len(self.names) > 1 and all(getattr(it, "shape", None) == (count,) for it in ordered):
+                cause = f"the {self.what} are a list of {count} arrays of {count}, which could be rows or columns"
+                raise AnswerError(f"{cause}\n  help: give rows as one array, or columns as a tuple")
+            self._has_had_rows = count != len(self.names)
+
+    def _converted(self, given: Any, count: int | None) -> Floats:
+        is_batch = count is not None
         ordered = self._in_order(given, is_batch)
         if isinstance(ordered, list) and ordered and not isinstance(ordered[0], float):
             ordered = [self._in_order(row, False) for row in ordered]
+        if count is not None:
+            self._check_rows(ordered, count)
         if self.what == "constraints" and _holds_truth(ordered):
             # It would pass for a constraint of the opposite sense.
             raise AnswerError("a constraint is a number that holds at or below 0, not True or False")
@@ -108,7 +187,9 @@ class Numbers:
             return given
         if parts.keys() == set(self.names):
             return tuple(parts[name] for name in self.names)
-        if self._is_unnamed and not isinstance(given, Mapping):
+        places = zip(parts, self.names)
+        is_misplaced = any(label != name and (label in self.names or label in self._others) for label, name in places)
+        if self._of is not None or (self._is_unnamed and not is_misplaced and not isinstance(given, Mapping)):
             return tuple(parts.values())
         raise AnswerError(f"the {self.what} are labelled {list(parts)}, and their names are {self.names}")
 

@@ -1,5 +1,6 @@
 """The forms of the argument `objectives`."""
 
+import re
 from collections.abc import Mapping, Sequence, Set
 from typing import Any, TypeAlias
 
@@ -12,6 +13,8 @@ Objectives: TypeAlias = int | str | Sequence[str] | Mapping[str, str]
 _WORDS = {f"{stem}imi{letter}e": f"{stem}imize" for stem in ("min", "max") for letter in "sz"}
 # Beside other names these are names, as in ["mean", "max"].
 _SENSES = {**_WORDS, "min": "minimize", "max": "maximize"}
+# These could be names as well as senses, and libraries differ on what a sign means.
+_UNCLEAR = re.compile(r"[+-]?1|0|[+-]|true|false|m(in|ax)im(um|al|i[sz]ation|i[sz]ing|i[sz]ed)")
 
 
 def senses(objectives: Objectives, default: str = "minimize") -> dict[str, Any]:
@@ -26,6 +29,9 @@ def senses(objectives: Objectives, default: str = "minimize") -> dict[str, Any]:
     words = [_word(it) for it in given]
     if all(word in _SENSES for word in words):
         return {"f" if len(words) == 1 else f"f{number}": _SENSES[word] for number, word in enumerate(words, 1)}
+    if all(word in _SENSES or _UNCLEAR.fullmatch(word) for word in words) and words != ["0", "1"]:
+        advice = 'write "minimize" or "maximize" for each, or a dict from name to sense'
+        raise InputError(f"`objectives` is {given!r}, which could be names or senses\n  help: {advice}")
     if any(word in _WORDS for word in words) or not all(isinstance(name, str | int) for name in given):
         raise InputError(f"`objectives` is a list of names, a list of senses, or a dict of both, not {given!r}")
     if len(set(given)) < len(given):

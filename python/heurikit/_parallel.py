@@ -106,6 +106,8 @@ class Parallel(Piecewise):
         self._columns, self._waiting = columns, deque(range(start, end) for start, end in ends)
         if not self._vectorized:
             self._solutions = self.space.solutions(columns)
+        elif self._squares:
+            self._waiting = self._unsquared(self._waiting)
         self._last_answer = perf_counter()
 
     def _send(self, rows: range) -> None:

@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from . import _heurikit
-from ._numbers import Floats
+from ._numbers import NOT_EVALUATED, Floats, blanked
 from ._result import Front
 from ._space import Space, plain
 
@@ -32,8 +32,11 @@ class Progress(Front):
         """How much of the run is done, from 0 to 1, where that can be known."""
         self.front_size: int = size
         self.violation: float = violation
-        self.best: list[float] = best
+        self.best: list[float] = [math.nan] * len(best) if self._is_ruled_out(best) else best
         """The best value of each objective."""
+
+    def _is_ruled_out(self, best: list[float]) -> bool:
+        return self.violation > 0 and all(math.isclose(abs(value), NOT_EVALUATED) for value in best)
 
     @cached_property
     def _front(self) -> list[Any]:
@@ -45,7 +48,8 @@ class Progress(Front):
 
     @cached_property
     def objectives(self) -> Floats:  # type: ignore[override]
-        return np.array([values for values, _ in self._front], np.float64).reshape(len(self._front), len(self.best))
+        rows = np.array([values for values, _ in self._front], np.float64).reshape(len(self._front), len(self.best))
+        return blanked(rows) if self.violation > 0 else rows
 
     def __repr__(self) -> str:
         return f"<Progress: {self.evaluations:,} evaluations{self._state()}>"

@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _heurikit
-from ._model import NOT_EVALUATED
-from ._numbers import Floats
+from ._numbers import Floats, blanked
 from ._outputs import restored
 from ._space import Space, plain
 
@@ -66,7 +65,8 @@ class Result(Front):
         self.violation: float = float(front[0]["violation"]) if front else np.inf
         self.feasible: bool = bool(stored.get("feasible"))
         if not self.feasible:
-            self.objectives[np.isclose(abs(self.objectives), NOT_EVALUATED)] = np.nan
+            self.objectives = blanked(self.objectives)
+            self.constraints[np.isnan(self.objectives[:, :1]) & (self.constraints == 0)] = np.nan
         self.stopped_by: str = stored["stopped_by"]
         """A stop rule, or "bound", "finished", "callback", "interrupted" or "failure"."""
         self.evaluations: int = stored["evaluations"]
@@ -88,6 +88,8 @@ class Result(Front):
         rows = json.loads(self._texts[1])
         keys = ("iteration", "evaluations", "seconds", "front_size", "violation")
         best = _rows([row["best"] for row in rows], len(self.objective_names))
+        is_feasible = np.array([row["violation"] == 0 for row in rows], bool)
+        best[~is_feasible] = blanked(best[~is_feasible])
         return {key: np.array([row[key] for row in rows]) for key in keys} | {"best": best}
 
     def to_pandas(self) -> "pandas.DataFrame":

@@ -1,6 +1,7 @@
 """Runs of recipes, and what every run has in common."""
 
 import json
+import os
 import threading
 import warnings
 from collections.abc import Callable, Mapping
@@ -12,10 +13,10 @@ from typing import Any, ParamSpec
 
 from . import _heurikit
 from ._answers import OnFailure
-from ._constraints import Constraints, Function, blocks
+from ._constraints import Constraints, Function, blocks, check_settings
 from ._heurikit import InputError
 from ._host import Host
-from ._model import joined, prober
+from ._model import Prober, joined
 from ._parallel import checked, evaluator
 from ._progress import Callback, Meter
 from ._recipe import Operators, PathLike, Seed, Writer
@@ -126,7 +127,8 @@ def _host(
     if fun is None:
         raise InputError("the problem is a Python function: pass it as `fun`")
     space, executor = Space.stored(problem, given), checked(executor)
-    conditions = blocks(constraints, prober(job.sample, space, executor), problem["vectorized"])
+    conditions = blocks(constraints, Prober(job.sample, space, problem, executor), problem["vectorized"])
+    check_settings(conditions, problem["constraints"])
     calls = evaluator(joined(fun, conditions, space, problem), space, problem, executor)
     return Host(space, operators, calls, callback, Meter(progress))
 
@@ -150,19 +152,38 @@ def execute(
     threads = 1 if host.evaluator or host.operators else threads
     target = None if folder is None else (folder, force)
     work = partial(job.run, host, flag, starts, target, threads, host.callback is not None)
+    earlier = _stamps(folder) if folder and force else None
     try:
         with nullcontext() if folder is None else exiting_on_sigterm(flag):
             (texts, error), interrupt = (work(), None) if host.evaluator else interruptibly(work, flag, host.meter)
             _last.result = result = Result(texts, host.space, folder)
     finally:
         host.meter.clear()
-    if raised := interrupt or error:
+    raised = interrupt or error
+    if folder and earlier and earlier == _stamps(folder):
+        note = f"this run came to no result, so {folder} keeps its earlier one"
+        is_waiting = (folder / ".next-run").exists()
+        note += "; what it found is in .next-run, for" if is_waiting else ", which is the one for"
+        note += " `resume` to go on with"
+        if raised and hasattr(raised, "add_note"):
+            raised.add_note(note)
+        else:
+            warnings.warn(note, RuntimeWarning, stacklevel=4)
+    if raised:
         if result.solutions and hasattr(raised, "add_note"):
             raised.add_note(f"heurikit.last_result() has the result so far: {result!r}")
         raise raised
     if host.was_stopped and result.stopped_by == "interrupted":
         result.stopped_by = "callback"
     if host.evaluator and result.failures and not result.solutions:
-        cause = repr(host.evaluator.first_failure) if host.evaluator.first_failure else "a value that is not finite"
+        cause = (
+            repr(host.evaluator.first_failure) if host.evaluator.first_failure else "None or a value that is not finite"
+        )
         warnings.warn(f"every evaluation failed, the first with {cause}", RuntimeWarning, stacklevel=4)
     return result
+
+
+def _stamps(folder: Path) -> list[tuple[int, int]]:
+    """What changes when the run in `folder` is replaced. It is empty if there is none."""
+    files = [folder / "result.json", folder / "checkpoint.json"]
+    return [(it.st_ino, it.st_mtime_ns) for it in (file.stat() for file in files if os.path.isfile(file))]

@@ -11,10 +11,11 @@ import numpy as np
 from . import _heurikit
 from ._answers import OnFailure, Reader, Table, table
 from ._call import Algorithm, Call, Stop, Target
-from ._constraints import Block, Constraints, blocks
+from ._constraints import Block, Constraints, blocks, check_settings
 from ._heurikit import InputError
 from ._host import Host
-from ._model import prober
+from ._model import Prober
+from ._numbers import along, check_index
 from ._objectives import Objectives
 from ._recipe import Operators, PathLike, Seed, Writer
 from ._result import Result
@@ -108,6 +109,8 @@ class Search:
         rows = self._space.rows(solutions)
         if not rows and not len(list(values)):
             return
+        if hasattr(solutions, "iloc"):
+            values = along(values, solutions.index)
         if self._vectorized:
             answers = self._reader.many(values, len(rows), rows.__getitem__)
         else:
@@ -117,11 +120,11 @@ class Search:
             self._engine.tell(places, self._screen.completed(places, answers) if self._screen else answers)
 
     def _each(self, rows: list[Any], values: Any) -> Table:
+        check_index(values)
         if hasattr(values, "columns"):
             values = [values.iloc[row] for row in range(len(values))]
-        first = values[0] if isinstance(values, list) and len(values) > 1 else None
-        if isinstance(first, np.ndarray) and first.flags.writeable and all(it is first for it in values):
-            raise InputError("every value is the same array, which the function may have written over: tell copies")
+        elif isinstance(values, list | tuple):
+            _check_distinct([it for it in values if it is not None])
         # Each is read before the next is made, since a function may write all into one array.
         read, failed, values = self._reader.one, self._reader.failed, iter(values)
         answers = [failed if it is None else read(it, x) for x, it in zip(rows, values)]
@@ -177,7 +180,8 @@ class Search:
         job, search = _heurikit.Job.parse(stored["recipe"], []), cls.__new__(cls)
         problem, saved = json.loads(job.problem()), (str(path), stored["checkpoint"])
         variables = Space.stored(problem, space)
-        conditions = blocks(constraints, prober(job.sample, variables, None), problem["vectorized"])
+        conditions = blocks(constraints, Prober(job.sample, variables, problem), problem["vectorized"])
+        check_settings(conditions, problem["constraints"])
         objects = (variables, conditions, Writer(operators).operators)
         search._open(job, stored["recipe"], stored["on_failure"], *objects, None, saved)
         return search
@@ -193,3 +197,27 @@ class Search:
         job, saved = _heurikit.Job.parse(state["recipe"], []), ("the pickle", state["checkpoint"])
         objects = (state["space"], state.get("blocks", []), state["operators"])
         self._open(job, state["recipe"], state["on_failure"], *objects, None, saved)
+
+
+def _check_distinct(values: list[Any]) -> None:
+    """Refuses values that all hold one container, which has only what was written into it last."""
+    if len(values) > 1:
+        shared = _containers(values[0])
+        for value in values[1:]:
+            if not shared or not (shared := {key: shared[key] for key in shared.keys() & _containers(value)}):
+                return
+        kind = min(shared.values())
+        raise InputError(f"every value holds the same {kind}, which the function may have written over: tell copies")
+
+
+def _containers(value: Any, *, is_output: bool = False) -> dict[int, str]:
+    """The kind of each part of `value` that can be written to, by its address. Among outputs, only arrays count."""
+    if isinstance(value, np.ndarray):
+        return {value.__array_interface__["data"][0]: "array"} if value.flags.writeable and value.size else {}
+    if not isinstance(value, tuple | list | dict):
+        return {id(value): type(value).__name__} if hasattr(value, "iloc") and not is_output else {}
+    found = {id(value): type(value).__name__} if value and not is_output and not isinstance(value, tuple) else {}
+    for key, part in value.items() if isinstance(value, dict) else enumerate(value):
+        if not isinstance(part, float):
+            found |= _containers(part, is_output=is_output or key == "outputs")
+    return found

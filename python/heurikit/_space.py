@@ -1,6 +1,7 @@
 """Solutions in three forms: the engine's columns, the JSON of files, and what the user's function takes."""
 
 import json
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeAlias
@@ -49,17 +50,42 @@ class _Field:
         return column if self.is_list else column[:, 0]
 
     def from_table(self, table: Mapping[str, list[Any]]) -> list[Any] | None:
-        """The value in each row of a `table` whose columns are named as in `front.csv`, if it has them."""
+        """The value in each row of a `table` whose columns are named as in `front.csv`, if it has them.
 
-        def column(name: str) -> list[Any] | None:
-            return table.get(f"solution.{name}", table.get(name))
+        The columns of a vector may also be numbered from 0, or lack the underscore.
+        """
+        whole = table.get(f"solution.{self.name}", table.get(self.name))
+        if not self.is_list:
+            return whole
+        length = self.table.get("count") or max(np.size(self.table[key]) for key in ("lower", "upper"))
+        for joint in ("_", ""):
+            pattern = re.compile(rf"(?:solution\.)?{re.escape(self.name)}{joint}(\d+)")
+            # The longer label comes last and wins, since `solution.x_1` is there only if `x_1` is something else.
+            labels = {
+                int(it[1]): it[0] for label in sorted(map(str, table), key=len) if (it := pattern.fullmatch(label))
+            }
+            numbers = sorted(labels)
+            if numbers in (list(range(length)), list(range(1, length + 1))):
+                return [list(row) for row in zip(*(table[labels[number]] for number in numbers), strict=True)]
+            if numbers and whole is None:
+                wanted = f"`{self.name}` has {length} values, in the columns {self.name}_1 to {self.name}_{length}"
+                raise InputError(f"{wanted}, and the table has {list(table)}")
+        return whole
 
-        if self.is_list:
-            length = self.table.get("count") or max(np.size(self.table[key]) for key in ("lower", "upper"))
-            columns = [it for number in range(length) if (it := column(f"{self.name}_{number + 1}")) is not None]
-            if len(columns) == length:
-                return [list(row) for row in zip(*columns, strict=True)]
-        return column(self.name)
+    def is_close(self, given: Any, asked: Any) -> bool:
+        """Whether two encoded values differ in the last digits at most, each number by its own size and range."""
+        if np.asarray(asked).dtype.kind != "f" or np.shape(given) != np.shape(asked):
+            return bool(given == asked)
+        is_linear = self.table["type"] == "real" and not self.table.get("log")
+        span = np.subtract(self.table["upper"], self.table["lower"], dtype=np.float64) if is_linear else 0.0
+        return bool(np.all(np.abs(np.subtract(given, asked)) <= _ROUNDING * np.maximum(np.abs(asked), span)))
+
+    def column(self, value: Any) -> NDArray[Any]:
+        """The engine's column with one row, from its JSON form."""
+        cells = value if self.is_list else [value]
+        if self.labels:
+            return np.array([[_find(self.labels, label) for label in cells]])
+        return np.array([cells], _TYPES[self.table["type"]])
 
     def decode(self, value: Any) -> Any:
         if not self.labels:
@@ -193,7 +219,10 @@ class Space:
         return self.layout.rows(given) if isinstance(given, Mapping) else list(given)
 
     def _from_table(self, table: Mapping[str, list[Any]]) -> list[Any]:
-        values = {field.name: field.from_table(table) for field in self.fields}
+        names, values = {field.name for field in self.fields}, {}
+        for field in self.fields:
+            own = {label: it for label, it in table.items() if label == field.name or label not in names}
+            values[field.name] = field.from_table(own)
         if self.is_dict:
             for name in (name for name, column in values.items() if column is None):
                 raise InputError(f"the table lacks a column of the variable `{name}`; it has {list(table)}")
@@ -201,6 +230,10 @@ class Space:
         if (found := values["x"]) is not None and (not self.fields[0].is_list or np.ndim(found[:1]) != 1):
             return found
         # Without our names, the columns are the variables in their order.
+        numbered = [it for label in table if (it := re.fullmatch(r"(\D*)(\d+)", str(label)))]
+        numbers = [int(it[2]) for it in numbered]
+        if len(numbered) == len(table) and len({it[1] for it in numbered}) == 1 and numbers != sorted(numbers):
+            raise InputError(f"the columns {list(table)} are not in the order of their numbers: sort or rename them")
         rows = [list(row) for row in zip(*table.values(), strict=True)]
         return rows if self.fields[0].is_list or len(table) != 1 else [row[0] for row in rows]
 
@@ -215,6 +248,10 @@ class Space:
         if not isinstance(given, list | np.ndarray) and not (isinstance(given, tuple) and self.fields[0].is_list):
             return True
         return self.fields[0].is_list and len(given) > 0 and not isinstance(given[0], list | tuple | np.ndarray)
+
+    def columns(self, value: Any) -> Columns:
+        """A batch of one, from a solution's JSON form."""
+        return [field.column(value if self.is_vector else value[field.name]) for field in self.fields]
 
     def decode(self, value: Any) -> Any:
         if self.is_vector:
@@ -245,15 +282,10 @@ class Space:
 
     def is_rounded(self, solution: Any, asked: Any) -> bool:
         """Whether `solution` is `asked` but for the last digits, which a spreadsheet does not keep."""
-
-        def is_close(a: Any, b: Any) -> bool:
-            if isinstance(a, dict) and isinstance(b, dict):
-                return a.keys() == b.keys() and all(is_close(a[name], b[name]) for name in a)
-            if np.asarray(b).dtype.kind != "f" or np.shape(a) != np.shape(b):
-                return bool(a == b)
-            return bool(np.abs(np.subtract(a, b)).max() <= _ROUNDING * np.abs(b).max())
-
-        return is_close(self.encode(solution), self.encode(asked))
+        given, asked = self.encode(solution), self.encode(asked)
+        if self.is_vector:
+            return self.fields[0].is_close(given, asked)
+        return given.keys() == asked.keys() and all(it.is_close(given[it.name], asked[it.name]) for it in self.fields)
 
 
 def _from_bounds(bounds: Any) -> Real:

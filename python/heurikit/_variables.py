@@ -117,6 +117,8 @@ def _typed(option: object) -> str:
 
 def option_of(label: Any) -> Any:
     """The option that `label` stands for, unless that is an object."""
+    if label == _label(None):
+        return None
     typed = isinstance(label, str) and re.fullmatch(r"<(?:bool|int|float|str) (.+)>", label)
     try:
         return ast.literal_eval(typed[1]) if typed else label

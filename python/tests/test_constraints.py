@@ -1,3 +1,4 @@
+import math
 import multiprocessing
 import pickle
 from concurrent.futures import ProcessPoolExecutor
@@ -148,3 +149,72 @@ def test_where_the_model_was_never_called_there_is_no_value():
 def test_a_faulty_constraint_is_never_skipped(constraints, cause):
     with pytest.raises(hk.InputError, match=cause):
         hk.minimize(sphere, PLANE, constraints=constraints, on_failure="skip", **SETTINGS)
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_keep_feasible_guards_the_other_constraints(vectorized):
+    outside = []
+
+    def within(x):
+        outside.extend(np.flatnonzero(np.atleast_1d(disc(x)) > 0))
+        return 3.2 - x[..., 0], x[..., 1] - 2.9
+
+    given = [within, hk.Constraint("disc", disc, keep_feasible=True)]
+    settings = {"constraints": given, "vectorized": vectorized, "x0": [3, 3], "out": "run"}
+    first = hk.minimize(lambda x: x[..., 0], PLANE, **settings, **SETTINGS | {"evaluations": 100})
+    assert first.constraint_names == ["within_1", "within_2", "disc"]
+    result = hk.resume("run", lambda x: x[..., 0], constraints=given, set={"stop.evaluations": 1500})
+    assert result.feasible and result.fun == pytest.approx(3.2, abs=0.01) and not outside
+
+
+def test_what_was_not_evaluated_shows_as_nan():
+    given, seen = [hk.Constraint("never", lambda x: 1 + sphere(x), keep_feasible=True), lambda x: 1 / 0], []
+    result = hk.minimize(sphere, PLANE, constraints=given, evaluations=50, callback=lambda it: seen.append(it.best))
+    assert np.isnan(seen).all() and np.isnan(result.history["best"]).all()
+    assert np.isnan(result.constraints).tolist() == [[False, True]]
+
+
+def test_a_vector_that_is_defined_only_near_the_start():
+    def roots(x):
+        return [math.sqrt(it - 4.9) - 1 for it in x]
+
+    settings = {"constraints": roots, "on_failure": "skip", "evaluations": 50}
+    assert hk.minimize(sphere, PLANE, x0=[4.95, 4.95], out="run", **settings).constraint_names == ["roots_1", "roots_2"]
+    assert hk.resume("run", sphere, constraints=roots, set={"stop.evaluations": 60}).feasible
+    with pytest.raises(hk.InputError, match="count="):
+        hk.minimize(sphere, PLANE, constraints=hk.Constraint("c", lambda x: x, count=3), evaluations=9)
+
+
+def test_a_count_suits_a_dict_and_none_is_no_constraint():
+    given = hk.Constraint("c", lambda x: {"a": -1.0, "b": -2.0}, count=2)
+    assert hk.minimize(sphere, PLANE, constraints=given, evaluations=5).constraints.tolist() == [[-1, -2]]
+    assert hk.minimize(sphere, PLANE, constraints=None, evaluations=5).constraint_names == []
+
+
+@pytest.mark.parametrize("fun", [None, np.sum])
+@pytest.mark.parametrize("change", [{"equal": False}, {"tolerance": 1e-6}, {"scale": 2}])
+def test_a_constraint_with_other_settings_does_not_resume(change, fun):
+    model, settings = sphere if fun else lambda x: (sphere(x), x.sum()), {"equal": True, "tolerance": 0.5}
+    hk.minimize(model, PLANE, constraints=hk.Constraint("c", fun, **settings), evaluations=20, out="run")
+    with pytest.raises(hk.InputError, match=f"`c` has {next(iter(change))}="):
+        hk.resume("run", model, constraints=hk.Constraint("c", fun, **settings | change))
+    assert hk.resume("run", model, constraints=fun, set={"stop.evaluations": 30}).evaluations == 30
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+@pytest.mark.parametrize("nothing", [None, math.nan])
+def test_no_value_is_a_failure_that_can_be_skipped(nothing, vectorized):
+    def west(fun):
+        return lambda x: nothing if np.any(x[..., 0] > 0) else fun(x)
+
+    def both(x):
+        return x[..., 0], x[..., 1]
+
+    settings = {"on_failure": "skip", "vectorized": vectorized, "evaluations": 60}
+    for result in [
+        hk.minimize(west(both), PLANE, objectives=2, **settings),
+        hk.minimize(west(both), PLANE, constraints=1, **settings),
+        hk.minimize(west(both), PLANE, objectives=2, constraints=sphere, **settings),
+        hk.minimize(sphere, PLANE, constraints=west(both), **settings),
+    ]:
+        assert 0 < result.failures < 60 and all(x[0] <= 0 for x in result.solutions)

@@ -163,7 +163,116 @@ def test_outputs_that_json_cannot_hold_are_kept():
 
 def test_a_column_of_outputs_is_read_by_row():
     def fun(x):
-        return {"objectives": x[:, 0], "outputs": {"first": pd.Series(x[:, 0], index=range(len(x))[::-1])}}
+        return {"objectives": x[:, 0], "outputs": {"first": pd.Series(x[:, 0], index=range(len(x), 0, -1))}}
 
     result = hk.minimize(fun, SPACE, algorithm="de", vectorized=True, evaluations=50)
     assert result.outputs == [{"first": result.fun}]
+
+
+DE = {"algorithm": {"type": "de", "population": 6}, "evaluations": 30}
+
+
+@pytest.mark.parametrize("names", [{"objectives": "weight", "constraints": 1}, {"constraints": "stress"}])
+def test_one_label_of_a_pair_is_enough(names):
+    result = hk.minimize(lambda x: named_tuple(stress=-1.0, weight=7.0), SPACE, **names, **DE)
+    assert (result.fun, result.constraints[0, 0]) == (7, -1)
+
+
+@pytest.mark.parametrize(
+    ("answer", "names"),
+    [
+        (series(f0=1, f1=2), {"objectives": 2}),
+        ((series(stress=-1), series(mass=7)), {"constraints": "stress"}),
+        (named_tuple(f2=1, f1=2), {"objectives": 2, "constraints": 1}),
+    ],
+)
+def test_a_name_out_of_its_place_is_refused(answer, names):
+    with pytest.raises(hk.InputError, match="labelled"):
+        hk.minimize(lambda x: answer, SPACE, **names, **DE)
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        lambda it: it,
+        lambda it: (it,),
+        pd.Series.to_frame,
+        lambda it: it.to_frame("f"),
+        lambda it: {"objectives": it.sort_index(), "outputs": {"again": it}},
+    ],
+)
+def test_sorted_rows_are_refused(form):
+    with pytest.raises(hk.InputError, match="shuffled index"):
+        hk.minimize(lambda x: form(pd.Series(x[:, 0]).sort_values()), SPACE, vectorized=True, on_failure="skip", **DE)
+
+
+@pytest.mark.parametrize("vectorized", [False, True])
+def test_sorted_values_are_told_with_their_solutions_only(vectorized):
+    search = hk.Search(SPACE, vectorized=vectorized, **DE)
+    asked = pd.DataFrame(search.ask())
+    ranked = asked.sort_values(0)
+    for solutions, values in [(search.ask(), ranked[0]), (asked, ranked[0]), (ranked, asked[0])]:
+        with pytest.raises(hk.InputError, match="index"):
+            search.tell(solutions, values)
+    search.tell(ranked, ranked[0])
+    assert search.result().fun == search.result().x[0] == asked[0].min()
+
+
+@pytest.mark.parametrize("parallel", [None, 4])
+def test_a_square_batch_is_read_as_any_other(parallel):
+    algorithm = {"type": "nsga2", "population": 2 * (parallel or 1)}
+    with ThreadPoolExecutor(1) as pool:
+        settings = {"objectives": 2, "vectorized": True, "algorithm": algorithm, "evaluations": 32}
+        settings |= {"executor": pool, "parallel": parallel} if parallel else {}
+        for form in (list, np.array):
+            with pytest.raises(hk.InputError, match="shape"):
+                hk.minimize(lambda x, form=form: form([x[:, 0], 100 - x[:, 0]]), SPACE, **settings)
+        result = hk.minimize(list, SPACE, **settings)
+    np.testing.assert_equal(result.objectives, result.solutions)
+
+
+def test_a_square_list_is_not_told():
+    search = hk.Search(SPACE, objectives=2, vectorized=True, algorithm="nsga2", evaluations=50)
+    x = search.ask()[:2]
+    with pytest.raises(hk.InputError, match="rows or columns"):
+        search.tell(x, [x[:, 0], 100 - x[:, 0]])
+
+
+@pytest.mark.parametrize("shared", [np.zeros(1), [0.0]])
+@pytest.mark.parametrize("wrap", [lambda it: (it, -1.0), lambda it: {"objectives": 1.0, "constraints": it}])
+def test_a_buffer_within_the_values_is_refused(wrap, shared):
+    search = hk.Search(SPACE, constraints=1, **DE)
+    with pytest.raises(hk.InputError, match="the same (array|list)"):
+        search.tell(search.ask(), [None, *(wrap(shared) for _ in range(5))])
+    search.tell(search.ask(), [wrap(shared.copy()) for _ in range(6)])
+
+
+@pytest.mark.parametrize("columns", [["x2", "x1"], ["x_1", "x_0"]])
+def test_numbered_columns_are_read_by_number(columns):
+    x0 = pd.DataFrame([[9, 2, 1]], columns=["f", *columns])
+    assert hk.minimize(np.sum, SPACE, x0=x0, evaluations=1).x.tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("columns", [["f", "x_1"], ["x_1", "x_2", "x_3"], ["x_0", "x_1", "x_2"], ["p2", "p1"], [1, 0]])
+def test_other_numbered_columns_are_refused(columns):
+    with pytest.raises(hk.InputError, match="in `x0`.* columns"):
+        hk.minimize(np.sum, SPACE, x0=pd.DataFrame(1, [0], columns), evaluations=1)
+
+
+@pytest.mark.parametrize("objectives", [[-1, 1], [True, False], "maximum", ["min", "maximisation"]])
+def test_what_could_be_a_sense_is_no_name(objectives):
+    with pytest.raises(hk.InputError, match="names or senses"):
+        hk.Search(SPACE, objectives=objectives, evaluations=1)
+
+
+def test_a_string_stays_one():
+    outputs = {"state": "NaN", "quoted": ["'NaN", "-Infinity"], "phone": "+4915112345678901234567", "big": 2**70}
+    assert hk.minimize(lambda x: {"objectives": 1, "outputs": outputs}, SPACE, evaluations=1).outputs == [outputs]
+
+
+def test_a_tiny_variable_beside_a_huge_one_is_not_taken_for_rounded():
+    search = hk.Search([(1e14, 1e15), (0, 1e-3)], **DE)
+    x = search.ask()[0]
+    with pytest.raises(hk.InputError, match="does not wait"):
+        search.tell([x * [1, 0.5]], [1.0])
+    search.tell([x * (1 + 1e-15)], [1.0])

@@ -192,3 +192,40 @@ def test_an_answer_is_written_down_while_an_earlier_one_is_awaited():
     killed(lambda: hk.minimize(fun, CUBE, algorithm=DE, evaluations=30, executor=ThreadPoolExecutor(3), out="run"))
     assert_same(hk.resume("run", Costly(sphere)), hk.minimize(sphere, CUBE, algorithm=DE, evaluations=30))
     assert calls() == 31
+
+
+def test_one_nan_costs_no_other_row_of_its_batch():
+    sizes = []
+
+    def fun(x):
+        time.sleep(0.1)
+        sizes.append(len(x))
+        return np.where(np.arange(len(x)) == 3, np.nan, x[:, 0])
+
+    with pytest.raises(hk.InputError, match="NaN"):
+        hk.minimize(fun, CUBE, vectorized=True, algorithm={"type": "de", "population": 20}, evaluations=20, out="run")
+    assert hk.last_result().evaluations == 20
+    assert hk.resume("run", fun).evaluations == 20
+    # The row that failed, and the check that the function is the same.
+    assert sum(sizes[1:]) <= 3
+
+
+def test_a_forced_run_that_fails_at_once_says_that_the_earlier_one_stays(recwarn):
+    def notes(**settings):
+        with pytest.raises(ZeroDivisionError) as raised:
+            hk.minimize(lambda x: 1 / 0, CUBE, evaluations=9, force=True, **settings)
+        return str([*getattr(raised.value, "__notes__", []), *(it.message for it in recwarn)])
+
+    assert "earlier" not in notes(out="fresh")
+    hk.minimize(sphere, CUBE, evaluations=9, out="run")
+    hk.minimize(sphere, CUBE, evaluations=9, out="run", force=True)
+    assert not recwarn
+    assert "keeps its earlier one" in notes(out="run")
+
+
+def test_none_is_an_option_that_a_folder_holds():
+    def fun(x):
+        return float(x["depth"] is not None) + x["rate"]
+
+    hk.minimize(fun, {"depth": hk.Choice([None, 3]), "rate": hk.Real(0, 1)}, evaluations=20, out="run")
+    assert hk.resume("run", fun, set={"stop.evaluations": 30}).x["depth"] is None
