@@ -222,6 +222,16 @@ pub(super) fn write(
     write_file(path, survives, |out| write_body(out, &body))
 }
 
+pub(super) fn to_bytes(run: &Borrowed) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    // Writing to memory cannot fail.
+    let _ = write_body(
+        &mut bytes,
+        &Body { recipe: None::<Value>, run, answers: None, solutions: None },
+    );
+    bytes
+}
+
 fn write_body(
     out: &mut dyn Write,
     content: &Body<impl Serialize, impl Serialize>,

@@ -63,7 +63,7 @@ pub(super) fn collect_all<S>(
     cancelled: impl Fn() -> bool,
     mut take: impl FnMut(Answer),
 ) {
-    let mut answers = Vec::new();
+    let mut answers = Vec::with_capacity(count);
     while count > 0 {
         executor.collect(&mut answers);
         count = count.saturating_sub(answers.len());

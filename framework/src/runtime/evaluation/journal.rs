@@ -11,7 +11,7 @@ use std::sync::Mutex;
 use super::record::{AnswerRecord, Arrival, RecordFile};
 use super::{Cache, lock};
 use crate::base::Result;
-use crate::base::text::Survives;
+use crate::base::text::{Survives, write_file};
 use crate::runtime::{BoundProblem, Individual};
 
 /// The seconds of work that a kill may cost. Checkpoints see to that where they can; during a
@@ -23,6 +23,8 @@ pub(crate) struct Journal {
     file: Option<RecordFile>,
     /// The files without which it cannot be replayed, and that are yet to be synced.
     unsynced: Vec<PathBuf>,
+    /// The first checkpoint and its path, if that is to be written only when an answer is.
+    deferred: Mutex<Option<(PathBuf, Vec<u8>)>>,
     /// Whether it keeps the answers from before the checkpoint too, for a cache that has no file.
     keeps_all: bool,
     step: u64,
@@ -44,6 +46,7 @@ impl Journal {
             file: checkpoint.map(Self::file),
             unsynced: unsynced.unwrap_or_default(),
             keeps_all: cache.is_some_and(|cache| !cache.has_file()),
+            deferred: Mutex::default(),
             step: 0,
             saved_at: 0.0,
             replayed: Vec::new(),
@@ -137,15 +140,23 @@ impl Journal {
         took: f64,
         seconds: f64,
     ) -> Result<()> {
+        if let Some((path, checkpoint)) = lock(&self.deferred).take() {
+            write_file(&path, Survives::Kill, |out| out.write_all(&checkpoint))?;
+        }
         record.at = Some(Arrival { step: self.step, seconds, key });
         self.file
             .as_ref()
             .map_or(Ok(()), |file| file.append(String::new, (&record, took), &self.unsynced))
     }
 
+    /// Has the first `checkpoint` written to `path` before the first answer, if one comes.
+    pub(crate) fn defer(&mut self, path: PathBuf, checkpoint: Vec<u8>) {
+        self.deferred = Mutex::new(Some((path, checkpoint)));
+    }
+
     /// Drops the answers that the checkpoint of the run's time `seconds` has made needless.
     pub(crate) fn follow_checkpoint(&mut self, seconds: f64, survives: Survives) {
-        self.saved_at = seconds;
+        (self.saved_at, self.deferred) = (seconds, Mutex::default());
         self.unsynced.retain(|_| survives == Survives::Kill);
         if !self.keeps_all {
             self.remove();

@@ -14,7 +14,6 @@ use super::opening::open;
 use super::operators::{self, OperatorRow};
 use super::race::{self, Race};
 use super::solver::{Observer, SolverSettings};
-use crate::base::text::Survives;
 use crate::base::{Error, Result};
 use crate::model::Step;
 use crate::run::engine::{Outcome, Progress, Solver};
@@ -59,7 +58,7 @@ pub(super) fn run(Solver { mut settings, observer }: Solver<'_>) -> Result<Outco
     match snapshot {
         Some(snapshot) => run.restore(snapshot, &mut search),
         // From here on there is always something to resume from, however the process dies.
-        None => run.save(&mut search, Survives::Kill)?,
+        None => run.save_first(&mut search)?,
     }
     run.keep_if_due(&search)?;
     let ended = match run.settings.only_looks && !run.settings.only_chooses {

@@ -7,7 +7,7 @@ use super::ActiveRun;
 use super::replay::is_replaying;
 use crate::base::text::Survives;
 use crate::base::{Error, Result};
-use crate::run::engine::checkpoint::{Borrowed, Snapshot};
+use crate::run::engine::checkpoint::{self, Borrowed, Snapshot};
 use crate::run::engine::saving::{SAVING_SHARE, Saving};
 use crate::runtime::{Search, StoppedBy};
 
@@ -20,6 +20,19 @@ impl ActiveRun<'_> {
         let is_due =
             self.settings.saving.as_ref().is_some_and(Saving::is_due) && !is_replaying(search);
         if is_due { self.save(search, Survives::PowerCut) } else { Ok(()) }
+    }
+
+    /// Most temporary runs end before they have anything worth going on from, and write no file.
+    pub(super) fn save_first(&mut self, search: &mut Search) -> Result<()> {
+        let Some(saving) = self.settings.saving.as_ref().filter(|saving| saving.is_temporary)
+        else {
+            return self.save(search, Survives::Kill);
+        };
+        let checkpoint = checkpoint::to_bytes(&self.snapshot(search));
+        if let Some(journal) = &mut search.evaluator.journal {
+            journal.defer(saving.path.clone(), checkpoint);
+        }
+        Ok(())
     }
 
     pub(super) fn save(&mut self, search: &mut Search, survives: Survives) -> Result<()> {
