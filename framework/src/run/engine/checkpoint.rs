@@ -141,10 +141,8 @@ impl Checkpoint {
     }
 
     pub(super) fn to_text(&self) -> String {
-        let mut bytes = Vec::new();
-        // Writing to memory cannot fail, and JSON is UTF-8.
-        let _ = write_body(&mut bytes, &self.body);
-        String::from_utf8(bytes).unwrap_or_default()
+        // JSON is UTF-8.
+        String::from_utf8(in_memory(&self.body)).unwrap_or_default()
     }
 
     pub(crate) fn identity(&self) -> Option<&Value> {
@@ -223,12 +221,13 @@ pub(super) fn write(
 }
 
 pub(super) fn to_bytes(run: &Borrowed) -> Vec<u8> {
+    in_memory(&Body { recipe: None::<Value>, run, answers: None, solutions: None })
+}
+
+fn in_memory(content: &Body<impl Serialize, impl Serialize>) -> Vec<u8> {
     let mut bytes = Vec::new();
     // Writing to memory cannot fail.
-    let _ = write_body(
-        &mut bytes,
-        &Body { recipe: None::<Value>, run, answers: None, solutions: None },
-    );
+    let _ = write_body(&mut bytes, content);
     bytes
 }
 
