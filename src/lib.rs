@@ -77,8 +77,8 @@ pub use heurikit_framework::{
 };
 pub use heurikit_operators as operators;
 pub use heurikit_operators::{
-    BitVector, Bounds, ChoiceVector, IntegerVector, Named, Permutation, RealVector, Variable,
-    Variables,
+    BitVector, Bounds, ChoiceVector, GroupSpace, Groups, IntegerVector, Named, Permutation,
+    RealVector, ShareSpace, Shares, Subset, SubsetSpace, Variable, Variables,
 };
 pub use {serde, serde_json};
 
@@ -127,7 +127,7 @@ pub mod text {
 pub mod prelude {
     pub use heurikit_framework::prelude::*;
     pub use heurikit_operators::{
-        BitVector, Bounds, ChoiceVector, IntegerVector, Named, Permutation, RealVector, Variable,
-        Variables,
+        BitVector, Bounds, ChoiceVector, GroupSpace, Groups, IntegerVector, Named, Permutation,
+        RealVector, ShareSpace, Shares, Subset, SubsetSpace, Variable, Variables,
     };
 }

@@ -2,14 +2,18 @@
 
 mod bits;
 mod choice;
+mod groups;
 mod integer;
 mod named;
 mod permutation;
 mod real;
+mod shares;
+mod subset;
 mod vector;
 
 pub use bits::{BitFlip, BitVector, Hamming};
 pub use choice::ChoiceVector;
+pub use groups::{GroupSpace, Groups};
 pub use integer::{Creep, IntegerVector};
 pub use named::{Named, Values, Variable, Variables};
 pub use permutation::{
@@ -20,6 +24,8 @@ pub use permutation::{Join, NearInsertion, NearSwap, SwapItems, SwapPlaces};
 pub use real::{
     Blend, Differential, DifferentialBase, Euclidean, Gaussian, Polynomial, RealVector, Sbx,
 };
+pub use shares::{ShareSpace, Shares};
+pub use subset::{Subset, SubsetSpace};
 pub use vector::{
     Bounds, ExchangeValues, Nudge, OnePoint, Reassign, Reset, Transfer, TwoPoint, Uniform,
 };

@@ -14,7 +14,7 @@ pub use near::{NearInsertion, NearSwap};
 pub use paired::{Join, SwapItems, SwapPlaces};
 pub use ruin::{Recreate, Ruin, RuinAndRecreate};
 
-use crate::vector::vector;
+use crate::vector::{check_items, vector};
 
 vector! {
     /// The numbers from 0 to n - 1 in some order. Its space is the length n, and it derefs to a slice.
@@ -57,14 +57,7 @@ impl Representation for Permutation {
                 counted(self.len(), "item")
             ));
         }
-        let mut seen = vec![false; length];
-        self.iter().try_for_each(|&item| {
-            match seen.get_mut(item as usize).map(|seen| std::mem::replace(seen, true)) {
-                None => Err(format!("the item {item} is not below {length}")),
-                Some(true) => Err(format!("the item {item} occurs twice")),
-                Some(false) => Ok(()),
-            }
-        })
+        check_items(self.iter().map(|&item| item as usize), length).map(drop)
     }
 
     fn size(&length: &usize) -> usize {

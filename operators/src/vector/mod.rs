@@ -11,6 +11,7 @@ pub use bounds::Bounds;
 pub(crate) use exchange::exchange_uniformly;
 pub use exchange::{OnePoint, TwoPoint, Uniform};
 use heurikit_framework::text::counted;
+use heurikit_framework::{Error, Result};
 pub use reset::Reset;
 pub(crate) use sampling::{choose, for_few, for_few_of_each, for_some};
 pub use steps::{ExchangeValues, Nudge, Reassign, Transfer};
@@ -72,4 +73,32 @@ pub(crate) fn check_length(found: usize, expected: usize) -> Result<(), String> 
     } else {
         Err(format!("expected {}, found {found}", counted(expected, "value")))
     }
+}
+
+/// The most items, groups or variables that a solution may have.
+pub(crate) const MOST_ITEMS: usize = 10_000_000;
+
+/// Fails unless `size`, the value of `key`, is one that a solution can have.
+pub(crate) fn check_size(key: &str, size: usize) -> Result<()> {
+    if (1..=MOST_ITEMS).contains(&size) {
+        Ok(())
+    } else {
+        Err(Error::parameter(key, format!("`{key}` must be from 1 to {MOST_ITEMS}, and is {size}")))
+    }
+}
+
+/// Which of the numbers below `count` are among `items`, or what is wrong with those.
+pub(crate) fn check_items(
+    items: impl Iterator<Item = usize>,
+    count: usize,
+) -> Result<Vec<bool>, String> {
+    let mut seen = vec![false; count];
+    for item in items {
+        match seen.get_mut(item).map(|seen| std::mem::replace(seen, true)) {
+            None => return Err(format!("the item {item} is not below {count}")),
+            Some(true) => return Err(format!("the item {item} occurs twice")),
+            Some(false) => {}
+        }
+    }
+    Ok(seen)
 }
