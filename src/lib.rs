@@ -73,7 +73,7 @@ pub use heurikit_framework::{
     Objective, Operator, OperatorRow, Outcome, OutputFile, Part, Problem, Progress, Projection,
     Recipe, Representation, Result, Rng, Score, Search, Sense, Setup, Slot, SolutionType, Solver,
     Sources, Space, Spec, Step, Stop, StoppedBy, Study, Worker, archive, colony, conformance,
-    elementary, evolution, kind, local, parameters, phases,
+    elementary, evolution, islands, kind, local, parameters, phases,
 };
 pub use heurikit_operators as operators;
 pub use heurikit_operators::{

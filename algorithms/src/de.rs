@@ -247,10 +247,25 @@ impl Algorithm for DifferentialEvolution {
         Ok(Step::Continue)
     }
 
+    fn members(&self, state: &mut DePopulation, _: &Search) -> Result<Vec<Individual>> {
+        Ok(Sample::members(&state.members))
+    }
+
+    /// The next step cuts the population back to its best.
+    fn admit(
+        &self,
+        state: &mut DePopulation,
+        new: &[Individual],
+        search: &mut Search,
+    ) -> Result<()> {
+        state.members.extend(self.landscape.take_in(new, new.len(), search, &mut state.known));
+        Ok(())
+    }
+
     fn memory(&self, _: &BoundProblem, evaluations: u64) -> f64 {
         let size = self.population.next_multiple_of(self.batch);
         let retired =
             if self.adapts { (RETIRED * size as f64).min(evaluations as f64) } else { 0.0 };
-        self.landscape.memory(2.0 * size as f64 + retired, size)
+        self.landscape.memory(2.0 * size as f64 + retired, 2 * size)
     }
 }

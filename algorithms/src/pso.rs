@@ -150,8 +150,26 @@ impl Algorithm for Flight {
         Ok(Step::Continue)
     }
 
+    fn members(&self, swarm: &mut Swarm, _: &Search) -> Result<Vec<Individual>> {
+        Ok(Sample::members(&swarm.bests))
+    }
+
+    /// A newcomer becomes the best point of the particle that has the worst, if it beats that.
+    fn admit(&self, swarm: &mut Swarm, new: &[Individual], search: &mut Search) -> Result<()> {
+        let Swarm { bests, tolerance, known, .. } = swarm;
+        for sample in self.landscape.take_in(new, bests.len(), search, known) {
+            let worst = bests.iter_mut().max_by(|a, b| tolerance.compare(&a.reading, &b.reading));
+            if let Some(worst) =
+                worst.filter(|it| tolerance.compare(&sample.reading, &it.reading).is_lt())
+            {
+                *worst = sample;
+            }
+        }
+        Ok(())
+    }
+
     fn memory(&self, _: &BoundProblem, _: u64) -> f64 {
         // Each particle has a position, a velocity, a best point and a new one.
-        self.landscape.memory(4.0 * self.spec.population as f64, self.spec.population)
+        self.landscape.memory(4.0 * self.spec.population as f64, 2 * self.spec.population)
     }
 }

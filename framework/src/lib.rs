@@ -26,7 +26,7 @@ mod run;
 pub use base::{Error, Result, Rng, elementary, memory, random, simd, text};
 pub use heurikit_macros::{Representation, parameters, plugin};
 pub use loops::local::BoundNeighbourhood;
-pub use loops::{archive, colony, evolution, local, phases};
+pub use loops::{archive, colony, evolution, islands, local, phases};
 pub use maths::pareto;
 pub use model::archive::spread;
 pub use model::{

@@ -230,8 +230,15 @@ impl Algorithm for Modelling {
         Ok(Step::Continue)
     }
 
+    fn admit(&self, state: &mut State, new: &[Individual], search: &mut Search) -> Result<()> {
+        let mut samples = self.landscape.take_in(new, self.spec.memory, search, &mut state.known);
+        samples.retain(|new| state.samples.iter().all(|old| old.point != new.point));
+        state.samples.extend(samples);
+        Ok(())
+    }
+
     fn memory(&self, _: &BoundProblem, evaluations: u64) -> f64 {
         let samples = evaluations.min(MOST_SAMPLES as u64) as usize;
-        self.landscape.memory((self.design + samples) as f64, self.design)
+        self.landscape.memory((self.design + samples) as f64, self.design + samples)
     }
 }

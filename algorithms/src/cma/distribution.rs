@@ -96,6 +96,13 @@ impl Distribution {
         }
     }
 
+    /// Puts the mean at `point`.
+    pub(super) fn move_to(&mut self, cube: &Cube, point: &[f64]) {
+        for ((mean, &place), side) in self.mean.iter_mut().zip(point).zip(cube.sides()) {
+            *mean = if side.cells.is_none() { unfold(place) } else { place };
+        }
+    }
+
     /// How many samples it has learnt from.
     pub(super) fn samples(&self) -> u64 {
         self.generations * self.rates.weights.len() as u64

@@ -212,6 +212,19 @@ impl Algorithm for Strategy {
         Ok(Step::Continue)
     }
 
+    /// The distribution moves to a newcomer that beats all its runs, and keeps its shape.
+    fn admit(&self, state: &mut State, new: &[Individual], search: &mut Search) -> Result<()> {
+        let CmaRun { distribution, stall, penalty, .. } = &mut state.run;
+        if let Some(best) = self.landscape.take_in(new, 1, search, &mut state.known).pop()
+            && stall.is_beaten_by(&best.reading, state.record)
+        {
+            distribution.move_to(&self.landscape.cube, &best.point);
+            *stall = Stall::default();
+            stall.note(&[best.reading], penalty);
+        }
+        Ok(())
+    }
+
     fn memory(&self, _: &BoundProblem, _: u64) -> f64 {
         let population = self.first_launch().population.next_multiple_of(self.spec.batch);
         // A sample is a row of three tables. A full covariance and its factor are two triangles.

@@ -40,6 +40,11 @@ impl Stall {
         self.best.filter(|best| best.0 == 0.0).map(|best| best.1)
     }
 
+    /// Whether `reading` beats this run's best, and the `record` of those before it.
+    pub(super) fn is_beaten_by(&self, reading: &Reading, record: Option<f64>) -> bool {
+        self.best.into_iter().chain(record.map(|cost| (0.0, cost))).all(|best| reading.key() < best)
+    }
+
     /// `record` is the least feasible cost of earlier runs.
     pub(super) fn is_stalled(
         &self,

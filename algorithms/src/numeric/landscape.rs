@@ -15,7 +15,7 @@ const LARGEST: f64 = 1e140;
 const MOST_KNOWN: usize = 50_000;
 
 /// What an evaluation showed.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct Reading {
     pub(crate) cost: f64,
     pub(crate) violation: f64,
@@ -24,6 +24,9 @@ pub(crate) struct Reading {
     /// By how much each named constraint misses, which is negative where it holds. An equality has
     /// one for each side. A failed evaluation has none.
     pub(crate) gaps: Vec<f64>,
+    /// What was evaluated, for a population to hand over. [`KnownPoints`] does not keep it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) member: Option<Individual>,
 }
 
 impl Reading {
@@ -42,6 +45,13 @@ impl Reading {
 pub(crate) struct Sample {
     pub(crate) point: Vec<f64>,
     pub(crate) reading: Reading,
+}
+
+impl Sample {
+    /// The solutions of a `population`, with their scores.
+    pub(crate) fn members(population: &[Self]) -> Vec<Individual> {
+        population.iter().filter_map(|sample| sample.reading.member.clone()).collect()
+    }
 }
 
 /// The readings taken so far, by a hash of their points. It is kept where every variable is
@@ -95,18 +105,30 @@ impl Landscape {
         points * point as f64 + batch as f64 * self.problem.solution_bytes()
     }
 
-    /// The best `count` of the archive's members and the pilot sample, the best first.
+    /// The best `count` of the archive's members, those inherited and the pilot sample, the best first.
     pub(crate) fn starts(
         &self,
         count: usize,
         search: &Search,
         known: &mut KnownPoints,
     ) -> Vec<Sample> {
-        let mut members: Vec<_> = search.archive().members().iter().chain(search.pilot()).collect();
+        let given = search.archive().members().iter().chain(search.inherited());
+        self.take_in(given.chain(search.pilot()), count, search, known)
+    }
+
+    /// The best `count` of `members`, which were evaluated elsewhere, the best first.
+    pub(crate) fn take_in<'a>(
+        &self,
+        members: impl IntoIterator<Item = &'a Individual>,
+        count: usize,
+        search: &Search,
+        known: &mut KnownPoints,
+    ) -> Vec<Sample> {
+        let mut members = Vec::from_iter(members);
         members.sort_by(|a, b| a.score().compare(b.score(), &self.weights));
         let sample = |member: &&Individual| {
             let point = self.cube.point(&self.problem.numbers(member.solution()));
-            let reading = self.reading(member, search);
+            let reading = self.reading((*member).clone(), search);
             self.remember(&point, &reading, known);
             Sample { point, reading }
         };
@@ -159,7 +181,10 @@ impl Landscape {
         }
         let readings = self.evaluate(new.iter().copied(), search);
         new.iter().zip(&readings).for_each(|(point, read)| self.remember(point, read, known));
-        let find = |hash| known.0.get(hash).or_else(|| readings.get(places[hash])).cloned();
+        let find = |hash| match places.get(hash) {
+            Some(&place) => readings.get(place).cloned(),
+            None => known.0.get(hash).cloned(),
+        };
         points.iter().map_while(|(hash, _)| find(hash)).collect()
     }
 
@@ -170,7 +195,7 @@ impl Landscape {
 
     fn remember(&self, point: &[f64], reading: &Reading, known: &mut KnownPoints) {
         if self.size.is_some() && known.0.len() < MOST_KNOWN {
-            known.0.insert(hash(point), reading.clone());
+            known.0.insert(hash(point), Reading { member: None, ..reading.clone() });
         }
     }
 
@@ -188,14 +213,10 @@ impl Landscape {
         });
         let individuals = search.evaluate(drafts.collect());
         search.offer(individuals.iter().flatten());
-        individuals
-            .iter()
-            .map_while(Option::as_ref)
-            .map(|each| self.reading(each, search))
-            .collect()
+        individuals.into_iter().map_while(|each| Some(self.reading(each?, search))).collect()
     }
 
-    fn reading(&self, individual: &Individual, search: &Search) -> Reading {
+    fn reading(&self, individual: Individual, search: &Search) -> Reading {
         let score = individual.score();
         let cost = score.weighted(&self.weights).clamp(-LARGEST, LARGEST);
         let violation = if score.is_failed() { f64::MAX } else { score.violation().min(LARGEST) };
@@ -207,6 +228,7 @@ impl Landscape {
             gaps.extend(&sides[..1 + usize::from(constraint.equal)]);
         }
         let is_unnamed = !score.is_failed() && violation > named * (1.0 + 1e-12);
-        Reading { cost, violation, unnamed: if is_unnamed { violation - named } else { 0.0 }, gaps }
+        let unnamed = if is_unnamed { violation - named } else { 0.0 };
+        Reading { cost, violation, unnamed, gaps, member: Some(individual) }
     }
 }

@@ -5,6 +5,7 @@ pub mod archive;
 pub mod colony;
 mod compose;
 pub mod evolution;
+pub mod islands;
 pub mod local;
 mod no_repeats;
 pub mod phases;

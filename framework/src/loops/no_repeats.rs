@@ -7,7 +7,7 @@ use crate::base::Result;
 use crate::model::{Algorithm, Step, kind};
 use crate::plugin::{Slot, Spec};
 use crate::runtime::scored::Scored;
-use crate::runtime::{AnyState, BoundAlgorithm, BoundProblem, Search};
+use crate::runtime::{AnyState, BoundAlgorithm, BoundProblem, Individual, Search};
 
 /// So many repeats in a row show that there is nothing new to find.
 const MOST_REPEATS: u64 = 2000;
@@ -61,6 +61,15 @@ impl Algorithm for Remembering {
             *repeats = 0;
         }
         Ok(if *repeats < MOST_REPEATS { step } else { Step::Finished })
+    }
+
+    fn members(&self, state: &mut State, search: &Search) -> Result<Vec<Individual>> {
+        self.0.members(&mut state.inner, search)
+    }
+
+    fn admit(&self, state: &mut State, new: &[Individual], search: &mut Search) -> Result<()> {
+        state.scored.learn(new);
+        search.remembering(&mut state.scored, |search| self.0.admit(&mut state.inner, new, search))
     }
 
     fn archive(&self) -> Option<&Slot<kind::Archive>> {

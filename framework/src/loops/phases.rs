@@ -8,10 +8,10 @@ use crate::base::{Error, Result};
 use crate::model::{Algorithm, Step, kind};
 use crate::plugin::{Slot, Spec};
 use crate::runtime::stop::Mark;
-use crate::runtime::{AnyState, BoundAlgorithm, BoundProblem, Search, Stop};
+use crate::runtime::{AnyState, BoundAlgorithm, BoundProblem, Individual, Search, Stop};
 
 /// Runs algorithms one after another. They share the archive and the budget, and each starts from
-/// what the archive holds.
+/// what the archive holds and from the last population before it.
 ///
 /// A phase ends when its algorithm finishes, its `share` is spent or its `stop` is met. The
 /// `archive` keys of the inner algorithms are not used.
@@ -38,6 +38,10 @@ pub struct Phase {
     /// Rules that end the phase, counted from its start.
     #[param(toml = "{}")]
     pub stop: Stop,
+    /// Whether it starts from the archive alone, without the last population. A lone phase that
+    /// repeats always does.
+    #[param(default = false)]
+    pub fresh: bool,
     /// The problems that the phase is for; others pass it over. All, if left out.
     only: Option<Only>,
     /// The algorithm of the phase.
@@ -71,7 +75,8 @@ impl Phases {
 impl Phase {
     /// A phase that runs `algorithm` until it or the run ends.
     pub fn new(algorithm: impl Spec<kind::Algorithm>) -> Self {
-        Self { share: None, stop: Stop::default(), only: None, algorithm: Slot::new(algorithm) }
+        let algorithm = Slot::new(algorithm);
+        Self { share: None, stop: Stop::default(), fresh: false, only: None, algorithm }
     }
 
     fn is_for(&self, problem: &BoundProblem) -> bool {
@@ -108,6 +113,9 @@ struct CurrentPhase {
     since: Mark,
     state: AnyState,
     finished: bool,
+    /// The last population, while a phase runs that has none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    waiting: Vec<Individual>,
 }
 
 impl PhaseSequence {
@@ -122,11 +130,19 @@ impl PhaseSequence {
         search.within(search.window.part(since, *share, stop), work)
     }
 
-    fn begin(&self, phase: usize, search: &mut Search) -> Result<CurrentPhase> {
-        let since = search.mark();
-        let state =
-            self.within(phase, since, search, |search| self.algorithms[phase].init(search))?;
-        Ok(CurrentPhase { phase, since, state, finished: false })
+    fn begin(
+        &self,
+        phase: usize,
+        mut members: Vec<Individual>,
+        search: &mut Search,
+    ) -> Result<CurrentPhase> {
+        let (since, algorithm) = (search.mark(), &self.algorithms[phase]);
+        let mut state =
+            self.within(phase, since, search, |search| algorithm.init_from(&members, search))?;
+        if !members.is_empty() && !algorithm.members(&mut state, search)?.is_empty() {
+            members.clear();
+        }
+        Ok(CurrentPhase { phase, since, state, finished: false, waiting: members })
     }
 
     fn has_ended(&self, current: &CurrentPhase, search: &mut Search) -> bool {
@@ -142,7 +158,11 @@ impl Algorithm for PhaseSequence {
     type State = CurrentPhase;
 
     fn init(&self, search: &mut Search) -> Result<CurrentPhase> {
-        self.begin(0, search)
+        let mut first = self.begin(0, Vec::new(), search)?;
+        if !search.inherited().is_empty() && self.members(&mut first, search)?.is_empty() {
+            first.waiting = search.inherited().to_vec();
+        }
+        Ok(first)
     }
 
     fn step(&self, current: &mut CurrentPhase, search: &mut Search) -> Result<Step> {
@@ -151,14 +171,31 @@ impl Algorithm for PhaseSequence {
             if next == 0 && !self.spec.repeat {
                 return Ok(Step::Finished);
             }
-            *current = self.begin(next, search)?;
+            let is_fresh = self.spec.phases[next].fresh || next == current.phase;
+            let members = if is_fresh { Vec::new() } else { self.members(current, search)? };
+            *current = self.begin(next, members, search)?;
         } else {
-            let CurrentPhase { phase, since, state, finished } = current;
+            let CurrentPhase { phase, since, state, finished, .. } = current;
             *finished = self.within(*phase, *since, search, |search| {
                 self.algorithms[*phase].step(state, search)
             })? == Step::Finished;
         }
         Ok(Step::Continue)
+    }
+
+    fn members(&self, current: &mut CurrentPhase, search: &Search) -> Result<Vec<Individual>> {
+        let own = self.algorithms[current.phase].members(&mut current.state, search)?;
+        Ok(if own.is_empty() { current.waiting.clone() } else { own })
+    }
+
+    fn admit(
+        &self,
+        CurrentPhase { phase, since, state, .. }: &mut CurrentPhase,
+        newcomers: &[Individual],
+        search: &mut Search,
+    ) -> Result<()> {
+        let algorithm = &self.algorithms[*phase];
+        self.within(*phase, *since, search, |search| algorithm.admit(state, newcomers, search))
     }
 
     fn archive(&self) -> Option<&Slot<kind::Archive>> {

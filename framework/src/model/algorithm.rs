@@ -7,7 +7,7 @@ use serde_json::Value;
 use crate::base::Result;
 use crate::model::{Figure, OutputFile, kind};
 use crate::plugin::Slot;
-use crate::runtime::{BoundProblem, Search};
+use crate::runtime::{BoundProblem, Individual, Search};
 
 /// A search loop. The engine owns the budget, threads, history and checkpoints, and calls
 /// [`step`](Self::step) until a stop rule is met.
@@ -21,11 +21,28 @@ pub trait Algorithm: Send + Sync + 'static {
     type State: Serialize + DeserializeOwned + Send + 'static;
 
     /// Makes the first state. The archive may already hold solutions, from an earlier phase or a
-    /// warm start.
+    /// warm start; [`Search::starts`] gives those, and the members that it inherits.
     fn init(&self, search: &mut Search) -> Result<Self::State>;
 
     /// Does one iteration. The budget may run out within it.
     fn step(&self, state: &mut Self::State, search: &mut Search) -> Result<Step>;
+
+    /// Its population, in any order, for the next phase or another island. By default none, as for
+    /// a search of one solution, which the archive stands for.
+    fn members(&self, _state: &mut Self::State, _search: &Search) -> Result<Vec<Individual>> {
+        Ok(Vec::new())
+    }
+
+    /// Takes in `newcomers` between two steps, as far as they are of use to it. They have been
+    /// offered to the archive, and by default that is all.
+    fn admit(
+        &self,
+        _state: &mut Self::State,
+        _newcomers: &[Individual],
+        _search: &mut Search,
+    ) -> Result<()> {
+        Ok(())
+    }
 
     /// The archive to use when this is the outermost algorithm. By default, an unbounded one.
     fn archive(&self) -> Option<&Slot<kind::Archive>> {

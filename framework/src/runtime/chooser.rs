@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::{AnyState, BoundAlgorithm, BoundProblem, Search};
+use super::{AnyState, BoundAlgorithm, BoundProblem, Individual, Search};
 use crate::base::{Error, Result, memory};
 use crate::model::{Algorithm, Step, kind};
 use crate::plugin::{Slot, parse_value_at};
@@ -72,6 +72,18 @@ impl Chooser {
         parse_value_at::<Slot<kind::Algorithm>>(&self.slot, toml)?.bind(search.problem())
     }
 
+    /// The algorithm that runs, which a resumed run has yet to bind, and its state.
+    fn bound<'a>(
+        &self,
+        Running { toml, algorithm, state }: &'a mut Running,
+        search: &Search,
+    ) -> Result<(&'a BoundAlgorithm, &'a mut AnyState)> {
+        match algorithm {
+            Some(algorithm) => Ok((algorithm, state)),
+            None => Ok((algorithm.insert(self.bind(toml, search)?), state)),
+        }
+    }
+
     /// Records and binds the first of the candidates that has memory to spare, or else the last.
     fn choose(&self, search: &mut Search) -> Result<(String, BoundAlgorithm)> {
         let mut candidates = (self.choose)(search)?.into_iter().peekable();
@@ -104,15 +116,19 @@ impl Algorithm for Chooser {
         Ok(Running { toml, state: algorithm.init(search)?, algorithm: Some(algorithm) })
     }
 
-    fn step(
-        &self,
-        Running { toml, algorithm, state }: &mut Running,
-        search: &mut Search,
-    ) -> Result<Step> {
-        match algorithm {
-            Some(algorithm) => algorithm.step(state, search),
-            None => algorithm.insert(self.bind(toml, search)?).step(state, search),
-        }
+    fn step(&self, running: &mut Running, search: &mut Search) -> Result<Step> {
+        let (algorithm, state) = self.bound(running, search)?;
+        algorithm.step(state, search)
+    }
+
+    fn members(&self, running: &mut Running, search: &Search) -> Result<Vec<Individual>> {
+        let (algorithm, state) = self.bound(running, search)?;
+        algorithm.members(state, search)
+    }
+
+    fn admit(&self, running: &mut Running, new: &[Individual], search: &mut Search) -> Result<()> {
+        let (algorithm, state) = self.bound(running, search)?;
+        algorithm.admit(state, new, search)
     }
 
     fn archive(&self) -> Option<&Slot<kind::Archive>> {

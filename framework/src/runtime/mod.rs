@@ -2,6 +2,7 @@
 //! and the bound forms in which the types of `model` are erased.
 
 mod batch;
+pub(crate) mod branch;
 mod chooser;
 pub(crate) mod columns;
 pub(crate) mod control;
@@ -10,6 +11,7 @@ pub(crate) mod evaluation;
 mod focus;
 pub(crate) mod gains;
 mod individual;
+pub(crate) mod members;
 mod pilot;
 mod place;
 pub(crate) mod scored;

@@ -6,7 +6,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
-use super::{AnySolution, Draft, Search};
+use super::{AnySolution, Draft, Individual, Search};
 use crate::model::Score;
 
 /// Scores, by the hashes of their solutions.
@@ -24,9 +24,28 @@ pub(crate) struct Scored {
 impl Scored {
     /// Starts from what `search` has evaluated and still holds.
     pub(crate) fn of(search: &Search) -> Self {
-        let held = search.archive().members().iter().chain(&search.prepared).chain(&search.pilot);
-        let scores = held.map(|it| (it.solution().hash(), it.score().clone())).collect();
-        Self { scores, ..Self::default() }
+        let mut scored = Self::default();
+        for held in [search.archive().members(), &search.prepared, &search.pilot, &search.inherited]
+        {
+            scored.learn(held);
+        }
+        scored
+    }
+
+    /// Remembers the scores of `members`, which were evaluated elsewhere.
+    pub(crate) fn learn(&mut self, members: &[Individual]) {
+        self.scores.extend(members.iter().map(|it| (it.solution().hash(), it.score().clone())));
+    }
+
+    /// A copy for a branch of the search.
+    pub(super) fn fork(&self) -> Self {
+        Self { scores: self.scores.clone(), ..Self::default() }
+    }
+
+    /// Takes in what a branch has added to its copy.
+    pub(super) fn join(&mut self, mut branch: Self) {
+        *self.repeats.get_mut() += branch.take_repeats();
+        self.scores.append(&mut branch.scores);
     }
 
     /// The repeats since this was last asked.

@@ -36,10 +36,11 @@ pub(crate) struct Counters {
 /// The engine's side of a run, which an [`Algorithm`](crate::Algorithm) does its work through.
 pub struct Search {
     pub(super) problem: BoundProblem,
-    seed: u64,
+    pub(super) seed: u64,
     pub(crate) archive: Box<dyn Archive>,
     pub(crate) control: Arc<Control>,
-    pub(crate) evaluator: Evaluator,
+    /// Shared with the search's branches while they run.
+    pub(crate) evaluator: Arc<Evaluator>,
     pub(super) threads: Threads,
     pub(crate) counters: Counters,
     /// The moment before the iteration under way, which the counters include.
@@ -49,6 +50,8 @@ pub struct Search {
     /// What was evaluated just before the algorithm's `init`: by the engine, and for a forecast.
     pub(crate) prepared: Vec<Individual>,
     pub(super) pilot: Vec<Individual>,
+    /// See [`inherited`](Self::inherited).
+    pub(super) inherited: Vec<Individual>,
     /// Set while an algorithm runs that is to evaluate no solution twice.
     pub(super) scored: Option<Scored>,
     /// The tasks of this iteration so far.
@@ -59,6 +62,8 @@ pub struct Search {
     pub(crate) gains: Gains,
     pub(crate) recorder: Option<Box<Recorder>>,
     pub(crate) window: Window,
+    /// In a branch, the share of the whole search's iterations that is done.
+    pub(super) outer_iterations: Option<f64>,
     pub(crate) is_study: bool,
     /// Whether the search is to end as soon as an algorithm has been chosen for it.
     pub(crate) only_chooses: bool,
@@ -74,7 +79,7 @@ impl Search {
         seed: u64,
         archive: Box<dyn Archive>,
         control: Arc<Control>,
-        evaluator: Evaluator,
+        evaluator: Arc<Evaluator>,
         threads: Threads,
     ) -> Self {
         Self {
@@ -91,11 +96,13 @@ impl Search {
             chosen: Vec::new(),
             prepared: Vec::new(),
             pilot: Vec::new(),
+            inherited: Vec::new(),
             scored: None,
             tasks: 0,
             awaiting: Vec::new(),
             recorder: None,
             window: Window::OPEN,
+            outer_iterations: None,
             is_study: false,
             only_chooses: false,
             starts_as_saved: false,
@@ -106,6 +113,11 @@ impl Search {
     /// The problem.
     pub fn problem(&self) -> &BoundProblem {
         &self.problem
+    }
+
+    /// The evaluator, between two steps.
+    pub(crate) fn evaluator_mut(&mut self) -> &mut Evaluator {
+        Arc::get_mut(&mut self.evaluator).expect("no branch outlasts its step")
     }
 
     /// Gives the problem's constraints the scales of this run.
@@ -137,6 +149,11 @@ impl Search {
     /// limit on neither.
     pub fn progress(&self) -> Option<f64> {
         self.window.progress(self.counters.evaluations as f64, self.control.seconds())
+    }
+
+    /// The share of the iterations of this run or phase that is done, if it has a limit on them.
+    pub(crate) fn share_of_iterations(&self) -> Option<f64> {
+        self.window.iterations.fraction(self.counters.iterations as f64).or(self.outer_iterations)
     }
 
     /// The evaluations that are left to this run or phase, if it has a limit on them.
@@ -227,11 +244,13 @@ impl Search {
     }
 
     /// `count` solutions to start from, offered to the archive: a spread of its members first,
-    /// then fresh ones. There are fewer if the budget runs out.
+    /// then the best that are [inherited](Self::inherited), then fresh ones. There are fewer if the
+    /// budget runs out.
     pub fn starts(&mut self, count: usize, initialise: Option<&BoundOperator>) -> Vec<Individual> {
         let members = self.archive.members();
         let mut starts: Vec<_> =
             archive::spread(members.len(), count).map(|index| members[index].clone()).collect();
+        starts.extend(self.inherited.iter().take(count - starts.len()).cloned());
         if initialise.is_none() {
             starts.extend(self.pilot().take(count - starts.len()).cloned());
         }
@@ -266,6 +285,14 @@ impl Search {
         let value = work(self);
         self.window = outer;
         value
+    }
+
+    /// Tells the journal that a step of the engine begins.
+    pub(crate) fn begin_step(&mut self) {
+        if self.evaluator.journal.is_some() {
+            let (evaluations, control) = (self.counters.evaluations, Arc::clone(&self.control));
+            self.evaluator_mut().begin_step(evaluations, &control);
+        }
     }
 
     pub(crate) fn begin_iteration(&mut self) {

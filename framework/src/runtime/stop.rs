@@ -165,6 +165,11 @@ impl Window {
         }
     }
 
+    /// The window of a branch, whose own evaluations are planned up to `end` and broken off at `cap`.
+    pub(super) fn for_branch(self, end: f64, cap: f64) -> Self {
+        Self { evaluations: Span { start: 0.0, end, cap }, seconds: self.seconds, ..Self::OPEN }
+    }
+
     /// The share spent of evaluations or time. Iterations are left out, so that a schedule never
     /// depends on them and a run resumed with more of them equals one that had them from the start.
     pub(crate) fn progress(self, evaluations: f64, seconds: f64) -> Option<f64> {

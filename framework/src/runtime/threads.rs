@@ -31,6 +31,11 @@ impl Threads {
         Self { count, is_test, pool: None, costs: Vec::new() }
     }
 
+    /// The threads of one of `branches` that run at once.
+    pub(super) fn divided(&self, branches: usize) -> Self {
+        Self::new((self.count / branches).max(1), self.is_test)
+    }
+
     /// Runs `task` on each of `items`, with its index.
     #[inline]
     pub(super) fn for_each<T: Send>(

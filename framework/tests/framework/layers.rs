@@ -13,6 +13,7 @@ const ORDER: &[&str] = &[
     "loops/compose",
     "loops/no_repeats",
     "loops/phases",
+    "loops/islands",
     "loops/colony",
     "loops/evolution",
     "loops/local",

@@ -54,6 +54,25 @@ impl Algorithm for Evolution {
         Ok(Step::Continue)
     }
 
+    fn members(&self, population: &mut Population, _: &Search) -> Result<Vec<Individual>> {
+        Ok(population.members.clone())
+    }
+
+    /// Newcomers are offspring without parents.
+    fn admit(
+        &self,
+        population: &mut Population,
+        newcomers: &[Individual],
+        search: &mut Search,
+    ) -> Result<()> {
+        let size = population.members.len();
+        population.members.extend_from_slice(newcomers);
+        population.children.origins.clear();
+        let survivors = self.replace(population, size, search);
+        self.archive(population, size, survivors, search);
+        Ok(())
+    }
+
     fn archive(&self) -> Option<&Slot<kind::Archive>> {
         Some(&self.archive)
     }

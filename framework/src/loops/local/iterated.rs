@@ -7,12 +7,12 @@ use serde_json::value::RawValue;
 use super::acceptance::{Acceptance, Criterion, PastCosts, Stage, ViolationCost};
 use super::descent::Descender;
 use super::{
-    Accept, BoundNeighbourhood, Change, Method, Moves, Pick, Trajectory, descent, falling, fresh,
-    improver, kind, start,
+    Accept, BoundNeighbourhood, Change, Method, Moves, Pick, Trajectory, better_than, descent,
+    falling, fresh, improver, kind, start,
 };
 use crate::base::elementary::pow;
 use crate::base::{Result, Values};
-use crate::model::{Algorithm, BoundOperator, Step, given_weights};
+use crate::model::{Algorithm, BoundOperator, Step, archive, given_weights};
 use crate::plugin::{Slot, Spec, bind_some};
 use crate::runtime::{BoundAlgorithm, BoundProblem, Individual, Search, Worker};
 
@@ -204,6 +204,15 @@ impl Algorithm for Iterating {
         memory.iterations += 1;
         search.offer(current.iter().chain(&memory.best));
         Ok(Step::Continue)
+    }
+
+    fn admit(&self, state: &mut IteratedState, new: &[Individual], _: &mut Search) -> Result<()> {
+        let IteratedState(current, memory) = state;
+        let own = archive::best(current.iter().chain(&memory.best), &self.weights);
+        if let Some(better) = own.and_then(|own| better_than(own, new, &self.weights)) {
+            (*current, memory.best) = (Some(better.clone()), None);
+        }
+        Ok(())
     }
 
     fn archive(&self) -> Option<&Slot<kind::Archive>> {

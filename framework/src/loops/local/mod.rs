@@ -28,7 +28,7 @@ pub use walk::{Change, Verdict, Walker};
 pub use weighted_sums::WeightedSums;
 
 use crate::base::{Error, Result, Values};
-use crate::model::BoundOperator;
+use crate::model::{BoundOperator, archive};
 use crate::runtime::{Draft, Individual, Search, Worker};
 
 /// A local search, with its settings and memory, on its way to a neighbourhood of known type.
@@ -93,6 +93,15 @@ fn start(
         .best(weights)
         .cloned()
         .or_else(|| search.single(|worker| fresh(weights, initialise, worker)))
+}
+
+/// The best of `newcomers` under `weights`, if it beats a search's `own` best.
+fn better_than<'a>(
+    own: &Individual,
+    newcomers: &'a [Individual],
+    weights: &[f64],
+) -> Option<&'a Individual> {
+    archive::best(newcomers, weights).filter(|it| it.score().compare(own.score(), weights).is_lt())
 }
 
 /// A fresh solution made under `weights`, and offered to the archive.

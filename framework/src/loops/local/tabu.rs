@@ -140,6 +140,14 @@ impl Algorithm for Searching {
         Ok(if is_stranded { Step::Finished } else { Step::Continue })
     }
 
+    fn admit(&self, state: &mut Self::State, new: &[Individual], _: &mut Search) -> Result<()> {
+        let best = state.as_ref().map(|(_, memory)| &memory.best);
+        if let Some(better) = best.and_then(|best| super::better_than(best, new, &self.weights)) {
+            *state = Some(TabuMemory::with(better.clone()));
+        }
+        Ok(())
+    }
+
     fn archive(&self) -> Option<&Slot<kind::Archive>> {
         Some(&self.archive)
     }

@@ -37,6 +37,13 @@ impl Tally {
         self.successes += u64::from(feedback.improved);
         self.evaluations += feedback.evaluations;
     }
+
+    /// Moves the counts of `other` into this one.
+    pub(super) fn take_from(&mut self, other: &mut Self) {
+        self.uses += std::mem::take(&mut other.uses);
+        self.successes += std::mem::take(&mut other.successes);
+        self.evaluations += std::mem::take(&mut other.evaluations);
+    }
 }
 
 trait Live: Any + Send + Sync + erased_serde::Serialize {}
@@ -64,6 +71,23 @@ impl Serialize for Memory {
 impl Memories {
     pub(crate) fn entries(&self) -> &[Entry] {
         &self.0
+    }
+
+    /// Moves the tallies of a `branch` of the search into these. Its learners' memories stay its own.
+    pub(crate) fn take_tallies(&mut self, branch: &mut Self) {
+        for Entry { place, tallies, .. } in &mut branch.0 {
+            let index =
+                self.0.iter().position(|entry| entry.place == *place).unwrap_or_else(|| {
+                    let blank = |it: &Tally| Tally { name: it.name.clone(), ..Tally::default() };
+                    self.0.push(Entry {
+                        place: place.clone(),
+                        tallies: tallies.iter().map(blank).collect(),
+                        memory: Memory { saved: None, live: OnceLock::new() },
+                    });
+                    self.0.len() - 1
+                });
+            self.0[index].tallies.iter_mut().zip(tallies).for_each(|(own, it)| own.take_from(it));
+        }
     }
 
     pub(super) fn get<'a, L: Learner>(

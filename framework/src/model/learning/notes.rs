@@ -181,13 +181,9 @@ impl<L: Learner> AnyBook for Book<L> {
         let Some(memory) = memory else { return };
         count(learner, &self.heard, tallies);
         let mut unlearnt = &self.heard[..];
-        if let (Some(own), Some(dropped)) = (self.own.take(), self.dropped.take()) {
+        if let (Some(own), Some(mut dropped)) = (self.own.take(), self.dropped.take()) {
             (*memory, unlearnt) = (own, &self.heard[self.learnt..]);
-            for (tally, dropped) in tallies.iter_mut().zip(dropped) {
-                tally.uses += dropped.uses;
-                tally.successes += dropped.successes;
-                tally.evaluations += dropped.evaluations;
-            }
+            tallies.iter_mut().zip(&mut dropped).for_each(|(tally, it)| tally.take_from(it));
         }
         unlearnt.iter().for_each(|(trial, feedback)| learner.learn(memory, trial, *feedback));
         self.heard.clear();

@@ -72,14 +72,20 @@ pub(super) fn open(settings: &mut SolverSettings) -> Result<(Search, Option<Snap
     }
     let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let threads = Threads::new(settings.threads.unwrap_or_else(cores), settings.always_parallel);
-    let mut search =
-        Search::new(problem, settings.seed, settings.archive()?, control, evaluator, threads);
+    let mut search = Search::new(
+        problem,
+        settings.seed,
+        settings.archive()?,
+        control,
+        evaluator.into(),
+        threads,
+    );
     search.is_study = settings.algorithm.is_study();
     search.only_chooses = settings.only_chooses;
     let saved = snapshot.as_ref().and_then(|snapshot| snapshot.leaders.clone());
     let leaders = settings.is_noisy().then(|| saved.unwrap_or_default());
     search.recorder =
-        (log.is_some() || leaders.is_some()).then(|| Box::new(Recorder { log, leaders }));
+        (log.is_some() || leaders.is_some()).then(|| Box::new(Recorder::new(log, leaders)));
     Ok((search, snapshot))
 }
 

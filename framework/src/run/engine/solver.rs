@@ -12,7 +12,6 @@ use super::checkpoint::Checkpoint;
 use super::saving::Saving;
 use crate::base::text::Text;
 use crate::base::{Error, Result};
-use crate::model::archive::Front;
 use crate::model::{Archive, Problem, kind};
 use crate::plugin::{Slot, Spec};
 use crate::run::engine::{Outcome, Progress};
@@ -311,8 +310,6 @@ impl SolverSettings {
     }
 
     pub(super) fn archive(&self) -> Result<Box<dyn Archive>> {
-        self.algorithm
-            .archive()
-            .map_or_else(|| Ok(Box::new(Front::default()) as _), |slot| slot.bind(&self.problem))
+        self.algorithm.new_archive(&self.problem)
     }
 }

@@ -8,9 +8,10 @@ use serde_json::value::RawValue;
 
 use super::reading_solutions_of;
 use crate::base::{Error, Result};
-use crate::model::{Algorithm, Findings, Step, Study, kind};
+use crate::model::archive::Front;
+use crate::model::{Algorithm, Archive, Findings, Step, Study, kind};
 use crate::plugin::Slot;
-use crate::runtime::{BoundProblem, Search};
+use crate::runtime::{BoundProblem, Individual, Search};
 
 trait Live: Any + Send + erased_serde::Serialize {}
 
@@ -77,6 +78,30 @@ impl BoundAlgorithm {
         self.0.init(search)
     }
 
+    /// As [`init`](Self::init), for an algorithm that [inherits](Search::inherited) `members`.
+    pub fn init_from(&self, members: &[Individual], search: &mut Search) -> Result<AnyState> {
+        search.inheriting(members, |search| self.init(search))
+    }
+
+    /// See [`Algorithm::members`].
+    pub fn members(&self, state: &mut AnyState, search: &Search) -> Result<Vec<Individual>> {
+        self.0.members(state, search)
+    }
+
+    /// Offers `newcomers` to the archive, and has the algorithm [admit](Algorithm::admit) them.
+    pub fn admit(
+        &self,
+        state: &mut AnyState,
+        newcomers: &[Individual],
+        search: &mut Search,
+    ) -> Result<()> {
+        if newcomers.is_empty() {
+            return Ok(());
+        }
+        search.offer(newcomers);
+        self.0.admit(state, newcomers, search)
+    }
+
     /// See [`Algorithm::step`].
     pub fn step(&self, state: &mut AnyState, search: &mut Search) -> Result<Step> {
         self.0.step(state, search)
@@ -89,6 +114,11 @@ impl BoundAlgorithm {
 
     pub(crate) fn archive(&self) -> Option<&Slot<kind::Archive>> {
         self.0.archive()
+    }
+
+    /// An empty archive of the kind that it asks for.
+    pub(crate) fn new_archive(&self, problem: &BoundProblem) -> Result<Box<dyn Archive>> {
+        self.archive().map_or_else(|| Ok(Box::new(Front::default()) as _), |it| it.bind(problem))
     }
 
     pub(crate) fn progress(&self, state: &AnyState) -> Option<f64> {
@@ -130,6 +160,8 @@ impl BoundStudy {
 trait ErasedAlgorithm: Send + Sync {
     fn init(&self, search: &mut Search) -> Result<AnyState>;
     fn step(&self, state: &mut AnyState, search: &mut Search) -> Result<Step>;
+    fn members(&self, state: &mut AnyState, search: &Search) -> Result<Vec<Individual>>;
+    fn admit(&self, state: &mut AnyState, new: &[Individual], search: &mut Search) -> Result<()>;
     fn archive(&self) -> Option<&Slot<kind::Archive>>;
     fn progress(&self, state: &AnyState) -> Option<f64>;
     fn memory(&self, problem: &BoundProblem, evaluations: u64) -> f64;
@@ -151,6 +183,14 @@ impl<A: Algorithm> ErasedAlgorithm for TypedAlgorithm<A> {
 
     fn step(&self, state: &mut AnyState, search: &mut Search) -> Result<Step> {
         self.algorithm.step(state.typed::<A>(search.problem())?, search)
+    }
+
+    fn members(&self, state: &mut AnyState, search: &Search) -> Result<Vec<Individual>> {
+        self.algorithm.members(state.typed::<A>(search.problem())?, search)
+    }
+
+    fn admit(&self, state: &mut AnyState, new: &[Individual], search: &mut Search) -> Result<()> {
+        self.algorithm.admit(state.typed::<A>(search.problem())?, new, search)
     }
 
     fn archive(&self) -> Option<&Slot<kind::Archive>> {

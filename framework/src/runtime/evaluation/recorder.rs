@@ -15,6 +15,8 @@ use crate::runtime::{AnySolution, BoundProblem, Individual};
 pub(crate) struct Recorder {
     pub(crate) log: Option<Arc<Log>>,
     pub(crate) leaders: Option<Leaders>,
+    /// In a branch: its tasks, each with the evaluations before it, which wait for their turn.
+    held: Option<Vec<(TaskRecord, u64)>>,
 }
 
 /// The evaluations of one task.
@@ -25,6 +27,23 @@ pub(crate) struct TaskRecord {
 }
 
 impl Recorder {
+    pub(crate) fn new(log: Option<Arc<Log>>, leaders: Option<Leaders>) -> Self {
+        Self { log, leaders, held: None }
+    }
+
+    /// The recorder of a branch of the search.
+    pub(crate) fn fork(&self) -> Self {
+        let leaders = self.leaders.as_ref().map(|_| Leaders::default());
+        Self { log: self.log.clone(), leaders, held: Some(Vec::new()) }
+    }
+
+    /// Takes in what a `branch` has held, whose evaluations are numbered `offset` higher here.
+    pub(crate) fn join(&mut self, branch: Self, offset: u64, control: &Control) {
+        for (seen, before) in branch.held.into_iter().flatten() {
+            self.take_in(seen, offset + before, control);
+        }
+    }
+
     /// Adds the evaluation that is the task's `number`th to what it has `seen`.
     #[cold]
     pub(crate) fn note(
@@ -44,6 +63,9 @@ impl Recorder {
 
     /// Takes in a task that began after `before` evaluations.
     pub(crate) fn take_in(&mut self, seen: TaskRecord, before: u64, control: &Control) {
+        if let Some(held) = &mut self.held {
+            return held.push((seen, before));
+        }
         if let Some(leaders) = &mut self.leaders {
             seen.leaders.into_members().into_iter().for_each(|member| leaders.add(member));
         }
@@ -70,7 +92,9 @@ impl Recorder {
     }
 
     pub(crate) fn end_batch(&mut self, control: &Control) {
-        if let Some(Err(error)) = self.log.as_deref().map(Log::flush) {
+        if let Some(Err(error)) =
+            self.log.as_deref().filter(|_| self.held.is_none()).map(Log::flush)
+        {
             control.fail(error);
         }
     }

@@ -255,6 +255,19 @@ impl Algorithm for Chains {
         Ok(Step::Continue)
     }
 
+    /// The chain that has done worst goes on from a newcomer that beats it, at its own temperature.
+    fn admit(&self, chains: &mut Self::State, new: &[Individual], _: &mut Search) -> Result<()> {
+        let weights = &self.weights;
+        let worst =
+            chains.iter_mut().max_by(|a, b| a.1.best.score().compare(b.1.best.score(), weights));
+        if let Some((current, chain)) = worst
+            && let Some(better) = super::better_than(&chain.best, new, weights)
+        {
+            (*current, chain.best) = (better.clone(), better.clone());
+        }
+        Ok(())
+    }
+
     fn archive(&self) -> Option<&Slot<kind::Archive>> {
         Some(&self.spec.archive)
     }

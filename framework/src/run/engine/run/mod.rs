@@ -107,7 +107,7 @@ impl ActiveRun<'_> {
                 self.race = None;
                 self.save_if_due(search)?;
             }
-            search.evaluator.begin_step(search.counters.evaluations, &search.control);
+            search.begin_step();
             search.gains = Gains::over(search.archive(), search.problem().objectives().len());
             // A fault in a plugin must not cost the user what the run has found.
             catch_unwind(AssertUnwindSafe(|| self.step(search))).map_err(|_| panicked())??;
@@ -130,7 +130,7 @@ impl ActiveRun<'_> {
             if is_halted(search) {
                 break;
             }
-            search.evaluator.begin_step(search.counters.evaluations, &search.control);
+            search.begin_step();
             if !catch_unwind(AssertUnwindSafe(|| race.step(search, stop)))
                 .map_err(|_| panicked())?
             {

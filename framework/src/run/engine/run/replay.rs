@@ -52,7 +52,7 @@ fn end_replay(search: &mut Search) -> Result<()> {
     let left = unreplayed(search);
     let found = search.evaluate(left.iter().map(|it| it.solution().clone().into()).collect());
     search.offer(found.iter().flatten());
-    search.evaluator.journal.iter_mut().for_each(Journal::end_replay);
+    search.evaluator_mut().journal.iter_mut().for_each(Journal::end_replay);
     search.control.fault().cloned().map_or(Ok(()), Err)
 }
 

@@ -29,7 +29,7 @@ impl ActiveRun<'_> {
             return self.save(search, Survives::Kill);
         };
         let checkpoint = checkpoint::to_bytes(&self.snapshot(search));
-        if let Some(journal) = &mut search.evaluator.journal {
+        if let Some(journal) = &mut search.evaluator_mut().journal {
             journal.defer(saving.path.clone(), checkpoint);
         }
         Ok(())
@@ -42,8 +42,9 @@ impl ActiveRun<'_> {
         let saved = saving.save(&self.snapshot(search), survives);
         self.settings.saving = Some(saving);
         saved?;
-        if let Some(journal) = &mut search.evaluator.journal {
-            journal.follow_checkpoint(search.control.wall_seconds(), survives);
+        let seconds = search.control.wall_seconds();
+        if let Some(journal) = &mut search.evaluator_mut().journal {
+            journal.follow_checkpoint(seconds, survives);
         }
         Ok(())
     }
