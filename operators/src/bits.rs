@@ -2,10 +2,13 @@
 
 use std::slice::Iter;
 
-use heurikit_framework::{Axis, Distance, Operator, Representation, Rng, Worker, kind, plugin};
+use heurikit_framework::{
+    Axis, Capabilities, Distance, Operator, Representation, Rng, Worker, kind, plugin,
+};
 use serde::Deserialize;
 
-use crate::vector::{check_length, exchange_uniformly, for_some, vector};
+use crate::distance::differing;
+use crate::vector::{ValueGraph, check_length, exchange_uniformly, for_some, vector};
 
 vector! {
     /// A row of bits. Its space is its length, and its JSON form a list of 0s and 1s.
@@ -61,6 +64,11 @@ impl Representation for BitVector {
         exchange_uniformly(self, other, 0.5, rng);
     }
 
+    fn capabilities(&length: &usize) -> Capabilities<Self> {
+        let graph = ValueGraph::new(std::iter::repeat_n(2, length), |option| option == 1);
+        Capabilities::new().distance(Hamming).graph(graph)
+    }
+
     fn size(&length: &usize) -> usize {
         length
     }
@@ -110,6 +118,6 @@ impl Distance for Hamming {
     type Solution = BitVector;
 
     fn between(&self, a: &BitVector, b: &BitVector) -> f64 {
-        a.iter().zip(b.iter()).filter(|(a, b)| a != b).count() as f64
+        differing(a, b)
     }
 }

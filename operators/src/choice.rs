@@ -2,9 +2,10 @@
 
 use std::slice::Iter;
 
-use heurikit_framework::{Axis, Representation, Rng};
+use heurikit_framework::{Axis, Capabilities, Representation, Rng};
 
-use crate::vector::{check_length, exchange_uniformly, for_some, vector};
+use crate::distance::hamming;
+use crate::vector::{ValueGraph, check_length, exchange_uniformly, for_some, vector};
 
 vector! {
     /// A row of choices, such as a machine for each job. Each is a number from 0, and no option is
@@ -44,6 +45,11 @@ impl Representation for ChoiceVector {
 
     fn cross(&mut self, other: &mut Self, _: &Vec<usize>, rng: &mut Rng) {
         exchange_uniformly(self, other, 0.5, rng);
+    }
+
+    fn capabilities(options: &Vec<usize>) -> Capabilities<Self> {
+        let graph = ValueGraph::new(options.iter().copied(), |option| option);
+        Capabilities::new().distance(hamming()).graph(graph)
     }
 
     fn size(options: &Vec<usize>) -> usize {

@@ -3,9 +3,10 @@
 use std::slice::Iter;
 
 use heurikit_framework::elementary::pow;
-use heurikit_framework::{Axis, Operator, Representation, Rng, Worker, kind, plugin};
+use heurikit_framework::{Axis, Capabilities, Operator, Representation, Rng, Worker, kind, plugin};
 
 use crate::Bounds;
+use crate::distance::measured_by;
 use crate::vector::{exchange_uniformly, for_some, vector};
 
 vector! {
@@ -33,6 +34,15 @@ impl Representation for IntegerVector {
 
     fn cross(&mut self, other: &mut Self, _: &Bounds<i64>, rng: &mut Rng) {
         exchange_uniformly(self, other, 0.5, rng);
+    }
+
+    fn capabilities(bounds: &Bounds<i64>) -> Capabilities<Self> {
+        let widths =
+            Vec::from_iter(bounds.ranges().iter().map(|it| it.1.abs_diff(it.0).max(1) as f64));
+        Capabilities::new().distance(measured_by(move |a: &Self, b: &Self| {
+            let gaps = a.iter().zip(b.iter()).map(|(a, &b)| a.abs_diff(b) as f64);
+            gaps.zip(&widths).map(|(gap, width)| gap / width).sum()
+        }))
     }
 
     fn size(bounds: &Bounds<i64>) -> usize {

@@ -2,6 +2,7 @@
 
 mod bits;
 mod choice;
+mod distance;
 mod groups;
 mod integer;
 mod named;

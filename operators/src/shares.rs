@@ -3,8 +3,9 @@
 use std::slice::Iter;
 
 use heurikit_framework::elementary::{ln, pow};
-use heurikit_framework::{Axis, Error, Representation, Result, Rng};
+use heurikit_framework::{Axis, Capabilities, Error, Representation, Result, Rng};
 
+use crate::distance::measured_by;
 use crate::real::clip;
 use crate::vector::{check_length, check_size, vector};
 
@@ -109,6 +110,12 @@ impl Representation for Shares {
         }
         self.normalise(space);
         other.normalise(space);
+    }
+
+    fn capabilities(&ShareSpace { total, .. }: &ShareSpace) -> Capabilities<Self> {
+        Capabilities::new().distance(measured_by(move |a: &Self, b: &Self| {
+            a.iter().zip(b.iter()).map(|(a, b)| (a - b).abs()).sum::<f64>() / (2.0 * total)
+        }))
     }
 
     fn size(space: &ShareSpace) -> usize {

@@ -4,7 +4,7 @@
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Axis {
-    /// A real number.
+    /// A real number. Either bound may be infinite, and its values are then finite all the same.
     Real {
         /// The least value.
         lower: f64,

@@ -91,7 +91,8 @@ pub trait Problem: Send + Sync + Sized + 'static {
         self.evaluate_until(solution, cancelled)
     }
 
-    /// Offers what some loops need: a construction graph, a neighbourhood, a distance.
+    /// Offers what some loops need: a construction graph, a neighbourhood, a distance. What it
+    /// leaves out comes from its [representation](Representation::capabilities).
     fn capabilities(self: &Arc<Self>) -> Capabilities<Self::Solution> {
         Capabilities::new()
     }
@@ -146,9 +147,9 @@ pub trait Problem: Send + Sync + Sized + 'static {
         vec![OutputFile::new("json", format!("{}\n", self.encode(solution)))]
     }
 
-    /// Pictures of `solution` for the report.
-    fn figures(&self, _solution: &Self::Solution) -> Vec<Figure> {
-        Vec::new()
+    /// Pictures of `solution` for the report. By default, those of its representation.
+    fn figures(&self, solution: &Self::Solution) -> Vec<Figure> {
+        solution.figures()
     }
 }
 

@@ -5,9 +5,9 @@ use std::slice::Iter;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::Axis;
+use super::{Axis, Figure};
 use crate::base::Rng;
-use crate::runtime::Projection;
+use crate::runtime::{Capabilities, Projection};
 
 /// A type of solution, such as a permutation. Operators are written for a representation, and then
 /// work on every problem that uses it.
@@ -61,6 +61,25 @@ pub trait Representation: Clone + Send + Sync + Serialize + DeserializeOwned + '
     /// About how many bytes a solution takes. By default, 8 for each decision.
     fn bytes(space: &Self::Space) -> usize {
         8 * Self::size(space)
+    }
+
+    /// Whether its JSON form is a list whose length or depth keeps it in one cell of a table. By
+    /// default, false.
+    fn is_ragged(_space: &Self::Space) -> bool {
+        false
+    }
+
+    /// Pictures or tables of this solution, for a problem that has no
+    /// [figures](crate::Problem::figures) of its own. By default, none.
+    fn figures(&self) -> Vec<Figure> {
+        Vec::new()
+    }
+
+    /// What a problem gets where it [offers](crate::Problem::capabilities) nothing of its own, such as
+    /// a distance and a construction graph. By default, nothing; the distance between solutions that
+    /// have [`parts`](Self::parts) is then the sum of theirs.
+    fn capabilities(_space: &Self::Space) -> Capabilities<Self> {
+        Capabilities::new()
     }
 
     /// The parts that a recipe can give operators of their own. By default, none.

@@ -168,6 +168,14 @@ impl Checker {
             {
                 self.value(node, second, bounds)
             }
+            // JSON has no infinity, so a key that takes one keeps it as a word.
+            (Shape::Either(_, second), TomlContent::Float(number))
+                if number.is_infinite()
+                    && matches!(**second, Shape::Word(_))
+                    && !is_other_word(second, &number.to_string()) =>
+            {
+                Ok(number.to_string().into())
+            }
             (Shape::Either(first, _), _) if suits(first, node) => self.value(node, first, bounds),
             (Shape::Either(_, second), _) if suits(second, node) => {
                 self.value(node, second, bounds)

@@ -23,8 +23,9 @@ pub(crate) struct Columns {
 impl Columns {
     pub(crate) fn of(problem: &BoundProblem) -> Self {
         let template = problem.encode(&problem.random(&mut Rng::new(0)));
-        let mut walk =
-            Walk { parts: problem.parts(), has_parts: problem.has_parts(), columns: Vec::new() };
+        let (parts, has_parts) = (problem.parts(), problem.has_parts());
+        let ragged = parts.iter().filter(|it| it.is_ragged).map(|it| it.name.clone()).collect();
+        let mut walk = Walk { parts, ragged, has_parts, columns: Vec::new() };
         walk.visit(&template, String::new(), String::new());
         Self { template, columns: walk.columns }
     }
@@ -40,6 +41,8 @@ impl Columns {
 
 struct Walk {
     parts: Vec<Part>,
+    /// The names of those that stay in one cell.
+    ragged: HashSet<String>,
     has_parts: bool,
     columns: Vec<(String, String)>,
 }
@@ -47,6 +50,7 @@ struct Walk {
 impl Walk {
     fn visit(&mut self, value: &Value, name: String, pointer: String) {
         match value {
+            _ if self.is_ragged(&pointer) => self.add(name, pointer),
             Value::Object(entries) if self.has_parts => {
                 for (key, entry) in entries {
                     let name = if name.is_empty() { key.clone() } else { format!("{name}.{key}") };
@@ -60,9 +64,18 @@ impl Walk {
                     self.visit(item, format!("{name}_{}", index + 1), format!("{pointer}/{index}"));
                 }
             }
-            _ if name.is_empty() => self.columns.push(("solution".to_owned(), pointer)),
-            _ => self.columns.push((name, pointer)),
+            _ => self.add(name, pointer),
         }
+    }
+
+    fn add(&mut self, name: String, pointer: String) {
+        self.columns.push((if name.is_empty() { "solution".to_owned() } else { name }, pointer));
+    }
+
+    /// Whether `pointer` leads to a part that stays in one cell.
+    fn is_ragged(&self, pointer: &str) -> bool {
+        let path = pointer.strip_prefix('/').unwrap_or_default();
+        self.ragged.contains(&path.replace('/', ".").replace("~1", "/").replace("~0", "~"))
     }
 
     /// Whether every solution has a list as long as `items` here. A size of 1 is also that of a

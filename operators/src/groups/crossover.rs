@@ -4,6 +4,7 @@ use std::cmp::Reverse;
 
 use heurikit_framework::Rng;
 
+use super::distance::overlaps;
 use super::{GroupSpace, Groups};
 
 /// Replaces each parent with a child that has some whole groups of the other. If the groups are
@@ -89,19 +90,4 @@ fn align(groups: &mut Groups, model: &Groups) {
     let free = aligned.iter_mut().filter(|group| group.is_empty());
     free.zip(unmatched).for_each(|(free, group)| *free = group);
     *groups = aligned.into();
-}
-
-/// The index in `a`, the index in `b` and the number of shared items, for each pair of groups that
-/// share any.
-pub(super) fn overlaps(a: &Groups, b: &Groups) -> Vec<(usize, usize, usize)> {
-    let (labels, mut shared, mut overlaps) = (b.labels(), vec![0; b.len()], Vec::new());
-    for (index, group) in a.iter().enumerate() {
-        group.iter().for_each(|&item| shared[labels[item]] += 1);
-        for other in group.iter().map(|&item| labels[item]) {
-            if shared[other] > 0 {
-                overlaps.push((index, other, std::mem::take(&mut shared[other])));
-            }
-        }
-    }
-    overlaps
 }

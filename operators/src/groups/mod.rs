@@ -1,16 +1,22 @@
 //! Items divided into groups, such as routes, bins and teams.
 
 mod crossover;
+mod distance;
+mod graph;
 mod moves;
 
 use std::ops::{Deref, DerefMut};
 
 use heurikit_framework::elementary::pow;
 use heurikit_framework::text::counted;
-use heurikit_framework::{Representation, Result, Rng};
+use heurikit_framework::{Capabilities, Figure, Representation, Result, Rng};
 use serde::{Deserialize, Serialize};
 
+use crate::distance::measured_by;
 use crate::vector::{check_items, check_size};
+
+/// The most groups that a report shows, and the most items of each.
+const MOST_SHOWN: usize = 200;
 
 /// The items from 0 to n - 1, each in one group. It derefs to the list of groups, which is also its
 /// JSON form, and its space is a [`GroupSpace`].
@@ -86,6 +92,22 @@ impl Groups {
         }
         labels
     }
+
+    /// The groups that are not empty, as HTML.
+    pub(crate) fn table(&self) -> String {
+        let used = Vec::from_iter(self.iter().enumerate().filter(|(_, group)| !group.is_empty()));
+        let row = |&(index, group): &(usize, &Vec<usize>)| {
+            let items =
+                Vec::from_iter(group.iter().take(MOST_SHOWN).map(usize::to_string)).join(", ");
+            let (size, more) = (group.len(), if group.len() > MOST_SHOWN { ", ..." } else { "" });
+            format!(
+                "<tr><td>{index}</td><td>{size}</td><td style=\"white-space:normal\">{items}{more}</td></tr>"
+            )
+        };
+        let rows = String::from_iter(used.iter().take(MOST_SHOWN).map(row));
+        let more = if used.len() > MOST_SHOWN { "<p>result.json has the rest.</p>" } else { "" };
+        format!("<table><tr><th>group</th><th>size</th><th>items</th></tr>{rows}</table>{more}")
+    }
 }
 
 impl Representation for Groups {
@@ -131,6 +153,24 @@ impl Representation for Groups {
     fn cross(&mut self, other: &mut Self, space: &GroupSpace, rng: &mut Rng) {
         let matched = rng.chance(0.5);
         crossover::inject(self, other, matched, space, rng);
+    }
+
+    fn capabilities(space: &GroupSpace) -> Capabilities<Self> {
+        let own = space.clone();
+        let offered =
+            Capabilities::new().distance(measured_by(move |a, b| distance::between(a, b, &own)));
+        match space.ordered {
+            true => offered.graph(graph::RouteGraph(space.clone())),
+            false => offered.graph(graph::MemberGraph(space.clone())),
+        }
+    }
+
+    fn is_ragged(_: &GroupSpace) -> bool {
+        true
+    }
+
+    fn figures(&self) -> Vec<Figure> {
+        vec![Figure::new("Groups", self.table())]
     }
 
     fn size(space: &GroupSpace) -> usize {

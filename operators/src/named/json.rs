@@ -7,7 +7,7 @@ use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 use serde_json::{Map, Value};
 
-use super::{Kind, Layout, Named, Values, Variable};
+use super::{Kind, Layout, Named, Structure, StructureSpace, Values, Variable};
 
 impl Serialize for Named {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
@@ -44,6 +44,9 @@ impl Serialize for Entry<'_> {
             }
             Values::Bits(bits) => self.write(bits.iter().map(|&bit| u8::from(bit)), out),
             Values::Permutation(items) => items.serialize(out),
+            Values::Subset(items) => items.serialize(out),
+            Values::Groups(groups) => groups.serialize(out),
+            Values::Shares(shares) => shares.serialize(out),
         }
     }
 }
@@ -85,7 +88,9 @@ fn option(options: &[Value], value: &Value) -> Option<usize> {
         let mut found = (0..options.len()).filter(|&index| is_it(&label(&options[index])));
         found.next().filter(|_| found.next().is_none())
     };
-    options.iter().position(|option| option == value).or_else(|| {
+    // A label is its own index.
+    let own = value.as_u64().map(|it| it as usize).filter(|&it| options.get(it) == Some(value));
+    own.or_else(|| options.iter().position(|option| option == value)).or_else(|| {
         let given = label(value);
         only(&|label| label == given)
             .or_else(|| {
@@ -106,16 +111,25 @@ pub(super) fn read(object: &Map<String, Value>, layout: &Arc<Layout>) -> Result<
         return Err(format!("there is no variable `{stray}`"));
     }
     let mut named = Named::empty(Arc::clone(layout));
-    for variable in &layout.variables {
+    for (variable, place) in layout.placed() {
         let name = variable.name();
         let given = object.get(name).ok_or_else(|| format!("`{name}` is missing"))?;
         let values = given.as_array().map_or(std::slice::from_ref(given), Vec::as_slice);
-        if values.len() != variable.len() {
+        let is_any_length = matches!(
+            variable.kind,
+            Kind::Structure(StructureSpace::Subset(_) | StructureSpace::Groups(_))
+        );
+        if values.len() != variable.len() && !is_any_length {
             let found = counted(values.len(), "value");
             return Err(format!("`{name}` has {found}, and should have {}", variable.len()));
         }
         match &variable.kind {
-            Kind::Real { .. } => named.reals.extend(each(name, values, "a number", Value::as_f64)?),
+            Kind::Real(_) => {
+                let reals = each(name, values, "a number", Value::as_f64)?.into_iter();
+                named
+                    .reals
+                    .extend(reals.zip(&layout.scales[place]).map(|(it, scale)| scale.snapped(it)));
+            }
             Kind::Integer(_) => named.integers.extend(each(name, values, "a whole number", whole)?),
             Kind::Choice(options) => {
                 let listed: Vec<String> = options.iter().take(20).map(label).collect();
@@ -126,20 +140,36 @@ pub(super) fn read(object: &Map<String, Value>, layout: &Arc<Layout>) -> Result<
                     .extend(each(name, values, &expected, |value| option(options, value))?);
             }
             Kind::Bits => named.bits.extend(each(name, values, "0 or 1", bit)?),
-            Kind::Permutation => {
-                let item = |value: &Value| u32::try_from(whole(value)?).ok();
-                named.permutations.push(each(name, values, "a whole number from 0", item)?.into());
-            }
+            Kind::Structure(space) => named.structures.push(structure(name, values, space)?),
         }
     }
     Ok(named)
 }
 
-fn each<T>(
+fn structure(name: &str, values: &[Value], space: &StructureSpace) -> Result<Structure, String> {
+    fn items<T: TryFrom<i64>>(name: &str, values: &[Value]) -> Result<Vec<T>, String> {
+        each(name, values, "a whole number from 0", |value| T::try_from(whole(value)?).ok())
+    }
+    let mut structure = match space {
+        StructureSpace::Permutation(_) => Structure::Permutation(items(name, values)?.into()),
+        StructureSpace::Subset(_) => Structure::Subset(items(name, values)?.into()),
+        StructureSpace::Groups(_) => {
+            let groups = each(name, values, "a list of items", Value::as_array)?;
+            let groups = groups.into_iter().map(|group| items(name, group));
+            Structure::Groups(groups.collect::<Result<Vec<_>, _>>()?.into())
+        }
+        StructureSpace::Shares(_) => {
+            Structure::Shares(each(name, values, "a number", Value::as_f64)?.into())
+        }
+    };
+    space.adopt(&mut structure).map(|()| structure)
+}
+
+fn each<'a, T>(
     name: &str,
-    values: &[Value],
+    values: &'a [Value],
     expected: &str,
-    read: impl Fn(&Value) -> Option<T>,
+    read: impl Fn(&'a Value) -> Option<T>,
 ) -> Result<Vec<T>, String> {
     let unfit = |value| format!("`{name}` holds {value} in place of {expected}");
     values.iter().map(|value| read(value).ok_or_else(|| unfit(value))).collect()

@@ -3,21 +3,24 @@
 mod json;
 mod range;
 mod representation;
+mod structure;
 mod variable;
 mod variation;
 
 use std::sync::Arc;
 
 use serde_json::{Map, Value};
+use structure::{Structure, StructureSpace};
 use variable::{Kind, Layout};
 pub use variable::{Variable, Variables};
 
-use crate::Permutation;
+use crate::{Groups, Permutation, Shares, Subset};
 
 /// A value for each of some [`Variables`], which are its space. Its JSON form is an object.
 ///
 /// The standard mutation changes one value, and now and then more, each as suits its kind. The
-/// standard crossover is `sbx` on the reals, `order` on permutations and `uniform` on the rest.
+/// standard crossover is `sbx` on the reals, `uniform` on integers, choices and bits, and its own on
+/// each of the rest.
 ///
 /// ```
 /// # use heurikit_framework::{Representation, Rng};
@@ -42,7 +45,7 @@ pub struct Named {
     integers: Vec<i64>,
     choices: Vec<usize>,
     bits: Vec<bool>,
-    permutations: Vec<Permutation>,
+    structures: Vec<Structure>,
     /// The JSON that it was read from, until it is adopted into its space.
     unread: Option<Box<Map<String, Value>>>,
 }
@@ -61,6 +64,12 @@ pub enum Values<'a> {
     Bits(&'a [bool]),
     /// A permutation.
     Permutation(&'a Permutation),
+    /// A subset.
+    Subset(&'a Subset),
+    /// Groups.
+    Groups(&'a Groups),
+    /// Shares.
+    Shares(&'a Shares),
 }
 
 macro_rules! lists {
@@ -79,8 +88,8 @@ macro_rules! lists {
 
 impl Named {
     fn empty(layout: Arc<Layout>) -> Self {
-        let (reals, integers, choices, bits, permutations, unread) = Default::default();
-        Self { layout, reals, integers, choices, bits, permutations, unread }
+        let (reals, integers, choices, bits, structures, unread) = Default::default();
+        Self { layout, reals, integers, choices, bits, structures, unread }
     }
 
     /// The values of the variable `name`, if there is one.
@@ -98,11 +107,11 @@ impl Named {
     fn at(&self, index: usize) -> Values<'_> {
         let place = self.layout.places[index].clone();
         match self.layout.variables[index].kind {
-            Kind::Real { .. } => Values::Reals(&self.reals[place]),
+            Kind::Real(_) => Values::Reals(&self.reals[place]),
             Kind::Integer(_) => Values::Integers(&self.integers[place]),
             Kind::Choice(_) => Values::Choices(&self.choices[place]),
             Kind::Bits => Values::Bits(&self.bits[place]),
-            Kind::Permutation => Values::Permutation(&self.permutations[place.start]),
+            Kind::Structure(_) => self.structures[place.start].values(),
         }
     }
 
@@ -117,6 +126,14 @@ impl Named {
         bits: Bits "bits" -> [bool];
         /// A permutation.
         permutation: Permutation "permutation" -> Permutation;
+        /// A subset.
+        subset: Subset "subset" -> Subset;
+        /// Groups.
+        groups: Groups "groups" -> Groups;
+        /// Labels.
+        labels: Choices "labels" -> [usize];
+        /// Shares.
+        shares: Shares "shares" -> Shares;
     }
 
     /// A real, on a log scale or not.
@@ -172,7 +189,7 @@ impl Clone for Named {
         self.integers.clone_from(&source.integers);
         self.choices.clone_from(&source.choices);
         self.bits.clone_from(&source.bits);
-        self.permutations.clone_from(&source.permutations);
+        self.structures.clone_from(&source.structures);
         self.unread.clone_from(&source.unread);
     }
 }

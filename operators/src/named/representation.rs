@@ -5,12 +5,15 @@ use std::ops::Range;
 use std::slice::Iter;
 use std::sync::Arc;
 
-use heurikit_framework::{Axis, Projection, Representation, Rng};
+use heurikit_framework::elementary::ln;
+use heurikit_framework::{Axis, Figure, Projection, Representation, Rng};
 
-use super::range::{scaled, set_all};
-use super::{Kind, Layout, Named, Values, Variable, Variables, json, variation};
-use crate::{BitVector, Bounds, ChoiceVector, IntegerVector, Permutation, RealVector};
-use crate::{choice, integer, real};
+use super::range::{Spacing, scaled, set_all};
+use super::{
+    Kind, Layout, Named, Structure, StructureSpace, Values, Variable, Variables, json, variation,
+};
+use crate::vector::outside;
+use crate::{BitVector, Bounds, ChoiceVector, IntegerVector, RealVector, Shares, choice};
 
 impl Representation for Named {
     const NAME: &'static str = "named";
@@ -20,21 +23,15 @@ impl Representation for Named {
         let mut named = Self::empty(Arc::clone(layout));
         for (variable, place) in layout.placed() {
             match &variable.kind {
-                Kind::Real { .. } => named.reals.extend(layout.scales[place].iter().map(|scale| {
-                    let mut value = scale.range.0;
-                    scale.set(&mut value, real::draw(scale.scaled_range(), rng));
-                    value
-                })),
+                Kind::Real(_) => named.reals.extend(place.map(|at| layout.scales[at].draw(rng))),
                 Kind::Integer(_) => {
-                    named.integers.extend(place.map(|at| integer::draw(layout.integers[at], rng)));
+                    named.integers.extend(place.map(|at| layout.integers[at].draw(rng)))
                 }
                 Kind::Choice(options) => {
                     named.choices.extend(place.map(|_| rng.below(options.len())))
                 }
                 Kind::Bits => named.bits.extend(place.map(|_| rng.chance(0.5))),
-                Kind::Permutation => {
-                    named.permutations.push(Permutation::random(&variable.len(), rng))
-                }
+                Kind::Structure(space) => named.structures.push(space.random(rng)),
             }
         }
         named
@@ -44,21 +41,21 @@ impl Representation for Named {
         if !Arc::ptr_eq(&self.layout, layout) && self.layout != *layout {
             return Err("the solution has other variables than the problem".to_owned());
         }
-        self.iter().zip(&layout.places).try_for_each(|((variable, values), place)| match values {
-            Values::Reals(reals) => within(
-                variable,
-                reals,
-                layout.scales[place.clone()].iter().map(|scale| scale.range),
-            ),
-            Values::Integers(integers) => {
-                within(variable, integers, layout.integers[place.clone()].iter().copied())
-            }
-            Values::Choices(choices) => {
-                within(variable, choices, std::iter::repeat((0, variable.options().len() - 1)))
-            }
-            Values::Bits(_) => Ok(()),
-            Values::Permutation(items) => items
-                .check(&variable.len())
+        layout.placed().try_for_each(|(variable, place)| match &variable.kind {
+            Kind::Real(_) => place.enumerate().try_for_each(|(index, at)| {
+                let (value, scale) = (self.reals[at], layout.scales[at]);
+                check_number((variable, index), value, scale.range, scale.missed_step(value))
+            }),
+            Kind::Integer(_) => place.enumerate().try_for_each(|(index, at)| {
+                let (value, scale) = (self.integers[at], layout.integers[at]);
+                check_number((variable, index), value, scale.range, scale.missed_step(value))
+            }),
+            Kind::Choice(options) => place.enumerate().try_for_each(|(index, at)| {
+                check_number((variable, index), self.choices[at], (0, options.len() - 1), None)
+            }),
+            Kind::Bits => Ok(()),
+            Kind::Structure(space) => space
+                .check(&self.structures[place.start])
                 .map_err(|cause| format!("in `{}`, {cause}", variable.name)),
         })
     }
@@ -79,7 +76,15 @@ impl Representation for Named {
     }
 
     fn size(variables: &Variables) -> usize {
-        variables.iter().map(Variable::len).sum()
+        variables.iter().map(Variable::size).sum()
+    }
+
+    fn figures(&self) -> Vec<Figure> {
+        let table = |(variable, values): (&Variable, Values)| match values {
+            Values::Groups(groups) => Some(Figure::new(variable.name(), groups.table())),
+            _ => None,
+        };
+        self.iter().filter_map(table).collect()
     }
 
     fn parts(Variables(layout): &Variables) -> Vec<Projection<Self>> {
@@ -87,71 +92,82 @@ impl Representation for Named {
     }
 
     fn axes(Variables(layout): &Variables) -> Option<Vec<Axis>> {
-        let axis = |variable: &Variable, at: usize| match &variable.kind {
-            Kind::Real { .. } => Some(layout.scales[at].axis()),
-            Kind::Integer(_) => {
-                let (lower, upper) = layout.integers[at];
-                Some(Axis::Integer { lower, upper })
+        let mut axes = Vec::new();
+        for (variable, place) in layout.placed() {
+            match &variable.kind {
+                Kind::Real(_) => axes.extend(place.map(|at| layout.scales[at].axis())),
+                Kind::Integer(_) => axes.extend(place.map(|at| layout.integers[at].axis())),
+                Kind::Choice(options) => {
+                    axes.extend(place.map(|_| Axis::Choice { options: options.len() }))
+                }
+                Kind::Bits => axes.extend(place.map(|_| Axis::Choice { options: 2 })),
+                Kind::Structure(StructureSpace::Shares(space)) => axes.extend(Shares::axes(space)?),
+                Kind::Structure(_) => {}
             }
-            Kind::Choice(options) => Some(Axis::Choice { options: options.len() }),
-            Kind::Bits => Some(Axis::Choice { options: 2 }),
-            Kind::Permutation => None,
-        };
-        let axes =
-            layout.placed().flat_map(|(variable, place)| place.filter_map(|at| axis(variable, at)));
-        Some(Vec::from_iter(axes)).filter(|axes| !axes.is_empty())
+        }
+        Some(axes).filter(|axes| !axes.is_empty())
     }
 
-    fn read_numbers(&self, _: &Variables, numbers: &mut Vec<f64>) {
-        for (_, values) in self.iter() {
+    fn read_numbers(&self, Variables(layout): &Variables, numbers: &mut Vec<f64>) {
+        for ((_, values), place) in self.iter().zip(layout.places.iter().cloned()) {
             match values {
-                Values::Reals(reals) => numbers.extend(reals),
-                Values::Integers(integers) => numbers.extend(integers.iter().map(|&it| it as f64)),
+                Values::Reals(reals) => {
+                    numbers.extend(place.zip(reals).map(|(at, &it)| layout.scales[at].number(it)));
+                }
+                Values::Integers(all) => {
+                    numbers.extend(
+                        place.zip(all).map(|(at, &it)| layout.integers[at].index(it) as f64),
+                    );
+                }
                 Values::Choices(choices) => numbers.extend(choices.iter().map(|&it| it as f64)),
                 Values::Bits(bits) => numbers.extend(bits.iter().map(|&it| f64::from(it))),
-                Values::Permutation(_) => {}
+                Values::Shares(shares) => numbers.extend_from_slice(shares),
+                Values::Permutation(_) | Values::Subset(_) | Values::Groups(_) => {}
             }
         }
     }
 
     fn write_numbers(&mut self, Variables(layout): &Variables, numbers: &mut Iter<'_, f64>) {
-        for (variable, place) in layout.placed().filter(|(it, _)| it.kind != Kind::Permutation) {
-            for (at, &number) in place.zip(&mut *numbers) {
-                match &variable.kind {
-                    Kind::Real { .. } => {
-                        self.reals[at] = real::clip(number, layout.scales[at].range)
+        for (variable, place) in layout.placed() {
+            let each = place.clone().zip(&mut *numbers);
+            match &variable.kind {
+                Kind::Real(_) => {
+                    each.for_each(|(at, &it)| layout.scales[at].set_number(&mut self.reals[at], it))
+                }
+                Kind::Integer(_) => each.for_each(|(at, it)| {
+                    self.integers[at] = layout.integers[at].at(it.round() as i64)
+                }),
+                Kind::Choice(options) => {
+                    each.for_each(|(at, &it)| self.choices[at] = choice::nearest(it, options.len()))
+                }
+                Kind::Bits => each.for_each(|(at, &it)| self.bits[at] = it >= 0.5),
+                Kind::Structure(space) => {
+                    if let (StructureSpace::Shares(space), Structure::Shares(shares)) =
+                        (space, &mut self.structures[place.start])
+                    {
+                        shares.write_numbers(space, numbers);
                     }
-                    Kind::Integer(_) => {
-                        let (lower, upper) = layout.integers[at];
-                        self.integers[at] = (number.round() as i64).clamp(lower, upper);
-                    }
-                    Kind::Choice(options) => {
-                        self.choices[at] = choice::nearest(number, options.len())
-                    }
-                    Kind::Bits => self.bits[at] = number >= 0.5,
-                    Kind::Permutation => {}
                 }
             }
         }
     }
 }
 
-fn within<T: PartialOrd + Display>(
-    variable: &Variable,
-    values: &[T],
-    ranges: impl Iterator<Item = (T, T)>,
+/// Says what is wrong with the value at an index of a variable: it is out of its range, or has missed
+/// a step of that size.
+fn check_number<T: PartialOrd + Display>(
+    (variable, index): (&Variable, usize),
+    value: T,
+    (lower, upper): (T, T),
+    missed_step: Option<T>,
 ) -> Result<(), String> {
-    for (index, (value, (lower, upper))) in values.iter().zip(ranges).enumerate() {
-        if !(&lower..=&upper).contains(&value) {
-            let which =
-                if variable.is_list() { format!("value {} of ", index + 1) } else { String::new() };
-            return Err(format!(
-                "{which}`{}` is {value}, outside {lower} to {upper}",
-                variable.name
-            ));
-        }
-    }
-    Ok(())
+    let fault = match missed_step {
+        _ if !(&lower..=&upper).contains(&&value) => outside(&lower, &upper),
+        Some(step) => format!("which is not {lower} plus a multiple of {step}"),
+        None => return Ok(()),
+    };
+    let which = if variable.is_list() { format!("value {} of ", index + 1) } else { String::new() };
+    Err(format!("{which}`{}` is {value}, {fault}", variable.name))
 }
 
 fn part(variable: &Variable, place: Range<usize>, layout: &Layout) -> Projection<Named> {
@@ -167,26 +183,71 @@ fn part(variable: &Variable, place: Range<usize>, layout: &Layout) -> Projection
         };
     }
     match &variable.kind {
-        Kind::Real { .. } => Projection::new::<RealVector>(
-            name,
-            Bounds::unchecked(&layout.scaled.ranges()[start..end]),
-            move |named: &Named| {
-                scaled(&named.reals[start..end], &named.layout.scales[start..end]).into()
-            },
-            move |named, part| {
-                set_all(&mut named.reals[start..end], &named.layout.scales[start..end], part);
-            },
-        ),
-        Kind::Integer(_) => {
-            slice!(integers as IntegerVector, Bounds::unchecked(&layout.integers[start..end]))
-        }
+        Kind::Real(_) => real_part(name, start, end, layout),
+        Kind::Integer(_) => match layout.integers[start].spacing {
+            Spacing::Log => logarithms_part(name, start, end, layout),
+            _ => integer_part(name, start, end, layout),
+        },
         Kind::Choice(options) => slice!(choices as ChoiceVector, vec![options.len(); end - start]),
         Kind::Bits => slice!(bits as BitVector, end - start),
-        Kind::Permutation => Projection::new::<Permutation>(
-            name,
-            variable.len(),
-            move |named: &Named| named.permutations[start].clone(),
-            move |named, part| named.permutations[start].clone_from(part),
-        ),
+        Kind::Structure(space) => space.part(name, start),
     }
+}
+
+/// Reals as they are scaled, which for those with steps is as integers.
+fn real_part(name: &str, start: usize, end: usize, layout: &Layout) -> Projection<Named> {
+    let read =
+        move |named: &Named| scaled(&named.reals[start..end], &named.layout.scales[start..end]);
+    if let Spacing::Steps(_) = layout.scales[start].spacing {
+        return Projection::new::<IntegerVector>(
+            name,
+            Bounds::unchecked(layout.scales[start..end].iter().map(|scale| scale.steps())),
+            move |named| read(named).into_iter().map(|step| step as i64).collect(),
+            move |named: &mut Named, part| {
+                let steps = part.iter().map(|&step| step as f64);
+                set_all(&mut named.reals[start..end], &named.layout.scales[start..end], steps);
+            },
+        );
+    }
+    Projection::new::<RealVector>(
+        name,
+        Bounds::unchecked(layout.scaled.ranges()[start..end].iter().copied()),
+        move |named| read(named).into(),
+        move |named: &mut Named, part| {
+            set_all(
+                &mut named.reals[start..end],
+                &named.layout.scales[start..end],
+                part.iter().copied(),
+            );
+        },
+    )
+}
+
+fn integer_part(name: &str, start: usize, end: usize, layout: &Layout) -> Projection<Named> {
+    Projection::new::<IntegerVector>(
+        name,
+        Bounds::unchecked(layout.integers[start..end].iter().map(|range| range.indices())),
+        move |named: &Named| {
+            (start..end).map(|at| named.layout.integers[at].index(named.integers[at])).collect()
+        },
+        move |named, part| {
+            for (at, &index) in (start..end).zip(part.iter()) {
+                named.integers[at] = named.layout.integers[at].at(index);
+            }
+        },
+    )
+}
+
+/// Integers on a log scale, as their logarithms.
+fn logarithms_part(name: &str, start: usize, end: usize, layout: &Layout) -> Projection<Named> {
+    Projection::new::<RealVector>(
+        name,
+        Bounds::unchecked(layout.integers[start..end].iter().map(|range| range.logarithms())),
+        move |named: &Named| named.integers[start..end].iter().map(|&it| ln(it as f64)).collect(),
+        move |named, part| {
+            for (at, &logarithm) in (start..end).zip(part.iter()) {
+                named.integers[at] = named.layout.integers[at].at_logarithm(logarithm);
+            }
+        },
+    )
 }

@@ -8,11 +8,14 @@ use heurikit_framework::text::normalised;
 use heurikit_framework::{Error, Result};
 use serde_json::Value;
 
-use super::range::RealRange;
-use crate::Bounds;
+use super::StructureSpace;
+use super::range::{IntegerRange, RealRange, Spacing};
+use crate::{Bounds, GroupSpace, ShareSpace, SubsetSpace};
 
 /// The most values in one solution.
 const MOST_VALUES: usize = 1_000_000;
+/// With more steps than this, floats could not tell them all apart.
+const MOST_STEPS: f64 = 1e8;
 /// Up to so many names are found more quickly by looking at each than by a hash.
 const FEW: usize = 12;
 
@@ -22,36 +25,38 @@ pub struct Variable {
     pub(super) name: String,
     pub(super) kind: Kind,
     pub(super) count: Option<usize>,
+    log: bool,
+    step: Option<f64>,
 }
 
 /// Reals and integers have one range for all their values, or one for each.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Kind {
-    Real { ranges: Vec<(f64, f64)>, log: bool },
+    Real(Vec<(f64, f64)>),
     Integer(Vec<(i64, i64)>),
     Choice(Vec<Value>),
     Bits,
-    Permutation,
+    Structure(StructureSpace),
 }
 
 impl Variable {
     fn new(name: impl Into<String>, kind: Kind) -> Self {
-        Self { name: name.into(), kind, count: None }
+        Self { name: name.into(), kind, count: None, log: false, step: None }
     }
 
-    /// A number from `lower` to `upper`.
+    /// A number from `lower` to `upper`. Either may be infinite.
     pub fn real(name: impl Into<String>, lower: f64, upper: f64) -> Self {
-        Self::new(name, Kind::Real { ranges: vec![(lower, upper)], log: false })
+        Self::new(name, Kind::Real(vec![(lower, upper)]))
     }
 
     /// A number from `lower` to `upper`, both above 0, with every order of magnitude searched alike.
     pub fn log(name: impl Into<String>, lower: f64, upper: f64) -> Self {
-        Self::new(name, Kind::Real { ranges: vec![(lower, upper)], log: true })
+        Self::real(name, lower, upper).log_scale()
     }
 
     /// A list of numbers, each with its own `(lower, upper)`, on a `log` scale or not.
     pub fn reals(name: impl Into<String>, ranges: Vec<(f64, f64)>, log: bool) -> Self {
-        Self { count: Some(ranges.len()), ..Self::new(name, Kind::Real { ranges, log }) }
+        Self { count: Some(ranges.len()), log, ..Self::new(name, Kind::Real(ranges)) }
     }
 
     /// A whole number from `lower` to `upper`, both included.
@@ -76,12 +81,51 @@ impl Variable {
 
     /// The numbers below `count` in some order.
     pub fn permutation(name: impl Into<String>, count: usize) -> Self {
-        Self::new(name, Kind::Permutation).count(count)
+        Self::structure(name, StructureSpace::Permutation(count))
+    }
+
+    /// Some items, as `space` allows.
+    pub fn subset(name: impl Into<String>, space: SubsetSpace) -> Self {
+        Self::structure(name, StructureSpace::Subset(space))
+    }
+
+    /// Items in groups, as `space` allows.
+    pub fn groups(name: impl Into<String>, space: GroupSpace) -> Self {
+        Self::structure(name, StructureSpace::Groups(space))
+    }
+
+    /// A whole number below `count` for each of `items`. The numbers have no order.
+    pub fn labels(name: impl Into<String>, items: usize, count: usize) -> Self {
+        Self::choice(name, 0..count.min(MOST_VALUES + 1)).count(items)
+    }
+
+    /// Numbers from 0 up that sum to the total of `space`.
+    pub fn shares(name: impl Into<String>, space: ShareSpace) -> Self {
+        Self::structure(name, StructureSpace::Shares(space))
+    }
+
+    fn structure(name: impl Into<String>, space: StructureSpace) -> Self {
+        Self { count: Some(space.items()), ..Self::new(name, Kind::Structure(space)) }
+    }
+
+    /// Has every order of magnitude of a real or an integer searched alike. Its bounds must be above 0.
+    #[must_use]
+    pub fn log_scale(self) -> Self {
+        Self { log: true, ..self }
+    }
+
+    /// Keeps a real or an integer to its lower bound plus multiples of `step`.
+    #[must_use]
+    pub fn step(self, step: f64) -> Self {
+        Self { step: Some(step), ..self }
     }
 
     /// Makes it a list of `count` values.
     #[must_use]
-    pub fn count(self, count: usize) -> Self {
+    pub fn count(mut self, count: usize) -> Self {
+        if let Kind::Structure(StructureSpace::Permutation(length)) = &mut self.kind {
+            *length = count;
+        }
         Self { count: Some(count), ..self }
     }
 
@@ -104,6 +148,11 @@ impl Variable {
         self.count.unwrap_or(1)
     }
 
+    /// The decisions that it holds.
+    pub(super) fn size(&self) -> usize {
+        if let Kind::Structure(space) = &self.kind { space.size() } else { self.len() }
+    }
+
     /// The key at fault and the cause, if it is not sound.
     fn fault(&self) -> Option<(&'static str, String)> {
         let name = &self.name;
@@ -118,21 +167,24 @@ impl Variable {
                 Some(("name", "a variable needs a name, on one line".to_owned()))
             }
             _ if self.len() == 0 => Some(("count", format!("`{name}` needs at least one value"))),
-            Kind::Real { ranges, log: true }
-                if let Some((lower, _)) = ranges.iter().find(|range| range.0 <= 0.0) =>
-            {
-                let cause = format!("`{name}` is on a log scale, which cannot reach {lower}");
-                Some(("lower", format!("{cause}: its bounds must be above 0")))
-            }
-            Kind::Real { ranges, .. }
-                if ranges.iter().any(|range| {
-                    Bounds::real([(0.0, range.0.abs()), (0.0, range.1.abs())]).is_err()
-                }) =>
-            {
+            Kind::Real(given) if given.iter().any(|&range| is_beyond_floats(range)) => {
                 Some(("upper", format!("the bounds of `{name}` must lie within ±1e300")))
             }
-            Kind::Real { ranges: given, .. } => ranges(given.len(), backwards(given)),
-            Kind::Integer(given) => ranges(given.len(), backwards(given)),
+            Kind::Real(given) => {
+                ranges(given.len(), backwards(given)).or_else(|| self.spacing_fault(given))
+            }
+            Kind::Integer(given) => ranges(given.len(), backwards(given)).or_else(|| {
+                self.spacing_fault(&Vec::from_iter(
+                    given.iter().map(|it| (it.0 as f64, it.1 as f64)),
+                ))
+            }),
+            _ if self.log => Some(("log", "only reals and integers have a log scale".to_owned())),
+            _ if self.step.is_some() => {
+                Some(("step", "only reals and integers have steps".to_owned()))
+            }
+            Kind::Choice(options) if options.len() > MOST_VALUES => {
+                Some(("of", format!("`{name}` has more than a million options")))
+            }
             Kind::Choice(options) if options.is_empty() => {
                 Some(("of", format!("`{name}` has nothing to choose from")))
             }
@@ -147,9 +199,61 @@ impl Variable {
                         .then(|| ("of", format!("`{name}` has the option {option} twice"))),
                 })
             }
-            Kind::Bits | Kind::Permutation => None,
+            Kind::Structure(space) if space.items() != self.len() => {
+                Some(("count", format!("`{name}` has its size already, and cannot be made a list")))
+            }
+            Kind::Structure(space) => space
+                .check_itself()
+                .err()
+                .map(|it| ("items", format!("in `{name}`, {}", it.message()))),
+            Kind::Bits => None,
         }
     }
+
+    /// What is wrong with the log scale or the steps of a number with these `ranges`.
+    fn spacing_fault(&self, ranges: &[(f64, f64)]) -> Option<(&'static str, String)> {
+        let (name, is_whole) = (&self.name, matches!(self.kind, Kind::Integer(_)));
+        let widest = ranges.iter().map(|range| range.1 - range.0).fold(0.0, f64::max);
+        let largest =
+            ranges.iter().map(|range| range.0.abs().max(range.1.abs())).fold(0.0, f64::max);
+        let (key, cause) = match (self.log, self.step) {
+            (false, None) => return None,
+            (true, Some(_)) => ("step", "cannot have both steps and a log scale".to_owned()),
+            (true, _) if let Some((lower, _)) = ranges.iter().find(|range| range.0 <= 0.0) => {
+                let cause = format!("is on a log scale, which cannot reach {lower}");
+                ("lower", format!("{cause}: its bounds must be above 0"))
+            }
+            (true, _) if widest.is_infinite() => {
+                ("upper", "needs finite bounds for a log scale".to_owned())
+            }
+            (_, Some(_)) if widest.is_infinite() => {
+                ("step", "needs finite bounds for steps".to_owned())
+            }
+            (_, Some(step)) if !(step > 0.0 && step.is_finite()) => {
+                ("step", format!("needs a step above 0, not {step}"))
+            }
+            (_, Some(step)) if is_whole && step.fract() != 0.0 => {
+                ("step", format!("is a whole number, so its step cannot be {step}"))
+            }
+            (_, Some(step)) if !is_whole && largest / step > MOST_STEPS => (
+                "step",
+                format!("has a step of {step}, which is too fine for its bounds: leave it out"),
+            ),
+            (_, Some(step)) if widest > 0.0 && step > widest * (1.0 + 1e-9) => {
+                ("step", format!("has a step of {step}, which is longer than its range"))
+            }
+            _ => return None,
+        };
+        Some((key, format!("`{name}` {cause}")))
+    }
+
+    fn spacing<T>(&self, step: Option<T>) -> Spacing<T> {
+        step.map_or(if self.log { Spacing::Log } else { Spacing::Linear }, Spacing::Steps)
+    }
+}
+
+fn is_beyond_floats((lower, upper): (f64, f64)) -> bool {
+    Bounds::real([(lower, f64::INFINITY), (f64::NEG_INFINITY, upper)]).is_err()
 }
 
 fn backwards<T: PartialOrd + std::fmt::Display>(ranges: &[(T, T)]) -> Option<String> {
@@ -164,14 +268,14 @@ pub struct Variables(pub(super) Arc<Layout>);
 #[derive(Debug, PartialEq)]
 pub(super) struct Layout {
     pub(super) variables: Vec<Variable>,
-    /// Where each variable lies among the values of its kind. A permutation takes one place.
+    /// Where each variable lies among the values of its kind. A structure takes one place.
     pub(super) places: Vec<Range<usize>>,
     /// How likely each is to be mutated.
     pub(super) odds: Vec<f64>,
     pub(super) scales: Vec<RealRange>,
     /// The bounds of the reals as operators see them.
     pub(super) scaled: Bounds<f64>,
-    pub(super) integers: Vec<(i64, i64)>,
+    pub(super) integers: Vec<IntegerRange>,
     index: HashMap<String, usize>,
 }
 
@@ -209,24 +313,29 @@ impl Layout {
         for variable in &variables {
             let count = variable.len();
             let (kind, length, is_free) = match &variable.kind {
-                Kind::Real { ranges, log } => {
-                    scales.extend(
-                        ranges.iter().cycle().take(count).map(|&range| RealRange::new(range, *log)),
-                    );
+                Kind::Real(ranges) => {
+                    let bounds = Bounds::real(ranges.iter().copied())?;
+                    let spacing = variable.spacing(variable.step);
+                    let each = bounds.ranges().iter().cycle().take(count);
+                    scales.extend(each.map(|&range| RealRange { range, spacing }));
                     (0, count, ranges.iter().any(|range| range.0 < range.1))
                 }
                 Kind::Integer(ranges) => {
-                    integers.extend(ranges.iter().cycle().take(count));
+                    let spacing =
+                        variable.spacing(variable.step.map(|it| it as i64).filter(|&it| it > 1));
+                    let each = ranges.iter().cycle().take(count);
+                    integers.extend(each.map(|&range| IntegerRange { range, spacing }));
                     (1, count, ranges.iter().any(|range| range.0 < range.1))
                 }
                 Kind::Choice(options) => (2, count, options.len() > 1),
                 Kind::Bits => (3, count, true),
-                Kind::Permutation => (4, 1, count > 1),
+                Kind::Structure(StructureSpace::Permutation(_)) => (4, 1, count > 1),
+                Kind::Structure(_) => (4, 1, true),
             };
             places.push(taken[kind]..taken[kind] + length);
             taken[kind] += length;
             // The root leaves a lone variable a fair chance beside a long list.
-            odds.push(if is_free { (count as f64).sqrt() } else { 0.0 });
+            odds.push(if is_free { (variable.size() as f64).sqrt() } else { 0.0 });
         }
         let scaled = Bounds::real(scales.iter().map(RealRange::scaled_range))?;
         let index = variables.iter().map(|variable| variable.name.clone()).zip(0..).collect();

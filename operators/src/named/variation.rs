@@ -1,17 +1,14 @@
 //! The standard mutation and crossover of named variables.
 
-use heurikit_framework::elementary::{exp10, square};
-use heurikit_framework::{Representation, Rng};
+use heurikit_framework::Rng;
 
 use super::range::{scaled, set_all};
-use super::{Kind, Layout, Named};
+use super::{Kind, Layout, Named, Structure};
 use crate::vector::exchange_uniformly;
-use crate::{Sbx, choice, integer};
+use crate::{Sbx, choice};
 
 /// The chance that a mutation goes on to change one more value.
 const ANOTHER_VALUE: f64 = 0.2;
-/// The steps of a real span so many orders of magnitude below its range, the long ones more often.
-const DECADES: f64 = 4.0;
 
 pub(super) fn mutate(named: &mut Named, layout: &Layout, rng: &mut Rng) {
     let lone = matches!(&layout.variables[..], [variable] if variable.len() == 1);
@@ -20,22 +17,16 @@ pub(super) fn mutate(named: &mut Named, layout: &Layout, rng: &mut Rng) {
         let place = layout.places[index].clone();
         let at = place.start + rng.below(place.len());
         match &layout.variables[index].kind {
-            Kind::Real { .. } => {
-                let (scale, (lower, upper)) = (layout.scales[at], layout.scaled.ranges()[at]);
-                let size = 0.3 * (upper - lower) * exp10(-DECADES * square(rng.unit()));
-                let (from, step) = (scale.scaled(named.reals[at]), size * rng.normal());
-                // At a bound, only a step inwards changes anything.
-                let is_blocked = from <= lower && step < 0.0 || from >= upper && step > 0.0;
-                scale.set(&mut named.reals[at], if is_blocked { from - step } else { from + step });
-            }
-            Kind::Integer(_) => {
-                integer::creep(&mut named.integers[at], layout.integers[at], None, rng)
-            }
+            Kind::Real(_) => layout.scales[at].mutate(&mut named.reals[at], rng),
+            Kind::Integer(_) => layout.integers[at].mutate(&mut named.integers[at], rng),
             Kind::Choice(options) => {
                 choice::change(&mut named.choices[place], |_| options.len(), rng)
             }
             Kind::Bits => named.bits[at] ^= true,
-            Kind::Permutation => rearrange(&mut named.permutations[at], rng),
+            Kind::Structure(space) => match &mut named.structures[at] {
+                Structure::Permutation(items) => rearrange(items, rng),
+                other => space.mutate(other, rng),
+            },
         }
         if lone || !rng.chance(ANOTHER_VALUE) {
             return;
@@ -58,13 +49,14 @@ fn rearrange(items: &mut [u32], rng: &mut Rng) {
 pub(super) fn cross(a: &mut Named, b: &mut Named, layout: &Layout, rng: &mut Rng) {
     let [mut one, mut other] = [&a.reals, &b.reals].map(|reals| scaled(reals, &layout.scales));
     Sbx::STANDARD.mix(&mut one, &mut other, &layout.scaled, rng);
-    set_all(&mut a.reals, &layout.scales, &one);
-    set_all(&mut b.reals, &layout.scales, &other);
+    set_all(&mut a.reals, &layout.scales, one);
+    set_all(&mut b.reals, &layout.scales, other);
     exchange_uniformly(&mut a.integers, &mut b.integers, 0.5, rng);
     exchange_uniformly(&mut a.choices, &mut b.choices, 0.5, rng);
     exchange_uniformly(&mut a.bits, &mut b.bits, 0.5, rng);
-    for (one, other) in a.permutations.iter_mut().zip(&mut b.permutations) {
-        let length = one.len();
-        one.cross(other, &length, rng);
+    for (variable, place) in layout.placed() {
+        if let Kind::Structure(space) = &variable.kind {
+            space.cross(&mut a.structures[place.start], &mut b.structures[place.start], rng);
+        }
     }
 }

@@ -1,6 +1,7 @@
 //! Permutations, such as tours and assignments.
 
 mod crossover;
+mod graph;
 mod mutation;
 mod near;
 mod paired;
@@ -8,12 +9,13 @@ mod ruin;
 
 pub use crossover::{Cycle, EdgeRecombination, Order, PartiallyMapped};
 use heurikit_framework::text::counted;
-use heurikit_framework::{Representation, Rng};
+use heurikit_framework::{Capabilities, Representation, Rng};
 pub use mutation::{DoubleBridge, Insertion, Inversion, OrMove, Scramble, Swap};
 pub use near::{NearInsertion, NearSwap};
 pub use paired::{Join, SwapItems, SwapPlaces};
 pub use ruin::{Recreate, Ruin, RuinAndRecreate};
 
+use crate::distance::hamming;
 use crate::vector::{check_items, vector};
 
 vector! {
@@ -58,6 +60,10 @@ impl Representation for Permutation {
             ));
         }
         check_items(self.iter().map(|&item| item as usize), length).map(drop)
+    }
+
+    fn capabilities(&length: &usize) -> Capabilities<Self> {
+        Capabilities::new().distance(hamming()).graph(graph::PlaceGraph(length))
     }
 
     fn size(&length: &usize) -> usize {

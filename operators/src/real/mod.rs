@@ -12,11 +12,12 @@ use std::slice::Iter;
 pub use crossover::{Blend, Sbx};
 pub use differential::{Differential, DifferentialBase};
 use heurikit_framework::elementary::square;
-use heurikit_framework::{Axis, Distance, Representation, Rng};
+use heurikit_framework::{Axis, Capabilities, Distance, Representation, Rng};
 pub use mutation::{Gaussian, Polynomial};
 
 use crate::Bounds;
-use crate::vector::vector;
+use crate::distance::measured_by;
+use crate::vector::{NO_BOUND, vector};
 
 vector! {
     /// A row of real numbers within [`Bounds`].
@@ -49,12 +50,22 @@ impl Representation for RealVector {
         Sbx::STANDARD.mix(self, other, bounds, rng);
     }
 
+    fn capabilities(bounds: &Bounds<f64>) -> Capabilities<Self> {
+        let widths = Vec::from_iter(
+            bounds.ranges().iter().map(|&range| width(0.0, range).max(f64::MIN_POSITIVE)),
+        );
+        Capabilities::new().distance(measured_by(move |a: &Self, b: &Self| {
+            let gaps = a.iter().zip(b.iter()).zip(&widths).map(|((a, b), width)| (a - b) / width);
+            gaps.map(square).sum::<f64>().sqrt().min(f64::MAX)
+        }))
+    }
+
     fn size(bounds: &Bounds<f64>) -> usize {
         bounds.ranges().len()
     }
 
     fn axes(bounds: &Bounds<f64>) -> Option<Vec<Axis>> {
-        Some(bounds.ranges().iter().map(|&(lower, upper)| Axis::Real { lower, upper }).collect())
+        Some(bounds.ranges().iter().map(|&range| axis(range)).collect())
     }
 
     fn read_numbers(&self, _: &Bounds<f64>, numbers: &mut Vec<f64>) {
@@ -68,8 +79,34 @@ impl Representation for RealVector {
     }
 }
 
-/// A value drawn uniformly from the range.
+/// The axis of a range, whose missing bounds are infinite.
+pub(crate) fn axis(range: (f64, f64)) -> Axis {
+    let end = |end: f64| if end.abs() == NO_BOUND { end * f64::INFINITY } else { end };
+    Axis::Real { lower: end(range.0), upper: end(range.1) }
+}
+
+/// The range that a step from `value` is scaled to. If `range` lacks a bound, that is what lies within
+/// the value's own size of it, or within 1.
+#[inline(always)]
+pub(crate) fn window(value: f64, range: (f64, f64)) -> (f64, f64) {
+    if range.0 > -NO_BOUND && range.1 < NO_BOUND {
+        return range;
+    }
+    let value = clip(value, range);
+    let reach = value.abs().max(1.0);
+    (clip(value - reach, range), clip(value + reach, range))
+}
+
+/// The length of the [`window`].
+#[inline]
+pub(crate) fn width(value: f64, range: (f64, f64)) -> f64 {
+    let (lower, upper) = window(value, range);
+    upper - lower
+}
+
+/// A value drawn uniformly from the range or, if that lacks a bound, from its window nearest to 0.
 pub(crate) fn draw(range: (f64, f64), rng: &mut Rng) -> f64 {
+    let range = window(0.0, range);
     clip(range.0 + rng.unit() * (range.1 - range.0), range)
 }
 

@@ -4,7 +4,7 @@ use heurikit_framework::simd::vectorised;
 use heurikit_framework::{Operator, Rng, Worker, kind, plugin};
 
 use super::steps::Steps;
-use super::{RealVector, clip};
+use super::{RealVector, clip, width};
 use crate::Bounds;
 use crate::vector::{for_few, for_few_of_each, for_some};
 
@@ -112,7 +112,8 @@ impl Operator for Gaussian {
     fn apply(&self, genes: &mut RealVector, bounds: &Bounds<f64>, worker: &mut Worker) {
         for_some(genes.len(), self.rate, worker.rng(), |at, rng| {
             let range = bounds.ranges()[at];
-            genes[at] = clip(genes[at] + rng.normal() * self.sigma * (range.1 - range.0), range);
+            genes[at] =
+                clip(genes[at] + rng.normal() * self.sigma * width(genes[at], range), range);
         });
     }
 }

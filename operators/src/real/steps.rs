@@ -2,8 +2,8 @@
 
 use heurikit_framework::elementary::powers;
 
-use super::clip;
 use super::powers::root_short_of_one;
+use super::{clip, window};
 
 /// `N` variables that are to move.
 pub(super) struct Steps<const N: usize> {
@@ -23,7 +23,7 @@ impl<const N: usize> Steps<N> {
     #[inline(always)]
     pub(super) fn set(&mut self, lane: usize, value: f64, range: (f64, f64), unit: f64) {
         (self.values[lane], self.units[lane]) = (value, unit);
-        (self.lower[lane], self.upper[lane]) = range;
+        (self.lower[lane], self.upper[lane]) = window(value, range);
     }
 
     /// Where the variables end. `order` is the distribution index plus 1.

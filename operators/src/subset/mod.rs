@@ -1,11 +1,14 @@
 //! Selections of some items, such as sites, features or a team.
 
+mod graph;
+
 use std::ops::Deref;
 
 use heurikit_framework::text::counted;
-use heurikit_framework::{Error, Representation, Result, Rng};
+use heurikit_framework::{Capabilities, Error, Representation, Result, Rng};
 use serde::{Deserialize, Serialize};
 
+use crate::distance::measured_by;
 use crate::vector::check_size;
 
 /// Some of the items from 0 to n - 1. It derefs to their sorted list, which is also its JSON form,
@@ -133,6 +136,18 @@ impl Representation for Subset {
         let size = (smaller + rng.below(larger - smaller + 1)).clamp(space.least, space.most);
         let (mine, theirs) = rest.split_at(size - shared.len());
         (*self, *other) = ([&shared, mine].concat().into(), [&shared, theirs].concat().into());
+    }
+
+    fn capabilities(space: &SubsetSpace) -> Capabilities<Self> {
+        let distance = measured_by(|a: &Self, b: &Self| {
+            let shared = a.iter().filter(|&&item| b.has(item)).count();
+            (a.len() + b.len() - 2 * shared) as f64 / 2.0
+        });
+        Capabilities::new().distance(distance).graph(graph::ItemGraph(space.clone()))
+    }
+
+    fn is_ragged(space: &SubsetSpace) -> bool {
+        space.least != space.most || space.most < 2
     }
 
     fn size(space: &SubsetSpace) -> usize {

@@ -6,6 +6,8 @@ use heurikit_framework::{Error, Result};
 
 /// Wider ranges would overflow in the operators' arithmetic.
 const LARGEST_BOUND: f64 = 1e300;
+/// What stands for an infinite bound, so that no operator's arithmetic leaves the finite numbers.
+pub(crate) const NO_BOUND: f64 = 2e300;
 
 /// The least and the greatest value of each variable, both allowed. They may be equal.
 #[derive(Clone, Debug, PartialEq)]
@@ -14,16 +16,19 @@ pub struct Bounds<T> {
 }
 
 impl Bounds<f64> {
-    /// Bounds on real variables, from a `(lower, upper)` pair for each.
+    /// Bounds on real variables, from a `(lower, upper)` pair for each. A lower bound may be minus
+    /// infinity and an upper one infinity; [`ranges`](Self::ranges) has ±2e300 in their place.
     pub fn real(ranges: impl IntoIterator<Item = (f64, f64)>) -> Result<Self> {
-        let bounds = Self::ordered(ranges)?;
-        for (index, &(lower, upper)) in bounds.ranges.iter().enumerate() {
-            if let Some((key, _)) =
-                [("lower", lower), ("upper", upper)].iter().find(|end| end.1.abs() > LARGEST_BOUND)
-            {
-                let message =
-                    format!("the bounds of variable {} must lie within ±1e300", index + 1);
-                return Err(Error::parameter(key, message));
+        let mut bounds = Self::ordered(ranges)?;
+        for (index, (lower, upper)) in bounds.ranges.iter_mut().enumerate() {
+            for (key, end, sign) in [("lower", lower, -1.0), ("upper", upper, 1.0)] {
+                if [NO_BOUND, f64::INFINITY].contains(&(sign * *end)) {
+                    *end = sign * NO_BOUND;
+                } else if end.abs() > LARGEST_BOUND {
+                    let message =
+                        format!("the bounds of variable {} must lie within ±1e300", index + 1);
+                    return Err(Error::parameter(key, message));
+                }
             }
         }
         Ok(bounds)
@@ -56,8 +61,8 @@ impl<T: Copy + Display + PartialOrd> Bounds<T> {
     }
 
     /// Bounds whose `ranges` are known to be sound.
-    pub(crate) fn unchecked(ranges: &[(T, T)]) -> Self {
-        Self { ranges: ranges.to_vec() }
+    pub(crate) fn unchecked(ranges: impl Iterator<Item = (T, T)>) -> Self {
+        Self { ranges: ranges.collect() }
     }
 
     /// The `(lower, upper)` pair of each variable.
@@ -71,11 +76,19 @@ impl<T: Copy + Display + PartialOrd> Bounds<T> {
         for (index, (value, (lower, upper))) in values.iter().zip(&self.ranges).enumerate() {
             if !(lower..=upper).contains(&value) {
                 return Err(format!(
-                    "variable {} is {value}, outside {lower} to {upper}",
-                    index + 1
+                    "variable {} is {value}, {}",
+                    index + 1,
+                    outside(lower, upper)
                 ));
             }
         }
         Ok(())
     }
+}
+
+/// The words for a value that is not from `lower` to `upper`.
+pub(crate) fn outside(lower: &impl Display, upper: &impl Display) -> String {
+    let ends = [lower.to_string(), upper.to_string()];
+    let [lower, upper] = ends.map(|end| end.replace(&NO_BOUND.to_string(), "inf"));
+    format!("outside {lower} to {upper}")
 }

@@ -3,13 +3,16 @@
 
 mod bounds;
 mod exchange;
+mod graph;
 mod reset;
 mod sampling;
 mod steps;
 
 pub use bounds::Bounds;
+pub(crate) use bounds::{NO_BOUND, outside};
 pub(crate) use exchange::exchange_uniformly;
 pub use exchange::{OnePoint, TwoPoint, Uniform};
+pub(crate) use graph::ValueGraph;
 use heurikit_framework::text::counted;
 use heurikit_framework::{Error, Result};
 pub use reset::Reset;

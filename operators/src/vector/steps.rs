@@ -6,6 +6,7 @@ use heurikit_framework::prelude::*;
 
 use super::Bounds;
 use crate::integer::creep;
+use crate::real::width;
 use crate::{BitVector, ChoiceVector, IntegerVector, RealVector};
 
 /// How often a step draws again when what it drew cannot change.
@@ -91,7 +92,7 @@ impl Spec<kind::Operator> for Nudge {
         let real = move |genes: &mut RealVector, bounds: &Bounds<f64>, rng: &mut Rng| {
             if let Some(at) = free_variable(bounds.ranges(), rng) {
                 let (lower, upper) = bounds.ranges()[at];
-                let step = (upper - lower) * pow(finest, rng.unit());
+                let step = width(genes[at], (lower, upper)) * pow(finest, rng.unit());
                 let rises = genes[at] == lower || (genes[at] < upper && rng.chance(0.5));
                 genes[at] =
                     if rises { genes[at] + step } else { genes[at] - step }.clamp(lower, upper);

@@ -5,9 +5,11 @@ use heurikit_framework::text::normalised;
 use heurikit_framework::{
     BoundProblem, Constraint, Declared, Error, Objective, Representation, Result, Sense, parameters,
 };
-use heurikit_operators::{BitVector, IntegerVector, Named, Permutation, RealVector};
+use heurikit_operators::{
+    BitVector, ChoiceVector, Groups, IntegerVector, Named, Permutation, RealVector, Shares, Subset,
+};
 
-use crate::variables::{Encoding, named};
+use crate::variables::{Kind, named};
 pub use crate::variables::{NamedSpec, Vector};
 
 const MOST_OBJECTIVES: usize = 1000;
@@ -66,33 +68,26 @@ pub fn declare(
 ) -> Result<BoundProblem> {
     let objectives = checked(objectives)?;
     let constraints = constraints.iter().map(ConstraintSpec::constraint);
-    match variables {
-        Either::First(vector) => match vector.r#type {
-            Encoding::Real => {
-                model.on(declared::<RealVector>(vector.reals()?, objectives, constraints))
-            }
-            Encoding::Integer => {
-                model.on(declared::<IntegerVector>(vector.integers()?, objectives, constraints))
-            }
-            Encoding::Bits => {
-                model.on(declared::<BitVector>(vector.length()?, objectives, constraints))
-            }
-            Encoding::Permutation => {
-                model.on(declared::<Permutation>(vector.length()?, objectives, constraints))
-            }
-        },
-        Either::Second(specs) => {
-            model.on(declared::<Named>(named(specs)?, objectives, constraints))
-        }
+    macro_rules! on {
+        ($solution:ty, $space:expr) => {
+            model.on(Declared::<$solution>::new($space, objectives).subject_to(constraints))
+        };
     }
-}
-
-fn declared<S: Representation>(
-    space: S::Space,
-    objectives: Vec<Objective>,
-    constraints: impl Iterator<Item = Constraint>,
-) -> Declared<S> {
-    Declared::new(space, objectives).subject_to(constraints)
+    let (kind, keys) = match variables {
+        Either::First(vector) => vector.checked()?,
+        Either::Second(specs) => return on!(Named, named(specs)?),
+    };
+    match kind {
+        Kind::Real => on!(RealVector, keys.reals()?),
+        Kind::Integer => on!(IntegerVector, keys.integers()?),
+        Kind::Bits => on!(BitVector, keys.length()?),
+        Kind::Permutation => on!(Permutation, keys.length()?),
+        Kind::Subset => on!(Subset, keys.subset()?),
+        Kind::Groups => on!(Groups, keys.groups()?),
+        Kind::Labels => on!(ChoiceVector, keys.labels().map(|(items, count)| vec![count; items])?),
+        Kind::Shares => on!(Shares, keys.shares()?),
+        Kind::Choice => Err(keys.fault("type", "a choice needs a name, in a list of variables")),
+    }
 }
 
 fn checked(objectives: &[ObjectiveSpec]) -> Result<Vec<Objective>> {

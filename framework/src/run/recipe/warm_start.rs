@@ -33,7 +33,9 @@ pub(super) fn read(path: &Path, problem: &BoundProblem) -> Result<Vec<AnySolutio
     let is_vector = columns.template.as_array().is_some_and(|all| all.iter().all(Value::is_number));
     let is_json = text.content().trim_start().starts_with(['{', '[']);
     match (TABLES.contains(&ending.as_str()) || text.sheet().is_some()) && !is_json {
-        true if problem.has_parts() => named(&text, &columns, problem),
+        true if problem.has_parts() || problem.parts()[0].is_ragged => {
+            named(&text, &columns, problem)
+        }
         true if is_vector && (ending != "txt" || problem.axes().is_ok()) => {
             vectors(&text, &columns, problem)
         }

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use crate::model::{Choice, ConstructionGraph, Distance, Enumeration, Representation};
-use crate::runtime::{AnySolution, Worker};
+use crate::runtime::{AnySolution, BoundPart, Worker};
 
 /// The capabilities of a problem whose solutions are `S`.
 pub struct Capabilities<S> {
@@ -20,6 +20,18 @@ pub(super) struct Offered {
     pub(super) neighbourhood: Option<Box<dyn Any + Send + Sync>>,
     pub(super) distance: Option<BoundDistance>,
     pub(super) enumeration: Option<BoundEnumeration>,
+}
+
+impl Offered {
+    /// These, and from `fallback` those that are missing.
+    pub(super) fn or(self, fallback: Self) -> Self {
+        Self {
+            graph: self.graph.or(fallback.graph),
+            neighbourhood: self.neighbourhood.or(fallback.neighbourhood),
+            distance: self.distance.or(fallback.distance),
+            enumeration: self.enumeration.or(fallback.enumeration),
+        }
+    }
 }
 
 impl<S: Representation> Capabilities<S> {
@@ -122,6 +134,13 @@ impl<G: ConstructionGraph> Graph for G {
 pub struct BoundDistance(Arc<dyn Measure>);
 
 impl BoundDistance {
+    /// The sum of the distances of `parts`, if each has one.
+    pub(super) fn summed_over(parts: impl Iterator<Item = Option<BoundPart>>) -> Option<Self> {
+        let measured = |part: BoundPart| Some((part.problem.distance().ok()?, part));
+        let parts: Vec<_> = parts.map(|part| measured(part?)).collect::<Option<_>>()?;
+        (!parts.is_empty()).then(|| Self(Arc::new(SumOfParts(parts))))
+    }
+
     /// See [`Distance::between`].
     pub fn between(&self, a: &AnySolution, b: &AnySolution) -> f64 {
         self.0.between(a, b)
@@ -145,6 +164,18 @@ impl<D: Distance> Measure for D {
 
     fn features(&self, solution: &AnySolution, features: &mut Vec<u64>) -> bool {
         Distance::features(self, solution.typed(), features)
+    }
+}
+
+struct SumOfParts(Vec<(BoundDistance, BoundPart)>);
+
+impl Measure for SumOfParts {
+    fn between(&self, a: &AnySolution, b: &AnySolution) -> f64 {
+        self.0.iter().map(|(distance, part)| distance.between(&part.read(a), &part.read(b))).sum()
+    }
+
+    fn features(&self, _: &AnySolution, _: &mut Vec<u64>) -> bool {
+        false
     }
 }
 

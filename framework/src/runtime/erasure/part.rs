@@ -22,13 +22,14 @@ pub struct Part {
     /// Its [`size`](Representation::size).
     pub size: usize,
     pub(super) bytes: usize,
+    pub(crate) is_ragged: bool,
     type_id: TypeId,
 }
 
 impl Part {
     pub(super) fn new<S: Representation>(name: String, space: &S::Space) -> Self {
-        let (size, bytes) = (S::size(space), S::bytes(space));
-        Self { name, representation: S::NAME, size, bytes, type_id: TypeId::of::<S>() }
+        let (size, bytes, is_ragged) = (S::size(space), S::bytes(space), S::is_ragged(space));
+        Self { name, representation: S::NAME, size, bytes, is_ragged, type_id: TypeId::of::<S>() }
     }
 
     /// Whether its representation is `S`.

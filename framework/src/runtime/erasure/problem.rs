@@ -17,7 +17,8 @@ use crate::model::{
 use crate::runtime::evaluation::{AnyExecutor, Cache, Sources};
 use crate::runtime::place::Place;
 use crate::runtime::{
-    AnySolution, BoundDistance, BoundEnumeration, BoundGraph, Individual, Part, Projection,
+    AnySolution, BoundDistance, BoundEnumeration, BoundGraph, BoundPart, Individual, Part,
+    Projection,
 };
 
 /// A loaded problem, whatever its type. Cloning shares it.
@@ -60,7 +61,7 @@ impl BoundProblem {
                 problem: Arc::clone(&problem),
                 space: Arc::clone(&space),
             }),
-            offered: problem.capabilities().offered,
+            offered: problem.capabilities().offered.or(P::Solution::capabilities(&space).offered),
             representation: (TypeId::of::<P::Solution>(), P::Solution::NAME),
             problem,
             space,
@@ -155,19 +156,21 @@ impl BoundProblem {
         if self.0.is_part { Vec::new() } else { self.0.erased.parts() }
     }
 
-    /// The construction graph; a misfit error if the problem offers none.
+    /// The construction graph of the problem or its representation; a misfit error if there is none.
     pub fn graph(&self) -> Result<BoundGraph> {
         self.0.offered.graph.clone().ok_or_else(|| {
             Error::misfit("it needs a construction graph, and the problem offers none")
         })
     }
 
-    /// The distance between solutions; a misfit error if the problem offers none.
+    /// The distance between solutions: the problem's own, its representation's, or the sum over its
+    /// parts. A misfit error if there is none.
     pub fn distance(&self) -> Result<BoundDistance> {
-        self.0
-            .offered
-            .distance
-            .clone()
+        let of_parts = || {
+            let parts = self.projections().into_iter().map(|it| BoundPart::new(it, self).ok());
+            BoundDistance::summed_over(parts)
+        };
+        (self.0.offered.distance.clone().or_else(of_parts))
             .ok_or_else(|| Error::misfit("it needs a distance, and the problem offers none"))
     }
 
