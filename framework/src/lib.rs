@@ -26,7 +26,7 @@ mod run;
 pub use base::{Error, Result, Rng, elementary, memory, random, simd, text};
 pub use heurikit_macros::{Representation, parameters, plugin};
 pub use loops::local::BoundNeighbourhood;
-pub use loops::{archive, colony, evolution, islands, local, phases};
+pub use loops::{archive, colony, evolution, islands, local, phases, rebuild};
 pub use maths::pareto;
 pub use model::archive::spread;
 pub use model::{
@@ -59,6 +59,7 @@ pub mod kind {
     pub use crate::loops::colony::kind::{Deposit, Rule, Update};
     pub use crate::loops::evolution::kind::{Fitness, Replacement, Selection};
     pub use crate::loops::local::kind::{Acceptance, Neighbourhood};
+    pub use crate::loops::rebuild::kind::{Destroy, Repair};
     pub use crate::model::kind::{Algorithm, Archive, Crossover, Operator, Problem, Study};
 }
 

@@ -9,3 +9,4 @@ pub mod islands;
 pub mod local;
 mod no_repeats;
 pub mod phases;
+pub mod rebuild;

@@ -4,7 +4,7 @@ use std::ops::ControlFlow;
 
 use smallvec::SmallVec;
 
-use crate::base::{Rng, Values};
+use crate::base::{Error, Rng, Values};
 use crate::runtime::{SolutionType, Worker};
 
 /// Moves with exact delta evaluation. Every local search is compiled for each neighbourhood, so
@@ -72,6 +72,11 @@ pub trait Neighbourhood: Send + Sync + 'static {
     /// Whether `open` had to change the solution to fit it into `state`, which is then scored anew.
     fn was_repaired(&self, _state: &Self::State) -> bool {
         false
+    }
+
+    /// An error that a delta has met, which ends the run.
+    fn failure(&self, _state: &Self::State) -> Option<Error> {
+        None
     }
 
     /// How large this instance's changes in cost are beside those of a usual instance. Annealing

@@ -191,6 +191,33 @@ impl<'a> Worker<'a> {
         allowed
     }
 
+    /// As [`spend`](Self::spend), for up to so many `evaluations` at once; it gives those counted.
+    #[inline]
+    pub fn spend_up_to(&mut self, evaluations: u64) -> u64 {
+        let allowed =
+            if self.is_exhausted() { 0 } else { evaluations.min(self.quota - self.spent) };
+        self.spent += allowed;
+        allowed
+    }
+
+    /// Scores a solution that has been reached by deltas, and counts nothing. If the run ends within
+    /// that evaluation, one objective is given the `cost` and `violation` that the deltas add up to,
+    /// which beats losing the solution.
+    pub fn confirm(
+        &self,
+        draft: impl Into<Draft>,
+        cost: f64,
+        violation: f64,
+    ) -> Option<Individual> {
+        let mut draft = draft.into();
+        if !draft.is_scored() {
+            let is_single = self.problem().objectives().len() == 1;
+            let summed = || Score::new([cost], violation).filter(|_| is_single);
+            draft.set_score(self.rescore(draft.solution()).or_else(summed));
+        }
+        draft.into_individual()
+    }
+
     /// The share of the evaluations or time of this run or phase that is spent; `None` if it has a
     /// limit on neither.
     pub fn progress(&self) -> Option<f64> {

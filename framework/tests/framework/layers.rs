@@ -17,6 +17,7 @@ const ORDER: &[&str] = &[
     "loops/colony",
     "loops/evolution",
     "loops/local",
+    "loops/rebuild",
     "run/names",
     "run/engine",
     "run/result",

@@ -7,8 +7,8 @@ use serde_json::value::RawValue;
 use super::acceptance::{Acceptance, Criterion, PastCosts, Stage, ViolationCost};
 use super::descent::Descender;
 use super::{
-    Accept, BoundNeighbourhood, Change, Method, Moves, Pick, Trajectory, better_than, descent,
-    falling, fresh, improver, kind, start,
+    Accept, BoundNeighbourhood, Change, Method, Moves, Pick, Trajectory, better_than,
+    cycle_progress, descent, falling, fresh, improver, kind, start,
 };
 use crate::base::elementary::pow;
 use crate::base::{Result, Values};
@@ -257,7 +257,8 @@ pub(super) fn iterate<N: Moves>(
             .map_or(cost, |best| best.score().weighted(&walk.scalariser.weights).min(cost));
         memory.rises.note(change, walk.scalariser.rounding);
         let budget = worker.progress().filter(|_| rules.is_algorithm);
-        let progress = budget.unwrap_or_else(|| memory.cycle_progress(kick as f64 / kicks));
+        let progress =
+            budget.unwrap_or_else(|| cycle_progress(memory.iterations, kick as f64 / kicks));
         let stage =
             Stage { temperature: rules.temperature(progress, memory), progress, cost, record };
         let limit = rules.acceptance.limit(&stage, worker.rng());
@@ -279,15 +280,6 @@ pub(super) fn iterate<N: Moves>(
             std::mem::swap(&mut walk.here, &mut kept);
         }
         kept.clone_from(&walk.here);
-    }
-}
-
-impl KickMemory {
-    /// With no budget to cool over, it cools in cycles of 1, 2, 4 and more iterations. `within` is
-    /// the part of this iteration that is done.
-    fn cycle_progress(&self, within: f64) -> f64 {
-        let length = 1 << (self.iterations + 1).ilog2();
-        ((self.iterations + 1 - length) as f64 + within) / length as f64
     }
 }
 

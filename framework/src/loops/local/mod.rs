@@ -16,6 +16,7 @@ pub use crate::model::{Attributes, Delta, Neighbourhood, Visitor};
 pub use acceptance::{
     Acceptance, Improving, LateAcceptance, Limit, Metropolis, RecordToRecord, Stage, Threshold,
 };
+pub(super) use acceptance::{Criterion, PastCosts, ViolationCost};
 pub use annealing::{Annealing, Pressure, Thermostat};
 pub use descent::{Accept, Descent, Pick};
 pub use iterated::IteratedLocalSearch;
@@ -76,15 +77,22 @@ fn improver(
 }
 
 /// The first and the last temperature of a recipe, unless they rise.
-fn falling(start: Option<f64>, end: Option<f64>) -> Result<[Option<f64>; 2]> {
+pub(super) fn falling(start: Option<f64>, end: Option<f64>) -> Result<[Option<f64>; 2]> {
     if start.zip(end).is_some_and(|(start, end)| end > start) {
         return Err(Error::parameter("end_temperature", "it is above `start_temperature`"));
     }
     Ok([start, end])
 }
 
+/// With no budget to cool over, a search cools in cycles of 1, 2, 4 and more iterations. This is the
+/// part of the cycle that is done after so many `iterations` and the part `within` of the next.
+pub fn cycle_progress(iterations: u64, within: f64) -> f64 {
+    let length = 1 << (iterations + 1).ilog2();
+    ((iterations + 1 - length) as f64 + within) / length as f64
+}
+
 /// Where a search over one solution begins: the archive's best under `weights`, or a fresh one.
-fn start(
+pub(super) fn start(
     search: &mut Search,
     weights: &Values,
     initialise: Option<&BoundOperator>,
@@ -96,7 +104,7 @@ fn start(
 }
 
 /// The best of `newcomers` under `weights`, if it beats a search's `own` best.
-fn better_than<'a>(
+pub(super) fn better_than<'a>(
     own: &Individual,
     newcomers: &'a [Individual],
     weights: &[f64],

@@ -16,8 +16,8 @@ pub struct Capabilities<S> {
 #[derive(Default)]
 pub(super) struct Offered {
     pub(super) graph: Option<BoundGraph>,
-    /// The local searches, compiled for the problem's neighbourhood. Only they know its type.
-    pub(super) neighbourhood: Option<Box<dyn Any + Send + Sync>>,
+    /// Those whose types only the loops that use them know.
+    pub(super) others: Vec<Box<dyn Any + Send + Sync>>,
     pub(super) distance: Option<BoundDistance>,
     pub(super) enumeration: Option<BoundEnumeration>,
 }
@@ -27,7 +27,7 @@ impl Offered {
     pub(super) fn or(self, fallback: Self) -> Self {
         Self {
             graph: self.graph.or(fallback.graph),
-            neighbourhood: self.neighbourhood.or(fallback.neighbourhood),
+            others: self.others.into_iter().chain(fallback.others).collect(),
             distance: self.distance.or(fallback.distance),
             enumeration: self.enumeration.or(fallback.enumeration),
         }
@@ -47,8 +47,11 @@ impl<S: Representation> Capabilities<S> {
         self
     }
 
-    pub(crate) fn with_local_searches(mut self, searches: impl Any + Send + Sync) -> Self {
-        self.offered.neighbourhood = Some(Box::new(searches));
+    /// Offers a capability of your own making, which plugins find by its type with
+    /// [`BoundProblem::offered`](crate::BoundProblem::offered). It replaces one of the same type.
+    #[must_use]
+    pub fn offer(mut self, capability: impl Any + Send + Sync) -> Self {
+        self.offered.others.insert(0, Box::new(capability));
         self
     }
 

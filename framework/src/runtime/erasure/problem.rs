@@ -180,13 +180,9 @@ impl BoundProblem {
         offered.ok_or_else(|| Error::misfit("the problem cannot list all its solutions"))
     }
 
-    /// Whether the problem offers a neighbourhood of its own.
-    pub fn has_neighbourhood(&self) -> bool {
-        self.0.offered.neighbourhood.is_some()
-    }
-
-    pub(crate) fn local_searches<T: Any>(&self) -> Option<&T> {
-        self.0.offered.neighbourhood.as_ref()?.downcast_ref()
+    /// The capability of type `T`, if the problem has [offered](crate::Capabilities::offer) one.
+    pub fn offered<T: Any>(&self) -> Option<&T> {
+        self.0.offered.others.iter().find_map(|capability| capability.downcast_ref())
     }
 
     /// A random solution.

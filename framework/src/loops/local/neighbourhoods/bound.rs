@@ -7,7 +7,7 @@ use super::moves::ByDeltas;
 use crate::base::Result;
 use crate::loops::local::{Method, Moves, Trajectory, Walker};
 use crate::model::{Neighbourhood, Representation};
-use crate::runtime::{BoundProblem, Capabilities, Individual, Worker};
+use crate::runtime::{AnySolution, BoundProblem, Capabilities, Individual, Worker};
 
 /// A neighbourhood bound to a problem, as loops hold it.
 #[derive(Clone)]
@@ -43,7 +43,24 @@ impl<S: Representation> Capabilities<S> {
     /// Sets the `standard` neighbourhood, which a local search gets when the recipe names none.
     #[must_use]
     pub fn neighbourhood(self, neighbourhood: impl Neighbourhood<Solution = S>) -> Self {
-        self.with_local_searches(BoundNeighbourhood::of(ByDeltas(neighbourhood)))
+        self.offer(BoundNeighbourhood::of(ByDeltas(neighbourhood)))
+    }
+
+    /// The same, for a neighbourhood that takes an `S` as any solution, and so is compiled only once
+    /// for several representations.
+    #[must_use]
+    pub fn erased_neighbourhood(
+        self,
+        neighbourhood: impl Neighbourhood<Solution = AnySolution>,
+    ) -> Self {
+        self.offer(BoundNeighbourhood::of(ByDeltas(neighbourhood)))
+    }
+}
+
+impl BoundProblem {
+    /// Whether the problem offers a neighbourhood of its own.
+    pub fn has_neighbourhood(&self) -> bool {
+        self.offered::<BoundNeighbourhood>().is_some()
     }
 }
 

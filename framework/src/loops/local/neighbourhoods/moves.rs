@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use crate::base::Error;
 use crate::model::{Attributes, Delta, Neighbourhood, Score, Visitor};
 use crate::runtime::{AnySolution, Individual, Worker};
 
@@ -60,6 +61,10 @@ pub(crate) trait Moves: Send + Sync + 'static {
 
     fn was_repaired(&self, _state: &Self::State) -> bool {
         false
+    }
+
+    fn failure(&self, _state: &Self::State) -> Option<Error> {
+        None
     }
 
     /// At the start of a cooling and at its end.
@@ -152,6 +157,10 @@ impl<N: Neighbourhood> Moves for ByDeltas<N> {
 
     fn was_repaired(&self, state: &N::State) -> bool {
         self.0.was_repaired(state)
+    }
+
+    fn failure(&self, state: &N::State) -> Option<Error> {
+        self.0.failure(state)
     }
 
     fn scales(&self) -> [f64; 2] {

@@ -17,7 +17,7 @@ struct Standard;
 
 impl Spec<kind::Neighbourhood> for Standard {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundNeighbourhood> {
-        problem.local_searches().cloned().map_or_else(|| Mutation::default().bind(problem), Ok)
+        problem.offered().cloned().map_or_else(|| Mutation::default().bind(problem), Ok)
     }
 }
 

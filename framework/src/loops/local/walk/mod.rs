@@ -35,6 +35,12 @@ pub struct Change {
 }
 
 impl Change {
+    /// A change in `cost` and in `violation`.
+    #[inline]
+    pub fn new(cost: f64, violation: f64) -> Self {
+        Self { violation, cost }
+    }
+
     /// Whether the violation falls, or stays while the cost changes by less than `limit`.
     #[inline]
     pub fn is_below(self, limit: f64) -> bool {
@@ -254,6 +260,9 @@ impl<'n, N: Moves> Trajectory<'n, N> {
 
     /// The solution here. It is evaluated in full, so no rounding in the deltas reaches a result.
     pub(crate) fn individual(&mut self, worker: &Worker) -> Individual {
+        if let Some(error) = self.moves.failure(&self.here.state) {
+            worker.fail(error);
+        }
         let built = self.here.built.take().unwrap_or_else(|| {
             let solution = self.solution();
             let known = self.moves.known_score(&self.here.state).cloned();
