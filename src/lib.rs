@@ -73,13 +73,14 @@ pub use heurikit_framework::{
     Objective, Operator, OperatorRow, Outcome, OutputFile, Part, Problem, Progress, Projection,
     Recipe, Representation, Result, Rng, Score, Search, Sense, Setup, Slot, SolutionType, Solver,
     Sources, Space, Spec, Step, Stop, StoppedBy, Study, Worker, archive, colony, conformance,
-    elementary, evolution, islands, kind, local, parameters, phases,
+    elementary, evolution, islands, kind, local, parameters, phases, rebuild,
 };
 pub use heurikit_operators as operators;
 pub use heurikit_operators::{
     BitVector, Bounds, ChoiceVector, GroupSpace, Groups, IntegerVector, Named, Permutation,
     RealVector, ShareSpace, Shares, Subset, SubsetSpace, Variable, Variables,
 };
+pub use heurikit_parts as parts;
 pub use {serde, serde_json};
 
 #[cfg(feature = "continuous")]

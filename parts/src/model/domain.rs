@@ -1,0 +1,214 @@
+//! The variables that a cost in parts can be on, all seen as a row of values.
+
+use heurikit_framework::{AnySolution, Representation};
+use heurikit_operators::{
+    BitVector, Bounds, ChoiceVector, GroupSpace, Groups, IntegerVector, Permutation, RealVector,
+    ShareSpace, Shares, Subset, SubsetSpace,
+};
+
+/// A representation that a cost in parts can be on: bits, labels, integers, reals, shares, a
+/// permutation, a subset or groups.
+pub trait Divisible: Representation<Space: Clone> + Sealed {}
+
+impl<S: Representation<Space: Clone> + Sealed> Divisible for S {}
+
+pub trait Sealed: Representation {
+    fn domain(space: &Self::Space) -> Domain;
+
+    /// The [code](crate::Value) of each of so many variables.
+    fn codes(&self, variables: usize) -> Vec<i64>;
+
+    fn groups(&self) -> Option<&[Vec<usize>]> {
+        None
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Domain {
+    Bits(usize),
+    Subset(SubsetSpace),
+    Labels(Vec<usize>),
+    Integers(Vec<(i64, i64)>),
+    Reals(Vec<(f64, f64)>),
+    Shares(usize),
+    Permutation(usize),
+    Groups(GroupSpace),
+}
+
+impl Domain {
+    pub(crate) fn variables(&self) -> usize {
+        match self {
+            Self::Bits(count) | Self::Shares(count) | Self::Permutation(count) => *count,
+            Self::Subset(SubsetSpace { items, .. }) | Self::Groups(GroupSpace { items, .. }) => {
+                *items
+            }
+            Self::Labels(counts) => counts.len(),
+            Self::Integers(ranges) => ranges.len(),
+            Self::Reals(ranges) => ranges.len(),
+        }
+    }
+
+    /// The name in messages.
+    pub(crate) fn name(&self) -> &'static str {
+        match self {
+            Self::Bits(_) => "bits",
+            Self::Subset(_) => "a subset",
+            Self::Labels(_) => "labels",
+            Self::Integers(_) => "integers",
+            Self::Reals(_) => "reals",
+            Self::Shares(_) => "shares",
+            Self::Permutation(_) => "a permutation",
+            Self::Groups(GroupSpace { count: None, .. }) => "groups with no count",
+            Self::Groups(_) => "groups",
+        }
+    }
+
+    pub(crate) fn is_binary(&self) -> bool {
+        matches!(self, Self::Bits(_) | Self::Subset(_))
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_real(&self) -> bool {
+        matches!(self, Self::Reals(_) | Self::Shares(_))
+    }
+
+    /// Whether a value is an amount, which a price can multiply.
+    pub(crate) fn is_numeric(&self) -> bool {
+        self.is_binary() || self.is_real() || matches!(self, Self::Integers(_))
+    }
+
+    #[inline(always)]
+    pub(crate) fn is_uncounted(&self) -> bool {
+        matches!(self, Self::Groups(GroupSpace { count: None, .. }))
+    }
+
+    /// How many values there are from 0 up, where the variables are not numeric and have a count.
+    pub(crate) fn labels(&self) -> Option<usize> {
+        match self {
+            Self::Labels(counts) => counts.iter().copied().max(),
+            Self::Groups(space) => space.count,
+            Self::Permutation(count) => Some(*count),
+            _ => None,
+        }
+    }
+
+    /// The amount that `code` stands for.
+    #[inline(always)]
+    pub(crate) fn number(&self, code: i64) -> f64 {
+        if self.is_real() { f64::from_bits(code as u64) } else { code as f64 }
+    }
+
+    #[expect(dead_code)]
+    /// The codes of `solution`, and its groups if it has any.
+    pub(crate) fn read<'a>(
+        &self,
+        solution: &'a AnySolution,
+    ) -> (Vec<i64>, Option<&'a [Vec<usize>]>) {
+        fn read<S: Sealed>(
+            solution: &AnySolution,
+            variables: usize,
+        ) -> (Vec<i64>, Option<&[Vec<usize>]>) {
+            let solution: &S = solution.get().expect("the domain is that of the solution");
+            (solution.codes(variables), solution.groups())
+        }
+        let read = match self {
+            Self::Bits(_) => read::<BitVector>,
+            Self::Subset(_) => read::<Subset>,
+            Self::Labels(_) => read::<ChoiceVector>,
+            Self::Integers(_) => read::<IntegerVector>,
+            Self::Reals(_) => read::<RealVector>,
+            Self::Shares(_) => read::<Shares>,
+            Self::Permutation(_) => read::<Permutation>,
+            Self::Groups(_) => read::<Groups>,
+        };
+        read(solution, self.variables())
+    }
+
+    #[expect(dead_code)]
+    /// The inverse of [`read`](Self::read). Only ordered groups need their `members`.
+    pub(crate) fn solution(&self, codes: &[i64], members: &[Vec<usize>]) -> AnySolution {
+        fn of<S: Representation + FromIterator<T>, T>(
+            values: impl Iterator<Item = T>,
+        ) -> AnySolution {
+            AnySolution::new(S::from_iter(values))
+        }
+        let (numbers, codes) = (codes.iter().map(|&code| self.number(code)), codes.iter().copied());
+        match self {
+            Self::Bits(_) => of::<BitVector, _>(codes.map(|code| code != 0)),
+            Self::Subset(_) => {
+                let chosen = codes.enumerate().filter(|it| it.1 != 0).map(|it| it.0);
+                AnySolution::new(Subset::from(Vec::from_iter(chosen)))
+            }
+            Self::Labels(_) => of::<ChoiceVector, _>(codes.map(|code| code as usize)),
+            Self::Integers(_) => of::<IntegerVector, _>(codes),
+            Self::Reals(_) => of::<RealVector, _>(numbers),
+            Self::Shares(_) => of::<Shares, _>(numbers),
+            Self::Permutation(_) => of::<Permutation, _>(codes.map(|code| code as u32)),
+            Self::Groups(space) => {
+                let groups = if space.ordered { members.to_vec() } else { grouped(codes, 0) };
+                let mut groups = Groups::from(groups);
+                groups.tidy(space);
+                AnySolution::new(groups)
+            }
+        }
+    }
+}
+
+/// The variables that have each of the `labels`, in at least so many `groups`.
+pub(crate) fn grouped(labels: impl Iterator<Item = i64>, groups: usize) -> Vec<Vec<usize>> {
+    let mut members = vec![Vec::new(); groups];
+    for (item, label) in labels.enumerate() {
+        members.resize_with(members.len().max(label as usize + 1), Vec::new);
+        members[label as usize].push(item);
+    }
+    members
+}
+
+macro_rules! vectors {
+    ($($vector:ty: |$space:ident: $type:ty| $domain:expr, |$gene:ident| $code:expr;)*) => {$(
+        impl Sealed for $vector {
+            fn domain($space: &$type) -> Domain {
+                $domain
+            }
+
+            fn codes(&self, _: usize) -> Vec<i64> {
+                self.iter().map(|&$gene| $code).collect()
+            }
+        }
+    )*};
+}
+
+vectors! {
+    BitVector: |count: usize| Domain::Bits(*count), |bit| bit.into();
+    ChoiceVector: |counts: Vec<usize>| Domain::Labels(counts.clone()), |label| label as i64;
+    IntegerVector: |bounds: Bounds<i64>| Domain::Integers(bounds.ranges().to_vec()), |value| value;
+    RealVector: |bounds: Bounds<f64>| Domain::Reals(bounds.ranges().to_vec()), |x| x.to_bits() as i64;
+    Shares: |space: ShareSpace| Domain::Shares(space.items), |share| share.to_bits() as i64;
+    Permutation: |count: usize| Domain::Permutation(*count), |item| item.into();
+}
+
+impl Sealed for Subset {
+    fn domain(space: &SubsetSpace) -> Domain {
+        Domain::Subset(space.clone())
+    }
+
+    fn codes(&self, variables: usize) -> Vec<i64> {
+        let mut codes = vec![0; variables];
+        self.iter().for_each(|&item| codes[item] = 1);
+        codes
+    }
+}
+
+impl Sealed for Groups {
+    fn domain(space: &GroupSpace) -> Domain {
+        Domain::Groups(space.clone())
+    }
+
+    fn codes(&self, _: usize) -> Vec<i64> {
+        self.labels().into_iter().map(|label| label as i64).collect()
+    }
+
+    fn groups(&self) -> Option<&[Vec<usize>]> {
+        Some(self)
+    }
+}
