@@ -6,7 +6,7 @@ use crate::runtime::{BoundAlgorithm, BoundProblem, BoundStudy};
 /// Declares kinds. Each has a trait, and a `Clone` type with that trait is its own spec.
 macro_rules! kinds {
     ($(
-        $kind:ident $name:literal $summary:literal: $context:ty => $bound:ty $(, $sometimes:path)?;
+        $kind:ident $name:literal $summary:literal: $context:ty => $bound:ty $(, $sometimes:path $(, $scheduled:path)?)?;
         $role:path => |$part:ident, $given:pat_param| $bind:expr;
     )*) => {$(
         #[doc = $summary]
@@ -18,7 +18,10 @@ macro_rules! kinds {
             const SUMMARY: &'static str = $summary;
             type Context = $context;
             type Bound = $bound;
-            $(const SOMETIMES: Option<fn($bound, f64) -> $bound> = Some($sometimes);)?
+            $(
+                const SOMETIMES: Option<fn($bound, f64) -> $bound> = Some($sometimes);
+                $(const SCHEDULED: Option<fn(Vec<$bound>, Vec<f64>) -> $bound> = Some($scheduled);)?
+            )?
 
             fn context_within(context: &$context, location: &str) -> Option<$context> {
                 context.within(location)
@@ -46,11 +49,11 @@ kinds! {
     super::Study => |part, _| Ok(BoundStudy::new(part));
 
     Operator "operator" "Changes one solution: a start, a mutation or a local search.":
-        BoundProblem => BoundOperator, BoundOperator::sometimes;
+        BoundProblem => BoundOperator, BoundOperator::sometimes, BoundOperator::scheduled;
     super::Operator => |part, problem| BoundOperator::new(part, problem);
 
     Crossover "crossover" "Turns two parents into two children.":
-        BoundProblem => BoundCrossover, BoundCrossover::sometimes;
+        BoundProblem => BoundCrossover, BoundCrossover::sometimes, BoundCrossover::scheduled;
     super::Crossover => |part, problem| BoundCrossover::new(part, problem);
 
     Archive "archive" "Keeps the best solutions found, which become the result.":

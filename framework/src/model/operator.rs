@@ -3,7 +3,7 @@
 use std::iter::StepBy;
 use std::slice::IterMut;
 
-use crate::base::Rng;
+use crate::base::{Error, Rng};
 use crate::model::{Representation, Space};
 use crate::runtime::{Draft, Worker};
 
@@ -92,6 +92,12 @@ impl BoundOperator {
             }
         })
     }
+
+    pub(crate) fn scheduled(stages: Vec<Self>, chances: Vec<f64>) -> Self {
+        Self::from_fn(move |draft, worker| {
+            due(&stages, &chances, worker).inspect(|stage| stage.apply(draft, worker));
+        })
+    }
 }
 
 /// A crossover bound to a problem, as loops hold it.
@@ -122,4 +128,22 @@ impl BoundCrossover {
             }
         })
     }
+
+    pub(crate) fn scheduled(stages: Vec<Self>, chances: Vec<f64>) -> Self {
+        Self::from_fn(move |a, b, worker| {
+            due(&stages, &chances, worker).inspect(|stage| stage.cross(a, b, worker));
+        })
+    }
+}
+
+/// The one of `stages` whose turn it is, unless the one of any `chances` says to apply none.
+fn due<'a, T>(stages: &'a [T], chances: &[f64], worker: &mut Worker) -> Option<&'a T> {
+    let Some(progress) = worker.progress_or_iterations() else {
+        let help = "set `evaluations`, `seconds` or `iterations` under [stop]";
+        worker.fail(Error::input("a schedule needs a budget to run over").help(help));
+        return None;
+    };
+    let now = |count: usize| (progress * count.saturating_sub(1) as f64 + 0.5) as usize;
+    let is_applied = chances.get(now(chances.len())).is_none_or(|&it| worker.rng().chance(it));
+    stages.get(now(stages.len())).filter(|_| is_applied)
 }

@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
 
 use super::node::{BACKSLASHES, Origin, SEQUENCE, TomlContent, TomlNode};
+use super::schedule::{END, LOG, START};
 use crate::base::{Error, Result};
 use crate::plugin::{self, Field, KeyBounds, Param, Shape};
 
@@ -248,8 +249,10 @@ impl Checker {
             .unwrap_or(table);
         let default =
             field.default.map(|toml| TomlNode::parse_value(toml, &anchor.origin)).transpose()?;
-        let check =
-            |checker: &mut Self, node: &TomlNode| checker.value(node, &field.shape, &field.bounds);
+        let check = |checker: &mut Self, node: &TomlNode| match node.value {
+            TomlContent::Table(_) if field.is_scheduled => checker.schedule(node, field),
+            _ => checker.value(node, &field.shape, &field.bounds),
+        };
         let (value, is_default) = match (table.get(field.name), &default) {
             (Some(given), None) => (check(self, given)?, false),
             (Some(given), Some(default)) => {
@@ -285,6 +288,19 @@ impl Checker {
         self.found.has_time_limit |= field.name == "seconds";
         self.found.at_default.extend(is_default.then(|| self.key.join(".")));
         Ok(Some(value))
+    }
+
+    fn schedule(&mut self, node: &TomlNode, field: &Field) -> Result<Value> {
+        let table = Map::from_iter([(LOCATION.to_owned(), self.key.join(".").into())]);
+        let written = node.as_written();
+        let schedule =
+            self.table(written.as_ref().unwrap_or(node), &field.schedule_keys(), table)?;
+        if schedule[LOG] == true
+            && [START, END].iter().any(|end| schedule[end].as_f64() <= Some(0.0))
+        {
+            return Err(self.fault(node, Error::parameter(LOG, "both ends have to be above 0")));
+        }
+        Ok(schedule)
     }
 
     fn plugin(&mut self, node: &TomlNode, kind: &str) -> Result<Value> {

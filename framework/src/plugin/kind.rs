@@ -19,6 +19,11 @@ pub trait Kind: 'static {
     #[allow(clippy::type_complexity)]
     const SOMETIMES: Option<fn(Self::Bound, f64) -> Self::Bound> = None;
 
+    /// Makes one part that goes through some `stages` of it, and is applied with some `chances`, both
+    /// evenly over the budget. Kinds that have this accept a schedule for every key that is a number.
+    #[allow(clippy::type_complexity)]
+    const SCHEDULED: Option<fn(Vec<Self::Bound>, Vec<f64>) -> Self::Bound> = None;
+
     /// The context for the plugin in the slot at `location`, where it is not that of the slot.
     fn context_within(_context: &Self::Context, _location: &str) -> Option<Self::Context> {
         None

@@ -13,6 +13,7 @@ mod kind;
 mod node;
 mod parts;
 mod registry;
+mod schedule;
 mod shape;
 mod slot;
 
@@ -23,6 +24,7 @@ pub use kind::{Kind, Spec};
 pub(crate) use node::SEQUENCE;
 pub(crate) use registry::{PROBABILITY, find};
 pub use registry::{Plugin, check_registry, plugins};
+pub(crate) use schedule::is_schedule;
 pub(crate) use shape::KeyBounds;
 pub use shape::{Directory, Either, Field, Param, Shape, TuningRange};
 pub use slot::Slot;

@@ -23,6 +23,7 @@ pub struct Plugin {
     doc: &'static str,
     module: &'static str,
     sometimes: bool,
+    has_schedules: bool,
     is_built_in: bool,
     shape: fn() -> Shape,
     pub(super) binds: fn(&str, &dyn Any) -> Option<bool>,
@@ -47,6 +48,7 @@ pub const fn register<K: Kind, T: Param>(
         doc,
         module,
         sometimes,
+        has_schedules: K::SCHEDULED.is_some(),
         is_built_in,
         shape: T::shape,
         binds: super::fit::binds::<K>,
@@ -87,6 +89,9 @@ impl Plugin {
             _ => Vec::new(),
         };
         fields.extend(self.sometimes.then(probability_field));
+        for field in fields.iter_mut().filter(|_| self.has_schedules) {
+            field.is_scheduled = matches!(field.shape, Shape::Number | Shape::Integer(..));
+        }
         fields
     }
 }

@@ -9,6 +9,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::schedule::{END, LOG, START};
 use crate::base::text::compact;
 use crate::base::{Error, Result};
 
@@ -74,6 +75,8 @@ pub struct Field {
     pub(crate) bounds: KeyBounds,
     /// Whether the key cannot change an answer.
     pub(crate) neutral: bool,
+    /// Whether it takes a schedule in place of its number.
+    pub(crate) is_scheduled: bool,
     tuning: Option<TuningRange>,
 }
 
@@ -151,6 +154,27 @@ impl Field {
     /// How the key is tuned by default; `None` if it is left alone.
     pub fn tuning(&self) -> Option<TuningRange> {
         self.tuning
+    }
+
+    /// The keys of a schedule that stands in place of its number; none if it takes no schedule.
+    pub fn schedule_keys(&self) -> Vec<Self> {
+        let end = |name, doc| Self {
+            name,
+            doc,
+            default: None,
+            optional: false,
+            is_scheduled: false,
+            ..self.clone()
+        };
+        let log = "Whether it changes by a constant factor, and not by a constant step.";
+        let keys = || {
+            vec![
+                end(START, "The value at the start of the budget."),
+                end(END, "The value at the end of the budget."),
+                FieldDeclaration::new::<bool>(LOG, log, false).default("false").finish(),
+            ]
+        };
+        if self.is_scheduled { keys() } else { Vec::new() }
     }
 
     /// Whether `number` is within the key's bounds.
@@ -301,6 +325,7 @@ impl FieldDeclaration {
             optional,
             bounds,
             neutral: false,
+            is_scheduled: false,
             tuning: None,
         })
     }

@@ -12,7 +12,7 @@ use super::erased::Erased;
 use super::fit::{fitting, is_trial};
 use super::registry::{Registered, probability_field};
 use super::shape::check_bounds;
-use super::{Kind, PROBABILITY, Param, Shape, Spec, find};
+use super::{Kind, PROBABILITY, Param, Shape, Spec, find, schedule};
 use crate::base::{Error, Result};
 
 /// A spec of kind `K`, from a recipe or from Rust.
@@ -22,12 +22,20 @@ pub struct Slot<K: Kind> {
     location: String,
     /// `None` where Rust code has left it to the key that the slot is put in.
     probability: Option<f64>,
+    schedule: Option<Arc<Schedule<K>>>,
+}
+
+/// A plugin, and its probability, at each stage of the budget. A list is empty if that is constant.
+struct Schedule<K: Kind> {
+    specs: Vec<Arc<dyn Spec<K>>>,
+    chances: Vec<f64>,
 }
 
 impl<K: Kind> Slot<K> {
     /// A slot that holds `spec`, registered or not.
     pub fn new(spec: impl Spec<K>) -> Self {
-        Self { spec: Arc::new(spec), name: None, location: String::new(), probability: None }
+        let (spec, location) = (Arc::new(spec), String::new());
+        Self { spec, name: None, location, probability: None, schedule: None }
     }
 
     /// A registered plugin as a recipe would write it: a bare name such as `swap`, or an inline
@@ -59,8 +67,25 @@ impl<K: Kind> Slot<K> {
     /// Binds the spec. An error points at the slot's place in the recipe and, if the plugin does
     /// not fit the problem, lists those that would.
     pub fn bind(&self, context: &K::Context) -> Result<K::Bound> {
+        let bound = match (K::SCHEDULED, self.schedule.as_deref()) {
+            (Some(scheduled), Some(Schedule { specs, chances })) => {
+                let specs = if specs.is_empty() { std::slice::from_ref(&self.spec) } else { specs };
+                let stages = specs.iter().map(|spec| self.bind_spec(&**spec, context));
+                scheduled(stages.collect::<Result<_>>()?, chances.clone())
+            }
+            _ => self.bind_spec(&*self.spec, context)?,
+        };
+        Ok(match (K::SOMETIMES, self.probability) {
+            (Some(sometimes), Some(probability)) if probability < 1.0 => {
+                sometimes(bound, probability)
+            }
+            _ => bound,
+        })
+    }
+
+    fn bind_spec(&self, spec: &dyn Spec<K>, context: &K::Context) -> Result<K::Bound> {
         let inner = K::context_within(context, &self.location);
-        let bound = self.spec.bind(inner.as_ref().unwrap_or(context)).map_err(|error| {
+        spec.bind(inner.as_ref().unwrap_or(context)).map_err(|error| {
             let error = match self.name {
                 Some(name) if error.is_unexplained_misfit() => {
                     Self::explain_misfit(error, name, context)
@@ -68,12 +93,6 @@ impl<K: Kind> Slot<K> {
                 _ => error,
             };
             error.within(&self.location)
-        })?;
-        Ok(match (K::SOMETIMES, self.probability) {
-            (Some(sometimes), Some(probability)) if probability < 1.0 => {
-                sometimes(bound, probability)
-            }
-            _ => bound,
         })
     }
 
@@ -98,6 +117,19 @@ impl<K: Kind> Slot<K> {
     }
 
     fn from_table(table: Value) -> Result<Self> {
+        let (stages, chances) = (schedule::stages(&table), schedule::chances(&table));
+        if stages.is_empty() && chances.is_empty() {
+            return Self::from_constants(table);
+        }
+        // A probability that has a schedule reads as 1.
+        let mut first = stages.first().unwrap_or(&table).clone();
+        first[PROBABILITY] = table[PROBABILITY].clone();
+        let specs = stages.into_iter().map(|stage| Ok(Self::from_constants(stage)?.spec));
+        let schedule = Schedule { specs: specs.collect::<Result<_>>()?, chances };
+        Ok(Self { schedule: Some(Arc::new(schedule)), ..Self::from_constants(first)? })
+    }
+
+    fn from_constants(table: Value) -> Result<Self> {
         let (spec, name, location, probability) =
             read_plugin(table, K::NAME, K::SOMETIMES.is_some())?;
         Ok(Self {
@@ -105,6 +137,7 @@ impl<K: Kind> Slot<K> {
             name: Some(name),
             location,
             probability: Some(probability),
+            schedule: None,
         })
     }
 }
@@ -163,7 +196,8 @@ impl<'de, K: Kind> Deserialize<'de> for Slot<K> {
 
 impl<K: Kind> Clone for Slot<K> {
     fn clone(&self) -> Self {
-        Self { spec: Arc::clone(&self.spec), location: self.location.clone(), ..*self }
+        let (spec, schedule) = (Arc::clone(&self.spec), self.schedule.clone());
+        Self { spec, schedule, location: self.location.clone(), ..*self }
     }
 }
 

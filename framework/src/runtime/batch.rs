@@ -190,6 +190,7 @@ impl Search {
             scored: self.scored.as_ref(),
             window: self.window,
             evaluations_before: self.counters.evaluations,
+            share_of_iterations: self.share_of_iterations(),
             tasks_before: self.tasks,
             tasks,
             extent: OnceLock::new(),

@@ -28,6 +28,7 @@ pub(super) struct Batch<'a> {
     pub(super) scored: Option<&'a Scored>,
     pub(super) window: Window,
     pub(super) evaluations_before: u64,
+    pub(super) share_of_iterations: Option<f64>,
     /// The tasks of the iteration before this batch, and those of the batch.
     pub(super) tasks_before: usize,
     pub(super) tasks: usize,
@@ -224,6 +225,11 @@ impl<'a> Worker<'a> {
         let evaluations =
             self.batch.evaluations_before as f64 + self.spent as f64 * self.batch.tasks as f64;
         self.batch.window.progress(evaluations, self.control().coarse_seconds())
+    }
+
+    /// The [`progress`](Self::progress) or else, under a limit on iterations, the share of those.
+    pub(crate) fn progress_or_iterations(&self) -> Option<f64> {
+        self.progress().or(self.batch.share_of_iterations)
     }
 
     /// Ends the run with `error`. What it has found is kept.

@@ -87,8 +87,7 @@ impl Progress<'_> {
 
     /// How much of the run is done, from 0 to 1, where that can be known.
     pub fn fraction(&self) -> Option<f64> {
-        let iterations =
-            self.search.window.iterations.fraction(self.search.counters.iterations as f64);
+        let iterations = self.search.share_of_iterations();
         [self.search.progress(), iterations, self.own].into_iter().flatten().reduce(f64::max)
     }
 

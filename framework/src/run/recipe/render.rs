@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use serde_json::{Map, Value};
 
-use crate::plugin::{LOCATION, PROBABILITY};
+use crate::plugin::{LOCATION, PROBABILITY, is_schedule};
 
 /// A value that is longer than this inline gets a section of its own.
 const LONGEST_INLINE: usize = 90;
@@ -18,9 +18,10 @@ pub(super) fn to_toml(recipe: &Value) -> String {
 }
 
 fn entries(table: &Map<String, Value>) -> impl Iterator<Item = (&String, &Value)> {
-    let is_plugin = table.contains_key(LOCATION) && table.contains_key("type");
+    let is_declared =
+        table.contains_key(LOCATION) && table.contains_key("type") || is_schedule(table);
     table.iter().filter(move |(key, value)| {
-        !(is_plugin && (*key == LOCATION || (*key == PROBABILITY && **value == 1.0)))
+        !(is_declared && (*key == LOCATION || (*key == PROBABILITY && **value == 1.0)))
     })
 }
 

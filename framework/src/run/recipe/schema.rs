@@ -107,6 +107,9 @@ impl Completeness {
 
     fn field(self, field: &Field) -> Value {
         let mut schema = self.shape(&field.shape, &field.bounds);
+        if field.is_scheduled {
+            schema = json!({ "anyOf": [schema, self.table(&field.schedule_keys())] });
+        }
         if let Some(default) = default_of(field) {
             // A table with no `type` sets keys of the slot's default plugin.
             if let (Shape::Plugin { kind, .. }, Self::Whole) = (&field.shape, self) {

@@ -69,6 +69,7 @@ impl RecipeKey {
                 return items.iter().enumerate().map(entry).collect();
             }
             (Shape::Table(fields), _) => fields(),
+            (Shape::Number | Shape::Integer(..), Value::Object(_)) => self.field.schedule_keys(),
             _ => self.plugin().map(Plugin::fields).unwrap_or_default(),
         };
         let entry = |field: Field| (field.name().to_owned(), Self::of(field, &self.value));

@@ -42,7 +42,9 @@ impl SpaceDerivation<'_> {
                 && matches!(owner.shape, Shape::Plugin { kind: "operator" | "crossover", .. });
             let chance =
                 is_chance.then_some(Numbers { from: 0.0, to: 1.0, log: false, whole: false });
-            if let Some(numbers) = chance.or_else(|| numbers(&entry)) {
+            // A schedule stays one, and its ends are tuned.
+            let is_constant = !entry.value.is_object();
+            if let Some(numbers) = chance.or_else(|| numbers(&entry)).filter(|_| is_constant) {
                 let binds = |&share: &f64| {
                     let number = number_in(&self.context.document, numbers.at(share));
                     number.and_then(|number| self.context.with(&path, number)).is_ok()
