@@ -9,6 +9,7 @@ pub(crate) mod kind;
 mod neighbourhoods;
 mod pareto;
 mod tabu;
+mod variable;
 mod walk;
 mod weighted_sums;
 
@@ -24,6 +25,7 @@ pub use neighbourhoods::BoundNeighbourhood;
 use neighbourhoods::Moves;
 pub use pareto::{ParetoLocalSearch, Wandering};
 pub use tabu::TabuSearch;
+pub use variable::Vns;
 use walk::Trajectory;
 pub use walk::{Change, Verdict, Walker};
 pub use weighted_sums::WeightedSums;
