@@ -8,6 +8,7 @@ mod integer;
 mod named;
 mod permutation;
 mod real;
+mod relinking;
 mod shares;
 mod subset;
 mod vector;
@@ -25,6 +26,7 @@ pub use permutation::{Join, NearInsertion, NearSwap, SwapItems, SwapPlaces};
 pub use real::{
     Blend, Differential, DifferentialBase, Euclidean, Gaussian, Polynomial, RealVector, Sbx,
 };
+pub use relinking::PathRelinking;
 pub use shares::{ShareSpace, Shares};
 pub use subset::{Subset, SubsetSpace};
 pub use vector::{
