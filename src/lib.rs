@@ -68,12 +68,12 @@ pub use heurikit_framework::{
     Algorithm, Answer, AnySolution, AnyState, Archive, AskTell, Axis, BoundAlgorithm,
     BoundCrossover, BoundDistance, BoundEnumeration, BoundGraph, BoundNeighbourhood, BoundOperator,
     BoundProblem, BoundStudy, Cache, Capabilities, Chosen, Constraint, ConstructionGraph,
-    Crossover, Declared, Distance, Draft, Enumeration, Error, Estimate, Evaluation, Executor,
-    Feedback, Figure, Findings, Forecast, HistoryRow, Individual, Kind, Learner, Neighbourhood,
-    Objective, Operator, OperatorRow, Outcome, OutputFile, Part, Problem, Progress, Projection,
-    Recipe, Representation, Result, Rng, Score, Search, Sense, Setup, Slot, SolutionType, Solver,
-    Sources, Space, Spec, Step, Stop, StoppedBy, Study, Worker, archive, colony, conformance,
-    elementary, evolution, islands, kind, local, parameters, phases, rebuild,
+    Crossover, Declared, Distance, Draft, Elite, Enumeration, Error, Estimate, Evaluation,
+    Executor, Feedback, Figure, Findings, Forecast, GridAxis, HistoryRow, Individual, Kind,
+    Learner, Neighbourhood, Objective, Operator, OperatorRow, Outcome, OutputFile, Part, Problem,
+    Progress, Projection, Recipe, Representation, Result, Rng, Score, Search, Sense, Setup, Slot,
+    SolutionType, Solver, Sources, Space, Spec, Step, Stop, StoppedBy, Study, Worker, archive,
+    colony, conformance, elementary, evolution, islands, kind, local, parameters, phases, rebuild,
 };
 pub use heurikit_operators as operators;
 pub use heurikit_operators::{

@@ -32,11 +32,11 @@ pub use model::archive::spread;
 pub use model::{
     Algorithm, Archive, Axis, BoundCrossover, BoundOperator, Constraint, ConstructionGraph,
     Crossover, Declared, Distance, Enumeration, Estimate, Evaluation, Feedback, Figure, Findings,
-    Learner, Neighbourhood, Objective, Operator, OutputFile, Problem, Representation, Score, Sense,
-    Setup, Space, Step, Study,
+    GridAxis, Learner, Neighbourhood, Objective, Operator, OutputFile, Problem, Representation,
+    Score, Sense, Setup, Space, Step, Study,
 };
 pub use plugin::{Kind, Slot, Spec};
-pub use run::engine::{AskTell, HistoryRow, OperatorRow, Outcome, Progress, Solver};
+pub use run::engine::{AskTell, Elite, HistoryRow, OperatorRow, Outcome, Progress, Solver};
 pub use run::recipe::Recipe;
 pub use run::{conformance, folder, recipe};
 pub use runtime::{

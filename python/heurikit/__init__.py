@@ -8,6 +8,7 @@
 
 from . import _heurikit, indicators
 from ._bench import Benchmark, bench
+from ._cells import Cell
 from ._constraints import Constraint
 from ._heurikit import InputError, RunError
 from ._minimize import maximize, minimize
@@ -21,6 +22,7 @@ __version__: str = _heurikit.VERSION
 __all__ = [
     "Benchmark",
     "Bits",
+    "Cell",
     "Choice",
     "Constraint",
     "InputError",

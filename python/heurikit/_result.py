@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _heurikit
+from ._cells import Cell, cell_of
 from ._numbers import Floats, blanked
 from ._outputs import restored
 from ._space import Space, plain
@@ -79,6 +80,11 @@ class Result(Front):
         """The algorithm of each `auto` in the recipe, each as an inline TOML table."""
         self.study: Any = stored.get("study")
         """What a recipe's study found."""
+        decode = space.decode if space else plain
+        self.cells: list[Cell] = [cell_of(entry, decode(entry["solution"])) for entry in stored.get("cells", [])]
+        """With an archive of cells, as under `map_elites`, each that has a solution."""
+        self.grid: list[dict[str, Any]] = stored.get("grid", [])
+        """The `name`, `lower`, `upper` and `count` of each axis of those cells."""
         self.folder = folder
         """The result folder, if the run has one."""
 

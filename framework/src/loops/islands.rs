@@ -36,7 +36,8 @@ pub struct Islands {
     /// Where they go.
     #[param(default = "ring", tune)]
     pub topology: Topology,
-    /// Keeps the result. If left out, one like the first island's.
+    /// Keeps the result. If left out, cells like an island's that has them, or else one like the first
+    /// island's.
     pub archive: Option<Slot<kind::Archive>>,
 }
 
@@ -74,8 +75,10 @@ impl Spec<kind::Algorithm> for Islands {
         }
         let algorithms = bind_all(&self.of, problem)?;
         algorithms.iter().try_for_each(|algorithm| algorithm.new_archive(problem).map(drop))?;
+        let cells = || algorithms.iter().find_map(|it| it.archive_of_cells(problem));
+        let archive = self.archive.clone().or_else(cells).or(algorithms[0].archive().cloned());
         let algorithms = algorithms.into_iter().cycle().take(count).collect();
-        Ok(BoundAlgorithm::new(Archipelago { spec: self.clone(), algorithms }))
+        Ok(BoundAlgorithm::new(Archipelago { spec: Self { archive, ..self.clone() }, algorithms }))
     }
 }
 
@@ -232,7 +235,7 @@ impl Algorithm for Archipelago {
     }
 
     fn archive(&self) -> Option<&Slot<kind::Archive>> {
-        self.spec.archive.as_ref().or(self.algorithms[0].archive())
+        self.spec.archive.as_ref()
     }
 
     fn memory(&self, problem: &BoundProblem, evaluations: u64) -> f64 {

@@ -1,5 +1,7 @@
 //! Algorithms run one after another, on one archive and one budget.
 
+use std::any::TypeId;
+
 use heurikit_macros::{parameters, plugin};
 use serde::{Deserialize, Serialize};
 
@@ -14,7 +16,7 @@ use crate::runtime::{AnyState, BoundAlgorithm, BoundProblem, Individual, Search,
 /// what the archive holds and from the last population before it.
 ///
 /// A phase ends when its algorithm finishes, its `share` is spent or its `stop` is met. The
-/// `archive` keys of the inner algorithms are not used.
+/// `archive` keys of the inner algorithms are not used, but that cells take the place of `unbounded`.
 #[plugin(kind::Algorithm, "phases")]
 pub struct Phases {
     /// The phases, in order.
@@ -98,6 +100,11 @@ impl Spec<kind::Algorithm> for Phases {
         }
         let mut spec = self.clone();
         spec.phases.retain(|phase| phase.is_for(problem));
+        if self.archive.spec_type() == TypeId::of::<Unbounded>()
+            && let Some(cells) = algorithms.iter().find_map(|it| it.archive_of_cells(problem))
+        {
+            spec.archive = cells;
+        }
         Ok(BoundAlgorithm::new(PhaseSequence { spec, algorithms }))
     }
 }

@@ -19,7 +19,7 @@ mod representation;
 mod score;
 
 pub use algorithm::{Algorithm, Findings, Step, Study};
-pub use archive::Archive;
+pub use archive::{Archive, GridAxis};
 pub use axis::Axis;
 pub use constraint::Constraint;
 pub use declared::Declared;

@@ -9,6 +9,7 @@ pub(super) const JOURNAL: &str = "checkpoint.journal";
 /// Where format 1 kept the result of a run that was cut short beyond its checkpoint.
 pub(super) const AHEAD: &str = "ahead.json";
 pub(super) const FRONT: &str = "front.csv";
+pub(super) const CELLS: &str = "cells.csv";
 pub(super) const HISTORY: &str = "history.csv";
 pub(super) const OPERATORS: &str = "operators.csv";
 pub(super) const EVALUATIONS: &str = "evaluations.csv";

@@ -9,8 +9,8 @@ use serde_json::value::{RawValue, to_raw_value};
 use serde_json::{Map, Value};
 
 use crate::base::{Error, Result};
-use crate::model::{Constraint, Evaluation, Objective, Score};
-use crate::run::engine::{EarlierFront, OperatorRow, Outcome};
+use crate::model::{Constraint, Evaluation, GridAxis, Objective, Score};
+use crate::run::engine::{EarlierFront, Elite, OperatorRow, Outcome};
 use crate::run::names::RESULT;
 use crate::runtime::{AnySolution, BoundProblem, Chosen, Individual, StoppedBy};
 
@@ -68,12 +68,21 @@ pub struct RunResult {
     /// The non-dominated solutions, sorted by objectives.
     #[serde(serialize_with = "one_per_line")]
     pub front: Vec<FrontEntry>,
+    /// The axes of the grid that `cells` lie on.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub grid: Vec<GridAxis>,
+    /// The solution in each cell that has one, for an archive of cells.
+    #[serde(default, skip_serializing_if = "Vec::is_empty", serialize_with = "one_per_line")]
+    pub cells: Vec<FrontEntry>,
 }
 
 /// A solution in `result.json`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FrontEntry {
+    /// Among `cells`, its place on each axis of the grid, from 0.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cell: Vec<usize>,
     /// The objective values, in their natural sign.
     #[serde(serialize_with = "plain_numbers")]
     pub objectives: Vec<f64>,
@@ -135,9 +144,11 @@ impl RunResult {
     pub fn new(outcome: &Outcome) -> Self {
         let problem = &outcome.problem;
         let is_detailed = problem.has_parts()
-            || outcome.front.iter().any(|member| member.score().detail.is_some());
+            || outcome.front.iter().any(|member| member.score().detail.is_some())
+            || outcome.cells.iter().any(|elite| elite.member.score().detail.is_some());
         let last_counted = outcome.operators.last().map(|row| row.evaluations);
         let entry = |member: &Individual| FrontEntry {
+            cell: Vec::new(),
             objectives: problem.natural(member.score()),
             samples: member.score().estimate().map(|it| it.samples),
             standard_errors: member
@@ -150,6 +161,8 @@ impl RunResult {
             outputs: is_detailed.then(|| member.score().outputs().cloned().unwrap_or_default()),
             solution: to_raw_value(&problem.encode(member.solution())).unwrap_or_default(),
         };
+        let in_cell =
+            |elite: &Elite| FrontEntry { cell: elite.cell.clone(), ..entry(&elite.member) };
         Self {
             format: FORMAT,
             version: Some(env!("CARGO_PKG_VERSION").to_owned()),
@@ -176,6 +189,8 @@ impl RunResult {
             ),
             study: outcome.findings.as_ref().map(|findings| findings.json.clone()),
             front: outcome.front.iter().map(entry).collect(),
+            grid: outcome.grid.clone(),
+            cells: outcome.cells.iter().map(in_cell).collect(),
         }
     }
 
@@ -188,6 +203,7 @@ impl RunResult {
         match result
             .front
             .iter()
+            .chain(&result.cells)
             .position(|entry| entry.objectives.len() != result.objectives.len())
         {
             Some(index) => {

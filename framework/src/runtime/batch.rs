@@ -11,7 +11,6 @@ use super::worker::{Batch, TaskReport};
 use super::{AnySolution, Draft, Individual, Search, Worker};
 use crate::base::Rng;
 use crate::base::random::mix;
-use crate::model::Archive;
 use crate::model::archive::spread;
 use crate::model::learning::Notes;
 

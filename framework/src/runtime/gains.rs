@@ -86,7 +86,7 @@ impl Gains {
 }
 
 fn best_of(archive: &dyn Archive) -> Level {
-    let levels = archive.members().iter().map(|member| level(member.score()));
+    let levels = archive.leaders().iter().map(|member| level(member.score()));
     // A failed evaluation has this violation, and must not pass for a gain.
     levels.fold((f64::MAX, f64::MIN), |best, level| if level < best { level } else { best })
 }

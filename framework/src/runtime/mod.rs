@@ -12,6 +12,7 @@ mod focus;
 pub(crate) mod gains;
 mod individual;
 pub(crate) mod members;
+mod offers;
 mod pilot;
 mod place;
 pub(crate) mod scored;

@@ -227,7 +227,13 @@ impl Search {
 
     pub(super) fn insert(&mut self, individual: &Individual) {
         let wanted = !individual.score().is_failed() && self.archive.accepts(individual.score());
-        if wanted && self.archive.insert(individual.entered(self.counters.entries + 1)) {
+        if !wanted {
+            return;
+        }
+        if let Err(error) = self.archive.check(individual.score()) {
+            self.control.fail(error);
+        }
+        if self.archive.insert(individual.entered(self.counters.entries + 1)) {
             self.unsettled.get_or_insert(self.counters.entries);
             self.counters.entries += 1;
         }
@@ -237,7 +243,8 @@ impl Search {
     pub(super) fn settle(&mut self) {
         self.archive.settle_unless(&self.overtime());
         if let Some(before) = self.unsettled.take()
-            && self.archive.members().iter().rev().any(|member| member.serial > before)
+            && (self.archive.keeps_dominated()
+                || self.archive.members().iter().rev().any(|member| member.serial > before))
         {
             self.counters.improved_at = self.counters.iterations;
         }

@@ -234,7 +234,7 @@ impl Stop {
 
     /// The rule that is met, for a run or phase that began at `since` and has the search's window.
     pub(crate) fn met(&self, search: &Search, since: Mark, now: Mark) -> Option<StoppedBy> {
-        let (window, members) = (search.window, search.archive().members());
+        let (window, members) = (search.window, search.archive().leaders());
         let reached = |goal: Option<&Score>| {
             goal.is_some_and(|goal| members.iter().any(|member| member.score().covers(goal)))
         };

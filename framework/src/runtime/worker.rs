@@ -7,12 +7,12 @@ use super::control::Control;
 use super::evaluation::{Recorder, Scorer, TaskRecord};
 use super::focus::Focus;
 use super::gains::{Gain, Gains};
+use super::offers::Offers;
 use super::scored::Scored;
 use super::stop::Window;
 use super::{AnySolution, BoundProblem, Draft, Individual};
 use crate::base::{Error, Rng, Values, normalised};
 use crate::maths::directions::random_shares;
-use crate::model::archive::Front;
 use crate::model::learning::{Baseline, Memories, Notes, Parents};
 use crate::model::{Archive, BoundOperator, Extent, Score};
 
@@ -39,7 +39,7 @@ pub(super) struct Batch<'a> {
 pub(super) struct TaskReport {
     pub(super) spent: u64,
     pub(super) gains: Vec<Gain>,
-    pub(super) offers: Option<Box<Front>>,
+    pub(super) offers: Option<Box<Offers>>,
     pub(super) notes: Option<Box<Notes>>,
     pub(super) seen: Option<Box<TaskRecord>>,
 }
@@ -59,7 +59,7 @@ pub struct Worker<'a> {
     parents: Option<[usize; 2]>,
     /// Set while an operator works on a part of the solution.
     focus: Option<&'a Focus<'a>>,
-    offers: Option<Box<Front>>,
+    offers: Option<Box<Offers>>,
     notes: Option<Box<Notes>>,
     seen: Option<Box<TaskRecord>>,
 }
@@ -354,7 +354,7 @@ impl<'a> Worker<'a> {
                     )
                 },
             );
-            self.offers.get_or_insert_default().insert(whole);
+            self.offers.get_or_insert_with(|| Box::new(Offers::to(self.batch.archive))).add(whole);
         }
     }
 

@@ -6,6 +6,7 @@ mod canvas;
 mod chart;
 mod colours;
 mod critical;
+mod grid;
 mod heat;
 mod layer;
 mod parallel;
@@ -15,6 +16,7 @@ pub(crate) use boxes::box_plot;
 pub use chart::Chart;
 pub use colours::colour;
 pub(crate) use critical::critical_difference;
+pub(crate) use grid::grid_map;
 pub(crate) use heat::heat_map;
 pub(crate) use parallel::parallel_coordinates;
 

@@ -23,6 +23,7 @@
 //! | `var(--c0)` to `var(--c9)` | the colours of [`plot::colour`](crate::plot::colour) |
 //! | `var(--ink)`, `var(--muted)`, `var(--line)` | the colours of text, captions and rules |
 
+mod cells;
 mod front;
 mod latex;
 mod number;

@@ -79,13 +79,14 @@ impl<'a> RunReport<'a> {
     }
 
     /// One picture of the run, as HTML that needs no style sheet: the front, or with one objective
-    /// the convergence. It is empty if there is nothing to draw.
+    /// the cells or the convergence. It is empty if there is nothing to draw.
     #[must_use]
     pub fn picture(&self) -> String {
         let axes: Vec<String> = self.result.objectives.iter().map(heading).collect();
         let rows = Vec::from_iter(self.result.front.iter().map(|entry| &entry.objectives[..]));
         match &axes[..] {
             _ if rows.is_empty() => String::new(),
+            [_] if let Some(map) = super::cells::map(self.result, 0) => map,
             [_] if self.history.len() < 2 => String::new(),
             [_] => convergence(&self.result.objectives, self.history).into_string(),
             [x, y] => {
@@ -103,6 +104,9 @@ impl<'a> RunReport<'a> {
         self.summarise();
         for Figure { title, html, .. } in self.figures {
             self.page.section(title, PreEscaped(html.clone()));
+        }
+        if !result.grid.is_empty() {
+            self.page.section("Cells", super::cells::section(result));
         }
         let shown = crate::pick::featured(result);
         if result.objectives.len() > 1 && !result.front.is_empty() {

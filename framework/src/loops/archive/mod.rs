@@ -3,6 +3,7 @@
 mod best;
 mod bounded;
 mod capped;
+mod cells;
 mod crowding;
 mod epsilon;
 mod mirror;
@@ -14,6 +15,7 @@ mod unbounded;
 pub use best::Best;
 pub use bounded::{Clustering, Crowding, Truncation};
 pub use capped::Capped;
+pub use cells::{Cells, Descriptor};
 pub use epsilon::Epsilon;
 pub use mirror::Population;
 pub use unbounded::Unbounded;

@@ -82,7 +82,8 @@ impl Algorithm for Evolution {
         let drafts = self.offspring * if self.selection.has_twins() { 1 } else { 2 };
         let members = (self.population as u64).min(evaluations);
         let children = if evaluations > members { drafts + self.immigrants } else { 0 };
-        (members as f64 + children as f64) * problem.solution_bytes()
+        let all = members as usize + children;
+        all as f64 * problem.solution_bytes() + self.replacement.memory(all)
     }
 }
 
@@ -196,6 +197,7 @@ impl Evolution {
             parents,
             origins: &population.children.origins,
             size: self.population,
+            progress: search.progress().or_else(|| search.share_of_iterations()),
             fitness: &*self.fitness,
             memory: &mut population.memory,
             rng: &mut search.stream(),

@@ -1,19 +1,26 @@
 //! The evolution loop, its slots and its presets.
 
+mod angles;
+mod association;
 mod children;
 mod contribution;
 mod crowding;
 mod decomposition;
 mod directions;
+mod diversity;
 mod dominance;
+mod eda;
 mod fitness;
 mod generation;
+mod indicator;
 pub(crate) mod kind;
 mod layers;
+mod map_elites;
 mod niching;
 mod normalisation;
 mod plane;
 mod population;
+mod preference;
 mod presets;
 mod replacement;
 mod reproduction;
@@ -23,14 +30,20 @@ mod strength;
 #[cfg(test)]
 mod tests;
 
+pub use angles::AnglePenalty;
 pub use contribution::Contribution;
 pub use crowding::RankCrowding;
 pub use decomposition::{Decomposition, Neighbours, Scalarising};
+pub use diversity::Diverse;
 pub use dominance::{Category, Range};
+pub use eda::Eda;
 pub use fitness::{Violation, WeightedSum};
+pub use indicator::Indicator;
+pub use map_elites::MapElites;
 pub use niching::Niching;
-pub use presets::{Genetic, Moead, Nsga2, Nsga3, SmsEmoa, Spea, Spea2};
-pub use replacement::{Elitist, Fittest, Generational, Pairwise, Truncation};
+pub use preference::Preference;
+pub use presets::{Genetic, Ibea, Moead, Nsga2, Nsga3, RNsga2, Rvea, SmsEmoa, Spea, Spea2};
+pub use replacement::{Elitist, Fittest, Generational, OneByOne, Pairwise, Truncation};
 pub use reproduction::Reproduction;
 pub use selection::{InTurn, Proportional, Rank, Tournament};
 pub use strength::{Strength, StrengthDensity};
@@ -87,6 +100,22 @@ pub trait Fitness: Send + Sync + 'static {
     fn shortcut(&self, _members: &[Individual], _wanted: Wanted<'_>) -> Option<Survivors> {
         None
     }
+
+    /// The `size` that stay if the least fit leaves and the others are rated again, time after time.
+    #[doc(hidden)]
+    fn thin(&self, pool: Pool<'_>, size: usize) -> Survivors {
+        let (mut members, mut indices) =
+            (pool.members.to_vec(), Vec::from_iter(0..pool.members.len()));
+        loop {
+            let fitness = self.assess(Pool::cancellable(&members, pool.cancelled));
+            let worst = (0..members.len()).max_by(|&a, &b| fitness[a].total_cmp(&fitness[b]));
+            let Some(worst) = worst.filter(|_| members.len() > size && !(pool.cancelled)()) else {
+                return Survivors { fitness: Some(fitness), ..Survivors::new(indices) };
+            };
+            members.remove(worst);
+            indices.remove(worst);
+        }
+    }
 }
 
 /// Picks parents.
@@ -116,6 +145,9 @@ pub struct Generation<'a> {
     pub origins: &'a [Option<usize>],
     /// The size that the population is to have.
     pub size: usize,
+    /// The share of the evaluations or time that is spent, or else of the iterations, if there is a
+    /// limit on any.
+    pub progress: Option<f64>,
     /// The loop's fitness.
     pub fitness: &'a dyn Fitness,
     /// Numbers that the replacement keeps from one generation to the next; empty at first.
@@ -166,6 +198,11 @@ pub trait Replacement: Send + Sync + 'static {
     /// How many children a generation has, unless the recipe says. By default, `population`.
     fn offspring(&self, population: usize) -> usize {
         population
+    }
+
+    /// About the most bytes that it needs to choose among so many `members`. By default, none.
+    fn memory(&self, _members: usize) -> f64 {
+        0.0
     }
 
     /// As [`Selection::prepare`], and after it, for a replacement that judges a child by weights

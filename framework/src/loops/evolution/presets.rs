@@ -3,16 +3,38 @@
 use heurikit_macros::plugin;
 
 use super::generation::Evolution;
-use super::kind;
+use super::{Preference, kind};
 use crate::base::Result;
-use crate::plugin::{Slot, Spec, bind_some};
+use crate::plugin::{Slot, Spec, bind_some, parse_value_at};
 use crate::runtime::{BoundAlgorithm, BoundProblem};
 
+/// A preset names the default of its `fitness` slot, or has keys of its own that make the fitness.
 macro_rules! preset {
     (
         $(#[$doc:meta])* $preset:ident $name:literal {
             largest: $largest:literal,
             fitness: $fitness:literal,
+            $($slots:tt)*
+        }
+    ) => {
+        preset! {
+            $(#[$doc])* $preset $name {
+                largest: $largest,
+                keys: {
+                    /// Rates the population.
+                    #[param(default = $fitness)]
+                    pub fitness: Slot<kind::Fitness>,
+                },
+                fitness: |spec| spec.fitness,
+                $($slots)*
+            }
+        }
+    };
+    (
+        $(#[$doc:meta])* $preset:ident $name:literal {
+            largest: $largest:literal,
+            keys: { $($keys:tt)* },
+            fitness: |$spec:ident| $fitness:expr,
             selection: $selection:literal,
             replacement: $replacement:literal,
             mate_with_archive: $mate_with_archive:literal,
@@ -33,9 +55,7 @@ macro_rules! preset {
             pub immigrants: usize,
             /// Turns a random solution into a member of the first population, or an immigrant.
             pub initialise: Option<Slot<kind::Operator>>,
-            /// Rates the population.
-            #[param(default = $fitness)]
-            pub fitness: Slot<kind::Fitness>,
+            $($keys)*
             /// Picks the parents.
             #[param(default = $selection)]
             pub selection: Slot<kind::Selection>,
@@ -60,14 +80,14 @@ macro_rules! preset {
 
         impl Spec<kind::Algorithm> for $preset {
             fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
-                let replacement = self.replacement.bind(problem)?;
+                let ($spec, replacement) = (self, self.replacement.bind(problem)?);
                 Ok(BoundAlgorithm::new(Evolution {
                     population: self.population,
                     offspring: self.offspring.unwrap_or(replacement.offspring(self.population)),
                     immigrants: self.immigrants,
                     mate_with_archive: self.mate_with_archive,
                     initialise: bind_some(&self.initialise, problem)?,
-                    fitness: self.fitness.bind(problem)?,
+                    fitness: $fitness.bind(problem)?,
                     selection: self.selection.bind(problem)?,
                     crossover: self.crossover.bind(problem)?,
                     mutation: self.mutation.bind(problem)?,
@@ -155,6 +175,69 @@ preset! {
         replacement: "contribution",
         mate_with_archive: false,
         archive: "population",
+    }
+}
+
+preset! {
+    /// IBEA (Zitzler and Künzli, 2004), adaptive and with the additive epsilon indicator: the member
+    /// that the others come nearest to dominating leaves, one at a time.
+    ///
+    /// Unlike the paper's, it takes constraints: less violation comes first.
+    Ibea "ibea" {
+        largest: 10_000,
+        fitness: "indicator",
+        selection: "tournament",
+        replacement: "one_by_one",
+        mate_with_archive: false,
+        archive: "population",
+    }
+}
+
+preset! {
+    /// RVEA (Cheng, Jin, Olhofer and Sendhoff, 2016), for three objectives or more: each reference
+    /// vector keeps the member that is nearest the ideal point, and more and more the one along it.
+    ///
+    /// Unlike the paper's, its population stays full: second-best members take the places of vectors
+    /// that have none. Less violation comes first across all vectors.
+    Rvea "rvea" {
+        largest: 10_000,
+        fitness: "violation",
+        selection: "tournament",
+        replacement: "angle_penalty",
+        mate_with_archive: false,
+        archive: "population",
+    }
+}
+
+preset! {
+    /// R-NSGA-II (Deb and Sundar, 2006): NSGA-II that gathers on the parts of the front that are
+    /// nearest to some reference points.
+    ///
+    /// Unlike the paper's, it scales the objectives to the front and has no weights for them, and of a
+    /// group within `epsilon` it keeps the best placed member and not a random one.
+    RNsga2 "r_nsga2" {
+        largest: 10_000,
+        keys: {
+            /// The reference points, each with a value for every objective.
+            #[param(non_empty)]
+            pub points: Vec<Vec<f64>>,
+            /// How far apart members should stay, as a share of the front's extent (ε). The larger,
+            /// the more of the front around each point is covered.
+            #[param(default = 0.001, min = 0, max = 1, tune = [0.0002, 0.05], log)]
+            pub epsilon: f64,
+        },
+        fitness: |spec| Preference { points: spec.points.clone(), epsilon: spec.epsilon },
+        selection: "tournament",
+        replacement: "fittest",
+        mate_with_archive: false,
+        archive: "population",
+    }
+}
+
+impl RNsga2 {
+    /// Gathers near these reference `points`.
+    pub fn new(points: Vec<Vec<f64>>) -> Result<Self> {
+        parse_value_at::<Self>("", "{ points = [[]] }")?.points(points)
     }
 }
 

@@ -78,6 +78,21 @@ impl Replacement for Fittest {
     }
 }
 
+/// The least fit of parents and offspring leaves and the others are rated again, until few enough are
+/// left: IBEA's survival. With another fitness than `indicator`, each takes a whole rating.
+#[plugin(kind::Replacement, "one_by_one")]
+#[non_exhaustive]
+pub struct OneByOne;
+
+impl Replacement for OneByOne {
+    fn replace(
+        &self,
+        Generation { members, size, fitness, cancelled, .. }: Generation<'_>,
+    ) -> Survivors {
+        fitness.thin(Pool::cancellable(members, cancelled), size)
+    }
+}
+
 /// SPEA2's environmental selection. The non-dominated survive, cut down by nearest distances if
 /// they are too many and joined by the fittest others if too few.
 #[plugin(kind::Replacement, "truncation")]

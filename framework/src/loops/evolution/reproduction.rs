@@ -94,6 +94,7 @@ mod tests {
         };
         let members: Vec<_> = parents.iter().chain(offspring).map(individual).collect();
         let generation = Generation {
+            progress: None,
             members: &members,
             parents: parents.len(),
             size: 4,

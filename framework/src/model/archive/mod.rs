@@ -5,13 +5,15 @@ mod front;
 mod nd_tree;
 
 pub(crate) use front::Front;
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use crate::base::Result;
 use crate::model::Score;
 use crate::runtime::Individual;
 
-/// Keeps some of the solutions that it is offered. It sees scores alone, so it suits every
-/// problem.
+/// Keeps some of the solutions that it is offered. It goes by their scores, which have their
+/// [outputs](Score::outputs), so it suits every problem.
 ///
 /// The engine offers solutions in a fixed order, one thread at a time; what an archive keeps must
 /// depend on nothing else.
@@ -42,6 +44,35 @@ pub trait Archive: Send + Sync + 'static {
         false
     }
 
+    /// Whether it wants solutions that others dominate, as one that keeps them apart by their
+    /// outputs does. Tasks then pass on all that it accepts, and the result lists its members as
+    /// `cells`. A score that is a sum of deltas has no outputs, and should be accepted to get them.
+    fn keeps_dominated(&self) -> bool {
+        false
+    }
+
+    /// The axes of the grid that its cells lie on, if they do.
+    fn grid(&self) -> Vec<GridAxis> {
+        Vec::new()
+    }
+
+    /// The place on each axis of the cell of the member at `index`; `None` leaves it out of the
+    /// result's cells. By default, that index.
+    fn cell(&self, index: usize) -> Option<Vec<usize>> {
+        Some(vec![index])
+    }
+
+    /// Ends the run with an error, if a `score` that it has accepted lacks what it goes by.
+    fn check(&self, _score: &Score) -> Result<()> {
+        Ok(())
+    }
+
+    /// Members among which all the non-dominated ones are. The engine looks at them after each step.
+    #[doc(hidden)]
+    fn leaders(&self) -> &[Individual] {
+        self.members()
+    }
+
     /// Whatever a checkpoint has to hold besides the members.
     fn memory(&self) -> Value {
         Value::Null
@@ -65,6 +96,35 @@ pub trait Archive: Send + Sync + 'static {
     /// that is progress, for the `stagnation` rule.
     fn follow(&mut self, _front: Vec<Individual>) -> bool {
         false
+    }
+}
+
+/// One axis of an archive's grid: a range, cut into equal cells.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct GridAxis {
+    /// What is measured along it.
+    pub name: String,
+    /// Where the first cell begins.
+    pub lower: f64,
+    /// Where the last cell ends.
+    pub upper: f64,
+    /// The number of cells.
+    pub count: usize,
+}
+
+impl GridAxis {
+    /// An axis of `count` cells from `lower` to `upper`.
+    pub fn new(name: impl Into<String>, lower: f64, upper: f64, count: usize) -> Self {
+        Self { name: name.into(), lower, upper, count }
+    }
+
+    /// The cell of `value`, from 0. One beyond the range is in the cell at that end.
+    #[inline]
+    pub fn place(&self, value: f64) -> usize {
+        let cells = (value - self.lower) * self.count as f64 / (self.upper - self.lower);
+        // A value on a border, such as 0.29 of 100 cells from 0 to 1, may be rounded to just below it.
+        ((cells + 1e-9) as usize).min(self.count.saturating_sub(1))
     }
 }
 

@@ -18,7 +18,7 @@ pub use ask_tell::AskTell;
 pub(super) use checkpoint::Checkpoint;
 pub use history::HistoryRow;
 pub use operators::OperatorRow;
-pub use outcome::{Outcome, Progress};
+pub use outcome::{Elite, Outcome, Progress};
 pub(super) use saving::Saving;
 pub(super) use solver::EarlierFront;
 pub use solver::Solver;

@@ -3,7 +3,7 @@
 use super::history;
 use crate::base::{Error, Result};
 use crate::model::archive::Front;
-use crate::model::{Constraint, Findings, Representation};
+use crate::model::{Archive, Constraint, Findings, GridAxis, Representation};
 use crate::run::engine::{HistoryRow, OperatorRow};
 use crate::runtime::{BoundProblem, Chosen, Individual, Search, StoppedBy};
 
@@ -16,6 +16,11 @@ pub struct Outcome {
     /// The non-dominated solutions, one per objective vector, sorted by objectives. If nothing
     /// feasible was found, the least-violating ones.
     pub front: Vec<Individual>,
+    /// All of an archive that [keeps dominated solutions](crate::Archive::keeps_dominated), in the
+    /// order of its cells.
+    pub cells: Vec<Elite>,
+    /// The axes of that archive's grid.
+    pub grid: Vec<GridAxis>,
     /// The seed.
     pub seed: u64,
     /// The evaluations done.
@@ -38,6 +43,28 @@ pub struct Outcome {
     pub operators: Vec<OperatorRow>,
     /// What a study found.
     pub findings: Option<Findings>,
+}
+
+/// The solution in one cell of an archive.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Elite {
+    /// The cell's place on each axis of the grid, from 0.
+    pub cell: Vec<usize>,
+    /// The solution and its score.
+    pub member: Individual,
+}
+
+impl Elite {
+    pub(super) fn all_of(archive: &dyn Archive) -> Vec<Self> {
+        let members = archive.members().iter().enumerate().filter(|_| archive.keeps_dominated());
+        let elite = |(index, member): (usize, &Individual)| {
+            Some(Self { cell: archive.cell(index)?, member: member.clone() })
+        };
+        let mut elites = Vec::from_iter(members.filter_map(elite));
+        elites.sort_by(|a, b| a.cell.cmp(&b.cell));
+        elites
+    }
 }
 
 impl Outcome {

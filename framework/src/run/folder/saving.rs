@@ -10,8 +10,8 @@ use crate::base::text::{make_folder, write_whole, write_whole_with};
 use crate::model::{OutputFile, archive};
 use crate::run::engine::Outcome;
 use crate::run::names::{
-    CHECKPOINT, CHOSEN, EVALUATIONS, FIGURES, FRONT, HASHES, HISTORY, JOURNAL, NEXT, OPERATORS,
-    RECIPE, REPORT, RESULT, SOLUTIONS,
+    CELLS, CHECKPOINT, CHOSEN, EVALUATIONS, FIGURES, FRONT, HASHES, HISTORY, JOURNAL, NEXT,
+    OPERATORS, RECIPE, REPORT, RESULT, SOLUTIONS,
 };
 use crate::run::recipe::{Recipe, note_on_replacement, salvage};
 use crate::run::result::RunResult;
@@ -149,10 +149,14 @@ impl RunFolder {
 /// The files that follow from a result, each under its path in the folder.
 fn outputs(recipe: &Recipe, outcome: &Outcome, result: &RunResult) -> Vec<OutputFile> {
     let mut outputs = vec![
-        OutputFile::new(FRONT, tables::front(result, &outcome.problem)),
+        OutputFile::new(FRONT, tables::solutions(&result.front, result, &outcome.problem)),
         OutputFile::new(HISTORY, tables::history(&result.objectives, &outcome.history)),
     ];
     outputs.extend(recipe.as_chosen(&outcome.chosen).map(|toml| OutputFile::new(CHOSEN, toml)));
+    if !result.cells.is_empty() {
+        let table = tables::solutions(&result.cells, result, &outcome.problem);
+        outputs.push(OutputFile::new(CELLS, table));
+    }
     if !outcome.operators.is_empty() {
         outputs.push(OutputFile::new(OPERATORS, tables::operators(&outcome.operators)));
     }

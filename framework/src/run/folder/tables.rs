@@ -1,12 +1,12 @@
-//! `front.csv`, `history.csv` and `operators.csv`.
+//! `front.csv`, `cells.csv`, `history.csv` and `operators.csv`.
 
 use serde_json::{Map, Value};
 
 use crate::base::Result;
 use crate::base::text::{CsvWriter, Table, Text};
-use crate::model::Objective;
+use crate::model::{GridAxis, Objective};
 use crate::run::engine::{HistoryRow, OperatorRow};
-use crate::run::result::RunResult;
+use crate::run::result::{FrontEntry, RunResult};
 use crate::runtime::BoundProblem;
 use crate::runtime::columns::{ColumnNames, Columns, CsvCell};
 
@@ -14,28 +14,38 @@ const HISTORY_COLUMNS: [&str; 5] =
     ["iteration", "evaluations", "seconds", "front_size", "violation"];
 const HYPERVOLUME: &str = "hypervolume";
 
-/// The objectives and then, where there are any, named variables, constraints, errors and outputs.
+/// The objectives and then, where there are any, named variables, constraints, errors, outputs and
+/// the place of a cell.
 /// The violation stands between them, and also ends an infeasible front, so that a reader can tell.
-pub(super) fn front(result: &RunResult, problem: &BoundProblem) -> String {
+pub(super) fn solutions(
+    entries: &[FrontEntry],
+    result: &RunResult,
+    problem: &BoundProblem,
+) -> String {
     let columns = problem.has_parts().then(|| Columns::of(problem));
     let mut outputs = Map::new();
-    for (name, _) in result.front.iter().flat_map(|entry| entry.outputs.iter().flatten()) {
+    for (name, _) in entries.iter().flat_map(|entry| entry.outputs.iter().flatten()) {
         outputs.entry(name).or_insert(Value::Null);
     }
     let mut header = ColumnNames::default();
     header.add_score(problem);
     header.add_variables(columns.as_ref(), problem);
-    let is_noisy = result.front.iter().any(|entry| entry.samples.is_some());
+    let is_noisy = entries.iter().any(|entry| entry.samples.is_some());
     if is_noisy {
         let errors = result.objectives.iter().map(|objective| format!("{}_error", objective.name));
         header.add("noise.", errors.chain(["samples".to_owned()]));
     }
     header.add("output.", outputs.keys());
+    let axes = entries.first().map_or(0, |entry| entry.cell.len());
+    let axis = |index| {
+        result.grid.get(index).map_or("cell".into(), |it: &GridAxis| format!("cell.{}", it.name))
+    };
+    header.add("grid.", (0..axes).map(axis));
     let has_violation = header.names.len() > result.objectives.len() + 1
-        || result.front.iter().any(|entry| entry.violation > 0.0);
+        || entries.iter().any(|entry| entry.violation > 0.0);
     let mut csv = CsvWriter::new();
     csv.row(&header.names[..header.names.len() - usize::from(!has_violation)]);
-    for entry in &result.front {
+    for entry in entries {
         csv.cells(entry.objectives.iter().chain(has_violation.then_some(&entry.violation)));
         if let Some(columns) = &columns {
             csv.cells(columns.cells(&entry.encoded()));
@@ -47,9 +57,10 @@ pub(super) fn front(result: &RunResult, problem: &BoundProblem) -> String {
                 |index| entry.standard_errors.get(index).map(f64::to_string).unwrap_or_default();
             csv.cells((0..result.objectives.len()).map(error)).cell(entry.samples.unwrap_or(1));
         }
-        csv.row(
+        csv.cells(
             outputs.keys().map(|name| CsvCell(entry.outputs.as_ref().and_then(|it| it.get(name)))),
         );
+        csv.row(&entry.cell);
     }
     csv.finish()
 }

@@ -43,7 +43,8 @@ pub(super) fn read(path: &Path, problem: &BoundProblem) -> Result<Vec<AnySolutio
     }
 }
 
-/// The front of an earlier run, given its folder or its `result.json`. A killed run has one too.
+/// The front of an earlier run, or its cells if it has any, given its folder or its `result.json`. A
+/// killed run has one too.
 pub fn read_solutions(path: &Path, problem: &BoundProblem) -> Result<Vec<AnySolution>> {
     let solution = |(index, entry): (usize, &FrontEntry)| {
         let unsuited = |error: Error| {
@@ -57,7 +58,8 @@ pub fn read_solutions(path: &Path, problem: &BoundProblem) -> Result<Vec<AnySolu
         Ok(None) => RunResult::read(path)?,
         Err(error) => RunResult::read(path).map_err(|_| error)?,
     };
-    result.front.iter().enumerate().map(solution).collect()
+    let entries = if result.cells.is_empty() { &result.front } else { &result.cells };
+    entries.iter().enumerate().map(solution).collect()
 }
 
 /// A column for each value, found by its name.

@@ -121,6 +121,13 @@ impl BoundAlgorithm {
         self.archive().map_or_else(|| Ok(Box::new(Front::default()) as _), |it| it.bind(problem))
     }
 
+    /// Its archive, if that keeps dominated solutions, which no front can stand in for.
+    pub(crate) fn archive_of_cells(&self, problem: &BoundProblem) -> Option<Slot<kind::Archive>> {
+        self.archive()
+            .filter(|slot| slot.bind(problem).is_ok_and(|it| it.keeps_dominated()))
+            .cloned()
+    }
+
     pub(crate) fn progress(&self, state: &AnyState) -> Option<f64> {
         self.0.progress(state)
     }

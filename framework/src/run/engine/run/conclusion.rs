@@ -6,7 +6,7 @@ use super::ActiveRun;
 use super::replay::{is_replaying, unreplayed};
 use crate::base::Result;
 use crate::model::archive::Front;
-use crate::run::engine::{Outcome, operators, race};
+use crate::run::engine::{Elite, Outcome, operators, race};
 use crate::runtime::{Individual, Search, StoppedBy};
 
 impl ActiveRun<'_> {
@@ -61,9 +61,15 @@ impl ActiveRun<'_> {
                 .find(|order| order.is_ne())
                 .unwrap_or(std::cmp::Ordering::Equal)
         });
+        let mut cells = Elite::all_of(search.archive());
+        if self.settings.is_noisy() {
+            cells.iter_mut().for_each(|elite| race::single_draw(elite.member.score_mut()));
+        }
         Outcome {
             problem,
             front,
+            cells,
+            grid: search.archive().grid(),
             seed: search.seed(),
             evaluations,
             failures: search.evaluator.failures.load(Relaxed),
