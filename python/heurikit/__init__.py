@@ -16,7 +16,7 @@ from ._progress import Progress
 from ._result import Result
 from ._run import last_result, resume, run
 from ._search import Search
-from ._variables import Bits, Choice, Integer, Permutation, Real
+from ._variables import Bits, Choice, Groups, Integer, Labels, Permutation, Real, Shares, Subset
 
 __version__: str = _heurikit.VERSION
 __all__ = [
@@ -25,14 +25,18 @@ __all__ = [
     "Cell",
     "Choice",
     "Constraint",
+    "Groups",
     "InputError",
     "Integer",
+    "Labels",
     "Permutation",
     "Progress",
     "Real",
     "Result",
     "RunError",
     "Search",
+    "Shares",
+    "Subset",
     "bench",
     "indicators",
     "last_result",

@@ -2,7 +2,6 @@
 
 import html
 import json
-from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +11,7 @@ from . import _heurikit
 from ._cells import Cell, cell_of
 from ._numbers import Floats, blanked
 from ._outputs import restored
-from ._space import Space, plain
+from ._space import Space, cells, plain
 
 if TYPE_CHECKING:
     import pandas
@@ -49,7 +48,7 @@ class Result(Front):
     """What a run has found. If nothing was feasible, that is the least-violating solutions."""
 
     def __init__(self, texts: tuple[str, str], space: Space | None, folder: Path | None = None) -> None:
-        self._texts = texts
+        self._texts, self._space = texts, space
         stored = json.loads(texts[0])
         front = stored["front"]
         self.objective_names: list[str] = [objective["name"] for objective in stored["objectives"]]
@@ -106,12 +105,12 @@ class Result(Front):
         for index, solution in enumerate(self.solutions):
             record: dict[str, Any] = dict(zip(self.objective_names, self.objectives[index], strict=True))
             groups = {
-                "solution.": _cells(solution),
+                "solution.": self._space.cells(solution) if self._space else cells(solution),
                 "constraint.": zip(self.constraint_names, self.constraints[index], strict=True),
                 "output.": self.outputs[index].items(),
             }
-            for prefix, cells in groups.items():
-                for name, value in cells:
+            for prefix, named in groups.items():
+                for name, value in named:
                     record[prefix + name if name in record else name] = value
             records.append(record)
         return pandas.DataFrame(records, columns=None if records else self.objective_names)
@@ -138,12 +137,3 @@ class Result(Front):
 
 def _rows(rows: list[Any], width: int) -> Floats:
     return np.array(rows, np.float64).reshape(len(rows), width)
-
-
-def _cells(solution: Any) -> Iterator[tuple[str, Any]]:
-    """The columns of a solution, named as in `front.csv`."""
-    for name, value in solution.items() if isinstance(solution, Mapping) else [("x", solution)]:
-        if isinstance(value, np.ndarray | list):
-            yield from ((f"{name}_{number}", item) for number, item in enumerate(value, 1))
-        else:
-            yield name, value

@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
+from copy import deepcopy
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -14,20 +15,28 @@ from ._numbers import labelled
 from ._recipe import to_json
 from ._variables import Choice, Real, Variable, option_of
 
-SpaceLike: TypeAlias = Variable | Mapping[str, Variable] | Sequence[tuple[float, float]] | NDArray[Any]
+SpaceLike: TypeAlias = Variable | Mapping[str, Variable] | Sequence[tuple[float | None, float | None]] | NDArray[Any]
 Columns: TypeAlias = list[NDArray[Any]]
 
 _ROUNDING = 1e-13
 _TYPES = {"real": "float64", "integer": "int64", "bits": "bool", "permutation": "int64"}
+_TYPES |= {"subset": "int64", "groups": "int64", "labels": "int64", "shares": "float64"}
+# In a column, what follows each group, and what fills a row that is shorter than the longest.
+_END, _PADDING = -1, -2
 
 
 class _Field:
     """One variable, as its table in a recipe describes it."""
 
+    is_ragged = False
+    """Whether its values differ in shape, so that each takes one cell of a batch or a table."""
+
     def __init__(self, table: dict[str, Any], variable: Variable | None = None) -> None:
         self.table = {key: value for key, value in table.items() if value is not None}
         self.name: str = table.get("name", "x")
-        self.is_list = "count" in self.table or any(isinstance(table.get(key), list) for key in ("lower", "upper"))
+        lists = [len(it) for key in ("lower", "upper") if isinstance(it := table.get(key), list)]
+        lengths = [self.table[key] for key in ("size", "items", "count") if key in self.table] + lists
+        self.is_list, self._length = bool(lengths), next(iter(lengths), 1)
         self.labels: list[Any] = table.get("of", [])
         self.options = variable.options if isinstance(variable, Choice) else list(map(option_of, self.labels))
 
@@ -57,7 +66,7 @@ class _Field:
         whole = table.get(f"solution.{self.name}", table.get(self.name))
         if not self.is_list:
             return whole
-        length = self.table.get("count") or max(np.size(self.table[key]) for key in ("lower", "upper"))
+        length = int(np.max(self._length))
         for joint in ("_", ""):
             pattern = re.compile(rf"(?:solution\.)?{re.escape(self.name)}{joint}(\d+)")
             # The longer label comes last and wins, since `solution.x_1` is there only if `x_1` is something else.
@@ -76,9 +85,15 @@ class _Field:
         """Whether two encoded values differ in the last digits at most, each number by its own size and range."""
         if np.asarray(asked).dtype.kind != "f" or np.shape(given) != np.shape(asked):
             return bool(given == asked)
-        is_linear = self.table["type"] == "real" and not self.table.get("log")
-        span = np.subtract(self.table["upper"], self.table["lower"], dtype=np.float64) if is_linear else 0.0
+        span: Any = self.table.get("total", 0.0)
+        if self.table["type"] == "real" and not self.table.get("log"):
+            upper, lower = (np.asarray(self.table.get(key, np.nan), np.float64) for key in ("upper", "lower"))
+            span = np.nan_to_num(upper - lower, posinf=0.0)
         return bool(np.all(np.abs(np.subtract(given, asked)) <= _ROUNDING * np.maximum(np.abs(asked), span)))
+
+    def is_one(self, given: Any) -> bool:
+        """Whether the list `given` is a value, as opposed to a list of them."""
+        return self.is_list and len(given) > 0 and not _is_collection(given[0])
 
     def column(self, value: Any) -> NDArray[Any]:
         """The engine's column with one row, from its JSON form."""
@@ -101,7 +116,12 @@ class _Field:
             except (ValueError, TypeError):
                 raise InputError(f"`{self.name}` is {value!r}, and its options are {self.options!r}") from None
             return labels if self.is_list else labels[0]
-        array = np.asarray(value)
+        try:
+            array = np.asarray(sorted(value) if self.table["type"] == "subset" else value)
+        except (TypeError, ValueError):
+            raise InputError(f"`{self.name}` holds {value!r} in place of a list of numbers") from None
+        if array.dtype == bool and self.table["type"] in ("subset", "groups"):
+            raise InputError(f"`{self.name}` holds truth values in place of items: pass numpy.flatnonzero of them")
         if array.dtype.kind not in "biuf" or not np.isfinite(array).all():
             raise InputError(f"`{self.name}` holds {value!r} in place of finite numbers")
         # A value that the variable's type would change is left for the engine to refuse.
@@ -109,6 +129,67 @@ class _Field:
             typed = array.astype(_TYPES[self.table["type"]])
         array = typed if np.array_equal(typed, array) else array
         return (array.astype(int) if array.dtype == bool else array).tolist()
+
+
+class _Ragged(_Field):
+    """A subset whose size is free, or too small to be spread over columns."""
+
+    is_ragged = True
+
+    def values(self, column: NDArray[Any]) -> list[Any]:
+        return [row[row != _PADDING] for row in column]
+
+    def array(self, column: NDArray[Any]) -> NDArray[Any]:
+        if self.table["type"] == "subset" and len(set(np.ravel(self.table.get("size", [0, 1])))) == 1:
+            return column
+        return np.fromiter(self.values(column), object)
+
+    def from_table(self, table: Mapping[str, list[Any]]) -> list[Any] | None:
+        names = [f"solution.{self.name}", self.name] + ["solution"] * ("name" not in self.table)
+        cells = next((table[name] for name in names if name in table), None)
+        try:
+            return cells and [json.loads(cell) if isinstance(cell, str) else cell for cell in cells]
+        except json.JSONDecodeError as cause:
+            raise InputError(f"`{self.name}` holds {cause.doc!r} in place of a list in JSON") from None
+
+    def is_close(self, given: Any, asked: Any) -> bool:
+        return bool(given == asked)
+
+
+class _Groups(_Ragged):
+    def values(self, column: NDArray[Any]) -> list[Any]:
+        def groups(row: NDArray[Any]) -> list[NDArray[Any]]:
+            ends = np.flatnonzero(row == _END).tolist()
+            return [row[before + 1 : end] for before, end in zip([-1, *ends], ends)]
+
+        return list(map(groups, column))
+
+    def is_one(self, given: Any) -> bool:
+        # A flat list is no list of solutions either, and is refused as one solution.
+        return any(not _is_collection(group) or not all(map(_is_collection, group)) for group in given)
+
+    def column(self, value: Any) -> NDArray[Any]:
+        return np.array([[item for group in value for item in (*group, _END)]], np.int64)
+
+    def decode(self, value: Any) -> Any:
+        return [np.array(group, np.int64) for group in value]
+
+    def encode(self, value: Any) -> Any:
+        if not isinstance(value, Iterable) or not all(map(_is_collection, groups := list(value))):
+            raise InputError(f"`{self.name}` is a list with a list of items for each group, not {value!r}")
+        return [_Field.encode(self, sorted(group) if isinstance(group, Set) else group) for group in groups]
+
+
+def _field(table: dict[str, Any], variable: Variable | None = None) -> _Field:
+    if table["type"] == "groups":
+        return _Groups(table, variable)
+    sizes = np.ravel(table.get("size") or 0).tolist()
+    is_ragged = table["type"] == "subset" and (len(set(sizes)) != 1 or sizes[0] in (0, 1))
+    return (_Ragged if is_ragged else _Field)(table, variable)
+
+
+def _is_collection(value: Any) -> bool:
+    return isinstance(value, list | tuple | np.ndarray | range | Set)
 
 
 def _find(options: list[Any], wanted: Any) -> int:
@@ -128,18 +209,24 @@ class Layout:
 
     is_dict: bool
     lists: tuple[str, ...]
+    ragged: tuple[str, ...] = ()
 
     def copy(self, solution: Any) -> Any:
         if self.is_dict:
-            return {**solution, **{name: solution[name].copy() for name in self.lists}}
-        return solution.copy() if self.lists else solution
+            return {**solution, **{name: self._copied(name, solution[name]) for name in self.lists}}
+        return self._copied("x", solution) if self.lists else solution
+
+    def _copied(self, name: str, values: Any) -> Any:
+        return deepcopy(values) if name in self.ragged else values.copy()
 
     def count(self, batch: Any) -> int:
         return len(next(iter(batch.values())) if self.is_dict else batch)
 
     def rows_of(self, batch: Any, rows: Any = slice(None)) -> Any:
         """A copy of a batch, or of some `rows`."""
-        return {name: it[rows].copy() for name, it in batch.items()} if self.is_dict else batch[rows].copy()
+        if self.is_dict:
+            return {name: self._copied(name, values[rows]) for name, values in batch.items()}
+        return self._copied("x", batch[rows])
 
     def rows(self, batch: Any) -> list[Any]:
         """The solutions in a batch."""
@@ -163,13 +250,13 @@ class Space:
                 raise InputError("the space has no variable")
             for name, variable in space.items():
                 if not isinstance(variable, Variable):
-                    kinds = "Real, Integer, Choice, Bits or Permutation"
+                    kinds = "Real, Integer, Choice, Bits, Permutation, Subset, Groups, Labels or Shares"
                     raise TypeError(f"the variable `{name}` is {variable!r}, and should be a {kinds}")
-            return cls([_Field({"name": name, **it._table()}, it) for name, it in space.items()], is_dict=True)
+            return cls([_field({"name": name, **it._table()}, it) for name, it in space.items()], is_dict=True)
         variable = space if isinstance(space, Variable) else _from_bounds(space)
-        field = _Field(variable._table(), variable)
-        if not field.is_list or field.table.keys() & {"log", "of"}:
-            field = _Field({"name": "x", **field.table}, variable)
+        field = _field(variable._table(), variable)
+        if not field.is_list or field.table.keys() & {"log", "step", "of"}:
+            field = _field({"name": "x", **field.table}, variable)
         return cls([field], is_dict=False)
 
     @classmethod
@@ -177,7 +264,7 @@ class Space:
         """That of a recipe's `problem`. Options that are objects can only come from the `given` one."""
         variables = problem["variables"]
         is_list = isinstance(variables, list)
-        fields = [_Field(table) for table in (variables if is_list else [variables])]
+        fields = [_field(table) for table in (variables if is_list else [variables])]
         stored = cls(fields, is_dict=is_list and not problem.get("bare"))
         if given is not None:
             space = cls.of(given)
@@ -191,7 +278,8 @@ class Space:
 
     @property
     def layout(self) -> Layout:
-        return Layout(self.is_dict, tuple(field.name for field in self.fields if field.is_list))
+        lists = tuple(field.name for field in self.fields if field.is_list)
+        return Layout(self.is_dict, lists, tuple(field.name for field in self.fields if field.is_ragged))
 
     def tables(self) -> dict[str, Any]:
         """Its keys in a recipe's `problem`."""
@@ -227,7 +315,8 @@ class Space:
             for name in (name for name, column in values.items() if column is None):
                 raise InputError(f"the table lacks a column of the variable `{name}`; it has {list(table)}")
             return self.layout.rows(values)
-        if (found := values["x"]) is not None and (not self.fields[0].is_list or np.ndim(found[:1]) != 1):
+        found, [only] = values["x"], self.fields
+        if found is not None and (only.is_ragged or not only.is_list or np.ndim(found[:1]) != 1):
             return found
         # Without our names, the columns are the variables in their order.
         numbered = [it for label in table if (it := re.fullmatch(r"(\D*)(\d+)", str(label)))]
@@ -247,7 +336,7 @@ class Space:
             given = given.to_list()
         if not isinstance(given, list | np.ndarray) and not (isinstance(given, tuple) and self.fields[0].is_list):
             return True
-        return self.fields[0].is_list and len(given) > 0 and not isinstance(given[0], list | tuple | np.ndarray)
+        return self.fields[0].is_one(given)
 
     def columns(self, value: Any) -> Columns:
         """A batch of one, from a solution's JSON form."""
@@ -273,8 +362,19 @@ class Space:
             raise InputError(f"there is no variable `{name}`; the variables are {', '.join(fields)}")
         return {name: field.encode(named[name]) for name, field in fields.items() if name in named}
 
+    def cells(self, solution: Any) -> Iterator[tuple[str, Any]]:
+        """The columns of a solution, named as in `front.csv`."""
+        for field in self.fields:
+            value = solution[field.name] if self.is_dict else solution
+            if field.is_ragged:
+                yield "solution" if self.is_vector else field.name, field.encode(value)
+            else:
+                yield from cells({field.name: value})
+
     def key(self, solution: Any) -> str | bytes:
         """What equal solutions have in common."""
+        if self.fields[0].is_ragged:
+            return json.dumps(self.encode(solution))
         if self.is_vector and isinstance(solution, np.ndarray) and solution.dtype.kind in "biuf":
             return solution.astype(np.float64).tobytes()
         encoded = self.encode(solution)
@@ -293,7 +393,8 @@ def _from_bounds(bounds: Any) -> Real:
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         return Real(bounds.lb, bounds.ub)
     try:
-        lower, upper = np.array([(lower, upper) for lower, upper in bounds], float).T
+        pairs = [(-np.inf if lower is None else lower, np.inf if upper is None else upper) for lower, upper in bounds]
+        lower, upper = np.array(pairs, float).T
     except (TypeError, ValueError):
         forms = "a variable such as Real(0, 1, count=5), a dict of variables, or a list of (lower, upper)"
         raise TypeError(f"the space is {forms}, not {bounds!r}") from None
@@ -304,3 +405,12 @@ def plain(value: Any) -> Any:
     """A solution of any problem, from its JSON form: a list of numbers becomes an array."""
     is_vector = isinstance(value, list) and all(isinstance(item, int | float) for item in value)
     return np.array(value) if is_vector else value
+
+
+def cells(solution: Any) -> Iterator[tuple[str, Any]]:
+    """The columns of a solution of any problem, named as in `front.csv`."""
+    for name, value in solution.items() if isinstance(solution, Mapping) else [("x", solution)]:
+        if isinstance(value, np.ndarray | list):
+            yield from ((f"{name}_{number}", item) for number, item in enumerate(value, 1))
+        else:
+            yield name, value

@@ -2,38 +2,45 @@
 
 import ast
 import re
-from collections.abc import Iterable, Set
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+Bound: TypeAlias = ArrayLike | Sequence[float | None] | None
+
 
 @dataclass(frozen=True)
 class Real:
     """A number from `lower` to `upper`; with `count` or a list of bounds, an array of them.
 
-    With `log`, every order of magnitude is searched alike.
+    A bound that is None or infinite is no bound. With `log`, every order of magnitude is searched
+    alike. With `step`, the values are `lower` plus its multiples.
     """
+
+    lower: Bound = None
+    upper: Bound = None
+    count: int | None = None
+    _: KW_ONLY
+    log: bool = False
+    step: float | None = None
+
+    def _table(self) -> dict[str, Any]:
+        return {"type": "real", **_extent(self)}
+
+
+@dataclass(frozen=True)
+class Integer:
+    """A whole number from `lower` to `upper`, both included; the rest is as for `Real`."""
 
     lower: ArrayLike
     upper: ArrayLike
     count: int | None = None
     _: KW_ONLY
     log: bool = False
-
-    def _table(self) -> dict[str, Any]:
-        return {"type": "real", **_extent(self), "log": self.log or None}
-
-
-@dataclass(frozen=True)
-class Integer:
-    """A whole number from `lower` to `upper`, both included; or an array of them, as for `Real`."""
-
-    lower: ArrayLike
-    upper: ArrayLike
-    count: int | None = None
+    step: int | None = None
 
     def _table(self) -> dict[str, Any]:
         return {"type": "integer", **_extent(self)}
@@ -57,6 +64,56 @@ class Permutation:
 
     def _table(self) -> dict[str, Any]:
         return {"type": "permutation", "count": self.count}
+
+
+@dataclass(frozen=True)
+class Subset:
+    """A sorted array of some of the numbers below `items`: `size` of them, `(least, most)`, or any number."""
+
+    items: int
+    size: int | tuple[int, int] | None = None
+
+    def _table(self) -> dict[str, Any]:
+        return {"type": "subset", "items": self.items, "size": np.asarray(self.size).tolist()}
+
+
+@dataclass(frozen=True)
+class Groups:
+    """A list of arrays that hold each of the numbers below `items` once.
+
+    With `count` there are that many, some perhaps empty. Without, there are as many as it takes, and
+    they are interchangeable. Each array is sorted, unless they are `ordered`, as routes and queues are.
+    """
+
+    items: int
+    count: int | None = None
+    _: KW_ONLY
+    ordered: bool = False
+
+    def _table(self) -> dict[str, Any]:
+        return {"type": "groups", "items": self.items, "count": self.count, "ordered": self.ordered or None}
+
+
+@dataclass(frozen=True)
+class Labels:
+    """An array with a whole number below `count` for each of `items`. The numbers have no order."""
+
+    items: int
+    count: int
+
+    def _table(self) -> dict[str, Any]:
+        return {"type": "labels", "items": self.items, "count": self.count}
+
+
+@dataclass(frozen=True)
+class Shares:
+    """An array with a number from 0 up for each of `items`, which sum to `total`."""
+
+    items: int
+    total: float = 1.0
+
+    def _table(self) -> dict[str, Any]:
+        return {"type": "shares", "items": self.items, "total": self.total}
 
 
 class Choice:
@@ -86,12 +143,20 @@ class Choice:
         return {"type": "choice", "of": labels, "count": self.count}
 
 
-Variable: TypeAlias = Real | Integer | Bits | Permutation | Choice
+Variable: TypeAlias = Real | Integer | Bits | Permutation | Choice | Subset | Groups | Labels | Shares
 
 
 def _extent(variable: Real | Integer) -> dict[str, Any]:
-    lower, upper = np.asarray(variable.lower).tolist(), np.asarray(variable.upper).tolist()
-    return {"lower": lower, "upper": upper, "count": variable.count}
+    bounds = {"lower": _bound(variable.lower, "-inf"), "upper": _bound(variable.upper, "inf")}
+    return {**bounds, "count": variable.count, "log": variable.log or None, "step": variable.step}
+
+
+def _bound(given: Bound, none: str) -> Any:
+    """As a recipe keeps it. A bound that is `none` is left out, or stands in a list as that word."""
+    bound = np.asarray(given).tolist()
+    if isinstance(bound, list):
+        return [none if end is None or end == float(none) else end for end in bound]
+    return None if bound == float(none) else bound
 
 
 def _label(option: object) -> Any:

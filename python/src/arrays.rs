@@ -23,24 +23,13 @@ pub(crate) struct Gathered {
 impl Gathered {
     pub(crate) fn new<'a>(solutions: impl ExactSizeIterator<Item = &'a dyn Any>) -> Self {
         let (mut columns, rows) = (Vec::<Column>::new(), solutions.len());
-        let mut add = |index: usize, values: Values| {
-            if index == columns.len() {
-                columns.push(Column::default());
-            }
-            columns[index].add(values, rows);
-        };
         for solution in solutions {
-            if let Some(reals) = solution.downcast_ref::<RealVector>() {
-                add(0, Values::Reals(reals));
-            } else if let Some(integers) = solution.downcast_ref::<IntegerVector>() {
-                add(0, Values::Integers(integers));
-            } else if let Some(bits) = solution.downcast_ref::<BitVector>() {
-                add(0, Values::Bits(bits));
-            } else if let Some(items) = solution.downcast_ref::<Permutation>() {
-                add(0, Values::Permutation(items));
-            } else if let Some(named) = solution.downcast_ref::<Named>() {
-                named.iter().enumerate().for_each(|(index, (_, values))| add(index, values));
-            }
+            each_variable(solution, |index, values| {
+                if index == columns.len() {
+                    columns.push(Column::default());
+                }
+                columns[index].add(values, rows);
+            });
         }
         Self { columns, rows }
     }
@@ -55,22 +44,53 @@ pub(crate) fn columns<'py>(py: Python<'py>, solutions: &[AnySolution]) -> PyResu
     Gathered::new(Vec::from_iter(solutions.iter().filter_map(typed)).into_iter()).into_arrays(py)
 }
 
-/// `solution` as its own type, if [`Gathered`] knows that.
-fn typed(solution: &AnySolution) -> Option<&dyn Any> {
-    fn get<S: Representation>(solution: &AnySolution) -> Option<&dyn Any> {
-        Some(solution.get::<S>()?)
-    }
-    [get::<RealVector>, get::<IntegerVector>, get::<BitVector>, get::<Permutation>, get::<Named>]
-        .into_iter()
-        .find_map(|get| get(solution))
+/// Declares what reads the representations that Python knows: named variables, and these.
+macro_rules! known {
+    ($($solution:ty => $values:ident),*) => {
+        /// Shows `visit` the index and the values of each variable of `solution`.
+        #[inline]
+        pub(crate) fn each_variable(solution: &dyn Any, mut visit: impl FnMut(usize, Values)) {
+            $(if let Some(only) = solution.downcast_ref::<$solution>() {
+                return visit(0, Values::$values(only));
+            })*
+            if let Some(named) = solution.downcast_ref::<Named>() {
+                named.iter().enumerate().for_each(|(index, (_, values))| visit(index, values));
+            }
+        }
+
+        /// `solution` as its own type, if [`each_variable`] knows that.
+        fn typed(solution: &AnySolution) -> Option<&dyn Any> {
+            fn get<S: Representation>(solution: &AnySolution) -> Option<&dyn Any> {
+                Some(solution.get::<S>()?)
+            }
+            [$(get::<$solution>,)* get::<Named>].into_iter().find_map(|get| get(solution))
+        }
+    };
 }
 
-/// Only one of the three is filled.
+known! {
+    RealVector => Reals,
+    IntegerVector => Integers,
+    BitVector => Bits,
+    Permutation => Permutation,
+    ChoiceVector => Choices,
+    Subset => Subset,
+    Groups => Groups,
+    Shares => Shares
+}
+
+/// What follows each group in a row, and what fills a row that is shorter than the longest.
+const END: i64 = -1;
+const PADDING: i64 = -2;
+
+/// Only one of the four is filled.
 #[derive(Default)]
 struct Column {
     reals: Vec<f64>,
     integers: Vec<i64>,
     bits: Vec<bool>,
+    /// Rows that may differ in length.
+    ragged: Vec<Vec<i64>>,
 }
 
 impl Column {
@@ -89,6 +109,13 @@ impl Column {
                 extend(&mut self.integers, rows, row.iter().map(|&it| it.into()))
             }
             Values::Bits(row) => extend(&mut self.bits, rows, row.iter().copied()),
+            Values::Shares(row) => extend(&mut self.reals, rows, row.iter().copied()),
+            Values::Subset(row) => self.ragged.push(row.iter().map(|&it| it as i64).collect()),
+            Values::Groups(groups) => {
+                let ended =
+                    groups.iter().flat_map(|it| it.iter().map(|&it| it as i64).chain([END]));
+                self.ragged.push(ended.collect());
+            }
             _ => {}
         }
     }
@@ -105,6 +132,11 @@ impl Column {
         match self {
             Self { reals, .. } if !reals.is_empty() => shaped(py, reals, rows),
             Self { bits, .. } if !bits.is_empty() => shaped(py, bits, rows),
+            Self { mut ragged, .. } if !ragged.is_empty() => {
+                let longest = ragged.iter().map(Vec::len).max().unwrap_or(0);
+                ragged.iter_mut().for_each(|row| row.resize(longest, PADDING));
+                shaped(py, ragged.concat(), rows)
+            }
             Self { integers, .. } => shaped(py, integers, rows),
         }
     }
