@@ -33,6 +33,20 @@ fn an_improvement_has_its_row_at_the_evaluation_that_found_it() {
 }
 
 #[test]
+fn an_improvement_just_after_another_is_not_put_off_to_the_end_of_the_iteration() {
+    static COUNT: Mutex<u32> = Mutex::new(0);
+    fn stepped(_: &Switches) -> Evaluation {
+        let mut count = COUNT.lock().unwrap();
+        *count += 1;
+        Evaluation::new([f64::from(*count < 511) + f64::from(*count < 513)])
+    }
+    let algorithm = Slot::parse("{ type = 'genetic', population = 2000 }").unwrap();
+    let solver = Solver::new(Custom(60, stepped), algorithm).unwrap().threads(1);
+    let history = solver.stop(Stop::default().evaluations(2000).unwrap()).run().unwrap().history;
+    assert_eq!(history.iter().find(|row| row.best == [0.0]).unwrap().evaluations, 513);
+}
+
+#[test]
 fn a_walk_is_followed_within_its_iteration() {
     for algorithm in ["'annealing'", "'tabu_search'", "'iterated_local_search'"] {
         let outcome = solve("goals = 1, switches = 40, least_on = 7", algorithm, "iterations = 1");

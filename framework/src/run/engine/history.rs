@@ -109,9 +109,17 @@ impl History {
 
     /// The clock is not read within a step, so its time is shared out by the evaluations.
     fn record_gains(&mut self, search: &Search, began: Mark) {
-        for gain in search.gains.kept_by(search.archive()) {
+        let gains = search.gains.kept_by(search.archive());
+        for (index, gain) in gains.iter().enumerate() {
             let earliest = self.0.last().map_or(0.0, |last| last.evaluations as f64 * GROWTH);
-            if gain.evaluations as f64 <= earliest || gain.evaluations >= search.evaluations() {
+            // A gain that stands for long has its row even so, or it would seem to be found late.
+            let until = gains.get(index + 1).map_or(search.evaluations(), |next| next.evaluations);
+            let is_brief = until as f64 <= gain.evaluations as f64 * GROWTH;
+            let is_covered = self.0.last().is_some_and(|last| last.evaluations >= gain.evaluations);
+            if is_brief && gain.evaluations as f64 <= earliest
+                || is_covered
+                || gain.evaluations >= search.evaluations()
+            {
                 continue;
             }
             let (now, (violation, cost)) = (search.mark(), gain.level);
