@@ -11,7 +11,7 @@ use serde_json::{Map, Value};
 use super::node::{BACKSLASHES, Origin, SEQUENCE, TomlContent, TomlNode};
 use super::schedule::{END, LOG, START};
 use crate::base::{Error, Result};
-use crate::plugin::{self, Field, KeyBounds, Param, Shape};
+use crate::plugin::{self, Field, KeyBounds, NAME, Param, Shape};
 
 /// The key under which a checked plugin table holds its own dotted path, for errors in binding.
 pub(crate) const LOCATION: &str = "@";
@@ -332,7 +332,12 @@ impl Checker {
         let mut table = Map::new();
         table.insert("type".to_owned(), plugin.name().into());
         table.insert(LOCATION.to_owned(), self.key.join(".").into());
-        self.table(node, &plugin.fields(), table)
+        let mut fields = plugin.fields();
+        let is_listed = self.key.last().is_some_and(|key| key.parse::<usize>().is_ok());
+        if is_listed && node.get(NAME).is_some() && fields.iter().all(|field| field.name != NAME) {
+            fields.push(plugin::name_field());
+        }
+        self.table(node, &fields, table)
     }
 
     fn path(&mut self, path: &Path) -> Value {

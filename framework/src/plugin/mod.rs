@@ -22,7 +22,7 @@ pub use document::Document;
 pub(crate) use fit::fitting;
 pub use kind::{Kind, Spec};
 pub(crate) use node::SEQUENCE;
-pub(crate) use registry::{PROBABILITY, find};
+pub(crate) use registry::{NAME, PROBABILITY, find, name_field};
 pub use registry::{Plugin, check_registry, plugins};
 pub(crate) use schedule::is_schedule;
 pub(crate) use shape::KeyBounds;

@@ -139,6 +139,14 @@ pub fn check_registry() -> Result<()> {
     }
 }
 
+pub(crate) const NAME: &str = "name";
+
+/// The key that any plugin in a list takes, unless it has its own of that name.
+pub(crate) fn name_field() -> Field {
+    let doc = "For one of a list of options, what results and reports call it.";
+    FieldDeclaration::new::<Option<String>>(NAME, doc, false).finish()
+}
+
 pub(crate) const PROBABILITY: &str = "probability";
 
 pub(super) fn probability_field() -> Field {

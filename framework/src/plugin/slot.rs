@@ -12,13 +12,15 @@ use super::erased::Erased;
 use super::fit::{fitting, is_trial};
 use super::registry::{Registered, probability_field};
 use super::shape::check_bounds;
-use super::{Kind, PROBABILITY, Param, Shape, Spec, find, schedule};
+use super::{Kind, NAME, PROBABILITY, Param, Shape, Spec, find, schedule};
 use crate::base::{Error, Result};
 
 /// A spec of kind `K`, from a recipe or from Rust.
 pub struct Slot<K: Kind> {
     spec: Arc<dyn Spec<K>>,
     name: Option<&'static str>,
+    /// The keys that hold one plain value, each with it in words. They tell options apart.
+    settings: Arc<[(String, String)]>,
     location: String,
     /// `None` where Rust code has left it to the key that the slot is put in.
     probability: Option<f64>,
@@ -35,7 +37,14 @@ impl<K: Kind> Slot<K> {
     /// A slot that holds `spec`, registered or not.
     pub fn new(spec: impl Spec<K>) -> Self {
         let (spec, location) = (Arc::new(spec), String::new());
-        Self { spec, name: None, location, probability: None, schedule: None }
+        Self {
+            spec,
+            name: None,
+            settings: Arc::default(),
+            location,
+            probability: None,
+            schedule: None,
+        }
     }
 
     /// A registered plugin as a recipe would write it: a bare name such as `swap`, or an inline
@@ -58,6 +67,17 @@ impl<K: Kind> Slot<K> {
     /// The name of the plugin, if it came from the registry.
     pub fn name(&self) -> Option<&'static str> {
         self.name
+    }
+
+    /// Gives an option of a `choice` or an `adaptive` the `name` that results record it under.
+    #[must_use]
+    pub fn named(self, name: impl Into<String>) -> Self {
+        Self { settings: [(NAME.to_owned(), name.into())].into(), ..self }
+    }
+
+    /// The keys that hold one plain value, each with it in words.
+    pub(crate) fn settings(&self) -> &[(String, String)] {
+        &self.settings
     }
 
     pub(crate) fn spec_type(&self) -> TypeId {
@@ -130,11 +150,20 @@ impl<K: Kind> Slot<K> {
     }
 
     fn from_constants(table: Value) -> Result<Self> {
+        let in_words = |(key, value): (&String, &Value)| match value {
+            _ if key == LOCATION || key == "type" => None,
+            Value::Array(_) | Value::Object(_) => None,
+            _ => {
+                Some((key.clone(), value.as_str().map_or_else(|| value.to_string(), str::to_owned)))
+            }
+        };
+        let settings = table.as_object().into_iter().flatten().filter_map(in_words).collect();
         let (spec, name, location, probability) =
             read_plugin(table, K::NAME, K::SOMETIMES.is_some())?;
         Ok(Self {
             spec: spec.into_spec()?,
             name: Some(name),
+            settings,
             location,
             probability: Some(probability),
             schedule: None,
@@ -197,7 +226,8 @@ impl<'de, K: Kind> Deserialize<'de> for Slot<K> {
 impl<K: Kind> Clone for Slot<K> {
     fn clone(&self) -> Self {
         let (spec, schedule) = (Arc::clone(&self.spec), self.schedule.clone());
-        Self { spec, schedule, location: self.location.clone(), ..*self }
+        let (settings, location) = (Arc::clone(&self.settings), self.location.clone());
+        Self { spec, schedule, settings, location, ..*self }
     }
 }
 

@@ -100,6 +100,16 @@ fn the_record_is_saved_and_outlives_a_resume_that_does_nothing() {
     assert_eq!(folder.resume(&[]).unwrap().1.run().unwrap().operators, outcome.operators);
 }
 
+#[test]
+fn options_go_by_their_names_or_by_what_tells_them_apart() {
+    let options = "{ type = 'none', name = 'rest' }, 'none', 'random', { type = 'random', probability = 0.5 }";
+    let algorithm =
+        format!("{{ type = 'nsga2', mutation = {{ type = 'choice', of = [{options}] }} }}");
+    let outcome = solve("", &algorithm, "iterations = 2");
+    let names = Vec::from_iter(totals(&outcome).iter().map(|row| row.operator.clone()));
+    assert_eq!(names, ["rest", "none", "random (probability=1.0)", "random (probability=0.5)"]);
+}
+
 /// Its memory is a hash of all its feedback, in order.
 #[derive(Clone)]
 struct Stride;

@@ -5,7 +5,7 @@ use heurikit_macros::plugin;
 use crate::base::{Error, Result, Rng};
 use crate::model::learning::{Feedback, Learner, Learning};
 use crate::model::{BoundCrossover, BoundOperator, kind, miscounted};
-use crate::plugin::{Kind, Slot, Spec, bind_all};
+use crate::plugin::{Kind, NAME, Slot, Spec, bind_all};
 use crate::runtime::BoundProblem;
 
 /// Applies one of several operators, drawn afresh each time.
@@ -88,15 +88,26 @@ fn choice_weights(given: &Option<Vec<f64>>, choices: usize) -> Result<Vec<f64>> 
     }
 }
 
-/// The names of `slots`; with its index where a name alone does not tell one.
+/// What each of `slots` is called: its `name`, or else its type. One with namesakes adds a setting
+/// that none of them has, or else its index.
 pub(super) fn names<K: Kind>(slots: &[Slot<K>]) -> Vec<String> {
-    let name = |(index, slot): (usize, &Slot<K>)| match slot.name() {
-        Some(name) if slots.iter().filter(|other| other.name() == Some(name)).count() == 1 => {
-            name.to_owned()
-        }
-        name => format!("{} (of.{index})", name.unwrap_or(K::NAME)),
+    let setting = |index: usize, key: &str| {
+        slots[index].settings().iter().find(|(own, _)| own == key).map(|(_, value)| value.as_str())
     };
-    slots.iter().enumerate().map(name).collect()
+    let given = |index: usize| setting(index, NAME).or(slots[index].name());
+    let name = |index: usize| {
+        let others = (0..slots.len()).filter(|&it| it != index && given(it) == given(index));
+        let others = Vec::from_iter(others);
+        let is_telling = |(key, value): &&(String, String)| {
+            others.iter().all(|&other| setting(other, key) != Some(value))
+        };
+        match (given(index), slots[index].settings().iter().find(is_telling)) {
+            (Some(name), _) if others.is_empty() => name.to_owned(),
+            (Some(name), Some((key, value))) => format!("{name} ({key}={value})"),
+            (name, _) => format!("{} (of.{index})", name.unwrap_or(K::NAME)),
+        }
+    };
+    (0..slots.len()).map(name).collect()
 }
 
 pub(super) fn one_operator_of(

@@ -2,7 +2,7 @@
 
 use serde_json::{Map, Value, json};
 
-use crate::plugin::{Field, KeyBounds, Plugin, SPELLINGS, Shape, plugins};
+use crate::plugin::{Field, KeyBounds, NAME, Plugin, SPELLINGS, Shape, name_field, plugins};
 
 /// How much of a recipe one file has to hold.
 #[derive(Clone, Copy, PartialEq)]
@@ -94,6 +94,9 @@ impl Completeness {
         let mut keys = self.table(&plugin.fields());
         keys["description"] = plugin.doc().into();
         keys["properties"]["type"] = json!({ "const": plugin.name() });
+        if keys["properties"][NAME].is_null() && plugin.kind() != "problem" {
+            keys["properties"][NAME] = self.field(&name_field());
+        }
         keys["required"] = json!([]);
         keys
     }
