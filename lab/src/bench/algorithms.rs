@@ -7,6 +7,7 @@ use heurikit_framework::plugin::Either;
 use heurikit_framework::recipe::Document;
 use heurikit_framework::{Error, Result};
 
+use super::imports::ResultFiles;
 use super::source::BenchRecipe;
 use super::variant::{Sweep, Variant, label};
 
@@ -16,6 +17,8 @@ pub(super) struct GridAlgorithm {
     pub variant: Variant,
     /// Where it was written.
     pub place: Arc<Document>,
+    /// Where another tool has made its runs.
+    pub results: Option<ResultFiles>,
 }
 
 pub(super) fn expand(recipe: &BenchRecipe, sweeps: &[Sweep]) -> Result<Vec<GridAlgorithm>> {
@@ -33,6 +36,16 @@ pub(super) fn expand(recipe: &BenchRecipe, sweeps: &[Sweep]) -> Result<Vec<GridA
                 let mut table = place.instead("{}")?;
                 table.put(&["algorithm"], place)?;
                 variants(recipe, sweeps, table, None, None)?
+            }
+            Either::Second(entry) if let Some(pattern) = &entry.results => {
+                let results = Some(ResultFiles::new(pattern, entry.negated, &place)?);
+                let variant = Variant::new(entry.name.clone().unwrap_or_default(), &place);
+                let (base, place) = (Arc::new(recipe.base.clone()), Arc::new(place));
+                vec![GridAlgorithm { base, variant, place, results }]
+            }
+            Either::Second(entry) if entry.negated => {
+                let error = Error::parameter("negated", "this key goes with `results`");
+                return Err(place.blame(error));
             }
             Either::Second(entry) => {
                 variants(recipe, sweeps, place, entry.name.clone(), entry.include.as_deref())?
@@ -67,8 +80,12 @@ fn variants(
         variant.name.clear();
     }
     let place = Arc::new(entry);
-    let algorithm =
-        |variant| GridAlgorithm { base: Arc::clone(&base), variant, place: Arc::clone(&place) };
+    let algorithm = |variant| GridAlgorithm {
+        base: Arc::clone(&base),
+        variant,
+        place: Arc::clone(&place),
+        results: None,
+    };
     Ok(variant.swept(sweeps)?.into_iter().map(algorithm).collect())
 }
 

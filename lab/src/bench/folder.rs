@@ -12,8 +12,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::manifest::{MANIFEST, Manifest, RUNS};
 
-/// The folders of a report's tables, plots and reference fronts.
-pub(super) const EXPORTS: [&str; 3] = ["tables", "plots", "fronts"];
+/// The folders of a report's tables, plots, reference fronts and data for IOHanalyzer.
+pub(super) const EXPORTS: [&str; 4] = ["tables", "plots", "fronts", "ioh"];
 pub(super) const SLURM: &str = "slurm";
 /// The folder of the runs that have begun and not ended.
 pub(crate) const UNFINISHED: &str = ".unfinished";

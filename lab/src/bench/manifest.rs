@@ -70,6 +70,9 @@ pub(crate) struct CellPlan {
     pub is_study: bool,
     /// Whether a time limit makes its results depend on the load of the machine.
     pub is_timed: bool,
+    /// Whether another tool has made its runs.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub is_imported: bool,
 }
 
 impl InstancePlan {
@@ -171,6 +174,11 @@ impl Manifest {
         self.instances.iter().enumerate().flat_map(|(instance, plan)| {
             plan.cells.iter().enumerate().map(move |(algorithm, cell)| (instance, algorithm, cell))
         })
+    }
+
+    /// Every cell whose runs are made here.
+    pub fn own_cells(&self) -> impl Iterator<Item = (usize, usize, &CellPlan)> {
+        self.cells().filter(|(.., cell)| !cell.is_imported)
     }
 
     /// An algorithm in words.

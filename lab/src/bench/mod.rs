@@ -6,6 +6,7 @@ mod defaults;
 pub(crate) mod directories;
 pub(crate) mod folder;
 pub(crate) mod generated;
+mod imports;
 mod indicator;
 mod instances;
 pub(crate) mod manifest;

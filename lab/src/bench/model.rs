@@ -71,7 +71,7 @@ impl Work<'_> {
     pub(super) fn check_models(&self, interrupt: Option<&AtomicBool>) -> Result<()> {
         let busy = BTreeSet::from_iter(self.tasks.iter().map(|task| task.instance));
         let mut checked = BTreeSet::new();
-        for (instance, algorithm, cell) in self.manifest.cells() {
+        for (instance, algorithm, cell) in self.manifest.own_cells() {
             // Runs are ranked within an instance, so a shard can leave the others to their shards.
             if self.is_shard && !busy.contains(&instance) {
                 continue;

@@ -67,7 +67,7 @@ impl Benchmark {
             names_in(&runs.join(name)).iter().filter(|it| it.ends_with(".json")).count()
         };
 
-        for (instance, algorithm, cell) in manifest.cells().filter(|_| !saved.is_empty()) {
+        for (instance, algorithm, cell) in manifest.own_cells().filter(|_| !saved.is_empty()) {
             let document = self.document(instance, algorithm, 1)?;
             let recipe = Recipe::new(document.clone())?;
             let earlier = saved.values().flat_map(|then| as_with(&document, &recipe, then));

@@ -34,13 +34,13 @@ pub struct Benchmark {
     /// The algorithms whose saved runs are to be made again.
     pub(super) to_redo: BTreeSet<usize>,
     pub(super) instances: Vec<GridInstance>,
-    algorithms: Vec<GridAlgorithm>,
+    pub(super) algorithms: Vec<GridAlgorithm>,
     stamps: BTreeMap<PathBuf, Stamp>,
     /// By instance and algorithm.
     sources: BTreeMap<(usize, usize), Sources>,
     /// The dotted keys of any cell that cannot change an answer.
     pub(super) neutral_keys: BTreeSet<String>,
-    notes: BTreeSet<String>,
+    pub(super) notes: BTreeSet<String>,
 }
 
 impl Benchmark {
@@ -58,7 +58,8 @@ impl Benchmark {
     pub(crate) fn of(source: Source, recipe: BenchRecipe) -> Result<Self> {
         let sweeps = Sweep::all_of(&recipe.bench)?;
         let algorithms = algorithms::expand(&recipe, &sweeps)?;
-        let instances = instances::expand(&recipe, &algorithms[0].base, &sweeps)?;
+        let first = algorithms.iter().find(|it| it.results.is_none()).unwrap_or(&algorithms[0]);
+        let instances = instances::expand(&recipe, &first.base, &sweeps)?;
         check_names("algorithms", algorithms.iter().map(|entry| (&entry.variant, &*entry.place)))?;
         check_names("instances", instances.iter().map(|entry| (&entry.variant, &*entry.place)))?;
 
@@ -96,6 +97,7 @@ impl Benchmark {
             let plan = benchmark.check_instance(instance)?;
             benchmark.manifest.instances.push(plan);
         }
+        benchmark.check_imports()?;
         if benchmark.manifest.indicators.is_empty() {
             benchmark.manifest.indicators = benchmark.manifest.usual_indicators();
         }
@@ -155,7 +157,7 @@ impl Benchmark {
         algorithm: usize,
         seed: u64,
     ) -> Result<Document> {
-        let GridAlgorithm { base, variant, place } = &self.algorithms[algorithm];
+        let GridAlgorithm { base, variant, place, .. } = &self.algorithms[algorithm];
         let mut document = variant.and(&self.instances[instance].variant).lay_over(base)?;
         document.put(&["seed"], place.instead(&seed.to_string())?)?;
         Ok(document)
@@ -211,7 +213,17 @@ impl Benchmark {
     fn check_instance(&mut self, index: usize) -> Result<InstancePlan> {
         let mut loaded = None;
         let (mut cells, mut objectives) = (Vec::new(), None);
+        let has_own = self.algorithms.iter().any(|algorithm| algorithm.results.is_none());
         for algorithm in 0..self.algorithms.len() {
+            if self.algorithms[algorithm].results.is_some() {
+                if !has_own && loaded.is_none() {
+                    let problem = self.recipe(index, algorithm, 1)?.problem()?;
+                    objectives = Some(problem.objectives().to_vec());
+                    loaded = Some((None, problem));
+                }
+                cells.push(self.imported_cell(index, algorithm));
+                continue;
+            }
             let cell = self.check_cell(index, algorithm, &mut loaded, &mut objectives);
             cells.push(cell.map_err(|error| {
                 let names = [&self.algorithms[algorithm].variant, &self.instances[index].variant];
@@ -271,7 +283,12 @@ impl Benchmark {
 
         let (fingerprint, directories) = self.name_and_directories(&recipe);
         self.directories.extend(directories.map(|named| (fingerprint.clone(), named)));
-        Ok(CellPlan { fingerprint, is_study: recipe.is_study(), is_timed: recipe.has_time_limit() })
+        Ok(CellPlan {
+            fingerprint,
+            is_study: recipe.is_study(),
+            is_timed: recipe.has_time_limit(),
+            is_imported: false,
+        })
     }
 }
 

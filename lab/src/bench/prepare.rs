@@ -48,6 +48,7 @@ impl Benchmark {
         }
         notes.extend(folder::write_manifest(&folder, &manifest)?);
         folder::clear_partials(&folder);
+        self.import(&folder)?;
         let saved = self.saved_runs(&folder, &manifest, shard)?;
         notes.extend(saved.warnings(&manifest));
         if manifest.has_many_objectives() && manifest.indicators.contains(&Indicator::Hypervolume) {
@@ -76,7 +77,7 @@ impl Benchmark {
             .collect();
         let cells = now.cells().map(|(.., cell)| &cell.fingerprint);
         let mut taken: BTreeSet<String> = cells.chain(names.values()).cloned().collect();
-        for (instance, algorithm, cell) in now.cells() {
+        for (instance, algorithm, cell) in now.own_cells() {
             let Some(then) = before.get(&now.describe(instance, algorithm)) else {
                 continue;
             };
@@ -117,7 +118,7 @@ impl Benchmark {
         let (mut saved, mut seen) = (SavedRuns::default(), BTreeSet::new());
         for (instance, plan) in manifest.instances.iter().enumerate() {
             // Cells with the same settings share their runs.
-            let cells = plan.cells.iter().enumerate();
+            let cells = plan.cells.iter().enumerate().filter(|(_, cell)| !cell.is_imported);
             for (algorithm, cell) in cells.filter(|(_, cell)| seen.insert(&cell.fingerprint)) {
                 let tasks = manifest.seeds.iter().enumerate().map(|(index, &seed)| Task {
                     instance,

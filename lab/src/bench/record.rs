@@ -4,7 +4,7 @@ use std::path::Path;
 
 use heurikit_framework::spread;
 use heurikit_framework::text::{Text, write_whole_with};
-use heurikit_framework::{HistoryRow, Outcome, Result, StoppedBy};
+use heurikit_framework::{HistoryRow, OperatorRow, Outcome, Result, StoppedBy};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -36,6 +36,9 @@ pub(super) struct RunRecord {
     pub figures: Value,
     pub solutions: Vec<Value>,
     pub snapshots: Vec<FrontSnapshot>,
+    /// How the options of each `choice`, `adaptive` and other learner fared over the whole run.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub operators: Vec<OperatorRow>,
     /// It has no answer where one of the `solutions` can serve.
     #[serde(default)]
     model: ModelSample,
@@ -80,8 +83,11 @@ impl RunRecord {
         };
         let mut model = ModelSample::of(outcome);
         model.answer.take_if(|_| solutions > 0 && problem.constraints().is_empty());
+        let last_counted = outcome.operators.last().map(|row| row.evaluations);
+        let totals = outcome.operators.iter().filter(|row| Some(row.evaluations) == last_counted);
         Self {
             model,
+            operators: totals.cloned().collect(),
             format: FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             program: program::current().map(str::to_owned),
@@ -103,6 +109,28 @@ impl RunRecord {
             } else {
                 &[]
             }),
+        }
+    }
+
+    /// That of another tool's run, which has found nothing yet. Its `evaluations` stay 0 unless they
+    /// are known, and its other counts mean nothing.
+    pub fn imported(seed: u64) -> Self {
+        Self {
+            format: FORMAT,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            program: None,
+            seed,
+            evaluations: 0,
+            iterations: 0,
+            seconds: 0.0,
+            stopped_by: StoppedBy::Finished,
+            violation: None,
+            front: Vec::new(),
+            figures: Value::Null,
+            solutions: Vec::new(),
+            snapshots: Vec::new(),
+            operators: Vec::new(),
+            model: ModelSample::default(),
         }
     }
 

@@ -132,6 +132,12 @@ entry!(AlgorithmEntry {
     pub(crate) name: Option<String>,
     /// A recipe to lay the benchmark's own tables over.
     pub(crate) include: Option<PathBuf>,
+    /// The results of another tool, in place of runs: a file of points for each instance's `{name}`
+    /// and each `{seed}`.
+    pub(crate) results: Option<PathBuf>,
+    /// Whether those files hold the maximised objectives negated, as a tool that only minimises does.
+    #[param(default = false)]
+    pub(crate) negated: bool,
 });
 
 #[parameters]

@@ -77,6 +77,16 @@ impl PointFile {
         Ok(self)
     }
 
+    /// Takes out the first column whose name `is_meant`, unless it is the only one.
+    pub(crate) fn take_column(&mut self, is_meant: impl Fn(&str) -> bool) -> Option<Vec<f64>> {
+        let at = self.names.iter().position(|name| is_meant(name))?;
+        let taken = self.points.rows().map(|row| row[at]).collect();
+        let rest = self.points.rows().flat_map(|row| row[..at].iter().chain(&row[at + 1..]));
+        self.points = Points::new(self.names.len() - 1, rest.copied().collect()).ok()?;
+        self.names.remove(at);
+        Some(taken)
+    }
+
     /// The sets of the file, in order.
     pub fn sets(&self) -> impl Iterator<Item = Points> {
         let ends = self.starts.iter().skip(1).copied().chain([self.points.len()]);

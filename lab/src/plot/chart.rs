@@ -46,6 +46,12 @@ impl Chart {
         self
     }
 
+    /// Makes the vertical axis logarithmic, which leaves out values that are not positive.
+    pub(crate) fn log_y(mut self) -> Self {
+        self.logarithmic[1] = true;
+        self
+    }
+
     /// Makes the vertical axis logarithmic if the values so far are positive and span over two decades.
     pub(crate) fn log_y_if_steep(mut self) -> Self {
         let heights = self.layers.iter().flat_map(|(_, layer)| layer.points()).map(|point| point.1);

@@ -19,6 +19,26 @@ pub(super) fn text(text: &str) -> String {
     text.nfc().map(|c| spelt(c).or_else(|| decomposed(c)).unwrap_or_else(|| fallback(c))).collect()
 }
 
+/// A little more than the width of `text` in Computer Modern, in ems.
+pub(super) fn width(text: &str) -> f64 {
+    let of = |character: char| match character {
+        'i' | 'j' | 'l' | '.' | ',' | ';' | ':' | '[' | ']' | '!' | '\'' => 0.3,
+        'f' | 'r' | 's' | 't' | 'I' | '(' | ')' | '-' | ' ' => 0.39,
+        '0'..='9' | 'a' | 'c' | 'e' | 'g' | 'o' | 'z' | '/' | '†' | '–' => 0.5,
+        'm' | 'w' | '%' => 0.84,
+        'M' | 'W' => 1.03,
+        'a'..='z' | '_' => 0.56,
+        _ if character.is_ascii() || in_maths(character).is_some() => 0.79,
+        _ if spelt(character).is_some() => 1.2,
+        _ if decomposed(character).is_some() => {
+            0.9 * std::iter::once(character).nfkd().filter(|&it| !is_combining_mark(it)).count()
+                as f64
+        }
+        _ => 4.9,
+    };
+    text.nfc().map(of).sum()
+}
+
 fn fallback(character: char) -> String {
     format!("{FALLBACK}{{{:04X}}}{{{character}}}", u32::from(character))
 }
@@ -27,6 +47,7 @@ fn fallback(character: char) -> String {
 fn spelt(character: char) -> Option<String> {
     Some(match character {
         '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{character}"),
+        '\u{a0}' => "~".to_owned(),
         _ if character.is_control() || character.is_whitespace() => " ".to_owned(),
         _ if let Some(text) = in_text(character) => text.to_owned(),
         _ if let Some(formula) = in_maths(character) => format!("${formula}$"),

@@ -52,7 +52,7 @@ fn chart(moments: &[&[&OperatorRow]]) -> String {
 }
 
 fn table(totals: &[&OperatorRow]) -> String {
-    let mut table = Table::new(["operator", "uses", "successes", "% of uses", "evaluations"]);
+    let mut table = Table::new(["operator", "uses", "successes", "success rate, %", "evaluations"]);
     for row in totals {
         let rate = (1e4 * row.successes as f64 / row.uses.max(1) as f64).round() / 100.0;
         let figures =

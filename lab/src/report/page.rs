@@ -62,7 +62,7 @@ impl Page {
                         dl.tiles { @for (label, value) in &self.tiles {
                             div { dt { (label) } dd { (value) } }
                         } }
-                        @for notice in &self.notices { p.notice { (notice) } }
+                        @for notice in &self.notices { p.notice { (prose(notice)) } }
                         @for (index, (title, content)) in self.sections.iter().enumerate() {
                             section id={ "section-" (index) } { h2 { (title) } (content) }
                         }
@@ -77,5 +77,22 @@ impl Page {
 
 /// A picture under a small heading. `fragment` is markup that is already escaped.
 pub(crate) fn figure(caption: &str, fragment: &str) -> Markup {
-    html! { figure { figcaption { (caption) } (PreEscaped(fragment)) } }
+    html! { figure { @if !caption.is_empty() { figcaption { (caption) } } (PreEscaped(fragment)) } }
+}
+
+/// A line of links to `files`, each a label and a path beside the page that needs no escaping in a URL.
+pub(crate) fn links(files: &[(impl AsRef<str>, impl AsRef<str>)]) -> Markup {
+    html! { p.files { @for (label, path) in files { a href=(path.as_ref()) { (label.as_ref()) } " " } } }
+}
+
+/// A message that was written for a terminal, with what it has in backticks as code.
+pub(crate) fn prose(message: &str) -> Markup {
+    let is_paired = message.matches('`').count().is_multiple_of(2);
+    html! {
+        @if is_paired {
+            @for (index, part) in message.split('`').enumerate() {
+                @if index % 2 == 1 { code { (part) } } @else { (part) }
+            }
+        } @else { (message) }
+    }
 }

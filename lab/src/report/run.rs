@@ -11,7 +11,7 @@ use serde_json::{Map, Value};
 
 use super::front;
 use super::number::{duration, number};
-use super::page::{Page, figure};
+use super::page::{Page, figure, prose};
 use super::table::{Cell, Table};
 use crate::plot::{Chart, parallel_coordinates};
 
@@ -125,7 +125,7 @@ impl<'a> RunReport<'a> {
         }
         let notes = self.problem.map(BoundProblem::notes).unwrap_or_default();
         if !(result.problem.is_empty() && notes.is_empty()) {
-            let notes = html! { @for note in notes { p.note { (note) } } };
+            let notes = html! { @for note in notes { p.note { (prose(&note)) } } };
             self.page.section("Instance", html! { (facts(result.problem.iter())) (notes) });
         }
         if let Some(recipe) = self.recipe {

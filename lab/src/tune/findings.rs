@@ -16,7 +16,7 @@ use crate::bench::program;
 
 pub(super) const BEST: &str = "best.toml";
 const PAGE: &str = "report.html";
-const CANDIDATES: &str = "candidates.csv";
+pub(super) const CANDIDATES: &str = "candidates.csv";
 pub(super) const FILES: [&str; 3] = [PAGE, CANDIDATES, BEST];
 /// A value within this share of its range from an end lies at that end.
 const EDGE: f64 = 0.04;

@@ -2,10 +2,11 @@
 
 use maud::{Markup, PreEscaped, html};
 
-use super::findings::{BEST, TuningResult};
+use super::findings::{BEST, CANDIDATES, TuningResult};
 use super::space::{Domain, short_label};
+use super::verdict::percent;
 use crate::plot::{Chart, box_plot};
-use crate::report::page::{Page, figure};
+use crate::report::page::{Page, figure, links, prose};
 use crate::report::{Cell, Table, duration, number};
 
 /// Only so many keys, the most important, are plotted.
@@ -18,7 +19,10 @@ impl TuningResult<'_> {
         let tuning = self.tuning;
         let mut page = Page { title: tuning.training.manifest.title.clone(), ..Page::default() };
         page.subtitle = format!("Tuning by iterated racing · seed {}", tuning.seed);
-        page.tile("Gain", if self.has_gain() { "yes" } else { "none shown" });
+        // The last test is the sternest, since it is on the held-out instances if there are any.
+        let gain = self.tests.last().and_then(|test| test.gain_percent);
+        let gain = gain.map_or("yes".to_owned(), |gain| format!("{}%", percent(gain)));
+        page.tile("Gain", if self.has_gain() { &gain } else { "none shown" });
         page.tile("Settings tried", number(self.candidates.all.len() as f64));
         page.tile("Runs", number(self.runs.len() as f64));
         page.tile("Time in runs", duration(self.runs.iter().map(|run| run.seconds).sum()));
@@ -35,8 +39,9 @@ impl TuningResult<'_> {
             "Which keys mattered",
             html! {
                 (PreEscaped(self.keys(order, importance).html()))
-                @for remark in self.remarks(importance) { p { (remark) } }
+                @for remark in self.remarks(importance) { p { (prose(&remark)) } }
                 (self.plots(order))
+                (links(&[("Every setting, as CSV", CANDIDATES)]))
             },
         );
         page.section(BEST, html! { pre { (best.trim()) } });

@@ -10,7 +10,7 @@ use super::cost::RunCost;
 use super::runner::Runner;
 use super::space::Setting;
 use crate::report::{Cell, Table, number};
-use crate::statistics::{ranks, signed_rank};
+use crate::statistics::{median, ranks, signed_rank};
 
 const LEVEL: f64 = 0.05;
 
@@ -32,6 +32,8 @@ pub(super) struct FinalTest {
     losses: usize,
     pairs: usize,
     p: f64,
+    /// By how much the winner's median beats the start's; of several instances, the median of that.
+    pub gain_percent: Option<f64>,
     /// By instance, the corner of the hypervolume.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub corners: BTreeMap<String, Vec<f64>>,
@@ -67,7 +69,9 @@ impl FinalTest {
         let plans = blocks.benchmark.manifest.instances.iter().enumerate();
         let corners =
             plans.filter_map(|(at, plan)| Some((plan.label.name.clone(), blocks.corner(at)?)));
+        let (table, gains) = table(blocks, costs);
         Ok(Self {
+            gain_percent: Some(median(&gains)).filter(|gain| gain.is_finite()),
             corners: corners.collect(),
             on,
             verdict,
@@ -75,7 +79,7 @@ impl FinalTest {
             losses: unequal.len() - wins,
             pairs,
             p,
-            table: table(blocks, costs),
+            table,
         })
     }
 
@@ -89,30 +93,39 @@ impl FinalTest {
             }
         };
         let p = number(self.p);
+        let gain = self.gain_percent.map_or(String::new(), |gain| {
+            let way = if gain < 0.0 { "worse" } else { "better" };
+            format!(" Its median is {}% {way}.", percent(gain.abs()))
+        });
         format!(
-            "On {on} {verdict}: it won {wins} and lost {losses} of {pairs} pairs of runs, p = {p}."
+            "On {on} {verdict}: it won {wins} and lost {losses} of {pairs} pairs of runs, p = {p}.{gain}"
         )
     }
 }
 
-/// The median run of each recipe on each instance; of two, the worse.
-fn table(blocks: &RaceBlocks, costs: &[[RunCost; 2]]) -> Table {
+/// A gain to three digits.
+pub(super) fn percent(gain: f64) -> String {
+    number(format!("{gain:.2e}").parse().unwrap_or(gain))
+}
+
+/// The median of each recipe on each instance; and the gains in percent, where there are any.
+fn table(blocks: &RaceBlocks, costs: &[[RunCost; 2]]) -> (Table, Vec<f64>) {
     let mut by_instance = BTreeMap::<usize, Vec<[RunCost; 2]>>::new();
     for (block, pair) in costs.iter().enumerate() {
         by_instance.entry(blocks.instance(block)).or_default().push(*pair);
     }
-    let mut table = Table::new(["instance", "median of", "pairs", "start", "winner"]);
+    let mut table = Table::new(["instance", "median of", "pairs", "start", "winner", "gain, %"]);
+    let mut gains = Vec::new();
     for (instance, pairs) in by_instance {
         let plan = &blocks.benchmark.manifest.instances[instance];
         let (measure, sign) = match plan.objectives.as_slice() {
             [objective] => (objective.name.as_str(), objective.sense.sign()),
             _ => ("hypervolume", -1.0),
         };
-        let medians = [0, 1].map(|side| {
-            let mut costs = Vec::from_iter(pairs.iter().map(|pair| pair[side]));
-            costs.sort_by(|a, b| a.partial_cmp(b).unwrap_or(std::cmp::Ordering::Equal));
-            costs[costs.len() / 2]
-        });
+        let medians =
+            [0, 1].map(|side| RunCost::median(pairs.iter().map(|pair| pair[side]).collect()));
+        let gain = medians[1].gain_percent(medians[0]);
+        gains.extend(gain);
         let cell = |side: usize| {
             match medians[side] {
                 RunCost::Reached(count) => {
@@ -131,7 +144,11 @@ fn table(blocks: &RaceBlocks, costs: &[[RunCost; 2]]) -> Table {
         };
         let about =
             [Cell::text(&plan.label.name), Cell::text(measure), Cell::number(pairs.len() as f64)];
-        table.row(about.into_iter().chain([cell(0), cell(1)]));
+        table.row(about.into_iter().chain([
+            cell(0),
+            cell(1),
+            Cell::figure(percent(gain.unwrap_or(f64::NAN))),
+        ]));
     }
-    table
+    (table, gains)
 }

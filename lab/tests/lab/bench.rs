@@ -9,18 +9,18 @@ use tempfile::TempDir;
 
 const START: &str = "problem.type = 'echo'\nstop.iterations = 1\n";
 
-struct Done {
-    folder: TempDir,
-    summary: Summary,
+pub struct Done {
+    pub folder: TempDir,
+    pub summary: Summary,
 }
 
-fn read(folder: &TempDir, recipe: &str) -> heurikit_framework::Result<Benchmark> {
+pub fn read(folder: &TempDir, recipe: &str) -> heurikit_framework::Result<Benchmark> {
     let path = folder.path().join("bench.toml");
     fs::write(&path, format!("{START}{recipe}")).unwrap();
     Benchmark::read(Source::new(path))
 }
 
-fn bench(recipe: &str, files: &[(&str, &str)]) -> Done {
+pub fn bench(recipe: &str, files: &[(&str, &str)]) -> Done {
     let folder = tempfile::tempdir().unwrap();
     files.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
     let (benchmark, out) = (read(&folder, recipe).unwrap(), folder.path().join("out"));
@@ -29,7 +29,7 @@ fn bench(recipe: &str, files: &[(&str, &str)]) -> Done {
 }
 
 impl Done {
-    fn column(&self, file: &str, name: &str) -> Vec<String> {
+    pub fn column(&self, file: &str, name: &str) -> Vec<String> {
         let text = Text::read(self.folder.path().join("out").join(file)).unwrap();
         let table = Table::read(&text, &[]).unwrap();
         let (column, _) = table.columns().find(|(_, found)| *found == name).expect(name);
@@ -37,7 +37,7 @@ impl Done {
     }
 
     #[track_caller]
-    fn assert_numbers(&self, file: &str, name: &str, expected: &[f64]) {
+    pub fn assert_numbers(&self, file: &str, name: &str, expected: &[f64]) {
         let found: Vec<f64> =
             self.column(file, name).iter().map(|cell| cell.parse().unwrap()).collect();
         let close = found.iter().zip(expected).all(|(a, b)| (a - b).abs() < 1e-9);
@@ -45,7 +45,7 @@ impl Done {
     }
 }
 
-fn scripted(name: &str, finds: &str) -> String {
+pub fn scripted(name: &str, finds: &str) -> String {
     format!(
         "[[bench.algorithms]]\nname = '{name}'\nalgorithm = {{ type = 'scripted', finds = {finds} }}\n"
     )

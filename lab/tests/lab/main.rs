@@ -1,5 +1,7 @@
 //! Tests of the lab through its public API.
 
+mod anytime;
 mod bench;
+mod imports;
 mod scripted;
 mod tune;

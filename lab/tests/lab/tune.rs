@@ -167,6 +167,7 @@ fn a_derived_space_leads_to_the_optimum_within_the_budget() {
     let result: Value = serde_json::from_str(&case.read("out/tune.json")).unwrap();
     let share = |key: &str| result["importance"][key].as_f64().unwrap();
     assert!(result["gain"] == true && share("size") > 0.4 && share("idle") < 0.1, "{result}");
+    assert!(result["tests"][1]["gain_percent"].as_f64() > Some(0.0) && text.contains("% better."));
 }
 
 #[test]

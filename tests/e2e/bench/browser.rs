@@ -78,9 +78,10 @@ fn a_benchmark_report_shows_every_plot_and_names_stay_text() {
     let plots = std::fs::read_dir(sandbox.path("out/plots")).unwrap().flatten();
     let mut files = vec!["out/report.html".to_owned()];
     files.extend(plots.map(|plot| format!("out/plots/{}", plot.file_name().display())));
+    files.retain(|file| !file.ends_with(".csv"));
     let page = &inspect(&sandbox, &files)[0];
-    // For each of four indicators, two box plots and a diagram; for each instance, two plots more.
-    assert_eq!((page["pictures"].as_u64(), files.len() - 1), (Some(16), 16));
+    // For each of four indicators, two box plots and a diagram; for each instance, three plots more; and one of both.
+    assert_eq!((page["pictures"].as_u64(), files.len() - 1), (Some(19), 19));
     assert_eq!(page["heading"], HOSTILE);
 }
 

@@ -9,6 +9,7 @@ mod latex;
 mod mixing;
 #[cfg(unix)]
 mod models;
+mod paper;
 mod restart;
 #[cfg(unix)]
 mod sbatch;

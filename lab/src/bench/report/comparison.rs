@@ -75,6 +75,7 @@ impl IndicatorComparison {
                 &results.cells,
                 index,
                 results.plan.sense(indicator).sign(),
+                matches!(indicator, Indicator::Evaluations | Indicator::Seconds),
                 &pairs,
             )
         };
@@ -99,6 +100,15 @@ impl IndicatorComparison {
         Some((friedman(&rows)?, rows.len()))
     }
 
+    /// Whether no pair is decided, and none would be if each of its runs on so many `seeds` beat all
+    /// of the other's.
+    pub fn lacks_power(&self, seeds: usize) -> bool {
+        let places = Vec::from_iter((0..2 * seeds).map(|place| place as f64));
+        let least = rank_sum(&places[..seeds], &places[seeds..]).p;
+        let mut tests = self.blocks.iter().flat_map(|block| &block.tests);
+        least * self.pairs.len() as f64 >= LEVEL && tests.all(|test| test.verdict() == '≈')
+    }
+
     /// For each pair, the signed-rank test of their medians over the instances, with Holm's correction.
     pub fn across_instances(&self) -> Vec<f64> {
         let test = |&(first, second): &(usize, usize)| {
@@ -115,6 +125,7 @@ impl Block {
         cells: &[Vec<MeasuredRun>],
         index: usize,
         sign: f64,
+        is_effort: bool,
         pairs: &[(usize, usize)],
     ) -> Self {
         let value = |run: &MeasuredRun| run.values[index].unwrap_or(sign * f64::INFINITY);
@@ -123,7 +134,12 @@ impl Block {
             (_, Some(effort)) => (1, effort.violation.unwrap_or(f64::INFINITY)),
             (_, None) => (2, 0.0),
         };
-        let is_made = |run: &&MeasuredRun| run.status != Status::Missing;
+        let is_made = |run: &&MeasuredRun| match run.status {
+            Status::Missing => false,
+            // Another tool's file need not say what the run took.
+            Status::Ok => run.values[index].is_some() || run.own().is_some() || !is_effort,
+            _ => true,
+        };
         let mut order: Vec<(u8, f64)> = cells.iter().flatten().filter(is_made).map(key).collect();
         order.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
         let place = |run: &MeasuredRun| order.partition_point(|other| *other < key(run)) as f64;
@@ -143,6 +159,22 @@ impl Block {
         };
         let tests = pairs.iter().zip(&p).zip(holm(&p)).map(test).collect();
         Self { instance, values: each(&value), places, sign, tests }
+    }
+
+    /// The algorithm with the best median, the next, and the p-value between them, if the runs cannot
+    /// tell those two apart. That of a tested pair has Holm's correction.
+    pub fn undecided_lead(&self, pairs: &[(usize, usize)]) -> Option<(usize, usize, f64)> {
+        let standings = self.standings();
+        let mut order =
+            Vec::from_iter((0..standings.len()).filter(|&it| !self.places[it].is_empty()));
+        order.sort_by(|&a, &b| standings[a].total_cmp(&standings[b]));
+        let &[best, next, ..] = order.as_slice() else { return None };
+        let tested = pairs.iter().position(|&pair| pair == (best, next) || pair == (next, best));
+        let p = tested.map_or_else(
+            || rank_sum(&self.places[best], &self.places[next]).p,
+            |pair| self.tests[pair].adjusted,
+        );
+        (p >= LEVEL && self.median_cost(best).is_finite()).then_some((best, next, p))
     }
 
     fn median_cost(&self, algorithm: usize) -> f64 {

@@ -72,7 +72,7 @@ fn table(manifest: &Manifest, results: &[Results], keys: &[&str]) -> Table {
             table.row(names.into_iter().take(labels).chain(keys.iter().map(cell)));
         }
     }
-    table
+    table.with_key("Means over the seeds at which a figure is defined, ± the standard deviation.")
 }
 
 /// Dotted keys without the parts that they all start or end with.

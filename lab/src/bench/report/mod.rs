@@ -1,13 +1,17 @@
 //! Turns the folder of a benchmark into its tables, plots and page. It needs nothing but the folder,
 //! and gives the same files wherever and in whatever order the runs were made.
 
+mod anytime;
 mod attainment;
 mod comparison;
 mod exports;
 mod figures;
+mod ioh;
+mod operators;
 mod plots;
 mod reference;
 mod results;
+mod running_times;
 mod sections;
 mod sweeps;
 mod tables;
@@ -20,12 +24,14 @@ use heurikit_framework::Result;
 use heurikit_framework::text::FolderLock;
 use maud::html;
 
+use self::anytime::Anytime;
 use self::comparison::IndicatorComparison;
 use self::exports::Exports;
 use self::results::{PlotData, Results, Status};
+use self::running_times::RunningTimes;
 use super::folder::clear_partials;
 use super::manifest::Manifest;
-use crate::report::page::Page;
+use crate::report::page::{Page, links};
 use crate::report::{duration, number};
 
 const PAGE: &str = "report.html";
@@ -59,11 +65,27 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
 
     let mut exports = Exports::new(folder);
     let (mut results, mut progress) = (Vec::new(), Vec::new());
+    let (mut times, mut built) = (Vec::new(), Vec::new());
     for (index, plan) in manifest.instances.iter().enumerate() {
-        let mut read = Results::read(folder, manifest, plan, index < sections::MOST_DRAWN);
-        progress.extend(sections::progress(manifest, &read, index < 2, &mut exports));
+        let is_drawn = index < sections::MOST_DRAWN;
+        let mut read = Results::read(folder, manifest, plan, is_drawn);
+        if let Some(anytime) = Anytime::new(&read) {
+            let own = RunningTimes::new(&anytime);
+            if is_drawn {
+                progress.push(sections::progress(
+                    manifest,
+                    &anytime,
+                    &own,
+                    index < 2,
+                    &mut exports,
+                ));
+            }
+            times.push(own);
+            ioh::export(manifest, index, &anytime, &mut exports);
+        }
         read.cells.iter_mut().flatten().for_each(|run| run.plot_data = PlotData::default());
-        tidy::built_front(&read).into_iter().for_each(|csv| exports.front(&plan.label.name, csv));
+        let name = plan.label.name.as_str();
+        built.extend(tidy::built_front(&read).map(|csv| (name, exports.front(name, csv))));
         results.push(read);
     }
     let comparisons = (0..manifest.indicators.len())
@@ -84,13 +106,16 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
     let figures = figures::tables(manifest, &results);
     if !figures.is_empty() {
         page.section("Figures", html! {
-            p.note { "Means over the seeds at which a figure is defined, ± the standard deviation." }
             @for (title, table) in &figures { @if title != "figures" { h3 { (title) } } (exports.table(title, table)) }
         });
     }
     if !progress.is_empty() {
-        let plots =
-            html! { (sections::progress_note(manifest)) @for plots in progress { (plots) } };
+        let plots = html! {
+            (sections::progress_note(manifest))
+            (sections::overall_progress(manifest, &times, &mut exports))
+            @for plots in progress { (plots) }
+            (ioh::note(manifest))
+        };
         // After the leading indicator, which is what it follows.
         page.sections.insert(page.sections.len().min(1), ("Convergence".to_owned(), plots));
     }
@@ -99,11 +124,18 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
     {
         page.sections.insert(0, ("Sweep".to_owned(), sweep));
     }
-    if let Some(references) = sections::references(manifest, &results, &mut exports) {
+    if let Some(operators) = operators::section(manifest, &results, &mut exports) {
+        page.section("Operators", operators);
+    }
+    if let Some(references) = sections::references(manifest, &results, &built, &mut exports) {
         page.section("References", references);
     }
     let effort = exports.table("effort", &tables::effort(manifest, &results));
-    page.section("Runs", html! { (effort) p.note { "Counts of runs, then medians. runs.csv has a row for each run." } });
+    let tidy = links(&[
+        ("A row for each run", "runs.csv"),
+        ("A row for each cell and measure", "summary.csv"),
+    ]);
+    page.section("Runs", html! { (effort) (tidy) });
     page.section("Recipe", html! { pre { (manifest.recipe.trim()) } });
     exports.file(PAGE, page.html());
     warnings.extend(exports.write()?);
@@ -128,14 +160,14 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
 
 fn heading(manifest: &Manifest, results: &[Results], warnings: &[String]) -> Page {
     let mut page = Page { title: manifest.title.clone(), ..Page::default() };
-    page.subtitle = "Benchmark. Its tables are also in tables/ as CSV, Markdown and LaTeX, and its plots in plots/ as SVG.".to_owned();
+    page.subtitle = "Benchmark. Each table and plot links to its files.".to_owned();
     let runs = results.iter().flat_map(|results| &results.cells).flatten();
-    let seconds: Vec<f64> = runs.filter_map(|run| Some(run.effort.as_ref()?.seconds)).collect();
+    let seconds: Vec<f64> = runs.clone().filter_map(|run| Some(run.own()?.seconds)).collect();
     for (label, count) in [
         ("Instances", manifest.instances.len()),
         ("Algorithms", manifest.algorithms.len()),
         ("Seeds", manifest.seeds.len()),
-        ("Runs done", seconds.len()),
+        ("Runs done", runs.filter(|run| run.effort.is_some()).count()),
     ] {
         page.tile(label, number(count as f64));
     }

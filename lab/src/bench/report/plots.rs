@@ -1,20 +1,31 @@
-//! The plots of one instance that follow its runs: convergence bands and attainment surfaces.
+//! The plots of a benchmark, each with its data.
 
 use heurikit_framework::spread;
 
+use super::anytime::Anytime;
 use super::attainment::{staircase, surfaces};
+use super::exports::Plot;
 use super::results::{MeasuredRun, Results, Status};
-use crate::bench::indicator::Indicator;
 use crate::bench::manifest::Manifest;
-use crate::plot::Chart;
+use crate::plot::{Chart, box_plot};
 use crate::report::run::heading;
+use crate::report::{Cell, Table};
 use crate::statistics::{median, quantile};
 
 /// More series than there are colours cannot be told apart.
 pub(super) const MOST_SERIES: usize = 10;
 /// With more series, the bands of the attainment surfaces would hide them.
 pub(super) const MOST_BANDS: usize = 4;
-const CURVE_POINTS: usize = 60;
+const CURVE_POINTS: usize = 100;
+
+/// A box for each of `samples`. The `titles` are those of their names and of their values.
+pub(super) fn boxes(titles: [&str; 2], samples: &[(&str, Vec<f64>)], are_coloured: bool) -> Plot {
+    let mut data = Table::new(titles);
+    for (name, values) in samples {
+        values.iter().for_each(|&value| data.row([Cell::text(*name), Cell::number(value)]));
+    }
+    Plot { svg: box_plot(titles[1], samples, are_coloured), data }
+}
 
 /// The number, the name and the runs of each algorithm to draw: all, or those that end best.
 fn series<'a>(
@@ -37,45 +48,51 @@ fn series<'a>(
     series
 }
 
-/// How good each run was at `moment`, less being better; infinite until it is feasible.
 fn costs_at(runs: &[&MeasuredRun], moment: f64, sign: f64) -> Vec<f64> {
-    let cost = |run: &&MeasuredRun| {
-        let latest = run.plot_data.curve.iter().rfind(|(when, _)| *when <= moment);
-        latest.and_then(|(_, value)| *value).map_or(f64::INFINITY, |value| value * sign)
-    };
-    runs.iter().map(cost).collect()
+    runs.iter().map(|run| run.cost_at(moment, sign)).collect()
 }
 
-/// The median of the runs over time, in a band between their quartiles.
-pub(super) fn convergence(manifest: &Manifest, results: &Results) -> Option<String> {
-    let indicator = results.followed.filter(|_| results.reference.is_some())?;
-    let sign = results.plan.sense(indicator).sign();
-    let mut chart =
-        Chart::new(if results.is_timed() { "seconds" } else { "evaluations" }, indicator.title());
-    for (index, name, runs) in series(manifest, results, sign) {
-        chart = chart.series(name, Some(index));
-        let mut moments: Vec<f64> =
-            runs.iter().flat_map(|run| &run.plot_data.curve).map(|point| point.0).collect();
+/// The median gap of the runs over time, in a band between their quartiles.
+pub(super) fn convergence(manifest: &Manifest, anytime: &Anytime) -> Plot {
+    let Anytime { results, sign, .. } = *anytime;
+    let (clock, title) = (anytime.clock(), anytime.title());
+    let mut chart = Chart::new(clock, &title);
+    let columns = ["median gap", "lower quartile", "upper quartile", &anytime.indicator.key()]
+        .map(str::to_owned);
+    let mut data = Table::new(["algorithm", clock].map(str::to_owned).into_iter().chain(columns));
+    for (index, name, _) in series(manifest, results, sign) {
+        let Some(runs) = results.followed_runs(index) else { continue };
+        let points = runs.iter().flat_map(|run| &run.plot_data.curve);
+        let mut moments = Vec::from_iter(points.map(|point| point.moment));
         moments.sort_by(f64::total_cmp);
         moments.dedup();
-        let costs: Vec<(f64, Vec<f64>)> = spread(moments.len(), CURVE_POINTS)
-            .map(|index| (moments[index], costs_at(&runs, moments[index], sign)))
-            .collect();
-        let line = |share: f64, known_up_to: f64| {
-            let known =
-                costs.iter().filter(move |(_, costs)| quantile(costs, known_up_to).is_finite());
-            known.map(move |(moment, costs)| (*moment, quantile(costs, share) * sign))
+        let quartiles = |moment: f64| {
+            let costs = costs_at(&runs, moment, sign);
+            (moment, [0.5, 0.25, 0.75].map(|share| quantile(&costs, share)))
         };
-        chart = chart.band(name, line(0.25, 0.75), line(0.75, 0.75)).line(name, line(0.5, 0.5));
+        let shown = spread(moments.len(), CURVE_POINTS).map(|at| quartiles(moments[at]));
+        let shown = Vec::from_iter(shown.filter(|(_, costs)| costs[0].is_finite()));
+        for &(moment, costs) in &shown {
+            let figures = [moment].into_iter().chain(costs.map(|cost| anytime.gap(cost)));
+            let figures = figures.chain([costs[0] * sign + 0.0]).map(Cell::number);
+            data.row([Cell::text(name)].into_iter().chain(figures));
+        }
+        // A value holds until the next.
+        let line = |which: usize, known: usize| {
+            let known = shown.iter().filter(|(_, costs)| costs[known].is_finite());
+            let gaps = known.map(|(moment, costs)| (*moment, anytime.drawn_gap(costs[which])));
+            let gaps = Vec::from_iter(gaps);
+            let corners = gaps.windows(2).flat_map(|pair| [pair[0], (pair[1].0, pair[0].1)]);
+            Vec::from_iter(corners.chain(gaps.last().copied()))
+        };
+        chart = chart.series(name, Some(index)).band(name, line(1, 2), line(2, 2));
+        chart = chart.line(name, line(0, 0));
     }
-    // With two objectives, the attainment surfaces take the other half of the page.
-    let width = if results.plan.objectives.len() == 2 { 520 } else { 900 };
-    let chart = if indicator == Indicator::Hypervolume { chart } else { chart.log_y_if_steep() };
-    Some(chart.size(width, 340).log_x().svg())
+    Plot { svg: chart.log_x().log_y().svg(), data }
 }
 
 /// What half of the runs attain, in a band between what any and what all of them do.
-pub(super) fn attainment(manifest: &Manifest, results: &Results) -> Option<String> {
+pub(super) fn attainment(manifest: &Manifest, results: &Results) -> Option<Plot> {
     let ([x, y], Some(indicator)) = (results.plan.objectives.as_slice(), results.followed) else {
         return None;
     };
@@ -88,9 +105,15 @@ pub(super) fn attainment(manifest: &Manifest, results: &Results) -> Option<Strin
     let natural = |(first, second): (f64, f64)| (first * x.sense.sign(), second * y.sense.sign());
 
     let mut chart = Chart::new(heading(x), heading(y));
+    let mut data = Table::new(["algorithm", "attained by", &x.name, &y.name]);
+    let mut list = |name: &str, level: &str, (x, y): (f64, f64)| {
+        data.row([Cell::text(name), Cell::text(level), Cell::number(x), Cell::number(y)]);
+    };
     if let Some(front) = &results.plan.reference_front {
         let name = if results.plan.is_true_front { "true front" } else { "reference front" };
         let shown = spread(front.len(), 500).map(|index| (front[index][0], front[index][1]));
+        let shown = Vec::from_iter(shown);
+        shown.iter().for_each(|&point| list(name, "", point));
         chart = chart.series(name, None).points(name, shown);
     }
     for (index, name, runs) in &series {
@@ -99,11 +122,14 @@ pub(super) fn attainment(manifest: &Manifest, results: &Results) -> Option<Strin
             runs.iter().map(|run| run.plot_data.front.as_slice()).collect();
         let levels = [1, runs.len().div_ceil(2).max(1), runs.len().max(1)];
         let [any, half, all] = surfaces(&fronts, levels);
+        for (level, corners) in [("any run", &any), ("half", &half), ("all runs", &all)] {
+            corners.iter().for_each(|&corner| list(name, level, natural(corner)));
+        }
         let stairs = |corners| staircase(corners, far).into_iter().map(natural);
         if series.len() <= MOST_BANDS {
             chart = chart.band(name, stairs(&any), stairs(&all));
         }
         chart = chart.line(name, stairs(&half).filter(|_| !half.is_empty()));
     }
-    Some(chart.svg())
+    Some(Plot { svg: chart.svg(), data })
 }

@@ -76,6 +76,12 @@ impl<'a> Reference<'a> {
         f64::from_bits(self.largest_error.load(Relaxed))
     }
 
+    /// The hypervolume of the reference front itself, where that is quick to find.
+    pub fn own_volume(&self) -> Option<f64> {
+        (self.front.dimensions() <= 3)
+            .then(|| self.volume(Indicator::Hypervolume, self.front.clone()))?
+    }
+
     fn volume(&self, indicator: Indicator, points: Points) -> Option<f64> {
         let (points, corner) = if self.normalise && self.instance.reference_point.is_none() {
             (self.scaled(&points)?, vec![CORNER; points.dimensions()])
@@ -118,15 +124,9 @@ impl<'a> Reference<'a> {
 }
 
 impl Indicator {
-    /// Its value for a run; none if the run is infeasible, or the indicator is not defined for it.
+    /// Its value for the front of a run; none if that is infeasible, or it is not defined for it.
     pub(super) fn of(self, record: &RunRecord, reference: Option<&Reference>) -> Option<f64> {
-        match self {
-            Self::Evaluations => Some(record.evaluations as f64),
-            Self::Seconds => Some(record.seconds),
-            _ if !record.is_feasible() => None,
-            _ => reference
-                .filter(|reference| reference.instance.suits(self))?
-                .of_front(self, &record.front),
-        }
+        let reference = reference.filter(|it| record.is_feasible() && it.instance.suits(self))?;
+        reference.of_front(self, &record.front)
     }
 }

@@ -3,11 +3,11 @@
 use maud::{Markup, html};
 
 use super::comparison::IndicatorComparison;
-use super::exports::Exports;
+use super::exports::{Exports, Plot};
 use super::figures::moments;
+use super::plots::boxes;
 use crate::bench::manifest::{Manifest, VariantLabel};
-use crate::plot::{box_plot, heat_map};
-use crate::report::page::figure;
+use crate::plot::heat_map;
 use crate::report::{Cell, Table};
 use crate::statistics::{median, ranks};
 
@@ -127,29 +127,29 @@ impl SweptAlgorithm<'_> {
         html! {
             @if !family(first).is_empty() { h3 { (family(first)) } }
             div.row { @for &key in &drawn {
-                (figure(keys[key], &exports.plot(&format!("{name} {}", keys[key]), self.boxes(key))))
+                (exports.plot(&format!("{name} {}", keys[key]), keys[key], self.boxes(keys[key], key)))
             } }
             div.row { @for (down, across) in pairs.filter(|(a, b)| a < b).take(MOST_HEAT_MAPS) {
                 @let title = format!("{} and {}", keys[down], keys[across]);
-                (figure(&title, &exports.plot(&format!("{name} {title}"), self.heat(&keys, down, across))))
+                (exports.plot(&format!("{name} {title}"), &title, self.heat(&keys, down, across)))
             } }
             details { summary { "Every setting, the best first" } (exports.table(&name, &table)) }
         }
     }
 
-    fn boxes(&self, key: usize) -> String {
+    fn boxes(&self, name: &str, key: usize) -> Plot {
         let sample = |value| {
             let with = self.order.iter().filter(|&&algorithm| self.value(algorithm, key) == value);
             (value, Vec::from_iter(with.flat_map(|&it| &self.standing.samples[it]).copied()))
         };
-        box_plot(
-            &self.standing.title,
+        boxes(
+            [name, &self.standing.title],
             &Vec::from_iter(self.values(key).into_iter().map(sample)),
             false,
         )
     }
 
-    fn heat(&self, keys: &[&str], down: usize, across: usize) -> String {
+    fn heat(&self, keys: &[&str], down: usize, across: usize) -> Plot {
         let (rows, columns) = (self.values(down), self.values(across));
         let best = |(row, column): (&&str, &&str)| {
             let has =
@@ -157,7 +157,13 @@ impl SweptAlgorithm<'_> {
             self.order.iter().find(has).map_or(f64::NAN, |&best| self.standing.middles[best])
         };
         let cells = rows.iter().flat_map(|row| columns.iter().map(move |column| (row, column)));
-        let values = Vec::from_iter(cells.map(best));
-        heat_map((keys[across], &columns), (keys[down], &rows), &values, self.standing.sign)
+        let values = Vec::from_iter(cells.clone().map(best));
+        let mut data = Table::new([keys[down], keys[across], &self.standing.title]);
+        for ((row, column), &value) in cells.zip(&values) {
+            data.row([Cell::text(*row), Cell::text(*column), Cell::number(value)]);
+        }
+        let svg =
+            heat_map((keys[across], &columns), (keys[down], &rows), &values, self.standing.sign);
+        Plot { svg, data }
     }
 }

@@ -1,6 +1,8 @@
 //! The tables of a benchmark's report.
 
-use super::comparison::{Block, IndicatorComparison};
+use heurikit_framework::text::counted;
+
+use super::comparison::{Block, IndicatorComparison, LEVEL};
 use super::figures::moments;
 use super::results::{Effort, MeasuredRun, Results, Status};
 use super::sweeps::OverallRanking;
@@ -20,7 +22,32 @@ fn instance_name(manifest: &Manifest, instance: usize) -> &str {
 /// baseline.
 pub(super) fn medians(manifest: &Manifest, comparison: &IndicatorComparison) -> Table {
     let baseline = manifest.baseline.unwrap_or(0);
-    grid(manifest, comparison, |block| median_cells(block, &comparison.pairs, baseline))
+    let (pairs, blocks) = (&comparison.pairs, &comparison.blocks);
+    let spread = if manifest.seeds.len() < 6 { "their range" } else { "95% confidence intervals" };
+    let seeds = counted(manifest.seeds.len(), "seed");
+    let mut key = format!("{} Medians over {seeds}", direction(comparison));
+    key += &if manifest.seeds.len() > 1 { format!(", with {spread}.") } else { ".".to_owned() };
+    if !pairs.is_empty() {
+        let is_close = blocks.iter().any(|block| block.undecided_lead(pairs).is_some());
+        key += &format!(
+            " The best is bold{}. Against {}: +\u{a0}better, −\u{a0}worse, ≈\u{a0}undecided, by the rank-sum test with \
+            Holm's correction at {LEVEL}. Infeasible and failed runs rank last.",
+            if is_close { ", with † if it is undecided against the runner-up" } else { "" },
+            manifest.algorithms[baseline].name
+        );
+    }
+    grid(manifest, comparison, |block| median_cells(block, pairs, baseline)).with_key(key)
+}
+
+/// The indicator and which way is better, as a sentence.
+fn direction(comparison: &IndicatorComparison) -> String {
+    let has = |sign| comparison.blocks.iter().any(|block| block.sign == sign);
+    let direction = match [1.0, -1.0].map(has) {
+        [true, false] => "lower is better",
+        [false, true] => "higher is better",
+        _ => "each instance has its own direction",
+    };
+    format!("{}; {direction}.", comparison.indicator.title())
 }
 
 /// The best run of each algorithm on each instance, with the mean of its runs if all have a value.
@@ -40,6 +67,10 @@ pub(super) fn best_runs(manifest: &Manifest, comparison: &IndicatorComparison) -
         };
         block.values.iter().map(cell).collect()
     })
+    .with_key(format!(
+        "{} The best run of each algorithm, and the mean of its runs. The best is bold.",
+        direction(comparison)
+    ))
 }
 
 /// Instances against algorithms, with the best-known values beside objective values.
@@ -89,6 +120,10 @@ fn median_cells(block: &Block, pairs: &[(usize, usize)], baseline: usize) -> Vec
     {
         verdicts[first] = format!(" {}", test.verdict());
     }
+    if block.undecided_lead(pairs).is_some() {
+        let leaders = verdicts.iter_mut().zip(&standings).filter(|(_, standing)| **standing == 0.0);
+        leaders.for_each(|(verdict, _)| *verdict += " †");
+    }
     let cell = |((values, standing), verdict): ((&Vec<f64>, &f64), String)| {
         let (middle, interval) = (median(values), median_interval(values, 0.95));
         match values.len() {
@@ -101,21 +136,21 @@ fn median_cells(block: &Block, pairs: &[(usize, usize)], baseline: usize) -> Vec
                 let cell = Cell::number(middle).best(*standing == 0.0 && standings.len() > 1);
                 let note =
                     format!("[{}; {}]{verdict}", number(interval.low), number(interval.high));
-                if count > 1 { cell.note(note) } else { cell }
+                cell.note(if count > 1 { &note } else { verdict.trim() })
             }
         }
     };
     block.values.iter().zip(&standings).zip(verdicts).map(cell).collect()
 }
 
-pub(super) fn ranks(manifest: &Manifest, ranking: &Friedman) -> Table {
+pub(super) fn ranks(manifest: &Manifest, ranking: &Friedman, key: &str) -> Table {
     let mut ranked: Vec<_> = manifest.algorithms.iter().zip(&ranking.mean_ranks).collect();
     ranked.sort_by(|a, b| a.1.total_cmp(b.1));
     let mut table = Table::new(["algorithm", "mean rank"]);
     ranked
         .into_iter()
         .for_each(|(label, &rank)| table.row([Cell::text(&label.name), Cell::number(rank)]));
-    table
+    table.with_key(key)
 }
 
 /// For each tested pair: on how many instances the first wins, ties and loses, and the test across them.
@@ -139,7 +174,11 @@ pub(super) fn pairs(manifest: &Manifest, comparison: &IndicatorComparison) -> Ta
         let counts = ['+', '≈', '−'].map(|verdict| Cell::number(count(verdict) as f64));
         table.row(names.into_iter().chain(counts).chain([Cell::number(p)]));
     }
-    table
+    table.with_key(format!(
+        "{}. The counts are of instances, by the rank-sum test with Holm's correction at {LEVEL}. The signed-rank test \
+        pairs the two medians on each instance.",
+        comparison.indicator.title()
+    ))
 }
 
 /// Every rank-sum test.
@@ -162,7 +201,11 @@ pub(super) fn tests(manifest: &Manifest, comparison: &IndicatorComparison) -> Ta
             );
         }
     }
-    table
+    table.with_key(format!(
+        "{}. A12 is the chance that a run of the first algorithm beats a run of the second. The verdict is at {LEVEL}, \
+        after Holm's correction over the pairs of an instance.",
+        comparison.indicator.title()
+    ))
 }
 
 /// How the runs of each cell ended, and the medians of what they took.
@@ -171,8 +214,13 @@ pub(super) fn effort(manifest: &Manifest, results: &[Results]) -> Table {
     fn count(runs: &[MeasuredRun], counts: fn(&MeasuredRun) -> bool) -> f64 {
         runs.iter().filter(|run| counts(run)).count() as f64
     }
-    fn middle(runs: &[MeasuredRun], measure: fn(&Effort) -> f64) -> f64 {
-        median(&runs.iter().filter_map(|run| run.effort.as_ref().map(measure)).collect::<Vec<_>>())
+    fn middle(runs: &[MeasuredRun], measure: fn(&Effort) -> Option<f64>) -> f64 {
+        median(
+            &runs
+                .iter()
+                .filter_map(|run| run.effort.as_ref().and_then(measure))
+                .collect::<Vec<_>>(),
+        )
     }
     let columns: [Column; 9] = [
         ("ok", |runs| count(runs, |run| run.status == Status::Ok)),
@@ -180,10 +228,10 @@ pub(super) fn effort(manifest: &Manifest, results: &[Results]) -> Table {
         ("failed", |runs| count(runs, |run| matches!(run.status, Status::Failed(_)))),
         ("missing", |runs| count(runs, |run| run.status == Status::Missing)),
         ("reached best known", |runs| count(runs, |run| run.reached_best_known)),
-        ("violation", |runs| middle(runs, |effort| effort.violation.unwrap_or(0.0))),
-        ("evaluations", |runs| middle(runs, |effort| effort.evaluations as f64)),
-        ("seconds", |runs| middle(runs, |effort| effort.seconds)),
-        ("front size", |runs| middle(runs, |effort| effort.front_size as f64)),
+        ("violation", |runs| middle(runs, |effort| Some(effort.violation.unwrap_or(0.0)))),
+        ("evaluations", |runs| middle(runs, |effort| Some(effort.evaluations? as f64))),
+        ("seconds", |runs| middle(runs, |effort| Some(effort.own.as_ref()?.seconds))),
+        ("front size", |runs| middle(runs, |effort| Some(effort.front_size as f64))),
     ];
     let says_something = |(name, value): &Column| match *name {
         "reached best known" => results.iter().any(|results| results.plan.best_known.is_some()),
@@ -204,7 +252,7 @@ pub(super) fn effort(manifest: &Manifest, results: &[Results]) -> Table {
             );
         }
     }
-    table
+    table.with_key("Counts of runs, then medians.")
 }
 
 /// What the fronts of each instance with several objectives were measured against.

@@ -6,7 +6,7 @@ use heurikit_framework::text::CsvWriter;
 
 use super::comparison::IndicatorComparison;
 use super::figures;
-use super::results::{Results, Status};
+use super::results::{OwnEffort, Results, Status};
 use crate::bench::indicator::Indicator;
 use crate::bench::manifest::Manifest;
 use crate::statistics::{median, median_interval, quantile};
@@ -62,11 +62,13 @@ pub(super) fn runs(manifest: &Manifest, results: &[Results]) -> String {
                 row.extend(swept.iter().map(setting));
                 row.extend([run.seed.to_string(), run.status.word().to_owned()]);
                 row.extend(run.effort.as_ref().map_or_else(Default::default, |effort| {
+                    let own =
+                        |cell: fn(&OwnEffort) -> String| run.own().map(cell).unwrap_or_default();
                     [
-                        effort.evaluations.to_string(),
-                        effort.iterations.to_string(),
-                        format!("{:.6}", effort.seconds),
-                        effort.stopped_by.to_string(),
+                        effort.evaluations.map(|count| count.to_string()).unwrap_or_default(),
+                        own(|own| own.iterations.to_string()),
+                        own(|own| format!("{:.6}", own.seconds)),
+                        own(|own| own.stopped_by.to_string()),
                         effort.front_size.to_string(),
                         exact(effort.violation),
                     ]

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use heurikit_framework::Sense;
 use heurikit_framework::text::counted;
 
 use super::results::{MOST_FIGURES, MeasuredRun, Results, Status};
@@ -29,6 +30,7 @@ pub(super) fn all(manifest: &Manifest, results: &[Results]) -> Vec<String> {
         warnings.push(format!("there is no best-known value for {}", first_few(&names, ", ")));
     }
 
+    warnings.extend(negated_imports(manifest, results));
     warnings.extend(blind_measures(manifest, results));
     warnings.extend(mixed_builds(manifest, results));
     if runs().any(|run| run.figures.len() == MOST_FIGURES) {
@@ -51,6 +53,33 @@ pub(super) fn all(manifest: &Manifest, results: &[Results]) -> Vec<String> {
         }
     }
     warnings
+}
+
+/// The imported algorithms that have a maximised objective with the sign that no run made here has.
+fn negated_imports(manifest: &Manifest, results: &[Results]) -> Vec<String> {
+    let mut found = BTreeMap::new();
+    for Results { plan, cells, .. } in results {
+        let (imported, own): (Vec<_>, Vec<_>) =
+            (0..cells.len()).partition(|&algorithm| plan.cells[algorithm].is_imported);
+        let objectives = plan.objectives.iter().enumerate();
+        for (axis, objective) in objectives.filter(|(_, it)| it.sense == Sense::Maximise) {
+            let signs = |algorithms: &[usize]| {
+                let runs = algorithms.iter().flat_map(|&algorithm| &cells[algorithm]);
+                BTreeSet::from_iter(runs.filter_map(|run| Some(run.sample.as_ref()?[axis] < 0.0)))
+            };
+            let usual = signs(&own);
+            let odd =
+                imported.iter().filter(|&&it| usual.len() == 1 && signs(&[it]).is_disjoint(&usual));
+            found.extend(odd.map(|&algorithm| (algorithm, &objective.name)));
+        }
+    }
+    let warning = |(algorithm, objective)| {
+        format!(
+            "the results of {} have `{objective}`, which is maximised, with the opposite sign to all other runs; `negated` says whether its files hold it negated",
+            manifest.algorithm(algorithm)
+        )
+    };
+    found.into_iter().map(warning).collect()
 }
 
 /// The indicators that give different fronts of several algorithms one value, to four digits.
@@ -97,7 +126,7 @@ fn alike(cells: &[Vec<MeasuredRun>], index: usize) -> Option<(f64, Vec<usize>)> 
 fn mixed_builds(manifest: &Manifest, results: &[Results]) -> Option<String> {
     let mut builds = BTreeMap::<_, BTreeSet<usize>>::new();
     for (algorithm, runs) in results.iter().flat_map(|results| results.cells.iter().enumerate()) {
-        for effort in runs.iter().filter_map(|run| run.effort.as_ref()) {
+        for effort in runs.iter().filter_map(MeasuredRun::own) {
             builds.entry((&effort.version, &effort.program)).or_default().insert(algorithm);
         }
     }

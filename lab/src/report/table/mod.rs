@@ -1,10 +1,11 @@
 //! A table of text and figures, written as HTML, CSV, Markdown, LaTeX or plain text.
 //! Names stay text in each.
 
+mod tabular;
+
 use heurikit_framework::text::CsvWriter;
 use maud::html;
 
-use super::latex;
 use super::number::number;
 
 /// A table with a header row.
@@ -12,6 +13,7 @@ use super::number::number;
 pub struct Table {
     header: Vec<String>,
     rows: Vec<Vec<Cell>>,
+    key: String,
 }
 
 /// One cell of a [`Table`].
@@ -37,6 +39,13 @@ impl Cell {
         Self { exact: Some(value), ..Self::figure(number(value)) }
     }
 
+    /// A value that is shown to so many `decimals`, or as a small one needs.
+    pub(crate) fn rounded(value: f64, decimals: usize) -> Self {
+        let shown =
+            if value.abs() < 1.0 { format!("{value:.1e}") } else { format!("{value:.decimals$}") };
+        Self { exact: Some(value), ..Self::figure(number(shown.parse().unwrap_or(value))) }
+    }
+
     /// A figure that is already formatted, aligned right.
     pub fn figure(text: impl Into<String>) -> Self {
         Self { content: text.into(), ..Self::default() }
@@ -58,18 +67,27 @@ impl Cell {
         self.best.then_some("best").or(self.is_text.then_some(text))
     }
 
-    /// The cell in a markup language, given how that escapes text and opens and closes bold.
-    fn marked_up(&self, escape: fn(&str) -> String, bold: [&str; 2]) -> String {
-        let [open, close] = if self.best { bold } else { ["", ""] };
-        let cell = format!("{open}{}{close} {}", escape(&self.content), escape(&self.note));
-        cell.trim_end().to_owned()
+    fn markdown(&self) -> String {
+        let bold = if self.best { "**" } else { "" };
+        let (content, note) = (markdown_text(&self.content), markdown_text(&self.note));
+        format!("{bold}{content}{bold} {note}").trim_end().to_owned()
     }
 }
 
 impl Table {
     /// A table with these column names, and no rows yet.
     pub fn new(header: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        Self { header: header.into_iter().map(Into::into).collect(), rows: Vec::new() }
+        Self {
+            header: header.into_iter().map(Into::into).collect(),
+            rows: Vec::new(),
+            key: String::new(),
+        }
+    }
+
+    /// Adds the sentences that explain its figures and signs. They follow it in HTML, Markdown and LaTeX.
+    #[must_use]
+    pub fn with_key(self, key: impl Into<String>) -> Self {
+        Self { key: key.into(), ..self }
     }
 
     /// Adds a row, padded or cut to the header's length.
@@ -99,6 +117,7 @@ impl Table {
                     }
                 } } } }
             }
+            @if !self.key.is_empty() { p.note { (self.key) } }
         }
         .into_string()
     }
@@ -144,7 +163,7 @@ impl Table {
     /// The first rows, with about so many `cells` in all.
     pub(crate) fn cut_to(&self, cells: usize) -> Self {
         let rows = self.rows.iter().take(cells.div_ceil(self.header.len().max(1)));
-        Self { header: self.header.clone(), rows: rows.cloned().collect() }
+        Self { header: self.header.clone(), rows: rows.cloned().collect(), key: self.key.clone() }
     }
 
     /// The number of cells, the header aside.
@@ -159,26 +178,17 @@ impl Table {
         let mut text = line(self.header.iter().map(|name| markdown_text(name)).collect());
         text += &line((0..self.header.len()).map(alignment).collect());
         for row in &self.rows {
-            text +=
-                &line(row.iter().map(|cell| cell.marked_up(markdown_text, ["**"; 2])).collect());
+            text += &line(row.iter().map(Cell::markdown).collect());
+        }
+        if !self.key.is_empty() {
+            text += &format!("\n{}\n", markdown_text(&self.key));
         }
         text
     }
 
-    /// The table as a LaTeX `tabular`, which needs the `booktabs` package.
+    /// The table and its key as LaTeX that fits the page of an `article`. It needs the `booktabs` package.
     pub fn latex(&self) -> String {
-        // The braces keep a row that opens with `[` or `*` from being read as part of the `\\`.
-        let line = |cells: Vec<String>| format!("{{}}{} \\\\\n", cells.join(" & "));
-        let alignment = |column| if self.holds_text(column) { 'l' } else { 'r' };
-        let columns: String = (0..self.header.len()).map(alignment).collect();
-        let mut text = format!("\\begin{{tabular}}{{{columns}}}\n\\toprule\n");
-        text += &line(self.header.iter().map(|name| latex::text(name)).collect());
-        text += "\\midrule\n";
-        for row in &self.rows {
-            let cells = row.iter().map(|cell| cell.marked_up(latex::text, ["\\textbf{", "}"]));
-            text += &line(cells.collect());
-        }
-        latex::with_definitions(text + "\\bottomrule\n\\end{tabular}\n")
+        tabular::write(self)
     }
 }
 
@@ -206,7 +216,8 @@ mod tests {
             table.markdown().lines().last(),
             Some(r"| \<b\>\|\\input{x}\_ | **1.5** \[1, 2\] |")
         );
-        let row = r"{}$<$b$>$\textbar{}\textbackslash{}input\{x\}\_ & \textbf{1.5} [1, 2] \\";
-        assert_eq!(table.latex().lines().nth(4), Some(row));
+        let row =
+            r"{}$<$b$>$\textbar{}\textbackslash{}input\{x\}\_  & \noted{\textbf{1.5}}{[1, 2]} \\";
+        assert!(table.latex().contains(row), "{}", table.latex());
     }
 }
