@@ -21,6 +21,12 @@ pub(super) fn evolution_alone(traits: &Traits) -> Plan {
 
 pub(super) fn sums_evolution_pareto(traits: &Traits) -> Plan {
     let (evolution, preset) = evolution(traits, None);
+    // Pareto local search evaluates one neighbour at a time.
+    if traits.batch.is_some() {
+        let phases = vec![weighted_sums(traits).for_share(0.5), evolution.for_the_rest()];
+        let what = format!("annealing on weighted sums, then {preset}");
+        return (AlgorithmSpec::Phases { archive: Some(traits.archive), phases }, what);
+    }
     let phases = vec![
         weighted_sums(traits).for_share(0.5),
         evolution.for_share(if traits.has_neighbourhood { 0.2 } else { 0.4 }),
@@ -37,7 +43,7 @@ fn samples(traits: &Traits) -> u64 {
 
 /// A few long coolings go deeper than many short ones, and the later phases fill in between.
 fn weighted_sums(traits: &Traits) -> AlgorithmSpec {
-    let (needed, batch) = (traits.cooling_moves(), traits.parallel);
+    let (needed, batch) = (traits.cooling_moves(), traits.chains());
     let fewest = (traits.objectives + 1).next_multiple_of(batch);
     let improve = OperatorSpec::Annealing {
         moves: if traits.has_budget { 10 * needed } else { needed },

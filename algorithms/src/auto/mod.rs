@@ -23,6 +23,10 @@ pub struct Auto {
     /// It changes the search; the threads, which limit how many do run at once, never do.
     #[param(default = 1, min = 1, max = 1024)]
     pub parallel: usize,
+    /// Whether the model takes many solutions in one call. The search then asks for whole batches,
+    /// which grow with the budget.
+    #[param(default = false)]
+    pub vectorized: bool,
 }
 
 /// An algorithm, and what it is in a few words.
@@ -62,8 +66,12 @@ fn plan(traits: &Traits) -> Plan {
 impl Spec<kind::Algorithm> for Auto {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
         let (parallel, archive) = (self.parallel, ArchiveSpec::of(problem));
+        let vectorized = self.vectorized;
         BoundAlgorithm::chosen_by(problem, &archive, move |search| {
             let mut traits = Traits::new(search, parallel, archive);
+            if vectorized {
+                traits.ask_for_batches();
+            }
             let plans = (0..=MOST_HALVINGS).map(|halvings| {
                 traits.halvings = halvings;
                 plan(&traits)

@@ -23,7 +23,8 @@ pub(super) fn neighbourhood(traits: &Traits, purpose: Purpose, samples: u64) -> 
     if traits.has_neighbourhood {
         return NeighbourhoodSpec::Standard;
     }
-    NeighbourhoodSpec::Mutation { samples, operator: Box::new(mutation(traits, purpose)) }
+    let operator = Box::new(mutation(traits, purpose));
+    NeighbourhoodSpec::Mutation { samples, batch: traits.batch, operator }
 }
 
 /// A mutation that learns which moves, and which parts, pay.

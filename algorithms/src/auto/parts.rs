@@ -96,7 +96,7 @@ pub(super) struct ThermostatSpec {
 #[serde(tag = "type", rename_all = "snake_case")]
 pub(super) enum NeighbourhoodSpec {
     Standard,
-    Mutation { samples: u64, operator: Box<OperatorSpec> },
+    Mutation { samples: u64, batch: Option<usize>, operator: Box<OperatorSpec> },
 }
 
 /// An operator or a crossover.

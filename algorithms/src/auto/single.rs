@@ -24,7 +24,7 @@ pub(super) fn annealing_then_climbing(traits: &Traits) -> Plan {
 /// Whether chains side by side would repeat each other, or have so few moves each that all end far
 /// from the bottom.
 pub(super) fn suits_climbing(traits: &Traits) -> bool {
-    let needed = traits.cooling_moves() * traits.parallel as u64 / 4;
+    let needed = traits.cooling_moves() * traits.chains() as u64 / 4;
     traits.parallel > 1 && (traits.avoids_repeats() || traits.has_less_than(needed))
 }
 
@@ -35,7 +35,7 @@ pub(super) fn climbing_alone(traits: &Traits) -> Plan {
 fn anneal(traits: &Traits) -> AlgorithmSpec {
     AlgorithmSpec::Annealing {
         thermostat: ThermostatSpec { moves: traits.cooling_moves() },
-        chains: traits.parallel,
+        chains: traits.chains(),
         neighbourhood: neighbourhood(traits, Purpose::Exploring, 100),
     }
 }

@@ -56,6 +56,8 @@ pub(super) struct Traits {
     forecast: Option<Forecast>,
     starts_as_saved: bool,
     pub(super) parallel: usize,
+    /// The neighbours that a local search evaluates in one call, if the model takes a batch.
+    pub(super) batch: Option<usize>,
     pub(super) archive: ArchiveSpec,
     /// How often populations are to be halved, where memory is short.
     pub(super) halvings: u32,
@@ -83,9 +85,22 @@ impl Traits {
             forecast,
             starts_as_saved: search.starts_as_saved(),
             parallel,
+            batch: None,
             archive,
             halvings: 0,
         }
+    }
+
+    /// A larger batch shares the cost of a call among more solutions, and learns less from each.
+    pub(super) fn ask_for_batches(&mut self) {
+        let affordable = self.evaluations.map_or(usize::MAX, |it| it.isqrt() as usize / 5);
+        self.batch = Some(affordable.clamp(2, 32).max(self.parallel));
+        self.parallel = affordable.clamp(2, 8).max(self.parallel);
+    }
+
+    /// The local searches that run side by side.
+    pub(super) fn chains(&self) -> usize {
+        if self.batch.is_some() { 1 } else { self.parallel }
     }
 
     /// The decisions in a solution.

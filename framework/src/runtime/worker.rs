@@ -4,7 +4,7 @@ use std::mem::swap;
 use std::sync::OnceLock;
 
 use super::control::Control;
-use super::evaluation::{Recorder, Scorer, TaskRecord};
+use super::evaluation::{Draw, Recorder, Scorer, TaskRecord};
 use super::focus::Focus;
 use super::gains::{Gain, Gains};
 use super::offers::Offers;
@@ -261,19 +261,53 @@ impl<'a> Worker<'a> {
     #[inline]
     pub fn evaluate(&mut self, draft: impl Into<Draft>) -> Option<Individual> {
         let mut draft = draft.into();
-        let remembered = self.batch.scored.filter(|_| !draft.is_scored()).map(|scored| {
-            let hash = self.hash_of_whole(draft.solution());
-            scored.recall(self.task, hash, &mut draft);
-            (scored, hash)
-        });
+        let remembered = self.recall(&mut draft);
         let is_new = !draft.is_scored();
         if is_new {
             (self.spent < self.quota).then_some(())?;
-            let score = self.rescore(draft.solution())?;
+            draft.set_score(Some(self.rescore(draft.solution())?));
+        }
+        self.account(draft, is_new, remembered)
+    }
+
+    /// As [`evaluate`](Self::evaluate) on each of `drafts`, in one call where the problem takes a
+    /// batch. Those that get no score are left out.
+    pub(crate) fn evaluate_all(&mut self, mut drafts: Vec<Draft>) -> Vec<Individual> {
+        let recalled = drafts.iter_mut().map(|draft| (self.recall(draft), !draft.is_scored()));
+        let recalled = Vec::from_iter(recalled);
+        let left = usize::try_from(self.quota.saturating_sub(self.spent)).unwrap_or(usize::MAX);
+        let mut new = Vec::from_iter(drafts.iter_mut().filter(|it| !it.is_scored()).take(left));
+        let takes_batch = !new.is_empty() && self.focus.is_none() && self.scorer.takes_batches();
+        if !(takes_batch && self.scorer.together(&mut new, Draw::First)) {
+            for draft in new.into_iter().filter(|it| !it.is_scored() && !self.scorer.is_cancelled())
+            {
+                draft.set_score(self.rescore(draft.solution()));
+            }
+        }
+        let scored = drafts.into_iter().zip(recalled).filter(|(draft, _)| draft.is_scored());
+        scored.filter_map(|(draft, (hash, is_new))| self.account(draft, is_new, hash)).collect()
+    }
+
+    /// Gives `draft` the score that the search remembers for it, and gives what it is remembered by.
+    #[inline(always)]
+    fn recall(&self, draft: &mut Draft) -> Option<u64> {
+        self.batch.scored.filter(|_| !draft.is_scored()).map(|scored| {
+            let hash = self.hash_of_whole(draft.solution());
+            scored.recall(self.task, hash, draft);
+            hash
+        })
+    }
+
+    /// Counts a scored `draft` if its score `is_new`, and tells all that waits for it.
+    #[inline(always)]
+    fn account(&mut self, draft: Draft, is_new: bool, hash: Option<u64>) -> Option<Individual> {
+        if is_new {
             self.spent += 1;
-            self.reached(&score);
-            draft.set_score(Some(score));
-            remembered.inspect(|(scored, hash)| scored.note(self.task, *hash, &draft));
+            self.reached(draft.last_score()?);
+            self.batch
+                .scored
+                .zip(hash)
+                .inspect(|(scored, hash)| scored.note(self.task, *hash, &draft));
             if let Some(recorder) = self.batch.recorder {
                 self.note(&draft, recorder);
             }

@@ -31,6 +31,10 @@ struct Mutation {
     /// How many neighbours stand for the whole neighbourhood in a scan.
     #[param(default = 100, min = 1, max = 10_000_000)]
     samples: usize,
+    /// How many random neighbours are evaluated together, for a model that takes a batch. They are
+    /// tried in turn, and those left over when one is accepted are dropped.
+    #[param(default = 1, min = 1, max = 100_000)]
+    batch: usize,
 }
 
 impl Spec<kind::Neighbourhood> for Mutation {
@@ -38,6 +42,7 @@ impl Spec<kind::Neighbourhood> for Mutation {
         Ok(BoundNeighbourhood::of(Mutants {
             operator: self.operator.bind(problem)?,
             samples: self.samples,
+            batch: self.batch,
             signs: Values::from_slice(problem.signs()),
         }))
     }
@@ -46,6 +51,7 @@ impl Spec<kind::Neighbourhood> for Mutation {
 struct Mutants {
     operator: BoundOperator,
     samples: usize,
+    batch: usize,
     signs: Values,
 }
 
@@ -54,6 +60,8 @@ struct Current {
     individual: Individual,
     /// Seeds the neighbours that a scan shows; it changes with each move.
     key: u64,
+    /// Neighbours that were evaluated in a batch, and are yet to be proposed.
+    ahead: Vec<Individual>,
 }
 
 impl Mutants {
@@ -69,6 +77,23 @@ impl Mutants {
             .evaluate(draft)
             .filter(|_| worker.spent() > before || worker.remembers() || worker.spend())
     }
+
+    /// The next of a batch of neighbours.
+    #[inline(never)]
+    fn next_of_batch(&self, current: &mut Current, worker: &mut Worker) -> Option<Individual> {
+        if current.ahead.is_empty() && !worker.is_exhausted() {
+            let before = worker.spent();
+            let mut drafts = Vec::from_iter((0..self.batch).map(|_| current.individual.draft()));
+            drafts.iter_mut().for_each(|draft| self.operator.apply(draft, worker));
+            current.ahead = worker.evaluate_all(drafts);
+            // One that is dropped may be the best so far.
+            current.ahead.iter().for_each(|mutant| worker.offer(mutant));
+            if worker.spent() == before && !worker.remembers() {
+                worker.spend();
+            }
+        }
+        current.ahead.pop()
+    }
 }
 
 impl Moves for Mutants {
@@ -76,7 +101,7 @@ impl Moves for Mutants {
     type Move = Individual;
 
     fn open(&self, start: &Individual, worker: &mut Worker) -> Current {
-        Current { individual: start.clone(), key: worker.rng().bits() }
+        Current { individual: start.clone(), key: worker.rng().bits(), ahead: Vec::new() }
     }
 
     fn known_score<'a>(&self, current: &'a Current) -> Option<&'a Score> {
@@ -93,6 +118,9 @@ impl Moves for Mutants {
 
     fn propose(&self, current: &mut Current, worker: &mut Worker) -> Option<Individual> {
         current.key = worker.rng().bits();
+        if self.batch > 1 {
+            return self.next_of_batch(current, worker);
+        }
         self.mutant(current, Rng::new(current.key), worker)
     }
 
@@ -123,6 +151,7 @@ impl Moves for Mutants {
         if evaluated {
             (current.individual, current.key) =
                 (mutant.clone(), crate::base::random::mix(current.key));
+            current.ahead.clear();
         }
         evaluated
     }
