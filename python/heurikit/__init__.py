@@ -12,7 +12,10 @@ from ._cells import Cell
 from ._constraints import Constraint
 from ._heurikit import InputError, RunError
 from ._minimize import maximize, minimize
+from ._parts import Cost, Linear, PerGroup, Terms
 from ._progress import Progress
+from ._prototypes import Population, Stage
+from ._rebuild import Rebuild
 from ._result import Result
 from ._run import last_result, resume, run
 from ._search import Search
@@ -25,18 +28,25 @@ __all__ = [
     "Cell",
     "Choice",
     "Constraint",
+    "Cost",
     "Groups",
     "InputError",
     "Integer",
     "Labels",
+    "Linear",
+    "PerGroup",
     "Permutation",
+    "Population",
     "Progress",
     "Real",
+    "Rebuild",
     "Result",
     "RunError",
     "Search",
     "Shares",
+    "Stage",
     "Subset",
+    "Terms",
     "bench",
     "indicators",
     "last_result",

@@ -54,7 +54,7 @@ class Reader:
         if self._has_constraints or constraints is not None:
             row += self.constraints.row(constraints)
         if not all(map(math.isfinite, row)):
-            self._refuse(row, solution)
+            self.refuse(row, solution)
             return self.failed
         return row, _outputs.stored(outputs) if outputs else None
 
@@ -70,7 +70,7 @@ class Reader:
             table = np.hstack([table, self.constraints.array(constraints, count)])
         if np.count_nonzero(np.isfinite(table)) < table.size:
             failed = np.flatnonzero(~np.isfinite(table).all(axis=1))
-            self._refuse(table[failed[0]].tolist(), solution(int(failed[0])))
+            self.refuse(table[failed[0]].tolist(), solution(int(failed[0])))
             table[failed] = math.nan
         if not outputs:
             return table, {}
@@ -111,7 +111,8 @@ class Reader:
         pair = "a pair (objectives, constraints)"
         raise AnswerError(f"with constraints, an answer is {pair}, not {reprlib.repr(answer)}")
 
-    def _refuse(self, row: list[float], solution: Any) -> None:
+    def refuse(self, row: list[float], solution: Any) -> None:
+        """Raises for a `row` that is not finite, unless such are skipped."""
         if not self.skips:
             index = next(index for index, value in enumerate(row) if not math.isfinite(value))
             kind = "objective" if index < len(self.objectives.names) else "constraint"

@@ -10,8 +10,9 @@ from . import _constraints
 from ._answers import OnFailure
 from ._constraints import Constraints
 from ._heurikit import InputError
+from ._in_parts import Statement
 from ._model import Prober
-from ._objectives import Objectives, senses
+from ._objectives import Objectives, counted, senses
 from ._recipe import Seed, Writer, to_json
 from ._result import Front
 from ._space import Columns, Space, SpaceLike
@@ -55,16 +56,20 @@ class Call:
         *,
         executor: Executor | None = None,
         log: bool = False,
+        parts: Statement | None = None,
     ) -> None:
         self.space, writer = Space.of(space), Writer()
         self.starts, path = _starts(x0, self.space)
-        self.algorithm = _algorithm(algorithm, parallel, splits_batches=bool(vectorized and executor))
+        self.algorithm = _algorithm(algorithm, parallel, vectorized, has_executor=executor is not None)
+        if parts:
+            objectives, constraints = counted(objectives, parts.costs), ()
         problem = {
             "type": "python",
             **self.space.tables(),
             "vectorized": vectorized,
             "objectives": [{"name": name, "sense": sense} for name, sense in senses(objectives).items()],
             "on_failure": on_failure,
+            "parts": parts and parts.digest(self.space),
         }
         settings = {"seed": seed, "noisy": noisy, "algorithm": self.algorithm, "stop": stop.table()}
 
@@ -81,16 +86,18 @@ class Call:
         self.operators = writer.operators
 
 
-def _algorithm(algorithm: Algorithm, parallel: int | None, *, splits_batches: bool) -> Mapping[str, Any]:
-    """With `splits_batches`, `parallel` also counts the pieces of a batch, so it suits any algorithm."""
+def _algorithm(
+    algorithm: Algorithm, parallel: int | None, vectorized: bool, *, has_executor: bool
+) -> Mapping[str, Any]:
     if not isinstance(algorithm, str | Mapping):
         raise TypeError(f"`algorithm` is a name or a dict, not {algorithm!r}")
     if parallel is not None and parallel < 1:
         raise InputError(f"`parallel` must be at least 1, and is {parallel}")
     table = {"type": algorithm} if isinstance(algorithm, str) else {"type": "auto", **algorithm}
-    if parallel is not None and table["type"] != "auto" and not splits_batches:
+    # With both, `parallel` also counts the pieces of a batch, so it suits any algorithm.
+    if parallel is not None and table["type"] != "auto" and not (vectorized and has_executor):
         raise InputError("`parallel` guides the algorithm `auto`; any other has its own `population` or `batch`")
-    return {"parallel": parallel, **table} if table["type"] == "auto" else table
+    return {"parallel": parallel, "vectorized": vectorized or None, **table} if table["type"] == "auto" else table
 
 
 def _starts(x0: Any, space: Space) -> tuple[str | None, str | os.PathLike[str] | None]:

@@ -81,6 +81,16 @@ class Block:
         self._numbers, self._takes_batches = numbers, takes_batches
         self._limits = [(limit.index, limit.sign, limit.bound) for limit in limits]
 
+    @property
+    def width(self) -> int:
+        """How many values the function gives."""
+        return len(self._numbers.names)
+
+    @property
+    def limits(self) -> list[tuple[int, float, float]]:
+        """Each constraint is `sign * (values[index] - bound)`."""
+        return self._limits
+
     def row(self, solution: Any, skips: bool) -> list[float]:
         assert self.fun is not None
         answer = self.fun(solution)
@@ -251,6 +261,22 @@ class _WithArguments:
 
     def __call__(self, x: Any) -> Any:
         return self.fun(x, *self.arguments)
+
+
+def as_arguments(args: Any) -> tuple[Any, ...]:
+    """The argument `args`. As in SciPy, what is no tuple is the only one."""
+    return tuple(args) if isinstance(args, tuple) else (args,)
+
+
+def with_arguments(fun: Any, args: Any) -> Function:
+    if not callable(fun):
+        raise TypeError(f"the objective function cannot be called: {fun!r}")
+    return _WithArguments(fun, arguments) if (arguments := as_arguments(args)) else fun
+
+
+def unwrapped(fun: Any) -> tuple[Callable[..., Any], tuple[Any, ...]]:
+    """The user's own function, and what follows the solution in its calls."""
+    return (fun.fun, fun.arguments) if isinstance(fun, _WithArguments) else (fun, ())
 
 
 @dataclass(frozen=True)

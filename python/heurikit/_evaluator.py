@@ -1,13 +1,14 @@
 """Calls the user's function for the engine, which submits batches and collects the answers as they come."""
 
 from collections import deque
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from time import perf_counter
 from typing import Any, TypeAlias
 
 from ._answers import Reader
-from ._constraints import Function
+from ._compiled import Compiled
+from ._constraints import Function, unwrapped
 from ._heurikit import InputError
 from ._numbers import AnswerError, is_no_value
 from ._space import Columns, Space
@@ -16,19 +17,60 @@ from ._space import Columns, Space
 # several rows: the first, their table, the outputs by row of that table, and the seconds for each.
 Ready: TypeAlias = tuple[int, Any, Any, float]
 
-# The engine gets an answer that took so many seconds at once, so that it can write it down.
-COSTLY = 1e-3
-# The seconds between two looks at the time limit.
-PAUSE = 0.01
-
 
 class Evaluator:
-    """Puts answers into `ready`, which the engine empties, so that no exception or signal can lose one."""
+    """What the engine gets its answers from. `kind` tells it how."""
+
+    kind: str
+    compiled: Sequence[Compiled] = ()
+    """The functions that it calls without the interpreter."""
+    needs_interpreter = True
+
+    def __init__(self, space: Space, problem: Mapping[str, Any]) -> None:
+        self.space, self.reader = space, Reader(problem)
+        self.first_failure: BaseException | None = None
+
+    def skips(self, failure: BaseException) -> bool:
+        self.first_failure = self.first_failure or failure
+        is_the_models = isinstance(failure, Exception) and not isinstance(failure, AnswerError | BrokenExecutor)
+        return self.reader.skips and is_the_models
+
+
+class OneByOne(Evaluator):
+    """The engine calls `fun` itself, and has `reader` read the answers that are more than numbers."""
+
+    kind = "one_by_one"
 
     def __init__(self, fun: Function, space: Space, problem: Mapping[str, Any]) -> None:
-        self.fun, self.space, self.reader = fun, space, Reader(problem)
+        super().__init__(space, problem)
+        (self.fun, self.args), self.forms = unwrapped(fun), space.forms
+
+    def values(self, solution: Any) -> Sequence[float]:
+        """The objectives and constraints of `solution`, outside a run."""
+        try:
+            answer = self.fun(solution, *self.args)
+        except Exception as failure:
+            if not self.skips(failure):
+                raise
+            return self.reader.failed[0]
+        return self.reader.one(answer, solution)[0]
+
+
+class Piecewise(Evaluator):
+    """Works on ranges of the rows of a batch.
+
+    It puts answers into `ready`, which the engine empties, so that no exception or signal can lose one.
+    """
+
+    kind = "batches"
+    _columns: Columns
+    _waiting: deque[range]
+
+    def __init__(self, fun: Function, space: Space, problem: Mapping[str, Any]) -> None:
+        super().__init__(space, problem)
+        self.fun = fun
         self.ready: list[Ready] = []
-        self.first_failure: BaseException | None = None
+        self._squares = {len(problem["objectives"]), len(problem["constraints"])} - {0, 1}
 
     def collect(self, columns: Columns | None) -> None:
         """Starts on the batch `columns` or goes on with the last, until an answer is costly or a pause is due."""
@@ -36,47 +78,6 @@ class Evaluator:
 
     def cancel(self) -> None:
         """Gives up on the rest of the batch."""
-
-    def _skips(self, failure: BaseException) -> bool:
-        self.first_failure = self.first_failure or failure
-        is_the_models = isinstance(failure, Exception) and not isinstance(failure, AnswerError | BrokenExecutor)
-        return self.reader.skips and is_the_models
-
-
-class OneByOne(Evaluator):
-    _waiting: Iterator[tuple[int, Any]]
-
-    def collect(self, columns: Columns | None) -> None:
-        if columns is not None:
-            self._waiting = enumerate(self.space.solutions(columns))
-        fun, read, keep = self.fun, self.reader.one, self.ready.append
-        began = perf_counter()
-        pause = began + PAUSE
-        for row, solution in self._waiting:
-            try:
-                answer = fun(solution)
-            except Exception as failure:
-                if not self._skips(failure):
-                    raise
-                values, outputs = self.reader.failed
-            else:
-                values, outputs = read(answer, solution)
-            now = perf_counter()
-            keep((row, values, outputs, took := now - began))
-            if took >= COSTLY or now > pause:
-                return
-            began = now
-
-
-class Piecewise(Evaluator):
-    """Works on ranges of the rows of a batch."""
-
-    _columns: Columns
-    _waiting: deque[range]
-
-    def __init__(self, fun: Function, space: Space, problem: Mapping[str, Any]) -> None:
-        super().__init__(fun, space, problem)
-        self._squares = {len(problem["objectives"]), len(problem["constraints"])} - {0, 1}
 
     def _unsquared(self, pieces: Iterable[range]) -> deque[range]:
         """The first `pieces`, cut so that no answer is square, which would hide that rows and columns are swapped."""
@@ -131,7 +132,7 @@ class Vectorized(Piecewise):
         try:
             answer = self.fun(batch)
         except Exception as failure:
-            if not self._skips(failure):
+            if not self.skips(failure):
                 raise
             self._skip(rows, perf_counter() - began)
         else:

@@ -1,6 +1,5 @@
 """What the engine calls during a run: the function, the operators and the callback."""
 
-import json
 import warnings
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -9,10 +8,9 @@ import numpy as np
 
 from . import _heurikit
 from ._evaluator import Evaluator
-from ._heurikit import InputError
 from ._progress import Callback, Meter, Progress
-from ._recipe import to_json
-from ._space import Space, plain
+from ._prototypes import Prototype
+from ._space import Space
 
 
 class Host:
@@ -24,7 +22,8 @@ class Host:
         callback: Callback | None = None,
         meter: Meter | None = None,
     ) -> None:
-        self.space, self.operators, self.evaluator = space, operators, evaluator
+        self.space, self.evaluator = space, evaluator
+        self.operators = {name: Prototype(name, fun, space) for name, fun in operators.items()}
         self.callback, self.meter = callback, meter or Meter(False)
         self.was_stopped = False
         self._evaluations = 0
@@ -50,18 +49,3 @@ class Host:
             # A callback that only logs may return anything, such as the count from `file.write`.
             self.was_stopped = isinstance(verdict, bool | np.bool_) and bool(verdict)
         return self.was_stopped
-
-    def vary(self, name: str, parents: str, seed: int) -> str:
-        """Applies a mutation to one solution, or a crossover to two, each in its JSON form."""
-        stored = json.loads(parents)
-        # Within `part`, an operator has one variable, as a plain vector.
-        space = self.space if self.space and self.space.is_vector == isinstance(stored[0], list) else None
-        given = [space.decode(parent) if space else plain(parent) for parent in stored]
-        made = self.operators[name](*given, np.random.default_rng(seed))
-        children = given if made is None else [made] if len(given) == 1 else made
-        try:
-            if not isinstance(children, tuple | list | np.ndarray) or len(children) != len(given):
-                raise InputError(f"a crossover returns two children, not {made!r}")
-            return to_json([space.encode(child) if space else child for child in children])
-        except (TypeError, ValueError) as cause:
-            raise InputError(f"`{name}` made an ill-formed solution: {cause}") from None

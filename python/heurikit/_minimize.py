@@ -5,12 +5,13 @@ from typing import Any
 
 from ._answers import OnFailure
 from ._call import Algorithm, Call, Stop, Target
-from ._constraints import Constraints, Function
+from ._constraints import Constraints
+from ._dispatch import Model, evaluator
 from ._heurikit import InputError
 from ._host import Host
-from ._model import joined
-from ._objectives import Objectives, senses
-from ._parallel import checked, evaluator
+from ._in_parts import Statement
+from ._objectives import Objectives, counted, senses
+from ._parallel import checked
 from ._progress import Callback, Meter
 from ._recipe import PathLike, Seed
 from ._result import Result
@@ -20,9 +21,10 @@ from ._space import SpaceLike
 
 @forgets_last_result
 def minimize(
-    fun: Function,
+    fun: Model,
     space: SpaceLike,
     *,
+    args: Any = (),
     objectives: Objectives = 1,
     constraints: Constraints = (),
     algorithm: Algorithm = "auto",
@@ -38,6 +40,7 @@ def minimize(
     vectorized: bool = False,
     executor: Executor | None = None,
     parallel: int | None = None,
+    threads: int | None = None,
     on_failure: OnFailure = "stop",
     callback: Callback | None = None,
     progress: bool | None = None,
@@ -49,12 +52,14 @@ def minimize(
 
     Args:
         fun: Takes a solution and returns its objectives, a pair `(objectives, constraints)`, or a
-            dict of `objectives`, `constraints` and `outputs`.
+            dict of `objectives`, `constraints` and `outputs`. Under `numba.njit` it runs without the interpreter.
+            It may also be a cost in parts, such as `PerGroup` or `Terms`, or a list with one for each objective.
         space: A variable, a dict of them by name, or a list of `(lower, upper)`.
+        args: What `fun` takes after the solution.
         objectives: Their number, their names, their senses, or a dict from name to "minimize" or "maximize".
         constraints: Their number, or a list of names, functions or `Constraint`s, which hold at or below 0;
             or SciPy's constraints, which keep their signs.
-        algorithm: What a recipe's `algorithm` takes. A function may stand for a mutation or a crossover.
+        algorithm: What a recipe's `algorithm` takes. A function may stand for a mutation, a selection and the like.
         x0: What to start from: a solution, a list or DataFrame of them, a result, or a result folder or CSV file.
         seed: The same seed gives the same search, unless `seconds` is set. `None` draws a fresh one.
         evaluations: Stop after so many evaluations.
@@ -67,6 +72,7 @@ def minimize(
         vectorized: Whether `fun` takes a batch, with a row per solution, and answers in rows.
         executor: Where `fun` runs. It makes no difference to the result.
         parallel: How many evaluations can run at once. `auto` chooses a search that keeps them busy.
+        threads: The most that call a compiled `fun` at once; by default one a core, unless it may write to `args`.
         on_failure: With "skip", the search goes on after an exception or a value that is not finite.
         callback: Gets a `Progress` after each iteration, and stops the run by returning `True`.
         progress: Whether to show a line of progress; by default for long runs in a terminal or notebook.
@@ -82,15 +88,16 @@ def minimize(
         raise InputError("`log` needs a folder to write to: set `out`")
     stop, executor = Stop(evaluations, seconds, iterations, target, stagnation, feasible), checked(executor)
     settings = (algorithm, x0, seed, stop, noisy, vectorized, parallel, on_failure)
-    call = Call(space, objectives, constraints, *settings, executor=executor, log=log)
-    model = joined(fun, call.blocks, call.space, call.problem)
+    parts = Statement.of(fun, args, constraints)
+    call = Call(space, objectives, constraints, *settings, executor=executor, log=log, parts=parts)
     is_unguided = call.algorithm["type"] == "auto" and not call.algorithm["parallel"]
-    calls = evaluator(model, call.space, call.problem, executor, parallel, suggests_parallel=is_unguided)
+    model = (parts or fun, args, call.blocks, call.space, call.problem, call.job.sample)
+    calls = evaluator(*model, executor=executor, parallel=parallel, threads=threads, suggests_parallel=is_unguided)
     host = Host(call.space, call.operators, calls, callback, Meter(progress))
-    return execute(call.job, host, starts=call.starts, out=out, force=force)
+    return execute(call.job, host, starts=call.starts, out=out, force=force, threads=threads)
 
 
 @forgets_last_result
-def maximize(fun: Function, space: SpaceLike, *, objectives: Objectives = 1, **settings: Any) -> Result:
+def maximize(fun: Model, space: SpaceLike, *, objectives: Objectives = 1, **settings: Any) -> Result:
     """As `minimize`, with the same arguments, but an objective that is given no sense is maximised."""
-    return minimize(fun, space, objectives=senses(objectives, "maximize"), **settings)
+    return minimize(fun, space, objectives=senses(counted(objectives, fun), "maximize"), **settings)

@@ -21,11 +21,19 @@ _MOST_CANDIDATES = 64
 
 
 def joined(fun: Function, blocks: list[Block], space: Space, problem: Mapping[str, Any]) -> Function:
-    if not callable(fun):
-        raise TypeError(f"the objective function cannot be called: {fun!r}")
     if not any(block.fun for block in blocks):
         return fun
     return (_ConstrainedBatch if problem["vectorized"] else _Constrained)(fun, blocks, space, problem)
+
+
+def places(blocks: list[Block], called: list[Block], problem: Mapping[str, Any]) -> list[int]:
+    """Where each of the problem's constraints is among the values of `blocks`, in the order of `called`."""
+    given, values = ([it.name for block in each for it in block.constraints] for each in (blocks, called))
+    declared = [it["name"] for it in problem["constraints"]]
+    if len(given) != len(declared):
+        raise InputError(f"the constraint functions give {given}, and the run has the constraints {declared}")
+    # On a resume they may come in another order.
+    return [values.index(name) for name in (declared if set(given) == set(declared) else given)]
 
 
 class Prober:
@@ -91,16 +99,10 @@ class _Constrained:
     """
 
     def __init__(self, fun: Function, blocks: list[Block], space: Space, problem: Mapping[str, Any]) -> None:
-        given = [it.name for block in blocks for it in block.constraints]
-        declared = [it["name"] for it in problem["constraints"]]
-        if len(given) != len(declared):
-            raise InputError(f"the constraint functions give {given}, and the run has the constraints {declared}")
         self.fun, self.layout = fun, space.layout
         self.gates, self.blocks = [it for it in blocks if it.is_gate], [it for it in blocks if not it.is_gate]
         self.guarded = sum(len(block.constraints) for block in self.blocks)
-        called = [it.name for block in self.gates + self.blocks for it in block.constraints]
-        # On a resume they may come in another order.
-        self.order = [called.index(name) for name in (declared if set(given) == set(declared) else given)]
+        self.order = places(blocks, self.gates + self.blocks, problem)
         self.reader = Reader({**problem, "constraints": []})
         self.worst = [NOT_EVALUATED * (-1 if it["sense"].startswith("max") else 1) for it in problem["objectives"]]
 

@@ -39,5 +39,11 @@ def senses(objectives: Objectives, default: str = "minimize") -> dict[str, Any]:
     return dict.fromkeys(given, default)
 
 
+def counted(objectives: Objectives, costs: Any) -> Objectives:
+    """`objectives`, which can be left at 1 if `costs` is a list with one for each."""
+    is_left = isinstance(objectives, int) and objectives == 1
+    return len(costs) if is_left and isinstance(costs, list | tuple) and costs else objectives
+
+
 def _word(given: object) -> str:
     return str(given).strip().lower()

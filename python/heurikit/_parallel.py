@@ -15,9 +15,13 @@ from typing import Any, cast
 from uuid import uuid4
 
 from ._constraints import Function
-from ._evaluator import COSTLY, PAUSE, Evaluator, OneByOne, Piecewise, Vectorized
+from ._evaluator import Piecewise
 from ._space import Columns, Space
 
+# The engine gets an answer that took so many seconds at once, so that it can write it down.
+_COSTLY = 1e-3
+# The seconds between two looks at the time limit.
+_PAUSE = 0.01
 # So many batches of one in a row are the way of the algorithm, and not the end of a budget.
 _MANY_LONE = 5
 
@@ -29,20 +33,6 @@ def checked(executor: Any) -> Executor | None:
     if executor is not None and not hasattr(executor, "submit"):
         raise TypeError(f"`executor` is a concurrent.futures.Executor, not {executor!r}")
     return cast(Executor | None, executor)
-
-
-def evaluator(
-    fun: Function,
-    space: Space,
-    problem: Mapping[str, Any],
-    executor: Executor | None = None,
-    parallel: int | None = None,
-    *,
-    suggests_parallel: bool = False,
-) -> Evaluator:
-    if executor is not None:
-        return Parallel(fun, space, problem, executor, parallel, suggests_parallel=suggests_parallel)
-    return (Vectorized if problem["vectorized"] else OneByOne)(fun, space, problem)
 
 
 class Parallel(Piecewise):
@@ -73,7 +63,7 @@ class Parallel(Piecewise):
     def collect(self, columns: Columns | None) -> None:
         if columns is not None:
             self._start(columns)
-        pause = perf_counter() + PAUSE
+        pause = perf_counter() + _PAUSE
         while (self._waiting or self._running) and (left := pause - perf_counter()) > 0:
             if self._waiting and self._ended.empty():
                 self._send(self._waiting.popleft())
@@ -82,7 +72,7 @@ class Parallel(Piecewise):
                 future = self._ended.get(timeout=left)
             except Empty:
                 return
-            if future in self._running and self._receive(future) >= COSTLY:
+            if future in self._running and self._receive(future) >= _COSTLY:
                 break
         self._raise_if_drained()
 
@@ -128,7 +118,7 @@ class Parallel(Piecewise):
                 self._take(rows, answer, took)
             except Exception as fault:
                 self._fail(rows, fault)
-        elif self._skips(failure):
+        elif self.skips(failure):
             self._skip(rows, took)
         else:
             self._fail(rows, failure)

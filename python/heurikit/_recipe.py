@@ -45,7 +45,8 @@ class Writer:
             misplaced = _MISPLACED.search(str(error))
             if not misplaced or not self._keys_of_functions & set(misplaced[1].split(".")):
                 raise
-            cause = f"`{misplaced[1]}` cannot be a function: only a mutation or a crossover can"
+            kinds = "a mutation, crossover, selection, replacement, acceptance, destroy or repair"
+            cause = f"`{misplaced[1]}` cannot be a function: only {kinds} can"
             advice = re.findall(r"\n  help: the choices.*", str(error))
             raise InputError("".join([cause, *advice])) from None
 

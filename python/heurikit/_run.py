@@ -13,11 +13,13 @@ from typing import Any, ParamSpec
 
 from . import _heurikit
 from ._answers import OnFailure
-from ._constraints import Constraints, Function, blocks, check_settings
+from ._constraints import Constraints, as_arguments, blocks, check_settings
+from ._dispatch import Model, evaluator, threads_for
 from ._heurikit import InputError
 from ._host import Host
-from ._model import Prober, joined
-from ._parallel import checked, evaluator
+from ._in_parts import Statement
+from ._model import Prober
+from ._parallel import checked
 from ._progress import Callback, Meter
 from ._recipe import Operators, PathLike, Seed, Writer
 from ._result import Result
@@ -49,8 +51,9 @@ def forgets_last_result(call: Callable[P, Result]) -> Callable[P, Result]:
 @forgets_last_result
 def run(
     recipe: PathLike | Mapping[str, Any],
-    fun: Function | None = None,
+    fun: Model | None = None,
     *,
+    args: Any = (),
     set: Mapping[str, Any] | None = None,
     seed: Seed = None,
     out: PathLike | None = None,
@@ -71,15 +74,17 @@ def run(
     writer = Writer(operators)
     overrides = writer.overrides(_changes(set, seed, None if fun is None else on_failure))
     job = writer.job(writer.recipe(recipe) if isinstance(recipe, Mapping) else Path(recipe), overrides)
-    host = _host(job, writer.operators, fun, space, constraints, executor, on_failure, callback, progress)
+    model = (fun, args, space, constraints, executor, on_failure, threads)
+    host = _host(job, writer.operators, *model, callback, progress)
     return execute(job, host, out=out, force=force, threads=threads)
 
 
 @forgets_last_result
 def resume(
     folder: PathLike,
-    fun: Function | None = None,
+    fun: Model | None = None,
     *,
+    args: Any = (),
     set: Mapping[str, Any] | None = None,
     threads: int | None = None,
     callback: Callback | None = None,
@@ -92,13 +97,14 @@ def resume(
 ) -> Result:
     """Goes on with the run in a result folder. `set` may change its stop rules, which count from the first start.
 
-    A folder cannot hold Python objects, so a run of `minimize` needs them again: `fun`, any
+    A folder cannot hold Python objects, so a run of `minimize` needs them again: `fun`, any `args` and
     `operators`, `constraints` that are functions, and the `space` if a choice is among objects. A
     function that no longer gives the stored values is refused. `on_failure` stays as it was unless it is given.
     """
     writer = Writer(operators)
     job = _heurikit.Job.resume(folder, writer.overrides(_changes(set, None, None if fun is None else on_failure)))
-    host = _host(job, writer.operators, fun, space, constraints, executor, on_failure, callback, progress)
+    model = (fun, args, space, constraints, executor, on_failure, threads)
+    host = _host(job, writer.operators, *model, callback, progress)
     return execute(job, host, out=folder, threads=threads)
 
 
@@ -110,27 +116,50 @@ def _changes(given: Mapping[str, Any] | None, seed: Seed, on_failure: OnFailure 
 def _host(
     job: _heurikit.Job,
     operators: Mapping[str, Callable[..., Any]],
-    fun: Function | None,
+    fun: Model | None,
+    args: Any,
     given: SpaceLike | None,
     constraints: Constraints,
     executor: Executor | None,
     on_failure: OnFailure | None,
+    threads: int | None,
     callback: Callback | None,
     progress: bool | None,
 ) -> Host:
     problem = json.loads(job.problem())
     if problem["type"] != "python":
-        if any(it is not None for it in (fun, given, executor)) or constraints or on_failure == "skip":
-            arguments = "`fun`, `space`, `constraints`, `executor` and `on_failure`"
+        if (
+            any(it is not None for it in (fun, given, executor))
+            or as_arguments(args)
+            or constraints
+            or on_failure == "skip"
+        ):
+            arguments = "`fun`, `args`, `space`, `constraints`, `executor` and `on_failure`"
             raise InputError(f"{arguments} are for a Python function, and the problem is `{problem['type']}`")
         return Host(None, operators, None, callback, Meter(progress))
     if fun is None:
         raise InputError("the problem is a Python function: pass it as `fun`")
     space, executor = Space.stored(problem, given), checked(executor)
-    conditions = blocks(constraints, Prober(job.sample, space, problem, executor), problem["vectorized"])
+    parts = Statement.of(fun, args, constraints)
+    _check_parts(parts.digest(space) if parts else None, problem.get("parts"), is_resumed=job.is_resumed)
+    conditions = blocks(
+        () if parts else constraints, Prober(job.sample, space, problem, executor), problem["vectorized"]
+    )
     check_settings(conditions, problem["constraints"])
-    calls = evaluator(joined(fun, conditions, space, problem), space, problem, executor)
+    calls = evaluator(parts or fun, args, conditions, space, problem, job.sample, executor=executor, threads=threads)
     return Host(space, operators, calls, callback, Meter(progress))
+
+
+def _check_parts(given: str | None, stored: str | None, *, is_resumed: bool) -> None:
+    """Compares the digests of a cost in parts. A recipe that is written by hand need not have one."""
+    if given == stored or not (stored or is_resumed):
+        return
+    cause = "its parts, scopes, prices or linear constraints are not as they were; are `constraints` given again?"
+    if not (given and stored):
+        cause = "it was a cost in parts" if stored else "it was a whole function"
+    raise InputError(
+        f"the model has changed: {cause}\n  help: to change it, start a new run, with the old result as `x0`"
+    )
 
 
 def execute(
@@ -143,19 +172,16 @@ def execute(
     threads: int | None = None,
 ) -> Result:
     """Runs `job` to its end, and raises what has ended it early."""
-    if threads is not None and threads < 1:
-        raise InputError(f"`threads` must be at least 1, and is {threads}")
-    if host.evaluator is not None and threads not in (None, 1):
-        raise InputError("a Python function runs on several threads through `executor`, not `threads`")
+    threads = threads_for(host.evaluator, bool(host.operators), threads)
     flag, folder = _heurikit.Flag(), None if out is None else Path(out)
-    # The user's functions are called one at a time, and `fun` on the caller's own thread.
-    threads = 1 if host.evaluator or host.operators else threads
+    # A function that the interpreter runs stays on the caller's own thread, where signals reach it.
+    stays = host.evaluator and host.evaluator.needs_interpreter
     target = None if folder is None else (folder, force)
     work = partial(job.run, host, flag, starts, target, threads, host.callback is not None)
     earlier = _stamps(folder) if folder and force else None
     try:
         with nullcontext() if folder is None else exiting_on_sigterm(flag):
-            (texts, error), interrupt = (work(), None) if host.evaluator else interruptibly(work, flag, host.meter)
+            (texts, error), interrupt = (work(), None) if stays else interruptibly(work, flag, host.meter)
             _last.result = result = Result(texts, host.space, folder)
     finally:
         host.meter.clear()

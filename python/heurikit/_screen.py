@@ -8,9 +8,9 @@ import numpy as np
 from . import _heurikit
 from ._answers import Table
 from ._constraints import Block
+from ._evaluator import OneByOne, Vectorized
 from ._model import joined
 from ._numbers import Floats
-from ._parallel import evaluator
 from ._space import Columns, Space
 
 
@@ -23,7 +23,10 @@ class Screen:
         def zeros(x: Any) -> Floats:
             return np.zeros((space.layout.count(x), width) if problem["vectorized"] else width)
 
-        self._evaluator = evaluator(joined(zeros, blocks, space, problem), space, problem)
+        model = joined(zeros, blocks, space, problem)
+        self._evaluator = (
+            Vectorized(model, space, problem) if problem["vectorized"] else OneByOne(model, space, problem)
+        )
         self._values: dict[int, Floats] = {}
 
     def sift(self, engine: _heurikit.AskTell) -> None:
@@ -38,6 +41,8 @@ class Screen:
 
     def _table(self, columns: Columns) -> Floats:
         """The answers for a batch, which without an executor come in the order of its rows."""
+        if isinstance(self._evaluator, OneByOne):
+            return np.array(list(map(self._evaluator.values, self._evaluator.space.solutions(columns))))
         ready = self._evaluator.ready
         ready.clear()
         self._evaluator.collect(columns)

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ._forms import Element, Form
 from ._heurikit import InputError
 from ._numbers import labelled
 from ._recipe import to_json
@@ -21,6 +22,7 @@ Columns: TypeAlias = list[NDArray[Any]]
 _ROUNDING = 1e-13
 _TYPES = {"real": "float64", "integer": "int64", "bits": "bool", "permutation": "int64"}
 _TYPES |= {"subset": "int64", "groups": "int64", "labels": "int64", "shares": "float64"}
+_ELEMENTS: dict[str, Element] = {"float64": "float64", "int64": "int64", "bool": "boolean"}
 # In a column, what follows each group, and what fills a row that is shorter than the longest.
 _END, _PADDING = -1, -2
 
@@ -39,6 +41,14 @@ class _Field:
         self.is_list, self._length = bool(lengths), next(iter(lengths), 1)
         self.labels: list[Any] = table.get("of", [])
         self.options = variable.options if isinstance(variable, Choice) else list(map(option_of, self.labels))
+
+    def form(self, *, is_named: bool) -> Form:
+        element: Element = "int64" if self.labels else _ELEMENTS[_TYPES[self.table["type"]]]
+        options = tuple(self.options) if self.labels else ()
+        name = self.name if is_named else None
+        if self.table["type"] == "groups":
+            return Form(element, "groups", name=name)
+        return Form(element, "many" if self.is_list else "one", options, name)
 
     def values(self, column: NDArray[Any]) -> list[Any]:
         """The value in each row."""
@@ -280,6 +290,10 @@ class Space:
     def layout(self) -> Layout:
         lists = tuple(field.name for field in self.fields if field.is_list)
         return Layout(self.is_dict, lists, tuple(field.name for field in self.fields if field.is_ragged))
+
+    @property
+    def forms(self) -> list[Form]:
+        return [field.form(is_named=self.is_dict) for field in self.fields]
 
     def tables(self) -> dict[str, Any]:
         """Its keys in a recipe's `problem`."""

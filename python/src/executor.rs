@@ -1,4 +1,4 @@
-//! Hands batches to a `heurikit._evaluator.Evaluator`, and collects its answers.
+//! Hands batches to a `heurikit._evaluator.Piecewise`, and collects its answers.
 
 use std::any::Any;
 use std::collections::VecDeque;
@@ -12,16 +12,14 @@ use pyo3::prelude::*;
 use pyo3::types::PyList;
 
 use crate::arrays::{self, Gathered};
-use crate::host::{Ending, Host, REPORTS};
+use crate::host::{Ending, Host, Tally};
 
 pub(crate) struct Interpreter {
     host: Arc<Host>,
     objectives: usize,
     /// Python works on the first.
     batches: VecDeque<Batch>,
-    answered: usize,
-    /// When Python last heard that number.
-    reported: Instant,
+    tally: Tally,
 }
 
 struct Batch {
@@ -34,7 +32,7 @@ struct Batch {
 
 impl Interpreter {
     pub(crate) fn new(host: Arc<Host>, objectives: usize) -> Self {
-        Self { host, objectives, batches: VecDeque::new(), answered: 0, reported: Instant::now() }
+        Self { host, objectives, batches: VecDeque::new(), tally: Tally::new() }
     }
 
     /// Has the evaluator do `work`, and takes the answers that are ready even if that raises.
@@ -58,29 +56,9 @@ impl Interpreter {
         self.call(answers, |evaluator, _| evaluator.call_method0("cancel").map(drop))
     }
 
-    /// Answers for all that waits. A failure counts as one evaluation.
     fn end(&mut self, ending: Ending, answers: &mut Vec<Answer>) {
-        let mut failure = match ending {
-            Ending::Failure(error) => Some(Evaluation::failed(error)),
-            Ending::Interrupt => None,
-        };
-        for Batch { first, is_answered, .. } in self.batches.drain(..) {
-            let waiting = (first..).zip(is_answered).filter(|(_, is_answered)| !is_answered);
-            answers.extend(waiting.map(|(ticket, _)| Answer {
-                ticket,
-                evaluation: failure.take().unwrap_or_else(Evaluation::interrupted),
-                took: Duration::ZERO,
-            }));
-        }
-    }
-
-    /// Keeps the line of progress going during a long step.
-    fn report(&mut self, answers: usize) {
-        self.answered += answers;
-        if self.reported.elapsed() >= REPORTS {
-            self.reported = Instant::now();
-            self.host.call(|host| host.call_method1("count", (self.answered,)).map(drop)).ok();
-        }
+        let rows = self.batches.drain(..).flat_map(|batch| (batch.first..).zip(batch.is_answered));
+        ending.answer(rows.filter(|(_, is_answered)| !is_answered).map(|row| row.0), answers);
     }
 }
 
@@ -111,7 +89,7 @@ impl<S: Any> Executor<S> for Interpreter {
             return self.end(ending, answers);
         }
         self.batches.pop_front_if(|batch| batch.waiting == 0);
-        self.report(answers.len() - before);
+        self.tally.add(answers.len() - before, Instant::now(), &self.host);
     }
 
     fn cancel(&mut self, answers: &mut Vec<Answer>) {

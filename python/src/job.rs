@@ -15,7 +15,7 @@ use serde_json::Value;
 use crate::arrays::{self, Columns};
 use crate::ask_tell::AskTell;
 use crate::errors::{ARGUMENTS, exception, released};
-use crate::host::{Ending, Host, REPORTS};
+use crate::host::{Ending, Host, REPORTS, binding};
 use crate::results::{Step, Texts, texts};
 
 /// How long a step may go on after Ctrl-C, which is to answer within a second.
@@ -42,7 +42,6 @@ impl Flag {
 #[pyclass(frozen, module = "heurikit._heurikit")]
 pub(crate) struct Job {
     recipe: Recipe,
-    started: Instant,
     /// The folder of a run that is to go on, and the overrides.
     resumed: Option<(PathBuf, Vec<String>)>,
 }
@@ -65,8 +64,13 @@ impl Job {
     fn resume(py: Python, folder: PathBuf, overrides: Vec<String>) -> PyResult<Self> {
         released(py, || {
             let recipe = RunFolder::new(&folder).recipe_to_resume(&overrides)?;
-            Ok(Self { recipe, started: Instant::now(), resumed: Some((folder, overrides)) })
+            Ok(Self { recipe, resumed: Some((folder, overrides)) })
         })
+    }
+
+    #[getter]
+    fn is_resumed(&self) -> bool {
+        self.resumed.is_some()
     }
 
     /// The recipe's table `problem`, with its defaults, as JSON.
@@ -80,7 +84,7 @@ impl Job {
     /// Some random solutions, which are no part of the search.
     fn sample<'py>(&self, py: Python<'py>, count: usize) -> PyResult<Columns<'py>> {
         let solutions = released(py, || {
-            let (problem, mut rng) = (self.recipe.problem()?, Rng::new(0));
+            let (problem, mut rng) = (binding(None, || self.recipe.problem())?, Rng::new(0));
             Ok(Vec::from_iter((0..count).map(|_| problem.random(&mut rng))))
         })?;
         arrays::columns(py, &solutions)
@@ -99,8 +103,8 @@ impl Job {
         every_step: bool,
     ) -> PyResult<(Texts, Option<PyErr>)> {
         let host = Host::new(host, Arc::clone(&flag.0));
-        released(py, || {
-            let (recipe, mut solver, folder) = host.while_binding(|| self.open(starts, out))?;
+        let ran = released(py, || {
+            let (recipe, mut solver, folder) = binding(Some(&host), || self.open(starts, out))?;
             let notes = solver.problem().notes();
             host.call(|host| host.call_method1("note", (notes,)).map(drop)).ok();
             if let Some(threads) = threads {
@@ -127,7 +131,9 @@ impl Job {
                 .map_or(Ok(()), |folder| __embedded::save(&folder, &recipe, &outcome, &result));
             let error = outcome.error.clone().or(saved.err()).as_ref().map(exception);
             Ok(Ok((texts(&result, &outcome)?, raised.map(|(raised, _)| raised).or(error))))
-        })?
+        });
+        // One that is left has come before the search began.
+        host.take_exception().map_or(ran, |(raised, _)| Err(raised))?
     }
 
     /// Starts the search for ask and tell, or takes it up from a named checkpoint.
@@ -140,7 +146,7 @@ impl Job {
     ) -> PyResult<AskTell> {
         let host = Host::new(host, Arc::default());
         let search = released(py, || {
-            let solver = host.while_binding(|| self.solver(starts))?;
+            let solver = binding(Some(&host), || self.solver(starts))?;
             match saved {
                 Some((name, text)) => solver.resume_from(&Text::new(name, text))?.ask_tell(),
                 None => solver.ask_tell(),
@@ -152,15 +158,16 @@ impl Job {
 
 impl Job {
     fn new(read: impl FnOnce() -> Result<Document>, overrides: &[String]) -> Result<Self> {
-        let started = Instant::now();
         let mut document = read()?;
         overrides.iter().try_for_each(|assignment| document.set(assignment))?;
-        Ok(Self { recipe: Recipe::new(document)?, started, resumed: None })
+        Ok(Self { recipe: Recipe::new(document)?, resumed: None })
     }
 
     /// `starts` is a JSON list of solutions.
     fn solver(&self, starts: Option<&str>) -> Result<Solver<'static>> {
-        let solver = self.recipe.solver()?.started_at(self.started);
+        // The time for the search begins here, after any compiling.
+        let started = Instant::now();
+        let solver = self.recipe.solver()?.started_at(started);
         let Some(starts) = starts else { return Ok(solver) };
         let decode = |(start, number): (Value, usize)| {
             solver.problem().decode(start).map_err(|error| {

@@ -4,14 +4,24 @@
 mod arrays;
 mod ask_tell;
 mod bench;
+mod decisions;
+mod direct;
 mod errors;
 mod executor;
+mod function;
 mod host;
+mod in_parts;
 mod indicators;
 mod job;
+mod native;
+mod one_by_one;
 mod operators;
+mod part;
+mod plain;
 mod problem;
+mod rebuild;
 mod results;
+mod words;
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -42,9 +52,9 @@ fn write_whole(py: Python, path: PathBuf, text: &str) -> PyResult<()> {
 mod _heurikit {
     #[pymodule_export]
     use super::{
-        ask_tell::AskTell, bench::bench, errors::InputError, errors::RunError, indicators::gap,
-        indicators::indicator, indicators::non_dominated, job::Flag, job::Job, main, results::Step,
-        results::picture, runs_from, write_whole,
+        ask_tell::AskTell, bench::bench, decisions::Members, errors::InputError, errors::RunError,
+        indicators::gap, indicators::indicator, indicators::non_dominated, job::Flag, job::Job,
+        main, rebuild::Loan, results::Step, results::picture, runs_from, write_whole,
     };
 
     #[pymodule_export]

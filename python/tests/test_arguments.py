@@ -110,9 +110,9 @@ def test_options_that_are_spelt_alike(options, vectorized):
         assert {repr(result.x) for result in found} == {repr(best)}
 
 
-@pytest.mark.parametrize("key", ["selection", "replacement", "population"])
+@pytest.mark.parametrize("key", ["fitness", "archive", "population"])
 def test_a_function_where_none_fits(key):
-    cause = re.escape(f"`algorithm.{key}` cannot be a function: only a mutation or a crossover can")
+    cause = re.escape(f"`algorithm.{key}` cannot be a function: only a mutation, crossover, selection")
     with pytest.raises(hk.InputError, match=cause):
         hk.minimize(sphere, CUBE, algorithm={"type": "genetic", key: max}, evaluations=9)
     recipe = {"problem": {"type": "tsp", "generate": {"cities": 5}}, "algorithm": "genetic"}

@@ -38,9 +38,9 @@ class Shuffling(ThreadPoolExecutor):
 @pytest.mark.parametrize("vectorized", [False, True])
 @pytest.mark.parametrize(("fun", "space"), [(sphere, CUBE), (design, MIXED), (fragile, CUBE)])
 def test_the_order_of_the_answers_makes_no_difference(fun, space, vectorized):
-    settings = {"evaluations": 420, "parallel": 4, "on_failure": "skip"}
+    settings = {"evaluations": 420, "parallel": 4, "on_failure": "skip", "vectorized": vectorized}
     with Shuffling() as pool:
-        result = hk.minimize(fun, space, executor=pool, vectorized=vectorized, **settings)
+        result = hk.minimize(fun, space, executor=pool, **settings)
     assert_same(result, hk.minimize(fun, space, **settings))
 
 

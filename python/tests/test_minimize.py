@@ -48,7 +48,26 @@ def test_a_choice_is_among_any_objects():
 def test_named_variables_one_by_one_and_vectorised():
     result = hk.minimize(design, MIXED, evaluations=2000)
     assert result.fun < 0.1 and (result.x["ribs"], result.x["alloy"]) == (3, "aluminium")
-    assert_same(result, hk.minimize(design, MIXED, evaluations=2000, vectorized=True))
+    settings = {"algorithm": {"type": "auto", "vectorized": False}, "evaluations": 2000}
+    assert_same(result, hk.minimize(design, MIXED, vectorized=True, **settings))
+
+
+@pytest.mark.parametrize("objectives", [1, 2])
+@pytest.mark.parametrize(
+    "space", [hk.Real(0, 1, count=12), hk.Bits(12), hk.Permutation(12), hk.Integer(0, 5, count=12)]
+)
+def test_auto_asks_for_whole_batches(space, objectives):
+    batches = []
+
+    def fun(x):
+        values = abs(x - np.arange(12) % 2) @ np.arange(12.0)
+        batches.append(values)
+        return values if objectives == 1 else (values, x @ np.arange(12.0, 0, -1))
+
+    result = hk.minimize(fun, space, objectives=objectives, vectorized=True, evaluations=10_000)
+    values = np.concatenate(batches)
+    assert result.evaluations == len(values) >= 8 * len(batches)
+    assert result.objectives[:, 0].min() == values.min()
 
 
 def test_the_front_of_a_knapsack_is_that_of_brute_force():

@@ -52,7 +52,7 @@ def test_vectorised(fun, space):
     while not search.done:
         batch = search.ask()
         search.tell(batch, fun(batch))
-    assert_same(search.result(), hk.minimize(fun, space, evaluations=500))
+    assert_same(search.result(), hk.minimize(fun, space, evaluations=500, vectorized=True))
 
 
 def test_another_process_takes_it_up_in_the_middle_of_a_batch():

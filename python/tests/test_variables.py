@@ -104,7 +104,9 @@ def test_a_result_is_a_start_in_every_form_and_resumes(case, tmp_path):
     table = pd.read_csv(log)
     assert set(first.to_pandas().columns) <= set(table.columns)
     for x0 in (first.x, [first.x], first, first.to_pandas(), table, log, tmp_path / "run"):
-        assert hk.minimize(fun, space, evaluations=50, iterations=1, x0=x0, algorithm=STILL).fun == pytest.approx(first.fun)
+        assert hk.minimize(fun, space, evaluations=50, iterations=1, x0=x0, algorithm=STILL).fun == pytest.approx(
+            first.fun
+        )
     resumed = hk.resume(tmp_path / "run", fun=fun, set={"stop.evaluations": 90})
     assert repr(resumed.x) == repr(hk.minimize(fun, space, evaluations=90, **settings).x)
 

@@ -1,4 +1,5 @@
-//! A problem that is scored elsewhere: by whoever asks for its solutions, or by an executor.
+//! A problem that is scored elsewhere: by whoever asks for its solutions, by an executor or by a
+//! function.
 
 use crate::base::Error;
 use crate::model::{Constraint, Evaluation, Objective, Problem, Representation};
@@ -6,6 +7,7 @@ use crate::runtime::Executor;
 use crate::runtime::evaluation::evaluate_by;
 
 type Executors<S> = Box<dyn Fn() -> Box<dyn Executor<S>> + Send + Sync>;
+type Function<S> = Box<dyn Fn(&S) -> Evaluation + Send + Sync>;
 
 /// A problem with a space and objectives and no evaluation of its own, for
 /// [`Solver::ask_tell`](crate::Solver::ask_tell) or an [`Executor`].
@@ -14,6 +16,7 @@ pub struct Declared<S: Representation> {
     objectives: Vec<Objective>,
     constraints: Vec<Constraint>,
     executors: Option<Executors<S>>,
+    function: Option<Function<S>>,
 }
 
 impl<S: Representation> Declared<S> {
@@ -24,6 +27,7 @@ impl<S: Representation> Declared<S> {
             objectives: objectives.into_iter().collect(),
             constraints: Vec::new(),
             executors: None,
+            function: None,
         }
     }
 
@@ -41,6 +45,15 @@ impl<S: Representation> Declared<S> {
         make: impl Fn() -> E + Send + Sync + 'static,
     ) -> Self {
         Self { executors: Some(Box::new(move || Box::new(make()))), ..self }
+    }
+
+    /// Has each solution evaluated by `function`, on any thread.
+    #[must_use]
+    pub fn evaluated_with(
+        self,
+        function: impl Fn(&S) -> Evaluation + Send + Sync + 'static,
+    ) -> Self {
+        Self { function: Some(Box::new(function)), ..self }
     }
 }
 
@@ -64,6 +77,9 @@ impl<S: Representation<Space: Clone>> Problem for Declared<S> {
     }
 
     fn evaluate(&self, solution: &S) -> Evaluation {
+        if let Some(function) = &self.function {
+            return function(solution);
+        }
         if let Some(mut executor) = self.executor() {
             return evaluate_by(&mut *executor, solution, &|| false);
         }

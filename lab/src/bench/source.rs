@@ -16,6 +16,8 @@ const DATA: &str = "{data}";
 #[must_use]
 pub struct Source {
     pub(crate) recipe: PathBuf,
+    /// What stands for the content of that file.
+    text: Option<String>,
     pub(super) data: Option<PathBuf>,
     pub(super) overrides: Vec<String>,
 }
@@ -48,7 +50,12 @@ impl BenchRecipe {
 impl Source {
     /// The benchmark recipe at `path`.
     pub fn new(path: impl Into<PathBuf>) -> Self {
-        Self { recipe: path.into(), data: None, overrides: Vec::new() }
+        Self { recipe: path.into(), text: None, data: None, overrides: Vec::new() }
+    }
+
+    /// Gives the recipe's text, so that its path only names it.
+    pub fn with_text(self, text: impl Into<String>) -> Self {
+        Self { text: Some(text.into()), ..self }
     }
 
     /// Sets the folder that `{data}` stands for in the recipe.
@@ -63,7 +70,7 @@ impl Source {
     }
 
     pub(super) fn read(&self) -> Result<BenchRecipe> {
-        let text = Text::read(&self.recipe)?;
+        let text = self.text()?;
         let mut base = Document::parse(text.clone())?;
         let stand_in = base.part("bench.stand_in").filter(|_| self.data.is_none());
         if let Some(stand_in) = &stand_in {
@@ -82,10 +89,15 @@ impl Source {
 
     /// The whole recipe, and its text.
     pub(crate) fn document(&self) -> Result<(Document, String)> {
-        let text = Text::read(&self.recipe)?;
+        let text = self.text()?;
         let mut document = Document::parse(text.clone())?;
         let written = self.complete(&mut document, &text)?;
         Ok((document, written))
+    }
+
+    fn text(&self) -> Result<Text> {
+        let given = self.text.as_ref().map(|text| Text::new(&self.recipe, text));
+        given.map_or_else(|| Text::read(&self.recipe), Ok)
     }
 
     /// Adds what the command line says, and gives the text with a comment for each override.

@@ -1,0 +1,54 @@
+"""A whole function that is compiled, with those of its constraints, as the engine calls them on any thread."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from ._compiled import Compiled, Overload, can_take, is_compiled
+from ._constraints import Block, Function, unwrapped
+from ._evaluator import Evaluator
+from ._model import places
+from ._space import Space
+
+
+class Direct(Evaluator):
+    """The answers of `functions` make a row, which begins with the objectives.
+
+    Each of `limits` gives a constraint as `sign * (row[place] - bound)`.
+    """
+
+    kind, needs_interpreter = "direct", False
+
+    def __init__(
+        self,
+        space: Space,
+        problem: Mapping[str, Any],
+        functions: list[Compiled],
+        limits: list[tuple[int, float, float]],
+    ) -> None:
+        super().__init__(space, problem)
+        self.forms, self.functions, self.limits, self.compiled = space.forms, functions, limits, functions
+
+
+def direct(fun: Function, blocks: list[Block], space: Space, problem: Mapping[str, Any]) -> Direct | None:
+    """None if a function or the form of its answer needs the interpreter. The objective's is compiled even so."""
+    if not is_compiled(unwrapped(fun)[0]) or not can_take(space.forms):
+        return None
+    objectives, constraints = len(problem["objectives"]), len(problem["constraints"])
+    blocks = [block for block in blocks if block.fun]
+    counts = (objectives, constraints) if constraints and not blocks else (objectives,)
+    whole = Overload(*unwrapped(fun), space.forms)
+    if not whole.gives(*counts) or (len(counts) == 2 and whole.gives_truth(in_second=True)):
+        return None
+    if not blocks:
+        limits = [(objectives + index, 1.0, 0.0) for index in range(constraints)]
+        return Direct(space, problem, [whole.linked(*counts)], limits)
+    if any(block.is_gate or not is_compiled(unwrapped(block.fun)[0]) for block in blocks):
+        return None
+    functions, limits = [whole.linked(objectives)], []
+    for block in blocks:
+        overload, first = Overload(*unwrapped(block.fun), space.forms), sum(it.width for it in functions)
+        if not overload.gives(block.width) or overload.gives_truth(in_second=False):
+            return None
+        functions.append(overload.linked(block.width))
+        limits += [(first + index, sign, bound) for index, sign, bound in block.limits]
+    return Direct(space, problem, functions, [limits[place] for place in places(blocks, blocks, problem)])
