@@ -61,7 +61,7 @@ pub(super) fn bayesian_then_cma(traits: &Traits) -> Plan {
 pub(super) fn probe_cma_de(traits: &Traits) -> Plan {
     let (each, mut phases) = (each(traits), Vec::new());
     let can_probe = reals(traits) > 0 && variables(traits) <= MOST_PROBED as u64;
-    if can_probe && traits.batch.is_none() && !traits.is_constrained && each >= LEAST {
+    if can_probe && !traits.is_constrained && each >= LEAST {
         let probe = AlgorithmSpec::CoordinateProbe { patience: (each / 8).clamp(5, 250) };
         phases.push(("coordinate_probe", probe.for_share(0.3)));
     }
