@@ -1,6 +1,7 @@
 //! Destroy and repair that are written in Python.
 
-use std::ptr::NonNull;
+use std::ptr::{from_mut, with_exposed_provenance_mut};
+use std::thread::{self, ThreadId};
 
 use heurikit::prelude::*;
 use heurikit::rebuild::{Destroy, Place, Rebuild, Repair};
@@ -59,7 +60,9 @@ fn lend(function: &Function, method: &str, rebuild: &mut Rebuild, worker: &mut W
     }
     let seed = worker.rng().bits();
     let called = function.call(|prototype| {
-        let lent = Some((NonNull::from(rebuild).cast(), NonNull::from(&mut *worker).cast()));
+        let addresses =
+            [from_mut(rebuild).expose_provenance(), from_mut(worker).expose_provenance()];
+        let lent = Some((thread::current().id(), addresses));
         let loan = Recall(Bound::new(prototype.py(), Loan { lent, places: Vec::new() })?);
         prototype.call_method1(method, (&loan.0, seed)).map(drop)
     });
@@ -67,9 +70,10 @@ fn lend(function: &Function, method: &str, rebuild: &mut Rebuild, worker: &mut W
 }
 
 /// The engine's side of a `heurikit.Rebuild`, for the length of one call.
-#[pyclass(unsendable, module = "heurikit._heurikit")]
+#[pyclass(module = "heurikit._heurikit")]
 pub(crate) struct Loan {
-    lent: Option<(NonNull<()>, NonNull<()>)>,
+    /// The thread of the call, and the addresses of its `Rebuild` and `Worker`.
+    lent: Option<(ThreadId, [usize; 2])>,
     /// Those found since the last removal or insertion.
     places: Vec<Place>,
 }
@@ -79,11 +83,14 @@ impl Loan {
     fn with<T>(&mut self, work: impl FnOnce(&mut Rebuild, &mut Worker) -> T) -> PyResult<T> {
         let late =
             || InputError::new_err("a `Rebuild` can be used only during the call that got it");
-        let (rebuild, worker) = self.lent.ok_or_else(late)?;
-        // SAFETY: both point to what `lend` has borrowed mutably, which it leaves alone until it has
-        // taken them back. The class is bound to that thread, and `&mut self` rules out a second use
-        // at once. `work` is generic over their lifetimes, so nothing that is borrowed gets out.
-        let (rebuild, worker) = unsafe { (rebuild.cast().as_mut(), worker.cast().as_mut()) };
+        let lent = self.lent.filter(|lent| lent.0 == thread::current().id());
+        let (_, [rebuild, worker]) = lent.ok_or_else(late)?;
+        // SAFETY: these are what `lend` has borrowed mutably on this thread, and leaves alone until it
+        // has taken them back. `&mut self` rules out a second use at once. `work` is generic over their
+        // lifetimes, so nothing that is borrowed gets out.
+        let (rebuild, worker) = unsafe {
+            (&mut *with_exposed_provenance_mut(rebuild), &mut *with_exposed_provenance_mut(worker))
+        };
         Ok(work(rebuild, worker))
     }
 }
