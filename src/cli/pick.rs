@@ -28,7 +28,7 @@ pub(super) struct Pick {
     /// The knee of the front, which is the default
     #[arg(long, conflicts_with = "weights")]
     knee: bool,
-    /// Choose only among members within this limit, such as 'cost<=100'; may be repeated
+    /// Choose only among members within this limit, such as 'cost<=100' or metal=steel; may be repeated
     #[arg(long, value_name = "LIMIT")]
     limit: Vec<String>,
     /// Print JSON
@@ -78,7 +78,7 @@ impl Pick {
 
     /// The index of the member, and why it is the one.
     fn choose(&self, result: &RunResult) -> Result<(usize, String)> {
-        let limits = self.limit.iter().map(|text| Limit::parse(text, &result.objectives));
+        let limits = self.limit.iter().map(|text| Limit::parse(text, result));
         let choice = Choice::new(result, &limits.collect::<Result<Vec<_>>>()?)?;
         let among = match self.limit.as_slice() {
             [] => String::new(),

@@ -1,59 +1,18 @@
 //! Chooses one member of a front.
 
+mod limit;
+
 use heurikit_framework::folder::RunResult;
 use heurikit_framework::text::counted;
-use heurikit_framework::{Error, Objective, Result};
+use heurikit_framework::{Error, Result};
 
-use crate::report::number;
+pub use self::limit::Limit;
 use crate::statistics::quantile;
 
 /// A member with a greater scaled cost lies at an end of the front.
 const END: f64 = 0.95;
 /// Only so many objectives have their best member featured.
 const MOST_FEATURED: usize = 8;
-
-/// A bound on one objective, in its natural sign.
-#[derive(Clone, Debug)]
-pub struct Limit {
-    text: String,
-    objective: usize,
-    bound: f64,
-    is_upper: bool,
-    is_strict: bool,
-}
-
-impl Limit {
-    /// Reads `NAME<=VALUE`, or the same with `<`, `>=` or `>`. An objective also goes by its number,
-    /// from 1.
-    pub fn parse(text: &str, objectives: &[Objective]) -> Result<Self> {
-        let fault = |cause: &str| Error::input(cause).in_file(format!("--limit {text}"));
-        let malformed = || {
-            fault("expected NAME<=VALUE or NAME>=VALUE")
-                .help("put it in quotes, as in --limit 'cost<=100'")
-        };
-        let (name, rest) = text.split_at(text.rfind(['<', '>']).ok_or_else(malformed)?);
-        let (name, value) = (name.trim(), rest[1..].strip_prefix('='));
-        let bound = value.unwrap_or(&rest[1..]).trim().parse().ok();
-        let no_number = || fault("the limit is no number").help("write it as 1500.5 or 1e6");
-        let bound = bound.filter(|bound: &f64| bound.is_finite()).ok_or_else(no_number)?;
-        let numbered =
-            || name.parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < objectives.len());
-        let Some(objective) = objectives.iter().position(|it| it.name == name).or_else(numbered)
-        else {
-            let names = objectives.iter().map(|objective| &objective.name);
-            return Err(
-                fault(&format!("there is no objective called `{name}`")).suggest(name, names)
-            );
-        };
-        let (is_upper, is_strict) = (rest.starts_with('<'), value.is_none());
-        Ok(Self { text: text.to_owned(), objective, bound, is_upper, is_strict })
-    }
-
-    fn admits(&self, objectives: &[f64]) -> bool {
-        let value = objectives[self.objective];
-        if value == self.bound { !self.is_strict } else { (value < self.bound) == self.is_upper }
-    }
-}
 
 /// Some members of a front, with each objective scaled from 0 at their best to 1 at their worst.
 pub struct Choice {
@@ -67,19 +26,12 @@ impl Choice {
         if result.front.is_empty() {
             return Err(Error::input("the result holds no solution"));
         }
-        let mut members =
-            Vec::from_iter(result.front.iter().map(|it| it.objectives.clone()).enumerate());
+        let mut within = Vec::from_iter(0..result.front.len());
         for (place, limit) in limits.iter().enumerate() {
-            let (least, most) = extent(&members, limit.objective);
-            members.retain(|(_, objectives)| limit.admits(objectives));
-            if members.is_empty() {
-                let name = &result.objectives[limit.objective].name;
-                let within = if place > 0 { "within the limits before it, " } else { "" };
-                let help =
-                    format!("{within}`{name}` runs from {} to {}", number(least), number(most));
-                return Err(Error::input(format!("no solution has {}", limit.text)).help(help));
-            }
+            within = limit.narrow(within, place > 0)?;
         }
+        let mut members =
+            Vec::from_iter(within.into_iter().map(|it| (it, result.front[it].objectives.clone())));
         for (axis, objective) in result.objectives.iter().enumerate() {
             let (least, most) = extent(&members, axis);
             let best = if objective.sense.sign() > 0.0 { least } else { most };
@@ -193,6 +145,7 @@ fn extent(members: &[(usize, Vec<f64>)], axis: usize) -> (f64, f64) {
 
 #[cfg(test)]
 mod tests {
+    use heurikit_framework::Objective;
     use heurikit_framework::elementary::pow;
     use serde_json::json;
 
@@ -245,27 +198,6 @@ mod tests {
             let stretched = |it: &[f64; 3]| vec![it[0], 5.0 * it[1], 5.0 * it[2]];
             let choice = Choice { members: front.iter().map(stretched).enumerate().collect() };
             assert!(flat[choice.knee()].iter().all(|share| (0.24..0.42).contains(share)));
-        }
-    }
-
-    #[test]
-    fn limits_narrow_the_choice_or_say_what_there_is() {
-        let result = result(&[[0.0, 0.0], [1.0, 6.0], [2.0, 8.0], [6.0, 9.5]]);
-        let within = |limits: &[&str]| {
-            let limits = limits.iter().map(|text| Limit::parse(text, &result.objectives));
-            Choice::new(&result, &limits.collect::<Result<Vec<_>>>()?)
-        };
-        let counts = ["cost<=2", "cost < 2", "2>=8", "gain>8"]
-            .map(|limit| within(&[limit]).unwrap().count());
-        assert_eq!(counts, [3, 2, 2, 1]);
-        for (limits, cause) in [
-            (&["cost<=1", "gain>=7"][..], "`gain` runs from 0 to 6"),
-            (&["cots<1"], "did you mean `cost`"),
-            (&["cost=1"], "expected NAME<=VALUE"),
-            (&["cost<nan"], "no number"),
-            (&["cost<1,000"], "no number"),
-        ] {
-            assert!(within(limits).err().unwrap().to_string().contains(cause), "{cause}");
         }
     }
 }
