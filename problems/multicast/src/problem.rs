@@ -1,5 +1,7 @@
 //! How routings are scored, read and written.
 
+use std::sync::OnceLock;
+
 use heurikit_framework::folder::json_number;
 use heurikit_framework::prelude::*;
 use heurikit_text::plainly;
@@ -20,6 +22,8 @@ pub(crate) struct Multicast {
     pub notes: Vec<String>,
     /// False in a traffic study, which draws requests of its own.
     pub has_request: bool,
+    /// Laid out for the first picture.
+    map: OnceLock<picture::Map>,
 }
 
 /// A subflow as a solution file has it.
@@ -115,11 +119,16 @@ impl Problem for Multicast {
     }
 
     fn figures(&self, routing: &Routing) -> Vec<Figure> {
-        vec![picture::routing(&self.instance, routing)]
+        let map = self.map.get_or_init(|| picture::Map::new(&self.instance));
+        vec![picture::routing(&self.instance, map, routing)]
     }
 }
 
 impl Multicast {
+    pub fn new(instance: Arc<Instance>, notes: Vec<String>, has_request: bool) -> Self {
+        Self { instance, notes, has_request, map: OnceLock::new() }
+    }
+
     fn ends(&self, link: usize) -> [&str; 2] {
         let network = self.instance.network();
         [network.links[link].from, network.links[link].to].map(|node| network.name(node))

@@ -100,7 +100,7 @@ impl Spec<kind::Problem> for MulticastSpec {
         }
         let has_request = !setup.has_study::<TrafficSpec>();
         notes.extend(on_request.into_iter().filter(|_| has_request));
-        BoundProblem::new(Multicast { instance: instance.into(), notes, has_request })
+        BoundProblem::new(Multicast::new(instance.into(), notes, has_request))
     }
 }
 

@@ -120,8 +120,7 @@ impl Router {
             // It counts as one evaluation, so that every step uses up some of the study's budget.
             return Ok(Some(Admission { admitted: None, evaluations: 1 }));
         }
-        let problem =
-            Multicast { instance: Arc::clone(&instance), notes: Vec::new(), has_request: true };
+        let problem = Multicast::new(Arc::clone(&instance), Vec::new(), true);
         let (problem, abandoned) = (BoundProblem::new(problem)?, Arc::new(AtomicBool::new(false)));
         let outcome = Solver::bound(&problem, &self.algorithm.bind(&problem)?)
             .stop(self.stop.clone())

@@ -2,6 +2,7 @@
 
 mod exact;
 mod operators;
+mod picture;
 mod study;
 
 use std::collections::BTreeMap;
@@ -58,7 +59,7 @@ fn instance(
 
 fn problem(instance: &Arc<Instance>) -> BoundProblem {
     let instance = Arc::clone(instance);
-    BoundProblem::new(Multicast { instance, notes: Vec::new(), has_request: true }).unwrap()
+    BoundProblem::new(Multicast::new(instance, Vec::new(), true)).unwrap()
 }
 
 /// Runs the search of a bundled recipe on `instance`.
