@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 
 use heurikit_framework::Figure;
-use heurikit_text::counted;
+use heurikit_text::{counted, folded};
 use maud::{Markup, html};
 
 use crate::instance::Instance;
@@ -11,8 +11,10 @@ use crate::instance::bits::ones;
 use crate::timetable::Timetable;
 use crate::timetable::score::{Breakdown, busy_days};
 
-/// How many weeks of each kind are drawn, which keeps the page to a few megabytes.
-const MOST_WEEKS: usize = 1000;
+/// How many weeks of each kind are drawn, which keeps the page to about ten megabytes.
+const MOST_WEEKS: usize = 3000;
+/// A longer list of links starts folded.
+const MOST_UNFOLDED_LINKS: usize = 100;
 
 /// The soft constraints, in the order of `Week::charged_periods`.
 const CHARGES: [&str; 3] =
@@ -23,11 +25,36 @@ struct Picture<'a> {
     timetable: &'a Timetable,
     /// For each student, each slot that they are charged for, and under which of the `CHARGES`.
     charges: Vec<Vec<(usize, usize)>>,
+    /// The students who are drawn, the highest penalties first.
+    drawn: Vec<usize>,
+    /// For each event, the names of its teachers.
+    teachers: Vec<Vec<&'a str>>,
+}
+
+/// Whose week is drawn, by their number.
+#[derive(Clone, Copy)]
+enum Owner {
+    Teacher(usize),
+    Room(usize),
+    Student(usize),
+}
+
+impl Owner {
+    fn anchor(self) -> String {
+        match self {
+            Self::Teacher(index) => format!("teacher-{}", index + 1),
+            Self::Room(index) => format!("room-{}", index + 1),
+            Self::Student(index) => format!("student-{}", index + 1),
+        }
+    }
 }
 
 pub(crate) fn figures(timetable: &Timetable, instance: &Instance) -> Vec<Figure> {
     let picture = Picture::new(timetable, instance);
-    let mut figures = vec![Figure::new("Where the penalties fall", picture.penalties())];
+    let mut figures = vec![
+        Figure::new("Find a week", picture.index()),
+        Figure::new("Where the penalties fall", picture.penalties()),
+    ];
     if !instance.lessons.is_empty() {
         figures.push(Figure::new("The week by teacher", picture.teachers()));
     }
@@ -46,7 +73,46 @@ impl<'a> Picture<'a> {
                 charges[index % students].extend(slots.map(|slot| (slot, kind)));
             }
         }
-        Self { instance, timetable, charges }
+        let mut drawn = Vec::from_iter(0..students);
+        drawn.sort_by_key(|&student| Reverse(charges[student].len()));
+        drawn.truncate(MOST_WEEKS);
+        let mut teachers = vec![Vec::new(); instance.events.len()];
+        for (teacher, lessons) in instance.rules.teachers.iter().zip(&instance.lessons) {
+            lessons.iter().for_each(|&event| teachers[event as usize].push(teacher.name.as_str()));
+        }
+        Self { instance, timetable, charges, drawn, teachers }
+    }
+
+    /// A link to every week that is drawn.
+    fn index(&self) -> Markup {
+        let instance = self.instance;
+        let teachers = instance.rules.teachers.iter().take(instance.lessons.len().min(MOST_WEEKS));
+        let teachers = Vec::from_iter(
+            teachers.zip(0..).map(|(it, at)| (it.name.as_str(), Owner::Teacher(at))),
+        );
+        let rooms = instance
+            .rooms
+            .iter()
+            .zip(0..MOST_WEEKS)
+            .map(|(it, at)| (it.name.as_str(), Owner::Room(at)));
+        let students =
+            self.drawn.iter().map(|&at| (instance.students[at].as_str(), Owner::Student(at)));
+        let mut groups =
+            [("teacher", teachers), ("room", rooms.collect()), ("student", students.collect())];
+        for (_, owners) in &mut groups {
+            // A number at the end of a name goes by its value.
+            owners.sort_by_cached_key(|(name, _)| {
+                (folded(name.trim_end_matches(|it: char| it.is_ascii_digit())), name.len(), *name)
+            });
+        }
+        html! {
+            @for (noun, owners) in groups.iter().filter(|(_, owners)| !owners.is_empty()) {
+                details open[owners.len() <= MOST_UNFOLDED_LINKS] {
+                    summary { (counted(owners.len(), noun)) }
+                    p.index { @for (name, owner) in owners { a href={ "#" (owner.anchor()) } { (name) } } }
+                }
+            }
+        }
     }
 
     /// A column per day and a row per period; `cell` draws a slot.
@@ -54,7 +120,7 @@ impl<'a> Picture<'a> {
         let week = self.instance.week;
         html! {
             table.grid {
-                tr { th { "Period" } @for day in 0..week.days { th { (self.instance.day_name(day)) } } }
+                tr { th aria-label="Period" {} @for day in 0..week.days { th { (self.instance.day_name(day)) } } }
                 @for period in 0..week.slots_per_day {
                     tr { th { (period + 1) } @for day in 0..week.days { (cell(week.slot(day, period))) } }
                 }
@@ -62,14 +128,10 @@ impl<'a> Picture<'a> {
         }
     }
 
-    /// The week of someone or somewhere that has these `events`, and `is_away` in some slots.
-    fn week(
-        &self,
-        events: &[usize],
-        with_rooms: bool,
-        charged: &[(usize, usize)],
-        is_away: impl Fn(usize) -> bool,
-    ) -> Markup {
+    /// The week of an `owner` who has these `events`, and `is_away` in some slots.
+    fn week(&self, owner: Owner, events: &[usize], is_away: impl Fn(usize) -> bool) -> Markup {
+        let charged =
+            if let Owner::Student(student) = owner { &self.charges[student][..] } else { &[] };
         let mut in_slot = vec![Vec::new(); self.instance.week.slots()];
         for &event in events {
             if let Some(placement) = self.timetable.placements()[event] {
@@ -87,12 +149,13 @@ impl<'a> Picture<'a> {
                 td class=[clash.or(reasons.as_ref().and(Some("warn")))] title=[reasons] {
                     @for &(event, room) in &in_slot[slot] {
                         div { (self.instance.events[event].name) @if has_moved(event) { " " b { "(changed)" } } }
-                        @if with_rooms { div.note { (self.instance.rooms[room].name) } }
+                        @if !matches!(owner, Owner::Room(_)) { div.note { (self.instance.rooms[room].name) } }
+                        @else if !self.teachers[event].is_empty() { div.note { (self.teachers[event].join(", ")) } }
                     }
                 }
             }
         });
-        html! { div.week { (grid) } }
+        html! { div.week id=(owner.anchor()) { (grid) } }
     }
 
     /// These are never folded away, so that they print.
@@ -101,11 +164,11 @@ impl<'a> Picture<'a> {
         html! {
             p.note { "A hatched slot is unavailable." }
             div.row {
-                @for (teacher, lessons) in teachers.take(MOST_WEEKS) {
+                @for ((teacher, lessons), index) in teachers.zip(0..MOST_WEEKS) {
                     @let events: Vec<usize> = lessons.iter().map(|&event| event as usize).collect();
                     figure {
                         figcaption { (teacher.name) " " span.note { (counted(events.len(), "lesson")) } }
-                        (self.week(&events, true, &[], |slot| teacher.unavailable.contains(&slot)))
+                        (self.week(Owner::Teacher(index), &events, |slot| teacher.unavailable.contains(&slot)))
                     }
                 }
             }
@@ -160,7 +223,7 @@ impl<'a> Picture<'a> {
             @for (index, (room, events)) in rooms.iter().zip(&hosted).enumerate().take(MOST_WEEKS) {
                 details.printed open[index == 0] {
                     summary { (room.name) " " span.note { (room.capacity) " seats, " (events.len()) " events" } }
-                    (self.week(events, false, &[], |slot| self.instance.closed.get(slot, index)))
+                    (self.week(Owner::Room(index), events, |slot| self.instance.closed.get(slot, index)))
                 }
             }
             (left_out(rooms.len(), "rooms"))
@@ -168,8 +231,6 @@ impl<'a> Picture<'a> {
     }
 
     fn students(&self) -> Markup {
-        let mut order: Vec<usize> = (0..self.charges.len()).collect();
-        order.sort_by_key(|&student| Reverse(self.charges[student].len()));
         let entry = |student: usize, open: bool| {
             let events: Vec<_> =
                 self.instance.attendance[student].iter().map(|&e| e as usize).collect();
@@ -177,12 +238,11 @@ impl<'a> Picture<'a> {
             html! {
                 details open[open] {
                     summary { (self.instance.students[student]) " " span.note { "penalty " (charges.len()) } }
-                    (self.week(&events, true, charges, |_| false))
+                    (self.week(Owner::Student(student), &events, |_| false))
                 }
             }
         };
-        let drawn = &order[..order.len().min(MOST_WEEKS)];
-        let (first, others) = drawn.split_at(drawn.len().min(5));
+        let (first, others) = self.drawn.split_at(self.drawn.len().min(5));
         html! {
             p.note { "The highest penalties come first. An amber class is charged for; point at it to see why." }
             @for (rank, &student) in first.iter().enumerate() { (entry(student, rank == 0)) }
@@ -192,7 +252,7 @@ impl<'a> Picture<'a> {
                     @for &student in others { (entry(student, false)) }
                 }
             }
-            (left_out(order.len(), "students"))
+            (left_out(self.charges.len(), "students"))
         }
     }
 }
