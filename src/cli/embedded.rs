@@ -9,7 +9,8 @@ use heurikit_framework::Error;
 
 pub use super::report::save;
 
-static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
+/// The file that has started the command line; unset in a call from Python.
+pub(super) static PROGRAM: OnceLock<PathBuf> = OnceLock::new();
 
 /// Runs the command line inside an interpreter, and gives its exit status. `program` is the script
 /// that starts it again, as a Slurm job has to.

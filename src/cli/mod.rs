@@ -93,6 +93,7 @@ impl RecipeArguments {
 /// Runs the whole command line, with every plugin that the program links. A crate of plugins calls
 /// this from its own `main`.
 pub fn main() -> ExitCode {
+    let _ = std::env::current_exe().map(|path| embedded::PROGRAM.set(path));
     main_with(std::env::args_os())
 }
 

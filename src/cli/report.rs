@@ -1,6 +1,6 @@
 //! `heurikit report`, and the report that a run leaves.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use heurikit_framework::folder::{RunFolder, RunResult};
@@ -44,7 +44,9 @@ impl Report {
         let figures = folder.figures()?;
         let operators = folder.operators()?;
         let recipe = Text::read(self.dir.join("recipe.toml"))?;
-        let report = RunReport::new(title(&folder), &result)
+        let (path, program) = (whole_path(&folder), program());
+        let report = RunReport::new(title(&path), &result)
+            .place(&path, &program)
             .history(&history)
             .operators(&operators)
             .figures(&figures)
@@ -108,7 +110,9 @@ pub fn save(
         }
     }
     let figures = outcome.findings.as_ref().map_or(&[][..], |findings| &findings.figures);
-    let report = RunReport::new(title(folder), result)
+    let (path, program) = (whole_path(folder), program());
+    let report = RunReport::new(title(&path), result)
+        .place(&path, &program)
         .history(&outcome.history)
         .operators(&outcome.operators)
         .figures(figures);
@@ -118,7 +122,22 @@ pub fn save(
     )
 }
 
-fn title(folder: &RunFolder) -> String {
-    let path = folder.path().canonicalize().unwrap_or_default();
+fn whole_path(folder: &RunFolder) -> PathBuf {
+    folder.path().canonicalize().unwrap_or_default()
+}
+
+/// What a reader types to run this program: its name if their `PATH` has one of that name, as after an
+/// install, and else its path.
+fn program() -> PathBuf {
+    let own = super::embedded::PROGRAM.get().filter(|path| path.is_file());
+    let Some((path, name)) = own.and_then(|path| Some((path, path.file_name()?))) else {
+        return "heurikit".into();
+    };
+    let folders = std::env::var_os("PATH").unwrap_or_default();
+    let is_installed = std::env::split_paths(&folders).any(|folder| folder.join(name).is_file());
+    if is_installed { name.into() } else { path.clone() }
+}
+
+fn title(path: &Path) -> String {
     path.file_name().map_or("run".into(), |name| name.to_string_lossy().into_owned())
 }

@@ -2,6 +2,8 @@
 
 mod auto;
 mod bench;
+#[cfg(unix)]
+mod choosing;
 mod commands;
 mod convexity;
 mod docs;

@@ -70,6 +70,14 @@ impl Problem for Qap {
         Evaluation::new(self.flows.iter().map(total))
     }
 
+    fn figures(&self, places: &Permutation) -> Vec<Figure> {
+        let mut facilities = Vec::from_iter(0..self.size);
+        facilities.sort_by_key(|&facility| places[facility]);
+        let cells = String::from_iter(facilities.iter().map(|it| format!("<td>{it}</td>")));
+        let table = format!("<table class=grid><tr>{cells}</tr></table>");
+        vec![Figure::new("The facility in each place", table)]
+    }
+
     fn capabilities(self: &Arc<Self>) -> Capabilities<Permutation> {
         Capabilities::new().neighbourhood(Exchanges(Arc::clone(self))).graph(Placing(self.size))
     }

@@ -16,6 +16,7 @@
 //! | `.best` | bold on pale green: the winner of a row |
 //! | `.good`, `.warn`, `.bad` | a green, amber or red background |
 //! | `.heat` with `style="--heat:0.4"` | a blue background, from none at 0 to strong at 1 |
+//! | `p.index` | a wrapped line of links to anchors within the same solution's pictures |
 //! | `.note` | small grey text, for captions |
 //! | `.notice` | an amber box, for what the reader must not miss |
 //! | `div.row` | lays its children side by side, and wraps them |
@@ -30,6 +31,7 @@ mod number;
 mod operators;
 pub(crate) mod page;
 pub(crate) mod run;
+mod solutions;
 mod table;
 
 pub use number::{duration, number};

@@ -3,6 +3,7 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
+use super::front;
 use crate::plot::colour;
 
 /// Even a plugin's picture that forgets to escape a name can run no script and fetch nothing.
@@ -47,7 +48,7 @@ impl Page {
                     meta name="viewport" content="width=device-width, initial-scale=1";
                     title { (self.title) " · heurikit" }
                     style { ":root{" (palette) "}" (PreEscaped(include_str!("style.css"))) }
-                    @if self.has_front { style { (PreEscaped(include_str!("front.css"))) } }
+                    @if self.has_front { style { (PreEscaped(front::STYLE)) } }
                 }
                 body {
                     header {
@@ -67,7 +68,7 @@ impl Page {
                             section id={ "section-" (index) } { h2 { (title) } (content) }
                         }
                     }
-                    @if let Some(nonce) = nonce { script nonce=(nonce) { (PreEscaped(include_str!("front.js"))) } }
+                    @if let Some(nonce) = nonce { script nonce=(nonce) { (PreEscaped(front::SCRIPT)) } }
                 }
             }
         }

@@ -1,5 +1,7 @@
 //! The report of one run: its front, its convergence, pictures of its solutions, a study's figures.
 
+use std::path::Path;
+
 use heurikit_framework::folder::{FrontEntry, RunResult};
 use heurikit_framework::recipe::Document;
 use heurikit_framework::text::{Text, counted};
@@ -7,18 +9,16 @@ use heurikit_framework::{
     BoundProblem, Figure, HistoryRow, Objective, OperatorRow, Sense, StoppedBy,
 };
 use maud::{Markup, PreEscaped, html};
-use serde_json::{Map, Value};
+use serde_json::Value;
 
-use super::front;
+use super::front::{self, PickCommand};
 use super::number::{duration, number};
-use super::page::{Page, figure, prose};
-use super::table::{Cell, Table};
+use super::page::{Page, links, prose};
+use super::solutions;
 use crate::plot::{Chart, parallel_coordinates};
 
 /// Only so many objectives get a convergence chart.
 const MOST_FOLLOWED: usize = 8;
-/// A solution lists so many variables or outputs.
-const MOST_NAMED: usize = 200;
 
 /// The page of one run. Only the result is needed; each other part adds its section.
 #[must_use]
@@ -30,6 +30,7 @@ pub struct RunReport<'a> {
     figures: &'a [Figure],
     problem: Option<&'a BoundProblem>,
     recipe: Option<&'a str>,
+    command: PickCommand<'a>,
 }
 
 impl<'a> RunReport<'a> {
@@ -44,6 +45,7 @@ impl<'a> RunReport<'a> {
             figures: &[],
             problem: None,
             recipe: None,
+            command: PickCommand { program: Path::new("heurikit"), folder: Path::new(".") },
         }
     }
 
@@ -70,6 +72,11 @@ impl<'a> RunReport<'a> {
     /// Adds the text of the recipe.
     pub fn recipe(self, toml: &'a str) -> Self {
         Self { recipe: Some(toml), ..self }
+    }
+
+    /// Says which `folder` the page is for, and which `program` picks a solution from it.
+    pub fn place(self, folder: &'a Path, program: &'a Path) -> Self {
+        Self { command: PickCommand { program, folder }, ..self }
     }
 
     /// Adds a warning at the top.
@@ -109,19 +116,29 @@ impl<'a> RunReport<'a> {
             self.page.section("Cells", super::cells::section(result));
         }
         let shown = crate::pick::featured(result);
+        let with_file = |content: Markup, file: &str| html! { (content) (links(&[(file, file)])) };
         if result.objectives.len() > 1 && !result.front.is_empty() {
-            self.page.section("Front", front::section(result, self.problem, &shown));
+            let front = front::section(result, self.problem, &shown, self.command);
+            self.page.section("Front", with_file(front, "front.csv"));
             self.page.has_front = true;
         }
+        let before_convergence = self.page.sections.len();
         if self.history.len() > 1 && result.study.is_none() {
-            self.page.section("Convergence", convergence(&result.objectives, self.history));
+            let curves = convergence(&result.objectives, self.history);
+            self.page.section("Convergence", with_file(curves, "history.csv"));
         }
         if !self.operators.is_empty() {
-            self.page.section("Operators", super::operators::section(self.operators));
+            let operators = super::operators::section(self.operators);
+            self.page.section("Operators", with_file(operators, "operators.csv"));
         }
         if let Some(problem) = self.problem.filter(|_| !shown.is_empty()) {
             let title = if shown.len() > 1 { "Solutions" } else { "Solution" };
-            self.page.section(title, solutions(result, problem, &shown));
+            // With no front to choose from, the solution is what the reader has come for.
+            let place =
+                if self.page.has_front { self.page.sections.len() } else { before_convergence };
+            self.page
+                .sections
+                .insert(place, (title.to_owned(), solutions::section(result, problem, &shown)));
         }
         let notes = self.problem.map(BoundProblem::notes).unwrap_or_default();
         if !(result.problem.is_empty() && notes.is_empty()) {
@@ -179,7 +196,7 @@ impl<'a> RunReport<'a> {
 }
 
 /// The value of an objective, with its standard error if it is a mean.
-fn measured(entry: &FrontEntry, axis: usize) -> String {
+pub(super) fn measured(entry: &FrontEntry, axis: usize) -> String {
     let error = entry.standard_errors.get(axis).map(|&error| format!(" ± {}", number(error)));
     number(entry.objectives[axis]) + &error.unwrap_or_default()
 }
@@ -241,69 +258,8 @@ fn convergence(objectives: &[Objective], history: &[HistoryRow]) -> Markup {
     }
 }
 
-fn solutions(result: &RunResult, problem: &BoundProblem, shown: &[(usize, String)]) -> Markup {
-    let one = |index: usize| match result.front[index].solution(problem) {
-        Err(error) => html! { p.notice { "This solution cannot be drawn: " (error.message()) } },
-        Ok(solution) => {
-            let pictures = problem.figures(&solution);
-            let (entry, encoded) = (&result.front[index], problem.encode(&solution));
-            let named = encoded.as_object().filter(|_| problem.has_parts());
-            html! {
-                @if let Some(variables) = named { (listing("variable", variables)) }
-                @if !result.constraints.is_empty() { (constraints(result, entry)) }
-                @if let Some(outputs) = entry.outputs.as_ref().filter(|it| !it.is_empty()) { (listing("output", outputs)) }
-                (facts(problem.details(&solution).iter()))
-                div.row { @for picture in &pictures { (figure(&picture.title, &picture.html)) } }
-                @if pictures.is_empty() && named.is_none() { pre.wrapped { (brief(&encoded, 2000)) } }
-            }
-        }
-    };
-    html! {
-        @for (place, (index, why)) in shown.iter().enumerate() {
-            @let values = result.objectives.iter().enumerate();
-            @let values = values.map(|(axis, objective)| format!("{} {}", objective.name, measured(&result.front[*index], axis)));
-            details open[place == 0] {
-                summary { (why) " (row " (index + 1) "): " (values.collect::<Vec<_>>().join(", ")) }
-                (one(*index))
-            }
-        }
-    }
-}
-
-/// A table of named values, under the heading `what`.
-fn listing(what: &str, values: &Map<String, Value>) -> Markup {
-    let mut table = Table::new([what, "value"]);
-    for (name, value) in values.iter().take(MOST_NAMED) {
-        table.row([Cell::text(name), Cell::text(brief(value, 200))]);
-    }
-    html! {
-        (PreEscaped(table.html()))
-        @if values.len() > MOST_NAMED { p.note { "result.json has the rest." } }
-    }
-}
-
-fn constraints(result: &RunResult, entry: &FrontEntry) -> Markup {
-    let mut table = Table::new(["constraint", "value", "must be", "state"]);
-    for (constraint, &value) in result.constraints.iter().zip(entry.constraints.iter().flatten()) {
-        let tolerance = number(constraint.tolerance);
-        let rule =
-            if constraint.equal { format!("0 ± {tolerance}") } else { format!("≤ {tolerance}") };
-        let state = match constraint.excess(value) {
-            0.0 => "holds".to_owned(),
-            excess => format!("fails by {}", number(excess)),
-        };
-        table.row([
-            Cell::text(&constraint.name),
-            Cell::number(value),
-            Cell::text(rule),
-            Cell::text(state),
-        ]);
-    }
-    PreEscaped(table.html())
-}
-
 /// The short entries of a JSON table, as labelled values.
-fn facts<'a>(entries: impl Iterator<Item = (&'a String, &'a Value)>) -> Markup {
+pub(super) fn facts<'a>(entries: impl Iterator<Item = (&'a String, &'a Value)>) -> Markup {
     const LONGEST: usize = 80;
     let entries = entries.map(|(key, value)| (key, brief(value, LONGEST + 1)));
     html! {
@@ -318,6 +274,7 @@ pub(super) fn brief(value: &Value, length: usize) -> String {
     fn spell(value: &Value, nested: bool) -> String {
         let text = match value {
             Value::String(text) => return text.clone(),
+            Value::Array(items) if items.is_empty() && !nested => return "none".to_owned(),
             Value::Array(items) => items.iter().map(|item| spell(item, true)).collect::<Vec<_>>(),
             Value::Object(table) => {
                 table.iter().map(|(key, item)| format!("{key} {}", spell(item, true))).collect()

@@ -91,12 +91,16 @@ fn map(tsp: &Tsp, criterion: &LengthObjective, route: &[u32], colour: usize) -> 
             ((greatest[1] - y) * scale + margin).round(),
         ]
     };
-    let mut points = String::new();
-    for [x, y] in route.iter().map(drawn) {
-        let _ = write!(points, "{x},{y} ");
+    // What does not depend on the tour goes by the cities' numbers, so a report holds it only once.
+    let cities = || 0..route.len() as u32;
+    let (mut pairs, mut ends) = (String::new(), vec![0]);
+    for [x, y] in cities().map(|city| drawn(&city)) {
+        let _ = write!(pairs, "{},{} ", x as u32, y as u32);
+        ends.push(pairs.len());
     }
-    let dots: String =
-        points.split_whitespace().take(MOST_DOTS).map(|point| format!("M{point}h0")).collect();
+    let pair = |city: u32| &pairs[ends[city as usize]..ends[city as usize + 1]];
+    let points = String::from_iter(route.iter().map(|&city| pair(city)));
+    let dots = || String::from_iter(cities().flat_map(|city| ["M", pair(city).trim_end(), "h0"]));
     let stroke = format!("var(--c{})", colour % 10);
     let thickness = format!("{:.1}", (40.0 / (route.len() as f64).sqrt()).clamp(0.8, 4.0));
     let shrinking = if is_named && tsp.criteria.len() == 1 {
@@ -119,9 +123,9 @@ fn map(tsp: &Tsp, criterion: &LengthObjective, route: &[u32], colour: usize) -> 
                     circle cx=(x) cy=(y) r=(if stop == 0 { 10 } else { 5 }) fill="var(--ink)" { title { (stop + 1) ". " (tsp.name(*city)) } }
                 }
             } @else if route.len() <= MOST_DOTS {
-                path d=(dots) stroke="var(--ink)" stroke-width="10" stroke-linecap="round" {}
+                path d=(dots()) stroke="var(--ink)" stroke-width="10" stroke-linecap="round" {}
             }
-            @if has_labels { (labels(route.iter().map(|city| (drawn(city), tsp.name(*city))), width)) }
+            @if has_labels { (labels(cities().map(|city| (drawn(&city), tsp.name(city))), width)) }
         }
     }
 }

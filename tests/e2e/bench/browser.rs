@@ -16,9 +16,8 @@ fn inspect(sandbox: &Sandbox, files: &[String]) -> Vec<Value> {
     drive(sandbox, include_str!("inspect.html"), files)
 }
 
-/// What the script of the page `driver` finds in each of `files`.
-fn drive(sandbox: &Sandbox, driver: &str, files: &[String]) -> Vec<Value> {
-    sandbox.write("inspect.html", driver.replace("FILES", &serde_json::to_string(files).unwrap()));
+/// Headless Chromium, with its profile in the sandbox.
+pub fn chromium(sandbox: &Sandbox) -> Command {
     let mut chromium = Command::new(std::env::var_os("CHROMIUM").unwrap_or("chromium".into()));
     chromium.args([
         "--headless",
@@ -28,14 +27,20 @@ fn drive(sandbox: &Sandbox, driver: &str, files: &[String]) -> Vec<Value> {
         "--disable-sync",
     ]);
     chromium.args(["--disable-background-networking", "--disable-component-update"]);
-    chromium.args(["--allow-file-access-from-files", "--virtual-time-budget=600000", "--dump-dom"]);
     chromium.arg(format!("--user-data-dir={}", sandbox.path("profile").display()));
     #[cfg(unix)]
-    if std::os::unix::fs::MetadataExt::uid(&sandbox.path("inspect.html").metadata().unwrap()) == 0 {
+    if std::os::unix::fs::MetadataExt::uid(&sandbox.path("").metadata().unwrap()) == 0 {
         // Chromium refuses to start as root without this.
         chromium.arg("--no-sandbox");
     }
-    let output = chromium
+    chromium
+}
+
+/// What the script of the page `driver` finds in each of `files`.
+fn drive(sandbox: &Sandbox, driver: &str, files: &[String]) -> Vec<Value> {
+    sandbox.write("inspect.html", driver.replace("FILES", &serde_json::to_string(files).unwrap()));
+    let output = chromium(sandbox)
+        .args(["--allow-file-access-from-files", "--virtual-time-budget=600000", "--dump-dom"])
         .arg(sandbox.path("inspect.html"))
         .output()
         .expect("chromium is on PATH, or in CHROMIUM");
@@ -137,8 +142,8 @@ fn a_large_front_can_be_explored_and_names_stay_text() {
     let hovered = found["hovered"].as_str().unwrap();
     assert!(hovered[4..].parse::<u32>().unwrap() < 1000, "{hovered}");
     assert_eq!([&found["left"], &found["clicked"]], [&found["first"][0], &found["hovered"]]);
-    assert!(found["brushed"][0].as_str().unwrap().starts_with("10000 of 20000"), "{found}");
-    assert_eq!([&found["brushed"][1][0], &found["sorted"][0]], ["10001", "20000"]);
+    assert!(found["brushed"][0].as_str().unwrap().starts_with("10001 of 20000"), "{found}");
+    assert_eq!([&found["brushed"][1][0], &found["sorted"][0]], ["10000", "20000"]);
     assert_eq!(found["sorted"][5], HOSTILE);
     assert_eq!(found["cleared"], "20000 of 20000 solutions");
     assert!(

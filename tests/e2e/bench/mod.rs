@@ -1,6 +1,6 @@
 //! `heurikit bench`, as a user calls it.
 
-mod browser;
+pub mod browser;
 mod cluster;
 mod format;
 mod grid;

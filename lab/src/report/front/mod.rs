@@ -1,12 +1,18 @@
 //! The front of a run: plots and a table that need no script, and the data from which the page's
 //! script builds ones to explore in their place.
 
+mod packed;
+
+use std::path::Path;
+
 use heurikit_framework::folder::{FrontEntry, RunResult, json_number};
-use heurikit_framework::{BoundProblem, spread};
+use heurikit_framework::{BoundProblem, OutputFile, spread};
 use maud::{Markup, PreEscaped, html};
 use serde_json::{Value, json};
 
+use self::packed::{Room, pack};
 use super::run::{brief, heading};
+use super::solutions::{is_drawn, pictures};
 use super::{Cell, Table, number};
 use crate::plot::{Chart, parallel_coordinates};
 
@@ -19,22 +25,53 @@ const MOST_EXPLORED: usize = 50_000;
 /// The most variables, constraints and outputs that become columns, and the most values in them.
 const MOST_COLUMNS: usize = 60;
 const MOST_VALUES: usize = 1_000_000;
-/// About how many characters the solutions that are not columns may take in all.
-const MOST_TEXT: usize = 4_000_000;
+/// What the pictures of the solutions may take in all, and their files.
+const PICTURES: Room = Room { packed: 24_000_000, unpacked: 600_000_000 };
+const FILES: Room = Room { packed: 8_000_000, unpacked: 150_000_000 };
+
+pub(super) const STYLE: &str = include_str!("front.css");
+/// Its parts share one scope.
+pub(super) const SCRIPT: &str = concat!(
+    "(() => {\n\"use strict\";\n",
+    include_str!("state.js"),
+    include_str!("packed.js"),
+    include_str!("canvas.js"),
+    include_str!("scatter.js"),
+    include_str!("parallel.js"),
+    include_str!("table.js"),
+    include_str!("limits.js"),
+    include_str!("panel.js"),
+    include_str!("address.js"),
+    include_str!("explorer.js"),
+    "})();"
+);
+
+/// What the command that picks a solution names.
+#[derive(Clone, Copy)]
+pub(super) struct PickCommand<'a> {
+    pub program: &'a Path,
+    pub folder: &'a Path,
+}
 
 pub(super) fn section(
     result: &RunResult,
     problem: Option<&BoundProblem>,
     shown: &[(usize, String)],
+    command: PickCommand,
 ) -> Markup {
     let fits = |problem: &&BoundProblem| problem.objectives().len() == result.objectives.len();
     let truth = problem.filter(fits).and_then(BoundProblem::true_front).unwrap_or_default();
+    let mut data = data(result, problem, &truth, shown);
+    data["program"] = command.program.to_string_lossy().into();
+    data["folder"] = command.folder.to_string_lossy().into();
     // Within a script element only `<` can end the text.
-    let data = data(result, problem, &truth, shown).to_string().replace('<', "\\u003c");
+    let data = data.to_string().replace('<', "\\u003c");
     html! {
-        div #front-plain { (plain(result, &truth, shown)) }
+        div #front-plain {
+            (plain(result, &truth, shown))
+            p.note { code { "heurikit pick DIR --row N" } " prints any solution and writes its files." }
+        }
         script #front-data type="application/json" { (PreEscaped(data)) }
-        p.note { code { "heurikit pick DIR --row N" } " prints any solution and writes its files." }
     }
 }
 
@@ -118,10 +155,10 @@ fn data(
     let parts = problem.map(BoundProblem::parts).unwrap_or_default().into_iter();
     let orders =
         Vec::from_iter(parts.filter(|it| it.representation == "permutation").map(|it| it.name));
-    let (mut texts, length) = (Vec::new(), (MOST_TEXT / entries.len()).min(2000));
+    let mut is_whole = true;
     for (place, entry) in entries.iter().enumerate() {
         let mut cells = Cells { columns: &mut columns, most, place, is_whole: true };
-        match entry.encoded() {
+        match if is_named || is_vector { entry.encoded() } else { Value::Null } {
             Value::Object(named) if is_named => {
                 let (shown, left): (Vec<_>, Vec<_>) =
                     named.iter().partition(|it| !orders.contains(it.0));
@@ -131,7 +168,7 @@ fn data(
             vector if is_vector => cells.add("variable", "x", &vector),
             _ => cells.is_whole = false,
         }
-        texts.push(if cells.is_whole { String::new() } else { brief(&entry.encoded(), length) });
+        is_whole &= cells.is_whole;
         entry.outputs.iter().flatten().for_each(|(name, value)| cells.add("output", name, value));
     }
     let column = |PageColumn { name, kind, values }| {
@@ -139,15 +176,36 @@ fn data(
         json!({ "name": name, "kind": kind, "values": values })
     };
     let rule = |it: &heurikit_framework::Constraint| json!({ "equal": it.equal, "tolerance": it.tolerance });
-    json!({
+    let place =
+        |(index, why): &'_ (usize, String)| Some((indices.binary_search(index).ok()?, why.clone()));
+    let featured = Vec::from_iter(shown.iter().filter_map(place));
+    let needed = Vec::from_iter(featured.iter().map(|(place, _)| *place));
+    let mut data = json!({
         "total": result.front.len(),
         "rows": (indices.len() < result.front.len()).then(|| Vec::from_iter(indices.iter().map(|it| it + 1))),
         "columns": Vec::from_iter(columns.into_iter().map(column)),
         "constraints": Vec::from_iter(result.constraints.iter().map(rule)),
-        "solutions": texts.iter().any(|text| !text.is_empty()).then_some(&texts),
+        "whole": is_whole,
         "truth": Vec::from_iter(truth.iter().map(|point| Vec::from_iter(point.iter().map(|&it| short(it))))),
-        "first": shown.first().and_then(|(knee, _)| indices.binary_search(knee).ok()),
-    })
+        "featured": featured,
+    });
+    data["files"] = pack(entries.len(), &needed, *b" ,\n", FILES, |at| files(entries[at], problem));
+    if let Some(problem) = problem.filter(|it| needed.iter().any(|&at| is_drawn(entries[at], it))) {
+        let picture = |at: usize| pictures(problem, &entries[at].solution(problem)).into_string();
+        data["pictures"] = pack(entries.len(), &needed, *b" >\n", PICTURES, picture);
+    }
+    data
+}
+
+/// The ending and the content of each file of a solution, all parted by NUL. Without the problem,
+/// there is still its JSON form.
+fn files(entry: &FrontEntry, problem: Option<&BoundProblem>) -> String {
+    let files =
+        problem.and_then(|problem| Some(problem.write_solution(&entry.solution(problem).ok()?)));
+    let files =
+        files.unwrap_or_else(|| vec![OutputFile::new("json", format!("{}\n", entry.encoded()))]);
+    let files = files.iter().map(|file| [file.name.as_str(), &file.content]);
+    Vec::from_iter(files.filter(|file| !file[1].contains('\0')).flatten()).join("\0")
 }
 
 /// Puts the values of one solution into columns, and makes those that it is the first to have.
