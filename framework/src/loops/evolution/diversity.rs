@@ -1,5 +1,5 @@
 //! Survival by cost and by distance: the biased fitness of Vidal, Crainic, Gendreau, Lahrichi and Rei
-//! (2012).
+//! (2012), with a least distance that shrinks over the budget.
 
 use heurikit_macros::plugin;
 
@@ -8,17 +8,21 @@ use crate::base::Result;
 use crate::plugin::Spec;
 use crate::runtime::{BoundDistance, BoundProblem};
 
-/// Weighs fitness against distance, as hybrid genetic search does (Vidal et al., 2012). Copies leave
-/// first; then, one at a time, the member that ranks worst in fitness and in distance from its nearest
+/// Weighs fitness against distance, as hybrid genetic search does (Vidal et al., 2012). Near copies
+/// leave first; then, one at a time, the member that ranks worst in fitness and in distance from its nearest
 /// others together. Parents are picked by that rank too.
 #[plugin(kind::Replacement, "diverse")]
 pub struct Diverse {
-    /// So many of the fittest stay, however alike they are. At most half the population.
+    /// So many of the fittest stay, unless they are near copies. At most half the population.
     #[param(default = 4, min = 1, tune = [1, 20], log)]
     pub elites: usize,
     /// How many of its nearest others a member's distance is the mean over.
     #[param(default = 5, min = 1, tune = [1, 10], log)]
     pub nearest: usize,
+    /// The distance up to which members count as copies, as a share of the mean distance in the first
+    /// population. It falls to 0 over the budget, and is 0 without one.
+    #[param(default = 0.1, min = 0, max = 1, tune = [0, 0.6])]
+    pub spacing: f64,
 }
 
 impl Spec<kind::Replacement> for Diverse {
@@ -73,12 +77,21 @@ impl Biased {
 
 impl Replacement for Biased {
     fn replace(&self, generation: Generation<'_>) -> Survivors {
-        let Generation { members, size, fitness, cancelled, .. } = generation;
+        let Generation { members, size, progress, fitness, memory, cancelled, .. } = generation;
         let pool = Pool::cancellable(members, cancelled);
         let Some(mut neighbours) = self.neighbours(pool) else { return Survivors::none() };
+        if memory.is_empty() && members.len() > 1 {
+            let pairs = (members.len() * (members.len() - 1)) as f64;
+            memory.push(
+                neighbours.iter().flatten().map(|it| it.0 / pairs).sum::<f64>().min(f64::MAX),
+            );
+        }
+        let left = 1.0 - progress.unwrap_or(1.0);
+        let spacing = memory.first().map_or(0.0, |mean| self.settings.spacing * left * mean);
         let mut stay = best_first(&fitness.assess(pool));
         while stay.len() > size && !cancelled() {
-            let is_copy = |&member: &usize| neighbours[member].last().is_some_and(|it| it.0 == 0.0);
+            let is_copy =
+                |&member: &usize| neighbours[member].last().is_some_and(|it| it.0 <= spacing);
             let worst = stay.iter().rposition(is_copy).unwrap_or_else(|| {
                 let rates = self.rate(&stay, &neighbours, size);
                 (0..stay.len()).max_by(|&a, &b| rates[a].total_cmp(&rates[b])).unwrap_or(0)
