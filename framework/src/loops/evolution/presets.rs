@@ -8,11 +8,27 @@ use crate::base::Result;
 use crate::plugin::{Slot, Spec, bind_some, parse_value_at};
 use crate::runtime::{BoundAlgorithm, BoundProblem};
 
-/// A preset names the default of its `fitness` slot, or has keys of its own that make the fitness.
+/// A preset names the default of its `fitness` slot, or has keys of its own that make the fitness. Its
+/// `variation`, a crossover and a mutation, is the usual one if left out.
 macro_rules! preset {
     (
         $(#[$doc:meta])* $preset:ident $name:literal {
             largest: $largest:literal,
+            fitness: $($slots:tt)*
+        }
+    ) => {
+        preset! {
+            $(#[$doc])* $preset $name {
+                largest: $largest,
+                variation: ["{ type = \"standard\", probability = 0.9 }", "\"standard\""],
+                fitness: $($slots)*
+            }
+        }
+    };
+    (
+        $(#[$doc:meta])* $preset:ident $name:literal {
+            largest: $largest:literal,
+            variation: $variation:tt,
             fitness: $fitness:literal,
             $($slots:tt)*
         }
@@ -20,6 +36,7 @@ macro_rules! preset {
         preset! {
             $(#[$doc])* $preset $name {
                 largest: $largest,
+                variation: $variation,
                 keys: {
                     /// Rates the population.
                     #[param(default = $fitness)]
@@ -33,6 +50,7 @@ macro_rules! preset {
     (
         $(#[$doc:meta])* $preset:ident $name:literal {
             largest: $largest:literal,
+            variation: [$crossover:literal, $mutation:literal],
             keys: { $($keys:tt)* },
             fitness: |$spec:ident| $fitness:expr,
             selection: $selection:literal,
@@ -63,10 +81,10 @@ macro_rules! preset {
             #[param(default = $mate_with_archive)]
             pub mate_with_archive: bool,
             /// Mixes each pair of parents.
-            #[param(toml = "{ type = \"standard\", probability = 0.9 }", tune)]
+            #[param(toml = $crossover, tune)]
             pub crossover: Slot<kind::Crossover>,
             /// Changes each child.
-            #[param(default = "standard", tune)]
+            #[param(toml = $mutation, tune)]
             pub mutation: Slot<kind::Operator>,
             /// Improves each child after its mutation.
             pub local_search: Option<Slot<kind::Operator>>,
@@ -185,6 +203,7 @@ preset! {
     /// Unlike the paper's, it takes constraints: less violation comes first.
     Ibea "ibea" {
         largest: 10_000,
+        variation: ["\"standard\"", "\"standard\""],
         fitness: "indicator",
         selection: "tournament",
         replacement: "one_by_one",
@@ -198,9 +217,10 @@ preset! {
     /// vector keeps the member that is nearest the ideal point, and more and more the one along it.
     ///
     /// Unlike the paper's, its population stays full: second-best members take the places of vectors
-    /// that have none. Less violation comes first across all vectors.
+    /// that have none. Less violation comes first across all vectors, and not every child is mutated.
     Rvea "rvea" {
         largest: 10_000,
+        variation: ["\"standard\"", "{ type = \"standard\", probability = 0.7 }"],
         fitness: "violation",
         selection: "tournament",
         replacement: "angle_penalty",
@@ -217,6 +237,7 @@ preset! {
     /// group within `epsilon` it keeps the best placed member and not a random one.
     RNsga2 "r_nsga2" {
         largest: 10_000,
+        variation: ["{ type = \"standard\", probability = 0.9 }", "\"standard\""],
         keys: {
             /// The reference points, each with a value for every objective.
             #[param(non_empty)]
