@@ -22,7 +22,9 @@ pub(super) fn solutions(
     result: &RunResult,
     problem: &BoundProblem,
 ) -> String {
-    let columns = problem.has_parts().then(|| Columns::of(problem));
+    let axes = entries.first().map_or(0, |entry| entry.cell.len());
+    // Cells have no files in `solutions`, so their table always has the variables.
+    let columns = (problem.has_parts() || axes > 0).then(|| Columns::of(problem));
     let mut outputs = Map::new();
     for (name, _) in entries.iter().flat_map(|entry| entry.outputs.iter().flatten()) {
         outputs.entry(name).or_insert(Value::Null);
@@ -36,7 +38,6 @@ pub(super) fn solutions(
         header.add("noise.", errors.chain(["samples".to_owned()]));
     }
     header.add("output.", outputs.keys());
-    let axes = entries.first().map_or(0, |entry| entry.cell.len());
     let axis = |index| {
         result.grid.get(index).map_or("cell".into(), |it: &GridAxis| format!("cell.{}", it.name))
     };
