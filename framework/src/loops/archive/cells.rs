@@ -2,10 +2,12 @@
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::hash::{BuildHasherDefault, Hasher};
 
 use heurikit_macros::{parameters, plugin};
 use serde_json::Value;
 
+use crate::base::random::mix;
 use crate::base::text::counted;
 use crate::base::{Error, Result, Values};
 use crate::model::{Archive, GridAxis, Score, given_weights, kind};
@@ -137,9 +139,10 @@ impl Spec<kind::Archive> for Cells {
             axes,
             problem: problem.clone(),
             weights: given_weights(&self.weights, problem)?,
+            variables: Vec::new(),
             members: Vec::new(),
             numbers: Vec::new(),
-            holders: HashMap::new(),
+            holders: HashMap::default(),
             best: 0,
         }))
     }
@@ -154,14 +157,34 @@ enum Source {
 struct Elites {
     axes: Vec<(Source, GridAxis)>,
     reads_solutions: bool,
+    /// Those of the last solution that was read.
+    variables: Vec<f64>,
     problem: BoundProblem,
     weights: Values,
     members: Vec<Individual>,
     /// The number of each member's cell, in which the last axis counts fastest.
     numbers: Vec<u64>,
     /// The member in each cell that has one.
-    holders: HashMap<u64, usize>,
+    holders: HashMap<u64, usize, BuildHasherDefault<CellHasher>>,
     best: usize,
+}
+
+/// Hashes a cell's number in a fraction of the standard hasher's time.
+#[derive(Default)]
+struct CellHasher(u64);
+
+impl Hasher for CellHasher {
+    fn write(&mut self, bytes: &[u8]) {
+        bytes.iter().for_each(|&byte| self.write_u64(byte.into()));
+    }
+
+    fn write_u64(&mut self, number: u64) {
+        self.0 = mix(self.0 ^ number);
+    }
+
+    fn finish(&self) -> u64 {
+        self.0
+    }
 }
 
 /// The number that an output stands for. JSON has to spell NaN and the infinities as text.
@@ -194,6 +217,9 @@ impl Elites {
 
 impl Archive for Elites {
     fn accepts(&self, score: &Score) -> bool {
+        if self.reads_solutions {
+            return true;
+        }
         let holder = self.number(score, &[]).and_then(|number| self.holders.get(&number));
         holder.is_none_or(|&holder| self.beats(score, holder))
     }
@@ -218,9 +244,11 @@ impl Archive for Elites {
     }
 
     fn insert(&mut self, individual: Individual) -> bool {
-        let read = || self.problem.numbers(individual.solution());
-        let variables = if self.reads_solutions { read() } else { Vec::new() };
-        let number = self.number(individual.score(), &variables).unwrap_or(NO_CELL);
+        if self.reads_solutions {
+            self.variables.clear();
+            self.problem.erased().read_numbers(individual.solution(), &mut self.variables);
+        }
+        let number = self.number(individual.score(), &self.variables).unwrap_or(NO_CELL);
         let holder = match self.holders.entry(number) {
             Entry::Occupied(holder) => *holder.get(),
             Entry::Vacant(cell) => *cell.insert(self.members.len()),

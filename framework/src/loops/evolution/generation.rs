@@ -114,7 +114,7 @@ impl Evolution {
         self.selection.select(pool, fitness, 2 * pairs, &mut search.stream())
     }
 
-    fn vary(
+    pub(super) fn vary(
         &self,
         pool: Pool<'_>,
         parents: &[usize],
@@ -160,7 +160,12 @@ impl Evolution {
     }
 
     /// Scores the children of `parents`, and adds them and the immigrants to the members.
-    fn evaluate(&self, parents: &[usize], population: &mut Population, search: &mut Search) {
+    pub(super) fn evaluate(
+        &self,
+        parents: &[usize],
+        population: &mut Population,
+        search: &mut Search,
+    ) {
         let Population { members, children: Children { drafts, is_born, origins, .. }, .. } =
             population;
         let mut born = Vec::with_capacity(self.offspring);

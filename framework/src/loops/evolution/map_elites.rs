@@ -2,12 +2,14 @@
 
 use heurikit_macros::plugin;
 
-use super::kind;
+use super::generation::Evolution;
+use super::population::Population;
+use super::{Generational, InTurn, Pool, Violation, kind};
 use crate::base::{Error, Result};
 use crate::loops::archive::{Cells, Descriptor};
-use crate::model::{Algorithm, BoundCrossover, BoundOperator, Step};
+use crate::model::{Algorithm, Step};
 use crate::plugin::{Slot, Spec, bind_some, parse_value_at};
-use crate::runtime::{BoundAlgorithm, BoundProblem, Draft, Search, Worker};
+use crate::runtime::{BoundAlgorithm, BoundProblem, Search};
 
 /// MAP-Elites (Mouret and Clune, 2015): keeps the best solution in each cell of a grid over some
 /// outputs, objectives or variables, and breeds from cells drawn at random.
@@ -35,6 +37,8 @@ pub struct MapElites {
     /// Changes each child.
     #[param(default = "standard", tune)]
     pub mutation: Slot<kind::Operator>,
+    /// Improves each child after its mutation.
+    pub local_search: Option<Slot<kind::Operator>>,
 }
 
 impl MapElites {
@@ -49,70 +53,74 @@ impl Spec<kind::Algorithm> for MapElites {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
         let cells = Cells::weighted(self.cells.clone(), self.weights.clone());
         cells.bind(problem)?;
-        Ok(BoundAlgorithm::new(Illumination {
-            starts: self.starts,
+        let breeding = Evolution {
+            population: 0,
             offspring: self.offspring,
+            immigrants: 0,
+            mate_with_archive: false,
             initialise: bind_some(&self.initialise, problem)?,
+            fitness: Box::new(Violation),
+            selection: Box::new(InTurn),
             crossover: self.crossover.bind(problem)?,
             mutation: self.mutation.bind(problem)?,
+            local_search: bind_some(&self.local_search, problem)?,
+            replacement: Box::new(Generational),
+            archive: Slot::new(cells.clone()),
+        };
+        Ok(BoundAlgorithm::new(Illumination {
+            breeding,
+            starts: self.starts,
             cells: cells.count(),
-            archive: Slot::new(cells),
         }))
     }
 }
 
 struct Illumination {
+    /// Makes and evaluates the children. The archive does the rest of its work.
+    breeding: Evolution,
     starts: usize,
-    offspring: usize,
-    initialise: Option<BoundOperator>,
-    crossover: BoundCrossover,
-    mutation: BoundOperator,
     cells: f64,
-    archive: Slot<kind::Archive>,
-}
-
-impl Illumination {
-    fn child(&self, worker: &mut Worker) -> Draft {
-        let elites = worker.archive().members();
-        if elites.is_empty() {
-            return worker.fresh_draft(self.initialise.as_ref());
-        }
-        let [mut child, mut mate] =
-            [(); 2].map(|()| elites[worker.rng().below(elites.len())].draft());
-        self.crossover.cross(&mut child, &mut mate, worker);
-        self.mutation.apply(&mut child, worker);
-        child
-    }
 }
 
 impl Algorithm for Illumination {
-    type State = ();
+    /// Empty between two steps, but for its allocations.
+    type State = Population;
 
-    fn init(&self, search: &mut Search) -> Result<()> {
+    fn init(&self, search: &mut Search) -> Result<Population> {
         if !search.archive().keeps_dominated() {
             let error =
                 Error::input("`map_elites` needs an archive of cells, and the run has another");
             return Err(error.help("leave out the `archive` of the phases that it is among"));
         }
         search.offer(&search.inherited().to_vec());
-        search.starts(self.starts, self.initialise.as_ref());
-        Ok(())
+        search.starts(self.starts, self.breeding.initialise.as_ref());
+        Ok(Population::default())
     }
 
-    fn step(&self, _: &mut (), search: &mut Search) -> Result<Step> {
-        let children = search.parallel(self.offspring, |_, worker| self.child(worker));
-        let children = search.evaluate(children);
-        search.offer(children.iter().flatten());
+    fn step(&self, population: &mut Population, search: &mut Search) -> Result<Step> {
+        let (mut rng, elites) = (search.stream(), search.archive().members());
+        if elites.is_empty() {
+            search.starts(self.starts, self.breeding.initialise.as_ref());
+            return Ok(Step::Continue);
+        }
+        let parents = Vec::from_iter(0..self.breeding.offspring.next_multiple_of(2));
+        let Population { members, children, .. } = population;
+        members.extend(parents.iter().map(|_| elites[rng.below(elites.len())].clone()));
+        self.breeding.vary(Pool::new(members), &parents, children, search);
+        members.clear();
+        self.breeding.evaluate(&parents, population, search);
+        search.offer(&population.members);
+        population.keep(&[]);
         Ok(Step::Continue)
     }
 
     fn archive(&self) -> Option<&Slot<kind::Archive>> {
-        Some(&self.archive)
+        Some(&self.breeding.archive)
     }
 
     fn memory(&self, problem: &BoundProblem, evaluations: u64) -> f64 {
         // Under no limit on evaluations there is no telling how many cells get filled.
         let filled = if evaluations < u64::MAX { self.cells.min(evaluations as f64) } else { 0.0 };
-        (filled + self.starts.max(self.offspring) as f64) * problem.solution_bytes()
+        (filled + self.starts.max(self.breeding.offspring) as f64) * problem.solution_bytes()
     }
 }

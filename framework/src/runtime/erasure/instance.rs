@@ -27,7 +27,7 @@ pub(crate) trait ErasedProblem: Send + Sync {
     fn whole(&self) -> Part;
     fn parts(&self) -> Vec<Projection<AnySolution>>;
     fn axes(&self) -> Option<Vec<Axis>>;
-    fn numbers(&self, solution: &AnySolution) -> Vec<f64>;
+    fn read_numbers(&self, solution: &AnySolution, numbers: &mut Vec<f64>);
     fn with_numbers(&self, solution: &AnySolution, numbers: &[f64]) -> AnySolution;
     fn evaluate(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation;
     fn evaluate_batch(
@@ -120,10 +120,8 @@ impl<P: Problem> ErasedProblem for TypedProblem<P> {
         P::Solution::axes(&self.space)
     }
 
-    fn numbers(&self, solution: &AnySolution) -> Vec<f64> {
-        let mut numbers = Vec::new();
-        solution.typed::<P::Solution>().read_numbers(&self.space, &mut numbers);
-        numbers
+    fn read_numbers(&self, solution: &AnySolution, numbers: &mut Vec<f64>) {
+        solution.typed::<P::Solution>().read_numbers(&self.space, numbers);
     }
 
     fn with_numbers(&self, solution: &AnySolution, numbers: &[f64]) -> AnySolution {

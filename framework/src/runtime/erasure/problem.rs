@@ -202,7 +202,9 @@ impl BoundProblem {
 
     /// The number of `solution` on each of the [`axes`](Self::axes).
     pub fn numbers(&self, solution: &AnySolution) -> Vec<f64> {
-        self.0.erased.numbers(solution)
+        let mut numbers = Vec::new();
+        self.0.erased.read_numbers(solution, &mut numbers);
+        numbers
     }
 
     /// A copy of `solution` that is as near to `numbers` as the [`axes`](Self::axes) allow.
