@@ -29,7 +29,7 @@ impl Search {
     /// nothing is evaluated either.
     pub fn forecast(&mut self, batch: usize) -> Option<Forecast> {
         let seconds = self.window.seconds.end - self.control.seconds();
-        if !seconds.is_finite() || self.only_chooses || self.starts_as_saved {
+        if !seconds.is_finite() || !self.may_probe() {
             return None;
         }
         let (budget, mut spent, mut forecast) = (self.evaluations_left(), 0.0, None::<Forecast>);
@@ -48,6 +48,12 @@ impl Search {
             forecast = Some(Forecast { evaluations: evaluations as u64, seconds_each });
         }
         forecast
+    }
+
+    /// Whether an algorithm that chooses another may evaluate solutions to do so. It may not when only
+    /// the choice is asked for, or when the search has to start as a saved one did.
+    pub fn may_probe(&self) -> bool {
+        !self.only_chooses && !self.starts_as_saved
     }
 
     /// The random solutions that a [`forecast`](Self::forecast) has just evaluated, but for those in

@@ -7,15 +7,16 @@ use heurikit_framework::Rng;
 use super::distance::overlaps;
 use super::{GroupSpace, Groups};
 
-/// Replaces each parent with a child that has some whole groups of the other. If the groups are
-/// `matched`, one replaces that with which it shares most, and else that of its own index.
+/// Replaces each parent with a child that has some whole groups of the other. With the chance
+/// `matching` each replaces that with which it shares most, and else that of its own index.
 pub(super) fn inject(
     a: &mut Groups,
     b: &mut Groups,
-    matched: bool,
+    matching: f64,
     space: &GroupSpace,
     rng: &mut Rng,
 ) {
+    let matched = rng.chance(matching);
     (*a, *b) = (child(a, b, matched, space, rng), child(b, a, matched, space, rng));
 }
 

@@ -3,13 +3,15 @@
 mod crossover;
 mod distance;
 mod graph;
-mod moves;
+pub(crate) mod moves;
+mod operators;
 
 use std::ops::{Deref, DerefMut};
 
 use heurikit_framework::elementary::pow;
 use heurikit_framework::text::counted;
 use heurikit_framework::{Capabilities, Figure, Representation, Result, Rng};
+pub use operators::{ExchangeItems, ExchangeTails, InjectGroups, Regroup, Relocate, ReverseRun};
 use serde::{Deserialize, Serialize};
 
 use crate::distance::measured_by;
@@ -21,8 +23,8 @@ const MOST_SHOWN: usize = 200;
 /// The items from 0 to n - 1, each in one group. It derefs to the list of groups, which is also its
 /// JSON form, and its space is a [`GroupSpace`].
 ///
-/// The standard mutation moves an item or exchanges two, and reverses runs and exchanges tails if the
-/// groups are ordered. The standard crossover gives each parent some whole groups of the other.
+/// The standard mutation is one of `relocate`, `exchange_items`, `reverse_run`, `exchange_tails` and,
+/// seldom, `regroup`. The standard crossover is `inject_groups`.
 #[derive(Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(transparent)]
 pub struct Groups(Vec<Vec<usize>>);
@@ -151,8 +153,7 @@ impl Representation for Groups {
     }
 
     fn cross(&mut self, other: &mut Self, space: &GroupSpace, rng: &mut Rng) {
-        let matched = rng.chance(0.5);
-        crossover::inject(self, other, matched, space, rng);
+        crossover::inject(self, other, 0.5, space, rng);
     }
 
     fn capabilities(space: &GroupSpace) -> Capabilities<Self> {

@@ -2,17 +2,17 @@
 
 mod crossover;
 mod graph;
+pub(crate) mod join;
 mod mutation;
 mod near;
-mod paired;
 mod ruin;
 
 pub use crossover::{Cycle, EdgeRecombination, Order, PartiallyMapped};
 use heurikit_framework::text::counted;
 use heurikit_framework::{Capabilities, Representation, Rng};
 pub use mutation::{DoubleBridge, Insertion, Inversion, OrMove, Scramble, Swap};
+pub(crate) use near::short_span;
 pub use near::{NearInsertion, NearSwap};
-pub use paired::{Join, SwapItems, SwapPlaces};
 pub use ruin::{Recreate, Ruin, RuinAndRecreate};
 
 use crate::distance::hamming;

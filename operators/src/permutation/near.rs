@@ -1,17 +1,24 @@
 //! Moves over a short distance, which change a schedule or an order least.
 
+use std::ops::Range;
+
 use heurikit_framework::elementary::pow;
 use heurikit_framework::prelude::*;
 
 use super::Permutation;
 
-/// A run whose ends are up to a third of the items apart, with each order of magnitude of that
+/// A run whose ends are up to a third of `count` items apart, with each order of magnitude of that
 /// distance equally likely.
+pub(crate) fn short_span(count: usize, rng: &mut Rng) -> Range<usize> {
+    let farthest = (count as f64 / 3.0).max(1.0);
+    let length = (pow(farthest, rng.unit()) as usize + 1).min(count);
+    let start = rng.below(count - length + 1);
+    start..start + length
+}
+
 fn short_run<'a>(items: &'a mut [u32], rng: &mut Rng) -> &'a mut [u32] {
-    let farthest = (items.len() as f64 / 3.0).max(1.0);
-    let length = (pow(farthest, rng.unit()) as usize + 1).min(items.len());
-    let start = rng.below(items.len() - length + 1);
-    &mut items[start..start + length]
+    let span = short_span(items.len(), rng);
+    &mut items[span]
 }
 
 /// Exchanges two items of a permutation that stand near each other.

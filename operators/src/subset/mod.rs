@@ -1,11 +1,13 @@
 //! Selections of some items, such as sites, features or a team.
 
 mod graph;
+mod operators;
 
 use std::ops::Deref;
 
 use heurikit_framework::text::counted;
 use heurikit_framework::{Capabilities, Error, Representation, Result, Rng};
+pub use operators::{AddOrDrop, ReplaceItem};
 use serde::{Deserialize, Serialize};
 
 use crate::distance::measured_by;
@@ -14,7 +16,7 @@ use crate::vector::check_size;
 /// Some of the items from 0 to n - 1. It derefs to their sorted list, which is also its JSON form,
 /// and its space is a [`SubsetSpace`].
 ///
-/// The standard mutation replaces an item, or adds or drops one where the size is free. The standard
+/// The standard mutation is `replace_item` or `add_or_drop`. The standard
 /// crossover keeps the items that both parents have, and deals out the rest.
 #[derive(Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(from = "Vec<usize>")]
@@ -81,17 +83,34 @@ impl Subset {
         (self.len() < items).then_some(rank + low)
     }
 
-    /// Adds an item, drops one or does both, as far as `space` allows.
-    fn change(&mut self, adds: bool, drops: bool, space: &SubsetSpace, rng: &mut Rng) {
-        let (added, dropped) = (self.outsider(space.items, rng), rng.pick(self).copied());
-        let (added, dropped) = (added.filter(|_| adds), dropped.filter(|_| drops));
-        let size = self.len() + usize::from(added.is_some()) - usize::from(dropped.is_some());
-        if (space.least..=space.most).contains(&size) {
-            dropped.map(|item| self.remove(item));
-            added.map(|item| self.insert(item));
+    /// A random item to add and one to drop, if there are both.
+    #[inline]
+    pub(crate) fn draw_swap(&self, space: &SubsetSpace, rng: &mut Rng) -> Option<Change> {
+        Some((Some(self.outsider(space.items, rng)?), Some(*rng.pick(self)?)))
+    }
+
+    /// A random item to add or one to drop, if `space` allows either.
+    #[inline]
+    pub(crate) fn draw_resize(&self, space: &SubsetSpace, rng: &mut Rng) -> Option<Change> {
+        let (may_add, may_drop) = (self.len() < space.most, self.len() > space.least);
+        if may_add && (!may_drop || rng.chance(0.5)) {
+            return Some((self.outsider(space.items, rng), None));
+        }
+        may_drop.then(|| (None, rng.pick(self).copied()))
+    }
+
+    pub(crate) fn change(&mut self, (added, dropped): Change) {
+        if let Some(item) = dropped {
+            self.remove(item);
+        }
+        if let Some(item) = added {
+            self.insert(item);
         }
     }
 }
+
+/// The item that is added, and the one that is dropped.
+type Change = (Option<usize>, Option<usize>);
 
 impl Representation for Subset {
     const NAME: &'static str = "subset";
@@ -122,18 +141,18 @@ impl Representation for Subset {
     }
 
     fn mutate(&mut self, space: &SubsetSpace, rng: &mut Rng) {
-        let size = self.len();
-        let possible = [size < space.most, size > space.least, 0 < size && size < space.items];
-        let kind = rng.weighted(&possible.map(f64::from));
-        self.change(kind != 1, kind != 0, space, rng);
+        let (swap, resize) = (self.draw_swap(space, rng), self.draw_resize(space, rng));
+        self.change(
+            if rng.chance(0.5) { swap.or(resize) } else { resize.or(swap) }.unwrap_or_default(),
+        );
     }
 
-    fn cross(&mut self, other: &mut Self, space: &SubsetSpace, rng: &mut Rng) {
+    fn cross(&mut self, other: &mut Self, _: &SubsetSpace, rng: &mut Rng) {
         let (shared, mut rest): (Vec<_>, Vec<_>) = self.iter().partition(|&&item| other.has(item));
         rest.extend(other.iter().filter(|&&item| !self.has(item)));
         rng.shuffle(&mut rest);
         let (smaller, larger) = (self.len().min(other.len()), self.len().max(other.len()));
-        let size = (smaller + rng.below(larger - smaller + 1)).clamp(space.least, space.most);
+        let size = smaller + rng.below(larger - smaller + 1);
         let (mine, theirs) = rest.split_at(size - shared.len());
         (*self, *other) = ([&shared, mine].concat().into(), [&shared, theirs].concat().into());
     }

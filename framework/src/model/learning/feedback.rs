@@ -15,14 +15,19 @@ pub struct Feedback {
     pub improved: bool,
     /// By how much: the fall in violation or, where that stayed, in cost. 0 unless it improved.
     pub gain: f64,
+    /// By how much its cost is worse than theirs, under the loop's weights. It is infinite if the
+    /// violation has risen or the evaluation has failed, and 0 if the child is no worse.
+    pub loss: f64,
     /// The evaluations that the child took, those of a later local search included. At least 1.
     pub evaluations: u64,
 }
 
 impl Feedback {
-    pub(crate) fn new(gain: f64, evaluations: u64) -> Self {
+    /// That of a child which has gained so much, or lost if `gain` is below 0.
+    pub fn new(gain: f64, evaluations: u64) -> Self {
+        let loss = if gain < 0.0 { -gain } else { 0.0 };
         let gain = if gain > 0.0 { gain.min(f64::MAX) } else { 0.0 };
-        Self { improved: gain > 0.0, gain, evaluations: evaluations.max(1) }
+        Self { improved: gain > 0.0, gain, loss, evaluations: evaluations.max(1) }
     }
 }
 
@@ -40,7 +45,7 @@ pub(crate) struct Baseline {
 impl Baseline {
     pub(crate) fn gain(&self, child: &Score, archive: &dyn Archive) -> f64 {
         if child.is_failed() {
-            return 0.0;
+            return f64::NEG_INFINITY;
         }
         let over = |parent: &Score| {
             let costs = parent.costs().iter().zip(child.costs()).zip(&self.weights);
@@ -48,6 +53,7 @@ impl Baseline {
             match parent.violation() - child.violation() {
                 0.0 if self.is_scalarised => falls.sum(),
                 0.0 => falls.fold(f64::MIN, f64::max),
+                ..0.0 => f64::NEG_INFINITY,
                 fall => fall,
             }
         };

@@ -89,13 +89,27 @@ impl<L: Learner> Learning<L> {
     /// Lets `vary` apply a trial to `drafts`. Its feedback follows when each of them is evaluated.
     pub(crate) fn try_on<const N: usize>(
         self: &Arc<Self>,
-        mut drafts: [&mut Draft; N],
+        drafts: [&mut Draft; N],
         worker: &mut Worker,
         vary: impl FnOnce(&L::Trial, [&mut Draft; N], &mut Worker),
     ) {
+        self.watch(drafts, worker, |drafts, worker| {
+            let trial = self.choose(worker);
+            vary(&trial, drafts, worker);
+            trial
+        });
+    }
+
+    /// Lets `vary` change `drafts` and say which trial that was, whose feedback then follows.
+    pub(crate) fn watch<const N: usize>(
+        self: &Arc<Self>,
+        mut drafts: [&mut Draft; N],
+        worker: &mut Worker,
+        vary: impl FnOnce([&mut Draft; N], &mut Worker) -> L::Trial,
+    ) {
         let parents = drafts.iter().filter_map(|draft| draft.last_score()).cloned().collect();
-        let (trial, before) = (self.choose(worker), worker.spent());
-        vary(&trial, drafts.each_mut().map(|draft| &mut **draft), worker);
+        let before = worker.spent();
+        let trial = vary(drafts.each_mut().map(|draft| &mut **draft), worker);
         let (baseline, spent) = (worker.baseline(parents), (worker.spent() - before) / N as u64);
         let notes = worker.notes_and_rng().0;
         let last = drafts.into_iter().zip(std::iter::repeat_n((trial, baseline), N));

@@ -44,6 +44,22 @@ impl BoundOperator {
             });
         }))
     }
+
+    /// As [`learning`](Self::learning), where the choice needs the solution. `apply` sees the memory
+    /// in place of [`Learner::choose`], changes the solution, and gives the trial that it has made.
+    pub fn learning_by_doing<L: Learner, S: Representation>(
+        learner: L,
+        problem: &BoundProblem,
+        apply: impl Fn(&L::Memory, &mut S, &Space<S>, &mut Rng) -> L::Trial + Send + Sync + 'static,
+    ) -> Result<Self> {
+        let (space, learning) = (problem.space::<S>()?, Learning::new(learner, problem));
+        Ok(Self::from_fn(move |draft, worker| {
+            learning.watch([draft], worker, |[draft], worker| {
+                let solution = draft.edit().typed_mut();
+                learning.consult(worker, |memory, rng| apply(memory, solution, &space, rng))
+            });
+        }))
+    }
 }
 
 impl BoundCrossover {
