@@ -13,6 +13,8 @@ mod relinking;
 mod screening;
 mod shares;
 mod subset;
+#[cfg(test)]
+mod tests;
 mod vector;
 
 pub use bits::{BitFlip, BitVector, Hamming};

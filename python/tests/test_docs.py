@@ -10,7 +10,9 @@ from models import FOLDER, command
 import heurikit as hk
 
 
-@pytest.mark.parametrize("page", ["docs/python.md", "docs/routes-packings-assignments.md", "README.md"])
+@pytest.mark.parametrize(
+    "page", ["docs/python.md", "docs/variables.md", "docs/routes-packings-assignments.md", "README.md"]
+)
 def test_the_examples_of_a_page_run(page):
     examples = re.findall(r"^```python\n(.*?)^```", (FOLDER.parent.parent / page).read_text(), re.M | re.S)
     assert examples

@@ -103,7 +103,7 @@ fn faults_in_the_statement_name_their_cause() {
         (r#""open""#, r#""rate""#, ["recipe.toml:9", "two variables are named `rate`"]),
         ("1e-6", "0", ["recipe.toml:7", "`rate` is on a log scale, which cannot reach 0"]),
         ("upper = 8", "upper = 0", ["recipe.toml:6", "`ribs` has no value from 1 up to 0"]),
-        ("upper = 8", "upper = 8, log = true", ["recipe.toml:6", "only real variables"]),
+        ("upper = 8", "upper = 8, step = 0.5", ["recipe.toml:6", "its step cannot be 0.5"]),
         (r#""-tin""#, r#""7""#, ["recipe.toml:8", "has the option 7 twice"]),
         (", count = 3", "", ["recipe.toml:10", "count`: this key is missing"]),
         (r#""mix""#, r#""stress""#, ["recipe.toml:13", "two constraints are named `stress`"]),
