@@ -49,7 +49,7 @@ fn weighted_sums(traits: &Traits) -> AlgorithmSpec {
         moves: if traits.has_budget { 10 * needed } else { needed },
         // Sums side by side draw on the budget together.
         share: (1e4 * batch as f64 / fewest as f64).floor() / 1e4,
-        thermostat: ThermostatSpec { moves: needed },
+        thermostat: ThermostatSpec::needing(needed),
         neighbourhood: neighbourhood(traits, Purpose::Exploring, samples(traits)),
     };
     AlgorithmSpec::WeightedSums { batch, improve }

@@ -2,6 +2,7 @@
 //! It sees the kinds and numbers of variables, objectives and constraints, and never a value.
 
 mod front;
+mod labels;
 mod moves;
 mod numbers;
 mod parts;
@@ -48,6 +49,7 @@ const TABLE: &[Row] = &[
     (numbers::suits, numbers::probe_cma_de),
     // One objective of anything else.
     (single::suits_climbing, single::climbing_alone),
+    (single::suits_restarts, single::restarts_then_annealing),
     (Traits::has_reals, single::annealing_then_climbing),
 ];
 

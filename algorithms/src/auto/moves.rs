@@ -3,18 +3,23 @@
 use heurikit_framework::Part;
 
 use super::parts::Name::*;
-use super::parts::OperatorSpec::{Plain, Sequence};
+use super::parts::OperatorSpec::{Plain, ScreenedShift, ScreenedSwap, Sequence};
 use super::parts::{NeighbourhoodSpec, OperatorSpec};
 use super::traits::{Traits, VariableKind};
 
 /// With more parts than this, a choice among every move of every part would learn too slowly.
 const MOST_PARTS: usize = 12;
 
+/// A smaller part has so few moves that trying them is as quick as screening them.
+const LEAST_SCREENED: usize = 8;
+
 /// What the moves are for.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
     /// A search that also goes uphill, where the finest steps of a real variable are noise.
     Exploring,
+    /// The same in one long search of one cost, which a surrogate of the moves can follow.
+    Screening,
     Refining,
 }
 
@@ -36,10 +41,10 @@ pub(super) fn mutation(traits: &Traits, purpose: Purpose) -> OperatorSpec {
 fn of_all_parts(parts: &[Part], purpose: Purpose) -> OperatorSpec {
     let on_part = |part: &Part| OperatorSpec::Part {
         name: part.name.clone(),
-        operator: Box::new(adaptive(of_part(part, purpose))),
+        operator: Box::new(on(part, purpose)),
     };
     match parts {
-        [whole] if whole.name.is_empty() => adaptive(of_part(whole, purpose)),
+        [whole] if whole.name.is_empty() => on(whole, purpose),
         [only] => on_part(only),
         _ => {
             let mut largest = Vec::from_iter(parts);
@@ -50,6 +55,48 @@ fn of_all_parts(parts: &[Part], purpose: Purpose) -> OperatorSpec {
             adaptive(largest.into_iter().map(on_part).chain([Plain(Standard)]).collect())
         }
     }
+}
+
+fn on(part: &Part, purpose: Purpose) -> OperatorSpec {
+    let screened = screened(part).filter(|_| purpose == Purpose::Screening);
+    screened.unwrap_or_else(|| adaptive(of_part(part, purpose)))
+}
+
+/// The moves of `part` with some that are screened, if it has such. One of them is mostly far better
+/// than the rest, so little is spread over all.
+pub(super) fn screened(part: &Part) -> Option<OperatorSpec> {
+    let shift = |candidates| ScreenedShift { candidates };
+    let swap = ScreenedSwap { candidates: 6, rest: Option::None };
+    let (exploration, plain, screened): (_, &[_], _) = match VariableKind::of(part) {
+        VariableKind::Subset => (0.3, &[], [subset_swaps(), shift(3)]),
+        _ if part.size < LEAST_SCREENED => return Option::None,
+        VariableKind::Permutation => {
+            (0.15, &[Swap, Insertion, Inversion, NearInsertion, Join], [swap, shift(3)])
+        }
+        VariableKind::Choices => (0.2, &[Reassign, ExchangeValues, Standard], [swap, shift(16)]),
+        VariableKind::Integers => {
+            (0.3, &[Reassign, Nudge, ExchangeValues, Transfer], [swap, shift(16)])
+        }
+        VariableKind::Groups => (0.3, &[Standard, Join], [swap, shift(6)]),
+        _ => return Option::None,
+    };
+    let of = plain.iter().copied().map(Plain).chain(screened).collect();
+    Some(OperatorSpec::Adaptive { exploration, of })
+}
+
+/// Items that stand in for each other swap at little cost, which no weight of each foretells. So every
+/// pair gets its turn, and those that were cheap are tried again. They would win any adaptive choice.
+fn subset_swaps() -> OperatorSpec {
+    let again = OperatorSpec::SwapItems { tolerance: 1.0, exploration: 0.01 };
+    let of = vec![ScreenedSwap { candidates: 3, rest: Some(1.0) }, again];
+    OperatorSpec::Choice { weights: vec![5.0, 1.0], of }
+}
+
+/// The plain moves of a permutation, which favour no gain over another.
+pub(super) fn blind() -> NeighbourhoodSpec {
+    let of = [Swap, Insertion, Inversion].map(Plain).into();
+    let operator = Box::new(OperatorSpec::Adaptive { exploration: 0.15, of });
+    NeighbourhoodSpec::Mutation { samples: 100, batch: Option::None, operator }
 }
 
 fn of_part(part: &Part, purpose: Purpose) -> Vec<OperatorSpec> {
@@ -65,13 +112,17 @@ fn of_part(part: &Part, purpose: Purpose) -> Vec<OperatorSpec> {
             vec![Plain(Reassign), Plain(ExchangeValues), twice(ExchangeValues, Reassign)]
         }
         (VariableKind::Integers, 1) | (VariableKind::Reals, _) => match purpose {
-            Purpose::Exploring => vec![OperatorSpec::Nudge { finest: 0.01 }],
+            Purpose::Exploring | Purpose::Screening => vec![OperatorSpec::Nudge { finest: 0.01 }],
             Purpose::Refining => vec![Plain(Nudge)],
         },
         (VariableKind::Integers, _) => {
             [Reassign, Nudge, ExchangeValues, Transfer].map(Plain).into()
         }
-        (VariableKind::Other, _) => vec![Plain(Standard), twice(Standard, Standard)],
+        (VariableKind::Subset, _) => vec![Plain(ReplaceItem), Plain(AddOrDrop), Plain(SwapItems)],
+        (VariableKind::Groups, _) => vec![Plain(Standard), Plain(Join), Plain(SwapItems)],
+        (VariableKind::Shares | VariableKind::Other, _) => {
+            vec![Plain(Standard), twice(Standard, Standard)]
+        }
     }
 }
 

@@ -17,6 +17,14 @@ pub(super) enum AlgorithmSpec {
         chains: usize,
         neighbourhood: NeighbourhoodSpec,
     },
+    /// Annealing that starts afresh after every so many `moves`.
+    #[serde(rename = "annealing")]
+    Restarts {
+        moves: u64,
+        restart: bool,
+        thermostat: ThermostatSpec,
+        neighbourhood: NeighbourhoodSpec,
+    },
     IteratedLocalSearch,
     Genetic(EvolutionSpec),
     Moead(EvolutionSpec),
@@ -89,7 +97,17 @@ pub(super) struct EvolutionSpec {
 
 #[derive(Serialize)]
 pub(super) struct ThermostatSpec {
+    pub(super) melt: Option<f64>,
+    pub(super) start: Option<f64>,
+    pub(super) end: Option<f64>,
     pub(super) moves: u64,
+}
+
+impl ThermostatSpec {
+    /// The usual shares, for a cooling that needs so many `moves`.
+    pub(super) fn needing(moves: u64) -> Self {
+        Self { melt: None, start: None, end: None, moves }
+    }
 }
 
 #[derive(Serialize)]
@@ -113,6 +131,10 @@ pub(super) enum OperatorSpec {
         thermostat: ThermostatSpec,
         neighbourhood: NeighbourhoodSpec,
     },
+    Choice {
+        weights: Vec<f64>,
+        of: Vec<Self>,
+    },
     Differential {
         base: Name,
     },
@@ -126,6 +148,17 @@ pub(super) enum OperatorSpec {
         name: String,
         operator: Box<Self>,
     },
+    ScreenedShift {
+        candidates: usize,
+    },
+    ScreenedSwap {
+        candidates: usize,
+        rest: Option<f64>,
+    },
+    SwapItems {
+        tolerance: f64,
+        exploration: f64,
+    },
     #[serde(untagged)]
     Plain(Name),
     #[serde(untagged)]
@@ -136,6 +169,7 @@ pub(super) enum OperatorSpec {
 #[derive(Clone, Copy, Serialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Name {
+    AddOrDrop,
     Current,
     ExchangeValues,
     Insertion,
@@ -149,6 +183,7 @@ pub(super) enum Name {
     OrMove,
     Pairwise,
     Reassign,
+    ReplaceItem,
     Standard,
     Swap,
     SwapItems,

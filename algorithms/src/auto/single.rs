@@ -1,12 +1,45 @@
 //! The plans for one objective that is searched by moves.
 
+use heurikit_framework::Part;
+
 use super::Plan;
-use super::moves::{Purpose, mutation, neighbourhood};
+use super::moves::{Purpose, blind, mutation, neighbourhood, screened};
 use super::parts::{AlgorithmSpec, EvolutionSpec, Name, OperatorSpec, ThermostatSpec};
-use super::traits::Traits;
+use super::traits::{Traits, VariableKind};
+
+/// The lengths of the permutations for which a short cooling is quick beside the whole budget.
+const RACED: std::ops::RangeInclusive<usize> = 8..=80;
 
 pub(super) fn annealing(traits: &Traits) -> Plan {
     (anneal(traits), "annealing with adaptive moves".into())
+}
+
+pub(super) fn suits_restarts(traits: &Traits) -> bool {
+    let is_short = |part: &Part| {
+        VariableKind::of(part) == VariableKind::Permutation && RACED.contains(&part.size)
+    };
+    let has_time = traits.has_budget && !traits.has_less_than(12 * traits.cooling_moves());
+    matches!(&traits.parts[..], [only] if is_short(only) && only.name.is_empty())
+        && has_time
+        && screens(traits)
+        && traits.parallel == 1
+}
+
+/// Where a few items weigh far more than the rest, a cooling settles them early and by chance. The best
+/// of several short ones has them right, and the long one does not melt them again.
+pub(super) fn restarts_then_annealing(traits: &Traits) -> Plan {
+    let moves = traits.cooling_moves() / 2;
+    let (restart, neighbourhood) = (true, blind());
+    let short = AlgorithmSpec::Restarts {
+        moves,
+        restart,
+        thermostat: ThermostatSpec::needing(moves),
+        neighbourhood,
+    };
+    let thermostat = thermostat(traits);
+    let long = anneal_by(ThermostatSpec { melt: thermostat.start, ..thermostat }, traits);
+    let what = "short coolings, and then annealing from the best with adaptive moves";
+    (AlgorithmSpec::phases([short.for_share(0.25), long.for_the_rest()]), what.into())
 }
 
 pub(super) fn annealing_then_iterated(traits: &Traits) -> Plan {
@@ -32,11 +65,36 @@ pub(super) fn climbing_alone(traits: &Traits) -> Plan {
     (climb(traits), format!("a climb by the best of {} adaptive moves", traits.parallel))
 }
 
+/// Whether annealing screens moves. With few evaluations a surrogate has no time to learn.
+fn screens(traits: &Traits) -> bool {
+    !traits.has_neighbourhood
+        && !traits.can_remember()
+        && traits.parts.iter().any(|part| screened(part).is_some())
+}
+
+/// Screened moves are better than random ones, so the same temperature accepts more of them. The
+/// swaps of a subset are so many that a budget seldom pays for any heat.
+fn thermostat(traits: &Traits) -> ThermostatSpec {
+    let moves = traits.cooling_moves();
+    if !screens(traits) {
+        ThermostatSpec::needing(moves)
+    } else if traits.parts.iter().all(|part| VariableKind::of(part) == VariableKind::Subset) {
+        ThermostatSpec { melt: Some(0.02), start: Some(0.02), end: Some(0.001), moves }
+    } else {
+        ThermostatSpec { melt: None, start: Some(0.07), end: Some(0.003), moves: moves / 2 }
+    }
+}
+
 fn anneal(traits: &Traits) -> AlgorithmSpec {
+    anneal_by(thermostat(traits), traits)
+}
+
+fn anneal_by(thermostat: ThermostatSpec, traits: &Traits) -> AlgorithmSpec {
+    let purpose = if screens(traits) { Purpose::Screening } else { Purpose::Exploring };
     AlgorithmSpec::Annealing {
-        thermostat: ThermostatSpec { moves: traits.cooling_moves() },
+        thermostat,
         chains: traits.chains(),
-        neighbourhood: neighbourhood(traits, Purpose::Exploring, 100),
+        neighbourhood: neighbourhood(traits, purpose, 100),
     }
 }
 

@@ -4,8 +4,11 @@ use std::fmt;
 
 use heurikit_framework::text::counted;
 use heurikit_framework::{Axis, Forecast, Part, Search};
-use heurikit_operators::{BitVector, ChoiceVector, IntegerVector, Permutation, RealVector};
+use heurikit_operators::{
+    BitVector, ChoiceVector, Groups, IntegerVector, Permutation, RealVector, Shares, Subset,
+};
 
+use super::labels;
 use super::parts::ArchiveSpec;
 use crate::numeric::Cube;
 
@@ -24,6 +27,9 @@ pub(super) enum VariableKind {
     Choices,
     Integers,
     Reals,
+    Subset,
+    Groups,
+    Shares,
     Other,
 }
 
@@ -35,6 +41,9 @@ impl VariableKind {
             (part.is::<ChoiceVector>(), Self::Choices),
             (part.is::<IntegerVector>(), Self::Integers),
             (part.is::<RealVector>(), Self::Reals),
+            (part.is::<Subset>(), Self::Subset),
+            (part.is::<Groups>(), Self::Groups),
+            (part.is::<Shares>(), Self::Shares),
         ];
         known.into_iter().find(|it| it.0).map_or(Self::Other, |it| it.1)
     }
@@ -42,7 +51,7 @@ impl VariableKind {
 
 pub(super) struct Traits {
     pub(super) parts: Vec<Part>,
-    /// The variables, if they are all numbers; none otherwise.
+    /// The variables, if they are all numbers and do not behave as labels; none otherwise.
     pub(super) axes: Vec<Axis>,
     /// Those of the axes that are free to vary.
     pub(super) cube: Cube,
@@ -72,15 +81,19 @@ impl Traits {
         let size: usize = parts.iter().map(|part| part.size).sum();
         let has_order = parts.iter().any(Part::is::<Permutation>);
         let axes = problem.axes().ok().filter(|axes| !has_order && axes.len() >= size);
+        let (objectives, evaluations) =
+            (problem.objectives().len(), forecast.map(|it| it.evaluations).or(budget));
+        let is_open = objectives == 1 && !has_neighbourhood;
+        let axes = axes.filter(|axes| !(is_open && labels::are_most(axes, evaluations, search)));
         let axes = axes.unwrap_or_default();
         Self {
             parts,
             cube: Cube::new(&axes),
             axes,
-            objectives: problem.objectives().len(),
+            objectives,
             is_constrained: !problem.constraints().is_empty(),
             has_neighbourhood,
-            evaluations: forecast.map(|it| it.evaluations).or(budget),
+            evaluations,
             has_budget: search.progress().is_some(),
             forecast,
             starts_as_saved: search.starts_as_saved(),
@@ -120,7 +133,7 @@ impl Traits {
     }
 
     pub(super) fn has_reals(&self) -> bool {
-        self.parts.iter().any(Part::is::<RealVector>)
+        self.parts.iter().any(|part| part.is::<RealVector>() || part.is::<Shares>())
     }
 
     /// Whether at least half the variables are real numbers.
@@ -158,6 +171,9 @@ impl fmt::Display for Traits {
             [part @ Part { representation, size, .. }] => match VariableKind::of(part) {
                 VariableKind::Permutation => format!("a permutation of {size}"),
                 VariableKind::Bits => counted(*size, "bit"),
+                VariableKind::Subset => format!("a subset of up to {size}"),
+                VariableKind::Groups => format!("{} in groups", counted(*size, "item")),
+                VariableKind::Shares => counted(*size, "share"),
                 VariableKind::Other => format!("{representation} solutions"),
                 _ => counted(*size, &format!("{representation} variable")),
             },
