@@ -38,5 +38,6 @@ pub use screening::{ScreenedShift, ScreenedSwap};
 pub use shares::{ShareSpace, Shares};
 pub use subset::{AddOrDrop, ReplaceItem, Subset, SubsetSpace};
 pub use vector::{
-    Bounds, ExchangeValues, Nudge, OnePoint, Reassign, Reset, Transfer, TwoPoint, Uniform,
+    Bounds, CopyValue, ExchangeValues, Nudge, OnePoint, Reassign, Reset, Transfer, TwoPoint,
+    Uniform,
 };

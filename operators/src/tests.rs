@@ -87,7 +87,10 @@ fn operators_and_ants_make_tidy_solutions_down_to_the_smallest_spaces() {
             search::<Subset>(&SubsetSpace::between(items, least, most).unwrap(), &operators);
         }
         search::<Permutation>(&items, &SCREENED);
-        search::<ChoiceVector>(&Vec::from_iter(1..=items), &SCREENED);
+        search::<ChoiceVector>(
+            &Vec::from_iter(1..=items),
+            &[&["copy_value"][..], &SCREENED].concat(),
+        );
         search::<BitVector>(&items, &[]);
     }
 }

@@ -1,5 +1,6 @@
 //! `auto`: it looks at the problem and the budget, and composes registered parts as a recipe would.
-//! It sees the kinds and numbers of variables, objectives and constraints, and never a value.
+//! It sees the kinds and numbers of variables, objectives and constraints, and a value only to
+//! tell labels from numbers.
 
 mod front;
 mod labels;
@@ -51,6 +52,7 @@ const TABLE: &[Row] = &[
     (single::suits_climbing, single::climbing_alone),
     (single::suits_restarts, single::restarts_then_annealing),
     (Traits::has_reals, single::annealing_then_climbing),
+    (single::suits_merging, single::annealing_then_merging),
 ];
 
 /// How often populations may be halved to fit the memory.

@@ -21,6 +21,8 @@ pub(super) enum Purpose {
     /// The same in one long search of one cost, which a surrogate of the moves can follow.
     Screening,
     Refining,
+    /// A walk on the level, in which labels are to die out.
+    Merging,
 }
 
 /// The problem's own neighbourhood, or else that of [`mutation`], of which a scan sees so many `samples`.
@@ -58,8 +60,15 @@ fn of_all_parts(parts: &[Part], purpose: Purpose) -> OperatorSpec {
 }
 
 fn on(part: &Part, purpose: Purpose) -> OperatorSpec {
-    let screened = screened(part).filter(|_| purpose == Purpose::Screening);
-    screened.unwrap_or_else(|| adaptive(of_part(part, purpose)))
+    let special = match (purpose, VariableKind::of(part)) {
+        (Purpose::Screening, _) => screened(part),
+        (Purpose::Merging, VariableKind::Choices | VariableKind::Integers) => {
+            let of = [CopyValue, Reassign, ExchangeValues].map(Plain).into();
+            Some(OperatorSpec::Choice { weights: vec![20.0, 1.0, 1.0], of })
+        }
+        _ => Option::None,
+    };
+    special.unwrap_or_else(|| adaptive(of_part(part, purpose)))
 }
 
 /// The moves of `part` with some that are screened, if it has such. One of them is mostly far better
@@ -73,9 +82,11 @@ pub(super) fn screened(part: &Part) -> Option<OperatorSpec> {
         VariableKind::Permutation => {
             (0.15, &[Swap, Insertion, Inversion, NearInsertion, Join], [swap, shift(3)])
         }
-        VariableKind::Choices => (0.2, &[Reassign, ExchangeValues, Standard], [swap, shift(16)]),
+        VariableKind::Choices => {
+            (0.2, &[Reassign, ExchangeValues, CopyValue, Standard], [swap, shift(16)])
+        }
         VariableKind::Integers => {
-            (0.3, &[Reassign, Nudge, ExchangeValues, Transfer], [swap, shift(16)])
+            (0.3, &[Reassign, Nudge, ExchangeValues, CopyValue, Transfer], [swap, shift(16)])
         }
         VariableKind::Groups => (0.3, &[Standard, Join], [swap, shift(6)]),
         _ => return Option::None,
@@ -113,7 +124,7 @@ fn of_part(part: &Part, purpose: Purpose) -> Vec<OperatorSpec> {
         }
         (VariableKind::Integers, 1) | (VariableKind::Reals, _) => match purpose {
             Purpose::Exploring | Purpose::Screening => vec![OperatorSpec::Nudge { finest: 0.01 }],
-            Purpose::Refining => vec![Plain(Nudge)],
+            Purpose::Refining | Purpose::Merging => vec![Plain(Nudge)],
         },
         (VariableKind::Integers, _) => {
             [Reassign, Nudge, ExchangeValues, Transfer].map(Plain).into()

@@ -17,6 +17,14 @@ pub(super) enum AlgorithmSpec {
         chains: usize,
         neighbourhood: NeighbourhoodSpec,
     },
+    /// Annealing so cold that it makes no move for the worse.
+    #[serde(rename = "annealing")]
+    Quench {
+        start_temperature: f64,
+        end_temperature: f64,
+        chains: usize,
+        neighbourhood: NeighbourhoodSpec,
+    },
     /// Annealing that starts afresh after every so many `moves`.
     #[serde(rename = "annealing")]
     Restarts {
@@ -170,6 +178,7 @@ pub(super) enum OperatorSpec {
 #[serde(rename_all = "snake_case")]
 pub(super) enum Name {
     AddOrDrop,
+    CopyValue,
     Current,
     ExchangeValues,
     Insertion,

@@ -9,9 +9,28 @@ use super::traits::{Traits, VariableKind};
 
 /// The lengths of the permutations for which a short cooling is quick beside the whole budget.
 const RACED: std::ops::RangeInclusive<usize> = 8..=80;
+/// A temperature below any difference in cost.
+const FROZEN: f64 = 1e-30;
 
 pub(super) fn annealing(traits: &Traits) -> Plan {
     (anneal(traits), "annealing with adaptive moves".into())
+}
+
+pub(super) fn suits_merging(traits: &Traits) -> bool {
+    traits.has_many_labels && traits.has_budget && screens(traits)
+}
+
+/// A cost that counts the labels in use is level almost everywhere, and beside a large penalty its steps
+/// are lost in the heat. So the search ends with a long walk on the level.
+pub(super) fn annealing_then_merging(traits: &Traits) -> Plan {
+    let walk = AlgorithmSpec::Quench {
+        start_temperature: FROZEN,
+        end_temperature: FROZEN,
+        chains: traits.chains(),
+        neighbourhood: neighbourhood(traits, Purpose::Merging, 100),
+    };
+    let what = "annealing with adaptive moves, and then a walk that merges labels";
+    (AlgorithmSpec::phases([anneal(traits).for_share(0.7), walk.for_the_rest()]), what.into())
 }
 
 pub(super) fn suits_restarts(traits: &Traits) -> bool {

@@ -16,6 +16,8 @@ use crate::numeric::Cube;
 const MOST_REMEMBERED: u64 = 2000;
 /// Among more reals than this CMA-ES never draws a point twice, and hashing each would take long.
 const MANY_REALS: u64 = 1000;
+/// With so many options to a choice, the cost may well count those in use.
+const MANY_OPTIONS: usize = 16;
 /// The seconds of an evaluation from which a model of the objective saves more time than it takes.
 const WORTH_MODELLING: f64 = 0.5e-3;
 
@@ -55,6 +57,8 @@ pub(super) struct Traits {
     pub(super) axes: Vec<Axis>,
     /// Those of the axes that are free to vary.
     pub(super) cube: Cube,
+    /// Whether most variables are labels with many values.
+    pub(super) has_many_labels: bool,
     pub(super) objectives: usize,
     pub(super) is_constrained: bool,
     pub(super) has_neighbourhood: bool,
@@ -84,12 +88,16 @@ impl Traits {
         let (objectives, evaluations) =
             (problem.objectives().len(), forecast.map(|it| it.evaluations).or(budget));
         let is_open = objectives == 1 && !has_neighbourhood;
-        let axes = axes.filter(|axes| !(is_open && labels::are_most(axes, evaluations, search)));
         let axes = axes.unwrap_or_default();
+        let are_labels = is_open && labels::are_most(&axes, evaluations, search);
+        let is_wide = |axis: &&Axis| matches!(axis, Axis::Choice { options: MANY_OPTIONS.. });
+        let has_many_labels = are_labels || 2 * axes.iter().filter(is_wide).count() > size;
+        let axes = if are_labels { Vec::new() } else { axes };
         Self {
             parts,
             cube: Cube::new(&axes),
             axes,
+            has_many_labels,
             objectives,
             is_constrained: !problem.constraints().is_empty(),
             has_neighbourhood,

@@ -17,7 +17,7 @@ use heurikit_framework::text::counted;
 use heurikit_framework::{Error, Result};
 pub use reset::Reset;
 pub(crate) use sampling::{choose, for_few, for_few_of_each, for_some};
-pub use steps::{ExchangeValues, Nudge, Reassign, Transfer};
+pub use steps::{CopyValue, ExchangeValues, Nudge, Reassign, Transfer};
 
 /// Declares a representation that is a list of genes, and is a plain list in JSON.
 macro_rules! vector {

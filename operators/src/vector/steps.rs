@@ -148,6 +148,43 @@ impl Spec<kind::Operator> for ExchangeValues {
     }
 }
 
+/// Gives one variable of a choice or integer vector the value of another. Common values then spread and
+/// rare ones die out, which suits a cost that counts the values in use.
+#[plugin(kind::Operator, "copy_value")]
+#[non_exhaustive]
+pub struct CopyValue;
+
+impl Spec<kind::Operator> for CopyValue {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
+        let whole = |genes: &mut IntegerVector, bounds: &Bounds<i64>, rng: &mut Rng| {
+            let ranges = bounds.ranges();
+            if !copy_value(genes, |value, at| (ranges[at].0..=ranges[at].1).contains(&value), rng) {
+                genes.mutate(bounds, rng);
+            }
+        };
+        let choices = |choices: &mut ChoiceVector, options: &Vec<usize>, rng: &mut Rng| {
+            if !copy_value(choices, |value, at| value < options[at], rng) {
+                choices.mutate(options, rng);
+            }
+        };
+        bind(problem, choices)
+            .or_else(|_| bind(problem, whole))
+            .map_err(|_| Error::misfit("it works on choice and integer solutions"))
+    }
+}
+
+/// Whether it has found a variable to change, with another value that `fits` it.
+fn copy_value<T: Copy + PartialEq>(
+    genes: &mut [T],
+    fits: impl Fn(T, usize) -> bool,
+    rng: &mut Rng,
+) -> bool {
+    let one = rng.below(genes.len());
+    let model =
+        find(genes.len(), rng, |other| genes[other] != genes[one] && fits(genes[other], one));
+    model.inspect(|&model| genes[one] = genes[model]).is_some()
+}
+
 /// Takes 1 from one variable of an integer vector and adds it to another, which keeps their sum.
 #[plugin(kind::Operator, "transfer")]
 #[non_exhaustive]
