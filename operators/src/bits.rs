@@ -8,6 +8,7 @@ use heurikit_framework::{
 use serde::Deserialize;
 
 use crate::distance::differing;
+use crate::trials::{Bits, Trials};
 use crate::vector::{ValueGraph, check_length, exchange_uniformly, for_some, vector};
 
 vector! {
@@ -66,7 +67,7 @@ impl Representation for BitVector {
 
     fn capabilities(&length: &usize) -> Capabilities<Self> {
         let graph = ValueGraph::new(std::iter::repeat_n(2, length), |option| option == 1);
-        Capabilities::new().distance(Hamming).graph(graph)
+        Capabilities::new().distance(Hamming).graph(graph).insertions(Trials::of(Bits(length)))
     }
 
     fn size(&length: &usize) -> usize {

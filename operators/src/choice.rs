@@ -5,6 +5,7 @@ use std::slice::Iter;
 use heurikit_framework::{Axis, Capabilities, Representation, Rng};
 
 use crate::distance::hamming;
+use crate::trials::{Choices, Trials};
 use crate::vector::{ValueGraph, check_length, exchange_uniformly, for_some, vector};
 
 vector! {
@@ -49,7 +50,10 @@ impl Representation for ChoiceVector {
 
     fn capabilities(options: &Vec<usize>) -> Capabilities<Self> {
         let graph = ValueGraph::new(options.iter().copied(), |option| option);
-        Capabilities::new().distance(hamming()).graph(graph)
+        Capabilities::new()
+            .distance(hamming())
+            .graph(graph)
+            .insertions(Trials::of(Choices(options.clone())))
     }
 
     fn size(options: &Vec<usize>) -> usize {

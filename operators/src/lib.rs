@@ -15,6 +15,7 @@ mod shares;
 mod subset;
 #[cfg(test)]
 mod tests;
+mod trials;
 mod vector;
 
 pub use bits::{BitFlip, BitVector, Hamming};

@@ -17,11 +17,21 @@
 //! # Ok::<(), Error>(())
 //! ```
 
+mod analysis;
 mod cost;
+mod index_set;
+mod insertions;
 mod model;
+mod moves;
+mod probe;
 mod problem;
 mod ragged;
+mod routes;
+mod search;
+mod soft_max;
+mod tally;
 
 pub use cost::{Charge, Combine, Cost, Linear, LinearConstraint, PerGroup, Terms, Value};
 pub use model::Divisible;
 pub use problem::InParts;
+pub use search::{ConstraintWeighting, LagrangianAnnealing, Profile};

@@ -3,14 +3,19 @@
 use std::sync::OnceLock;
 
 use heurikit_framework::prelude::*;
+use heurikit_framework::rebuild::BoundInsertions;
 
+use crate::analysis::Analysis;
 use crate::cost::{Cost, LinearConstraint};
-use crate::model::{Divisible, Model};
+use crate::insertions::ValueInsertions;
+use crate::model::{Divisible, Domain, Model};
+use crate::moves::ValueMoves;
+use crate::routes::{GroupInsertions, RouteMoves};
 
 /// The problem of finding the `S` with the least sum of some parts.
 pub struct InParts<S: Divisible> {
     space: S::Space,
-    model: Arc<Model>,
+    analysis: Arc<Analysis>,
     /// Set once the parts are known to treat groups with no count alike.
     is_checked: OnceLock<()>,
 }
@@ -27,7 +32,7 @@ impl<S: Divisible> InParts<S> {
         objectives: impl IntoIterator<Item = (Objective, Cost)>,
     ) -> Result<Self> {
         let model = Model::new(S::domain(&space), objectives.into_iter().collect(), Vec::new())?;
-        Ok(Self { space, model: Arc::new(model), is_checked: OnceLock::new() })
+        Ok(Self { space, analysis: Arc::new(Analysis::new(model)), is_checked: OnceLock::new() })
     }
 
     /// Adds linear constraints. It fails if they do not fit the variables.
@@ -35,9 +40,13 @@ impl<S: Divisible> InParts<S> {
         self,
         constraints: impl IntoIterator<Item = LinearConstraint>,
     ) -> Result<Self> {
-        let Model { domain, objectives, rows, .. } = &*self.model;
-        let rows = rows.iter().cloned().chain(constraints).collect();
-        Ok(Self { model: Arc::new(Model::new(domain.clone(), objectives.clone(), rows)?), ..self })
+        let Model { domain, objectives, rows, .. } = &*self.analysis.model;
+        let model = Model::new(
+            domain.clone(),
+            objectives.clone(),
+            rows.iter().cloned().chain(constraints).collect(),
+        )?;
+        Ok(Self { analysis: Arc::new(Analysis::new(model)), ..self })
     }
 }
 
@@ -45,7 +54,7 @@ impl<S: Divisible> Problem for InParts<S> {
     type Solution = S;
 
     fn objectives(&self) -> Vec<Objective> {
-        self.model.objectives.iter().map(|(objective, _)| objective.clone()).collect()
+        self.analysis.model.objectives.iter().map(|(objective, _)| objective.clone()).collect()
     }
 
     fn space(&self) -> S::Space {
@@ -53,16 +62,39 @@ impl<S: Divisible> Problem for InParts<S> {
     }
 
     fn constraints(&self) -> Vec<Constraint> {
-        self.model.constraints()
+        self.analysis.model.constraints()
     }
 
     fn evaluate(&self, solution: &S) -> Evaluation {
+        let model = &self.analysis.model;
         if self.is_checked.get().is_none() {
-            match self.model.check_interchangeable() {
+            match model.check_interchangeable() {
                 Ok(()) => _ = self.is_checked.set(()),
                 Err(error) => return Evaluation::failed(error),
             }
         }
-        self.model.evaluate(&solution.codes(self.model.domain.variables()), solution.groups())
+        self.analysis.evaluate(&solution.codes(model.domain.variables()), solution.groups())
     }
+
+    fn capabilities(self: &Arc<Self>) -> Capabilities<S> {
+        let offered = Capabilities::new().offer(Arc::clone(&self.analysis));
+        match self.analysis.has_moves().then(|| derive(&self.analysis)) {
+            Some((neighbourhood, insertions)) => offered.offer(neighbourhood).offer(insertions),
+            None => offered,
+        }
+    }
+}
+
+/// This is not generic, so that the local searches are compiled once for every representation.
+fn derive(analysis: &Arc<Analysis>) -> (BoundNeighbourhood, BoundInsertions) {
+    let (domain, own) = (&analysis.model.domain, || Arc::clone(analysis));
+    let neighbourhood = match domain.is_ordered() {
+        true => BoundNeighbourhood::on_any(RouteMoves(own())),
+        false => BoundNeighbourhood::on_any(ValueMoves(own())),
+    };
+    let insertions = match domain {
+        Domain::Groups(_) => BoundInsertions::on_any(GroupInsertions(own())),
+        _ => BoundInsertions::on_any(ValueInsertions::new(own())),
+    };
+    (neighbourhood, insertions)
 }

@@ -47,3 +47,37 @@ impl<T, L: IntoIterator<Item = T>> FromIterator<L> for Ragged<T> {
         ragged
     }
 }
+
+impl<T: Copy> Ragged<T> {
+    /// So many `lists`, from each entry and the list that it belongs in. Entries keep their order.
+    pub(crate) fn bucketed(lists: usize, entries: &[(usize, T)]) -> Self {
+        let mut starts = vec![0; lists + 1];
+        entries.iter().for_each(|entry| starts[entry.0 + 1] += 1);
+        (0..lists).for_each(|list| starts[list + 1] += starts[list]);
+        let (mut items, mut next) = (Vec::from_iter(entries.iter().map(|it| it.1)), starts.clone());
+        for &(list, item) in entries {
+            items[next[list]] = item;
+            next[list] += 1;
+        }
+        Self { starts, items }
+    }
+
+    /// The same, with each list sorted by `key`.
+    pub(crate) fn sorted_by_key(mut self, key: impl Fn(&T) -> u32) -> Self {
+        for ends in self.starts.windows(2) {
+            self.items[ends[0]..ends[1]].sort_by_key(&key);
+        }
+        self
+    }
+
+    /// The entries of all the lists.
+    #[inline(always)]
+    pub(crate) fn flat(&self) -> &[T] {
+        &self.items
+    }
+
+    /// Where `list` begins in [`flat`](Self::flat).
+    pub(crate) fn start(&self, list: usize) -> usize {
+        self.starts[list]
+    }
+}

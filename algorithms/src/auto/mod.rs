@@ -1,8 +1,9 @@
 //! `auto`: it looks at the problem and the budget, and composes registered parts as a recipe would.
 //! It sees the kinds and numbers of variables, objectives and constraints, and a value only to
-//! tell labels from numbers.
+//! tell labels from numbers and to probe a cost in parts.
 
 mod front;
+mod in_parts;
 mod labels;
 mod moves;
 mod numbers;
@@ -42,6 +43,8 @@ const TABLE: &[Row] = &[
     // Several objectives.
     (|it| it.objectives > 1 && front::suits_local_search(it), front::sums_evolution_pareto),
     (|it| it.objectives > 1, front::evolution_alone),
+    // One objective in parts.
+    (in_parts::suits, in_parts::by_profile),
     // One objective, with moves of its own.
     (|it| it.has_neighbourhood, single::annealing_then_iterated),
     // One objective of numbers.

@@ -34,6 +34,18 @@ pub(super) enum AlgorithmSpec {
         neighbourhood: NeighbourhoodSpec,
     },
     IteratedLocalSearch,
+    Alns {
+        destroy: Vec<DestroySpec>,
+    },
+    LagrangianAnnealing {
+        replicas: bool,
+    },
+    ConstraintWeighting,
+    Islands {
+        of: Vec<Self>,
+        copies: usize,
+        every: u64,
+    },
     Genetic(EvolutionSpec),
     Moead(EvolutionSpec),
     Nsga2(EvolutionSpec),
@@ -101,6 +113,13 @@ pub(super) struct EvolutionSpec {
     pub(super) mutation: OperatorSpec,
     pub(super) crossover: Option<OperatorSpec>,
     pub(super) archive: Option<ArchiveSpec>,
+}
+
+#[derive(Serialize)]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub(super) enum DestroySpec {
+    Random { size: usize },
+    String,
 }
 
 #[derive(Serialize)]

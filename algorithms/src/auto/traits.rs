@@ -7,6 +7,7 @@ use heurikit_framework::{Axis, Forecast, Part, Search};
 use heurikit_operators::{
     BitVector, ChoiceVector, Groups, IntegerVector, Permutation, RealVector, Shares, Subset,
 };
+use heurikit_parts::Profile;
 
 use super::labels;
 use super::parts::ArchiveSpec;
@@ -62,6 +63,8 @@ pub(super) struct Traits {
     pub(super) objectives: usize,
     pub(super) is_constrained: bool,
     pub(super) has_neighbourhood: bool,
+    /// That of a cost in parts.
+    pub(super) profile: Option<Profile>,
     /// Those that the limits allow; `None` if there is no telling.
     pub(super) evaluations: Option<u64>,
     /// Whether there is a limit on evaluations or on time, to cool over.
@@ -79,7 +82,8 @@ pub(super) struct Traits {
 impl Traits {
     pub(super) fn new(search: &mut Search, parallel: usize, archive: ArchiveSpec) -> Self {
         let (problem, budget) = (search.problem().clone(), search.budget());
-        let (parts, has_neighbourhood) = (problem.parts(), problem.has_neighbourhood());
+        let (parts, profile) = (problem.parts(), Profile::of(search));
+        let has_neighbourhood = problem.has_neighbourhood() && profile != Some(Profile::Numbers);
         // The time of a full evaluation says nothing of a neighbourhood's deltas.
         let forecast = if has_neighbourhood { None } else { search.forecast(parallel) };
         let size: usize = parts.iter().map(|part| part.size).sum();
@@ -102,6 +106,7 @@ impl Traits {
             is_constrained: !problem.constraints().is_empty(),
             has_neighbourhood,
             evaluations,
+            profile,
             has_budget: search.progress().is_some(),
             forecast,
             starts_as_saved: search.starts_as_saved(),

@@ -183,6 +183,11 @@ impl<'a> Worker<'a> {
         self.spent >= self.quota || self.scorer.is_cancelled()
     }
 
+    /// Whether the run's time is up, or it is ending. It is for long work that counts no evaluations.
+    pub fn is_cancelled(&self) -> bool {
+        self.scorer.is_cancelled()
+    }
+
     /// Counts one evaluation that is done by other means, such as a delta. False, with nothing
     /// counted, if the worker is exhausted.
     #[inline]

@@ -15,6 +15,7 @@ pub use operators::{ExchangeItems, ExchangeTails, InjectGroups, Regroup, Relocat
 use serde::{Deserialize, Serialize};
 
 use crate::distance::measured_by;
+use crate::trials::Trials;
 use crate::vector::{check_items, check_size};
 
 /// The most groups that a report shows, and the most items of each.
@@ -158,8 +159,9 @@ impl Representation for Groups {
 
     fn capabilities(space: &GroupSpace) -> Capabilities<Self> {
         let own = space.clone();
-        let offered =
-            Capabilities::new().distance(measured_by(move |a, b| distance::between(a, b, &own)));
+        let offered = Capabilities::new()
+            .distance(measured_by(move |a, b| distance::between(a, b, &own)))
+            .insertions(Trials::of(space.clone()));
         match space.ordered {
             true => offered.graph(graph::RouteGraph(space.clone())),
             false => offered.graph(graph::MemberGraph(space.clone())),

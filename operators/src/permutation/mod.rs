@@ -16,6 +16,7 @@ pub use near::{NearInsertion, NearSwap};
 pub use ruin::{Recreate, Ruin, RuinAndRecreate};
 
 use crate::distance::hamming;
+use crate::trials::{Orders, Trials};
 use crate::vector::{check_items, vector};
 
 vector! {
@@ -63,7 +64,8 @@ impl Representation for Permutation {
     }
 
     fn capabilities(&length: &usize) -> Capabilities<Self> {
-        Capabilities::new().distance(hamming()).graph(graph::PlaceGraph(length))
+        let trials = Trials::of(Orders(length, Recreate::Either));
+        Capabilities::new().distance(hamming()).graph(graph::PlaceGraph(length)).insertions(trials)
     }
 
     fn size(&length: &usize) -> usize {

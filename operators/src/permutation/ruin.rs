@@ -1,10 +1,13 @@
 //! Ruin and recreate (Schrimpf, Schneider, Stamm-Wilbrandt and Dueck, 2000), for any problem on
-//! permutations. It knows the problem by `evaluate` alone, so every trial is a whole permutation.
+//! permutations.
 
-use heurikit_framework::AnySolution;
 use heurikit_framework::prelude::*;
+use heurikit_framework::rebuild::{
+    BoundInsertions, Destroy, DestroyAndRepair, GreedyInsertion, RandomRemoval, Rebuild,
+};
 
 use super::Permutation;
+use crate::trials::{Orders, Trials};
 
 /// Which items a ruin takes out.
 #[parameters]
@@ -32,8 +35,8 @@ pub enum Recreate {
     Either,
 }
 
-/// Takes a few items out of a permutation and puts each back where it does best, by trying the
-/// places.
+/// `destroy_and_repair` by full evaluation: it takes a few items out of a permutation, and puts each
+/// back where it does best.
 ///
 /// Each trial is an evaluation. The result may be worse than the start, and is for the loop to accept
 /// or not. With several objectives it uses the weights of the loop that it is in, or random ones.
@@ -55,81 +58,33 @@ pub struct RuinAndRecreate {
 
 impl Spec<kind::Operator> for RuinAndRecreate {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
-        problem.space::<Permutation>()?;
-        let settings = self.clone();
-        Ok(BoundOperator::from_fn(move |draft, worker| {
-            let items = draft.solution().get::<Permutation>().filter(|items| items.len() > 1);
-            if let Some(rebuilt) = items.and_then(|items| settings.rebuild(items, worker)) {
-                *draft = rebuilt.into();
-            }
-        }))
+        let placing = Orders(*problem.space::<Permutation>()?, self.recreate);
+        let trials = Trials { placing, most: self.places.unwrap_or(usize::MAX) };
+        let anywhere = RandomRemoval::default().size(self.size)?;
+        let operator = DestroyAndRepair::default()
+            .destroy(Ruining { size: self.size, ruin: self.ruin, anywhere })
+            .repair(GreedyInsertion::default().blink(0.0)?);
+        operator.by(BoundInsertions::new(trials, problem)?, problem)
     }
 }
 
-impl RuinAndRecreate {
-    /// `None` if the worker cannot afford one trial. If it runs out later, the best trial so far.
-    fn rebuild(&self, items: &Permutation, worker: &mut Worker) -> Option<Individual> {
-        let inserting = match self.recreate {
-            Recreate::Insert => true,
-            Recreate::Exchange => false,
-            Recreate::Either => worker.rng().chance(0.5),
-        };
-        let places = self.places_to_ruin(items.len(), worker.rng());
-        let mut removed: Vec<u32> = places.iter().map(|&place| items[place]).collect();
-        worker.rng().shuffle(&mut removed);
-        let mut best = trial(ruined(items, &places, &removed, inserting), worker)?;
-        let weights = worker.weights().to_vec();
+#[derive(Clone)]
+struct Ruining {
+    size: usize,
+    ruin: Ruin,
+    anywhere: RandomRemoval,
+}
 
-        for (done, item) in removed.iter().enumerate() {
-            let current: Permutation = best.solution().get().cloned()?;
-            let from = current.iter().position(|other| other == item)?;
-            let open = if inserting { items.len() - removed.len() + done } else { items.len() };
-            let mut targets: Vec<usize> = (0..open).filter(|&place| place != from).collect();
-            // The random order also breaks ties.
-            worker.rng().shuffle(&mut targets);
-            for to in targets.into_iter().take(self.places.unwrap_or(usize::MAX)) {
-                let mut moved = current.clone();
-                if inserting {
-                    moved[to..=from].rotate_right(1)
-                } else {
-                    moved.swap(from, to)
-                }
-                let Some(tried) = trial(moved, worker) else { return Some(best) };
-                if tried.score().compare(best.score(), &weights).is_lt() {
-                    best = tried;
-                }
-            }
+impl Destroy for Ruining {
+    fn destroy(&self, rebuild: &mut Rebuild, worker: &mut Worker) {
+        let rng = worker.rng();
+        if self.ruin == Ruin::Random || self.ruin == Ruin::Either && rng.chance(0.5) {
+            return self.anywhere.destroy(rebuild, worker);
         }
-        Some(best)
+        let (mut all, most) = (Vec::new(), self.size.min(rebuild.items()));
+        rebuild.sequence(0, rebuild.items(), &mut all);
+        let count = most - rng.below(most - 1);
+        let start = rng.below(all.len() - count + 1);
+        all[start..][..count].iter().for_each(|&item| rebuild.remove(item, worker));
     }
-
-    fn places_to_ruin(&self, length: usize, rng: &mut Rng) -> Vec<usize> {
-        let most = self.size.min(length);
-        let count = most - rng.below((most - 1).max(1));
-        if self.ruin == Ruin::Run || self.ruin == Ruin::Either && rng.chance(0.5) {
-            let start = rng.below(length - count + 1);
-            return (start..start + count).collect();
-        }
-        let mut places: Vec<usize> = (0..length).collect();
-        (0..count).for_each(|taken| places.swap(taken, taken + rng.below(length - taken)));
-        places.truncate(count);
-        places
-    }
-}
-
-/// `items`, with those that are `removed` from `places` waiting in their new order.
-fn ruined(items: &Permutation, places: &[usize], removed: &[u32], inserting: bool) -> Permutation {
-    let mut items = items.to_vec();
-    if inserting {
-        places.iter().for_each(|&place| items[place] = u32::MAX);
-        items.retain(|&item| item != u32::MAX);
-        items.extend(removed);
-    } else {
-        places.iter().zip(removed).for_each(|(&place, &item)| items[place] = item);
-    }
-    items.into()
-}
-
-fn trial(items: Permutation, worker: &mut Worker) -> Option<Individual> {
-    if worker.is_exhausted() { None } else { worker.evaluate(AnySolution::new(items)) }
 }

@@ -11,6 +11,7 @@ pub use operators::{AddOrDrop, ReplaceItem};
 use serde::{Deserialize, Serialize};
 
 use crate::distance::measured_by;
+use crate::trials::Trials;
 use crate::vector::check_size;
 
 /// Some of the items from 0 to n - 1. It derefs to their sorted list, which is also its JSON form,
@@ -162,7 +163,10 @@ impl Representation for Subset {
             let shared = a.iter().filter(|&&item| b.has(item)).count();
             (a.len() + b.len() - 2 * shared) as f64 / 2.0
         });
-        Capabilities::new().distance(distance).graph(graph::ItemGraph(space.clone()))
+        Capabilities::new()
+            .distance(distance)
+            .graph(graph::ItemGraph(space.clone()))
+            .insertions(Trials::of(space.clone()))
     }
 
     fn is_ragged(space: &SubsetSpace) -> bool {

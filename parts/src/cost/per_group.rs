@@ -47,4 +47,19 @@ impl PerGroup {
     pub fn slow(self) -> Self {
         Self { is_slow: true, ..self }
     }
+
+    /// Makes one of those `parts` that are summed over the groups, and puts it first.
+    pub(crate) fn merge_sums(parts: &mut Vec<Self>) {
+        let sums = Vec::from_iter(parts.extract_if(.., |part| part.combine == Combine::Sum));
+        let merged = sums.into_iter().reduce(|first, second| {
+            let is_slow = first.is_slow || second.is_slow;
+            let both = Self::new(move |items, group| {
+                let one = (first.function)(items, group);
+                let other = if one.is_sound() { (second.function)(items, group) } else { one };
+                if other.is_sound() { one + other } else { other }
+            });
+            Self { is_slow, ..both }
+        });
+        parts.splice(..0, merged);
+    }
 }

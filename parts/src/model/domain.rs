@@ -82,6 +82,48 @@ impl Domain {
         matches!(self, Self::Groups(GroupSpace { count: None, .. }))
     }
 
+    pub(crate) fn is_ordered(&self) -> bool {
+        matches!(self, Self::Groups(GroupSpace { ordered: true, .. }))
+    }
+
+    /// Whether `variable` can have the label `value`, which some variable can.
+    #[inline(always)]
+    pub(crate) fn allows(&self, variable: usize, value: usize) -> bool {
+        !matches!(self, Self::Labels(counts) if value >= counts[variable])
+    }
+
+    /// The least value of `variable` and how many it has, where any of them goes with any of another's.
+    pub(crate) fn values(&self, variable: usize) -> Option<(i64, usize)> {
+        match self {
+            Self::Bits(_) | Self::Subset(_) => Some((0, 2)),
+            Self::Labels(counts) => Some((0, counts[variable])),
+            Self::Groups(space) => Some((0, space.count?)),
+            Self::Integers(ranges) => {
+                let (lower, upper) = ranges[variable];
+                Some((lower, usize::try_from(upper.abs_diff(lower)).ok()?.checked_add(1)?))
+            }
+            Self::Reals(_) | Self::Shares(_) | Self::Permutation(_) => None,
+        }
+    }
+
+    /// Whether all the variables have the same labels, and too many to try each pair of.
+    pub(crate) fn has_many_labels(&self) -> bool {
+        match self {
+            Self::Labels(counts) => counts.iter().all(|&count| count == counts[0] && count > 3),
+            Self::Groups(space) => space.count.is_some_and(|count| count > 3),
+            _ => false,
+        }
+    }
+
+    /// How many values from 0 up a search from `codes` leaves room for; 0 for integers and reals.
+    pub(crate) fn width_for(&self, codes: &[i64]) -> usize {
+        if self.is_uncounted() {
+            let used = codes.iter().max().map_or(0, |&last| last as usize + 1);
+            return (used + 8 + used / 2).min(codes.len() + 1);
+        }
+        if self.is_binary() { 2 } else { self.labels().unwrap_or(0) }
+    }
+
     /// How many values there are from 0 up, where the variables are not numeric and have a count.
     pub(crate) fn labels(&self) -> Option<usize> {
         match self {
@@ -98,7 +140,6 @@ impl Domain {
         if self.is_real() { f64::from_bits(code as u64) } else { code as f64 }
     }
 
-    #[expect(dead_code)]
     /// The codes of `solution`, and its groups if it has any.
     pub(crate) fn read<'a>(
         &self,
@@ -124,9 +165,12 @@ impl Domain {
         read(solution, self.variables())
     }
 
-    #[expect(dead_code)]
     /// The inverse of [`read`](Self::read). Only ordered groups need their `members`.
-    pub(crate) fn solution(&self, codes: &[i64], members: &[Vec<usize>]) -> AnySolution {
+    pub(crate) fn solution(
+        &self,
+        codes: &[i64],
+        members: impl FnOnce() -> Vec<Vec<usize>>,
+    ) -> AnySolution {
         fn of<S: Representation + FromIterator<T>, T>(
             values: impl Iterator<Item = T>,
         ) -> AnySolution {
@@ -145,7 +189,7 @@ impl Domain {
             Self::Shares(_) => of::<Shares, _>(numbers),
             Self::Permutation(_) => of::<Permutation, _>(codes.map(|code| code as u32)),
             Self::Groups(space) => {
-                let groups = if space.ordered { members.to_vec() } else { grouped(codes, 0) };
+                let groups = if space.ordered { members() } else { grouped(codes, 0) };
                 let mut groups = Groups::from(groups);
                 groups.tidy(space);
                 AnySolution::new(groups)

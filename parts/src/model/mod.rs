@@ -11,7 +11,7 @@ pub use domain::Divisible;
 pub(crate) use domain::{Domain, grouped};
 use heurikit_framework::{Constraint, Error, Evaluation, Objective, Result};
 
-use crate::cost::{Charge, Combine, Cost, LinearConstraint};
+use crate::cost::{Charge, Combine, Cost, LinearConstraint, PerGroup};
 
 /// How far a sum of reals may be from a value that it has to equal.
 const EQUAL_WITHIN: f64 = 1e-6;
@@ -20,14 +20,14 @@ pub(crate) struct Model {
     pub(crate) domain: Domain,
     pub(crate) objectives: Vec<(Objective, Cost)>,
     pub(crate) rows: Vec<LinearConstraint>,
-    tolerances: Vec<f64>,
+    pub(crate) tolerances: Vec<f64>,
     memory: Arc<calls::Memory>,
 }
 
 impl Model {
     pub(crate) fn new(
         domain: Domain,
-        objectives: Vec<(Objective, Cost)>,
+        mut objectives: Vec<(Objective, Cost)>,
         rows: Vec<LinearConstraint>,
     ) -> Result<Self> {
         objectives
@@ -36,6 +36,7 @@ impl Model {
         rows.iter()
             .enumerate()
             .try_for_each(|(index, row)| check::constraint(index, row, &domain))?;
+        objectives.iter_mut().for_each(|(_, cost)| PerGroup::merge_sums(&mut cost.per_group));
         let rows = Vec::from_iter(rows.into_iter().map(LinearConstraint::merged));
         let tolerances = rows.iter().map(LinearConstraint::tolerance).collect();
         Ok(Self { domain, objectives, rows, tolerances, memory: Arc::default() })
@@ -56,10 +57,16 @@ impl Model {
         rows.map(constraint).collect()
     }
 
-    pub(crate) fn evaluate(&self, codes: &[i64], groups: Option<&[Vec<usize>]>) -> Evaluation {
+    /// `known` may give the charge of a term, by its objective, its part and its index, as a cost.
+    pub(crate) fn evaluate(
+        &self,
+        codes: &[i64],
+        groups: Option<&[Vec<usize>]>,
+        known: impl Fn(usize, usize, usize) -> Option<Charge>,
+    ) -> Evaluation {
         let (mut values, mut violation) = (Vec::with_capacity(self.objectives.len()), 0.0);
         for objective in 0..self.objectives.len() {
-            match self.charge(objective, codes, groups) {
+            match self.charge(objective, codes, groups, |part, term| known(objective, part, term)) {
                 Ok(charge) => {
                     values.push(charge.cost);
                     violation += charge.violation;
@@ -92,6 +99,7 @@ impl Model {
         objective: usize,
         codes: &[i64],
         groups: Option<&[Vec<usize>]>,
+        known: impl Fn(usize, usize) -> Option<Charge>,
     ) -> Result<Charge> {
         let ((goal, cost), mut calls) = (&self.objectives[objective], self.calls(objective));
         let mut total = Charge::default();
@@ -106,8 +114,10 @@ impl Model {
             });
             total += combined.unwrap_or_default();
         }
-        for part in &cost.terms {
-            (0..part.scopes.len()).for_each(|term| total += calls.term_under(part, codes, term));
+        for (index, part) in cost.terms.iter().enumerate() {
+            for term in 0..part.scopes.len() {
+                total += known(index, term).unwrap_or_else(|| calls.term_under(part, codes, term));
+            }
         }
         total.cost *= goal.sense.sign();
         let width = self.domain.labels();

@@ -8,7 +8,7 @@ use crate::distance::EventsMoved;
 use crate::formats::{named, sln};
 use crate::instance::Instance;
 use crate::instance::obstacles::obstacles;
-use crate::moves::Exchanges;
+use crate::moves::{EventInsertions, Exchanges};
 use crate::picture;
 use crate::timetable::score::Breakdown;
 use crate::timetable::{Placement, Timetable};
@@ -49,6 +49,7 @@ impl Problem for Timetabling {
         Capabilities::new()
             .graph(EventsBySlots::new(self.space()))
             .neighbourhood(Exchanges::default().on(self.space()))
+            .insertions(EventInsertions::new(self))
             .distance(EventsMoved::new(self.space()))
     }
 

@@ -41,6 +41,7 @@ impl Problem for Tsp {
         Capabilities::new()
             .graph(TourGraph::new(self))
             .neighbourhood(moves::standard(self))
+            .insertions(moves::insertions::TourInsertions(Arc::clone(self)))
             .distance(Tours::of(self))
             .enumeration(Tours::of(self))
     }

@@ -21,8 +21,8 @@ use crate::runtime::{BoundAlgorithm, BoundProblem, Individual, Search, Worker};
 /// The evaluations of an iteration, for each item: enough that opening the solution costs little.
 const EVALUATIONS_PER_ITEM: u64 = 200;
 /// The first temperature in usual rises, and the last in first ones.
-const HOT: f64 = 0.6;
-const FALL: f64 = 0.03;
+const HOT: f64 = 0.9;
+const FALL: f64 = 0.015;
 /// About how many of the latest rises make the usual one.
 const RISES_REMEMBERED: u64 = 2000;
 
@@ -46,7 +46,7 @@ pub struct Alns {
     /// The first temperature, for a rule that needs one. From the rises in cost so far if left out.
     #[param(above = 0, tune)]
     pub start_temperature: Option<f64>,
-    /// The last temperature. 3% of the first if left out.
+    /// The last temperature. 1.5% of the first if left out.
     #[param(above = 0, tune)]
     pub end_temperature: Option<f64>,
     /// The share of the evaluations that is spread evenly over the plugins, whatever has been learnt.
@@ -149,6 +149,7 @@ impl Rebuilding {
         let plugins = (&*self.destroys.options[destroy], &*self.repairs.options[repair]);
         let before = worker.spent();
         let total = rebuild.renew(plugins, worker).then(|| rebuild.partial.total(worker))??;
+        (!rebuild.has_failed(worker)).then_some(())?;
         // A trial that had no place to try still has to use up the budget.
         if worker.spent() == before {
             worker.spend();

@@ -73,6 +73,11 @@ pub trait PartialSolution {
 
     /// The solution, with every item in place.
     fn solution(&self) -> Draft;
+
+    /// An error that it has met in pricing, which ends the run.
+    fn failure(&self) -> Option<Error> {
+        None
+    }
 }
 
 /// The few cheapest of the places that are offered for an item. Of equal ones, the first stay.
@@ -98,6 +103,11 @@ impl Cheapest {
         is_wanted
     }
 
+    /// Whether no place has been offered.
+    pub fn is_empty(&self) -> bool {
+        self.places.is_empty()
+    }
+
     /// Whether a place with `change` would be among the cheapest so far.
     #[inline]
     pub fn wants(&self, change: Change) -> bool {
@@ -113,6 +123,11 @@ impl BoundInsertions {
     /// Binds `insertions`; a misfit error if `problem` has another representation.
     pub fn new<I: Insertions>(insertions: I, problem: &BoundProblem) -> Result<Self> {
         problem.takes::<I::Solution>().map(|()| Self(Arc::new(insertions)))
+    }
+
+    /// `insertions` that take their solutions as they come, whatever their representation.
+    pub fn on_any(insertions: impl Insertions<Solution = AnySolution>) -> Self {
+        Self(Arc::new(insertions))
     }
 
     pub(super) fn open(

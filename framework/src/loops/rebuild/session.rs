@@ -50,12 +50,17 @@ impl<'a> Rebuild<'a> {
         if !self.removed.is_empty() {
             GreedyInsertion { blink: 0.0 }.repair(self, worker);
         }
-        let is_whole = self.removed.is_empty();
+        let is_whole = self.removed.is_empty() && !self.has_failed(worker);
         if !is_whole {
             self.removed.drain(..).for_each(|item| self.is_removed[item] = false);
             self.partial.undo();
         }
         is_whole
+    }
+
+    /// Ends the run if the problem has met an error.
+    pub(super) fn has_failed(&self, worker: &Worker) -> bool {
+        self.partial.failure().map(|error| worker.fail(error)).is_some()
     }
 
     /// How many items there are, in place or not.

@@ -88,7 +88,7 @@ pub(super) struct ExchangeDelta {
     pub(super) unplaced_students: f64,
     pub(super) surcharge: f64,
     /// `None` unless there is a previous timetable.
-    moved: Option<i64>,
+    pub(super) moved: Option<i64>,
 }
 
 impl ExchangeDelta {

@@ -8,6 +8,8 @@ mod exchange;
 mod indexed;
 mod insertions;
 mod loads;
+mod placing;
 mod relaxation;
 
 pub(crate) use exchange::Exchanges;
+pub(crate) use placing::EventInsertions;

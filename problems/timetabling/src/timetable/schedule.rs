@@ -111,7 +111,7 @@ impl SlotPlan {
     }
 
     /// Whether `event` may take `slot`, rooms and availability aside.
-    fn admits(&self, event: usize, slot: usize, instance: &Instance) -> bool {
+    pub(crate) fn admits(&self, event: usize, slot: usize, instance: &Instance) -> bool {
         self.clashing(event, slot, instance).next().is_none()
             && self.out_of_order(event, slot, instance).next().is_none()
             && self.stays_spread(

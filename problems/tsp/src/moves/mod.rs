@@ -5,6 +5,7 @@ mod candidates;
 mod chain;
 mod deep;
 mod deep_move;
+pub(crate) mod insertions;
 mod lin_kernighan;
 mod plugins;
 mod scan;

@@ -10,7 +10,7 @@ pub(super) use chain::{Epoch, MarkovChain};
 use heurikit_macros::plugin;
 pub use pressure::Pressure;
 pub(super) use schedule::Schedule;
-pub use thermostat::Thermostat;
+pub use thermostat::{Thermostat, temperature_accepting};
 
 use super::{BoundNeighbourhood, Method, fresh, improver, kind, start};
 use crate::base::{Error, Result, Values};

@@ -167,8 +167,9 @@ impl Readings {
     }
 }
 
-/// The temperature at which Metropolis's rule accepts `share` of the `rises`, starting from a `guess`.
-fn temperature_accepting(share: f64, rises: &[f64], guess: f64) -> f64 {
+/// The temperature at which Metropolis's rule accepts `share` of the `rises`, which are above 0,
+/// starting from a `guess` or from 0.
+pub fn temperature_accepting(share: f64, rises: &[f64], guess: f64) -> f64 {
     let least = rises.iter().copied().fold(f64::MAX, f64::min);
     // The logarithm of the share is convex in the inverse temperature, so Newton's method cannot stray.
     let mut inverse = if guess > 0.0 { 1.0 / guess } else { 0.0 };

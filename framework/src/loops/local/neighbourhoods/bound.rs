@@ -19,6 +19,11 @@ impl BoundNeighbourhood {
         problem.takes::<N::Solution>().map(|()| Self::of(ByDeltas(neighbourhood)))
     }
 
+    /// A `neighbourhood` that takes its solutions as they come, whatever their representation.
+    pub fn on_any(neighbourhood: impl Neighbourhood<Solution = AnySolution>) -> Self {
+        Self::of(ByDeltas(neighbourhood))
+    }
+
     pub(crate) fn of(moves: impl Searchable) -> Self {
         Self(Arc::new(moves))
     }
@@ -43,16 +48,6 @@ impl<S: Representation> Capabilities<S> {
     /// Sets the `standard` neighbourhood, which a local search gets when the recipe names none.
     #[must_use]
     pub fn neighbourhood(self, neighbourhood: impl Neighbourhood<Solution = S>) -> Self {
-        self.offer(BoundNeighbourhood::of(ByDeltas(neighbourhood)))
-    }
-
-    /// The same, for a neighbourhood that takes an `S` as any solution, and so is compiled only once
-    /// for several representations.
-    #[must_use]
-    pub fn erased_neighbourhood(
-        self,
-        neighbourhood: impl Neighbourhood<Solution = AnySolution>,
-    ) -> Self {
         self.offer(BoundNeighbourhood::of(ByDeltas(neighbourhood)))
     }
 }

@@ -1,0 +1,43 @@
+//! The plans for one objective that is a cost in parts.
+
+use heurikit_parts::Profile;
+
+use super::Plan;
+use super::parts::{AlgorithmSpec, DestroySpec};
+use super::traits::Traits;
+
+/// Eight chains pay where the budget gives each so many passes over the variables.
+const PASSES_FOR_REPLICAS: u64 = 1000;
+
+pub(super) fn suits(traits: &Traits) -> bool {
+    traits.profile.is_some_and(|profile| profile != Profile::Numbers)
+}
+
+pub(super) fn by_profile(traits: &Traits) -> Plan {
+    let replicas = !traits.has_less_than(8 * PASSES_FOR_REPLICAS * traits.size());
+    let annealing = AlgorithmSpec::LagrangianAnnealing { replicas };
+    let (algorithm, what) = match traits.profile {
+        Some(Profile::Routes) => (
+            AlgorithmSpec::Alns { destroy: vec![DestroySpec::String] },
+            "string removal and greedy insertion",
+        ),
+        Some(Profile::Sequences) => {
+            let destroy = vec![DestroySpec::String, DestroySpec::Random { size: 6 }];
+            (AlgorithmSpec::Alns { destroy }, "adaptive large neighbourhood search")
+        }
+        Some(Profile::Feasibility) => (AlgorithmSpec::ConstraintWeighting, "constraint weighting"),
+        Some(Profile::Covering) => {
+            let phases =
+                [AlgorithmSpec::ConstraintWeighting.for_share(0.7), annealing.for_the_rest()];
+            (AlgorithmSpec::phases(phases), "constraint weighting and then annealing")
+        }
+        _ => (annealing, "annealing with a price on each constraint"),
+    };
+    match traits.parallel {
+        1 => (algorithm, what.into()),
+        copies => (
+            AlgorithmSpec::Islands { of: vec![algorithm], copies, every: 50 },
+            format!("{copies} islands of {what}"),
+        ),
+    }
+}
