@@ -69,6 +69,8 @@ pub struct Search {
     pub(crate) only_chooses: bool,
     /// See [`starts_as_saved`](Self::starts_as_saved).
     pub(crate) starts_as_saved: bool,
+    /// See [`has_warm_start`](Self::has_warm_start).
+    pub(crate) has_warm_start: bool,
     /// The entries before this batch of offers, if it has added any.
     unsettled: Option<u64>,
 }
@@ -106,6 +108,7 @@ impl Search {
             is_study: false,
             only_chooses: false,
             starts_as_saved: false,
+            has_warm_start: false,
             unsettled: None,
         }
     }
@@ -166,6 +169,11 @@ impl Search {
     /// answers without their solutions, so it has to ask for what that release asked for.
     pub fn starts_as_saved(&self) -> bool {
         self.starts_as_saved
+    }
+
+    /// Whether this is the start of a search that has been given solutions to start from.
+    pub fn has_warm_start(&self) -> bool {
+        self.has_warm_start
     }
 
     /// The algorithms that `auto` and its like have chosen so far.

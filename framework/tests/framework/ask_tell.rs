@@ -67,11 +67,33 @@ fn the_outcome_so_far_holds_every_answer_also_under_a_limit_in_seconds() {
 }
 
 #[test]
-fn a_search_that_would_ask_for_other_solutions_is_refused() {
-    let budget = || Stop::default().evaluations(1000).unwrap();
-    let mut search = declared("{ type = 'genetic', population = 7 }", budget()).ask_tell().unwrap();
-    assert!(search.tell_some([(7, 1.0.into())]).unwrap_err().message().contains("place 7"));
-    search.tell_some([(2, 1.0.into())]).unwrap();
-    let other = declared("{ type = 'genetic', population = 8 }", budget());
-    assert!(taken_up(&search, other).err().unwrap().message().contains("does not ask for"));
+fn a_search_that_would_ask_for_other_solutions_keeps_each_answer_with_its_own() {
+    let solver = |population| {
+        let algorithm = format!("{{ type = 'genetic', population = {population} }}");
+        recipe("", &algorithm, "evaluations = 1000").solver().unwrap()
+    };
+    let waiting = |search: &AskTell| {
+        Vec::from_iter(search.untold().map(|place| format!("{:?}", search.ask_any()[place])))
+    };
+    for told in [1, 7, 10, 40] {
+        let mut search = solver(7).ask_tell().unwrap();
+        assert!(search.tell_some([(7, 1.0.into())]).unwrap_err().message().contains("place 7"));
+        (0..told).for_each(|_| tell_the_last(&mut search));
+        let other = taken_up(&search, solver(12)).unwrap();
+        let mut other = taken_up(&other, solver(12)).unwrap();
+        assert_eq!(waiting(&other), waiting(&search));
+        let [before, after] = [&search, &other].map(|it| it.outcome().unwrap());
+        assert_eq!(after.evaluations, told);
+        let is_kept =
+            |old: &Individual| after.front.iter().any(|it| it.score().covers(old.score()));
+        assert!(before.front.iter().all(is_kept));
+        while !other.is_done() {
+            tell_the_last(&mut other);
+        }
+        let outcome = other.finish().unwrap();
+        assert_eq!(outcome.evaluations, 1000);
+        for member in after.front.iter().chain(&outcome.front) {
+            assert_eq!(&outcome.problem.evaluate(member.solution()).unwrap(), member.score());
+        }
+    }
 }

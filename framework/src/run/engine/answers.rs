@@ -1,12 +1,13 @@
 //! What a search has been told since its last snapshot, in a form that can be saved and told again.
 
 use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
 use triomphe::Arc;
-use xxhash_rust::xxh3::xxh3_64;
 
-use crate::base::Error;
+use crate::base::text::plainly;
+use crate::base::{Error, Result};
 use crate::model::{Detail, Evaluation, Failure};
-use crate::runtime::AnySolution;
+use crate::runtime::{AnySolution, BoundProblem, reading_solutions_of};
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct ToldAnswers {
@@ -14,15 +15,39 @@ pub(super) struct ToldAnswers {
     pub(super) batches: Vec<(Vec<ToldAnswer>, f64)>,
     /// A place for each solution that is being asked for.
     pub(super) pending: Vec<Option<ToldAnswer>>,
-    /// The [`fingerprint`] of those solutions. Release 0.1.1 had one under `asked`, of numbers whose
-    /// last bits were the system's and cannot be made again.
-    pub(super) fingerprint: Option<u64>,
+    /// The solutions of all those, in their order. Release 0.1.1 left them out.
+    pub(super) solutions: Option<Vec<Box<RawValue>>>,
     /// The run's time when this was saved.
     pub(super) seconds: f64,
 }
 
-pub(super) fn fingerprint(solutions: &[AnySolution]) -> u64 {
-    xxh3_64(&serde_json::to_vec(solutions).unwrap_or_default())
+/// `solution` as [`ToldAnswers`] holds it.
+pub(super) fn written(solution: &AnySolution) -> Box<RawValue> {
+    serde_json::value::to_raw_value(solution).unwrap_or_default()
+}
+
+impl ToldAnswers {
+    /// Each solution, with its answer if it has one; `None` if the solutions were not saved.
+    pub(super) fn pairs(&self) -> Option<impl Iterator<Item = (&RawValue, Option<&ToldAnswer>)>> {
+        let whole = self.batches.iter().flat_map(|(batch, _)| batch).map(Some);
+        let answers = whole.chain(self.pending.iter().map(Option::as_ref));
+        Some(self.solutions.as_ref()?.iter().map(|solution| &**solution).zip(answers))
+    }
+
+    /// The solutions, as those of `problem`.
+    pub(super) fn read_solutions(&self, problem: &BoundProblem) -> Result<Vec<AnySolution>> {
+        let read = |solution: &RawValue| {
+            reading_solutions_of(problem, || serde_json::from_str(solution.get())).map_err(
+                |cause| {
+                    Error::input(format!(
+                        "the saved search does not suit the problem: {}",
+                        plainly(cause)
+                    ))
+                },
+            )
+        };
+        self.solutions.iter().flatten().map(|solution| read(solution)).collect()
+    }
 }
 
 /// An [`Evaluation`], whose numbers have been found finite.

@@ -5,8 +5,10 @@
 //! work, and the search is the plain run's, step for step.
 //!
 //! A thread cannot be saved, so the run hands over a snapshot between steps, now and then. The last
-//! of them and the answers since lead a new run to the same point.
+//! of them and the answers since lead a new run to the same point. A run that asks for other
+//! solutions, as one of a later release may, first takes over those that were saved.
 
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{Builder, JoinHandle};
@@ -14,7 +16,7 @@ use std::time::{Duration, Instant};
 
 use serde_json::value::RawValue;
 
-use super::answers::{ToldAnswer, ToldAnswers, fingerprint};
+use super::answers::{ToldAnswer, ToldAnswers, written};
 use super::solver::{Keeper, SolverSettings};
 use super::{Checkpoint, Outcome, Solver};
 use crate::base::text::counted;
@@ -36,6 +38,8 @@ pub struct AskTell {
     pending: Vec<Option<Evaluation>>,
     snapshot: Box<RawValue>,
     told_since: Vec<(Vec<ToldAnswer>, f64)>,
+    /// The solutions of those answers.
+    asked_since: Vec<AnySolution>,
     /// The run's time at some instant.
     clock: (f64, Instant),
     events: Receiver<Handover>,
@@ -104,7 +108,22 @@ impl Solver<'_> {
 
 impl AskTell {
     fn start(mut settings: SolverSettings) -> Result<Self> {
-        let saved = settings.resume.as_mut().and_then(Checkpoint::take_answers);
+        let Some(saved) = settings.resume.as_mut().and_then(Checkpoint::take_answers) else {
+            return Self::launch(settings);
+        };
+        let (resume, twin) = (settings.resume.clone(), settings.twin());
+        let mut search = Self::launch(settings)?;
+        if !search.replay(&saved) {
+            drop(search);
+            let inherited = saved.read_solutions(&twin.problem)?;
+            search = Self::launch(SolverSettings { resume, inherited, ..twin })?;
+            search.inherit(&saved)?;
+        }
+        search.clock = (saved.seconds, Instant::now());
+        Ok(search)
+    }
+
+    fn launch(mut settings: SolverSettings) -> Result<Self> {
         let ((tell, events), (answers, told)) = (channel(), channel());
         let (keep, twin) = (tell.clone(), settings.twin());
         // A search by deltas may never ask, and has to keep its own time.
@@ -130,6 +149,7 @@ impl AskTell {
             pending: Vec::new(),
             snapshot,
             told_since: Vec::new(),
+            asked_since: Vec::new(),
             clock: (seconds, started),
             events,
             answers,
@@ -137,35 +157,55 @@ impl AskTell {
             ended: None,
         };
         search.await_question();
-        saved.map_or(Ok(()), |answers| search.replay(answers))?;
         Ok(search)
     }
 
-    fn replay(
-        &mut self,
-        ToldAnswers { batches, pending, fingerprint: saved, seconds }: ToldAnswers,
-    ) -> Result<()> {
+    /// Tells the `saved` answers again. False if the search asks for other solutions than theirs.
+    fn replay(&mut self, saved: &ToldAnswers) -> bool {
+        let mut solutions = saved.solutions.as_ref().map(|solutions| solutions.iter());
+        let mut are_saved = |asked: &[AnySolution], count: usize| {
+            let is_next = |it: &AnySolution| match &mut solutions {
+                Some(saved) => saved.next().is_some_and(|saved| saved.get() == written(it).get()),
+                None => true,
+            };
+            asked.len() == count && asked.iter().all(is_next)
+        };
+        for (batch, seconds) in &saved.batches {
+            if !are_saved(&self.asked, batch.len()) {
+                return false;
+            }
+            self.send(batch.iter().cloned().map(Into::into).collect(), *seconds);
+        }
+        // One that was done may go on under a larger budget.
+        if !saved.pending.is_empty() {
+            if !are_saved(&self.asked, saved.pending.len()) {
+                return false;
+            }
+            self.pending = saved.pending.iter().map(|it| it.clone().map(Into::into)).collect();
+        }
+        true
+    }
+
+    /// Gives the `saved` answers to a search that has begun by asking for their solutions.
+    fn inherit(&mut self, saved: &ToldAnswers) -> Result<()> {
         let astray = || {
             Error::input("the search does not ask for what it asked for when it was saved").help(
                 "it needs the same problem, algorithm and stop rules, and operators that draw only from the generator that they are given",
             )
         };
-        for (batch, seconds) in batches {
-            if batch.len() != self.asked.len() {
-                return Err(astray());
-            }
-            self.send(batch.into_iter().map(Into::into).collect(), seconds);
+        let mut answers = BTreeMap::<&str, VecDeque<&ToldAnswer>>::new();
+        for (solution, answer) in saved.pairs().ok_or_else(astray)? {
+            answers.entry(solution.get()).or_default().extend(answer);
         }
-        // One that was done may go on under a larger budget.
-        if !pending.is_empty() {
-            if pending.len() != self.asked.len()
-                || saved.is_some_and(|saved| saved != fingerprint(&self.asked))
-            {
-                return Err(astray());
-            }
-            self.pending = pending.into_iter().map(|answer| answer.map(Into::into)).collect();
+        let mut take = |solution| answers.get_mut(written(solution).get())?.pop_front().cloned();
+        self.pending = self.asked.iter().map(|solution| take(solution).map(Into::into)).collect();
+        if answers.values().any(|left| !left.is_empty()) {
+            return Err(astray());
         }
-        self.clock = (seconds, Instant::now());
+        if !self.is_done() && self.untold().next().is_none() {
+            self.clock = (saved.seconds, Instant::now());
+            self.send_pending();
+        }
         Ok(())
     }
 
@@ -175,6 +215,7 @@ impl AskTell {
 
     fn send(&mut self, evaluations: Vec<Evaluation>, seconds: f64) {
         self.told_since.push((evaluations.iter().map(ToldAnswer::from).collect(), seconds));
+        self.asked_since.append(&mut self.asked);
         let _ = self.answers.send((evaluations, seconds));
         self.await_question();
     }
@@ -185,6 +226,7 @@ impl AskTell {
                 Ok(Handover::Asks(solutions)) => break solutions,
                 Ok(Handover::Keeps(snapshot, _)) => {
                     (self.snapshot, self.told_since) = (snapshot, Vec::new());
+                    self.asked_since.clear();
                 }
                 Err(_) => {
                     self.ended = self.run.take().map(join);
@@ -274,8 +316,8 @@ impl AskTell {
     /// The search as it stands, with all that it has been told, as the text of a checkpoint file.
     /// [`Solver::resume`] or [`Solver::resume_from`], and then [`Solver::ask_tell`], take it up.
     ///
-    /// That fails for a problem with a neighbourhood of its own if a limit in seconds has shaped
-    /// the search, which then does not repeat.
+    /// If that search would ask for other solutions, the saved ones are counted and offered to its
+    /// archive, and it still takes answers for those that were waiting.
     pub fn checkpoint(&self) -> String {
         self.saved().to_text()
     }
@@ -284,7 +326,7 @@ impl AskTell {
         let answers = ToldAnswers {
             batches: self.told_since.clone(),
             pending: self.pending.iter().map(|told| told.as_ref().map(ToldAnswer::from)).collect(),
-            fingerprint: Some(fingerprint(&self.asked)),
+            solutions: Some(self.asked_since.iter().chain(&self.asked).map(written).collect()),
             seconds: self.seconds(),
         };
         Checkpoint::of(self.snapshot.clone(), answers)

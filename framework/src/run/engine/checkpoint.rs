@@ -79,7 +79,7 @@ struct Envelope<'a> {
     checksum: String,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 struct Body<Recipe, Run> {
     recipe: Option<Recipe>,
     run: Run,
@@ -92,6 +92,7 @@ struct Body<Recipe, Run> {
 }
 
 /// A checkpoint that has been read and found whole.
+#[derive(Clone)]
 pub(crate) struct Checkpoint {
     /// What it is called in messages.
     path: PathBuf,

@@ -41,6 +41,8 @@ pub(super) struct SolverSettings {
     pub(super) threads: Option<usize>,
     pub(super) started: Option<Instant>,
     pub(super) warm_start: Vec<AnySolution>,
+    /// Under ask and tell, what a saved search had asked for and this one would not. It comes first.
+    pub(super) inherited: Vec<AnySolution>,
     pub(super) interrupt: Option<Arc<AtomicBool>>,
     pub(super) grace: Duration,
     pub(super) caller: Option<Caller>,
@@ -83,6 +85,7 @@ impl<'a> Solver<'a> {
             threads: None,
             started: None,
             warm_start: Vec::new(),
+            inherited: Vec::new(),
             interrupt: None,
             grace: GRACE,
             caller: None,

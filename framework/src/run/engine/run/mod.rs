@@ -152,15 +152,24 @@ impl ActiveRun<'_> {
     }
 
     fn step(&mut self, search: &mut Search) -> Result<()> {
+        let inherited = std::mem::take(&mut self.settings.inherited);
         let SolverSettings { algorithm, warm_start, .. } = &self.settings;
         let Some(state) = &mut self.state else {
             if !search.only_chooses {
-                super::start::prepare(search, warm_start);
+                let starts = if inherited.is_empty() { warm_start } else { &inherited };
+                super::start::prepare(search, starts);
             }
+            search.has_warm_start = !warm_start.is_empty();
             self.state = Some(algorithm.init(search)?);
-            search.starts_as_saved = false;
+            (search.starts_as_saved, search.has_warm_start) = (false, false);
             return Ok(());
         };
+        if !inherited.is_empty() {
+            let found = search.evaluate(inherited.into_iter().map(Into::into).collect());
+            search.offer(found.iter().flatten());
+            self.next_keep.1 = 0;
+            return Ok(());
+        }
         let before = search.evaluations();
         search.begin_iteration();
         self.finished = algorithm.step(state, search)? == Step::Finished;

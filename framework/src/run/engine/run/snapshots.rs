@@ -11,8 +11,10 @@ use crate::run::engine::checkpoint::{self, Borrowed, Snapshot};
 use crate::run::engine::saving::{SAVING_SHARE, Saving};
 use crate::runtime::{Search, StoppedBy};
 
-/// Ask and tell holds every answer since its last snapshot, so that is not put off beyond so many.
-const MOST_UNKEPT: u64 = 5000;
+/// Ask and tell holds every solution since its last snapshot, so that is not put off beyond so many,
+/// or so many bytes.
+const MOST_UNKEPT: f64 = 5000.0;
+const MOST_UNKEPT_BYTES: f64 = 16e6;
 
 impl ActiveRun<'_> {
     pub(super) fn save_if_due(&mut self, search: &mut Search) -> Result<()> {
@@ -71,7 +73,8 @@ impl ActiveRun<'_> {
             let snapshot = serde_json::value::to_raw_value(&self.snapshot(search))
                 .map_err(|cause| Error::failure(format!("cannot save the search: {cause}")))?;
             let due = Instant::now() + began.elapsed().div_f64(SAVING_SHARE);
-            self.next_keep = (due, search.evaluations() + MOST_UNKEPT);
+            let unkept = MOST_UNKEPT.min(MOST_UNKEPT_BYTES / search.problem().solution_bytes());
+            self.next_keep = (due, search.evaluations() + unkept as u64);
             keeper(snapshot, search.control.wall_seconds());
         }
         Ok(())
