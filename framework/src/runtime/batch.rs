@@ -31,8 +31,19 @@ impl Search {
         tasks: usize,
         task: impl Fn(usize, &mut Worker) -> T + Sync,
     ) -> Vec<T> {
+        self.parallel_among(None, tasks, task)
+    }
+
+    /// As [`parallel`](Self::parallel), with a `population` for the workers' peers if there is one.
+    #[track_caller]
+    pub fn parallel_among<T: Send>(
+        &mut self,
+        population: Option<&[Individual]>,
+        tasks: usize,
+        task: impl Fn(usize, &mut Worker) -> T + Sync,
+    ) -> Vec<T> {
         let mut values: Vec<Option<T>> = (0..self.affordable(tasks)).map(|_| None).collect();
-        self.for_each(None, values.iter_mut(), |index, value, worker| {
+        self.for_each(population, values.iter_mut(), |index, value, worker| {
             **value = Some(task(index, worker))
         });
         values.into_iter().flatten().collect()

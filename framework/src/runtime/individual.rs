@@ -63,6 +63,17 @@ impl Individual {
         &mut self.score
     }
 
+    /// A copy whose violation counts as none if it is at most `tolerance`, for a fitness or a
+    /// replacement to judge. It is not for the archive.
+    #[must_use]
+    pub fn tolerating(&self, tolerance: f64) -> Self {
+        let mut copy = self.clone();
+        if copy.score.violation <= tolerance && !copy.score.is_failed() {
+            copy.score.violation = 0.0;
+        }
+        copy
+    }
+
     /// A copy to vary.
     #[inline]
     pub fn draft(&self) -> Draft {

@@ -52,7 +52,7 @@ use self::fitness::Wanted;
 use crate::base::Rng;
 use crate::maths::pareto;
 use crate::maths::pareto::{Cancelled, NEVER};
-use crate::runtime::{Individual, Worker};
+use crate::runtime::{Individual, Search, Worker};
 
 /// Individuals that are rated or chosen together.
 #[derive(Clone, Copy)]
@@ -156,6 +156,22 @@ pub struct Generation<'a> {
     pub rng: &'a mut Rng,
     /// Whether the run is over. Long work asks now and then; on `true` the survivors are not used.
     pub cancelled: &'a (dyn Fn() -> bool + Sync),
+}
+
+/// Lets `replacement` choose `size` of `members`, for an algorithm that has populations of its own.
+/// `memory` is the replacement's, to be kept between calls. `None` if the run ends first.
+pub fn survivors(
+    (replacement, fitness): (&dyn Replacement, &dyn Fitness),
+    (members, size): (&[Individual], usize),
+    memory: &mut Vec<f64>,
+    search: &mut Search,
+) -> Option<Survivors> {
+    let (parents, cancelled) = (size.min(members.len()), &search.overtime());
+    let (origins, rng) = (&vec![None; members.len() - parents], &mut search.stream());
+    let progress = search.progress();
+    let generation =
+        Generation { members, parents, origins, size, fitness, memory, rng, cancelled, progress };
+    Some(replacement.replace(generation)).filter(|_| !cancelled())
 }
 
 /// The next population.

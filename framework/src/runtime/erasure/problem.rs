@@ -23,7 +23,7 @@ use crate::runtime::{
 
 /// A loaded problem, whatever its type. Cloning shares it.
 #[derive(Clone)]
-pub struct BoundProblem(Arc<Loaded>, Arc<Place>, Arc<[Constraint]>);
+pub struct BoundProblem(Arc<Loaded>, Arc<Place>, Arc<[Constraint]>, Option<Arc<[Axis]>>);
 
 struct Loaded {
     erased: Box<dyn ErasedProblem>,
@@ -71,7 +71,7 @@ impl BoundProblem {
             takes_batches: AtomicBool::new(true),
             is_part: false,
         };
-        Ok(Self(Arc::new(loaded), Arc::default(), constraints.into()))
+        Ok(Self(Arc::new(loaded), Arc::default(), constraints.into(), None))
     }
 
     /// This problem, which has just been declared for a part of the solutions of `whole`, with all
@@ -80,17 +80,24 @@ impl BoundProblem {
         if let Some(loaded) = Arc::get_mut(&mut self.0) {
             (loaded.problem, loaded.is_part) = (Arc::clone(&whole.0.problem), true);
         }
-        Self(self.0, Arc::clone(&whole.1), Arc::clone(&whole.2))
+        Self(self.0, Arc::clone(&whole.1), Arc::clone(&whole.2), None)
     }
 
     /// The problem as one run sees it, whose `constraints` have their scales.
     pub(crate) fn scaled_as(&self, constraints: Vec<Constraint>) -> Self {
-        Self(Arc::clone(&self.0), Arc::clone(&self.1), constraints.into())
+        Self(Arc::clone(&self.0), Arc::clone(&self.1), constraints.into(), self.3.clone())
+    }
+
+    /// The problem, for binding an algorithm that is to keep to `axes`, which lie within its own.
+    #[must_use]
+    pub fn narrowed_to(&self, axes: &[Axis]) -> Self {
+        Self(Arc::clone(&self.0), Arc::clone(&self.1), Arc::clone(&self.2), Some(axes.into()))
     }
 
     /// The problem, for binding the plugin at `location`.
     pub(crate) fn within(&self, location: &str) -> Option<Self> {
-        Some(Self(Arc::clone(&self.0), Arc::new(self.1.inner(location)), Arc::clone(&self.2)))
+        let place = Arc::new(self.1.inner(location));
+        Some(Self(Arc::clone(&self.0), place, Arc::clone(&self.2), self.3.clone()))
     }
 
     /// A name for a learner that is being bound.
@@ -192,7 +199,7 @@ impl BoundProblem {
 
     /// See [`Representation::axes`]; a misfit error if solutions are not rows of numbers.
     pub fn axes(&self) -> Result<Vec<Axis>> {
-        self.0.erased.axes().ok_or_else(|| {
+        self.3.as_deref().map(<[Axis]>::to_vec).or_else(|| self.0.erased.axes()).ok_or_else(|| {
             let name = self.0.representation.1;
             Error::misfit(format!(
                 "it works on solutions that hold numbers, and the problem has {name} solutions"
