@@ -7,6 +7,7 @@ use heurikit_framework::elementary::{powi, tan};
 use heurikit_framework::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::near_start::within_window;
 use crate::numeric::{KnownPoints, Landscape, Sample, Tolerance};
 
 /// How many pairs of a scale and a crossover rate the history holds.
@@ -58,6 +59,9 @@ pub struct De {
 
 impl Spec<kind::Algorithm> for De {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
+        if let Some(windowed) = within_window(self, problem) {
+            return windowed;
+        }
         let landscape = Landscape::new(problem, &self.weights)?;
         let population = self.population.unwrap_or(usual_population(landscape.cube.dimensions()));
         let adapts = self.variant == DeVariant::SuccessHistory;

@@ -4,6 +4,7 @@
 use heurikit_framework::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use crate::near_start::within_window;
 use crate::numeric::{KnownPoints, Landscape, Sample, Tolerance};
 
 /// Particle swarm optimisation: each particle keeps some of its velocity, and is drawn to the best
@@ -36,6 +37,9 @@ pub struct Pso {
 
 impl Spec<kind::Algorithm> for Pso {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
+        if let Some(windowed) = within_window(self, problem) {
+            return windowed;
+        }
         let landscape = Landscape::new(problem, &self.weights)?;
         Ok(BoundAlgorithm::new(Flight { spec: self.clone(), landscape }))
     }

@@ -11,6 +11,7 @@ use process::{GaussianProcess, Hyperparameters, squared_distance};
 use region::TrustRegion;
 use serde::{Deserialize, Serialize};
 
+use crate::near_start::within_window;
 use crate::numeric::{KnownPoints, Landscape, Reading, Sample, least_first, quantile};
 
 /// The samples that are kept; the older half goes when there are more.
@@ -48,6 +49,9 @@ pub struct Bayesian {
 
 impl Spec<kind::Algorithm> for Bayesian {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
+        if let Some(windowed) = within_window(self, problem) {
+            return windowed;
+        }
         let landscape = Landscape::new(problem, &self.weights)?;
         let design = self.design.unwrap_or((landscape.cube.dimensions() + 3).min(self.memory));
         let design = design.next_multiple_of(self.batch);
@@ -70,6 +74,10 @@ struct State {
     region: TrustRegion,
     settings: Hyperparameters,
     known: KnownPoints,
+    /// Whether it keeps off the bounds once an evaluation has failed on one, which a search that
+    /// release 0.1.1 saved did not.
+    #[serde(default)]
+    minds_bounds: bool,
 }
 
 /// The place of the best of `samples`, which are not empty.
@@ -77,6 +85,20 @@ fn best(samples: &[Sample]) -> usize {
     (1..samples.len()).fold(0, |best, each| {
         if samples[each].reading.key() < samples[best].reading.key() { each } else { best }
     })
+}
+
+/// The sides and ends on which evaluations have only ever failed. A model cannot learn a failure
+/// that is confined to the very bound, as that of a logarithm is.
+fn shunned_bounds(samples: &[Sample]) -> Vec<(usize, f64)> {
+    let failed = samples.iter().filter(|sample| sample.reading.is_failed());
+    let places = failed.flat_map(|sample| sample.point.iter().copied().enumerate());
+    let mut bounds = Vec::from_iter(places.filter(|(_, place)| [0.0, 1.0].contains(place)));
+    bounds.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
+    bounds.dedup();
+    bounds.retain(|&(side, bound)| {
+        samples.iter().all(|it| it.point[side] != bound || it.reading.is_failed())
+    });
+    bounds
 }
 
 impl Modelling {
@@ -133,7 +155,7 @@ impl Modelling {
 
     /// Up to a batch of new points of the region, each found by a climb on the model.
     fn propose(&self, state: &mut State, centre: usize, search: &mut Search) -> Vec<Vec<f64>> {
-        let (State { samples, since, region, settings, known, .. }, cube) =
+        let (State { samples, since, region, settings, known, minds_bounds, .. }, cube) =
             (state, &self.landscape.cube);
         let (rng, overtime) = (&mut search.stream(), search.overtime());
         let window = self.window(&samples[*since..], centre - *since, region.radius);
@@ -144,6 +166,7 @@ impl Modelling {
 
         let (centre, rates) =
             (&samples[centre].point, vec![region.radius.recip(); cube.dimensions()]);
+        let shunned = if *minds_bounds { shunned_bounds(samples) } else { Vec::new() };
         let mut chosen: Vec<Vec<f64>> = Vec::new();
         while chosen.len() < self.spec.batch && !overtime() {
             let mut leader: Option<(f64, Vec<f64>)> = None;
@@ -154,7 +177,12 @@ impl Modelling {
                     }
                     _ => (centre, pow(0.1, rng.unit())),
                 };
-                let point = region.step(cube, centre, from, reach, rng);
+                let mut point = region.step(cube, centre, from, reach, rng);
+                for &(side, bound) in &shunned {
+                    if point[side] == bound {
+                        point[side] += (centre[side] - bound) * rng.unit() / 2.0;
+                    }
+                }
                 // The points of a batch keep apart.
                 let crowding = chosen.iter().map(|other| {
                     ln((10.0 * squared_distance(&point, other, &rates, cube.ordered())).min(1.0))
@@ -198,7 +226,8 @@ impl Algorithm for Modelling {
         let points = self.landscape.cube.latin_sample(design, &mut search.stream());
         samples.extend(self.landscape.sample(points, search, &mut known));
         let settings = Hyperparameters::new(self.landscape.cube.dimensions());
-        Ok(State { samples, since: 0, descents: 0, region: TrustRegion::new(), settings, known })
+        let (region, minds_bounds) = (TrustRegion::new(), !search.starts_as_saved());
+        Ok(State { samples, since: 0, descents: 0, region, settings, known, minds_bounds })
     }
 
     fn step(&self, state: &mut State, search: &mut Search) -> Result<Step> {

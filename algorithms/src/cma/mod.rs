@@ -20,6 +20,7 @@ use screen::Screen;
 use serde::{Deserialize, Serialize};
 use stall::Stall;
 
+use crate::near_start::within_window;
 use crate::numeric::{KnownPoints, Landscape, Penalty, least_first};
 
 /// With more variables than this, the covariance is diagonal unless the recipe says otherwise.
@@ -67,6 +68,8 @@ pub struct CmaEs {
     /// not used with more than 100 variables, nor once a run has broken a constraint.
     #[param(default = false)]
     pub screening: bool,
+    /// The most evaluations that `screening` is used for. There is no limit if left out.
+    pub screened: Option<u64>,
     /// How many evaluations can run at once. Populations are rounded up to a multiple of it.
     #[param(default = 1, min = 1, max = 100_000)]
     pub batch: usize,
@@ -77,6 +80,9 @@ pub struct CmaEs {
 
 impl Spec<kind::Algorithm> for CmaEs {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
+        if let Some(windowed) = within_window(self, problem) {
+            return windowed;
+        }
         let landscape = Landscape::new(problem, &self.weights)?;
         let variables = landscape.cube.ordered();
         let is_diagonal = self.diagonal.unwrap_or(variables > MOST_FULL);
@@ -92,8 +98,14 @@ impl Spec<kind::Algorithm> for CmaEs {
 }
 
 /// The usual population for this many variables.
-fn usual_population(variables: usize) -> usize {
+pub(crate) fn usual_population(variables: usize) -> usize {
     4 + (3.0 * ln(variables.max(1) as f64)) as usize
+}
+
+/// About the seconds that screening adds to an evaluation, most of which go to fitting its model.
+pub(crate) fn screening_seconds(variables: usize) -> f64 {
+    let terms = quadratic::Quadratic::sizes(variables)[2] as f64;
+    terms * terms * (25e-9 + 0.2e-9 * terms)
 }
 
 struct Strategy {
@@ -109,6 +121,9 @@ struct State {
     /// The least feasible cost of the runs that have ended.
     record: Option<f64>,
     known: KnownPoints,
+    /// The evaluations that screening has chosen.
+    #[serde(default)]
+    screened: u64,
 }
 
 /// What a restart begins afresh.
@@ -144,11 +159,13 @@ impl Strategy {
     fn rank(
         &self,
         generation: &mut Offspring,
-        State { run, known, .. }: &mut State,
+        State { run, known, screened, .. }: &mut State,
         search: &mut Search,
     ) -> Option<Vec<usize>> {
         let (CmaRun { distribution, penalty, stall, screen }, cube) = (run, &self.landscape.cube);
-        let is_screened = self.spec.screening && (1..=MOST_SCREENED).contains(&cube.ordered());
+        let is_screened = self.spec.screening
+            && (1..=MOST_SCREENED).contains(&cube.ordered())
+            && self.spec.screened.is_none_or(|most| *screened < most);
         let readings = if is_screened && penalty.is_idle() {
             let read = |generation: &Offspring, samples: &[usize]| {
                 self.landscape.read(
@@ -160,6 +177,7 @@ impl Strategy {
             let (readings, order) =
                 screen.rank((distribution, cube), generation, self.spec.batch, read)?;
             let readings: Vec<_> = readings.into_iter().flatten().collect();
+            *screened += readings.len() as u64;
             if readings.len() < generation.len() {
                 stall.note(&readings, penalty);
                 return Some(order);
@@ -183,7 +201,8 @@ impl Algorithm for Strategy {
         let mut known = KnownPoints::default();
         let start = self.landscape.starts(1, search, &mut known).pop().map(|best| best.point);
         let run = self.launch(self.first_launch(), start, search);
-        let mut state = State { run, schedule: RestartSchedule::default(), record: None, known };
+        let mut state =
+            State { run, schedule: RestartSchedule::default(), record: None, known, screened: 0 };
         self.step(&mut state, search).map(|_| state)
     }
 

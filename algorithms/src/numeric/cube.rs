@@ -113,14 +113,14 @@ impl Cube {
     }
 
     /// Sets `numbers` to the variables' values at `point`.
-    pub(super) fn numbers(&self, point: &[f64], numbers: &mut Vec<f64>) {
+    pub(crate) fn numbers(&self, point: &[f64], numbers: &mut Vec<f64>) {
         numbers.clone_from(&self.corner);
         for (side, &place) in self.sides.iter().zip(point) {
             numbers[side.variable] = side.number(place);
         }
     }
 
-    pub(super) fn point(&self, numbers: &[f64]) -> Vec<f64> {
+    pub(crate) fn point(&self, numbers: &[f64]) -> Vec<f64> {
         self.sides.iter().map(|side| side.snap(side.place(numbers[side.variable]))).collect()
     }
 }

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 
 use heurikit_framework::random::mix;
 use heurikit_framework::text::counted;
-use heurikit_framework::{AnySolution, BoundProblem, Error, Individual, Result, Rng, Search};
+use heurikit_framework::{
+    AnySolution, BoundProblem, Constraint, Error, Individual, Result, Rng, Score, Search,
+};
 use serde::{Deserialize, Serialize};
 
 use super::Cube;
@@ -30,6 +32,27 @@ pub(crate) struct Reading {
 }
 
 impl Reading {
+    /// Its cost is the sum of those of `score` under `weights`.
+    pub(crate) fn of(score: &Score, weights: &[f64], constraints: &[Constraint]) -> Self {
+        let cost = score.weighted(weights).clamp(-LARGEST, LARGEST);
+        let violation = if score.is_failed() { f64::MAX } else { score.violation().min(LARGEST) };
+        let (mut gaps, mut named) = (Vec::new(), 0.0);
+        for (constraint, &value) in constraints.iter().zip(score.constraints()) {
+            named += constraint.violation(value);
+            let sides = [value, -value]
+                .map(|value| (value - constraint.tolerance).clamp(-LARGEST, LARGEST));
+            gaps.extend(&sides[..1 + usize::from(constraint.equal)]);
+        }
+        let is_unnamed = !score.is_failed() && violation > named * (1.0 + 1e-12);
+        Self {
+            cost,
+            violation,
+            unnamed: if is_unnamed { violation - named } else { 0.0 },
+            gaps,
+            member: None,
+        }
+    }
+
     pub(crate) fn is_failed(&self) -> bool {
         self.violation == f64::MAX
     }
@@ -217,18 +240,8 @@ impl Landscape {
     }
 
     fn reading(&self, individual: Individual, search: &Search) -> Reading {
-        let score = individual.score();
-        let cost = score.weighted(&self.weights).clamp(-LARGEST, LARGEST);
-        let violation = if score.is_failed() { f64::MAX } else { score.violation().min(LARGEST) };
-        let (mut gaps, mut named) = (Vec::new(), 0.0);
-        for (constraint, &value) in search.problem().constraints().iter().zip(score.constraints()) {
-            named += constraint.violation(value);
-            let sides = [value, -value]
-                .map(|value| (value - constraint.tolerance).clamp(-LARGEST, LARGEST));
-            gaps.extend(&sides[..1 + usize::from(constraint.equal)]);
-        }
-        let is_unnamed = !score.is_failed() && violation > named * (1.0 + 1e-12);
-        let unnamed = if is_unnamed { violation - named } else { 0.0 };
-        Reading { cost, violation, unnamed, gaps, member: Some(individual) }
+        let reading =
+            Reading::of(individual.score(), &self.weights, search.problem().constraints());
+        Reading { member: Some(individual), ..reading }
     }
 }

@@ -5,6 +5,7 @@ mod cholesky;
 mod cube;
 mod landscape;
 mod penalty;
+mod record;
 mod tolerance;
 
 pub(crate) use cholesky::Cholesky;
@@ -14,6 +15,7 @@ use heurikit_framework::elementary::{ln, square};
 use heurikit_framework::simd::{LANES, vectorised};
 pub(crate) use landscape::{KnownPoints, Landscape, Reading, Sample};
 pub(crate) use penalty::Penalty;
+pub(crate) use record::Record;
 pub(crate) use tolerance::Tolerance;
 
 /// Fills `values` with standard normal draws, two at a time (Marsaglia's polar method).

@@ -6,6 +6,7 @@ use heurikit_framework::prelude::*;
 use line::Line;
 use serde::{Deserialize, Serialize};
 
+use crate::near_start::within_window;
 use crate::numeric::{KnownPoints, Landscape, Reading, Sample};
 
 /// Changes add up if their joint effect misses the sum of theirs by less than this share.
@@ -31,6 +32,9 @@ pub struct CoordinateProbe {
 
 impl Spec<kind::Algorithm> for CoordinateProbe {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
+        if let Some(windowed) = within_window(self, problem) {
+            return windowed;
+        }
         let landscape = Landscape::new(problem, &self.weights)?;
         if crate::numeric::Cube::new(&problem.axes()?).dimensions() > MOST_PROBED {
             return Err(Error::misfit(format!("it takes at most {MOST_PROBED} variables")));

@@ -1,0 +1,159 @@
+//! A search of numbers at the scale of its start, within a window that grows.
+
+mod window;
+
+use heurikit_framework::prelude::*;
+use heurikit_framework::{AnyState, Axis};
+use serde::{Deserialize, Serialize};
+pub(crate) use window::{Window, is_unbounded};
+
+use crate::numeric::Record;
+
+/// The first window is left after this share of the budget without a gain, and each further one
+/// after twice as long.
+const PATIENCE: f64 = 0.15;
+/// With no budget, that share is taken of so many evaluations for each variable.
+const OPEN_BUDGET: f64 = 5000.0;
+
+/// Runs an algorithm for numbers near the archive's best member first, however wide the bounds.
+///
+/// A variable is narrowed to its own size on each side of that start, or to 1 where the start is 0,
+/// if its bounds are over 20 times as wide. The algorithm begins again in a wider window when the
+/// best solution reaches an edge, and within the whole bounds when it has long gained nothing.
+#[plugin(kind::Algorithm, "near_start")]
+pub struct NearStart {
+    /// The search.
+    #[param(default = "cma_es")]
+    pub algorithm: Slot<kind::Algorithm>,
+}
+
+impl Spec<kind::Algorithm> for NearStart {
+    fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
+        Windowed::bind(self.algorithm.clone(), problem, true)
+    }
+}
+
+/// `spec` within a window, if it needs one because a variable of `problem` has no bounds.
+pub(crate) fn within_window(
+    spec: &(impl Spec<kind::Algorithm> + Clone),
+    problem: &BoundProblem,
+) -> Option<Result<BoundAlgorithm>> {
+    let is_needed = problem.axes().ok()?.iter().any(is_unbounded);
+    is_needed.then(|| Windowed::bind(Slot::new(spec.clone()), problem, false))
+}
+
+struct Windowed {
+    algorithm: Slot<kind::Algorithm>,
+    problem: BoundProblem,
+    axes: Vec<Axis>,
+    narrows_bounds: bool,
+    /// The algorithm in a window like any other, which has shown that it fits.
+    specimen: BoundAlgorithm,
+}
+
+#[derive(Serialize, Deserialize)]
+struct State {
+    window: Window,
+    #[serde(skip)]
+    algorithm: Option<BoundAlgorithm>,
+    inner: AnyState,
+    record: Record,
+    /// The progress at the last gain, and how much more may pass without one.
+    gained_at: f64,
+    patience: f64,
+}
+
+/// The point of `axes` that is nearest to 0.
+fn origin(axes: &[Axis]) -> Vec<f64> {
+    axes.iter().map(|axis| 0f64.clamp(axis.range().0, axis.range().1)).collect()
+}
+
+impl Windowed {
+    fn bind(
+        algorithm: Slot<kind::Algorithm>,
+        problem: &BoundProblem,
+        narrows_bounds: bool,
+    ) -> Result<BoundAlgorithm> {
+        let axes = problem.axes()?;
+        let window = Window::where_unbounded(&axes, &origin(&axes));
+        let specimen = algorithm.bind(&problem.narrowed_to(&window.narrow(&axes)))?;
+        Ok(BoundAlgorithm::new(Self {
+            algorithm,
+            problem: problem.clone(),
+            axes,
+            narrows_bounds,
+            specimen,
+        }))
+    }
+
+    fn within(&self, window: &Window) -> Result<BoundAlgorithm> {
+        self.algorithm.bind(&self.problem.narrowed_to(&window.narrow(&self.axes)))
+    }
+
+    /// The algorithm of `state`, which is bound again after a resume.
+    fn running(&self, state: &mut State) -> Result<BoundAlgorithm> {
+        let algorithm = state.algorithm.take().map_or_else(|| self.within(&state.window), Ok)?;
+        Ok(state.algorithm.insert(algorithm).clone())
+    }
+
+    fn best(&self, search: &Search) -> Option<Vec<f64>> {
+        Record::leader(search).map(|best| self.problem.numbers(best.solution()))
+    }
+
+    fn progress(&self, search: &Search) -> f64 {
+        let open = || search.evaluations() as f64 / (OPEN_BUDGET * self.axes.len().max(1) as f64);
+        search.progress().unwrap_or_else(open)
+    }
+
+    fn begin(&self, window: Window, patience: f64, search: &mut Search) -> Result<State> {
+        let algorithm = self.within(&window)?;
+        let inner = algorithm.init(search)?;
+        let (record, gained_at) = (Record::of(search), self.progress(search));
+        Ok(State { window, algorithm: Some(algorithm), inner, record, gained_at, patience })
+    }
+}
+
+impl Algorithm for Windowed {
+    type State = State;
+
+    fn init(&self, search: &mut Search) -> Result<State> {
+        let window = match self.best(search) {
+            Some(start) if self.narrows_bounds => Window::about(&self.axes, &start),
+            Some(start) => Window::about(&self.axes, &start).bounds_opened(&self.axes),
+            None => Window::where_unbounded(&self.axes, &origin(&self.axes)),
+        };
+        self.begin(window, PATIENCE, search)
+    }
+
+    fn step(&self, state: &mut State, search: &mut Search) -> Result<Step> {
+        let step = self.running(state)?.step(&mut state.inner, search)?;
+        if state.window.is_open() || search.is_exhausted() {
+            return Ok(step);
+        }
+        if state.record.is_broken(search) {
+            state.gained_at = self.progress(search);
+        }
+        let best = self.best(search).unwrap_or_else(|| origin(&self.axes));
+        if let Some(window) = state.window.following(&self.axes, &best) {
+            *state = self.begin(window, state.patience, search)?;
+        } else if self.progress(search) - state.gained_at > state.patience {
+            *state =
+                self.begin(state.window.widened(&self.axes, &best), 2.0 * state.patience, search)?;
+        } else {
+            return Ok(step);
+        }
+        Ok(Step::Continue)
+    }
+
+    fn members(&self, state: &mut State, search: &Search) -> Result<Vec<Individual>> {
+        self.running(state)?.members(&mut state.inner, search)
+    }
+
+    fn admit(&self, state: &mut State, new: &[Individual], search: &mut Search) -> Result<()> {
+        self.running(state)?.admit(&mut state.inner, new, search)
+    }
+
+    fn memory(&self, problem: &BoundProblem, evaluations: u64) -> f64 {
+        self.specimen.memory(problem, evaluations)
+    }
+}
