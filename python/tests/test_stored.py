@@ -31,6 +31,30 @@ def test_a_saved_search_has_its_answers_and_takes_those_that_it_waited_for(name,
     assert np.allclose(np.reshape([fun(x) for x in result.solutions], result.objectives.shape), result.objectives)
 
 
+PLANS = json.loads((STORED / "auto.json").read_text())
+
+
+@pytest.mark.parametrize("name", PLANS)
+def test_a_search_that_was_saved_before_auto_had_started_keeps_its_plan(name, tmp_path):
+    case = PLANS[name]
+
+    def objectives(x):
+        return [bowl(np.asarray(x, float) - shift) for shift in range(case["objectives"])]
+
+    def fun(x):
+        return (objectives(x), [float(x[0] - 1)]) if case["constraints"] else objectives(x)
+
+    (tmp_path / "saved.json").write_text(json.dumps(case["saved"]))
+    hk.Search.load(tmp_path / "saved.json").save(tmp_path / "again.json")
+    search = hk.Search.load(tmp_path / "again.json")
+    waiting = search.ask()
+    assert np.allclose(waiting, case["waiting"])
+    search.tell(waiting, [fun(x) for x in waiting])
+    result = search.result()
+    assert result.evaluations == case["told"] + len(waiting)
+    assert np.allclose([objectives(x) for x in result.solutions], result.objectives)
+
+
 def test_a_folder_resumes_with_its_function_and_no_other(tmp_path):
     folder = shutil.copytree(STORED / "run", tmp_path / "run")
     with pytest.raises(hk.InputError, match="the model has changed"):

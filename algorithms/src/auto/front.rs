@@ -8,6 +8,9 @@ use super::parts::OperatorSpec::{Plain, Sequence};
 use super::parts::{AlgorithmSpec, ArchiveSpec, EvolutionSpec, Name, OperatorSpec, ThermostatSpec};
 use super::traits::Traits;
 
+/// From so many objectives on, two members are seldom near enough for their difference to be of use.
+const MANY_OBJECTIVES: usize = 4;
+
 /// A local search cannot fill a continuous front, nor get round one on a small budget.
 pub(super) fn suits_local_search(traits: &Traits) -> bool {
     let is_short = traits.avoids_repeats() || traits.has_less_than(100 * samples(traits));
@@ -17,6 +20,26 @@ pub(super) fn suits_local_search(traits: &Traits) -> bool {
 pub(super) fn evolution_alone(traits: &Traits) -> Plan {
     let (evolution, preset) = evolution(traits, Some(traits.archive));
     (evolution, format!("{preset} with adaptive variation"))
+}
+
+/// A helper takes half the children, which a short search cannot spare.
+pub(super) fn suits_a_helper(traits: &Traits) -> bool {
+    let is_real =
+        matches!(&traits.parts[..], [whole] if whole.name.is_empty() && whole.is::<RealVector>());
+    traits.objectives > 1
+        && traits.is_constrained
+        && is_real
+        && !traits.avoids_repeats()
+        && !traits.starts_as_saved
+}
+
+pub(super) fn coevolution(traits: &Traits) -> Plan {
+    let (population, replacement) = (population(traits), has_many(traits).then_some(Name::Niching));
+    (AlgorithmSpec::Ccmo { population, replacement, archive: traits.archive }, "ccmo".into())
+}
+
+fn has_many(traits: &Traits) -> bool {
+    traits.objectives >= MANY_OBJECTIVES && traits.is_continuous() && !traits.starts_as_saved
 }
 
 pub(super) fn sums_evolution_pareto(traits: &Traits) -> Plan {
@@ -73,7 +96,8 @@ fn evolution(traits: &Traits, archive: Option<ArchiveSpec>) -> (AlgorithmSpec, &
         [whole] if whole.name.is_empty() && whole.is::<RealVector>() => {
             let differential = OperatorSpec::Differential { base: Name::Current };
             let differential = Sequence(vec![differential, Plain(Name::Standard)]);
-            let of = vec![Plain(Name::Standard), Plain(Name::Nudge), differential];
+            let mut of = vec![Plain(Name::Standard), Plain(Name::Nudge)];
+            of.extend((!has_many(traits)).then_some(differential));
             OperatorSpec::Adaptive { exploration: 0.75, of }
         }
         _ => mutation(traits, Purpose::Refining),
@@ -103,5 +127,16 @@ fn population(traits: &Traits) -> usize {
     let most = (20 * traits.objectives).clamp(100, 300);
     let wanted = traits.evaluations.map_or(most, |budget| (0.4 * (budget as f64).sqrt()) as usize);
     let population = (wanted.min(most) >> traits.halvings).max(4 * traits.objectives).min(most);
-    population.next_multiple_of(traits.parallel)
+    let filling = lattices(traits.objectives).find(|&size| size >= population);
+    let filling = filling.filter(|&size| has_many(traits) && 2 * size <= 3 * population);
+    filling.unwrap_or(population).next_multiple_of(traits.parallel)
+}
+
+/// The sizes of the even lattices of directions. A population just short of one has only the
+/// directions of the one before, which may be half as many.
+fn lattices(objectives: usize) -> impl Iterator<Item = usize> {
+    (1..=300).scan(1, move |size, divisions| {
+        *size = *size * (objectives + divisions - 1) / divisions;
+        Some(*size)
+    })
 }

@@ -2,6 +2,7 @@
 //! It sees the kinds and numbers of variables, objectives and constraints, and a value only to
 //! tell labels from numbers and to probe a cost in parts.
 
+mod bits;
 mod front;
 mod in_parts;
 mod labels;
@@ -9,6 +10,7 @@ mod moves;
 mod numbers;
 mod parts;
 mod single;
+mod smooth;
 mod traits;
 
 use heurikit_framework::prelude::*;
@@ -42,16 +44,17 @@ type Row = (fn(&Traits) -> bool, fn(&Traits) -> Plan);
 const TABLE: &[Row] = &[
     // Several objectives.
     (|it| it.objectives > 1 && front::suits_local_search(it), front::sums_evolution_pareto),
+    (front::suits_a_helper, front::coevolution),
     (|it| it.objectives > 1, front::evolution_alone),
     // One objective in parts.
     (in_parts::suits, in_parts::by_profile),
     // One objective, with moves of its own.
     (|it| it.has_neighbourhood, single::annealing_then_iterated),
     // One objective of numbers.
-    (numbers::suits_a_model_throughout, numbers::bayesian_alone),
-    (numbers::suits_a_model, numbers::bayesian_then_cma),
-    (numbers::suits, numbers::probe_cma_de),
+    (smooth::suits, |it| numbers::near_start(it, smooth::descent_first(it))),
+    (numbers::suits, |it| numbers::near_start(it, numbers::plan(it))),
     // One objective of anything else.
+    (bits::suits, bits::flips_first),
     (single::suits_climbing, single::climbing_alone),
     (single::suits_restarts, single::restarts_then_annealing),
     (Traits::has_reals, single::annealing_then_climbing),

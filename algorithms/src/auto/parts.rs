@@ -63,8 +63,10 @@ pub(super) enum AlgorithmSpec {
         batch: usize,
     },
     CmaEs {
+        population: Option<usize>,
         step: f64,
         screening: bool,
+        screened: Option<u64>,
         batch: usize,
     },
     CoordinateProbe {
@@ -73,6 +75,26 @@ pub(super) enum AlgorithmSpec {
     De {
         population: Option<usize>,
         batch: usize,
+    },
+    Sqp {
+        restarts: Option<u64>,
+    },
+    Flips {
+        patience: Option<u64>,
+        batch: usize,
+    },
+    Linkage,
+    Ccmo {
+        population: usize,
+        replacement: Option<Name>,
+        archive: ArchiveSpec,
+    },
+    NearStart {
+        algorithm: Box<Self>,
+    },
+    Portfolio {
+        of: Vec<Self>,
+        shares: Vec<f64>,
     },
     Phases {
         archive: Option<ArchiveSpec>,
@@ -206,6 +228,7 @@ pub(super) enum Name {
     Join,
     NearInsertion,
     NearSwap,
+    Niching,
     None,
     Nudge,
     OrMove,

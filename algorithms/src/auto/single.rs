@@ -88,6 +88,7 @@ pub(super) fn climbing_alone(traits: &Traits) -> Plan {
 fn screens(traits: &Traits) -> bool {
     !traits.has_neighbourhood
         && !traits.can_remember()
+        && !traits.starts_as_saved
         && traits.parts.iter().any(|part| screened(part).is_some())
 }
 
@@ -104,7 +105,7 @@ fn thermostat(traits: &Traits) -> ThermostatSpec {
     }
 }
 
-fn anneal(traits: &Traits) -> AlgorithmSpec {
+pub(super) fn anneal(traits: &Traits) -> AlgorithmSpec {
     anneal_by(thermostat(traits), traits)
 }
 

@@ -70,7 +70,9 @@ pub(super) struct Traits {
     /// Whether there is a limit on evaluations or on time, to cool over.
     pub(super) has_budget: bool,
     forecast: Option<Forecast>,
-    starts_as_saved: bool,
+    /// Whether it has to choose as release 0.1.1 did; see [`Search::starts_as_saved`].
+    pub(super) starts_as_saved: bool,
+    pub(super) has_warm_start: bool,
     pub(super) parallel: usize,
     /// The neighbours that a local search evaluates in one call, if the model takes a batch.
     pub(super) batch: Option<usize>,
@@ -91,7 +93,7 @@ impl Traits {
         let axes = problem.axes().ok().filter(|axes| !has_order && axes.len() >= size);
         let (objectives, evaluations) =
             (problem.objectives().len(), forecast.map(|it| it.evaluations).or(budget));
-        let is_open = objectives == 1 && !has_neighbourhood;
+        let is_open = objectives == 1 && !has_neighbourhood && !search.starts_as_saved();
         let axes = axes.unwrap_or_default();
         let are_labels = is_open && labels::are_most(&axes, evaluations, search);
         let is_wide = |axis: &&Axis| matches!(axis, Axis::Choice { options: MANY_OPTIONS.. });
@@ -110,6 +112,7 @@ impl Traits {
             has_budget: search.progress().is_some(),
             forecast,
             starts_as_saved: search.starts_as_saved(),
+            has_warm_start: search.has_warm_start(),
             parallel,
             batch: None,
             archive,
@@ -170,6 +173,11 @@ impl Traits {
         let never_repeats =
             self.objectives == 1 && self.is_continuous() && self.size() > MANY_REALS;
         self.can_remember() && !self.has_neighbourhood && !never_repeats && !self.starts_as_saved
+    }
+
+    /// The seconds that an evaluation takes; 0 if it has not been timed.
+    pub(super) fn seconds_each(&self) -> f64 {
+        self.forecast.map_or(0.0, |it| it.seconds_each)
     }
 
     /// Whether there is time to fit a model of the objective between evaluations.

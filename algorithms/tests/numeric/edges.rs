@@ -19,6 +19,15 @@ const ALGORITHMS: &[&str] = &[
     "pso",
 ];
 
+/// Those that may finish before they have seen all of a discrete space.
+const OF_REALS: &[&str] = &[
+    "coordinate_probe",
+    "sqp",
+    "portfolio, of = ['sqp', 'cma_es']",
+    "near_start, algorithm = 'de'",
+    "genetic, population = 3, local_search = { type = 'sqp', iterations = 2 }",
+];
+
 #[test]
 fn runs_repeat_and_resume() {
     let fenced = || {
@@ -31,7 +40,7 @@ fn runs_repeat_and_resume() {
             vec![x[0], x[1], x[0] - x[1] * x[1]]
         })
     };
-    for algorithm in ALGORITHMS.iter().chain(&["coordinate_probe"]) {
+    for algorithm in ALGORITHMS.iter().chain(OF_REALS) {
         for problem in [mixed(), fenced(), named(), rastrigin(2)] {
             conformance::check_solver(|| Ok(problem.solver(algorithm, 1)), 103)
                 .unwrap_or_else(|error| panic!("{algorithm}: {error}"));
@@ -47,7 +56,7 @@ fn flat_huge_and_failing_functions_leave_a_state_that_can_be_saved() {
         |x| Evaluation::new([x[0] * 1e-310]).with_violation(1e300 * (2.0 + x[1])),
         |x| if x[0] > -0.5 { Evaluation::skipped() } else { x[1].into() },
     ];
-    for algorithm in ALGORITHMS.iter().chain(&["coordinate_probe"]) {
+    for algorithm in ALGORITHMS.iter().chain(OF_REALS) {
         for (index, cost) in costs.into_iter().enumerate() {
             let problem = Function::new(reals(2, -1.0, 1.0), cost);
             conformance::check_solver(|| Ok(problem.solver(algorithm, 1)), 150)

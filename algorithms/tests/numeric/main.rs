@@ -1,5 +1,8 @@
-//! The numeric algorithms, on functions whose optima are known.
+//! The algorithms, on functions whose optima are known.
 
+mod bits;
 mod edges;
+mod fronts;
 mod functions;
 mod optima;
+mod smooth;
