@@ -1,22 +1,24 @@
 #!/usr/bin/env python3
-"""heurikit beside pycma on BBOB, and beside Optuna on bbob-mixint, at equal evaluations.
+"""heurikit beside pycma and SciPy on BBOB, and beside Optuna on bbob-mixint, at equal evaluations.
 
-heurikit runs this file as its external worker. A run is scored by how far its best value within the
-budget lies above the optimum. Each is added to the file `--keep` as it ends, and is not made again.
-Needs: pip install -r benches/requirements.txt
+A run is scored by how far its best value within the budget lies above the optimum.
+Needs the Python package, and: pip install -r benches/requirements.txt
 """
 
 import argparse
 import contextlib
-import json
 import statistics
-import subprocess
-import sys
 import tempfile
 from collections.abc import Callable, Iterator
 from dataclasses import astuple, dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
+
+from kept import Kept
+from scipy_peers import Done, Model, restarted
+
+import heurikit as hk
 
 FUNCTIONS: range = range(1, 25)
 # COCO's 51 targets, as distances from the optimum.
@@ -46,6 +48,10 @@ class Task:
     integers: int
     optimum: float
 
+    @property
+    def target(self) -> float:
+        return self.optimum + TARGETS[-1] / 2
+
 
 def load(case: Case) -> Task:
     if case.suite == "bbob":
@@ -65,51 +71,22 @@ def load(case: Case) -> Task:
     return Task(mixed, bounds, mixed.number_of_integer_variables, float(mixed(best)))
 
 
-def serve(case: Case) -> None:
-    cost = load(case).cost
-    for line in sys.stdin:
-        solution = json.loads(line)["solution"]
-        if isinstance(solution, dict):
-            solution = [solution[f"x{index}"] for index in range(case.variables)]
-        print(f'{{"objectives": [{float(cost(solution))!r}]}}', flush=True)
+def heurikit(algorithm: Any, case: Case, task: Task) -> float:
+    settings = {"algorithm": algorithm, "seed": case.seed, "evaluations": case.evaluations, "target": task.target}
+    if not task.integers:
+        return float(hk.minimize(task.cost, task.bounds, **settings).fun)
+    space = {
+        f"x{index}": hk.Integer(int(lower), int(upper)) if index < task.integers else hk.Real(lower, upper)
+        for index, (lower, upper) in enumerate(task.bounds)
+    }
+    return float(hk.minimize(lambda x: float(task.cost([x[name] for name in space])), space, **settings).fun)
 
 
-def heurikit(program: str, algorithm: str, case: Case, task: Task) -> float:
-    variables = f'{{ type = "real", count = {case.variables}, lower = -5.0, upper = 5.0 }}'
-    if task.integers:
-        tables = (
-            f'{{ name = "x{index}", type = "integer", lower = {lower:.0f}, upper = {upper:.0f} }}'
-            if index < task.integers
-            else f'{{ name = "x{index}", type = "real", lower = {lower}, upper = {upper} }}'
-            for index, (lower, upper) in enumerate(task.bounds)
-        )
-        variables = f"[{', '.join(tables)}]"
-    command = [sys.executable, str(Path(__file__).resolve()), "serve", json.dumps(astuple(case))]
-    recipe = f"""
-        seed = {case.seed}
-        {"" if algorithm == "auto" else f"algorithm = {json.dumps(algorithm)}"}
-        stop = {{ evaluations = {case.evaluations}, target = {task.optimum + TARGETS[-1] / 2!r} }}
-        [problem]
-        type = "external"
-        command = {json.dumps(command)}
-        variables = {variables}
-        objectives = [{{ name = "cost" }}]
-    """
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "recipe.toml")
-        path.write_text(recipe)
-        run = [program, "run", str(path), "--json", "--threads", "1", "--out", f"{folder}/out"]
-        ended = subprocess.run(run, capture_output=True, text=True, check=False)
-    if ended.returncode:
-        sys.exit(ended.stderr)
-    return float(json.loads(ended.stdout)["front"][0]["objectives"][0])
+def slsqp(case: Case, task: Task) -> float:
+    return restarted("slsqp", Model(lambda x: [task.cost(x)], task.bounds, task.target), case.evaluations, case.seed)[0]
 
 
-class Done(Exception):
-    """The budget is spent, or the last target is reached."""
-
-
-def pycma(case: Case, task: Task) -> float:
+def pycma(case: Case, task: Task, *, has_model: bool = False) -> float:
     import cma
     import numpy as np
 
@@ -117,16 +94,15 @@ def pycma(case: Case, task: Task) -> float:
 
     def cost(point: Any) -> float:
         values.append(task.cost(point))
-        if len(values) == case.evaluations or values[-1] < task.optimum + TARGETS[-1] / 2:
+        if len(values) == case.evaluations or values[-1] < task.target:
             raise Done
         return values[-1]
 
     rng = np.random.default_rng(case.seed)
     options = {"bounds": [-5, 5], "seed": case.seed, "verbose": -9}
     with contextlib.suppress(Done):
-        cma.fmin2(
-            cost, lambda: rng.uniform(-4, 4, case.variables), 2, options, restarts=20, bipop=True
-        )
+        search = cma.fmin_lq_surr2 if has_model else partial(cma.fmin2, bipop=True)
+        search(cost, lambda: rng.uniform(-4, 4, case.variables), 2, options, restarts=20)
     return min(values)
 
 
@@ -148,25 +124,26 @@ def optuna_default(case: Case, task: Task) -> float:
     return float(study.best_value)
 
 
-PEERS: dict[str, Callable[[Case, Task], float]] = {"pycma": pycma, "optuna": optuna_default}
+PEERS: dict[str, Callable[[Case, Task], float]] = {
+    "pycma": pycma,
+    "lq-cma": partial(pycma, has_model=True),
+    "slsqp": slsqp,
+    "optuna": optuna_default,
+}
 
 
 class Runs:
     """The distance from the optimum at which each solver ends on each case."""
 
-    def __init__(self, program: str, path: Path, instances: list[int]) -> None:
-        self.program, self.path, self.instances = program, path, instances
-        rows = map(json.loads, path.read_text().splitlines() if path.exists() else [])
-        self.kept = {(solver, Case(*case)): float(gap) for solver, case, gap in rows}
+    def __init__(self, kept: Kept, instances: list[int]) -> None:
+        self.kept, self.instances = kept, instances
 
     def gap(self, solver: str, case: Case) -> float:
-        if (solver, case) not in self.kept:
-            task, peer = load(case), PEERS.get(solver)
-            best = peer(case, task) if peer else heurikit(self.program, solver, case, task)
-            self.kept[solver, case] = best - task.optimum
-            with self.path.open("a") as file:
-                print(json.dumps([solver, astuple(case), best - task.optimum]), file=file)
-        return self.kept[solver, case]
+        def run() -> float:
+            task = load(case)
+            return PEERS.get(solver, partial(heurikit, solver))(case, task) - task.optimum
+
+        return self.kept.result([solver, astuple(case)], run)
 
     def gaps(self, solver: str, suite: str, variables: int, budget: int) -> Iterator[list[float]]:
         """For each function, those of its instances."""
@@ -179,11 +156,21 @@ def share(gaps: list[list[float]]) -> float:
     return statistics.mean(gap <= target for row in gaps for gap in row for target in TARGETS)
 
 
+def shares(gaps: list[list[float]]) -> str:
+    return f"{share(gaps):.3f} of the targets; odd functions {share(gaps[::2]):.3f}, even {share(gaps[1::2]):.3f}"
+
+
 def bbob(runs: Runs, solvers: list[str]) -> None:
     for variables in (5, 10, 20):
         for solver in solvers:
             gaps = list(runs.gaps(solver, "bbob", variables, 2000 * variables))
-            print(f"{variables} variables, {solver}: {share(gaps):.3f} of the targets", flush=True)
+            print(f"{variables} variables, {solver}: {shares(gaps)}", flush=True)
+
+
+def scarce(runs: Runs, solvers: list[str]) -> None:
+    for budget in (100, 250):
+        for solver in solvers:
+            print(f"{budget} evaluations, {solver}: {shares(list(runs.gaps(solver, 'bbob', 5, budget)))}", flush=True)
 
 
 def mixint(runs: Runs, solvers: list[str]) -> None:
@@ -202,17 +189,14 @@ def mixint(runs: Runs, solvers: list[str]) -> None:
 
 
 def main() -> None:
-    if sys.argv[1:2] == ["serve"]:
-        return serve(Case(*json.loads(sys.argv[2])))
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("suite", choices=["bbob", "mixint"])
-    parser.add_argument("solvers", nargs="+", help="pycma, optuna, or an algorithm of heurikit")
+    parser.add_argument("suite", choices=["bbob", "scarce", "mixint"])
+    parser.add_argument("solvers", nargs="+", help=f"{', '.join(PEERS)}, or an algorithm of heurikit")
     parser.add_argument("--instances", nargs="+", type=int, default=[1, 2, 3])
-    parser.add_argument("--program", default="heurikit")
     parser.add_argument("--keep", type=Path, default=Path("bbob-runs.jsonl"))
     arguments = parser.parse_args()
-    runs = Runs(arguments.program, arguments.keep.resolve(), arguments.instances)
-    return (bbob if arguments.suite == "bbob" else mixint)(runs, arguments.solvers)
+    runs = Runs(Kept(arguments.keep), arguments.instances)
+    {"bbob": bbob, "scarce": scarce, "mixint": mixint}[arguments.suite](runs, arguments.solvers)
 
 
 if __name__ == "__main__":
