@@ -10,7 +10,7 @@ from . import _constraints
 from ._answers import OnFailure
 from ._constraints import Constraints
 from ._heurikit import InputError
-from ._in_parts import Statement
+from ._in_parts import Statement, refuse
 from ._model import Prober
 from ._objectives import Objectives, counted, senses
 from ._recipe import Seed, Writer, to_json
@@ -62,6 +62,7 @@ class Call:
         self.starts, path = _starts(x0, self.space)
         self.algorithm = _algorithm(algorithm, parallel, vectorized, has_executor=executor is not None)
         if parts:
+            refuse(noisy=noisy)
             objectives, constraints = counted(objectives, parts.costs), ()
         problem = {
             "type": "python",

@@ -2,6 +2,7 @@
 
 import re
 import sys
+import warnings
 import weakref
 from collections.abc import Callable, Sequence
 from copy import deepcopy
@@ -79,13 +80,19 @@ class Overload:
         answer = getattr(self.answer, "type", self.answer)
         return _entry.holds_truth(answer[1] if in_second else answer)
 
-    def linked(self, *counts: int) -> "Compiled":
+    def linked(self, *counts: int) -> "Compiled | None":
+        """None, with a warning, if this version of numba is built otherwise than the entry point needs."""
         from . import _entry
 
         shapes = tuple(form._replace(options=form.options[:1]) for form in self._forms)
         known, key = _known[self._fun], (self._signature, shapes, self._has_index, self._held, counts)
         if key not in known:
-            known[key] = _entry.Entry(self._fun, *key)
+            try:
+                known[key] = _entry.Entry(self._fun, *key)
+            except Exception as fault:
+                cause = f"`{name_of(self._fun)}` is called through the interpreter, since it could not be linked"
+                warnings.warn(f"{cause}: {fault!r}", RuntimeWarning, stacklevel=1)
+                return None
         values = tuple(form.options for form in self._forms), self._args
         return Compiled(self._fun, known[key], values, sum(counts), self.may_write)
 
@@ -96,7 +103,10 @@ class Compiled:
     def __init__(self, fun: Any, entry: "Entry", values: tuple[Any, ...], width: int, may_write: bool) -> None:
         state = np.zeros(entry.state_bytes // 8 + 1, np.int64)
         self.address, self.state, self.width = entry.address, state.ctypes.data, width
-        self.name, self.may_write, self._entry = name_of(fun), may_write, entry
+        self.name, self.only_reads, self._entry = name_of(fun), entry.only_reads, entry
+        calls_out = entry.has_addresses or "PyObject_CallFunctionObjArgs" in entry.symbols
+        self.may_write = may_write or calls_out
+        """Whether it may change its arguments, or calls C or `objmode` code that may have a state."""
         entry.hold(self.state, values)
         # A run that outlasts the interpreter's last line must not lose its arguments.
         weakref.finalize(self, _release, entry, state, values).atexit = False

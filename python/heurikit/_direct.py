@@ -39,16 +39,17 @@ def direct(fun: Function, blocks: list[Block], space: Space, problem: Mapping[st
     whole = Overload(*unwrapped(fun), space.forms)
     if not whole.gives(*counts) or (len(counts) == 2 and whole.gives_truth(in_second=True)):
         return None
-    if not blocks:
-        limits = [(objectives + index, 1.0, 0.0) for index in range(constraints)]
-        return Direct(space, problem, [whole.linked(*counts)], limits)
     if any(block.is_gate or not is_compiled(unwrapped(block.fun)[0]) for block in blocks):
         return None
-    functions, limits = [whole.linked(objectives)], []
+    linked, first = [whole.linked(*counts)], objectives
+    limits = [] if blocks else [(objectives + index, 1.0, 0.0) for index in range(constraints)]
     for block in blocks:
-        overload, first = Overload(*unwrapped(block.fun), space.forms), sum(it.width for it in functions)
+        overload = Overload(*unwrapped(block.fun), space.forms)
         if not overload.gives(block.width) or overload.gives_truth(in_second=False):
             return None
-        functions.append(overload.linked(block.width))
+        linked.append(overload.linked(block.width))
         limits += [(first + index, sign, bound) for index, sign, bound in block.limits]
-    return Direct(space, problem, functions, [limits[place] for place in places(blocks, blocks, problem)])
+        first += block.width
+    if blocks:
+        limits = [limits[place] for place in places(blocks, blocks, problem)]
+    return Direct(space, problem, [it for it in linked if it], limits) if all(linked) else None

@@ -117,6 +117,11 @@ class Entry:
         self.state_bytes: int = context.get_abi_sizeof(context.get_value_type(held))
         self.symbols: list[str] = [it.name for it in library._final_module.functions if it.is_declaration]
         """The outside functions that it calls."""
+        _, _, words, *_ = library.get_function(f"{self._name}_call").arguments
+        self.only_reads = not {b"readonly", b"readnone"}.isdisjoint(words.attributes)
+        """Whether LLVM has proved that it leaves its solution as it is."""
+        self.has_addresses: bool = library.has_dynamic_globals
+        """Whether it has captured a function of C or a large array."""
         del self._module
 
     def _exported(self, name: str, *arguments: Any) -> Callable[..., Any]:
@@ -151,11 +156,11 @@ class Entry:
         builder.ret_void()
 
     def _write_call(self) -> None:
-        takes = (self._state(), _WORD.as_pointer(), _WORD, ir.DoubleType().as_pointer())
-        builder, (state, words, index, out) = self._begin("call", _STATUS, *takes)
+        takes = (self._state(), _WORD, _WORD.as_pointer(), _WORD, ir.DoubleType().as_pointer())
+        builder, (state, count, words, index, out) = self._begin("call", _STATUS, *takes)
         context, signature, (options, arguments) = self._context, self._signature, self._held
         # A function that could keep an array has to get one that outlasts the call.
-        reader = _Reader(context, builder, words, copies=has_containers(arguments))
+        reader = _Reader(context, builder, count, words, copies=has_containers(arguments))
         kind = solution_type(self._forms, options)
         each = [
             reader.variable(form, among, cgutils.gep_inbounds(builder, state, 0, 0, place))
@@ -166,8 +171,9 @@ class Entry:
         for place, it in enumerate(arguments):
             value = builder.load(cgutils.gep_inbounds(builder, state, 0, 1, place))
             given.append((it, self._uncounted(builder, it, value)))
-        status, answer = context.call_internal_no_propagate(
-            builder, self._compiled.fndesc, signature, self._folded(builder, given)
+        callee, values = context.declare_function(self._module, self._compiled.fndesc), self._folded(builder, given)
+        status, answer = context.call_conv.call_function(
+            builder, callee, signature.return_type, signature.args, values, attrs=("alwaysinline",)
         )
         context.nrt.decref(builder, kind, solution)
         with cgutils.if_unlikely(builder, status.is_error):
@@ -208,11 +214,14 @@ class Entry:
 
 
 class _Reader:
-    """Makes a solution of words, in which each array follows its length, and groups follow their number."""
+    """Makes a solution of words, in which each array follows its length, and groups follow their number.
 
-    def __init__(self, context: Any, builder: Any, words: Any, *, copies: bool) -> None:
+    The `first` word comes by itself, so that a lone array can be read where it lies.
+    """
+
+    def __init__(self, context: Any, builder: Any, first: Any, words: Any, *, copies: bool) -> None:
         self._context, self._builder, self._copies = context, builder, copies
-        self._next = cgutils.alloca_once_value(builder, words)
+        self._first, self._next = first, cgutils.alloca_once_value(builder, words)
 
     def variable(self, form: Form, among: Any, options: Any) -> Any:
         """`options` points to the tuple of the form's, whose type is `among`."""
@@ -253,7 +262,8 @@ class _Reader:
         return first
 
     def _count(self) -> Any:
-        return self._builder.load(self._take(_WORD(1)))
+        first, self._first = self._first, None
+        return self._builder.load(self._take(_WORD(1))) if first is None else first
 
     def _run(self, element: Any) -> tuple[Any, Any]:
         builder, length = self._builder, self._count()

@@ -102,8 +102,8 @@ def _function(fun: Any, part: Cost) -> Callable[..., Any]:
 def _flat(scopes: Any) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
     """Where each scope starts and the last ends, and the variables of all. A bare number is a scope of one."""
     forms = "the scopes of `Terms` are a list with a list of variables for each term"
-    if isinstance(scopes, Set) and not hasattr(scopes, "data") or isinstance(scopes, str) or hasattr(scopes, "tocsr"):
-        # The order of a set would decide which term has which index. The edges of NetworkX have one.
+    if isinstance(scopes, set | frozenset | str) or hasattr(scopes, "tocsr"):
+        # The order of a set would decide which term has which index.
         raise TypeError(f"{forms}, not a {type(scopes).__name__}")
     try:
         rows = np.asarray(scopes) if hasattr(scopes, "shape") else list(scopes)

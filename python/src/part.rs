@@ -44,10 +44,9 @@ impl Part {
     #[inline]
     pub(crate) fn call<T: Word>(&self, values: &[T], index: usize) -> Charge {
         let Some(native) = &self.native else { return self.call_plainly(values, index) };
-        let mut answer = [0.0; 2];
-        match native.call(|words| write_array(values, words), index, &mut answer) {
-            Ok(()) if is_sound(answer) => Charge { cost: answer[0], violation: answer[1] },
-            called => self.refuse(called.map(|()| answer), &words_of(values), index),
+        match native.call_on(values, index) {
+            Ok(answer @ [cost, violation]) if is_sound(answer) => Charge { cost, violation },
+            called => self.refuse(called, values, index),
         }
     }
 
@@ -69,10 +68,11 @@ impl Part {
     }
 
     #[cold]
-    fn refuse(&self, called: PyResult<[f64; 2]>, words: &[u64], index: usize) -> Charge {
+    #[inline(never)]
+    fn refuse<T: Word>(&self, called: PyResult<[f64; 2]>, values: &[T], index: usize) -> Charge {
         let read = |host: &Bound<PyAny>| {
             let answer = called.and_then(|answer| answer.into_bound_py_any(host.py()));
-            self.read(host.py(), answer, words, index)
+            self.read(host.py(), answer, &words_of(values), index)
         };
         self.host.call(read).unwrap_or(FAILED)
     }

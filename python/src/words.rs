@@ -17,12 +17,17 @@ use crate::arrays::each_variable;
 
 /// An element of an array, which takes a word or a byte.
 pub(crate) trait Word: Copy {
+    /// Whether a slice of them lies in memory as it would among the words.
+    const IS_IN_PLACE: bool;
+
     fn append(elements: &[Self], words: &mut Vec<u64>);
 }
 
 macro_rules! whole_words {
     ($($element:ty: $word:expr;)*) => {$(
         impl Word for $element {
+            const IS_IN_PLACE: bool = size_of::<Self>() == size_of::<u64>();
+
             #[inline]
             fn append(elements: &[Self], words: &mut Vec<u64>) {
                 words.extend(elements.iter().copied().map($word));
@@ -39,6 +44,8 @@ whole_words! {
 }
 
 impl Word for bool {
+    const IS_IN_PLACE: bool = true;
+
     #[inline]
     fn append(bits: &[Self], words: &mut Vec<u64>) {
         let word = |bits: [bool; 8]| u64::from_ne_bytes(bits.map(u8::from));

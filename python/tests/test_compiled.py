@@ -137,6 +137,12 @@ def test_a_function_that_writes_to_its_arguments_runs_on_one_thread():
     assert hk.minimize(counting, CUBE, args=(calls,), **HEAVY).evaluations == calls[0]
 
 
+def test_one_that_cannot_be_linked_still_runs(monkeypatch):
+    monkeypatch.setattr("heurikit._entry.Entry", None)
+    with pytest.warns(RuntimeWarning, match="is called through the interpreter"):
+        assert hk.minimize(numba.njit(lambda x: x[0]), hk.Bits(2), evaluations=20).fun == 0
+
+
 def test_a_function_may_keep_its_solution():
     seen = numba.typed.List.empty_list(numba.float64[::1])
 
