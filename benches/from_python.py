@@ -15,8 +15,9 @@ import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import product
 from multiprocessing import get_context
-from statistics import median
+from statistics import mean, median
 from typing import Any
 
 # NumPy reads these when it is imported.
@@ -164,6 +165,33 @@ def on_dask() -> None:
             compare(f"50 ms of sleep, `{algorithm['type']}`", sides, float, [1, 2, 3], time.perf_counter)
 
 
+def batches(seeds: list[int]) -> None:
+    """What `auto` gains and loses by asking for whole batches. The results depend on the seeds alone."""
+    rng = np.random.default_rng(1)
+    flow, distance = rng.integers(10, size=(2, 30, 30))
+    ends, weights = rng.integers(200, size=(2, 600)), rng.choice([-1, 1], 600)
+    cases: dict[str, tuple[Callable[[Any], Any], Any]] = {
+        "QAP of 30": (lambda x: (flow * distance[x[:, :, None], x[:, None]]).sum(axis=(1, 2)), hk.Permutation(30)),
+        "Spin glass of 200": (lambda x: (x[:, ends[0]] ^ x[:, ends[1]]) @ weights, hk.Bits(200)),
+        "Rosenbrock in 20": (
+            lambda x: (100 * (x[:, 1:] - x[:, :-1] ** 2) ** 2 + (1 - x[:, :-1]) ** 2).sum(axis=1),
+            hk.Real(-5, 5, count=20),
+        ),
+    }
+
+    def counted(x: Any, fun: Callable[[Any], Any], rows: list[int]) -> Any:
+        rows.append(len(x))
+        return fun(x)
+
+    print("| Problem | `vectorized` in `auto` | Rows a call | Mean value |\n|---|---|--:|--:|")
+    for (name, (fun, space)), vectorized in product(cases.items(), (False, True)):
+        rows: list[int] = []
+        solve = partial(hk.minimize, counted, space, args=(fun, rows), vectorized=True, evaluations=20_000)
+        value = mean(solve(algorithm={"vectorized": vectorized}, seed=seed).fun for seed in seeds)
+        print(f"| {name} | {str(vectorized).lower()} | {mean(rows):.1f} | {value:.5g} |", flush=True)
+    print()
+
+
 def peak_memory(way: str) -> list[float]:
     """The peak in MB after a tenth of a million evaluations, and after all."""
     peaks: list[float] = []
@@ -187,7 +215,7 @@ def peak_memory(way: str) -> list[float]:
 
 
 def main() -> None:
-    known = ["memory", "vectorised", "plain", "cma", "dask"]
+    known = ["memory", "vectorised", "plain", "cma", "dask", "batches"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("cases", nargs="*", default=known, metavar="CASE", help=", ".join(known))
     parser.add_argument("--seeds", type=int, default=7)
@@ -204,6 +232,8 @@ def main() -> None:
         print(f"{way}: a peak of {early:.1f} MB after 100,000 evaluations, and {late:.1f} MB after 1,000,000\n")
     # The first seed pays for the imports too, which the median leaves out.
     seeds = list(range(1, arguments.seeds + 1))
+    if "batches" in arguments.cases:
+        batches(seeds)
     timed = partial(compare, seeds=seeds, clock=time.process_time if arguments.cpu else time.perf_counter)
     print("| Case | Side | Evaluations | Milliseconds | Times the first | Quality |\n|---|---|--:|--:|--:|--:|")
     if "vectorised" in arguments.cases:

@@ -6,6 +6,7 @@ import timeit
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache
+from itertools import product
 from multiprocessing import get_context
 from typing import Any
 
@@ -24,23 +25,27 @@ def ends(x: Any) -> float:
     return 1.0 * x[0] - x[-1]
 
 
-def time_each(fun: Callable[..., Any], space: Any, evaluations: int) -> tuple[float, Any]:
+def time_each(fun: Callable[..., Any], space: Any, algorithm: str, evaluations: int) -> tuple[float, Any]:
     """The least processor time of an evaluation in three runs, in microseconds, and a solution."""
     times = []
     for seed in (1, 2, 3):
         began = time.process_time()
-        result = hk.minimize(fun, space, algorithm="annealing", evaluations=evaluations, threads=1, seed=seed)
+        result = hk.minimize(fun, space, algorithm=algorithm, evaluations=evaluations, threads=1, seed=seed)
         times.append(1e6 * (time.process_time() - began) / result.evaluations)
     return min(times), result.x
 
 
 def calls() -> None:
-    """A compiled function's own time is a nanosecond or so, and is not taken off."""
-    print("| Variables | Compiled, µs a call | Plain, µs a call on top of its own |\n|---|--:|--:|")
-    for space in (hk.Real(0, 1, count=10), hk.Bits(100), hk.Permutation(50), hk.Subset(200, size=20)):
-        (quick, _), (plain, x) = time_each(compiled(ends), space, 1_000_000), time_each(ends, space, 200_000)
-        own = 1e6 * min(timeit.repeat("f(x)", timer=time.process_time, number=20_000, globals={"f": ends, "x": x}))
-        print(f"| {type(space).__name__}, {len(x)} values | {quick:.2f} | {plain - own / 20_000:.2f} |", flush=True)
+    """The whole search is counted. A compiled function's own time is a nanosecond or so, and is not taken off."""
+    print("| Variables | Algorithm | Compiled, µs a call | Plain, µs on top of its own |\n|---|---|--:|--:|")
+    spaces = (hk.Real(0, 1, count=10), hk.Bits(100), hk.Permutation(50), hk.Subset(200, size=20))
+    for space, algorithm in product(spaces, ("annealing", "auto")):
+        quick, _ = time_each(compiled(ends), space, algorithm, 1_000_000)
+        plain, x = time_each(ends, space, algorithm, 200_000)
+        own = min(timeit.repeat("f(x)", timer=time.process_time, number=10_000, globals={"f": ends, "x": x})) * 100
+        print(
+            f"| {type(space).__name__}, {len(x)} values | `{algorithm}` | {quick:.2f} | {plain - own:.2f} |", flush=True
+        )
 
 
 def customers(count: int, rng: np.random.Generator) -> Routing:

@@ -133,17 +133,18 @@ def pyvrp(it: Routing, seconds: float, seed: int) -> Any:
     from pyvrp import Client, Depot, Location, ProblemData, VehicleType, solve
     from pyvrp.stop import MaxRuntime
 
-    def window(place: int) -> dict[str, int]:
+    def window(place: int) -> dict[str, Any]:
         return {} if it.windows is None else dict(zip(("tw_early", "tw_late"), it.windows[place].tolist(), strict=True))
 
     places = range(1, len(it.demand))
+    matrices: list[Any] = [it.distance]
     data = ProblemData(
         locations=[Location(x, y) for x, y in it.places.tolist()],
         clients=[Client(at, [int(it.demand[at])], service_duration=it.service, **window(at)) for at in places],
         depots=[Depot(0, **window(0))],
         vehicle_types=[VehicleType(it.vehicles or len(places), [it.capacity], **window(0))],
-        distance_matrices=[it.distance],
-        duration_matrices=[it.distance],
+        distance_matrices=matrices,
+        duration_matrices=matrices,
     )
     best = solve(data, MaxRuntime(seconds), seed=seed, collect_stats=False).best
     return [[stop.idx for stop in route if stop.is_client()] for route in best.routes()] if best.is_feasible() else None

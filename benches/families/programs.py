@@ -65,7 +65,8 @@ def knapsack(it: Knapsack) -> Program:
 def medians(it: Medians) -> Program:
     """Elloumi's formulation, far smaller than one with a bit for each pair: a bit for each radius with no median."""
     vertices = len(it.distance)
-    costs, least, cells = [0] * vertices, [], []
+    costs, cells = [0] * vertices, []
+    least: list[int] = []
     for distances in it.distance:
         # Of any `vertices - count + 1`, one is a median.
         radii = np.unique(np.sort(distances)[: vertices - it.count + 1])
