@@ -35,6 +35,27 @@ fn a_vast_front_without_its_instance_still_gives_a_small_report() {
 }
 
 #[test]
+fn every_one_of_20_000_tours_has_its_picture_and_its_file_in_a_small_page() {
+    let sandbox = Sandbox::new();
+    sandbox.ok(&["run", &config("tsp-spea2"), "--out", "out", "--set", "stop.evaluations=200"]);
+    let mut result: serde_json::Value =
+        serde_json::from_str(&sandbox.read("out/result.json")).unwrap();
+    let (rng, mut tour) = (&mut heurikit::Rng::new(1), Vec::from_iter(1..=50));
+    let entry = |x: i32| {
+        let (a, b) = rng.two_below(50);
+        tour[a.min(b)..a.max(b)].reverse();
+        serde_json::json!({ "objectives": [x, -x], "violation": 0, "solution": tour })
+    };
+    result["front"] = (0..20_000).map(entry).collect();
+    sandbox.write("out/result.json", result.to_string());
+    sandbox.ok(&["report", "out"]);
+    let page = sandbox.read("out/report.html");
+    // Neither the pictures nor the files list some solutions as the only ones held.
+    assert_eq!(page.matches(r#""held":null"#).count(), 2);
+    assert!(page.len() < 4_000_000, "{} bytes", page.len());
+}
+
+#[test]
 fn any_member_of_a_front_can_be_picked() {
     let sandbox = Sandbox::new();
     let recipe = config("tsp-spea2");

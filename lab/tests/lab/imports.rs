@@ -42,6 +42,9 @@ fn a_front_from_a_file_scores_as_the_same_front_from_a_run() {
     assert_eq!(read(&done.folder, &recipe).unwrap().prepare(&out, None).unwrap().runs(), 0);
     heurikit_lab::bench::report(&out).unwrap();
     assert_eq!(done.column("runs.csv", "front_size"), ["3"]);
+    assert!(
+        out.join("plots/attainment-echo.svg").exists() && !out.join("plots/ecdf-echo.svg").exists()
+    );
 }
 
 #[test]

@@ -80,7 +80,7 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
                     &mut exports,
                 ));
             }
-            times.push(own);
+            times.extend((!own.is_empty()).then_some(own));
             ioh::export(manifest, index, &anytime, &mut exports);
         }
         read.cells.iter_mut().flatten().for_each(|run| run.plot_data = PlotData::default());
@@ -114,7 +114,7 @@ pub fn report(folder: impl AsRef<Path>) -> Result<Summary> {
             (sections::progress_note(manifest))
             (sections::overall_progress(manifest, &times, &mut exports))
             @for plots in progress { (plots) }
-            (ioh::note(manifest))
+            @if !times.is_empty() { (ioh::note(manifest)) }
         };
         // After the leading indicator, which is what it follows.
         page.sections.insert(page.sections.len().min(1), ("Convergence".to_owned(), plots));

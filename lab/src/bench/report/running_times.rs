@@ -59,6 +59,11 @@ impl RunningTimes {
         Self { clock: anytime.clock(), runs: (0..results.cells.len()).map(of).collect(), targets }
     }
 
+    /// Whether no algorithm has curves, as when all are other tools' final results.
+    pub fn is_empty(&self) -> bool {
+        self.runs.iter().all(Option::is_none)
+    }
+
     /// The expected running time of each algorithm to some of the targets: the last, and those that
     /// are round unless too few are.
     pub fn expected(&self, manifest: &Manifest, anytime: &Anytime) -> Table {

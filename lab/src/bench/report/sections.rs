@@ -126,14 +126,18 @@ pub(super) fn progress(
         details open[is_unfolded] {
             summary { (name) }
             div.row {
-                (exports.plot(&format!("convergence {name}"), "Convergence", plots::convergence(manifest, anytime)))
-                (exports.plot(&format!("ecdf {name}"), "Targets reached (ECDF)", running_times::ecdf(manifest, &[times])))
+                @if !times.is_empty() {
+                    (exports.plot(&format!("convergence {name}"), "Convergence", plots::convergence(manifest, anytime)))
+                    (exports.plot(&format!("ecdf {name}"), "Targets reached (ECDF)", running_times::ecdf(manifest, &[times])))
+                }
                 @if let Some(plot) = plots::attainment(manifest, anytime.results) {
                     (exports.plot(&format!("attainment {name}"), "Attainment surfaces", plot))
                 }
             }
-            p.note { (anytime.note()) }
-            (exports.table(&format!("ert {name}"), &times.expected(manifest, anytime)))
+            @if !times.is_empty() {
+                p.note { (anytime.note()) }
+                (exports.table(&format!("ert {name}"), &times.expected(manifest, anytime)))
+            }
         }
     }
 }

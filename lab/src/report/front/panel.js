@@ -18,6 +18,8 @@ function quoted(word) {
 
 const panel = {
   shown: undefined,
+  // The anchor that was last jumped to, such as a teacher's week. It stays in place from one solution to the next.
+  anchor: null,
   heading: make("h3", { ariaLive: "polite" }),
   body: make("div", { id: "front-solution", tabIndex: 0, role: "region", ariaLabel: "The chosen solution" }),
   back: Object.assign(button("‹", () => step(state.kept, -1)), { ariaLabel: "The solution before" }),
@@ -79,7 +81,8 @@ function drawDetail(index) {
   });
   const lacking = [markup === null && data.pictures && "picture", files.length === 0 && "files"].filter(Boolean);
   const text = !data.pictures && !data.whole && files[0]?.[1];
-  const top = panel.body.scrollTop;
+  const anchorTop = () => panel.anchor && panel.body.querySelector(panel.anchor)?.getBoundingClientRect().top;
+  const [top, anchored] = [panel.body.scrollTop, anchorTop()];
   panel.body.replaceChildren(
     ...values("objective", index),
     bar(...files.map((file) => saveButton(index, file)), copy),
@@ -89,6 +92,7 @@ function drawDetail(index) {
     ...["constraint", "variable", "output"].flatMap((kind) => values(kind, index)),
     ...(text ? [make("h4", {}, "solution"), make("p", {}, text.length > LONGEST_SHOWN ? `${text.slice(0, LONGEST_SHOWN)}…` : text)] : []));
   panel.body.scrollTop = top;
+  if (anchored && Math.abs(anchored) < innerHeight) panel.body.scrollTop += (anchorTop() ?? anchored) - anchored;
 }
 
 // The pictures of several solutions have the same anchors, and a link means that of its own.
@@ -100,5 +104,6 @@ addEventListener("click", (event) => {
   for (let fold = target; (fold = fold.parentElement.closest("details")); ) fold.open = true;
   Object.assign(target, { tabIndex: -1 }).focus({ preventScroll: true });
   if (!panel.body.contains(target)) return target.scrollIntoView();
+  panel.anchor = `#${CSS.escape(target.id)}`;
   panel.body.scrollTop += target.getBoundingClientRect().top - panel.body.getBoundingClientRect().top - 40;
 });

@@ -2,7 +2,7 @@
 const parallel = plot("front-parallel", "Parallel coordinates; drag along an axis to filter");
 const [TOP, BOTTOM] = [60, 292];
 // The least room of an axis; if that is too much for the page, the plot scrolls sideways.
-const NARROWEST = 76;
+const NARROWEST = 70;
 const gap = () => parallel.element.clientWidth / state.axes.length;
 const upright = (column) => scale(column.low, column.high, BOTTOM, TOP, 0);
 

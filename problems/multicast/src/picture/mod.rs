@@ -138,7 +138,8 @@ impl Map {
         self.scale * (16.0 / link.trees.len() as f64).min(4.5)
     }
 
-    /// A line for each tree on `link`, on its right-hand side, under one arrowhead.
+    /// A line for each tree on `link`, on its right-hand side, under one arrowhead. The other side
+    /// is left to the link that runs the other way.
     fn arrow(&self, instance: &Instance, link: &UsedLink) -> Markup {
         let ([x, y], (length, bearing), lane) =
             (self.points[link.from], self.course(link), self.lane(link));
@@ -158,8 +159,7 @@ impl Map {
                     ", utilisation " (format!("{:.1}%", link.percent())) @if link.is_busiest { ", the busiest" }
                 }
                 @if link.is_busiest {
-                    path.busiest d=(format!("M0 {:.1}H{length}", 1.0 + side / 2.0)) stroke=(BUSIEST) stroke-opacity="0.6"
-                        stroke-width=(format!("{:.1}", side + 12.0 * self.scale)) {}
+                    path.busiest d=(format!("M0 0H{length}v{:.1}H0z", side + 6.0 * self.scale)) fill=(BUSIEST) fill-opacity="0.8" {}
                 }
                 @for (place, &(tree, flow)) in link.trees.iter().enumerate() {
                     @let width = self.scale * (1.2 + 3.3 * flow / instance.request.demand);
