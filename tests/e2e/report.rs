@@ -50,7 +50,7 @@ fn every_one_of_20_000_tours_has_its_picture_and_its_file_in_a_small_page() {
     sandbox.write("out/result.json", result.to_string());
     sandbox.ok(&["report", "out"]);
     let page = sandbox.read("out/report.html");
-    // Neither the pictures nor the files list some solutions as the only ones held.
+    // Only a pack that leaves rows out, or reorders them, lists those that it holds.
     assert_eq!(page.matches(r#""held":null"#).count(), 2);
     assert!(page.len() < 4_000_000, "{} bytes", page.len());
 }

@@ -10,7 +10,7 @@ use heurikit_framework::{BoundProblem, OutputFile, spread};
 use maud::{Markup, PreEscaped, html};
 use serde_json::{Value, json};
 
-use self::packed::{Room, pack};
+use self::packed::{Room, near_order, pack};
 use super::run::{brief, heading};
 use super::solutions::{is_drawn, pictures};
 use super::{Cell, Table, number};
@@ -189,10 +189,11 @@ fn data(
         "truth": Vec::from_iter(truth.iter().map(|point| Vec::from_iter(point.iter().map(|&it| short(it))))),
         "featured": featured,
     });
-    data["files"] = pack(entries.len(), &needed, *b" ,\n", FILES, |at| files(entries[at], problem));
+    let order = near_order(&Vec::from_iter(entries.iter().map(|entry| &entry.objectives[..])));
+    data["files"] = pack(&order, &needed, *b" ,\n", FILES, |at| files(entries[at], problem));
     if let Some(problem) = problem.filter(|it| needed.iter().any(|&at| is_drawn(entries[at], it))) {
         let picture = |at: usize| pictures(problem, &entries[at].solution(problem)).into_string();
-        data["pictures"] = pack(entries.len(), &needed, *b" >\n", PICTURES, picture);
+        data["pictures"] = pack(&order, &needed, *b" >\n", PICTURES, picture);
     }
     data
 }

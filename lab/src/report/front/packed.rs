@@ -25,24 +25,53 @@ pub(super) struct Room {
     pub unpacked: usize,
 }
 
-/// The `text` of each of `count` solutions, whose words end in one of `ends`. If there is no `room`
+/// The indices of `points` in an order in which each is near the one before. With two objectives that
+/// is the front's own; with more, that of the leaves of a k-d tree.
+pub(super) fn near_order(points: &[&[f64]]) -> Vec<usize> {
+    fn split(order: &mut [usize], points: &[&[f64]], units: &[f64]) {
+        let width = |axis: usize| extent(order, points, axis) / units[axis];
+        let widest =
+            (0..units.len()).map(|axis| (width(axis), axis)).max_by(|a, b| a.0.total_cmp(&b.0));
+        if let Some((_, axis)) = widest.filter(|_| order.len() > 2) {
+            let middle = order.len() / 2;
+            order.sort_by(|&a, &b| points[a][axis].total_cmp(&points[b][axis]));
+            split(&mut order[..middle], points, units);
+            split(&mut order[middle..], points, units);
+        }
+    }
+    fn extent(order: &[usize], points: &[&[f64]], axis: usize) -> f64 {
+        let values = || order.iter().map(|&index| points[index][axis]);
+        values().fold(f64::MIN, f64::max) - values().fold(f64::MAX, f64::min)
+    }
+    let (mut order, objectives) = (Vec::from_iter(0..points.len()), points[0].len());
+    if objectives > 2 {
+        let unit = |axis| extent(&order, points, axis).max(f64::MIN_POSITIVE);
+        let units = Vec::from_iter((0..objectives).map(unit));
+        split(&mut order, points, &units);
+    }
+    order
+}
+
+/// The `text` of each solution in `order`, whose words end in one of `ends`. If there is no `room`
 /// for all, it has an even spread of them and those that are `needed`.
 pub(super) fn pack(
-    count: usize,
+    order: &[usize],
     needed: &[usize],
     ends: [u8; 3],
     room: Room,
     text: impl Fn(usize) -> String,
 ) -> Value {
     let attempt = |stride: usize| {
-        let held = Vec::from_iter((0..count).filter(|at| at % stride == 0 || needed.contains(at)));
+        let is_held = |(at, index): &(usize, &usize)| at % stride == 0 || needed.contains(index);
+        let held =
+            Vec::from_iter(order.iter().enumerate().filter(is_held).map(|(_, &index)| index));
         let mut packer = Packer { ends, ..Packer::default() };
         for (done, &index) in (1..).zip(&held) {
             packer.add(&text(index));
             // The first texts bring most of the words, so they get a tenth of the room in advance.
             let share = 0.1 + 0.9 * f64::from(done) / held.len() as f64;
             let is_over = |size: usize, room: usize| size as f64 > share * room as f64;
-            if stride < count
+            if stride < order.len()
                 && (is_over(packer.packed, room.packed) || is_over(packer.unpacked, room.unpacked))
             {
                 // At this rate, so many times fewer would fit.
@@ -55,7 +84,7 @@ pub(super) fn pack(
             }
         }
         let words = Vec::from_iter(packer.words.iter().map(|word| &*word.text));
-        let held = (stride > 1).then_some(&held);
+        let held = (stride > 1 || !held.is_sorted()).then_some(&held);
         Ok(json!({ "words": words, "texts": packer.texts, "held": held, "chain": CHAIN }))
     };
     let mut stride = 1;
@@ -235,7 +264,25 @@ mod tests {
         let mut text =
             |_| String::from_iter((0..rng.below(40)).map(|_| pieces[rng.below(pieces.len())]));
         let texts = Vec::from_iter((0..500).map(&mut text));
-        assert_eq!(unpacked(&pack(500, &[], *b" >\n", AMPLE, |at| texts[at].clone())), texts);
+        assert_eq!(
+            unpacked(&pack(&Vec::from_iter(0..500), &[], *b" >\n", AMPLE, |at| texts[at].clone())),
+            texts
+        );
+    }
+
+    #[test]
+    fn the_near_order_is_far_shorter_than_that_of_the_first_objective() {
+        let rng = &mut Rng::new(1);
+        let points = Vec::from_iter((0..2000).map(|at| [f64::from(at) / 2000.0, rng.unit(), 0.0]));
+        let mut order = near_order(&Vec::from_iter(points.iter().map(|point| &point[..])));
+        let length = |order: &[usize]| -> f64 {
+            let step =
+                |pair: &[usize], axis: usize| (points[pair[0]][axis] - points[pair[1]][axis]).abs();
+            order.windows(2).map(|pair| step(pair, 0) + step(pair, 1)).sum()
+        };
+        let near = length(&order);
+        order.sort_unstable();
+        assert!(order.iter().copied().eq(0..2000) && near < length(&order) / 5.0, "{near}");
     }
 
     #[test]
@@ -247,15 +294,20 @@ mod tests {
             String::from_iter(tour.iter().map(|city| format!("{city} ")))
         };
         let tours = Vec::from_iter((0..300).map(&mut next));
-        let all = pack(300, &[], *b" >\n", AMPLE, |at| tours[at].clone());
+        let all = pack(&Vec::from_iter(0..300), &[], *b" >\n", AMPLE, |at| tours[at].clone());
         assert!(
             unpacked(&all) == tours && all.to_string().len() < 300 * 70,
             "{}",
             all.to_string().len()
         );
 
-        let some =
-            pack(300, &[77], *b" >\n", Room { unpacked: 100_000, ..AMPLE }, |at| tours[at].clone());
+        let some = pack(
+            &Vec::from_iter(0..300),
+            &[77],
+            *b" >\n",
+            Room { unpacked: 100_000, ..AMPLE },
+            |at| tours[at].clone(),
+        );
         let held = Vec::from_iter(
             some["held"].as_array().unwrap().iter().map(|it| it.as_u64().unwrap() as usize),
         );
