@@ -18,6 +18,7 @@ mod multicast;
 mod named;
 mod names;
 mod permutations;
+mod rebuild;
 mod recipes;
 mod report;
 mod resume;

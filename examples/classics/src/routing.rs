@@ -15,16 +15,7 @@ struct RoutingFile {
 impl Spec<kind::Problem> for RoutingFile {
     fn bind(&self, _: &Setup) -> Result<BoundProblem> {
         let text = Text::read(&self.instance)?;
-        let after = |keyword: &str, count: usize| {
-            let words = text.words().skip_while(|(word, _)| word.trim_end_matches(':') != keyword);
-            let words = words.skip(1).filter(|(word, _)| *word != ":").take(count);
-            let numbers = words
-                .map(|(word, line)| line.finite(word, "a number"))
-                .collect::<Result<Vec<_>>>()?;
-            (numbers.len() == count)
-                .then_some(numbers)
-                .ok_or_else(|| text.error(format!("{keyword} is missing or cut short")))
-        };
+        let after = |keyword, count| crate::after(&text, keyword, count);
         let (nodes, capacity) =
             (after("DIMENSION", 1)?[0] as u16 as usize, after("CAPACITY", 1)?[0] as i64);
         let (places, demands) =

@@ -7,6 +7,7 @@ mod breeding;
 mod deluge;
 mod ends;
 mod exchanges;
+mod in_turn;
 mod late_acceptance;
 mod one_fifth;
 mod rotate;

@@ -87,3 +87,13 @@ fn new_parts_of_an_evolution_and_a_new_evolution_approach_a_front() -> Result<()
     }
     Ok(())
 }
+
+#[test]
+fn a_new_destroy_rebuilds_a_new_problem() -> Result<()> {
+    let all = all_scores(&Recipe::read("recipes/qap.toml")?.problem()?)?;
+    let outcome = run("recipes/qap.toml", &["algorithm={type='alns', destroy=['in_turn']}"])?;
+    let sum = |score: &Score| score.weighted(&[1.0, 1.0]);
+    let found = outcome.front.iter().map(|member| sum(member.score())).reduce(f64::min);
+    assert_eq!(found, all.iter().map(sum).reduce(f64::min));
+    Ok(())
+}
