@@ -9,7 +9,10 @@ use heurikit_algorithms::Auto;
 use heurikit_framework::elementary::{sin, square};
 use heurikit_framework::prelude::*;
 use heurikit_framework::{AnySolution, Cache, Outcome, conformance, random};
-use heurikit_operators::{BitVector, Bounds, ChoiceVector, IntegerVector, Permutation, RealVector};
+use heurikit_operators::{
+    BitVector, Bounds, ChoiceVector, GroupSpace, Groups, IntegerVector, Permutation, RealVector,
+    Subset, SubsetSpace,
+};
 
 /// A problem of a space and a function.
 struct Function<S: Representation>(S::Space, fn(&S) -> Evaluation);
@@ -127,6 +130,41 @@ fn it_finds_a_colouring_where_the_cost_says_nothing() {
         solve(bounds, |colours: &IntegerVector| clashes(|node| colours[node]), 10_000)
             .is_feasible()
     );
+}
+
+#[test]
+fn it_tells_labels_from_whole_numbers_that_have_an_order() {
+    // Items that differ in their remainder by 4 need different colours, so there are at least 4.
+    let colours = |x: &IntegerVector| {
+        let pairs = (0..24).flat_map(|a| (0..a).map(move |b| (a, b)));
+        let clashes = pairs.filter(|&(a, b)| a % 4 != b % 4 && x[a] == x[b]).count();
+        Evaluation::from((BTreeSet::from_iter(x.iter()).len() + 100 * clashes) as f64)
+    };
+    assert_eq!(
+        best(&run(Solver::new(Function(integers(24, 39), colours), Auto::default()), 20_000)),
+        4.0
+    );
+    let ordered = Function(integers(12, 39), |x| distance(x, 17).into());
+    let outcome = run(Solver::new(ordered, Auto::default()), 5000);
+    assert!(best(&outcome) == 0.0 && outcome.chosen[0].algorithm.contains("cma_es"));
+}
+
+#[test]
+fn it_chooses_the_medians_of_clusters_and_finds_their_members() {
+    // Five clusters of five points on a line, each 6 from its middle in all.
+    fn gap(a: usize, b: usize) -> f64 {
+        (100 * (a % 5) + a / 5).abs_diff(100 * (b % 5) + b / 5) as f64
+    }
+    let served = |sites: &Subset| {
+        let nearest = |point| sites.iter().map(|&site| gap(site, point)).fold(f64::MAX, f64::min);
+        (0..25).map(nearest).sum::<f64>().into()
+    };
+    assert_eq!(best(&solve(SubsetSpace::new(25, 5).unwrap(), served, 3000)), 30.0);
+    let spread = |groups: &Groups| {
+        let of = |group: &Vec<usize>| 20.0 + group.iter().map(|&it| gap(group[0], it)).sum::<f64>();
+        groups.iter().map(of).sum::<f64>().into()
+    };
+    assert_eq!(best(&solve(GroupSpace::new(25).unwrap(), spread, 5000)), 150.0);
 }
 
 #[test]

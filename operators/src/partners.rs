@@ -4,17 +4,15 @@
 use heurikit_framework::prelude::*;
 use serde::{Deserialize, Serialize};
 
-use crate::permutation::join::{join, place};
-use crate::{Groups, Permutation, Subset, groups};
+use crate::permutation::join::{Joins, join, place};
+use crate::{GroupSpace, Groups, Permutation, Subset, groups};
 
-/// The chance of going on from a partner to one of its own, which finds new ones far sooner than chance.
-const SECOND_HAND: f64 = 0.25;
 /// How often a pair is drawn before a subset is given any swap.
 const TRIES: usize = 8;
 
 /// Declares an operator that learns partners for each item or place.
 macro_rules! paired {
-    ($($(#[$doc:meta])* $operator:ident $name:literal => $bind:expr;)*) => {$(
+    ($($(#[$doc:meta])* $operator:ident $name:literal { $($own:tt)* } => $bind:expr;)*) => {$(
         $(#[$doc])*
         #[plugin(kind::Operator, $name)]
         pub struct $operator {
@@ -27,12 +25,18 @@ macro_rules! paired {
             /// A pair is also remembered if it has lost less than so many usual gains.
             #[param(default = 0, min = 0, max = 1000)]
             pub tolerance: f64,
+            /// The chance of going on from a partner to one of its own, which finds new ones far sooner
+            /// than exploration does.
+            #[param(default = 0, min = 0, max = 1, tune = [0, 0.5])]
+            pub second_hand: f64,
+            $($own)*
         }
 
         impl Spec<kind::Operator> for $operator {
             fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
-                let Self { partners: most, exploration, tolerance } = *self;
-                $bind(Partners { count: 0, most, exploration, tolerance }, problem)
+                let Self { partners: most, exploration, tolerance, second_hand, .. } = *self;
+                let bind: fn(&Self, Partners, &BoundProblem) -> Result<BoundOperator> = $bind;
+                bind(self, Partners { count: 0, most, exploration, tolerance, second_hand }, problem)
             }
         }
     )*};
@@ -41,12 +45,19 @@ macro_rules! paired {
 paired! {
     /// Puts an item beside another that it has gained by before, in a permutation or in groups: by an
     /// inversion, a swap, or by moving or exchanging runs. For tours, routes and clusters.
-    Join "join" => Partners::joining;
+    Join "join" {
+        /// The longest of the short runs that are moved.
+        #[param(default = 8, min = 1, max = 1000, tune = [2, 10])]
+        pub run: usize,
+        /// A further share of the joins that exchange two runs, which keeps loads level.
+        #[param(default = 0, min = 0, max = 1, tune = [0, 0.6])]
+        pub exchanges: f64,
+    } => |&Join { run, exchanges, .. }, partners, problem| partners.joining(Joins { run, exchanges }, problem);
     /// Exchanges two items whose exchange has gained before: in a permutation, between groups, or one
     /// in a subset for one outside it.
-    SwapItems "swap_items" => Partners::swapping;
+    SwapItems "swap_items" {} => |_, partners, problem| partners.swapping(problem);
     /// Exchanges what stands in two places of a permutation whose exchange has gained before.
-    SwapPlaces "swap_places" => |partners: Partners, problem| {
+    SwapPlaces "swap_places" {} => |_, partners, problem| {
         partners.on(problem, |items: &mut Permutation, _, [a, b], _| items.swap(a, b))
     };
 }
@@ -57,6 +68,7 @@ struct Partners {
     most: usize,
     exploration: f64,
     tolerance: f64,
+    second_hand: f64,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -103,13 +115,17 @@ impl Partners {
         )
     }
 
-    fn joining(self, problem: &BoundProblem) -> Result<BoundOperator> {
-        let in_order = |items: &mut Permutation, _: &usize, pair: [usize; 2], rng: &mut Rng| {
-            let [at, from] = pair.map(|item| place(items, item as u32));
-            join(items, at, from, rng);
+    fn joining(self, joins: Joins, problem: &BoundProblem) -> Result<BoundOperator> {
+        let in_order =
+            move |items: &mut Permutation, _: &usize, pair: [usize; 2], rng: &mut Rng| {
+                let [at, from] = pair.map(|item| place(items, item as u32));
+                join(items, at, from, joins, rng);
+            };
+        let in_groups = move |all: &mut Groups, space: &GroupSpace, pair, rng: &mut Rng| {
+            groups::moves::join(all, space, pair, joins, rng);
         };
         (self.on(problem, in_order))
-            .or_else(|_| self.on::<Groups>(problem, groups::moves::join))
+            .or_else(|_| self.on(problem, in_groups))
             .map_err(|_| Error::misfit("it works on permutation and groups solutions"))
     }
 
@@ -135,7 +151,7 @@ impl Partners {
                 let remembered = (0..tries).find_map(|_| {
                     let &dropped = rng.pick(subset)?;
                     let added =
-                        known.partner_of(dropped, rng).filter(|&added| !subset.has(added))?;
+                        self.partner_of(dropped, known, rng).filter(|&added| !subset.has(added))?;
                     Some((Some(added), Some(dropped)))
                 });
                 let Some(swap @ (Some(added), Some(dropped))) =
@@ -149,14 +165,13 @@ impl Partners {
             },
         )
     }
-}
 
-impl Known {
     #[inline]
-    fn partner_of(&self, one: usize, rng: &mut Rng) -> Option<usize> {
-        let &partner = rng.pick(self.partners.get(one)?)?;
-        let further = rng.pick(&self.partners[partner as usize]).filter(|&&it| it as usize != one);
-        Some(*further.filter(|_| rng.chance(SECOND_HAND)).unwrap_or(&partner) as usize)
+    fn partner_of(&self, one: usize, known: &Known, rng: &mut Rng) -> Option<usize> {
+        let &partner = rng.pick(known.partners.get(one)?)?;
+        let goes_on = self.second_hand > 0.0 && rng.chance(self.second_hand);
+        let further = goes_on.then(|| rng.pick(&known.partners[partner as usize])).flatten();
+        Some(*further.filter(|&&further| further as usize != one).unwrap_or(&partner) as usize)
     }
 }
 
@@ -170,7 +185,8 @@ impl Learner for Partners {
 
     fn choose(&self, known: &Known, rng: &mut Rng) -> [u32; 2] {
         let (one, any) = rng.two_below(self.count);
-        let partner = if rng.chance(self.exploration) { None } else { known.partner_of(one, rng) };
+        let partner =
+            if rng.chance(self.exploration) { None } else { self.partner_of(one, known, rng) };
         [one as u32, partner.unwrap_or(any) as u32]
     }
 

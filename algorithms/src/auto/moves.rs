@@ -10,6 +10,8 @@ use super::traits::{Traits, VariableKind};
 /// With more parts than this, a choice among every move of every part would learn too slowly.
 const MOST_PARTS: usize = 12;
 
+/// How often a move on a pair tries the partner of a partner.
+const SECOND_HAND: f64 = 0.25;
 /// A smaller part has so few moves that trying them is as quick as screening them.
 const LEAST_SCREENED: usize = 8;
 
@@ -76,29 +78,31 @@ fn on(part: &Part, purpose: Purpose) -> OperatorSpec {
 pub(super) fn screened(part: &Part) -> Option<OperatorSpec> {
     let shift = |candidates| ScreenedShift { candidates };
     let swap = ScreenedSwap { candidates: 6, rest: Option::None };
-    let (exploration, plain, screened): (_, &[_], _) = match VariableKind::of(part) {
-        VariableKind::Subset => (0.3, &[], [subset_swaps(), shift(3)]),
+    let join = OperatorSpec::Join { run: 4, exchanges: 0.3, second_hand: SECOND_HAND };
+    let (exploration, plain, learning): (_, &[_], _) = match VariableKind::of(part) {
+        VariableKind::Subset => (0.3, &[], vec![subset_swaps(), shift(3)]),
         _ if part.size < LEAST_SCREENED => return Option::None,
         VariableKind::Permutation => {
-            (0.15, &[Swap, Insertion, Inversion, NearInsertion, Join], [swap, shift(3)])
+            (0.15, &[Swap, Insertion, Inversion, NearInsertion], vec![join, swap, shift(3)])
         }
         VariableKind::Choices => {
-            (0.2, &[Reassign, ExchangeValues, CopyValue, Standard], [swap, shift(16)])
+            (0.2, &[Reassign, ExchangeValues, CopyValue, Standard], vec![swap, shift(16)])
         }
         VariableKind::Integers => {
-            (0.3, &[Reassign, Nudge, ExchangeValues, CopyValue, Transfer], [swap, shift(16)])
+            (0.3, &[Reassign, Nudge, ExchangeValues, CopyValue, Transfer], vec![swap, shift(16)])
         }
-        VariableKind::Groups => (0.3, &[Standard, Join], [swap, shift(6)]),
+        VariableKind::Groups => (0.3, &[Standard], vec![join, swap, shift(6)]),
         _ => return Option::None,
     };
-    let of = plain.iter().copied().map(Plain).chain(screened).collect();
+    let of = plain.iter().copied().map(Plain).chain(learning).collect();
     Some(OperatorSpec::Adaptive { exploration, of })
 }
 
 /// Items that stand in for each other swap at little cost, which no weight of each foretells. So every
 /// pair gets its turn, and those that were cheap are tried again. They would win any adaptive choice.
 fn subset_swaps() -> OperatorSpec {
-    let again = OperatorSpec::SwapItems { tolerance: 1.0, exploration: 0.01 };
+    let again =
+        OperatorSpec::SwapItems { tolerance: 1.0, exploration: 0.01, second_hand: SECOND_HAND };
     let of = vec![ScreenedSwap { candidates: 3, rest: Some(1.0) }, again];
     OperatorSpec::Choice { weights: vec![5.0, 1.0], of }
 }

@@ -187,6 +187,11 @@ pub(super) enum OperatorSpec {
     Differential {
         base: Name,
     },
+    Join {
+        run: usize,
+        exchanges: f64,
+        second_hand: f64,
+    },
     Novel {
         operator: Box<Self>,
     },
@@ -207,6 +212,7 @@ pub(super) enum OperatorSpec {
     SwapItems {
         tolerance: f64,
         exploration: f64,
+        second_hand: f64,
     },
     #[serde(untagged)]
     Plain(Name),

@@ -5,7 +5,7 @@ use std::ops::Range;
 use heurikit_framework::Rng;
 
 use super::{GroupSpace, Groups};
-use crate::permutation::join::{self, draw_runs};
+use crate::permutation::join::{self, Joins, Runs};
 
 /// An item's group, and its index there.
 type Place = (usize, usize);
@@ -154,11 +154,17 @@ pub(crate) fn swap_items(groups: &mut Groups, space: &GroupSpace, pair: [usize; 
 
 /// Brings the second item of `pair` into the group of the first, and beside it if they are ordered.
 /// Items that are together already in an unordered group are parted.
-pub(crate) fn join(groups: &mut Groups, space: &GroupSpace, pair: [usize; 2], rng: &mut Rng) {
+pub(crate) fn join(
+    groups: &mut Groups,
+    space: &GroupSpace,
+    pair: [usize; 2],
+    joins: Joins,
+    rng: &mut Rng,
+) {
     let [a, b] = pair.map(|item| place_of(groups, item));
     match (space.ordered, a.0 == b.0) {
-        (true, true) => join::join(&mut groups[a.0], a.1, b.1, rng),
-        (true, false) => join_across(groups, a, b, rng),
+        (true, true) => join::join(&mut groups[a.0], a.1, b.1, joins, rng),
+        (true, false) => join_across(groups, a, b, joins, rng),
         (false, true) => match place_outside(groups, b.0, space, rng) {
             Some(outside) => swap(groups, b, outside),
             None => relocate(groups, space, rng),
@@ -172,11 +178,12 @@ pub(crate) fn join(groups: &mut Groups, space: &GroupSpace, pair: [usize; 2], rn
 }
 
 /// Moves a run that ends in `b` to one side of `a`, in exchange for what was there or not.
-fn join_across(groups: &mut Groups, a: Place, b: Place, rng: &mut Rng) {
+fn join_across(groups: &mut Groups, a: Place, b: Place, joins: Joins, rng: &mut Rng) {
     let ends = [a, b].map(|place| groups[place.0].len());
-    let (length, room) =
-        draw_runs(ends[1], rng).filter(|_| !rng.chance(0.1)).unwrap_or((ends[1], ends[0]));
-    let (is_after, is_reversed) = (rng.chance(0.5), rng.chance(0.3));
+    let tails =
+        |rng: &mut Rng| Runs { length: ends[1], room: ends[0], is_reversed: rng.chance(0.3) };
+    let Runs { length, room, is_reversed } = joins.draw(ends[1], rng).unwrap_or_else(|| tails(rng));
+    let is_after = rng.chance(0.5);
     let displaced = if is_after {
         a.1 + 1..(a.1 + 1 + room).min(ends[0])
     } else {

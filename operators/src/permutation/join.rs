@@ -4,9 +4,6 @@ use std::ops::Range;
 
 use heurikit_framework::Rng;
 
-/// The longest of the short runs that a join moves.
-const SHORT_RUN: usize = 4;
-
 #[inline]
 pub(crate) fn place(items: &[u32], item: u32) -> usize {
     // Whole blocks are compared by vector instructions.
@@ -15,44 +12,63 @@ pub(crate) fn place(items: &[u32], item: u32) -> usize {
     start + items[start..].iter().position(|&other| other == item).unwrap_or(0)
 }
 
-/// The length of the run that a join brings, and of the run that makes room for it; `None` for an
-/// inversion. A long run has up to `longest` items.
-pub(crate) fn draw_runs(longest: usize, rng: &mut Rng) -> Option<(usize, usize)> {
-    let style = rng.below(10);
-    let longest = if style < 2 { longest } else { SHORT_RUN };
-    let length = if rng.chance(0.5) { 1 } else { 1 + rng.below(longest) };
-    match style {
-        0..=4 => Some((length, 0)),
-        5 => None,
-        6 => Some((1, 1)),
-        7 => Some((length, 1)),
-        _ => Some((length, 1 + rng.below(SHORT_RUN))),
+/// How joins are drawn.
+#[derive(Clone, Copy)]
+pub(crate) struct Joins {
+    /// The longest of the short runs.
+    pub(crate) run: usize,
+    /// The share of the joins that is set aside for exchanges of runs.
+    pub(crate) exchanges: f64,
+}
+
+/// A join that brings a run, in exchange for one that makes room.
+pub(crate) struct Runs {
+    pub(crate) length: usize,
+    pub(crate) room: usize,
+    pub(crate) is_reversed: bool,
+}
+
+impl Joins {
+    /// The runs of a join, or `None` for an inversion. A long run has up to `longest` items.
+    pub(crate) fn draw(&self, longest: usize, rng: &mut Rng) -> Option<Runs> {
+        let is_exchange = self.exchanges > 0.0 && rng.chance(self.exchanges);
+        let style = rng.below(10);
+        let longest = if style < 3 && !is_exchange { longest } else { self.run };
+        let length = if rng.chance(0.5) { 1 } else { 1 + rng.below(longest) };
+        let (length, room, is_reversed) = match style {
+            0..=4 if is_exchange => (length, 1, rng.chance(0.5)),
+            _ if is_exchange => (length, 1 + rng.below(self.run), rng.chance(0.5)),
+            0..=5 => (length, 0, !rng.chance(0.5)),
+            6 | 7 => return None,
+            8 => (1, 1, false),
+            _ => (length, 1 + rng.below(self.run), false),
+        };
+        Some(Runs { length, room, is_reversed })
     }
 }
 
 /// Makes the items at `at` and `from` neighbours, on either side; or turns them round, if they are.
-pub(crate) fn join<T>(items: &mut [T], at: usize, from: usize, rng: &mut Rng) {
+pub(crate) fn join<T>(items: &mut [T], at: usize, from: usize, joins: Joins, rng: &mut Rng) {
     if at.abs_diff(from) == 1 {
         return items.swap(at, from);
     }
     // All is worked out for the side after `at`, in a mirror if it is to be the other.
-    let (end, is_mirrored) = (items.len(), rng.chance(0.5));
+    let (end, is_mirrored) = (items.len(), !rng.chance(0.5));
     let (at, from) = if is_mirrored { (end - 1 - at, end - 1 - from) } else { (at, from) };
     let real = |run: Range<usize>| if is_mirrored { end - run.end..end - run.start } else { run };
-    let Some((length, room)) = draw_runs(end / 2, rng) else {
+    let Some(Runs { length, room, is_reversed }) = joins.draw(end / 2, rng) else {
         return items[real(at.min(from) + 1..at.max(from) + 1)].reverse();
     };
     let displaced = at + 1..(at + 1 + room).min(if from < at { end } else { from });
     let free = if from < at { 0..at } else { displaced.end..end };
-    let brought = if rng.chance(0.5) {
-        real(from..(from + length).min(free.end))
+    let brought = if is_reversed {
+        real((from + 1).saturating_sub(length).max(free.start)..from + 1)
     } else {
-        let run = real((from + 1).saturating_sub(length).max(free.start)..from + 1);
-        items[run.clone()].reverse();
-        run
+        real(from..(from + length).min(free.end))
     };
     let displaced = real(displaced);
-    if displaced.len() > 1 && rng.chance(0.5) {
+    if is_reversed {
+        items[brought.clone()].reverse();
         items[displaced.clone()].reverse();
     }
     exchange_runs(items, displaced, brought);
@@ -80,7 +96,7 @@ mod tests {
         for length in (2..14).chain([70]).cycle().take(20_000) {
             let before = Permutation::random(&length, rng);
             let (mut items, (a, b)) = (before.clone(), rng.two_below(length));
-            join(&mut items, a, b, rng);
+            join(&mut items, a, b, Joins { run: 4, exchanges: 0.3 }, rng);
             assert!(items.check(&length).is_ok() && items != before);
             assert_eq!(place(&items, before[a]).abs_diff(place(&items, before[b])), 1);
         }
