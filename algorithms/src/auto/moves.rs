@@ -14,6 +14,8 @@ const MOST_PARTS: usize = 12;
 const SECOND_HAND: f64 = 0.25;
 /// A smaller part has so few moves that trying them is as quick as screening them.
 const LEAST_SCREENED: usize = 8;
+/// The surrogate of a longer permutation learns slowly, and takes the evaluations that `join` learns from.
+const MOST_SCREENED: usize = 128;
 
 /// What the moves are for.
 #[derive(Clone, Copy, PartialEq)]
@@ -73,7 +75,7 @@ fn on(part: &Part, purpose: Purpose) -> OperatorSpec {
     special.unwrap_or_else(|| adaptive(of_part(part, purpose)))
 }
 
-/// The moves of `part` with some that are screened, if it has such. One of them is mostly far better
+/// The moves of `part` with some that learn, if it has such. One of them is mostly far better
 /// than the rest, so little is spread over all.
 pub(super) fn screened(part: &Part) -> Option<OperatorSpec> {
     let shift = |candidates| ScreenedShift { candidates };
@@ -82,6 +84,9 @@ pub(super) fn screened(part: &Part) -> Option<OperatorSpec> {
     let (exploration, plain, learning): (_, &[_], _) = match VariableKind::of(part) {
         VariableKind::Subset => (0.3, &[], vec![subset_swaps(), shift(3)]),
         _ if part.size < LEAST_SCREENED => return Option::None,
+        VariableKind::Permutation if part.size > MOST_SCREENED => {
+            (0.15, &[Swap, Inversion, NearInsertion], vec![join])
+        }
         VariableKind::Permutation => {
             (0.15, &[Swap, Insertion, Inversion, NearInsertion], vec![join, swap, shift(3)])
         }
