@@ -8,8 +8,13 @@ use crate::linkage::MOST_LINKED;
 
 /// The children for each bit, without a gain, after which the first climb has stalled.
 const PATIENCE: u64 = 4;
-/// The evaluations for each bit that a population needs to learn anything.
-const LEAST_TO_LEARN: u64 = 50;
+/// The evaluations for each bit that an EDA takes to converge, and the most of a budget that it gets.
+const EDA: f64 = 42.0;
+const EDA_SHARE: f64 = 0.3;
+/// The evaluations for each bit that linkage needs to learn anything.
+const LEAST_TO_LINK: f64 = 50.0;
+/// The evaluations for each bit at which annealing has a share of 1. A short cooling gains little.
+const COOLING: f64 = 400.0;
 
 /// Under constraints a flip alone mostly breaks one, and annealing's exchanges do better.
 pub(super) fn suits(traits: &Traits) -> bool {
@@ -20,21 +25,22 @@ pub(super) fn suits(traits: &Traits) -> bool {
 
 pub(super) fn flips_first(traits: &Traits) -> Plan {
     let flips = |patience| AlgorithmSpec::Flips { patience, batch: traits.parallel };
-    let (mut of, mut names) = (vec![flips(None), anneal(traits)], "flips and annealing");
     if traits.parallel > 1 && traits.avoids_repeats() {
         return (flips(None), "flips".into());
     }
-    if traits.parallel == 1
-        && traits.size() <= MOST_LINKED as u64
-        && !traits.has_less_than(LEAST_TO_LEARN * traits.size())
-    {
-        of.push(AlgorithmSpec::Linkage);
-        names = "flips, annealing and linkage";
-    }
-    let shares = vec![1.0; of.len()];
-    let phases = [
-        flips(Some(PATIENCE)).for_the_rest(),
-        AlgorithmSpec::Portfolio { of, shares }.for_the_rest(),
-    ];
-    (AlgorithmSpec::phases(phases), format!("flips, then a portfolio of {names}"))
+    let each = traits.evaluations.map_or(f64::INFINITY, |it| it as f64 / traits.size() as f64);
+    let rounded = |share: f64| (1e3 * share).ceil() / 1e3;
+    let mut phases = vec![flips(Some(PATIENCE)).for_the_rest()];
+    // An EDA follows the trend where single steps deceive.
+    let has_eda = each.is_finite() && EDA / each <= EDA_SHARE;
+    phases.extend(has_eda.then(|| AlgorithmSpec::Eda.for_share(rounded(EDA / each))));
+
+    let mut members =
+        vec![(flips(None), 0.5), (anneal(traits), rounded(each / COOLING).clamp(0.25, 4.0))];
+    let can_link = traits.parallel == 1 && traits.size() <= MOST_LINKED as u64;
+    members.extend((can_link && each >= LEAST_TO_LINK).then_some((AlgorithmSpec::Linkage, 3.0)));
+    let (of, shares) = members.into_iter().unzip();
+    phases.push(AlgorithmSpec::Portfolio { of, shares }.for_the_rest());
+    let what = format!("flips, then {}a portfolio", if has_eda { "eda, then " } else { "" });
+    (AlgorithmSpec::phases(phases), what)
 }

@@ -24,9 +24,9 @@ const MOST_MODELLED: u64 = 30;
 const MOST_BAYESIAN: u64 = 1000;
 
 /// The evaluations for each variable that CMA-ES and the probe need to be of use.
-const LEAST: u64 = 30;
+pub(super) const LEAST: u64 = 30;
 /// Those up to which a Gaussian process leads, and a quadratic model.
-const SCARCE: u64 = 100;
+pub(super) const SCARCE: u64 = 100;
 pub(super) const MODERATE: u64 = 400;
 
 /// The seconds that screening may add to each evaluation of a budget, on average. Below
@@ -65,7 +65,7 @@ pub(super) fn plan(traits: &Traits) -> Plan {
     if !(is_scarce && can_model(traits)) {
         probe_cma_de(traits)
     } else if suits_cma {
-        let phases = [bayesian(traits).for_share(0.3), cma(traits, 0.05, None).for_the_rest()];
+        let phases = [bayesian(traits).for_share(0.3), cma(traits, 0.05).for_the_rest()];
         (AlgorithmSpec::phases(phases), "bayesian, then cma_es".into())
     } else {
         (bayesian(traits), "bayesian".into())
@@ -75,13 +75,13 @@ pub(super) fn plan(traits: &Traits) -> Plan {
 fn probe_cma_de(traits: &Traits) -> Plan {
     let mut phases = Vec::from_iter(probe(traits).map(|probe| ("coordinate_probe", probe)));
     if each(traits) <= MODERATE {
-        phases.push(("cma_es", cma(traits, 0.2, None).for_the_rest()));
+        phases.push(("cma_es", cma(traits, 0.2).for_the_rest()));
     } else {
-        phases.push(("cma_es", cma(traits, 0.2, None).for_share(0.7)));
+        phases.push(("cma_es", cma(traits, 0.2).for_share(0.7)));
         phases.push(("de", de(traits).for_share(0.2)));
         phases
             .extend(smooth::can_descend(traits).then(|| ("sqp", smooth::descent().for_the_rest())));
-        phases.push(("cma_es", cma(traits, 0.001, None).for_the_rest()));
+        phases.push(("cma_es", cma(traits, 0.001).for_the_rest()));
     }
     let (names, phases): (Vec<_>, Vec<_>) = phases.into_iter().unzip();
     (AlgorithmSpec::phases(phases), names.join(", then "))
@@ -97,10 +97,10 @@ fn bayesian(traits: &Traits) -> AlgorithmSpec {
     AlgorithmSpec::Bayesian { batch: traits.parallel }
 }
 
-pub(super) fn cma(traits: &Traits, step: f64, population: Option<usize>) -> AlgorithmSpec {
+pub(super) fn cma(traits: &Traits, step: f64) -> AlgorithmSpec {
     let screening = can_model(traits) && each(traits) <= MODERATE && !traits.is_constrained;
     let screened = screened(traits).filter(|_| screening && !traits.starts_as_saved);
-    AlgorithmSpec::CmaEs { population, step, screening, screened, batch: traits.parallel }
+    AlgorithmSpec::CmaEs { step, screening, screened, batch: traits.parallel }
 }
 
 /// The evaluations that there is time to screen, unless that is all.

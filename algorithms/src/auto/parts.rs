@@ -63,10 +63,16 @@ pub(super) enum AlgorithmSpec {
         batch: usize,
     },
     CmaEs {
-        population: Option<usize>,
         step: f64,
         screening: bool,
         screened: Option<u64>,
+        batch: usize,
+    },
+    #[serde(rename = "cma_es")]
+    Ipop {
+        population: usize,
+        restarts: Name,
+        growth: f64,
         batch: usize,
     },
     CoordinateProbe {
@@ -78,12 +84,14 @@ pub(super) enum AlgorithmSpec {
     },
     Sqp {
         restarts: Option<u64>,
+        hopping: Option<f64>,
     },
     Flips {
         patience: Option<u64>,
         batch: usize,
     },
     Linkage,
+    Eda,
     Ccmo {
         population: usize,
         replacement: Option<Name>,
@@ -230,6 +238,7 @@ pub(super) enum Name {
     ExchangeValues,
     Insertion,
     Inversion,
+    Ipop,
     IteratedLocalSearch,
     Join,
     NearInsertion,

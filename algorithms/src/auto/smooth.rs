@@ -4,8 +4,8 @@
 //! then compete with the population methods, and another descent polishes what they have found.
 
 use super::Plan;
-use super::numbers::{self, MODERATE, cma, de, each, variables};
-use super::parts::AlgorithmSpec;
+use super::numbers::{self, MODERATE, SCARCE, cma, de, each, variables};
+use super::parts::{AlgorithmSpec, Name};
 use super::traits::Traits;
 use crate::cma::usual_population;
 
@@ -17,14 +17,16 @@ const LEAST: u64 = 4;
 const MOST_VARIABLES: u64 = 10_000;
 /// The share of the budget that is kept for the polish.
 const POLISH: f64 = 0.05;
-/// The descents in a row that may find nothing better under constraints, where other methods are slow.
-const CONSTRAINED_RESTARTS: u64 = 15;
+/// Under constraints, where other methods are slow, so many descents in a row may find nothing better.
+const CONSTRAINED_RESTARTS: u64 = 50;
+/// The evaluations for each variable that those descents take of a large budget, within these shares.
+const RESTARTING: f64 = 600.0;
+const RESTARTING_SHARES: (f64, f64) = (0.15, 0.8);
 /// CMA-ES starts with up to so many times its usual population, since the descent has seen to what a
 /// small one is best at.
 const MOST_ENLARGED: f64 = 5.0;
-/// The shares of `cma_es`, `de` and `sqp` in the portfolio.
-const SHARES: [f64; 3] = [3.0, 0.3, 1.0];
-const CONSTRAINED_SHARES: [f64; 3] = [1.0, 4.0, 0.5];
+/// The evaluations for each variable from which a small share is of use to differential evolution.
+const LEAST_FOR_DE: u64 = 4000;
 
 pub(super) fn suits(traits: &Traits) -> bool {
     let least = if numbers::can_model(traits) { LEAST_BESIDE_A_MODEL } else { LEAST };
@@ -46,42 +48,64 @@ fn keeps_busy(traits: &Traits) -> bool {
 }
 
 pub(super) fn descent() -> AlgorithmSpec {
-    AlgorithmSpec::Sqp { restarts: Some(0) }
+    AlgorithmSpec::Sqp { restarts: Some(0), hopping: None }
+}
+
+/// Descents from one start after another, if they are the best hope.
+fn restarts(traits: &Traits) -> Option<AlgorithmSpec> {
+    let restarts = AlgorithmSpec::Sqp { restarts: Some(CONSTRAINED_RESTARTS), hopping: None };
+    (traits.is_constrained && keeps_busy(traits)).then_some(restarts)
 }
 
 pub(super) fn descent_first(traits: &Traits) -> Plan {
-    let restarts =
-        if traits.is_constrained && keeps_busy(traits) { CONSTRAINED_RESTARTS } else { 0 };
-    let first = AlgorithmSpec::Sqp { restarts: Some(restarts) }.for_the_rest();
-    if each(traits) <= MODERATE {
-        let (rest, what) = numbers::plan(traits);
-        return (AlgorithmSpec::phases([first, rest.for_the_rest()]), format!("sqp, then {what}"));
+    if each(traits) > MODERATE {
+        return descent_portfolio_polish(traits);
     }
-    let (probe, (portfolio, members)) = (numbers::probe(traits), portfolio(traits));
+    let (rest, what) = match each(traits) {
+        numbers::LEAST..=SCARCE if !traits.is_constrained => (cma(traits, 0.2), "cma_es".into()),
+        _ => numbers::plan(traits),
+    };
+    let phases = [restarts(traits).unwrap_or_else(descent).for_the_rest(), rest.for_the_rest()];
+    (AlgorithmSpec::phases(phases), format!("sqp, then {what}"))
+}
+
+fn descent_portfolio_polish(traits: &Traits) -> Plan {
+    let share = (RESTARTING / each(traits) as f64).clamp(RESTARTING_SHARES.0, RESTARTING_SHARES.1);
+    let probe = numbers::probe(traits);
     let probed = if probe.is_some() { "coordinate_probe, then " } else { "" };
-    let search = Vec::from_iter([first].into_iter().chain(probe).chain([portfolio.for_the_rest()]));
+    let mut search = vec![descent().for_the_rest()];
+    search.extend(restarts(traits).map(|it| it.for_share((100.0 * share).round() / 100.0)));
+    search.extend(probe);
+    search.push(portfolio(traits).for_the_rest());
     let phases = [
         AlgorithmSpec::phases(search).for_share(1.0 - POLISH),
         descent().for_the_rest(),
-        cma(traits, 0.001, None).for_the_rest(),
+        cma(traits, 0.001).for_the_rest(),
     ];
-    (
-        AlgorithmSpec::phases(phases),
-        format!("sqp, then {probed}a portfolio of {members}, then a polish"),
-    )
+    (AlgorithmSpec::phases(phases), format!("sqp, then {probed}a portfolio, then a polish"))
 }
 
-fn portfolio(traits: &Traits) -> (AlgorithmSpec, &'static str) {
-    let (size, each) = (variables(traits), each(traits));
-    let factor = (each as f64 / (20 * size.max(20)) as f64).clamp(1.0, MOST_ENLARGED);
-    let is_enlarged =
-        !traits.is_constrained && traits.evaluations.is_some() && traits.halvings == 0;
-    let population =
-        is_enlarged.then(|| (factor * usual_population(size as usize) as f64) as usize);
-    let shares = if traits.is_constrained { CONSTRAINED_SHARES } else { SHARES };
-    let mut of = vec![cma(traits, 0.2, population), de(traits)];
-    of.extend(keeps_busy(traits).then_some(AlgorithmSpec::Sqp { restarts: None }));
-    let (shares, names) =
-        (shares[..of.len()].to_vec(), ["cma_es and de", "cma_es, de and sqp"][of.len() - 2]);
-    (AlgorithmSpec::Portfolio { of, shares }, names)
+fn portfolio(traits: &Traits) -> AlgorithmSpec {
+    let sqp =
+        |hopping| keeps_busy(traits).then_some(AlgorithmSpec::Sqp { restarts: None, hopping });
+    let members = match traits.is_constrained {
+        true => [(Some(cma(traits, 0.2)), 1.0), (Some(de(traits)), 4.0), (sqp(None), 0.5)],
+        false => [
+            (Some(enlarged_cma(traits)), 2.0),
+            ((each(traits) >= LEAST_FOR_DE).then(|| de(traits)), 0.5),
+            (sqp(Some(0.2)), 1.0),
+        ],
+    };
+    let (of, shares) = members.into_iter().filter_map(|(it, share)| Some((it?, share))).unzip();
+    AlgorithmSpec::Portfolio { of, shares }
+}
+
+fn enlarged_cma(traits: &Traits) -> AlgorithmSpec {
+    if traits.evaluations.is_none() || traits.halvings > 0 {
+        return cma(traits, 0.2);
+    }
+    let size = variables(traits);
+    let factor = (each(traits) as f64 / (20 * size.max(20)) as f64).clamp(1.0, MOST_ENLARGED);
+    let population = (factor * usual_population(size as usize) as f64) as usize;
+    AlgorithmSpec::Ipop { population, restarts: Name::Ipop, growth: 1.5, batch: traits.parallel }
 }
