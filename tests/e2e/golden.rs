@@ -15,7 +15,7 @@ use crate::recipes::bundled;
 use crate::sandbox::{Sandbox, config};
 
 /// Small problems of every representation, with one objective and several, and with constraints.
-const PROBLEMS: &[(&str, &str)] = &[
+pub const PROBLEMS: &[(&str, &str)] = &[
     ("zdt1", r#"{ type = "continuous", function = "zdt1", variables = 6 }"#),
     ("dtlz2", r#"{ type = "continuous", function = "dtlz2", variables = 6 }"#),
     ("tnk", r#"{ type = "continuous", function = "tnk" }"#),
@@ -69,6 +69,12 @@ const COMBINATIONS: &[(&str, &str, &str, u32)] = &[
     ("edge-assembly", "tsp1", r#"{ type = "edge_assembly", population = 10 }"#, 40_001),
     ("edge-assembly-sums", "tsp2", r#"{ type = "weighted_sums", improve = { type = "edge_assembly", population = 6, nearness = "alpha" } }"#, 9001),
     ("immigrants", "zdt1", r#"{ type = "nsga2", population = 12, offspring = 7, immigrants = 2 }"#, 301),
+    ("islands", "zdt1", r#"{ type = "islands", of = [{ type = "de", population = 10 }, "cma_es", { type = "nsga2", population = 10 }], every = 3 }"#, 601),
+    ("map-elites", "zdt1", r#"{ type = "map_elites", starts = 20, offspring = 15, cells = [{ variable = 0 }] }"#, 301),
+    ("cells", "zdt1", r#"{ type = "nsga2", population = 12, mate_with_archive = true, archive = { type = "cells", cells = [{ variable = 0 }] } }"#, 301),
+    ("preference", "zdt1", r#"{ type = "spea2", population = 12, fitness = { type = "preference", points = [[0.2, 0.6]] } }"#, 301),
+    ("r-nsga2", "zdt1", r#"{ type = "r_nsga2", population = 12, points = [[0.2, 0.6]], epsilon = 0.05 }"#, 301),
+    ("schedule", "zdt1", r#"{ type = "nsga2", population = 12, mutation = { type = "polynomial", eta = { start = 5, end = 50 }, probability = { start = 1, end = 0.5 } } }"#, 301),
     ("iterated-metropolis", "tsp1", r#"{ type = "iterated_local_search", acceptance = "metropolis" }"#, 9001),
     ("local-search-cut", "tsp2", r#"{ type = "nsga2", population = 10, local_search = "descent" }"#, 9001),
     ("local-search-mutation", "zdt1", r#"{ type = "spea2", population = 10, local_search = { type = "descent", probability = 0.5, neighbourhood = { type = "mutation", samples = 5 } } }"#, 901),
@@ -228,9 +234,8 @@ fn every_algorithm_on_every_problem_that_it_fits() {
         let (keys, evaluations) = match name {
             "aco" => (", ants = 6", 63),
             "bayesian" => (", memory = 12, candidates = 10", 43),
-            "genetic" | "moead" | "nsga2" | "nsga3" | "sms_emoa" | "spea" | "spea2" => {
-                (", population = 15", 217)
-            }
+            "eda" | "genetic" | "ibea" | "moead" | "nsga2" | "nsga3" | "rvea" | "sms_emoa"
+            | "spea" | "spea2" => (", population = 15", 217),
             _ => ("", 1013),
         };
         let algorithm = format!("{{ type = \"{name}\"{keys} }}");

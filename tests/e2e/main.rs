@@ -14,6 +14,7 @@ mod golden;
 mod indicators;
 mod journal;
 mod messages;
+mod methods;
 mod multicast;
 mod named;
 mod names;
