@@ -305,7 +305,14 @@ def compare(name: str, case: Case, seeds: int, kept: dict[str, Run]) -> str:
             kept[key] = case.run_peer(case.evaluations, seed)
         theirs.append(kept[key])
     (our_time, our_quality), (their_time, their_quality) = np.median(ours, axis=0), np.median(theirs, axis=0)
-    cells = [f"`{case.algorithm['type']}`", case.task, f"{case.evaluations:,}", case.measure, f"{our_quality:.4g}", case.peer]
+    cells = [
+        f"`{case.algorithm['type']}`",
+        case.task,
+        f"{case.evaluations:,}",
+        case.measure,
+        f"{our_quality:.4g}",
+        case.peer,
+    ]
     cells += [f"{their_quality:.4g}", f"{1000 * our_time:.1f}", f"{1000 * their_time:,.0f}"]
     return f"| {' | '.join(cells)} | {their_time / our_time:.1f} |"
 
