@@ -25,7 +25,9 @@ pub(super) fn are_most(axes: &[Axis], evaluations: Option<u64>, search: &mut Sea
     };
     let wide = Vec::from_iter(axes.iter().enumerate().filter_map(wide));
     let is_affordable = evaluations.is_none_or(|budget| budget > LEAST_BUDGET);
-    if wide.len() < LEAST_VARIABLES.max(axes.len() / 2) || !is_affordable || !search.may_probe() {
+    // Noise makes any step look like a leap.
+    let can_tell = is_affordable && search.may_probe() && !search.problem().is_noisy();
+    if wide.len() < LEAST_VARIABLES.max(axes.len() / 2) || !can_tell {
         return false;
     }
     let triples = search.parallel(COMPARISONS, |_, worker| {

@@ -40,6 +40,7 @@ pub(super) fn suits_restarts(traits: &Traits) -> bool {
     let has_time = traits.has_budget && !traits.has_less_than(12 * traits.cooling_moves());
     matches!(&traits.parts[..], [only] if is_short(only) && only.name.is_empty())
         && has_time
+        && !traits.has_warm_start
         && screens(traits)
         && traits.parallel == 1
 }
