@@ -30,16 +30,15 @@ class Direct(Evaluator):
 
 
 def direct(fun: Function, blocks: list[Block], space: Space, problem: Mapping[str, Any]) -> Direct | None:
-    """None if a function or the form of its answer needs the interpreter. The objective's is compiled even so."""
-    if not is_compiled(unwrapped(fun)[0]) or not can_take(space.forms):
+    """None if a function or the form of its answer needs the interpreter."""
+    blocks = [block for block in blocks if block.fun]
+    are_compiled = all(is_compiled(unwrapped(it)[0]) for it in (fun, *(block.fun for block in blocks)))
+    if not are_compiled or not can_take(space.forms) or any(block.is_gate for block in blocks):
         return None
     objectives, constraints = len(problem["objectives"]), len(problem["constraints"])
-    blocks = [block for block in blocks if block.fun]
     counts = (objectives, constraints) if constraints and not blocks else (objectives,)
     whole = Overload(*unwrapped(fun), space.forms)
     if not whole.gives(*counts) or (len(counts) == 2 and whole.gives_truth(in_second=True)):
-        return None
-    if any(block.is_gate or not is_compiled(unwrapped(block.fun)[0]) for block in blocks):
         return None
     linked, first = [whole.linked(*counts)], objectives
     limits = [] if blocks else [(objectives + index, 1.0, 0.0) for index in range(constraints)]

@@ -36,15 +36,14 @@ def evaluator(
         refuse(executor=executor is not None)
         return InParts(fun, space, problem)
     fun = with_arguments(fun, args)
-    own, arguments = unwrapped(fun)
-    if problem["vectorized"]:
-        if is_compiled(own):
-            compile_for(own, space.batch(sample(2)), *arguments)
-    elif (found := direct(fun, blocks, space, problem)) and executor is None:
+    if not problem["vectorized"] and executor is None and (found := direct(fun, blocks, space, problem)):
         # The caller may have seeded the generators of their own thread, where the interpreter calls the function.
         is_seeded = threads in (None, 1) and any(it.draws_numbers for it in found.compiled)
         if space.is_dict or not is_seeded:
             return found
+    own, arguments = unwrapped(fun)
+    if is_compiled(own):
+        compile_for(own, space.batch(sample(2)) if problem["vectorized"] else space.solutions(sample(1))[0], *arguments)
     model = joined(fun, blocks, space, problem)
     if executor is not None:
         return Parallel(model, space, problem, executor, parallel, suggests_parallel=suggests_parallel)
