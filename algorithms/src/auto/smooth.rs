@@ -53,7 +53,7 @@ pub(super) fn descent() -> AlgorithmSpec {
 
 /// Descents from one start after another, if they are the best hope.
 fn restarts(traits: &Traits) -> Option<AlgorithmSpec> {
-    let restarts = AlgorithmSpec::Sqp { restarts: Some(CONSTRAINED_RESTARTS), hopping: None };
+    let restarts = AlgorithmSpec::Sqp { restarts: Some(CONSTRAINED_RESTARTS), hopping: Some(0.1) };
     (traits.is_constrained && keeps_busy(traits)).then_some(restarts)
 }
 

@@ -31,6 +31,8 @@ const WORTH: f64 = 0.2;
 const CORRECTED: f64 = 0.3;
 /// The ratio of curvatures from which a survey has found the variables' scales to differ.
 const SKEWED: f64 = 1e3;
+/// A step has been cut short if less than this share of it was taken.
+const CUT: f64 = 0.1;
 /// The most trials along one step.
 const MOST_TRIALS: usize = 12;
 /// A descent is given up after so many iterations that bring it no nearer to being feasible.
@@ -213,13 +215,14 @@ impl Descent {
             Vec::from_iter(next.point.iter().zip(&self.at.point).map(|(new, old)| new - old));
         self.gain = (merit - self.merit(&local, &next.reading)).min(f64::MAX);
         (self.length, self.at) = (dot(&step, &step).sqrt(), next);
+        let is_cut = self.length < CUT * dot(&direction.step, &direction.step).sqrt();
         let Direction { multipliers, is_consistent, .. } = direction;
         let gradient = local.slopes.weighted(&multipliers);
         let is_sound = is_consistent && gradient.iter().all(|slope| slope.is_finite());
         self.last = is_sound.then_some(LastStep { step, multipliers, gradient });
         // A step as short as the differences is shaped by their error.
         let is_crawling = is_feasible && self.length < self.difference_now();
-        Some(!self.is_futile(is_consistent) && (!is_crawling || self.sharpen(record)))
+        Some(!self.is_futile(is_consistent, is_cut) && (!is_crawling || self.sharpen(record)))
     }
 
     /// Forward differences are best where the errors of rounding and of curvature are equal.
@@ -358,12 +361,16 @@ impl Descent {
         Some(if is_better { other } else { trial })
     }
 
-    fn is_futile(&mut self, is_consistent: bool) -> bool {
+    /// Counts a step towards giving up on feasibility. One that `is_cut` may be the model's fault.
+    fn is_futile(&mut self, is_consistent: bool, is_cut: bool) -> bool {
         let violation = self.at.reading.violation;
         if violation <= 0.9 * self.nearest {
             (self.nearest, self.futile) = (violation, 0);
-        } else if !is_consistent {
+        } else if !is_consistent || (is_cut && self.nearest > 0.0) {
             self.futile += 1;
+            if is_consistent && self.futile.is_multiple_of(3) {
+                (self.curvature, self.last) = (Curvature::default(), None);
+            }
         }
         self.futile >= MOST_FUTILE
     }
