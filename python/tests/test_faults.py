@@ -85,7 +85,7 @@ def mutating(mutation):
         ({"objectives": {"gain": "most"}}, "sense"),
         ({"objectives": 0}, "objectives"),
         ({"space": hk.Real(1, 0, count=2)}, "variables"),
-        ({"space": hk.Real(0, np.inf, count=2)}, "upper"),
+        ({"space": hk.Real(0, np.nan, count=2)}, "upper"),
         ({"space": {"rate": hk.Real(0, 1, log=True)}}, "`rate` is on a log scale"),
         ({"space": hk.Choice([])}, "of"),
         ({"space": {}}, "no variable"),
