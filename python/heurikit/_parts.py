@@ -16,7 +16,7 @@ from ._heurikit import InputError
 class Cost:
     """A sum of parts, which `+` makes of `PerGroup`, `Terms` and `Linear`. It stands where a function does."""
 
-    parts: "Sequence[PerGroup | Terms | Linear]"
+    parts: "Sequence[PerGroup | Terms | Linear]" = ()
 
     def __add__(self, other: "Cost") -> "Cost":
         if not isinstance(other, Cost):
