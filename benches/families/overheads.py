@@ -1,6 +1,6 @@
 """What heurikit itself costs: the time around each call of a function, and the set-up of large models."""
 
-import resource
+import re
 import time
 import timeit
 from collections.abc import Callable
@@ -8,6 +8,7 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import cache
 from itertools import product
 from multiprocessing import get_context
+from pathlib import Path
 from typing import Any
 
 import numba
@@ -72,14 +73,19 @@ LARGE: dict[str, tuple[Callable[..., Any], Callable[..., hk.Result], int]] = {
 }
 
 
+def megabytes(field: str) -> float:
+    """From Linux's account of this process. The peak that `getrusage` gives may be that of its parent."""
+    return int(re.findall(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
+
+
 def set_up(what: str, count: int) -> tuple[float, float]:
     """The seconds until the search has made its first iteration, and the MB that a run of 2 s adds to the peak."""
     (make, model, _), rng, first = LARGE[what], np.random.default_rng(1), []
     model(make(100, rng), compiled, evaluations=100)
-    instance, before = make(count, rng), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    instance, before = make(count, rng), megabytes("VmRSS")
     began = time.perf_counter()
     model(instance, compiled, seconds=2, threads=1, callback=lambda _: first.append(time.perf_counter() - began))
-    return first[0], (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1024
+    return first[0], megabytes("VmHWM") - before
 
 
 def growth() -> None:
@@ -87,5 +93,5 @@ def growth() -> None:
     for what, (_, _, large) in LARGE.items():
         for count in (large // 10, large):
             with ProcessPoolExecutor(1, get_context("spawn")) as process:
-                seconds, megabytes = process.submit(set_up, what, count).result()
-            print(f"| {count:,} {what} | {seconds:.2f} | {megabytes:.0f} |", flush=True)
+                seconds, memory = process.submit(set_up, what, count).result()
+            print(f"| {count:,} {what} | {seconds:.2f} | {memory:.0f} |", flush=True)
