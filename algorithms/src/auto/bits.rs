@@ -12,8 +12,8 @@ const PATIENCE: u64 = 4;
 const EDA: f64 = 42.0;
 const EDA_SHARE: f64 = 0.3;
 /// The evaluations for each bit that linkage needs to learn anything.
-const LEAST_TO_LINK: f64 = 50.0;
-/// The evaluations for each bit at which annealing has a share of 1. A short cooling gains little.
+const LEAST_TO_LINK: f64 = 140.0;
+/// The evaluations for each bit at which annealing has a share of 1 beside linkage.
 const COOLING: f64 = 400.0;
 
 /// Under constraints a flip alone mostly breaks one, and annealing's exchanges do better.
@@ -35,10 +35,11 @@ pub(super) fn flips_first(traits: &Traits) -> Plan {
     let has_eda = each.is_finite() && EDA / each <= EDA_SHARE;
     phases.extend(has_eda.then(|| AlgorithmSpec::Eda.for_share(rounded(EDA / each))));
 
-    let mut members =
-        vec![(flips(None), 0.5), (anneal(traits), rounded(each / COOLING).clamp(0.25, 4.0))];
-    let can_link = traits.parallel == 1 && traits.size() <= MOST_LINKED as u64;
-    members.extend((can_link && each >= LEAST_TO_LINK).then_some((AlgorithmSpec::Linkage, 3.0)));
+    let links =
+        traits.parallel == 1 && traits.size() <= MOST_LINKED as u64 && each >= LEAST_TO_LINK;
+    let cooling = if links { rounded(each / COOLING).clamp(0.25, 4.0) } else { 8.0 };
+    let mut members = vec![(flips(None), 0.5), (anneal(traits), cooling)];
+    members.extend(links.then_some((AlgorithmSpec::Linkage, 3.0)));
     let (of, shares) = members.into_iter().unzip();
     phases.push(AlgorithmSpec::Portfolio { of, shares }.for_the_rest());
     let what = format!("flips, then {}a portfolio", if has_eda { "eda, then " } else { "" });
