@@ -30,7 +30,11 @@ pub(super) fn flips_first(traits: &Traits) -> Plan {
     }
     let each = traits.evaluations.map_or(f64::INFINITY, |it| it as f64 / traits.size() as f64);
     let rounded = |share: f64| (1e3 * share).ceil() / 1e3;
-    let mut phases = vec![flips(Some(PATIENCE)).for_the_rest()];
+    // Rare gains would keep the climb going through a short budget, which a cooling uses better.
+    let mut phases = vec![match each < LEAST_TO_LINK {
+        true => flips(Some(PATIENCE)).for_share(rounded(PATIENCE as f64 / each).min(1.0)),
+        false => flips(Some(PATIENCE)).for_the_rest(),
+    }];
     // An EDA follows the trend where single steps deceive.
     let has_eda = each.is_finite() && EDA / each <= EDA_SHARE;
     phases.extend(has_eda.then(|| AlgorithmSpec::Eda.for_share(rounded(EDA / each))));
