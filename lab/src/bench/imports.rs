@@ -1,6 +1,6 @@
 //! The results of other tools, read from their files of points into the records of a benchmark.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 use std::path::{Path, PathBuf};
 
 use heurikit_framework::recipe::Document;
@@ -13,13 +13,15 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::manifest::{CellPlan, InstancePlan, first_few};
 use super::plan::Benchmark;
 use super::record::{FrontSnapshot, RunRecord, SNAPSHOT_POINTS};
-use crate::indicators::{PointFile, Points};
+use crate::indicators::{PointFile, Points, Role};
 
 const NAME: &str = "{name}";
 const SEED: &str = "{seed}";
-/// What the two columns that are understood beside the objectives may be called, by their letters.
+/// What the columns that are understood beside the objectives may be called, by their letters.
 const EVALUATIONS: [&str; 6] = ["evaluations", "evaluation", "evals", "neval", "nevals", "nfev"];
 const VIOLATION: [&str; 3] = ["violation", "constraintviolation", "cv"];
+/// Of several such columns, the earlier title counts.
+const RUN: [&str; 6] = ["seed", "randomseed", "run", "runid", "runno", "runnumber"];
 /// With several objectives, a snapshot is kept each time the evaluations have grown by this factor.
 const FRONT_GROWTH: f64 = 1.3;
 
@@ -61,47 +63,40 @@ impl ResultFiles {
     /// The runs in the file of the first of `seeds`, which holds them all; and what was left out.
     fn read(&self, plan: &InstancePlan, seeds: &[u64]) -> Result<(Vec<RunRecord>, Vec<String>)> {
         let path = self.path(plan, seeds[0]);
-        let mut file = PointFile::read(&path)?;
-        let rows = self.rows(&mut file, &plan.objectives).map_err(|error| error.in_file(&path))?;
-        let sizes = match Vec::from_iter(file.sets().map(|set| set.len())) {
-            _ if seeds.len() == 1 && self.pattern.contains(SEED) => vec![rows.len()],
-            sizes if sizes.len() == seeds.len() => sizes,
-            _ if plan.objectives.len() == 1 && rows.len() == seeds.len() => vec![1; rows.len()],
-            sizes => {
-                let (sets, seeds) = (counted(sizes.len(), "set"), counted(seeds.len(), "seed"));
-                let error = Error::input(format!("the file has {sets} of points for {seeds}"));
-                let help =
-                    "put {seed} in the path for a file per run, or part the runs with empty lines";
-                return Err(error.in_file(path).help(help));
+        let (has_one_run, mut unused) = (self.pattern.contains(SEED), Vec::new());
+        let mut file = PointFile::read_results(&path, &mut |titles| {
+            let roles = roles(titles, &plan.objectives, has_one_run);
+            let left = titles.iter().zip(&roles).filter(|(_, role)| **role == Role::Unused);
+            unused.extend(left.map(|(title, _)| format!("`{title:.40}`")));
+            roles
+        })?;
+        if !unused.is_empty() {
+            file.notes.push(format!("columns not used: {}", first_few(&unused, ", ")));
+        }
+        let in_file = |error: Error| error.in_file(&path);
+        let rows = self.rows(&mut file, &plan.objectives).map_err(in_file)?;
+        let places = if has_one_run {
+            vec![Some(0); rows.len()]
+        } else if file.runs.is_empty() {
+            places_by_set(&file, seeds.len()).map_err(in_file)?
+        } else {
+            places_by_name(&file.runs, seeds, &mut file.notes).map_err(in_file)?
+        };
+        let mut runs = Vec::from_iter(seeds.iter().map(|_| Vec::new()));
+        for (row, place) in rows.into_iter().zip(places) {
+            if let Some(place) = place {
+                runs[place].push(row);
             }
-        };
-        let mut rows = rows.into_iter();
-        let run = |(size, &seed): (usize, &u64)| {
-            record(seed, rows.by_ref().take(size).collect(), &plan.objectives)
-        };
-        Ok((sizes.into_iter().zip(seeds).map(run).collect::<Result<_>>()?, file.notes))
+        }
+        let run = |(rows, &seed): (_, &u64)| record(seed, rows, &plan.objectives);
+        Ok((runs.into_iter().zip(seeds).map(run).collect::<Result<_>>()?, file.notes))
     }
 
     fn rows(&self, file: &mut PointFile, objectives: &[Objective]) -> Result<Vec<ResultRow>> {
         let wanted = Vec::from_iter(objectives.iter().map(|objective| &objective.name));
-        let is_objective = |name: &str| wanted.iter().any(|it| letters(it) == letters(name));
-        let mut take = |titles: &[&str]| {
-            file.take_column(|name| titles.contains(&&*letters(name)) && !is_objective(name))
-        };
+        let mut take =
+            |titles: &[&str]| file.take_column(|name| is_one_of(titles, name, objectives));
         let (evaluations, violations) = (take(&EVALUATIONS), take(&VIOLATION));
-        // Where every objective is named, variables may stand beside them; but `f3` is no variable.
-        let stem = |name: &str| letters(name.trim_end_matches(|it: char| it.is_ascii_digit()));
-        if file.names.iter().filter(|name| is_objective(name)).count() == wanted.len() {
-            let is_other = |name: &str| wanted.iter().all(|it| stem(it) != stem(name));
-            let others = Vec::from_iter(
-                file.names.iter().filter(|it| is_other(it)).map(|it| format!("`{it}`")),
-            );
-            while file.take_column(is_other).is_some() {}
-            file.notes.extend(
-                (!others.is_empty())
-                    .then(|| format!("columns not used: {}", first_few(&others, ", "))),
-            );
-        }
         let points = file.in_order_of(&wanted)?;
         if points.dimensions() != wanted.len() {
             let (found, names) = (
@@ -134,6 +129,89 @@ impl ResultFiles {
         };
         points.rows().enumerate().map(row).collect()
     }
+}
+
+fn is_objective(title: &str, objectives: &[Objective]) -> bool {
+    objectives.iter().any(|objective| letters(&objective.name) == letters(title))
+}
+
+/// Whether `title` is one of the `known`, and no objective has taken it.
+fn is_one_of(known: &[&str], title: &str, objectives: &[Objective]) -> bool {
+    known.contains(&&*letters(title)) && !is_objective(title, objectives)
+}
+
+fn roles(titles: &[&str], objectives: &[Objective], has_one_run: bool) -> Vec<Role> {
+    let find = |known: &[&str]| titles.iter().position(|it| is_one_of(known, it, objectives));
+    let understood = [find(&EVALUATIONS), find(&VIOLATION)];
+    let run = RUN.iter().find_map(|&title| find(&[title])).filter(|_| !has_one_run);
+    // Where every objective is named, variables may stand beside them; but `f3` is no variable.
+    let named = titles.iter().filter(|title| is_objective(title, objectives)).count();
+    let stem = |name: &str| letters(name.trim_end_matches(|it: char| it.is_ascii_digit()));
+    let is_other = |title: &str| {
+        named == objectives.len()
+            && !title.is_empty()
+            && objectives.iter().all(|objective| stem(&objective.name) != stem(title))
+    };
+    let role = |(at, title): (usize, &&str)| match Some(at) {
+        at if at == run => Role::Run,
+        at if understood.contains(&at) => Role::Value,
+        _ if is_other(title) || is_one_of(&RUN, title, objectives) => Role::Unused,
+        _ => Role::Value,
+    };
+    titles.iter().enumerate().map(role).collect()
+}
+
+/// For each point, the place of its run among so many `seeds`, where empty lines part the runs.
+fn places_by_set(file: &PointFile, seeds: usize) -> Result<Vec<Option<usize>>> {
+    let points = file.points.len();
+    let sizes = match Vec::from_iter(file.sets().map(|set| set.len())) {
+        sizes if sizes.len() == seeds => sizes,
+        _ if file.points.dimensions() == 1 && points == seeds => vec![1; points],
+        // Python's `csv` on Windows may leave an empty line after every row.
+        sizes if seeds == 1 && sizes.len() == points && !file.names.is_empty() => vec![points],
+        sizes => {
+            let (sets, seeds) = (counted(sizes.len(), "set"), counted(seeds, "seed"));
+            let error = Error::input(format!("the file has {sets} of points for {seeds}"));
+            return Err(error.help(
+                "put {seed} in the path for a file per run, add a column `seed`, or put empty \
+                 lines between the runs and nowhere else",
+            ));
+        }
+    };
+    let places = |(place, size)| std::iter::repeat_n(Some(place), size);
+    Ok(sizes.into_iter().enumerate().flat_map(places).collect())
+}
+
+/// For each point, the place among `seeds` of the run that it names; `None` if that is left out.
+fn places_by_name(
+    runs: &[String],
+    seeds: &[u64],
+    notes: &mut Vec<String>,
+) -> Result<Vec<Option<usize>>> {
+    // pandas and numpy write whole numbers as `2.0` and `2.000e+00` among reals.
+    let number = |run: &str| {
+        let real = || run.parse::<f64>().ok().filter(|it| *it >= 0.0 && it.fract() == 0.0);
+        run.parse::<u64>().ok().or_else(|| real().map(|it| it as u64))
+    };
+    let names = Vec::from_iter(runs.iter().map(|run| number(run).ok_or(run.as_str())));
+    let mut seen = BTreeSet::new();
+    let mut order = Vec::from_iter(names.iter().copied().filter(|name| seen.insert(*name)));
+    if seeds.iter().all(|&seed| seen.contains(&Ok(seed))) {
+        if order.len() > seeds.len() {
+            let others = counted(order.len() - seeds.len(), "run");
+            notes.push(format!("left out {others} whose seed the benchmark does not have"));
+        }
+        order = seeds.iter().map(|&seed| Ok(seed)).collect();
+    } else if order.len() == seeds.len() {
+        order.sort_by_key(|name| name.ok());
+        notes.push("its runs do not have the benchmark's seeds, and are taken in order".to_owned());
+    } else {
+        let (runs, seeds) = (counted(order.len(), "run"), counted(seeds.len(), "seed"));
+        let error = Error::input(format!("the file names {runs} for {seeds}"));
+        return Err(error.help("give it a run for each of `bench.seeds`"));
+    }
+    let places: HashMap<_, usize> = order.into_iter().zip(0..).collect();
+    Ok(names.iter().map(|name| places.get(name).copied()).collect())
 }
 
 fn maximised(objectives: &[Objective]) -> Vec<bool> {

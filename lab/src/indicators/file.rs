@@ -7,7 +7,7 @@ use heurikit_text::{Text, letters};
 use serde::Deserialize;
 
 use super::points::Points;
-use super::rows::{self, PointRows, VIOLATION};
+use super::rows::{self, PointRows, Roles, VIOLATION};
 
 /// The points of a file, a line each.
 ///
@@ -28,6 +28,8 @@ pub struct PointFile {
     pub notes: Vec<String>,
     /// The index of each set's first point.
     starts: Vec<usize>,
+    /// The run of each point, if a column has that role.
+    pub(crate) runs: Vec<String>,
 }
 
 /// What a `result.json` says about the `front.csv` beside it.
@@ -37,13 +39,19 @@ struct RunFacts {
     feasible: Option<bool>,
 }
 
+impl RunFacts {
+    fn beside(path: &Path) -> Option<Self> {
+        let beside = path.ends_with("front.csv").then(|| path.with_file_name("result.json"))?;
+        Text::read(beside).ok()?.json().ok()
+    }
+}
+
 impl PointFile {
     /// Reads the file at `path`.
     pub fn read(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        let mut file = Self::all_columns(&Text::read(path)?)?;
-        let beside = path.ends_with("front.csv").then(|| path.with_file_name("result.json"));
-        let run = beside.and_then(|path| Text::read(path).ok()?.json::<RunFacts>().ok());
+        let mut file = Self::all_columns(&Text::read(path)?, None)?;
+        let run = RunFacts::beside(path);
         let Some(RunFacts { objectives, feasible }) = run else { return file.without_violation() };
         if file.names.len() > objectives.len() {
             file = file.without_violation()?;
@@ -53,14 +61,21 @@ impl PointFile {
         Ok(Self { objectives: Some(objectives), ..file })
     }
 
-    /// Reads `text`, which must hold at least one point.
-    pub fn parse(text: &Text) -> Result<Self> {
-        Self::all_columns(text)?.without_violation()
+    /// Reads the results of any tool. The `roles` alone say what its columns are.
+    pub(crate) fn read_results(path: &Path, roles: Roles) -> Result<Self> {
+        let is_infeasible = RunFacts::beside(path).is_some_and(|run| run.feasible == Some(false));
+        Ok(Self { is_infeasible, ..Self::all_columns(&Text::read(path)?, Some(roles))? })
     }
 
-    fn all_columns(text: &Text) -> Result<Self> {
-        let PointRows { names, points, starts, is_infeasible, notes } = rows::read(text)?;
-        Ok(Self { names, points, is_infeasible, objectives: None, notes, starts })
+    /// Reads `text`, which must hold at least one point.
+    pub fn parse(text: &Text) -> Result<Self> {
+        Self::all_columns(text, None)?.without_violation()
+    }
+
+    fn all_columns(text: &Text, roles: Option<Roles>) -> Result<Self> {
+        let PointRows { names, points, starts, runs, is_infeasible, notes } =
+            rows::read(text, roles)?;
+        Ok(Self { names, points, is_infeasible, objectives: None, notes, starts, runs })
     }
 
     /// The points of an infeasible front all have one violation. A column of that name whose values

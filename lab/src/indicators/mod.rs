@@ -25,3 +25,4 @@ pub use distance::{
 pub use file::PointFile;
 pub use hypervolume::{Estimate, estimate_hypervolume, hypervolume, watched_hypervolume};
 pub use points::Points;
+pub(crate) use rows::Role;

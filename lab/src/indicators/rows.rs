@@ -8,16 +8,31 @@ use super::points::Points;
 /// What a `front.csv` calls the column after the objectives, if it has one.
 pub(super) const VIOLATION: [&str; 2] = ["violation", "constraint_violation"];
 
+/// What a column is to a reader that knows which titles to expect.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    Value,
+    /// It says which run a point is of.
+    Run,
+    Unused,
+}
+
+/// Gives the role of each of a header's titles.
+pub(crate) type Roles<'a> = &'a mut dyn FnMut(&[&str]) -> Vec<Role>;
+
 pub(super) struct PointRows {
     pub(super) names: Vec<String>,
     pub(super) points: Points,
     /// The index of each set's first point.
     pub(super) starts: Vec<usize>,
+    /// Each point's cell in the column of runs, if there is one.
+    pub(super) runs: Vec<String>,
     pub(super) is_infeasible: bool,
     pub(super) notes: Vec<String>,
 }
 
-pub(super) fn read(text: &Text) -> Result<PointRows> {
+/// With `roles`, the file is never taken for a `front.csv`, and empty lines part sets under a header too.
+pub(super) fn read(text: &Text, roles: Option<Roles>) -> Result<PointRows> {
     let empty = || text.error("the file holds no points").help("write a line of numbers a point");
     let cells = delimited(text)?.ok_or_else(empty)?;
     let mut table = Table::grid(&cells)?;
@@ -37,8 +52,10 @@ pub(super) fn read(text: &Text) -> Result<PointRows> {
 
     let width = titles.as_ref().map_or(rows.iter().map(Row::width).max().unwrap_or(0), Vec::len);
     let title = |at: usize| titles.as_ref().map(|titles| titles[at]);
-    let (end, is_infeasible) =
-        titles.as_ref().and_then(|it| details(it, rows)).unwrap_or((width, false));
+    let roles = roles.zip(titles.as_ref()).map(|(roles, titles)| roles(titles));
+    let has = |role: Role, at: usize| roles.as_ref().map_or(Role::Value, |all| all[at]) == role;
+    let details = titles.as_ref().filter(|_| roles.is_none()).and_then(|it| details(it, rows));
+    let (end, is_infeasible) = details.unwrap_or((width, false));
     let is_objective = |&at: &usize| {
         let cells = rows.iter().filter_map(|row| row.optional_text(Column::at(at)));
         let is_margin = header.is_none() && at < lead && cells.clone().next().is_none();
@@ -46,7 +63,8 @@ pub(super) fn read(text: &Text) -> Result<PointRows> {
         let is_index = title(at).is_some_and(|it| it.is_empty() || is_identifier(it) && counts());
         !is_margin && !is_index && !are_remarks(cells)
     };
-    let (columns, unused): (Vec<_>, Vec<_>) = (0..end).partition(is_objective);
+    let (columns, unused): (Vec<_>, Vec<_>) =
+        (0..end).filter(|&at| has(Role::Value, at)).partition(is_objective);
     let unused = unused.into_iter().map(|at| match title(at) {
         None | Some("") => format!("number {}", at + 1),
         Some(name) => format!("`{name:.40}`"),
@@ -72,12 +90,17 @@ pub(super) fn read(text: &Text) -> Result<PointRows> {
             values.push(row.number(Column::at(at))?);
         }
     }
-    let begins_set =
-        |&at: &usize| at == 0 || header.is_none() && rows[at].line() > rows[at - 1].line() + 1;
+    let has_sets = header.is_none() || roles.is_some();
+    let begins_set = |&at: &usize| at == 0 || has_sets && rows[at].line() > rows[at - 1].line() + 1;
+    let runs = (0..end)
+        .find(|&at| has(Role::Run, at))
+        .into_iter()
+        .flat_map(|at| rows.iter().map(move |row| row.text(Column::at(at)).map(str::to_owned)));
     Ok(PointRows {
         names: columns.iter().filter_map(|&at| title(at)).map(str::to_owned).collect(),
         points: Points::new(dimensions, values).map_err(|error| error.in_file(text.path()))?,
         starts: (0..rows.len()).filter(begins_set).collect(),
+        runs: runs.collect::<Result<_, _>>()?,
         is_infeasible,
         notes,
     })

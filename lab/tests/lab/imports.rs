@@ -119,3 +119,46 @@ fn a_missing_or_malformed_file_is_named_before_any_run() {
         assert!(fault(&entry).contains(cause), "{}", fault(&entry));
     }
 }
+
+#[test]
+fn a_constant_violation_hides_no_column() {
+    let recipe = format!("bench.seeds = 1\n{}", imported("{seed}.csv"));
+    for content in [
+        "evaluations,violation,f1\n10,0,0.9\n200,0,0.5\n",
+        "evaluations,violation,cost\n10,0,0.9\n200,0,0.5\n",
+        "cost,violation,evaluations\n0.9,0,10\n0.5,0,200\n",
+        "f1,violation,alloy,evaluations,stress\n0.9,0,tin,10,\n0.5,0,7,200,3\n",
+    ] {
+        let done = bench(&recipe, &[("1.csv", content)]);
+        done.assert_numbers("runs.csv", "best", &[0.5]);
+        done.assert_numbers("runs.csv", "evaluations", &[200.0]);
+    }
+    let done = bench(&recipe, &[("1.csv", "cost,violation,evaluations\n0.9,3,10\n0.5,3,200\n")]);
+    assert_eq!(done.column("runs.csv", "status"), ["infeasible"]);
+    done.assert_numbers("runs.csv", "violation", &[3.0]);
+    done.assert_numbers("runs.csv", "evaluations", &[200.0]);
+}
+
+#[test]
+fn runs_under_a_header_are_parted_by_empty_lines_or_by_a_column() {
+    let recipe = format!("bench.seeds = 2\n{}", imported("all.csv"));
+    for (content, best) in [
+        ("cost\n1\n2\n\n3\n4", [1.0, 3.0]),
+        ("seed,evaluations,cost\n2,10,5\n1,10,7\n", [7.0, 5.0]),
+        ("f1,Seed\n5,2.0\n8,1.0\n\n1,3.0\n7,1.0\n6,2.0\n", [7.0, 5.0]),
+        ("run_id,f1\n1,5\n0,7\n1,6\n", [7.0, 5.0]),
+        ("run,f1\nold,7\nnew,5\nold,8\n", [7.0, 5.0]),
+        ("run,seed,cost\n1,2,5\n2,1,7\n", [7.0, 5.0]),
+    ] {
+        bench(&recipe, &[("all.csv", content)]).assert_numbers("runs.csv", "best", &best);
+    }
+    let folder = tempfile::tempdir().unwrap();
+    for (content, cause) in [
+        ("seed,f1\n1,5\n1,7\n", "all.csv: the file names 1 run for 2 seeds"),
+        ("f1,seed\n5,1\n6,\n7,2\n", "all.csv:3"),
+    ] {
+        fs::write(folder.path().join("all.csv"), content).unwrap();
+        let message = read(&folder, &recipe).err().unwrap().to_string();
+        assert!(message.contains(cause), "{message}");
+    }
+}
