@@ -64,9 +64,24 @@ fn each_run_is_exported_from_its_first_evaluation_to_its_last() {
     assert_eq!(
         read(&done, &format!("ioh/{}", scenario["path"].as_str().unwrap())),
         format!(
-            "{heading}\n1 -2000\n20 -1100\n50 -1000\n100 -1000\n{heading}\n1 -2000\n40 -1010\n100 -1010\n"
+            "{heading}\n1 -2000\n20 -1100\n50 -1000\n100 -1000\n{heading}\n1 -4000\n5 -2000\n40 -1010\n100 -1010\n"
         )
     );
+}
+
+#[test]
+fn a_run_that_is_never_feasible_reaches_no_value_in_the_export() {
+    let recipe = "[bench]\nseeds = 2\nalgorithms = [{ name = 'a', results = '{seed}.csv' }]";
+    let files = [
+        ("1.csv", "evaluations,f1,cv\n10,7,0\n30,5,0\n"),
+        ("2.csv", "evaluations,f1,cv\n30,1,2\n"),
+    ];
+    let done = bench(recipe, &files);
+    assert_eq!(
+        read(&done, "ioh/IOHprofiler_f1_echo-a.dat"),
+        "evaluations raw_y\n1 14\n10 7\n30 5\nevaluations raw_y\n1 14\n30 14\n"
+    );
+    assert!(read(&done, "report.html").contains("placeholder there that is worse than every"));
 }
 
 #[test]

@@ -28,7 +28,7 @@ pub(super) fn export(manifest: &Manifest, index: usize, anytime: &Anytime, expor
     let Anytime { results, sign, indicator, .. } = *anytime;
     let runs = || results.cells.iter().flatten();
     let costs = runs().flat_map(|run| &run.plot_data.curve).map(|point| point.value * sign);
-    let worst = costs.fold(f64::MIN, f64::max);
+    let placeholder = worse_than(costs);
     let dimension =
         runs().find_map(|run| run.own()?.dimension).unwrap_or(1).clamp(1, MOST_DIMENSIONS);
     let function = match indicator {
@@ -41,7 +41,7 @@ pub(super) fn export(manifest: &Manifest, index: usize, anytime: &Anytime, expor
         for (run, evaluations) in
             runs.iter().filter_map(|run| Some((run, run.evaluations()?.max(1))))
         {
-            let steps = improvements(run, sign, worst);
+            let steps = improvements(run, sign, placeholder);
             let (found, best) = steps[steps.len() - 1];
             data += "evaluations raw_y\n";
             for (count, cost) in
@@ -72,10 +72,18 @@ pub(super) fn export(manifest: &Manifest, index: usize, anytime: &Anytime, expor
     }
 }
 
+/// A cost that is clearly worse than all `costs`, yet near enough to share a plot with them.
+fn worse_than(costs: impl Iterator<Item = f64>) -> f64 {
+    let ends = costs.map(|cost| (cost, cost)).reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)));
+    ends.map_or(f64::MAX, |(best, worst)| {
+        (worst + worst.abs().max(worst - best).max(1.0)).min(f64::MAX)
+    })
+}
+
 /// The evaluations at which `run` improved, with its cost. Readers find the start of a run by its
-/// evaluation 1, so until a value is known it has the `worst` of all.
-fn improvements(run: &MeasuredRun, sign: f64, worst: f64) -> Vec<(u64, f64)> {
-    let mut steps = vec![(1, worst)];
+/// evaluation 1, so until a value is known it has the `placeholder`.
+fn improvements(run: &MeasuredRun, sign: f64, placeholder: f64) -> Vec<(u64, f64)> {
+    let mut steps = vec![(1, placeholder)];
     for point in &run.plot_data.curve {
         let (count, cost) = (point.evaluations.max(1), point.value * sign);
         if cost < steps[steps.len() - 1].1 {
@@ -93,6 +101,8 @@ pub(super) fn note(manifest: &Manifest) -> Markup {
                 "With over " (number(MOST_RUNS as f64)) " runs, there is no export for IOHanalyzer."
             } @else {
                 "The folder " a href="ioh/" { "ioh" } " has the curves of the runs for IOHanalyzer."
+                " Until a run has a feasible value, it has a placeholder there that is worse than"
+                " every feasible value on its instance."
             }
         }
     }
