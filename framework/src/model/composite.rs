@@ -83,6 +83,14 @@ macro_rules! __composite {
             $($crate::Representation::read_numbers(&self.$field, &space.$index, numbers);)+
         }
 
+        fn natural_bounds(space: &Self::Space) -> ::std::vec::Vec<(f64, f64)> {
+            [$(<$part as $crate::Representation>::natural_bounds(&space.$index)),+].concat()
+        }
+
+        fn read_natural_values(&self, space: &Self::Space, values: &mut ::std::vec::Vec<f64>) {
+            $($crate::Representation::read_natural_values(&self.$field, &space.$index, values);)+
+        }
+
         fn write_numbers(&mut self, space: &Self::Space, numbers: &mut ::std::slice::Iter<'_, f64>) {
             $($crate::Representation::write_numbers(&mut self.$field, &space.$index, numbers);)+
         }

@@ -100,6 +100,18 @@ pub trait Representation: Clone + Send + Sync + Serialize + DeserializeOwned + '
     /// Takes a number for each of the [`axes`](Self::axes) from `numbers`, and leaves the rest.
     /// Each variable gets the nearest value that it can have.
     fn write_numbers(&mut self, _space: &Self::Space, _numbers: &mut Iter<'_, f64>) {}
+
+    /// The bounds of the variable on each of the [`axes`](Self::axes), as the user gave them. By
+    /// default, the axes' own; they differ where an axis counts a variable's steps, say.
+    fn natural_bounds(space: &Self::Space) -> Vec<(f64, f64)> {
+        Self::axes(space).iter().flatten().map(Axis::range).collect()
+    }
+
+    /// Appends the value of each variable that has [`natural_bounds`](Self::natural_bounds). By
+    /// default, its [number](Self::read_numbers).
+    fn read_natural_values(&self, space: &Self::Space, values: &mut Vec<f64>) {
+        self.read_numbers(space, values);
+    }
 }
 
 /// The space of the representation `S`.

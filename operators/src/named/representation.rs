@@ -13,7 +13,7 @@ use super::{
     Kind, Layout, Named, Structure, StructureSpace, Values, Variable, Variables, json, variation,
 };
 use crate::vector::outside;
-use crate::{BitVector, Bounds, ChoiceVector, IntegerVector, RealVector, Shares, choice};
+use crate::{BitVector, Bounds, ChoiceVector, IntegerVector, RealVector, Shares, choice, real};
 
 impl Representation for Named {
     const NAME: &'static str = "named";
@@ -119,12 +119,35 @@ impl Representation for Named {
                         place.zip(all).map(|(at, &it)| layout.integers[at].index(it) as f64),
                     );
                 }
-                Values::Choices(choices) => numbers.extend(choices.iter().map(|&it| it as f64)),
-                Values::Bits(bits) => numbers.extend(bits.iter().map(|&it| f64::from(it))),
-                Values::Shares(shares) => numbers.extend_from_slice(shares),
-                Values::Permutation(_) | Values::Subset(_) | Values::Groups(_) => {}
+                unscaled => append(unscaled, numbers),
             }
         }
+    }
+
+    fn natural_bounds(Variables(layout): &Variables) -> Vec<(f64, f64)> {
+        let mut bounds = Vec::new();
+        for (variable, place) in layout.placed() {
+            match &variable.kind {
+                Kind::Real(_) => bounds
+                    .extend(layout.scales[place].iter().map(|it| real::axis(it.range).range())),
+                Kind::Integer(_) => bounds.extend(
+                    layout.integers[place].iter().map(|it| (it.range.0 as f64, it.range.1 as f64)),
+                ),
+                Kind::Choice(options) => {
+                    bounds.extend(place.map(|_| (0.0, (options.len() - 1) as f64)))
+                }
+                Kind::Bits => bounds.extend(place.map(|_| (0.0, 1.0))),
+                Kind::Structure(StructureSpace::Shares(space)) => {
+                    bounds.extend(Shares::natural_bounds(space))
+                }
+                Kind::Structure(_) => {}
+            }
+        }
+        bounds
+    }
+
+    fn read_natural_values(&self, _: &Variables, numbers: &mut Vec<f64>) {
+        self.iter().for_each(|(_, values)| append(values, numbers));
     }
 
     fn write_numbers(&mut self, Variables(layout): &Variables, numbers: &mut Iter<'_, f64>) {
@@ -150,6 +173,18 @@ impl Representation for Named {
                 }
             }
         }
+    }
+}
+
+/// Appends `values` as they are, if they are numbers.
+fn append(values: Values, numbers: &mut Vec<f64>) {
+    match values {
+        Values::Reals(reals) => numbers.extend_from_slice(reals),
+        Values::Integers(integers) => numbers.extend(integers.iter().map(|&it| it as f64)),
+        Values::Choices(choices) => numbers.extend(choices.iter().map(|&it| it as f64)),
+        Values::Bits(bits) => numbers.extend(bits.iter().map(|&it| f64::from(it))),
+        Values::Shares(shares) => numbers.extend_from_slice(shares),
+        Values::Permutation(_) | Values::Subset(_) | Values::Groups(_) => {}
     }
 }
 

@@ -29,6 +29,7 @@ pub enum Domain {
     Subset(SubsetSpace),
     Labels(Vec<usize>),
     Integers(Vec<(i64, i64)>),
+    /// A missing bound is infinite.
     Reals(Vec<(f64, f64)>),
     Shares(usize),
     Permutation(usize),
@@ -226,7 +227,7 @@ vectors! {
     BitVector: |count: usize| Domain::Bits(*count), |bit| bit.into();
     ChoiceVector: |counts: Vec<usize>| Domain::Labels(counts.clone()), |label| label as i64;
     IntegerVector: |bounds: Bounds<i64>| Domain::Integers(bounds.ranges().to_vec()), |value| value;
-    RealVector: |bounds: Bounds<f64>| Domain::Reals(bounds.ranges().to_vec()), |x| x.to_bits() as i64;
+    RealVector: |bounds: Bounds<f64>| Domain::Reals(RealVector::natural_bounds(bounds)), |x| x.to_bits() as i64;
     Shares: |space: ShareSpace| Domain::Shares(space.items), |share| share.to_bits() as i64;
     Permutation: |count: usize| Domain::Permutation(*count), |item| item.into();
 }
@@ -254,5 +255,17 @@ impl Sealed for Groups {
 
     fn groups(&self) -> Option<&[Vec<usize>]> {
         Some(self)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_missing_bound_of_a_real_is_infinite() {
+        let given = [(f64::NEG_INFINITY, f64::INFINITY), (0.0, f64::INFINITY), (-1e300, 2.0)];
+        let domain = RealVector::domain(&Bounds::real(given).unwrap());
+        assert!(matches!(&domain, Domain::Reals(ranges) if *ranges == given), "{domain:?}");
     }
 }

@@ -94,15 +94,15 @@ impl Descriptor {
                 (Source::Objective(index), name.clone(), None)
             }
             (None, None, Some(index)) => {
-                let axes = problem.axes().unwrap_or_default();
-                let axis = axes.get(index).ok_or_else(|| {
-                    let numbers = counted(axes.len(), "number");
+                let all = problem.erased().natural_bounds();
+                let bounds = all.get(index).ok_or_else(|| {
+                    let numbers = counted(all.len(), "number");
                     Error::parameter(
                         "variable",
                         format!("a solution has {numbers}, counted from 0"),
                     )
                 })?;
-                (Source::Variable(index), format!("variable {index}"), Some(axis.range()))
+                (Source::Variable(index), format!("variable {index}"), Some(*bounds))
             }
             _ => return Err(Error::input("it needs one of `output`, `objective` and `variable`")),
         };
@@ -246,7 +246,7 @@ impl Archive for Elites {
     fn insert(&mut self, individual: Individual) -> bool {
         if self.reads_solutions {
             self.variables.clear();
-            self.problem.erased().read_numbers(individual.solution(), &mut self.variables);
+            self.problem.erased().read_natural_values(individual.solution(), &mut self.variables);
         }
         let number = self.number(individual.score(), &self.variables).unwrap_or(NO_CELL);
         let holder = match self.holders.entry(number) {

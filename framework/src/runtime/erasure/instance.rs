@@ -28,6 +28,8 @@ pub(crate) trait ErasedProblem: Send + Sync {
     fn parts(&self) -> Vec<Projection<AnySolution>>;
     fn axes(&self) -> Option<Vec<Axis>>;
     fn read_numbers(&self, solution: &AnySolution, numbers: &mut Vec<f64>);
+    fn natural_bounds(&self) -> Vec<(f64, f64)>;
+    fn read_natural_values(&self, solution: &AnySolution, values: &mut Vec<f64>);
     fn with_numbers(&self, solution: &AnySolution, numbers: &[f64]) -> AnySolution;
     fn evaluate(&self, solution: &AnySolution, cancelled: &dyn Fn() -> bool) -> Evaluation;
     fn evaluate_batch(
@@ -122,6 +124,14 @@ impl<P: Problem> ErasedProblem for TypedProblem<P> {
 
     fn read_numbers(&self, solution: &AnySolution, numbers: &mut Vec<f64>) {
         solution.typed::<P::Solution>().read_numbers(&self.space, numbers);
+    }
+
+    fn natural_bounds(&self) -> Vec<(f64, f64)> {
+        P::Solution::natural_bounds(&self.space)
+    }
+
+    fn read_natural_values(&self, solution: &AnySolution, values: &mut Vec<f64>) {
+        solution.typed::<P::Solution>().read_natural_values(&self.space, values);
     }
 
     fn with_numbers(&self, solution: &AnySolution, numbers: &[f64]) -> AnySolution {

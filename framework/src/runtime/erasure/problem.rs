@@ -207,7 +207,8 @@ impl BoundProblem {
         })
     }
 
-    /// The number of `solution` on each of the [`axes`](Self::axes).
+    /// The number of `solution` on each of the [`axes`](Self::axes). For a variable with steps, that
+    /// is the number of its step.
     pub fn numbers(&self, solution: &AnySolution) -> Vec<f64> {
         let mut numbers = Vec::new();
         self.0.erased.read_numbers(solution, &mut numbers);
