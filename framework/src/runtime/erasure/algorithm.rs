@@ -18,7 +18,18 @@ trait Live: Any + Send + erased_serde::Serialize {}
 impl<T: Any + Send + Serialize> Live for T {}
 
 /// The state of any algorithm. An algorithm that runs others keeps theirs in its own.
+///
+/// It is never saved as `null`, so an `Option` of it reads back as it was.
 pub struct AnyState(StateForm);
+
+/// How a state is saved whose own JSON is `null`, or would be taken for this.
+#[derive(Serialize)]
+struct Wrapped<'a> {
+    #[serde(rename = "$state")]
+    state: &'a StateForm,
+}
+
+const WRAPPED_START: &str = r#"{"$state":"#;
 
 enum StateForm {
     Live(Box<dyn Live>),
@@ -50,16 +61,34 @@ impl AnyState {
 
 impl Serialize for AnyState {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
-        match &self.0 {
-            StateForm::Live(state) => erased_serde::serialize(&**state, out),
-            StateForm::Saved(json) => json.serialize(out),
+        let mut start = [0; WRAPPED_START.len()];
+        // This breaks off as soon as `start` is full.
+        let _ = serde_json::to_writer(&mut start[..], &self.0);
+        if start.starts_with(b"null") || start == WRAPPED_START.as_bytes() {
+            Wrapped { state: &self.0 }.serialize(out)
+        } else {
+            self.0.serialize(out)
+        }
+    }
+}
+
+impl Serialize for StateForm {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Live(state) => erased_serde::serialize(&**state, out),
+            Self::Saved(json) => json.serialize(out),
         }
     }
 }
 
 impl<'de> Deserialize<'de> for AnyState {
     fn deserialize<D: Deserializer<'de>>(input: D) -> Result<Self, D::Error> {
-        Deserialize::deserialize(input).map(|json| Self(StateForm::Saved(json)))
+        let mut json = Box::<RawValue>::deserialize(input)?;
+        let wrapped = json.get().strip_prefix(WRAPPED_START).and_then(|it| it.strip_suffix('}'));
+        if let Some(state) = wrapped {
+            json = RawValue::from_string(state.to_owned()).map_err(serde::de::Error::custom)?;
+        }
+        Ok(Self(StateForm::Saved(json)))
     }
 }
 
