@@ -482,3 +482,128 @@ fn a_thorough_path_finds_the_best_mix_of_its_ends() {
         Solver::new(Labelling, relink).unwrap().stop(Stop::default().iterations(1).unwrap());
     assert_eq!(solver.run().unwrap().front[0].score().costs(), [0.0]);
 }
+
+/// The first of some named variables, which is `x`, as a cost.
+struct FirstVariable(Variables);
+
+impl Problem for FirstVariable {
+    type Solution = (Named, BitVector);
+
+    fn objectives(&self) -> Vec<Objective> {
+        vec![Objective::minimise("x")]
+    }
+
+    fn space(&self) -> (Variables, usize) {
+        (self.0.clone(), 1)
+    }
+
+    fn evaluate(&self, (named, _): &Self::Solution) -> Evaluation {
+        serde_json::to_value(named).unwrap()["x"].as_f64().unwrap().into()
+    }
+}
+
+#[test]
+fn cells_go_by_the_values_and_bounds_of_variables_with_steps_or_a_log_scale() {
+    let hundredths = Vec::from_iter((0..100).map(|step| f64::from(step) / 100.0));
+    for (variable, bounds, least) in [
+        (Variable::real("x", 0.0, 1.0).step(0.05), (0.0, 1.0), vec![0.0, 0.2, 0.4, 0.6, 0.8]),
+        (Variable::real("x", 0.0, 1.0).step(0.01), (0.0, 1.0), hundredths),
+        (Variable::integer("x", 10, 50).step(5.0), (10.0, 50.0), vec![10.0, 20.0, 30.0, 40.0]),
+        (Variable::integer("x", 1, 9).log_scale(), (1.0, 9.0), vec![1.0, 3.0, 5.0, 7.0]),
+    ] {
+        let problem = FirstVariable(Variables::new([variable]).unwrap());
+        let axis = Descriptor::variable(0).count(least.len()).unwrap();
+        let solver = Solver::new(problem, MapElites::new([axis]).unwrap()).unwrap();
+        let outcome = solver.stop(Stop::default().evaluations(4000).unwrap()).run().unwrap();
+        assert_eq!((outcome.grid[0].lower, outcome.grid[0].upper), bounds);
+        let found = outcome.cells.iter().map(|it| it.member.score().costs()[0]);
+        assert_eq!(Vec::from_iter(found), least);
+    }
+}
+
+/// Has no state. It evaluates the point that has its `start` twice, then in each step that with a 0.
+#[plugin(kind::Algorithm, "stateless")]
+struct Stateless {
+    /// The first number of its points.
+    start: f64,
+}
+
+impl Stateless {
+    fn evaluate(&self, second: f64, search: &mut Search) {
+        let point = || AnySolution::new(RealVector::from(vec![self.start, second]));
+        let found = search.parallel(1, |_, worker| worker.evaluate(point()));
+        search.offer(found.iter().flatten());
+    }
+}
+
+impl Algorithm for Stateless {
+    type State = ();
+
+    fn init(&self, search: &mut Search) -> Result<()> {
+        self.evaluate(self.start, search);
+        Ok(())
+    }
+
+    fn step(&self, (): &mut (), search: &mut Search) -> Result<Step> {
+        self.evaluate(0.0, search);
+        Ok(Step::Continue)
+    }
+}
+
+const STATELESS: &str = "{ type = 'stateless', start = 1 }";
+
+fn for_iterations(problem: &Noted, algorithm: &str, iterations: u64) -> Solver<'static> {
+    let algorithm = Slot::<kind::Algorithm>::parse(algorithm).unwrap();
+    let solver = Solver::new(problem.clone(), algorithm).unwrap().threads(1);
+    solver.stop(Stop::default().iterations(iterations).unwrap())
+}
+
+#[test]
+fn an_algorithm_without_a_state_is_not_started_again_by_a_resume() {
+    for algorithm in [
+        STATELESS.to_owned(),
+        format!("{{ type = 'islands', of = [{STATELESS}], every = 1 }}"),
+        format!("{{ type = 'phases', phases = [{{ algorithm = {STATELESS} }}] }}"),
+        format!("{{ type = 'portfolio', of = [{STATELESS}] }}"),
+    ] {
+        let (problem, folder) = (Noted::bowl(), tempfile::tempdir().unwrap());
+        let path = folder.path().join("checkpoint.json");
+        let first = for_iterations(&problem, &algorithm, 2);
+        first.checkpoint(&path, std::time::Duration::from_secs(3600)).run().unwrap();
+        let resumed = for_iterations(&problem, &algorithm, 5).resume(&path).unwrap().run().unwrap();
+        assert_eq!(resumed.completed().unwrap().evaluations, 6, "{algorithm}");
+    }
+}
+
+#[test]
+fn a_saved_null_is_no_state_and_a_null_state_is_never_saved_as_one() {
+    let read = |json: &str| serde_json::from_str::<Option<heurikit::AnyState>>(json).unwrap();
+    assert!(read("null").is_none());
+    for json in [r#"{"$state":null}"#, r#"{"$state":{"$state":null}}"#, "[null]", "7"] {
+        assert_eq!(serde_json::to_string(&read(json)).unwrap(), json);
+    }
+}
+
+#[test]
+fn a_phase_on_an_island_takes_its_share_of_the_iterations() {
+    let phases = format!(
+        "{{ type = 'phases', phases = [{{ share = 0.5, algorithm = {STATELESS} }}, \
+         {{ algorithm = {{ type = 'stateless', start = 0.5 }} }}] }}"
+    );
+    let islands = |of: &str, every| format!("{{ type = 'islands', of = [{of}], every = {every} }}");
+    let later = format!(
+        "{{ type = 'phases', phases = [{{ stop.iterations = 1, algorithm = {{ type = \
+         'stateless', start = 0 }} }}, {{ algorithm = {} }}] }}",
+        islands(&phases, 10)
+    );
+    // Each has a start, and two turns of ten iterations for either phase.
+    for (algorithm, iterations) in
+        [(islands(&phases, 10), 4), (islands(&islands(&phases, 5), 2), 4), (later, 6)]
+    {
+        let problem = Noted::bowl();
+        for_iterations(&problem, &algorithm, iterations).run().unwrap().completed().unwrap();
+        let asked = problem.asked.lock().unwrap();
+        let counts = [1.0, 0.5].map(|start| asked.iter().filter(|it| it[0] == start).count());
+        assert_eq!(counts, [21, 20], "{algorithm}");
+    }
+}

@@ -149,7 +149,13 @@ impl Search {
         search.scored = self.scored.as_ref().map(Scored::fork);
         search.gains = self.gains.further();
         search.recorder = self.recorder.as_ref().map(|recorder| Box::new(recorder.fork()));
-        search.outer_iterations = self.share_of_iterations();
+        let span = self.window.iterations;
+        search.turns = if span.end.is_finite() {
+            // The iteration in which a phase starts is not one of its own.
+            self.iteration_start.iterations.max(span.start as u64)..self.counters.iterations
+        } else {
+            self.turns.clone()
+        };
         (search.is_study, search.only_chooses) = (self.is_study, self.only_chooses);
         Ok(search)
     }

@@ -62,8 +62,8 @@ pub struct Search {
     pub(crate) gains: Gains,
     pub(crate) recorder: Option<Box<Recorder>>,
     pub(crate) window: Window,
-    /// In a branch, the share of the whole search's iterations that is done.
-    pub(super) outer_iterations: Option<f64>,
+    /// In a branch, from the [turns](Window::turns) that are over to those that have begun.
+    pub(super) turns: std::ops::Range<u64>,
     pub(crate) is_study: bool,
     /// Whether the search is to end as soon as an algorithm has been chosen for it.
     pub(crate) only_chooses: bool,
@@ -104,7 +104,7 @@ impl Search {
             awaiting: Vec::new(),
             recorder: None,
             window: Window::OPEN,
-            outer_iterations: None,
+            turns: 0..0,
             is_study: false,
             only_chooses: false,
             starts_as_saved: false,
@@ -156,7 +156,8 @@ impl Search {
 
     /// The share of the iterations of this run or phase that is done, if it has a limit on them.
     pub(crate) fn share_of_iterations(&self) -> Option<f64> {
-        self.window.iterations.fraction(self.counters.iterations as f64).or(self.outer_iterations)
+        let own = self.window.iterations.fraction(self.counters.iterations as f64);
+        own.or(self.window.turns.fraction(self.turns.end as f64))
     }
 
     /// The evaluations that are left to this run or phase, if it has a limit on them.
@@ -322,6 +323,7 @@ impl Search {
         Mark {
             evaluations: self.counters.evaluations,
             iterations: self.counters.iterations,
+            turns: self.turns.start,
             seconds: self.control.seconds(),
         }
     }

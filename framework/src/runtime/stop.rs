@@ -69,13 +69,16 @@ impl std::fmt::Display for StoppedBy {
 pub(crate) struct Mark {
     pub(crate) evaluations: u64,
     pub(crate) iterations: u64,
+    /// In a branch, the [turns](Window::turns) that are over.
+    #[serde(default)]
+    pub(crate) turns: u64,
     pub(crate) seconds: f64,
 }
 
 /// A stretch of one resource; `end` is infinite where there is no limit.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Span {
-    start: f64,
+    pub(crate) start: f64,
     pub(crate) end: f64,
     /// Where it is broken off. Schedules and shares still run to the `end`.
     cap: f64,
@@ -115,6 +118,9 @@ impl Span {
 pub(crate) struct Window {
     pub(crate) evaluations: Span,
     pub(crate) iterations: Span,
+    /// In a branch, the iterations of the nearest search around it that has a limit on them. How
+    /// many of its own go into each is not known beforehand.
+    pub(crate) turns: Span,
     pub(crate) seconds: Span,
     /// The iterations without a new archive member after which it ends.
     stagnation: Option<u64>,
@@ -127,6 +133,7 @@ impl Window {
     pub(crate) const OPEN: Self = Self {
         evaluations: Span::OPEN,
         iterations: Span::OPEN,
+        turns: Span::OPEN,
         seconds: Span::OPEN,
         stagnation: None,
     };
@@ -134,7 +141,7 @@ impl Window {
     /// The window from `since` that takes `share` of this one and obeys `stop`.
     pub(crate) fn part(self, since: Mark, share: Option<f64>, stop: &Stop) -> Self {
         let count = |limit: Option<u64>| limit.map(|count| count as f64);
-        let open_ended = [self.evaluations, self.iterations, self.seconds]
+        let open_ended = [self.evaluations, self.iterations, self.turns, self.seconds]
             .iter()
             .all(|span| span.end.is_infinite());
         let patience = |share: f64| {
@@ -150,6 +157,7 @@ impl Window {
                 .iterations
                 .part(since.iterations as f64, share, count(stop.iterations))
                 .whole(),
+            turns: self.turns.part(since.turns as f64, share, None).whole(),
             seconds: self.seconds.part(since.seconds, share, stop.seconds),
         }
     }
@@ -160,6 +168,7 @@ impl Window {
         Self {
             evaluations: capped(self.evaluations, other.evaluations),
             iterations: capped(self.iterations, other.iterations),
+            turns: capped(self.turns, other.turns),
             seconds: capped(self.seconds, other.seconds),
             ..self
         }
@@ -167,7 +176,13 @@ impl Window {
 
     /// The window of a branch, whose own evaluations are planned up to `end` and broken off at `cap`.
     pub(super) fn for_branch(self, end: f64, cap: f64) -> Self {
-        Self { evaluations: Span { start: 0.0, end, cap }, seconds: self.seconds, ..Self::OPEN }
+        let turns = if self.iterations.end.is_finite() { self.iterations } else { self.turns };
+        Self {
+            evaluations: Span { start: 0.0, end, cap },
+            turns,
+            seconds: self.seconds,
+            ..Self::OPEN
+        }
     }
 
     /// The share spent of evaluations or time. Iterations are left out, so that a schedule never
@@ -258,6 +273,7 @@ impl Stop {
             ),
             (now.evaluations as f64 >= window.evaluations.limit(), StoppedBy::Evaluations),
             (now.iterations as f64 >= window.iterations.limit(), StoppedBy::Iterations),
+            (now.turns as f64 >= window.turns.limit(), StoppedBy::Iterations),
             (is_late, StoppedBy::Seconds),
             (window.stagnation.is_some_and(|limit| idle >= limit), StoppedBy::Stagnation),
         ];
