@@ -6,6 +6,7 @@ use std::sync::Mutex;
 use heurikit::archive::{Cells, Descriptor};
 use heurikit::evolution::{Genetic, Indicator, MapElites, Pool};
 use heurikit::islands::Islands;
+use heurikit::phases::{Phase, Phases};
 use heurikit::prelude::*;
 use heurikit::{AnySolution, Outcome, conformance};
 
@@ -522,9 +523,8 @@ fn cells_go_by_the_values_and_bounds_of_variables_with_steps_or_a_log_scale() {
 }
 
 /// Has no state. It evaluates the point that has its `start` twice, then in each step that with a 0.
-#[plugin(kind::Algorithm, "stateless")]
+#[derive(Clone)]
 struct Stateless {
-    /// The first number of its points.
     start: f64,
 }
 
@@ -550,28 +550,32 @@ impl Algorithm for Stateless {
     }
 }
 
-const STATELESS: &str = "{ type = 'stateless', start = 1 }";
-
-fn for_iterations(problem: &Noted, algorithm: &str, iterations: u64) -> Solver<'static> {
-    let algorithm = Slot::<kind::Algorithm>::parse(algorithm).unwrap();
-    let solver = Solver::new(problem.clone(), algorithm).unwrap().threads(1);
+fn for_iterations(
+    problem: &Noted,
+    algorithm: &Slot<kind::Algorithm>,
+    iterations: u64,
+) -> Solver<'static> {
+    let solver = Solver::new(problem.clone(), algorithm.clone()).unwrap().threads(1);
     solver.stop(Stop::default().iterations(iterations).unwrap())
 }
 
 #[test]
 fn an_algorithm_without_a_state_is_not_started_again_by_a_resume() {
-    for algorithm in [
-        STATELESS.to_owned(),
-        format!("{{ type = 'islands', of = [{STATELESS}], every = 1 }}"),
-        format!("{{ type = 'phases', phases = [{{ algorithm = {STATELESS} }}] }}"),
-        format!("{{ type = 'portfolio', of = [{STATELESS}] }}"),
+    let stateless = || Stateless { start: 1.0 };
+    let portfolio =
+        heurikit::algorithms::Portfolio::default().of(vec![Slot::new(stateless())]).unwrap();
+    for (name, algorithm) in [
+        ("alone", Slot::new(stateless())),
+        ("islands", Slot::new(Islands::new(stateless()).every(1).unwrap())),
+        ("phases", Slot::new(Phases::new(Phase::new(stateless())))),
+        ("portfolio", Slot::new(portfolio)),
     ] {
         let (problem, folder) = (Noted::bowl(), tempfile::tempdir().unwrap());
         let path = folder.path().join("checkpoint.json");
         let first = for_iterations(&problem, &algorithm, 2);
         first.checkpoint(&path, std::time::Duration::from_secs(3600)).run().unwrap();
         let resumed = for_iterations(&problem, &algorithm, 5).resume(&path).unwrap().run().unwrap();
-        assert_eq!(resumed.completed().unwrap().evaluations, 6, "{algorithm}");
+        assert_eq!(resumed.completed().unwrap().evaluations, 6, "{name}");
     }
 }
 
@@ -586,24 +590,20 @@ fn a_saved_null_is_no_state_and_a_null_state_is_never_saved_as_one() {
 
 #[test]
 fn a_phase_on_an_island_takes_its_share_of_the_iterations() {
-    let phases = format!(
-        "{{ type = 'phases', phases = [{{ share = 0.5, algorithm = {STATELESS} }}, \
-         {{ algorithm = {{ type = 'stateless', start = 0.5 }} }}] }}"
-    );
-    let islands = |of: &str, every| format!("{{ type = 'islands', of = [{of}], every = {every} }}");
-    let later = format!(
-        "{{ type = 'phases', phases = [{{ stop.iterations = 1, algorithm = {{ type = \
-         'stateless', start = 0 }} }}, {{ algorithm = {} }}] }}",
-        islands(&phases, 10)
-    );
+    let phase = |start| Phase::new(Stateless { start });
+    let phases = Phases::new(phase(1.0).share(0.5).unwrap()).then(phase(0.5));
+    let islands = |every| Islands::new(phases.clone()).every(every).unwrap();
+    let first = phase(0.0).stop(Stop::default().iterations(1).unwrap());
     // Each has a start, and two turns of ten iterations for either phase.
-    for (algorithm, iterations) in
-        [(islands(&phases, 10), 4), (islands(&islands(&phases, 5), 2), 4), (later, 6)]
-    {
+    for (name, algorithm, iterations) in [
+        ("plain", Slot::new(islands(10)), 4),
+        ("nested", Slot::new(Islands::new(islands(5)).every(2).unwrap()), 4),
+        ("later", Slot::new(Phases::new(first).then(Phase::new(islands(10)))), 6),
+    ] {
         let problem = Noted::bowl();
         for_iterations(&problem, &algorithm, iterations).run().unwrap().completed().unwrap();
         let asked = problem.asked.lock().unwrap();
         let counts = [1.0, 0.5].map(|start| asked.iter().filter(|it| it[0] == start).count());
-        assert_eq!(counts, [21, 20], "{algorithm}");
+        assert_eq!(counts, [21, 20], "{name}");
     }
 }
