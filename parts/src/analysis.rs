@@ -20,6 +20,16 @@ pub(crate) struct Analysis {
     network: Kept<Network>,
 }
 
+/// What there seems to be to minimise, besides violation.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Goal {
+    /// Nothing.
+    Feasibility,
+    /// A cost for each group in use, whatever is in it.
+    FewestGroups,
+    Cost,
+}
+
 struct Kept<T>(OnceLock<Arc<T>>);
 
 impl<T> Kept<T> {
@@ -69,14 +79,21 @@ impl Analysis {
                 || self.model.rows.is_empty() && matches!(domain, Domain::Reals(_)))
     }
 
-    /// Whether only the number of groups in use has a cost, if anything has.
-    pub(crate) fn counts_groups(&self, tally: &Tally, worker: &Worker) -> bool {
-        let is_flat = |part| {
-            self.classes(0, part, worker).is_some_and(|it| it.classes.iter().all(Class::is_flat))
-        };
-        tally.has_no_linear_cost()
+    pub(crate) fn goal(&self, tally: &Tally, worker: &Worker) -> Goal {
+        let parts = (0..self.classes[0].len()).map(|part| self.classes(0, part, worker));
+        let Some(parts) = parts.collect::<Option<Vec<_>>>() else { return Goal::Cost };
+        let mut classes = parts.iter().flat_map(|part| &part.classes);
+        if !(tally.has_no_linear_cost()
             && tally.has_no_cost_in_terms(0)
-            && (0..self.classes[0].len()).all(is_flat)
+            && classes.clone().all(Class::is_flat))
+        {
+            return Goal::Cost;
+        }
+        if classes.any(|class| class.fixed_cost > Some(0.0)) {
+            Goal::FewestGroups
+        } else {
+            Goal::Feasibility
+        }
     }
 
     /// A slow part is not called for what is in its tables.

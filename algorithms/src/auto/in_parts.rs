@@ -3,7 +3,7 @@
 use heurikit_parts::Profile;
 
 use super::Plan;
-use super::parts::{AlgorithmSpec, DestroySpec};
+use super::parts::{AlgorithmSpec, DestroySpec, OperatorSpec};
 use super::traits::Traits;
 
 /// Eight chains pay where the budget gives each so many passes over the variables.
@@ -17,13 +17,12 @@ pub(super) fn by_profile(traits: &Traits) -> Plan {
     let replicas = !traits.has_less_than(8 * PASSES_FOR_REPLICAS * traits.size());
     let annealing = AlgorithmSpec::LagrangianAnnealing { replicas };
     let (algorithm, what) = match traits.profile {
-        Some(Profile::Routes) => (
-            AlgorithmSpec::Alns { destroy: vec![DestroySpec::String] },
-            "string removal and greedy insertion",
-        ),
+        Some(Profile::Routes) => {
+            (alns(vec![DestroySpec::String], traits), "string removal and greedy insertion")
+        }
         Some(Profile::Sequences) => {
             let destroy = vec![DestroySpec::String, DestroySpec::Random { size: 6 }];
-            (AlgorithmSpec::Alns { destroy }, "adaptive large neighbourhood search")
+            (alns(destroy, traits), "adaptive large neighbourhood search")
         }
         Some(Profile::Feasibility) => (AlgorithmSpec::ConstraintWeighting, "constraint weighting"),
         Some(Profile::Covering) => {
@@ -40,4 +39,11 @@ pub(super) fn by_profile(traits: &Traits) -> Plan {
             format!("{copies} islands of {what}"),
         ),
     }
+}
+
+/// It starts from a solution that greedy insertion has built, if the budget is sure to last for that.
+fn alns(destroy: Vec<DestroySpec>, traits: &Traits) -> AlgorithmSpec {
+    let initialise = OperatorSpec::DestroyAndRepair { destroy: DestroySpec::All };
+    let is_affordable = !traits.has_less_than(100 * traits.size());
+    AlgorithmSpec::Alns { destroy, initialise: is_affordable.then_some(initialise) }
 }

@@ -36,6 +36,7 @@ pub(super) enum AlgorithmSpec {
     IteratedLocalSearch,
     Alns {
         destroy: Vec<DestroySpec>,
+        initialise: Option<OperatorSpec>,
     },
     LagrangianAnnealing {
         replicas: bool,
@@ -148,6 +149,7 @@ pub(super) struct EvolutionSpec {
 #[derive(Serialize)]
 #[serde(tag = "type", rename_all = "snake_case")]
 pub(super) enum DestroySpec {
+    All,
     Random { size: usize },
     String,
 }
@@ -191,6 +193,9 @@ pub(super) enum OperatorSpec {
     Choice {
         weights: Vec<f64>,
         of: Vec<Self>,
+    },
+    DestroyAndRepair {
+        destroy: DestroySpec,
     },
     Differential {
         base: Name,

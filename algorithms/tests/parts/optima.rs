@@ -2,7 +2,7 @@
 
 use heurikit_framework::AnySolution;
 use heurikit_framework::prelude::*;
-use heurikit_operators::{BitVector, GroupSpace, Groups};
+use heurikit_operators::{BitVector, ChoiceVector, GroupSpace, Groups, Subset, SubsetSpace};
 use heurikit_parts::{InParts, Linear, LinearConstraint, PerGroup, Terms};
 
 use crate::models::{KINDS, model, noise};
@@ -140,4 +140,52 @@ fn a_slow_part_gives_the_same_result_in_fewer_calls() {
     };
     let (quick, slow) = (run(false), run(true));
     assert!(quick.0 == slow.0 && slow.1 < 2 * quick.1 / 3, "{quick:?} {slow:?}");
+}
+
+#[test]
+fn the_corners_of_models_keep_their_optima() {
+    // A bound that stands for infinity forgives nothing.
+    let row = LinearConstraint::dense([1.5; 10]).at_least(-1e20).at_most(4.0);
+    let problem =
+        InParts::<BitVector>::new(10, Linear::new([-1.0; 10])).and_then(|it| it.subject_to([row]));
+    assert_eq!(least(problem, 5000), (-2.0, 0.0));
+
+    // As many teams of three as can be.
+    let team =
+        PerGroup::new(|members: &[usize], _| (-1.0, 3_usize.saturating_sub(members.len()) as f64));
+    assert_eq!(
+        least(InParts::<Groups>::new(GroupSpace::new(30).unwrap(), team), 300_000),
+        (-10.0, 0.0)
+    );
+
+    // No term is asked about a subset of another size.
+    let nearest = Terms::new((0..9).map(|_| 0..9), |chosen: &[bool], at| {
+        assert_eq!(chosen.iter().filter(|&&it| it).count(), 3);
+        (0..9).filter(|&site| chosen[site]).map(|site| site.abs_diff(at)).min().unwrap() as f64
+    });
+    assert_eq!(
+        least(InParts::<Subset>::new(SubsetSpace::new(9, 3).unwrap(), nearest), 5000),
+        (6.0, 0.0)
+    );
+
+    // Small costs still count beside a huge penalty: on a path, the cheap label can go to every other one.
+    let path = Terms::new((0..39).map(|at| [at, at + 1]), |it: &[usize], _| {
+        1e9 * f64::from(it[0] == it[1])
+    });
+    let problem =
+        InParts::<ChoiceVector>::new(vec![4; 40], path + Linear::table([[0.0, 1.0, 1.0, 9.0]; 40]));
+    assert_eq!(least(problem, 400_000), (20.0, 0.0));
+
+    // Stops along a road, with a huge cost for the van, and a ban on some direct successions.
+    let route = PerGroup::new(|stops: &[usize], _| {
+        let legs = stops.windows(2).map(|leg| leg[0].abs_diff(leg[1]) as f64);
+        let banned = stops
+            .windows(2)
+            .filter(|leg| leg[0].abs_diff(leg[1]) > 2 && (leg[0] + leg[1]) % 2 == 0);
+        (1e10 + legs.sum::<f64>(), banned.count() as f64)
+    });
+    assert_eq!(
+        least(InParts::<Groups>::new(GroupSpace::new(40).unwrap().ordered(), route), 100_000),
+        (1e10 + 39.0, 0.0)
+    );
 }

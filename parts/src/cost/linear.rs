@@ -72,14 +72,11 @@ impl LinearConstraint {
         self
     }
 
-    /// How far a sum may be beyond a bound by rounding alone.
-    pub(crate) fn tolerance(&self) -> f64 {
-        let sizes = self.entries.iter().map(|entry| entry.1).chain([self.lower, self.upper]);
-        let sizes = sizes.map(f64::abs).filter(|size| size.is_finite());
-        // Sums of whole numbers are exact.
-        if sizes.clone().all(|size| size.fract() == 0.0) {
-            return 1e-9;
-        }
-        1e-11 * sizes.fold(0.0, f64::max)
+    /// The sum under the `number` of each variable, and how far rounding may have taken it.
+    pub(crate) fn sum(&self, number: impl Fn(usize) -> f64) -> [f64; 2] {
+        let terms = self.entries.iter().map(|&(variable, factor)| factor * number(variable));
+        let (sum, size) =
+            terms.fold((0.0, 0.0), |(sum, size), term| (sum + term, size + term.abs()));
+        [sum, 8.0 * f64::EPSILON * size]
     }
 }

@@ -10,6 +10,8 @@ use crate::cost::{Charge, PerGroup, Terms};
 
 /// How many answers of slow functions are remembered.
 const REMEMBERED: usize = 1 << 19;
+/// A search would take a smaller violation for rounding, and settle on what a result calls infeasible.
+const LEAST_VIOLATION: f64 = 1e-9;
 /// What a search is told once a part has failed, so that it takes no step on it.
 const AFTER_FAILURE: Charge = Charge { cost: 0.0, violation: 1e100 };
 
@@ -132,7 +134,9 @@ impl Calls {
     #[inline(always)]
     fn checked(&mut self, charge: Charge, call: impl FnOnce() -> String) -> Charge {
         if charge.is_sound() {
-            return Charge { cost: charge.cost * self.sign, ..charge };
+            let violation =
+                if charge.violation > 0.0 { charge.violation.max(LEAST_VIOLATION) } else { 0.0 };
+            return Charge { cost: charge.cost * self.sign, violation };
         }
         self.fail(charge, call)
     }

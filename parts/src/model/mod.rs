@@ -20,7 +20,6 @@ pub(crate) struct Model {
     pub(crate) domain: Domain,
     pub(crate) objectives: Vec<(Objective, Cost)>,
     pub(crate) rows: Vec<LinearConstraint>,
-    pub(crate) tolerances: Vec<f64>,
     memory: Arc<calls::Memory>,
 }
 
@@ -38,8 +37,7 @@ impl Model {
             .try_for_each(|(index, row)| check::constraint(index, row, &domain))?;
         objectives.iter_mut().for_each(|(_, cost)| PerGroup::merge_sums(&mut cost.per_group));
         let rows = Vec::from_iter(rows.into_iter().map(LinearConstraint::merged));
-        let tolerances = rows.iter().map(LinearConstraint::tolerance).collect();
-        Ok(Self { domain, objectives, rows, tolerances, memory: Arc::default() })
+        Ok(Self { domain, objectives, rows, memory: Arc::default() })
     }
 
     pub(crate) fn calls(&self, objective: usize) -> Calls {
@@ -74,20 +72,18 @@ impl Model {
                 Err(error) => return Evaluation::failed(error),
             }
         }
-        let sum = |row: &LinearConstraint| -> f64 {
-            row.entries.iter().map(|&(at, factor)| factor * self.domain.number(codes[at])).sum()
-        };
-        let rows = self.rows.iter().map(|row| (row, sum(row)));
+        let rows = self.rows.iter().map(|row| (row, row.sum(|at| self.domain.number(codes[at]))));
         if self.domain.is_real() {
-            let value = |(row, sum): (&LinearConstraint, f64)| match row.lower == row.upper {
-                true => sum - row.upper,
-                false => (sum - row.upper).max(row.lower - sum).max(f64::MIN),
-            };
+            let value =
+                |(row, [sum, _]): (&LinearConstraint, [f64; 2])| match row.lower == row.upper {
+                    true => sum - row.upper,
+                    false => (sum - row.upper).max(row.lower - sum).max(f64::MIN),
+                };
             return Evaluation::new(values)
                 .with_violation(violation)
                 .with_constraints(rows.map(value));
         }
-        for ((row, sum), &tolerance) in rows.zip(&self.tolerances) {
+        for (row, [sum, tolerance]) in rows {
             violation += excess(sum, [row.lower, row.upper], tolerance);
         }
         Evaluation::new(values).with_violation(violation)

@@ -113,7 +113,8 @@ impl Prober<'_> {
             return self.calls.group(self.part, items, self.group);
         }
         let mut items = items.to_vec();
-        items.sort_unstable();
+        // It is quick on a sorted list with one more item.
+        items.sort();
         self.charge(&items)
     }
 
@@ -147,13 +148,16 @@ impl Prober<'_> {
         })
     }
 
-    /// A group that is about twice as large as the first that breaks a constraint, if any does.
+    /// A group with some items more than it takes to break a constraint, if any does.
     fn overloaded(&mut self) -> Option<Vec<usize>> {
         let all = self.sample(usize::MAX);
         let sizes = (0..usize::BITS).map(|doublings| all.len().min(1 << doublings));
         let mut sizes = sizes.take(2 + all.len().max(1).ilog2() as usize);
         let size = sizes.find(|&size| self.charge(&all[..size]).violation > 0.0)?;
-        Some(all[..all.len().min(2 * size + 2)].to_vec())
+        let finer = Vec::from_iter(size / 2..size);
+        let size =
+            size / 2 + finer.partition_point(|&size| self.charge(&all[..size]).violation == 0.0);
+        Some(all[..all.len().min(size + 8 + size / 4)].to_vec())
     }
 
     /// An item's load is what it adds to the violation of a group that is `overloaded` without it.
@@ -165,7 +169,10 @@ impl Prober<'_> {
     ) -> Option<Loads> {
         let of = vec![0.0; self.domain.variables()];
         let mut loads = Loads { of, capacity: f64::INFINITY, tolerance: 0.0, usual: None };
-        let (base, mut known) = (overloaded.unwrap_or_default(), vec![false; loads.of.len()]);
+        let (mut base, mut known) =
+            (overloaded.unwrap_or_default().to_vec(), vec![false; loads.of.len()]);
+        base.sort_unstable();
+        let base = &base[..];
         let violation = self.charge(base).violation;
         for (at, &item) in base.iter().enumerate() {
             let rest = [&base[..at], &base[at + 1..]].concat();
@@ -207,9 +214,11 @@ impl Prober<'_> {
 }
 
 impl Class {
-    /// Whether a group costs the same whatever is in it.
+    /// Whether a group costs the same whatever is in it, and not less than none.
     pub(crate) fn is_flat(&self) -> bool {
-        self.fixed_cost.is_some_and(|fixed| self.singles.iter().all(|single| single.cost == fixed))
+        self.fixed_cost
+            .filter(|&fixed| fixed >= 0.0)
+            .is_some_and(|fixed| self.singles.iter().all(|single| single.cost == fixed))
     }
 }
 

@@ -123,7 +123,9 @@ impl PartialPlan {
                     .map(|pair| network.arcs(index, pair[1], pair[0], &mut part.calls)[0]),
             );
         }
-        let (alone, soft) = (class.singles[item].cost, part.soft);
+        // A route gains one arc, unless it is empty.
+        let offset = if items.is_empty() { 0.0 } else { network.offsets[index] };
+        let (alone, soft) = (class.singles[item].cost + offset, part.soft);
         let price = |arcs: f32| {
             let cost = alone + f64::from(arcs);
             besides.cost + soft.map_or(cost, |soft| soft.of(now.cost + cost) - soft.of(now.cost))
@@ -157,8 +159,11 @@ impl PartialPlan {
             let likely = places
                 .filter(|(_, [from, to, _])| items.len() <= SHORT_ROUTE || (from + to).is_finite());
             self.places.extend(likely.map(|(place, _)| (f64::MIN, place)));
+        } else if !network.has_precedences {
+            let prices =
+                places.map(|(place, [from, to, skipped])| (price(from + to - skipped), place));
+            self.places.extend(prices.filter(|(price, _)| price.is_finite()));
         } else {
-            // An item that cannot be right before another, or right after it, cannot be so at any distance.
             let listed = self.places.len();
             for (place, [from, to, skipped]) in
                 places.take_while(|(_, [from, ..])| from.is_finite())

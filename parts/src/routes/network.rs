@@ -4,6 +4,8 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
+use heurikit_framework::Rng;
+
 use crate::cost::{Charge, PerGroup};
 use crate::model::{Calls, Model};
 use crate::probe::{Class, Classes, nearest};
@@ -11,6 +13,8 @@ use crate::ragged::Ragged;
 
 /// The most pairs whose arcs are kept.
 const MOST_KEPT: usize = 1 << 23;
+/// How many are tried for a ban that does not hold at a distance.
+const TRIPLES: usize = 1000;
 /// Two floats that are no numbers.
 const UNKNOWN: u64 = u64::MAX;
 
@@ -22,6 +26,11 @@ pub(crate) struct Network {
     pub(crate) has_arcs: bool,
     /// For each class and pair, the arcs both ways, as they become known; or none.
     arcs: Vec<AtomicU64>,
+    /// For each class, a usual arc. They are kept less that, so that a cost for each route takes none of their digits.
+    pub(super) offsets: Vec<f64>,
+    /// Whether an item that cannot come right after another seems unable to come after it at all, as under
+    /// time windows.
+    pub(super) has_precedences: bool,
     pub(super) nearest: Ragged<u32>,
 }
 
@@ -61,7 +70,20 @@ impl Network {
             }
             None => (0..items).map(|_| []).collect(),
         };
-        Some(Self { part, items, has_arcs, arcs, nearest })
+        let (mut offsets, mut has_precedences) = (Vec::new(), true);
+        for (class, (function, _)) in
+            classes.iter().filter(|_| has_arcs).flat_map(|class| Some(class).zip(part.as_ref()))
+        {
+            let mut call = |items: &[usize]| calls.group(function, items, class.group);
+            offsets.push(if items > 1 {
+                (call(&[0, 1]) - class.singles[0] - class.singles[1]).cost
+            } else {
+                0.0
+            });
+            has_precedences &=
+                bans_hold_at_a_distance(&class.singles, TRIPLES / classes.len(), call);
+        }
+        Some(Self { part, items, has_arcs, arcs, offsets, has_precedences, nearest })
     }
 
     pub(super) fn classes(&self) -> &[Class] {
@@ -73,7 +95,7 @@ impl Network {
         self.part.as_ref().map_or(0, |part| part.1.index_of(group))
     }
 
-    /// What it adds to their costs alone that `item` comes after `other`, and before it. It is infinite if
+    /// What it adds to their costs alone that `item` comes after `other`, and before it, less the offset. It is infinite if
     /// that breaks a constraint.
     #[inline(always)]
     pub(super) fn arcs(
@@ -100,7 +122,7 @@ impl Network {
             if adds_violation(pair, alone) {
                 f32::INFINITY
             } else {
-                (pair.cost - alone.cost) as f32
+                (pair.cost - alone.cost - self.offsets[class]) as f32
             }
         });
         for (a, b, arcs) in [(item, other, [after, before]), (other, item, [before, after])] {
@@ -113,6 +135,22 @@ impl Network {
         }
         [after, before]
     }
+}
+
+/// Whether no item in between mends a pair that breaks a constraint, in so many `triples`.
+fn bans_hold_at_a_distance(
+    singles: &[Charge],
+    triples: usize,
+    mut call: impl FnMut(&[usize]) -> Charge,
+) -> bool {
+    let rng = &mut Rng::new(0);
+    (0..triples).all(|_| {
+        let ((a, b), between) = (rng.two_below(singles.len()), rng.below(singles.len()));
+        let alone = singles[a] + singles[b];
+        [a, b].contains(&between)
+            || !adds_violation(call(&[a, b]), alone)
+            || adds_violation(call(&[a, between, b]), alone)
+    })
 }
 
 fn adds_violation(together: Charge, alone: Charge) -> bool {

@@ -66,7 +66,11 @@ impl Plan {
     pub(super) fn open(analysis: &Analysis, solution: &AnySolution, worker: &Worker) -> Self {
         let model = Arc::clone(&analysis.model);
         let (labels, groups) = model.domain.read(solution);
-        let mut routes = vec![Route::default(); model.domain.width_for(&labels)];
+        // A tally keeps a gain for each item and group, so it leaves room for only so many more groups.
+        let has_tallies = model.objectives.iter().any(|(_, cost)| !cost.terms.is_empty());
+        let is_free = model.domain.is_uncounted() && !has_tallies;
+        let width = if is_free { labels.len() + 1 } else { model.domain.width_for(&labels) };
+        let mut routes = vec![Route::default(); width];
         routes
             .iter_mut()
             .zip(groups.unwrap_or_default())
@@ -194,11 +198,11 @@ impl Plan {
     pub(super) fn total(&self, weights: &[f64]) -> Charge {
         let mut total = Charge::default();
         for (index, part) in self.parts.iter().enumerate() {
-            let combine = if part.soft.is_some() { f64::max } else { |a, b| a + b };
-            total.cost += weights[part.objective]
-                * self.costs(&self.routes, index).reduce(combine).unwrap_or(0.0);
-            total.violation +=
-                self.routes.iter().map(|route| route.charges[index].violation).sum::<f64>();
+            let charges =
+                self.used.members().iter().map(|&it| self.routes[it as usize].charges[index]);
+            let sum = charges.fold(Charge::default(), |sum, charge| sum + charge);
+            let greatest = part.soft.and_then(|_| self.costs(&self.routes, index).reduce(f64::max));
+            total += Charge { cost: weights[part.objective] * greatest.unwrap_or(sum.cost), ..sum };
         }
         for (objective, tally) in &self.tallies {
             total += Charge { cost: weights[*objective] * tally.total().cost, ..tally.total() };

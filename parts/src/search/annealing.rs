@@ -15,8 +15,8 @@ use crate::tally::Effect;
 /// The share of the moves that are accepted at the very start. A quick fall from there settles the few
 /// decisions that weigh far more than the rest.
 const MELT: f64 = 0.2;
-/// The part of the cooling that a quench takes, and by how much that cools.
-const QUENCH: [f64; 2] = [0.05, 100.0];
+/// By how much the quench at the end cools, at least.
+const QUENCH: f64 = 100.0;
 /// The epochs between two readings of the temperature.
 const BETWEEN_READINGS: u64 = 16;
 
@@ -59,8 +59,8 @@ impl Spec<kind::Algorithm> for LagrangianAnnealing {
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Cooling {
-    /// The temperature of a melt, and the one that the `heat` gives.
-    temperatures: Option<[f64; 2]>,
+    /// The temperature of a melt, the one that the `heat` gives, and one that refuses every move.
+    temperatures: Option<[f64; 3]>,
     readings: u64,
     epochs: u64,
     prices: Prices,
@@ -137,17 +137,18 @@ impl LagrangianAnnealing {
         let scale = if fitted > 0.0 && !walk.tally.has_greatest() { fitted } else { 1.0 };
         let largest = effects.iter().map(|it| it.cost.abs() + it.bias.abs()).fold(0.0, f64::max);
         let mut sizes = Vec::from_iter(effects.iter().map(|it| (it.cost + scale * it.bias).abs()));
-        sizes.retain(|&size| size > 1e-9 * largest);
+        sizes.retain(|&size| size > 1e-13 * largest);
 
         // Where the cost never changes, any temperature does, since the prices are set against it.
         if !sizes.is_empty() {
-            let found =
-                [share.max(melt), share].map(|share| temperature_accepting(share, &sizes, 0.0));
+            let [molten, hot] =
+                [share.max(melt), share].map(|it| temperature_accepting(it, &sizes, 0.0));
+            let found = [molten, hot, sizes.iter().copied().fold(f64::MAX, f64::min) / 8.0];
             let rate =
                 (1.0 / (1 + cooling.readings) as f64).max(0.1 + 0.5 * cooling.prices.haste());
             let known = cooling.temperatures.unwrap_or(found);
             cooling.temperatures =
-                Some([0, 1].map(|at| known[at] * pow(found[at] / known[at], rate)));
+                Some([0, 1, 2].map(|at| known[at] * pow(found[at] / known[at], rate)));
             cooling.readings += 1;
         }
         let violations = effects.iter().map(|it| it.violation).filter(|it| it.abs() > 1e-9);
@@ -158,12 +159,14 @@ impl LagrangianAnnealing {
 
     /// The temperature and the stiffness at this `progress`.
     fn schedule(&self, cooling: &Cooling, progress: f64) -> [f64; 2] {
-        let [molten, hot] = cooling.temperatures.unwrap_or([1.0; 2]);
-        // The further the melt has to fall, the more of the time it gets.
-        let melting = (0.05 * ln(molten / hot)).clamp(1e-9, 0.5);
-        let melt = pow(molten / hot, (1.0 - progress / melting).max(0.0));
-        let cooled = ((progress - melting) / (1.0 - melting - QUENCH[0])).clamp(0.0, 1.0);
-        let quench = pow(QUENCH[1], (1.0 - (1.0 - progress) / QUENCH[0]).max(0.0));
+        let [molten, hot, frozen] = cooling.temperatures.unwrap_or([1.0; 3]);
+        // The further the melt and the quench have to fall, the more of the time they get.
+        let (melt, quench) = (molten / hot, (hot / self.fall / frozen).max(QUENCH));
+        let melting = (0.05 * ln(melt)).clamp(1e-9, 0.4);
+        let quenching = (0.05 + 0.04 * ln(quench / QUENCH)).min(0.5);
+        let melt = pow(melt, (1.0 - progress / melting).max(0.0));
+        let cooled = ((progress - melting) / (1.0 - melting - quenching)).clamp(0.0, 1.0);
+        let quench = pow(quench, (1.0 - (1.0 - progress) / quenching).max(0.0));
         [hot * melt / (pow(self.fall, cooled) * quench), self.stiffness * pow(6.0, cooled) * quench]
     }
 }

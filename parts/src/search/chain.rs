@@ -11,7 +11,7 @@ const RISES: usize = 4096;
 const RECENT: usize = 512;
 /// The random moves that free a frozen chain.
 const KICK: usize = 3;
-/// With no more variables than this, an epoch is enough to settle, so each ends with a kick.
+/// With no more bits or labels than this, an epoch is enough to settle, so each ends with a kick.
 const TINY: f64 = 12.0;
 
 /// Draws and judges the moves.
@@ -78,8 +78,9 @@ impl Chain {
         // A chain that has tried every move many times over has seen what is near.
         self.frozen = if is_frozen { self.frozen + moves } else { 0 };
         let variables = walk.tally.values().len() as f64;
+        let has_steps = walk.tally.domain().is_numeric() && !walk.tally.domain().is_binary();
         let partners = walk.tally.alternatives() + self.pair_share * variables;
-        if self.frozen as f64 >= 20.0 * variables * partners || variables <= TINY {
+        if self.frozen as f64 >= 20.0 * variables * partners || variables <= TINY && !has_steps {
             (0..KICK).for_each(|_| _ = walk.stumble(worker));
             self.frozen = 0;
         }

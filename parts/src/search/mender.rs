@@ -5,6 +5,7 @@ use heurikit_framework::random::mix;
 
 use super::walk::ROUNDING;
 use super::{ConstraintWeighting, Walk};
+use crate::analysis::Goal;
 use crate::index_set::IndexSet;
 use crate::tally::{Effect, Move, Price, run};
 
@@ -48,7 +49,7 @@ impl<'a> Mender<'a> {
         let steps = Vec::from_iter((0..weights.len()).map(step));
         (0..weights.len())
             .for_each(|at| tally.set_price(at, Price::weighing(weights[at] * steps[at])));
-        let recolours = walk.counts_groups && tally.has_only_clashes();
+        let recolours = walk.goal != Goal::Cost && tally.has_only_clashes();
         let mut dear = IndexSet::new(variables);
         (0..variables).for_each(|variable| dear.set(variable, true));
         Self {
@@ -74,8 +75,11 @@ impl<'a> Mender<'a> {
             self.walk.spend(1, worker);
             self.now += 1;
             if self.walk.tally.is_feasible() {
+                if self.walk.goal == Goal::Feasibility {
+                    return;
+                }
                 self.tighten(worker);
-            } else if self.walk.counts_groups {
+            } else if self.ignores_cost() {
                 if !self.mend(worker) {
                     self.weigh();
                 }
@@ -85,6 +89,10 @@ impl<'a> Mender<'a> {
                 self.weigh();
             }
         }
+    }
+
+    fn ignores_cost(&self) -> bool {
+        self.walk.goal != Goal::Cost
     }
 
     fn is_too_dear(&self) -> bool {
@@ -139,7 +147,7 @@ impl<'a> Mender<'a> {
     fn list_mends(&mut self, worker: &mut Worker) {
         let (tally, breadth) = (&self.walk.tally, self.spec.breadth);
         // With a cost to weigh, one constraint at a time keeps the search varied.
-        let constraints = if self.walk.counts_groups { breadth } else { 1 };
+        let constraints = if self.ignores_cost() { breadth } else { 1 };
         for at in run(tally.broken().len(), constraints, worker.rng().bits()) {
             self.variables.clear();
             let is_group = tally.variables_of(tally.broken()[at] as usize, &mut self.variables);
@@ -199,10 +207,9 @@ impl<'a> Mender<'a> {
             self.list_mends(worker)
         }
         let (tally, mut best) = (&self.walk.tally, None);
-        let (room, counts_groups) =
-            (self.walk.bound() - tally.total().cost, self.walk.counts_groups);
+        let (room, ignores_cost) = (self.walk.bound() - tally.total().cost, self.ignores_cost());
         self.compare(&mut best, worker, |Effect { cost, bias, penalty, .. }| match cost + bias {
-            cost if counts_groups && cost > 0.0 && cost >= room => None,
+            cost if ignores_cost && cost > 0.0 && cost >= room => None,
             cost if penalty < 0.0 && cost > 0.0 => Some((1, penalty / cost)),
             _ => Some((if penalty < 0.0 { 0 } else { 2 }, penalty)),
         });
@@ -240,7 +247,7 @@ impl<'a> Mender<'a> {
     /// Leaves a feasible solution for a cheaper one, or else for a random neighbour.
     fn tighten(&mut self, worker: &mut Worker) {
         let has_left =
-            if self.walk.counts_groups { self.close_group(worker) } else { self.save(worker) };
+            if self.ignores_cost() { self.close_group(worker) } else { self.save(worker) };
         if !has_left && let Some(back) = self.walk.stumble(worker) {
             self.note(back, worker);
         }

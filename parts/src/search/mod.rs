@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use walk::Walk;
 pub use weighting::ConstraintWeighting;
 
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, Goal};
 use crate::cost::Charge;
 use crate::probe::agrees;
 use crate::tally::Tally;
@@ -29,6 +29,9 @@ const EVALUATIONS_PER_ENTRY: u64 = 60;
 trait Method: Clone + Send + Sync + 'static {
     /// What it keeps from one iteration to the next.
     type Memory: Default + Serialize + DeserializeOwned + Send + 'static;
+
+    /// Whether it has nothing left to do once it is feasible, where nothing seems to cost anything.
+    const ENDS_WHEN_FEASIBLE: bool = false;
 
     /// A start that may be better than an infeasible one.
     fn other_start(&self, _analysis: &Analysis) -> Option<Draft> {
@@ -52,6 +55,8 @@ struct Course<T> {
     best: Individual,
     /// Set once a full evaluation has shown that what was inferred from samples is wrong.
     is_exact: bool,
+    /// Set if that was about the cost.
+    has_hidden_cost: bool,
     iterations: u64,
     memory: T,
 }
@@ -81,7 +86,7 @@ impl<M: Method> Walking<M> {
         Ok(BoundAlgorithm::new(Self { method, analysis, initialise, archive }))
     }
 
-    fn iterate(&self, course: &mut Course<M::Memory>, worker: &mut Worker) -> Option<()> {
+    fn iterate(&self, course: &mut Course<M::Memory>, worker: &mut Worker) -> Option<Step> {
         let (analysis, domain) = (&self.analysis, &self.analysis.model.domain);
         let layout =
             if course.is_exact { analysis.exact(0, worker) } else { analysis.inferred(worker) };
@@ -90,8 +95,8 @@ impl<M: Method> Walking<M> {
         let tally = Tally::open(Arc::clone(&layout), domain.read(course.current.solution()).0);
         let [from, best] = [&course.current, &course.best]
             .map(|it| Charge { cost: it.score().costs()[0], violation: it.score().violation() });
-        let counts_groups = analysis.counts_groups(&tally, worker);
-        let mut walk = Walk::new(tally, best, (course.iterations, length), counts_groups);
+        let goal = if course.has_hidden_cost { Goal::Cost } else { analysis.goal(&tally, worker) };
+        let mut walk = Walk::new(tally, best, (course.iterations, length), goal);
         self.method.advance(&mut walk, &mut course.memory, worker);
         if let Some(error) = walk.tally.calls.failure.take() {
             worker.fail(*error);
@@ -105,7 +110,10 @@ impl<M: Method> Walking<M> {
                 worker.confirm(domain.solution(values, Vec::new), summed.cost, summed.violation)?;
             let full = Some(found.score()).filter(|score| !score.is_failed())?;
             // Sums of many changes have gathered some rounding.
-            let is_right = agrees(summed.cost, full.costs()[0], 100.0 * (1.0 + from.cost.abs()))
+            let is_cost_right =
+                agrees(summed.cost, full.costs()[0], 100.0 * (1.0 + from.cost.abs()));
+            course.has_hidden_cost |= !is_cost_right;
+            let is_right = is_cost_right
                 && agrees(
                     summed.violation,
                     full.violation(),
@@ -121,7 +129,12 @@ impl<M: Method> Walking<M> {
             }
             course.current = found;
         }
-        Some(())
+        let is_done = M::ENDS_WHEN_FEASIBLE && goal == Goal::Feasibility && !course.has_hidden_cost;
+        Some(if is_done && course.best.score().is_feasible() {
+            Step::Finished
+        } else {
+            Step::Continue
+        })
     }
 }
 
@@ -145,20 +158,20 @@ impl<M: Method> Algorithm for Walking<M> {
             current: best.clone(),
             best,
             is_exact: false,
+            has_hidden_cost: false,
             iterations: 0,
             memory,
         }))
     }
 
     fn step(&self, state: &mut Self::State, search: &mut Search) -> Result<Step> {
-        match state {
-            None => *state = self.init(search)?,
-            Some(course) => {
-                search.single(|worker| self.iterate(course, worker));
-                course.iterations += 1;
-            }
-        }
-        Ok(Step::Continue)
+        let Some(course) = state else {
+            *state = self.init(search)?;
+            return Ok(Step::Continue);
+        };
+        let step = search.single(|worker| self.iterate(course, worker));
+        course.iterations += 1;
+        Ok(step.unwrap_or(Step::Continue))
     }
 
     fn admit(&self, state: &mut Self::State, new: &[Individual], _: &mut Search) -> Result<()> {

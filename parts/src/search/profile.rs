@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use heurikit_framework::Search;
+use heurikit_framework::{Individual, Search, Worker};
 
-use crate::analysis::Analysis;
+use crate::analysis::{Analysis, Goal};
 use crate::tally::Tally;
 
 /// The least number of constraints that are many.
@@ -23,7 +23,7 @@ pub enum Profile {
     Sequences,
     /// Constraints, and no cost but that of each group in use.
     Feasibility,
-    /// Many constraints that count or forbid, and a linear cost.
+    /// Many constraints that count or forbid, and a linear cost; or functions that seem to have none.
     Covering,
     /// Any other.
     General,
@@ -36,28 +36,38 @@ impl Profile {
         if analysis.model.domain.is_real() && analysis.model.domain.variables() <= FEW {
             return Some(Self::Numbers);
         }
-        let model =
-            Some(&analysis.model).filter(|it| it.objectives.len() == 1 && analysis.has_moves())?;
-        if model.domain.is_ordered() {
-            let has_arcs = search.single(|worker| analysis.network(worker))?.has_arcs;
-            return Some(if has_arcs { Self::Routes } else { Self::Sequences });
-        }
+        (analysis.model.objectives.len() == 1 && analysis.has_moves()).then_some(())?;
         search.single(|worker| {
-            let (values, layout) =
-                (model.domain.read(worker.random().solution()).0, analysis.inferred(worker));
-            let tally = (!worker.is_cancelled()).then(|| Tally::open(layout, values))?;
-            let counts =
-                model.rows.iter().all(|row| row.entries.iter().all(|it| it.1.abs() == 1.0));
-            let is_linear =
-                tally.has_no_cost_in_terms(1) && model.objectives[0].1.per_group.is_empty();
-            Some(if analysis.counts_groups(&tally, worker) {
-                Self::Feasibility
-            } else if counts && is_linear && tally.constraints() >= MANY && !model.domain.is_real()
-            {
-                Self::Covering
+            // The set-up may take all the time, and the run should still have a solution.
+            let fallback = worker.fresh(None)?;
+            let profile = Self::probe(&analysis, &fallback, worker);
+            if worker.is_exhausted() {
+                worker.offer(&fallback);
+            }
+            profile
+        })
+    }
+
+    fn probe(analysis: &Analysis, any: &Individual, worker: &Worker) -> Option<Self> {
+        let model = &analysis.model;
+        if model.domain.is_ordered() {
+            return Some(if analysis.network(worker)?.has_arcs {
+                Self::Routes
             } else {
-                Self::General
-            })
+                Self::Sequences
+            });
+        }
+        let (values, layout) = (model.domain.read(any.solution()).0, analysis.inferred(worker));
+        let tally = (!worker.is_cancelled()).then(|| Tally::open(layout, values))?;
+        let counts = model.rows.iter().all(|row| row.entries.iter().all(|it| it.1.abs() == 1.0));
+        let has_groups = !model.objectives[0].1.per_group.is_empty();
+        let is_linear = tally.has_no_cost_in_terms(1) && !has_groups && !model.domain.is_real();
+        Some(match analysis.goal(&tally, worker) {
+            // That a function has no cost is only what a sample suggests.
+            Goal::Feasibility if has_groups || tally.makes_calls() => Self::Covering,
+            Goal::Feasibility | Goal::FewestGroups => Self::Feasibility,
+            Goal::Cost if counts && is_linear && tally.constraints() >= MANY => Self::Covering,
+            Goal::Cost => Self::General,
         })
     }
 }

@@ -3,6 +3,7 @@
 use heurikit_framework::Worker;
 use heurikit_framework::local::cycle_progress;
 
+use crate::analysis::Goal;
 use crate::cost::Charge;
 use crate::index_set::IndexSet;
 use crate::tally::{Effect, Move, Tally};
@@ -17,8 +18,7 @@ pub(super) struct Walk {
     /// The values that had it, if they were met in this iteration, and the variables changed since.
     record: Option<Vec<i64>>,
     changed: IndexSet,
-    /// Whether only the number of groups in use has a cost, if anything has.
-    pub(super) counts_groups: bool,
+    pub(super) goal: Goal,
     iteration: u64,
     /// The evaluations that the iteration is to take.
     pub(super) length: u64,
@@ -30,10 +30,10 @@ impl Walk {
         tally: Tally,
         best: Charge,
         (iteration, length): (u64, u64),
-        counts_groups: bool,
+        goal: Goal,
     ) -> Self {
         let changed = IndexSet::new(tally.values().len());
-        Self { tally, best, record: None, changed, counts_groups, iteration, length, spent: 0 }
+        Self { tally, best, record: None, changed, goal, iteration, length, spent: 0 }
     }
 
     /// Counts up to so many `evaluations`, and gives how many.

@@ -10,6 +10,7 @@ use crate::analysis::Analysis;
 /// Whenever it is feasible, it makes the solution cheaper than the best whatever that breaks, or closes a
 /// group if only their number counts. It then mends broken constraints, and those that stay broken gain
 /// weight (Morris, 1993; Gao, Yao, Weise and Li, 2015). It suits covers, packings and colourings.
+/// Where nothing has a cost, it ends with the first feasible solution.
 #[plugin(kind::Algorithm, "constraint_weighting")]
 pub struct ConstraintWeighting {
     /// About how many moves are compared for each that is made.
@@ -44,6 +45,8 @@ pub(super) struct Weights(Vec<f64>);
 
 impl Method for ConstraintWeighting {
     type Memory = Weights;
+
+    const ENDS_WHEN_FEASIBLE: bool = true;
 
     /// Each item in a group of its own.
     fn other_start(&self, analysis: &Analysis) -> Option<Draft> {

@@ -23,10 +23,13 @@ impl Row {
 
 /// The rows under `values`, and their violation.
 pub(super) fn open(layout: &Layout, values: &[i64], broken: &mut IndexSet) -> (Vec<Row>, f64) {
-    let model = &layout.model;
-    let rows = model.rows.iter().zip(&model.tolerances).take(layout.rows());
-    let rows = Vec::from_iter(rows.enumerate().map(|(index, (row, &tolerance))| {
-        let sum = row.entries.iter().map(|&(at, factor)| factor * values[at] as f64).sum();
+    let rows = layout.model.rows.iter().take(layout.rows());
+    let rows = Vec::from_iter(rows.enumerate().map(|(index, row)| {
+        // A running sum gathers more rounding than a fresh one, unless it is of whole numbers.
+        let is_whole = row.entries.iter().all(|entry| entry.1.fract() == 0.0);
+        let [_, rounding] = row.sum(|at| (values[at] as f64).abs().max(1.0));
+        let tolerance = if is_whole { rounding.min(0.5) } else { 100.0 * rounding };
+        let [sum, _] = row.sum(|at| values[at] as f64);
         let bounds = [row.lower, row.upper];
         let excess = excess(sum, bounds, tolerance);
         broken.set(layout.term_constraints + index, excess > 0.0);

@@ -11,7 +11,7 @@ use crate::ragged::Ragged;
 /// their own, if all of their part then fits in so many entries.
 const TINY: usize = 16;
 const LARGEST: usize = 4096;
-const MOST_ENTRIES: usize = 1 << 21;
+const MOST_ENTRIES: usize = 1 << 19;
 
 /// For each term of a part, its charge under each combination of values; none where those are too many.
 pub(crate) struct Tables(pub(super) Ragged<Charge>);
@@ -58,7 +58,16 @@ impl Tables {
                     let (least, count) = domain.values(variable).unwrap_or((0, 1));
                     values[variable] = least + (entry / stride % count) as i64;
                 }
-                calls.term_under(part, &values, term)
+                let ones = strides.iter().filter(|it| values[it.0] == 1).count();
+                match domain {
+                    // No solution has these values, so the part is not asked about them.
+                    Domain::Subset(it)
+                        if ones > it.most || it.items - strides.len() + ones < it.least =>
+                    {
+                        Charge::default()
+                    }
+                    _ => calls.term_under(part, &values, term),
+                }
             }));
             (calls.failure.is_none() && !cancelled()).then_some(())?;
         }

@@ -191,8 +191,8 @@ impl Rebuilding {
             } else if is_at_record && !total.less(here).is_below(rounding(here)) {
                 // A record is built only when the search is about to leave it, at the price of this move.
                 rebuild.partial.undo();
-                (walk.best, is_at_record) = (self.built(&rebuild, here, worker)?, false);
-                worker.offer(&walk.best);
+                self.build(walk, &rebuild, here, worker)?;
+                is_at_record = false;
             } else {
                 rebuild.partial.keep();
                 (here, bias) = (total, rebuild.partial.bias());
@@ -203,16 +203,17 @@ impl Rebuilding {
         }
 
         rebuild.partial.undo();
-        walk.current = self.built(&rebuild, here, worker)?;
-        if walk.current.score().compare(walk.best.score(), &self.weights).is_lt() {
-            walk.best = walk.current.clone();
-        }
-        worker.offer(&walk.current);
-        Some(())
+        self.build(walk, &rebuild, here, worker)
     }
 
-    /// The solution that is kept, evaluated in full. Its `total` is checked where deltas are.
-    fn built(&self, rebuild: &Rebuild, total: Change, worker: &Worker) -> Option<Individual> {
+    /// Makes the solution that is kept the current one, evaluated in full. Its `total` is checked where deltas are.
+    fn build(
+        &self,
+        walk: &mut Walk,
+        rebuild: &Rebuild,
+        total: Change,
+        worker: &mut Worker,
+    ) -> Option<()> {
         let built = worker.confirm(rebuild.partial.solution(), total.cost, total.violation)?;
         let full = self.total_of(built.score());
         let differs = |a: f64, b: f64| (a - b).abs() > 1e-7 * (1.0 + a.abs()) || b.is_nan();
@@ -222,7 +223,12 @@ impl Rebuilding {
                 "the insertion costs add up to {total:?}, but a full evaluation gives {full:?}"
             )));
         }
-        Some(built)
+        if built.score().compare(walk.best.score(), &self.weights).is_lt() {
+            walk.best = built.clone();
+        }
+        worker.offer(&built);
+        walk.current = built;
+        Some(())
     }
 }
 

@@ -24,6 +24,17 @@ fn low_rank(count: usize, greed: f64, rng: &mut Rng) -> usize {
     (pow(rng.unit(), greed) * count as f64) as usize
 }
 
+/// Removes every item, so that the repair builds a solution from nothing. It makes a start.
+#[plugin(kind::Destroy, "all")]
+#[non_exhaustive]
+pub struct TotalRemoval;
+
+impl Destroy for TotalRemoval {
+    fn destroy(&self, rebuild: &mut Rebuild, worker: &mut Worker) {
+        (0..rebuild.items()).for_each(|item| rebuild.remove(item, worker));
+    }
+}
+
 /// Removes items from anywhere.
 #[plugin(kind::Destroy, "random")]
 pub struct RandomRemoval {

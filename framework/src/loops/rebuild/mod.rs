@@ -10,7 +10,9 @@ mod repair;
 mod session;
 
 pub use alns::Alns;
-pub use destroy::{Destroy, RandomRemoval, RelatedRemoval, StringRemoval, WorstRemoval};
+pub use destroy::{
+    Destroy, RandomRemoval, RelatedRemoval, StringRemoval, TotalRemoval, WorstRemoval,
+};
 pub use operator::DestroyAndRepair;
 pub use partial::{BoundInsertions, Cheapest, Insertions, PartialSolution};
 pub use repair::{GreedyInsertion, RegretInsertion, Repair};

@@ -24,7 +24,8 @@ pub struct GreedyInsertion {
 impl Repair for GreedyInsertion {
     fn repair(&self, rebuild: &mut Rebuild, worker: &mut Worker) {
         rebuild.order(worker.rng());
-        while let Some(&item) = rebuild.removed().first() {
+        rebuild.removed.reverse();
+        while let Some(&item) = rebuild.removed().last() {
             let wanted = 1 + usize::from(worker.rng().chance(self.blink));
             let Some(place) = rebuild.places(item, wanted, worker).last() else { return };
             rebuild.insert(place, worker);

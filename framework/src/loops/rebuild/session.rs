@@ -10,7 +10,7 @@ use crate::runtime::{AnySolution, Worker};
 /// A solution that is being destroyed and repaired. Its items count from 0.
 pub struct Rebuild<'a> {
     pub(super) partial: Box<dyn PartialSolution + 'a>,
-    removed: Vec<usize>,
+    pub(super) removed: Vec<usize>,
     is_removed: Vec<bool>,
     /// The removals and insertions so far. Each outdates the places found before it.
     changes: u64,
@@ -139,7 +139,8 @@ impl<'a> Rebuild<'a> {
             return worker.fail(Error::failure(cause));
         }
         self.partial.insert(place.item, place.number, worker);
-        self.removed.retain(|&item| item != place.item);
+        let at = self.removed.iter().rposition(|&item| item == place.item);
+        at.into_iter().for_each(|at| _ = self.removed.remove(at));
         (self.is_removed[place.item], self.changes) = (false, self.changes + 1);
     }
 
