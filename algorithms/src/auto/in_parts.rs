@@ -2,7 +2,7 @@
 
 use heurikit_parts::Profile;
 
-use super::Plan;
+use super::{Plan, single};
 use super::parts::{AlgorithmSpec, DestroySpec, OperatorSpec};
 use super::traits::Traits;
 
@@ -16,13 +16,19 @@ pub(super) fn suits(traits: &Traits) -> bool {
 pub(super) fn by_profile(traits: &Traits) -> Plan {
     let replicas = !traits.has_less_than(8 * PASSES_FOR_REPLICAS * traits.size());
     let annealing = AlgorithmSpec::LagrangianAnnealing { replicas };
+    let mixed = vec![DestroySpec::String, DestroySpec::Related, DestroySpec::Random { size: 6 }];
     let (algorithm, what) = match traits.profile {
         Some(Profile::Routes) => {
             (alns(vec![DestroySpec::String], traits), "string removal and greedy insertion")
         }
+        // Neither method is the better on all of these, and each gains little from a second half.
         Some(Profile::Sequences) => {
-            let destroy = vec![DestroySpec::String, DestroySpec::Random { size: 6 }];
-            (alns(destroy, traits), "adaptive large neighbourhood search")
+            let phases = [alns(mixed, traits).for_share(0.5), single::anneal(traits).for_the_rest()];
+            (AlgorithmSpec::phases(phases), "large neighbourhood search and then annealing")
+        }
+        Some(Profile::Clusters) => {
+            let phases = [annealing.for_share(0.5), alns(mixed, traits).for_the_rest()];
+            (AlgorithmSpec::phases(phases), "annealing and then large neighbourhood search")
         }
         Some(Profile::Feasibility) => (AlgorithmSpec::ConstraintWeighting, "constraint weighting"),
         Some(Profile::Covering) => {

@@ -91,8 +91,8 @@ impl Method for LagrangianAnnealing {
             return;
         }
         let coefficients = Coefficients::of(&walk.tally);
-        // In a melt, multipliers would lose their way.
-        let melt = if coefficients.are_any { 0.0 } else { MELT };
+        // In a melt, multipliers lose their way; but only there do groups with a fixed cost open and close.
+        let melt = if coefficients.are_any && !walk.tally.has_fixed_costs() { 0.0 } else { MELT };
         while !walk.is_over(worker) {
             let progress = walk.progress(worker);
             walk.tally.soften(progress);

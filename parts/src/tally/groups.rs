@@ -51,7 +51,7 @@ pub(super) struct Account {
     /// With sums: where the entries of its class begin, its sums, and its class's figures.
     entries: usize,
     sums: [f64; 2],
-    fixed_cost: f64,
+    pub(super) fixed_cost: f64,
     capacity: f64,
     tolerance: f64,
     pub(super) usual_load: Option<f64>,

@@ -107,6 +107,12 @@ impl Tally {
         !self.layout.called.flat().is_empty() || self.layout.sums.iter().any(Option::is_none)
     }
 
+    /// Whether its sums show a cost for using a group at all.
+    pub(crate) fn has_fixed_costs(&self) -> bool {
+        let is_fixed = |it: &groups::Account| it.fixed_cost.abs() > 1e-9 * self.total.cost.abs();
+        self.ledger.iter().flat_map(|ledger| &ledger.accounts).any(is_fixed)
+    }
+
     /// Whether groups with no count have become so few that it would be quicker if opened again.
     pub(crate) fn is_too_wide(&self) -> bool {
         let used =
