@@ -1,6 +1,7 @@
 """Solves ten classic families from Python with no algorithm named, beside CP-SAT, HiGHS and PyVRP.
 
     pip install . -r benches/requirements.txt
+    cargo build --release -p classics --example classics
     python3 benches/classics.py [--data DIR] [--solvers numba,cp-sat] [--seconds 5] [--seeds 1,2] [FAMILY ...]
     python3 benches/classics.py calls growth
 
@@ -11,8 +12,11 @@ call of a function, and `growth` the set-up and memory of models of two sizes.
 
 import argparse
 import csv
+import json
 import os
+import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -28,7 +32,15 @@ from families import instances, models, overheads, peers, programs
 # Takes an instance, the seconds and a seed, and gives an answer or None.
 Solve = Callable[[Any, float, int], Any]
 
-SOLVERS = {"numba": "With numba", "plain": "Plain Python", "cp-sat": "CP-SAT", "highs": "HiGHS", "pyvrp": "PyVRP"}
+SOLVERS = {
+    "numba": "With numba",
+    "rust": "In Rust",
+    "plain": "Plain Python",
+    "cp-sat": "CP-SAT",
+    "highs": "HiGHS",
+    "pyvrp": "PyVRP",
+}
+RUST = Path(__file__).parents[1] / "target/release/examples/classics"
 
 
 @dataclass
@@ -95,6 +107,18 @@ def value(family: Family, solver: str, instance: Any, seconds: float, seed: int)
     return cost, remark
 
 
+def in_rust(name: str, path: Path, seconds: float, seed: int) -> tuple[float | None, str]:
+    """The same for the model in `examples/classics`, by its own evaluation."""
+    with tempfile.TemporaryDirectory() as folder:
+        recipe, out = Path(folder, "recipe.toml"), Path(folder, "out")
+        problem = f'{{ type = "in_parts", family = "{name}", instance = {json.dumps(str(path.resolve()))} }}'
+        recipe.write_text(f"problem = {problem}\nseed = {seed}\nstop.seconds = {seconds}\n")
+        subprocess.run([RUST, "run", recipe, "--out", out, "--threads", "1"], check=True, capture_output=True)
+        result = json.loads((out / "result.json").read_text())
+    best, remark = result["front"][0], f", {result['evaluations']:,} evaluations in {result['seconds']:.2f} s"
+    return best["objectives"][0] if best["violation"] == 0 else None, remark
+
+
 def gaps(name: str, solver: str, arguments: argparse.Namespace) -> list[float | None]:
     """That of each run, in percent."""
     family, folder, found = FAMILIES[name], arguments.data / "classics", []
@@ -104,7 +128,10 @@ def gaps(name: str, solver: str, arguments: argparse.Namespace) -> list[float | 
         instance, best = family.read(path), known[path.stem]
         for seed in arguments.seeds:
             began = time.perf_counter()
-            cost, remark = value(family, solver, instance, arguments.seconds, seed)
+            if solver == "rust":
+                cost, remark = in_rust(name, path, arguments.seconds, seed)
+            else:
+                cost, remark = value(family, solver, instance, arguments.seconds, seed)
             found.append(None if cost is None else 100 * (best - cost if family.is_maximised else cost - best) / best)
             outcome = "no solution" if cost is None else f"{cost} ({found[-1]:.3f}%)"
             took = f"{time.perf_counter() - began:.1f} s in all"
@@ -140,7 +167,7 @@ def main() -> None:
         titles = [SOLVERS[solver] for solver in arguments.solvers]
         print(f"| Family | {' | '.join(titles)} |\n|---|{'--:|' * len(titles)}")
     for name in names:
-        fitting = ("numba", "plain", *FAMILIES[name].peers)
+        fitting = ("numba", "plain", *FAMILIES[name].peers, *["rust"] * (name != "pmedian"))
         cells = [cell(gaps(name, solver, arguments)) if solver in fitting else "" for solver in arguments.solvers]
         print(f"| {FAMILIES[name].title} | {' | '.join(cells)} |", flush=True)
     for name in (name for name in cases if name in others):

@@ -2,9 +2,9 @@
 
 use heurikit_parts::Profile;
 
-use super::{Plan, single};
 use super::parts::{AlgorithmSpec, DestroySpec, OperatorSpec};
 use super::traits::Traits;
+use super::{Plan, single};
 
 /// Eight chains pay where the budget gives each so many passes over the variables.
 const PASSES_FOR_REPLICAS: u64 = 1000;
@@ -23,7 +23,7 @@ pub(super) fn by_profile(traits: &Traits) -> Plan {
         }
         // Neither method is the better on all of these, and each gains little from a second half.
         Some(Profile::Sequences) => {
-            let phases = [alns(mixed, traits).for_share(0.5), single::anneal(traits).for_the_rest()];
+            let phases = [alns(mixed, traits).for_share(0.5), one_chain(traits).for_the_rest()];
             (AlgorithmSpec::phases(phases), "large neighbourhood search and then annealing")
         }
         Some(Profile::Clusters) => {
@@ -52,4 +52,13 @@ fn alns(destroy: Vec<DestroySpec>, traits: &Traits) -> AlgorithmSpec {
     let initialise = OperatorSpec::DestroyAndRepair { destroy: DestroySpec::All };
     let is_affordable = !traits.has_less_than(100 * traits.size());
     AlgorithmSpec::Alns { destroy, initialise: is_affordable.then_some(initialise) }
+}
+
+/// The plain annealing of one island.
+fn one_chain(traits: &Traits) -> AlgorithmSpec {
+    let mut annealing = single::anneal(traits);
+    if let AlgorithmSpec::Annealing { chains, .. } = &mut annealing {
+        *chains = 1;
+    }
+    annealing
 }

@@ -61,7 +61,10 @@ impl Profile {
         }
         let (values, layout) = (model.domain.read(any.solution()).0, analysis.inferred(worker));
         let tally = (!worker.is_cancelled()).then(|| Tally::open(layout, values))?;
-        let counts = model.rows.iter().all(|row| row.lower < row.upper && row.entries.iter().all(|it| it.1.abs() == 1.0));
+        let counts = model
+            .rows
+            .iter()
+            .all(|row| row.lower < row.upper && row.entries.iter().all(|it| it.1.abs() == 1.0));
         let has_groups = !model.objectives[0].1.per_group.is_empty();
         let is_linear = tally.has_no_cost_in_terms(1) && !has_groups && !model.domain.is_real();
         Some(match analysis.goal(&tally, worker) {
@@ -69,7 +72,9 @@ impl Profile {
             Goal::Feasibility if has_groups || tally.makes_calls() => Self::Covering,
             Goal::Feasibility | Goal::FewestGroups => Self::Feasibility,
             Goal::Cost if counts && is_linear && tally.constraints() >= MANY => Self::Covering,
-            Goal::Cost if has_groups && (tally.makes_calls() || tally.has_fixed_costs()) => Self::Clusters,
+            Goal::Cost if has_groups && (tally.makes_calls() || tally.has_fixed_costs()) => {
+                Self::Clusters
+            }
             Goal::Cost => Self::General,
         })
     }
