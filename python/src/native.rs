@@ -60,7 +60,7 @@ impl Native {
         // SAFETY: `owner` keeps the code and its state alive, and the entry point only reads the
         // state. It stays within the lengths that `words` give, keeps no pointer to them, and writes
         // no more to `out` than was asserted. The Python side has a function that may write to its
-        // further arguments called on one thread.
+        // further arguments called on one thread, unless its author vouches for it by setting `threads`.
         let status =
             unsafe { (self.entry)(self.state(), count, rest, index as u64, out.as_mut_ptr()) };
         // An exception may point into the words.
