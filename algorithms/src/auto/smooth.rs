@@ -15,6 +15,8 @@ const LEAST_BESIDE_A_MODEL: u64 = 15;
 const LEAST: u64 = 4;
 /// With more variables than this, one gradient is too long a step.
 const MOST_VARIABLES: u64 = 10_000;
+/// A quadratic program cannot be cut short. This bounds the operations that factorising one takes.
+const LARGEST_PROGRAM: u64 = 20_000_000;
 /// The share of the budget that is kept for the polish.
 const POLISH: f64 = 0.05;
 /// Under constraints, where other methods are slow, so many descents in a row may find nothing better.
@@ -39,7 +41,11 @@ pub(super) fn suits(traits: &Traits) -> bool {
 
 /// Whether there are slopes to follow.
 pub(super) fn can_descend(traits: &Traits) -> bool {
-    (1..=MOST_VARIABLES).contains(&numbers::reals(traits)) && !traits.starts_as_saved
+    let (reals, constraints) = (numbers::reals(traits), traits.constraints as u64);
+    (1..=MOST_VARIABLES).contains(&reals)
+        && traits.axes.iter().any(|axis| !axis.is_discrete())
+        && reals * constraints * reals.min(constraints) <= LARGEST_PROGRAM
+        && !traits.starts_as_saved
 }
 
 /// Whether gradients outweigh the searches along a line, in which all workers but one are idle.

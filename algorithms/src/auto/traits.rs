@@ -62,6 +62,7 @@ pub(super) struct Traits {
     pub(super) has_many_labels: bool,
     pub(super) objectives: usize,
     pub(super) is_constrained: bool,
+    pub(super) constraints: usize,
     pub(super) has_neighbourhood: bool,
     /// That of a cost in parts.
     pub(super) profile: Option<Profile>,
@@ -105,6 +106,7 @@ impl Traits {
             axes,
             has_many_labels,
             objectives,
+            constraints: problem.constraints().len(),
             is_constrained: !problem.constraints().is_empty(),
             has_neighbourhood,
             evaluations,

@@ -12,6 +12,8 @@ use crate::numeric::Record;
 /// The first window is left after this share of the budget without a gain, and each further one
 /// after twice as long.
 const PATIENCE: f64 = 0.15;
+/// So many steps in a row that evaluate nothing show that a window is used up.
+const MOST_IDLE: u32 = 5;
 /// With no budget, that share is taken of so many evaluations for each variable.
 const OPEN_BUDGET: f64 = 5000.0;
 
@@ -61,6 +63,8 @@ struct State {
     /// The progress at the last gain, and how much more may pass without one.
     gained_at: f64,
     patience: f64,
+    /// The steps in a row that have evaluated nothing.
+    idle: u32,
 }
 
 /// The point of `axes` that is nearest to 0.
@@ -109,7 +113,15 @@ impl Windowed {
         let algorithm = self.within(&window)?;
         let inner = algorithm.init(search)?;
         let (record, gained_at) = (Record::of(search), self.progress(search));
-        Ok(State { window, algorithm: Some(algorithm), inner, record, gained_at, patience })
+        Ok(State {
+            window,
+            algorithm: Some(algorithm),
+            inner,
+            record,
+            gained_at,
+            patience,
+            idle: 0,
+        })
     }
 }
 
@@ -117,7 +129,12 @@ impl Algorithm for Windowed {
     type State = State;
 
     fn init(&self, search: &mut Search) -> Result<State> {
-        let window = match self.best(search) {
+        // A random solution that scaled the constraints may beat a start that only just breaks one.
+        let weights = vec![1.0; self.problem.objectives().len()];
+        let given =
+            search.warm_start().iter().min_by(|a, b| a.score().compare(b.score(), &weights));
+        let given = given.map(|start| self.problem.numbers(start.solution()));
+        let window = match given.or_else(|| self.best(search)) {
             Some(start) if self.narrows_bounds => Window::about(&self.axes, &start),
             Some(start) => Window::about(&self.axes, &start).bounds_opened(&self.axes),
             None => Window::where_unbounded(&self.axes, &origin(&self.axes)),
@@ -126,17 +143,23 @@ impl Algorithm for Windowed {
     }
 
     fn step(&self, state: &mut State, search: &mut Search) -> Result<Step> {
+        let before = search.evaluations();
         let step = self.running(state)?.step(&mut state.inner, search)?;
         if state.window.is_open() || search.is_exhausted() {
             return Ok(step);
         }
-        if state.record.is_broken(search) {
+        let has_gained = state.record.is_broken(search);
+        if has_gained {
             state.gained_at = self.progress(search);
         }
+        // A window on whole numbers can be used up.
+        state.idle = if search.evaluations() == before { state.idle + 1 } else { 0 };
+        let is_used_up = (step == Step::Finished || state.idle >= MOST_IDLE)
+            && state.window != state.window.clone().bounds_opened(&self.axes);
         let best = self.best(search).unwrap_or_else(|| origin(&self.axes));
-        if let Some(window) = state.window.following(&self.axes, &best) {
+        if let Some(window) = state.window.following(&self.axes, &best).filter(|_| has_gained) {
             *state = self.begin(window, state.patience, search)?;
-        } else if self.progress(search) - state.gained_at > state.patience {
+        } else if is_used_up || self.progress(search) - state.gained_at > state.patience {
             *state =
                 self.begin(state.window.widened(&self.axes, &best), 2.0 * state.patience, search)?;
         } else {

@@ -48,6 +48,7 @@ fn descend(
 
     let rng = &mut Rng::new(worker.rng().bits());
     let mut read_one = |places: &Vec<f64>| {
+        (!worker.is_exhausted()).then_some(())?;
         cube.numbers(&reals.put(places, &whole), &mut numbers);
         let found = worker.evaluate(problem.with_numbers(best.solution(), &numbers))?;
         worker.offer(&found);

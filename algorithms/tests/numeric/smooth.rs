@@ -142,3 +142,14 @@ fn a_portfolio_favours_the_algorithm_that_gains() {
     };
     assert!(least(10) < 1e-3 * least(1));
 }
+
+#[test]
+fn wide_whole_numbers_are_searched_beyond_the_window_of_their_start() {
+    let whole = |upper| vec![Axis::Integer { lower: 0, upper }];
+    let wells = Function::new(whole(10_000), |x| {
+        (square(x[0] - 5.0) + 1.0).min((x[0] - 7000.0).abs() / 10.0)
+    });
+    assert!(feasible_cost(&from(&[5.0], wells.solver("auto", 1000))) < 1.0);
+    let wide = Function::new(whole(10_000_000_000_000), |x| square(x[0] / 1e12 - 3.0));
+    assert!(wide.least("auto", 1000, 1) < 1e-6);
+}

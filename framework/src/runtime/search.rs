@@ -49,6 +49,8 @@ pub struct Search {
     pub(crate) chosen: Vec<Chosen>,
     /// What was evaluated just before the algorithm's `init`: by the engine, and for a forecast.
     pub(crate) prepared: Vec<Individual>,
+    /// How many of those are the warm start, which comes first.
+    pub(crate) given: usize,
     pub(super) pilot: Vec<Individual>,
     /// See [`inherited`](Self::inherited).
     pub(super) inherited: Vec<Individual>,
@@ -97,6 +99,7 @@ impl Search {
             memories: Memories::default(),
             chosen: Vec::new(),
             prepared: Vec::new(),
+            given: 0,
             pilot: Vec::new(),
             inherited: Vec::new(),
             scored: None,
@@ -136,6 +139,11 @@ impl Search {
     /// The archive, whose non-dominated members become the result.
     pub fn archive(&self) -> &dyn Archive {
         &*self.archive
+    }
+
+    /// The solutions that the run was given to start from, until its first iteration begins.
+    pub fn warm_start(&self) -> &[Individual] {
+        &self.prepared[..self.given.min(self.prepared.len())]
     }
 
     /// The evaluations so far.
@@ -315,6 +323,7 @@ impl Search {
         (self.iteration_start, self.tasks) = (self.mark(), 0);
         self.awaiting.clear();
         self.prepared.clear();
+        self.given = 0;
         self.pilot.clear();
         self.counters.iterations += 1;
     }

@@ -30,6 +30,7 @@ pub(super) fn prepare(search: &mut Search, warm_start: &[AnySolution]) {
     }
     search.recorder = recorder;
     search.offer(known.iter().flatten());
+    search.given = known.iter().take(given).flatten().count();
     search.prepared.extend(known.into_iter().flatten());
 }
 
