@@ -352,8 +352,9 @@ fn under_a_time_limit_it_chooses_for_the_evaluations_that_fit() {
     let cache = Some(Arc::default());
     for _ in 0..2 {
         let problem = Watched { cache: cache.clone(), ..slow(0.02) };
-        let solver = Solver::new(problem, Auto::default()).unwrap().stop(limit(3.0));
-        assert!(chosen(solver.run().unwrap()).contains("bayesian"));
+        let solver = Solver::new(problem, Auto::default()).unwrap().stop(limit(2.6));
+        let summary = chosen(solver.run().unwrap());
+        assert!(summary.contains("bayesian"), "{summary}");
     }
 }
 

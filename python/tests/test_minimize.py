@@ -147,7 +147,7 @@ def test_a_callback_sees_the_front_and_stops_the_run():
         seen.append(progress)
         return progress.iterations == 4
 
-    result = hk.minimize(sphere, CUBE, evaluations=10**6, callback=callback)
+    result = hk.minimize(sphere, CUBE, evaluations=10**6, algorithm="de", callback=callback)
     assert (result.stopped_by, result.iterations) == ("callback", 4)
     assert all(progress.fun == sphere(progress.x) == progress.best[0] for progress in seen)
     assert seen[0].fun > seen[-1].fun == result.fun

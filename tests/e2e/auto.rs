@@ -60,16 +60,16 @@ fn a_search_that_outgrows_the_memory_is_refused_and_auto_chooses_one_that_fits()
     let reals = "problem = { type = 'continuous', function = 'rosenbrock', variables = 100_000 }";
     let cities = "problem = { type = 'tsp', generate = { cities = 500, objectives = 1 } }";
     for (problem, algorithm, needed) in [
-        (reals, "'de'", "2.2 GB"),
-        (reals, "{ type = 'pso', population = 1000 }", "4.0 GB"),
+        (reals, "'de'", "2.6 GB"),
+        (reals, "{ type = 'pso', population = 1000 }", "4.8 GB"),
         (reals, "{ type = 'cma_es', population = 1000 }", "3.2 GB"),
-        (reals, "'bayesian'", "3.3 GB"),
+        (reals, "'bayesian'", "6.5 GB"),
         (reals, "{ type = 'nsga2', population = 1000 }", "1.6 GB"),
         (reals, "{ type = 'annealing', chains = 1000 }", "3.2 GB"),
         (
             reals,
             "{ type = 'phases', phases = [{ algorithm = 'descent' }, { algorithm = 'de' }] }",
-            "2.2 GB",
+            "2.6 GB",
         ),
         (cities, "{ type = 'aco', colonies = 1000, ants = 1000 }", ""),
     ] {

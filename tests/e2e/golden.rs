@@ -7,7 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::process::Command;
 use std::{env, fs};
 
-use heurikit::Recipe;
+use heurikit::parts::{InParts, PerGroup};
+use heurikit::prelude::{GroupSpace, Groups, Recipe, Slot, Solver, Stop};
 use heurikit_framework::plugin::plugins;
 use serde_json::{Value, json};
 
@@ -36,6 +37,17 @@ const INTEGERS: &str = r#"{ type = "external", objectives = [{ name = "squares" 
 /// Named variables, whose cost is a checksum of the request.
 const NAMED: &str = r#"{ type = "external", objectives = [{ name = "sum" }], variables = [{ name = "rate", type = "real", lower = 1e-3, upper = 1, log = true }, { name = "ribs", type = "integer", lower = 1, upper = 8 }, { name = "alloy", type = "choice", of = ["tin", "zinc"], count = 3 }, { name = "open", type = "bits" }, { name = "order", type = "permutation", count = 6 }], command = ["sh", "-c", 'while read -r v; do s=$(echo "$v" | cksum); echo "{\"objectives\": [${s% *}]}"; done'] }"#;
 
+/// A problem on these `variables`, whose cost is such a checksum too.
+fn summed(variables: &str) -> String {
+    let (_, command) = NAMED.split_once("command").unwrap();
+    format!(
+        r#"{{ type = "external", objectives = [{{ name = "sum" }}], variables = {variables}, command{command}"#
+    )
+}
+
+/// The algorithms that need a cost in parts, which no recipe can state.
+const IN_PARTS: [&str; 2] = ["lagrangian_annealing", "constraint_weighting"];
+
 /// For each kind of plugin, an algorithm that has one in the place of `@`.
 const HOSTS: &[(&str, &str)] = &[
     ("operator", r#"{ type = "nsga2", population = 12, mutation = [@, "standard"] }"#),
@@ -49,6 +61,8 @@ const HOSTS: &[(&str, &str)] = &[
         "acceptance",
         r#"{ type = "annealing", acceptance = @, start_temperature = 0.1, end_temperature = 0.01 }"#,
     ),
+    ("destroy", r#"{ type = "alns", destroy = [@] }"#),
+    ("repair", r#"{ type = "alns", repair = [@] }"#),
     ("rule", r#"{ type = "aco", ants = 6, rule = @ }"#),
     ("deposit", r#"{ type = "aco", ants = 6, deposit = @ }"#),
     ("update", r#"{ type = "aco", ants = 6, update = @ }"#),
@@ -89,6 +103,7 @@ const COMBINATIONS: &[(&str, &str, &str, u32)] = &[
     ("pareto-wandering", "tsp2", r#"{ type = "pareto_local_search", neighbourhoods = ["two_opt"], wandering = {} }"#, 200_001),
     ("phases", "tsp2", r#"{ type = "phases", phases = [{ stop = { iterations = 3 }, algorithm = { type = "nsga2", population = 10 } }, { share = 0.5, algorithm = "annealing" }, { algorithm = "pareto_local_search" }] }"#, 2001),
     ("phases-iterations", "zdt1", r#"{ type = "phases", phases = [{ stop = { iterations = 4 }, algorithm = { type = "spea2", population = 10 } }, { stop = { evaluations = 55 }, algorithm = "annealing" }, { algorithm = { type = "nsga2", population = 10 } }] }"#, 305),
+    ("portfolio", "zdt1", r#"{ type = "portfolio", of = ["cma_es", { type = "de", population = 10 }] }"#, 601),
     ("sequence", "tsp2", r#"{ type = "nsga2", population = 12, crossover = ["order", "cycle"], mutation = { type = "sequence", of = ["swap", "insertion"], times = 2 } }"#, 301),
     ("short-start", "zdt1", r#"{ type = "nsga2", population = 50 }"#, 31),
     ("small-capped", "dtlz2", r#"{ type = "nsga2", population = 20, archive = { type = "capped", capacity = 10 } }"#, 401),
@@ -242,7 +257,7 @@ fn every_algorithm_on_every_problem_that_it_fits() {
         let fitting = PROBLEMS.iter().filter(|(label, problem)| {
             runs.add(&format!("{name}/{label}"), problem, &algorithm, evaluations)
         });
-        if fitting.count() == 0 {
+        if fitting.count() == 0 && !IN_PARTS.contains(&name) {
             assert_combined("algorithm", name);
         }
     }
@@ -252,11 +267,20 @@ fn every_algorithm_on_every_problem_that_it_fits() {
 #[test]
 fn every_part_on_the_first_problem_that_it_fits() {
     let mut runs = Runs::new();
+    let discrete = [
+        ("routes", summed(r#"{ type = "groups", items = 9, count = 3, ordered = true }"#)),
+        ("subset", summed(r#"{ type = "subset", items = 12, size = [3, 5] }"#)),
+        ("labels", summed(r#"{ type = "labels", items = 9, count = 3 }"#)),
+    ];
     for plugin in plugins() {
         let (kind, name) = (plugin.kind(), plugin.name());
         let Some((_, host)) = HOSTS.iter().find(|(hosted, _)| *hosted == kind) else { continue };
         let algorithm = host.replace('@', &format!("\"{name}\""));
-        let mut problems = PROBLEMS.iter().chain(&[("integers", INTEGERS)]);
+        let mut problems = PROBLEMS
+            .iter()
+            .copied()
+            .chain([("integers", INTEGERS)])
+            .chain(discrete.iter().map(|(label, problem)| (*label, &problem[..])));
         if !problems.any(|(label, problem)| {
             runs.add(&format!("{kind}/{name}/{label}"), problem, &algorithm, 151)
         }) {
@@ -264,6 +288,31 @@ fn every_part_on_the_first_problem_that_it_fits() {
         }
     }
     runs.check("parts");
+}
+
+#[test]
+fn costs_in_parts() {
+    let mut runs = Runs::new();
+    let size = |item: usize| (7 * item % 23) as f64;
+    let gap = move |a: usize, b: usize| (size(a) - size(b)).abs() + a.abs_diff(b) as f64;
+    let van = PerGroup::new(move |items: &[usize], group| {
+        let legs = items.windows(2).map(|leg| gap(leg[0], leg[1]));
+        let load: f64 = items.iter().map(|&item| size(item)).sum();
+        ((20 + group) as f64 + legs.sum::<f64>(), (load - 70.0).max(0.0))
+    });
+    let space = GroupSpace::counted(40, 8).unwrap();
+    let searches =
+        IN_PARTS.map(|it| (it, space.clone())).into_iter().chain([("auto", space.ordered())]);
+    for (algorithm, space) in searches {
+        let problem = InParts::<Groups>::new(space, van.clone()).unwrap();
+        let solver = Solver::new(problem, Slot::parse(algorithm).unwrap()).unwrap().seed(7);
+        let outcome = solver.stop(Stop::default().evaluations(20_001).unwrap()).run().unwrap();
+        let (solution, objectives) = &outcome.solutions::<Groups>().unwrap()[0];
+        let front = json!([{ "objectives": objectives, "solution": solution }]);
+        let result = json!({ "evaluations": outcome.evaluations, "iterations": outcome.iterations, "front": front });
+        runs.lines.insert(algorithm.to_owned(), summary(&result));
+    }
+    runs.check("in-parts");
 }
 
 #[test]

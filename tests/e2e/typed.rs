@@ -56,6 +56,8 @@ fn the_parts_of_an_evolution() -> Result<()> {
         |part| host.clone().fitness(part),
         parts! {
             Category::default() => "'category'",
+            Indicator::default().kappa(0.1)? => "'indicator', kappa = 0.1",
+            Preference::new(vec![vec![4e3, 9e3]])? => "'preference', points = [[4e3, 9e3]]",
             Range::default() => "'range'",
             RankCrowding::default() => "'rank_crowding'",
             Strength::default() => "'strength'",
@@ -69,6 +71,9 @@ fn the_parts_of_an_evolution() -> Result<()> {
         parts! {
             Decomposition::default().scalarising(Scalarising::Pbi).normalise(true)
                 => "'decomposition', scalarising = 'pbi', normalise = true",
+            AnglePenalty::default().alpha(1.0)? => "'angle_penalty', alpha = 1",
+            Diverse::default().elites(2)? => "'diverse', elites = 2",
+            OneByOne::default() => "'one_by_one'",
             Elitist::default().elites(4)? => "'elitist', elites = 4",
             Fittest::default() => "'fittest'",
             Generational::default() => "'generational'",
@@ -91,6 +96,8 @@ fn the_archives() -> Result<()> {
         parts! {
             Best::default().weights(vec![9.0, 1.0])? => "'best', weights = [9, 1]",
             Capped::default().capacity(10)? => "'capped', capacity = 10",
+            Cells::new([Descriptor::objective("length_1").lower(0.0).upper(2e4)])
+                => "'cells', cells = [{ objective = 'length_1', lower = 0, upper = 2e4 }]",
             Clustering::default().capacity(3)? => "'clustering', capacity = 3",
             Crowding::default().capacity(3)? => "'crowding', capacity = 3",
             Epsilon::default().epsilon(2e3)? => "'epsilon', epsilon = 2e3",

@@ -309,9 +309,13 @@ impl Sums {
 /// Draws every solution afresh.
 pub const RANDOM_SEARCH: &str = "{ type = 'genetic', mutation = 'random' }";
 
-/// Every registered loop: at its defaults, unless it is among the `SETTINGS`.
+/// Switches have neither the insertion costs nor the numbers, and no fixed number of objectives, that these need.
+const UNFIT: [&str; 4] = ["alns", "eda", "map_elites", "r_nsga2"];
+
+/// Every registered loop that fits: at its defaults, unless it is among the `SETTINGS`.
 pub fn algorithms() -> Vec<String> {
     let loops = plugins().iter().filter(|plugin| plugin.kind() == "algorithm");
+    let loops = loops.filter(|plugin| !UNFIT.contains(&plugin.name()));
     let is_set =
         |name: &String| SETTINGS.iter().any(|set| set.starts_with(&format!("{{ type = {name}")));
     let defaults = loops.map(|plugin| format!("'{}'", plugin.name())).filter(|name| !is_set(name));
@@ -319,7 +323,8 @@ pub fn algorithms() -> Vec<String> {
 }
 
 /// Settings that take another path through a loop.
-const SETTINGS: [&str; 29] = [
+const SETTINGS: [&str; 30] = [
+    "{ type = 'islands', of = [{ type = 'nsga2', population = 12 }, 'annealing'], every = 2 }",
     "{ type = 'nsga2', population = 12, mutation = { type = 'adaptive', of = ['standard', 'random', 'descent'] }, crossover = { type = 'adaptive', of = ['standard', 'none'] } }",
     "{ type = 'annealing', moves = 400, chains = 2, neighbourhood = { type = 'mutation', operator = { type = 'adaptive', of = ['standard', 'random'] } } }",
     "{ type = 'annealing', moves = 2000, acceptance = { type = 'late_acceptance', length = 9 }, neighbourhood = { type = 'adaptive', of = ['standard', 'mutation'] } }",

@@ -34,13 +34,14 @@ impl Placing for Orders {
     }
 
     fn remove(&self, items: &mut Permutation, out: &Out, rng: &mut Rng) {
-        let from = position(items, out.last());
         if self.inserts(out) {
+            let from = position(items, out.last());
             items[from..].rotate_left(1);
-        } else {
-            let to = position(items, out.items[rng.below(out.items.len())]);
-            items.swap(from, to);
         }
+        // The items that wait are shuffled among their places.
+        let [from, to] =
+            [out.last(), out.items[rng.below(out.items.len())]].map(|it| position(items, it));
+        items.swap(from, to);
     }
 
     fn places(&self, items: &Permutation, item: usize, out: &Out) -> Vec<usize> {

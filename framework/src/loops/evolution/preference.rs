@@ -23,6 +23,13 @@ pub struct Preference {
     pub epsilon: f64,
 }
 
+impl Preference {
+    /// A preference for these `points`, of which there has to be one.
+    pub fn new(points: Vec<Vec<f64>>) -> Result<Self> {
+        Self { points: Vec::new(), epsilon: 0.001 }.points(points)
+    }
+}
+
 impl Spec<kind::Fitness> for Preference {
     fn bind(&self, problem: &BoundProblem) -> Result<Box<dyn Fitness>> {
         let signs = problem.signs();
