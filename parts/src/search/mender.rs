@@ -32,6 +32,7 @@ pub(super) struct Mender<'a> {
     /// Whether only clashes of labels can be broken, and nothing but groups costs.
     recolours: bool,
     growth: f64,
+    tenure: usize,
 }
 
 /// The best move so far, by a rank of which less is better.
@@ -60,6 +61,7 @@ impl<'a> Mender<'a> {
             variables: Vec::new(),
             moves: Vec::new(),
             recolours,
+            tenure: spec.tenure.unwrap_or(if walk.goal == Goal::Cost { 1 } else { 8 }),
             growth: spec.growth.unwrap_or(if recolours { 0.01 } else { 1.0 }),
             spec,
             walk,
@@ -112,7 +114,7 @@ impl<'a> Mender<'a> {
     /// Takes in a move that has been made, by the one that undoes it.
     fn note(&mut self, back: Move, worker: &mut Worker) {
         let tenure =
-            1 + worker.rng().below(self.spec.tenure + 1) + 6 * self.walk.tally.broken().len() / 10;
+            1 + worker.rng().below(self.tenure + 1) + 6 * self.walk.tally.broken().len() / 10;
         for (variable, value) in back.changes() {
             self.tabu_until[tabu_place((variable, value))] = self.now + tenure as u64;
             self.changed_at[variable] = self.now;
@@ -152,13 +154,16 @@ impl<'a> Mender<'a> {
             self.variables.clear();
             let is_group = tally.variables_of(tally.broken()[at] as usize, &mut self.variables);
             let each = (breadth / self.variables.len().clamp(1, 8)).max(1);
-            for at in run(self.variables.len(), breadth, worker.rng().bits()) {
+            // A bit has one move, and a run of the bits of a row may be all dear ones.
+            let is_whole = tally.domain().is_binary() && !tally.has_fixed_sizes();
+            let most = if is_whole { usize::MAX } else { breadth };
+            for at in run(self.variables.len(), most, worker.rng().bits()) {
                 let (variable, limit) = (self.variables[at], (each, worker.rng().bits()));
                 tally.single_moves(variable, limit, &mut self.moves);
                 if is_group || tally.has_fixed_sizes() {
                     tally.swaps(variable, limit, &mut self.moves);
                 }
-                if self.moves.len() >= 2 * breadth {
+                if self.moves.len() >= 2 * breadth && !is_whole {
                     break;
                 }
             }
@@ -267,7 +272,7 @@ impl<'a> Mender<'a> {
             self.moves.retain(|step| {
                 tally.groups().is_some_and(|it| it.1.contains(step.first.1 as usize))
             });
-            self.now += self.spec.tenure as u64;
+            self.now += self.tenure as u64;
             self.compare(&mut best, worker, |effect| Some((0, effect.penalty)));
             if !self.make(best, worker) {
                 return false;

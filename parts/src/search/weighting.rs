@@ -17,9 +17,9 @@ pub struct ConstraintWeighting {
     #[param(default = 1000, min = 1, max = 10_000_000, tune = [100, 5000], log)]
     pub breadth: usize,
     /// For up to how many moves a variable may not go back to its value, beyond 0.6 for each broken
-    /// constraint (Galinier and Hao, 1999).
-    #[param(default = 8, max = 100_000, tune = [1, 20])]
-    pub tenure: usize,
+    /// constraint (Galinier and Hao, 1999). If left out it is 8, or 1 where there is a cost to weigh.
+    #[param(max = 100_000, tune = [1, 20])]
+    pub tenure: Option<usize>,
     /// The weight that a broken constraint gains, having started at 1. If left out it is 1, or 0.01 where
     /// only clashes of labels can be broken.
     #[param(min = 0, max = 1e6, tune = [0.001, 3], log)]
