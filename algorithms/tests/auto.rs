@@ -382,3 +382,9 @@ fn without_a_budget_it_still_cools_before_it_stagnates() {
     let outcome = solver.stop(Stop::default().stagnation(2).unwrap()).run().unwrap();
     assert_eq!(best(&outcome), (1..=25).map(|place| f64::from(place * (25 - place))).sum::<f64>());
 }
+
+#[test]
+fn whole_numbers_too_many_to_tell_apart_get_no_descent() {
+    let wide = |x: &IntegerVector| square(x[0] as f64 / 1e12 - 3.0).into();
+    assert!(best(&solve(integers(1, 10_000_000_000_000), wide, 1000)) < 1e-6);
+}

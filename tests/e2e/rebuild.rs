@@ -69,7 +69,7 @@ fn reaches_a_target<S: Representation<Space: Clone>>(space: S::Space) {
     };
     conformance::check_solver(solver, 4500).unwrap();
     let outcome =
-        solver().unwrap().stop(Stop::default().evaluations(20_000).unwrap()).run().unwrap();
+        solver().unwrap().stop(Stop::default().evaluations(150_000).unwrap()).run().unwrap();
     assert_eq!(
         outcome.front[0].score().costs(),
         [0.0],

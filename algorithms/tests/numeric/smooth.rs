@@ -150,6 +150,4 @@ fn wide_whole_numbers_are_searched_beyond_the_window_of_their_start() {
         (square(x[0] - 5.0) + 1.0).min((x[0] - 7000.0).abs() / 10.0)
     });
     assert!(feasible_cost(&from(&[5.0], wells.solver("auto", 1000))) < 1.0);
-    let wide = Function::new(whole(10_000_000_000_000), |x| square(x[0] / 1e12 - 3.0));
-    assert!(wide.least("auto", 1000, 1) < 1e-6);
 }

@@ -206,7 +206,12 @@ impl Algorithm for Archipelago {
         let islands = (0..count).map(island).collect();
         let branches = (0..count).map(|_| Branch::new(search)).collect();
         let mut state = State { branches, islands, apart: 0 };
-        self.turn(&mut state, 0, false, search).map(|()| state)
+        self.turn(&mut state, 0, false, search)?;
+        // The time may be up before any island has begun, and a run still has a solution.
+        if search.evaluations() == 0 {
+            search.starts(1, None);
+        }
+        Ok(state)
     }
 
     fn step(&self, state: &mut State, search: &mut Search) -> Result<Step> {

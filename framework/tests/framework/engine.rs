@@ -205,8 +205,10 @@ fn checkpoint_after(algorithm: &str, stops: &[u64]) -> Value {
 
 #[test]
 fn fifty_iterations_equal_twenty_then_thirty_five_then_fifty() {
-    // A share of the budget is by its nature another number of iterations under another budget.
-    for algorithm in algorithms().iter().filter(|algorithm| !algorithm.contains("share")) {
+    // A share of the budget is by its nature another number of iterations under another budget, and
+    // RVEA's penalty grows over the budget.
+    let follows_budget = |algorithm: &str| algorithm.contains("share") || algorithm == "'rvea'";
+    for algorithm in algorithms().iter().filter(|algorithm| !follows_budget(algorithm)) {
         assert_eq!(
             checkpoint_after(algorithm, &[20, 35, 50]),
             checkpoint_after(algorithm, &[50]),
