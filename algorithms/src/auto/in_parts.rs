@@ -16,7 +16,11 @@ pub(super) fn suits(traits: &Traits) -> bool {
 pub(super) fn by_profile(traits: &Traits) -> Plan {
     let replicas = !traits.has_less_than(8 * PASSES_FOR_REPLICAS * traits.size());
     let annealing = AlgorithmSpec::LagrangianAnnealing { replicas };
-    let mixed = vec![DestroySpec::String, DestroySpec::Related, DestroySpec::Random { size: 6 }];
+    let mixed = vec![
+        DestroySpec::String,
+        DestroySpec::Related { size: 30 },
+        DestroySpec::Random { size: 6 },
+    ];
     let (algorithm, what) = match traits.profile {
         Some(Profile::Routes) => {
             (alns(vec![DestroySpec::String], traits), "string removal and greedy insertion")

@@ -151,7 +151,7 @@ pub(super) struct EvolutionSpec {
 pub(super) enum DestroySpec {
     All,
     Random { size: usize },
-    Related,
+    Related { size: usize },
     String,
 }
 

@@ -56,7 +56,7 @@ impl Destroy for RandomRemoval {
 #[plugin(kind::Destroy, "related")]
 pub struct RelatedRemoval {
     /// The most items removed. Their number is drawn from 2 up to this.
-    #[param(default = 30, min = 1, tune = [3, 60], log)]
+    #[param(default = 50, min = 1, tune = [3, 100], log)]
     pub size: usize,
     /// How surely the nearest is taken, of the ten nearest. At 1, any of them.
     #[param(default = 3.0, min = 1, max = 100, tune = [1, 10], log)]
