@@ -30,10 +30,10 @@ pub use loops::{archive, colony, evolution, islands, local, phases, rebuild};
 pub use maths::pareto;
 pub use model::archive::spread;
 pub use model::{
-    Algorithm, Archive, Axis, BoundCrossover, BoundOperator, Constraint, ConstructionGraph,
-    Crossover, Declared, Distance, Enumeration, Estimate, Evaluation, Feedback, Figure, Findings,
-    GridAxis, Learner, Neighbourhood, Objective, Operator, OutputFile, Problem, Representation,
-    Score, Sense, Setup, Space, Step, Study,
+    Algorithm, Archive, Asynchronous, Axis, BoundCrossover, BoundOperator, Constraint,
+    ConstructionGraph, Crossover, Declared, Distance, Enumeration, Estimate, Evaluation, Feedback,
+    Figure, Findings, GridAxis, Learner, Neighbourhood, Objective, Operator, OutputFile, Problem,
+    Representation, Score, Sense, Setup, Space, Step, Study, UnderWay,
 };
 pub use plugin::{Kind, Slot, Spec};
 pub use run::engine::{AskTell, Elite, HistoryRow, OperatorRow, Outcome, Progress, Solver};
@@ -72,11 +72,12 @@ pub mod prelude {
     pub use crate::local::{Attributes, Delta, Visitor};
     pub use crate::text::Text;
     pub use crate::{
-        Algorithm, Archive, BoundAlgorithm, BoundCrossover, BoundNeighbourhood, BoundOperator,
-        BoundProblem, Capabilities, Constraint, ConstructionGraph, Crossover, Distance, Draft,
-        Enumeration, Error, Evaluation, Feedback, Figure, Individual, Learner, Neighbourhood,
-        Objective, Operator, OutputFile, Problem, Recipe, Representation, Result, Rng, Score,
-        Search, Setup, Slot, Solver, Space, Spec, Step, Stop, Worker, kind, parameters,
+        Algorithm, Archive, Asynchronous, BoundAlgorithm, BoundCrossover, BoundNeighbourhood,
+        BoundOperator, BoundProblem, Capabilities, Constraint, ConstructionGraph, Crossover,
+        Distance, Draft, Enumeration, Error, Evaluation, Feedback, Figure, Individual, Learner,
+        Neighbourhood, Objective, Operator, OutputFile, Problem, Recipe, Representation, Result,
+        Rng, Score, Search, Setup, Slot, Solver, Space, Spec, Step, Stop, UnderWay, Worker, kind,
+        parameters,
     };
     pub use heurikit_macros::plugin;
 }

@@ -176,6 +176,10 @@ impl Algorithm for Windowed {
         self.running(state)?.admit(&mut state.inner, new, search)
     }
 
+    fn is_asynchronous(&self) -> bool {
+        self.specimen.is_asynchronous()
+    }
+
     fn memory(&self, problem: &BoundProblem, evaluations: u64) -> f64 {
         self.specimen.memory(problem, evaluations)
     }

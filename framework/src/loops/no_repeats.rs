@@ -6,11 +6,9 @@ use serde::{Deserialize, Serialize};
 use crate::base::Result;
 use crate::model::{Algorithm, Step, kind};
 use crate::plugin::{Slot, Spec};
+use crate::runtime::asynchronous::MOST_REPEATS;
 use crate::runtime::scored::Scored;
 use crate::runtime::{AnyState, BoundAlgorithm, BoundProblem, Individual, Search};
-
-/// So many repeats in a row show that there is nothing new to find.
-const MOST_REPEATS: u64 = 2000;
 
 /// Runs an algorithm and remembers every score, so that a solution which comes up again is neither
 /// evaluated nor counted. It finishes after 2,000 such repeats in a row.
@@ -60,7 +58,7 @@ impl Algorithm for Remembering {
         if search.evaluations() > before {
             *repeats = 0;
         }
-        Ok(if *repeats < MOST_REPEATS { step } else { Step::Finished })
+        Ok(if *repeats < MOST_REPEATS as u64 { step } else { Step::Finished })
     }
 
     fn members(&self, state: &mut State, search: &Search) -> Result<Vec<Individual>> {
@@ -74,6 +72,10 @@ impl Algorithm for Remembering {
 
     fn archive(&self) -> Option<&Slot<kind::Archive>> {
         self.0.archive()
+    }
+
+    fn is_asynchronous(&self) -> bool {
+        self.0.is_asynchronous()
     }
 
     fn progress(&self, state: &State) -> Option<f64> {

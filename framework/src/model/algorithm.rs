@@ -55,6 +55,12 @@ pub trait Algorithm: Send + Sync + 'static {
         0.0
     }
 
+    /// Whether it can run in an asynchronous search as it is. That is for an algorithm which leaves all
+    /// evaluation to others that can; any other needs an [`Asynchronous`](crate::Asynchronous) form.
+    fn is_asynchronous(&self) -> bool {
+        false
+    }
+
     /// How much of its own work is done, from 0 to 1, for an algorithm that ends by itself.
     fn progress(&self, _state: &Self::State) -> Option<f64> {
         None

@@ -4,6 +4,7 @@
 
 mod algorithm;
 pub(crate) mod archive;
+mod asynchronous;
 mod axis;
 pub(crate) mod composite;
 pub(crate) mod constraint;
@@ -20,6 +21,7 @@ mod score;
 
 pub use algorithm::{Algorithm, Findings, Step, Study};
 pub use archive::{Archive, GridAxis};
+pub use asynchronous::{Asynchronous, UnderWay};
 pub use axis::Axis;
 pub use constraint::Constraint;
 pub use declared::Declared;

@@ -33,6 +33,8 @@ pub(crate) struct Detail {
     pub(crate) outputs: Option<Box<Map<String, Value>>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) estimate: Option<Box<Estimate>>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_known: bool,
 }
 
 /// How well the objectives of a solution are known, where they are noisy.
@@ -59,6 +61,15 @@ impl Score {
     /// The score of a failed evaluation, which every other score beats.
     pub(crate) fn failed(objectives: usize) -> Self {
         Self { costs: Values::from_elem(0.0, objectives), violation: f64::MAX, detail: None }
+    }
+
+    /// Whether the search was given it as a [known](crate::Solver::known) result.
+    pub fn is_known(&self) -> bool {
+        self.detail.as_ref().is_some_and(|detail| detail.is_known)
+    }
+
+    pub(crate) fn mark_as_known(&mut self) {
+        Arc::make_mut(self.detail.get_or_insert_default()).is_known = true;
     }
 
     /// One cost per objective; less is better.

@@ -30,6 +30,22 @@ pub(crate) fn fitting(kind: &str, context: &dyn Any) -> Vec<&'static str> {
     of_kind(kind).filter(|plugin| plugin.fits(context) != Some(false)).map(Plugin::name).collect()
 }
 
+/// The names of the plugins of kind `K` that bind to `context` as something that `passes`.
+pub(crate) fn fitting_as<K: Kind<Context: Any>>(
+    context: &K::Context,
+    passes: impl Fn(&K::Bound) -> bool,
+) -> Vec<&'static str> {
+    let outer = ON_TRIAL.replace(true);
+    let bound = |plugin: &Plugin| {
+        let toml = LeastRecipe { context, depth: 0 }.plugin(plugin)?;
+        Slot::<K>::parse(&toml).ok()?.bind(context).ok()
+    };
+    let fitting = of_kind(K::NAME).filter(|plugin| bound(plugin).is_some_and(|it| passes(&it)));
+    let names = fitting.map(Plugin::name).collect();
+    ON_TRIAL.set(outer);
+    names
+}
+
 fn of_kind(kind: &str) -> impl Iterator<Item = &'static Plugin> {
     plugins().iter().copied().filter(move |plugin| plugin.kind() == kind)
 }

@@ -19,7 +19,7 @@ mod slot;
 
 pub(crate) use check::{Checked, LOCATION, SPELLINGS, parse_value_at};
 pub use document::Document;
-pub(crate) use fit::fitting;
+pub(crate) use fit::{fitting, fitting_as};
 pub use kind::{Kind, Spec};
 pub(crate) use node::SEQUENCE;
 pub(crate) use registry::{NAME, PROBABILITY, find, name_field};

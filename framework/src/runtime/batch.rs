@@ -136,7 +136,7 @@ impl Search {
 
     /// Tells the learners that wait for `draft` its score, if it has one, which took `evaluations`.
     #[inline(always)]
-    fn give_feedback(&mut self, draft: &Draft, evaluations: u64) {
+    pub(super) fn give_feedback(&mut self, draft: &Draft, evaluations: u64) {
         if draft.lineage != 0
             && let Some(score) = draft.last_score().filter(|_| draft.is_scored())
             && let Ok(task) =

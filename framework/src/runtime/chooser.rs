@@ -134,4 +134,8 @@ impl Algorithm for Chooser {
     fn archive(&self) -> Option<&Slot<kind::Archive>> {
         Some(&self.archive)
     }
+
+    fn is_asynchronous(&self) -> bool {
+        true
+    }
 }

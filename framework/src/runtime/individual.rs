@@ -42,6 +42,21 @@ impl Individual {
         problem.evaluate(&solution).map(|score| Self::new(solution, score))
     }
 
+    /// Those of `results`, which are known from elsewhere, that are no failures.
+    pub(crate) fn all_known(
+        results: Vec<(AnySolution, Evaluation)>,
+        problem: &BoundProblem,
+    ) -> Result<Vec<Self>> {
+        let known = |(solution, evaluation): (AnySolution, Evaluation)| {
+            problem.check(&solution)?;
+            Ok(problem.to_score(&evaluation)?.map(|mut score| {
+                score.mark_as_known();
+                Self::new(solution, score)
+            }))
+        };
+        results.into_iter().map(known).filter_map(Result::transpose).collect()
+    }
+
     /// The solution.
     #[inline]
     pub fn solution(&self) -> &AnySolution {

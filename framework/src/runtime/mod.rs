@@ -1,6 +1,7 @@
 //! What an author is handed: the search, its workers and their solutions, the door for evaluation,
 //! and the bound forms in which the types of `model` are erased.
 
+pub(crate) mod asynchronous;
 mod batch;
 pub(crate) mod branch;
 mod chooser;
@@ -13,6 +14,7 @@ pub(crate) mod gains;
 mod individual;
 pub(crate) mod members;
 mod offers;
+pub(crate) mod pending;
 mod pilot;
 mod place;
 pub(crate) mod scored;

@@ -29,6 +29,9 @@ impl Search {
     /// nothing is evaluated either.
     pub fn forecast(&mut self, batch: usize) -> Option<Forecast> {
         let seconds = self.window.seconds.end - self.control.seconds();
+        if seconds.is_finite() && self.is_asynchronous() {
+            return self.forecast_from_answers(seconds);
+        }
         if !seconds.is_finite() || !self.may_probe() {
             return None;
         }
@@ -50,10 +53,20 @@ impl Search {
         forecast
     }
 
+    /// An asynchronous search under a time limit has had some answers before its algorithm starts.
+    fn forecast_from_answers(&self, seconds: f64) -> Option<Forecast> {
+        let done = self.evaluations() as f64;
+        let seconds_each = self.control.seconds() / done;
+        let more = seconds.max(0.0) / seconds_each;
+        let is_tighter =
+            done > 0.0 && seconds_each >= CHEAP && more < self.evaluations_left() as f64;
+        is_tighter.then_some(Forecast { evaluations: (done + more) as u64, seconds_each })
+    }
+
     /// Whether an algorithm that chooses another may evaluate solutions to do so. It may not when only
-    /// the choice is asked for, or when the search has to start as a saved one did.
+    /// the choice is asked for, in an asynchronous search, or when it has to start as a saved one did.
     pub fn may_probe(&self) -> bool {
-        !self.only_chooses && !self.starts_as_saved
+        !self.only_chooses && !self.starts_as_saved && !self.is_asynchronous()
     }
 
     /// The random solutions that a [`forecast`](Self::forecast) has just evaluated, but for those in

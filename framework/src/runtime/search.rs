@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::control::{Control, Deadline};
 use super::evaluation::{Evaluator, Recorder};
 use super::gains::Gains;
+use super::pending::Pending;
 use super::scored::Scored;
 use super::stop::{Mark, Window};
 use super::threads::Threads;
@@ -56,6 +57,8 @@ pub struct Search {
     pub(super) inherited: Vec<Individual>,
     /// Set while an algorithm runs that is to evaluate no solution twice.
     pub(super) scored: Option<Scored>,
+    /// Set in an asynchronous search.
+    pub(crate) pending: Option<Box<Pending>>,
     /// The tasks of this iteration so far.
     pub(super) tasks: usize,
     /// The notes of those whose drafts are yet to be evaluated, in task order.
@@ -103,6 +106,7 @@ impl Search {
             pilot: Vec::new(),
             inherited: Vec::new(),
             scored: None,
+            pending: None,
             tasks: 0,
             awaiting: Vec::new(),
             recorder: None,

@@ -41,7 +41,8 @@ impl ModelSample {
             })
         };
         // The ends of a front are the least typical of it.
-        let answer = outcome.front.get(outcome.front.len() / 2).map(answer);
+        let answers = Vec::from_iter(outcome.front.iter().filter(|it| !it.score().is_known()));
+        let answer = answers.get(answers.len() / 2).copied().map(answer);
         Self { session: Some(SESSION.clone()), sources: problem.sources(), answer }
     }
 

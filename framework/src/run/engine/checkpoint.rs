@@ -1,5 +1,5 @@
 //! The checkpoint file: all that a run needs to go on, as JSON with a format version and a
-//! checksum.
+//! checksum. Under ask and tell, a line follows it for each event since.
 
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -9,7 +9,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
-use super::answers::ToldAnswers;
+use super::ask_tell::SavedEvents;
 use super::history::History;
 use super::operators::OperatorRow;
 use super::race::Race;
@@ -17,6 +17,7 @@ use crate::base::text::{Survives, check_format, plainly, write_file};
 use crate::base::{Error, Result};
 use crate::model::learning::Memories;
 use crate::runtime::evaluation::{Journal, Leaders, Sources};
+use crate::runtime::pending::Sent;
 use crate::runtime::search::Counters;
 use crate::runtime::stop::Budget;
 use crate::runtime::{
@@ -66,7 +67,12 @@ pub(super) struct Snapshot<Members = Vec<Individual>, State = AnyState, Learnt =
     pub(super) race: Option<Race>,
     #[serde(default)]
     pub(super) chosen: Vec<Chosen>,
+    /// In an asynchronous search, what is under way.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) sent: Option<Sent>,
     /// What the algorithm is to start from, until it has.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) known: Vec<Individual>,
     pub(super) warm_start: Vec<AnySolution>,
 }
 
@@ -85,7 +91,7 @@ struct Body<Recipe, Run> {
     run: Run,
     /// Under ask and tell, what has been told since.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    answers: Option<ToldAnswers>,
+    answers: Option<SavedEvents>,
     /// In format 2, the solutions that `run` has marks for.
     #[serde(default, skip_serializing)]
     solutions: Option<Vec<Box<RawValue>>>,
@@ -110,6 +116,9 @@ impl Checkpoint {
     }
 
     pub(super) fn parse(bytes: &[u8], path: &Path) -> Result<Self> {
+        let mut lines = bytes.split_inclusive(|&byte| byte == b'\n');
+        let bytes =
+            lines.next().filter(|first| first.trim_ascii_end().ends_with(b"}")).unwrap_or(bytes);
         check_format(bytes, "the checkpoint", LAST_FORMAT).map_err(|error| {
             if error.has_help() { error } else { error.help(START_AFRESH) }.in_file(path)
         })?;
@@ -125,11 +134,18 @@ impl Checkpoint {
                 .ok_or_else(|| damaged(path, "a solution is missing"))?;
             body.run = RawValue::from_string(run).map_err(|cause| damaged(path, cause))?;
         }
+        if let Some(saved) = &mut body.answers {
+            // A line without its end was cut short before its call had returned.
+            for line in lines.filter(|line| line.ends_with(b"\n") && !line.trim_ascii().is_empty())
+            {
+                saved.events.push(serde_json::from_slice(line).map_err(|it| damaged(path, it))?);
+            }
+        }
         Ok(Self { path: path.to_owned(), file: None, body })
     }
 
     /// One that has never left the memory.
-    pub(super) fn of(run: Box<RawValue>, answers: ToldAnswers) -> Self {
+    pub(super) fn of(run: Box<RawValue>, answers: SavedEvents) -> Self {
         Self {
             path: "the search".into(),
             file: None,
@@ -137,8 +153,18 @@ impl Checkpoint {
         }
     }
 
-    pub(super) fn take_answers(&mut self) -> Option<ToldAnswers> {
+    pub(super) fn take_events(&mut self) -> Option<SavedEvents> {
         self.body.answers.take()
+    }
+
+    /// Whether it is of a search under ask and tell.
+    pub(crate) fn has_events(&self) -> bool {
+        self.body.answers.is_some()
+    }
+
+    pub(super) fn write(mut self, path: &Path, identity: Option<&Value>) -> Result<()> {
+        self.body.recipe = identity.cloned();
+        write_file(path, Survives::PowerCut, |out| write_body(out, &self.body))
     }
 
     pub(super) fn to_text(&self) -> String {
@@ -159,9 +185,18 @@ impl Checkpoint {
         serde_json::from_str(self.body.run.get()).map_or(0, |run: Counted| run.counters.evaluations)
     }
 
+    /// What its steps were planned for.
+    pub(super) fn budget(&self) -> Option<Budget> {
+        #[derive(Deserialize)]
+        struct Planned {
+            budget: Option<Budget>,
+        }
+        serde_json::from_str(self.body.run.get()).ok().and_then(|run: Planned| run.budget)
+    }
+
     /// Whether there may be answers that came after it.
     pub(crate) fn has_journal(&self) -> bool {
-        self.file.as_ref().is_some_and(|file| Journal::path(file).exists())
+        self.has_events() || self.file.as_ref().is_some_and(|file| Journal::path(file).exists())
     }
 
     pub(super) fn into_snapshot(self, problem: &BoundProblem, seed: u64) -> Result<Snapshot> {

@@ -1,7 +1,6 @@
 //! The engine. It owns the loop: budgets, evaluation counts, threads, history, interruption and
 //! checkpoints.
 
-mod answers;
 mod ask_tell;
 mod checkpoint;
 mod history;

@@ -11,7 +11,8 @@ use crate::base::text::Survives;
 use crate::base::{Error, Result};
 use crate::runtime::Search;
 use crate::runtime::control::Control;
-use crate::runtime::evaluation::{Cache, Evaluator, Journal, Log, Recorder, witness};
+use crate::runtime::evaluation::{Cache, Evaluator, Journal, Log, Pool, Recorder, witness};
+use crate::runtime::pending::Pending;
 use crate::runtime::threads::Threads;
 
 /// The search of a run, and the snapshot that it is to go on from.
@@ -26,12 +27,24 @@ pub(super) fn open(settings: &mut SolverSettings) -> Result<(Search, Option<Snap
         settings.only_looks && snapshot.as_ref().is_some_and(|it| it.leaders.is_some());
     let done = snapshot.as_ref().map_or((0, 0.0), |it| (it.counters.evaluations, it.seconds));
 
+    if snapshot.as_ref().is_some_and(|it| it.sent.is_some() != settings.asynchronous) {
+        return Err(Error::parameter(
+            "asynchronous",
+            "this has changed since the checkpoint was saved",
+        ));
+    }
+    let replay = settings.replay.take().filter(|_| snapshot.is_none());
+
     // Under ask and tell the answers are the caller's, and saved with the search.
     let (caller, saving) = (settings.caller.take(), settings.saving.as_ref());
     let cache = problem.cache().filter(|_| caller.is_none() && !settings.only_looks);
-    let mut journal = (caller.is_none() && (saving.is_some() || source.is_some())).then(|| {
+    let mut journal = (caller.is_none()
+        && (saving.is_some() || source.is_some() || replay.is_some()))
+    .then(|| {
         let files = saving.map(|saving| (saving.path.as_path(), saving.first_files()));
-        Journal::new(files, cache.as_deref())
+        // A cache that has no file is filled again from the journal.
+        let keeps_all = settings.asynchronous || cache.as_ref().is_some_and(|it| !it.has_file());
+        Journal::new(files, keeps_all)
     });
     if let (Some(journal), Some(source)) = (&mut journal, &source) {
         journal.replay(source, done, cache.as_deref())?;
@@ -55,6 +68,10 @@ pub(super) fn open(settings: &mut SolverSettings) -> Result<(Search, Option<Snap
     let survives = if snapshot.is_some() { Survives::PowerCut } else { Survives::Kill };
     settings.saving.as_mut().map_or(Ok(()), |saving| saving.begin(survives))?;
 
+    if let (Some(journal), Some(replay)) = (&mut journal, &replay) {
+        journal.follow(replay)?;
+    }
+
     let control = Control::new(
         Some(started).filter(|_| !caller.as_ref().is_some_and(|caller| caller.sets_clock)),
         done.1,
@@ -65,12 +82,20 @@ pub(super) fn open(settings: &mut SolverSettings) -> Result<(Search, Option<Snap
     );
     let log = settings.log.as_ref().map(|path| Log::open(path, done.0, &problem).map(Arc::new));
     let log = log.transpose()?;
-    let executor = caller.map(|caller| caller.executor(&control)).or_else(|| problem.executor());
-    let evaluator = Evaluator::new(&problem, executor, cache, journal, log.clone());
+    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+    let newcomers = caller.as_ref().map(|caller| Arc::clone(&caller.newcomers));
+    let mut executor =
+        caller.map(|caller| caller.executor(&control)).or_else(|| problem.executor());
+    let mut workers = settings.parallel.or(settings.threads).unwrap_or_else(cores);
+    if settings.asynchronous && executor.is_none() {
+        workers = workers.min(settings.threads.unwrap_or(workers));
+        executor = Some(Box::new(Pool::new(&problem, workers, settings.is_noisy())?));
+    }
+    let mut evaluator = Evaluator::new(&problem, executor, cache, journal, log.clone());
+    evaluator.newcomers = newcomers;
     if evaluator.writes() {
         control.keep_time();
     }
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
     let threads = Threads::new(settings.threads.unwrap_or_else(cores), settings.always_parallel);
     let mut search = Search::new(
         problem,
@@ -80,6 +105,7 @@ pub(super) fn open(settings: &mut SolverSettings) -> Result<(Search, Option<Snap
         evaluator.into(),
         threads,
     );
+    search.pending = settings.asynchronous.then(|| Box::new(Pending::new(workers)));
     search.is_study = settings.algorithm.is_study();
     search.only_chooses = settings.only_chooses;
     let saved = snapshot.as_ref().and_then(|snapshot| snapshot.leaders.clone());

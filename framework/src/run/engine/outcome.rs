@@ -67,7 +67,28 @@ impl Elite {
     }
 }
 
+/// `front` in the order of its objectives.
+pub(super) fn sorted(mut front: Vec<Individual>, problem: &BoundProblem) -> Vec<Individual> {
+    front.sort_by(|a, b| {
+        let natural = |(index, sign): (usize, &f64)| {
+            (a.score().costs()[index] * sign).total_cmp(&(b.score().costs()[index] * sign))
+        };
+        let mut orders = problem.signs().iter().enumerate().map(natural);
+        orders.find(|order| order.is_ne()).unwrap_or(std::cmp::Ordering::Equal)
+    });
+    front
+}
+
 impl Outcome {
+    /// Lets `latecomers` compete for the front.
+    pub(super) fn take_in(&mut self, mut latecomers: Vec<Individual>) {
+        if !latecomers.is_empty() {
+            latecomers.iter_mut().for_each(|member| self.problem.rescale(member.score_mut()));
+            latecomers.splice(..0, self.front.drain(..));
+            self.front = sorted(Front::sifted(&Front::default(), &latecomers), &self.problem);
+        }
+    }
+
     /// The front as solutions of the problem's own type, each with its objective values.
     pub fn solutions<S: Representation>(&self) -> Result<Vec<(&S, Vec<f64>)>> {
         self.problem.space::<S>()?;

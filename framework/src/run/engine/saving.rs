@@ -1,14 +1,17 @@
 //! Where and when a run saves its checkpoints.
 
+use std::fs::File;
+use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use serde::Serialize;
 use serde_json::Value;
 
-use super::checkpoint::{self, Borrowed};
-use crate::base::Result;
+use super::checkpoint::{self, Borrowed, Checkpoint};
 use crate::base::text::{FolderLock, Survives, make_folder, sync, write_file};
+use crate::base::{Error, Result};
 
 /// Checkpoints are put off so that they take at most this share of the time.
 pub(super) const SAVING_SHARE: f64 = 0.02;
@@ -54,6 +57,28 @@ impl Saving {
         write_file(&path, survives, |out| out.write_all(text.as_bytes()))?;
         self.unsynced = (survives == Survives::Kill).then_some(path);
         Ok(())
+    }
+
+    /// Writes the `checkpoint` of a search under ask and tell.
+    pub(super) fn save_search(&mut self, checkpoint: Checkpoint) -> Result<()> {
+        self.begin(Survives::PowerCut)?;
+        checkpoint.write(&self.path, self.identity.as_ref())
+    }
+
+    /// Adds a line to that for each of `events`.
+    pub(super) fn append(&self, events: &[impl Serialize]) -> Result<()> {
+        let append = || {
+            let mut lines = Vec::new();
+            for event in events {
+                serde_json::to_writer(&mut lines, event)?;
+                lines.push(b'\n');
+            }
+            let mut file = File::options().append(true).open(&self.path)?;
+            file.write_all(&lines).and_then(|()| file.sync_data())
+        };
+        append().map_err(|cause: io::Error| {
+            Error::failure(format!("cannot save the search: {cause}")).in_file(&self.path)
+        })
     }
 
     pub(super) fn is_due(&self) -> bool {

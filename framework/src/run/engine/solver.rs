@@ -5,15 +5,13 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::{Duration, Instant};
 
-use serde_json::value::RawValue;
-
-use super::ask_tell::Caller;
+use super::ask_tell::{Caller, Keeper};
 use super::checkpoint::Checkpoint;
 use super::saving::Saving;
 use crate::base::text::Text;
 use crate::base::{Error, Result};
-use crate::model::{Archive, Problem, kind};
-use crate::plugin::{Slot, Spec};
+use crate::model::{Archive, Evaluation, Problem, kind};
+use crate::plugin::{Slot, Spec, fitting_as};
 use crate::run::engine::{Outcome, Progress};
 use crate::runtime::control::GRACE;
 use crate::runtime::evaluation::Journal;
@@ -23,8 +21,6 @@ use crate::runtime::{AnySolution, BoundAlgorithm, BoundProblem, Individual, Stop
 const MOST_THREADS: usize = 1024;
 
 pub(super) type Observer<'a> = Box<dyn FnMut(&Progress) + 'a>;
-/// Takes a snapshot of the run between two steps, and the run's time.
-pub(super) type Keeper = Box<dyn Fn(Box<RawValue>, f64) + Send>;
 
 /// One run, ready to start: a problem, an algorithm and stop rules.
 pub struct Solver<'a> {
@@ -41,6 +37,11 @@ pub(super) struct SolverSettings {
     pub(super) threads: Option<usize>,
     pub(super) started: Option<Instant>,
     pub(super) warm_start: Vec<AnySolution>,
+    pub(super) known: Vec<Individual>,
+    pub(super) asynchronous: bool,
+    pub(super) parallel: Option<usize>,
+    /// The journal that the run is to follow.
+    pub(super) replay: Option<PathBuf>,
     /// Under ask and tell, what a saved search had asked for and this one would not. It comes first.
     pub(super) inherited: Vec<AnySolution>,
     pub(super) interrupt: Option<Arc<AtomicBool>>,
@@ -85,6 +86,10 @@ impl<'a> Solver<'a> {
             threads: None,
             started: None,
             warm_start: Vec::new(),
+            known: Vec::new(),
+            asynchronous: false,
+            parallel: None,
+            replay: None,
             inherited: Vec::new(),
             interrupt: None,
             grace: GRACE,
@@ -143,6 +148,39 @@ impl<'a> Solver<'a> {
     #[must_use]
     pub fn warm_start(self, solutions: Vec<AnySolution>) -> Self {
         Self { settings: SolverSettings { warm_start: solutions, ..self.settings }, ..self }
+    }
+
+    /// Gives the search `results` that are known already. They enter the archive and inform the
+    /// algorithm, and none is evaluated or counted. Failures among them are left out.
+    pub fn known(mut self, results: Vec<(AnySolution, Evaluation)>) -> Result<Self> {
+        self.settings.known = Individual::all_known(results, self.problem())?;
+        Ok(self)
+    }
+
+    /// Sends out a new solution whenever a worker is free, and waits for no batch. The result then
+    /// depends on the order of the answers, which the journal keeps.
+    #[must_use]
+    pub fn asynchronous(self, asynchronous: bool) -> Self {
+        Self { settings: SolverSettings { asynchronous, ..self.settings }, ..self }
+    }
+
+    /// Sets how many evaluations an [asynchronous](Self::asynchronous) search has under way, which
+    /// is as many as its threads otherwise.
+    #[must_use]
+    pub fn parallel(self, workers: usize) -> Self {
+        let parallel = Some(workers.clamp(1, MOST_THREADS));
+        Self { settings: SolverSettings { parallel, ..self.settings }, ..self }
+    }
+
+    /// Takes the answers of an [asynchronous](Self::asynchronous) search, in their order, from the
+    /// journal beside its `checkpoint` file. With the same settings, that search is repeated exactly,
+    /// and nothing is evaluated.
+    #[must_use]
+    pub fn replay(self, checkpoint: impl Into<PathBuf>) -> Self {
+        Self {
+            settings: SolverSettings { replay: Some(checkpoint.into()), ..self.settings },
+            ..self
+        }
     }
 
     /// Writes every evaluation to the CSV file `path`, in place of what it holds. A resumed run
@@ -259,6 +297,9 @@ impl<'a> Solver<'a> {
     /// All that the checkpoint and the journal of a [resumed](Self::resume) run have found. Nothing
     /// is evaluated.
     pub(crate) fn salvage(mut self) -> Result<Outcome> {
+        if self.settings.resume.as_ref().is_some_and(Checkpoint::has_events) {
+            return self.ask_tell()?.finish();
+        }
         self.settings.only_looks = true;
         super::run::run(self)
     }
@@ -267,6 +308,10 @@ impl<'a> Solver<'a> {
     /// stands in the outcome, beside what was found until then.
     pub fn run(self) -> Result<Outcome> {
         self.check()?;
+        if self.settings.resume.as_ref().is_some_and(Checkpoint::has_events) {
+            let error = Error::input("this search was saved under ask and tell");
+            return Err(error.help("take it up the same way; in Python, with `Search.load`"));
+        }
         super::run::run(self)
     }
 }
@@ -280,11 +325,30 @@ impl SolverSettings {
             earlier: self.earlier.clone(),
             noisy: self.noisy,
             audit: self.audit,
+            asynchronous: self.asynchronous,
+            parallel: self.parallel,
             ..Solver::bound(&self.problem, &self.algorithm).settings
         }
     }
 
-    fn check(&self) -> Result<()> {
+    /// The same search, to take over from this one.
+    pub(super) fn successor(&self) -> Self {
+        let (log, interrupt) = (self.log.clone(), self.interrupt.clone());
+        Self { log, interrupt, grace: self.grace, ..self.twin() }
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        if self.asynchronous && !self.algorithm.is_asynchronous() {
+            let able =
+                fitting_as::<kind::Algorithm>(&self.problem, BoundAlgorithm::is_asynchronous);
+            let error =
+                Error::parameter("asynchronous", "this algorithm has to wait for its batches");
+            return Err(error.help(format!("these can run asynchronously: {}", able.join(", "))));
+        }
+        if self.replay.is_some() && !self.asynchronous {
+            let error = Error::parameter("replay", "only an asynchronous search needs a replay");
+            return Err(error.help("any other repeats with its seed"));
+        }
         if !self.stop.has_rule() && !self.algorithm.is_study() {
             let error = Error::parameter("stop", "the search has no rule to stop it");
             return Err(error.help(

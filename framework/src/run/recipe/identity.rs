@@ -82,8 +82,8 @@ impl Identity {
             holder(&mut settings, key)
                 .and_then(|(table, name)| table.insert(name.to_owned(), Value::Null));
         }
-        // The first two may change, and the checkpoint has what it needs of the third.
-        remove(&mut settings, ["stop", "output", "warm_start"]);
+        // The first two may change, and the checkpoint has what it needs of the others.
+        remove(&mut settings, ["stop", "output", "warm_start", "known", "replay"]);
         Self(settings)
     }
 

@@ -26,6 +26,7 @@ pub use crate::plugin::Document;
 pub use crate::plugin::expansion::defaults;
 use crate::plugin::{Either, Field, Param, Shape, Slot};
 use crate::run::engine::Solver;
+use crate::run::names::CHECKPOINT;
 use crate::runtime::{BoundProblem, Chosen, Stop};
 
 /// Unlike a count, it may use all 64 bits.
@@ -46,6 +47,14 @@ struct RecipeKeys {
     /// What the search starts from, or a list of such: an earlier result's folder or `result.json`, a
     /// solution file, or a CSV file with a solution in each row.
     warm_start: Option<Either<PathBuf, Vec<PathBuf>>>,
+    /// Whether a new solution goes out whenever a worker is free, or how many are to be under way. With
+    /// `true` that is `auto`'s `parallel`, or else the threads. The result then depends on the order of
+    /// the answers.
+    #[param(default = false, min = 1, max = 1024, neutral)]
+    asynchronous: Either<bool, usize>,
+    /// The folder of an asynchronous run of this recipe. Its answers are taken in their order, so
+    /// that the run is repeated exactly and nothing is evaluated.
+    replay: Option<PathBuf>,
     /// Whether a solution scores differently each time. The last fifth of the budget then goes on
     /// evaluating the leaders again, and the result holds means with their errors.
     #[param(default = false)]
@@ -264,9 +273,30 @@ impl Recipe {
             .noisy(self.settings.noisy)
             .seed(seed.0)
             .stop(stop.clone());
-        let solver = solver.warm_start(start);
+        let mut solver = solver.warm_start(start);
+        if let Some(folder) = &self.settings.replay {
+            solver = solver.replay(folder.join(CHECKPOINT));
+        }
+        solver = solver.asynchronous(self.is_asynchronous());
+        if let Some(workers) = self.workers() {
+            solver = solver.parallel(workers);
+        }
         solver.check()?;
         Ok(solver)
+    }
+
+    /// Whether a new solution goes out whenever a worker is free.
+    pub fn is_asynchronous(&self) -> bool {
+        !matches!(self.settings.asynchronous, Either::First(false))
+    }
+
+    /// How many evaluations an asynchronous search is to have under way, if the recipe says.
+    pub fn workers(&self) -> Option<usize> {
+        let parallel = self.checked.value.pointer("/algorithm/parallel").and_then(|it| it.as_u64());
+        match self.settings.asynchronous {
+            Either::First(_) => parallel.filter(|&count| count > 1).map(|count| count as usize),
+            Either::Second(workers) => Some(workers),
+        }
     }
 
     /// As [`solver`](Self::solver), for a run that goes on from a checkpoint.
@@ -276,10 +306,11 @@ impl Recipe {
         Ok(solver.started_at(started))
     }
 
-    /// This recipe without its warm start, which a checkpoint stands in for.
+    /// This recipe without what it starts from, which a checkpoint stands in for.
     fn to_resume(&self) -> Self {
         let mut recipe = self.clone();
-        recipe.settings.warm_start = None;
+        let RecipeKeys { warm_start, replay, .. } = &mut recipe.settings;
+        (*warm_start, *replay) = (None, None);
         recipe
     }
 

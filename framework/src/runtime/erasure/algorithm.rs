@@ -9,8 +9,9 @@ use serde_json::value::RawValue;
 use super::reading_solutions_of;
 use crate::base::{Error, Result};
 use crate::model::archive::Front;
-use crate::model::{Algorithm, Archive, Findings, Step, Study, kind};
+use crate::model::{Algorithm, Archive, Asynchronous, Findings, Step, Study, kind};
 use crate::plugin::Slot;
+use crate::runtime::asynchronous::AsynchronousLoop;
 use crate::runtime::{BoundProblem, Individual, Search};
 
 trait Live: Any + Send + erased_serde::Serialize {}
@@ -94,17 +95,34 @@ impl<'de> Deserialize<'de> for AnyState {
 
 /// An algorithm bound to a problem. Cloning shares it.
 #[derive(Clone)]
-pub struct BoundAlgorithm(Arc<dyn ErasedAlgorithm>);
+pub struct BoundAlgorithm(Arc<dyn ErasedAlgorithm>, Option<Arc<dyn ErasedAlgorithm>>);
 
 impl BoundAlgorithm {
     /// Wraps `algorithm`.
     pub fn new<A: Algorithm>(algorithm: A) -> Self {
-        Self(Arc::new(TypedAlgorithm { algorithm, findings: None }))
+        Self(Arc::new(TypedAlgorithm { algorithm, findings: None }), None)
+    }
+
+    /// This algorithm, with the `form` that runs in its place in an asynchronous search. The archive
+    /// and the memory are still its own.
+    #[must_use]
+    pub fn or_asynchronous(self, form: impl Asynchronous) -> Self {
+        Self(self.0, Some(Self::new(AsynchronousLoop(form)).0))
+    }
+
+    /// Whether it can run in an asynchronous search.
+    pub fn is_asynchronous(&self) -> bool {
+        self.1.is_some() || self.0.is_asynchronous()
+    }
+
+    /// The form that runs in `search`.
+    fn form(&self, search: &Search) -> &dyn ErasedAlgorithm {
+        &**self.1.as_ref().filter(|_| search.is_asynchronous()).unwrap_or(&self.0)
     }
 
     /// See [`Algorithm::init`].
     pub fn init(&self, search: &mut Search) -> Result<AnyState> {
-        self.0.init(search)
+        self.form(search).init(search)
     }
 
     /// As [`init`](Self::init), for an algorithm that [inherits](Search::inherited) `members`.
@@ -114,7 +132,7 @@ impl BoundAlgorithm {
 
     /// See [`Algorithm::members`].
     pub fn members(&self, state: &mut AnyState, search: &Search) -> Result<Vec<Individual>> {
-        self.0.members(state, search)
+        self.form(search).members(state, search)
     }
 
     /// Offers `newcomers` to the archive, and has the algorithm [admit](Algorithm::admit) them.
@@ -128,12 +146,12 @@ impl BoundAlgorithm {
             return Ok(());
         }
         search.offer(newcomers);
-        self.0.admit(state, newcomers, search)
+        self.form(search).admit(state, newcomers, search)
     }
 
     /// See [`Algorithm::step`].
     pub fn step(&self, state: &mut AnyState, search: &mut Search) -> Result<Step> {
-        self.0.step(state, search)
+        self.form(search).step(state, search)
     }
 
     /// See [`Algorithm::memory`].
@@ -181,10 +199,8 @@ pub struct BoundStudy(BoundAlgorithm);
 impl BoundStudy {
     /// Wraps `study`.
     pub fn new<S: Study>(study: S) -> Self {
-        Self(BoundAlgorithm(Arc::new(TypedAlgorithm {
-            algorithm: study,
-            findings: Some(S::findings),
-        })))
+        let study = TypedAlgorithm { algorithm: study, findings: Some(S::findings) };
+        Self(BoundAlgorithm(Arc::new(study), None))
     }
 
     /// The study as a [`Solver`](crate::Solver) runs it; the outcome then has findings.
@@ -201,6 +217,7 @@ trait ErasedAlgorithm: Send + Sync {
     fn archive(&self) -> Option<&Slot<kind::Archive>>;
     fn progress(&self, state: &AnyState) -> Option<f64>;
     fn memory(&self, problem: &BoundProblem, evaluations: u64) -> f64;
+    fn is_asynchronous(&self) -> bool;
     fn is_study(&self) -> bool;
     fn findings(&self, state: &mut AnyState, search: &mut Search) -> Result<Option<Findings>>;
 }
@@ -240,6 +257,10 @@ impl<A: Algorithm> ErasedAlgorithm for TypedAlgorithm<A> {
 
     fn memory(&self, problem: &BoundProblem, evaluations: u64) -> f64 {
         self.algorithm.memory(problem, evaluations)
+    }
+
+    fn is_asynchronous(&self) -> bool {
+        self.algorithm.is_asynchronous()
     }
 
     fn is_study(&self) -> bool {

@@ -71,10 +71,11 @@ impl Sources {
     }
 }
 
-/// The one of `known` to check a model by. The result is what has to be right, and the ends of a
-/// front are the least typical of it.
-pub(crate) fn witness(known: &[Individual]) -> Option<Individual> {
-    let mut front = Front::sifted(&Front::default(), known);
+/// The one of `stored` to check a model by. The result is what has to be right, and the ends of a
+/// front are the least typical of it. What the user has supplied need not be the model's very answer.
+pub(crate) fn witness(stored: &[Individual]) -> Option<Individual> {
+    let answers = Vec::from_iter(stored.iter().filter(|it| !it.score().is_known()).cloned());
+    let mut front = Front::sifted(&Front::default(), &answers);
     front.sort_by(|a, b| a.score().lexical(b.score()));
     front.get(front.len() / 2).cloned()
 }

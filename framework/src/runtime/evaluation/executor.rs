@@ -20,6 +20,12 @@ pub trait Executor<S>: Send {
 
     /// Gives up on all solutions without an answer, and adds to `answers` those that have one.
     fn cancel(&mut self, _answers: &mut Vec<Answer>) {}
+
+    /// How many solutions an asynchronous search is to have under way just now. By default, the run's
+    /// own number.
+    fn capacity(&self) -> Option<usize> {
+        None
+    }
 }
 
 /// What an [`Executor`] has found for one solution.
@@ -52,6 +58,10 @@ impl<S: Representation> Executor<AnySolution> for ErasedExecutor<S> {
 
     fn cancel(&mut self, answers: &mut Vec<Answer>) {
         self.0.cancel(answers);
+    }
+
+    fn capacity(&self) -> Option<usize> {
+        self.0.capacity()
     }
 }
 

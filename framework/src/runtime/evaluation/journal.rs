@@ -2,16 +2,17 @@
 //!
 //! A search is a function of its seed and its answers, so a resumed run asks for the same solutions
 //! again, and is answered from here. They are looked up by the solution, since threads and
-//! executors answer in any order, and since cheap answers are left out.
+//! executors answer in any order, and since cheap answers are left out. An asynchronous search
+//! follows their order instead, and keeps them all, so that it can be replayed from its start.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 
 use super::record::{AnswerRecord, Arrival, RecordFile};
-use super::{Cache, lock};
-use crate::base::Result;
+use super::{Cache, Turn, lock};
 use crate::base::text::{Survives, write_file};
+use crate::base::{Error, Result};
 use crate::runtime::{BoundProblem, Individual};
 
 /// The seconds of work that a kill may cost. Checkpoints see to that where they can; during a
@@ -25,29 +26,34 @@ pub(crate) struct Journal {
     unsynced: Vec<PathBuf>,
     /// The first checkpoint and its path, if that is to be written only when an answer is.
     deferred: Mutex<Option<(PathBuf, Vec<u8>)>>,
-    /// Whether it keeps the answers from before the checkpoint too, for a cache that has no file.
+    /// Whether it keeps the answers from before the checkpoint too.
     keeps_all: bool,
     step: u64,
+    turn: Option<Turn>,
     /// The run's time at the last checkpoint.
     saved_at: f64,
     /// The file as an earlier process has left it.
     replayed: Vec<u8>,
     /// The answers in it that this one has yet to ask for: each one's key, and where its line starts.
     unreplayed: Mutex<BTreeSet<(u64, usize)>>,
+    /// Those of them that had a turn, in their order.
+    turns: Mutex<VecDeque<(Arrival, usize)>>,
     /// When the last of that came, for as long as the replay goes on.
     replay_end: Option<Arrival>,
 }
 
 impl Journal {
     /// An empty journal. A run that saves gives its checkpoint file, and those that are unsynced.
-    pub(crate) fn new(files: Option<(&Path, Vec<PathBuf>)>, cache: Option<&Cache>) -> Self {
+    pub(crate) fn new(files: Option<(&Path, Vec<PathBuf>)>, keeps_all: bool) -> Self {
         let (checkpoint, unsynced) = files.unzip();
         Self {
             file: checkpoint.map(Self::file),
             unsynced: unsynced.unwrap_or_default(),
-            keeps_all: cache.is_some_and(|cache| !cache.has_file()),
+            keeps_all,
             deferred: Mutex::default(),
             step: 0,
+            turn: None,
+            turns: Mutex::default(),
             saved_at: 0.0,
             replayed: Vec::new(),
             unreplayed: Mutex::default(),
@@ -81,9 +87,21 @@ impl Journal {
                 let end = self.replay_end.get_or_insert(at);
                 (end.step, end.seconds) = (end.step.max(at.step), end.seconds.max(at.seconds));
                 lock(&self.unreplayed).insert((at.key, start));
+                lock(&self.turns).extend(at.turn.map(|_| (at, start)));
             }
         }
         Ok(())
+    }
+
+    /// Makes the journal of an asynchronous run's `checkpoint` that of this one, which has yet to start.
+    pub(crate) fn follow(&mut self, checkpoint: &Path) -> Result<()> {
+        self.replay(checkpoint, (0, 0.0), None)?;
+        if lock(&self.turns).front().is_none_or(|(first, _)| first.step > 0) {
+            let error = Error::input("there is no journal of an asynchronous search to replay");
+            return Err(error.in_file(Self::path(checkpoint)));
+        }
+        let Some(file) = &self.file else { return Ok(()) };
+        write_file(&file.path, Survives::Kill, |out| out.write_all(&self.replayed))
     }
 
     /// `None` for a line that was cut short by a kill, a full disk or a power cut.
@@ -112,7 +130,7 @@ impl Journal {
     }
 
     pub(crate) fn end_replay(&mut self) {
-        (self.replayed, self.unreplayed, self.replay_end) = Default::default();
+        (self.replayed, self.unreplayed, self.turns, self.replay_end) = Default::default();
     }
 
     pub(super) fn recall(&self, key: u64) -> Option<AnswerRecord> {
@@ -122,8 +140,24 @@ impl Journal {
         self.record_at(first.1)
     }
 
-    pub(super) fn begin_step(&mut self, evaluations: u64) {
-        self.step = evaluations;
+    pub(super) fn next_turn(&self) -> Option<Turn> {
+        lock(&self.turns).front()?.0.turn
+    }
+
+    /// Up to `most` of the answers that came together next.
+    pub(super) fn take_turns(&self, most: u64) -> Vec<(Turn, AnswerRecord)> {
+        let mut turns = lock(&self.turns);
+        let step = turns.front().map(|(at, _)| at.step);
+        let together = std::iter::from_fn(|| turns.pop_front_if(|(at, _)| Some(at.step) == step));
+        let take = |(at, start): (Arrival, usize)| {
+            lock(&self.unreplayed).remove(&(at.key, start));
+            at.turn.zip(self.record_at(start))
+        };
+        together.take(usize::try_from(most).unwrap_or(usize::MAX)).filter_map(take).collect()
+    }
+
+    pub(super) fn begin_step(&mut self, evaluations: u64, turn: Option<Turn>) {
+        (self.step, self.turn) = (evaluations, turn);
     }
 
     /// Whether the work since the last checkpoint is too much to lose, at the run's time `seconds`.
@@ -143,7 +177,7 @@ impl Journal {
         if let Some((path, checkpoint)) = lock(&self.deferred).take() {
             write_file(&path, Survives::Kill, |out| out.write_all(&checkpoint))?;
         }
-        record.at = Some(Arrival { step: self.step, seconds, key });
+        record.at = Some(Arrival { step: self.step, seconds, key, turn: self.turn });
         self.file
             .as_ref()
             .map_or(Ok(()), |file| file.append(String::new, (&record, took), &self.unsynced))

@@ -8,9 +8,11 @@ mod executor;
 mod journal;
 mod leaders;
 mod log;
+mod pool;
 mod record;
 mod recorder;
 mod scorer;
+mod turns;
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -23,11 +25,13 @@ pub(crate) use executor::{AnyExecutor, erase, evaluate_by};
 pub(crate) use journal::Journal;
 pub(crate) use leaders::{Leaders, best_of};
 pub(crate) use log::Log;
+pub(crate) use pool::Pool;
 pub(crate) use recorder::{Recorder, TaskRecord};
 pub(super) use scorer::{Draw, Scorer};
+pub(crate) use turns::Turn;
 
-use super::BoundProblem;
 use super::control::Control;
+use super::{BoundProblem, Individual};
 
 /// The seconds that an answer has to take for each way of writing it down, so that the writing takes
 /// a small share of that. Each has a second limit, for each variable of a solution.
@@ -37,6 +41,9 @@ use super::control::Control;
 const COSTLY: (f64, f64) = (1e-3, 2e-6);
 const MIDDLING: (f64, f64) = (5e-5, 1e-6);
 const CHEAP: (f64, f64) = (2e-6, 3e-8);
+
+/// Results that the caller adds while a search goes on, which it takes in between two steps.
+pub(crate) type Newcomers = Arc<Mutex<Option<Vec<Individual>>>>;
 
 /// What one run has behind the door.
 pub(crate) struct Evaluator {
@@ -54,6 +61,9 @@ pub(crate) struct Evaluator {
     is_careful: AtomicBool,
     /// The time that the search saw when the last step began.
     step_began: Option<f64>,
+    pub(crate) newcomers: Option<Newcomers>,
+    /// Whether answers come in [turns](Turn), so that nothing can wait for one of its own.
+    takes_turns: bool,
 }
 
 impl Evaluator {
@@ -71,6 +81,8 @@ impl Evaluator {
         Self {
             is_careful: AtomicBool::new(true),
             step_began: None,
+            newcomers: None,
+            takes_turns: false,
             executor: executor.map(|executor| Mutex::new((executor, 0))),
             cache,
             journal,
@@ -80,6 +92,22 @@ impl Evaluator {
             middling,
             cheap,
         }
+    }
+
+    /// Says whether answers come in turns from here on. The journal then gets even the cheapest.
+    pub(crate) fn take_turns(&mut self, takes_turns: bool) {
+        self.takes_turns = takes_turns;
+        if self.journal.is_some() {
+            (self.costly, self.middling, self.cheap) = (0.0, 0.0, 0.0);
+        }
+    }
+
+    pub(crate) fn has_newcomers(&self) -> bool {
+        self.newcomers.as_ref().is_some_and(|newcomers| lock(newcomers).is_some())
+    }
+
+    pub(crate) fn take_newcomers(&self) -> Vec<Individual> {
+        self.newcomers.as_ref().and_then(|it| lock(it).take()).unwrap_or_default()
     }
 
     /// Whether any answer may be written down, for which the run has to keep time.
@@ -100,7 +128,7 @@ impl Evaluator {
     /// Begins the step that follows so many `evaluations`.
     pub(crate) fn begin_step(&mut self, evaluations: u64, control: &Control) {
         let Some(journal) = &mut self.journal else { return };
-        journal.begin_step(evaluations);
+        journal.begin_step(evaluations, None);
         // Time does not stand still for a search that has stopped asking.
         if std::mem::replace(&mut self.step_began, control.paced()) == control.paced() {
             control.pace(None);
@@ -135,6 +163,6 @@ impl Evaluator {
 }
 
 /// What these locks guard stays whole whatever panics.
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::lock;
+use super::{Turn, lock};
 use crate::base::text::sync;
 use crate::base::{Error, Result, Values};
 use crate::model::Evaluation;
@@ -58,6 +58,9 @@ pub(super) struct Arrival {
     pub(super) seconds: f64,
     /// The [fingerprint](BoundProblem::fingerprint) of the solution.
     pub(super) key: u64,
+    /// In an asynchronous search, whose steps are the answers that came together.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) turn: Option<Turn>,
 }
 
 fn is_zero(number: &f64) -> bool {

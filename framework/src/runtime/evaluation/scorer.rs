@@ -118,6 +118,13 @@ impl<'a> Scorer<'a> {
     /// Submits `drafts` and collects their answers, or has the problem score them by one call.
     /// False if it has no such call; those whose answers were known have their scores even so.
     pub(crate) fn together(self, drafts: &mut [&mut Draft], draw: Draw) -> bool {
+        if self.evaluator.takes_turns {
+            let error =
+                Error::input("an operator evaluates solutions itself, and has to wait for each");
+            self.control
+                .fail(error.help("leave out `asynchronous`, or the `local_search` and its like"));
+            return true;
+        }
         if self.control.audit && !drafts.iter().all(|it| self.is_well_formed(it.solution())) {
             drafts.iter_mut().for_each(|draft| draft.set_score(Some(self.failed())));
             return true;
@@ -176,7 +183,7 @@ impl<'a> Scorer<'a> {
     }
 
     /// What `solution` is looked up by in the cache, if that is to be asked.
-    fn cache_key(self, solution: &AnySolution, draw: Draw) -> Option<(&'a Cache, Key)> {
+    pub(super) fn cache_key(self, solution: &AnySolution, draw: Draw) -> Option<(&'a Cache, Key)> {
         self.cache(draw).map(|cache| (cache, key_of(&self.problem.encode(solution))))
     }
 
@@ -192,7 +199,7 @@ impl<'a> Scorer<'a> {
     }
 
     /// The answer of `record`, with all that its coming did at the time.
-    fn replay(self, solution: &AnySolution, record: &AnswerRecord) -> Evaluation {
+    pub(super) fn replay(self, solution: &AnySolution, record: &AnswerRecord) -> Evaluation {
         let evaluation = record.evaluation();
         let seconds = record.solution.as_ref().and(record.at).map(|at| at.seconds);
         self.pace(seconds);
@@ -205,7 +212,7 @@ impl<'a> Scorer<'a> {
 
     /// Takes in a new answer for `draft`, which took `seconds`.
     #[inline]
-    fn take(self, draft: &mut Draft, evaluation: &Evaluation, seconds: f64, draw: Draw) {
+    pub(super) fn take(self, draft: &mut Draft, evaluation: &Evaluation, seconds: f64, draw: Draw) {
         if self.notice(seconds, draw) {
             self.keep(draft.solution(), evaluation, seconds, draw);
         }
@@ -267,14 +274,14 @@ impl<'a> Scorer<'a> {
     }
 
     #[inline(always)]
-    fn settle(self, draft: &mut Draft, evaluation: &Evaluation) {
+    pub(super) fn settle(self, draft: &mut Draft, evaluation: &Evaluation) {
         let is_plain = self.problem.constraints().is_empty();
         if !(is_plain && draft.set_plain_score(evaluation, self.problem.signs())) {
             draft.set_score(self.score_of(evaluation));
         }
     }
 
-    fn is_well_formed(self, solution: &AnySolution) -> bool {
+    pub(super) fn is_well_formed(self, solution: &AnySolution) -> bool {
         let ill_formed = |error: &Error| {
             self.fail(format!("an operator made an ill-formed solution: {}", error.message()));
         };

@@ -6,6 +6,7 @@ use super::ActiveRun;
 use super::replay::{is_replaying, unreplayed};
 use crate::base::Result;
 use crate::model::archive::Front;
+use crate::run::engine::outcome::sorted;
 use crate::run::engine::{Elite, Outcome, operators, race};
 use crate::runtime::{Individual, Search, StoppedBy};
 
@@ -48,19 +49,7 @@ impl ActiveRun<'_> {
         let error = ended.err().or(findings.as_ref().err().cloned()).or(saved.err());
 
         let problem = search.problem().clone();
-        let mut front = self.front(&search, &ahead);
-        front.sort_by(|a, b| {
-            let natural = |(index, sign): (usize, &f64)| {
-                (a.score().costs()[index] * sign).total_cmp(&(b.score().costs()[index] * sign))
-            };
-            problem
-                .signs()
-                .iter()
-                .enumerate()
-                .map(natural)
-                .find(|order| order.is_ne())
-                .unwrap_or(std::cmp::Ordering::Equal)
-        });
+        let front = sorted(self.front(&search, &ahead), &problem);
         let mut cells = Elite::all_of(search.archive());
         if self.settings.is_noisy() {
             cells.iter_mut().for_each(|elite| race::single_draw(elite.member.score_mut()));

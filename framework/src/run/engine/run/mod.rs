@@ -60,7 +60,7 @@ pub(super) fn run(Solver { mut settings, observer }: Solver<'_>) -> Result<Outco
         // From here on there is always something to resume from, however the process dies.
         None => run.save_first(&mut search)?,
     }
-    run.keep_if_due(&search)?;
+    run.keep(&search)?;
     let ended = match run.settings.only_looks && !run.settings.only_chooses {
         true => Ok(StoppedBy::Interrupted),
         false => run.go_on(budget, &mut search),
@@ -90,6 +90,8 @@ impl ActiveRun<'_> {
     }
 
     fn steps(&mut self, search: &mut Search) -> Result<StoppedBy> {
+        search.set_ending(false);
+        let mut ending = None;
         loop {
             let began = search.mark();
             if self.state.is_some() {
@@ -100,12 +102,18 @@ impl ActiveRun<'_> {
                     .stop
                     .met(search, Mark::default(), began)
                     .or(finished.then_some(StoppedBy::Finished));
-                if let Some(rule) = met.or(is_halted(search).then_some(StoppedBy::Interrupted)) {
-                    return Ok(rule);
+                match ending.or(met).or(is_halted(search).then_some(StoppedBy::Interrupted)) {
+                    // One more step takes in what has been answered of the evaluations under way.
+                    Some(rule) if search.set_ending(true) && ending.is_none() => {
+                        ending = Some(rule)
+                    }
+                    Some(rule) => return Ok(rule),
+                    None => {
+                        // A larger budget has taken the search up again.
+                        self.race = None;
+                        self.save_if_due(search)?;
+                    }
                 }
-                // A larger budget has taken the search up again.
-                self.race = None;
-                self.save_if_due(search)?;
             }
             search.begin_step();
             search.gains = Gains::over(search.archive(), search.problem().objectives().len());
@@ -152,29 +160,41 @@ impl ActiveRun<'_> {
     }
 
     fn step(&mut self, search: &mut Search) -> Result<()> {
-        let inherited = std::mem::take(&mut self.settings.inherited);
-        let SolverSettings { algorithm, warm_start, .. } = &self.settings;
-        let Some(state) = &mut self.state else {
-            if !search.only_chooses {
-                let starts = if inherited.is_empty() { warm_start } else { &inherited };
-                super::start::prepare(search, starts);
+        let mut inherited = std::mem::take(&mut self.settings.inherited);
+        let SolverSettings { algorithm, warm_start, known, .. } = &mut self.settings;
+        match &mut self.state {
+            None => {
+                let starts = if inherited.is_empty() { &*warm_start } else { &inherited };
+                let members = match search.only_chooses {
+                    true => Vec::new(),
+                    false => super::start::prepare(search, starts, known.clone()),
+                };
+                search.has_warm_start = !warm_start.is_empty();
+                self.state = Some(algorithm.init_from(&members, search)?);
+                (search.starts_as_saved, search.has_warm_start, *known) = Default::default();
             }
-            search.has_warm_start = !warm_start.is_empty();
-            self.state = Some(algorithm.init(search)?);
-            (search.starts_as_saved, search.has_warm_start) = (false, false);
-            return Ok(());
-        };
-        if !inherited.is_empty() {
-            let found = search.evaluate(inherited.into_iter().map(Into::into).collect());
-            search.offer(found.iter().flatten());
-            self.next_keep.1 = 0;
-            return Ok(());
+            Some(state) if !inherited.is_empty() && !search.is_asynchronous() => {
+                let found = search.evaluate(inherited.drain(..).map(Into::into).collect());
+                algorithm.admit(state, &Vec::from_iter(found.into_iter().flatten()), search)?;
+            }
+            Some(state) => {
+                if !inherited.is_empty() {
+                    search.queue(&inherited);
+                }
+                let before = search.evaluations();
+                search.begin_iteration();
+                self.finished = algorithm.step(state, search)? == Step::Finished;
+                let is_idle = search.evaluations() == before && !search.evaluator.has_newcomers();
+                search.counters.idle_steps =
+                    if is_idle { search.counters.idle_steps + 1 } else { 0 };
+            }
         }
-        let before = search.evaluations();
-        search.begin_iteration();
-        self.finished = algorithm.step(state, search)? == Step::Finished;
-        search.counters.idle_steps =
-            if search.evaluations() == before { search.counters.idle_steps + 1 } else { 0 };
+        // Those that come too late stay where ask and tell finds them.
+        if let Some(state) = self.state.as_mut().filter(|_| !search.control.is_cut()) {
+            let mut newcomers = search.evaluator.take_newcomers();
+            newcomers.iter_mut().for_each(|member| search.problem().rescale(member.score_mut()));
+            self.settings.algorithm.admit(state, &newcomers, search)?;
+        }
         Ok(())
     }
 }

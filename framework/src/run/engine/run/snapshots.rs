@@ -7,6 +7,7 @@ use super::ActiveRun;
 use super::replay::is_replaying;
 use crate::base::text::Survives;
 use crate::base::{Error, Result};
+use crate::run::engine::ask_tell::{Keeper, Keeping};
 use crate::run::engine::checkpoint::{self, Borrowed, Snapshot};
 use crate::run::engine::saving::{SAVING_SHARE, Saving};
 use crate::runtime::{Search, StoppedBy};
@@ -57,6 +58,7 @@ impl ActiveRun<'_> {
         stopped_by: StoppedBy,
         search: &mut Search,
     ) -> Result<()> {
+        self.keep(search)?;
         let is_temporary = self.settings.saving.as_ref().is_some_and(|saving| saving.is_temporary);
         // The journal holds all that is costly, for the moment until the outcome is stored.
         if is_temporary && stopped_by != StoppedBy::Interrupted {
@@ -65,17 +67,26 @@ impl ActiveRun<'_> {
         self.save(search, Survives::PowerCut)
     }
 
-    pub(super) fn keep_if_due(&mut self, search: &Search) -> Result<()> {
-        if let Some(keeper) = &self.settings.keeper
-            && let began = Instant::now()
-            && (began >= self.next_keep.0 || search.evaluations() >= self.next_keep.1)
-        {
+    fn keep_if_due(&mut self, search: &Search) -> Result<()> {
+        let (due, evaluations) = self.next_keep;
+        let is_due = match self.settings.keeper.as_ref().map(Keeper::keeping) {
+            Some(Keeping::AtOnce) => true,
+            Some(Keeping::WhenDue) => Instant::now() >= due || search.evaluations() >= evaluations,
+            Some(Keeping::Never) | None => false,
+        };
+        if is_due { self.keep(search) } else { Ok(()) }
+    }
+
+    /// Hands ask and tell a snapshot.
+    pub(super) fn keep(&mut self, search: &Search) -> Result<()> {
+        if let Some(keeper) = &self.settings.keeper {
+            let began = Instant::now();
             let snapshot = serde_json::value::to_raw_value(&self.snapshot(search))
                 .map_err(|cause| Error::failure(format!("cannot save the search: {cause}")))?;
             let due = Instant::now() + began.elapsed().div_f64(SAVING_SHARE);
             let unkept = MOST_UNKEPT.min(MOST_UNKEPT_BYTES / search.problem().solution_bytes());
             self.next_keep = (due, search.evaluations() + unkept as u64);
-            keeper(snapshot, search.control.wall_seconds());
+            keeper.keep(snapshot, search.control.wall_seconds());
         }
         Ok(())
     }
@@ -100,6 +111,8 @@ impl ActiveRun<'_> {
             archive_memory: search.archive().memory(),
             state: self.state.as_ref(),
             finished: self.finished,
+            sent: search.pending.as_ref().map(|pending| pending.sent.clone()),
+            known: self.settings.known.clone(),
             warm_start: if self.state.is_none() {
                 self.settings.warm_start.clone()
             } else {
@@ -117,7 +130,8 @@ impl ActiveRun<'_> {
         let mut constraints = search.problem().constraints().to_vec();
         constraints.iter_mut().zip(snapshot.scales).for_each(|(it, scale)| it.scale = scale);
         search.scale(constraints);
-        self.settings.warm_start = snapshot.warm_start;
+        (self.settings.warm_start, self.settings.known) = (snapshot.warm_start, snapshot.known);
+        search.pending.iter_mut().zip(snapshot.sent).for_each(|(it, sent)| it.sent = sent);
         search.evaluator.failures.store(snapshot.failures, Relaxed);
         search.archive.restore(snapshot.archive, snapshot.archive_memory);
         (self.history, self.state, self.finished) =

@@ -1,0 +1,339 @@
+//! Ask and tell: the caller owns the loop, and the search is the plain run's, step for step.
+
+mod caller;
+mod events;
+mod saved;
+
+use std::time::Instant;
+
+pub(super) use caller::{Caller, Keeper, Keeping};
+use caller::{Handover, Reply, RunThread};
+pub(super) use events::SavedEvents;
+use events::{Event, ToldAnswer};
+use serde_json::value::RawValue;
+
+use super::solver::SolverSettings;
+use super::{Checkpoint, Outcome, Saving, Solver};
+use crate::base::text::counted;
+use crate::base::{Error, Result};
+use crate::model::{Evaluation, Failure, Representation};
+use crate::runtime::{AnySolution, BoundProblem, Individual, Stop};
+
+/// A search that hands out its solutions, and waits to be told their scores.
+///
+/// An evolution or a colony asks for a generation at a time, and a local search for one solution. An
+/// [asynchronous](Solver::asynchronous) search hands out as many as are [wanted](Self::ask_more).
+/// A limit in `seconds` counts the caller's time too.
+pub struct AskTell {
+    /// What a second run needs to repeat this one.
+    settings: SolverSettings,
+    run: RunThread,
+    asked: Vec<AnySolution>,
+    /// One for each of them.
+    waiting: Vec<Waiting>,
+    untold: usize,
+    snapshot: Box<RawValue>,
+    events: Vec<Event>,
+    /// The solutions in those events.
+    tickets: usize,
+    /// The run's time at some instant, and at the last answer.
+    clock: (f64, Instant),
+    told_at: f64,
+    /// The rules that hold from the end of this step.
+    next_stop: Option<Stop>,
+    ended: Option<Result<Outcome>>,
+    saving: Option<Saving>,
+    /// The events in its file, unless that has an earlier snapshot.
+    written: Option<usize>,
+}
+
+struct Waiting {
+    /// Its number among the events, and the run's number for it.
+    ticket: usize,
+    submitted: usize,
+    told: Option<Evaluation>,
+}
+
+impl Solver<'_> {
+    /// Starts the search, and leaves the evaluations to the caller. Told what the problem would
+    /// say, it ends as [`run`](Self::run) does. The deltas of a problem's own neighbourhood are
+    /// still the problem's.
+    ///
+    /// With a [`checkpoint`](Self::checkpoint) file, all that is asked and told is on disk by the
+    /// time that each call returns.
+    pub fn ask_tell(mut self) -> Result<AskTell> {
+        self.check()?;
+        if self.observer.is_some() {
+            return Err(Error::input(
+                "ask and tell takes no observer, since the loop is the caller's",
+            ));
+        }
+        let saving = self.settings.saving.take();
+        let mut search = AskTell::start(self.settings)?;
+        (search.saving, search.written) = (saving, None);
+        search.write().map(|()| search)
+    }
+}
+
+impl AskTell {
+    fn launch(settings: SolverSettings, keeping: Keeping) -> Result<Self> {
+        let (successor, started) = (settings.successor(), settings.started);
+        let mut run = RunThread::spawn(settings, keeping)?;
+        let Some(Handover::Keeps(snapshot, seconds)) = run.next() else {
+            let cause = run.join().and_then(Outcome::completed).err();
+            return Err(cause.unwrap_or_else(|| Error::failure("the search did not start")));
+        };
+        let mut search = Self {
+            settings: successor,
+            run,
+            asked: Vec::new(),
+            waiting: Vec::new(),
+            untold: 0,
+            snapshot,
+            events: Vec::new(),
+            tickets: 0,
+            clock: (seconds, started.unwrap_or_else(Instant::now)),
+            told_at: seconds,
+            next_stop: None,
+            ended: None,
+            saving: None,
+            written: None,
+        };
+        search.await_turn().map(|()| search)
+    }
+
+    fn seconds(&self) -> f64 {
+        self.clock.0 + self.clock.1.elapsed().as_secs_f64()
+    }
+
+    /// Lets the run go on until it waits for the caller again, or ends.
+    fn await_turn(&mut self) -> Result<()> {
+        while self.ended.is_none() {
+            match self.run.next() {
+                Some(Handover::Waits) => return Ok(()),
+                Some(Handover::Asks(first, solutions)) => self.hand_out(first, solutions),
+                Some(Handover::Keeps(snapshot, _)) => {
+                    self.rebase(snapshot);
+                    if self.next_stop.is_some() {
+                        return self.relaunch();
+                    }
+                }
+                None => self.ended = Some(self.run.join()),
+            }
+        }
+        Ok(())
+    }
+
+    fn hand_out(&mut self, first: usize, solutions: Vec<AnySolution>) {
+        let numbers = (self.tickets..).zip(first..).take(solutions.len());
+        self.waiting.extend(numbers.map(|(ticket, submitted)| Waiting {
+            ticket,
+            submitted,
+            told: None,
+        }));
+        (self.tickets, self.untold) =
+            (self.tickets + solutions.len(), self.untold + solutions.len());
+        self.asked.extend_from_slice(&solutions);
+        self.events.push(Event::Asked(solutions));
+    }
+
+    /// Begins the events anew at `snapshot`. A run that starts from it asks first for what is under way.
+    fn rebase(&mut self, snapshot: Box<RawValue>) {
+        self.waiting.iter_mut().enumerate().for_each(|(ticket, it)| it.ticket = ticket);
+        let under_way = (!self.asked.is_empty()).then(|| Event::Asked(self.asked.clone()));
+        (self.snapshot, self.events) = (snapshot, Vec::from_iter(under_way));
+        (self.tickets, self.written) = (self.asked.len(), None);
+    }
+
+    /// Goes on from the snapshot with a new run, under the next rules.
+    fn relaunch(&mut self) -> Result<()> {
+        let _ = self.run.join();
+        let mut settings = self.settings.successor();
+        settings.stop = self.next_stop.take().unwrap_or(settings.stop);
+        let saved = SavedEvents::new(&self.events, self.seconds());
+        settings.resume = Some(Checkpoint::of(self.snapshot.clone(), saved));
+        let next = Self::take_up(settings, None)?;
+        *self = Self { saving: self.saving.take(), written: None, ..next };
+        Ok(())
+    }
+
+    fn want(&mut self, count: usize) -> Result<()> {
+        if self.is_done() || count == 0 {
+            return Ok(());
+        }
+        self.events.push(Event::Wanted(count));
+        self.run.reply(Reply { wanted: count, ..Reply::default() });
+        self.await_turn()
+    }
+
+    /// Takes `answers` by their places. The run hears of a batch once it is whole.
+    fn take(&mut self, answers: Vec<(usize, Evaluation)>, seconds: f64) -> Result<()> {
+        if answers.is_empty() {
+            return Ok(());
+        }
+        let told =
+            answers.iter().map(|(place, it)| (self.waiting[*place].ticket, ToldAnswer::from(it)));
+        self.events.push(Event::Told(told.collect(), seconds));
+        for (place, evaluation) in answers {
+            self.untold -= usize::from(self.waiting[place].told.replace(evaluation).is_none());
+        }
+        self.told_at = seconds;
+        if self.is_done() || (self.untold > 0 && !self.settings.asynchronous) {
+            return Ok(());
+        }
+        let mut is_told = self.waiting.iter().map(|it| it.told.is_some());
+        self.asked.retain(|_| is_told.next() != Some(true));
+        let told = self.waiting.extract_if(.., |it| it.told.is_some());
+        let answers = told.filter_map(|it| Some((it.submitted, it.told?))).collect();
+        self.run.reply(Reply { answers, seconds, wanted: 0 });
+        self.await_turn()
+    }
+
+    fn admit(&mut self, newcomers: Vec<Individual>) -> Result<()> {
+        self.run.add(&newcomers);
+        self.events.push(Event::Added(newcomers));
+        if self.is_done() || !self.settings.asynchronous {
+            return Ok(());
+        }
+        self.run.reply(Reply::default());
+        self.await_turn()
+    }
+
+    /// The problem.
+    pub fn problem(&self) -> &BoundProblem {
+        &self.settings.problem
+    }
+
+    /// Whether the search has ended, and asks for nothing more. An asynchronous one still takes answers
+    /// for what was under way.
+    pub fn is_done(&self) -> bool {
+        self.ended.is_some()
+    }
+
+    /// The solutions to score. A batch stays the same until all are told. In an asynchronous search
+    /// they are those under way, and each leaves once it is told.
+    pub fn ask<S: Representation>(&self) -> Result<Vec<&S>> {
+        self.problem().space::<S>()?;
+        Ok(self.asked.iter().filter_map(AnySolution::get).collect())
+    }
+
+    /// As [`ask`](Self::ask), whatever the representation.
+    pub fn ask_any(&self) -> &[AnySolution] {
+        &self.asked
+    }
+
+    /// Has an asynchronous search hand out `count` more solutions, and gives their places among those
+    /// [asked](Self::ask). There are fewer where the budget or the space has no more.
+    pub fn ask_more(&mut self, count: usize) -> Result<std::ops::Range<usize>> {
+        if !self.settings.asynchronous {
+            return Err(Error::input("only an asynchronous search hands out solutions on demand"));
+        }
+        let before = self.asked.len();
+        self.want(count)?;
+        self.write().map(|()| before..self.asked.len())
+    }
+
+    /// The places, among the solutions asked, of those that [`tell_some`](Self::tell_some) has not
+    /// answered yet.
+    pub fn untold(&self) -> impl Iterator<Item = usize> {
+        (0..self.waiting.len()).filter(|&place| self.waiting[place].told.is_none())
+    }
+
+    /// Takes an evaluation for each solution asked, in their order, and searches on to the next
+    /// ones. A wrong number of them, or a value that is not finite, is an error that changes
+    /// nothing; for a solution that has no score, tell [`Evaluation::skipped`].
+    pub fn tell(
+        &mut self,
+        evaluations: impl IntoIterator<Item = impl Into<Evaluation>>,
+    ) -> Result<()> {
+        let evaluations: Vec<Evaluation> = evaluations.into_iter().map(Into::into).collect();
+        if evaluations.len() != self.asked.len() {
+            let (told, asked) =
+                (counted(evaluations.len(), "evaluation"), counted(self.asked.len(), "solution"));
+            return Err(Error::input(format!("the search asked for {asked}, and was told {told}")));
+        }
+        self.tell_some(evaluations.into_iter().enumerate())
+    }
+
+    /// As [`tell`](Self::tell), for any of the solutions asked, each by its place from 0. Unless the
+    /// search is asynchronous, it goes on once all are told, and their order makes no difference to it.
+    pub fn tell_some(
+        &mut self,
+        evaluations: impl IntoIterator<Item = (usize, Evaluation)>,
+    ) -> Result<()> {
+        let evaluations = Vec::from_iter(evaluations);
+        for (index, evaluation) in &evaluations {
+            if *index >= self.asked.len() {
+                let asked = counted(self.asked.len(), "solution");
+                let message =
+                    format!("the search asked for {asked}, so none has the place {index}");
+                return Err(Error::input(message));
+            }
+            if !matches!(evaluation.failure, Some(Failure::Fatal(_))) {
+                self.problem().to_score(evaluation)?;
+            }
+        }
+        self.take(evaluations, self.seconds())?;
+        self.write()
+    }
+
+    /// Adds `results` that the search has not asked for. As [known](Solver::known) ones, they are not
+    /// counted. An asynchronous search takes them in at once, and any other after its iteration.
+    pub fn add(&mut self, results: Vec<(AnySolution, Evaluation)>) -> Result<()> {
+        self.admit(Individual::all_known(results, self.problem())?)?;
+        self.write()
+    }
+
+    /// Goes on under other rules, which count from the start, also if it was done. An iteration that
+    /// is under way ends as it was planned.
+    pub fn extend(&mut self, stop: Stop) -> Result<()> {
+        SolverSettings { stop: stop.clone(), ..self.settings.twin() }.check()?;
+        self.next_stop = Some(stop);
+        self.run.keep(Keeping::AtOnce);
+        match (self.is_done(), self.settings.asynchronous) {
+            (true, _) => self.relaunch()?,
+            (false, true) => self.admit(Vec::new())?,
+            (false, false) => {}
+        }
+        self.write()
+    }
+
+    /// What [`finish`](Self::finish) would give, while the search goes on. It is that of a copy,
+    /// taken up from the [`checkpoint`](Self::checkpoint).
+    pub fn outcome(&self) -> Result<Outcome> {
+        match &self.ended {
+            Some(ended) => self.with_latecomers(ended.clone()?),
+            None => {
+                Self::start(SolverSettings { resume: Some(self.saved()), ..self.settings.twin() })?
+                    .finish()
+            }
+        }
+    }
+
+    /// The outcome. A search that is not done is interrupted, and gives what it has found.
+    pub fn finish(mut self) -> Result<Outcome> {
+        if !self.is_done() {
+            let waiting = std::mem::take(&mut self.waiting).into_iter();
+            let answer =
+                |it: Waiting| (it.submitted, it.told.unwrap_or_else(Evaluation::interrupted));
+            let (answers, seconds) = (waiting.map(answer).collect(), self.seconds());
+            self.run.reply(Reply { answers, seconds, wanted: 0 });
+            self.ended = Some(self.run.join());
+        }
+        self.outcome()
+    }
+
+    /// `outcome`, with what has been told or added since the run ended.
+    fn with_latecomers(&self, mut outcome: Outcome) -> Result<Outcome> {
+        let mut late = self.run.unread_newcomers();
+        for (solution, waiting) in self.asked.iter().zip(&self.waiting) {
+            let Some(told) = &waiting.told else { continue };
+            let score = outcome.problem.to_score(told)?;
+            outcome.evaluations += 1;
+            outcome.failures += u64::from(score.is_none());
+            late.extend(score.map(|score| Individual::new(solution.clone(), score)));
+        }
+        outcome.take_in(late);
+        Ok(outcome)
+    }
+}
