@@ -67,14 +67,14 @@ pub use heurikit_framework::{__composite, __private};
 pub use heurikit_framework::{
     Algorithm, Answer, AnySolution, AnyState, Archive, AskTell, Asynchronous, Axis, BoundAlgorithm,
     BoundCrossover, BoundDistance, BoundEnumeration, BoundGraph, BoundNeighbourhood, BoundOperator,
-    BoundProblem, BoundStudy, Cache, Capabilities, Chosen, Constraint, ConstructionGraph,
-    Crossover, Declared, Distance, Draft, Elite, Enumeration, Error, Estimate, Evaluation,
-    Executor, Feedback, Figure, Findings, Forecast, GridAxis, HistoryRow, Individual, Kind,
-    Learner, Neighbourhood, Objective, Operator, OperatorRow, Outcome, OutputFile, Part, Problem,
-    Progress, Projection, Recipe, Representation, Result, Rng, Score, Search, Sense, Setup, Slot,
-    SolutionType, Solver, Sources, Space, Spec, Step, Stop, StoppedBy, Study, UnderWay, Worker,
-    archive, colony, conformance, elementary, evolution, islands, kind, local, parameters, phases,
-    rebuild,
+    BoundProblem, BoundStudy, Cache, Capabilities, Chosen, Condition, Constraint,
+    ConstructionGraph, Crossover, Declared, Distance, Draft, Elite, Enumeration, Error, Estimate,
+    Evaluation, Executor, Feedback, Figure, Findings, Forecast, GridAxis, HistoryRow, Individual,
+    Kind, Learner, Neighbourhood, Objective, Operator, OperatorRow, Outcome, OutputFile, Part,
+    Problem, Progress, Projection, Recipe, Representation, Result, Rng, Score, Search, Sense,
+    Setup, Slot, SolutionType, Solver, Sources, Space, Spec, Step, Stop, StoppedBy, Study,
+    UnderWay, Worker, archive, colony, conformance, elementary, evolution, islands, kind, local,
+    parameters, phases, rebuild,
 };
 pub use heurikit_operators as operators;
 pub use heurikit_operators::{

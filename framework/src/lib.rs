@@ -30,7 +30,7 @@ pub use loops::{archive, colony, evolution, islands, local, phases, rebuild};
 pub use maths::pareto;
 pub use model::archive::spread;
 pub use model::{
-    Algorithm, Archive, Asynchronous, Axis, BoundCrossover, BoundOperator, Constraint,
+    Algorithm, Archive, Asynchronous, Axis, BoundCrossover, BoundOperator, Condition, Constraint,
     ConstructionGraph, Crossover, Declared, Distance, Enumeration, Estimate, Evaluation, Feedback,
     Figure, Findings, GridAxis, Learner, Neighbourhood, Objective, Operator, OutputFile, Problem,
     Representation, Score, Sense, Setup, Space, Step, Study, UnderWay,

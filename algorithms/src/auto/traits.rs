@@ -100,9 +100,10 @@ impl Traits {
         let is_wide = |axis: &&Axis| matches!(axis, Axis::Choice { options: MANY_OPTIONS.. });
         let has_many_labels = are_labels || 2 * axes.iter().filter(is_wide).count() > size;
         let axes = if are_labels { Vec::new() } else { axes };
+        let conditions = if axes.is_empty() { Vec::new() } else { problem.conditions() };
         Self {
             parts,
-            cube: Cube::new(&axes),
+            cube: Cube::new(&axes).under(&conditions),
             axes,
             has_many_labels,
             objectives,

@@ -2,12 +2,17 @@
 //!
 //! A variable with one value has no side. A log-scale side is even in the logarithm, and a discrete
 //! one is cut into equal cells. The sides that have an order come first, and the choices last.
+//!
+//! A side of a conditional variable is inactive at some points, and its place there means nothing.
+//! Populations may keep it for later. What compares or models points [settles](Cube::settle) them first.
 
 use heurikit_framework::elementary::{exp, ln};
-use heurikit_framework::{Axis, Rng};
+use heurikit_framework::{Axis, Condition, Rng};
 
 /// A discrete variable with more values than this is searched as a real one, and rounded.
 const MOST_CELLS: f64 = 1e12;
+/// The most places that it lists to count the points of a conditional space.
+const MOST_LISTED: usize = 2_000_000;
 
 pub(crate) struct Cube {
     sides: Vec<Side>,
@@ -22,6 +27,8 @@ pub(crate) struct Side {
     is_log: bool,
     /// How many values it has, if it is discrete.
     pub(crate) cells: Option<f64>,
+    /// The sides that it depends on, directly or not, each with the cells that make it active.
+    needs: Vec<(usize, Vec<usize>)>,
 }
 
 impl Side {
@@ -65,7 +72,7 @@ impl Cube {
             let cells = Some(range.1 - range.0 + 1.0);
             let cells = cells.filter(|&cells| axis.is_discrete() && cells <= MOST_CELLS);
             let has_width = if is_log { ln(range.0) < ln(range.1) } else { range.0 < range.1 };
-            has_width.then_some(Side { variable, range, is_log, cells })
+            has_width.then_some(Side { variable, range, is_log, cells, needs: Vec::new() })
         };
         // Two options are in order whichever way they stand.
         let is_ordered =
@@ -75,6 +82,42 @@ impl Cube {
         let ordered = sides.len();
         sides.extend(choices);
         Self { sides, ordered, corner: axes.iter().map(|axis| axis.range().0).collect() }
+    }
+
+    /// Makes sides inactive where their `conditions` do not hold.
+    pub(crate) fn under(mut self, conditions: &[Condition]) -> Self {
+        let mut side_of = vec![None; self.corner.len()];
+        self.sides.iter().enumerate().for_each(|(at, side)| side_of[side.variable] = Some(at));
+        for Condition { axes, choice, options, .. } in conditions {
+            // A choice with no side has only the option that is needed.
+            let Some(choice) = side_of[*choice] else { continue };
+            for &side in side_of[axes.clone()].iter().flatten() {
+                self.sides[side].needs.push((choice, options.clone()));
+            }
+        }
+        self
+    }
+
+    /// Whether some side is inactive at some points.
+    pub(crate) fn is_conditional(&self) -> bool {
+        self.sides.iter().any(|side| !side.needs.is_empty())
+    }
+
+    /// Whether the solution at `point` has the variable of the side numbered `side`.
+    pub(crate) fn is_active(&self, side: usize, point: &[f64]) -> bool {
+        let holds = |(choice, cells): &(usize, Vec<usize>)| {
+            cells.contains(&(self.sides[*choice].cell(point[*choice]) as usize))
+        };
+        self.sides[side].needs.iter().all(holds)
+    }
+
+    /// Puts the inactive sides at their middles, so that snapped points of one solution are equal.
+    pub(crate) fn settle(&self, point: &mut [f64]) {
+        for (at, side) in self.sides.iter().enumerate() {
+            if !self.is_active(at, point) {
+                point[at] = side.snap(0.5);
+            }
+        }
     }
 
     pub(crate) fn sides(&self) -> &[Side] {
@@ -90,9 +133,36 @@ impl Cube {
         self.ordered
     }
 
-    /// How many points there are, if every side is discrete.
+    /// How many settled points there are, if every side is discrete. It may overcount a great many.
     pub(crate) fn size(&self) -> Option<f64> {
-        self.sides.iter().map(|side| side.cells).product()
+        let all: f64 = self.sides.iter().map(|side| side.cells).product::<Option<_>>()?;
+        let cells = |side: usize| self.sides[side].cells.unwrap_or(1.0);
+        let mut choices = Vec::from_iter(self.sides.iter().flat_map(|it| &it.needs).map(|it| it.0));
+        // A choice has more needs than any that it depends on, and so comes after those.
+        choices.sort_unstable_by_key(|&choice| (self.sides[choice].needs.len(), choice));
+        choices.dedup();
+        // A point for each way to set the choices that others depend on.
+        let mut branches = vec![vec![0.5; self.sides.len()]];
+        for &choice in &choices {
+            for branch in 0..branches.len() {
+                let options =
+                    if self.is_active(choice, &branches[branch]) { cells(choice) } else { 1.0 };
+                branches[branch][choice] = 0.5 / cells(choice);
+                for option in 1..options as usize {
+                    if branches.len() * self.sides.len() > MOST_LISTED {
+                        return Some(all);
+                    }
+                    let mut other = branches[branch].clone();
+                    other[choice] = (option as f64 + 0.5) / options;
+                    branches.push(other);
+                }
+            }
+        }
+        let free = Vec::from_iter((0..self.sides.len()).filter(|side| !choices.contains(side)));
+        let points = |branch: &Vec<f64>| -> f64 {
+            free.iter().filter(|&&side| self.is_active(side, branch)).map(|&it| cells(it)).product()
+        };
+        Some(branches.iter().map(points).sum())
     }
 
     pub(crate) fn snap(&self, point: &mut [f64]) {
@@ -120,8 +190,12 @@ impl Cube {
         }
     }
 
+    /// The settled point of a solution with these `numbers`.
     pub(crate) fn point(&self, numbers: &[f64]) -> Vec<f64> {
-        self.sides.iter().map(|side| side.snap(side.place(numbers[side.variable]))).collect()
+        let place = |side: &Side| side.snap(side.place(numbers[side.variable]));
+        let mut point = Vec::from_iter(self.sides.iter().map(place));
+        self.settle(&mut point);
+        point
     }
 }
 

@@ -83,6 +83,7 @@ impl Sample {
 pub(crate) struct KnownPoints(BTreeMap<u64, Reading>);
 
 impl KnownPoints {
+    /// `point` has to be settled.
     pub(crate) fn has(&self, point: &[f64]) -> bool {
         !self.0.is_empty() && self.0.contains_key(&hash(point))
     }
@@ -104,7 +105,8 @@ pub(crate) struct Landscape {
 impl Landscape {
     /// The cost is the sum of the objectives under `weights`, which are equal if left out.
     pub(crate) fn new(problem: &BoundProblem, weights: &Option<Vec<f64>>) -> Result<Self> {
-        let (cube, objectives) = (Cube::new(&problem.axes()?), problem.objectives().len());
+        let cube = Cube::new(&problem.axes()?).under(&problem.conditions());
+        let objectives = problem.objectives().len();
         let weights = weights.clone().unwrap_or_else(|| vec![1.0; objectives]);
         if weights.len() != objectives {
             let (given, needed) =
@@ -195,7 +197,7 @@ impl Landscape {
             return self.evaluate(points, search);
         }
         let (mut new, mut places) = (Vec::new(), BTreeMap::new());
-        let points: Vec<_> = points.map(|point| (hash(point), point)).collect();
+        let points: Vec<_> = points.map(|point| (self.hash(point), point)).collect();
         for &(hash, point) in points.iter().filter(|(hash, _)| !known.0.contains_key(hash)) {
             places.entry(hash).or_insert_with(|| {
                 new.push(point);
@@ -216,9 +218,19 @@ impl Landscape {
         self.size.is_some_and(|size| known.0.len() as f64 >= size)
     }
 
+    /// What the points of one solution have in common.
+    fn hash(&self, point: &[f64]) -> u64 {
+        if !self.cube.is_conditional() {
+            return hash(point);
+        }
+        let mut settled = point.to_vec();
+        self.cube.settle(&mut settled);
+        hash(&settled)
+    }
+
     fn remember(&self, point: &[f64], reading: &Reading, known: &mut KnownPoints) {
         if self.size.is_some() && known.0.len() < MOST_KNOWN {
-            known.0.insert(hash(point), Reading { member: None, ..reading.clone() });
+            known.0.insert(self.hash(point), Reading { member: None, ..reading.clone() });
         }
     }
 

@@ -1,6 +1,7 @@
 //! The algorithms, on functions whose optima are known.
 
 mod bits;
+mod conditional;
 mod edges;
 mod fronts;
 mod functions;

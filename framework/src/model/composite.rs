@@ -79,6 +79,22 @@ macro_rules! __composite {
             parts.into_iter().flatten().reduce(|all, next| [all, next].concat())
         }
 
+        fn conditions(space: &Self::Space) -> ::std::vec::Vec<$crate::Condition> {
+            let (mut all, mut before) = (::std::vec::Vec::new(), 0);
+            for (conditions, axes) in [$((
+                <$part as $crate::Representation>::conditions(&space.$index),
+                <$part as $crate::Representation>::axes(&space.$index),
+            )),+] {
+                all.extend(conditions.into_iter().map(|it| it.after(before)));
+                before += axes.map_or(0, |axes| axes.len());
+            }
+            all
+        }
+
+        fn activate_all(&mut self) {
+            $($crate::Representation::activate_all(&mut self.$field);)+
+        }
+
         fn read_numbers(&self, space: &Self::Space, numbers: &mut ::std::vec::Vec<f64>) {
             $($crate::Representation::read_numbers(&self.$field, &space.$index, numbers);)+
         }

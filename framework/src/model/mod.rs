@@ -22,7 +22,7 @@ mod score;
 pub use algorithm::{Algorithm, Findings, Step, Study};
 pub use archive::{Archive, GridAxis};
 pub use asynchronous::{Asynchronous, UnderWay};
-pub use axis::Axis;
+pub use axis::{Axis, Condition};
 pub use constraint::Constraint;
 pub use declared::Declared;
 pub use graph::{Choice, ConstructionGraph};

@@ -5,7 +5,7 @@ use std::slice::Iter;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use super::{Axis, Figure};
+use super::{Axis, Condition, Figure};
 use crate::base::Rng;
 use crate::runtime::{Capabilities, Projection};
 
@@ -93,6 +93,16 @@ pub trait Representation: Clone + Send + Sync + Serialize + DeserializeOwned + '
     fn axes(_space: &Self::Space) -> Option<Vec<Axis>> {
         None
     }
+
+    /// What the [`axes`](Self::axes) of conditional variables depend on. An inactive variable has
+    /// one fixed number. By default, all are always active.
+    fn conditions(_space: &Self::Space) -> Vec<Condition> {
+        Vec::new()
+    }
+
+    /// Makes every conditional variable active, whatever it depends on, so that the JSON form shows
+    /// all the columns of a table. The result is never evaluated. By default there is nothing to do.
+    fn activate_all(&mut self) {}
 
     /// Appends a number for each of the [`axes`](Self::axes).
     fn read_numbers(&self, _space: &Self::Space, _numbers: &mut Vec<f64>) {}

@@ -5,7 +5,6 @@ use std::fmt;
 
 use serde_json::Value;
 
-use crate::base::Rng;
 use crate::runtime::{BoundProblem, Part};
 
 /// A longer list stays in one cell, as JSON.
@@ -18,16 +17,27 @@ pub(crate) struct Columns {
     pub(crate) template: Value,
     /// Each column's name, and the pointer to its value in that form.
     pub(crate) columns: Vec<(String, String)>,
+    /// The names of the columns of conditional variables, which are empty where those are inactive.
+    pub(crate) conditional: HashSet<String>,
 }
 
 impl Columns {
     pub(crate) fn of(problem: &BoundProblem) -> Self {
-        let template = problem.encode(&problem.random(&mut Rng::new(0)));
+        let template = problem.erased().template();
         let (parts, has_parts) = (problem.parts(), problem.has_parts());
-        let ragged = parts.iter().filter(|it| it.is_ragged).map(|it| it.name.clone()).collect();
+        let those = |is_one: fn(&&Part) -> bool| {
+            HashSet::from_iter(parts.iter().filter(is_one).map(|it| it.name.clone()))
+        };
+        let (ragged, conditional) = (those(|it| it.is_ragged), those(|it| it.is_conditional));
         let mut walk = Walk { parts, ragged, has_parts, columns: Vec::new() };
         walk.visit(&template, String::new(), String::new());
-        Self { template, columns: walk.columns }
+        let is_conditional = |(_, pointer): &&(String, String)| {
+            let list = pointer.rsplit_once('/').unwrap_or_default().0;
+            [pointer, list].iter().any(|pointer| conditional.contains(&part_at(pointer)))
+        };
+        let conditional =
+            walk.columns.iter().filter(is_conditional).map(|it| it.0.clone()).collect();
+        Self { template, columns: walk.columns, conditional }
     }
 
     pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
@@ -74,8 +84,7 @@ impl Walk {
 
     /// Whether `pointer` leads to a part that stays in one cell.
     fn is_ragged(&self, pointer: &str) -> bool {
-        let path = pointer.strip_prefix('/').unwrap_or_default();
-        self.ragged.contains(&path.replace('/', ".").replace("~1", "/").replace("~0", "~"))
+        self.ragged.contains(&part_at(pointer))
     }
 
     /// Whether every solution has a list as long as `items` here. A size of 1 is also that of a
@@ -85,6 +94,12 @@ impl Walk {
             && items.iter().all(|item| !item.is_array() && !item.is_object())
             && self.parts.iter().any(|part| part.size == items.len())
     }
+}
+
+/// The name of the part that `pointer` leads to, if it leads to one.
+fn part_at(pointer: &str) -> String {
+    let path = pointer.strip_prefix('/').unwrap_or_default();
+    path.replace('/', ".").replace("~1", "/").replace("~0", "~")
 }
 
 /// A value in a cell: a string as it is, and anything else as JSON.

@@ -14,8 +14,9 @@ impl Serialize for Named {
         if let Some(unread) = &self.unread {
             return unread.serialize(out);
         }
-        let mut object = out.serialize_map(Some(self.layout.variables.len()))?;
-        for (variable, values) in self.iter() {
+        let active = self.iter();
+        let mut object = out.serialize_map(Some(active.len()))?;
+        for (variable, values) in active {
             object.serialize_entry(variable.name(), &Entry(variable, values))?;
         }
         object.end()
@@ -77,13 +78,13 @@ fn whole(value: &Value) -> Option<i64> {
     value.as_i64().or_else(|| float().map(|float| float as i64))
 }
 
-fn bit(value: &Value) -> Option<bool> {
+pub(super) fn bit(value: &Value) -> Option<bool> {
     value.as_bool().or_else(|| whole(value).filter(|bit| (0..2).contains(bit)).map(|bit| bit == 1))
 }
 
 /// The option that `value` spells. A spreadsheet may have changed its case or its spaces, or
 /// made it a number.
-fn option(options: &[Value], value: &Value) -> Option<usize> {
+pub(super) fn option(options: &[Value], value: &Value) -> Option<usize> {
     let only = |is_it: &dyn Fn(&str) -> bool| {
         let mut found = (0..options.len()).filter(|&index| is_it(&label(&options[index])));
         found.next().filter(|_| found.next().is_none())
@@ -105,15 +106,44 @@ fn option(options: &[Value], value: &Value) -> Option<usize> {
     })
 }
 
-/// Reads `object`. Bounds are left to the check that follows.
+/// The first few of `options`, for a message.
+pub(super) fn one_of(options: &[Value]) -> String {
+    let listed: Vec<String> = options.iter().take(20).map(label).collect();
+    let more = if options.len() > listed.len() { ", ..." } else { "" };
+    format!("one of {}{more}", listed.join(", "))
+}
+
+/// The option that `object` has for a single choice or bit.
+fn option_in(object: &Map<String, Value>, variable: &Variable) -> Option<usize> {
+    let given = object.get(variable.name())?;
+    let given = given.as_array().and_then(|list| list.first()).unwrap_or(given);
+    match &variable.kind {
+        Kind::Choice(options) => option(options, given),
+        _ => bit(given).map(usize::from),
+    }
+}
+
+/// Whether `value` comes from empty cells.
+fn is_blank(value: &Value) -> bool {
+    value.is_null()
+        || value.as_array().is_some_and(|all| !all.is_empty() && all.iter().all(Value::is_null))
+}
+
+/// Reads `object`, whatever it has for inactive variables. Bounds are left to the check that follows.
 pub(super) fn read(object: &Map<String, Value>, layout: &Arc<Layout>) -> Result<Named, String> {
     if let Some(stray) = object.keys().find(|name| layout.find(name).is_none()) {
         return Err(format!("there is no variable `{stray}`"));
     }
     let mut named = Named::empty(Arc::clone(layout));
-    for (variable, place) in layout.placed() {
-        let name = variable.name();
-        let given = object.get(name).ok_or_else(|| format!("`{name}` is missing"))?;
+    for (index, (variable, place)) in layout.placed().enumerate() {
+        let (name, conditional) = (variable.name(), layout.conditional(index));
+        let option_of = |choice: usize| option_in(object, &layout.variables[choice]);
+        if let Some(inactive) = conditional.filter(|it| !it.holds(option_of)) {
+            named.reset(inactive, layout);
+            continue;
+        }
+        let given = object.get(name).filter(|it| conditional.is_none() || !is_blank(it));
+        let given = given.ok_or_else(|| format!("`{name}` is missing"))?;
         let values = given.as_array().map_or(std::slice::from_ref(given), Vec::as_slice);
         let is_any_length = matches!(
             variable.kind,
@@ -132,9 +162,7 @@ pub(super) fn read(object: &Map<String, Value>, layout: &Arc<Layout>) -> Result<
             }
             Kind::Integer(_) => named.integers.extend(each(name, values, "a whole number", whole)?),
             Kind::Choice(options) => {
-                let listed: Vec<String> = options.iter().take(20).map(label).collect();
-                let more = if options.len() > listed.len() { ", ..." } else { "" };
-                let expected = format!("one of {}{more}", listed.join(", "));
+                let expected = one_of(options);
                 named
                     .choices
                     .extend(each(name, values, &expected, |value| option(options, value))?);
@@ -143,6 +171,7 @@ pub(super) fn read(object: &Map<String, Value>, layout: &Arc<Layout>) -> Result<
             Kind::Structure(space) => named.structures.push(structure(name, values, space)?),
         }
     }
+    named.settle(layout);
     Ok(named)
 }
 

@@ -1,5 +1,6 @@
 //! Named variables of mixed kinds, declared at run time.
 
+mod condition;
 mod json;
 mod range;
 mod representation;
@@ -35,8 +36,10 @@ use crate::{Groups, Permutation, Shares, Subset};
 /// # Ok::<(), heurikit_framework::Error>(())
 /// ```
 ///
+/// A [conditional](Variable::when) variable that is inactive is absent, also from the JSON form.
+///
 /// # Panics
-/// The methods that read a variable of one kind panic if there is none of that name and kind, and
+/// The methods that read a variable of one kind panic if no active one has that name and kind, and
 /// those for a single value if it is a list. [`get`](Self::get) never does.
 #[derive(PartialEq)]
 pub struct Named {
@@ -46,6 +49,8 @@ pub struct Named {
     choices: Vec<usize>,
     bits: Vec<bool>,
     structures: Vec<Structure>,
+    /// Whether each variable is inactive. It is empty if none is conditional.
+    inactive: Vec<bool>,
     /// The JSON that it was read from, until it is adopted into its space.
     unread: Option<Box<Map<String, Value>>>,
 }
@@ -80,7 +85,7 @@ macro_rules! lists {
         pub fn $method(&self, name: &str) -> &$values {
             match self.get(name) {
                 Some(Values::$variant(values)) => values,
-                _ => panic!("there is no {} variable `{name}`", $kind),
+                _ => self.lacks(name, $kind),
             }
         }
     )*};
@@ -88,19 +93,47 @@ macro_rules! lists {
 
 impl Named {
     fn empty(layout: Arc<Layout>) -> Self {
-        let (reals, integers, choices, bits, structures, unread) = Default::default();
-        Self { layout, reals, integers, choices, bits, structures, unread }
+        let (reals, integers, choices, bits, structures, inactive, unread) = Default::default();
+        Self { layout, reals, integers, choices, bits, structures, inactive, unread }
     }
 
-    /// The values of the variable `name`, if there is one.
+    #[cold]
+    #[track_caller]
+    fn lacks(&self, name: &str, kind: &str) -> ! {
+        match self.layout.find(name) {
+            Some(index) if !self.has(index) => {
+                panic!("the variable `{name}` is inactive in {self:?}")
+            }
+            _ => panic!("there is no {kind} variable `{name}`"),
+        }
+    }
+
+    /// The values of the variable `name`, if there is one and it is active.
     #[inline]
     pub fn get(&self, name: &str) -> Option<Values<'_>> {
-        self.layout.find(name).map(|index| self.at(index))
+        self.layout.find(name).filter(|&index| self.has(index)).map(|index| self.at(index))
     }
 
-    /// Each variable with its values, in their order.
+    /// Each active variable with its values, in their order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (&Variable, Values<'_>)> {
-        self.layout.variables.iter().enumerate().map(|(index, variable)| (variable, self.at(index)))
+        let (variables, mut next) = (&self.layout.variables, 0);
+        (0..variables.len() - self.inactive.iter().filter(|&&it| it).count()).map(move |_| {
+            while !self.has(next) {
+                next += 1;
+            }
+            next += 1;
+            (&variables[next - 1], self.at(next - 1))
+        })
+    }
+
+    /// The values of every variable, and whether it is active. An inactive one always has the same.
+    pub fn iter_all(&self) -> impl ExactSizeIterator<Item = (Values<'_>, bool)> {
+        (0..self.layout.variables.len()).map(|index| (self.at(index), self.has(index)))
+    }
+
+    /// Whether any of its variables is conditional.
+    pub fn has_conditions(&self) -> bool {
+        !self.inactive.is_empty()
     }
 
     #[inline]
@@ -190,6 +223,7 @@ impl Clone for Named {
         self.choices.clone_from(&source.choices);
         self.bits.clone_from(&source.bits);
         self.structures.clone_from(&source.structures);
+        self.inactive.clone_from(&source.inactive);
         self.unread.clone_from(&source.unread);
     }
 }

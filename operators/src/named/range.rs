@@ -110,6 +110,14 @@ impl RealRange {
         }
     }
 
+    /// The value halfway up its scale; without two bounds, that nearest to 0.
+    pub(super) fn middle(&self) -> f64 {
+        let ((lower, upper), mut value) = (self.scaled_range(), 1.0);
+        let middle = lower / 2.0 + upper / 2.0;
+        self.set(&mut value, if (self.range.1 - self.range.0).is_finite() { middle } else { 0.0 });
+        clip(value, self.range)
+    }
+
     pub(super) fn draw(&self, rng: &mut Rng) -> f64 {
         let scaled = match self.spacing {
             Spacing::Steps(_) => integer::draw(self.steps(), rng) as f64,
@@ -205,6 +213,14 @@ impl IntegerRange {
     pub(super) fn missed_step(&self, value: i64) -> Option<i64> {
         let Spacing::Steps(step) = self.spacing else { return None };
         (self.at(self.index(value)) != value).then_some(step)
+    }
+
+    /// The value halfway up its scale.
+    pub(super) fn middle(&self) -> i64 {
+        match self.spacing {
+            Spacing::Log => self.at_logarithm(self.logarithms().0.midpoint(self.logarithms().1)),
+            _ => self.at(self.indices().0.midpoint(self.indices().1)),
+        }
     }
 
     pub(super) fn draw(&self, rng: &mut Rng) -> i64 {

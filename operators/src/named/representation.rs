@@ -6,7 +6,7 @@ use std::slice::Iter;
 use std::sync::Arc;
 
 use heurikit_framework::elementary::ln;
-use heurikit_framework::{Axis, Figure, Projection, Representation, Rng};
+use heurikit_framework::{Axis, Condition, Figure, Projection, Representation, Rng};
 
 use super::range::{Spacing, scaled, set_all};
 use super::{
@@ -21,19 +21,8 @@ impl Representation for Named {
 
     fn random(Variables(layout): &Variables, rng: &mut Rng) -> Self {
         let mut named = Self::empty(Arc::clone(layout));
-        for (variable, place) in layout.placed() {
-            match &variable.kind {
-                Kind::Real(_) => named.reals.extend(place.map(|at| layout.scales[at].draw(rng))),
-                Kind::Integer(_) => {
-                    named.integers.extend(place.map(|at| layout.integers[at].draw(rng)))
-                }
-                Kind::Choice(options) => {
-                    named.choices.extend(place.map(|_| rng.below(options.len())))
-                }
-                Kind::Bits => named.bits.extend(place.map(|_| rng.chance(0.5))),
-                Kind::Structure(space) => named.structures.push(space.random(rng)),
-            }
-        }
+        (0..layout.variables.len()).for_each(|variable| named.draw(variable, layout, rng));
+        named.settle(layout);
         named
     }
 
@@ -88,7 +77,13 @@ impl Representation for Named {
     }
 
     fn parts(Variables(layout): &Variables) -> Vec<Projection<Self>> {
-        layout.placed().map(|(variable, place)| part(variable, place, layout)).collect()
+        let parts = layout.placed().map(|(variable, place)| part(variable, place, layout));
+        let conditioned = |(index, part): (usize, Projection<Self>)| match layout.conditional(index)
+        {
+            Some(_) => part.when(move |named| named.has(index)),
+            None => part,
+        };
+        parts.enumerate().map(conditioned).collect()
     }
 
     fn axes(Variables(layout): &Variables) -> Option<Vec<Axis>> {
@@ -108,8 +103,34 @@ impl Representation for Named {
         Some(axes).filter(|axes| !axes.is_empty())
     }
 
+    fn conditions(Variables(layout): &Variables) -> Vec<Condition> {
+        let mut starts = vec![0];
+        for (index, variable) in layout.variables.iter().enumerate() {
+            let axes = match &variable.kind {
+                Kind::Structure(StructureSpace::Shares(space)) => {
+                    Shares::axes(space).map_or(0, |it| it.len())
+                }
+                Kind::Structure(_) => 0,
+                _ => variable.len(),
+            };
+            starts.push(starts[index] + axes);
+        }
+        let mut conditions = Vec::new();
+        for conditional in &layout.conditionals {
+            let axes = starts[conditional.variable]..starts[conditional.variable + 1];
+            for (&choice, options) in conditional.needs.iter().filter(|_| !axes.is_empty()) {
+                conditions.push(Condition::new(axes.clone(), starts[choice], options.clone()));
+            }
+        }
+        conditions
+    }
+
+    fn activate_all(&mut self) {
+        self.inactive.fill(false);
+    }
+
     fn read_numbers(&self, Variables(layout): &Variables, numbers: &mut Vec<f64>) {
-        for ((_, values), place) in self.iter().zip(layout.places.iter().cloned()) {
+        for ((values, _), place) in self.iter_all().zip(layout.places.iter().cloned()) {
             match values {
                 Values::Reals(reals) => {
                     numbers.extend(place.zip(reals).map(|(at, &it)| layout.scales[at].number(it)));
@@ -147,7 +168,7 @@ impl Representation for Named {
     }
 
     fn read_natural_values(&self, _: &Variables, numbers: &mut Vec<f64>) {
-        self.iter().for_each(|(_, values)| append(values, numbers));
+        self.iter_all().for_each(|(values, _)| append(values, numbers));
     }
 
     fn write_numbers(&mut self, Variables(layout): &Variables, numbers: &mut Iter<'_, f64>) {
@@ -173,6 +194,7 @@ impl Representation for Named {
                 }
             }
         }
+        self.settle(layout);
     }
 }
 
@@ -213,7 +235,12 @@ fn part(variable: &Variable, place: Range<usize>, layout: &Layout) -> Projection
                 name,
                 $space,
                 move |named: &Named| named.$field[start..end].to_vec().into(),
-                move |named, part| named.$field[start..end].copy_from_slice(part),
+                move |named, part| {
+                    named.$field[start..end].copy_from_slice(part);
+                    if named.has_conditions() {
+                        named.settle(&Arc::clone(&named.layout));
+                    }
+                },
             )
         };
     }

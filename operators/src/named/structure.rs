@@ -7,7 +7,7 @@ use crate::{GroupSpace, Groups, Permutation, ShareSpace, Shares, Subset, SubsetS
 
 macro_rules! structures {
     ($($variant:ident in $space:ty,)*) => {
-        #[derive(PartialEq)]
+        #[derive(Debug, PartialEq)]
         pub(super) enum Structure {
             $($variant($variant),)*
         }

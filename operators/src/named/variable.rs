@@ -9,6 +9,7 @@ use heurikit_framework::{Error, Result};
 use serde_json::Value;
 
 use super::StructureSpace;
+use super::condition::{self, Conditional};
 use super::range::{IntegerRange, RealRange, Spacing};
 use crate::{Bounds, GroupSpace, ShareSpace, SubsetSpace};
 
@@ -27,6 +28,8 @@ pub struct Variable {
     pub(super) count: Option<usize>,
     log: bool,
     step: Option<f64>,
+    /// Each choice that it depends on, with the options that make it active.
+    pub(super) when: Vec<(String, Vec<Value>)>,
 }
 
 /// Reals and integers have one range for all their values, or one for each.
@@ -41,7 +44,7 @@ pub(super) enum Kind {
 
 impl Variable {
     fn new(name: impl Into<String>, kind: Kind) -> Self {
-        Self { name: name.into(), kind, count: None, log: false, step: None }
+        Self { name: name.into(), kind, count: None, log: false, step: None, when: Vec::new() }
     }
 
     /// A number from `lower` to `upper`. Either may be infinite.
@@ -127,6 +130,18 @@ impl Variable {
             *length = count;
         }
         Self { count: Some(count), ..self }
+    }
+
+    /// Makes it conditional: a solution has it only where the single choice or bit named `choice` is
+    /// active and has one of `options`. If this is called again, both conditions have to hold.
+    #[must_use]
+    pub fn when(
+        mut self,
+        choice: impl Into<String>,
+        options: impl IntoIterator<Item: Into<Value>>,
+    ) -> Self {
+        self.when.push((choice.into(), options.into_iter().map(Into::into).collect()));
+        self
     }
 
     /// Its name.
@@ -276,6 +291,8 @@ pub(super) struct Layout {
     /// The bounds of the reals as operators see them.
     pub(super) scaled: Bounds<f64>,
     pub(super) integers: Vec<IntegerRange>,
+    /// In the order of the variables.
+    pub(super) conditionals: Vec<Conditional>,
     index: HashMap<String, usize>,
 }
 
@@ -339,7 +356,8 @@ impl Layout {
         }
         let scaled = Bounds::real(scales.iter().map(RealRange::scaled_range))?;
         let index = variables.iter().map(|variable| variable.name.clone()).zip(0..).collect();
-        Ok(Self { variables, places, odds, scales, scaled, integers, index })
+        let conditionals = condition::resolve(&variables)?;
+        Ok(Self { variables, places, odds, scales, scaled, integers, conditionals, index })
     }
 
     #[inline]
@@ -349,6 +367,12 @@ impl Layout {
         } else {
             self.index.get(name).copied()
         }
+    }
+
+    /// What the variable at `index` depends on, if anything.
+    pub(super) fn conditional(&self, index: usize) -> Option<&Conditional> {
+        let found = self.conditionals.binary_search_by_key(&index, |it| it.variable);
+        found.ok().map(|at| &self.conditionals[at])
     }
 
     /// Each variable with its place.

@@ -13,7 +13,14 @@ const ANOTHER_VALUE: f64 = 0.2;
 pub(super) fn mutate(named: &mut Named, layout: &Layout, rng: &mut Rng) {
     let lone = matches!(&layout.variables[..], [variable] if variable.len() == 1);
     loop {
-        let index = rng.weighted(&layout.odds);
+        let index = if named.has_conditions() {
+            let odds = layout.odds.iter().zip(&named.inactive);
+            let odds =
+                Vec::from_iter(odds.map(|(&odds, &inactive)| if inactive { 0.0 } else { odds }));
+            rng.weighted(&odds)
+        } else {
+            rng.weighted(&layout.odds)
+        };
         let place = layout.places[index].clone();
         let at = place.start + rng.below(place.len());
         match &layout.variables[index].kind {
@@ -28,8 +35,11 @@ pub(super) fn mutate(named: &mut Named, layout: &Layout, rng: &mut Rng) {
                 other => space.mutate(other, rng),
             },
         }
+        if matches!(layout.variables[index].kind, Kind::Choice(_) | Kind::Bits) {
+            named.settle_at_random(layout, rng);
+        }
         if lone || !rng.chance(ANOTHER_VALUE) {
-            return;
+            return named.settle(layout);
         }
     }
 }
@@ -47,6 +57,8 @@ fn rearrange(items: &mut [u32], rng: &mut Rng) {
 }
 
 pub(super) fn cross(a: &mut Named, b: &mut Named, layout: &Layout, rng: &mut Rng) {
+    a.borrow_from(b, layout);
+    b.borrow_from(a, layout);
     let [mut one, mut other] = [&a.reals, &b.reals].map(|reals| scaled(reals, &layout.scales));
     Sbx::STANDARD.mix(&mut one, &mut other, &layout.scaled, rng);
     set_all(&mut a.reals, &layout.scales, one);
@@ -59,4 +71,6 @@ pub(super) fn cross(a: &mut Named, b: &mut Named, layout: &Layout, rng: &mut Rng
             space.cross(&mut a.structures[place.start], &mut b.structures[place.start], rng);
         }
     }
+    a.settle(layout);
+    b.settle(layout);
 }

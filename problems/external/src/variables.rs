@@ -1,5 +1,7 @@
 //! The recipe keys of variables: one vector, or a list of named ones.
 
+use std::collections::BTreeMap;
+
 use heurikit_framework::plugin::{Either, Param, Shape};
 use heurikit_framework::text::counted;
 use heurikit_framework::{Error, Result, parameters};
@@ -101,6 +103,9 @@ with_extent! {
         /// The options of a choice: strings, numbers or booleans.
         #[param(non_empty)]
         of: Option<Vec<Value>>,
+        /// Makes it conditional: it is absent unless each choice or bit named here has that option,
+        /// or one of that list.
+        when: Option<BTreeMap<String, Value>>,
     }
 }
 
@@ -279,7 +284,7 @@ pub(crate) fn named(specs: &[NamedSpec]) -> Result<Variables> {
 
 impl NamedSpec {
     fn variable(&self, index: usize) -> Result<Variable> {
-        let Self { name, r#type: kind, log, step, of, .. } = self;
+        let Self { name, r#type: kind, log, step, of, when, .. } = self;
         let keys = self.keys(*kind, format!("variables.{index}"))?;
         if of.is_some() && *kind != Kind::Choice {
             return Err(keys.fault("of", "only a choice has options"));
@@ -308,6 +313,10 @@ impl NamedSpec {
             Kind::Shares => Variable::shares(name, keys.shares()?),
         };
         let variable = if *log == Some(true) { variable.log_scale() } else { variable };
+        let variable = when.iter().flatten().fold(variable, |variable, (choice, options)| {
+            variable
+                .when(choice, options.as_array().cloned().unwrap_or_else(|| vec![options.clone()]))
+        });
         Ok(step.iter().copied().fold(variable, Variable::step))
     }
 }

@@ -13,7 +13,8 @@ use crate::plugin::{Kind, Slot, Spec};
 use crate::runtime::{BoundPart, BoundProblem};
 
 /// Applies an operator to one part of the solution, such as a named variable. A variable on a log
-/// scale is shown to it as its logarithm.
+/// scale is shown to it as its logarithm. A solution in which the variable is inactive gets the
+/// standard mutation.
 #[plugin(kind::Operator, "part")]
 struct PartOperator {
     /// The name of the part.
@@ -57,9 +58,14 @@ impl Spec<kind::Operator> for PartsOperator {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
         let operators = on_each_part(&self.of, problem)?;
         let odds: Vec<f64> = problem.parts().iter().map(|part| odds(part.size)).collect();
+        let parts = problem.projections();
         Ok(BoundOperator::from_fn(move |draft, worker| {
             loop {
-                operators[worker.rng().weighted(&odds)].apply(draft, worker);
+                let drawn = worker.rng().weighted(&odds);
+                if !parts[drawn].is_active(draft.solution()) {
+                    continue;
+                }
+                operators[drawn].apply(draft, worker);
                 if operators.len() == 1 || !worker.rng().chance(ANOTHER_PART) {
                     return;
                 }
@@ -92,7 +98,11 @@ trait Variation: Kind<Context = BoundProblem> {
 impl Variation for kind::Operator {
     fn on(part: BoundPart, operator: BoundOperator) -> BoundOperator {
         BoundOperator::from_fn(move |draft, worker| {
-            part.vary([draft], worker, |[draft], worker| operator.apply(draft, worker));
+            if part.is_active(draft.solution()) {
+                part.vary([draft], worker, |[draft], worker| operator.apply(draft, worker));
+            } else {
+                worker.problem().erased().mutate(draft.edit(), worker.rng());
+            }
         })
     }
 }
@@ -100,7 +110,9 @@ impl Variation for kind::Operator {
 impl Variation for kind::Crossover {
     fn on(part: BoundPart, crossover: BoundCrossover) -> BoundCrossover {
         BoundCrossover::from_fn(move |a, b, worker| {
-            part.vary([a, b], worker, |[a, b], worker| crossover.cross(a, b, worker));
+            if part.is_active(a.solution()) && part.is_active(b.solution()) {
+                part.vary([a, b], worker, |[a, b], worker| crossover.cross(a, b, worker));
+            }
         })
     }
 }

@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 
 use super::{Fitness, Pool, fittest, kind};
 use crate::base::{Error, Result, Rng};
-use crate::model::{Algorithm, Axis, BoundOperator, Step};
+use crate::model::{Algorithm, Axis, BoundOperator, Condition, Step};
 use crate::plugin::{Slot, Spec, bind_some};
 use crate::runtime::{AnySolution, BoundAlgorithm, BoundProblem, Draft, Individual, Search};
 
@@ -49,6 +49,7 @@ impl Spec<kind::Algorithm> for Eda {
         let options = options.filter(|options| options.len() == problem.size_of_parts());
         Ok(BoundAlgorithm::new(Estimation {
             options: options.ok_or_else(|| Error::misfit("it works on bits and labels alone"))?,
+            conditions: problem.conditions(),
             blank: problem.random(&mut Rng::new(0)),
             fitness: self.fitness.bind(problem)?,
             local_search: bind_some(&self.local_search, problem)?,
@@ -61,6 +62,7 @@ struct Estimation {
     spec: Eda,
     /// How many each variable has.
     options: Vec<usize>,
+    conditions: Vec<Condition>,
     /// A solution to write samples into.
     blank: AnySolution,
     fitness: Box<dyn Fitness>,
@@ -83,11 +85,24 @@ impl Estimation {
         let fitness = self.fitness.assess(Pool::cancellable(members, &search.overtime()));
         let count = (self.spec.selected * self.spec.population as f64).round() as usize;
         let selected = fittest(&fitness, count.max(1));
+        let before = if self.conditions.is_empty() { Vec::new() } else { chances.clone() };
         chances.iter_mut().flatten().for_each(|chance| *chance *= 1.0 - self.spec.rate);
         let share = self.spec.rate / selected.len() as f64;
         for member in selected {
             let numbers = search.problem().numbers(members[member].solution());
-            chances.iter_mut().zip(numbers).for_each(|(chances, it)| chances[it as usize] += share);
+            let mut is_inactive = vec![false; before.len()];
+            for condition in self.conditions.iter().filter(|it| !it.holds(&numbers)) {
+                is_inactive[condition.axes.clone()].fill(true);
+            }
+            for (axis, (chances, number)) in chances.iter_mut().zip(numbers).enumerate() {
+                match is_inactive.get(axis) {
+                    // It says nothing, so its share goes to the chances as they were.
+                    Some(true) => {
+                        chances.iter_mut().zip(&before[axis]).for_each(|it| *it.0 += share * it.1)
+                    }
+                    _ => chances[number as usize] += share,
+                }
+            }
         }
     }
 

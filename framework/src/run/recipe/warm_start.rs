@@ -65,7 +65,12 @@ pub fn read_solutions(path: &Path, problem: &BoundProblem) -> Result<Vec<AnySolu
 /// A column for each value, found by its name.
 fn named(text: &Text, columns: &Columns, problem: &BoundProblem) -> Result<Vec<AnySolution>> {
     let mut table = table_with(text, columns)?;
-    let found = columns.names().map(|name| find(&table, name)).collect::<Result<Vec<_>>>()?;
+    let place = |name| match find(&table, name) {
+        Err(_) if columns.conditional.contains(name) => Ok(None),
+        column => column.map(Some),
+    };
+    let places = columns.names().map(place).collect::<Result<Vec<_>>>()?;
+    let found = Vec::from_iter(places.iter().flatten().copied());
     note_unused(text, &table, &found);
     // An option of a choice may well be called `mean` or `sum`.
     if !problem.axes().unwrap_or_default().iter().any(|axis| matches!(axis, Axis::Choice { .. })) {
@@ -73,8 +78,14 @@ fn named(text: &Text, columns: &Columns, problem: &BoundProblem) -> Result<Vec<A
     }
     let solution = |row: Row| {
         let (mut json, mut no_number) = (columns.template.clone(), None);
-        for (&column, (_, pointer)) in found.iter().zip(&columns.columns) {
+        for (&place, (name, pointer)) in places.iter().zip(&columns.columns) {
             let Some(value) = json.pointer_mut(pointer) else { continue };
+            let is_left_out =
+                row.optional_text(place).is_none() && columns.conditional.contains(name);
+            let Some(column) = place.filter(|_| !is_left_out) else {
+                *value = Value::Null;
+                continue;
+            };
             *value = match value {
                 Value::Array(_) | Value::Object(_) => serde_json::from_str(row.text(column)?)
                     .map_err(|_| row.error_in(column, "expected JSON, as in front.csv"))?,
@@ -96,12 +107,13 @@ fn named(text: &Text, columns: &Columns, problem: &BoundProblem) -> Result<Vec<A
 /// The table whose header is the first row that names the most variables.
 fn table_with<'a>(text: &'a Text, columns: &Columns) -> Result<Table<'a>> {
     let alone = Table::read(text, &[]);
-    if alone.as_ref().is_ok_and(|table| columns.names().all(|name| find(table, name).is_ok())) {
+    let needed = || columns.names().filter(|&name| !columns.conditional.contains(name));
+    if alone.as_ref().is_ok_and(|table| needed().all(|name| find(table, name).is_ok())) {
         return alone;
     }
-    let names: Vec<[&str; 1]> = columns.names().map(|name| [name]).collect();
+    let names: Vec<[&str; 1]> = needed().map(|name| [name]).collect();
     Table::read(text, &Vec::from_iter(names.iter().map(|name| &name[..]))).map_err(|error| {
-        let some = Vec::from_iter(columns.names().take(20)).join(", ");
+        let some = Vec::from_iter(needed().take(20)).join(", ");
         let more = if names.len() > 20 { ", ..." } else { "" };
         if error.message().starts_with("the header has no") {
             error.help(format!("the table needs a column for each of: {some}{more}"))

@@ -9,7 +9,9 @@ use super::operator::batched;
 use crate::base::text::Text;
 use crate::base::{Result, Rng};
 use crate::model::operator::VaryBatch;
-use crate::model::{Axis, Evaluation, Figure, OutputFile, Problem, Representation, Space};
+use crate::model::{
+    Axis, Condition, Evaluation, Figure, OutputFile, Problem, Representation, Space,
+};
 use crate::runtime::evaluation::{AnyExecutor, Cache, Sources, erase};
 use crate::runtime::{AnySolution, Draft, Individual, Part, Projection};
 
@@ -27,6 +29,9 @@ pub(crate) trait ErasedProblem: Send + Sync {
     fn whole(&self) -> Part;
     fn parts(&self) -> Vec<Projection<AnySolution>>;
     fn axes(&self) -> Option<Vec<Axis>>;
+    fn conditions(&self) -> Vec<Condition>;
+    /// Some solution in its JSON form, with every variable active.
+    fn template(&self) -> Value;
     fn read_numbers(&self, solution: &AnySolution, numbers: &mut Vec<f64>);
     fn natural_bounds(&self) -> Vec<(f64, f64)>;
     fn read_natural_values(&self, solution: &AnySolution, values: &mut Vec<f64>);
@@ -120,6 +125,16 @@ impl<P: Problem> ErasedProblem for TypedProblem<P> {
 
     fn axes(&self) -> Option<Vec<Axis>> {
         P::Solution::axes(&self.space)
+    }
+
+    fn conditions(&self) -> Vec<Condition> {
+        P::Solution::conditions(&self.space)
+    }
+
+    fn template(&self) -> Value {
+        let mut solution = P::Solution::random(&self.space, &mut Rng::new(0));
+        solution.activate_all();
+        self.problem.encode(&solution)
     }
 
     fn read_numbers(&self, solution: &AnySolution, numbers: &mut Vec<f64>) {

@@ -9,6 +9,7 @@ use crate::runtime::{AnySolution, BoundProblem};
 
 type Read<W> = dyn Fn(&W) -> AnySolution + Send + Sync;
 type Write<W> = dyn Fn(&mut W, &AnySolution) + Send + Sync;
+type IsActive<W> = dyn Fn(&W) -> bool + Send + Sync;
 type Declare = dyn Fn(&BoundProblem) -> Result<BoundProblem> + Send + Sync;
 
 /// What a part of a solution is.
@@ -21,6 +22,8 @@ pub struct Part {
     pub representation: &'static str,
     /// Its [`size`](Representation::size).
     pub size: usize,
+    /// Whether some solutions lack it; see [`Projection::when`].
+    pub is_conditional: bool,
     pub(super) bytes: usize,
     pub(crate) is_ragged: bool,
     type_id: TypeId,
@@ -29,7 +32,8 @@ pub struct Part {
 impl Part {
     pub(super) fn new<S: Representation>(name: String, space: &S::Space) -> Self {
         let (size, bytes, is_ragged) = (S::size(space), S::bytes(space), S::is_ragged(space));
-        Self { name, representation: S::NAME, size, bytes, is_ragged, type_id: TypeId::of::<S>() }
+        let (representation, type_id) = (S::NAME, TypeId::of::<S>());
+        Self { name, representation, size, is_conditional: false, bytes, is_ragged, type_id }
     }
 
     /// Whether its representation is `S`.
@@ -43,6 +47,7 @@ pub struct Projection<W> {
     pub(crate) part: Part,
     read: Box<Read<W>>,
     write: Box<Write<W>>,
+    is_active: Box<IsActive<W>>,
     declare: Arc<Declare>,
 }
 
@@ -58,10 +63,19 @@ impl<W: Representation> Projection<W> {
             part: Part::new::<S>(name.into(), &space),
             read: Box::new(move |whole| AnySolution::new(read(whole))),
             write: Box::new(move |whole, part| write(whole, part.typed())),
+            is_active: Box::new(|_| true),
             declare: Arc::new(move |whole| {
                 BoundProblem::new(Declared::<S>::new(space.clone(), whole.objectives().to_vec()))
             }),
         }
+    }
+
+    /// Makes it a part of only those solutions for which it `is_active`. No operator is applied to
+    /// it in the others. Every solution needs some part that is active.
+    #[must_use]
+    pub fn when(mut self, is_active: impl Fn(&W) -> bool + Send + Sync + 'static) -> Self {
+        (self.part.is_conditional, self.is_active) = (true, Box::new(is_active));
+        self
     }
 
     /// The field `name` as a part or, if it has parts itself, those.
@@ -76,23 +90,31 @@ impl<W: Representation> Projection<W> {
             let write = move |whole: &mut W, part: &S| get_mut(whole).clone_from(part);
             return vec![Self::new(name, space.clone(), move |whole| get(whole).clone(), write)];
         }
-        let lifted = |Projection { part, read, write, declare }: Projection<S>| Self {
+        let lifted = |Projection { part, read, write, is_active, declare }: Projection<S>| Self {
             part: Part { name: format!("{name}.{}", part.name), ..part },
             read: Box::new(move |whole| read(get(whole))),
             write: Box::new(move |whole, part| write(get_mut(whole), part)),
+            is_active: Box::new(move |whole| is_active(get(whole))),
             declare,
         };
         inner.into_iter().map(lifted).collect()
     }
 
     pub(super) fn erase(self) -> Projection<AnySolution> {
-        let Self { part, read, write, declare } = self;
+        let Self { part, read, write, is_active, declare } = self;
         Projection {
             part,
             read: Box::new(move |whole: &AnySolution| read(whole.typed())),
             write: Box::new(move |whole: &mut AnySolution, part| write(whole.typed_mut(), part)),
+            is_active: Box::new(move |whole: &AnySolution| is_active(whole.typed())),
             declare,
         }
+    }
+}
+
+impl Projection<AnySolution> {
+    pub(crate) fn is_active(&self, whole: &AnySolution) -> bool {
+        !self.part.is_conditional || (self.is_active)(whole)
     }
 }
 
@@ -106,6 +128,10 @@ pub(crate) struct BoundPart {
 impl BoundPart {
     pub(crate) fn new(projection: Projection<AnySolution>, whole: &BoundProblem) -> Result<Self> {
         Ok(Self { problem: (projection.declare)(whole)?.into_part_of(whole), projection })
+    }
+
+    pub(crate) fn is_active(&self, whole: &AnySolution) -> bool {
+        self.projection.is_active(whole)
     }
 
     pub(crate) fn read(&self, whole: &AnySolution) -> AnySolution {

@@ -11,8 +11,8 @@ use super::instance::{ErasedProblem, TypedProblem};
 use crate::base::text::{Text, counted};
 use crate::base::{Error, Result, Rng};
 use crate::model::{
-    Axis, Constraint, Evaluation, Failure, Figure, Objective, OutputFile, Problem, Representation,
-    Score, Space, constraint,
+    Axis, Condition, Constraint, Evaluation, Failure, Figure, Objective, OutputFile, Problem,
+    Representation, Score, Space, constraint,
 };
 use crate::runtime::evaluation::{AnyExecutor, Cache, Sources};
 use crate::runtime::place::Place;
@@ -205,6 +205,11 @@ impl BoundProblem {
                 "it works on solutions that hold numbers, and the problem has {name} solutions"
             ))
         })
+    }
+
+    /// See [`Representation::conditions`].
+    pub fn conditions(&self) -> Vec<Condition> {
+        self.0.erased.conditions()
     }
 
     /// The number of `solution` on each of the [`axes`](Self::axes). For a variable with steps, that
