@@ -37,7 +37,7 @@ pub use model::{
 };
 pub use plugin::{Kind, Slot, Spec};
 pub use run::engine::{AskTell, Elite, HistoryRow, OperatorRow, Outcome, Progress, Solver};
-pub use run::recipe::Recipe;
+pub use run::recipe::{Known, Recipe};
 pub use run::{conformance, folder, recipe};
 pub use runtime::{
     Answer, AnySolution, AnyState, BoundAlgorithm, BoundDistance, BoundEnumeration, BoundGraph,

@@ -4,6 +4,7 @@ import json
 import os
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
+from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
 from . import _constraints
@@ -11,15 +12,18 @@ from ._answers import OnFailure
 from ._constraints import Constraints
 from ._heurikit import InputError
 from ._in_parts import Statement, refuse
+from ._known import known_rows
 from ._model import Prober
 from ._objectives import Objectives, counted, senses
-from ._recipe import Seed, Writer, to_json
+from ._recipe import PathLike, Seed, Writer, to_json
 from ._result import Front
 from ._space import Columns, Space, SpaceLike
 from ._variables import option_of
 
 Algorithm: TypeAlias = str | Mapping[str, Any]
 Target: TypeAlias = float | Sequence[float]
+# `x0` as JSON, and `known` as a path or as JSON.
+Start: TypeAlias = tuple[str | None, Path | str | None]
 
 
 class Stop(NamedTuple):
@@ -54,15 +58,20 @@ class Call:
         parallel: int | None,
         on_failure: OnFailure,
         *,
+        known: Any = None,
+        asynchronous: bool = False,
+        replay: PathLike | None = None,
         executor: Executor | None = None,
         log: bool = False,
         parts: Statement | None = None,
     ) -> None:
         self.space, writer = Space.of(space), Writer()
-        self.starts, path = _starts(x0, self.space)
-        self.algorithm = _algorithm(algorithm, parallel, vectorized, has_executor=executor is not None)
+        starts, path = _starts(x0, self.space)
+        # It then also counts the pieces of a batch, or the solutions under way, so it suits any algorithm.
+        counts_more = asynchronous or (vectorized and executor is not None)
+        self.algorithm = _algorithm(algorithm, parallel, vectorized, counts_more=counts_more)
         if parts:
-            refuse(noisy=noisy)
+            refuse(noisy=noisy, asynchronous=asynchronous)
             objectives, constraints = counted(objectives, parts.costs), ()
         problem = {
             "type": "python",
@@ -73,30 +82,30 @@ class Call:
             "parts": parts and parts.digest(self.space),
         }
         settings = {"seed": seed, "noisy": noisy, "algorithm": self.algorithm, "stop": stop.table()}
+        if asynchronous:
+            settings["asynchronous"] = parallel or True
 
         def sample(count: int) -> Columns:
             return writer.job(writer.recipe({"problem": problem})).sample(count)
 
-        probe = Prober(sample, self.space, problem, executor, self.starts)
+        probe = Prober(sample, self.space, problem, executor, starts)
         self.blocks = _constraints.blocks(constraints, probe, vectorized)
         problem["constraints"] = _constraints.tables(self.blocks)
         self.recipe = writer.recipe({**settings, "problem": problem, "output": {"evaluations": log}})
-        """Without the file to start from, whose solutions a checkpoint holds."""
-        self.job = writer.job(self.recipe + writer.recipe({"warm_start": path}))
-        self.problem: dict[str, Any] = json.loads(self.job.problem())
+        """Without the files to start from, whose solutions a checkpoint holds."""
+        self.job = writer.job(self.recipe + writer.recipe({"warm_start": path, "replay": replay}))
+        self.problem: dict[str, Any] = json.loads(self.job.table("problem"))
         self.operators = writer.operators
+        self.start: Start = starts, known_rows(known, self.space, self.blocks, self.problem)
 
 
-def _algorithm(
-    algorithm: Algorithm, parallel: int | None, vectorized: bool, *, has_executor: bool
-) -> Mapping[str, Any]:
+def _algorithm(algorithm: Algorithm, parallel: int | None, vectorized: bool, *, counts_more: bool) -> Mapping[str, Any]:
     if not isinstance(algorithm, str | Mapping):
         raise TypeError(f"`algorithm` is a name or a dict, not {algorithm!r}")
     if parallel is not None and parallel < 1:
         raise InputError(f"`parallel` must be at least 1, and is {parallel}")
     table = {"type": algorithm} if isinstance(algorithm, str) else {"type": "auto", **algorithm}
-    # With both, `parallel` also counts the pieces of a batch, so it suits any algorithm.
-    if parallel is not None and table["type"] != "auto" and not (vectorized and has_executor):
+    if parallel is not None and table["type"] != "auto" and not counts_more:
         raise InputError("`parallel` guides the algorithm `auto`; any other has its own `population` or `batch`")
     return {"parallel": parallel, "vectorized": vectorized or None, **table} if table["type"] == "auto" else table
 

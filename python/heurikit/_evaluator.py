@@ -1,10 +1,10 @@
 """Calls the user's function for the engine, which submits batches and collects the answers as they come."""
 
 from collections import deque
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import BrokenExecutor
 from time import perf_counter
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ._answers import Reader
 from ._compiled import Compiled
@@ -13,7 +13,7 @@ from ._heurikit import InputError
 from ._numbers import AnswerError, is_no_value
 from ._space import Columns, Space
 
-# The row, its objectives and constraints, its outputs as JSON, and the seconds that it took. For
+# The ticket, its objectives and constraints, its outputs as JSON, and the seconds that it took. For
 # several rows: the first, their table, the outputs by row of that table, and the seconds for each.
 Ready: TypeAlias = tuple[int, Any, Any, float]
 
@@ -34,6 +34,9 @@ class Evaluator:
         self.first_failure = self.first_failure or failure
         is_the_models = isinstance(failure, Exception) and not isinstance(failure, AnswerError | BrokenExecutor)
         return self.reader.skips and is_the_models
+
+    def close(self) -> None:
+        """Tidies up after the run."""
 
 
 class OneByOne(Evaluator):
@@ -56,84 +59,106 @@ class OneByOne(Evaluator):
         return self.reader.one(answer, solution)[0]
 
 
+class Piece(NamedTuple):
+    """Some solutions, whose tickets count up from `first`."""
+
+    first: int
+    columns: Columns
+
+    @property
+    def size(self) -> int:
+        return len(self.columns[0])
+
+    def part(self, start: int, stop: int) -> "Piece":
+        return Piece(self.first + start, [column[start:stop] for column in self.columns])
+
+    def copied(self) -> Columns:
+        return [column.copy() for column in self.columns]
+
+
 class Piecewise(Evaluator):
-    """Works on ranges of the rows of a batch.
+    """Works on pieces of the batches that the engine submits.
 
     It puts answers into `ready`, which the engine empties, so that no exception or signal can lose one.
     """
 
     kind = "batches"
-    _columns: Columns
-    _waiting: deque[range]
 
     def __init__(self, fun: Function, space: Space, problem: Mapping[str, Any]) -> None:
         super().__init__(space, problem)
         self.fun = fun
         self.ready: list[Ready] = []
+        self._waiting: deque[Piece] = deque()
         self._squares = {len(problem["objectives"]), len(problem["constraints"])} - {0, 1}
 
-    def collect(self, columns: Columns | None) -> None:
-        """Starts on the batch `columns` or goes on with the last, until an answer is costly or a pause is due."""
+    def start(self, first: int, columns: Columns) -> None:
+        """Takes a batch, whose tickets count up from `first`."""
+        raise NotImplementedError
+
+    def collect(self) -> None:
+        """Works until an answer is costly or a pause is due."""
         raise NotImplementedError
 
     def cancel(self) -> None:
-        """Gives up on the rest of the batch."""
+        """Gives up on all that has no answer."""
+        self._waiting.clear()
 
-    def _unsquared(self, pieces: Iterable[range]) -> deque[range]:
+    def capacity(self) -> int | None:
+        """How many solutions an asynchronous search is to have under way, unless that is up to the run."""
+        return None
+
+    def _unsquared(self, pieces: Iterable[Piece]) -> Iterator[Piece]:
         """The first `pieces`, cut so that no answer is square, which would hide that rows and columns are swapped."""
-        cut: deque[range] = deque()
-        for rows in pieces:
-            while len(rows) in self._squares:
-                cut.append(rows[:1])
-                rows = rows[1:]
-            cut.append(rows)
+        for piece in pieces:
+            while piece.size in self._squares:
+                yield piece.part(0, 1)
+                piece = piece.part(1, piece.size)
+            yield piece
         self._squares = set()
-        return cut
 
-    def _part(self, rows: range) -> Columns:
-        return [column[rows.start : rows.stop].copy() for column in self._columns]
-
-    def _take_table(self, rows: range, answer: Any, took: float) -> None:
+    def _take_table(self, piece: Piece, answer: Any, took: float) -> None:
         if self.reader.skips and is_no_value(answer):
-            return self._skip(rows, took)
+            return self._skip(piece, took)
+        size = piece.size
         try:
-            table, outputs = self.reader.many(answer, len(rows), lambda index: self._solution(rows[index]))
+            table, outputs = self.reader.many(answer, size, lambda row: self._solution(piece, row))
         except AnswerError:
             raise
         except InputError:
             # A value that is not finite ends the run, but the other rows are paid for.
-            finite = self.reader.finite(answer, len(rows))
-            self.ready.extend((rows[index], *it, took / len(rows)) for index, it in finite.items())
+            finite = self.reader.finite(answer, size)
+            self.ready.extend((piece.first + row, *it, took / size) for row, it in finite.items())
             raise
-        self.ready.append((rows.start, table, outputs, took / len(rows)))
+        self.ready.append((piece.first, table, outputs, took / size))
 
-    def _skip(self, rows: range, took: float) -> None:
+    def _skip(self, piece: Piece, took: float) -> None:
         """Several rows that have failed together are tried one by one."""
-        if len(rows) == 1:
-            self.ready.append((rows.start, *self.reader.failed, took))
+        if piece.size == 1:
+            self.ready.append((piece.first, *self.reader.failed, took))
         else:
-            self._waiting.extend(range(row, row + 1) for row in rows)
+            self._waiting.extend(piece.part(row, row + 1) for row in range(piece.size))
 
-    def _solution(self, row: int) -> Any:
-        return self.space.solutions(self._part(range(row, row + 1)))[0]
+    def _solution(self, piece: Piece, row: int) -> Any:
+        return self.space.solutions(piece.part(row, row + 1).copied())[0]
 
 
 class Vectorized(Piecewise):
-    def collect(self, columns: Columns | None) -> None:
-        if columns is not None:
-            self._columns, self._waiting = columns, deque([range(len(columns[0]))])
-            if self._squares:
-                self._waiting = self._unsquared(self._waiting)
-        rows = self._waiting.popleft()
+    def start(self, first: int, columns: Columns) -> None:
+        if self._squares:
+            self._waiting.extend(self._unsquared([Piece(first, columns)]))
+        else:
+            self._waiting.append(Piece(first, columns))
+
+    def collect(self) -> None:
+        piece = self._waiting.popleft()
         # A failure may send the rows through again, so then the function must not have changed them.
-        is_whole = columns is not None and not self._waiting and not self.reader.skips
-        batch = self.space.batch(self._columns if is_whole else self._part(rows))
+        batch = self.space.batch(piece.copied() if self.reader.skips else piece.columns)
         began = perf_counter()
         try:
             answer = self.fun(batch)
         except Exception as failure:
             if not self.skips(failure):
                 raise
-            self._skip(rows, perf_counter() - began)
+            self._skip(piece, perf_counter() - began)
         else:
-            self._take_table(rows, answer, perf_counter() - began)
+            self._take_table(piece, answer, perf_counter() - began)

@@ -4,6 +4,7 @@ from concurrent.futures import Executor
 from typing import Any
 
 from ._answers import OnFailure
+from ._backends import checked
 from ._call import Algorithm, Call, Stop, Target
 from ._constraints import Constraints
 from ._dispatch import Model, evaluator
@@ -11,7 +12,6 @@ from ._heurikit import InputError
 from ._host import Host
 from ._in_parts import Statement
 from ._objectives import Objectives, counted, senses
-from ._parallel import checked
 from ._progress import Callback, Meter
 from ._recipe import PathLike, Seed
 from ._result import Result
@@ -29,6 +29,7 @@ def minimize(
     constraints: Constraints = (),
     algorithm: Algorithm = "auto",
     x0: Any = None,
+    known: Any = None,
     seed: Seed = 1,
     evaluations: int | None = None,
     seconds: float | None = None,
@@ -40,6 +41,8 @@ def minimize(
     vectorized: bool = False,
     executor: Executor | None = None,
     parallel: int | None = None,
+    asynchronous: bool = False,
+    replay: PathLike | None = None,
     threads: int | None = None,
     on_failure: OnFailure = "stop",
     callback: Callback | None = None,
@@ -61,7 +64,9 @@ def minimize(
             or SciPy's constraints, which keep their signs.
         algorithm: What a recipe's `algorithm` takes. A function may stand for a mutation, a selection and the like.
         x0: What to start from: a solution, a list or DataFrame of them, a result, or a result folder or CSV file.
-        seed: The same seed gives the same search, unless `seconds` is set. `None` draws a fresh one.
+        known: Results that are known already: a DataFrame or CSV file with variables and objectives by name.
+            They inform the search, and none is evaluated or counted.
+        seed: The same seed gives the same search, but for `seconds` and `asynchronous`. `None` draws a fresh one.
         evaluations: Stop after so many evaluations.
         seconds: Stop after so much time.
         iterations: Stop after so many iterations, such as generations.
@@ -72,6 +77,9 @@ def minimize(
         vectorized: Whether `fun` takes a batch, with a row per solution, and answers in rows.
         executor: Where `fun` runs. It makes no difference to the result.
         parallel: How many evaluations can run at once. `auto` chooses a search that keeps them busy.
+        asynchronous: Whether a new solution goes out whenever a worker is free. `parallel` are then under way,
+            by default one for each worker of the `executor`.
+        replay: The `out` of an asynchronous run with these arguments, which is repeated from its answers.
         threads: The most that call a compiled `fun` at once; by default one a core, unless it may write to `args`.
         on_failure: With "skip", the search goes on after an exception or a value that is not finite.
         callback: Gets a `Progress` after each iteration, and stops the run by returning `True`.
@@ -89,12 +97,21 @@ def minimize(
     stop, executor = Stop(evaluations, seconds, iterations, target, stagnation, feasible), checked(executor)
     settings = (algorithm, x0, seed, stop, noisy, vectorized, parallel, on_failure)
     parts = Statement.of(fun, args, constraints)
-    call = Call(space, objectives, constraints, *settings, executor=executor, log=log, parts=parts)
-    is_unguided = call.algorithm["type"] == "auto" and not call.algorithm["parallel"]
+    call = Call(
+        *(space, objectives, constraints, *settings),
+        known=known,
+        asynchronous=asynchronous,
+        replay=replay,
+        executor=executor,
+        log=log,
+        parts=parts,
+    )
+    is_unguided = call.algorithm["type"] == "auto" and not call.algorithm["parallel"] and not asynchronous
     model = (parts or fun, args, call.blocks, call.space, call.problem, call.job.sample)
-    calls = evaluator(*model, executor=executor, parallel=parallel, threads=threads, suggests_parallel=is_unguided)
+    workers = parallel or call.job.workers
+    calls = evaluator(*model, executor=executor, parallel=workers, threads=threads, suggests_parallel=is_unguided)
     host = Host(call.space, call.operators, calls, callback, Meter(progress))
-    return execute(call.job, host, starts=call.starts, out=out, force=force, threads=threads)
+    return execute(call.job, host, start=call.start, out=out, force=force, threads=threads)
 
 
 @forgets_last_result

@@ -13,13 +13,14 @@ from typing import Any, ParamSpec
 
 from . import _heurikit
 from ._answers import OnFailure
+from ._backends import checked
+from ._call import Start
 from ._constraints import Constraints, as_arguments, blocks, check_settings
 from ._dispatch import Model, evaluator, threads_for
 from ._heurikit import InputError
 from ._host import Host
 from ._in_parts import Statement
 from ._model import Prober
-from ._parallel import checked
 from ._progress import Callback, Meter
 from ._recipe import Operators, PathLike, Seed, Writer
 from ._result import Result
@@ -126,7 +127,7 @@ def _host(
     callback: Callback | None,
     progress: bool | None,
 ) -> Host:
-    problem = json.loads(job.problem())
+    problem = json.loads(job.table("problem"))
     if problem["type"] != "python":
         if (
             any(it is not None for it in (fun, given, executor))
@@ -146,7 +147,8 @@ def _host(
         () if parts else constraints, Prober(job.sample, space, problem, executor), problem["vectorized"]
     )
     check_settings(conditions, problem["constraints"])
-    calls = evaluator(parts or fun, args, conditions, space, problem, job.sample, executor=executor, threads=threads)
+    model = (parts or fun, args, conditions, space, problem, job.sample)
+    calls = evaluator(*model, executor=executor, parallel=job.workers, threads=threads)
     return Host(space, operators, calls, callback, Meter(progress))
 
 
@@ -166,7 +168,7 @@ def execute(
     job: _heurikit.Job,
     host: Host,
     *,
-    starts: str | None = None,
+    start: Start | None = None,
     out: PathLike | None = None,
     force: bool = False,
     threads: int | None = None,
@@ -177,7 +179,7 @@ def execute(
     # A function that the interpreter runs stays on the caller's own thread, where signals reach it.
     stays = host.evaluator and host.evaluator.needs_interpreter
     target = None if folder is None else (folder, force)
-    work = partial(job.run, host, flag, starts, target, threads, host.callback is not None)
+    work = partial(job.run, host, flag, start or (None, None), target, threads, host.callback is not None)
     earlier = _stamps(folder) if folder and force else None
     try:
         with nullcontext() if folder is None else exiting_on_sigterm(flag):
@@ -185,6 +187,8 @@ def execute(
             _last.result = result = Result(texts, host.space, folder)
     finally:
         host.meter.clear()
+        if host.evaluator:
+            host.evaluator.close()
     raised = interrupt or error
     if folder and earlier and earlier == _stamps(folder):
         note = f"this run came to no result, so {folder} keeps its earlier one"

@@ -1,6 +1,7 @@
 //! Hands batches to a `heurikit._evaluator.Piecewise`, and collects its answers.
 
 use std::any::Any;
+use std::cell::OnceCell;
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
@@ -17,90 +18,100 @@ use crate::host::{Ending, Host, Tally};
 pub(crate) struct Interpreter {
     host: Arc<Host>,
     objectives: usize,
-    /// Python works on the first.
-    batches: VecDeque<Batch>,
+    /// The batches that Python has yet to get, each with its first ticket.
+    unsent: Vec<(usize, Gathered)>,
+    tickets: Tickets,
+    /// What Python has said since the last call.
+    capacity: OnceCell<Option<usize>>,
     tally: Tally,
 }
 
-struct Batch {
+/// Those from the `first` that has no answer.
+#[derive(Default)]
+struct Tickets {
     first: usize,
-    /// The solutions, until Python has them.
-    unsent: Option<Gathered>,
-    is_answered: Vec<bool>,
-    waiting: usize,
+    is_answered: VecDeque<bool>,
 }
 
 impl Interpreter {
     pub(crate) fn new(host: Arc<Host>, objectives: usize) -> Self {
-        Self { host, objectives, batches: VecDeque::new(), tally: Tally::new() }
+        Self {
+            host,
+            objectives,
+            unsent: Vec::new(),
+            tickets: Tickets::default(),
+            capacity: OnceCell::new(),
+            tally: Tally::new(),
+        }
     }
 
     /// Has the evaluator do `work`, and takes the answers that are ready even if that raises.
     fn call(
         &mut self,
         answers: &mut Vec<Answer>,
-        work: impl FnOnce(&Bound<PyAny>, &mut Batch) -> PyResult<()>,
+        work: impl FnOnce(&Bound<PyAny>) -> PyResult<()>,
     ) -> Result<(), Ending> {
-        let Some(batch) = self.batches.front_mut() else { return Ok(()) };
+        self.capacity.take();
         self.host.call(|host| {
             let evaluator = host.getattr(intern!(host.py(), "evaluator"))?;
-            let worked = work(&evaluator, batch);
+            let worked = work(&evaluator);
             let ready = evaluator.getattr(intern!(host.py(), "ready"))?.cast_into::<PyList>()?;
-            let taken = ready.iter().try_for_each(|it| batch.take(&it, self.objectives, answers));
+            let taken =
+                ready.iter().try_for_each(|it| self.tickets.take(&it, self.objectives, answers));
             ready.del_slice(0, ready.len())?;
             worked.and(taken)
         })
     }
 
-    fn give_up(&mut self, answers: &mut Vec<Answer>) -> Result<(), Ending> {
-        self.call(answers, |evaluator, _| evaluator.call_method0("cancel").map(drop))
-    }
-
-    fn end(&mut self, ending: Ending, answers: &mut Vec<Answer>) {
-        let rows = self.batches.drain(..).flat_map(|batch| (batch.first..).zip(batch.is_answered));
-        ending.answer(rows.filter(|(_, is_answered)| !is_answered).map(|row| row.0), answers);
+    /// Ends all work, with an answer for each solution if there is an `ending`.
+    fn give_up(&mut self, ending: Option<Ending>, answers: &mut Vec<Answer>) {
+        self.unsent.clear();
+        let cancelled = self.call(answers, |evaluator| evaluator.call_method0("cancel").map(drop));
+        let Tickets { first, is_answered } = std::mem::take(&mut self.tickets);
+        // The exception that came first is the one that is kept.
+        if let Some(ending) = ending.or(cancelled.err()) {
+            let unanswered = (first..).zip(is_answered).filter(|(_, is_answered)| !is_answered);
+            ending.answer(unanswered.map(|(ticket, _)| ticket), answers);
+        }
     }
 }
 
 impl<S: Any> Executor<S> for Interpreter {
     fn submit(&mut self, first: usize, solutions: &[&S]) {
-        self.batches.push_back(Batch {
-            first,
-            unsent: Some(Gathered::new(solutions.iter().map(|&it| it as &dyn Any))),
-            is_answered: vec![false; solutions.len()],
-            waiting: solutions.len(),
-        });
+        self.unsent.push((first, Gathered::new(solutions.iter().map(|&it| it as &dyn Any))));
+        let Tickets { first: lowest, is_answered } = &mut self.tickets;
+        *lowest = first - is_answered.len();
+        is_answered.resize(is_answered.len() + solutions.len(), false);
     }
 
     fn collect(&mut self, answers: &mut Vec<Answer>) {
-        let before = answers.len();
-        let worked = if self.host.has_raised() {
-            Err(Ending::Interrupt)
-        } else {
-            self.call(answers, |evaluator, batch| {
-                let py = evaluator.py();
-                let columns = batch.unsent.take().map(|it| it.into_arrays(py)).transpose()?;
-                evaluator.call_method1(intern!(py, "collect"), (columns,)).map(drop)
-            })
+        let (before, unsent) = (answers.len(), std::mem::take(&mut self.unsent));
+        let work = |evaluator: &Bound<PyAny>| {
+            let py = evaluator.py();
+            for (first, batch) in unsent {
+                evaluator.call_method1(intern!(py, "start"), (first, batch.into_arrays(py)?))?;
+            }
+            evaluator.call_method0(intern!(py, "collect")).map(drop)
         };
-        if let Err(ending) = worked {
-            // The exception that came first is the one that is kept.
-            self.give_up(answers).ok();
-            return self.end(ending, answers);
+        match if self.host.has_raised() { Err(Ending::Interrupt) } else { self.call(answers, work) }
+        {
+            Ok(()) => self.tally.add(answers.len() - before, Instant::now(), &self.host),
+            Err(ending) => self.give_up(Some(ending), answers),
         }
-        self.batches.pop_front_if(|batch| batch.waiting == 0);
-        self.tally.add(answers.len() - before, Instant::now(), &self.host);
     }
 
     fn cancel(&mut self, answers: &mut Vec<Answer>) {
-        match self.give_up(answers) {
-            Ok(()) => self.batches.clear(),
-            Err(ending) => self.end(ending, answers),
-        }
+        self.give_up(None, answers);
+    }
+
+    fn capacity(&self) -> Option<usize> {
+        let ask =
+            |host: &Bound<PyAny>| host.getattr("evaluator")?.call_method0("capacity")?.extract();
+        *self.capacity.get_or_init(|| self.host.call(ask).ok()?)
     }
 }
 
-impl Batch {
+impl Tickets {
     /// Reads an entry of the evaluator's `ready`.
     fn take(
         &mut self,
@@ -111,11 +122,13 @@ impl Batch {
         let (start, values, outputs, seconds): (usize, Bound<PyAny>, Bound<PyAny>, f64) =
             entry.extract()?;
         let took = Duration::try_from_secs_f64(seconds).unwrap_or_default();
-        let mut add = |row: usize, evaluation| {
+        let mut add = |ticket: usize, evaluation| {
             // After Ctrl-C an answer may be ready twice.
-            if !std::mem::replace(&mut self.is_answered[row], true) {
-                self.waiting -= 1;
-                answers.push(Answer { ticket: self.first + row, evaluation, took });
+            if let Some(is_answered @ false) =
+                self.is_answered.get_mut(ticket.wrapping_sub(self.first))
+            {
+                *is_answered = true;
+                answers.push(Answer { ticket, evaluation, took });
             }
         };
         if let Ok(table) = values.cast::<PyArray2<f64>>() {
@@ -125,6 +138,9 @@ impl Batch {
             let (values, outputs): (Vec<f64>, Option<&str>) =
                 (values.extract()?, outputs.extract()?);
             add(start, arrays::evaluation(values.iter().copied(), outputs, objectives)?);
+        }
+        while self.is_answered.pop_front_if(|is_answered| *is_answered).is_some() {
+            self.first += 1;
         }
         Ok(())
     }

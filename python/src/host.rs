@@ -138,6 +138,11 @@ impl Host {
         self.call(|host| read(self, object.bind(host.py()))).map_err(Ending::into_error)
     }
 
+    /// Gives the user `notes`, as warnings.
+    pub(crate) fn note(&self, notes: Vec<String>) {
+        self.call(|host| host.call_method1("note", (notes,)).map(drop)).ok();
+    }
+
     pub(crate) fn has_raised(&self) -> bool {
         self.has_raised.load(Relaxed)
     }

@@ -10,13 +10,13 @@ use heurikit_framework::folder::{RunFolder, RunResult};
 use heurikit_framework::recipe::Document;
 use pyo3::intern;
 use pyo3::prelude::*;
-use serde_json::Value;
 
 use crate::arrays::{self, Columns};
 use crate::ask_tell::AskTell;
 use crate::errors::{ARGUMENTS, exception, released};
 use crate::host::{Ending, Host, REPORTS, binding};
 use crate::results::{Step, Texts, texts};
+use crate::start::Start;
 
 /// How long a step may go on after Ctrl-C, which is to answer within a second.
 const GRACE: Duration = Duration::from_millis(250);
@@ -73,12 +73,33 @@ impl Job {
         self.resumed.is_some()
     }
 
-    /// The recipe's table `problem`, with its defaults, as JSON.
-    fn problem(&self, py: Python) -> PyResult<String> {
+    #[getter]
+    fn is_asynchronous(&self) -> bool {
+        self.recipe.is_asynchronous()
+    }
+
+    #[getter]
+    fn workers(&self) -> Option<usize> {
+        self.recipe.workers()
+    }
+
+    /// The recipe, with its defaults.
+    #[getter]
+    fn text(&self) -> String {
+        self.recipe.to_toml()
+    }
+
+    /// A table of that, as JSON.
+    fn table(&self, py: Python, key: &str) -> PyResult<String> {
         released(py, || {
-            let recipe = Document::parse(Text::new(ARGUMENTS, self.recipe.to_toml()))?;
-            Ok(recipe.to_json()["problem"].to_string())
+            Ok(Document::parse(Text::new(ARGUMENTS, self.text()))?.to_json()[key].to_string())
         })
+    }
+
+    /// Fails if the search could not start.
+    fn check(&self, py: Python, host: Py<PyAny>) -> PyResult<()> {
+        let host = Host::new(host, Arc::default());
+        released(py, || binding(Some(&host), || self.recipe.solver().map(drop)))
     }
 
     /// Some random solutions, which are no part of the search.
@@ -97,16 +118,15 @@ impl Job {
         py: Python,
         host: Py<PyAny>,
         flag: &Flag,
-        starts: Option<&str>,
+        start: Start,
         out: Option<(PathBuf, bool)>,
         threads: Option<usize>,
         every_step: bool,
     ) -> PyResult<(Texts, Option<PyErr>)> {
         let host = Host::new(host, Arc::clone(&flag.0));
         let ran = released(py, || {
-            let (recipe, mut solver, folder) = binding(Some(&host), || self.open(starts, out))?;
-            let notes = solver.problem().notes();
-            host.call(|host| host.call_method1("note", (notes,)).map(drop)).ok();
+            let (recipe, mut solver, folder) = self.open(&host, &start, out)?;
+            host.note(solver.problem().notes());
             if let Some(threads) = threads {
                 solver = solver.threads(threads);
             }
@@ -136,21 +156,23 @@ impl Job {
         host.take_exception().map_or(ran, |(raised, _)| Err(raised))?
     }
 
-    /// Starts the search for ask and tell, or takes it up from a named checkpoint.
+    /// Starts the search for ask and tell, or takes it up from its folder or a named checkpoint.
     fn ask_tell(
         &self,
         py: Python,
         host: Py<PyAny>,
-        starts: Option<&str>,
+        start: Start,
         saved: Option<(String, String)>,
+        out: Option<PathBuf>,
     ) -> PyResult<AskTell> {
         let host = Host::new(host, Arc::default());
         let search = released(py, || {
-            let solver = binding(Some(&host), || self.solver(starts))?;
-            match saved {
-                Some((name, text)) => solver.resume_from(&Text::new(name, text))?.ask_tell(),
-                None => solver.ask_tell(),
+            let (recipe, mut solver, folder) =
+                self.open(&host, &start, out.map(|it| (it, false)))?;
+            if let Some((name, text)) = saved {
+                solver = solver.resume_from(&Text::new(name, text))?;
             }
+            Ok((solver.ask_tell()?, folder.map(|folder| (folder, recipe))))
         });
         AskTell::new(search, host)
     }
@@ -163,34 +185,22 @@ impl Job {
         Ok(Self { recipe: Recipe::new(document)?, resumed: None })
     }
 
-    /// `starts` is a JSON list of solutions.
-    fn solver(&self, starts: Option<&str>) -> Result<Solver<'static>> {
-        // The time for the search begins here, after any compiling.
-        let started = Instant::now();
-        let solver = self.recipe.solver()?.started_at(started);
-        let Some(starts) = starts else { return Ok(solver) };
-        let decode = |(start, number): (Value, usize)| {
-            solver.problem().decode(start).map_err(|error| {
-                Error::input(format!("solution {number} of `x0`: {}", error.message()))
-            })
-        };
-        let starts: Vec<Value> = Text::new("x0", starts).json()?;
-        let starts = starts.into_iter().zip(1..).map(decode).collect::<Result<_>>()?;
-        Ok(solver.warm_start(starts))
-    }
-
     /// `out` is a folder, and whether a run in it may be replaced.
     fn open(
         &self,
-        starts: Option<&str>,
+        host: &Arc<Host>,
+        start: &Start,
         out: Option<(PathBuf, bool)>,
     ) -> Result<(Recipe, Solver<'static>, Option<RunFolder>)> {
         if let Some((path, overrides)) = &self.resumed {
             let folder = RunFolder::new(path);
-            let (recipe, solver) = folder.resume(overrides)?;
+            let (recipe, solver) = binding(Some(host), || folder.resume(overrides))?;
             return Ok((recipe, solver, Some(folder)));
         }
-        let (recipe, solver) = (self.recipe.clone(), self.solver(starts)?);
+        // The time for the search begins here, after any compiling.
+        let (recipe, started) = (self.recipe.clone(), Instant::now());
+        let solver =
+            start.apply(binding(Some(host), || recipe.solver())?.started_at(started), host)?;
         let Some((path, force)) = out else { return Ok((recipe, solver, None)) };
         let folder = RunFolder::new(&path);
         let solver = folder.start(&recipe, solver, force)?;

@@ -21,6 +21,7 @@ mod plain;
 mod problem;
 mod rebuild;
 mod results;
+mod start;
 mod words;
 
 use std::ffi::OsString;

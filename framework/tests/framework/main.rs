@@ -2,6 +2,7 @@
 
 mod archives;
 mod ask_tell;
+mod asynchronous;
 mod batches;
 mod colony;
 mod constraints;

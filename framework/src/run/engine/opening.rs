@@ -86,7 +86,10 @@ pub(super) fn open(settings: &mut SolverSettings) -> Result<(Search, Option<Snap
     let newcomers = caller.as_ref().map(|caller| Arc::clone(&caller.newcomers));
     let mut executor =
         caller.map(|caller| caller.executor(&control)).or_else(|| problem.executor());
-    let mut workers = settings.parallel.or(settings.threads).unwrap_or_else(cores);
+    let capacity =
+        || executor.as_ref().filter(|_| settings.asynchronous)?.capacity().filter(|&it| it > 0);
+    let mut workers =
+        settings.parallel.or_else(capacity).or(settings.threads).unwrap_or_else(cores);
     if settings.asynchronous && executor.is_none() {
         workers = workers.min(settings.threads.unwrap_or(workers));
         executor = Some(Box::new(Pool::new(&problem, workers, settings.is_noisy())?));

@@ -1,16 +1,19 @@
 //! Recipes: TOML text, checked against the registry and bound into a [`Solver`].
 
 mod identity;
+mod known;
 mod output;
 mod render;
 mod salvage;
 mod schema;
+mod variable_columns;
 mod warm_start;
 
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use identity::Identity;
+pub use known::Known;
 use output::Output;
 pub(crate) use salvage::{note_on_replacement, salvage};
 pub use schema::json_schema;
@@ -47,6 +50,9 @@ struct RecipeKeys {
     /// What the search starts from, or a list of such: an earlier result's folder or `result.json`, a
     /// solution file, or a CSV file with a solution in each row.
     warm_start: Option<Either<PathBuf, Vec<PathBuf>>>,
+    /// A table of results that are known already, with a column for each variable, objective and
+    /// constraint. They inform the search, and none is evaluated or counted.
+    known: Option<PathBuf>,
     /// Whether a new solution goes out whenever a worker is free, or how many are to be under way. With
     /// `true` that is `auto`'s `parallel`, or else the threads. The result then depends on the order of
     /// the answers.
@@ -274,6 +280,11 @@ impl Recipe {
             .seed(seed.0)
             .stop(stop.clone());
         let mut solver = solver.warm_start(start);
+        if let Some(path) = &self.settings.known {
+            let Known { results, notes } = Known::read(&Text::read(path)?, problem)?;
+            warm_start::show(notes);
+            solver = solver.known(results)?;
+        }
         if let Some(folder) = &self.settings.replay {
             solver = solver.replay(folder.join(CHECKPOINT));
         }
@@ -309,8 +320,8 @@ impl Recipe {
     /// This recipe without what it starts from, which a checkpoint stands in for.
     fn to_resume(&self) -> Self {
         let mut recipe = self.clone();
-        let RecipeKeys { warm_start, replay, .. } = &mut recipe.settings;
-        (*warm_start, *replay) = (None, None);
+        let RecipeKeys { warm_start, known, replay, .. } = &mut recipe.settings;
+        (*warm_start, *known, *replay) = (None, None, None);
         recipe
     }
 

@@ -5,11 +5,11 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use crate::base::text::{Column, Line, Row, Table, Text, counted, is_numeric, normalised};
+use super::variable_columns::{VariableColumns, drop_totals, find, is_plain, plain, table_with};
+use crate::base::text::{Column, Line, Row, Table, Text, counted};
 use crate::base::{Error, Result};
-use crate::model::Axis;
-use crate::run::result::{FrontEntry, RunResult, json_number};
-use crate::runtime::columns::{Columns, VARIABLE};
+use crate::run::result::{FrontEntry, RunResult};
+use crate::runtime::columns::Columns;
 use crate::runtime::{AnySolution, BoundProblem};
 
 /// The endings of files that are taken for tables, unless the problem can read them.
@@ -33,9 +33,7 @@ pub(super) fn read(path: &Path, problem: &BoundProblem) -> Result<Vec<AnySolutio
     let is_vector = columns.template.as_array().is_some_and(|all| all.iter().all(Value::is_number));
     let is_json = text.content().trim_start().starts_with(['{', '[']);
     match (TABLES.contains(&ending.as_str()) || text.sheet().is_some()) && !is_json {
-        true if problem.has_parts() || problem.parts()[0].is_ragged => {
-            named(&text, &columns, problem)
-        }
+        true if problem.has_parts() || problem.parts()[0].is_ragged => named(&text, problem),
         true if is_vector && (ending != "txt" || problem.axes().is_ok()) => {
             vectors(&text, &columns, problem)
         }
@@ -63,76 +61,11 @@ pub fn read_solutions(path: &Path, problem: &BoundProblem) -> Result<Vec<AnySolu
 }
 
 /// A column for each value, found by its name.
-fn named(text: &Text, columns: &Columns, problem: &BoundProblem) -> Result<Vec<AnySolution>> {
-    let mut table = table_with(text, columns)?;
-    let place = |name| match find(&table, name) {
-        Err(_) if columns.conditional.contains(name) => Ok(None),
-        column => column.map(Some),
-    };
-    let places = columns.names().map(place).collect::<Result<Vec<_>>>()?;
-    let found = Vec::from_iter(places.iter().flatten().copied());
-    note_unused(text, &table, &found);
-    // An option of a choice may well be called `mean` or `sum`.
-    if !problem.axes().unwrap_or_default().iter().any(|axis| matches!(axis, Axis::Choice { .. })) {
-        drop_totals(&mut table, &found);
-    }
-    let solution = |row: Row| {
-        let (mut json, mut no_number) = (columns.template.clone(), None);
-        for (&place, (name, pointer)) in places.iter().zip(&columns.columns) {
-            let Some(value) = json.pointer_mut(pointer) else { continue };
-            let is_left_out =
-                row.optional_text(place).is_none() && columns.conditional.contains(name);
-            let Some(column) = place.filter(|_| !is_left_out) else {
-                *value = Value::Null;
-                continue;
-            };
-            *value = match value {
-                Value::Array(_) | Value::Object(_) => serde_json::from_str(row.text(column)?)
-                    .map_err(|_| row.error_in(column, "expected JSON, as in front.csv"))?,
-                Value::String(_) => word(row.text(column)?).into(),
-                // A choice may have words among its numbers.
-                _ => plain(row, column).or_else(|error| {
-                    no_number.get_or_insert(error);
-                    row.text(column).map(|cell| word(cell).into())
-                })?,
-            };
-        }
-        problem
-            .decode(json)
-            .map_err(|error| no_number.unwrap_or_else(|| row.error(error.message())))
-    };
-    each(text, table.rows().map(solution))
-}
-
-/// The table whose header is the first row that names the most variables.
-fn table_with<'a>(text: &'a Text, columns: &Columns) -> Result<Table<'a>> {
-    let alone = Table::read(text, &[]);
-    let needed = || columns.names().filter(|&name| !columns.conditional.contains(name));
-    if alone.as_ref().is_ok_and(|table| needed().all(|name| find(table, name).is_ok())) {
-        return alone;
-    }
-    let names: Vec<[&str; 1]> = needed().map(|name| [name]).collect();
-    Table::read(text, &Vec::from_iter(names.iter().map(|name| &name[..]))).map_err(|error| {
-        let some = Vec::from_iter(needed().take(20)).join(", ");
-        let more = if names.len() > 20 { ", ..." } else { "" };
-        if error.message().starts_with("the header has no") {
-            error.help(format!("the table needs a column for each of: {some}{more}"))
-        } else {
-            error
-        }
-    })
-}
-
-/// The column of the variable `name`. The exact name wins, since `x_11` and `x1_1` may both be there.
-fn find(table: &Table, name: &str) -> Result<Column> {
-    for name in [format!("{VARIABLE}{name}"), name.to_owned()] {
-        let name = normalised(&name);
-        let mut exact = table.columns().filter(|(_, title)| word(title) == name);
-        if let (Some((column, _)), None) = (exact.next(), exact.next()) {
-            return Ok(column);
-        }
-    }
-    table.column(&[name])
+fn named(text: &Text, problem: &BoundProblem) -> Result<Vec<AnySolution>> {
+    let (mut table, variables) = VariableColumns::find(text, problem)?;
+    note_unused(text, &table, &variables.used());
+    show(variables.drop_totals(&mut table, problem));
+    each(text, table.rows().map(|row| variables.solution(row, problem)))
 }
 
 /// Columns named `x_1` and so on, or else all the columns in their order, with a header or none.
@@ -155,7 +88,7 @@ fn vectors(text: &Text, columns: &Columns, problem: &BoundProblem) -> Result<Vec
             .help("give it a column for each variable, or name those x_1, x_2 and so on"));
     }
     note_unused(text, &table, &found);
-    drop_totals(&mut table, &found);
+    show(drop_totals(&mut table, &found));
     let header = table.header();
     // pandas numbers the columns that have no names. In a permutation, that row is a solution.
     let is_counting = found
@@ -189,27 +122,6 @@ fn vectors(text: &Text, columns: &Columns, problem: &BoundProblem) -> Result<Vec
     each(text, first.into_iter().chain(table.rows()).map(solution))
 }
 
-/// Whether `cell` is meant as a number or a truth value.
-fn is_plain(cell: &str) -> bool {
-    is_numeric(cell) || truth(cell).is_some()
-}
-
-fn truth(cell: &str) -> Option<bool> {
-    cell.to_lowercase().parse().ok()
-}
-
-/// A number or a truth value.
-fn plain(row: Row, column: Column) -> Result<Value> {
-    let cell = row.text(column)?;
-    let exact = cell.parse::<i64>().map(Value::from).ok().or(truth(cell).map(Value::from));
-    exact.map_or_else(|| row.number(column).map(json_number), Ok)
-}
-
-/// A cell without the apostrophe that keeps a spreadsheet from taking it for a formula.
-fn word(cell: &str) -> &str {
-    cell.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(cell)
-}
-
 fn each(
     text: &Text,
     solutions: impl Iterator<Item = Result<AnySolution>>,
@@ -217,13 +129,6 @@ fn each(
     let solutions = solutions.collect::<Result<Vec<_>>>()?;
     let none = || -> Error { text.error("the table holds no solution") };
     Some(solutions).filter(|all| !all.is_empty()).ok_or_else(none)
-}
-
-/// Leaves out the rows of totals and means that a spreadsheet has under its solutions.
-fn drop_totals(table: &mut Table, used: &[Column]) {
-    for note in table.drop_totals(|row| used.iter().all(|&at| row.optional_text(at).is_some())) {
-        let _ = writeln!(std::io::stderr(), "note: {note}");
-    }
 }
 
 /// Names the columns that are not read, unless the table is one of ours.
@@ -237,5 +142,11 @@ fn note_unused(text: &Text, table: &Table, used: &[Column]) {
 }
 
 fn note(path: &Path, message: &str) {
-    let _ = writeln!(std::io::stderr(), "note: {}: {message}", path.display());
+    show([format!("{}: {message}", path.display())]);
+}
+
+pub(super) fn show(notes: impl IntoIterator<Item = String>) {
+    for note in notes {
+        let _ = writeln!(std::io::stderr(), "note: {note}");
+    }
 }

@@ -4,6 +4,7 @@ mod caller;
 mod events;
 mod saved;
 
+use std::sync::OnceLock;
 use std::time::Instant;
 
 pub(super) use caller::{Caller, Keeper, Keeping};
@@ -51,6 +52,7 @@ struct Waiting {
     /// Its number among the events, and the run's number for it.
     ticket: usize,
     submitted: usize,
+    hash: OnceLock<u64>,
     told: Option<Evaluation>,
 }
 
@@ -67,6 +69,11 @@ impl Solver<'_> {
             return Err(Error::input(
                 "ask and tell takes no observer, since the loop is the caller's",
             ));
+        }
+        if self.settings.resume.as_ref().is_some_and(|it| it.has_journal() && !it.has_events()) {
+            let error =
+                Error::input("this run was not under ask and tell, and has answers in its journal");
+            return Err(error.help("go on with `resume`"));
         }
         let saving = self.settings.saving.take();
         let mut search = AskTell::start(self.settings)?;
@@ -129,6 +136,7 @@ impl AskTell {
         self.waiting.extend(numbers.map(|(ticket, submitted)| Waiting {
             ticket,
             submitted,
+            hash: OnceLock::new(),
             told: None,
         }));
         (self.tickets, self.untold) =
@@ -237,6 +245,17 @@ impl AskTell {
     /// answered yet.
     pub fn untold(&self) -> impl Iterator<Item = usize> {
         (0..self.waiting.len()).filter(|&place| self.waiting[place].told.is_none())
+    }
+
+    /// A hash of the solution at `place` among those asked, which equal solutions share.
+    pub fn hash_at(&self, place: usize) -> u64 {
+        *self.waiting[place].hash.get_or_init(|| self.asked[place].hash())
+    }
+
+    /// The places of `solution` among those that are [untold](Self::untold).
+    pub fn places_of(&self, solution: &AnySolution) -> impl Iterator<Item = usize> {
+        let hash = solution.hash();
+        self.untold().filter(move |&place| self.hash_at(place) == hash)
     }
 
     /// Takes an evaluation for each solution asked, in their order, and searches on to the next
