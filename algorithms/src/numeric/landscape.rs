@@ -15,6 +15,8 @@ use super::Cube;
 const LARGEST: f64 = 1e140;
 /// How many readings [`KnownPoints`] holds.
 const MOST_KNOWN: usize = 50_000;
+/// The most of a budget that goes to fill a population which could breed as it is.
+const FILLING: f64 = 0.1;
 
 /// What an evaluation showed.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -130,6 +132,27 @@ impl Landscape {
         points * point as f64 + batch as f64 * self.problem.solution_bytes()
     }
 
+    /// The solution at a snapped `point`.
+    pub(crate) fn draft(&self, point: &[f64], search: &Search) -> heurikit_framework::Draft {
+        let best = search.best(&self.weights).map_or(&self.blank, Individual::solution);
+        let mut numbers = Vec::new();
+        self.cube.numbers(point, &mut numbers);
+        self.problem.with_numbers(best, &numbers).into()
+    }
+
+    /// The sample of an `answer` to `point`, which is `known` from now on.
+    pub(crate) fn answered(
+        &self,
+        point: Vec<f64>,
+        answer: Individual,
+        search: &Search,
+        known: &mut KnownPoints,
+    ) -> Sample {
+        let reading = self.reading(answer, search);
+        self.remember(&point, &reading, known);
+        Sample { point, reading }
+    }
+
     /// The best `count` of the archive's members, those inherited and the pilot sample, the best first.
     pub(crate) fn starts(
         &self,
@@ -174,6 +197,23 @@ impl Landscape {
         samples
     }
 
+    /// The start of a population of `size`: the best that the search has, and points to evaluate
+    /// beside them. Those left over are still `known`. Where it has enough to breed from, a short
+    /// budget is not spent on filling it.
+    pub(crate) fn founders(
+        &self,
+        size: usize,
+        search: &mut Search,
+        known: &mut KnownPoints,
+    ) -> (Vec<Sample>, Vec<Vec<f64>>) {
+        let mut given = self.starts(usize::MAX, search, known);
+        given.truncate(size);
+        let is_enough = given.len() > self.cube.dimensions().max(4) && !search.starts_as_saved();
+        let affordable = search.budget().filter(|_| is_enough).map(|it| FILLING * it as f64);
+        let missing = (size - given.len()).min(affordable.map_or(size, |it| it as usize));
+        (given, self.cube.latin_sample(missing, &mut search.stream()))
+    }
+
     /// As [`read`](Self::read), with each point beside its reading.
     pub(crate) fn sample(
         &self,
@@ -216,6 +256,16 @@ impl Landscape {
     /// Whether every point of the cube has been evaluated.
     pub(crate) fn is_covered(&self, known: &KnownPoints) -> bool {
         self.size.is_some_and(|size| known.0.len() as f64 >= size)
+    }
+
+    /// The reading at a snapped `point`, if it is `known`.
+    pub(crate) fn recall(&self, point: &[f64], known: &KnownPoints) -> Option<Reading> {
+        self.size.and_then(|_| known.0.get(&self.hash(point)).cloned())
+    }
+
+    /// Whether two snapped points are of one solution, where every side is discrete.
+    pub(crate) fn is_repeat(&self, point: &[f64], other: &[f64]) -> bool {
+        self.size.is_some() && self.hash(point) == self.hash(other)
     }
 
     /// What the points of one solution have in common.

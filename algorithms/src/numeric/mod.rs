@@ -4,6 +4,7 @@
 mod cholesky;
 mod cube;
 mod landscape;
+mod one_by_one;
 mod penalty;
 mod record;
 mod tolerance;
@@ -14,6 +15,7 @@ use heurikit_framework::Rng;
 use heurikit_framework::elementary::{ln, square};
 use heurikit_framework::simd::{LANES, vectorised};
 pub(crate) use landscape::{KnownPoints, Landscape, Reading, Sample};
+pub(crate) use one_by_one::{OneByOne, SteadyState};
 pub(crate) use penalty::Penalty;
 pub(crate) use record::Record;
 pub(crate) use tolerance::Tolerance;

@@ -6,4 +6,5 @@ mod edges;
 mod fronts;
 mod functions;
 mod optima;
+mod populations;
 mod smooth;

@@ -1,14 +1,15 @@
 //! Differential evolution: the classic form (Storn and Price, 1997), and L-SHADE (Tanabe and
 //! Fukunaga, 2014).
 
-use std::f64::consts::PI;
+mod asynchronous;
+mod setting;
 
-use heurikit_framework::elementary::{powi, tan};
 use heurikit_framework::prelude::*;
 use serde::{Deserialize, Serialize};
+use setting::Setting;
 
 use crate::near_start::within_window;
-use crate::numeric::{KnownPoints, Landscape, Sample, Tolerance};
+use crate::numeric::{KnownPoints, Landscape, OneByOne, Sample, Tolerance};
 
 /// How many pairs of a scale and a crossover rate the history holds.
 const HISTORY: usize = 6;
@@ -62,18 +63,8 @@ impl Spec<kind::Algorithm> for De {
         if let Some(windowed) = within_window(self, problem) {
             return windowed;
         }
-        let landscape = Landscape::new(problem, &self.weights)?;
-        let population = self.population.unwrap_or(usual_population(landscape.cube.dimensions()));
-        let adapts = self.variant == DeVariant::SuccessHistory;
-        let crossover_rate = self.crossover_rate.unwrap_or(if adapts { 0.5 } else { 0.9 });
-        let first = Setting { scale: self.scale, crossover_rate };
-        Ok(BoundAlgorithm::new(DifferentialEvolution {
-            landscape,
-            population,
-            batch: self.batch,
-            adapts,
-            first,
-        }))
+        let evolution = || DifferentialEvolution::new(self, problem);
+        Ok(BoundAlgorithm::new(evolution()?).or_asynchronous(OneByOne(evolution()?)))
     }
 }
 
@@ -89,30 +80,6 @@ struct DifferentialEvolution {
     first: Setting,
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
-struct Setting {
-    scale: f64,
-    crossover_rate: f64,
-}
-
-impl Setting {
-    fn vary(self, rng: &mut Rng) -> Self {
-        let mut cauchy = std::iter::repeat_with(|| self.scale + 0.1 * tan(PI * (rng.unit() - 0.5)));
-        let scale = cauchy.find(|&scale| scale > 0.0).unwrap_or(self.scale).min(1.0);
-        Self { scale, crossover_rate: (self.crossover_rate + 0.1 * rng.normal()).clamp(0.0, 1.0) }
-    }
-
-    /// The Lehmer mean of settings, each weighted by its gain. It leans to the larger values.
-    fn mean(successes: &[(f64, Self)]) -> Self {
-        let mean = |part: fn(&Self) -> f64| {
-            let sum =
-                |power| successes.iter().map(move |(gain, each)| gain * powi(part(each), power));
-            sum(2).sum::<f64>() / sum(1).sum::<f64>().max(f64::MIN_POSITIVE)
-        };
-        Self { scale: mean(|each| each.scale), crossover_rate: mean(|each| each.crossover_rate) }
-    }
-}
-
 #[derive(Default, Serialize, Deserialize)]
 struct DePopulation {
     members: Vec<Sample>,
@@ -124,7 +91,48 @@ struct DePopulation {
     known: KnownPoints,
 }
 
+impl DePopulation {
+    /// Puts the members in order from the best, and keeps `size` of them.
+    fn cull(&mut self, size: usize) {
+        self.members.sort_by(|a, b| self.tolerance.compare(&a.reading, &b.reading));
+        self.members.truncate(size);
+    }
+
+    /// Whether the members, which are in order, are too few to breed or all alike but for rounding.
+    fn has_collapsed(&self) -> bool {
+        let Self { members, tolerance, .. } = self;
+        let [best, .., worst] = &members[..] else { return true };
+        let is_near = |(a, b): (&f64, &f64)| (a - b).abs() < 1e-14;
+        let is_alike = |member: &Sample| member.point.iter().zip(&best.point).all(is_near);
+        let is_level = tolerance.is_strict()
+            && !worst.reading.is_failed()
+            && tolerance.gain(&worst.reading, &best.reading) <= 1e-15 * best.reading.cost.abs();
+        members.len() < LEAST_POPULATION || is_level || members.iter().all(is_alike)
+    }
+
+    /// Ends a generation of `size`, and learns from the gains and the settings of its `successes`.
+    fn learn(&mut self, successes: &[(f64, Setting)], size: usize, rng: &mut Rng, search: &Search) {
+        while self.retired.len() as f64 > RETIRED * size as f64 {
+            self.retired.swap_remove(rng.below(self.retired.len()));
+        }
+        if !successes.is_empty() {
+            self.history.remove(0);
+            self.history.push(Setting::mean(successes));
+        }
+        self.tolerance.shrink(search.progress());
+    }
+}
+
 impl DifferentialEvolution {
+    fn new(spec: &De, problem: &BoundProblem) -> Result<Self> {
+        let landscape = Landscape::new(problem, &spec.weights)?;
+        let population = spec.population.unwrap_or(usual_population(landscape.cube.dimensions()));
+        let adapts = spec.variant == DeVariant::SuccessHistory;
+        let crossover_rate = spec.crossover_rate.unwrap_or(if adapts { 0.5 } else { 0.9 });
+        let first = Setting { scale: spec.scale, crossover_rate };
+        Ok(Self { landscape, population, batch: spec.batch, adapts, first })
+    }
+
     fn size(&self, search: &Search) -> usize {
         let spent = search.progress().filter(|_| self.adapts).unwrap_or(0.0);
         let lost = (spent * (self.population - LEAST_POPULATION) as f64).round() as usize;
@@ -135,6 +143,10 @@ impl DifferentialEvolution {
         let tolerance = Tolerance::new(&members, search.progress());
         let history = vec![self.first; HISTORY];
         DePopulation { members, retired: Vec::new(), history, tolerance, known }
+    }
+
+    fn setting(&self, state: &DePopulation, rng: &mut Rng) -> Setting {
+        if self.adapts { state.history[rng.below(HISTORY)].vary(rng) } else { self.first }
     }
 
     /// A challenger for the member `own`, of members that stand from the best to the worst.
@@ -184,15 +196,17 @@ impl DifferentialEvolution {
         trial
     }
 
-    /// Whether the members are too few to breed, or all alike but for rounding.
-    fn has_collapsed(DePopulation { members, tolerance, .. }: &DePopulation) -> bool {
-        let [best, .., worst] = &members[..] else { return true };
-        let is_near = |(a, b): (&f64, &f64)| (a - b).abs() < 1e-14;
-        let is_alike = |member: &Sample| member.point.iter().zip(&best.point).all(is_near);
-        let is_level = tolerance.is_strict()
-            && !worst.reading.is_failed()
-            && tolerance.gain(&worst.reading, &best.reading) <= 1e-15 * best.reading.cost.abs();
-        members.len() < LEAST_POPULATION || is_level || members.iter().all(is_alike)
+    /// Puts `trial` in the place of the member `own` unless it is worse. It gives the gain, if that
+    /// is to be learnt from.
+    fn contest(&self, own: usize, trial: Sample, state: &mut DePopulation) -> Option<f64> {
+        let DePopulation { members, retired, tolerance, .. } = state;
+        tolerance.compare(&trial.reading, &members[own].reading).is_le().then_some(())?;
+        let gain = tolerance.gain(&members[own].reading, &trial.reading);
+        let old = std::mem::replace(&mut members[own], trial);
+        (self.adapts && gain > 0.0).then(|| {
+            retired.push(old.point);
+            gain
+        })
     }
 }
 
@@ -201,7 +215,8 @@ impl Algorithm for DifferentialEvolution {
 
     fn init(&self, search: &mut Search) -> Result<DePopulation> {
         let mut known = KnownPoints::default();
-        let members = self.landscape.populate(self.size(search), search, &mut known);
+        let (mut members, points) = self.landscape.founders(self.size(search), search, &mut known);
+        members.extend(self.landscape.sample(points, search, &mut known));
         Ok(self.begin(members, known, search))
     }
 
@@ -210,9 +225,8 @@ impl Algorithm for DifferentialEvolution {
         if self.landscape.is_covered(&state.known) {
             return Ok(Step::Finished);
         }
-        state.members.sort_by(|a, b| state.tolerance.compare(&a.reading, &b.reading));
-        state.members.truncate(size);
-        if Self::has_collapsed(state) {
+        state.cull(size);
+        if state.has_collapsed() {
             let (points, mut known) =
                 (self.landscape.cube.latin_sample(size, rng), std::mem::take(&mut state.known));
             let members = self.landscape.sample(points, search, &mut known);
@@ -220,34 +234,14 @@ impl Algorithm for DifferentialEvolution {
             return Ok(Step::Continue);
         }
 
-        let mut setting = |_| match self.adapts {
-            true => state.history[rng.below(HISTORY)].vary(rng),
-            false => self.first,
-        };
-        let settings: Vec<Setting> = state.members.iter().map(&mut setting).collect();
+        let settings = Vec::from_iter(state.members.iter().map(|_| self.setting(state, rng)));
         let trial = |(own, &setting)| self.trial(own, state, setting, rng);
         let trials = settings.iter().enumerate().map(trial).collect();
         let trials = self.landscape.sample(trials, search, &mut state.known);
-
-        let mut successes = Vec::new();
-        for ((member, trial), setting) in state.members.iter_mut().zip(trials).zip(settings) {
-            if state.tolerance.compare(&trial.reading, &member.reading).is_le() {
-                let gain = state.tolerance.gain(&member.reading, &trial.reading);
-                let old = std::mem::replace(member, trial);
-                if self.adapts && gain > 0.0 {
-                    successes.push((gain, setting));
-                    state.retired.push(old.point);
-                }
-            }
-        }
-        while state.retired.len() as f64 > RETIRED * size as f64 {
-            state.retired.swap_remove(rng.below(state.retired.len()));
-        }
-        if !successes.is_empty() {
-            state.history.remove(0);
-            state.history.push(Setting::mean(&successes));
-        }
-        state.tolerance.shrink(search.progress());
+        let contest = |(own, (trial, setting))| Some((self.contest(own, trial, state)?, setting));
+        let successes = trials.into_iter().zip(settings).enumerate().filter_map(contest);
+        let successes = Vec::from_iter(successes);
+        state.learn(&successes, size, rng, search);
         Ok(Step::Continue)
     }
 

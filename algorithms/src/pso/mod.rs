@@ -1,11 +1,13 @@
 //! Particle swarm optimisation (Kennedy and Eberhart, 1995), with the constriction coefficients of
 //! Clerc and Kennedy (2002).
 
+mod asynchronous;
+
 use heurikit_framework::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::near_start::within_window;
-use crate::numeric::{KnownPoints, Landscape, Sample, Tolerance};
+use crate::numeric::{KnownPoints, Landscape, OneByOne, Sample, Tolerance};
 
 /// Particle swarm optimisation: each particle keeps some of its velocity, and is drawn to the best
 /// points that it and its neighbours have found.
@@ -40,8 +42,11 @@ impl Spec<kind::Algorithm> for Pso {
         if let Some(windowed) = within_window(self, problem) {
             return windowed;
         }
-        let landscape = Landscape::new(problem, &self.weights)?;
-        Ok(BoundAlgorithm::new(Flight { spec: self.clone(), landscape }))
+        let flight = || {
+            let landscape = Landscape::new(problem, &self.weights);
+            landscape.map(|landscape| Flight { spec: self.clone(), landscape })
+        };
+        Ok(BoundAlgorithm::new(flight()?).or_asynchronous(OneByOne(flight()?)))
     }
 }
 
@@ -50,13 +55,34 @@ struct Flight {
     landscape: Landscape,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Default, Serialize, Deserialize)]
 struct Swarm {
     particles: Vec<Particle>,
     /// The best sample of each particle.
     bests: Vec<Sample>,
     tolerance: Tolerance,
     known: KnownPoints,
+    /// The places that are left empty, since it was given enough members for its budget.
+    #[serde(default)]
+    spared: usize,
+}
+
+impl Swarm {
+    /// Makes `sample` the best of the particle `own`, unless it is worse.
+    fn visit(&mut self, own: usize, sample: Sample) {
+        if self.tolerance.compare(&sample.reading, &self.bests[own].reading).is_le() {
+            self.bests[own] = sample;
+        }
+    }
+
+    /// Makes `sample` the best of the particle that has the worst, if it beats that.
+    fn adopt(&mut self, sample: Sample) {
+        let compare = |a: &Sample, b: &Sample| self.tolerance.compare(&a.reading, &b.reading);
+        let worst = self.bests.iter_mut().max_by(|a, b| compare(a, b));
+        if let Some(worst) = worst.filter(|it| compare(&sample, it).is_lt()) {
+            *worst = sample;
+        }
+    }
 }
 
 #[derive(Serialize, Deserialize)]
@@ -77,24 +103,27 @@ impl Flight {
         swarm.tolerance = Tolerance::new(&swarm.bests, search.progress());
     }
 
-    /// For each particle, the one with the best point among it and its neighbours.
-    fn leaders(&self, Swarm { bests, tolerance, .. }: &Swarm) -> Vec<usize> {
-        let (count, reach) = (bests.len(), self.spec.neighbours);
-        let best = |from: usize, length: usize| {
-            let ring = (from..from + length).map(|index| index % count);
-            ring.min_by(|&a, &b| tolerance.compare(&bests[a].reading, &bests[b].reading))
-                .unwrap_or(0)
-        };
-        match reach >= count / 2 {
-            true => vec![best(0, count); count],
-            false => (0..count).map(|own| best(own + count - reach, 2 * reach + 1)).collect(),
-        }
+    /// Whether all particles are neighbours, and so have one leader.
+    fn is_global(&self, swarm: &Swarm) -> bool {
+        self.spec.neighbours >= swarm.bests.len() / 2
     }
 
-    /// Moves `particle`, and gives the point that it stands for.
-    fn fly(&self, particle: &mut Particle, own: &[f64], leader: &[f64], rng: &mut Rng) -> Vec<f64> {
+    /// The particle with the best point among `own` and its neighbours.
+    fn leader(&self, own: usize, swarm @ Swarm { bests, tolerance, .. }: &Swarm) -> usize {
+        let (count, reach) = (bests.len(), self.spec.neighbours);
+        let ring = match self.is_global(swarm) {
+            true => 0..count,
+            false => own + count - reach..own + count + reach + 1,
+        };
+        let ring = ring.map(|index| index % count);
+        ring.min_by(|&a, &b| tolerance.compare(&bests[a].reading, &bests[b].reading)).unwrap_or(0)
+    }
+
+    /// Moves the particle `own`, and gives the point that it stands for.
+    fn fly(&self, own: usize, leader: usize, swarm: &mut Swarm, rng: &mut Rng) -> Vec<f64> {
         let (Pso { inertia, cognitive, social, .. }, cube) = (&self.spec, &self.landscape.cube);
-        let Particle { position, velocity } = particle;
+        let Particle { position, velocity } = &mut swarm.particles[own];
+        let (own, leader) = (&swarm.bests[own].point, &swarm.bests[leader].point);
         for (at, (place, speed)) in position.iter_mut().zip(velocity).enumerate() {
             if at >= cube.ordered() {
                 // Options have no direction, so a pull is a chance of taking one over.
@@ -120,9 +149,10 @@ impl Algorithm for Flight {
     type State = Swarm;
 
     fn init(&self, search: &mut Search) -> Result<Swarm> {
-        let (mut known, tolerance) = (KnownPoints::default(), Tolerance::default());
-        let samples = self.landscape.populate(self.spec.population, search, &mut known);
-        let mut swarm = Swarm { particles: Vec::new(), bests: Vec::new(), tolerance, known };
+        let (mut swarm, size) = (Swarm::default(), self.spec.population);
+        let (mut samples, points) = self.landscape.founders(size, search, &mut swarm.known);
+        swarm.spared = size - samples.len() - points.len();
+        samples.extend(self.landscape.sample(points, search, &mut swarm.known));
         self.join(samples, &mut swarm, search);
         Ok(swarm)
     }
@@ -133,24 +163,21 @@ impl Algorithm for Flight {
         }
         let rng = &mut search.stream();
         // A budget that ended within the start, and was then raised, has left places empty.
-        if let missing @ 1.. = self.spec.population.saturating_sub(swarm.bests.len()) {
+        if let missing @ 1.. = self.spec.population.saturating_sub(swarm.bests.len() + swarm.spared)
+        {
             let points = self.landscape.cube.latin_sample(missing, rng);
             let samples = self.landscape.sample(points, search, &mut swarm.known);
             self.join(samples, swarm, search);
             return Ok(Step::Continue);
         }
-        let leaders = self.leaders(swarm);
-        let Swarm { particles, bests, tolerance, known } = swarm;
-        let fly = |((particle, own), leader): ((_, &Sample), usize)| {
-            self.fly(particle, &own.point, &bests[leader].point, rng)
-        };
-        let points = particles.iter_mut().zip(&*bests).zip(leaders).map(fly).collect();
-        for (best, sample) in bests.iter_mut().zip(self.landscape.sample(points, search, known)) {
-            if tolerance.compare(&sample.reading, &best.reading).is_le() {
-                *best = sample;
-            }
-        }
-        tolerance.shrink(search.progress());
+        let (count, common) =
+            (swarm.bests.len(), self.is_global(swarm).then(|| self.leader(0, swarm)));
+        let fly =
+            |own| self.fly(own, common.unwrap_or_else(|| self.leader(own, swarm)), swarm, rng);
+        let points = (0..count).map(fly).collect();
+        let samples = self.landscape.sample(points, search, &mut swarm.known);
+        samples.into_iter().enumerate().for_each(|(own, sample)| swarm.visit(own, sample));
+        swarm.tolerance.shrink(search.progress());
         Ok(Step::Continue)
     }
 
@@ -158,17 +185,9 @@ impl Algorithm for Flight {
         Ok(Sample::members(&swarm.bests))
     }
 
-    /// A newcomer becomes the best point of the particle that has the worst, if it beats that.
     fn admit(&self, swarm: &mut Swarm, new: &[Individual], search: &mut Search) -> Result<()> {
-        let Swarm { bests, tolerance, known, .. } = swarm;
-        for sample in self.landscape.take_in(new, bests.len(), search, known) {
-            let worst = bests.iter_mut().max_by(|a, b| tolerance.compare(&a.reading, &b.reading));
-            if let Some(worst) =
-                worst.filter(|it| tolerance.compare(&sample.reading, &it.reading).is_lt())
-            {
-                *worst = sample;
-            }
-        }
+        let samples = self.landscape.take_in(new, new.len(), search, &mut swarm.known);
+        samples.into_iter().take(swarm.bests.len()).for_each(|sample| swarm.adopt(sample));
         Ok(())
     }
 
