@@ -20,7 +20,7 @@ fn a_school_gets_a_feasible_named_timetable() {
     assert_eq!(best["solution"].as_array().unwrap().len(), 196);
 
     let named = sandbox.read("out/solutions/1.csv");
-    assert_eq!(named.lines().count(), 1 + 196);
+    assert_eq!(named.lines().count(), 1 + 196 + 24);
     assert!(named.contains(",Network Lab,Networking I,2,"));
     for file in ["out/solutions/1.csv", "out/solutions/1.sln"] {
         let scored = sandbox.json(&["evaluate", "timetabling-school.toml", file]);

@@ -35,7 +35,10 @@ impl EventsMoved {
             let traits = (&event.students, instance.suitable.row(index), &event.unavailable, order);
             let is_course_bound = !instance.spread.is_empty() || instance.previous.is_some();
             let course = is_course_bound.then(|| instance.course_of[index].start);
-            groups.entry((traits, &event.teachers, event.pin, course)).or_default().push(index);
+            groups
+                .entry((traits, event.length(), &event.teachers, event.pin, course))
+                .or_default()
+                .push(index);
         }
         let alike = groups.into_values().collect();
         let days_are_alike = instance.days_are_alike();
@@ -48,6 +51,7 @@ impl EventsMoved {
         let (mut agreements, mut unplaced) = (vec![DayOverlap::default(); week.days.pow(2)], 0);
         let (mut in_a, mut in_b) = (Vec::new(), Vec::new());
         for group in &self.alike {
+            let length = self.instance.length(group[0]);
             count_slots(group, a, &mut in_a);
             count_slots(group, b, &mut in_b);
             for (&(one, these), &(other, those)) in
@@ -62,7 +66,7 @@ impl EventsMoved {
                 let (one, other) = (week.period(one), week.period(other));
                 agreement.forwards += if one == other { shared } else { 0 };
                 agreement.backwards +=
-                    if one + other + 2 == week.slots_per_day { shared } else { 0 };
+                    if one + other + length + 1 == week.slots_per_day { shared } else { 0 };
             }
         }
         (agreements, unplaced)
@@ -72,7 +76,9 @@ impl EventsMoved {
     fn reversible_days(&self, timetable: &Timetable) -> Vec<bool> {
         let week = self.instance.week;
         let mut used = vec![false; week.slots()];
-        timetable.placed().for_each(|(_, placement)| used[placement.slot()] = true);
+        for (event, placement) in timetable.placed() {
+            used[self.instance.events[event].span(placement.slot(), week)].fill(true);
+        }
         (0..week.days).map(|day| !used[week.slot(day, week.slots_per_day - 1)]).collect()
     }
 }

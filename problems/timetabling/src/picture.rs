@@ -8,23 +8,35 @@ use maud::{Markup, html};
 
 use crate::instance::Instance;
 use crate::instance::bits::ones;
+use crate::instance::week::idle_periods;
 use crate::timetable::Timetable;
-use crate::timetable::score::{Breakdown, busy_days};
+use crate::timetable::score::{Breakdown, busy_days, days_of};
 
 /// How many weeks of each kind are drawn, which keeps the page to about ten megabytes.
 const MOST_WEEKS: usize = 3000;
 /// A longer list of links starts folded.
 const MOST_UNFOLDED_LINKS: usize = 100;
 
-/// The soft constraints, in the order of `Week::charged_periods`.
-const CHARGES: [&str; 3] =
-    ["Third class in a row", "Only class of the day", "Last slot of the day"];
+/// The soft constraints, in the order of `SoftCounts::each`.
+const CHARGES: [&str; 5] = [
+    "Third class in a row",
+    "Only class of the day",
+    "Last slot of the day",
+    "Idle period",
+    "Teacher's idle period",
+];
+const IDLE: usize = 3;
+const TEACHER_IDLE: usize = 4;
+
+/// A slot that someone is charged for, and under which of the `CHARGES`.
+type Charge = (usize, usize);
 
 struct Picture<'a> {
     instance: &'a Instance,
     timetable: &'a Timetable,
-    /// For each student, each slot that they are charged for, and under which of the `CHARGES`.
-    charges: Vec<Vec<(usize, usize)>>,
+    /// For each student and for each teacher, the charges that have a weight.
+    charges: Vec<Vec<Charge>>,
+    teacher_charges: Vec<Vec<Charge>>,
     /// The students who are drawn, the highest penalties first.
     drawn: Vec<usize>,
     /// For each event, the names of its teachers.
@@ -66,21 +78,36 @@ pub(crate) fn figures(timetable: &Timetable, instance: &Instance) -> Vec<Figure>
 impl<'a> Picture<'a> {
     fn new(timetable: &'a Timetable, instance: &'a Instance) -> Self {
         let (week, students) = (instance.week, instance.students.len());
-        let mut charges = vec![Vec::new(); students];
+        let (mut charges, weights) = (vec![Vec::new(); students], instance.weights().each());
         for (index, busy) in busy_days(timetable, instance).into_iter().enumerate() {
-            for (kind, periods) in week.charged_periods(busy).into_iter().enumerate() {
+            for (kind, periods) in week
+                .charged_periods(busy)
+                .into_iter()
+                .enumerate()
+                .filter(|&(kind, _)| weights[kind] > 0.0)
+            {
                 let slots = ones(periods.into()).map(|period| week.slot(index / students, period));
                 charges[index % students].extend(slots.map(|slot| (slot, kind)));
             }
         }
         let mut drawn = Vec::from_iter(0..students);
-        drawn.sort_by_key(|&student| Reverse(charges[student].len()));
+        // The bits of numbers from 0 up are in the order of the numbers.
+        drawn
+            .sort_by_cached_key(|&student| Reverse(penalty(&charges[student], instance).to_bits()));
         drawn.truncate(MOST_WEEKS);
         let mut teachers = vec![Vec::new(); instance.events.len()];
         for (teacher, lessons) in instance.rules.teachers.iter().zip(&instance.lessons) {
             lessons.iter().for_each(|&event| teachers[event as usize].push(teacher.name.as_str()));
         }
-        Self { instance, timetable, charges, drawn, teachers }
+        let idle = |lessons: &Vec<u32>| {
+            let days = days_of(lessons, timetable, instance).into_iter().enumerate();
+            let slots = days.flat_map(|(day, busy)| {
+                ones(idle_periods(busy).into()).map(move |it| week.slot(day, it))
+            });
+            slots.filter(|_| weights[TEACHER_IDLE] > 0.0).map(|slot| (slot, TEACHER_IDLE)).collect()
+        };
+        let teacher_charges = instance.lessons.iter().map(idle).collect();
+        Self { instance, timetable, charges, teacher_charges, drawn, teachers }
     }
 
     /// A link to every week that is drawn.
@@ -130,12 +157,16 @@ impl<'a> Picture<'a> {
 
     /// The week of an `owner` who has these `events`, and `is_away` in some slots.
     fn week(&self, owner: Owner, events: &[usize], is_away: impl Fn(usize) -> bool) -> Markup {
-        let charged =
-            if let Owner::Student(student) = owner { &self.charges[student][..] } else { &[] };
+        let charged = match owner {
+            Owner::Student(student) => &self.charges[student][..],
+            Owner::Teacher(teacher) => &self.teacher_charges[teacher],
+            Owner::Room(_) => &[],
+        };
         let mut in_slot = vec![Vec::new(); self.instance.week.slots()];
         for &event in events {
             if let Some(placement) = self.timetable.placements()[event] {
-                in_slot[placement.slot()].push((event, placement.room()));
+                let span = self.instance.events[event].span(placement.slot(), self.instance.week);
+                span.for_each(|slot| in_slot[slot].push((event, placement)));
             }
         }
         let grid = self.grid(|slot| {
@@ -144,12 +175,18 @@ impl<'a> Picture<'a> {
             let reasons = Some(reasons).filter(|reasons| !reasons.is_empty());
             let clash = (in_slot[slot].len() + usize::from(is_away(slot)) > 1).then_some("bad");
             let clash = clash.or(is_away(slot).then_some("away"));
-            let has_moved = |event| self.instance.previous.as_ref().is_some_and(|previous| !previous.keeps(event, slot));
+            let has_moved = |event, start| self.instance.previous.as_ref().is_some_and(|previous| !previous.keeps(event, start));
+            let is_idle = charged.iter().any(|&(at, kind)| at == slot && kind >= IDLE);
             html! {
                 td class=[clash.or(reasons.as_ref().and(Some("warn")))] title=[reasons] {
-                    @for &(event, room) in &in_slot[slot] {
-                        div { (self.instance.events[event].name) @if has_moved(event) { " " b { "(changed)" } } }
-                        @if !matches!(owner, Owner::Room(_)) { div.note { (self.instance.rooms[room].name) } }
+                    @if is_idle { div.note { "idle" } }
+                    @for &(event, at) in &in_slot[slot] {
+                        div {
+                            (self.instance.events[event].name)
+                            @if self.instance.is_block(event) { " " span.note { (slot + 1 - at.slot()) "/" (self.instance.length(event)) } }
+                            @if has_moved(event, at.slot()) { " " b { "(changed)" } }
+                        }
+                        @if !matches!(owner, Owner::Room(_)) { div.note { (self.instance.rooms[at.room()].name) } }
                         @else if !self.teachers[event].is_empty() { div.note { (self.teachers[event].join(", ")) } }
                     }
                 }
@@ -167,7 +204,10 @@ impl<'a> Picture<'a> {
                 @for ((teacher, lessons), index) in teachers.zip(0..MOST_WEEKS) {
                     @let events: Vec<usize> = lessons.iter().map(|&event| event as usize).collect();
                     figure {
-                        figcaption { (teacher.name) " " span.note { (counted(events.len(), "lesson")) } }
+                        figcaption { (teacher.name) " " span.note {
+                            (counted(events.len(), "lesson"))
+                            @if let idle @ 1.. = self.teacher_charges[index].len() { ", " (counted(idle, "idle period")) }
+                        } }
                         (self.week(Owner::Teacher(index), &events, |slot| teacher.unavailable.contains(&slot)))
                     }
                 }
@@ -178,9 +218,14 @@ impl<'a> Picture<'a> {
 
     fn penalties(&self) -> Markup {
         let breakdown = Breakdown::of(self.timetable, self.instance);
-        let mut totals = vec![[0usize; 3]; self.instance.week.slots()];
-        self.charges.iter().flatten().for_each(|&(slot, kind)| totals[slot][kind] += 1);
+        let mut totals = vec![[0usize; CHARGES.len()]; self.instance.week.slots()];
+        self.charges
+            .iter()
+            .chain(&self.teacher_charges)
+            .flatten()
+            .for_each(|&(slot, kind)| totals[slot][kind] += 1);
         let worst = totals.iter().flatten().copied().max().unwrap_or(0);
+        let weights = self.instance.weights().each();
         let heat = |count: usize| {
             html! {
                 @if count == 0 { td {} } @else {
@@ -192,14 +237,17 @@ impl<'a> Picture<'a> {
             @if breakdown.violation() > 0 { (self.faults(&breakdown)) }
             @if worst == 0 { p { "No student has a penalty." } } @else {
                 div.row {
-                    @for (kind, title) in CHARGES.iter().enumerate() {
+                    @for (kind, title) in CHARGES.iter().enumerate().filter(|&(kind, _)| weights[kind] > 0.0) {
                         figure {
-                            figcaption { (title) ": " (totals.iter().map(|slot| slot[kind]).sum::<usize>()) }
+                            figcaption {
+                                (title) ": " (totals.iter().map(|slot| slot[kind]).sum::<usize>())
+                                @if weights[kind] != 1.0 { " " span.note { "weight " (weights[kind]) } }
+                            }
                             (self.grid(|slot| heat(totals[slot][kind])))
                         }
                     }
                 }
-                p.note { "Each cell counts the students who are charged for that slot." }
+                p.note { "Each cell counts the " @if weights[TEACHER_IDLE] > 0.0 { "people" } @else { "students" } " who are charged for that slot." }
             }
         }
     }
@@ -237,14 +285,14 @@ impl<'a> Picture<'a> {
             let charges = &self.charges[student];
             html! {
                 details open[open] {
-                    summary { (self.instance.students[student]) " " span.note { "penalty " (charges.len()) } }
+                    summary { (self.instance.students[student]) " " span.note { "penalty " (penalty(charges, self.instance)) } }
                     (self.week(Owner::Student(student), &events, |_| false))
                 }
             }
         };
         let (first, others) = self.drawn.split_at(self.drawn.len().min(5));
         html! {
-            p.note { "The highest penalties come first. An amber class is charged for; point at it to see why." }
+            p.note { "The highest penalties come first. An amber slot is charged for; point at it to see why." }
             @for (rank, &student) in first.iter().enumerate() { (entry(student, rank == 0)) }
             @if !others.is_empty() {
                 details {
@@ -255,6 +303,12 @@ impl<'a> Picture<'a> {
             (left_out(self.charges.len(), "students"))
         }
     }
+}
+
+/// To six decimals, which hides the rounding of fractional weights.
+fn penalty(charges: &[Charge], instance: &Instance) -> f64 {
+    let weights = instance.weights().each();
+    (charges.iter().fold(0.0, |sum, &(_, kind)| sum + weights[kind]) * 1e6).round() / 1e6
 }
 
 fn left_out(count: usize, what: &str) -> Markup {

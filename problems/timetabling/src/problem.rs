@@ -40,8 +40,8 @@ impl Problem for Timetabling {
 
     fn evaluate(&self, timetable: &Timetable) -> Evaluation {
         let breakdown = Breakdown::of(timetable, &self.instance);
-        let objectives = [breakdown.soft.total()].into_iter().chain(self.moved(timetable));
-        Evaluation::new(objectives.map(|count| count as f64))
+        let penalty = self.instance.weights().penalty(breakdown.soft);
+        Evaluation::new([penalty].into_iter().chain(self.moved(timetable).map(|it| it as f64)))
             .with_violation(breakdown.violation() as f64)
     }
 
@@ -82,11 +82,13 @@ impl Problem for Timetabling {
     }
 
     fn details(&self, timetable: &Timetable) -> Map<String, Value> {
-        let breakdown = Breakdown::of(timetable, &self.instance);
-        let further = breakdown.school_counts().into_iter().filter(|_| self.is_named);
+        let breakdown = Breakdown::in_full(timetable, &self.instance);
+        let idle = [("idle", breakdown.soft.idle), ("teacher_idle", breakdown.soft.teacher_idle)];
+        let idle = idle.into_iter().filter(|_| self.is_named || !self.instance.is_plain());
+        let further = idle.chain(breakdown.school_counts().into_iter().filter(|_| self.is_named));
         let further = further.chain(self.moved(timetable).map(|moved| ("moved", moved)));
         breakdown
-            .details()
+            .details(&self.instance)
             .into_iter()
             .chain(further.map(|(name, count)| (name.to_owned(), count.into())))
             .collect()

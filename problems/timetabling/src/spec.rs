@@ -11,6 +11,7 @@ use crate::generate::RandomTimetabling;
 use crate::instance::Instance;
 use crate::instance::previous::PreviousSession;
 use crate::instance::week::{MOST_DAYS, Week};
+use crate::instance::weights::Weights;
 use crate::problem::Timetabling;
 
 /// For each table of a school, the names that its sheet may have. The first is its key.
@@ -30,8 +31,8 @@ const SHEETS: [&[&str]; 5] = [
 struct TimetablingSpec {
     /// A `.tim` file of the 2002 or the 2007 International Timetabling Competition.
     instance: Option<PathBuf>,
-    /// A table with the columns `course`, `sessions` (a week) and, optionally, `features` and
-    /// `teacher`.
+    /// A table with the columns `course`, `sessions` (a week) and, optionally, `length` (the
+    /// periods in a row that each session takes), `features` and `teacher`.
     courses: Option<PathBuf>,
     /// A table with the columns `room`, `capacity` and, optionally, `features`.
     rooms: Option<PathBuf>,
@@ -48,6 +49,8 @@ struct TimetablingSpec {
     /// Whether a course's sessions fall on different days, or as evenly as their number allows.
     #[param(default = false)]
     one_session_a_day: bool,
+    /// The weight of each soft count in the penalty.
+    weights: Option<Weights>,
     /// The timetable in force. The number of its sessions that move is then a second objective.
     previous: Option<PathBuf>,
     /// A random instance that has a timetable with no penalty.
@@ -97,6 +100,11 @@ impl Spec<kind::Problem> for TimetablingSpec {
         description.rules.one_session_a_day = self.one_session_a_day && is_named;
         if self.one_session_a_day && !is_named {
             notes.push("`one_session_a_day` is not used: these events form no courses".to_owned());
+        }
+        description.rules.weights = self.weights.unwrap_or_default();
+        if description.rules.weights.teacher_idle > 0.0 && description.rules.teachers.is_empty() {
+            notes
+                .push("the weight of `teacher_idle` is not used: there are no teachers".to_owned());
         }
         let mut instance = Instance::new(description);
         if let Some(path) = &self.previous {

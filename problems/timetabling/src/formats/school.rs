@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use heurikit_framework::Result;
 use heurikit_text::{Column, Label, LabelColumns, Roster, Row, Table, Text, counted, is_total};
 
+use super::times::position;
 use crate::instance::week::Week;
 use crate::instance::{
     Event, InstanceData, MOST_ATTENDANCES, MOST_EVENTS, MOST_FEATURES, MOST_ROOMS, MOST_STUDENTS,
@@ -122,6 +123,16 @@ fn within_limit(row: Row, count: usize, limit: usize, what: &str) -> Result<()> 
     Ok(())
 }
 
+/// The periods that a session takes after its first. An empty cell means a single period.
+fn further_periods(row: Row, column: Option<Column>, week: Week) -> Result<usize> {
+    let Some(column) = column.filter(|&column| row.optional_text(column).is_some()) else {
+        return Ok(0);
+    };
+    position(row, column, week.slots_per_day).map_err(|error| {
+        error.help("`length` is the number of periods in a row that each session takes")
+    })
+}
+
 /// A course: how many sessions it has, and what each of them is like.
 struct Course {
     sessions: usize,
@@ -220,6 +231,7 @@ impl SchoolReader {
         let mut table = Table::read(text, &[&titles, SESSIONS])?;
         let (label, count) = (table.labels(&titles)?, table.column(SESSIONS)?);
         let features = table.optional_column(FEATURES)?;
+        let length = table.optional_column(&["length"])?;
         let mut teachers = Vec::from_iter(table.optional_labels(TEACHERS)?);
         self.notes.extend(drop_totals(&mut table, label));
         // Further teachers may have columns of their own, such as `teacher 2`.
@@ -233,17 +245,26 @@ impl SchoolReader {
             teachers.push(LabelColumns { id: None, name: table.checked(column)? });
         }
         let used = teachers.iter().chain([&label]).flat_map(|label| label.columns());
-        self.notes.extend(table.unused_columns(used.chain([count]).chain(features)));
+        self.notes.extend(table.unused_columns(used.chain([count]).chain(length).chain(features)));
         table.rows().try_for_each(|row| define(&mut self.courses, row, label))?;
         let (mut courses, mut events) = (Vec::new(), 0);
         for (at, row) in table.rows().enumerate() {
             let (name, id) = (self.courses.name(at), self.courses.id(at).map(str::to_owned));
-            let (sessions, slots) = (row.count(count)?, week.slots());
-            if sessions > slots {
-                let message = format!(
-                    "{sessions} sessions do not fit in a week of {}",
-                    counted(slots, "slot")
-                );
+            let further_periods = further_periods(row, length, week)?;
+            let sessions = row.count(count)?;
+            if sessions > week.days * (week.slots_per_day / (1 + further_periods)) {
+                let message = match further_periods {
+                    0 => format!(
+                        "{sessions} sessions do not fit in a week of {}",
+                        counted(week.slots(), "slot")
+                    ),
+                    further => format!(
+                        "{sessions} sessions of {} periods do not fit in {} of {} periods",
+                        1 + further,
+                        counted(week.days, "day"),
+                        week.slots_per_day
+                    ),
+                };
                 return Err(row.error_in(count, message));
             }
             events += sessions;
@@ -252,7 +273,7 @@ impl SchoolReader {
             let teachers = self.teachers(row, &teachers)?;
             courses.push(Course {
                 sessions,
-                event: Event { name, id, needs, teachers, ..Event::default() },
+                event: Event { name, id, further_periods, needs, teachers, ..Event::default() },
             });
         }
         let mut cells = table.rows().flat_map(|row| {

@@ -6,7 +6,7 @@ use heurikit_text::{Column, Roster, Row, Table, Text, folded};
 
 use super::school::{COURSE, ROOM, courses_of, drop_totals, find, list, rooms_of};
 use crate::instance::week::Week;
-use crate::instance::{InstanceData, Pin};
+use crate::instance::{Event, InstanceData, Pin};
 
 pub(super) const DAY: &[&str] = &["day", "days", "weekday"];
 pub(super) const PERIOD: &[&str] = &["period", "periods", "slot", "hour"];
@@ -193,13 +193,23 @@ pub(crate) fn read_unavailable(text: &Text, school: &mut InstanceData) -> Result
     Ok(notes)
 }
 
+/// Why a block cannot start so late.
+fn overrun(block: &Event, week: Week) -> String {
+    let (name, length) = (&block.name, block.length());
+    format!(
+        "`{name:.60}` takes {length} periods, so it has to start by period {}",
+        week.slots_per_day + 1 - length
+    )
+}
+
 /// Pins a session of `school` for each row of `text`, and gives notes.
 pub(crate) fn read_pins(text: &Text, school: &mut InstanceData) -> Result<Vec<String>> {
     let titles = [COURSE, &["name"]].concat();
     let mut table = Table::read(text, &[&titles, DAY, PERIOD])?;
     let (course, time) = (table.labels(&titles)?, [table.column(DAY)?, table.column(PERIOD)?]);
     let (room, session) = (table.optional_labels(ROOM)?, table.optional_column(&["session"])?);
-    let calendar = Calendar { week: school.week, names: &school.rules.day_names };
+    let week = school.week;
+    let calendar = Calendar { week, names: &school.rules.day_names };
     let mut notes = drop_totals(&mut table, course);
     let (rooms, courses) = (rooms_of(&school.rooms), courses_of(&school.events));
     let mut sessions: Vec<_> = school.events.chunk_by_mut(|_, next| next.session > 1).collect();
@@ -214,10 +224,23 @@ pub(crate) fn read_pins(text: &Text, school: &mut InstanceData) -> Result<Vec<St
             Some(column) => Some(position(row, column, events.len())?),
             None => events.iter().position(|event| event.pin.is_none()),
         };
+        // Rows that are copied from a timetable give a block's later periods too.
+        let goes_on = |event: &Event| {
+            event.pin.is_some_and(|first| {
+                first.room == pin.room
+                    && event.span(first.slot, week).skip(1).any(|it| it == pin.slot)
+            })
+        };
+        if events.iter().any(goes_on) {
+            continue;
+        }
         let free = index.filter(|&index| events[index].pin.is_none());
-        events[free
-            .ok_or_else(|| row.error(format!("`{name:.60}` has no such session left to pin")))?]
-        .pin = Some(pin);
+        let event = &mut events[free
+            .ok_or_else(|| row.error(format!("`{name:.60}` has no such session left to pin")))?];
+        if !event.fits_day(pin.slot, week) {
+            return Err(row.error_in(time[1], overrun(event, week)));
+        }
+        event.pin = Some(pin);
     }
     let labels = room.into_iter().chain([course]).flat_map(|label| label.columns());
     notes.extend(table.unused_columns(labels.chain(time).chain(session)));

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use heurikit_text::counted;
 
+use crate::instance::spread::apart;
 use crate::instance::{Event, Instance};
 
 /// How many obstacles of one kind are spelt out.
@@ -20,44 +21,54 @@ pub(crate) fn obstacles(instance: &Instance) -> Vec<String> {
         .map(|(_, event)| format!("`{}` fits no room: {}", event.name, misfit(instance, event)));
     let timeless = instance.courses().filter_map(|course| {
         let event = &instance.events[course.start];
-        let open = (0..slots)
-            .filter(|&slot| course.clone().any(|at| !instance.barred.get(slot, at)))
-            .count();
+        let starts =
+            (0..slots).filter(|&slot| course.clone().any(|at| !instance.barred.get(slot, at)));
+        let open = apart(starts, event.length()).count();
+        let (place, length) = match event.length() {
+            1 => ("slot", String::new()),
+            length => ("run", format!(" of {length} periods")),
+        };
         let is_attended = !event.students.is_empty() || !event.teachers.is_empty();
         match open {
-            0 => Some(format!("`{}` is available in no slot", event.name)),
+            0 => Some(format!("`{}` is available in no {place}{length}", event.name)),
             _ if open < course.len() && is_attended => Some(format!(
-                "`{}` has {} sessions, and is available in {}",
+                "`{}` has {} sessions, and is available in {}{length}",
                 event.name,
                 course.len(),
-                counted(open, "slot")
+                counted(open, place)
             )),
             _ => None,
         }
     });
+    let periods =
+        |events: &[u32]| events.iter().map(|&it| instance.length(it as usize)).sum::<usize>();
     let overbooked =
         instance.rules.teachers.iter().zip(&instance.lessons).filter_map(|(teacher, lessons)| {
             let is_free = |&slot: &usize| {
-                lessons.iter().any(|&event| !instance.barred.get(slot, event as usize))
+                lessons.iter().map(|&event| event as usize).any(|event| {
+                    let starts = (slot + 1).saturating_sub(instance.length(event))..=slot;
+                    starts.into_iter().any(|start| !instance.barred.get(start, event))
+                })
             };
             let free = (0..slots).filter(is_free).count();
-            (lessons.len() > free).then(|| {
+            (periods(lessons) > free).then(|| {
                 format!(
                     "`{}` has {} and {}",
                     teacher.name,
-                    counted(lessons.len(), "lesson"),
+                    load(lessons.len(), "lesson", periods(lessons)),
                     counted(free, "free slot")
                 )
             })
         });
     let students = instance.students.iter().zip(&instance.attendance);
-    let overworked = students.filter(|(_, events)| events.len() > slots).map(|(name, events)| {
-        format!(
-            "`{name}` attends {} events, and the week has {}",
-            events.len(),
-            counted(slots, "slot")
-        )
-    });
+    let overworked =
+        students.filter(|(_, events)| periods(events) > slots).map(|(name, events)| {
+            format!(
+                "`{name}` attends {}, and the week has {}",
+                load(events.len(), "event", periods(events)),
+                counted(slots, "slot")
+            )
+        });
     let crowded = crowded_rooms(instance).into_iter();
     let pins = first_few(bad_pins(instance).into_iter());
     [
@@ -69,6 +80,16 @@ pub(crate) fn obstacles(instance: &Instance) -> Vec<String> {
         pins,
     ]
     .concat()
+}
+
+/// So many events, and their periods if those are more.
+fn load(events: usize, noun: &str, periods: usize) -> String {
+    let events_alone = counted(events, noun);
+    if periods == events {
+        events_alone
+    } else {
+        format!("{events_alone} of {periods} periods in all")
+    }
 }
 
 /// Pins that break a rule, alone or together.
@@ -92,7 +113,11 @@ fn bad_pins(instance: &Instance) -> Vec<String> {
                 instance.rooms[room].name
             ));
         }
-        let mut beside = pinned[..at].iter().rev().take_while(|(_, other)| other.slot == pin.slot);
+        let day = instance.week.day(pin.slot);
+        let earlier =
+            pinned[..at].iter().rev().take_while(|(_, its)| instance.week.day(its.slot) == day);
+        let mut beside =
+            earlier.filter(|(other, its)| instance.overlap((event, pin.slot), (*other, its.slot)));
         let clash = beside.find(|(other, its)| {
             instance.conflicts.get(event, *other) || pin.room.is_some() && pin.room == its.room
         });
@@ -146,27 +171,31 @@ fn misfit(instance: &Instance, event: &Event) -> String {
 fn crowded_rooms(instance: &Instance) -> Vec<String> {
     let slots = instance.week.slots();
     let (events, rooms) = (instance.events.len(), instance.rooms.len());
-    if events > rooms * slots {
+    let periods: usize = instance.events.iter().map(Event::length).sum();
+    if periods > rooms * slots {
         return vec![format!(
-            "{events} events do not fit in {} and {}",
+            "{} do not fit in {} and {}",
+            load(events, "event", periods),
             counted(rooms, "room"),
             counted(slots, "slot")
         )];
     }
-    let mut confined: BTreeMap<&[u64], (usize, usize)> = BTreeMap::new();
+    let mut confined: BTreeMap<&[u64], (usize, [usize; 2])> = BTreeMap::new();
     for event in (0..events).filter(|&event| instance.suitable.count(event) > 0) {
-        confined.entry(instance.suitable.row(event)).or_insert((event, 0)).1 += 1;
+        let (_, demand) = confined.entry(instance.suitable.row(event)).or_insert((event, [0; 2]));
+        *demand = [demand[0] + 1, demand[1] + instance.length(event)];
     }
     let confined: Vec<_> = confined.into_iter().collect();
     let mut closures = vec![0; rooms];
     (0..slots).flat_map(|slot| instance.closed.ones(slot)).for_each(|room| closures[room] += 1);
-    let crowding = |&(set, (example, _)): &(&[u64], (usize, usize))| {
+    let crowding = |&(set, (example, _)): &(&[u64], (usize, [usize; 2]))| {
         let closed: usize = instance.suitable.ones(example).map(|room| closures[room]).sum();
         let places = Some(instance.suitable.count(example) * slots - closed)
-            .filter(|&places| places < events)?;
+            .filter(|&places| places < periods)?;
         let within = |other: &[u64]| other.iter().zip(set).all(|(other, set)| other & !set == 0);
         let inside = confined.iter().filter(|(other, _)| within(other));
-        let demand: usize = inside.map(|(_, (_, count))| count).sum();
+        let [events, demand] =
+            inside.fold([0; 2], |sum, (_, (_, more))| [sum[0] + more[0], sum[1] + more[1]]);
         (demand > places).then(|| {
             let names = instance.suitable.ones(example).map(|room| &*instance.rooms[room].name);
             let names = names.collect::<Vec<_>>().join("` or `");
@@ -176,7 +205,8 @@ fn crowded_rooms(instance: &Instance) -> Vec<String> {
                 String::new()
             };
             format!(
-                "{demand} events fit only `{names}`, and the week has {}{less}",
+                "{} fit only `{names}`, and the week has {}{less}",
+                load(events, "event", demand),
                 counted(slots, "slot")
             )
         })

@@ -14,11 +14,16 @@ pub(crate) struct Spread {
 }
 
 impl Spread {
-    /// A day counts for as many sessions as it has slots that the course may take.
-    pub(super) fn new(sessions: Range<usize>, week: Week, barred: &BitMatrix) -> Self {
+    /// A day counts for as many sessions of this `length` as fit in the slots that the course may take.
+    pub(super) fn new(
+        sessions: Range<usize>,
+        length: usize,
+        week: Week,
+        barred: &BitMatrix,
+    ) -> Self {
         let is_open = |&slot: &usize| sessions.clone().any(|event| !barred.get(slot, event));
         let mut open = [0; MOST_DAYS];
-        (0..week.slots()).filter(is_open).for_each(|slot| open[week.day(slot)] += 1);
+        apart((0..week.slots()).filter(is_open), length).for_each(|slot| open[week.day(slot)] += 1);
         let held = |level: usize| open.iter().map(|&slots| level.min(slots)).sum::<usize>();
         let level =
             (0..=week.slots_per_day).rfind(|&level| held(level) <= sessions.len()).unwrap_or(0);
@@ -37,4 +42,17 @@ impl Spread {
         }
         far_above + above.saturating_sub(self.extra)
     }
+}
+
+/// As many of these ascending `starts` as sessions of this `length` can take with no overlap.
+pub(super) fn apart(
+    starts: impl Iterator<Item = usize>,
+    length: usize,
+) -> impl Iterator<Item = usize> {
+    let mut free_from = 0;
+    starts.filter(move |&start| {
+        let is_free = start >= free_from;
+        free_from = if is_free { start + length } else { free_from };
+        is_free
+    })
 }

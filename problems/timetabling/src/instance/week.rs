@@ -10,12 +10,14 @@ pub(crate) struct Week {
     pub(crate) slots_per_day: usize,
 }
 
-/// The three soft constraints, counted over one or more days of students.
+/// The soft constraints, counted over one or more days.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct SoftCounts {
     pub(crate) three_in_row: usize,
     pub(crate) single_day: usize,
     pub(crate) end_of_day: usize,
+    pub(crate) idle: usize,
+    pub(crate) teacher_idle: usize,
 }
 
 impl Week {
@@ -36,19 +38,20 @@ impl Week {
         day * self.slots_per_day + period
     }
 
-    /// The penalty of a student who is busy in the periods whose bits are set.
+    /// The competitions' three counts for a student who is busy in the periods whose bits are set.
     pub(crate) fn penalty(self, busy: u16) -> SoftCounts {
         SoftCounts {
             three_in_row: ends_of_three(busy).count_ones() as usize,
             single_day: usize::from(busy.is_power_of_two()),
             end_of_day: usize::from(busy >> (self.slots_per_day - 1)),
+            ..SoftCounts::default()
         }
     }
 
-    /// The periods that [`penalty`](Self::penalty) charges for, under each constraint in turn.
-    pub(crate) fn charged_periods(self, busy: u16) -> [u16; 3] {
+    /// The periods that count against a student, under each constraint in turn.
+    pub(crate) fn charged_periods(self, busy: u16) -> [u16; 4] {
         let alone = if busy.is_power_of_two() { busy } else { 0 };
-        [ends_of_three(busy), alone, busy & 1 << (self.slots_per_day - 1)]
+        [ends_of_three(busy), alone, busy & 1 << (self.slots_per_day - 1), idle_periods(busy)]
     }
 }
 
@@ -57,9 +60,15 @@ fn ends_of_three(busy: u16) -> u16 {
     busy & busy << 1 & busy << 2
 }
 
+/// The free periods between the first busy one and the last.
+pub(crate) fn idle_periods(busy: u16) -> u16 {
+    let up_to_last = u16::MAX.unbounded_shr(busy.leading_zeros());
+    up_to_last & u16::MAX.unbounded_shl(busy.trailing_zeros()) & !busy
+}
+
 impl SoftCounts {
-    pub(crate) fn total(self) -> usize {
-        self.three_in_row + self.single_day + self.end_of_day
+    pub(crate) fn each(self) -> [usize; 5] {
+        [self.three_in_row, self.single_day, self.end_of_day, self.idle, self.teacher_idle]
     }
 }
 
@@ -69,6 +78,8 @@ impl std::iter::Sum for SoftCounts {
             three_in_row: sum.three_in_row + day.three_in_row,
             single_day: sum.single_day + day.single_day,
             end_of_day: sum.end_of_day + day.end_of_day,
+            idle: sum.idle + day.idle,
+            teacher_idle: sum.teacher_idle + day.teacher_idle,
         })
     }
 }

@@ -46,8 +46,8 @@ impl CompletionState {
 }
 
 impl CompletionMoves {
-    /// The lightest way for `event` to enter `slot`, with the weight of the event that has to give up
-    /// its room, if one has.
+    /// The lightest way for `event` to enter `slot`, with the weight of the events that have to give
+    /// up their room.
     #[inline]
     fn entry(
         &self,
@@ -58,13 +58,19 @@ impl CompletionMoves {
         let instance = &self.0.tables.instance;
         let mut entry = self.0.entry(&state.indexed, event, slot)?;
         let clashes = |other| instance.conflicts.get(event, other);
-        let Some(blockers) =
-            state.indexed.schedule.rooms().blockers(event, slot, instance, clashes)
-        else {
+        let (rooms, pool) = (state.indexed.schedule.rooms(), state.indexed.schedule.pool());
+        if instance.is_block(event) {
+            // Half the bits of the lot leave room for the sum.
+            let weight = |other| state.rank(state.loads.weight(other), other) >> 24;
+            let evicted = rooms.evictions(event, slot, instance, clashes, weight)?;
+            evicted.iter().try_for_each(|&other| entry.include(other, pool))?;
+            return Some((entry, state.loads.sum(evicted.into_iter())));
+        }
+        let Some(blockers) = rooms.blockers(event, slot, instance, clashes) else {
             return Some((entry, 0));
         };
         let blocker = blockers.min_by_key(|&other| state.rank(state.loads.weight(other), other))?;
-        entry.include(blocker).map(|()| (entry, state.loads.weight(blocker)))
+        entry.include(blocker, pool).map(|()| (entry, state.loads.weight(blocker)))
     }
 
     /// The lightest entries of `event`. Slots are tried in the order of their loads, which leave out
@@ -76,6 +82,14 @@ impl CompletionMoves {
         for (slot, (rank, load)) in ranks.iter_mut().zip(state.loads.on(event)).enumerate() {
             *rank = state.rank(load, slot);
         }
+        let (schedule, instance) = (&state.indexed.schedule, &*self.0.tables.instance);
+        if instance.is_block(event) {
+            // The loads of its slots would count another block more than once.
+            for slot in instance.slots_for(event) {
+                ranks[slot] =
+                    state.rank(state.loads.sum(schedule.clashing(event, slot, instance)), slot);
+            }
+        }
         let mut offers = [(u64::MAX, None); OFFERS];
         while let Some(rank) =
             ranks.iter().copied().min().filter(|&rank| rank < offers[OFFERS - 1].0)
@@ -83,7 +97,7 @@ impl CompletionMoves {
             let slot = usize::from(rank as u16);
             ranks[slot] = u64::MAX;
             let Some((entry, blocker)) = self.entry(state, event, slot) else { continue };
-            let rank = rank + (u64::from(blocker) << 32);
+            let rank = rank.saturating_add(u64::from(blocker) << 32);
             if rank < offers[OFFERS - 1].0 {
                 offers[OFFERS - 1] = (rank, Some(entry));
                 offers.sort_unstable_by_key(|&(rank, _)| rank);
@@ -154,10 +168,10 @@ impl Neighbourhood for CompletionMoves {
     }
 
     fn apply(&self, state: &mut CompletionState, exchange: &SlotExchange) -> bool {
+        let back = exchange.reversed(&state.indexed.schedule);
         let made = self.0.apply(&mut state.indexed, exchange);
-        for event in exchange.events().filter(|_| made) {
-            let to = state.indexed.schedule.slot_of(event);
-            state.loads.shift(event, exchange.other_than(to), to, &self.0.tables.instance);
+        for ((event, to), (_, from)) in exchange.moves().zip(back.moves()).filter(|_| made) {
+            state.loads.shift(event, from, to, &self.0.tables.instance);
         }
         state.lot = state.rng.bits() as u32;
         made
@@ -201,7 +215,7 @@ mod tests {
         let weight = |subset: u32| {
             let leaving = (0..there.len()).filter(|at| subset >> at & 1 == 1).map(|at| there[at]);
             let mut schedule = state.indexed.schedule.clone();
-            leaving.clone().for_each(|other| schedule.unplace(other));
+            leaving.clone().for_each(|other| schedule.unplace(other, instance));
             let fits = schedule.try_place(event, slot, instance);
             fits.then(|| leaving.map(|other| state.loads.weight(other)).sum())
         };

@@ -1,5 +1,6 @@
 //! Each student's days as bit masks, from which a move's change of penalty takes two table look-ups
-//! per student.
+//! per student. This is for events of one period under the default weights; [`groups`](super::groups)
+//! prices the others.
 
 use std::ops::{Add, Sub};
 
@@ -8,29 +9,32 @@ use crate::instance::week::Week;
 use crate::timetable::Timetable;
 use crate::timetable::score::busy_days;
 
+/// A change of the penalty, and the part of it that single-class days make.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct PenaltyChange {
+    pub(super) total: f64,
+    pub(super) single_days: f64,
+}
+
 /// A change of the penalty and, packed above it so that one addition sums both, of the part of it
 /// that single-class days make.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct PenaltyChange(i64);
+pub(super) struct PackedChange(i64);
 
 /// The penalty of any move fits in this many bits, sign included.
 const TOTAL_BITS: u32 = 28;
 /// How many masks of busy periods there can be.
 const MASKS: usize = 1 << u16::BITS;
 
-impl PenaltyChange {
+impl PackedChange {
     #[inline]
-    pub(super) fn total(self) -> i64 {
-        self.0 << (64 - TOTAL_BITS) >> (64 - TOTAL_BITS)
-    }
-
-    #[inline]
-    pub(super) fn single_days(self) -> i64 {
-        (self.0 - self.total()) >> TOTAL_BITS
+    pub(super) fn unpacked(self) -> PenaltyChange {
+        let total = self.0 << (64 - TOTAL_BITS) >> (64 - TOTAL_BITS);
+        PenaltyChange { total: total as f64, single_days: ((self.0 - total) >> TOTAL_BITS) as f64 }
     }
 }
 
-impl Add for PenaltyChange {
+impl Add for PackedChange {
     type Output = Self;
 
     #[inline]
@@ -39,7 +43,7 @@ impl Add for PenaltyChange {
     }
 }
 
-impl Sub for PenaltyChange {
+impl Sub for PackedChange {
     type Output = Self;
 
     #[inline]
@@ -63,7 +67,7 @@ impl MarginalPenalties {
     pub(super) fn new(week: Week) -> Self {
         let packed = |busy| {
             let penalty = week.penalty(busy);
-            (penalty.total() + (penalty.single_day << TOTAL_BITS)) as i32
+            (penalty.each().iter().sum::<usize>() + (penalty.single_day << TOTAL_BITS)) as i32
         };
         let masks = 0..=u16::MAX >> (16 - week.slots_per_day);
         let marginals =
@@ -83,7 +87,7 @@ impl MarginalPenalties {
 }
 
 /// The periods in which each student is busy. Slots beyond the week, such as the pool, cost nothing.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub(super) struct Days {
     students: usize,
     /// For each day and then each student.
@@ -111,7 +115,7 @@ impl Days {
         from: usize,
         to: usize,
         marginals: &MarginalPenalties,
-    ) -> PenaltyChange {
+    ) -> PackedChange {
         let (Some(&(old_day, old)), Some(&(new_day, new))) =
             (marginals.slots.get(from), marginals.slots.get(to))
         else {
@@ -126,20 +130,20 @@ impl Days {
                 (old_day[student as usize] & rest, new_day[student as usize] & rest);
             change += i64::from(new[usize::from(joined)] - old[usize::from(left)]);
         }
-        PenaltyChange(change)
+        PackedChange(change)
     }
 
     #[inline]
-    fn price(&self, students: &[u32], slot: usize, marginals: &MarginalPenalties) -> PenaltyChange {
+    fn price(&self, students: &[u32], slot: usize, marginals: &MarginalPenalties) -> PackedChange {
         let Some(&(day, period)) = marginals.slots.get(slot) else {
-            return PenaltyChange::default();
+            return PackedChange::default();
         };
         let (day, marginals) = (self.day(day), marginals.of(period));
         let mut price = 0;
         for &student in students {
             price += i64::from(marginals[usize::from(day[student as usize])]);
         }
-        PenaltyChange(price)
+        PackedChange(price)
     }
 
     /// Makes `students` busy in `slot` where they were free, and free where they were busy.

@@ -66,7 +66,8 @@ impl EjectionMoves {
             return None;
         }
         let mut exchange = SlotExchange::new(event, schedule.pool(), slot);
-        schedule.clashing(event, slot, instance).try_for_each(|other| exchange.include(other))?;
+        let mut clashing = schedule.clashing(event, slot, instance);
+        clashing.try_for_each(|other| exchange.include(other, schedule.pool()))?;
         self.tables.keeps_spread(schedule, &exchange).then_some(exchange)
     }
 
@@ -80,14 +81,27 @@ impl EjectionMoves {
     ) -> ControlFlow<()> {
         let instance = &self.tables.instance;
         let clashes = |other| instance.conflicts.get(event, other);
-        let Some(blockers) = schedule.rooms().blockers(event, slot, instance, clashes) else {
+        let mut with = |evicted: &mut dyn Iterator<Item = usize>| {
+            let mut exchange = entry;
+            let fits = evicted
+                .map(|other| exchange.include(other, schedule.pool()))
+                .all(|it| it.is_some());
+            if fits { visit(exchange) } else { ControlFlow::Continue(()) }
+        };
+        let rooms = schedule.rooms();
+        if instance.is_block(event) {
+            if rooms.has_room(event, slot, instance, clashes) {
+                return visit(entry);
+            }
+            let open = Vec::from_iter(rooms.open_rooms(event, slot, instance));
+            return a_few(open.into_iter(), event + slot).try_for_each(|room| {
+                with(&mut rooms.stuck((event, slot), room, instance, &clashes))
+            });
+        }
+        let Some(blockers) = rooms.blockers(event, slot, instance, clashes) else {
             return visit(entry);
         };
-        let stride = blockers.clone().count().div_ceil(MOST_BLOCKERS).max(1);
-        blockers.skip((event + slot) % stride).step_by(stride).try_for_each(|blocker| {
-            let mut exchange = entry;
-            exchange.include(blocker).map_or(ControlFlow::Continue(()), |()| visit(exchange))
-        })
+        a_few(blockers, event + slot).try_for_each(|blocker| with(&mut std::iter::once(blocker)))
     }
 
     /// Shows `visit` the moves for the unplaced `event`.
@@ -131,6 +145,12 @@ impl EjectionMoves {
             .filter(|&other| schedule.is_placed(other))
             .map(|other| SlotExchange::new(other, schedule.slot_of(other), schedule.pool()))
     }
+}
+
+/// At most [`MOST_BLOCKERS`] of `ways`, evenly spaced. `lot` says which.
+fn a_few(ways: impl Iterator<Item = usize> + Clone, lot: usize) -> impl Iterator<Item = usize> {
+    let stride = ways.clone().count().div_ceil(MOST_BLOCKERS).max(1);
+    ways.skip(lot % stride).step_by(stride)
 }
 
 impl Neighbourhood for EjectionMoves {
@@ -182,9 +202,7 @@ impl Neighbourhood for EjectionMoves {
     fn delta(&self, indexed: &IndexedSchedule, exchange: &SlotExchange, delta: &mut Delta) {
         let effect = self.tables.effect(indexed, exchange);
         effect.report(delta);
-        delta.set_bias(
-            indexed.penalty_share * (self.penalty_weight - 1.0) * effect.penalty.total() as f64,
-        );
+        delta.set_bias(indexed.penalty_share * (self.penalty_weight - 1.0) * effect.penalty.total);
     }
 
     fn apply(&self, indexed: &mut IndexedSchedule, exchange: &SlotExchange) -> bool {

@@ -4,23 +4,27 @@ use std::sync::Arc;
 
 use heurikit_framework::local::{Attributes, Delta};
 
-use super::days::{Days, MarginalPenalties, PenaltyChange};
+use super::days::PenaltyChange;
+use super::pricing::{BusyDays, Pricing};
 use crate::instance::Instance;
 use crate::instance::bits::BitMatrix;
-use crate::timetable::Timetable;
 use crate::timetable::schedule::SlotPlan;
+use crate::timetable::{Placement, Timetable};
 
-/// The most events in a move, chosen so that a move fills one cache line.
+/// The most events in a move, which is copied at every draw.
 pub(super) const LONGEST_MOVE: usize = 29;
 
 /// Some events of two slots, each of which goes over to the other slot.
 ///
 /// With one event it is a transfer, with one from each side a swap, with more a Kempe chain. Where
-/// one of the slots is the pool, it places events, ejects them, or both.
+/// one of the slots is the pool, it places events, ejects them, or both. With blocks, the events of
+/// the slots around those two take part as well.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct SlotExchange {
-    slots: [u16; 2],
-    length: u16,
+    slots: [u8; 2],
+    length: u8,
+    /// Where each event goes. The slots of a week and the pool fit a byte.
+    targets: [u8; LONGEST_MOVE],
     events: [u16; LONGEST_MOVE],
 }
 
@@ -28,16 +32,17 @@ impl SlotExchange {
     /// The transfer of `event`.
     #[inline]
     pub(super) fn new(event: usize, from: usize, to: usize) -> Self {
-        let mut events = [0; LONGEST_MOVE];
-        events[0] = event as u16;
-        Self { slots: [from as u16, to as u16], length: 1, events }
+        let (mut events, mut targets) = ([0; LONGEST_MOVE], [0; LONGEST_MOVE]);
+        (events[0], targets[0]) = (event as u16, to as u8);
+        Self { slots: [from as u8, to as u8], length: 1, targets, events }
     }
 
-    /// Adds `event` unless it is in already; `None` if the move has grown too long.
+    /// Adds that `event` goes `to` a slot, unless it is in already; `None` if the move has grown too long.
     #[inline]
-    pub(super) fn include(&mut self, event: usize) -> Option<()> {
+    pub(super) fn include(&mut self, event: usize, to: usize) -> Option<()> {
         if self.events().all(|other| other != event) {
             *self.events.get_mut(usize::from(self.length))? = event as u16;
+            self.targets[usize::from(self.length)] = to as u8;
             self.length += 1;
         }
         Some(())
@@ -48,15 +53,32 @@ impl SlotExchange {
         self.events[..self.length.into()].iter().map(|&event| event.into())
     }
 
+    /// Each event, and the slot that it goes to.
+    #[inline]
+    pub(super) fn moves(&self) -> impl Iterator<Item = (usize, usize)> + Clone {
+        self.events().zip(self.targets.iter().map(|&slot| slot.into()))
+    }
+
+    /// Where `event` goes, if it takes part.
+    #[inline]
+    pub(super) fn target_of(&self, event: usize) -> Option<usize> {
+        self.moves().find(|&(moving, _)| moving == event).map(|(_, to)| to)
+    }
+
+    /// The slots that its first event leaves and goes to.
     #[inline]
     pub(super) fn slots(&self) -> [usize; 2] {
         self.slots.map(usize::from)
     }
 
-    /// The slot that is not `slot`.
+    /// The move that would undo it, once it is made on `schedule`.
     #[inline]
-    pub(super) fn other_than(&self, slot: usize) -> usize {
-        usize::from(self.slots[0] ^ self.slots[1]) ^ slot
+    pub(super) fn reversed(&self, schedule: &SlotPlan) -> Self {
+        let mut reversed = Self { slots: [self.slots[1], self.slots[0]], ..*self };
+        for (origin, event) in reversed.targets.iter_mut().zip(self.events()) {
+            *origin = schedule.slot_of(event) as u8;
+        }
+        reversed
     }
 }
 
@@ -64,7 +86,7 @@ impl SlotExchange {
 #[derive(Clone, Debug)]
 pub(crate) struct IndexedSchedule {
     pub(super) schedule: SlotPlan,
-    days: Days,
+    days: BusyDays,
     /// For each event, what it weighs beyond 1 while it is unplaced.
     pub(super) surcharges: Vec<f64>,
     /// Whether the timetable that it was opened on broke a hard constraint.
@@ -77,7 +99,7 @@ pub(crate) struct IndexedSchedule {
 #[derive(Debug)]
 pub(super) struct InstanceTables {
     pub(super) instance: Arc<Instance>,
-    marginals: MarginalPenalties,
+    pricing: Pricing,
 }
 
 /// What an exchange would change.
@@ -94,7 +116,7 @@ pub(super) struct ExchangeDelta {
 impl ExchangeDelta {
     #[inline]
     pub(super) fn report(self, delta: &mut Delta) {
-        delta.set(0, self.penalty.total() as f64);
+        delta.set(0, self.penalty.total);
         if let Some(moved) = self.moved {
             delta.set(1, moved as f64);
         }
@@ -105,7 +127,7 @@ impl ExchangeDelta {
 
 impl InstanceTables {
     pub(super) fn new(instance: Arc<Instance>) -> Self {
-        Self { marginals: MarginalPenalties::new(instance.week), instance }
+        Self { pricing: Pricing::new(&instance), instance }
     }
 
     /// Events are kept out of the slots from which they are `barred`: by default, all in which they
@@ -121,7 +143,7 @@ impl InstanceTables {
         let kept = schedule.timetable();
         IndexedSchedule {
             surcharges: vec![0.0; self.instance.events.len()],
-            days: Days::of(&kept, &self.instance),
+            days: self.pricing.days(&kept, &self.instance),
             repaired: kept != *timetable,
             penalty_share,
             schedule,
@@ -135,13 +157,7 @@ impl InstanceTables {
     /// Whether the courses stay spread over the days through `exchange`.
     #[inline]
     pub(super) fn keeps_spread(&self, schedule: &SlotPlan, exchange: &SlotExchange) -> bool {
-        let after = |event, own| {
-            if exchange.events().any(|moving| moving == event) {
-                exchange.other_than(own)
-            } else {
-                own
-            }
-        };
+        let after = |event, own| exchange.target_of(event).unwrap_or(own);
         self.instance.spread.is_empty()
             || exchange.events().all(|event| schedule.stays_spread(event, after, &self.instance))
     }
@@ -155,34 +171,10 @@ impl InstanceTables {
     ) -> bool {
         let instance = &self.instance;
         let is_ordered = !instance.has_order
-            || exchange.events().all(|event| {
-                let to = exchange.other_than(schedule.slot_of(event));
+            || exchange.moves().all(|(event, to)| {
                 to == schedule.pool() || schedule.out_of_order(event, to, instance).next().is_none()
             });
         is_ordered && self.keeps_spread(schedule, exchange)
-    }
-
-    /// `event` goes to `slot`, what it clashes with there comes back, and so on.
-    pub(super) fn kempe_chain(
-        &self,
-        indexed: &IndexedSchedule,
-        event: usize,
-        slot: usize,
-    ) -> Option<SlotExchange> {
-        let (schedule, instance) = (&indexed.schedule, &*self.instance);
-        if !schedule.is_placed(event) || schedule.slot_of(event) == slot {
-            return None;
-        }
-        let mut chain = SlotExchange::new(event, schedule.slot_of(event), slot);
-        for link in 0.. {
-            let Some(event) = chain.events().nth(link) else { break };
-            let to = chain.other_than(schedule.slot_of(event));
-            if instance.barred.get(to, event) {
-                return None;
-            }
-            schedule.clashing(event, to, instance).try_for_each(|other| chain.include(other))?;
-        }
-        self.keeps_order(indexed, &chain).then_some(chain)
     }
 
     #[inline]
@@ -191,17 +183,15 @@ impl InstanceTables {
         indexed: &IndexedSchedule,
         exchange: &SlotExchange,
     ) -> ExchangeDelta {
-        let (mut effect, pool) = (ExchangeDelta::default(), indexed.schedule.pool());
-        for event in exchange.events() {
-            let (from, students) =
-                (indexed.schedule.slot_of(event), &self.instance.events[event].students);
-            let to = exchange.other_than(from);
+        let (schedule, instance) = (&indexed.schedule, &*self.instance);
+        let moves = exchange.moves().map(|(event, to)| (event, [schedule.slot_of(event), to]));
+        let penalty = self.pricing.change(&indexed.days, moves.clone(), instance);
+        let (mut effect, pool) = (ExchangeDelta { penalty, ..Default::default() }, schedule.pool());
+        for (event, [from, to]) in moves {
             let unplaced = i64::from(to == pool) - i64::from(from == pool);
-            effect.penalty =
-                effect.penalty + indexed.days.shift(students, from, to, &self.marginals);
             if unplaced != 0 {
                 effect.violation += unplaced;
-                effect.unplaced_students += unplaced as f64 * students.len() as f64;
+                effect.unplaced_students += unplaced as f64 * instance.events[event].attendances();
                 effect.surcharge += unplaced as f64 * indexed.surcharges[event];
             }
             if let Some(previous) = &self.instance.previous {
@@ -215,31 +205,45 @@ impl InstanceTables {
     /// Makes `exchange`, unless its events cannot all be given rooms.
     pub(super) fn make(&self, indexed: &mut IndexedSchedule, exchange: &SlotExchange) -> bool {
         let (instance, schedule) = (&*self.instance, &mut indexed.schedule);
-        let mut origins = [(0, 0); LONGEST_MOVE];
+        let mut origins = [None; LONGEST_MOVE];
         for (origin, event) in origins.iter_mut().zip(exchange.events()) {
-            *origin = (event as u16, schedule.slot_of(event) as u16);
-            schedule.unplace(event);
+            *origin = schedule.placement(event);
+            schedule.unplace(event, instance);
         }
-        let origins = origins[..exchange.events().len()]
+        let moves = exchange.moves().zip(&origins);
+        // Blocks go first, since the others can be matched around them.
+        let turns = &[true, false][usize::from(!instance.has_blocks)..];
+        let in_turn =
+            |is_block| moves.clone().filter(move |it| instance.is_block(it.0.0) == is_block);
+        let made = turns
             .iter()
-            .map(|&(event, from)| (event.into(), from.into()));
-        let made = origins
-            .clone()
-            .all(|(event, from)| schedule.place(event, exchange.other_than(from), instance));
+            .all(|&turn| in_turn(turn).all(|((event, to), _)| schedule.place(event, to, instance)));
         if made {
-            for (event, from) in origins {
-                let students = &instance.events[event].students;
-                indexed.days.toggle(students, from, &self.marginals);
-                indexed.days.toggle(students, exchange.other_than(from), &self.marginals);
+            for ((event, to), origin) in moves {
+                let from = origin.map_or(schedule.pool(), Placement::slot);
+                self.pricing.shift(&mut indexed.days, event, [from, to], instance);
             }
         } else {
-            // The old matching is still there to be found, though perhaps with other rooms.
-            exchange.events().for_each(|event| schedule.unplace(event));
-            let restored =
-                origins.filter(|&(event, from)| schedule.place(event, from, instance)).count();
-            debug_assert_eq!(restored, exchange.events().len());
+            exchange.events().for_each(|event| schedule.unplace(event, instance));
+            for ((event, _), &origin) in turns.iter().flat_map(|&turn| in_turn(turn)) {
+                schedule.put_back(event, origin, instance);
+            }
         }
         made
+    }
+
+    /// Undoes the last transfer that still stands, which took `event` from `old`.
+    pub(super) fn take_back(
+        &self,
+        indexed: &mut IndexedSchedule,
+        event: usize,
+        old: Option<Placement>,
+    ) {
+        let (instance, schedule) = (&*self.instance, &mut indexed.schedule);
+        let from = schedule.slot_of(event);
+        schedule.unplace(event, instance);
+        schedule.put_back(event, old, instance);
+        self.pricing.shift(&mut indexed.days, event, [from, schedule.slot_of(event)], instance);
     }
 }
 
@@ -253,11 +257,11 @@ impl IndexedSchedule {
     /// For tabu search: an event may not go back to a slot that it has lately left.
     pub(super) fn attributes(&self, exchange: &SlotExchange, attributes: &mut Attributes) {
         let pool = self.schedule.pool();
-        for event in exchange.events() {
+        for (event, to) in exchange.moves() {
             let in_slot = |slot| (slot != pool).then_some((event * pool + slot) as u64);
             let from = self.schedule.slot_of(event);
             in_slot(from).into_iter().for_each(|left| attributes.removes(left));
-            in_slot(exchange.other_than(from)).into_iter().for_each(|taken| attributes.adds(taken));
+            in_slot(to).into_iter().for_each(|taken| attributes.adds(taken));
         }
     }
 }

@@ -2,7 +2,8 @@
 //!
 //! In a full timetable about 99 in 100 random swaps break a hard constraint. These sets list the
 //! swaps and transfers of an event that do not, 64 partners to a machine word, so that the search
-//! spends its time on moves that it can make.
+//! spends its time on moves that it can make. They go slot by slot, so for a block they only suggest
+//! moves.
 
 use std::ops::Range;
 
@@ -21,6 +22,8 @@ const BLOCK: usize = 8;
 #[derive(Debug)]
 pub(super) struct Suitability {
     rooms_of: Vec<RoomSet>,
+    /// The rooms that each event could move to within its slot: none for a block.
+    alternatives_of: Vec<RoomSet>,
     /// For each byte of a set of rooms, and each value of that byte.
     events_of: Vec<BitMatrix>,
     /// Whether each room has a bit of its own.
@@ -46,7 +49,13 @@ impl Suitability {
         };
         let bytes = if is_exact { instance.rooms.len().div_ceil(8) } else { 1 };
         let events_of = (0..bytes).map(table).collect();
-        Self { rooms_of, events_of, is_exact }
+        let alternatives = |event| if instance.is_block(event) { 0 } else { rooms_of[event] };
+        Self {
+            alternatives_of: (0..events).map(alternatives).collect(),
+            rooms_of,
+            events_of,
+            is_exact,
+        }
     }
 
     /// One word of the set of events that suit any of `rooms`.
@@ -163,7 +172,8 @@ impl Insertions {
         let (mut movable, mut vacant) = (0, 0);
         for (occupant, room) in occupants() {
             cleared_through[room] |= 1 << room;
-            let others = occupant.map_or(0, |event| suitability.rooms_of[event] & !(1 << room));
+            let others =
+                occupant.map_or(0, |event| suitability.alternatives_of[event] & !(1 << room));
             ones(others).for_each(|other| cleared_through[other] |= 1 << room);
             movable |= RoomSet::from(others != 0) << room;
             vacant |= RoomSet::from(schedule.rooms().is_vacant(slot, room)) << room;

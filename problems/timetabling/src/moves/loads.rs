@@ -42,7 +42,12 @@ impl Loads {
         self.weights[event]
     }
 
-    /// The load of each timeslot on `event`.
+    /// The weight of these `events` together.
+    pub(super) fn sum(&self, events: impl Iterator<Item = usize>) -> u32 {
+        events.map(|event| self.weight(event)).fold(0, u32::saturating_add)
+    }
+
+    /// The load of each timeslot on `event`, if it took that slot alone.
     #[inline]
     pub(super) fn on(&self, event: usize) -> impl Iterator<Item = u32> {
         self.loads[event..].iter().step_by(self.width).copied()
@@ -62,8 +67,14 @@ impl Loads {
         self.add(self.weights[event], event, to, instance);
     }
 
-    /// Adds `amount` to the load of `slot` on all that clash with `event`. The pool has no loads.
-    fn add(&mut self, amount: u32, event: usize, slot: usize, instance: &Instance) {
+    /// Adds `amount` to the load of its slots from `start` on all that clash with `event`. The pool
+    /// has no loads.
+    #[inline]
+    fn add(&mut self, amount: u32, event: usize, start: usize, instance: &Instance) {
+        instance.span(event, start).for_each(|slot| self.add_to(slot, amount, event, instance));
+    }
+
+    fn add_to(&mut self, slot: usize, amount: u32, event: usize, instance: &Instance) {
         let Some(row) = self.loads.get_mut(slot * self.width..(slot + 1) * self.width) else {
             return;
         };

@@ -7,7 +7,7 @@ use heurikit_framework::rebuild::{Cheapest, Insertions, PartialSolution};
 
 use super::indexed::{IndexedSchedule, InstanceTables, SlotExchange};
 use crate::problem::Timetabling;
-use crate::timetable::Timetable;
+use crate::timetable::{Placement, Timetable};
 
 pub(crate) struct EventInsertions {
     problem: Arc<Timetabling>,
@@ -45,9 +45,9 @@ struct PartialTimetable<'a> {
     indexed: IndexedSchedule,
     weights: Vec<f64>,
     total: Change,
-    /// The total when it was last kept, and the slots that events have left since.
+    /// The total when it was last kept, and the places that events have left since.
     kept: Change,
-    back: Vec<(usize, usize)>,
+    back: Vec<(usize, Option<Placement>)>,
 }
 
 impl PartialTimetable<'_> {
@@ -60,12 +60,13 @@ impl PartialTimetable<'_> {
     fn change(&self, event: usize, slot: usize) -> Change {
         let effect = self.transfer(event, slot).map(|it| self.tables.effect(&self.indexed, &it));
         let effect = effect.unwrap_or_default();
-        let costs = [effect.penalty.total()].into_iter().chain(effect.moved).zip(&self.weights);
-        Change::new(costs.map(|(cost, weight)| cost as f64 * weight).sum(), effect.violation as f64)
+        let moved = effect.moved.map(|moved| moved as f64);
+        let costs = [effect.penalty.total].into_iter().chain(moved).zip(&self.weights);
+        Change::new(costs.map(|(cost, weight)| cost * weight).sum(), effect.violation as f64)
     }
 
     fn make(&mut self, event: usize, slot: usize) {
-        let (from, change) = (self.indexed.schedule.slot_of(event), self.change(event, slot));
+        let (from, change) = (self.indexed.schedule.placement(event), self.change(event, slot));
         if self.transfer(event, slot).is_some_and(|it| self.tables.make(&mut self.indexed, &it)) {
             self.total =
                 Change::new(self.total.cost + change.cost, self.total.violation + change.violation);
@@ -102,7 +103,7 @@ impl PartialSolution for PartialTimetable<'_> {
         for slot in (first..schedule.pool()).chain(0..first) {
             let fits = !instance.barred.get(slot, event)
                 && schedule.admits(event, slot, instance)
-                && schedule.rooms().blockers(event, slot, instance, |_| false).is_none();
+                && schedule.rooms().has_room(event, slot, instance, |_| false);
             if fits && worker.spend() {
                 cheapest.offer(slot, self.change(event, slot));
             }
@@ -123,12 +124,10 @@ impl PartialSolution for PartialTimetable<'_> {
     }
 
     fn undo(&mut self) {
-        std::mem::take(&mut self.back)
-            .into_iter()
-            .rev()
-            .for_each(|(event, slot)| self.make(event, slot));
+        for (event, old) in self.back.drain(..).rev() {
+            self.tables.take_back(&mut self.indexed, event, old);
+        }
         self.total = self.kept;
-        self.back.clear();
     }
 
     fn solution(&self) -> Draft {

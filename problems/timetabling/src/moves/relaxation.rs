@@ -53,9 +53,11 @@ impl Relaxation {
         for slot in 0..slots {
             for index in instance.barred.ones(slot) {
                 let event = &instance.events[index];
-                let count = usize::from(event.unavailable.contains(&slot))
-                    + instance.absent_teachers(event, slot);
-                if let (Ok(count @ 1..), None) = (u8::try_from(count), event.pin) {
+                let count = instance.absences(event, slot).into_iter().sum::<usize>();
+                if let Ok(count @ 1..) = u8::try_from(count)
+                    && event.pin.is_none()
+                    && event.fits_day(slot, instance.week)
+                {
                     barred.clear(slot, index);
                     counts[slot * events + index] = count;
                 }
@@ -95,9 +97,8 @@ impl Relaxation {
         instance: &Instance,
         effect: &mut ExchangeDelta,
     ) {
-        for event in exchange.events() {
-            let from = indexed.schedule.slot_of(event);
-            let change = self.change(event, from, exchange.other_than(from));
+        for (event, to) in exchange.moves() {
+            let change = self.change(event, indexed.schedule.slot_of(event), to);
             let weighed = change as f64 * self.settings.weight;
             effect.violation += change;
             effect.surcharge += weighed * (1.0 + indexed.surcharges[event]) - change as f64;
@@ -106,10 +107,12 @@ impl Relaxation {
     }
 
     /// All the events of the slot of `event` change places with those of another, order aside.
+    /// Neither may hold a part of a block.
     pub(super) fn slot_swap(
         &self,
         schedule: &SlotPlan,
         event: usize,
+        instance: &Instance,
         rng: &mut Rng,
     ) -> Option<SlotExchange> {
         let own = schedule.is_placed(event).then(|| schedule.slot_of(event))?;
@@ -121,7 +124,8 @@ impl Relaxation {
         let mut exchange = SlotExchange::new(event, own, other);
         for (from, to) in [(own, other), (other, own)] {
             for event in events(from) {
-                exchange.include(event).filter(|()| !self.barred.get(to, event))?;
+                let may_go = !self.barred.get(to, event) && !instance.is_block(event);
+                exchange.include(event, to).filter(|()| may_go)?;
             }
         }
         Some(exchange)

@@ -7,7 +7,7 @@ pub(crate) mod score;
 
 use serde::{Deserialize, Serialize};
 
-/// Where and when an event takes place.
+/// Where and when an event takes place. One of several periods starts in that timeslot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Placement {
     slot: u16,

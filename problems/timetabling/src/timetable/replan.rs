@@ -35,8 +35,8 @@ impl PreviousTimetable {
     /// The same timetable, which has no clash, with each session that stays under its old number
     /// and in its old room, as far as the others allow.
     fn restore(&self, mut timetable: Timetable, instance: &Instance) -> Timetable {
-        let (placements, mut rooms) = (timetable.placements_mut(), RoomPlan::new(instance));
-        let mut is_seated = vec![false; placements.len()];
+        let placements = timetable.placements_mut();
+        let (mut rooms, mut is_seated) = (RoomPlan::new(instance), vec![false; placements.len()]);
         for held in self.held.iter().flatten() {
             let is_there =
                 |&event: &usize| placements[event].is_some_and(|at| at.slot() == held.slot);
@@ -50,23 +50,48 @@ impl PreviousTimetable {
                 placements.swap(event, held.event);
                 event = held.event;
             }
-            let fits = |&room: &usize| {
-                instance.suitable.get(event, room) && rooms.is_vacant(held.slot, room)
-            };
-            if let Some(room) = held.room.filter(fits) {
-                rooms.assign(event, held.slot, room);
+            let is_free = |&room: &usize| rooms.is_free_for(event, held.slot, room, instance);
+            if let Some(room) = held.room.filter(is_free) {
+                rooms.assign(event, instance.span(event, held.slot), room);
                 is_seated[event] = true;
             }
         }
-        for (event, placement) in timetable.placed().filter(|&(event, _)| !is_seated[event]) {
-            let has_room = rooms.seat(event, placement.slot(), instance);
-            debug_assert!(has_room, "these events had rooms before");
-        }
-        let reseated = |(event, at): (usize, &Option<Placement>)| {
-            at.map(|at| Placement::new(at.slot(), rooms.room_of(event)))
+        let old_room = |event: usize| is_seated[event].then(|| rooms.room_of(event));
+        // Around the blocks in their present rooms, the others are sure to fit.
+        let present_room = |event: usize| match timetable.placements()[event] {
+            Some(at) if instance.is_block(event) => Some(at.room()),
+            _ => old_room(event),
         };
-        Timetable::new(timetable.placements().iter().enumerate().map(reseated).collect())
+        reseated(&timetable, old_room, instance)
+            .or_else(|| reseated(&timetable, present_room, instance))
+            .unwrap_or(timetable)
     }
+}
+
+/// `timetable` with each event in the room that is `wanted` for it, as far as the others allow.
+/// `None` if the blocks then leave an event no room.
+fn reseated(
+    timetable: &Timetable,
+    wanted: impl Fn(usize) -> Option<usize>,
+    instance: &Instance,
+) -> Option<Timetable> {
+    let (mut rooms, mut waiting) = (RoomPlan::new(instance), Vec::new());
+    let mut placed = Vec::from_iter(timetable.placed().map(|(event, at)| (event, at.slot())));
+    placed.sort_by_key(|&(event, _)| !instance.is_block(event));
+    for (event, slot) in placed {
+        match wanted(event).filter(|&room| rooms.is_free_for(event, slot, room, instance)) {
+            Some(room) => rooms.assign(event, instance.span(event, slot), room),
+            None => waiting.push((event, slot)),
+        }
+    }
+    let seated = |(event, at): (usize, &Option<Placement>), rooms: &RoomPlan| {
+        at.map(|at| Placement::new(at.slot(), rooms.room_of(event)))
+    };
+    waiting.into_iter().all(|(event, slot)| rooms.seat(event, slot, instance)).then(|| {
+        Timetable::new(
+            timetable.placements().iter().enumerate().map(|it| seated(it, &rooms)).collect(),
+        )
+    })
 }
 
 impl Instance {

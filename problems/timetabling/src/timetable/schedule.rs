@@ -1,6 +1,8 @@
 //! A timetable under construction. Events may be unplaced, and the caller may let them take slots in
 //! which they are unavailable; it breaks no other hard constraint.
 
+use std::cmp::Reverse;
+
 use heurikit_framework::Rng;
 
 use crate::instance::Instance;
@@ -12,8 +14,9 @@ use crate::timetable::{Placement, Timetable};
 #[derive(Clone, Debug)]
 pub(crate) struct SlotPlan {
     pool: usize,
+    /// The first slot of each event.
     slot_of: Vec<u16>,
-    /// The events of each slot, the pool included.
+    /// The events of each slot, the pool included. A block is in each of its slots.
     members: BitMatrix,
     rooms: RoomPlan,
 }
@@ -40,9 +43,9 @@ impl SlotPlan {
             if barred.get(slot, event) || !schedule.admits(event, slot, instance) {
                 continue;
             }
-            if instance.suitable.get(event, room) && schedule.rooms.is_vacant(slot, room) {
-                schedule.rooms.assign(event, slot, room);
-                schedule.list(event, slot);
+            if schedule.rooms.is_free_for(event, slot, room, instance) {
+                schedule.rooms.assign(event, instance.span(event, slot), room);
+                schedule.list(event, slot, instance);
             } else {
                 schedule.place(event, slot, instance);
             }
@@ -51,11 +54,13 @@ impl SlotPlan {
     }
 
     pub(crate) fn timetable(&self) -> Timetable {
-        let placement = |event| Placement::new(self.slot_of(event), self.rooms.room_of(event));
-        let events = 0..self.slot_of.len();
-        Timetable::new(
-            events.map(|event| self.is_placed(event).then(|| placement(event))).collect(),
-        )
+        Timetable::new((0..self.slot_of.len()).map(|event| self.placement(event)).collect())
+    }
+
+    #[inline]
+    pub(crate) fn placement(&self, event: usize) -> Option<Placement> {
+        self.is_placed(event)
+            .then(|| Placement::new(self.slot_of(event), self.rooms.room_of(event)))
     }
 
     #[inline]
@@ -83,7 +88,7 @@ impl SlotPlan {
         &self.rooms
     }
 
-    /// The events in `slot` that share a student or a teacher with `event`.
+    /// The events that share a student or a teacher with `event`, in its periods from `slot`.
     #[inline]
     pub(crate) fn clashing(
         &self,
@@ -91,8 +96,12 @@ impl SlotPlan {
         slot: usize,
         instance: &Instance,
     ) -> impl Iterator<Item = usize> {
-        let words = self.members.row(slot).iter().zip(instance.conflicts.row(event));
-        crate::instance::bits::ones_of(words.map(|(here, conflicting)| here & conflicting))
+        let words = self.members.row(slot).iter().zip(instance.conflicts.row(event)).enumerate();
+        let further = slot + 1..slot + instance.length(event);
+        crate::instance::bits::ones_of(words.map(move |(word, (&first, conflicting))| {
+            further.clone().fold(first, |here, slot| here | self.members.row(slot)[word])
+                & conflicting
+        }))
     }
 
     /// The placed events with which `event` would be out of order in `slot`.
@@ -148,36 +157,55 @@ impl SlotPlan {
     /// other hard constraints.
     #[inline]
     pub(crate) fn place(&mut self, event: usize, slot: usize, instance: &Instance) -> bool {
-        let seated = slot == self.pool || self.rooms.seat(event, slot, instance);
+        let seated = slot != self.pool && self.rooms.seat(event, slot, instance);
         if seated {
-            self.list(event, slot);
+            self.list(event, slot, instance);
         }
-        seated
+        seated || slot == self.pool
+    }
+
+    /// Puts an unplaced `event` back where it was, among the events that it was with. A block gets
+    /// the same room, or the others might not fit around it again.
+    pub(crate) fn put_back(&mut self, event: usize, old: Option<Placement>, instance: &Instance) {
+        let Some(old) = old else { return };
+        if instance.is_block(event) {
+            self.rooms.seat_block(event, old.slot(), old.room(), instance);
+            self.list(event, old.slot(), instance);
+        } else {
+            let has_room = self.place(event, old.slot(), instance);
+            debug_assert!(has_room, "the old matching is still there to be found");
+        }
     }
 
     /// Sends `event` to the pool.
     #[inline]
-    pub(crate) fn unplace(&mut self, event: usize) {
+    pub(crate) fn unplace(&mut self, event: usize, instance: &Instance) {
         if self.is_placed(event) {
-            self.rooms.release(event, self.slot_of(event));
-            self.list(event, self.pool);
+            let span = instance.span(event, self.slot_of(event));
+            self.rooms.release(event, span.clone());
+            span.for_each(|slot| self.members.clear(slot, event));
+            self.members.set(self.pool, event);
+            self.slot_of[event] = self.pool as u16;
         }
     }
 
+    /// Takes `event` from the pool to `slot`.
     #[inline]
-    fn list(&mut self, event: usize, slot: usize) {
-        self.members.clear(self.slot_of(event), event);
-        self.members.set(slot, event);
+    fn list(&mut self, event: usize, slot: usize, instance: &Instance) {
+        self.members.clear(self.pool, event);
+        instance.span(event, slot).for_each(|slot| self.members.set(slot, event));
         self.slot_of[event] = slot as u16;
     }
 
-    /// Gives each unplaced event a random slot among those that it fits: pinned ones first, and
-    /// otherwise in random order.
+    /// Gives each unplaced event a random slot among those that it fits: pinned ones first, then
+    /// the longest, and otherwise in random order.
     pub(crate) fn complete(&mut self, instance: &Instance, rng: &mut Rng) {
         let mut waiting: Vec<usize> = self.members.ones(self.pool).collect();
         let mut slots: Vec<usize> = (0..self.pool).collect();
         rng.shuffle(&mut waiting);
-        waiting.sort_by_key(|&event| instance.events[event].pin.is_none());
+        waiting.sort_by_key(|&event| {
+            (instance.events[event].pin.is_none(), Reverse(instance.length(event)))
+        });
         for event in waiting {
             for tried in 0..slots.len() {
                 slots.swap(tried, tried + rng.below(self.pool - tried));

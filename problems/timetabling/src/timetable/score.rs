@@ -3,7 +3,7 @@
 
 use serde_json::{Map, Value};
 
-use crate::instance::week::SoftCounts;
+use crate::instance::week::{MOST_DAYS, SoftCounts, idle_periods};
 use crate::instance::{Instance, Pin};
 use crate::timetable::Timetable;
 
@@ -26,7 +26,17 @@ pub(crate) struct Breakdown {
 }
 
 impl Breakdown {
+    /// Idle periods are counted only if they have a weight.
     pub(crate) fn of(timetable: &Timetable, instance: &Instance) -> Self {
+        let weights = instance.weights();
+        Self::counting(weights.idle + weights.teacher_idle > 0.0, timetable, instance)
+    }
+
+    pub(crate) fn in_full(timetable: &Timetable, instance: &Instance) -> Self {
+        Self::counting(true, timetable, instance)
+    }
+
+    fn counting(idle: bool, timetable: &Timetable, instance: &Instance) -> Self {
         let (week, placements) = (instance.week, timetable.placements());
         let mut counts = Self::default();
         let mut in_room = vec![0u32; week.slots() * instance.rooms.len()];
@@ -37,22 +47,30 @@ impl Breakdown {
                 continue;
             };
             let (slot, room) = (placement.slot(), placement.room());
-            counts.room_clashes += join(&mut in_room[slot * instance.rooms.len() + room]);
+            for slot in event.span(slot, week) {
+                counts.room_clashes += join(&mut in_room[slot * instance.rooms.len() + room]);
+                counts.room_unavailable += usize::from(instance.closed.get(slot, room));
+            }
             if !instance.suitable.get(index, room) || instance.barred.get(slot, index) {
                 counts.events_in_unsuitable_room += usize::from(!instance.rooms[room].suits(event));
-                counts.unsuitable_slots += usize::from(event.unavailable.contains(&slot));
-                counts.teacher_unavailable += instance.absent_teachers(event, slot);
+                let [own, teachers] = instance.absences(event, slot);
+                counts.unsuitable_slots += own + event.length() - event.span(slot, week).len();
+                counts.teacher_unavailable += teachers;
                 let is_broken =
                     |pin: Pin| pin.slot != slot || pin.room.is_some_and(|pinned| pinned != room);
                 counts.pins_broken += usize::from(event.pin.is_some_and(is_broken));
             }
-            counts.room_unavailable += usize::from(instance.closed.get(slot, room));
             let later = event.successors.iter().filter_map(|&later| placements[later]);
             counts.ordering += later.filter(|later| later.slot() <= slot).count();
         }
         let mut in_slot = vec![0u32; week.slots()];
         let mut clashes = |events: &Vec<u32>| -> usize {
             in_slot.fill(0);
+            if instance.has_blocks {
+                return slots_of(events, timetable, instance)
+                    .map(|at| join(&mut in_slot[at]))
+                    .sum();
+            }
             let placed = events.iter().filter_map(|&event| placements[event as usize]);
             placed.map(|placement| join(&mut in_slot[placement.slot()])).sum()
         };
@@ -63,7 +81,14 @@ impl Breakdown {
                 placements[course.clone()].iter().flatten().map(|placement| placement.slot());
             counts.same_day += instance.spread[course.start].excess(slots, week);
         }
-        counts.soft = busy_days(timetable, instance).into_iter().map(|day| week.penalty(day)).sum();
+        let days = busy_days(timetable, instance);
+        counts.soft = days.iter().map(|&day| week.penalty(day)).sum();
+        if idle {
+            let count = |busy: u16| idle_periods(busy).count_ones() as usize;
+            let taught = instance.lessons.iter().flat_map(|it| days_of(it, timetable, instance));
+            counts.soft.idle = days.into_iter().map(count).sum();
+            counts.soft.teacher_idle = taught.map(count).sum();
+        }
         counts
     }
 
@@ -90,7 +115,7 @@ impl Breakdown {
     }
 
     /// Each count under its name in `details`, hard constraints first.
-    pub(crate) fn counts(&self) -> [(&'static str, usize); 11] {
+    fn counts(&self) -> [(&'static str, usize); 10] {
         [
             ("unplaced", self.unplaced),
             ("distance_to_feasibility", self.distance_to_feasibility),
@@ -102,12 +127,16 @@ impl Breakdown {
             ("three_in_row", self.soft.three_in_row),
             ("single_day", self.soft.single_day),
             ("end_of_day", self.soft.end_of_day),
-            ("soft_total", self.soft.total()),
         ]
     }
 
-    pub(crate) fn details(&self) -> Map<String, Value> {
-        self.counts().into_iter().map(|(name, count)| (name.to_owned(), count.into())).collect()
+    /// The competitions' counts, and the penalty.
+    pub(crate) fn details(&self, instance: &Instance) -> Map<String, Value> {
+        let penalty = instance.weights().penalty(self.soft);
+        let total = if penalty.fract() == 0.0 { (penalty as u64).into() } else { penalty.into() };
+        let counts = self.counts().map(|(name, count)| (name, count.into()));
+        let all = counts.into_iter().chain([("soft_total", total)]);
+        all.map(|(name, count)| (name.to_owned(), count)).collect()
     }
 }
 
@@ -122,8 +151,34 @@ pub(crate) fn busy_days(timetable: &Timetable, instance: &Instance) -> Vec<u16> 
     let mut busy = vec![0; week.days * students];
     for (event, placement) in timetable.placed() {
         let day = &mut busy[week.day(placement.slot()) * students..][..students];
-        let period = 1 << week.period(placement.slot());
-        instance.events[event].students.iter().for_each(|&who| day[who as usize] |= period);
+        let event = &instance.events[event];
+        let periods = u16::MAX >> (16 - event.span(placement.slot(), week).len())
+            << week.period(placement.slot());
+        event.students.iter().for_each(|&who| day[who as usize] |= periods);
     }
     busy
+}
+
+/// The slots that these `events` take.
+fn slots_of(
+    events: &[u32],
+    timetable: &Timetable,
+    instance: &Instance,
+) -> impl Iterator<Item = usize> {
+    let spans = events.iter().filter_map(|&event| {
+        let start = timetable.placements()[event as usize]?.slot();
+        Some(instance.events[event as usize].span(start, instance.week))
+    });
+    spans.flatten()
+}
+
+/// For each day, the periods in which someone with these `events` is busy.
+pub(crate) fn days_of(
+    events: &[u32],
+    timetable: &Timetable,
+    instance: &Instance,
+) -> [u16; MOST_DAYS] {
+    let (week, mut days) = (instance.week, [0; MOST_DAYS]);
+    slots_of(events, timetable, instance).for_each(|at| days[week.day(at)] |= 1 << week.period(at));
+    days
 }

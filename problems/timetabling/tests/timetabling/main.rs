@@ -1,5 +1,6 @@
 //! The timetabling plugin, through the framework's public interface.
 
+mod blocks;
 mod distance;
 mod formats;
 mod reference;
@@ -7,6 +8,7 @@ mod rules;
 mod school;
 mod scoring;
 mod search;
+mod tiny;
 
 use heurikit_framework::{BoundProblem, Recipe, Result};
 use heurikit_text::Text;

@@ -41,7 +41,8 @@ fn each_rule_is_counted_from_csv_and_from_a_workbook() {
         ] {
             let counts = details(&problem, &PLAN.replace(old, new)).unwrap();
             let is_soft = |name: &str| {
-                ["three_in_row", "single_day", "end_of_day", "soft_total"].contains(&name)
+                ["three_in_row", "single_day", "end_of_day", "idle", "teacher_idle", "soft_total"]
+                    .contains(&name)
             };
             for (name, count) in counts.iter().filter(|(name, _)| !is_soft(name)) {
                 assert_eq!(count, usize::from(name == rule), "{new}: {name}");
@@ -148,7 +149,7 @@ fn assert_feasible(timetable: &str, unavailable: &str) {
         let (first, last) = cell.split_once('-').unwrap_or((cell, cell));
         cell.is_empty() || (read(first)..=read(last)).contains(&value.parse().unwrap())
     };
-    let (mut busy, mut days) = (BTreeSet::new(), BTreeMap::<_, BTreeSet<_>>::new());
+    let (mut busy, mut days) = (BTreeSet::new(), BTreeMap::<_, Vec<_>>::new());
     for lesson in &lessons {
         let course = courses.iter().find(|course| course[0] == lesson[3]).unwrap();
         let room = rooms.iter().find(|room| room[0] == lesson[2]).unwrap();
@@ -172,13 +173,21 @@ fn assert_feasible(timetable: &str, unavailable: &str) {
                 "{away:?}"
             );
         }
-        assert!(
-            days.entry(course[0]).or_default().insert(lesson[0]),
-            "{} is twice on a day",
-            course[0]
-        );
+        days.entry((course[0], lesson[0])).or_default().push(lesson);
     }
-    assert!(courses.iter().all(|course| days[course[0]].len().to_string() == course[1]));
+    for course in &courses {
+        let sessions = days.iter().filter(|((name, _), _)| *name == course[0]);
+        assert_eq!(sessions.clone().count().to_string(), course[1]);
+        for (_, periods) in sessions {
+            let period = |lesson: &[&str]| lesson[1].parse::<usize>().unwrap();
+            assert_eq!(periods.len().to_string(), course[4]);
+            assert!(
+                periods
+                    .windows(2)
+                    .all(|it| it[0][2] == it[1][2] && period(it[0]) + 1 == period(it[1]))
+            );
+        }
+    }
     for pin in pinned {
         assert!(
             lessons
@@ -221,6 +230,7 @@ fn replanning_moves_few_sessions_when_a_teacher_loses_a_day() {
             .filter(|old| !after.iter().any(|new| columns.iter().all(|&at| old[at] == new[at])))
             .count()
     };
-    assert_eq!(changed(&[0, 1, 3]) as f64, objectives[1]);
+    // A double lesson has two rows, and keeps one if it moves by a period.
+    assert!((objectives[1]..=2.0 * objectives[1]).contains(&(changed(&[0, 1, 3]) as f64)));
     assert!((1..196 / 10).contains(&changed(&[0, 1, 2, 3, 4])));
 }

@@ -3,6 +3,7 @@
 //!
 //! A swap needs two events that each fit the other's place. An event from the pool needs only to fit
 //! the place of the one that it sends there, so a few events in the pool keep a full timetable fluid.
+//! A move with a block in it is always a chain, which takes along whatever is in its way.
 
 mod settings;
 mod steering;
@@ -12,11 +13,12 @@ pub(crate) use settings::Exchanges;
 use steering::{Steering, SteeringWeights};
 
 use super::indexed::{IndexedSchedule, InstanceTables, SlotExchange};
-use super::insertions::{Insertions, Openings, Suitability};
+use super::insertions::{Insertions, Suitability};
 use super::relaxation::Relaxation;
 use crate::instance::Instance;
 use crate::instance::bits::BitMatrix;
 use crate::timetable::Timetable;
+use crate::timetable::schedule::SlotPlan;
 
 /// A draw looks for partners in this many words of 64 events, so its cost does not grow with the
 /// instance.
@@ -57,6 +59,8 @@ struct ExchangeState {
     unplaced: Vec<usize>,
     /// The event last drawn.
     drawn: usize,
+    /// Whether that draw lets events trespass.
+    may_trespass: bool,
     /// Its moves that have not been proposed yet are the first `waiting` of these.
     targets: Vec<Destination>,
     waiting: usize,
@@ -94,6 +98,11 @@ impl ExchangeMoves {
         self.relaxation(is_lenient).map(|relaxation| &relaxation.barred)
     }
 
+    /// For each slot, the events that a move may not start in it.
+    fn barred(&self, may_trespass: bool) -> &BitMatrix {
+        self.leniently_barred(may_trespass).unwrap_or(&self.tables.instance.barred)
+    }
+
     fn state(
         &self,
         timetable: &Timetable,
@@ -115,6 +124,7 @@ impl ExchangeMoves {
             weights,
             unplaced,
             drawn: 0,
+            may_trespass: false,
             targets,
             waiting: 0,
         }
@@ -125,13 +135,23 @@ impl ExchangeMoves {
     #[inline]
     fn targets(
         &self,
-        (indexed, openings): (&IndexedSchedule, Openings<'_>),
+        (indexed, insertions): (&IndexedSchedule, &Insertions),
+        may_trespass: bool,
         event: usize,
         words: std::ops::Range<usize>,
         mut visit: impl FnMut(Destination, bool),
     ) {
         let (schedule, instance, suitability) =
             (&indexed.schedule, &self.tables.instance, &self.suitability);
+        if instance.is_block(event) {
+            let (own, barred) = (schedule.slot_of(event), self.barred(may_trespass));
+            (0..=schedule.pool()).for_each(|slot| {
+                let is_open = slot == schedule.pool() || !barred.get(slot, event);
+                visit(Destination(slot as u16), is_open && slot != own);
+            });
+            return;
+        }
+        let openings = insertions.openings(may_trespass);
         openings.transfers(event, schedule, suitability, |slot, fits| {
             visit(Destination(slot as u16), fits)
         });
@@ -148,24 +168,46 @@ impl ExchangeMoves {
     #[inline]
     fn exchange(
         &self,
-        indexed: &IndexedSchedule,
+        (indexed, may_trespass): (&IndexedSchedule, bool),
         event: usize,
         Destination(target): Destination,
     ) -> Option<SlotExchange> {
         let schedule = &indexed.schedule;
         let partner = usize::from(target).checked_sub(schedule.pool() + 1);
         let to = partner.map_or(target.into(), |partner| schedule.slot_of(partner));
-        let mut exchange = SlotExchange::new(event, schedule.slot_of(event), to);
-        partner.and_then(|partner| exchange.include(partner));
-        // A pinned event that left its one slot would seldom find it free again.
-        let instance = &self.tables.instance;
-        let unpins =
-            |event: usize| instance.events[event].pin.is_some() && schedule.is_placed(event);
-        if instance.has_pins && exchange.events().any(unpins) {
+        let (from, instance) = (schedule.slot_of(event), &self.tables.instance);
+        if instance.has_blocks && [event].into_iter().chain(partner).any(|it| instance.is_block(it))
+        {
+            return self.block_exchange((indexed, may_trespass), event, to);
+        }
+        let mut exchange = SlotExchange::new(event, from, to);
+        partner.and_then(|partner| exchange.include(partner, from));
+        if instance.has_pins && self.unpins(schedule, &exchange) {
             return None;
         }
         let has_rooms = || self.suitability.is_exact || self.finds_rooms(indexed, &exchange);
         (self.tables.keeps_order(indexed, &exchange) && has_rooms()).then_some(exchange)
+    }
+
+    #[inline(never)]
+    fn block_exchange(
+        &self,
+        (indexed, may_trespass): (&IndexedSchedule, bool),
+        event: usize,
+        to: usize,
+    ) -> Option<SlotExchange> {
+        let schedule = &indexed.schedule;
+        let barred = self.barred(may_trespass);
+        let chain = (to != schedule.slot_of(event))
+            .then(|| self.tables.block_chain(indexed, event, to, barred))?;
+        chain.filter(|chain| !self.unpins(schedule, chain))
+    }
+
+    /// A pinned event that left its one slot would seldom find it free again.
+    #[inline]
+    fn unpins(&self, schedule: &SlotPlan, exchange: &SlotExchange) -> bool {
+        let events = &self.tables.instance.events;
+        exchange.events().any(|event| events[event].pin.is_some() && schedule.is_placed(event))
     }
 
     fn finds_rooms(
@@ -174,16 +216,28 @@ impl ExchangeMoves {
         exchange: &SlotExchange,
     ) -> bool {
         let leaves = |other| exchange.events().any(|event| event == other);
-        exchange.events().all(|event| {
-            let to = exchange.other_than(schedule.slot_of(event));
+        exchange.moves().all(|(event, to)| {
             to == schedule.pool()
-                || schedule.rooms().blockers(event, to, &self.tables.instance, leaves).is_none()
+                || schedule.rooms().has_room(event, to, &self.tables.instance, leaves)
         })
+    }
+
+    /// Every slot that an event of `exchange` is about to leave or enter.
+    fn slots_touched(&self, state: &ExchangeState, exchange: &SlotExchange) -> Vec<usize> {
+        let (schedule, instance) = (&state.indexed.schedule, &self.tables.instance);
+        let spans = exchange.moves().flat_map(|(event, to)| {
+            [schedule.slot_of(event), to].map(|start| instance.span(event, start))
+        });
+        let mut slots = Vec::from_iter(spans.flatten().filter(|&slot| slot <= schedule.pool()));
+        slots.sort_unstable();
+        slots.dedup();
+        slots
     }
 
     fn draw(&self, state: &mut ExchangeState, rng: &mut Rng) {
         let may_trespass =
             self.relaxation(state.is_lenient).is_some_and(|it| rng.chance(it.settings.draws));
+        state.may_trespass = may_trespass;
         let ExchangeState { indexed, insertions, drawn, targets, waiting, .. } = state;
         // The window may hang over either end, so that every partner is as likely as the next.
         let end = match self.words() {
@@ -192,7 +246,8 @@ impl ExchangeMoves {
         };
         let (targets, mut count) = (&mut targets[..], 0);
         self.targets(
-            (indexed, insertions.openings(may_trespass)),
+            (indexed, insertions),
+            may_trespass,
             *drawn,
             end.saturating_sub(WORDS_PER_DRAW)..end.min(self.words()),
             |target, fits| {
@@ -242,7 +297,9 @@ impl Neighbourhood for ExchangeMoves {
             if let Some(relaxation) = self.relaxation(state.is_lenient)
                 && rng.chance(relaxation.settings.slot_swaps)
             {
-                let swap = relaxation.slot_swap(&state.indexed.schedule, state.drawn, rng);
+                let instance = &self.tables.instance;
+                let swap =
+                    relaxation.slot_swap(&state.indexed.schedule, state.drawn, instance, rng);
                 return swap.filter(|swap| self.tables.keeps_order(&state.indexed, swap));
             }
             self.draw(state, rng);
@@ -250,7 +307,11 @@ impl Neighbourhood for ExchangeMoves {
         let index = rng.below(state.waiting);
         state.waiting = state.waiting.checked_sub(1)?;
         state.targets.swap(index, state.waiting);
-        self.exchange(&state.indexed, state.drawn, state.targets[state.waiting])
+        self.exchange(
+            (&state.indexed, state.may_trespass),
+            state.drawn,
+            state.targets[state.waiting],
+        )
     }
 
     fn sites(&self, _: &ExchangeState) -> usize {
@@ -264,21 +325,16 @@ impl Neighbourhood for ExchangeMoves {
         visitor: &mut impl Visitor<SlotExchange>,
     ) -> ControlFlow<()> {
         let mut flow = ControlFlow::Continue(());
-        self.targets(
-            (indexed, insertions.openings(false)),
-            event,
-            0..self.words(),
-            |target, fits| {
-                let unplaces = usize::from(target.0) == indexed.schedule.pool();
-                if fits
-                    && !unplaces
-                    && flow.is_continue()
-                    && let Some(exchange) = self.exchange(indexed, event, target)
-                {
-                    flow = visitor.visit(exchange);
-                }
-            },
-        );
+        self.targets((indexed, insertions), false, event, 0..self.words(), |target, fits| {
+            let unplaces = usize::from(target.0) == indexed.schedule.pool();
+            if fits
+                && !unplaces
+                && flow.is_continue()
+                && let Some(exchange) = self.exchange((indexed, false), event, target)
+            {
+                flow = visitor.visit(exchange);
+            }
+        });
         flow
     }
 
@@ -295,10 +351,11 @@ impl Neighbourhood for ExchangeMoves {
 
     fn apply(&self, state: &mut ExchangeState, exchange: &SlotExchange) -> bool {
         state.waiting = 0;
+        let spans = self.tables.instance.has_blocks.then(|| self.slots_touched(state, exchange));
         let made = self.tables.make(&mut state.indexed, exchange);
         let (schedule, instance) = (&state.indexed.schedule, &self.tables.instance);
         let lenient = self.leniently_barred(state.is_lenient);
-        for slot in exchange.slots() {
+        for &slot in spans.as_deref().unwrap_or(&exchange.slots()) {
             state.insertions.refresh(slot, schedule, instance, &self.suitability, lenient);
         }
         if exchange.slots().contains(&schedule.pool()) {

@@ -5,6 +5,7 @@ use heurikit_framework::elementary::{pow, power};
 
 use super::settings::Exchanges;
 use crate::instance::Instance;
+use crate::moves::groups::mean_group_size;
 use crate::moves::indexed::ExchangeDelta;
 
 /// The size of event for which temperatures are given.
@@ -35,19 +36,26 @@ impl Steering {
     pub(super) fn new(instance: &Instance, settings: &Exchanges, least_scale: f64) -> Self {
         // A move's cost is a sum over its students of terms of either sign, so it grows as the root
         // of their number if their weeks are unrelated, and in proportion if they are alike.
-        let size = instance.mean_attendance().max(1.0) / USUAL_ATTENDANCE;
+        let group = if instance.is_plain() { 1.0 } else { mean_group_size(instance) };
+        let size = (instance.mean_attendance() / group).max(1.0) / USUAL_ATTENDANCE;
+        // The heaviest count is settled first, and the lightest last. A class counts as one student.
+        let weights = instance.weights();
+        let units = weights.each().map(|weight| weight * group);
+        let units = units[..4].iter().copied().chain([weights.teacher_idle]).filter(|&it| it > 0.0);
+        let [heaviest, lightest] =
+            [f64::max, f64::min].map(|pick| units.clone().reduce(pick).unwrap_or(1.0));
         let scale = |power: f64| size.sqrt() * pow(size.max(1.0), power - 0.5);
         let Exchanges { scale_power, end_scale_power, single_day_weight, .. } = *settings;
         Self {
             scales: [
-                scale(scale_power).max(least_scale),
-                scale(end_scale_power.unwrap_or(scale_power).min(scale_power)),
+                (heaviest * scale(scale_power)).max(least_scale * heaviest / group),
+                lightest * scale(end_scale_power.unwrap_or(scale_power).min(scale_power)),
             ],
             single_day: [
                 single_day_weight,
                 settings.end_single_day_weight.unwrap_or(single_day_weight),
             ],
-            unplaced_student: settings.unplaced_student_weight,
+            unplaced_student: settings.unplaced_student_weight * heaviest / group,
         }
     }
 
@@ -66,7 +74,7 @@ impl SteeringWeights {
     /// What a move with this `effect` counts beyond its change in the penalty.
     #[inline]
     pub(super) fn bias(self, effect: &ExchangeDelta) -> f64 {
-        (self.single_day - 1.0) * effect.penalty.single_days() as f64
+        (self.single_day - 1.0) * effect.penalty.single_days
             + self.unplaced_student * effect.unplaced_students
     }
 }

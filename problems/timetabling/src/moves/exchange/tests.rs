@@ -17,7 +17,7 @@ fn works(
 ) -> bool {
     let moves = [Some((event, slot)), partner.map(|partner| (partner, schedule.slot_of(event)))];
     let stays = schedule.slot_of(event) == slot;
-    moves.iter().flatten().for_each(|&(event, _)| schedule.unplace(event));
+    moves.iter().flatten().for_each(|&(event, _)| schedule.unplace(event, instance));
     !stays
         && moves
             .iter()
@@ -81,11 +81,17 @@ fn check_moves(([instance, free], timetable): ([Arc<Instance>; 2], Timetable)) -
         let ExchangeState { indexed, insertions, .. } = &state;
         let (event, schedule) = (rng.below(instance.events.len()), &indexed.schedule);
         let mut listed = Vec::new();
-        let openings = insertions.openings(may_trespass);
-        moves.targets((indexed, openings), event, 0..moves.words(), |target, fits| {
-            let works = fits && moves.exchange(indexed, event, target).is_some();
-            listed.extend(works.then_some(target.0));
-        });
+        moves.targets(
+            (indexed, insertions),
+            may_trespass,
+            event,
+            0..moves.words(),
+            |target, fits| {
+                let works =
+                    fits && moves.exchange((indexed, may_trespass), event, target).is_some();
+                listed.extend(works.then_some(target.0));
+            },
+        );
         let transfers = (0..=schedule.pool()).map(|slot| (slot, None));
         let swaps =
             (0..instance.events.len()).map(|partner| (schedule.slot_of(partner), Some(partner)));
@@ -94,9 +100,9 @@ fn check_moves(([instance, free], timetable): ([Arc<Instance>; 2], Timetable)) -
             .zip(transfers.chain(swaps))
             .filter(|&(_, (slot, partner))| works(schedule.clone(), event, slot, partner, rules));
         assert_eq!(listed, working.map(|(target, _)| target).collect::<Vec<u16>>());
-        let exchange = rng
-            .pick(&listed)
-            .and_then(|&target| moves.exchange(indexed, event, Destination(target)));
+        let exchange = rng.pick(&listed).and_then(|&target| {
+            moves.exchange((indexed, may_trespass), event, Destination(target))
+        });
         assert!(exchange.is_none_or(|exchange| moves.apply(&mut state, &exchange)));
     }
     let is_barred = |(event, at): &(usize, Placement)| instance.barred.get(at.slot(), *event);
