@@ -32,16 +32,19 @@ _numbers = itertools.count()
 
 def solution_type(forms: Sequence[Form], options: Sequence[Any]) -> Any:
     """The type of what a function gets. `options` has that of each form's tuple of options."""
-    each = []
-    for form, among in zip(forms, options, strict=True):
-        element = among.dtype if form.options else getattr(types, form.element)
-        many = types.List(element) if form.options else element[::1]
-        each.append({"one": element, "many": many, "groups": types.List(many)}[form.shape])
+    each = [_value_type(form, among) for form, among in zip(forms, options, strict=True)]
+    each = [types.Optional(it) if form.is_conditional else it for form, it in zip(forms, each, strict=True)]
     if forms[0].name is None:
         return each[0]
     names = [form.name for form in forms]
     places = {name: place for place, name in enumerate(names)}
     return types.LiteralStrKeyDict(dict(zip(map(types.StringLiteral, names), each, strict=True)), places)
+
+
+def _value_type(form: Form, among: Any) -> Any:
+    element = among.dtype if form.options else getattr(types, form.element)
+    many = types.List(element) if form.options else element[::1]
+    return {"one": element, "many": many, "groups": types.List(many)}[form.shape]
 
 
 def read_only(given: Any) -> Any:
@@ -216,7 +219,7 @@ class Entry:
 class _Reader:
     """Makes a solution of words, in which each array follows its length, and groups follow their number.
 
-    The `first` word comes by itself, so that a lone array can be read where it lies.
+    The `first` word comes by itself, so that a lone array can be read where it lies. An inactive variable is -1.
     """
 
     def __init__(self, context: Any, builder: Any, first: Any, words: Any, *, copies: bool) -> None:
@@ -225,6 +228,16 @@ class _Reader:
 
     def variable(self, form: Form, among: Any, options: Any) -> Any:
         """`options` points to the tuple of the form's, whose type is `among`."""
+        if not form.is_conditional:
+            return self._value(form, among, options)
+        context, builder, kind = self._context, self._builder, _value_type(form, among)
+        optional = cgutils.alloca_once_value(builder, context.make_optional_none(builder, kind))
+        self._first = self._count()
+        with builder.if_then(builder.icmp_signed("!=", self._first, _WORD(-1))):
+            builder.store(context.make_optional_value(builder, kind, self._value(form, among, options)), optional)
+        return builder.load(optional)
+
+    def _value(self, form: Form, among: Any, options: Any) -> Any:
         context, builder, element = self._context, self._builder, getattr(types, form.element)
         if form.shape == "groups":
             with self._list(element[::1], self._count()) as (groups, index):

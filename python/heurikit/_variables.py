@@ -2,7 +2,7 @@
 
 import ast
 import re
-from collections.abc import Iterable, Sequence, Set
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, TypeAlias
 
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 Bound: TypeAlias = ArrayLike | Sequence[float | None] | None
+When: TypeAlias = Mapping[str, Any] | None
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,9 @@ class Real:
 
     A bound that is None or infinite is no bound. With `log`, every order of magnitude is searched
     alike. With `step`, the values are `lower` plus its multiples.
+
+    In a dict, any variable may have `when`: it is then absent unless each choice named there has
+    that option, or one of that list.
     """
 
     lower: Bound = None
@@ -26,6 +30,7 @@ class Real:
     _: KW_ONLY
     log: bool = False
     step: float | None = None
+    when: When = None
 
     def _table(self) -> dict[str, Any]:
         return {"type": "real", **_extent(self)}
@@ -41,6 +46,7 @@ class Integer:
     _: KW_ONLY
     log: bool = False
     step: int | None = None
+    when: When = None
 
     def _table(self) -> dict[str, Any]:
         return {"type": "integer", **_extent(self)}
@@ -51,6 +57,8 @@ class Bits:
     """An array of `count` truth values; without `count`, a single one."""
 
     count: int | None = None
+    _: KW_ONLY
+    when: When = None
 
     def _table(self) -> dict[str, Any]:
         return {"type": "bits", "count": self.count}
@@ -61,6 +69,8 @@ class Permutation:
     """An array of the numbers from 0 to `count` - 1, in some order."""
 
     count: int
+    _: KW_ONLY
+    when: When = None
 
     def _table(self) -> dict[str, Any]:
         return {"type": "permutation", "count": self.count}
@@ -72,6 +82,8 @@ class Subset:
 
     items: int
     size: int | tuple[int, int] | None = None
+    _: KW_ONLY
+    when: When = None
 
     def _table(self) -> dict[str, Any]:
         return {"type": "subset", "items": self.items, "size": np.asarray(self.size).tolist()}
@@ -89,6 +101,7 @@ class Groups:
     count: int | None = None
     _: KW_ONLY
     ordered: bool = False
+    when: When = None
 
     def _table(self) -> dict[str, Any]:
         return {"type": "groups", "items": self.items, "count": self.count, "ordered": self.ordered or None}
@@ -100,6 +113,8 @@ class Labels:
 
     items: int
     count: int
+    _: KW_ONLY
+    when: When = None
 
     def _table(self) -> dict[str, Any]:
         return {"type": "labels", "items": self.items, "count": self.count}
@@ -111,6 +126,8 @@ class Shares:
 
     items: int
     total: float = 1.0
+    _: KW_ONLY
+    when: When = None
 
     def _table(self) -> dict[str, Any]:
         return {"type": "shares", "items": self.items, "total": self.total}
@@ -119,15 +136,16 @@ class Shares:
 class Choice:
     """One of `options`, which are any objects and have no order; with `count`, a list of such."""
 
-    def __init__(self, options: Iterable[Any], count: int | None = None) -> None:
+    def __init__(self, options: Iterable[Any], count: int | None = None, *, when: When = None) -> None:
         if isinstance(options, str | Set):
             # The order of a set, and with it a seeded search, differs from process to process.
             raise TypeError(f"the options of a choice are a list, not a {type(options).__name__}")
         self.options = [option.item() if isinstance(option, np.generic) else option for option in options]
-        self.count = count
+        self.count, self.when = count, when
 
     def __repr__(self) -> str:
-        return f"Choice({self.options!r}{'' if self.count is None else f', count={self.count}'})"
+        given = (f", {key}={it!r}" for key, it in (("count", self.count), ("when", self.when)) if it is not None)
+        return f"Choice({self.options!r}{''.join(given)})"
 
     def _table(self) -> dict[str, Any]:
         labels: list[Any] = []

@@ -17,26 +17,34 @@ pub(crate) type Columns<'py> = Vec<Bound<'py, PyAny>>;
 /// Solutions by variable. A plain vector is one variable, and a choice is the index of its option.
 pub(crate) struct Gathered {
     columns: Vec<Column>,
+    /// Whether each variable is active in each solution, if any is conditional.
+    active: Vec<bool>,
     rows: usize,
 }
 
 impl Gathered {
     pub(crate) fn new<'a>(solutions: impl ExactSizeIterator<Item = &'a dyn Any>) -> Self {
         let (mut columns, rows) = (Vec::<Column>::new(), solutions.len());
+        let mut active = Vec::new();
         for solution in solutions {
-            each_variable(solution, |index, values| {
+            let has_conditions = solution.downcast_ref().is_some_and(Named::has_conditions);
+            each_variable(solution, |index, values, is_active| {
+                active.extend(has_conditions.then_some(is_active));
                 if index == columns.len() {
                     columns.push(Column::default());
                 }
                 columns[index].add(values, rows);
             });
         }
-        Self { columns, rows }
+        Self { columns, active, rows }
     }
 
-    /// An array for each variable, with a row for each solution.
+    /// An array for each variable, with a row for each solution. If any is conditional, one more
+    /// tells which are active.
     pub(crate) fn into_arrays(self, py: Python<'_>) -> PyResult<Columns<'_>> {
-        self.columns.into_iter().map(|column| column.into_array(py, self.rows)).collect()
+        let active = Some(Column { bits: self.active, ..Column::default() });
+        let columns = self.columns.into_iter().chain(active.filter(|it| !it.bits.is_empty()));
+        columns.map(|column| column.into_array(py, self.rows)).collect()
     }
 }
 
@@ -47,14 +55,16 @@ pub(crate) fn columns<'py>(py: Python<'py>, solutions: &[AnySolution]) -> PyResu
 /// Declares what reads the representations that Python knows: named variables, and these.
 macro_rules! known {
     ($($solution:ty => $values:ident),*) => {
-        /// Shows `visit` the index and the values of each variable of `solution`.
+        /// Shows `visit` the index and the values of each variable of `solution`, and whether it is active.
         #[inline]
-        pub(crate) fn each_variable(solution: &dyn Any, mut visit: impl FnMut(usize, Values)) {
+        pub(crate) fn each_variable(solution: &dyn Any, mut visit: impl FnMut(usize, Values, bool)) {
             $(if let Some(only) = solution.downcast_ref::<$solution>() {
-                return visit(0, Values::$values(only));
+                return visit(0, Values::$values(only), true);
             })*
             if let Some(named) = solution.downcast_ref::<Named>() {
-                named.iter().enumerate().for_each(|(index, (_, values))| visit(index, values));
+                for (index, (values, is_active)) in named.iter_all().enumerate() {
+                    visit(index, values, is_active);
+                }
             }
         }
 

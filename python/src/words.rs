@@ -1,8 +1,8 @@
 //! Solutions laid out flat, as compiled functions read them, and the objects that plain ones get.
 //!
 //! An array is its length and then its elements, padded to whole words. Groups are their number and
-//! then an array for each. The variables of a dict follow each other. `heurikit/_entry.py` reads
-//! the same layout.
+//! then an array for each. The variables of a dict follow each other, and one that is inactive is
+//! the word [`ABSENT`] alone. `heurikit/_entry.py` reads the same layout.
 
 use std::any::Any;
 
@@ -14,6 +14,8 @@ use pyo3::pybacked::PyBackedStr;
 use pyo3::types::{PyDict, PyList, PyString, PyTuple};
 
 use crate::arrays::each_variable;
+
+const ABSENT: u64 = u64::MAX;
 
 /// An element of an array, which takes a word or a byte.
 pub(crate) trait Word: Copy {
@@ -65,7 +67,8 @@ pub(crate) fn write_array<T: Word>(elements: &[T], words: &mut Vec<u64>) {
 
 #[inline]
 pub(crate) fn write_solution(solution: &dyn Any, words: &mut Vec<u64>) {
-    each_variable(solution, |_, values| match values {
+    each_variable(solution, |_, values, is_active| match values {
+        _ if !is_active => words.push(ABSENT),
         Values::Reals(reals) => write_array(reals, words),
         Values::Integers(integers) => write_array(integers, words),
         Values::Choices(indices) => write_array(indices, words),
@@ -108,8 +111,13 @@ enum Shape {
 impl Forms {
     pub(crate) fn new(forms: &Bound<PyAny>) -> PyResult<Self> {
         let read = |form: PyResult<Bound<PyAny>>| {
-            let (element, shape, options, name): (PyBackedStr, PyBackedStr, Bound<PyTuple>, _) =
-                form?.extract()?;
+            let (element, shape, options, name, _): (
+                PyBackedStr,
+                PyBackedStr,
+                Bound<PyTuple>,
+                _,
+                bool,
+            ) = form?.extract()?;
             let element = match &*element {
                 "float64" => ElementType::Real,
                 "int64" => ElementType::Integer,
@@ -137,7 +145,10 @@ impl Forms {
         }
         let named = PyDict::new(py);
         for form in &self.0 {
-            named.set_item(&form.name, form.value(py, &mut words)?)?;
+            match words {
+                [ABSENT, rest @ ..] => words = rest,
+                _ => named.set_item(&form.name, form.value(py, &mut words)?)?,
+            }
         }
         Ok(named.into_any())
     }
