@@ -72,9 +72,9 @@ pub use heurikit_framework::{
     Evaluation, Executor, Feedback, Figure, Findings, Forecast, GridAxis, HistoryRow, Individual,
     Kind, Known, Learner, Neighbourhood, Objective, Operator, OperatorRow, Outcome, OutputFile,
     Part, Problem, Progress, Projection, Recipe, Representation, Result, Rng, Score, Search, Sense,
-    Setup, Slot, SolutionType, Solver, Sources, Space, Spec, Step, Stop, StoppedBy, Study,
-    UnderWay, Worker, archive, colony, conformance, elementary, evolution, islands, kind, local,
-    parameters, phases, rebuild,
+    Setup, Slot, SolutionType, Solver, Sources, Space, Spec, Step, Stop, StoppedBy, Study, Trial,
+    Trials, UnderWay, Worker, archive, colony, conformance, elementary, evolution, islands, kind,
+    local, parameters, phases, rebuild,
 };
 pub use heurikit_operators as operators;
 pub use heurikit_operators::{
@@ -101,10 +101,11 @@ pub use heurikit_tsp as tsp;
 #[cfg(feature = "external")]
 use heurikit_external as _;
 
-/// Quality indicators.
+/// Quality indicators, and what the trials of a run show.
 #[cfg(feature = "lab")]
 pub mod lab {
     pub use heurikit_lab::indicators;
+    pub use heurikit_lab::trials::{Importance, TrialTable};
 }
 
 /// Non-dominated sorting and the hypervolume. A set of points is a row-major slice, in which every

@@ -13,7 +13,7 @@ from ._heurikit import InputError
 from ._numbers import AnswerError, Floats, Numbers, check_index, is_no_value, labelled
 
 OnFailure: TypeAlias = Literal["stop", "skip"]
-# The objectives and constraints of a solution, and its outputs as JSON.
+# The objectives and constraints of a solution, and its outputs as JSON; or NaN, and the message of its failure.
 Answer: TypeAlias = tuple[Sequence[float], str | None]
 # A row of objectives and constraints for each solution, and the outputs of the rows that have any.
 Table: TypeAlias = tuple[Floats, dict[int, str]]
@@ -36,6 +36,10 @@ class Reader:
         self._has_constraints = bool(self.constraints.names)
         self._plain_width = None if self._has_constraints else len(self._names)
         self.failed: Answer = ([math.nan] * len(self._names), None)
+
+    def failed_by(self, failure: BaseException) -> Answer:
+        """The answer for a call that has raised."""
+        return self.failed[0], f"{type(failure).__qualname__}: {failure}"
 
     def one(self, answer: Any, solution: Any) -> Answer:
         """Reads the answer for `solution`."""

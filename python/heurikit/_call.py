@@ -63,6 +63,7 @@ class Call:
         replay: PathLike | None = None,
         executor: Executor | None = None,
         log: bool = False,
+        trials: int | None = None,
         parts: Statement | None = None,
     ) -> None:
         self.space, writer = Space.of(space), Writer()
@@ -91,7 +92,7 @@ class Call:
         probe = Prober(sample, self.space, problem, executor, starts)
         self.blocks = _constraints.blocks(constraints, probe, vectorized)
         problem["constraints"] = _constraints.tables(self.blocks)
-        self.recipe = writer.recipe({**settings, "problem": problem, "output": {"evaluations": log}})
+        self.recipe = writer.recipe({**settings, "problem": problem, "output": {"evaluations": log, "trials": trials}})
         """Without the files to start from, whose solutions a checkpoint holds."""
         self.job = writer.job(self.recipe + writer.recipe({"warm_start": path, "replay": replay}))
         self.problem: dict[str, Any] = json.loads(self.job.table("problem"))

@@ -131,10 +131,11 @@ class Piecewise(Evaluator):
             raise
         self.ready.append((piece.first, table, outputs, took / size))
 
-    def _skip(self, piece: Piece, took: float) -> None:
+    def _skip(self, piece: Piece, took: float, failure: BaseException | None = None) -> None:
         """Several rows that have failed together are tried one by one."""
         if piece.size == 1:
-            self.ready.append((piece.first, *self.reader.failed, took))
+            answer = self.reader.failed if failure is None else self.reader.failed_by(failure)
+            self.ready.append((piece.first, *answer, took))
         else:
             self._waiting.extend(piece.part(row, row + 1) for row in range(piece.size))
 
@@ -159,6 +160,6 @@ class Vectorized(Piecewise):
         except Exception as failure:
             if not self.skips(failure):
                 raise
-            self._skip(piece, perf_counter() - began)
+            self._skip(piece, perf_counter() - began, failure)
         else:
             self._take_table(piece, answer, perf_counter() - began)

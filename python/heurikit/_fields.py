@@ -16,6 +16,7 @@ from ._variables import Choice, Variable, option_of
 _ROUNDING = 1e-13
 _TYPES = {"real": "float64", "integer": "int64", "bits": "bool", "permutation": "int64"}
 _TYPES |= {"subset": "int64", "groups": "int64", "labels": "int64", "shares": "float64"}
+_SCALARS = {"real": float, "integer": int}
 _ELEMENTS: dict[str, Element] = {"float64": "float64", "int64": "int64", "bool": "boolean"}
 # In a column, what follows each group, and what fills a row that is shorter than the longest.
 _END, _PADDING = -1, -2
@@ -135,13 +136,22 @@ class _Field:
         return np.zeros((1, int(np.max(self._length))), kind)
 
     def decode(self, value: Any) -> Any:
+        if self._is_plain(value):
+            return value
         if not self.labels:
             array = np.array(value, _TYPES[self.table["type"]])
             return array if self.is_list else array.item()
         options = [self.options[_find(self.labels, label)] for label in (value if self.is_list else [value])]
         return options if self.is_list else options[0]
 
+    def _is_plain(self, value: Any) -> bool:
+        """Whether `value` is a single number that is the same in every form."""
+        kind: Any = _SCALARS.get(self.table["type"])
+        return type(value) is kind and not self.is_list and -(2**53) < value < 2**53
+
     def encode(self, value: Any) -> Any:
+        if self._is_plain(value):
+            return value
         if self.labels:
             try:
                 labels = [self.labels[_find(self.options, option)] for option in (value if self.is_list else [value])]

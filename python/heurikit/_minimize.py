@@ -50,6 +50,7 @@ def minimize(
     out: PathLike | None = None,
     force: bool = False,
     log: bool = False,
+    trials: int | None = None,
 ) -> Result:
     """Searches `space` for the best of `fun`, until the first of the stop rules is met.
 
@@ -87,6 +88,7 @@ def minimize(
         out: A folder for the result, the report and checkpoints.
         force: Whether to replace a result that `out` holds.
         log: Whether to write every evaluation to `evaluations.csv` in `out`.
+        trials: How many evaluations to keep for `Result.trials`; by default they are kept while they are few or slow.
 
     Raises:
         InputError: An argument or an answer of `fun` is at fault.
@@ -104,6 +106,7 @@ def minimize(
         replay=replay,
         executor=executor,
         log=log,
+        trials=trials,
         parts=parts,
     )
     is_unguided = call.algorithm["type"] == "auto" and not call.algorithm["parallel"] and not asynchronous

@@ -133,7 +133,7 @@ class Parallel(Piecewise):
 
     def _take(self, piece: Piece, solutions: list[Any], answer: Any, raised: BaseException | None, took: float) -> None:
         if raised is not None:
-            return self._skip(piece, took) if self.skips(raised) else self._fail(piece, raised)
+            return self._skip(piece, took, raised) if self.skips(raised) else self._fail(piece, raised)
         try:
             if self._vectorized:
                 self._take_table(piece, answer, took)

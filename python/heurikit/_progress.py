@@ -8,8 +8,6 @@ from functools import cached_property
 from time import perf_counter
 from typing import Any, TypeAlias
 
-import numpy as np
-
 from . import _heurikit
 from ._numbers import NOT_EVALUATED, Floats, blanked
 from ._result import Front
@@ -39,16 +37,12 @@ class Progress(Front):
         return self.violation > 0 and all(math.isclose(abs(value), NOT_EVALUATED) for value in best)
 
     @cached_property
-    def _front(self) -> list[Any]:
-        return list(json.loads(self._step.front()))
-
-    @cached_property
     def solutions(self) -> list[Any]:  # type: ignore[override]
-        return [self._space.decode(solution) if self._space else plain(solution) for _, solution in self._front]
+        return list(map(self._space.decode if self._space else plain, json.loads(self._step.solutions())))
 
     @cached_property
     def objectives(self) -> Floats:  # type: ignore[override]
-        rows = np.array([values for values, _ in self._front], np.float64).reshape(len(self._front), len(self.best))
+        rows = self._step.objectives()
         return blanked(rows) if self.violation > 0 else rows
 
     def __repr__(self) -> str:

@@ -71,16 +71,15 @@ class Prototype:
     def __init__(self, name: str, fun: Callable[..., Any], space: Space | None) -> None:
         self._name, self._fun, self._space = name, fun, space
 
-    def vary(self, parents: str, seed: int) -> str:
-        """Applies a mutation to one solution, or a crossover to two, each in its JSON form."""
-        stored = json.loads(parents)
-        space, given = self._space_of(stored[0]), list(map(self._decode, stored))
+    def vary(self, parents: list[Any], seed: int) -> list[Any]:
+        """Applies a mutation to one solution, or a crossover to two, each in its JSON form or as a plain array."""
+        space, given = self._space_of(parents[0]), list(map(self._decode, parents))
         made = self._fun(*given, np.random.default_rng(seed))
         children = given if made is None else [made] if len(given) == 1 else made
         try:
             if not isinstance(children, tuple | list | np.ndarray) or len(children) != len(given):
                 raise InputError(f"a crossover returns two children, not {made!r}")
-            return to_json([space.encode(child) if space else child for child in children])
+            return [_encoded(child, parent, space) for child, parent in zip(children, given, strict=True)]
         except (TypeError, ValueError) as cause:
             raise InputError(f"`{self._name}` made an ill-formed solution: {cause}") from None
 
@@ -136,7 +135,17 @@ class Prototype:
 
     def _space_of(self, stored: Any) -> Space | None:
         # Within `part`, an operator has one variable, as a plain vector.
-        return self._space if self._space and self._space.is_vector == isinstance(stored, list) else None
+        return self._space if self._space and self._space.is_vector == isinstance(stored, list | np.ndarray) else None
 
     def _decode(self, stored: Any) -> Any:
         return space.decode(stored) if (space := self._space_of(stored)) else plain(stored)
+
+
+def _encoded(child: Any, parent: Any, space: Space | None) -> Any:
+    """An array like its `parent` goes to the engine as it is, which checks it."""
+    is_alike = type(child) is type(parent) is np.ndarray and child.dtype == parent.dtype and child.ndim == 1
+    if is_alike and child.dtype.kind in "if" and np.isfinite(child).all():
+        return child
+    if is_alike and space and child.dtype == bool:
+        return child.astype(np.int64)
+    return space.encode(child) if space else json.loads(to_json(child))

@@ -2,6 +2,8 @@
 
 import html
 import json
+import warnings
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -9,12 +11,16 @@ import numpy as np
 
 from . import _heurikit
 from ._cells import Cell, cell_of
+from ._heurikit import InputError
 from ._numbers import Floats, blanked
 from ._outputs import restored
-from ._space import Space, cells, plain
+from ._recipe import PathLike
+from ._space import Space, SpaceLike, cells, plain
+from ._trials import Trials
 
 if TYPE_CHECKING:
     import pandas
+    from matplotlib.figure import Figure
 
 
 class Front:
@@ -47,8 +53,12 @@ class Front:
 class Result(Front):
     """What a run has found. If nothing was feasible, that is the least-violating solutions."""
 
-    def __init__(self, texts: tuple[str, str], space: Space | None, folder: Path | None = None) -> None:
-        self._texts, self._space = texts, space
+    _kept: _heurikit.Trials | str = '{"format": 1, "trials": []}'
+
+    def __init__(
+        self, texts: tuple[str, str, _heurikit.Trials], space: Space | None, folder: Path | None = None
+    ) -> None:
+        self._texts, self._kept, self._space = texts[:2], texts[2], space
         stored = json.loads(texts[0])
         front = stored["front"]
         self.objective_names: list[str] = [objective["name"] for objective in stored["objectives"]]
@@ -87,6 +97,16 @@ class Result(Front):
         self.folder = folder
         """The result folder, if the run has one."""
 
+    @classmethod
+    def load(cls, folder: PathLike, *, space: SpaceLike | None = None) -> "Result":
+        """Reads a result folder; of a run that has not ended, what it has found so far.
+
+        It needs the `space` again if a choice is among objects.
+        """
+        texts, table = _heurikit.load(folder)
+        problem = json.loads(table)
+        return cls(texts, Space.stored(problem, space) if problem["type"] == "python" else None, Path(folder))
+
     @property
     def history(self) -> dict[str, Any]:
         """How the run progressed: an array for each column of `history.csv`, with `best` by objective."""
@@ -114,6 +134,77 @@ class Result(Front):
                     record[prefix + name if name in record else name] = value
             records.append(record)
         return pandas.DataFrame(records, columns=None if records else self.objective_names)
+
+    def trials(self) -> "pandas.DataFrame":
+        """A row for each evaluation: variables, objectives, constraints, outputs, `seconds` and `error`.
+
+        Of very many evaluations only the first are kept, and then it warns. It needs pandas.
+        """
+        import pandas
+
+        trials = self._trials()
+        if len(trials) < self.evaluations:
+            kept = f"{len(trials):,} of the {self.evaluations:,} evaluations were kept as trials"
+            warnings.warn(f"{kept}; `trials=N` keeps N, and `log=True` writes them all to `out`", stacklevel=2)
+        is_gapless = np.array_equal(trials.numbers, np.arange(1, len(trials) + 1))
+        return pandas.DataFrame(trials.columns(), index=None if is_gapless else trials.numbers - 1)
+
+    def importance(self, objective: str | int | None = None) -> dict[str, float]:
+        """Each variable's share of the variation among the trials, the greatest first.
+
+        The shares sum to 1, or are all 0 if no variable explains anything. `objective` is a name or an
+        index; without it, they are the mean over all objectives.
+        """
+        names = self.objective_names
+        if objective is not None and objective not in (*names, *range(len(names))):
+            raise InputError(f"there is no objective {objective!r}; the objectives are {', '.join(names)}")
+        each = [index for index, name in enumerate(names) if objective in (None, index, name)]
+        is_dict = self._space is not None and self._space.is_dict
+        shares = {field.name: 0.0 for field in self._space.fields} if self._space and is_dict else {}
+        for index in each:
+            for name, share in _heurikit.importance(self._texts[0], self._trials_text(), index):
+                shares[name] = shares.get(name, 0.0) + share
+        total = sum(shares.values()) or 1.0
+        return {name: share / total for name, share in sorted(shares.items(), key=lambda it: -it[1])}
+
+    def plot(self, ax: Any = None) -> "Figure":
+        """Draws the trials with the best so far, or with several objectives the front. It needs matplotlib.
+
+        A new figure also shows which variables matter; in the given axes `ax` there is the first picture alone.
+        """
+        try:
+            from . import _plot
+        except ImportError as cause:
+            raise ImportError(f"`plot` needs matplotlib, which `pip install matplotlib` adds: {cause}") from None
+        trials, names, shares = self._trials(), self.objective_names, {}
+        if ax is None:
+            with suppress(InputError):
+                shares = self.importance()
+            shares = shares if len(shares) > 1 and any(shares.values()) else {}
+            variables = trials.variables() if shares and len(names) == 1 else {}
+            leading = _plot.sliced(shares, variables)
+            ax, bars, slices = _plot.layout(bool(shares), len(leading))
+            if shares:
+                _plot.importance(bars, shares)
+            for axes, variable in zip(slices, leading, strict=True):
+                _plot.against(axes, trials, variable, variables[variable], names[0])
+        if len(names) == 1:
+            _plot.progress(ax, trials, self.history, names[0])
+        else:
+            _plot.front(ax, trials, self.objectives, names)
+        figure: Figure = ax.figure
+        return figure
+
+    def _trials_text(self) -> str:
+        if not isinstance(self._kept, str):
+            self._kept = self._kept.json()
+        return self._kept
+
+    def _trials(self) -> Trials:
+        return Trials(self._trials_text(), self._space, self.objective_names, self.constraint_names)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**self.__dict__, "_kept": self._trials_text()}
 
     def __repr__(self) -> str:
         return f"<Result: {self._summary()}>"

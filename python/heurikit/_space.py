@@ -55,7 +55,7 @@ class Layout:
         if self.is_dict:
             rows = [dict(zip(batch, row, strict=True)) for row in zip(*batch.values(), strict=True)]
             for name in (name for name in self.conditional if np.ma.isMaskedArray(batch.get(name))):
-                hidden = np.ma.getmaskarray(batch[name]).reshape(len(rows), -1).any(axis=1)
+                hidden: Any = np.ma.getmaskarray(batch[name]).reshape(len(rows), -1).any(axis=1)
                 for row, value, is_hidden in zip(rows, batch[name].data, hidden, strict=True):
                     row[name] = value
                     if is_hidden:
@@ -228,6 +228,11 @@ class Space:
                 yield "solution" if self.is_vector else field.name, field.encode(value)
             else:
                 yield from cells({field.name: value})
+
+    def labels(self) -> list[str]:
+        """The names of all the columns that `cells` may give, in a dict of variables."""
+        each = ({it.name: it.blank()[0] if it.is_list and not it.is_ragged else None} for it in self.fields)
+        return [label for variable in each for label, _ in cells(variable)]
 
     def key(self, solution: Any) -> str | bytes:
         """What equal solutions have in common."""

@@ -12,6 +12,8 @@ use serde_json::{Map, Value};
 
 use crate::errors::InputError;
 
+pub(crate) const NO_VALUE: &str = "the answer was None, or not finite";
+
 pub(crate) type Columns<'py> = Vec<Bound<'py, PyAny>>;
 
 /// Solutions by variable. A plain vector is one variable, and a choice is the index of its option.
@@ -153,7 +155,7 @@ impl Column {
 }
 
 /// A row of objectives and constraints for each solution, which is NaN where the evaluation
-/// failed; and the outputs of those that have any, as JSON.
+/// failed; and the outputs of those that have any as JSON, or the message of a failure.
 pub(crate) type Table<'py> = (PyReadonlyArray2<'py, f64>, HashMap<usize, String>);
 
 pub(crate) fn evaluations((table, outputs): Table, objectives: usize) -> PyResult<Vec<Evaluation>> {
@@ -170,7 +172,7 @@ pub(crate) fn evaluation(
     objectives: usize,
 ) -> PyResult<Evaluation> {
     if row.clone().any(f64::is_nan) {
-        return Ok(Evaluation::skipped());
+        return Ok(Evaluation::skipped_because(outputs.unwrap_or(NO_VALUE)));
     }
     let mut evaluation = Evaluation::new(row.clone().take(objectives));
     if row.len() > objectives {

@@ -6,6 +6,7 @@ use heurikit::prelude::*;
 use pyo3::prelude::*;
 use smallvec::{SmallVec, smallvec};
 
+use crate::arrays::NO_VALUE;
 use crate::host::{Ending, Host};
 use crate::native::Native;
 use crate::words::{Forms, write_solution};
@@ -65,7 +66,7 @@ impl Direct {
     #[cold]
     fn refusal(&self, solution: &dyn Any, values: Vec<f64>) -> Evaluation {
         if self.skips {
-            return Evaluation::skipped();
+            return Evaluation::skipped_because(NO_VALUE);
         }
         let mut words = Vec::new();
         write_solution(solution, &mut words);
@@ -80,14 +81,19 @@ impl Direct {
     fn failure(&self, raise: impl FnOnce(&Bound<PyAny>) -> PyResult<()>) -> Evaluation {
         let skipped = self.host.call(|host| {
             let direct = host.getattr("evaluator")?;
-            raise(&direct).or_else(|raised| skip(&direct, raised))
+            raise(&direct)
+                .map_or_else(|raised| skip(&direct, raised), |()| Ok(Evaluation::skipped()))
         });
-        skipped.map_or_else(Ending::into_evaluation, |()| Evaluation::skipped())
+        skipped.unwrap_or_else(Ending::into_evaluation)
     }
 }
 
 /// Raises again what the `evaluator` is not to skip.
-pub(crate) fn skip(evaluator: &Bound<PyAny>, raised: PyErr) -> PyResult<()> {
+pub(crate) fn skip(evaluator: &Bound<PyAny>, raised: PyErr) -> PyResult<Evaluation> {
     let skips = evaluator.call_method1("skips", (raised.value(evaluator.py()),))?;
-    if skips.is_truthy()? { Ok(()) } else { Err(raised) }
+    if skips.is_truthy()? {
+        Ok(Evaluation::skipped_because(raised.to_string()))
+    } else {
+        Err(raised)
+    }
 }

@@ -91,9 +91,7 @@ impl Job {
 
     /// A table of that, as JSON.
     fn table(&self, py: Python, key: &str) -> PyResult<String> {
-        released(py, || {
-            Ok(Document::parse(Text::new(ARGUMENTS, self.text()))?.to_json()[key].to_string())
-        })
+        released(py, || table_of(&self.recipe, key))
     }
 
     /// Fails if the search could not start.
@@ -206,6 +204,10 @@ impl Job {
         let solver = folder.start(&recipe, solver, force)?;
         Ok((recipe, solver, Some(folder)))
     }
+}
+
+pub(crate) fn table_of(recipe: &Recipe, key: &str) -> Result<String> {
+    Ok(Document::parse(Text::new(ARGUMENTS, recipe.to_toml()))?.to_json()[key].to_string())
 }
 
 fn observer(host: &Host, every_step: bool) -> impl FnMut(&Progress) {

@@ -22,6 +22,8 @@ mod problem;
 mod rebuild;
 mod results;
 mod start;
+mod trials;
+mod values;
 mod words;
 
 use std::ffi::OsString;
@@ -55,7 +57,8 @@ mod _heurikit {
     use super::{
         ask_tell::AskTell, bench::bench, decisions::Members, errors::InputError, errors::RunError,
         indicators::gap, indicators::indicator, indicators::non_dominated, job::Flag, job::Job,
-        main, rebuild::Loan, results::Step, results::picture, runs_from, write_whole,
+        main, rebuild::Loan, results::Step, results::load, results::picture, runs_from,
+        trials::Trials, trials::importance, write_whole,
     };
 
     #[pymodule_export]

@@ -60,7 +60,7 @@ impl WholeFunction {
         let (evaluator, solution) = (self.evaluator.bind(py), [self.forms.solution(py, words)?]);
         let answer = match self.plain.call(&solution) {
             Ok(answer) => answer,
-            Err(raised) => return skip(evaluator, raised).map(|()| Evaluation::skipped()),
+            Err(raised) => return skip(evaluator, raised),
         };
         if let Some(evaluation) = self.usual(&answer) {
             return Ok(evaluation);

@@ -8,6 +8,7 @@ use pyo3::prelude::*;
 use serde_json::Value;
 
 use crate::function::Function;
+use crate::values::{array_or_object, value};
 
 /// A Python function of a solution and a NumPy generator, which returns the changed solution.
 #[plugin(kind::Operator, "python")]
@@ -52,17 +53,19 @@ fn children(
     worker: &mut Worker,
 ) -> Result<Vec<AnySolution>> {
     let (problem, seed) = (worker.problem(), worker.rng().bits());
-    let parents = Value::from_iter(drafts.iter().map(|draft| problem.encode(draft.solution())));
-    let children: String = function.call(|prototype| {
+    let children: Vec<Value> = function.call(|prototype| {
+        let py = prototype.py();
+        let parents = drafts.iter().map(|it| array_or_object(py, &problem.encode(it.solution())));
+        let arguments = (parents.collect::<PyResult<Vec<_>>>()?, seed);
         prototype
-            .call_method1(intern!(prototype.py(), "vary"), (parents.to_string(), seed))?
-            .extract()
+            .call_method1(intern!(py, "vary"), arguments)?
+            .try_iter()?
+            .map(|it| value(&it?))
+            .collect()
     })?;
     let ill_formed = |cause: &str| {
         Error::input(format!("`{}` made an ill-formed solution: {cause}", function.name))
     };
-    let children: Vec<Value> =
-        serde_json::from_str(&children).map_err(|cause| ill_formed(&cause.to_string()))?;
     let decode = |child| problem.decode(child).map_err(|error| ill_formed(error.message()));
     children.into_iter().map(decode).collect()
 }

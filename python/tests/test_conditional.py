@@ -53,7 +53,7 @@ def test_an_inactive_variable_is_absent_and_no_trial_is_repeated() -> None:
     result = hk.minimize(noted, SPACE, evaluations=80, constraints=[lambda x: check(x) or -1.0])
     assert len(set(seen)) == len(seen) == 80
     assert result.x.keys() == {"model", "kernel", "gamma"}
-    assert list(result.to_pandas().columns) == ["fun", "gamma", "model", "kernel", "g1"]
+    assert list(result.to_pandas().columns) == ["f", "gamma", "model", "kernel", "g1"]
 
 
 def test_every_form_of_function_gives_one_result() -> None:

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use heurikit_framework::folder::{RunFolder, RunResult};
+use heurikit_framework::folder::{RunFolder, RunResult, TrialRecords};
 use heurikit_framework::text::{Text, write_whole};
 use heurikit_framework::{Error, Outcome, Recipe, Result, StoppedBy};
 use heurikit_lab::pick::featured;
@@ -49,6 +49,7 @@ impl Report {
             .place(&path, &program)
             .history(&history)
             .operators(&operators)
+            .trials(folder.trials()?, true)
             .figures(&figures)
             .recipe(recipe.content());
         // The folder may have been copied to where its instance is not, and the rest is still worth having.
@@ -115,6 +116,7 @@ pub fn save(
         .place(&path, &program)
         .history(&outcome.history)
         .operators(&outcome.operators)
+        .trials(TrialRecords::new(outcome).unwrap_or_default(), false)
         .figures(figures);
     write_whole(
         folder.path().join(FILE),

@@ -121,6 +121,16 @@ impl Evaluation {
         Self { failure: Some(Failure::Skipped), ..Self::new([]) }
     }
 
+    /// As [`skipped`](Self::skipped), with a `message` for the table of trials.
+    pub fn skipped_because(message: impl AsRef<str>) -> Self {
+        Self { detail: Some(Detail::of_failure(message.as_ref())), ..Self::skipped() }
+    }
+
+    /// The message that it was skipped with.
+    pub(crate) fn cause(&self) -> Option<&str> {
+        self.detail.as_ref()?.failure.as_deref()
+    }
+
     /// The solution was not evaluated, because the user wants the run to end now. It counts neither
     /// as an evaluation nor as a failure, and the other answers of its batch are kept.
     pub fn interrupted() -> Self {

@@ -33,8 +33,21 @@ pub(crate) struct Detail {
     pub(crate) outputs: Option<Box<Map<String, Value>>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) estimate: Option<Box<Estimate>>,
+    /// Why the evaluation failed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) failure: Option<Box<str>>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) is_known: bool,
+}
+
+impl Detail {
+    /// A longer message is cut to so many bytes.
+    const LONGEST_MESSAGE: usize = 1000;
+
+    pub(crate) fn of_failure(message: &str) -> Arc<Self> {
+        let message = &message[..message.floor_char_boundary(Self::LONGEST_MESSAGE)];
+        Arc::new(Self { failure: Some(message.into()), ..Self::default() })
+    }
 }
 
 /// How well the objectives of a solution are known, where they are noisy.
@@ -70,6 +83,18 @@ impl Score {
 
     pub(crate) fn mark_as_known(&mut self) {
         Arc::make_mut(self.detail.get_or_insert_default()).is_known = true;
+    }
+
+    /// This failed score, with the `message` of its failure if there is one.
+    #[cold]
+    pub(crate) fn because(self, message: Option<&str>) -> Self {
+        Self { detail: message.map(Detail::of_failure), ..self }
+    }
+
+    /// Why the evaluation failed, if it did.
+    pub fn failure(&self) -> Option<&str> {
+        let message = self.detail.as_ref().and_then(|detail| detail.failure.as_deref());
+        self.is_failed().then(|| message.unwrap_or("the evaluation gave no value"))
     }
 
     /// One cost per objective; less is better.

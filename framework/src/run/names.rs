@@ -13,6 +13,9 @@ pub(super) const CELLS: &str = "cells.csv";
 pub(super) const HISTORY: &str = "history.csv";
 pub(super) const OPERATORS: &str = "operators.csv";
 pub(super) const EVALUATIONS: &str = "evaluations.csv";
+/// The trials, for a reader and for programs.
+pub(super) const TRIALS: &str = "trials.csv";
+pub(super) const TRIALS_JSON: &str = "trials.json";
 pub(super) const FIGURES: &str = "figures.json";
 pub(super) const REPORT: &str = "report.html";
 pub(super) const SOLUTIONS: &str = "solutions";

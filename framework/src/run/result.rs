@@ -76,10 +76,13 @@ pub struct RunResult {
     pub cells: Vec<FrontEntry>,
 }
 
-/// A solution in `result.json`.
+/// A solution in `result.json` or `trials.json`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FrontEntry {
+    /// Of a trial, its number from 1.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub evaluation: Option<u64>,
     /// Among `cells`, its place on each axis of the grid, from 0.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub cell: Vec<usize>,
@@ -102,8 +105,14 @@ pub struct FrontEntry {
     /// What else the model reported.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub outputs: Option<Map<String, Value>>,
+    /// How long a trial took, if that is known.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub seconds: Option<f64>,
+    /// Why a trial failed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub error: Option<String>,
     /// Kept as text, since a large front would take many times the memory as a tree of values.
-    solution: Box<RawValue>,
+    pub(super) solution: Box<RawValue>,
 }
 
 impl FrontEntry {
@@ -148,6 +157,7 @@ impl RunResult {
             || outcome.cells.iter().any(|elite| elite.member.score().detail.is_some());
         let last_counted = outcome.operators.last().map(|row| row.evaluations);
         let entry = |member: &Individual| FrontEntry {
+            evaluation: None,
             cell: Vec::new(),
             objectives: problem.natural(member.score()),
             samples: member.score().estimate().map(|it| it.samples),
@@ -159,6 +169,8 @@ impl RunResult {
             violation: member.score().violation(),
             constraints: is_detailed.then(|| member.score().constraints().to_vec()),
             outputs: is_detailed.then(|| member.score().outputs().cloned().unwrap_or_default()),
+            seconds: None,
+            error: None,
             solution: to_raw_value(&problem.encode(member.solution())).unwrap_or_default(),
         };
         let in_cell =
@@ -244,7 +256,7 @@ fn plain_numbers<S: Serializer>(numbers: &[f64], out: S) -> Result<S::Ok, S::Err
     out.collect_seq(numbers.iter().copied().map(json_number))
 }
 
-fn one_per_line<S: Serializer>(front: &[FrontEntry], out: S) -> Result<S::Ok, S::Error> {
+pub(super) fn one_per_line<S: Serializer>(front: &[FrontEntry], out: S) -> Result<S::Ok, S::Error> {
     use serde::ser::SerializeSeq;
     let mut list = out.serialize_seq(Some(front.len()))?;
     front.iter().try_for_each(|entry| {

@@ -29,7 +29,7 @@ pub use erasure::{
     BoundProblem, BoundStudy, Capabilities, Part, Projection, SolutionType,
 };
 pub(crate) use erasure::{BoundPart, reading_solutions_of};
-pub use evaluation::{Answer, Cache, Executor, Sources};
+pub use evaluation::{Answer, Cache, Executor, Sources, Trial, Trials};
 pub(crate) use individual::costs_of;
 pub use individual::{Draft, Individual};
 pub use pilot::Forecast;

@@ -317,6 +317,7 @@ impl Search {
 
     /// Tells the journal that a step of the engine begins.
     pub(crate) fn begin_step(&mut self) {
+        self.recorder.take_if(|recorder| recorder.is_idle());
         if self.evaluator.journal.is_some() {
             let (evaluations, control) = (self.counters.evaluations, Arc::clone(&self.control));
             self.evaluator_mut().begin_step(evaluations, &control);

@@ -17,4 +17,5 @@ mod log_and_noise;
 mod recipes;
 mod searches;
 mod toys;
+mod trials;
 mod weights;

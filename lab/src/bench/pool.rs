@@ -96,7 +96,8 @@ pub(crate) fn search(
     interrupt: &Arc<AtomicBool>,
 ) -> Result<Outcome> {
     let solver = || -> Result<Solver> {
-        let solver = recipe.solver()?.threads(threads).interrupt_on(Arc::clone(interrupt));
+        let solver =
+            recipe.solver()?.trials(0).threads(threads).interrupt_on(Arc::clone(interrupt));
         solver.check()?;
         // The journal has the costly answers, so there is no step worth finishing.
         Ok(solver.recoverable(recovery).grace(Duration::ZERO))

@@ -33,6 +33,7 @@ pub(crate) mod page;
 pub(crate) mod run;
 mod solutions;
 mod table;
+mod trials;
 
 pub use number::{duration, number};
 pub use run::RunReport;

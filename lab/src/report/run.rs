@@ -1,8 +1,8 @@
-//! The report of one run: its front, its convergence, pictures of its solutions, a study's figures.
+//! The report of one run: its front, its convergence, its trials, pictures of its solutions, a study's figures.
 
 use std::path::Path;
 
-use heurikit_framework::folder::{FrontEntry, RunResult};
+use heurikit_framework::folder::{FrontEntry, RunResult, TrialRecords};
 use heurikit_framework::recipe::Document;
 use heurikit_framework::text::{Text, counted};
 use heurikit_framework::{
@@ -16,6 +16,7 @@ use super::number::{duration, number};
 use super::page::{Page, links, prose};
 use super::solutions;
 use crate::plot::{Chart, parallel_coordinates};
+use crate::trials::TrialTable;
 
 /// Only so many objectives get a convergence chart.
 const MOST_FOLLOWED: usize = 8;
@@ -27,6 +28,8 @@ pub struct RunReport<'a> {
     result: &'a RunResult,
     history: &'a [HistoryRow],
     operators: &'a [OperatorRow],
+    /// With whether their importance is wanted however long it takes.
+    trials: Option<(TrialTable, bool)>,
     figures: &'a [Figure],
     problem: Option<&'a BoundProblem>,
     recipe: Option<&'a str>,
@@ -42,6 +45,7 @@ impl<'a> RunReport<'a> {
             result,
             history: &[],
             operators: &[],
+            trials: None,
             figures: &[],
             problem: None,
             recipe: None,
@@ -57,6 +61,12 @@ impl<'a> RunReport<'a> {
     /// Adds how the options of each choice of operators fared.
     pub fn operators(self, operators: &'a [OperatorRow]) -> Self {
         Self { operators, ..self }
+    }
+
+    /// Adds the trials, and the importance of the variables if that is quick or `is_wanted` anyway.
+    pub fn trials(self, records: TrialRecords, is_wanted: bool) -> Self {
+        let table = Some(TrialTable::new(records, &self.result.objectives));
+        Self { trials: table.filter(|it| it.rows.len() > 1).map(|it| (it, is_wanted)), ..self }
     }
 
     /// Adds the figures of a study.
@@ -126,6 +136,13 @@ impl<'a> RunReport<'a> {
         if self.history.len() > 1 && result.study.is_none() {
             let curves = convergence(&result.objectives, self.history);
             self.page.section("Convergence", with_file(curves, "history.csv"));
+        }
+        if let Some((table, is_wanted)) = &self.trials {
+            self.page
+                .section("Trials", with_file(super::trials::section(table, result), "trials.csv"));
+            if let Some(importance) = super::trials::importance(table, result, *is_wanted) {
+                self.page.section("Importance", importance);
+            }
         }
         if !self.operators.is_empty() {
             let operators = super::operators::section(self.operators);
@@ -270,7 +287,7 @@ pub(super) fn facts<'a>(entries: impl Iterator<Item = (&'a String, &'a Value)>) 
 }
 
 /// `value` for a reader, cut to `length` characters.
-pub(super) fn brief(value: &Value, length: usize) -> String {
+pub(crate) fn brief(value: &Value, length: usize) -> String {
     fn spell(value: &Value, nested: bool) -> String {
         let text = match value {
             Value::String(text) => return text.clone(),

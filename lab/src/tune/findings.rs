@@ -10,7 +10,7 @@ use super::candidates::RacedCandidates;
 use super::journal::LoggedRun;
 use super::space::{Domain, Setting};
 use super::verdict::{FinalTest, TestVerdict};
-use super::{FORMAT, MANIFEST, Tuning, importance};
+use super::{FORMAT, MANIFEST, Tuning};
 use crate::bench::generated;
 use crate::bench::program;
 
@@ -51,7 +51,7 @@ pub(super) struct TuningResult<'a> {
 impl TuningResult<'_> {
     pub fn write(&self, folder: &Path) -> Result<TuningSummary> {
         let (tuning, space) = (self.tuning, &self.tuning.space);
-        let importance = importance::of(space, &self.candidates, &mut Rng::new(tuning.seed));
+        let importance = self.candidates.importance(space, &mut Rng::new(tuning.seed));
         let mut order = Vec::from_iter(0..importance.len());
         order.sort_by(|&a, &b| importance[b].total_cmp(&importance[a]));
         let (best, mut warnings) = (self.best()?, self.warnings());

@@ -4,8 +4,6 @@ mod blocks;
 mod candidates;
 mod cost;
 mod findings;
-mod forest;
-mod importance;
 mod journal;
 mod models;
 mod plan;
@@ -16,6 +14,7 @@ mod runner;
 mod session;
 mod settings;
 mod space;
+mod surrogate;
 mod verdict;
 
 use std::path::Path;

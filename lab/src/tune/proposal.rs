@@ -4,8 +4,8 @@ use heurikit_framework::Rng;
 use heurikit_framework::elementary::{ln, pow};
 
 use super::candidates::RacedCandidates;
-use super::forest::{Forest, TrainingSample};
 use super::space::{Domain, ParameterSpace, Setting, TunedKey};
+use crate::forest::Forest;
 
 /// The model picks the most promising of so many draws.
 const DRAWS: usize = 40;
@@ -36,8 +36,7 @@ impl<'a> SettingProposer<'a> {
         has_model: bool,
         rng: &mut Rng,
     ) -> Self {
-        let model = (has_model && !elites.is_empty())
-            .then(|| Forest::grow(space, &TrainingSample::all(space, candidates), rng));
+        let model = (has_model && !elites.is_empty()).then(|| candidates.forest(space, rng));
         let ranked =
             Vec::from_iter(candidates.ranking().into_iter().map(|it| &candidates.all[it].setting));
         let centres =

@@ -38,11 +38,8 @@ impl<S: Representation<Space: Clone>> Problem for External<S> {
     }
 
     fn evaluate_until(&self, solution: &S, cancelled: &dyn Fn() -> bool) -> Evaluation {
-        match self.workers.evaluate(&self.encode(solution).to_string(), cancelled) {
-            Ok(Some(answer)) => answer.into(),
-            Ok(None) => Evaluation::skipped(),
-            Err(error) => Evaluation::failed(error),
-        }
+        let solution = self.encode(solution).to_string();
+        self.workers.evaluate(&solution, cancelled).unwrap_or_else(Evaluation::failed)
     }
 
     fn cache(&self) -> Option<Arc<Cache>> {

@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use heurikit_framework::{Error, Result, parameters};
+use heurikit_framework::{Error, Evaluation, Result, parameters};
 
 use crate::process::{NoAnswer, Process};
 use crate::program::Program;
@@ -61,24 +61,27 @@ impl Workers {
         [("calls", self.calls.load(Relaxed)), ("failed_calls", self.failed_calls.load(Relaxed))]
     }
 
-    /// The answer for `solution`; `None` if it is skipped, or no longer wanted.
+    /// The evaluation of `solution`, which is skipped if it has failed or is no longer wanted.
     pub(crate) fn evaluate(
         &self,
         solution: &str,
         cancelled: &dyn Fn() -> bool,
-    ) -> Result<Option<WorkerAnswer>> {
+    ) -> Result<Evaluation> {
         let mut retries = if self.on_failure == OnFailure::Retry { self.retries } else { 0 };
         loop {
             let ends_run = retries == 0 && self.on_failure != OnFailure::Skip;
-            let report = match self.call(solution, cancelled, ends_run)? {
-                Call::Answered(answer) => return Ok(Some(answer)),
-                Call::Cancelled => return Ok(None),
-                Call::Failed(fault, stderr) => self.report(&fault, solution, &stderr),
+            let (report, fault) = match self.call(solution, cancelled, ends_run)? {
+                Call::Answered(answer) => return Ok(answer.into()),
+                Call::Cancelled => return Ok(Evaluation::skipped()),
+                Call::Failed(fault, stderr) => {
+                    let last = stderr.last().map(|line| format!(": {line}")).unwrap_or_default();
+                    (self.report(&fault, solution, &stderr), format!("the worker {fault}{last}"))
+                }
             };
             let earlier = self.failed_calls.fetch_add(1, Relaxed);
             if self.on_failure == OnFailure::Skip {
                 warn(earlier, "skipping a solution", &report);
-                return Ok(None);
+                return Ok(Evaluation::skipped_because(fault));
             }
             if ends_run {
                 return Err(Error::failure(report).help(

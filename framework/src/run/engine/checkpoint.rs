@@ -16,7 +16,7 @@ use super::race::Race;
 use crate::base::text::{Survives, check_format, plainly, write_file};
 use crate::base::{Error, Result};
 use crate::model::learning::Memories;
-use crate::runtime::evaluation::{Journal, Leaders, Sources};
+use crate::runtime::evaluation::{Journal, Leaders, Sources, Trials};
 use crate::runtime::pending::Sent;
 use crate::runtime::search::Counters;
 use crate::runtime::stop::Budget;
@@ -67,6 +67,8 @@ pub(super) struct Snapshot<Members = Vec<Individual>, State = AnyState, Learnt =
     pub(super) race: Option<Race>,
     #[serde(default)]
     pub(super) chosen: Vec<Chosen>,
+    #[serde(default)]
+    pub(super) trials: Trials,
     /// In an asynchronous search, what is under way.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) sent: Option<Sent>,

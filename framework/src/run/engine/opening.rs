@@ -11,7 +11,9 @@ use crate::base::text::Survives;
 use crate::base::{Error, Result};
 use crate::runtime::Search;
 use crate::runtime::control::Control;
-use crate::runtime::evaluation::{Cache, Evaluator, Journal, Log, Pool, Recorder, witness};
+use crate::runtime::evaluation::{
+    Cache, Evaluator, Journal, Log, Pool, Recorder, TrialKeeper, witness,
+};
 use crate::runtime::pending::Pending;
 use crate::runtime::threads::Threads;
 
@@ -21,7 +23,7 @@ pub(super) fn open(settings: &mut SolverSettings) -> Result<(Search, Option<Snap
         (settings.problem.clone(), settings.started.unwrap_or_else(Instant::now));
     let source = settings.resume.as_ref().and_then(|checkpoint| checkpoint.file.clone());
     let resume = settings.resume.take();
-    let snapshot = resume.map(|it| it.into_snapshot(&problem, settings.seed)).transpose()?;
+    let mut snapshot = resume.map(|it| it.into_snapshot(&problem, settings.seed)).transpose()?;
     // The problem that a run is salvaged with may not say that it is noisy.
     settings.noisy |=
         settings.only_looks && snapshot.as_ref().is_some_and(|it| it.leaders.is_some());
@@ -94,7 +96,14 @@ pub(super) fn open(settings: &mut SolverSettings) -> Result<(Search, Option<Snap
         workers = workers.min(settings.threads.unwrap_or(workers));
         executor = Some(Box::new(Pool::new(&problem, workers, settings.is_noisy())?));
     }
-    let mut evaluator = Evaluator::new(&problem, executor, cache, journal, log.clone());
+    let saved = snapshot.as_mut().map(|it| std::mem::take(&mut it.trials)).unwrap_or_default();
+    let most = if settings.algorithm.is_study() { Some(0) } else { settings.trials };
+    // A run that is only looked at keeps what it has, whatever stands in for its model.
+    let is_indirect = executor.is_some() || cache.is_some() || settings.only_looks;
+    let trials =
+        Arc::new(TrialKeeper::new(saved, &problem, (most, settings.stop.evaluations), is_indirect));
+    let mut evaluator =
+        Evaluator::new(&problem, executor, cache, journal, log.clone(), Arc::clone(&trials));
     evaluator.newcomers = newcomers;
     if evaluator.writes() {
         control.keep_time();
@@ -113,8 +122,7 @@ pub(super) fn open(settings: &mut SolverSettings) -> Result<(Search, Option<Snap
     search.only_chooses = settings.only_chooses;
     let saved = snapshot.as_ref().and_then(|snapshot| snapshot.leaders.clone());
     let leaders = settings.is_noisy().then(|| saved.unwrap_or_default());
-    search.recorder =
-        (log.is_some() || leaders.is_some()).then(|| Box::new(Recorder::new(log, leaders)));
+    search.recorder = Some(Box::new(Recorder::new(trials, log, leaders)));
     Ok((search, snapshot))
 }
 

@@ -5,7 +5,7 @@ use crate::base::{Error, Result};
 use crate::model::archive::Front;
 use crate::model::{Archive, Constraint, Findings, GridAxis, Representation};
 use crate::run::engine::{HistoryRow, OperatorRow};
-use crate::runtime::{BoundProblem, Chosen, Individual, Search, StoppedBy};
+use crate::runtime::{BoundProblem, Chosen, Individual, Search, StoppedBy, Trials};
 
 /// The end of a run.
 #[derive(Clone)]
@@ -39,6 +39,8 @@ pub struct Outcome {
     pub chosen: Vec<Chosen>,
     /// How it progressed.
     pub history: Vec<HistoryRow>,
+    /// Its evaluations, as far as they were [kept](crate::Solver::trials).
+    pub trials: Trials,
     /// How the options of each `choice`, `adaptive` and other learner fared as it progressed.
     pub operators: Vec<OperatorRow>,
     /// What a study found.

@@ -52,6 +52,7 @@ pub(super) struct SolverSettings {
     pub(super) resume: Option<Checkpoint>,
     pub(super) earlier: Option<EarlierFront>,
     pub(super) log: Option<PathBuf>,
+    pub(super) trials: Option<u64>,
     pub(super) noisy: bool,
     pub(super) audit: bool,
     pub(super) only_chooses: bool,
@@ -99,6 +100,7 @@ impl<'a> Solver<'a> {
             resume: None,
             earlier: None,
             log: None,
+            trials: None,
             noisy: false,
             always_parallel: false,
             audit: cfg!(debug_assertions),
@@ -188,6 +190,13 @@ impl<'a> Solver<'a> {
     #[must_use]
     pub fn log(self, path: impl Into<PathBuf>) -> Self {
         Self { settings: SolverSettings { log: Some(path.into()), ..self.settings }, ..self }
+    }
+
+    /// Keeps the first evaluations as [`Outcome::trials`], up to so many. Otherwise they are kept while
+    /// they are few, or so slow that keeping them takes no time to speak of.
+    #[must_use]
+    pub fn trials(self, most: u64) -> Self {
+        Self { settings: SolverSettings { trials: Some(most), ..self.settings }, ..self }
     }
 
     /// Says that a solution scores differently each time. The last fifth of the budget then goes on
@@ -323,6 +332,7 @@ impl SolverSettings {
             stop: self.stop.clone(),
             seed: self.seed,
             earlier: self.earlier.clone(),
+            trials: self.trials,
             noisy: self.noisy,
             audit: self.audit,
             asynchronous: self.asynchronous,

@@ -5,13 +5,17 @@ mod files;
 mod opening;
 mod saving;
 mod tables;
+mod trials;
 
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+pub use trials::TrialRecords;
+
 use super::names::{
     CHECKPOINT, EVALUATIONS, FIGURES, HISTORY, LIST, NEXT, OPERATORS, RECIPE, RESULT, SOLUTIONS,
+    TRIALS_JSON,
 };
 pub use super::recipe::read_solutions;
 pub use super::result::{FrontEntry, RunResult, json_number};
@@ -104,6 +108,16 @@ impl RunFolder {
             tables::read_operators(&Text::read(path)?)
         } else {
             Ok(Vec::new())
+        }
+    }
+
+    /// Reads `trials.json`; no trials if the run has kept none.
+    pub fn trials(&self) -> Result<TrialRecords> {
+        let path = self.path.join(TRIALS_JSON);
+        if files::is_listed(&self.path, TRIALS_JSON) && path.exists() {
+            TrialRecords::parse(&Text::read(path)?)
+        } else {
+            Ok(TrialRecords::default())
         }
     }
 

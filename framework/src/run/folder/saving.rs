@@ -4,14 +4,14 @@ use std::path::PathBuf;
 
 use super::edits::{self, Hashes};
 use super::files::{self, Files};
-use super::{RunFolder, has_log, tables};
+use super::{RunFolder, TrialRecords, has_log, tables};
 use crate::base::Result;
 use crate::base::text::{make_folder, write_whole, write_whole_with};
 use crate::model::{OutputFile, archive};
 use crate::run::engine::Outcome;
 use crate::run::names::{
     CELLS, CHECKPOINT, CHOSEN, EVALUATIONS, FIGURES, FRONT, HASHES, HISTORY, JOURNAL, NEXT,
-    OPERATORS, RECIPE, REPORT, RESULT, SOLUTIONS,
+    OPERATORS, RECIPE, REPORT, RESULT, SOLUTIONS, TRIALS, TRIALS_JSON,
 };
 use crate::run::recipe::{Recipe, note_on_replacement, salvage};
 use crate::run::result::RunResult;
@@ -29,7 +29,7 @@ impl RunFolder {
         is_void && self.is_being_replaced()
     }
 
-    /// Writes the `result` of `outcome`, the front, the history, the solution files and a study's
+    /// Writes the `result` of `outcome`, the front, the history, the trials, the solution files and a study's
     /// files. Those of an earlier run go, unless this one ended at its start; no other file does.
     pub fn save(&self, recipe: &Recipe, outcome: &Outcome, result: &RunResult) -> Result<()> {
         self.lock()?;
@@ -41,9 +41,11 @@ impl RunFolder {
         let (working, mut old) = (self.working(), files::of_run(&self.path, &outcome.problem));
         let in_place = working == self.path;
         let mut outputs = outputs(recipe, outcome, result);
-        // Format 1 had no such file, so one that the run has not listed is the user's.
-        let is_users = !old.contains(OPERATORS) && self.path.join(OPERATORS).exists();
-        outputs.retain(|file| !(is_users && file.name == OPERATORS));
+        // Not every run has these, so one that it has not listed is the user's.
+        for name in [OPERATORS, TRIALS, TRIALS_JSON] {
+            let is_users = !old.contains(name) && self.path.join(name).exists();
+            outputs.retain(|file| !(is_users && file.name == name));
+        }
         let mut hashes = Hashes::default();
         hashes.insert(RECIPE, &recipe.to_toml());
         outputs.iter().for_each(|file| hashes.insert(&file.name, &file.content));
@@ -156,6 +158,13 @@ fn outputs(recipe: &Recipe, outcome: &Outcome, result: &RunResult) -> Vec<Output
     if !result.cells.is_empty() {
         let table = tables::solutions(&result.cells, result, &outcome.problem);
         outputs.push(OutputFile::new(CELLS, table));
+    }
+    if let Some(records) = TrialRecords::new(outcome).ok().filter(|it| !it.trials.is_empty()) {
+        let table = tables::solutions(&records.trials, result, &outcome.problem);
+        outputs.extend([
+            OutputFile::new(TRIALS, table),
+            OutputFile::new(TRIALS_JSON, records.to_json()),
+        ]);
     }
     if !outcome.operators.is_empty() {
         outputs.push(OutputFile::new(OPERATORS, tables::operators(&outcome.operators)));

@@ -1,4 +1,4 @@
-//! `front.csv`, `cells.csv`, `history.csv` and `operators.csv`.
+//! `front.csv`, `cells.csv`, `trials.csv`, `history.csv` and `operators.csv`.
 
 use serde_json::{Map, Value};
 
@@ -17,14 +17,16 @@ const HYPERVOLUME: &str = "hypervolume";
 /// The objectives and then, where there are any, named variables, constraints, errors, outputs and
 /// the place of a cell.
 /// The violation stands between them, and also ends an infeasible front, so that a reader can tell.
+/// Trials begin with their number, and end with their seconds and their error.
 pub(super) fn solutions(
     entries: &[FrontEntry],
     result: &RunResult,
     problem: &BoundProblem,
 ) -> String {
     let axes = entries.first().map_or(0, |entry| entry.cell.len());
-    // Cells have no files in `solutions`, so their table always has the variables.
-    let columns = (problem.has_parts() || axes > 0).then(|| Columns::of(problem));
+    let are_trials = entries.first().is_some_and(|entry| entry.evaluation.is_some());
+    // Cells and trials have no files in `solutions`, so their tables always have the variables.
+    let columns = (problem.has_parts() || axes > 0 || are_trials).then(|| Columns::of(problem));
     let mut outputs = Map::new();
     for (name, _) in entries.iter().flat_map(|entry| entry.outputs.iter().flatten()) {
         outputs.entry(name).or_insert(Value::Null);
@@ -37,7 +39,13 @@ pub(super) fn solutions(
         let errors = result.objectives.iter().map(|objective| format!("{}_error", objective.name));
         header.add("noise.", errors.chain(["samples".to_owned()]));
     }
+    header.add("trial.", ["evaluation", "seconds", "error"].into_iter().filter(|_| are_trials));
+    let own = header.names.split_off(header.names.len() - if are_trials { 3 } else { 0 });
     header.add("output.", outputs.keys());
+    if let [number, last @ ..] = &own[..] {
+        header.names.insert(0, number.clone());
+        header.names.extend_from_slice(last);
+    }
     let axis = |index| {
         result.grid.get(index).map_or("cell".into(), |it: &GridAxis| format!("cell.{}", it.name))
     };
@@ -47,7 +55,13 @@ pub(super) fn solutions(
     let mut csv = CsvWriter::new();
     csv.row(&header.names[..header.names.len() - usize::from(!has_violation)]);
     for entry in entries {
-        csv.cells(entry.objectives.iter().chain(has_violation.then_some(&entry.violation)));
+        csv.cells(entry.evaluation);
+        match entry.error {
+            Some(_) => csv.cells(std::iter::repeat_n("", result.objectives.len() + 1)),
+            None => {
+                csv.cells(entry.objectives.iter().chain(has_violation.then_some(&entry.violation)))
+            }
+        };
         if let Some(columns) = &columns {
             csv.cells(columns.cells(&entry.encoded()));
         }
@@ -61,6 +75,10 @@ pub(super) fn solutions(
         csv.cells(
             outputs.keys().map(|name| CsvCell(entry.outputs.as_ref().and_then(|it| it.get(name)))),
         );
+        if are_trials {
+            let seconds = entry.seconds.map(|it| it.to_string());
+            csv.cells([&seconds, &entry.error].map(|it| it.as_deref().unwrap_or_default()));
+        }
         csv.row(&entry.cell);
     }
     csv.finish()

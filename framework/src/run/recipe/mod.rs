@@ -288,6 +288,7 @@ impl Recipe {
         if let Some(folder) = &self.settings.replay {
             solver = solver.replay(folder.join(CHECKPOINT));
         }
+        solver = self.output().trials.into_iter().fold(solver, Solver::trials);
         solver = solver.asynchronous(self.is_asynchronous());
         if let Some(workers) = self.workers() {
             solver = solver.parallel(workers);

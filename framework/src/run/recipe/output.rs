@@ -16,6 +16,9 @@ pub(crate) struct Output {
     /// Whether to log every evaluation in `evaluations.csv`.
     #[param(default = false)]
     pub(crate) evaluations: bool,
+    /// How many of the first evaluations are kept as trials. If left out, they are kept while they
+    /// are few or slow.
+    pub(crate) trials: Option<u64>,
 }
 
 #[parameters]

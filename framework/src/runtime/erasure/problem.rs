@@ -343,7 +343,7 @@ impl BoundProblem {
 
     /// Sums the violation of `score` afresh, under the scales that the constraints have now.
     pub(crate) fn rescale(&self, score: &mut Score) {
-        if let Some(detail) = &score.detail {
+        if let Some(detail) = score.detail.as_ref().filter(|_| !score.is_failed()) {
             let shares =
                 self.2.iter().zip(&detail.constraints).map(|(it, &value)| it.violation(value));
             score.violation = (detail.unnamed + shares.sum::<f64>()).min(f64::MAX.next_down());

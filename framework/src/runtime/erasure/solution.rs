@@ -42,6 +42,11 @@ impl AnySolution {
         xxhash_rust::xxh3::xxh3_64(&serde_json::to_vec(self).unwrap_or_default())
     }
 
+    /// What it has in common with its clones alone, for as long as it lives.
+    pub(crate) fn address(&self) -> usize {
+        std::ptr::from_ref(&*self.0).addr()
+    }
+
     #[inline]
     pub(super) fn typed<S: Representation>(&self) -> &S {
         self.get().expect(CHECKED)

@@ -177,7 +177,8 @@ impl Journal {
         if let Some((path, checkpoint)) = lock(&self.deferred).take() {
             write_file(&path, Survives::Kill, |out| out.write_all(&checkpoint))?;
         }
-        record.at = Some(Arrival { step: self.step, seconds, key, turn: self.turn });
+        record.at =
+            Some(Arrival { step: self.step, seconds, took: took as f32, key, turn: self.turn });
         self.file
             .as_ref()
             .map_or(Ok(()), |file| file.append(String::new, (&record, took), &self.unsynced))

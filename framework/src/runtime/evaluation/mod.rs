@@ -1,6 +1,6 @@
 //! The one door for evaluation. Every full evaluation of a run goes through a [`Scorer`], behind
-//! which are the problem or its [`Executor`], the count of failures, the cache, the journal and the
-//! log.
+//! which are the problem or its [`Executor`], the count of failures, the cache, the journal, the
+//! log and the trials.
 
 mod cache;
 mod change;
@@ -12,6 +12,7 @@ mod pool;
 mod record;
 mod recorder;
 mod scorer;
+mod trials;
 mod turns;
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
@@ -28,6 +29,8 @@ pub(crate) use log::Log;
 pub(crate) use pool::Pool;
 pub(crate) use recorder::{Recorder, TaskRecord};
 pub(super) use scorer::{Draw, Scorer};
+pub(crate) use trials::TrialKeeper;
+pub use trials::{Trial, Trials};
 pub(crate) use turns::Turn;
 
 use super::control::Control;
@@ -52,6 +55,7 @@ pub(crate) struct Evaluator {
     cache: Option<Arc<Cache>>,
     pub(crate) journal: Option<Journal>,
     log: Option<Arc<Log>>,
+    pub(crate) trials: Arc<TrialKeeper>,
     pub(crate) failures: AtomicU64,
     /// Those limits for this problem. All are infinite where no answer is written down.
     costly: f64,
@@ -73,6 +77,7 @@ impl Evaluator {
         cache: Option<Arc<Cache>>,
         journal: Option<Journal>,
         log: Option<Arc<Log>>,
+        trials: Arc<TrialKeeper>,
     ) -> Self {
         let writes = journal.is_some() || log.is_some();
         let size = if writes { problem.size_of_parts() as f64 } else { f64::INFINITY };
@@ -87,6 +92,7 @@ impl Evaluator {
             cache,
             journal,
             log,
+            trials,
             failures: AtomicU64::new(0),
             costly,
             middling,
@@ -153,6 +159,7 @@ impl Evaluator {
     fn expect(&self, seconds: f64, control: &Control) {
         let is_careful = self.executor.is_some()
             || seconds >= self.middling
+            || self.trials.wants_times()
             || self.recalls()
             || self.journal_for(seconds, control).is_some();
         // All threads read the flag, and a store would take it from their caches.

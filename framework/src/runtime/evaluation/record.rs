@@ -44,6 +44,9 @@ pub(super) struct AnswerRecord {
     constraints: Values,
     #[serde(default, skip_serializing_if = "Map::is_empty")]
     outputs: Map<String, Value>,
+    /// Why it failed, if the model has said.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    error: Option<String>,
     /// In a journal, when it came and what it is looked up by.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) at: Option<Arrival>,
@@ -56,6 +59,9 @@ pub(super) struct Arrival {
     /// The run's time, for a record that has its solution.
     #[serde(default, skip_serializing_if = "is_zero")]
     pub(super) seconds: f64,
+    /// The seconds of the evaluation itself.
+    #[serde(default)]
+    pub(super) took: f32,
     /// The [fingerprint](BoundProblem::fingerprint) of the solution.
     pub(super) key: u64,
     /// In an asynchronous search, whose steps are the answers that came together.
@@ -76,6 +82,7 @@ impl AnswerRecord {
             violation: evaluation.violation,
             constraints: detail.map(|it| it.constraints.clone()).unwrap_or_default(),
             outputs: detail.and_then(|it| it.outputs.as_deref().cloned()).unwrap_or_default(),
+            error: evaluation.cause().map(str::to_owned),
             at: None,
         }
     }
@@ -86,7 +93,10 @@ impl AnswerRecord {
 
     pub(super) fn evaluation(&self) -> Evaluation {
         if !self.has_answer() {
-            return Evaluation::skipped();
+            return self
+                .error
+                .as_ref()
+                .map_or_else(Evaluation::skipped, Evaluation::skipped_because);
         }
         let mut evaluation =
             Evaluation::new(self.objectives.iter().copied()).with_violation(self.violation);

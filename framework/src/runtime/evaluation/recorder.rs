@@ -1,4 +1,4 @@
-//! What a run may keep of every evaluation: a log, and the leaders under a noisy objective.
+//! What a run may keep of every evaluation: its trials, a log, and the leaders under a noisy objective.
 //!
 //! Each task keeps what it has seen, and the search takes that in in task order, so threads never
 //! show.
@@ -6,13 +6,14 @@
 use std::sync::Arc;
 
 use super::log::Rows;
-use super::{Leaders, Log};
+use super::{Leaders, Log, Trial, TrialKeeper};
 use crate::base::Result;
 use crate::model::Score;
 use crate::runtime::control::Control;
 use crate::runtime::{AnySolution, BoundProblem, Individual};
 
 pub(crate) struct Recorder {
+    trials: Arc<TrialKeeper>,
     pub(crate) log: Option<Arc<Log>>,
     pub(crate) leaders: Option<Leaders>,
     /// In a branch: its tasks, each with the evaluations before it, which wait for their turn.
@@ -22,19 +23,37 @@ pub(crate) struct Recorder {
 /// The evaluations of one task.
 #[derive(Default)]
 pub(crate) struct TaskRecord {
+    trials: Vec<Trial>,
     rows: Rows,
     leaders: Leaders,
 }
 
 impl Recorder {
-    pub(crate) fn new(log: Option<Arc<Log>>, leaders: Option<Leaders>) -> Self {
-        Self { log, leaders, held: None }
+    pub(crate) fn new(
+        trials: Arc<TrialKeeper>,
+        log: Option<Arc<Log>>,
+        leaders: Option<Leaders>,
+    ) -> Self {
+        Self { trials, log, leaders, held: None }
+    }
+
+    /// Whether it has nothing more to keep.
+    pub(crate) fn is_idle(&self) -> bool {
+        !self.trials.is_open()
+            && self.log.is_none()
+            && self.leaders.is_none()
+            && self.held.is_none()
     }
 
     /// The recorder of a branch of the search.
     pub(crate) fn fork(&self) -> Self {
         let leaders = self.leaders.as_ref().map(|_| Leaders::default());
-        Self { log: self.log.clone(), leaders, held: Some(Vec::new()) }
+        Self {
+            trials: Arc::clone(&self.trials),
+            log: self.log.clone(),
+            leaders,
+            held: Some(Vec::new()),
+        }
     }
 
     /// Takes in what a `branch` has held, whose evaluations are numbered `offset` higher here.
@@ -53,6 +72,7 @@ impl Recorder {
         (solution, score): (&AnySolution, &Score),
         problem: &BoundProblem,
     ) -> Result<()> {
+        seen.trials.extend(self.trials.admit(number, solution, score));
         if self.leaders.is_some() {
             seen.leaders.add(Individual::new(solution.clone(), score.clone()));
         }
@@ -66,6 +86,7 @@ impl Recorder {
         if let Some(held) = &mut self.held {
             return held.push((seen, before));
         }
+        self.trials.take_in(seen.trials, before);
         if let Some(leaders) = &mut self.leaders {
             seen.leaders.into_members().into_iter().for_each(|member| leaders.add(member));
         }
@@ -92,9 +113,11 @@ impl Recorder {
     }
 
     pub(crate) fn end_batch(&mut self, control: &Control) {
-        if let Some(Err(error)) =
-            self.log.as_deref().filter(|_| self.held.is_none()).map(Log::flush)
-        {
+        if self.held.is_some() {
+            return;
+        }
+        self.trials.end_batch();
+        if let Some(Err(error)) = self.log.as_deref().map(Log::flush) {
             control.fail(error);
         }
     }

@@ -164,6 +164,7 @@ impl<'a> Scorer<'a> {
         };
         let (given, each) = (evaluations.len(), began.elapsed().as_secs_f64() / asked as f64);
         if given == asked {
+            solutions.iter().for_each(|solution| self.evaluator.trials.time(solution, each));
             if self.notice(each, draw) {
                 drafts
                     .iter()
@@ -201,6 +202,7 @@ impl<'a> Scorer<'a> {
     /// The answer of `record`, with all that its coming did at the time.
     pub(super) fn replay(self, solution: &AnySolution, record: &AnswerRecord) -> Evaluation {
         let evaluation = record.evaluation();
+        self.evaluator.trials.time(solution, record.at.map_or(0.0, |at| at.took.into()));
         let seconds = record.solution.as_ref().and(record.at).map(|at| at.seconds);
         self.pace(seconds);
         if let Some(seconds) = seconds {
@@ -213,6 +215,7 @@ impl<'a> Scorer<'a> {
     /// Takes in a new answer for `draft`, which took `seconds`.
     #[inline]
     pub(super) fn take(self, draft: &mut Draft, evaluation: &Evaluation, seconds: f64, draw: Draw) {
+        self.evaluator.trials.time(draft.solution(), seconds);
         if self.notice(seconds, draw) {
             self.keep(draft.solution(), evaluation, seconds, draw);
         }
@@ -298,9 +301,13 @@ impl<'a> Scorer<'a> {
             }
             Ok(None) if self.is_cancelled() => return None,
             Ok(None) => drop(self.evaluator.failures.fetch_add(1, Relaxed)),
-            Err(error) => self.control.fail(error),
+            Err(error) => {
+                let failed = self.failed().because(Some(error.message()));
+                self.control.fail(error);
+                return Some(failed);
+            }
         }
-        Some(self.failed())
+        Some(self.failed().because(evaluation.cause()))
     }
 
     fn failed(self) -> Score {

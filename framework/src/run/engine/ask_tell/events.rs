@@ -77,15 +77,19 @@ impl SavedEvents {
 pub(super) enum ToldAnswer {
     Scored(crate::base::Values, f64, Option<Arc<Detail>>),
     Skipped,
+    SkippedBecause(String),
     Interrupted,
     Failed(String),
 }
 
 impl From<&Evaluation> for ToldAnswer {
-    fn from(Evaluation { objectives, violation, failure, detail }: &Evaluation) -> Self {
+    fn from(evaluation: &Evaluation) -> Self {
+        let Evaluation { objectives, violation, failure, detail } = evaluation;
         match failure {
             None => Self::Scored(objectives.clone(), *violation, detail.clone()),
-            Some(Failure::Skipped) => Self::Skipped,
+            Some(Failure::Skipped) => {
+                evaluation.cause().map_or(Self::Skipped, |it| Self::SkippedBecause(it.into()))
+            }
             Some(Failure::Interrupted) => Self::Interrupted,
             Some(Failure::Fatal(error)) => Self::Failed(error.to_string()),
         }
@@ -99,6 +103,7 @@ impl From<ToldAnswer> for Evaluation {
                 Self { objectives, violation, failure: None, detail }
             }
             ToldAnswer::Skipped => Self::skipped(),
+            ToldAnswer::SkippedBecause(message) => Self::skipped_because(message),
             ToldAnswer::Interrupted => Self::interrupted(),
             ToldAnswer::Failed(message) => Self::failed(Error::failure(message)),
         }

@@ -17,7 +17,7 @@ use super::solver::SolverSettings;
 use super::{Checkpoint, Outcome, Saving, Solver};
 use crate::base::text::counted;
 use crate::base::{Error, Result};
-use crate::model::{Evaluation, Failure, Representation};
+use crate::model::{Evaluation, Failure, Representation, Score};
 use crate::runtime::{AnySolution, BoundProblem, Individual, Stop};
 
 /// A search that hands out its solutions, and waits to be told their scores.
@@ -349,6 +349,12 @@ impl AskTell {
             let Some(told) = &waiting.told else { continue };
             let score = outcome.problem.to_score(told)?;
             outcome.evaluations += 1;
+            let failed = || Score::failed(outcome.problem.objectives().len()).because(told.cause());
+            outcome.trials.add_late(
+                outcome.evaluations,
+                solution,
+                &score.clone().unwrap_or_else(failed),
+            );
             outcome.failures += u64::from(score.is_none());
             late.extend(score.map(|score| Individual::new(solution.clone(), score)));
         }

@@ -28,6 +28,10 @@ impl ActiveRun<'_> {
         // A step that failed or was cut short leaves a state that a run left alone never has.
         let is_whole = ended.is_ok() && !search.control.is_cut() && !is_replaying(&search);
         let mut ahead = unreplayed(&search);
+        let mut trials = search.evaluator.trials.kept(search.evaluations());
+        for (number, late) in (search.evaluations() + 1..).zip(&ahead) {
+            trials.add_late(number, late.solution(), late.score());
+        }
         if !ahead.is_empty() {
             search.count_evaluations(ahead.len() as u64);
             search.offer(&ahead);
@@ -67,6 +71,7 @@ impl ActiveRun<'_> {
             stopped_by,
             error,
             history,
+            trials,
             chosen: search.chosen.clone(),
             operators: operators::finish(self.operators, &search),
             findings: findings.ok().flatten(),

@@ -100,6 +100,7 @@ impl ActiveRun<'_> {
             scales: search.problem().constraints().iter().map(|it| it.scale).collect(),
             operators: self.operators.clone(),
             chosen: search.chosen.clone(),
+            trials: search.evaluator.trials.kept(search.evaluations()),
             counters: search.counters,
             seconds: search.control.wall_seconds(),
             paced: search.control.paced(),

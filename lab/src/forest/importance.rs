@@ -4,9 +4,7 @@
 use heurikit_framework::Rng;
 use heurikit_framework::elementary::square;
 
-use super::candidates::RacedCandidates;
-use super::forest::{Forest, TrainingSample};
-use super::space::ParameterSpace;
+use super::{Features, Forest, TrainingSample};
 
 const FOLDS: usize = 5;
 const SHUFFLES: usize = 4;
@@ -16,20 +14,25 @@ const LEAST_EXPLAINED: f64 = 0.1;
 const LEAST_VARIANCE: f64 = 1e-4;
 
 /// Each key's share of the variance of the scores. What they leave of 1 is noise, or is not understood.
-pub(super) fn of(space: &ParameterSpace, candidates: &RacedCandidates, rng: &mut Rng) -> Vec<f64> {
-    let mut samples = TrainingSample::all(space, candidates);
+pub(crate) fn importance(
+    space: &impl Features,
+    mut samples: Vec<TrainingSample>,
+    trees: usize,
+    rng: &mut Rng,
+) -> Vec<f64> {
     rng.shuffle(&mut samples);
     let weight: f64 = samples.iter().map(|it| it.weight).sum();
     let mean = samples.iter().map(|it| it.weight * it.score).sum::<f64>() / weight;
     let squares: f64 = samples.iter().map(|it| it.weight * square(it.score - mean)).sum();
-    let (mut unexplained, mut losses) = (0.0, vec![0.0; space.keys.len()]);
+    let (mut unexplained, mut losses) = (0.0, vec![0.0; space.count()]);
+    let mut shuffled = Vec::new();
     // Among few settings, one that is left out may be the only one with its option.
     let is_few = samples.len() < 4 * FOLDS;
     for fold in 0..FOLDS {
         let seen = samples.iter().enumerate().filter(|(at, _)| is_few || at % FOLDS != fold);
-        let forest = Forest::grow(space, &Vec::from_iter(seen.map(|(_, it)| *it)), rng);
+        let forest = Forest::grow(space, &Vec::from_iter(seen.map(|(_, it)| *it)), trees, rng);
         for sample in samples.iter().skip(fold).step_by(FOLDS) {
-            let error = |setting: &_| {
+            let error = |setting: &[Option<f64>]| {
                 sample.weight * square(forest.predict(space, setting).0 - sample.score)
             };
             let own = error(sample.setting);
@@ -39,10 +42,10 @@ pub(super) fn of(space: &ParameterSpace, candidates: &RacedCandidates, rng: &mut
             {
                 for _ in 0..SHUFFLES {
                     let other = rng.pick(&samples).map_or(sample.setting, |it| it.setting);
-                    let shuffled = space.setting(&mut |index, _| match index == key {
-                        true => other[index].or(sample.setting[index]),
-                        false => sample.setting[index].or(other[index]),
-                    });
+                    shuffled.clear();
+                    shuffled.extend(sample.setting.iter().zip(other).map(|(own, it)| own.or(*it)));
+                    shuffled[key] = other[key].or(sample.setting[key]);
+                    space.deactivate(&mut shuffled);
                     *loss += error(&shuffled) - own;
                 }
             }

@@ -1,19 +1,35 @@
 //! A model of the score of a setting: extremely randomised trees (Geurts, Ernst and Wehenkel, 2006).
 //! They take choices and dependent keys as they come.
 
+mod importance;
+
 use heurikit_framework::Rng;
+pub(crate) use importance::importance;
 
-use super::candidates::RacedCandidates;
-use super::space::{Domain, ParameterSpace, Setting};
-
-const TREES: usize = 60;
-/// A node with fewer candidates is not split.
+/// A node with fewer samples is not split.
 const FEWEST_SPLIT: usize = 5;
-/// More runs than these do not make a candidate count for more, or the elites would be all there is.
-const HEAVIEST: usize = 8;
 const DEEPEST: usize = 40;
 
-pub(super) struct Forest {
+/// For each key its number, or the index of its option; `None` where it is inactive.
+type Setting = [Option<f64>];
+
+/// The keys of a setting.
+pub(crate) trait Features {
+    fn count(&self) -> usize;
+
+    /// Whether the values of `key` are options, which have no order.
+    fn is_choice(&self, key: usize) -> bool;
+
+    /// The number of `key` at a `share` of the way from `low` to `high`, on its own scale.
+    fn between(&self, _key: usize, (low, high): (f64, f64), share: f64) -> f64 {
+        low + share * (high - low)
+    }
+
+    /// Takes out of `setting` the keys that are known to be inactive in it.
+    fn deactivate(&self, _setting: &mut Setting) {}
+}
+
+pub(crate) struct Forest {
     trees: Vec<TreeNode>,
 }
 
@@ -30,23 +46,23 @@ struct TreeSplit {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct TrainingSample<'a> {
+pub(crate) struct TrainingSample<'a> {
     pub setting: &'a Setting,
     pub score: f64,
     pub weight: f64,
 }
 
 impl TreeSplit {
-    fn side(self, space: &ParameterSpace, setting: &Setting) -> usize {
-        usize::from(match space.keys[self.key].domain {
-            Domain::Numbers(_) => setting[self.key] > Some(self.value),
-            Domain::Options(_) => setting[self.key] == Some(self.value),
+    fn side(self, space: &impl Features, setting: &Setting) -> usize {
+        usize::from(match space.is_choice(self.key) {
+            false => setting[self.key] > Some(self.value),
+            true => setting[self.key] == Some(self.value),
         })
     }
 
     /// A random cut of `key`, if all `samples` have it.
     fn draw(
-        space: &ParameterSpace,
+        space: &impl Features,
         key: usize,
         samples: &[TrainingSample],
         rng: &mut Rng,
@@ -55,18 +71,16 @@ impl TreeSplit {
         for sample in samples {
             (low, high) = (low.min(sample.setting[key]?), high.max(sample.setting[key]?));
         }
-        let value = match space.keys[key].domain {
+        let value = match space.is_choice(key) {
             _ if low == high => return None,
-            Domain::Numbers(it) => {
-                it.at(it.share(low) + rng.unit() * (it.share(high) - it.share(low)))
-            }
-            Domain::Options(_) => rng.pick(samples)?.setting[key]?,
+            false => space.between(key, (low, high), rng.unit()),
+            true => rng.pick(samples)?.setting[key]?,
         };
         Some(Self { key, value })
     }
 
     /// The weighted squares that it removes.
-    fn gain(self, space: &ParameterSpace, samples: &[TrainingSample]) -> f64 {
+    fn gain(self, space: &impl Features, samples: &[TrainingSample]) -> f64 {
         let (mut weights, mut sums) = ([0.0; 2], [0.0; 2]);
         for sample in samples {
             let side = self.side(space, sample.setting);
@@ -78,41 +92,24 @@ impl TreeSplit {
     }
 }
 
-impl<'a> TrainingSample<'a> {
-    /// The candidates that have run.
-    pub fn all(space: &ParameterSpace, candidates: &'a RacedCandidates) -> Vec<Self> {
-        let scored = candidates.all.iter().zip(candidates.scores()).map(|(candidate, score)| {
-            TrainingSample {
-                setting: &candidate.setting,
-                score,
-                weight: candidate.costs.len().min(HEAVIEST) as f64,
-            }
-        });
-        // The starting recipe may leave a key unset.
-        let is_whole = |it: &TrainingSample| {
-            space
-                .keys
-                .iter()
-                .zip(it.setting)
-                .all(|(key, value)| value.is_some() == key.is_active(it.setting))
-        };
-        scored.filter(|sample| sample.weight > 0.0).filter(is_whole).collect()
-    }
-}
-
 impl Forest {
-    pub fn grow(space: &ParameterSpace, samples: &[TrainingSample], rng: &mut Rng) -> Self {
-        Self { trees: (0..TREES).map(|_| Self::node(space, samples, 0, rng)).collect() }
+    pub fn grow(
+        space: &impl Features,
+        samples: &[TrainingSample],
+        trees: usize,
+        rng: &mut Rng,
+    ) -> Self {
+        Self { trees: (0..trees).map(|_| Self::node(space, samples, 0, rng)).collect() }
     }
 
     fn node(
-        space: &ParameterSpace,
+        space: &impl Features,
         samples: &[TrainingSample],
         depth: usize,
         rng: &mut Rng,
     ) -> TreeNode {
         let may_split = samples.len() >= FEWEST_SPLIT && depth < DEEPEST;
-        let keys = 0..if may_split { space.keys.len() } else { 0 };
+        let keys = 0..if may_split { space.count() } else { 0 };
         let cuts = keys.filter_map(|key| TreeSplit::draw(space, key, samples, rng));
         let best =
             cuts.map(|cut| (cut.gain(space, samples), cut)).max_by(|a, b| a.0.total_cmp(&b.0));
@@ -129,7 +126,7 @@ impl Forest {
     }
 
     /// The mean and the deviation of the scores that the trees give `setting`.
-    pub fn predict(&self, space: &ParameterSpace, setting: &Setting) -> (f64, f64) {
+    pub fn predict(&self, space: &impl Features, setting: &Setting) -> (f64, f64) {
         let (mut sum, mut squares) = (0.0, 0.0);
         for mut node in &self.trees {
             let score = loop {
@@ -140,7 +137,7 @@ impl Forest {
             };
             (sum, squares) = (sum + score, squares + score * score);
         }
-        let mean = sum / TREES as f64;
-        (mean, (squares / TREES as f64 - mean * mean).max(0.0).sqrt())
+        let mean = sum / self.trees.len() as f64;
+        (mean, (squares / self.trees.len() as f64 - mean * mean).max(0.0).sqrt())
     }
 }
