@@ -9,13 +9,16 @@ use heurikit_operators::Permutation;
 use crate::instance::candidates::Nearness;
 use crate::instance::costs::Costs;
 use crate::instance::ends::Ends;
-use crate::instance::vantage::by_cost;
+use crate::instance::vantage::{VantageTree, by_cost};
 use crate::instance::{Tsp, edges};
 
 /// The candidates of a city, shared out over the weights for which they are found.
 const CANDIDATES: usize = 20;
-/// The most cities that an ant looks at when all its candidates are visited.
+/// The most cities that an ant looks at when all its candidates are visited. With more, a tree finds
+/// the nearest if the distances are computed.
 const WIDEST_LOOK: usize = 2_000;
+/// With several objectives, the tree offers an ant so many cities to choose from by its own weights.
+const OFFERED: usize = 8;
 const VISITED: u32 = u32::MAX;
 
 pub(crate) struct TourGraph {
@@ -26,7 +29,13 @@ pub(crate) struct TourGraph {
 
 struct CandidateGraph {
     /// From each city: the cities that it has an edge to, each with the edge's component.
-    exits: Vec<Vec<(u32, usize)>>,
+    exits: Vec<(u32, u32)>,
+    /// The distances of each exit under each objective. They lie together, and the cities do not.
+    distances: Vec<f64>,
+    /// Where each city's exits start, and after the last one the end.
+    starts: Vec<usize>,
+    /// With the costs that it was made under.
+    tree: Option<(VantageTree, Costs)>,
 }
 
 pub(crate) struct PartialTour {
@@ -35,6 +44,8 @@ pub(crate) struct PartialTour {
     unvisited: Vec<u32>,
     /// Each city's index in `unvisited`.
     index_of: Vec<u32>,
+    /// The subtrees that are known to have no city left.
+    is_empty: Vec<bool>,
     /// Whether the run has ended, so that any tour will do.
     hurried: bool,
 }
@@ -52,8 +63,45 @@ impl TourGraph {
         })
     }
 
-    fn exits(&self, city: u32) -> &[(u32, usize)] {
-        self.network.get().map_or(&[], |network| &network.exits[city as usize])
+    /// The exits of `city`, each with its distances.
+    #[inline]
+    fn exits(&self, city: u32) -> impl Iterator<Item = (&(u32, u32), &[f64])> {
+        let objectives = self.tsp.criteria.len();
+        let (exits, distances) = self.network.get().map_or((&[][..], &[][..]), |network| {
+            let [start, end] = [0, 1].map(|at| network.starts[city as usize + at]);
+            (&network.exits[start..end], &network.distances[start * objectives..])
+        });
+        exits.iter().zip(distances.chunks_exact(objectives))
+    }
+
+    /// Where an ant goes from `here` when it has no candidate left. The end of a path is `saved`.
+    fn nearest_left(&self, route: &mut PartialTour, here: u32, saved: Option<u32>) -> Option<u32> {
+        let (tsp, PartialTour { costs, unvisited, index_of, is_empty, hurried, .. }) =
+            (&*self.tsp, route);
+        let is_open = |to: u32| index_of[to as usize] != VISITED && Some(to) != saved;
+        let mut left = unvisited.iter().copied().filter(|&to| Some(to) != saved);
+        let nearest = |cities: &mut dyn Iterator<Item = u32>| {
+            cities.map(|to| (costs.plain(tsp, here, to), to)).min_by(by_cost).map(|it| it.1)
+        };
+        let tree = self.network.get().and_then(|network| network.tree.as_ref());
+        let found = match tree.filter(|_| Some(here) != tsp.ends.gap) {
+            _ if *hurried => None,
+            Some((tree, balanced)) => {
+                let (count, mut found) =
+                    (if tsp.criteria.len() > 1 { OFFERED } else { 1 }, Vec::new());
+                is_empty.resize(tsp.stops(), false);
+                let cost = |from, to| balanced.plain(tsp, from, to);
+                tree.nearest_left((here, count), &cost, (&is_open, is_empty), &mut found);
+                nearest(&mut found.into_iter().map(|it| it.1))
+            }
+            None if tsp.is_sparse() => {
+                let mut allowed = Vec::new();
+                tsp.each_way_on(here, |to| allowed.extend(is_open(to).then_some(to)));
+                nearest(&mut allowed.into_iter())
+            }
+            None => nearest(&mut left.clone().take(WIDEST_LOOK)),
+        };
+        found.or_else(|| left.next())
     }
 }
 
@@ -97,13 +145,27 @@ impl CandidateGraph {
         pairs.sort_unstable();
         pairs.dedup();
         let mut exits = vec![Vec::new(); tsp.cities];
-        for (component, &(from, to)) in pairs.iter().enumerate() {
+        for (component, &(from, to)) in (0..).zip(&pairs) {
             exits[from as usize].push((to, component));
             if tsp.symmetric {
                 exits[to as usize].push((from, component));
             }
         }
-        Some(Self { exits })
+        let (mut starts, mut distances) = (vec![0], Vec::new());
+        for (from, own) in (0..).zip(&exits) {
+            starts.push(starts[starts.len() - 1] + own.len());
+            for &(to, _) in own {
+                distances.extend(tsp.criteria.iter().map(|it| it.metric.distance(from, to) as f64));
+            }
+        }
+        let mut tree = None;
+        if tsp.cities > WIDEST_LOOK + 1 && tsp.criteria.iter().all(|it| it.metric.is_computed()) {
+            let balanced = Costs::new(&mixtures[mixtures.len() - 1]);
+            let cost = |from, to| balanced.plain(tsp, from, to);
+            tree =
+                Some((VantageTree::new(tsp.stops(), &cost, &|| worker.is_exhausted())?, balanced));
+        }
+        Some(Self { exits: exits.concat(), distances, starts, tree })
     }
 }
 
@@ -125,6 +187,7 @@ impl ConstructionGraph for TourGraph {
             tour,
             unvisited: all.clone(),
             index_of: all,
+            is_empty: Vec::new(),
             hurried: self.network(worker).is_none(),
         };
         let Ends { gap, start, .. } = self.tsp.ends;
@@ -140,21 +203,17 @@ impl ConstructionGraph for TourGraph {
 
     fn choices(&self, route: &mut PartialTour, choices: &mut Vec<Choice>) {
         let Some(&here) = route.tour.last() else { return };
-        let cost = |to: u32| route.costs.plain(&self.tsp, here, to);
         let saved = self.tsp.ends.end.filter(|_| route.unvisited.len() > 1);
         let is_open = |to: u32| route.index_of[to as usize] != VISITED && Some(to) != saved;
-        let open = self.exits(here).iter().filter(|&&(to, _)| is_open(to));
-        choices.extend(open.map(|&(to, component)| {
-            Choice::new(to as usize, component).with_heuristic(1.0 / cost(to).max(0.0))
+        let open = self.exits(here).filter(|&(&(to, _), _)| is_open(to));
+        choices.extend(open.map(|(&(to, component), distances)| {
+            let cost = route.costs.weighed(&self.tsp, distances);
+            Choice::new(to as usize, component as usize).with_heuristic(1.0 / cost.max(0.0))
         }));
         if choices.is_empty() {
-            let left = route
-                .unvisited
-                .iter()
-                .filter(|&&to| Some(to) != saved)
-                .take(if route.hurried { 1 } else { WIDEST_LOOK });
-            let nearest = left.map(|&to| (cost(to), to)).min_by(by_cost);
-            choices.extend(nearest.map(|(_, to)| Choice::unmarked(to as usize)));
+            choices.extend(
+                self.nearest_left(route, here, saved).map(|to| Choice::unmarked(to as usize)),
+            );
         }
     }
 
@@ -172,7 +231,7 @@ impl ConstructionGraph for TourGraph {
 
     fn components_of(&self, tour: &Permutation) -> Vec<usize> {
         let component = |(from, to): (u32, u32)| {
-            self.exits(from).iter().find(|exit| exit.0 == to).map(|exit| exit.1)
+            self.exits(from).find(|(exit, _)| exit.0 == to).map(|(exit, _)| exit.1 as usize)
         };
         edges(tour).filter_map(component).collect()
     }

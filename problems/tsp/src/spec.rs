@@ -175,7 +175,9 @@ fn read(paths: &[PathBuf], rounding: bool) -> Result<Tsp> {
         .iter_mut()
         .filter(|criterion| criterion.display.is_none())
         .for_each(|criterion| criterion.display.clone_from(&map));
-    Ok(Tsp { places, notes, ..Tsp::new(criteria) })
+    let mut tsp = Tsp::new(criteria);
+    (tsp.places, tsp.notes) = (places, notes);
+    Ok(tsp)
 }
 
 /// A place that forbidden arcs leave no way to reach or to leave.
@@ -184,12 +186,21 @@ fn dead_end(tsp: &Tsp) -> Option<String> {
     tsp.criteria.iter().find(|criterion| {
         criterion.scale.fault_bits.is_some() && !criterion.metric.is_computed()
     })?;
-    let is_open = |from, to| from != to && tsp.distances(from, to).all(f64::is_finite);
+    let is_open = |from, to| tsp.distances(from, to).all(f64::is_finite);
     let may_be = |end: Option<u32>, city| ends.gap.is_some() && end.is_none_or(|end| end == city);
+    let (mut has_exit, mut has_entry) = (vec![false; tsp.stops()], vec![false; tsp.stops()]);
+    for from in stops.clone() {
+        tsp.each_way_on(from, |to| {
+            let is_news =
+                stops.contains(&to) && !(has_exit[from as usize] && has_entry[to as usize]);
+            if is_news && is_open(from, to) {
+                (has_exit[from as usize], has_entry[to as usize]) = (true, true);
+            }
+        });
+    }
     stops.clone().find_map(|city| {
-        let is_left = may_be(ends.end, city) || stops.clone().any(|other| is_open(city, other));
-        let is_reached =
-            may_be(ends.start, city) || stops.clone().any(|other| is_open(other, city));
+        let is_left = may_be(ends.end, city) || has_exit[city as usize];
+        let is_reached = may_be(ends.start, city) || has_entry[city as usize];
         let way = if is_left { "to" } else { "from" };
         (!is_left || !is_reached).then(|| {
             format!("no tour is feasible: every arc {way} `{}` is forbidden", tsp.name(city))

@@ -109,3 +109,65 @@ fn very_few_cities_and_cities_in_one_place_are_searched() {
         }
     }
 }
+
+/// A one-way ring of `places` with short cuts, as a list of legs and as a matrix.
+fn network(places: usize) -> [String; 2] {
+    let (rng, mut matrix) = (&mut Rng::new(1), vec![vec![String::new(); places]; places]);
+    let mut legs = String::from("from,to,km\n");
+    for ahead in [1, places - 2, 3] {
+        for (from, row) in matrix.iter_mut().enumerate() {
+            let to = (from + ahead) % places;
+            row[to] = (rng.below(1000) as f64 / 10.0).to_string();
+            legs += &format!("P{from},P{to},{}\n", row[to]);
+        }
+    }
+    legs += "P1,P0,5\n";
+    matrix[1][0] = "5".to_owned();
+    let row = |(from, row): (usize, &Vec<String>)| format!("P{from},{}\n", row.join(","));
+    let titles = String::from_iter((0..places).map(|to| format!(",P{to}")));
+    [legs, format!("{titles}\n{}", String::from_iter(matrix.iter().enumerate().map(row)))]
+}
+
+#[test]
+fn a_sparse_list_of_legs_is_scored_and_searched_as_its_matrix_is() {
+    let folder = tempfile::tempdir().unwrap();
+    let paths = ["legs.csv", "matrix.csv"].map(|name| folder.path().join(name));
+    paths.iter().zip(network(450)).for_each(|(path, text)| std::fs::write(path, text).unwrap());
+    let recipe = |files: &[&std::path::PathBuf], keys: &str, algorithm: &str| {
+        let problem = format!("{{ type = 'tsp', instances = {files:?}, {keys} }}");
+        let stop = "stop.evaluations = 5_000";
+        Recipe::parse(&format!("seed = 1\nproblem = {problem}\nalgorithm = {algorithm}\n{stop}"))
+            .unwrap()
+    };
+    let patching = "{ type = 'descent', initialise = ['greedy_edges', 'cycle_patching'] }";
+    for keys in ["", "open = true, start = 'P7'"] {
+        let [sparse, dense] = paths.each_ref().map(|path| recipe(&[path], keys, patching));
+        let (problem, rng) = (dense.problem().unwrap(), &mut Rng::new(1));
+        let found = sparse.solver().unwrap().run().unwrap();
+        for tour in [found.front[0].solution(), &problem.random(rng)] {
+            let [one, other] = [&found.problem, &problem].map(|it| it.evaluate(tour).unwrap());
+            assert_eq!((one.costs(), one.violation()), (other.costs(), other.violation()));
+        }
+        assert!(found.front[0].score().violation() < 45.0);
+        conformance::check_with_budget(
+            &recipe(&[&paths[0]], keys, "{ type = 'aco', ants = 2 }"),
+            6,
+        )
+        .unwrap();
+    }
+    let both = recipe(&[&paths[1], &paths[0]], "", patching).solver().unwrap().run().unwrap();
+    assert!(both.front.iter().all(|it| it.score().costs()[0] == it.score().costs()[1]));
+}
+
+#[test]
+fn patching_finds_a_tour_that_the_costs_of_leaving_and_entering_hide() {
+    let rng = &mut Rng::new(1);
+    let [leaving, entering] =
+        [(); 2].map(|()| Vec::from_iter((0..60).map(|_| rng.below(1000) as f64)));
+    let cost = |a: usize, b: usize| leaving[a] + entering[b] + f64::from((a + 7) % 60 != b);
+    let matrix = Vec::from_iter((0..60).map(|a| Vec::from_iter((0..60).map(|b| cost(a, b)))));
+    let (recipe, _folder) =
+        recipe(&matrix, "", "{ type = 'descent', initialise = 'cycle_patching' }");
+    let outcome = recipe.with("stop.evaluations=2").unwrap().solver().unwrap().run().unwrap();
+    assert_eq!(outcome.front[0].score().costs(), [leaving.iter().chain(&entering).sum::<f64>()]);
+}

@@ -11,7 +11,7 @@ use heurikit_text::{
 use super::grid::weight;
 use super::sheet::is_matrix;
 use crate::instance::Places;
-use crate::instance::source::{InstanceFile, LARGEST_MATRIX, WrittenDistances, WrittenObjective};
+use crate::instance::source::{InstanceFile, LARGEST_NETWORK, WrittenDistances, WrittenObjective};
 
 /// The last words of titles, such as `from_lat`, whose numbers are no length of a leg.
 const NO_LENGTHS: [&str; 8] = ["lat", "latitude", "lon", "lng", "longitude", "x", "y", "rank"];
@@ -88,9 +88,9 @@ fn from_table(text: &Text, mut table: Table, ends: [LabelColumns; 2]) -> Result<
         if let Some(earlier) = legs.insert(arc, row) {
             return Err(row.error(format!("this leg is on line {} too", earlier.line())));
         }
-        if names.len() > LARGEST_MATRIX {
+        if names.len() > LARGEST_NETWORK {
             return Err(
-                row.error(format!("this makes more places than the limit of {LARGEST_MATRIX}"))
+                row.error(format!("this makes more places than the limit of {LARGEST_NETWORK}"))
             );
         }
     }
@@ -111,17 +111,15 @@ fn from_table(text: &Text, mut table: Table, ends: [LabelColumns; 2]) -> Result<
 
     let mut objectives = Vec::new();
     for (column, name) in columns {
-        let mut weights = vec![f64::INFINITY; cities * cities];
-        weights.iter_mut().step_by(cities + 1).for_each(|diagonal| *diagonal = 0.0);
+        let mut arcs = Vec::new();
         for (&(from, to), &row) in &legs {
-            weights[from * cities + to] = weight(row, column)?;
-            if both_ways {
-                weights[to * cities + from] = weights[from * cities + to];
-            }
+            let (from, to, weight) = (from as u32, to as u32, weight(row, column)?);
+            arcs.push(([from, to], weight));
+            arcs.extend(both_ways.then_some(([to, from], weight)));
         }
         objectives.push(WrittenObjective {
             name: name.to_owned(),
-            distances: WrittenDistances::Listed(weights),
+            distances: WrittenDistances::Arcs(arcs),
             display: None,
         });
     }

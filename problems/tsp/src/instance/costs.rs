@@ -40,6 +40,13 @@ impl Costs {
         cost
     }
 
+    /// The same, for an edge with these `distances`.
+    #[inline(always)]
+    pub(crate) fn weighed(&self, tsp: &Tsp, distances: &[f64]) -> f64 {
+        let terms = self.weights.iter().zip(&tsp.criteria).zip(distances);
+        terms.fold(0.0, |cost, ((weight, it), distance)| cost + weight * it.scale.step * distance)
+    }
+
     /// The cost that guides a search.
     #[inline(always)]
     pub(crate) fn of(&self, tsp: &Tsp, from: u32, to: u32) -> f64 {

@@ -25,7 +25,7 @@ impl Tsp {
         let mut paths = Paths::new(self);
         edges.into_iter().for_each(|(_, from, to)| paths.join(from, to));
         // Among so many far ends, noise would make one seem near.
-        Some(paths.into_tour(|from, to| costs.plain(self, from, to), give_up))
+        Some(paths.into_tour(self, costs, give_up))
     }
 }
 
@@ -66,11 +66,12 @@ impl Paths {
     }
 
     /// Walks each path to its end, and goes on with the nearest path left.
-    fn into_tour(self, cost: impl Fn(u32, u32) -> f64, give_up: &dyn Fn() -> bool) -> Vec<u32> {
+    fn into_tour(self, tsp: &Tsp, costs: &Costs, give_up: &dyn Fn() -> bool) -> Vec<u32> {
         let mut entries: Vec<u32> =
             (0..self.links.len() as u32).filter(|&city| self.free(city, 1).is_some()).collect();
         let (mut tour, mut visited) =
             (Vec::with_capacity(self.links.len()), vec![false; self.links.len()]);
+        let is_sparse = tsp.is_sparse();
         while let Some(entry) = entries.pop() {
             let mut next = Some(entry).filter(|&city| !visited[city as usize]);
             while let Some(city) = next {
@@ -80,11 +81,21 @@ impl Paths {
                     .into_iter()
                     .find(|&other| other != NONE && !visited[other as usize]);
             }
-            if let Some(&end) = tour.last().filter(|_| !give_up()) {
+            let Some(&end) = tour.last().filter(|_| !give_up()) else { continue };
+            let cost = |to| costs.plain(tsp, end, to);
+            if is_sparse {
+                let mut open = Vec::new();
+                tsp.each_way_on(end, |to| {
+                    open.extend(
+                        (!visited[to as usize] && self.free(to, 1).is_some()).then_some(to),
+                    );
+                });
+                entries.extend(open.into_iter().min_by(|&a, &b| cost(a).total_cmp(&cost(b))));
+            } else {
                 entries.retain(|&city| !visited[city as usize]);
                 let nearest = entries
                     .iter()
-                    .map(|&city| cost(end, city))
+                    .map(|&city| cost(city))
                     .enumerate()
                     .min_by(|a, b| a.1.total_cmp(&b.1));
                 let last = entries.len().saturating_sub(1);

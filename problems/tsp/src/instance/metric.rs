@@ -6,9 +6,10 @@
 use heurikit_framework::elementary::{acos, asin, cos, sin_cos};
 
 use super::ends::Ends;
+use super::sparse::SparseTable;
 
 /// Up to this many cities, a table of all distances fits the cache and beats working them out.
-const LARGEST_TABLE: usize = 400;
+pub(super) const LARGEST_TABLE: usize = 400;
 /// The same for `GEO`, which takes four trigonometric functions a distance.
 const LARGEST_GEO_TABLE: usize = 1_500;
 
@@ -52,6 +53,7 @@ pub(crate) enum Metric {
         points: Vec<Coordinates>,
         per_unit: f64,
     },
+    Sparse(Box<SparseTable>),
     Open(Box<PathMetric>),
 }
 
@@ -96,10 +98,20 @@ impl Metric {
         }
     }
 
+    /// The arcs between real cities, if few are allowed.
+    pub(crate) fn sparse(&self) -> Option<&SparseTable> {
+        match self {
+            Self::Open(opened) => opened.closed.sparse(),
+            Self::Sparse(table) => Some(table),
+            _ => None,
+        }
+    }
+
     pub(crate) fn cities(&self) -> usize {
         match self {
             Self::Table { cities, .. } | Self::WideTable { cities, .. } => *cities,
             Self::Points { points, .. } | Self::Unrounded { points, .. } => points.len(),
+            Self::Sparse(table) => table.cities(),
             Self::Open(opened) => opened.closed.cities() + 1,
         }
     }
@@ -129,14 +141,18 @@ impl Metric {
             Self::Unrounded { formula, points, per_unit } => {
                 nearest(per_unit * formula.exact(&points[a], &points[b]))
             }
+            Self::Sparse(table) => table.distance(from, to),
             Self::Open(opened) => opened.distance(from, to),
         }
     }
 
     pub(crate) fn is_symmetric(&self) -> bool {
         let mut cities = 0..self.cities() as u32;
-        self.is_computed()
-            || cities.all(|a| (0..a).all(|b| self.distance(a, b) == self.distance(b, a)))
+        let is_alike = |a, b| self.distance(a, b) == self.distance(b, a);
+        match self {
+            Self::Sparse(table) => cities.all(|a| table.heads(a).iter().all(|&b| is_alike(a, b))),
+            _ => self.is_computed() || cities.all(|a| (0..a).all(|b| is_alike(a, b))),
+        }
     }
 }
 

@@ -1,6 +1,7 @@
 //! An instance: the same cities under one metric per objective.
 
 mod alpha;
+mod assignment;
 pub(crate) mod candidates;
 pub(crate) mod costs;
 pub(crate) mod ends;
@@ -9,8 +10,12 @@ pub(crate) mod metric;
 mod nearest;
 pub(crate) mod scale;
 pub(crate) mod source;
+pub(crate) mod sparse;
 pub(crate) mod vantage;
 
+use std::sync::{Arc, OnceLock};
+
+use crate::instance::assignment::Assignment;
 use crate::instance::candidates::CandidateCache;
 use crate::instance::ends::Ends;
 use crate::instance::metric::{Metric, PathMetric};
@@ -53,6 +58,8 @@ pub struct Tsp {
     pub(crate) places: Places,
     pub(crate) notes: Vec<String>,
     pub(crate) nearest: CandidateCache,
+    /// With one objective, once it has been asked for.
+    assignment: OnceLock<Arc<Assignment>>,
 }
 
 impl Tsp {
@@ -72,8 +79,8 @@ impl Tsp {
             criteria[0].metric.cities(),
             criteria.iter().all(|criterion| criterion.metric.is_symmetric()),
         );
-        let (ends, places, notes, nearest) = Default::default();
-        Self { criteria, cities, symmetric, ends, places, notes, nearest }
+        let (ends, places, notes, nearest, assignment) = Default::default();
+        Self { criteria, cities, symmetric, ends, places, notes, nearest, assignment }
     }
 
     /// This instance with a path from `start` to `end`, where given, in place of a tour.
@@ -99,6 +106,21 @@ impl Tsp {
     /// The number of cities, without the gap of a path.
     pub(crate) fn stops(&self) -> usize {
         self.ends.gap.map_or(self.cities, |gap| gap as usize)
+    }
+
+    /// Whether an objective forbids all arcs but a few.
+    pub(crate) fn is_sparse(&self) -> bool {
+        self.criteria.iter().any(|criterion| criterion.metric.sparse().is_some())
+    }
+
+    /// Shows `visit` each city that a tour may go to from `city`, and perhaps some that it may not.
+    #[inline]
+    pub(crate) fn each_way_on(&self, city: u32, visit: impl FnMut(u32)) {
+        let table = self.criteria.iter().find_map(|criterion| criterion.metric.sparse());
+        match table.filter(|_| Some(city) != self.ends.gap) {
+            Some(table) => table.heads(city).iter().copied().chain(self.ends.gap).for_each(visit),
+            None => (0..city).chain(city + 1..self.cities as u32).for_each(visit),
+        }
     }
 
     /// The name of `city`, or else its number.

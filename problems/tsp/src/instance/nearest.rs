@@ -1,10 +1,12 @@
-//! Finds the candidates of each city, by distance or by alpha-nearness.
+//! Finds the candidates of each city, by distance or by alpha-nearness. Where one objective has
+//! asymmetric distances, those by distance are joined by the arcs of the least reduced cost.
 
 use std::sync::{Arc, PoisonError};
 
 use heurikit_framework::elementary::{exp2, log2};
 
 use crate::instance::Tsp;
+use crate::instance::assignment::{Assignment, lot};
 use crate::instance::candidates::{CacheKey, CandidateLists, Nearness};
 use crate::instance::costs::Costs;
 use crate::instance::vantage::{VantageTree, by_cost};
@@ -74,12 +76,26 @@ impl Tsp {
             None
         };
         let scan = |city: u32, count: usize, pool: &mut Vec<(f64, u32)>| {
-            let others = (0..stops as u32).filter(|&other| other != city);
-            pool.extend(others.map(|other| (cost(city, other), other)));
+            self.each_way_on(city, |other| {
+                pool.extend((Some(other) != self.ends.gap).then(|| (cost(city, other), other)));
+            });
+            // Where few arcs are allowed, forbidden ones make up the number.
+            let allowed = pool.len();
+            for other in (0..stops as u32).filter(|&other| other != city) {
+                if pool.len() >= count {
+                    break;
+                }
+                if pool[..allowed].binary_search_by_key(&other, |it| it.1).is_err() {
+                    pool.push((cost(city, other), other));
+                }
+            }
             pool.select_nth_unstable_by(count - 1, by_cost);
             pool.truncate(count);
             pool.sort_unstable_by(by_cost);
         };
+        let is_guided =
+            !self.symmetric && self.criteria.len() == 1 && (2..stops - 1).contains(&own);
+        let assignment = if is_guided { Some(self.assignment(&[1.0], &give_up)?) } else { None };
         let (mut cities, mut pool) = (Vec::with_capacity(self.cities * each), Vec::new());
         for city in (0..self.cities as u32).filter(|_| each > 0) {
             if give_up() {
@@ -97,9 +113,42 @@ impl Tsp {
                 None => {}
             }
             choose_spread(&mut pool, own, cost);
+            if let Some(assignment) = &assignment {
+                self.choose_reduced(city, assignment, &mut pool, own);
+            }
             cities.extend(gap.into_iter().chain(pool[..own].iter().map(|&(_, other)| other)));
         }
         Some(CandidateLists { each, cities })
+    }
+
+    /// Puts the arcs from `city` of the least reduced cost in the first half of its `count`
+    /// candidates, and then those that `pool` begins with.
+    fn choose_reduced(
+        &self,
+        city: u32,
+        assignment: &Assignment,
+        pool: &mut Vec<(f64, u32)>,
+        count: usize,
+    ) {
+        let (costs, mut arcs) = (Costs::new(&[1.0]), Vec::new());
+        self.each_way_on(city, |to| {
+            let reduced = assignment.reduced(city, to, costs.plain(self, city, to));
+            let rank = if to == assignment.next(city) { f64::NEG_INFINITY } else { reduced };
+            arcs.extend((Some(to) != self.ends.gap).then_some((rank, to)));
+        });
+        let order = |a: &(f64, u32), b: &(f64, u32)| {
+            a.0.total_cmp(&b.0).then_with(|| lot(city, a.1).cmp(&lot(city, b.1)))
+        };
+        let half = count.div_ceil(2);
+        if arcs.len() > half {
+            arcs.select_nth_unstable_by(half, order);
+            arcs.truncate(half);
+        }
+        arcs.sort_unstable_by(order);
+        let mut chosen = Vec::from_iter(arcs.iter().map(|arc| arc.1));
+        chosen.sort_unstable();
+        pool.retain(|it| chosen.binary_search(&it.1).is_err());
+        pool.splice(..0, arcs);
     }
 }
 

@@ -34,6 +34,11 @@ impl FixedPoint {
         self.fault_bits.map_or(0, |bits| 1 << bits)
     }
 
+    /// The distance of an arc with this `weight`; infinity forbids it.
+    pub(crate) fn steps(self, weight: f64) -> i64 {
+        if weight.is_finite() { (weight * self.per_unit).round() as i64 } else { self.fault() }
+    }
+
     /// The length and the number of faults in a sum or difference of distances.
     #[inline(always)]
     pub(crate) fn split(self, sum: i64) -> (f64, i64) {

@@ -6,19 +6,26 @@ use std::path::PathBuf;
 use heurikit_framework::{Error, Result};
 use heurikit_text::folded;
 
-use super::metric::{Coordinates, Formula, Metric};
+use super::metric::{Coordinates, Formula, LARGEST_TABLE, Metric};
 use super::scale::FixedPoint;
+use super::sparse::SparseTable;
 use super::{LengthObjective, Places};
 
 /// Beyond this, the length of a tour could lose its last digits.
 pub(crate) const LARGEST_COORDINATE: f64 = 1e11;
 /// The most cities of an instance that lists its weights.
 pub(crate) const LARGEST_MATRIX: usize = 20_000;
+/// The most places of a list of legs. With more, the steps of a length would be too coarse.
+pub(crate) const LARGEST_NETWORK: usize = 200_000;
+/// A list of legs is kept as a matrix if it has one in so many arcs.
+const SPARSEST_MATRIX: usize = 16;
 
 /// The distances of one objective, as they were written.
 pub(crate) enum WrittenDistances {
     /// Row by row, with infinity for a forbidden arc.
     Listed(Vec<f64>),
+    /// The arcs that are allowed, each once and none from a city to itself.
+    Arcs(Vec<([u32; 2], f64)>),
     Points(Formula, Vec<Coordinates>),
     /// In TSPLIB's whole numbers.
     Whole(Metric),
@@ -48,24 +55,40 @@ impl WrittenObjective {
                 (Metric::unrounded(formula, points, scale.per_unit), scale)
             }
             WrittenDistances::Listed(weights) => {
-                let allowed = weights.iter().filter(|weight| weight.is_finite());
-                let longest = allowed.fold(0.0, |longest, weight| weight.abs().max(longest));
-                let scale = FixedPoint::finest(cities, longest, weights.contains(&f64::INFINITY));
-                let steps = |weight: f64| match weight.is_finite() {
-                    true => (weight * scale.per_unit).round() as i64,
-                    false => scale.fault(),
-                };
-                (
-                    Metric::WideTable {
-                        cities,
-                        distances: weights.into_iter().map(steps).collect(),
-                    },
-                    scale,
-                )
+                let scale = scale_of(weights.iter().copied(), cities);
+                let distances = weights.into_iter().map(|weight| scale.steps(weight)).collect();
+                (Metric::WideTable { cities, distances }, scale)
+            }
+            WrittenDistances::Arcs(arcs) => {
+                let forbidden =
+                    (arcs.len() < cities * cities.saturating_sub(1)).then_some(f64::INFINITY);
+                let scale = scale_of(arcs.iter().map(|arc| arc.1).chain(forbidden), cities);
+                let arcs = arcs.into_iter().map(|(ends, weight)| (ends, scale.steps(weight)));
+                (network(cities, arcs.collect(), scale.fault()), scale)
             }
         };
         LengthObjective { name: self.name, metric, scale, display: self.display }
     }
+}
+
+/// The scale for these `weights`, among which infinity forbids an arc.
+fn scale_of(mut weights: impl Iterator<Item = f64> + Clone, cities: usize) -> FixedPoint {
+    let allowed = weights.clone().filter(|weight| weight.is_finite());
+    let longest = allowed.fold(0.0, |longest, weight| weight.abs().max(longest));
+    FixedPoint::finest(cities, longest, weights.any(|weight| weight == f64::INFINITY))
+}
+
+/// The metric in which all but these `arcs` have the distance of a `fault`.
+fn network(cities: usize, arcs: Vec<([u32; 2], i64)>, fault: i64) -> Metric {
+    if cities > LARGEST_TABLE && SPARSEST_MATRIX * arcs.len() < cities * cities {
+        return Metric::Sparse(SparseTable::new(cities, arcs, fault).into());
+    }
+    let mut distances = vec![fault; cities * cities];
+    distances.iter_mut().step_by(cities + 1).for_each(|diagonal| *diagonal = 0);
+    for ([from, to], distance) in arcs {
+        distances[from as usize * cities + to as usize] = distance;
+    }
+    Metric::WideTable { cities, distances }
 }
 
 impl InstanceFile {
@@ -115,6 +138,11 @@ impl InstanceFile {
                     let cells =
                         order.iter().flat_map(|from| order.iter().map(move |to| (from, to)));
                     *weights = cells.map(|(from, to)| weights[from * order.len() + to]).collect();
+                }
+                WrittenDistances::Arcs(arcs) => {
+                    let mut places = vec![0; order.len()];
+                    order.iter().zip(0..).for_each(|(&row, place)| places[row] = place);
+                    arcs.iter_mut().for_each(|arc| arc.0 = arc.0.map(|row| places[row as usize]));
                 }
                 // TSPLIB's cities have no names.
                 WrittenDistances::Whole(_) => {}

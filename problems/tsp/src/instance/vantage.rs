@@ -6,12 +6,12 @@ const LARGEST_LEAF: usize = 12;
 
 /// Each run of `cities` is a subtree: its vantage point with the radius that splits the rest, then
 /// the half inside that radius, then the half outside.
-pub(super) struct VantageTree {
+pub(crate) struct VantageTree {
     cities: Vec<(f64, u32)>,
 }
 
 impl VantageTree {
-    pub(super) fn new(
+    pub(crate) fn new(
         cities: usize,
         cost: &impl Fn(u32, u32) -> f64,
         give_up: &impl Fn() -> bool,
@@ -30,6 +30,18 @@ impl VantageTree {
         found: &mut Vec<(f64, u32)>,
     ) {
         Query { city, count, cost, found }.search(&self.cities);
+    }
+
+    /// As [`nearest`](Self::nearest), among the cities that `is_left`; one that is not never is again.
+    /// `is_empty` has a flag for each city, in which the subtrees that have none left are noted.
+    pub(crate) fn nearest_left(
+        &self,
+        (city, count): (u32, usize),
+        cost: &impl Fn(u32, u32) -> f64,
+        (is_left, is_empty): (&impl Fn(u32) -> bool, &mut [bool]),
+        found: &mut Vec<(f64, u32)>,
+    ) {
+        Query { city, count, cost, found }.search_left(&self.cities, is_left, is_empty);
     }
 }
 
@@ -88,6 +100,37 @@ impl<C: Fn(u32, u32) -> f64> Query<'_, C> {
             }
         }
     }
+
+    /// `is_empty` runs beside `tree`, and its first flag is for the whole of it.
+    fn search_left(
+        &mut self,
+        tree: &[(f64, u32)],
+        is_left: &impl Fn(u32) -> bool,
+        is_empty: &mut [bool],
+    ) {
+        let ([(radius, vantage), rest @ ..], [empty @ false, flags @ ..]) = (tree, is_empty) else {
+            return;
+        };
+        if tree.len() <= LARGEST_LEAF {
+            let left = tree.iter().filter(|it| is_left(it.1));
+            *empty = left.map(|it| self.consider(it.1)).fold(true, |_, _| false);
+            return;
+        }
+        let is_here = is_left(*vantage);
+        let beyond =
+            if is_here { self.consider(*vantage) } else { (self.cost)(self.city, *vantage) }
+                - radius;
+        let ((inside, outside), (inner, outer)) =
+            (rest.split_at(rest.len() / 2), flags.split_at_mut(rest.len() / 2));
+        let mut halves = [(inside, inner), (outside, outer)];
+        halves.rotate_left(usize::from(beyond >= 0.0));
+        let [near, far] = halves;
+        self.search_left(near.0, is_left, near.1);
+        if beyond.abs() < self.reach() {
+            self.search_left(far.0, is_left, far.1);
+        }
+        *empty = !is_here && near.1[0] && far.1[0];
+    }
 }
 
 /// Orders cities by their cost, and by number where that ties.
@@ -110,6 +153,7 @@ mod tests {
             (0..2).map(|axis| (points[a as usize][axis] - points[b as usize][axis]).abs()).sum()
         };
         let tree = VantageTree::new(points.len(), &cost, &|| false).unwrap();
+        let mut is_empty = [false; 700];
         for city in 0..700 {
             let mut all: Vec<_> = (0..700)
                 .filter(|&other| other != city)
@@ -119,6 +163,11 @@ mod tests {
             let mut found = Vec::new();
             tree.nearest(city, 9, &cost, &mut found);
             assert_eq!(found, all[..9]);
+
+            all.retain(|other| other.1 > city);
+            found.clear();
+            tree.nearest_left((city, 3), &cost, (&|other| other > city, &mut is_empty), &mut found);
+            assert_eq!(found, all[..all.len().min(3)]);
         }
     }
 }
