@@ -41,12 +41,6 @@ fn unit(bits: u32) -> f32 {
     (bits >> 8 | 1) as i32 as f32 / (1 << 24) as f32
 }
 
-/// Whether a lane's children change places.
-#[inline(always)]
-fn is_swapped(bits: u32) -> bool {
-    bits & 1 == 1
-}
-
 /// Crosses a block of 1 to [`BLOCK`] variables. `order` is the distribution index plus 1.
 #[inline(always)]
 pub(super) fn cross(order: f32, draws: Draws, a: &mut [f64], b: &mut [f64], ranges: &[(f64, f64)]) {
@@ -140,6 +134,7 @@ impl<const N: usize> Parents<N> {
         [down, up]
     }
 
+    /// The lowest of a lane's `bits` says whether its children change places.
     #[inline(always)]
     fn breed(
         &self,
@@ -149,17 +144,25 @@ impl<const N: usize> Parents<N> {
         a: &mut [f64],
         b: &mut [f64],
     ) {
-        let (a, b) = (&mut a[..N], &mut b[..N]);
+        let (mut one, mut other) = ([0.0; N], [0.0; N]);
         for lane in 0..N {
             let ((middle, half), range) = (self.centre(lane), (self.lower[lane], self.upper[lane]));
             let low = greater(middle - half * f64::from(factors[0][lane]), range.0);
             let high = lesser(middle + half * f64::from(factors[1][lane]), range.1);
-            let (one, other) = if is_swapped(bits[lane]) { (low, high) } else { (high, low) };
-            let is_crossed = crossed & 1 << lane != 0;
-            a[lane] = if is_crossed { one } else { self.a[lane] };
-            b[lane] = if is_crossed { other } else { self.b[lane] };
+            let (swapped, crossed) = (bits[lane].into(), u64::from(crossed) >> lane);
+            one[lane] = blend(crossed, blend(swapped, low, high), self.a[lane]);
+            other[lane] = blend(crossed, blend(swapped, high, low), self.b[lane]);
         }
+        a[..N].copy_from_slice(&one);
+        b[..N].copy_from_slice(&other);
     }
+}
+
+/// `set` if the lowest of `bits` is, and else `clear`. An `if` becomes a branch in short blocks.
+#[inline(always)]
+fn blend(bits: u64, set: f64, clear: f64) -> f64 {
+    let mask = ((bits << 63) as i64 >> 63) as u64;
+    f64::from_bits(set.to_bits() & mask | clear.to_bits() & !mask)
 }
 
 /// For each end of a block and each child, a number for each lane.
@@ -196,6 +199,10 @@ mod tests {
     use heurikit_framework::simd::vectorised;
 
     use super::*;
+
+    fn is_swapped(bits: u32) -> bool {
+        bits & 1 == 1
+    }
 
     /// The children below and above the middle, by the formula of Deb's own code.
     fn plain(order: f64, unit: f64, (a, b): (f64, f64), (lower, upper): (f64, f64)) -> [f64; 2] {
