@@ -88,6 +88,14 @@ impl<'de> Deserialize<'de> for KeptArchive {
 /// A branch that is to have a turn, the algorithm whose archive it has, and what it works on.
 pub(crate) type Turn<'a, T> = (&'a mut Branch, &'a BoundAlgorithm, T);
 
+/// A branch during its turn. It counts every evaluation, so it shares no cache line with the next.
+#[repr(align(128))]
+struct Running<'a, T> {
+    search: Search,
+    item: &'a mut T,
+    ended: Result<()>,
+}
+
 impl Search {
     /// Runs `work` as each branch's own search, on threads where that pays. The evaluations left are
     /// shared so that all unfinished branches end with as many. What enters their archives is
@@ -114,14 +122,18 @@ impl Search {
             let window = self.window.for_branch(end(&planned), end(&allowed));
             let mut search = self.fork(branch, algorithm, count)?;
             search.window = window;
-            running.push((search, item, Ok(())));
+            running.push(Running { search, item, ended: Ok(()) });
         }
-        self.threads.for_each(Location::caller(), &mut running, |_, (search, item, ended)| {
-            let control = Arc::clone(&search.control);
-            let panicked = || Err(Error::failure("a plugin panicked"));
-            *ended = control.guard(|| work(item, search)).unwrap_or_else(panicked);
-        });
-        let ended = Vec::from_iter(running.into_iter().map(|(search, _, ended)| (search, ended)));
+        self.threads.for_each(
+            Location::caller(),
+            &mut running,
+            |_, Running { search, item, ended }| {
+                let control = Arc::clone(&search.control);
+                let panicked = || Err(Error::failure("a plugin panicked"));
+                *ended = control.guard(|| work(item, search)).unwrap_or_else(panicked);
+            },
+        );
+        let ended = Vec::from_iter(running.into_iter().map(|it| (it.search, it.ended)));
         let mut outcome = Ok(());
         for ((branch, ..), (search, ended)) in turns.into_iter().zip(ended) {
             self.join(branch, search);

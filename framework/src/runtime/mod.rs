@@ -17,6 +17,7 @@ mod offers;
 pub(crate) mod pending;
 mod pilot;
 mod place;
+mod pool;
 pub(crate) mod scored;
 pub(crate) mod search;
 pub(crate) mod stop;

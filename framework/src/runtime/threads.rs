@@ -6,22 +6,22 @@ use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use super::pool::{Pool, Work};
 
 /// Waking a pool, and moving solutions between cores, costs more than a lighter batch gains.
 const LIGHTEST_BATCH: Duration = Duration::from_micros(400);
+/// A pool that is still awake from the last batch takes on one that is so many times lighter.
+const LIGHTER_IF_AWAKE: u32 = 4;
 const LIGHTEST_TASK: Duration = Duration::from_micros(4);
 
 type Caller = &'static Location<'static>;
-/// Does tasks until none is left, and gives the time that they took.
-type Work<'a> = &'a (dyn Fn() -> Duration + Sync);
 
 pub(crate) struct Threads {
     count: usize,
     /// Whether to bring out any dependence on threads: even the lightest batch goes to the pool,
     /// and is done from its end.
     pub(super) is_test: bool,
-    pool: Option<ThreadPool>,
+    pool: Option<Pool>,
     /// What a task took in the last two batches from each place in the code.
     costs: Vec<(Caller, [Duration; 2])>,
 }
@@ -72,7 +72,9 @@ impl Threads {
         // The lesser of the last two, so that one pre-emption does not make a batch look heavy.
         let known = self.costs.iter().find(|(place, _)| *place == caller);
         known.map(|(_, [last, before])| *last.min(before)).is_some_and(|cost| {
-            !self.is_test && (cost < LIGHTEST_TASK || cost.mul_f64(tasks as f64) < LIGHTEST_BATCH)
+            let is_awake = || self.pool.as_ref().is_some_and(Pool::is_awake);
+            let lightest = || LIGHTEST_BATCH / if is_awake() { LIGHTER_IF_AWAKE } else { 1 };
+            !self.is_test && (cost < LIGHTEST_TASK || cost.mul_f64(tasks as f64) < lightest())
         })
     }
 
@@ -80,13 +82,13 @@ impl Threads {
     /// rayon's machinery is compiled once.
     fn share(&mut self, tasks: usize, work: Work<'_>) -> Duration {
         let (threads, count) = (self.count.min(tasks), self.count);
-        let new_pool = || ThreadPoolBuilder::new().num_threads(count - 1).build().ok();
+        let new_pool = || Pool::new(count - 1);
         if self.is_test && self.pool.is_none() {
             self.pool = new_pool();
         }
-        if let Some(pool) = &self.pool {
+        if let Some(pool) = &mut self.pool {
             let own: Work<'_> = if self.is_test { &|| Duration::ZERO } else { work };
-            return beside(pool, threads - 1, work, own);
+            return pool.beside(threads - 1, work, own);
         }
         // Even starting a pool shows in the run of a cheap problem. So this thread sets to work, and
         // a second one starts the pool only if that turns out to take a while.
@@ -94,8 +96,8 @@ impl Threads {
             let (working, done) = channel::<()>();
             let help = move || {
                 let is_heavy = done.recv_timeout(LIGHTEST_BATCH) == Err(RecvTimeoutError::Timeout);
-                let pool = is_heavy.then(new_pool)??;
-                Some((beside(&pool, threads - 2, work, work), pool))
+                let mut pool = is_heavy.then(new_pool)??;
+                Some((pool.beside(threads - 2, work, work), pool))
             };
             let (helper, busy) = (std::thread::Builder::new().spawn_scoped(scope, help), work());
             drop(working);
@@ -112,16 +114,6 @@ impl Threads {
             None => self.costs.push((caller, [cost; 2])),
         }
     }
-}
-
-/// Does `own` on this thread, beside `helpers` of the pool that do `work`.
-fn beside(pool: &ThreadPool, helpers: usize, work: Work<'_>, own: Work<'_>) -> Duration {
-    let mut times = vec![Duration::ZERO; helpers];
-    let own = pool.in_place_scope(|scope| {
-        times.iter_mut().for_each(|time| scope.spawn(move |_| *time = work()));
-        own()
-    });
-    own + times.into_iter().sum()
 }
 
 #[cfg(test)]
