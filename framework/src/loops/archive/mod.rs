@@ -9,6 +9,7 @@ mod epsilon;
 mod mirror;
 pub(crate) mod nearest;
 mod neighbours;
+mod strips;
 pub(crate) mod thinning;
 mod unbounded;
 

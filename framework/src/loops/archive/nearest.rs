@@ -1,11 +1,12 @@
 //! Distances between cost vectors, for SPEA2's density and truncation, taken several at a time.
 
+use super::strips::Strips;
 use crate::base::simd::{LANES, greater, lesser, vectorised};
 use crate::maths::pareto::Cancelled;
 use crate::model::Score;
 
 /// How many distances a long scan takes at once.
-const RUN: usize = 4 * LANES;
+pub(super) const RUN: usize = 4 * LANES;
 /// The most neighbours that are kept in order in the processor's registers.
 const FEW: usize = 16;
 
@@ -13,8 +14,8 @@ const FEW: usize = 16;
 pub(crate) struct ScaledPoints {
     /// A column for each objective, which [`RUN`] points at infinity end.
     columns: Vec<f64>,
-    size: usize,
-    dimensions: usize,
+    pub(super) size: usize,
+    pub(super) dimensions: usize,
 }
 
 impl ScaledPoints {
@@ -35,6 +36,16 @@ impl ScaledPoints {
             }
         }
         Self { columns, size, dimensions }
+    }
+
+    /// The same points, in this `order`.
+    pub(super) fn reordered(&self, order: &[usize]) -> Self {
+        let mut columns = Vec::with_capacity(self.columns.len());
+        for column in self.columns.chunks_exact(self.size + RUN) {
+            columns.extend(order.iter().map(|&point| column[point]));
+            columns.extend(&column[self.size..]);
+        }
+        Self { columns, ..*self }
     }
 
     #[inline(always)]
@@ -69,7 +80,7 @@ impl ScaledPoints {
     }
 
     /// The distance from each of `points`, which rise, to its `k`-th nearest, if all are in
-    /// lexicographic order. There are too few if it is `cancelled`.
+    /// lexicographic order. They mean nothing if it is `cancelled`.
     pub(crate) fn neighbour_distances(
         &self,
         points: &[usize],
@@ -77,31 +88,18 @@ impl ScaledPoints {
         cancelled: Cancelled<'_>,
     ) -> Vec<f64> {
         // A point is its own nearest, at index 0.
-        let (k, mut distances) = (k.min(self.size.max(1) - 1), Vec::with_capacity(points.len()));
-        let (mut own, mut buffer) = (vec![[0.0; LANES]; self.dimensions], Vec::new());
+        let k = k.min(self.size.max(1) - 1);
+        if k >= FEW {
+            return Strips::new(self, k).neighbour_distances(points, cancelled);
+        }
+        let (mut own, mut distances) =
+            (vec![[0.0; LANES]; self.dimensions], Vec::with_capacity(points.len()));
         for group in points.chunks(LANES).take_while(|_| !cancelled()) {
-            if k < FEW {
-                let squares = vectorised(
-                    #[inline(always)]
-                    || self.near_squares(group, k, &mut own),
-                );
-                distances.extend(squares[..group.len()].iter().map(|square| square.sqrt()));
-                continue;
-            }
-            for &point in group {
-                // By the triangle inequality, the neighbours of the points just before are in reach.
-                let via = |(distance, &earlier): (&f64, &usize)| {
-                    distance + self.squared_distance(point, earlier).sqrt()
-                };
-                let reach =
-                    distances.iter().zip(points).rev().take(3).map(via).fold(f64::MAX, lesser);
-                let reach = reach * (1.0 + 1e-9) + 1e-15;
-                let square = vectorised(
-                    #[inline(always)]
-                    || self.far_square(point, k, reach, &mut buffer),
-                );
-                distances.push(square.sqrt());
-            }
+            let squares = vectorised(
+                #[inline(always)]
+                || self.near_squares(group, k, &mut own),
+            );
+            distances.extend(squares[..group.len()].iter().map(|square| square.sqrt()));
         }
         distances
     }
@@ -158,37 +156,5 @@ impl ScaledPoints {
                 return least[FEW - 1];
             }
         }
-    }
-
-    /// The squared distance from `point` to its `k`-th nearest, which is within `reach`.
-    #[inline(always)]
-    fn far_square(&self, point: usize, k: usize, reach: f64, squares: &mut Vec<f64>) -> f64 {
-        let along = &self.column(0)[..self.size];
-        let from = along.partition_point(|&cost| along[point] - cost > reach);
-        let to = along.partition_point(|&cost| cost - along[point] <= reach);
-        squares.clear();
-        for run in (from..to).step_by(RUN) {
-            squares.extend_from_slice(&self.squares::<RUN>(point, run));
-        }
-        let nth = |squares: &mut [f64]| *squares.select_nth_unstable_by_key(k, |it| it.to_bits()).1;
-        // With many objectives, nearly all are in reach. The least of each of some groups are
-        // different points, so the k-th of those is a bound too, and a close one.
-        let (groups, mut bound) = ((2 * k).next_multiple_of(RUN), reach * reach);
-        if squares.len() > 3 * groups {
-            let mut least = squares[..groups].to_vec();
-            for squares in squares[groups..].chunks(groups) {
-                for (least, &square) in least.iter_mut().zip(squares) {
-                    *least = lesser(*least, square);
-                }
-            }
-            bound = lesser(bound, nth(&mut least));
-        }
-        let (squares, mut within) = (&mut squares[..], 0);
-        for at in 0..squares.len() {
-            let square = squares[at];
-            squares[within] = square;
-            within += usize::from(square <= bound);
-        }
-        nth(&mut squares[..within])
     }
 }

@@ -7,6 +7,9 @@ use crate::base::elementary::square;
 use crate::base::simd::{LANES, greater, lesser, vectorised};
 use crate::maths::pareto::Cancelled;
 
+/// So many points share a floor, which spares a large front a look at each for every removal.
+const GROUP: usize = 256;
+
 /// Distances only grow, so those of a point are renewed only when they are the least of all.
 pub(super) struct NearestNeighbours<'a> {
     points: &'a ScaledPoints,
@@ -14,6 +17,8 @@ pub(super) struct NearestNeighbours<'a> {
     /// The squared distance from each point to its nearest; infinity for one that is gone, and up to
     /// a whole number of vectors.
     nearest: Vec<f64>,
+    /// For each [`GROUP`] of those, a number that none is below; also up to a whole number of vectors.
+    floors: Vec<f64>,
     entries: Vec<Entry>,
 }
 
@@ -55,7 +60,10 @@ impl<'a> NearestNeighbours<'a> {
             beside: [point.wrapping_sub(1).min(size), (point + 1).min(size)],
             is_gone: false,
         };
+        let mut floors = vec![0.0; size.div_ceil(GROUP)];
+        floors.resize(floors.len().next_multiple_of(LANES), f64::INFINITY);
         let mut this = Self {
+            floors,
             points,
             is_staircase: points.is_staircase(),
             nearest: vec![f64::INFINITY; size.next_multiple_of(LANES)],
@@ -82,7 +90,7 @@ impl<'a> NearestNeighbours<'a> {
         while tied.is_empty() {
             let least = vectorised(
                 #[inline(always)]
-                || least_of(&self.nearest, tied),
+                || self.least(tied),
             );
             tied.retain(|&point| {
                 let neighbours = self.entries[point].neighbours;
@@ -95,6 +103,26 @@ impl<'a> NearestNeighbours<'a> {
         let second = |point: &usize| self.entries[*point].second;
         let least = tied.iter().map(second).fold(f64::INFINITY, lesser);
         tied.retain(|point| second(point) == least);
+    }
+
+    /// The least nearest distance, with its points added to `tied`; or a lesser number, with none.
+    #[inline(always)]
+    fn least(&mut self, tied: &mut Vec<usize>) -> f64 {
+        if self.nearest.len() <= GROUP {
+            return least_of(&self.nearest, 0, tied);
+        }
+        let least = least_of(&self.floors, 0, tied);
+        let groups = tied.len();
+        for at in 0..groups {
+            let (group, before) = (tied[at], tied.len());
+            let nearest = self.nearest.chunks(GROUP).nth(group).unwrap_or_default();
+            self.floors[group] = least_of(nearest, group * GROUP, tied);
+            if self.floors[group] > least {
+                tied.truncate(before);
+            }
+        }
+        tied.drain(..groups);
+        least
     }
 
     pub(super) fn remove(&mut self, point: usize) {
@@ -166,9 +194,9 @@ impl<'a> NearestNeighbours<'a> {
     }
 }
 
-/// The least of `values`, which fill whole vectors. Its places are added to `places`.
+/// The least of `values`, which fill whole vectors. Its places, counted from `first`, are added to `places`.
 #[inline(always)]
-fn least_of(values: &[f64], places: &mut Vec<usize>) -> f64 {
+fn least_of(values: &[f64], first: usize, places: &mut Vec<usize>) -> f64 {
     let (blocks, mut lanes) = (values.as_chunks::<LANES>().0, [f64::INFINITY; LANES]);
     for block in blocks {
         for lane in 0..LANES {
@@ -181,7 +209,7 @@ fn least_of(values: &[f64], places: &mut Vec<usize>) -> f64 {
             // Neighbours tie, and lie side by side, so a branch for each lane would mispredict.
             let (mut found, mut count) = ([0; LANES + 1], 0);
             for (lane, &value) in block.iter().enumerate() {
-                found[count] = index * LANES + lane;
+                found[count] = first + index * LANES + lane;
                 count += usize::from(value == least);
             }
             found[..count].iter().for_each(|&place| places.push(place));

@@ -22,6 +22,7 @@ mod plane;
 mod population;
 mod preference;
 mod presets;
+mod raw_fitness;
 mod replacement;
 mod reproduction;
 mod scaling;

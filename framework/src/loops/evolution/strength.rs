@@ -3,12 +3,10 @@
 
 use heurikit_macros::plugin;
 
-use super::layers::{Layers, sift};
+use super::layers::sift;
+use super::raw_fitness::raw_fitness;
 use super::{Fitness, Pool, Wanted, kind};
-use crate::base::simd::{LANES, vectorised};
 use crate::loops::archive::nearest::ScaledPoints;
-use crate::maths::pareto::Cancelled;
-use crate::runtime::Individual;
 
 /// SPEA's fitness (1999). A member of the external set has the share of the population that it
 /// covers; any other has 1 plus the shares of the external members that cover it.
@@ -85,60 +83,4 @@ impl Fitness for StrengthDensity {
         }
         fitness
     }
-}
-
-/// The summed strengths of each member's dominators.
-fn raw_fitness(members: &[Individual], layers: &Layers, cancelled: Cancelled<'_>) -> Vec<f64> {
-    let score = |member: usize| members[member].score();
-    // Only those behind the front gain anything. In this order a member dominates only later ones,
-    // so the first cost need not be looked at, and its column holds each target's number.
-    let (targets, width) = (layers.in_order(1..u32::MAX), layers.objectives + 1);
-    let mut blocks = vec![[-1.0; LANES]; targets.len().div_ceil(LANES) * width];
-    for (number, &target) in targets.iter().enumerate() {
-        let row = [number as f64, score(target).violation()];
-        let row = row.iter().chain(&layers.costs_of(target)[1..]);
-        for (column, &value) in blocks[number / LANES * width..].iter_mut().zip(row) {
-            column[number % LANES] = value;
-        }
-    }
-    let mut sums = vec![[0.0; LANES]; targets.len().div_ceil(LANES)];
-    let (mut dominated, mut after) = (vec![[0; LANES]; sums.len()], 0);
-    let is_copy = |&a: &u32, &b: &u32| score(a as usize) == score(b as usize);
-    for copies in layers.order.chunk_by(is_copy).take_while(|_| !cancelled()) {
-        let own = score(copies[0] as usize);
-        after += copies.len() * usize::from(layers.ranks[copies[0] as usize] > 0);
-        let (first, (violation, costs)) = (after / LANES, (own.violation(), &own.costs()[1..]));
-        let (sums, dominated) = (&mut sums[first..], &mut dominated[first..]);
-        vectorised(
-            #[inline(always)]
-            || {
-                let mut counts = [0u64; LANES];
-                for (block, masks) in
-                    blocks[first * width..].chunks_exact(width).zip(&mut *dominated)
-                {
-                    let (mut found, mask) =
-                        ([u64::MAX; LANES], |holds| if holds { u64::MAX } else { 0 });
-                    for (column, &cost) in block[2..].iter().zip(costs) {
-                        for lane in 0..LANES {
-                            found[lane] &= mask(column[lane] >= cost);
-                        }
-                    }
-                    for lane in 0..LANES {
-                        found[lane] |= mask(block[1][lane] > violation);
-                        found[lane] &= mask(block[0][lane] >= after as f64);
-                        counts[lane] += found[lane] & 1;
-                    }
-                    *masks = found;
-                }
-                let added = (counts.iter().sum::<u64>() as f64 * copies.len() as f64).to_bits();
-                for (sum, mask) in sums.as_flattened_mut().iter_mut().zip(dominated.as_flattened())
-                {
-                    *sum += f64::from_bits(added & mask);
-                }
-            },
-        );
-    }
-    let mut raw = vec![0.0; members.len()];
-    targets.iter().zip(sums.as_flattened()).for_each(|(&target, &sum)| raw[target] = sum);
-    raw
 }

@@ -40,7 +40,7 @@ impl Problem for Blank {
     }
 }
 
-fn member(costs: &[f64], violation: f64) -> Individual {
+pub(super) fn member(costs: &[f64], violation: f64) -> Individual {
     Individual::new(AnySolution::new(Blank), Score::new(costs.iter().copied(), violation).unwrap())
 }
 
@@ -50,7 +50,7 @@ fn assess(name: &str, members: &[Individual]) -> Vec<f64> {
 }
 
 /// Pools of many sizes, with copies, ties and violations.
-fn pools(violations: usize) -> impl Iterator<Item = Vec<Individual>> {
+pub(super) fn pools(violations: usize) -> impl Iterator<Item = Vec<Individual>> {
     (0..240).map(move |case| {
         let rng = &mut Rng::new(case as u64);
         let (objectives, values) = (1 + case % 4, [3, 12, 10_000][case % 3]);
@@ -127,11 +127,13 @@ fn truncation_equals_its_definition() {
         let place = |it: &Individual| it.score().costs()[0];
         members.iter().map(|it| member(&[place(it), -place(it).sqrt().floor()], 0.0)).collect()
     };
-    for members in pools(1).chain(pools(1).step_by(2).map(front)) {
+    let rng = &mut Rng::new(1);
+    let large = (0..300).map(|_| member(&[rng.below(500) as f64, rng.unit()], 0.0)).collect();
+    for members in pools(1).chain(pools(1).step_by(2).map(front)).chain([large]) {
         let mut scores: Vec<&Score> = members.iter().map(Individual::score).collect();
         scores.sort_by(|a, b| a.lexical(b));
         let (scaled, mut kept) = (ScaledPoints::new(&scores), Vec::from_iter(0..scores.len()));
-        while kept.len() > scores.len().div_ceil(3) {
+        while kept.len() > scores.len().div_ceil(3).max(scores.len().saturating_sub(40)) {
             let lists = kept.iter().map(|&point| sorted_squares(&scaled, point, &kept)).zip(0..);
             kept.remove(lists.min_by(|a, b| a.partial_cmp(b).unwrap()).unwrap().1);
         }
@@ -186,7 +188,7 @@ fn the_distance_to_any_neighbour_is_that_of_a_full_sort() {
         let mut scores: Vec<Score> = (0..300).flat_map(random).collect();
         scores.sort_by(Score::lexical);
         let (scaled, all) = (ScaledPoints::new(&Vec::from_iter(&scores)), Vec::from_iter(0..300));
-        let points: Vec<usize> = (0..300).filter(|_| rng.chance(0.2)).collect();
+        let points: Vec<usize> = (0..300).filter(|&it| it < 100 || rng.chance(0.2)).collect();
         let squares: Vec<_> = points.iter().map(|&it| sorted_squares(&scaled, it, &all)).collect();
         for k in [1, 15, 16, 40, 299, 1000] {
             let expected = Vec::from_iter(squares.iter().map(|squares| squares[k.min(299)].sqrt()));
