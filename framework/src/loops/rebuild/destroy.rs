@@ -4,7 +4,8 @@ use heurikit_macros::plugin;
 
 use super::{Rebuild, kind};
 use crate::base::Rng;
-use crate::base::elementary::pow;
+use crate::base::elementary::power;
+use crate::maths::pareto::ordered_bits;
 use crate::runtime::Worker;
 
 /// Takes some items out of a solution.
@@ -21,7 +22,7 @@ fn how_many(size: usize, rebuild: &Rebuild, rng: &mut Rng) -> usize {
 
 /// A rank below `count`, the more surely a low one the greater the `greed`.
 fn low_rank(count: usize, greed: f64, rng: &mut Rng) -> usize {
-    (pow(rng.unit(), greed) * count as f64) as usize
+    ((power(rng.unit(), greed) * count as f64) as usize).min(count - 1)
 }
 
 /// Removes every item, so that the repair builds a solution from nothing. It makes a start.
@@ -67,10 +68,9 @@ impl Destroy for RelatedRemoval {
     fn destroy(&self, rebuild: &mut Rebuild, worker: &mut Worker) {
         for _ in 0..how_many(self.size, rebuild, worker.rng()) {
             let rng = worker.rng();
-            let near = rng.pick(rebuild.removed()).and_then(|&item| {
-                let in_place = rebuild.related(item).filter(|&other| rebuild.is_in_place(other));
-                in_place.take(1 + low_rank(10, self.greed, rng)).last()
-            });
+            let near = rng
+                .pick(rebuild.removed())
+                .and_then(|&item| rebuild.related_in_place(item, low_rank(10, self.greed, rng)));
             let Some(item) = near.or_else(|| rebuild.any_in_place(rng)) else { return };
             rebuild.remove(item, worker);
         }
@@ -104,7 +104,7 @@ impl Destroy for WorstRemoval {
         worker.rng().shuffle(&mut sample);
         let priced = |item| Some((item, rebuild.removal(item, worker)?));
         let mut ranked = Vec::from_iter(sample.into_iter().filter_map(priced));
-        ranked.sort_by(|a, b| a.1.compare(b.1));
+        ranked.sort_by_key(|(_, change)| [change.violation, change.cost].map(ordered_bits));
         for _ in 0..count.min(ranked.len()) {
             let (item, _) = ranked.remove(low_rank(ranked.len(), self.greed, worker.rng()));
             rebuild.remove(item, worker);

@@ -97,10 +97,21 @@ impl Cheapest {
         let is_wanted = self.wants(change);
         if is_wanted {
             self.places.truncate(self.wanted - 1);
-            let rank = self.places.partition_point(|other| !change.less(other.1).is_below(0.0));
-            self.places.insert(rank, (place, change));
+            let is_cheaper = |other: &(usize, Change)| change.less(other.1).is_below(0.0);
+            if self.places.last().is_some_and(is_cheaper) {
+                self.places
+                    .insert(self.places.partition_point(|it| !is_cheaper(it)), (place, change));
+            } else {
+                self.places.push((place, change));
+            }
         }
         is_wanted
+    }
+
+    /// How many places it keeps. A problem that can rank its places quickly need offer no more.
+    #[inline]
+    pub fn wanted(&self) -> usize {
+        self.wanted
     }
 
     /// Whether no place has been offered.

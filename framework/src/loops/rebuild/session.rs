@@ -1,5 +1,7 @@
 //! What passes from a destroy to a repair: the solution, and the items that are out of it.
 
+use std::hint::select_unpredictable;
+
 use smallvec::SmallVec;
 
 use super::{BoundInsertions, Cheapest, Destroy, GreedyInsertion, PartialSolution, Repair};
@@ -90,6 +92,20 @@ impl<'a> Rebuild<'a> {
         ranks.map_while(move |rank| self.partial.related(item, rank))
     }
 
+    /// Of the items in place that are [`related`](Self::related) to `item`, the one at `rank`, or else the last.
+    pub(super) fn related_in_place(&self, item: usize, rank: usize) -> Option<usize> {
+        let (mut found, mut left) = (usize::MAX, rank + 1);
+        for other in self.related(item) {
+            let is_in_place = self.is_in_place(other);
+            found = select_unpredictable(is_in_place, other, found);
+            left -= usize::from(is_in_place);
+            if left == 0 {
+                break;
+            }
+        }
+        (found < usize::MAX).then_some(found)
+    }
+
     /// See [`PartialSolution::sequence`]; `None` unless `item` is in place.
     pub fn sequence(&self, item: usize, reach: usize, items: &mut Vec<usize>) -> Option<usize> {
         self.is_in_place(item).then(|| self.partial.sequence(item, reach, items))
@@ -117,6 +133,7 @@ impl<'a> Rebuild<'a> {
 
     /// Up to `wanted` of the cheapest places for the removed `item`, from the cheapest on. There is at
     /// least one, unless the worker is exhausted.
+    #[inline]
     pub fn places(
         &mut self,
         item: usize,
@@ -139,8 +156,9 @@ impl<'a> Rebuild<'a> {
             return worker.fail(Error::failure(cause));
         }
         self.partial.insert(place.item, place.number, worker);
-        let at = self.removed.iter().rposition(|&item| item == place.item);
-        at.into_iter().for_each(|at| _ = self.removed.remove(at));
+        if self.removed.pop_if(|last| *last == place.item).is_none() {
+            self.removed.retain(|&item| item != place.item);
+        }
         (self.is_removed[place.item], self.changes) = (false, self.changes + 1);
     }
 

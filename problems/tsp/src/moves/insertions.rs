@@ -12,6 +12,8 @@ use crate::instance::{LengthObjective, Tsp, edges};
 /// The candidates of a city, and how many of those in the tour it is tried beside.
 const CANDIDATES: usize = 32;
 const TRIED: usize = 5;
+/// Room for the places on both sides of those, and of the two at the ends of the city's gap.
+const PLACES: usize = (2 * (TRIED + 2)).next_power_of_two();
 
 pub(crate) struct TourInsertions(pub(crate) Arc<Tsp>);
 
@@ -32,6 +34,8 @@ impl Insertions for TourInsertions {
                 .nearest(Nearness::Distance, &weights, CANDIDATES, &|| worker.is_cancelled()),
             weights,
             is_in: vec![true; links.len()],
+            listed_in: vec![0; links.len()],
+            listings: 0,
             some: Some(0),
             links,
             kept: sums.clone(),
@@ -48,6 +52,9 @@ struct PartialTour<'a> {
     /// The cities before and after each; for one that is out, those that it last had.
     links: Vec<[u32; 2]>,
     is_in: Vec<bool>,
+    /// The last listing of places that had the one after each city, and how many there have been.
+    listed_in: Vec<u64>,
+    listings: u64,
     /// A city of the tour, unless it is empty.
     some: Option<u32>,
     /// The sum of the distances under each objective, now and when the tour was kept.
@@ -57,18 +64,24 @@ struct PartialTour<'a> {
     back: Vec<(u32, [u32; 2])>,
 }
 
+/// What `city` adds between two others.
+#[inline(always)]
+fn detour(
+    LengthObjective { metric, .. }: &LengthObjective,
+    city: u32,
+    [before, after]: [u32; 2],
+) -> i64 {
+    metric.distance(before, city) + metric.distance(city, after) - metric.distance(before, after)
+}
+
 impl PartialTour<'_> {
     /// What `city` adds between two others, under each objective.
     #[inline]
     fn detours(&self, city: u32, [before, after]: [u32; 2]) -> impl Iterator<Item = i64> + use<'_> {
-        self.tsp.criteria.iter().map(move |criterion| {
-            // A tour of one city has no arc.
-            let distance = |a, b| if a == b { 0 } else { criterion.metric.distance(a, b) };
-            distance(before, city) + distance(city, after) - distance(before, after)
-        })
+        self.tsp.criteria.iter().map(move |criterion| detour(criterion, city, [before, after]))
     }
 
-    #[inline]
+    #[inline(always)]
     fn weighed(&self, sums: impl Iterator<Item = i64>) -> Change {
         let mut change = Change::default();
         for ((sum, criterion), weight) in sums.zip(&self.tsp.criteria).zip(&self.weights) {
@@ -79,17 +92,51 @@ impl PartialTour<'_> {
         change
     }
 
+    #[inline(always)]
     fn link(&mut self, from: u32, to: u32) {
-        self.back.extend([from, to].map(|city| (city, self.links[city as usize])));
+        self.back.push((from, self.links[from as usize]));
+        self.back.push((to, self.links[to as usize]));
         (self.links[from as usize][1], self.links[to as usize][0]) = (to, from);
     }
 
+    #[inline(always)]
     fn add_detours(&mut self, city: u32, sign: i64) {
-        let mut sums = std::mem::take(&mut self.sums);
-        sums.iter_mut()
-            .zip(self.detours(city, self.links[city as usize]))
-            .for_each(|(sum, it)| *sum += sign * it);
-        self.sums = sums;
+        for (sum, criterion) in self.sums.iter_mut().zip(&self.tsp.criteria) {
+            *sum += sign * detour(criterion, city, self.links[city as usize]);
+        }
+    }
+
+    /// Lists the places to try for `city`, each by the city before it, and counts them. Which cities
+    /// are in the tour cannot be foreseen, so it steps past the others without a branch.
+    #[inline(always)]
+    fn list_places(&mut self, city: u32, some: u32, places: &mut [u32; PLACES]) -> usize {
+        let (mut near, mut count) = ([0; TRIED + 2], 0);
+        for &other in self.nearest.as_ref().map_or(&[][..], |lists| lists.of(city)) {
+            near[count] = other;
+            count += usize::from(self.is_in[other as usize]);
+            if count == TRIED {
+                break;
+            }
+        }
+        // The ends of the gap are near however far the rest are.
+        for side in 0..2 {
+            let (mut end, mut steps) = (self.links[city as usize][side], 2);
+            while !self.is_in[end as usize] {
+                end = if steps < CANDIDATES { self.links[end as usize][side] } else { some };
+                steps += 1;
+            }
+            near[count + side] = end;
+        }
+        self.listings += 1;
+        let mut listed = 0;
+        for &other in &near[..count + 2] {
+            for before in [self.links[other as usize][0], other] {
+                places[listed % PLACES] = before;
+                let last = std::mem::replace(&mut self.listed_in[before as usize], self.listings);
+                listed += usize::from(last != self.listings);
+            }
+        }
+        listed
     }
 
     /// The cities from `city` on, forwards if `side` is 1 and backwards if it is 0.
@@ -128,27 +175,29 @@ impl PartialSolution for PartialTour<'_> {
     }
 
     fn places(&mut self, city: usize, cheapest: &mut Cheapest, worker: &mut Worker) {
-        let candidates = self.nearest.iter().flat_map(|lists| lists.of(city as u32)).copied();
-        let candidates = candidates.filter(|&other| self.is_in[other as usize]).take(TRIED);
-        // A place goes by the city before it. Those at the ends of the gap are near however far the rest are.
-        let gap_ends = [0, 1].map(|side| {
-            let back =
-                std::iter::successors(Some(city as u32), |&at| Some(self.links[at as usize][side]));
-            back.take(CANDIDATES).find(|&other| self.is_in[other as usize]).or(self.some)
-        });
-        let mut tried = [u32::MAX; 2 * (TRIED + 2)];
-        let places = candidates.chain(gap_ends.into_iter().flatten());
-        for (at, before) in
-            places.flat_map(|other| [self.links[other as usize][0], other]).enumerate()
-        {
-            if !tried[..at].contains(&before) && worker.spend() {
-                let detours = self.detours(city as u32, [before, self.links[before as usize][1]]);
-                cheapest.offer(before as usize, self.weighed(detours));
-                tried[at] = before;
-            }
-        }
-        if self.some.is_none() {
+        let Some(some) = self.some else {
             cheapest.offer(city, Change::default());
+            return;
+        };
+        let (city, mut places) = (city as u32, [0; PLACES]);
+        let listed = self.list_places(city, some, &mut places);
+        let places = &places[..worker.spend_up_to(listed as u64) as usize];
+        let arc = |before: u32| [before, self.links[before as usize][1]];
+        if let ([criterion], 1 | 2) = (&self.tsp.criteria[..], cheapest.wanted()) {
+            // A place's number in the list rides in the low bits of its detour, and breaks ties.
+            let (mut first, mut second) = (i64::MAX, i64::MAX);
+            for (at, &before) in (0..).zip(places) {
+                let key = detour(criterion, city, arc(before)) << PLACES.ilog2() | at;
+                (first, second) = (first.min(key), second.min(first.max(key)));
+            }
+            for key in [first, second].into_iter().take(cheapest.wanted().min(places.len())) {
+                let change = self.weighed([key >> PLACES.ilog2()].into_iter());
+                cheapest.offer(places[key as usize % PLACES] as usize, change);
+            }
+            return;
+        }
+        for &before in places {
+            cheapest.offer(before as usize, self.weighed(self.detours(city, arc(before))));
         }
     }
 
