@@ -4,6 +4,7 @@ mod angles;
 mod association;
 mod children;
 mod contribution;
+mod contribution_bounds;
 mod crowding;
 mod decomposition;
 mod directions;

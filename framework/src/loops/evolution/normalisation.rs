@@ -12,7 +12,12 @@ pub(super) struct Normalisation {
 impl Normalisation {
     #[inline]
     pub(super) fn apply(&self, costs: &[f64]) -> Values {
+        values(self.scaled(costs))
+    }
+
+    #[inline(always)]
+    pub(super) fn scaled<'a>(&'a self, costs: &'a [f64]) -> impl Iterator<Item = f64> + 'a {
         let axes = costs.iter().zip(&self.ideal).zip(&self.units);
-        values(axes.map(|((cost, ideal), unit)| (cost - ideal) / unit))
+        axes.map(|((cost, ideal), unit)| (cost - ideal) / unit)
     }
 }
