@@ -101,6 +101,12 @@ impl Rng {
             items.swap(last, self.below(last + 1));
         }
     }
+
+    /// Goes on as if so many `items` had been shuffled.
+    #[inline]
+    pub(crate) fn skip_shuffle(&mut self, items: usize) {
+        (1..items).for_each(|_| _ = self.bits());
+    }
 }
 
 impl TryRng for Rng {

@@ -25,11 +25,9 @@ pub(crate) fn values(numbers: impl IntoIterator<Item = f64>) -> Values {
 
 /// `weights` scaled to sum to 1; equal weights if they have no positive, finite sum.
 pub(crate) fn normalised(weights: impl IntoIterator<Item = f64>) -> Values {
-    let weights: Values = weights.into_iter().collect();
+    let weights = values(weights);
     let total: f64 = weights.iter().sum();
     let usable = total > 0.0 && total.is_finite();
-    weights
-        .iter()
-        .map(|weight| if usable { weight / total } else { 1.0 / weights.len() as f64 })
-        .collect()
+    let equal = 1.0 / weights.len() as f64;
+    values(weights.iter().map(|weight| if usable { weight / total } else { equal }))
 }

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 use triomphe::Arc;
 
+use crate::base::simd::{greater, lesser};
 use crate::base::text::counted;
 use crate::base::{Error, Result, Values, normalised, values};
 use crate::runtime::BoundProblem;
@@ -231,8 +232,8 @@ impl Extent {
     #[inline]
     pub(crate) fn include(&mut self, point: &[f64]) {
         for ((least, greatest), &cost) in self.least.iter_mut().zip(&mut self.greatest).zip(point) {
-            *least = least.min(cost);
-            *greatest = greatest.max(cost);
+            *least = lesser(cost, *least);
+            *greatest = greater(cost, *greatest);
         }
     }
 

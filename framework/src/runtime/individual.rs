@@ -134,6 +134,11 @@ impl Draft {
         *self.edit() = solution;
     }
 
+    #[inline]
+    pub(crate) fn into_solution(self) -> AnySolution {
+        self.solution
+    }
+
     /// A draft of `solution` that stands as this one does.
     pub(super) fn like(&self, solution: AnySolution) -> Self {
         Self { solution, score: self.score.clone(), ..*self }

@@ -254,7 +254,7 @@ impl Search {
         if let Err(error) = self.archive.check(individual.score()) {
             self.control.fail(error);
         }
-        if self.archive.insert(individual.entered(self.counters.entries + 1)) {
+        if self.archive.insert_copy(individual, self.counters.entries + 1) {
             self.unsettled.get_or_insert(self.counters.entries);
             self.counters.entries += 1;
         }

@@ -1,7 +1,6 @@
 //! The archive of MAP-Elites (Mouret and Clune, 2015): the best solution in each cell of a grid.
 
 use std::collections::HashMap;
-use std::collections::hash_map::Entry;
 use std::hash::{BuildHasherDefault, Hasher};
 
 use heurikit_macros::{parameters, plugin};
@@ -10,6 +9,7 @@ use serde_json::Value;
 use crate::base::random::mix;
 use crate::base::text::counted;
 use crate::base::{Error, Result, Values};
+use crate::maths::pareto::ordered_bits;
 use crate::model::{Archive, GridAxis, Score, given_weights, kind};
 use crate::plugin::Spec;
 use crate::runtime::{BoundProblem, Individual};
@@ -164,10 +164,13 @@ struct Elites {
     members: Vec<Individual>,
     /// The number of each member's cell, in which the last axis counts fastest.
     numbers: Vec<u64>,
-    /// The member in each cell that has one.
-    holders: HashMap<u64, usize, BuildHasherDefault<CellHasher>>,
+    /// The member in each cell that has one, and its level.
+    holders: HashMap<u64, (usize, Level), BuildHasherDefault<CellHasher>>,
     best: usize,
 }
+
+/// A violation and a weighted cost, as numbers that sort as those do. The lesser pair is the better.
+type Level = (u64, u64);
 
 /// Hashes a cell's number in a fraction of the standard hasher's time.
 #[derive(Default)]
@@ -199,6 +202,7 @@ fn number_in(output: &Value) -> Option<f64> {
 
 impl Elites {
     /// The number of the cell of a solution with this `score` and these `variables`.
+    #[inline(always)]
     fn number(&self, score: &Score, variables: &[f64]) -> Option<u64> {
         self.axes.iter().try_fold(0, |number, (source, axis)| {
             let value = match *source {
@@ -210,8 +214,9 @@ impl Elites {
         })
     }
 
-    fn beats(&self, score: &Score, member: usize) -> bool {
-        score.compare(self.members[member].score(), &self.weights).is_lt()
+    #[inline(always)]
+    fn level(&self, score: &Score) -> Level {
+        (score.violation().to_bits(), ordered_bits(score.weighted(&self.weights)))
     }
 }
 
@@ -221,7 +226,7 @@ impl Archive for Elites {
             return true;
         }
         let holder = self.number(score, &[]).and_then(|number| self.holders.get(&number));
-        holder.is_none_or(|&holder| self.beats(score, holder))
+        holder.is_none_or(|&(_, held)| self.level(score) < held)
     }
 
     fn check(&self, score: &Score) -> Result<()> {
@@ -244,24 +249,30 @@ impl Archive for Elites {
     }
 
     fn insert(&mut self, individual: Individual) -> bool {
+        self.insert_copy(&individual, individual.serial)
+    }
+
+    fn insert_copy(&mut self, individual: &Individual, serial: u64) -> bool {
         if self.reads_solutions {
             self.variables.clear();
             self.problem.erased().read_natural_values(individual.solution(), &mut self.variables);
         }
         let number = self.number(individual.score(), &self.variables).unwrap_or(NO_CELL);
-        let holder = match self.holders.entry(number) {
-            Entry::Occupied(holder) => *holder.get(),
-            Entry::Vacant(cell) => *cell.insert(self.members.len()),
+        let level = self.level(individual.score());
+        let holder = match self.holders.get_mut(&number) {
+            Some((_, held)) if *held <= level => return false,
+            Some((holder, held)) => {
+                (*held, self.members[*holder]) = (level, individual.entered(serial));
+                *holder
+            }
+            None => {
+                self.holders.insert(number, (self.members.len(), level));
+                self.members.push(individual.entered(serial));
+                self.numbers.push(number);
+                self.members.len() - 1
+            }
         };
-        if holder == self.members.len() {
-            self.members.push(individual);
-            self.numbers.push(number);
-        } else if self.beats(individual.score(), holder) {
-            self.members[holder] = individual;
-        } else {
-            return false;
-        }
-        if self.beats(self.members[holder].score(), self.best) {
+        if level < self.level(self.members[self.best].score()) {
             self.best = holder;
         }
         true

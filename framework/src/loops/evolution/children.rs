@@ -19,7 +19,7 @@ pub(super) struct Children {
     streams: Vec<Rng>,
     /// For each child that has joined the members, the member that it began as.
     pub(super) origins: Vec<Option<usize>>,
-    /// The solutions of those that did not survive, for the next drafts to be copied into.
+    /// The solutions of those that were not born or did not survive, for the next drafts to be copied into.
     pub(super) spares: Vec<AnySolution>,
 }
 

@@ -8,6 +8,7 @@ use super::scaling::{Auto, points};
 use super::selection::in_turn;
 use super::{Generation, Pool, Replacement, Selection, Survivors, kind};
 use crate::base::elementary::square;
+use crate::base::simd::greater;
 use crate::base::{Result, Rng};
 use crate::plugin::{Either, Spec};
 use crate::runtime::{BoundProblem, Worker};
@@ -53,7 +54,9 @@ impl Selection for Mating {
             let near = if rng.chance(self.locality) { rng.pick(others).copied() } else { None };
             [member, near.unwrap_or_else(|| rng.below(pool.members.len()))]
         };
-        members.into_iter().flat_map(&mut pair).take(count).collect()
+        let mut parents = Vec::from_iter(members.into_iter().map(&mut pair)).into_flattened();
+        parents.truncate(count);
+        parents
     }
 
     fn has_twins(&self) -> bool {
@@ -67,7 +70,7 @@ impl Selection for Mating {
         let subproblem = &subproblems[parent];
         worker.set_shares(&subproblem.weights);
         if worker.rng().chance(self.locality) {
-            worker.set_peers(subproblem.neighbours.clone());
+            worker.share_peers(subproblem.neighbours.clone());
         }
     }
 }
@@ -123,21 +126,29 @@ impl Decomposition {
         Self { normalise: Either::First(always), ..self }
     }
 
-    /// The value of a `point`, measured from the ideal one; less is better.
-    fn value(&self, point: &[f64], subproblem: &Subproblem) -> f64 {
-        let weighted = |(x, weight): (&f64, &f64)| x * weight;
+    /// The numbers that `subproblem` rates by, one for each objective.
+    fn vector<'a>(&self, subproblem: &'a Subproblem) -> &'a [f64] {
+        match self.scalarising {
+            Scalarising::Tchebycheff => &subproblem.weights,
+            Scalarising::WeightedSum => &subproblem.shares,
+            Scalarising::Pbi => &subproblem.direction,
+        }
+    }
+
+    /// The value of a `point`, measured from the ideal one, under a subproblem's `vector`; less is better.
+    #[inline(always)]
+    fn value(&self, point: &[f64], vector: &[f64]) -> f64 {
+        let products = point.iter().zip(vector).map(|(x, weight)| x * weight);
         match self.scalarising {
             Scalarising::Tchebycheff => {
-                let largest =
-                    point.iter().zip(&subproblem.weights).map(weighted).fold(f64::MIN, f64::max);
+                let largest = products.fold(f64::MIN, |largest, next| greater(next, largest));
                 largest + TIE_BREAK * point.iter().sum::<f64>()
             }
-            Scalarising::WeightedSum => point.iter().zip(&subproblem.shares).map(weighted).sum(),
+            Scalarising::WeightedSum => products.sum(),
             Scalarising::Pbi => {
-                let pairs = point.iter().zip(&subproblem.direction);
-                let along: f64 = pairs.clone().map(|(x, unit)| x * unit).sum();
-                let aside: f64 = pairs.map(|(x, unit)| square(x - along * unit)).sum();
-                along + self.penalty * aside.sqrt()
+                let along: f64 = products.sum();
+                let aside = point.iter().zip(vector).map(|(x, unit)| square(x - along * unit));
+                along + self.penalty * aside.sum::<f64>().sqrt()
             }
         }
     }
@@ -148,44 +159,69 @@ struct Survival {
     subproblems: Subproblems,
 }
 
-impl Replacement for Survival {
-    fn replace(
+impl Survival {
+    /// The member that holds each subproblem once every child has challenged its neighbourhood.
+    #[inline(always)]
+    fn holders(
         &self,
-        Generation { members, parents, origins, size, memory, rng, cancelled, .. }: Generation<'_>,
-    ) -> Survivors {
-        let Some(subproblems) = self.subproblems.of(size, cancelled) else {
-            return Survivors::none();
-        };
-        let points = points(&self.settings.normalise, members, parents, memory);
-        let rate = |member: usize, place: usize| {
-            (
-                members[member].score().violation(),
-                self.settings.value(&points[member], &subproblems[place]),
-            )
-        };
+        generation: Generation<'_>,
+        subproblems: &[Subproblem],
+        objectives: usize,
+    ) -> Vec<usize> {
+        let Generation { members, parents, origins, size, memory, rng, cancelled, .. } = generation;
+        let (settings, mut vectors) =
+            (self.settings.clone(), Vec::with_capacity(size * objectives));
+        subproblems.iter().for_each(|it| vectors.extend(&settings.vector(it)[..objectives]));
+        let points = points(&settings.normalise, members, parents, memory);
+        let point = |member: usize| &points[member * objectives..][..objectives];
+        let vector = |place: usize| &vectors[place * objectives..][..objectives];
+        let value = |member: usize, place: usize| settings.value(point(member), vector(place));
+        let rate =
+            |member: usize, place| (members[member].score().violation(), value(member, place));
+
         // Until the population is full, newcomers take the empty places.
         let mut holders: Vec<usize> = (0..size.min(members.len())).collect();
         let mut ratings: Vec<_> = holders.iter().map(|&place| rate(place, place)).collect();
-        let mut places = Vec::new();
+        let (mut places, mut is_beaten) = (Vec::new(), vec![false; size]);
         for child in (holders.len().max(parents)..members.len()).take_while(|_| !cancelled()) {
-            let suited =
-                || (0..size).min_by(|&a, &b| rate(child, a).1.total_cmp(&rate(child, b).1));
+            let suited = || (0..size).min_by(|&a, &b| value(child, a).total_cmp(&value(child, b)));
             let home = origins[child - parents].or_else(suited).unwrap_or(0);
-            places.clone_from(&subproblems[home].neighbours);
+            let neighbours = &*subproblems[home].neighbours;
+            let (violation, own, mut beaten) =
+                (members[child].score().violation(), point(child), 0);
+            for &place in neighbours {
+                let (held, value) = (ratings[place], settings.value(own, vector(place)));
+                let wins = (violation < held.0) | (violation == held.0) & (value <= held.1);
+                (is_beaten[place], beaten) = (wins, beaten + usize::from(wins));
+            }
+            // Most children beat no one, and then the order in which they challenge does not matter.
+            if beaten == 0 {
+                rng.skip_shuffle(neighbours.len());
+                continue;
+            }
+            places.clear();
+            places.extend_from_slice(neighbours);
             rng.shuffle(&mut places);
-            let mut left = self.settings.replacements;
-            for &place in &places {
-                let rating = rate(child, place);
-                if rating <= ratings[place] {
-                    (holders[place], ratings[place]) = (child, rating);
-                    left -= 1;
-                    if left == 0 {
-                        break;
-                    }
-                }
+            let taken = places.iter().filter(|&&place| is_beaten[place]);
+            for &place in taken.take(settings.replacements.min(beaten)) {
+                (holders[place], ratings[place]) = (child, rate(child, place));
             }
         }
-        Survivors::new(holders)
+        holders
+    }
+}
+
+impl Replacement for Survival {
+    fn replace(&self, generation: Generation<'_>) -> Survivors {
+        let Some(subproblems) = self.subproblems.of(generation.size, generation.cancelled) else {
+            return Survivors::none();
+        };
+        // The first two arms are compiled with their loops unrolled.
+        Survivors::new(match subproblems[0].weights.len() {
+            2 => self.holders(generation, subproblems, 2),
+            3 => self.holders(generation, subproblems, 3),
+            objectives => self.holders(generation, subproblems, objectives),
+        })
     }
 
     fn prepare(&self, pool: Pool<'_>, parent: usize, worker: &mut Worker) {

@@ -1,6 +1,6 @@
 //! Evenly spread directions in objective space, which NSGA-III and MOEA/D steer by.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use crate::base::elementary::square;
 use crate::base::{Values, normalised};
@@ -65,7 +65,7 @@ pub(super) struct Subproblem {
     /// The weights of its weighted sum: a point of the lattice.
     pub(super) shares: Values,
     /// The subproblems with the nearest directions, itself first.
-    pub(super) neighbours: Vec<usize>,
+    pub(super) neighbours: Arc<[usize]>,
 }
 
 /// The subproblems of a population, which are worked out when its size is first known.

@@ -89,6 +89,7 @@ impl Replacement for Biased {
         let left = 1.0 - progress.unwrap_or(1.0);
         let spacing = memory.first().map_or(0.0, |mean| self.settings.spacing * left * mean);
         let mut stay = best_first(&fitness.assess(pool));
+        let mut is_gone = vec![false; members.len()];
         while stay.len() > size && !cancelled() {
             let is_copy =
                 |&member: &usize| neighbours[member].last().is_some_and(|it| it.0 <= spacing);
@@ -96,8 +97,16 @@ impl Replacement for Biased {
                 let rates = self.rate(&stay, &neighbours, size);
                 (0..stay.len()).max_by(|&a, &b| rates[a].total_cmp(&rates[b])).unwrap_or(0)
             });
-            let leaving = stay.remove(worst);
-            stay.iter().for_each(|&member| neighbours[member].retain(|it| it.1 != leaving));
+            is_gone[stay.remove(worst)] = true;
+            // Only the nearest are looked at, so only they have to be rid of those that are gone.
+            for &member in &stay {
+                let others = &mut neighbours[member];
+                while let Some(rank) =
+                    others.iter().rev().take(self.settings.nearest).position(|it| is_gone[it.1])
+                {
+                    others.remove(others.len() - 1 - rank);
+                }
+            }
         }
         Survivors { fitness: Some(self.rate(&stay, &neighbours, size)), ..Survivors::new(stay) }
     }

@@ -47,7 +47,8 @@ impl Algorithm for Evolution {
 
         let fitness = self.rate(pool, population.fitness.take());
         let parents = self.select(pool, &fitness, search);
-        self.vary(pool, &parents, &mut population.children, search);
+        population.children.copy(pool.members, &parents, search.problem());
+        self.vary(Some(pool), &parents, &mut population.children, search);
         self.evaluate(&parents, population, search);
         let survivors = self.replace(population, size, search);
         self.archive(population, size, survivors, search);
@@ -114,14 +115,14 @@ impl Evolution {
         self.selection.select(pool, fitness, 2 * pairs, &mut search.stream())
     }
 
+    /// Turns the copies of `parents` into children. With no `pool`, those are members of the archive.
     pub(super) fn vary(
         &self,
-        pool: Pool<'_>,
+        pool: Option<Pool<'_>>,
         parents: &[usize],
         children: &mut Children,
         search: &mut Search,
     ) {
-        children.copy(pool.members, parents, search.problem());
         if children.drafts.is_empty() {
             return;
         }
@@ -129,11 +130,13 @@ impl Evolution {
         // A mutation that takes batches, and is the last operator, waits until all are crossed.
         let batch = self.mutation.batch.as_deref().filter(|_| !search.is_always_parallel());
         let batch = batch.filter(|_| self.local_search.is_none() && children.fill_a_batch());
-        let tasks = children.pairs();
-        search.for_each(Some(pool.members), tasks, |index, ([a, b], is_born, stream), worker| {
+        let (peers, tasks) = (pool.map(|pool| pool.members), children.pairs());
+        search.for_each(peers, tasks, |index, ([a, b], is_born, stream), worker| {
             let (mates, has_twins) = ([parents[2 * index], parents[2 * index + 1]], index < twins);
-            self.selection.prepare(pool, mates[0], worker);
-            self.replacement.prepare(pool, mates[0], worker);
+            if let Some(pool) = pool {
+                self.selection.prepare(pool, mates[0], worker);
+                self.replacement.prepare(pool, mates[0], worker);
+            }
             worker.set_parents(mates);
             self.crossover.cross(a, b, worker);
             for child in [&mut *a, b].into_iter().take(1 + usize::from(has_twins)) {
@@ -166,18 +169,25 @@ impl Evolution {
         population: &mut Population,
         search: &mut Search,
     ) {
-        let Population { members, children: Children { drafts, is_born, origins, .. }, .. } =
-            population;
+        let Population { members, children, .. } = population;
+        let Children { drafts, is_born, origins, spares, .. } = children;
         let mut born = Vec::with_capacity(self.offspring);
         born.extend(drafts.iter_mut().zip(&*is_born).filter(|it| *it.1).map(|it| it.0));
         search.score(born);
 
-        let (size, mut births) = (members.len(), is_born.iter().zip(parents));
+        let (size, mut kept) = (members.len(), 0);
         origins.clear();
-        drafts.retain(|draft| {
-            let birth = births.next().filter(|&(&is_born, _)| is_born && draft.is_scored());
-            birth.map(|(_, &parent)| origins.push((parent < size).then_some(parent))).is_some()
-        });
+        for (at, (&is_born, &parent)) in is_born.iter().zip(parents).enumerate() {
+            if is_born && drafts[at].is_scored() {
+                if kept < at {
+                    drafts.swap(kept, at);
+                }
+                origins.push((parent < size).then_some(parent));
+                kept += 1;
+            }
+        }
+        spares.clear();
+        spares.extend(drafts.drain(kept..).map(Draft::into_solution));
         Draft::join(drafts, members);
         // A start that the budget cut short is made up when the run is resumed with more.
         let immigrants = self.immigrants + self.population.saturating_sub(size);

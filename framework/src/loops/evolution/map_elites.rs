@@ -4,7 +4,7 @@ use heurikit_macros::plugin;
 
 use super::generation::Evolution;
 use super::population::Population;
-use super::{Generational, InTurn, Pool, Violation, kind};
+use super::{Generational, InTurn, Violation, kind};
 use crate::base::{Error, Result};
 use crate::loops::archive::{Cells, Descriptor};
 use crate::model::{Algorithm, Step};
@@ -103,11 +103,10 @@ impl Algorithm for Illumination {
             search.starts(self.starts, self.breeding.initialise.as_ref());
             return Ok(Step::Continue);
         }
-        let parents = Vec::from_iter(0..self.breeding.offspring.next_multiple_of(2));
-        let Population { members, children, .. } = population;
-        members.extend(parents.iter().map(|_| elites[rng.below(elites.len())].clone()));
-        self.breeding.vary(Pool::new(members), &parents, children, search);
-        members.clear();
+        let count = self.breeding.offspring.next_multiple_of(2);
+        let parents = Vec::from_iter((0..count).map(|_| rng.below(elites.len())));
+        population.children.copy(elites, &parents, search.problem());
+        self.breeding.vary(None, &parents, &mut population.children, search);
         self.breeding.evaluate(&parents, population, search);
         search.offer(&population.members);
         population.keep(&[]);

@@ -39,7 +39,7 @@ impl Population {
             (places[moved as usize], holders[from as usize]) = (from, moved);
             places[index] = place as u32;
         }
-        self.children.spares.clear();
+        self.children.spares.truncate(self.children.is_born.len());
         self.children.spares.extend(members.drain(indices.len()..).map(Individual::into_solution));
     }
 }

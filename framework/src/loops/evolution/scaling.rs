@@ -22,7 +22,7 @@ const ALIKE: f64 = 3.0;
 /// first population shows only a sliver of some objectives.
 const WARM_UP: f64 = 10.0;
 
-/// The costs of `members`, of which the first are `parents`, from the ideal point and scaled.
+/// The costs of `members`, of which the first are `parents`, row-major, from the ideal point and scaled.
 ///
 /// Once a member is feasible, `memory` holds the ideal point and, for [`Auto`], each objective's
 /// widest range and the number of generations.
@@ -31,7 +31,7 @@ pub(super) fn points(
     members: &[Individual],
     parents: usize,
     memory: &mut Vec<f64>,
-) -> Vec<Values> {
+) -> Vec<f64> {
     let objectives = members[0].score().costs().len();
     let scores = members.iter().map(Individual::score);
     let feasible = scores.clone().any(|score| score.is_feasible());
@@ -52,7 +52,9 @@ pub(super) fn points(
     };
     let unit = |objective| units.get(objective).copied().filter(|&unit| unit > 0.0).unwrap_or(1.0);
     let scale = Normalisation { ideal: extent.least, units: (0..objectives).map(unit).collect() };
-    scores.map(|score| scale.apply(score.costs())).collect()
+    let mut points = Vec::with_capacity(members.len() * objectives);
+    scores.for_each(|score| points.extend(scale.scaled(score.costs())));
+    points
 }
 
 /// The ranges of the `parents` if the objectives are in unlike units; otherwise none.

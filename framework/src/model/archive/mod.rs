@@ -21,6 +21,14 @@ pub trait Archive: Send + Sync + 'static {
     /// Offers `individual`, which [`accepts`](Self::accepts) has passed; true if it is kept.
     fn insert(&mut self, individual: Individual) -> bool;
 
+    /// As [`insert`](Self::insert), with a copy of `individual` that has this `serial`. It is for
+    /// an archive that has to see a solution to turn it down, and so is spared the copy.
+    #[doc(hidden)]
+    #[inline]
+    fn insert_copy(&mut self, individual: &Individual, serial: u64) -> bool {
+        self.insert(individual.entered(serial))
+    }
+
     /// The solutions kept.
     fn members(&self) -> &[Individual];
 

@@ -21,6 +21,7 @@ impl<'a> Worker<'a> {
         }
         let objectives = self.problem().objectives().len();
         let weights = match objectives {
+            _ if self.has_shares => self.weights_for(&self.weights),
             _ if !self.weights.is_empty() => self.weights.clone(),
             1 => Values::from_slice(&[1.0]),
             _ => self.weights_for(&Values::from_elem(1.0, objectives)),

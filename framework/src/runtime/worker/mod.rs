@@ -4,7 +4,7 @@ mod learning;
 mod scoring;
 
 use std::mem::swap;
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use super::control::Control;
 use super::evaluation::{Recorder, Scorer, TaskRecord};
@@ -14,7 +14,7 @@ use super::offers::Offers;
 use super::scored::Scored;
 use super::stop::Window;
 use super::{BoundProblem, Draft, Individual};
-use crate::base::{Error, Rng, Values, normalised};
+use crate::base::{Error, Rng, Values, normalised, values};
 use crate::maths::directions::random_shares;
 use crate::model::learning::{Memories, Notes};
 use crate::model::{Archive, BoundOperator, Extent, Score};
@@ -57,7 +57,9 @@ pub struct Worker<'a> {
     quota: u64,
     gains: Gains,
     weights: Values,
-    peers: Option<Vec<usize>>,
+    /// Whether those are still shares. Few operators ask for weights, so they are scaled on demand.
+    has_shares: bool,
+    peers: Option<Arc<[usize]>>,
     /// The members of the population that the task's drafts are children of.
     parents: Option<[usize; 2]>,
     /// Set while an operator works on a part of the solution.
@@ -79,6 +81,7 @@ impl<'a> Worker<'a> {
             quota,
             gains: batch.gains.further(),
             weights: Values::new(),
+            has_shares: false,
             peers: None,
             parents: None,
             focus: None,
@@ -139,6 +142,7 @@ impl<'a> Worker<'a> {
         swap(&mut self.rng, &mut other.rng);
         swap(&mut self.spent, &mut other.spent);
         swap(&mut self.weights, &mut other.weights);
+        swap(&mut self.has_shares, &mut other.has_shares);
         swap(&mut self.peers, &mut other.peers);
         swap(&mut self.offers, &mut other.offers);
         swap(&mut self.notes, &mut other.notes);
@@ -283,17 +287,21 @@ impl<'a> Worker<'a> {
                 }
             }
         }
+        if std::mem::take(&mut self.has_shares) {
+            self.weights = self.weights_for(&self.weights);
+        }
         &self.weights
     }
 
     /// Sets the weights on the raw costs.
     pub fn set_weights(&mut self, weights: &[f64]) {
-        self.weights = normalised(weights.iter().copied());
+        (self.weights, self.has_shares) = (normalised(weights.iter().copied()), false);
     }
 
     /// Sets the weights from the share of attention that each objective gets, whatever its units.
+    #[inline]
     pub fn set_shares(&mut self, shares: &[f64]) {
-        self.weights = self.weights_for(shares);
+        (self.weights, self.has_shares) = (values(shares.iter().copied()), true);
     }
 
     fn weights_for(&self, shares: &[f64]) -> Values {
@@ -303,12 +311,18 @@ impl<'a> Worker<'a> {
 
     /// Narrows the peers to these members of the batch's population.
     pub fn set_peers(&mut self, peers: Vec<usize>) {
+        self.share_peers(peers.into());
+    }
+
+    /// As [`set_peers`](Self::set_peers), without a copy of the list.
+    #[inline]
+    pub(crate) fn share_peers(&mut self, peers: Arc<[usize]>) {
         self.peers = Some(peers);
     }
 
     /// How many peers the task has: the population of an evolution, or archive members nearby.
     pub fn peer_count(&self) -> usize {
-        self.peers.as_ref().map_or(self.batch.population.len(), Vec::len)
+        self.peers.as_ref().map_or(self.batch.population.len(), |peers| peers.len())
     }
 
     /// The peer numbered `index`, from 0.
