@@ -1,7 +1,8 @@
 //! The methods that are slots of an evolution, each against its definition or its purpose.
 
 use heurikit::AnySolution;
-use heurikit::evolution::{Indicator, Pool};
+use heurikit::evolution::{BinaryIndicator, Indicator, Pool};
+use heurikit::pareto::hypervolume;
 use heurikit::prelude::*;
 
 use super::{Noted, run};
@@ -12,33 +13,45 @@ fn the_indicator_fitness_is_the_papers_and_so_is_its_survival() {
     let (problem, rng) = (BoundProblem::new(Noted::new(3, model)).unwrap(), &mut Rng::new(1));
     let random = |_| Individual::evaluated(problem.random(rng), &problem).unwrap();
     let members = Vec::from_iter((0..40).map(random));
-    let scaled = |member: usize, axis: usize| {
-        let costs = members.iter().map(|it| it.score().costs()[axis]);
-        let range = costs.clone().fold(f64::MIN, f64::max) - costs.fold(f64::MAX, f64::min);
-        members[member].score().costs()[axis] / range
+    let scaled = |member: usize| {
+        [0, 1, 2].map(|axis| {
+            let costs = members.iter().map(|it| it.score().costs()[axis]);
+            let least = costs.clone().fold(f64::MAX, f64::min);
+            (members[member].score().costs()[axis] - least)
+                / (costs.fold(f64::MIN, f64::max) - least)
+        })
     };
-    let loss = |own: usize, among: &[usize]| -> f64 {
-        let epsilon =
-            |other| (0..3).map(|it| scaled(other, it) - scaled(own, it)).fold(f64::MIN, f64::max);
-        among
-            .iter()
-            .filter(|&&it| it != own)
-            .map(|&it| heurikit::elementary::exp(-epsilon(it) / 0.05))
-            .sum()
-    };
-    let (fitness, mut left) = (
-        Spec::<kind::Fitness>::bind(&Indicator::default(), &problem).unwrap(),
-        Vec::from_iter(0..40),
-    );
-    for (own, found) in fitness.assess(Pool::new(&members)).into_iter().enumerate() {
-        assert!((found / loss(own, &left) - 1.0).abs() < 1e-9);
+    let points = Vec::from_iter((0..40).map(scaled));
+    let volume = |points: &[[f64; 3]]| hypervolume(points.as_flattened(), &[2.0; 3]);
+    for by in [BinaryIndicator::Epsilon, BinaryIndicator::Hypervolume] {
+        let indicator = |a: [f64; 3], b: [f64; 3]| {
+            let epsilon = (0..3).map(|it| a[it] - b[it]).fold(f64::MIN, f64::max);
+            match by {
+                BinaryIndicator::Epsilon => epsilon,
+                _ if epsilon <= 0.0 => volume(&[b]) - volume(&[a]),
+                _ => volume(&[a, b]) - volume(&[a]),
+            }
+        };
+        let table = Vec::from_iter(
+            points.iter().map(|&a| Vec::from_iter(points.iter().map(|&b| indicator(a, b)))),
+        );
+        let largest = table.iter().flatten().map(|it| it.abs()).fold(0.0, f64::max);
+        let loss = |own: usize, among: &[usize]| -> f64 {
+            let others = among.iter().filter(|&&it| it != own);
+            others.map(|&it| heurikit::elementary::exp(-table[it][own] / largest / 0.05)).sum()
+        };
+        let fitness = Spec::<kind::Fitness>::bind(&Indicator::default().by(by), &problem).unwrap();
+        let mut left = Vec::from_iter(0..40);
+        for (own, found) in fitness.assess(Pool::new(&members)).into_iter().enumerate() {
+            assert!((found / loss(own, &left) - 1.0).abs() < 1e-9);
+        }
+        while left.len() > 12 {
+            let worst =
+                *left.iter().max_by(|&&a, &&b| loss(a, &left).total_cmp(&loss(b, &left))).unwrap();
+            left.retain(|&it| it != worst);
+        }
+        assert_eq!(fitness.thin(Pool::new(&members), 12).indices, left);
     }
-    while left.len() > 12 {
-        let worst =
-            *left.iter().max_by(|&&a, &&b| loss(a, &left).total_cmp(&loss(b, &left))).unwrap();
-        left.retain(|&it| it != worst);
-    }
-    assert_eq!(fitness.thin(Pool::new(&members), 12).indices, left);
 }
 
 #[test]

@@ -40,7 +40,7 @@ pub use diversity::Diverse;
 pub use dominance::{Category, Range};
 pub use eda::Eda;
 pub use fitness::{Violation, WeightedSum};
-pub use indicator::Indicator;
+pub use indicator::{BinaryIndicator, Indicator};
 pub use map_elites::MapElites;
 pub use niching::Niching;
 pub use preference::Preference;
