@@ -33,6 +33,10 @@ pub struct Islands {
     /// How many members an island sends. It keeps them too.
     #[param(default = 2, min = 0, tune = [1, 10], log)]
     pub migrants: usize,
+    /// Whether an island takes in a migrant that has the score of one of its members. Such copies of
+    /// the best make a population converge sooner.
+    #[param(default = true, tune)]
+    pub duplicates: bool,
     /// Where they go.
     #[param(default = "ring", tune)]
     pub topology: Topology,
@@ -55,7 +59,7 @@ impl Islands {
     /// Begins with one island, on which `first` runs.
     pub fn new(first: impl Spec<kind::Algorithm>) -> Self {
         let (of, topology) = (vec![Slot::new(first)], Topology::Ring);
-        Self { of, copies: 1, every: 10, migrants: 2, topology, archive: None }
+        Self { of, copies: 1, every: 10, migrants: 2, duplicates: true, topology, archive: None }
     }
 
     /// Adds an island after the others.
@@ -106,7 +110,27 @@ struct Island {
 }
 
 impl Island {
-    /// Starts, or takes its newcomers in and does so many `iterations`; and more, until it has done
+    /// Takes in the migrants that have arrived, if it has started.
+    fn admit(
+        &mut self,
+        algorithm: &BoundAlgorithm,
+        duplicates: bool,
+        search: &mut Search,
+    ) -> Result<()> {
+        let Some(state) = self.state.as_mut().filter(|_| !self.arriving.is_empty()) else {
+            return Ok(());
+        };
+        let mut newcomers = std::mem::take(&mut self.arriving);
+        if !duplicates {
+            let (members, archive) =
+                (algorithm.members(state, search)?, search.archive().members());
+            let held = if members.is_empty() { archive } else { &members };
+            newcomers.retain(|new| held.iter().all(|old| old.score() != new.score()));
+        }
+        algorithm.admit(state, &newcomers, search)
+    }
+
+    /// Starts, or does so many `iterations`; and more, until it has done
     /// as many evaluations as the island that was in the `lead`.
     fn advance(
         &mut self,
@@ -122,15 +146,6 @@ impl Island {
             }
             return Ok(());
         };
-        if !self.arriving.is_empty() {
-            // A migrant that has come round before would crowd the population with its copies.
-            let mut newcomers = std::mem::take(&mut self.arriving);
-            let (members, archive) =
-                (algorithm.members(state, search)?, search.archive().members());
-            let held = if members.is_empty() { archive } else { &members };
-            newcomers.retain(|new| held.iter().all(|old| old.score() != new.score()));
-            algorithm.admit(state, &newcomers, search)?;
-        }
         let (mut done, mut is_behind) = (0, false);
         while (done < iterations || is_behind) && !self.is_finished && !search.is_exhausted() {
             let before = search.evaluations();
@@ -170,6 +185,7 @@ impl Archipelago {
         let turns = branches.iter_mut().zip(&self.algorithms).zip(&mut *islands);
         let turns = turns.map(|((branch, algorithm), it)| (branch, algorithm, (algorithm, it)));
         search.side_by_side(turns.collect(), |(algorithm, island), search| {
+            island.admit(algorithm, self.spec.duplicates, search)?;
             island.advance(algorithm, (iterations, lead), search)?;
             if migrates {
                 island.leaving = island.emigrants(algorithm, self.spec.migrants, search)?;
@@ -244,7 +260,9 @@ impl Algorithm for Archipelago {
     }
 
     fn memory(&self, problem: &BoundProblem, evaluations: u64) -> f64 {
-        let each = evaluations.div_ceil(self.algorithms.len() as u64);
+        // The largest number stands for no limit, and so for none on any island.
+        let count = if evaluations < u64::MAX { self.algorithms.len() as u64 } else { 1 };
+        let each = evaluations.div_ceil(count);
         self.algorithms.iter().map(|algorithm| algorithm.memory(problem, each)).sum()
     }
 }
