@@ -209,6 +209,10 @@ impl Algorithm for PhaseSequence {
         Some(&self.spec.archive)
     }
 
+    fn is_asynchronous(&self) -> bool {
+        self.algorithms.iter().all(BoundAlgorithm::is_asynchronous)
+    }
+
     fn memory(&self, problem: &BoundProblem, evaluations: u64) -> f64 {
         self.algorithms.iter().map(|it| it.memory(problem, evaluations)).fold(0.0, f64::max)
     }

@@ -275,16 +275,20 @@ impl Search {
     /// then the best that are [inherited](Self::inherited), then fresh ones. There are fewer if the
     /// budget runs out.
     pub fn starts(&mut self, count: usize, initialise: Option<&BoundOperator>) -> Vec<Individual> {
-        let members = self.archive.members();
-        let mut starts: Vec<_> =
-            archive::spread(members.len(), count).map(|index| members[index].clone()).collect();
-        starts.extend(self.inherited.iter().take(count - starts.len()).cloned());
+        let mut starts = self.held(count);
         if initialise.is_none() {
             starts.extend(self.pilot().take(count - starts.len()).cloned());
         }
         starts.extend(self.fresh(count - starts.len(), initialise));
         self.offer(&starts);
         starts
+    }
+
+    /// Up to `count` of the [`starts`](Self::starts) that need no evaluation.
+    pub(crate) fn held(&self, count: usize) -> Vec<Individual> {
+        let members = self.archive.members();
+        let spread = archive::spread(members.len(), count).map(|index| &members[index]);
+        spread.chain(&self.inherited).take(count).cloned().collect()
     }
 
     /// Up to `count` fresh solutions, evaluated together.

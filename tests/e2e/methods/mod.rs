@@ -4,6 +4,7 @@ mod cells;
 mod evolutions;
 mod members;
 mod schedules;
+mod steady_state;
 
 use std::sync::Mutex;
 

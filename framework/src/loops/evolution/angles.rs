@@ -97,11 +97,11 @@ impl<'a> Memory<'a> {
 
 impl Replacement for Guided {
     fn replace(&self, generation: Generation<'_>) -> Survivors {
-        let Generation { members, size, memory, progress, cancelled, .. } = generation;
+        let Generation { members, size, memory, progress, cancelled, length, .. } = generation;
         let objectives = members[0].score().costs().len();
         let lattice = self.lattice.get_or_init(|| lattice(objectives, size));
         let mut memory = Memory::of(memory, objectives, lattice.len());
-        *memory.generations += 1.0;
+        *memory.generations += length;
         let progress = progress.unwrap_or(*memory.generations / (*memory.generations + HALF_DONE));
         let ideal = memory.ideal(members);
         let stretched = |point: &Values| {
@@ -141,6 +141,10 @@ impl Replacement for Guided {
             }
         }
         Survivors::new(kept.into_iter().map(|contender| contender.index).collect())
+    }
+
+    fn has_steady_state(&self) -> bool {
+        true
     }
 }
 

@@ -59,6 +59,10 @@ impl Replacement for Contribution {
     fn offspring(&self, _population: usize) -> usize {
         1
     }
+
+    fn has_steady_state(&self) -> bool {
+        true
+    }
 }
 
 /// The costs of `layer`, row-major, with each objective running from 0 to 1; and the scale
@@ -162,6 +166,7 @@ mod tests {
             memory,
             rng: &mut Rng::new(1),
             cancelled: &|| false,
+            length: 1.0,
         };
         Contribution { offset: 0.3 }.replace(generation).indices
     }

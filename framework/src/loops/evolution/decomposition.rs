@@ -168,11 +168,12 @@ impl Survival {
         subproblems: &[Subproblem],
         objectives: usize,
     ) -> Vec<usize> {
-        let Generation { members, parents, origins, size, memory, rng, cancelled, .. } = generation;
+        let Generation { members, parents, origins, size, memory, rng, cancelled, length, .. } =
+            generation;
         let (settings, mut vectors) =
             (self.settings.clone(), Vec::with_capacity(size * objectives));
         subproblems.iter().for_each(|it| vectors.extend(&settings.vector(it)[..objectives]));
-        let points = points(&settings.normalise, members, parents, memory);
+        let points = points(&settings.normalise, members, parents, length, memory);
         let point = |member: usize| &points[member * objectives..][..objectives];
         let vector = |place: usize| &vectors[place * objectives..][..objectives];
         let value = |member: usize, place: usize| settings.value(point(member), vector(place));
@@ -231,5 +232,9 @@ impl Replacement for Survival {
         {
             worker.set_shares(&subproblem.shares);
         }
+    }
+
+    fn has_steady_state(&self) -> bool {
+        true
     }
 }

@@ -114,4 +114,8 @@ impl Replacement for Biased {
     fn memory(&self, members: usize) -> f64 {
         members as f64 * members as f64 * size_of::<(f64, usize)>() as f64
     }
+
+    fn has_steady_state(&self) -> bool {
+        true
+    }
 }

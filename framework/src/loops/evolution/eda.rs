@@ -1,13 +1,17 @@
 //! A univariate estimation of distribution algorithm.
 
+use std::sync::Arc;
+
 use heurikit_macros::plugin;
 use serde::{Deserialize, Serialize};
 
 use super::{Fitness, Pool, fittest, kind};
 use crate::base::{Error, Result, Rng};
-use crate::model::{Algorithm, Axis, BoundOperator, Condition, Step};
+use crate::model::{Algorithm, Asynchronous, Axis, BoundOperator, Condition, Step, UnderWay};
 use crate::plugin::{Slot, Spec, bind_some};
-use crate::runtime::{AnySolution, BoundAlgorithm, BoundProblem, Draft, Individual, Search};
+use crate::runtime::{
+    AnySolution, BoundAlgorithm, BoundProblem, Draft, Individual, Search, Worker,
+};
 
 /// Draws each bit or label by chances of its own, and moves the chances towards the fittest samples:
 /// PBIL (Baluja, 1994), or with a `rate` of 1, UMDA (Mühlenbein and Paaß, 1996).
@@ -47,14 +51,15 @@ impl Spec<kind::Algorithm> for Eda {
         let options: Option<Vec<_>> =
             problem.axes().ok().and_then(|it| it.iter().map(options).collect());
         let options = options.filter(|options| options.len() == problem.size_of_parts());
-        Ok(BoundAlgorithm::new(Estimation {
+        let estimation = Arc::new(Estimation {
             options: options.ok_or_else(|| Error::misfit("it works on bits and labels alone"))?,
             conditions: problem.conditions(),
             blank: problem.random(&mut Rng::new(0)),
             fitness: self.fitness.bind(problem)?,
             local_search: bind_some(&self.local_search, problem)?,
             spec: self.clone(),
-        }))
+        });
+        Ok(BoundAlgorithm::new(Arc::clone(&estimation)).or_asynchronous(estimation))
     }
 }
 
@@ -78,6 +83,12 @@ struct State {
 }
 
 impl Estimation {
+    /// Even chances, which have yet to learn from `members`.
+    fn begin(&self, members: Vec<Individual>) -> State {
+        let even = |&count: &usize| vec![1.0 / count as f64; count];
+        State { chances: self.options.iter().map(even).collect(), members }
+    }
+
     fn learn(&self, State { chances, members }: &mut State, search: &Search) {
         if members.is_empty() {
             return;
@@ -121,35 +132,31 @@ impl Estimation {
         borders
     }
 
-    fn sample(&self, mut borders: &[f64], rng: &mut Rng) -> Vec<f64> {
+    fn sample(&self, mut borders: &[f64], worker: &mut Worker) -> Draft {
         let draw = |&options: &usize| {
-            let (own, drawn) = (borders.split_off(..options - 1).unwrap_or_default(), rng.unit());
+            let (own, drawn) =
+                (borders.split_off(..options - 1).unwrap_or_default(), worker.rng().unit());
             own.partition_point(|&border| border <= drawn) as f64
         };
-        self.options.iter().map(draw).collect()
+        let numbers = Vec::from_iter(self.options.iter().map(draw));
+        let mut draft = Draft::from(worker.problem().with_numbers(&self.blank, &numbers));
+        self.local_search.iter().for_each(|improve| improve.apply(&mut draft, worker));
+        draft
     }
 }
 
-impl Algorithm for Estimation {
+impl Algorithm for Arc<Estimation> {
     type State = State;
 
     fn init(&self, search: &mut Search) -> Result<State> {
-        let chances = self.options.iter().map(|&count| vec![1.0 / count as f64; count]).collect();
-        Ok(State {
-            chances,
-            members: search.starts(self.spec.population, self.local_search.as_ref()),
-        })
+        Ok(self.begin(search.starts(self.spec.population, self.local_search.as_ref())))
     }
 
     fn step(&self, state: &mut State, search: &mut Search) -> Result<Step> {
         self.learn(state, search);
         let borders = self.borders(&state.chances);
-        let samples = search.parallel(self.spec.population, |_, worker| {
-            let numbers = self.sample(&borders, worker.rng());
-            let mut draft = Draft::from(worker.problem().with_numbers(&self.blank, &numbers));
-            self.local_search.iter().for_each(|improve| improve.apply(&mut draft, worker));
-            draft
-        });
+        let samples =
+            search.parallel(self.spec.population, |_, worker| self.sample(&borders, worker));
         state.members = search.evaluate(samples).into_iter().flatten().collect();
         search.offer(&state.members);
         Ok(Step::Continue)
@@ -172,5 +179,44 @@ impl Algorithm for Estimation {
         let chances: f64 = self.options.iter().map(|&count| count as f64).sum();
         let samples = (2 * self.spec.population as u64).min(evaluations);
         2.0 * chances * size_of::<f64>() as f64 + samples as f64 * problem.solution_bytes()
+    }
+}
+
+/// It learns whenever a population's worth of answers has come.
+impl Asynchronous for Arc<Estimation> {
+    type State = State;
+    type Note = ();
+
+    fn init(&self, search: &mut Search) -> Result<State> {
+        Ok(self.begin(search.held(self.spec.population)))
+    }
+
+    fn propose(
+        &self,
+        state: &mut State,
+        _: &[UnderWay<'_, ()>],
+        search: &mut Search,
+    ) -> Result<Option<(Draft, ())>> {
+        if state.members.len() >= self.spec.population {
+            self.learn(state, search);
+            state.members.clear();
+        }
+        let borders = self.borders(&state.chances);
+        Ok(Some((search.single(|worker| self.sample(&borders, worker)), ())))
+    }
+
+    fn receive(
+        &self,
+        state: &mut State,
+        answer: Individual,
+        _: Option<()>,
+        _: &mut Search,
+    ) -> Result<()> {
+        state.members.push(answer);
+        Ok(())
+    }
+
+    fn members(&self, state: &mut State, _: &Search) -> Result<Vec<Individual>> {
+        Ok(state.members.clone())
     }
 }

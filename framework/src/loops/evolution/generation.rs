@@ -1,6 +1,7 @@
 //! One generation after another: rate, select, vary, evaluate, replace, archive.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use super::children::Children;
 use super::layers::Layers;
@@ -26,14 +27,13 @@ pub(super) struct Evolution {
     pub(super) archive: Slot<kind::Archive>,
 }
 
-impl Algorithm for Evolution {
+impl Algorithm for Arc<Evolution> {
     type State = Population;
 
     fn init(&self, search: &mut Search) -> Result<Population> {
         let members = search.starts(self.population, self.initialise.as_ref());
         let mut population = Population { members, ..Population::default() };
-        let survivors = self.replace(&mut population, 0, search);
-        self.archive(&mut population, 0, survivors, search);
+        self.renew(&mut population, 0, search);
         Ok(population)
     }
 
@@ -46,12 +46,11 @@ impl Algorithm for Evolution {
         };
 
         let fitness = self.rate(pool, population.fitness.take());
-        let parents = self.select(pool, &fitness, search);
+        let parents = self.select(pool, &fitness, self.offspring, search);
         population.children.copy(pool.members, &parents, search.problem());
-        self.vary(Some(pool), &parents, &mut population.children, search);
+        self.vary(Some(pool), &parents, self.offspring, &mut population.children, search);
         self.evaluate(&parents, population, search);
-        let survivors = self.replace(population, size, search);
-        self.archive(population, size, survivors, search);
+        self.renew(population, size, search);
         Ok(Step::Continue)
     }
 
@@ -69,8 +68,7 @@ impl Algorithm for Evolution {
         let size = population.members.len();
         population.members.extend_from_slice(newcomers);
         population.children.origins.clear();
-        let survivors = self.replace(population, size, search);
-        self.archive(population, size, survivors, search);
+        self.renew(population, size, search);
         Ok(())
     }
 
@@ -90,7 +88,11 @@ impl Algorithm for Evolution {
 
 impl Evolution {
     /// Those that can become parents.
-    fn candidates<'a>(&self, members: &'a [Individual], search: &Search) -> Cow<'a, [Individual]> {
+    pub(super) fn candidates<'a>(
+        &self,
+        members: &'a [Individual],
+        search: &Search,
+    ) -> Cow<'a, [Individual]> {
         if self.mate_with_archive {
             [members, search.archive().members()].concat().into()
         } else {
@@ -98,7 +100,7 @@ impl Evolution {
         }
     }
 
-    fn rate(&self, pool: Pool<'_>, known: Option<Vec<f64>>) -> Vec<f64> {
+    pub(super) fn rate(&self, pool: Pool<'_>, known: Option<Vec<f64>>) -> Vec<f64> {
         match known.filter(|_| !self.mate_with_archive) {
             _ if pool.members.is_empty() => Vec::new(),
             Some(known) => known,
@@ -106,27 +108,35 @@ impl Evolution {
         }
     }
 
-    /// Indices into the pool, of which each two in a row are mates.
-    fn select(&self, pool: Pool<'_>, fitness: &[f64], search: &mut Search) -> Vec<usize> {
+    /// The parents of so many `offspring`, as indices into the pool; each two in a row are mates.
+    pub(super) fn select(
+        &self,
+        pool: Pool<'_>,
+        fitness: &[f64],
+        offspring: usize,
+        search: &mut Search,
+    ) -> Vec<usize> {
         if pool.members.is_empty() {
             return Vec::new();
         }
-        let pairs = self.offspring.div_ceil(1 + usize::from(self.selection.has_twins()));
+        let pairs = offspring.div_ceil(1 + usize::from(self.selection.has_twins()));
         self.selection.select(pool, fitness, 2 * pairs, &mut search.stream())
     }
 
-    /// Turns the copies of `parents` into children. With no `pool`, those are members of the archive.
+    /// Turns the copies of `parents` into so many `offspring`. With no `pool`, the parents are members
+    /// of the archive.
     pub(super) fn vary(
         &self,
         pool: Option<Pool<'_>>,
         parents: &[usize],
+        offspring: usize,
         children: &mut Children,
         search: &mut Search,
     ) {
         if children.drafts.is_empty() {
             return;
         }
-        let twins = if self.selection.has_twins() { self.offspring / 2 } else { 0 };
+        let twins = if self.selection.has_twins() { offspring / 2 } else { 0 };
         // A mutation that takes batches, and is the last operator, waits until all are crossed.
         let batch = self.mutation.batch.as_deref().filter(|_| !search.is_always_parallel());
         let batch = batch.filter(|_| self.local_search.is_none() && children.fill_a_batch());
@@ -196,12 +206,23 @@ impl Evolution {
         }
     }
 
+    /// Lets the offspring after the first `parents` members compete with those. The archive is offered
+    /// the offspring, or follows the survivors.
+    fn renew(&self, population: &mut Population, parents: usize, search: &mut Search) {
+        let survivors = self.replace(population, parents, 1.0, search);
+        if !search.archive().follows_population() || survivors.is_none() {
+            search.offer(&population.members[parents..]);
+        }
+        self.narrow(population, survivors, search);
+    }
+
     /// Chooses who is to stay, of the first `parents` members and the offspring after them; `None`
-    /// if the run ends first.
-    fn replace(
+    /// if the run ends first. That counts as this `length` of a generation.
+    pub(super) fn replace(
         &self,
         population: &mut Population,
         parents: usize,
+        length: f64,
         search: &mut Search,
     ) -> Option<Survivors> {
         population.children.origins.resize(population.members.len() - parents, None);
@@ -217,29 +238,24 @@ impl Evolution {
             memory: &mut population.memory,
             rng: &mut search.stream(),
             cancelled: &cancelled,
+            length,
         });
         (!cancelled()).then_some(survivors)
     }
 
-    /// Narrows the population to the survivors. The archive is offered the members after the first
-    /// `parents`, or follows those that survive.
-    fn archive(
+    /// Narrows the population to the survivors, which an archive that follows it is shown.
+    pub(super) fn narrow(
         &self,
         population: &mut Population,
-        parents: usize,
         survivors: Option<Survivors>,
         search: &mut Search,
     ) {
-        let follows = search.archive().follows_population();
-        if !follows || survivors.is_none() {
-            search.offer(&population.members[parents..]);
-        }
         let Some(Survivors { indices, fitness, leaders }) = survivors else {
             return population.members.truncate(self.population);
         };
         population.keep(&indices);
         population.fitness = fitness;
-        if follows {
+        if search.archive().follows_population() {
             let members = &population.members;
             match leaders.or_else(|| Some(Layers::of(members, &search.overtime())?.leaders())) {
                 Some(leaders) => search.follow(leaders.iter().map(|&leader| &members[leader])),

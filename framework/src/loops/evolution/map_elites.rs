@@ -1,15 +1,18 @@
 //! MAP-Elites (Mouret and Clune, 2015): the archive is the population.
 
+use std::sync::Arc;
+
 use heurikit_macros::plugin;
 
+use super::children::Children;
 use super::generation::Evolution;
 use super::population::Population;
 use super::{Generational, InTurn, Violation, kind};
 use crate::base::{Error, Result};
 use crate::loops::archive::{Cells, Descriptor};
-use crate::model::{Algorithm, Step};
+use crate::model::{Algorithm, Asynchronous, Step, UnderWay};
 use crate::plugin::{Slot, Spec, bind_some, parse_value_at};
-use crate::runtime::{BoundAlgorithm, BoundProblem, Search};
+use crate::runtime::{BoundAlgorithm, BoundProblem, Draft, Individual, Search};
 
 /// MAP-Elites (Mouret and Clune, 2015): keeps the best solution in each cell of a grid over some
 /// outputs, objectives or variables, and breeds from cells drawn at random.
@@ -67,19 +70,42 @@ impl Spec<kind::Algorithm> for MapElites {
             replacement: Box::new(Generational),
             archive: Slot::new(cells.clone()),
         };
-        Ok(BoundAlgorithm::new(Illumination {
-            breeding,
+        let illumination = Illumination {
+            breeding: Arc::new(breeding),
             starts: self.starts,
             cells: cells.count(),
-        }))
+        };
+        Ok(BoundAlgorithm::new(illumination.clone()).or_asynchronous(illumination))
     }
 }
 
+#[derive(Clone)]
 struct Illumination {
     /// Makes and evaluates the children. The archive does the rest of its work.
-    breeding: Evolution,
+    breeding: Arc<Evolution>,
     starts: usize,
     cells: f64,
+}
+
+/// Gives each solution that the search inherits a chance of a cell.
+fn take_over(search: &mut Search) -> Result<()> {
+    if !search.archive().keeps_dominated() {
+        let error = Error::input("`map_elites` needs an archive of cells, and the run has another");
+        return Err(error.help("leave out the `archive` of the phases that it is among"));
+    }
+    search.offer(&search.inherited().to_vec());
+    Ok(())
+}
+
+/// Draws the parents of so many `offspring` from the archive, and has `children` begin as their
+/// copies. `None` if the archive is empty.
+fn draw(offspring: usize, children: &mut Children, search: &mut Search) -> Option<Vec<usize>> {
+    let (mut rng, elites) = (search.stream(), search.archive().members());
+    elites.first()?;
+    let parents =
+        Vec::from_iter((0..offspring.next_multiple_of(2)).map(|_| rng.below(elites.len())));
+    children.copy(elites, &parents, search.problem());
+    Some(parents)
 }
 
 impl Algorithm for Illumination {
@@ -87,26 +113,18 @@ impl Algorithm for Illumination {
     type State = Population;
 
     fn init(&self, search: &mut Search) -> Result<Population> {
-        if !search.archive().keeps_dominated() {
-            let error =
-                Error::input("`map_elites` needs an archive of cells, and the run has another");
-            return Err(error.help("leave out the `archive` of the phases that it is among"));
-        }
-        search.offer(&search.inherited().to_vec());
+        take_over(search)?;
         search.starts(self.starts, self.breeding.initialise.as_ref());
         Ok(Population::default())
     }
 
     fn step(&self, population: &mut Population, search: &mut Search) -> Result<Step> {
-        let (mut rng, elites) = (search.stream(), search.archive().members());
-        if elites.is_empty() {
+        let offspring = self.breeding.offspring;
+        let Some(parents) = draw(offspring, &mut population.children, search) else {
             search.starts(self.starts, self.breeding.initialise.as_ref());
             return Ok(Step::Continue);
-        }
-        let count = self.breeding.offspring.next_multiple_of(2);
-        let parents = Vec::from_iter((0..count).map(|_| rng.below(elites.len())));
-        population.children.copy(elites, &parents, search.problem());
-        self.breeding.vary(None, &parents, &mut population.children, search);
+        };
+        self.breeding.vary(None, &parents, offspring, &mut population.children, search);
         self.breeding.evaluate(&parents, population, search);
         search.offer(&population.members);
         population.keep(&[]);
@@ -121,5 +139,37 @@ impl Algorithm for Illumination {
         // Under no limit on evaluations there is no telling how many cells get filled.
         let filled = if evaluations < u64::MAX { self.cells.min(evaluations as f64) } else { 0.0 };
         (filled + self.starts.max(self.breeding.offspring) as f64) * problem.solution_bytes()
+    }
+}
+
+impl Asynchronous for Illumination {
+    /// The starts that are yet to be proposed.
+    type State = usize;
+    type Note = ();
+
+    fn init(&self, search: &mut Search) -> Result<usize> {
+        let held = search.held(self.starts).len();
+        take_over(search).map(|()| self.starts - held)
+    }
+
+    fn propose(
+        &self,
+        starts: &mut usize,
+        _: &[UnderWay<'_, ()>],
+        search: &mut Search,
+    ) -> Result<Option<(Draft, ())>> {
+        let children = &mut Children::default();
+        let parents = if *starts == 0 { draw(1, children, search) } else { None };
+        *starts = starts.saturating_sub(1);
+        let draft = match parents {
+            Some(parents) => self.breeding.only_child(None, &parents, children, search),
+            None => Some(self.breeding.immigrant(search)),
+        };
+        Ok(draft.map(|draft| (draft, ())))
+    }
+
+    /// The archive has been offered it, which is all.
+    fn receive(&self, _: &mut usize, _: Individual, _: Option<()>, _: &mut Search) -> Result<()> {
+        Ok(())
     }
 }

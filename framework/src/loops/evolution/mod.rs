@@ -28,6 +28,7 @@ mod replacement;
 mod reproduction;
 mod scaling;
 mod selection;
+mod steady_state;
 mod strength;
 #[cfg(test)]
 mod tests;
@@ -143,7 +144,8 @@ pub struct Generation<'a> {
     /// How many of the members are the current population.
     pub parents: usize,
     /// For each of the offspring, the member that it began as a copy of; `None` for an immigrant,
-    /// or for the child of an archive's member.
+    /// or for the child of an archive's member. In an asynchronous search another member may have
+    /// taken that place since.
     pub origins: &'a [Option<usize>],
     /// The size that the population is to have.
     pub size: usize,
@@ -158,6 +160,8 @@ pub struct Generation<'a> {
     pub rng: &'a mut Rng,
     /// Whether the run is over. Long work asks now and then; on `true` the survivors are not used.
     pub cancelled: &'a (dyn Fn() -> bool + Sync),
+    /// The share of a generation that it counts for, which is less than 1 in a steady state.
+    length: f64,
 }
 
 /// Lets `replacement` choose `size` of `members`, for an algorithm that has populations of its own.
@@ -170,9 +174,19 @@ pub fn survivors(
 ) -> Option<Survivors> {
     let (parents, cancelled) = (size.min(members.len()), &search.overtime());
     let (origins, rng) = (&vec![None; members.len() - parents], &mut search.stream());
-    let progress = search.progress();
-    let generation =
-        Generation { members, parents, origins, size, fitness, memory, rng, cancelled, progress };
+    let (progress, length) = (search.progress(), 1.0);
+    let generation = Generation {
+        members,
+        parents,
+        origins,
+        size,
+        fitness,
+        memory,
+        rng,
+        cancelled,
+        progress,
+        length,
+    };
     Some(replacement.replace(generation)).filter(|_| !cancelled())
 }
 
@@ -216,6 +230,12 @@ pub trait Replacement: Send + Sync + 'static {
     /// How many children a generation has, unless the recipe says. By default, `population`.
     fn offspring(&self, population: usize) -> usize {
         population
+    }
+
+    /// Whether it also suits one child at a time. An asynchronous search then calls it for each
+    /// answer; by default, it waits until it has those of a whole generation.
+    fn has_steady_state(&self) -> bool {
+        false
     }
 
     /// About the most bytes that it needs to choose among so many `members`. By default, none.

@@ -70,6 +70,10 @@ impl Replacement for Niches {
         kept.extend(least_crowded(placed, crowds, size - kept.len(), rng));
         layers.survivors(kept)
     }
+
+    fn has_steady_state(&self) -> bool {
+        true
+    }
 }
 
 /// Picks `count` contenders, each given with its niche and its distance from the niche's line.

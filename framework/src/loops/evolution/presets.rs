@@ -1,8 +1,11 @@
 //! The presets: one loop, with different defaults in its slots.
 
+use std::sync::Arc;
+
 use heurikit_macros::plugin;
 
 use super::generation::Evolution;
+use super::steady_state::SteadyState;
 use super::{Preference, kind};
 use crate::base::Result;
 use crate::plugin::{Slot, Spec, bind_some, parse_value_at};
@@ -65,7 +68,8 @@ macro_rules! preset {
             /// The size of the population.
             #[param(default = 100, min = 1, max = $largest, tune = [10, 400], log)]
             pub population: usize,
-            /// The children of each generation. If left out, as many as the replacement has room for.
+            /// The children of each generation. If left out, as many as the replacement has room for;
+            /// in an asynchronous search one, where the replacement allows.
             #[param(min = 1, max = $largest)]
             pub offspring: Option<usize>,
             /// Fresh solutions that join the offspring of each generation.
@@ -99,7 +103,8 @@ macro_rules! preset {
         impl Spec<kind::Algorithm> for $preset {
             fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
                 let ($spec, replacement) = (self, self.replacement.bind(problem)?);
-                Ok(BoundAlgorithm::new(Evolution {
+                let steady = replacement.has_steady_state().then_some(1);
+                let evolution = Arc::new(Evolution {
                     population: self.population,
                     offspring: self.offspring.unwrap_or(replacement.offspring(self.population)),
                     immigrants: self.immigrants,
@@ -112,7 +117,10 @@ macro_rules! preset {
                     local_search: bind_some(&self.local_search, problem)?,
                     replacement,
                     archive: self.archive.clone(),
-                }))
+                });
+                let gathered = self.offspring.or(steady).unwrap_or(evolution.offspring);
+                let form = SteadyState { evolution: Arc::clone(&evolution), gathered };
+                Ok(BoundAlgorithm::new(evolution).or_asynchronous(form))
             }
         }
     };

@@ -39,6 +39,10 @@ impl Replacement for Elitist {
         let best = youngest_first.min_by(|&a, &b| fitness[a].total_cmp(&fitness[b]));
         Survivors::new(best.into_iter().collect())
     }
+
+    fn has_steady_state(&self) -> bool {
+        true
+    }
 }
 
 fn keep_elites(
@@ -76,6 +80,10 @@ impl Replacement for Fittest {
         let fitness = fitness.assess_some(pool, Wanted::Fittest(size));
         layers.survivors(fittest(&fitness, size)).keeping(&fitness)
     }
+
+    fn has_steady_state(&self) -> bool {
+        true
+    }
 }
 
 /// The least fit of parents and offspring leaves and the others are rated again, until few enough are
@@ -90,6 +98,10 @@ impl Replacement for OneByOne {
         Generation { members, size, fitness, cancelled, .. }: Generation<'_>,
     ) -> Survivors {
         fitness.thin(Pool::cancellable(members, cancelled), size)
+    }
+
+    fn has_steady_state(&self) -> bool {
+        true
     }
 }
 
@@ -121,6 +133,10 @@ impl Replacement for Truncation {
         };
         layers.survivors(kept).keeping(&fitness)
     }
+
+    fn has_steady_state(&self) -> bool {
+        true
+    }
 }
 
 /// Each child takes the place of the parent that it began as, unless that is fitter: the survival
@@ -143,5 +159,9 @@ impl Replacement for Pairwise {
             }
         }
         Survivors::rated(holders, &fitness)
+    }
+
+    fn has_steady_state(&self) -> bool {
+        true
     }
 }

@@ -103,6 +103,7 @@ mod tests {
             memory: &mut Vec::new(),
             rng: &mut Rng::new(1),
             cancelled: &|| false,
+            length: 1.0,
         };
         Copies { share: 0.25, selection: None }.replace(generation).indices
     }

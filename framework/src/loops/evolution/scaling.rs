@@ -25,11 +25,12 @@ const WARM_UP: f64 = 10.0;
 /// The costs of `members`, of which the first are `parents`, row-major, from the ideal point and scaled.
 ///
 /// Once a member is feasible, `memory` holds the ideal point and, for [`Auto`], each objective's
-/// widest range and the number of generations.
+/// widest range and the number of generations, to which so many `generations` are added.
 pub(super) fn points(
     normalise: &Either<bool, Auto>,
     members: &[Individual],
     parents: usize,
+    generations: f64,
     memory: &mut Vec<f64>,
 ) -> Vec<f64> {
     let objectives = members[0].score().costs().len();
@@ -46,7 +47,7 @@ pub(super) fn points(
         Either::First(true) => (0..objectives).map(|objective| extent.range(objective)).collect(),
         Either::Second(Auto::Auto) if feasible => {
             memory.resize(2 * objectives + 1, 0.0);
-            unlike_ranges(&extent, &members[..parents], &mut memory[objectives..])
+            unlike_ranges(&extent, &members[..parents], generations, &mut memory[objectives..])
         }
         _ => Values::new(),
     };
@@ -62,9 +63,9 @@ pub(super) fn points(
 /// The children are left out, as a wild one would widen a range many times over. The widest ranges
 /// tell unlike units from a population that has merely shrunk in one objective, which scaling would
 /// keep from spreading again.
-fn unlike_ranges(extent: &Extent, parents: &[Individual], memory: &mut [f64]) -> Values {
+fn unlike_ranges(extent: &Extent, parents: &[Individual], more: f64, memory: &mut [f64]) -> Values {
     let [widest @ .., generations] = memory else { return Values::new() };
-    *generations += 1.0;
+    *generations += more;
     for (objective, widest) in widest.iter_mut().enumerate() {
         *widest = widest.max(extent.range(objective)).min(f64::MAX);
     }
