@@ -5,7 +5,7 @@ use heurikit_macros::plugin;
 use super::{Rebuild, kind};
 use crate::base::Rng;
 use crate::base::elementary::power;
-use crate::maths::pareto::ordered_bits;
+use crate::maths::pareto::{lexicographic_order, ordered_bits};
 use crate::runtime::Worker;
 
 /// Takes some items out of a solution.
@@ -96,20 +96,40 @@ impl Destroy for WorstRemoval {
     fn destroy(&self, rebuild: &mut Rebuild, worker: &mut Worker) {
         let (count, items) = (how_many(self.size, rebuild, worker.rng()), rebuild.items());
         let mut sample = match count.saturating_mul(self.sample) {
-            size if size < items => Vec::from_iter((0..size).map(|_| worker.rng().below(items))),
+            size if size < items => distinct_draws(size, items, worker.rng()),
             _ => Vec::from_iter(0..items),
         };
-        sample.sort_unstable();
-        sample.dedup();
         worker.rng().shuffle(&mut sample);
-        let priced = |item| Some((item, rebuild.removal(item, worker)?));
-        let mut ranked = Vec::from_iter(sample.into_iter().filter_map(priced));
-        ranked.sort_by_key(|(_, change)| [change.violation, change.cost].map(ordered_bits));
+        let (mut costs, mut violations) =
+            (Vec::with_capacity(sample.len()), Vec::with_capacity(sample.len()));
+        sample.retain(|&item| {
+            let Some(change) = rebuild.removal(item, worker) else { return false };
+            costs.push(change.cost);
+            violations.push(change.violation);
+            true
+        });
+        let mut ranked = lexicographic_order(&costs, 1);
+        ranked.sort_by_key(|&at| ordered_bits(violations[at as usize]));
         for _ in 0..count.min(ranked.len()) {
-            let (item, _) = ranked.remove(low_rank(ranked.len(), self.greed, worker.rng()));
-            rebuild.remove(item, worker);
+            let at = ranked.remove(low_rank(ranked.len(), self.greed, worker.rng()));
+            rebuild.remove(sample[at as usize], worker);
         }
     }
+}
+
+/// The numbers below `count` that come up in so many `draws`, rising.
+fn distinct_draws(draws: usize, count: usize, rng: &mut Rng) -> Vec<usize> {
+    let (mut words, mut numbers) = (vec![0u64; count.div_ceil(64)], Vec::with_capacity(draws));
+    for number in (0..draws).map(|_| rng.below(count)) {
+        words[number / 64] |= 1 << (number % 64);
+    }
+    for (index, mut word) in words.into_iter().enumerate() {
+        while word != 0 {
+            numbers.push(64 * index + word.trailing_zeros() as usize);
+            word &= word - 1;
+        }
+    }
+    numbers
 }
 
 /// Removes a string of consecutive items from each of a few routes that pass near a random item

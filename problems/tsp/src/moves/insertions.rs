@@ -34,8 +34,6 @@ impl Insertions for TourInsertions {
                 .nearest(Nearness::Distance, &weights, CANDIDATES, &|| worker.is_cancelled()),
             weights,
             is_in: vec![true; links.len()],
-            listed_in: vec![0; links.len()],
-            listings: 0,
             some: Some(0),
             links,
             kept: sums.clone(),
@@ -52,9 +50,6 @@ struct PartialTour<'a> {
     /// The cities before and after each; for one that is out, those that it last had.
     links: Vec<[u32; 2]>,
     is_in: Vec<bool>,
-    /// The last listing of places that had the one after each city, and how many there have been.
-    listed_in: Vec<u64>,
-    listings: u64,
     /// A city of the tour, unless it is empty.
     some: Option<u32>,
     /// The sum of the distances under each objective, now and when the tour was kept.
@@ -109,7 +104,7 @@ impl PartialTour<'_> {
     /// Lists the places to try for `city`, each by the city before it, and counts them. Which cities
     /// are in the tour cannot be foreseen, so it steps past the others without a branch.
     #[inline(always)]
-    fn list_places(&mut self, city: u32, some: u32, places: &mut [u32; PLACES]) -> usize {
+    fn list_places(&self, city: u32, some: u32, places: &mut [u32; PLACES]) -> usize {
         let (mut near, mut count) = ([0; TRIED + 2], 0);
         for &other in self.nearest.as_ref().map_or(&[][..], |lists| lists.of(city)) {
             near[count] = other;
@@ -125,15 +120,22 @@ impl PartialTour<'_> {
                 end = if steps < CANDIDATES { self.links[end as usize][side] } else { some };
                 steps += 1;
             }
-            near[count + side] = end;
+            near[TRIED + side] = end;
         }
-        self.listings += 1;
-        let mut listed = 0;
-        for &other in &near[..count + 2] {
-            for before in [self.links[other as usize][0], other] {
+        // Where candidates are lacking, the first end stands in, and its repeats are dropped.
+        let first_end = near[TRIED];
+        near[count..TRIED].fill(first_end);
+        let (previous, mut listed) = (near.map(|other| self.links[other as usize][0]), 0);
+        for at in 0..near.len() {
+            let (mut has_before, mut has_after) = (false, previous[at] == near[at]);
+            for earlier in 0..at {
+                let is_repeat = near[earlier] == near[at];
+                has_before |= is_repeat | (near[earlier] == previous[at]);
+                has_after |= is_repeat | (previous[earlier] == near[at]);
+            }
+            for (before, is_listed) in [(previous[at], has_before), (near[at], has_after)] {
                 places[listed % PLACES] = before;
-                let last = std::mem::replace(&mut self.listed_in[before as usize], self.listings);
-                listed += usize::from(last != self.listings);
+                listed += usize::from(!is_listed);
             }
         }
         listed
