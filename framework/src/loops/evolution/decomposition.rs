@@ -159,70 +159,89 @@ struct Survival {
     subproblems: Subproblems,
 }
 
-impl Survival {
-    /// The member that holds each subproblem once every child has challenged its neighbourhood.
-    #[inline(always)]
-    fn holders(
-        &self,
-        generation: Generation<'_>,
-        subproblems: &[Subproblem],
-        objectives: usize,
-    ) -> Vec<usize> {
-        let Generation { members, parents, origins, size, memory, rng, cancelled, length, .. } =
-            generation;
-        let (settings, mut vectors) =
-            (self.settings.clone(), Vec::with_capacity(size * objectives));
-        subproblems.iter().for_each(|it| vectors.extend(&settings.vector(it)[..objectives]));
-        let points = points(&settings.normalise, members, parents, length, memory);
-        let point = |member: usize| &points[member * objectives..][..objectives];
-        let vector = |place: usize| &vectors[place * objectives..][..objectives];
-        let value = |member: usize, place: usize| settings.value(point(member), vector(place));
-        let rate =
-            |member: usize, place| (members[member].score().violation(), value(member, place));
+/// The subproblems, as children challenge their holders.
+struct Places<'a> {
+    settings: &'a Decomposition,
+    /// What each rates by, row-major.
+    vectors: Vec<f64>,
+    /// The violation of each one's holder, and its value.
+    ratings: Vec<(f64, f64)>,
+    /// Whether the last child that challenged each has beaten its holder.
+    is_beaten: Vec<bool>,
+}
 
-        // Until the population is full, newcomers take the empty places.
-        let mut holders: Vec<usize> = (0..size.min(members.len())).collect();
-        let mut ratings: Vec<_> = holders.iter().map(|&place| rate(place, place)).collect();
-        let (mut places, mut is_beaten) = (Vec::new(), vec![false; size]);
-        for child in (holders.len().max(parents)..members.len()).take_while(|_| !cancelled()) {
-            let suited = || (0..size).min_by(|&a, &b| value(child, a).total_cmp(&value(child, b)));
-            let home = origins[child - parents].or_else(suited).unwrap_or(0);
-            let neighbours = &*subproblems[home].neighbours;
-            let (violation, own, mut beaten) =
-                (members[child].score().violation(), point(child), 0);
-            for &place in neighbours {
-                let (held, value) = (ratings[place], settings.value(own, vector(place)));
-                let wins = (violation < held.0) | (violation == held.0) & (value <= held.1);
-                (is_beaten[place], beaten) = (wins, beaten + usize::from(wins));
-            }
-            // Most children beat no one, and then the order in which they challenge does not matter.
-            if beaten == 0 {
-                rng.skip_shuffle(neighbours.len());
-                continue;
-            }
-            places.clear();
-            places.extend_from_slice(neighbours);
-            rng.shuffle(&mut places);
-            let taken = places.iter().filter(|&&place| is_beaten[place]);
-            for &place in taken.take(settings.replacements.min(beaten)) {
-                (holders[place], ratings[place]) = (child, rate(child, place));
-            }
+impl Places<'_> {
+    #[inline(always)]
+    fn value(&self, point: &[f64], place: usize) -> f64 {
+        self.settings.value(point, &self.vectors[place * point.len()..][..point.len()])
+    }
+
+    /// Has a child challenge these `places`, and counts those where it wins. The loops are unrolled
+    /// for so many `OBJECTIVES`, unless that is 0.
+    #[inline(never)]
+    fn challenge<const OBJECTIVES: usize>(
+        &mut self,
+        violation: f64,
+        point: &[f64],
+        places: &[usize],
+    ) -> usize {
+        let (point, mut beaten) = (if OBJECTIVES > 0 { &point[..OBJECTIVES] } else { point }, 0);
+        for &place in places {
+            let (held, value) = (self.ratings[place], self.value(point, place));
+            let wins = (violation < held.0) | (violation == held.0) & (value <= held.1);
+            (self.is_beaten[place], beaten) = (wins, beaten + usize::from(wins));
         }
-        holders
+        beaten
     }
 }
 
 impl Replacement for Survival {
     fn replace(&self, generation: Generation<'_>) -> Survivors {
-        let Some(subproblems) = self.subproblems.of(generation.size, generation.cancelled) else {
+        let Generation { members, parents, origins, size, memory, rng, cancelled, length, .. } =
+            generation;
+        let Some(subproblems) = self.subproblems.of(size, cancelled) else {
             return Survivors::none();
         };
-        // The first two arms are compiled with their loops unrolled.
-        Survivors::new(match subproblems[0].weights.len() {
-            2 => self.holders(generation, subproblems, 2),
-            3 => self.holders(generation, subproblems, 3),
-            objectives => self.holders(generation, subproblems, objectives),
-        })
+        let (settings, objectives) = (&self.settings, subproblems[0].weights.len());
+        let points = points(&settings.normalise, members, parents, length, memory);
+        let point = |member: usize| &points[member * objectives..][..objectives];
+        let violation = |member: usize| members[member].score().violation();
+        let mut vectors = Vec::with_capacity(size * objectives);
+        subproblems.iter().for_each(|it| vectors.extend(settings.vector(it).iter().copied()));
+        let mut places =
+            Places { settings, vectors, ratings: Vec::new(), is_beaten: vec![false; size] };
+        let challenge = match objectives {
+            2 => Places::challenge::<2>,
+            3 => Places::challenge::<3>,
+            _ => Places::challenge::<0>,
+        };
+
+        // Until the population is full, newcomers take the empty places.
+        let mut holders: Vec<usize> = (0..size.min(members.len())).collect();
+        places.ratings =
+            holders.iter().map(|&it| (violation(it), places.value(point(it), it))).collect();
+        let mut order = Vec::new();
+        for child in (holders.len().max(parents)..members.len()).take_while(|_| !cancelled()) {
+            let value = |place: &usize| places.value(point(child), *place);
+            let suited = || (0..size).min_by(|a, b| value(a).total_cmp(&value(b)));
+            let home = origins[child - parents].or_else(suited).unwrap_or(0);
+            let neighbours = &*subproblems[home].neighbours;
+            let beaten = challenge(&mut places, violation(child), point(child), neighbours);
+            // Most children beat no one, and then the order in which they challenge does not matter.
+            if beaten == 0 {
+                rng.skip_shuffle(neighbours.len());
+                continue;
+            }
+            order.clear();
+            order.extend_from_slice(neighbours);
+            rng.shuffle(&mut order);
+            let taken = order.iter().filter(|&&place| places.is_beaten[place]);
+            for &place in taken.take(settings.replacements.min(beaten)) {
+                let rating = (violation(child), places.value(point(child), place));
+                (holders[place], places.ratings[place]) = (child, rating);
+            }
+        }
+        Survivors::new(holders)
     }
 
     fn prepare(&self, pool: Pool<'_>, parent: usize, worker: &mut Worker) {
