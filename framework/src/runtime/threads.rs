@@ -82,7 +82,8 @@ impl Threads {
     /// rayon's machinery is compiled once.
     fn share(&mut self, tasks: usize, work: Work<'_>) -> Duration {
         let (threads, count) = (self.count.min(tasks), self.count);
-        let new_pool = || Pool::new(count - 1);
+        let stays_awake = !self.is_test;
+        let new_pool = || Pool::new(count - 1, stays_awake);
         if self.is_test && self.pool.is_none() {
             self.pool = new_pool();
         }
