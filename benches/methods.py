@@ -1,9 +1,10 @@
-"""The field's methods beside other libraries', on the same problem and budget; and islands on one and two threads.
+"""The field's methods beside other libraries', on the same problem and budget.
 
     pip install . -r benches/requirements.txt
     python3 benches/methods.py DATA [--seeds N] [--peers FILE] [CASE ...]
 
-It prints a Markdown table of medians. With `--peers`, the other libraries' runs are kept in FILE and not repeated.
+It prints Markdown tables of medians. With `--peers`, the other libraries' runs are kept in FILE and not repeated.
+The case `threads` runs islands on one thread and on two, and `large` times large populations and many objectives.
 """
 
 import argparse
@@ -11,7 +12,7 @@ import json
 import os
 import random
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
@@ -48,6 +49,12 @@ ZDT1 = {"type": "continuous", "function": "zdt1", "variables": 30}
 POINTS = np.array([[0.2, 0.4], [0.8, 0.05]])
 RASTRIGIN_BOUND = 5.12
 KROA100_OPTIMUM = 21_282
+# The algorithm, the objectives, the population and the evaluations.
+LARGE = [
+    *(("spea2", objectives, size, 100_000) for objectives in (2, 3) for size in (1000, 10_000)),
+    *(("spea2", 15, size, 50 * size) for size in (100, 1000)),
+    *(("sms_emoa", objectives, 100, 1000) for objectives in (3, 6, 8)),
+]
 
 
 @dataclass(frozen=True)
@@ -155,7 +162,7 @@ def random_removal(tour: Tour, rng: np.random.Generator) -> Tour:
 
 
 def related_removal(tour: Tour, rng: np.random.Generator) -> Tour:
-    return tour.without(rng.permutation(np.argsort(tour.legs[rng.choice(tour.cities)])[: rng.integers(2, 16)]))
+    return tour.without(rng.permutation(np.argsort(tour.legs[rng.choice(tour.cities)])[: rng.integers(2, 51)]))
 
 
 def worst_removal(tour: Tour, rng: np.random.Generator) -> Tour:
@@ -267,7 +274,7 @@ def cases(data: Path) -> dict[str, Case]:
             peer="Platypus",
             evaluations=3000,
             problem=DTLZ2,
-            algorithm={"type": "ibea", "population": 30},
+            algorithm={"type": "ibea", "population": 30, "fitness": {"type": "indicator", "by": "hypervolume"}},
             quality=lambda result: hypervolume(result.objectives),
             run_peer=platypus_ibea,
         ),
@@ -328,6 +335,21 @@ def on_threads(case: Case, every: int, seeds: int) -> str:
     return f"| {every} | {one:.0f} | {two:.0f} | {one / two:.2f} |"
 
 
+def processor_seconds(problem: Table, algorithm: Table, evaluations: int, seed: int) -> float:
+    started = time.process_time()
+    recipe = {"problem": problem, "algorithm": algorithm, "stop": {"evaluations": evaluations}}
+    hk.run(recipe, seed=seed, threads=1, progress=False)
+    return time.process_time() - started
+
+
+def large(seeds: int) -> Iterator[str]:
+    for algorithm, objectives, population, evaluations in LARGE:
+        problem = ZDT1 if objectives == 2 else {"type": "continuous", "function": "dtlz2", "objectives": objectives}
+        run = partial(processor_seconds, problem, {"type": algorithm, "population": population}, evaluations)
+        seconds = median(map(run, range(1, seeds + 1)))
+        yield f"| `{algorithm}` | {objectives} | {population:,} | {evaluations:,} | {seconds:.2f} |"
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("data", type=Path, help="the folder of public data")
@@ -336,20 +358,26 @@ def main() -> None:
     parser.add_argument("--peers", type=Path)
     arguments = parser.parse_intermixed_args()
     known = cases(arguments.data)
-    if unknown := set(arguments.cases) - set(known):
-        parser.error(f"there is no case {', '.join(unknown)}; there are {', '.join(known)}")
+    names = [*known, "threads", "large"]
+    if unknown := set(arguments.cases) - set(names):
+        parser.error(f"there is no case {', '.join(unknown)}; there are {', '.join(names)}")
+    wanted = arguments.cases or names
     kept = json.loads(arguments.peers.read_text()) if arguments.peers and arguments.peers.exists() else {}
 
-    print("| Method | Task | Evaluations | Measure | heurikit | Peer | Its quality | heurikit, ms | Peer, ms | Ratio |")
-    print("|---|---|--:|---|--:|---|--:|--:|--:|--:|")
-    for name in arguments.cases or known:
+    if beside_peers := [name for name in wanted if name in known]:
+        print("| Method | Task | Evaluations | Measure | heurikit | Peer | Its quality | Ours, ms | Its, ms | Ratio |")
+        print("|---|---|--:|---|--:|---|--:|--:|--:|--:|")
+    for name in beside_peers:
         print(compare(name, known[name], arguments.seeds, kept), flush=True)
         if arguments.peers:
             arguments.peers.write_text(json.dumps(kept))
-    if not arguments.cases:
+    if "threads" in wanted:
         print("\n| `every` | One thread, ms | Two threads, ms | Ratio |\n|--:|--:|--:|--:|")
         for every in (10, 100):
             print(on_threads(known["islands"], every, arguments.seeds))
+    if "large" in wanted:
+        print("\n| Algorithm | Objectives | Population | Evaluations | Seconds |\n|---|--:|--:|--:|--:|")
+        print(*large(min(arguments.seeds, 3)), sep="\n")
 
 
 if __name__ == "__main__":

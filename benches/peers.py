@@ -1,6 +1,6 @@
 """Times heurikit beside other libraries, on one thread and at equal evaluations.
 
-    pip install -r benches/requirements.txt
+    pip install . -r benches/requirements.txt
     python3 benches/peers.py [--moors] [--seeds N] [--program PATH] [CASE ...]
 
 It builds what it needs with cargo, and prints a Markdown table. Libraries take turns seed by seed,
@@ -19,6 +19,8 @@ from functools import cache, partial
 from pathlib import Path
 from statistics import median
 
+import tomllib
+
 # NumPy reads these when it is imported.
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", RAYON_NUM_THREADS="1")
 
@@ -36,6 +38,8 @@ from pymoo.operators.mutation.pm import PM
 from pymoo.optimize import minimize
 from pymoo.problems import get_problem
 from pymoo.util.ref_dirs import get_reference_directions
+
+import heurikit as hk
 
 ROOT = Path(__file__).resolve().parent.parent
 
@@ -98,13 +102,22 @@ def run_recipe(program: str, recipe: object, seed: int, settings: list[str], thr
     return result["seconds"], np.array([entry["objectives"] for entry in result["front"]])
 
 
-def run_heurikit(program: str, search: Search, seed: int, threads: int | None = 1) -> Run:
+def run_command(program: str, search: Search, seed: int, threads: int | None = 1) -> Run:
     settings = [
         f"algorithm.population={search.population}",
         f"algorithm.crossover.eta={search.eta}",
         f"stop.evaluations={search.population * search.generations}",
     ]
     return run_recipe(program, f"configs/{search.function}-{search.algorithm}.toml", seed, settings, threads)
+
+
+def run_heurikit(search: Search, seed: int) -> Run:
+    """The search alone, as for the peers: the command also prepares a result folder, and keeps a journal."""
+    recipe = tomllib.loads((ROOT / f"configs/{search.function}-{search.algorithm}.toml").read_text())
+    recipe["algorithm"]["population"], recipe["algorithm"]["crossover"]["eta"] = search.population, search.eta
+    recipe["stop"] = {"evaluations": search.population * search.generations}
+    result = hk.run(recipe, seed=seed, threads=1, progress=False)
+    return result.seconds, result.objectives
 
 
 def run_moors(search: Search, seed: int) -> Run:
@@ -156,8 +169,9 @@ def compare_search(program: str, name: str, seeds: range, with_moors: bool) -> N
     search = SEARCHES[name]
     peers = {"moors": run_moors, "pygmo": run_pygmo, "pymoo": run_pymoo}
     runners: dict[str, Callable[[Search, int], Run]] = {
-        "heurikit": partial(run_heurikit, program),
-        "heurikit, default threads": partial(run_heurikit, program, threads=None),
+        "heurikit": run_heurikit,
+        "heurikit run": partial(run_command, program),
+        "heurikit run, default threads": partial(run_command, program, threads=None),
         **{peer: peers[peer] for peer in search.peers if with_moors or peer != "moors"},
     }
     turns = [{library: run(search, seed) for library, run in runners.items()} for seed in seeds]

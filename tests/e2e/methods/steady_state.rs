@@ -74,7 +74,7 @@ fn the_presets_come_near_the_true_front_with_answers_in_any_order() {
         let mut search = solver(ZDT1, &algorithm, 1000).ask_tell().unwrap();
         assert_eq!(work(&mut search, usize::MAX, &mut Rng::new(1)).len(), 1000, "{keys}");
         let outcome = search.finish().unwrap().completed().unwrap();
-        // As many random solutions leave 0.3 or more.
+        // As many random solutions leave about 0.35.
         assert!(shortfall(&outcome.front) < 0.15, "{keys}: {}", shortfall(&outcome.front));
     }
 }

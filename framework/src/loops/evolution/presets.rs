@@ -205,7 +205,7 @@ preset! {
 }
 
 preset! {
-    /// IBEA (Zitzler and Künzli, 2004), adaptive and with the additive epsilon indicator: the member
+    /// IBEA (Zitzler and Künzli, 2004), adaptive and by default with the epsilon indicator: the member
     /// that the others come nearest to dominating leaves, one at a time.
     ///
     /// Unlike the paper's, it takes constraints: less violation comes first.
