@@ -2,15 +2,16 @@
 
 mod curvature;
 mod descent;
-mod line;
 mod operator;
+mod rules;
 mod slopes;
 mod subproblem;
 
-use descent::{Descent, Rules};
+use descent::Descent;
 use heurikit_framework::elementary::pow;
 use heurikit_framework::prelude::*;
 pub use operator::SqpOperator;
+use rules::Rules;
 use serde::{Deserialize, Serialize};
 use slopes::smooth_step;
 

@@ -3,9 +3,9 @@
 use heurikit_framework::Axis;
 use heurikit_framework::prelude::*;
 
-use super::descent::{Descent, Rules};
+use super::descent::Descent;
 use super::slopes::smooth_step;
-use super::{Reals, check_reals};
+use super::{Reals, Rules, check_reals};
 use crate::near_start::Window;
 use crate::numeric::{Cube, Reading, Sample};
 

@@ -1,70 +1,32 @@
 //! One descent of sequential quadratic programming: slopes, a step, and a search along it for a
 //! lower merit, which is the cost plus a weighted sum of the violations (Powell, 1978).
 
-use heurikit_framework::Constraint;
+mod line;
+mod survey;
+mod trials;
+
 use serde::{Deserialize, Serialize};
 
-use super::Read;
 use super::curvature::{Curvature, Factor};
-use super::line::Line;
 use super::slopes::{Slopes, values};
-use super::subproblem::{Direction, MOST_DENSE, Subproblem};
+use super::subproblem::{Direction, Subproblem};
+use super::{Read, Rules};
 use crate::numeric::{Reading, Sample, add_scaled, dot};
 
 /// The length of a step for which no curvature is known.
 const FIRST_STEP: f64 = 0.2;
-/// How far a survey looks to each side.
-const SURVEY: f64 = 0.3;
 /// The distance that steps aim to keep from a constraint, so that they end on its feasible side.
 const MARGIN: f64 = 1e-11;
-/// The distance that is kept from the bounds once an evaluation has failed on one.
-const INSET: f64 = 1e-10;
 /// The share of a value that is put down to rounding.
 const ROUNDING: f64 = 1e-15;
 /// A weight in the merit is at least so many times its constraint's multiplier.
 const OVERWEIGHT: f64 = 1.5;
 /// A descent is given up if so many steps like its last would not take it below the record.
 const HOPE: f64 = 100.0;
-/// A further trial along a step has to promise this share of what an evaluation has gained on average.
-const WORTH: f64 = 0.2;
-/// A step is corrected for the bend of the constraints if it gains less than this share of its promise.
-const CORRECTED: f64 = 0.3;
-/// The ratio of curvatures from which a survey has found the variables' scales to differ.
-const SKEWED: f64 = 1e3;
 /// A step has been cut short if less than this share of it was taken.
 const CUT: f64 = 0.1;
-/// The most trials along one step.
-const MOST_TRIALS: usize = 12;
 /// A descent is given up after so many iterations that bring it no nearer to being feasible.
 const MOST_FUTILE: u32 = 10;
-/// The steps that are remembered where each adds a variable to the quadratic programs.
-const SPARSE_MEMORY: usize = 10;
-
-/// What the descents on a problem share.
-pub(super) struct Rules {
-    memory: usize,
-    /// The widest margin that each gap has room for.
-    rooms: Vec<f64>,
-}
-
-impl Rules {
-    pub(super) fn new(memory: Option<usize>, variables: usize, constraints: &[Constraint]) -> Self {
-        let usual = match constraints {
-            [_, ..] if variables > MOST_DENSE => SPARSE_MEMORY,
-            _ => (3 * variables).min(200_000 / variables.max(1)).clamp(10, 100),
-        };
-        let rooms = constraints.iter().flat_map(|constraint| match constraint.equal {
-            true => vec![constraint.tolerance / 2.0; 2],
-            false => vec![f64::MAX],
-        });
-        Self { memory: memory.unwrap_or(usual), rooms: rooms.chain([0.0]).collect() }
-    }
-
-    /// About how many vectors a descent holds, beside a batch of differences.
-    pub(super) fn vectors(&self) -> usize {
-        4 * (self.memory + self.rooms.len())
-    }
-}
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Descent {
@@ -129,55 +91,6 @@ impl Descent {
             gain: f64::MAX,
             futile: 0,
         }
-    }
-
-    /// A first step from far away, by a parabola through wide points on each axis. It sees past small
-    /// bumps, and learns the scales of the variables. `None` if the budget ends first.
-    pub(super) fn survey(&mut self, rules: &Rules, read: &mut Read) -> Option<()> {
-        let (reach, size, cost) = (SURVEY, self.at.point.len(), self.at.reading.cost);
-        let moved = |at: usize| {
-            let mut point = self.at.point.clone();
-            point[at / 2] += [reach, -reach][at % 2];
-            point
-        };
-        let mut points = Vec::from_iter((0..2 * size).map(moved));
-        let mut readings = read(&points)?;
-        let (mut vertex, mut bends) = (self.at.point.clone(), Vec::new());
-        for (place, [above, below]) in vertex.iter_mut().zip(readings.as_chunks().0) {
-            if above.violation + below.violation > 0.0 {
-                return Some(());
-            }
-            let (slope, bend) =
-                ((above.cost - below.cost) / 2.0, above.cost + below.cost - 2.0 * cost);
-            let shift = -slope / bend.max(slope.abs() / 2.0).max(f64::MIN_POSITIVE);
-            *place = (*place + reach * shift).clamp(0.0, 1.0);
-            bends.push(bend / (reach * reach));
-        }
-        for share in [1.0, 0.4] {
-            let mut point = self.at.point.clone();
-            point.iter_mut().zip(&vertex).for_each(|(place, end)| *place += share * (end - *place));
-            points.push(point);
-            readings.extend(read(&points[points.len() - 1..])?);
-            if readings.iter().all(|it| it.key() >= readings[readings.len() - 1].key()) {
-                break;
-            }
-        }
-        for (point, reading) in points.into_iter().zip(readings) {
-            if reading.key() < self.at.reading.key() {
-                self.at = Sample { point, reading };
-            }
-        }
-        let (least, most) =
-            bends.iter().fold((f64::MAX, 0f64), |(a, b), &it| (a.min(it), b.max(it)));
-        if least > 0.0 && most > SKEWED * least {
-            for (at, bend) in bends.into_iter().enumerate() {
-                let along = |length| {
-                    Vec::from_iter((0..size).map(|it| if it == at { length } else { 0.0 }))
-                };
-                self.curvature.learn(along(1.0), along(bend), rules.memory);
-            }
-        }
-        Some(())
     }
 
     /// Takes a step. False once it has converged, is stuck or cannot get below the `record` of
@@ -286,79 +199,6 @@ impl Descent {
         } else {
             reading.cost + self.penalty(&local.gaps(reading))
         }
-    }
-
-    /// Evaluates the point at `length` times `step`, held within the bounds.
-    fn try_step(&mut self, step: &[f64], length: f64, read: &mut Read) -> Option<Sample> {
-        loop {
-            let moved = self.at.point.iter().zip(step).map(|(place, way)| place + length * way);
-            let point = [Vec::from_iter(moved.map(|it| it.clamp(self.inset, 1.0 - self.inset)))];
-            let (reading, [point]) = (read(&point)?.pop()?, point);
-            // A logarithm or a quotient often fails on the very bound, and nowhere else.
-            if !reading.is_failed() || !point.iter().any(|place| [0.0, 1.0].contains(place)) {
-                return Some(Sample { point, reading });
-            }
-            self.inset = INSET;
-        }
-    }
-
-    /// A point along `direction` that has a lower merit, if one is found.
-    fn search(
-        &mut self,
-        local: &Linearised,
-        direction: &Direction,
-        slope: f64,
-        read: &mut Read,
-    ) -> Option<Option<Sample>> {
-        let (Direction { step, multipliers, .. }, merit) =
-            (direction, self.merit(local, &self.at.reading));
-        let (longest, is_free) =
-            (step.iter().map(|way| way.abs()).fold(0.0, f64::max), multipliers.is_empty());
-        // A step that ends at a constraint has its length from that.
-        let worth = if is_free { WORTH / (step.len() + 1) as f64 } else { f64::INFINITY };
-        let (mut line, mut length, mut best) = (Line::new(slope), longest.recip().min(1.0), None);
-        for trials in 0..MOST_TRIALS {
-            let mut trial = self.try_step(step, length, read)?;
-            let is_rejected = self.merit(local, &trial.reading) > merit + CORRECTED * slope;
-            if trials == 0 && !is_free && direction.is_consistent && is_rejected {
-                trial = self.correct(local, step, trial, read)?;
-            }
-            let (change, is_clear) =
-                (self.merit(local, &trial.reading) - merit, trial.reading.violation == 0.0);
-            let is_held = best.as_ref().is_some_and(|best: &Sample| best.point == trial.point);
-            if (is_clear || best.is_none()) && line.add(length, change) {
-                best = Some(trial);
-            }
-            let is_over = is_held || (best.is_some() && !is_clear);
-            match line.next(worth) {
-                Some(next) if !is_over && next * longest > 0.01 * self.difference_now() => {
-                    length = next
-                }
-                _ => break,
-            }
-        }
-        Some(best)
-    }
-
-    /// The better of `trial` and a step that allows for how the constraints were seen to bend on the
-    /// way to it: the second-order correction.
-    fn correct(
-        &mut self,
-        local: &Linearised,
-        step: &[f64],
-        trial: Sample,
-        read: &mut Read,
-    ) -> Option<Sample> {
-        let is_broken = trial.reading.violation > 0.0 && !trial.reading.is_failed();
-        let Some(factor) = local.factor.as_ref().filter(|_| is_broken) else { return Some(trial) };
-        let back = Vec::from_iter(step.iter().map(|way| -way));
-        let gaps = local.after(&local.gaps(&trial.reading), &back);
-        let Some(bent) = self.subproblem(local).solve(factor, &gaps, dot(step, step).sqrt()) else {
-            return Some(trial);
-        };
-        let other = self.try_step(&bent.step, 1.0, read)?;
-        let is_better = self.merit(local, &other.reading) < self.merit(local, &trial.reading);
-        Some(if is_better { other } else { trial })
     }
 
     /// Counts a step towards giving up on feasibility. One that `is_cut` may be the model's fault.
