@@ -1,6 +1,6 @@
 //! `auto`: it looks at the problem and the budget, and composes registered parts as a recipe would.
 //! It sees the kinds and numbers of variables, objectives and constraints, and a value only to
-//! tell labels from numbers and to probe a cost in parts.
+//! tell labels from numbers, to find which way bits point and to probe a cost in parts.
 
 mod bits;
 mod front;
@@ -9,6 +9,7 @@ mod labels;
 mod moves;
 mod numbers;
 mod parts;
+mod polarity;
 mod single;
 mod smooth;
 mod traits;

@@ -40,7 +40,10 @@ pub(super) fn neighbourhood(traits: &Traits, purpose: Purpose, samples: u64) -> 
 
 /// A mutation that learns which moves, and which parts, pay.
 pub(super) fn mutation(traits: &Traits, purpose: Purpose) -> OperatorSpec {
-    let moves = of_all_parts(&traits.parts, purpose);
+    let moves = match &traits.inverted[..] {
+        [] => of_all_parts(&traits.parts, purpose),
+        bits => adaptive(with_exchanges(|| OperatorSpec::ExchangeValues { inverted: bits.into() })),
+    };
     if traits.can_remember() { OperatorSpec::Novel { operator: Box::new(moves) } } else { moves }
 }
 
@@ -128,9 +131,7 @@ fn of_part(part: &Part, purpose: Purpose) -> Vec<OperatorSpec> {
             anywhere.into_iter().chain(guided).map(Plain).collect()
         }
         (VariableKind::Bits | VariableKind::Choices, 1) => vec![Plain(Reassign)],
-        (VariableKind::Bits | VariableKind::Choices, _) => {
-            vec![Plain(Reassign), Plain(ExchangeValues), twice(ExchangeValues, Reassign)]
-        }
+        (VariableKind::Bits | VariableKind::Choices, _) => with_exchanges(|| Plain(ExchangeValues)),
         (VariableKind::Integers, 1) | (VariableKind::Reals, _) => match purpose {
             Purpose::Exploring | Purpose::Screening => vec![OperatorSpec::Nudge { finest: 0.01 }],
             Purpose::Refining | Purpose::Merging => vec![Plain(Nudge)],
@@ -144,6 +145,10 @@ fn of_part(part: &Part, purpose: Purpose) -> Vec<OperatorSpec> {
             vec![Plain(Standard), twice(Standard, Standard)]
         }
     }
+}
+
+fn with_exchanges(exchange: impl Fn() -> OperatorSpec) -> Vec<OperatorSpec> {
+    vec![Plain(Reassign), exchange(), Sequence(vec![exchange(), Plain(Reassign)])]
 }
 
 /// A search needs several kinds of move at once, so much of it stays spread over all.

@@ -201,6 +201,9 @@ pub(super) enum OperatorSpec {
     Differential {
         base: Name,
     },
+    ExchangeValues {
+        inverted: Vec<usize>,
+    },
     Join {
         run: usize,
         exchanges: f64,

@@ -9,8 +9,8 @@ use heurikit_operators::{
 };
 use heurikit_parts::Profile;
 
-use super::labels;
 use super::parts::ArchiveSpec;
+use super::{labels, polarity};
 use crate::numeric::Cube;
 
 /// Up to this many evaluations, it is worth remembering each so as not to repeat it.
@@ -60,6 +60,8 @@ pub(super) struct Traits {
     pub(super) cube: Cube,
     /// Whether most variables are labels with many values.
     pub(super) has_many_labels: bool,
+    /// The bits whose 0 does what the 1 of most others does.
+    pub(super) inverted: Vec<usize>,
     pub(super) objectives: usize,
     pub(super) is_constrained: bool,
     pub(super) constraints: usize,
@@ -101,7 +103,11 @@ impl Traits {
         let has_many_labels = are_labels || 2 * axes.iter().filter(is_wide).count() > size;
         let axes = if are_labels { Vec::new() } else { axes };
         let conditions = if axes.is_empty() { Vec::new() } else { problem.conditions() };
+        // What is evaluated here is not among the solutions that a short search remembers.
+        let is_long = evaluations.is_none_or(|budget| budget > MOST_REMEMBERED);
+        let inverted = (is_open && is_long).then(|| polarity::inverted(evaluations, search));
         Self {
+            inverted: inverted.flatten().unwrap_or_default(),
             parts,
             cube: Cube::new(&axes).under(&conditions),
             axes,

@@ -62,3 +62,35 @@ fn runs_repeat_and_resume_at_any_size() {
         }
     }
 }
+
+/// Ten of 60 items at the least price. An item is chosen where its bit differs from the `mask`.
+struct Selection {
+    mask: fn(usize) -> bool,
+}
+
+impl Problem for Selection {
+    type Solution = BitVector;
+
+    fn objectives(&self) -> Vec<Objective> {
+        vec![Objective::minimise("cost")]
+    }
+
+    fn space(&self) -> usize {
+        60
+    }
+
+    fn evaluate(&self, bits: &BitVector) -> Evaluation {
+        let chosen = (0..60).filter(|&item| bits[item] != (self.mask)(item));
+        ((chosen.clone().sum::<usize>() + 1000 * chosen.count().abs_diff(10)) as f64).into()
+    }
+}
+
+#[test]
+fn exchanges_follow_which_value_means_chosen() {
+    let masks: [fn(usize) -> bool; 3] = [|_| false, |_| true, |item| item % 20 == 3];
+    for (index, mask) in masks.into_iter().enumerate() {
+        let outcome = finish(solver(Selection { mask }, "auto", 6000));
+        assert_eq!(feasible_cost(&outcome), 45.0);
+        assert_eq!(outcome.chosen[0].algorithm.contains("inverted = [3, 23, 43]"), index == 2);
+    }
+}

@@ -107,15 +107,22 @@ impl Spec<kind::Operator> for Nudge {
 /// Exchanges the values of two variables of a bit, choice or integer vector that differ, which keeps the
 /// number of each value.
 #[plugin(kind::Operator, "exchange_values")]
-#[non_exhaustive]
-pub struct ExchangeValues;
+pub struct ExchangeValues {
+    /// The bits that count as their opposites: those that are 0, not 1, when they are in use.
+    pub inverted: Option<Vec<usize>>,
+}
 
 impl Spec<kind::Operator> for ExchangeValues {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundOperator> {
-        let bits = |bits: &mut BitVector, &length: &usize, rng: &mut Rng| {
-            let one = rng.below(length);
-            if let Some(other) = find(length, rng, |other| bits[other] != bits[one]) {
-                bits.swap(one, other);
+        let mut is_inverted = vec![false; problem.space::<BitVector>().map_or(0, |length| *length)];
+        for &bit in self.inverted.iter().flatten() {
+            let beyond = || Error::parameter("inverted", format!("the problem has no bit {bit}"));
+            *is_inverted.get_mut(bit).ok_or_else(beyond)? = true;
+        }
+        let bits = move |bits: &mut BitVector, &length: &usize, rng: &mut Rng| {
+            let (one, value) = (rng.below(length), |at: usize| bits[at] != is_inverted[at]);
+            if let Some(other) = find(length, rng, |other| value(other) != value(one)) {
+                (bits[one], bits[other]) = (!bits[one], !bits[other]);
             }
         };
         let whole = |genes: &mut IntegerVector, bounds: &Bounds<i64>, rng: &mut Rng| {
