@@ -42,7 +42,7 @@ pub use run::{conformance, folder, recipe};
 pub use runtime::{
     Answer, AnySolution, AnyState, BoundAlgorithm, BoundDistance, BoundEnumeration, BoundGraph,
     BoundProblem, BoundStudy, Cache, Capabilities, Chosen, Draft, Executor, Forecast, Individual,
-    Part, Projection, Search, SolutionType, Sources, Stop, StoppedBy, Trial, Trials, Worker,
+    Mark, Part, Projection, Search, SolutionType, Sources, Stop, StoppedBy, Trial, Trials, Worker,
 };
 
 /// What the macros expand to.

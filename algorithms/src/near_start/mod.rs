@@ -3,7 +3,7 @@
 mod window;
 
 use heurikit_framework::prelude::*;
-use heurikit_framework::{AnyState, Axis};
+use heurikit_framework::{AnyState, Axis, Mark};
 use serde::{Deserialize, Serialize};
 pub(crate) use window::{Window, is_unbounded};
 
@@ -59,6 +59,9 @@ struct State {
     #[serde(skip)]
     algorithm: Option<BoundAlgorithm>,
     inner: AnyState,
+    /// When it began. It plans for the budget from there.
+    #[serde(default)]
+    since: Mark,
     record: Record,
     /// The progress at the last gain, and how much more may pass without one.
     gained_at: f64,
@@ -110,13 +113,14 @@ impl Windowed {
     }
 
     fn begin(&self, window: Window, patience: f64, search: &mut Search) -> Result<State> {
-        let algorithm = self.within(&window)?;
-        let inner = algorithm.init(search)?;
+        let (algorithm, since) = (self.within(&window)?, search.mark());
+        let inner = search.since(since, |search| algorithm.init(search))?;
         let (record, gained_at) = (Record::of(search), self.progress(search));
         Ok(State {
             window,
             algorithm: Some(algorithm),
             inner,
+            since,
             record,
             gained_at,
             patience,
@@ -143,8 +147,8 @@ impl Algorithm for Windowed {
     }
 
     fn step(&self, state: &mut State, search: &mut Search) -> Result<Step> {
-        let before = search.evaluations();
-        let step = self.running(state)?.step(&mut state.inner, search)?;
+        let (before, algorithm) = (search.evaluations(), self.running(state)?);
+        let step = search.since(state.since, |search| algorithm.step(&mut state.inner, search))?;
         if state.window.is_open() || search.is_exhausted() {
             return Ok(step);
         }
@@ -173,7 +177,8 @@ impl Algorithm for Windowed {
     }
 
     fn admit(&self, state: &mut State, new: &[Individual], search: &mut Search) -> Result<()> {
-        self.running(state)?.admit(&mut state.inner, new, search)
+        let algorithm = self.running(state)?;
+        search.since(state.since, |search| algorithm.admit(&mut state.inner, new, search))
     }
 
     fn is_asynchronous(&self) -> bool {

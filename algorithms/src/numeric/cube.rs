@@ -190,6 +190,17 @@ impl Cube {
         }
     }
 
+    /// Whether those of the `numbers` that are active lie within their sides, but for rounding.
+    pub(crate) fn contains(&self, numbers: &[f64]) -> bool {
+        let is_within = |side: &Side| (side.place(numbers[side.variable]) - 0.5).abs() < 0.5 + 1e-9;
+        let mut outside =
+            (0..self.sides.len()).filter(|&at| !is_within(&self.sides[at])).peekable();
+        outside.peek().is_none() || {
+            let point = self.point(numbers);
+            outside.all(|at| !self.is_active(at, &point))
+        }
+    }
+
     /// The settled point of a solution with these `numbers`.
     pub(crate) fn point(&self, numbers: &[f64]) -> Vec<f64> {
         let place = |side: &Side| side.snap(side.place(numbers[side.variable]));

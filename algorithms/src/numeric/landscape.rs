@@ -164,7 +164,8 @@ impl Landscape {
         self.take_in(given.chain(search.pilot()), count, search, known)
     }
 
-    /// The best `count` of `members`, which were evaluated elsewhere, the best first.
+    /// The best `count` of `members`, which were evaluated elsewhere, the best first. Those outside a
+    /// narrowed cube are left out, since their scores are not those of any point in it.
     pub(crate) fn take_in<'a>(
         &self,
         members: impl IntoIterator<Item = &'a Individual>,
@@ -175,12 +176,13 @@ impl Landscape {
         let mut members = Vec::from_iter(members);
         members.sort_by(|a, b| a.score().compare(b.score(), &self.weights));
         let sample = |member: &&Individual| {
-            let point = self.cube.point(&self.problem.numbers(member.solution()));
+            let numbers = self.problem.numbers(member.solution());
+            let point = self.cube.contains(&numbers).then(|| self.cube.point(&numbers))?;
             let reading = self.reading((*member).clone(), search);
             self.remember(&point, &reading, known);
-            Sample { point, reading }
+            Some(Sample { point, reading })
         };
-        members.iter().take(count).map(sample).collect()
+        members.iter().filter_map(sample).take(count).collect()
     }
 
     /// `count` samples: the archive's best members, and then new ones that cover the cube. There

@@ -42,7 +42,7 @@ impl BoundAlgorithm {
             };
             choose(search).into_iter().map(written).collect()
         });
-        Ok(Self::new(Chooser { slot, archive, choose }))
+        Ok(Self::new(Chooser { problem: problem.clone(), slot, archive, choose }))
     }
 }
 
@@ -54,6 +54,8 @@ fn to_toml(part: &impl Serialize) -> Result<String> {
 type Choose = dyn Fn(&mut Search) -> Result<Vec<Chosen>> + Send + Sync;
 
 struct Chooser {
+    /// As it was bound, perhaps to narrower axes than those of the search.
+    problem: BoundProblem,
     slot: String,
     archive: Slot<kind::Archive>,
     choose: Box<Choose>,
@@ -69,7 +71,8 @@ struct Running {
 
 impl Chooser {
     fn bind(&self, toml: &str, search: &Search) -> Result<BoundAlgorithm> {
-        parse_value_at::<Slot<kind::Algorithm>>(&self.slot, toml)?.bind(search.problem())
+        let problem = search.problem().narrowed_as(&self.problem);
+        parse_value_at::<Slot<kind::Algorithm>>(&self.slot, toml)?.bind(&problem)
     }
 
     /// The algorithm that runs, which a resumed run has yet to bind, and its state.

@@ -35,5 +35,5 @@ pub(crate) use individual::costs_of;
 pub use individual::{Draft, Individual};
 pub use pilot::Forecast;
 pub use search::Search;
-pub use stop::{Stop, StoppedBy};
+pub use stop::{Mark, Stop, StoppedBy};
 pub use worker::Worker;

@@ -319,6 +319,12 @@ impl Search {
         value
     }
 
+    /// Runs `work` as if the budget had begun at `mark`. Its shares and schedules are then those of
+    /// what was left, as an algorithm needs that starts again.
+    pub fn since<T>(&mut self, mark: Mark, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.within(self.window.since(mark), work)
+    }
+
     /// Tells the journal that a step of the engine begins.
     pub(crate) fn begin_step(&mut self) {
         self.recorder.take_if(|recorder| recorder.is_idle());
@@ -337,7 +343,8 @@ impl Search {
         self.counters.iterations += 1;
     }
 
-    pub(crate) fn mark(&self) -> Mark {
+    /// The present moment.
+    pub fn mark(&self) -> Mark {
         Mark {
             evaluations: self.counters.evaluations,
             iterations: self.counters.iterations,

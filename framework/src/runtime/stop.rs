@@ -66,7 +66,7 @@ impl std::fmt::Display for StoppedBy {
 
 /// A moment in a run.
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Mark {
+pub struct Mark {
     pub(crate) evaluations: u64,
     pub(crate) iterations: u64,
     /// In a branch, the [turns](Window::turns) that are over.
@@ -160,6 +160,11 @@ impl Window {
             turns: self.turns.part(since.turns as f64, share, None).whole(),
             seconds: self.seconds.part(since.seconds, share, stop.seconds),
         }
+    }
+
+    /// The rest of this window from `mark`.
+    pub(crate) fn since(self, mark: Mark) -> Self {
+        Self { stagnation: self.stagnation, ..self.part(mark, None, &Stop::default()) }
     }
 
     /// This window, broken off where `other` ends.

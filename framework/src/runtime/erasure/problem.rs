@@ -94,6 +94,11 @@ impl BoundProblem {
         Self(Arc::clone(&self.0), Arc::clone(&self.1), Arc::clone(&self.2), Some(axes.into()))
     }
 
+    /// The problem, within the axes that `other` is narrowed to.
+    pub(crate) fn narrowed_as(&self, other: &Self) -> Self {
+        other.3.as_deref().map_or_else(|| self.clone(), |axes| self.narrowed_to(axes))
+    }
+
     /// The problem, for binding the plugin at `location`.
     pub(crate) fn within(&self, location: &str) -> Option<Self> {
         let place = Arc::new(self.1.inner(location));
