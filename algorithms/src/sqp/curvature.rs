@@ -8,9 +8,7 @@ use serde::{Deserialize, Serialize};
 use crate::numeric::{add_scaled, dot};
 
 /// A damped update keeps at least this share of the curvature along its step (Powell, 1978).
-const DAMPING: f64 = 0.2;
-/// The most that the multiple of the identity grows by with one step.
-const RISE: f64 = 1.25;
+const DAMPING: f64 = 0.1;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Curvature {
@@ -37,7 +35,7 @@ impl Curvature {
         }
         self.steepest = self.steepest.max(steep);
         // Too low a guess costs a few trials along the line, and too high a one many gradients.
-        self.scale = if self.is_blank() { gentle } else { gentle.min(RISE * self.scale) };
+        self.scale = if self.is_blank() { gentle } else { gentle.min(self.scale) };
         self.pairs.push_back([step, change]);
         self.pairs.drain(..self.pairs.len().saturating_sub(memory));
     }

@@ -33,8 +33,8 @@ const MOST_FAILED: u64 = 20;
 /// Sequential quadratic programming: a quasi-Newton descent on finite differences, which keeps to
 /// the bounds and linearises named constraints. The first choice for smooth functions of reals.
 ///
-/// It starts at the archive's best member, and a gradient is one batch. Integers and choices stay as
-/// the start has them. Where it finds steps, noise or a plateau, it finishes within a few evaluations.
+/// It starts at the warm start or the archive's best member, and a gradient is one batch. Integers and
+/// choices stay as the start has them. On steps, noise or a plateau it finishes within a few evaluations.
 #[plugin(kind::Algorithm, "sqp")]
 pub struct Sqp {
     /// It finishes after so many further descents in a row have found nothing better; with 0, after
@@ -129,11 +129,14 @@ impl Descents {
         }
     }
 
-    /// At first the best member, or else a point near the middle; then random points and hops.
+    /// At first the warm start, the best member or a point near the middle; then random points and hops.
     fn start(&self, is_first: bool, search: &mut Search) -> Option<Sample> {
         let (known, rng) = (&mut KnownPoints::default(), &mut search.stream());
         let size = self.landscape.cube.dimensions();
-        let mut point = match self.landscape.starts(1, search, known).pop() {
+        // A random solution that scaled the constraints may beat a start that only just breaks one.
+        let given = self.landscape.take_in(search.warm_start(), 1, search, known).pop();
+        let given = given.filter(|it| is_first && !it.reading.is_failed());
+        let mut point = match given.or_else(|| self.landscape.starts(1, search, known).pop()) {
             Some(best) if is_first => return Some(best),
             None if is_first => (0..size).map(|_| 0.5 + MIDDLE * (rng.unit() - 0.5)).collect(),
             Some(Sample { mut point, .. }) if rng.chance(self.spec.hopping) && size > 0 => {

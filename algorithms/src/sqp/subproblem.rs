@@ -120,12 +120,11 @@ impl Subproblem<'_> {
         let cones = [ZeroConeT(equalities), NonnegativeConeT(bounds.len() - equalities)];
         let matrix = matrix.matrix(prices.len(), prices.len())?;
         let limits = limits.matrix(bounds.len(), prices.len())?;
-        // The program is scaled already, and the line search forgives a rough solution.
+        // The program is scaled already.
         let settings = DefaultSettings {
             verbose: false,
             max_iter: 50,
             equilibrate_enable: false,
-            iterative_refinement_enable: false,
             ..DefaultSettings::default()
         };
         let mut solver =

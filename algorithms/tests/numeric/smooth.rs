@@ -151,3 +151,46 @@ fn wide_whole_numbers_are_searched_beyond_the_window_of_their_start() {
     });
     assert!(feasible_cost(&from(&[5.0], wells.solver("auto", 1000))) < 1.0);
 }
+
+#[test]
+fn equalities_in_large_units_are_met_on_a_curved_surface() {
+    // Each variable fixes the next, and 0.6 of the first one's range leads to ln(1.4096) of the last.
+    let chain = Function::constrained(reals(5, 0.0, 1e7), 4, true, |x| {
+        let u = Vec::from_iter(x.iter().map(|x| x / 1e7));
+        let next = [u[0] * u[0], 1.0 - u[1], u[2] * u[2], ln(1.0 + u[3])];
+        let cost = square(u[0] - 0.6) + square(u[4] - ln(1.4096));
+        [cost].into_iter().chain((0..4).map(|at| x[at + 1] - 1e7 * next[at])).collect()
+    });
+    for seed in 1..=5 {
+        assert!(chain.least("sqp, restarts = 0", 400, seed) < 1e-9, "{seed}");
+    }
+}
+
+#[test]
+fn the_first_descent_is_from_the_start_even_if_that_breaks_a_constraint() {
+    // Almost any random solution is feasible, and leads to the wide well at 0.
+    let wells = Function::constrained(reals(2, -10.0, 10.0), 0, true, |x| {
+        let cost = (1.0 + square(x[0])).min(1e3 * square(x[0] - 9.0)) + square(x[1]);
+        vec![cost, x[0] - 9.05, x[1] - 20.0]
+    });
+    assert!(feasible_cost(&from(&[9.1, 0.3], wells.solver("sqp, restarts = 0", 200))) < 1e-9);
+}
+
+#[test]
+fn a_window_holds_a_plan_that_auto_has_chosen() {
+    let wide = Function::new(reals(3, -1e6, 1e6), bowl);
+    let inner = "{ type = 'phases', phases = [{ algorithm = 'de', stop.iterations = 0 }, { algorithm = 'auto' }] }";
+    from(&[1.5; 3], wide.solver(&format!("near_start, algorithm = {inner}"), 5000));
+    assert!(wide.log.lock().unwrap()[..600].iter().flatten().all(|x| (0.0..=3.0).contains(x)));
+}
+
+#[test]
+fn a_plan_that_begins_again_still_reaches_its_last_phase() {
+    // Nothing gains, so the window opens. The particles fly, and then the samples stay by the start.
+    let level = Function::new(reals(2, -1e3, 1e3), |x| f64::from(x != [1.0, 1.0]));
+    let last = "{ type = 'cma_es', step = 1e-9, restarts = 'never' }";
+    let plan = format!("[{{ algorithm = 'pso', share = 0.9 }}, {{ algorithm = {last} }}]");
+    let algorithm = format!("near_start, algorithm = {{ type = 'phases', phases = {plan} }}");
+    from(&[1.0; 2], level.solver(&algorithm, 2000));
+    assert!(level.log.lock().unwrap().last().unwrap().iter().all(|x| (x - 1.0).abs() < 1e-3));
+}

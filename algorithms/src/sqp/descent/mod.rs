@@ -21,8 +21,12 @@ const MARGIN: f64 = 1e-11;
 const ROUNDING: f64 = 1e-15;
 /// A weight in the merit is at least so many times its constraint's multiplier.
 const OVERWEIGHT: f64 = 1.5;
+/// The share of its excess over that which a weight keeps at each step.
+const KEPT: f64 = 0.1;
 /// A descent is given up if so many steps like its last would not take it below the record.
 const HOPE: f64 = 100.0;
+/// The fall of the cost tells of the curvature over a step of so many differences or more.
+const TELLING: f64 = 100.0;
 /// A step has been cut short if less than this share of it was taken.
 const CUT: f64 = 0.1;
 /// A descent is given up after so many iterations that bring it no nearer to being feasible.
@@ -54,6 +58,30 @@ struct LastStep {
     multipliers: Vec<f64>,
     /// That of the Lagrangian, where the step began.
     gradient: Vec<f64>,
+    /// That of the cost, if no constraint was in the way and the step was not too short to tell.
+    #[serde(default)]
+    fall: Option<f64>,
+}
+
+impl LastStep {
+    /// Teaches `curvature` how the gradient has changed on the way to `slopes`.
+    fn teach(self, curvature: &mut Curvature, slopes: &Slopes, memory: usize) {
+        let Self { step, multipliers, gradient, fall } = self;
+        let mut change = slopes.weighted(&multipliers);
+        add_scaled(&mut change, -1.0, &gradient);
+        if !multipliers.is_empty() {
+            curvature.factor().damp(&step, &mut change);
+        }
+        // The parabola that meets both costs and the new slope has the curvature nearer to the end.
+        if let Some(fall) = fall
+            && let along = dot(&step, &change)
+            && along > 0.0
+        {
+            let ratio = 2.0 * (fall + dot(&gradient, &step) + along) / along;
+            change.iter_mut().for_each(|entry| *entry *= ratio.clamp(0.5, 2.0));
+        }
+        curvature.learn(step, change, memory);
+    }
 }
 
 /// The problem about the present point, to first order.
@@ -104,12 +132,13 @@ impl Descent {
         let slopes = Slopes::at(&self.at, self.difference_now(), self.is_central, read)?;
         let local = self.linearise(slopes, rules);
         let gaps = local.gaps(&self.at.reading);
-        let Some(direction) = self.direction(&local, &gaps) else {
+        let Some(mut direction) = self.direction(&local, &gaps) else {
             return Some(self.retry(record));
         };
+        rules.cancel_opposed(&mut direction.multipliers);
         for (at, weight) in self.weights.iter_mut().enumerate() {
             let least = OVERWEIGHT * direction.multipliers.get(at).unwrap_or(&0.0);
-            *weight = least.max((*weight + least) / 2.0);
+            *weight = least + KEPT * (*weight - least).max(0.0);
         }
 
         let (cost, merit) = (self.at.reading.cost, self.merit(&local, &self.at.reading));
@@ -121,7 +150,11 @@ impl Descent {
         if is_hopeless || (is_feasible && slope.abs() <= ROUNDING * merit.abs()) {
             return Some(false);
         }
-        let found = if slope < 0.0 { self.search(&local, &direction, slope, read)? } else { None };
+        let mut found =
+            if slope < 0.0 { self.search(&local, &direction, slope, read)? } else { None };
+        if found.is_none() && !is_feasible && direction.is_consistent {
+            found = self.restore(&direction.step, read)?;
+        }
         let Some(next) = found else { return Some(self.retry(record)) };
 
         let step =
@@ -132,7 +165,9 @@ impl Descent {
         let Direction { multipliers, is_consistent, .. } = direction;
         let gradient = local.slopes.weighted(&multipliers);
         let is_sound = is_consistent && gradient.iter().all(|slope| slope.is_finite());
-        self.last = is_sound.then_some(LastStep { step, multipliers, gradient });
+        let is_telling = multipliers.is_empty() && self.length > TELLING * self.difference;
+        let fall = is_telling.then_some(cost - self.at.reading.cost);
+        self.last = is_sound.then_some(LastStep { step, multipliers, gradient, fall });
         // A step as short as the differences is shaped by their error.
         let is_crawling = is_feasible && self.length < self.difference_now();
         Some(!self.is_futile(is_consistent, is_cut) && (!is_crawling || self.sharpen(record)))
@@ -151,13 +186,8 @@ impl Descent {
 
     fn linearise(&mut self, slopes: Slopes, rules: &Rules) -> Linearised {
         let is_constrained = slopes.of_gaps().iter().flatten().any(|&slope| slope != 0.0);
-        if let Some(LastStep { step, multipliers, gradient }) = self.last.take() {
-            let mut change = slopes.weighted(&multipliers);
-            add_scaled(&mut change, -1.0, &gradient);
-            if !multipliers.is_empty() {
-                self.curvature.factor().damp(&step, &mut change);
-            }
-            self.curvature.learn(step, change, rules.memory);
+        if let Some(last) = self.last.take() {
+            last.teach(&mut self.curvature, &slopes, rules.memory);
         }
         if self.curvature.is_blank() {
             let steepness = dot(slopes.of_cost(), slopes.of_cost()).sqrt();

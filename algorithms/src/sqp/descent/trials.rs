@@ -68,6 +68,13 @@ impl Descent {
         Some(best)
     }
 
+    /// The end of `step`, if that halves the violation. Near the border the merit changes by less
+    /// than its rounding, and would leave a descent just outside.
+    pub(super) fn restore(&mut self, step: &[f64], read: &mut Read) -> Option<Option<Sample>> {
+        let end = self.try_step(step, 1.0, read)?;
+        Some((end.reading.violation < self.at.reading.violation / 2.0).then_some(end))
+    }
+
     /// The better of `trial` and a step that allows for how the constraints were seen to bend on the
     /// way to it: the second-order correction.
     fn correct(
