@@ -19,6 +19,9 @@ from scipy_peers import METHODS, Model, restarted
 
 import heurikit as hk
 
+# Those at which its own time is measured.
+BUDGETS: tuple[int, ...] = (2000, 8000, 50_000, 1_000_000)
+
 
 def solve(solver: Any, model: Model, budget: int, seed: int) -> tuple[float, int]:
     """The least feasible cost, and the evaluations."""
@@ -115,29 +118,32 @@ def functions(kept: Kept, solver: str, seeds: list[int]) -> None:
         )
 
 
-def own_seconds(solver: str, variables: int, budget: int, seed: int) -> float:
-    """The processor time for each evaluation, less that in the function, which is rugged and never solved."""
-    inside = 0.0
-
-    def cost(x: Any) -> Any:
-        nonlocal inside
-        began = time.process_time()
-        values = rosenbrock(x) + 100 * np.sin(3 * x.sum(axis=1)) ** 2
-        inside += time.process_time() - began
-        return values
-
-    space, began = hk.Real(-5, 5, count=variables), time.process_time()
-    result = hk.minimize(cost, space, algorithm=solver, seed=seed, evaluations=budget, vectorized=True, parallel=1)
-    return (time.process_time() - began - inside) / result.evaluations
+def rugged(x: Any) -> float:
+    """Rosenbrock's function under waves."""
+    cost = 100 * math.sin(3 * x.sum()) ** 2
+    for at in range(len(x) - 1):
+        cost += 100 * (x[at + 1] - x[at] ** 2) ** 2 + (1 - x[at]) ** 2
+    return float(cost)
 
 
 def own_time(kept: Kept, solver: str, seeds: list[int]) -> None:
+    """The processor time for each evaluation. The function is compiled, and its 1 or 2 ns a variable are counted."""
+    import numba
+
+    search = partial(hk.minimize, numba.njit(rugged), algorithm=solver, threads=1)
+    search(hk.Real(-5, 5, count=2), evaluations=10)
+
+    def seconds(variables: int, budget: int, seed: int) -> float:
+        began = time.process_time()
+        result = search(hk.Real(-5, 5, count=variables), seed=seed, evaluations=budget)
+        return (time.process_time() - began) / result.evaluations
+
     for variables in (2, 5, 10, 20, 30, 100, 200, 1000):
         cells = []
-        for budget in (2000, 8000, 50_000, 1_000_000):
-            runs = [(solver, variables, budget, seed) for seed in seeds]
-            seconds = statistics.median(kept.result(["time", run], partial(own_seconds, *run)) for run in runs)
-            cells.append(f"{1e6 * seconds:.0f} µs at {budget}")
+        for budget in BUDGETS:
+            runs = [(variables, budget, seed) for seed in seeds]
+            each = statistics.median(kept.result([solver, "time", run], partial(seconds, *run)) for run in runs)
+            cells.append(f"{1e6 * each:.1f} µs at {budget}")
         print(f"{solver}, {variables} variables:", ", ".join(cells), flush=True)
 
 
