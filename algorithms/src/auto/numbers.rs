@@ -87,10 +87,14 @@ fn probe_cma_de(traits: &Traits) -> Plan {
     (AlgorithmSpec::phases(phases), names.join(", then "))
 }
 
+pub(super) fn can_probe(traits: &Traits) -> bool {
+    let fits = reals(traits) > 0 && variables(traits) <= MOST_PROBED as u64;
+    fits && !traits.is_constrained && each(traits) >= LEAST
+}
+
 pub(super) fn probe(traits: &Traits) -> Option<PhaseSpec> {
-    let can_probe = reals(traits) > 0 && variables(traits) <= MOST_PROBED as u64;
     let probe = AlgorithmSpec::CoordinateProbe { patience: (each(traits) / 8).clamp(5, 250) };
-    (can_probe && !traits.is_constrained && each(traits) >= LEAST).then(|| probe.for_share(0.3))
+    can_probe(traits).then(|| probe.for_share(0.3))
 }
 
 fn bayesian(traits: &Traits) -> AlgorithmSpec {

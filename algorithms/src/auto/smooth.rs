@@ -17,6 +17,8 @@ const LEAST: u64 = 4;
 const MOST_VARIABLES: u64 = 10_000;
 /// A quadratic program cannot be cut short. This bounds the operations that factorising one takes.
 const LARGEST_PROGRAM: u64 = 20_000_000;
+/// The rounds without a gain that the probe may take of a scarce budget.
+const SHORT_PATIENCE: u64 = 15;
 /// The share of the budget that is kept for the polish.
 const POLISH: f64 = 0.05;
 /// Under constraints, where other methods are slow, so many descents in a row may find nothing better.
@@ -67,12 +69,26 @@ pub(super) fn descent_first(traits: &Traits) -> Plan {
     if each(traits) > MODERATE {
         return descent_portfolio_polish(traits);
     }
-    let (rest, what) = match each(traits) {
-        numbers::LEAST..=SCARCE if !traits.is_constrained => (cma(traits, 0.2), "cma_es".into()),
-        _ => numbers::plan(traits),
-    };
+    if (numbers::LEAST..=SCARCE).contains(&each(traits)) && !traits.is_constrained {
+        return descent_and_probe(traits);
+    }
+    let (rest, what) = numbers::plan(traits);
     let phases = [restarts(traits).unwrap_or_else(descent).for_the_rest(), rest.for_the_rest()];
     (AlgorithmSpec::phases(phases), format!("sqp, then {what}"))
+}
+
+/// One descent may take most of such a budget. So the probe has its turn after the descent's first
+/// step, which goes on once the probe has finished.
+fn descent_and_probe(traits: &Traits) -> Plan {
+    let (first, what) = match numbers::can_probe(traits) && !traits.has_warm_start {
+        true => {
+            let of = vec![descent(), AlgorithmSpec::CoordinateProbe { patience: SHORT_PATIENCE }];
+            (AlgorithmSpec::Portfolio { of, shares: vec![1.0, 1000.0] }, "sqp and coordinate_probe")
+        }
+        false => (descent(), "sqp"),
+    };
+    let phases = [first.for_the_rest(), cma(traits, 0.2).for_the_rest()];
+    (AlgorithmSpec::phases(phases), format!("{what}, then cma_es"))
 }
 
 fn descent_portfolio_polish(traits: &Traits) -> Plan {
