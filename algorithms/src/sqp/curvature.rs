@@ -9,6 +9,8 @@ use crate::numeric::{add_scaled, dot};
 
 /// A damped update keeps at least this share of the curvature along its step (Powell, 1978).
 const DAMPING: f64 = 0.1;
+/// The most that the multiple of the identity grows by with one step, once steps are forgotten.
+const RISE: f64 = 1.25;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Curvature {
@@ -35,7 +37,8 @@ impl Curvature {
         }
         self.steepest = self.steepest.max(steep);
         // Too low a guess costs a few trials along the line, and too high a one many gradients.
-        self.scale = if self.is_blank() { gentle } else { gentle.min(self.scale) };
+        let rise = if self.pairs.len() < memory { 1.0 } else { RISE };
+        self.scale = if self.is_blank() { gentle } else { gentle.min(rise * self.scale) };
         self.pairs.push_back([step, change]);
         self.pairs.drain(..self.pairs.len().saturating_sub(memory));
     }
