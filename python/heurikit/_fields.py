@@ -83,8 +83,11 @@ class _Field:
 
     def is_left_out(self, value: Any) -> bool:
         """Whether `value` is what a table has where the variable is inactive."""
-        is_option = value is None and any(option is None for option in self.options)
-        return self.is_conditional and not is_option and is_blank(value)
+        return self.is_conditional and is_blank(value) and not self._stands_for_none(value)
+
+    def _stands_for_none(self, value: Any) -> bool:
+        """Whether `value` is the option None, which pandas makes NaN among numbers or strings."""
+        return not self.is_list and is_blank(value) and any(option is None for option in self.options)
 
     def from_table(self, table: Mapping[str, list[Any]]) -> list[Any] | None:
         """The value in each row of a `table` whose columns are named as in `front.csv`, if it has them.
@@ -153,6 +156,7 @@ class _Field:
         if self._is_plain(value):
             return value
         if self.labels:
+            value = None if self._stands_for_none(value) else value
             try:
                 labels = [self.labels[_find(self.options, option)] for option in (value if self.is_list else [value])]
             except (ValueError, TypeError):

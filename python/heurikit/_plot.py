@@ -32,17 +32,21 @@ def sliced(shares: Mapping[str, float], variables: Mapping[str, list[Any]]) -> l
     return [name for name, share in shares.items() if share >= _LEAST_SLICED and name in variables][:_MOST_SLICES]
 
 
-def progress(axes: Any, trials: Trials, history: Mapping[str, Any], name: str) -> None:
-    """Each trial of one objective, with the best so far."""
-    is_feasible, values = history["violation"] == 0, trials.objectives[:, 0]
-    best = history["best"][is_feasible, 0]
+def progress(axes: Any, trials: Trials, history: Mapping[str, Any], name: str, sign: float) -> None:
+    """Each trial of one objective, with the best so far. Its `sign` is -1 if it is maximised."""
+    values, is_feasible, has_best = trials.objectives[:, 0], trials.violations == 0, history["violation"] == 0
+    # The history goes on where the trials end, but has only some of the gains.
+    numbers = np.concatenate([trials.numbers[is_feasible], history["evaluations"][has_best]])
+    order = np.argsort(numbers, kind="stable")
+    best = np.concatenate([values[is_feasible], history["best"][has_best, 0]])[order]
+    best = sign * np.minimum.accumulate(sign * best)
     _scatter(axes, trials.numbers, values, trials)
     if trials.failed.any():
         at, style = trials.numbers[trials.failed], {"color": _FAILED, "label": "failed"}
         axes.plot(at, np.full(len(at), 0.98), "|", transform=axes.get_xaxis_transform(), **style)
-    axes.step(history["evaluations"][is_feasible], best, where="post", color=_BEST, label="best so far")
+    axes.step(numbers[order], best, where="post", color=_BEST, label="best so far")
     axes.set(xlabel="evaluation", ylabel=_text(name), yscale=_scale(np.concatenate([values, best])))
-    if len(best) and history["evaluations"][-1] > 5 * len(trials):
+    if len(best) and numbers.max() > 5 * len(trials):
         axes.set_xscale("log")
     axes.legend(frameon=False)
 

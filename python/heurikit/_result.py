@@ -189,7 +189,8 @@ class Result(Front):
             for axes, variable in zip(slices, leading, strict=True):
                 _plot.against(axes, trials, variable, variables[variable], names[0])
         if len(names) == 1:
-            _plot.progress(ax, trials, self.history, names[0])
+            is_maximised = json.loads(self._texts[0])["objectives"][0]["sense"].startswith("max")
+            _plot.progress(ax, trials, self.history, names[0], -1.0 if is_maximised else 1.0)
         else:
             _plot.front(ax, trials, self.objectives, names)
         figure: Figure = ax.figure

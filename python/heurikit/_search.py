@@ -67,13 +67,14 @@ class Search:
         asynchronous: bool = False,
         on_failure: OnFailure = "stop",
         out: PathLike | None = None,
+        trials: int | None = None,
     ) -> None:
         if out is not None and (Path(out) / "checkpoint.json").exists():
             advice = f"go on with `Search.load({str(out)!r})`, or choose another folder"
             raise InputError(f"{out}: the folder holds a search already\n  help: {advice}")
         stop = Stop(evaluations, seconds, iterations, target, stagnation, feasible)
         settings = (algorithm, x0, seed, stop, noisy, vectorized, parallel, on_failure)
-        call = Call(space, objectives, constraints, *settings, known=known, asynchronous=asynchronous)
+        call = Call(space, objectives, constraints, *settings, known=known, asynchronous=asynchronous, trials=trials)
         objects = _Objects(call.space, call.blocks, call.operators)
         self._open(call.job, call.recipe, on_failure, objects, start=call.start, out=out)
 

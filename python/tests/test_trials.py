@@ -166,3 +166,10 @@ def test_a_file_of_the_users_stays(tmp_path):
     hk.minimize(sum, [(0, 1)], evaluations=9, out=tmp_path)
     assert (tmp_path / "trials.csv").read_text() == "mine"
     assert len(json.loads((tmp_path / "trials.json").read_text())["trials"]) == 9
+
+
+def test_trials_can_start_another_search():
+    space = {"model": SPACE["model"], "depth": hk.Choice([None, 3], when={"model": "tree"})}
+    first = hk.minimize(lambda x: x.get("depth", 1) or 0, space, evaluations=3)
+    again = hk.minimize(lambda x: x.get("depth", 1) or 0, space, x0=first.trials(), evaluations=3)
+    assert again.x == first.x == {"model": "tree", "depth": None}
