@@ -1,9 +1,10 @@
-//! A Gaussian process over points of the cube, with a Matérn 5/2 kernel.
+//! A Gaussian process over points of the cube, and the fitting of its settings.
 
 use heurikit_framework::Rng;
 use heurikit_framework::elementary::{exp, ln, ln_1p, square};
 use serde::{Deserialize, Serialize};
 
+use super::kernel::Inputs;
 use crate::numeric::{Cholesky, add_scaled, dot, moments, quantile};
 
 /// What is fitted by likelihood. Each is a logarithm.
@@ -13,8 +14,8 @@ pub(super) struct Hyperparameters {
     lengths: Vec<f64>,
     /// The share of the variance that no smooth function explains.
     noise: f64,
-    /// Costs are modelled as the logarithm of their height above the least, plus this multiple of
-    /// the median height. A large one leaves them as they are.
+    /// The unit of the [`Warp`], as a multiple of the values' median distance from its origin. A
+    /// large one leaves them as they are.
     warp: f64,
 }
 
@@ -28,7 +29,7 @@ impl Hyperparameters {
     }
 
     /// Settings nearby, to try in their place.
-    pub(super) fn varied(&self, rng: &mut Rng) -> Self {
+    fn varied(&self, rng: &mut Rng) -> Self {
         let (mut new, count) = (self.clone(), self.lengths.len());
         match rng.below(6) {
             0 => new.noise = (new.noise + 3.0 * rng.normal()).clamp(-20.0, 0.0),
@@ -43,12 +44,38 @@ impl Hyperparameters {
         new
     }
 
-    /// The logarithm of their prior density, but for a constant.
-    fn plausibility(&self) -> f64 {
+    /// The logarithm of their prior density, but for a constant. `tie` holds the lengths together.
+    fn plausibility(&self, tie: f64) -> f64 {
         let (mean, spread) = moments(self.lengths.iter().copied());
         let count = self.lengths.len();
-        -0.5 * (square(mean - Self::usual_length(count)) + count as f64 * spread * spread)
+        -0.5 * (square(mean - Self::usual_length(count)) + tie * count as f64 * spread * spread)
     }
+}
+
+/// Values are modelled by the logarithm of their distance from an origin, plus a unit.
+#[derive(Clone, Copy)]
+pub(super) struct Warp {
+    pub(super) origin: f64,
+    pub(super) unit: f64,
+}
+
+impl Warp {
+    pub(super) fn of(self, value: f64) -> f64 {
+        let height = value - self.origin;
+        ln_1p(height.abs() / self.unit).copysign(height)
+    }
+}
+
+/// What a process is fitted to.
+pub(super) struct Observations<'a> {
+    pub(super) inputs: Inputs<'a>,
+    pub(super) values: Vec<f64>,
+    /// That of the [`Warp`]; the least value if there is none.
+    pub(super) origin: Option<f64>,
+    /// What the length scales are multiples of.
+    pub(super) radius: f64,
+    /// The prior precision of the lengths' logarithms about their mean.
+    pub(super) tie: f64,
 }
 
 /// The model of one quantity.
@@ -60,58 +87,85 @@ pub(super) struct Surface {
 }
 
 pub(super) struct GaussianProcess<'a> {
-    points: &'a [&'a [f64]],
-    /// One over each side's length scale, and how many of the sides have an order.
+    inputs: Inputs<'a>,
+    /// One over each side's length scale.
     rates: Vec<f64>,
-    ordered: usize,
+    noise: f64,
     factor: Cholesky,
-    /// Of the warped costs, in which the least cost is 0.
-    pub(super) costs: Surface,
-    pub(super) warped: Vec<f64>,
+    pub(super) warp: Warp,
+    /// Of the warped values.
+    pub(super) own: Surface,
     /// The logarithm of the settings' posterior density, but for a constant.
-    pub(super) evidence: f64,
+    evidence: f64,
 }
 
 impl<'a> GaussianProcess<'a> {
+    /// Fits a process, and keeps in `settings` what so many `trials` find likelier. It has room to
+    /// [expect](Self::expect) `spare` more points.
     pub(super) fn fit(
-        points: &'a [&'a [f64]],
-        costs: &[f64],
-        settings: &Hyperparameters,
-        (radius, ordered): (f64, usize),
+        seen: &Observations<'a>,
+        settings: &mut Hyperparameters,
+        (trials, spare): (usize, usize),
+        rng: &mut Rng,
     ) -> Option<Self> {
-        let rates: Vec<f64> = settings.lengths.iter().map(|length| exp(-length) / radius).collect();
-        let diagonal = 1.0 + exp(settings.noise);
-        let factor = Cholesky::of(points.len(), |row, column| match row == column {
-            true => diagonal,
-            false => kernel(points[row], points[column], &rates, ordered),
-        })?;
-
-        let least = costs.iter().copied().fold(f64::MAX, f64::min);
-        let heights = costs.iter().map(|cost| cost - least);
-        let median = quantile(heights.clone().filter(|&height| height > 0.0), 0.5);
-        let unit = (median * exp(settings.warp)).max(1e-150);
-        let warped: Vec<f64> = heights.map(|height| ln_1p(height / unit)).collect();
-        let surface = Surface::of(&warped, &factor);
-
-        let count = points.len() as f64;
-        let volume: f64 = (0..points.len()).map(|row| ln(factor.row(row)[row])).sum();
-        let stretch = warped.iter().sum::<f64>() + count * ln(unit);
-        let evidence = settings.plausibility() - count * ln(surface.deviation) - volume - stretch;
-        Some(Self { points, rates, ordered, factor, costs: surface, warped, evidence })
+        let mut process = Self::under(seen, settings, spare);
+        for _ in 0..trials {
+            let varied = settings.varied(rng);
+            let is_likelier =
+                |new: &Self| process.as_ref().is_none_or(|old| new.evidence > old.evidence);
+            if let Some(new) = Self::under(seen, &varied, spare).filter(is_likelier) {
+                (process, *settings) = (Some(new), varied);
+            }
+        }
+        process
     }
 
-    /// A model of other `values` at the same points.
+    fn under(seen: &Observations<'a>, settings: &Hyperparameters, spare: usize) -> Option<Self> {
+        let Observations { inputs, values, origin, radius, tie } = seen;
+        let rates: Vec<f64> = settings.lengths.iter().map(|length| exp(-length) / radius).collect();
+        let (noise, mut factor) =
+            (exp(settings.noise), Cholesky::with_capacity(inputs.len() + spare));
+        for row in 0..inputs.len() {
+            factor.push(inputs.row(row, &rates), 1.0 + noise)?;
+        }
+
+        let origin = origin.or(values.iter().copied().reduce(f64::min))?;
+        let heights = values.iter().map(|value| (value - origin).abs());
+        let median = quantile(heights.filter(|&height| height > 0.0), 0.5);
+        let warp = Warp { origin, unit: (median * exp(settings.warp)).max(1e-150) };
+        let warped: Vec<f64> = values.iter().map(|&value| warp.of(value)).collect();
+        let own = Surface::of(&warped, &factor);
+
+        let count = inputs.len() as f64;
+        let volume: f64 = factor.diagonal().map(ln).sum();
+        let stretch = warped.iter().map(|it| it.abs()).sum::<f64>() + count * ln(warp.unit);
+        let evidence = settings.plausibility(*tie) - count * ln(own.deviation) - volume - stretch;
+        Some(Self { inputs: inputs.clone(), rates, noise, factor, warp, own, evidence })
+    }
+
+    /// A model of other `values` at the points that it was fitted to.
     pub(super) fn surface(&self, values: &[f64]) -> Surface {
         Surface::of(values, &self.factor)
     }
 
+    /// Takes it that `point` turns out as predicted, which leaves every mean as it is and narrows
+    /// the deviations nearby (the believer of Ginsbourger, Le Riche and Carraro, 2010).
+    pub(super) fn expect(&mut self, point: &[f64]) {
+        if self.factor.push(self.inputs.likeness(point, &self.rates), 1.0 + self.noise).is_some() {
+            self.inputs.push(point);
+        }
+    }
+
     /// Gives for any of its surfaces the mean and the deviation at `point`.
     pub(super) fn at(&self, point: &[f64]) -> impl Fn(&Surface) -> (f64, f64) + use<> {
-        let likeness =
-            self.points.iter().map(|known| kernel(point, known, &self.rates, self.ordered));
-        let weights = self.factor.forward(likeness.collect());
+        let weights = self.factor.forward(self.inputs.likeness(point, &self.rates));
         let open = (1.0 - dot(&weights, &weights)).max(1e-16).sqrt();
         move |surface| (surface.mean + dot(&weights, &surface.residuals), surface.deviation * open)
+    }
+
+    /// The mean and the deviation of the warped value at `point`.
+    pub(super) fn predict(&self, point: &[f64]) -> (f64, f64) {
+        self.at(point)(&self.own)
     }
 }
 
@@ -124,22 +178,4 @@ impl Surface {
         let deviation = (dot(&residuals, &residuals) / values.len() as f64).sqrt().max(1e-150);
         Self { mean, deviation, residuals }
     }
-}
-
-/// How far apart two options of a choice are, where a side with an order has the length 1.
-const OPTIONS_APART: f64 = 0.5;
-
-/// The squared distance of two points, with each side's difference times its `rate`.
-#[inline]
-pub(super) fn squared_distance(a: &[f64], b: &[f64], rates: &[f64], ordered: usize) -> f64 {
-    let sides = || a.iter().zip(b).zip(rates);
-    let along: f64 = sides().take(ordered).map(|((a, b), rate)| square((a - b) * rate)).sum();
-    let differing = sides().skip(ordered).filter(|((a, b), _)| a != b);
-    along + differing.map(|(_, rate)| square(OPTIONS_APART * rate)).sum::<f64>()
-}
-
-#[inline]
-fn kernel(a: &[f64], b: &[f64], rates: &[f64], ordered: usize) -> f64 {
-    let distance = (5.0 * squared_distance(a, b, rates, ordered)).sqrt();
-    (1.0 + distance + distance * distance / 3.0) * exp(-distance)
 }

@@ -20,7 +20,11 @@ pub(super) struct TrustRegion {
 
 impl TrustRegion {
     pub(super) fn new() -> Self {
-        Self { radius: FIRST, fruitful: FIRST }
+        Self::of(FIRST)
+    }
+
+    pub(super) fn of(radius: f64) -> Self {
+        Self { radius, fruitful: radius }
     }
 
     pub(super) fn succeed(&mut self) {
@@ -39,7 +43,7 @@ impl TrustRegion {
     }
 
     /// A point of the region about `centre` that differs from `from` on a few sides, by steps of
-    /// about `reach` times the radius.
+    /// about `reach` times the radius. A side that becomes active by that may have any place.
     pub(super) fn step(
         &self,
         cube: &Cube,
@@ -48,16 +52,22 @@ impl TrustRegion {
         reach: f64,
         rng: &mut Rng,
     ) -> Vec<f64> {
-        let (mut point, count) = (from.to_vec(), from.len());
+        let active = Vec::from_iter((0..from.len()).filter(|&at| cube.is_active(at, from)));
+        let (mut point, count) = (from.to_vec(), active.len());
+        for at in (0..from.len()).filter(|&at| !cube.is_active(at, from)) {
+            point[at] = cube.sides()[at].snap(rng.unit());
+        }
         let (forced, rate) =
-            (rng.below(count), pow(count.min(20) as f64, rng.unit()) / count as f64);
-        for (at, (place, side)) in point.iter_mut().zip(cube.sides()).enumerate() {
+            (active[rng.below(count)], pow(count.min(20) as f64, rng.unit()) / count as f64);
+        for &at in &active {
+            let (place, side) = (&mut point[at], &cube.sides()[at]);
             if at != forced && !rng.chance(rate * rate.sqrt()) {
                 continue;
             }
             // The next value of a discrete side stays within reach, however small the region.
             let cell = side.cells.map_or(0.0, f64::recip);
-            let (radius, step) = (self.radius.max(cell), (reach * self.radius).max(cell));
+            let radius = if cube.is_active(at, centre) { self.radius } else { FIRST };
+            let (radius, step) = (radius.max(cell), (reach * radius).max(cell));
             *place = side.snap(match at < cube.ordered() {
                 true => {
                     (*place + step * rng.normal()).clamp(centre[at] - radius, centre[at] + radius)

@@ -32,6 +32,10 @@ pub(crate) struct Side {
 }
 
 impl Side {
+    pub(crate) fn is_conditional(&self) -> bool {
+        !self.needs.is_empty()
+    }
+
     /// The cell that `place` lies in, from 0.
     pub(crate) fn cell(&self, place: f64) -> f64 {
         self.cells.map_or(0.0, |cells| (place * cells).floor().clamp(0.0, cells - 1.0))
@@ -100,7 +104,7 @@ impl Cube {
 
     /// Whether some side is inactive at some points.
     pub(crate) fn is_conditional(&self) -> bool {
-        self.sides.iter().any(|side| !side.needs.is_empty())
+        self.sides.iter().any(Side::is_conditional)
     }
 
     /// Whether the solution at `point` has the variable of the side numbered `side`.
@@ -167,6 +171,22 @@ impl Cube {
 
     pub(crate) fn snap(&self, point: &mut [f64]) {
         point.iter_mut().zip(&self.sides).for_each(|(place, side)| *place = side.snap(*place));
+    }
+
+    /// Whether a side has a log scale, on which whole numbers are searched as reals and rounded.
+    pub(crate) fn has_logarithms(&self) -> bool {
+        self.sides.iter().any(|side| side.is_log)
+    }
+
+    /// Moves `point` along each log scale to where its solution, which has these `numbers`, has been
+    /// rounded to.
+    pub(crate) fn follow_rounding(&self, point: &mut [f64], numbers: &[f64]) {
+        for (side, place) in self.sides.iter().zip(point).filter(|(side, _)| side.is_log) {
+            let number = numbers[side.variable];
+            if number.fract() == 0.0 && (number / side.number(*place) - 1.0).abs() > 1e-12 {
+                *place = side.snap(side.place(number));
+            }
+        }
     }
 
     /// `count` points, of which one lies in each of `count` slices of every side.

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 use super::Cube;
 
 /// Values are held within this size, so that their squares and sums are finite.
-const LARGEST: f64 = 1e140;
+pub(crate) const LARGEST: f64 = 1e140;
 /// How many readings [`KnownPoints`] holds.
 const MOST_KNOWN: usize = 50_000;
 /// The most of a budget that goes to fill a population which could breed as it is.
@@ -132,6 +132,23 @@ impl Landscape {
         points * point as f64 + batch as f64 * self.problem.solution_bytes()
     }
 
+    /// The one point that stands for the solution at the snapped `point`.
+    pub(crate) fn realised(&self, mut point: Vec<f64>) -> Vec<f64> {
+        if self.cube.has_logarithms() {
+            let mut numbers = Vec::new();
+            self.cube.numbers(&point, &mut numbers);
+            let solution = self.problem.with_numbers(&self.blank, &numbers);
+            self.cube.follow_rounding(&mut point, &self.problem.numbers(&solution));
+        }
+        self.cube.settle(&mut point);
+        point
+    }
+
+    /// The point of `solution`.
+    pub(crate) fn point(&self, solution: &AnySolution) -> Vec<f64> {
+        self.cube.point(&self.problem.numbers(solution))
+    }
+
     /// The solution at a snapped `point`.
     pub(crate) fn draft(&self, point: &[f64], search: &Search) -> heurikit_framework::Draft {
         let best = search.best(&self.weights).map_or(&self.blank, Individual::solution);
@@ -151,6 +168,11 @@ impl Landscape {
         let reading = self.reading(answer, search);
         self.remember(&point, &reading, known);
         Sample { point, reading }
+    }
+
+    /// Whether every side is discrete, so that [`KnownPoints`] holds what has been evaluated.
+    pub(crate) fn is_countable(&self) -> bool {
+        self.size.is_some()
     }
 
     /// The best `count` of the archive's members, those inherited and the pilot sample, the best first.
@@ -178,9 +200,7 @@ impl Landscape {
         let sample = |member: &&Individual| {
             let numbers = self.problem.numbers(member.solution());
             let point = self.cube.contains(&numbers).then(|| self.cube.point(&numbers))?;
-            let reading = self.reading((*member).clone(), search);
-            self.remember(&point, &reading, known);
-            Some(Sample { point, reading })
+            Some(self.answered(point, (*member).clone(), search, known))
         };
         members.iter().filter_map(sample).take(count).collect()
     }

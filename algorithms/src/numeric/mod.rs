@@ -11,14 +11,21 @@ mod tolerance;
 
 pub(crate) use cholesky::Cholesky;
 pub(crate) use cube::{Cube, Side};
-use heurikit_framework::Rng;
 use heurikit_framework::elementary::{ln, square};
 use heurikit_framework::simd::{LANES, vectorised};
-pub(crate) use landscape::{KnownPoints, Landscape, Reading, Sample};
+use heurikit_framework::{Individual, Rng, Search};
+pub(crate) use landscape::{KnownPoints, LARGEST, Landscape, Reading, Sample};
 pub(crate) use one_by_one::{OneByOne, SteadyState};
 pub(crate) use penalty::Penalty;
 pub(crate) use record::Record;
 pub(crate) use tolerance::Tolerance;
+
+/// During an `init`, the results that the search starts with, but for its own random ones.
+pub(crate) fn given(search: &Search) -> impl Iterator<Item = &Individual> {
+    let is_given =
+        |it: &&Individual| search.opening_sample().iter().all(|own| own.score() != it.score());
+    search.archive().members().iter().chain(search.inherited()).filter(is_given)
+}
 
 /// Fills `values` with standard normal draws, two at a time (Marsaglia's polar method).
 pub(crate) fn fill_normal(values: &mut [f64], rng: &mut Rng) {

@@ -150,6 +150,11 @@ impl Search {
         &self.prepared[..self.given.min(self.prepared.len())]
     }
 
+    /// The random solutions that were evaluated beside those, to scale constraints or to time the model.
+    pub fn opening_sample(&self) -> &[Individual] {
+        &self.prepared[self.warm_start().len()..]
+    }
+
     /// The evaluations so far.
     pub fn evaluations(&self) -> u64 {
         self.counters.evaluations
