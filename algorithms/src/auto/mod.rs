@@ -2,7 +2,9 @@
 //! It sees the kinds and numbers of variables, objectives and constraints, and a value only to
 //! tell labels from numbers, to find which way bits point and to probe a cost in parts.
 
+mod asynchronous;
 mod bits;
+mod costly;
 mod front;
 mod in_parts;
 mod labels;
@@ -43,6 +45,9 @@ type Row = (fn(&Traits) -> bool, fn(&Traits) -> Plan);
 
 /// The first row that fits is chosen; if none does, [`single::annealing`].
 const TABLE: &[Row] = &[
+    // Few evaluations of numbers.
+    (costly::suits, costly::model_alone),
+    (|it| it.is_asynchronous, asynchronous::plan),
     // Several objectives.
     (|it| it.objectives > 1 && front::suits_local_search(it), front::sums_evolution_pareto),
     (front::suits_a_helper, front::coevolution),

@@ -21,7 +21,7 @@ const TOO_FEW_FOR_MOVES: u64 = 250;
 /// The most variables that a model is fitted to.
 const MOST_MODELLED: u64 = 30;
 /// The most evaluations that a Gaussian process chooses.
-const MOST_BAYESIAN: u64 = 1000;
+pub(super) const MOST_BAYESIAN: u64 = 1000;
 
 /// The evaluations for each variable that CMA-ES and the probe need to be of use.
 pub(super) const LEAST: u64 = 30;
@@ -58,11 +58,14 @@ pub(super) fn near_start(traits: &Traits, (algorithm, what): Plan) -> Plan {
     )
 }
 
+pub(super) fn is_scarce(traits: &Traits) -> bool {
+    each(traits) <= SCARCE && traits.has_less_than(MOST_BAYESIAN + 1)
+}
+
 pub(super) fn plan(traits: &Traits) -> Plan {
-    let is_scarce = each(traits) <= SCARCE && traits.has_less_than(MOST_BAYESIAN + 1);
     let suits_cma =
         reals(traits) == variables(traits) && !traits.is_constrained && each(traits) >= LEAST;
-    if !(is_scarce && can_model(traits)) {
+    if !(is_scarce(traits) && can_model(traits)) {
         probe_cma_de(traits)
     } else if suits_cma {
         let phases = [bayesian(traits).for_share(0.3), cma(traits, 0.05).for_the_rest()];
@@ -97,8 +100,8 @@ pub(super) fn probe(traits: &Traits) -> Option<PhaseSpec> {
     can_probe(traits).then(|| probe.for_share(0.3))
 }
 
-fn bayesian(traits: &Traits) -> AlgorithmSpec {
-    AlgorithmSpec::Bayesian { batch: traits.parallel }
+pub(super) fn bayesian(traits: &Traits) -> AlgorithmSpec {
+    AlgorithmSpec::Bayesian { batch: if traits.is_asynchronous { 1 } else { traits.parallel } }
 }
 
 pub(super) fn cma(traits: &Traits, step: f64) -> AlgorithmSpec {

@@ -11,7 +11,7 @@ use heurikit_parts::Profile;
 
 use super::parts::ArchiveSpec;
 use super::{labels, polarity};
-use crate::numeric::Cube;
+use crate::numeric::{self, Cube};
 
 /// Up to this many evaluations, it is worth remembering each so as not to repeat it.
 const MOST_REMEMBERED: u64 = 2000;
@@ -76,6 +76,9 @@ pub(super) struct Traits {
     /// Whether it has to choose as release 0.1.1 did; see [`Search::starts_as_saved`].
     pub(super) starts_as_saved: bool,
     pub(super) has_warm_start: bool,
+    /// How many results it starts with: known ones, the warm start, or those of an earlier phase.
+    pub(super) given: usize,
+    pub(super) is_asynchronous: bool,
     pub(super) parallel: usize,
     /// The neighbours that a local search evaluates in one call, if the model takes a batch.
     pub(super) batch: Option<usize>,
@@ -87,7 +90,10 @@ pub(super) struct Traits {
 impl Traits {
     pub(super) fn new(search: &mut Search, parallel: usize, archive: ArchiveSpec) -> Self {
         let (problem, budget) = (search.problem().clone(), search.budget());
-        let (parts, profile) = (problem.parts(), Profile::of(search));
+        let given = numeric::given(search).count();
+        let (parts, is_asynchronous) = (problem.parts(), search.is_asynchronous());
+        // No search of parts is asynchronous, and a profile takes evaluations.
+        let profile = if is_asynchronous { None } else { Profile::of(search) };
         let has_neighbourhood = problem.has_neighbourhood() && profile != Some(Profile::Numbers);
         // The time of a full evaluation says nothing of a neighbourhood's deltas.
         let forecast = if has_neighbourhood { None } else { search.forecast(parallel) };
@@ -122,6 +128,8 @@ impl Traits {
             forecast,
             starts_as_saved: search.starts_as_saved(),
             has_warm_start: search.has_warm_start(),
+            given,
+            is_asynchronous,
             parallel,
             batch: None,
             archive,

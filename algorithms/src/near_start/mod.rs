@@ -7,7 +7,7 @@ use heurikit_framework::{AnyState, Axis, Mark};
 use serde::{Deserialize, Serialize};
 pub(crate) use window::{Window, is_unbounded};
 
-use crate::numeric::Record;
+use crate::numeric::{self, Record};
 
 /// The first window is left after this share of the budget without a gain, and each further one
 /// after twice as long.
@@ -143,6 +143,8 @@ impl Algorithm for Windowed {
             Some(start) => Window::about(&self.axes, &start).bounds_opened(&self.axes),
             None => Window::where_unbounded(&self.axes, &origin(&self.axes)),
         };
+        let others = numeric::given(search).map(|it| self.problem.numbers(it.solution()));
+        let window = others.fold(window, |window, numbers| window.including(&self.axes, &numbers));
         self.begin(window, PATIENCE, search)
     }
 

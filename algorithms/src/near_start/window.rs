@@ -50,6 +50,16 @@ impl Window {
         Self(axes.iter().zip(start).map(range).collect())
     }
 
+    /// Widens each range that does not hold its one of `numbers`.
+    pub(super) fn including(mut self, axes: &[Axis], numbers: &[f64]) -> Self {
+        for ((own, axis), number) in self.0.iter_mut().zip(axes).zip(numbers) {
+            *own = own.and_then(|[centre, reach]| {
+                range(axis, centre, reach.max((number - centre).abs()))
+            });
+        }
+        self
+    }
+
     /// Opens the variables that have bounds to those.
     pub(super) fn bounds_opened(mut self, axes: &[Axis]) -> Self {
         self.0.iter_mut().zip(axes).filter(|it| !is_unbounded(it.1)).for_each(|it| *it.0 = None);

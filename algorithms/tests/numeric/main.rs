@@ -5,6 +5,7 @@ mod conditional;
 mod edges;
 mod fronts;
 mod functions;
+mod models;
 mod optima;
 mod populations;
 mod smooth;
