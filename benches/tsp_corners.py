@@ -7,7 +7,6 @@ It runs the installed package's command line on one thread. Times are processor 
 
 import argparse
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -28,12 +27,11 @@ def run(folder: Path, *settings: str) -> str:
     out = folder / "out"
     command = [sys.executable, "-m", "heurikit", "run", str(RECIPE), "--threads", "1", "--quiet"]
     command += ["--force", "--out", str(out), *(f"--set={setting}" for setting in settings)]
-    with subprocess.Popen(command) as process:
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit("the run failed")
+    timed = ["/usr/bin/time", "--format=%U %S %M", *command]
+    usage = subprocess.run(timed, check=True, capture_output=True, text=True).stderr
+    user, system, kilobytes = map(float, usage.splitlines()[-1].split())
     length = json.loads((out / "result.json").read_text())["front"][0]["objectives"][0]
-    return f"{length:,.0f}\t{usage.ru_utime + usage.ru_stime:.2f} s\t{usage.ru_maxrss // 1024} MB"
+    return f"{length:,.0f}\t{user + system:.2f} s\t{kilobytes / 1024:.0f} MB"
 
 
 def problem(path: Path) -> str:

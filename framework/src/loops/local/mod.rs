@@ -18,7 +18,7 @@ pub use acceptance::{
     Acceptance, Improving, LateAcceptance, Limit, Metropolis, RecordToRecord, Stage, Threshold,
 };
 pub(super) use acceptance::{Criterion, PastCosts, ViolationCost};
-pub use annealing::{Annealing, Pressure, Thermostat, temperature_accepting};
+pub use annealing::{Annealing, Linger, Pressure, Thermostat, temperature_accepting};
 pub use descent::{Accept, Descent, Pick};
 pub use iterated::IteratedLocalSearch;
 pub use neighbourhoods::BoundNeighbourhood;

@@ -2,6 +2,7 @@
 
 use heurikit_framework::{Outcome, Recipe, Rng, conformance};
 use heurikit_text::Text;
+use heurikit_timetabling::Timetable;
 
 use crate::reference::{Plan, Reference, sln};
 use crate::{bundled, with_files};
@@ -164,4 +165,24 @@ fn an_event_that_fits_no_room_alone_stays_unplaced() {
         assert!(roomless > 0);
         assert_eq!(score(&outcome).0, roomless, "{name}");
     }
+}
+
+#[test]
+fn lingering_saves_a_cooling_that_starts_too_hot_and_leaves_a_cold_one_alone() {
+    let annealed = |evaluations: u64, keys: &str| {
+        let problem = "problem.generate={events=80, rooms=2, students=40}";
+        let algorithm = format!("algorithm={{type='annealing', violation_cost=1e7, {keys}}}");
+        let recipe = for_evaluations("timetabling-best", evaluations).with(problem).unwrap();
+        run(&recipe.with(&algorithm).unwrap())
+    };
+    let cold = "start_temperature=2, end_temperature=0.2";
+    let [plain, spared] =
+        ["", ", linger={coldest=2}"].map(|it| annealed(70_000, &format!("{cold}{it}")));
+    assert_eq!(plain.front[0].solution().get::<Timetable>(), spared.front[0].solution().get());
+
+    // Half of this cooling is above a temperature of 30, where nothing is gained.
+    let hot = "start_temperature=1e5, end_temperature=0.01";
+    let [plain, hurried] =
+        ["", ", linger={overlap=0.99}"].map(|it| annealed(1_100_000, &format!("{hot}{it}")));
+    assert!(score(&hurried) < score(&plain), "{:?} {:?}", score(&hurried), score(&plain));
 }

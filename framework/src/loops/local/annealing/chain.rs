@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::linger::Mobility;
 use super::pressure::ConstraintWeights;
 use super::schedule::Schedule;
 use super::thermostat::Readings;
@@ -27,6 +28,8 @@ pub(crate) struct MarkovChain {
     readings: Readings,
     #[serde(default, rename = "standing")]
     pub(super) weights: ConstraintWeights,
+    #[serde(default)]
+    pub(super) mobility: Mobility,
 }
 
 /// The moves that a chain tries before it pauses, and what they gained.
@@ -54,13 +57,14 @@ impl MarkovChain {
             past: PastCosts::default(),
             readings: Readings::default(),
             weights: ConstraintWeights::default(),
+            mobility: Mobility::default(),
         }
     }
 
     /// Starts to cool, over what is left of the budget.
     pub(super) fn begin_cycle(&mut self, worker: &Worker) {
         self.spent_before = worker.progress().unwrap_or(0.0).min(1.0 - f64::EPSILON);
-        (self.tried, self.weights) = (0, ConstraintWeights::default());
+        (self.tried, self.weights, self.mobility) = Default::default();
     }
 
     pub(crate) fn awaits_repair(&self) -> bool {
@@ -162,8 +166,12 @@ impl MarkovChain {
             Some(thermostat) => {
                 thermostat.steer(&mut self.readings, cooled, self.tried, is_feasible)
             }
-            None => schedule.geometric(temperatures, cooled, walk.moves),
+            None => {
+                let paced = schedule.linger.as_ref().map(|it| it.cooled(&self.mobility, cooled));
+                schedule.geometric(temperatures, paced.unwrap_or(cooled), walk.moves)
+            }
         };
+        (self.mobility.elapsed, self.mobility.temperature) = (cooled, temperature);
         if let Some(pressure) = &schedule.pressure {
             let least = incumbent.score.violation();
             price = pressure.steer(&mut self.weights, walk, (cooled, least), (temperature, price));

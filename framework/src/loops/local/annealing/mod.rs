@@ -2,12 +2,14 @@
 //! budget or over cycles of moves.
 
 mod chain;
+mod linger;
 mod pressure;
 mod schedule;
 mod thermostat;
 
 pub(super) use chain::{Epoch, MarkovChain};
 use heurikit_macros::plugin;
+pub use linger::Linger;
 pub use pressure::Pressure;
 pub(super) use schedule::Schedule;
 pub use thermostat::{Thermostat, temperature_accepting};
@@ -16,7 +18,7 @@ use super::{BoundNeighbourhood, Method, fresh, improver, kind, start};
 use crate::base::{Error, Result, Values};
 use crate::model::{Algorithm, BoundOperator, Step, given_weights};
 use crate::plugin::{Slot, Spec, bind_some};
-use crate::runtime::{BoundAlgorithm, BoundProblem, Individual, Search, Worker};
+use crate::runtime::{BoundAlgorithm, BoundDistance, BoundProblem, Individual, Search, Worker};
 
 /// A repair may spend one evaluation for so many moves of the cooling so far, so that one which
 /// fails leaves time to anneal the best solution, even if its evaluations are several times as slow.
@@ -106,6 +108,9 @@ pub struct Annealing {
     /// Raises the cost of the constraints that stay broken, and repairs the solution if need be; `{}`
     /// for its defaults. It needs a `violation_cost` or a `thermostat`.
     pub pressure: Option<Pressure>,
+    /// Cools quickly while the chain is molten, and slowly where it starts to freeze; `{}` for its
+    /// defaults. It needs the problem's distance between solutions.
+    pub linger: Option<Linger>,
     /// Whether the temperatures and violation costs given here are for a usual instance, and the
     /// neighbourhood is to scale them to this one.
     #[param(default = false)]
@@ -137,6 +142,9 @@ impl Annealing {
         if self.thermostat.is_some() && self.violation_cost.is_some() {
             return Err(Error::parameter("violation_cost", "the `thermostat` sets this"));
         }
+        if self.thermostat.is_some() && self.linger.is_some() {
+            return Err(Error::parameter("linger", "the `thermostat` sets the pace"));
+        }
         if self.pressure.is_some() && self.thermostat.is_none() && self.violation_cost.is_none() {
             return Err(Error::parameter("pressure", "it needs `violation_cost` or `thermostat`"));
         }
@@ -150,6 +158,7 @@ impl Annealing {
         Ok(Schedule {
             violation_costs,
             pressure: self.pressure.clone(),
+            linger: self.linger.clone(),
             scaled: self.scaled,
             moves: self.moves,
             growth: self.growth,
@@ -172,6 +181,7 @@ impl Spec<kind::Algorithm> for Annealing {
             weights: given_weights(&self.weights, problem)?,
             initialise: bind_some(&self.initialise, problem)?,
             repair: self.pressure.as_ref().map_or(Ok(None), |it| bind_some(&it.repair, problem))?,
+            distance: self.linger.as_ref().map(|_| problem.distance()).transpose()?,
             spec: self.clone(),
         }))
     }
@@ -184,9 +194,21 @@ struct Chains {
     weights: Values,
     initialise: Option<BoundOperator>,
     repair: Option<BoundOperator>,
+    distance: Option<BoundDistance>,
 }
 
 impl Chains {
+    /// Notes how much of its solution a chain that lingers has kept on its way to `current`.
+    fn read_mobility(&self, current: &Individual, chain: &mut MarkovChain, worker: &mut Worker) {
+        let (Some(linger), Some(distance)) = (&self.spec.linger, &self.distance) else { return };
+        linger.read(&mut chain.mobility, current, |earlier| {
+            let random = worker.problem().random(worker.rng());
+            let [moved, unrelated] = [earlier.solution(), &random]
+                .map(|other| distance.between(current.solution(), other));
+            if moved < unrelated { 1.0 - moved / unrelated } else { f64::from(moved == 0.0) }
+        });
+    }
+
     /// Where a chain goes on from, after it has strayed to `current`.
     fn repaired(
         &self,
@@ -248,6 +270,7 @@ impl Algorithm for Chains {
             if chain.awaits_repair() {
                 current = self.repaired(current, &mut chain, worker);
             }
+            self.read_mobility(&current, &mut chain, worker);
             worker.offer(&chain.best);
             (index, (current, chain))
         });

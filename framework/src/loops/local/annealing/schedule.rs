@@ -1,6 +1,6 @@
 //! The cooling schedule: the length of each cycle, its temperatures and the cost of violation.
 
-use super::{Pressure, Thermostat};
+use super::{Linger, Pressure, Thermostat};
 use crate::base::elementary::{pow, powi};
 use crate::base::{Error, Result};
 use crate::loops::local::{Acceptance, Moves, Trajectory, falling};
@@ -21,6 +21,7 @@ pub(crate) struct Schedule {
     /// It takes the place of the temperatures and the costs of violation.
     pub(super) thermostat: Option<Thermostat>,
     pub(super) pressure: Option<Pressure>,
+    pub(super) linger: Option<Linger>,
     pub(super) scaled: bool,
     pub(super) moves: Option<u64>,
     pub(super) growth: f64,
@@ -52,6 +53,7 @@ impl Schedule {
             violation_costs: None,
             thermostat,
             pressure: None,
+            linger: None,
             scaled: false,
             moves: None,
             growth: 1.0,
