@@ -3,11 +3,11 @@
     pip install . -r benches/requirements.txt
     cargo build --release -p classics --example classics
     python3 benches/classics.py [--data DIR] [--solvers numba,cp-sat] [--seconds 5] [--seeds 1,2] [FAMILY ...]
-    python3 benches/classics.py calls growth
+    python3 benches/classics.py calls
 
 Every run has one thread. The table has the mean gap to the best known values, and stderr a line for
 each run. Each answer is checked by code that no model shares. `calls` times what is added to each
-call of a function, and `growth` the set-up and memory of models of two sizes.
+call of a function.
 """
 
 import argparse
@@ -149,7 +149,7 @@ def cell(found: list[float | None]) -> str:
 
 
 def main() -> None:
-    others = {"calls": overheads.calls, "growth": overheads.growth}
+    others = {"calls": overheads.calls}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("cases", nargs="*", metavar="FAMILY", help=", ".join([*FAMILIES, *others]))
     parser.add_argument("--data", type=Path, default=os.environ.get("HEURIKIT_DATA"), help="by default HEURIKIT_DATA")
