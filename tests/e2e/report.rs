@@ -7,9 +7,12 @@ use crate::sandbox::{Sandbox, config};
 #[test]
 fn a_report_is_made_again_from_its_folder() {
     let sandbox = Sandbox::new();
-    sandbox.ok(&["run", &config("tsp-spea2"), "--out", "out", "--set", "stop.evaluations=2000"]);
+    let settings = ["--set", "stop.evaluations=2000", "--set", "output.trials=40"];
+    sandbox.ok(&[&["run", &config("tsp-spea2"), "--out", "out"], &settings[..]].concat());
     let page = sandbox.read("out/report.html");
-    for section in ["Front", "Convergence", "Solutions", "Instance", "Recipe"] {
+    for section in
+        ["Front", "Convergence", "Trials", "Importance", "Solutions", "Instance", "Recipe"]
+    {
         assert!(page.contains(&format!("<h2>{section}</h2>")), "no {section}");
     }
     fs::remove_file(sandbox.path("out/report.html")).unwrap();

@@ -172,7 +172,8 @@ fn checkpoint_after(algorithm: &str, stops: &[u64]) -> Value {
     fn without_times(value: &mut Value) {
         match value {
             Value::Object(table) => {
-                table.retain(|key, _| key != "seconds" && key != "checksum");
+                // Which trials are kept depends on their times too.
+                table.retain(|key, _| !["seconds", "checksum", "trials"].contains(&&**key));
                 table.values_mut().for_each(without_times);
             }
             Value::Array(items) => items.iter_mut().for_each(without_times),
