@@ -2,85 +2,49 @@
 
 use super::layers::Layers;
 use crate::base::simd::{LANES, vectorised};
-use crate::maths::pareto::{Cancelled, ordered_bits};
+use crate::maths::pareto::{Cancelled, Orders, lexicographic_order};
 use crate::runtime::Individual;
 
-/// For fewer members, comparing all pairs is quicker than a sweep.
-const FEWEST_SWEPT: usize = 300;
+/// For fewer members, comparing all pairs is quicker: in up to two objectives, and in three.
+const FEWEST_SUMMED: [usize; 2] = [300, 1000];
 
 pub(super) fn raw_fitness(
     members: &[Individual],
     layers: &Layers,
     cancelled: Cancelled<'_>,
 ) -> Vec<f64> {
-    if layers.objectives <= 2 && members.len() >= FEWEST_SWEPT {
-        by_sweeps(members, layers)
+    let fewest = FEWEST_SUMMED.get(layers.objectives.saturating_sub(2));
+    if fewest.is_some_and(|&fewest| members.len() >= fewest) {
+        by_sums(members, layers)
     } else {
         by_pairs(members, layers, cancelled)
     }
 }
 
-/// For one or two objectives, in N log N time. Among members of one violation and in the order of
-/// their costs, one dominates just the later ones whose last cost is no less. So a sweep backwards
-/// counts the strengths, and one forwards sums them.
-fn by_sweeps(members: &[Individual], layers: &Layers) -> Vec<f64> {
+/// For up to three objectives. A member dominates all that violate more, and of those that violate as
+/// much, the ones that come after it in the order of every cost.
+fn by_sums(members: &[Individual], layers: &Layers) -> Vec<f64> {
     let score = |member: &u32| members[*member as usize].score();
     let (mut raw, mut more_violating, mut from_less_violating) =
         (vec![0.0; members.len()], members.len(), 0);
     for peers in layers.order.chunk_by(|a, b| score(a).violation() == score(b).violation()) {
         more_violating -= peers.len();
         let distinct = Vec::from_iter(peers.chunk_by(|a, b| score(a) == score(b)));
-        let last_cost =
-            |copies: &&[u32]| ordered_bits(score(&copies[0]).costs()[layers.objectives - 1]);
-        let mut by_last_cost =
-            Vec::from_iter(distinct.iter().map(last_cost).zip(0..distinct.len()));
-        by_last_cost.sort_unstable();
-        let mut places = vec![0; distinct.len()];
-        by_last_cost.iter().enumerate().for_each(|(place, &(_, at))| places[at] = place);
-
-        let (mut counts, mut later) = (PrefixSums::new(distinct.len()), 0);
-        let mut strengths = vec![0; distinct.len()];
-        for (at, copies) in distinct.iter().enumerate().rev() {
-            let count = copies.len() as u64;
-            strengths[at] = count * (more_violating as u64 + later - counts.below(places[at]));
-            counts.add(places[at], count);
-            later += count;
-        }
-        let mut sums = PrefixSums::new(distinct.len());
-        for (at, copies) in distinct.iter().enumerate() {
-            let sum = (from_less_violating + sums.below(places[at])) as f64;
+        let order = |objective: usize| {
+            let costs = distinct.iter().map(|copies| score(&copies[0]).costs()[objective]);
+            lexicographic_order(&Vec::from_iter(costs), 1)
+        };
+        let orders = Orders::new((1..layers.objectives).map(order), distinct.len());
+        let counts = Vec::from_iter(distinct.iter().map(|copies| copies.len() as u64));
+        let strength = |(count, later)| count * (more_violating as u64 + later);
+        let strengths = Vec::from_iter(counts.iter().zip(orders.sums_after(&counts)).map(strength));
+        for (copies, sum) in distinct.iter().zip(orders.sums_before(&strengths)) {
+            let sum = (from_less_violating + sum) as f64;
             copies.iter().for_each(|&member| raw[member as usize] = sum);
-            sums.add(places[at], strengths[at]);
         }
         from_less_violating += strengths.iter().sum::<u64>();
     }
     raw
-}
-
-/// A Fenwick tree.
-struct PrefixSums(Vec<u64>);
-
-impl PrefixSums {
-    fn new(places: usize) -> Self {
-        Self(vec![0; places])
-    }
-
-    fn add(&mut self, mut place: usize, amount: u64) {
-        while let Some(sum) = self.0.get_mut(place) {
-            *sum += amount;
-            place |= place + 1;
-        }
-    }
-
-    /// The sum of what has been added before `place`.
-    fn below(&self, mut place: usize) -> u64 {
-        let mut sum = 0;
-        while place > 0 {
-            sum += self.0[place - 1];
-            place &= place - 1;
-        }
-        sum
-    }
 }
 
 /// Compares every member with each one behind the front, several at a time.
@@ -146,10 +110,10 @@ mod tests {
     use crate::maths::pareto::NEVER;
 
     #[test]
-    fn the_sweeps_find_what_the_pairs_do() {
-        for members in pools(5).filter(|members| members[0].score().costs().len() <= 2) {
+    fn the_sums_find_what_the_pairs_do() {
+        for members in pools(5).filter(|members| members[0].score().costs().len() <= 3) {
             let layers = Layers::of(&members, NEVER).unwrap();
-            assert_eq!(by_sweeps(&members, &layers), by_pairs(&members, &layers, NEVER));
+            assert_eq!(by_sums(&members, &layers), by_pairs(&members, &layers, NEVER));
         }
     }
 }

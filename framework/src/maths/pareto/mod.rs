@@ -7,6 +7,7 @@ mod layer;
 mod network;
 mod order;
 mod sort;
+mod sums;
 
 pub(crate) use constrained::cancellable_dominator_counts;
 pub use constrained::{constrained_dominator_counts, constrained_ranks};
@@ -14,6 +15,7 @@ pub use order::lexicographic_order;
 pub(crate) use order::{ordered_bits, population_order};
 pub(crate) use sort::{Floors, rank_along};
 pub use sort::{non_dominated, ranks};
+pub(crate) use sums::Orders;
 
 /// Asked now and then by long work, which gives up on `true`. Once true, it stays true.
 pub(crate) type Cancelled<'a> = &'a (dyn Fn() -> bool + Sync);
