@@ -131,6 +131,7 @@ impl Search {
                 let control = Arc::clone(&search.control);
                 let panicked = || Err(Error::failure("a plugin panicked"));
                 *ended = control.guard(|| work(item, search)).unwrap_or_else(panicked);
+                search.scored.iter_mut().for_each(Scored::end_turn);
             },
         );
         let ended = Vec::from_iter(running.into_iter().map(|it| (it.search, it.ended)));

@@ -5,6 +5,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use serde::{Deserialize, Serialize};
+use triomphe::Arc;
 
 use super::{AnySolution, Draft, Individual, Search};
 use crate::model::Score;
@@ -12,7 +13,10 @@ use crate::model::Score;
 /// Scores, by the hashes of their solutions.
 #[derive(Default, Serialize, Deserialize)]
 pub(crate) struct Scored {
-    scores: BTreeMap<u64, Score>,
+    scores: Arc<BTreeMap<u64, Score>>,
+    /// In a branch, those of the searches around it.
+    #[serde(skip)]
+    outer: Vec<Arc<BTreeMap<u64, Score>>>,
     /// Those of the batch under way, by task. Each task sees only its own, so threads never show.
     #[serde(skip)]
     fresh: Mutex<BTreeMap<(usize, u64), Score>>,
@@ -34,18 +38,33 @@ impl Scored {
 
     /// Remembers the scores of `members`, which were evaluated elsewhere.
     pub(crate) fn learn(&mut self, members: &[Individual]) {
-        self.scores.extend(members.iter().map(|it| (it.solution().hash(), it.score().clone())));
+        self.own().extend(members.iter().map(|it| (it.solution().hash(), it.score().clone())));
     }
 
-    /// A copy for a branch of the search.
+    fn own(&mut self) -> &mut BTreeMap<u64, Score> {
+        Arc::make_mut(&mut self.scores)
+    }
+
+    /// The score under `hash` from before the batch under way.
+    fn settled(&self, hash: u64) -> Option<&Score> {
+        std::iter::once(&self.scores).chain(self.outer.iter().rev()).find_map(|it| it.get(&hash))
+    }
+
+    /// The memory of a branch of the search, which sees this one and adds to its own.
     pub(super) fn fork(&self) -> Self {
-        Self { scores: self.scores.clone(), ..Self::default() }
+        let outer = self.outer.iter().chain([&self.scores]).cloned().collect();
+        Self { outer, ..Self::default() }
     }
 
-    /// Takes in what a branch has added to its copy.
+    /// Ends a branch's turn. Once all have, the scores that they saw can be added to without a copy.
+    pub(super) fn end_turn(&mut self) {
+        self.outer.clear();
+    }
+
+    /// Takes in what a branch has added.
     pub(super) fn join(&mut self, mut branch: Self) {
         *self.repeats.get_mut() += branch.take_repeats();
-        self.scores.append(&mut branch.scores);
+        self.own().extend(std::mem::take(branch.own()));
     }
 
     /// The repeats since this was last asked.
@@ -54,7 +73,7 @@ impl Scored {
     }
 
     pub(super) fn get(&self, task: usize, hash: u64) -> Option<Score> {
-        self.scores.get(&hash).cloned().or_else(|| self.fresh().get(&(task, hash)).cloned())
+        self.settled(hash).cloned().or_else(|| self.fresh().get(&(task, hash)).cloned())
     }
 
     /// Gives `draft` the score that is remembered under `hash`, if there is one.
@@ -73,7 +92,7 @@ impl Scored {
     /// Shows all tasks what each has evaluated.
     pub(super) fn end_batch(&mut self) {
         let fresh = std::mem::take(&mut *self.fresh());
-        self.scores.extend(fresh.into_iter().map(|((_, hash), score)| (hash, score)));
+        self.own().extend(fresh.into_iter().map(|((_, hash), score)| (hash, score)));
     }
 
     fn fresh(&self) -> MutexGuard<'_, BTreeMap<(usize, u64), Score>> {
@@ -103,7 +122,7 @@ impl Search {
         let mut asked = BTreeSet::new();
         let hashed = drafts.into_iter().map(|draft| (draft.solution().hash(), draft));
         let (mut firsts, mut repeats): (Vec<_>, Vec<_>) = hashed.partition(|(hash, draft)| {
-            draft.is_scored() || (!scored.scores.contains_key(hash) && asked.insert(*hash))
+            draft.is_scored() || (scored.settled(*hash).is_none() && asked.insert(*hash))
         });
         self.score(firsts.iter_mut().map(|(_, draft)| &mut **draft).collect());
         firsts.iter().for_each(|(hash, draft)| scored.note(0, *hash, draft));
