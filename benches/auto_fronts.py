@@ -62,7 +62,7 @@ def main() -> None:
     parser.add_argument("suite", choices=["constrained", "wfg"])
     parser.add_argument("solvers", nargs="+", help="pymoo (NSGA-II or NSGA-III), c-taea, or an algorithm of heurikit")
     parser.add_argument("--fronts", type=Path, default=Path())
-    parser.add_argument("--variables", type=int, choices=POSITIONS, default=28, help="of WFG")
+    parser.add_argument("--variables", type=int, choices=POSITIONS, default=14, help="of WFG")
     parser.add_argument("--seeds", nargs="+", type=int, default=[1, 2, 3])
     parser.add_argument("--keep", type=Path, default=Path("front-runs.jsonl"))
     arguments = parser.parse_args()
