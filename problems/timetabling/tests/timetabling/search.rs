@@ -170,7 +170,7 @@ fn an_event_that_fits_no_room_alone_stays_unplaced() {
 #[test]
 fn lingering_saves_a_cooling_that_starts_too_hot_and_leaves_a_cold_one_alone() {
     let annealed = |evaluations: u64, keys: &str| {
-        let problem = "problem.generate={events=80, rooms=2, students=40}";
+        let problem = "problem.generate={events=80, rooms=5, students=150}";
         let algorithm = format!("algorithm={{type='annealing', violation_cost=1e7, {keys}}}");
         let recipe = for_evaluations("timetabling-best", evaluations).with(problem).unwrap();
         run(&recipe.with(&algorithm).unwrap())
