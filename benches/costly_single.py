@@ -108,7 +108,8 @@ def course(solver: str, name: str, seed: int, goal: float = -np.inf) -> tuple[fl
 def after_known(solver: str, name: str, seed: int) -> float:
     """The best value after a few new evaluations, given a table of random ones."""
     function, bounds = FUNCTIONS[name]
-    rows = np.random.default_rng(seed).uniform(*np.transpose(bounds), size=(KNOWN, len(bounds)))
+    lower, upper = zip(*bounds, strict=True)
+    rows = np.random.default_rng(seed).uniform(lower, upper, size=(KNOWN, len(bounds)))
     if solver not in SAMPLERS:
         import pandas as pd
 
