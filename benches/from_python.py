@@ -1,4 +1,4 @@
-"""Times the Python package beside pymoo, pygmo and pycma, and on Dask; and measures its memory.
+"""Times the Python package beside pymoo, pygmo and pycma and measures its memory.
 
     pip install . -r benches/requirements.txt
     python3 benches/from_python.py [--seeds N] [--cpu] [CASE ...]
@@ -53,11 +53,6 @@ def zdt1(x: Floats) -> tuple[float, float]:
 
 def ellipsoid(x: Floats) -> float:
     return float(WEIGHTS @ (x * x))
-
-
-def sleepy(x: Floats) -> float:
-    time.sleep(0.05)
-    return ellipsoid(x)
 
 
 def our_nsga2(seed: int, vectorized: bool) -> tuple[int, Any]:
@@ -141,30 +136,6 @@ def compare(
         )
 
 
-def on_dask() -> None:
-    from distributed import Client
-
-    def solve(algorithm: dict[str, Any], executor: Any, seed: int) -> tuple[int, Any]:
-        space = hk.Real(-5, 5, count=10)
-        result = hk.minimize(sleepy, space, algorithm=algorithm, evaluations=160, executor=executor, seed=seed)
-        return result.evaluations, result.fun
-
-    with Client(n_workers=2, threads_per_worker=4, host="127.0.0.1", dashboard_address="127.0.0.1:0") as client:
-        client.gather(client.map(sleepy, np.eye(10)))
-        # Their batches hold 40, 40 shrinking to 8, 16 and 8.
-        for algorithm in (
-            {"type": "pso"},
-            {"type": "de", "population": 40, "batch": 8},
-            {"type": "cma_es", "batch": 8},
-            {"type": "auto", "parallel": 8},
-        ):
-            sides: dict[str, Solve] = {
-                "8 Dask threads": partial(solve, algorithm, client),
-                "one thread": partial(solve, algorithm, None),
-            }
-            compare(f"50 ms of sleep, `{algorithm['type']}`", sides, float, [1, 2, 3], time.perf_counter)
-
-
 def batches(seeds: list[int]) -> None:
     """What `auto` gains and loses by asking for whole batches. The results depend on the seeds alone."""
     rng = np.random.default_rng(1)
@@ -215,13 +186,11 @@ def peak_memory(way: str) -> list[float]:
 
 
 def main() -> None:
-    known = ["memory", "vectorised", "plain", "cma", "dask", "batches"]
+    known = ["memory", "vectorised", "plain", "cma", "batches"]
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("cases", nargs="*", default=known, metavar="CASE", help=", ".join(known))
     parser.add_argument("--seeds", type=int, default=7)
-    parser.add_argument(
-        "--cpu", action="store_true", help="count CPU time, as on a busy machine; Dask is still by the wall"
-    )
+    parser.add_argument("--cpu", action="store_true", help="count CPU time, as on a busy machine")
     arguments = parser.parse_args()
     if arguments.seeds < 3 or not set(arguments.cases) <= set(known):
         parser.error(f"give at least three seeds, and cases from: {', '.join(known)}")
@@ -242,8 +211,6 @@ def main() -> None:
         timed("NSGA-II, plain", {"heurikit": partial(our_nsga2, vectorized=False), "pygmo": pygmo_nsga2}, volume)
     if "cma" in arguments.cases:
         timed("CMA-ES", {"heurikit": our_cma, "pycma": pycma}, float)
-    if "dask" in arguments.cases:
-        on_dask()
 
 
 if __name__ == "__main__":

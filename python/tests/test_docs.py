@@ -11,7 +11,14 @@ import heurikit as hk
 
 
 @pytest.mark.parametrize(
-    "page", ["docs/python.md", "docs/variables.md", "docs/routes-packings-assignments.md", "README.md"]
+    "page",
+    [
+        "docs/python.md",
+        "docs/variables.md",
+        "docs/costly-models.md",
+        "docs/routes-packings-assignments.md",
+        "README.md",
+    ],
 )
 def test_the_examples_of_a_page_run(page):
     examples = re.findall(r"^```python\n(.*?)^```", (FOLDER.parent.parent / page).read_text(), re.M | re.S)

@@ -105,6 +105,36 @@ fn searches() -> Vec<(String, &'static str, &'static str)> {
 }
 
 #[test]
+fn an_asynchronous_run_resumes_after_kills_and_is_replayed_without_a_call() {
+    for (variables, objectives) in [(REALS, "1"), (PERMUTATION, "2")] {
+        let sandbox = model("'auto'", variables, objectives);
+        let settings = ["asynchronous=4", "output.evaluations=true"];
+        kill_at(&sandbox, 9, &with(&RUN[..4], &settings));
+        kill_at(&sandbox, 9, &["resume", "out"]);
+        let resumed = sandbox.json(&["resume", "out"]);
+        let paid = calls(&sandbox);
+        assert_eq!(resumed["evaluations"], BUDGET);
+        assert!(paid <= BUDGET + 2 * (4 + 1), "{paid}");
+        let again = ["run", "out/recipe.toml", "--out", "again", "--set", "replay=out"];
+        assert_eq!(sandbox.json(&again)["front"], resumed["front"]);
+        assert_eq!(sandbox.read("again/evaluations.csv"), sandbox.read("out/evaluations.csv"));
+        assert_eq!(calls(&sandbox), paid);
+    }
+}
+
+#[test]
+fn known_results_cost_no_call_and_need_not_be_there_to_resume() {
+    let sandbox = model("'auto'", REALS, "1");
+    sandbox.write("known.csv", "x_1;x_2;x_3;x_4;a\n0,5;0;1;0;-2,5\n0,5;0;7;0;-9\n");
+    let ran = sandbox.run(&with(&RUN, &["known=known.csv", "stop.evaluations=9"]));
+    assert!(ran.stderr.contains("known.csv:3"), "{}", ran.stderr);
+    assert_eq!(calls(&sandbox), 9);
+    std::fs::remove_file(sandbox.path("known.csv")).unwrap();
+    let resumed = sandbox.json(&["resume", "out", "--set", "stop.evaluations=12"]);
+    assert_eq!((&resumed["front"][0]["objectives"][0], calls(&sandbox)), (&(-2.5).into(), 12));
+}
+
+#[test]
 fn runs_killed_at_random_moments_resume_to_the_same_result_and_repeat_only_calls_in_flight() {
     let searches = searches();
     assert!(searches.len() >= 20, "{searches:?}");

@@ -16,10 +16,12 @@ struct SemoSpec {
 impl Spec<kind::Algorithm> for SemoSpec {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
         let mutation = self.mutation.bind(problem)?;
-        Ok(BoundAlgorithm::new(Semo { offspring: self.offspring, mutation }))
+        let semo = Semo { offspring: self.offspring, mutation };
+        Ok(BoundAlgorithm::new(semo.clone()).or_asynchronous(semo))
     }
 }
 
+#[derive(Clone)]
 struct Semo {
     offspring: usize,
     mutation: BoundOperator,
@@ -46,5 +48,35 @@ impl Algorithm for Semo {
             }
         }
         Ok(Step::Continue)
+    }
+}
+
+impl Asynchronous for Semo {
+    type State = ();
+    type Note = ();
+
+    fn init(&self, _: &mut Search) -> Result<()> {
+        Ok(())
+    }
+
+    fn propose(
+        &self,
+        _: &mut (),
+        _: &[UnderWay<()>],
+        search: &mut Search,
+    ) -> Result<Option<(Draft, ())>> {
+        let draft = search.single(|worker| {
+            let population = worker.archive().members();
+            let Some(parent) = worker.rng().pick(population) else { return worker.random() };
+            let mut draft = parent.draft();
+            self.mutation.apply(&mut draft, worker);
+            draft
+        });
+        Ok(Some((draft, ())))
+    }
+
+    /// The engine offers each answer to the archive, which is the population here.
+    fn receive(&self, _: &mut (), _: Individual, _: Option<()>, _: &mut Search) -> Result<()> {
+        Ok(())
     }
 }

@@ -89,6 +89,18 @@ fn new_parts_of_an_evolution_and_a_new_evolution_approach_a_front() -> Result<()
 }
 
 #[test]
+fn a_new_evolution_has_an_asynchronous_form() -> Result<()> {
+    let settings =
+        ["algorithm=semo", "asynchronous=4", "problem.variables=3", "stop={evaluations=3000}"];
+    let recipe = Recipe::read("../../configs/zdt1-nsga2.toml")?;
+    let recipe = settings.iter().try_fold(recipe, |recipe, setting| recipe.with(setting))?;
+    let outcome = recipe.solver()?.run()?.completed()?;
+    let is_near = |member: &Individual| member.score().weighted(&[1.0, 1.0]) < 0.9;
+    assert!(outcome.evaluations == 3000 && outcome.front.iter().any(is_near));
+    Ok(())
+}
+
+#[test]
 fn a_new_destroy_rebuilds_a_new_problem() -> Result<()> {
     let all = all_scores(&Recipe::read("recipes/qap.toml")?.problem()?)?;
     let outcome = run("recipes/qap.toml", &["algorithm={type='alns', destroy=['in_turn']}"])?;
