@@ -83,13 +83,17 @@ impl Job {
         self.recipe.workers()
     }
 
-    /// The recipe, with its defaults.
+    /// The recipe with its defaults, and without the file to start from, whose solutions a checkpoint holds.
     #[getter]
-    fn text(&self) -> String {
-        self.recipe.to_toml()
+    fn text(&self, py: Python) -> PyResult<String> {
+        released(py, || {
+            let mut document = Document::parse(Text::new(ARGUMENTS, self.recipe.to_toml()))?;
+            document.take("warm_start");
+            Ok(Recipe::new(document)?.to_toml())
+        })
     }
 
-    /// A table of that, as JSON.
+    /// A table of the recipe, with its defaults, as JSON.
     fn table(&self, py: Python, key: &str) -> PyResult<String> {
         released(py, || table_of(&self.recipe, key))
     }

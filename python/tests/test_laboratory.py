@@ -52,6 +52,8 @@ def test_new_solutions_come_while_others_wait_and_stop_at_the_budget():
     assert search.done
     with pytest.raises(hk.InputError, match="asynchronous=True"):
         hk.Search(CUBE, evaluations=9).ask(1)
+    with pytest.raises(hk.InputError, match="either `noisy` or `asynchronous`"):
+        hk.Search(CUBE, evaluations=9, asynchronous=True, noisy=True)
 
 
 def test_a_space_that_is_used_up_ends_the_search():

@@ -75,6 +75,12 @@ impl Solver<'_> {
                 Error::input("this run was not under ask and tell, and has answers in its journal");
             return Err(error.help("go on with `resume`"));
         }
+        if self.settings.asynchronous && self.settings.is_noisy() {
+            let error = Error::parameter("noisy", "its repeats come in batches, and not on demand");
+            return Err(
+                error.help("under ask and tell, leave out either `noisy` or `asynchronous`")
+            );
+        }
         let saving = self.settings.saving.take();
         let mut search = AskTell::start(self.settings)?;
         (search.saving, search.written) = (saving, None);
