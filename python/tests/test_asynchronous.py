@@ -42,8 +42,9 @@ def test_a_slow_call_holds_up_no_other_and_a_replay_needs_no_call(fun, space, se
     with ThreadPoolExecutor(4) as pool:
         result = hk.minimize(uneven, space, executor=pool, out="first", **settings)
     assert result.evaluations == next(numbers) - 1 == 70
-    assert_same(result, hk.minimize(lambda x: 1 / 0, space, replay="first", out="again", **{**settings, "parallel": 4}))
-    assert result.trials().drop(columns="seconds").equals(hk.last_result().trials().drop(columns="seconds"))
+    again = hk.minimize(lambda x: 1 / 0, space, replay="first", out="again", parallel=4, **settings)
+    assert_same(result, again)
+    assert result.trials().drop(columns="seconds").equals(again.trials().drop(columns="seconds"))
 
 
 def test_no_more_run_at_once_than_parallel():

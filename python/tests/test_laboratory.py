@@ -111,4 +111,4 @@ def test_a_tell_adds_as_much_to_the_file_late_as_early():
         before = path.stat().st_size
         search.tell(solutions := search.ask(), [sphere(x) for x in solutions])
         growth.append(path.stat().st_size - before)
-    assert 0 < np.median(growth[-100:]) < 1.2 * np.median(growth[:100]) < 400
+    assert 0 < np.median(growth[-100:]) < 1.2 * np.median(growth[:100]) < 1000

@@ -122,6 +122,9 @@ impl BoundAlgorithm {
 
     /// See [`Algorithm::init`].
     pub fn init(&self, search: &mut Search) -> Result<AnyState> {
+        if search.is_asynchronous() && !self.is_asynchronous() {
+            return Err(Error::input("the algorithm that was chosen has no asynchronous form"));
+        }
         self.form(search).init(search)
     }
 

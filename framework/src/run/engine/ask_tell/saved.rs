@@ -23,7 +23,11 @@ impl AskTell {
                 let planned = resume.budget().filter(|budget| *budget != settings.stop.budget());
                 Self::take_up(settings, planned)
             }
-            None => Self::launch(settings, Keeping::WhenDue),
+            None => {
+                let search = Self::launch(settings, Keeping::WhenDue)?;
+                // A search that fails before it has asked for anything has not started.
+                search.ended.clone().map(|ended| ended?.completed()).transpose().map(|_| search)
+            }
         }
     }
 
