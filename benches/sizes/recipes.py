@@ -135,7 +135,7 @@ def machine(states: int) -> str:
 
 
 def convexity(count: int) -> str:
-    return bundled("tsp-convexity-sampled", f"problem.generate.cities = {round(count**0.5)}")
+    return bundled("tsp-convexity-sampled", "problem.generate.cities = 20", f"study.samples = {count}")
 
 
 MEMETIC: str = "genetic, crossover = 'path_relinking', replacement = 'diverse', local_search = 'descent'"
@@ -195,13 +195,13 @@ LOCAL_SEARCHES: list[Case] = [
 ]
 
 APPLICATIONS: list[Case] = [
-    by_problem("`auto`, {} cities", 5000, cities, "auto", 1_000_000),
+    by_problem("`auto`, {} cities", 2000, cities, "auto", 1_000_000),
     by_problem("A table of {} legs", 1500, legs, "auto", 100_000),
     by_problem("An asymmetric matrix of {} arcs", 100_000, matrix, "auto", 500_000),
     case("`timetabling-best`, {} events", 400, timetable),
     by_problem("Multicast, {} nodes", 100, network, "nsga2", 1000),
     by_problem("State encoding, {} states", 100, machine, "auto", 500_000),
-    case("A study of convexity, {} pairs of cities", 400, convexity),
+    case("A study of convexity, {} samples", 300, convexity),
     case("An external model, {} evaluations", 1000, lambda it: written(external(), "de", it)),
     case("An asynchronous one, {} evaluations", 300, lambda it: written(external(), "de", it, "asynchronous = true")),
 ]
