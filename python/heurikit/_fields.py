@@ -152,13 +152,20 @@ class _Field:
         kind: Any = _SCALARS.get(self.table["type"])
         return type(value) is kind and not self.is_list and -(2**53) < value < 2**53
 
+    def _label(self, option: Any) -> Any:
+        try:
+            return self.labels[_find(self.options, option)]
+        except ValueError:
+            # A table that is read from a file has the labels, as text.
+            return self.labels[list(map(str, self.labels)).index(option)]
+
     def encode(self, value: Any) -> Any:
         if self._is_plain(value):
             return value
         if self.labels:
             value = None if self._stands_for_none(value) else value
             try:
-                labels = [self.labels[_find(self.options, option)] for option in (value if self.is_list else [value])]
+                labels = list(map(self._label, value if self.is_list else [value]))
             except (ValueError, TypeError):
                 raise InputError(f"`{self.name}` is {value!r}, and its options are {self.options!r}") from None
             return labels if self.is_list else labels[0]

@@ -30,6 +30,8 @@ def known_rows(known: Any, space: Space, blocks: list[Block], problem: Mapping[s
     screen = None if is_given or not any(it.fun for it in blocks) else Screen(blocks, space, problem)
     labels += [] if screen else [_label(known, names, "constraint") for names in constraints]
     names = {field.name for field in space.fields}
+    if not constraints and "violation" in set(known.columns) - {*names, *labels}:
+        labels.append("violation")
     others = [it for it in known.columns if it in names or it not in (*labels, *_BOOKKEEPING)]
     try:
         solutions = space.rows(known[others])

@@ -70,7 +70,7 @@ class Search:
         trials: int | None = None,
     ) -> None:
         if out is not None and (Path(out) / "checkpoint.json").exists():
-            advice = f"go on with `Search.load({str(out)!r})`, or choose another folder"
+            advice = f"go on with `Search.load({str(out)!r})`, or `resume` after `minimize`; or choose another folder"
             raise InputError(f"{out}: the folder holds a search already\n  help: {advice}")
         stop = Stop(evaluations, seconds, iterations, target, stagnation, feasible)
         settings = (algorithm, x0, seed, stop, noisy, vectorized, parallel, on_failure)

@@ -88,3 +88,20 @@ def test_a_search_is_given_them_as_minimize_is():
     table = pd.DataFrame({"heat": [50.0, 90], "stirs": [1, 4], "metal": ["tin", "zinc"], "fun": [402.0, 404]})
     settings = {"evaluations": 25, "known": table}
     assert_same(finish(hk.Search(SPACE, **settings), loss), hk.minimize(loss, SPACE, **settings))
+
+
+@pytest.mark.parametrize("form", ["frame", "file"])
+def test_a_row_that_violates_is_no_result_and_a_known_start_is_not_evaluated(form):
+    table, asked = pd.DataFrame({"x_1": [1, 2], "x_2": [1, 2], "fun": [-2, -1], "violation": [3, 0]}), []
+    settings = {"evaluations": 3, "x0": [2, 2], "known": as_given(table, form)}
+    assert hk.minimize(lambda x: asked.append(list(x)) or 0.0, [(0, 9)] * 2, **settings).fun == -1
+    assert [2, 2] not in asked
+
+
+def test_options_that_are_none_or_numbers_come_back_from_a_saved_table():
+    space = {"depth": hk.Choice([None, 3, 5]), "rate": hk.Real(0, 1)}
+    first = hk.minimize(lambda x: x["rate"] + (x["depth"] or 0), space, evaluations=12, out="run")
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        for table in ("run/trials.csv", pd.read_csv("run/trials.csv", float_precision="round_trip")):
+            assert hk.Search(space, evaluations=1, known=table).result().x == first.x

@@ -112,3 +112,25 @@ def test_a_tell_adds_as_much_to_the_file_late_as_early():
         search.tell(solutions := search.ask(), [sphere(x) for x in solutions])
         growth.append(path.stat().st_size - before)
     assert 0 < np.median(growth[-100:]) < 1.2 * np.median(growth[:100]) < 1000
+
+
+@pytest.mark.parametrize("start", [{"seconds": 1e6}, {"x0": np.eye(4).tolist() + [[2] * 4]}])
+def test_extend_holds_at_once_before_anything_is_told(start):
+    search = hk.Search(CUBE, evaluations=3, asynchronous=True, **start)
+    asked = search.ask(4)
+    search.extend(evaluations=10)
+    asked += search.ask(4)
+    np.testing.assert_equal(search.pending, asked)
+    assert len({tuple(x) for x in asked} - set(map(tuple, start.get("x0", [])))) == 7 - len(start.get("x0", []))
+
+
+def test_late_answers_count_once_and_added_ones_never():
+    search = hk.Search(CUBE, evaluations=6, target=1, stagnation=9, iterations=9, asynchronous=True, out="study")
+    for number in range(12):
+        search.add([np.full(4, number / 4)], [5.0 + number])
+    first, *late = search.ask(6)
+    search.tell([first], [0.0])
+    for told, x in enumerate(late, 2):
+        search = hk.Search.load("study")
+        search.tell([x], [5.0])
+        assert search.done and search.result().evaluations == told

@@ -161,6 +161,9 @@ impl Search {
     pub(crate) fn await_answers(&mut self) -> Option<Vec<Arrival>> {
         let mut arrivals = self.replayed();
         if arrivals.is_empty() && self.evaluator.next_turn().is_none() {
+            if self.evaluator.only_replays() {
+                self.control.cut();
+            }
             arrivals = self.collected()?;
         }
         if let Some(recorder) = self.recorder.as_mut().filter(|_| !arrivals.is_empty()) {

@@ -181,6 +181,13 @@ fn a_run_that_breaks_off_anywhere_pays_for_no_answer_twice() {
         let solver =
             |most| logged(shuffled(3, most, 1, &answered), folder.path(), "run.json", every);
         let cut = solver(most).run().unwrap();
+        if most > 0 {
+            let so_far = shuffled(9, 500, 1, &answered)
+                .replay(folder.path().join("run.json"))
+                .run()
+                .unwrap();
+            assert_eq!((so_far.stopped_by, so_far.evaluations), (cut.stopped_by, cut.evaluations));
+        }
         assert_eq!((cut.stopped_by, cut.evaluations), (StoppedBy::Interrupted, most as u64));
         let whole =
             solver(usize::MAX).resume(folder.path().join("run.json")).unwrap().run().unwrap();

@@ -1,6 +1,8 @@
 //! What comes before an algorithm starts: known results, the warm start, and a sample to scale
 //! constraints by.
 
+use std::collections::BTreeSet;
+
 use crate::runtime::asynchronous::MOST_REPEATS;
 use crate::runtime::{AnySolution, Individual, Search};
 
@@ -14,9 +16,14 @@ type Evaluated = (Individual, bool);
 /// their scales. It returns all that the algorithm is to inherit.
 pub(super) fn prepare(
     search: &mut Search,
-    warm_start: &[AnySolution],
+    mut warm_start: Vec<AnySolution>,
     mut known: Vec<Individual>,
 ) -> Vec<Individual> {
+    if !known.is_empty() {
+        let hashes = BTreeSet::from_iter(known.iter().map(|it| it.solution().hash()));
+        warm_start.retain(|solution| !hashes.contains(&solution.hash()));
+    }
+    let warm_start = &warm_start[..];
     let (needs_scales, before) = (sample_size(search) > 0, search.evaluations());
     let sample = sample_size(search).saturating_sub(known.len());
     // The recorder is to have these scores as they are once the scales are known.

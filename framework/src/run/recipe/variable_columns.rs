@@ -43,6 +43,12 @@ impl VariableColumns {
     }
 
     pub(super) fn solution(&self, row: Row, problem: &BoundProblem) -> Result<AnySolution> {
+        // Among options of both kinds, `3.0` is the number 3 unless it is a word of its own.
+        self.read(row, problem, false)
+            .or_else(|error| self.read(row, problem, true).map_err(|_| error))
+    }
+
+    fn read(&self, row: Row, problem: &BoundProblem, prefers_numbers: bool) -> Result<AnySolution> {
         let Self { columns, places } = self;
         let (mut json, mut no_number) = (columns.template.clone(), None);
         for (&place, (name, pointer)) in places.iter().zip(&columns.columns) {
@@ -56,7 +62,7 @@ impl VariableColumns {
             *value = match value {
                 Value::Array(_) | Value::Object(_) => serde_json::from_str(row.text(column)?)
                     .map_err(|_| row.error_in(column, "expected JSON, as in front.csv"))?,
-                Value::String(_) => word(row.text(column)?).into(),
+                Value::String(_) if !prefers_numbers => word(row.text(column)?).into(),
                 // A choice may have words among its numbers.
                 _ => plain(row, column).or_else(|error| {
                     no_number.get_or_insert(error);

@@ -28,6 +28,8 @@ pub(crate) struct Journal {
     deferred: Mutex<Option<(PathBuf, Vec<u8>)>>,
     /// Whether it keeps the answers from before the checkpoint too.
     keeps_all: bool,
+    /// Whether it is that of another run, which this one repeats and does not go beyond.
+    pub(super) is_followed: bool,
     step: u64,
     turn: Option<Turn>,
     /// The run's time at the last checkpoint.
@@ -51,6 +53,7 @@ impl Journal {
             unsynced: unsynced.unwrap_or_default(),
             keeps_all,
             deferred: Mutex::default(),
+            is_followed: false,
             step: 0,
             turn: None,
             turns: Mutex::default(),
@@ -95,6 +98,7 @@ impl Journal {
 
     /// Makes the journal of an asynchronous run's `checkpoint` that of this one, which has yet to start.
     pub(crate) fn follow(&mut self, checkpoint: &Path) -> Result<()> {
+        self.is_followed = true;
         self.replay(checkpoint, (0, 0.0), None)?;
         if lock(&self.turns).front().is_none_or(|(first, _)| first.step > 0) {
             let error = Error::input("there is no journal of an asynchronous search to replay");

@@ -41,6 +41,11 @@ impl Evaluator {
         self.with_executor(|executor| executor.capacity())?
     }
 
+    /// Whether the run repeats another, and is to evaluate nothing.
+    pub(crate) fn only_replays(&self) -> bool {
+        self.journal.as_ref().is_some_and(|journal| journal.is_followed)
+    }
+
     /// That of the next answer to replay.
     pub(crate) fn next_turn(&self) -> Option<Turn> {
         self.journal.as_ref().and_then(Journal::next_turn)

@@ -33,7 +33,7 @@ pub(super) enum Handover {
 pub(super) struct Reply {
     /// By the run's tickets.
     pub(super) answers: Vec<(usize, Evaluation)>,
-    /// The run's time, if there are answers.
+    /// The run's time, or 0.
     pub(super) seconds: f64,
     /// How many more solutions an asynchronous search is to hand out.
     pub(super) wanted: usize,

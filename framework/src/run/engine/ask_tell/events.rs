@@ -18,8 +18,8 @@ pub(super) enum Event {
     /// The same in a search that release 0.1.1 saved, which has only their number.
     #[serde(skip)]
     Counted(usize),
-    /// How many more the caller of an asynchronous search has wanted.
-    Wanted(usize),
+    /// How many more the caller of an asynchronous search has wanted, and the run's time then.
+    Wanted(usize, f64),
     /// Answers by ticket, and the run's time when they were told.
     Told(Vec<(usize, ToldAnswer)>, f64),
     Added(Vec<Individual>),

@@ -37,7 +37,7 @@ pub struct AskTell {
     events: Vec<Event>,
     /// The solutions in those events.
     tickets: usize,
-    /// The run's time at some instant, and at the last answer.
+    /// The run's time at some instant, and at the last event.
     clock: (f64, Instant),
     told_at: f64,
     /// The rules that hold from the end of this step.
@@ -81,6 +81,10 @@ impl Solver<'_> {
                 error.help("under ask and tell, leave out either `noisy` or `asynchronous`")
             );
         }
+        // The events hold all that a folder's result has beyond the snapshot.
+        self.settings
+            .earlier
+            .take_if(|_| self.settings.resume.as_ref().is_some_and(Checkpoint::has_events));
         let saving = self.settings.saving.take();
         let mut search = AskTell::start(self.settings)?;
         (search.saving, search.written) = (saving, None);
@@ -171,12 +175,13 @@ impl AskTell {
         Ok(())
     }
 
-    fn want(&mut self, count: usize) -> Result<()> {
+    fn want(&mut self, count: usize, seconds: f64) -> Result<()> {
         if self.is_done() || count == 0 {
             return Ok(());
         }
-        self.events.push(Event::Wanted(count));
-        self.run.reply(Reply { wanted: count, ..Reply::default() });
+        self.events.push(Event::Wanted(count, seconds));
+        self.told_at = seconds;
+        self.run.reply(Reply { answers: Vec::new(), seconds, wanted: count });
         self.await_turn()
     }
 
@@ -243,7 +248,7 @@ impl AskTell {
             return Err(Error::input("only an asynchronous search hands out solutions on demand"));
         }
         let before = self.asked.len();
-        self.want(count)?;
+        self.want(count, self.seconds())?;
         self.write().map(|()| before..self.asked.len())
     }
 
@@ -317,7 +322,11 @@ impl AskTell {
         self.run.keep(Keeping::AtOnce);
         match (self.is_done(), self.settings.asynchronous) {
             (true, _) => self.relaunch()?,
-            (false, true) => self.admit(Vec::new())?,
+            (false, true) => {
+                self.admit(Vec::new())?;
+                // Before its algorithm has started, a search has no step to end.
+                self.next_stop.is_some().then(|| self.relaunch()).transpose()?;
+            }
             (false, false) => {}
         }
         self.write()

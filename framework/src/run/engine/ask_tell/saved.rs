@@ -77,7 +77,7 @@ impl AskTell {
                 }
                 Event::Counted(count) if *count != self.asked.len() => return Ok(false),
                 Event::Counted(_) => {}
-                Event::Wanted(count) => self.want(*count)?,
+                Event::Wanted(count, seconds) => self.want(*count, *seconds)?,
                 Event::Told(answers, seconds) => {
                     let place = |(ticket, answer): &(usize, super::ToldAnswer)| {
                         let place =
@@ -108,7 +108,7 @@ impl AskTell {
             )
         };
         if self.settings.asynchronous {
-            self.want(solutions.len().saturating_sub(self.asked.len()))?;
+            self.want(solutions.len().saturating_sub(self.asked.len()), 0.0)?;
         }
         let mut places = BTreeMap::<u64, VecDeque<usize>>::new();
         for (place, solution) in self.asked.iter().enumerate() {
@@ -128,7 +128,7 @@ impl AskTell {
                     }
                     told_at = *seconds;
                 }
-                Event::Asked(_) | Event::Wanted(_) => {}
+                Event::Asked(_) | Event::Wanted(..) => {}
             }
         }
         self.run.keep(Keeping::AtOnce);

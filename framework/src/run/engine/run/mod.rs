@@ -4,6 +4,7 @@ mod conclusion;
 mod replay;
 mod snapshots;
 
+use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::time::Instant;
 
@@ -19,7 +20,7 @@ use crate::model::Step;
 use crate::run::engine::{Outcome, Progress, Solver};
 use crate::runtime::gains::Gains;
 use crate::runtime::stop::{Mark, Window};
-use crate::runtime::{AnyState, Search, Stop, StoppedBy};
+use crate::runtime::{AnySolution, AnyState, Search, Stop, StoppedBy};
 
 /// An algorithm that evaluates nothing for this many steps is taken to have finished; it would
 /// never use up a budget of evaluations.
@@ -164,10 +165,16 @@ impl ActiveRun<'_> {
         let SolverSettings { algorithm, warm_start, known, .. } = &mut self.settings;
         match &mut self.state {
             None => {
-                let starts = if inherited.is_empty() { &*warm_start } else { &inherited };
+                // Only an asynchronous search may have been saved before it had asked for all.
+                if inherited.is_empty() || search.is_asynchronous() {
+                    let asked = BTreeSet::from_iter(inherited.iter().map(AnySolution::hash));
+                    let is_new =
+                        |it: &&AnySolution| asked.is_empty() || !asked.contains(&it.hash());
+                    inherited.extend(warm_start.iter().filter(is_new).cloned());
+                }
                 let members = match search.only_chooses {
                     true => Vec::new(),
-                    false => super::start::prepare(search, starts, known.clone()),
+                    false => super::start::prepare(search, inherited, known.clone()),
                 };
                 search.has_warm_start = !warm_start.is_empty();
                 self.state = Some(algorithm.init_from(&members, search)?);
@@ -184,6 +191,9 @@ impl ActiveRun<'_> {
                 let before = search.evaluations();
                 search.begin_iteration();
                 self.finished = algorithm.step(state, search)? == Step::Finished;
+                // Only answers make an iteration of an asynchronous search.
+                search.counters.iterations -=
+                    u64::from(search.is_asynchronous() && search.evaluations() == before);
                 let is_idle = search.evaluations() == before && !search.evaluator.has_newcomers();
                 search.counters.idle_steps =
                     if is_idle { search.counters.idle_steps + 1 } else { 0 };

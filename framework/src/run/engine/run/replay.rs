@@ -49,7 +49,8 @@ pub(super) fn is_halted(search: &Search) -> bool {
 /// Takes in what a replay has not asked for, as under a limit in seconds it may not. Those answers
 /// have been paid for, so they count and are offered to the archive.
 fn end_replay(search: &mut Search) -> Result<()> {
-    let left = unreplayed(search);
+    let is_own = |_: &Individual| !search.evaluator.only_replays();
+    let left = Vec::from_iter(unreplayed(search).into_iter().filter(is_own));
     let found = search.evaluate(left.iter().map(|it| it.solution().clone().into()).collect());
     search.offer(found.iter().flatten());
     search.evaluator_mut().journal.iter_mut().for_each(Journal::end_replay);
