@@ -78,8 +78,7 @@ class Parallel(Piecewise):
 
     def collect(self) -> None:
         pause = perf_counter() + _PAUSE
-        # No worker is to wait for its solution while a costly answer is taken in.
-        while self._waiting and (self._ended.empty() or len(self._running) < self.capacity()):
+        while self._waiting and self._ended.empty():
             self._send(self._waiting.popleft())
             if perf_counter() > pause:
                 return
