@@ -10,6 +10,7 @@ mod outcome;
 mod race;
 mod run;
 mod saving;
+mod settings;
 mod solver;
 mod start;
 
@@ -19,5 +20,5 @@ pub use history::HistoryRow;
 pub use operators::OperatorRow;
 pub use outcome::{Elite, Outcome, Progress};
 pub(super) use saving::Saving;
-pub(super) use solver::EarlierFront;
+pub(super) use settings::EarlierFront;
 pub use solver::Solver;

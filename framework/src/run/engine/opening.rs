@@ -6,7 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
 use super::checkpoint::Snapshot;
-use super::solver::SolverSettings;
+use super::settings::SolverSettings;
 use crate::base::text::Survives;
 use crate::base::{Error, Result};
 use crate::runtime::Search;

@@ -12,7 +12,7 @@ use serde_json::value::RawValue;
 
 use crate::base::{Error, Result};
 use crate::model::Evaluation;
-use crate::run::engine::solver::SolverSettings;
+use crate::run::engine::settings::SolverSettings;
 use crate::run::engine::{Outcome, Solver};
 use crate::runtime::control::Control;
 use crate::runtime::evaluation::{Answer, AnyExecutor, Executor, Newcomers, lock};

@@ -9,10 +9,10 @@ use std::time::Instant;
 
 use super::AskTell;
 use super::caller::Keeping;
-use super::events::{Event, SavedEvents};
+use super::events::{Event, SavedEvents, ToldAnswer};
 use crate::base::{Error, Result};
 use crate::run::engine::Checkpoint;
-use crate::run::engine::solver::SolverSettings;
+use crate::run::engine::settings::SolverSettings;
 use crate::runtime::AnySolution;
 use crate::runtime::stop::Budget;
 
@@ -79,7 +79,7 @@ impl AskTell {
                 Event::Counted(_) => {}
                 Event::Wanted(count, seconds) => self.want(*count, *seconds)?,
                 Event::Told(answers, seconds) => {
-                    let place = |(ticket, answer): &(usize, super::ToldAnswer)| {
+                    let place = |(ticket, answer): &(usize, ToldAnswer)| {
                         let place =
                             self.waiting.binary_search_by_key(ticket, |it| it.submitted).ok()?;
                         Some((place, answer.clone().into()))
