@@ -39,10 +39,10 @@ pub struct Bayesian {
     pub design: Option<usize>,
     /// The most evaluations that the model is fitted to. Its time grows with their cube. A front
     /// has twice as many.
-    #[param(default = 60, min = 10, max = 1000)]
+    #[param(default = 60, min = 10, max = 1000, tune = [20, 120], log)]
     pub memory: usize,
     /// How many candidates are screened for each evaluation. A front has twice as many.
-    #[param(default = 150, min = 1, max = 100_000)]
+    #[param(default = 150, min = 1, max = 100_000, tune = [40, 600], log)]
     pub candidates: usize,
     /// How many points are evaluated at once, unless the search is asynchronous.
     #[param(default = 1, min = 1, max = 2000)]

@@ -62,7 +62,7 @@ fn the_registry_gives_a_space_of_operators_that_fit() {
 fn a_recipe_with_no_algorithm_has_the_choice_of_auto_tuned() {
     let sandbox = Sandbox::new();
     let problem = "problem = { type = 'continuous', function = 'zdt1', variables = 3 }";
-    sandbox.write("auto.toml", format!("{problem}\nstop.evaluations = 200\ntune.runs = 200"));
+    sandbox.write("auto.toml", format!("{problem}\nstop.evaluations = 501\ntune.runs = 200"));
     let ran = sandbox.run(&["tune", "auto.toml", "--out", "out"]);
     assert!(ran.status == Some(0) && ran.stderr.contains("what `auto` chooses"), "{}", ran.stderr);
     let keeps_auto = sandbox.read("out/best.toml").contains("type = \"auto\"");
