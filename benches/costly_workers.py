@@ -93,9 +93,8 @@ def run(way: str, seed: int) -> Run:
     return Run(result.seconds, sum(map(model.seconds_of, points)) / WORKERS / result.seconds, progress)
 
 
-def busy(ways: list[str], seeds: range, at_once: int) -> None:
+def busy(ways: list[str], seeds: range, at_once: int, goal: float) -> None:
     print("| Workers | Busy | Least | Seconds | Final value | Seconds to Optuna's |\n|---|--:|--:|--:|--:|--:|")
-    goal = -np.inf
     for way in ways:
         with ProcessPoolExecutor(at_once, get_context("spawn")) as pool:
             runs = list(pool.map(partial(run, way), seeds))
@@ -147,9 +146,10 @@ def main() -> None:
     parser.add_argument("--ways", nargs="+", choices=WAYS, default=WAYS)
     parser.add_argument("--seeds", type=int, default=10)
     parser.add_argument("--at-once", type=int, default=1)
+    parser.add_argument("--goal", type=float, default=-np.inf, help="Optuna's final value, if it is not among the ways")
     arguments = parser.parse_args()
     if arguments.case == "busy":
-        busy(arguments.ways, range(1, arguments.seeds + 1), arguments.at_once)
+        busy(arguments.ways, range(1, arguments.seeds + 1), arguments.at_once, arguments.goal)
     else:
         {"dask": on_dask, "steps": steps}[arguments.case]()
 
