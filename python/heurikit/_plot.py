@@ -14,6 +14,8 @@ _TRIAL, _BEST, _INFEASIBLE, _FAILED = "#4c86c0", "#d9631e", "#a5adb8", "#c0392b"
 _MOST_BARS, _MOST_SLICES, _MOST_OPTIONS = 15, 4, 12
 # A smaller share has no picture.
 _LEAST_SLICED = 0.02
+# What a column has where its variable is inactive, since None may be an option.
+INACTIVE = np.nan
 
 
 def layout(has_importance: bool, slices: int) -> tuple[Any, Any, list[Any]]:
@@ -78,17 +80,20 @@ def importance(axes: Any, shares: Mapping[str, float]) -> None:
     axes.spines[["top", "right", "bottom"]].set_visible(False)
 
 
-def against(axes: Any, trials: Trials, variable: str, column: list[Any], name: str) -> None:
-    """The objective `name` against the `column` of a variable, which has None where that is inactive."""
-    given = [value for value in column if value is not None]
+def against(axes: Any, trials: Trials, variable: str, column: list[Any], name: str, best: float) -> None:
+    """The objective `name`, whose `best` value is given, against the `column` of a variable."""
+    given = [value for value in column if value is not INACTIVE]
     if all(isinstance(value, Real) and not isinstance(value, bool) for value in given):
         places = np.array(column, np.float64)
         # Even on a linear scale, the least value may come close to 0.
         is_steep = min(given) > 0 and max(given) > 100 * np.quantile(given, 0.05)
         axes.set_xscale("log" if is_steep else "linear")
     else:
-        labels = [None if value is None else str(getattr(value, "__name__", value))[:20] for value in column]
-        options = sorted({label for label in labels if label is not None})[:_MOST_OPTIONS]
+        labels = [None if value is INACTIVE else str(getattr(value, "__name__", value))[:20] for value in column]
+        # Of many options, those with the best trials are shown.
+        distances = np.abs(trials.objectives[:, 0] - best)
+        ranked = dict.fromkeys(labels[row] for row in np.lexsort((distances, trials.violations)))
+        options = sorted([label for label in ranked if label is not None][:_MOST_OPTIONS])
         places = np.array([options.index(label) if label in options else np.nan for label in labels])
         places = places + np.random.default_rng(0).uniform(-0.15, 0.15, len(places))
         axes.set_xticks(range(len(options)), map(_text, options), rotation=30 * (len("".join(options)) > 24))

@@ -181,13 +181,13 @@ class Result(Front):
             with suppress(InputError):
                 shares = self.importance()
             shares = shares if len(shares) > 1 and any(shares.values()) else {}
-            variables = trials.variables() if shares and len(names) == 1 else {}
+            variables = trials.variables(_plot.INACTIVE) if shares and len(names) == 1 else {}
             leading = _plot.sliced(shares, variables)
             ax, bars, slices = _plot.layout(bool(shares), len(leading))
             if shares:
                 _plot.importance(bars, shares)
             for axes, variable in zip(slices, leading, strict=True):
-                _plot.against(axes, trials, variable, variables[variable], names[0])
+                _plot.against(axes, trials, variable, variables[variable], names[0], self.fun)
         if len(names) == 1:
             is_maximised = json.loads(self._texts[0])["objectives"][0]["sense"].startswith("max")
             _plot.progress(ax, trials, self.history, names[0], -1.0 if is_maximised else 1.0)

@@ -30,13 +30,13 @@ class Trials:
         rows = [entry.get(key) or [np.nan] * width for entry in self._entries]
         return np.array(rows, np.float64).reshape(len(rows), width)
 
-    def variables(self) -> dict[str, list[Any]]:
+    def variables(self, inactive: Any = None) -> dict[str, list[Any]]:
         """Their columns, named as in `front.csv`."""
         space, solutions = self._space, [entry["solution"] for entry in self._entries]
         if space is None:
             return _columns(dict(cells(plain(solution))) for solution in solutions)
         labels = space.labels() if space.is_dict else ()
-        return _columns((dict(space.cells(space.decode(solution))) for solution in solutions), labels)
+        return _columns((dict(space.cells(space.decode(solution))) for solution in solutions), labels, inactive)
 
     def columns(self) -> dict[str, Any]:
         """All of them. One whose name an objective, or an earlier column, has taken gets a prefix."""
@@ -65,8 +65,8 @@ class Trials:
         return table | named("output.", _columns(restored(entry.get("outputs", {})) for entry in self._entries)) | own
 
 
-def _columns(rows: Iterable[Mapping[str, Any]], labels: Iterable[str] = ()) -> dict[str, list[Any]]:
+def _columns(rows: Iterable[Mapping[str, Any]], labels: Iterable[str] = (), gap: Any = None) -> dict[str, list[Any]]:
     """A column for each of `labels`, and then for each other key of any row."""
     rows = list(rows)
     names = dict.fromkeys([*labels, *(name for row in rows for name in row)])
-    return {name: [row.get(name) for row in rows] for name in names}
+    return {name: [row.get(name, gap) for row in rows] for name in names}

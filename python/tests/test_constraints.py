@@ -218,3 +218,13 @@ def test_no_value_is_a_failure_that_can_be_skipped(nothing, vectorized):
         hk.minimize(sphere, PLANE, constraints=west(both), **settings),
     ]:
         assert 0 < result.failures < 60 and all(x[0] <= 0 for x in result.solutions)
+
+
+def test_solutions_that_are_ruled_out_do_not_spoil_the_model_of_a_front():
+    def volume(keep_feasible):
+        limit = hk.Constraint("c", lambda x: 0.3 - x[1], keep_feasible=keep_feasible)
+        costs = lambda x: (x[0], (1 - x[0]) ** 2 + x[1] + (x[2] - 0.5) ** 2)  # noqa: E731
+        result = hk.minimize(costs, [(0, 1)] * 3, objectives=2, constraints=[limit], evaluations=50)
+        return hk.indicators.hypervolume(result.objectives, [1.1, 1.5])
+
+    assert volume(True) > 0.95 * volume(False)

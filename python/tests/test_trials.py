@@ -173,3 +173,11 @@ def test_trials_can_start_another_search():
     first = hk.minimize(lambda x: x.get("depth", 1) or 0, space, evaluations=3)
     again = hk.minimize(lambda x: x.get("depth", 1) or 0, space, x0=first.trials(), evaluations=3)
     assert again.x == first.x == {"model": "tree", "depth": None}
+
+
+def test_a_plot_has_the_best_option_among_many_also_if_it_is_none():
+    pytest.importorskip("matplotlib").use("agg")
+    space = {"kind": hk.Choice([*(f"A{number:02}" for number in range(19)), None]), "rate": hk.Real(0, 1)}
+    result = hk.minimize(lambda x: x["rate"] + 9 * bool(x["kind"]), space, x0={"kind": None, "rate": 1}, evaluations=80)
+    [axes] = [axes for axes in result.plot().axes if axes.get_xlabel() == "kind"]
+    assert "None" in [label.get_text() for label in axes.get_xticklabels()]

@@ -24,6 +24,8 @@ const NARROWEST: f64 = 0.1;
 const LEAST_MARGIN: f64 = 0.1;
 /// About the most boxes that an improvement is summed over.
 const MOST_BOXES: usize = 400;
+/// The cost that Python's `keep_feasible` gives a solution which it has not evaluated.
+const PENALTY: f64 = 1e30;
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Front {
@@ -35,6 +37,11 @@ pub(super) struct Front {
 fn costs(sample: &Sample) -> &[f64] {
     let member = sample.reading.member.as_ref().filter(|_| !sample.reading.is_failed());
     member.map_or(&[], |member| member.score().costs())
+}
+
+/// Whether the costs of `sample` only stand in for those that a broken constraint has ruled out.
+fn is_penalised(sample: &Sample) -> bool {
+    sample.reading.violation > 0.0 && costs(sample).iter().any(|&cost| cost >= PENALTY)
 }
 
 /// The samples that violate least and that none of those dominates, but for failed ones.
@@ -180,8 +187,9 @@ impl Front {
     ) -> Option<Models<'a>> {
         let limits = limits(&Vec::from_iter(window.iter().map(|sample| &sample.reading)));
         self.settings.resize(self.settings.len().max(objectives + limits.len()), None);
-        let (valid, failed): (Vec<&Sample>, Vec<_>) =
-            window.iter().partition(|it| !costs(it).is_empty());
+        let has_true_costs = window.iter().any(|it| !costs(it).is_empty() && !is_penalised(it));
+        let is_valid = |it: &&Sample| !(costs(it).is_empty() || has_true_costs && is_penalised(it));
+        let (valid, failed): (Vec<&Sample>, Vec<_>) = window.iter().copied().partition(is_valid);
         let mut fit = |at: usize, samples: &[&Sample], values, origin| {
             let inputs = Inputs::new(cube, samples.iter().map(|sample| &sample.point[..]));
             // Small fits are cheap, and each new point changes them more.
