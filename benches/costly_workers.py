@@ -82,8 +82,8 @@ def run(way: str, seed: int) -> Run:
         return with_optuna(seed)
     if way == "external":
         variables = {"type": "real", "count": model.VARIABLES, "lower": -model.BOUND, "upper": model.BOUND}
-        problem = {"type": "external", "command": [sys.executable, "-S", model.__file__], "variables": variables}
-        problem["objectives"] = [{"name": "f"}]
+        command = [sys.executable, "-S", model.__file__]
+        problem = {"type": "external", "command": command, "variables": variables, "objectives": [{"name": "f"}]}
         result = hk.run({"asynchronous": WORKERS, "problem": problem, "stop": {"evaluations": BUDGET}}, seed=seed)
     else:
         with executor(way) as pool:
