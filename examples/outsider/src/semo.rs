@@ -15,13 +15,12 @@ struct SemoSpec {
 
 impl Spec<kind::Algorithm> for SemoSpec {
     fn bind(&self, problem: &BoundProblem) -> Result<BoundAlgorithm> {
-        let mutation = self.mutation.bind(problem)?;
-        let semo = Semo { offspring: self.offspring, mutation };
-        Ok(BoundAlgorithm::new(semo.clone()).or_asynchronous(semo))
+        let offspring = self.offspring;
+        let semo = || self.mutation.bind(problem).map(|mutation| Semo { offspring, mutation });
+        Ok(BoundAlgorithm::new(semo()?).or_asynchronous(semo()?))
     }
 }
 
-#[derive(Clone)]
 struct Semo {
     offspring: usize,
     mutation: BoundOperator,
